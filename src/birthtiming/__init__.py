@@ -1,0 +1,49 @@
+"""Models of the timing of births. The names in `__all__` are public; every submodule is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from birthtiming.errors import InputError
+    from birthtiming.histories.table import Histories
+    from birthtiming.models.birth_process.fit import fit_birth_process
+    from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
+    from birthtiming.models.life_table.fit import fit_life_table
+    from birthtiming.models.poisson_qs.fit import fit_poisson_qs
+    from birthtiming.models.result import Fit
+    from birthtiming.surveys.read import read_histories, read_survey
+
+__all__ = [
+    "Fit",
+    "Histories",
+    "InputError",
+    "fit_birth_process",
+    "fit_coale_mcneil",
+    "fit_life_table",
+    "fit_poisson_qs",
+    "read_histories",
+    "read_survey",
+]
+
+# Loaded on first use, so that `birthtiming --help` and the Snakefile do not wait for NumPy.
+_HOMES = {
+    "Fit": "models.result",
+    "Histories": "histories.table",
+    "InputError": "errors",
+    "fit_birth_process": "models.birth_process.fit",
+    "fit_coale_mcneil": "models.coale_mcneil.fit",
+    "fit_life_table": "models.life_table.fit",
+    "fit_poisson_qs": "models.poisson_qs.fit",
+    "read_histories": "surveys.read",
+    "read_survey": "surveys.read",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'birthtiming' has no attribute {name!r}")
+    return getattr(import_module(f"birthtiming.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Private. The history table: checks, backdating, pooling and subgroups."""

@@ -1,0 +1,40 @@
+"""Cutting histories back to an earlier month."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from birthtiming.errors import InputError, NotEstimable
+from birthtiming.histories.dates import format_month
+from birthtiming.histories.table import WHOLE_YEARS, Histories, birth_columns
+
+
+def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
+    """The histories as an interview in `month` would have found them. Earlier interviews stay as they are.
+
+    `month` may differ by woman.
+    """
+    if histories.marked(WHOLE_YEARS) and ((histories.numbers("interviewed") - month).clip(0) % 12).any():
+        raise InputError(f"{histories.source} has whole years of age only. Cut it back by whole years.")
+    warnings = ["covariates are as measured at the real interview, not at the earlier date"]
+    if histories.gap_by_design.any():
+        warnings.append(
+            "the survey dates only some births, so cutting it back leaves out the larger families "
+            "and biases fertility down"
+        )
+    cutoff = np.minimum(histories.numbers("interviewed"), month)
+    frame = histories.frame.drop(columns="birth_last", errors="ignore").assign(interviewed=cutoff)
+    for name in (*birth_columns(frame), "married", "marriage_ended"):
+        if name in frame:
+            frame[name] = frame[name].where(frame[name] <= cutoff)
+    frame["parity"] = frame[birth_columns(frame)].count(axis="columns")
+    if "arrived" in frame:  # She had not arrived yet: no exposure is left.
+        frame["arrived"] = np.minimum(frame["arrived"], cutoff)
+
+    cut = replace(histories, _frame=frame).noting({}, warnings).subset(~histories.incomplete, "undated delivery")
+    cut = cut.subset(cut.numbers("born") <= cut.numbers("interviewed"), "not yet born at the earlier date")
+    if not len(cut):
+        raise NotEstimable(
+            f"{histories.source}: no woman is left as of {format_month(np.max(month))}. Choose a later month."
+        )
+    return cut

@@ -1,0 +1,137 @@
+"""Dates as century-month codes: 12 x (year - 1900) + month."""
+
+import re
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from birthtiming.errors import InputError
+
+FIRST_CODE, LAST_CODE = -4799, 1899  # January 1500 and March 2058: any code above could be a calendar year.
+
+_MONTH_NAMES = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_TIME = re.compile(r"[t ]+\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d{2}(:?\d{2})?)?$")
+_NUMBER = re.compile(r"[+-]?\d+([.,]0*)?")
+_STATA_MONTH = re.compile(r"(\d{4})m(\d{1,2})")
+_SHAPE = re.compile(r"[a-z0-9]+([-/., ]+[a-z0-9]+){0,2}\.?")
+
+
+class BadDate(Exception):
+    """One value is no date."""
+
+
+class UnclearDates(Exception):
+    """The way that a column writes its dates has to be settled for the whole file."""
+
+
+@dataclass(frozen=True)
+class DateStyle:
+    order: str | None = None  # "dmy" or "mdy"
+    first_year: int | None = None  # Two-digit years fall in the hundred years from this one.
+
+
+def month_code(year: Any, month: Any) -> Any:
+    return 12 * (year - 1900) + month
+
+
+def year_of(code: Any) -> Any:
+    return 1900 + (code - 1) // 12
+
+
+def format_month(code: float) -> str:
+    return f"{year_of(int(code))}-{(int(code) - 1) % 12 + 1:02}"
+
+
+def parse_option(value: object, name: str) -> int:
+    """A month that an option or a setting gives."""
+    try:
+        return parse_date(value, DateStyle())
+    except (BadDate, UnclearDates):
+        raise InputError(f"{name}: '{value}' is not a month. Write it as YYYY-MM, such as 1980-06.") from None
+
+
+def parse_date(value: object, style: DateStyle) -> int:
+    if isinstance(value, date):
+        return _checked(value.year, value.month, 1)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return _from_code(value)
+    text = _plain(value)
+    if _NUMBER.fullmatch(text):
+        return _from_code(float(text.replace(",", ".")))
+    if stata := _STATA_MONTH.fullmatch(text):
+        return _checked(int(stata[1]), int(stata[2]), 1)
+    parts = re.findall(r"[a-z]+|\d+", text)
+    words = [part for part in parts if part.isalpha()]
+    numbers = [part for part in parts if part.isdigit()]
+    if not _SHAPE.fullmatch(text) or len(parts) not in (2, 3) or len(words) > 1:
+        raise BadDate("is not a date")
+    if words:
+        return _from_month_name(words[0], numbers, style)
+    if len(numbers) == 2:
+        if "." in text and len(numbers[1]) != 4 or "," in text:  # noqa: RUF021
+            raise BadDate("is not a whole month code")
+        year, month = numbers if len(numbers[0]) > 2 or int(numbers[0]) > 12 else numbers[::-1]
+        return _checked(_year(year, style), int(month), 1)
+    if len(numbers[0]) == 4:
+        return _checked(int(numbers[0]), int(numbers[1]), int(numbers[2]))
+    first, second, full_year = int(numbers[0]), int(numbers[1]), _year(numbers[2], style)
+    if style.order is None and first != second:
+        raise UnclearDates(
+            "could have the day or the month first. Say which with --date-order dmy or mdy (date_order)"
+        )
+    return _checked(full_year, *((first, second) if style.order == "mdy" else (second, first)))
+
+
+def evident_order(values: list[object]) -> str | None:
+    """Whether day or month comes first, where a day above 12 shows it and no date shows the opposite."""
+    orders = set()
+    for value in values:
+        if match := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{2}|\d{4})", _plain(value)):
+            orders |= {order for order, day in (("dmy", match[1]), ("mdy", match[2])) if int(day) > 12}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def _plain(value: object) -> str:
+    return _TIME.sub("", str(value).strip().lower())
+
+
+def _from_code(code: float) -> int:
+    if 1900 <= code <= 2100 and code == int(code):
+        raise UnclearDates(
+            "looks like a calendar year, where a month is needed (the NSFG gives only years from 2015 on). "
+            "Give century-month codes or YYYY-MM, or name a year and a month column in a recipe"
+        )
+    if not FIRST_CODE <= code <= LAST_CODE:
+        raise BadDate("is no century-month code, and may be a code for a missing date")
+    if code != int(code):
+        raise BadDate("is not a whole month code")
+    return int(code)
+
+
+def _from_month_name(word: str, numbers: list[str], style: DateStyle) -> int:
+    months = [at + 1 for at, name in enumerate(_MONTH_NAMES) if len(word) >= 3 and name.startswith(word)]
+    if not months:
+        raise BadDate("is not a date")
+    year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    return _checked(_year(year, style), months[0], int(day[0]) if day else 1)
+
+
+def _year(digits: str, style: DateStyle) -> int:
+    if len(digits) == 4:
+        return int(digits)
+    if len(digits) != 2:
+        raise BadDate("is not a date")
+    if style.first_year is None:
+        raise UnclearDates(
+            "has a two-digit year. Give the earliest year that it can mean with --first-year (first_year), "
+            "such as 1930"
+        )
+    return style.first_year + (int(digits) - style.first_year) % 100
+
+
+def _checked(year: int, month: int, day: int) -> int:
+    code: int = month_code(year, month)
+    if not (1 <= month <= 12 and FIRST_CODE <= code <= LAST_CODE and 1 <= day <= monthrange(year, month)[1]):
+        raise BadDate("is not a date in the calendar")
+    return code

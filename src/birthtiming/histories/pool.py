@@ -1,0 +1,41 @@
+"""Pooling surveys."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.cells import show
+from birthtiming.histories.table import DESIGN, Histories, add_counts, birth_columns
+from birthtiming.histories.units import STRATUM_PSUS
+
+
+def pool(surveys: Sequence[Histories]) -> Histories:
+    """One table, with weights of mean one in each survey. Ids, strata and PSUs stay apart."""
+    if len(surveys) == 1:
+        return surveys[0]
+    frames = [survey.frame for survey in surveys]
+    present = {name for frame in frames for name in frame}
+    for number, frame in enumerate(frames, 1):
+        if present & set(DESIGN):
+            frame["weight"] = frame["weight"] / frame["weight"].mean() if "weight" in frame else 1.0
+            frame["stratum"] = _prefixed(number, frame["stratum"]) if "stratum" in frame else f"{number}:"
+            if "psu" in present:
+                frame["psu"] = _prefixed(number, frame.get("psu", pd.Series(np.arange(len(frame)), frame.index)))
+            if STRATUM_PSUS in present and STRATUM_PSUS not in frame:
+                frame[STRATUM_PSUS] = 0
+        if "id" in frame:
+            frame["id"] = _prefixed(number, frame["id"])
+    pooled = pd.concat(frames, ignore_index=True)
+    births = birth_columns(pooled)
+    first = [name for name in ("id", "born", "interviewed") if name in pooled] + births
+    return Histories(
+        pooled[first + [name for name in pooled if name not in first]],
+        " + ".join(survey.source for survey in surveys),
+        add_counts(*(survey.left_out for survey in surveys)),
+        tuple(f"{survey.source}: {warning}" for survey in surveys for warning in survey.warnings),
+    )
+
+
+def _prefixed(number: int, labels: pd.Series) -> pd.Series:
+    return labels.map({label: f"{number}:{show(label)}" for label in labels.dropna().unique()})

@@ -1,0 +1,39 @@
+"""The strata and primary sampling units (PSUs) of a history table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.cells import show
+
+# A subgroup is a domain: this column remembers how many PSUs her stratum has in the whole sample.
+STRATUM_PSUS = "stratum_psus"
+
+
+@dataclass(frozen=True)
+class Units:
+    stratum: np.ndarray  # by woman
+    psus: np.ndarray  # by stratum: its number of PSUs, those with no member included
+    stratum_names: np.ndarray
+    psu: np.ndarray | None = None  # by woman; None where each woman is her own PSU
+    psu_stratum: np.ndarray | None = None
+    psu_names: np.ndarray | None = None  # The same in every subgroup, so that subgroups can be lined up.
+
+
+def sampling_units(frame: pd.DataFrame) -> Units:
+    if "stratum" in frame:
+        stratum, labels = pd.factorize(frame["stratum"], sort=True)
+        names = np.array([show(label) for label in labels], dtype=object)
+    else:
+        stratum, names = np.zeros(len(frame), dtype=np.intp), np.array([""], dtype=object)
+    psu = psu_stratum = psu_names = None
+    if "psu" in frame:
+        within, labels = pd.factorize(frame["psu"], sort=True)
+        psu, pairs = pd.factorize(stratum * len(labels) + within, sort=True)
+        psu_stratum, label_at = np.divmod(pairs, max(len(labels), 1))
+        psu_names = names[psu_stratum] + "/" + np.array([show(each) for each in labels], dtype=object)[label_at]
+    psus = np.bincount(stratum if psu_stratum is None else psu_stratum, minlength=len(names))
+    if STRATUM_PSUS in frame:
+        np.maximum.at(psus, stratum, frame[STRATUM_PSUS].fillna(0).to_numpy(dtype=np.intp))
+    return Units(stratum, psus, names, psu, psu_stratum, psu_names)

@@ -1,0 +1,1 @@
+"""Private. Recipes and file formats, which turn raw files into histories."""
