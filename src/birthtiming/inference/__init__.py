@@ -1,0 +1,1 @@
+"""Private. Formulas, the optimiser, design-based variance and tests."""

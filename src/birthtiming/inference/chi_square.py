@@ -1,0 +1,101 @@
+"""Chi-square tests, plain and corrected for the sampling design."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+
+@dataclass(frozen=True)
+class Test:
+    statistic: float
+    df: float
+    p_uncorrected: float  # From the chi-square distribution, as the papers take it.
+    p_value: float  # Corrected for the design: draw conclusions from this one.
+
+    __test__ = False  # Not for pytest to collect.
+
+
+NO_TEST = Test(np.nan, np.nan, np.nan, np.nan)
+
+
+def chi_square_p(statistic: float, df: float) -> float:
+    return float(chdtrc(df, max(statistic, 0))) if df > 0 else np.nan
+
+
+def rao_scott(statistic: float, df: float, effects: np.ndarray, design_df: float) -> Test:
+    """The second-order correction of a statistic r'Ar, given `effects` = A Cov(r).
+
+    The statistic is a sum of chi-squares on one degree of freedom, weighted by the eigenvalues of `effects`.
+    It is matched in mean and variance, and referred to F because the covariance rests on `design_df` PSUs.
+    """
+    first, second = float(np.trace(effects)), float(np.sum(effects * effects.T))
+    if not (df > 0 and first > 0 and np.isfinite(statistic)):
+        return Test(statistic, df, chi_square_p(statistic, df), np.nan)
+    if 1 < design_df < np.inf:
+        # Noise spreads the estimated eigenvalues. This is the unbiased sum of squares for a Wishart matrix.
+        second = design_df**2 / ((design_df - 1) * (design_df + 2)) * (second - first**2 / design_df)
+    shape = max(first**2 / max(second, first**2 / len(effects)), 1)
+    ratio = max(statistic, 0) / first
+    corrected = float(fdtrc(shape, shape * design_df, ratio) if np.isfinite(design_df) else chdtrc(shape, shape * ratio))
+    return Test(statistic, df, chi_square_p(statistic, df), corrected)
+
+
+def pearson(
+    observed: np.ndarray, expected: np.ndarray, covariance: np.ndarray, df: float, design_df: float
+) -> Test:
+    """Pearson's test. `covariance` is that of observed minus expected, estimation error included."""
+    statistic = float(np.sum((observed - expected) ** 2 / expected))
+    return rao_scott(statistic, df, covariance / expected[:, None], design_df)
+
+
+def wald(contrast: np.ndarray, covariance: np.ndarray, design_df: float = np.inf) -> Test:
+    """Wald's test that `contrast` is zero, with Korn and Graubard's F correction for few PSUs."""
+    df = len(contrast)
+    if not df or not np.isfinite(covariance).all() or (np.diag(covariance) <= 0).any():
+        return NO_TEST
+    scale = np.sqrt(np.diag(covariance))
+    correlation = covariance / scale / scale[:, None]
+    if np.linalg.matrix_rank(correlation, hermitian=True) < df:
+        return NO_TEST
+    statistic = float(contrast / scale @ np.linalg.solve(correlation, contrast / scale))
+    plain = chi_square_p(statistic, df)
+    if not np.isfinite(design_df):
+        return Test(statistic, df, plain, plain)
+    rest = design_df - df + 1
+    return Test(statistic, df, plain, float(fdtrc(df, rest, statistic * rest / (df * design_df))) if rest > 0 else np.nan)
+
+
+def weighted_distance(contrast: np.ndarray, simple: np.ndarray, covariance: np.ndarray, design_df: float) -> Test:
+    """The Wald statistic under simple random sampling, whose covariance is `simple`, with Rao and Scott's correction.
+
+    It holds its level with many contrasts and few PSUs, where the design-based Wald test does not.
+    """
+    if not len(contrast) or not (np.isfinite(simple).all() and np.isfinite(covariance).all()):
+        return NO_TEST
+    metric = np.linalg.pinv(simple, rcond=1e-10, hermitian=True)
+    df = round(float(np.trace(metric @ simple)))
+    return rao_scott(float(contrast @ metric @ contrast), df, metric @ covariance, design_df)
+
+
+def likelihood_ratio(gain: float, simple: np.ndarray, covariance: np.ndarray, design_df: float) -> Test:
+    """Twice the `gain` in log likelihood. The matrices are the added parameters' in the larger model."""
+    if not (np.isfinite(simple).all() and np.isfinite(covariance).all()):
+        return NO_TEST
+    return rao_scott(2 * gain, len(simple), np.linalg.solve(simple, covariance), design_df)
+
+
+def equality_contrasts(groups: int, size: int) -> np.ndarray:
+    """Each later group's `size` estimates minus the first group's."""
+    return np.kron(np.column_stack([-np.ones(groups - 1), np.eye(groups - 1)]), np.eye(size))
+
+
+def pool_sparse(expected: np.ndarray, least: float) -> np.ndarray:
+    """Labels that join neighbouring cells until each group expects at least `least`."""
+    labels, label, filled = np.zeros(len(expected), dtype=np.intp), 0, 0.0
+    for at, count in enumerate(expected):
+        labels[at] = label
+        filled += count
+        if filled >= least:
+            label, filled = label + 1, 0.0
+    return np.minimum(labels, max(label - 1, 0))

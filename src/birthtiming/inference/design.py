@@ -1,0 +1,157 @@
+"""Design-based variance by Taylor linearisation, with PSUs drawn with replacement within strata."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from birthtiming.histories.table import Histories
+from birthtiming.histories.units import Units
+
+_DENSE_CELLS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The sampling design, as seen from the women `rows` of a history table."""
+
+    rows: np.ndarray
+    weight: np.ndarray  # of mean one, so that likelihoods and counts are on the scale of the sample
+    population: float  # the sum of the weights as given
+    units: Units | None
+
+    @classmethod
+    def of(cls, histories: Histories, rows: np.ndarray) -> "Design":
+        given = histories.numbers("weight")[rows] if histories.has("weight") else np.ones(len(rows))
+        population = float(given.sum())
+        return cls(rows, given * (len(rows) / population), population, histories.units)
+
+    @cached_property
+    def stratum(self) -> np.ndarray:
+        if self.units is None or len(self.units.psus) == 1:
+            return np.zeros(len(self.rows), dtype=np.intp)
+        return self.units.stratum[self.rows]
+
+    @cached_property
+    def psu(self) -> np.ndarray | None:
+        return None if self.units is None or self.units.psu is None else self.units.psu[self.rows]
+
+    @property
+    def psus(self) -> np.ndarray:
+        return np.array([len(self.rows)]) if self.units is None else self.units.psus
+
+    @cached_property
+    def strata_used(self) -> np.ndarray:
+        if len(self.psus) == 1:
+            return np.ones(1, dtype=bool)
+        return np.bincount(self.stratum, minlength=len(self.psus)) > 0
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return max(int(min((self.psus[self.strata_used] - 1).sum(), len(self.rows) - 1)), 1)
+
+    @property
+    def warnings(self) -> list[str]:
+        lonely = int(np.count_nonzero(self.strata_used & (self.psus == 1))) if self.units else 0
+        if self.units and self.psus.sum() == 1:
+            return ["the sample has a single PSU, so it has no design-based standard errors"]
+        return [f"strata with one PSU, centred on the grand mean: {lonely}"] if lonely else []
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """An estimate's error as a weighted sum over women: woman i adds weight[i] x values[cell[i]]."""
+
+    design: Design
+    values: np.ndarray
+    cell: np.ndarray | None = None  # None where `values` has a row for each woman
+
+    def times(self, matrix: np.ndarray) -> "Influence":
+        return Influence(self.design, self.values @ matrix, self.cell)
+
+    def by_woman(self) -> np.ndarray:
+        return self.values if self.cell is None else self.values[self.cell]
+
+    def totals(self, group: np.ndarray, groups: int) -> np.ndarray:
+        weight, cells = self.design.weight, len(self.values)
+        if groups == 1:
+            return ((weight if self.cell is None else np.bincount(self.cell, weight, cells)) @ self.values)[None]
+        if self.cell is None:
+            return np.column_stack([np.bincount(group, weight * column, groups) for column in self.values.T])
+        if groups * cells <= _DENSE_CELLS:
+            return np.bincount(group * cells + self.cell, weight, groups * cells).reshape(groups, -1) @ self.values
+        from scipy.sparse import csr_array
+
+        return csr_array((weight, (group, self.cell)), shape=(groups, cells)) @ self.values
+
+    def covariance(self) -> np.ndarray:
+        design = self.design
+        if design.psu is not None:
+            return joint_covariance([self])
+        if design.psus.sum() == 1:
+            return np.full((self.values.shape[1],) * 2, np.nan)
+        factor = _factor(design.psus)
+        square = design.weight**2 * (factor[design.stratum] if len(factor) > 1 else factor[0])
+        if self.cell is not None:
+            square = np.bincount(self.cell, square, len(self.values))
+        rooted = self.values * np.sqrt(square)[:, None]
+        return rooted.T @ rooted - _centring(self.totals(design.stratum, len(factor)), design.psus)
+
+
+def joint_covariance(parts: Sequence[Influence]) -> np.ndarray:
+    """The covariance of estimates from separate groups of women, which shared PSUs make dependent."""
+    edges = np.cumsum([0, *(part.values.shape[1] for part in parts)])
+    if parts[0].design.psu is None:
+        covariance = np.zeros((edges[-1], edges[-1]))
+        for part, start, end in zip(parts, edges, edges[1:], strict=False):
+            covariance[start:end, start:end] = part.covariance()
+        return covariance
+
+    places: dict[str, int] = {}
+    strata: dict[str, tuple[int, int]] = {}  # name -> number, PSUs
+    stratum_of: list[int] = []
+    blocks = []
+    for part in parts:
+        units = part.design.units
+        assert units is not None and units.psu_names is not None and units.psu_stratum is not None
+        assert part.design.psu is not None
+        for name, stratum in zip(units.psu_names, units.psu_stratum, strict=True):
+            if name not in places:
+                places[name] = len(places)
+                entry = strata.setdefault(units.stratum_names[stratum], (len(strata), units.psus[stratum]))
+                stratum_of.append(entry[0])
+        blocks.append(([places[name] for name in units.psu_names], part.totals(part.design.psu, len(units.psu_names))))
+    totals = np.zeros((len(places), edges[-1]))
+    for (rows, block), start, end in zip(blocks, edges, edges[1:], strict=False):
+        totals[rows, start:end] = block
+    psus = np.array([count for _, count in strata.values()])
+    if psus.sum() == 1:
+        return np.full((edges[-1], edges[-1]), np.nan)
+    by_stratum = np.zeros((len(psus), edges[-1]))
+    np.add.at(by_stratum, stratum_of, totals)
+    rooted = totals * np.sqrt(_factor(psus))[stratum_of, None]
+    return rooted.T @ rooted - _centring(by_stratum, psus)
+
+
+def _factor(psus: np.ndarray) -> np.ndarray:
+    return psus / np.maximum(psus - 1, 1)
+
+
+def _centring(by_stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
+    """What sum n/(n-1) z z' loses when each PSU total z is centred on its stratum's mean.
+
+    A PSU that is alone in its stratum is centred on the mean of all PSUs.
+    """
+    lonely = psus == 1
+    rooted = by_stratum[~lonely] / np.sqrt(psus[~lonely] - 1)[:, None]
+    lost = rooted.T @ rooted
+    if lonely.any():
+        alone = by_stratum[lonely]
+        centred = alone - by_stratum.sum(axis=0) / psus.sum()
+        lost += alone.T @ alone - centred.T @ centred
+    return lost
+
+
+def standard_errors(covariance: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.maximum(np.diag(covariance), 0))

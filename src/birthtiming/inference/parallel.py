@@ -1,0 +1,30 @@
+"""Running independent tasks on threads. The kernels release the GIL; results keep the tasks' order."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def run_all(
+    work: Callable[[Task], Result], tasks: Sequence[Task], threads: int = 1, progress: str | None = None
+) -> list[Result]:
+    """With `progress`, a terminal shows a bar of that name once the work has taken a second."""
+
+    def collect(results: Iterable[Result]) -> list[Result]:
+        if progress and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            results = tqdm(results, progress, len(tasks), leave=False, delay=1)
+        return list(results)
+
+    if threads <= 1:
+        return collect(map(work, tasks))
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return collect(pool.map(work, tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""Private. The four estimators and the result that they share."""

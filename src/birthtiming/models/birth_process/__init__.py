@@ -1,0 +1,1 @@
+"""Private. Heckman and Walker's multistate birth process."""

@@ -1,0 +1,17 @@
+import numpy as np
+
+def log_likelihood(
+    coefficients: np.ndarray,
+    matrix: np.ndarray,
+    terms: np.ndarray,
+    moments: np.ndarray,
+    stayers: bool,
+    shifts: np.ndarray,
+    first_piece: np.ndarray,
+    row: np.ndarray,
+    start: np.ndarray,
+    end: np.ndarray,
+    closed: np.ndarray,
+    weight: np.ndarray | None = None,
+    scores: np.ndarray | None = None,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

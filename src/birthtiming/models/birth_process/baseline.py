@@ -1,0 +1,53 @@
+"""The duration terms of equation 15, and the integrals of the baseline hazard by half-month."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+FORMS = {"exponential": (), "weibull": (0.0,), "gompertz": (1.0,), "quadratic": (1.0, 2.0)}
+_STEP = 0.005  # Half a month, in the model's unit of 100 months.
+
+
+def term_names(powers: Sequence[float]) -> list[str]:
+    return [{0: "ln_duration", 1: "duration"}.get(power, f"duration_{power:g}") for power in powers]  # type: ignore[call-overload]
+
+
+def _box_cox(time: np.ndarray, powers: Sequence[float]) -> np.ndarray:
+    columns = [np.log(time) if power == 0 else (time**power - 1) / power for power in powers]
+    return np.stack(columns, axis=-1) if columns else np.zeros((*time.shape, 0))
+
+
+class Baseline:
+    """Quadrature, good to about 1e-10 for every form: Gauss-Legendre, and tanh-sinh where t^g is singular."""
+
+    def __init__(self, powers: tuple[float, ...], places: int) -> None:
+        self.terms = _box_cox(np.maximum(np.arange(places), 1) * _STEP, powers)
+        steps = np.arange(-4.4, 3.2, 0.125)
+        near_zero = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
+        times, weights, counts = [near_zero], [0.125 * np.pi * np.cosh(steps) * near_zero * (1 - near_zero)], [[len(steps)]]
+        for first, last, order in ((1, 8, 8), (8, 64, 4), (64, places, 2)):
+            cells = np.arange(first, min(last, places - 1))
+            nodes, share = np.polynomial.legendre.leggauss(order)
+            times.append((cells[:, None] + (nodes + 1) / 2).ravel())
+            weights.append(np.tile(share / 2, len(cells)))
+            counts.append([order] * len(cells))
+        self._nodes = _box_cox(np.concatenate(times) * _STEP, powers)
+        products = (self._nodes[:, :, None] * self._nodes[:, None, :]).reshape(len(self._nodes), -1)
+        self._weighted = np.column_stack([np.ones(len(products)), self._nodes, products]) * (np.concatenate(weights) * _STEP)[:, None]
+        self._last_node = np.cumsum(np.concatenate(counts)).astype(np.intp) - 1
+
+    def moments(self, coefficients: np.ndarray, columns: int | None = None) -> np.ndarray:
+        """By place, the integrals from zero of b, of each term times b, and of each product of terms times b."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            running = np.cumsum(self._weighted[:, :columns] * np.exp(self._nodes @ coefficients)[:, None], axis=0)
+        return np.vstack([np.zeros(running.shape[1]), running[self._last_node]])
+
+
+@lru_cache(maxsize=32)
+def _shared(powers: tuple[float, ...], places: int) -> Baseline:
+    return Baseline(powers, places)
+
+
+def baseline(powers: Sequence[float], last_place: int) -> Baseline:
+    return _shared(tuple(powers), (last_place + 66) // 64 * 64)

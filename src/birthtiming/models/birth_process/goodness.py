@@ -1,0 +1,98 @@
+"""Heckman and Walker's test of predicted against observed parities, in its several forms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.chi_square import chi_square_p, rao_scott
+from birthtiming.inference.delta import jacobian
+from birthtiming.inference.design import Influence, standard_errors
+from birthtiming.inference.parallel import run_all
+from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.model import Model
+from birthtiming.models.birth_process.prediction import BATCHES, DRAWS, Forecast, exact_parities
+from birthtiming.models.birth_process.spells import Lives, build_spells
+from birthtiming.models.birth_process.views import parity_labels
+from birthtiming.models.result import Fit
+
+# The corrected test leaves out directions in which estimation takes nearly all the variance: the fit forces
+# the residual there to zero, and what is left of it is rounding to months and Monte Carlo error.
+_LEAST_VARIANCE_LEFT = 0.05
+
+
+def single_cell(women: float, predicted: np.ndarray, actual: np.ndarray) -> np.ndarray:
+    return women * (predicted - actual) ** 2 / (predicted * (1 - predicted))
+
+
+def joint(women: float, predicted: np.ndarray, actual: np.ndarray) -> float:
+    return float(women * np.sum((predicted - actual) ** 2 / predicted))
+
+
+def parity_test(
+    fit: Fit, histories: Histories, ages: Sequence[int], corrected: bool = True, draws: int = DRAWS, seed: int = 0, threads: int = 1
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each age and parity, and a row for each age with the joint tests.
+
+    Without `corrected`, only the paper's form is made, and the women may be others than those of the fit.
+    """
+    model = Model.of(fit.details)
+    lives, count = Lives.of(histories, model), len(model.formulas)
+    forecast = Forecast.of(lives, model, ages, draws, seed)
+    runs = run_all(lambda batch: forecast.run(fit.values, batch), range(BATCHES), threads)
+    by_path = exact_parities(np.mean([run.by_path for run in runs], axis=0))
+    noise = np.std([run.parities(count) for run in runs], axis=0, ddof=1) / np.sqrt(BATCHES)
+    corrected = corrected and fit.converged and bool((np.diag(fit.simple_variance) > 0).any())
+    if corrected:
+        information = np.nan_to_num(fit.simple_variance)
+        slopes = jacobian(lambda point: forecast.run(point, 0).parities(count).T, fit.values, information, threads)
+        slopes = slopes.reshape(len(forecast.ages), count + 1, -1)
+        error = Process(lives.design, model, build_spells(lives, model)[0]).scores(fit.values).times(information).values
+
+    born = histories.numbers("born")[lives.design.rows]
+    cells, tests = [], []
+    for at, age in enumerate(forecast.ages):
+        followed = forecast.followed[:, at]
+        women = forecast.members[followed]
+        weight = lives.design.weight[women]
+        hers = by_path[forecast.paths.path[followed], :, at]
+        observed = np.eye(count + 1)[(lives.conceptions[women] < born[women, None] + 12 * age).sum(axis=1)]
+        actual, predicted = (weight @ each / weight.sum() for each in (observed, hers))
+        predicted = predicted.clip(1e-12, 1 - 1e-12)
+        statistic = joint(len(women), predicted, actual)
+        test = {"age": age, "women": len(women), "statistic": statistic, "df": count, "p_uncorrected": chi_square_p(statistic, count)}
+        own = np.zeros((len(born), count + 1))
+        own[women] = (observed - actual) / weight.sum()
+        shares = {
+            "age": age,
+            "conceptions": parity_labels(count),
+            "women": len(women),
+            "actual": actual,
+            "actual_error": standard_errors(Influence(lives.design, own).covariance()),
+            "predicted": predicted,
+            "predicted_error": standard_errors(slopes[at] @ np.nan_to_num(fit.variance) @ slopes[at].T) if corrected else np.nan,
+            "monte_carlo_error": noise[:, at],
+            "chi_square": single_cell(len(women), predicted, actual),
+        }
+        if corrected:
+            own[women] = (observed - hers) / weight.sum()
+            covariance = Influence(lives.design, own - error @ slopes[at].T).covariance()
+            effects = len(women) * covariance / predicted[:, None]
+            test["p_design"] = rao_scott(statistic, count, effects, lives.design.degrees_of_freedom).p_value
+            multinomial = (np.diag(predicted) - (hers.T * weight) @ hers / weight.sum()) / len(women)
+            test |= _corrected((actual - predicted)[:-1], multinomial[:-1, :-1], (slopes[at] @ information @ slopes[at].T)[:-1, :-1])
+        cells.append(pd.DataFrame(shares))
+        tests.append(test)
+    columns = ["age", "women", "statistic", "df", "p_uncorrected", "corrected_statistic", "corrected_df", "p_corrected", "p_design"]
+    return pd.concat(cells, ignore_index=True), pd.DataFrame(tests).reindex(columns=columns)
+
+
+def _corrected(residual: np.ndarray, multinomial: np.ndarray, estimation: np.ndarray) -> dict[str, float]:
+    """Heckman's (1984) r' (S/N - D V D')^-1 r, for a simple random sample."""
+    size, axes = np.linalg.eigh(multinomial)
+    whiten = axes[:, size > 1e-14] / np.sqrt(size[size > 1e-14])
+    left, directions = np.linalg.eigh(whiten.T @ (multinomial - estimation) @ whiten)
+    kept = left > _LEAST_VARIANCE_LEFT
+    statistic = float(np.sum((residual @ whiten @ directions[:, kept]) ** 2 / left[kept]))
+    return {"corrected_statistic": statistic, "corrected_df": int(kept.sum()), "p_corrected": chi_square_p(statistic, int(kept.sum()))}

@@ -1,0 +1,111 @@
+"""The likelihood of whole lives: the transitions' spells, mixed over the mass points."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from birthtiming.inference.design import Design, Influence
+from birthtiming.inference.optimiser import Objective
+from birthtiming.models.birth_process import _kernel
+from birthtiming.models.birth_process.baseline import baseline
+from birthtiming.models.birth_process.model import LOADING, SHARED, STAYER, Model
+from birthtiming.models.birth_process.spells import Spells
+
+Derivatives = tuple[float, np.ndarray, np.ndarray]
+
+
+class Process:
+    def __init__(self, design: Design, model: Model, spells: Mapping[int, Spells]) -> None:
+        self.design, self.model = design, model
+        self.spells = {transition: spells[transition] for transition in model.formulas}
+        self.baselines = {j: baseline(model.powers, int(each.end.max())) for j, each in self.spells.items()}
+        # A long step in a logit can land on the plateau where the share is nil, and stay there.
+        self.longest_step = np.array([1.5 if j == SHARED or name in (STAYER, LOADING) else np.inf for j, name in model.keys])
+
+    def _kernel(
+        self, transition: int, point: np.ndarray, shifts: np.ndarray, weight: np.ndarray | None = None, scores: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        each, base = self.spells[transition], self.baselines[transition]
+        moments = base.moments(self.model.duration_coefficients(transition, point))
+        return _kernel.log_likelihood(
+            point[self.model.blocks[transition]],
+            each.matrix,
+            base.terms,
+            moments,
+            self.model.stayers,
+            shifts,
+            each.first_piece,
+            each.row,
+            each.start,
+            each.end,
+            each.closed,
+            weight,
+            scores,
+        )
+
+    def objective(self, weight: np.ndarray) -> Objective:
+        if self.model.points > 1:
+            return lambda point: self._mixed(point, weight)[0]
+        by_spell = {j: np.bincount(each.spell, weight[each.woman])[None] for j, each in self.spells.items()}
+
+        def separable(point: np.ndarray) -> Derivatives:
+            value, gradient, hessian = 0.0, np.zeros(len(point)), np.zeros((len(point),) * 2)
+            for transition, block in self.model.blocks.items():
+                values, gradient[block], hessian[block, block] = self._kernel(transition, point, np.zeros(1), by_spell[transition])
+                with np.errstate(invalid="ignore", over="ignore"):
+                    value += float(values[0] @ by_spell[transition][0])
+            return value, gradient, hessian
+
+        return separable
+
+    def scores(self, point: np.ndarray) -> Influence:
+        return Influence(self.design, self._mixed(point, self.design.weight)[1])
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def _mixed(self, point: np.ndarray, weight: np.ndarray) -> tuple[Derivatives, np.ndarray]:
+        """Value, gradient and Hessian, and each woman's gradient.
+
+        With g and H the derivatives at one mass point, a woman's Hessian is E[H] + Var[g] over her posterior.
+        """
+        model, size, women = self.model, len(point), len(weight)
+        places, log_shares, loadings = model.mixture(point)
+        places = np.clip(places, -200, 200)
+        shifts = dict(zip(self.spells, np.clip(np.outer(loadings, places), -200, 200), strict=True))
+        joint = np.repeat(log_shares[:, None], women, axis=1)
+        for transition, each in self.spells.items():
+            joint[:, each.woman] += self._kernel(transition, point, shifts[transition])[0][:, each.spell]
+        peak = joint.max(axis=0)
+        posterior = np.exp(joint - peak)
+        total = posterior.sum(axis=0)
+        posterior /= total
+
+        free_points = model.points - 1
+        logits = slice(size - free_points, size)
+        shares = np.exp(log_shares)[1:]
+        hessian, scores = np.zeros((size, size)), np.zeros((model.points, size, women))
+        hessian[logits, logits] = weight.sum() * (np.outer(shares, shares) - np.diag(shares))
+        scores[:, logits] = (np.eye(model.points)[:, 1:] - shares)[:, :, None]
+        for at, (transition, each) in enumerate(self.spells.items()):
+            block = model.blocks[transition]
+            by_spell = np.array([np.bincount(each.spell, (weight * row)[each.woman]) for row in posterior])
+            own = np.empty((*by_spell.shape, block.stop - block.start))
+            _, gradients, hessians = self._kernel(transition, point, shifts[transition], by_spell, own)
+            for mass in range(model.points):
+                # The shift, loading x place, acts as the intercept does.
+                chain = np.eye(size)[block]
+                hers = own[mass].take(each.spell, axis=0).T
+                scores[mass, block][:, each.woman] = hers
+                place = size - 2 * free_points + mass - 1
+                through = [(place, loadings[at]), (block.stop, places[mass])][: 1 + bool(at)] if mass else []
+                for parameter, slope in through:
+                    chain[0, parameter] = slope
+                    scores[mass, parameter, each.woman] += slope * hers[0]
+                hessian += chain.T @ hessians[mass] @ chain
+                if mass and at:
+                    hessian[[place, block.stop], [block.stop, place]] += gradients[mass, 0]
+        mean = np.einsum("mw,mpw->pw", posterior, scores)
+        if free_points:
+            scores -= mean
+            scores *= np.sqrt(posterior * weight)[:, None]
+            hessian += sum(each @ each.T for each in scores)
+        return (float(weight @ (peak + np.log(total))), mean @ weight, hessian), mean.T

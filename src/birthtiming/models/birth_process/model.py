@@ -1,0 +1,113 @@
+"""A birth process's specification, and where its coefficients lie."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.inference.formulas import INTERCEPT, Formula, Levels
+from birthtiming.models.birth_process.baseline import term_names
+from birthtiming.models.birth_process.series import Series
+
+GESTATION = 9
+LAG = re.compile(r"bdur([1-9]\d*)")  # The length of an earlier spell, in months / 100.
+SHARED = "all"  # The transition under which the mass points are listed.
+STAYER, LOADING = "stayer_logit", "loading"
+
+
+def lags_in(term: str) -> list[int]:
+    return [int(match[1]) for part in term.split(":") if (match := LAG.fullmatch(part))]
+
+
+@dataclass(frozen=True)
+class Model:
+    formulas: Mapping[int, str]  # by transition
+    powers: Sequence[float] = (0.0,)
+    stayers: bool = True
+    points: int = 1
+    start_age: int = 13
+    pause: int = 0
+    age_clock: bool = False
+    series: Sequence[Series] = ()
+    # Learnt from the data, by transition:
+    levels: Mapping[int, Levels] = field(default_factory=dict)
+    terms: Mapping[int, Sequence[str]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, details: Mapping[str, Any]) -> "Model":
+        data = details["model"]
+        numbered = {name: {int(key): value for key, value in data[name].items()} for name in ("formulas", "levels", "terms")}
+        return cls(**{**data, **numbered, "series": [Series.of(each) for each in data["series"]]})
+
+    def as_data(self) -> dict[str, Any]:
+        data = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        for name in ("formulas", "levels", "terms"):
+            data[name] = {str(key): value for key, value in data[name].items()}
+        return data | {"series": [each.as_data() for each in self.series]}
+
+    def with_points(self, points: int) -> "Model":
+        return replace(self, points=points)
+
+    def variables(self, transition: int | None = None) -> list[str]:
+        """The names in one transition's formula, or in all, other than lags."""
+        texts = self.formulas.values() if transition is None else [self.formulas[transition]]
+        return list(dict.fromkeys(name for text in texts for name in Formula(text).variables if not LAG.fullmatch(name)))
+
+    def matrix(self, transition: int, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
+        """A term with the length of a spell that has not ended yet is left out, so one formula can serve all."""
+        formula = Formula(self.formulas[transition])
+        absent = {name: 0.0 for name in formula.variables if LAG.fullmatch(name) and name not in frame}
+        matrix, names = formula.matrix(frame.assign(**absent) if absent else frame, levels)
+        if names[0] != INTERCEPT or any(len(lags_in(name)) > 1 for name in names) or any(map(LAG.fullmatch, formula.categorical)):
+            raise InputError(
+                f"The formula '{formula.text}' must keep its constant, and may neither multiply two spell lengths "
+                "nor make categories of one."
+            )
+        known = [all(lag < transition for lag in lags_in(name)) for name in names]
+        return np.ascontiguousarray(matrix[:, known]) if not all(known) else matrix, [name for name, keep in zip(names, known, strict=True) if keep]
+
+    @cached_property
+    def keys(self) -> list[tuple[int | str, str]]:
+        keys: list[tuple[int | str, str]] = []
+        for at, transition in enumerate(self.formulas):
+            names = [*self.terms[transition], *term_names(self.powers), *[STAYER] * self.stayers]
+            keys += [(transition, name) for name in names + [LOADING] * (self.points > 1 and at > 0)]
+        keys += [(SHARED, f"{name}_{point}") for name in ("point", "share_logit") for point in range(2, self.points + 1)]
+        if len(set(keys)) < len(keys):
+            raise InputError("A covariate has the name of one of the model's own terms. Rename the column.")
+        return keys
+
+    @cached_property
+    def blocks(self) -> dict[int, slice]:
+        """Where each transition's covariates, duration terms and stayers lie."""
+        starts = {transition: self.keys.index((transition, INTERCEPT)) for transition in self.formulas}
+        return {j: slice(start, start + len(self.terms[j]) + len(self.powers) + self.stayers) for j, start in starts.items()}
+
+    def duration_coefficients(self, transition: int, point: np.ndarray) -> np.ndarray:
+        start = self.blocks[transition].start + len(self.terms[transition])
+        return point[start : start + len(self.powers)]
+
+    def mixture(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The mass points, the logarithms of their shares, and the transitions' loadings."""
+        if self.points == 1:
+            return np.zeros(1), np.zeros(1), np.ones(len(self.blocks))
+        places, logits = (np.append(0, half) for half in point[-2 * (self.points - 1) :].reshape(2, -1))
+        loadings = np.array([1, *(point[block.stop] for block in list(self.blocks.values())[1:])])
+        return places, logits - np.logaddexp.reduce(logits), loadings
+
+    def with_mixture(self, blocks: Sequence[np.ndarray], places: np.ndarray, log_shares: np.ndarray, loadings: np.ndarray) -> np.ndarray:
+        """The coefficients for these parts, with the points in order and the lowest moved to zero."""
+        order = np.argsort(places)
+        point = np.zeros(len(self.keys))
+        for at, (block, values) in enumerate(zip(self.blocks.values(), blocks, strict=True)):
+            point[block] = values
+            point[block.start] += loadings[at] * places.min()
+            if at:
+                point[block.stop] = loadings[at]
+        point[-2 * (self.points - 1) :] = np.concatenate([each[order[1:]] - each[order[0]] for each in (places, log_shares)])
+        return point

@@ -1,0 +1,94 @@
+"""Women's paths of covariates from the starting age on, ready to run under any coefficients."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.inference.formulas import distinct
+from birthtiming.models.birth_process._paths import Process
+from birthtiming.models.birth_process.baseline import baseline
+from birthtiming.models.birth_process.model import Model, lags_in
+from birthtiming.models.birth_process.pieces import IN_UNION, Covariates
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Covariates multiplied, or replaced by a value, in some transitions or all."""
+
+    scale: Mapping[str, float] | None = None
+    replace: Mapping[str, float | str] | None = None
+    transitions: Sequence[int] | None = None
+
+    def applied(self, frame: pd.DataFrame, transition: int) -> pd.DataFrame:
+        for name in (*(self.scale or ()), *(self.replace or ())):
+            if name not in frame:
+                raise InputError(f"A scenario changes '{name}', which the model does not use. {suggest(name, frame)}")
+            if not pd.api.types.is_numeric_dtype(frame[name]) and name in (self.scale or ()):
+                raise InputError(f"A scenario scales '{name}', which is text. Replace it with one of its values.")
+        if self.transitions is not None and transition not in self.transitions:
+            return frame
+        scaled = {name: frame[name] * factor for name, factor in (self.scale or {}).items()}
+        return frame.assign(**(scaled | dict(self.replace or {})))
+
+
+AS_OBSERVED = Scenario()
+
+
+class Paths:
+    """Woman `women[k]` is followed for `months[k]` months. Women with the same path share it."""
+
+    def __init__(self, covariates: Covariates, model: Model, women: np.ndarray, months: np.ndarray, share: bool = True) -> None:
+        self.model, names = model, model.variables()
+        alike = [months, *(covariates.fixed[name].iloc[women] for name in covariates.fixed)]
+        if covariates.changing(names):
+            dates = ("born", "married", "marriage_ended") if IN_UNION in map(str.lower, names) else ("born",)
+            alike += [covariates.months(name, women) for name in dates]
+        self.path, example = distinct(alike if share else [np.arange(len(women))], len(women))
+        first = covariates.months("born", women[example]) + 12 * model.start_age
+        self.pieces = covariates.pieces(names, women[example], first, first + months[example] - 1, {})
+        self.piece_end = self.pieces.last_month - first[self.pieces.owner] + 0.5
+        self.baseline = baseline(model.powers, 2 * int(months.max()) + 2)
+
+    def __len__(self) -> int:
+        return len(self.pieces.first_piece) - 1
+
+    def matrices(self, scenario: Scenario = AS_OBSERVED) -> list[np.ndarray]:
+        """Each transition's rows, with every earlier spell of length one."""
+        model = self.model
+        lengths = {f"bdur{number}": 1.0 for number in model.formulas}
+        return [model.matrix(j, scenario.applied(self.pieces.frame, j).assign(**lengths), model.levels.get(j, {}))[0] for j in model.formulas]
+
+    def processes(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> list[tuple[float, Process]]:
+        """Each mass point's share and process. One matrix too many is the last transition's under a shock."""
+        model = self.model
+        numbers = [*model.formulas, max(model.formulas)][: len(matrices)]
+        depth = max((lag for terms in model.terms.values() for term in terms for lag in lags_in(term)), default=0)
+        predictors, integrals = [], []
+        for transition, matrix in zip(numbers, matrices, strict=True):
+            # Column 0 gathers the terms with no lag, and column k those that spell k's length multiplies.
+            spread = np.eye(depth + 1)[[max(lags_in(term), default=0) for term in model.terms[transition]]]
+            predictors.append(matrix @ (point[model.blocks[transition]][: matrix.shape[1], None] * spread))
+            integrals.append(self.baseline.moments(model.duration_coefficients(transition, point), 1)[:, 0])
+        stacked = np.array(predictors)
+        logits = np.array([point[block.stop - 1] if model.stayers else -np.inf for block in model.blocks.values()])
+        places, log_shares, loadings = model.mixture(point)
+        return [
+            (
+                float(np.exp(log_share)),
+                Process(
+                    self.pieces.first_piece,
+                    self.piece_end,
+                    self.pieces.row,
+                    np.exp(np.clip(stacked[:, :, 0] + place * loadings[np.array(numbers) - 1, None], -300, 300)),
+                    np.ascontiguousarray(stacked[:, :, 1:]),
+                    np.array(integrals),
+                    np.exp(-np.logaddexp(0, -logits)),
+                    model.pause,
+                    model.age_clock,
+                ),
+            )
+            for place, log_share in zip(places, log_shares, strict=True)
+        ]

@@ -1,0 +1,98 @@
+"""Cutting stretches of women's lives into pieces with constant covariates.
+
+A value holds through its whole calendar month, and an event lies in the middle of its month.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.dates import year_of
+from birthtiming.histories.sample import Sample
+from birthtiming.inference.formulas import covariates, distinct
+from birthtiming.models.birth_process.model import Model
+
+IN_UNION, CURRENT_AGE, CALENDAR = "in_union", "current_age", "years_since_1970"
+_NEVER = 10**6
+
+
+@dataclass(frozen=True)
+class Pieces:
+    first_piece: np.ndarray  # by stretch, with the total at the end
+    owner: np.ndarray  # The rest are by piece.
+    first_month: np.ndarray
+    last_month: np.ndarray
+    row: np.ndarray
+    frame: pd.DataFrame  # the distinct rows of covariates
+
+
+class Covariates:
+    """A model's covariates for the women of a sample. Those who lack a fixed one leave it."""
+
+    def __init__(self, sample: Sample, model: Model) -> None:
+        self.sample = sample
+        self.histories = histories = sample.histories
+        names = model.variables()
+        sources = [name for series in model.series for name in series.variables] + [IN_UNION, CURRENT_AGE, CALENDAR]
+        for name in names:
+            if sources.count(name.lower()) + (name.lower() in histories.frame) > 1:
+                raise InputError(f"'{name}' is in two places, among the survey, the series and the built-in covariates. Rename one.")
+        if IN_UNION in map(str.lower, names) and not histories.has("married"):
+            raise InputError(f"{histories.source} has no dates in a column 'married', which {IN_UNION} needs. Remove it from the formula.")
+        self.series = model.series
+        self.fixed = covariates(sample, [name for name in names if name.lower() not in sources])
+
+    def changing(self, names: list[str]) -> bool:
+        return any(name not in self.fixed for name in names)
+
+    def months(self, column: str, women: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(self.histories.numbers(column)[women], nan=_NEVER).astype(np.intp)
+
+    def pieces(
+        self, names: list[str], women: np.ndarray, first: np.ndarray, last: np.ndarray, extra: Mapping[str, np.ndarray]
+    ) -> Pieces:
+        """Stretch k is of woman `women[k]`, from month `first[k]` to `last[k]`, with the covariates `extra` too."""
+        fixed = {name: self.fixed[name].iloc[women].reset_index(drop=True) for name in names if name in self.fixed} | dict(extra)
+        pattern, example = distinct(list(fixed.values()), len(women))
+        owner = np.arange(len(women))
+        if not self.changing(names):
+            frame = pd.DataFrame(fixed, index=pd.RangeIndex(len(women))).take(example)
+            return Pieces(np.arange(len(women) + 1), owner, first, last, pattern, frame)
+
+        lower = {name.lower(): name for name in names}
+        series = [each for each in self.series if lower.keys() & set(each.variables)]
+        born, married, ended = (self.months(name, women) for name in ("born", "married", "marriage_ended"))
+        cuts = [(married, 2 * _NEVER), (ended + 1, 2 * _NEVER)] * (IN_UNION in lower)
+        if periods := [each.period for each in series] + [12] * (CALENDAR in lower):
+            cuts.append((np.ones_like(born), min(periods)))
+        if CURRENT_AGE in lower or any(each.by_age for each in series):
+            cuts.append((born, 12))
+        for origin, step in cuts:
+            owner, first, last = _cut(owner, first, last, origin[owner], step)
+
+        age = (first - born[owner]) // 12
+        built_in = {
+            IN_UNION: lambda: (first >= married[owner]) & (first <= ended[owner]),
+            CURRENT_AGE: lambda: age,
+            CALENDAR: lambda: year_of(first) - 1970,
+        }
+        changing = {lower[name]: value() for name, value in built_in.items() if name in lower}
+        found = [each.rows(first, age, [name for name in each.variables if name in lower]) for each in series]
+        row, example = distinct([pattern[owner], *changing.values(), *found], len(owner))
+        frame = pd.DataFrame(fixed, index=pd.RangeIndex(len(women))).take(owner[example])
+        frame = frame.assign(**{name: values[example].astype(float) for name, values in changing.items()})
+        for each, rows in zip(series, found, strict=True):
+            frame = frame.assign(**{lower[name]: each.columns[name][rows[example]] for name in each.variables if name in lower})
+        return Pieces(np.searchsorted(owner, np.arange(len(women) + 1)), owner, first, last, row, frame)
+
+
+def _cut(owner: np.ndarray, first: np.ndarray, last: np.ndarray, origin: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Start a new piece at every month `origin` + k `step`."""
+    opening = (first - origin) // step
+    counts = (last - origin) // step - opening + 1
+    parent = np.repeat(np.arange(len(owner)), counts)
+    begins = (origin + step * (opening - np.cumsum(counts) + counts))[parent] + step * np.arange(len(parent))
+    return owner[parent], np.maximum(first[parent], begins), np.minimum(last[parent], begins + step - 1)

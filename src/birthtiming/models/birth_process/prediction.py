@@ -1,0 +1,100 @@
+"""Predicted conceptions by age, averaged over women, with estimation and Monte Carlo error."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from birthtiming.errors import InputError
+from birthtiming.inference.delta import jacobian, propagate
+from birthtiming.inference.parallel import run_all
+from birthtiming.models.birth_process.model import Model
+from birthtiming.models.birth_process.paths import Paths
+from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.spells import Lives
+
+DRAWS = 8000
+BATCHES = 8
+
+
+@dataclass(frozen=True)
+class Outcome:
+    by_path: np.ndarray  # paths by transitions by ages: the chance of that conception before that birthday
+    reached: np.ndarray  # transitions by ages, over the women followed to each age
+    spell_months: np.ndarray  # by transition, among those who conceive before the last age
+
+    def parities(self, transitions: int) -> np.ndarray:
+        return exact_parities(self.reached[:transitions])
+
+
+def exact_parities(reached: np.ndarray) -> np.ndarray:
+    """From "at least 1, 2, 3" along the last axis but one to "0, 1, 2, 3 or more"."""
+    return -np.diff(reached, axis=-2, prepend=1, append=0)
+
+
+@dataclass(frozen=True)
+class Measured:
+    values: np.ndarray
+    slopes: np.ndarray  # in the coefficients
+    std_error: np.ndarray
+    monte_carlo_error: np.ndarray
+
+
+class Forecast:
+    """Every run with the same batch number shares its random numbers, so differences between runs are precise."""
+
+    def __init__(
+        self, covariates: Covariates, model: Model, women: np.ndarray, weight: np.ndarray, until: np.ndarray, ages: Sequence[int], draws: int = DRAWS, seed: int = 0
+    ) -> None:
+        """Woman `women[k]` is followed up to month `until[k]`. Ages that nobody reaches are left out."""
+        if list(model.formulas) != list(range(1, len(model.formulas) + 1)):
+            raise InputError("Predictions need all transitions together. Fit with joint=True.")
+        if min(ages, default=0) <= model.start_age:
+            raise InputError(f"ages: give one or more whole ages above the starting age, {model.start_age}.")
+        oldest = (until - covariates.months("born", women)) // 12
+        self.ages = np.array([age for age in sorted(set(ages)) if age <= oldest.max()], dtype=np.intp)
+        if not len(self.ages):
+            raise covariates.sample.cannot_fit(f"no woman is observed to age {min(ages)}")
+        self.members = np.flatnonzero(oldest >= self.ages[0])
+        last = np.searchsorted(self.ages, oldest[self.members], side="right") - 1
+        self.followed = last[:, None] >= np.arange(len(self.ages))  # members by ages
+        months = 12 * (self.ages - model.start_age)
+        self.horizons = months - 0.5  # Her birthday's month belongs to the next year of age.
+        self.model, self.paths = model, Paths(covariates, model, women[self.members], months[last])
+        by_path = np.column_stack([np.bincount(self.paths.path, weight[self.members] * column) for column in self.followed.T])
+        self.shares = by_path / by_path.sum(axis=0)  # paths by ages
+        self.draws = np.ceil(self.shares.max(axis=1) * draws / BATCHES).astype(np.intp)
+        self.as_observed = self.paths.matrices()
+        # Steps of the Kronecker sequence whose points fill the first two transitions' square most evenly.
+        steps = np.concatenate([[0.7548776662466927, 0.5698402909980532], np.sqrt(np.arange(2, 40)) % 1])
+        steps = steps[steps > 0][: len(model.formulas)]
+        self.lattices = [np.array([shift, steps]) for shift in np.random.default_rng(seed).random((BATCHES, len(steps)))]
+
+    @classmethod
+    def of(cls, lives: Lives, model: Model, ages: Sequence[int], draws: int = DRAWS, seed: int = 0) -> "Forecast":
+        """For the women of a fit, each for as long as she was observed."""
+        return cls(lives.covariates, model, lives.design.rows, lives.design.weight, lives.observed_until, ages, draws, seed)
+
+    def run(self, point: np.ndarray, batch: int, matrices: Sequence[np.ndarray] | None = None) -> Outcome:
+        runs = [
+            (share, *process.expect(self.draws, self.horizons, self.lattices[batch]))
+            for share, process in self.paths.processes(point, matrices or self.as_observed)
+        ]
+        by_path = sum(share * reached for share, reached, _ in runs)
+        length = self.shares[:, -1] @ sum(share * lengths for share, _, lengths in runs)
+        reached = np.einsum("pa,pja->ja", self.shares, by_path)
+        return Outcome(np.asarray(by_path), reached, length / np.maximum(reached[: len(length), -1], 1e-300))
+
+
+def measure(
+    summary: Callable[[np.ndarray, int], np.ndarray], point: np.ndarray, covariance: np.ndarray | None, threads: int = 1
+) -> Measured:
+    """`summary(coefficients, batch)` averaged over the batches. Its slopes come from the first batch alone."""
+    batches = np.array(run_all(lambda batch: summary(point, batch), range(BATCHES), threads))
+    values = batches.mean(axis=0)
+    if covariance is None:
+        slopes, errors = np.zeros((values.size, len(point))), np.full(values.shape, np.nan)
+    else:
+        slopes = jacobian(lambda moved: summary(moved, 0), point, covariance, threads)
+        errors = propagate(slopes, covariance).reshape(values.shape)
+    return Measured(values, slopes, errors, batches.std(axis=0, ddof=1) / np.sqrt(BATCHES))

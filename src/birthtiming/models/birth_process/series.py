@@ -1,0 +1,90 @@
+"""Covariates that follow the calendar, or the calendar and her age."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.cells import Cells
+from birthtiming.histories.checks import column_name
+from birthtiming.histories.dates import format_month
+
+_KEYS = {"year": (1500, 2100), "quarter": (1, 4), "month": (1, 12), "age": (0, 120)}
+SeriesSource = pd.DataFrame | str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A row for each `year`, perhaps by `quarter` or `month`, and perhaps by completed `age`."""
+
+    source: str
+    columns: Mapping[str, np.ndarray]
+
+    @classmethod
+    def read(cls, given: SeriesSource) -> "Series":
+        if isinstance(given, pd.DataFrame):
+            cells = Cells(given.rename(columns=column_name), "the series")
+        else:
+            from birthtiming.surveys.formats import read_table
+            from birthtiming.surveys.raw_table import Wanted
+
+            cells = Cells(read_table(Path(given), Wanted(frozenset({"year"}), lambda name: True), {}).frame, str(given))
+        cells.droppable = False
+        names = list(cells.frame)
+        if "year" not in names or {"quarter", "month"} <= set(names) or len(set(names)) < len(names) or cells.frame.empty:
+            raise InputError(f"{cells.source} needs rows, the column 'year', at most one of 'quarter' and 'month', and no column twice.")
+        columns = {name: cells.numbers(name) for name in names}
+        keys = [name for name in _KEYS if name in columns]
+        for name in keys:
+            low, high = _KEYS[name]
+            cells.refuse(~np.isin(columns[name], np.arange(low, high + 1)), name, f"is not a whole number from {low} to {high}")
+        cells.refuse(cells.frame.duplicated(keys).to_numpy(), "year", "is repeated", f"Give one row for each {' and '.join(keys)}")
+        return cls(cells.source, columns)
+
+    @classmethod
+    def of(cls, data: Mapping[str, Any]) -> "Series":
+        return cls(data["source"], {name: np.array(values, dtype=float) for name, values in data["columns"].items()})
+
+    def as_data(self) -> dict[str, Any]:
+        return {"source": self.source, "columns": {name: values.tolist() for name, values in self.columns.items()}}
+
+    @property
+    def variables(self) -> list[str]:
+        return [name for name in self.columns if name not in _KEYS]
+
+    @property
+    def period(self) -> int:
+        """In months."""
+        return 1 if "month" in self.columns else 3 if "quarter" in self.columns else 12
+
+    @property
+    def by_age(self) -> bool:
+        return "age" in self.columns
+
+    @cached_property
+    def _grid(self) -> tuple[int, np.ndarray]:
+        """The first period, and the row of each period and age. The borders hold -1, for all that lies outside."""
+        within = self.columns.get("month", self.columns.get("quarter", 1)) - 1
+        period = ((self.columns["year"] - 1900) * (12 // self.period) + within).astype(np.intp)
+        grid = np.full((np.ptp(period) + 3, 122 if self.by_age else 1), -1)
+        grid[period - period.min() + 1, self.columns["age"].astype(np.intp) if self.by_age else 0] = np.arange(len(period))
+        return int(period.min()), grid
+
+    def rows(self, month: np.ndarray, age: np.ndarray, used: list[str]) -> np.ndarray:
+        first, grid = self._grid
+        found = grid[np.clip((month - 1) // self.period - first + 1, 0, len(grid) - 1), np.minimum(age, grid.shape[1] - 1)]
+        for name in used:
+            absent = np.append(np.isnan(self.columns[name]), True)[found]
+            if absent.any():
+                at = int(absent.argmax())
+                raise InputError(
+                    f"{self.source} has no {name} for {format_month(month[at])}{f' at age {age[at]}' if self.by_age else ''}, "
+                    "when women are at risk. Extend the series, or choose cohorts and --as-of so that it covers them."
+                )
+        return found

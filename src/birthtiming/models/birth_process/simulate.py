@@ -1,0 +1,29 @@
+"""Drawing births from a birth process."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.checks import as_histories
+from birthtiming.histories.sample import Sample
+from birthtiming.models.birth_process.model import GESTATION, Model
+from birthtiming.models.birth_process.paths import Paths
+from birthtiming.models.birth_process.pieces import Covariates
+
+
+def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+    """`women`, who have `born`, `interviewed` and the covariates, with a birth column for each transition."""
+    histories = as_histories(women.assign(parity=0))
+    start = histories.numbers("born") + 12 * model.start_age
+    observed = (histories.numbers("interviewed") - GESTATION - start).astype(np.intp)
+    paths = Paths(Covariates(Sample(histories), model), model, np.arange(len(women)), np.maximum(observed, 0) + 1, share=False)
+    processes = paths.processes(point, paths.matrices())
+    uniforms = rng.random((len(women), len(model.formulas), 2))
+    mass = rng.choice(len(processes), len(women), p=[share for share, _ in processes])
+    times = np.array([process.draw(uniforms) for _, process in processes])[mass, paths.path]
+    months, earliest = np.round(times), 1
+    for column in months.T:  # Rounding must not make twins, or a spell of no length.
+        column[:] = np.maximum(column, earliest)
+        earliest = column + model.pause + 1
+    seen = (times <= observed[:, None]) & (months <= observed[:, None])
+    births = np.where(seen, start[:, None] + months + GESTATION, np.nan)
+    return women.assign(**{f"birth_{number}": column for number, column in enumerate(births.T, 1)})

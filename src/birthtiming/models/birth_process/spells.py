@@ -1,0 +1,99 @@
+"""From histories to the spells between conceptions."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories, deliveries
+from birthtiming.inference.design import Design
+from birthtiming.inference.formulas import Formula, distinct, require_independent
+from birthtiming.models.birth_process.model import GESTATION, LAG, Model
+from birthtiming.models.birth_process.pieces import Covariates
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """The women whom the process can describe, with their conceptions."""
+
+    sample: Sample
+    design: Design
+    covariates: Covariates
+    conceptions: np.ndarray  # women by transitions from the first
+    starts: np.ndarray
+    observed_until: np.ndarray
+
+    @classmethod
+    def of(cls, histories: Histories, model: Model) -> "Lives":
+        sample, count = Sample(histories), max(model.formulas)
+        sample.need_months("the birth process")
+        sample.need_all_women("the birth process")
+        sample.need_first_deliveries(count)
+        covariates = Covariates(sample, model)
+        conceptions = deliveries(histories.births, count) - GESTATION
+        starts = np.column_stack([histories.numbers("born") + 12 * model.start_age, conceptions[:, :-1] + model.pause])
+        sample.leave_out((conceptions <= starts).any(axis=1), "a completed spell of no positive length")
+        until = histories.numbers("interviewed") - GESTATION
+        sample.leave_out(until <= starts[:, 0], "not observed past the starting age")
+        rows = sample.rows()
+        kept = rows if len(rows) < len(histories) else slice(None)
+        return cls(sample, Design.of(histories, rows), covariates, conceptions[kept], starts[kept], until[kept])
+
+
+@dataclass(frozen=True, eq=False)
+class Spells:
+    """One transition, as the kernel takes it. Spells that are alike are stored once."""
+
+    woman: np.ndarray  # Each woman at risk,
+    spell: np.ndarray  # and the stored spell that is hers.
+    matrix: np.ndarray
+    first_piece: np.ndarray
+    row: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    closed: np.ndarray
+
+    def mean_row(self, weight: np.ndarray) -> np.ndarray:
+        """The mean of the covariates as the spells end."""
+        row, hers = self.row[self.first_piece[1:] - 1][self.spell], weight[self.woman]
+        return np.bincount(row, hers, len(self.matrix)) @ self.matrix / hers.sum()
+
+
+def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
+    """The spells of each transition, and the model with the terms that the data gave it."""
+    spells, levels, terms = {}, dict(model.levels), {}
+    for transition, text in model.formulas.items():
+        conception, began = lives.conceptions[:, transition - 1], lives.starts[:, transition - 1]
+        ended = np.fmin(conception, lives.observed_until)
+        woman = np.flatnonzero(ended > began)  # An open spell of no length is dropped, but not its woman.
+        closed = ~np.isnan(conception[woman])
+        if not closed.any():
+            raise lives.sample.cannot_fit(
+                f"no woman has a conception in transition {transition}", "Choose a wider group, or fewer --transitions"
+            )
+        began, ended = began[woman].astype(np.intp), ended[woman].astype(np.intp)
+        formula = Formula(text)
+        lags = {
+            name: (lives.conceptions[woman, int(match[1]) - 1] - lives.starts[woman, int(match[1]) - 1]) / 100
+            for name in formula.variables
+            if (match := LAG.fullmatch(name)) and int(match[1]) < transition
+        }
+        pieces = lives.covariates.pieces(model.variables(transition), lives.design.rows[woman], began, ended, lags)
+        if transition not in levels:
+            levels[transition] = formula.levels(pieces.frame.drop(columns=list(lags)))
+        matrix, terms[transition] = model.matrix(transition, pieces.frame, levels[transition])
+        require_independent(matrix, terms[transition], f"transition {transition}", lives.sample.histories.source)
+
+        zero = lives.starts[woman, 0].astype(np.intp) if model.age_clock else began
+        owner = pieces.owner if len(pieces.owner) > len(woman) else slice(None)
+        start = np.maximum(2 * pieces.first_month - 1, 2 * began[owner]) - 2 * zero[owner]
+        end = np.minimum(2 * pieces.last_month + 1, 2 * ended[owner]) - 2 * zero[owner]
+        made = Spells(woman, np.arange(len(woman)), matrix, pieces.first_piece, pieces.row, start, end, closed.astype(np.uint8))
+        spells[transition] = _collapsed(made) if len(start) == len(woman) and 4 * len(matrix) < len(woman) else made
+    return spells, replace(model, levels=levels, terms=terms)
+
+
+def _collapsed(spells: Spells) -> Spells:
+    columns = (spells.row, spells.start, spells.end, spells.closed)
+    spell, example = distinct(columns, len(spells.woman))
+    return Spells(spells.woman, spell, spells.matrix, np.arange(len(example) + 1), *(column[example] for column in columns))

@@ -1,0 +1,1 @@
+"""Private. The Coale-McNeil schedule of first births, with covariates."""

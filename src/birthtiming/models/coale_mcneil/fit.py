@@ -1,0 +1,126 @@
+"""Fitting the Coale-McNeil schedule."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.histories.cells import show
+from birthtiming.histories.table import Histories
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.formulas import Formula, require_independent
+from birthtiming.inference.likelihood import summarise
+from birthtiming.inference.optimiser import maximise
+from birthtiming.models.coale_mcneil.likelihood import FirstBirths
+from birthtiming.models.coale_mcneil.schedule import PARAMETERS, cumulative, parameters
+from birthtiming.models.groups import Data, fit_groups, prepare
+from birthtiming.models.result import Fit
+
+# Data that end less than this many years past the mean age say little about the rest of the schedule.
+_NEAR_THE_MEAN = 1.0
+
+
+def fit_coale_mcneil(
+    histories: Data,
+    *,
+    mean: str | None = None,
+    sd: str | None = None,
+    proportion: str | None = None,
+    mothers_only: bool = False,
+    fixed: Mapping[str, float] | None = None,
+    as_of: str | None = None,
+    by: str | None = None,
+    bootstrap: int | Bootstrap = 0,
+    seed: int = 0,
+    threads: int = 1,
+) -> Fit:
+    """The mean and standard deviation of age at first birth, and the proportion who ever have one.
+
+    mean, sd, proportion: a formula for each parameter. By default, a constant.
+    mothers_only: use mothers alone, and estimate no proportion.
+    fixed: coefficients to hold, such as {"proportion": 0.8, "mean.black": 0}. A bare name is the Intercept.
+    """
+    formulas = {"mean": Formula.parse(mean).text, "sd": Formula.parse(sd).text}
+    if not mothers_only:
+        formulas["proportion"] = Formula.parse(proportion).text
+    elif Formula.parse(proportion).variables:
+        raise InputError("A fit of mothers only has no proportion. Remove --proportion or --mothers-only.")
+    resampling = Bootstrap.asked(bootstrap, seed, threads)
+    return fit_groups(prepare(histories, as_of), by, lambda group: _fit(group, formulas, fixed or {}, resampling))
+
+
+def _fit(histories: Histories, formulas: Mapping[str, str], fixed: Mapping[str, float], bootstrap: Bootstrap | None) -> Fit:
+    likelihood = FirstBirths(histories, formulas)
+    names = [f"{parameter}.{term}" for parameter, term in likelihood.keys]
+    held = {name if "." in name else f"{name}.Intercept": float(value) for name, value in fixed.items()}
+    for name in held.keys() - set(names):
+        raise InputError(f"fixed: the model has no coefficient '{name}'. {suggest(name, names)}")
+    free = np.array([name not in held for name in names])
+    for at, parameter in enumerate(PARAMETERS):
+        columns = np.flatnonzero((likelihood.parameter == at) & free)
+        terms = [likelihood.keys[column][1] for column in columns]
+        require_independent(likelihood.matrix[:, columns], terms, f"the {parameter}", histories.source)
+
+    objective = likelihood.objective(likelihood.design.weight)
+    start = _start(likelihood, np.array([held.get(name, 0.0) for name in names]), free)
+    optimum = maximise(objective, start, free)
+    if not np.isfinite(optimum.value):
+        raise likelihood.sample.cannot_fit("the data are impossible under the starting values", "Check the fixed coefficients, and keep each formula's constant")
+    estimate = summarise(likelihood, optimum, names, free, bootstrap)
+    details = likelihood.details | {
+        "fixed": np.flatnonzero(~free).tolist(),
+        "mean_row": (np.bincount(likelihood.pattern, likelihood.design.weight) @ likelihood.matrix / len(likelihood.pattern)).tolist(),
+        "observed": _observed_schedule(likelihood),
+    }
+    flags = _doubts(likelihood, optimum.point)
+    return Fit.of("coale_mcneil", ("parameter", "term"), likelihood.keys, estimate, likelihood.sample, likelihood.design, details, flags)
+
+
+def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """The coefficients that come closest to giving every woman the same, moderate schedule."""
+    mother, weight = likelihood.birth_age >= 0, likelihood.design.weight
+    ages = likelihood.birth_age[mother] + 0.5
+    mean = np.average(ages, weights=weight[mother])
+    sd = max(np.sqrt(np.average((ages - mean) ** 2, weights=weight[mother])), 1.5)
+    # Censoring hides late births, so the schedule is later and wider than the births seen so far.
+    reached = np.bincount(likelihood.interview_age, weight)
+    seen = reached @ cumulative(np.arange(len(reached)), mean, sd) / len(weight)
+    mean, sd = mean + 4 * (1 - seen), sd * (1 + 0.8 * (1 - seen))
+    seen = reached @ cumulative(np.arange(len(reached)), mean, sd)
+    for at, target in enumerate((mean, sd, min(weight[mother].sum() / seen, 0.95))):
+        own = likelihood.parameter == at
+        rest = target - likelihood.matrix[:, own] @ point[own]
+        if (own & free).any():
+            point[own & free] = np.linalg.lstsq(likelihood.matrix[:, own & free], rest, rcond=None)[0]
+    return point
+
+
+def _observed_schedule(likelihood: FirstBirths) -> list[float]:
+    """The life-table share who are mothers by each exact age from 0. For mothers only, nothing."""
+    if likelihood.mothers_only:
+        return []
+    mother, weight, ages = likelihood.birth_age >= 0, likelihood.design.weight, likelihood.interview_age.max()
+    births = np.bincount(likelihood.birth_age[mother], weight[mother], ages)
+    leaves = np.bincount(np.where(mother, likelihood.birth_age + 1, likelihood.interview_age), weight, ages + 1)
+    at_risk = np.cumsum(leaves[::-1])[::-1][1:]
+    hazard = np.divide(births, at_risk, out=np.zeros(ages), where=at_risk > 0)
+    return [0.0, *(1 - np.cumprod(1 - hazard)).tolist()]
+
+
+def _doubts(likelihood: FirstBirths, point: np.ndarray) -> list[str]:
+    mean, _, proportion = parameters(likelihood.matrix, likelihood.keys, point)
+    oldest = np.zeros(len(mean), dtype=np.intp)
+    np.maximum.at(oldest, likelihood.pattern, likelihood.interview_age)
+    if len(mean) > len(likelihood.pattern) / 20:  # Cells this small have no age range of their own.
+        oldest[:] = oldest.max()
+    flags = []
+    for cells, what in (
+        (proportion > 1, "boundary: the proportion exceeds 1"),
+        (oldest < mean + _NEAR_THE_MEAN, "the data end near or below the mean age"),
+    ):
+        if cells.any() and likelihood.patterns.shape[1]:
+            example = ", ".join(f"{name} = {show(value)}" for name, value in likelihood.patterns[cells].iloc[0].items())
+            flags.append(f"{what} in {cells.sum()} of {len(cells)} covariate cells ({example})")
+        elif cells.any():
+            flags.append(what)
+    return flags

@@ -1,0 +1,128 @@
+"""Chi-square tests that treat each single-year cohort as a multinomial over ages at first birth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.chi_square import NO_TEST, Test, pearson, pool_sparse
+from birthtiming.inference.delta import jacobian
+from birthtiming.inference.design import Influence
+from birthtiming.inference.formulas import distinct
+from birthtiming.models.coale_mcneil.likelihood import FirstBirths
+from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
+from birthtiming.models.result import Fit
+
+_LEAST_EXPECTED = 5
+
+
+@dataclass(frozen=True)
+class _Multinomials:
+    """Women in groups of one cohort and one covariate pattern. The last outcome is "no birth yet"."""
+
+    women: FirstBirths
+    group: np.ndarray
+    age: np.ndarray  # by group, at the interview
+    pattern: np.ndarray  # by group
+    outcome: np.ndarray  # by woman
+
+    @classmethod
+    def of(cls, fit: Fit, histories: Histories) -> "_Multinomials":
+        women = FirstBirths(histories, fit.details["formulas"])
+        group, example = distinct([women.interview_age, women.pattern], len(women.pattern))
+        outcome = np.where(women.birth_age < 0, women.interview_age.max(), women.birth_age)
+        return cls(women, group, women.interview_age[example], women.pattern[example], outcome)
+
+    def probabilities(self, by_exact_age: np.ndarray) -> np.ndarray:
+        """Groups by outcomes, from the share who are mothers by each exact age from 0."""
+        reached = np.take_along_axis(by_exact_age, np.minimum(np.arange(self.age.max() + 1), self.age[:, None]), axis=1)
+        if self.women.mothers_only:
+            reached = reached / reached[:, -1:]
+        return np.column_stack([np.diff(reached), 1 - reached[:, -1]])
+
+    def fitted(self, point: np.ndarray) -> np.ndarray:
+        mean, sd, proportion = (each[self.pattern, None] for each in parameters(self.women.matrix, self.women.keys, point))
+        by_exact_age = proportion * cumulative(np.arange(self.age.max() + 1), mean, sd)
+        by_exact_age[:, 0] = 0
+        return self.probabilities(by_exact_age)
+
+    def test(self, probabilities: np.ndarray, slopes: np.ndarray, error: np.ndarray, estimated: int | None) -> Test:
+        """`slopes` (groups, outcomes, parameters) and each woman's `error` in the parameters allow for estimation."""
+        design = self.women.design
+        size = np.bincount(self.group, design.weight)
+        blocks, expected, observed, own = [], [], [], []
+        for age in np.unique(self.age):
+            groups = np.flatnonzero(self.age == age)
+            counts = size[groups] @ probabilities[groups]
+            labels = pool_sparse(counts, _LEAST_EXPECTED)
+            pooling = np.eye(labels.max() + 1)[labels]
+            members = np.flatnonzero(self.women.interview_age == age)
+            indicator = pooling[self.outcome[members]]
+            own.append((members, indicator - (probabilities @ pooling)[self.group[members]]))
+            expected.append(counts @ pooling)
+            observed.append(design.weight[members] @ indicator)
+            blocks.append(np.einsum("g,gop->po", size[groups], slopes[groups]) @ pooling)
+        residual, start = -error @ np.hstack(blocks), 0
+        for members, values in own:
+            residual[members, start : start + values.shape[1]] += values
+            start += values.shape[1]
+        if estimated is None:  # A free schedule has as many parameters as the cohort with the most cells.
+            estimated = max(map(len, expected)) - 1
+        df = start - len(own) - estimated
+        if df < 1:
+            return NO_TEST
+        covariance = Influence(design, residual).covariance()
+        return pearson(np.concatenate(observed), np.concatenate(expected), covariance, df, design.degrees_of_freedom)
+
+
+def goodness_of_fit(fit: Fit, histories: Histories) -> Test:
+    if not fit.converged or not np.isfinite(fit.simple_variance).all():
+        return NO_TEST
+    cells = _Multinomials.of(fit, histories)
+    probabilities = cells.fitted(fit.values)
+    slopes = jacobian(cells.fitted, fit.values, fit.simple_variance).reshape(*probabilities.shape, -1)
+    error = cells.women.scores(fit.values).times(fit.simple_variance).by_woman()
+    return cells.test(probabilities, slopes, error, len(fit.values) - len(fit.details["fixed"]))
+
+
+def homogeneity(fit: Fit, histories: Histories) -> Test:
+    """Do the cohorts share one schedule, of any shape? That schedule is the pooled life table."""
+    cells = _Multinomials.of(fit, histories)
+    women, ages = cells.women, np.arange(cells.age.max())
+    born_at = women.birth_age[:, None] == ages
+    at_risk = ages < women.interview_age[:, None]
+    if women.mothers_only:  # Truncation turns time round: the hazard is of a birth at this age, given one by it.
+        at_risk &= women.birth_age[:, None] <= ages
+    else:
+        at_risk &= (women.birth_age[:, None] >= ages) | (women.birth_age[:, None] < 0)
+    exposure = np.maximum(women.design.weight @ at_risk, 1e-300)
+    hazard = women.design.weight @ born_at / exposure
+    error = (born_at - hazard * at_risk) / exposure
+
+    def probabilities(hazard: np.ndarray) -> np.ndarray:
+        if women.mothers_only:
+            by_exact_age = np.append(np.cumprod(1 - hazard[::-1])[::-1], 1)
+        else:
+            by_exact_age = np.append(0, 1 - np.cumprod(1 - hazard))
+        return cells.probabilities(np.tile(by_exact_age, (len(cells.age), 1)))
+
+    if len(np.unique(cells.age)) < 2:
+        return NO_TEST
+    pooled = probabilities(hazard)
+    slopes = jacobian(probabilities, hazard, np.diag((hazard * (1 - hazard)).clip(0) / exposure)).reshape(*pooled.shape, -1)
+    return cells.test(pooled, slopes, error, None)
+
+
+def schedules(fit: Fit, histories: Histories) -> pd.DataFrame:
+    """Observed and fitted shares with a first birth at each age, among the women who have completed it."""
+    cells = _Multinomials.of(fit, histories)
+    women, ages = cells.women, np.arange(cells.age.max())
+    size = np.bincount(cells.group, women.design.weight)
+    completed = size @ (ages < cells.age[:, None])
+    observed = women.birth_age[:, None] == ages
+    share = women.design.weight @ observed / completed
+    residual = (observed - share * (ages < women.interview_age[:, None])) / completed
+    errors = np.sqrt(np.diag(Influence(women.design, residual).covariance()).clip(0))
+    fitted = size @ cells.fitted(fit.values)[:, :-1] / completed
+    return pd.DataFrame({"age": ages, "observed": share, "std_error": errors, "fitted": fitted}).iloc[12:]

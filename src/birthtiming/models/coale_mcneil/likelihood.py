@@ -1,0 +1,67 @@
+"""Women's ages, collapsed to cells for the kernel."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
+from birthtiming.inference.design import Design, Influence
+from birthtiming.inference.formulas import Formula, covariates, distinct
+from birthtiming.inference.optimiser import Objective
+from birthtiming.models.coale_mcneil import _kernel
+from birthtiming.models.coale_mcneil.schedule import PARAMETERS, design_matrix
+
+
+class FirstBirths:
+    """With no formula for `proportion`, the likelihood is that of mothers only."""
+
+    longest_step = np.inf
+
+    def __init__(self, histories: Histories, formulas: Mapping[str, str]) -> None:
+        self.mothers_only = "proportion" not in formulas
+        self.sample = sample = Sample(histories)
+        if not self.mothers_only:
+            sample.need_all_women("Coale-McNeil for all women")
+        sample.need_first_deliveries(1)
+        parsed = {name: Formula(text) for name, text in formulas.items()}
+        frame = covariates(sample, dict.fromkeys(name for formula in parsed.values() for name in formula.variables))
+        born = histories.numbers("born")
+        interview_age = np.floor((histories.numbers("interviewed") - born) / 12)
+        birth_age = np.floor((histories.births[:, 0] - born) / 12)
+        mother = birth_age < interview_age  # The current, incomplete year of age is discarded.
+        if self.mothers_only:
+            sample.leave_out(~mother, "no first birth before her current year of age")
+        rows = sample.rows()
+        if not mother[rows].any():
+            raise sample.cannot_fit("no woman had a birth before her current year of age")
+        self.design = Design.of(histories, rows)
+        self.birth_age = np.where(mother, birth_age, -1)[rows].astype(np.intp)
+        self.interview_age = interview_age[rows].astype(np.intp)
+
+        self.pattern, example = distinct([frame[name].iloc[rows] for name in frame], len(rows))
+        self.patterns = frame.iloc[rows[example]]
+        levels = {name: formula.levels(self.patterns) for name, formula in parsed.items()}
+        self.details: dict[str, Any] = {"formulas": dict(formulas), "levels": levels}
+        self.matrix, self.keys = design_matrix(self.details, self.patterns)
+        self.parameter = np.array([PARAMETERS.index(name) for name, _ in self.keys], dtype=np.intp)
+
+        exit_age = self.interview_age if self.mothers_only else np.where(self.birth_age < 0, self.interview_age, -1)
+        cell, example = distinct([self.pattern, self.birth_age, exit_age], len(rows))
+        order = np.argsort(self.pattern[example], kind="stable")
+        self.cell = np.argsort(order)[cell]
+        self._cells = tuple(column[example[order]] for column in (self.pattern, self.birth_age, exit_age))
+
+    def _kernel(self, point: np.ndarray, weight: np.ndarray, scores: np.ndarray | None = None) -> tuple[float, np.ndarray, np.ndarray]:
+        pattern, birth_age, exit_age = self._cells
+        return _kernel.log_likelihood(point, self.matrix, self.parameter, pattern, birth_age, exit_age, weight, self.mothers_only, scores)
+
+    def objective(self, weight: np.ndarray) -> Objective:
+        by_cell = np.bincount(self.cell, weight)
+        return lambda point: self._kernel(point, by_cell)
+
+    def scores(self, point: np.ndarray) -> Influence:
+        scores = np.zeros((len(self._cells[0]), len(point)))
+        self._kernel(point, np.zeros(len(scores)), scores)
+        return Influence(self.design, scores, self.cell)

@@ -1,0 +1,37 @@
+"""The Coale-McNeil schedule, for predictions and simulation."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincc, gammainccinv
+
+from birthtiming.inference.formulas import Formula
+
+PARAMETERS = ("mean", "sd", "proportion")
+_K, _RATE, _SHIFT = 0.604, 1.896, 0.805
+
+
+def cumulative(age: Any, mean: Any, sd: Any) -> np.ndarray:
+    """G: the share of all first births that come before this exact age."""
+    return gammaincc(_K, np.exp(np.minimum(-_RATE * ((age - mean) / sd + _SHIFT), 700)))
+
+
+def draw_ages(mean: np.ndarray, sd: Any, proportion: Any, rng: np.random.Generator) -> np.ndarray:
+    """Exact ages at first birth; infinite for those who never have one. A proportion above 1 acts as 1."""
+    age = mean - sd * (np.log(gammainccinv(_K, rng.random(len(mean)))) / _RATE + _SHIFT)
+    return np.where(rng.random(len(mean)) < proportion, age, np.inf)
+
+
+def design_matrix(details: Mapping[str, Any], frame: pd.DataFrame) -> tuple[np.ndarray, list[tuple[str, str]]]:
+    """The parameters' matrices side by side, and each column's parameter and term."""
+    made = {name: Formula(text).matrix(frame, details["levels"][name]) for name, text in details["formulas"].items()}
+    keys = [(name, term) for name, (_, terms) in made.items() for term in terms]
+    return np.hstack([matrix for matrix, _ in made.values()]), keys
+
+
+def parameters(matrix: np.ndarray, keys: Any, coefficients: np.ndarray) -> tuple[np.ndarray, ...]:
+    """mu, sigma and E of each row. For mothers only, E is 1."""
+    masks = [np.array([key[0] == name for key in keys]) for name in PARAMETERS]
+    return tuple(matrix[:, mask] @ coefficients[mask] if mask.any() else np.ones(len(matrix)) for mask in masks)

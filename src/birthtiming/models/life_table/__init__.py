@@ -1,0 +1,1 @@
+"""Private. Ford's weighted life table of birth intervals."""

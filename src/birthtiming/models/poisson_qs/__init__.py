@@ -1,0 +1,1 @@
+"""Private. A Poisson process of births with quadratic-spline schedules."""

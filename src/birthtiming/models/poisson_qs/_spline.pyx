@@ -1,0 +1,133 @@
+"""Schmertmann's (2003) quadratic-spline schedule, with exact derivatives. Inputs are checked in Python.
+
+    W = min(0.75, 0.25 + 0.025 (P - alpha))      beta = 50, clamped to [H + (H - P)/3, H + 3 (H - P)]
+    knots: alpha, alpha + W (P - alpha), P, (P + H)/2, (H + beta)/2
+    f(P) = R, f'(P) = 0, f(H) = R/2, f(beta) = 0, f'(beta) = 0
+
+Each of the five pieces is written about its own anchor, which solves those conditions in closed form.
+"""
+
+from libc.math cimport exp, fabs, log1p
+
+import numpy as np
+
+# R, per 100 women, passes through a softplus of this width: unchanged above 3, and never negative.
+cdef double SOFTNESS = 0.1
+
+
+cdef struct Dual:
+    # A value and its derivatives in alpha, P and H.
+    double v, a, p, h
+
+
+cdef inline Dual mix(double s, Dual x, double t, Dual y, double constant) noexcept nogil:
+    """s x + t y + constant."""
+    return Dual(s * x.v + t * y.v + constant, s * x.a + t * y.a, s * x.p + t * y.p, s * x.h + t * y.h)
+
+
+cdef inline Dual line(double s, Dual x, double constant) noexcept nogil:
+    return Dual(s * x.v + constant, s * x.a, s * x.p, s * x.h)
+
+
+cdef inline Dual times(Dual x, Dual y) noexcept nogil:
+    return mix(y.v, x, x.v, y, -x.v * y.v)
+
+
+cdef inline Dual inverse(Dual x) noexcept nogil:
+    return line(-1 / (x.v * x.v), x, 2 / x.v)
+
+
+cdef inline Dual parabola(Dual height, double age, Dual anchor) noexcept nogil:
+    """height x (age - anchor)^2."""
+    cdef double gap = age - anchor.v
+    cdef Dual result = mix(gap * gap, height, -2 * gap * height.v, anchor, 0)
+    result.v = height.v * gap * gap
+    return result
+
+
+cdef struct Spline:
+    Dual alpha, peak, third_knot, beta
+    double second_knot, fifth_knot
+    Dual rising, before_peak, after_peak, bend, tail  # the pieces' curvatures
+
+
+cdef Spline spline(double alpha, double peak, double half) noexcept nogil:
+    cdef Spline s
+    s.alpha, s.peak = Dual(alpha, 1, 0, 0), Dual(peak, 0, 1, 0)
+    cdef Dual rise = Dual(peak - alpha, -1, 1, 0), d = Dual(half - peak, 0, -1, 1)
+    cdef Dual w = line(0.025, rise, 0.25) if rise.v < 20 else Dual(0.75, 0, 0, 0)
+    cdef Dual b = line(-1, s.peak, 50)  # beta - P
+    if b.v < 4 * d.v / 3:
+        b = line(4.0 / 3, d, 0)
+    elif b.v > 4 * d.v:
+        b = line(4, d, 0)
+    s.beta, s.third_knot = mix(1, s.peak, 1, b, 0), mix(1, s.peak, 0.5, d, 0)
+    s.second_knot, s.fifth_knot = alpha + w.v * rise.v, (half + s.beta.v) / 2
+    s.rising = inverse(times(w, times(rise, rise)))
+    s.before_peak = inverse(times(line(1, w, -1), times(rise, rise)))
+    cdef Dual over_d2 = inverse(times(d, d)), past_knot = mix(1, b, -0.5, d, 0)
+    s.after_peak = times(mix(2, times(past_knot, over_d2), -2, inverse(b), 0), inverse(mix(3, d, -3, b, 0)))
+    s.bend = mix(-2, over_d2, -4, s.after_peak, 0)
+    cdef Dual last = times(
+        mix(2, times(s.after_peak, b), 2, times(s.bend, past_knot), 0), inverse(mix(1, d, -1, b, 0))
+    )
+    s.tail = mix(1, mix(1, s.after_peak, 1, s.bend, 0), 1, last, 0)
+    return s
+
+
+cdef inline Dual shape(Spline* s, double age) noexcept nogil:
+    """f / R."""
+    if age <= s.alpha.v or age >= s.beta.v:
+        return Dual(0, 0, 0, 0)
+    if age < s.second_knot:
+        return parabola(s.rising, age, s.alpha)
+    if age < s.peak.v:
+        return line(1, parabola(s.before_peak, age, s.peak), 1)
+    if age < s.third_knot.v:
+        return line(1, parabola(s.after_peak, age, s.peak), 1)
+    if age < s.fifth_knot:
+        return mix(1, parabola(s.after_peak, age, s.peak), 1, parabola(s.bend, age, s.third_knot), 1)
+    return parabola(s.tail, age, s.beta)
+
+
+def schedule(double level, double alpha, double peak, double half, const double[::1] ages):
+    cdef Py_ssize_t at
+    cdef Spline s
+    result = np.empty(ages.shape[0])
+    cdef double[::1] rate = result
+    with nogil:
+        s = spline(alpha, peak, half)
+        for at in range(ages.shape[0]):
+            rate[at] = level * shape(&s, ages[at]).v
+    return result
+
+
+def surface(const double[:, ::1] predictors, const double[::1] ages):
+    """Rates by year and age, and their derivatives in each year's four linear predictors of equation 3.
+
+    Those are R per 100 women, alpha, and x and y in P = alpha + 1 + 20/(1 + e^x), H = P + 1 + 20/(1 + e^y).
+    """
+    cdef Py_ssize_t year, at
+    cdef double z, level, level_slope, to_peak, to_half, peak
+    cdef Spline s
+    cdef Dual f
+    rates = np.empty((predictors.shape[0], ages.shape[0]))
+    slopes = np.empty((predictors.shape[0], ages.shape[0], 4))
+    cdef double[:, ::1] rate = rates
+    cdef double[:, :, ::1] slope = slopes
+    with nogil:
+        for year in range(predictors.shape[0]):
+            z = predictors[year, 0] / SOFTNESS
+            level = SOFTNESS * ((z + fabs(z)) / 2 + log1p(exp(-fabs(z)))) / 100
+            level_slope = 0.01 / (1 + exp(-z))
+            to_peak, to_half = 1 / (1 + exp(predictors[year, 2])), 1 / (1 + exp(predictors[year, 3]))
+            peak = predictors[year, 1] + 1 + 20 * to_peak
+            s = spline(predictors[year, 1], peak, peak + 1 + 20 * to_half)
+            for at in range(ages.shape[0]):
+                f = shape(&s, ages[at])
+                rate[year, at] = level * f.v
+                slope[year, at, 0] = level_slope * f.v
+                slope[year, at, 1] = level * (f.a + f.p + f.h)
+                slope[year, at, 2] = level * (f.p + f.h) * -20 * to_peak * (1 - to_peak)
+                slope[year, at, 3] = level * f.h * -20 * to_half * (1 - to_half)
+    return rates, slopes

@@ -1,0 +1,158 @@
+"""Where each woman's exposure, dated births and gap lie among Appendix A's cells.
+
+A cohort is the women born in a year ending in June, and its cell at age a is the a-th such year after.
+An event lies in the middle of its month.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
+from birthtiming.inference.design import Design
+from birthtiming.inference.formulas import distinct
+from birthtiming.models.poisson_qs.surface import AGES
+
+STEPS = 24  # Places in a cell: half-months.
+WIDTH = len(AGES) + 1  # Cells in a cohort, the last of them empty.
+_ARRIVED_AS_A_CHILD = 12 * 10
+
+
+def june_year(month: np.ndarray) -> np.ndarray:
+    """The year, ending in June, that holds this month."""
+    return (month + 5) // 12 + 1900
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    sample: Sample
+    design: Design
+    cohorts: np.ndarray
+    # Places, by woman:
+    start: np.ndarray
+    end: np.ndarray
+    whole_life: np.ndarray
+    # By dated birth:
+    mother: np.ndarray
+    birth_cell: np.ndarray
+    # By woman with undated births:
+    gap_woman: np.ndarray
+    gap_from: np.ndarray
+    gap_to: np.ndarray
+    undated: np.ndarray
+
+    @cached_property
+    def cell_year(self) -> np.ndarray:
+        return (self.cohorts[:, None] + int(AGES[0]) + np.arange(WIDTH)).ravel()
+
+    @cached_property
+    def cell_age(self) -> np.ndarray:
+        """Each cell's position in `AGES`; one past the end for the empty cell."""
+        return np.tile(np.arange(WIDTH), len(self.cohorts))
+
+    @cached_property
+    def distinct_gaps(self) -> tuple[np.ndarray, np.ndarray]:
+        return distinct([self.gap_from, self.gap_to], len(self.gap_from))
+
+    @cached_property
+    def distinct_stretches(self) -> tuple[np.ndarray, np.ndarray]:
+        return distinct([self.start, self.end], len(self.start))
+
+    def woman_years(self, weight: np.ndarray) -> np.ndarray:
+        places = len(self.cell_year) * STEPS
+        present = np.cumsum(np.bincount(self.start, weight, places) - np.bincount(self.end, weight, places))
+        years = present.reshape(-1, STEPS).mean(axis=1)
+        return np.where(years > 1e-9 * weight.max(), years, 0)
+
+    def births(self, weight: np.ndarray) -> np.ndarray:
+        return np.bincount(self.birth_cell, weight[self.mother], len(self.cell_year))
+
+    def integral(self, by_cell: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """Of columns of rates by cell, between places of one cohort."""
+        by_cohort = by_cell.reshape(len(self.cohorts), WIDTH, -1)
+        before = (np.cumsum(by_cohort, axis=1) - by_cohort).reshape(by_cell.shape)
+        total = np.zeros((len(start), by_cell.shape[1]))
+        for sign, place in ((1, end), (-1, start)):
+            cell, into = np.divmod(place, STEPS)
+            total += sign * (before[cell] + (into / STEPS)[:, None] * by_cell[cell])
+        return total
+
+
+def locate(histories: Histories, half_cell: bool) -> Exposure:
+    sample = Sample(histories)
+    sample.need_months("Poisson-QS")
+    sample.need_all_women("Poisson-QS")
+    born, arrived, last = (histories.numbers(name) for name in ("born", "arrived", "birth_last"))
+    sample.leave_out(histories.incomplete & ~histories.gap_by_design, "undated delivery of unknown order")
+    if histories.has("foreign_born"):
+        foreign = histories.frame["foreign_born"].isin([1]).to_numpy()
+        sample.leave_out(foreign & np.isnan(arrived), "immigrant whose arrival is unknown")
+
+    # The choice must not depend on whether she has undated births: that would select on the outcome.
+    immigrants = np.flatnonzero(~np.isnan(arrived))
+    abroad = np.zeros(len(histories), dtype=np.intp)
+    abroad[immigrants] = (histories.births[immigrants] <= arrived[immigrants, None]).sum(axis=1)
+    asked = np.where(histories.gap_by_design, histories.dated, histories.numbers("dates_asked"))
+    backward = (arrived - born >= _ARRIVED_AS_A_CHILD) & (abroad >= asked)
+    sample.leave_out(backward & histories.incomplete & np.isnan(last), "immigrant whose last birth is undated")
+    rows = sample.rows()
+    if len(rows) < len(histories):
+        histories, backward = histories.subset(sample.keep), backward[rows]
+    return _places(sample, Design.of(sample.histories, rows), histories, backward, half_cell)
+
+
+def _places(sample: Sample, design: Design, histories: Histories, backward: np.ndarray, half_cell: bool) -> Exposure:
+    """`backward` marks the immigrants who are followed only back to their last birth or their arrival."""
+    births, dated = histories.births, histories.dated
+    arrived, last = histories.numbers("arrived"), histories.numbers("birth_last")
+    cohort = june_year(histories.numbers("born").astype(np.intp))
+    origin = 12 * (cohort + int(AGES[0]) - 1900) - 5  # the July that opens her first cell
+    base = (cohort - cohort.min()) * (WIDTH * STEPS)
+    top = STEPS * len(AGES)
+
+    def place(women: np.ndarray | slice, month: np.ndarray, halves: int, highest: int = top) -> np.ndarray:
+        return base[women] + np.clip(2 * (month.astype(np.intp) - origin[women]) + halves, 0, highest)
+
+    def birth_place(women: np.ndarray, month: np.ndarray) -> np.ndarray:
+        exact = place(women, month, 1, top - 1)
+        return np.minimum(exact // STEPS * STEPS + STEPS // 2, end[women]) if half_cell else exact
+
+    end = place(slice(None), histories.numbers("interviewed"), 2 if half_cell else 1)
+    start = base.copy()
+    immigrants = np.flatnonzero(~np.isnan(arrived))
+    start[immigrants] = np.minimum(place(immigrants, arrived[immigrants], 2), end[immigrants])
+
+    followed_back = np.flatnonzero(backward)
+    latest = np.fmax(last[followed_back], births[followed_back, np.maximum(dated[followed_back] - 1, 0)])
+    here = latest > arrived[followed_back]
+    mothers, months = [followed_back[here]], [latest[here]]
+    start[mothers[0]] = np.maximum(birth_place(mothers[0], months[0]), start[mothers[0]])
+    counted_after = np.where(backward, np.inf, np.nan_to_num(arrived, nan=-np.inf))
+    for child in (*births.T, last):
+        mothers.append(np.flatnonzero(child > counted_after))
+        months.append(child[mothers[-1]])
+    mother, month = np.concatenate(mothers), np.concatenate(months)
+
+    women = np.flatnonzero(histories.incomplete & ~backward)
+    gap_from, gap_to = start[women], end[women]
+    after_a_birth, before_the_last = dated[women] > 0, ~np.isnan(last[women])
+    opened, closed = women[after_a_birth], women[before_the_last]
+    gap_from[after_a_birth] = np.maximum(birth_place(opened, births[opened, dated[opened] - 1]), start[opened])
+    gap_to[before_the_last] = birth_place(closed, last[closed])
+    undated = histories.numbers("parity")[women] - dated[women] - before_the_last
+    return Exposure(
+        sample,
+        design,
+        np.arange(cohort.min(), cohort.max() + 1),
+        start,
+        end,
+        np.isnan(arrived),
+        mother,
+        place(mother, month, 1, top - 1) // STEPS,
+        women,
+        gap_from,
+        np.maximum(gap_to, gap_from),
+        undated,
+    )

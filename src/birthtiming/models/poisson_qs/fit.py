@@ -1,0 +1,196 @@
+"""Fitting the Poisson-QS surface."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from birthtiming.errors import InputError
+from birthtiming.histories.pool import pool
+from birthtiming.histories.table import Histories
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.likelihood import Estimate, summarise
+from birthtiming.inference.optimiser import Objective, Optimum, maximise
+from birthtiming.models.groups import Data, fit_groups, prepare
+from birthtiming.models.poisson_qs.exposure import WIDTH, Exposure, locate
+from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
+from birthtiming.models.poisson_qs.surface import AGES, TimeModel
+from birthtiming.models.result import Fit
+
+_MOST_KNOTS = 10
+_NAMES = {"R": "the level R", "alpha": "the starting age", "P": "the peak age", "H": "the age of half the peak"}
+
+
+def fit_poisson_qs(
+    histories: Data | Sequence[Data],
+    *,
+    years: tuple[int, int] | range | str | None = None,
+    knots: Sequence[float] | str | None = None,
+    half_cell: bool = False,
+    hold_before: int | None = None,
+    as_of: str | None = None,
+    by: str | None = None,
+    bootstrap: int | Bootstrap = 0,
+    seed: int = 0,
+    threads: int = 1,
+) -> Fit:
+    """Fertility by year and age, from complete or partial histories. Several surveys are pooled.
+
+    years: the first and last year to report. They do not change the fit, which uses all exposure.
+        By default, from the first year in which a woman is 25 to the last with exposure.
+    knots: the years at which the level may bend. By default, two, which split the prime-age exposure in thirds.
+    half_cell: move births to the middle of their cells, as the paper's Appendix A does.
+    hold_before: give every earlier year this year's schedule.
+    """
+    surveys = list(histories) if isinstance(histories, list | tuple) else [histories]
+    if not surveys:
+        raise InputError("Give at least one survey.")
+    reported, chosen = _years(years), _knots(knots)
+    resampling = Bootstrap.asked(bootstrap, seed, threads)
+
+    def fit_one(group: Histories) -> Fit:
+        exposure = locate(group, half_cell)
+        time = TimeModel(default_knots(exposure) if chosen is None else chosen, hold_before)
+        return fit_surface(exposure, time, reported, half_cell, resampling)
+
+    return fit_groups(pool([prepare(survey, as_of) for survey in surveys]), by, fit_one)
+
+
+def _years(years: tuple[int, int] | range | str | None) -> tuple[int, int] | None:
+    if years is None:
+        return None
+    try:
+        ends = [int(year) for year in (years.split(":") if isinstance(years, str) else years)]
+    except (ValueError, TypeError):
+        ends = []
+    if not ends or not 1500 <= ends[0] <= ends[-1] <= 2100:
+        raise InputError(f"years: '{years}' is no range of years. Give the first and the last, such as 1960:2000.")
+    return ends[0], ends[-1]
+
+
+def _knots(knots: Sequence[float] | str | None) -> list[float] | None:
+    if knots is None:
+        return None
+    try:
+        years = sorted({float(knot) for knot in (filter(None, knots.split(",")) if isinstance(knots, str) else knots)})
+    except (ValueError, TypeError):
+        years = [np.nan]
+    if len(years) > _MOST_KNOTS or not np.isfinite(years).all():
+        raise InputError(f"knots: '{knots}' is no list of up to {_MOST_KNOTS} years. Write them as 1970,1985.")
+    return years
+
+
+def prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
+    """Years, and each one's share of the woman-years at ages 18 to 35."""
+    prime = (exposure.cell_age + AGES[0] >= 18) & (exposure.cell_age + AGES[0] <= 35)
+    years, first = exposure.woman_years(exposure.design.weight), exposure.cell_year[0]
+    by_year = np.bincount(exposure.cell_year - first, years * prime)
+    if not (len(exposure.mother) or len(exposure.undated)):
+        raise exposure.sample.cannot_fit("these women have no births")
+    if np.count_nonzero(by_year) < 5:
+        raise exposure.sample.cannot_fit("these women have under five years of exposure at ages 18 to 35")
+    return first + np.arange(len(by_year)), by_year / by_year.sum()
+
+
+def default_knots(exposure: Exposure) -> list[float]:
+    years, share = prime_exposure(exposure)
+    inner = years[share > 0][1:-2]
+    return sorted({float(np.clip(year, inner[0], inner[-1])) for year in years[np.searchsorted(np.cumsum(share), [1 / 3, 2 / 3])]})
+
+
+def fit_surface(
+    exposure: Exposure, time: TimeModel, years: tuple[int, int] | None, half_cell: bool, bootstrap: Bootstrap | None
+) -> Fit:
+    rotation = _rotation(exposure, time)
+    likelihood = PartialHistories(exposure, time, rotation)
+    sample, weight = exposure.sample, exposure.design.weight
+    woman_years = exposure.woman_years(weight)
+    objective = likelihood.objective(weight)
+    optimum = maximise(objective, _start(likelihood, time, rotation, woman_years), None, likelihood.longest_step)
+    optimum = _best_starting_age(likelihood, objective, optimum, time.keys.index(("alpha", "a")))
+    estimate = summarise(likelihood, optimum, [_NAMES[name] for name, _ in time.keys], None, bootstrap)
+
+    dated, undated = likelihood.on_the_floor(optimum.point)
+    if dated or undated:
+        sample.warnings.append(f"births on the floor of {FLOOR:g}: {dated:,} dated, {undated:,} undated")
+    seen = (woman_years > 0) & (exposure.cell_age < len(AGES))
+    year, age = exposure.cell_year[seen], exposure.cell_age[seen]
+    adult = year[age + AGES[0] >= 25]
+    years = years or (int(adult.min() if len(adult) else year.min()), int(year.max()))
+    estimate = _unrotated(estimate, rotation)
+    level = time.basis(np.arange(years[0], years[1] + 1))[:, 0] @ estimate.values
+    details = {
+        "knots": list(time.knots),
+        "hold_before": time.hold_before,
+        "half_cell": half_cell,
+        "years": years,
+        "floor_births": dated + undated,
+        "first_year": int(year.min()),
+        "ages_seen": [(np.sort(age[year == each]) + int(AGES[0])).tolist() for each in range(year.min(), year.max() + 1)],
+        "notes": [f"knots: {', '.join(f'{knot:g}' for knot in time.knots) or 'none'}"],
+    }
+    flags = [f"boundary: the level R falls to zero in {int((level <= 0).sum())} of the years"] if (level <= 0).any() else []
+    return Fit.of("poisson_qs", ("parameter", "term"), time.keys, estimate, sample, exposure.design, details, flags)
+
+
+def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
+    """The time terms are nearly collinear. This makes them orthonormal over the years that hold the exposure."""
+    years, share = prime_exposure(exposure)
+    inside = years[share > 0]
+    for knot in time.knots:
+        if not max(inside[0], time.hold_before or 0) < knot < inside[-1]:
+            raise exposure.sample.cannot_fit(
+                f"the knot {knot:g} is not inside the years with women aged 18 to 35, {inside[0]} to {inside[-1]}",
+                "Move it, or leave the knots to the default",
+            )
+    weighted = (time.basis(years) * np.sqrt(share)[:, None, None]).reshape(-1, len(time.keys))
+    triangle = np.linalg.qr(weighted, mode="r")
+    if np.abs(np.diag(triangle)).min() < 1e-9:
+        raise exposure.sample.cannot_fit("the years of exposure are too few for these knots", "Use fewer knots")
+    return np.linalg.inv(triangle)
+
+
+def _start(likelihood: PartialHistories, time: TimeModel, rotation: np.ndarray, woman_years: np.ndarray) -> np.ndarray:
+    """One usual shape in all years, at the level that gives the number of births."""
+    shape = {("R", "a"): 10.0, ("alpha", "a"): 12.5, ("P", "a"): -0.2, ("H", "a"): 0.3}
+    coefficients = np.array([shape.get(key, 0.0) for key in time.keys])
+    exposure, weight = likelihood.exposure, likelihood.design.weight
+    births = weight[exposure.mother].sum() + weight[exposure.gap_woman] @ exposure.undated
+    coefficients[0] *= births / (woman_years @ likelihood.rates(np.linalg.solve(rotation, coefficients))[0])
+    return np.linalg.solve(rotation, coefficients)
+
+
+def _best_starting_age(likelihood: PartialHistories, objective: Objective, best: Optimum, alpha: int) -> Optimum:
+    """Births just under alpha sit on the floor and do not pull on it, so each whole age can hold a local maximum."""
+    young = np.bincount(likelihood.exposure.birth_cell % WIDTH, minlength=WIDTH) > 0
+    sign = float(np.sign(likelihood.basis[0, 1, alpha]))
+    for direction in (-1, 1):
+        while True:
+            age = sign * best.point[alpha]
+            crossed = np.floor(age) if direction < 0 else np.ceil(age)
+            if not (AGES[0] <= crossed <= 20 and young[int(crossed - AGES[0])]):
+                break
+            start = best.point.copy()
+            start[alpha] = sign * (crossed + 0.3 * direction)
+            value, gradient, hessian = objective(start)
+            if value + 2 * abs(gradient @ np.linalg.lstsq(hessian, gradient, rcond=None)[0]) < best.value:
+                break  # Four times what a Newton step promises would not catch up.
+            other = maximise(objective, start, None, likelihood.longest_step)
+            if not other.converged or other.value < best.value + 1e-6:
+                break
+            best = other
+    return best
+
+
+def _unrotated(estimate: Estimate, rotation: np.ndarray) -> Estimate:
+    def turned(matrix: np.ndarray) -> np.ndarray:
+        lost = np.abs(rotation) @ np.isnan(np.diag(matrix)) > 1e-12
+        return np.where(lost | lost[:, None], np.nan, rotation @ np.nan_to_num(matrix) @ rotation.T)
+
+    return replace(
+        estimate,
+        values=rotation @ estimate.values,
+        covariance=turned(estimate.covariance),
+        inverse_information=turned(estimate.inverse_information),
+        flags=tuple(dict.fromkeys(estimate.flags)),
+    )

@@ -1,0 +1,126 @@
+"""Does the surface fit the births, and are births Poisson?"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.special import pdtr
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.chi_square import NO_TEST, Test, pearson, pool_sparse
+from birthtiming.inference.delta import jacobian
+from birthtiming.inference.design import Influence, standard_errors
+from birthtiming.models.poisson_qs import _kernel
+from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, locate
+from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
+from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, FIVE_YEARS, TimeModel
+from birthtiming.models.result import Fit
+
+_LEAST_EXPECTED = 5
+_LEAST_WOMAN_YEARS = 50
+_AGE_EDGES = (20, 25, 30, 35)
+_AGE_BANDS = ("under 20", "20-24", "25-29", "30-34", "35+")
+_PARITIES = ("0", "1", "2", "3", "4", "5+")
+
+
+class Diagnosis:
+    def __init__(self, fit: Fit, histories: Histories) -> None:
+        self.fit = fit
+        self.exposure = locate(histories, fit.details["half_cell"])
+        self.likelihood = PartialHistories(self.exposure, TimeModel.of(fit.details))
+        self.design = self.exposure.design
+        self.rate = self.likelihood.rates(fit.values)[0]
+        self.totals = self.likelihood.totals(self.design.weight)
+        self.error = self.likelihood.scores(fit.values).times(fit.simple_variance)
+        self.age = self.exposure.cell_age + int(AGES[0])
+
+    def _test(
+        self, labels: pd.DataFrame, expected: np.ndarray, own: np.ndarray, residual: Callable[[np.ndarray], np.ndarray], df: int
+    ) -> tuple[pd.DataFrame, Test]:
+        """`own` is each woman's part of observed minus expected, and `residual` their total at any coefficients."""
+        observed = expected + self.design.weight @ own
+        cells = labels.assign(observed=observed, expected=expected)
+        if not self.fit.converged or not np.isfinite(self.fit.simple_variance).all():
+            return cells, NO_TEST
+        own += self.error.values @ jacobian(residual, self.fit.values, self.fit.simple_variance * 1e-4).T
+        covariance = Influence(self.design, own).covariance()
+        return cells, pearson(observed, expected, covariance, df, self.design.degrees_of_freedom)
+
+    def births_by_age_and_period(self) -> tuple[pd.DataFrame, Test]:
+        """Undated births are shared out over their gaps in proportion to the fitted rates."""
+        years = self.totals[0]
+        period, band = self.exposure.cell_year // 5 * 5, np.searchsorted(_AGE_EDGES, self.age, side="right")
+        groups, labels = [], []
+        for at, name in enumerate(_AGE_BANDS):
+            periods = np.unique(period[(band == at) & (years * self.rate > 0)])
+            expected = [years @ (self.rate * (band == at) * (period == each)) for each in periods]
+            pooled = pool_sparse(np.array(expected), _LEAST_EXPECTED)
+            for label in np.unique(pooled):
+                joined = periods[pooled == label]
+                groups.append((band == at) & np.isin(period, joined))
+                labels.append({"age": name, "period": f"{joined[0]}-{joined[-1] + 4}"})
+        member = np.column_stack(groups).astype(float)
+
+        def residual(point: np.ndarray) -> np.ndarray:
+            rate = self.likelihood.rates(point)[0]
+            by_rate = _kernel.log_likelihood(rate, rate[:, None], WIDTH, *self.totals, FLOOR)[3]  # type: ignore[call-arg,arg-type]
+            return (by_rate * rate) @ member
+
+        own = self.likelihood.woman_slopes(self.rate, member * self.rate[:, None])
+        return self._test(pd.DataFrame(labels), years * self.rate @ member, own, residual, len(labels) - len(self.fit.values))
+
+    def parities(self) -> tuple[pd.DataFrame, Test]:
+        """Children ever born against the Poisson distribution, by age. Immigrants' lives are only partly modelled."""
+        exposure, weight = self.exposure, self.design.weight
+        stretch, example = exposure.distinct_stretches
+        age = self.age[exposure.end[example] // STEPS]
+        band = np.where(exposure.whole_life, np.searchsorted((25, 35), age, side="right")[stretch], -1)
+        if band.max() < 0:
+            return pd.DataFrame(), NO_TEST
+        parity = np.minimum(exposure.sample.histories.numbers("parity")[self.design.rows], len(_PARITIES) - 1).astype(int)
+
+        def shares(point: np.ndarray) -> np.ndarray:
+            mean = exposure.integral(self.likelihood.rates(point)[0][:, None], exposure.start[example], exposure.end[example])
+            return np.diff(pdtr(np.arange(len(_PARITIES) - 1), mean), prepend=0, append=1)
+
+        fitted, sizes, poolings, own, labels = shares(self.fit.values), [], [], [], []
+        for at in np.unique(band[band >= 0]):
+            sizes.append(np.bincount(stretch, weight * (band == at), len(example)))
+            pooled = pool_sparse(sizes[-1] @ fitted, _LEAST_EXPECTED)
+            poolings.append(np.eye(pooled.max() + 1)[pooled])
+            own.append((poolings[-1][parity] - (fitted @ poolings[-1])[stretch]) * (band == at)[:, None])
+            names = [" or ".join(np.array(_PARITIES)[pooled == label]) for label in np.unique(pooled)]
+            labels += [{"age": ("under 25", "25-34", "35+")[at], "parity": name} for name in names]
+
+        def expected(point: np.ndarray) -> np.ndarray:
+            at_point = shares(point)
+            return np.concatenate([size @ at_point @ pooling for size, pooling in zip(sizes, poolings, strict=True)])
+
+        return self._test(pd.DataFrame(labels), expected(self.fit.values), np.hstack(own), lambda point: -expected(point), len(labels) - len(sizes))
+
+    def direct_rates(self) -> pd.DataFrame:
+        """Births over exposure beside the fitted rate, by five years of age and of time. For complete histories."""
+        years, births = self.totals[:2]
+        period = self.exposure.cell_year // 5 * 5
+        in_age_group = np.vstack([5 * FIVE_YEARS, np.zeros(len(AGE_GROUPS))])[self.exposure.cell_age]
+        columns = {
+            (name, int(first)): in_age_group[:, at] * (period == first)
+            for at, name in enumerate(AGE_GROUPS[:-1])
+            for first in np.unique(period)
+        }
+        columns = {key: column for key, column in columns.items() if years @ column >= _LEAST_WOMAN_YEARS}
+        if not columns:
+            return pd.DataFrame()
+        groups, member = pd.DataFrame(list(columns), columns=["age", "period"]), np.column_stack(list(columns.values()))
+        exposed = years @ member
+        direct = births @ member / exposed
+        # At a rate of one, a woman's slope is her births less her exposure.
+        counted = self.likelihood.woman_slopes(np.full(len(years), 1 - FLOOR), member)
+        lived = self.exposure.integral(member, self.exposure.start, self.exposure.end)
+        residual = (counted + lived * (1 - direct)) / exposed
+        return groups.assign(
+            woman_years=exposed,
+            direct=direct,
+            std_error=standard_errors(Influence(self.design, residual).covariance()),
+            fitted=years * self.rate @ member / exposed,
+        )

@@ -1,0 +1,88 @@
+"""Equation 1, as a function of coefficients in any basis of time."""
+
+import math
+
+import numpy as np
+
+from birthtiming.inference.design import Influence
+from birthtiming.inference.optimiser import Objective
+from birthtiming.models.poisson_qs import _kernel, _spline
+from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, Exposure
+from birthtiming.models.poisson_qs.surface import AGES, TimeModel
+
+# Added to a rate or a gap under a logarithm, so that a birth at age 8, or twins with no time between them,
+# cannot make the likelihood infinite. Real rates at ages 11 and 50 are of this order.
+FLOOR = 1e-5
+_LOG_FACTORIAL = np.array([math.lgamma(count + 1) for count in range(64)])
+_AGES_AND_EMPTY_CELL = np.append(AGES, 1000)
+_NUDGE = 1e-6
+
+
+class PartialHistories:
+    """The coefficients of Table B1 are `rotation` times this likelihood's."""
+
+    def __init__(self, exposure: Exposure, time: TimeModel, rotation: np.ndarray | None = None) -> None:
+        self.exposure, self.design = exposure, exposure.design
+        first, last = exposure.cell_year[0], exposure.cell_year[exposure.end // STEPS].max()
+        self.years = np.arange(first, last + 1)
+        self.basis = time.basis(self.years) @ (np.eye(len(time.keys)) if rotation is None else rotation)
+        self._cell = (np.minimum(exposure.cell_year, last) - first) * WIDTH + exposure.cell_age
+        self.longest_step = np.array([{"R": 8.0, "alpha": 1.0}.get(name, 0.7) for name, _ in time.keys])
+
+    def rates(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's rate, and its gradient."""
+        return self._by_cell(*_spline.surface(self.basis @ point, _AGES_AND_EMPTY_CELL))
+
+    def _by_cell(self, rate: np.ndarray, slope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return rate.ravel()[self._cell], (slope @ self.basis).reshape(rate.size, -1).take(self._cell, axis=0)
+
+    def totals(self, weight: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The kernel's data: woman-years and dated births by cell, and undated births by distinct gap."""
+        exposure = self.exposure
+        gap, example = exposure.distinct_gaps
+        undated = np.bincount(gap, weight[exposure.gap_woman] * exposure.undated, len(example)).astype(float)
+        births = exposure.births(weight).astype(float)
+        return exposure.woman_years(weight), births, exposure.gap_from[example], exposure.gap_to[example], undated
+
+    def objective(self, weight: np.ndarray) -> Objective:
+        years, births, gap_from, gap_to, undated = self.totals(weight)
+        constant = weight[self.exposure.gap_woman] @ _LOG_FACTORIAL[self.exposure.undated.astype(np.intp)]
+        flat_basis = self.basis.reshape(-1, self.basis.shape[2])
+
+        def evaluate(point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+            predictors = self.basis @ point
+            rate, slope = _spline.surface(predictors, _AGES_AND_EMPTY_CELL)
+            value, gradient, hessian, by_rate = _kernel.log_likelihood(
+                *self._by_cell(rate, slope), WIDTH, years, births, gap_from, gap_to, undated, FLOOR
+            )
+            # The spline's own second derivatives: differences of its exact slopes, year by year.
+            pull = np.bincount(self._cell, by_rate, rate.size).reshape(len(rate), 1, WIDTH)
+            nudged = [pull @ _spline.surface(predictors + step, _AGES_AND_EMPTY_CELL)[1] for step in _NUDGE * np.eye(4)]
+            bend = (np.concatenate(nudged, axis=1) - pull @ slope) / _NUDGE
+            curvature = flat_basis.T @ (bend @ self.basis).reshape(flat_basis.shape)
+            return value - constant, gradient, hessian + (curvature + curvature.T) / 2
+
+        return evaluate
+
+    def scores(self, point: np.ndarray) -> Influence:
+        return Influence(self.design, self.woman_slopes(*self.rates(point)))
+
+    def woman_slopes(self, rate: np.ndarray, slope: np.ndarray) -> np.ndarray:
+        """How each woman's log likelihood moves when the cells' rates move along each column of `slope`."""
+        from scipy.sparse import csr_array
+
+        exposure = self.exposure
+        stretch, example = exposure.distinct_stretches
+        scores = -exposure.integral(slope, exposure.start[example], exposure.end[example])[stretch]
+        dated = 1 / (rate[exposure.birth_cell] + FLOOR)
+        scores += csr_array((dated, (exposure.mother, exposure.birth_cell)), (len(scores), len(rate))) @ slope
+        gaps = exposure.integral(np.column_stack([rate, slope]), exposure.gap_from, exposure.gap_to)
+        scores[exposure.gap_woman] += (exposure.undated / (gaps[:, 0] + FLOOR))[:, None] * gaps[:, 1:]
+        return scores
+
+    def on_the_floor(self, point: np.ndarray) -> tuple[int, int]:
+        """The numbers of dated and of undated births to which the model gives less than the floor."""
+        exposure, rate = self.exposure, self.rates(point)[0]
+        gap, example = exposure.distinct_gaps
+        gaps = exposure.integral(rate[:, None], exposure.gap_from[example], exposure.gap_to[example])[:, 0]
+        return int((rate < FLOOR)[exposure.birth_cell].sum()), int(exposure.undated[(gaps < FLOOR)[gap]].sum())

@@ -1,0 +1,1 @@
+"""Private. The figure style. Importing this package does not load matplotlib."""

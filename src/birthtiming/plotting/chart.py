@@ -1,0 +1,25 @@
+"""How to draw a tidy table. This is data: figures are drawn from it later, in one style."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The column `ours` against `x`, with a 95% band from `std_error`.
+
+    Where the table has them, `published` is drawn as marks, and a stretch that is not `complete` is dotted.
+    """
+
+    x: str
+    x_label: str
+    y_label: str
+    series: str | None = None
+    panel: str | None = None
+    marks: Sequence[str] = ()  # The series to draw as points, not lines.
+    # For a series of marks, the line whose colour it takes, as pairs.
+    colour_like: Sequence[Sequence[str]] = ()
+    published_label: str = "Published"
+    share_y: bool = True
+    from_zero: bool = False
+    log_axes: bool = False
