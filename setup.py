@@ -8,7 +8,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_py import build_py
 
-WORKFLOW_FOLDERS = ("config", "envs", "rules", "scripts")
+WORKFLOW_FOLDERS = ("config", "envs", "profiles", "rules", "scripts")
 
 
 class BuildWithWorkflow(build_py):

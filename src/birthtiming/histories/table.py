@@ -46,6 +46,7 @@ class Histories:
     source: str
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()  # The file's other columns.
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -69,7 +70,7 @@ class Histories:
         for spelling in (name, name.strip().lower()):
             if spelling in self._frame:
                 return self._frame[spelling]
-        known = [column for column in self._frame if not is_date(column)]
+        known = [column for column in (*self._frame, *self.unread) if not is_date(column)]
         raise InputError(f"{self.source} has no column '{name}', which {asked_by} names. {suggest(name, known)}")
 
     def numbers(self, column: str) -> np.ndarray:

@@ -32,6 +32,7 @@ class Wanted:
 
     required: frozenset[str]
     also: Callable[[str], bool]
+    passed_over: list[str] = field(default_factory=list)  # Filled by `choose`, to suggest in later messages.
 
     def choose(self, headers: Sequence[object], path: Path) -> dict[int, str]:
         """Position -> name. A column with no header, such as R's row names, is passed over."""
@@ -43,6 +44,7 @@ class Wanted:
                 f"the command. {suggest(absent[0], filter(None, names))}"
             )
         chosen = {at: name for at, name in enumerate(names) if name and (name in self.required or self.also(name))}
+        self.passed_over[:] = [name for at, name in enumerate(names) if name and at not in chosen]
         for name, count in Counter(chosen.values()).items():
             if count > 1:
                 raise InputError(f"{path}: the column '{name}' is repeated. Rename or remove one.")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from birthtiming.errors import InputError
@@ -39,8 +40,8 @@ def read_histories(
     """
     options = _given(encoding=encoding, decimal=decimal, sheet=sheet)
     style = _style(date_order, first_year)
-    required = frozenset({"born", "interviewed", *map(column_name, covariates or ())})
-    wanted = Wanted(required, lambda name: covariates is None or name in RESERVED or is_date(name))
+    named = {*RESERVED, *map(column_name, covariates or ())}
+    wanted = Wanted(frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_date(name))
     table = read_table(Path(path), wanted, options)
     for name, labels in table.labels.items():
         column = table.frame[name]
@@ -53,7 +54,7 @@ def read_histories(
                 f"'{labels[coded.iloc[0]]}', were read as numbers"
             )
     histories = check(Cells(table.frame, str(path), style, drop_impossible))
-    return histories.noting({"empty row": table.empty_rows}, table.warnings)
+    return replace(histories, unread=tuple(wanted.passed_over)).noting({"empty row": table.empty_rows}, table.warnings)
 
 
 def read_survey(

@@ -40,6 +40,7 @@ class Records:
     left_out: Counter[str] = field(default_factory=Counter)
     notes: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+    found_checksums: dict[Path, str] = field(default_factory=dict)
     _tables: dict[str, RawTable] = field(default_factory=dict)
 
     def all_of(self, section: str) -> Rows:
@@ -115,7 +116,10 @@ class Records:
         entry, path = self.recipe.files[file], self.paths[file]
         name = Path(entry["path"]).name
         expected = self.checksums.get(name, entry.get("sha256"))
-        if expected is None or (found := found or checksum(path)) == expected.lower():
+        if expected is None:
+            return
+        found = self.found_checksums[path] = found or checksum(path)
+        if found == expected.lower():
             return
         if path not in self.named_by_user:
             raise InputError(

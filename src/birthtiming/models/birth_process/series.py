@@ -16,7 +16,6 @@ from birthtiming.histories.checks import column_name
 from birthtiming.histories.dates import format_month
 
 _KEYS = {"year": (1500, 2100), "quarter": (1, 4), "month": (1, 12), "age": (0, 120)}
-SeriesSource = pd.DataFrame | str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +26,9 @@ class Series:
     columns: Mapping[str, np.ndarray]
 
     @classmethod
-    def read(cls, given: SeriesSource) -> "Series":
+    def read(cls, given: "SeriesSource") -> "Series":
+        if isinstance(given, Series):
+            return given
         if isinstance(given, pd.DataFrame):
             cells = Cells(given.rename(columns=column_name), "the series")
         else:
@@ -88,3 +89,6 @@ class Series:
                     "when women are at risk. Extend the series, or choose cohorts and --as-of so that it covers them."
                 )
         return found
+
+
+SeriesSource = Series | pd.DataFrame | str | os.PathLike[str]

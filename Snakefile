@@ -1,0 +1,37 @@
+"""raw files -> histories -> subgroups -> fits -> tests, counterfactuals -> tables -> figures, scorecard, report
+
+`snakemake --list-target-rules` lists the targets, and docs/settings.md the settings.
+"""
+
+from snakemake.utils import min_version
+
+from birthtiming.workflow import session
+
+min_version("9.27")
+
+plan = session.begin(workflow, config)
+
+
+rule all:
+    input:
+        "results/report.html",
+
+
+include: "rules/common.smk"
+include: "rules/targets.smk"
+include: "rules/surveys.smk"
+include: "rules/fits.smk"
+include: "rules/analysis.smk"
+include: "rules/exhibits.smk"
+
+
+onstart:
+    session.started()
+
+
+onsuccess:
+    session.succeeded(plan)
+
+
+onerror:
+    session.failed()

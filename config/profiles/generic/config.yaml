@@ -1,0 +1,29 @@
+# uv run --extra cluster snakemake --profile config/profiles/generic
+# For another scheduler, copy this folder and rewrite the three commands. The first must print the job's id, and
+# the second "running", "success" or "failed". These are Slurm's.
+executor: cluster-generic
+cluster-generic-submit-cmd: >-
+  mkdir -p logs/cluster &&
+  sbatch --parsable --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}
+  --output=logs/cluster/%j.log
+cluster-generic-status-cmd: >-
+  sh -c 'case $(squeue --noheader --states=all --format=%T --jobs="${1%%;*}") in
+  COMPLETED) echo success;; PENDING|CONFIGURING|RUNNING|COMPLETING|SUSPENDED) echo running;; *) echo failed;; esac' status
+cluster-generic-cancel-cmd: scancel
+jobs: 100
+cores: 2 # Of one submission, which may hold a group of small jobs.
+retries: 2 # Memory and run time double with each.
+latency-wait: 60
+show-failed-logs: true
+groups:
+  - simulate_survey=surveys
+  - read_survey=surveys
+  - fit_life_table=fits
+  - fit_coale_mcneil=fits
+  - fit_poisson_qs=fits
+  - fit_birth_process=fits
+  - chi_square_tests=analysis
+  - simulate_counterfactuals=analysis
+  - make_tables=analysis
+  - join_bootstrap=joins
+group-components: [surveys=4, fits=4, analysis=2, joins=8]

@@ -1,0 +1,75 @@
+"""From raw files to subgroups."""
+
+
+rule simulate_survey:
+    output:
+        raw="results/raw/{survey}.csv",
+    log:
+        "logs/simulate_survey/{survey}.log",
+    params:
+        task=lambda wildcards: plan.simulate_task(wildcards.survey),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    script:
+        "../scripts/simulate_survey.py"
+
+
+rule make_series:
+    output:
+        table="results/series/{paper}/{name}.csv",
+    log:
+        "logs/make_series/{paper}/{name}.log",
+    params:
+        task=lambda wildcards: plan.series_task(wildcards.paper, wildcards.name),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    script:
+        "../scripts/make_series.py"
+
+
+rule read_survey:
+    input:
+        raw=raw_files,
+    output:
+        table=HISTORIES,
+        notes="results/notes/surveys/{survey}.json",
+    log:
+        "logs/read_survey/{survey}.log",
+    params:
+        task=lambda wildcards: plan.read_task(wildcards.survey),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    script:
+        "../scripts/read_survey.py"
+
+
+checkpoint split_subgroups:
+    input:
+        tables=lambda wildcards: expand(HISTORIES, survey=plan.datasets[wildcards.paper, wildcards.dataset].surveys),
+    output:
+        folder=directory(SUBGROUPS),
+        notes="results/notes/subgroups/{paper}/{dataset}.json",
+    log:
+        "logs/split_subgroups/{paper}/{dataset}.log",
+    params:
+        task=lambda wildcards: plan.subgroups_task(wildcards.paper, wildcards.dataset),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    script:
+        "../scripts/split_subgroups.py"

@@ -1,0 +1,59 @@
+"""A named target for each stage and for each paper."""
+
+
+rule everything:
+    """Also draw every figure on every dataset."""
+    input:
+        "results/report.html",
+    output:
+        touch(session.EVERYTHING_MARK),
+    localrule: True
+
+
+rule histories:
+    input:
+        expand(HISTORIES, survey=plan.surveys),
+
+
+rule subgroups:
+    input:
+        per_dataset(SUBGROUPS),
+
+
+rule fits:
+    input:
+        [file for key in plan.datasets for file in per_subgroup(FINAL_FITS, *key)],
+
+
+rule tests:
+    input:
+        per_dataset(TESTS),
+
+
+rule counterfactuals:
+    input:
+        per_dataset(COUNTERFACTUALS),
+
+
+rule tables:
+    input:
+        per_dataset(EXHIBITS, with_surveys=False),
+
+
+rule figures:
+    input:
+        expand(DRAWN, paper=plan.papers),
+
+
+rule exhibits:
+    input:
+        "results/exhibits.csv",
+
+
+for name in plan.papers:
+
+    rule:
+        name:
+            name
+        input:
+            DRAWN.format(paper=name),

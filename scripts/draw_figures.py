@@ -1,0 +1,5 @@
+from birthtiming.workflow.figures import draw
+from birthtiming.workflow.job import job
+
+with job(snakemake) as task:
+    draw(task, snakemake.input, snakemake.output.folder, snakemake.output.drawn)

@@ -1,0 +1,5 @@
+from birthtiming.workflow.fitting import fit
+from birthtiming.workflow.job import job
+
+with job(snakemake) as task:
+    fit(task, snakemake.input.women, snakemake.input.series, snakemake.output.fits, snakemake.threads)

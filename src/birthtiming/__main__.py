@@ -1,0 +1,5 @@
+import sys
+
+from birthtiming.cli import main
+
+sys.exit(main())

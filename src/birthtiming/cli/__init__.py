@@ -1,0 +1,34 @@
+"""Private. The `birthtiming` command. Its options and output are public; these modules are not."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from birthtiming.cli.options import parser
+from birthtiming.errors import InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options, others = parser().parse_known_args(arguments)
+    if others and options.command != "run":
+        parser().parse_args(arguments)
+    try:
+        # Each command's code is loaded only now, so that --help answers at once.
+        if options.command in ("run", "init"):
+            from birthtiming.cli import study
+
+            return study.run(options.directory, others) if options.command == "run" else study.init(options.directory)
+        from birthtiming.cli import commands
+
+        (commands.read if options.command == "read" else commands.fit)(options)
+    except InputError as error:
+        print(f"birthtiming: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"birthtiming: {error.filename or 'the output'}: {error.strerror}. Check the path and the free space.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,1 @@
+"""Private. One package a paper: its samples, simulated survey, fits, tests, tables and figures."""

@@ -1,0 +1,1 @@
+"""Private. Bloom and Trussell (1983): delayed childbearing and childlessness."""

@@ -1,0 +1,121 @@
+"""Tables of the tests, the prose's shares, the two channels, the projections, and the paper's slips."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.delta import delta
+from birthtiming.models.coale_mcneil.schedule import cumulative
+from birthtiming.papers.bloom1983.printed import estimates
+from birthtiming.papers.bloom1983.samples import PAPER, PLAIN, bounds
+from birthtiming.papers.bloom1983.tables import chosen_fits
+from birthtiming.papers.published import beside, from_rounded, printed
+from birthtiming.papers.results import Results, doubt, slips_table
+from birthtiming.report.exhibit import Table, Unavailable
+
+_AS_PROSE, _EXACT = "24.5 to 34.5, as the prose", "exact ages 25 to 35"
+_SHARE_NOTE = (
+    "The projected share of first births at ages 25-34. The prose's values fit exact ages 24.5 to 34.5, and are set "
+    "beside each survey's oldest and youngest cohort, which it does not name."
+)
+
+
+def _late_shares(point: np.ndarray) -> np.ndarray:
+    return np.diff(cumulative(np.array([[24.5, 34.5], [25, 35]]), point[0], point[1]))[:, 0]
+
+
+def _shares_table(rows: list[dict[str, object]], scored: bool) -> Table:
+    if not rows:
+        raise Unavailable("No cohort could be fitted.")
+    cohorts = printed(PAPER, "table1").query("cohort != '24-34'").groupby("survey")["cohort"].agg(youngest="first", oldest="last")
+    claims = printed(PAPER, "claims").rename(columns={"share_25_34": "published"})
+    claims["cohort"] = [cohorts.loc[survey, end] for survey, end in zip(claims["survey"], claims["end"], strict=True)]
+    ours = pd.DataFrame(rows)
+    claims = claims[claims["survey"].isin(ours["survey"])][["survey", "cohort", "published"]].assign(ages=_AS_PROSE, rounding=0.01)
+    cells = beside(ours, claims, ["survey", "cohort", "ages"]).assign(scored=scored)
+    return Table(cells, ["cohort"], ["ages"], ["survey"], note=_SHARE_NOTE)
+
+
+def _share_rows(about: dict[str, str], values: np.ndarray, errors: np.ndarray) -> list[dict[str, object]]:
+    return [{**about, "ages": ages, "ours": value, "std_error": error} for ages, value, error in zip((_AS_PROSE, _EXACT), values, errors, strict=True)]
+
+
+def late_births(results: Results) -> Table:
+    rows = []
+    for sample, _, cohort, name, fit in chosen_fits(results):
+        if name == PLAIN and fit.fitted:
+            rows += _share_rows({"survey": sample, "cohort": cohort} | doubt(fit), *delta(_late_shares, fit.values, fit.variance))
+    return _shares_table(rows, scored=False)
+
+
+def late_births_in_print(results: Results) -> Table:
+    rows = []
+    for row in printed(PAPER, "table1").itertuples():
+        rows += _share_rows({"survey": row.survey, "cohort": row.cohort}, *from_rounded(_late_shares, np.array([row.mu, row.sigma]), 0.1))
+    return _shares_table(rows, scored=True)
+
+
+def nested_tests(results: Results) -> Table:
+    note = (
+        "p_uncorrected takes the likelihood ratio for a chi-square, as the paper does. Draw conclusions from p_ratio, "
+        "which has Rao and Scott's correction. There is no ratio where the larger model holds E fixed."
+    )
+    return Table(results.frame("nested", "This dataset has no covariates."), note=note)
+
+
+def fit_tests(results: Results) -> Table:
+    tests = results.frame("fit_tests", "No cohort could be tested.")
+    fit = tests[tests["test"] == "goodness of fit"]
+    findings = [
+        f"Pearson's test as the papers use it rejects the Coale-McNeil schedule in {(fit['p_uncorrected'] < 0.05).sum()} of "
+        f"{len(fit)} cohorts; corrected for the survey's design, in {(fit['p_value'] < 0.05).sum()}."
+    ]
+    note = "Pearson's statistic for the model with no covariates. Draw conclusions from the last column, which has Rao and Scott's correction."
+    if results.evidence == "simulated":
+        note += " These women were drawn with covariates, so the model with none is not exactly true of them."
+    return Table(tests, note=note, findings=findings if results.evidence in ("original", "same-population") else ())
+
+
+def channels(results: Results) -> Table:
+    cells = results.frame("channels", "It needs converged fits with covariates for the two cohorts named under counterfactuals.compare.")
+    note = "The change that comes from who the women are, and from what their traits do. ! marks a flagged fit."
+    return Table(cells, ["measure"], ["part"], ["sample"], note=note)
+
+
+def projections(results: Results) -> Table:
+    cells = results.frame("projections", "It needs real women aged 40 or more, and the setting censor_at.")
+    until = next(iter(results.fit_settings.values()))["project_to"]
+    overall = cells[cells["women_of"] == "all"].pivot_table("ours", "censored_at", "share_childless")
+    projected = ", ".join(f"{100 * share:.1f}% from age {age}" for age, share in overall["projected"].items())
+    finding = f"Of the women observed to {until}, {100 * overall['observed'].iloc[0]:.1f}% were childless. The model projects {projected}."
+    note = f"Each woman is censored at a birthday, and the share childless at {until} is projected as 1 - E G({until}). ! marks a flagged fit."
+    return Table(cells, ["women_of", "women", "censored_at"], ["share_childless"], ["sample"], note=note, findings=[finding])
+
+
+def slips(results: Results) -> Table:
+    college = estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'").set_index("cohort")["estimate"]
+    older = college[[bounds(cohort)[0] >= 35 for cohort in college.index]]
+    shares = late_births_in_print(results).cells.set_index(["survey", "cohort", "ages"])
+
+    def pair(survey: str, ages: str, column: str = "ours") -> str:
+        cohorts = shares.loc[survey].dropna(subset="published").index.get_level_values("cohort")[::-1]
+        return " and ".join(f"{shares.loc[(survey, cohort, ages), column]:.{2 if column == 'published' else 3}f}" for cohort in cohorts)
+
+    return slips_table(
+        [
+            (
+                "Section IV.B",
+                "The prose puts the effect of college on E at about zero from age 35 up, and near 0.25 for the youngest cohorts. Table IV has "
+                f"{older.iloc[0]:.2f} at 35 and {older.mean():.2f} on average from there, and {', '.join(f'{value:.2f}' for value in college.iloc[:4])} at 25 to 28.",
+            ),
+            (
+                "Section IV.A",
+                f"The prose's shares of first births at ages 25-34 in the NSFG, {pair('NSFG', _AS_PROSE, 'published')}, fit exact ages 24.5 to 34.5, "
+                f"which give {pair('NSFG', _AS_PROSE)}. Ages 25 to 35 give {pair('NSFG', _EXACT)}.",
+            ),
+            (
+                "Section IV.A",
+                f"For the CPS the prose has {pair('CPS', _AS_PROSE, 'published')}, but Table I's oldest and youngest cohorts give {pair('CPS', _AS_PROSE)}. "
+                "It may mean other cohorts.",
+            ),
+        ]
+    )

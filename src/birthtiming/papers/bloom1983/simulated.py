@@ -1,0 +1,53 @@
+"""Surveys drawn from the printed estimates: each printed column gets a sample of its own, of the paper's size."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.dates import parse_option
+from birthtiming.models.coale_mcneil.schedule import draw_ages
+from birthtiming.papers.bloom1983.printed import FIT, estimates
+from birthtiming.papers.bloom1983.samples import SPECIFICATIONS, bounds
+from birthtiming.papers.jobs import DRAWN_FOR, Settings
+
+_EDUCATION = np.array(["less_than_high_school", "high_school", "more_than_high_school"])
+_SPARE = 3  # Times the sample size drawn where only mothers are kept.
+
+
+def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    columns = estimates()
+    # The scan left too little of Table II's columns with covariates on sigma to draw from.
+    columns = columns[columns["specification"] != "mu_sigma_covariates"]
+    lost = (columns["parameter"] + "." + columns["term"]).map(settings["illegible"])
+    columns = columns.assign(estimate=columns["estimate"].fillna(lost))
+    columns = columns.sort_values("specification", kind="stable", key=lambda names: names.map(list(SPECIFICATIONS).index))
+    return pd.concat([_sample(column, settings, rng) for _, column in columns.groupby(FIT, sort=False)], ignore_index=True)
+
+
+def _sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    survey, cohort, specification, wanted = column[[*FIT, "n"]].iloc[0]
+    mothers_only = "e" not in set(column["parameter"])
+    size, shares = wanted * (_SPARE if mothers_only else 1), settings["shares"]
+    terms = {name: (rng.random(size) < shares[name]).astype(int) for name in ("black", "non_catholic", "rural", "worked_before_first_birth")}
+    education = (rng.random(size)[:, None] < [shares["ed_hs"] + shares["ed_gt_hs"], shares["ed_gt_hs"]]).sum(axis=1)
+    terms |= {"constant": np.ones(size), "ed_hs": education == 1, "ed_gt_hs": education == 2}
+    value = {
+        name: rows["estimate"].to_numpy() @ np.array([terms[term] for term in rows["term"]], dtype=float)
+        for name, rows in column.groupby("parameter")
+    }
+    youngest, oldest = bounds(cohort)
+    interviewed = parse_option(settings["interviewed"][survey], "interviewed")
+    born = interviewed - rng.integers(12 * youngest, 12 * (oldest + 1), size)
+    birth = born + np.floor(12 * draw_ages(value["mu"], value["sigma"], value.get("e", 1), rng))
+    women = pd.DataFrame(
+        {
+            "born": born,
+            "interviewed": interviewed,
+            "birth_1": np.where(birth <= interviewed, birth, np.nan),
+            "sample": survey,
+            DRAWN_FOR: f"{cohort}|{specification}",
+            "education": _EDUCATION[education],
+            "religion": np.where(terms["non_catholic"], "other", "catholic"),
+        }
+        | {name: terms[name] for name in ("black", "rural", "worked_before_first_birth")}
+    )
+    return women.dropna(subset="birth_1").head(wanted) if mothers_only else women

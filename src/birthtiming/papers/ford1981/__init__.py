@@ -1,0 +1,1 @@
+"""Private. Ford (1981): life tables of birth intervals."""

@@ -1,0 +1,103 @@
+"""The paper's intervals, age groups and months, and which women make each curve."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from birthtiming.histories.dates import year_of
+from birthtiming.histories.subgroups import members
+from birthtiming.histories.table import Histories
+from birthtiming.models.life_table.curve import Intervals
+from birthtiming.papers.jobs import Settings, drawn_for, mask_of
+
+PAPER = "ford1981"
+ALL, ALL_AGES = "all", "15-44"
+ORDERS = range(1, 7)
+# Age at first marriage, or at the birth before.
+AGE_GROUPS = {
+    1: ("<19", "19-21", "22+"),
+    2: ("<21", "21-23", "24+"),
+    3: ("<23", "23-26", "27+"),
+    4: ("<25", "25-29", "30+"),
+    5: ("<27", "27-31", "32+"),
+    6: ("<29", "29-33", "34+"),
+}
+# Table 12 closes or omits the oldest group, to keep its periods comparable.
+PERIOD_AGE_GROUPS = {
+    order: (*groups[:2], *{1: ["22-34"], 2: ["24-35"], 3: ["27-35"]}.get(order, ())) for order, groups in AGE_GROUPS.items()
+}
+PREMARITAL, MARITAL = "first_birth_0_7_months", "first_birth_8_plus_months"
+BEGAN, MARRIED = "began", "married"
+FIGURE_MONTHS = np.array([0, 3, 5, 7, 9, 10, 11, 12, 15, 18, 21, 24, 27, 30, 36, 42, 48, 54, 60])
+
+
+def printed_months(order: int) -> np.ndarray:
+    return np.array([7, 12, 18, 24, 30, 36, 48, 60][order > 1 :])
+
+
+def age_range(label: str) -> tuple[float, float]:
+    if label == ALL_AGES:
+        return -np.inf, np.inf
+    if label.startswith("<"):
+        return -np.inf, int(label[1:]) - 1
+    low, _, high = label.rstrip("+").partition("-")
+    return int(low), int(high) if high else np.inf
+
+
+def period_group(by: str, first: int, last: int) -> str:
+    return f"{by}_{first}_{last}"
+
+
+def period_of(group: str) -> tuple[str, int, int] | None:
+    by, *years = group.split("_")
+    return (by, int(years[0]), int(years[1])) if by in (BEGAN, MARRIED) and len(years) == 2 and "".join(years).isdigit() else None
+
+
+@dataclass(frozen=True)
+class Key:
+    group: str
+    order: int
+    age: str
+
+    def __str__(self) -> str:
+        return f"{self.group}|{self.order}|{self.age}"
+
+
+class Women:
+    """One subgroup's intervals, and the domain of each curve."""
+
+    def __init__(self, histories: Histories, settings: Settings) -> None:
+        self.histories, self.settings = histories, settings
+        self.marital = histories.has("married")
+        self.drawn = drawn_for(histories)
+        self.intervals = cache(lambda order: Intervals.of(histories, order, self.marital))
+        self._ages = cache(lambda order: self.intervals(order).age_at_start)
+        self._members = cache(self._find_members)
+
+    def curves(self) -> Iterator[Key]:
+        groups = [ALL, *(name for name, where in self.settings["groups"].items() if all(map(self.histories.has, where)))]
+        ways = (BEGAN, MARRIED) if self.marital else (BEGAN,)
+        periods = [period_group(by, *years) for by in ways for years in self.settings["periods"]]
+        for order in ORDERS[not self.marital :]:
+            timing = [PREMARITAL, MARITAL] if self.marital and order > 1 else []
+            keys = [Key(group, order, age) for group in groups + timing for age in (ALL_AGES, *AGE_GROUPS[order])]
+            keys += [Key(group, order, age) for group in periods for age in PERIOD_AGE_GROUPS[order]]
+            yield from (key for key in keys if not self.drawn or str(key) in self.drawn)
+
+    def domain(self, key: Key) -> np.ndarray:
+        keep = self._members(key.group, key.order if period_of(key.group) else 0)
+        if key.age != ALL_AGES:
+            low, high = age_range(key.age)
+            keep = keep & (self._ages(key.order) >= low) & (self._ages(key.order) <= high)
+        return keep & mask_of(self.drawn[str(key)], len(keep)) if self.drawn else keep
+
+    def _find_members(self, group: str, order: int) -> np.ndarray:
+        if group in (PREMARITAL, MARITAL):
+            return (self.histories.births[:, 0] - self.histories.numbers("married") <= 7) == (group == PREMARITAL)
+        if period := period_of(group):
+            by, first, last = period
+            year = year_of(self.intervals(order).began if by == BEGAN else self.histories.numbers("married"))
+            return (year >= first) & (year <= last)
+        return members(self.histories, {} if group == ALL else self.settings["groups"][group])

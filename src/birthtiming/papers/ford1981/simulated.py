@@ -1,0 +1,41 @@
+"""A survey drawn from Ford's printed curves.
+
+She prints separate marginal curves, which no one population need reproduce. So each legible curve gets women of
+its own, as many as give it the standard error of her formula. Their earlier births are stand-ins that put them
+in the curve's interval and age group, and they are interviewed just after its last printed month.
+"""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.dates import month_code
+from birthtiming.models.life_table.simulate import draw_intervals
+from birthtiming.papers.ford1981.layout import PREMARITAL, Key, age_range, period_of
+from birthtiming.papers.ford1981.printed import CURVE, constant, probabilities
+from birthtiming.papers.jobs import DRAWN_FOR, Settings
+
+
+def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    legible = probabilities().dropna(subset="cumulative_probability")
+    # A curve that several tables repeat is drawn once, from the first that prints it.
+    legible = legible[legible["table"] == legible.groupby(CURVE)["table"].transform("first")]
+    blocks = []
+    for (population, group, order, age), curve in legible.groupby(CURVE, sort=False):
+        size = max(round(1000 * curve["women_thousands"].iloc[0] / constant(population)), 1)
+        months = np.append(settings["last_month_with_no_births"], curve["month"])
+        waits = draw_intervals(months, np.append(0, curve["cumulative_probability"]), size, rng)
+        block = _women(Key(group, order, age), waits, int(months[-1]), settings)
+        blocks.append(pd.DataFrame(block | settings["groups"].get(group, {}) | {"population": population, "weight": constant(population)}))
+    return pd.concat(blocks, ignore_index=True)
+
+
+def _women(key: Key, waits: np.ndarray, last_month: int, settings: Settings) -> dict[str, object]:
+    period = period_of(key.group)
+    began = month_code(period[1] if period else settings["year_begun"], 6)
+    low, high = age_range(key.age)
+    age = low if np.isfinite(low) else high if np.isfinite(high) else settings["age_begun"]
+    earlier = [began - settings["months_between_births"] * back for back in range(key.order - 2, -1, -1)]
+    married = earlier[0] - (6 if key.group == PREMARITAL else 12) if earlier else began
+    births = [*earlier, np.where(np.isfinite(waits), began + waits, np.nan)]
+    dates = {"born": began - 12 * age - 6, "interviewed": began + last_month + 1, "married": married}
+    return dates | {f"birth_{number}": month for number, month in enumerate(births, 1)} | {DRAWN_FOR: str(key)}

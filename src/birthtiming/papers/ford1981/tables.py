@@ -1,0 +1,213 @@
+"""Ford's Tables 1 to 12, I and II, and our tables of tests and counterfactuals."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.papers.ford1981.layout import (
+    AGE_GROUPS,
+    ALL,
+    ALL_AGES,
+    BEGAN,
+    MARITAL,
+    PAPER,
+    PERIOD_AGE_GROUPS,
+    PREMARITAL,
+    Key,
+    age_range,
+    period_of,
+    printed_months,
+)
+from birthtiming.papers.ford1981.printed import CURVE, formula_error, named, probabilities
+from birthtiming.papers.published import beside, printed
+from birthtiming.papers.results import Results
+from birthtiming.report.exhibit import Table, Unavailable
+
+_EDUCATION = (ALL, "less_than_high_school", "high_school", "more_than_high_school")
+_FARM = (ALL, "farm", "nonfarm")
+# Table -> subgroups, groups and birth orders.
+LAYOUT: dict[int, tuple[Sequence[str], Sequence[str], range]] = {
+    1: ([ALL], [ALL], range(1, 7)),
+    2: (["white", "black"], [ALL], range(1, 7)),
+    3: ([ALL], (ALL, "hispanic", "non_hispanic"), range(1, 4)),
+    4: ([ALL], _EDUCATION, range(1, 5)),
+    5: (["white"], _EDUCATION, range(1, 5)),
+    6: (["black"], _EDUCATION, range(1, 4)),
+    7: ([ALL], _FARM, range(1, 7)),
+    8: (["white"], _FARM, range(1, 6)),
+    9: (["black"], _FARM, range(1, 6)),
+    10: (["white"], (ALL, "protestant", "catholic"), range(1, 7)),
+    11: ([ALL], (ALL, PREMARITAL, MARITAL), range(2, 5)),
+}
+_THOUSANDS, _SAMPLE = "women (thousands)", "women in the sample"
+_UNRELIABLE = 0.25
+_NOTE = "Cumulative probabilities of a birth. * marks a relative standard error above 25%, the paper's rule."
+
+
+def population(subgroup: str) -> str:
+    return "all_races" if subgroup == ALL else subgroup
+
+
+def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months: bool = False) -> pd.DataFrame:
+    """A row for each month of each curve, after its counts of women."""
+    rows = []
+    for subgroup, key in curves:
+        fit = results.fits.get(subgroup, {}).get(str(key))
+        if fit is None:
+            continue
+        about = dict(zip(CURVE, (population(subgroup), key.group, key.order, key.age), strict=True))
+        persons = fit.population if results.settings["weights_count_women"] else np.nan
+        if not all_months:
+            if results.settings["weights_count_women"]:
+                rows.append(about | {"month": _THOUSANDS, "ours": persons / 1000, "digits": 0})
+            rows.append(about | {"month": _SAMPLE, "ours": fit.n, "digits": 0, "note": "" if fit.fitted else fit.status})
+        wanted = printed_months(key.order).tolist()
+        for (_, month), value, error in zip(fit.keys, fit.values.tolist(), fit.errors.tolist(), strict=True):
+            if all_months or month in wanted:
+                mark = "*" * (error > _UNRELIABLE * value)
+                rows.append(about | {"month": month, "ours": value, "std_error": error, "mark": mark, "persons": persons})
+    if not any("persons" in row for row in rows):
+        raise Unavailable(results.first_failure or "This dataset has no women for it.")
+    cells = pd.DataFrame(rows)
+    return cells.assign(formula_error=formula_error(cells["ours"], cells.pop("persons"), cells["population"]))
+
+
+def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
+    theirs = probabilities(*numbers).rename(columns={"cumulative_probability": "published"})
+    error = formula_error(theirs["published"], 1000 * theirs["women_thousands"], theirs["population"])
+    theirs = theirs[[*CURVE, "month", "published"]].assign(published_error=error, rounding=0.01)
+    if not counts:
+        return theirs
+    women = named(printed(PAPER, "women")).rename(columns={"women_thousands": "published"})
+    return pd.concat([women[women["table"].isin(numbers)][[*CURVE, "published"]].assign(month=_THOUSANDS), theirs])
+
+
+def _same_women(cells: pd.DataFrame, born_from: int | None) -> list[bool]:
+    """Whether our survey holds every woman who could be in the cell."""
+    if born_from is None:
+        return [True] * len(cells)
+    periods = map(period_of, cells["group"])
+    return [
+        period is not None and period[1] - age_range(age)[1] - 1 >= born_from
+        for period, age in zip(periods, cells["age_group"], strict=True)
+    ]
+
+
+def _women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
+    """Those who began the first interval shown; in the simulated survey, where each curve has its own, all."""
+    fits = [(subgroup, key, results.fits.get(subgroup, {}).get(str(key))) for subgroup, key in curves]
+    sizes = [(subgroup, key, fit.n) for subgroup, key, fit in fits if fit]
+    if results.evidence != "simulated":
+        first = min(key.order for _, key, _ in sizes)
+        sizes = [entry for entry in sizes if entry[1].order == first]
+        sizes = [entry for entry in sizes if (entry[1].group, entry[1].age) == (ALL, ALL_AGES)] or sizes
+    return sum(size for _, _, size in sizes)
+
+
+def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | None, note: str = "") -> Table:
+    cells = curve_cells(results, curves)
+    if number:
+        theirs = published_cells([number], results.settings["weights_count_women"])
+        if results.evidence == "extension" and number == 12:
+            theirs = theirs.iloc[:0]
+        cells = beside(cells, theirs, [*CURVE, "month"])
+        is_count = cells["month"].isin([_THOUSANDS, _SAMPLE])
+        cells = cells.assign(scored=~is_count & np.array(_same_women(cells, results.settings["born_from"])), digits=np.where(is_count, 0, 2))
+    if not any(fit.details.get("marital", True) for fits in results.fits.values() for fit in fits.values()):
+        note += " The survey has no dates of marriage, so these are all births, from order 2."
+    across = "population" if cells["group"].nunique() == 1 else "group"
+    blocks = ["group" if across == "population" else "population", "birth_order"]
+    return Table(cells, ["month"], [across, "age_group"], blocks, 2, f"{_NOTE} {note}".strip(), _women(results, curves))
+
+
+def _curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[int]) -> list[tuple[str, Key]]:
+    return [(s, Key(g, order, age)) for order in orders for s in subgroups for g in groups for age in (ALL_AGES, *AGE_GROUPS[order])]
+
+
+def fitted_groups(results: Results, subgroup: str) -> list[str]:
+    return list(dict.fromkeys(name.partition("|")[0] for name, fit in results.fits.get(subgroup, {}).items() if fit.fitted))
+
+
+def main_table(number: int, results: Results) -> Table:
+    subgroups, groups, orders = LAYOUT[number]
+    for subgroup in subgroups:
+        if not set(groups[1:] or groups) & set(fitted_groups(results, subgroup)):
+            lost = "The scan lost these curves, so no women were drawn from them."
+            lacking = f"This dataset does not identify {population(subgroup).replace('_', ' ')} women by {', '.join(groups[1:]) or 'race'}."
+            whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
+            failure = whole.status if whole and not whole.fitted else ""
+            raise Unavailable(results.first_failure or failure or (lost if results.evidence == "simulated" else lacking))
+    return _table(results, _curves(subgroups, groups, orders), number)
+
+
+def period_table(by: str, results: Results) -> Table:
+    groups = [group for group in fitted_groups(results, ALL) if (period := period_of(group)) and period[0] == by]
+    if not groups:
+        raise Unavailable(results.first_failure or "This dataset has no women classified by these years.")
+    groups.sort(reverse=True)
+    curves = [(ALL, Key(group, order, age)) for order, ages in PERIOD_AGE_GROUPS.items() for group in groups for age in ages]
+    note = (
+        "Periods are years in which the interval began: the paper's counts show that it classified so, whatever its heading says."
+        if by == BEGAN
+        else "Periods are years of first marriage, as the paper's heading says."
+    )
+    return _table(results, curves, 12 if by == BEGAN else None, note)
+
+
+def own_groups(results: Results) -> Table:
+    """The subgroups and groups that a user has added to the config."""
+    usual = {(subgroup, group) for subgroup in (ALL, "white", "black") for _, groups, _ in LAYOUT.values() for group in groups}
+    added = [
+        (subgroup, group)
+        for subgroup in results.fits
+        for group in fitted_groups(results, subgroup)
+        if (subgroup, group) not in usual and not period_of(group) and (group == ALL or (ALL, group) not in usual)
+    ]
+    failed = [subgroup for subgroup in results.fits if (subgroup, ALL) not in usual and not fitted_groups(results, subgroup)]
+    if not added:
+        raise Unavailable(f"No woman is in {', '.join(failed)}." if failed else "The config adds no subgroups or groups to the paper's.")
+    curves = [curve for subgroup, group in added + [(name, ALL) for name in failed] for curve in _curves([subgroup], [group], range(1, 7))]
+    return _table(results, curves, None, f"Not fitted: {', '.join(failed)}." if failed else "")
+
+
+def appendix_table(name: str, group: str, results: Results) -> Table:
+    cells = printed(PAPER, name).rename(columns={"std_error": "published"})
+    inferred = cells.groupby("women")["status"].transform("first") != "clear"
+    ours = formula_error(cells["probability"], cells["women"], pd.Series(group, cells.index))
+    cells = pd.DataFrame(
+        {
+            "women": cells["women"].map("{:,}".format) + np.where(inferred, " (inferred)", ""),
+            "probability": [f"{p:.2f}" if p == 0.5 else f"{p:.2f} or {1 - p:.2f}" for p in cells["probability"]],
+            "ours": ours,
+            "std_error": 0.0,
+            "published": cells["published"],
+            "rounding": 0.001,
+            "scored": ~inferred | (cells["probability"] != 0.5),
+        }
+    )
+    note = "The scan lost all row labels but the first. They are inferred from the last column, which therefore gets no verdict."
+    return Table(cells, ["women"], ["probability"], note=note)
+
+
+def differences(results: Results) -> Table:
+    tests = results.frame("differences", "This dataset has no two groups to compare.")
+    first = tests[(tests["order"] == 1) & tests["age"].isin([ALL_AGES, "each"])].set_index("comparison")
+    findings = []
+    if results.evidence in ("original", "same-population") and len(first):
+        held = first.index[first["p_value"] < 0.05]
+        findings.append(
+            f"First birth intervals differ (whole curve, design-based, 5% level) by {', '.join(held).replace('_', ' ') or 'nothing'}: "
+            f"{len(held)} of the {len(first)} comparisons that the data allow."
+        )
+    note = (
+        "The difference is at the month that the prose uses. The statistic compares whole curves at the printed months. "
+        "Its uncorrected p-value assumes a simple random sample; draw conclusions from the last column, which has Rao and Scott's correction."
+    )
+    return Table(tests, note=note, findings=findings)
+
+
+def standardised(results: Results) -> Table:
+    cells = results.frame("standardised", "This dataset has no two groups with women in every age group.")
+    note = "Each group's age-specific curves, averaged over its own ages at the start of the interval and over the other group's."
+    return Table(cells, ["order", "group"], ["month", "ages"], ["comparison"], note=note)

@@ -1,0 +1,1 @@
+"""Private. Heckman and Walker (1989): the third birth in Sweden."""

@@ -1,0 +1,23 @@
+"""The women behind each of a cohort's fits."""
+
+from collections.abc import Container
+
+import numpy as np
+
+from birthtiming.histories.table import Histories
+from birthtiming.papers.jobs import OWN, drawn_for, mask_of
+
+BASELINE = "economic"
+HALF = "|half"  # Marks a fit to every second woman, to be tested on the others.
+
+
+def women_for(name: str, histories: Histories, held_out: bool = False) -> Histories:
+    """Fits that are ranked need the same women: in the simulated survey, those drawn for the baseline."""
+    if drawn := drawn_for(histories):
+        histories = histories.subset(mask_of(drawn[name.removesuffix(OWN) if name.endswith(OWN) else BASELINE], len(histories)))
+    return histories.subset(np.arange(len(histories)) % 2 == held_out) if name.endswith(HALF) else histories
+
+
+def shown_name(specification: str, names: Container[str]) -> str:
+    """The fit that the paper's table shows: that to the specification's own simulated women, if there is one."""
+    return specification + OWN if specification + OWN in names else specification

@@ -1,0 +1,30 @@
+"""The changing covariates that come with the package."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.papers.jobs import Settings
+
+
+def build(name: str, settings: Settings) -> pd.DataFrame:
+    return {"assumed_wages": assumed_wages, "us_economy": us_economy}[name](settings)
+
+
+def assumed_wages(settings: Settings) -> pd.DataFrame:
+    """Not history: the tax-table wages were never printed, and these paths were calibrated to Table 8."""
+    year, age = (grid.ravel() for grid in np.meshgrid(np.arange(1948, 1983), np.arange(13, 47), indexing="ij"))
+    columns = {
+        name: path["level_1970"] * path["growth"] ** ((year - 1970) / path["over_years"]) * np.minimum(1, (age + 0.5 - 13) / path["years_to_full"])
+        for name, path in settings.items()
+    }
+    return pd.DataFrame({"year": year, "age": age} | columns)
+
+
+def us_economy(settings: Settings) -> pd.DataFrame:
+    """Yearly means of statsmodels' quarterly `macrodata`, January 1959 to September 2009."""
+    from statsmodels.datasets import macrodata
+
+    quarters = macrodata.load_pandas().data
+    # Billions of 2005 dollars over millions of people, in tens of thousands of dollars a head.
+    quarters = quarters.assign(real_income=quarters["realdpi"] / quarters["pop"] / 10, unemployment=quarters["unemp"])
+    return quarters.groupby(quarters["year"].astype(int))[["real_income", "unemployment"]].mean().reset_index()

@@ -1,0 +1,35 @@
+"""Schmertmann, Swicegood and Bean's exhibits, in their order, then ours."""
+
+from functools import partial
+
+from birthtiming.papers.results import Entry, Maker
+from birthtiming.papers.schmertmann2004 import experiments, figures, tables
+
+_NATIVITY, _ORIGIN = ("ALL", "NATIVE", "ALL_FB"), ("ALL_FB", "MEX", "OFB")
+_FIGURES: tuple[tuple[str, Maker], ...] = (
+    ("Total fertility of all women", partial(figures.total_fertility, ["ALL"], True)),
+    ("Fertility schedules of all women", partial(figures.schedules, ["ALL"], True)),
+    ("Five-year rates of all women", figures.five_year_rates),
+    ("Total fertility of white and black non-Hispanic women", partial(figures.total_fertility, ["WNH", "BNH"], True)),
+    ("Total fertility by birthplace", partial(figures.total_fertility, _NATIVITY, False)),
+    ("Fertility schedules by birthplace", partial(figures.schedules, _NATIVITY, False)),
+    ("Total fertility of the foreign-born by origin", partial(figures.total_fertility, _ORIGIN, False)),
+    ("Fertility schedules of the foreign-born by origin", partial(figures.schedules, _ORIGIN, False)),
+)
+ENTRIES = [
+    Entry("table_1", "Table 1", "Women and births in the surveys", tables.table_1, tables.table_1_in_print),
+    *(Entry(f"figure_{n}", f"Figure {n}", title, maker, maker) for n, (title, maker) in enumerate(_FIGURES, 1)),
+    Entry("table_b1", "Table B1", "Time-series coefficients", tables.table_b1),
+    Entry("text", "Text", "The rates and ages that the prose gives", tables.claims, tables.claims),
+    Entry("extra_total_fertility", "Added", "Total fertility by year, beside Table B1's", tables.total_fertility),
+    Entry("extra_vital_statistics", "Added", "Total fertility against NCHS", tables.against_vital_statistics),
+    Entry("extra_tests", "Added", "Chi-square tests of births and of parities", experiments.tests),
+    Entry("extra_births", "Added", "Observed and expected births", partial(experiments.test_cells, "births by age and period")),
+    Entry("extra_parities", "Added", "Observed and Poisson parities", partial(experiments.test_cells, "parities")),
+    Entry("extra_counterfactual", "Added", "National fertility without immigrants, or with other origins", experiments.immigrants),
+    Entry("extra_thinning", "Added", "What hiding the dates does", experiments.thinning),
+    Entry("extra_knots", "Added", "What the knots and the half-cell rule do", experiments.knots),
+    Entry("extra_direct_rates", "Added", "Direct rates beside the fitted ones", experiments.direct_rates),
+    Entry("extra_own_groups", "Added", "Total fertility of your own subgroups", figures.own_subgroups),
+    Entry("slips", "Slips", "Where the printed numbers disagree", None, experiments.slips),
+]

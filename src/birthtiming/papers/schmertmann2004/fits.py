@@ -1,0 +1,59 @@
+"""A subgroup's surface, and its refits with other knots, the half-cell rule, or dates hidden."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.checks import as_histories
+from birthtiming.histories.table import Histories, birth_columns
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.models.groups import attempt
+from birthtiming.models.poisson_qs.exposure import locate
+from birthtiming.models.poisson_qs.fit import default_knots, fit_surface, prime_exposure
+from birthtiming.models.poisson_qs.simulate import as_surveyed
+from birthtiming.models.poisson_qs.surface import TimeModel
+from birthtiming.models.result import Fit
+from birthtiming.papers.jobs import FitJob, Settings
+
+MODEL, MAIN = "poisson_qs", "main"
+FORMS = {4: "first four and last", 1: "first and last", 0: "last alone"}
+# A knot needs this share of the prime-age exposure on each side. Otherwise it is left out.
+_LEAST_BEYOND_A_KNOT = 0.005
+
+
+def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
+    settings = job.settings
+    fits = {MAIN: attempt(MODEL, _fit, histories, settings, settings["knots"], job.bootstrap)}
+    if not settings["experiments"] or not fits[MAIN].fitted:
+        return fits
+    settings = {**settings, "years": fits[MAIN].details["years"]}
+    knots = fits[MAIN].details["knots"]
+    first, last = settings["years"]
+    spread = [np.round(np.linspace(first, last, count + 2)[1:-1]).tolist() for count in (0, 1, 2, 3)]
+    for other in (*spread, *([knot + shift for knot in knots] for shift in (-5, 5))):
+        fits[f"knots|{', '.join(f'{knot:g}' for knot in other) or 'none'}"] = attempt(MODEL, _fit, histories, settings, other)
+    fits["rule|half-cell"] = attempt(MODEL, _fit, histories, {**settings, "half_cell": True}, knots)
+    if not histories.gap_by_design.any():
+        complete = histories.subset(~histories.incomplete)
+        for asked, name in FORMS.items():
+            fits[f"dated|{name}"] = attempt(MODEL, _fit, thinned(complete, asked), settings, knots)
+    return fits
+
+
+def thinned(histories: Histories, dates_asked: int) -> Histories:
+    """Complete histories, with the dates hidden that a June survey would not have asked."""
+    kept = histories.frame.drop(columns=[*birth_columns(histories.frame), "birth_last", "parity", "dates_asked"], errors="ignore")
+    frame = pd.concat([kept, pd.DataFrame(as_surveyed(histories.births, dates_asked), kept.index)], axis="columns")
+    return replace(as_histories(frame), source=histories.source)
+
+
+def _fit(histories: Histories, settings: Settings, knots: Sequence[float] | None, bootstrap: Bootstrap | None = None) -> Fit:
+    exposure = locate(histories, settings["half_cell"])
+    years, share = prime_exposure(exposure)
+    if knots is None:
+        knots = default_knots(exposure)
+    usable = [knot for knot in knots if min(share[years < knot].sum(), share[years > knot].sum()) >= _LEAST_BEYOND_A_KNOT]
+    time = TimeModel(usable, settings["hold_before"])
+    return fit_surface(exposure, time, settings["years"] and tuple(settings["years"]), settings["half_cell"], bootstrap)

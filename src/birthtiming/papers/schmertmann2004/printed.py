@@ -1,0 +1,36 @@
+"""Table B1, as a surface of rates."""
+
+import numpy as np
+
+from birthtiming.models.poisson_qs.surface import TimeModel
+from birthtiming.papers.published import printed
+
+PAPER = "schmertmann2004"
+TIME = TimeModel((1970, 1985), hold_before=1960)
+FIRST_YEAR, LAST_YEAR = 1960, 2000
+ROUNDING = np.array([0.1 if name in ("R", "alpha") else 0.01 for name, _ in TIME.keys])
+LABELS = {
+    "ALL": "All women",
+    "WNH": "White non-Hispanic",
+    "BNH": "Black non-Hispanic",
+    "NATIVE": "Native-born",
+    "ALL_FB": "Foreign-born",
+    "MEX": "Mexican-born",
+    "OFB": "Other foreign-born",
+}
+
+
+def coefficient_name(key: tuple[str, str]) -> str:
+    return f"{key[1]}_{key[0]}"
+
+
+def coefficients(column: str = "estimate") -> dict[str, np.ndarray]:
+    table = printed(PAPER, "table_b1").set_index(["group", "parameter"])[column]
+    names = [coefficient_name(key) for key in TIME.keys]
+    return {group: table[group][names].to_numpy() for group in table.index.unique("group")}
+
+
+def sample_sizes() -> dict[str, int]:
+    """The groups whose numbers of women Table 1 prints."""
+    totals = printed(PAPER, "table1").query("survey == 'total'").set_index("measure")["count"]
+    return {"ALL": int(totals["women_15_64"]), "ALL_FB": int(totals["foreign_born_women"])}

@@ -1,0 +1,60 @@
+"""Six June surveys with Table 1's sizes and question forms, drawn from Table B1."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.dates import month_code, year_of
+from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
+from birthtiming.papers.jobs import Settings
+from birthtiming.papers.published import printed
+from birthtiming.papers.schmertmann2004.printed import LAST_YEAR, PAPER, TIME, coefficients
+
+# The column that a woman is drawn from -> her race and whether she is Hispanic. Other natives follow ALL.
+_TRAITS = {"WNH": ("white", 0), "BNH": ("black", 0), "ALL": ("other", 0), "MEX": ("white", 1), "OFB": ("other", 0)}
+
+
+def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    table = printed(PAPER, "table1").query("survey != 'total'")
+    surveys = []
+    for (year, form), rows in table.groupby(["survey", "births_dated"]):
+        counts = rows.set_index("measure")["count"]
+        surveys.append(_survey(int(year), form.count("+"), counts["women_15_64"], counts["foreign_born_women"], settings, rng))
+    return pd.concat(surveys, ignore_index=True)
+
+
+def _rates(column: np.ndarray, factor: float, years: np.ndarray) -> np.ndarray:
+    return factor * TIME.rates(column, np.minimum(years, LAST_YEAR))[0]
+
+
+def _survey(year: int, dates_asked: int, size: int, immigrants: int, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    youngest, oldest = settings["ages"].get(str(year), settings["ages"]["otherwise"])
+    interviewed = np.full(size, month_code(year, 6))
+    age = rng.integers(12 * youngest, 12 * (oldest + 1), size)
+    born, foreign = interviewed - age, np.arange(size) < immigrants
+    mean_stay = 12 * settings["mean_years_since_arrival"]
+    stay = np.floor(-mean_stay * np.log1p(rng.random(size) * np.expm1(-age / mean_stay)))  # Exponential, cut at her age.
+    arrived = np.where(foreign, interviewed - stay, born)
+    mexican = rng.random(size) < np.interp(year_of(arrived), *np.array(settings["mexican_share_by_arrival"]).T)
+    shares = settings["native_shares"]
+    native = rng.choice(["WNH", "BNH", "ALL"], size, p=[shares["WNH"], shares["BNH"], 1 - shares["WNH"] - shares["BNH"]])
+    group = np.where(foreign, np.where(mexican, "MEX", "OFB"), native)
+
+    frames = []
+    for name, (race, hispanic) in _TRAITS.items():
+        women, column = group == name, coefficients()[name]
+        abroad = draw_births(born[women], born[women], arrived[women], partial(_rates, column, settings["fertility_abroad"]), rng)
+        here = draw_births(born[women], arrived[women], interviewed[women], partial(_rates, column, 1.0), rng)
+        about = {
+            "born": born[women],
+            "interviewed": interviewed[women],
+            "arrived": np.where(foreign, month_code(year_of(arrived), 12), np.nan)[women],  # She reports the year.
+            "foreign_born": foreign[women].astype(int),
+            "mexican_born": int(name == "MEX"),
+            "race": race,
+            "hispanic": hispanic,
+            "survey_year": year,
+        }
+        frames.append(pd.DataFrame(about | as_surveyed(np.hstack([abroad, here]), dates_asked)))
+    return pd.concat(frames)

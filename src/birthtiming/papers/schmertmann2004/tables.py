@@ -1,0 +1,128 @@
+"""Tables 1 and B1, the prose's claims, and total fertility set beside the paper's and NCHS's."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.papers.published import beside, printed
+from birthtiming.papers.results import Results, doubt, doubts_note
+from birthtiming.papers.schmertmann2004.printed import LABELS, PAPER, ROUNDING, TIME, coefficient_name, coefficients, sample_sizes
+from birthtiming.papers.schmertmann2004.series import is_american, main_fits, printed_surfaces, surfaces, vital_statistics
+from birthtiming.report.exhibit import Table, Unavailable
+
+# In the simulated survey, the other groups are mixtures that were not drawn from their own columns.
+DRAWN_GROUPS = ("WNH", "BNH", "MEX", "OFB")
+_MIDDLE_YEAR = {"late 1950s": 1958, "mid 1970s": 1975, "late 1970s": 1978, "mid 1990s": 1995}
+
+
+def women(results: Results) -> int | None:
+    return max((fit.n for fit in main_fits(results).values()), default=None)
+
+
+def _printed_counts() -> pd.DataFrame:
+    return printed(PAPER, "table1").rename(columns={"count": "published"})[["survey", "measure", "published"]]
+
+
+def table_1(results: Results) -> Table:
+    cells = results.frame("counts", "This dataset has no women.")
+    if results.evidence in ("original", "simulated"):
+        cells = beside(cells, _printed_counts(), ["survey", "measure"])
+    note = "Unweighted counts. Births here, after any arrival, keep the paper's label of US births; women are of all ages."
+    return Table(cells, ["measure"], ["survey"], digits=0, note=note, women=women(results))
+
+
+def table_1_in_print(results: Results) -> Table:
+    counts = _printed_counts()
+    sums = counts[counts["survey"] != "total"].groupby("measure")["published"].sum()
+    cells = counts[counts["survey"] == "total"].assign(ours=lambda total: total["measure"].map(sums))
+    return Table(cells, ["measure"], ["survey"], digits=0, note="The printed totals, beside the sums over the six surveys.")
+
+
+def table_b1(results: Results) -> Table:
+    fits = main_fits(results)
+    rows = []
+    for group, fit in fits.items():
+        same_model = fit.fitted and tuple(fit.details["knots"]) == tuple(TIME.knots)
+        scored = same_model and not fit.flags and (results.evidence == "original" or (results.evidence == "simulated" and group in DRAWN_GROUPS))
+        for key, value, error in zip(fit.keys, fit.values, fit.errors, strict=True):
+            rows.append({"group": group, "coefficient": coefficient_name(key), "ours": value, "std_error": error, "scored": scored} | doubt(fit))
+        knots = ", ".join(f"{knot:g}" for knot in fit.details.get("knots", ()))
+        rows.append({"group": group, "coefficient": "women", "ours": fit.n or np.nan, "digits": 0, "note": f"knots: {knots}" if fit.fitted else fit.status})
+    cells = pd.DataFrame(rows)
+    if is_american(results):
+        names = [coefficient_name(key) for key in TIME.keys]
+        theirs = [
+            pd.DataFrame({"group": group, "coefficient": names, "published": values, "published_error": coefficients("std_error")[group], "rounding": ROUNDING})
+            for group, values in coefficients().items()
+        ]
+        cells = beside(cells, pd.concat(theirs), ["group", "coefficient"])
+    other_knots = [f"{group} {', '.join(f'{k:g}' for k in fit.details['knots']) or 'none'}" for group, fit in fits.items() if fit.fitted and tuple(fit.details["knots"]) != tuple(TIME.knots)]
+    note = "Equation 3, with t = (year - 1958)/10 and R per 100 women. " + f"Knots other than the paper's: {'; '.join(other_knots)}. " * bool(other_knots)
+    if results.evidence == "same-population":
+        note += "These surveys span other years than the paper's, so the coefficients get no verdict: total fertility by year does. "
+    return Table(cells, ["coefficient"], ["group"], digits=2, note=note + doubts_note(fits.items()), women=women(results))
+
+
+def _measures(results: Results) -> pd.DataFrame:
+    """Every group's measures, with the paper's sampling error.
+
+    Its printed errors cannot give that of a rate, for want of correlations. So it is our information-matrix
+    error, scaled to its sample size. A group whose size Table 1 lacks is scaled as all women are.
+    """
+    frames, sizes = [], sample_sizes()
+    for group, surface in surfaces(results).items():
+        frame = surface.measures().assign(group=group, published_error=0.0)
+        if fit := surface.fit:
+            scale = fit.n / sizes[group] if group in sizes else (women(results) or 0) / sizes["ALL"]
+            error = surface.measures(fit.simple_variance * scale)["std_error"]
+            frame = frame.assign(published_error=error, **doubt(fit))
+        frames.append(frame.assign(scored=frame["complete"] & (not (fit and fit.flags))))
+    if not frames:
+        raise Unavailable(results.first_failure or "No group could be fitted.")
+    return pd.concat(frames, ignore_index=True)
+
+
+def claims(results: Results) -> Table:
+    if not is_american(results):
+        raise Unavailable("The prose's claims are about the United States from 1960 to 2000.")
+    theirs = printed(PAPER, "claims").rename(columns={"quantity": "measure", "value": "published"})
+    theirs = theirs.assign(year=theirs["year"].fillna(theirs["period"].map(_MIDDLE_YEAR)).astype(int), rounding=0.1)
+    cells = theirs[["group", "measure", "year", "published", "rounding"]].merge(_measures(results), "left")
+    cells["scored"] = cells["scored"].isin([True]) & (results.evidence != "simulated")
+    note = "A period in the prose is taken at its middle year. "
+    note += "Table B1 has no native-born column; the errors are those of its rounding." if results.evidence == "recomputed" else "Only years that the sample observes in full get a verdict, and none in the simulated survey, which is drawn from Table B1."
+    return Table(cells, ["group", "measure", "year"], digits=2, note=note, women=women(results))
+
+
+def total_fertility(results: Results) -> Table:
+    cells = _measures(results).query("measure == 'tfr'").drop(columns="measure")
+    if is_american(results):
+        theirs = pd.concat(surface.measures().assign(group=group) for group, surface in printed_surfaces().items()).query("measure == 'tfr'")
+        # The rounding of the coefficients moves their rates, as a last printed digit of this size would.
+        theirs = theirs.assign(published=theirs["ours"], rounding=0.0 if results.evidence == "simulated" else theirs["std_error"] * np.sqrt(12))
+        cells = cells.merge(theirs[["group", "year", "published", "rounding"]], "left")
+    drawn = cells["group"].isin(DRAWN_GROUPS) | (results.evidence != "simulated")
+    cells = cells.assign(scored=cells["scored"] & drawn, mark=cells["mark"] + np.where(cells["complete"], "", "*"), group=cells["group"].replace(LABELS))
+    note = (
+        "* marks a year in which the sample's ages hold under 95% of the fitted fertility; it gets no verdict. "
+        "Published values are computed from Table B1, whose rounding alone moves them by up to 0.1."
+    )
+    return Table(cells, ["year"], ["group"], digits=2, note=note, women=women(results))
+
+
+def against_vital_statistics(results: Results) -> Table:
+    if not is_american(results) or "ALL" not in surfaces(results):
+        raise Unavailable("It needs a fit of all women in the United States.")
+    official, ours, theirs = (
+        frame.query("measure == 'tfr' and year >= 1970").set_index("year")
+        for frame in (vital_statistics("all"), surfaces(results)["ALL"].measures(), printed_surfaces()["ALL"].measures())
+    )
+    rows = pd.DataFrame({"nchs": official["ours"], "ours": ours["ours"], "std_error": ours["std_error"], "complete": ours["complete"], "table_b1": theirs["ours"]}).dropna()
+    if rows.empty:
+        raise Unavailable("This dataset has no exposure from 1970 to 2000.")
+    misses = rows[["ours", "table_b1"]].sub(rows["nchs"], axis="index").abs().mean()
+    summary = (
+        f"Over {rows.index[0]}-{rows.index[-1]}, total fertility misses NCHS's by {misses['ours']:.3f} births on average; "
+        f"the paper's Table B1 misses it by {misses['table_b1']:.3f}."
+    )
+    findings = [summary] if results.evidence in ("original", "same-population") else []
+    return Table(rows.reset_index(), note=summary, women=women(results), findings=findings)

@@ -1,0 +1,1 @@
+"""Private. Table formats, the scorecard and the HTML report."""

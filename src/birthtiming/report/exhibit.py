@@ -1,0 +1,81 @@
+"""What a paper hands to the report."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.frames import dump, frame_from_data, frame_to_data
+
+EVIDENCE = {
+    "original": "the paper's own survey",
+    "same-population": "a different real survey of the same cohorts or years",
+    "extension": "real data on other cohorts or places, which gets no verdict",
+    "recomputed": "derived from the paper's own printed estimates",
+    "simulated": "drawn from the printed estimates and fitted again, which tests the estimator and not the paper",
+}
+
+
+class Unavailable(Exception):
+    """This dataset cannot make this exhibit. The message says why."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """With `rows`, a table of estimates: one cell a line, laid out by its key columns. Without, a plain listing.
+
+    A table of estimates has `ours`, and may have `std_error`, `published`, `published_error`, `rounding`
+    (the unit of the last printed digit), `scored`, `digits`, `mark` and `note`.
+    """
+
+    cells: pd.DataFrame
+    rows: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    blocks: Sequence[str] = ()  # Each value of these gets its own block of the layout.
+    digits: int = 3
+    note: str = ""
+    women: int | None = None
+    chart: Chart | None = None
+    findings: Sequence[str] = ()  # Sentences for the top of the report, with computed numbers.
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.blocks, *self.columns, *self.rows]
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """One table or figure on one dataset, or the reason why there is none."""
+
+    paper: str
+    name: str
+    label: str
+    title: str
+    dataset: str
+    dataset_title: str
+    evidence: str
+    table: Table | None = None
+    reason: str = ""
+    figure: str = ""  # The path of its PNG, once drawn.
+
+
+def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:
+    def shallow(record: Any) -> dict[str, Any]:
+        return {each.name: getattr(record, each.name) for each in fields(record)}
+
+    def as_data(table: Table) -> dict[str, Any]:
+        return shallow(table) | {"cells": frame_to_data(table.cells), "chart": table.chart and asdict(table.chart)}
+
+    dump([shallow(each) | {"table": each.table and as_data(each.table)} for each in exhibits], path)
+
+
+def load_exhibits(paths: Iterable[str | Path]) -> list[Exhibit]:
+    def as_table(data: dict[str, Any]) -> Table:
+        return Table(**data | {"cells": frame_from_data(data["cells"]), "chart": data["chart"] and Chart(**data["chart"])})
+
+    records = [record for path in paths for record in json.loads(Path(path).read_bytes())]
+    return [Exhibit(**record | {"table": record["table"] and as_table(record["table"])}) for record in records]

@@ -1,0 +1,31 @@
+"""Data frames as JSON, which keeps text as text and numbers in full."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from birthtiming.resources import write_text
+
+
+def frame_to_data(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    return {name: frame[name].astype(object).where(frame[name].notna(), None).tolist() for name in frame}
+
+
+def frame_from_data(data: Mapping[str, list[Any]]) -> pd.DataFrame:
+    frame = pd.DataFrame(data)
+    return frame.astype({name: float for name in frame if frame[name].isna().all()})
+
+
+def dump(content: Any, path: str | Path) -> None:
+    write_text(path, json.dumps(content, default=lambda value: value.item(), separators=(",", ":")) + "\n")
+
+
+def save_frames(frames: Mapping[str, pd.DataFrame], path: str | Path) -> None:
+    dump({name: frame_to_data(frame) for name, frame in frames.items()}, path)
+
+
+def load_frames(path: str | Path) -> dict[str, pd.DataFrame]:
+    return {name: frame_from_data(data) for name, data in json.loads(Path(path).read_bytes()).items()}

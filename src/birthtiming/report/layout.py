@@ -1,0 +1,102 @@
+"""Laying a table out as its paper does, for LaTeX and HTML alike."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.cells import show
+from birthtiming.report.exhibit import Table
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""
+    error: str = ""
+    published: str = ""
+    verdict: str = ""
+    note: str = ""
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Block:
+    title: str
+    stub: list[str]  # the headings over the row labels
+    headings: list[tuple[str, ...]]  # by column, one label for each level
+    rows: list[tuple[tuple[str, ...], list[Cell]]]
+
+
+def number(value: Any, digits: int) -> str:
+    if pd.isna(value):
+        return ""
+    if abs(value) >= 1e7 and digits:
+        return f"{value:.2e}"
+    text = f"{value:,.{digits}f}"
+    return text.removeprefix("-") if not text.strip("-0.,") else text
+
+
+def heading(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def blocks(table: Table) -> Iterator[Block]:
+    if not table.rows:
+        yield _listing(table)
+        return
+    grids: dict[tuple[str, ...], dict[tuple[str, ...], dict[tuple[str, ...], Cell]]] = {}
+    columns: dict[tuple[str, ...], dict[tuple[str, ...], None]] = {}
+    for record in table.cells.to_dict("records"):
+        block, row, column = (tuple(show(record[key]) for key in keys) for keys in (table.blocks, table.rows, table.columns))
+        grids.setdefault(block, {}).setdefault(row, {})[column] = _estimate(record, table.digits)
+        columns.setdefault(block, {})[column] = None
+    for block, grid in grids.items():
+        title = "; ".join(f"{heading(key)}: {value}" for key, value in zip(table.blocks, block, strict=True))
+        first_seen = list(dict.fromkeys(column[:1] for column in columns[block]))
+        ordered = sorted(columns[block], key=lambda column: first_seen.index(column[:1]))
+        rows = [(row, [cells.get(column, Cell()) for column in ordered]) for row, cells in grid.items()]
+        yield Block(title, list(map(heading, table.rows)), [column or ("estimate",) for column in ordered], rows)
+
+
+def _estimate(record: Mapping[str, Any], default_digits: int) -> Cell:
+    def text(name: str) -> str:
+        return "" if pd.isna(record.get(name)) else str(record[name])
+
+    digits = default_digits if pd.isna(record.get("digits")) else int(record["digits"])
+    ours = number(record["ours"], digits)
+    error = number(record.get("std_error"), digits) if record.get("std_error") else ""
+    return Cell(ours + text("mark"), error, number(record.get("published"), digits), text("verdict"), text("note"))
+
+
+def _listing(table: Table) -> Block:
+    def column(name: str) -> list[Cell]:
+        values = table.cells[name]
+        if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
+            words = {True: "yes", False: "no"}
+            return [Cell("" if pd.isna(v) else words[v] if isinstance(v, bool) else show(v), numeric=False) for v in values.tolist()]
+        if (np.nan_to_num(values.to_numpy(float)) % 1 == 0).all():
+            return [Cell("" if pd.isna(value) else show(value)) for value in values]
+        tiny = 0.5 * 10**-table.digits
+        is_p = name == "p_value" or name.startswith("p_")
+        return [Cell(f"<{2 * tiny:g}" if is_p and value < tiny else number(value, table.digits)) for value in values]
+
+    columns = [column(name) for name in table.cells]
+    return Block("", [], [(heading(name),) for name in table.cells], [((), list(row)) for row in zip(*columns, strict=True)])
+
+
+def spans(block: Block, level: int) -> list[tuple[str, int]]:
+    """One level of the headings, with neighbours that are alike joined."""
+    joined: list[tuple[str, int]] = []
+    for at, column in enumerate(block.headings):
+        if at and column[: level + 1] == block.headings[at - 1][: level + 1]:
+            joined[-1] = (column[level], joined[-1][1] + 1)
+        else:
+            joined.append((column[level], 1))
+    return joined
+
+
+def caption_note(table: Table) -> str:
+    women = "" if table.women is None else f"{table.women:,} women. "
+    return f"{women}{table.note}".strip()

@@ -1,0 +1,88 @@
+"""The report: one page that needs no other file."""
+
+import io
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from PIL import Image
+
+from birthtiming.report.exhibit import EVIDENCE, Exhibit, Table
+from birthtiming.report.files import table_csv
+from birthtiming.report.layout import blocks, caption_note, number, spans
+from birthtiming.report.scorecard import totals
+
+_MOST_DESCRIBED = 12
+
+
+def page(
+    exhibits: Sequence[Exhibit], card: pd.DataFrame, titles: Mapping[str, str], surveys: Sequence[Mapping[str, Any]], left_out: Mapping[str, str]
+) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.globals.update(blocks=blocks, spans=spans, caption_note=caption_note, image=_image, csv=_csv, describe=describe, number=number)
+    scores = totals(card)
+    papers = [_paper(paper, title, [each for each in exhibits if each.paper == paper], scores[scores["paper"] == paper]) for paper, title in titles.items()]
+    has_original = any(each.evidence == "original" and each.table for each in exhibits)
+    return environment.get_template("report.html").render(papers=papers, surveys=surveys, left_out=left_out, evidence=EVIDENCE, has_original=has_original)
+
+
+def _paper(name: str, title: str, exhibits: Sequence[Exhibit], scores: pd.DataFrame) -> dict[str, Any]:
+    def rank(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
+        """What a reader sees first: something made, drawn, of the paper's own layout, and on the best evidence."""
+        derived = exhibit.evidence == "recomputed" and not exhibit.figure
+        return exhibit.table is None, not exhibit.figure, derived, list(EVIDENCE).index(exhibit.evidence)
+
+    names = list(dict.fromkeys(each.name for each in exhibits))
+    views = [sorted((each for each in exhibits if each.name == entry), key=rank) for entry in names]
+    labels = {each.name: each.label if each.label != "Added" else each.title for each in exhibits}
+    rows = scores.assign(label=scores["exhibit"].map(labels)).to_dict("records")
+    datasets = {each.dataset: each.dataset_title for each in exhibits}
+    return {
+        "name": name,
+        "title": title,
+        "exhibits": [each for each in views if each[0].name != "slips"],
+        "slips": next((each.table for each in exhibits if each.name == "slips" and each.table), None),
+        "findings": [(each, text) for each in exhibits if each.table for text in each.table.findings],
+        "scores": [_score(evidence, datasets[dataset], list(group)) for (evidence, dataset), group in groupby(rows, lambda row: (row["evidence"], row["dataset"]))],
+    }
+
+
+def _score(evidence: str, dataset: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    verdicts, agree = (sum(row[name] for row in rows) for name in ("verdicts", "agree"))
+    return {"evidence": evidence, "dataset": dataset, "verdicts": verdicts, "agree": agree, "exhibits": rows}
+
+
+def _image(path: str) -> dict[str, Any]:
+    """With a palette, a chart takes a third of the room."""
+    packed = io.BytesIO()
+    with Image.open(path) as image:
+        image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(packed, "PNG")
+        return {"source": f"data:image/png;base64,{b64encode(packed.getvalue()).decode()}", "width": image.width, "height": image.height}
+
+
+def _csv(exhibit: Exhibit) -> str:
+    assert exhibit.table
+    return f"data:text/csv;charset=utf-8;base64,{b64encode(table_csv(exhibit, exhibit.table).encode()).decode()}"
+
+
+def describe(table: Table) -> str:
+    """A figure in words: where each of its curves starts, peaks and ends."""
+    chart = table.chart
+    assert chart
+    keys = [name for name in (chart.panel, chart.series) if name]
+    cells = table.cells.dropna(subset="ours").sort_values(chart.x, kind="stable")
+    sentences = [f"{chart.y_label}, against {chart.x_label[0].lower()}{chart.x_label[1:]}."]
+    curves = list(cells.groupby(keys)) if keys else [((), cells)]
+    for names, curve in curves[:_MOST_DESCRIBED]:
+        first, peak, last = (f"{row['ours']:.3g} at {row[chart.x]:.5g}" for row in (curve.iloc[at] for at in (0, curve["ours"].argmax(), -1)))
+        through = f", through a peak of {peak}," if peak not in (first, last) else ""
+        sentences.append(f"{', '.join(map(str, names)) or 'It runs'}: from {first}{through} to {last}.")
+    if len(curves) > _MOST_DESCRIBED:
+        sentences.append(f"The CSV has {len(curves) - _MOST_DESCRIBED} more curves.")
+    return " ".join(sentences)

@@ -1,0 +1,23 @@
+"""A dataset's tests or counterfactuals."""
+
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from typing import Any
+
+from birthtiming.histories.storage import load
+from birthtiming.models.storage import load_fits
+from birthtiming.papers.jobs import Analysis
+from birthtiming.report.frames import save_frames
+
+
+def analyse(task: Mapping[str, Any], women: Sequence[str], fits: Sequence[str], frames: str, threads: int) -> None:
+    names = list(task["fit_settings"])
+    analysis = Analysis(
+        {name: load(path, f"{task['dataset']}/{name}") for name, path in zip(names, women, strict=True)},
+        dict(zip(names, map(load_fits, fits), strict=True)),
+        task["fit_settings"],
+        task["settings"],
+        task["seed"],
+        threads,
+    )
+    save_frames(import_module(task["module"]).run(analysis), frames)

@@ -1,0 +1,71 @@
+"""Merging the defaults with the user's settings, and validating the result."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.resources import CONFIG, load_yaml, validate
+
+LOCAL = Path("config/config.yaml")
+STEPS = ("fit", "tests", "counterfactuals", "exhibits")
+_TYPED = re.compile(r"true|false|null|-?\d{1,15}(\.\d+)?")
+
+
+def merged(base: Any, over: Any) -> Any:
+    """Mappings merge key by key; anything else is replaced."""
+    if not (isinstance(base, Mapping) and isinstance(over, Mapping)):
+        return over
+    return {**base, **{key: merged(base.get(key), value) for key, value in over.items()}}
+
+
+def _normal(value: Any, from_flags: bool) -> Any:
+    """Keys become text. Snakemake's --config leaves `true` and nested numbers as text, so those are read."""
+    if isinstance(value, Mapping):
+        return {str(key): _normal(each, from_flags) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_normal(each, from_flags) for each in value]
+    return yaml.safe_load(value) if from_flags and isinstance(value, str) and _TYPED.fullmatch(value) else value
+
+
+def known_papers() -> list[str]:
+    return sorted(path.stem for path in (CONFIG / "papers").glob("*.yaml"))
+
+
+def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Defaults, then config/config.yaml in the working directory, then Snakemake's --configfile and --config."""
+    config = load_yaml(CONFIG / "config.yaml") | {paper: load_yaml(CONFIG / "papers" / f"{paper}.yaml") for paper in known_papers()}
+    config = merged(config, _normal(load_yaml(LOCAL), False)) if LOCAL.is_file() else config
+    config = merged(config, _normal(overrides, True))
+    source = f"The config ({LOCAL}, --configfile or --config)"
+    for key in config.keys() - {*load_yaml(CONFIG / "config.yaml"), *known_papers()}:
+        raise InputError(f"{source} has no setting '{key}'. {suggest(key, config.keys() - {key})}")
+    validate({key: value for key, value in config.items() if key not in known_papers()}, "config", source)
+    for paper in (*config["papers"], *(paper for survey in config["own_surveys"].values() for paper in survey.get("papers", ()))):
+        if paper not in known_papers():
+            raise InputError(f"{source} names the paper '{paper}'. {suggest(paper, known_papers())}")
+    for paper in config["papers"]:
+        own = {
+            name: {"title": survey.get("title", name), "evidence": "extension", "surveys": [name]}
+            for name, survey in config["own_surveys"].items()
+            if paper in survey.get("papers", [paper])
+        }
+        config[paper] = merged({"datasets": own}, config[paper])
+        _validate_paper(paper, config[paper], source)
+    return config
+
+
+def _validate_paper(paper: str, settings: Any, source: str) -> None:
+    validate(settings, "paper", source, (paper,))
+    places: dict[tuple[str, ...], Any] = {}
+    owners: dict[tuple[str, ...], Any] = {(): settings}
+    owners |= {("datasets", name): dataset for name, dataset in settings["datasets"].items() if dataset}
+    for place, owner in owners.items():
+        places[place] = owner
+        for name, subgroup in owner.get("subgroups", {}).items():
+            places[(*place, "subgroups", name)] = subgroup or {}
+    for place, owner in places.items():
+        validate(owner, paper, source, (paper, *place))

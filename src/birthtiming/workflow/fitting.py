@@ -1,0 +1,37 @@
+"""One subgroup's fits, and its bootstrap in batches."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from birthtiming.histories.storage import load
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.models.result import Fit
+from birthtiming.models.storage import load_fits, save_fits
+from birthtiming.papers.jobs import FitJob
+
+
+def fit(task: Mapping[str, Any], women: str, series: Sequence[str], fits: str, threads: int) -> None:
+    paper = import_module(f"birthtiming.papers.{task['paper']}.fits")
+    bootstrap = task["replicates"] and Bootstrap(range(*task["replicates"]), task["seed"], threads)
+    settings = {**task["settings"], "series": list(series)}
+    save_fits(paper.fit(load(women, task["source"]), FitJob(settings, task["seed"], threads, bootstrap)), fits)
+
+
+def join_batches(batches: Sequence[str], fits: str) -> None:
+    loaded = [load_fits(path) for path in batches]
+    save_fits({name: _joined([batch[name] for batch in loaded]) for name in loaded[0]}, fits)
+
+
+def _joined(batches: Sequence[Fit]) -> Fit:
+    """Each batch holds mean squares about the same estimates, so theirs is the mean of those."""
+    used = sum(batch.replicates for batch in batches)
+    if not used:
+        return batches[0]
+    variances = np.ma.masked_invalid([batch.variance for batch in batches])
+    variance = np.ma.average(variances, axis=0, weights=[batch.replicates for batch in batches]).filled(np.nan)
+    warnings = [warning for warning in batches[0].warnings if not warning.startswith("bootstrap")]
+    return replace(batches[0], variance=variance, replicates=used, warnings=(*warnings, f"bootstrap replicates that converged: {used}"))

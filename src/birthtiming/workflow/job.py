@@ -1,0 +1,33 @@
+"""Running one job: its log, and a plain message for what the user can mend."""
+
+import errno
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from birthtiming.errors import InputError
+
+FAULTS = Path("logs/faults")
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[dict[str, Any]]:
+    """Yields the job's task."""
+    log = Path(snakemake.log[0])
+    try:
+        yield snakemake.params.task
+        log.write_text("Finished.\n", encoding="utf-8")
+    except Exception as error:
+        full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+        message = "The disk is full. Free some space and run again: no half-written file is kept." if full else str(error)
+        mendable = full or isinstance(error, InputError)
+        print(f"birthtiming: {message}" if mendable else traceback.format_exc(), file=sys.stderr)
+        with suppress(OSError):
+            log.write_text(f"{message}\n" if mendable else traceback.format_exc(), encoding="utf-8")
+            if mendable:
+                FAULTS.mkdir(parents=True, exist_ok=True)
+                (FAULTS / f"{'.'.join(log.parts)}.txt").write_text(message, encoding="utf-8")
+        sys.exit(2 if mendable else 1)

@@ -1,0 +1,35 @@
+"""From a survey's raw files to its histories."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from birthtiming.histories.storage import to_csv
+from birthtiming.resources import write_text
+from birthtiming.surveys.files import checksum, plain_name
+from birthtiming.surveys.read import follow, read_histories
+from birthtiming.surveys.recipe import Recipe
+from birthtiming.surveys.records import Records
+
+_FILE_OPTIONS = ("encoding", "decimal", "sheet")
+
+
+def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) -> None:
+    paths, options = dict(zip(task["roles"], map(Path, raw), strict=True)), task["options"]
+    known: Mapping[Path, str] = {}
+    if task["recipe"] is None:
+        histories = read_histories(paths["data"], **options)
+    else:
+        for_files = {key: value for key, value in options.items() if key in _FILE_OPTIONS}
+        records = Records(Recipe.load(task["recipe"]), paths, for_files, task["checksums"], frozenset(paths[role] for role in task["named"]))
+        histories = follow(records, **{key: value for key, value in options.items() if key not in _FILE_OPTIONS})
+        known = records.found_checksums
+    write_text(table, to_csv(histories.frame))
+    about = {
+        "women": len(histories),
+        "left_out": dict(histories.left_out),
+        "warnings": list(histories.warnings),
+        "checksums": {plain_name(path): known.get(path) or checksum(path) for path in paths.values()},
+    }
+    write_text(notes, json.dumps(about, indent=1))

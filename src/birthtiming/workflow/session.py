@@ -1,0 +1,90 @@
+"""What the Snakefile does before and after the jobs."""
+
+import os
+import shutil
+import socket
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from birthtiming.errors import InputError
+from birthtiming.workflow.job import FAULTS
+from birthtiming.workflow.plan import Plan
+
+EVERYTHING_MARK = "results/everything.done"
+_RUN_LOCK = Path(".snakemake/birthtiming.lock")
+
+
+def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
+    """Validate the config and find the surveys. Bad input ends the run with status 2."""
+    in_charge = workflow.is_main_process
+    try:
+        plan = Plan(overrides, may_download=in_charge and not _is_dry_run())
+    except InputError as error:
+        print(f"birthtiming: {error}", file=sys.stderr)
+        sys.exit(2)
+    if in_charge:
+        _say_what_is_left_out(plan)
+        if not _is_dry_run():
+            _clear_dead_lock()
+    return plan
+
+
+def _is_dry_run() -> bool:
+    # Snakemake reads the Snakefile before it settles what to do, so only the command line can tell.
+    only_looks = ("--dry", "--lint", "--list", "--dag", "--rulegraph", "--filegraph", "--summary", "--unlock")
+    return any(word.startswith(only_looks) or (word[:1] == "-" and word[1:].isalpha() and "n" in word) for word in sys.argv[1:])
+
+
+def wants_everything(workflow: Any) -> bool:
+    """Once the target `everything` has run, its figures are kept up to date too."""
+    return "everything" in workflow.dag_settings.targets or Path(EVERYTHING_MARK).exists()
+
+
+def _say_what_is_left_out(plan: Plan) -> None:
+    if plan.left_out:
+        folder = plan.config["data"] or os.environ.get("BIRTHTIMING_DATA") or "data/raw"
+        print(f"Real surveys left out, as their files are not in {folder} (set BIRTHTIMING_DATA to look elsewhere):", file=sys.stderr)
+        for name, survey in plan.left_out.items():
+            print(f"  {name}: {survey.how_to_get}", file=sys.stderr)
+
+
+def _clear_dead_lock() -> None:
+    """Snakemake's lock outlives a killed run. Ours is released with its process, and so shows whether that run lives."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    _RUN_LOCK.parent.mkdir(exist_ok=True)
+    descriptor = os.open(_RUN_LOCK, os.O_RDWR | os.O_CREAT, 0o666)  # Held until this process ends.
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        os.close(descriptor)
+        return
+    host = socket.gethostname().encode()
+    if os.read(descriptor, 300) == host:  # Not every shared file system shows another machine's lock.
+        shutil.rmtree(".snakemake/locks", ignore_errors=True)
+    if not any(Path(".snakemake/locks").glob("*")):
+        os.ftruncate(descriptor, 0)
+        os.pwrite(descriptor, host, 0)
+
+
+def started() -> None:
+    shutil.rmtree(FAULTS, ignore_errors=True)
+
+
+def succeeded(plan: Plan) -> None:
+    _say_what_is_left_out(plan)
+    if Path("results/report.html").exists():
+        print("The report is results/report.html.", file=sys.stderr)
+
+
+def failed() -> None:
+    """Repeat the jobs' own messages last, where they will be seen."""
+    messages = sorted({path.read_text(encoding="utf-8") for path in FAULTS.glob("*.txt")})
+    for message in messages:
+        print(f"birthtiming: {message}", file=sys.stderr)
+    if messages:
+        sys.exit(2)

@@ -1,0 +1,63 @@
+"""Digests of the code and files that a job rests on. As a rule's params, they make it rerun when those change.
+
+Snakemake alone would miss an edited module, and a file replaced by one with an older date.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from functools import cache
+from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.metadata import version
+from pathlib import Path
+
+from birthtiming.resources import PACKAGE
+
+_IMPORT = re.compile(r"^\s*from birthtiming\.([\w.]+) c?import (\([^)]*\)|.*)", re.MULTILINE)
+_SUFFIXES = (".py", ".pyx", ".pxd", *EXTENSION_SUFFIXES)
+LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "statsmodels")
+
+
+@cache
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(paths: Iterable[Path], *more: str) -> str:
+    return hashlib.sha256(" ".join([*map(file_digest, paths), *more]).encode()).hexdigest()[:16]
+
+
+@cache
+def _files(module: str) -> tuple[Path, ...]:
+    stem = PACKAGE.joinpath(*module.split("."))
+    return tuple(path for suffix in _SUFFIXES if (path := stem.with_name(stem.name + suffix)).is_file())
+
+
+@cache
+def _imports(module: str) -> frozenset[str]:
+    found = set()
+    for path in (path for path in _files(module) if path.suffix in (".py", ".pyx", ".pxd")):
+        for parent, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
+            found |= {parent} if _files(parent) else {f"{parent}.{name}" for name in re.findall(r"\w+", names)}
+    return frozenset(found)
+
+
+def closure(*modules: str) -> list[str]:
+    """These modules, named from inside the package, and all of ours that they import."""
+    seen, waiting = set(), set(modules)
+    while waiting:
+        seen |= waiting
+        waiting = {name for module in waiting for name in _imports(module)} - seen
+    return sorted(module for module in seen if _files(module))
+
+
+@cache
+def library_version(name: str) -> str:
+    return version(name)
+
+
+@cache
+def code_digest(*modules: str) -> str:
+    """Compiled kernels count as well as their sources, so that a rebuild after an edit is seen too."""
+    return digest((path for module in closure(*modules) for path in _files(module)), *map(library_version, LIBRARIES))

@@ -1,0 +1,73 @@
+"""The scorecard, the list of exhibits, the count of who was left out, the manifest and the report."""
+
+import json
+import platform
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from birthtiming.report.exhibit import Exhibit, load_exhibits
+from birthtiming.report.files import csv_text
+from birthtiming.report.page import page
+from birthtiming.report.scorecard import scorecard
+from birthtiming.resources import write_text
+from birthtiming.workflow.sources import LIBRARIES, library_version
+
+
+def _json(path: str | Path) -> Any:
+    return json.loads(Path(path).read_bytes())
+
+
+def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str]) -> None:
+    drawn = {Path(path).stem: _json(path) for path in inputs["drawn"]}
+    exhibits = [replace(each, figure=drawn[each.paper].get(f"{each.dataset}/{each.name}", "")) for each in load_exhibits(inputs["exhibits"])]
+    for absent in task["absent_datasets"]:
+        entries = {each.name: each for each in exhibits if each.paper == absent["paper"]}
+        exhibits += [replace(each, table=None, figure="", **absent) for each in entries.values()]
+    card, surveys = scorecard(exhibits), {Path(path).stem: _json(path) for path in inputs["surveys"]}
+    write_text(outputs["scorecard"], csv_text(card))
+    write_text(outputs["exhibits"], csv_text(pd.DataFrame(map(_listed, exhibits))))
+    counts = pd.DataFrame(_counts(surveys, inputs), columns=["step", "name", "women_kept", "left_out", "reason"])
+    write_text(outputs["left_out"], csv_text(counts))
+    manifest = {
+        "inputs": {name: notes["checksums"] for name, notes in surveys.items()},
+        "versions": {"python": platform.python_version()} | {name: library_version(name) for name in ("birthtiming", "snakemake", "matplotlib", *LIBRARIES)},
+        "seeds": task["seeds"],
+        "settings": task["config"],
+    }
+    write_text(outputs["manifest"], json.dumps(manifest, indent=1) + "\n")
+    titles = {paper: task["config"][paper]["title"] for paper in drawn}
+    used = [{"title": task["surveys"][name]} | notes for name, notes in surveys.items()]
+    write_text(outputs["report"], page(exhibits, card, titles, used, task["left_out"]))
+    _remove_stale_tables(task["datasets"])
+
+
+def _listed(exhibit: Exhibit) -> dict[str, str]:
+    path, note = "", exhibit.reason
+    if exhibit.table:
+        path, note = exhibit.figure or f"results/tables/{exhibit.paper}/{exhibit.dataset}/{exhibit.name}.csv", exhibit.table.note
+        if exhibit.table.chart and not exhibit.figure:
+            note = f"The figure's data. The target 'everything' draws it. {note}".strip()
+    return {"paper": exhibit.paper, "exhibit": exhibit.name, "dataset": exhibit.dataset, "evidence": exhibit.evidence, "path": path, "note": note}
+
+
+def _counts(surveys: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> Iterator[tuple[Any, ...]]:
+    entries = [("survey", name, notes) for name, notes in surveys.items()]
+    for step in ("subgroup", "fit"):
+        for path in map(Path, inputs[f"{step}_notes"]):
+            entries += [(step, f"{path.parent.name}/{path.stem}/{name}", notes) for name, notes in _json(path).items()]
+    for step, name, notes in entries:
+        reasons = [*((count, reason) for reason, count in notes["left_out"].items()), *((0, f"warning: {text}") for text in notes["warnings"])]
+        yield from ((step, name, notes["women"], *reason) for reason in reasons or [(0, "")])
+
+
+def _remove_stale_tables(datasets: Sequence[Sequence[str]]) -> None:
+    """Those of a dataset that its paper no longer has. Snakemake never removes what it is no longer asked for."""
+    for paper in {paper for paper, _ in datasets}:
+        for folder in Path("results/tables", paper).iterdir():
+            if [paper, folder.name] not in datasets and (folder / ".snakemake_timestamp").exists():
+                shutil.rmtree(folder)

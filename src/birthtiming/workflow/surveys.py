@@ -1,0 +1,101 @@
+"""Which surveys a run has, and which it leaves out."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.surveys.files import find
+from birthtiming.surveys.recipe import BUILT_IN, Recipe, built_in, data_folder
+
+_READ_OPTIONS = ("drop_impossible", "date_order", "first_year", "encoding", "decimal", "sheet")
+
+
+@dataclass(frozen=True)
+class Survey:
+    name: str
+    title: str
+    recipe: Recipe | None  # None for a file that is a history table already.
+    paths: Mapping[str, Path]
+    absent: tuple[Path, ...] = ()
+    named: tuple[Path, ...] = ()  # Those that the config names, in place of the recipe's.
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def simulated_from(self) -> str | None:
+        return self.recipe.content.get("simulated_from") if self.recipe else None
+
+    @property
+    def how_to_get(self) -> str:
+        obtain = self.recipe.content.get("obtain", "") if self.recipe else ""
+        more = f" and {len(self.absent) - 1} more" if len(self.absent) > 1 else ""
+        return f"Missing: {self.absent[0].name}{more}. {obtain}".strip()
+
+
+def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: bool) -> dict[str, Survey]:
+    """Those of `names` that the setting `surveys` allows, whether or not their files are present."""
+    data, own, chosen = data_folder(config["data"]), config["own_surveys"], config["surveys"]
+    for name in own.keys() & set(built_in()):
+        raise InputError(f"own_surveys: '{name}' is the name of a built-in recipe. Choose another, such as my_{name}.")
+    for name in (*names, *(chosen or ())):
+        if name not in own and name not in built_in():
+            raise InputError(f"The config names the survey '{name}'. {suggest(name, [*own, *built_in()])}")
+    surveys = {}
+    for name in dict.fromkeys([*names, *(chosen or ())]):
+        survey = _own(name, own[name], data) if name in own else _built_in(name, data)
+        if not (survey.simulated_from or name in own or chosen is None or name in chosen):
+            continue
+        if survey.absent and config["download"] and survey.recipe and _downloadable(survey.recipe):
+            if not may_download:
+                print(f"A real run would download {name} first.", file=sys.stderr)
+                continue
+            _download(survey.recipe, data, config["checksums"])
+            survey = _own(name, own[name], data) if name in own else _built_in(name, data)
+        if survey.absent and (name in own or chosen is not None):
+            raise InputError(f"The config names the survey {name}, but {survey.absent[0]} is absent. {survey.how_to_get}")
+        surveys[name] = survey
+    return surveys
+
+
+def _located(name: str, title: str, recipe: Recipe, data: Path, options: Mapping[str, Any]) -> Survey:
+    found = recipe.found_files(data)
+    absent = tuple(recipe.expected_path(role, data) for role, path in found.items() if path is None)
+    return Survey(name, title, recipe, {role: path for role, path in found.items() if path}, absent, (), options)
+
+
+def _built_in(name: str, data: Path) -> Survey:
+    recipe = Recipe.load(name, checked=False)  # A test validates the built-in ones, and so does the job that reads one.
+    if "simulated_from" in recipe.content:
+        return Survey(name, recipe.content["title"], recipe, {"data": Path(f"results/raw/{name}.csv")})
+    return _located(name, recipe.content["title"], recipe, data, {})
+
+
+def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
+    title, options = entry.get("title", name), {key: entry[key] for key in _READ_OPTIONS if key in entry}
+    recipe = Recipe.load(entry["recipe"]) if "recipe" in entry else None
+    if recipe and "files" not in entry:
+        return _located(name, title, recipe, data, options)
+    files = [Path(file).expanduser() for file in entry["files"]]
+    given = tuple(filter(None, map(find, files)))
+    if absent := tuple(file for file in files if not find(file)):
+        return Survey(name, title, recipe, {}, absent)
+    return Survey(name, title, recipe, recipe.assign(given, data) if recipe else {"data": given[0]}, (), given, options)
+
+
+def _downloadable(recipe: Recipe) -> bool:
+    return all("url" in entry for entry in recipe.files.values())
+
+
+def _download(recipe: Recipe, data: Path, checksums: Mapping[str, str]) -> None:
+    from birthtiming.surveys.download import download
+
+    for role, path in recipe.found_files(data).items():
+        if path is None:
+            entry, target = recipe.files[role], recipe.expected_path(role, data)
+            download(entry["url"], target, checksums.get(target.name, entry["sha256"]).lower())
+
+
+def recipe_reference(recipe: Recipe) -> str:
+    return recipe.name if recipe.path.parent == BUILT_IN else str(recipe.path)

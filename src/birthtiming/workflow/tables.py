@@ -1,0 +1,35 @@
+"""A dataset's tables, and the data behind its figures."""
+
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from birthtiming.models.storage import load_fits
+from birthtiming.papers.results import Results, make_exhibits
+from birthtiming.report.exhibit import save_exhibits
+from birthtiming.report.files import write_table
+from birthtiming.report.frames import dump, load_frames
+
+
+def tabulate(task: Mapping[str, Any], fits: Sequence[str], frames: Sequence[str], folder: str, exhibits: str, notes: str) -> None:
+    results = Results(
+        **task["about"],
+        fits=dict(zip(task["fit_settings"], map(load_fits, fits), strict=True)),
+        fit_settings=task["fit_settings"],
+        frames={name: frame for path in frames for name, frame in load_frames(path).items()},
+        settings=task["settings"],
+    )
+    made = make_exhibits(task["paper"], import_module(f"birthtiming.papers.{task['paper']}.exhibits").ENTRIES, results)
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for exhibit in made:
+        if exhibit.table:
+            write_table(exhibit, exhibit.table, Path(folder))
+    save_exhibits(made, exhibits)
+    about = {
+        f"{subgroup}/{name}": {"women": fit.n, "left_out": dict(fit.left_out), "warnings": [*fit.flags, *fit.warnings]}
+        for subgroup, group in results.fits.items()
+        for name, fit in group.items()
+        if fit.left_out or (fit.fitted and fit.flags)
+    }
+    dump(about, notes)

@@ -1,0 +1,86 @@
+"""Comparing a run with the committed reference results. No exhibit reads those."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.cells import show
+from birthtiming.report.exhibit import Exhibit, Table, load_exhibits
+from birthtiming.report.files import csv_text
+from birthtiming.resources import CONFIG, write_text
+
+REFERENCE = CONFIG / "reference"
+# A number has moved if it differs from its reference by more than ABSOLUTE + RELATIVE x the reference.
+ABSOLUTE, RELATIVE = 1e-4, 1e-3
+_COLUMNS = ["paper", "dataset", "exhibit", "cell", "reference", "ours"]
+
+
+def _numbers(table: Table) -> tuple[list[str], np.ndarray]:
+    """Each number's name and value. A flagged fit's are left out: where its search stops depends on the machine."""
+    cells = table.cells
+    columns = [name for name in ("ours", "std_error") if name in cells] if "ours" in cells else list(cells.select_dtypes("number"))
+    keys = table.keys or [name for name in cells if name not in (*columns, "published", "monte_carlo_error", "status", "note", "finding", "flagged")]
+    values = cells[columns].to_numpy(dtype=float, copy=True)
+    if "mark" in cells:
+        values[cells["mark"].astype(str).str.contains("!").to_numpy()] = np.nan
+    if "flagged" in cells:
+        values[cells["flagged"].to_numpy(dtype=bool)] = np.nan
+    rows = ["; ".join(f"{key}={show(value)}" for key, value in zip(keys, row, strict=True) if not isinstance(value, float) or value.is_integer()) for row in cells[keys].to_numpy(dtype=object)]
+    return [f"{row}; {column}" for row in rows for column in columns], values.ravel()
+
+
+def _record(exhibit: Exhibit) -> dict[str, Any]:
+    names, values = _numbers(exhibit.table) if exhibit.table else ([], np.zeros(0))
+    layout = hashlib.sha256("\n".join(names).encode()).hexdigest()[:12]
+    return {"title": exhibit.dataset_title, "layout": layout, "values": [float(f"{v:.5g}") if np.isfinite(v) else None for v in values]}
+
+
+def _reference_file(exhibit: Exhibit, folder: Path) -> Path:
+    return folder / f"{exhibit.paper}.{exhibit.dataset}.json"
+
+
+def write_reference(paths: Sequence[str], folder: Path = REFERENCE) -> None:
+    for path in paths:
+        exhibits = load_exhibits([path])
+        lines = [f'"{each.name}":{json.dumps(_record(each), separators=(",", ":"))}' for each in exhibits]
+        write_text(_reference_file(exhibits[0], folder), "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _moved(exhibit: Exhibit, reference: dict[str, Any] | None) -> Iterator[tuple[Any, ...]]:
+    about = (exhibit.paper, exhibit.dataset, exhibit.name)
+    if reference is None or reference["layout"] != _record(exhibit)["layout"]:
+        yield (*about, "it has other cells than the reference", np.nan, np.nan)
+    elif exhibit.table:
+        names, ours = _numbers(exhibit.table)
+        theirs = np.array(reference["values"], dtype=float)
+        same = np.isclose(np.where(np.isfinite(ours), ours, np.nan), theirs, RELATIVE, ABSOLUTE, equal_nan=True)
+        yield from ((*about, names[at], theirs[at], ours[at]) for at in np.flatnonzero(~same))
+
+
+def verify(paths: Sequence[str], listing: str, folder: Path = REFERENCE) -> None:
+    moved, compared, numbers = [], 0, 0
+    for path in paths:
+        exhibits = load_exhibits([path])
+        file = _reference_file(exhibits[0], folder)
+        references = json.loads(file.read_bytes()) if file.is_file() else {}
+        if {each["title"] for each in references.values()} != {exhibits[0].dataset_title}:
+            print(f"Not compared, for want of a reference on the same surveys: {file.stem}", file=sys.stderr)
+            continue
+        compared, numbers = compared + 1, numbers + sum(len(each["values"]) for each in references.values())
+        moved += [row for exhibit in exhibits for row in _moved(exhibit, references.get(exhibit.name))]
+    table = pd.DataFrame(moved, columns=_COLUMNS)
+    write_text(listing, csv_text(table))
+    if not compared:
+        raise InputError("No dataset of this run has a reference, so nothing was verified.")
+    if moved:
+        counts = table.groupby(_COLUMNS[:3], sort=False).size()
+        lines = "".join(f"\n  {'/'.join(key)}: {count}" for key, count in counts.head(20).items())
+        raise InputError(f"{len(moved):,} results in {len(counts)} exhibits moved from the reference. {listing} lists them.{lines}")
+    print(f"Verified: {numbers:,} numbers of {compared} datasets are within {ABSOLUTE:g} + {RELATIVE:g} x the reference.", file=sys.stderr)
