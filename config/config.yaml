@@ -3,6 +3,9 @@
 
 papers: [ford1981, bloom1983, schmertmann2004, heckman1989]
 
+# Whether to run the papers' own datasets. With false, only yours run.
+replicate: true
+
 # The real surveys to use. With null, each one whose files are present; a survey named here must be present.
 surveys: null
 

@@ -90,6 +90,8 @@ exhibits:
 # What the paper does not print, assumed.
 simulation:
   last_month_with_no_births: 0 # Curves are straight from here to the first printed month, and between the others.
+  # The scan lost Table 7's farm and nonfarm columns, which therefore get no verdict.
+  stand_ins: [{for: all_races, from: white, groups: [farm, nonfarm]}]
   year_begun: 1965
   age_begun: 24
   months_between_births: 24

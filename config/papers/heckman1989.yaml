@@ -62,7 +62,7 @@ fit:
   series: [] # Names from the section series below, or paths of your own files.
   start_age: 13
   pause: 0
-  # The formulas that the specifications add together. One that needs an empty formula is not fitted.
+  # The formulas that the specifications add together. One that `needs` an empty formula is not fitted.
   terms:
     background: null
     economic: null
@@ -73,8 +73,8 @@ fit:
   # Besides terms: duration, stayers, mass_points, starts, least_gain and age_clock. null switches one off.
   specifications:
     demographic: {terms: [background, lags]}
-    economic: {terms: [economic, background]}
-    combined: {terms: [economic, background, lags]}
+    economic: {terms: [economic, background], needs: [economic]}
+    combined: {terms: [economic, background, lags], needs: [economic]}
     exponential: {terms: [economic, background], duration: exponential}
     gompertz: {terms: [economic, background], duration: gompertz}
     quadratic: {terms: [economic, background], duration: quadratic}
@@ -82,7 +82,7 @@ fit:
     two_mass_points: {terms: [economic, background], mass_points: 2}
     pure_age: {terms: [economic, background], age_clock: true}
     time_trend: {terms: [economic, background, trend]}
-    education: {terms: [economic, background, education]}
+    education: {terms: [economic, background, education], needs: [education]}
     marital_status: {terms: [economic, background, marital_status]}
   split_sample: [economic]
 

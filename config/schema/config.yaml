@@ -5,6 +5,7 @@ properties:
   papers: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/name"}}
   surveys: {type: [array, "null"], items: {$ref: "#/$defs/name"}}
   data: {type: [string, "null"]}
+  replicate: {type: boolean}
   download: {type: boolean}
   checksums: {type: object, additionalProperties: {$ref: "#/$defs/sha256"}}
   own_surveys:

@@ -27,6 +27,13 @@ properties:
     additionalProperties: false
     properties:
       last_month_with_no_births: {type: integer, minimum: 0, maximum: 6}
+      stand_ins:
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [for, from, groups]
+          properties: {for: {type: string}, from: {type: string}, groups: {$ref: "#/$defs/scalars"}}
       year_begun: {type: integer, minimum: 1900, maximum: 2040}
       age_begun: {type: integer, minimum: 20, maximum: 44}
       months_between_births: {type: integer, minimum: 9, maximum: 36}

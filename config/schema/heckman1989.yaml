@@ -17,6 +17,7 @@ properties:
           required: [terms]
           properties:
             terms: {type: array, items: {type: string}}
+            needs: {type: array, items: {type: string}}
             duration:
               anyOf: [{enum: [exponential, weibull, gompertz, quadratic]}, {type: array, items: {type: number}}]
             stayers: {type: boolean}

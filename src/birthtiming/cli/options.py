@@ -22,7 +22,7 @@ def parser() -> ArgumentParser:
         epilog=f"example, on the simulated survey that comes with the package:\n  {_EXAMPLE}\n  birthtiming life-table example.csv --order 2",
         formatter_class=RawDescriptionHelpFormatter,
     )
-    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    top.add_argument("--version", action=_Version, nargs=0, default=SUPPRESS, help="show the version and exit")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, *example: str) -> ArgumentParser:

@@ -13,9 +13,11 @@ _CHOOSES_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--executor")
 
 
 def init(directory: str) -> int:
-    template = CONFIG / "study"
-    files = {Path(directory, path.relative_to(template)): path for path in sorted(template.rglob("*.yaml"))}
-    files[Path(directory, "data/example_simulated.csv")] = CONFIG / "example" / "example_simulated.csv"
+    files = {
+        Path(directory, "config/config.yaml"): CONFIG / "study.yaml",
+        Path(directory, "surveys/my_survey.yaml"): CONFIG / "surveys" / "example.yaml",
+        Path(directory, "surveys/example_simulated.csv"): CONFIG / "surveys" / "example_simulated.csv",
+    }
     for target in (target for target in files if target.exists()):
         raise InputError(f"{target} exists already, and nothing was written. Choose another folder.")
     for target, source in files.items():

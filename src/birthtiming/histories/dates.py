@@ -71,7 +71,7 @@ def parse_date(value: object, style: DateStyle) -> int:
     if len(numbers) == 2:
         if "." in text and len(numbers[1]) != 4 or "," in text:  # noqa: RUF021
             raise BadDate("is not a whole month code")
-        year, month = numbers if len(numbers[0]) > 2 or int(numbers[0]) > 12 else numbers[::-1]
+        year, month = numbers if len(numbers[1]) != 4 and (len(numbers[0]) > 2 or int(numbers[0]) > 12) else numbers[::-1]
         return _checked(_year(year, style), int(month), 1)
     if len(numbers[0]) == 4:
         return _checked(int(numbers[0]), int(numbers[1]), int(numbers[2]))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
+from birthtiming.inference.design import Influence
+
 
 @dataclass(frozen=True)
 class Test:
@@ -23,7 +25,7 @@ def chi_square_p(statistic: float, df: float) -> float:
     return float(chdtrc(df, max(statistic, 0))) if df > 0 else np.nan
 
 
-def rao_scott(statistic: float, df: float, effects: np.ndarray, design_df: float) -> Test:
+def rao_scott(statistic: float, df: float, effects: np.ndarray, design_df: float, own_squares: float | None = None) -> Test:
     """The second-order correction of a statistic r'Ar, given `effects` = A Cov(r).
 
     The statistic is a sum of chi-squares on one degree of freedom, weighted by the eigenvalues of `effects`.
@@ -32,8 +34,11 @@ def rao_scott(statistic: float, df: float, effects: np.ndarray, design_df: float
     first, second = float(np.trace(effects)), float(np.sum(effects * effects.T))
     if not (df > 0 and first > 0 and np.isfinite(statistic)):
         return Test(statistic, df, chi_square_p(statistic, df), np.nan)
-    if 1 < design_df < np.inf:
-        # Noise spreads the estimated eigenvalues. This is the unbiased sum of squares for a Wishart matrix.
+    # Noise spreads the estimated eigenvalues, and so overstates their sum of squares.
+    if own_squares is not None and own_squares < 0.99 * first**2:
+        # With many sparse cells, one PSU can dominate a cell. Only products of different PSUs are unbiased then.
+        second = (second - own_squares) / (1 - own_squares / first**2)
+    elif 1 < design_df < np.inf:  # Unbiased for a Wishart matrix.
         second = design_df**2 / ((design_df - 1) * (design_df + 2)) * (second - first**2 / design_df)
     shape = max(first**2 / max(second, first**2 / len(effects)), 1)
     ratio = max(statistic, 0) / first
@@ -41,12 +46,11 @@ def rao_scott(statistic: float, df: float, effects: np.ndarray, design_df: float
     return Test(statistic, df, chi_square_p(statistic, df), corrected)
 
 
-def pearson(
-    observed: np.ndarray, expected: np.ndarray, covariance: np.ndarray, df: float, design_df: float
-) -> Test:
-    """Pearson's test. `covariance` is that of observed minus expected, estimation error included."""
+def pearson(observed: np.ndarray, expected: np.ndarray, residual: Influence, df: float) -> Test:
+    """Pearson's test. `residual` is the influence on observed minus expected, estimation error included."""
     statistic = float(np.sum((observed - expected) ** 2 / expected))
-    return rao_scott(statistic, df, covariance / expected[:, None], design_df)
+    scaled = Influence(residual.design, residual.values / np.sqrt(expected), residual.cell)
+    return rao_scott(statistic, df, scaled.covariance(), scaled.design.degrees_of_freedom, scaled.own_squares())
 
 
 def wald(contrast: np.ndarray, covariance: np.ndarray, design_df: float = np.inf) -> Test:

@@ -98,6 +98,18 @@ class Influence:
         rooted = self.values * np.sqrt(square)[:, None]
         return rooted.T @ rooted - _centring(self.totals(design.stratum, len(factor)), design.psus)
 
+    def own_squares(self) -> float:
+        """The part of the covariance's sum of squares that comes from each independent unit times itself."""
+        design = self.design
+        if design.psu is None or design.units is None or design.units.psu_stratum is None:
+            lengths = (self.values**2).sum(axis=1)
+            return float(np.sum((design.weight**2 * (lengths if self.cell is None else lengths[self.cell])) ** 2))
+        stratum, psus = design.units.psu_stratum, design.psus
+        means = self.totals(design.stratum, len(psus)) * ((psus > 1) / psus)[:, None]
+        present = ((self.totals(design.psu, len(stratum)) - means[stratum]) ** 2).sum(axis=1) ** 2
+        absent = (psus - np.bincount(stratum, minlength=len(psus))) * (means**2).sum(axis=1) ** 2
+        return float(_factor(psus) ** 3 @ (np.bincount(stratum, present, len(psus)) + absent))
+
 
 def joint_covariance(parts: Sequence[Influence]) -> np.ndarray:
     """The covariance of estimates from separate groups of women, which shared PSUs make dependent."""

@@ -54,8 +54,11 @@ class Entry:
 def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> list[Exhibit]:
     exhibits = []
     recomputed = results.evidence == "recomputed"
+    # A user's survey that is marked as simulated is labelled so, and is still compared with nothing.
+    simulated = any(fit.simulated for fits in results.fits.values() for fit in fits.values())
+    evidence = "simulated" if simulated else results.evidence
     for entry in entries:
-        exhibit = Exhibit(paper, entry.name, entry.label, entry.title, results.dataset, results.title, results.evidence)
+        exhibit = Exhibit(paper, entry.name, entry.label, entry.title, results.dataset, results.title, evidence)
         maker = entry.from_print if recomputed else entry.from_survey
         try:
             if maker is None:

@@ -16,6 +16,7 @@ class Chart:
     y_label: str
     series: str | None = None
     panel: str | None = None
+    order: Sequence[str] = ()  # Fixes these series' colours, so that they match across figures.
     marks: Sequence[str] = ()  # The series to draw as points, not lines.
     # For a series of marks, the line whose colour it takes, as pairs.
     colour_like: Sequence[Sequence[str]] = ()

@@ -37,17 +37,19 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         handles = _legend(chart, data, styles)
         per_row = max(1, min(len(handles), 100 // (max((len(str(each.get_label())) for each in handles), default=0) + 9)))
         heading = [fill(title, 88), fill(subtitle, 118)]
+        titles = {panel: fill(panel, 100 // columns - 4) for panel in panels}
+        title_lines = max(text.count("\n") + 1 for text in titles.values())
         # Margins are set by hand: a layout engine takes longer than all the drawing.
-        top = 0.2 + sum(_LINE * (text.count("\n") + 1) for text in heading if text) + (0.3 if chart.panel else 0.12)
+        top = 0.2 + sum(_LINE * (text.count("\n") + 1) for text in heading if text) + (0.14 + _LINE * title_lines if chart.panel else 0.12)
         bottom = 0.62 + 0.19 * math.ceil(len(handles) / per_row)
         height = top + bottom + (3.1 if len(panels) == 1 else 2.5 if rows == 1 else 2.05 * rows)
         figure = Figure((WIDTH, height))
-        figure.subplots_adjust(0.11, bottom / height, 0.975, 1 - top / height, 0.1 if chart.share_y else 0.25, 0.38)
+        figure.subplots_adjust(0.11, bottom / height, 0.975, 1 - top / height, 0.17 if chart.share_y else 0.25, 0.38)
         grid = figure.subplots(rows, columns, sharex=True, sharey=chart.share_y, squeeze=False).ravel()
         for axes, panel in zip(grid, panels, strict=False):
             for name, part in data[data["_panel"] == panel].groupby("_series", sort=False):
                 _series(axes, part.sort_values(chart.x), chart.x, styles[name], name in chart.marks)
-            axes.set_title(fill(panel, 100 // columns))
+            axes.set_title(titles[panel])
             axes.tick_params(labelbottom=True)
             if stamp:
                 axes.text(0.5, 0.5, stamp, transform=axes.transAxes, ha="center", va="center", size=30 / columns**0.7, color="#d9d9d9", zorder=0.6)
@@ -67,13 +69,13 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
 
 def _styles(chart: Chart, names: list[str]) -> dict[str, dict[str, Any]]:
     like = {marks: line for marks, line in chart.colour_like if line in names}
-    own = [name for name in names if name not in like]
+    own = [name for name in dict.fromkeys([*chart.order, *names]) if name not in like]
     styles: dict[str, dict[str, Any]] = {}
     for at, name in enumerate(own):
         styles[name] = {"color": COLOURS[at % 6], "linestyle": DASHES[(at + at // 6) % 6], "marker": MARKERS[at % 6]}
     for at, name in enumerate(name for name in names if name in like):
         styles[name] = {**styles[like[name]], "marker": MARKERS[(len(own) + at) % 6]}
-    return styles
+    return {name: style for name, style in styles.items() if name in names}
 
 
 def _series(axes: Axes, part: pd.DataFrame, x: str, style: dict[str, Any], as_marks: bool) -> None:

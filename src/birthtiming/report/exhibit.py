@@ -16,7 +16,7 @@ EVIDENCE = {
     "same-population": "a different real survey of the same cohorts or years",
     "extension": "real data on other cohorts or places, which gets no verdict",
     "recomputed": "derived from the paper's own printed estimates",
-    "simulated": "drawn from the printed estimates and fitted again, which tests the estimator and not the paper",
+    "simulated": "women drawn by computer, usually from the printed estimates, which tests the estimator and not the paper",
 }
 
 
@@ -40,6 +40,7 @@ class Table:
     note: str = ""
     women: int | None = None
     chart: Chart | None = None
+    title: str = ""  # In place of the exhibit's own, where it depends on the dataset.
     findings: Sequence[str] = ()  # Sentences for the top of the report, with computed numbers.
 
     @property
@@ -61,6 +62,11 @@ class Exhibit:
     table: Table | None = None
     reason: str = ""
     figure: str = ""  # The path of its PNG, once drawn.
+
+    @property
+    def heading(self) -> str:
+        title = self.table.title if self.table and self.table.title else self.title
+        return title if self.label in ("Added", "Slips") else f"{self.label}. {title}"
 
 
 def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:

@@ -22,9 +22,9 @@ def draw_figures(exhibits: Sequence[Exhibit], folder: Path, every_dataset: bool,
         if exhibit.dataset not in always:
             seen.add(exhibit.name)
         women = "" if table.women is None else f" {table.women:,} women."
-        subtitle = f"{exhibit.dataset_title}. Evidence: {exhibit.evidence}.{women}"
+        subtitle = f"{exhibit.dataset_title}. Evidence: {exhibit.evidence}.{women} {table.note}"
         stamp = "SIMULATED" if exhibit.evidence == "simulated" else ""
-        figure = draw(table.chart, table.cells, f"{exhibit.label}. {exhibit.title}", subtitle, stamp)
+        figure = draw(table.chart, table.cells, exhibit.heading, subtitle, stamp)
         path = folder / exhibit.dataset / f"{exhibit.name}.png"
         save(figure, path)
         save(figure, path.with_suffix(".pdf"))

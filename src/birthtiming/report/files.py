@@ -62,7 +62,7 @@ def latex(exhibit: Exhibit, table: Table) -> str:
     note = f"{exhibit.dataset_title} (evidence: {exhibit.evidence}). {caption_note(table)} {key if table.rows else ''}"
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}, and a landscape page.",
-        rf"\par\noindent\textbf{{{_escape(exhibit.label)}. {_escape(exhibit.title)}}}\par\nopagebreak",
+        rf"\par\noindent\textbf{{{_escape(exhibit.heading)}}}\par\nopagebreak",
         rf"\noindent{{\footnotesize {_escape(note)}\par}}\nopagebreak",
         r"{\scriptsize\setlength{\tabcolsep}{3pt}",
     ]

@@ -84,7 +84,6 @@ def read_delimited(path: Path, wanted: Wanted, encoding: str | None, decimal: st
             na_values=MISSING_WORDS,
             skip_blank_lines=False,
             skipinitialspace=layout.delimiter != "\t",
-            float_precision="round_trip",
         )
     frame = frame.rename(columns=chosen).set_axis(np.array(layout.rows))
     if layout.empty:

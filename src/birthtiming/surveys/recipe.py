@@ -60,7 +60,7 @@ class Recipe:
             folders = package.submodule_search_locations if package else None
             return Path(folders[0] if folders else entry["package"]) / entry["path"]
         beside = self.path.parent / Path(entry["path"]).expanduser()
-        return beside if self.path.parent != BUILT_IN and find(beside) else data / entry["path"]
+        return beside if find(beside) else data / entry["path"]
 
     def found_files(self, data: Path) -> dict[str, Path | None]:
         return {name: find(self.expected_path(name, data)) for name in self.files}

@@ -38,8 +38,10 @@ def known_papers() -> list[str]:
 def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Defaults, then config/config.yaml in the working directory, then Snakemake's --configfile and --config."""
     config = load_yaml(CONFIG / "config.yaml") | {paper: load_yaml(CONFIG / "papers" / f"{paper}.yaml") for paper in known_papers()}
-    config = merged(config, _normal(load_yaml(LOCAL), False)) if LOCAL.is_file() else config
-    config = merged(config, _normal(overrides, True))
+    given = merged(_normal(load_yaml(LOCAL), False) if LOCAL.is_file() else {}, _normal(overrides, True))
+    if given.get("replicate") is False:
+        config = config | {paper: config[paper] | {"datasets": {}} for paper in known_papers()}
+    config = merged(config, given)
     source = f"The config ({LOCAL}, --configfile or --config)"
     for key in config.keys() - {*load_yaml(CONFIG / "config.yaml"), *known_papers()}:
         raise InputError(f"{source} has no setting '{key}'. {suggest(key, config.keys() - {key})}")
@@ -55,6 +57,8 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
         }
         config[paper] = merged({"datasets": own}, config[paper])
         _validate_paper(paper, config[paper], source)
+    if not any(any(config[paper]["datasets"].values()) for paper in config["papers"]):
+        raise InputError(f"{source} leaves nothing to do. Add a survey under own_surveys, or set replicate: true.")
     return config
 
 

@@ -11,11 +11,11 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.formulas import Formula
 from birthtiming.inference.likelihood import summarise
-from birthtiming.inference.optimiser import maximise
+from birthtiming.inference.optimiser import Optimum, maximise
 from birthtiming.models.birth_process.baseline import FORMS
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.mass_points import MOST_POINTS, Search, doubts
-from birthtiming.models.birth_process.model import LAG, Model
+from birthtiming.models.birth_process.model import LAG, STAYER, Model
 from birthtiming.models.birth_process.series import Series, SeriesSource
 from birthtiming.models.birth_process.spells import Lives, build_spells
 from birthtiming.models.groups import Data, combine, fit_groups, prepare
@@ -119,9 +119,29 @@ def _start(process: Process) -> np.ndarray:
     return point
 
 
+def _maximum(process: Process) -> Optimum:
+    """A hazard that dies away mimics stayers, so several duration terms can give a transition two maxima.
+
+    Such a model is also started from the best fit without its last term.
+    """
+    model, objective = process.model, process.objective(process.design.weight)
+    best = maximise(objective, _start(process), None, process.longest_step)
+    if len(model.powers) < 2 or not model.stayers:
+        return best
+    simpler = Process(process.design, replace(model, powers=model.powers[:-1]), process.spells)
+    nested = dict(zip(simpler.model.keys, _maximum(simpler).point, strict=True))
+    start = np.array([np.clip(nested[key], -3, 3) if key[1] == STAYER else nested.get(key, 0) for key in model.keys])
+    other = maximise(objective, start, None, process.longest_step)
+    for block in model.blocks.values():
+        mixed = best.point.copy()
+        mixed[block] = other.point[block]
+        if objective(mixed)[0] > best.value + 1e-6:
+            best = maximise(objective, mixed, None, process.longest_step)
+    return best
+
+
 def _fit(lives: Lives, process: Process, search: Search, bootstrap: Bootstrap | None) -> Fit:
-    optimum = maximise(process.objective(lives.design.weight), _start(process), None, process.longest_step)
-    process, optimum, tried = search.run(process, optimum)
+    process, optimum, tried = search.run(process, _maximum(process))
     model = process.model
     estimate = summarise(process, optimum, [f"{name} of transition {j}" for j, name in model.keys], None, bootstrap)
     women = {str(transition): len(spells.woman) for transition, spells in process.spells.items()}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import chi_square_p, rao_scott
+from birthtiming.inference.chi_square import chi_square_p, pearson
 from birthtiming.inference.delta import jacobian
 from birthtiming.inference.design import Influence, standard_errors
 from birthtiming.inference.parallel import run_all
@@ -77,9 +77,8 @@ def parity_test(
         }
         if corrected:
             own[women] = (observed - hers) / weight.sum()
-            covariance = Influence(lives.design, own - error @ slopes[at].T).covariance()
-            effects = len(women) * covariance / predicted[:, None]
-            test["p_design"] = rao_scott(statistic, count, effects, lives.design.degrees_of_freedom).p_value
+            residual = Influence(lives.design, len(women) * (own - error @ slopes[at].T))
+            test["p_design"] = pearson(len(women) * actual, len(women) * predicted, residual, count).p_value
             multinomial = (np.diag(predicted) - (hers.T * weight) @ hers / weight.sum()) / len(women)
             test |= _corrected((actual - predicted)[:-1], multinomial[:-1, :-1], (slopes[at] @ information @ slopes[at].T)[:-1, :-1])
         cells.append(pd.DataFrame(shares))

@@ -72,8 +72,7 @@ class _Multinomials:
         df = start - len(own) - estimated
         if df < 1:
             return NO_TEST
-        covariance = Influence(design, residual).covariance()
-        return pearson(np.concatenate(observed), np.concatenate(expected), covariance, df, design.degrees_of_freedom)
+        return pearson(np.concatenate(observed), np.concatenate(expected), Influence(design, residual), df)
 
 
 def goodness_of_fit(fit: Fit, histories: Histories) -> Test:

@@ -43,8 +43,7 @@ class Diagnosis:
         if not self.fit.converged or not np.isfinite(self.fit.simple_variance).all():
             return cells, NO_TEST
         own += self.error.values @ jacobian(residual, self.fit.values, self.fit.simple_variance * 1e-4).T
-        covariance = Influence(self.design, own).covariance()
-        return cells, pearson(observed, expected, covariance, df, self.design.degrees_of_freedom)
+        return cells, pearson(observed, expected, Influence(self.design, own), df)
 
     def births_by_age_and_period(self) -> tuple[pd.DataFrame, Test]:
         """Undated births are shared out over their gaps in proportion to the fitted rates."""

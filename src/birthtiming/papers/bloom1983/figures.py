@@ -11,6 +11,7 @@ from birthtiming.report.exhibit import Table, Unavailable
 
 _YEARS_BEFORE_1980 = {"NSFG": 4, "NLS": 2, "CPS": 0}
 _TERMS = {"ed_gt_hs": "More than high school", "ed_hs": "High school", "black": "Black"}
+_NOT_DRAWN = "A fit that did not converge, or in which E exceeds 1, is not drawn."
 _MOST_PANELS = 6
 
 
@@ -37,9 +38,8 @@ def plain_figure(parameter: str, results: Results) -> Table:
     y_label = "Proportion childless, 1 - E" if parameter == "e" else "Mean age at first birth (years)"
     names = {"NSFG": "As the 1976 NSFG (mothers)", "NLS": "As the 1978 NLS", "CPS": "As the 1980 CPS"}
     cells = cells.assign(sample=cells["survey"].replace(names).str.replace("_", " "))
-    chart = Chart("position", label, y_label, "sample", published_label="the paper's Table I", from_zero=parameter == "e")
-    note = "A fit that did not converge, or whose E exceeds 1, is not drawn."
-    return Table(cells[["sample", "cohort", "position", "ours", "std_error", "published"]], note=note, women=women, chart=chart)
+    chart = Chart("position", label, y_label, "sample", order=list(names.values())[::-1], published_label="the paper's Table I", from_zero=parameter == "e")
+    return Table(cells[["sample", "cohort", "position", "ours", "std_error", "published"]], note=_NOT_DRAWN, women=women, chart=chart)
 
 
 def effects_figure(parameter: str, results: Results) -> Table:
@@ -47,13 +47,11 @@ def effects_figure(parameter: str, results: Results) -> Table:
     cells = cells[(cells["parameter"] == parameter) & (cells["term"] != "constant")]
     if parameter == "e":
         cells = cells.assign(ours=-cells["ours"], published=-cells["published"])
-    # Most single cohorts have some small cell whose E exceeds 1, so those fits are drawn, as the paper draws them.
-    cells, label = _by_cohort(cells.assign(note=cells["note"].str.replace("boundary", "")))
-    cells = cells.assign(covariate=cells["term"].replace(_TERMS).str.replace("_", " "))
+    cells, label = _by_cohort(cells)
+    cells = cells.assign(covariate=cells["term"].replace(_TERMS).str.replace("_", " "), series="Ours")
     y_label = "Effect on the proportion childless" if parameter == "e" else "Effect on the mean age (years)"
-    chart = Chart("position", label, y_label, None, "covariate", published_label="the paper's Table IV")
-    note = "A fit that did not converge is not drawn."
-    return Table(cells[["covariate", "cohort", "position", "ours", "std_error", "published"]], note=note, women=women, chart=chart)
+    chart = Chart("position", label, y_label, "series", "covariate", marks=["Ours"], published_label="the paper's Table IV")
+    return Table(cells[["series", "covariate", "cohort", "position", "ours", "std_error", "published"]], note=_NOT_DRAWN, women=women, chart=chart)
 
 
 def schedules(results: Results) -> Table:
@@ -62,6 +60,6 @@ def schedules(results: Results) -> Table:
     rows = rows[rows["cohort"].isin(rows["cohort"].unique()[:_MOST_PANELS])]
     rows = rows.assign(cohort=[f"Born {cohort}" if by_birth_year(cohort) else f"Aged {cohort}" for cohort in rows["cohort"]])
     cells = pd.concat([rows.assign(kind="Fitted", ours=rows["fitted"], std_error=np.nan), rows.assign(kind="Observed", ours=rows["observed"])])
-    chart = Chart("age", "Completed age (years)", "Share with a first birth at this age", "kind", "cohort", ["Observed"], from_zero=True)
+    chart = Chart("age", "Completed age (years)", "Share with a first birth at this age", "kind", "cohort", marks=["Observed"], from_zero=True)
     women = int(rows.drop_duplicates("cohort")["women"].sum())
     return Table(cells[["cohort", "kind", "age", "ours", "std_error"]], women=women, chart=chart)

@@ -38,14 +38,17 @@ def estimate_cells(results: Results, wanted: Callable[[Settings, str], bool]) ->
     theirs = estimates()
     terms = theirs.groupby(FIT).size()
     rows: list[dict[str, Any]] = []
-    fits, compared, women = [], set(), {}
+    women: dict[tuple[str, int, int], int] = {}  # of cohorts that do not overlap
+    fits, compared = [], set()
     for sample, settings, cohort, name, fit in chosen_fits(results):
         if not wanted(settings, name) or (not fit.fitted and "no woman is left" in fit.status and len(settings["cohorts"]) > 1):
             continue
         fits.append((f"{sample} {cohort}", fit))
         about = dict(zip(FIT, (sample, cohort, name), strict=True))
         compared |= {(sample, name)} if settings["compare"] else set()
-        women |= {(sample, age): fit.n / (bounds(cohort)[1] - bounds(cohort)[0] + 1) for age in range(bounds(cohort)[0], bounds(cohort)[1] + 1) if (sample, age) not in women}
+        first, last = bounds(cohort)
+        if not any(name == sample and low <= last and first <= high for name, low, high in women):
+            women[sample, first, last] = fit.n
         scored = settings["covered"] and not fit.flags and terms.get((sample, cohort, name)) == len(fit.keys)
         simple = standard_errors(fit.simple_variance)
         for at, (parameter, term) in enumerate(fit.keys):
@@ -72,7 +75,8 @@ def estimate_cells(results: Results, wanted: Callable[[Settings, str], bool]) ->
     # They print no errors. Theirs is taken as our information-matrix error, scaled to their sample size.
     cells["published_error"] = np.sqrt(cells.pop("information") / cells.pop("n"))
     cells["digits"] = cells["digits"].fillna(cells["parameter"].map({_WOMEN: 0, _LIKELIHOOD: 1}))
-    return cells, doubts_note(fits), round(sum(women.values()))
+    sizes = pd.Series(women).groupby(level=0).sum()  # A real dataset's samples are the same women at other dates.
+    return cells, doubts_note(fits), int(sizes.sum() if results.evidence == "simulated" else sizes.max())
 
 
 def table_1(results: Results) -> Table:
@@ -89,9 +93,11 @@ def _with_covariates(cells: pd.DataFrame, note: str, women: int) -> Table:
 
 def covariate_table(number: int, results: Results) -> Table:
     cells, note, women = estimate_cells(results, lambda settings, name: settings["layout"] == SURVEYS[number] and name in _PRINTED_SPECIFICATIONS)
-    lacking = sorted(set(cells["term"][cells["ours"].isna() & cells["published"].notna()]) - set(cells["term"][cells["ours"].notna()]))
+    asked = [name for settings in results.fit_settings.values() if settings["layout"] == SURVEYS[number] for name in settings["covariates"]]
+    fitted = cells["term"][cells["ours"].notna()].str.partition("[")[0]
+    lacking = sorted(set(asked) - set(fitted))
     if lacking:
-        note += f" This dataset lacks {', '.join(lacking)}, so these fits get no verdict."
+        note += f" This dataset lacks {', '.join(lacking)}, so the fits leave that out and get no verdict."
     if number == 2 and results.evidence == "simulated":
         cells["scored"] = False
         note += " The scan lost most of this table. The women are drawn from assumed values, so there is no verdict."

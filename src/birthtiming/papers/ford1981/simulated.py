@@ -19,6 +19,9 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     legible = probabilities().dropna(subset="cumulative_probability")
     # A curve that several tables repeat is drawn once, from the first that prints it.
     legible = legible[legible["table"] == legible.groupby(CURVE)["table"].transform("first")]
+    for stand_in in settings["stand_ins"]:
+        borrowed = legible[(legible["population"] == stand_in["from"]) & legible["group"].isin(stand_in["groups"])]
+        legible = pd.concat([legible, borrowed.assign(population=stand_in["for"])])
     blocks = []
     for (population, group, order, age), curve in legible.groupby(CURVE, sort=False):
         size = max(round(1000 * curve["women_thousands"].iloc[0] / constant(population)), 1)

@@ -24,7 +24,7 @@ def slips(results: Results) -> Table:
         (
             "Asterisks",
             f"They should mark a relative standard error above 25%. By the formula of Appendix I, and allowing for rounding, "
-            f"{(starred & (high < 0.25)).sum()} of {starred.sum()} marked cells fall below that, and "
+            f"{(starred & (high < 0.25)).sum()} of {starred.sum()} marked cells above zero fall below that, and "
             f"{(plain & (low > 0.25)).sum()} of {plain.sum():,} unmarked cells above it.",
         ),
         (
@@ -40,6 +40,6 @@ def slips(results: Results) -> Table:
             if repeats[value].nunique() > 1:
                 ages = "all ages" if key[3] == ALL_AGES else f"ages {key[3]}"
                 what = f"month {key[4]}" if len(key) > 4 else "thousands of women"
-                shown = ", ".join(f"{row[value]:g} in Table {row['table']}" for _, row in repeats.iterrows())
+                shown = ", ".join(f"{row[value]:.{2 if len(key) > 4 else 0}f} in Table {row['table']}" for _, row in repeats.iterrows())
                 found.append(("Repeated cells", f"{key[0].replace('_', ' ').capitalize()} women, order {key[2]}, {ages}, {what}: {shown}."))
     return slips_table(found)

@@ -133,12 +133,12 @@ def main_table(number: int, results: Results) -> Table:
     subgroups, groups, orders = LAYOUT[number]
     for subgroup in subgroups:
         if not set(groups[1:] or groups) & set(fitted_groups(results, subgroup)):
-            lost = "The scan lost these curves, so no women were drawn from them."
-            lacking = f"This dataset does not identify {population(subgroup).replace('_', ' ')} women by {', '.join(groups[1:]) or 'race'}."
+            lacking = f"This dataset cannot tell these women apart: {', '.join(groups[1:] or subgroups).replace('_', ' ')}."
             whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
             failure = whole.status if whole and not whole.fitted else ""
-            raise Unavailable(results.first_failure or failure or (lost if results.evidence == "simulated" else lacking))
-    return _table(results, _curves(subgroups, groups, orders), number)
+            raise Unavailable(results.first_failure or failure or lacking)
+    assumed = "The scan lost the farm and nonfarm columns. These women are drawn from white women's (Table 8), and get no verdict."
+    return _table(results, _curves(subgroups, groups, orders), number, assumed * (number == 7 and results.evidence == "simulated"))
 
 
 def period_table(by: str, results: Results) -> Table:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, NotEstimable, suggest
+from birthtiming.errors import InputError, suggest
 from birthtiming.inference.delta import propagate
 from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.paths import Scenario
 from birthtiming.models.birth_process.prediction import Forecast, Measured, measure
 from birthtiming.models.birth_process.spells import Lives
 from birthtiming.models.birth_process.views import parity_labels
-from birthtiming.papers.heckman1989.samples import BASELINE
+from birthtiming.papers.heckman1989.samples import BASELINE, ages_reached
 from birthtiming.papers.heckman1989.stability import Cohorts
 from birthtiming.papers.jobs import Analysis, Frames
 
@@ -38,18 +38,14 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _forecast(analysis: Analysis, cohorts: Cohorts, cohort: str, ages: Sequence[int], same_women: bool = False) -> Forecast | None:
-    """With `same_women`, the ages stop where nine in ten are no longer observed, and only the others are followed."""
-    model = Model.of(cohorts.fits[cohort].details)
-    lives = Lives.of(cohorts.women[cohort], model)
-    until = lives.observed_until
-    if same_women:
-        oldest = (until - lives.covariates.months("born", lives.design.rows)) // 12
-        last = min(max(ages), int(np.quantile(oldest, 0.9, method="lower")))
-        until, ages = np.where(oldest >= last, until, -(10**6)), range(ages[0], max(last, ages[0]) + 1)
-    try:
-        return Forecast(lives.covariates, model, lives.design.rows, lives.design.weight, until, ages, analysis.settings["draws"], analysis.seed)
-    except NotEstimable:
+    """With `same_women`, only those observed to the last age are followed, so that every age has the same women."""
+    ages, model = ages_reached(cohorts.women[cohort], ages), Model.of(cohorts.fits[cohort].details)
+    if not ages:
         return None
+    lives = Lives.of(cohorts.women[cohort], model)
+    rows, until = lives.design.rows, lives.observed_until
+    kept = until - lives.covariates.months("born", rows) >= 12 * (max(ages) if same_women else 0)
+    return Forecast(lives.covariates, model, rows[kept], lives.design.weight[kept], until[kept], ages, analysis.settings["draws"], analysis.seed)
 
 
 def _cell(found: Measured, at: Any) -> dict[str, float]:

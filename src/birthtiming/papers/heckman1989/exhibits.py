@@ -24,8 +24,8 @@ for _name, (_estimates, _fit) in TABLES.items():
 ENTRIES = [
     *(Entry(f"table_{n}", f"Table {n}", *_NUMBERED[n]) for n in sorted(_NUMBERED)),
     Entry("figure_1", "Figure 1", "The covariates that change with time", simulations.figure_1),
-    Entry("figure_2", "Figure 2", "Third births when the second economic covariate rises", partial(simulations.split_figure, -1)),
-    Entry("figure_3", "Figure 3", "Third births when the first economic covariate rises", partial(simulations.split_figure, 0)),
+    Entry("figure_2", "Figure 2", "Third births when the female wage, or its stand-in, rises", partial(simulations.split_figure, -1)),
+    Entry("figure_3", "Figure 3", "Third births when male income, or its stand-in, rises", partial(simulations.split_figure, 0)),
     Entry("extra_critical_values", "Added", "Critical values of the chi-square tests", None, recomputed.critical_values),
     Entry("extra_parity_tests", "Added", "The parity tests, corrected", tables.parity_tests),
     Entry("extra_ranking", "Added", "The specifications, ranked by fit", tables.ranking),

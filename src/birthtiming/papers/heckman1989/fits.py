@@ -22,9 +22,9 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
     chosen |= {name + HALF: chosen[name] for name in settings["split_sample"] if name in chosen}
     fits = {}
     for name, specification in chosen.items():
-        options: dict[str, Any] = {key: value for key, value in specification.items() if key != "terms"}
+        options: dict[str, Any] = {key: value for key, value in specification.items() if key not in ("terms", "needs")}
         formulas = [settings["terms"][term] for term in specification["terms"]]
-        lacking = [term for term in specification["terms"] if not settings["terms"][term] and term != "background"]
+        lacking = [f"{term} terms" for term in specification.get("needs", ()) if not settings["terms"].get(term)]
         lacking += ["dates of marriage"] * (any(IN_UNION in (text or "") for text in formulas) and not histories.has("married"))
         if lacking:
             fits[name] = Fit(MODEL, flags=(f"not fitted: this dataset has no {' or '.join(lacking)} (see the setting fit.terms)",))

@@ -75,7 +75,7 @@ def goodness(specification: str, results: Results) -> Table:
             for row, value, error in zip(block.itertuples(), found.values[:, 0], found.monte_carlo_error[:, 0], strict=False):
                 rows.append(about | {"conceptions": row.conceptions, "measure": "predicted", "ours": value, "monte_carlo_error": error, "published": row.predicted})
         rows += [about | {"conceptions": name, "measure": "chi_square"} | cell for name, cell in _statistics(block, sizes[cohort])]
-    cells, note, findings = pd.DataFrame(rows), f"The statistics, from the printed shares. {_ROUNDING}", []
+    cells, note, findings = pd.DataFrame(rows), f"The statistics, from the printed shares. {_ROUNDING} So a few differ by unlucky rounding alone.", []
     if specification == "demographic":
         misses = (cells["ours"] - cells["published"]).abs()[cells["measure"] == "predicted"].groupby(cells["cohort"]).max()
         findings.append(f"Table 4's estimates give Table 5's predicted shares within {', '.join(f'{miss:.3f}' for miss in misses)} in cohorts 1 to 4.")

@@ -85,8 +85,9 @@ def split_figure(position: int, results: Results) -> Table:
     changes = changes.assign(curve=changes["measure"].map(_SPLITS), panel=f"Effect of the {scenario.replace('_', ' ')}")
     raised = changes.assign(panel="Rate", ours=changes["ours"] + changes["age"].map(base.set_index("age")["ours"]), std_error=np.nan)
     cells = pd.concat([base, raised, changes])[["panel", "curve", "age", "ours", "std_error", "monte_carlo_error"]]
+    title = f"Third births by age, and the {scenario.replace('_', ' ')} in each hazard"
     chart = Chart("age", "Age (years)", "Third conceptions per 1,000 women", "curve", "panel", share_y=False)
-    return Table(cells, note=_note(results, cells, about), women=count, chart=chart)
+    return Table(cells, note=_note(results, cells, about), women=count, chart=chart, title=title)
 
 
 def scenarios(results: Results) -> Table:

@@ -6,11 +6,10 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from birthtiming.papers.heckman1989 import recomputed
-from birthtiming.papers.heckman1989.printed import PAPER, TABLES, estimates
+from birthtiming.papers.heckman1989.printed import PAPER, TABLES, cohort_sizes, estimates
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, slips_table
 from birthtiming.report.exhibit import Table
-from birthtiming.report.scorecard import judged
 
 
 def _list(values: Iterable[float], digits: int = 2) -> str:
@@ -29,13 +28,17 @@ def _tests(results: Results) -> Iterator[tuple[str, str]]:
         f"The critical values for one degree of freedom are printed as {_list(one['published'])}. The true ones are {_list(one['ours'])}; "
         f"the printed ones have sizes of {_list(100 * chdtrc(1, one['published']), 0)} percent.",
     )
-    cells = pd.concat(judged(recomputed.goodness(name, results).cells, "recomputed").assign(table=TABLES[name][1]) for name in TABLES)
-    single = cells[(cells["measure"] == "chi_square") & (cells["conceptions"] != "joint")]
-    missed = single[single["verdict"] == "differs"]
+    single = pd.concat(printed(PAPER, f"table{number}") for _, number in TABLES.values()).dropna(subset="predicted")
+    gap, women = (single["predicted"] - single["actual"]).abs(), single["cohort"].map(cohort_sizes()["count"])
+    least, most = (
+        women * (gap + 0.001 * sign).clip(0) ** 2 / ((share := single["predicted"] - 0.0005 * sign) * (1 - share)) + 0.005 * sign
+        for sign in (-1, 1)
+    )
+    higher, lower = (single["chi_square"] > most).sum(), (single["chi_square"] < least).sum()
     yield (
         "Tables 5, 8 and 10",
-        f"The single-cell statistics are not the terms of the joint formula, but N (p - a)^2 / (p (1 - p)). That matches {len(single) - len(missed)} of "
-        f"{len(single)}; of the others, {(missed['published'] > missed['ours']).sum()} are printed higher.",
+        f"The single-cell statistics are not the terms of the joint formula, but N (p - a)^2 / (p (1 - p)). That matches "
+        f"{len(single) - higher - lower} of {len(single)} within the most that rounding allows; of the others, {higher} are printed higher.",
     )
     block = printed(PAPER, "table5").query("cohort == '4' and age == 25")
     implied = (block["chi_square"] * (1 - block["predicted"])).sum()

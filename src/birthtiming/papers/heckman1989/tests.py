@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 from statsmodels.stats.multitest import multipletests
 
-from birthtiming.errors import NotEstimable
 from birthtiming.histories.table import Histories
 from birthtiming.inference.design import Design, Influence, standard_errors
 from birthtiming.inference.formulas import Formula
 from birthtiming.models.birth_process.goodness import parity_test
 from birthtiming.models.birth_process.model import LAG, STAYER
 from birthtiming.papers.heckman1989.printed import TABLES, printed_term
-from birthtiming.papers.heckman1989.samples import BASELINE, HALF, shown_name, women_for
+from birthtiming.papers.heckman1989.samples import BASELINE, HALF, ages_reached, shown_name, women_for
 from birthtiming.papers.heckman1989.stability import Cohorts
 from birthtiming.papers.jobs import Analysis, Frames
 
@@ -27,15 +26,13 @@ def run(analysis: Analysis) -> Frames:
     for cohort, fits in analysis.fits.items():
         histories = analysis.histories[cohort]
         described += [{"cohort": cohort} | row for row in _describe(women_for(BASELINE, histories))]
+        ages = ages_reached(histories, analysis.settings["ages"])
         shown = [shown_name(name, fits) for name in TABLES]
         for name, fit in fits.items():
-            if not fit.fitted:
-                continue
             women = women_for(name, histories, held_out=name.endswith(HALF))
-            try:
-                by_cell, by_age = parity_test(fit, women, analysis.settings["ages"], name in shown, analysis.settings["draws"], analysis.seed, analysis.threads)
-            except NotEstimable:  # Nobody has reached the first age. The tables then have no column for this cohort.
+            if not (fit.fitted and ages):
                 continue
+            by_cell, by_age = parity_test(fit, women, ages, name in shown, analysis.settings["draws"], analysis.seed, analysis.threads)
             for column in ("p_uncorrected", "p_corrected", "p_design"):
                 known = by_age[column].notna()
                 by_age.loc[known, f"{column}_bonferroni"] = multipletests(by_age[column][known], method="bonferroni")[1] if known.any() else np.nan

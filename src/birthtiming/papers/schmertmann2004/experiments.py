@@ -22,6 +22,7 @@ def tests(results: Results) -> Table:
     parities = rows[rows["test"] == "parities"]
     finding = f"Numbers of children are not Poisson in {(parities['p_value'] < 0.05).sum()} of {len(parities)} groups (design-based, 5% level), though the model assumes it."
     note = "Pearson's statistic. Draw conclusions from the last column, which allows for the design, for estimation and for undated births."
+    note += " The parity test leaves out immigrants, so it can also reject a group whose rates are an average of theirs and others'."
     return Table(rows, note=note, findings=[finding] if _is_real(results) else ())
 
 

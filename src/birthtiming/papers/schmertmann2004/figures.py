@@ -49,6 +49,7 @@ def _figure(results: Results, cells: pd.DataFrame, x: str, y_label: str, note: s
         y_label,
         "series",
         "panel" if "panel" in cells else None,
+        [label for label in LABELS.values() if label in set(cells["series"])],
         list(marks),
         list(marks.items()) if len(marks) > 1 else (),
         "the paper's Table B1",

@@ -27,7 +27,8 @@ def run(analysis: Analysis) -> Frames:
         diagnosis = Diagnosis(fits[MAIN], histories)
         for name, (cells, test) in (("births by age and period", diagnosis.births_by_age_and_period()), ("parities", diagnosis.parities())):
             if len(cells):
-                tests.append({"group": subgroup, "test": name, "women": fits[MAIN].n, "cells": len(cells)} | asdict(test))
+                women = int(diagnosis.exposure.whole_life.sum()) if name == "parities" else fits[MAIN].n
+                tests.append({"group": subgroup, "test": name, "women": women, "cells": len(cells)} | asdict(test))
             if subgroup == widest:
                 frames[name] = cells
         if subgroup == widest and not histories.gap_by_design.any():

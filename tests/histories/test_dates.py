@@ -1,0 +1,47 @@
+import string
+from datetime import date
+
+import pytest
+
+from birthtiming.histories.dates import BadDate, DateStyle, UnclearDates, evident_order, format_month, parse_date
+
+FORMS = ["%Y-%m", "%Y-%m-%d", "%Y/%m/%d", "%m/%Y", "%b %Y", "%B %Y", "%d %b %Y", "%B %d, %Y", "%d%b%Y", "%Ym%m", "%Y-%m-%dT10:30:00Z", "%m.%Y"]
+
+
+def test_every_written_form_gives_the_century_month_code(rng):
+    for year, month, day in zip(rng.integers(1850, 2050, 300), rng.integers(1, 13, 300), rng.integers(1, 29, 300), strict=True):
+        when, code = date(year, month, day), 12 * (int(year) - 1900) + int(month)
+        assert {parse_date(when.strftime(form), DateStyle()) for form in FORMS} == {code}
+        assert parse_date(when.strftime("%d/%m/%Y"), DateStyle("dmy")) == code
+        assert parse_date(when.strftime("%m/%d/%y"), DateStyle("mdy", int(year) - int(rng.integers(100)))) == code
+        assert parse_date(format_month(code), DateStyle()) == parse_date(str(code), DateStyle()) == code
+
+
+def test_random_text_is_read_or_refused_and_never_crashes(rng):
+    alphabet, read = list(string.digits * 3 + "-/. ,marjT:"), 0
+    for _ in range(5000):
+        try:
+            code = parse_date("".join(rng.choice(alphabet, rng.integers(1, 11))), DateStyle("dmy", 1930))
+        except (BadDate, UnclearDates):
+            continue
+        read += 1
+        assert -4799 <= code <= 1899
+    assert read > 100
+
+
+@pytest.mark.parametrize("text", ["1975-13", "1975-02-30", "9998", "903.5", "soon", "ma 1975", "1975-00", "?/1975"])
+def test_what_is_no_date_is_refused(text):
+    with pytest.raises(BadDate):
+        parse_date(text, DateStyle())
+
+
+@pytest.mark.parametrize(("text", "named"), [("01/02/1975", "--date-order"), ("3/75", "--first-year"), ("Mar-75", "--first-year"), ("1975", "calendar year")])
+def test_an_ambiguous_date_names_what_settles_it(text, named):
+    with pytest.raises(UnclearDates, match=named):
+        parse_date(text, DateStyle())
+
+
+def test_a_day_above_twelve_settles_the_order_unless_another_contradicts_it():
+    assert evident_order(["01/02/1975", "13/02/1975"]) == "dmy"
+    assert evident_order(["02/13/1975"]) == "mdy"
+    assert evident_order(["02/13/1975", "13/02/1975"]) is None
