@@ -8,6 +8,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_py import build_py
 
+# No debugging symbols, which double the build time. Without traps the compiler may use vector instructions for
+# comparisons; results are unchanged, and nothing is tied to this processor.
+FLAGS = ["-O3", "-g0", "-fno-trapping-math"]
 WORKFLOW_FOLDERS = ("config", "envs", "profiles", "rules", "scripts")
 
 
@@ -27,7 +30,7 @@ kernels = [
     Extension(
         ".".join(source.relative_to("src").with_suffix("").parts),
         [source.as_posix()],
-        extra_compile_args=[] if os.name == "nt" else ["-g0"],  # Debugging symbols double the build time.
+        extra_compile_args=[] if os.name == "nt" else FLAGS,
     )
     for source in sorted(Path("src").rglob("*.pyx"))
 ]

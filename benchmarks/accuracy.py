@@ -50,7 +50,7 @@ def design(name, rng):
 def life_table(name, rng):
     histories = as_histories(simulated.with_intervals(design(name, rng), rng))
     fit = birthtiming.fit_life_table(histories, order=1, months=MONTHS)
-    curves = [Intervals.of(histories, 1).curve(histories.numbers("x") == side) for side in (0, 1)]
+    curves = [Intervals(histories, 1).curve(histories.numbers("x") == side) for side in (0, 1)]
     contrast = np.hstack([np.eye(len(MONTHS)), -np.eye(len(MONTHS))])
     simple = contrast @ block_diag(*(curve.greenwood(MONTHS) for curve in curves)) @ contrast.T
     covariance = contrast @ joint_covariance([curve.influence(MONTHS) for curve in curves]) @ contrast.T

@@ -67,7 +67,7 @@ def check(cells: Cells) -> Histories:
     if not len(histories):
         reasons = "; ".join(f"{count:,} for {reason}" for reason, count in histories.left_out.items())
         raise InputError(f"{cells.source}: every row was left out ({reasons}). Check the file and its recipe.")
-    return replace(histories, warnings=_implausible(histories))
+    return replace(histories, warnings=_implausible(histories), all_dated=not histories.incomplete.any())
 
 
 def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:

@@ -20,9 +20,12 @@ class Sample:
     def rows(self) -> np.ndarray:
         rows = np.flatnonzero(self.keep)
         if not len(rows):
-            reasons = "; ".join(f"{reason}: {count:,}" for reason, count in self.left_out.items())
-            raise self.cannot_fit(f"no woman is left to fit{f' (left out: {reasons})' if reasons else ''}")
+            raise self.nobody_left()
         return rows
+
+    def nobody_left(self) -> NotEstimable:
+        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in self.left_out.items())
+        return self.cannot_fit(f"no woman is left to fit{f' (left out: {reasons})' if reasons else ''}")
 
     def cannot_fit(self, cause: str, remedy: str = "Choose a wider group of women") -> NotEstimable:
         return NotEstimable(f"{self.histories.source}: {cause}. {remedy}.")

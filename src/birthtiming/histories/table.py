@@ -47,6 +47,7 @@ class Histories:
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     unread: tuple[str, ...] = ()  # The file's other columns.
+    all_dated: bool = False  # Known from the checks, which saves each fit a pass over the births.
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -79,6 +80,10 @@ class Histories:
             return np.broadcast_to(np.nan, len(self))
         return self._frame[column].to_numpy(dtype=float)
 
+    @property
+    def weights(self) -> np.ndarray:
+        return self.numbers("weight") if "weight" in self._frame else np.broadcast_to(1.0, len(self))
+
     @cached_property
     def births(self) -> np.ndarray:
         """Women by children, with at least one column."""
@@ -88,11 +93,14 @@ class Histories:
     @cached_property
     def dated(self) -> np.ndarray:
         """How many of `birth_1`, `birth_2`, ... each woman has."""
-        return (~np.isnan(self.births)).sum(axis=1)
+        dated = np.zeros(len(self), dtype=np.int8)
+        for child in self.births.T:
+            dated += child == child
+        return dated
 
     @cached_property
     def incomplete(self) -> np.ndarray:
-        return self.numbers("parity") > self.dated
+        return np.zeros(len(self), dtype=bool) if self.all_dated else self.numbers("parity") > self.dated
 
     @cached_property
     def gap_by_design(self) -> np.ndarray:

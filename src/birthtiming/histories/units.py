@@ -26,14 +26,15 @@ def sampling_units(frame: pd.DataFrame) -> Units:
         stratum, labels = pd.factorize(frame["stratum"], sort=True)
         names = np.array([show(label) for label in labels], dtype=object)
     else:
-        stratum, names = np.zeros(len(frame), dtype=np.intp), np.array([""], dtype=object)
+        stratum, names = np.broadcast_to(np.intp(0), len(frame)), np.array([""], dtype=object)
     psu = psu_stratum = psu_names = None
     if "psu" in frame:
         within, labels = pd.factorize(frame["psu"], sort=True)
         psu, pairs = pd.factorize(stratum * len(labels) + within, sort=True)
         psu_stratum, label_at = np.divmod(pairs, max(len(labels), 1))
         psu_names = names[psu_stratum] + "/" + np.array([show(each) for each in labels], dtype=object)[label_at]
-    psus = np.bincount(stratum if psu_stratum is None else psu_stratum, minlength=len(names))
+    of_psus = stratum if psu_stratum is None else psu_stratum
+    psus = np.bincount(of_psus, minlength=len(names)) if len(names) > 1 else np.array([len(of_psus)])
     if STRATUM_PSUS in frame:
         np.maximum.at(psus, stratum, frame[STRATUM_PSUS].fillna(0).to_numpy(dtype=np.intp))
     return Units(stratum, psus, names, psu, psu_stratum, psu_names)

@@ -20,12 +20,19 @@ class Design:
     weight: np.ndarray  # of mean one, so that likelihoods and counts are on the scale of the sample
     population: float  # the sum of the weights as given
     units: Units | None
+    women: int
+    squares: np.ndarray | None = None  # Where each row stands for a cell of women: the sum of their squared weights.
 
     @classmethod
     def of(cls, histories: Histories, rows: np.ndarray) -> "Design":
-        given = histories.numbers("weight")[rows] if histories.has("weight") else np.ones(len(rows))
+        given = histories.weights[rows]
         population = float(given.sum())
-        return cls(rows, given * (len(rows) / population), population, histories.units)
+        return cls(rows, given * (len(rows) / population), population, histories.units, len(rows))
+
+    @classmethod
+    def of_cells(cls, histories: Histories, women: np.ndarray, weight: np.ndarray, squares: np.ndarray) -> "Design":
+        scale = women.sum() / weight.sum()
+        return cls(np.arange(len(women)), weight * scale, float(weight.sum()), histories.units, int(women.sum()), squares * scale**2)
 
     @cached_property
     def stratum(self) -> np.ndarray:
@@ -39,7 +46,7 @@ class Design:
 
     @property
     def psus(self) -> np.ndarray:
-        return np.array([len(self.rows)]) if self.units is None else self.units.psus
+        return np.array([self.women]) if self.units is None else self.units.psus
 
     @cached_property
     def strata_used(self) -> np.ndarray:
@@ -49,7 +56,7 @@ class Design:
 
     @property
     def degrees_of_freedom(self) -> int:
-        return max(int(min((self.psus[self.strata_used] - 1).sum(), len(self.rows) - 1)), 1)
+        return max(int(min((self.psus[self.strata_used] - 1).sum(), self.women - 1)), 1)
 
     @property
     def warnings(self) -> list[str]:
@@ -92,7 +99,7 @@ class Influence:
         if design.psus.sum() == 1:
             return np.full((self.values.shape[1],) * 2, np.nan)
         factor = _factor(design.psus)
-        square = design.weight**2 * (factor[design.stratum] if len(factor) > 1 else factor[0])
+        square = (design.weight**2 if design.squares is None else design.squares) * (factor[design.stratum] if len(factor) > 1 else factor[0])
         if self.cell is not None:
             square = np.bincount(self.cell, square, len(self.values))
         rooted = self.values * np.sqrt(square)[:, None]

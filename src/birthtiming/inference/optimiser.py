@@ -43,7 +43,7 @@ def maximise(
     while _usable(value, hessian) and iteration < max_iterations:
         iteration += 1
         previous, step = step, np.zeros(len(point))
-        step[free] = _newton_step(gradient[free], hessian[block])
+        step[free] = newton_step(gradient[free], hessian[block])
         gain = gradient @ step / 2
         if gain < _CONVERGED_GAIN:
             converged = True
@@ -81,7 +81,7 @@ def _decompose(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return curvature, directions * scale[:, None]
 
 
-def _newton_step(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+def newton_step(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
     # The absolute curvature makes the step go uphill where the surface is not concave.
     curvature, directions = _decompose(hessian)
     return directions @ (gradient @ directions / np.maximum(np.abs(curvature), _FLAT))

@@ -67,8 +67,9 @@ class Fit:
     details: Mapping[str, Any] = field(default_factory=dict)  # The model's settings and what its views need.
 
     def __post_init__(self) -> None:
-        for name in ("left_out", "details", "parts", "flags", "warnings", "keys", "key_names"):
+        for name in ("left_out", "details", "parts", "flags", "warnings", "key_names"):
             object.__setattr__(self, name, _frozen(getattr(self, name)))
+        object.__setattr__(self, "keys", tuple(map(tuple, self.keys)))
         for name in ("values", "variance", "simple_variance"):
             array = np.asarray(getattr(self, name), dtype=float)
             array.setflags(write=False)
@@ -94,7 +95,7 @@ class Fit:
     ) -> "Fit":
         return cls(
             model,
-            n=len(design.rows),
+            n=design.women,
             converged=estimate.converged,
             log_likelihood=estimate.log_likelihood,
             flags=(*estimate.flags, *flags),

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -107,7 +108,11 @@ def _values(grid: np.ndarray, place: Field) -> np.ndarray:
     if grid.shape[1] <= 15 and (is_digit | (grid == _SPACE)).all() and (is_digit[:, 1:] >= is_digit[:, :-1]).all():
         numbers = np.where(is_digit, digit, 0) @ 10.0 ** np.arange(grid.shape[1] - 1, -1, -1)
         return np.where(is_digit[:, -1], numbers / 10**place.decimals, np.nan)
-    distinct, codes = np.unique(np.ascontiguousarray(grid).view(f"S{grid.shape[1]}")[:, 0], return_inverse=True)
+    cells = np.ascontiguousarray(grid).view(f"S{grid.shape[1]}")[:, 0]
+    if place.numeric and not place.decimals and (is_digit | (grid == _SPACE) | (grid == ord("."))).all():
+        with suppress(ValueError):  # An empty cell, or a lone point, takes the slow way.
+            return cells.astype(float)
+    distinct, codes = np.unique(cells, return_inverse=True)
     return np.array([_cell(text.decode("latin-1").strip(), place.decimals) for text in distinct.tolist()], dtype=object)[codes]
 
 

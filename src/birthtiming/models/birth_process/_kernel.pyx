@@ -7,7 +7,7 @@ each product of two terms times b, where b is the baseline hazard. So every dura
 
 from libc.math cimport exp, fabs, log1p
 
-from birthtiming.models._outer cimport add_square, mirror
+from birthtiming.models.birth_process._outer cimport add_square, mirror
 
 import numpy as np
 

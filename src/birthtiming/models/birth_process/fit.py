@@ -21,6 +21,8 @@ from birthtiming.models.birth_process.spells import Lives, build_spells
 from birthtiming.models.groups import Data, combine, fit_groups, prepare
 from birthtiming.models.result import Fit
 
+_SPELLS_FOR_A_START = 5000
+
 
 def fit_birth_process(
     histories: Data,
@@ -104,7 +106,13 @@ def _powers(duration: str | Sequence[float]) -> tuple[float, ...]:
 
 
 def _start(process: Process) -> np.ndarray:
-    """A constant hazard, with half of the open spells taken for stayers'."""
+    """The fit to some of the spells if they are many. Else a constant hazard, with half the open spells as stayers'."""
+    steps = {j: max(len(spells.closed) // _SPELLS_FOR_A_START, 1) for j, spells in process.spells.items()}
+    if max(steps.values()) >= 4:
+        few = Process(process.design, process.model, {j: spells.every(steps[j]) for j, spells in process.spells.items()})
+        rough = maximise(few.objective(process.design.weight), _start(few), None, process.longest_step)
+        if rough.converged and not rough.runaway.any():
+            return rough.point
     point = np.zeros(len(process.model.keys))
     for transition, spells in process.spells.items():
         block = process.model.blocks[transition]

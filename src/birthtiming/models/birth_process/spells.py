@@ -53,6 +53,15 @@ class Spells:
     end: np.ndarray
     closed: np.ndarray
 
+    def every(self, step: int) -> "Spells":
+        """Every so-manyth of the stored spells, with its women."""
+        chosen, kept = np.arange(0, len(self.closed), step), self.spell % step == 0
+        counts = np.diff(self.first_piece)[chosen]
+        first_piece = np.append(0, np.cumsum(counts))
+        pieces = np.repeat(self.first_piece[chosen] - first_piece[:-1], counts) + np.arange(first_piece[-1])
+        rows, row = np.unique(self.row[pieces], return_inverse=True)
+        return Spells(self.woman[kept], self.spell[kept] // step, self.matrix[rows], first_piece, row, self.start[pieces], self.end[pieces], self.closed[chosen])
+
     def mean_row(self, weight: np.ndarray) -> np.ndarray:
         """The mean of the covariates as the spells end."""
         row, hers = self.row[self.first_piece[1:] - 1][self.spell], weight[self.woman]

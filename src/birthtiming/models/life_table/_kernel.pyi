@@ -1,11 +1,16 @@
 import numpy as np
 
-def intervals(
-    births: np.ndarray,
-    interviewed: np.ndarray,
-    married: np.ndarray,
-    marriage_ended: np.ndarray,
-    order: int,
-    marital: bool,
-) -> tuple[np.ndarray, np.ndarray]: ...
-def life_table(cell: np.ndarray, weight: np.ndarray, months: int) -> np.ndarray: ...
+class Spells:
+    def __init__(
+        self,
+        births: np.ndarray,
+        interviewed: np.ndarray,
+        married: np.ndarray,
+        ended: np.ndarray,
+        order: int,
+        marital: bool,
+    ) -> None: ...
+    def by_woman(self) -> tuple[np.ndarray, np.ndarray]: ...
+    def tally(self, keep: np.ndarray, weight: np.ndarray) -> np.ndarray: ...
+
+def life_table(weight: np.ndarray) -> np.ndarray: ...

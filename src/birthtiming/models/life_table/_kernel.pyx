@@ -1,6 +1,10 @@
-"""Ford's life table (her Appendix II). Inputs are checked in Python."""
+"""Ford's life table (her Appendix II). Inputs are checked in Python.
 
-from libc.math cimport NAN, fmin, isnan
+A woman's cell is 2 x months if her interval is open, one more if a birth closed it, and negative if she has none.
+Whether a woman has a birth cannot be predicted, so the loops select between values and do not branch.
+"""
+
+from libc.math cimport INFINITY, NAN, fmin
 
 import numpy as np
 
@@ -8,78 +12,115 @@ cdef enum:
     NOT_ENTERED = -1
     NEVER_MARRIED = -2
     PREMARITAL_BIRTH = -3
+    REASONS = 3
+    CELLS = 2 * 1442  # Nobody is over 120.
+    BLOCK = 512
 
 
-def intervals(
-    const double[:, :] births,
-    const double[:] interviewed,
-    const double[:] married,
-    const double[:] marriage_ended,
-    int order,
-    bint marital,
-):
-    """Each woman's interval `order`: the month it began, and its cell.
+cdef class Spells:
+    """Interval `order` of every woman. `births` is children by women."""
 
-    The cell is 2 x months if the interval is open, one more if a birth closed it, and negative if she has none.
-    """
-    cdef Py_ssize_t woman, child, women = births.shape[0]
-    cdef double start, end, birth, previous
-    cdef int deliveries
-    began = np.empty(women)
-    cells = np.empty(women, dtype=np.intp)
-    cdef double[::1] began_at = began
-    cdef Py_ssize_t[::1] cell = cells
-    with nogil:
-        for woman in range(women):
-            start, end, previous, deliveries, birth = NAN, interviewed[woman], NAN, 0, NAN
-            began_at[woman] = NAN
-            if marital:
-                start = married[woman]
-                if isnan(start):
-                    cell[woman] = NEVER_MARRIED
-                    continue
-                if births[woman, 0] < start:
-                    cell[woman] = PREMARITAL_BIRTH
-                    continue
-                if marriage_ended[woman] < end:
-                    end = marriage_ended[woman]
-            for child in range(births.shape[1]):
-                if not births[woman, child] <= end:
-                    break
-                if births[woman, child] == previous:
-                    continue
-                previous = births[woman, child]
-                deliveries += 1
-                if deliveries == order:
-                    birth = previous
-                    break
-                start = previous
-            if deliveries < order - 1:
-                cell[woman] = NOT_ENTERED
-                continue
-            began_at[woman] = start
-            if deliveries == order:
-                cell[woman] = 2 * <Py_ssize_t>(birth - start) + 1
-            else:
-                cell[woman] = 2 * <Py_ssize_t>(end - start)
-    return began, cells
+    cdef const double[:, ::1] births
+    cdef const double[::1] interviewed, married, ended
+    cdef double order
+    cdef bint marital
+
+    def __init__(self, births, interviewed, married, ended, int order, bint marital):
+        self.births, self.interviewed, self.married, self.ended = births, interviewed, married, ended
+        self.order, self.marital = order, marital
+
+    cdef void block(self, Py_ssize_t first, Py_ssize_t size, double* began, double* cell) noexcept nogil:
+        """A block at a time and a child at a time, so that the compiler can use vector instructions."""
+        cdef double end[BLOCK]
+        cdef double previous[BLOCK]
+        cdef double deliveries[BLOCK]
+        cdef double birth[BLOCK]
+        cdef double month, count, other, order = self.order
+        cdef double opening = order - 1 if order > 1 else -1  # The delivery that begins the interval, if one does.
+        cdef Py_ssize_t at, child
+        cdef const double* dates = &self.interviewed[first]
+        cdef const double* married = &self.married[first]
+        cdef const double* ended = &self.ended[first]
+        for at in range(size):
+            month, other = dates[at], ended[at]
+            end[at] = other if other < month else month
+            began[at], previous[at], deliveries[at], birth[at] = married[at], -INFINITY, 0, INFINITY
+        for child in range(self.births.shape[0]):
+            dates = &self.births[child, first]
+            for at in range(size):
+                month = dates[at]
+                month = month if month <= end[at] else -INFINITY
+                other = previous[at]
+                count = deliveries[at] + (1.0 if month > other else 0.0)
+                month = month if month > other else other
+                previous[at], deliveries[at] = month, count
+                other = began[at]
+                began[at] = month if count == opening else other
+                other = birth[at]
+                birth[at] = month if count == order else other
+        for at in range(size):
+            month, other = 2 * (birth[at] - began[at]) + 1, 2 * (end[at] - began[at])
+            month = month if deliveries[at] >= order else other
+            cell[at] = month if deliveries[at] >= order - 1 else <double>NOT_ENTERED
+        if self.marital:
+            dates = &self.births[0, first]
+            for at in range(size):
+                month = <double>PREMARITAL_BIRTH if dates[at] < married[at] else cell[at]
+                cell[at] = month if married[at] == married[at] else <double>NEVER_MARRIED
+
+    def by_woman(self):
+        """The month in which each woman's interval began, and her cell."""
+        cdef Py_ssize_t first = 0, women = self.interviewed.shape[0]
+        began_array, cell_array = np.empty(women), np.empty(women)
+        cdef double[::1] began = began_array, cell = cell_array
+        with nogil:
+            while first < women:
+                self.block(first, min(BLOCK, women - first), &began[first], &cell[first])
+                first += BLOCK
+        return np.where(cell_array < 0, NAN, began_array), cell_array.astype(np.intp)
+
+    def tally(self, const unsigned char[::1] keep, const double[:] weight):
+        """By cell from -3, among the women to `keep`: their number, their weights and their squared weights."""
+        cdef Py_ssize_t first = 0, at, size, women = self.interviewed.shape[0]
+        cdef double began[BLOCK]
+        cdef double cell[BLOCK]
+        cdef double* sums
+        cdef double kept, hers
+        cdef unsigned char anyone
+        # Neighbours often share a cell. With a copy each in turn, one's sum need not wait for the other's.
+        result = np.zeros((REASONS + CELLS, 4, 3))
+        cdef double[:, :, ::1] totals = result
+        with nogil:
+            while first < women:
+                size, anyone = min(BLOCK, women - first), 0
+                for at in range(size):
+                    anyone |= keep[first + at]
+                if anyone:
+                    self.block(first, size, began, cell)
+                    for at in range(size):
+                        sums = &totals[min(max(<Py_ssize_t>cell[at], -REASONS), CELLS - 1) + REASONS, at & 3, 0]
+                        kept = keep[first + at]
+                        hers = kept * weight[first + at]
+                        sums[0] += kept
+                        sums[1] += hers
+                        sums[2] += hers * hers
+                first += BLOCK
+        return (result[:, 0] + result[:, 1] + result[:, 2] + result[:, 3]).T
 
 
-def life_table(const Py_ssize_t[::1] cell, const double[::1] weight, Py_ssize_t months):
-    """Rows of weighted withdrawals T, births B, women at risk L, and the cumulative probability.
+def life_table(const double[::1] weight):
+    """From weights by cell: rows of withdrawals T, births B, women at risk L, and the cumulative probability.
 
     Q = B / (L - T/2). The cumulative probability is 1 - prod(1 - Q), and missing once nobody is at risk.
     """
-    cdef Py_ssize_t woman, month
+    cdef Py_ssize_t month, months = weight.shape[0] // 2
     cdef double at_risk = 0, surviving = 1
     result = np.zeros((4, months))
     cdef double[:, ::1] table = result
     with nogil:
-        for woman in range(cell.shape[0]):
-            table[cell[woman] & 1, cell[woman] >> 1] += weight[woman]
         for month in range(months - 1, -1, -1):
-            at_risk += table[0, month] + table[1, month]
-            table[2, month] = at_risk
+            at_risk += weight[2 * month] + weight[2 * month + 1]
+            table[0, month], table[1, month], table[2, month] = weight[2 * month], weight[2 * month + 1], at_risk
         for month in range(months):
             if table[2, month] > 0:
                 surviving *= 1 - fmin(table[1, month] / (table[2, month] - table[0, month] / 2), 1)

@@ -7,69 +7,79 @@ import numpy as np
 
 from birthtiming.errors import InputError
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import Histories
+from birthtiming.histories.table import Histories, add_counts
 from birthtiming.inference.design import Design, Influence
 from birthtiming.models.life_table import _kernel
 
-_REASONS = {
-    -2: "never married, or no date of marriage",
-    -3: "birth before marriage",
-    -1: "did not begin this interval",
-}
+_REASONS = ("birth before marriage", "never married, or no date of marriage", "did not begin this interval")
 
 
-@dataclass(frozen=True, eq=False)
 class Intervals:
     """Interval `order` of every woman: from first marriage, or from delivery `order` - 1."""
 
-    histories: Histories
-    order: int
-    marital: bool
-    began: np.ndarray
-    cell: np.ndarray  # See the kernel.
-
-    @classmethod
-    def of(cls, histories: Histories, order: int, marital: bool = True) -> "Intervals":
+    def __init__(self, histories: Histories, order: int, marital: bool = True) -> None:
         if order < (1 if marital else 2):
             raise InputError(
                 f"{histories.source}: there is no interval of order {order}. Order 1 runs from first marriage, and needs "
                 "the column 'married' (without --all-births); later orders run from the birth before."
             )
-        dates = (histories.numbers(name) for name in ("interviewed", "married", "marriage_ended"))
-        return cls(histories, order, marital, *_kernel.intervals(histories.births, *dates, order, marital))
+        self.histories, self.order, self.marital = histories, order, marital
+        names = ("interviewed", "married", "marriage_ended") if marital else ("interviewed",) * 3
+        interviewed, married, ended = (np.ascontiguousarray(histories.numbers(name)) for name in names)
+        self._spells = _kernel.Spells(np.ascontiguousarray(histories.births.T), interviewed, married, ended, order, marital)
+
+    @cached_property
+    def by_woman(self) -> tuple[np.ndarray, np.ndarray]:
+        """The month in which her interval began, and her cell as the kernel defines it."""
+        return self._spells.by_woman()
 
     @property
     def age_at_start(self) -> np.ndarray:
-        return (self.began - self.histories.numbers("born")) // 12
+        return np.floor((self.by_woman[0] - self.histories.numbers("born")) / 12)
 
     def curve(self, domain: np.ndarray | None = None) -> "Curve":
         sample = Sample(self.histories, domain)
         sample.need_months("the life table")
         sample.need_first_deliveries(self.order)
-        for code, reason in _REASONS.items():
-            sample.leave_out(self.cell == code, reason)
-        rows = sample.rows()
-        return Curve(sample, Design.of(self.histories, rows), self.cell[rows])
+        tally = self._spells.tally(sample.keep.view(np.uint8), self.histories.weights)
+        sample.left_out = add_counts(sample.left_out, dict(zip(_REASONS, tally[0].astype(int).tolist(), strict=False)))
+        tally = tally[:, len(_REASONS) :]
+        if not tally[0].any():
+            raise sample.nobody_left()
+        return Curve(self, sample, tally[:, : np.flatnonzero(tally[0])[-1] // 2 * 2 + 2])
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    intervals: Intervals
     sample: Sample
-    design: Design
-    cell: np.ndarray
+    tally: np.ndarray  # By cell: women, their weights, and their squared weights.
 
-    @cached_property
+    @property
     def length(self) -> int:
         """The number of months in which anyone is at risk."""
-        return int(self.cell.max()) // 2 + 1
+        return self.tally.shape[1] // 2
+
+    @cached_property
+    def design(self) -> Design:
+        return Design.of(self.intervals.histories, np.flatnonzero(self.sample.keep & (self.intervals.by_woman[1] >= 0)))
+
+    @cached_property
+    def cell(self) -> np.ndarray:
+        return self.intervals.by_woman[1][self.design.rows]
+
+    @cached_property
+    def design_by_cell(self) -> Design:
+        """Enough for the variance unless there are strata or PSUs, and needs no second pass over the women."""
+        return Design.of_cells(self.intervals.histories, *self.tally)
 
     @cached_property
     def columns(self) -> np.ndarray:
         """Withdrawals, births, women at risk and the cumulative probability, by month."""
-        return _kernel.life_table(self.cell, self.design.weight, self.length)
+        return _kernel.life_table(self.design_by_cell.weight)
 
     def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
-        columns = self.columns if weight is None else _kernel.life_table(self.cell, weight, self.length)
+        columns = self.columns if weight is None else _kernel.life_table(np.bincount(self.cell, weight, 2 * self.length))
         return self.at(columns[3], months, np.nan)
 
     def at(self, by_month: np.ndarray, months: np.ndarray, beyond: float) -> np.ndarray:
@@ -91,10 +101,13 @@ class Curve:
         return np.outer(surviving, surviving) * np.minimum.outer(summed, summed)
 
     def influence(self, months: np.ndarray) -> Influence:
+        return Influence(self.design, self.cell_influence(months), self.cell)
+
+    def cell_influence(self, months: np.ndarray) -> np.ndarray:
         """dF(m) = S(m) sum over x <= m of (her birth in x - Q(x) her exposure in x) / (L*(x) (1 - Q(x)))."""
         hazard, inverse = self._hazards
         through = np.cumsum(hazard * inverse)
         own_last_month = np.column_stack([hazard * inverse / 2 - through, inverse - through]).ravel()
         ended_by = np.arange(2 * self.length)[:, None] // 2 <= months
         values = np.where(ended_by, own_last_month[:, None], -self.at(through, months, np.nan))
-        return Influence(self.design, values * (1 - self.cumulative(months)), self.cell)
+        return values * (1 - self.cumulative(months))

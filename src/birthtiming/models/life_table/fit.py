@@ -8,6 +8,7 @@ import numpy as np
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.table import Histories
 from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.design import Influence
 from birthtiming.inference.likelihood import Estimate
 from birthtiming.models.groups import Data, combine, fit_groups, prepare
 from birthtiming.models.life_table.curve import Intervals
@@ -51,7 +52,7 @@ def fit_life_table(
         parts: dict[int, Fit] = {}
         for each in orders:
             try:
-                parts[each] = fit_curve(Intervals.of(group, each, marital), None, reported, resampling)
+                parts[each] = fit_curve(Intervals(group, each, marital), None, reported, resampling)
             except NotEstimable:
                 if order is not None or not parts:
                     raise
@@ -73,7 +74,9 @@ def fit_life_table(
 
 def fit_curve(intervals: Intervals, domain: np.ndarray | None, months: np.ndarray | None, bootstrap: Bootstrap | None) -> Fit:
     curve = intervals.curve(domain)
-    design, sample = curve.design, curve.sample
+    sample, units = curve.sample, intervals.histories.units
+    by_woman = bootstrap or (units and (units.psu is not None or len(units.psus) > 1))
+    design = curve.design if by_woman else curve.design_by_cell
     months = np.arange(curve.length) if months is None else months
     values, simple = curve.cumulative(months), curve.greenwood(months)
     estimate = Estimate(values, simple, simple, "Greenwood's formula", warnings=tuple(design.warnings))
@@ -82,12 +85,13 @@ def fit_curve(intervals: Intervals, domain: np.ndarray | None, months: np.ndarra
         estimate = replace(estimate, covariance=covariance, variance_method="bootstrap", replicates=used)
         sample.warnings += failures
     elif design.units:
-        estimate = replace(estimate, covariance=curve.influence(months).covariance(), variance_method="design-based")
+        influence = Influence(design, curve.cell_influence(months), curve.cell if by_woman else None)
+        estimate = replace(estimate, covariance=influence.covariance(), variance_method="design-based")
     if intervals.marital and "marriage_ended" not in intervals.histories.frame:
         sample.warnings.append("there is no column 'marriage_ended', so every marriage is taken to last to the interview")
     if not curve.columns[1].any():
         sample.warnings.append("no woman of this group had the birth")
-    women = np.cumsum(np.bincount(curve.cell, minlength=2 * curve.length)[::-1])[::-1][::2]
+    women = np.cumsum(curve.tally[0, ::-1].astype(int))[::-1][::2]
     counts = dict(zip(("censored", "births", "at_risk"), curve.columns, strict=False)) | {"women": women}
     details = {name: curve.at(column, months, 0).tolist() for name, column in counts.items()}
     keys = [(intervals.order, month) for month in months.tolist()]

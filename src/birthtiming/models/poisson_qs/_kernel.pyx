@@ -4,9 +4,7 @@ A place counts half-months along the cohorts laid end to end: its cell is place 
 a cell of no fertility, which holds the places past its last age.
 """
 
-from libc.math cimport log
-
-from birthtiming.models._outer cimport add_square, mirror
+from libc.math cimport log, sqrt
 
 import numpy as np
 
@@ -31,11 +29,12 @@ def log_likelihood(
     derivative in each cell's rate, from which the caller makes the other part.
     """
     cdef Py_ssize_t cell, gap, k, first, last, cells = rate.shape[0], size = slope.shape[1]
-    cdef double value = 0, total, into_first, into_last, ratio, carried = 0
-    gradient_array, hessian_array, by_rate_array = np.zeros(size), np.zeros((size, size)), np.zeros(cells)
+    cdef double value = 0, total, into_first, into_last, ratio, root, carried = 0
+    gradient_array, by_rate_array = np.zeros(size), np.zeros(cells)
+    roots_array = np.zeros((cells + undated.shape[0], size))  # Minus the Hessian's part is their sum of squares.
     cdef double[::1] gradient = gradient_array, by_rate = by_rate_array
-    cdef double[:, ::1] hessian = hessian_array
-    cdef double[::1] before = np.zeros(cells), by_before = np.zeros(cells), gap_slope = np.zeros(size)
+    cdef double[:, ::1] roots = roots_array
+    cdef double[::1] before = np.zeros(cells), by_before = np.zeros(cells)
     cdef double[:, ::1] slope_before = np.zeros((cells, size))
     with nogil:
         for cell in range(cells):
@@ -49,7 +48,9 @@ def log_likelihood(
                 value += births[cell] * log(rate[cell] + floor)
                 ratio = births[cell] / (rate[cell] + floor)
                 by_rate[cell] += ratio
-                add_square(&hessian[0, 0], size, &slope[cell, 0], -ratio / (rate[cell] + floor), size)
+                root = sqrt(births[cell]) / (rate[cell] + floor)
+                for k in range(size):
+                    roots[cell, k] = root * slope[cell, k]
         for gap in range(undated.shape[0]):
             first, last = gap_from[gap] // STEPS, gap_to[gap] // STEPS
             into_first = <double>(gap_from[gap] % STEPS) / STEPS
@@ -61,16 +62,15 @@ def log_likelihood(
             by_before[first] -= ratio
             by_rate[last] += ratio * into_last
             by_rate[first] -= ratio * into_first
+            root = sqrt(undated[gap]) / total
             for k in range(size):
-                gap_slope[k] = (
+                roots[cells + gap, k] = root * (
                     slope_before[last, k] - slope_before[first, k]
                     + into_last * slope[last, k] - into_first * slope[first, k]
                 )
-            add_square(&hessian[0, 0], size, &gap_slope[0], -ratio / total, size)
         for cell in range(cells - 1, -1, -1):
             by_rate[cell] += carried
             carried = carried + by_before[cell] if cell % ages else 0
             for k in range(size):
                 gradient[k] += by_rate[cell] * slope[cell, k]
-        mirror(&hessian[0, 0], size)
-    return value, gradient_array, hessian_array, by_rate_array
+    return value, gradient_array, -(roots_array.T @ roots_array), by_rate_array

@@ -10,7 +10,7 @@ from birthtiming.histories.pool import pool
 from birthtiming.histories.table import Histories
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.likelihood import Estimate, summarise
-from birthtiming.inference.optimiser import Objective, Optimum, maximise
+from birthtiming.inference.optimiser import Objective, Optimum, maximise, newton_step
 from birthtiming.models.groups import Data, fit_groups, prepare
 from birthtiming.models.poisson_qs.exposure import WIDTH, Exposure, locate
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
@@ -173,8 +173,9 @@ def _best_starting_age(likelihood: PartialHistories, objective: Objective, best:
             start = best.point.copy()
             start[alpha] = sign * (crossed + 0.3 * direction)
             value, gradient, hessian = objective(start)
-            if value + 2 * abs(gradient @ np.linalg.lstsq(hessian, gradient, rcond=None)[0]) < best.value:
-                break  # Four times what a Newton step promises would not catch up.
+            step = newton_step(gradient, hessian)
+            if value + 2 * gradient @ step < best.value or (direction > 0 > sign * step[alpha] + 0.3):
+                break  # Four times what a Newton step promises would not catch up, or the step leads back.
             other = maximise(objective, start, None, likelihood.longest_step)
             if not other.converged or other.value < best.value + 1e-6:
                 break

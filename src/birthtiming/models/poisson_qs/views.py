@@ -27,7 +27,9 @@ def reported_years(fit: Fit, years: Iterable[int] | None = None) -> np.ndarray:
 def observed_share(fit: Fit, years: np.ndarray) -> np.ndarray:
     rate, _ = TimeModel.of(fit.details).rates(fit.values, years)
     seen = dict(enumerate(fit.details["ages_seen"], fit.details["first_year"]))
-    observed = np.array([np.isin(AGES, seen.get(year, ())) for year in years.tolist()])
+    observed = np.zeros(rate.shape)
+    for row, year in zip(observed, years.tolist(), strict=True):
+        row[np.array(seen.get(year, ()), dtype=int) - int(AGES[0])] = 1
     return (rate * observed).sum(axis=1) / np.maximum(rate.sum(axis=1), 1e-300)
 
 

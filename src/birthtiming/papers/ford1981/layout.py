@@ -72,7 +72,7 @@ class Women:
         self.histories, self.settings = histories, settings
         self.marital = histories.has("married")
         self.drawn = drawn_for(histories)
-        self.intervals = cache(lambda order: Intervals.of(histories, order, self.marital))
+        self.intervals = cache(lambda order: Intervals(histories, order, self.marital))
         self._ages = cache(lambda order: self.intervals(order).age_at_start)
         self._members = cache(self._find_members)
 
@@ -98,6 +98,6 @@ class Women:
             return (self.histories.births[:, 0] - self.histories.numbers("married") <= 7) == (group == PREMARITAL)
         if period := period_of(group):
             by, first, last = period
-            year = year_of(self.intervals(order).began if by == BEGAN else self.histories.numbers("married"))
+            year = year_of(self.intervals(order).by_woman[0] if by == BEGAN else self.histories.numbers("married"))
             return (year >= first) & (year <= last)
         return members(self.histories, {} if group == ALL else self.settings["groups"][group])

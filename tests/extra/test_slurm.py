@@ -1,0 +1,57 @@
+"""On a real one-node Slurm. Run it as root: tools/with-slurm uv run --all-extras pytest tests/extra/test_slurm.py"""
+
+import re
+import subprocess
+import time
+
+import pytest
+
+from support.study import Study
+
+PROFILES = {
+    # This Slurm keeps no accounts, and its jobs take seconds.
+    "slurm": ("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"),
+    "generic": ("--profile", "generic", "--seconds-between-status-checks", "1"),
+}
+
+
+def queue(*options):
+    return subprocess.run(["squeue", "--noheader", "--format=%i", *options], capture_output=True, text=True, check=True).stdout.split()
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    study = Study.small(tmp_path_factory.mktemp("local"))
+    study.run()
+    return study.outputs()
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_cluster_gives_the_local_results(tmp_path, local, profile, capsys):
+    study, earlier, start = Study.small(tmp_path), len(queue("--states=all")), time.monotonic()
+    jobs = study.run(*PROFILES[profile]).jobs
+    submissions = len(queue("--states=all")) - earlier
+    with capsys.disabled():
+        print(f"\n{profile}: {len(jobs)} jobs in {submissions} submissions, {time.monotonic() - start:.0f} s")
+    assert study.outputs() == local
+    assert 0 < submissions < len(jobs) - 3  # Three jobs are local, and small ones are grouped.
+
+
+def test_a_failed_or_cancelled_job_is_reported_and_the_next_run_completes(tmp_path, local):
+    study, options = Study.small(tmp_path), (*PROFILES["slurm"], "--latency-wait", "2")
+    good = (tmp_path / "north.csv").read_text()
+    (tmp_path / "north.csv").write_text(good.replace("2010-06", "soon", 1))
+    log = study.run(*options, "--retries", "1", "results/histories/north.csv", status=2).log
+    assert "'soon' is not a date" in log and "logs/read_survey/north.log" in log
+    assert {"1000", "2000"} <= set(re.findall(r"mem_mb=(\d+)", log))
+
+    (tmp_path / "north.csv").write_text(good)
+    with study.start(*options, "--retries", "0") as process:
+        deadline = time.monotonic() + 60
+        while not (running := queue("--states=RUNNING")) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        subprocess.run(["scancel", *running], check=True)
+        log = process.communicate(timeout=300)[0]
+    assert process.returncode != 0 and "CANCELLED" in log and "logs/slurm" in log
+    study.run(*options)
+    assert study.outputs() == local
