@@ -54,7 +54,9 @@ def life_table(name, rng):
     contrast = np.hstack([np.eye(len(MONTHS)), -np.eye(len(MONTHS))])
     simple = contrast @ block_diag(*(curve.greenwood(MONTHS) for curve in curves)) @ contrast.T
     covariance = contrast @ joint_covariance([curve.influence(MONTHS) for curve in curves]) @ contrast.T
-    test = weighted_distance(curves[0].cumulative(MONTHS) - curves[1].cumulative(MONTHS), simple, covariance, fit.test_df)
+    test = weighted_distance(
+        curves[0].cumulative(MONTHS) - curves[1].cumulative(MONTHS), simple, covariance, fit.test_df
+    )
     return {"coverage": covers(fit, simulated.interval_truth(MONTHS))} | _rejections("equal curves", test)
 
 
@@ -66,7 +68,12 @@ def coale_mcneil(name, rng):
     histories = as_histories(simulated.with_first_births(design(name, rng), rng, effect=0))
     plain, larger = (birthtiming.fit_coale_mcneil(histories, mean=text, proportion=text) for text in (None, "x"))
     added = np.ix_([1, 4], [1, 4])
-    ratio = likelihood_ratio(larger.log_likelihood - plain.log_likelihood, larger.simple_variance[added], larger.variance[added], larger.test_df)
+    ratio = likelihood_ratio(
+        larger.log_likelihood - plain.log_likelihood,
+        larger.simple_variance[added],
+        larger.variance[added],
+        larger.test_df,
+    )
     truth = simulated.FIRST_BIRTHS
     return (
         {"coverage": covers(larger, [truth["mean"], 0, truth["sd"], truth["proportion"], 0])}
@@ -77,7 +84,9 @@ def coale_mcneil(name, rng):
 
 
 def poisson_qs(dates_asked, rng):
-    histories = as_histories(simulated.with_poisson_births(simulated.complex_sample(8000, rng, (15, 65)), rng, dates_asked))
+    histories = as_histories(
+        simulated.with_poisson_births(simulated.complex_sample(8000, rng, (15, 65)), rng, dates_asked)
+    )
     fit = birthtiming.fit_poisson_qs(histories, years=(1975, 2000), **PAPER_SURFACE)
     table, diagnosis = fit.table, Diagnosis(fit, histories)
     truth = simulated.surface_truth(table["year"])
@@ -91,7 +100,13 @@ def poisson_qs(dates_asked, rng):
 def immigrant_bias(dates_asked, rng):
     women = simulated.with_poisson_births(simulated.immigrants(20_000, rng), rng, dates_asked, abroad=2.5)
     table = birthtiming.fit_poisson_qs(women, years=(1980, 2000), **PAPER_SURFACE).table
-    return dict(zip((f"bias in {year}" for year in table["year"][::5]), (table["tfr"] / simulated.surface_truth(table["year"]) - 1)[::5], strict=True))
+    return dict(
+        zip(
+            (f"bias in {year}" for year in table["year"][::5]),
+            (table["tfr"] / simulated.surface_truth(table["year"]) - 1)[::5],
+            strict=True,
+        )
+    )
 
 
 def birth_process(form, rng):
@@ -119,11 +134,20 @@ def piecemeal(rng):
     }
     truth = dict(zip(fits["joint"].keys, simulated.MIXTURE, strict=True))
     keys = [(3, "ln_duration"), ("all", "share_logit_2")]
-    return {f"median error in {key[1]}, {name}": fit.values[fit.position(*key)] - truth[key] for name, fit in fits.items() for key in keys if key in fit.keys}
+    return {
+        f"median error in {key[1]}, {name}": fit.values[fit.position(*key)] - truth[key]
+        for name, fit in fits.items()
+        for key in keys
+        if key in fit.keys
+    }
 
 
 def parities(sample, fitted_form, rng):
-    women = simulated.simple_sample(500, rng, (36, 45)) if sample == "simple" else simulated.complex_sample(2000, rng, (36, 45))
+    women = (
+        simulated.simple_sample(500, rng, (36, 45))
+        if sample == "simple"
+        else simulated.complex_sample(2000, rng, (36, 45))
+    )
     histories = as_histories(simulated.with_process(women, rng))
     fit = birthtiming.fit_birth_process(histories, covariates="x", duration=fitted_form)
     tests = parity_test(fit, histories, AGES)[1]
@@ -134,11 +158,26 @@ def parities(sample, fitted_form, rng):
 
 _FORMS = {None: "all dated", 4: "first four and last", 1: "first and last", 0: "last alone"}
 STUDIES = {
-    **{f"{study.__name__}/{name}": partial(study, name) for study in (life_table, coale_mcneil) for name in ("complex", "nsfg1982")},
+    **{
+        f"{study.__name__}/{name}": partial(study, name)
+        for study in (life_table, coale_mcneil)
+        for name in ("complex", "nsfg1982")
+    },
     **{f"poisson_qs/{name}": partial(poisson_qs, asked) for asked, name in _FORMS.items() if asked != 4},
     **{f"immigrant_bias/{name}": partial(immigrant_bias, asked) for asked, name in _FORMS.items()},
-    **{f"birth_process/{form if isinstance(form, str) else 'box-cox'}": partial(birth_process, form) for form in simulated.PROCESSES},
-    **{f"parities/{sample}/{form}": partial(parities, sample, form) for sample, form in (("simple", "weibull"), ("simple", "gompertz"), ("simple", "exponential"), ("complex", "weibull"))},
+    **{
+        f"birth_process/{form if isinstance(form, str) else 'box-cox'}": partial(birth_process, form)
+        for form in simulated.PROCESSES
+    },
+    **{
+        f"parities/{sample}/{form}": partial(parities, sample, form)
+        for sample, form in (
+            ("simple", "weibull"),
+            ("simple", "gompertz"),
+            ("simple", "exponential"),
+            ("complex", "weibull"),
+        )
+    },
     "mixture": mixture,
     "piecemeal": piecemeal,
 }
@@ -147,8 +186,12 @@ _FEWER = {"immigrant_bias": 200, "piecemeal": 200}  # These measure a bias, not 
 
 def run(name, replicates=None):
     replicates = replicates or _FEWER.get(name.partition("/")[0], REPLICATES)
-    results = pd.DataFrame([STUDIES[name](np.random.default_rng([SEED, number])) for number in range(replicates)]).astype(float)
-    return pd.Series({column: values.median() if "median" in column else values.mean() for column, values in results.items()})
+    results = pd.DataFrame(
+        [STUDIES[name](np.random.default_rng([SEED, number])) for number in range(replicates)]
+    ).astype(float)
+    return pd.Series(
+        {column: values.median() if "median" in column else values.mean() for column, values in results.items()}
+    )
 
 
 if __name__ == "__main__":

@@ -19,7 +19,9 @@ def _bfgs(objective, start, size, analytic):
 
     with np.errstate(all="ignore"):
         best = minimize(scaled, start, jac=analytic, method="BFGS", options={"gtol": 1e-6}).x
-    hessian = approx_fprime(best, lambda point: objective(point)[1]) if analytic else approx_hess2(best, objective, 1e-4)
+    hessian = (
+        approx_fprime(best, lambda point: objective(point)[1]) if analytic else approx_hess2(best, objective, 1e-4)
+    )
     return best, np.linalg.inv(-(hessian + hessian.T) / 2)
 
 
@@ -29,7 +31,9 @@ def second_intervals(women):
     second = women["birth_2"].where(women["birth_2"] > women["birth_1"], women["birth_3"])
     entered = (women["birth_1"] >= women["married"]) & (women["birth_1"] <= end)
     closed = second <= end
-    return pd.DataFrame({"months": second.where(closed, end) - women["birth_1"], "closed": closed, "weight": women["weight"]})[entered]
+    return pd.DataFrame(
+        {"months": second.where(closed, end) - women["birth_1"], "closed": closed, "weight": women["weight"]}
+    )[entered]
 
 
 def coale_mcneil(women, covariates, by_cell):
@@ -38,7 +42,12 @@ def coale_mcneil(women, covariates, by_cell):
     table = women[covariates].assign(mother=first < age, age=first.where(first < age, age))
     table = table.value_counts().reset_index() if by_cell else table.assign(count=1)
     matrix = np.column_stack([np.ones(len(table)), table[covariates]])
-    mother, age, count, size = table["mother"].to_numpy(), table["age"].to_numpy(), table["count"].to_numpy(), matrix.shape[1]
+    mother, age, count, size = (
+        table["mother"].to_numpy(),
+        table["age"].to_numpy(),
+        table["count"].to_numpy(),
+        matrix.shape[1],
+    )
 
     def objective(point):
         mean, sd, share = matrix @ point[:size], point[size], matrix @ point[size + 1 :]
@@ -70,13 +79,22 @@ def _surface(predictors):
     tail = after + bend + 2 * (after * b + bend * (b - d / 2)) / (d - b)
     y = AGES - alpha - rise
     limits = [y.real < each.real for each in (-rise, (w - 1) * rise, 0 * d, d / 2, (d + b) / 2, b)]
-    pieces = [0, (y + rise) ** 2 / (w * rise**2), 1 - y**2 / ((1 - w) * rise**2), 1 + after * y**2, 1 + after * y**2 + bend * (y - d / 2) ** 2, tail * (y - b) ** 2]
+    pieces = [
+        0,
+        (y + rise) ** 2 / (w * rise**2),
+        1 - y**2 / ((1 - w) * rise**2),
+        1 + after * y**2,
+        1 + after * y**2 + bend * (y - d / 2) ** 2,
+        tail * (y - b) ** 2,
+    ]
     return np.select(limits, pieces) * level / 100
 
 
 def poisson_qs(women, basis_of, start, by_cell):
     """For women with first and last births dated. Returns a function from years to total fertility."""
-    born, interviewed, first, last, parity = (women[name].to_numpy() for name in ("born", "interviewed", "birth_1", "birth_last", "parity"))
+    born, interviewed, first, last, parity = (
+        women[name].to_numpy() for name in ("born", "interviewed", "birth_1", "birth_last", "parity")
+    )
     cohort = ((born + 5) // 12 + 1900).astype(int)
     years, width = np.arange(cohort.min() + 8, 2001), len(AGES)
     cell_year = np.minimum(np.arange(cohort.max() - cohort.min() + 1)[:, None] + np.arange(width), len(years) - 1)
@@ -86,7 +104,10 @@ def poisson_qs(women, basis_of, start, by_cell):
 
     def place(month, who):
         """In months along the cohorts, laid end to end."""
-        return (np.minimum(month[who] - 12 * (cohort[who] - 1892) + 5, 12 * width - 1) + 12 * width * (cohort[who] - cohort.min())).astype(int)
+        return (
+            np.minimum(month[who] - 12 * (cohort[who] - 1892) + 5, 12 * width - 1)
+            + 12 * width * (cohort[who] - cohort.min())
+        ).astype(int)
 
     ends, gap = place(interviewed, parity >= 0), parity > 2
     births = np.concatenate([place(first, parity > 0), place(last, parity > 1)]) // 12
@@ -104,10 +125,16 @@ def poisson_qs(women, basis_of, start, by_cell):
         gaps, logs = total[closes] - total[opens] + FLOOR, np.log(np.maximum(rate.ravel(), 0) + FLOOR)
         if not by_cell:
             return logs[births].sum() + undated @ np.log(gaps) - total[ends].sum()
-        pull = (np.bincount(closes, undated / gaps, len(total)) - np.bincount(opens, undated / gaps, len(total)) - lived).reshape(monthly.shape)
-        by_rate = (np.cumsum(pull[:, ::-1], axis=1)[:, ::-1] - pull / 2).reshape(-1, 12).mean(axis=1) + born_in / (rate.ravel() + FLOOR)
+        pull = (
+            np.bincount(closes, undated / gaps, len(total)) - np.bincount(opens, undated / gaps, len(total)) - lived
+        ).reshape(monthly.shape)
+        by_rate = (np.cumsum(pull[:, ::-1], axis=1)[:, ::-1] - pull / 2).reshape(-1, 12).mean(axis=1) + born_in / (
+            rate.ravel() + FLOOR
+        )
         by_year = np.bincount((cell_year * width + np.arange(width)).ravel(), by_rate).reshape(-1, width)
-        slopes = [(_surface(predictors + 1e-20j * step[:, None]).imag * by_year).sum(axis=1) * 1e20 for step in np.eye(4)]
+        slopes = [
+            (_surface(predictors + 1e-20j * step[:, None]).imag * by_year).sum(axis=1) * 1e20 for step in np.eye(4)
+        ]
         return born_in @ logs + undated @ np.log(gaps) - lived @ total, np.einsum("ky,ykp->p", slopes, basis)
 
     best, _ = _bfgs(objective, triangle @ start, len(women), by_cell)

@@ -36,7 +36,9 @@ def simple_sample(size, rng, ages=(25, 45)):
 def complex_sample(size, rng, ages=(25, 45), strata=50):
     """Two PSUs a stratum. Weights vary by stratum, by PSU and by woman."""
     psu = rng.integers(2 * strata, size=size)
-    weight = np.exp(rng.normal(0, 0.3, strata)[psu // 2] + rng.normal(0, 0.15, 2 * strata)[psu] + rng.normal(0, 0.35, size))
+    weight = np.exp(
+        rng.normal(0, 0.3, strata)[psu // 2] + rng.normal(0, 0.15, 2 * strata)[psu] + rng.normal(0, 0.35, size)
+    )
     return simple_sample(size, rng, ages).assign(weight=weight, stratum=psu // 2, psu=psu % 2)
 
 
@@ -70,12 +72,16 @@ def with_intervals(women, rng):
     wait = np.where(share < 1, 26 * (-np.log1p(-np.minimum(share, 1 - 1e-12))) ** (1 / 1.3), np.inf)
     seen = rng.uniform(0, 150, len(women))
     married = women["interviewed"] - np.floor(seen)
-    return women.assign(married=married, marriage_ended=np.nan, birth_1=np.where(wait < seen, married + np.floor(wait), np.nan))
+    return women.assign(
+        married=married, marriage_ended=np.nan, birth_1=np.where(wait < seen, married + np.floor(wait), np.nan)
+    )
 
 
 def with_first_births(women, rng, effect=FIRST_BIRTHS["mean.x"]):
     mean = FIRST_BIRTHS["mean"] + effect * women["x"].to_numpy()
-    birth = women["born"] + np.floor(12 * draw_ages(mean, FIRST_BIRTHS["sd"], FIRST_BIRTHS["proportion"], Clustered(rng, women)))
+    birth = women["born"] + np.floor(
+        12 * draw_ages(mean, FIRST_BIRTHS["sd"], FIRST_BIRTHS["proportion"], Clustered(rng, women))
+    )
     return women.assign(birth_1=birth.where(birth <= women["interviewed"]))
 
 
@@ -105,7 +111,12 @@ def with_poisson_births(women, rng, dates_asked, group="WNH", abroad=1.0):
         return factor * TIME.rates(coefficients()[group], np.minimum(years, 2001))[0]
 
     moved = np.minimum(arrived + 0.5, interviewed)
-    births = np.hstack([draw_births(born, born, moved, partial(rates, abroad), rng), draw_births(born, moved, interviewed, partial(rates, 1), rng)])
+    births = np.hstack(
+        [
+            draw_births(born, born, moved, partial(rates, abroad), rng),
+            draw_births(born, moved, interviewed, partial(rates, 1), rng),
+        ]
+    )
     columns = as_surveyed(births, births.shape[1] if dates_asked is None else dates_asked)
     return women.assign(**columns)
 

@@ -57,14 +57,18 @@ def report(work, peer, our_time, their_time, target, difference, tolerance):
         raise SystemExit(f"{work}: ours and {peer} differ by {difference:g}, more than {tolerance:g}")
     ratio = their_time / our_time
     verdict = "" if target is None else f"{target:g}, {'met' if ratio >= target else 'MISSED'}"
-    print(f"| {work} | {peer} | {1000 * our_time:,.1f} | {1000 * their_time:,.0f} | {ratio:.3g} | {verdict} |", flush=True)
+    print(
+        f"| {work} | {peer} | {1000 * our_time:,.1f} | {1000 * their_time:,.0f} | {ratio:.3g} | {verdict} |", flush=True
+    )
 
 
 def life_table_women(size, rng):
     women = simulated.with_process(simulated.simple_sample(size, rng), rng)
     married = np.minimum(women["born"] + rng.integers(190, 290, size), women["interviewed"])
     ended = married + rng.integers(1500, size=size)
-    return women.assign(married=married, marriage_ended=ended.where(ended < women["interviewed"]), weight=rng.lognormal(0, 0.5, size))
+    return women.assign(
+        married=married, marriage_ended=ended.where(ended < women["interviewed"]), weight=rng.lognormal(0, 0.5, size)
+    )
 
 
 def life_table(rng):
@@ -77,22 +81,41 @@ def life_table(rng):
     # Kaplan-Meier counts a withdrawal's last month whole, and Ford half.
     difference = np.abs(fit.values[peer.surv_times.astype(int)] - 1 + peer.surv_prob)[:120].max()
     name = "statsmodels" if their_time == statsmodels[0] else "lifelines"
-    report("Life table, 1,000,000 histories", f"pandas, then {name}", our_time, building + their_time, 5, difference, 0.002)
+    report(
+        "Life table, 1,000,000 histories", f"pandas, then {name}", our_time, building + their_time, 5, difference, 0.002
+    )
     report("Life table, 1,000,000 histories", f"{name} from ready spells", our_time, their_time, 1, difference, 0.002)
     checking = timed(lambda: birthtiming.fit_life_table(women, order=2).table)[0]
-    report("The same, with every check of a raw frame", f"pandas, then {name}", checking, building + their_time, None, difference, 0.002)
+    report(
+        "The same, with every check of a raw frame",
+        f"pandas, then {name}",
+        checking,
+        building + their_time,
+        None,
+        difference,
+        0.002,
+    )
 
 
 def first_birth_women(size, rng):
-    return simulated.with_first_births(simulated.simple_sample(size, rng), rng).assign(y=rng.integers(2, size=size), z=rng.integers(3, size=size))
+    return simulated.with_first_births(simulated.simple_sample(size, rng), rng).assign(
+        y=rng.integers(2, size=size), z=rng.integers(3, size=size)
+    )
 
 
 def coale_mcneil(rng):
     women = first_birth_women(30_000, rng)
     our_time, fit = ours(birthtiming.fit_coale_mcneil, women, mean="x + y + z", proportion="x + y + z")
-    for by_cell, peer, target in ((False, "NumPy by woman, numerical gradients", 100), (True, "NumPy by cell, analytic gradients", 3)):
-        their_time, (values, covariance) = timed(lambda by_cell=by_cell: baselines.coale_mcneil(women, ["x", "y", "z"], by_cell))
-        difference = np.abs(np.concatenate([values - fit.values, np.sqrt(np.diag(covariance)) - fit.errors]) / np.tile(fit.errors, 2)).max()
+    for by_cell, peer, target in (
+        (False, "NumPy by woman, numerical gradients", 100),
+        (True, "NumPy by cell, analytic gradients", 3),
+    ):
+        their_time, (values, covariance) = timed(
+            lambda by_cell=by_cell: baselines.coale_mcneil(women, ["x", "y", "z"], by_cell)
+        )
+        difference = np.abs(
+            np.concatenate([values - fit.values, np.sqrt(np.diag(covariance)) - fit.errors]) / np.tile(fit.errors, 2)
+        ).max()
         report("Coale-McNeil, 30,000 women", peer, our_time, their_time, target, difference, 0.1)
 
 
@@ -102,15 +125,32 @@ def partial_histories(size, rng):
 
 def poisson_qs(rng):
     women, years = partial_histories(195_000, rng), np.arange(1965, 2001)
-    our_time, fit = ours(birthtiming.fit_poisson_qs, women, years=(1965, 2000), knots=TIME.knots, hold_before=TIME.hold_before)
+    our_time, fit = ours(
+        birthtiming.fit_poisson_qs, women, years=(1965, 2000), knots=TIME.knots, hold_before=TIME.hold_before
+    )
     start = np.array([15, 0, 0, 0, 0, 12.5, -0.2, 0, 0, 0.3, 0, 0])
-    for by_cell, peer, target in ((False, "NumPy by woman, numerical gradients", 100), (True, "NumPy by cell, analytic gradients", 3)):
+    for by_cell, peer, target in (
+        (False, "NumPy by woman, numerical gradients", 100),
+        (True, "NumPy by cell, analytic gradients", 3),
+    ):
         their_time, total = timed(lambda by_cell=by_cell: baselines.poisson_qs(women, TIME.basis, start, by_cell))
-        report("Poisson-QS, 195,000 partial histories", peer, our_time, their_time, target, np.abs(total(years) - fit.table["tfr"]).max(), 0.005)
+        report(
+            "Poisson-QS, 195,000 partial histories",
+            peer,
+            our_time,
+            their_time,
+            target,
+            np.abs(total(years) - fit.table["tfr"]).max(),
+            0.005,
+        )
 
 
 def spell_women(size, rng):
-    return simulated.with_process(simulated.simple_sample(size, rng), rng).drop(columns=["birth_2", "birth_3"]).assign(z=rng.normal(size=size))
+    return (
+        simulated.with_process(simulated.simple_sample(size, rng), rng)
+        .drop(columns=["birth_2", "birth_3"])
+        .assign(z=rng.normal(size=size))
+    )
 
 
 def _first_spells(women):
@@ -131,7 +171,9 @@ def weibull(rng):
         "library(survival); d <- read.csv(file('stdin')); t <- Inf;"
         "for (i in 1:5) t <- min(t, system.time(f <- survreg(Surv(time, event) ~ x + z, d))[[3]]); cat(t, sprintf('%.4f', f$loglik[2]))"
     )
-    printed = subprocess.run(["Rscript", "-e", code], input=spells.to_csv(), text=True, capture_output=True, check=True).stdout
+    printed = subprocess.run(
+        ["Rscript", "-e", code], input=spells.to_csv(), text=True, capture_output=True, check=True
+    ).stdout
     their_time, likelihood = map(float, printed.split())
     report(work, "R's survreg", our_time, their_time, 10, abs(fit.log_likelihood - likelihood), 0.01)
 
@@ -141,11 +183,22 @@ def stayers(rng):
     spells = _first_spells(women)
     our_time, fit = ours(birthtiming.fit_birth_process, women, transitions=1)
     their_time, peer = timed(lambda: MixtureCureFitter(WeibullFitter()).fit(spells["time"], spells["event"]))
-    report("Weibull with stayers, 100,000 spells", "lifelines", our_time, their_time, 10, abs(fit.log_likelihood - peer.log_likelihood_), 0.05)
+    report(
+        "Weibull with stayers, 100,000 spells",
+        "lifelines",
+        our_time,
+        their_time,
+        10,
+        abs(fit.log_likelihood - peer.log_likelihood_),
+        0.05,
+    )
 
 
 def predictions(rng):
-    histories, ages = as_histories(simulated.with_process(simulated.simple_sample(1000, rng, (36, 45)), rng)), (20, 25, 30, 35)
+    histories, ages = (
+        as_histories(simulated.with_process(simulated.simple_sample(1000, rng, (36, 45)), rng)),
+        (20, 25, 30, 35),
+    )
     fit = birthtiming.fit_birth_process(histories, covariates="x")
     model = Model.of(fit.details)
 
@@ -157,8 +210,18 @@ def predictions(rng):
     # Simulation needs this many lives for the same mean square error, which is ours as measured over seeds.
     error = np.var([predicted(seed) for seed in range(30)], axis=0, ddof=1).mean()
     draws = int(np.mean(values * (1 - values)) / error)
-    their_time, shares = timed(lambda: baselines.simulated_parities(fit.values.reshape(3, 4), histories.numbers("x"), ages, draws, rng))
-    report(f"Parities, Monte Carlo error {np.sqrt(error):.0e}", f"NumPy simulation of {draws:,} lives", our_time, their_time, 5, np.abs(values - shares).max(), 10 * np.sqrt(error))
+    their_time, shares = timed(
+        lambda: baselines.simulated_parities(fit.values.reshape(3, 4), histories.numbers("x"), ages, draws, rng)
+    )
+    report(
+        f"Parities, Monte Carlo error {np.sqrt(error):.0e}",
+        f"NumPy simulation of {draws:,} lives",
+        our_time,
+        their_time,
+        5,
+        np.abs(values - shares).max(),
+        10 * np.sqrt(error),
+    )
 
 
 def reading(_):
@@ -167,7 +230,15 @@ def reading(_):
         if all(files):
             our_time, histories = timed(lambda name=name: birthtiming.read_survey(name))
             their_time = timed(lambda files=files: [checksum(path) for path in files])[0]
-            report(f"Reading {name}", "decompressing and checksumming", our_time, their_time, 0.5, abs(len(histories) - women), 0)
+            report(
+                f"Reading {name}",
+                "decompressing and checksumming",
+                our_time,
+                their_time,
+                0.5,
+                abs(len(histories) - women),
+                0,
+            )
 
 
 def workflow(_):
@@ -175,7 +246,10 @@ def workflow(_):
         command = [sys.executable, "-m", "birthtiming", "run", "--directory", folder, "--cores", "2"]
         for work, target in (("The default run, from scratch", 120), ("A run with nothing to do", 5)):
             seconds = timed(lambda: subprocess.run(command, capture_output=True, check=True), 1)[0]
-            print(f"| {work} | | {1000 * seconds:,.0f} | | | {target} s, {'met' if seconds <= target else 'MISSED'} |", flush=True)
+            print(
+                f"| {work} | | {1000 * seconds:,.0f} | | | {target} s, {'met' if seconds <= target else 'MISSED'} |",
+                flush=True,
+            )
 
 
 _ONE_FIT = """
@@ -205,7 +279,9 @@ def scaling(rng):
                 path = Path(folder, "women.csv")
                 path.write_text(to_csv(make(size, rng).assign(weight=rng.lognormal(0, 0.5, size).round(4))))
                 command = [sys.executable, "-c", _ONE_FIT.format(options=options), f"fit_{name}", path]
-                runs = [subprocess.run(command, capture_output=True, text=True, check=True).stdout.split() for _ in range(3)]
+                runs = [
+                    subprocess.run(command, capture_output=True, text=True, check=True).stdout.split() for _ in range(3)
+                ]
                 read, fit, memory = pd.DataFrame(runs).astype(float).min()
                 print(f"| {name} | {size:,} | {read:.2f} | {fit:.3f} | {memory / 1024:.0f} |", flush=True)
 

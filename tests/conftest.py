@@ -20,7 +20,9 @@ def real_file():
 
     def find(name):
         folder = os.environ.get("BIRTHTIMING_DATA")
-        found = [path for path in (Path(folder or "data/raw", name + ending) for ending in ("", ".gz")) if path.is_file()]
+        found = [
+            path for path in (Path(folder or "data/raw", name + ending) for ending in ("", ".gz")) if path.is_file()
+        ]
         if not found:
             reason = f"needs {name} under BIRTHTIMING_DATA (see docs/data.md)"
             (pytest.fail if os.environ.get("BIRTHTIMING_REQUIRE_DATA") else pytest.skip)(reason)
@@ -31,7 +33,12 @@ def real_file():
 
 @pytest.fixture(scope="session")
 def nsfg(real_file):
-    files = {"1982": "1982NSFGData", "2002": "2002FemResp", "2011_2013": "2011_2013_FemRespData", "2013_2015": "2013_2015_FemRespData"}
+    files = {
+        "1982": "1982NSFGData",
+        "2002": "2002FemResp",
+        "2011_2013": "2011_2013_FemRespData",
+        "2013_2015": "2013_2015_FemRespData",
+    }
 
     @cache
     def read(cycle):

@@ -21,9 +21,24 @@ def file(example, write):
     ("name", "options", "keywords", "columns"),
     [
         ("life-table", "--order 2", {"order": 2}, "order month at_risk births censored cumulative std_error"),
-        ("coale-mcneil", "--mean black --mothers-only", {"mean": "black", "mothers_only": True}, "parameter term estimate std_error"),
-        ("poisson-qs", "--years 1995:2005 --knots 1995", {"years": (1995, 2005), "knots": [1995]}, "year tfr tfr_low tfr_high mean_age"),
-        ("birth-process", "--covariates black --covariates 2=bdur1", {"covariates": {1: "black", 2: "bdur1", 3: "black"}}, "transition term estimate std_error"),
+        (
+            "coale-mcneil",
+            "--mean black --mothers-only",
+            {"mean": "black", "mothers_only": True},
+            "parameter term estimate std_error",
+        ),
+        (
+            "poisson-qs",
+            "--years 1995:2005 --knots 1995",
+            {"years": (1995, 2005), "knots": [1995]},
+            "year tfr tfr_low tfr_high mean_age",
+        ),
+        (
+            "birth-process",
+            "--covariates black --covariates 2=bdur1",
+            {"covariates": {1: "black", 2: "bdur1", 3: "black"}},
+            "transition term estimate std_error",
+        ),
     ],
 )
 def test_a_command_prints_what_the_function_returns(command, file, example, name, options, keywords, columns):
@@ -38,7 +53,9 @@ def test_a_command_prints_what_the_function_returns(command, file, example, name
 def test_output_plot_and_recipe(command, file, tmp_path):
     printed = command("life-table", file)[1]
     raw = birthtiming.surveys.recipe.BUILT_IN / "example_simulated.csv"
-    assert command("life-table", raw, "--recipe", "example", "--output", tmp_path / "t.csv", "--plot", tmp_path / "p.pdf")[:2] == (0, "")
+    assert command(
+        "life-table", raw, "--recipe", "example", "--output", tmp_path / "t.csv", "--plot", tmp_path / "p.pdf"
+    )[:2] == (0, "")
     assert (tmp_path / "t.csv").read_text() == printed
     assert (tmp_path / "p.pdf").read_bytes().startswith(b"%PDF")
     command("life-table", file, "--output", tmp_path / "fit.json")
@@ -75,7 +92,9 @@ def test_output_plot_and_recipe(command, file, tmp_path):
     ids=lambda value: value[0][:30] if isinstance(value, list) else "",
 )
 def test_bad_input_exits_with_2_and_writes_nothing(command, write, tmp_path, content, options, words):
-    status, out, err = command("coale-mcneil", write("women.csv", content), "--output", tmp_path / "out.csv", *options.split())
+    status, out, err = command(
+        "coale-mcneil", write("women.csv", content), "--output", tmp_path / "out.csv", *options.split()
+    )
     assert (status, out, [path.name for path in tmp_path.iterdir()]) == (2, "", ["women.csv"])
     for word in ("women.csv", *words):
         assert word in err
@@ -106,5 +125,10 @@ def test_init_overwrites_nothing(command, tmp_path):
 
 
 def test_help_loads_no_numerical_library():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "birthtiming", "life-table", "--help"], capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "birthtiming", "life-table", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "example:" in done.stdout and "numpy" not in done.stderr

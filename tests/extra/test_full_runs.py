@@ -21,7 +21,9 @@ EXHIBITS = {
 
 
 def git_status():
-    return subprocess.run(["git", "status", "--porcelain"], cwd=WORKFLOW, capture_output=True, text=True, check=True).stdout
+    return subprocess.run(
+        ["git", "status", "--porcelain"], cwd=WORKFLOW, capture_output=True, text=True, check=True
+    ).stdout
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +56,17 @@ def study(request):
 def test_every_exhibit_has_a_file_on_some_dataset(study):
     made = study.table("exhibits.csv").dropna(subset="path")
     assert all((study.folder / path).is_file() for path in made["path"])
-    found = {(row.paper, row.exhibit) for row in made.itertuples() if row.path.endswith(".png") or not row.exhibit.startswith("figure")}
-    wanted = {(paper, f"{kind}_{n}") for paper, both in EXHIBITS.items() for kind, numbers in zip(("table", "figure"), both, strict=True) for n in numbers}
+    found = {
+        (row.paper, row.exhibit)
+        for row in made.itertuples()
+        if row.path.endswith(".png") or not row.exhibit.startswith("figure")
+    }
+    wanted = {
+        (paper, f"{kind}_{n}")
+        for paper, both in EXHIBITS.items()
+        for kind, numbers in zip(("table", "figure"), both, strict=True)
+        for n in numbers
+    }
     assert len(wanted) == 57
     assert wanted - found == set()
 
@@ -66,10 +77,22 @@ def test_the_results_equal_the_references(study):
 
 def test_the_scorecard(real):
     card = real.table("scorecard.csv")
-    assert list(card) == ["paper", "exhibit", "cell", "dataset", "evidence", "published", "ours", "std_error", "verdict"]
+    assert list(card) == [
+        "paper",
+        "exhibit",
+        "cell",
+        "dataset",
+        "evidence",
+        "published",
+        "ours",
+        "std_error",
+        "verdict",
+    ]
     assert not card.duplicated(["paper", "exhibit", "cell", "dataset"]).any()
     scored = card.dropna(subset="verdict")
-    assert (((scored["ours"] - scored["published"]).abs() <= 1.96 * scored["std_error"]) == (scored["verdict"] == "agrees")).all()
+    assert (
+        ((scored["ours"] - scored["published"]).abs() <= 1.96 * scored["std_error"]) == (scored["verdict"] == "agrees")
+    ).all()
     counts = scored.groupby(["paper", "evidence", "exhibit"]).size()
     assert counts["ford1981", "same-population"].to_dict() == {"table_12": 112}
     assert counts["bloom1983", "same-population", "table_1"] == 64
@@ -80,7 +103,11 @@ def test_the_scorecard(real):
 
 
 def test_the_assumed_wages_give_table_8_as_they_were_calibrated_to(without):
-    cells = without.table("tables/heckman1989/simulated/table_8.csv").query("measure == 'predicted'").dropna(subset=["ours", "published"])
+    cells = (
+        without.table("tables/heckman1989/simulated/table_8.csv")
+        .query("measure == 'predicted'")
+        .dropna(subset=["ours", "published"])
+    )
     assert ((cells["ours"] - cells["published"]).abs() < 0.035 + 3 * cells["std_error"]).all()
 
 
@@ -89,14 +116,21 @@ def test_the_report_in_a_browser(study, tmp_path):
     assert report.stat().st_size < 15_000_000
     assert not re.search(r"\bnan\b|\bNone\b(?! of)", re.sub(r"base64,[^\"]*", "", report.read_text()))
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-background-networking"])
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
         page, errors, requests = browser.new_page(viewport={"width": 375, "height": 700}), [], []
         page.on("console", lambda message: errors.append(message.text))
         page.on("pageerror", errors.append)
         page.on("request", lambda request: requests.append(request.url))
         page.goto(report.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        assert page.evaluate("[...document.links].filter(a => !a.download && !document.querySelector(a.getAttribute('href'))).length") == 0
+        assert (
+            page.evaluate(
+                "[...document.links].filter(a => !a.download && !document.querySelector(a.getAttribute('href'))).length"
+            )
+            == 0
+        )
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0 && image.alt.length > 40)")
 
         article = page.locator("#ford1981-table_12")
@@ -109,12 +143,19 @@ def test_the_report_in_a_browser(study, tmp_path):
         rows = article.locator("tbody tr:visible").count()
         page.focus("#only-differs")
         page.keyboard.press("Space")
-        assert 0 < article.locator("tbody tr:visible").count() == article.locator("tbody tr:visible:has(.differs)").count() < rows
+        assert (
+            0
+            < article.locator("tbody tr:visible").count()
+            == article.locator("tbody tr:visible:has(.differs)").count()
+            < rows
+        )
         assert "≠" in article.locator(".differs:visible").first.inner_text()
         with page.expect_download() as download:
             article.locator("a[download]:visible").click()
         download.value.save_as(tmp_path / "table.csv")
-        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "table.csv"), study.table("tables/ford1981/simulated/table_12.csv"))
+        pd.testing.assert_frame_equal(
+            pd.read_csv(tmp_path / "table.csv"), study.table("tables/ford1981/simulated/table_12.csv")
+        )
         page.emulate_media(media="print")
         assert not page.locator(".controls").is_visible()
     assert (errors, [url for url in requests if not url.startswith("data:")]) == ([], [report.as_uri()])

@@ -31,16 +31,37 @@ def test_an_install_makes_the_report_from_anywhere(built, tmp_path, source):
     python = environment / "bin/python"
     call("uv", "venv", "--seed", "--python", PYTHONS[-1 if source == "archive" else 0], environment, cwd=tmp_path)
     if source == "wheel":  # The plain pip route, with the pinned requirements.
-        call(python, "-m", "pip", "install", "--no-compile", "-r", WORKFLOW / "envs/requirements.txt", *built.glob("*.whl"), cwd=tmp_path)
+        call(
+            python,
+            "-m",
+            "pip",
+            "install",
+            "--no-compile",
+            "-r",
+            WORKFLOW / "envs/requirements.txt",
+            *built.glob("*.whl"),
+            cwd=tmp_path,
+        )
     else:
-        call("uv", "pip", "install", "--compile-bytecode", "--python", python, *(built.glob("*.tar.gz") if source == "archive" else [f"git+file://{WORKFLOW}"]), cwd=tmp_path)
+        call(
+            "uv",
+            "pip",
+            "install",
+            "--compile-bytecode",
+            "--python",
+            python,
+            *(built.glob("*.tar.gz") if source == "archive" else [f"git+file://{WORKFLOW}"]),
+            cwd=tmp_path,
+        )
 
     # Root ignores permissions, so it also checks that no installed file was written.
     (package,) = environment.glob("lib/*/site-packages/birthtiming")
     for path in (package, *package.rglob("*")):
         path.chmod(path.stat().st_mode & ~(stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
     before = {path: path.stat().st_mtime_ns for path in package.rglob("*")}
-    study = Study(tmp_path / "a study with spaces", (str(environment / "bin/birthtiming"),), {"PYTHONDONTWRITEBYTECODE": "1"})
+    study = Study(
+        tmp_path / "a study with spaces", (str(environment / "bin/birthtiming"),), {"PYTHONDONTWRITEBYTECODE": "1"}
+    )
     if source == "archive":
         call(*study.program, "init", study.folder)
     else:

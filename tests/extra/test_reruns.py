@@ -67,7 +67,11 @@ def test_gzipping_a_file_reruns_no_fit_test_or_exhibit(study, finished):
 
 
 def test_one_womans_birth_date_reruns_only_what_includes_her(study, finished):
-    woman = next(line for line in (study.folder / "north.csv").read_text().splitlines() if line.split(",")[1].startswith("1962") and line.split(",")[5])
+    woman = next(
+        line
+        for line in (study.folder / "north.csv").read_text().splitlines()
+        if line.split(",")[1].startswith("1962") and line.split(",")[5]
+    )
     edit(study.folder / "north.csv", woman, woman.replace(",1962", ",1952", 1))
     assert study.run().jobs == NORTH | {"fit_life_table ford1981 north old"} | following("ford1981", "north")
     assert study.outputs() != finished.outputs()
@@ -76,7 +80,9 @@ def test_one_womans_birth_date_reruns_only_what_includes_her(study, finished):
 
 def test_adding_and_removing_a_survey(study, finished):
     config = (study.folder / "config/config.yaml").read_text()
-    study.configure({"own_surveys": {"east": {"recipe": "recipe.yaml", "files": ["south.csv"], "papers": ["bloom1983"]}}})
+    study.configure(
+        {"own_surveys": {"east": {"recipe": "recipe.yaml", "files": ["south.csv"], "papers": ["bloom1983"]}}}
+    )
     own = {"read_survey east", "split_subgroups bloom1983 east", "fit_coale_mcneil bloom1983 east all_women"}
     assert study.run().jobs == own | following("bloom1983", "east")
     assert 'data-dataset="east"' in (study.folder / "results/report.html").read_text()
@@ -108,20 +114,26 @@ def test_a_full_disk_gives_a_clear_error_and_leaves_no_half_file(tmp_path):
     """A small file system is mounted in a private namespace, which needs root."""
     study = Study.small(tmp_path)
     (tmp_path / "results").mkdir()
-    script = 'mount -t tmpfs -o size=40k none "$0/results" && { "$@"; status=$?; find "$0/results" -type f; exit $status; }'
+    script = (
+        'mount -t tmpfs -o size=40k none "$0/results" && { "$@"; status=$?; find "$0/results" -type f; exit $status; }'
+    )
     study.program = ("unshare", "--mount", "sh", "-c", script, str(tmp_path), *study.program)
     assert "The disk is full" in study.run(status=2).log.splitlines()[-1]
 
 
 def test_code_changes_rerun_their_own_model_and_a_style_no_fit(tmp_path):
     """In a copy of the checkout, through `uv run`, as a user would."""
-    listed = subprocess.run(["git", "ls-files", "-co", "--exclude-standard"], cwd=WORKFLOW, capture_output=True, text=True, check=True).stdout
+    listed = subprocess.run(
+        ["git", "ls-files", "-co", "--exclude-standard"], cwd=WORKFLOW, capture_output=True, text=True, check=True
+    ).stdout
     copy = tmp_path / "checkout"
     for name in (name for name in listed.splitlines() if (WORKFLOW / name).is_file()):
         (copy / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(WORKFLOW / name, copy / name)
     program = ("uv", "run", "--locked", "--no-dev", "--python", sys.executable, "--project", str(copy), "birthtiming")
-    study = Study.small(tmp_path / "study", program=program, environment={"UV_PROJECT_ENVIRONMENT": str(copy / ".venv")})
+    study = Study.small(
+        tmp_path / "study", program=program, environment={"UV_PROJECT_ENVIRONMENT": str(copy / ".venv")}
+    )
     study.run()
     before = study.table("tables/bloom1983/south/table_1.csv")["ours"][0]
 

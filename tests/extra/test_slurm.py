@@ -10,13 +10,24 @@ from support.study import Study
 
 PROFILES = {
     # This Slurm keeps no accounts, and its jobs take seconds.
-    "slurm": ("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"),
+    "slurm": (
+        "--profile",
+        "slurm",
+        "--slurm-status-command",
+        "squeue",
+        "--slurm-init-seconds-before-status-checks",
+        "2",
+        "--seconds-between-status-checks",
+        "2",
+    ),
     "generic": ("--profile", "generic", "--seconds-between-status-checks", "1"),
 }
 
 
 def queue(*options):
-    return subprocess.run(["squeue", "--noheader", "--format=%i", *options], capture_output=True, text=True, check=True).stdout.split()
+    return subprocess.run(
+        ["squeue", "--noheader", "--format=%i", *options], capture_output=True, text=True, check=True
+    ).stdout.split()
 
 
 @pytest.fixture(scope="module")

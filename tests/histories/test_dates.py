@@ -5,11 +5,26 @@ import pytest
 
 from birthtiming.histories.dates import BadDate, DateStyle, UnclearDates, evident_order, format_month, parse_date
 
-FORMS = ["%Y-%m", "%Y-%m-%d", "%Y/%m/%d", "%m/%Y", "%b %Y", "%B %Y", "%d %b %Y", "%B %d, %Y", "%d%b%Y", "%Ym%m", "%Y-%m-%dT10:30:00Z", "%m.%Y"]
+FORMS = [
+    "%Y-%m",
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%m/%Y",
+    "%b %Y",
+    "%B %Y",
+    "%d %b %Y",
+    "%B %d, %Y",
+    "%d%b%Y",
+    "%Ym%m",
+    "%Y-%m-%dT10:30:00Z",
+    "%m.%Y",
+]
 
 
 def test_every_written_form_gives_the_century_month_code(rng):
-    for year, month, day in zip(rng.integers(1850, 2050, 300), rng.integers(1, 13, 300), rng.integers(1, 29, 300), strict=True):
+    for year, month, day in zip(
+        rng.integers(1850, 2050, 300), rng.integers(1, 13, 300), rng.integers(1, 29, 300), strict=True
+    ):
         when, code = date(year, month, day), 12 * (int(year) - 1900) + int(month)
         assert {parse_date(when.strftime(form), DateStyle()) for form in FORMS} == {code}
         assert parse_date(when.strftime("%d/%m/%Y"), DateStyle("dmy")) == code
@@ -35,7 +50,10 @@ def test_what_is_no_date_is_refused(text):
         parse_date(text, DateStyle())
 
 
-@pytest.mark.parametrize(("text", "named"), [("01/02/1975", "--date-order"), ("3/75", "--first-year"), ("Mar-75", "--first-year"), ("1975", "calendar year")])
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [("01/02/1975", "--date-order"), ("3/75", "--first-year"), ("Mar-75", "--first-year"), ("1975", "calendar year")],
+)
 def test_an_ambiguous_date_names_what_settles_it(text, named):
     with pytest.raises(UnclearDates, match=named):
         parse_date(text, DateStyle())

@@ -44,10 +44,14 @@ def test_a_form_that_does_not_date_a_birth_is_left_out_whole():
 
 
 def test_backdating_drops_later_events_and_counts_who_goes():
-    table = histories("birth_1,birth_2,birth_3,parity,married,marriage_ended,arrived\n850,901,,2,840,950,960\n900,,,1,901,,\n850,,,2,,,")
+    table = histories(
+        "birth_1,birth_2,birth_3,parity,married,marriage_ended,arrived\n850,901,,2,840,950,960\n900,,,1,901,,\n850,,,2,,,"
+    )
     cut = backdate(table, 900)
     frame = cut.frame.fillna(0)
-    assert frame[["interviewed", "birth_1", "birth_2", "parity", "married", "marriage_ended", "arrived"]].to_numpy().tolist() == [
+    assert frame[
+        ["interviewed", "birth_1", "birth_2", "parity", "married", "marriage_ended", "arrived"]
+    ].to_numpy().tolist() == [
         [900, 850, 0, 1, 840, 0, 900],
         [900, 900, 0, 1, 0, 0, 0],
     ]
@@ -59,7 +63,9 @@ def test_backdating_drops_later_events_and_counts_who_goes():
 def test_pooling_scales_each_survey_and_keeps_its_strata_apart(example):
     heavy = as_histories(example.frame.assign(weight=example.frame["weight"] * 1000))
     pooled = pool([example, heavy])
-    assert pooled.frame["weight"].groupby(np.arange(len(pooled)) // len(example)).mean().tolist() == pytest.approx([1, 1])
+    assert pooled.frame["weight"].groupby(np.arange(len(pooled)) // len(example)).mean().tolist() == pytest.approx(
+        [1, 1]
+    )
     assert pooled.units.psus.sum() == 2 * example.units.psus.sum()
     assert pooled.frame["id"].is_unique
 

@@ -35,7 +35,9 @@ def test_a_domains_variance_counts_the_psus_with_no_member(women, rng, columns):
     design = Design.of(subgroup, np.arange(len(subgroup)))
     padded = np.zeros((len(women), 3))
     padded[domain] = design.weight[:, None] * values[cell]
-    plain = women.assign(**{name: default for name, default in (("stratum", 0), ("psu", women.index)) if name not in columns})
+    plain = women.assign(
+        **{name: default for name, default in (("stratum", 0), ("psu", women.index)) if name not in columns}
+    )
     for influence in (Influence(design, values, cell), Influence(design, values[cell])):
         np.testing.assert_allclose(influence.covariance(), by_the_book(plain, padded))
 
@@ -53,7 +55,9 @@ def test_subgroups_in_the_same_psus_are_correlated(women, rng):
 def test_a_clustered_mean_has_statsmodels_error(women, rng):
     frame = women.assign(psu=women["stratum"]).drop(columns="stratum")
     design, values = Design.of(as_histories(frame), np.arange(len(frame))), rng.normal(size=len(frame))
-    peer = sm.WLS(values, np.ones(len(frame)), frame["weight"]).fit(cov_type="cluster", cov_kwds={"groups": frame["psu"]})
+    peer = sm.WLS(values, np.ones(len(frame)), frame["weight"]).fit(
+        cov_type="cluster", cov_kwds={"groups": frame["psu"]}
+    )
     ours = Influence(design, (values - peer.params[0])[:, None] / len(frame)).covariance()
     assert np.sqrt(ours[0, 0]) == pytest.approx(peer.bse[0])
 

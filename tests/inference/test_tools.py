@@ -68,14 +68,20 @@ def test_the_shortcut_for_sums_agrees_with_the_library():
     np.testing.assert_equal(formula.matrix(FRAME, {}), formula._by_library(FRAME, {}))
 
 
-@pytest.mark.parametrize("text", ["np.log(a)", "I(a**2)", "{a}", "`a`", "a ~ b", "C(a, levels=[1])", "a +", "a b", "__import__('os')"])
+@pytest.mark.parametrize(
+    "text", ["np.log(a)", "I(a**2)", "{a}", "`a`", "a ~ b", "C(a, levels=[1])", "a +", "a b", "__import__('os')"]
+)
 def test_a_formula_cannot_hold_code(text):
     with pytest.raises(InputError, match="not allowed"):
         Formula.parse(text)
 
 
 def test_distinct_rows(rng):
-    columns = [rng.integers(3, size=500), rng.integers(10**12, size=5)[rng.integers(5, size=500)], pd.Series(rng.choice(["a", "b"], 500))]
+    columns = [
+        rng.integers(3, size=500),
+        rng.integers(10**12, size=5)[rng.integers(5, size=500)],
+        pd.Series(rng.choice(["a", "b"], 500)),
+    ]
     number, example = distinct(columns, 500)
     assert len(example) == 30
     for column in map(np.asarray, columns):

@@ -17,8 +17,14 @@ from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.models.birth_process.spells import Lives, build_spells
 from support import twins
 
-WAGES = pd.DataFrame([(year, age, np.sin(year) + age / 40) for year in range(1970, 2011) for age in range(13, 51)], columns=["year", "age", "wage"])
-PRICES = pd.DataFrame([(year, quarter, np.cos(year + quarter)) for year in range(1970, 2011) for quarter in range(1, 5)], columns=["year", "quarter", "price"])
+WAGES = pd.DataFrame(
+    [(year, age, np.sin(year) + age / 40) for year in range(1970, 2011) for age in range(13, 51)],
+    columns=["year", "age", "wage"],
+)
+PRICES = pd.DataFrame(
+    [(year, quarter, np.cos(year + quarter)) for year in range(1970, 2011) for quarter in range(1, 5)],
+    columns=["year", "quarter", "price"],
+)
 RICH = "black + price + wage:in_union + bdur1 + bdur2:black + current_age"
 
 
@@ -43,7 +49,12 @@ def prepared(histories, formula=RICH, **options):
 
 
 def plausible(model, rng):
-    return np.array([{"current_age": 0.005, "Intercept": 0.4, "stayer_logit": -1.5}.get(term, rng.uniform(0.1, 0.5)) for _, term in model.keys])
+    return np.array(
+        [
+            {"current_age": 0.005, "Intercept": 0.4, "stayer_logit": -1.5}.get(term, rng.uniform(0.1, 0.5))
+            for _, term in model.keys
+        ]
+    )
 
 
 def test_nsfg_1982(nsfg):
@@ -56,7 +67,14 @@ def test_nsfg_1982(nsfg):
 
 @pytest.mark.parametrize(
     "options",
-    [{"formula": "black"}, {}, {"powers": (), "stayers": False}, {"powers": (1.0, 2.0), "pause": 3}, {"powers": (-0.5, 0.0), "points": 2}, {"points": 3, "age_clock": True}],
+    [
+        {"formula": "black"},
+        {},
+        {"powers": (), "stayers": False},
+        {"powers": (1.0, 2.0), "pause": 3},
+        {"powers": (-0.5, 0.0), "points": 2},
+        {"points": 3, "age_clock": True},
+    ],
     ids=str,
 )
 def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(example, rng, options):
@@ -82,23 +100,32 @@ def test_a_weibull_without_stayers_is_lifelines(rng):
     women = simulated.with_process(simulated.simple_sample(2000, rng), rng)
     fit = fit_birth_process(women, covariates="x", transitions=1, stayers=False)
     time = (women["birth_1"].fillna(women["interviewed"]) - 9 - women["born"] - 156) / 100
-    peer = WeibullAFTFitter().fit(pd.DataFrame({"time": time, "event": women["birth_1"].notna(), "x": women["x"]}), "time", "event")
+    peer = WeibullAFTFitter().fit(
+        pd.DataFrame({"time": time, "event": women["birth_1"].notna(), "x": women["x"]}), "time", "event"
+    )
     shape, scale = np.exp(peer.params_["rho_", "Intercept"]), peer.params_["lambda_"]
-    assert fit.estimates.tolist() == pytest.approx([np.log(shape) - shape * scale["Intercept"], -shape * scale["x"], shape - 1], abs=2e-4)
+    assert fit.estimates.tolist() == pytest.approx(
+        [np.log(shape) - shape * scale["Intercept"], -shape * scale["x"], shape - 1], abs=2e-4
+    )
     assert fit.log_likelihood == pytest.approx(peer.log_likelihood_)
     assert fit.errors[2] == pytest.approx(shape * peer.standard_errors_["rho_", "Intercept"], rel=1e-3)
 
 
 @pytest.mark.parametrize("form", simulated.PROCESSES, ids=str)
 def test_it_recovers_each_duration_form_and_the_stayers(rng, form):
-    fit = fit_birth_process(simulated.with_process(simulated.simple_sample(8000, rng, (30, 45)), rng, form), covariates="x", duration=form)
+    fit = fit_birth_process(
+        simulated.with_process(simulated.simple_sample(8000, rng, (30, 45)), rng, form), covariates="x", duration=form
+    )
     assert fit.status == "ok"
     assert (np.abs(fit.values - np.concatenate(simulated.PROCESSES[form])) < 3 * fit.errors).all()
 
 
 def test_the_likelihood_chooses_two_mass_points_and_recovers_them_on_any_threads(rng):
     women = as_histories(simulated.with_mixture(simulated.simple_sample(3000, rng, (30, 45)), rng))
-    fit, again = (fit_birth_process(women, covariates="x", stayers=False, mass_points="auto", threads=threads) for threads in (1, 3))
+    fit, again = (
+        fit_birth_process(women, covariates="x", stayers=False, mass_points="auto", threads=threads)
+        for threads in (1, 3)
+    )
     assert len(fit.details["tried"]) == 3
     assert (np.abs(fit.values - simulated.MIXTURE) < 3 * fit.errors).all()
     np.testing.assert_array_equal(fit.values, again.values)
@@ -139,30 +166,44 @@ def test_predictions_agree_with_plain_simulation(example, rng, options):
     older = select(example, {"interview_age": {"min": 37}})
     lives, model, _ = prepared(older, **options)
     point, women = plausible(model, rng), older.frame.iloc[np.tile(lives.design.rows, 30)]
-    forecast = Forecast(lives.covariates, model, lives.design.rows, np.ones(len(lives.design.rows)), lives.observed_until, [20, 27, 35])
+    forecast = Forecast(
+        lives.covariates, model, lives.design.rows, np.ones(len(lives.design.rows)), lives.observed_until, [20, 27, 35]
+    )
     found = measure(lambda values, batch: forecast.run(values, batch).reached, point, None)
     births = draw_births(women[["born", "interviewed", "married", "marriage_ended", "black"]], model, point, rng)
     age = births.filter(like="birth_").sub(births["born"] + 9, axis="index").to_numpy() / 12
     shares = (age[:, :, None] < forecast.ages).mean(axis=0)
-    assert (np.abs(found.values - shares) < 3.5 * np.sqrt(shares * (1 - shares) / len(women) + found.monte_carlo_error**2)).all()
+    assert (
+        np.abs(found.values - shares) < 3.5 * np.sqrt(shares * (1 - shares) / len(women) + found.monte_carlo_error**2)
+    ).all()
     assert found.monte_carlo_error.max() < 0.002
 
 
 def test_a_prediction_with_a_closed_form(example):
     fit = fit_birth_process(example, transitions=1, duration="exponential")
     rate, stayer = np.exp(fit.values[0]), 1 / (1 + np.exp(-fit.values[1]))
-    assert fit.predict(ages=[30])["share"][0] == pytest.approx(stayer + (1 - stayer) * np.exp(-rate * (17 * 12 - 0.5) / 100))
+    assert fit.predict(ages=[30])["share"][0] == pytest.approx(
+        stayer + (1 - stayer) * np.exp(-rate * (17 * 12 - 0.5) / 100)
+    )
 
 
 def test_a_scenario_acts_only_in_its_transitions(example):
     fit = fit_birth_process(example, covariates="black")
-    base, changed = (fit.predict(example, ages=[35], **scenario)["share"] for scenario in ({}, {"replace": {"black": 3}, "transitions": [3]}))
+    base, changed = (
+        fit.predict(example, ages=[35], **scenario)["share"]
+        for scenario in ({}, {"replace": {"black": 3}, "transitions": [3]})
+    )
     assert (changed != base).tolist() == [False, False, True, True]
 
 
 def test_a_partial_effect_with_no_shock_is_the_rate_itself(example, rng):
     lives, model, _ = prepared(select(example, {"interview_age": {"min": 37}}))
     forecast, point = Forecast.of(lives, model, range(25, 31)), plausible(model, rng)
-    same, higher = (forecast.run(point, 0, [*forecast.as_observed, forecast.paths.matrices(Scenario({"current_age": factor}))[2]]).reached for factor in (1, 2))
+    same, higher = (
+        forecast.run(
+            point, 0, [*forecast.as_observed, forecast.paths.matrices(Scenario({"current_age": factor}))[2]]
+        ).reached
+        for factor in (1, 2)
+    )
     np.testing.assert_allclose(same[3, 1:], np.diff(same[2]))
     assert (higher[3] > same[3]).all()

@@ -17,15 +17,22 @@ def women(rng):
     return simulated.with_first_births(simulated.simple_sample(20_000, rng), rng)
 
 
-@pytest.mark.parametrize(("as_of", "expected", "unit"), [(None, [20.436, 5.377, 0.885], 1e-3), ("1961-06", [20.1528, 5.0955, 0.8740], 1e-4)])
+@pytest.mark.parametrize(
+    ("as_of", "expected", "unit"), [(None, [20.436, 5.377, 0.885], 1e-3), ("1961-06", [20.1528, 5.0955, 0.8740], 1e-4)]
+)
 def test_rodriguez_and_trussells_first_unions_in_colombia(real_file, as_of, expected, unit):
     raw = pd.read_stata(real_file("checks/co3539.dta"), convert_categoricals=False).astype(float)
     born = 918 - 12 * raw["v010"]
-    women = pd.DataFrame({"born": born, "interviewed": 918, "birth_1": born + 12 * raw["v109"].where(raw["v109"] != 88)})
+    women = pd.DataFrame(
+        {"born": born, "interviewed": 918, "birth_1": born + 12 * raw["v109"].where(raw["v109"] != 88)}
+    )
     assert fit_coale_mcneil(women, as_of=as_of).estimates.tolist() == pytest.approx(expected, abs=unit)
 
 
-@pytest.mark.parametrize(("age", "size", "expected"), [(25, 1475, [23.97, 5.80, 0.830]), (30, 1170, [23.45, 5.32, 0.873]), (35, 823, [22.45, 4.71, 0.885])])
+@pytest.mark.parametrize(
+    ("age", "size", "expected"),
+    [(25, 1475, [23.97, 5.80, 0.830]), (30, 1170, [23.45, 5.32, 0.873]), (35, 823, [22.45, 4.71, 0.885])],
+)
 def test_nsfg_1982_as_of_june_1980(nsfg, age, size, expected):
     fit = fit_coale_mcneil(select(backdate(nsfg("1982"), 966), {"interview_age": {"min": age, "max": age + 4}}))
     assert fit.n == size
@@ -37,11 +44,19 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(rng, mother
     frame = simulated.with_first_births(simulated.complex_sample(500, rng), rng).assign(z=rng.normal(size=500))
     formulas = {"mean": "x + z", "sd": "x"} | ({} if mothers_only else {"proportion": "z"})
     likelihood = FirstBirths(as_histories(frame), formulas)
-    point, used = np.array([22, 1, 0.3, 4.5, 0.4, 0.8, 0.02])[: len(likelihood.keys)], frame.iloc[likelihood.design.rows]
+    point, used = (
+        np.array([22, 1, 0.3, 4.5, 0.4, 0.8, 0.02])[: len(likelihood.keys)],
+        frame.iloc[likelihood.design.rows],
+    )
 
     def twin(at):
         ages = ((used[name] - used["born"]) // 12 for name in ("birth_1", "interviewed"))
-        return twins.coale_mcneil(*ages, at[0] + at[1] * used["x"] + at[2] * used["z"], at[3] + at[4] * used["x"], None if mothers_only else at[5] + at[6] * used["z"])
+        return twins.coale_mcneil(
+            *ages,
+            at[0] + at[1] * used["x"] + at[2] * used["z"],
+            at[3] + at[4] * used["x"],
+            None if mothers_only else at[5] + at[6] * used["z"],
+        )
 
     objective = likelihood.objective(likelihood.design.weight)
     assert objective(point)[0] == pytest.approx(likelihood.design.weight @ twin(point), rel=1e-11)
@@ -83,7 +98,9 @@ def test_data_that_end_below_the_mean_are_flagged(rng):
 
 def test_the_tests_reject_cohorts_that_differ(rng):
     sample = simulated.complex_sample(6000, rng, (30, 40))
-    histories = as_histories(simulated.with_first_births(sample.assign(x=sample["born"] > sample["born"].median()), rng, effect=3))
+    histories = as_histories(
+        simulated.with_first_births(sample.assign(x=sample["born"] > sample["born"].median()), rng, effect=3)
+    )
     for mothers_only in (False, True):
         fit = fit_coale_mcneil(histories, mothers_only=mothers_only)
         assert max(goodness_of_fit(fit, histories).p_value, homogeneity(fit, histories).p_value) < 0.001

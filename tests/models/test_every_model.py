@@ -36,14 +36,19 @@ def test_scaling_all_weights_changes_nothing(model, example):
 
 def test_a_weight_of_two_counts_as_two_women(model, example):
     plain = example.frame.drop(columns=["id", "weight", "stratum", "psu"])
-    weighted, repeated = model(plain.assign(weight=1 + plain["black"])), model(pd.concat([plain, plain.query("black == 1")]))
+    weighted, repeated = (
+        model(plain.assign(weight=1 + plain["black"])),
+        model(pd.concat([plain, plain.query("black == 1")])),
+    )
     np.testing.assert_allclose(weighted.values, repeated.values, rtol=1e-4, atol=1e-5)
     assert weighted.variance_method == "design-based" != repeated.variance_method
 
 
 def test_a_group_is_a_domain_of_the_whole_design(model, example):
     by, alone = model(example, by="race"), model(select(example, {"race": "white"}))
-    pd.testing.assert_frame_equal(by.table.query("race == 'white'").drop(columns="race").reset_index(drop=True), alone.table)
+    pd.testing.assert_frame_equal(
+        by.table.query("race == 'white'").drop(columns="race").reset_index(drop=True), alone.table
+    )
     assert by.n == sum(part.n for part in by.parts.values())
 
 
@@ -98,10 +103,23 @@ def test_a_fit_from_a_later_release_or_a_damaged_one_is_refused(example, tmp_pat
 
 
 # The quick form of benchmarks/accuracy.py. With 100 replicates, three standard errors of 5% are 0.065.
-@pytest.mark.parametrize("study", ["life_table/complex", "coale_mcneil/complex", "birth_process/weibull", "parities/simple/weibull", "poisson_qs/last alone"])
+@pytest.mark.parametrize(
+    "study",
+    [
+        "life_table/complex",
+        "coale_mcneil/complex",
+        "birth_process/weibull",
+        "parities/simple/weibull",
+        "poisson_qs/last alone",
+    ],
+)
 def test_intervals_cover_and_corrected_tests_hold_their_level(study):
     rates = accuracy.run(study, 100)
-    checked = {name: rate for name, rate in rates.items() if name.startswith("coverage") or name.split(", ")[-1] in ("corrected", "design-based")}
+    checked = {
+        name: rate
+        for name, rate in rates.items()
+        if name.startswith("coverage") or name.split(", ")[-1] in ("corrected", "design-based")
+    }
     assert checked
     for name, rate in checked.items():
         assert abs(rate - (0.95 if name.startswith("coverage") else 0.05)) <= 0.065, name

@@ -9,7 +9,10 @@ from birthtiming.models.life_table.curve import Intervals
 from support import twins
 
 
-@pytest.mark.parametrize(("order", "women", "expected"), [(1, 3824, [0.328, 0.529, 0.797]), (2, 2870, [0.031, 0.292, 0.773]), (3, 1924, [0.022, 0.182, 0.464])])
+@pytest.mark.parametrize(
+    ("order", "women", "expected"),
+    [(1, 3824, [0.328, 0.529, 0.797]), (2, 2870, [0.031, 0.292, 0.773]), (3, 1924, [0.022, 0.182, 0.464])],
+)
 def test_nsfg_1982(nsfg, order, women, expected):
     fit = fit_life_table(nsfg("1982"), order=order, months=[12, 24, 60])
     assert fit.n == women
@@ -20,7 +23,9 @@ def test_nsfg_1982(nsfg, order, women, expected):
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_the_kernel_agrees_with_its_twin(example, order):
     spells = map(np.array, zip(*twins.intervals(example.frame, order), strict=True))
-    np.testing.assert_allclose(fit_life_table(example, order=order).table["cumulative"], twins.life_table(*spells), atol=1e-12)
+    np.testing.assert_allclose(
+        fit_life_table(example, order=order).table["cumulative"], twins.life_table(*spells), atol=1e-12
+    )
 
 
 def test_the_rules_at_the_edges_of_an_interval():
@@ -45,7 +50,9 @@ def test_the_rules_at_the_edges_of_an_interval():
 def test_it_is_statsmodels_kaplan_meier_where_no_month_has_both_births_and_withdrawals(rng):
     closed = rng.random(600) < 0.7
     months = 2 * rng.integers(1, 30, 600) + closed
-    women = pd.DataFrame({"born": 500, "married": 800, "interviewed": 800 + months, "birth_1": np.where(closed, 800 + months, np.nan)})
+    women = pd.DataFrame(
+        {"born": 500, "married": 800, "interviewed": 800 + months, "birth_1": np.where(closed, 800 + months, np.nan)}
+    )
     peer = SurvfuncRight(months, closed)
     table = fit_life_table(women, order=1, months=peer.surv_times[:-1]).table
     np.testing.assert_allclose(table["cumulative"], 1 - peer.surv_prob[:-1])
@@ -59,7 +66,9 @@ def test_the_influence_is_the_derivative_in_a_womans_weight(example):
 
 
 def test_it_recovers_a_known_curve(rng):
-    fit = fit_life_table(simulated.with_intervals(simulated.complex_sample(20_000, rng), rng), order=1, months=[7, 24, 60])
+    fit = fit_life_table(
+        simulated.with_intervals(simulated.complex_sample(20_000, rng), rng), order=1, months=[7, 24, 60]
+    )
     assert (np.abs(fit.values - simulated.interval_truth([7, 24, 60])) < 3 * fit.errors).all()
 
 

@@ -49,7 +49,9 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(rng, dates_
     assert objective(POINT)[0] == pytest.approx(likelihood.design.weight @ twin, rel=1e-9)
     twins.assert_derivatives(objective, POINT, 1e-4)
     weight = rng.random(120)
-    np.testing.assert_allclose(weight @ likelihood.scores(POINT).values, likelihood.objective(weight)(POINT)[1], rtol=1e-8)
+    np.testing.assert_allclose(
+        weight @ likelihood.scores(POINT).values, likelihood.objective(weight)(POINT)[1], rtol=1e-8
+    )
 
 
 def test_the_papers_two_example_histories():
@@ -60,14 +62,24 @@ def test_the_papers_two_example_histories():
     complete = -f.sum() + math.log(f[21]) + math.log(f[29])
     for parity, expected in ((2, complete), (4, complete + 2 * math.log(gap) - math.log(2))):
         born = simulated.INTERVIEW - 12 * 41 - 5
-        woman = pd.DataFrame({"born": [born], "interviewed": simulated.INTERVIEW, "birth_1": born + 12 * 21, "birth_last": born + 12 * 29, "parity": parity})
+        woman = pd.DataFrame(
+            {
+                "born": [born],
+                "interviewed": simulated.INTERVIEW,
+                "birth_1": born + 12 * 21,
+                "birth_last": born + 12 * 29,
+                "parity": parity,
+            }
+        )
         likelihood = PartialHistories(locate(as_histories(woman), True), UNHELD)
         # The floor adds 1e-5 under each logarithm.
         assert likelihood.objective(np.ones(1))(flat)[0] == pytest.approx(expected, abs=2e-4)
 
 
 def test_it_recovers_known_parameters_from_surveys_of_three_forms(rng):
-    surveys = [simulated.with_poisson_births(simulated.simple_sample(15_000, rng, (15, 65)), rng, asked) for asked in (4, 1, 0)]
+    surveys = [
+        simulated.with_poisson_births(simulated.simple_sample(15_000, rng, (15, 65)), rng, asked) for asked in (4, 1, 0)
+    ]
     fit = fit_poisson_qs(surveys, **accuracy.PAPER_SURFACE)
     assert (fit.status, fit.n, list(fit.keys)) == ("ok", 45_000, TIME.keys)
     assert (np.abs(fit.values - coefficients()["WNH"]) < 3 * fit.errors).all()
@@ -79,8 +91,13 @@ def test_high_fertility_abroad_does_not_bias_that_after_arrival(form):
 
 
 def test_the_pooled_nsfg_is_as_near_to_vital_statistics_as_the_paper(nsfg):
-    fit = fit_poisson_qs([nsfg(cycle) for cycle in ("1982", "2002", "2011_2013", "2013_2015")], years="1970:2000", knots="1970,1985")
-    official = printed("nchs", "fertility_rates").query("group == 'all' and 1970 <= year <= 2000")["tfr_per_1000"].to_numpy() / 1000
+    fit = fit_poisson_qs(
+        [nsfg(cycle) for cycle in ("1982", "2002", "2011_2013", "2013_2015")], years="1970:2000", knots="1970,1985"
+    )
+    official = (
+        printed("nchs", "fertility_rates").query("group == 'all' and 1970 <= year <= 2000")["tfr_per_1000"].to_numpy()
+        / 1000
+    )
     assert 0.10 <= np.abs(fit.table["tfr"] - official).mean() <= 0.12
     assert fit.left_out["immigrant whose arrival is unknown"] == 39
 
@@ -99,13 +116,24 @@ def test_a_small_group_converges_or_says_that_it_did_not(nsfg):
 
 def test_births_on_the_floor_are_counted(rng):
     women = simulated.with_poisson_births(simulated.simple_sample(3000, rng), rng, 1)
-    odd = pd.DataFrame({"born": 800, "interviewed": 1200, "birth_1": [900, 1100], "birth_last": [900, 1100], "parity": [1, 3], "dates_asked": 1})
+    odd = pd.DataFrame(
+        {
+            "born": 800,
+            "interviewed": 1200,
+            "birth_1": [900, 1100],
+            "birth_last": [900, 1100],
+            "parity": [1, 3],
+            "dates_asked": 1,
+        }
+    )
     fit = fit_poisson_qs(pd.concat([women, odd]))
     assert fit.converged and "1 dated, 1 undated" in fit.warnings[-1]
 
 
 def test_the_years_reported_do_not_change_the_fit(example):
-    whole, part = (fit_poisson_qs(example, years=years).table.set_index("year")["tfr"] for years in (None, (2000, 2005)))
+    whole, part = (
+        fit_poisson_qs(example, years=years).table.set_index("year")["tfr"] for years in (None, (2000, 2005))
+    )
     pd.testing.assert_series_equal(whole.loc[2000:2005], part)
     with pytest.raises(InputError, match="the knot 1950 is not inside"):
         fit_poisson_qs(example, knots=[1950])

@@ -19,11 +19,23 @@ from birthtiming.resources import CONFIG, load_yaml
 def recomputed(paper):
     settings = load_yaml(CONFIG / f"papers/{paper}.yaml")
     results = Results("printed", "", "recomputed", "", {}, {}, {}, settings["exhibits"])
-    return {each.name: each.table for each in make_exhibits(paper, import_module(f"birthtiming.papers.{paper}.exhibits").ENTRIES, results)}
+    return {
+        each.name: each.table
+        for each in make_exhibits(paper, import_module(f"birthtiming.papers.{paper}.exhibits").ENTRIES, results)
+    }
 
 
 def test_the_rule_counts_both_errors_and_the_rounding():
-    cells = pd.DataFrame({"published": 0.0, "ours": [0.97, 0.99, 0.5, np.nan], "std_error": 0.3, "published_error": 0.4, "rounding": 0.01, "scored": [True, True, False, True]})
+    cells = pd.DataFrame(
+        {
+            "published": 0.0,
+            "ours": [0.97, 0.99, 0.5, np.nan],
+            "std_error": 0.3,
+            "published_error": 0.4,
+            "rounding": 0.01,
+            "scored": [True, True, False, True],
+        }
+    )
     assert judged(cells, "same-population")["verdict"].tolist() == ["agrees", "differs", "", ""]
     assert judged(cells, "same-population")["difference_error"][0] == pytest.approx(np.sqrt(0.25 + 0.01**2 / 12))
     assert judged(cells, "simulated")["verdict"].tolist() == ["differs", "differs", "", ""]
@@ -38,7 +50,10 @@ def test_fords_appendix_follows_from_its_formula():
 
 
 def test_bloom_and_trussells_shares_are_of_ages_24_and_a_half_to_34_and_a_half():
-    assert "give 0.232 and 0.320. Ages 25 to 35 give 0.205 and 0.291" in recomputed("bloom1983")["slips"].cells["finding"][1]
+    assert (
+        "give 0.232 and 0.320. Ages 25 to 35 give 0.205 and 0.291"
+        in recomputed("bloom1983")["slips"].cells["finding"][1]
+    )
 
 
 def test_table_b1_gives_the_proses_rates_for_the_foreign_born():
@@ -49,7 +64,9 @@ def test_table_b1_gives_the_proses_rates_for_the_foreign_born():
 @pytest.mark.parametrize(("pause", "within"), [(0, True), (9, False)])
 def test_table_4_gives_table_5s_predictions_without_a_pause(pause, within):
     misses = []
-    for cohort, rows in printed("heckman1989", "table5").dropna(subset="predicted").query("cohort != '4'").groupby("cohort"):
+    for cohort, rows in (
+        printed("heckman1989", "table5").dropna(subset="predicted").query("cohort != '4'").groupby("cohort")
+    ):
         ours = predicted_from_table_4(cohort, rows["age"].unique(), {"urban": 0.3, "white_collar": 0.3}, pause).values
         misses.append(np.abs(ours.T.ravel() - rows["predicted"]).max())
     assert (max(misses) < 0.036) == within
@@ -58,7 +75,10 @@ def test_table_4_gives_table_5s_predictions_without_a_pause(pause, within):
 def test_heckman_and_walkers_wald_tests_and_slips():
     tables = recomputed("heckman1989")
     assert (tables["table_11"].cells["ours"] - tables["table_11"].cells["published"]).abs().max() < 0.011
-    assert "matches 144 of 156" in tables["slips"].cells["finding"][1]
+    assert (
+        "matches 146 of 156 within the most that rounding allows; of the others, 10 are printed higher"
+        in tables["slips"].cells["finding"][1]
+    )
 
 
 def test_labels_stay_text_in_html_latex_and_csv():

@@ -25,10 +25,16 @@ def ipums_extract(frame, labels):
     variables = "".join(
         f'<var ID="{name}" name="{name}" dcml="{4 * (name == "FRSUPPWT")}">'
         f'<location StartPos="{starts[name]}" EndPos="{starts[name] + width - 1}" width="{width}"/>'
-        + "".join(f"<catgry><catValu>{code}</catValu><labl>{label}</labl></catgry>" for code, label in labels.get(name, {}).items())
+        + "".join(
+            f"<catgry><catValu>{code}</catValu><labl>{label}</labl></catgry>"
+            for code, label in labels.get(name, {}).items()
+        )
         + '<varFormat type="numeric"/></var>'
         for name, width in widths.items()
     )
     structure = '<fileDscr><fileTxt><fileStrc type="rectangular"/></fileTxt></fileDscr>'
-    data = "".join("".join(f"{int(value):0{width}}" for value, width in zip(row, widths.values(), strict=True)) + "\n" for row in frame.to_numpy())
+    data = "".join(
+        "".join(f"{int(value):0{width}}" for value, width in zip(row, widths.values(), strict=True)) + "\n"
+        for row in frame.to_numpy()
+    )
     return data, f'<codeBook xmlns="ddi:codebook:2_5">{structure}<dataDscr>{variables}</dataDscr></codeBook>'

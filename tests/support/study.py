@@ -13,7 +13,18 @@ import yaml
 from birthtiming.resources import CONFIG
 from birthtiming.workflow.config import merged
 
-FEW_SPECIFICATIONS = dict.fromkeys(["exponential", "gompertz", "quadratic", "no_stayers", "two_mass_points", "pure_age", "time_trend", "marital_status"])
+FEW_SPECIFICATIONS = dict.fromkeys(
+    [
+        "exponential",
+        "gompertz",
+        "quadratic",
+        "no_stayers",
+        "two_mass_points",
+        "pure_age",
+        "time_trend",
+        "marital_status",
+    ]
+)
 # Two surveys, two papers, and two subgroups for one of them.
 SMALL = {
     "replicate": False,
@@ -24,7 +35,14 @@ SMALL = {
     },
     "ford1981": {
         "fit": {"periods": []},
-        "datasets": {"north": {"subgroups": {"young": {"where": {"born_year": {"min": 1975}}}, "old": {"where": {"born_year": {"max": 1974}}}}}},
+        "datasets": {
+            "north": {
+                "subgroups": {
+                    "young": {"where": {"born_year": {"min": 1975}}},
+                    "old": {"where": {"born_year": {"max": 1974}}},
+                }
+            }
+        },
     },
     "bloom1983": {"fit": {"cohorts": ["25-49"], "covariates": [], "censor_at": []}},
 }
@@ -39,7 +57,10 @@ class Run:
     def jobs(self):
         """Each job that ran, as its rule and the values of its wildcards."""
         blocks = re.findall(r"^\s*(?:local)?(?:rule|checkpoint) (\w+):\n((?: +\S.*\n)*)", self.log, re.MULTILINE)
-        names = {" ".join([rule, *re.findall(r"=(\w+)", "".join(re.findall(r"wildcards: .*", body)))]) for rule, body in blocks}
+        names = {
+            " ".join([rule, *re.findall(r"=(\w+)", "".join(re.findall(r"wildcards: .*", body)))])
+            for rule, body in blocks
+        }
         return names - {"all"}
 
 
@@ -52,7 +73,11 @@ class Study:
     @classmethod
     def small(cls, folder, **options):
         folder.mkdir(parents=True, exist_ok=True)
-        for name, source in (("recipe.yaml", "example.yaml"), ("north.csv", "example_simulated.csv"), ("south.csv", "example_simulated.csv")):
+        for name, source in (
+            ("recipe.yaml", "example.yaml"),
+            ("north.csv", "example_simulated.csv"),
+            ("south.csv", "example_simulated.csv"),
+        ):
             (folder / name).write_bytes((CONFIG / "surveys" / source).read_bytes())
         return cls(folder, **options).configure(SMALL)
 
@@ -65,7 +90,14 @@ class Study:
 
     def start(self, *options, **popen):
         command = [*self.program, "run", "--directory", str(self.folder), *options]
-        return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=os.environ | self.environment, **popen)
+        return subprocess.Popen(
+            command,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            env=os.environ | self.environment,
+            **popen,
+        )
 
     def run(self, *options, status=0):
         with self.start(*options) as process:
@@ -79,5 +111,8 @@ class Study:
     def outputs(self):
         """The bytes of every table and summary."""
         results = self.folder / "results"
-        paths = [*results.glob("tables/*/*/[!.]*"), *(results / name for name in ("scorecard.csv", "exhibits.csv", "left_out.csv"))]
+        paths = [
+            *results.glob("tables/*/*/[!.]*"),
+            *(results / name for name in ("scorecard.csv", "exhibits.csv", "left_out.csv")),
+        ]
         return {str(path.relative_to(results)): path.read_bytes() for path in paths}

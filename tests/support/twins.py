@@ -8,13 +8,19 @@ from scipy.special import expit, gammaincc
 
 
 def finite_differences(function, point, step=1e-5):
-    return np.array([(function(point + move) - function(point - move)) / (2 * step) for move in step * np.eye(len(point))])
+    return np.array(
+        [(function(point + move) - function(point - move)) / (2 * step) for move in step * np.eye(len(point))]
+    )
 
 
 def assert_derivatives(objective, point, rtol=1e-5):
     _, gradient, hessian = objective(point)
-    np.testing.assert_allclose(gradient, finite_differences(lambda at: objective(at)[0], point), rtol, rtol * np.abs(gradient).max())
-    np.testing.assert_allclose(hessian, finite_differences(lambda at: objective(at)[1], point), 10 * rtol, rtol * np.abs(hessian).max())
+    np.testing.assert_allclose(
+        gradient, finite_differences(lambda at: objective(at)[0], point), rtol, rtol * np.abs(gradient).max()
+    )
+    np.testing.assert_allclose(
+        hessian, finite_differences(lambda at: objective(at)[1], point), 10 * rtol, rtol * np.abs(hessian).max()
+    )
 
 
 def intervals(frame, order):
@@ -53,7 +59,15 @@ def coale_mcneil(birth_age, interview_age, mean, sd, proportion=None):
 
 def quadratic_spline(level, alpha, peak, half, ages):
     beta = np.clip(50, half + (half - peak) / 3, half + 3 * (half - peak))
-    knots = np.array([alpha, alpha + min(0.75, 0.25 + 0.025 * (peak - alpha)) * (peak - alpha), peak, (peak + half) / 2, (half + beta) / 2])
+    knots = np.array(
+        [
+            alpha,
+            alpha + min(0.75, 0.25 + 0.025 * (peak - alpha)) * (peak - alpha),
+            peak,
+            (peak + half) / 2,
+            (half + beta) / 2,
+        ]
+    )
     past = np.maximum(np.array([peak, half, beta])[:, None] - knots, 0)
     theta = np.linalg.solve(np.vstack([past**2, past[[0, 2]]]), [1, 0.5, 0, 0, 0])
     return np.where(ages < beta, level * np.maximum(ages[:, None] - knots, 0) ** 2 @ theta, 0)
@@ -75,9 +89,15 @@ def poisson_qs(woman, rates, floor):
         return rates[year][year - ((int(woman["born"]) + 5) // 12 + 1900)]
 
     def integral(start, end):
-        return sum(rate(month) * (min(end, month + 1) - max(start, month)) / 12 for month in range(int(start), int(end) + 1) if month < end)
+        return sum(
+            rate(month) * (min(end, month + 1) - max(start, month)) / 12
+            for month in range(int(start), int(end) + 1)
+            if month < end
+        )
 
-    first = [month for name, month in woman.items() if name.startswith("birth_") and name != "birth_last" and month == month]
+    first = [
+        month for name, month in woman.items() if name.startswith("birth_") and name != "birth_last" and month == month
+    ]
     last, arrived = woman.get("birth_last", np.nan), woman.get("arrived", np.nan)
     dated, end = first + [last] * (last == last), woman["interviewed"] + 0.5
     start = min(arrived + 1, end) if arrived == arrived else woman["born"]
@@ -108,16 +128,26 @@ def birth_process(woman, model, point, covariate, pause=0):
         slopes = model.duration_coefficients(j, point)
 
         def baseline(t, slopes=slopes):
-            return math.exp(sum(g * (math.log(t) if power == 0 else (t**power - 1) / power) for g, power in zip(slopes, model.powers, strict=True)))
+            return math.exp(
+                sum(
+                    g * (math.log(t) if power == 0 else (t**power - 1) / power)
+                    for g, power in zip(slopes, model.powers, strict=True)
+                )
+            )
 
         months = range(int(began), int(ended) + 1)
-        rates = [math.exp(sum(value[j, term] * covariate(woman, month, term, lengths) for term in model.terms[j])) for month in months]
+        rates = [
+            math.exp(sum(value[j, term] * covariate(woman, month, term, lengths) for term in model.terms[j]))
+            for month in months
+        ]
         bounds = [((max(month - 0.5, began) - zero) / 100, (min(month + 0.5, ended) - zero) / 100) for month in months]
         integrated = sum(rate * quad(baseline, *ends)[0] for rate, ends in zip(rates, bounds, strict=True))
         factor = np.exp(value.get((j, "loading"), 1) * np.array(places))
         stayer = expit(value[j, "stayer_logit"]) if model.stayers else 0
         moving = (1 - stayer) * np.exp(-factor * integrated)
-        likelihood = likelihood * (moving * factor * rates[-1] * baseline((ended - zero) / 100) if closed else stayer + moving)
+        likelihood = likelihood * (
+            moving * factor * rates[-1] * baseline((ended - zero) / 100) if closed else stayer + moving
+        )
         if not closed:
             break
         lengths.append((ended - began) / 100)

@@ -44,7 +44,9 @@ def test_it_retries_after_an_error_and_after_half_a_file(server, tmp_path, capsy
     assert "100%" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("reply", "requests", "cause"), [((200, CONTENT.upper()), 4, "checksum"), ((404, CONTENT), 1, "404")])
+@pytest.mark.parametrize(
+    ("reply", "requests", "cause"), [((200, CONTENT.upper()), 4, "checksum"), ((404, CONTENT), 1, "404")]
+)
 def test_a_failure_leaves_no_file(server, tmp_path, reply, requests, cause):
     server.replies = [reply] * 9
     with pytest.raises(InputError, match=cause):

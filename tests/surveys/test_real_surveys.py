@@ -53,7 +53,12 @@ def test_nsfg_2011_to_2015(nsfg, real_file):
     frame = pd.concat(cycles).drop(columns="weight").merge(weights)
     assert round(mean_age_at_first_birth(frame), 1) == 23.1
     ages = pd.concat(
-        read_table(real_file(f"nsfg/{cycle}_FemRespData.dat"), Wanted(frozenset({"caseid", "ager"}), lambda _: False), {}, real_file(f"nsfg/{cycle}_FemRespSetup.dct")).frame
+        read_table(
+            real_file(f"nsfg/{cycle}_FemRespData.dat"),
+            Wanted(frozenset({"caseid", "ager"}), lambda _: False),
+            {},
+            real_file(f"nsfg/{cycle}_FemRespSetup.dct"),
+        ).frame
         for cycle in ("2011_2013", "2013_2015")
     )
     oldest = frame[frame["id"].isin(ages.query("ager >= 40")["caseid"])]
@@ -77,11 +82,15 @@ def test_the_dhs_model_file_gives_the_direct_total_fertility_of_demogsurv(real_f
     histories = birthtiming.read_survey("dhs", real_file("dhs/zzir_subset.dta"))
     born, interviewed, weight = (histories.numbers(name)[:, None] for name in ("born", "interviewed", "weight"))
     lived = (interviewed - np.arange(1, 37) - born) // 60
-    group = np.where((histories.births < interviewed) & (histories.births >= interviewed - 36), (histories.births - born) // 60, -1)
+    group = np.where(
+        (histories.births < interviewed) & (histories.births >= interviewed - 36), (histories.births - born) // 60, -1
+    )
     total = sum(60 * (weight * (group == at)).sum() / (weight * (lived == at)).sum() for at in range(3, 10))
     assert total == pytest.approx(4.718102, abs=1e-6)
     assert (np.nan_to_num(np.diff(histories.births)) >= 0).all()
-    assert "strata with one PSU, centred on the grand mean: 1" in birthtiming.fit_life_table(histories, order=2).warnings
+    assert (
+        "strata with one PSU, centred on the grand mean: 1" in birthtiming.fit_life_table(histories, order=2).warnings
+    )
 
 
 @pytest.mark.parametrize(("name", "weight"), [("cps_00160.xml", "ASECWT"), ("cps_00361.xml", "WTFINL")])

@@ -82,13 +82,19 @@ columns: {born: born, interviewed: seen}
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"women": WOMEN.replace(",9", ",7")}, r"women.csv, row 3, column town: '7' is a code that the recipe does not list\. Add it"),
+        (
+            {"women": WOMEN.replace(",9", ",7")},
+            r"women.csv, row 3, column town: '7' is a code that the recipe does not list\. Add it",
+        ),
         ({"women": WOMEN.replace("DOB", "BORN")}, "no column 'dob'"),
         ({"women": WOMEN + "1,2,650,1\n"}, "row 4, column area and line: '1-2' is repeated from row 3"),
         ({"births": BIRTHS + "2,1,1970,1,1\n"}, "births.csv, row 5, column area.*matches no woman"),
         ({"births": BIRTHS + "1,2,1990,1,1\n"}, "births.csv, row 5, column year and month.*after the interview"),
         ({"births": BIRTHS + "1,2,1975,98,1\n"}, "births.csv, row 5.*not a date"),
-        ({"recipe": LINKED.replace("missing", "mising")}, "columns.town: there is no setting 'mising'. Did you mean 'missing'"),
+        (
+            {"recipe": LINKED.replace("missing", "mising")},
+            "columns.town: there is no setting 'mising'. Did you mean 'missing'",
+        ),
         ({"recipe": LINKED.replace("big", "yes")}, "Put quotes round"),
         ({"recipe": LINKED + "  born: DOB\n"}, "line 13: the key 'born' is repeated"),
         ({"recipe": LINKED + "title: !!python/object/apply:os.getcwd []"}, "plain YAML"),
@@ -127,10 +133,23 @@ def test_botswana_serves_coale_mcneil_alone():
 @pytest.fixture
 def dhs(example, write):
     frame = example.frame
-    columns = {"caseid": "id", "v011": "born", "v008": "interviewed", "v201": "parity", "v509": "married", "v022": "stratum", "v021": "psu"}
+    columns = {
+        "caseid": "id",
+        "v011": "born",
+        "v008": "interviewed",
+        "v201": "parity",
+        "v509": "married",
+        "v022": "stratum",
+        "v021": "psu",
+    }
     newest_first = -np.sort(-example.births, axis=1)
-    women = pd.DataFrame({raw: frame[name] for raw, name in columns.items()} | {f"b3_{at:02}": month for at, month in enumerate(newest_first.T, 1)})
-    return lambda **more: read_survey("dhs", write("ir.csv", women.assign(v005=10**6, **{"v000": "ZZ7", "v020": 0} | more).to_csv(index=False)))
+    women = pd.DataFrame(
+        {raw: frame[name] for raw, name in columns.items()}
+        | {f"b3_{at:02}": month for at, month in enumerate(newest_first.T, 1)}
+    )
+    return lambda **more: read_survey(
+        "dhs", write("ir.csv", women.assign(v005=10**6, **{"v000": "ZZ7", "v020": 0} | more).to_csv(index=False))
+    )
 
 
 def test_dhs_births_come_newest_first(dhs, example):
@@ -161,25 +180,35 @@ def test_the_layout_of_nsfg_1973(write):
     ]
     histories = read_survey("nsfg1973", write("made_up.dat", "".join(lines)))
     columns = ["birth_1", "birth_2", "parity", "married", "marriage_ended"]
-    assert histories.frame[columns].fillna(0).to_numpy().tolist() == [[760, 810, 2, 740, 0], [730, 0, 2, 720, 780], [0, 0, 0, 720, 790]]
+    assert histories.frame[columns].fillna(0).to_numpy().tolist() == [
+        [760, 810, 2, 740, 0],
+        [730, 0, 2, 720, 780],
+        [0, 0, 0, 720, 790],
+    ]
     assert histories.left_out == {"first marriage has no date": 1}
     assert any("not the release" in warning for warning in histories.warnings)
 
 
 @pytest.mark.parametrize("code", [8, 1983])
 def test_the_layout_of_an_ipums_extract_in_either_coding_of_arrival(write, code):
-    columns = "YEAR MONTH SEX AGE RACE FREVER FRSUPPWT FRBIRTHY FRBIRTHM FRBIRTHY1 FRBIRTHM1 FRAGE1 NATIVITY BPL YRIMMIG"
+    columns = (
+        "YEAR MONTH SEX AGE RACE FREVER FRSUPPWT FRBIRTHY FRBIRTHM FRBIRTHY1 FRBIRTHM1 FRAGE1 NATIVITY BPL YRIMMIG"
+    )
     rows = [
         [1995, 6, 2, 30, 100, 2, 20_000_000, 1992, 3, 1988, 1, 277, 5, 20000, code],
         [1998, 6, 2, 40, 200, 3, 10_000_000, 1990, 7, 9999, 99, 999, 1, 9900, 0],
         [1998, 6, 2, 20, 651, 0, 30_000_000, 9999, 999, 9999, 99, 999, 1, 9900, 0],
         [1998, 6, 1, 40, 100, 999, 0, 9999, 999, 9999, 99, 999, 1, 9900, 0],
     ]
-    data, codebook = ipums_extract(pd.DataFrame(rows, columns=columns.split()), {"YRIMMIG": {0: "NIU", code: "1982-1983 (1999 CPS: 1982-1985)"}})
+    data, codebook = ipums_extract(
+        pd.DataFrame(rows, columns=columns.split()), {"YRIMMIG": {0: "NIU", code: "1982-1983 (1999 CPS: 1982-1985)"}}
+    )
     write("cps_00007.xml", codebook)
     histories = read_survey("ipums_cps", write("cps_00007.dat", data))
     frame = histories.frame.fillna(0)
-    assert frame[["birth_1", "birth_2", "birth_last", "parity", "dates_asked", "arrived", "mexican_born", "weight"]].to_numpy().tolist() == [
+    assert frame[
+        ["birth_1", "birth_2", "birth_last", "parity", "dates_asked", "arrived", "mexican_born", "weight"]
+    ].to_numpy().tolist() == [
         [1057, 1107, 0, 2, 4, 1008, 1, 1],
         [0, 0, 1087, 3, 0, 0, 0, 0.5],
         [0, 0, 0, 0, 0, 0, 0, 1.5],

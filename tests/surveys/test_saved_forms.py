@@ -22,7 +22,13 @@ CLEAN = """id,born,interviewed,birth_1,birth_2,weight,place
 3,1955-07,1990-07,1980-01,,1234.5,Bogotá
 """
 EXPECTED = pd.DataFrame(
-    {"born": [603, 744, 667], "birth_1": [903, np.nan, 961], "birth_2": [947, np.nan, np.nan], "weight": [1.5, 0.25, 1234.5], "place": ["Bogotá", "São Paulo", "Bogotá"]}
+    {
+        "born": [603, 744, 667],
+        "birth_1": [903, np.nan, 961],
+        "birth_2": [947, np.nan, np.nan],
+        "weight": [1.5, 0.25, 1234.5],
+        "place": ["Bogotá", "São Paulo", "Bogotá"],
+    }
 )
 HEADER, *ROWS = CLEAN.splitlines()
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -41,7 +47,10 @@ def zipped(content):
 
 
 FORMS = {
-    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    **{
+        encoding: CLEAN.encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
     "windows": CLEAN.replace("\n", "\r\n"),
     "classic mac": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
@@ -83,7 +92,11 @@ def test_compressed(write):
     [
         (dated("01/%m/%Y"), "--date-order", {"date_order": "dmy"}),
         (dated("%m/%y"), "--first-year", {"first_year": 1930}),
-        (CLEAN.replace(",", "\t").replace("1.5", "1,500").replace("0.25", "2,500").replace("1234.5", "1,000"), "--decimal", None),
+        (
+            CLEAN.replace(",", "\t").replace("1.5", "1,500").replace("0.25", "2,500").replace("1234.5", "1,000"),
+            "--decimal",
+            None,
+        ),
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, named, options):
@@ -110,13 +123,24 @@ def coded():
 def test_stata_with_labels_and_dates(tmp_path, coded):
     frame, labels = coded
     frame = frame.assign(born=pd.to_datetime(["1950-03-01", "1961-12-01", "1955-07-01"]))
-    frame.to_stata(tmp_path / "women.dta", write_index=False, value_labels={"place": labels}, convert_dates={"born": "tm"}, version=118)
+    frame.to_stata(
+        tmp_path / "women.dta",
+        write_index=False,
+        value_labels={"place": labels},
+        convert_dates={"born": "tm"},
+        version=118,
+    )
     assert_clean(read_histories(tmp_path / "women.dta"))
 
 
 def test_spss_with_labels_and_user_missing_values(tmp_path, coded):
     frame, labels = coded
-    pyreadstat.write_sav(frame.fillna(9999), str(tmp_path / "women.sav"), variable_value_labels={"place": labels}, missing_ranges={"birth_1": [9999], "birth_2": [9999]})
+    pyreadstat.write_sav(
+        frame.fillna(9999),
+        str(tmp_path / "women.sav"),
+        variable_value_labels={"place": labels},
+        missing_ranges={"birth_1": [9999], "birth_2": [9999]},
+    )
     assert_clean(read_histories(tmp_path / "women.sav"))
 
 
@@ -165,11 +189,19 @@ def test_random_dictionaries_give_back_the_values_written(rng, write):
         ending, kind = rng.choice(["\n", "\r\n", "\r"]), rng.integers(3)
         decimals *= kind < 2
         entries = [
-            (f'_column({start}) long v{at} %{width}.{places}f "a {{label}}"', f"_skip({skip}) v{at} %{width}.{places}f", f"long v{at} {start}-{start + width - 1}")[kind]
+            (
+                f'_column({start}) long v{at} %{width}.{places}f "a {{label}}"',
+                f"_skip({skip}) v{at} %{width}.{places}f",
+                f"long v{at} {start}-{start + width - 1}",
+            )[kind]
             for at, (start, skip, width, places) in enumerate(zip(starts, skips, widths, decimals, strict=True))
         ]
-        dictionary = write("d.dct", ending.join([f"{'infix' if kind == 2 else 'infile'} dictionary {{", "* a comment", *entries, "}"]))
-        lines = ["".join(str(value).rjust(size) for value, size in zip(row, skips + widths, strict=True)) for row in values]
+        dictionary = write(
+            "d.dct", ending.join([f"{'infix' if kind == 2 else 'infile'} dictionary {{", "* a comment", *entries, "}"])
+        )
+        lines = [
+            "".join(str(value).rjust(size) for value, size in zip(row, skips + widths, strict=True)) for row in values
+        ]
         table = read_table(write("d.dat", ending.join(lines) + ending), Wanted(frozenset(), bool), {}, dictionary)
         np.testing.assert_allclose(table.frame.to_numpy(float), values / 10.0**decimals)
 
@@ -178,7 +210,7 @@ def test_a_damaged_dictionary_is_read_or_refused_and_never_crashes(rng, write):
     whole, refused = 'infile dictionary {\n_column(1) int a %3f "A"\n_column(4) str2 b %2s\n}\n', 0
     for _ in range(300):
         text = list(whole)
-        text[rng.integers(len(text))] = rng.choice(list("0(%} \n\"x"))
+        text[rng.integers(len(text))] = rng.choice(list('0(%} \n"x'))
         try:
             assert all(1 <= place.start <= place.end for _, place in read_dictionary(write("d.dct", "".join(text))))
         except InputError:

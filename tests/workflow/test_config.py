@@ -31,7 +31,10 @@ def test_without_data_the_real_surveys_are_left_out_and_say_how_to_get_them():
         ({"papers": ["ford"]}, "names the paper 'ford'"),
         ({"surveys": ["nsfg1982"]}, "names the survey nsfg1982, but .* is absent"),
         ({"surveys": ["nsfg1892"]}, "Did you mean 'nsfg1982'"),
-        ({"bloom1983": {"datasets": {"simulated": {"subgroups": {"cps": {"fit": {"cohort": []}}}}}}}, "simulated.subgroups.cps.fit: there is no setting 'cohort'"),
+        (
+            {"bloom1983": {"datasets": {"simulated": {"subgroups": {"cps": {"fit": {"cohort": []}}}}}}},
+            "simulated.subgroups.cps.fit: there is no setting 'cohort'",
+        ),
         ({"ford1981": {"datasets": {"simulated": {"evidence": "original"}}}}, "take the evidence 'simulated'"),
         ({"ford1981": {"subgroups": {"../up": {}}}}, "letters, digits and underscores"),
         ({"heckman1989": {"fit": {"specifications": {"mine": {"terms": ["wealth"]}}}}}, "uses 'wealth'"),
@@ -60,9 +63,14 @@ def test_the_swedish_template_is_a_valid_recipe():
 @pytest.mark.parametrize("paper", known_papers())
 def test_a_fit_depends_on_all_that_it_imports_and_on_no_other_model_or_style(paper):
     modules = ("workflow.fitting", f"papers.{paper}.fits")
-    code = f"import sys, {', '.join(f'birthtiming.{name}' for name in modules)}\n" "print(*(n for n, m in sys.modules.items() if not hasattr(m, '__path__')))"
+    code = (
+        f"import sys, {', '.join(f'birthtiming.{name}' for name in modules)}\n"
+        "print(*(n for n, m in sys.modules.items() if not hasattr(m, '__path__')))"
+    )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     declared = closure(*modules)
     assert {name.removeprefix("birthtiming.") for name in loaded if name.startswith("birthtiming.")} <= set(declared)
-    assert {name.split(".")[1] for name in declared if name.startswith("models.") and name.count(".") == 2} == {Plan({}).config[paper]["model"]}
+    assert {name.split(".")[1] for name in declared if name.startswith("models.") and name.count(".") == 2} == {
+        Plan({}).config[paper]["model"]
+    }
     assert not [name for name in declared if name.startswith("plotting")]

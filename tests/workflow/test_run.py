@@ -26,19 +26,34 @@ def study(tmp_path_factory):
 
 def test_each_model_has_its_own_rule(study):
     rules = {job.split()[0] for job in study.first.jobs}
-    assert {"fit_life_table", "fit_coale_mcneil", "fit_poisson_qs", "fit_birth_process", "chi_square_tests", "simulate_counterfactuals"} <= rules
+    assert {
+        "fit_life_table",
+        "fit_coale_mcneil",
+        "fit_poisson_qs",
+        "fit_birth_process",
+        "chi_square_tests",
+        "simulate_counterfactuals",
+    } <= rules
 
 
 def test_the_tables_hold_what_the_library_gives(study, example):
-    ford = study.table("tables/ford1981/my_survey/table_2.csv").query("population == 'black' and birth_order == 2 and age_group == '15-44' and month == '24'")
+    ford = study.table("tables/ford1981/my_survey/table_2.csv").query(
+        "population == 'black' and birth_order == 2 and age_group == '15-44' and month == '24'"
+    )
     curve = birthtiming.fit_life_table(select(example, {"race": "black"}), order=2, months=[24])
     assert ford[["ours", "std_error"]].iloc[0].tolist() == pytest.approx([curve.values[0], curve.errors[0]])
     bloom = study.table("tables/bloom1983/my_survey/table_1.csv").query("cohort == '35-49'")["ours"][:3]
-    assert bloom.tolist() == pytest.approx(birthtiming.fit_coale_mcneil(select(example, {"interview_age": {"min": 35}})).values)
+    assert bloom.tolist() == pytest.approx(
+        birthtiming.fit_coale_mcneil(select(example, {"interview_age": {"min": 35}})).values
+    )
     rates = study.table("tables/schmertmann2004/my_survey/extra_total_fertility.csv").set_index("year")["ours"]
     assert rates[2005] == pytest.approx(birthtiming.fit_poisson_qs(example).table.set_index("year")["tfr"][2005])
-    heckman = study.table("tables/heckman1989/my_survey/table_4.csv").query("cohort == 'older' and term == 'black'")["ours"]
-    process = birthtiming.fit_birth_process(select(example, {"born_year": {"max": 1974}}), covariates="black + bdur1 + bdur2")
+    heckman = study.table("tables/heckman1989/my_survey/table_4.csv").query("cohort == 'older' and term == 'black'")[
+        "ours"
+    ]
+    process = birthtiming.fit_birth_process(
+        select(example, {"born_year": {"max": 1974}}), covariates="black + bdur1 + bdur2"
+    )
     assert heckman.tolist() == pytest.approx(process.estimates[:, "black"].tolist())
 
 
@@ -80,7 +95,9 @@ def test_verify_lists_what_moved(study, tmp_path):
     (tmp_path / "bloom1983.my_survey.json").write_text(json.dumps(reference))
     with pytest.raises(birthtiming.InputError, match="1 results in 1 exhibits moved"):
         verify(paths, tmp_path / "moved.csv", tmp_path)
-    assert pd.read_csv(tmp_path / "moved.csv")["cell"].tolist() == ["survey=all_women; parameter=mu; cohort=25-34; ours"]
+    assert pd.read_csv(tmp_path / "moved.csv")["cell"].tolist() == [
+        "survey=all_women; parameter=mu; cohort=25-34; ours"
+    ]
 
 
 def test_bad_input_ends_the_run_with_status_2_and_the_message_last(tmp_path):

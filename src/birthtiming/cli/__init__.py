@@ -27,7 +27,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        print(f"birthtiming: {error.filename or 'the output'}: {error.strerror}. Check the path and the free space.", file=sys.stderr)
+        print(
+            f"birthtiming: {error.filename or 'the output'}: {error.strerror}. Check the path and the free space.",
+            file=sys.stderr,
+        )
         return 2
     except KeyboardInterrupt:
         return 130

@@ -22,14 +22,18 @@ _FORMULAS = ("mean", "sd", "proportion")
 def read(arguments: Namespace) -> None:
     options = vars(arguments)
     _keep_inputs_safe(arguments.files, [options.get("output")])
-    histories = read_survey(arguments.recipe, *arguments.files, **{name: options[name] for name in _READING if name in options})
+    histories = read_survey(
+        arguments.recipe, *arguments.files, **{name: options[name] for name in _READING if name in options}
+    )
     _emit(to_csv(inert(histories.frame)), options.get("output"))
     _tell([f"{histories.source}: {len(histories):,} women", *describe_sample(histories.left_out, histories.warnings)])
 
 
 def fit(arguments: Namespace) -> None:
     options = dict(vars(arguments))
-    command, files, recipe, output, plot = (options.pop(name, None) for name in ("command", "files", "recipe", "output", "plot"))
+    command, files, recipe, output, plot = (
+        options.pop(name, None) for name in ("command", "files", "recipe", "output", "plot")
+    )
     reading = {name: options.pop(name) for name in _READING if name in options}
     _keep_inputs_safe([*files, *options.get("series", ())], [output, plot])
     if "fixed" in options:
@@ -66,7 +70,11 @@ def _fixed(text: str) -> tuple[str, float]:
 
 
 def _by_transition(texts: list[str], transitions: int) -> dict[int, str]:
-    numbered = {int(number): text for number, sign, text in (each.partition("=") for each in texts) if sign and number.strip().isdecimal()}
+    numbered = {
+        int(number): text
+        for number, sign, text in (each.partition("=") for each in texts)
+        if sign and number.strip().isdecimal()
+    }
     shared = [text for text in texts if not text.partition("=")[0].strip().isdecimal() or "=" not in text]
     return dict.fromkeys(range(1, min(transitions, 20) + 1), " + ".join(shared)) | numbered
 

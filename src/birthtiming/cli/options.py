@@ -29,7 +29,13 @@ def parser() -> ArgumentParser:
         epilog = "example:\n" + "\n".join(f"  {line}" for line in example)
         # An option that is not given stays out of the result, so that the Python function's default applies.
         return commands.add_parser(
-            name, help=summary, description=summary, epilog=epilog, formatter_class=RawDescriptionHelpFormatter, argument_default=SUPPRESS, allow_abbrev=False
+            name,
+            help=summary,
+            description=summary,
+            epilog=epilog,
+            formatter_class=RawDescriptionHelpFormatter,
+            argument_default=SUPPRESS,
+            allow_abbrev=False,
         )
 
     def model(name: str, summary: str, example: str, files: Any = 1) -> ArgumentParser:
@@ -39,7 +45,9 @@ def parser() -> ArgumentParser:
         return sub
 
     life = model("life-table", "Cumulative probabilities of a birth by month of the interval.", "--order 2 --by race")
-    life.add_argument("--order", type=int, action="append", metavar="N", help="the interval; may be repeated (default: 1 to 6)")
+    life.add_argument(
+        "--order", type=int, action="append", metavar="N", help="the interval; may be repeated (default: 1 to 6)"
+    )
     life.add_argument("--months", type=int, nargs="+", metavar="M", help="report only these months")
     life.add_argument("--all-births", action="store_true", help="use all births, not only those within first marriage")
 
@@ -47,38 +55,75 @@ def parser() -> ArgumentParser:
     for name in ("mean", "sd", "proportion"):
         first.add_argument(f"--{name}", metavar="F", help=_FORMULA)
     first.add_argument("--mothers-only", action="store_true", help="use mothers alone, and estimate no proportion")
-    first.add_argument("--fixed", action="append", metavar="NAME=VALUE", help="hold a coefficient, such as proportion=0.8 or mean.black=0")
+    first.add_argument(
+        "--fixed",
+        action="append",
+        metavar="NAME=VALUE",
+        help="hold a coefficient, such as proportion=0.8 or mean.black=0",
+    )
 
-    surface = model("poisson-qs", "Fertility by year and age, from complete or partial histories.", "--years 1990:2010", "+")
-    surface.add_argument("--years", metavar="FIRST:LAST", help="the years to report (default: those that the survey covers)")
-    surface.add_argument("--knots", metavar="YEAR,YEAR", help="where the level may bend (default: thirds of the exposure)")
+    surface = model(
+        "poisson-qs", "Fertility by year and age, from complete or partial histories.", "--years 1990:2010", "+"
+    )
+    surface.add_argument(
+        "--years", metavar="FIRST:LAST", help="the years to report (default: those that the survey covers)"
+    )
+    surface.add_argument(
+        "--knots", metavar="YEAR,YEAR", help="where the level may bend (default: thirds of the exposure)"
+    )
     surface.add_argument("--half-cell", action="store_true", help="move births to the middle of their cells")
     surface.add_argument("--hold-before", type=int, metavar="YEAR", help="give earlier years this year's schedule")
 
-    _birth_process(model("birth-process", "Hazards of successive conceptions, with stayers.", "--covariates 'black + bdur1'"))
+    _birth_process(
+        model("birth-process", "Hazards of successive conceptions, with stayers.", "--covariates 'black + bdur1'")
+    )
 
     read = command("read", "Print a survey as a history table.", _EXAMPLE)
     read.add_argument("recipe", metavar="RECIPE", help="a built-in name, such as dhs or nsfg2002, or a recipe file")
-    read.add_argument("files", metavar="FILE", nargs="*", default=[], help="in place of the files that the recipe names")
+    read.add_argument(
+        "files", metavar="FILE", nargs="*", default=[], help="in place of the files that the recipe names"
+    )
     read.add_argument("--output", metavar="FILE", help="write here, not to standard output")
     _reading(read)
 
-    init = command("init", "Start a study of your own: a commented config and an example recipe.", "birthtiming init study")
+    init = command(
+        "init", "Start a study of your own: a commented config and an example recipe.", "birthtiming init study"
+    )
     init.add_argument("directory", metavar="DIR")
-    run = command("run", "Run the workflow. Other options and targets go to Snakemake.", "birthtiming init study", "birthtiming run --directory study --dry-run")
-    run.add_argument("--directory", "-d", metavar="DIR", default=".", help="where config/config.yaml is, and where results go")
+    run = command(
+        "run",
+        "Run the workflow. Other options and targets go to Snakemake.",
+        "birthtiming init study",
+        "birthtiming run --directory study --dry-run",
+    )
+    run.add_argument(
+        "--directory", "-d", metavar="DIR", default=".", help="where config/config.yaml is, and where results go"
+    )
     return top
 
 
 def _birth_process(sub: ArgumentParser) -> None:
     sub.add_argument("--covariates", metavar="F", action="append", help=f"{_FORMULA}; '2=F' is for transition 2 alone")
     sub.add_argument("--transitions", type=int, metavar="N", help="how many conceptions (default: 3)")
-    sub.add_argument("--duration", metavar="FORM", help="exponential, weibull (default), gompertz, quadratic, or Box-Cox powers such as 0,1")
+    sub.add_argument(
+        "--duration",
+        metavar="FORM",
+        help="exponential, weibull (default), gompertz, quadratic, or Box-Cox powers such as 0,1",
+    )
     sub.add_argument("--no-stayers", dest="stayers", action="store_false", help="let every woman go on in the end")
-    sub.add_argument("--series", action="append", metavar="FILE", help="covariates by year, and perhaps by quarter, month or age")
-    sub.add_argument("--mass-points", type=lambda text: int(text) if text.isdecimal() else text, metavar="N", help="a number, or auto (default: 1)")
+    sub.add_argument(
+        "--series", action="append", metavar="FILE", help="covariates by year, and perhaps by quarter, month or age"
+    )
+    sub.add_argument(
+        "--mass-points",
+        type=lambda text: int(text) if text.isdecimal() else text,
+        metavar="N",
+        help="a number, or auto (default: 1)",
+    )
     sub.add_argument("--starts", type=int, metavar="N", help="seeded starts for each mass point (default: 4)")
-    sub.add_argument("--least-gain", type=float, metavar="X", help="in log likelihood, for auto to add a point (default: 5)")
+    sub.add_argument(
+        "--least-gain", type=float, metavar="X", help="in log likelihood, for auto to add a point (default: 5)"
+    )
     sub.add_argument("--separately", dest="joint", action="store_false", help="fit each transition alone")
     sub.add_argument("--start-age", type=int, metavar="AGE", help="when the first spell starts (default: 13)")
     sub.add_argument("--pause", type=int, metavar="MONTHS", help="from a conception to the next spell (default: 0)")
@@ -92,7 +137,9 @@ def _shared(sub: ArgumentParser) -> None:
     group.add_argument("--bootstrap", type=int, metavar="N", help="standard errors from N design-based replicates")
     group.add_argument("--seed", type=int, metavar="N", help="for the bootstrap and the starts (default: 0)")
     group.add_argument("--threads", type=int, metavar="N", help="results do not depend on it (default: 1)")
-    group.add_argument("--output", metavar="FILE", help="write the table here; a name ending in .json saves the whole fit")
+    group.add_argument(
+        "--output", metavar="FILE", help="write the table here; a name ending in .json saves the whole fit"
+    )
     group.add_argument("--plot", metavar="FILE", help="draw the fit as .png, .pdf or .svg")
     group.add_argument("--recipe", metavar="RECIPE", help="read FILE through this recipe, such as dhs")
     _reading(sub)
@@ -102,7 +149,9 @@ def _reading(sub: ArgumentParser) -> None:
     group = sub.add_argument_group("reading the file")
     group.add_argument("--drop-impossible", action="store_true", help="leave out and count impossible records")
     group.add_argument("--date-order", choices=("dmy", "mdy"), help="for dates such as 01/02/1975")
-    group.add_argument("--first-year", type=int, metavar="YEAR", help="the earliest year that a two-digit year can mean")
+    group.add_argument(
+        "--first-year", type=int, metavar="YEAR", help="the earliest year that a two-digit year can mean"
+    )
     group.add_argument("--encoding", help="such as cp1250")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     group.add_argument("--sheet", metavar="NAME", help="of a workbook")

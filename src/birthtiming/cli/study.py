@@ -22,14 +22,22 @@ def init(directory: str) -> int:
         raise InputError(f"{target} exists already, and nothing was written. Choose another folder.")
     for target, source in files.items():
         write_text(target, source.read_text(encoding="utf-8"))
-    print("Wrote:", *(f"  {target}" for target in files), f"Edit the config, then: birthtiming run --directory {directory}", sep="\n", file=sys.stderr)
+    print(
+        "Wrote:",
+        *(f"  {target}" for target in files),
+        f"Edit the config, then: birthtiming run --directory {directory}",
+        sep="\n",
+        file=sys.stderr,
+    )
     return 0
 
 
 def run(directory: str, options: Sequence[str]) -> int:
     folder = Path(directory).resolve()
     folder.mkdir(parents=True, exist_ok=True)
-    words = [_profile(word) if before == "--profile" else word for before, word in zip(["", *options], options, strict=False)]
+    words = [
+        _profile(word) if before == "--profile" else word for before, word in zip(["", *options], options, strict=False)
+    ]
     cores = [] if any(word.startswith(_CHOOSES_CORES) for word in words) else ["--cores", "all"]
     environment = dict(os.environ)
     if data := environment.get("BIRTHTIMING_DATA"):  # It was typed for this folder, not for DIR.

@@ -12,8 +12,8 @@ from birthtiming.histories.cells import Cells
 from birthtiming.histories.table import (
     DESIGN,
     LIFE_EVENTS,
-    RESERVED,
     MARKERS,
+    RESERVED,
     Histories,
     birth_columns,
     is_date,
@@ -77,7 +77,9 @@ def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
             raise InputError(f"{source}: the column '{name}' is repeated. Rename or remove one.")
     for name in ("born", "interviewed"):
         if name not in names:
-            raise InputError(f"{source} has no column '{name}'. Add it, or read the file with a recipe. {suggest(name, names)}")
+            raise InputError(
+                f"{source} has no column '{name}'. Add it, or read the file with a recipe. {suggest(name, names)}"
+            )
     if not (birth_columns(names) or "birth_last" in names or "parity" in names):
         raise InputError(f"{source} has no column 'birth_1', 'birth_last' or 'parity'. Add the dates of the births.")
     numbered = birth_columns(names)
@@ -87,7 +89,9 @@ def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
     if frame.empty:
         raise InputError(f"{source} holds no women. Check that the file is whole.")
     if len(frame) > MAX_WOMEN or len(numbered) > MAX_CHILDREN:
-        raise InputError(f"{source} is past the limit of {MAX_WOMEN:,} women and {MAX_CHILDREN} birth columns. Split it.")
+        raise InputError(
+            f"{source} is past the limit of {MAX_WOMEN:,} women and {MAX_CHILDREN} birth columns. Split it."
+        )
     return frame.set_axis(names, axis="columns")
 
 
@@ -164,7 +168,9 @@ def _design(cells: Cells) -> dict[str, np.ndarray]:
     for name in DESIGN:
         if name in cells.frame:
             given = cells.frame[name]
-            cells.refuse(given.isna().to_numpy(), name, "is missing", f"Give every woman a {name}, or remove the column")
+            cells.refuse(
+                given.isna().to_numpy(), name, "is missing", f"Give every woman a {name}, or remove the column"
+            )
             columns[name] = cells.numbers(name) if name == "weight" else given.array
     if "weight" in columns:
         cells.refuse(columns["weight"] < 0, "weight", "is negative", "Sampling weights must be positive")

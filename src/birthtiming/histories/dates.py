@@ -71,15 +71,15 @@ def parse_date(value: object, style: DateStyle) -> int:
     if len(numbers) == 2:
         if "." in text and len(numbers[1]) != 4 or "," in text:  # noqa: RUF021
             raise BadDate("is not a whole month code")
-        year, month = numbers if len(numbers[1]) != 4 and (len(numbers[0]) > 2 or int(numbers[0]) > 12) else numbers[::-1]
+        year, month = (
+            numbers if len(numbers[1]) != 4 and (len(numbers[0]) > 2 or int(numbers[0]) > 12) else numbers[::-1]
+        )
         return _checked(_year(year, style), int(month), 1)
     if len(numbers[0]) == 4:
         return _checked(int(numbers[0]), int(numbers[1]), int(numbers[2]))
     first, second, full_year = int(numbers[0]), int(numbers[1]), _year(numbers[2], style)
     if style.order is None and first != second:
-        raise UnclearDates(
-            "could have the day or the month first. Say which with --date-order dmy or mdy (date_order)"
-        )
+        raise UnclearDates("could have the day or the month first. Say which with --date-order dmy or mdy (date_order)")
     return _checked(full_year, *((first, second) if style.order == "mdy" else (second, first)))
 
 
@@ -124,8 +124,7 @@ def _year(digits: str, style: DateStyle) -> int:
         raise BadDate("is not a date")
     if style.first_year is None:
         raise UnclearDates(
-            "has a two-digit year. Give the earliest year that it can mean with --first-year (first_year), "
-            "such as 1930"
+            "has a two-digit year. Give the earliest year that it can mean with --first-year (first_year), such as 1930"
         )
     return style.first_year + (int(digits) - style.first_year) % 100
 

@@ -124,9 +124,7 @@ class Histories:
         return replace(self, _frame=frame[keep], left_out=add_counts(self.left_out, counts))
 
     def noting(self, left_out: Mapping[str, int], warnings: Iterable[str] = ()) -> "Histories":
-        return replace(
-            self, left_out=add_counts(self.left_out, left_out), warnings=(*self.warnings, *warnings)
-        )
+        return replace(self, left_out=add_counts(self.left_out, left_out), warnings=(*self.warnings, *warnings))
 
 
 def add_counts(*counts: Mapping[str, int]) -> dict[str, int]:

@@ -25,7 +25,9 @@ def chi_square_p(statistic: float, df: float) -> float:
     return float(chdtrc(df, max(statistic, 0))) if df > 0 else np.nan
 
 
-def rao_scott(statistic: float, df: float, effects: np.ndarray, design_df: float, own_squares: float | None = None) -> Test:
+def rao_scott(
+    statistic: float, df: float, effects: np.ndarray, design_df: float, own_squares: float | None = None
+) -> Test:
     """The second-order correction of a statistic r'Ar, given `effects` = A Cov(r).
 
     The statistic is a sum of chi-squares on one degree of freedom, weighted by the eigenvalues of `effects`.
@@ -42,7 +44,9 @@ def rao_scott(statistic: float, df: float, effects: np.ndarray, design_df: float
         second = design_df**2 / ((design_df - 1) * (design_df + 2)) * (second - first**2 / design_df)
     shape = max(first**2 / max(second, first**2 / len(effects)), 1)
     ratio = max(statistic, 0) / first
-    corrected = float(fdtrc(shape, shape * design_df, ratio) if np.isfinite(design_df) else chdtrc(shape, shape * ratio))
+    corrected = float(
+        fdtrc(shape, shape * design_df, ratio) if np.isfinite(design_df) else chdtrc(shape, shape * ratio)
+    )
     return Test(statistic, df, chi_square_p(statistic, df), corrected)
 
 
@@ -67,7 +71,9 @@ def wald(contrast: np.ndarray, covariance: np.ndarray, design_df: float = np.inf
     if not np.isfinite(design_df):
         return Test(statistic, df, plain, plain)
     rest = design_df - df + 1
-    return Test(statistic, df, plain, float(fdtrc(df, rest, statistic * rest / (df * design_df))) if rest > 0 else np.nan)
+    return Test(
+        statistic, df, plain, float(fdtrc(df, rest, statistic * rest / (df * design_df))) if rest > 0 else np.nan
+    )
 
 
 def weighted_distance(contrast: np.ndarray, simple: np.ndarray, covariance: np.ndarray, design_df: float) -> Test:

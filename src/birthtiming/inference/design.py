@@ -32,7 +32,14 @@ class Design:
     @classmethod
     def of_cells(cls, histories: Histories, women: np.ndarray, weight: np.ndarray, squares: np.ndarray) -> "Design":
         scale = women.sum() / weight.sum()
-        return cls(np.arange(len(women)), weight * scale, float(weight.sum()), histories.units, int(women.sum()), squares * scale**2)
+        return cls(
+            np.arange(len(women)),
+            weight * scale,
+            float(weight.sum()),
+            histories.units,
+            int(women.sum()),
+            squares * scale**2,
+        )
 
     @cached_property
     def stratum(self) -> np.ndarray:
@@ -99,7 +106,9 @@ class Influence:
         if design.psus.sum() == 1:
             return np.full((self.values.shape[1],) * 2, np.nan)
         factor = _factor(design.psus)
-        square = (design.weight**2 if design.squares is None else design.squares) * (factor[design.stratum] if len(factor) > 1 else factor[0])
+        square = (design.weight**2 if design.squares is None else design.squares) * (
+            factor[design.stratum] if len(factor) > 1 else factor[0]
+        )
         if self.cell is not None:
             square = np.bincount(self.cell, square, len(self.values))
         rooted = self.values * np.sqrt(square)[:, None]

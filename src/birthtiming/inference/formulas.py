@@ -55,9 +55,13 @@ class Formula:
                 ordered = values.sort_values(key=lambda v: v.map(show) if v.dtype == object else v)
                 found[name] = list(dict.fromkeys(map(show, ordered)))
                 if len(found[name]) > MAX_TERMS:
-                    raise InputError(f"The column '{name}' has over {MAX_TERMS} categories. Group them, or make it numeric.")
+                    raise InputError(
+                        f"The column '{name}' has over {MAX_TERMS} categories. Group them, or make it numeric."
+                    )
                 if len(found[name]) < 2:
-                    raise NotEstimable(f"The column '{name}' takes one value among these women. Remove it from the formula.")
+                    raise NotEstimable(
+                        f"The column '{name}' takes one value among these women. Remove it from the formula."
+                    )
         return found
 
     def matrix(self, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
@@ -82,7 +86,9 @@ class Formula:
             if name in levels:
                 text = frame[name].map({value: show(value) for value in frame[name].unique()})
                 if unknown := sorted(set(text) - set(levels[name])):
-                    raise InputError(f"The column '{name}' holds '{unknown[0]}', which the fit never saw. Use one of {list(levels[name])}.")
+                    raise InputError(
+                        f"The column '{name}' holds '{unknown[0]}', which the fit never saw. Use one of {list(levels[name])}."
+                    )
                 codes = text.map({level: at for at, level in enumerate(levels[name])}).to_numpy(dtype=int)
                 columns[alias[name]] = pd.Categorical(codes, categories=range(len(levels[name])))
             else:
@@ -135,7 +141,9 @@ def _refuse_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
 
 def distinct(columns: Sequence[np.ndarray | pd.Series], size: int) -> tuple[np.ndarray, np.ndarray]:
     """Number these columns' rows so that rows with one number are alike: each row's number, and an example of each."""
-    if size > 10_000 and any(column.dtype == float and len(pd.unique(np.asarray(column)[:2000])) == 2000 for column in columns):
+    if size > 10_000 and any(
+        column.dtype == float and len(pd.unique(np.asarray(column)[:2000])) == 2000 for column in columns
+    ):
         return np.arange(size), np.arange(size)  # A continuous covariate leaves nothing to join.
     key, bound = np.zeros(size, dtype=np.int64), 1
     for column in columns:

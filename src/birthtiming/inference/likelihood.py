@@ -71,5 +71,13 @@ def summarise(
     for matrix in (covariance, information):
         matrix[optimum.runaway, :] = matrix[:, optimum.runaway] = np.nan
     return Estimate(
-        optimum.point, covariance, information, method, optimum.value, optimum.converged, tuple(flags), tuple(warnings), replicates
+        optimum.point,
+        covariance,
+        information,
+        method,
+        optimum.value,
+        optimum.converged,
+        tuple(flags),
+        tuple(warnings),
+        replicates,
     )

@@ -13,7 +13,9 @@ from birthtiming.plotting.draw import draw
 _MOST_GROUPS = 12
 
 
-def plot_parts(fit: Fit, chart: Chart, frame_of: Callable[[Fit], pd.DataFrame], own_labels: tuple[str, ...] = ()) -> Figure:
+def plot_parts(
+    fit: Fit, chart: Chart, frame_of: Callable[[Fit], pd.DataFrame], own_labels: tuple[str, ...] = ()
+) -> Figure:
     """Draw each part's frame, with its group's name in the column `group`."""
     frames = {}
     for labels, leaf in fit.leaves():

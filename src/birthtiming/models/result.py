@@ -194,13 +194,23 @@ class Fit:
         """The single fits within this one, each with the values that tell it apart."""
         if not self.parts:
             return [({}, self)]
-        return [({str(self.by): key} | labels, leaf) for key, part in self.parts.items() for labels, leaf in part.leaves()]
+        return [
+            ({str(self.by): key} | labels, leaf) for key, part in self.parts.items() for labels, leaf in part.leaves()
+        ]
 
     def notes(self) -> list[str]:
-        facts = [f"{self.n:,} {'simulated ' * self.simulated}women", f"standard errors: {self.variance_method}", f"status: {self.status}"]
+        facts = [
+            f"{self.n:,} {'simulated ' * self.simulated}women",
+            f"standard errors: {self.variance_method}",
+            f"status: {self.status}",
+        ]
         if self.log_likelihood is not None:
             facts.insert(1, f"log likelihood {self.log_likelihood:,.2f}")
-        return [f"{TITLES[self.model]}: {'; '.join(facts)}", *self.details.get("notes", ()), *describe_sample(self.left_out, self.warnings)]
+        return [
+            f"{TITLES[self.model]}: {'; '.join(facts)}",
+            *self.details.get("notes", ()),
+            *describe_sample(self.left_out, self.warnings),
+        ]
 
     def summary(self) -> str:
         return "\n".join([*self.notes(), "", self._brief().to_string(index=False, float_format="{:.4f}".format)])
@@ -233,7 +243,10 @@ class Fit:
 
 
 def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> list[str]:
-    return [*(f"left out: {count:,} ({reason})" for reason, count in left_out.items()), *(f"warning: {w}" for w in warnings)]
+    return [
+        *(f"left out: {count:,} ({reason})" for reason, count in left_out.items()),
+        *(f"warning: {w}" for w in warnings),
+    ]
 
 
 def coefficient_table(fit: Fit) -> pd.DataFrame:

@@ -64,4 +64,6 @@ def load_fits(path: str | os.PathLike[str]) -> dict[str, Fit]:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is no whole saved fit ({error}). Save it again with Fit.save.") from None
-    raise InputError(f"{path} has format version {content['version']}, and this release reads up to {VERSION}. Upgrade birthtiming.")
+    raise InputError(
+        f"{path} has format version {content['version']}, and this release reads up to {VERSION}. Upgrade birthtiming."
+    )

@@ -36,7 +36,9 @@ class Results:
     def first_failure(self) -> str:
         """Why nothing was fitted, if nothing was."""
         fits = [fit for group in self.fits.values() for fit in group.values()]
-        return "" if not fits or any(fit.fitted for fit in fits) else fits[0].status.capitalize()[:1] + fits[0].status[1:]
+        return (
+            "" if not fits or any(fit.fitted for fit in fits) else fits[0].status.capitalize()[:1] + fits[0].status[1:]
+        )
 
 
 Maker = Callable[[Results], Table]
@@ -70,7 +72,9 @@ def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> lis
             exhibits.append(replace(exhibit, reason=str(reason)))
             continue
         cells = judged(table.cells, results.evidence) if table.rows else table.cells
-        exhibits.append(replace(exhibit, table=replace(table, cells=cells, note=f"{table.note} {results.note}".strip())))
+        exhibits.append(
+            replace(exhibit, table=replace(table, cells=cells, note=f"{table.note} {results.note}".strip()))
+        )
     return exhibits
 
 
@@ -82,11 +86,15 @@ def doubt(fit: Fit) -> dict[str, str]:
 def doubts_note(fits: Iterable[tuple[str, Fit]]) -> str:
     fits = list(fits)
     failed = [f"{name} ({fit.status})" for name, fit in fits if not fit.fitted]
-    flagged = "! marks a fit that did not converge or ended on a boundary; the CSV says which. " * any(fit.flags and fit.fitted for _, fit in fits)
+    flagged = "! marks a fit that did not converge or ended on a boundary; the CSV says which. " * any(
+        fit.flags and fit.fitted for _, fit in fits
+    )
     more = f", and {len(failed) - 3} more" if len(failed) > 3 else ""
     return (flagged + (f"No estimates for {'; '.join(failed[:3])}{more}." if failed else "")).strip()
 
 
 def slips_table(slips: Sequence[tuple[str, str]]) -> Table:
-    note = "The printed numbers are model-transcribed from scanned text, so a slip may be the scan's and not the paper's."
+    note = (
+        "The printed numbers are model-transcribed from scanned text, so a slip may be the scan's and not the paper's."
+    )
     return Table(pd.DataFrame(slips, columns=["where", "finding"]), note=note)

@@ -35,12 +35,18 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
     rows = math.ceil(len(panels) / columns)
     with rc_context(RC):
         handles = _legend(chart, data, styles)
-        per_row = max(1, min(len(handles), 100 // (max((len(str(each.get_label())) for each in handles), default=0) + 9)))
+        per_row = max(
+            1, min(len(handles), 100 // (max((len(str(each.get_label())) for each in handles), default=0) + 9))
+        )
         heading = [fill(title, 88), fill(subtitle, 118)]
         titles = {panel: fill(panel, 100 // columns - 4) for panel in panels}
         title_lines = max(text.count("\n") + 1 for text in titles.values())
         # Margins are set by hand: a layout engine takes longer than all the drawing.
-        top = 0.2 + sum(_LINE * (text.count("\n") + 1) for text in heading if text) + (0.14 + _LINE * title_lines if chart.panel else 0.12)
+        top = (
+            0.2
+            + sum(_LINE * (text.count("\n") + 1) for text in heading if text)
+            + (0.14 + _LINE * title_lines if chart.panel else 0.12)
+        )
         bottom = 0.62 + 0.19 * math.ceil(len(handles) / per_row)
         height = top + bottom + (3.1 if len(panels) == 1 else 2.5 if rows == 1 else 2.05 * rows)
         figure = Figure((WIDTH, height))
@@ -52,13 +58,30 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
             axes.set_title(titles[panel])
             axes.tick_params(labelbottom=True)
             if stamp:
-                axes.text(0.5, 0.5, stamp, transform=axes.transAxes, ha="center", va="center", size=30 / columns**0.7, color="#d9d9d9", zorder=0.6)
+                axes.text(
+                    0.5,
+                    0.5,
+                    stamp,
+                    transform=axes.transAxes,
+                    ha="center",
+                    va="center",
+                    size=30 / columns**0.7,
+                    color="#d9d9d9",
+                    zorder=0.6,
+                )
         for axes in grid[len(panels) :]:
             axes.set_visible(False)
         for axes, panel in zip(grid, panels, strict=False):
             _scale(axes, chart, data if chart.share_y else data[data["_panel"] == panel], columns)
         figure.text(0.02, 1 - 0.12 / height, heading[0], va="top", weight="bold", size=9.5)
-        figure.text(0.02, 1 - (0.17 + _LINE * (heading[0].count("\n") + 1)) / height, heading[1], va="top", size=8, color=NEUTRAL)
+        figure.text(
+            0.02,
+            1 - (0.17 + _LINE * (heading[0].count("\n") + 1)) / height,
+            heading[1],
+            va="top",
+            size=8,
+            color=NEUTRAL,
+        )
         figure.text(0.54, (bottom - 0.45) / height, chart.x_label, ha="center")
         middle = (bottom + height - top) / 2 / height
         figure.text(0.03, middle, chart.y_label, rotation=90, ha="center", va="center")
@@ -90,7 +113,14 @@ def _series(axes: Axes, part: pd.DataFrame, x: str, style: dict[str, Any], as_ma
         axes.plot(at, np.where(complete, value, np.nan), color=colour, linestyle=style["linestyle"])
         joined = ~complete | np.append(~complete[1:], False) | np.append(False, ~complete[:-1])
         axes.plot(at, np.where(joined, value, np.nan), color=colour, **_INCOMPLETE)
-    axes.plot(part[x].astype(float), part["published"], color=colour, marker=style["marker"], linestyle="none", markerfacecolor="white")
+    axes.plot(
+        part[x].astype(float),
+        part["published"],
+        color=colour,
+        marker=style["marker"],
+        linestyle="none",
+        markerfacecolor="white",
+    )
 
 
 def _scale(axes: Axes, chart: Chart, data: pd.DataFrame, columns: int) -> None:
@@ -120,11 +150,24 @@ def _legend(chart: Chart, data: pd.DataFrame, styles: dict[str, dict[str, Any]])
         part = data[data["_series"] == name]
         line = name not in chart.marks and part.groupby("_panel")["ours"].count().max() > 1
         hollow = part["published"].notna().any() and (line or part["ours"].isna().all())
-        shown = style | {"linestyle": style["linestyle"] if line else "none", "marker": style["marker"] if hollow or not line else ""}
+        shown = style | {
+            "linestyle": style["linestyle"] if line else "none",
+            "marker": style["marker"] if hollow or not line else "",
+        }
         if name:
             handles.append(Line2D([], [], label=name, markerfacecolor="white" if hollow else style["color"], **shown))
     if data.groupby("_series")[["ours", "published"]].count().all(axis="columns").any():
-        handles.append(Line2D([], [], color=NEUTRAL, marker="o", markerfacecolor="white", linestyle="none", label=f"Open marks: {chart.published_label}"))
+        handles.append(
+            Line2D(
+                [],
+                [],
+                color=NEUTRAL,
+                marker="o",
+                markerfacecolor="white",
+                linestyle="none",
+                label=f"Open marks: {chart.published_label}",
+            )
+        )
     if (data["std_error"] > 0).any():
         handles.append(Patch(color=NEUTRAL, alpha=0.2, linewidth=0, label="95% interval"))
     if not data["complete"].all():

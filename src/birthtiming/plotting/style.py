@@ -12,7 +12,14 @@ from birthtiming.resources import replacing
 
 # Okabe and Ito's colours, safe for colour-blind readers. Dashes and markers tell series apart in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-DASHES = ("solid", (0, (5, 2)), (0, (6, 1.5, 1.5, 1.5)), (0, (2.5, 1.2)), (0, (9, 2)), (0, (5, 1.2, 1.2, 1.2, 1.2, 1.2)))
+DASHES = (
+    "solid",
+    (0, (5, 2)),
+    (0, (6, 1.5, 1.5, 1.5)),
+    (0, (2.5, 1.2)),
+    (0, (9, 2)),
+    (0, (5, 1.2, 1.2, 1.2, 1.2, 1.2)),
+)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 NEUTRAL = "#444444"
 WIDTH = 7.0  # inches: the text width of a journal page

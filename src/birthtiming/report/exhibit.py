@@ -81,7 +81,9 @@ def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:
 
 def load_exhibits(paths: Iterable[str | Path]) -> list[Exhibit]:
     def as_table(data: dict[str, Any]) -> Table:
-        return Table(**data | {"cells": frame_from_data(data["cells"]), "chart": data["chart"] and Chart(**data["chart"])})
+        return Table(
+            **data | {"cells": frame_from_data(data["cells"]), "chart": data["chart"] and Chart(**data["chart"])}
+        )
 
     records = [record for path in paths for record in json.loads(Path(path).read_bytes())]
     return [Exhibit(**record | {"table": record["table"] and as_table(record["table"])}) for record in records]

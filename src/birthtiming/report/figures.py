@@ -8,7 +8,9 @@ from birthtiming.plotting.style import save
 from birthtiming.report.exhibit import EVIDENCE, Exhibit
 
 
-def draw_figures(exhibits: Sequence[Exhibit], folder: Path, every_dataset: bool, always: Sequence[str]) -> dict[str, str]:
+def draw_figures(
+    exhibits: Sequence[Exhibit], folder: Path, every_dataset: bool, always: Sequence[str]
+) -> dict[str, str]:
     """Draw one paper's figures, each on the best evidence that serves, and on the datasets in `always`.
 
     Returns the path of each PNG, by "dataset/exhibit".
@@ -17,7 +19,11 @@ def draw_figures(exhibits: Sequence[Exhibit], folder: Path, every_dataset: bool,
     folder.mkdir(parents=True, exist_ok=True)
     for exhibit in sorted(exhibits, key=lambda each: list(EVIDENCE).index(each.evidence)):
         table = exhibit.table
-        if table is None or table.chart is None or (exhibit.name in seen and not every_dataset and exhibit.dataset not in always):
+        if (
+            table is None
+            or table.chart is None
+            or (exhibit.name in seen and not every_dataset and exhibit.dataset not in always)
+        ):
             continue
         if exhibit.dataset not in always:
             seen.add(exhibit.name)

@@ -70,7 +70,9 @@ def latex(exhibit: Exhibit, table: Table) -> str:
         width = _COLUMNS_AT_A_TIME if table.rows else len(block.headings)
         for first in range(0, len(block.headings), width):
             part = slice(first, first + width)
-            lines += _longtable(Block(block.title, block.stub, block.headings[part], [(row, cells[part]) for row, cells in block.rows]))
+            lines += _longtable(
+                Block(block.title, block.stub, block.headings[part], [(row, cells[part]) for row, cells in block.rows])
+            )
     return "\n".join([*lines, "}", ""])
 
 

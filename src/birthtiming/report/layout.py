@@ -49,7 +49,9 @@ def blocks(table: Table) -> Iterator[Block]:
     grids: dict[tuple[str, ...], dict[tuple[str, ...], dict[tuple[str, ...], Cell]]] = {}
     columns: dict[tuple[str, ...], dict[tuple[str, ...], None]] = {}
     for record in table.cells.to_dict("records"):
-        block, row, column = (tuple(show(record[key]) for key in keys) for keys in (table.blocks, table.rows, table.columns))
+        block, row, column = (
+            tuple(show(record[key]) for key in keys) for keys in (table.blocks, table.rows, table.columns)
+        )
         grids.setdefault(block, {}).setdefault(row, {})[column] = _estimate(record, table.digits)
         columns.setdefault(block, {})[column] = None
     for block, grid in grids.items():
@@ -75,7 +77,10 @@ def _listing(table: Table) -> Block:
         values = table.cells[name]
         if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
             words = {True: "yes", False: "no"}
-            return [Cell("" if pd.isna(v) else words[v] if isinstance(v, bool) else show(v), numeric=False) for v in values.tolist()]
+            return [
+                Cell("" if pd.isna(v) else words[v] if isinstance(v, bool) else show(v), numeric=False)
+                for v in values.tolist()
+            ]
         if (np.nan_to_num(values.to_numpy(float)) % 1 == 0).all():
             return [Cell("" if pd.isna(value) else show(value)) for value in values]
         tiny = 0.5 * 10**-table.digits
@@ -83,7 +88,9 @@ def _listing(table: Table) -> Block:
         return [Cell(f"<{2 * tiny:g}" if is_p and value < tiny else number(value, table.digits)) for value in values]
 
     columns = [column(name) for name in table.cells]
-    return Block("", [], [(heading(name),) for name in table.cells], [((), list(row)) for row in zip(*columns, strict=True)])
+    return Block(
+        "", [], [(heading(name),) for name in table.cells], [((), list(row)) for row in zip(*columns, strict=True)]
+    )
 
 
 def spans(block: Block, level: int) -> list[tuple[str, int]]:

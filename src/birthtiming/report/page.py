@@ -20,16 +20,31 @@ _MOST_DESCRIBED = 12
 
 
 def page(
-    exhibits: Sequence[Exhibit], card: pd.DataFrame, titles: Mapping[str, str], surveys: Sequence[Mapping[str, Any]], left_out: Mapping[str, str]
+    exhibits: Sequence[Exhibit],
+    card: pd.DataFrame,
+    titles: Mapping[str, str],
+    surveys: Sequence[Mapping[str, Any]],
+    left_out: Mapping[str, str],
 ) -> str:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.globals.update(blocks=blocks, spans=spans, caption_note=caption_note, image=_image, csv=_csv, describe=describe, number=number)
+    environment.globals.update(
+        blocks=blocks, spans=spans, caption_note=caption_note, image=_image, csv=_csv, describe=describe, number=number
+    )
     scores = totals(card)
-    papers = [_paper(paper, title, [each for each in exhibits if each.paper == paper], scores[scores["paper"] == paper]) for paper, title in titles.items()]
+    papers = [
+        _paper(paper, title, [each for each in exhibits if each.paper == paper], scores[scores["paper"] == paper])
+        for paper, title in titles.items()
+    ]
     has_original = any(each.evidence == "original" and each.table for each in exhibits)
-    return environment.get_template("report.html").render(papers=papers, surveys=surveys, left_out=left_out, evidence=EVIDENCE, has_original=has_original)
+    return environment.get_template("report.html").render(
+        papers=papers, surveys=surveys, left_out=left_out, evidence=EVIDENCE, has_original=has_original
+    )
 
 
 def _paper(name: str, title: str, exhibits: Sequence[Exhibit], scores: pd.DataFrame) -> dict[str, Any]:
@@ -49,7 +64,10 @@ def _paper(name: str, title: str, exhibits: Sequence[Exhibit], scores: pd.DataFr
         "exhibits": [each for each in views if each[0].name != "slips"],
         "slips": next((each.table for each in exhibits if each.name == "slips" and each.table), None),
         "findings": [(each, text) for each in exhibits if each.table for text in each.table.findings],
-        "scores": [_score(evidence, datasets[dataset], list(group)) for (evidence, dataset), group in groupby(rows, lambda row: (row["evidence"], row["dataset"]))],
+        "scores": [
+            _score(evidence, datasets[dataset], list(group))
+            for (evidence, dataset), group in groupby(rows, lambda row: (row["evidence"], row["dataset"]))
+        ],
     }
 
 
@@ -63,7 +81,11 @@ def _image(path: str) -> dict[str, Any]:
     packed = io.BytesIO()
     with Image.open(path) as image:
         image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(packed, "PNG")
-        return {"source": f"data:image/png;base64,{b64encode(packed.getvalue()).decode()}", "width": image.width, "height": image.height}
+        return {
+            "source": f"data:image/png;base64,{b64encode(packed.getvalue()).decode()}",
+            "width": image.width,
+            "height": image.height,
+        }
 
 
 def _csv(exhibit: Exhibit) -> str:
@@ -80,7 +102,10 @@ def describe(table: Table) -> str:
     sentences = [f"{chart.y_label}, against {chart.x_label[0].lower()}{chart.x_label[1:]}."]
     curves = list(cells.groupby(keys)) if keys else [((), cells)]
     for names, curve in curves[:_MOST_DESCRIBED]:
-        first, peak, last = (f"{row['ours']:.3g} at {row[chart.x]:.5g}" for row in (curve.iloc[at] for at in (0, curve["ours"].argmax(), -1)))
+        first, peak, last = (
+            f"{row['ours']:.3g} at {row[chart.x]:.5g}"
+            for row in (curve.iloc[at] for at in (0, curve["ours"].argmax(), -1))
+        )
         through = f", through a peak of {peak}," if peak not in (first, last) else ""
         sentences.append(f"{', '.join(map(str, names)) or 'It runs'}: from {first}{through} to {last}.")
     if len(curves) > _MOST_DESCRIBED:

@@ -25,8 +25,12 @@ def judged(cells: pd.DataFrame, evidence: str) -> pd.DataFrame:
     error = np.sqrt(values["std_error"] ** 2 + theirs**2 + values["rounding"].fillna(0) ** 2 / 12)
     difference = (values["ours"] - values["published"]).abs()
     scored = cells["scored"].isin([True]) if "scored" in cells and evidence != "extension" else False
-    verdict = np.where(scored & (difference + error).notna(), np.where(difference <= _CRITICAL * error, "agrees", "differs"), "")
-    return cells.drop(columns="scored", errors="ignore").assign(difference_error=error.where(difference.notna()), verdict=verdict)
+    verdict = np.where(
+        scored & (difference + error).notna(), np.where(difference <= _CRITICAL * error, "agrees", "differs"), ""
+    )
+    return cells.drop(columns="scored", errors="ignore").assign(
+        difference_error=error.where(difference.notna()), verdict=verdict
+    )
 
 
 def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
@@ -36,8 +40,16 @@ def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
         if exhibit.table and "verdict" in exhibit.table.cells:
             cells = exhibit.table.cells[exhibit.table.cells["published"].notna()]
             keys = exhibit.table.keys
-            names = ["; ".join(f"{key}={show(value)}" for key, value in zip(keys, row, strict=True)) for row in cells[keys].itertuples(index=False)]
-            about = {"paper": exhibit.paper, "exhibit": exhibit.name, "dataset": exhibit.dataset, "evidence": exhibit.evidence}
+            names = [
+                "; ".join(f"{key}={show(value)}" for key, value in zip(keys, row, strict=True))
+                for row in cells[keys].itertuples(index=False)
+            ]
+            about = {
+                "paper": exhibit.paper,
+                "exhibit": exhibit.name,
+                "dataset": exhibit.dataset,
+                "evidence": exhibit.evidence,
+            }
             frames.append(cells.assign(**about, cell=names, std_error=cells["difference_error"])[COLUMNS])
     return pd.concat(frames, ignore_index=True).astype({"published": float, "ours": float, "std_error": float})
 

@@ -60,14 +60,18 @@ def _keys(rows: Rows, key: list[str]) -> pd.Series:
     return parts[0].astype(str).str.cat([part.astype(str) for part in parts[1:]], sep="-")
 
 
-def _add_births(records: Records, women: Rows, left_out_keys: pd.Series, origins: Origins, drop_impossible: bool) -> None:
+def _add_births(
+    records: Records, women: Rows, left_out_keys: pd.Series, origins: Origins, drop_impossible: bool
+) -> None:
     """Spread a table with a row a birth along the mothers' rows."""
     settings = records.recipe.content["births"]
     births = records.all_of("births")
     births = births.take(records.kept(births, "births"))
     key = key_columns(settings)
     if "id" not in women.made:
-        raise InputError(f"{records.recipe.path}: 'births' needs a 'key' under 'women' too. Name the column that links them.")
+        raise InputError(
+            f"{records.recipe.path}: 'births' needs a 'key' under 'women' too. Name the column that links them."
+        )
     ids, keys = women.made["id"], _keys(births, key)
     if pd.api.types.is_numeric_dtype(ids) != pd.api.types.is_numeric_dtype(keys):
         ids, keys, left_out_keys = ids.map(show), keys.map(show), left_out_keys.map(show)
@@ -86,7 +90,9 @@ def _add_births(records: Records, women: Rows, left_out_keys: pd.Series, origins
     counts = births.cells(children).numbers("children")
     bad = ~np.isin(counts, np.arange(10))
     if bad.any():
-        raise births.cells(children).error(bad, "children", "is no number of children born alive", "Recode it under 'codes'")
+        raise births.cells(children).error(
+            bad, "children", "is no number of children born alive", "Recode it under 'codes'"
+        )
     records.left_out["birth record with no child born alive"] += int((counts == 0).sum())
     records.notes["deliveries with no date"] += int((dates.isna() & (counts > 0)).sum())
 
@@ -94,7 +100,9 @@ def _add_births(records: Records, women: Rows, left_out_keys: pd.Series, origins
     child = child[np.argsort(mother[child], kind="stable")]
     parity = np.bincount(mother[child], minlength=len(ids))
     if parity.max(initial=0) > MAX_CHILDREN:
-        raise InputError(f"{births.source}: the key {ids.iloc[parity.argmax()]} has over {MAX_CHILDREN} births. Check the recipe's 'key'.")
+        raise InputError(
+            f"{births.source}: the key {ids.iloc[parity.argmax()]} has over {MAX_CHILDREN} births. Check the recipe's 'key'."
+        )
     slot = np.arange(len(child)) - (np.cumsum(parity) - parity)[mother[child]]
     column = " and ".join(name for name, _ in raw_columns(settings["date"]))
     for number in range(max(parity.max(initial=0), 1)):

@@ -54,13 +54,17 @@ def read_delimited(path: Path, wanted: Wanted, encoding: str | None, decimal: st
         layout = _scan(path, guess, wanted)
     except UnicodeError:
         if encoding or guess != "utf-8-sig":
-            raise InputError(f"{path} is not whole text in {guess}. Give its encoding with --encoding (encoding).") from None
+            raise InputError(
+                f"{path} is not whole text in {guess}. Give its encoding with --encoding (encoding)."
+            ) from None
         guess = "cp1252"
         warnings.append(f"{path} is not UTF-8, and was read as Windows-1252. If labels look wrong, give --encoding")
         try:
             layout = _scan(path, guess, wanted)
         except UnicodeError:
-            raise InputError(f"{path} is neither UTF-8 nor Windows-1252. Give its encoding with --encoding (encoding).") from None
+            raise InputError(
+                f"{path} is neither UTF-8 nor Windows-1252. Give its encoding with --encoding (encoding)."
+            ) from None
     if layout.short_rows:
         warnings.append(f"rows with fewer cells than the header, the rest taken as empty: {layout.short_rows:,}")
     chosen = wanted.choose(layout.header, path)
@@ -128,7 +132,9 @@ def open_text(path: Path, encoding: str) -> Iterator[TextIO]:
 def _lines(text: TextIO, path: Path) -> Iterator[str]:
     while line := text.readline(MAX_LINE):
         if len(line) == MAX_LINE or "\0" in line:
-            raise InputError(f"{path} has a zero byte, or a line past the limit of {MAX_LINE:,} characters. Is it a table?")
+            raise InputError(
+                f"{path} has a zero byte, or a line past the limit of {MAX_LINE:,} characters. Is it a table?"
+            )
         yield line
 
 
@@ -144,7 +150,9 @@ def _scan(path: Path, encoding: str, wanted: Wanted) -> _Layout:
         try:
             _check_records(chain(top[layout.lines_before_data :], lines), layout, path)
         except csv.Error:
-            raise InputError(f"{path}, row {layout.rows[-1]}: a quote is never closed. Close it, or check that the file is whole.") from None
+            raise InputError(
+                f"{path}, row {layout.rows[-1]}: a quote is never closed. Close it, or check that the file is whole."
+            ) from None
     return layout
 
 
@@ -161,7 +169,11 @@ def _find_header(top: list[str], wanted: Wanted) -> _Layout:
     if not any(wanted.likeness(layout.header)):  # The widest row lets the error list the columns.
         return max(rows, key=lambda row: len(row.header))
     below = [_cells(line, layout.delimiter) for line in top[layout.lines_before_data :] if line.strip()]
-    if below and all(len(row) == len(layout.header) + 1 and row[0] for row in below) and any(row[-1].strip() for row in below):
+    if (
+        below
+        and all(len(row) == len(layout.header) + 1 and row[0] for row in below)
+        and any(row[-1].strip() for row in below)
+    ):
         layout.header.insert(0, "")  # R's write.table gives its row names no header.
     return layout
 

@@ -16,7 +16,9 @@ _INFILE_FIELD = re.compile(
     rf"(?:(?:{_TYPE}\s+)?(?P<name>\w+)(?:\s*:\s*\w+)?\s+%(?P<width>\d+)(?:\.(?P<decimals>\d+))?(?P<kind>[a-zA-Z])"
     r'\s*(?:".*)?)?\s*'
 )
-_INFIX_FIELD = re.compile(rf"\s*(?:(?P<type>{_TYPE})\s+)?(?P<name>\w+)\s+(?:1\s*:\s*)?(?P<start>\d+)(?:\s*-\s*(?P<end>\d+))?\s*")
+_INFIX_FIELD = re.compile(
+    rf"\s*(?:(?P<type>{_TYPE})\s+)?(?P<name>\w+)\s+(?:1\s*:\s*)?(?P<start>\d+)(?:\s*-\s*(?P<end>\d+))?\s*"
+)
 _ONE_LINE_A_RECORD = re.compile(r"\s*(1 lines?|_lines?\(1\)|_lrecl\(\d+\))\s*")
 
 
@@ -57,7 +59,9 @@ def _stata_dictionary(path: Path) -> list[tuple[str, Field]]:
             position = int(found["start"] or position + int(found["skip"] or 0))
             if found["name"]:
                 end = position + int(found["width"]) - 1
-                fields.append((found["name"], Field(position, end, int(found["decimals"] or 0), found["kind"] not in "sS")))
+                fields.append(
+                    (found["name"], Field(position, end, int(found["decimals"] or 0), found["kind"] not in "sS"))
+                )
                 position = end + 1
         elif found := _INFIX_FIELD.fullmatch(line):
             numeric = not (found["type"] or "").startswith("str")
@@ -77,11 +81,15 @@ def _ipums_codebook(path: Path) -> list[tuple[str, Field]]:
         structure = root.find(".//{*}fileStrc")
         if structure is not None and structure.get("type") != "rectangular":
             raise InputError(f"{path} describes a hierarchical extract. Request a rectangular one from IPUMS.")
-        return [(variable.attrib["name"], _ipums_field(variable)) for variable in root.iterfind(".//{*}dataDscr/{*}var")]
+        return [
+            (variable.attrib["name"], _ipums_field(variable)) for variable in root.iterfind(".//{*}dataDscr/{*}var")
+        ]
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         if isinstance(error, InputError):
             raise
-        raise InputError(f"{path} is no whole IPUMS codebook ({error}). Download the extract's DDI file again.") from None
+        raise InputError(
+            f"{path} is no whole IPUMS codebook ({error}). Download the extract's DDI file again."
+        ) from None
 
 
 def _ipums_field(variable: ElementTree.Element) -> Field:

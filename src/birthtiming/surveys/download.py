@@ -33,7 +33,9 @@ def download(url: str, target: Path, sha256: str, pause: float = 1) -> None:
                 ) from None
             time.sleep(pause * 2 ** (attempt - 1))
         except OSError as error:
-            raise InputError(f"Could not write {target}: {error.strerror}. Set BIRTHTIMING_DATA to a folder with room.") from None
+            raise InputError(
+                f"Could not write {target}: {error.strerror}. Set BIRTHTIMING_DATA to a folder with room."
+            ) from None
         else:
             return
 

@@ -72,5 +72,7 @@ def _member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:
     if len(members) != 1:
         raise InputError(f"{path} holds {len(members)} data files, not one. Unpack it and name the file.")
     if members[0].file_size > MAX_BYTES or members[0].flag_bits & 1:
-        raise InputError(f"{path} is encrypted, or unpacks past the limit of {MAX_BYTES >> 30} GB. Unpack the part you need.")
+        raise InputError(
+            f"{path} is encrypted, or unpacks past the limit of {MAX_BYTES >> 30} GB. Unpack the part you need."
+        )
     return members[0]

@@ -86,7 +86,9 @@ def _grid(block: bytes, reach: int) -> tuple[np.ndarray, np.ndarray]:
     return np.frombuffer(padded, dtype=np.uint8).reshape(-1, reach), lengths
 
 
-def _check_lengths(path: Path, length: np.ndarray, rows: np.ndarray, reach: int, width: int | None, dictionary: object) -> None:
+def _check_lengths(
+    path: Path, length: np.ndarray, rows: np.ndarray, reach: int, width: int | None, dictionary: object
+) -> None:
     longest, even = int(length.max()), bool((length[:-1] == length[0]).all())
     if even and len(length) > 2 and length[-1] < length[0]:
         raise InputError(
@@ -113,7 +115,9 @@ def _values(grid: np.ndarray, place: Field) -> np.ndarray:
         with suppress(ValueError):  # An empty cell, or a lone point, takes the slow way.
             return cells.astype(float)
     distinct, codes = np.unique(cells, return_inverse=True)
-    return np.array([_cell(text.decode("latin-1").strip(), place.decimals) for text in distinct.tolist()], dtype=object)[codes]
+    return np.array(
+        [_cell(text.decode("latin-1").strip(), place.decimals) for text in distinct.tolist()], dtype=object
+    )[codes]
 
 
 def _cell(text: str, implied_decimals: int) -> object:

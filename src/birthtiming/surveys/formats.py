@@ -27,14 +27,20 @@ _FORMATS = {
 def read_table(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionary: Path | None = None) -> RawTable:
     """`options` are those of a recipe's table: `format`, `fields`, `line_length`, `encoding`, `decimal`, `sheet`."""
     has_layout = dictionary is not None or "fields" in options
-    kind = options.get("format") or _FORMATS.get(Path(plain_name(path)).suffix.lower(), "fixed" if has_layout else "delimited")
+    kind = options.get("format") or _FORMATS.get(
+        Path(plain_name(path)).suffix.lower(), "fixed" if has_layout else "delimited"
+    )
     if kind == "fixed":
         if not has_layout:
-            raise InputError(f"{path} is of fixed width, but its recipe gives neither 'fields' nor a 'dictionary'. Add one.")
+            raise InputError(
+                f"{path} is of fixed width, but its recipe gives neither 'fields' nor a 'dictionary'. Add one."
+            )
         fields = read_dictionary(dictionary) if dictionary else _listed_fields(options["fields"])
         chosen = wanted.choose([name for name, _ in fields], dictionary or path)
         width = options.get("line_length") or (max(place.end for _, place in fields) if dictionary else None)
-        return read_fixed_width(path, {name: fields[at][1] for at, name in chosen.items()}, width, dictionary or "the recipe")
+        return read_fixed_width(
+            path, {name: fields[at][1] for at, name in chosen.items()}, width, dictionary or "the recipe"
+        )
     if kind == "delimited":
         table = read_delimited(path, wanted, options.get("encoding"), options.get("decimal"))
     else:

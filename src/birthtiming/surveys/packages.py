@@ -111,16 +111,24 @@ def _excel(plain: Path, path: Path, wanted: Wanted, sheet: str | None) -> RawTab
     book = CalamineWorkbook.from_path(plain)
     if sheet is not None and sheet not in book.sheet_names:
         raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, book.sheet_names)}")
-    sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in ([sheet] if sheet else book.sheet_names)}
+    sheets = {
+        name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        for name in ([sheet] if sheet else book.sheet_names)
+    }
     candidates = [
-        (wanted.likeness(row), name, at) for name, rows in sheets.items() for at, row in enumerate(rows[:HEADER_SEARCH_ROWS]) if any(row)
+        (wanted.likeness(row), name, at)
+        for name, rows in sheets.items()
+        for at, row in enumerate(rows[:HEADER_SEARCH_ROWS])
+        if any(row)
     ]
     if not candidates:
         raise InputError(f"{path} is empty. Check that the file is whole.")
     _, name, at = max(candidates, key=lambda candidate: candidate[0])
     chosen = wanted.choose(sheets[name][at], path)
     if rivals := {other for (known, _), other, _ in candidates if known == len(wanted.required) and other != name}:
-        raise InputError(f"{path}: the sheets '{name}' and '{min(rivals)}' both hold such a table. Choose one with --sheet (sheet).")
+        raise InputError(
+            f"{path}: the sheets '{name}' and '{min(rivals)}' both hold such a table. Choose one with --sheet (sheet)."
+        )
     body = {number: row for number, row in enumerate(sheets[name][at + 1 :], at + 2) if any(cell != "" for cell in row)}
     columns = {column: [row[position] for row in body.values()] for position, column in chosen.items()}
     return RawTable(pd.DataFrame(columns, index=list(body), dtype=object), {}, len(sheets[name]) - at - 1 - len(body))

@@ -15,7 +15,23 @@ from birthtiming.histories.checks import column_name
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 50_000
 HEADER_SEARCH_ROWS = 50
-MISSING_WORDS = ("", "NA", "N/A", "#N/A", "na", "n/a", "NaN", "nan", "<NA>", "NULL", "null", "#NULL!", "NaT", ".", "\\N")
+MISSING_WORDS = (
+    "",
+    "NA",
+    "N/A",
+    "#N/A",
+    "na",
+    "n/a",
+    "NaN",
+    "nan",
+    "<NA>",
+    "NULL",
+    "null",
+    "#NULL!",
+    "NaT",
+    ".",
+    "\\N",
+)
 
 _STATA_MISSING = re.compile(r"\.[a-z]")
 _GROUPING = re.compile(r"(?<=\d)['\u2019 \u00a0\u202f](?=\d{3}(?!\d))")
@@ -68,7 +84,9 @@ class RawTable:
 
 def refuse_oversize(path: Path, rows: int, columns: int) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS:
-        raise InputError(f"{path} is past the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns. Save a smaller extract.")
+        raise InputError(
+            f"{path} is past the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns. Save a smaller extract."
+        )
 
 
 def tidy(frame: pd.DataFrame, path: Path, decimal: str | None = None, comma_likely: bool = False) -> pd.DataFrame:

@@ -41,7 +41,9 @@ def read_histories(
     options = _given(encoding=encoding, decimal=decimal, sheet=sheet)
     style = _style(date_order, first_year)
     named = {*RESERVED, *map(column_name, covariates or ())}
-    wanted = Wanted(frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_date(name))
+    wanted = Wanted(
+        frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_date(name)
+    )
     table = read_table(Path(path), wanted, options)
     for name, labels in table.labels.items():
         column = table.frame[name]

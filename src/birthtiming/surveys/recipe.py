@@ -47,11 +47,15 @@ class Recipe:
             for role in ("file", "dictionary"):
                 name = self.content.get(section, {}).get(role)
                 if name is not None and name not in self.files:
-                    raise InputError(f"{self.path}, at {section}.{role}: 'files' has no '{name}'. {suggest(name, self.files)}")
+                    raise InputError(
+                        f"{self.path}, at {section}.{role}: 'files' has no '{name}'. {suggest(name, self.files)}"
+                    )
 
     @property
     def files(self) -> Mapping[str, Mapping[str, Any]]:
-        return {name: entry if isinstance(entry, dict) else {"path": entry} for name, entry in self.content["files"].items()}
+        return {
+            name: entry if isinstance(entry, dict) else {"path": entry} for name, entry in self.content["files"].items()
+        }
 
     def expected_path(self, name: str, data: Path) -> Path:
         entry = self.files[name]
@@ -71,9 +75,13 @@ class Recipe:
         paths = {name: path for path in given for name in usual if plain_name(path) == usual[name]}
         for path in (path for path in given if path not in paths.values()):
             is_dictionary = plain_name(path).lower().endswith(_DICTIONARY_SUFFIXES)
-            open_roles = [n for n in usual if n not in paths and usual[n].endswith(_DICTIONARY_SUFFIXES) == is_dictionary]
+            open_roles = [
+                n for n in usual if n not in paths and usual[n].endswith(_DICTIONARY_SUFFIXES) == is_dictionary
+            ]
             if not open_roles:
-                raise InputError(f"{path} is one file too many: the recipe {self.name} reads {', '.join(usual.values())}.")
+                raise InputError(
+                    f"{path} is one file too many: the recipe {self.name} reads {', '.join(usual.values())}."
+                )
             paths[open_roles[0]] = path
         for name in (name for name in usual if name not in paths):
             suffix = Path(usual[name]).suffix

@@ -51,7 +51,9 @@ class Records:
         rows = rows.take(rows.matching(settings.get("record_type", {})))
         for rule in settings.get("refuse", ()):
             if (found := rows.matching(rule["where"])).any():
-                raise InputError(f"{rows.source}, row {rows.frame.index[found][0]}, column {next(iter(rule['where']))}: {rule['reason']}")
+                raise InputError(
+                    f"{rows.source}, row {rows.frame.index[found][0]}, column {next(iter(rule['where']))}: {rule['reason']}"
+                )
         for name in key_columns(settings):
             if (empty := rows.raw(name).isna().to_numpy()).any():
                 raise rows.cells(rows.raw(name)).error(empty, name, "is no key", "Give every record its woman's key")
@@ -69,12 +71,18 @@ class Records:
 
     def _rows(self, table: RawTable, file: str) -> Rows:
         made = pd.DataFrame(index=table.frame.index)
-        return Rows(table.frame, made, str(self.paths[file]), table.labels, self.recipe.content.get("dates", {}), self.notes)
+        return Rows(
+            table.frame, made, str(self.paths[file]), table.labels, self.recipe.content.get("dates", {}), self.notes
+        )
 
     def _needs(self, section: str) -> Iterator[tuple[str, bool]]:
         settings = self.recipe.content[section]
         yield from ((name, False) for name in key_columns(settings))
-        rules = [*settings.get("leave_out", ()), *settings.get("refuse", ()), {"where": settings.get("record_type", {})}]
+        rules = [
+            *settings.get("leave_out", ()),
+            *settings.get("refuse", ()),
+            {"where": settings.get("record_type", {})},
+        ]
         specs = [{"where": rule.get("where", rule.get("unless")), "optional": rule.get("optional")} for rule in rules]
         if section == "births":
             specs += [settings["date"], settings.get("children", {})]
@@ -136,5 +144,7 @@ class Records:
             if name in rows.frame and name not in key:
                 differs = ~first & ~rows.frame.duplicated([*key, name]).to_numpy()
                 if differs.any():
-                    raise Cells(rows.frame, rows.source).error(differs, name, "differs from her earlier rows", "Make them agree")
+                    raise Cells(rows.frame, rows.source).error(
+                        differs, name, "differs from her earlier rows", "Make them agree"
+                    )
         return rows.take(first)

@@ -187,8 +187,12 @@ class Rows:
             ]
             if plain(raw) in table or within:
                 found[raw] = table[plain(raw)] if plain(raw) in table else within[0]
-        recoded = self._listed(values, values.map(found), values.isin(list(found)), "is a code that the recipe does not list")
-        return recoded.astype(object).mask(values.isna(), table["blank"]).infer_objects() if "blank" in table else recoded
+        recoded = self._listed(
+            values, values.map(found), values.isin(list(found)), "is a code that the recipe does not list"
+        )
+        return (
+            recoded.astype(object).mask(values.isna(), table["blank"]).infer_objects() if "blank" in table else recoded
+        )
 
     def _listed(self, values: pd.Series, recoded: pd.Series, known: pd.Series, problem: str) -> pd.Series:
         bad = (values.notna() & ~known).to_numpy()

@@ -37,7 +37,9 @@ def known_papers() -> list[str]:
 
 def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Defaults, then config/config.yaml in the working directory, then Snakemake's --configfile and --config."""
-    config = load_yaml(CONFIG / "config.yaml") | {paper: load_yaml(CONFIG / "papers" / f"{paper}.yaml") for paper in known_papers()}
+    config = load_yaml(CONFIG / "config.yaml") | {
+        paper: load_yaml(CONFIG / "papers" / f"{paper}.yaml") for paper in known_papers()
+    }
     given = merged(_normal(load_yaml(LOCAL), False) if LOCAL.is_file() else {}, _normal(overrides, True))
     if given.get("replicate") is False:
         config = config | {paper: config[paper] | {"datasets": {}} for paper in known_papers()}
@@ -46,7 +48,10 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     for key in config.keys() - {*load_yaml(CONFIG / "config.yaml"), *known_papers()}:
         raise InputError(f"{source} has no setting '{key}'. {suggest(key, config.keys() - {key})}")
     validate({key: value for key, value in config.items() if key not in known_papers()}, "config", source)
-    for paper in (*config["papers"], *(paper for survey in config["own_surveys"].values() for paper in survey.get("papers", ()))):
+    for paper in (
+        *config["papers"],
+        *(paper for survey in config["own_surveys"].values() for paper in survey.get("papers", ())),
+    ):
         if paper not in known_papers():
             raise InputError(f"{source} names the paper '{paper}'. {suggest(paper, known_papers())}")
     for paper in config["papers"]:

@@ -34,4 +34,9 @@ def _joined(batches: Sequence[Fit]) -> Fit:
     variances = np.ma.masked_invalid([batch.variance for batch in batches])
     variance = np.ma.average(variances, axis=0, weights=[batch.replicates for batch in batches]).filled(np.nan)
     warnings = [warning for warning in batches[0].warnings if not warning.startswith("bootstrap")]
-    return replace(batches[0], variance=variance, replicates=used, warnings=(*warnings, f"bootstrap replicates that converged: {used}"))
+    return replace(
+        batches[0],
+        variance=variance,
+        replicates=used,
+        warnings=(*warnings, f"bootstrap replicates that converged: {used}"),
+    )

@@ -22,7 +22,9 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
         log.write_text("Finished.\n", encoding="utf-8")
     except Exception as error:
         full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
-        message = "The disk is full. Free some space and run again: no half-written file is kept." if full else str(error)
+        message = (
+            "The disk is full. Free some space and run again: no half-written file is kept." if full else str(error)
+        )
         mendable = full or isinstance(error, InputError)
         print(f"birthtiming: {message}" if mendable else traceback.format_exc(), file=sys.stderr)
         with suppress(OSError):

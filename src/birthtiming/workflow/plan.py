@@ -39,7 +39,12 @@ class Dataset:
 class Plan:
     def __init__(self, overrides: Mapping[str, Any], may_download: bool = False) -> None:
         self.config = config = load_config(overrides)
-        listed = {(paper, name): each for paper in config["papers"] for name, each in config[paper]["datasets"].items() if each}
+        listed = {
+            (paper, name): each
+            for paper in config["papers"]
+            for name, each in config[paper]["datasets"].items()
+            if each
+        }
         wanted = [survey for each in listed.values() for survey in each.get("surveys", ())]
         found = find_surveys([*wanted, *config["own_surveys"]], config, may_download)
         self.surveys = {name: survey for name, survey in found.items() if not survey.absent}
@@ -52,8 +57,14 @@ class Plan:
 
     def _dataset(self, paper: str, name: str, settings: Mapping[str, Any]) -> Dataset:
         present = tuple(survey for survey in settings.get("surveys", ()) if survey in self.surveys)
-        if any(bool(self.surveys[survey].simulated_from) != (settings["evidence"] == "simulated") for survey in present if self._is_built_in(survey)):
-            raise InputError(f"{paper}.datasets.{name}: simulated surveys, and only those, take the evidence 'simulated'.")
+        if any(
+            bool(self.surveys[survey].simulated_from) != (settings["evidence"] == "simulated")
+            for survey in present
+            if self._is_built_in(survey)
+        ):
+            raise InputError(
+                f"{paper}.datasets.{name}: simulated surveys, and only those, take the evidence 'simulated'."
+            )
         subgroups = settings.get("subgroups", self.config[paper]["subgroups"]) if present else {}
         subgroups = {key: each for key, each in subgroups.items() if each is not None}
         if present and not subgroups:
@@ -64,13 +75,20 @@ class Plan:
         return survey not in self.config["own_surveys"]
 
     def _check_fit(self, dataset: Dataset, subgroup: str) -> None:
-        settings, place = self.fit_settings(dataset.paper, dataset.name, subgroup), f"{dataset.paper}.datasets.{dataset.name}"
+        settings, place = (
+            self.fit_settings(dataset.paper, dataset.name, subgroup),
+            f"{dataset.paper}.datasets.{dataset.name}",
+        )
         for path in self.series_files(dataset.paper, dataset.name, subgroup):
             if not path.startswith("results/series/") and not Path(path).is_file():
-                raise InputError(f"{place}: the series '{path}' is neither a file nor built in. {suggest(path, self.config[dataset.paper]['series'])}")
+                raise InputError(
+                    f"{place}: the series '{path}' is neither a file nor built in. {suggest(path, self.config[dataset.paper]['series'])}"
+                )
         for term in (term for each in settings.get("specifications", {}).values() if each for term in each["terms"]):
             if term not in settings["terms"]:
-                raise InputError(f"{place}: a specification uses '{term}', which fit.terms lacks. {suggest(term, settings['terms'])}")
+                raise InputError(
+                    f"{place}: a specification uses '{term}', which fit.terms lacks. {suggest(term, settings['terms'])}"
+                )
 
     # Which jobs there are.
 
@@ -92,7 +110,9 @@ class Plan:
 
     def series_files(self, paper: str, dataset: str, subgroup: str) -> list[str]:
         names = self.fit_settings(paper, dataset, subgroup).get("series", ())
-        return [f"results/series/{paper}/{name}.csv" if name in self.config[paper]["series"] else name for name in names]
+        return [
+            f"results/series/{paper}/{name}.csv" if name in self.config[paper]["series"] else name for name in names
+        ]
 
     # Each job's task: all that its result depends on besides its input files. A change in it reruns the job.
 
@@ -103,7 +123,9 @@ class Plan:
         return merged(self.config[paper].get(step, {}), self.datasets[paper, dataset].settings.get(step, {}))
 
     def fit_settings(self, paper: str, dataset: str, subgroup: str) -> Any:
-        return merged(self._step(paper, dataset, "fit"), self.datasets[paper, dataset].subgroups[subgroup].get("fit", {}))
+        return merged(
+            self._step(paper, dataset, "fit"), self.datasets[paper, dataset].subgroups[subgroup].get("fit", {})
+        )
 
     def _all_fit_settings(self, paper: str, dataset: str) -> Task:
         return {name: self.fit_settings(paper, dataset, name) for name in self.datasets[paper, dataset].subgroups}
@@ -114,15 +136,29 @@ class Plan:
     def simulate_task(self, survey: str) -> Task:
         paper = str(self.surveys[survey].simulated_from)
         code = code_digest("workflow.inputs", f"papers.{paper}.simulated")
-        return {"paper": paper, "settings": self.config[paper]["simulation"], "seed": self._seed("simulate", survey), "published": self._published(paper), "code": code}
+        return {
+            "paper": paper,
+            "settings": self.config[paper]["simulation"],
+            "seed": self._seed("simulate", survey),
+            "published": self._published(paper),
+            "code": code,
+        }
 
     def series_task(self, paper: str, name: str) -> Task:
-        return {"paper": paper, "name": name, "settings": self.config[paper]["series"][name], "code": code_digest("workflow.inputs", f"papers.{paper}.series")}
+        return {
+            "paper": paper,
+            "name": name,
+            "settings": self.config[paper]["series"][name],
+            "code": code_digest("workflow.inputs", f"papers.{paper}.series"),
+        }
 
     def read_task(self, name: str) -> Task:
         survey: Survey = self.surveys[name]
         usual = [Path(entry["path"]).name for entry in survey.recipe.files.values()] if survey.recipe else []
-        files = [*([survey.recipe.path] if survey.recipe else ()), *(() if survey.simulated_from else survey.paths.values())]
+        files = [
+            *([survey.recipe.path] if survey.recipe else ()),
+            *(() if survey.simulated_from else survey.paths.values()),
+        ]
         return {
             "name": name,
             "recipe": survey.recipe and recipe_reference(survey.recipe),
@@ -141,13 +177,18 @@ class Plan:
             "place": f"{paper}.datasets.{dataset}",
             "surveys": list(each.surveys),
             "where": each.settings.get("where", {}),
-            "subgroups": {name: {"where": group.get("where", {}), "as_of": group.get("as_of", each.settings.get("as_of"))} for name, group in each.subgroups.items()},
+            "subgroups": {
+                name: {"where": group.get("where", {}), "as_of": group.get("as_of", each.settings.get("as_of"))}
+                for name, group in each.subgroups.items()
+            },
             "recipe_columns": sorted({column for recipe in recipes for column in recipe.content["columns"]}),
             "code": code_digest("workflow.subgroups"),
         }
 
     def fit_task(self, paper: str, dataset: str, subgroup: str, batch: str | None = None) -> Task:
-        own_series = [Path(path) for path in self.series_files(paper, dataset, subgroup) if not path.startswith("results/series/")]
+        own_series = [
+            Path(path) for path in self.series_files(paper, dataset, subgroup) if not path.startswith("results/series/")
+        ]
         replicates = self.batches[int(batch)] if batch else None
         return {
             "paper": paper,
@@ -171,7 +212,12 @@ class Plan:
 
     def tables_task(self, paper: str, dataset: str) -> Task:
         each = self.datasets[paper, dataset]
-        about = {"dataset": dataset, "title": each.title, "evidence": each.settings["evidence"], "note": each.settings.get("note", "")}
+        about = {
+            "dataset": dataset,
+            "title": each.title,
+            "evidence": each.settings["evidence"],
+            "note": each.settings.get("note", ""),
+        }
         return {
             "paper": paper,
             "about": about,
@@ -183,16 +229,30 @@ class Plan:
 
     def figures_task(self, paper: str, every_dataset: bool) -> Task:
         own = [each.name for each in self.of(paper) if not all(map(self._is_built_in, each.surveys))]
-        return {"every_dataset": every_dataset, "always": own, "code": [code_digest("workflow.figures"), library_version("matplotlib")]}
+        return {
+            "every_dataset": every_dataset,
+            "always": own,
+            "code": [code_digest("workflow.figures"), library_version("matplotlib")],
+        }
 
     def summary_task(self) -> Task:
         absent = [
-            {"paper": each.paper, "dataset": each.name, "dataset_title": each.title, "evidence": each.settings["evidence"], "reason": self._why_absent(each)}
+            {
+                "paper": each.paper,
+                "dataset": each.name,
+                "dataset_title": each.title,
+                "evidence": each.settings["evidence"],
+                "reason": self._why_absent(each),
+            }
             for each in self.listed
             if not each.runs
         ]
         return {
-            "config": {key: value for key, value in self.config.items() if key != "data" and (key in self.papers or not (CONFIG / "papers" / f"{key}.yaml").is_file())},
+            "config": {
+                key: value
+                for key, value in self.config.items()
+                if key != "data" and (key in self.papers or not (CONFIG / "papers" / f"{key}.yaml").is_file())
+            },
             "surveys": {name: survey.title for name, survey in self.surveys.items()},
             "left_out": {survey.title: survey.how_to_get for survey in self.left_out.values()},
             "datasets": [[each.paper, each.name] for each in self.datasets.values()],
@@ -203,10 +263,16 @@ class Plan:
 
     def _why_absent(self, dataset: Dataset) -> str:
         absent = [self.left_out[name] for name in dataset.settings["surveys"] if name in self.left_out]
-        return f"The survey was left out. {absent[0].how_to_get}" if absent else "The setting 'surveys' leaves its survey out."
+        return (
+            f"The survey was left out. {absent[0].how_to_get}"
+            if absent
+            else "The setting 'surveys' leaves its survey out."
+        )
 
     def _seeds(self) -> dict[str, int]:
-        jobs: list[tuple[str, ...]] = [("simulate", name) for name, survey in self.surveys.items() if survey.simulated_from]
+        jobs: list[tuple[str, ...]] = [
+            ("simulate", name) for name, survey in self.surveys.items() if survey.simulated_from
+        ]
         for each in (each for each in self.datasets.values() if each.surveys):
             jobs += [("fit", each.paper, each.name, name) for name in each.subgroups]
             jobs += [(step, each.paper, each.name) for step in ("tests", "counterfactuals")]

@@ -22,7 +22,13 @@ def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) ->
         histories = read_histories(paths["data"], **options)
     else:
         for_files = {key: value for key, value in options.items() if key in _FILE_OPTIONS}
-        records = Records(Recipe.load(task["recipe"]), paths, for_files, task["checksums"], frozenset(paths[role] for role in task["named"]))
+        records = Records(
+            Recipe.load(task["recipe"]),
+            paths,
+            for_files,
+            task["checksums"],
+            frozenset(paths[role] for role in task["named"]),
+        )
         histories = follow(records, **{key: value for key, value in options.items() if key not in _FILE_OPTIONS})
         known = records.found_checksums
     write_text(table, to_csv(histories.frame))

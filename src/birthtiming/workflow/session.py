@@ -34,7 +34,9 @@ def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
 def _is_dry_run() -> bool:
     # Snakemake reads the Snakefile before it settles what to do, so only the command line can tell.
     only_looks = ("--dry", "--lint", "--list", "--dag", "--rulegraph", "--filegraph", "--summary", "--unlock")
-    return any(word.startswith(only_looks) or (word[:1] == "-" and word[1:].isalpha() and "n" in word) for word in sys.argv[1:])
+    return any(
+        word.startswith(only_looks) or (word[:1] == "-" and word[1:].isalpha() and "n" in word) for word in sys.argv[1:]
+    )
 
 
 def wants_everything(workflow: Any) -> bool:
@@ -45,7 +47,10 @@ def wants_everything(workflow: Any) -> bool:
 def _say_what_is_left_out(plan: Plan) -> None:
     if plan.left_out:
         folder = plan.config["data"] or os.environ.get("BIRTHTIMING_DATA") or "data/raw"
-        print(f"Real surveys left out, as their files are not in {folder} (set BIRTHTIMING_DATA to look elsewhere):", file=sys.stderr)
+        print(
+            f"Real surveys left out, as their files are not in {folder} (set BIRTHTIMING_DATA to look elsewhere):",
+            file=sys.stderr,
+        )
         for name, survey in plan.left_out.items():
             print(f"  {name}: {survey.how_to_get}", file=sys.stderr)
 

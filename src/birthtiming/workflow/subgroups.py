@@ -25,7 +25,9 @@ def split(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: st
     known = [*pooled.frame, *task["recipe_columns"], "born_year", "interview_age"]
     for where in (task["where"], *(each["where"] for each in task["subgroups"].values())):
         for column in (column for column in where if column.lower() not in known):
-            raise InputError(f"{task['place']}: a subgroup is chosen by '{column}', which its surveys lack. {suggest(column, known)}")
+            raise InputError(
+                f"{task['place']}: a subgroup is chosen by '{column}', which its surveys lack. {suggest(column, known)}"
+            )
     pooled = pooled.subset(members(pooled, task["where"]), "outside the dataset")
 
     @cache

@@ -24,7 +24,10 @@ def _json(path: str | Path) -> Any:
 
 def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str]) -> None:
     drawn = {Path(path).stem: _json(path) for path in inputs["drawn"]}
-    exhibits = [replace(each, figure=drawn[each.paper].get(f"{each.dataset}/{each.name}", "")) for each in load_exhibits(inputs["exhibits"])]
+    exhibits = [
+        replace(each, figure=drawn[each.paper].get(f"{each.dataset}/{each.name}", ""))
+        for each in load_exhibits(inputs["exhibits"])
+    ]
     for absent in task["absent_datasets"]:
         entries = {each.name: each for each in exhibits if each.paper == absent["paper"]}
         exhibits += [replace(each, table=None, figure="", **absent) for each in entries.values()]
@@ -35,7 +38,8 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
     write_text(outputs["left_out"], csv_text(counts))
     manifest = {
         "inputs": {name: notes["checksums"] for name, notes in surveys.items()},
-        "versions": {"python": platform.python_version()} | {name: library_version(name) for name in ("birthtiming", "snakemake", "matplotlib", *LIBRARIES)},
+        "versions": {"python": platform.python_version()}
+        | {name: library_version(name) for name in ("birthtiming", "snakemake", "matplotlib", *LIBRARIES)},
         "seeds": task["seeds"],
         "settings": task["config"],
     }
@@ -49,10 +53,20 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
 def _listed(exhibit: Exhibit) -> dict[str, str]:
     path, note = "", exhibit.reason
     if exhibit.table:
-        path, note = exhibit.figure or f"results/tables/{exhibit.paper}/{exhibit.dataset}/{exhibit.name}.csv", exhibit.table.note
+        path, note = (
+            exhibit.figure or f"results/tables/{exhibit.paper}/{exhibit.dataset}/{exhibit.name}.csv",
+            exhibit.table.note,
+        )
         if exhibit.table.chart and not exhibit.figure:
             note = f"The figure's data. The target 'everything' draws it. {note}".strip()
-    return {"paper": exhibit.paper, "exhibit": exhibit.name, "dataset": exhibit.dataset, "evidence": exhibit.evidence, "path": path, "note": note}
+    return {
+        "paper": exhibit.paper,
+        "exhibit": exhibit.name,
+        "dataset": exhibit.dataset,
+        "evidence": exhibit.evidence,
+        "path": path,
+        "note": note,
+    }
 
 
 def _counts(surveys: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> Iterator[tuple[Any, ...]]:
@@ -61,7 +75,10 @@ def _counts(surveys: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> 
         for path in map(Path, inputs[f"{step}_notes"]):
             entries += [(step, f"{path.parent.name}/{path.stem}/{name}", notes) for name, notes in _json(path).items()]
     for step, name, notes in entries:
-        reasons = [*((count, reason) for reason, count in notes["left_out"].items()), *((0, f"warning: {text}") for text in notes["warnings"])]
+        reasons = [
+            *((count, reason) for reason, count in notes["left_out"].items()),
+            *((0, f"warning: {text}") for text in notes["warnings"]),
+        ]
         yield from ((step, name, notes["women"], *reason) for reason in reasons or [(0, "")])
 
 

@@ -54,7 +54,9 @@ def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: 
             _download(survey.recipe, data, config["checksums"])
             survey = _own(name, own[name], data) if name in own else _built_in(name, data)
         if survey.absent and (name in own or chosen is not None):
-            raise InputError(f"The config names the survey {name}, but {survey.absent[0]} is absent. {survey.how_to_get}")
+            raise InputError(
+                f"The config names the survey {name}, but {survey.absent[0]} is absent. {survey.how_to_get}"
+            )
         surveys[name] = survey
     return surveys
 

@@ -12,7 +12,9 @@ from birthtiming.report.files import write_table
 from birthtiming.report.frames import dump, load_frames
 
 
-def tabulate(task: Mapping[str, Any], fits: Sequence[str], frames: Sequence[str], folder: str, exhibits: str, notes: str) -> None:
+def tabulate(
+    task: Mapping[str, Any], fits: Sequence[str], frames: Sequence[str], folder: str, exhibits: str, notes: str
+) -> None:
     results = Results(
         **task["about"],
         fits=dict(zip(task["fit_settings"], map(load_fits, fits), strict=True)),

@@ -25,21 +25,40 @@ _COLUMNS = ["paper", "dataset", "exhibit", "cell", "reference", "ours"]
 def _numbers(table: Table) -> tuple[list[str], np.ndarray]:
     """Each number's name and value. A flagged fit's are left out: where its search stops depends on the machine."""
     cells = table.cells
-    columns = [name for name in ("ours", "std_error") if name in cells] if "ours" in cells else list(cells.select_dtypes("number"))
-    keys = table.keys or [name for name in cells if name not in (*columns, "published", "monte_carlo_error", "status", "note", "finding", "flagged")]
+    columns = (
+        [name for name in ("ours", "std_error") if name in cells]
+        if "ours" in cells
+        else list(cells.select_dtypes("number"))
+    )
+    keys = table.keys or [
+        name
+        for name in cells
+        if name not in (*columns, "published", "monte_carlo_error", "status", "note", "finding", "flagged")
+    ]
     values = cells[columns].to_numpy(dtype=float, copy=True)
     if "mark" in cells:
         values[cells["mark"].astype(str).str.contains("!").to_numpy()] = np.nan
     if "flagged" in cells:
         values[cells["flagged"].to_numpy(dtype=bool)] = np.nan
-    rows = ["; ".join(f"{key}={show(value)}" for key, value in zip(keys, row, strict=True) if not isinstance(value, float) or value.is_integer()) for row in cells[keys].to_numpy(dtype=object)]
+    rows = [
+        "; ".join(
+            f"{key}={show(value)}"
+            for key, value in zip(keys, row, strict=True)
+            if not isinstance(value, float) or value.is_integer()
+        )
+        for row in cells[keys].to_numpy(dtype=object)
+    ]
     return [f"{row}; {column}" for row in rows for column in columns], values.ravel()
 
 
 def _record(exhibit: Exhibit) -> dict[str, Any]:
     names, values = _numbers(exhibit.table) if exhibit.table else ([], np.zeros(0))
     layout = hashlib.sha256("\n".join(names).encode()).hexdigest()[:12]
-    return {"title": exhibit.dataset_title, "layout": layout, "values": [float(f"{v:.5g}") if np.isfinite(v) else None for v in values]}
+    return {
+        "title": exhibit.dataset_title,
+        "layout": layout,
+        "values": [float(f"{v:.5g}") if np.isfinite(v) else None for v in values],
+    }
 
 
 def _reference_file(exhibit: Exhibit, folder: Path) -> Path:
@@ -82,5 +101,10 @@ def verify(paths: Sequence[str], listing: str, folder: Path = REFERENCE) -> None
     if moved:
         counts = table.groupby(_COLUMNS[:3], sort=False).size()
         lines = "".join(f"\n  {'/'.join(key)}: {count}" for key, count in counts.head(20).items())
-        raise InputError(f"{len(moved):,} results in {len(counts)} exhibits moved from the reference. {listing} lists them.{lines}")
-    print(f"Verified: {numbers:,} numbers of {compared} datasets are within {ABSOLUTE:g} + {RELATIVE:g} x the reference.", file=sys.stderr)
+        raise InputError(
+            f"{len(moved):,} results in {len(counts)} exhibits moved from the reference. {listing} lists them.{lines}"
+        )
+    print(
+        f"Verified: {numbers:,} numbers of {compared} datasets are within {ABSOLUTE:g} + {RELATIVE:g} x the reference.",
+        file=sys.stderr,
+    )

@@ -25,7 +25,11 @@ class Baseline:
         self.terms = _box_cox(np.maximum(np.arange(places), 1) * _STEP, powers)
         steps = np.arange(-4.4, 3.2, 0.125)
         near_zero = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
-        times, weights, counts = [near_zero], [0.125 * np.pi * np.cosh(steps) * near_zero * (1 - near_zero)], [[len(steps)]]
+        times, weights, counts = (
+            [near_zero],
+            [0.125 * np.pi * np.cosh(steps) * near_zero * (1 - near_zero)],
+            [[len(steps)]],
+        )
         for first, last, order in ((1, 8, 8), (8, 64, 4), (64, places, 2)):
             cells = np.arange(first, min(last, places - 1))
             nodes, share = np.polynomial.legendre.leggauss(order)
@@ -34,7 +38,10 @@ class Baseline:
             counts.append([order] * len(cells))
         self._nodes = _box_cox(np.concatenate(times) * _STEP, powers)
         products = (self._nodes[:, :, None] * self._nodes[:, None, :]).reshape(len(self._nodes), -1)
-        self._weighted = np.column_stack([np.ones(len(products)), self._nodes, products]) * (np.concatenate(weights) * _STEP)[:, None]
+        self._weighted = (
+            np.column_stack([np.ones(len(products)), self._nodes, products])
+            * (np.concatenate(weights) * _STEP)[:, None]
+        )
         self._last_node = np.cumsum(np.concatenate(counts)).astype(np.intp) - 1
 
     def moments(self, coefficients: np.ndarray, columns: int | None = None) -> np.ndarray:

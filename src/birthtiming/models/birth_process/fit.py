@@ -58,7 +58,12 @@ def fit_birth_process(
     start_age, pause: the age at which the first spell starts, and the months after a conception before the next.
     age_clock: measure duration from the starting age in every transition (the pure-age model).
     """
-    for name, value, low, high in (("transitions", transitions, 1, 20), ("start_age", start_age, 5, 50), ("pause", pause, 0, 120), ("starts", starts, 1, 1000)):
+    for name, value, low, high in (
+        ("transitions", transitions, 1, 20),
+        ("start_age", start_age, 5, 50),
+        ("pause", pause, 0, 120),
+        ("starts", starts, 1, 1000),
+    ):
         if not isinstance(value, Integral) or not low <= int(value) <= high:
             raise InputError(f"{name}: '{value}' is not a whole number from {low} to {high}.")
     if mass_points != "auto" and mass_points not in range(1, MOST_POINTS + 1):
@@ -75,7 +80,9 @@ def fit_birth_process(
         spells, learnt = build_spells(lives, model)
         if joint:
             return _fit(lives, Process(lives.design, learnt, spells), search, resampling)
-        alone = {j: Process(lives.design, replace(learnt, formulas={j: text}), spells) for j, text in model.formulas.items()}
+        alone = {
+            j: Process(lives.design, replace(learnt, formulas={j: text}), spells) for j, text in model.formulas.items()
+        }
         return combine("transition", {j: _fit(lives, process, search, resampling) for j, process in alone.items()})
 
     return fit_groups(prepare(histories, as_of), by, fit_one)
@@ -101,7 +108,9 @@ def _powers(duration: str | Sequence[float]) -> tuple[float, ...]:
     except (ValueError, TypeError):
         powers = (np.nan,)
     if len(set(powers)) < len(powers) or len(powers) > 5 or not all(-2 <= power <= 5 for power in powers):
-        raise InputError(f"duration: '{duration}' is not one of {', '.join(FORMS)}, or up to five different powers from -2 to 5.")
+        raise InputError(
+            f"duration: '{duration}' is not one of {', '.join(FORMS)}, or up to five different powers from -2 to 5."
+        )
     return powers
 
 
@@ -109,7 +118,9 @@ def _start(process: Process) -> np.ndarray:
     """The fit to some of the spells if they are many. Else a constant hazard, with half the open spells as stayers'."""
     steps = {j: max(len(spells.closed) // _SPELLS_FOR_A_START, 1) for j, spells in process.spells.items()}
     if max(steps.values()) >= 4:
-        few = Process(process.design, process.model, {j: spells.every(steps[j]) for j, spells in process.spells.items()})
+        few = Process(
+            process.design, process.model, {j: spells.every(steps[j]) for j, spells in process.spells.items()}
+        )
         rough = maximise(few.objective(process.design.weight), _start(few), None, process.longest_step)
         if rough.converged and not rough.runaway.any():
             return rough.point
@@ -155,7 +166,9 @@ def _fit(lives: Lives, process: Process, search: Search, bootstrap: Bootstrap | 
     women = {str(transition): len(spells.woman) for transition, spells in process.spells.items()}
     notes = [f"women at risk, by transition: {', '.join(f'{count:,}' for count in women.values())}"]
     if len(tried) > 1:
-        notes.append(f"mass points: {model.points}; log likelihood with 1, 2, ...: {', '.join(f'{value:,.2f}' for value in tried)}")
+        notes.append(
+            f"mass points: {model.points}; log likelihood with 1, 2, ...: {', '.join(f'{value:,.2f}' for value in tried)}"
+        )
     details = {
         "model": model.as_data(),
         "women": women,
@@ -163,4 +176,13 @@ def _fit(lives: Lives, process: Process, search: Search, bootstrap: Bootstrap | 
         "mean_rows": {str(j): each.mean_row(lives.design.weight).tolist() for j, each in process.spells.items()},
         "notes": notes,
     }
-    return Fit.of("birth_process", ("transition", "term"), model.keys, estimate, lives.sample, lives.design, details, doubts(process, optimum.point))
+    return Fit.of(
+        "birth_process",
+        ("transition", "term"),
+        model.keys,
+        estimate,
+        lives.sample,
+        lives.design,
+        details,
+        doubts(process, optimum.point),
+    )

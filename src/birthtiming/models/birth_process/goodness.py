@@ -31,7 +31,13 @@ def joint(women: float, predicted: np.ndarray, actual: np.ndarray) -> float:
 
 
 def parity_test(
-    fit: Fit, histories: Histories, ages: Sequence[int], corrected: bool = True, draws: int = DRAWS, seed: int = 0, threads: int = 1
+    fit: Fit,
+    histories: Histories,
+    ages: Sequence[int],
+    corrected: bool = True,
+    draws: int = DRAWS,
+    seed: int = 0,
+    threads: int = 1,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each age and parity, and a row for each age with the joint tests.
 
@@ -61,7 +67,13 @@ def parity_test(
         actual, predicted = (weight @ each / weight.sum() for each in (observed, hers))
         predicted = predicted.clip(1e-12, 1 - 1e-12)
         statistic = joint(len(women), predicted, actual)
-        test = {"age": age, "women": len(women), "statistic": statistic, "df": count, "p_uncorrected": chi_square_p(statistic, count)}
+        test = {
+            "age": age,
+            "women": len(women),
+            "statistic": statistic,
+            "df": count,
+            "p_uncorrected": chi_square_p(statistic, count),
+        }
         own = np.zeros((len(born), count + 1))
         own[women] = (observed - actual) / weight.sum()
         shares = {
@@ -71,7 +83,9 @@ def parity_test(
             "actual": actual,
             "actual_error": standard_errors(Influence(lives.design, own).covariance()),
             "predicted": predicted,
-            "predicted_error": standard_errors(slopes[at] @ np.nan_to_num(fit.variance) @ slopes[at].T) if corrected else np.nan,
+            "predicted_error": standard_errors(slopes[at] @ np.nan_to_num(fit.variance) @ slopes[at].T)
+            if corrected
+            else np.nan,
             "monte_carlo_error": noise[:, at],
             "chi_square": single_cell(len(women), predicted, actual),
         }
@@ -80,10 +94,22 @@ def parity_test(
             residual = Influence(lives.design, len(women) * (own - error @ slopes[at].T))
             test["p_design"] = pearson(len(women) * actual, len(women) * predicted, residual, count).p_value
             multinomial = (np.diag(predicted) - (hers.T * weight) @ hers / weight.sum()) / len(women)
-            test |= _corrected((actual - predicted)[:-1], multinomial[:-1, :-1], (slopes[at] @ information @ slopes[at].T)[:-1, :-1])
+            test |= _corrected(
+                (actual - predicted)[:-1], multinomial[:-1, :-1], (slopes[at] @ information @ slopes[at].T)[:-1, :-1]
+            )
         cells.append(pd.DataFrame(shares))
         tests.append(test)
-    columns = ["age", "women", "statistic", "df", "p_uncorrected", "corrected_statistic", "corrected_df", "p_corrected", "p_design"]
+    columns = [
+        "age",
+        "women",
+        "statistic",
+        "df",
+        "p_uncorrected",
+        "corrected_statistic",
+        "corrected_df",
+        "p_corrected",
+        "p_design",
+    ]
     return pd.concat(cells, ignore_index=True), pd.DataFrame(tests).reindex(columns=columns)
 
 
@@ -94,4 +120,8 @@ def _corrected(residual: np.ndarray, multinomial: np.ndarray, estimation: np.nda
     left, directions = np.linalg.eigh(whiten.T @ (multinomial - estimation) @ whiten)
     kept = left > _LEAST_VARIANCE_LEFT
     statistic = float(np.sum((residual @ whiten @ directions[:, kept]) ** 2 / left[kept]))
-    return {"corrected_statistic": statistic, "corrected_df": int(kept.sum()), "p_corrected": chi_square_p(statistic, int(kept.sum()))}
+    return {
+        "corrected_statistic": statistic,
+        "corrected_df": int(kept.sum()),
+        "p_corrected": chi_square_p(statistic, int(kept.sum())),
+    }

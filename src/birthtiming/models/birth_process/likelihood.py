@@ -20,10 +20,17 @@ class Process:
         self.spells = {transition: spells[transition] for transition in model.formulas}
         self.baselines = {j: baseline(model.powers, int(each.end.max())) for j, each in self.spells.items()}
         # A long step in a logit can land on the plateau where the share is nil, and stay there.
-        self.longest_step = np.array([1.5 if j == SHARED or name in (STAYER, LOADING) else np.inf for j, name in model.keys])
+        self.longest_step = np.array(
+            [1.5 if j == SHARED or name in (STAYER, LOADING) else np.inf for j, name in model.keys]
+        )
 
     def _kernel(
-        self, transition: int, point: np.ndarray, shifts: np.ndarray, weight: np.ndarray | None = None, scores: np.ndarray | None = None
+        self,
+        transition: int,
+        point: np.ndarray,
+        shifts: np.ndarray,
+        weight: np.ndarray | None = None,
+        scores: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         each, base = self.spells[transition], self.baselines[transition]
         moments = base.moments(self.model.duration_coefficients(transition, point))
@@ -51,7 +58,9 @@ class Process:
         def separable(point: np.ndarray) -> Derivatives:
             value, gradient, hessian = 0.0, np.zeros(len(point)), np.zeros((len(point),) * 2)
             for transition, block in self.model.blocks.items():
-                values, gradient[block], hessian[block, block] = self._kernel(transition, point, np.zeros(1), by_spell[transition])
+                values, gradient[block], hessian[block, block] = self._kernel(
+                    transition, point, np.zeros(1), by_spell[transition]
+                )
                 with np.errstate(invalid="ignore", over="ignore"):
                     value += float(values[0] @ by_spell[transition][0])
             return value, gradient, hessian

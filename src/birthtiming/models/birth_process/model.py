@@ -41,7 +41,9 @@ class Model:
     @classmethod
     def of(cls, details: Mapping[str, Any]) -> "Model":
         data = details["model"]
-        numbered = {name: {int(key): value for key, value in data[name].items()} for name in ("formulas", "levels", "terms")}
+        numbered = {
+            name: {int(key): value for key, value in data[name].items()} for name in ("formulas", "levels", "terms")
+        }
         return cls(**{**data, **numbered, "series": [Series.of(each) for each in data["series"]]})
 
     def as_data(self) -> dict[str, Any]:
@@ -56,20 +58,28 @@ class Model:
     def variables(self, transition: int | None = None) -> list[str]:
         """The names in one transition's formula, or in all, other than lags."""
         texts = self.formulas.values() if transition is None else [self.formulas[transition]]
-        return list(dict.fromkeys(name for text in texts for name in Formula(text).variables if not LAG.fullmatch(name)))
+        return list(
+            dict.fromkeys(name for text in texts for name in Formula(text).variables if not LAG.fullmatch(name))
+        )
 
     def matrix(self, transition: int, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
         """A term with the length of a spell that has not ended yet is left out, so one formula can serve all."""
         formula = Formula(self.formulas[transition])
         absent = {name: 0.0 for name in formula.variables if LAG.fullmatch(name) and name not in frame}
         matrix, names = formula.matrix(frame.assign(**absent) if absent else frame, levels)
-        if names[0] != INTERCEPT or any(len(lags_in(name)) > 1 for name in names) or any(map(LAG.fullmatch, formula.categorical)):
+        if (
+            names[0] != INTERCEPT
+            or any(len(lags_in(name)) > 1 for name in names)
+            or any(map(LAG.fullmatch, formula.categorical))
+        ):
             raise InputError(
                 f"The formula '{formula.text}' must keep its constant, and may neither multiply two spell lengths "
                 "nor make categories of one."
             )
         known = [all(lag < transition for lag in lags_in(name)) for name in names]
-        return np.ascontiguousarray(matrix[:, known]) if not all(known) else matrix, [name for name, keep in zip(names, known, strict=True) if keep]
+        return np.ascontiguousarray(matrix[:, known]) if not all(known) else matrix, [
+            name for name, keep in zip(names, known, strict=True) if keep
+        ]
 
     @cached_property
     def keys(self) -> list[tuple[int | str, str]]:
@@ -77,7 +87,9 @@ class Model:
         for at, transition in enumerate(self.formulas):
             names = [*self.terms[transition], *term_names(self.powers), *[STAYER] * self.stayers]
             keys += [(transition, name) for name in names + [LOADING] * (self.points > 1 and at > 0)]
-        keys += [(SHARED, f"{name}_{point}") for name in ("point", "share_logit") for point in range(2, self.points + 1)]
+        keys += [
+            (SHARED, f"{name}_{point}") for name in ("point", "share_logit") for point in range(2, self.points + 1)
+        ]
         if len(set(keys)) < len(keys):
             raise InputError("A covariate has the name of one of the model's own terms. Rename the column.")
         return keys
@@ -86,7 +98,9 @@ class Model:
     def blocks(self) -> dict[int, slice]:
         """Where each transition's covariates, duration terms and stayers lie."""
         starts = {transition: self.keys.index((transition, INTERCEPT)) for transition in self.formulas}
-        return {j: slice(start, start + len(self.terms[j]) + len(self.powers) + self.stayers) for j, start in starts.items()}
+        return {
+            j: slice(start, start + len(self.terms[j]) + len(self.powers) + self.stayers) for j, start in starts.items()
+        }
 
     def duration_coefficients(self, transition: int, point: np.ndarray) -> np.ndarray:
         start = self.blocks[transition].start + len(self.terms[transition])
@@ -100,7 +114,9 @@ class Model:
         loadings = np.array([1, *(point[block.stop] for block in list(self.blocks.values())[1:])])
         return places, logits - np.logaddexp.reduce(logits), loadings
 
-    def with_mixture(self, blocks: Sequence[np.ndarray], places: np.ndarray, log_shares: np.ndarray, loadings: np.ndarray) -> np.ndarray:
+    def with_mixture(
+        self, blocks: Sequence[np.ndarray], places: np.ndarray, log_shares: np.ndarray, loadings: np.ndarray
+    ) -> np.ndarray:
         """The coefficients for these parts, with the points in order and the lowest moved to zero."""
         order = np.argsort(places)
         point = np.zeros(len(self.keys))
@@ -109,5 +125,7 @@ class Model:
             point[block.start] += loadings[at] * places.min()
             if at:
                 point[block.stop] = loadings[at]
-        point[-2 * (self.points - 1) :] = np.concatenate([each[order[1:]] - each[order[0]] for each in (places, log_shares)])
+        point[-2 * (self.points - 1) :] = np.concatenate(
+            [each[order[1:]] - each[order[0]] for each in (places, log_shares)]
+        )
         return point

@@ -40,7 +40,9 @@ AS_OBSERVED = Scenario()
 class Paths:
     """Woman `women[k]` is followed for `months[k]` months. Women with the same path share it."""
 
-    def __init__(self, covariates: Covariates, model: Model, women: np.ndarray, months: np.ndarray, share: bool = True) -> None:
+    def __init__(
+        self, covariates: Covariates, model: Model, women: np.ndarray, months: np.ndarray, share: bool = True
+    ) -> None:
         self.model, names = model, model.variables()
         alike = [months, *(covariates.fixed[name].iloc[women] for name in covariates.fixed)]
         if covariates.changing(names):
@@ -59,7 +61,10 @@ class Paths:
         """Each transition's rows, with every earlier spell of length one."""
         model = self.model
         lengths = {f"bdur{number}": 1.0 for number in model.formulas}
-        return [model.matrix(j, scenario.applied(self.pieces.frame, j).assign(**lengths), model.levels.get(j, {}))[0] for j in model.formulas]
+        return [
+            model.matrix(j, scenario.applied(self.pieces.frame, j).assign(**lengths), model.levels.get(j, {}))[0]
+            for j in model.formulas
+        ]
 
     def processes(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> list[tuple[float, Process]]:
         """Each mass point's share and process. One matrix too many is the last transition's under a shock."""

@@ -39,9 +39,13 @@ class Covariates:
         sources = [name for series in model.series for name in series.variables] + [IN_UNION, CURRENT_AGE, CALENDAR]
         for name in names:
             if sources.count(name.lower()) + (name.lower() in histories.frame) > 1:
-                raise InputError(f"'{name}' is in two places, among the survey, the series and the built-in covariates. Rename one.")
+                raise InputError(
+                    f"'{name}' is in two places, among the survey, the series and the built-in covariates. Rename one."
+                )
         if IN_UNION in map(str.lower, names) and not histories.has("married"):
-            raise InputError(f"{histories.source} has no dates in a column 'married', which {IN_UNION} needs. Remove it from the formula.")
+            raise InputError(
+                f"{histories.source} has no dates in a column 'married', which {IN_UNION} needs. Remove it from the formula."
+            )
         self.series = model.series
         self.fixed = covariates(sample, [name for name in names if name.lower() not in sources])
 
@@ -55,7 +59,9 @@ class Covariates:
         self, names: list[str], women: np.ndarray, first: np.ndarray, last: np.ndarray, extra: Mapping[str, np.ndarray]
     ) -> Pieces:
         """Stretch k is of woman `women[k]`, from month `first[k]` to `last[k]`, with the covariates `extra` too."""
-        fixed = {name: self.fixed[name].iloc[women].reset_index(drop=True) for name in names if name in self.fixed} | dict(extra)
+        fixed = {
+            name: self.fixed[name].iloc[women].reset_index(drop=True) for name in names if name in self.fixed
+        } | dict(extra)
         pattern, example = distinct(list(fixed.values()), len(women))
         owner = np.arange(len(women))
         if not self.changing(names):
@@ -85,11 +91,15 @@ class Covariates:
         frame = pd.DataFrame(fixed, index=pd.RangeIndex(len(women))).take(owner[example])
         frame = frame.assign(**{name: values[example].astype(float) for name, values in changing.items()})
         for each, rows in zip(series, found, strict=True):
-            frame = frame.assign(**{lower[name]: each.columns[name][rows[example]] for name in each.variables if name in lower})
+            frame = frame.assign(
+                **{lower[name]: each.columns[name][rows[example]] for name in each.variables if name in lower}
+            )
         return Pieces(np.searchsorted(owner, np.arange(len(women) + 1)), owner, first, last, row, frame)
 
 
-def _cut(owner: np.ndarray, first: np.ndarray, last: np.ndarray, origin: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _cut(
+    owner: np.ndarray, first: np.ndarray, last: np.ndarray, origin: np.ndarray, step: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Start a new piece at every month `origin` + k `step`."""
     opening = (first - origin) // step
     counts = (last - origin) // step - opening + 1

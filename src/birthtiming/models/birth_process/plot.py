@@ -23,7 +23,9 @@ def _curves(fit: Fit) -> pd.DataFrame:
         curves = []
         for loading, (transition, block) in zip(loadings, model.blocks.items(), strict=True):
             row = np.array(fit.details["mean_rows"][str(transition)])
-            integral = baseline(model.powers, 2 * _MONTHS[-1]).moments(model.duration_coefficients(transition, point), 1)
+            integral = baseline(model.powers, 2 * _MONTHS[-1]).moments(
+                model.duration_coefficients(transition, point), 1
+            )
             rates = np.exp(np.minimum(row @ point[block][: len(row)] + loading * places, 100))
             movers = expit(-point[block.stop - 1]) if model.stayers else 1
             curves.append(movers * -np.expm1(-integral[2 * _MONTHS] * rates) @ np.exp(log_shares))
@@ -31,11 +33,15 @@ def _curves(fit: Fit) -> pd.DataFrame:
 
     values, errors = delta(conceived, fit.values, fit.variance)
     names = np.repeat([f"Conception {transition}" for transition in model.formulas], len(_MONTHS))
-    return pd.DataFrame({"years": np.tile(_MONTHS / 12, len(model.formulas)), "ours": values, "std_error": errors, "spell": names})
+    return pd.DataFrame(
+        {"years": np.tile(_MONTHS / 12, len(model.formulas)), "ours": values, "std_error": errors, "spell": names}
+    )
 
 
 def plot(fit: Fit) -> Figure:
     start = "the starting age" if Model.of(fit.leaves()[0][1].details).age_clock else "the spell began"
     series, panel = ("spell", None) if fit.by in (None, "transition") else ("group", "spell")
-    chart = Chart("years", f"Years since {start}", "Share who conceived, at mean covariates", series, panel, from_zero=True)
+    chart = Chart(
+        "years", f"Years since {start}", "Share who conceived, at mean covariates", series, panel, from_zero=True
+    )
     return plot_parts(fit, chart, _curves, ("transition",))

@@ -44,7 +44,15 @@ class Forecast:
     """Every run with the same batch number shares its random numbers, so differences between runs are precise."""
 
     def __init__(
-        self, covariates: Covariates, model: Model, women: np.ndarray, weight: np.ndarray, until: np.ndarray, ages: Sequence[int], draws: int = DRAWS, seed: int = 0
+        self,
+        covariates: Covariates,
+        model: Model,
+        women: np.ndarray,
+        weight: np.ndarray,
+        until: np.ndarray,
+        ages: Sequence[int],
+        draws: int = DRAWS,
+        seed: int = 0,
     ) -> None:
         """Woman `women[k]` is followed up to month `until[k]`. Ages that nobody reaches are left out."""
         if list(model.formulas) != list(range(1, len(model.formulas) + 1)):
@@ -61,19 +69,25 @@ class Forecast:
         months = 12 * (self.ages - model.start_age)
         self.horizons = months - 0.5  # Her birthday's month belongs to the next year of age.
         self.model, self.paths = model, Paths(covariates, model, women[self.members], months[last])
-        by_path = np.column_stack([np.bincount(self.paths.path, weight[self.members] * column) for column in self.followed.T])
+        by_path = np.column_stack(
+            [np.bincount(self.paths.path, weight[self.members] * column) for column in self.followed.T]
+        )
         self.shares = by_path / by_path.sum(axis=0)  # paths by ages
         self.draws = np.ceil(self.shares.max(axis=1) * draws / BATCHES).astype(np.intp)
         self.as_observed = self.paths.matrices()
         # Steps of the Kronecker sequence whose points fill the first two transitions' square most evenly.
         steps = np.concatenate([[0.7548776662466927, 0.5698402909980532], np.sqrt(np.arange(2, 40)) % 1])
         steps = steps[steps > 0][: len(model.formulas)]
-        self.lattices = [np.array([shift, steps]) for shift in np.random.default_rng(seed).random((BATCHES, len(steps)))]
+        self.lattices = [
+            np.array([shift, steps]) for shift in np.random.default_rng(seed).random((BATCHES, len(steps)))
+        ]
 
     @classmethod
     def of(cls, lives: Lives, model: Model, ages: Sequence[int], draws: int = DRAWS, seed: int = 0) -> "Forecast":
         """For the women of a fit, each for as long as she was observed."""
-        return cls(lives.covariates, model, lives.design.rows, lives.design.weight, lives.observed_until, ages, draws, seed)
+        return cls(
+            lives.covariates, model, lives.design.rows, lives.design.weight, lives.observed_until, ages, draws, seed
+        )
 
     def run(self, point: np.ndarray, batch: int, matrices: Sequence[np.ndarray] | None = None) -> Outcome:
         runs = [

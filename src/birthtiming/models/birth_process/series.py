@@ -38,14 +38,28 @@ class Series:
             cells = Cells(read_table(Path(given), Wanted(frozenset({"year"}), lambda name: True), {}).frame, str(given))
         cells.droppable = False
         names = list(cells.frame)
-        if "year" not in names or {"quarter", "month"} <= set(names) or len(set(names)) < len(names) or cells.frame.empty:
-            raise InputError(f"{cells.source} needs rows, the column 'year', at most one of 'quarter' and 'month', and no column twice.")
+        if (
+            "year" not in names
+            or {"quarter", "month"} <= set(names)
+            or len(set(names)) < len(names)
+            or cells.frame.empty
+        ):
+            raise InputError(
+                f"{cells.source} needs rows, the column 'year', at most one of 'quarter' and 'month', and no column twice."
+            )
         columns = {name: cells.numbers(name) for name in names}
         keys = [name for name in _KEYS if name in columns]
         for name in keys:
             low, high = _KEYS[name]
-            cells.refuse(~np.isin(columns[name], np.arange(low, high + 1)), name, f"is not a whole number from {low} to {high}")
-        cells.refuse(cells.frame.duplicated(keys).to_numpy(), "year", "is repeated", f"Give one row for each {' and '.join(keys)}")
+            cells.refuse(
+                ~np.isin(columns[name], np.arange(low, high + 1)), name, f"is not a whole number from {low} to {high}"
+            )
+        cells.refuse(
+            cells.frame.duplicated(keys).to_numpy(),
+            "year",
+            "is repeated",
+            f"Give one row for each {' and '.join(keys)}",
+        )
         return cls(cells.source, columns)
 
     @classmethod
@@ -74,12 +88,16 @@ class Series:
         within = self.columns.get("month", self.columns.get("quarter", 1)) - 1
         period = ((self.columns["year"] - 1900) * (12 // self.period) + within).astype(np.intp)
         grid = np.full((np.ptp(period) + 3, 122 if self.by_age else 1), -1)
-        grid[period - period.min() + 1, self.columns["age"].astype(np.intp) if self.by_age else 0] = np.arange(len(period))
+        grid[period - period.min() + 1, self.columns["age"].astype(np.intp) if self.by_age else 0] = np.arange(
+            len(period)
+        )
         return int(period.min()), grid
 
     def rows(self, month: np.ndarray, age: np.ndarray, used: list[str]) -> np.ndarray:
         first, grid = self._grid
-        found = grid[np.clip((month - 1) // self.period - first + 1, 0, len(grid) - 1), np.minimum(age, grid.shape[1] - 1)]
+        found = grid[
+            np.clip((month - 1) // self.period - first + 1, 0, len(grid) - 1), np.minimum(age, grid.shape[1] - 1)
+        ]
         for name in used:
             absent = np.append(np.isnan(self.columns[name]), True)[found]
             if absent.any():

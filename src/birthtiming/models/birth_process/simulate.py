@@ -15,7 +15,9 @@ def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.ra
     histories = as_histories(women.assign(parity=0))
     start = histories.numbers("born") + 12 * model.start_age
     observed = (histories.numbers("interviewed") - GESTATION - start).astype(np.intp)
-    paths = Paths(Covariates(Sample(histories), model), model, np.arange(len(women)), np.maximum(observed, 0) + 1, share=False)
+    paths = Paths(
+        Covariates(Sample(histories), model), model, np.arange(len(women)), np.maximum(observed, 0) + 1, share=False
+    )
     processes = paths.processes(point, paths.matrices())
     uniforms = rng.random((len(women), len(model.formulas), 2))
     mass = rng.choice(len(processes), len(women), p=[share for share, _ in processes])

@@ -60,7 +60,16 @@ class Spells:
         first_piece = np.append(0, np.cumsum(counts))
         pieces = np.repeat(self.first_piece[chosen] - first_piece[:-1], counts) + np.arange(first_piece[-1])
         rows, row = np.unique(self.row[pieces], return_inverse=True)
-        return Spells(self.woman[kept], self.spell[kept] // step, self.matrix[rows], first_piece, row, self.start[pieces], self.end[pieces], self.closed[chosen])
+        return Spells(
+            self.woman[kept],
+            self.spell[kept] // step,
+            self.matrix[rows],
+            first_piece,
+            row,
+            self.start[pieces],
+            self.end[pieces],
+            self.closed[chosen],
+        )
 
     def mean_row(self, weight: np.ndarray) -> np.ndarray:
         """The mean of the covariates as the spells end."""
@@ -97,7 +106,9 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
         owner = pieces.owner if len(pieces.owner) > len(woman) else slice(None)
         start = np.maximum(2 * pieces.first_month - 1, 2 * began[owner]) - 2 * zero[owner]
         end = np.minimum(2 * pieces.last_month + 1, 2 * ended[owner]) - 2 * zero[owner]
-        made = Spells(woman, np.arange(len(woman)), matrix, pieces.first_piece, pieces.row, start, end, closed.astype(np.uint8))
+        made = Spells(
+            woman, np.arange(len(woman)), matrix, pieces.first_piece, pieces.row, start, end, closed.astype(np.uint8)
+        )
         spells[transition] = _collapsed(made) if len(start) == len(woman) and 4 * len(matrix) < len(woman) else made
     return spells, replace(model, levels=levels, terms=terms)
 
@@ -105,4 +116,6 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
 def _collapsed(spells: Spells) -> Spells:
     columns = (spells.row, spells.start, spells.end, spells.closed)
     spell, example = distinct(columns, len(spells.woman))
-    return Spells(spells.woman, spell, spells.matrix, np.arange(len(example) + 1), *(column[example] for column in columns))
+    return Spells(
+        spells.woman, spell, spells.matrix, np.arange(len(example) + 1), *(column[example] for column in columns)
+    )

@@ -44,7 +44,9 @@ def predict(
     if data is None or isinstance(data, pd.DataFrame):
         data = pd.DataFrame(index=[0]) if data is None else data.rename(columns=column_name)
         if "born" not in data and any(name.lower() not in data for name in model.variables()):
-            raise InputError(f"To predict, give the columns {', '.join(model.variables())}, or 'born' for those that change.")
+            raise InputError(
+                f"To predict, give the columns {', '.join(model.variables())}, or 'born' for those that change."
+            )
         dates = {"born": 1, "interviewed": 1000} if "born" not in data else {}
         data = data.assign(**dates, **({} if "birth_1" in data or "birth_last" in data else {"parity": 0}))
     sample = Sample(as_histories(data))
@@ -52,9 +54,13 @@ def predict(
     if not sample.keep.all():
         raise InputError(f"To predict, give every woman a value of {', '.join(covariates.fixed)}.")
     design = Design.of(sample.histories, sample.rows())
-    forecast = Forecast(covariates, model, design.rows, design.weight, np.full(len(design.rows), 10**5), list(ages), draws, seed)
+    forecast = Forecast(
+        covariates, model, design.rows, design.weight, np.full(len(design.rows), 10**5), list(ages), draws, seed
+    )
     matrices, count = forecast.paths.matrices(Scenario(scale, replace, transitions)), len(model.formulas)
-    found = measure(lambda point, batch: forecast.run(point, batch, matrices).parities(count).T, fit.values, fit.variance, threads)
+    found = measure(
+        lambda point, batch: forecast.run(point, batch, matrices).parities(count).T, fit.values, fit.variance, threads
+    )
     return pd.DataFrame(
         {
             "age": np.repeat(forecast.ages, count + 1),

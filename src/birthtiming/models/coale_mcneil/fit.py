@@ -49,7 +49,9 @@ def fit_coale_mcneil(
     return fit_groups(prepare(histories, as_of), by, lambda group: _fit(group, formulas, fixed or {}, resampling))
 
 
-def _fit(histories: Histories, formulas: Mapping[str, str], fixed: Mapping[str, float], bootstrap: Bootstrap | None) -> Fit:
+def _fit(
+    histories: Histories, formulas: Mapping[str, str], fixed: Mapping[str, float], bootstrap: Bootstrap | None
+) -> Fit:
     likelihood = FirstBirths(histories, formulas)
     names = [f"{parameter}.{term}" for parameter, term in likelihood.keys]
     held = {name if "." in name else f"{name}.Intercept": float(value) for name, value in fixed.items()}
@@ -65,15 +67,29 @@ def _fit(histories: Histories, formulas: Mapping[str, str], fixed: Mapping[str, 
     start = _start(likelihood, np.array([held.get(name, 0.0) for name in names]), free)
     optimum = maximise(objective, start, free)
     if not np.isfinite(optimum.value):
-        raise likelihood.sample.cannot_fit("the data are impossible under the starting values", "Check the fixed coefficients, and keep each formula's constant")
+        raise likelihood.sample.cannot_fit(
+            "the data are impossible under the starting values",
+            "Check the fixed coefficients, and keep each formula's constant",
+        )
     estimate = summarise(likelihood, optimum, names, free, bootstrap)
     details = likelihood.details | {
         "fixed": np.flatnonzero(~free).tolist(),
-        "mean_row": (np.bincount(likelihood.pattern, likelihood.design.weight) @ likelihood.matrix / len(likelihood.pattern)).tolist(),
+        "mean_row": (
+            np.bincount(likelihood.pattern, likelihood.design.weight) @ likelihood.matrix / len(likelihood.pattern)
+        ).tolist(),
         "observed": _observed_schedule(likelihood),
     }
     flags = _doubts(likelihood, optimum.point)
-    return Fit.of("coale_mcneil", ("parameter", "term"), likelihood.keys, estimate, likelihood.sample, likelihood.design, details, flags)
+    return Fit.of(
+        "coale_mcneil",
+        ("parameter", "term"),
+        likelihood.keys,
+        estimate,
+        likelihood.sample,
+        likelihood.design,
+        details,
+        flags,
+    )
 
 
 def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.ndarray:

@@ -42,7 +42,9 @@ class _Multinomials:
         return np.column_stack([np.diff(reached), 1 - reached[:, -1]])
 
     def fitted(self, point: np.ndarray) -> np.ndarray:
-        mean, sd, proportion = (each[self.pattern, None] for each in parameters(self.women.matrix, self.women.keys, point))
+        mean, sd, proportion = (
+            each[self.pattern, None] for each in parameters(self.women.matrix, self.women.keys, point)
+        )
         by_exact_age = proportion * cumulative(np.arange(self.age.max() + 1), mean, sd)
         by_exact_age[:, 0] = 0
         return self.probabilities(by_exact_age)
@@ -109,7 +111,9 @@ def homogeneity(fit: Fit, histories: Histories) -> Test:
     if len(np.unique(cells.age)) < 2:
         return NO_TEST
     pooled = probabilities(hazard)
-    slopes = jacobian(probabilities, hazard, np.diag((hazard * (1 - hazard)).clip(0) / exposure)).reshape(*pooled.shape, -1)
+    slopes = jacobian(probabilities, hazard, np.diag((hazard * (1 - hazard)).clip(0) / exposure)).reshape(
+        *pooled.shape, -1
+    )
     return cells.test(pooled, slopes, error, None)
 
 

@@ -53,9 +53,13 @@ class FirstBirths:
         self.cell = np.argsort(order)[cell]
         self._cells = tuple(column[example[order]] for column in (self.pattern, self.birth_age, exit_age))
 
-    def _kernel(self, point: np.ndarray, weight: np.ndarray, scores: np.ndarray | None = None) -> tuple[float, np.ndarray, np.ndarray]:
+    def _kernel(
+        self, point: np.ndarray, weight: np.ndarray, scores: np.ndarray | None = None
+    ) -> tuple[float, np.ndarray, np.ndarray]:
         pattern, birth_age, exit_age = self._cells
-        return _kernel.log_likelihood(point, self.matrix, self.parameter, pattern, birth_age, exit_age, weight, self.mothers_only, scores)
+        return _kernel.log_likelihood(
+            point, self.matrix, self.parameter, pattern, birth_age, exit_age, weight, self.mothers_only, scores
+        )
 
     def objective(self, weight: np.ndarray) -> Objective:
         by_cell = np.bincount(self.cell, weight)

@@ -17,5 +17,13 @@ def plot(fit: Fit) -> Figure:
         observed = pd.DataFrame(list(enumerate(part.details["observed"]))[12:46], columns=["age", "ours"])
         return pd.concat([fitted, observed.assign(kind=_OBSERVED)]) if len(observed) else fitted
 
-    chart = Chart("age", "Exact age (years)", "Share who have had a first birth", "kind", "group" if fit.parts else None, marks=[_OBSERVED], from_zero=True)
+    chart = Chart(
+        "age",
+        "Exact age (years)",
+        "Share who have had a first birth",
+        "kind",
+        "group" if fit.parts else None,
+        marks=[_OBSERVED],
+        from_zero=True,
+    )
     return plot_parts(fit, chart, schedule)

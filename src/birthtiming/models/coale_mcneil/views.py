@@ -18,7 +18,9 @@ def predict(fit: Fit, data: pd.DataFrame | None = None, ages: Iterable[float] = 
     if data is None:
         frame, matrix = pd.DataFrame(index=[0]), np.array([fit.details["mean_row"]])
     else:
-        frame = new_values(data, [name for text in fit.details["formulas"].values() for name in Formula(text).variables])
+        frame = new_values(
+            data, [name for text in fit.details["formulas"].values() for name in Formula(text).variables]
+        )
         matrix, _ = design_matrix(fit.details, frame)
     exact = np.array(list(ages))
 

@@ -26,7 +26,9 @@ class Intervals:
         self.histories, self.order, self.marital = histories, order, marital
         names = ("interviewed", "married", "marriage_ended") if marital else ("interviewed",) * 3
         interviewed, married, ended = (np.ascontiguousarray(histories.numbers(name)) for name in names)
-        self._spells = _kernel.Spells(np.ascontiguousarray(histories.births.T), interviewed, married, ended, order, marital)
+        self._spells = _kernel.Spells(
+            np.ascontiguousarray(histories.births.T), interviewed, married, ended, order, marital
+        )
 
     @cached_property
     def by_woman(self) -> tuple[np.ndarray, np.ndarray]:
@@ -79,7 +81,9 @@ class Curve:
         return _kernel.life_table(self.design_by_cell.weight)
 
     def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
-        columns = self.columns if weight is None else _kernel.life_table(np.bincount(self.cell, weight, 2 * self.length))
+        columns = (
+            self.columns if weight is None else _kernel.life_table(np.bincount(self.cell, weight, 2 * self.length))
+        )
         return self.at(columns[3], months, np.nan)
 
     def at(self, by_month: np.ndarray, months: np.ndarray, beyond: float) -> np.ndarray:

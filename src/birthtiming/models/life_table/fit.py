@@ -72,7 +72,9 @@ def fit_life_table(
     return fit_groups(histories, by, fit_orders)
 
 
-def fit_curve(intervals: Intervals, domain: np.ndarray | None, months: np.ndarray | None, bootstrap: Bootstrap | None) -> Fit:
+def fit_curve(
+    intervals: Intervals, domain: np.ndarray | None, months: np.ndarray | None, bootstrap: Bootstrap | None
+) -> Fit:
     curve = intervals.curve(domain)
     sample, units = curve.sample, intervals.histories.units
     by_woman = bootstrap or (units and (units.psu is not None or len(units.psus) > 1))
@@ -81,18 +83,24 @@ def fit_curve(intervals: Intervals, domain: np.ndarray | None, months: np.ndarra
     values, simple = curve.cumulative(months), curve.greenwood(months)
     estimate = Estimate(values, simple, simple, "Greenwood's formula", warnings=tuple(design.warnings))
     if bootstrap:
-        covariance, used, failures = bootstrap.covariance(design, values, lambda weight: curve.cumulative(months, weight))
+        covariance, used, failures = bootstrap.covariance(
+            design, values, lambda weight: curve.cumulative(months, weight)
+        )
         estimate = replace(estimate, covariance=covariance, variance_method="bootstrap", replicates=used)
         sample.warnings += failures
     elif design.units:
         influence = Influence(design, curve.cell_influence(months), curve.cell if by_woman else None)
         estimate = replace(estimate, covariance=influence.covariance(), variance_method="design-based")
     if intervals.marital and "marriage_ended" not in intervals.histories.frame:
-        sample.warnings.append("there is no column 'marriage_ended', so every marriage is taken to last to the interview")
+        sample.warnings.append(
+            "there is no column 'marriage_ended', so every marriage is taken to last to the interview"
+        )
     if not curve.columns[1].any():
         sample.warnings.append("no woman of this group had the birth")
     women = np.cumsum(curve.tally[0, ::-1].astype(int))[::-1][::2]
     counts = dict(zip(("censored", "births", "at_risk"), curve.columns, strict=False)) | {"women": women}
     details = {name: curve.at(column, months, 0).tolist() for name, column in counts.items()}
     keys = [(intervals.order, month) for month in months.tolist()]
-    return Fit.of("life_table", ("order", "month"), keys, estimate, sample, design, details | {"marital": intervals.marital})
+    return Fit.of(
+        "life_table", ("order", "month"), keys, estimate, sample, design, details | {"marital": intervals.marital}
+    )

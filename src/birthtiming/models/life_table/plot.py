@@ -16,5 +16,12 @@ def plot(fit: Fit) -> Figure:
         return rows[rows["month"] <= _LAST_MONTH].assign(interval=f"Birth {part.keys[0][0]}")
 
     series, panel = ("interval", None) if fit.by in (None, "order") else ("group", "interval")
-    chart = Chart("month", "Months since marriage or the birth before", "Cumulative probability of a birth", series, panel, from_zero=True)
+    chart = Chart(
+        "month",
+        "Months since marriage or the birth before",
+        "Cumulative probability of a birth",
+        series,
+        panel,
+        from_zero=True,
+    )
     return plot_parts(fit, chart, curve, ("order",))

@@ -95,7 +95,9 @@ def prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
 def default_knots(exposure: Exposure) -> list[float]:
     years, share = prime_exposure(exposure)
     inner = years[share > 0][1:-2]
-    return sorted({float(np.clip(year, inner[0], inner[-1])) for year in years[np.searchsorted(np.cumsum(share), [1 / 3, 2 / 3])]})
+    return sorted(
+        {float(np.clip(year, inner[0], inner[-1])) for year in years[np.searchsorted(np.cumsum(share), [1 / 3, 2 / 3])]}
+    )
 
 
 def fit_surface(
@@ -126,10 +128,14 @@ def fit_surface(
         "years": years,
         "floor_births": dated + undated,
         "first_year": int(year.min()),
-        "ages_seen": [(np.sort(age[year == each]) + int(AGES[0])).tolist() for each in range(year.min(), year.max() + 1)],
+        "ages_seen": [
+            (np.sort(age[year == each]) + int(AGES[0])).tolist() for each in range(year.min(), year.max() + 1)
+        ],
         "notes": [f"knots: {', '.join(f'{knot:g}' for knot in time.knots) or 'none'}"],
     }
-    flags = [f"boundary: the level R falls to zero in {int((level <= 0).sum())} of the years"] if (level <= 0).any() else []
+    flags = (
+        [f"boundary: the level R falls to zero in {int((level <= 0).sum())} of the years"] if (level <= 0).any() else []
+    )
     return Fit.of("poisson_qs", ("parameter", "term"), time.keys, estimate, sample, exposure.design, details, flags)
 
 

@@ -35,7 +35,12 @@ class Diagnosis:
         self.age = self.exposure.cell_age + int(AGES[0])
 
     def _test(
-        self, labels: pd.DataFrame, expected: np.ndarray, own: np.ndarray, residual: Callable[[np.ndarray], np.ndarray], df: int
+        self,
+        labels: pd.DataFrame,
+        expected: np.ndarray,
+        own: np.ndarray,
+        residual: Callable[[np.ndarray], np.ndarray],
+        df: int,
     ) -> tuple[pd.DataFrame, Test]:
         """`own` is each woman's part of observed minus expected, and `residual` their total at any coefficients."""
         observed = expected + self.design.weight @ own
@@ -66,7 +71,9 @@ class Diagnosis:
             return (by_rate * rate) @ member
 
         own = self.likelihood.woman_slopes(self.rate, member * self.rate[:, None])
-        return self._test(pd.DataFrame(labels), years * self.rate @ member, own, residual, len(labels) - len(self.fit.values))
+        return self._test(
+            pd.DataFrame(labels), years * self.rate @ member, own, residual, len(labels) - len(self.fit.values)
+        )
 
     def parities(self) -> tuple[pd.DataFrame, Test]:
         """Children ever born against the Poisson distribution, by age. Immigrants' lives are only partly modelled."""
@@ -76,10 +83,14 @@ class Diagnosis:
         band = np.where(exposure.whole_life, np.searchsorted((25, 35), age, side="right")[stretch], -1)
         if band.max() < 0:
             return pd.DataFrame(), NO_TEST
-        parity = np.minimum(exposure.sample.histories.numbers("parity")[self.design.rows], len(_PARITIES) - 1).astype(int)
+        parity = np.minimum(exposure.sample.histories.numbers("parity")[self.design.rows], len(_PARITIES) - 1).astype(
+            int
+        )
 
         def shares(point: np.ndarray) -> np.ndarray:
-            mean = exposure.integral(self.likelihood.rates(point)[0][:, None], exposure.start[example], exposure.end[example])
+            mean = exposure.integral(
+                self.likelihood.rates(point)[0][:, None], exposure.start[example], exposure.end[example]
+            )
             return np.diff(pdtr(np.arange(len(_PARITIES) - 1), mean), prepend=0, append=1)
 
         fitted, sizes, poolings, own, labels = shares(self.fit.values), [], [], [], []
@@ -95,7 +106,13 @@ class Diagnosis:
             at_point = shares(point)
             return np.concatenate([size @ at_point @ pooling for size, pooling in zip(sizes, poolings, strict=True)])
 
-        return self._test(pd.DataFrame(labels), expected(self.fit.values), np.hstack(own), lambda point: -expected(point), len(labels) - len(sizes))
+        return self._test(
+            pd.DataFrame(labels),
+            expected(self.fit.values),
+            np.hstack(own),
+            lambda point: -expected(point),
+            len(labels) - len(sizes),
+        )
 
     def direct_rates(self) -> pd.DataFrame:
         """Births over exposure beside the fitted rate, by five years of age and of time. For complete histories."""

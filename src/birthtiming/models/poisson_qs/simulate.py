@@ -9,7 +9,11 @@ from birthtiming.models.poisson_qs.surface import AGES
 
 
 def draw_births(
-    born: np.ndarray, after: np.ndarray, until: np.ndarray, rates: Callable[[np.ndarray], np.ndarray], rng: np.random.Generator
+    born: np.ndarray,
+    after: np.ndarray,
+    until: np.ndarray,
+    rates: Callable[[np.ndarray], np.ndarray],
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """Women by children: months of births from the middle of month `after` to the middle of month `until`.
 

@@ -42,7 +42,9 @@ class TimeModel:
             at += len(columns)
         return basis
 
-    def rates(self, coefficients: np.ndarray, years: np.ndarray, ages: np.ndarray = AGES) -> tuple[np.ndarray, np.ndarray]:
+    def rates(
+        self, coefficients: np.ndarray, years: np.ndarray, ages: np.ndarray = AGES
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Births a woman-year by year and age, and their derivatives in the coefficients."""
         basis = self.basis(years)
         rate, slope = surface(basis @ coefficients, ages)

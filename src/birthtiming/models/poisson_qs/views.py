@@ -67,7 +67,9 @@ def brief(fit: Fit) -> pd.DataFrame:
     return rows[(rows["year"] % 5 == 0) | rows.index.isin([0, len(rows) - 1])]
 
 
-def predict(fit: Fit, data: None = None, years: Iterable[int] | None = None, ages: Iterable[float] = range(12, 51)) -> pd.DataFrame:
+def predict(
+    fit: Fit, data: None = None, years: Iterable[int] | None = None, ages: Iterable[float] = range(12, 51)
+) -> pd.DataFrame:
     """Births a woman-year, by year and exact age."""
     if data is not None:
         raise InputError("Poisson-QS has no covariates. Call predict(years=[...], ages=[...]).")

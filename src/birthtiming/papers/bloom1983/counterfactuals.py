@@ -31,7 +31,9 @@ def run(analysis: Analysis) -> Frames:
         if len(found) == 2 and found[0].keys == found[1].keys:
             samples = Samples(histories, settings)
             frame = _two_channels(found, [samples.common(cohort) for cohort in pair])
-            channels.append(frame.assign(sample=f"{subgroup}, {' to '.join(pair)}", mark="!" * any(fit.flags for fit in found)))
+            channels.append(
+                frame.assign(sample=f"{subgroup}, {' to '.join(pair)}", mark="!" * any(fit.flags for fit in found))
+            )
         if settings["censor_at"]:
             projections += [{"sample": subgroup} | row for row in _projections(fits, histories, settings)]
     return {"channels": pd.concat(channels, ignore_index=True), "projections": pd.DataFrame(projections)}
@@ -45,17 +47,23 @@ def _two_channels(fits: list[Fit], cohorts: list[Histories]) -> pd.DataFrame:
         shares = np.bincount(each.pattern, each.design.weight) / fit.n
         error = each.scores(fit.values).times(np.nan_to_num(fit.simple_variance)).by_woman()
         # With a continuous covariate there are too many shares to carry, and composition is taken as known.
-        of_shares = (np.eye(len(shares))[each.pattern] - shares) / fit.n if len(shares) <= _MOST_PATTERNS else error[:, :0]
+        of_shares = (
+            (np.eye(len(shares))[each.pattern] - shares) / fit.n if len(shares) <= _MOST_PATTERNS else error[:, :0]
+        )
         points.append(np.concatenate([fit.values, shares[: of_shares.shape[1]]]))
         influences.append(Influence(each.design, np.hstack([error, of_shares])))
 
     def outcome(point: np.ndarray, coefficients_of: int, women_of: int) -> np.ndarray:
         parts, size, each = np.split(point, [len(points[0])]), len(fits[0].values), women[women_of]
-        shares = parts[women_of][size:] if len(parts[women_of]) > size else np.bincount(each.pattern, each.design.weight)
+        shares = (
+            parts[women_of][size:] if len(parts[women_of]) > size else np.bincount(each.pattern, each.design.weight)
+        )
         mean, sd, proportion = parameters(each.matrix, each.keys, parts[coefficients_of][:size])
         mothers = shares * proportion
         late = cumulative(35, mean, sd) - cumulative(25, mean, sd)
-        return np.array([mothers @ mean / mothers.sum(), mothers @ late / mothers.sum(), 1 - mothers.sum() / shares.sum()])
+        return np.array(
+            [mothers @ mean / mothers.sum(), mothers @ late / mothers.sum(), 1 - mothers.sum() / shares.sum()]
+        )
 
     def parts(point: np.ndarray) -> np.ndarray:
         old, mixed, other_mix, young = (outcome(point, *choice) for choice in ((0, 0), (0, 1), (1, 0), (1, 1)))
@@ -84,7 +92,21 @@ def _projections(fits: Mapping[str, Fit], histories: Histories, settings: Settin
             observed, projected = used.design.weight @ none / fit.n, float(childless(fit.values))
             slopes = fit.simple_variance @ jacobian(childless, fit.values, fit.simple_variance).T
             errors = np.column_stack([(none - observed) / fit.n, used.scores(fit.values).times(slopes).by_woman()])
-            errors = standard_errors(Influence(used.design, np.column_stack([errors, errors[:, 1] - errors[:, 0]])).covariance())
-            about = {"women_of": group, "women": fit.n, "censored_at": age, "mark": "!" * bool(fit.flags), "note": fit.status}
-            for name, value, error in zip(("observed", "projected", "miss"), (observed, projected, projected - observed), errors, strict=True):
-                yield about | {"share_childless": name, "ours": value, "std_error": error} | ({"mark": ""} if name == "observed" else {})
+            errors = standard_errors(
+                Influence(used.design, np.column_stack([errors, errors[:, 1] - errors[:, 0]])).covariance()
+            )
+            about = {
+                "women_of": group,
+                "women": fit.n,
+                "censored_at": age,
+                "mark": "!" * bool(fit.flags),
+                "note": fit.status,
+            }
+            for name, value, error in zip(
+                ("observed", "projected", "miss"), (observed, projected, projected - observed), errors, strict=True
+            ):
+                yield (
+                    about
+                    | {"share_childless": name, "ours": value, "std_error": error}
+                    | ({"mark": ""} if name == "observed" else {})
+                )

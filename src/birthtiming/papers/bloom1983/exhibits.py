@@ -7,14 +7,18 @@ from birthtiming.papers.results import Entry
 
 ENTRIES = [
     Entry("table_1", "Table I", "The Coale-McNeil model without covariates", tables.table_1),
-    Entry("table_2", "Table II", "With covariates, mothers only (the NSFG's layout)", partial(tables.covariate_table, 2)),
+    Entry(
+        "table_2", "Table II", "With covariates, mothers only (the NSFG's layout)", partial(tables.covariate_table, 2)
+    ),
     Entry("table_3", "Table III", "With covariates, all women (the NLS's layout)", partial(tables.covariate_table, 3)),
     Entry("table_4", "Table IV", "With covariates, by cohort (the CPS's layout)", partial(tables.covariate_table, 4)),
     Entry("figure_1", "Figure 1", "Mean age at first birth", partial(figures.plain_figure, "mu")),
     Entry("figure_2", "Figure 2", "Proportion childless", partial(figures.plain_figure, "e")),
     Entry("figure_3", "Figure 3", "What affects the mean age at first birth", partial(figures.effects_figure, "mu")),
     Entry("figure_4", "Figure 4", "What affects the proportion childless", partial(figures.effects_figure, "e")),
-    Entry("text", "Text", "The share of first births at ages 25-34", findings.late_births, findings.late_births_in_print),
+    Entry(
+        "text", "Text", "The share of first births at ages 25-34", findings.late_births, findings.late_births_in_print
+    ),
     Entry("extra_unprinted_fits", "Added", "Race alone, and covariates on sigma", tables.unprinted_fits),
     Entry("extra_nested_tests", "Added", "Likelihood-ratio and Wald tests", findings.nested_tests),
     Entry("extra_fit_tests", "Added", "Goodness of fit, and homogeneity of cohorts", findings.fit_tests),

@@ -25,7 +25,13 @@ def _by_cohort(cells: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     if cells["ours"].isna().all():
         raise Unavailable("No fit of this dataset has a usable estimate for it.")
     in_1980 = cells["survey"].isin(list(_YEARS_BEFORE_1980)).all()
-    label = "Age in 1980" if in_1980 else "Year of birth" if by_birth_year(cells["cohort"].iloc[0]) else "Age at the interview"
+    label = (
+        "Age in 1980"
+        if in_1980
+        else "Year of birth"
+        if by_birth_year(cells["cohort"].iloc[0])
+        else "Age at the interview"
+    )
     return cells, label
 
 
@@ -38,28 +44,65 @@ def plain_figure(parameter: str, results: Results) -> Table:
     y_label = "Proportion childless, 1 - E" if parameter == "e" else "Mean age at first birth (years)"
     names = {"NSFG": "As the 1976 NSFG (mothers)", "NLS": "As the 1978 NLS", "CPS": "As the 1980 CPS"}
     cells = cells.assign(sample=cells["survey"].replace(names).str.replace("_", " "))
-    chart = Chart("position", label, y_label, "sample", order=list(names.values())[::-1], published_label="the paper's Table I", from_zero=parameter == "e")
-    return Table(cells[["sample", "cohort", "position", "ours", "std_error", "published"]], note=_NOT_DRAWN, women=women, chart=chart)
+    chart = Chart(
+        "position",
+        label,
+        y_label,
+        "sample",
+        order=list(names.values())[::-1],
+        published_label="the paper's Table I",
+        from_zero=parameter == "e",
+    )
+    return Table(
+        cells[["sample", "cohort", "position", "ours", "std_error", "published"]],
+        note=_NOT_DRAWN,
+        women=women,
+        chart=chart,
+    )
 
 
 def effects_figure(parameter: str, results: Results) -> Table:
-    cells, _, women = estimate_cells(results, lambda settings, name: settings["layout"] == "CPS" and name == "mu_e_covariates")
+    cells, _, women = estimate_cells(
+        results, lambda settings, name: settings["layout"] == "CPS" and name == "mu_e_covariates"
+    )
     cells = cells[(cells["parameter"] == parameter) & (cells["term"] != "constant")]
     if parameter == "e":
         cells = cells.assign(ours=-cells["ours"], published=-cells["published"])
     cells, label = _by_cohort(cells)
     cells = cells.assign(covariate=cells["term"].replace(_TERMS).str.replace("_", " "), series="Ours")
     y_label = "Effect on the proportion childless" if parameter == "e" else "Effect on the mean age (years)"
-    chart = Chart("position", label, y_label, "series", "covariate", marks=["Ours"], published_label="the paper's Table IV")
-    return Table(cells[["series", "covariate", "cohort", "position", "ours", "std_error", "published"]], note=_NOT_DRAWN, women=women, chart=chart)
+    chart = Chart(
+        "position", label, y_label, "series", "covariate", marks=["Ours"], published_label="the paper's Table IV"
+    )
+    return Table(
+        cells[["series", "covariate", "cohort", "position", "ours", "std_error", "published"]],
+        note=_NOT_DRAWN,
+        women=women,
+        chart=chart,
+    )
 
 
 def schedules(results: Results) -> Table:
     rows = results.frame("schedules", "It needs a converged fit of a cohort that spans several years.")
     rows = rows[rows["sample"] == rows.groupby("sample", sort=False)["cohort"].nunique().iloc[::-1].idxmax()]
     rows = rows[rows["cohort"].isin(rows["cohort"].unique()[:_MOST_PANELS])]
-    rows = rows.assign(cohort=[f"Born {cohort}" if by_birth_year(cohort) else f"Aged {cohort}" for cohort in rows["cohort"]])
-    cells = pd.concat([rows.assign(kind="Fitted", ours=rows["fitted"], std_error=np.nan), rows.assign(kind="Observed", ours=rows["observed"])])
-    chart = Chart("age", "Completed age (years)", "Share with a first birth at this age", "kind", "cohort", marks=["Observed"], from_zero=True)
+    rows = rows.assign(
+        cohort=[f"Born {cohort}" if by_birth_year(cohort) else f"Aged {cohort}" for cohort in rows["cohort"]]
+    )
+    cells = pd.concat(
+        [
+            rows.assign(kind="Fitted", ours=rows["fitted"], std_error=np.nan),
+            rows.assign(kind="Observed", ours=rows["observed"]),
+        ]
+    )
+    chart = Chart(
+        "age",
+        "Completed age (years)",
+        "Share with a first birth at this age",
+        "kind",
+        "cohort",
+        marks=["Observed"],
+        from_zero=True,
+    )
     women = int(rows.drop_duplicates("cohort")["women"].sum())
     return Table(cells[["cohort", "kind", "age", "ours", "std_error"]], women=women, chart=chart)

@@ -26,31 +26,46 @@ def _late_shares(point: np.ndarray) -> np.ndarray:
 def _shares_table(rows: list[dict[str, object]], scored: bool) -> Table:
     if not rows:
         raise Unavailable("No cohort could be fitted.")
-    cohorts = printed(PAPER, "table1").query("cohort != '24-34'").groupby("survey")["cohort"].agg(youngest="first", oldest="last")
+    cohorts = (
+        printed(PAPER, "table1")
+        .query("cohort != '24-34'")
+        .groupby("survey")["cohort"]
+        .agg(youngest="first", oldest="last")
+    )
     claims = printed(PAPER, "claims").rename(columns={"share_25_34": "published"})
     claims["cohort"] = [cohorts.loc[survey, end] for survey, end in zip(claims["survey"], claims["end"], strict=True)]
     ours = pd.DataFrame(rows)
-    claims = claims[claims["survey"].isin(ours["survey"])][["survey", "cohort", "published"]].assign(ages=_AS_PROSE, rounding=0.01)
+    claims = claims[claims["survey"].isin(ours["survey"])][["survey", "cohort", "published"]].assign(
+        ages=_AS_PROSE, rounding=0.01
+    )
     cells = beside(ours, claims, ["survey", "cohort", "ages"]).assign(scored=scored)
     return Table(cells, ["cohort"], ["ages"], ["survey"], note=_SHARE_NOTE)
 
 
 def _share_rows(about: dict[str, str], values: np.ndarray, errors: np.ndarray) -> list[dict[str, object]]:
-    return [{**about, "ages": ages, "ours": value, "std_error": error} for ages, value, error in zip((_AS_PROSE, _EXACT), values, errors, strict=True)]
+    return [
+        {**about, "ages": ages, "ours": value, "std_error": error}
+        for ages, value, error in zip((_AS_PROSE, _EXACT), values, errors, strict=True)
+    ]
 
 
 def late_births(results: Results) -> Table:
     rows = []
     for sample, _, cohort, name, fit in chosen_fits(results):
         if name == PLAIN and fit.fitted:
-            rows += _share_rows({"survey": sample, "cohort": cohort} | doubt(fit), *delta(_late_shares, fit.values, fit.variance))
+            rows += _share_rows(
+                {"survey": sample, "cohort": cohort} | doubt(fit), *delta(_late_shares, fit.values, fit.variance)
+            )
     return _shares_table(rows, scored=False)
 
 
 def late_births_in_print(results: Results) -> Table:
     rows = []
     for row in printed(PAPER, "table1").itertuples():
-        rows += _share_rows({"survey": row.survey, "cohort": row.cohort}, *from_rounded(_late_shares, np.array([row.mu, row.sigma]), 0.1))
+        rows += _share_rows(
+            {"survey": row.survey, "cohort": row.cohort},
+            *from_rounded(_late_shares, np.array([row.mu, row.sigma]), 0.1),
+        )
     return _shares_table(rows, scored=True)
 
 
@@ -76,7 +91,9 @@ def fit_tests(results: Results) -> Table:
 
 
 def channels(results: Results) -> Table:
-    cells = results.frame("channels", "It needs converged fits with covariates for the two cohorts named under counterfactuals.compare.")
+    cells = results.frame(
+        "channels", "It needs converged fits with covariates for the two cohorts named under counterfactuals.compare."
+    )
     note = "The change that comes from who the women are, and from what their traits do. ! marks a flagged fit."
     return Table(cells, ["measure"], ["part"], ["sample"], note=note)
 
@@ -88,17 +105,23 @@ def projections(results: Results) -> Table:
     projected = ", ".join(f"{100 * share:.1f}% from age {age}" for age, share in overall["projected"].items())
     finding = f"Of the women observed to {until}, {100 * overall['observed'].iloc[0]:.1f}% were childless. The model projects {projected}."
     note = f"Each woman is censored at a birthday, and the share childless at {until} is projected as 1 - E G({until}). ! marks a flagged fit."
-    return Table(cells, ["women_of", "women", "censored_at"], ["share_childless"], ["sample"], note=note, findings=[finding])
+    return Table(
+        cells, ["women_of", "women", "censored_at"], ["share_childless"], ["sample"], note=note, findings=[finding]
+    )
 
 
 def slips(results: Results) -> Table:
-    college = estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'").set_index("cohort")["estimate"]
+    college = (
+        estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'").set_index("cohort")["estimate"]
+    )
     older = college[[bounds(cohort)[0] >= 35 for cohort in college.index]]
     shares = late_births_in_print(results).cells.set_index(["survey", "cohort", "ages"])
 
     def pair(survey: str, ages: str, column: str = "ours") -> str:
         cohorts = shares.loc[survey].dropna(subset="published").index.get_level_values("cohort")[::-1]
-        return " and ".join(f"{shares.loc[(survey, cohort, ages), column]:.{2 if column == 'published' else 3}f}" for cohort in cohorts)
+        return " and ".join(
+            f"{shares.loc[(survey, cohort, ages), column]:.{2 if column == 'published' else 3}f}" for cohort in cohorts
+        )
 
     return slips_table(
         [

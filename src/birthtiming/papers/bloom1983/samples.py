@@ -53,7 +53,9 @@ def first_births_only(histories: Histories) -> Histories:
     if (histories.gap_by_design & (histories.dated == 0)).any():
         return histories
     frame = histories.frame.drop(columns=[*birth_columns(histories.frame)[1:], "birth_last"], errors="ignore")
-    return replace(histories, _frame=frame.assign(parity=np.minimum(histories.dated, 1))).subset(~unknown, "undated delivery")
+    return replace(histories, _frame=frame.assign(parity=np.minimum(histories.dated, 1))).subset(
+        ~unknown, "undated delivery"
+    )
 
 
 def specifications(settings: Settings, covariates: list[str]) -> Iterator[tuple[str, dict[str, str]]]:

@@ -19,15 +19,22 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     columns = columns[columns["specification"] != "mu_sigma_covariates"]
     lost = (columns["parameter"] + "." + columns["term"]).map(settings["illegible"])
     columns = columns.assign(estimate=columns["estimate"].fillna(lost))
-    columns = columns.sort_values("specification", kind="stable", key=lambda names: names.map(list(SPECIFICATIONS).index))
-    return pd.concat([_sample(column, settings, rng) for _, column in columns.groupby(FIT, sort=False)], ignore_index=True)
+    columns = columns.sort_values(
+        "specification", kind="stable", key=lambda names: names.map(list(SPECIFICATIONS).index)
+    )
+    return pd.concat(
+        [_sample(column, settings, rng) for _, column in columns.groupby(FIT, sort=False)], ignore_index=True
+    )
 
 
 def _sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     survey, cohort, specification, wanted = column[[*FIT, "n"]].iloc[0]
     mothers_only = "e" not in set(column["parameter"])
     size, shares = wanted * (_SPARE if mothers_only else 1), settings["shares"]
-    terms = {name: (rng.random(size) < shares[name]).astype(int) for name in ("black", "non_catholic", "rural", "worked_before_first_birth")}
+    terms = {
+        name: (rng.random(size) < shares[name]).astype(int)
+        for name in ("black", "non_catholic", "rural", "worked_before_first_birth")
+    }
     education = (rng.random(size)[:, None] < [shares["ed_hs"] + shares["ed_gt_hs"], shares["ed_gt_hs"]]).sum(axis=1)
     terms |= {"constant": np.ones(size), "ed_hs": education == 1, "ed_gt_hs": education == 2}
     value = {

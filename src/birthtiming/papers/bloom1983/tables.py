@@ -41,7 +41,9 @@ def estimate_cells(results: Results, wanted: Callable[[Settings, str], bool]) ->
     women: dict[tuple[str, int, int], int] = {}  # of cohorts that do not overlap
     fits, compared = [], set()
     for sample, settings, cohort, name, fit in chosen_fits(results):
-        if not wanted(settings, name) or (not fit.fitted and "no woman is left" in fit.status and len(settings["cohorts"]) > 1):
+        if not wanted(settings, name) or (
+            not fit.fitted and "no woman is left" in fit.status and len(settings["cohorts"]) > 1
+        ):
             continue
         fits.append((f"{sample} {cohort}", fit))
         about = dict(zip(FIT, (sample, cohort, name), strict=True))
@@ -54,7 +56,12 @@ def estimate_cells(results: Results, wanted: Callable[[Settings, str], bool]) ->
         for at, (parameter, term) in enumerate(fit.keys):
             held = at in fit.details["fixed"]
             names = {"parameter": PRINTED_NAMES[parameter], "term": PRINTED_NAMES.get(term, term)}
-            values = {"ours": fit.values[at], "std_error": fit.errors[at], "scored": scored and not held, "information": simple[at] ** 2 * fit.n}
+            values = {
+                "ours": fit.values[at],
+                "std_error": fit.errors[at],
+                "scored": scored and not held,
+                "information": simple[at] ** 2 * fit.n,
+            }
             rows.append(about | names | values | doubt(fit) | ({"mark": " (fixed)"} if held else {}))
         if fit.log_likelihood is not None:
             rows.append(about | {"parameter": _LIKELIHOOD, "term": "", "ours": -fit.log_likelihood, "digits": 1})
@@ -82,7 +89,15 @@ def estimate_cells(results: Results, wanted: Callable[[Settings, str], bool]) ->
 def table_1(results: Results) -> Table:
     cells, note, women = estimate_cells(results, lambda _, name: name == PLAIN)
     cells = cells.drop(columns=["specification", "term"])
-    return Table(cells, ["cohort"], ["parameter"], ["survey"], 2, f"A cohort is an age at the interview, or a year of birth. {note}", women)
+    return Table(
+        cells,
+        ["cohort"],
+        ["parameter"],
+        ["survey"],
+        2,
+        f"A cohort is an age at the interview, or a year of birth. {note}",
+        women,
+    )
 
 
 def _with_covariates(cells: pd.DataFrame, note: str, women: int) -> Table:
@@ -92,8 +107,15 @@ def _with_covariates(cells: pd.DataFrame, note: str, women: int) -> Table:
 
 
 def covariate_table(number: int, results: Results) -> Table:
-    cells, note, women = estimate_cells(results, lambda settings, name: settings["layout"] == SURVEYS[number] and name in _PRINTED_SPECIFICATIONS)
-    asked = [name for settings in results.fit_settings.values() if settings["layout"] == SURVEYS[number] for name in settings["covariates"]]
+    cells, note, women = estimate_cells(
+        results, lambda settings, name: settings["layout"] == SURVEYS[number] and name in _PRINTED_SPECIFICATIONS
+    )
+    asked = [
+        name
+        for settings in results.fit_settings.values()
+        if settings["layout"] == SURVEYS[number]
+        for name in settings["covariates"]
+    ]
     fitted = cells["term"][cells["ours"].notna()].str.partition("[")[0]
     lacking = sorted(set(asked) - set(fitted))
     if lacking:

@@ -39,7 +39,11 @@ def run(analysis: Analysis) -> Frames:
                     fit_tests.append(about | {"test": name, "women": plain.n} | asdict(result))
             if bounds(cohort)[0] < bounds(cohort)[1] and plain.converged:
                 curves.append(schedules(plain, women).assign(**about, women=plain.n))
-    return {"nested": pd.DataFrame(nested), "fit_tests": pd.DataFrame(fit_tests), "schedules": pd.concat(curves, ignore_index=True)}
+    return {
+        "nested": pd.DataFrame(nested),
+        "fit_tests": pd.DataFrame(fit_tests),
+        "schedules": pd.concat(curves, ignore_index=True),
+    }
 
 
 def _nested(fits: Mapping[str, Fit], cohort: str) -> Iterator[dict[str, Any]]:
@@ -49,13 +53,19 @@ def _nested(fits: Mapping[str, Fit], cohort: str) -> Iterator[dict[str, Any]]:
             continue
         freed = [small.keys[at] for at in small.details["fixed"] if not large.details["fixed"]]
         added = [at for at, key in enumerate(large.keys) if key not in small.keys or key in freed]
-        null = np.array([small.values[small.position(*large.keys[at])] if large.keys[at] in freed else 0 for at in added])
+        null = np.array(
+            [small.values[small.position(*large.keys[at])] if large.keys[at] in freed else 0 for at in added]
+        )
         block = np.ix_(added, added)
         usable = small.converged and large.converged
         # A model with E held fixed does not contain one with E free, and a ratio needs the same women.
         is_nested = usable and not large.details["fixed"] and small.n == large.n
         gain = large.log_likelihood - small.log_likelihood
-        ratio = likelihood_ratio(gain, large.simple_variance[block], large.variance[block], large.test_df) if is_nested else NO_TEST
+        ratio = (
+            likelihood_ratio(gain, large.simple_variance[block], large.variance[block], large.test_df)
+            if is_nested
+            else NO_TEST
+        )
         by_wald = wald(large.values[added] - null, large.variance[block], large.test_df) if usable else NO_TEST
         yield {
             "smaller": smaller,

@@ -50,5 +50,7 @@ def _swap(sides: Sides, found: Sequence[Sequence[Side]], names: Sequence[str], m
         return np.array([[own[at], swapped[at], swapped[at] - own[at]] for at in range(2)])
 
     values, errors = delta(mixed, np.ravel(estimates), joint_covariance(influences))
-    index = pd.MultiIndex.from_product([names, ["own ages", "other's ages", "change"], months], names=["group", "ages", "month"])
+    index = pd.MultiIndex.from_product(
+        [names, ["own ages", "other's ages", "change"], months], names=["group", "ages", "month"]
+    )
     return pd.DataFrame({"ours": values.ravel(), "std_error": errors.ravel()}, index).reset_index()

@@ -31,10 +31,30 @@ _FIGURES = (
 )
 ENTRIES = [
     *(Entry(f"table_{n}", f"Table {n}", title, partial(tables.main_table, n)) for n, title in enumerate(_TABLES, 1)),
-    Entry("table_12", "Table 12", "Birth probabilities by the year the interval began", partial(tables.period_table, BEGAN)),
-    *(Entry(f"figure_{n}", f"Figure {n}", title, partial(figures.interval_figure, n)) for n, title in enumerate(_FIGURES, 1)),
-    Entry("table_i", "Table I", "Approximate standard errors for white and all women", None, partial(tables.appendix_table, "table_i", "all_races")),
-    Entry("table_ii", "Table II", "Approximate standard errors for black women", None, partial(tables.appendix_table, "table_ii", "black")),
+    Entry(
+        "table_12",
+        "Table 12",
+        "Birth probabilities by the year the interval began",
+        partial(tables.period_table, BEGAN),
+    ),
+    *(
+        Entry(f"figure_{n}", f"Figure {n}", title, partial(figures.interval_figure, n))
+        for n, title in enumerate(_FIGURES, 1)
+    ),
+    Entry(
+        "table_i",
+        "Table I",
+        "Approximate standard errors for white and all women",
+        None,
+        partial(tables.appendix_table, "table_i", "all_races"),
+    ),
+    Entry(
+        "table_ii",
+        "Table II",
+        "Approximate standard errors for black women",
+        None,
+        partial(tables.appendix_table, "table_ii", "black"),
+    ),
     Entry("figure_i", "Figure I", "Relative standard errors of numbers of women", figures.errors_of_totals),
     Entry("extra_marriage_year", "Added", "Table 12 by year of first marriage", partial(tables.period_table, MARRIED)),
     Entry("extra_tests", "Added", "Tests of the differences that the prose claims", tables.differences),

@@ -10,7 +10,15 @@ from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
 
-_ORDINALS = ("first marriage", "first birth", "second birth", "third birth", "fourth birth", "fifth birth", "sixth birth")
+_ORDINALS = (
+    "first marriage",
+    "first birth",
+    "second birth",
+    "third birth",
+    "fourth birth",
+    "fifth birth",
+    "sixth birth",
+)
 _PEOPLE = {"all_races": "All women", ALL: "All women", "white": "White women", "black": "Black women"}
 
 
@@ -21,7 +29,9 @@ def interval_figure(number: int, results: Results) -> Table:
     curves = [(subgroup, Key(ALL, order, age)) for age in ages for subgroup in subgroups]
     theirs = published_cells([1 if number == 1 else 2], counts=False)[[*CURVE, "month", "published"]]
     cells = curve_cells(results, curves, all_months=True).merge(theirs, "left", on=[*CURVE, "month"])
-    cells = cells.assign(women=cells["population"].map(_PEOPLE), age=f"Age at {_ORDINALS[order - 1]}: " + cells["age_group"])
+    cells = cells.assign(
+        women=cells["population"].map(_PEOPLE), age=f"Age at {_ORDINALS[order - 1]}: " + cells["age_group"]
+    )
     series, panel = ("age", None) if number == 1 else ("women", "age")
     chart = Chart(
         "month",
@@ -41,8 +51,21 @@ def errors_of_totals(results: Results) -> Table:
         raise Unavailable("Its weights do not count women in a population, so it has no totals.")
     totals = results.frame("totals", "It has no PSUs, which design-based errors of totals need.").copy()
     claims = printed(PAPER, "claims").set_index("quantity")["value"]
-    example = {"women": "Ford's worked example (1973 survey)", "thousands": claims["example_total_thousands"], "published": claims["example_relative_error_percent"]}
-    cells = pd.concat([totals.assign(women=totals.pop("subgroup").replace(_PEOPLE)), pd.DataFrame([example])], ignore_index=True)
-    chart = Chart("thousands", "Estimated number of women (thousands)", "Relative standard error (%)", "women", marks=list(cells["women"].unique()), log_axes=True)
+    example = {
+        "women": "Ford's worked example (1973 survey)",
+        "thousands": claims["example_total_thousands"],
+        "published": claims["example_relative_error_percent"],
+    }
+    cells = pd.concat(
+        [totals.assign(women=totals.pop("subgroup").replace(_PEOPLE)), pd.DataFrame([example])], ignore_index=True
+    )
+    chart = Chart(
+        "thousands",
+        "Estimated number of women (thousands)",
+        "Relative standard error (%)",
+        "women",
+        marks=list(cells["women"].unique()),
+        log_axes=True,
+    )
     note = "Each point is the number of women who began one interval in one age group. The design is not Ford's, so there is no verdict."
     return Table(cells, note=note, chart=chart)

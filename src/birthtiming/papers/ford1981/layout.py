@@ -26,7 +26,8 @@ AGE_GROUPS = {
 }
 # Table 12 closes or omits the oldest group, to keep its periods comparable.
 PERIOD_AGE_GROUPS = {
-    order: (*groups[:2], *{1: ["22-34"], 2: ["24-35"], 3: ["27-35"]}.get(order, ())) for order, groups in AGE_GROUPS.items()
+    order: (*groups[:2], *{1: ["22-34"], 2: ["24-35"], 3: ["27-35"]}.get(order, ()))
+    for order, groups in AGE_GROUPS.items()
 }
 PREMARITAL, MARITAL = "first_birth_0_7_months", "first_birth_8_plus_months"
 BEGAN, MARRIED = "began", "married"
@@ -52,7 +53,11 @@ def period_group(by: str, first: int, last: int) -> str:
 
 def period_of(group: str) -> tuple[str, int, int] | None:
     by, *years = group.split("_")
-    return (by, int(years[0]), int(years[1])) if by in (BEGAN, MARRIED) and len(years) == 2 and "".join(years).isdigit() else None
+    return (
+        (by, int(years[0]), int(years[1]))
+        if by in (BEGAN, MARRIED) and len(years) == 2 and "".join(years).isdigit()
+        else None
+    )
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,10 @@ class Women:
         self._members = cache(self._find_members)
 
     def curves(self) -> Iterator[Key]:
-        groups = [ALL, *(name for name, where in self.settings["groups"].items() if all(map(self.histories.has, where)))]
+        groups = [
+            ALL,
+            *(name for name, where in self.settings["groups"].items() if all(map(self.histories.has, where))),
+        ]
         ways = (BEGAN, MARRIED) if self.marital else (BEGAN,)
         periods = [period_group(by, *years) for by in ways for years in self.settings["periods"]]
         for order in ORDERS[not self.marital :]:

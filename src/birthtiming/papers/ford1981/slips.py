@@ -17,7 +17,9 @@ def slips(results: Results) -> Table:
     )
     starred, plain = clear["unreliable_flag"] == 1, clear["unreliable_flag"] == 0
     recent = women[women["group"] == "began_1970_1973"].groupby("birth_order")["women_thousands"].sum()
-    soon = cells.query("group == 'began_1970_1973' and birth_order == 2 and month == 18")["cumulative_probability"].max()
+    soon = cells.query("group == 'began_1970_1973' and birth_order == 2 and month == 18")[
+        "cumulative_probability"
+    ].max()
     claims = printed(PAPER, "claims").set_index("quantity")["value"]
     response = 100 * claims["screened_households"] / (claims["dwelling_units"] - claims["not_eligible_units"])
     found = [
@@ -33,13 +35,24 @@ def slips(results: Results) -> Table:
             f"women married in 1970-73, {recent[4]:,.0f} thousand would have had a third birth by the survey and {recent[5]:,.0f} thousand "
             f"a fourth, though at most {soon:.2f} have a second within 18 months of the first.",
         ),
-        ("Appendix I", f"The screener response is given as {claims['screener_response_percent']}%, but its counts give {response:.1f}%."),
+        (
+            "Appendix I",
+            f"The screener response is given as {claims['screener_response_percent']}%, but its counts give {response:.1f}%.",
+        ),
     ]
     for frame, keys, value in ((cells, [*CURVE, "month"], "cumulative_probability"), (women, CURVE, "women_thousands")):
         for key, repeats in frame[frame["group"] == ALL].groupby(keys):
             if repeats[value].nunique() > 1:
                 ages = "all ages" if key[3] == ALL_AGES else f"ages {key[3]}"
                 what = f"month {key[4]}" if len(key) > 4 else "thousands of women"
-                shown = ", ".join(f"{row[value]:.{2 if len(key) > 4 else 0}f} in Table {row['table']}" for _, row in repeats.iterrows())
-                found.append(("Repeated cells", f"{key[0].replace('_', ' ').capitalize()} women, order {key[2]}, {ages}, {what}: {shown}."))
+                shown = ", ".join(
+                    f"{row[value]:.{2 if len(key) > 4 else 0}f} in Table {row['table']}"
+                    for _, row in repeats.iterrows()
+                )
+                found.append(
+                    (
+                        "Repeated cells",
+                        f"{key[0].replace('_', ' ').capitalize()} women, order {key[2]}, {ages}, {what}: {shown}.",
+                    )
+                )
     return slips_table(found)

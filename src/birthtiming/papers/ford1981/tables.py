@@ -61,12 +61,16 @@ def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months:
         if not all_months:
             if results.settings["weights_count_women"]:
                 rows.append(about | {"month": _THOUSANDS, "ours": persons / 1000, "digits": 0})
-            rows.append(about | {"month": _SAMPLE, "ours": fit.n, "digits": 0, "note": "" if fit.fitted else fit.status})
+            rows.append(
+                about | {"month": _SAMPLE, "ours": fit.n, "digits": 0, "note": "" if fit.fitted else fit.status}
+            )
         wanted = printed_months(key.order).tolist()
         for (_, month), value, error in zip(fit.keys, fit.values.tolist(), fit.errors.tolist(), strict=True):
             if all_months or month in wanted:
                 mark = "*" * (error > _UNRELIABLE * value)
-                rows.append(about | {"month": month, "ours": value, "std_error": error, "mark": mark, "persons": persons})
+                rows.append(
+                    about | {"month": month, "ours": value, "std_error": error, "mark": mark, "persons": persons}
+                )
     if not any("persons" in row for row in rows):
         raise Unavailable(results.first_failure or "This dataset has no women for it.")
     cells = pd.DataFrame(rows)
@@ -113,7 +117,10 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
             theirs = theirs.iloc[:0]
         cells = beside(cells, theirs, [*CURVE, "month"])
         is_count = cells["month"].isin([_THOUSANDS, _SAMPLE])
-        cells = cells.assign(scored=~is_count & np.array(_same_women(cells, results.settings["born_from"])), digits=np.where(is_count, 0, 2))
+        cells = cells.assign(
+            scored=~is_count & np.array(_same_women(cells, results.settings["born_from"])),
+            digits=np.where(is_count, 0, 2),
+        )
     if not any(fit.details.get("marital", True) for fits in results.fits.values() for fit in fits.values()):
         note += " The survey has no dates of marriage, so these are all births, from order 2."
     across = "population" if cells["group"].nunique() == 1 else "group"
@@ -122,23 +129,35 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
 
 
 def _curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[int]) -> list[tuple[str, Key]]:
-    return [(s, Key(g, order, age)) for order in orders for s in subgroups for g in groups for age in (ALL_AGES, *AGE_GROUPS[order])]
+    return [
+        (s, Key(g, order, age))
+        for order in orders
+        for s in subgroups
+        for g in groups
+        for age in (ALL_AGES, *AGE_GROUPS[order])
+    ]
 
 
 def fitted_groups(results: Results, subgroup: str) -> list[str]:
-    return list(dict.fromkeys(name.partition("|")[0] for name, fit in results.fits.get(subgroup, {}).items() if fit.fitted))
+    return list(
+        dict.fromkeys(name.partition("|")[0] for name, fit in results.fits.get(subgroup, {}).items() if fit.fitted)
+    )
 
 
 def main_table(number: int, results: Results) -> Table:
     subgroups, groups, orders = LAYOUT[number]
     for subgroup in subgroups:
         if not set(groups[1:] or groups) & set(fitted_groups(results, subgroup)):
-            lacking = f"This dataset cannot tell these women apart: {', '.join(groups[1:] or subgroups).replace('_', ' ')}."
+            lacking = (
+                f"This dataset cannot tell these women apart: {', '.join(groups[1:] or subgroups).replace('_', ' ')}."
+            )
             whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
             failure = whole.status if whole and not whole.fitted else ""
             raise Unavailable(results.first_failure or failure or lacking)
     assumed = "The scan lost the farm and nonfarm columns. These women are drawn from white women's (Table 8), and get no verdict."
-    return _table(results, _curves(subgroups, groups, orders), number, assumed * (number == 7 and results.evidence == "simulated"))
+    return _table(
+        results, _curves(subgroups, groups, orders), number, assumed * (number == 7 and results.evidence == "simulated")
+    )
 
 
 def period_table(by: str, results: Results) -> Table:
@@ -146,7 +165,9 @@ def period_table(by: str, results: Results) -> Table:
     if not groups:
         raise Unavailable(results.first_failure or "This dataset has no women classified by these years.")
     groups.sort(reverse=True)
-    curves = [(ALL, Key(group, order, age)) for order, ages in PERIOD_AGE_GROUPS.items() for group in groups for age in ages]
+    curves = [
+        (ALL, Key(group, order, age)) for order, ages in PERIOD_AGE_GROUPS.items() for group in groups for age in ages
+    ]
     note = (
         "Periods are years in which the interval began: the paper's counts show that it classified so, whatever its heading says."
         if by == BEGAN
@@ -157,17 +178,32 @@ def period_table(by: str, results: Results) -> Table:
 
 def own_groups(results: Results) -> Table:
     """The subgroups and groups that a user has added to the config."""
-    usual = {(subgroup, group) for subgroup in (ALL, "white", "black") for _, groups, _ in LAYOUT.values() for group in groups}
+    usual = {
+        (subgroup, group)
+        for subgroup in (ALL, "white", "black")
+        for _, groups, _ in LAYOUT.values()
+        for group in groups
+    }
     added = [
         (subgroup, group)
         for subgroup in results.fits
         for group in fitted_groups(results, subgroup)
         if (subgroup, group) not in usual and not period_of(group) and (group == ALL or (ALL, group) not in usual)
     ]
-    failed = [subgroup for subgroup in results.fits if (subgroup, ALL) not in usual and not fitted_groups(results, subgroup)]
+    failed = [
+        subgroup for subgroup in results.fits if (subgroup, ALL) not in usual and not fitted_groups(results, subgroup)
+    ]
     if not added:
-        raise Unavailable(f"No woman is in {', '.join(failed)}." if failed else "The config adds no subgroups or groups to the paper's.")
-    curves = [curve for subgroup, group in added + [(name, ALL) for name in failed] for curve in _curves([subgroup], [group], range(1, 7))]
+        raise Unavailable(
+            f"No woman is in {', '.join(failed)}."
+            if failed
+            else "The config adds no subgroups or groups to the paper's."
+        )
+    curves = [
+        curve
+        for subgroup, group in added + [(name, ALL) for name in failed]
+        for curve in _curves([subgroup], [group], range(1, 7))
+    ]
     return _table(results, curves, None, f"Not fitted: {', '.join(failed)}." if failed else "")
 
 

@@ -39,7 +39,9 @@ def run(analysis: Analysis) -> Frames:
                 about = {"comparison": name, "groups": groups, "order": order, "age": age}
                 rows += [about | test for test in _compare(sides, present, first_month)]
     frame = pd.DataFrame(rows)
-    ordered = frame.sort_values("comparison", kind="stable", key=lambda names: pd.factorize(names)[0]) if rows else frame
+    ordered = (
+        frame.sort_values("comparison", kind="stable", key=lambda names: pd.factorize(names)[0]) if rows else frame
+    )
     return {"differences": ordered, "totals": pd.DataFrame(_totals(sides))}
 
 
@@ -54,7 +56,9 @@ def _compare(sides: Sides, found: Sequence[Side], month: int) -> Iterator[dict[s
     covariance = joint_covariance([curve.influence(months) for curve in curves]) if found[0].fit.design_df else simple
     df = min(side.fit.test_df for side in found)
     contrasts = equality_contrasts(len(found), len(months))
-    whole = weighted_distance(contrasts @ values, contrasts @ simple @ contrasts.T, contrasts @ covariance @ contrasts.T, df)
+    whole = weighted_distance(
+        contrasts @ values, contrasts @ simple @ contrasts.T, contrasts @ covariance @ contrasts.T, df
+    )
     ends = -contrasts[len(contrasts) - len(months) + list(months).index(month)][None]
     variance = ends @ covariance @ ends.T
     yield {
@@ -74,5 +78,10 @@ def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
                     if side := sides.find(subgroup, order, age):
                         design = sides.curve(side).design
                         shares = Influence(design, np.full((side.fit.n, 1), 1 / side.fit.n))
-                        about = {"subgroup": subgroup, "order": order, "age": age, "thousands": design.population / 1000}
+                        about = {
+                            "subgroup": subgroup,
+                            "order": order,
+                            "age": age,
+                            "thousands": design.population / 1000,
+                        }
                         yield about | {"ours": 100 * float(np.sqrt(shares.covariance()[0, 0]))}

@@ -29,15 +29,23 @@ _FIRST_AGE = 20
 def run(analysis: Analysis) -> Frames:
     cohorts = Cohorts(analysis, BASELINE)
     frames = {"swaps": pd.DataFrame(_swaps(analysis, cohorts)), "scenarios": pd.DataFrame(_scenarios(analysis))}
-    focus = analysis.settings["cohort"] if analysis.settings["cohort"] in cohorts.fits else next(iter(cohorts.fits), None)
+    focus = (
+        analysis.settings["cohort"] if analysis.settings["cohort"] in cohorts.fits else next(iter(cohorts.fits), None)
+    )
     if focus and analysis.settings["raise"]:
-        forecast = _forecast(analysis, cohorts, focus, range(_FIRST_AGE, analysis.settings["to_age"] + 2), same_women=True)
+        forecast = _forecast(
+            analysis, cohorts, focus, range(_FIRST_AGE, analysis.settings["to_age"] + 2), same_women=True
+        )
         if forecast and len(forecast.ages) > 2:
-            frames["rises"] = _rises(analysis, cohorts, focus, forecast).assign(cohort=focus, women=len(forecast.members), to_age=forecast.ages[-2])
+            frames["rises"] = _rises(analysis, cohorts, focus, forecast).assign(
+                cohort=focus, women=len(forecast.members), to_age=forecast.ages[-2]
+            )
     return frames
 
 
-def _forecast(analysis: Analysis, cohorts: Cohorts, cohort: str, ages: Sequence[int], same_women: bool = False) -> Forecast | None:
+def _forecast(
+    analysis: Analysis, cohorts: Cohorts, cohort: str, ages: Sequence[int], same_women: bool = False
+) -> Forecast | None:
     """With `same_women`, only those observed to the last age are followed, so that every age has the same women."""
     ages, model = ages_reached(cohorts.women[cohort], ages), Model.of(cohorts.fits[cohort].details)
     if not ages:
@@ -45,16 +53,31 @@ def _forecast(analysis: Analysis, cohorts: Cohorts, cohort: str, ages: Sequence[
     lives = Lives.of(cohorts.women[cohort], model)
     rows, until = lives.design.rows, lives.observed_until
     kept = until - lives.covariates.months("born", rows) >= 12 * (max(ages) if same_women else 0)
-    return Forecast(lives.covariates, model, rows[kept], lives.design.weight[kept], until[kept], ages, analysis.settings["draws"], analysis.seed)
+    return Forecast(
+        lives.covariates,
+        model,
+        rows[kept],
+        lives.design.weight[kept],
+        until[kept],
+        ages,
+        analysis.settings["draws"],
+        analysis.seed,
+    )
 
 
 def _cell(found: Measured, at: Any) -> dict[str, float]:
-    return {"ours": found.values[at], "std_error": found.std_error[at], "monte_carlo_error": found.monte_carlo_error[at]}
+    return {
+        "ours": found.values[at],
+        "std_error": found.std_error[at],
+        "monte_carlo_error": found.monte_carlo_error[at],
+    }
 
 
 def _swaps(analysis: Analysis, cohorts: Cohorts) -> Iterator[dict[str, Any]]:
     """Table 12: each cohort's covariates under its own coefficients, and under those of the cohort before."""
-    forecasts = {name: each for name in cohorts.fits if (each := _forecast(analysis, cohorts, name, analysis.settings["ages"]))}
+    forecasts = {
+        name: each for name in cohorts.fits if (each := _forecast(analysis, cohorts, name, analysis.settings["ages"]))
+    }
     if not forecasts:
         return
     covariance, names = cohorts.covariance(), list(cohorts.fits)
@@ -62,7 +85,12 @@ def _swaps(analysis: Analysis, cohorts: Cohorts) -> Iterator[dict[str, Any]]:
     def expected(women: str, coefficients: str) -> np.ndarray:
         """By age: the value, its Monte Carlo error, and its slopes in every cohort's coefficients."""
         fit = cohorts.fits[coefficients]
-        found = measure(lambda point, batch: forecasts[women].run(point, batch).reached.sum(axis=0), fit.values, fit.variance, analysis.threads)
+        found = measure(
+            lambda point, batch: forecasts[women].run(point, batch).reached.sum(axis=0),
+            fit.values,
+            fit.variance,
+            analysis.threads,
+        )
         slopes = np.kron(np.eye(len(names))[names.index(coefficients)], found.slopes)
         return np.column_stack([found.values, found.monte_carlo_error, slopes])
 
@@ -70,7 +98,14 @@ def _swaps(analysis: Analysis, cohorts: Cohorts) -> Iterator[dict[str, Any]]:
         minus = np.zeros_like(plus) if minus is None else minus
         for age, first, second in zip(forecasts[cohort].ages, plus, minus, strict=False):
             error = propagate((first - second)[None, 2:], covariance)[0]
-            yield {"cohort": cohort, "age": age, "measure": name, "ours": first[0] - second[0], "std_error": error, "monte_carlo_error": np.hypot(first[1], second[1])}
+            yield {
+                "cohort": cohort,
+                "age": age,
+                "measure": name,
+                "ours": first[0] - second[0],
+                "std_error": error,
+                "monte_carlo_error": np.hypot(first[1], second[1]),
+            }
 
     own = {name: expected(name, name) for name in forecasts}
     for name, values in own.items():
@@ -97,7 +132,12 @@ def _rises(analysis: Analysis, cohorts: Cohorts, cohort: str, forecast: Forecast
     def summary(point: np.ndarray, batch: int) -> np.ndarray:
         def run(matrices: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             outcome = forecast.run(point, batch, matrices)
-            whole_life = [*(100 * outcome.parities(3)[:, -2]), outcome.reached[:3, -2].sum(), np.nan, *outcome.spell_months]
+            whole_life = [
+                *(100 * outcome.parities(3)[:, -2]),
+                outcome.reached[:3, -2].sum(),
+                np.nan,
+                *outcome.spell_months,
+            ]
             return np.array(whole_life), 1000 * np.diff(outcome.reached[2]), 1000 * outcome.reached[-1, 1:]
 
         base_life, base_rates, _ = run(base)
@@ -121,15 +161,22 @@ def _scenarios(analysis: Analysis) -> Iterator[dict[str, Any]]:
             continue
         specification = settings.get("specification", BASELINE)
         if specification not in (known := next(iter(analysis.fits.values()))):
-            raise InputError(f"The scenario {name} names the specification '{specification}', which is not fitted. {suggest(specification, known)}")
+            raise InputError(
+                f"The scenario {name} names the specification '{specification}', which is not fitted. {suggest(specification, known)}"
+            )
         cohorts = Cohorts(analysis, specification)
         scenario = Scenario(settings.get("scale"), settings.get("replace"), settings.get("transitions"))
         for cohort in cohorts.fits:
             if forecast := _forecast(analysis, cohorts, cohort, analysis.settings["ages"]):
-                yield from ({"scenario": name, "cohort": cohort} | row for row in _compare(analysis, cohorts, cohort, forecast, scenario))
+                yield from (
+                    {"scenario": name, "cohort": cohort} | row
+                    for row in _compare(analysis, cohorts, cohort, forecast, scenario)
+                )
 
 
-def _compare(analysis: Analysis, cohorts: Cohorts, cohort: str, forecast: Forecast, scenario: Scenario) -> Iterator[dict[str, Any]]:
+def _compare(
+    analysis: Analysis, cohorts: Cohorts, cohort: str, forecast: Forecast, scenario: Scenario
+) -> Iterator[dict[str, Any]]:
     fit, matrices, count = cohorts.fits[cohort], forecast.paths.matrices(scenario), len(forecast.as_observed)
 
     def summary(point: np.ndarray, batch: int) -> np.ndarray:
@@ -138,5 +185,9 @@ def _compare(analysis: Analysis, cohorts: Cohorts, cohort: str, forecast: Foreca
 
     found = measure(summary, fit.values, fit.variance, analysis.threads)
     for kind, parity, age in np.ndindex(found.values.shape):
-        about = {"age": forecast.ages[age], "conceptions": parity_labels(count)[parity], "share": ("as observed", "scenario", "change")[kind]}
+        about = {
+            "age": forecast.ages[age],
+            "conceptions": parity_labels(count)[parity],
+            "share": ("as observed", "scenario", "change")[kind],
+        }
         yield about | _cell(found, (kind, parity, age))

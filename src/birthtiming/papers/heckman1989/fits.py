@@ -25,11 +25,22 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
         options: dict[str, Any] = {key: value for key, value in specification.items() if key not in ("terms", "needs")}
         formulas = [settings["terms"][term] for term in specification["terms"]]
         lacking = [f"{term} terms" for term in specification.get("needs", ()) if not settings["terms"].get(term)]
-        lacking += ["dates of marriage"] * (any(IN_UNION in (text or "") for text in formulas) and not histories.has("married"))
+        lacking += ["dates of marriage"] * (
+            any(IN_UNION in (text or "") for text in formulas) and not histories.has("married")
+        )
         if lacking:
-            fits[name] = Fit(MODEL, flags=(f"not fitted: this dataset has no {' or '.join(lacking)} (see the setting fit.terms)",))
+            fits[name] = Fit(
+                MODEL, flags=(f"not fitted: this dataset has no {' or '.join(lacking)} (see the setting fit.terms)",)
+            )
             continue
         options |= {key: settings[key] for key in ("start_age", "pause")}
-        options |= {"covariates": " + ".join(filter(None, formulas)), "series": series, "seed": job.seed, "threads": job.threads}
-        fits[name] = attempt(MODEL, fit_birth_process, women_for(name, histories), bootstrap=job.bootstrap or 0, **options)
+        options |= {
+            "covariates": " + ".join(filter(None, formulas)),
+            "series": series,
+            "seed": job.seed,
+            "threads": job.threads,
+        }
+        fits[name] = attempt(
+            MODEL, fit_birth_process, women_for(name, histories), bootstrap=job.bootstrap or 0, **options
+        )
     return fits

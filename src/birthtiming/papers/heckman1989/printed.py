@@ -31,7 +31,10 @@ def estimates(specification: str) -> pd.DataFrame:
 def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()) -> tuple[Model, np.ndarray]:
     rows = estimates(specification).query("cohort == @cohort").dropna(subset="std_error")
     values = {(row.transition, _OUR_TERMS.get(row.term, row.term)): row.estimate for row in rows.itertuples()}
-    named = {j: [term for at, term in values if at == j and term not in ("Intercept", "ln_duration", STAYER)] for j in (1, 2, 3)}
+    named = {
+        j: [term for at, term in values if at == j and term not in ("Intercept", "ln_duration", STAYER)]
+        for j in (1, 2, 3)
+    }
     # The formula library lists products after single variables.
     terms = {j: ["Intercept", *sorted(names, key=lambda term: ":" in term)] for j, names in named.items()}
     model = Model({j: " + ".join(names[1:]) for j, names in terms.items()}, series=series, terms=terms)

@@ -15,7 +15,9 @@ HALF = "|half"  # Marks a fit to every second woman, to be tested on the others.
 def women_for(name: str, histories: Histories, held_out: bool = False) -> Histories:
     """Fits that are ranked need the same women: in the simulated survey, those drawn for the baseline."""
     if drawn := drawn_for(histories):
-        histories = histories.subset(mask_of(drawn[name.removesuffix(OWN) if name.endswith(OWN) else BASELINE], len(histories)))
+        histories = histories.subset(
+            mask_of(drawn[name.removesuffix(OWN) if name.endswith(OWN) else BASELINE], len(histories))
+        )
     return histories.subset(np.arange(len(histories)) % 2 == held_out) if name.endswith(HALF) else histories
 
 

@@ -14,7 +14,9 @@ def assumed_wages(settings: Settings) -> pd.DataFrame:
     """Not history: the tax-table wages were never printed, and these paths were calibrated to Table 8."""
     year, age = (grid.ravel() for grid in np.meshgrid(np.arange(1948, 1983), np.arange(13, 47), indexing="ij"))
     columns = {
-        name: path["level_1970"] * path["growth"] ** ((year - 1970) / path["over_years"]) * np.minimum(1, (age + 0.5 - 13) / path["years_to_full"])
+        name: path["level_1970"]
+        * path["growth"] ** ((year - 1970) / path["over_years"])
+        * np.minimum(1, (age + 0.5 - 13) / path["years_to_full"])
         for name, path in settings.items()
     }
     return pd.DataFrame({"year": year, "age": age} | columns)

@@ -16,13 +16,20 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     wages, cohorts, union = [Series.read(assumed_wages(settings["wages"]))], cohort_sizes(), settings["union"]
     interviewed, frames = parse_option(settings["interviewed"], "interviewed"), []
     for specification in TABLES:
-        for (cohort, years, size), share in zip(cohorts.itertuples(), np.linspace(*union["share_by_20"], len(cohorts)), strict=True):
+        for (cohort, years, size), share in zip(
+            cohorts.itertuples(), np.linspace(*union["share_by_20"], len(cohorts)), strict=True
+        ):
             first, last = map(int, years.split("-"))
             born = rng.integers(month_code(first, 1), month_code(last + 1, 1), size)
             wait = (20 - union["earliest_age"]) * np.exp(union["sigma"] * (rng.standard_normal(size) - ndtri(share)))
             married = born + np.floor(12 * (union["earliest_age"] + wait))
             women = pd.DataFrame(
-                {"born": born, "interviewed": interviewed, "married": np.where(married <= interviewed, married, np.nan), DRAWN_FOR: specification}
+                {
+                    "born": born,
+                    "interviewed": interviewed,
+                    "married": np.where(married <= interviewed, married, np.nan),
+                    DRAWN_FOR: specification,
+                }
                 | {name: (rng.random(size) < part).astype(int) for name, part in settings["shares"].items()}
             )
             frames.append(draw_births(women, *printed_model(specification, cohort, wages), rng))

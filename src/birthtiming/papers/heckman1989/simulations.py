@@ -12,7 +12,12 @@ from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
 
-_SPLITS = {"total": "All three hazards", "first_only": "First hazard only", "second_only": "Second hazard only", "third_only": "Third hazard only"}
+_SPLITS = {
+    "total": "All three hazards",
+    "first_only": "First hazard only",
+    "second_only": "Second hazard only",
+    "third_only": "Third hazard only",
+}
 _AGE_SHOWN = 30
 
 
@@ -26,15 +31,31 @@ def table_12(results: Results) -> Table:
     swaps = results.frame("swaps", "No cohort has a converged fit and women of the ages asked for.")
     shares = results.frames["parity_cells"]
     shares = shares[(shares["fit"] == BASELINE) & shares["age"].isin(swaps["age"])]
-    means = (shares["actual"] * shares["conceptions"].str.rstrip("+").astype(int)).groupby([shares["cohort"], shares["age"]], sort=False).sum()
-    cells = pd.concat([means.rename("ours").reset_index().assign(measure="sample"), swaps]).sort_values("age", kind="stable")
-    cells = with_printed(results, cells, printed(PAPER, "table12").rename(columns={"value": "published"}), ["age", "measure"])
-    return Table(cells, ["age", "cohort"], ["measure"], note=_note(results, swaps, "Mean conceptions, up to three. There is no verdict."), women=women(fits))
+    means = (
+        (shares["actual"] * shares["conceptions"].str.rstrip("+").astype(int))
+        .groupby([shares["cohort"], shares["age"]], sort=False)
+        .sum()
+    )
+    cells = pd.concat([means.rename("ours").reset_index().assign(measure="sample"), swaps]).sort_values(
+        "age", kind="stable"
+    )
+    cells = with_printed(
+        results, cells, printed(PAPER, "table12").rename(columns={"value": "published"}), ["age", "measure"]
+    )
+    return Table(
+        cells,
+        ["age", "cohort"],
+        ["measure"],
+        note=_note(results, swaps, "Mean conceptions, up to three. There is no verdict."),
+        women=women(fits),
+    )
 
 
 def _rises(results: Results) -> tuple[pd.DataFrame, str, int]:
     shown_fits(results, BASELINE)
-    rows = results.frame("rises", "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22.")
+    rows = results.frame(
+        "rises", "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
+    )
     about = f"Averaged over the women of {rows['cohort'].iloc[0]} who are observed past age {rows['to_age'].iloc[0]}, each on her own path."
     return rows.drop(columns=["cohort", "women", "to_age"]), about, int(rows["women"].iloc[0])
 
@@ -53,7 +74,12 @@ def table_13(results: Results) -> Table:
 
 def table_14(results: Results) -> Table:
     rows, about, count = _rises(results)
-    cells = rows[rows["measure"].isin(["level", "partial", "total"])].drop(columns="panel").rename(columns={"measure": "effect"}).astype({"age": int})
+    cells = (
+        rows[rows["measure"].isin(["level", "partial", "total"])]
+        .drop(columns="panel")
+        .rename(columns={"measure": "effect"})
+        .astype({"age": int})
+    )
     if is_swedish(results):
         theirs = printed(PAPER, "table14").rename(columns={"rate_per_1000": "published"})
         cells = beside(cells, theirs[["age", "scenario", "effect", "published"]], ["age", "scenario", "effect"])
@@ -68,12 +94,26 @@ def figure_1(results: Results) -> Table:
         table = pd.DataFrame(series.columns)
         if series.by_age:
             table = table[table["age"] == np.clip(_AGE_SHOWN, table["age"].min(), table["age"].max())]
-        means = table.groupby("year")[series.variables].mean().reset_index().melt("year", var_name="covariate", value_name="ours")
-        frames.append(means.assign(covariate=means["covariate"].replace(dict(results.settings["meanings"])) + f", at age {_AGE_SHOWN}" * series.by_age))
+        means = (
+            table.groupby("year")[series.variables]
+            .mean()
+            .reset_index()
+            .melt("year", var_name="covariate", value_name="ours")
+        )
+        frames.append(
+            means.assign(
+                covariate=means["covariate"].replace(dict(results.settings["meanings"]))
+                + f", at age {_AGE_SHOWN}" * series.by_age
+            )
+        )
     if not frames:
         raise Unavailable("The model has no series.")
     note = f"The paper plots women's manufacturing wage as a share of men's, and does not print it. These are the series that our fits use. {series_note(results)}"
-    return Table(pd.concat(frames), note=note.strip(), chart=Chart("year", "Year", "Value, in the panel's units", None, "covariate", share_y=False, from_zero=True))
+    return Table(
+        pd.concat(frames),
+        note=note.strip(),
+        chart=Chart("year", "Year", "Value, in the panel's units", None, "covariate", share_y=False, from_zero=True),
+    )
 
 
 def split_figure(position: int, results: Results) -> Table:
@@ -83,7 +123,9 @@ def split_figure(position: int, results: Results) -> Table:
     base = rows[rows["measure"] == "level"].assign(curve="Base", panel="Rate")
     changes = rows[(rows["scenario"] == scenario) & rows["measure"].isin(list(_SPLITS))]
     changes = changes.assign(curve=changes["measure"].map(_SPLITS), panel=f"Effect of the {scenario.replace('_', ' ')}")
-    raised = changes.assign(panel="Rate", ours=changes["ours"] + changes["age"].map(base.set_index("age")["ours"]), std_error=np.nan)
+    raised = changes.assign(
+        panel="Rate", ours=changes["ours"] + changes["age"].map(base.set_index("age")["ours"]), std_error=np.nan
+    )
     cells = pd.concat([base, raised, changes])[["panel", "curve", "age", "ours", "std_error", "monte_carlo_error"]]
     title = f"Third births by age, and the {scenario.replace('_', ' ')} in each hazard"
     chart = Chart("age", "Age (years)", "Third conceptions per 1,000 women", "curve", "panel", share_y=False)
@@ -92,5 +134,7 @@ def split_figure(position: int, results: Results) -> Table:
 
 def scenarios(results: Results) -> Table:
     cells = results.frame("scenarios", "The config defines no scenario for a specification that converged.")
-    note = _note(results, cells, "Shares by number of conceptions, under the scenarios of the setting counterfactuals.scenarios.")
+    note = _note(
+        results, cells, "Shares by number of conceptions, under the scenarios of the setting counterfactuals.scenarios."
+    )
     return Table(cells, ["cohort", "age"], ["conceptions", "share"], ["scenario"], note=note)

@@ -24,7 +24,11 @@ class Cohorts:
         self.women: dict[str, Histories] = {}
         for cohort, fits in analysis.fits.items():
             name = shown_name(specification, fits)
-            if name in fits and fits[name].converged and all(fits[name].keys == other.keys for other in self.fits.values()):
+            if (
+                name in fits
+                and fits[name].converged
+                and all(fits[name].keys == other.keys for other in self.fits.values())
+            ):
                 self.fits[cohort], self.women[cohort] = fits[name], women_for(name, analysis.histories[cohort])
 
     def covariance(self) -> np.ndarray:
@@ -45,7 +49,11 @@ class Cohorts:
         fits, covariance = list(self.fits.values()), self.covariance()
         values, df, found = np.concatenate([fit.values for fit in fits]), min(fit.test_df for fit in fits), {}
         for (name, transition), terms in restrictions.items():
-            chosen = [at * len(fits[0].keys) + fits[0].position(transition, term) for at in range(len(fits)) for term in terms]
+            chosen = [
+                at * len(fits[0].keys) + fits[0].position(transition, term) for at in range(len(fits)) for term in terms
+            ]
             contrasts = equality_contrasts(len(fits), len(terms))
-            found[name, transition] = wald(contrasts @ values[chosen], contrasts @ covariance[np.ix_(chosen, chosen)] @ contrasts.T, df)
+            found[name, transition] = wald(
+                contrasts @ values[chosen], contrasts @ covariance[np.ix_(chosen, chosen)] @ contrasts.T, df
+            )
         return found

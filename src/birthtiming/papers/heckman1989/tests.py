@@ -32,10 +32,14 @@ def run(analysis: Analysis) -> Frames:
             women = women_for(name, histories, held_out=name.endswith(HALF))
             if not (fit.fitted and ages):
                 continue
-            by_cell, by_age = parity_test(fit, women, ages, name in shown, analysis.settings["draws"], analysis.seed, analysis.threads)
+            by_cell, by_age = parity_test(
+                fit, women, ages, name in shown, analysis.settings["draws"], analysis.seed, analysis.threads
+            )
             for column in ("p_uncorrected", "p_corrected", "p_design"):
                 known = by_age[column].notna()
-                by_age.loc[known, f"{column}_bonferroni"] = multipletests(by_age[column][known], method="bonferroni")[1] if known.any() else np.nan
+                by_age.loc[known, f"{column}_bonferroni"] = (
+                    multipletests(by_age[column][known], method="bonferroni")[1] if known.any() else np.nan
+                )
             tests.append(by_age.assign(cohort=cohort, fit=name))
             if name in shown:
                 cells.append(by_cell.assign(cohort=cohort, fit=name))
@@ -50,13 +54,19 @@ def run(analysis: Analysis) -> Frames:
 def _describe(histories: Histories) -> Iterator[dict[str, Any]]:
     parity = np.minimum(histories.numbers("parity"), _TOP_PARITY).astype(int)
     yield {"table": 1, "row": "cases", "ours": len(histories)}
-    yield from ({"table": 1, "row": f"parity {at}{'+' * (at == _TOP_PARITY)}", "ours": count} for at, count in enumerate(np.bincount(parity)))
+    yield from (
+        {"table": 1, "row": f"parity {at}{'+' * (at == _TOP_PARITY)}", "ours": count}
+        for at, count in enumerate(np.bincount(parity))
+    )
     for order in (2, 3):
         for age in (25, 30):
             birthday = histories.numbers("born") + 12 * age
             rows = np.flatnonzero((birthday <= histories.numbers("interviewed")) & ~histories.incomplete)
             if len(rows) > 1 and not histories.gap_by_design.any():
-                design, reached = Design.of(histories, rows), (histories.births < birthday[:, None]).sum(axis=1)[rows] >= order
+                design, reached = (
+                    Design.of(histories, rows),
+                    (histories.births < birthday[:, None]).sum(axis=1)[rows] >= order,
+                )
                 share = design.weight @ reached / len(rows)
                 error = standard_errors(Influence(design, (reached - share)[:, None] / len(rows)).covariance())[0]
                 yield {"table": 2, "row": f"parity {order} by age {age}", "ours": share, "std_error": error}

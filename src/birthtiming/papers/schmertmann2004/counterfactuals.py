@@ -20,7 +20,9 @@ from birthtiming.papers.schmertmann2004.fits import MAIN
 
 def run(analysis: Analysis) -> Frames:
     named = {analysis.fit_settings[name]["group"]: name for name, fits in analysis.fits.items() if fits[MAIN].converged}
-    groups = next((each for each in (["NATIVE", "MEX", "OFB"], ["NATIVE", "ALL_FB"]) if set(each) <= named.keys()), None)
+    groups = next(
+        (each for each in (["NATIVE", "MEX", "OFB"], ["NATIVE", "ALL_FB"]) if set(each) <= named.keys()), None
+    )
     return {"immigrants": _nation(analysis, {group: named[group] for group in groups}) if groups else pd.DataFrame()}
 
 
@@ -44,11 +46,17 @@ def _nation(analysis: Analysis, subgroups: Mapping[str, str]) -> pd.DataFrame:
     actual = np.array(sizes) / np.sum(sizes, axis=0)
     mixes = {"as it was": actual, "without immigrants": np.eye(len(fits))[:, :1] * np.ones(len(years))}
     if len(fits) == 3:
-        mixes[f"with the origins of {years[0]}"] = np.vstack([actual[0], (1 - actual[0]) * actual[1:, :1] / actual[1:, 0].sum()])
+        mixes[f"with the origins of {years[0]}"] = np.vstack(
+            [actual[0], (1 - actual[0]) * actual[1:, :1] / actual[1:, 0].sum()]
+        )
     covariance, frames = joint_covariance(influences), []
     for scenario, mix in mixes.items():
         for measure, shares in (("total fertility", mix), ("change", mix - actual))[: 1 if mix is actual else 2]:
             gradient = np.hstack([share[:, None] * slope for share, slope in zip(shares, slopes, strict=True)])
-            values = {"ours": (shares * rates).sum(axis=0), "std_error": propagate(gradient, covariance), "complete": complete}
+            values = {
+                "ours": (shares * rates).sum(axis=0),
+                "std_error": propagate(gradient, covariance),
+                "complete": complete,
+            }
             frames.append(pd.DataFrame({"year": years, "scenario": scenario, "measure": measure} | values))
     return pd.concat(frames, ignore_index=True)

@@ -43,9 +43,17 @@ def _refits(results: Results, kinds: tuple[str, ...]) -> pd.DataFrame:
             row = {"group": subgroup, "change": kind, "to": setting, "status": fit.status}
             if fit.fitted:
                 main = Surface.fitted(fits[MAIN])
-                gap = np.abs(TimeModel.of(fit.details).measures(fit.values, main.years)[0] - main.time.measures(main.values, main.years)[0])[:, 0]
+                gap = np.abs(
+                    TimeModel.of(fit.details).measures(fit.values, main.years)[0]
+                    - main.time.measures(main.values, main.years)[0]
+                )[:, 0]
                 whole = pd.Series(gap[main.complete])
-                row |= {"mean_shift": whole.mean(), "largest_shift": whole.max(), "mean_shift_all_years": gap.mean(), "largest_shift_all_years": gap.max()}
+                row |= {
+                    "mean_shift": whole.mean(),
+                    "largest_shift": whole.max(),
+                    "mean_shift_all_years": gap.mean(),
+                    "largest_shift_all_years": gap.max(),
+                }
                 if kind == "knots" and fit.log_likelihood is not None:
                     row["log_likelihood_gain"] = fit.log_likelihood - (fits[MAIN].log_likelihood or 0)
             rows.append(row)
@@ -66,17 +74,38 @@ def thinning(results: Results) -> Table:
     rows = _refits(results, ("dated",))
     if "mean_shift" not in rows:
         raise Unavailable("It needs complete histories, and the setting experiments.")
-    shifts = "; ".join(f"{row.to}, {row.mean_shift_all_years:.3f} (at most {row.largest_shift_all_years:.3f})" for row in rows.itertuples())
+    shifts = "; ".join(
+        f"{row.to}, {row.mean_shift_all_years:.3f} (at most {row.largest_shift_all_years:.3f})"
+        for row in rows.itertuples()
+    )
     finding = f"Hiding the dates that the June surveys did not ask moves total fertility, on average over the years, by: {shifts}."
-    return Table(rows, note=f"Complete histories, with only these births dated. {_SHIFTS}", women=women(results), findings=[finding])
+    return Table(
+        rows,
+        note=f"Complete histories, with only these births dated. {_SHIFTS}",
+        women=women(results),
+        findings=[finding],
+    )
 
 
 def direct_rates(results: Results) -> Table:
     rows = results.frame("direct", "It needs complete histories.")
-    cells = pd.concat([rows.assign(rate="direct", ours=rows["direct"]), rows.assign(rate="fitted", ours=rows["fitted"], std_error=np.nan)])
-    cells = cells.sort_values(["period", "age"], kind="stable").assign(period=lambda frame: [f"{year}-{year + 4}" for year in frame["period"]])
+    cells = pd.concat(
+        [
+            rows.assign(rate="direct", ours=rows["direct"]),
+            rows.assign(rate="fitted", ours=rows["fitted"], std_error=np.nan),
+        ]
+    )
+    cells = cells.sort_values(["period", "age"], kind="stable").assign(
+        period=lambda frame: [f"{year}-{year + 4}" for year in frame["period"]]
+    )
     note = "Births over woman-years, beside the fitted rate over the same exposure."
-    return Table(cells[["period", "age", "rate", "ours", "std_error"]], ["period"], ["age", "rate"], note=note, women=women(results))
+    return Table(
+        cells[["period", "age", "rate", "ours", "std_error"]],
+        ["period"],
+        ["age", "rate"],
+        note=note,
+        women=women(results),
+    )
 
 
 def immigrants(results: Results) -> Table:
@@ -89,14 +118,26 @@ def immigrants(results: Results) -> Table:
     last = cells[(cells["scenario"] == "without immigrants") & (cells["measure"] == "change")].iloc[-1]
     finding = f"Without immigrants, total fertility in {last['year']} would change by {last['ours']:+.3f} (standard error {last['std_error']:.3f})."
     cells = cells.assign(mark=np.where(cells["complete"], "", "*"))
-    return Table(cells, ["year"], ["scenario", "measure"], note=note, women=women(results), findings=[finding] if _is_real(results) else ())
+    return Table(
+        cells,
+        ["year"],
+        ["scenario", "measure"],
+        note=note,
+        women=women(results),
+        findings=[finding] if _is_real(results) else (),
+    )
 
 
 def slips(results: Results) -> Table:
     columns, t = coefficients(), 4.2
-    measures = {group: surface.measures().set_index(["measure", "year"])["ours"] for group, surface in printed_surfaces().items()}
+    measures = {
+        group: surface.measures().set_index(["measure", "year"])["ours"]
+        for group, surface in printed_surfaces().items()
+    }
     said = printed(PAPER, "claims").set_index(["group", "quantity", "year"])["value"].sort_index()
-    level = {group: TIME.basis(np.array([year]))[0, 0] @ columns[group] for group, year in (("OFB", 2000), ("ALL", 1960))}
+    level = {
+        group: TIME.basis(np.array([year]))[0, 0] @ columns[group] for group, year in (("OFB", 2000), ("ALL", 1960))
+    }
     ages = measures["ALL_FB"]["mean_age"]
     return slips_table(
         [
@@ -105,8 +146,14 @@ def slips(results: Results) -> Table:
                 "The knots are printed as 1970 and 1985, but Table B1 has t = (year - 1958)/10, so they must be 1.2 and 2.7. For the other "
                 f"foreign-born in 2000, R is {columns['OFB'][:3] @ [1, t, t * t]:.1f} with the knots as printed and {level['OFB']:.1f} with them rescaled.",
             ),
-            ("Table B1", f"R has no stated unit. For all women in 1960 it is {level['ALL']:.1f}, which makes sense only as births per 100 women."),
-            ("Figure 1", f"The prose has total fertility near {said['ALL', 'tfr', 1960]} for all women in 1960. Table B1 gives {measures['ALL']['tfr', 1960]:.2f}."),
+            (
+                "Table B1",
+                f"R has no stated unit. For all women in 1960 it is {level['ALL']:.1f}, which makes sense only as births per 100 women.",
+            ),
+            (
+                "Figure 1",
+                f"The prose has total fertility near {said['ALL', 'tfr', 1960]} for all women in 1960. Table B1 gives {measures['ALL']['tfr', 1960]:.2f}.",
+            ),
             (
                 "Figure 6",
                 f"The prose's mean ages for the foreign-born, {said['ALL_FB', 'mean_age', 1970]} and {said['ALL_FB', 'mean_age', 2000]}, are half a year above "

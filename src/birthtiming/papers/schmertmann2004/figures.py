@@ -22,7 +22,9 @@ _NCHS_GROUPS = {
 _COLUMNS = ["series", "panel", "year", "age", "ours", "std_error", "published", "complete"]
 
 
-def _lines(results: Results, groups: Sequence[str], frame_of: Callable[[Surface], pd.DataFrame], key: str) -> tuple[pd.DataFrame, str]:
+def _lines(
+    results: Results, groups: Sequence[str], frame_of: Callable[[Surface], pd.DataFrame], key: str
+) -> tuple[pd.DataFrame, str]:
     """The groups' curves with Table B1's beside them, and a note on those that are absent."""
     found, theirs, frames = surfaces(results), printed_surfaces(), []
     absent = [LABELS[group] for group in groups if group not in found and group in LABELS]

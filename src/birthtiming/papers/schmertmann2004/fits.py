@@ -33,7 +33,9 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
     first, last = settings["years"]
     spread = [np.round(np.linspace(first, last, count + 2)[1:-1]).tolist() for count in (0, 1, 2, 3)]
     for other in (*spread, *([knot + shift for knot in knots] for shift in (-5, 5))):
-        fits[f"knots|{', '.join(f'{knot:g}' for knot in other) or 'none'}"] = attempt(MODEL, _fit, histories, settings, other)
+        fits[f"knots|{', '.join(f'{knot:g}' for knot in other) or 'none'}"] = attempt(
+            MODEL, _fit, histories, settings, other
+        )
     fits["rule|half-cell"] = attempt(MODEL, _fit, histories, {**settings, "half_cell": True}, knots)
     if not histories.gap_by_design.any():
         complete = histories.subset(~histories.incomplete)
@@ -44,16 +46,22 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
 
 def thinned(histories: Histories, dates_asked: int) -> Histories:
     """Complete histories, with the dates hidden that a June survey would not have asked."""
-    kept = histories.frame.drop(columns=[*birth_columns(histories.frame), "birth_last", "parity", "dates_asked"], errors="ignore")
+    kept = histories.frame.drop(
+        columns=[*birth_columns(histories.frame), "birth_last", "parity", "dates_asked"], errors="ignore"
+    )
     frame = pd.concat([kept, pd.DataFrame(as_surveyed(histories.births, dates_asked), kept.index)], axis="columns")
     return replace(as_histories(frame), source=histories.source)
 
 
-def _fit(histories: Histories, settings: Settings, knots: Sequence[float] | None, bootstrap: Bootstrap | None = None) -> Fit:
+def _fit(
+    histories: Histories, settings: Settings, knots: Sequence[float] | None, bootstrap: Bootstrap | None = None
+) -> Fit:
     exposure = locate(histories, settings["half_cell"])
     years, share = prime_exposure(exposure)
     if knots is None:
         knots = default_knots(exposure)
-    usable = [knot for knot in knots if min(share[years < knot].sum(), share[years > knot].sum()) >= _LEAST_BEYOND_A_KNOT]
+    usable = [
+        knot for knot in knots if min(share[years < knot].sum(), share[years > knot].sum()) >= _LEAST_BEYOND_A_KNOT
+    ]
     time = TimeModel(usable, settings["hold_before"])
     return fit_surface(exposure, time, settings["years"] and tuple(settings["years"]), settings["half_cell"], bootstrap)

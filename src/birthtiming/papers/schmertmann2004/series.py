@@ -44,10 +44,14 @@ class Surface:
         ages = np.arange(12.0, 51.0)
         return self._frame("age", ages, *self.time.rates(self.values, self.years, ages), None)
 
-    def _frame(self, name: str, labels: np.ndarray, values: np.ndarray, slopes: np.ndarray, covariance: np.ndarray | None) -> pd.DataFrame:
+    def _frame(
+        self, name: str, labels: np.ndarray, values: np.ndarray, slopes: np.ndarray, covariance: np.ndarray | None
+    ) -> pd.DataFrame:
         errors = propagate(slopes.reshape(-1, len(self.values)), self.covariance if covariance is None else covariance)
         by_year = {"year": np.repeat(self.years, len(labels)), "complete": np.repeat(self.complete, len(labels))}
-        return pd.DataFrame(by_year | {name: np.tile(labels, len(self.years)), "ours": values.ravel(), "std_error": errors})
+        return pd.DataFrame(
+            by_year | {name: np.tile(labels, len(self.years)), "ours": values.ravel(), "std_error": errors}
+        )
 
 
 def printed_surfaces() -> dict[str, Surface]:

@@ -20,7 +20,9 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     surveys = []
     for (year, form), rows in table.groupby(["survey", "births_dated"]):
         counts = rows.set_index("measure")["count"]
-        surveys.append(_survey(int(year), form.count("+"), counts["women_15_64"], counts["foreign_born_women"], settings, rng))
+        surveys.append(
+            _survey(int(year), form.count("+"), counts["women_15_64"], counts["foreign_born_women"], settings, rng)
+        )
     return pd.concat(surveys, ignore_index=True)
 
 
@@ -28,23 +30,31 @@ def _rates(column: np.ndarray, factor: float, years: np.ndarray) -> np.ndarray:
     return factor * TIME.rates(column, np.minimum(years, LAST_YEAR))[0]
 
 
-def _survey(year: int, dates_asked: int, size: int, immigrants: int, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+def _survey(
+    year: int, dates_asked: int, size: int, immigrants: int, settings: Settings, rng: np.random.Generator
+) -> pd.DataFrame:
     youngest, oldest = settings["ages"].get(str(year), settings["ages"]["otherwise"])
     interviewed = np.full(size, month_code(year, 6))
     age = rng.integers(12 * youngest, 12 * (oldest + 1), size)
     born, foreign = interviewed - age, np.arange(size) < immigrants
     mean_stay = 12 * settings["mean_years_since_arrival"]
-    stay = np.floor(-mean_stay * np.log1p(rng.random(size) * np.expm1(-age / mean_stay)))  # Exponential, cut at her age.
+    stay = np.floor(
+        -mean_stay * np.log1p(rng.random(size) * np.expm1(-age / mean_stay))
+    )  # Exponential, cut at her age.
     arrived = np.where(foreign, interviewed - stay, born)
     mexican = rng.random(size) < np.interp(year_of(arrived), *np.array(settings["mexican_share_by_arrival"]).T)
     shares = settings["native_shares"]
-    native = rng.choice(["WNH", "BNH", "ALL"], size, p=[shares["WNH"], shares["BNH"], 1 - shares["WNH"] - shares["BNH"]])
+    native = rng.choice(
+        ["WNH", "BNH", "ALL"], size, p=[shares["WNH"], shares["BNH"], 1 - shares["WNH"] - shares["BNH"]]
+    )
     group = np.where(foreign, np.where(mexican, "MEX", "OFB"), native)
 
     frames = []
     for name, (race, hispanic) in _TRAITS.items():
         women, column = group == name, coefficients()[name]
-        abroad = draw_births(born[women], born[women], arrived[women], partial(_rates, column, settings["fertility_abroad"]), rng)
+        abroad = draw_births(
+            born[women], born[women], arrived[women], partial(_rates, column, settings["fertility_abroad"]), rng
+        )
         here = draw_births(born[women], arrived[women], interviewed[women], partial(_rates, column, 1.0), rng)
         about = {
             "born": born[women],

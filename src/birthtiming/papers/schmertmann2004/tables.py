@@ -5,8 +5,22 @@ import pandas as pd
 
 from birthtiming.papers.published import beside, printed
 from birthtiming.papers.results import Results, doubt, doubts_note
-from birthtiming.papers.schmertmann2004.printed import LABELS, PAPER, ROUNDING, TIME, coefficient_name, coefficients, sample_sizes
-from birthtiming.papers.schmertmann2004.series import is_american, main_fits, printed_surfaces, surfaces, vital_statistics
+from birthtiming.papers.schmertmann2004.printed import (
+    LABELS,
+    PAPER,
+    ROUNDING,
+    TIME,
+    coefficient_name,
+    coefficients,
+    sample_sizes,
+)
+from birthtiming.papers.schmertmann2004.series import (
+    is_american,
+    main_fits,
+    printed_surfaces,
+    surfaces,
+    vital_statistics,
+)
 from birthtiming.report.exhibit import Table, Unavailable
 
 # In the simulated survey, the other groups are mixtures that were not drawn from their own columns.
@@ -26,7 +40,9 @@ def table_1(results: Results) -> Table:
     cells = results.frame("counts", "This dataset has no women.")
     if results.evidence in ("original", "simulated"):
         cells = beside(cells, _printed_counts(), ["survey", "measure"])
-    note = "Unweighted counts. Births here, after any arrival, keep the paper's label of US births; women are of all ages."
+    note = (
+        "Unweighted counts. Births here, after any arrival, keep the paper's label of US births; women are of all ages."
+    )
     return Table(cells, ["measure"], ["survey"], digits=0, note=note, women=women(results))
 
 
@@ -34,7 +50,9 @@ def table_1_in_print(results: Results) -> Table:
     counts = _printed_counts()
     sums = counts[counts["survey"] != "total"].groupby("measure")["published"].sum()
     cells = counts[counts["survey"] == "total"].assign(ours=lambda total: total["measure"].map(sums))
-    return Table(cells, ["measure"], ["survey"], digits=0, note="The printed totals, beside the sums over the six surveys.")
+    return Table(
+        cells, ["measure"], ["survey"], digits=0, note="The printed totals, beside the sums over the six surveys."
+    )
 
 
 def table_b1(results: Results) -> Table:
@@ -42,24 +60,62 @@ def table_b1(results: Results) -> Table:
     rows = []
     for group, fit in fits.items():
         same_model = fit.fitted and tuple(fit.details["knots"]) == tuple(TIME.knots)
-        scored = same_model and not fit.flags and (results.evidence == "original" or (results.evidence == "simulated" and group in DRAWN_GROUPS))
+        scored = (
+            same_model
+            and not fit.flags
+            and (results.evidence == "original" or (results.evidence == "simulated" and group in DRAWN_GROUPS))
+        )
         for key, value, error in zip(fit.keys, fit.values, fit.errors, strict=True):
-            rows.append({"group": group, "coefficient": coefficient_name(key), "ours": value, "std_error": error, "scored": scored} | doubt(fit))
+            rows.append(
+                {
+                    "group": group,
+                    "coefficient": coefficient_name(key),
+                    "ours": value,
+                    "std_error": error,
+                    "scored": scored,
+                }
+                | doubt(fit)
+            )
         knots = ", ".join(f"{knot:g}" for knot in fit.details.get("knots", ()))
-        rows.append({"group": group, "coefficient": "women", "ours": fit.n or np.nan, "digits": 0, "note": f"knots: {knots}" if fit.fitted else fit.status})
+        rows.append(
+            {
+                "group": group,
+                "coefficient": "women",
+                "ours": fit.n or np.nan,
+                "digits": 0,
+                "note": f"knots: {knots}" if fit.fitted else fit.status,
+            }
+        )
     cells = pd.DataFrame(rows)
     if is_american(results):
         names = [coefficient_name(key) for key in TIME.keys]
         theirs = [
-            pd.DataFrame({"group": group, "coefficient": names, "published": values, "published_error": coefficients("std_error")[group], "rounding": ROUNDING})
+            pd.DataFrame(
+                {
+                    "group": group,
+                    "coefficient": names,
+                    "published": values,
+                    "published_error": coefficients("std_error")[group],
+                    "rounding": ROUNDING,
+                }
+            )
             for group, values in coefficients().items()
         ]
         cells = beside(cells, pd.concat(theirs), ["group", "coefficient"])
-    other_knots = [f"{group} {', '.join(f'{k:g}' for k in fit.details['knots']) or 'none'}" for group, fit in fits.items() if fit.fitted and tuple(fit.details["knots"]) != tuple(TIME.knots)]
-    note = "Equation 3, with t = (year - 1958)/10 and R per 100 women. " + f"Knots other than the paper's: {'; '.join(other_knots)}. " * bool(other_knots)
+    other_knots = [
+        f"{group} {', '.join(f'{k:g}' for k in fit.details['knots']) or 'none'}"
+        for group, fit in fits.items()
+        if fit.fitted and tuple(fit.details["knots"]) != tuple(TIME.knots)
+    ]
+    note = (
+        "Equation 3, with t = (year - 1958)/10 and R per 100 women. "
+        + f"Knots other than the paper's: {'; '.join(other_knots)}. " * bool(other_knots)
+    )
     if results.evidence == "same-population":
         note += "These surveys span other years than the paper's, so the coefficients get no verdict: total fertility by year does. "
-    return Table(cells, ["coefficient"], ["group"], digits=2, note=note + doubts_note(fits.items()), women=women(results))
+    return Table(
+        cells, ["coefficient"], ["group"], digits=2, note=note + doubts_note(fits.items()), women=women(results)
+    )
 
 
 def _measures(results: Results) -> pd.DataFrame:
@@ -89,19 +145,32 @@ def claims(results: Results) -> Table:
     cells = theirs[["group", "measure", "year", "published", "rounding"]].merge(_measures(results), "left")
     cells["scored"] = cells["scored"].isin([True]) & (results.evidence != "simulated")
     note = "A period in the prose is taken at its middle year. "
-    note += "Table B1 has no native-born column; the errors are those of its rounding." if results.evidence == "recomputed" else "Only years that the sample observes in full get a verdict, and none in the simulated survey, which is drawn from Table B1."
+    note += (
+        "Table B1 has no native-born column; the errors are those of its rounding."
+        if results.evidence == "recomputed"
+        else "Only years that the sample observes in full get a verdict, and none in the simulated survey, which is drawn from Table B1."
+    )
     return Table(cells, ["group", "measure", "year"], digits=2, note=note, women=women(results))
 
 
 def total_fertility(results: Results) -> Table:
     cells = _measures(results).query("measure == 'tfr'").drop(columns="measure")
     if is_american(results):
-        theirs = pd.concat(surface.measures().assign(group=group) for group, surface in printed_surfaces().items()).query("measure == 'tfr'")
+        theirs = pd.concat(
+            surface.measures().assign(group=group) for group, surface in printed_surfaces().items()
+        ).query("measure == 'tfr'")
         # The rounding of the coefficients moves their rates, as a last printed digit of this size would.
-        theirs = theirs.assign(published=theirs["ours"], rounding=0.0 if results.evidence == "simulated" else theirs["std_error"] * np.sqrt(12))
+        theirs = theirs.assign(
+            published=theirs["ours"],
+            rounding=0.0 if results.evidence == "simulated" else theirs["std_error"] * np.sqrt(12),
+        )
         cells = cells.merge(theirs[["group", "year", "published", "rounding"]], "left")
     drawn = cells["group"].isin(DRAWN_GROUPS) | (results.evidence != "simulated")
-    cells = cells.assign(scored=cells["scored"] & drawn, mark=cells["mark"] + np.where(cells["complete"], "", "*"), group=cells["group"].replace(LABELS))
+    cells = cells.assign(
+        scored=cells["scored"] & drawn,
+        mark=cells["mark"] + np.where(cells["complete"], "", "*"),
+        group=cells["group"].replace(LABELS),
+    )
     note = (
         "* marks a year in which the sample's ages hold under 95% of the fitted fertility; it gets no verdict. "
         "Published values are computed from Table B1, whose rounding alone moves them by up to 0.1."
@@ -114,9 +183,21 @@ def against_vital_statistics(results: Results) -> Table:
         raise Unavailable("It needs a fit of all women in the United States.")
     official, ours, theirs = (
         frame.query("measure == 'tfr' and year >= 1970").set_index("year")
-        for frame in (vital_statistics("all"), surfaces(results)["ALL"].measures(), printed_surfaces()["ALL"].measures())
+        for frame in (
+            vital_statistics("all"),
+            surfaces(results)["ALL"].measures(),
+            printed_surfaces()["ALL"].measures(),
+        )
     )
-    rows = pd.DataFrame({"nchs": official["ours"], "ours": ours["ours"], "std_error": ours["std_error"], "complete": ours["complete"], "table_b1": theirs["ours"]}).dropna()
+    rows = pd.DataFrame(
+        {
+            "nchs": official["ours"],
+            "ours": ours["ours"],
+            "std_error": ours["std_error"],
+            "complete": ours["complete"],
+            "table_b1": theirs["ours"],
+        }
+    ).dropna()
     if rows.empty:
         raise Unavailable("This dataset has no exposure from 1970 to 2000.")
     misses = rows[["ours", "table_b1"]].sub(rows["nchs"], axis="index").abs().mean()
