@@ -109,8 +109,8 @@ def immigrant_bias(dates_asked, rng):
     )
 
 
-def birth_process(form, rng):
-    women = simulated.with_process(simulated.simple_sample(2000, rng, (30, 45)), rng, form)
+def birth_process(form, rng, size=2000):
+    women = simulated.with_process(simulated.simple_sample(size, rng, (30, 45)), rng, form)
     fit = birthtiming.fit_birth_process(women, covariates="x", duration=form)
     truth, stayers = np.concatenate(simulated.PROCESSES[form]), [term == "stayer_logit" for _, term in fit.keys]
     inside = np.abs(fit.values - truth) <= 1.96 * fit.errors
@@ -178,6 +178,7 @@ STUDIES = {
             ("complex", "weibull"),
         )
     },
+    "birth_process/quadratic, 8,000 women": partial(birth_process, "quadratic", size=8000),
     "mixture": mixture,
     "piecemeal": piecemeal,
 }

@@ -1,4 +1,4 @@
-"""What a good NumPy programmer would write, to time against. Each starts from the data frame and ends with standard errors."""
+"""What a good NumPy programmer would write, to time against: from the data frame to standard errors."""
 
 import numpy as np
 import pandas as pd

@@ -168,8 +168,8 @@ def weibull(rng):
         print(f"| {work} | R's survreg is not installed | | | | |")
         return
     code = (
-        "library(survival); d <- read.csv(file('stdin')); t <- Inf;"
-        "for (i in 1:5) t <- min(t, system.time(f <- survreg(Surv(time, event) ~ x + z, d))[[3]]); cat(t, sprintf('%.4f', f$loglik[2]))"
+        "library(survival); d <- read.csv(file('stdin')); t <- Inf;for (i in 1:5) t <- min(t, system.time(f <- "
+        "survreg(Surv(time, event) ~ x + z, d))[[3]]); cat(t, sprintf('%.4f', f$loglik[2]))"
     )
     printed = subprocess.run(
         ["Rscript", "-e", code], input=spells.to_csv(), text=True, capture_output=True, check=True

@@ -1,4 +1,4 @@
-"""Makes the run in this folder the reference of the target `verify`. Run the whole workflow on the real surveys first."""
+"""Makes the finished run in this folder, on the real surveys, the reference of the target `verify`."""
 
 from pathlib import Path
 

@@ -82,7 +82,7 @@ def test_a_fixed_coefficient_stays_and_has_no_error(women):
     fit = fit_coale_mcneil(women, mean="x", fixed={"proportion": 0.8, "mean.x": 0})
     assert fit.table["estimate"][[1, 3]].tolist() == [0, 0.8]
     assert fit.table["std_error"].isna().tolist() == [False, True, False, True]
-    with pytest.raises(InputError, match="no coefficient 'mean.y'"):
+    with pytest.raises(InputError, match=r"no coefficient 'mean\.y'"):
         fit_coale_mcneil(women, fixed={"mean.y": 0})
 
 

@@ -56,11 +56,11 @@ class Run:
     @property
     def jobs(self):
         """Each job that ran, as its rule and the values of its wildcards."""
-        blocks = re.findall(r"^\s*(?:local)?(?:rule|checkpoint) (\w+):\n((?: +\S.*\n)*)", self.log, re.MULTILINE)
-        names = {
-            " ".join([rule, *re.findall(r"=(\w+)", "".join(re.findall(r"wildcards: .*", body)))])
-            for rule, body in blocks
-        }
+        parts = re.split(r"^ *(?:local)?(?:rule|checkpoint) (\w+):$", self.log, flags=re.MULTILINE)
+        names = set()
+        for rule, body in zip(parts[1::2], parts[2::2], strict=True):
+            wildcards = re.search(r"wildcards: (.*)", body.partition("resources:")[0])
+            names.add(" ".join([rule, *re.findall(r"=(\w+)", wildcards[1] if wildcards else "")]))
         return names - {"all"}
 
 

@@ -53,7 +53,8 @@ def test_a_row_a_birth_with_a_key(linked):
 def test_one_file_that_repeats_the_woman_on_each_birth(write):
     recipe = write(
         "recipe.yaml",
-        "files: {all: all.csv}\nwomen: {file: all, key: id, one_row_a_birth: true}\ncolumns: {born: dob, interviewed: seen}\n"
+        "files: {all: all.csv}\nwomen: {file: all, key: id, one_row_a_birth: true}\ncolumns: {born: dob, "
+        "interviewed: seen}\n"
         "births: {file: all, key: id, date: child, leave_out: [{where: {child: {present: false}}, reason: childless}]}",
     )
     write("all.csv", "id,dob,seen,child\na,601,1000,900\na,601,1000,850\nb,650,1000,\n")
@@ -68,7 +69,8 @@ def test_two_record_types_by_position_with_missing_and_estimated_codes(write):
 files: {data: survey.txt}
 dates: {missing: [9999], estimated_above: 9000}
 women: {file: data, key: id, record_type: {kind: W}, fields: {kind: [1], id: [2], born: [3, 6], seen: [7, 10]}}
-births: {file: data, key: id, record_type: {kind: B}, date: born, children: {from: twins, codes: {2: 2, blank: 1}}, fields: {twins: [7]}}
+births: {file: data, key: id, record_type: {kind: B}, date: born,
+  children: {from: twins, codes: {2: 2, blank: 1}}, fields: {twins: [7]}}
 columns: {born: born, interviewed: seen}
 """
     write("survey.txt", "H1\nW196011000\nB1 9002\nB19999\nW2 6501000\n")

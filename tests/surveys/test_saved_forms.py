@@ -115,6 +115,11 @@ def test_a_guessed_code_page_is_said_and_can_be_given(write):
     assert read_histories(path, encoding="cp1250").frame["place"][0] == "Łódź"
 
 
+def test_a_stray_byte_in_utf8_is_refused(write):
+    with pytest.raises(InputError, match="row 3: a byte is not UTF-8"):
+        read_histories(write("women.csv", CLEAN.encode().replace(b"Paulo", b"Paulo\xa0")))
+
+
 @pytest.fixture
 def coded():
     return EXPECTED.assign(interviewed=1090, place=[1, 2, 1]), {1: "Bogotá", 2: "São Paulo"}

@@ -18,8 +18,13 @@ class _Version(Action):
 def parser() -> ArgumentParser:
     top = ArgumentParser(
         prog="birthtiming",
-        description="Models of the timing of births. Results go to standard output as CSV, and all else to standard error.",
-        epilog=f"example, on the simulated survey that comes with the package:\n  {_EXAMPLE}\n  birthtiming life-table example.csv --order 2",
+        description=(
+            "Models of the timing of births. Results go to standard output as CSV, and all else to standard error."
+        ),
+        epilog=(
+            f"example, on the simulated survey that comes with the package:\n  {_EXAMPLE}\n  birthtiming life-table "
+            "example.csv --order 2"
+        ),
         formatter_class=RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action=_Version, nargs=0, default=SUPPRESS, help="show the version and exit")

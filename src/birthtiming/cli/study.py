@@ -1,10 +1,10 @@
 """Starting a study, and running the workflow from anywhere."""
 
 import os
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from birthtiming.errors import InputError
 from birthtiming.resources import CONFIG, WORKFLOW, write_text
@@ -32,7 +32,7 @@ def init(directory: str) -> int:
     return 0
 
 
-def run(directory: str, options: Sequence[str]) -> int:
+def run(directory: str, options: Sequence[str]) -> NoReturn:
     folder = Path(directory).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     words = [
@@ -43,8 +43,6 @@ def run(directory: str, options: Sequence[str]) -> int:
     if data := environment.get("BIRTHTIMING_DATA"):  # It was typed for this folder, not for DIR.
         environment["BIRTHTIMING_DATA"] = str(Path(data).expanduser().resolve())
     command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", str(WORKFLOW / "Snakefile"), *words]
-    if sys.platform == "win32":
-        return subprocess.call(command, cwd=folder, env=environment)
     os.chdir(folder)
     os.execve(sys.executable, command, environment)  # Signals then reach Snakemake itself.
 

@@ -102,6 +102,8 @@ def _from_code(code: float) -> int:
             "looks like a calendar year, where a month is needed (the NSFG gives only years from 2015 on). "
             "Give century-month codes or YYYY-MM, or name a year and a month column in a recipe"
         )
+    if 10_000 <= code <= 60_000:
+        raise BadDate("is no century-month code, and may be a spreadsheet's number for a date")
     if not FIRST_CODE <= code <= LAST_CODE:
         raise BadDate("is no century-month code, and may be a code for a missing date")
     if code != int(code):

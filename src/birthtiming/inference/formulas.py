@@ -87,7 +87,8 @@ class Formula:
                 text = frame[name].map({value: show(value) for value in frame[name].unique()})
                 if unknown := sorted(set(text) - set(levels[name])):
                     raise InputError(
-                        f"The column '{name}' holds '{unknown[0]}', which the fit never saw. Use one of {list(levels[name])}."
+                        f"The column '{name}' holds '{unknown[0]}', which the fit never saw. Use one of "
+                        f"{list(levels[name])}."
                     )
                 codes = text.map({level: at for at, level in enumerate(levels[name])}).to_numpy(dtype=int)
                 columns[alias[name]] = pd.Categorical(codes, categories=range(len(levels[name])))

@@ -44,7 +44,7 @@ def maximise(
         iteration += 1
         previous, step = step, np.zeros(len(point))
         step[free] = newton_step(gradient[free], hessian[block])
-        gain = gradient @ step / 2
+        gain = float(gradient @ step) / 2
         if gain < _CONVERGED_GAIN:
             converged = True
             break

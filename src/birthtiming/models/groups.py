@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.models.result import Fit
 
-Data = Histories | pd.DataFrame
+Data: TypeAlias = Histories | pd.DataFrame
 MAX_GROUPS = 1000
 
 

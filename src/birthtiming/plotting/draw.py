@@ -17,7 +17,7 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.style import COLOURS, DASHES, MARKERS, NEUTRAL, RC, WIDTH
 
 _Z95 = 1.96
-_INCOMPLETE = {"linestyle": (0, (1, 2)), "linewidth": 1.2}
+_INCOMPLETE: dict[str, Any] = {"linestyle": (0, (1, 2)), "linewidth": 1.2}
 _LINE = 0.16  # inches of height for a line of text
 
 

@@ -16,7 +16,9 @@ EVIDENCE = {
     "same-population": "a different real survey of the same cohorts or years",
     "extension": "real data on other cohorts or places, which gets no verdict",
     "recomputed": "derived from the paper's own printed estimates",
-    "simulated": "women drawn by computer, usually from the printed estimates, which tests the estimator and not the paper",
+    "simulated": (
+        "women drawn by computer, usually from the printed estimates, which tests the estimator and not the paper"
+    ),
 }
 
 

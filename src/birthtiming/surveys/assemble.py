@@ -101,7 +101,8 @@ def _add_births(
     parity = np.bincount(mother[child], minlength=len(ids))
     if parity.max(initial=0) > MAX_CHILDREN:
         raise InputError(
-            f"{births.source}: the key {ids.iloc[parity.argmax()]} has over {MAX_CHILDREN} births. Check the recipe's 'key'."
+            f"{births.source}: the key {ids.iloc[parity.argmax()]} has over {MAX_CHILDREN} births. Check the "
+            "recipe's 'key'."
         )
     slot = np.arange(len(child)) - (np.cumsum(parity) - parity)[mother[child]]
     column = " and ".join(name for name, _ in raw_columns(settings["date"]))

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -57,6 +58,7 @@ def read_delimited(path: Path, wanted: Wanted, encoding: str | None, decimal: st
             raise InputError(
                 f"{path} is not whole text in {guess}. Give its encoding with --encoding (encoding)."
             ) from None
+        _refuse_damaged_utf8(path)
         guess = "cp1252"
         warnings.append(f"{path} is not UTF-8, and was read as Windows-1252. If labels look wrong, give --encoding")
         try:
@@ -93,6 +95,17 @@ def read_delimited(path: Path, wanted: Wanted, encoding: str | None, decimal: st
     if layout.empty:
         frame = frame.drop(index=frame.index[layout.empty])
     return RawTable(tidy(frame, path, decimal, layout.delimiter == ";"), {}, len(layout.empty), warnings)
+
+
+def _refuse_damaged_utf8(path: Path) -> None:
+    """A file that is UTF-8 but for a stray byte would have every accent garbled if read as Windows-1252."""
+    with open_raw(path) as stream:
+        start = stream.read(MAX_LINE).decode("utf-8", "replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", start)) > start.count("\ufffd"):
+        row = start.partition("\ufffd")[0].count("\n") + 1
+        raise InputError(
+            f"{path}, from row {row}: a byte is not UTF-8, as the rest is. Correct it, or give --encoding."
+        )
 
 
 class _Prefixed(io.TextIOBase):

@@ -49,7 +49,8 @@ def _stata_dictionary(path: Path) -> list[tuple[str, Field]]:
     opening = next((at for at, line in enumerate(lines) if re.match(r"[^*]*dictionary.*\{", line)), None)
     if opening is None:
         raise InputError(f"{path} is no Stata dictionary: it lacks the line 'infile dictionary {{'.")
-    fields, position = [], 1
+    fields: list[tuple[str, Field]] = []
+    position = 1
     for number, line in enumerate(lines[opening + 1 :], opening + 2):
         if line.strip().startswith("}"):
             return fields

@@ -29,7 +29,8 @@ def download(url: str, target: Path, sha256: str, pause: float = 1) -> None:
             refused = isinstance(error, HTTPError) and error.code < 500 and error.code != 429
             if refused or attempt == _ATTEMPTS:
                 raise InputError(
-                    f"Could not download {url} (attempt {attempt}): {error}. Try later, or save it yourself as {target}."
+                    f"Could not download {url} (attempt {attempt}): {error}. Try later, or save it yourself as "
+                    f"{target}."
                 ) from None
             time.sleep(pause * 2 ** (attempt - 1))
         except OSError as error:

@@ -52,7 +52,8 @@ class Records:
         for rule in settings.get("refuse", ()):
             if (found := rows.matching(rule["where"])).any():
                 raise InputError(
-                    f"{rows.source}, row {rows.frame.index[found][0]}, column {next(iter(rule['where']))}: {rule['reason']}"
+                    f"{rows.source}, row {rows.frame.index[found][0]}, column {next(iter(rule['where']))}: "
+                    f"{rule['reason']}"
                 )
         for name in key_columns(settings):
             if (empty := rows.raw(name).isna().to_numpy()).any():
@@ -83,7 +84,9 @@ class Records:
             *settings.get("refuse", ()),
             {"where": settings.get("record_type", {})},
         ]
-        specs = [{"where": rule.get("where", rule.get("unless")), "optional": rule.get("optional")} for rule in rules]
+        specs: list[Any] = [
+            {"where": rule.get("where", rule.get("unless")), "optional": rule.get("optional")} for rule in rules
+        ]
         if section == "births":
             specs += [settings["date"], settings.get("children", {})]
         else:

@@ -32,7 +32,7 @@ def _joined(batches: Sequence[Fit]) -> Fit:
     if not used:
         return batches[0]
     variances = np.ma.masked_invalid([batch.variance for batch in batches])
-    variance = np.ma.average(variances, axis=0, weights=[batch.replicates for batch in batches]).filled(np.nan)
+    variance = np.ma.filled(np.ma.average(variances, axis=0, weights=[batch.replicates for batch in batches]), np.nan)
     warnings = [warning for warning in batches[0].warnings if not warning.startswith("bootstrap")]
     return replace(
         batches[0],

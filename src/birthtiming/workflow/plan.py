@@ -82,7 +82,8 @@ class Plan:
         for path in self.series_files(dataset.paper, dataset.name, subgroup):
             if not path.startswith("results/series/") and not Path(path).is_file():
                 raise InputError(
-                    f"{place}: the series '{path}' is neither a file nor built in. {suggest(path, self.config[dataset.paper]['series'])}"
+                    f"{place}: the series '{path}' is neither a file nor built in. "
+                    f"{suggest(path, self.config[dataset.paper]['series'])}"
                 )
         for term in (term for each in settings.get("specifications", {}).values() if each for term in each["terms"]):
             if term not in settings["terms"]:

@@ -1,5 +1,6 @@
 """What the Snakefile does before and after the jobs."""
 
+import fcntl
 import os
 import shutil
 import socket
@@ -56,11 +57,7 @@ def _say_what_is_left_out(plan: Plan) -> None:
 
 
 def _clear_dead_lock() -> None:
-    """Snakemake's lock outlives a killed run. Ours is released with its process, and so shows whether that run lives."""
-    if sys.platform == "win32":
-        return
-    import fcntl
-
+    """Snakemake's lock outlives a killed run. Ours ends with its process, and so shows if that run lives."""
     _RUN_LOCK.parent.mkdir(exist_ok=True)
     descriptor = os.open(_RUN_LOCK, os.O_RDWR | os.O_CREAT, 0o666)  # Held until this process ends.
     try:

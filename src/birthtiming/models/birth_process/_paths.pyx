@@ -144,7 +144,8 @@ cdef class Process:
                             reached[path, j, h] += weight * (1 - surviving)
                             if shock and j == last:
                                 shocked = self.hazard_by(j + 1, path, horizons[h], &shocked_at)
-                                reached[path, j + 1, h] += weight * surviving_before * (1 - exp(shocked_before - shocked))
+                                chance = surviving_before * (1 - exp(shocked_before - shocked))
+                                reached[path, j + 1, h] += weight * chance
                                 shocked_before, surviving_before = shocked, surviving
                         chance = 1 - surviving  # The path ends at a horizon.
                         if not chance > 0:

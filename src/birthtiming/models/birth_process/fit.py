@@ -167,7 +167,8 @@ def _fit(lives: Lives, process: Process, search: Search, bootstrap: Bootstrap | 
     notes = [f"women at risk, by transition: {', '.join(f'{count:,}' for count in women.values())}"]
     if len(tried) > 1:
         notes.append(
-            f"mass points: {model.points}; log likelihood with 1, 2, ...: {', '.join(f'{value:,.2f}' for value in tried)}"
+            f"mass points: {model.points}; log likelihood with 1, 2, ...: "
+            f"{', '.join(f'{value:,.2f}' for value in tried)}"
         )
     details = {
         "model": model.as_data(),

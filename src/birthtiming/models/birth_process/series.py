@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,8 @@ class Series:
             or cells.frame.empty
         ):
             raise InputError(
-                f"{cells.source} needs rows, the column 'year', at most one of 'quarter' and 'month', and no column twice."
+                f"{cells.source} needs rows, the column 'year', at most one of 'quarter' and 'month', and no column "
+                "twice."
             )
         columns = {name: cells.numbers(name) for name in names}
         keys = [name for name in _KEYS if name in columns]
@@ -103,10 +104,11 @@ class Series:
             if absent.any():
                 at = int(absent.argmax())
                 raise InputError(
-                    f"{self.source} has no {name} for {format_month(month[at])}{f' at age {age[at]}' if self.by_age else ''}, "
-                    "when women are at risk. Extend the series, or choose cohorts and --as-of so that it covers them."
+                    f"{self.source} has no {name} for "
+                    f"{format_month(month[at])}{f' at age {age[at]}' if self.by_age else ''}, when women are at "
+                    "risk. Extend the series, or choose cohorts and --as-of so that it covers them."
                 )
         return found
 
 
-SeriesSource = Series | pd.DataFrame | str | os.PathLike[str]
+SeriesSource: TypeAlias = Series | pd.DataFrame | str | os.PathLike[str]

@@ -32,7 +32,7 @@ class Lives:
         covariates = Covariates(sample, model)
         conceptions = deliveries(histories.births, count) - GESTATION
         starts = np.column_stack([histories.numbers("born") + 12 * model.start_age, conceptions[:, :-1] + model.pause])
-        sample.leave_out((conceptions <= starts).any(axis=1), "a completed spell of no positive length")
+        sample.leave_out(np.asarray((conceptions <= starts).any(axis=1)), "a completed spell of no positive length")
         until = histories.numbers("interviewed") - GESTATION
         sample.leave_out(until <= starts[:, 0], "not observed past the starting age")
         rows = sample.rows()

@@ -8,6 +8,7 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.checks import as_histories, column_name
 from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
 from birthtiming.inference.design import Design
 from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.paths import Scenario
@@ -21,6 +22,16 @@ table = brief = coefficient_table
 
 def parity_labels(transitions: int) -> list[str]:
     return [*map(str, range(transitions)), f"{transitions}+"]
+
+
+def _as_women(data: pd.DataFrame | None, needed: list[str]) -> Histories:
+    """Rows of covariates need no dates, unless a covariate changes with time."""
+    frame = pd.DataFrame(index=[0]) if data is None else data.rename(columns=column_name)
+    if "born" not in frame:
+        if any(name.lower() not in frame for name in needed):
+            raise InputError(f"To predict, pass women with {', '.join(needed)}, and 'born' if any of those changes.")
+        frame = frame.assign(born=1, interviewed=1000)
+    return as_histories(frame if "birth_1" in frame or "birth_last" in frame else frame.assign(parity=0))
 
 
 def predict(
@@ -39,17 +50,7 @@ def predict(
     Each woman keeps the marital state of her interview from then on.
     """
     model = Model.of(fit.details)
-    if data is None and model.variables():
-        raise InputError(f"To predict, pass histories or a DataFrame with the women's {', '.join(model.variables())}.")
-    if data is None or isinstance(data, pd.DataFrame):
-        data = pd.DataFrame(index=[0]) if data is None else data.rename(columns=column_name)
-        if "born" not in data and any(name.lower() not in data for name in model.variables()):
-            raise InputError(
-                f"To predict, give the columns {', '.join(model.variables())}, or 'born' for those that change."
-            )
-        dates = {"born": 1, "interviewed": 1000} if "born" not in data else {}
-        data = data.assign(**dates, **({} if "birth_1" in data or "birth_last" in data else {"parity": 0}))
-    sample = Sample(as_histories(data))
+    sample = Sample(data if isinstance(data, Histories) else _as_women(data, model.variables()))
     covariates = Covariates(sample, model)
     if not sample.keep.all():
         raise InputError(f"To predict, give every woman a value of {', '.join(covariates.fixed)}.")

@@ -20,8 +20,8 @@ class Intervals:
     def __init__(self, histories: Histories, order: int, marital: bool = True) -> None:
         if order < (1 if marital else 2):
             raise InputError(
-                f"{histories.source}: there is no interval of order {order}. Order 1 runs from first marriage, and needs "
-                "the column 'married' (without --all-births); later orders run from the birth before."
+                f"{histories.source}: there is no interval of order {order}. Order 1 runs from first marriage, and "
+                "needs the column 'married' (without --all-births); later orders run from the birth before."
             )
         self.histories, self.order, self.marital = histories, order, marital
         names = ("interviewed", "married", "marriage_ended") if marital else ("interviewed",) * 3

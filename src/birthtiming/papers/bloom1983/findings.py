@@ -81,10 +81,14 @@ def fit_tests(results: Results) -> Table:
     tests = results.frame("fit_tests", "No cohort could be tested.")
     fit = tests[tests["test"] == "goodness of fit"]
     findings = [
-        f"Pearson's test as the papers use it rejects the Coale-McNeil schedule in {(fit['p_uncorrected'] < 0.05).sum()} of "
-        f"{len(fit)} cohorts; corrected for the survey's design, in {(fit['p_value'] < 0.05).sum()}."
+        "Pearson's test as the papers use it rejects the Coale-McNeil schedule in "
+        f"{(fit['p_uncorrected'] < 0.05).sum()} of {len(fit)} cohorts; corrected for the survey's design, in "
+        f"{(fit['p_value'] < 0.05).sum()}."
     ]
-    note = "Pearson's statistic for the model with no covariates. Draw conclusions from the last column, which has Rao and Scott's correction."
+    note = (
+        "Pearson's statistic for the model with no covariates. Draw conclusions from the last column, which has "
+        "Rao and Scott's correction."
+    )
     if results.evidence == "simulated":
         note += " These women were drawn with covariates, so the model with none is not exactly true of them."
     return Table(tests, note=note, findings=findings if results.evidence in ("original", "same-population") else ())
@@ -103,8 +107,14 @@ def projections(results: Results) -> Table:
     until = next(iter(results.fit_settings.values()))["project_to"]
     overall = cells[cells["women_of"] == "all"].pivot_table("ours", "censored_at", "share_childless")
     projected = ", ".join(f"{100 * share:.1f}% from age {age}" for age, share in overall["projected"].items())
-    finding = f"Of the women observed to {until}, {100 * overall['observed'].iloc[0]:.1f}% were childless. The model projects {projected}."
-    note = f"Each woman is censored at a birthday, and the share childless at {until} is projected as 1 - E G({until}). ! marks a flagged fit."
+    finding = (
+        f"Of the women observed to {until}, {100 * overall['observed'].iloc[0]:.1f}% were childless. The model "
+        f"projects {projected}."
+    )
+    note = (
+        f"Each woman is censored at a birthday, and the share childless at {until} is projected as 1 - E "
+        f"G({until}). ! marks a flagged fit."
+    )
     return Table(
         cells, ["women_of", "women", "censored_at"], ["share_childless"], ["sample"], note=note, findings=[finding]
     )
@@ -127,18 +137,20 @@ def slips(results: Results) -> Table:
         [
             (
                 "Section IV.B",
-                "The prose puts the effect of college on E at about zero from age 35 up, and near 0.25 for the youngest cohorts. Table IV has "
-                f"{older.iloc[0]:.2f} at 35 and {older.mean():.2f} on average from there, and {', '.join(f'{value:.2f}' for value in college.iloc[:4])} at 25 to 28.",
+                "The prose puts the effect of college on E at about zero from age 35 up, and near 0.25 for the "
+                f"youngest cohorts. Table IV has {older.iloc[0]:.2f} at 35 and {older.mean():.2f} on average from "
+                f"there, and {', '.join(f'{value:.2f}' for value in college.iloc[:4])} at 25 to 28.",
             ),
             (
                 "Section IV.A",
-                f"The prose's shares of first births at ages 25-34 in the NSFG, {pair('NSFG', _AS_PROSE, 'published')}, fit exact ages 24.5 to 34.5, "
-                f"which give {pair('NSFG', _AS_PROSE)}. Ages 25 to 35 give {pair('NSFG', _EXACT)}.",
+                "The prose's shares of first births at ages 25-34 in the NSFG, "
+                f"{pair('NSFG', _AS_PROSE, 'published')}, fit exact ages 24.5 to 34.5, which give "
+                f"{pair('NSFG', _AS_PROSE)}. Ages 25 to 35 give {pair('NSFG', _EXACT)}.",
             ),
             (
                 "Section IV.A",
-                f"For the CPS the prose has {pair('CPS', _AS_PROSE, 'published')}, but Table I's oldest and youngest cohorts give {pair('CPS', _AS_PROSE)}. "
-                "It may mean other cohorts.",
+                f"For the CPS the prose has {pair('CPS', _AS_PROSE, 'published')}, but Table I's oldest and "
+                f"youngest cohorts give {pair('CPS', _AS_PROSE)}. It may mean other cohorts.",
             ),
         ]
     )

@@ -67,5 +67,8 @@ def errors_of_totals(results: Results) -> Table:
         marks=list(cells["women"].unique()),
         log_axes=True,
     )
-    note = "Each point is the number of women who began one interval in one age group. The design is not Ford's, so there is no verdict."
+    note = (
+        "Each point is the number of women who began one interval in one age group. The design is not Ford's, so "
+        "there is no verdict."
+    )
     return Table(cells, note=note, chart=chart)

@@ -25,19 +25,21 @@ def slips(results: Results) -> Table:
     found = [
         (
             "Asterisks",
-            f"They should mark a relative standard error above 25%. By the formula of Appendix I, and allowing for rounding, "
-            f"{(starred & (high < 0.25)).sum()} of {starred.sum()} marked cells above zero fall below that, and "
-            f"{(plain & (low > 0.25)).sum()} of {plain.sum():,} unmarked cells above it.",
+            "They should mark a relative standard error above 25%. By the formula of Appendix I, and allowing for "
+            f"rounding, {(starred & (high < 0.25)).sum()} of {starred.sum()} marked cells above zero fall below "
+            f"that, and {(plain & (low > 0.25)).sum()} of {plain.sum():,} unmarked cells above it.",
         ),
         (
             "Table 12",
-            f"It is headed by year of first marriage, but looks classified by the year the interval began. Of {recent[1]:,.0f} thousand "
-            f"women married in 1970-73, {recent[4]:,.0f} thousand would have had a third birth by the survey and {recent[5]:,.0f} thousand "
-            f"a fourth, though at most {soon:.2f} have a second within 18 months of the first.",
+            "It is headed by year of first marriage, but looks classified by the year the interval began. Of "
+            f"{recent[1]:,.0f} thousand women married in 1970-73, {recent[4]:,.0f} thousand would have had a third "
+            f"birth by the survey and {recent[5]:,.0f} thousand a fourth, though at most {soon:.2f} have a second "
+            "within 18 months of the first.",
         ),
         (
             "Appendix I",
-            f"The screener response is given as {claims['screener_response_percent']}%, but its counts give {response:.1f}%.",
+            f"The screener response is given as {claims['screener_response_percent']}%, but its counts give "
+            f"{response:.1f}%.",
         ),
     ]
     for frame, keys, value in ((cells, [*CURVE, "month"], "cumulative_probability"), (women, CURVE, "women_thousands")):

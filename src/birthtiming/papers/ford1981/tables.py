@@ -154,7 +154,10 @@ def main_table(number: int, results: Results) -> Table:
             whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
             failure = whole.status if whole and not whole.fitted else ""
             raise Unavailable(results.first_failure or failure or lacking)
-    assumed = "The scan lost the farm and nonfarm columns. These women are drawn from white women's (Table 8), and get no verdict."
+    assumed = (
+        "The scan lost the farm and nonfarm columns. These women are drawn from white women's (Table 8), and get "
+        "no verdict."
+    )
     return _table(
         results, _curves(subgroups, groups, orders), number, assumed * (number == 7 and results.evidence == "simulated")
     )
@@ -169,7 +172,10 @@ def period_table(by: str, results: Results) -> Table:
         (ALL, Key(group, order, age)) for order, ages in PERIOD_AGE_GROUPS.items() for group in groups for age in ages
     ]
     note = (
-        "Periods are years in which the interval began: the paper's counts show that it classified so, whatever its heading says."
+        (
+            "Periods are years in which the interval began: the paper's counts show that it classified so, whatever "
+            "its heading says."
+        )
         if by == BEGAN
         else "Periods are years of first marriage, as the paper's heading says."
     )
@@ -222,7 +228,10 @@ def appendix_table(name: str, group: str, results: Results) -> Table:
             "scored": ~inferred | (cells["probability"] != 0.5),
         }
     )
-    note = "The scan lost all row labels but the first. They are inferred from the last column, which therefore gets no verdict."
+    note = (
+        "The scan lost all row labels but the first. They are inferred from the last column, which therefore gets "
+        "no verdict."
+    )
     return Table(cells, ["women"], ["probability"], note=note)
 
 
@@ -233,17 +242,22 @@ def differences(results: Results) -> Table:
     if results.evidence in ("original", "same-population") and len(first):
         held = first.index[first["p_value"] < 0.05]
         findings.append(
-            f"First birth intervals differ (whole curve, design-based, 5% level) by {', '.join(held).replace('_', ' ') or 'nothing'}: "
-            f"{len(held)} of the {len(first)} comparisons that the data allow."
+            "First birth intervals differ (whole curve, design-based, 5% level) by "
+            f"{', '.join(held).replace('_', ' ') or 'nothing'}: {len(held)} of the {len(first)} comparisons that "
+            "the data allow."
         )
     note = (
-        "The difference is at the month that the prose uses. The statistic compares whole curves at the printed months. "
-        "Its uncorrected p-value assumes a simple random sample; draw conclusions from the last column, which has Rao and Scott's correction."
+        "The difference is at the month that the prose uses. The statistic compares whole curves at the printed "
+        "months. Its uncorrected p-value assumes a simple random sample; draw conclusions from the last column, "
+        "which has Rao and Scott's correction."
     )
     return Table(tests, note=note, findings=findings)
 
 
 def standardised(results: Results) -> Table:
     cells = results.frame("standardised", "This dataset has no two groups with women in every age group.")
-    note = "Each group's age-specific curves, averaged over its own ages at the start of the interval and over the other group's."
+    note = (
+        "Each group's age-specific curves, averaged over its own ages at the start of the interval and over the "
+        "other group's."
+    )
     return Table(cells, ["order", "group"], ["month", "ages"], ["comparison"], note=note)

@@ -162,7 +162,8 @@ def _scenarios(analysis: Analysis) -> Iterator[dict[str, Any]]:
         specification = settings.get("specification", BASELINE)
         if specification not in (known := next(iter(analysis.fits.values()))):
             raise InputError(
-                f"The scenario {name} names the specification '{specification}', which is not fitted. {suggest(specification, known)}"
+                f"The scenario {name} names the specification '{specification}', which is not fitted. "
+                f"{suggest(specification, known)}"
             )
         cohorts = Cohorts(analysis, specification)
         scenario = Scenario(settings.get("scale"), settings.get("replace"), settings.get("transitions"))

@@ -126,7 +126,8 @@ def goodness(specification: str, results: Results) -> Table:
             (cells["ours"] - cells["published"]).abs()[cells["measure"] == "predicted"].groupby(cells["cohort"]).max()
         )
         findings.append(
-            f"Table 4's estimates give Table 5's predicted shares within {', '.join(f'{miss:.3f}' for miss in misses)} in cohorts 1 to 4."
+            "Table 4's estimates give Table 5's predicted shares within "
+            f"{', '.join(f'{miss:.3f}' for miss in misses)} in cohorts 1 to 4."
         )
         note += f" {findings[0]} They rest on assumed shares of urban and white-collar women, and get no verdict."
     return Table(cells, ["age", "conceptions"], ["cohort", "measure"], note=note, findings=findings)
@@ -156,7 +157,10 @@ def stability(number: int, results: Results) -> Table:
                 else {"ours": np.nan}
             )
         )
-    note = f"Wald statistics from the printed estimates. A test of several terms needs covariances, which are not printed. {_ROUNDING}"
+    note = (
+        "Wald statistics from the printed estimates. A test of several terms needs covariances, which are not "
+        f"printed. {_ROUNDING}"
+    )
     return Table(pd.DataFrame(rows), ["restriction", "transition"], digits=2, note=note)
 
 
@@ -212,7 +216,10 @@ def table_13(results: Results) -> Table:
                 0.01,
             )
         rows += [{"scenario": scenario, "measure": name} | cell for name, cell in cells.items()]
-    note = f"Panel A should sum to 100, and its changes to zero. Children follow from Panel A, and elasticities from Panel B. {_ROUNDING}"
+    note = (
+        "Panel A should sum to 100, and its changes to zero. Children follow from Panel A, and elasticities from "
+        f"Panel B. {_ROUNDING}"
+    )
     return Table(pd.DataFrame(rows), ["measure"], ["scenario"], note=note)
 
 

@@ -17,7 +17,9 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     interviewed, frames = parse_option(settings["interviewed"], "interviewed"), []
     for specification in TABLES:
         for (cohort, years, size), share in zip(
-            cohorts.itertuples(), np.linspace(*union["share_by_20"], len(cohorts)), strict=True
+            cohorts.itertuples(),
+            np.linspace(union["share_by_20"][0], union["share_by_20"][1], len(cohorts)),
+            strict=True,
         ):
             first, last = map(int, years.split("-"))
             born = rng.integers(month_code(first, 1), month_code(last + 1, 1), size)

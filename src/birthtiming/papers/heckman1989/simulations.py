@@ -56,7 +56,10 @@ def _rises(results: Results) -> tuple[pd.DataFrame, str, int]:
     rows = results.frame(
         "rises", "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
     )
-    about = f"Averaged over the women of {rows['cohort'].iloc[0]} who are observed past age {rows['to_age'].iloc[0]}, each on her own path."
+    about = (
+        f"Averaged over the women of {rows['cohort'].iloc[0]} who are observed past age {rows['to_age'].iloc[0]}, "
+        "each on her own path."
+    )
     return rows.drop(columns=["cohort", "women", "to_age"]), about, int(rows["women"].iloc[0])
 
 
@@ -68,7 +71,10 @@ def table_13(results: Results) -> Table:
     if is_swedish(results):
         theirs = printed(PAPER, "table13").rename(columns={"value": "published"})
         cells = beside(cells, theirs[["panel", "measure", "scenario", "published"]], ["panel", "measure", "scenario"])
-    text = f"Changes from the base. Panels A and B are at exact age {last}, and Panel C is for conceptions before {last + 1}. {about} The paper takes mean covariates, and there is no verdict."
+    text = (
+        f"Changes from the base. Panels A and B are at exact age {last}, and Panel C is for conceptions before "
+        f"{last + 1}. {about} The paper takes mean covariates, and there is no verdict."
+    )
     return Table(cells, ["panel", "measure"], ["scenario"], digits=2, note=_note(results, cells, text), women=count)
 
 
@@ -83,7 +89,10 @@ def table_14(results: Results) -> Table:
     if is_swedish(results):
         theirs = printed(PAPER, "table14").rename(columns={"rate_per_1000": "published"})
         cells = beside(cells, theirs[["age", "scenario", "effect", "published"]], ["age", "scenario", "effect"])
-    text = f"Third conceptions per 1,000 women. A partial effect changes the hazard in that year of age alone. {about} There is no verdict."
+    text = (
+        f"Third conceptions per 1,000 women. A partial effect changes the hazard in that year of age alone. {about} "
+        "There is no verdict."
+    )
     return Table(cells, ["age"], ["scenario", "effect"], digits=1, note=_note(results, cells, text), women=count)
 
 
@@ -108,7 +117,10 @@ def figure_1(results: Results) -> Table:
         )
     if not frames:
         raise Unavailable("The model has no series.")
-    note = f"The paper plots women's manufacturing wage as a share of men's, and does not print it. These are the series that our fits use. {series_note(results)}"
+    note = (
+        "The paper plots women's manufacturing wage as a share of men's, and does not print it. These are the "
+        f"series that our fits use. {series_note(results)}"
+    )
     return Table(
         pd.concat(frames),
         note=note.strip(),

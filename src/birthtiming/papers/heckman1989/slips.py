@@ -25,8 +25,9 @@ def _tests(results: Results) -> Iterator[tuple[str, str]]:
     one, three = critical[critical["df"] == 1], critical.query("df == 3 and level == 0.05")["ours"].iloc[0]
     yield (
         "Tables 5, 8 and 10",
-        f"The critical values for one degree of freedom are printed as {_list(one['published'])}. The true ones are {_list(one['ours'])}; "
-        f"the printed ones have sizes of {_list(100 * chdtrc(1, one['published']), 0)} percent.",
+        f"The critical values for one degree of freedom are printed as {_list(one['published'])}. The true ones are "
+        f"{_list(one['ours'])}; the printed ones have sizes of {_list(100 * chdtrc(1, one['published']), 0)} "
+        "percent.",
     )
     single = pd.concat(printed(PAPER, f"table{number}") for _, number in TABLES.values()).dropna(subset="predicted")
     gap, women = (single["predicted"] - single["actual"]).abs(), single["cohort"].map(cohort_sizes()["count"])
@@ -38,19 +39,22 @@ def _tests(results: Results) -> Iterator[tuple[str, str]]:
     higher, lower = (single["chi_square"] > most).sum(), (single["chi_square"] < least).sum()
     yield (
         "Tables 5, 8 and 10",
-        f"The single-cell statistics are not the terms of the joint formula, but N (p - a)^2 / (p (1 - p)). That matches "
-        f"{len(single) - higher - lower} of {len(single)} within the most that rounding allows; of the others, {higher} are printed higher.",
+        "The single-cell statistics are not the terms of the joint formula, but N (p - a)^2 / (p (1 - p)). That "
+        f"matches {len(single) - higher - lower} of {len(single)} within the most that rounding allows; of the "
+        f"others, {higher} are printed higher.",
     )
     block = printed(PAPER, "table5").query("cohort == '4' and age == 25")
     implied = (block["chi_square"] * (1 - block["predicted"])).sum()
     yield (
         "Table 5",
-        f"For cohort 4 at age 25 the joint statistic is printed as {block['chi_square'].iloc[-1]}, but its own cells give {implied:.2f}.",
+        f"For cohort 4 at age 25 the joint statistic is printed as {block['chi_square'].iloc[-1]}, but its own "
+        f"cells give {implied:.2f}.",
     )
     ages = printed(PAPER, "table5").groupby("cohort")["age"].nunique()
     yield (
         "Section 3.1",
-        f"The prose gives Bonferroni levels of 1.25% for cohort 4 and 2.5% for cohorts 1 and 2. Its own rule gives the reverse: {5 / ages['4']:g}% and {5 / ages['1']:g}%.",
+        "The prose gives Bonferroni levels of 1.25% for cohort 4 and 2.5% for cohorts 1 and 2. Its own rule gives "
+        f"the reverse: {5 / ages['4']:g}% and {5 / ages['1']:g}%.",
     )
     omitted = (
         printed(PAPER, "table10").query("cohort == '4' and age == 25 and conceptions == 'joint'")["chi_square"].iloc[0]
@@ -66,8 +70,8 @@ def _estimates(results: Results) -> Iterator[tuple[str, str]]:
     df = printed(PAPER, "table6").query("restriction == 'all_coefficients'")["df"]
     yield (
         "Table 6",
-        f"Its title names Table 7, but its {_list(df, 0)} degrees of freedom fit Table 4. The one test that needs no covariances gives "
-        f"{lagged['ours']:.2f} from Table 4, and is printed as {lagged['published']}.",
+        f"Its title names Table 7, but its {_list(df, 0)} degrees of freedom fit Table 4. The one test that needs "
+        f"no covariances gives {lagged['ours']:.2f} from Table 4, and is printed as {lagged['published']}.",
     )
     third = {
         name: estimates(name).query("transition == 3 and term in ['bdur1', 'bdur2']").set_index(["term", "cohort"])
@@ -76,16 +80,19 @@ def _estimates(results: Results) -> Iterator[tuple[str, str]]:
     ratios = third["demographic"]["estimate"] / third["demographic"]["std_error"]
     yield (
         "Section 3.1",
-        f"The prose calls the lagged durations of the third transition significant in every cohort. Of Table 4's {len(ratios)} t ratios, these are not: {_list(ratios[ratios.abs() < 1.96])}.",
+        "The prose calls the lagged durations of the third transition significant in every cohort. Of Table 4's "
+        f"{len(ratios)} t ratios, these are not: {_list(ratios[ratios.abs() < 1.96])}.",
     )
     growth = (third["combined"]["std_error"] / third["demographic"]["std_error"]).groupby("term").mean()
     yield (
         "Table 4",
-        f"The standard errors of bdur2 are {growth['bdur2']:.0f} times larger in Table 9, and those of bdur1 {growth['bdur1']:.0f} times. Table 4 may not measure bdur2 in months/100.",
+        f"The standard errors of bdur2 are {growth['bdur2']:.0f} times larger in Table 9, and those of bdur1 "
+        f"{growth['bdur1']:.0f} times. Table 4 may not measure bdur2 in months/100.",
     )
     yield (
         "Table 3",
-        "Male income is said to be in thousands of kronor, but Table 7's coefficients fit Table 8 only in tens of thousands. This rests on the assumed wages, and is not recomputed here.",
+        "Male income is said to be in thousands of kronor, but Table 7's coefficients fit Table 8 only in tens of "
+        "thousands. This rests on the assumed wages, and is not recomputed here.",
     )
 
 
@@ -95,38 +102,45 @@ def _simulations(results: Results) -> Iterator[tuple[str, str]]:
     worst = twelve.loc[gap.get_group("sample").abs().idxmax()]
     yield (
         "Table 12",
-        f"Its sample mean for cohort {worst['cohort']} at age {worst['age']} is {worst['published']:.3f}, where Table 8 gives {worst['ours']:.3f}. Its predictions "
-        f"exceed those of Table 8, for the same model, by {gap.min()['predicted_own']:.2f} to {gap.max()['predicted_own']:.2f}.",
+        f"Its sample mean for cohort {worst['cohort']} at age {worst['age']} is {worst['published']:.3f}, where "
+        f"Table 8 gives {worst['ours']:.3f}. Its predictions exceed those of Table 8, for the same model, by "
+        f"{gap.min()['predicted_own']:.2f} to {gap.max()['predicted_own']:.2f}.",
     )
     net = twelve[twelve["measure"] == "net_change"]["published"]
     yield (
         "Section 3.4",
-        f"The prose speaks of overprediction, and of positive effects in column 4 of Table 12. {(net < 0).sum()} of its {len(net)} entries are negative; column 5 is the positive one.",
+        f"The prose speaks of overprediction, and of positive effects in column 4 of Table 12. {(net < 0).sum()} of "
+        f"its {len(net)} entries are negative; column 5 is the positive one.",
     )
     thirteen = recomputed.table_13(results).cells.set_index(["measure", "scenario"])
     yield (
         "Table 13",
-        f"The changes of Panel A should sum to zero, and sum to {_list(thirteen['ours']['sum_of_panel_a'][1:])}. Reading 0.3 and 8.9 for the female wage's first two would mend that column.",
+        f"The changes of Panel A should sum to zero, and sum to {_list(thirteen['ours']['sum_of_panel_a'][1:])}. "
+        "Reading 0.3 and 8.9 for the female wage's first two would mend that column.",
     )
     yield (
         "Table 13",
-        f"Panel A implies changes of {_list(thirteen['ours']['children_by_40'][1:], 3)} children, and Panel B prints {_list(thirteen['published']['children_by_40'][1:])}. "
-        f"Those give elasticities of {_list(thirteen['ours']['elasticity'])}, printed as {_list(thirteen['published']['elasticity'])}.",
+        f"Panel A implies changes of {_list(thirteen['ours']['children_by_40'][1:], 3)} children, and Panel B "
+        f"prints {_list(thirteen['published']['children_by_40'][1:])}. Those give elasticities of "
+        f"{_list(thirteen['ours']['elasticity'])}, printed as {_list(thirteen['published']['elasticity'])}.",
     )
     fourteen = recomputed.table_14(results).cells
     totals = fourteen[fourteen["against"] == "Table 13"]
     yield (
         "Table 14",
-        f"Its rates sum to {_list(totals['ours'], 1)} per 1,000, against {_list(totals['published'], 0)} in Table 13. Its heading gives the rise as 12%, and Table 13 as 12.2%.",
+        f"Its rates sum to {_list(totals['ours'], 1)} per 1,000, against {_list(totals['published'], 0)} in Table "
+        "13. Its heading gives the rise as 12%, and Table 13 as 12.2%.",
     )
     female = fourteen.query("scenario == 'female_wage_change' and against != 'Table 13'").set_index("effect")["ours"]
     yield (
         "Table 14",
-        f"The female wage's partial effect at 35 reads +7.7. Only -7.7 gives the prose's 72% of the total effect (here {100 * female['partial'] / female['total']:.0f}%).",
+        "The female wage's partial effect at 35 reads +7.7. Only -7.7 gives the prose's 72% of the total effect "
+        f"(here {100 * female['partial'] / female['total']:.0f}%).",
     )
     by_35 = printed(PAPER, "table8").query("cohort == '1' and age == 35 and conceptions == '3+'")["predicted"].iloc[0]
     by_40 = totals["published"].iloc[0] / 10
     yield (
         "Table 13",
-        f"For cohort 1 it has {by_40:.1f}% with three children by 40, and Table 8 has {100 * by_35:.1f}% by 35. Its use of mean covariates may explain part of that.",
+        f"For cohort 1 it has {by_40:.1f}% with three children by 40, and Table 8 has {100 * by_35:.1f}% by 35. Its "
+        "use of mean covariates may explain part of that.",
     )

@@ -121,7 +121,10 @@ def coefficients(specification: str, results: Results) -> Table:
     )
     cells = with_printed(results, cells, theirs, ["transition", "term"])
     cells["transition"] = cells["transition"].astype(str).replace("0", "all")
-    note = f"mu is the logit of the share who never make the transition. {series_note(results, specification)} {doubts_note(fits.items())}"
+    note = (
+        f"mu is the logit of the share who never make the transition. {series_note(results, specification)} "
+        f"{doubts_note(fits.items())}"
+    )
     return Table(cells, ["transition", "term"], ["cohort"], note=" ".join(note.split()), women=women(fits))
 
 
@@ -159,8 +162,9 @@ def goodness(specification: str, results: Results) -> Table:
     )
     cells["digits"] = np.where(cells["measure"] == "chi_square", 2, 3)
     note = (
-        "The statistics are uncorrected, as in the paper; the added table of parity tests has the corrected forms. They get no verdict. "
-        f"Monte Carlo errors are at most {shares['monte_carlo_error'].max():.4f}. {series_note(results, specification)}"
+        "The statistics are uncorrected, as in the paper; the added table of parity tests has the corrected forms. "
+        f"They get no verdict. Monte Carlo errors are at most {shares['monte_carlo_error'].max():.4f}. "
+        f"{series_note(results, specification)}"
     )
     return Table(cells, ["age", "conceptions"], ["measure"], ["cohort"], note=note.strip(), women=women(fits))
 
@@ -179,7 +183,10 @@ def stability(number: int, results: Results) -> Table:
             cells, theirs.melt(keys, ["df", "statistic", "p_uncorrected"], "measure", "published"), [*keys, "measure"]
         )
     cells["digits"] = cells["measure"].map({"df": 0, "statistic": 2}).fillna(4)
-    note = f"Wald tests that coefficients are equal across cohorts. Under a design, p_value has the F correction. {series_note(results, specification)}"
+    note = (
+        "Wald tests that coefficients are equal across cohorts. Under a design, p_value has the F correction. "
+        f"{series_note(results, specification)}"
+    )
     return Table(cells, keys, ["measure"], note=note.strip(), women=women(fits))
 
 
@@ -219,8 +226,9 @@ def parity_tests(results: Results) -> Table:
         f"the {name} model in {row['sum']} of {row['size']} cohorts" for name, row in rejected.iterrows()
     )
     note = (
-        "p_corrected allows for estimation error, and p_design for that and the survey's design. p_split_sample fits every second woman and tests "
-        f"the others, which rejects too often. Draw conclusions from the last column: {preferred}, with Bonferroni's correction across ages. {series_note(results)}"
+        "p_corrected allows for estimation error, and p_design for that and the survey's design. p_split_sample "
+        "fits every second woman and tests the others, which rejects too often. Draw conclusions from the last "
+        f"column: {preferred}, with Bonferroni's correction across ages. {series_note(results)}"
     )
     findings = [f"The parity test, corrected, rejects {counts}."] if counts and results.evidence != "simulated" else []
     return Table(tests[columns], note=note.strip(), findings=findings)
@@ -250,7 +258,8 @@ def ranking(results: Results) -> Table:
     findings = []
     if BASELINE in order and results.evidence != "simulated":
         findings.append(
-            f"By predicted parities, the paper's preferred form ranks {order.index(BASELINE) + 1} of {len(order)}; the best is {order[0].replace('_', ' ')}."
+            f"By predicted parities, the paper's preferred form ranks {order.index(BASELINE) + 1} of {len(order)}; "
+            f"the best is {order[0].replace('_', ' ')}."
         )
     note = f"Ranked by the paper's statistic, summed over cohorts and ages, on the same women. {series_note(results)}"
     return Table(table, digits=1, note=note.strip(), findings=findings)

@@ -53,10 +53,10 @@ def _nation(analysis: Analysis, subgroups: Mapping[str, str]) -> pd.DataFrame:
     for scenario, mix in mixes.items():
         for measure, shares in (("total fertility", mix), ("change", mix - actual))[: 1 if mix is actual else 2]:
             gradient = np.hstack([share[:, None] * slope for share, slope in zip(shares, slopes, strict=True)])
-            values = {
+            columns = {
                 "ours": (shares * rates).sum(axis=0),
                 "std_error": propagate(gradient, covariance),
                 "complete": complete,
             }
-            frames.append(pd.DataFrame({"year": years, "scenario": scenario, "measure": measure} | values))
+            frames.append(pd.DataFrame({"year": years, "scenario": scenario, "measure": measure} | columns))
     return pd.concat(frames, ignore_index=True)

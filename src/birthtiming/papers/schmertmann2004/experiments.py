@@ -20,9 +20,18 @@ def _is_real(results: Results) -> bool:
 def tests(results: Results) -> Table:
     rows = results.frame("tests", "No group could be fitted.")
     parities = rows[rows["test"] == "parities"]
-    finding = f"Numbers of children are not Poisson in {(parities['p_value'] < 0.05).sum()} of {len(parities)} groups (design-based, 5% level), though the model assumes it."
-    note = "Pearson's statistic. Draw conclusions from the last column, which allows for the design, for estimation and for undated births."
-    note += " The parity test leaves out immigrants, so it can also reject a group whose rates are an average of theirs and others'."
+    finding = (
+        f"Numbers of children are not Poisson in {(parities['p_value'] < 0.05).sum()} of {len(parities)} groups "
+        "(design-based, 5% level), though the model assumes it."
+    )
+    note = (
+        "Pearson's statistic. Draw conclusions from the last column, which allows for the design, for estimation "
+        "and for undated births."
+    )
+    note += (
+        " The parity test leaves out immigrants, so it can also reject a group whose rates are an average of "
+        "theirs and others'."
+    )
     return Table(rows, note=note, findings=[finding] if _is_real(results) else ())
 
 
@@ -40,7 +49,7 @@ def _refits(results: Results, kinds: tuple[str, ...]) -> pd.DataFrame:
             kind, _, setting = name.partition("|")
             if kind not in kinds:
                 continue
-            row = {"group": subgroup, "change": kind, "to": setting, "status": fit.status}
+            row: dict[str, object] = {"group": subgroup, "change": kind, "to": setting, "status": fit.status}
             if fit.fitted:
                 main = Surface.fitted(fits[MAIN])
                 gap = np.abs(
@@ -60,7 +69,10 @@ def _refits(results: Results, kinds: tuple[str, ...]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-_SHIFTS = "Shifts are absolute differences in total fertility from the main fit: in the years that the sample observes in full, and in all."
+_SHIFTS = (
+    "Shifts are absolute differences in total fertility from the main fit: in the years that the sample observes "
+    "in full, and in all."
+)
 
 
 def knots(results: Results) -> Table:
@@ -78,7 +90,10 @@ def thinning(results: Results) -> Table:
         f"{row.to}, {row.mean_shift_all_years:.3f} (at most {row.largest_shift_all_years:.3f})"
         for row in rows.itertuples()
     )
-    finding = f"Hiding the dates that the June surveys did not ask moves total fertility, on average over the years, by: {shifts}."
+    finding = (
+        "Hiding the dates that the June surveys did not ask moves total fertility, on average over the years, by: "
+        f"{shifts}."
+    )
     return Table(
         rows,
         note=f"Complete histories, with only these births dated. {_SHIFTS}",
@@ -112,11 +127,15 @@ def immigrants(results: Results) -> Table:
     cells = results.frame("immigrants", "It needs fits of the native-born and the foreign-born.")
     cells = cells[(cells["year"] % 5 == 0) | (cells["year"] == cells["year"].max())]
     note = (
-        "The groups' fitted rates, averaged by their shares of the woman-years at ages 15-44, which are taken as known. "
-        "* marks a year in which a group lacks part of the childbearing ages. A mix of origins needs a Mexican-born group."
+        "The groups' fitted rates, averaged by their shares of the woman-years at ages 15-44, which are taken as "
+        "known. * marks a year in which a group lacks part of the childbearing ages. A mix of origins needs a "
+        "Mexican-born group."
     )
     last = cells[(cells["scenario"] == "without immigrants") & (cells["measure"] == "change")].iloc[-1]
-    finding = f"Without immigrants, total fertility in {last['year']} would change by {last['ours']:+.3f} (standard error {last['std_error']:.3f})."
+    finding = (
+        f"Without immigrants, total fertility in {last['year']} would change by {last['ours']:+.3f} (standard error "
+        f"{last['std_error']:.3f})."
+    )
     cells = cells.assign(mark=np.where(cells["complete"], "", "*"))
     return Table(
         cells,
@@ -143,21 +162,25 @@ def slips(results: Results) -> Table:
         [
             (
                 "Equation 3",
-                "The knots are printed as 1970 and 1985, but Table B1 has t = (year - 1958)/10, so they must be 1.2 and 2.7. For the other "
-                f"foreign-born in 2000, R is {columns['OFB'][:3] @ [1, t, t * t]:.1f} with the knots as printed and {level['OFB']:.1f} with them rescaled.",
+                "The knots are printed as 1970 and 1985, but Table B1 has t = (year - 1958)/10, so they must be "
+                f"1.2 and 2.7. For the other foreign-born in 2000, R is {columns['OFB'][:3] @ [1, t, t * t]:.1f} "
+                f"with the knots as printed and {level['OFB']:.1f} with them rescaled.",
             ),
             (
                 "Table B1",
-                f"R has no stated unit. For all women in 1960 it is {level['ALL']:.1f}, which makes sense only as births per 100 women.",
+                f"R has no stated unit. For all women in 1960 it is {level['ALL']:.1f}, which makes sense only as "
+                "births per 100 women.",
             ),
             (
                 "Figure 1",
-                f"The prose has total fertility near {said['ALL', 'tfr', 1960]} for all women in 1960. Table B1 gives {measures['ALL']['tfr', 1960]:.2f}.",
+                f"The prose has total fertility near {said['ALL', 'tfr', 1960]} for all women in 1960. Table B1 "
+                f"gives {measures['ALL']['tfr', 1960]:.2f}.",
             ),
             (
                 "Figure 6",
-                f"The prose's mean ages for the foreign-born, {said['ALL_FB', 'mean_age', 1970]} and {said['ALL_FB', 'mean_age', 2000]}, are half a year above "
-                f"Table B1's {ages[1970]:.1f} and {ages[2000]:.1f}. Appendix A's cells are centred on whole ages, so no half year should be added.",
+                f"The prose's mean ages for the foreign-born, {said['ALL_FB', 'mean_age', 1970]} and "
+                f"{said['ALL_FB', 'mean_age', 2000]}, are half a year above Table B1's {ages[1970]:.1f} and "
+                f"{ages[2000]:.1f}. Appendix A's cells are centred on whole ages, so no half year should be added.",
             ),
         ]
     )

@@ -112,7 +112,10 @@ def table_b1(results: Results) -> Table:
         + f"Knots other than the paper's: {'; '.join(other_knots)}. " * bool(other_knots)
     )
     if results.evidence == "same-population":
-        note += "These surveys span other years than the paper's, so the coefficients get no verdict: total fertility by year does. "
+        note += (
+            "These surveys span other years than the paper's, so the coefficients get no verdict: total fertility "
+            "by year does. "
+        )
     return Table(
         cells, ["coefficient"], ["group"], digits=2, note=note + doubts_note(fits.items()), women=women(results)
     )
@@ -148,7 +151,10 @@ def claims(results: Results) -> Table:
     note += (
         "Table B1 has no native-born column; the errors are those of its rounding."
         if results.evidence == "recomputed"
-        else "Only years that the sample observes in full get a verdict, and none in the simulated survey, which is drawn from Table B1."
+        else (
+            "Only years that the sample observes in full get a verdict, and none in the simulated survey, which is "
+            "drawn from Table B1."
+        )
     )
     return Table(cells, ["group", "measure", "year"], digits=2, note=note, women=women(results))
 
@@ -202,8 +208,8 @@ def against_vital_statistics(results: Results) -> Table:
         raise Unavailable("This dataset has no exposure from 1970 to 2000.")
     misses = rows[["ours", "table_b1"]].sub(rows["nchs"], axis="index").abs().mean()
     summary = (
-        f"Over {rows.index[0]}-{rows.index[-1]}, total fertility misses NCHS's by {misses['ours']:.3f} births on average; "
-        f"the paper's Table B1 misses it by {misses['table_b1']:.3f}."
+        f"Over {rows.index[0]}-{rows.index[-1]}, total fertility misses NCHS's by {misses['ours']:.3f} births on "
+        f"average; the paper's Table B1 misses it by {misses['table_b1']:.3f}."
     )
     findings = [summary] if results.evidence in ("original", "same-population") else []
     return Table(rows.reset_index(), note=summary, women=women(results), findings=findings)

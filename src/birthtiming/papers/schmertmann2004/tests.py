@@ -62,7 +62,7 @@ def _counts(histories: Histories) -> Iterator[tuple[str, str, int]]:
         if women.has("foreign_born"):
             yield survey, "foreign_born_women", int(foreign.sum())
         yield from (
-            (survey, name, count)
+            (survey, name, int(count))
             for name, count in (
                 ("children_ever_born", children),
                 ("undated_births", children - dated),
