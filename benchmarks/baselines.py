@@ -25,15 +25,18 @@ def _bfgs(objective, start, size, analytic):
     return best, np.linalg.inv(-(hessian + hessian.T) / 2)
 
 
-def second_intervals(women):
-    """Ford's spells from the first delivery to the second, in pandas."""
+def intervals(women, order):
+    """Ford's spells of order 1 or 2, in pandas."""
     end = women["marriage_ended"].fillna(women["interviewed"])
-    second = women["birth_2"].where(women["birth_2"] > women["birth_1"], women["birth_3"])
-    entered = (women["birth_1"] >= women["married"]) & (women["birth_1"] <= end)
-    closed = second <= end
-    return pd.DataFrame(
-        {"months": second.where(closed, end) - women["birth_1"], "closed": closed, "weight": women["weight"]}
-    )[entered]
+    start, birth = women["married"], women["birth_1"]
+    entered = start.notna() & ~(birth < start)
+    if order == 2:
+        entered &= birth <= end
+        start, birth = birth, women["birth_2"].where(women["birth_2"] > birth, women["birth_3"])
+    closed = birth <= end
+    return pd.DataFrame({"months": birth.where(closed, end) - start, "closed": closed, "weight": women["weight"]})[
+        entered
+    ]
 
 
 def coale_mcneil(women, covariates, by_cell):

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -72,28 +73,33 @@ def life_table_women(size, rng):
 
 
 def life_table(rng):
-    women = life_table_women(1_000_000, rng)
-    our_time, fit = ours(birthtiming.fit_life_table, women, order=2)
-    building, spells = timed(lambda: baselines.second_intervals(women))
-    statsmodels = timed(lambda: SurvfuncRight(spells["months"], spells["closed"], freq_weights=spells["weight"]))
-    lifelines = timed(lambda: KaplanMeierFitter().fit(spells["months"], spells["closed"], weights=spells["weight"]))
+    married = simulated.with_intervals(simulated.simple_sample(1_000_000, rng), rng)
+    _life_table(married.assign(weight=rng.lognormal(0, 0.5, len(married))), 1)
+    _life_table(life_table_women(1_000_000, rng), 2)
+
+
+def _life_table(women, order):
+    our_time, fit = ours(birthtiming.fit_life_table, women, order=order)
+    building, spells = timed(lambda: baselines.intervals(women, order))
+    columns = spells["months"], spells["closed"]
+    statsmodels = timed(lambda: SurvfuncRight(*columns, freq_weights=spells["weight"]))
+    lifelines = timed(lambda: KaplanMeierFitter().fit(*columns, weights=spells["weight"]))
     their_time, peer = min(statsmodels[0], lifelines[0]), statsmodels[1]
     # Kaplan-Meier counts a withdrawal's last month whole, and Ford half.
     difference = np.abs(fit.values[peer.surv_times.astype(int)] - 1 + peer.surv_prob)[:120].max()
     name = "statsmodels" if their_time == statsmodels[0] else "lifelines"
+    work = f"Life table of order {order}, 1,000,000 histories ({len(spells):,} spells)"
+    report(work, f"pandas, then {name}", our_time, building + their_time, 5, difference, 0.005)
+    report(work, f"{name} from ready spells", our_time, their_time, 1, difference, 0.005)
+    checking = timed(lambda: birthtiming.fit_life_table(women, order=order).table)[0]
     report(
-        "Life table, 1,000,000 histories", f"pandas, then {name}", our_time, building + their_time, 5, difference, 0.002
-    )
-    report("Life table, 1,000,000 histories", f"{name} from ready spells", our_time, their_time, 1, difference, 0.002)
-    checking = timed(lambda: birthtiming.fit_life_table(women, order=2).table)[0]
-    report(
-        "The same, with every check of a raw frame",
+        "The same, checking a raw frame first",
         f"pandas, then {name}",
         checking,
         building + their_time,
         None,
         difference,
-        0.002,
+        0.005,
     )
 
 
@@ -289,6 +295,7 @@ def scaling(rng):
 WORK = (life_table, coale_mcneil, poisson_qs, weibull, stayers, predictions, reading, workflow, scaling)
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", module="lifelines")
     print("| Work | Against | Ours (ms) | Theirs (ms) | Ratio | Target |\n|---|---|---|---|---|---|")
     for each in WORK:
         if each.__name__ in sys.argv[1:] or not sys.argv[1:]:

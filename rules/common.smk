@@ -66,6 +66,14 @@ def subgroup_files(wildcards):
     return per_subgroup(f"{subgroup_folder(wildcards)}/{{subgroup}}.csv", wildcards.paper, wildcards.dataset)
 
 
+def after_subgroups(wildcards):
+    """No file. It makes Snakemake judge the job again once the checkpoints have run, and find its inputs unchanged."""
+    for each in plan.of(wildcards.paper):
+        if each.surveys and each.name == wildcards.get("dataset", each.name):
+            checkpoints.split_subgroups.get(paper=each.paper, dataset=each.name)
+    return []
+
+
 def dataset_fits(wildcards):
     return per_subgroup(FINAL_FITS, wildcards.paper, wildcards.dataset)
 

@@ -5,6 +5,7 @@ rule make_tables:
     input:
         fits=dataset_fits,
         frames=dataset_analyses,
+        after=after_subgroups,
     output:
         folder=directory("results/tables/{paper}/{dataset}"),
         exhibits=EXHIBITS,
@@ -26,6 +27,7 @@ rule make_tables:
 rule draw_figures:
     input:
         exhibits=lambda wildcards: per_dataset(EXHIBITS, wildcards.paper, with_surveys=False),
+        after=after_subgroups,
     output:
         folder=directory("figures/{paper}"),
         drawn=DRAWN,

@@ -55,6 +55,7 @@ use rule fit_life_table as bootstrap_batch with:
 rule join_bootstrap:
     input:
         batches=expand(rules.bootstrap_batch.output.fits, batch=range(len(plan.batches)), allow_missing=True),
+        after=after_subgroups,
     output:
         fits=BOOTSTRAPPED,
     log:

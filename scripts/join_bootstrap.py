@@ -2,4 +2,4 @@ from birthtiming.workflow.fitting import join_batches
 from birthtiming.workflow.job import job
 
 with job(snakemake):
-    join_batches(snakemake.input, snakemake.output.fits)
+    join_batches(snakemake.input.batches, snakemake.output.fits)

@@ -25,7 +25,8 @@ def real_file():
         ]
         if not found:
             reason = f"needs {name} under BIRTHTIMING_DATA (see docs/data.md)"
-            (pytest.fail if os.environ.get("BIRTHTIMING_REQUIRE_DATA") else pytest.skip)(reason)
+            required = os.environ.get("BIRTHTIMING_REQUIRE_DATA", os.environ.get("CI"))
+            (pytest.fail if required else pytest.skip)(reason)
         return found[0].resolve()
 
     return find

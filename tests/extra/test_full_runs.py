@@ -97,6 +97,9 @@ def test_the_scorecard(real):
     assert counts["ford1981", "same-population"].to_dict() == {"table_12": 112}
     assert counts["bloom1983", "same-population", "table_1"] == 64
     assert min(counts["heckman1989", kind].sum() for kind in ("recomputed", "simulated")) >= 100
+    readme, same = (WORKFLOW / "README.md").read_text(), scored[scored["evidence"] == "same-population"]
+    for _, verdicts in same.groupby("paper")["verdict"]:
+        assert f"{(verdicts == 'agrees').sum()} of {len(verdicts)}" in readme
     assert "extension" not in set(scored["evidence"])
     assert not {"table_8", "table_13", "table_14"} & set(counts["heckman1989", "simulated"].index)
     assert "table_2" not in counts["bloom1983", "simulated"]

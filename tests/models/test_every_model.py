@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import json
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -127,3 +128,20 @@ def test_intervals_cover_and_corrected_tests_hold_their_level(study):
 
 def test_the_corrected_parity_test_rejects_a_wrong_duration_form():
     assert accuracy.run("parities/simple/exponential", 10)["corrected"] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("life_table", {"order": [1, 2], "months": [12, 24]}),
+        ("coale_mcneil", {"mean": "education"}),
+        ("poisson_qs", {"years": (2000, 2002)}),
+        ("birth_process", {"covariates": "black", "transitions": 2}),
+    ],
+)
+def test_fits_stored_in_format_version_1_open_whole(example, name, options):
+    stored = Fit.load(Path(__file__).parents[1] / "stored/fits_version_1.json", name)
+    fresh = getattr(birthtiming, f"fit_{name}")(example, **options)
+    data = example.frame.head(5) if name in ("coale_mcneil", "birth_process") else None
+    pd.testing.assert_frame_equal(stored.table, fresh.table, rtol=1e-3)
+    pd.testing.assert_frame_equal(stored.predict(data), fresh.predict(data), rtol=1e-3, atol=1e-6)

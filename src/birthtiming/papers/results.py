@@ -58,6 +58,7 @@ def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> lis
     recomputed = results.evidence == "recomputed"
     # A user's survey that is marked as simulated is labelled so, and is still compared with nothing.
     simulated = any(fit.simulated for fits in results.fits.values() for fit in fits.values())
+    largest = max((fit.n for fits in results.fits.values() for fit in fits.values()), default=0)
     evidence = "simulated" if simulated else results.evidence
     for entry in entries:
         exhibit = Exhibit(paper, entry.name, entry.label, entry.title, results.dataset, results.title, evidence)
@@ -71,6 +72,8 @@ def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> lis
         except Unavailable as reason:
             exhibits.append(replace(exhibit, reason=str(reason)))
             continue
+        if table.women is None and largest:
+            table = replace(table, note=f"The largest sample is of {largest:,} women. {table.note}")
         cells = judged(table.cells, results.evidence) if table.rows else table.cells
         exhibits.append(
             replace(exhibit, table=replace(table, cells=cells, note=f"{table.note} {results.note}".strip()))
@@ -86,9 +89,7 @@ def doubt(fit: Fit) -> dict[str, str]:
 def doubts_note(fits: Iterable[tuple[str, Fit]]) -> str:
     fits = list(fits)
     failed = [f"{name} ({fit.status})" for name, fit in fits if not fit.fitted]
-    flagged = "! marks a fit that did not converge or ended on a boundary; the CSV says which. " * any(
-        fit.flags and fit.fitted for _, fit in fits
-    )
+    flagged = "! marks a doubtful fit; the CSV says why. " * any(fit.flags and fit.fitted for _, fit in fits)
     more = f", and {len(failed) - 3} more" if len(failed) > 3 else ""
     return (flagged + (f"No estimates for {'; '.join(failed[:3])}{more}." if failed else "")).strip()
 

@@ -1,5 +1,6 @@
 """Laying a table out as its paper does, for LaTeX and HTML alike."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -39,7 +40,7 @@ def number(value: Any, digits: int) -> str:
 
 
 def heading(name: str) -> str:
-    return name.replace("_", " ")
+    return re.sub(r"(?<=\d)_(?=\d\d+$)", "-", name).replace("_", " ")
 
 
 def blocks(table: Table) -> Iterator[Block]:
@@ -50,7 +51,7 @@ def blocks(table: Table) -> Iterator[Block]:
     columns: dict[tuple[str, ...], dict[tuple[str, ...], None]] = {}
     for record in table.cells.to_dict("records"):
         block, row, column = (
-            tuple(show(record[key]) for key in keys) for keys in (table.blocks, table.rows, table.columns)
+            tuple(heading(show(record[key])) for key in keys) for keys in (table.blocks, table.rows, table.columns)
         )
         grids.setdefault(block, {}).setdefault(row, {})[column] = _estimate(record, table.digits)
         columns.setdefault(block, {})[column] = None

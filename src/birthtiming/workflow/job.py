@@ -1,6 +1,7 @@
 """Running one job: its log, and a plain message for what the user can mend."""
 
 import errno
+import gc
 import sys
 import traceback
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     try:
         yield snakemake.params.task
         log.write_text("Finished.\n", encoding="utf-8")
+        gc.freeze()  # The process is about to end, and need not collect anything.
     except Exception as error:
         full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
         message = (

@@ -43,6 +43,7 @@ LAYOUT: dict[int, tuple[Sequence[str], Sequence[str], range]] = {
 _THOUSANDS, _SAMPLE = "women (thousands)", "women in the sample"
 _UNRELIABLE = 0.25
 _NOTE = "Cumulative probabilities of a birth. * marks a relative standard error above 25%, the paper's rule."
+_FORMULA_NOTE = " The CSV has the error by her formula beside ours."
 
 
 def population(subgroup: str) -> str:
@@ -125,7 +126,15 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
         note += " The survey has no dates of marriage, so these are all births, from order 2."
     across = "population" if cells["group"].nunique() == 1 else "group"
     blocks = ["group" if across == "population" else "population", "birth_order"]
-    return Table(cells, ["month"], [across, "age_group"], blocks, 2, f"{_NOTE} {note}".strip(), _women(results, curves))
+    return Table(
+        cells,
+        ["month"],
+        [across, "age_group"],
+        blocks,
+        2,
+        f"{_NOTE}{_FORMULA_NOTE * results.settings['weights_count_women']} {note}".strip(),
+        _women(results, curves),
+    )
 
 
 def _curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[int]) -> list[tuple[str, Key]]:

@@ -22,8 +22,8 @@ _NUMBERED: dict[int, tuple[str, Maker, Maker | None]] = {
         partial(recomputed.stability, 11),
     ),
     12: ("Change between cohorts: coefficients and covariates", simulations.table_12, recomputed.table_12),
-    13: ("What higher wages do to lifetime fertility", simulations.table_13, recomputed.table_13),
-    14: ("What higher wages do to third births by age", simulations.table_14, recomputed.table_14),
+    13: ("What higher wages, or their stand-ins, do to lifetime fertility", simulations.table_13, recomputed.table_13),
+    14: ("What higher wages, or their stand-ins, do to third births by age", simulations.table_14, recomputed.table_14),
 }
 for _name, (_estimates, _fit) in TABLES.items():
     _NUMBERED[_estimates] = (

@@ -65,7 +65,10 @@ def table_b1(results: Results) -> Table:
             and not fit.flags
             and (results.evidence == "original" or (results.evidence == "simulated" and group in DRAWN_GROUPS))
         )
-        for key, value, error in zip(fit.keys, fit.values, fit.errors, strict=True):
+        keys = list(fit.keys)
+        if fit.fitted and tuple(fit.details["knots"]) == tuple(TIME.knots[1:]):  # Its one knot is the paper's second.
+            keys[keys.index(("R", "d"))] = ("R", "e")
+        for key, value, error in zip(keys, fit.values, fit.errors, strict=True):
             rows.append(
                 {
                     "group": group,
