@@ -52,9 +52,8 @@ def test_commands(page, run_line, example, real_file, tmp_path):
     if "women.xlsx" in page.read_text():
         example.frame.to_excel(tmp_path / "women.xlsx", index=False)
     lines = [line.removeprefix("uv run ") for block in blocks(page, "sh") for line in block.splitlines()]
-    for line in sorted(
-        (line for line in lines if line.startswith("birthtiming ")), key=lambda line: "women.dta" in line
-    ):
+    # Lines on the real DHS file come last, so that the others run where it is absent.
+    for line in sorted((line for line in lines if line.startswith("birthtiming ")), key=lambda line: "dhs" in line):
         run_line(line.replace("women.dta", str(real_file("dhs/zzir_subset.dta"))) if "women.dta" in line else line)
 
 

@@ -9,8 +9,10 @@ import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from birthtiming.plotting.chart import Chart
@@ -38,7 +40,7 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         per_row = max(
             1, min(len(handles), 100 // (max((len(str(each.get_label())) for each in handles), default=0) + 9))
         )
-        heading = [fill(title, 88), fill(subtitle, 118)]
+        heading = [fill(title, 88), _wrapped(subtitle, 8)]
         titles = {panel: fill(panel, 100 // columns - 4) for panel in panels}
         title_lines = max(text.count("\n") + 1 for text in titles.values())
         # Margins are set by hand: a layout engine takes longer than all the drawing.
@@ -50,7 +52,7 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         bottom = 0.62 + 0.19 * math.ceil(len(handles) / per_row)
         height = top + bottom + (3.1 if len(panels) == 1 else 2.5 if rows == 1 else 2.05 * rows)
         figure = Figure((WIDTH, height))
-        figure.subplots_adjust(0.11, bottom / height, 0.975, 1 - top / height, 0.17 if chart.share_y else 0.25, 0.38)
+        figure.subplots_adjust(0.12, bottom / height, 0.975, 1 - top / height, 0.17 if chart.share_y else 0.25, 0.38)
         grid = figure.subplots(rows, columns, sharex=True, sharey=chart.share_y, squeeze=False).ravel()
         for axes, panel in zip(grid, panels, strict=False):
             for name, part in data[data["_panel"] == panel].groupby("_series", sort=False):
@@ -84,10 +86,20 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         )
         figure.text(0.54, (bottom - 0.45) / height, chart.x_label, ha="center")
         middle = (bottom + height - top) / 2 / height
-        figure.text(0.03, middle, chart.y_label, rotation=90, ha="center", va="center")
+        figure.text(0.025, middle, chart.y_label, rotation=90, ha="center", va="center")
         if handles:
             figure.legend(handles=handles, loc="lower center", ncols=per_row, handlelength=3.2, columnspacing=1.4)
     return figure
+
+
+def _wrapped(text: str, size: float) -> str:
+    """Wrapped to the figure's width in points, as letters differ in width."""
+    font = FontProperties(size=size)
+    for letters in range(118, 60, -6):
+        lines = fill(text, letters).splitlines()
+        if all(text_to_path.get_text_width_height_descent(line, font, False)[0] < 0.94 * 72 * WIDTH for line in lines):
+            break
+    return "\n".join(lines)
 
 
 def _styles(chart: Chart, names: list[str]) -> dict[str, dict[str, Any]]:
@@ -136,8 +148,9 @@ def _scale(axes: Axes, chart: Chart, data: pd.DataFrame, columns: int) -> None:
     if values.nunique() > 1:  # One wild band must not flatten everything else.
         low, high = values.min(), values.max()
         reach = _Z95 * data["std_error"].fillna(0)
-        bottom = max(min((data["ours"] - reach).min(), low), low - (high - low) / 2) if data["ours"].count() else low
-        top = min(max((data["ours"] + reach).max(), high), high + (high - low) / 2) if data["ours"].count() else high
+        room = max((high - low) / 2, 1.5 * reach.median())
+        bottom = max(min((data["ours"] - reach).min(), low), low - room) if data["ours"].count() else low
+        top = min(max((data["ours"] + reach).max(), high), high + room) if data["ours"].count() else high
         pad = 0.04 * (top - bottom)
         axes.set_ylim(min(0, low) if chart.from_zero else bottom - pad, top + pad)
         if low < 0 < high:

@@ -57,8 +57,8 @@ def _rises(results: Results) -> tuple[pd.DataFrame, str, int]:
         "rises", "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
     )
     about = (
-        f"Averaged over the women of {rows['cohort'].iloc[0]} who are observed past age {rows['to_age'].iloc[0]}, "
-        "each on her own path."
+        f"Averaged over the women in subgroup {rows['cohort'].iloc[0]} who are observed past age "
+        f"{rows['to_age'].iloc[0]}, each on her own path."
     )
     return rows.drop(columns=["cohort", "women", "to_age"]), about, int(rows["women"].iloc[0])
 

@@ -182,7 +182,7 @@ def total_fertility(results: Results) -> Table:
     )
     note = (
         "* marks a year in which the sample's ages hold under 95% of the fitted fertility; it gets no verdict. "
-        "Published values are computed from Table B1, whose rounding alone moves them by up to 0.1."
+        "Published values are computed from Table B1, whose rounding alone gives them errors of up to 0.1."
     )
     return Table(cells, ["year"], ["group"], digits=2, note=note, women=women(results))
 
