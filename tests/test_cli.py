@@ -132,3 +132,13 @@ def test_help_loads_no_numerical_library():
         check=True,
     )
     assert "example:" in done.stdout and "numpy" not in done.stderr
+
+
+def test_a_series_may_hold_remarks_and_takes_the_decimal_mark(command, file, write):
+    rows = [(year, f"{1 + year % 7 / 8:.3f}") for year in range(1950, 2026)]
+    plain = write("plain.csv", "year,wage\n" + "".join(f"{year},{wage}\n" for year, wage in rows))
+    saved = write("saved.csv", "year;wage;source\n" + "".join(f"{year};{wage};census\n" for year, wage in rows))
+    fit = ("birth-process", file, "--transitions", "1", "--covariates", "wage", "--series")
+    status, _, err = command(*fit, saved)
+    assert (status, "--decimal" in err) == (2, True)
+    assert command(*fit, saved, "--decimal", ".")[:2] == (0, command(*fit, plain)[1])

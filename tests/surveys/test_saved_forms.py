@@ -211,6 +211,17 @@ def test_random_dictionaries_give_back_the_values_written(rng, write):
         np.testing.assert_allclose(table.frame.to_numpy(float), values / 10.0**decimals)
 
 
+def test_blanks_past_the_last_field_are_ignored_and_nothing_else_is(write):
+    dictionary = write("d.dct", "infix dictionary {\na 1-2\nb 3-4\n}\n")
+
+    def read(text):
+        return read_table(write("d.dat", text), Wanted(frozenset(), bool), {}, dictionary).frame.to_numpy().tolist()
+
+    assert read("1112 \n2122 \n3132 \n") == read("1112\n2122   \n3132\n") == [[11, 12], [21, 22], [31, 32]]
+    with pytest.raises(InputError, match="does not fit"):
+        read("1112 \n21223\n3132 \n")
+
+
 def test_a_damaged_dictionary_is_read_or_refused_and_never_crashes(rng, write):
     whole, refused = 'infile dictionary {\n_column(1) int a %3f "A"\n_column(4) str2 b %2s\n}\n', 0
     for _ in range(300):

@@ -36,6 +36,11 @@ def fit(arguments: Namespace) -> None:
     )
     reading = {name: options.pop(name) for name in _READING if name in options}
     _keep_inputs_safe([*files, *options.get("series", ())], [output, plot])
+    if "series" in options:
+        from birthtiming.models.birth_process.series import Series
+
+        text_options = {name: reading[name] for name in ("decimal", "encoding") if name in reading}
+        options["series"] = [Series.read(path, **text_options) for path in options["series"]]
     if "fixed" in options:
         options["fixed"] = dict(map(_fixed, options["fixed"]))
     if "covariates" in options:

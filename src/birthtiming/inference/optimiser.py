@@ -25,7 +25,6 @@ class Optimum:
     hessian: np.ndarray
     converged: bool
     runaway: np.ndarray  # Parameters that still move though the likelihood no longer does.
-    iterations: int
 
 
 def maximise(
@@ -66,7 +65,7 @@ def maximise(
             step[:] = 0
             break
     still_moving = (np.abs(step) > 0.5 * np.abs(previous)) & (np.abs(step) > 0.01 * np.abs(point))
-    return Optimum(point, value, hessian, converged, converged & still_moving & (np.abs(point) > 3), iteration)
+    return Optimum(point, value, hessian, converged, converged & still_moving & (np.abs(point) > 3))
 
 
 def _usable(value: float, hessian: np.ndarray) -> bool:

@@ -28,7 +28,7 @@ def read_fixed_width(path: Path, fields: Mapping[str, Field], width: int | None,
     reach = max(place.end for place in fields.values())
     with open_raw(path) as stream:
         for block in _whole_lines(stream, digest, encoding, path):
-            grid, length = _grid(block, reach)
+            grid, length = _grid(block, reach, width)
             lengths.append(length)
             refuse_oversize(path, sum(map(len, lengths)), 0)
             for name, place in fields.items():
@@ -70,19 +70,20 @@ def _whole_lines(stream: IO[bytes], digest: Any, encoding: str, path: Path) -> I
         yield rest
 
 
-def _grid(block: bytes, reach: int) -> tuple[np.ndarray, np.ndarray]:
-    """The lines as rows of bytes, at least `reach` wide, and their lengths (zero for a blank line)."""
+def _grid(block: bytes, reach: int, width: int | None) -> tuple[np.ndarray, np.ndarray]:
+    """The lines as rows of bytes, at least `reach` wide, and their lengths, less any blanks past `width`."""
     step = block.find(b"\n") + 1
     if step > 2 and len(block) % step == 0:
         grid = np.frombuffer(block, dtype=np.uint8).reshape(-1, step)
         returns = grid[:, -2] == _RETURN
         length = step - 1 - int(returns[0])
         regular = (grid[:, -1] == _NEWLINE).all() and (returns == returns[0]).all() and length >= reach
+        regular = regular and length <= (width or length)
         if regular and np.count_nonzero(grid == _NEWLINE) == len(grid):
             return grid, np.full(len(grid), length)
     lines = block.splitlines()
     padded = b"".join(line[:reach].ljust(reach) for line in lines)
-    lengths = np.array([len(line) if line.strip() else 0 for line in lines])
+    lengths = np.array([max(len(line[:width]), len(line.rstrip())) if line.strip() else 0 for line in lines])
     return np.frombuffer(padded, dtype=np.uint8).reshape(-1, reach), lengths
 
 

@@ -157,6 +157,7 @@ def _decimal_mark(columns: Mapping[str, list[object]], frame: pd.DataFrame, path
         row = frame.index[np.argmax(frame[name].astype(str).str.strip() == value)]
         raise InputError(
             f"{path}, row {row}, column {name}: '{value}' could hold a decimal mark or a thousands mark. "
-            "Give the decimal mark with --decimal . or --decimal , (decimal)."
+            "Give the decimal mark with --decimal . or --decimal , (decimal), or save the file as CSV with "
+            "commas between cells and points in numbers."
         )
     return "," if comma_likely else "."

@@ -26,7 +26,7 @@ class Series:
     columns: Mapping[str, np.ndarray]
 
     @classmethod
-    def read(cls, given: "SeriesSource") -> "Series":
+    def read(cls, given: "SeriesSource", **reading: str) -> "Series":
         if isinstance(given, Series):
             return given
         if isinstance(given, pd.DataFrame):
@@ -35,7 +35,8 @@ class Series:
             from birthtiming.surveys.formats import read_table
             from birthtiming.surveys.raw_table import Wanted
 
-            cells = Cells(read_table(Path(given), Wanted(frozenset({"year"}), lambda name: True), {}).frame, str(given))
+            table = read_table(Path(given), Wanted(frozenset({"year"}), lambda name: True), reading)
+            cells = Cells(table.frame, str(given))
         cells.droppable = False
         names = list(cells.frame)
         if (
@@ -48,7 +49,7 @@ class Series:
                 f"{cells.source} needs rows, the column 'year', at most one of 'quarter' and 'month', and no column "
                 "twice."
             )
-        columns = {name: cells.numbers(name) for name in names}
+        columns = {name: cells.numbers(name) for name in names if name in _KEYS or not _is_remark(cells.frame[name])}
         keys = [name for name in _KEYS if name in columns]
         for name in keys:
             low, high = _KEYS[name]
@@ -109,6 +110,11 @@ class Series:
                     "risk. Extend the series, or choose cohorts and --as-of so that it covers them."
                 )
         return found
+
+
+def _is_remark(column: pd.Series) -> bool:
+    """Text without one number in it. A column with some is refused at its first other cell."""
+    return bool(column.notna().any() and pd.to_numeric(column, errors="coerce").isna().all())
 
 
 SeriesSource: TypeAlias = Series | pd.DataFrame | str | os.PathLike[str]
