@@ -14,6 +14,7 @@ rule make_tables:
         "logs/make_tables/{paper}/{dataset}.log",
     params:
         task=lambda wildcards: plan.tables_task(wildcards.paper, wildcards.dataset),
+    localrule: True  # It takes a second, and cannot join a group: see the cluster profiles.
     conda:
         ENVIRONMENT
     threads: 1

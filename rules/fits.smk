@@ -62,6 +62,7 @@ rule join_bootstrap:
         "logs/join_bootstrap/{paper}/{dataset}/{subgroup}.log",
     params:
         task=lambda wildcards: {},
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

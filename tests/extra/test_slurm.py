@@ -30,26 +30,32 @@ def queue(*options):
     ).stdout.split()
 
 
+def small(folder):
+    """One paper has two datasets, so that a checkpoint ends while other jobs wait or run."""
+    return Study.small(folder).configure({"own_surveys": {"south": {"papers": ["ford1981", "bloom1983"]}}})
+
+
 @pytest.fixture(scope="module")
 def local(tmp_path_factory):
-    study = Study.small(tmp_path_factory.mktemp("local"))
+    study = small(tmp_path_factory.mktemp("local"))
     study.run()
     return study.outputs()
 
 
 @pytest.mark.parametrize("profile", PROFILES)
 def test_a_cluster_gives_the_local_results(tmp_path, local, profile, capsys):
-    study, earlier, start = Study.small(tmp_path), len(queue("--states=all")), time.monotonic()
-    jobs = study.run(*PROFILES[profile]).jobs
-    submissions = len(queue("--states=all")) - earlier
+    study, earlier, start = small(tmp_path), len(queue("--states=all")), time.monotonic()
+    run = study.run(*PROFILES[profile])
+    jobs, submissions = run.jobs, len(queue("--states=all")) - earlier
     with capsys.disabled():
         print(f"\n{profile}: {len(jobs)} jobs in {submissions} submissions, {time.monotonic() - start:.0f} s")
     assert study.outputs() == local
-    assert 0 < submissions < len(jobs) - 3  # Three jobs are local, and small ones are grouped.
+    assert run.log.count("Finished jobid") == len(jobs) + 1  # Each once, and the target.
+    assert submissions == 2 + 3 + 3  # The surveys, then each dataset's subgroups, then all its fits and analyses.
 
 
 def test_a_failed_or_cancelled_job_is_reported_and_the_next_run_completes(tmp_path, local):
-    study, options = Study.small(tmp_path), (*PROFILES["slurm"], "--latency-wait", "2")
+    study, options = small(tmp_path), (*PROFILES["slurm"], "--latency-wait", "2")
     good = (tmp_path / "north.csv").read_text()
     (tmp_path / "north.csv").write_text(good.replace("2010-06", "soon", 1))
     log = study.run(*options, "--retries", "1", "results/histories/north.csv", status=2).log

@@ -15,15 +15,13 @@ cores: 2 # Of one submission, which may hold a group of small jobs.
 retries: 2 # Memory and run time double with each.
 latency-wait: 60
 show-failed-logs: true
+# Connected jobs share a submission, so a dataset's small jobs make one. Snakemake keeps a group's old members when
+# it regroups after a checkpoint, and then crashes. So add no group-components, and no rule that uses after_subgroups.
 groups:
-  - simulate_survey=surveys
-  - read_survey=surveys
-  - fit_life_table=fits
-  - fit_coale_mcneil=fits
-  - fit_poisson_qs=fits
-  - fit_birth_process=fits
-  - chi_square_tests=analysis
-  - simulate_counterfactuals=analysis
-  - make_tables=analysis
-  - join_bootstrap=joins
-group-components: [surveys=4, fits=4, analysis=2, joins=8]
+  - simulate_survey=survey
+  - read_survey=survey
+  - fit_life_table=dataset
+  - fit_coale_mcneil=dataset
+  - fit_poisson_qs=dataset
+  - chi_square_tests=dataset
+  - simulate_counterfactuals=dataset
