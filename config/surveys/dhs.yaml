@@ -3,8 +3,8 @@ credit: The DHS Program
 obtain: Register with the DHS Program for a survey's individual recode.
 notes: >-
   Births come newest first, and are put in order. The standard file does not date the end of the first
-  union, so life tables run on to the interview. An ever-married sample is marked, and models that need
-  all women refuse it. Tested on the DHS model file, which is no real survey.
+  union, so life tables run on to the interview. An ever-married sample is marked, and its all-women
+  factors are read. Tested on the DHS model file, which is no real survey.
 expects: >-
   The recipe dhs reads the women's file (IR). The files of births (BR) and children (KR) hold no childless
   woman, and would make fertility too high.
@@ -58,12 +58,22 @@ columns:
     optional: true
     if_absent: without v021 or v001, the errors allow for no clusters, and are too small
   ever_married_only:
-    from: v020
-    codes: {0: null, all woman sample: null, 1: 1, ever married sample: 1}
+    first_of:
+      - {from: v020, codes: {0: null, all woman sample: null, 1: 1, ever married sample: 1}}
+      - {cases: [{where: {awfactt: {min: 100.5}}, value: 1}]}
     optional: true
     if_absent: >-
-      without v020, it was not checked that the survey sampled all women. If it sampled the ever-married, fertility
-      is too high
+      without v020 or awfactt, it was not checked that the survey sampled all women. If it sampled the ever-married,
+      fertility is too high
+  # DHS stores the factors times 100. A group finds its own under the recipe's name for its column, or the file's.
+  all_women_factor: {from: awfactt, scale: 0.01, optional: true}
+  all_women_factor_urban: &by_residence {from: awfactu, scale: 0.01, optional: true}
+  all_women_factor_v025: *by_residence
+  all_women_factor_region: &by_region {from: awfactr, scale: 0.01, optional: true}
+  all_women_factor_v024: *by_region
+  all_women_factor_schooling: &by_education {from: awfacte, scale: 0.01, optional: true}
+  all_women_factor_v106: *by_education
+  all_women_factor_v190: {from: awfactw, scale: 0.01, optional: true}
   region: {from: v024, optional: true}
   urban: {from: v025, optional: true, codes: {1: 1, urban: 1, 2: 0, rural: 0}}
   schooling:

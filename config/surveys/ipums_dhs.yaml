@@ -48,4 +48,10 @@ columns:
     cases:
       - {where: {AWFACTT: {min: 1.001, max: 99}}, value: 1}
       - {where: {AWFACTT: {min: 100.5, max: 9000}}, value: 1}
+  all_women_factor: &factor
+    optional: true
+    cases:
+      - {where: {AWFACTT: {min: 1, max: 99}}, from: AWFACTT}
+      - {where: {AWFACTT: {min: 100, max: 9000}}, from: AWFACTT, scale: 0.01}
+  all_women_factor_sample: *factor
   sample: {from: SAMPLE, optional: true}

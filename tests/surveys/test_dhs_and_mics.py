@@ -190,8 +190,10 @@ def test_ipums_dhs_flat_with_its_codebook_and_as_csv(tmp_path, write):
 @pytest.mark.parametrize("scale", [1, 100])
 def test_an_all_women_factor_marks_an_ever_married_sample_in_ipums(tmp_path, scale):
     frame = as_ipums(250).assign(AWFACTT=lambda w: w["AWFACTT"] / scale)
+    histories = bt.read_survey("ipums_dhs", save(frame, tmp_path / "extract.csv"))
+    assert set(histories.frame["all_women_factor"]) == {1, 2.5}
     with pytest.raises(bt.InputError, match="ever-married"):
-        bt.fit_poisson_qs(bt.read_survey("ipums_dhs", save(frame, tmp_path / "extract.csv")))
+        bt.fit_coale_mcneil(histories)
 
 
 def test_a_raw_number_that_was_saved_with_the_word_missing(dhs):

@@ -15,8 +15,19 @@ from birthtiming.histories.coarse import place_coarse_dates
 from birthtiming.histories.dated import BirthCells, Dated, settle
 from birthtiming.histories.day_numbers import read_day_numbers
 from birthtiming.histories.inspection import inspect, nearly_design_columns
-from birthtiming.histories.markers import MARKERS
-from birthtiming.histories.table import DATED_FROM, DESIGN, LIFE_EVENTS, RESERVED, Histories, birth_columns, is_date
+from birthtiming.histories.markers import EVER_MARRIED_ONLY, MARKERS
+from birthtiming.histories.table import (
+    DATED_FROM,
+    DESIGN,
+    FACTOR,
+    LIFE_EVENTS,
+    RESERVED,
+    Histories,
+    birth_columns,
+    is_date,
+    is_factor,
+    is_reserved,
+)
 from birthtiming.histories.units import STRATUM_PSUS
 from birthtiming.histories.unknown import (
     count_unknown_covariates,
@@ -67,7 +78,7 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
     columns |= births | {name: months[name] for name in (DATED_FROM, *LIFE_EVENTS) if name in months}
     if "arrived" in columns:
         columns["arrived"] = np.minimum(months["arrived"], months["interviewed"])
-    columns |= _design(cells)
+    columns |= _design(cells) | _factors(cells)
     columns |= {name: cells.numbers(name) for name in (STRATUM_PSUS, *MARKERS) if name in frame}
     columns |= {name: np.fmax(values, columns.get(name, np.nan)) for name, values in marks.items()}
     columns |= {name: frame[name].array for name in frame.columns if name not in columns and not is_date(name)}
@@ -115,7 +126,7 @@ def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
             f"{source} is past the limit of {MAX_WOMEN:,} women and {MAX_CHILDREN} birth columns. Split it."
         )
     frame = frame.set_axis(names, axis="columns")
-    for name in (name for name in names if name in RESERVED or is_date(name)):
+    for name in filter(is_reserved, names):
         refuse_containers(frame[name], source)
     return frame
 
@@ -217,4 +228,12 @@ def _design(cells: Cells) -> dict[str, np.ndarray]:
             columns[name] = cells.numbers(name) if name == "weight" else given.array
     if "weight" in columns:
         cells.refuse(columns["weight"] < 0, "weight", "is negative", "Sampling weights must be positive")
+    return columns
+
+
+def _factors(cells: Cells) -> dict[str, np.ndarray]:
+    """A factor above 1 marks an ever-married sample, unless the table says itself who was sampled."""
+    columns = {name: cells.numbers(name) for name in filter(is_factor, cells.frame.columns)}
+    if EVER_MARRIED_ONLY not in cells.frame and FACTOR in columns and (columns[FACTOR] > 1).any():
+        columns[EVER_MARRIED_ONLY] = np.ones(len(cells.frame))
     return columns

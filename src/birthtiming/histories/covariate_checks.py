@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.cells import show
-from birthtiming.histories.table import RESERVED, Histories, is_date
+from birthtiming.histories.table import Histories, is_reserved
 
 FEW_WOMEN = 10
 _COLUMNS_AT_A_GLANCE = 30
@@ -19,7 +19,7 @@ _MOST_CATEGORIES = 50  # With more, such as ids, small ones are no surprise.
 def odd_covariates(histories: Histories) -> list[str]:
     """For the first covariates of a table. A fit looks at those that it uses, wherever they are."""
     frame = histories.frame
-    names = [name for name in frame.columns if name not in RESERVED and not is_date(name)]
+    names = [name for name in frame.columns if not is_reserved(name)]
     return [warning for name in names[:_COLUMNS_AT_A_GLANCE] for warning in oddities(name, frame[name])]
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from birthtiming.histories.cells import show
 from birthtiming.histories.dates import year_of
+from birthtiming.histories.factors import with_own_factor
 from birthtiming.histories.table import Histories
 
 Filter = Mapping[str, Any]
@@ -55,5 +56,7 @@ def members(histories: Histories, where: Filter) -> np.ndarray:
     return keep
 
 
-def select(histories: Histories, where: Filter) -> Histories:
-    return histories.subset(members(histories, where))
+def select(histories: Histories, where: Filter, reason: str | None = None) -> Histories:
+    """With a reason, the other women are counted."""
+    chosen = histories.subset(members(histories, where), reason)
+    return chosen if chosen is histories else with_own_factor(chosen, list(where))

@@ -19,7 +19,8 @@ LIFE_EVENTS = ("married", "marriage_ended", "arrived")
 DATED_FROM = "dated_from"  # Her births from this month on are dated, and her undated ones came before it.
 DATES = ("born", "interviewed", "birth_last", DATED_FROM, *LIFE_EVENTS)
 DESIGN = ("weight", "stratum", "psu")
-RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", STRATUM_PSUS, *MARKERS)
+FACTOR = "all_women_factor"  # Followed by _urban, it is for the groups of the column urban.
+RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, *MARKERS)
 _ENOUGH_FOR_A_LOOK = 20_000
 
 Labels = Mapping[float, str]
@@ -32,6 +33,15 @@ def birth_columns(columns: Iterable[str]) -> list[str]:
 
 def is_date(column: str) -> bool:
     return column in DATES or bool(NUMBERED_BIRTH.fullmatch(column))
+
+
+def is_factor(column: str) -> bool:
+    return column == FACTOR or column.startswith(f"{FACTOR}_")
+
+
+def is_reserved(column: str) -> bool:
+    """Whether it has a meaning of its own in the history table, and so is no covariate."""
+    return column in RESERVED or is_date(column) or is_factor(column)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +75,9 @@ class Histories:
     read_again: Callable[[Sequence[str]], "Histories"] | None = None  # With these of `unread` as well.
     # The same for all that is cut from one table, whose index then names the same women. None if that is unknown.
     survey: int | None = None
+    # Of a group of an ever-married sample: whether its factor is the group's own, or else what to do for want of one.
+    factor_is_own: bool = False
+    absent_factor: str = ""
 
     def __dir__(self) -> list[str]:
         return ["frame", "left_out", "source", "warnings"]

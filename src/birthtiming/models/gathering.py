@@ -10,6 +10,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.cells import numbered_in_order, show
 from birthtiming.histories.checks import as_histories
+from birthtiming.histories.factors import with_own_factor
 from birthtiming.histories.inspection import inspect_group
 from birthtiming.histories.pool import pool
 from birthtiming.histories.table import Histories
@@ -59,5 +60,6 @@ def groups_of(histories: Histories, by: str) -> Iterator[tuple[Any, Histories]]:
     rank = {label: at for at, label in enumerate(histories.labels.get(str(column.name), {}).values())}
     bare = replace(histories, left_out={}, warnings=())
     for code, value in sorted(enumerate(values.tolist()), key=lambda pair: rank.get(pair[1], len(rank))):
-        group = inspect_group(bare.subset(codes == code))
+        group = bare.subset(codes == code)
+        group = inspect_group(group if group is bare else with_own_factor(group, [by]))
         yield int(value) if whole else value, replace(group, path=f"{histories.place}, where {by} is {show(value)}")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from birthtiming.histories.calendars import COARSE_UNITS
 from birthtiming.histories.cells import show
-from birthtiming.histories.table import RESERVED, Labels, is_date
+from birthtiming.histories.table import Labels, is_reserved
 from birthtiming.surveys.raw_table import RawTable
 
 _UNKNOWN_WORDS = ("missing", "unknown", "don't know", "dk", "refused", "inconsistent")
@@ -27,7 +27,7 @@ def as_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels]:
     used: dict[str, Labels] = {}
     for name in names:
         column, labels = table.frame[name], table.labels.get(name, {})
-        ours = name in RESERVED or is_date(name)
+        ours = is_reserved(name)
         if name in table.calendars and not ours and table.calendars[name].unit not in COARSE_UNITS:
             table.frame[name] = table.calendars[name].days(column.to_numpy(dtype=float)).astype("datetime64[s]")
         elif labels and not ours and column.dropna().isin(list(labels)).all():

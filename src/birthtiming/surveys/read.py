@@ -13,7 +13,7 @@ from birthtiming.histories.checks import check, column_name
 from birthtiming.histories.covariate_checks import odd_covariates
 from birthtiming.histories.dates import DateStyle
 from birthtiming.histories.inspection import nearly_design_columns
-from birthtiming.histories.table import RESERVED, Histories, is_date
+from birthtiming.histories.table import Histories, is_date, is_reserved
 from birthtiming.surveys.assemble import assemble
 from birthtiming.surveys.files import dictionary_beside
 from birthtiming.surveys.formats import read_table
@@ -70,9 +70,9 @@ def read_histories(
         decimal=decimal,
         sheet=sheet,
     )
-    named = {*RESERVED, "foreign_born", *(options.covariates or ())}
+    named = {"foreign_born", *(options.covariates or ())}
     wanted = Wanted(
-        frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_date(name)
+        frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_reserved(name)
     )
     try:
         table = read_table(file, wanted, options.for_files, dictionary_beside(file))
@@ -172,7 +172,7 @@ def records_of(
     origin = options.date_origin or dates.get("date_origin")
     made = set(map(column_name, recipe.content["columns"]))
     # A raw column with a history column's name must not become that column unasked.
-    raw = [name for name in options.covariates or () if name not in (*made, *RESERVED) and not is_date(name)]
+    raw = [name for name in options.covariates or () if name not in made and not is_reserved(name)]
     calendar = None if origin is None else Calendar.from_option(origin)
     return Records(recipe, paths, options.for_files, checksums, frozenset(named), style, calendar, raw)
 

@@ -30,7 +30,7 @@ def split(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: st
             raise InputError(
                 f"{task['place']}: a subgroup is chosen by '{column}', which its surveys lack. {suggest(column, known)}"
             )
-    pooled = pooled.subset(members(pooled, task["where"]), "outside the dataset")
+    pooled = select(pooled, task["where"], "outside the dataset")
 
     @cache
     def as_of(month: str | None) -> Histories:
