@@ -56,6 +56,22 @@ def numbers(name: str, values: Any, low: float, high: float) -> list[float]:
     return listed if all(isinstance(value, Real) for value in listed) else checked
 
 
+def span(name: str, value: Any, low: int, high: int, what: str, example: str) -> tuple[int, int]:
+    """The first and the last of a range, from "1960:2000", a pair, a range or a single number."""
+    try:
+        listed = map(int, value.split(":")) if isinstance(value, str) else value
+        ends = [int(end) for end in numbers(name, listed, low, high)]
+    except ValueError:
+        ends = []
+    if not ends or ends != sorted(ends):
+        raise InputError(f"{name}: '{value}' is no range of {what}. Give the first and the last, such as {example}.")
+    return ends[0], ends[-1]
+
+
+def years(value: Any) -> tuple[int, int]:
+    return span("years", value, 1500, 2100, "years", "1960:2000")
+
+
 def text(name: str, value: Any) -> str:
     if not isinstance(value, str):
         raise _refused(name, value, "text")

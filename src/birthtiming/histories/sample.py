@@ -7,11 +7,13 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories import markers
 from birthtiming.histories.coarse import PERIODS, TO_ASSUME_A_MONTH
 from birthtiming.histories.table import Histories, add_counts, deliveries
+from birthtiming.histories.undated import USE_POISSON_QS
 from birthtiming.histories.universe import only_mothers, only_wives
 
 # Leaving out women for their undated births selects on the outcome. These shares of them earn a warning, and a flag.
 SOME_UNDATED, MANY_UNDATED = 0.02, 0.05
 _FEWEST_TO_FLAG = 5
+_NOT_ASKED = "her survey does not date birth"
 
 
 def too_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndarray) -> bool:
@@ -61,7 +63,8 @@ class Sample:
 
     def nobody_left(self) -> NotEstimable:
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in self.left_out.items())
-        return NoWomen(str(self.cannot_fit(f"no woman is left to fit{f' (left out: {reasons})' if reasons else ''}")))
+        cause = f"no woman is left to fit{f' (left out: {reasons})' if reasons else ''}"
+        return NoWomen(str(self.cannot_fit(cause, USE_POISSON_QS) if _NOT_ASKED in reasons else self.cannot_fit(cause)))
 
     def cannot_fit(self, cause: str, remedy: str = "Choose a wider group of women") -> NotEstimable:
         return NotEstimable(f"{self.histories.place}: {cause}. {remedy}.")
@@ -101,7 +104,8 @@ class Sample:
         if self.histories.marked(markers.EVER_MARRIED_ONLY):
             raise self.cannot_fit(
                 f"the survey sampled ever-married women, and {model} needs all women: its fertility would be too high",
-                "Use the life table for it, or Coale-McNeil for mothers only",
+                "Use the life table, or Coale-McNeil for mothers only. With all-women factors, use rates, indicators "
+                "or Poisson-QS",
             )
         self.doubt(markers.MOTHERS_ONLY, markers.ALL_MARRIED)
         self._needs_all_women = True
@@ -117,14 +121,14 @@ class Sample:
         # Leaving out only those with undated births would select on the outcome, so a whole form goes.
         for form in np.unique(asked[gap]):
             if histories.dated[gap & (asked == form)].max() < count:
-                self.leave_out(asked == form, f"her survey does not date birth {count}")
+                self.leave_out(asked == form, f"{_NOT_ASKED} {count}")
         at_risk = self.keep & (histories.numbers("parity") >= count - 1)
         early = np.count_nonzero(histories.gap_before & at_risk)
         if early > SOME_UNDATED * np.count_nonzero(at_risk):
             raise self.cannot_fit(
                 f"the file dates only the newest or the recent births, so {early:,} women lack the date of their "
                 "first, and leaving them out would bias fertility downward",
-                "Use Poisson-QS, or a file with all the birth columns",
+                "Use Poisson-QS (poisson-qs), or a file with all the birth columns",
             )
         unknown = histories.incomplete & ~gap
         unknown[gap] = np.isnan(deliveries(histories.births[gap], count)[:, -1])

@@ -1,0 +1,85 @@
+"""A period in which births are counted: months before each woman's interview, or calendar years."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from birthtiming import arguments
+from birthtiming.errors import InputError
+from birthtiming.histories.dates import month_code
+from birthtiming.histories.table import Histories
+
+Span: TypeAlias = int | tuple[int, int] | range | str | None
+_LONGEST = 1200  # months
+
+
+@dataclass(frozen=True)
+class Window:
+    """Both ends are in it. The month of the interview never is, as only part of it was lived."""
+
+    first: int
+    last: int
+    in_years: bool = False
+
+    @classmethod
+    def asked(cls, before: Span, years: Span) -> "Window | None":
+        if before is not None and years is not None:
+            raise InputError("before and years each choose the period. Give one of them.")
+        if years is not None:
+            return cls(*arguments.years(years), in_years=True)
+        if before is None:
+            return None
+        months = "months before the interview, of which the latest is 1"
+        first, last = arguments.span("before", before, 1, _LONGEST, months, "1:36")
+        if first == last and ":" not in str(before) and np.ndim(before) == 0:  # "36" means the last 36 months.
+            return cls(1, last)
+        return cls(first, last)
+
+    @classmethod
+    def from_data(cls, data: Any) -> "Window | None":
+        return None if data is None else cls(**data)
+
+    @classmethod
+    def whole_life(cls) -> "Window":
+        return cls(1, 2 * _LONGEST)
+
+    def __str__(self) -> str:
+        ends = f"{self.first}" if self.first == self.last else f"{self.first}-{self.last}"
+        return ends if self.in_years else f"{ends} months before"
+
+    @property
+    def in_words(self) -> str:
+        return str(self) if self.in_years else f"{self} the interview"
+
+    @property
+    def length(self) -> int:
+        """In months."""
+        return (self.last - self.first + 1) * (12 if self.in_years else 1)
+
+    def split(self, years: int) -> list["Window"]:
+        """Periods of so many years, from `first` on. The last may be shorter."""
+        if 12 * years > self.length:
+            raise InputError(
+                f"each: {years} years are longer than the whole period, {self.in_words}. Lengthen it, as with "
+                f"--before 1:{36 * years}."
+            )
+        step = years if self.in_years else 12 * years
+        starts = range(self.first, self.last + 1, step)
+        return [Window(start, min(start + step - 1, self.last), self.in_years) for start in starts]
+
+    def origin(self, histories: Histories) -> np.ndarray:
+        """By woman: the month from which `offsets` count."""
+        return np.zeros(len(histories)) if self.in_years else histories.numbers("interviewed")
+
+    @property
+    def offsets(self) -> tuple[int, int]:
+        """Its first month, and the month after its last."""
+        if self.in_years:
+            return month_code(self.first, 1), month_code(self.last + 1, 1)
+        return -self.last, 1 - self.first
+
+    def months(self, histories: Histories) -> tuple[np.ndarray, np.ndarray]:
+        """By woman: her first month in it, and the month after her last."""
+        origin, (start, stop) = self.origin(histories), self.offsets
+        return origin + start, np.minimum(origin + stop, histories.numbers("interviewed"))
