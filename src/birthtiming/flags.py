@@ -17,6 +17,9 @@ class Reason(StrEnum):
     FEW_PSUS = "few_psus"
     BOOTSTRAP_FAILED = "bootstrap_failed"
     BIASED_SAMPLE = "biased_sample"
+    # Of single estimates, in the direct measures:
+    LITTLE_EXPOSURE = "little_exposure"  # Under the woman-years that DHS's reports ask of a rate.
+    PARTIAL = "partial"  # The survey did not see all the ages or months that the measure names.
 
 
 # With one of these, no p-value would hold its level.

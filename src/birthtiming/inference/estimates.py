@@ -15,7 +15,16 @@ from birthtiming.inference import labels as labelling
 from birthtiming.inference.chi_square import Test, declined, joint_test
 from birthtiming.inference.delta import jacobian
 from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.intervals import LEVEL, Scale, bounds, checked_level, effective_size, korn_graubard, p_values
+from birthtiming.inference.intervals import (
+    LEVEL,
+    Scale,
+    bounds,
+    checked_level,
+    effective_size,
+    korn_graubard,
+    p_values,
+    poisson_bounds,
+)
 from birthtiming.inference.sources import Source, Sources
 from birthtiming.inference.traits import Traits
 
@@ -141,6 +150,10 @@ class Estimates:
             low[observed] = korn_graubard(shares, size, own.women, own.df, level)
             # Where few are left at risk, births may go on unseen: that widens the upper side alone.
             high[observed] = 1 - korn_graubard(1 - shares, np.minimum(size, own.women_left), own.women, own.df, level)
+        if (counted := traits.scale == Scale.COUNTED).any():
+            low[counted], high[counted] = poisson_bounds(
+                self.point[counted], self._variances[counted], traits.women[counted], traits.df[counted], level
+            )
         return low, high
 
     @property

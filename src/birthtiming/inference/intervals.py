@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 import numpy as np
-from scipy.special import betaincinv, expit, logit, stdtr, stdtrit
+from scipy.special import betaincinv, expit, gammaincinv, logit, stdtr, stdtrit
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
@@ -17,6 +17,7 @@ class Scale(IntEnum):
     RATE = 1  # The same, stopped at 0.
     SHARE = 2  # A model's probability: on the logit scale.
     PROPORTION = 3  # An observed one: Korn and Graubard's.
+    COUNTED = 4  # Births over woman-years: the same idea, with Poisson's distribution.
 
 
 def checked_level(level: object) -> float:
@@ -40,7 +41,7 @@ def p_values(values: np.ndarray, errors: np.ndarray, df: np.ndarray) -> np.ndarr
 def bounds(
     values: np.ndarray, errors: np.ndarray, scale: np.ndarray, df: np.ndarray, level: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For all but observed proportions."""
+    """For all but observed proportions and rates."""
     margin = critical(level, df) * errors
     low, high = values - margin, values + margin
     low = np.where(scale == Scale.LINE, low, np.maximum(low, 0))
@@ -64,8 +65,27 @@ def korn_graubard(shares: np.ndarray, size: np.ndarray, women: np.ndarray, df: n
     The upper end is 1 minus that of the other outcome. The interval stays inside [0, 1], and has width where no
     woman, or every woman, had the event.
     """
-    simple_df = np.maximum(women - 1, 1)
-    size = size * (critical(level, simple_df) / critical(level, np.minimum(df, simple_df))) ** 2
+    size = size * _shrinkage(women, df, level)
     events, others, tail = size * shares, size * (1 - shares), (1 - level) / 2
     low = np.where(events > 0, betaincinv(events, others + 1, tail), 0)
     return np.where(np.isnan(events), np.nan, low)
+
+
+def poisson_bounds(
+    rates: np.ndarray, variances: np.ndarray, woman_years: np.ndarray, df: np.ndarray, level: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Garwood's exact interval, for the exposure that would give this variance, and no more than the sample has.
+
+    It is skewed where births are few, and has width where there is none.
+    """
+    size = np.divide(rates, variances, out=np.full(len(rates), np.inf), where=variances > 1e-24)
+    size = np.minimum(size, woman_years) * _shrinkage(np.nan_to_num(woman_years), df, level)
+    births, tail = size * rates, (1 - level) / 2
+    low = np.where(births == 0, 0, gammaincinv(births, tail) / size)
+    return low, gammaincinv(births + 1, 1 - tail) / size
+
+
+def _shrinkage(women: np.ndarray, df: np.ndarray, level: float) -> np.ndarray:
+    """Korn and Graubard's, of an effective size whose variance has few degrees of freedom."""
+    simple_df = np.maximum(women - 1, 1)
+    return (critical(level, simple_df) / critical(level, np.minimum(df, simple_df))) ** 2

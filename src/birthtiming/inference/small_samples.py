@@ -7,7 +7,9 @@ import pandas as pd
 
 from birthtiming.flags import Flag, Reason
 
+FEWEST_WOMEN = 25  # A curve or an indicator of fewer is flagged, as DHS leaves out a figure that rests on fewer.
 FEWEST_IN_A_CATEGORY = 40
+ENOUGH_FOR_A_NORMAL_CURVE = 10  # Births behind a rate; or women with the birth, and without it, behind a share.
 
 
 def effective_count(weight: np.ndarray) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.intervals import Scale
 
-_FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a share in it rests on too few women, with or without the birth")
+_FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a share or a rate in it rests on too few women, with or without the birth")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Traits:
     scale: np.ndarray
     has_error: np.ndarray
     # For an observed proportion:
-    women: np.ndarray
+    women: np.ndarray  # For a counted rate, its woman-years.
     women_left: np.ndarray  # As many as those still at risk stand for, where they are few. NaN with no variance.
     sparse: np.ndarray  # It is too near 0 or 1 for a normal curve, so what is computed from it is doubtful.
 
@@ -60,6 +60,10 @@ class Traits:
 
     def flagged(self, more: Sequence[Flag]) -> "Traits":
         return replace(self, flags=_objects([(*flags, *more) for flags in self.flags]))
+
+    def each_flagged(self, more: Sequence[Sequence[Flag]]) -> "Traits":
+        """`more` has the further flags of each estimate."""
+        return replace(self, flags=_objects([(*flags, *own) for flags, own in zip(self.flags, more, strict=True)]))
 
     def of_part(self, name: str) -> "Traits":
         """With flags that say whose they are."""
