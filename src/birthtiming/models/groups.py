@@ -108,6 +108,7 @@ def combine(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, ...] 
         flags=tuple(flag.of(f"{by} {key}") for key, fit in parts.items() for flag in fit.flags),
         left_out=fits[0].left_out,
         warnings=(*common_warnings, *shared, *own),
+        remarks=tuple(remark for remark in fits[0].remarks if all(remark in fit.remarks for fit in fits)),
         variance_method=fits[0].variance_method,
         parts=parts,
         simulated=any(fit.simulated for fit in fits),

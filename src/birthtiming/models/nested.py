@@ -11,6 +11,8 @@ from birthtiming.inference.chi_square import Test, declined, likelihood_ratio
 from birthtiming.models.parts import Part, parts_of, stacked_frames
 from birthtiming.models.record import Record
 
+_NO_LIKELIHOOD = ("life_table", "rates", "indicators")
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -21,7 +23,7 @@ class Comparison:
 
 def comparison_table(one: Record, other: Record) -> pd.DataFrame:
     """Either may be the larger."""
-    if not isinstance(other, Record) or other.model != one.model or one.model == "life_table":
+    if not isinstance(other, Record) or other.model != one.model or one.model in _NO_LIKELIHOOD:
         raise InputError("Only two fits of one model that has a likelihood can be compared.")
     ours, theirs = parts_of(one), parts_of(other)
     partners = {str((part.group, part.within)): part for part in theirs}

@@ -67,6 +67,7 @@ class Part:
         has_error = ~np.isnan(fit.errors)
         has_error[list(fit.held)] = True  # It is known exactly, so it takes no error away from what it enters.
         traits = replace(Traits.alike(len(fit.keys), fit.test_df, fit.flags), has_error=has_error)
+        traits = traits.each_flagged(fit.marks) if fit.marks else traits
         labels = pd.DataFrame(list(fit.keys), columns=list(fit.key_names))
         return views_of(fit.model).coefficients(fit, Estimates.of(labels, fit.values, source, traits))
 

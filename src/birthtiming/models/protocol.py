@@ -24,8 +24,10 @@ TITLES = {
     "coale_mcneil": "Coale-McNeil schedule of first births",
     "poisson_qs": "Poisson-QS fertility surface",
     "birth_process": "Birth process",
+    "rates": "Direct fertility rates",
+    "indicators": "Fertility indicators",
 }
-Key = tuple[Any, Any]
+Key = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,8 @@ class Views(Protocol):
     def coefficients(self, fit: "Record", plain: "Estimates") -> "Estimates":
         """The fit's own estimates, with any scale that the model knows them to have."""
 
-    def table(self, fit: "Record", coefficients: "Estimates", level: float) -> "pd.DataFrame": ...
+    def table(self, fit: "Record", coefficients: "Estimates", level: float) -> "pd.DataFrame":
+        """With a `status` only if its rows differ in that. Otherwise it gets the fit's."""
 
     def brief(self, table: "pd.DataFrame") -> "pd.DataFrame":
         """The rows and columns that a summary shows."""

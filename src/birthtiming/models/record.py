@@ -44,6 +44,7 @@ class Record:
     simple_variance: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))  # Under simple random sampling.
     held: tuple[int, ...] = ()  # The estimates that the user fixed.
     no_error: tuple[int, ...] = ()  # Those that have no standard error, whatever their variance.
+    marks: tuple[tuple[Flag, ...], ...] = ()  # For each estimate, if any has them: flags that are its own alone.
     design_df: int | None = None  # None without a design.
     replicates: int = 0
     population: float = 0.0
@@ -57,7 +58,8 @@ class Record:
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
         for name in ("flags", "warnings", "key_names", "held", "no_error", "remarks"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        object.__setattr__(self, "keys", tuple(map(tuple, self.keys)))
+        for name in ("keys", "marks"):
+            object.__setattr__(self, name, tuple(map(tuple, getattr(self, name))))
         for name in ("values", *_MATRICES):
             array = np.asarray(getattr(self, name), dtype=float)
             array.setflags(write=False)
@@ -72,13 +74,14 @@ class Record:
     def of(
         cls,
         model: str,
-        key_names: tuple[str, str],
+        key_names: tuple[str, ...],
         keys: Sequence[Key],
         solution: Solution,
         sample: Sample,
         design: Design,
         details: Details,
         remarks: Iterable[str] = (),
+        marks: Iterable[Iterable[Flag]] = (),
     ) -> Self:
         return cls(
             model,
@@ -96,6 +99,7 @@ class Record:
             variance=solution.covariance,
             simple_variance=solution.inverse_information,
             no_error=solution.no_error,
+            marks=tuple(map(tuple, marks)),
             design_df=design.degrees_of_freedom if design.units else None,
             replicates=solution.replicates,
             population=design.population,
@@ -113,6 +117,7 @@ class Record:
         for name in _MATRICES:  # They are symmetric, so the lower triangle is enough.
             data[name] = data[name][np.tri(len(self.values), dtype=bool)]
         data |= {"details": self.details and self.details.as_data(), "reasons": [flag.reason for flag in self.flags]}
+        data["marks"] = [[[flag.reason, flag] for flag in flags] for flags in self.marks]
         return {**plain(data), "parts": [[plain(key), part.as_data()] for key, part in self.parts.items()]}
 
     @classmethod
@@ -124,6 +129,7 @@ class Record:
         restored["flags"] = [
             Flag(Reason(reason), text) for reason, text in zip(data["reasons"], data["flags"], strict=True)
         ]
+        restored["marks"] = [[Flag(Reason(reason), text) for reason, text in each] for each in data.get("marks", ())]
         restored["details"] = data["details"] and details_of(data["model"]).from_data(data["details"])
         lower = np.tri(len(data["values"]), dtype=bool)
         for name in _MATRICES:
@@ -193,8 +199,14 @@ class Record:
             f"{TITLES[self.model]}: {'; '.join(facts)}",
             *(["unweighted: the table has no column 'weight'"] if self.weighted is False else []),
             *self.remarks,
+            *self._about_marks(),
             *describe_sample(self.left_out, self.warnings),
         ]
+
+    def _about_marks(self) -> list[str]:
+        marks = [flags for _, leaf in self.leaves() for flags in leaf.marks]
+        count = sum(map(bool, marks))
+        return [f"estimates with a status of their own: {count:,} of {len(marks):,}"] if count else []
 
 
 def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> list[str]:

@@ -84,9 +84,12 @@ class Fit(Record):
         True
         """
         views, level = views_of(self.model), checked_level(level)
-        return stacked_frames(
-            parts_of(self), lambda part: views.table(part.fit, part.coefficients, level).assign(status=part.fit.status)
-        )
+
+        def rows(part: Part) -> pd.DataFrame:
+            table = views.table(part.fit, part.coefficients, level)
+            return table if "status" in table else table.assign(status=part.fit.status)
+
+        return stacked_frames(parts_of(self), rows)
 
     def predict(self, data: Any = None, *, level: float | None = None, **options: Any) -> pd.DataFrame:
         """What the model predicts, with `std_error` and the interval from `low` to `high`.

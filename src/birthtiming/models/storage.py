@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import asdict, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Reason
 from birthtiming.resources import write_text
 
-FORMAT, VERSION = "birthtiming fits", 2
+FORMAT, VERSION = "birthtiming fits", 3
 Data = dict[str, Any]
 Restored = TypeVar("Restored")
 # Format 1 kept only the words of a flag. The first of these that they hold gives the reason.
@@ -30,6 +31,8 @@ def plain(value: Any) -> Any:
     """As JSON can hold it."""
     if isinstance(value, np.ndarray):
         return np.where(np.isfinite(value), value, None).tolist()  # type: ignore[call-overload]
+    if is_dataclass(value) and not isinstance(value, type):
+        return plain(asdict(value))
     if isinstance(value, Mapping):
         return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
@@ -52,6 +55,7 @@ def read(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> d
         if content["format"] != FORMAT:
             raise ValueError("another format")
         if content["version"] <= VERSION:
+            # What format 3 added to format 2 has defaults.
             migrate = _from_version_1 if content["version"] == 1 else dict
             return {name: restore(migrate(data)) for name, data in content["fits"].items()}
     except OSError as error:

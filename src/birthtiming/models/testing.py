@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from birthtiming.histories.table import Histories
 from birthtiming.inference.chi_square import Test, declined
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow, analysis_of
+from birthtiming.models.record import Record
 
 COLUMNS = ["test", "detail", "statistic", "df", "p_value", "p_uncorrected", "status"]
 
@@ -50,6 +52,21 @@ def equal(groups: Sequence[Estimates]) -> Test:
     if len({frozenset(map(tuple, group.labels.to_numpy().tolist())) for group in groups}) > 1:
         return declined("the groups differ in their terms or categories")
     return Estimates.stack(dict(enumerate(groups)), "_group", same_survey=True).contrast("_group").wald()
+
+
+def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
+    """As `equal`, for these rows of groups with the same labels. Of several, it leaves out those with few births."""
+    if len(rows) > 1:
+        short = np.any([each.traits.sparse | np.isnan(each.errors) for each in groups], axis=0)
+        rows = rows[~short[rows]]
+    if not len(rows):
+        return declined("in each of these estimates, a group has too few births")
+    return equal([each.take(rows) for each in groups])
+
+
+def no_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+    """A direct measure or a life table assumes no form, so there is none to test."""
+    return iter(())
 
 
 def free_coefficients(part: Part) -> Estimates:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 class Chart:
     """The column `ours` against `x`, with a band from `low` to `high`, or else of 1.96 times `std_error`.
 
-    Where the table has them, `published` is drawn as marks, and a stretch that is not `complete` is dotted.
+    Where the table has them, `published` is drawn as open marks, `observed` as small dots beside a fitted line, and a
+    stretch that is not `complete` is dotted.
     """
 
     x: str
@@ -21,6 +22,8 @@ class Chart:
     # For a series of marks, the line whose colour it takes, as pairs.
     colour_like: Sequence[Sequence[str]] = ()
     published_label: str = "Published"
+    observed_label: str = "observed"
+    share_x: bool = True
     share_y: bool = True
     from_zero: bool = False
     log_axes: bool = False

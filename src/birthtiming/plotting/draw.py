@@ -20,6 +20,8 @@ from birthtiming.plotting.style import COLOURS, DASHES, MARKERS, NEUTRAL, RC, WI
 
 _Z95 = 1.96
 _INCOMPLETE: dict[str, Any] = {"linestyle": (0, (1, 2)), "linewidth": 1.2}
+_DOTS: dict[str, Any] = {"marker": "o", "linestyle": "none", "markersize": 2.4, "markeredgewidth": 0, "alpha": 0.8}
+_NUMBERS = ("ours", "std_error", "published", "observed")
 _LINE = 0.16  # inches of height for a line of text
 
 
@@ -28,7 +30,7 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
     data = data.assign(
         _series=data[chart.series].astype(str) if chart.series else "",
         _panel=data[chart.panel].astype(str) if chart.panel else "",
-        **{name: data[name].astype(float) if name in data else np.nan for name in ("ours", "std_error", "published")},
+        **{name: data[name].astype(float) if name in data else np.nan for name in _NUMBERS},
         complete=data["complete"].astype(object).fillna(True).astype(bool) if "complete" in data else True,
     )
     margin = _Z95 * data["std_error"]
@@ -57,8 +59,9 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         bottom = 0.62 + 0.19 * math.ceil(len(handles) / per_row)
         height = top + bottom + (3.1 if len(panels) == 1 else 2.5 if rows == 1 else 2.05 * rows)
         figure = Figure((WIDTH, height))
-        figure.subplots_adjust(0.12, bottom / height, 0.975, 1 - top / height, 0.17 if chart.share_y else 0.25, 0.38)
-        grid = figure.subplots(rows, columns, sharex=True, sharey=chart.share_y, squeeze=False).ravel()
+        between = 0.17 if chart.share_y else 0.25 if columns < 3 else 0.34
+        figure.subplots_adjust(0.12, bottom / height, 0.975, 1 - top / height, between, 0.38)
+        grid = figure.subplots(rows, columns, sharex=chart.share_x, sharey=chart.share_y, squeeze=False).ravel()
         for axes, panel in zip(grid, panels, strict=False):
             for name, part in data[data["_panel"] == panel].groupby("_series", sort=False):
                 _series(axes, part.sort_values(chart.x), chart.x, styles[name], name in chart.marks)
@@ -131,6 +134,8 @@ def _series(axes: Axes, part: pd.DataFrame, x: str, style: dict[str, Any], as_ma
         axes.plot(at, np.where(complete, value, np.nan), color=colour, linestyle=style["linestyle"])
         joined = ~complete | np.append(~complete[1:], False) | np.append(False, ~complete[:-1])
         axes.plot(at, np.where(joined, value, np.nan), color=colour, **_INCOMPLETE)
+    if part["observed"].notna().any():
+        axes.plot(part[x].astype(float), part["observed"], color=colour, **_DOTS)
     axes.plot(
         part[x].astype(float),
         part["published"],
@@ -150,7 +155,7 @@ def _scale(axes: Axes, chart: Chart, data: pd.DataFrame, columns: int) -> None:
             axis.set_minor_formatter(NullFormatter())
         return
     axes.xaxis.set_major_locator(MaxNLocator(9 if columns == 1 else 5, steps=[1, 2, 5, 10], integer=True))
-    values = pd.concat([data["ours"], data["published"]]).dropna()
+    values = pd.concat([data["ours"], data["published"], data["observed"]]).dropna()
     if values.nunique() > 1:  # One wild band must not flatten everything else.
         low, high = values.min(), values.max()
         room = max((high - low) / 2, 0.75 * (data["high"] - data["low"]).fillna(0).median())
@@ -186,6 +191,8 @@ def _legend(chart: Chart, data: pd.DataFrame, styles: dict[str, dict[str, Any]])
                 label=f"Open marks: {chart.published_label}",
             )
         )
+    if data["observed"].notna().any():
+        handles.append(Line2D([], [], color=NEUTRAL, label=f"Dots: {chart.observed_label}", **_DOTS))
     if (data["high"] > data["low"]).any():
         handles.append(Patch(color=NEUTRAL, alpha=0.2, linewidth=0, label=f"{100 * chart.level:g}% interval"))
     if not data["complete"].all():
