@@ -1,0 +1,1 @@
+"""Private. Age-specific rates, and total and general fertility, as births over exposure."""

@@ -1,0 +1,94 @@
+"""Direct fertility rates."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from birthtiming import arguments
+from birthtiming.errors import InputError
+from birthtiming.histories.factors import factor_remarks
+from birthtiming.histories.table import Histories
+from birthtiming.histories.window import Span, Window
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.models.counted import finished, linearised
+from birthtiming.models.gathering import Surveys
+from birthtiming.models.groups import Groups, fit_model
+from birthtiming.models.rates import ratios
+from birthtiming.models.rates.details import RatesDetails
+from birthtiming.models.rates.layout import Layout
+from birthtiming.models.rates.marks import marks
+from birthtiming.models.rates.tally import Women
+from birthtiming.models.result import Fit
+
+_AS_DHS = Window(1, 36)
+_MOST_ESTIMATES = 5000
+
+
+def fertility_rates(
+    histories: Surveys,
+    *,
+    before: Span = None,
+    years: Span = None,
+    each: int | None = None,
+    single_ages: bool = False,
+    jackknife: bool = False,
+    as_of: str | None = None,
+    by: Groups = None,
+    level: float = 0.95,
+    bootstrap: int | Bootstrap = 0,
+    seed: int = 0,
+    threads: int = 1,
+) -> Fit:
+    """Births a woman-year by age, and total and general fertility, counted as in the reports of the DHS.
+
+    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    before: the first and last month before each woman's interview, as (1, 60) or "1:60". By default, 1 to 36.
+    years: in place of those, the first and last calendar year.
+    each: split that time into periods of so many years.
+    single_ages: give a rate for each year of age, and not for each five.
+    jackknife: give DHS's standard errors, which drop one cluster at a time and ignore strata.
+    as_of: a month, as "1980-06", to cut the histories back to.
+    by: a column, or a list of them to cross, with rates for each group.
+    level: of the intervals in its table.
+    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
+    seed, threads: for those replicates. Results do not depend on the threads.
+
+    >>> import birthtiming as bt
+    >>> table = bt.fertility_rates(bt.read_survey("example"), before=(1, 120), each=5).table  # Simulated women.
+    >>> table[table["measure"] == "tfr"]["period"].tolist()
+    ['1-60 months before', '61-120 months before']
+    """
+    layout = Layout(
+        Window.asked(before, years) or _AS_DHS,
+        None if each is None else arguments.whole_number("each", each, 1, 100),
+        1 if arguments.switch("single_ages", single_ages) else 5,
+    )
+    if len(layout.keys) > _MOST_ESTIMATES:
+        raise InputError(f"These periods and ages make over {_MOST_ESTIMATES:,} rates. Ask for fewer years.")
+    jackknife, resampling = arguments.switch("jackknife", jackknife), Bootstrap.asked(bootstrap, seed, threads)
+    if jackknife and resampling:
+        raise InputError("jackknife and bootstrap each make the standard errors. Give one of them.")
+
+    def count(group: Histories) -> Fit:
+        return count_rates(Women.of(group, layout), jackknife, resampling)
+
+    return fit_model(histories, count, as_of, by, level)
+
+
+def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:
+    tally, layout, design = women.by_unit, women.layout, women.design
+    values = ratios.estimates(tally, layout)
+    solution = linearised(values, ratios.influence(women), ratios.poisson_covariance(tally, layout))
+    if jackknife:
+        solution = replace(solution, covariance=ratios.jackknife_covariance(women), variance_method="jackknife")
+    solution = finished(solution, design, bootstrap, lambda weight: ratios.estimates(women.in_all(weight), layout))
+    in_groups = tally.sample_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
+    details = RatesDetails(
+        layout,
+        women.after_arrival,
+        births=ratios.numerators(tally.births.sum(axis=0)).ravel().tolist(),
+        exposure=ratios.denominators(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
+        unweighted_exposure=ratios.denominators(in_groups, layout).ravel().tolist(),
+    )
+    names, remarks = ("period", "measure", "ages"), factor_remarks(women.factor)
+    return Fit.of("rates", names, layout.keys, solution, women.sample, design, details, remarks, marks(women))

@@ -1,0 +1,56 @@
+"""Why a rate or a total should be read with care."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.window import Window
+from birthtiming.models.counted import absent_ages
+from birthtiming.models.rates.layout import GFR, RATE, Row
+from birthtiming.models.rates.tally import Women
+
+# Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
+_LIMITS = (125, 250)
+_FEWEST_BIRTHS = 25  # For the interval of a total, which is plus or minus so many errors.
+_LEAST_SHARE_SEEN = 0.5
+
+
+def marks(women: Women) -> Iterator[list[Flag]]:
+    """For each row of each period."""
+    tally, layout = women.by_unit, women.layout
+    for period, births, years in zip(layout.periods, tally.sample_births, tally.sample_years, strict=True):
+        cut_short = _cut_short(women, period)
+        by_group = np.array([years[ages].sum() for ages in layout.age_groups])
+        for row in layout.rows:
+            if not years[row.ages].any():
+                yield [Flag(Reason.NO_WOMEN, "no woman is seen at these ages")]
+            else:
+                lacking = absent_ages([age for age in row.ages if not years[age]])
+                yield [*lacking, *cut_short, *_thin(row, births, years, by_group)]
+
+
+def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray) -> list[Flag]:
+    """`births` and `years` are by single age. Total fertility is as sound as the weakest of its rates."""
+    is_ratio = row.measure in (RATE, GFR)
+    least = years[row.ages].sum() if is_ratio else by_group[by_group > 0].min()
+    subject = "it" if is_ratio else "a rate in it"
+    flags = [
+        Flag(Reason.LITTLE_EXPOSURE, f"{subject} rests on under {limit} woman-years")
+        for limit in _LIMITS
+        if round(least, 6) < limit
+    ][:1]
+    if row.measure != RATE and births.sum() < _FEWEST_BIRTHS:
+        flags.append(Flag(Reason.FEW_WOMEN, f"it rests on under {_FEWEST_BIRTHS} births"))
+    return flags
+
+
+def _cut_short(women: Women, period: Window) -> list[Flag]:
+    """Of calendar years that the interviews broke into."""
+    if not period.in_years:
+        return []
+    start, stop = period.months(women.sample.histories)
+    months = (stop - start)[women.design.rows]
+    if not (months > 0).any() or (seen := months[months > 0].mean()) >= _LEAST_SHARE_SEEN * period.length:
+        return []
+    return [Flag(Reason.PARTIAL, f"partial: on average the survey saw {seen:.0f} of its {period.length} months")]

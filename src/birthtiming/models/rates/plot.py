@@ -1,0 +1,58 @@
+"""The plot of direct rates: one period by age, or several over time."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from birthtiming.histories.window import Window
+from birthtiming.models.parts import Part
+from birthtiming.models.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
+from birthtiming.models.rates.details import RatesDetails
+from birthtiming.models.rates.layout import GFR, RATE, TFR, Layout
+from birthtiming.models.record import Record
+from birthtiming.plotting.chart import Chart
+
+_TOTALS = {TFR: "Total fertility", GFR: "General fertility"}
+_UNIT = "Births a woman-year"
+
+
+def plot(fit: Record) -> Figure:
+    layout = RatesDetails.of(fit.leaves()[0][1]).layout
+    return _by_age(fit, layout) if len(layout.periods) == 1 else _over_time(fit, layout)
+
+
+def _rows(part: Part, level: float) -> pd.DataFrame:
+    return to_draw(part.coefficients, level).assign(complete=unmarked(part.coefficients))
+
+
+def _by_age(fit: Record, layout: Layout) -> Figure:
+    def schedule(part: Part) -> pd.DataFrame:
+        rows = _rows(part, fit.level)
+        total = rows[rows["measure"] == TFR].iloc[0]
+        interval = f" ({total['low']:.2f} to {total['high']:.2f})" if pd.notna(total["low"]) else ""
+        note = f"total fertility {total['ours']:.2f}{interval}{'' if total['complete'] else ', marked'}"
+        middles = [ages.start + layout.width / 2 for ages in layout.age_groups]
+        return rows[rows["measure"] == RATE].assign(age=middles, note=note)
+
+    chart = Chart("age", "Age", f"{_UNIT}, {layout.window}", "group", from_zero=True, dotted_label=MARKED_LABEL)
+    return plot_parts(fit, chart, schedule)
+
+
+def _over_time(fit: Record, layout: Layout) -> Figure:
+    """Single ages would make too many panels, so they show their totals alone."""
+
+    def trends(part: Part) -> pd.DataFrame:
+        rows = _rows(part, fit.level)
+        rows["time"] = rows["period"].map({str(period): _middle(period) for period in layout.periods})
+        rows["panel"] = rows["measure"].map(_TOTALS).fillna("Ages " + rows["ages"])
+        totals = rows["measure"] != RATE
+        return pd.concat([rows[totals], rows[~totals]]) if layout.width > 1 else rows[totals]
+
+    x_label = "Year" if layout.window.in_years else "Years from the interview"
+    y_label = f"{_UNIT}; for total fertility, births a woman"
+    chart = Chart("time", x_label, y_label, "group", "panel", share_y=False, from_zero=True, dotted_label=MARKED_LABEL)
+    return plot_parts(fit, chart, trends)
+
+
+def _middle(period: Window) -> float:
+    middle = (period.first + period.last) / 2
+    return middle if period.in_years else -middle / 12

@@ -1,0 +1,76 @@
+"""From a tally to rates, total and general fertility, and their errors. A last axis is `Layout.rows`."""
+
+import numpy as np
+
+from birthtiming.inference.design import Influence
+from birthtiming.models.rates.layout import Layout
+from birthtiming.models.rates.tally import Tally, Women
+
+
+def _over(numerator: np.ndarray, woman_years: np.ndarray, otherwise: float = np.nan) -> np.ndarray:
+    """Dropping a PSU by subtraction leaves rounding error where there is no exposure."""
+    shape = np.broadcast_shapes(numerator.shape, woman_years.shape)
+    return np.divide(numerator, woman_years, out=np.full(shape, otherwise, dtype=float), where=woman_years > 1e-9)
+
+
+def _as_rows(by_age: np.ndarray, total: np.ndarray, general: np.ndarray) -> np.ndarray:
+    return np.concatenate([by_age, total[..., None], general[..., None]], axis=-1)
+
+
+def numerators(births: np.ndarray) -> np.ndarray:
+    """Total fertility has the births at 15 to 49, and general fertility those at any age."""
+    return _as_rows(births[..., :-1], births[..., :-1].sum(axis=-1), births.sum(axis=-1))
+
+
+def denominators(woman_years: np.ndarray, layout: Layout) -> np.ndarray:
+    by_age = woman_years[..., :-1]
+    return _as_rows(by_age, by_age.sum(axis=-1), by_age[..., layout.general_groups].sum(axis=-1))
+
+
+def measures(births: np.ndarray, woman_years: np.ndarray, layout: Layout) -> np.ndarray:
+    """Where a period lacks an age group, total fertility is the sum of the others."""
+    rates = _over(births[..., :-1], woman_years[..., :-1])
+    total = np.where(np.isnan(rates).all(axis=-1), np.nan, layout.width * np.nansum(rates, axis=-1))
+    return _as_rows(rates, total, _over(births.sum(axis=-1), woman_years[..., layout.general_groups].sum(axis=-1)))
+
+
+def estimates(tally: Tally, layout: Layout) -> np.ndarray:
+    return measures(tally.births.sum(axis=0), tally.woman_years.sum(axis=0), layout).ravel()
+
+
+def _changes(births: np.ndarray, woman_years: np.ndarray, tally: Tally, layout: Layout) -> np.ndarray:
+    """What so many more births and woman-years would add to each measure: (births - rate x years) / all the years."""
+    all_births, all_years = tally.births.sum(axis=0), tally.woman_years.sum(axis=0)
+    rates = _over(all_births, all_years, 0)
+    by_age = _over(births - rates * woman_years, all_years, 0)[..., :-1]
+    years, all_general = (each[..., layout.general_groups].sum(axis=-1) for each in (woman_years, all_years))
+    general = _over(births.sum(axis=-1) - _over(all_births.sum(axis=-1), all_general, 0) * years, all_general, 0)
+    return _as_rows(by_age, layout.width * by_age.sum(axis=-1), general)
+
+
+def influence(women: Women) -> Influence:
+    """With PSUs, the women of each share its total by their weights, which is all that a variance needs."""
+    tally, design, (unit, units) = women.by_unit, women.design, women.unit
+    totals = _changes(tally.births, tally.woman_years, tally, women.layout).reshape(units, -1)
+    weight = np.bincount(unit, design.weight, units)
+    return Influence(design, totals / np.where(weight > 0, weight, 1)[:, None], design.psu)
+
+
+def poisson_covariance(tally: Tally, layout: Layout) -> np.ndarray:
+    """As it would be if the births of each cell were Poisson, in a simple random sample."""
+    births = tally.births.sum(axis=0)
+    periods, groups = births.shape
+    one_more = np.eye(groups)[:, None] * np.sqrt(births)
+    changes = _changes(one_more, np.zeros(one_more.shape), tally, layout)
+    blocks = np.einsum("gpr,gps,pq->prqs", changes, changes, np.eye(periods), optimize=True)
+    return blocks.reshape(len(layout.keys), -1)
+
+
+def jackknife_covariance(women: Women) -> np.ndarray:
+    """DHS's: drop each of the k clusters that have members, whatever their strata."""
+    tally, layout = women.by_unit, women.layout
+    with_members = np.unique(women.unit[0])
+    births, woman_years = (each.sum(axis=0) - each[with_members] for each in (tally.births, tally.woman_years))
+    count = len(with_members)
+    moves = np.nan_to_num(measures(births, woman_years, layout).reshape(count, -1) - estimates(tally, layout))
+    return (count - 1) / count * moves.T @ moves

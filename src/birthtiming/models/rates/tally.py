@@ -1,0 +1,119 @@
+"""The women whose births and exposure are counted, and those counts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from birthtiming.errors import InputError
+from birthtiming.histories.factors import all_women_factors
+from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
+from birthtiming.histories.undated import FEW_BY_DESIGN, USE_POISSON_QS, Undated
+from birthtiming.inference.design import Design
+from birthtiming.models.rates import _kernel
+from birthtiming.models.rates.layout import AGES, Layout
+
+_WHAT = "a direct rate"
+_MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the errors are made.
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    # Weighted, by unit, period and age group. The last group holds all other ages.
+    births: np.ndarray
+    woman_years: np.ndarray
+    # Unweighted, by period and single age from 0.
+    sample_births: np.ndarray
+    sample_years: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Women:
+    sample: Sample
+    design: Design
+    layout: Layout
+    factor: np.ndarray  # By woman of the histories.
+    after_arrival: bool  # Whether an immigrant counts only from the month after she arrived.
+
+    @classmethod
+    def of(cls, histories: Histories, layout: Layout, after_arrival: bool = False) -> "Women":
+        sample, undated = Sample(histories), Undated(histories)
+        sample.need_months(_WHAT)
+        sample.need_ages_at_births(_WHAT)
+        factor = all_women_factors(sample, _WHAT)
+        sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+        sample.leave_out_undated(undated.by_accident, "undated delivery of unknown order", sample.keep)
+        women = cls(sample, Design.of(histories, sample.rows()), layout, factor, after_arrival)
+        if not women.by_unit.sample_years[:, AGES].any():
+            raise sample.cannot_fit(
+                f"no woman is seen at ages 15 to 49 in {layout.window.in_words}",
+                "Choose a period before the interviews, and nearer to them",
+            )
+        if undated.by_design.any():
+            women._need_dates(undated)
+        return women
+
+    @cached_property
+    def unit(self) -> tuple[np.ndarray, int]:
+        """Each woman's PSU, or else her own number, and how many there are."""
+        design = self.design
+        if design.psu is None:
+            return np.arange(design.women), design.women
+        return design.psu, int(design.psu.max()) + 1
+
+    @cached_property
+    def by_unit(self) -> Tally:
+        unit, units = self.unit
+        if units * len(self.layout.keys) > _MOST_CELLS:
+            raise InputError(
+                f"{self.sample.histories.place}: the errors of {len(self.layout.keys):,} rates from {units:,} PSUs or "
+                "women need too much memory. Ask for fewer periods at a time, or for five-year ages."
+            )
+        return self._tally(self.design.weight, unit, units)
+
+    def in_all(self, weight: np.ndarray) -> Tally:
+        """With other weights, as one unit."""
+        return self._tally(weight, np.broadcast_to(np.intp(0), len(weight)), 1)
+
+    def _tally(self, weight: np.ndarray, unit: np.ndarray, units: int) -> Tally:
+        histories, window = self.sample.histories, self.layout.window
+        rows = self.design.rows if self.design.women < len(histories) else slice(None)
+        born, births = histories.numbers("born"), histories.births
+        if histories.has("birth_last"):
+            births = np.column_stack([births, histories.numbers("birth_last")])
+        seen_from = np.fmax(born, histories.numbers("arrived") + 1) if self.after_arrival else born
+        edges = np.unique([period.offsets for period in self.layout.periods]).astype(np.intp)
+        weighted_births, months, sample_births, sample_months = _kernel.tally(
+            born=born[rows],
+            seen_from=seen_from[rows],
+            interviewed=histories.numbers("interviewed")[rows],
+            births=births[rows],
+            origin=window.origin(histories)[rows],
+            edges=edges,
+            group_of_age=self.layout.group_of_age,
+            weight=weight,
+            factor=self.factor[rows],
+            unit=unit,
+            units=units,
+        )
+        months /= 12
+        # The kernel's periods run forward in time, and those before the interview run back.
+        order = slice(None, None, 1 if window.in_years else -1)
+        return Tally(weighted_births[:, order], months[:, order], sample_births[order], sample_months[order] / 12)
+
+    def _need_dates(self, undated: Undated) -> None:
+        """The women who may have an undated birth in a period stay in, as leaving them out would lose more births."""
+        histories, lacking = self.sample.histories, np.zeros(len(self.sample.keep), dtype=bool)
+        for period, births in zip(self.layout.periods, self.by_unit.sample_births.sum(axis=1), strict=True):
+            women = undated.may_lie_in(*period.months(histories)) & self.sample.keep
+            if (count := np.count_nonzero(women)) > FEW_BY_DESIGN * births:
+                raise self.sample.cannot_fit(
+                    f"the survey dates only some births, and {count:,} women may have an undated one in "
+                    f"{period.in_words}, so direct rates would be too low",
+                    USE_POISSON_QS,
+                )
+            lacking |= women
+        if lacking.any():
+            self.sample.warnings.append(f"women who may have an undated birth that is not counted: {lacking.sum():,}")
