@@ -9,8 +9,10 @@ if TYPE_CHECKING:
     from birthtiming.inference.estimates import Estimates
     from birthtiming.models.birth_process.fit import fit_birth_process
     from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
+    from birthtiming.models.indicators.fit import fertility_indicators
     from birthtiming.models.life_table.fit import fit_life_table
     from birthtiming.models.poisson_qs.fit import fit_poisson_qs
+    from birthtiming.models.rates.fit import fertility_rates
     from birthtiming.models.result import Fit
     from birthtiming.report.side_by_side import side_by_side
     from birthtiming.report.writers import write_table
@@ -21,6 +23,8 @@ __all__ = [
     "Fit",
     "Histories",
     "InputError",
+    "fertility_indicators",
+    "fertility_rates",
     "fit_birth_process",
     "fit_coale_mcneil",
     "fit_life_table",
@@ -37,6 +41,8 @@ _HOMES = {
     "Fit": "models.result",
     "Histories": "histories.table",
     "InputError": "errors",
+    "fertility_indicators": "models.indicators.fit",
+    "fertility_rates": "models.rates.fit",
     "fit_birth_process": "models.birth_process.fit",
     "fit_coale_mcneil": "models.coale_mcneil.fit",
     "fit_life_table": "models.life_table.fit",

@@ -1,0 +1,36 @@
+"""The influence of the indicators, and tests between groups."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.design import Influence
+from birthtiming.models.counted import need_same_estimates
+from birthtiming.models.indicators.details import IndicatorDetails
+from birthtiming.models.indicators.indicator import Women
+from birthtiming.models.indicators.measures import INTERVAL_SHARE, Indicators
+from birthtiming.models.parts import Part
+from birthtiming.models.protocol import TestRow
+from birthtiming.models.record import Record
+from birthtiming.models.testing import equal_where_sound, no_tests
+
+tests = no_tests
+
+
+def influence(fit: Record, histories: Histories) -> Influence:
+    found = Indicators.of(Women(histories), IndicatorDetails.of(fit).window)
+    need_same_estimates(fit, found.values(found.women.design.weight), histories)
+    return found.influence()
+
+
+def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    """Each row that two groups or more have. The shares of intervals are one test, less the last, which they fix."""
+    everything = [part.coefficients.of_part(part.name) for part in groups]
+    keys = groups[0].fit.keys
+    shares = [at for at, (measure, _) in enumerate(keys) if measure == INTERVAL_SHARE]
+    for at, (measure, group) in enumerate(keys):
+        if at in shares[1:] or sum(not np.isnan(each.point[at]) for each in everything) < min(len(groups), 2):
+            continue
+        detail, rows = (measure, shares[:-1]) if at in shares else (f"{measure} {group}", [at])
+        yield TestRow("equal_groups", detail, equal_where_sound(everything, np.array(rows)))

@@ -1,0 +1,58 @@
+"""What women have done by their age at the interview: their first birth, and their number of children."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.models.indicators.indicator import Indicator, Women
+from birthtiming.models.indicators.statistics import Median, Ratio
+
+_FIVE_YEARS = [range(age, age + 5) for age in range(15, 50, 5)]
+_FINISHED = range(40, 50)
+
+
+def _named(groups: list[range]) -> dict[str, range]:
+    return {f"{ages[0]}-{ages[-1]}": ages for ages in groups}
+
+
+FIRST_BIRTH_AGES = _named([range(25, 50), range(20, 50), *_FIVE_YEARS])
+CHILDREN_AGES = _named([_FINISHED, *_FIVE_YEARS])
+
+
+def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
+    """Of all the women of an age group, the childless included. Past its lowest age, the median would be censored."""
+    needs, histories = women.needs(), women.histories
+    needs.sample.need_ages_at_births("this measure")
+    factor, birth = needs.all_women(), women.undated.birth(1)
+    unknown = (women.parity > 0) & np.isnan(birth)
+    known = needs.dates("the age at first birth", unknown, np.ones(len(birth), dtype=bool))
+    age = (birth - histories.numbers("born")) // 12
+    for group, ages in FIRST_BIRTH_AGES.items():
+        members = known & women.aged(ages)
+        mothers = np.flatnonzero(members & ~np.isnan(birth))
+        median = Median(mothers, age[mothers].astype(np.intp), members * factor)
+        if members.any() and not median.value(women.design.weight) <= ages.start:
+            yield Indicator.not_given(group, f"under half had a birth before age {ages.start}", int(members.sum()))
+        else:
+            yield Indicator.of(group, median, members, [*needs.flags, *women.lacking(ages)])
+
+
+def children_ever_born(women: Women) -> Iterator[Indicator]:
+    needs = women.needs()
+    needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+    factor = needs.all_women()
+    for group, ages in CHILDREN_AGES.items():
+        members = women.aged(ages)
+        mean = Ratio(members * women.parity, members * factor)
+        yield Indicator.of(group, mean, members, [*needs.flags, *women.lacking(ages)])
+
+
+def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
+    """Women aged 40-49 with more than `parity` births, over those with so many or more."""
+    needs = women.needs()
+    needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+    factor = needs.all_women() if parity == 0 else 1.0
+    reached = women.aged(_FINISHED) & (women.parity >= parity)
+    ratio = Ratio(reached & (women.parity > parity), reached * factor)
+    yield Indicator.of(str(parity), ratio, reached, [*needs.flags, *women.lacking(_FINISHED)], int(reached.sum()))

@@ -1,0 +1,82 @@
+"""The fertility indicators of a survey's report."""
+
+from birthtiming.histories.factors import factor_remarks
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import FACTOR, Histories
+from birthtiming.histories.window import Span, Window
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.models.counted import finished, linearised
+from birthtiming.models.gathering import Surveys
+from birthtiming.models.groups import Groups, fit_model
+from birthtiming.models.indicators.details import IndicatorDetails
+from birthtiming.models.indicators.indicator import Women
+from birthtiming.models.indicators.measures import Indicators
+from birthtiming.models.result import Fit
+
+_FIVE_YEARS = Window(1, 60)
+
+
+def fertility_indicators(
+    histories: Surveys,
+    *,
+    before: Span = None,
+    years: Span = None,
+    as_of: str | None = None,
+    by: Groups = None,
+    level: float = 0.95,
+    bootstrap: int | Bootstrap = 0,
+    seed: int = 0,
+    threads: int = 1,
+) -> Fit:
+    """Birth intervals, median age at first birth, children ever born, and cohort and period parity progression.
+
+    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    before: for period progression, the first and last month before each woman's interview. By default, 1 to 60.
+    years: in place of those, the first and last calendar year.
+    as_of: a month, as "1980-06", to cut the histories back to.
+    by: a column, or a list of them to cross, with indicators for each group.
+    level: of the intervals in its table.
+    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
+    seed, threads: for those replicates. Results do not depend on the threads.
+
+    What the survey cannot give has no estimate, and its `status` says why.
+
+    >>> import birthtiming as bt
+    >>> table = bt.fertility_indicators(bt.read_survey("example")).table  # Simulated women.
+    >>> table[table["measure"] == "interval_share"]["group"].tolist()
+    ['<18', '18-23', '24-35', '36-47', '48-59', '60+']
+    """
+    window, resampling = Window.asked(before, years) or _FIVE_YEARS, Bootstrap.asked(bootstrap, seed, threads)
+    return fit_model(histories, lambda group: _count(group, window, resampling), as_of, by, level)
+
+
+def _count(histories: Histories, window: Window, bootstrap: Bootstrap | None) -> Fit:
+    sample, women = Sample(histories), Women(histories)
+    sample.rows()
+    found, design = Indicators.of(women, window), women.design
+    influence, rows = found.influence(), found.rows.values()
+    solution = linearised(found.values(design.weight), influence, influence.mean_squares())
+    solution = finished(solution, design, bootstrap, found.values)
+    sample.warnings += [
+        f"women left out of {measure} for an undated birth: {lacking.sum():,}"
+        for measure, lacking in women.undated_in.items()
+    ]
+    sample.warnings += _refusals(found)
+    details = IndicatorDetails(window, [row.women for row in rows], [row.cases or row.women for row in rows])
+    remarks = [f"period progression is that of {window.in_words}", *factor_remarks(histories.numbers(FACTOR))]
+    marks = [row.flags for row in rows]
+    return Fit.of(
+        "indicators", ("measure", "group"), list(found.rows), solution, sample, design, details, remarks, marks
+    )
+
+
+def _refusals(found: Indicators) -> list[str]:
+    """The measures that the survey cannot give, wholly or in part, with the first reason for each."""
+    refused = {key: row for key, row in found.rows.items() if row.refused}
+    warnings = []
+    for measure in dict.fromkeys(measure for measure, _ in refused):
+        groups = [group for each, group in refused if each == measure]
+        whole = len(groups) == sum(each == measure for each, _ in found.rows)
+        name = measure if whole else f"{measure} {', '.join(groups)}"
+        warnings.append(f"{name} is {refused[measure, groups[0]].flags[0]}")
+    return warnings

@@ -1,0 +1,119 @@
+"""One row of the indicators, and the women from whom every row is counted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.factors import all_women_factors
+from birthtiming.histories.sample import Sample, too_many_undated
+from birthtiming.histories.table import Histories
+from birthtiming.histories.undated import FEW_BY_DESIGN, USE_POISSON_QS, Undated
+from birthtiming.inference.design import Design
+from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.models.counted import absent_ages
+from birthtiming.models.indicators.statistics import Statistic
+
+# Or a median. Their intervals are plus or minus so many errors. DHS's reports bracket a figure of fewer cases.
+_FEWEST_FOR_A_MEAN = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Indicator:
+    group: str
+    statistic: Statistic | None  # None where it is not given.
+    women: int  # Unweighted: those that it rests on.
+    flags: Sequence[Flag] = ()
+    cases: int | None = None  # For a share alone: the largest sample that its interval may claim.
+
+    @classmethod
+    def of(
+        cls, group: str, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag] = (), cases: int | None = None
+    ) -> "Indicator":
+        """`women` marks those that it rests on."""
+        count = int(np.count_nonzero(women))
+        if not count:
+            return cls(group, None, 0, [Flag(Reason.NO_WOMEN, "not given: the survey has no such woman")])
+        fewest = _FEWEST_FOR_A_MEAN if cases is None else FEWEST_WOMEN
+        few = [Flag(Reason.FEW_WOMEN, f"it rests on under {fewest} women")] if count < fewest else []
+        return cls(group, statistic, count, [*flags, *few], cases)
+
+    @property
+    def refused(self) -> bool:
+        """Whether the survey is of a kind that cannot give it, whatever its women did."""
+        return not self.women and any(flag.reason == Reason.NOT_FITTED for flag in self.flags)
+
+    @classmethod
+    def not_given(cls, group: str, why: str, women: int = 0) -> "Indicator":
+        return cls(group, None, women, [Flag(Reason.NOT_FITTED, f"not given: {why}")])
+
+
+@dataclass(frozen=True, eq=False)
+class Women:
+    """All are in the design. A measure that lacks a woman's dates goes without her, and counts her in `undated_in`."""
+
+    histories: Histories
+    undated_in: dict[str, np.ndarray] = field(default_factory=dict)  # By measure.
+
+    @cached_property
+    def design(self) -> Design:
+        return Design.of(self.histories, np.arange(len(self.histories)))
+
+    @cached_property
+    def undated(self) -> Undated:
+        return Undated(self.histories)
+
+    @cached_property
+    def age(self) -> np.ndarray:
+        return (self.histories.numbers("interviewed") - self.histories.numbers("born")) // 12
+
+    @property
+    def parity(self) -> np.ndarray:
+        return self.histories.numbers("parity")
+
+    def aged(self, ages: range) -> np.ndarray:
+        return (self.age >= ages.start) & (self.age < ages.stop)
+
+    def lacking(self, ages: range) -> list[Flag]:
+        """The ages at either end that the survey did not sample."""
+        youngest, oldest = self.age.min(), self.age.max()
+        return absent_ages([age for age in ages if not youngest <= age <= oldest])
+
+    def needs(self) -> "Needs":
+        return Needs(self)
+
+
+class Needs:
+    """What one measure asks of the survey. What it cannot have is a NotEstimable, and a doubt is in `flags`."""
+
+    def __init__(self, women: Women) -> None:
+        self.women, self.sample = women, Sample(women.histories)
+        self.sample.flags.clear()  # Those of the whole survey are the fit's.
+
+    @property
+    def flags(self) -> list[Flag]:
+        return list(dict.fromkeys(self.sample.flags))
+
+    def all_women(self) -> np.ndarray:
+        """Their factors."""
+        factor = all_women_factors(self.sample, "this measure")
+        self.sample.rows()  # It looks for a group of mothers or of wives.
+        return factor
+
+    def dates(self, measure: str, unknown: np.ndarray, among: np.ndarray) -> np.ndarray:
+        """Those of the women `among` who are not `unknown` for want of a date."""
+        unknown = unknown & among
+        if not unknown.any():
+            return among
+        women = self.women
+        if (count := np.count_nonzero(unknown & women.undated.by_design)) > FEW_BY_DESIGN * np.count_nonzero(among):
+            raise self.sample.cannot_fit(
+                f"the survey dates only some births, and {count:,} women lack a date that this needs", USE_POISSON_QS
+            )
+        if too_many_undated(women.histories, unknown, among):
+            text = "many women are left out for an undated birth, which biases fertility downward"
+            self.sample.flags.append(Flag(Reason.BIASED_SAMPLE, text))
+        women.undated_in[measure] = unknown | women.undated_in.get(measure, False)
+        return among & ~unknown

@@ -1,0 +1,59 @@
+"""The intervals before the births of the last five years."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from birthtiming.flags import Flag
+from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.models.indicators.indicator import Indicator, Women
+from birthtiming.models.indicators.statistics import Median, Ratio
+
+_MONTHS_AGO = 59  # As in DHS's reports, the month of the interview counts.
+LENGTHS = {"<18": 0, "18-23": 18, "24-35": 24, "36-47": 36, "48-59": 48, "60+": 60}  # The shortest of each.
+
+
+@dataclass(frozen=True, eq=False)
+class Preceding:
+    """Twins of a first birth have no interval, and each later twin has that since the delivery before."""
+
+    # By birth:
+    mother: np.ndarray
+    months: np.ndarray
+    # By woman:
+    count: np.ndarray
+    flags: list[Flag]
+
+    @classmethod
+    def of(cls, women: Women) -> "Preceding":
+        histories, needs = women.histories, women.needs()
+        needs.sample.need_intervals("this measure")
+        needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+        interviewed, births = histories.numbers("interviewed"), women.undated.in_order
+        start = interviewed - _MONTHS_AGO
+        before = np.full(births.shape, np.nan)
+        for child in range(1, births.shape[1]):
+            is_twin = births[:, child] == births[:, child - 1]
+            before[:, child] = np.where(is_twin, before[:, child - 1], births[:, child - 1])
+        recent = births >= start[:, None]
+        after_an_undated = (recent[:, 1:] & np.isnan(births[:, :-1])).any(axis=1)
+        unknown = (after_an_undated | women.undated.may_lie_in(start, interviewed + 1)) & (women.parity > 1)
+        counted = recent & ~np.isnan(before)
+        known = needs.dates("the intervals", unknown, counted.any(axis=1) | unknown)
+        mother, order = np.nonzero(counted & known[:, None])
+        months = (births - before)[mother, order].astype(np.intp)
+        return cls(mother, months, np.bincount(mother, minlength=len(histories)), needs.flags)
+
+
+def median_interval(women: Women) -> Iterator[Indicator]:
+    found = Preceding.of(women)
+    yield Indicator.of("all", Median(found.mother, found.months, found.count), found.count > 0, found.flags)
+
+
+def interval_shares(women: Women) -> Iterator[Indicator]:
+    found = Preceding.of(women)
+    length = np.searchsorted(list(LENGTHS.values()), found.months, side="right") - 1
+    for at, group in enumerate(LENGTHS):
+        hers = np.bincount(found.mother[length == at], minlength=len(found.count))
+        yield Indicator.of(group, Ratio(hers, found.count), found.count > 0, found.flags, len(found.mother))

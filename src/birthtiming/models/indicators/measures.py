@@ -1,0 +1,59 @@
+"""Every indicator of a group of women, in the order of the table."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from birthtiming.errors import NotEstimable
+from birthtiming.histories.window import Window
+from birthtiming.inference.design import Influence
+from birthtiming.models.indicators import cohorts, intervals
+from birthtiming.models.indicators.indicator import Indicator, Women
+from birthtiming.models.indicators.period import period_progression
+
+MEDIAN_INTERVAL, INTERVAL_SHARE = "median_interval", "interval_share"
+MEDIAN_AGE, CHILDREN = "median_age_first_birth", "children_ever_born"
+COHORT_PROGRESSION, PERIOD_PROGRESSION = "cohort_progression", "period_progression"
+SHARES = (INTERVAL_SHARE, COHORT_PROGRESSION, PERIOD_PROGRESSION)
+_PARITIES = range(10)
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    women: Women
+    rows: dict[tuple[str, str], Indicator]  # By measure and group.
+
+    @classmethod
+    def of(cls, women: Women, window: Window) -> "Indicators":
+        return cls(women, {(measure, row.group): row for measure, rows in _all(women, window) for row in rows})
+
+    def values(self, weight: np.ndarray) -> np.ndarray:
+        return np.array([row.statistic.value(weight) if row.statistic else np.nan for row in self.rows.values()])
+
+    def influence(self) -> Influence:
+        design = self.women.design
+        values = np.zeros((design.women, len(self.rows)), order="F")
+        for at, row in enumerate(self.rows.values()):
+            if row.statistic:
+                values[:, at] = row.statistic.influence(design.weight)
+        return Influence(design, values)
+
+
+def _all(women: Women, window: Window) -> Iterator[tuple[str, list[Indicator]]]:
+    def given(groups: Iterable[object], rows: Iterator[Indicator]) -> list[Indicator]:
+        """What this survey cannot give keeps its rows, which say why."""
+        try:
+            return list(rows)
+        except NotEstimable as error:
+            why = str(error).removeprefix(f"{women.histories.place}: ").removesuffix(".")
+            return [Indicator.not_given(str(group), why) for group in groups]
+
+    yield MEDIAN_INTERVAL, given(["all"], intervals.median_interval(women))
+    yield INTERVAL_SHARE, given(intervals.LENGTHS, intervals.interval_shares(women))
+    yield MEDIAN_AGE, given(cohorts.FIRST_BIRTH_AGES, cohorts.median_ages_at_first_birth(women))
+    yield CHILDREN, given(cohorts.CHILDREN_AGES, cohorts.children_ever_born(women))
+    for parity in _PARITIES:
+        yield COHORT_PROGRESSION, given([parity], cohorts.cohort_progression(women, parity))
+    for parity in _PARITIES:
+        yield PERIOD_PROGRESSION, given([parity], period_progression(women, parity, window))

@@ -1,0 +1,50 @@
+"""Period parity progression: the share who would go on to another birth, at the rates of one period."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.window import Window
+from birthtiming.inference.truncated import AGE, INTERVAL, TruncatedSpells
+from birthtiming.models.indicators.indicator import Indicator, Women
+from birthtiming.models.indicators.statistics import Progression
+
+_LAST_USUAL_AGE = 44  # A first birth after it is too rare for the ratio to miss.
+
+
+def period_progression(women: Women, parity: int, window: Window) -> Iterator[Indicator]:
+    """From her birth of this order, or from her own. A twin progresses at duration 0."""
+    histories, needs, undated = women.histories, women.needs(), women.undated
+    needs.sample.need_intervals("this measure")
+    needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+    factor, clock = (needs.all_women(), AGE) if parity == 0 else (1.0, INTERVAL)
+    began = histories.numbers("born") if parity == 0 else undated.birth(parity)
+    birth, (start, stop) = undated.birth(parity + 1), window.months(histories)
+
+    goes_on = women.parity > parity
+    lacks_a_date = (women.parity >= parity) & (np.isnan(began) | (goes_on & np.isnan(birth)))
+    ended_before = goes_on & (np.where(np.isnan(birth), undated.latest, birth) < start)
+    unknown = lacks_a_date & ~ended_before
+    at_risk = TruncatedSpells.within(start, stop, began, birth).seen & ~lacks_a_date
+    needs.dates("period progression", unknown, at_risk | unknown)
+
+    # A mother whose first birth is undated, but early, still stands for her singles.
+    birth = np.where(lacks_a_date, start - 1, birth)
+    spells = TruncatedSpells.within(start, stop, np.where(unknown, np.nan, began), birth, factor)
+    at_risk &= spells.entry <= clock.horizon
+    flags, cases = needs.flags, None
+    if at_risk.any():
+        flags += [*spells.doubts(spells.table(women.design.weight), clock), *_cut_short(spells, parity)]
+        cases = int(spells.women_at_risk.max())
+    yield Indicator.of(str(parity), Progression(spells, clock.horizon), at_risk, flags, cases)
+
+
+def _cut_short(spells: TruncatedSpells, parity: int) -> list[Flag]:
+    last = spells.length - 1
+    if parity == 0 and last < 12 * _LAST_USUAL_AGE:
+        return [Flag(Reason.PARTIAL, f"partial: no childless woman is seen past age {last // 12}")]
+    if parity > 0 and last < INTERVAL.horizon:
+        return [Flag(Reason.PARTIAL, f"partial: no woman is seen past month {last} of the interval")]
+    return []

@@ -1,0 +1,77 @@
+"""The kinds of statistic among the indicators. Each has a value under any weights, and each woman's influence on it."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from birthtiming.inference.quantiles import Quantile, steepness
+from birthtiming.inference.small_samples import effective_count
+from birthtiming.inference.truncated import TruncatedSpells
+
+
+class Statistic(Protocol):
+    def value(self, weight: np.ndarray) -> float: ...
+
+    def influence(self, weight: np.ndarray) -> np.ndarray:
+        """By woman: how the value moves with her weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio:
+    """Of two weighted sums over the women."""
+
+    numerator: np.ndarray
+    denominator: np.ndarray
+
+    def value(self, weight: np.ndarray) -> float:
+        total = weight @ self.denominator
+        return float(weight @ self.numerator / total) if total > 0 else np.nan
+
+    def influence(self, weight: np.ndarray) -> np.ndarray:
+        return (self.numerator - self.value(weight) * self.denominator) / (weight @ self.denominator)
+
+
+@dataclass(frozen=True, eq=False)
+class Median:
+    """DHS's, on completed units: m + (0.5 - F(< m)) / (F(<= m) - F(< m))."""
+
+    # By event:
+    woman: np.ndarray
+    completed: np.ndarray
+    # By woman: how many she adds to the denominator of F, whether or not they have the event.
+    cases: np.ndarray
+
+    def _curve(self, weight: np.ndarray) -> np.ndarray:
+        """F(<= m), which holds at the exact value m + 1."""
+        return np.cumsum(np.bincount(self.completed, weight[self.woman], 1)) / max(weight @ self.cases, 1e-300)
+
+    def value(self, weight: np.ndarray) -> float:
+        return Quantile.of(self._curve(weight), 0.5).value + 1
+
+    def influence(self, weight: np.ndarray) -> np.ndarray:
+        """Her part in F at the median, over the density there."""
+        curve = self._curve(weight)
+        below = np.cumsum(Quantile.of(curve, 0.5).shares[::-1])[::-1][self.completed]
+        on_curve = Ratio(np.bincount(self.woman, below, len(weight)), self.cases).influence(weight)
+        error = 0.5 / np.sqrt(effective_count((weight * self.cases)[self.cases > 0]))
+        return -on_curve * steepness(curve, 0.5, error)
+
+
+@dataclass(frozen=True, eq=False)
+class Progression:
+    """A life table's cumulative probability through the month `horizon`, or through its last if that is earlier."""
+
+    spells: TruncatedSpells
+    horizon: int
+
+    @property
+    def _month(self) -> np.ndarray:
+        return np.array([min(self.horizon, self.spells.length - 1)])
+
+    def value(self, weight: np.ndarray) -> float:
+        return float(self.spells.table(weight).cumulative(self._month)[0])
+
+    def influence(self, weight: np.ndarray) -> np.ndarray:
+        values, cell = self.spells.influence(self.spells.table(weight), self._month)
+        return values[cell, 0]
