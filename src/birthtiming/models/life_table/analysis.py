@@ -9,13 +9,18 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.chi_square import Test
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates
+from birthtiming.models.counted import need_same_estimates
 from birthtiming.models.life_table.comparison import equal_curves
-from birthtiming.models.life_table.curve import HANDFUL, USUAL_MONTHS, Curve, Intervals
+from birthtiming.models.life_table.curve import HANDFUL, USUAL_AGES, USUAL_MONTHS, Curve, Intervals
 from birthtiming.models.life_table.details import LifeTableDetails
-from birthtiming.models.parts import Part, other_women
+from birthtiming.models.life_table.period import PeriodCurve
+from birthtiming.models.life_table.views import summary_of
+from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow
 from birthtiming.models.record import Record
+from birthtiming.models.testing import equal, no_tests
 
+tests = no_tests
 _FEW_MONTHS = 12
 
 
@@ -28,29 +33,39 @@ def months_of(fit: Record) -> np.ndarray:
 
 
 def months_to_compare(fits: Sequence[Record]) -> np.ndarray:
-    """Those that the user chose, if they are few. Otherwise the usual ones: month 7 tells of first births alone."""
+    """Those that the user chose, if they are few. Otherwise the usual ones: month 7 tells of first intervals alone."""
     months = max(map(months_of, fits), key=len)
-    return months if len(months) <= _FEW_MONTHS else np.array(USUAL_MONTHS[int(order_of(fits[0]) > 1) :])
+    if len(months) <= _FEW_MONTHS:
+        return months
+    return np.array(
+        USUAL_AGES if LifeTableDetails.of(fits[0]).first_birth else USUAL_MONTHS[int(order_of(fits[0]) > 1) :]
+    )
 
 
 def intervals_of(fit: Record, histories: Histories) -> Intervals:
     return Intervals(histories, order_of(fit), LifeTableDetails.of(fit).marital)
 
 
-def curve_of(fit: Record, histories: Histories) -> Curve:
+def cohort_curve_of(fit: Record, histories: Histories) -> Curve:
     curve = intervals_of(fit, histories).curve()
-    if not np.allclose(curve.cumulative(months_of(fit)), fit.values, atol=1e-9, equal_nan=True):
-        raise other_women(histories, "its dates give another curve")
+    need_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
+    return curve
+
+
+def curve_of(fit: Record, histories: Histories) -> Curve | PeriodCurve:
+    details = LifeTableDetails.of(fit)
+    if details.first_birth:
+        curve = PeriodCurve.of_first_birth(histories, details.window)
+    elif details.window:
+        curve = PeriodCurve.of_interval(intervals_of(fit, histories), details.window)
+    else:
+        return cohort_curve_of(fit, histories)
+    need_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
     return curve
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
     return curve_of(fit, histories).influence(months_of(fit))
-
-
-def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
-    """A life table assumes no form, so there is none to test."""
-    return iter(())
 
 
 def by_order(parts: Sequence[Part]) -> dict[int, list[Part]]:
@@ -61,6 +76,12 @@ def by_order(parts: Sequence[Part]) -> dict[int, list[Part]]:
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
     for order, parts in by_order(groups).items():
         yield TestRow("equal_groups", str(order), equal_at(parts, months_to_compare([part.fit for part in parts])))
+        if LifeTableDetails.of(parts[0].fit).summary:
+            measures = [summary_of(part.fit, part.coefficients).of_part(part.name) for part in parts]
+            for name in measures[0].labels["measure"]:
+                yield TestRow(
+                    "equal_groups", f"{order}, {name}", equal([each.select(measure=name) for each in measures])
+                )
 
 
 def equal_at(groups: Sequence[Part], months: np.ndarray) -> Test:

@@ -12,19 +12,20 @@ from scipy.linalg import block_diag
 
 from birthtiming.inference.chi_square import Test, declined, equality_contrasts, weighted_distance
 from birthtiming.inference.joint import joint_covariance
-from birthtiming.models.life_table import _kernel
+from birthtiming.inference.product_limit import ProductLimit
 from birthtiming.models.life_table.curve import Curve
+from birthtiming.models.life_table.period import PeriodCurve
 
 # The births that the smallest group must expect between two months that are compared, and after the last.
 _LEAST_EXPECTED = 2.0
 
 
-def equal_curves(curves: Sequence[Curve], months: np.ndarray) -> Test:
+def equal_curves(curves: Sequence[Curve | PeriodCurve], months: np.ndarray) -> Test:
     """At these months, less those that lie too close for the smallest group. The groups must not overlap."""
     if len(curves) < 2:
         return declined("only one group has this interval")
     hazard = _pooled_hazard(curves)
-    exposures = [_exposure_if_equal(curve, hazard) for curve in curves]
+    exposures = [_exposure_if_equal(curve.limit, hazard) for curve in curves]
     shares = np.array([curve.design_by_cell.effective_share for curve in curves])
     months = _far_enough_apart(months, hazard, np.array(exposures) * shares[:, None])
     if not len(months):
@@ -51,20 +52,22 @@ def equal_curves(curves: Sequence[Curve], months: np.ndarray) -> Test:
     return replace(by_weights, p_value=float(np.fmax(by_weights.p_value, by_design.p_value)))
 
 
-def _pooled_hazard(curves: Sequence[Curve]) -> np.ndarray:
-    weight = np.zeros(2 * max(curve.length for curve in curves))
+def _pooled_hazard(curves: Sequence[Curve | PeriodCurve]) -> np.ndarray:
+    births, exposed = np.zeros((2, max(curve.length for curve in curves)))
     for curve in curves:
-        weight[: 2 * curve.length] += curve.tally[1]
-    censored, births, at_risk, _ = _kernel.life_table(weight)
-    return np.minimum(births / (at_risk - censored / 2), 1)
+        mean_weight = curve.design_by_cell.population / curve.design_by_cell.women
+        births[: curve.length] += mean_weight * curve.limit.births
+        exposed[: curve.length] += mean_weight * curve.limit.exposed
+    return ProductLimit(births, exposed).hazard
 
 
-def _exposure_if_equal(curve: Curve, hazard: np.ndarray) -> np.ndarray:
+def _exposure_if_equal(own: ProductLimit, hazard: np.ndarray) -> np.ndarray:
     """The women whom a group would have at risk in each month, with the pooled hazard and its own censoring."""
-    censored, _, at_risk, cumulative = curve.columns
-    followed = (at_risk - censored / 2) / np.append(1, 1 - cumulative[:-1])
-    ends_in_births = cumulative[-1] > 1 - 1e-9
-    followed = np.append(followed, np.full(len(hazard) - curve.length, followed[-1] if ends_in_births else 0))
+    surviving = np.append(1, 1 - own.by_month)
+    months = np.count_nonzero(surviving[:-1] > 1e-9)
+    followed = own.exposed[:months] / surviving[:months]
+    ends_in_births = surviving[months] <= 1e-9
+    followed = np.append(followed, np.full(len(hazard) - months, followed[-1] if ends_in_births else 0))
     return followed * np.append(1, np.cumprod(1 - hazard)[:-1])
 
 
@@ -81,6 +84,7 @@ def _far_enough_apart(months: np.ndarray, hazard: np.ndarray, exposures: np.ndar
 
 def _greenwood(hazard: np.ndarray, exposure: np.ndarray, months: np.ndarray) -> np.ndarray:
     upto = slice(months[-1] + 1)
-    summed = np.cumsum(hazard[upto] / (exposure[upto] * (1 - hazard[upto])))[months]
+    without = exposure[upto] * (1 - hazard[upto])
+    summed = np.cumsum(np.divide(hazard[upto], without, out=np.zeros(len(without)), where=without > 0))[months]
     surviving = np.cumprod(1 - hazard)[months]
     return np.outer(surviving, surviving) * np.minimum.outer(summed, summed)

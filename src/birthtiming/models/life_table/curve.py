@@ -10,13 +10,14 @@ from birthtiming.histories.markers import MOTHERS_ONLY
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.inference.design import Design, Influence
+from birthtiming.inference.product_limit import ProductLimit
 from birthtiming.models.life_table import _kernel
 
 LONGEST_INTERVAL = 10**6  # Months that can be asked for. Past the last woman at risk there is no estimate.
-FEWEST_WOMEN = 25  # A curve of fewer is flagged, as DHS leaves out a figure that rests on fewer.
 HANDFUL = 10  # A figure dots a curve where fewer are at risk.
 HANDFUL_LABEL = f"a flagged curve, or under {HANDFUL} women at risk"
 USUAL_MONTHS = (7, 12, 18, 24, 36, 48, 60)
+USUAL_AGES = tuple(12 * age for age in (20, 25, 30, 35, 40))  # In months, for the first birth.
 NOT_BEGUN = "did not begin this interval"
 _REASONS = ("birth before marriage", "never married, or no date of marriage", NOT_BEGUN)
 
@@ -28,7 +29,8 @@ class Intervals:
         if order < (1 if marital else 2):
             raise InputError(
                 f"{histories.place}: there is no interval of order {order}. Order 1 runs from first marriage, and "
-                "needs the column 'married' (without --all-births); later orders run from the birth before."
+                "needs the column 'married' (without --all-births); later orders run from the birth before. For "
+                "the first birth by age, give --first-birth."
             )
         self.histories, self.order, self.marital = histories, order, marital
         names = ("interviewed", "married", "marriage_ended") if marital else ("interviewed",) * 3
@@ -96,29 +98,16 @@ class Curve:
         """Withdrawals, births, women at risk and the cumulative probability, by month."""
         return _kernel.life_table(self.design_by_cell.weight)
 
+    @cached_property
+    def limit(self) -> ProductLimit:
+        censored, births, at_risk, _ = self.columns
+        return ProductLimit(births, at_risk - censored / 2)
+
     def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
         columns = (
             self.columns if weight is None else _kernel.life_table(np.bincount(self.cell, weight, 2 * self.length))
         )
-        return self.at(columns[3], months, np.nan)
-
-    def at(self, by_month: np.ndarray, months: np.ndarray, beyond: float) -> np.ndarray:
-        return np.where(months < self.length, by_month[np.minimum(months, self.length - 1)], beyond)
-
-    @cached_property
-    def _hazards(self) -> tuple[np.ndarray, np.ndarray]:
-        """Q, and 1 / (L* (1 - Q)) with L* = L - T/2. Once all have given birth, nothing varies."""
-        censored, births, at_risk, _ = self.columns
-        exposed = at_risk - censored / 2
-        remaining = exposed - births
-        return births / exposed, np.divide(1, remaining, out=np.zeros(self.length), where=remaining > 1e-9 * exposed)
-
-    def greenwood(self, months: np.ndarray) -> np.ndarray:
-        """The covariance of the cumulative probabilities under simple random sampling."""
-        hazard, inverse = self._hazards
-        summed = self.at(np.cumsum(hazard * inverse), months, np.nan)
-        surviving = 1 - self.cumulative(months)
-        return np.outer(surviving, surviving) * np.minimum.outer(summed, summed)
+        return self.limit.at(columns[3], months, np.nan)
 
     def influence(self, months: np.ndarray) -> Influence:
         """Nil for a month past the curve's end."""
@@ -126,9 +115,8 @@ class Curve:
 
     def cell_influence(self, months: np.ndarray) -> np.ndarray:
         """dF(m) = S(m) sum over x <= m of (her birth in x - Q(x) her exposure in x) / (L*(x) (1 - Q(x)))."""
-        hazard, inverse = self._hazards
-        through = np.cumsum(hazard * inverse)
+        hazard, inverse, through = self.limit.hazard, self.limit.inverse, self.limit.through
         own_last_month = np.column_stack([hazard * inverse / 2 - through, inverse - through]).ravel()
         ended_by = np.arange(2 * self.length)[:, None] // 2 <= months
-        values = np.where(ended_by, own_last_month[:, None], -self.at(through, months, np.nan))
+        values = np.where(ended_by, own_last_month[:, None], -self.limit.at(through, months, np.nan))
         return values * (1 - self.cumulative(months))

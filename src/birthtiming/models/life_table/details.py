@@ -1,8 +1,10 @@
 """What a life table saves besides its estimates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
+from birthtiming.histories.window import Window
 from birthtiming.models.protocol import Details
 
 
@@ -14,6 +16,19 @@ class LifeTableDetails(Details):
     births: Sequence[float]
     censored: Sequence[float]
     women: Sequence[int]
+    window: Window | None = None
+    first_birth: bool = False  # Its months are those of her age.
+    most_at_risk: int | None = None  # In any month. None where all the women are at risk from the start.
+    summary: bool = False  # Whether its table has the median, quintum and trimean in place of the months.
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> Self:
+        return cls(**{**data, "window": Window.from_data(data.get("window"))})
+
+    @property
+    def follows_cohorts(self) -> bool:
+        """Whether it is Ford's table, of whole intervals."""
+        return self.window is None and not self.first_birth
 
 
 DETAILS = LifeTableDetails

@@ -6,20 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from birthtiming import arguments
-from birthtiming.errors import NotEstimable
-from birthtiming.flags import Flag, Reason
+from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.table import Histories
+from birthtiming.histories.window import Span, Window
 from birthtiming.inference.bootstrap import Bootstrap
-from birthtiming.inference.design import Influence, standard_errors
-from birthtiming.inference.likelihood import Solution
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, combine, fit_model, with_failures
-from birthtiming.models.life_table.curve import FEWEST_WOMEN, LONGEST_INTERVAL, NOT_BEGUN, Intervals
+from birthtiming.models.life_table.curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
 from birthtiming.models.life_table.details import LifeTableDetails
+from birthtiming.models.life_table.one_curve import fit_curve, fit_first_birth_curve, fit_period_curve
+from birthtiming.models.life_table.period import NOT_AT_RISK
 from birthtiming.models.result import Fit
 
 _LAST_DEFAULT_ORDER = 6
-_NO_VARIATION = 1e-12
 
 
 def fit_life_table(
@@ -28,6 +27,10 @@ def fit_life_table(
     order: int | Iterable[int] | None = None,
     months: int | Iterable[int] | None = None,
     all_births: bool = False,
+    before: Span = None,
+    years: Span = None,
+    first_birth: bool = False,
+    summary: bool = False,
     as_of: str | None = None,
     by: Groups = None,
     level: float = 0.95,
@@ -41,6 +44,10 @@ def fit_life_table(
     order: which intervals. By default, each one up to the sixth that the survey supports.
     months: report only these. By default, every month in which a woman is at risk.
     all_births: use all births, from order 2, and not only those within first marriage.
+    before: make a period's table, of these months before each woman's interview, as (1, 60) or "1:60".
+    years: or of these calendar years, the first and the last.
+    first_birth: in place of intervals, the first birth of all women, by month of age.
+    summary: give the median, quintum and trimean in its table, in place of the months.
     as_of: a month, as "1980-06", to cut the histories back to.
     by: a column, or a list of them to cross, with a fit for each group.
     level: of the intervals in its table.
@@ -55,6 +62,23 @@ def fit_life_table(
     all_births, resampling = arguments.switch("all_births", all_births), Bootstrap.asked(bootstrap, seed, threads)
     reported = None if months is None else np.unique(arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL))
     asked = None if order is None else sorted(set(arguments.whole_numbers("order", order, 1, 40)))
+    window, first_birth = Window.asked(before, years), arguments.switch("first_birth", first_birth)
+    summary = arguments.switch("summary", summary)
+    if summary and reported is not None:
+        raise InputError("summary and months each choose the table's rows. Give one of them.")
+    if first_birth and asked not in (None, [1]):
+        raise InputError("first_birth runs on age, and makes a table of its own. Give no other order with it.")
+
+    def fit_first_birth(group: Histories) -> Fit:
+        fit = fit_first_birth_curve(group, window, reported, resampling)
+        return _summarised(fit) if summary else fit
+
+    def fit_interval(intervals: Intervals) -> Fit:
+        if window is None:
+            fit = fit_curve(intervals, None, reported, resampling)
+        else:
+            fit = fit_period_curve(intervals, window, reported, resampling)
+        return _summarised(fit) if summary else fit
 
     def fit_orders(group: Histories) -> Fit:
         marital = not all_births and "married" in group.frame
@@ -62,7 +86,7 @@ def fit_life_table(
         failures: dict[int, NotEstimable] = {}
         for each in asked or range(1 if marital else 2, _LAST_DEFAULT_ORDER + 1):
             try:
-                parts[each] = fit_curve(Intervals(group, each, marital), None, reported, resampling)
+                parts[each] = fit_interval(Intervals(group, each, marital))
             except NotEstimable as error:
                 if not parts or (asked and not by):
                     raise
@@ -74,7 +98,7 @@ def fit_life_table(
             return with_failures(fit, "order", failures)
         return replace(fit, remarks=(*fit.remarks, *_why_no_more(failures)))
 
-    return fit_model(histories, fit_orders, as_of, by, level)
+    return fit_model(histories, fit_first_birth if first_birth else fit_orders, as_of, by, level)
 
 
 def _why_no_more(failures: dict[int, NotEstimable]) -> list[str]:
@@ -85,46 +109,19 @@ def _combined(parts: dict[int, Fit]) -> Fit:
     first = next(iter(parts.values()))
     if len(parts) == 1:
         return first
-    counts = [f"women who began interval {each}: {part.n:,}" for each, part in parts.items()]
+    who = "who began" if LifeTableDetails.of(first).follows_cohorts else "at risk in"
+    counts = [f"women {who} interval {each}: {part.n:,}" for each, part in parts.items()]
     lost = [
         f"order {each} also leaves out {count - first.left_out.get(reason, 0):,}: {reason}"
         for each, part in parts.items()
         for reason, count in part.left_out.items()
-        if reason != NOT_BEGUN and count > first.left_out.get(reason, 0)
+        if reason not in (NOT_BEGUN, NOT_AT_RISK) and count > first.left_out.get(reason, 0)
     ]
     combined = combine("order", parts)
-    return replace(combined, warnings=(*combined.warnings, *lost), remarks=tuple(counts))
+    return replace(combined, warnings=(*combined.warnings, *lost), remarks=(*combined.remarks, *counts))
 
 
-def fit_curve(
-    intervals: Intervals, domain: np.ndarray | None, months: np.ndarray | None, bootstrap: Bootstrap | None
-) -> Fit:
-    curve = intervals.curve(domain)
-    sample, units = curve.sample, intervals.histories.units
-    by_woman = bootstrap or (units and (units.psu is not None or len(units.psus) > 1))
-    design = curve.design if by_woman else curve.design_by_cell
-    months = np.arange(curve.length) if months is None else months
-    values, simple = curve.cumulative(months), curve.greenwood(months)
-    solution = Solution(values, simple, simple, "Greenwood's formula")
-    if bootstrap:
-        solution = solution.bootstrapped(bootstrap, design, lambda weight: curve.cumulative(months, weight))
-    elif design.units:
-        influence = Influence(design, curve.cell_influence(months), curve.cell if by_woman else None)
-        solution = replace(solution, covariance=influence.covariance(), variance_method="design-based")
-    # Before the first birth, and once all have had one, the sample shows no variation. That is not certainty.
-    nil = np.flatnonzero(standard_errors(solution.covariance) < _NO_VARIATION)
-    solution = replace(solution, no_error=tuple(nil.tolist())).under(design)
-    if design.women < FEWEST_WOMEN:
-        solution = solution.flagged(Flag(Reason.FEW_WOMEN, f"the curve rests on under {FEWEST_WOMEN} women"))
-    if intervals.marital and "marriage_ended" not in intervals.histories.frame:
-        sample.warnings.append(
-            "there is no column 'marriage_ended', so every marriage is taken to last to the interview"
-        )
-    if not curve.columns[1].any():
-        sample.warnings.append("no woman of this group had the birth")
-    censored, births, at_risk, _ = (curve.at(column, months, 0).tolist() for column in curve.columns)
-    details = LifeTableDetails(
-        intervals.marital, at_risk, births, censored, curve.at(curve.women_at_risk, months, 0).tolist()
-    )
-    keys = [(intervals.order, month) for month in months.tolist()]
-    return Fit.of("life_table", ("order", "month"), keys, solution, sample, design, details)
+def _summarised(fit: Fit) -> Fit:
+    details = LifeTableDetails.of(fit)
+    unit = "years of age" if details.first_birth else "months, as is the trimean"
+    return replace(fit, details=replace(details, summary=True), remarks=(*fit.remarks, f"the median is in {unit}"))

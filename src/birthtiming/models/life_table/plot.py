@@ -1,33 +1,42 @@
 """A life table's plot."""
 
+from dataclasses import replace
+
 import pandas as pd
 from matplotlib.figure import Figure
 
 from birthtiming.models.life_table.analysis import order_of, rests_on_enough
 from birthtiming.models.life_table.curve import HANDFUL_LABEL
-from birthtiming.models.life_table.views import table
+from birthtiming.models.life_table.details import LifeTableDetails
+from birthtiming.models.life_table.views import by_month
 from birthtiming.models.parts import Part
 from birthtiming.models.plots import plot_parts
 from birthtiming.models.record import Record
 from birthtiming.plotting.chart import Chart
 
-_LAST_MONTH = 120
+_LAST_MONTH, _FIRST_AGE = 120, 12
 
 
 def plot(fit: Record) -> Figure:
+    details = LifeTableDetails.of(fit.leaves()[0][1])
+
     def curve(part: Part) -> pd.DataFrame:
-        rows = table(part.fit, part.coefficients, fit.level).rename(columns={"cumulative": "ours"})
+        rows = by_month(part.fit, part.coefficients, fit.level).rename(columns={"cumulative": "ours"})
         rows = rows.assign(interval=f"Birth {order_of(part.fit)}", complete=rests_on_enough(part.fit))
-        return rows[(rows["month"] <= _LAST_MONTH) | (rows["month"].min() > _LAST_MONTH)]
+        shown = rows["age"] >= _FIRST_AGE if details.first_birth else rows["month"] <= _LAST_MONTH
+        return rows[shown] if shown.any() else rows
 
     series, panel = ("group", "interval") if fit.group_column else ("interval", None)
+    period = f", in {details.window.in_words}" if details.window else ""
     chart = Chart(
         "month",
-        "Months since marriage or the birth before",
+        f"Months since marriage or the birth before{period}",
         "Cumulative probability of a birth",
         series,
         panel,
         from_zero=True,
         dotted_label=HANDFUL_LABEL,
     )
+    if details.first_birth:
+        chart = replace(chart, x="age", x_label=f"Age{period}")
     return plot_parts(fit, chart, curve)

@@ -13,10 +13,12 @@ from birthtiming.errors import InputError, NotEstimable
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.inference.sources import Source
 from birthtiming.inference.traits import Traits
-from birthtiming.models.life_table.analysis import by_order, curve_of, months_to_compare
-from birthtiming.models.life_table.curve import FEWEST_WOMEN, LONGEST_INTERVAL, Curve
+from birthtiming.models.life_table.analysis import by_order, cohort_curve_of, months_to_compare
+from birthtiming.models.life_table.curve import LONGEST_INTERVAL, Curve
+from birthtiming.models.life_table.details import LifeTableDetails
 from birthtiming.models.life_table.views import as_proportions
 from birthtiming.models.parts import Part, stacked_estimates
 
@@ -66,7 +68,7 @@ def _curve_of_some(whole: Curve, women: np.ndarray, months: np.ndarray) -> Estim
         nothing = Influence(whole.design, np.zeros((1, len(months))), np.zeros(whole.design.women, dtype=np.intp))
         return Estimates.from_influence(labels, np.full(len(months), np.nan), nothing)
     influence = curve.influence(months)
-    source = Source(influence.covariance(), curve.greenwood(months), lambda: influence)
+    source = Source(influence.covariance(), curve.limit.greenwood(months), lambda: influence)
     return Estimates.of(labels, curve.cumulative(months), source, Traits.alike(len(months), curve.design.test_df))
 
 
@@ -74,11 +76,13 @@ def standardise(parts: Sequence[Part], ages: Any, months: Any) -> Estimates:
     """Each group at the ages of all the groups, for each birth order."""
     if not parts[0].group:
         raise InputError("To standardise, fit the life table by groups (--by): the standard is their ages together.")
+    if not LifeTableDetails.of(parts[0].fit).follows_cohorts:
+        raise InputError("A life table of a period, or of the first birth by age, cannot be standardised.")
     starts = None if ages is None else sorted(set(arguments.whole_numbers("ages", ages, 6, 120)))
     asked = None if months is None else np.unique(arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL))
     found: dict[Part, Estimates] = {}
     for order, alike in by_order(parts).items():
-        curves = [curve_of(part.fit, part.histories) for part in alike]
+        curves = [cohort_curve_of(part.fit, part.histories) for part in alike]
         groups = _age_groups(starts or _thirds(curves), curves)
         at = months_to_compare([part.fit for part in alike]) if asked is None else asked
         by_age = [ByAge.of(curve, groups, at) for curve in curves]

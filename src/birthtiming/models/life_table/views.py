@@ -10,16 +10,22 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import Scale, effective_size
+from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
+from birthtiming.inference.truncated import AGE
 from birthtiming.models.coefficients import with_interval
-from birthtiming.models.life_table.curve import FEWEST_WOMEN, LONGEST_INTERVAL, USUAL_MONTHS
+from birthtiming.models.counted import counted_table
+from birthtiming.models.life_table.curve import LONGEST_INTERVAL, USUAL_AGES, USUAL_MONTHS
 from birthtiming.models.life_table.details import LifeTableDetails
+from birthtiming.models.life_table.summary import summary
 from birthtiming.models.record import Record
-
-_ENOUGH_FOR_A_NORMAL_CURVE = 10  # Women with the birth, and without it.
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
-    return as_proportions(plain, fit.n, np.array(LifeTableDetails.of(fit).women), np.diag(fit.variance))
+    details = LifeTableDetails.of(fit)
+    women, at_risk = details.most_at_risk or fit.n, np.array(details.women)
+    if details.first_birth:  # A period seldom sees her childhood, in which no birth is missed.
+        at_risk = np.where(plain.labels["month"] < AGE.earliest, women, at_risk)
+    return as_proportions(plain, women, at_risk, np.diag(fit.variance))
 
 
 def as_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances: np.ndarray) -> Estimates:
@@ -33,31 +39,56 @@ def as_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances:
         scale=np.full(len(curve), Scale.PROPORTION),
         women=everyone,
         women_left=np.where(np.isnan(variances), np.nan, stand_for),
-        sparse=np.minimum(size, stand_for) * np.minimum(shares, 1 - shares) < _ENOUGH_FOR_A_NORMAL_CURVE,
+        sparse=np.minimum(size, stand_for) * np.minimum(shares, 1 - shares) < ENOUGH_FOR_A_NORMAL_CURVE,
     )
     return replace(curve, traits=traits)
 
 
+def summary_of(fit: Record, coefficients: Estimates) -> Estimates:
+    details = LifeTableDetails.of(fit)
+    if np.isnan(fit.values).any() or coefficients.labels["month"].tolist() != list(range(len(fit.values))):
+        raise InputError("A median, quintum or trimean needs the whole curve. Fit the life table without months.")
+    return summary(coefficients, np.array(details.women), np.array(details.births), details.first_birth)
+
+
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    if LifeTableDetails.of(fit).summary:
+        measures = summary_of(fit, coefficients)
+        return counted_table(measures, level, women=[fit.n] * len(measures))
+    return by_month(fit, coefficients, level)
+
+
+def by_month(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     details, (low, high) = LifeTableDetails.of(fit), coefficients.interval(level)
     counts = {"at_risk": details.at_risk, "births": details.births, "censored": details.censored}
     estimates = {"cumulative": coefficients.point, "std_error": coefficients.errors}
-    return pd.DataFrame(
+    rows = pd.DataFrame(
         dict(coefficients.labels) | counts | estimates | {"women": details.women, "low": low, "high": high}
     )
+    return rows.assign(age=rows["month"] / 12) if details.first_birth else rows
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table.drop(columns=["at_risk", "births", "censored"])
-    return rows if len(rows) <= 12 else rows[rows["month"].isin(USUAL_MONTHS)]
+    rows = table.drop(columns=["at_risk", "births", "censored"], errors="ignore")
+    return rows if len(rows) <= 12 else rows[rows["month"].isin(USUAL_AGES if "age" in rows else USUAL_MONTHS)]
 
 
 def predict(
-    fit: Record, coefficients: Estimates, data: None = None, months: int | Iterable[int] = USUAL_MONTHS
+    fit: Record,
+    coefficients: Estimates,
+    data: None = None,
+    months: int | Iterable[int] | None = None,
+    measure: str | Iterable[str] | None = None,
 ) -> Estimates:
-    """The probability of a birth within each of `months`; missing where the fit has none."""
+    """The probability of a birth within each of `months`; missing where the fit has none. Or else these measures."""
     if data is not None:
         raise InputError("A life table has no covariates. Call predict(months=[...]), or fit it with by=.")
+    if measure is not None:
+        if months is not None:
+            raise InputError("Give either months or a measure.")
+        return summary_of(fit, coefficients).select(measure=measure)
+    if months is None:
+        months = USUAL_AGES if LifeTableDetails.of(fit).first_birth else USUAL_MONTHS
     asked = arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL)
     rows = pd.Index(coefficients.labels["month"]).get_indexer(pd.Index(asked))
     found = coefficients.take(rows)
@@ -65,4 +96,6 @@ def predict(
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    if "measure" in predicted.labels:
+        return counted_table(predicted, level)
     return with_interval(predicted, "cumulative", level)

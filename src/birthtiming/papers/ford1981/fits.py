@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from birthtiming.histories.table import Histories
 from birthtiming.models.groups import attempt
-from birthtiming.models.life_table.fit import fit_curve
+from birthtiming.models.life_table.one_curve import fit_curve
 from birthtiming.models.result import Fit
 from birthtiming.papers.ford1981.layout import ALL, ALL_AGES, FIGURE_MONTHS, Women, printed_months
 from birthtiming.papers.jobs import FitJob

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.models.life_table.analysis import within_marriage
-from birthtiming.models.life_table.curve import FEWEST_WOMEN, HANDFUL
+from birthtiming.models.life_table.curve import HANDFUL
 from birthtiming.papers.ford1981.cells import SAMPLE, THOUSANDS, curve_cells, published_cells
 from birthtiming.papers.ford1981.layout import (
     AGE_GROUPS,

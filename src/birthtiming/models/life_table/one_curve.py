@@ -1,0 +1,99 @@
+"""The fit of one curve: of whole intervals, of a period, or of the first birth by age."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.factors import factor_remarks
+from birthtiming.histories.table import Histories
+from birthtiming.histories.window import Window
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.design import Design, Influence
+from birthtiming.inference.likelihood import Solution
+from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.inference.truncated import AGE, INTERVAL, Clock
+from birthtiming.models.counted import finished, linearised
+from birthtiming.models.life_table.curve import Curve, Intervals
+from birthtiming.models.life_table.details import LifeTableDetails
+from birthtiming.models.life_table.period import PeriodCurve
+from birthtiming.models.result import Fit
+
+
+def fit_curve(
+    intervals: Intervals, domain: np.ndarray | None, months: np.ndarray | None, bootstrap: Bootstrap | None
+) -> Fit:
+    curve, units = intervals.curve(domain), intervals.histories.units
+    by_woman = bootstrap or (units and (units.psu is not None or len(units.psus) > 1))
+    design = curve.design if by_woman else curve.design_by_cell
+    months = np.arange(curve.length) if months is None else months
+    influence = None
+    if units and not bootstrap:
+        influence = Influence(design, curve.cell_influence(months), curve.cell if by_woman else None)
+    return _fit(curve, design, intervals, months, influence, bootstrap)
+
+
+def fit_period_curve(
+    intervals: Intervals, window: Window, months: np.ndarray | None, bootstrap: Bootstrap | None
+) -> Fit:
+    return _fit_truncated(PeriodCurve.of_interval(intervals, window), intervals, window, INTERVAL, months, bootstrap)
+
+
+def fit_first_birth_curve(
+    histories: Histories, window: Window | None, months: np.ndarray | None, bootstrap: Bootstrap | None
+) -> Fit:
+    return _fit_truncated(PeriodCurve.of_first_birth(histories, window), None, window, AGE, months, bootstrap)
+
+
+def _fit_truncated(
+    curve: PeriodCurve,
+    intervals: Intervals | None,
+    window: Window | None,
+    clock: Clock,
+    months: np.ndarray | None,
+    bootstrap: Bootstrap | None,
+) -> Fit:
+    months = np.arange(curve.length) if months is None else months
+    # Greenwood's formula would take the singles of an ever-married sample for sampled women.
+    linearise = not bootstrap and (curve.design.units is not None or curve.spells.singles.any())
+    curve.sample.flags += curve.spells.doubts(curve.limit, clock)
+    fit = _fit(curve, curve.design, intervals, months, curve.influence(months) if linearise else None, bootstrap)
+    details = replace(
+        LifeTableDetails.of(fit), window=window, first_birth=clock is AGE, most_at_risk=int(curve.women_at_risk.max())
+    )
+    remarks = [
+        *([f"a period's table, of {window.in_words}"] if window else []),
+        *(["the first birth, by month of age"] if clock is AGE else []),
+        *factor_remarks(1 + curve.spells.singles),
+    ]
+    return replace(fit, details=details, remarks=tuple(remarks))
+
+
+def _fit(
+    curve: Curve | PeriodCurve,
+    design: Design,
+    intervals: Intervals | None,
+    months: np.ndarray,
+    influence: Influence | None,
+    bootstrap: Bootstrap | None,
+) -> Fit:
+    """With no `influence` and no `bootstrap`, errors are Greenwood's. The first birth by age has no `intervals`."""
+    sample, limit = curve.sample, curve.limit
+    order, marital = (intervals.order, intervals.marital) if intervals else (1, False)
+    simple = limit.greenwood(months)
+    solution = Solution(curve.cumulative(months), simple, simple, "Greenwood's formula")
+    if influence is not None:
+        solution = linearised(solution.values, influence, simple)
+    solution = finished(solution, design, bootstrap, lambda weight: curve.cumulative(months, weight))
+    if design.women < FEWEST_WOMEN:
+        solution = solution.flagged(Flag(Reason.FEW_WOMEN, f"the curve rests on under {FEWEST_WOMEN} women"))
+    if marital and "marriage_ended" not in sample.histories.frame:
+        sample.warnings.append(
+            "there is no column 'marriage_ended', so every marriage is taken to last to the interview"
+        )
+    if not limit.births.any():
+        sample.warnings.append("no woman of this group had the birth")
+    censored, births, at_risk, _ = (limit.at(column, months, 0).tolist() for column in curve.columns)
+    details = LifeTableDetails(marital, at_risk, births, censored, limit.at(curve.women_at_risk, months, 0).tolist())
+    keys = [(order, month) for month in months.tolist()]
+    return Fit.of("life_table", ("order", "month"), keys, solution, sample, design, details)

@@ -1,0 +1,80 @@
+"""The curve of the months that lie in a period, and that of the first birth by age."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from birthtiming.histories.factors import all_women_factors
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
+from birthtiming.histories.window import Window
+from birthtiming.inference.design import Design, Influence
+from birthtiming.inference.product_limit import ProductLimit
+from birthtiming.inference.truncated import TruncatedSpells
+from birthtiming.models.life_table.curve import Intervals
+
+NOT_AT_RISK = "not at risk in the period"
+_FIRST_BIRTH = "the life table of the first birth"
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodCurve:
+    """Every month of it is a whole one, so Q = B / L."""
+
+    sample: Sample
+    design: Design
+    spells: TruncatedSpells  # Of the design's women.
+
+    @classmethod
+    def of_interval(cls, intervals: Intervals, window: Window) -> "PeriodCurve":
+        sample, (began, cell) = intervals.curve().sample, intervals.by_woman
+        sample.keep &= cell >= 0  # The others are counted already.
+        start, stop = window.months(intervals.histories)
+        ended = began + cell // 2
+        birth = np.where(cell % 2 == 1, ended, np.nan)
+        return cls._of_those_at_risk(sample, TruncatedSpells.within(start, np.fmin(stop, ended + 1), began, birth))
+
+    @classmethod
+    def of_first_birth(cls, histories: Histories, window: Window | None) -> "PeriodCurve":
+        sample = Sample(histories)
+        sample.need_intervals(_FIRST_BIRTH)
+        factor = all_women_factors(sample, _FIRST_BIRTH)
+        sample.need_first_deliveries(1)
+        start, stop = (window or Window.whole_life()).months(histories)
+        born, birth = histories.numbers("born"), histories.births[:, 0]
+        return cls._of_those_at_risk(sample, TruncatedSpells.within(start, stop, born, birth, factor))
+
+    @classmethod
+    def _of_those_at_risk(cls, sample: Sample, spells: TruncatedSpells) -> "PeriodCurve":
+        sample.leave_out(~spells.counted, NOT_AT_RISK)
+        rows = sample.rows()
+        return cls(sample, Design.of(sample.histories, rows), spells.take(rows))
+
+    @property
+    def design_by_cell(self) -> Design:
+        return self.design
+
+    @property
+    def length(self) -> int:
+        return self.spells.length
+
+    @property
+    def women_at_risk(self) -> np.ndarray:
+        return self.spells.women_at_risk
+
+    @cached_property
+    def limit(self) -> ProductLimit:
+        return self.spells.table(self.design.weight)
+
+    @property
+    def columns(self) -> np.ndarray:
+        """As a cohort's curve has them. Withdrawals leave at the end of their month."""
+        limit = self.limit
+        return np.array([self.spells.withdrawals(self.design.weight), limit.births, limit.exposed, limit.by_month])
+
+    def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
+        return (self.limit if weight is None else self.spells.table(weight)).cumulative(months)
+
+    def influence(self, months: np.ndarray) -> Influence:
+        return Influence(self.design, *self.spells.influence(self.limit, months))

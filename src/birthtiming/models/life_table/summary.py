@@ -1,0 +1,90 @@
+"""A curve's median, quintum and trimean. A difference of d month codes is centred on d."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.intervals import Scale
+from birthtiming.inference.quantiles import Quantile, steepness
+from birthtiming.inference.small_samples import FEWEST_WOMEN
+
+_FIVE_YEARS = 60
+_QUARTILES = {0.25: 0.25, 0.5: 0.5, 0.75: 0.25}  # Each one's weight in the trimean.
+
+
+@dataclass(frozen=True)
+class _Measure:
+    value: float
+    slopes: np.ndarray  # In the months of the curve.
+    flags: tuple[Flag, ...] = ()
+
+
+def summary(curve: Estimates, at_risk: np.ndarray, births: np.ndarray, first_birth: bool) -> Estimates:
+    """`curve` has every month from 0, and so have the women `at_risk` and the `births`.
+
+    A first birth has only a median, in years of age.
+    """
+    median = _median(curve, at_risk)
+    if first_birth:
+        return _as_estimates(curve, "median", replace(median, value=median.value / 12, slopes=median.slopes / 12))
+    fifth_year = min(_FIVE_YEARS, len(curve) - 1)
+    if fifth_year < _FIVE_YEARS and curve.point[-1] < 1:
+        unseen = _missing(curve, f"no woman is followed to month {_FIVE_YEARS}")
+        quintum, trimean = _as_estimates(curve, "quintum", unseen), unseen
+    else:
+        quintum = replace(curve.take(np.array([fifth_year])), labels=_labels(curve, "quintum"))
+        trimean = _trimean(curve, fifth_year, births)
+    return Estimates.stack(
+        [_as_estimates(curve, "median", median), quintum, _as_estimates(curve, "trimean", trimean)], same_survey=True
+    )
+
+
+def _missing(curve: Estimates, why: str) -> _Measure:
+    return _Measure(np.nan, np.zeros(len(curve)), (Flag(Reason.NOT_FITTED, f"not given: {why}"),))
+
+
+def _quantile(curve: Estimates, probability: float, its_slopes: np.ndarray) -> _Measure:
+    """The probability may itself rest on the curve. Month d's element holds the births up to d + 1/2."""
+    found = Quantile.of(curve.point, probability)
+    gap = found.shares - its_slopes
+    error = np.sqrt(max(gap @ curve.variance @ gap, 0))
+    return _Measure(found.value + 0.5, -gap * steepness(curve.point, probability, error))
+
+
+def _median(curve: Estimates, at_risk: np.ndarray) -> _Measure:
+    if curve.point[-1] < 0.5:
+        return _missing(curve, "under half of the women have the birth")
+    median = _quantile(curve, 0.5, np.zeros(len(curve)))
+    flags = []
+    if at_risk[np.searchsorted(curve.point, 0.5 - 1e-12)] < FEWEST_WOMEN:
+        flags.append(Flag(Reason.FEW_WOMEN, f"under {FEWEST_WOMEN} women are at risk at the median"))
+    if not curve.interval()[0][-1] > 0.5:
+        flags.append(Flag(Reason.FEW_WOMEN, "the curve ends too near a half for the median to have an upper limit"))
+    return replace(median, flags=tuple(flags))
+
+
+def _trimean(curve: Estimates, fifth_year: int, births: np.ndarray) -> _Measure:
+    """(q1 + 2 q2 + q3) / 4, of the births within five years."""
+    quintum, its_slopes = curve.point[fifth_year], np.eye(len(curve))[fifth_year]
+    if not quintum > 0:
+        return _missing(curve, "no woman has the birth within five years")
+    quartiles = [_quantile(curve, share * quintum, share * its_slopes) for share in _QUARTILES]
+    weights = np.array(list(_QUARTILES.values()))
+    few = births[: fifth_year + 1].sum() < FEWEST_WOMEN
+    return _Measure(
+        float(weights @ [each.value for each in quartiles]),
+        weights @ [each.slopes for each in quartiles],
+        (Flag(Reason.FEW_WOMEN, f"it rests on under {FEWEST_WOMEN} births"),) if few else (),
+    )
+
+
+def _labels(curve: Estimates, measure: str) -> pd.DataFrame:
+    return pd.DataFrame({"order": [curve.labels["order"].iloc[0]], "measure": [measure]})
+
+
+def _as_estimates(curve: Estimates, name: str, measure: _Measure) -> Estimates:
+    found = curve.predicted(_labels(curve, name), np.array([measure.value]), measure.slopes[None], Scale.RATE)
+    return found.flagged(*measure.flags)
