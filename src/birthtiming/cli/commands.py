@@ -21,6 +21,14 @@ from birthtiming.surveys.recipe import Recipe, data_folder
 
 _READING = ("drop_impossible", "date_order", "first_year", "date_origin", "encoding", "decimal", "sheet")
 _FORMULAS = ("mean", "sd", "proportion")
+_FUNCTIONS = {
+    "rates": "fertility_rates",
+    "indicators": "fertility_indicators",
+    "life-table": "fit_life_table",
+    "coale-mcneil": "fit_coale_mcneil",
+    "poisson-qs": "fit_poisson_qs",
+    "birth-process": "fit_birth_process",
+}
 
 
 def read(arguments: Namespace) -> None:
@@ -53,7 +61,7 @@ def fit(arguments: Namespace) -> None:
     if "covariates" in options:
         options["covariates"] = _by_transition(options["covariates"], options.get("transitions", 3))
     surveys = _surveys(files, recipe, reading | {"covariates": _columns_named(options)})
-    result = getattr(birthtiming, f"fit_{command.replace('-', '_')}")(surveys, **options)
+    result = getattr(birthtiming, _FUNCTIONS[command])(surveys, **options)
     if plot:
         result.plot(plot)
     if is_saved_fit(output):

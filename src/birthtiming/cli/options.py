@@ -52,24 +52,13 @@ def parser() -> ArgumentParser:
         _shared(sub)
         return sub
 
-    life = model("life-table", "Cumulative probabilities of a birth by month of the interval.", "--order 2 --by race")
-    life.add_argument(
-        "--order", type=int, action="append", metavar="N", help="the interval; may be repeated (default: 1 to 6)"
+    _rates(model("rates", "Age-specific rates, and total and general fertility, as DHS counts them.", "--by race"))
+    indicators = model(
+        "indicators", "Birth intervals, age at first birth, children ever born and parity progression.", "--by race"
     )
-    life.add_argument("--months", type=int, nargs="+", action="extend", metavar="M", help="report only these months")
-    life.add_argument("--all-births", action="store_true", help="use all births, not only those within first marriage")
-    life.add_argument(
-        "--standardise",
-        action="store_true",
-        help="print each --by group's curve at the starting ages of all the groups",
-    )
-    life.add_argument(
-        "--ages",
-        type=int,
-        nargs="+",
-        action="extend",
-        metavar="AGE",
-        help="for --standardise: those that begin an age group (default: thirds)",
+    _window(indicators, "for period progression: ", " (default: 1:60)")
+    _life_table(
+        model("life-table", "Cumulative probabilities of a birth by month of the interval.", "--order 2 --by race")
     )
 
     first = model("coale-mcneil", "The Coale-McNeil schedule of age at first birth.", "--mean 'black + education'")
@@ -84,9 +73,15 @@ def parser() -> ArgumentParser:
     )
     _scenario(first, float)
 
-    surface = model("poisson-qs", "Fertility by year and age, from complete or partial histories.", "--years 1990:2010")
+    surface = model(
+        "poisson-qs",
+        "Fertility by year and age, from complete or partial histories. Its years end in June.",
+        "--years 1990:2010",
+    )
     surface.add_argument(
-        "--years", metavar="FIRST:LAST", help="the years to report (default: those that the survey covers)"
+        "--years",
+        metavar="FIRST:LAST",
+        help="the years to report, where 2000 is July 1999 to June 2000 (default: those that the survey covers)",
     )
     surface.add_argument(
         "--knots", metavar="YEAR,YEAR", help="where the level may bend (default: thirds of the exposure)"
@@ -135,6 +130,44 @@ def parser() -> ArgumentParser:
         "--directory", "-d", metavar="DIR", default=".", help="where config/config.yaml is, and where results go"
     )
     return top
+
+
+def _window(sub: ArgumentParser, purpose: str, default: str = "") -> None:
+    sub.add_argument(
+        "--before", metavar="FIRST:LAST", help=f"{purpose}the months before each woman's interview{default}"
+    )
+    sub.add_argument("--years", metavar="FIRST:LAST", help="calendar years, in place of --before")
+
+
+def _rates(sub: ArgumentParser) -> None:
+    _window(sub, "", " (default: 1:36)")
+    sub.add_argument("--each", type=int, metavar="N", help="split that time into periods of N years")
+    sub.add_argument("--single-ages", action="store_true", help="a rate for each year of age, and not for each five")
+    sub.add_argument("--jackknife", action="store_true", help="DHS's standard errors (default: linearised)")
+
+
+def _life_table(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "--order", type=int, action="append", metavar="N", help="the interval; may be repeated (default: 1 to 6)"
+    )
+    sub.add_argument("--months", type=int, nargs="+", action="extend", metavar="M", help="report only these months")
+    sub.add_argument("--all-births", action="store_true", help="use all births, not only those within first marriage")
+    sub.add_argument("--first-birth", action="store_true", help="the first birth of all women, by month of age")
+    _window(sub, "a period's table, of ")
+    sub.add_argument("--summary", action="store_true", help="the median, quintum and trimean, in place of the months")
+    sub.add_argument(
+        "--standardise",
+        action="store_true",
+        help="print each --by group's curve at the starting ages of all the groups",
+    )
+    sub.add_argument(
+        "--ages",
+        type=int,
+        nargs="+",
+        action="extend",
+        metavar="AGE",
+        help="for --standardise: those that begin an age group (default: thirds)",
+    )
 
 
 def _birth_process(sub: ArgumentParser) -> None:

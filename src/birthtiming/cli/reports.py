@@ -37,7 +37,7 @@ class Request:
         ages: dict[str, Any] = {} if self.ages is None else {"ages": self.ages}
         if self.kind == "test":
             if (tests := fit.test(surveys)).empty:
-                raise InputError("--test: a life table's only test compares groups. Give --by COLUMN too.")
+                raise InputError("--test: with no model to test, the only test compares groups. Give --by COLUMN too.")
             return tests
         if self.kind == "hazard_ratios":
             return fit.hazard_ratios()

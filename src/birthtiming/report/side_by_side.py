@@ -17,6 +17,8 @@ _ROW_LABELS = {
     "coale_mcneil": ("parameter", "term"),
     "poisson_qs": ("measure", "year"),
     "birth_process": ("transition", "term"),
+    "rates": ("period", "measure"),
+    "indicators": ("measure", "group"),
 }
 # Parts that are rows of one column. All other parts are groups of women, and get a column each.
 _PARTS_AS_ROWS = {("life_table", "order"), ("birth_process", "transition")}
@@ -25,9 +27,10 @@ _PARTS_AS_ROWS = {("life_table", "order"), ("birth_process", "transition")}
 def side_by_side(fits: Fit | Iterable[Fit] | Mapping[Any, Fit], *, digits: int = 3) -> pd.DataFrame:
     """Fits of one model in one table, with a column of "estimate (standard error)" for each.
 
-    The first two columns label the rows: coefficients, a life table's cumulative probabilities by month, or
-    Poisson-QS's total fertility by year. A cell is empty where a fit lacks that row. The last rows give the kind of
-    standard errors, the women, the log likelihood, whether there were weights, and the status.
+    The first two columns label the rows: coefficients, direct measures, a life table's cumulative probabilities by
+    month, or Poisson-QS's total fertility by year. A cell is empty where a fit lacks that row, and "marked" where its
+    own table gives it a status of its own. The last rows give the kind of standard errors, the women, the log
+    likelihood, whether there were weights, and the status.
 
     fits: a dictionary of fits by name; a list, whose columns are "(1)", "(2)", ...; or one fit. A fit with
         groups has a column for each group that could be fitted; its `notes()` name any others.
@@ -86,8 +89,14 @@ def _estimates(fit: Fit, digits: int) -> dict[Row, str]:
         table = fit.predict(measure="tfr") if fit.model == "poisson_qs" else fit.table
     except InputError:  # A workflow saves a fit that failed, too. Its column has only its status.
         return {}
-    if fit.model == "life_table":
+    if "cumulative" in table:
         table = table.assign(estimate=table["cumulative"])
+    elif fit.model == "life_table":  # Its summary.
+        table = table.assign(month=table["measure"])
+    elif fit.model == "rates":
+        table = table.assign(measure=table["measure"] + " " + table["ages"])
+    if "status" in table:
+        table = table.assign(marked=~table["status"].isin([leaf.status for _, leaf in fit.leaves()]))
     first, second = _ROW_LABELS[fit.model]
     return {(row[first], row[second]): _cell(row, digits) for row in table.to_dict("records")}
 
@@ -96,7 +105,7 @@ def _cell(row: Mapping[Hashable, Any], digits: int) -> str:
     if math.isnan(row["estimate"]):
         return ""
     error = "" if math.isnan(row["std_error"]) else f" ({row['std_error']:.{digits}f})"
-    doubt = "" if row.get("complete", True) else " incomplete"
+    doubt = " marked" if row.get("marked") else "" if row.get("complete", True) else " incomplete"
     return f"{row['estimate']:z.{digits}f}{error}{doubt}"
 
 
