@@ -12,10 +12,11 @@ from birthtiming.models.poisson_qs._spline import schedule
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.goodness import Diagnosis
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
+from birthtiming.models.poisson_qs.simulate import as_surveyed
 from birthtiming.models.poisson_qs.surface import TimeModel
 from birthtiming.papers.published import printed
 from birthtiming.papers.schmertmann2004.printed import TIME, coefficients
-from support import twins
+from support import counts, made_up, twins
 
 POINT = coefficients()["ALL"]
 UNHELD = TimeModel((1970, 1985))
@@ -139,8 +140,28 @@ def test_the_years_reported_do_not_change_the_fit(example):
         fit_poisson_qs(example, knots=[1950])
 
 
-def test_the_parity_test_rejects_births_that_are_not_poisson_and_direct_rates_count_them(example):
-    diagnosis = Diagnosis(fit_poisson_qs(example), example)
-    assert diagnosis.parities()[1].p_value < 0.01
-    rates = diagnosis.direct_rates().set_index(["age", "period"]).loc["25-29"]
-    assert (np.abs(rates["direct"] - rates["fitted"]) < 3 * rates["std_error"]).all()
+def test_the_parity_test_rejects_births_that_are_not_poisson(example):
+    assert Diagnosis(fit_poisson_qs(example), example).parities()[1].p_value < 0.01
+
+
+@pytest.mark.parametrize(("month", "complete"), [("2012-09", False), ("2013-03", True)])
+def test_a_year_of_which_the_survey_saw_a_few_months_is_not_complete(month, complete):
+    fit = fit_poisson_qs(made_up.women(2000), as_of=month)
+    assert list(fit.table.set_index("year")["complete"][[2012, 2013]]) == [True, complete]
+    assert made_up.says(fit.notes(), "years end in June")
+
+
+def test_the_plot_has_direct_rates_wherever_histories_are_complete():
+    frame = made_up.women(8000)
+    dots = {
+        axes.get_title(): dict(line.get_xydata())
+        for axes in fit_poisson_qs(frame).plot().axes
+        for line in axes.lines
+        if line.get_marker() == "o" and np.isfinite(line.get_ydata()).any()
+    }
+    june_year = counts.in_years(frame, 2012, 2012) - 6
+    # The model's cells follow cohorts, so their edges are not quite the birthdays.
+    assert dots["Rate at 25-29"][2012] == pytest.approx(counts.rate(frame, june_year, range(25, 30))[0], rel=0.04)
+    assert dots["Total fertility"][2012] == pytest.approx(counts.total_fertility(frame, june_year)[0], rel=0.02)
+    partial = frame[["born", "interviewed"]].assign(**as_surveyed(made_up.births_of(frame).to_numpy(), 1))
+    assert len(fit_poisson_qs(partial).plot().axes) == 2

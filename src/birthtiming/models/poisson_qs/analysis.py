@@ -11,7 +11,7 @@ from birthtiming.inference.design import Influence
 from birthtiming.models.parts import Part
 from birthtiming.models.poisson_qs.details import ON_A_KINK
 from birthtiming.models.poisson_qs.goodness import Diagnosis
-from birthtiming.models.poisson_qs.views import COMPLETE, measures, observed_share, reported_years, time_model
+from birthtiming.models.poisson_qs.views import is_complete, measures, reported_years, time_model
 from birthtiming.models.protocol import TestRow
 from birthtiming.models.record import Record
 from birthtiming.models.testing import equal
@@ -50,4 +50,4 @@ def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
 
 def _complete_years(fit: Record) -> np.ndarray:
     years = reported_years(fit)
-    return years[observed_share(fit, years) >= COMPLETE]
+    return years[is_complete(fit, years)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from birthtiming.models.poisson_qs.surface import TimeModel
 from birthtiming.models.protocol import Details, Key
 
+LEAST_MONTHS = 6  # A year of which the interviews left fewer is not complete.
 ON_A_KINK = "the maximum lies on a kink of the schedule, so the bands rest on the Gauss-Newton curvature"
 
 
@@ -19,6 +20,9 @@ class SurfaceDetails(Details):
     first_year: int
     ages_seen: Sequence[Sequence[int]]  # By year from the first.
     normal_bands: bool = False  # As in format 1, whose bands took no account of the design's degrees of freedom.
+    # By year from the first. Formats 1 and 2 have neither.
+    months_seen: Sequence[float] = ()
+    direct_rates: Sequence[Sequence[float | None]] | None = None  # By five-year age group, for complete histories.
 
     @property
     def time(self) -> TimeModel:

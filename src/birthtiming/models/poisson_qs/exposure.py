@@ -11,6 +11,7 @@ import numpy as np
 
 from birthtiming.errors import InputError
 from birthtiming.histories.cells import show
+from birthtiming.histories.factors import all_women_factors
 from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.subgroups import satisfies
@@ -38,6 +39,7 @@ class Exposure:
     start: np.ndarray
     end: np.ndarray
     whole_life: np.ndarray
+    factor: np.ndarray  # Her all-women factor, which multiplies her exposure.
     # By dated birth:
     mother: np.ndarray
     birth_cell: np.ndarray
@@ -65,7 +67,7 @@ class Exposure:
         return distinct([self.start, self.end], len(self.start))
 
     def woman_years(self, weight: np.ndarray) -> np.ndarray:
-        places = len(self.cell_year) * STEPS
+        places, weight = len(self.cell_year) * STEPS, weight * self.factor
         present = np.cumsum(np.bincount(self.start, weight, places) - np.bincount(self.end, weight, places))
         years = present.reshape(-1, STEPS).mean(axis=1)
         return np.where(years > 1e-9 * weight.max(), years, 0)
@@ -87,7 +89,12 @@ class Exposure:
 def locate(histories: Histories, half_cell: bool) -> Exposure:
     sample = Sample(histories)
     sample.need_months("Poisson-QS")
-    sample.need_all_women("Poisson-QS")
+    factor = all_women_factors(sample, "Poisson-QS")
+    if (factor > 1).any() and histories.has("arrived"):
+        raise sample.cannot_fit(
+            "an all-women factor stands for single women whose arrival is unknown",
+            "For an ever-married sample, remove the column 'arrived'",
+        )
     sample.need_ages_at_births("Poisson-QS")
     sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     born, arrived, last = (histories.numbers(name) for name in ("born", "arrived", "birth_last"))
@@ -106,7 +113,7 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     rows = sample.rows()
     if len(rows) < len(histories):
         histories, backward = histories.subset(sample.keep), backward[rows]
-    return _places(sample, Design.of(sample.histories, rows), histories, backward, half_cell)
+    return _places(sample, Design.of(sample.histories, rows), histories, backward, half_cell, factor[rows])
 
 
 def _foreign_born(sample: Sample) -> np.ndarray:
@@ -123,7 +130,9 @@ def _foreign_born(sample: Sample) -> np.ndarray:
     return foreign
 
 
-def _places(sample: Sample, design: Design, histories: Histories, backward: np.ndarray, half_cell: bool) -> Exposure:
+def _places(
+    sample: Sample, design: Design, histories: Histories, backward: np.ndarray, half_cell: bool, factor: np.ndarray
+) -> Exposure:
     """`backward` marks the immigrants who are followed only back to their last birth or their arrival."""
     births, dated = histories.births, histories.dated
     arrived, last = histories.numbers("arrived"), histories.numbers("birth_last")
@@ -175,6 +184,7 @@ def _places(sample: Sample, design: Design, histories: Histories, backward: np.n
         start,
         end,
         np.isnan(arrived),
+        factor,
         mother,
         place(mother, month, 1, top - 1) // STEPS,
         women,

@@ -8,6 +8,7 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason
+from birthtiming.histories.factors import factor_remarks
 from birthtiming.histories.table import Histories
 from birthtiming.inference.basis import Basis
 from birthtiming.inference.bootstrap import Bootstrap
@@ -19,12 +20,14 @@ from birthtiming.models.groups import Groups, fit_model
 from birthtiming.models.poisson_qs.details import ON_A_KINK, SurfaceDetails
 from birthtiming.models.poisson_qs.exposure import WIDTH, Exposure, locate
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
+from birthtiming.models.poisson_qs.observed import Observed
 from birthtiming.models.poisson_qs.surface import AGES, TimeModel
 from birthtiming.models.result import Fit
 
 _MOST_KNOTS = 10
 _FEW_DATED = 0.4
 _FEWEST_MOTHERS = 200
+_JUNE_YEARS = "years end in June: 2000 is July 1999 to June 2000"
 _NAMES = {"R": "the level R", "alpha": "the starting age", "P": "the peak age", "H": "the age of half the peak"}
 
 
@@ -42,7 +45,7 @@ def fit_poisson_qs(
     seed: int = 0,
     threads: int = 1,
 ) -> Fit:
-    """Fertility by year and age, from complete or partial histories.
+    """Fertility by year and age, from complete or partial histories. Years end in June.
 
     histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
     years: the first and last year to report. They do not change the fit, which uses all exposure.
@@ -61,7 +64,8 @@ def fit_poisson_qs(
     >>> fit.table["year"].tolist()
     [2000, 2001, 2002]
     """
-    reported, chosen, half_cell = _years(years), _knots(knots), arguments.switch("half_cell", half_cell)
+    reported = None if years is None else arguments.years(years)
+    chosen, half_cell = _knots(knots), arguments.switch("half_cell", half_cell)
     hold_before = None if hold_before is None else arguments.whole_number("hold_before", hold_before, 0, 2100)
     resampling = Bootstrap.asked(bootstrap, seed, threads)
 
@@ -71,19 +75,6 @@ def fit_poisson_qs(
         return fit_surface(exposure, time, reported, half_cell, resampling)
 
     return fit_model(histories, fit_one, as_of, by, level)
-
-
-def _years(years: int | tuple[int, int] | range | str | None) -> tuple[int, int] | None:
-    if years is None:
-        return None
-    try:
-        listed = map(int, years.split(":")) if isinstance(years, str) else years
-        ends = [int(year) for year in arguments.numbers("years", listed, 1500, 2100)]
-    except ValueError:
-        ends = []
-    if not ends or ends != sorted(ends):
-        raise InputError(f"years: '{years}' is no range of years. Give the first and the last, such as 1960:2000.")
-    return ends[0], ends[-1]
 
 
 def _knots(knots: float | Sequence[float] | str | None) -> list[float] | None:
@@ -129,7 +120,8 @@ def fit_surface(
     objective = likelihood.objective(weight)
     optimum = maximise(objective, _start(likelihood, time, rotation, woman_years), None, likelihood.longest_step)
     optimum = _best_starting_age(likelihood, objective, optimum, time.keys.index(("alpha", "a")))
-    notes = [f"knots: {', '.join(f'{knot:g}' for knot in time.knots) or 'none'}"]
+    knots = ", ".join(f"{knot:g}" for knot in time.knots) or "none"
+    notes = [_JUNE_YEARS, f"knots: {knots}", *factor_remarks(exposure.factor)]
     if optimum.converged and (optimum.stalled or likelihood.on_a_kink(optimum.point)):
         # The slopes jump there, so their differences are no curvature.
         optimum = replace(optimum, hessian=likelihood.objective(weight, spline_curvature=False)(optimum.point)[2])
@@ -140,18 +132,18 @@ def fit_surface(
     dated, undated = likelihood.on_the_floor(optimum.point)
     if dated or undated:
         sample.warnings.append(f"births on the floor of {FLOOR:g}: {dated:,} dated, {undated:,} undated")
-    seen = (woman_years > 0) & (exposure.cell_age < len(AGES))
-    year, age = exposure.cell_year[seen], exposure.cell_age[seen]
-    adult = year[age + AGES[0] >= 25]
-    years = years or (int(adult.min() if len(adult) else year.min()), int(year.max()))
+    observed = Observed(exposure, woman_years)
+    years = years or observed.years_with_adults
     details = SurfaceDetails(
         list(time.knots),
         time.hold_before,
         half_cell,
         years,
         floor_births=dated + undated,
-        first_year=int(year.min()),
-        ages_seen=[(np.sort(age[year == each]) + int(AGES[0])).tolist() for each in range(year.min(), year.max() + 1)],
+        first_year=int(observed.years[0]),
+        ages_seen=observed.ages(),
+        months_seen=observed.months(),
+        direct_rates=observed.direct_rates(),
     )
     solution = solution.flagged(
         *_doubts(exposure, time.basis(np.arange(years[0], years[1] + 1))[:, 0] @ solution.values)

@@ -9,16 +9,15 @@ from scipy.special import pdtr
 from birthtiming.histories.table import Histories
 from birthtiming.inference.chi_square import NO_ERRORS, Test, declined, pearson, pool_sparse
 from birthtiming.inference.delta import jacobian
-from birthtiming.inference.design import Influence, standard_errors
+from birthtiming.inference.design import Influence
 from birthtiming.models.poisson_qs import _kernel
 from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, locate
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
-from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, FIVE_YEARS
+from birthtiming.models.poisson_qs.surface import AGES
 from birthtiming.models.record import Record
 
 _LEAST_EXPECTED = 5
-_LEAST_WOMAN_YEARS = 50
 _AGE_EDGES = (20, 25, 30, 35)
 _AGE_BANDS = ("under 20", "20-24", "25-29", "30-34", "35+")
 _PARITIES = ("0", "1", "2", "3", "4", "5+")
@@ -97,10 +96,12 @@ class Diagnosis:
 
         fitted, sizes, poolings, own, labels = shares(self.fit.values), [], [], [], []
         for at in np.unique(band[band >= 0]):
-            sizes.append(np.bincount(stretch, weight * (band == at), len(example)))
+            sizes.append(np.bincount(stretch, weight * exposure.factor * (band == at), len(example)))
             pooled = pool_sparse(sizes[-1] @ fitted, _LEAST_EXPECTED)
             poolings.append(np.eye(pooled.max() + 1)[pooled])
-            own.append((poolings[-1][parity] - (fitted @ poolings[-1])[stretch]) * (band == at)[:, None])
+            # In an ever-married sample she also stands for single women, who are childless.
+            observed = poolings[-1][parity] + np.outer(exposure.factor - 1, poolings[-1][0])
+            own.append((observed - exposure.factor[:, None] * (fitted @ poolings[-1])[stretch]) * (band == at)[:, None])
             names = [" or ".join(np.array(_PARITIES)[pooled == label]) for label in np.unique(pooled)]
             labels += [{"age": ("under 25", "25-34", "35+")[at], "parity": name} for name in names]
 
@@ -114,31 +115,4 @@ class Diagnosis:
             np.hstack(own),
             lambda point: -expected(point),
             len(labels) - len(sizes),
-        )
-
-    def direct_rates(self) -> pd.DataFrame:
-        """Births over exposure beside the fitted rate, by five years of age and of time. For complete histories."""
-        years, births = self.totals[:2]
-        period = self.exposure.cell_year // 5 * 5
-        in_age_group = np.vstack([5 * FIVE_YEARS, np.zeros(len(AGE_GROUPS))])[self.exposure.cell_age]
-        columns = {
-            (name, int(first)): in_age_group[:, at] * (period == first)
-            for at, name in enumerate(AGE_GROUPS[:-1])
-            for first in np.unique(period)
-        }
-        columns = {key: column for key, column in columns.items() if years @ column >= _LEAST_WOMAN_YEARS}
-        if not columns:
-            return pd.DataFrame()
-        groups, member = pd.DataFrame(list(columns), columns=["age", "period"]), np.column_stack(list(columns.values()))
-        exposed = years @ member
-        direct = births @ member / exposed
-        # At a rate of one, a woman's slope is her births less her exposure.
-        counted = self.likelihood.woman_slopes(np.full(len(years), 1 - FLOOR), member)
-        lived = self.exposure.integral(member, self.exposure.start, self.exposure.end)
-        residual = (counted + lived * (1 - direct)) / exposed
-        return groups.assign(
-            woman_years=exposed,
-            direct=direct,
-            std_error=standard_errors(Influence(self.design, residual).covariance()),
-            fitted=years * self.rate @ member / exposed,
         )

@@ -85,6 +85,7 @@ class PartialHistories:
         exposure = self.exposure
         stretch, example = exposure.distinct_stretches
         scores = -exposure.integral(slope, exposure.start[example], exposure.end[example])[stretch]
+        scores *= exposure.factor[:, None]
         dated = 1 / (rate[exposure.birth_cell] + FLOOR)
         scores += csr_array((dated, (exposure.mother, exposure.birth_cell)), (len(scores), len(rate))) @ slope
         gaps = exposure.integral(np.column_stack([rate, slope]), exposure.gap_from, exposure.gap_to)

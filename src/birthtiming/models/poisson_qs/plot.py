@@ -3,18 +3,37 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from birthtiming.models.parts import Part
+from birthtiming.models.parts import Part, parts_of
 from birthtiming.models.plots import plot_parts, to_draw
-from birthtiming.models.poisson_qs.views import is_complete
+from birthtiming.models.poisson_qs.details import SurfaceDetails
+from birthtiming.models.poisson_qs.surface import AGE_GROUPS
+from birthtiming.models.poisson_qs.views import direct_measures, is_complete
 from birthtiming.models.record import Record
 from birthtiming.plotting.chart import Chart
 
-_PANELS = {"tfr": "Total fertility (births a woman)", "mean_age": "Mean age of childbearing (years)"}
+_TOTALS = {"tfr": "Total fertility", "mean_age": "Mean age of childbearing"}
+_RATES = {ages: f"Rate at {ages}" for ages in AGE_GROUPS}
 
 
 def plot(fit: Record) -> Figure:
-    def trends(part: Part) -> pd.DataFrame:
-        rows = to_draw(part.predictions(None, {"measure": list(_PANELS)}), fit.level)
-        return rows.assign(measure=rows["measure"].map(_PANELS), complete=is_complete(part.fit, rows["year"]))
+    """Where there are direct rates to judge it by, each age group has a panel too."""
+    has_direct = any(SurfaceDetails.of(part.fit).direct_rates for part in parts_of(fit))
+    panels = _TOTALS | _RATES if has_direct else _TOTALS
 
-    return plot_parts(fit, Chart("year", "Year, ending in June", "Estimate", "group", "measure", share_y=False), trends)
+    def trends(part: Part) -> pd.DataFrame:
+        rows = to_draw(part.predictions(None, {"measure": list(panels)}), fit.level)
+        if SurfaceDetails.of(part.fit).direct_rates:
+            rows = rows.merge(direct_measures(part.fit), how="left").rename(columns={"direct": "observed"})
+        return rows.assign(measure=rows["measure"].map(panels), complete=is_complete(part.fit, rows["year"]))
+
+    chart = Chart(
+        "year",
+        "Year, ending in June",
+        "Estimate",
+        "group",
+        "measure",
+        share_y=False,
+        observed_label="births over exposure",
+        dotted_label="sample lacks some ages or months",
+    )
+    return plot_parts(fit, chart, trends)

@@ -21,8 +21,8 @@ def years_shown(first: Record, *others: Record) -> tuple[np.ndarray, np.ndarray]
     """The first fit's years that all the fits observe enough of, and which of those they all observe in full."""
     years = views.reported_years(first)
     share = np.min([views.observed_share(fit, years) for fit in (first, *others)], axis=0)
-    shown = share >= _LEAST_OBSERVED
-    return years[shown], share[shown] >= views.COMPLETE
+    shown = years[share >= _LEAST_OBSERVED]
+    return shown, np.all([views.is_complete(fit, shown) for fit in (first, *others)], axis=0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,15 @@ from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import Scale
 from birthtiming.inference.labels import grid
 from birthtiming.models.coefficients import with_interval
-from birthtiming.models.poisson_qs.details import SurfaceDetails
-from birthtiming.models.poisson_qs.surface import AGES, MEASURES, TimeModel
+from birthtiming.models.poisson_qs.details import LEAST_MONTHS, SurfaceDetails
+from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, MEASURES, TimeModel
 from birthtiming.models.record import Record
 
 # A year is complete when the ages that the sample holds account for this share of its fitted fertility.
-COMPLETE = 0.95
+_COMPLETE = 0.95
 _MOST_RATES = 10_000_000
 _AGES = range(12, 51)
+_MIDDLE_AGES = np.arange(17.5, 50, 5)
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
@@ -47,9 +48,27 @@ def observed_share(fit: Record, years: np.ndarray) -> np.ndarray:
     return (rate * observed).sum(axis=1) / np.maximum(rate.sum(axis=1), 1e-300)
 
 
-def is_complete(fit: Record, years: pd.Series) -> np.ndarray:
-    distinct, which = np.unique(years, return_inverse=True)
-    return observed_share(fit, distinct)[which] >= COMPLETE
+def is_complete(fit: Record, years: pd.Series | np.ndarray) -> np.ndarray:
+    details, (distinct, which) = SurfaceDetails.of(fit), np.unique(years, return_inverse=True)
+    cut_short = details.first_year + np.flatnonzero(np.array(details.months_seen) < LEAST_MONTHS)
+    return ((observed_share(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, cut_short))[which]
+
+
+def direct_measures(fit: Record) -> pd.DataFrame:
+    """Births over exposure as the column `direct`, by `year` and `measure`. It has no rows for partial histories.
+
+    Total fertility and the mean age are given where the age groups with a rate hold nearly all the fitted fertility.
+    """
+    details = SurfaceDetails.of(fit)
+    rates = np.array(details.direct_rates or (), dtype=float).reshape(-1, len(AGE_GROUPS))
+    years = details.first_year + np.arange(len(rates))
+    fitted = details.time.measures(fit.values, years)[0][:, -len(AGE_GROUPS) :]
+    whole = is_complete(fit, years) & ((fitted * ~np.isnan(rates)).sum(axis=1) >= _COMPLETE * fitted.sum(axis=1))
+    total = np.where(whole, np.nansum(rates, axis=1), np.nan)
+    mean_age = np.nan_to_num(rates) @ _MIDDLE_AGES / np.where(total > 0, total, np.nan)
+    values = np.column_stack([5 * total, mean_age, rates])
+    rows = grid(year=years, measure=MEASURES).assign(direct=values.ravel())
+    return rows[rows["year"].isin(reported_years(fit)) & rows["direct"].notna()]
 
 
 def measures(time: TimeModel, coefficients: Estimates, years: np.ndarray) -> Estimates:
@@ -76,7 +95,7 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
         rows = (found.labels["measure"] == measure).to_numpy()
         columns |= {name: found.point[rows], f"{name}_low": low[rows], f"{name}_high": high[rows]}
         if measure == "mean_age":
-            columns |= {"complete": share >= COMPLETE, "observed_share": share}
+            columns |= {"complete": is_complete(fit, years), "observed_share": share}
     return pd.DataFrame(columns)
 
 
