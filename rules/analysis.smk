@@ -1,4 +1,23 @@
-"""Chi-square and Wald tests, and counterfactuals. Both read the fits."""
+"""Direct rates, which need no fit; then chi-square and Wald tests, and counterfactuals, which read the fits."""
+
+
+rule direct_rates:
+    input:
+        women=subgroup_files,
+    output:
+        frames=RATES,
+    log:
+        "logs/direct_rates/{paper}/{dataset}.log",
+    params:
+        task=lambda wildcards: plan.rates_task(wildcards.paper, wildcards.dataset),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(5),
+    script:
+        "../scripts/direct_rates.py"
 
 
 rule chi_square_tests:

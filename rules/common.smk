@@ -7,6 +7,7 @@ SUBGROUPS = "results/subgroups/{paper}/{dataset}"
 FITS = "results/fits/{paper}/{dataset}/{subgroup}.json"
 BOOTSTRAPPED = "results/bootstrap/{paper}/{dataset}/{subgroup}.json"
 FINAL_FITS = BOOTSTRAPPED if plan.batches else FITS
+RATES = "results/rates/{paper}/{dataset}.json"
 TESTS = "results/tests/{paper}/{dataset}.json"
 COUNTERFACTUALS = "results/counterfactuals/{paper}/{dataset}.json"
 EXHIBITS = "results/exhibits/{paper}/{dataset}.json"
@@ -81,4 +82,5 @@ def dataset_fits(wildcards):
 
 def dataset_analyses(wildcards):
     has_surveys = plan.datasets[wildcards.paper, wildcards.dataset].surveys
-    return [TESTS.format(**wildcards), COUNTERFACTUALS.format(**wildcards)] if has_surveys else []
+    patterns = [TESTS, COUNTERFACTUALS, *([RATES] if wildcards.paper in plan.papers_with_rates else [])]
+    return [pattern.format(**wildcards) for pattern in patterns] if has_surveys else []

@@ -20,6 +20,11 @@ rule subgroups:
         per_dataset(SUBGROUPS),
 
 
+rule rates:
+    input:
+        [file for paper in plan.papers_with_rates for file in per_dataset(RATES, paper)],
+
+
 rule fits:
     input:
         [file for key in plan.datasets for file in per_subgroup(FINAL_FITS, *key)],

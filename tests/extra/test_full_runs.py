@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from birthtiming.models.protocol import TITLES
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.sources import closure
@@ -105,7 +104,8 @@ def test_a_job_reruns_for_every_module_that_it_loaded(real, without, watched, mo
         "make_series": plan.series_task,
         "read_survey": lambda survey: plan.read_task(survey),
         "split_subgroups": plan.subgroups_task,
-        **{f"fit_{model}": plan.fit_task for model in TITLES},
+        **{f"fit_{model}": plan.fit_task for model in {plan.config[paper]["model"] for paper in plan.papers}},
+        "direct_rates": plan.rates_task,
         "chi_square_tests": partial(plan.analysis_task, "tests"),
         "simulate_counterfactuals": partial(plan.analysis_task, "counterfactuals"),
         "make_tables": plan.tables_task,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from support import counts, made_up
 from support.papers import Replication, clustered, one, rows, share
 
 INTERVIEW = 1206  # June 2000
@@ -130,3 +131,17 @@ def test_table_1_counts_births_by_calendar_year(schmertmann, women):
 def test_every_exhibit_of_a_survey_is_made(schmertmann):
     assert schmertmann.not_made == {"extra_own_groups", "slips"}
     assert len(schmertmann.exhibits) == 22
+
+
+def test_direct_rates_are_counted_with_or_without_a_fit():
+    women = made_up.women(4000)
+    with_fit, without = (
+        Replication("schmertmann2004", women, {"all": {}}, {"fit": fit}) for fit in ({}, {"hold_before": 2014})
+    )
+    assert not without.fits["all"]["main"].fitted
+    cells, alone = (each.exhibits["extra_direct_rates"].table.cells for each in (with_fit, without))
+    expected = counts.rate(women, counts.in_years(women, 2005, 2009), range(25, 30))[0]
+    for each in (cells, alone):
+        assert one(each, period="2005-2009", age="25-29", rate="direct")["ours"] == pytest.approx(expected)
+    assert one(cells, period="2005-2009", age="25-29", rate="fitted")["ours"] == pytest.approx(expected, rel=0.06)
+    assert set(alone["rate"]) == {"direct"}

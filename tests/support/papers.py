@@ -8,6 +8,7 @@ import numpy as np
 
 from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
+from birthtiming.models.rates.history import rates_over_time
 from birthtiming.papers.jobs import Analysis, FitJob
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.resources import CONFIG, load_yaml
@@ -61,9 +62,13 @@ class Replication:
     def counterfactuals(self):
         return self._run("counterfactuals")
 
+    @cached_property
+    def rates(self):
+        return rates_over_time(self.histories) if self._config["model"] == "poisson_qs" else {}
+
     def exhibits_as(self, evidence):
         """Made-up women stand in for a survey of that kind, so that its verdicts and findings can be tested."""
-        frames = self.tests | self.counterfactuals if self.subgroups else {}
+        frames = self.tests | self.counterfactuals | self.rates if self.subgroups else {}
         results = Results(
             "made_up",
             "Simulated for a test",

@@ -31,6 +31,7 @@ def test_each_model_has_its_own_rule(study):
         "fit_coale_mcneil",
         "fit_poisson_qs",
         "fit_birth_process",
+        "direct_rates",
         "chi_square_tests",
         "simulate_counterfactuals",
     } <= rules

@@ -27,5 +27,6 @@ groups:
   - fit_life_table=dataset
   - fit_coale_mcneil=dataset
   - fit_poisson_qs=dataset
+  - direct_rates=dataset
   - chi_square_tests=dataset
   - simulate_counterfactuals=dataset

@@ -103,6 +103,11 @@ class Plan:
     def papers_fitting(self, model: str) -> list[str]:
         return [paper for paper in self.papers if self.config[paper]["model"] == model]
 
+    @property
+    def papers_with_rates(self) -> list[str]:
+        """Those whose model is of rates by year and age, and so is set beside the direct ones."""
+        return self.papers_fitting("poisson_qs")
+
     @cached_property
     def batches(self) -> list[range]:
         replicates, batch = (self.config["bootstrap"][key] for key in ("replicates", "batch"))
@@ -202,6 +207,13 @@ class Plan:
             "seed": self._seed("fit", paper, dataset, subgroup),
             "replicates": replicates and [replicates.start, replicates.stop],
             "code": code_digest("workflow.fitting", f"papers.{paper}.fits"),
+        }
+
+    def rates_task(self, paper: str, dataset: str) -> Task:
+        return {
+            "dataset": dataset,
+            "subgroups": list(self.datasets[paper, dataset].subgroups),
+            "code": code_digest("workflow.rates", "models.rates.views"),
         }
 
     def analysis_task(self, step: str, paper: str, dataset: str) -> Task:

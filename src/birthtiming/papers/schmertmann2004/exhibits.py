@@ -3,7 +3,7 @@
 from functools import partial
 
 from birthtiming.papers.results import Entry, Maker
-from birthtiming.papers.schmertmann2004 import experiments, figures, tables
+from birthtiming.papers.schmertmann2004 import direct, experiments, figures, tables
 from birthtiming.papers.schmertmann2004.tests import BIRTHS, PARITIES
 
 _NATIVITY, _ORIGIN = ("ALL", "NATIVE", "ALL_FB"), ("ALL_FB", "MEX", "OFB")
@@ -35,7 +35,7 @@ ENTRIES = [
     ),
     Entry("extra_thinning", "Added", "What hiding the dates does", experiments.thinning),
     Entry("extra_knots", "Added", "What the knots and the half-cell rule do", experiments.knots),
-    Entry("extra_direct_rates", "Added", "Direct rates beside the fitted ones", experiments.direct_rates),
+    Entry("extra_direct_rates", "Added", "Direct rates beside the fitted ones", direct.direct_rates),
     Entry("extra_own_groups", "Added", "Total fertility of your own subgroups", figures.own_subgroups),
     Entry("slips", "Slips", "Where the printed numbers disagree", None, experiments.slips),
 ]

@@ -110,27 +110,6 @@ def thinning(results: Results) -> Table:
     )
 
 
-def direct_rates(results: Results) -> Table:
-    rows = results.frame("direct", "It needs complete histories.")
-    cells = pd.concat(
-        [
-            rows.assign(rate="direct", ours=rows["direct"]),
-            rows.assign(rate="fitted", ours=rows["fitted"], std_error=np.nan),
-        ]
-    )
-    cells = cells.sort_values(["period", "age"], kind="stable").assign(
-        period=lambda frame: [f"{year}-{year + 4}" for year in frame["period"]]
-    )
-    note = "Births over woman-years, beside the fitted rate over the same exposure."
-    return Table(
-        cells[["period", "age", "rate", "ours", "std_error"]],
-        ["period"],
-        ["age", "rate"],
-        note=note,
-        women=women(results),
-    )
-
-
 def immigrants(results: Results) -> Table:
     cells = results.frame("immigrants", "It needs fits of the native-born and the foreign-born.")
     cells = cells[(cells["year"] % 5 == 0) | (cells["year"] == cells["year"].max())]

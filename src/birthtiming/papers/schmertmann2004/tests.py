@@ -1,4 +1,4 @@
-"""Table 1's counts, the chi-square tests, and direct rates."""
+"""Table 1's counts, and the chi-square tests."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -42,8 +42,6 @@ def run(analysis: Analysis) -> Frames:
                 tests.append(about | asdict(test.under(fit.flags)))
             if subgroup == widest:
                 frames[name] = cells
-        if subgroup == widest and not histories.gap_by_design.any():
-            frames["direct"] = diagnosis.direct_rates()
     return frames | {"tests": pd.DataFrame(tests)}
 
 

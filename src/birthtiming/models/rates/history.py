@@ -1,0 +1,55 @@
+"""Direct rates for every five years that some groups of women have lived through, as the workflow keeps them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from birthtiming.errors import NotEstimable
+from birthtiming.histories.dates import year_of
+from birthtiming.histories.table import Histories
+from birthtiming.histories.window import Window
+from birthtiming.inference.labels import grid
+from birthtiming.models.rates.fit import count_rates
+from birthtiming.models.rates.layout import AGES, Layout
+from birthtiming.models.rates.tally import Women
+
+RATES, EXPOSURE, REFUSED = "direct rates", "direct exposure", "direct rates refused"
+_YEARS = 5
+
+
+def rates_over_time(groups: Mapping[str, Histories]) -> dict[str, pd.DataFrame]:
+    """The table of rates; the weighted woman-years by single year and age; and why any `subgroup` has neither.
+
+    An immigrant counts from her arrival, as in Poisson-QS.
+    """
+    rates, exposure, refused = [], [], []
+    for name, histories in groups.items():
+        try:
+            women = Women.of(histories, Layout(_lifetimes(histories), _YEARS), after_arrival=True)
+        except NotEstimable as error:
+            refused.append({"subgroup": name, "reason": str(error)})
+            continue
+        rates.append(count_rates(women).table.assign(subgroup=name, women=women.design.women))
+        exposure.append(_by_year_and_age(women).assign(subgroup=name))
+    found = (
+        {RATES: pd.concat(rates, ignore_index=True), EXPOSURE: pd.concat(exposure, ignore_index=True)} if rates else {}
+    )
+    return found | {REFUSED: pd.DataFrame(refused, columns=["subgroup", "reason"])}
+
+
+def _lifetimes(histories: Histories) -> Window:
+    """From the five years in which the eldest turned 15 to those of the last interview."""
+    if not len(histories):
+        raise NotEstimable(f"{histories.place} has no women.")
+    last = int(year_of(histories.numbers("interviewed").max()))
+    first = min(int(year_of(histories.numbers("born").min())) + AGES.start, last)
+    return Window(first // _YEARS * _YEARS, (last // _YEARS + 1) * _YEARS - 1, in_years=True)
+
+
+def _by_year_and_age(women: Women) -> pd.DataFrame:
+    window = women.layout.window
+    finer = replace(women, layout=Layout(window, each=1, width=1))
+    woman_years = finer.in_all(women.design.weight).woman_years[0, :, : len(AGES)]
+    cells = grid(year=range(window.first, window.last + 1), age=AGES).assign(woman_years=woman_years.ravel())
+    return cells[cells["woman_years"] > 0]

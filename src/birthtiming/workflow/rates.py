@@ -1,0 +1,15 @@
+"""A dataset's direct rates. They rest on its women alone, and on no fit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from birthtiming.histories.storage import load
+from birthtiming.models.rates.history import rates_over_time
+from birthtiming.report.frames import save_frames
+
+
+def count(task: Mapping[str, Any], women: Sequence[str], frames: str) -> None:
+    subgroups = {
+        name: load(path, f"{task['dataset']}/{name}") for name, path in zip(task["subgroups"], women, strict=True)
+    }
+    save_frames(rates_over_time(subgroups), frames)
