@@ -7,15 +7,18 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from support.stored import FITS, NEW_IN_FORMAT_2, shown
+from support.stored import FITS, NEW_IN_FORMAT_2, NEW_IN_FORMAT_3, shown
 
 STORED = Path(__file__).parents[1] / "stored"
-FILES = {1: STORED / "fits_version_1_with_parts.json", 2: STORED / "fits_version_2.json"}
+FILES = {
+    1: STORED / "fits_version_1_with_parts.json",
+    2: STORED / "fits_version_2.json",
+    3: STORED / "fits_version_3.json",
+}
+NAMES = {1: FITS, 2: FITS | NEW_IN_FORMAT_2, 3: NEW_IN_FORMAT_3}
 
 
-@pytest.mark.parametrize(
-    ("version", "name"), [*((1, name) for name in FITS), *((2, name) for name in FITS | NEW_IN_FORMAT_2)]
-)
+@pytest.mark.parametrize(("version", "name"), [(version, name) for version, names in NAMES.items() for name in names])
 def test_a_stored_fit_shows_and_predicts_what_it_did(example, version, name):
     assert json.loads(FILES[version].read_text())["version"] == version
     fit = bt.Fit.load(FILES[version], name)
@@ -31,7 +34,7 @@ def test_a_stored_fit_shows_and_predicts_what_it_did(example, version, name):
     "name", ["life_table by race", "coale_mcneil fixed", "poisson_qs by race", "birth_process alone"]
 )
 def test_a_fit_of_format_1_has_the_tests_of_a_later_one(example, name):
-    old, new = (bt.Fit.load(file, name).test(example) for file in FILES.values())
+    old, new = (bt.Fit.load(file, name).test(example) for file in (FILES[1], FILES[2]))
     columns = ["test", "detail", "statistic", "df"]
     pd.testing.assert_frame_equal(old[columns], new[columns], rtol=1e-3)
     assert old["p_value"].notna().any()

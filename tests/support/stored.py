@@ -24,6 +24,13 @@ NEW_IN_FORMAT_2 = {
         bt.fit_life_table, order=2, months=36, by=["race", "education"], as_of="2008-01", level=0.9
     ),
 }
+NEW_IN_FORMAT_3 = {
+    "rates": partial(bt.fertility_rates, before=(1, 120), each=5, jackknife=True),
+    "indicators": bt.fertility_indicators,
+    "period table": partial(bt.fit_life_table, order=2, years=(2000, 2009), months=[24, 36], by="race"),
+    "first birth": partial(bt.fit_life_table, first_birth=True, months=[24, 36, 240, 360]),
+    "poisson_qs": partial(bt.fit_poisson_qs, years=(2000, 2001)),
+}
 _PREDICT = {
     "life_table": {"months": [24, 36]},
     "coale_mcneil": {"ages": [20, 30]},
@@ -33,7 +40,7 @@ _PREDICT = {
 
 
 def shown(fit, histories):
-    if fit.by == "transition":  # Transitions that were fitted alone predict nothing.
+    if fit.by == "transition" or fit.model not in _PREDICT:  # Transitions that were fitted alone predict nothing.
         return {"table": fit.table}
     data = histories.frame.head(2) if fit.model in ("coale_mcneil", "birth_process") else None
     return {"table": fit.table, "predict": fit.predict(data, **_PREDICT[fit.model])}
