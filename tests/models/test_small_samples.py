@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import birthtiming as bt
-from benchmarks import small_surveys
+from benchmarks import direct, small_surveys, wives
 from benchmarks.accuracy import MONTHS, PAPER_SURFACE
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, rejects, summary
@@ -87,3 +87,9 @@ def test_a_surface_whose_maximum_is_on_a_kink_accepts_its_own_women():
     own = dict(groups_of(women, "x"))[1]
     assert fit.flags  # Too few mothers. Without a flag, its women are checked against its estimates.
     assert replace(fit, flags=()).test(own)["p_value"].notna().all()
+
+
+def test_the_quick_form_of_the_direct_measures_study(monkeypatch):
+    monkeypatch.setattr(wives, "_POPULATION", 60_000)
+    found = direct.run("coverage/500", 12)
+    assert found["of_given"].mean() > 88 and found["replicates_given"]["rates: gfr"] == 12
