@@ -62,6 +62,8 @@ def test_poisson_qs_gives_the_surface_and_the_parity_test_of_all_women(everyone,
 def test_a_group_uses_its_own_factor(everyone, wives):
     expected = total(bt.fertility_rates(everyone, by="urban"))
     np.testing.assert_allclose(total(bt.fertility_rates(wives, by="urban")), expected, rtol=0.005)
+    typed = wives.rename(columns={"urban": "In town", "all_women_factor_urban": "All women factor in town"})
+    np.testing.assert_allclose(total(bt.fertility_rates(typed, by="In town")), expected, rtol=0.005)
     chosen = select(as_histories(wives), {"urban": 1, "born_year": {"min": 1900}})
     assert total(bt.fertility_rates(chosen)) == pytest.approx(expected[1], rel=0.005)
 

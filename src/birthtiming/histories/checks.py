@@ -27,6 +27,7 @@ from birthtiming.histories.table import (
     is_date,
     is_factor,
     is_reserved,
+    with_underscores,
 )
 from birthtiming.histories.units import STRATUM_PSUS
 from birthtiming.histories.unknown import (
@@ -44,10 +45,10 @@ _POSSIBLE_AGES = (5, 120)  # In years.
 def column_name(header: object) -> str:
     """`Birth 01`, ` birth1` and `BIRTH_1` all name `birth_1`."""
     name = str(header).strip().lower()
-    joined = re.sub(r"[\s.\-_]+", "_", name)
+    joined = with_underscores(name)
     if birth := re.fullmatch(r"birth_?0*(\d+)", joined):
         return f"birth_{birth[1]}"
-    return joined if joined in RESERVED else name
+    return joined if joined in RESERVED or is_factor(joined) else name
 
 
 def as_histories(data: Histories | pd.DataFrame) -> Histories:

@@ -11,7 +11,7 @@ import numpy as np
 
 from birthtiming.histories.markers import EVER_MARRIED_ONLY
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import FACTOR, Histories, is_factor
+from birthtiming.histories.table import FACTOR, Histories, is_factor, with_underscores
 
 # Factors are computed by age within one survey, so these leave them as they are.
 _HARMLESS_GROUPS = ("born_year", "interview_age", "source_survey")
@@ -24,7 +24,7 @@ def with_own_factor(group: Histories, columns: Sequence[str]) -> Histories:
     chosen_by = [name for name in (each.strip().lower() for each in columns) if name not in _HARMLESS_GROUPS]
     if not chosen_by or not (factors or group.absent_factor):
         return group
-    own, bare = f"{FACTOR}_{chosen_by[0]}", frame.drop(columns=factors)
+    own, bare = with_underscores(f"{FACTOR}_{chosen_by[0]}"), frame.drop(columns=factors)
     if len(chosen_by) > 1 or group.absent_factor or group.factor_is_own:
         return replace(group, _frame=bare, absent_factor="Crossed groups have none. Use one column at a time")
     if own not in frame:

@@ -35,6 +35,10 @@ def is_date(column: str) -> bool:
     return column in DATES or bool(NUMBERED_BIRTH.fullmatch(column))
 
 
+def with_underscores(name: str) -> str:
+    return re.sub(r"[\s.\-_]+", "_", name)
+
+
 def is_factor(column: str) -> bool:
     return column == FACTOR or column.startswith(f"{FACTOR}_")
 
