@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.histories.cells import show
 from birthtiming.histories.dates import year_of
 from birthtiming.histories.factors import with_own_factor
-from birthtiming.histories.table import Histories
+from birthtiming.histories.table import BORN_YEAR, Histories
 
 Filter = Mapping[str, Any]
 
@@ -46,7 +46,7 @@ def members(histories: Histories, where: Filter) -> np.ndarray:
     frame = histories.frame
     keep = np.ones(len(frame), dtype=bool)
     for name, condition in where.items():
-        if name == "born_year":
+        if name == BORN_YEAR:
             column = year_of(frame["born"])
         elif name == "interview_age":
             column = (frame["interviewed"] - frame["born"]) // 12

@@ -11,6 +11,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
 from birthtiming.histories.cells import refuse_containers
+from birthtiming.histories.dates import year_of
 from birthtiming.histories.markers import MARKERS
 from birthtiming.histories.units import STRATUM_PSUS, Units, sampling_units
 
@@ -21,6 +22,7 @@ DATES = ("born", "interviewed", "birth_last", DATED_FROM, *LIFE_EVENTS)
 DESIGN = ("weight", "stratum", "psu")
 FACTOR = "all_women_factor"  # Followed by _urban, it is for the groups of the column urban.
 RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, *MARKERS)
+BORN_YEAR = "born_year"  # Any table offers it, and a column of that name takes its place.
 _ENOUGH_FOR_A_LOOK = 20_000
 
 Labels = Mapping[float, str]
@@ -117,6 +119,8 @@ class Histories:
     def column(self, name: str, asked_by: str) -> pd.Series:
         """A column that the user named, in any case, with its labels in place of its codes."""
         self.require([name], asked_by)
+        if self.lacking([name]):
+            return year_of(self._frame["born"]).rename(BORN_YEAR)
         column = self._frame[name if name in self._frame else name.strip().lower()]
         refuse_containers(column, self.place)
         coded = column.name in self.labels and pd.api.types.is_numeric_dtype(column)
@@ -126,11 +130,14 @@ class Histories:
         return [name for name in names if name not in self._frame and name.strip().lower() not in self._frame]
 
     def offers(self, name: str) -> bool:
-        """Whether it has the column, or can read it."""
-        return not self.lacking([name]) or (self.read_again is not None and name.strip().lower() in self.unread)
+        """Whether it has the column, or can read it or make it."""
+        return not self.lacking([name]) or self._can_read(name) or name.strip().lower() == BORN_YEAR
+
+    def _can_read(self, name: str) -> bool:
+        return self.read_again is not None and name.strip().lower() in self.unread
 
     def require(self, names: Iterable[str], asked_by: str) -> None:
-        if absent := self.lacking(dict.fromkeys(names)):
+        if absent := [name for name in self.lacking(dict.fromkeys(names)) if name.strip().lower() != BORN_YEAR]:
             known = [column for column in (*self._frame, *self.unread) if not is_date(column)]
             raise InputError(
                 f"{self.place} has {no_columns(absent)}, which {asked_by} names. {suggest_all(absent, known)}"
@@ -138,13 +145,15 @@ class Histories:
 
     def with_columns(self, names: Sequence[str], asked_by: str) -> "Histories":
         """The histories with these columns, from the raw file if its recipe did not make them."""
-        unread = [name for name in self.lacking(names) if self.offers(name)]
+        unread = [name for name in self.lacking(names) if self._can_read(name)]
         fuller = self.read_again(unread) if unread and self.read_again else self
         if fuller is not self and not fuller._frame[list(self._frame)].equals(self._frame):
             raise InputError(
                 f"{self.place} has changed since it was read, and {unread[0]} was not kept. Read it again."
             )
         fuller.require(names, asked_by)
+        if fuller.lacking(names):  # It may be pooled with a survey that has a column of that name.
+            return replace(fuller, _frame=fuller._frame.assign(**{BORN_YEAR: fuller.column(BORN_YEAR, asked_by)}))
         return fuller
 
     def numbers(self, column: str) -> np.ndarray:
