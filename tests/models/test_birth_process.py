@@ -7,9 +7,11 @@ from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_birth_process
 from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
+from birthtiming.inference.likelihood import Solution
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.baseline import baseline
+from birthtiming.models.birth_process.baseline import Form, baseline
 from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.mass_points import doubts
 from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.prediction import BATCHES, Forecast
 from birthtiming.models.birth_process.series import Series
@@ -74,6 +76,9 @@ def test_nsfg_1982(nsfg):
         {"powers": (1.0, 2.0), "pause": 3},
         {"powers": (-0.5, 0.0), "points": 2},
         {"points": 3, "age_clock": True},
+        {"points": 2, "unit_loading": 2},
+        {"spline_knots": 6, "stayers": False},
+        {"spline_knots": 3, "points": 2, "age_clock": True},
     ],
     ids=str,
 )
@@ -91,7 +96,7 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(example, rn
 @pytest.mark.parametrize("slope", [-0.7, 0.3, 2.5])
 def test_the_quadrature_gives_the_closed_forms(slope):
     time = np.arange(1, 801) / 200
-    weibull, gompertz = (baseline([power], 800).moments(np.array([slope]))[1:801, 0] for power in (0.0, 1.0))
+    weibull, gompertz = (baseline(Form((power,)), 800).moments(np.array([slope]))[1:801, 0] for power in (0.0, 1.0))
     np.testing.assert_allclose(weibull, time ** (slope + 1) / (slope + 1), rtol=1e-8)
     np.testing.assert_allclose(gompertz, np.exp(-slope) * np.expm1(slope * time) / slope, rtol=1e-8)
 
@@ -135,6 +140,31 @@ def test_a_mass_point_that_mimics_stayers_is_flagged(rng):
     women = simulated.with_process(simulated.simple_sample(3000, rng, (40, 45)), rng)
     fit = fit_birth_process(women, covariates="x", transitions=1, stayers=False, mass_points=2)
     assert "mimics stayers" in fit.status
+
+
+def test_mass_points_that_skip_the_first_transition_are_normalised_on_another(rng):
+    model = simulated.process_model("weibull", stayers=False, points=2, unit_loading=2)
+    # The first transition's loading is 0, the third's 0.5, and the second point lies at 2.5.
+    truth = np.array([-0.1, 0.3, 1.0, 0, 0.2, -0.3, 0.6, 0.4, 0.2, 0.3, 0.5, 2.5, 0.4])
+    women = draw_births(simulated.simple_sample(3000, rng, (30, 45)), model, truth, rng)
+    fit = fit_birth_process(women, covariates="x", stayers=False, mass_points=2)
+    assert fit.status == "ok" and list(fit.estimates.index) == model.keys
+    assert (np.abs(fit.values - truth) < 3 * fit.errors).all() and fit.errors.max() < 0.3
+    assert any("transition 2 has loading 1" in note for note in fit.notes())
+
+
+def test_the_two_point_fit_of_an_nsfg_cohort_has_loadings_that_mean_something(nsfg):
+    women = select(nsfg("2002"), {"born_year": {"min": 1966, "max": 1975}})
+    fit = fit_birth_process(women, covariates="black + hispanic", mass_points=2, starts=2)
+    loadings = fit.table[fit.table["term"] == "loading"]
+    assert fit.status == "ok" and (loadings[["estimate", "std_error"]].abs() < 1).all(axis=None)
+
+
+@pytest.mark.parametrize(("error", "flagged"), [(0.9, False), (1.1, True)])
+def test_points_within_two_errors_of_each_other_are_flagged(error, flagged):
+    model, covariance = simulated.process_model("weibull", stayers=False, points=2), error**2 * np.eye(13)
+    solution = Solution(np.array(simulated.MIXTURE), covariance, covariance, "made up")  # Its second point is at 2.
+    assert any("within their errors" in flag for flag in doubts(model, solution)) == flagged
 
 
 def test_joint_and_separate_fits_coincide_without_mass_points(example):

@@ -112,6 +112,19 @@ def poisson_qs(woman, rates, floor):
     return value
 
 
+def natural_spline(knots, heights):
+    """In log months, through these points, from the truncated cubics of Royston and Parmar (2002)."""
+    first, *inner, last = np.log(knots)
+
+    def basis(x):
+        cubes = {knot: max(x - knot, 0) ** 3 for knot in (first, *inner, last)}
+        share = {knot: (last - knot) / (last - first) for knot in inner}
+        return [1, x, *(cubes[k] - share[k] * cubes[first] - (1 - share[k]) * cubes[last] for k in inner)]
+
+    coefficients = np.linalg.solve([basis(x) for x in np.log(knots)], heights)
+    return lambda months: np.dot(basis(math.log(months)), coefficients)
+
+
 def birth_process(woman, model, point, covariate, pause=0):
     """Equations 15 and 16, month by month. `covariate(woman, month, term, lengths)` gives a term's value."""
     births = sorted({month for name, month in woman.items() if name.startswith("birth_") and month == month})
@@ -127,13 +140,11 @@ def birth_process(woman, model, point, covariate, pause=0):
         zero = woman["born"] + 156 if model.age_clock else began
         slopes = model.duration_coefficients(j, point)
 
-        def baseline(t, slopes=slopes):
-            return math.exp(
-                sum(
-                    g * (math.log(t) if power == 0 else (t**power - 1) / power)
-                    for g, power in zip(slopes, model.powers, strict=True)
-                )
-            )
+        bends = natural_spline(model.knots[j], [0, *slopes[1:], 0]) if model.spline_knots else lambda months: 0
+
+        def baseline(t, slopes=slopes, bends=bends):
+            box_cox = [math.log(t) if power == 0 else (t**power - 1) / power for power in model.powers]
+            return math.exp(np.dot(slopes[: len(box_cox)], box_cox) + bends(100 * t))
 
         months = range(int(began), int(ended) + 1)
         rates = [

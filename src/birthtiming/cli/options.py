@@ -86,6 +86,9 @@ def parser() -> ArgumentParser:
     surface.add_argument(
         "--knots", metavar="YEAR,YEAR", help="where the level may bend (default: thirds of the exposure)"
     )
+    surface.add_argument(
+        "--last-age", metavar="AGE", help="the schedule's upper age, or auto to estimate it (default: 50)"
+    )
     surface.add_argument("--half-cell", action="store_true", help="move births to the middle of their cells")
     surface.add_argument("--hold-before", type=int, metavar="YEAR", help="give earlier years this year's schedule")
 
@@ -176,8 +179,10 @@ def _birth_process(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--duration",
         metavar="FORM",
-        help="exponential, weibull (default), gompertz, quadratic, or Box-Cox powers such as 0,1",
+        help="exponential, weibull (default), gompertz, quadratic, Box-Cox powers such as 0,1, or spline. The spline "
+        "fits real women best with --no-stayers --covariates 'bdur1 + bdur2 + born_year'",
     )
+    sub.add_argument("--knots", type=int, metavar="N", help="of the spline, in each transition (default: 6)")
     sub.add_argument("--no-stayers", dest="stayers", action="store_false", help="let every woman go on in the end")
     sub.add_argument(
         "--series", action="append", metavar="FILE", help="covariates by year, and perhaps by quarter, month or age"

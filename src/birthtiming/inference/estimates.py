@@ -25,6 +25,7 @@ from birthtiming.inference.intervals import (
     p_values,
     poisson_bounds,
 )
+from birthtiming.inference.monte_carlo import monte_carlo_error
 from birthtiming.inference.sources import Source, Sources
 from birthtiming.inference.traits import Traits
 
@@ -138,7 +139,7 @@ class Estimates:
     def monte_carlo_errors(self) -> np.ndarray:
         if self.batches is None:
             return np.zeros(len(self))
-        return self.batches.std(axis=1, ddof=1) / np.sqrt(self.batches.shape[1])
+        return monte_carlo_error(self.batches.T)
 
     def interval(self, level: float = LEVEL) -> tuple[np.ndarray, np.ndarray]:
         traits, level = self.traits, checked_level(level)

@@ -65,6 +65,10 @@ class Details:
         """The term of a formula that a coefficient belongs to, if any."""
         return None
 
+    def remedy(self, test: str) -> str:
+        """What to try where this test of the model's fit rejects it."""
+        return ""
+
     def has_regular_null(self, key: Key) -> bool:
         """Whether a model without this coefficient lies inside the range of one with it, as a chi-square test needs."""
         return True

@@ -23,6 +23,8 @@ class Chart:
     colour_like: Sequence[Sequence[str]] = ()
     published_label: str = "Published"
     observed_label: str = "observed"
+    band_of: str = ""  # What the band belongs to, where that is not the line.
+    columns: int | None = None  # Of panels. By default, up to three.
     share_x: bool = True
     share_y: bool = True
     from_zero: bool = False

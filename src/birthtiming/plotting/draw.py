@@ -40,7 +40,7 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
     )
     data = data[data["ours"].notna() | data["published"].notna()]
     styles, panels = _styles(chart, list(data["_series"].unique())), list(data["_panel"].unique()) or [""]
-    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    columns = min(len(panels), chart.columns or (2 if len(panels) == 4 else 3))
     rows = math.ceil(len(panels) / columns)
     with rc_context(RC):
         handles = _legend(chart, data, styles)
@@ -194,7 +194,8 @@ def _legend(chart: Chart, data: pd.DataFrame, styles: dict[str, dict[str, Any]])
     if data["observed"].notna().any():
         handles.append(Line2D([], [], color=NEUTRAL, label=f"Dots: {chart.observed_label}", **_DOTS))
     if (data["high"] > data["low"]).any():
-        handles.append(Patch(color=NEUTRAL, alpha=0.2, linewidth=0, label=f"{100 * chart.level:g}% interval"))
+        label = f"{100 * chart.level:g}% interval" + (f" of {chart.band_of}" if chart.band_of else "")
+        handles.append(Patch(color=NEUTRAL, alpha=0.2, linewidth=0, label=label))
     if not data["complete"].all():
         handles.append(Line2D([], [], color=NEUTRAL, label=f"Dotted: {chart.dotted_label}", **_INCOMPLETE))
     return handles

@@ -13,6 +13,7 @@ from birthtiming.inference.chi_square import Test, declined
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
+from birthtiming.models.birth_process.comparable import comparable_coefficients
 from birthtiming.models.birth_process.goodness import errors_by_woman, lives_of, parity_test
 from birthtiming.models.birth_process.model import SHARED
 from birthtiming.models.birth_process.pieces import Covariates
@@ -22,7 +23,7 @@ from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow
 from birthtiming.models.record import Record
 from birthtiming.models.scenarios import BASELINE, CASE, SCENARIO
-from birthtiming.models.testing import equal, free_coefficients
+from birthtiming.models.testing import equal
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
@@ -47,7 +48,7 @@ def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
     """Each transition's coefficients. Mass points have no common meaning across groups, and are not compared."""
-    estimates = [free_coefficients(part) for part in groups]
+    estimates = comparable_coefficients(groups)
     for transition in dict.fromkeys(key[0] for part in groups for key in part.fit.keys if key[0] != SHARED):
         having = [each for each in estimates if (each.labels["transition"] == transition).any()]
         yield TestRow(

@@ -1,28 +1,39 @@
 """The duration terms of equation 15, and the integrals of the baseline hazard by half-month."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+
+from birthtiming.models.birth_process.spline import bends
 
 FORMS = {"exponential": (), "weibull": (0.0,), "gompertz": (1.0,), "quadratic": (1.0, 2.0)}
 _STEP = 0.005  # Half a month, in the model's unit of 100 months.
 
 
-def term_names(powers: Sequence[float]) -> list[str]:
+@dataclass(frozen=True)
+class Form:
+    """One transition's duration terms: Box-Cox powers, and then the bends of a spline."""
+
+    powers: tuple[float, ...]
+    knots: tuple[float, ...] = ()  # In months.
+
+    def terms(self, time: np.ndarray) -> np.ndarray:
+        """Times, in months / 100, by terms."""
+        box_cox = [np.log(time) if power == 0 else (time**power - 1) / power for power in self.powers]
+        return np.column_stack([*box_cox, bends(100 * time, self.knots)])
+
+
+def power_names(powers: Sequence[float]) -> list[str]:
     return [{0: "ln_duration", 1: "duration"}.get(power, f"duration_{power:g}") for power in powers]  # type: ignore[call-overload]
 
 
-def _box_cox(time: np.ndarray, powers: Sequence[float]) -> np.ndarray:
-    columns = [np.log(time) if power == 0 else (time**power - 1) / power for power in powers]
-    return np.stack(columns, axis=-1) if columns else np.zeros((*time.shape, 0))
-
-
 class Baseline:
-    """Quadrature, good to about 1e-10 for every form: Gauss-Legendre, and tanh-sinh where t^g is singular."""
+    """Quadrature, good to about 1e-10, or 1e-8 across a knot: Gauss-Legendre, and tanh-sinh where t^g is singular."""
 
-    def __init__(self, powers: tuple[float, ...], places: int) -> None:
-        self.terms = _box_cox(np.maximum(np.arange(places), 1) * _STEP, powers)
+    def __init__(self, form: Form, places: int) -> None:
+        self.terms = form.terms(np.maximum(np.arange(places), 1) * _STEP)
         steps = np.arange(-4.4, 3.2, 0.125)
         near_zero = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
         times, weights, counts = (
@@ -36,7 +47,7 @@ class Baseline:
             times.append((cells[:, None] + (nodes + 1) / 2).ravel())
             weights.append(np.tile(share / 2, len(cells)))
             counts.append([order] * len(cells))
-        self._nodes = _box_cox(np.concatenate(times) * _STEP, powers)
+        self._nodes = form.terms(np.concatenate(times) * _STEP)
         products = (self._nodes[:, :, None] * self._nodes[:, None, :]).reshape(len(self._nodes), -1)
         self._weighted = (
             np.column_stack([np.ones(len(products)), self._nodes, products])
@@ -59,9 +70,9 @@ class Baseline:
 
 
 @lru_cache(maxsize=32)
-def _shared(powers: tuple[float, ...], places: int) -> Baseline:
-    return Baseline(powers, places)
+def _shared(form: Form, places: int) -> Baseline:
+    return Baseline(form, places)
 
 
-def baseline(powers: Sequence[float], last_place: int) -> Baseline:
-    return _shared(tuple(powers), (last_place + 66) // 64 * 64)
+def baseline(form: Form, last_place: int) -> Baseline:
+    return _shared(form, (last_place + 66) // 64 * 64)

@@ -9,7 +9,8 @@ import pandas as pd
 from birthtiming.inference.chi_square import Test
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.sums import difference
-from birthtiming.models.birth_process.prediction import Forecast, simulated
+from birthtiming.models.birth_process.comparable import comparable_coefficients
+from birthtiming.models.birth_process.prediction import Forecast, forecast_estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.testing import equal
 
@@ -35,7 +36,9 @@ def comparable(cohorts: Cohorts) -> dict[str, Part]:
 
 def stability(cohorts: Cohorts, transition: int, terms: Sequence[str]) -> Test:
     """Wald's test that these coefficients of one transition are the same in every cohort."""
-    return equal([_coefficients(cohort).select(transition=transition, term=terms) for cohort in cohorts.values()])
+    coefficients = comparable_coefficients(list(cohorts.values()))
+    comparable_terms = [term for term in terms if (coefficients[0].labels["term"] == term).any()]
+    return equal([each.select(transition=transition, term=comparable_terms) for each in coefficients])
 
 
 def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: int = 1) -> Estimates:
@@ -63,7 +66,8 @@ def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: 
 
 def mean_conceptions(forecast: Forecast, coefficients: Estimates, threads: int = 1) -> Estimates:
     """By `age`. Conceptions beyond the model's last transition are not counted."""
-    return simulated(
+    return forecast_estimates(
+        forecast,
         lambda point, batch: forecast.run(point, batch).reached.sum(axis=0),
         coefficients,
         pd.DataFrame({"age": forecast.ages}),

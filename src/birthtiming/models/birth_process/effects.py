@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.prediction import Forecast, Outcome, simulated
+from birthtiming.models.birth_process.prediction import Forecast, Outcome, forecast_estimates
 
 BASE = "base"
 
@@ -47,7 +47,7 @@ def effects_of_rises(
     raised = {name: forecast.paths.matrices(Scenario({column: 1 + rise})) for name, column in covariates.items()}
 
     def everything(point: np.ndarray, batch: int) -> dict[tuple[str, Quantity], float]:
-        base = forecast.run(point, batch)
+        base = forecast.run(point, batch, lengths=True)
         scenarios = {BASE: _lifetime(base) | _by_age(forecast, Measure.RATE, _last_rates(base))}
         for name, matrices in raised.items():
             scenarios[name] = _changes(forecast, point, batch, base, matrices, rise)
@@ -56,8 +56,12 @@ def effects_of_rises(
     labels = pd.DataFrame(
         [{"scenario": name, **quantity._asdict()} for name, quantity in everything(coefficients.point, 0)]
     )
-    return simulated(
-        lambda point, batch: np.array(list(everything(point, batch).values())), coefficients, labels, threads=threads
+    return forecast_estimates(
+        forecast,
+        lambda point, batch: np.array(list(everything(point, batch).values())),
+        coefficients,
+        labels,
+        threads=threads,
     )
 
 
@@ -66,7 +70,7 @@ def _changes(
 ) -> Values:
     """`raised` has each transition's covariates after the rise. All runs share the batch's random numbers."""
     observed, base_rates = forecast.as_observed, _last_rates(base)
-    everywhere = forecast.run(point, batch, raised)
+    everywhere = forecast.run(point, batch, raised, lengths=True)
     before, after = _lifetime(base), _lifetime(everywhere)
     changes = {quantity: after[quantity] - before[quantity] for quantity in before}
     children = Quantity(Measure.CHILDREN)

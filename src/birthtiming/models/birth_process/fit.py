@@ -7,28 +7,21 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.flags import Flag
 from birthtiming.histories.table import Histories
-from birthtiming.inference.basis import Basis
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.formulas import Formula
-from birthtiming.inference.likelihood import summarise
-from birthtiming.inference.optimiser import Optimum, maximise
-from birthtiming.inference.small_samples import too_few, too_few_in_a_category
 from birthtiming.models.birth_process.baseline import FORMS
-from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.likelihood import Process
-from birthtiming.models.birth_process.mass_points import MOST_POINTS, Search, doubts
-from birthtiming.models.birth_process.model import LAG, STAYER, Model
+from birthtiming.models.birth_process.mass_points import MOST_POINTS, Search
+from birthtiming.models.birth_process.model import LAG, Model
+from birthtiming.models.birth_process.one_process import fit_process
 from birthtiming.models.birth_process.pieces import survey_columns
 from birthtiming.models.birth_process.series import Series, SeriesSource
 from birthtiming.models.birth_process.spells import Lives, build_spells
+from birthtiming.models.birth_process.spline import FEWEST_KNOTS, KNOTS, MOST_KNOTS, SPLINE
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, combine, fit_model
 from birthtiming.models.result import Fit
-
-_SPELLS_FOR_A_START = 5000
-_FEWEST_CONCEPTIONS = 50
 
 
 def fit_birth_process(
@@ -37,6 +30,7 @@ def fit_birth_process(
     covariates: str | Mapping[int, str] | None = None,
     transitions: int = 3,
     duration: str | float | Sequence[float] = "weibull",
+    knots: int | None = None,
     stayers: bool = True,
     series: SeriesSource | Sequence[SeriesSource] = (),
     mass_points: int | str = 1,
@@ -58,8 +52,11 @@ def fit_birth_process(
     histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
     transitions: how many conceptions.
     covariates: one formula, or a formula for each transition's number. Besides the survey's columns and those
-        of `series`, it may use bdur1, bdur2, ... (earlier spell lengths), in_union, current_age and years_since_1970.
-    duration: "exponential", "weibull", "gompertz", "quadratic", or a list of Box-Cox powers.
+        of `series`, it may use bdur1, bdur2, ... (earlier spell lengths), in_union, current_age,
+        years_since_1970 and born_year.
+    duration: "exponential", "weibull", "gompertz", "quadratic", a list of Box-Cox powers, or "spline". The spline
+        is meant for use without stayers, and with the covariates "bdur1 + bdur2 + born_year".
+    knots: how many the spline has in each transition, at quantiles of its closed spells. By default, six.
     stayers: let a share at each parity never go on.
     series: tables by year (and quarter or month, and age) of covariates that change.
     mass_points: a number, or "auto".
@@ -86,6 +83,7 @@ def fit_birth_process(
         start_age=arguments.whole_number("start_age", start_age, 5, 50),
         pause=arguments.whole_number("pause", pause, 0, 120),
         age_clock=arguments.switch("age_clock", age_clock),
+        spline_knots=_spline_knots(duration, knots),
     )
     offered = [
         Series.read(each)
@@ -107,12 +105,13 @@ def fit_birth_process(
         lives = Lives.of(group, model)
         spells, learnt = build_spells(lives, model)
         if joint:
-            return _fit(lives, Process(lives.design, learnt, spells), model.formulas, search, resampling)
+            return fit_process(lives, Process(lives.design, learnt, spells), model.formulas, search, resampling)
         alone = {
             j: Process(lives.design, replace(learnt, formulas={j: text}), spells) for j, text in model.formulas.items()
         }
         return combine(
-            "transition", {j: _fit(lives, process, model.formulas, search, resampling) for j, process in alone.items()}
+            "transition",
+            {j: fit_process(lives, process, model.formulas, search, resampling) for j, process in alone.items()},
         )
 
     categorical = [name for text in model.formulas.values() for name in Formula(text).categorical]
@@ -135,7 +134,21 @@ def _formulas(covariates: str | Mapping[int, str] | None, transitions: int) -> d
     return {number: formula.text for number, formula in formulas.items()}
 
 
+def _is_spline(duration: object) -> bool:
+    return isinstance(duration, str) and duration.lower() == SPLINE
+
+
+def _spline_knots(duration: object, knots: int | None) -> int:
+    if _is_spline(duration):
+        return KNOTS if knots is None else arguments.whole_number("knots", knots, FEWEST_KNOTS, MOST_KNOTS)
+    if knots is not None:
+        raise InputError("knots belongs to the duration 'spline'. Give that too, or no knots.")
+    return 0
+
+
 def _powers(duration: str | float | Sequence[float]) -> tuple[float, ...]:
+    if _is_spline(duration):
+        return FORMS["weibull"]  # Its first term.
     if isinstance(duration, str) and duration.lower() in FORMS:
         return FORMS[duration.lower()]
     try:
@@ -147,97 +160,7 @@ def _powers(duration: str | float | Sequence[float]) -> tuple[float, ...]:
         powers = (np.nan,)
     if len(set(powers)) < len(powers) or len(powers) > 5 or not all(-2 <= power <= 5 for power in powers):
         raise InputError(
-            f"duration: '{duration}' is not one of {', '.join(FORMS)}, or up to five different powers from -2 to 5."
+            f"duration: '{duration}' is not one of {', '.join(FORMS)} and {SPLINE}, or up to five different powers "
+            "from -2 to 5."
         )
     return powers
-
-
-def _start(process: Process) -> np.ndarray:
-    """The fit to some of the spells if they are many. Else a constant hazard, with half the open spells as stayers'."""
-    steps = {j: max(len(spells.closed) // _SPELLS_FOR_A_START, 1) for j, spells in process.spells.items()}
-    if max(steps.values()) >= 4:
-        few = Process(
-            process.design, process.model, {j: spells.every(steps[j]) for j, spells in process.spells.items()}
-        )
-        rough = maximise(few.objective(process.design.weight), _start(few), None, process.longest_step)
-        if rough.converged and not rough.runaway.any():
-            return rough.point
-    point = np.zeros(len(process.model.keys))
-    for transition, spells in process.spells.items():
-        block = process.model.blocks[transition]
-        weight = np.bincount(spells.spell, process.design.weight[spells.woman])
-        length = (spells.end[spells.first_piece[1:] - 1] - spells.start[spells.first_piece[:-1]]) / 200
-        closed = spells.closed.astype(float)
-        moving = (1 + closed) / 2 if process.model.stayers else 1
-        point[block.start] = np.log(weight @ closed / (weight @ (length * moving)))
-        if process.model.stayers:
-            share = max(weight @ (1 - closed) / weight.sum() / 2, 0.01)
-            point[block.stop - 1] = np.log(share / (1 - share))
-    return point
-
-
-def _maximum(process: Process) -> Optimum:
-    """A hazard that dies away mimics stayers, so several duration terms can give a transition two maxima.
-
-    Such a model is also started from the best fit without its last term.
-    """
-    model, objective = process.model, process.objective(process.design.weight)
-    best = maximise(objective, _start(process), None, process.longest_step)
-    if len(model.powers) < 2 or not model.stayers:
-        return best
-    simpler = Process(process.design, replace(model, powers=model.powers[:-1]), process.spells)
-    nested = dict(zip(simpler.model.keys, _maximum(simpler).point, strict=True))
-    start = np.array([np.clip(nested[key], -3, 3) if key[1] == STAYER else nested.get(key, 0) for key in model.keys])
-    other = maximise(objective, start, None, process.longest_step)
-    for block in model.blocks.values():
-        mixed = best.point.copy()
-        mixed[block] = other.point[block]
-        if objective(mixed)[0] > best.value + 1e-6:
-            best = maximise(objective, mixed, None, process.longest_step)
-    return best
-
-
-def _basis(process: Process, model: Model, place: str) -> Basis:
-    basis = Basis.of(np.eye(len(model.keys)))
-    for transition, spells in process.spells.items():
-        at = model.covariates_at(transition)
-        basis = basis.orthonormal(at, spells.matrix, model.terms[transition], f"transition {transition}", place)
-    return basis
-
-
-def _fit(
-    lives: Lives, process: Process, all_formulas: Mapping[int, str], search: Search, bootstrap: Bootstrap | None
-) -> Fit:
-    place = lives.sample.histories.place
-    basis = _basis(process, process.model, place)
-    working = process.in_basis(basis)
-    working, optimum, tried = search.run(working, _maximum(working))
-    model = working.model
-    if model.points > 1:  # Their loadings lie between the transitions' own coefficients.
-        basis = _basis(process, model, place)
-    solution = summarise(working, optimum, [f"{name} of transition {j}" for j, name in model.keys], basis, bootstrap)
-    solution = solution.flagged(*doubts(working, optimum.point), *_too_few(lives, process))
-    women = {transition: len(spells.woman) for transition, spells in process.spells.items()}
-    remarks = [f"women at risk, by transition: {', '.join(f'{count:,}' for count in women.values())}"]
-    if len(tried) > 1:
-        remarks.append(
-            f"mass points: {model.points}; log likelihood with 1, 2, ...: "
-            f"{', '.join(f'{value:,.2f}' for value in tried)}"
-        )
-    mean_rows = {j: each.mean_row(lives.design.weight).tolist() for j, each in process.spells.items()}
-    details = ProcessDetails(model, women, tried, mean_rows, all_formulas)
-    return Fit.of(
-        "birth_process", ("transition", "term"), model.keys, solution, lives.sample, lives.design, details, remarks
-    )
-
-
-def _too_few(lives: Lives, process: Process) -> list[Flag]:
-    fixed, flags = lives.covariates.fixed.iloc[lives.design.rows], []
-    for transition, spells in process.spells.items():
-        conceived = spells.woman[spells.closed[spells.spell] > 0]
-        weight, what = lives.design.weight[conceived], f"conceptions in transition {transition}"
-        used = fixed[[name for name in process.model.variables(transition) if name in fixed]]
-        flags += too_few(weight, _FEWEST_CONCEPTIONS, what) or too_few_in_a_category(
-            used, conceived, weight, process.model.levels[transition], what
-        )
-    return flags

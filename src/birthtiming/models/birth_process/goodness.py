@@ -9,10 +9,10 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.chi_square import NO_ERRORS, chi_square_p, pearson
 from birthtiming.inference.delta import jacobian
 from birthtiming.inference.design import Influence, standard_errors
-from birthtiming.inference.parallel import run_all
+from birthtiming.inference.monte_carlo import monte_carlo_error
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.likelihood import Process
-from birthtiming.models.birth_process.prediction import BATCHES, DRAWS, Forecast, exact_parities
+from birthtiming.models.birth_process.prediction import DRAWS, Forecast, exact_parities
 from birthtiming.models.birth_process.spells import Lives, build_spells
 from birthtiming.models.birth_process.views import model_of, parity_labels
 from birthtiming.models.parts import other_women
@@ -60,9 +60,10 @@ def parity_test(
     model = model_of(fit)
     lives, count = lives_of(fit, histories), len(model.formulas)
     forecast = Forecast.of(lives, model, ages, draws, seed)
-    runs = run_all(lambda batch: forecast.run(fit.values, batch), range(BATCHES), threads)
+    runs = forecast.in_batches(lambda batch: forecast.run(fit.values, batch), threads)
     by_path = exact_parities(np.mean([run.by_path for run in runs], axis=0))
-    noise = np.std([run.parities(count) for run in runs], axis=0, ddof=1) / np.sqrt(BATCHES)
+    by_batch = np.array([run.parities(count) for run in runs])
+    noise = monte_carlo_error(by_batch)
     corrected = corrected and fit.converged and bool((np.diag(fit.simple_variance) > 0).any())
     if corrected:
         information = np.nan_to_num(fit.simple_variance)
@@ -85,6 +86,9 @@ def parity_test(
             "age": age,
             "women": len(women),
             "statistic": statistic,
+            "monte_carlo_error": float(
+                monte_carlo_error([joint(len(women), each.clip(1e-12), actual) for each in by_batch[:, :, at]])
+            ),
             "df": count,
             "p_uncorrected": chi_square_p(statistic, count),
             "status": NO_ERRORS.status,
@@ -119,6 +123,7 @@ def parity_test(
         "age",
         "women",
         "statistic",
+        "monte_carlo_error",
         "df",
         "p_uncorrected",
         "corrected_statistic",

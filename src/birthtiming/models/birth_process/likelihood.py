@@ -20,7 +20,7 @@ class Process:
     def __init__(self, design: Design, model: Model, spells: Mapping[int, Spells]) -> None:
         self.design, self.model = design, model
         self.spells = {transition: spells[transition] for transition in model.formulas}
-        self.baselines = {j: baseline(model.powers, int(each.end.max())) for j, each in self.spells.items()}
+        self.baselines = {j: baseline(model.form(j), int(each.end.max())) for j, each in self.spells.items()}
         # A long step in a logit can land on the plateau where the share is nil, and stay there.
         self.longest_step = np.array(
             [1.5 if j == SHARED or name in (STAYER, LOADING) else np.inf for j, name in model.keys]
@@ -78,6 +78,10 @@ class Process:
 
         return separable
 
+    def by_mass_point(self, transition: int, point: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+        """Shifts by the women at risk: the log likelihood of her spell."""
+        return self._kernel(transition, point, shifts)[0][:, self.spells[transition].spell]
+
     def scores(self, point: np.ndarray) -> Influence:
         return Influence(self.design, self._mixed(point, self.design.weight)[1])
 
@@ -93,7 +97,7 @@ class Process:
         shifts = dict(zip(self.spells, np.clip(np.outer(loadings, places), -200, 200), strict=True))
         joint = np.repeat(log_shares[:, None], women, axis=1)
         for transition, each in self.spells.items():
-            joint[:, each.woman] += self._kernel(transition, point, shifts[transition])[0][:, each.spell]
+            joint[:, each.woman] += self.by_mass_point(transition, point, shifts[transition])
         peak = joint.max(axis=0)
         posterior = np.exp(joint - peak)
         total = posterior.sum(axis=0)
@@ -106,7 +110,7 @@ class Process:
         hessian[logits, logits] = weight.sum() * (np.outer(shares, shares) - np.diag(shares))
         scores[:, logits] = (np.eye(model.points)[:, 1:] - shares)[:, :, None]
         for at, (transition, each) in enumerate(self.spells.items()):
-            block = model.blocks[transition]
+            block, has_loading = model.blocks[transition], model.has_loading(transition)
             by_spell = np.array([np.bincount(each.spell, (weight * row)[each.woman]) for row in posterior])
             own = np.empty((*by_spell.shape, block.stop - block.start))
             _, gradients, hessians = self._kernel(transition, point, shifts[transition], by_spell, own)
@@ -116,12 +120,12 @@ class Process:
                 hers = own[mass].take(each.spell, axis=0).T
                 scores[mass, block][:, each.woman] = hers
                 place = size - 2 * free_points + mass - 1
-                through = [(place, loadings[at]), (block.stop, places[mass])][: 1 + bool(at)] if mass else []
+                through = [(place, loadings[at]), (block.stop, places[mass])][: 1 + has_loading] if mass else []
                 for parameter, slope in through:
                     chain[0, parameter] = slope
                     scores[mass, parameter, each.woman] += slope * hers[0]
                 hessian += chain.T @ hessians[mass] @ chain
-                if mass and at:
+                if mass and has_loading:
                     hessian[[place, block.stop], [block.stop, place]] += gradients[mass, 0]
         mean = np.einsum("mw,mpw->pw", posterior, scores)
         if free_points:

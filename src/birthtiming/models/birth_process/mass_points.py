@@ -1,17 +1,23 @@
 """Heckman and Singer's mass points: adding them one by one, from several seeded starts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.optimiser import Optimum, maximise
+from birthtiming.inference.design import standard_errors
+from birthtiming.inference.likelihood import Solution
+from birthtiming.inference.optimiser import Optimum, inverse_information, maximise
 from birthtiming.inference.parallel import run_all
 from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.model import SHARED, Model
 
 MOST_POINTS = 6
 _SCOUTING_STEPS = 12
 _MERGED, _APART, _VANISHED = 0.05, 8.0, 1e-4
+# A loading is a ratio to the points' effect in one transition. That effect must be so many errors from zero: to leave
+# the normalisation as it is, and for any loading to mean something.
+_WELL_CLEAR, _CLEAR = 3, 2
 
 
 @dataclass(frozen=True)
@@ -27,14 +33,14 @@ class Search:
         tried = [optimum.value]
         while process.model.points < (self.points or MOST_POINTS):
             larger = Process(process.design, process.model.with_points(process.model.points + 1), process.spells)
-            better = self._add_point(process, optimum, larger)
+            larger, better = _settled(larger, self._best_start(process, optimum, larger))
             tried.append(better.value)
             if self.points is None and not better.value >= optimum.value + self.least_gain:
                 break
             process, optimum = larger, better
         return process, optimum, tried
 
-    def _add_point(self, process: Process, optimum: Optimum, larger: Process) -> Optimum:
+    def _best_start(self, process: Process, optimum: Optimum, larger: Process) -> Optimum:
         objective, model = larger.objective(larger.design.weight), larger.model
         blocks = [optimum.point[block] for block in process.model.blocks.values()]
         places, log_shares, loadings = process.model.mixture(optimum.point)
@@ -56,20 +62,56 @@ class Search:
             return maximise(objective, start, None, larger.longest_step, _SCOUTING_STEPS)
 
         scouts = run_all(scout, range(self.starts), self.threads, f"{model.points} mass points")
-        best = max(scouts, key=lambda each: np.nan_to_num(each.value, nan=-np.inf))
-        best = maximise(objective, best.point, None, larger.longest_step, 100)
-        if (np.diff(model.mixture(best.point)[0]) >= 0).all():
-            return best
-        ordered = model.with_mixture([best.point[block] for block in model.blocks.values()], *model.mixture(best.point))
-        return maximise(objective, ordered, None, larger.longest_step, 100)
+        return max(scouts, key=lambda each: np.nan_to_num(each.value, nan=-np.inf))
 
 
-def doubts(process: Process, point: np.ndarray) -> list[Flag]:
-    places, log_shares, loadings = process.model.mixture(point)
+def _settled(process: Process, start: Optimum) -> tuple[Process, Optimum]:
+    """The maximum, with its points in order.
+
+    Where the points hardly act on the transition whose loading is 1, the other loadings run off to infinity. The
+    largest then becomes the unit, which is the same model.
+    """
+    best = _maximum(process, start.point)
+    model = process.model
+    loadings = model.mixture(best.point)[2]
+    largest = int(np.abs(loadings).argmax())
+    inverse = inverse_information(best.hessian) if best.converged else None
+    if abs(loadings[largest]) > 1 and (inverse is None or _spread_in_errors(model, best.point, inverse) < _WELL_CLEAR):
+        unit = list(model.formulas)[largest]
+        process = Process(process.design, replace(model, unit_loading=unit if largest else None), process.spells)
+        best = _maximum(process, _in_order(model, best.point, process.model, loadings[largest]))
+    if (np.diff(process.model.mixture(best.point)[0]) < 0).any():
+        best = _maximum(process, _in_order(process.model, best.point, process.model))
+    return process, best
+
+
+def _maximum(process: Process, start: np.ndarray) -> Optimum:
+    return maximise(process.objective(process.design.weight), start, None, process.longest_step, 100)
+
+
+def _in_order(model: Model, point: np.ndarray, other: Model, unit: float = 1) -> np.ndarray:
+    """The same hazards as coefficients of the `other` model, in which the loading `unit` has become 1."""
+    places, log_shares, loadings = model.mixture(point)
+    return other.with_mixture(
+        [point[block] for block in model.blocks.values()], places * unit, log_shares, loadings / unit
+    )
+
+
+def _spread_in_errors(model: Model, point: np.ndarray, covariance: np.ndarray) -> float:
+    """How many standard errors the best determined of the other points lies from the first."""
+    at = [model.keys.index((SHARED, f"point_{number}")) for number in range(2, model.points + 1)]
+    return float(np.max(np.abs(point[at]) / np.maximum(standard_errors(covariance)[at], 1e-300), initial=0))
+
+
+def doubts(model: Model, solution: Solution) -> list[Flag]:
+    places, log_shares, loadings = model.mixture(solution.values)
     gaps = np.diff(places) * np.abs(loadings).max()
+    has_loadings = any(map(model.has_loading, model.formulas))
     found = {
         "boundary: two mass points merge": (gaps < _MERGED).any(),
         "boundary: a mass point runs to minus infinity, which mimics stayers": (gaps > _APART).any(),
         "boundary: a mass point has no share": np.exp(log_shares).min() < _VANISHED,
+        "boundary: the mass points lie within their errors of one another, so the loadings mean little": has_loadings
+        and _spread_in_errors(model, solution.values, solution.covariance) < _CLEAR,
     }
     return [Flag(Reason.BOUNDARY, text) for text, holds in found.items() if holds]

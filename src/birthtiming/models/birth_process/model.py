@@ -11,13 +11,15 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.inference.formulas import INTERCEPT, Formula, Levels
-from birthtiming.models.birth_process.baseline import term_names
+from birthtiming.models.birth_process.baseline import Form, power_names
 from birthtiming.models.birth_process.series import Series
+from birthtiming.models.birth_process.spline import bend_names
 
 GESTATION = 9
 LAG = re.compile(r"bdur([1-9]\d*)")  # The length of an earlier spell, in months / 100.
 SHARED = "all"  # The transition under which the mass points are listed.
 STAYER, LOADING = "stayer_logit", "loading"
+_BY_TRANSITION = ("formulas", "knots", "levels", "terms")
 
 
 def lags_in(term: str) -> list[int]:
@@ -34,20 +36,22 @@ class Model:
     pause: int = 0
     age_clock: bool = False
     series: Sequence[Series] = ()
-    # Learnt from the data, by transition:
+    spline_knots: int = 0  # How many each transition has, if its form is a spline.
+    # Learnt from the data:
+    unit_loading: int | None = None  # The transition whose loading is 1, where that is not the first.
+    # By transition:
+    knots: Mapping[int, Sequence[float]] = field(default_factory=dict)  # In months.
     levels: Mapping[int, Levels] = field(default_factory=dict)
     terms: Mapping[int, Sequence[str]] = field(default_factory=dict)
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Model":
-        numbered = {
-            name: {int(key): value for key, value in data[name].items()} for name in ("formulas", "levels", "terms")
-        }
+        numbered = {name: {int(key): value for key, value in data.get(name, {}).items()} for name in _BY_TRANSITION}
         return cls(**{**data, **numbered, "series": [Series.of(each) for each in data["series"]]})
 
     def as_data(self) -> dict[str, Any]:
         data = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        for name in ("formulas", "levels", "terms"):
+        for name in _BY_TRANSITION:
             data[name] = {str(key): value for key, value in data[name].items()}
         return data | {"series": [each.as_data() for each in self.series]}
 
@@ -80,12 +84,28 @@ class Model:
             name for name, keep in zip(names, known, strict=True) if keep
         ]
 
+    def form(self, transition: int) -> Form:
+        return Form(tuple(self.powers), tuple(self.knots[transition]) if self.spline_knots else ())
+
+    @cached_property
+    def duration_names(self) -> list[str]:
+        return power_names(self.powers) + bend_names(self.spline_knots)
+
+    @cached_property
+    def deepest_lag(self) -> int:
+        """The latest spell whose length is a covariate, or 0."""
+        return max((lag for terms in self.terms.values() for term in terms for lag in lags_in(term)), default=0)
+
+    def has_loading(self, transition: int) -> bool:
+        """Whether it is estimated."""
+        return self.points > 1 and transition != (self.unit_loading or next(iter(self.formulas)))
+
     @cached_property
     def keys(self) -> list[tuple[int | str, str]]:
         keys: list[tuple[int | str, str]] = []
-        for at, transition in enumerate(self.formulas):
-            names = [*self.terms[transition], *term_names(self.powers), *[STAYER] * self.stayers]
-            keys += [(transition, name) for name in names + [LOADING] * (self.points > 1 and at > 0)]
+        for transition in self.formulas:
+            names = [*self.terms[transition], *self.duration_names, *[STAYER] * self.stayers]
+            keys += [(transition, name) for name in names + [LOADING] * self.has_loading(transition)]
         keys += [
             (SHARED, f"{name}_{point}") for name in ("point", "share_logit") for point in range(2, self.points + 1)
         ]
@@ -98,7 +118,8 @@ class Model:
         """Where each transition's covariates, duration terms and stayers lie."""
         starts = {transition: self.keys.index((transition, INTERCEPT)) for transition in self.formulas}
         return {
-            j: slice(start, start + len(self.terms[j]) + len(self.powers) + self.stayers) for j, start in starts.items()
+            j: slice(start, start + len(self.terms[j]) + len(self.duration_names) + self.stayers)
+            for j, start in starts.items()
         }
 
     def begins_at_zero(self, transition: int) -> bool:
@@ -109,14 +130,14 @@ class Model:
 
     def duration_coefficients(self, transition: int, point: np.ndarray) -> np.ndarray:
         start = self.blocks[transition].start + len(self.terms[transition])
-        return point[start : start + len(self.powers)]
+        return point[start : start + len(self.duration_names)]
 
     def mixture(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The mass points, the logarithms of their shares, and the transitions' loadings."""
         if self.points == 1:
             return np.zeros(1), np.zeros(1), np.ones(len(self.blocks))
         places, logits = (np.append(0, half) for half in point[-2 * (self.points - 1) :].reshape(2, -1))
-        loadings = np.array([1, *(point[block.stop] for block in list(self.blocks.values())[1:])])
+        loadings = np.array([point[block.stop] if self.has_loading(j) else 1 for j, block in self.blocks.items()])
         return places, logits - np.logaddexp.reduce(logits), loadings
 
     def with_mixture(
@@ -125,11 +146,11 @@ class Model:
         """The coefficients for these parts, with the points in order and the lowest moved to zero."""
         order = np.argsort(places)
         point = np.zeros(len(self.keys))
-        for at, (block, values) in enumerate(zip(self.blocks.values(), blocks, strict=True)):
+        for (transition, block), values, loading in zip(self.blocks.items(), blocks, loadings, strict=True):
             point[block] = values
-            point[block.start] += loadings[at] * places.min()
-            if at:
-                point[block.stop] = loadings[at]
+            point[block.start] += loading * places.min()
+            if self.has_loading(transition):
+                point[block.stop] = loading
         point[-2 * (self.points - 1) :] = np.concatenate(
             [each[order[1:]] - each[order[0]] for each in (places, log_shares)]
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc, chdtri
 
 from birthtiming.flags import Flag, untestable
 from birthtiming.inference.chi_square import Test
@@ -42,3 +43,11 @@ def across_ages(by_age: pd.DataFrame, flags: Sequence[Flag]) -> pd.DataFrame:
             tests[name] = np.nan
         tests[f"{name}_bonferroni"] = (tests[name] * tests[name].count()).clip(upper=1)
     return tests
+
+
+def within_noise(tests: pd.DataFrame, p_value: str) -> tuple[pd.Series, pd.Series]:
+    """The lowest and the highest that these p-values would be, with each statistic moved by two Monte Carlo errors."""
+    on_a_chi_square = chdtri(tests["df"], tests[p_value].clip(lower=1e-300))
+    move = 2 * tests["monte_carlo_error"] / tests["statistic"].clip(lower=1e-300)
+    low, high = (chdtrc(tests["df"], on_a_chi_square * (1 + sign * move).clip(lower=0)) for sign in (1, -1))
+    return low, high

@@ -1,6 +1,7 @@
 """Women's paths of covariates from the starting age on, ready to run under any coefficients."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,17 @@ from birthtiming.models.birth_process._paths import Process
 from birthtiming.models.birth_process.baseline import baseline
 from birthtiming.models.birth_process.model import Model, lags_in
 from birthtiming.models.birth_process.pieces import IN_UNION, Covariates
+
+
+@dataclass(frozen=True, eq=False)
+class Hazards:
+    """A model under some coefficients, for some rows of covariates."""
+
+    shares: np.ndarray  # By mass point.
+    rates: np.ndarray  # Mass points by transitions by rows: what multiplies the baseline.
+    lags: np.ndarray  # Transitions by rows by earlier spells: the effect of their lengths.
+    integrals: np.ndarray  # Transitions by half-months: the baseline's integral.
+    stayers: np.ndarray  # By transition.
 
 
 class Paths:
@@ -31,7 +43,7 @@ class Paths:
         first = covariates.months("born", women[example]) + 12 * model.start_age
         self.pieces = covariates.pieces(names, women[example], first, first + months[example] - 1, {})
         self.piece_end = self.pieces.last_month - first[self.pieces.owner] + 0.5
-        self.baseline = baseline(model.powers, 2 * int(months.max()) + 2)
+        self.baselines = {j: baseline(model.form(j), 2 * int(months.max()) + 2) for j in model.formulas}
 
     def __len__(self) -> int:
         return len(self.pieces.first_piece) - 1
@@ -45,35 +57,34 @@ class Paths:
             for j in model.formulas
         ]
 
-    def processes(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> list[tuple[float, Process]]:
-        """Each mass point's share and process. One matrix too many is the last transition's under a shock."""
+    def hazards(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> Hazards:
+        """One matrix too many is the last transition's under a shock."""
         model = self.model
         numbers = [*model.formulas, max(model.formulas)][: len(matrices)]
-        depth = max((lag for terms in model.terms.values() for term in terms for lag in lags_in(term)), default=0)
         predictors, integrals = [], []
         for transition, matrix in zip(numbers, matrices, strict=True):
             # Column 0 gathers the terms with no lag, and column k those that spell k's length multiplies.
-            spread = np.eye(depth + 1)[[max(lags_in(term), default=0) for term in model.terms[transition]]]
+            spread = np.eye(model.deepest_lag + 1)[[max(lags_in(term), default=0) for term in model.terms[transition]]]
             predictors.append(matrix @ (point[model.blocks[transition]][: matrix.shape[1], None] * spread))
-            duration = model.duration_coefficients(transition, point)
-            integrals.append(self.baseline.moments(duration, 1, model.begins_at_zero(transition))[:, 0])
+            duration, base = model.duration_coefficients(transition, point), self.baselines[transition]
+            integrals.append(base.moments(duration, 1, model.begins_at_zero(transition))[:, 0])
         stacked = np.array(predictors)
         logits = np.array([point[block.stop - 1] if model.stayers else -np.inf for block in model.blocks.values()])
         places, log_shares, loadings = model.mixture(point)
+        shifts = np.outer(places, loadings[np.array(numbers) - 1])[:, :, None]
+        return Hazards(
+            shares=np.exp(log_shares),
+            rates=np.exp(np.clip(stacked[:, :, 0] + shifts, -300, 300)),
+            lags=np.ascontiguousarray(stacked[:, :, 1:]),
+            integrals=np.array(integrals),
+            stayers=np.exp(-np.logaddexp(0, -logits)),
+        )
+
+    def processes(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> list[tuple[float, Process]]:
+        """Each mass point's share, and its process to draw lives from."""
+        hazards, pieces, model = self.hazards(point, matrices), self.pieces, self.model
+        common = (hazards.lags, hazards.integrals, hazards.stayers, model.pause, model.age_clock)
         return [
-            (
-                float(np.exp(log_share)),
-                Process(
-                    self.pieces.first_piece,
-                    self.piece_end,
-                    self.pieces.row,
-                    np.exp(np.clip(stacked[:, :, 0] + place * loadings[np.array(numbers) - 1, None], -300, 300)),
-                    np.ascontiguousarray(stacked[:, :, 1:]),
-                    np.array(integrals),
-                    np.exp(-np.logaddexp(0, -logits)),
-                    model.pause,
-                    model.age_clock,
-                ),
-            )
-            for place, log_share in zip(places, log_shares, strict=True)
+            (float(share), Process(pieces.first_piece, self.piece_end, pieces.row, rates, *common))
+            for share, rates in zip(hazards.shares, hazards.rates, strict=True)
         ]

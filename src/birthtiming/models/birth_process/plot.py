@@ -1,15 +1,15 @@
-"""A birth process's plot."""
+"""A birth process's plot: its hazards and curves, beside the life table's."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import expit
 
-from birthtiming.inference.intervals import Scale
+from birthtiming.inference.intervals import Scale, critical
 from birthtiming.inference.labels import grid
 from birthtiming.models.birth_process.baseline import baseline
-from birthtiming.models.birth_process.details import ProcessDetails
-from birthtiming.models.parts import Part
+from birthtiming.models.birth_process.details import ByDuration, ProcessDetails
+from birthtiming.models.parts import Part, parts_of
 from birthtiming.models.plots import plot_parts, to_draw
 from birthtiming.models.record import Record
 from birthtiming.plotting.chart import Chart
@@ -17,7 +17,7 @@ from birthtiming.plotting.chart import Chart
 _MONTHS = np.arange(0, 301, 3)
 
 
-def _curves(part: Part) -> pd.DataFrame:
+def _at_mean_covariates(part: Part) -> pd.DataFrame:
     details = ProcessDetails.of(part.fit)
     model = details.model
 
@@ -26,7 +26,7 @@ def _curves(part: Part) -> pd.DataFrame:
         curves = []
         for loading, (transition, block) in zip(loadings, model.blocks.items(), strict=True):
             row = np.array(details.mean_rows[transition])
-            integral = baseline(model.powers, 2 * _MONTHS[-1]).moments(
+            integral = baseline(model.form(transition), 2 * _MONTHS[-1]).moments(
                 model.duration_coefficients(transition, point), 1
             )
             rates = np.exp(np.minimum(row @ point[block][: len(row)] + loading * places, 100))
@@ -38,10 +38,52 @@ def _curves(part: Part) -> pd.DataFrame:
     return to_draw(part.coefficients.through(conceived, labels, Scale.SHARE), part.fit.level)
 
 
-def plot(fit: Record) -> Figure:
-    start = "the starting age" if ProcessDetails.of(fit.leaves()[0][1]).model.age_clock else "the spell began"
-    series, panel = ("group", "spell") if fit.group_column else ("spell", None)
-    chart = Chart(
-        "years", f"Years since {start}", "Share who conceived, at mean covariates", series, panel, from_zero=True
+def _hazard_and_curve(table: ByDuration, errors_wide: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    years, observed, fitted, errors, integral_errors = (
+        np.array(each, dtype=float)
+        for each in (table.years, table.observed, table.fitted, table.errors, table.integral_errors)
     )
-    return plot_parts(fit, chart, _curves)
+
+    def columns(fitted: np.ndarray, observed: np.ndarray, errors: np.ndarray) -> pd.DataFrame:
+        low, high = np.maximum(observed - errors_wide * errors, 0), observed + errors_wide * errors
+        return pd.DataFrame({"ours": fitted, "observed": observed, "low": low, "high": high})
+
+    widths = np.diff(years)
+    integrals = columns(np.cumsum(fitted * widths), np.cumsum(observed * widths), integral_errors)
+    hazard, curve = columns(fitted, observed, errors), 1 - integrals.map(lambda integral: np.exp(-integral))
+    return hazard.assign(years=years[1:] - widths / 2), curve.assign(years=years[1:])
+
+
+def _beside_life_tables(part: Part) -> pd.DataFrame:
+    errors_wide, panels = critical(part.fit.level, part.fit.test_df).item(), []
+    for transition, table in ProcessDetails.of(part.fit).by_duration.items():
+        hazard, curve = _hazard_and_curve(table, errors_wide)
+        panels += [
+            hazard.assign(panel=f"Conception {transition}: hazard a year"),
+            curve.assign(panel=f"Conception {transition}: share by then"),
+        ]
+    return pd.concat(panels)
+
+
+def plot(fit: Record) -> Figure:
+    details = [ProcessDetails.of(part.fit) for part in parts_of(fit)]
+    x_label = f"Years since {'the starting age' if details[0].model.age_clock else 'the spell began'}"
+    if all(each.by_duration for each in details):
+        chart = Chart(
+            "years",
+            x_label,
+            "Lines: the model, for the women at risk",
+            "group",
+            "panel",
+            observed_label="the life table",
+            band_of="the life table",
+            columns=2,
+            share_x=False,
+            share_y=False,
+            from_zero=True,
+        )
+        return plot_parts(fit, chart, _beside_life_tables)
+    # A fit of format 1 or 2 kept no life table, and one of a few women has none.
+    series, panel = ("group", "spell") if fit.group_column else ("spell", None)
+    chart = Chart("years", x_label, "Share who conceived, at mean covariates", series, panel, from_zero=True)
+    return plot_parts(fit, chart, _at_mean_covariates)

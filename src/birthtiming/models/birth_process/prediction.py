@@ -1,7 +1,8 @@
-"""Predicted conceptions by age, averaged over women, with estimation and Monte Carlo error."""
+"""Predicted conceptions by age, averaged over women, with their estimation error and any Monte Carlo error."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from birthtiming.inference.delta import jacobian
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import Scale
 from birthtiming.inference.parallel import run_all
+from birthtiming.models.birth_process.convolution import convolved
 from birthtiming.models.birth_process.model import GESTATION, Model
 from birthtiming.models.birth_process.paths import Paths
 from birthtiming.models.birth_process.pieces import Covariates
@@ -19,7 +21,9 @@ from birthtiming.models.birth_process.spells import Lives
 
 DRAWS = 8000
 BATCHES = 8
+_MOST_EXACT_ROWS = 2000  # Distinct rows of covariates. With more, simulation is far quicker.
 USUAL_AGES = (20, 25, 30, 35, 40)
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,10 @@ def exact_parities(reached: np.ndarray) -> np.ndarray:
 
 
 class Forecast:
-    """Every run with the same batch number shares its random numbers, so differences between runs are precise."""
+    """Exact where the model allows it, and otherwise simulated.
+
+    Every run with the same batch number shares its random numbers, so differences between runs are precise.
+    """
 
     def __init__(
         self,
@@ -72,6 +79,8 @@ class Forecast:
         self.shares = by_path / by_path.sum(axis=0)  # paths by ages
         self.draws = np.ceil(self.shares.max(axis=1) * draws / BATCHES).astype(np.intp)
         self.as_observed = self.paths.matrices()
+        independent_spells = not (model.deepest_lag or model.age_clock or covariates.changing(model.variables()))
+        self.exact = independent_spells and len(self.paths.pieces.frame) <= _MOST_EXACT_ROWS
         # Steps of the Kronecker sequence whose points fill the first two transitions' square most evenly.
         steps = np.concatenate([[0.7548776662466927, 0.5698402909980532], np.sqrt(np.arange(2, 40)) % 1])
         steps = steps[steps > 0][: len(model.formulas)]
@@ -86,27 +95,41 @@ class Forecast:
             lives.covariates, model, lives.design.rows, lives.design.weight, lives.observed_until, ages, draws, seed
         )
 
-    def run(self, point: np.ndarray, batch: int, matrices: Sequence[np.ndarray] | None = None) -> Outcome:
-        runs = [
-            (share, *process.expect(self.draws, self.horizons, self.lattices[batch]))
-            for share, process in self.paths.processes(point, matrices or self.as_observed)
-        ]
-        by_path = sum(share * reached for share, reached, _ in runs)
-        length = self.shares[:, -1] @ sum(share * lengths for share, _, lengths in runs)
+    def in_batches(self, run: Callable[[int], Result], threads: int = 1) -> list[Result]:
+        """What `run(batch)` gives for each batch, which is all the same for an exact forecast."""
+        return [run(0)] * BATCHES if self.exact else run_all(run, range(BATCHES), threads)
+
+    def run(
+        self, point: np.ndarray, batch: int, matrices: Sequence[np.ndarray] | None = None, lengths: bool = False
+    ) -> Outcome:
+        """`spell_months` is made only with `lengths`."""
+        matrices = matrices or self.as_observed
+        if self.exact:
+            by_row, waited = convolved(self.paths.hazards(point, matrices), self.horizons, self.model.pause, lengths)
+            by_path, waited = by_row[self.paths.pieces.row], waited[self.paths.pieces.row, :, -1]
+        else:
+            runs = [
+                (share, *process.expect(self.draws, self.horizons, self.lattices[batch]))
+                for share, process in self.paths.processes(point, matrices)
+            ]
+            by_path = np.sum([share * reached for share, reached, _ in runs], axis=0)
+            waited = np.sum([share * months for share, _, months in runs], axis=0)
         reached = np.einsum("pa,pja->ja", self.shares, by_path)
-        return Outcome(np.asarray(by_path), reached, length / np.maximum(reached[: len(length), -1], 1e-300))
+        months = self.shares[:, -1] @ waited / np.maximum(reached[: waited.shape[1], -1], 1e-300)
+        return Outcome(by_path, reached, months if lengths else np.full(len(months), np.nan))
 
 
-def simulated(
+def forecast_estimates(
+    forecast: Forecast,
     summary: Callable[[np.ndarray, int], np.ndarray],
     coefficients: Estimates,
     labels: pd.DataFrame,
     scale: Scale = Scale.LINE,
     threads: int = 1,
 ) -> Estimates:
-    """`summary(point, batch)` averaged over the batches. Its slopes come from the first batch alone."""
+    """`summary(point, batch)` averaged over the forecast's batches. Its slopes come from the first batch alone."""
     point = coefficients.point
-    batches = np.column_stack(run_all(lambda batch: np.ravel(summary(point, batch)), range(BATCHES), threads))
+    batches = np.column_stack(forecast.in_batches(lambda batch: np.ravel(summary(point, batch)), threads))
     slopes = jacobian(lambda moved: summary(moved, 0), point, coefficients.variance, threads)
     values = batches.mean(axis=1)
     return coefficients.predicted(labels, values.clip(0, 1) if scale == Scale.SHARE else values, slopes, scale, batches)

@@ -11,6 +11,7 @@ from birthtiming.inference.design import Design
 from birthtiming.inference.formulas import Formula
 from birthtiming.models.birth_process.model import GESTATION, LAG, Model
 from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.spline import knots_among
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +57,18 @@ class Spells:
 
     def every(self, step: int) -> "Spells":
         """Every so-manyth of the stored spells, with its women."""
-        chosen, kept = np.arange(0, len(self.closed), step), self.spell % step == 0
+        return self.of(self.spell % step == 0)
+
+    def of(self, kept: np.ndarray) -> "Spells":
+        """Those of some of the women at risk."""
+        chosen, spell = np.unique(self.spell[kept], return_inverse=True)
         counts = np.diff(self.first_piece)[chosen]
         first_piece = np.append(0, np.cumsum(counts))
         pieces = np.repeat(self.first_piece[chosen] - first_piece[:-1], counts) + np.arange(first_piece[-1])
         rows, row = np.unique(self.row[pieces], return_inverse=True)
         return Spells(
             self.woman[kept],
-            self.spell[kept] // step,
+            spell,
             self.matrix[rows],
             first_piece,
             row,
@@ -71,6 +76,11 @@ class Spells:
             self.end[pieces],
             self.closed[chosen],
         )
+
+    @property
+    def places(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each stored spell starts and ends, in half-months."""
+        return self.start[self.first_piece[:-1]], self.end[self.first_piece[1:] - 1]
 
     def mean_row(self, weight: np.ndarray) -> np.ndarray:
         """The mean of the covariates as the spells end."""
@@ -80,7 +90,7 @@ class Spells:
 
 def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
     """The spells of each transition, and the model with the terms that the data gave it."""
-    spells, levels, terms = {}, dict(model.levels), {}
+    spells, levels, knots, terms = {}, dict(model.levels), dict(model.knots), {}
     for transition, text in model.formulas.items():
         conception, began = lives.conceptions[:, transition - 1], lives.starts[:, transition - 1]
         ended = np.fmin(conception, lives.observed_until)
@@ -103,6 +113,8 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
         matrix, terms[transition] = model.matrix(transition, pieces.frame, levels[transition])
 
         zero = lives.starts[woman, 0].astype(np.intp) if model.age_clock else began
+        if model.spline_knots and transition not in knots:
+            knots[transition] = _knots(lives.sample, (ended - zero)[closed], model.spline_knots, transition)
         owner = pieces.owner if len(pieces.owner) > len(woman) else slice(None)
         start = np.maximum(2 * pieces.first_month - 1, 2 * began[owner]) - 2 * zero[owner]
         end = np.minimum(2 * pieces.last_month + 1, 2 * ended[owner]) - 2 * zero[owner]
@@ -110,7 +122,17 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
             woman, np.arange(len(woman)), matrix, pieces.first_piece, pieces.row, start, end, closed.astype(np.uint8)
         )
         spells[transition] = _collapsed(made) if len(start) == len(woman) and 4 * len(matrix) < len(woman) else made
-    return spells, replace(model, levels=levels, terms=terms)
+    return spells, replace(model, levels=levels, knots=knots, terms=terms)
+
+
+def _knots(sample: Sample, months: np.ndarray, count: int, transition: int) -> list[float]:
+    knots = knots_among(months, count)
+    if np.diff(knots).min() < 1:
+        raise sample.cannot_fit(
+            f"the closed spells of transition {transition} are too few, or too much alike, for {count} knots",
+            "Use fewer --knots or --transitions, or another --duration",
+        )
+    return knots
 
 
 def _collapsed(spells: Spells) -> Spells:

@@ -23,7 +23,7 @@ from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.model import STAYER, Model
 from birthtiming.models.birth_process.pieces import Covariates, survey_columns
-from birthtiming.models.birth_process.prediction import DRAWS, USUAL_AGES, Forecast, simulated
+from birthtiming.models.birth_process.prediction import DRAWS, USUAL_AGES, Forecast, forecast_estimates
 from birthtiming.models.coefficients import as_they_are, coefficient_table, whole, with_interval
 from birthtiming.models.record import Record
 
@@ -97,7 +97,8 @@ def parities(forecast: Forecast, coefficients: Estimates, scenario: Scenario, th
     """The shares by `age` and number of `conceptions`. Those of one forecast share their random numbers."""
     matrices, count = forecast.paths.matrices(scenario), len(forecast.model.formulas)
     labels = grid(age=forecast.ages, conceptions=parity_labels(count))
-    return simulated(
+    return forecast_estimates(
+        forecast,
         lambda point, batch: forecast.run(point, batch, matrices).parities(count).T,
         coefficients,
         labels,

@@ -1,0 +1,94 @@
+"""Each transition's life table, beside the hazard that the model gives the same women in the same months.
+
+Both are conceptions over exposure, within intervals of duration. The model's conceptions are those that it expects of
+each woman while she was at risk, given her covariates and her life so far. So censoring cannot part the two.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import log_expit, log_softmax, logsumexp
+
+from birthtiming.inference.covariates import distinct
+from birthtiming.inference.design import Design, Influence, standard_errors
+from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.models.birth_process.details import ByDuration
+from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.spells import Spells
+
+# The months with which the intervals end: of a spell that runs on age, and of one after a conception.
+_YEARLY = np.arange(12, 361, 12)
+_FINE = np.array([*range(3, 25, 3), *range(30, 61, 6), *range(72, 145, 12)])
+_ENOUGH_WOMEN = 2000  # For the model's hazard, which is an average and not a count.
+_PLACES_A_YEAR = 24
+
+
+def by_duration(process: Process, point: np.ndarray) -> dict[int, ByDuration]:
+    model, design, found = process.model, process.design, {}
+    places, log_shares, loadings = model.mixture(point)
+    so_far = np.zeros((model.points, design.women if model.points > 1 else 1)) + log_shares[:, None]
+    for (transition, spells), loading in zip(process.spells.items(), loadings, strict=True):
+        shifts = np.clip(loading * places, -200, 200)
+        edges = _edges(spells, _YEARLY if transition == 1 or model.age_clock else _FINE)
+        if len(edges) > 1:
+            some = spells.of(np.arange(len(spells.woman)) % max(len(spells.woman) // _ENOUGH_WOMEN, 1) == 0)
+            prior = log_softmax(so_far[:, some.woman] if model.points > 1 else so_far, axis=0)
+            surviving = logsumexp(prior[:, :, None] + _log_survival(process, transition, some, point, shifts, edges), 0)
+            weight = design.weight[some.woman]
+            fitted = _over(weight @ -np.diff(surviving), weight @ _years_lived(*some.places, edges)[some.spell])
+            found[transition] = _with_life_table(spells, design, edges, fitted.tolist())
+        if model.points > 1:
+            so_far[:, spells.woman] += process.by_mass_point(transition, point, shifts)
+    return found
+
+
+def _edges(spells: Spells, months: np.ndarray) -> np.ndarray:
+    """In half-months, as far as enough women are followed. A conception lies in the middle of its month."""
+    edges = np.append(0, 2 * months + 1)
+    followed = np.cumsum(np.bincount(spells.places[1][spells.spell], minlength=edges[-1] + 1)[::-1])[::-1]
+    return edges[: 1 + np.count_nonzero(followed[edges[1:] - 1] >= FEWEST_WOMEN)]
+
+
+def _over(conceptions: np.ndarray, years: np.ndarray) -> np.ndarray:
+    return np.divide(conceptions, years, out=np.zeros(conceptions.shape), where=years > 0)
+
+
+def _years_lived(start: np.ndarray, end: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    return np.diff(edges.clip(start[:, None], end[:, None])) / _PLACES_A_YEAR
+
+
+def _log_survival(
+    process: Process, transition: int, spells: Spells, point: np.ndarray, shifts: np.ndarray, edges: np.ndarray
+) -> np.ndarray:
+    """Mass points by women by edges: of having no conception by that edge, or by the end of her spell."""
+    model = process.model
+    duration = model.duration_coefficients(transition, point)
+    integral = process.baselines[transition].moments(duration, 1, model.begins_at_zero(transition))[:, 0]
+    rate = np.exp(np.minimum(spells.matrix @ point[model.covariates_at(transition)], 200))[spells.row, None]
+    by_piece = rate * (integral[edges.clip(spells.start[:, None], spells.end[:, None])] - integral[spells.start, None])
+    moving = -np.exp(shifts)[:, None, None] * np.add.reduceat(by_piece, spells.first_piece[:-1])[spells.spell]
+    if not model.stayers:
+        return moving
+    stayer_logit = point[model.blocks[transition].stop - 1]
+    return np.logaddexp(log_expit(stayer_logit), log_expit(-stayer_logit) + moving)
+
+
+def _with_life_table(spells: Spells, design: Design, edges: np.ndarray, fitted: Sequence[float]) -> ByDuration:
+    start, end = spells.places
+    kind, example = distinct([start, end, spells.closed], len(start))
+    years = _years_lived(start[example], end[example], edges)
+    conceived = np.diff(edges >= end[example, None]) * spells.closed[example, None]
+    cell = np.full(design.women, len(example))  # The last cell is for those who are not at risk.
+    cell[spells.woman] = kind[spells.spell]
+    weight = np.bincount(cell, design.weight, len(example) + 1)[:-1]
+    hazard = _over(weight @ conceived, weight @ years)
+    changes = np.pad(_over(conceived - hazard * years, weight @ years), [(0, 1), (0, 0)])
+    covariance, widths = Influence(design, changes, cell).covariance(), np.diff(edges) / _PLACES_A_YEAR
+    summing = np.tri(len(widths)) * widths
+    return ByDuration(
+        years=(edges / _PLACES_A_YEAR).tolist(),
+        observed=hazard.tolist(),
+        errors=standard_errors(covariance).tolist(),
+        integral_errors=standard_errors(summing @ covariance @ summing.T).tolist(),
+        fitted=fitted,
+    )

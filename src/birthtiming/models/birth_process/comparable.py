@@ -1,0 +1,54 @@
+"""The coefficients of several groups, in terms that mean the same in all of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.formulas import INTERCEPT
+from birthtiming.models.birth_process.baseline import baseline
+from birthtiming.models.birth_process.model import LOADING, Model
+from birthtiming.models.birth_process.views import model_of
+from birthtiming.models.parts import Part
+
+_STRETCHES = 3
+
+
+def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
+    """Each group's spline has knots of its own, so its intercept and duration terms give way to the log of the hazard
+    integrated over a few stretches. These lie within every group's knots, and keep the term `Intercept`.
+
+    Loadings are left out where the groups differ in which of them is the unit.
+    """
+    models = [model_of(part.fit) for part in groups]
+    found = []
+    for part, model in zip(groups, models, strict=True):
+        own = part.coefficients.of_part(part.name)
+        if model.spline_knots:
+            stretches = [_integrals(own, model, j, _shared_places(models, j)) for j in model.formulas]
+            others = own.take(np.flatnonzero(~own.labels["term"].isin([INTERCEPT, *model.duration_names])))
+            own = Estimates.stack([*stretches, others])
+        if len({each.unit_loading for each in models}) > 1:
+            own = own.take(np.flatnonzero(own.labels["term"] != LOADING))
+        found.append(own)
+    return found
+
+
+def _shared_places(models: Sequence[Model], transition: int) -> np.ndarray:
+    """In half-months. If the groups' spells do not overlap, the stretches lie between them."""
+    knots = np.array([each.knots[transition] for each in models if transition in each.formulas])
+    first, last = sorted([2 * knots[:, 0].max(), 2 * knots[:, -1].min()])
+    return np.round(np.linspace(first, max(last, first + 2 * _STRETCHES), _STRETCHES + 1)).astype(np.intp)
+
+
+def _integrals(coefficients: Estimates, model: Model, transition: int, places: np.ndarray) -> Estimates:
+    point, intercept = coefficients.point, model.blocks[transition].start
+    durations = [model.keys.index((transition, name)) for name in model.duration_names]
+    moments = baseline(model.form(transition), places[-1]).moments(point[durations], 1 + len(durations), False)
+    integrals = np.diff(moments[places], axis=0)
+    slopes = np.zeros((_STRETCHES, len(point)))
+    slopes[:, [intercept, *durations]] = integrals / integrals[:, :1]
+    labels = pd.DataFrame({"transition": transition, "term": INTERCEPT, "stretch": range(_STRETCHES)})
+    return replace(coefficients.combined(labels, slopes), point=point[intercept] + np.log(integrals[:, 0]))

@@ -1,0 +1,122 @@
+"""The fit of one process: its start, its maximum, and what there is to say of it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from birthtiming.flags import Flag
+from birthtiming.inference.basis import Basis
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.likelihood import summarise
+from birthtiming.inference.optimiser import Optimum, maximise
+from birthtiming.inference.small_samples import too_few, too_few_in_a_category
+from birthtiming.models.birth_process.by_duration import by_duration
+from birthtiming.models.birth_process.details import ProcessDetails
+from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.mass_points import Search, doubts
+from birthtiming.models.birth_process.model import STAYER, Model
+from birthtiming.models.birth_process.spells import Lives
+from birthtiming.models.result import Fit
+
+_SPELLS_FOR_A_START = 5000
+_FEWEST_CONCEPTIONS = 50
+
+
+def _start(process: Process) -> np.ndarray:
+    """The fit to some of the spells if they are many. Else a constant hazard, with half the open spells as stayers'."""
+    steps = {j: max(len(spells.closed) // _SPELLS_FOR_A_START, 1) for j, spells in process.spells.items()}
+    if max(steps.values()) >= 4:
+        few = Process(
+            process.design, process.model, {j: spells.every(steps[j]) for j, spells in process.spells.items()}
+        )
+        rough = maximise(few.objective(process.design.weight), _start(few), None, process.longest_step)
+        if rough.converged and not rough.runaway.any():
+            return rough.point
+    point = np.zeros(len(process.model.keys))
+    for transition, spells in process.spells.items():
+        block = process.model.blocks[transition]
+        weight = np.bincount(spells.spell, process.design.weight[spells.woman])
+        start, end = spells.places
+        length = (end - start) / 200
+        closed = spells.closed.astype(float)
+        moving = (1 + closed) / 2 if process.model.stayers else 1
+        point[block.start] = np.log(weight @ closed / (weight @ (length * moving)))
+        if process.model.stayers:
+            share = max(weight @ (1 - closed) / weight.sum() / 2, 0.01)
+            point[block.stop - 1] = np.log(share / (1 - share))
+    return point
+
+
+def _maximum(process: Process) -> Optimum:
+    """A hazard that dies away mimics stayers, so several duration terms can give a transition two maxima.
+
+    Such a model is also started from the best fit without its last term, or without its spline.
+    """
+    model, objective = process.model, process.objective(process.design.weight)
+    best = maximise(objective, _start(process), None, process.longest_step)
+    if len(model.duration_names) < 2 or not model.stayers:
+        return best
+    fewer = replace(model, spline_knots=0) if model.spline_knots else replace(model, powers=model.powers[:-1])
+    simpler = Process(process.design, fewer, process.spells)
+    nested = dict(zip(simpler.model.keys, _maximum(simpler).point, strict=True))
+    start = np.array([np.clip(nested[key], -3, 3) if key[1] == STAYER else nested.get(key, 0) for key in model.keys])
+    other = maximise(objective, start, None, process.longest_step)
+    for block in model.blocks.values():
+        mixed = best.point.copy()
+        mixed[block] = other.point[block]
+        if objective(mixed)[0] > best.value + 1e-6:
+            best = maximise(objective, mixed, None, process.longest_step)
+    return best
+
+
+def _basis(process: Process, model: Model, place: str) -> Basis:
+    basis = Basis.of(np.eye(len(model.keys)))
+    for transition, spells in process.spells.items():
+        at = model.covariates_at(transition)
+        basis = basis.orthonormal(at, spells.matrix, model.terms[transition], f"transition {transition}", place)
+    return basis
+
+
+def fit_process(
+    lives: Lives, process: Process, all_formulas: Mapping[int, str], search: Search, bootstrap: Bootstrap | None
+) -> Fit:
+    place = lives.sample.histories.place
+    basis = _basis(process, process.model, place)
+    working = process.in_basis(basis)
+    working, optimum, tried = search.run(working, _maximum(working))
+    model = working.model
+    if model.points > 1:  # Their loadings lie between the transitions' own coefficients.
+        basis = _basis(process, model, place)
+    solution = summarise(working, optimum, [f"{name} of transition {j}" for j, name in model.keys], basis, bootstrap)
+    solution = solution.flagged(*doubts(model, solution), *_too_few(lives, process))
+    women = {transition: len(spells.woman) for transition, spells in process.spells.items()}
+    mean_rows = {j: each.mean_row(lives.design.weight).tolist() for j, each in process.spells.items()}
+    details = ProcessDetails(model, women, tried, mean_rows, all_formulas, by_duration(working, optimum.point))
+    names = ("transition", "term")
+    return Fit.of("birth_process", names, model.keys, solution, lives.sample, lives.design, details, _remarks(details))
+
+
+def _remarks(details: ProcessDetails) -> Iterator[str]:
+    model = details.model
+    yield f"women at risk, by transition: {', '.join(f'{count:,}' for count in details.women.values())}"
+    for transition in model.formulas if model.spline_knots else ():
+        knots = ", ".join(f"{knot:g}" for knot in model.knots[transition])
+        yield f"knots of transition {transition}, in months: {knots}"
+    if len(details.tried) > 1:
+        tried = ", ".join(f"{value:,.2f}" for value in details.tried)
+        yield f"mass points: {model.points}; log likelihood with 1, 2, ...: {tried}"
+    if model.unit_loading:
+        yield f"the mass points hardly act on the first transition, so transition {model.unit_loading} has loading 1"
+
+
+def _too_few(lives: Lives, process: Process) -> list[Flag]:
+    fixed, flags = lives.covariates.fixed.iloc[lives.design.rows], []
+    for transition, spells in process.spells.items():
+        conceived = spells.woman[spells.closed[spells.spell] > 0]
+        weight, what = lives.design.weight[conceived], f"conceptions in transition {transition}"
+        used = fixed[[name for name in process.model.variables(transition) if name in fixed]]
+        flags += too_few(weight, _FEWEST_CONCEPTIONS, what) or too_few_in_a_category(
+            used, conceived, weight, process.model.levels[transition], what
+        )
+    return flags
