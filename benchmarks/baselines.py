@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
-from scipy.special import expit, gammaincc, gammaln
+from scipy.special import gammaincc, gammaln
 from statsmodels.tools.numdiff import approx_fprime, approx_hess2
 
 K, RATE, SHIFT, FLOOR = 0.604, 1.896, 0.805, 1e-5
@@ -142,13 +142,3 @@ def poisson_qs(women, basis_of, start, by_cell):
 
     best, _ = _bfgs(objective, triangle @ start, len(women), by_cell)
     return lambda wanted: _surface((basis[np.asarray(wanted) - years[0]] @ best).T).sum(axis=1)
-
-
-def simulated_parities(coefficients, x, ages, draws, rng):
-    """Weibull spells by inversion. Shares with at least 1, 2 and 3 conceptions, by age."""
-    x, time, reached = rng.choice(x, draws), 0, []
-    for intercept, effect, slope, stayers in coefficients:
-        spell = ((slope + 1) * rng.standard_exponential(draws) * np.exp(-intercept - effect * x)) ** (1 / (slope + 1))
-        time = time + np.where(rng.random(draws) < expit(stayers), np.inf, spell)
-        reached.append([np.count_nonzero(time < (12 * (age - 13) - 0.5) / 100) / draws for age in ages])
-    return np.array(reached)

@@ -25,9 +25,6 @@ import birthtiming
 from benchmarks import baselines, simulated
 from birthtiming.histories.checks import as_histories
 from birthtiming.histories.storage import to_csv
-from birthtiming.models.birth_process.prediction import BATCHES, Forecast
-from birthtiming.models.birth_process.spells import Lives
-from birthtiming.models.birth_process.views import model_of
 from birthtiming.papers.schmertmann2004.printed import TIME
 from birthtiming.surveys.files import checksum
 from birthtiming.surveys.recipe import Recipe, data_folder
@@ -200,36 +197,6 @@ def stayers(rng):
     )
 
 
-def predictions(rng):
-    histories, ages = (
-        as_histories(simulated.with_process(simulated.simple_sample(1000, rng, (36, 45)), rng)),
-        (20, 25, 30, 35),
-    )
-    fit = birthtiming.fit_birth_process(histories, covariates="x")
-    model = model_of(fit)
-
-    def predicted(seed=0):
-        forecast = Forecast.of(Lives.of(histories, model), model, ages, seed=seed)
-        return np.mean([forecast.run(fit.values, batch).reached for batch in range(BATCHES)], axis=0)
-
-    our_time, values = timed(predicted)
-    # Simulation needs this many lives for the same mean square error, which is ours as measured over seeds.
-    error = np.var([predicted(seed) for seed in range(30)], axis=0, ddof=1).mean()
-    draws = int(np.mean(values * (1 - values)) / error)
-    their_time, shares = timed(
-        lambda: baselines.simulated_parities(fit.values.reshape(3, 4), histories.numbers("x"), ages, draws, rng)
-    )
-    report(
-        f"Parities, Monte Carlo error {np.sqrt(error):.0e}",
-        f"NumPy simulation of {draws:,} lives",
-        our_time,
-        their_time,
-        5,
-        np.abs(values - shares).max(),
-        10 * np.sqrt(error),
-    )
-
-
 def reading(_):
     for name, women in (("nsfg1982", 7969), ("nsfg2002", 7643), ("nsfg2011_2013", 5601), ("nsfg2013_2015", 5699)):
         files = Recipe.load(name).found_files(data_folder()).values()
@@ -292,7 +259,7 @@ def scaling(rng):
                 print(f"| {name} | {size:,} | {read:.2f} | {fit:.3f} | {memory / 1024:.0f} |", flush=True)
 
 
-WORK = (life_table, coale_mcneil, poisson_qs, weibull, stayers, predictions, reading, workflow, scaling)
+WORK = (life_table, coale_mcneil, poisson_qs, weibull, stayers, reading, workflow, scaling)
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", module="lifelines")
