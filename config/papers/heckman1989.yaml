@@ -68,9 +68,10 @@ fit:
     economic: null
     education: null
     lags: bdur1 + bdur2
+    cohort: born_year
     trend: years_since_1970
     marital_status: in_union
-  # Besides terms: duration, stayers, mass_points, starts, least_gain and age_clock. null switches one off.
+  # Besides terms: duration, knots, stayers, mass_points, starts, least_gain and age_clock. null switches one off.
   specifications:
     demographic: {terms: [background, lags]}
     economic: {terms: [economic, background], needs: [economic]}
@@ -78,6 +79,9 @@ fit:
     exponential: {terms: [economic, background], duration: exponential}
     gompertz: {terms: [economic, background], duration: gompertz}
     quadratic: {terms: [economic, background], duration: quadratic}
+    box_cox: {terms: [economic, background], duration: [0, 1]}
+    box_cox_with_lags: {terms: [economic, background, lags], duration: [0, 0.5, 1]}
+    spline: {terms: [background, lags, cohort], duration: spline, stayers: false}
     no_stayers: {terms: [economic, background], stayers: false}
     two_mass_points: {terms: [economic, background], mass_points: 2}
     pure_age: {terms: [economic, background], age_clock: true}
@@ -88,7 +92,7 @@ fit:
 
 tests:
   ages: [20, 25, 30, 35]
-  draws: 8000 # Simulated lives behind each prediction; each woman gets at least eight.
+  draws: 8000 # Simulated lives behind each prediction that is not exact; each woman gets at least eight.
 
 counterfactuals:
   ages: [25, 30, 35]

@@ -19,7 +19,8 @@ properties:
             terms: {type: array, items: {type: string}}
             needs: {type: array, items: {type: string}}
             duration:
-              anyOf: [{enum: [exponential, weibull, gompertz, quadratic]}, {type: array, items: {type: number}}]
+              anyOf: [{enum: [exponential, weibull, gompertz, quadratic, spline]}, {type: array, items: {type: number}}]
+            knots: {type: integer, minimum: 3, maximum: 12}
             stayers: {type: boolean}
             mass_points: {enum: [auto, 1, 2, 3, 4, 5, 6]}
             starts: {$ref: "#/$defs/count"}

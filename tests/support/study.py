@@ -18,6 +18,8 @@ FEW_SPECIFICATIONS = dict.fromkeys(
         "exponential",
         "gompertz",
         "quadratic",
+        "box_cox",
+        "box_cox_with_lags",
         "no_stayers",
         "two_mass_points",
         "pure_age",

@@ -6,6 +6,7 @@ from birthtiming.papers.heckman1989 import (
     estimate_tables,
     figures,
     parity_tables,
+    ranking,
     recomputed_estimates,
     recomputed_parities,
     recomputed_simulations,
@@ -89,7 +90,7 @@ ENTRIES = [
         from_print=recomputed_parities.critical_values,
     ),
     Entry("extra_parity_tests", "Added", "The parity tests, corrected", parity_tables.parity_tests),
-    Entry("extra_ranking", "Added", "The specifications, ranked by fit", parity_tables.ranking),
+    Entry("extra_ranking", "Added", "The specifications, ranked by fit", ranking.ranking),
     Entry("extra_scenarios", "Added", "Scenarios from the config", simulation_tables.scenarios),
     Entry("slips", "Slips", "Where the printed numbers disagree", from_print=slips),
 ]

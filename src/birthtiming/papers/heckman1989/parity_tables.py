@@ -1,12 +1,10 @@
-"""From a survey: predicted against actual parities (Tables 5, 8 and 10), their corrected tests, and the ranking."""
-
-from typing import Any
+"""From a survey: predicted against actual parities (Tables 5, 8 and 10), and their corrected tests."""
 
 import numpy as np
 import pandas as pd
 
 from birthtiming.papers.heckman1989.layout import sentences, series_note, shown_fits, with_printed, women
-from birthtiming.papers.heckman1989.names import BASELINE, FitName, FittedTo
+from birthtiming.papers.heckman1989.names import FitName, FittedTo
 from birthtiming.papers.heckman1989.printed import JOINT, TABLES, parity_shares
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
@@ -44,10 +42,15 @@ def goodness(specification: str, results: Results) -> Table:
     return Table(cells, ["age", "conceptions"], ["measure"], ["cohort"], note=note, women=women(fits))
 
 
+def corrected_p_value(results: Results) -> str:
+    """The column to draw conclusions from."""
+    has_design = any(fit.design_df for each in results.fits.values() for fit in each.values())
+    return "p_design" if has_design else "p_corrected"
+
+
 def parity_tests(results: Results) -> Table:
     tests = pd.concat([_with_split_sample(results, specification) for specification in TABLES])
-    has_design = any(fit.design_df for each in results.fits.values() for fit in each.values())
-    preferred = "p_design" if has_design else "p_corrected"
+    preferred = corrected_p_value(results)
     decisive = f"{preferred}_bonferroni"
     columns = ["fit", "cohort", "age", "women", "statistic", "p_uncorrected", "p_split_sample"]
     columns += ["corrected_statistic", "p_corrected", "p_design", decisive, "status"]
@@ -69,63 +72,23 @@ def _with_split_sample(results: Results, specification: str) -> pd.DataFrame:
     return shown.merge(halves, "left").assign(fit=specification)
 
 
-def _rejected(tests: pd.DataFrame, p_value: str) -> pd.Series:
+def rejected_cohorts(tests: pd.DataFrame, p_value: str) -> pd.Series:
     """By cohort, whether any age rejects the fit. A cohort with no p-value is left out: it did not pass."""
     return tests.groupby("cohort")[p_value].min().dropna() < _SIGNIFICANCE
 
 
 def _parity_findings(tests: pd.DataFrame, p_value: str) -> list[str]:
-    rejections, gaps = [], []
+    rejections, gaps, any_rejected = [], [], False
     for specification, own in tests.groupby("fit", sort=False):
-        rejected, cohorts = _rejected(own, p_value), own["cohort"].nunique()
+        rejected, cohorts = rejected_cohorts(own, p_value), own["cohort"].nunique()
+        any_rejected |= bool(rejected.any())
         if len(rejected):
             rejections.append(f"the {specification} model in {rejected.sum()} of {len(rejected)} cohorts")
         if len(rejected) < cohorts:
             gaps.append(f"the {specification} model in {cohorts - len(rejected)} of {cohorts} cohorts")
     finding = sentences(
         f"The parity test, corrected, rejects {', '.join(rejections)}." if rejections else "",
+        "The specification spline, or --duration spline, may fit better." if any_rejected else "",
         f"No parity test could be made of {', '.join(gaps)}." if gaps else "",
     )
     return [finding] if finding else []
-
-
-def ranking(results: Results) -> Table:
-    tests = results.frame("parity_tests", "No specification could be tested.")
-    names = [FitName.parse(saved) for saved in next(iter(results.fits.values()))]
-    rows = [_ranking_row(results, name, tests) for name in names if name.fitted_to is FittedTo.ALL]
-    table = pd.DataFrame(rows).sort_values(
-        ["cohorts", "sum_of_joint_statistics"], ascending=[False, True], kind="stable"
-    )
-    order = list(table.dropna(subset="parameters")["specification"])
-    findings = []
-    if BASELINE in order and results.evidence != "simulated":
-        findings.append(
-            f"By predicted parities, the paper's preferred form ranks {order.index(BASELINE) + 1} of {len(order)}; "
-            f"the best is {order[0].replace('_', ' ')}."
-        )
-    note = sentences(
-        "Ranked by the paper's statistic, summed over cohorts and ages, on the same women. Rejections are counted "
-        "among the cohorts tested, which are those whose fits allow a p-value.",
-        series_note(results),
-    )
-    return Table(table, digits=1, note=note, findings=findings)
-
-
-def _ranking_row(results: Results, name: FitName, tests: pd.DataFrame) -> dict[str, Any]:
-    attempts = [fits[str(name)] for fits in results.fits.values()]
-    fits = [fit for fit in attempts if fit.fitted]
-    row = {"specification": name.specification, "cohorts": len(fits)}
-    if not fits:
-        return row | {"note": attempts[0].status}
-    own = tests[tests["fit"] == str(name)]
-    rejected = _rejected(own, "p_uncorrected_bonferroni")
-    return row | {
-        "parameters": sum(len(fit.keys) for fit in fits),
-        "log_likelihood": sum(fit.log_likelihood or 0 for fit in fits),
-        "sum_of_joint_statistics": own["statistic"].sum(),
-        "ages_tested": len(own),
-        "cohorts_tested": len(rejected),
-        "cohorts_rejected_uncorrected": rejected.sum() if len(rejected) else np.nan,
-        "cohorts_flagged": sum(bool(fit.flags) for fit in fits),
-        "note": "",
-    }

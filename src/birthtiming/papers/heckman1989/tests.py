@@ -15,7 +15,7 @@ from birthtiming.models.birth_process.observed import across_ages
 from birthtiming.models.birth_process.prediction import ages_reached
 from birthtiming.models.record import Record
 from birthtiming.papers.heckman1989.description import describe
-from birthtiming.papers.heckman1989.names import BASELINE, DEMOGRAPHIC, ECONOMIC, FitName
+from birthtiming.papers.heckman1989.names import BASELINE, DEMOGRAPHIC, ECONOMIC, FitName, FittedTo
 from birthtiming.papers.heckman1989.printed import TABLES, printed_term
 from birthtiming.papers.heckman1989.samples import cohorts_of, women_fitted, women_tested
 from birthtiming.papers.jobs import Analysis, Frames
@@ -38,7 +38,7 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _parities(analysis: Analysis) -> Frames:
-    """Every fit gets the paper's test. Those of Tables 5, 8 and 10 get the corrected forms too."""
+    """Every fit gets the paper's test. Those that are shown, or sound enough to rank, get the corrected forms too."""
     cells, tests = [pd.DataFrame()], [pd.DataFrame()]
     for cohort, fits in analysis.fits.items():
         histories = analysis.histories[cohort]
@@ -52,7 +52,7 @@ def _parities(analysis: Analysis) -> Frames:
                 fit,
                 women_tested(name, histories),
                 ages,
-                corrected=name in shown,
+                corrected=name in shown or (name.fitted_to is FittedTo.ALL and not fit.flags),
                 draws=analysis.settings["draws"],
                 seed=analysis.seed,
                 threads=analysis.threads,
