@@ -66,10 +66,13 @@ def fit(arguments: Namespace) -> None:
         result.plot(plot)
     if is_saved_fit(output):
         result.save(output)
+    notes = result.notes()
     if request.kind or not is_saved_fit(output):
         simulation: dict[str, Any] = {name: options[name] for name in ("seed", "threads") if name in options}
-        emit(request.table(result, surveys, simulation), None if is_saved_fit(output) else output, result.notes())
-    _tell(result.notes())
+        table, its_notes = request.table(result, surveys, simulation)
+        notes += its_notes
+        emit(table, None if is_saved_fit(output) else output, notes)
+    _tell(notes)
 
 
 def compare(arguments: Namespace) -> None:

@@ -8,7 +8,9 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
+from birthtiming.models.parts import own_parts
 from birthtiming.models.result import Fit
+from birthtiming.models.testing import tests
 
 _IN_PLACE = ("test", "scenario", "standardise", "hazard_ratios")
 
@@ -32,13 +34,17 @@ class Request:
             raise InputError("--ages belongs to --scenario or --standardise. Give that too.")
         return cls(kind, ages, *_changes(asked.get("scenario", ())))
 
-    def table(self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]) -> pd.DataFrame:
-        """`simulation` holds any seed and threads."""
+    def table(self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+        """The table, and any notes of its own. `simulation` holds any seed and threads."""
+        if self.kind != "test":
+            return self._of_estimates(fit, surveys, simulation), []
+        found = tests(own_parts(fit, surveys))
+        if found.table.empty:
+            raise InputError("--test: with no model to test, the only test compares groups. Give --by COLUMN too.")
+        return found.table, found.advice
+
+    def _of_estimates(self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]) -> pd.DataFrame:
         ages: dict[str, Any] = {} if self.ages is None else {"ages": self.ages}
-        if self.kind == "test":
-            if (tests := fit.test(surveys)).empty:
-                raise InputError("--test: with no model to test, the only test compares groups. Give --by COLUMN too.")
-            return tests
         if self.kind == "hazard_ratios":
             return fit.hazard_ratios()
         if self.kind == "standardise":

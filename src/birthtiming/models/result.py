@@ -1,5 +1,6 @@
 """The one result type. What comes after a fit is loaded only when it is asked for."""
 
+import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -160,7 +161,8 @@ class Fit(Record):
         `equal_groups` compares the groups of `by`, and `term` is Wald's test of a formula's term. The others are of
         the model's fit: `fit` and `homogeneity` for Coale-McNeil, `births` and `parities` for Poisson-QS, and
         `parities` and `largest_gap` by age for the birth process. Draw conclusions from `p_value`, which allows for
-        the design. Where it is missing, `status` says why.
+        the design. Where it is missing, `status` says why. Where a test rejects the model's fit, a logged warning says
+        what to try.
 
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")
@@ -169,7 +171,10 @@ class Fit(Record):
         """
         from birthtiming.models.testing import tests
 
-        return tests(own_parts(self, _given(histories)))
+        found = tests(own_parts(self, _given(histories)))
+        for line in found.advice:
+            logging.getLogger("birthtiming").warning(line)
+        return found.table
 
     def compare(self, other: "Fit") -> pd.DataFrame:
         """The likelihood-ratio and Wald tests between two nested fits, in the columns of `test`.

@@ -1,6 +1,7 @@
 """A fit's tests: of equal groups, of each term, and of the model itself."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -13,22 +14,42 @@ from birthtiming.models.protocol import TestRow, analysis_of
 from birthtiming.models.record import Record
 
 COLUMNS = ["test", "detail", "statistic", "df", "p_value", "p_uncorrected", "status"]
+_SIGNIFICANCE = 0.05
 
 
-def tests(parts: Sequence[Part]) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Tests:
+    table: pd.DataFrame
+    advice: list[str]  # For each test that rejects the model's fit, what to try.
+
+
+def tests(parts: Sequence[Part]) -> Tests:
     """The columns of the groups come first. They are empty for the tests between groups."""
     analysis, rows = analysis_of(parts[0].fit.model), []
+    advice: list[str] = []
     if parts[0].group:
         rows += [_as_row(row) for row in analysis.equal_groups(parts)]
     for part in parts:
         labels = {
             f"by_{name}" if name in COLUMNS else name: value for name, value in {**part.group, **part.within}.items()
         }
-        rows += [labels | _as_row(row) for row in (*_terms(part), *analysis.tests(part.fit, part.histories))]
+        of_its_fit = list(analysis.tests(part.fit, part.histories))
+        rows += [labels | _as_row(row) for row in (*_terms(part), *of_its_fit)]
+        advice += _advice(part, of_its_fit)
     labelled = list(dict.fromkeys(name for row in rows for name in row if name not in COLUMNS))
     groups = [name for name in parts[0].group if name not in COLUMNS]
     table = pd.DataFrame(rows, columns=[*dict.fromkeys([*groups, *labelled]), *COLUMNS], dtype=object)
-    return table.astype(dict.fromkeys(COLUMNS[2:-1], float) | dict.fromkeys(["test", "detail", "status"], str))
+    kinds = dict.fromkeys(COLUMNS[2:-1], float) | dict.fromkeys(["test", "detail", "status"], str)
+    return Tests(table.astype(kinds), list(dict.fromkeys(advice)))
+
+
+def _advice(part: Part, rows: Sequence[TestRow]) -> Iterator[str]:
+    """A test that is made at several ages has Bonferroni's correction."""
+    assert part.fit.details is not None
+    for test in dict.fromkeys(row.test for row in rows):
+        p_values = [row.result.p_value for row in rows if row.test == test and not np.isnan(row.result.p_value)]
+        if p_values and min(p_values) * len(p_values) < _SIGNIFICANCE and (remedy := part.fit.details.remedy(test)):
+            yield f"the test '{test}' rejects the model{' of a group' if part.group else ''} at 5%. {remedy}"
 
 
 def _as_row(row: TestRow) -> dict[str, float | str]:
