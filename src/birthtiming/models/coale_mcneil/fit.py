@@ -20,6 +20,7 @@ from birthtiming.models.coale_mcneil.boundary import NIL, stopped_at_zero
 from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import PARAMETERS, cumulative, parameters
+from birthtiming.models.coale_mcneil.youth import too_young
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, fit_model
 from birthtiming.models.result import Fit
@@ -55,6 +56,8 @@ def fit_coale_mcneil(
     level: of the intervals in its table.
     bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
     seed, threads: for those replicates. Results do not depend on the threads.
+
+    Childlessness projected from women under 30 is too high on average, and such a fit says so in its `warnings`.
 
     >>> import birthtiming as bt
     >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black", fixed={"proportion": 0.9})  # Simulated.
@@ -117,6 +120,7 @@ def _fit(
         )
     solution = summarise(likelihood.in_basis(basis), optimum, names, basis, bootstrap)
     solution = solution.flagged(*_doubts(likelihood, solution.values), *_too_few(likelihood))
+    likelihood.sample.warnings += too_young(likelihood, free)
     design = likelihood.design
     mean_row = np.bincount(likelihood.pattern, design.weight) @ likelihood.matrix / design.women
     details = CoaleMcNeilDetails(formulas, likelihood.levels, mean_row.tolist(), _observed_schedule(likelihood))

@@ -10,10 +10,11 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.labels import grid
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort
+from birthtiming.models.coale_mcneil.naive import LABEL, share_childless
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
 from birthtiming.models.record import Record
 
-LABEL, OBSERVED, PROJECTED, MISS = "share_childless", "observed", "projected", "miss"
+OBSERVED, PROJECTED, MISS = "observed", "projected", "miss"
 
 
 def censored(histories: Histories, age: int) -> Histories:
@@ -38,9 +39,23 @@ def childlessness(fit: Record, histories: Histories, censored_at: int, age: int)
         mean, sd, proportion = parameters(women.matrix, women.keys, point)
         return 1 - shares @ (proportion * cumulative(age, mean, sd))
 
-    is_mother = histories.births[:, 0] < birthday
-    observed = Estimates.of_means(design, {OBSERVED: ~is_mother[design.rows]}, LABEL)
     projected = young.coefficients.through(childless, grid(**{LABEL: [PROJECTED]}))
-    both = Estimates.stack([observed, projected], same_survey=True)
-    miss = replace(both.contrast(LABEL, PROJECTED, minus=OBSERVED), labels=grid(**{LABEL: [MISS]}))
+    return _against_observed(projected, histories, age)
+
+
+def with_miss(forecast: Estimates, histories: Histories, age: int) -> Estimates:
+    """Another forecast of the same women's share, and its miss. They may share PSUs with the women behind it."""
+    name = forecast.labels[LABEL].item()
+    return _against_observed(forecast, histories, age).select(**{LABEL: [name, miss_of(name)]})
+
+
+def miss_of(forecast: str) -> str:
+    return MISS if forecast == PROJECTED else f"{forecast}_{MISS}"
+
+
+def _against_observed(forecast: Estimates, histories: Histories, age: int) -> Estimates:
+    name = forecast.labels[LABEL].item()
+    observed = share_childless(histories, np.arange(len(histories)), age, OBSERVED)
+    both = Estimates.stack([observed, forecast], same_survey=True)
+    miss = replace(both.contrast(LABEL, name, minus=OBSERVED), labels=grid(**{LABEL: [miss_of(name)]}))
     return Estimates.stack([both, miss], same_survey=True)

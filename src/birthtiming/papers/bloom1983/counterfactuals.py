@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import pandas as pd
 
 from birthtiming.inference.estimates import Estimates
-from birthtiming.models.coale_mcneil import projection
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort, decompose
 from birthtiming.models.result import Fit
-from birthtiming.papers.bloom1983.fits import older_women
-from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit
+from birthtiming.papers.bloom1983.back_test import back_test
+from birthtiming.papers.bloom1983.names import CohortFit
 from birthtiming.papers.bloom1983.samples import ON_MEAN, ON_MEAN_AND_E, Samples
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
@@ -48,22 +46,7 @@ def _channels(analysis: Analysis, subgroup: str, fits: Mapping[str, Fit]) -> Ite
 
 def _projections(analysis: Analysis, subgroup: str, fits: Mapping[str, Fit]) -> Iterator[pd.DataFrame]:
     settings = analysis.fit_settings[subgroup]
-    if not settings["censor_at"]:
-        return
-    for group, women in older_women(analysis.histories[subgroup], settings).items():
-        for age in settings["censor_at"]:
-            fit = fits[CensoredFit(group, age).name]
-            if not fit.fitted:
-                continue
-            shares = projection.childlessness(fit, women, age, settings["project_to"])
-            projected = shares.labels[projection.LABEL] != projection.OBSERVED
-            yield _cells(
-                shares.labelled(
-                    sample=subgroup,
-                    women_of=group,
-                    women=fit.n,
-                    censored_at=age,
-                    mark=np.where(projected, mark_of(fit.flags), ""),
-                    note=fit.status,
-                )
-            )
+    if settings["censor_at"]:
+        for cells in back_test(analysis.histories[subgroup], fits, settings):
+            cells.insert(0, "sample", subgroup)
+            yield cells

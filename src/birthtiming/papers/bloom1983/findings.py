@@ -3,7 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from birthtiming.models.coale_mcneil.naive import FROZEN_RATES, LABEL, LAST_COHORT
+from birthtiming.models.coale_mcneil.projection import MISS, OBSERVED, PROJECTED, miss_of
 from birthtiming.models.coale_mcneil.schedule import cumulative
+from birthtiming.papers.bloom1983.back_test import NOT_AVAILABLE
 from birthtiming.papers.bloom1983.printed import estimates
 from birthtiming.papers.bloom1983.samples import PAPER, PLAIN, bounds
 from birthtiming.papers.bloom1983.shown import shown_fits
@@ -15,6 +18,15 @@ from birthtiming.report.exhibit import Table, Unavailable
 _AS_PROSE, _EXACT = "24.5 to 34.5, as the prose", "exact ages 25 to 35"
 _LATE_AGES = {_AS_PROSE: (24.5, 34.5), _EXACT: (25, 35)}
 _NO_P_VALUE = "A missing p-value is no evidence either way: status says why it is missing."
+_NAIVE = {FROZEN_RATES: "frozen rates", LAST_COHORT: "the last complete cohort in the data, however old"}
+_BACK_TEST_NOTE = (
+    "Each woman is censored at a birthday, and the share childless at a later age is projected as 1 - E G(age). A miss "
+    "is the forecast minus the observed share. The base date is that birthday of the group's oldest woman. Frozen "
+    "rates carry the group on at the first-birth rates of the five years before it. The last cohort is the latest in "
+    "the data to have reached the age by then, and may be long out of date: the CSV gives its years of birth. "
+    f"{NOT_AVAILABLE} means that the data lack the older women for a forecast. Where the rates end early, a second row "
+    f"compares all three at the age that they reach. {MARKS}"
+)
 _SHARE_NOTE = (
     "The projected share of first births at ages 25-34. The prose's values fit exact ages 24.5 to 34.5, and are set "
     "beside each survey's oldest and youngest cohort, which it does not name."
@@ -124,19 +136,45 @@ def channels(results: Results) -> Table:
 
 def projections(results: Results) -> Table:
     cells = results.frame("projections", "It needs real women aged 40 or more, and the setting censor_at.")
-    until = next(iter(results.fit_settings.values()))["project_to"]
-    overall = cells[cells["women_of"] == "all"].pivot_table("ours", "censored_at", "share_childless")
-    projected = ", ".join(f"{100 * share:.1f}% from age {age}" for age, share in overall["projected"].items())
-    finding = (
-        f"Of the women observed to {until}, {100 * overall['observed'].iloc[0]:.1f}% were childless. The model "
-        f"projects {projected}."
+    findings = []
+    for sample, own in cells.groupby("sample", sort=False):
+        sound = own[own["mark"] == ""]
+        sentences = [_overall(sound, results.fit_settings[str(sample)]["project_to"])]
+        sentences += [_against_naive(sound, name) for name in _NAIVE]
+        whose = f"{sample}: " if cells["sample"].nunique() > 1 else ""
+        findings += [whose + sentence for sentence in sentences if sentence]
+    rows = ["women_of", "women", "censored_at", "at_age"]
+    return Table(cells, rows, [LABEL], ["sample"], note=_BACK_TEST_NOTE, findings=findings, extras=["base_date"])
+
+
+def _overall(sound: pd.DataFrame, until: int) -> str:
+    of_all = sound[(sound["women_of"] == "all") & (sound["at_age"] == until)]
+    observed, projected = (of_all[of_all[LABEL] == name] for name in (OBSERVED, PROJECTED))
+    if projected.empty:
+        return ""
+    shares = ", ".join(f"{row.ours:.1%} from age {row.censored_at}" for row in projected.itertuples())
+    return (
+        f"Of the women observed to {until}, {observed['ours'].iloc[0]:.1%} were childless. The model projects {shares}."
     )
-    note = (
-        f"Each woman is censored at a birthday, and the share childless at {until} is projected as 1 - E "
-        f"G({until}). {MARKS}"
-    )
-    return Table(
-        cells, ["women_of", "women", "censored_at"], ["share_childless"], ["sample"], note=note, findings=[finding]
+
+
+def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
+    """Each group once for each age of censoring, at the oldest age at which both forecasts are sound."""
+    misses = sound.pivot(index=["women_of", "censored_at", "at_age"], columns=LABEL, values="ours")
+    pairs = 100 * misses.reindex(columns=[MISS, miss_of(forecast)]).set_axis(["model", "naive"], axis="columns")
+    pairs = pairs.dropna().abs().sort_index().groupby(["women_of", "censored_at"]).tail(1).reset_index()
+    if pairs.empty:
+        return ""
+    parts = []
+    for age, cases in pairs.groupby("censored_at"):
+        targets = " or ".join(map(str, sorted(set(cases["at_age"]))))
+        parts.append(
+            f"from age {age} to {targets}, {cases['model'].mean():.1f} against {cases['naive'].mean():.1f}, and it is "
+            f"closer in {(cases['model'] < cases['naive']).sum()} of {len(cases)}"
+        )
+    return (
+        f"The model's mean absolute miss in points, against that of {_NAIVE[forecast]}, in the cohorts where neither "
+        f"is marked: {'; '.join(parts)}."
     )
 
 

@@ -1,12 +1,12 @@
 """Every nested specification for every cohort, and the fits to censored lives that test the projections."""
 
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import Histories
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.coale_mcneil.projection import censored
 from birthtiming.models.groups import attempt
 from birthtiming.models.result import Fit
-from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit
+from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit, youngest_of
 from birthtiming.papers.bloom1983.samples import ON_MEAN, Samples, first_births_only, specifications
 from birthtiming.papers.jobs import FitJob, Settings
 
@@ -34,10 +34,21 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
 
 
 def older_women(histories: Histories, settings: Settings) -> dict[str, Histories]:
-    """Those whose childlessness at the projection's age is known: all, and by survey where there are several."""
-    women = first_births_only(select(histories, {"interview_age": {"min": settings["project_to"]}}))
+    """Those whose childlessness at the projection's age is known: all, and by survey where there are several.
+
+    A survey that holds ten years of them gives its youngest five as well, whose naive forecasts can use the others.
+    """
+    age = settings["project_to"]
+    women = first_births_only(select(histories, {"interview_age": {"min": age}}))
     surveys = women.frame["source_survey"].unique().tolist() if women.has("source_survey") else []
-    return {"all": women} | {name: select(women, {"source_survey": name}) for name in surveys if len(surveys) > 1}
+    by_survey = {name: select(women, {"source_survey": name}) for name in surveys if len(surveys) > 1}
+    groups = {"all": women}
+    for name, of_survey in (by_survey or {"all": women}).items():
+        groups[name] = of_survey
+        youngest = members(of_survey, {"interview_age": {"max": age + 4}})
+        if youngest.any() and members(of_survey, {"interview_age": {"min": age + 9}}).any():
+            groups[youngest_of(name, age)] = of_survey.subset(youngest)
+    return groups
 
 
 def _fit_censored(women: Histories, age: int, job: FitJob) -> Fit:

@@ -38,3 +38,8 @@ class CensoredFit:
     @property
     def name(self) -> str:
         return f"projection|{self.group}|{self.age}"
+
+
+def youngest_of(group: str, age: int) -> str:
+    """Of the women of a group who were at most four years past that age at the interview."""
+    return f"{group}, aged {age}-{age + 4}"

@@ -1,0 +1,131 @@
+"""Two forecasts of a cohort's childlessness that need no model: frozen period rates, and the last complete cohort."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from birthtiming.errors import NotEstimable
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.dates import format_month, year_of
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
+from birthtiming.inference.design import Design, Influence
+from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.labels import grid
+from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
+from birthtiming.inference.truncated import TruncatedSpells
+
+LABEL, FROZEN_RATES, LAST_COHORT = "share_childless", "frozen_rates", "last_cohort"
+_FIVE_YEARS = 60  # The length of the period, and the width of the last cohort.
+
+
+class Forecast(NamedTuple):
+    share: Estimates
+    basis: str  # What it rests on, in words.
+
+
+def is_childless(histories: Histories, age: int) -> np.ndarray:
+    """On that birthday."""
+    return ~(histories.births[:, 0] < histories.numbers("born") + 12 * age)
+
+
+def share_childless(histories: Histories, rows: np.ndarray, age: int, name: str) -> Estimates:
+    return Estimates.of_means(Design.of(histories, rows), {name: is_childless(histories, age)[rows]}, LABEL)
+
+
+@dataclass(frozen=True, eq=False)
+class NaiveForecasts:
+    """For a `cohort` seen to the birthday of `censored_at`, from the older women of the table that it was cut from.
+
+    A forecast that those women cannot give raises `NotEstimable`, with the reason.
+    """
+
+    cohort: Histories
+    everyone: Histories
+    censored_at: int
+
+    @cached_property
+    def base(self) -> int:
+        """The month in which the cohort's first woman has that birthday, so that no forecast looks past any woman's."""
+        return int(self.cohort.numbers("born").min()) + 12 * self.censored_at
+
+    @cached_property
+    def _sample(self) -> Sample:
+        sample = Sample(self.everyone)
+        sample.need_all_women("a naive forecast")
+        sample.need_first_deliveries(1)
+        return sample
+
+    @cached_property
+    def _known_until(self) -> np.ndarray:
+        """By woman: the month after the last that a forecast may use."""
+        return np.minimum(self.everyone.numbers("interviewed"), self.base)
+
+    def _at_risk(self, age: int) -> tuple[np.ndarray, TruncatedSpells]:
+        """The rows and the spells of those who were childless between the two birthdays, in the five years."""
+        born = self.everyone.numbers("born")
+        start = np.maximum(self.base - _FIVE_YEARS, born + 12 * self.censored_at)
+        stop = np.minimum(self._known_until, born + 12 * age)
+        spells = TruncatedSpells.within(start, stop, born, self.everyone.births[:, 0])
+        rows = np.flatnonzero(spells.seen & self._sample.keep)
+        return rows, spells.take(rows)
+
+    def rates_reach(self, age: int) -> int:
+        """The last birthday, up to `age`, before which every month of age has enough women at risk for a rate."""
+        rows, spells = self._at_risk(age)
+        at_risk = spells.women_at_risk[12 * self.censored_at :] if len(rows) else np.zeros(0)
+        months = int(np.cumprod(at_risk >= FEWEST_WOMEN).sum())
+        return self.censored_at + months // 12
+
+    def frozen_rates(self, age: int) -> Forecast:
+        """The cohort's share childless at `censored_at`, carried to `age` at the period's first-birth rates."""
+        period = f"the five years before {format_month(self.base)}"
+        if (reach := self.rates_reach(age)) < age:
+            raise NotEstimable(f"the data have too few childless women aged {reach} in {period} to give a rate")
+        rows, spells = self._at_risk(age)
+        design, last_month = Design.of(self.everyone, rows), np.array([12 * age - 1])
+        table = spells.table(design.weight)
+        later_birth = Estimates.from_influence(
+            grid(**{LABEL: ["later birth"]}),
+            table.cumulative(last_month),
+            Influence(design, *spells.influence(table, last_month)),
+        )
+        so_far = share_childless(self.cohort, np.arange(len(self.cohort)), self.censored_at, "so far")
+        share = Estimates.stack([so_far, later_birth], same_survey=True).through(
+            lambda shares: shares[:1] * (1 - shares[1:]), grid(**{LABEL: [FROZEN_RATES]})
+        )
+        flags = [*self._sample.flags, *_few(spells.birth, "first births"), *self._cut_short(rows, spells)]
+        return Forecast(share.flagged(*flags), f"the rates of {period}, from {len(rows):,} women")
+
+    def _cut_short(self, rows: np.ndarray, spells: TruncatedSpells) -> list[Flag]:
+        """As in the direct measures, a period is partial if the surveys missed over half of it."""
+        born = self.everyone.numbers("born")[rows]
+        months = np.arange(self.base - _FIVE_YEARS, self.base)[:, None]
+        seen = np.count_nonzero(((born + spells.entry <= months) & (months <= born + spells.exit)).any(axis=1))
+        text = f"partial: the data saw those ages in {seen} of the period's {_FIVE_YEARS} months"
+        return [Flag(Reason.PARTIAL, text)] if seen < _FIVE_YEARS / 2 else []
+
+    def last_cohort(self, age: int) -> Forecast:
+        """The share childless at `age` in the latest five years of births that the data saw reach it by the base."""
+        born = self.everyone.numbers("born")
+        complete = self._sample.keep & (born + 12 * age <= self._known_until)
+        # A few stray women, older than the rest of their survey, are no cohort.
+        births = np.sort(born[complete])
+        sizes = np.searchsorted(births, births, "right") - np.searchsorted(births, births - _FIVE_YEARS, "right")
+        if not (sizes >= FEWEST_WOMEN).any():
+            raise NotEstimable(f"the data have no cohort that had reached {age} by {format_month(self.base)}")
+        latest = births[sizes >= FEWEST_WOMEN].max()
+        rows = np.flatnonzero(complete & (born > latest - _FIVE_YEARS) & (born <= latest))
+
+        basis = f"{len(rows):,} women born {year_of(born[rows].min()):.0f}-{year_of(latest):.0f}"
+        if years := int(self.base - (latest + 12 * age)) // 12:
+            basis += f", as the data lack the next {years} years of births" if years > 1 else ", a year out of date"
+        flags = [*self._sample.flags, *_few(is_childless(self.everyone, age)[rows], "childless women")]
+        return Forecast(share_childless(self.everyone, rows, age, LAST_COHORT).flagged(*flags), basis)
+
+
+def _few(counted: np.ndarray, what: str) -> list[Flag]:
+    few = np.count_nonzero(counted) < ENOUGH_FOR_A_NORMAL_CURVE
+    return [Flag(Reason.FEW_WOMEN, f"rests on under {ENOUGH_FOR_A_NORMAL_CURVE} {what}")] if few else []
