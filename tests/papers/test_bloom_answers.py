@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from birthtiming.papers.bloom1983 import findings
+from birthtiming.papers.results import Results
 from support.papers import Replication, clustered, design_error, one, rows, share
 
 INTERVIEW = 1200
@@ -109,7 +111,8 @@ def test_a_projection_is_set_against_the_share_childless_on_the_fortieth_birthda
     observed, error = share(women, ~(women["birth_1"] - women["born"] < 480))
     projected = {}
     for age in (25, 35):
-        found = rows(bloom.counterfactuals["projections"], censored_at=age).set_index("share_childless")
+        found = rows(bloom.counterfactuals["projections"], women_of="all", censored_at=age, mark="")
+        found = found.set_index("share_childless")
         mean, sd, proportion = bloom.fits["everyone"][f"projection|all|{age}"].estimates
         projected[age] = 1 - proportion * by_age(40, mean, sd)
         assert found["ours"].to_dict() == pytest.approx(
@@ -119,10 +122,52 @@ def test_a_projection_is_set_against_the_share_childless_on_the_fortieth_birthda
     # From 35, the projection and the share rest on the same births, so that their difference varies little.
     assert found["std_error"]["projected"] == pytest.approx(found["std_error"]["observed"], rel=0.15)
     assert found["std_error"]["miss"] < found["std_error"]["observed"] / 2
-    assert bloom.exhibits["extra_projections"].table.findings == [
+    assert bloom.exhibits["extra_projections"].table.findings[0] == (
         f"Of the women observed to 40, {observed:.1%} were childless. "
         f"The model projects {projected[25]:.1%} from age 25, {projected[35]:.1%} from age 35."
+    )
+
+
+def test_a_naive_forecast_is_blank_without_older_women_and_is_compared_at_the_age_that_it_reaches(bloom, women):
+    """When the first of those aged 40-44 turned 25, the survey's oldest women were about to turn 30."""
+    cells = bloom.exhibits["extra_projections"].table.cells
+    for group in ("all", "all, aged 40-44"):
+        blank = one(cells, women_of=group, censored_at=25, at_age=40, share_childless="frozen_rates")
+        assert np.isnan(blank["ours"]) and blank["mark"] == "n/a"
+    assert "too few childless women aged 29" in blank["note"]
+
+    found = rows(cells, women_of="all, aged 40-44", censored_at=25, at_age=29).set_index("share_childless")["ours"]
+    at_29, cohort = ~(women["birth_1"] - women["born"] < 12 * 29), women["cohort"] == "40-44"
+    observed = share(women, at_29, cohort)[0]
+    last = share(women, at_29, women["born"] + 12 * 29 <= women["born"][cohort].min() + 12 * 25)[0]
+    mean, sd, proportion = bloom.fits["everyone"]["projection|all, aged 40-44|25"].estimates
+    assert found[["observed", "projected", "last_cohort", "last_cohort_miss"]].tolist() == pytest.approx(
+        [observed, 1 - proportion * by_age(29, mean, sd), last, last - observed]
+    )
+    assert found["frozen_rates_miss"] == pytest.approx(found["frozen_rates"] - observed)
+
+
+def test_the_back_tests_findings_count_each_cohort_once_and_pass_over_what_is_marked():
+    cases = [  # The model's miss and mark, then those of frozen rates.
+        ("a", 40, 0.10, "", -0.02, ""),
+        ("a", 33, 0.50, "", 0.50, ""),
+        ("b", 40, 0.50, "", np.nan, "n/a"),
+        ("b", 35, -0.02, "", 0.03, ""),
+        ("c", 40, 0.50, "", 0.50, "~"),
+        ("all", 40, 0.50, "!", 0.50, ""),
     ]
+    cells = pd.DataFrame(
+        {"women_of": group, "at_age": age, "share_childless": name, "ours": value, "mark": mark}
+        for group, age, miss, of_model, frozen, of_frozen in cases
+        for name, value, mark in [
+            ("projected", 0.2, of_model),
+            ("miss", miss, of_model),
+            ("frozen_rates_miss", frozen, of_frozen),
+        ]
+    ).assign(sample="s", women=100, censored_at=25)
+    results = Results("made_up", "", "extension", "", {}, {"s": {"project_to": 40}}, {"projections": cells}, {})
+    (finding,) = findings.projections(results).findings
+    assert finding.endswith("from age 25 to 35 or 40, 6.0 against 2.5, and it is closer in 1 of 2.")
 
 
 def test_nested_tests_are_twice_the_gain_and_the_squared_ratio_of_the_added_term(bloom):
