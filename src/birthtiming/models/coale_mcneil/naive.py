@@ -11,6 +11,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.dates import format_month, year_of
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
+from birthtiming.histories.window import Window
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.labels import grid
@@ -119,7 +120,8 @@ class NaiveForecasts:
         latest = births[sizes >= FEWEST_WOMEN].max()
         rows = np.flatnonzero(complete & (born > latest - _FIVE_YEARS) & (born <= latest))
 
-        basis = f"{len(rows):,} women born {year_of(born[rows].min()):.0f}-{year_of(latest):.0f}"
+        born_in = Window(int(year_of(born[rows].min())), int(year_of(latest)), in_years=True)
+        basis = f"{len(rows):,} women born {born_in}"
         if years := int(self.base - (latest + 12 * age)) // 12:
             basis += f", as the data lack the next {years} years of births" if years > 1 else ", a year out of date"
         flags = [*self._sample.flags, *_few(is_childless(self.everyone, age)[rows], "childless women")]
