@@ -8,6 +8,7 @@ Replicate r of every study has the seed (2026, r), fixed before any was run. The
 declining are in docs/accuracy.md. Private modules only make the surveys: every result comes from the public API.
 """
 
+import logging
 import os
 import sys
 from functools import cache, partial
@@ -255,6 +256,7 @@ def run(name, replicates):
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)  # The advice of each test that rejects.
     for study in (name for name in STUDIES if name.startswith(tuple(sys.argv[1:]) or "")):
         if "nsfg1982" in study and not os.environ.get("BIRTHTIMING_DATA"):
             print(f"{study}: skipped, as BIRTHTIMING_DATA is not set")

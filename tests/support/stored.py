@@ -29,7 +29,10 @@ NEW_IN_FORMAT_3 = {
     "indicators": bt.fertility_indicators,
     "period table": partial(bt.fit_life_table, order=2, years=(2000, 2009), months=[24, 36], by="race"),
     "first birth": partial(bt.fit_life_table, first_birth=True, months=[24, 36, 240, 360]),
-    "poisson_qs": partial(bt.fit_poisson_qs, years=(2000, 2001)),
+    "poisson_qs": partial(bt.fit_poisson_qs, years=(2000, 2001), last_age="auto"),
+    "spline": partial(
+        bt.fit_birth_process, covariates="bdur1 + born_year", transitions=2, duration="spline", knots=4, stayers=False
+    ),
 }
 _PREDICT = {
     "life_table": {"months": [24, 36]},

@@ -31,6 +31,12 @@ class _Start:
         return np.pad(np.maximum(sums, 0), [(0, 0), (1, 0)])
 
 
+@np.errstate(over="ignore")
+def _integrated(rates: np.ndarray, integral: np.ndarray) -> np.ndarray:
+    """Rows by places. A fit on a boundary may overflow, where a conception is certain anyway."""
+    return np.minimum(np.outer(rates, integral), 1e300)
+
+
 def _later(by_place: np.ndarray, places: int) -> np.ndarray:
     return np.pad(by_place, [(0, 0), (places, 0)])[:, : by_place.shape[1]]
 
@@ -49,7 +55,7 @@ def convolved(hazards: Hazards, horizons: np.ndarray, pause: int, lengths: bool)
     for share, rates in zip(hazards.shares, hazards.rates, strict=True):
         start = _Start()
         for at, stayer in enumerate(hazards.stayers):
-            integrated = rates[at, :, None] * integrals[at]
+            integrated = _integrated(rates[at], integrals[at])
             ended = (1 - stayer) * -np.expm1(-integrated)
             conceived = start.mean_of(ended)
             reached[:, at] += share * conceived[:, places]
@@ -57,7 +63,7 @@ def convolved(hazards: Hazards, horizons: np.ndarray, pause: int, lengths: bool)
                 months = np.cumsum(np.diff(ended, prepend=0) * middle_months, axis=1)
                 waited[:, at] += share * start.mean_of(months)[:, places]
             if at + 1 == len(hazards.stayers) < runs:
-                shocked = rates[-1, :, None] * integrals[-1]
+                shocked = _integrated(rates[-1], integrals[-1])
                 reached[:, -1] += share * (1 - stayer) * _under_shock(start, integrated, shocked, places)
             start = _Start(_later(conceived, 2 * pause))
     return reached, waited[:, : len(hazards.stayers)]

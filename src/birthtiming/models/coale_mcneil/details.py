@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from birthtiming.histories.table import BORN_YEAR
 from birthtiming.inference.formulas import Formula, Levels, term_of
 from birthtiming.models.protocol import Details, Key
 
@@ -21,6 +22,11 @@ class CoaleMcNeilDetails(Details):
     @property
     def form(self) -> tuple[str, ...]:
         return tuple(self.formulas)
+
+    def remedy(self, test: str) -> str:
+        if test == "homogeneity":
+            return f"Cohorts differ: try --mean {BORN_YEAR} --sd {BORN_YEAR}, or narrower ages"
+        return "Try life-table --first-birth, which assumes no schedule"
 
     def formula_term(self, key: Key) -> str | None:
         return term_of(key[1])
