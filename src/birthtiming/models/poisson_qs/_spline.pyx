@@ -5,6 +5,10 @@
     f(P) = R, f'(P) = 0, f(H) = R/2, f(beta) = 0, f'(beta) = 0
 
 Each of the five pieces is written about its own anchor, which solves those conditions in closed form.
+
+Another upper age than 50 is often near its clamp, which is then rounded off. With b = beta - P and d = H - P:
+
+    b + s(4d/3 - b) - s(b - 4d)      s(x) = 0.25 ln(1 + exp(x / 0.25))
 """
 
 from libc.math cimport exp, fabs, log1p
@@ -13,10 +17,11 @@ import numpy as np
 
 # R, per 100 women, passes through a softplus of this width: unchanged above 3, and never negative.
 cdef double SOFTNESS = 0.1
+cdef double CLAMP_SOFTNESS = 0.25  # In years of age.
 
 
 cdef struct Dual:
-    # A value and its derivatives in alpha, P and H.
+    # A value and its derivatives in alpha, P and H. Past the peak alpha has no part, and `a` is in the upper age.
     double v, a, p, h
 
 
@@ -45,22 +50,43 @@ cdef inline Dual parabola(Dual height, double age, Dual anchor) noexcept nogil:
     return result
 
 
+cdef inline Dual softplus(Dual x) noexcept nogil:
+    cdef double z = x.v / CLAMP_SOFTNESS
+    cdef Dual result = line(1 / (1 + exp(-z)), x, 0)
+    result.v = CLAMP_SOFTNESS * ((z + fabs(z)) / 2 + log1p(exp(-fabs(z))))
+    return result
+
+
+cdef inline Dual clamped(Dual peak, Dual d) noexcept nogil:
+    """beta - P, as the paper has it."""
+    cdef Dual b = line(-1, peak, 50)
+    if b.v < 4 * d.v / 3:
+        return line(4.0 / 3, d, 0)
+    if b.v > 4 * d.v:
+        return line(4, d, 0)
+    return b
+
+
+cdef inline Dual smoothly_clamped(Dual peak, Dual d, double last_age) noexcept nogil:
+    """beta - P, for any upper age."""
+    cdef Dual b = mix(1, Dual(last_age, 1, 0, 0), -1, peak, 0)
+    cdef Dual raised = softplus(mix(4.0 / 3, d, -1, b, 0)), lowered = softplus(mix(1, b, -4, d, 0))
+    return mix(1, b, 1, mix(1, raised, -1, lowered, 0), 0)
+
+
 cdef struct Spline:
     Dual alpha, peak, third_knot, beta
     double second_knot, fifth_knot
     Dual rising, before_peak, after_peak, bend, tail  # the pieces' curvatures
 
 
-cdef Spline spline(double alpha, double peak, double half) noexcept nogil:
+cdef Spline spline(double alpha, double peak, double half, const double* last_age) noexcept nogil:
+    """With no `last_age`, the paper's."""
     cdef Spline s
     s.alpha, s.peak = Dual(alpha, 1, 0, 0), Dual(peak, 0, 1, 0)
     cdef Dual rise = Dual(peak - alpha, -1, 1, 0), d = Dual(half - peak, 0, -1, 1)
     cdef Dual w = line(0.025, rise, 0.25) if rise.v < 20 else Dual(0.75, 0, 0, 0)
-    cdef Dual b = line(-1, s.peak, 50)  # beta - P
-    if b.v < 4 * d.v / 3:
-        b = line(4.0 / 3, d, 0)
-    elif b.v > 4 * d.v:
-        b = line(4, d, 0)
+    cdef Dual b = clamped(s.peak, d) if last_age == NULL else smoothly_clamped(s.peak, d, last_age[0])
     s.beta, s.third_knot = mix(1, s.peak, 1, b, 0), mix(1, s.peak, 0.5, d, 0)
     s.second_knot, s.fifth_knot = alpha + w.v * rise.v, (half + s.beta.v) / 2
     s.rising = inverse(times(w, times(rise, rise)))
@@ -96,23 +122,26 @@ def schedule(double level, double alpha, double peak, double half, const double[
     result = np.empty(ages.shape[0])
     cdef double[::1] rate = result
     with nogil:
-        s = spline(alpha, peak, half)
+        s = spline(alpha, peak, half, NULL)
         for at in range(ages.shape[0]):
             rate[at] = level * shape(&s, ages[at]).v
     return result
 
 
 def surface(const double[:, ::1] predictors, const double[::1] ages):
-    """Rates by year and age, and their derivatives in each year's four linear predictors of equation 3.
+    """Rates by year and age, and their derivatives in each year's linear predictors of equation 3.
 
     Those are R per 100 women, alpha, and x and y in P = alpha + 1 + 20/(1 + e^x), H = P + 1 + 20/(1 + e^y).
+    A fifth, if there is one, is the upper age.
     """
     cdef Py_ssize_t year, at
     cdef double z, level, level_slope, to_peak, to_half, peak
     cdef Spline s
     cdef Dual f
+    cdef bint has_last_age = predictors.shape[1] > 4
+    cdef const double* last_age = NULL
     rates = np.empty((predictors.shape[0], ages.shape[0]))
-    slopes = np.empty((predictors.shape[0], ages.shape[0], 4))
+    slopes = np.empty((predictors.shape[0], ages.shape[0], predictors.shape[1]))
     cdef double[:, ::1] rate = rates
     cdef double[:, :, ::1] slope = slopes
     with nogil:
@@ -122,9 +151,15 @@ def surface(const double[:, ::1] predictors, const double[::1] ages):
             level_slope = 0.01 / (1 + exp(-z))
             to_peak, to_half = 1 / (1 + exp(predictors[year, 2])), 1 / (1 + exp(predictors[year, 3]))
             peak = predictors[year, 1] + 1 + 20 * to_peak
-            s = spline(predictors[year, 1], peak, peak + 1 + 20 * to_half)
+            if has_last_age:
+                last_age = &predictors[year, 4]
+            s = spline(predictors[year, 1], peak, peak + 1 + 20 * to_half, last_age)
             for at in range(ages.shape[0]):
                 f = shape(&s, ages[at])
+                if has_last_age:
+                    slope[year, at, 4] = 0
+                    if ages[at] >= peak:
+                        slope[year, at, 4], f.a = level * f.a, 0
                 rate[year, at] = level * f.v
                 slope[year, at, 0] = level_slope * f.v
                 slope[year, at, 1] = level * (f.a + f.p + f.h)

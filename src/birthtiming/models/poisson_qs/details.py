@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from birthtiming.models.poisson_qs.surface import TimeModel
+from birthtiming.models.poisson_qs.surface import LastAge, TimeModel
 from birthtiming.models.protocol import Details, Key
 
 LEAST_MONTHS = 6  # A year of which the interviews left fewer is not complete.
@@ -23,14 +23,16 @@ class SurfaceDetails(Details):
     # By year from the first. Formats 1 and 2 have neither.
     months_seen: Sequence[float] = ()
     direct_rates: Sequence[Sequence[float | None]] | None = None  # By five-year age group, for complete histories.
+    last_age: LastAge = None  # As it was asked for. The estimate of "auto" is among the coefficients.
 
     @property
     def time(self) -> TimeModel:
-        return TimeModel(self.knots, self.hold_before)
+        return TimeModel(self.knots, self.hold_before, self.last_age)
 
     @property
     def form(self) -> Hashable:
-        return self.hold_before, self.half_cell
+        """The paper's hard clamp is no case of the smooth one."""
+        return self.hold_before, self.half_cell, self.last_age is None
 
     def meaning(self, key: Key) -> Hashable:
         bends = [each for each in self.time.keys if each[0] == "R"][3:]

@@ -8,27 +8,41 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason
+from birthtiming.histories.cells import show
 from birthtiming.histories.factors import factor_remarks
 from birthtiming.histories.table import Histories
 from birthtiming.inference.basis import Basis
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.likelihood import summarise
-from birthtiming.inference.optimiser import Objective, Optimum, maximise, newton_step
 from birthtiming.inference.small_samples import too_few
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, fit_model
 from birthtiming.models.poisson_qs.details import ON_A_KINK, SurfaceDetails
-from birthtiming.models.poisson_qs.exposure import WIDTH, Exposure, locate
+from birthtiming.models.poisson_qs.exposure import Exposure, locate
+from birthtiming.models.poisson_qs.last_age import (
+    beyond_the_data,
+    checked_last_age,
+    clamp_warnings,
+    remark,
+    summarise_estimated,
+)
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
 from birthtiming.models.poisson_qs.observed import Observed
-from birthtiming.models.poisson_qs.surface import AGES, TimeModel
+from birthtiming.models.poisson_qs.search import Search
+from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel
 from birthtiming.models.result import Fit
 
 _MOST_KNOTS = 10
 _FEW_DATED = 0.4
 _FEWEST_MOTHERS = 200
 _JUNE_YEARS = "years end in June: 2000 is July 1999 to June 2000"
-_NAMES = {"R": "the level R", "alpha": "the starting age", "P": "the peak age", "H": "the age of half the peak"}
+_NAMES = {
+    "R": "the level R",
+    "alpha": "the starting age",
+    "P": "the peak age",
+    "H": "the age of half the peak",
+    "last_age": "the upper age",
+}
 
 
 def fit_poisson_qs(
@@ -38,6 +52,7 @@ def fit_poisson_qs(
     knots: float | Sequence[float] | str | None = None,
     half_cell: bool = False,
     hold_before: int | None = None,
+    last_age: float | str = PAPERS_LAST_AGE,
     as_of: str | None = None,
     by: Groups = None,
     level: float = 0.95,
@@ -53,6 +68,8 @@ def fit_poisson_qs(
     knots: the years at which the level may bend. By default, two, which split the prime-age exposure in thirds.
     half_cell: move births to the middle of their cells, as the paper's Appendix A does.
     hold_before: give every earlier year this year's schedule.
+    last_age: the age at which fertility ends, from 35 to 60. "auto" estimates it to a quarter of a year, and the
+        bands allow for that. The paper's is 50.
     as_of: a month, as "1980-06", to cut the histories back to.
     by: a column, or a list of them to cross, with a fit for each group.
     level: of the intervals in its table.
@@ -67,14 +84,26 @@ def fit_poisson_qs(
     reported = None if years is None else arguments.years(years)
     chosen, half_cell = _knots(knots), arguments.switch("half_cell", half_cell)
     hold_before = None if hold_before is None else arguments.whole_number("hold_before", hold_before, 0, 2100)
+    upper_age = checked_last_age(last_age)
     resampling = Bootstrap.asked(bootstrap, seed, threads)
 
     def fit_one(group: Histories) -> Fit:
         exposure = locate(group, half_cell)
-        time = TimeModel(default_knots(exposure) if chosen is None else chosen, hold_before)
+        time = TimeModel(default_knots(exposure) if chosen is None else chosen, hold_before, upper_age)
         return fit_surface(exposure, time, reported, half_cell, resampling)
 
-    return fit_model(histories, fit_one, as_of, by, level)
+    fit = fit_model(histories, fit_one, as_of, by, level)
+    return _with_the_groups_ages(fit) if upper_age == AUTO else fit
+
+
+def _with_the_groups_ages(fit: Fit) -> Fit:
+    """A fit by groups keeps only the remarks that all of them share, and each has an upper age of its own."""
+    own = [
+        f"{', '.join(f'{name} {show(value)}' for name, value in group.items())}: {said}"
+        for group, leaf in fit.leaves()
+        if (said := remark(AUTO, leaf.values)) not in fit.remarks
+    ]
+    return replace(fit, remarks=(*fit.remarks, *own))
 
 
 def _knots(knots: float | Sequence[float] | str | None) -> list[float] | None:
@@ -117,23 +146,28 @@ def fit_surface(
     likelihood = PartialHistories(exposure, time, rotation)
     sample, weight = exposure.sample, exposure.design.weight
     woman_years = exposure.woman_years(weight)
-    objective = likelihood.objective(weight)
-    optimum = maximise(objective, _start(likelihood, time, rotation, woman_years), None, likelihood.longest_step)
-    optimum = _best_starting_age(likelihood, objective, optimum, time.keys.index(("alpha", "a")))
+    observed = Observed(exposure, woman_years)
+    search = Search(likelihood, time, likelihood.objective(weight))
+    optimum, profile = search.best(_start(likelihood, time, rotation, woman_years))
     knots = ", ".join(f"{knot:g}" for knot in time.knots) or "none"
-    notes = [_JUNE_YEARS, f"knots: {knots}", *factor_remarks(exposure.factor)]
+    notes = [_JUNE_YEARS, f"knots: {knots}", remark(time.last_age, optimum.point), *factor_remarks(exposure.factor)]
     if optimum.converged and (optimum.stalled or likelihood.on_a_kink(optimum.point)):
         # The slopes jump there, so their differences are no curvature.
         optimum = replace(optimum, hessian=likelihood.objective(weight, spline_curvature=False)(optimum.point)[2])
         notes.append(ON_A_KINK)
     names = [_NAMES[name] for name, _ in time.keys]
-    solution = summarise(likelihood, optimum, names, Basis.of(rotation), bootstrap)
+    if time.last_age == AUTO:
+        solution = summarise_estimated(search, optimum, profile, names, Basis.of(rotation), bootstrap)
+        solution = beyond_the_data(solution, observed.oldest)
+    else:
+        solution = summarise(likelihood, optimum, names, Basis.of(rotation), bootstrap)
 
     dated, undated = likelihood.on_the_floor(optimum.point)
     if dated or undated:
         sample.warnings.append(f"births on the floor of {FLOOR:g}: {dated:,} dated, {undated:,} undated")
-    observed = Observed(exposure, woman_years)
     years = years or observed.years_with_adults
+    reported = np.arange(years[0], years[1] + 1)
+    sample.warnings.extend(clamp_warnings(time, solution.values, reported))
     details = SurfaceDetails(
         list(time.knots),
         time.hold_before,
@@ -144,11 +178,11 @@ def fit_surface(
         ages_seen=observed.ages(),
         months_seen=observed.months(),
         direct_rates=observed.direct_rates(),
+        last_age=time.last_age,
     )
-    solution = solution.flagged(
-        *_doubts(exposure, time.basis(np.arange(years[0], years[1] + 1))[:, 0] @ solution.values)
-    )
-    return Fit.of("poisson_qs", ("parameter", "term"), time.keys, solution, sample, exposure.design, details, notes)
+    solution = solution.flagged(*_doubts(exposure, time.basis(reported)[:, 0] @ solution.values))
+    fit = Fit.of("poisson_qs", ("parameter", "term"), time.keys, solution, sample, exposure.design, details, notes)
+    return fit if time.last_age in (None, AUTO) else replace(fit, held=(len(time.keys) - 1,))
 
 
 def _doubts(exposure: Exposure, level: np.ndarray) -> list[Flag]:
@@ -190,37 +224,23 @@ def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
     triangle = np.linalg.qr(weighted, mode="r")
     if np.abs(np.diag(triangle)).min() < 1e-9:
         raise exposure.sample.cannot_fit("the years of exposure are too few for these knots", "Use fewer knots")
-    return np.linalg.inv(triangle)
+    rotation = np.linalg.inv(triangle)
+    if time.last_age is not None:  # It stays in years, exactly, so that it can be held.
+        rotation[LAST_AGE] = rotation[:, LAST_AGE] = np.eye(len(rotation))[LAST_AGE]
+    return rotation
 
 
 def _start(likelihood: PartialHistories, time: TimeModel, rotation: np.ndarray, woman_years: np.ndarray) -> np.ndarray:
     """One usual shape in all years, at the level that gives the number of births."""
-    shape = {("R", "a"): 10.0, ("alpha", "a"): 12.5, ("P", "a"): -0.2, ("H", "a"): 0.3}
+    shape = {
+        ("R", "a"): 10.0,
+        ("alpha", "a"): 12.5,
+        ("P", "a"): -0.2,
+        ("H", "a"): 0.3,
+        ("last_age", "a"): PAPERS_LAST_AGE,
+    }
     coefficients = np.array([shape.get(key, 0.0) for key in time.keys])
     exposure, weight = likelihood.exposure, likelihood.design.weight
     births = weight[exposure.mother].sum() + weight[exposure.gap_woman] @ exposure.undated
     coefficients[0] *= births / (woman_years @ likelihood.rates(np.linalg.solve(rotation, coefficients))[0])
     return np.linalg.solve(rotation, coefficients)
-
-
-def _best_starting_age(likelihood: PartialHistories, objective: Objective, best: Optimum, alpha: int) -> Optimum:
-    """Births just under alpha sit on the floor and do not pull on it, so each whole age can hold a local maximum."""
-    young = np.bincount(likelihood.exposure.birth_cell % WIDTH, minlength=WIDTH) > 0
-    sign = float(np.sign(likelihood.basis[0, 1, alpha]))
-    for direction in (-1, 1):
-        while True:
-            age = sign * best.point[alpha]
-            crossed = np.floor(age) if direction < 0 else np.ceil(age)
-            if not (AGES[0] <= crossed <= 20 and young[int(crossed - AGES[0])]):
-                break
-            start = best.point.copy()
-            start[alpha] = sign * (crossed + 0.3 * direction)
-            value, gradient, hessian = objective(start)
-            step = newton_step(gradient, hessian)
-            if value + 2 * gradient @ step < best.value or (direction > 0 > sign * step[alpha] + 0.3):
-                break  # Four times what a Newton step promises would not catch up, or the step leads back.
-            other = maximise(objective, start, None, likelihood.longest_step)
-            if not other.converged or other.value < best.value + 1e-6:
-                break
-            best = other
-    return best

@@ -14,7 +14,7 @@ from birthtiming.models.poisson_qs import _kernel
 from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, locate
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
-from birthtiming.models.poisson_qs.surface import AGES
+from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE
 from birthtiming.models.record import Record
 
 _LEAST_EXPECTED = 5
@@ -32,7 +32,10 @@ class Diagnosis:
         self.design = self.exposure.design
         self.rate = self.likelihood.rates(fit.values)[0]
         self.totals = self.likelihood.totals(self.design.weight)
-        self.error = self.likelihood.scores(fit.values).times(np.nan_to_num(fit.simple_variance))
+        scores = self.likelihood.scores(fit.values)
+        if details.last_age == AUTO:  # The best quarter is beside the maximum, so this one score does not cancel.
+            scores.values[:, LAST_AGE] -= np.average(scores.values[:, LAST_AGE], weights=self.design.weight)
+        self.error = scores.times(np.nan_to_num(fit.simple_variance))
         self.age = self.exposure.cell_age + int(AGES[0])
 
     def _test(
@@ -72,9 +75,8 @@ class Diagnosis:
             return (by_rate * rate) @ member
 
         own = self.likelihood.woman_slopes(self.rate, member * self.rate[:, None])
-        return self._test(
-            pd.DataFrame(labels), years * self.rate @ member, own, residual, len(labels) - len(self.fit.values)
-        )
+        df = len(labels) - len(self.fit.values) + len(self.fit.held)
+        return self._test(pd.DataFrame(labels), years * self.rate @ member, own, residual, df)
 
     def parities(self) -> tuple[pd.DataFrame, Test]:
         """Children ever born against the Poisson distribution, by age. Immigrants' lives are only partly modelled."""

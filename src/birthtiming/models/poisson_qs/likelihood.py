@@ -8,7 +8,7 @@ from birthtiming.inference.design import Influence
 from birthtiming.inference.optimiser import Objective
 from birthtiming.models.poisson_qs import _kernel, _spline
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, Exposure
-from birthtiming.models.poisson_qs.surface import AGES, TimeModel
+from birthtiming.models.poisson_qs.surface import AGES, TimeModel, rise_and_fall
 
 # Added to a rate or a gap under a logarithm, so that a birth at age 8, or twins with no time between them,
 # cannot make the likelihood infinite. Real rates at ages 11 and 50 are of this order.
@@ -24,6 +24,7 @@ class PartialHistories:
 
     def __init__(self, exposure: Exposure, time: TimeModel, rotation: np.ndarray | None = None) -> None:
         self.exposure, self.design = exposure, exposure.design
+        self._hard_clamp = time.last_age is None
         first, last = exposure.cell_year[0], exposure.cell_year[exposure.end // STEPS].max()
         self.years = np.arange(first, last + 1)
         self.basis = time.basis(self.years) @ (np.eye(len(time.keys)) if rotation is None else rotation)
@@ -50,6 +51,7 @@ class PartialHistories:
         years, births, gap_from, gap_to, undated = self.totals(weight)
         constant = weight[self.exposure.gap_woman] @ _LOG_FACTORIAL[self.exposure.undated.astype(np.intp)]
         flat_basis = self.basis.reshape(-1, self.basis.shape[2])
+        nudges = _NUDGE * np.eye(self.basis.shape[1])
 
         def evaluate(point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
             predictors = self.basis @ point
@@ -61,7 +63,7 @@ class PartialHistories:
                 return value - constant, gradient, hessian
             # The spline's own second derivatives: differences of its exact slopes, year by year.
             pull = np.bincount(self._cell, by_rate, rate.size).reshape(len(rate), 1, WIDTH)
-            nudged = [pull @ _spline.surface(predictors + step, _AGES_AND_EMPTY_CELL)[1] for step in _NUDGE * np.eye(4)]
+            nudged = [pull @ _spline.surface(predictors + step, _AGES_AND_EMPTY_CELL)[1] for step in nudges]
             bend = (np.concatenate(nudged, axis=1) - pull @ slope) / _NUDGE
             curvature = flat_basis.T @ (bend @ self.basis).reshape(flat_basis.shape)
             return value - constant, gradient, hessian + (curvature + curvature.T) / 2
@@ -69,11 +71,12 @@ class PartialHistories:
         return evaluate
 
     def on_a_kink(self, point: np.ndarray) -> bool:
-        """Whether in some year the upper age is just reaching its clamp, or the second knot its limit."""
-        _, alpha, to_peak, to_half = (self.basis @ point).T
-        rise, fall = (1 + 20 * np.exp(-np.logaddexp(0, each)) for each in (to_peak, to_half))
+        """Whether in some year the upper age is just reaching its hard clamp, or the second knot its limit."""
+        predictors = self.basis @ point
+        alpha, (rise, fall) = predictors[:, 1], rise_and_fall(predictors)
         to_fifty = 50 - alpha - rise
-        return bool(np.abs([to_fifty - 4 * fall / 3, to_fifty - 4 * fall, rise - 20]).min() < _NEAR_A_KINK)
+        to_the_clamp = [to_fifty - 4 * fall / 3, to_fifty - 4 * fall] if self._hard_clamp else []
+        return bool(np.abs([*to_the_clamp, rise - 20]).min() < _NEAR_A_KINK)
 
     def scores(self, point: np.ndarray) -> Influence:
         return Influence(self.design, self.woman_slopes(*self.rates(point)))

@@ -8,7 +8,7 @@ from birthtiming.models.poisson_qs.details import LEAST_MONTHS
 from birthtiming.models.poisson_qs.exposure import Exposure
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, FIVE_YEARS
 
-_LEAST_WOMAN_YEARS = 25  # For a direct rate of one year, which is only ever drawn.
+_LEAST_WOMAN_YEARS = 25  # For a rate that is only ever drawn, or for an age to count as seen.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,12 @@ class Observed:
         """From the first in which a woman is 25."""
         adult = self.exposure.cell_year[self._seen & (self.exposure.cell_age + AGES[0] >= 25)]
         return int(adult.min() if len(adult) else self.years[0]), int(self.years[-1])
+
+    @property
+    def oldest(self) -> int:
+        """The last age with enough exposure for a rate. One stray woman does not move it."""
+        by_age = self._by_year_and_age(self.woman_years).sum(axis=0)
+        return int(AGES[by_age >= _LEAST_WOMAN_YEARS].max(initial=AGES[0]))
 
     def _by_year_and_age(self, by_cell: np.ndarray) -> np.ndarray:
         years, seen = self.years, self._seen

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
+from typing import Final, Literal, TypeAlias
 
 import numpy as np
 
@@ -13,26 +14,40 @@ AGE_GROUPS = tuple(f"{age}-{age + 4}" for age in range(15, 50, 5))
 # A cell is centred on its whole age, so exact ages 15 to 20 take half of the cells at each end.
 FIVE_YEARS = np.array([np.clip(3 - np.abs(AGES - age - 2.5), 0, 1) / 5 for age in range(15, 50, 5)]).T
 MEASURES = ("tfr", "mean_age", *AGE_GROUPS)
+PAPERS_LAST_AGE = 50
+AUTO: Final = "auto"
+LastAge: TypeAlias = float | Literal["auto"] | None  # None is the paper's, with its hard clamp.
+LAST_AGE = -1  # Its position among the coefficients, and among the predictors.
+
+
+def rise_and_fall(predictors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """P - alpha and H - P, from years by predictors."""
+    rise, fall = 1 + 20 * np.exp(-np.logaddexp(0, predictors[:, 2:4].T))
+    return rise, fall
 
 
 @dataclass(frozen=True)
 class TimeModel:
     knots: Sequence[float]
     hold_before: int | None = None  # Earlier years have this year's schedule.
+    last_age: LastAge = None  # Any other than the paper's is one more coefficient, whether fixed or estimated.
 
     @property
     def keys(self) -> list[tuple[str, str]]:
-        sizes = {"R": 3 + len(self.knots), "alpha": 1, "P": 3, "H": 3}
+        sizes = {"R": 3 + len(self.knots), "alpha": 1, "P": 3, "H": 3, "last_age": int(self.last_age is not None)}
         return [(name, letter) for name, size in sizes.items() for letter in ascii_lowercase[:size]]
 
     def basis(self, years: np.ndarray) -> np.ndarray:
-        """Years by predictors (R, alpha, P, H) by coefficients, with t = (year - 1958) / 10."""
+        """Years by predictors (R, alpha, P, H, and any upper age) by coefficients, with t = (year - 1958) / 10."""
         years = np.maximum(years, self.hold_before or 0)
         t = (years - 1958) / 10
         quadratic = [np.ones(len(t)), t, t**2]
         level = quadratic + [np.maximum((years - knot) / 10, 0) ** 2 for knot in self.knots]
-        basis, at = np.zeros((len(t), 4, len(self.keys))), 0
-        for predictor, columns in enumerate((level, quadratic[:1], quadratic, quadratic)):
+        predictors = [level, quadratic[:1], quadratic, quadratic]
+        if self.last_age is not None:
+            predictors.append(quadratic[:1])
+        basis, at = np.zeros((len(t), len(predictors), len(self.keys))), 0
+        for predictor, columns in enumerate(predictors):
             basis[:, predictor, at : at + len(columns)] = np.column_stack(columns)
             at += len(columns)
         return basis

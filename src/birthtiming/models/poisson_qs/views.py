@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from birthtiming.inference.intervals import Scale
 from birthtiming.inference.labels import grid
 from birthtiming.models.coefficients import with_interval
 from birthtiming.models.poisson_qs.details import LEAST_MONTHS, SurfaceDetails
-from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, MEASURES, TimeModel
+from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, AUTO, MEASURES, TimeModel
+from birthtiming.models.poisson_qs.tail import with_chords
 from birthtiming.models.record import Record
 
 # A year is complete when the ages that the sample holds account for this share of its fitted fertility.
@@ -21,6 +23,7 @@ _COMPLETE = 0.95
 _MOST_RATES = 10_000_000
 _AGES = range(12, 51)
 _MIDDLE_AGES = np.arange(17.5, 50, 5)
+_TAIL_AGE, _TAIL_GROUPS = 40, ("40-44", "45-49")
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
@@ -73,14 +76,22 @@ def direct_measures(fit: Record) -> pd.DataFrame:
 
 def measures(time: TimeModel, coefficients: Estimates, years: np.ndarray) -> Estimates:
     """Total fertility, mean age and five-year rates, by `year` and `measure`."""
-    values, slopes = time.measures(coefficients.point, years)
+    predict = partial(time.measures, years=years)
+    in_tail = np.isin(MEASURES, _TAIL_GROUPS)
+    values, slopes = (
+        with_chords(predict, coefficients, in_tail) if time.last_age == AUTO else predict(coefficients.point)
+    )
     labels = grid(year=years, measure=MEASURES)
     return coefficients.predicted(labels, values.ravel(), slopes.reshape(len(labels), -1), Scale.RATE)
 
 
 def rates(time: TimeModel, coefficients: Estimates, years: np.ndarray, ages: np.ndarray) -> Estimates:
     """Births a woman-year, by `year` and exact `age`."""
-    values, slopes = time.rates(coefficients.point, years, ages.astype(float))
+    predict = partial(time.rates, years=years, ages=ages.astype(float))
+    in_tail = ages >= _TAIL_AGE
+    values, slopes = (
+        with_chords(predict, coefficients, in_tail) if time.last_age == AUTO else predict(coefficients.point)
+    )
     labels = grid(year=years, age=ages)
     return coefficients.predicted(labels, values.ravel(), slopes.reshape(len(labels), -1), Scale.RATE)
 

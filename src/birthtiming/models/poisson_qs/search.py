@@ -1,0 +1,88 @@
+"""Finding the likelihood's highest maximum. It has local ones in the starting age and in the upper age."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from birthtiming.inference.optimiser import Objective, Optimum, maximise, newton_step
+from birthtiming.models.poisson_qs.exposure import WIDTH
+from birthtiming.models.poisson_qs.likelihood import PartialHistories
+from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel
+
+LOWEST, HIGHEST = 35, 60  # Of upper ages. The cells end at 60.
+QUARTER = 0.25
+_CLOSE = 3  # In log likelihood. The quarters beside a whole year that is so near the best may hold the maximum.
+
+Profile = dict[float, Optimum]  # By upper age.
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Its points are the likelihood's working coefficients, of which any upper age is the last, in years."""
+
+    likelihood: PartialHistories
+    time: TimeModel
+    objective: Objective
+
+    def best(self, start: np.ndarray) -> tuple[Optimum, Profile]:
+        """The profile is empty unless the upper age is estimated. In each optimum that age is held."""
+        if self.time.last_age is None:
+            return self._best_starting_age(maximise(self.objective, start, None, self.likelihood.longest_step)), {}
+        usual = self._best_starting_age(self._at(PAPERS_LAST_AGE, start))
+        if self.time.last_age != AUTO:
+            # A jump to a low age would put the late births on the floor at once, where they no longer pull.
+            towards = np.sign(self.time.last_age - PAPERS_LAST_AGE)
+            ages = [*np.arange(PAPERS_LAST_AGE, self.time.last_age, towards), self.time.last_age]
+            return self._best_starting_age(self._walk(ages, usual)[self.time.last_age]), {}
+        profile = self.profile(usual)
+        return self._best_starting_age(highest(profile)), profile
+
+    def profile(self, near: Optimum) -> Profile:
+        """At every whole year, and then at the quarters beside the best of them."""
+        middle = round(near.point[LAST_AGE])
+        profile = self._walk(range(middle, LOWEST - 1, -1), near) | self._walk(range(middle + 1, HIGHEST + 1), near)
+        top = highest(profile).value
+        for year in range(LOWEST, HIGHEST):
+            if max(profile[year].value, profile[year + 1].value) > top - _CLOSE:
+                profile |= self._walk(year + QUARTER * np.array([3, 2, 1]), profile[year + 1])
+        return profile
+
+    def _walk(self, ages: Iterable[float], last: Optimum) -> Profile:
+        """Each fit starts from the one before."""
+        profile = {}
+        for age in ages:
+            profile[age] = last = self._at(age, last.point)
+        return profile
+
+    def _at(self, last_age: float, near: np.ndarray) -> Optimum:
+        start, free = near.copy(), np.ones(len(near), dtype=bool)
+        start[LAST_AGE], free[LAST_AGE] = last_age, False
+        return maximise(self.objective, start, free, self.likelihood.longest_step)
+
+    def _best_starting_age(self, best: Optimum) -> Optimum:
+        """Births just under alpha sit on the floor and do not pull on it, so each whole age can hold a maximum."""
+        likelihood, alpha, free = self.likelihood, self.time.keys.index(("alpha", "a")), best.free
+        young = np.bincount(likelihood.exposure.birth_cell % WIDTH, minlength=WIDTH) > 0
+        sign = float(np.sign(likelihood.basis[0, 1, alpha]))
+        for direction in (-1, 1):
+            while True:
+                age = sign * best.point[alpha]
+                crossed = np.floor(age) if direction < 0 else np.ceil(age)
+                if not (AGES[0] <= crossed <= 20 and young[int(crossed - AGES[0])]):
+                    break
+                start = best.point.copy()
+                start[alpha] = sign * (crossed + 0.3 * direction)
+                value, gradient, hessian = self.objective(start)
+                step = newton_step(gradient[free], hessian[np.ix_(free, free)])
+                if value + 2 * gradient[free] @ step < best.value or (direction > 0 > sign * step[alpha] + 0.3):
+                    break  # Four times what a Newton step promises would not catch up, or the step leads back.
+                other = maximise(self.objective, start, free, likelihood.longest_step)
+                if not other.converged or other.value < best.value + 1e-6:
+                    break
+                best = other
+        return best
+
+
+def highest(profile: Profile) -> Optimum:
+    return max(profile.values(), key=lambda optimum: optimum.value)
