@@ -58,11 +58,15 @@ def coverage(size, ages, dates_asked, rng):
     fit = partial(bt.fit_poisson_qs, histories, years=years, knots=knots, hold_before=TIME.hold_before)
     estimated, truth = fit(last_age="auto"), true_measures(last_age, years)
     age = estimated.coefficients().select(parameter="last_age").table().assign(status=estimated.status)
+    known = fit(last_age=last_age)
     return (
         {"flagged": tallies.flagged(estimated), "estimated: upper age": tallies.covers(age, last_age)}
         | _covers("estimated", estimated, truth)
         | _covers("taken as known", fit(last_age=age["estimate"].item()), truth)
+        | _covers("fixed at the truth", known, truth)
         | _covers("fixed at 50", fit(), truth)
+        | {"test of the true age": tallies.rejects(estimated.compare(known), "likelihood_ratio")}
+        | {"test of births": tallies.rejects(estimated.test(histories), "births")}
     )
 
 

@@ -53,7 +53,8 @@ fit:
   knots: null # By default, two that split the exposure in thirds.
   hold_before: null
   half_cell: false
-  experiments: false # Refit with other knots, with the half-cell rule, and with dates hidden.
+  last_age: 50 # Where fertility ends: from 35 to 60, or auto to estimate it. Only the paper's 50 gets verdicts.
+  experiments: false # Refit with other knots, with the half-cell rule, with the upper age estimated, and with dates hidden.
 
 exhibits:
   schedule_years: null # By default, four that span the years reported.

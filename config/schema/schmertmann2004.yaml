@@ -8,6 +8,7 @@ properties:
       knots: {type: [array, "null"], maxItems: 10, uniqueItems: true, items: *year}
       hold_before: {type: [integer, "null"]}
       half_cell: {type: boolean}
+      last_age: {anyOf: [{type: number, minimum: 35, maximum: 60}, {const: auto}]}
       experiments: {type: boolean}
   exhibits:
     additionalProperties: false

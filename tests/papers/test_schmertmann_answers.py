@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks import last_age, simulated
 from support import counts, made_up
 from support.papers import Replication, clustered, one, rows, share
 
@@ -130,7 +131,28 @@ def test_table_1_counts_births_by_calendar_year(schmertmann, women):
 
 def test_every_exhibit_of_a_survey_is_made(schmertmann):
     assert schmertmann.not_made == {"extra_own_groups", "slips"}
-    assert len(schmertmann.exhibits) == 22
+    assert len(schmertmann.exhibits) == 23
+
+
+def test_the_refit_finds_the_upper_age_beside_the_papers():
+    rng = np.random.default_rng(5)
+    women = last_age.with_births(simulated.simple_sample(5000, rng, (15, 65)), 45.5, rng, dates_asked=4)
+    steps = {"fit": {"years": [1990, 2000], "knots": [1970, 1985], "hold_before": 1960, "experiments": True}}
+    made = Replication("schmertmann2004", women, {"all": {}}, steps)
+    papers, estimated = made.exhibits["extra_last_age"].table.cells.to_dict("records")
+    true = 1000 * last_age.true_measures(45.5, [2000])["40-44"].item()
+    assert (papers["upper_age"], papers["log_likelihood_gain"], estimated["year"]) == (50, 0, 2000)
+    assert estimated["upper_age"] == pytest.approx(45.5, abs=3 * estimated["its_error"])
+    assert abs(estimated["rate_40_44"] - true) < abs(papers["rate_40_44"] - true)
+
+
+@pytest.mark.parametrize(("age", "scored"), [(50, True), (46, False), ("auto", False)])
+def test_only_the_papers_upper_age_gets_verdicts(women, age, scored):
+    steps = {"fit": {"years": [1980, 2000], "knots": [1970, 1985], "last_age": age}}
+    made = Replication("schmertmann2004", women, {"all": {"fit": {"group": "ALL"}}}, steps, "original")
+    assert made.fits["all"]["main"].status == "ok"
+    for name in ("table_b1", "extra_total_fertility"):
+        assert made.exhibits[name].table.cells["verdict"].isin(["agrees", "differs"]).any() == scored
 
 
 def test_direct_rates_are_counted_with_or_without_a_fit():

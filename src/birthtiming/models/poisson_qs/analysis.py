@@ -11,6 +11,8 @@ from birthtiming.inference.design import Influence
 from birthtiming.models.parts import Part
 from birthtiming.models.poisson_qs.details import ON_A_KINK
 from birthtiming.models.poisson_qs.goodness import Diagnosis
+from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE
+from birthtiming.models.poisson_qs.tail import move_with_last_age
 from birthtiming.models.poisson_qs.views import is_complete, measures, reported_years, time_model
 from birthtiming.models.protocol import TestRow
 from birthtiming.models.record import Record
@@ -21,10 +23,22 @@ _COMPARED = {"tfr": "total fertility", "mean_age": "mean age"}
 
 def influence(fit: Record, histories: Histories) -> Influence:
     error = Diagnosis(fit, histories).error
+    if time_model(fit).last_age == AUTO:
+        error = _widened(error, fit)
     if ON_A_KINK not in fit.remarks:
         return error
     # The scores of one side of a kink do not cancel at the maximum. Left so, they would look like other women's.
     return Influence(error.design, error.by_woman() - np.average(error.by_woman(), axis=0, weights=error.design.weight))
+
+
+def _widened(error: Influence, fit: Record) -> Influence:
+    """So that contrasts of groups give an estimated upper age the error that the fit gives it."""
+    stated, linearised = fit.variance[LAST_AGE, LAST_AGE], error.covariance()[LAST_AGE, LAST_AGE]
+    if not stated > linearised > 0:
+        return error
+    stretch = np.eye(len(fit.values))
+    stretch[LAST_AGE] += (np.sqrt(stated / linearised) - 1) * move_with_last_age(fit.simple_variance)
+    return error.times(stretch)
 
 
 def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:

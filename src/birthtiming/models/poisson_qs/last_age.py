@@ -16,7 +16,8 @@ from birthtiming.models.poisson_qs.search import HIGHEST, LOWEST, QUARTER, Profi
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel, rise_and_fall
 from birthtiming.models.poisson_qs.tail import move_with_last_age
 
-_AS_LIKELY = 3.84 / 2  # A likelihood-ratio test at 5% does not tell apart two ages that differ by less.
+_Z = 1.96
+_LAST_GROUP_ENDS = 50  # Rates are reported to 45-49, whatever the upper age.
 _LEAST_AGE_SEEN = 44  # In a sample that ends earlier, the estimate follows the oldest women down.
 
 
@@ -46,10 +47,14 @@ def summarise_estimated(
         solution = summarise(likelihood, best, names, basis)
         solution = replace(solution, no_error=(*solution.no_error, len(names) - 1))
         solution = solution.flagged(Flag(Reason.SINGULAR, "the data do not determine the upper age"))
-    solution = solution.flagged(*_open_ends(profile, solution))
+    low, high = _likely_ages(profile, solution)
+    if ends := [f"{age:g}" for age in (low, high) if age in (LOWEST, HIGHEST)]:
+        text = f"boundary: the upper age could as well be {' or '.join(ends)}, where the search ends"
+        solution = solution.flagged(Flag(Reason.BOUNDARY, text))
+    added = _added_covariance(solution, low, high)
     if bootstrap:
         solution = _bootstrapped(solution, search, best, basis, bootstrap)
-    return replace(solution, covariance=solution.covariance + _rounding(solution.inverse_information))
+    return replace(solution, covariance=solution.covariance + added)
 
 
 def _is_a_peak(hessian: np.ndarray) -> bool:
@@ -71,19 +76,28 @@ def _bootstrapped(solution: Solution, search: Search, best: Optimum, basis: Basi
     return solution.bootstrapped(bootstrap, search.likelihood.design, refit)
 
 
-def _rounding(inverse_information: np.ndarray) -> np.ndarray:
-    """The covariance that comes of keeping the age to quarters. In a large sample it is most of that age's error."""
-    move = move_with_last_age(inverse_information)
-    return np.outer(move, move) * QUARTER**2 / 12
-
-
-def _open_ends(profile: Profile, solution: Solution) -> list[Flag]:
+def _likely_ages(profile: Profile, solution: Solution) -> tuple[float, float]:
+    """The lowest and highest that a likelihood-ratio test does not reject, given the design."""
     design, simple = solution.covariance[LAST_AGE, LAST_AGE], solution.inverse_information[LAST_AGE, LAST_AGE]
     design_effect = design / simple if design > simple > 0 else 1
-    least = highest(profile).value - _AS_LIKELY * design_effect
-    ends = " or ".join(str(age) for age in (LOWEST, HIGHEST) if profile[age].value > least)
-    text = f"boundary: the upper age could as well be {ends}, where the search ends"
-    return [Flag(Reason.BOUNDARY, text)] if ends else []
+    ages = np.array(sorted(profile))
+    drop = highest(profile).value - np.array([profile[age].value for age in ages])
+    z = np.sqrt(2 * drop / design_effect)  # It is nearly straight between the ages.
+    likely = np.flatnonzero(z < _Z)
+    lower, upper = [likely[0], max(likely[0] - 1, 0)], [likely[-1], min(likely[-1] + 1, len(ages) - 1)]
+    return float(np.interp(_Z, z[lower], ages[lower])), float(np.interp(_Z, z[upper], ages[upper]))
+
+
+def _added_covariance(solution: Solution, low: float, high: float) -> np.ndarray:
+    """What the curvature at the best age does not show.
+
+    The profile falls more slowly above that age than below, so its error is widened to reach from `low` to `high`.
+    And it is rounded to a quarter, which in a large sample is most of its error.
+    """
+    age = solution.values[LAST_AGE]
+    lacking = np.fmax((max(high - age, age - low) / _Z) ** 2 - solution.covariance[LAST_AGE, LAST_AGE], 0)
+    move = move_with_last_age(solution.inverse_information)
+    return np.outer(move, move) * (lacking + QUARTER**2 / 12)
 
 
 def beyond_the_data(solution: Solution, oldest: int) -> Solution:
@@ -92,8 +106,8 @@ def beyond_the_data(solution: Solution, oldest: int) -> Solution:
         return solution.flagged(
             Flag(Reason.SHORT_LIVES, "too few women are seen in their forties to show the upper age")
         )
-    if oldest + 1 < solution.values[LAST_AGE]:
-        warning = f"the data end at age {oldest}, so the upper age is extrapolated from the schedule's shape"
+    if oldest + 1 < max(solution.values[LAST_AGE], _LAST_GROUP_ENDS):
+        warning = f"the data end at age {oldest}, so where fertility ends is extrapolated from the schedule's shape"
         return replace(solution, warnings=(*solution.warnings, warning))
     return solution
 

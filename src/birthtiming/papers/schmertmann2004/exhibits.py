@@ -35,6 +35,7 @@ ENTRIES = [
     ),
     Entry("extra_thinning", "Added", "What hiding the dates does", experiments.thinning),
     Entry("extra_knots", "Added", "What the knots and the half-cell rule do", experiments.knots),
+    Entry("extra_last_age", "Added", "What estimating the upper age does", experiments.last_age),
     Entry("extra_direct_rates", "Added", "Direct rates beside the fitted ones", direct.direct_rates),
     Entry("extra_own_groups", "Added", "Total fertility of your own subgroups", figures.own_subgroups),
     Entry("slips", "Slips", "Where the printed numbers disagree", None, experiments.slips),

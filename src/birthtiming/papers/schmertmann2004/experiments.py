@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.poisson_qs.series import Surface
+from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE
+from birthtiming.models.poisson_qs.views import time_model
 from birthtiming.models.result import Fit
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, slips_table
@@ -88,6 +90,40 @@ def knots(results: Results) -> Table:
     if "mean_shift" not in rows:
         raise Unavailable("No subgroup that could be fitted has the setting experiments.")
     return Table(rows, note=_SHIFTS, women=women(results))
+
+
+def last_age(results: Results) -> Table:
+    refit = Refit(Change.LAST_AGE, AUTO).name
+    rows = [
+        {"group": subgroup, **_at_the_last_ages(fit, fits[MAIN])}
+        for subgroup, fits in results.fits.items()
+        if refit in fits and fits[refit].fitted
+        for fit in (fits[MAIN], fits[refit])
+    ]
+    if not rows:
+        raise Unavailable(
+            "It needs a subgroup that could be fitted with a fixed upper age, and the setting experiments."
+        )
+    note = (
+        "The main fit, and the same with its upper age estimated, in the last year reported. Rates are per 1,000 "
+        "women. The gain in log likelihood takes no account of the design."
+    )
+    return Table(pd.DataFrame(rows), digits=2, note=note, women=women(results))
+
+
+def _at_the_last_ages(fit: Fit, main: Fit) -> dict[str, object]:
+    assert fit.log_likelihood is not None and main.log_likelihood is not None
+    setting, last = time_model(fit).last_age, fit.table.iloc[-1]
+    return {
+        "upper_age": PAPERS_LAST_AGE if setting is None else fit.values[LAST_AGE],
+        "its_error": fit.errors[LAST_AGE] if setting == AUTO else np.nan,
+        "log_likelihood_gain": fit.log_likelihood - main.log_likelihood,
+        "year": last["year"],
+        "total_fertility": last["tfr"],
+        "rate_40_44": 1000 * last["rate_40_44"],
+        "rate_45_49": 1000 * last["rate_45_49"],
+        "status": fit.status,
+    }
 
 
 def thinning(results: Results) -> Table:

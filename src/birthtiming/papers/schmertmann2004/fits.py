@@ -1,4 +1,4 @@
-"""A subgroup's surface, and its refits with other knots, the half-cell rule, or dates hidden."""
+"""A subgroup's surface, and its refits with other knots, the half-cell rule, a free upper age, or dates hidden."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,8 +12,9 @@ from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.groups import attempt
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.fit import default_knots, fit_surface, prime_exposure
+from birthtiming.models.poisson_qs.last_age import checked_last_age
 from birthtiming.models.poisson_qs.simulate import as_surveyed
-from birthtiming.models.poisson_qs.surface import TimeModel
+from birthtiming.models.poisson_qs.surface import AUTO, TimeModel
 from birthtiming.models.poisson_qs.views import reported_years, time_model
 from birthtiming.models.result import Fit
 from birthtiming.papers.jobs import FitJob, Settings
@@ -41,6 +42,8 @@ def _refits(histories: Histories, settings: Settings, main: Fit) -> Iterator[tup
     for other in (*evenly_spread, *moved):
         yield Refit(Change.KNOTS, list_knots(other) or "none"), attempt(MODEL, _fit, histories, settings, other)
     yield Refit(Change.RULE, "half-cell"), attempt(MODEL, _fit, histories, {**settings, "half_cell": True}, knots)
+    if settings["last_age"] != AUTO:
+        yield Refit(Change.LAST_AGE, AUTO), attempt(MODEL, _fit, histories, {**settings, "last_age": AUTO}, knots)
     if not histories.gap_by_design.any():
         complete = histories.subset(~histories.incomplete)
         for asked, form in FORMS.items():
@@ -70,5 +73,5 @@ def _fit(
     usable = [
         knot for knot in knots if min(share[years < knot].sum(), share[years > knot].sum()) >= _LEAST_BEYOND_A_KNOT
     ]
-    time = TimeModel(usable, settings["hold_before"])
+    time = TimeModel(usable, settings["hold_before"], checked_last_age(settings["last_age"]))
     return fit_surface(exposure, time, settings["years"] and tuple(settings["years"]), settings["half_cell"], bootstrap)

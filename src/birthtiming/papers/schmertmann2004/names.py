@@ -9,6 +9,7 @@ MAIN = "main"
 class Change(StrEnum):
     KNOTS = "knots"
     RULE = "rule"  # Where in its cell a birth is placed.
+    LAST_AGE = "last_age"
     DATED = "dated"  # Which births keep their dates.
 
 

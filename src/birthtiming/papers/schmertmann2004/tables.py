@@ -63,12 +63,17 @@ def _knots(fit: Fit) -> tuple[float, ...]:
     return tuple(time_model(fit).knots)
 
 
+def _is_scored(fit: Fit) -> bool:
+    """A schedule with another upper age is not the paper's model."""
+    return earns_verdicts(fit) and time_model(fit).last_age is None
+
+
 def _coefficient_rows(group: str, fit: Fit, evidence: str) -> list[dict[str, object]]:
     size: dict[str, object] = {"group": group, "coefficient": "women", "ours": fit.n or np.nan, "digits": 0}
     if not fit.fitted:
         return [size | {"note": fit.status}]
     of_the_papers_women = evidence == "original" or (evidence == "simulated" and group in DRAWN_GROUPS)
-    scored = of_the_papers_women and _knots(fit) == TIME.knots and earns_verdicts(fit)
+    scored = of_the_papers_women and _knots(fit) == TIME.knots and _is_scored(fit)
     # A fit whose one knot is the paper's second has that knot's coefficient under the first one's name.
     renamed = {"d_R": "e_R"} if _knots(fit) == TIME.knots[1:] else {}
     rows: list[dict[str, object]] = []
@@ -127,7 +132,7 @@ def _measures(results: Results) -> pd.DataFrame:
             scale = fit.n / sizes[group] if group in sizes else (women(results) or 0) / sizes["ALL"]
             error = surface.measures().simple_errors * np.sqrt(scale)
             frame = frame.assign(published_error=error, **doubt(fit))
-        frames.append(frame.assign(scored=frame["complete"] & (fit is None or earns_verdicts(fit))))
+        frames.append(frame.assign(scored=frame["complete"] & (fit is None or _is_scored(fit))))
     if not frames:
         raise Unavailable(results.first_failure or "No group could be fitted.")
     return pd.concat(frames, ignore_index=True)
