@@ -74,7 +74,6 @@ STUDIES = {
     "all dated": partial(coverage, 5000, (15, 65), None),
     "first and last": partial(coverage, 5000, (15, 65), 1),
     "under 45": partial(coverage, 8000, (15, 45), None),
-    "small": partial(coverage, 1000, (15, 65), None),
 }
 
 

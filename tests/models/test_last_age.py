@@ -165,9 +165,15 @@ def test_young_women_cannot_show_the_upper_age_even_with_one_old_woman(oldest):
     assert "short_lives" in fit_poisson_qs(women, knots=[], last_age="auto").reasons
 
 
-def test_an_age_beyond_the_search_is_flagged():
-    found = fit(survey(4000, 9, last_age=70), last_age="auto")
-    assert "the upper age could as well be 60" in found.status
+def test_an_age_that_the_clamp_hides_is_flagged_and_not_tested(tmp_path):
+    women = as_histories(survey(3000, 9, last_age=70, ages=(15, 45)))
+    young = partial(fit_poisson_qs, women, knots=[1985])
+    young(last_age="auto").save(tmp_path / "fit.json")
+    found = Fit.load(tmp_path / "fit.json")
+    assert "the data do not determine the upper age" in found.status and "could as well be 60" in found.status
+    assert np.isnan(found.errors[-1]) and np.isfinite(found.table["tfr_low"]).all()
+    assert found.compare(young(last_age=45))["p_value"].isna().all()
+    assert found.test(women)["p_value"].isna().all()
 
 
 def test_it_warns_where_the_clamp_overrules_a_fixed_age(women, estimated):

@@ -41,7 +41,7 @@ def summarise_estimated(
     # The exact curvature jumps wherever the upper age passes a cell's age, and gives bands that are too narrow.
     gauss_newton = likelihood.objective(likelihood.design.weight, spline_curvature=False)
     freed = replace(best, hessian=gauss_newton(best.point)[2], free=np.ones(len(names), dtype=bool))
-    if _is_a_peak(freed.hessian):
+    if determined := _is_a_peak(freed.hessian):
         solution = summarise(likelihood, freed, names, basis)
     else:  # As where the clamp takes its place in every year. It is held, and has no error.
         solution = summarise(likelihood, best, names, basis)
@@ -54,7 +54,10 @@ def summarise_estimated(
     added = _added_covariance(solution, low, high)
     if bootstrap:
         solution = _bootstrapped(solution, search, best, basis, bootstrap)
-    return replace(solution, covariance=solution.covariance + added)
+    simple = solution.inverse_information.copy()
+    if not determined:  # So that no test takes it for known.
+        simple[LAST_AGE] = simple[:, LAST_AGE] = np.nan
+    return replace(solution, covariance=solution.covariance + added, inverse_information=simple)
 
 
 def _is_a_peak(hessian: np.ndarray) -> bool:
