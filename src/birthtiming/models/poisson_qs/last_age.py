@@ -1,0 +1,137 @@
+"""An upper age other than the paper's: the argument, the errors of an estimated one, and what the fit says of it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from birthtiming import arguments
+from birthtiming.errors import InputError
+from birthtiming.flags import Flag, Reason
+from birthtiming.inference.basis import Basis
+from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.likelihood import Solution, summarise
+from birthtiming.inference.optimiser import Optimum, inverse_information
+from birthtiming.models.poisson_qs.search import HIGHEST, LOWEST, QUARTER, Profile, Search, highest
+from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel, rise_and_fall
+from birthtiming.models.poisson_qs.tail import move_with_last_age
+
+_Z = 1.96
+_LAST_GROUP_ENDS = 50  # Rates are reported to 45-49, whatever the upper age.
+_LEAST_AGE_SEEN = 44  # In a sample that ends earlier, the estimate follows the oldest women down.
+
+
+def checked_last_age(value: object) -> LastAge:
+    if isinstance(value, str) and value.strip().lower() == AUTO:
+        return AUTO
+    try:
+        age = arguments.number("last_age", value, LOWEST, HIGHEST)
+    except InputError:
+        raise InputError(
+            f"last_age: {repr(value)[:80]} is no upper age. Give one from {LOWEST} to {HIGHEST}, such as 45, or {AUTO}."
+        ) from None
+    return None if age == PAPERS_LAST_AGE else age
+
+
+def summarise_estimated(
+    search: Search, best: Optimum, profile: Profile, names: Sequence[str], basis: Basis, bootstrap: Bootstrap | None
+) -> Solution:
+    """As `summarise`, with the upper age's error in that of every coefficient."""
+    likelihood = search.likelihood
+    # The exact curvature jumps wherever the upper age passes a cell's age, and gives bands that are too narrow.
+    gauss_newton = likelihood.objective(likelihood.design.weight, spline_curvature=False)
+    freed = replace(best, hessian=gauss_newton(best.point)[2], free=np.ones(len(names), dtype=bool))
+    if determined := _is_a_peak(freed.hessian):
+        solution = summarise(likelihood, freed, names, basis)
+    else:  # As where the clamp takes its place in every year. It is held, and has no error.
+        solution = summarise(likelihood, best, names, basis)
+        solution = replace(solution, no_error=(*solution.no_error, len(names) - 1))
+        solution = solution.flagged(Flag(Reason.SINGULAR, "the data do not determine the upper age"))
+    low, high = _likely_ages(profile, solution)
+    if ends := [f"{age:g}" for age in (low, high) if age in (LOWEST, HIGHEST)]:
+        text = f"boundary: the upper age could as well be {' or '.join(ends)}, where the search ends"
+        solution = solution.flagged(Flag(Reason.BOUNDARY, text))
+    added = _added_covariance(solution, low, high)
+    if bootstrap:
+        solution = _bootstrapped(solution, search, best, basis, bootstrap)
+    simple = solution.inverse_information.copy()
+    if not determined:  # So that no test takes it for known.
+        simple[LAST_AGE] = simple[:, LAST_AGE] = np.nan
+    return replace(solution, covariance=solution.covariance + added, inverse_information=simple)
+
+
+def _is_a_peak(hessian: np.ndarray) -> bool:
+    """One that tells more of the upper age than the searched range does."""
+    inverse = inverse_information(hessian)
+    return inverse is not None and inverse[LAST_AGE, LAST_AGE] < (HIGHEST - LOWEST) ** 2
+
+
+def _bootstrapped(solution: Solution, search: Search, best: Optimum, basis: Basis, bootstrap: Bootstrap) -> Solution:
+    """Each replicate searches the ages again: Newton's method alone would stay at the nearest local maximum."""
+    if not np.isfinite(solution.inverse_information).all():
+        return replace(solution, warnings=(*solution.warnings, "the bootstrap was not run, as the Hessian is singular"))
+
+    def refit(weight: np.ndarray) -> np.ndarray:
+        again = highest(replace(search, objective=search.likelihood.objective(weight)).profile(best))
+        usable = again.converged and not again.runaway.any()
+        return basis.rotation @ again.point if usable else np.full(len(again.point), np.nan)
+
+    return solution.bootstrapped(bootstrap, search.likelihood.design, refit)
+
+
+def _likely_ages(profile: Profile, solution: Solution) -> tuple[float, float]:
+    """The lowest and highest that a likelihood-ratio test does not reject, given the design."""
+    design, simple = solution.covariance[LAST_AGE, LAST_AGE], solution.inverse_information[LAST_AGE, LAST_AGE]
+    design_effect = design / simple if design > simple > 0 else 1
+    ages = np.array(sorted(profile))
+    drop = highest(profile).value - np.array([profile[age].value for age in ages])
+    z = np.sqrt(2 * drop / design_effect)  # It is nearly straight between the ages.
+    likely = np.flatnonzero(z < _Z)
+    lower, upper = [likely[0], max(likely[0] - 1, 0)], [likely[-1], min(likely[-1] + 1, len(ages) - 1)]
+    return float(np.interp(_Z, z[lower], ages[lower])), float(np.interp(_Z, z[upper], ages[upper]))
+
+
+def _added_covariance(solution: Solution, low: float, high: float) -> np.ndarray:
+    """What the curvature at the best age does not show.
+
+    The profile falls more slowly above that age than below, so its error is widened to reach from `low` to `high`.
+    And it is rounded to a quarter, which in a large sample is most of its error.
+    """
+    age = solution.values[LAST_AGE]
+    lacking = np.fmax((max(high - age, age - low) / _Z) ** 2 - solution.covariance[LAST_AGE, LAST_AGE], 0)
+    move = move_with_last_age(solution.inverse_information)
+    return np.outer(move, move) * (lacking + QUARTER**2 / 12)
+
+
+def beyond_the_data(solution: Solution, oldest: int) -> Solution:
+    """With what there is to say of an estimated upper age, if the sample shows fertility only to the age `oldest`."""
+    if oldest < _LEAST_AGE_SEEN:
+        return solution.flagged(
+            Flag(Reason.SHORT_LIVES, "too few women are seen in their forties to show the upper age")
+        )
+    if oldest + 1 < max(solution.values[LAST_AGE], _LAST_GROUP_ENDS):
+        warning = f"the data end at age {oldest}, so where fertility ends is extrapolated from the schedule's shape"
+        return replace(solution, warnings=(*solution.warnings, warning))
+    return solution
+
+
+def clamp_warnings(time: TimeModel, values: np.ndarray, years: np.ndarray) -> list[str]:
+    """Where the peak and the half-peak overrule the upper age that the fit states."""
+    if time.last_age is None:
+        return []
+    predictors = time.basis(years) @ values
+    rise, fall = rise_and_fall(predictors)
+    peak = predictors[:, 1] + rise
+    ends = np.clip(values[LAST_AGE], peak + 4 * fall / 3, peak + 4 * fall)
+    moved = np.abs(ends - values[LAST_AGE])
+    if not (moved > 1).any():
+        return []
+    return [
+        f"the clamp moves the upper age by over a year in {(moved > 1).sum()} of the years, "
+        f"as far as {ends[moved.argmax()]:.0f}"
+    ]
+
+
+def remark(setting: LastAge, values: np.ndarray) -> str:
+    age = PAPERS_LAST_AGE if setting is None else values[LAST_AGE]
+    return f"upper age: {age:g}, {'estimated' if setting == AUTO else 'fixed'}"
