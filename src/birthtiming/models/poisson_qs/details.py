@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from birthtiming.models.poisson_qs.surface import LastAge, TimeModel
+from birthtiming.models.poisson_qs.surface import AUTO, LastAge, TimeModel
 from birthtiming.models.protocol import Details, Key
 
 LEAST_MONTHS = 6  # A year of which the interviews left fewer is not complete.
@@ -33,6 +33,11 @@ class SurfaceDetails(Details):
     def form(self) -> Hashable:
         """The paper's hard clamp is no case of the smooth one."""
         return self.hold_before, self.half_cell, self.last_age is None
+
+    def remedy(self, test: str) -> str:
+        if test == "parities":
+            return "Real births are not Poisson. For family sizes, try birth-process --duration spline"
+        return "Try other --knots, or set it beside rates --each 5" if self.last_age == AUTO else "Try --last-age auto"
 
     def meaning(self, key: Key) -> Hashable:
         bends = [each for each in self.time.keys if each[0] == "R"][3:]
