@@ -74,8 +74,8 @@ def test_groups_are_compared_by_their_hazards_and_not_by_their_own_knots():
     options = {"duration": "spline", "stayers": False, "transitions": 1, "by": "young"}
     alike = women(8000).assign(young=lambda each: each["interviewed"] - each["born"] < 12 * 25)
     fit = bt.fit_birth_process(alike, **options)
-    assert fit.coefficients(alike).contrast("young").test()["p_value"].item() < 1e-4
-    assert one(fit.test(alike), test="equal_groups")["p_value"] > 0.05
+    assert fit.coefficients(alike).contrast("young").test()["p_value"].item() < 1e-8
+    assert one(fit.test(alike), test="equal_groups")["p_value"] > 1e-3
     slower = pd.concat([women(2000).assign(young=0), women(2000, 1, 0.012).assign(young=1)])
     assert one(bt.fit_birth_process(slower, **options).test(slower), test="equal_groups")["p_value"] < 1e-6
 

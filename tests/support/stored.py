@@ -28,7 +28,7 @@ NEW_IN_FORMAT_3 = {
     "rates": partial(bt.fertility_rates, before=(1, 120), each=5, jackknife=True),
     "indicators": bt.fertility_indicators,
     "period table": partial(bt.fit_life_table, order=2, years=(2000, 2009), months=[24, 36], by="race"),
-    "first birth": partial(bt.fit_life_table, first_birth=True, months=[24, 36, 240, 360]),
+    "first birth": partial(bt.fit_life_table, first_birth=True, months=[240, 360]),
     "poisson_qs": partial(bt.fit_poisson_qs, years=(2000, 2001), last_age="auto"),
     "spline": partial(
         bt.fit_birth_process, covariates="bdur1 + born_year", transitions=2, duration="spline", knots=4, stayers=False
@@ -46,4 +46,5 @@ def shown(fit, histories):
     if fit.by == "transition" or fit.model not in _PREDICT:  # Transitions that were fitted alone predict nothing.
         return {"table": fit.table}
     data = histories.frame.head(2) if fit.model in ("coale_mcneil", "birth_process") else None
-    return {"table": fit.table, "predict": fit.predict(data, **_PREDICT[fit.model])}
+    options = {"months": [240, 360]} if "age" in fit.table else _PREDICT[fit.model]  # A first birth runs on age.
+    return {"table": fit.table, "predict": fit.predict(data, **options)}
