@@ -173,6 +173,7 @@ def test_joint_and_separate_fits_coincide_without_mass_points(example):
     assert joint.log_likelihood == pytest.approx(apart.log_likelihood)
 
 
+@pytest.mark.slow
 def test_with_mass_points_a_transition_alone_is_biased():
     errors = accuracy.run("piecemeal", 5)
     assert abs(errors["median error in share_logit_2, joint"]) < 0.2 < errors["median error in share_logit_2, alone"]

@@ -104,6 +104,7 @@ def test_a_fit_from_a_later_release_or_a_damaged_one_is_refused(example, tmp_pat
 
 
 # The quick form of benchmarks/accuracy.py. With 100 replicates, three standard errors of 5% are 0.065.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [

@@ -89,6 +89,7 @@ def test_a_surface_whose_maximum_is_on_a_kink_accepts_its_own_women():
     assert replace(fit, flags=()).test(own)["p_value"].notna().all()
 
 
+@pytest.mark.slow
 def test_the_quick_form_of_the_direct_measures_study(monkeypatch):
     monkeypatch.setattr(wives, "_POPULATION", 60_000)
     found = direct.run("coverage/500", 12)

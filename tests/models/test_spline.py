@@ -112,6 +112,7 @@ def test_the_command_takes_the_recommended_form_from_a_raw_file(command, real_fi
     assert status == 0 and "3,spline_3," in printed and "1,born_year," in printed
 
 
+@pytest.mark.slow
 def test_the_quick_form_of_the_study():
     found = spline.run("coverage/4000", 4)
     assert (found["of_given"][["effects", "log hazards", "parities"]] > 80).all() and found["of_given"]["flagged"] == 0

@@ -35,6 +35,7 @@ def june_survey(year, dates_asked, rng):
     return pd.DataFrame(columns)
 
 
+@pytest.mark.slow
 def test_a_users_own_copies_make_the_original_exhibits(tmp_path, write, example, rng):
     shift = example.frame["interviewed"].max() - month_code(1973, 9)
     women = example.frame.dropna(subset="married").query("born > 780")

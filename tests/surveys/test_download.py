@@ -159,6 +159,7 @@ def test_a_run_that_only_looks_downloads_nothing(server, config, tmp_path, optio
     assert "A real run would download mine first" in log
 
 
+@pytest.mark.slow
 def test_a_real_run_downloads_though_an_option_has_an_n_in_it(server, config, tmp_path):
     study = Study(tmp_path).configure(config | {"download": True})
     study.run("histories", "-Rcounterfactuals")  # Short for --forcerun counterfactuals.

@@ -12,6 +12,8 @@ from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.verify import verify, write_reference
 from support.study import FEW_SPECIFICATIONS, Study
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
