@@ -167,7 +167,7 @@ def test_the_back_tests_findings_count_each_cohort_once_and_pass_over_what_is_ma
     ).assign(sample="s", women=100, censored_at=25)
     results = Results("made_up", "", "extension", "", {}, {"s": {"project_to": 40}}, {"projections": cells}, {})
     (finding,) = findings.projections(results).findings
-    assert finding.endswith("from age 25 to 35 or 40, 6.0 against 2.5, and it is closer in 1 of 2.")
+    assert finding.endswith("From age 25, it misses by 6.0 points against 2.5, and is closer in 1 of 2 cohorts.")
 
 
 def test_nested_tests_are_twice_the_gain_and_the_squared_ratio_of_the_added_term(bloom):

@@ -165,17 +165,12 @@ def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
     pairs = pairs.dropna().abs().sort_index().groupby(["women_of", "censored_at"]).tail(1).reset_index()
     if pairs.empty:
         return ""
-    parts = []
-    for age, cases in pairs.groupby("censored_at"):
-        targets = " or ".join(map(str, sorted(set(cases["at_age"]))))
-        parts.append(
-            f"from age {age} to {targets}, {cases['model'].mean():.1f} against {cases['naive'].mean():.1f}, and it is "
-            f"closer in {(cases['model'] < cases['naive']).sum()} of {len(cases)}"
-        )
-    return (
-        f"The model's mean absolute miss in points, against that of {_NAIVE[forecast]}, in the cohorts where neither "
-        f"is marked: {'; '.join(parts)}."
-    )
+    by_age = [
+        f"From age {age}, it misses by {cases['model'].mean():.1f} points against {cases['naive'].mean():.1f}, and is "
+        f"closer in {(cases['model'] < cases['naive']).sum()} of {len(cases)} cohorts."
+        for age, cases in pairs.groupby("censored_at")
+    ]
+    return " ".join([f"The model is set against {_NAIVE[forecast]}, by mean absolute miss.", *by_age])
 
 
 def slips(results: Results) -> Table:
