@@ -37,7 +37,9 @@ class SurfaceDetails(Details):
     def remedy(self, test: str) -> str:
         if test == "parities":
             return "Real births are not Poisson. For family sizes, try birth-process --duration spline"
-        return "Try other --knots, or set it beside rates --each 5" if self.last_age == AUTO else "Try --last-age auto"
+        if self.last_age == AUTO:
+            return "Try other --knots, or set it beside the direct rates, as --plot does"
+        return "Try --last-age auto"
 
     def meaning(self, key: Key) -> Hashable:
         bends = [each for each in self.time.keys if each[0] == "R"][3:]
