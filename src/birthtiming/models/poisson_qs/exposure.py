@@ -16,6 +16,7 @@ from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.subgroups import satisfies
 from birthtiming.histories.table import DATED_FROM, Histories
+from birthtiming.histories.undated import Undated
 from birthtiming.inference.covariates import distinct
 from birthtiming.inference.design import Design
 from birthtiming.models.poisson_qs.surface import AGES
@@ -98,8 +99,7 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     sample.need_ages_at_births("Poisson-QS")
     sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     born, arrived, last = (histories.numbers(name) for name in ("born", "arrived", "birth_last"))
-    of_unknown_order = histories.incomplete & ~histories.gap_by_design & ~histories.gap_before
-    sample.leave_out_undated(of_unknown_order, "undated delivery of unknown order", sample.keep)
+    sample.leave_out_undated(Undated(histories).by_accident, "undated delivery of unknown order", sample.keep)
     if histories.has("foreign_born"):
         sample.leave_out(_foreign_born(sample) & np.isnan(arrived), "immigrant whose arrival is unknown")
 

@@ -11,7 +11,7 @@ from birthtiming.models.rates.layout import GFR, RATE, Row
 from birthtiming.models.rates.tally import Women
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
-_LIMITS = (125, 250)
+LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250
 _FEWEST_BIRTHS = 25  # For the interval of a total, which is plus or minus so many errors.
 _LEAST_SHARE_SEEN = 0.5
 
@@ -37,7 +37,7 @@ def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray)
     subject = "it" if is_ratio else "a rate in it"
     flags = [
         Flag(Reason.LITTLE_EXPOSURE, f"{subject} rests on under {limit} woman-years")
-        for limit in _LIMITS
+        for limit in (LEFT_OUT_UNDER, BRACKETED_UNDER)
         if round(least, 6) < limit
     ][:1]
     if row.measure != RATE and births.sum() < _FEWEST_BIRTHS:

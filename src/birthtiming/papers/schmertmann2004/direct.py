@@ -6,17 +6,17 @@ import pandas as pd
 from birthtiming.models.poisson_qs.views import time_model
 from birthtiming.models.rates.history import EXPOSURE, RATES, REFUSED
 from birthtiming.models.rates.layout import RATE
+from birthtiming.models.rates.marks import BRACKETED_UNDER, LEFT_OUT_UNDER
 from birthtiming.models.result import Fit
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN
 from birthtiming.report.columns import FEW_WOMEN
 from birthtiming.report.exhibit import Table, Unavailable
 
-_LEAST_WOMAN_YEARS = 125
 _NOTE = (
     "Births over woman-years in calendar years, beside the fitted rate over the same exposure. An immigrant counts "
-    f"from her arrival. A rate on under {_LEAST_WOMAN_YEARS} woman-years is left out. {FEW_WOMEN} marks one on under "
-    "250, or that lacks some of its ages or months; the CSV says which."
+    f"from her arrival. A rate on under {LEFT_OUT_UNDER} woman-years is left out. {FEW_WOMEN} marks one on under "
+    f"{BRACKETED_UNDER}, or that lacks some of its ages or months; the CSV says which."
 )
 
 
@@ -26,7 +26,7 @@ def direct_rates(results: Results) -> Table:
     rates = results.frames[RATES]
     largest = rates.iloc[rates["women"].argmax()]
     rates = rates[(rates["subgroup"] == largest["subgroup"]) & (rates["measure"] == RATE)]
-    rates = rates[rates["unweighted_exposure"] >= _LEAST_WOMAN_YEARS].rename(columns={"ages": "age"})
+    rates = rates[rates["unweighted_exposure"] >= LEFT_OUT_UNDER].rename(columns={"ages": "age"})
     marked = rates["status"] != "ok"
     cells = rates[["period", "age"]].assign(
         rate="direct",
