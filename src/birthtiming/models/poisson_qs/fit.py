@@ -176,7 +176,7 @@ def fit_surface(
         floor_births=dated + undated,
         first_year=int(observed.years[0]),
         ages_seen=observed.ages(),
-        months_seen=observed.months(),
+        months_seen=observed.months,
         direct_rates=observed.direct_rates(),
         last_age=time.last_age,
     )

@@ -1,6 +1,7 @@
 """What the sample saw of each year, whatever the model makes of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,11 +17,11 @@ class Observed:
     exposure: Exposure
     woman_years: np.ndarray  # By cell.
 
-    @property
+    @cached_property
     def _seen(self) -> np.ndarray:
         return (self.woman_years > 0) & (self.exposure.cell_age < len(AGES))
 
-    @property
+    @cached_property
     def years(self) -> np.ndarray:
         year = self.exposure.cell_year[self._seen]
         return np.arange(year.min(), year.max() + 1)
@@ -47,6 +48,7 @@ class Observed:
         """By year."""
         return [AGES[row > 0].astype(int).tolist() for row in self._by_year_and_age(self.woman_years)]
 
+    @cached_property
     def months(self) -> list[float]:
         """By year: how many of its months the interviews left, on average, to the women who lived into it."""
         exposure = self.exposure
@@ -66,5 +68,5 @@ class Observed:
         rates = np.full((len(years), len(AGE_GROUPS)), np.nan)
         # The cell at each end of a group is half in it, and may be absent.
         whole = ~((years == 0) @ (FIVE_YEARS.max() == FIVE_YEARS))
-        enough = whole & (exposed >= _LEAST_WOMAN_YEARS) & (np.array(self.months()) >= LEAST_MONTHS)[:, None]
+        enough = whole & (exposed >= _LEAST_WOMAN_YEARS) & (np.array(self.months) >= LEAST_MONTHS)[:, None]
         return np.divide(births @ (5 * FIVE_YEARS), exposed, out=rates, where=enough).tolist()
