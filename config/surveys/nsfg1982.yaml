@@ -2,9 +2,9 @@ title: National Survey of Family Growth, 1982
 credit: National Center for Health Statistics (NCHS), public-use files
 obtain: Run with --config download=true, which means accepting the NCHS data user agreement.
 notes: >-
-  No NCHS dictionary was at hand. The end of marriage, race, Hispanic origin, religion, stratum and
-  half-sample were inferred from the data. Farm origin and birthplace were not located. Education is
-  measured at the interview.
+  No NCHS dictionary was at hand. The first union, the end of marriage, race, Hispanic origin, religion,
+  stratum and half-sample were inferred from the data. Farm origin and birthplace were not located.
+  Education is measured at the interview.
 files:
   data:
     path: nsfg/1982NSFGData.dat
@@ -28,6 +28,7 @@ women:
     EDUCAT: [1010, 1011]
     # Inferred from the data:
     MONTHS_MARRIED: [1262, 1264]
+    FIRST_UNION: [1028, 1031]
     RACE: [1005]
     HISPANIC: [1008]
     RELIGION: [1012]
@@ -50,6 +51,10 @@ columns:
   interviewed: INTERVIEWED
   married: MARRIED
   marriage_ended: {from: MONTHS_MARRIED, none: [996], plus: married}
+  first_union: # The month code of her first union, formal or not. Above 9000 it was estimated.
+    from: FIRST_UNION
+    cases:
+      - {where: {FIRST_UNION: {min: 9001}}, from: FIRST_UNION, missing: [9797, 9898, 9999], add: -9000}
   weight: {from: WEIGHT, scale: 0.1}
   stratum: STRATUM
   psu:
