@@ -1,10 +1,13 @@
-"""A cohort fertility table of the Human Fertility Database (MPIDR and VID), and women who stand in for it."""
+"""Tables of the Human Fertility Database (MPIDR and VID), and women who stand in for one."""
 
 import numpy as np
 import pandas as pd
 
 from birthtiming.histories.dates import month_code
+from birthtiming.resources import CONFIG, load_yaml
+from birthtiming.surveys.hfd import read_hfd
 
+LAYOUTS = load_yaml(CONFIG / "population.yaml")["tables"]
 RADIX = 10_000
 _CHILDLESS_ROWS = 25  # So that no age has too few rows at risk for a rate.
 
@@ -27,3 +30,20 @@ def stand_ins(births, age):
         }
         frames.append(pd.DataFrame(columns).assign(born=born, interviewed=born + 12 * age, cohort=cohort))
     return pd.concat(frames, ignore_index=True)
+
+
+def table(name, path):
+    """As the workflow hands it to a paper."""
+    found = read_hfd(path, LAYOUTS[name])
+    return found.table.assign(release=found.release)
+
+
+def real_table(name, real_file):
+    return table(name, real_file(LAYOUTS[name]["path"]))
+
+
+def made_up_text(title, header, years, values):
+    """A made-up file in the database's format. `values(year, age)` gives the columns after the age."""
+    ages = {age: {12: "12-", 55: "55+"}.get(age, age) for age in range(12, 56)}
+    rows = [f"{year}  {label:>4}  {values(year, age)}" for year in years for age, label in ages.items()]
+    return "\n".join([title, "Last modified: 01/02/2003", header, *rows, ""])
