@@ -9,7 +9,7 @@ class Chart:
     """The column `ours` against `x`, with a band from `low` to `high`, or else of 1.96 times `std_error`.
 
     Where the table has them, `published` is drawn as open marks, `observed` as small dots beside a fitted line, and a
-    stretch that is not `complete` is dotted.
+    stretch that is not `complete` is dotted. A row with no value breaks the line.
     """
 
     x: str
@@ -21,7 +21,7 @@ class Chart:
     marks: Sequence[str] = ()  # The series to draw as points, not lines.
     # For a series of marks, the line whose colour it takes, as pairs.
     colour_like: Sequence[Sequence[str]] = ()
-    published_label: str = "Published"
+    published_label: str = "the paper"
     observed_label: str = "observed"
     band_of: str = ""  # What the band belongs to, where that is not the line.
     columns: int | None = None  # Of panels. By default, up to three.

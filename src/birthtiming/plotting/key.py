@@ -1,0 +1,59 @@
+"""A chart's key: an entry for each thing that is drawn, as it is drawn."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, POINTS, PUBLISHED, Look
+from birthtiming.plotting.style import NEUTRAL
+
+_WIDTH, _HANDLE = 112, 10  # In letters: of the figure, and of an entry's sign with the space around it.
+
+
+def key_of(chart: Chart, data: pd.DataFrame, looks: Mapping[str, Look], cut_off: bool) -> list[Artist]:
+    entries: list[Artist] = []
+    ours, theirs = data[data["ours"].notna()], data[data["published"].notna()]
+    for name, look in looks.items():
+        alone = ours["_alone"][ours["_series"] == name]
+        if name and not alone.all():
+            entries.append(Line2D([], [], color=look.colour, linestyle=look.dashes, label=name))
+        elif name and len(alone):
+            entries.append(Line2D([], [], color=look.colour, marker=look.marker, label=name, **POINTS))
+    for name, look in looks.items():
+        if (theirs["_series"] == name).any():
+            label = _published_label(chart, name, set(ours["_series"]))
+            entries.append(Line2D([], [], color=look.colour, marker=look.marker, label=label, **PUBLISHED))
+    if ours["observed"].notna().any():
+        entries.append(Line2D([], [], color=NEUTRAL, label=f"Dots: {chart.observed_label}", **DOTS))
+    interval = f"{100 * chart.level:g}% interval" + (f" of {chart.band_of}" if chart.band_of else "")
+    has_width = ours["high"] > ours["low"]
+    if (has_width & ~ours["_alone"]).any():
+        entries.append(Patch(color=NEUTRAL, alpha=0.2, linewidth=0, label=interval))
+    if (has_width & ours["_alone"]).any():
+        entries.append(Line2D([], [], color=NEUTRAL, marker="|", markersize=9, linestyle="none", label=interval))
+    if cut_off:
+        entries.append(Line2D([], [], color=NEUTRAL, marker="2", label="The interval goes beyond the axis", **CUT_OFF))
+    if not (ours["complete"] | ours["_alone"]).all():
+        entries.append(Line2D([], [], color=NEUTRAL, label=f"Dotted: {chart.dotted_label}", **INCOMPLETE))
+    return entries
+
+
+def _published_label(chart: Chart, name: str, ours: set[str]) -> str:
+    source = chart.published_label
+    if name and name not in ours:
+        return name
+    return source[0].upper() + source[1:] if len(ours) < 2 else f"{name}, in {source}"
+
+
+def columns_of(entries: Sequence[Artist]) -> int:
+    """The most that fit the figure's width. A key fills its columns from the top."""
+    lengths = np.array([len(str(entry.get_label())) + _HANDLE for entry in entries])
+    for columns in range(len(entries), 1, -1):
+        if sum(column.max() for column in np.array_split(lengths, columns)) <= _WIDTH:
+            return columns
+    return 1

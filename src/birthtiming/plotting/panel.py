@@ -1,0 +1,87 @@
+"""One panel of a chart: its series, and axes that hold their intervals."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, POINTS, PUBLISHED, WHISKERS, Look
+from birthtiming.plotting.style import NEUTRAL
+
+_WILD = 2  # An interval may run past the values by this many times their range, or its usual width, and no further.
+
+
+class Limits(NamedTuple):
+    bottom: float
+    top: float
+
+
+def stands_alone(chart: Chart, data: pd.DataFrame) -> pd.Series:
+    """Whether each of our values is a point with whiskers, and not part of a line. `data` is in the order of x."""
+    has_value = data["ours"].notna()
+    by_line = has_value.groupby([data["_panel"], data["_series"]])
+    has_neighbour = by_line.shift(1, fill_value=False) | by_line.shift(-1, fill_value=False)
+    return has_value & (data["_series"].isin(chart.marks) | ~has_neighbour)
+
+
+def draw_series(axes: Axes, part: pd.DataFrame, x: str, look: Look) -> None:
+    """A missing value breaks the line."""
+    at, alone, complete = part[x].to_numpy(float), part["_alone"].to_numpy(), part["complete"].to_numpy()
+    value, low, high = (part[name].to_numpy(float) for name in ("ours", "low", "high"))
+    axes.plot(at, part["published"], color=look.colour, marker=look.marker, **PUBLISHED)
+    axes.vlines(at[alone], low[alone], high[alone], color=look.colour, **WHISKERS)
+    axes.plot(at[alone], value[alone], color=look.colour, marker=look.marker, **POINTS)
+
+    line = np.where(alone, np.nan, value)
+    axes.fill_between(at, low, high, where=~np.isnan(line), color=look.colour, alpha=0.14, linewidth=0)
+    axes.plot(at, np.where(complete, line, np.nan), color=look.colour, linestyle=look.dashes)
+    dotted = ~complete | np.append(~complete[1:], False) | np.append(False, ~complete[:-1])
+    axes.plot(at, np.where(dotted, line, np.nan), color=look.colour, **INCOMPLETE)
+    if part["observed"].notna().any():
+        axes.plot(at, part["observed"].where(part["ours"].notna()), color=look.colour, **DOTS)
+
+
+def limits_of(chart: Chart, data: pd.DataFrame) -> Limits | None:
+    """They hold every interval, unless one is so wild that it would flatten all else."""
+    values = pd.concat([data["ours"], data["published"], data["observed"].where(data["ours"].notna())]).dropna()
+    if chart.log_axes or values.nunique() < 2:
+        return None
+    least, most = values.min(), values.max()
+    room = _WILD * max(most - least, (data["high"] - data["low"]).fillna(0).median())
+    bottom = max(np.fmin(data["low"].min(), least), least - room)
+    top = min(np.fmax(data["high"].max(), most), most + room)
+    pad = 0.04 * (top - bottom)
+    return Limits(min(bottom, 0) - pad / 2 if chart.from_zero else bottom - pad, top + pad)
+
+
+def runs_off(data: pd.DataFrame, limits: Limits | None) -> bool:
+    return limits is not None and bool(((data["low"] < limits.bottom) | (data["high"] > limits.top)).any())
+
+
+def mark_cuts(axes: Axes, part: pd.DataFrame, x: str, look: Look, limits: Limits) -> None:
+    """An arrowhead on the edge, where an interval goes on beyond it."""
+    for beyond, edge, marker in (
+        (part["high"] > limits.top, limits.top, "2"),
+        (part["low"] < limits.bottom, limits.bottom, "1"),
+    ):
+        axes.plot(
+            part[x][beyond].astype(float), np.full(beyond.sum(), edge), color=look.colour, marker=marker, **CUT_OFF
+        )
+
+
+def scale(axes: Axes, chart: Chart, limits: Limits | None, crosses_zero: bool, columns: int) -> None:
+    if chart.log_axes:
+        axes.set(xscale="log", yscale="log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+            axis.set_minor_formatter(NullFormatter())
+        return
+    axes.xaxis.set_major_locator(MaxNLocator(9 if columns == 1 else 5, steps=[1, 2, 5, 10], integer=True))
+    if limits:
+        axes.set_ylim(*limits)
+    if crosses_zero:
+        axes.axhline(0, color=NEUTRAL, linewidth=0.6)

@@ -1,0 +1,54 @@
+"""What a figure and its key show. The numbers are made up."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.patches import Patch
+
+from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.draw import draw
+
+CURVE = pd.DataFrame({"group": "Urban", "x": range(5), "ours": [1.0, 2, 3, 4, 5], "std_error": 0.1})
+
+
+def figure(cells, **options):
+    return draw(Chart("x", "x", "y", "group", published_label="Table 2", **options), cells, "Title")
+
+
+def key(drawn):
+    (legend,) = drawn.legends
+    return {text.get_text(): handle for text, handle in zip(legend.texts, legend.legend_handles, strict=True)}
+
+
+def test_our_curve_and_the_papers_marks_have_a_key_each():
+    entries = key(figure(pd.concat([CURVE, CURVE.assign(group="Rural")]).assign(published=2.0)))
+    assert list(entries) == ["Urban", "Rural", "Urban, in Table 2", "Rural, in Table 2", "95% interval"]
+    assert entries["Urban"].get_marker() == "None" and entries["Urban, in Table 2"].get_linestyle() == "None"
+    assert entries["Urban, in Table 2"].get_marker() != entries["Rural, in Table 2"].get_marker()
+
+
+def test_the_papers_marks_are_hollow():
+    (axes,) = figure(CURVE.assign(published=2.5)).axes
+    (marks,) = (line for line in axes.lines if set(line.get_ydata()) == {2.5})
+    assert marks.get_markerfacecolor() == "none"
+
+
+def test_a_band_stands_for_a_band_and_a_whisker_for_whiskers():
+    assert isinstance(key(figure(CURVE))["95% interval"], Patch)
+    assert key(figure(CURVE, marks=["Urban"]))["95% interval"].get_marker() == "|"
+
+
+def test_a_line_does_not_run_through_a_value_that_is_left_out():
+    (axes,) = figure(CURVE.assign(ours=[1, 2, np.nan, 4, 5])).axes
+    (line,) = (line for line in axes.lines if line.get_linestyle() == "-" and len(line.get_ydata()) == 5)
+    np.testing.assert_array_equal(line.get_ydata(), [1, 2, np.nan, 4, 5])
+
+
+def test_a_value_between_two_gaps_is_a_point():
+    (axes,) = figure(CURVE.assign(ours=[1, 2, np.nan, 4, np.nan])).axes
+    assert any(list(line.get_ydata()) == [4] and line.get_marker() == "o" for line in axes.lines)
+
+
+def test_the_axis_holds_the_band_or_the_key_says_that_it_does_not():
+    wide, wild = (figure(CURVE.assign(std_error=[0.1, 0.1, 0.1, 0.1, last])) for last in (3, 300))
+    assert wide.axes[0].get_ylim()[1] > 5 + 1.96 * 3 and "The interval goes beyond the axis" not in key(wide)
+    assert wild.axes[0].get_ylim()[1] < 20 and "The interval goes beyond the axis" in key(wild)
