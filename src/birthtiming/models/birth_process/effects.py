@@ -25,7 +25,7 @@ class Measure(StrEnum):
     RATE = "rate"
     TOTAL_EFFECT = "total_effect"  # The covariate rises in every hazard, all her life.
     PARTIAL_EFFECT = "partial_effect"  # It rises in the last hazard, in that year of age alone.
-    EFFECT_THROUGH_ONE = "effect_through_one"  # It rises in hazard `order` alone, all her life.
+    EFFECT_UP_TO = "effect_up_to"  # It rises in the hazards from the first to `order`, all her life.
 
 
 class Quantity(NamedTuple):
@@ -44,7 +44,7 @@ def effects_of_rises(
 
     The forecast's ages must be consecutive, and run one year past the last that is reported.
     """
-    raised = {name: forecast.paths.matrices(Scenario({column: 1 + rise})) for name, column in covariates.items()}
+    raised = {name: forecast.matrices(Scenario({column: 1 + rise})) for name, column in covariates.items()}
 
     def everything(point: np.ndarray, batch: int) -> dict[tuple[str, Quantity], float]:
         base = forecast.run(point, batch, lengths=True)
@@ -81,10 +81,10 @@ def _changes(
     *_, under_shock = forecast.run(point, batch, [*observed, raised[-1]]).reached
     changes |= _by_age(forecast, Measure.PARTIAL_EFFECT, 1000 * under_shock[1:] - base_rates)
     transitions = list(forecast.model.formulas)
-    for order in transitions:
-        mixed = [new if j == order else old for j, old, new in zip(transitions, observed, raised, strict=True)]
+    for order in transitions[:-1]:  # Up to the last is the total effect.
+        mixed = [new if j <= order else old for j, old, new in zip(transitions, observed, raised, strict=True)]
         rates = _last_rates(forecast.run(point, batch, mixed))
-        changes |= _by_age(forecast, Measure.EFFECT_THROUGH_ONE, rates - base_rates, order)
+        changes |= _by_age(forecast, Measure.EFFECT_UP_TO, rates - base_rates, order)
     return changes
 
 

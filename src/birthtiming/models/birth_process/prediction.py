@@ -13,6 +13,7 @@ from birthtiming.inference.delta import jacobian
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import Scale
 from birthtiming.inference.parallel import run_all
+from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.models.birth_process.convolution import convolved
 from birthtiming.models.birth_process.model import GESTATION, Model
 from birthtiming.models.birth_process.paths import Paths
@@ -21,6 +22,7 @@ from birthtiming.models.birth_process.spells import Lives
 
 DRAWS = 8000
 BATCHES = 8
+LATE_INTERVIEW = 1000  # A month that follows a woman born in month 1 through her whole life.
 _MOST_EXACT_ROWS = 2000  # Distinct rows of covariates. With more, simulation is far quicker.
 USUAL_AGES = (20, 25, 30, 35, 40)
 Result = TypeVar("Result")
@@ -78,7 +80,7 @@ class Forecast:
         )
         self.shares = by_path / by_path.sum(axis=0)  # paths by ages
         self.draws = np.ceil(self.shares.max(axis=1) * draws / BATCHES).astype(np.intp)
-        self.as_observed = self.paths.matrices()
+        self.as_observed = self.matrices(AS_OBSERVED)
         independent_spells = not (model.deepest_lag or model.age_clock or covariates.changing(model.variables()))
         self.exact = independent_spells and len(self.paths.pieces.frame) <= _MOST_EXACT_ROWS
         # Steps of the Kronecker sequence whose points fill the first two transitions' square most evenly.
@@ -94,6 +96,10 @@ class Forecast:
         return cls(
             lives.covariates, model, lives.design.rows, lives.design.weight, lives.observed_until, ages, draws, seed
         )
+
+    def matrices(self, scenario: Scenario) -> list[np.ndarray]:
+        """Each transition's rows of covariates."""
+        return self.paths.matrices(scenario)
 
     def in_batches(self, run: Callable[[int], Result], threads: int = 1) -> list[Result]:
         """What `run(batch)` gives for each batch, which is all the same for an exact forecast."""

@@ -87,6 +87,12 @@ class Spells:
         row, hers = self.row[self.first_piece[1:] - 1][self.spell], weight[self.woman]
         return np.bincount(row, hers, len(self.matrix)) @ self.matrix / hers.sum()
 
+    def mean_over_time(self, weight: np.ndarray) -> np.ndarray:
+        """The mean of the covariates over all the months at risk."""
+        by_spell = np.bincount(self.spell, weight[self.woman], len(self.closed))
+        months = np.repeat(by_spell, np.diff(self.first_piece)) * (self.end - self.start)
+        return np.bincount(self.row, months, len(self.matrix)) @ self.matrix / months.sum()
+
 
 def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
     """The spells of each transition, and the model with the terms that the data gave it."""

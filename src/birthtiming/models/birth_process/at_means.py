@@ -1,0 +1,62 @@
+"""The forecast of one woman whose covariates stay at a sample's means."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.histories.checks import as_histories
+from birthtiming.histories.sample import Sample
+from birthtiming.inference.scenario import Scenario
+from birthtiming.models.birth_process.model import Model, lags_in
+from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.prediction import DRAWS, LATE_INTERVIEW, Forecast
+from birthtiming.models.birth_process.spells import Lives, build_spells
+
+
+def means_at_risk(lives: Lives, model: Model) -> dict[int, list[float]]:
+    """By transition: the mean of each of its terms, over the months that the women were at risk of it."""
+    spells, _ = build_spells(lives, model)
+    return {transition: each.mean_over_time(lives.design.weight).tolist() for transition, each in spells.items()}
+
+
+class ForecastAtMeans(Forecast):
+    """`means` has the mean of each of a transition's terms. Her earlier spells' lengths stay her own."""
+
+    def __init__(
+        self, model: Model, means: Mapping[int, Sequence[float]], ages: Sequence[int], draws: int = DRAWS, seed: int = 0
+    ) -> None:
+        self.means, self.variables = means, model.variables()
+        # Her rows come from `matrices`, so the model needs no formula and no series to make them.
+        bare = replace(model, formulas=dict.fromkeys(model.formulas, "1"), series=())
+        woman = Sample(as_histories(pd.DataFrame({"born": [1], "interviewed": LATE_INTERVIEW, "parity": 0})))
+        only, until = np.zeros(1, dtype=np.intp), np.full(1, LATE_INTERVIEW)
+        super().__init__(Covariates(woman, bare), bare, only, np.ones(1), until, ages, draws, seed)
+
+    def matrices(self, scenario: Scenario) -> list[np.ndarray]:
+        """A term is a product of covariates, so scaling one of them scales the term's mean alike."""
+        if scenario.replace or scenario.transitions:
+            raise InputError("At mean covariates, a scenario can only scale a covariate in every transition.")
+        factors = {name.lower(): factor for name, factor in scenario.scale.items()}
+        for name in factors.keys() - set(map(str.lower, self.variables)):
+            raise InputError(
+                f"A scenario changes '{name}', which the model does not use. {suggest(name, self.variables)}"
+            )
+        rows = []
+        for transition, terms in self.model.terms.items():
+            scale = [np.prod([factors.get(part.lower(), 1) for part in term.split(":")]) for term in terms]
+            rows.append(np.array([self._at_unit_lengths(transition) * scale]))
+        return rows
+
+    def _at_unit_lengths(self, transition: int) -> np.ndarray:
+        """The process multiplies a term with an earlier spell by that spell's length, so its mean length comes out."""
+        means = dict(zip(self.model.terms[transition], self.means[transition], strict=True))
+        row = []
+        for term, mean in means.items():
+            others = ":".join(part for part in term.split(":") if not lags_in(part))
+            row.append(mean if not lags_in(term) else means.get(others, np.nan) if others else 1.0)
+        if np.isnan(row).any():
+            raise InputError("At mean covariates, a covariate that multiplies a spell's length must be a term too.")
+        return np.array(row)
