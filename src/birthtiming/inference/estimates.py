@@ -136,6 +136,11 @@ class Estimates:
         return np.where(self.traits.has_error, np.sqrt(np.maximum(variances, 0)), np.nan)
 
     @property
+    def simple_variance(self) -> np.ndarray:
+        """The covariance matrix in such a sample."""
+        return self.slopes @ self.sources.simple @ self.slopes.T
+
+    @property
     def monte_carlo_errors(self) -> np.ndarray:
         if self.batches is None:
             return np.zeros(len(self))
@@ -204,8 +209,7 @@ class Estimates:
         flags = self.traits.derived(np.ones((1, len(self)), dtype=bool)).all_flags()
         if np.isnan(self.errors).any():
             return declined("an estimate in it has no standard error").under(flags)
-        simple = self.slopes @ self.sources.simple @ self.slopes.T
-        return joint_test(self.point, self.variance, simple, self.df).under(flags)
+        return joint_test(self.point, self.variance, self.simple_variance, self.df).under(flags)
 
     def select(self, /, **where: Any) -> "Estimates":
         """Those whose labels have these values.

@@ -1,20 +1,19 @@
 """The total fertility of a population that is made of groups, as it was and with other shares of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.intervals import Scale
 from birthtiming.inference.labels import grid
-from birthtiming.models.parts import Part
 from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.exposure import locate
-from birthtiming.models.poisson_qs.series import years_shown
+from birthtiming.models.poisson_qs.series import Surface, years_shown
 from birthtiming.models.poisson_qs.surface import AGES
-from birthtiming.models.poisson_qs.views import measures, time_model
 from birthtiming.models.record import Record
 
 _YOUNGEST, _OLDEST = 15, 44
@@ -25,6 +24,7 @@ class Population:
     """A mix is a frame of years by groups, with each group's share of the women. Shares are taken as known."""
 
     rates: Estimates  # Total fertility, by `group` and `year`.
+    surfaces: Mapping[str, Surface]
     mix: pd.DataFrame  # As it was: by the woman-years at ages 15 to 44.
     complete: np.ndarray  # By year: whether every group is observed in full.
 
@@ -34,13 +34,11 @@ class Population:
         years, complete = years_shown(*fits.values())
         if not len(years):
             return None
-        rates = {}
-        for group, fit in fits.items():
-            coefficients = Part(fit, {}, {}, histories[group]).coefficients.of_part(group)
-            rates[group] = measures(time_model(fit), coefficients, years).select(measure="tfr")
+        surfaces = {group: replace(Surface.fitted(fit, histories[group]), years=years) for group, fit in fits.items()}
+        rates = {group: each.measures().select(measure="tfr").of_part(group) for group, each in surfaces.items()}
         sizes = pd.DataFrame({group: _woman_years(fit, histories[group], years) for group, fit in fits.items()}, years)
         mix = sizes.div(sizes.sum(axis="columns"), axis="index")
-        return cls(Estimates.stack(rates, "group", same_survey=True), mix, complete)
+        return cls(Estimates.stack(rates, "group", same_survey=True), surfaces, mix, complete)
 
     def only(self, group: str) -> pd.DataFrame:
         """The mix with nobody else."""
@@ -57,6 +55,18 @@ class Population:
         years, labels = mix.index.to_numpy(), self.rates.labels
         share = np.array([mix[group][year] for group, year in zip(labels["group"], labels["year"], strict=True)])
         return self.rates.combined(grid(year=years), share * (years[:, None] == labels["year"].to_numpy()))
+
+    def schedules(self) -> Estimates:
+        """Births a woman-year, by `year` and exact `age`, with the mix as it was."""
+        point, slopes = 0.0, []
+        for group, surface in self.surfaces.items():
+            own = surface.schedules()
+            share = self.mix[group].loc[own.labels["year"]].to_numpy()
+            point += share * own.point
+            slopes.append(share[:, None] * own.slopes)
+        coefficients = {group: surface.coefficients for group, surface in self.surfaces.items()}
+        together = Estimates.stack(coefficients, "group", same_survey=True)
+        return together.predicted(own.labels, np.asarray(point), np.hstack(slopes), Scale.RATE)
 
     def change(self, mix: pd.DataFrame) -> Estimates:
         """Total fertility with this mix, minus that with the mix as it was."""
