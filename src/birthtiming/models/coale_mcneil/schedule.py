@@ -11,11 +11,25 @@ from birthtiming.inference.formulas import Formula, Levels
 
 PARAMETERS = ("mean", "sd", "proportion")
 _K, _RATE, _SHIFT = 0.604, 1.896, 0.805
+_STEP = 1e-5
 
 
 def cumulative(age: Any, mean: Any, sd: Any) -> np.ndarray:
     """G: the share of all first births that come before this exact age."""
     return gammaincc(_K, np.exp(np.minimum(-_RATE * ((age - mean) / sd + _SHIFT), 700)))
+
+
+def expected_information(mean: float, sd: float, proportion: float, age: int) -> np.ndarray:
+    """About those three, from one woman of that completed age: the sum over her outcomes of slope slope' / chance."""
+
+    def chances(point: np.ndarray) -> np.ndarray:
+        mothers = point[2] * cumulative(np.arange(age + 1), point[0], point[1])
+        return np.append(np.diff(mothers), 1 - mothers[-1])
+
+    point = np.array([mean, sd, proportion])
+    slopes = np.array([(chances(point + step) - chances(point - step)) / (2 * _STEP) for step in _STEP * np.eye(3)])
+    possible = chances(point) > 1e-12
+    return slopes[:, possible] / chances(point)[possible] @ slopes[:, possible].T
 
 
 def draw_ages(mean: np.ndarray, sd: Any, proportion: Any, rng: np.random.Generator) -> np.ndarray:
