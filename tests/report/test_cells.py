@@ -10,10 +10,13 @@ from birthtiming import Fit
 from birthtiming.flags import Flag, Reason
 from birthtiming.papers.results import earns_verdicts, mark_of
 from birthtiming.plotting.chart import Chart
+from birthtiming.report.claims import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits, save_exhibits
 from birthtiming.report.files import latex, table_csv
-from birthtiming.report.page import describe, page
-from birthtiming.report.scorecard import judged, scorecard, totals
+from birthtiming.report.page import Sources, describe, page
+from birthtiming.report.scorecard import power_table, scorecard
+from birthtiming.report.verdicts import judged
+from birthtiming.report.worth import Scoring, power
 
 CELLS = pd.DataFrame(
     {
@@ -33,11 +36,12 @@ CURVE = pd.DataFrame({"group": "a", "year": [1990, 1970, 1980], "ours": [2.0, 1.
 
 def exhibit(cells=CELLS, evidence="same-population", name="table_1", **options):
     table = Table(judged(cells, evidence), ["age"], ["race"], **options)
-    return Exhibit("paper", name, "Table 1", "Title", evidence, "A survey", evidence, table)
+    worth = power(table.cells, table.keys, Scoring(among="race"))
+    return Exhibit("paper", name, "Table 1", "Title", evidence, "A survey", evidence, table, power=worth)
 
 
 def html_of(*exhibits):
-    return page(exhibits, scorecard(exhibits), {"paper": "Author (1980)"}, [], {})
+    return page(exhibits, on_the_best_evidence(exhibits), {"paper": "Author (1980)"}, Sources())
 
 
 def words(html):
@@ -131,18 +135,15 @@ def test_a_small_sample_keeps_its_verdicts_and_a_doubtful_fit_does_not(reasons, 
 def test_the_report_counts_verdicts_and_keeps_kinds_of_evidence_apart():
     close = CELLS.assign(published=CELLS["ours"] + 0.01)
     exhibits = [exhibit(findings=["A finding."]), exhibit(close, name="table_2"), exhibit(close, "simulated")]
-    scores = totals(scorecard(exhibits))
-    assert scores[["evidence", "verdicts", "agree", "share_agreeing"]].to_numpy().tolist() == [
-        ["same-population", 2, 1, 0.5],
-        ["same-population", 2, 2, 1],
-        ["simulated", 2, 2, 1],
+    assert power_table(exhibits)[["evidence", "cells", "agree", "placebo_agree"]].to_numpy().tolist() == [
+        ["same-population", 2, 1, 0],
+        ["same-population", 2, 2, 0],
+        ["simulated", 2, 2, 0],
     ]
-    assert scores["mean_absolute_difference"].tolist() == pytest.approx([(0.222 + 0.022) / 2, 0.01, 0.01])
-    html = html_of(*exhibits)
-    assert "3 of 4 75%" in words(html) and "2 of 2 100%" in words(html)
-    findings = words(html.partition('id="findings"')[2].partition("</section>")[0])
-    assert "3 of 4 comparable values agree with an independent survey" in findings and "A finding." in findings
-    assert "2 of 2" not in findings  # Simulated women are no evidence about the paper.
+    text = words(html_of(*exhibits))
+    assert "same-population A survey: 3 of 4 agree (75%), and a placebo gets 0%." in text
+    assert "simulated A survey: 2 of 2 agree (100%)" in text and "A finding." in text
+    assert "1 of 2 (50%) 0%, shuffled among races 0.075 0.12" in text  # The tolerance, and the mean difference.
 
 
 @pytest.mark.parametrize(

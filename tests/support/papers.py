@@ -1,6 +1,6 @@
 """One paper on one small dataset, in this process, with the settings that the workflow would give each step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 
@@ -24,6 +24,7 @@ class Replication:
     subgroups: dict
     steps: dict
     evidence: str = "extension"
+    population: dict = field(default_factory=dict)
 
     def _module(self, name):
         return import_module(f"birthtiming.papers.{self.paper}.{name}")
@@ -38,7 +39,7 @@ class Replication:
 
     @cached_property
     def histories(self):
-        everyone = as_histories(self.women)
+        everyone = None if self.women is None else as_histories(self.women)
         return {name: select(everyone, each.get("where", {})) for name, each in self.subgroups.items()}
 
     @cached_property
@@ -49,10 +50,15 @@ class Replication:
             for name, settings in self.fit_settings.items()
         }
 
-    def _run(self, step):
+    def _run(self, step, section=None):
+        settings = self._config.get(section or step, {})
         return self._module(step).run(
-            Analysis(self.histories, self.fits, self.fit_settings, self._config.get(step, {}))
+            Analysis(self.histories, self.fits, self.fit_settings, settings, population=self.population)
         )
+
+    @cached_property
+    def claims(self):
+        return self._run("claims", "exhibits")
 
     @cached_property
     def tests(self):
@@ -69,6 +75,8 @@ class Replication:
     def exhibits_as(self, evidence):
         """Made-up women stand in for a survey of that kind, so that its verdicts and findings can be tested."""
         frames = self.tests | self.counterfactuals | self.rates if self.subgroups else {}
+        if evidence in ("original", "same-population", "population"):
+            frames |= self.claims
         results = Results(
             "made_up",
             "Simulated for a test",
@@ -78,6 +86,7 @@ class Replication:
             self.fit_settings,
             frames,
             self._config["exhibits"],
+            self.population,
         )
         return {each.name: each for each in make_exhibits(self.paper, self._module("exhibits").ENTRIES, results)}
 
@@ -93,6 +102,10 @@ class Replication:
 def printed_exhibits(paper):
     steps = load_yaml(CONFIG / "papers" / f"{paper}.yaml")["datasets"]["printed"]
     return Replication(paper, None, {}, {"exhibits": steps.get("exhibits", {})}, "recomputed").exhibits
+
+
+def of_the_population(paper, **tables):
+    return Replication(paper, None, {}, {}, "population", tables)
 
 
 def rows(frame, **where):

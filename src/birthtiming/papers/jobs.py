@@ -29,7 +29,7 @@ class FitJob:
 
 @dataclass(frozen=True)
 class Analysis:
-    """One dataset's subgroups and fits, for the tests or the counterfactuals."""
+    """One dataset's subgroups and fits, for the tests, the counterfactuals or the claims."""
 
     histories: Mapping[str, Histories]
     fits: Mapping[str, Mapping[str, Fit]]
@@ -37,6 +37,7 @@ class Analysis:
     settings: Settings = field(default_factory=dict)
     seed: int = 0
     threads: int = 1
+    population: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 def drawn_for(histories: Histories) -> dict[str, np.ndarray]:

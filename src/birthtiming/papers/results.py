@@ -1,7 +1,7 @@
 """What a paper's tables read, and the list of its exhibits."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -10,10 +10,13 @@ from birthtiming.models.result import Fit
 from birthtiming.papers.jobs import Settings
 from birthtiming.report.columns import DOUBTFUL, FEW_WOMEN
 from birthtiming.report.exhibit import Exhibit, Table, Unavailable
-from birthtiming.report.scorecard import judged
+from birthtiming.report.verdicts import judged
+from birthtiming.report.worth import joint_tests, power
 
 NOT_PRINTED = "The paper does not print what this needs: it takes a survey."
 MARKS = f"{FEW_WOMEN} marks what rests on few women, and {DOUBTFUL} on a doubtful fit; the CSV says why."
+NOT_COUNTED = "The population's tables do not hold what this needs."
+ONLY_COUNTED = "It rests on population data alone."
 ONLY_PRINTED = "It rests on the paper's printed numbers alone: see the dataset 'printed'."
 
 
@@ -27,13 +30,19 @@ class Results:
     note: str
     fits: Mapping[str, Mapping[str, Fit]]
     fit_settings: Mapping[str, Settings]
-    frames: Mapping[str, pd.DataFrame]  # from the tests and the counterfactuals
+    frames: Mapping[str, pd.DataFrame]  # from the tests, the counterfactuals and the claims
     settings: Settings
+    population: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     def frame(self, name: str, otherwise: str) -> pd.DataFrame:
         if name not in self.frames or self.frames[name].empty:
             raise Unavailable(f"{otherwise} {self.first_failure}".strip())
         return self.frames[name]
+
+    @property
+    def simulated(self) -> bool:
+        """A user's survey that is marked as simulated is so, whatever evidence the config claims for it."""
+        return any(fit.simulated for fits in self.fits.values() for fit in fits.values())
 
     @property
     def first_failure(self) -> str:
@@ -54,34 +63,48 @@ class Entry:
     title: str
     from_survey: Maker | None = None
     from_print: Maker | None = None
+    from_population: Maker | None = None
+    with_population: bool = False  # Whether it reads a population table beside a survey.
+
+    def maker(self, evidence: str) -> Maker:
+        makers = {"recomputed": (self.from_print, NOT_PRINTED), "population": (self.from_population, NOT_COUNTED)}
+        maker, otherwise = makers.get(evidence, (self.from_survey, ONLY_PRINTED if self.from_print else ONLY_COUNTED))
+        if maker is None:
+            raise Unavailable(otherwise)
+        return maker
 
 
 def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> list[Exhibit]:
+    evidence = "simulated" if results.simulated else results.evidence
+    release = ", ".join(table["release"].iloc[0] for table in results.population.values())
     exhibits = []
-    recomputed = results.evidence == "recomputed"
-    # A user's survey that is marked as simulated is labelled so, and is still compared with nothing.
-    simulated = any(fit.simulated for fits in results.fits.values() for fit in fits.values())
-    largest = max((fit.n for fits in results.fits.values() for fit in fits.values()), default=0)
-    evidence = "simulated" if simulated else results.evidence
     for entry in entries:
         exhibit = Exhibit(paper, entry.name, entry.label, entry.title, results.dataset, results.title, evidence)
-        maker = entry.from_print if recomputed else entry.from_survey
+        if entry.with_population or evidence == "population":
+            exhibit = replace(exhibit, release=release)
         try:
-            if maker is None:
-                raise Unavailable(NOT_PRINTED if recomputed else ONLY_PRINTED)
-            table = maker(results)
-            if table.cells.empty or (table.rows and table.cells["ours"].isna().all()):
-                raise Unavailable(results.first_failure or "This dataset has no women for it.")
+            exhibits.append(_with_table(exhibit, entry.maker(results.evidence)(results), results))
         except Unavailable as reason:
             exhibits.append(replace(exhibit, reason=str(reason)))
-            continue
-        if table.women is None and largest:
-            table = replace(table, note=f"The largest sample is of {largest:,} women. {table.note}")
-        cells = judged(table.cells, results.evidence) if table.rows else table.cells
-        exhibits.append(
-            replace(exhibit, table=replace(table, cells=cells, note=f"{table.note} {results.note}".strip()))
-        )
     return exhibits
+
+
+def _with_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
+    if table.cells.empty or (table.rows and table.cells["ours"].isna().all()):
+        raise Unavailable(results.first_failure or "This dataset has no women for it.")
+    largest = max((fit.n for fits in results.fits.values() for fit in fits.values()), default=0)
+    if table.women is None and largest:
+        table = replace(table, note=f"The largest sample is of {largest:,} women. {table.note}")
+    table = replace(table, note=f"{table.note} {results.note}".strip())
+    if not table.rows:
+        return replace(exhibit, table=table)
+    cells = judged(table.cells, results.evidence)
+    return replace(
+        exhibit,
+        table=replace(table, cells=cells),
+        power=power(cells, table.keys, table.scoring),
+        joint_tests=joint_tests(cells, table.scoring, results.evidence),
+    )
 
 
 def earns_verdicts(fit: Fit) -> bool:
@@ -105,10 +128,3 @@ def doubts_note(fits: Iterable[tuple[str, Fit]]) -> str:
     flagged = f"{MARKS} " * any(fit.flags and fit.fitted for _, fit in fits)
     more = f", and {len(failed) - 3} more" if len(failed) > 3 else ""
     return (flagged + (f"No estimates for {'; '.join(failed[:3])}{more}." if failed else "")).strip()
-
-
-def slips_table(slips: Sequence[tuple[str, str]]) -> Table:
-    note = (
-        "The printed numbers are model-transcribed from scanned text, so a slip may be the scan's and not the paper's."
-    )
-    return Table(pd.DataFrame(slips, columns=["where", "finding"]), note=note)

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,26 @@ import pandas as pd
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.columns import check_columns, check_distinct
 from birthtiming.report.frames import dump, frame_from_data, frame_to_data
+from birthtiming.report.worth import JointTest, Power, Scoring
 
 EVIDENCE = {
     "original": "the paper's own survey",
     "same-population": "a different real survey of the same cohorts or years",
+    "population": "counts of all the women of those cohorts or years, from the Human Fertility Database",
     "extension": "real data on other cohorts or places, which gets no verdict",
     "recomputed": "derived from the paper's own printed estimates",
     "simulated": (
         "women drawn by computer, usually from the printed estimates, which tests the estimator and not the paper"
     ),
 }
+
+
+class Fault(StrEnum):
+    """Whose a slip is."""
+
+    PAPER = "the paper's"
+    SCAN = "perhaps the scan's"
+    ASSUMED = "rests on our assumption"
 
 
 class Unavailable(Exception):
@@ -45,6 +56,7 @@ class Table:
     title: str = ""  # In place of the exhibit's own, where it depends on the dataset.
     findings: Sequence[str] = ()  # Sentences for the top of the report, with computed numbers.
     extras: Sequence[str] = ()  # Columns that only the CSV shows.
+    scoring: Scoring = field(default_factory=Scoring)  # It is used as the verdicts are given, and is not saved.
 
     def __post_init__(self) -> None:
         if self.rows:
@@ -76,21 +88,28 @@ class Exhibit:
     table: Table | None = None
     reason: str = ""
     figure: str = ""  # The path of its PNG, once drawn.
+    power: Sequence[Power] = ()
+    joint_tests: Sequence[JointTest] = ()
+    release: str = ""  # Of the population data that it rests on.
 
     @property
     def heading(self) -> str:
         title = self.table.title if self.table and self.table.title else self.title
-        return title if self.label in ("Added", "Slips") else f"{self.label}. {title}"
+        return title if self.label in ("Added", "Claims", "Slips") else f"{self.label}. {title}"
 
 
 def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:
     def shallow(record: Any) -> dict[str, Any]:
-        return {each.name: getattr(record, each.name) for each in fields(record)}
+        return {each.name: getattr(record, each.name) for each in fields(record) if each.name != "scoring"}
 
     def as_data(table: Table) -> dict[str, Any]:
         return shallow(table) | {"cells": frame_to_data(table.cells), "chart": table.chart and asdict(table.chart)}
 
-    dump([shallow(each) | {"table": each.table and as_data(each.table)} for each in exhibits], path)
+    def as_record(exhibit: Exhibit) -> dict[str, Any]:
+        worth = {"power": list(map(asdict, exhibit.power)), "joint_tests": list(map(asdict, exhibit.joint_tests))}
+        return shallow(exhibit) | worth | {"table": exhibit.table and as_data(exhibit.table)}
+
+    dump(list(map(as_record, exhibits)), path)
 
 
 def load_exhibits(paths: Iterable[str | Path]) -> list[Exhibit]:
@@ -99,5 +118,12 @@ def load_exhibits(paths: Iterable[str | Path]) -> list[Exhibit]:
             **data | {"cells": frame_from_data(data["cells"]), "chart": data["chart"] and Chart(**data["chart"])}
         )
 
-    records = [record for path in paths for record in json.loads(Path(path).read_bytes())]
-    return [Exhibit(**record | {"table": record["table"] and as_table(record["table"])}) for record in records]
+    def as_exhibit(record: dict[str, Any]) -> Exhibit:
+        parts = {
+            "table": record["table"] and as_table(record["table"]),
+            "power": [Power(**each) for each in record["power"]],
+            "joint_tests": [JointTest(**each) for each in record["joint_tests"]],
+        }
+        return Exhibit(**record | parts)
+
+    return [as_exhibit(record) for path in paths for record in json.loads(Path(path).read_bytes())]

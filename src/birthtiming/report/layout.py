@@ -40,6 +40,23 @@ def number(value: Any, digits: int) -> str:
     return text.removeprefix("-") if not text.strip("-0.,") else text
 
 
+def significant(value: float, digits: int = 2) -> str:
+    """With that many digits that count, and no exponent."""
+    if pd.isna(value) or not value:
+        return number(value, 0)
+    return number(value, max(digits - 1 - int(np.floor(np.log10(abs(value)))), 0))
+
+
+def with_interval(value: float, low: float, high: float) -> str:
+    """All three to the decimals that the interval's width needs."""
+    digits = int(np.clip(1 - np.floor(np.log10(high - low)), 0, 6))
+    return f"{number(value, digits)} ({number(low, digits)} to {number(high, digits)})"
+
+
+def p_value(value: float) -> str:
+    return "<0.001" if value < 0.001 else number(value, 3)
+
+
 def heading(name: str) -> str:
     return re.sub(r"(?<=\d)_(?=\d\d+$)", "-", name).replace("_", " ")
 

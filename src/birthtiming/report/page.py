@@ -2,8 +2,8 @@
 
 import io
 from base64 import b64encode
-from collections.abc import Hashable, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +11,27 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from PIL import Image
 
+from birthtiming.report.claims import CLAIMS, tally
 from birthtiming.report.columns import Column
-from birthtiming.report.exhibit import EVIDENCE, Exhibit, Table
+from birthtiming.report.exhibit import EVIDENCE, Exhibit, Fault, Table
 from birthtiming.report.files import table_csv
-from birthtiming.report.layout import blocks, caption_note, number, spans
-from birthtiming.report.scorecard import totals
+from birthtiming.report.layout import blocks, caption_note, number, p_value, significant, spans, with_interval
+from birthtiming.report.scorecard import scores
 
 _MOST_DESCRIBED = 12
 
 
-def page(
-    exhibits: Sequence[Exhibit],
-    card: pd.DataFrame,
-    titles: Mapping[str, str],
-    surveys: Sequence[Mapping[str, Any]],
-    left_out: Mapping[str, str],
-) -> str:
+@dataclass(frozen=True)
+class Sources:
+    """What a run rests on. Those that it used have their notes, and those that it lacked how to get them, by title."""
+
+    surveys: Sequence[Mapping[str, Any]] = ()
+    tables: Sequence[Mapping[str, Any]] = ()
+    absent_surveys: Mapping[str, str] = field(default_factory=dict)
+    absent_tables: Mapping[str, str] = field(default_factory=dict)
+
+
+def page(exhibits: Sequence[Exhibit], claims: pd.DataFrame, titles: Mapping[str, str], sources: Sources) -> str:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -35,46 +40,44 @@ def page(
         lstrip_blocks=True,
     )
     environment.globals.update(
-        blocks=blocks, spans=spans, caption_note=caption_note, image=_image, csv=_csv, describe=describe, number=number
+        blocks=blocks,
+        spans=spans,
+        caption_note=caption_note,
+        image=_image,
+        csv=_csv,
+        describe=describe,
+        number=number,
+        p_value=p_value,
+        significant=significant,
+        with_interval=with_interval,
     )
-    scores = totals(card)
     papers = [
-        _paper(paper, title, [each for each in exhibits if each.paper == paper], scores[scores["paper"] == paper])
+        _paper(paper, title, [each for each in exhibits if each.paper == paper], claims[claims["paper"] == paper])
         for paper, title in titles.items()
     ]
     has_original = any(each.evidence == "original" and each.table for each in exhibits)
     return environment.get_template("report.html").render(
-        papers=papers, surveys=surveys, left_out=left_out, evidence=EVIDENCE, has_original=has_original
+        papers=papers, sources=sources, evidence=EVIDENCE, has_original=has_original, Fault=Fault
     )
 
 
-def _paper(name: str, title: str, exhibits: Sequence[Exhibit], scores: pd.DataFrame) -> dict[str, Any]:
+def _paper(name: str, title: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> dict[str, Any]:
     def rank(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
         """What a reader sees first: something made, drawn, of the paper's own layout, and on the best evidence."""
         derived = exhibit.evidence == "recomputed" and not exhibit.figure
         return exhibit.table is None, not exhibit.figure, derived, list(EVIDENCE).index(exhibit.evidence)
 
-    names = list(dict.fromkeys(each.name for each in exhibits))
-    views = [sorted((each for each in exhibits if each.name == entry), key=rank) for entry in names]
-    labels = {each.name: each.label if each.label != "Added" else each.title for each in exhibits}
-    rows = scores.assign(label=scores["exhibit"].map(labels)).to_dict("records")
-    datasets = {each.dataset: each.dataset_title for each in exhibits}
+    names = [entry for entry in dict.fromkeys(each.name for each in exhibits) if entry not in (CLAIMS, "slips")]
     return {
         "name": name,
         "title": title,
-        "exhibits": [each for each in views if each[0].name != "slips"],
+        "claims": claims.to_dict("records"),
+        "tally": tally(claims),
+        "exhibits": [sorted((each for each in exhibits if each.name == entry), key=rank) for entry in names],
         "slips": next((each.table for each in exhibits if each.name == "slips" and each.table), None),
         "findings": [(each, text) for each in exhibits if each.table for text in each.table.findings],
-        "scores": [
-            _score(evidence, datasets[dataset], list(group))
-            for (evidence, dataset), group in groupby(rows, lambda row: (row["evidence"], row["dataset"]))
-        ],
+        "scores": scores(exhibits),
     }
-
-
-def _score(evidence: str, dataset: str, rows: list[dict[Hashable, Any]]) -> dict[str, Any]:
-    verdicts, agree = (sum(row[name] for row in rows) for name in ("verdicts", "agree"))
-    return {"evidence": evidence, "dataset": dataset, "verdicts": verdicts, "agree": agree, "exhibits": rows}
 
 
 def _image(path: str) -> dict[str, Any]:

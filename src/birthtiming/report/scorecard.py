@@ -1,8 +1,8 @@
-"""The one rule that gives verdicts, and the scorecard."""
+"""The scorecard of printed values, and what its verdicts are worth."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 
-import numpy as np
 import pandas as pd
 
 from birthtiming.histories.cells import show
@@ -10,66 +10,78 @@ from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import EVIDENCE, Exhibit
 
 COLUMNS = ["paper", "exhibit", "cell", "dataset", "evidence", "published", "ours", "std_error", "verdict"]
-_CRITICAL = 1.96
+_ABOUT = ["paper", "exhibit", "dataset", "evidence"]
 
 
-def judged(cells: pd.DataFrame, evidence: str) -> pd.DataFrame:
-    """The cells with the standard error of ours minus published, and a verdict where they are `scored`.
-
-    That error counts our own, the paper's, and the rounding of the printed value. A simulated survey is drawn
-    from the printed value, which is then the truth and has no sampling error.
-    """
-    if Column.PUBLISHED not in cells:
-        return cells
-    values = cells.reindex(columns=[column for column in Column if column.holds == "numbers"]).astype(float)
-    theirs = 0 if evidence == "simulated" or Column.PUBLISHED_ERROR not in cells else values[Column.PUBLISHED_ERROR]
-    error = (_our_error(values) ** 2 + theirs**2 + values[Column.ROUNDING].fillna(0) ** 2 / 12) ** 0.5
-    difference = (values[Column.OURS] - values[Column.PUBLISHED]).abs()
-    scored = cells[Column.SCORED].isin([True]) if Column.SCORED in cells and evidence != "extension" else False
-    verdict = np.where(
-        scored & (difference + error).notna(), np.where(difference <= _CRITICAL * error, "agrees", "differs"), ""
-    )
-    return cells.drop(columns=Column.SCORED, errors="ignore").assign(
-        difference_error=error.where(difference.notna()), verdict=verdict
-    )
-
-
-def _our_error(values: pd.DataFrame) -> pd.Series:
-    """A share of 0 or 1 has an interval and no standard error. Its interval's width stands for 1.96 errors."""
-    return values[Column.STD_ERROR].fillna((values[Column.HIGH] - values[Column.LOW]) / _CRITICAL)
+def _about(exhibit: Exhibit) -> dict[str, str]:
+    return dict(zip(_ABOUT, (exhibit.paper, exhibit.name, exhibit.dataset, exhibit.evidence), strict=True))
 
 
 def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
     """A row for each legible printed value on each dataset that makes its exhibit."""
     frames = [pd.DataFrame(columns=COLUMNS)]
     for exhibit in exhibits:
-        if exhibit.table and Column.VERDICT in exhibit.table.cells:
+        if exhibit.table and exhibit.table.rows and Column.VERDICT in exhibit.table.cells:
             cells = exhibit.table.cells[exhibit.table.cells[Column.PUBLISHED].notna()]
             keys = exhibit.table.keys
             names = [
                 "; ".join(f"{key}={show(value)}" for key, value in zip(keys, row, strict=True))
                 for row in cells[keys].itertuples(index=False)
             ]
-            about = {
-                "paper": exhibit.paper,
-                "exhibit": exhibit.name,
-                "dataset": exhibit.dataset,
-                "evidence": exhibit.evidence,
-            }
+            about = _about(exhibit)
             frames.append(cells.assign(**about, cell=names, std_error=cells[Column.DIFFERENCE_ERROR])[COLUMNS])
     numbers = dict.fromkeys([Column.PUBLISHED, Column.OURS, Column.STD_ERROR], float)
     return pd.concat(frames, ignore_index=True).astype(numbers)
 
 
-def totals(card: pd.DataFrame) -> pd.DataFrame:
-    """Verdicts by paper, evidence, dataset and exhibit. Kinds of evidence are never added together."""
-    scored = card[card[Column.VERDICT] != ""]
-    distance = (scored[Column.OURS] - scored[Column.PUBLISHED]).abs()
-    scored = scored.assign(agree=scored[Column.VERDICT] == "agrees", distance=distance)
-    rows = scored.groupby(["paper", "evidence", "dataset", "exhibit"], sort=False).agg(
-        verdicts=("agree", "size"), agree=("agree", "sum"), mean_absolute_difference=("distance", "mean")
-    )
-    rows = rows.reset_index()
-    order = {name: at for at, name in enumerate([*rows["paper"].unique(), *EVIDENCE])}
-    rows = rows.sort_values(["paper", "evidence"], key=lambda column: column.map(order), kind="stable")
-    return rows.assign(share_agreeing=rows["agree"] / rows["verdicts"])
+def power_table(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+    """A row for each measure of each exhibit with verdicts. Its placebo names the measure, where there are several."""
+    rows = [
+        _about(exhibit) | asdict(each) | {"placebo": f"{each.measure}: {each.placebo}".removeprefix(": ")}
+        for exhibit in exhibits
+        for each in exhibit.power
+    ]
+    return pd.DataFrame(rows, columns=[*_ABOUT, "cells", "agree", "placebo", "placebo_agree", "median_tolerance"])
+
+
+def joint_table(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+    rows = [_about(exhibit) | asdict(each) for exhibit in exhibits for each in exhibit.joint_tests]
+    return pd.DataFrame(rows, columns=[*_ABOUT, "curve", "cells", "agree", "statistic", "p_value"])
+
+
+@dataclass(frozen=True)
+class Score:
+    """One paper's verdicts on one dataset. Kinds of evidence are never added together."""
+
+    evidence: str
+    dataset: str  # Its title.
+    exhibits: Sequence[Exhibit]
+
+    @property
+    def cells(self) -> int:
+        return sum(each.cells for exhibit in self.exhibits for each in exhibit.power)
+
+    @property
+    def agree(self) -> int:
+        return sum(each.agree for exhibit in self.exhibits for each in exhibit.power)
+
+    @property
+    def placebo_agree(self) -> float:
+        return sum(each.placebo_agree for exhibit in self.exhibits for each in exhibit.power)
+
+    @property
+    def curves(self) -> int:
+        return sum(len(exhibit.joint_tests) for exhibit in self.exhibits)
+
+    @property
+    def curves_rejected(self) -> int:
+        return sum(each.p_value < 0.05 for exhibit in self.exhibits for each in exhibit.joint_tests)
+
+
+def scores(exhibits: Iterable[Exhibit]) -> list[Score]:
+    """Of one paper's datasets that have verdicts, on the best evidence first."""
+    by_dataset: dict[str, list[Exhibit]] = {}
+    for exhibit in sorted(exhibits, key=lambda each: list(EVIDENCE).index(each.evidence)):
+        if exhibit.power:
+            by_dataset.setdefault(exhibit.dataset, []).append(exhibit)
+    return [Score(own[0].evidence, own[0].dataset_title, own) for own in by_dataset.values()]

@@ -1,0 +1,65 @@
+"""What the tables of population data say of whole cohorts and years. config/population.yaml describes them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.independent import independent
+from birthtiming.report.exhibit import Unavailable
+
+SWEDEN_PARITIES, US_COHORTS, US_RATES = "sweden_parities", "us_cohorts", "us_rates"
+Population = Mapping[str, pd.DataFrame]  # The tables that are present, by name.
+_RADIX = 10_000
+# A count has no sampling error. But the tables include immigrants, and are read between their years and ages. This
+# allowance for that is our own, and keeps a verdict from turning on a fraction of a point.
+_READING_ERROR = 0.005
+
+
+def load_population(paths: Sequence[str]) -> dict[str, pd.DataFrame]:
+    return {Path(path).stem: pd.read_csv(path, dtype={"release": str}) for path in paths}
+
+
+def table_of(population: Population, name: str) -> pd.DataFrame:
+    if name not in population:
+        raise Unavailable(f"It needs the population table {name}, which this dataset does not have.")
+    return population[name]
+
+
+def counted(shares: Mapping[str, float]) -> Estimates:
+    """Shares of a whole population, by `measure`."""
+    if np.isnan(list(shares.values())).any():
+        raise Unavailable("The population table does not cover these women at that age.")
+    return independent(pd.DataFrame({"measure": list(shares)}), list(shares.values()), _READING_ERROR)
+
+
+def childless(population: Population, cohorts: Iterable[int], age: int) -> float:
+    """The mean share of these US cohorts who had no child on that birthday. Missing unless all are covered."""
+    table = table_of(population, US_COHORTS)
+    survivors = table[table["age"] == age].set_index("cohort")["l0x"]
+    return float(survivors.reindex(list(cohorts)).mean(skipna=False)) / _RADIX
+
+
+def swedish_parities(population: Population, cohort: int, age: float) -> np.ndarray:
+    """The shares with 0, 1, 2 and 3 or more children at that exact age. Missing where the table does not reach.
+
+    A row holds at the middle of its year and age, when its women come from two years of birth. So a cohort is the mean
+    of the two calendar years that it spans at each age, and other ages lie on the line between two such.
+    """
+    table = table_of(population, SWEDEN_PARITIES).set_index(["year", "age"])[["w0x", "w1x", "w2x"]]
+    younger = int(np.floor(age - 0.5))
+    towards_older = age - 0.5 - younger
+    weights = {younger: 1 - towards_older, younger + 1: towards_older}
+    shares = np.zeros(3)
+    for completed, weight in weights.items():
+        if weight:
+            years = [(cohort + completed, completed), (cohort + completed + 1, completed)]
+            shares += weight * table.reindex(years).to_numpy().mean(axis=0)
+    return np.append(shares, 1 - shares.sum())
+
+
+def us_rates(population: Population) -> pd.Series:
+    """Births a woman-year, by calendar `year` and completed `age`."""
+    return table_of(population, US_RATES).set_index(["year", "age"])["asfr"]

@@ -1,0 +1,46 @@
+"""The one rule that says whether a printed value agrees with ours."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.report.columns import Column
+
+CRITICAL = 1.96
+
+
+class ErrorParts(NamedTuple):
+    """The independent parts of the standard error of ours minus published, by cell."""
+
+    ours: pd.Series
+    theirs: pd.Series
+    rounding: pd.Series
+
+
+def error_parts(cells: pd.DataFrame, evidence: str) -> ErrorParts:
+    """A simulated survey is drawn from the printed value, which is then the truth and has no sampling error."""
+    values = cells.reindex(columns=[column for column in Column if column.holds == "numbers"]).astype(float)
+    exact = evidence == "simulated" or Column.PUBLISHED_ERROR not in cells
+    return ErrorParts(
+        # A share of 0 or 1 has an interval and no standard error. Its interval's width stands for 1.96 errors.
+        ours=values[Column.STD_ERROR].fillna((values[Column.HIGH] - values[Column.LOW]) / CRITICAL),
+        theirs=pd.Series(0.0, cells.index) if exact else values[Column.PUBLISHED_ERROR],
+        rounding=values[Column.ROUNDING].fillna(0) / np.sqrt(12),
+    )
+
+
+def judged(cells: pd.DataFrame, evidence: str) -> pd.DataFrame:
+    """The cells with the standard error of ours minus published, and a verdict where they are `scored`."""
+    if Column.PUBLISHED not in cells:
+        return cells
+    parts = error_parts(cells, evidence)
+    error = (parts.ours**2 + parts.theirs**2 + parts.rounding**2) ** 0.5
+    difference = (cells[Column.OURS].astype(float) - cells[Column.PUBLISHED].astype(float)).abs()
+    scored = cells[Column.SCORED].isin([True]) if Column.SCORED in cells and evidence != "extension" else False
+    verdict = np.where(
+        scored & (difference + error).notna(), np.where(difference <= CRITICAL * error, "agrees", "differs"), ""
+    )
+    return cells.drop(columns=Column.SCORED, errors="ignore").assign(
+        difference_error=error.where(difference.notna()), verdict=verdict
+    )

@@ -1,0 +1,162 @@
+"""How much a table's verdicts are worth: their tolerance, what a placebo scores, and one test for each curve or fit."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.cells import show
+from birthtiming.inference.chi_square import rao_scott
+from birthtiming.report.columns import Column
+from birthtiming.report.verdicts import CRITICAL, error_parts
+
+_LEAST_ERROR = 1e-12  # A share of nobody in a population has none.
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """Among the cells of one curve or fit: of our errors, of the paper's, and of those of its rounding."""
+
+    ours: np.ndarray
+    theirs: np.ndarray
+    df: float = np.inf  # Of our design.
+    rounding: np.ndarray | None = None  # By default each printed value is rounded alone.
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How a table's cells relate to one another. Each field names some of its keys."""
+
+    measure: Sequence[str] = ()  # Cells that differ in these have different units, and are never averaged.
+    among: str = ""  # The placebo shuffles the printed values over this. Without it, the placebo is the best constant.
+    curve: Sequence[str] = ()  # Together these name one curve or fit,
+    correlations: Callable[[pd.DataFrame], Correlations] | None = None  # and this takes its cells.
+    words: Mapping[str, str] = field(default_factory=dict)  # For `among`, and for the values of `measure`.
+
+    def in_words(self, name: str) -> str:
+        return self.words.get(name, name.replace("_", " "))
+
+
+@dataclass(frozen=True)
+class Power:
+    """Of the cells of one measure."""
+
+    measure: str
+    cells: int
+    agree: int
+    placebo: str
+    placebo_agree: float
+    median_tolerance: float
+    mean_absolute_difference: float
+
+
+@dataclass(frozen=True)
+class JointTest:
+    """That our curve or fit and the paper's differ only by chance."""
+
+    curve: str
+    cells: int
+    agree: int
+    statistic: float
+    p_value: float
+
+
+def correlation_of(covariance: np.ndarray) -> np.ndarray:
+    """A value with no variance is taken as independent of the others."""
+    errors = np.sqrt(np.nan_to_num(np.diag(covariance)).clip(0))
+    scale = np.outer(errors, errors)
+    return np.divide(np.nan_to_num(covariance), scale, out=np.eye(len(errors)), where=scale > 0)
+
+
+def _groups(cells: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
+    if not keys:
+        yield (), cells
+        return
+    for values, group in cells.groupby(list(keys), sort=False, dropna=False):
+        yield tuple(map(show, values)), group
+
+
+def _with_verdicts(cells: pd.DataFrame) -> pd.DataFrame:
+    return cells[cells[Column.VERDICT] != ""] if Column.VERDICT in cells else cells.iloc[:0]
+
+
+def power(cells: pd.DataFrame, keys: Sequence[str], scoring: Scoring) -> list[Power]:
+    """`cells` have been judged."""
+    found = []
+    for values, of_measure in _groups(cells, scoring.measure):
+        scored = _with_verdicts(of_measure)
+        if scored.empty:
+            continue
+        measure = ", ".join(map(scoring.in_words, values))
+        if scoring.among:
+            placebo = f"shuffled among {scoring.in_words(scoring.among)}s"
+            agree = _agree_when_shuffled(of_measure, [key for key in keys if key != scoring.among])
+        else:
+            placebo, agree = "the best constant", _agree_with_the_best_constant(scored)
+        found.append(
+            Power(
+                measure=measure,
+                cells=len(scored),
+                agree=int((scored[Column.VERDICT] == "agrees").sum()),
+                placebo=placebo,
+                placebo_agree=agree,
+                median_tolerance=float(np.median(_tolerances(scored))),
+                mean_absolute_difference=float((scored[Column.OURS] - scored[Column.PUBLISHED]).abs().mean()),
+            )
+        )
+    return found
+
+
+def _tolerances(cells: pd.DataFrame) -> np.ndarray:
+    return CRITICAL * cells[Column.DIFFERENCE_ERROR].to_numpy(float)
+
+
+def _agree_when_shuffled(cells: pd.DataFrame, alike_in: Sequence[str]) -> float:
+    """The number expected to agree if each cell drew another's printed value. One with no other keeps its own."""
+    agree = 0.0
+    for _, alike in _groups(cells[cells[Column.PUBLISHED].notna()], alike_in):
+        printed, ours = (alike[name].to_numpy(float) for name in (Column.PUBLISHED, Column.OURS))
+        within = np.abs(ours[:, None] - printed) <= _tolerances(alike)[:, None]
+        others = ~np.eye(len(alike), dtype=bool) | (len(alike) == 1)
+        chance = (within & others).sum(axis=1) / others.sum(axis=1)
+        agree += chance[(alike[Column.VERDICT] != "").to_numpy()].sum()
+    return float(agree)
+
+
+def _agree_with_the_best_constant(cells: pd.DataFrame) -> float:
+    """The most that any one number agrees with. Some cell's lower limit is such a number."""
+    ours, tolerance = cells[Column.OURS].to_numpy(float), _tolerances(cells)
+    low, high = ours - tolerance, ours + tolerance
+    return float(((low[:, None] >= low) & (low[:, None] <= high)).sum(axis=1).max())
+
+
+def joint_tests(cells: pd.DataFrame, scoring: Scoring, evidence: str) -> list[JointTest]:
+    """The sum of the cells' squared standardised differences, with Rao and Scott's correction for their correlations.
+
+    Unlike Wald's test it inverts no matrix, so it serves where the cells outnumber the coefficients behind them.
+    """
+    scored, found = _with_verdicts(cells), []
+    if scoring.correlations is None or scored.empty:
+        return []
+    for values, curve in _groups(scored, scoring.curve):
+        correlations = scoring.correlations(curve)
+        errors = curve[Column.DIFFERENCE_ERROR].to_numpy(float)
+        gaps = (curve[Column.OURS] - curve[Column.PUBLISHED]).to_numpy(float)
+        distances = gaps / np.maximum(errors, _LEAST_ERROR)
+        effects = _correlation_of_differences(curve, correlations, evidence)
+        test = rao_scott(float(distances @ distances), len(curve), effects, correlations.df)
+        name = "; ".join(f"{key}={value}" for key, value in zip(scoring.curve, values, strict=True))
+        agree = int((curve[Column.VERDICT] == "agrees").sum())
+        found.append(JointTest(name, len(curve), agree, test.statistic, test.p_value))
+    return found
+
+
+def _correlation_of_differences(curve: pd.DataFrame, correlations: Correlations, evidence: str) -> np.ndarray:
+    ours, theirs, rounding = (part.to_numpy() for part in error_parts(curve, evidence))
+    of_rounding = np.eye(len(curve)) if correlations.rounding is None else correlations.rounding
+    return correlation_of(
+        np.outer(ours, ours) * correlations.ours
+        + np.outer(theirs, theirs) * correlations.theirs
+        + np.outer(rounding, rounding) * of_rounding
+    )
