@@ -16,10 +16,12 @@ datasets:
     title: NSFG 1982, cut back to September 1973
     evidence: same-population
     surveys: [nsfg1982]
+    population: [us_rates]
     as_of: 1973-09
     note: >-
       This sample holds nobody born before 1937, so only the cells of Table 12 with no older woman get a verdict.
-      Education and religion are as of 1982; Ford's education is at marriage.
+      Education and religion are as of 1982; Ford's education is at marriage. She counts informal unions, and these
+      are formal marriages.
     subgroups: &races
       all: {}
       white: {where: {race: white}}

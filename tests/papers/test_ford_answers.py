@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from birthtiming.papers.published import printed
 from support.papers import Replication, clustered, design_error, one, rows, share
 
 RACES = {"all": {}} | {race: {"where": {"race": race}, "fit": {"periods": []}} for race in ("white", "black")}
@@ -73,9 +74,10 @@ def age_groups(women):
 )
 def test_a_difference_is_the_first_groups_share_minus_the_lasts(ford, women, comparison, age, first, last):
     women = women.assign(age=women["married"] - women["born"])
-    (a, of_a), (b, of_b) = (share(women, wait(women) <= 7, women.eval(group)) for group in (first, last))
+    month = 7 if comparison in ("race", "education") else 12  # As her prose has them.
+    (a, of_a), (b, of_b) = (share(women, wait(women) <= month, women.eval(group)) for group in (first, last))
     row = one(ford.tests["differences"], comparison=comparison, order=1, age=age)
-    assert row["month"] == 7
+    assert row["month"] == month
     assert row["first_minus_last"] == pytest.approx(a - b)
     assert row["std_error"] == pytest.approx(design_error(women, of_a - of_b))  # The groups share PSUs.
 
@@ -97,9 +99,63 @@ def test_real_differences_are_found_and_a_null_one_is_not(ford):
     assert farm["p_month"] == pytest.approx(
         2 * stats.t.sf(abs(farm["first_minus_last"]) / farm["std_error"], 36), abs=0.05
     )
-    held = (first["p_value"] < 0.05).sum()
-    (finding,) = ford.exhibits["extra_tests"].table.findings
-    assert "age, race" in finding and "farm" not in finding and f"{held} of the 6 comparisons" in finding
+
+
+def test_a_claim_is_tested_within_age_groups_and_so_is_fords_size(ford, women):
+    black, value, error, weights = women["race"] == "black", 0, 0, []
+    for of_age in age_groups(women).values():
+        (a, of_a), (b, of_b) = (share(women, wait(women) <= 7, of_age & race) for race in (black, ~black))
+        weights.append((of_age & black).sum() * (of_age & ~black).sum() / of_age.sum())
+        value, error = value + weights[-1] * (a - b), error + weights[-1] * (of_a - of_b)
+    row = one(ford.exhibits["claims"].table.cells, claim="black_first_birth")
+    assert row["estimate"] == pytest.approx(value / sum(weights))
+    assert row["std_error"] == pytest.approx(design_error(women, error / sum(weights)))
+    table_2 = printed("ford1981", "table2").query("birth_order == 1 and month == 7 and age_group != '15-44'")
+    hers = table_2.pivot(index="age_group", columns="population", values="cumulative_probability")
+    gaps = (hers["black"] - hers["white"])[list(age_groups(women))]
+    assert (row["size"], row["verdict"]) == (pytest.approx(np.average(gaps, weights=weights)), "supported")
+
+
+def test_claims_that_are_false_of_these_women_or_beyond_them(ford):
+    verdicts = ford.exhibits["claims"].table.cells.set_index("claim")["verdict"]
+    assert verdicts["young_brides"] == "supported"
+    assert verdicts["hispanic_first_birth"] == "contradicted"  # Origin does nothing here.
+    assert verdicts["later_first_births"] == "untestable"  # Nobody married after 1959.
+    assert ford.exhibits_as("extension")["claims"].table is None
+
+
+def test_a_claim_about_a_handful_is_untestable(women):
+    few = women.assign(hispanic=(np.arange(len(women)) < 30).astype(int))
+    made = Replication("ford1981", few, {"all": {}}, {"fit": {"periods": []}})
+    row = one(made.claims["claims"], claim="hispanic_first_birth")
+    assert np.isnan(row["estimate"]) and "under 25 women" in row["obstacle"]
+
+
+def test_informal_unions_start_the_first_interval_earlier(women):
+    lived_together = np.arange(len(women)) % 2 == 0
+    women = women.assign(first_union=women["married"] - 6 * lived_together)
+    cells = Replication("ford1981", women, {"all": {}}, {"fit": {"periods": []}}).claims["unions"]
+    for counting, began in (("formal marriages", "married"), ("any union", "first_union")):
+        expected, _ = share(women, women["birth_1"] - women[began] <= 12)
+        assert one(cells, counting=counting, measure="first birth by month 12")["ours"] == pytest.approx(expected)
+
+
+def test_the_counts_against_table_12_and_against_rates(women):
+    women = women.assign(**{name: women[name] + 120 for name in women.filter(regex="born|married|birth_|interviewed")})
+    flat = pd.MultiIndex.from_product([range(1960, 1974), range(12, 56)], names=["year", "age"]).to_frame(index=False)
+    steps = {"fit": {"periods": []}, "exhibits": {"weights_count_women": True, "born_from": 1941}}
+    made = Replication("ford1981", women, {"all": {}}, steps, population={"us_rates": flat.assign(asfr=0.1)}).claims
+    # From 1941 on, the only whole curves of 1960-64 are of brides under 19. None of ours married after 1969.
+    age = {n: (women[began] - women["born"]) // 12 for n, began in enumerate(["married", "birth_1", "birth_2"], 1)}
+    late = {n: women[began].between(781, 840) for n, began in enumerate(["married", "birth_1", "birth_2"], 1)}
+    begun = (
+        1 * (age[1] < 19) + (late[1] & age[1].between(19, 21)) + (late[2] & (age[2] < 24)) + (late[3] & (age[3] < 23))
+    )
+    row = one(made["counts"], began="1960-69", measure="thousands")
+    assert row["published"] == 1991 + 2055 + 2744 + 2054 + 1384 + 1178
+    assert row["ours"] == pytest.approx(women["weight"] @ begun / 1000)
+    births = women.filter(like="birth_").apply(lambda month: month.between(841, 888)).sum(axis="columns")
+    assert one(made["births"], years="1970-73")["ours"] == pytest.approx(share(women, births)[0] / (4 * 0.1))
 
 
 @pytest.mark.parametrize("month", [18, 60])
@@ -143,8 +199,15 @@ def test_a_cell_of_table_2_holds_our_share_and_fords(ford, women):
 
 
 def test_every_exhibit_of_a_survey_is_made(ford):
-    assert ford.not_made == {"table_i", "table_ii", "slips", "extra_own_groups"}
-    assert len(ford.exhibits) == 27
+    assert ford.not_made == {
+        "table_i",
+        "table_ii",
+        "slips",
+        "extra_own_groups",
+        "extra_unions",
+        "extra_births",
+    }
+    assert len(ford.exhibits) == 31
 
 
 def test_a_curve_of_a_handful_is_marked_and_no_birth_is_no_certainty(women):

@@ -1,28 +1,20 @@
-"""Our own tables: the tests, and the counterfactual."""
+"""Our own tables: the tests, the counterfactual, and the checks of our sample against hers."""
 
-from birthtiming.papers.ford1981.layout import ALL_AGES
+from birthtiming.papers.population import US_RATES, table_of
 from birthtiming.papers.results import MARKS, Results
 from birthtiming.report.exhibit import Table
 
 
 def differences(results: Results) -> Table:
     tests = results.frame("differences", "This dataset has no two groups to compare.")
-    first = tests[(tests["order"] == 1) & tests["age"].isin([ALL_AGES, "each"]) & tests["p_value"].notna()]
-    findings = []
-    if results.evidence in ("original", "same-population") and len(first):
-        held = first.loc[first["p_value"] < 0.05, "comparison"]
-        findings.append(
-            "First birth intervals differ (whole curve, design-based, 5% level) by "
-            f"{', '.join(held).replace('_', ' ') or 'nothing'}: {len(held)} of the {len(first)} comparisons that "
-            "the data allow."
-        )
     note = (
         "The difference is at the month that the prose uses; it has no p-value where a group expects under two "
         "births. The statistic compares whole curves at the printed months, less those that lie too close for the "
         "smallest group. Its uncorrected p-value assumes a simple random sample; draw conclusions from the p value, "
-        "which has Rao and Scott's correction. Where that is missing, the status says why."
+        "which has Rao and Scott's correction. Where that is missing, the status says why. Her claims are within "
+        "age groups, so the rows for ages 15-44 do not test them."
     )
-    return Table(tests, note=note, findings=findings)
+    return Table(tests, note=note)
 
 
 def standardised(results: Results) -> Table:
@@ -32,3 +24,31 @@ def standardised(results: Results) -> Table:
         f"other group's. {MARKS}"
     )
     return Table(cells, ["order", "group"], ["month", "ages"], ["comparison"], note=note)
+
+
+def informal_unions(results: Results) -> Table:
+    cells = results.frame("unions", "It needs a survey of Ford's women that has the column first_union.")
+    note = (
+        "Ford counts informal unions as marriages, and our other exhibits do not. Each claim's contrast has its "
+        "verdict both ways. A union that never became a marriage is taken to last to the interview."
+    )
+    return Table(cells, ["measure"], ["counting"], note=note)
+
+
+def counts(results: Results) -> Table:
+    cells = results.frame("counts", "It needs a survey of Ford's women whose weights count them.")
+    note = (
+        "The women who began an interval, summed over the curves of Table 12 whose every cohort this survey holds. "
+        "The errors are ours alone."
+    )
+    return Table(cells, ["began", "counting"], ["measure"], digits=2, note=note)
+
+
+def births_against_the_nation(results: Results) -> Table:
+    table_of(results.population, US_RATES)
+    cells = results.frame("births", "It needs all the women of a survey of Ford's population.")
+    note = (
+        "The births that the women report, in or out of marriage, over those that US rates by year and age give them. "
+        "Births abroad count in the first, and not in the rates."
+    )
+    return Table(cells, ["years"], digits=2, note=note)

@@ -20,6 +20,7 @@ from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, mark_of
 from birthtiming.report.columns import FEW_WOMEN
 from birthtiming.report.exhibit import Unavailable
+from birthtiming.report.worth import Correlations, correlation_of
 
 THOUSANDS, SAMPLE = "women (thousands)", "women in the sample"
 _UNRELIABLE = 0.25
@@ -78,3 +79,14 @@ def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
         return theirs
     women = named(printed(PAPER, "women")).rename(columns={"women_thousands": "published"})
     return pd.concat([women[women["table"].isin(numbers)][[*CURVE, "published"]].assign(month=THOUSANDS), theirs])
+
+
+def correlations(results: Results, curve: pd.DataFrame) -> Correlations:
+    """Of one curve's cells. Her formula treats each as a share of one sample, and such shares are nested."""
+    people, group, order, age = curve[CURVE].iloc[0]
+    subgroup = next(name for name in results.fits if population(name) == people)
+    ours = results.fits[subgroup][str(Key(group, order, age))].coefficients()
+    ours = ours.take(pd.Index(ours.labels["month"]).get_indexer(pd.Index(curve["month"])))
+    shares = curve["published"].to_numpy(float)
+    nested = np.minimum.outer(shares, shares) - np.outer(shares, shares)
+    return Correlations(correlation_of(ours.variance), correlation_of(nested), ours.df)

@@ -2,8 +2,9 @@
 
 from functools import partial
 
+from birthtiming.papers.claims import claims_entry
 from birthtiming.papers.ford1981 import added, figures, tables
-from birthtiming.papers.ford1981.layout import BEGAN, MARRIED
+from birthtiming.papers.ford1981.layout import BEGAN, MARRIED, PAPER
 from birthtiming.papers.ford1981.slips import slips
 from birthtiming.papers.results import Entry
 
@@ -30,6 +31,7 @@ _FIGURES = (
     "Fifth birth to sixth birth, by race",
 )
 ENTRIES = [
+    claims_entry(PAPER),
     *(Entry(f"table_{n}", f"Table {n}", title, partial(tables.main_table, n)) for n, title in enumerate(_TABLES, 1)),
     Entry(
         "table_12",
@@ -59,6 +61,15 @@ ENTRIES = [
     Entry("extra_marriage_year", "Added", "Table 12 by year of first marriage", partial(tables.period_table, MARRIED)),
     Entry("extra_tests", "Added", "Tests of the differences that the prose claims", added.differences),
     Entry("extra_counterfactual", "Added", "Each group's curve at the other's ages", added.standardised),
+    Entry("extra_unions", "Added", "What counting informal unions does", added.informal_unions),
+    Entry("extra_counts", "Added", "Our numbers of women against Table 12's", added.counts),
+    Entry(
+        "extra_births",
+        "Added",
+        "Our women's births against US rates",
+        added.births_against_the_nation,
+        with_population=True,
+    ),
     Entry("extra_own_groups", "Added", "Birth probabilities of your own groups", tables.own_groups),
     Entry("slips", "Slips", "Where the printed numbers disagree", None, slips),
 ]

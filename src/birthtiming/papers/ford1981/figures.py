@@ -42,7 +42,7 @@ def interval_figure(number: int, results: Results) -> Table:
         f"Cumulative probability of a {_ORDINALS[order]}",
         series,
         panel,
-        published_label=f"Ford's Table {min(number, 2)} (1973 survey)",
+        published_label=f"Ford's Table {min(number, 2)}",
         from_zero=True,
         dotted_label=HANDFUL_LABEL,
     )

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from birthtiming.histories.table import Histories
+from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.groups import attempt
 from birthtiming.models.life_table.one_curve import fit_curve
 from birthtiming.models.result import Fit
-from birthtiming.papers.ford1981.layout import ALL, ALL_AGES, FIGURE_MONTHS, Women, printed_months
+from birthtiming.papers.ford1981.layout import ALL, ALL_AGES, FIGURE_MONTHS, Key, Women, printed_months
 from birthtiming.papers.jobs import FitJob
 
 
@@ -14,8 +15,12 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
     women = Women(histories, job.settings)
     fits = {}
     for key in women.curves():
-        months = FIGURE_MONTHS if key.group == ALL else printed_months(key.order)
-        found = attempt("life_table", fit_curve, women.intervals(key.order), women.domain(key), months, job.bootstrap)
+        found = fit_of_curve(women, key, job.bootstrap)
         # Every other curve's women are among those of its interval's whole curve, which counts who is left out.
         fits[str(key)] = found if (key.group, key.age) == (ALL, ALL_AGES) else replace(found, left_out={})
     return fits
+
+
+def fit_of_curve(women: Women, key: Key, bootstrap: Bootstrap | None = None) -> Fit:
+    months = FIGURE_MONTHS if key.group == ALL else printed_months(key.order)
+    return attempt("life_table", fit_curve, women.intervals(key.order), women.domain(key), months, bootstrap)

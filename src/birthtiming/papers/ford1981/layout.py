@@ -60,6 +60,12 @@ def period_of(group: str) -> tuple[str, int, int] | None:
     )
 
 
+def holds_everyone(group: str, age: str, born_from: int | None) -> bool:
+    """Whether a survey of the women born from that year holds every woman who could be in the curve."""
+    period = period_of(group)
+    return born_from is None or (period is not None and period[1] - age_range(age)[1] - 1 >= born_from)
+
+
 @dataclass(frozen=True)
 class Key:
     group: str

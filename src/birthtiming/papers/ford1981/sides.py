@@ -7,6 +7,7 @@ import numpy as np
 
 from birthtiming.models.life_table.curve import Curve
 from birthtiming.models.parts import Part
+from birthtiming.models.result import Fit
 from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, Key, Women
 from birthtiming.papers.jobs import Analysis
 
@@ -17,7 +18,7 @@ def short_names(members: Sequence[str]) -> list[str]:
     return groups if len(set(groups)) == len(groups) else list(members)
 
 
-def _subgroup_and_key(member: str, order: int, age: str) -> tuple[str, Key]:
+def subgroup_and_key(member: str, order: int, age: str) -> tuple[str, Key]:
     subgroup, _, group = member.partition("/")
     return subgroup, Key(group or ALL, order, age)
 
@@ -27,26 +28,28 @@ class Sides:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        self._women = cache(lambda subgroup: Women(analysis.histories[subgroup], analysis.fit_settings[subgroup]))
+        self.women = cache(lambda subgroup: Women(analysis.histories[subgroup], analysis.fit_settings[subgroup]))
 
     def comparisons(self) -> Iterator[tuple[str, Sequence[str]]]:
         yield from self.analysis.settings["comparisons"].items()
 
+    def fit_of(self, subgroup: str, key: Key) -> Fit | None:
+        return self.analysis.fits.get(subgroup, {}).get(str(key))
+
     def is_fitted(self, member: str, order: int, age: str) -> bool:
-        subgroup, key = _subgroup_and_key(member, order, age)
-        fit = self.analysis.fits.get(subgroup, {}).get(str(key))
+        fit = self.fit_of(*subgroup_and_key(member, order, age))
         return fit is not None and fit.fitted
 
     def part(self, member: str, order: int, age: str) -> Part:
         """A curve that was fitted, beside its women."""
-        subgroup, key = _subgroup_and_key(member, order, age)
-        women = self._women(subgroup)
-        fit = self.analysis.fits[subgroup][str(key)]
+        subgroup, key = subgroup_and_key(member, order, age)
+        women, fit = self.women(subgroup), self.fit_of(subgroup, key)
+        assert fit is not None
         return Part(fit, {"group": member, "age": age}, {}, women.histories.subset(women.domain(key)))
 
     def of_every_age(self, member: str, order: int) -> Curve:
         """The curve of the women of all its age groups, which in the simulated survey are not those of "15-44"."""
-        subgroup, _ = _subgroup_and_key(member, order, AGE_GROUPS[order][0])
-        women = self._women(subgroup)
-        domains = [women.domain(_subgroup_and_key(member, order, age)[1]) for age in AGE_GROUPS[order]]
+        subgroup, _ = subgroup_and_key(member, order, AGE_GROUPS[order][0])
+        women = self.women(subgroup)
+        domains = [women.domain(subgroup_and_key(member, order, age)[1]) for age in AGE_GROUPS[order]]
         return women.intervals(order).curve(np.any(domains, axis=0))

@@ -3,8 +3,9 @@
 from birthtiming.papers.ford1981.layout import ALL, ALL_AGES, PAPER
 from birthtiming.papers.ford1981.printed import CURVE, formula_error, named, probabilities
 from birthtiming.papers.published import printed
-from birthtiming.papers.results import Results, slips_table
-from birthtiming.report.exhibit import Table
+from birthtiming.papers.results import Results
+from birthtiming.papers.slips import Slip, slips_table
+from birthtiming.report.exhibit import Fault, Table
 
 
 def slips(results: Results) -> Table:
@@ -23,23 +24,27 @@ def slips(results: Results) -> Table:
     claims = printed(PAPER, "claims").set_index("quantity")["value"]
     response = 100 * claims["screened_households"] / (claims["dwelling_units"] - claims["not_eligible_units"])
     found = [
-        (
+        Slip(
             "Asterisks",
             "They should mark a relative standard error above 25%. By the formula of Appendix I, and allowing for "
             f"rounding, {(starred & (high < 0.25)).sum()} of {starred.sum()} marked cells above zero fall below "
-            f"that, and {(plain & (low > 0.25)).sum()} of {plain.sum():,} unmarked cells above it.",
+            f"that, and {(plain & (low > 0.25)).sum()} of {plain.sum():,} unmarked cells above it. She may have used "
+            "other errors.",
+            Fault.ASSUMED,
         ),
-        (
+        Slip(
             "Table 12",
             "It is headed by year of first marriage, but looks classified by the year the interval began. Of "
             f"{recent[1]:,.0f} thousand women married in 1970-73, {recent[4]:,.0f} thousand would have had a third "
             f"birth by the survey and {recent[5]:,.0f} thousand a fourth, though at most {soon:.2f} have a second "
             "within 18 months of the first.",
+            Fault.PAPER,
         ),
-        (
+        Slip(
             "Appendix I",
             f"The screener response is given as {claims['screener_response_percent']}%, but its counts give "
             f"{response:.1f}%.",
+            Fault.SCAN,
         ),
     ]
     for frame, keys, value in ((cells, [*CURVE, "month"], "cumulative_probability"), (women, CURVE, "women_thousands")):
@@ -52,9 +57,10 @@ def slips(results: Results) -> Table:
                     for _, row in repeats.iterrows()
                 )
                 found.append(
-                    (
+                    Slip(
                         "Repeated cells",
                         f"{str(key[0]).replace('_', ' ').capitalize()} women, order {key[2]}, {ages}, {what}: {shown}.",
+                        Fault.SCAN,
                     )
                 )
     return slips_table(found)

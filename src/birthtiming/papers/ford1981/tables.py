@@ -1,6 +1,7 @@
 """Ford's Tables 1 to 12, I and II."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.models.life_table.analysis import within_marriage
 from birthtiming.models.life_table.curve import HANDFUL
-from birthtiming.papers.ford1981.cells import SAMPLE, THOUSANDS, curve_cells, published_cells
+from birthtiming.papers.ford1981.cells import SAMPLE, THOUSANDS, correlations, curve_cells, published_cells
 from birthtiming.papers.ford1981.layout import (
     AGE_GROUPS,
     ALL,
@@ -19,13 +20,14 @@ from birthtiming.papers.ford1981.layout import (
     PERIOD_AGE_GROUPS,
     PREMARITAL,
     Key,
-    age_range,
+    holds_everyone,
     period_of,
 )
 from birthtiming.papers.ford1981.printed import CURVE, formula_error
 from birthtiming.papers.published import beside, printed
 from birthtiming.papers.results import MARKS, Results
 from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.worth import Scoring
 
 _EDUCATION = (ALL, "less_than_high_school", "high_school", "more_than_high_school")
 _FARM = (ALL, "farm", "nonfarm")
@@ -50,17 +52,6 @@ _NOTE = (
 _FORMULA_NOTE = " It has the error by her formula too."
 
 
-def _same_women(cells: pd.DataFrame, born_from: int | None) -> list[bool]:
-    """Whether our survey holds every woman who could be in the cell."""
-    if born_from is None:
-        return [True] * len(cells)
-    periods = map(period_of, cells["group"])
-    return [
-        period is not None and period[1] - age_range(age)[1] - 1 >= born_from
-        for period, age in zip(periods, cells["age_group"], strict=True)
-    ]
-
-
 def _women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
     """Those who began the first interval shown; in the simulated survey, where each curve has its own, all."""
     fits = [(subgroup, key, results.fits.get(subgroup, {}).get(str(key))) for subgroup, key in curves]
@@ -80,8 +71,12 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
             theirs = theirs.iloc[:0]
         cells = beside(cells, theirs, [*CURVE, "month"])
         is_count = cells["month"].isin([THOUSANDS, SAMPLE])
+        same_women = [
+            holds_everyone(group, age, results.settings["born_from"])
+            for group, age in zip(cells["group"], cells["age_group"], strict=True)
+        ]
         cells = cells.assign(
-            scored=~is_count & np.array(_same_women(cells, results.settings["born_from"])),
+            scored=~is_count & np.array(same_women),
             digits=np.where(is_count, 0, 2),
         )
     if not any(within_marriage(fit) for fits in results.fits.values() for fit in fits.values() if fit.fitted):
@@ -97,6 +92,12 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
         f"{_NOTE}{_FORMULA_NOTE * results.settings['weights_count_women']} {note}".strip(),
         _women(results, curves),
         extras=["formula_error"],
+        scoring=Scoring(
+            among="group" if number == 12 else "age_group",
+            curve=CURVE,
+            correlations=partial(correlations, results),
+            words={"group": "period"},
+        ),
     )
 
 

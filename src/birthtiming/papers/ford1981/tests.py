@@ -15,8 +15,9 @@ from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, ALL_AGES, ORDERS
 from birthtiming.papers.ford1981.sides import Sides, short_names
 from birthtiming.papers.jobs import Analysis, Frames
 
-# The prose's measures: a conception before marriage, and close spacing.
-_PREMARITAL_MONTH, _CLOSE_MONTH = 7, 18
+# The prose's measures: a conception before marriage, a birth in its first year, and close spacing.
+_PREMARITAL_MONTH, _FIRST_YEAR, _CLOSE_MONTH = 7, 12, 18
+_BY_THE_FIRST_YEAR = ("age", "origin", "religion", "period")  # Her comparisons of first intervals that use that.
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def run(analysis: Analysis) -> Frames:
     rows = [
         asdict(about) | found
         for about, parts in _comparisons(sides, analysis.settings["orders"])
-        if (found := _difference(parts, about.order))
+        if (found := _difference(parts, about))
     ]
     return {"differences": pd.DataFrame(rows), "totals": pd.DataFrame(_totals(sides))}
 
@@ -50,9 +51,15 @@ def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparis
                 yield about, [sides.part(member, order, age) for member in members]
 
 
-def _difference(parts: Sequence[Part], order: int) -> dict[str, Any] | None:
+def _month_of_the_prose(about: Comparison) -> int:
+    if about.order > 1:
+        return _CLOSE_MONTH
+    return _FIRST_YEAR if about.comparison in _BY_THE_FIRST_YEAR else _PREMARITAL_MONTH
+
+
+def _difference(parts: Sequence[Part], about: Comparison) -> dict[str, Any] | None:
     """None if a curve ends before the month that the prose uses."""
-    month = _PREMARITAL_MONTH if order == 1 else _CLOSE_MONTH
+    month = _month_of_the_prose(about)
     shares = [part.coefficients.select(month=month) for part in parts]
     if any(share.values.isna().any() for share in shares):
         return None
@@ -63,7 +70,7 @@ def _difference(parts: Sequence[Part], order: int) -> dict[str, Any] | None:
         "first_minus_last": gap.point.item(),
         "std_error": gap.errors.item(),
         "p_month": equal_at([parts[0], parts[-1]], np.array([month])).p_value,
-    } | asdict(equal_at(parts, printed_months(order)))
+    } | asdict(equal_at(parts, printed_months(about.order)))
 
 
 def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
