@@ -16,6 +16,7 @@ datasets:
           cohorts: ["25", "26", "27", "28", "29", "30", "31", "32", "33", "34", "35", "36", "37", "38", "39", "40",
                     "41", "42", "43", "44", "45", "46", "47", "48", "49", "50", 25-29, 30-34, 35-39, 40-44]
           fixed_proportion: {"25": 0.75, "26": 0.79}
+          trend_ages: [25, 41] # The cohorts that the 1982 NSFG holds in full.
           censor_at: []
   nsfg1982:
     title: NSFG 1982, cut back to the dates of the paper's three surveys
@@ -45,6 +46,10 @@ datasets:
           censor_at: []
       cps: {as_of: 1980-06, fit: *cps}
     exhibits: {oldest_scored: {nsfg: 34, nls: 34, cps: 41}}
+  us_cohorts:
+    title: All US women, by year of birth
+    evidence: population
+    population: [us_cohorts]
   nsfg_pooled:
     title: NSFG cycles pooled
     evidence: extension
@@ -81,7 +86,7 @@ datasets:
     subgroups:
       nsfg: {where: {sample: NSFG}, fit: *nsfg}
       nls: {where: {sample: NLS}, fit: *nls}
-      cps: {where: {sample: CPS}, fit: *cps}
+      cps: {where: {sample: CPS}, fit: {<<: *cps, trend_ages: null}}
 
 # For a dataset that names none of its own.
 subgroups: {all_women: {}}
@@ -99,6 +104,7 @@ fit:
   fixed_proportion: {} # By cohort, in the model with covariates on the mean alone.
   censor_at: [25, 30, 35] # To test projections on the women who have reached project_to.
   project_to: 40
+  trend_ages: null # The youngest and the oldest age at the interview, to fit those women with a term for the cohort.
 
 counterfactuals:
   # By subgroup, the older and the younger cohort.

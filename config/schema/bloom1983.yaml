@@ -18,6 +18,7 @@ properties:
       fixed_proportion: {type: object, additionalProperties: {type: number, exclusiveMinimum: 0, maximum: 1}}
       censor_at: {type: array, items: &age {type: integer, minimum: 15, maximum: 60}}
       project_to: *age
+      trend_ages: {type: [array, "null"], minItems: 2, maxItems: 2, items: *age}
   counterfactuals:
     additionalProperties: false
     properties:

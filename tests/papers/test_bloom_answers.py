@@ -122,10 +122,8 @@ def test_a_projection_is_set_against_the_share_childless_on_the_fortieth_birthda
     # From 35, the projection and the share rest on the same births, so that their difference varies little.
     assert found["std_error"]["projected"] == pytest.approx(found["std_error"]["observed"], rel=0.15)
     assert found["std_error"]["miss"] < found["std_error"]["observed"] / 2
-    assert bloom.exhibits["extra_projections"].table.findings[0] == (
-        f"Of the women observed to 40, {observed:.1%} were childless. "
-        f"The model projects {projected[25]:.1%} from age 25, {projected[35]:.1%} from age 35."
-    )
+    misses, *_ = bloom.exhibits["extra_projections"].table.findings
+    assert f"{100 * (projected[25] - observed):+.0f} from age 25" in misses
 
 
 def test_a_naive_forecast_is_blank_without_older_women_and_is_compared_at_the_age_that_it_reaches(bloom, women):
@@ -166,7 +164,8 @@ def test_the_back_tests_findings_count_each_cohort_once_and_pass_over_what_is_ma
         ]
     ).assign(sample="s", women=100, censored_at=25)
     results = Results("made_up", "", "extension", "", {}, {"s": {"project_to": 40}}, {"projections": cells}, {})
-    (finding,) = findings.projections(results).findings
+    misses, finding = findings.projections(results).findings
+    assert "by +10 to +50 from age 25. That leaves out the projections whose fits are flagged: all from 25." in misses
     assert finding.endswith("From age 25, it misses by 6.0 points against 2.5, and is closer in 1 of 2 cohorts.")
 
 
@@ -228,7 +227,7 @@ def test_a_cohort_of_few_women_is_marked_and_is_not_counted_as_passing(women):
     small = one(made.tests["fit_tests"], cohort="40-44", test="goodness of fit")
     assert np.isnan(small["p_value"]) and "too few mothers" in small["status"]
     (finding,) = made.exhibits["extra_fit_tests"].table.findings
-    assert "of 1 cohorts" in finding and finding.endswith("It gives no p-value for 1 more.")
+    assert "of 1 cohorts" in finding and finding.endswith("Another 1 have a flagged fit, or no p-value.")
     nested = rows(made.tests["nested"], cohort="40-44")
     assert nested[["p_ratio", "p_wald"]].isna().all(axis=None) and (nested["status"] != "ok").all()
     assert made.exhibits["figure_1"].table.cells.set_index("cohort")["complete"].to_dict() == {
@@ -252,10 +251,10 @@ def test_every_exhibit_of_a_survey_is_made(women):
         ["black", "rural"],
         mothers={"fit": {"layout": "NSFG", "mothers_only": True, "cohorts": ["45-49"]}},
         as_nls={"fit": {"layout": "NLS", "cohorts": ["45-49"]}},
-        as_cps={"fit": {"censor_at": [30]}},
+        as_cps={"fit": {"censor_at": [30], "trend_ages": [40, 49]}},
     )
-    assert made.not_made == {"slips"}
-    assert len(made.exhibits) == 16
+    assert made.not_made == {"slips", "extra_completed"}
+    assert len(made.exhibits) == 19
 
 
 def test_the_papers_error_is_that_of_a_simple_sample_of_its_size(women):
@@ -264,3 +263,27 @@ def test_the_papers_error_is_that_of_a_simple_sample_of_its_size(women):
     cell = one(made.exhibits["table_1"].table.cells, cohort="45", parameter="e")
     assert cell["published"] == 0.89  # Of 991 women.
     assert cell["published_error"] == pytest.approx(np.sqrt(cell["ours"] * (1 - cell["ours"]) / 991), rel=0.005)
+
+
+def test_a_trend_is_the_slope_over_cohorts_and_leaves_out_lives_too_short_for_it():
+    rng, size = np.random.default_rng(5), 12000
+    age = rng.integers(25, 42, size)
+    decades, born = (33 - age) / 10, INTERVIEW - 12 * age - 6
+    birth = born + np.floor(12 * (23.5 + 1.5 * decades - SD * (np.log(GAMMA.rvs(size, rng)) / RATE + SHIFT)))
+    mother = (rng.random(size) < 0.85) & (birth <= INTERVIEW)
+    women = pd.DataFrame({"born": born, "interviewed": INTERVIEW, "birth_1": np.where(mother, birth, np.nan)})
+    made = replication(women, [], cps={"fit": {"cohorts": ["25-41"], "trend_ages": [25, 41]}})
+    claims = made.exhibits["claims"].table.cells.set_index("claim")
+    delay = claims.loc["delay"]
+    assert delay["estimate"] == pytest.approx(1.5, abs=3 * delay["std_error"]) and delay["verdict"] == "supported"
+    # At 25 the mean age is 24.7, so those women's lives end within a year of it.
+    assert "aged 26-41, as the fit from 25 is flagged" in delay["note"]
+    assert claims["verdict"][["fewer_mothers", "education_delays"]].tolist() == ["contradicted", "untestable"]
+    marks = made.exhibits["extra_trends"].table.cells.groupby("fit")["mark"].first()
+    assert marks.to_dict() == {"trend, from age 25": "!", "trend, from age 26": ""}
+
+
+def test_a_cohort_is_labelled_and_placed_by_the_ages_that_it_holds(women):
+    made = replication(women[INTERVIEW - women["born"] < 12 * 48], [], everyone={})
+    assert set(made.exhibits["extra_schedules"].table.cells["cohort"]) == {"Aged 40-44", "Aged 45-47"}
+    assert one(made.exhibits["figure_1"].table.cells, cohort="45-49")["position"] == 46

@@ -3,6 +3,7 @@
 # later birth. In the fit `trend`, all three parameters have `cohort`. In `covariates`, they have race and education too.
 # In `growth`, the mean and the proportion have race, and education crossed with `cohort`; the sd has `cohort`.
 # A size is the mean, or the slope a decade, of the printed estimates for those ages. Table IV's are of its upper panel.
+# Where a fit is flagged, the youngest ages are left out until it is not, and the size is then taken over the same ages.
 
 delay:
   says: Later cohorts have their first birth later.

@@ -2,11 +2,21 @@
 
 from functools import partial
 
-from birthtiming.papers.bloom1983 import figures, findings, tables
+from birthtiming.papers.bloom1983 import completed, figures, findings, tables
+from birthtiming.papers.bloom1983.samples import PAPER
+from birthtiming.papers.bloom1983.slips import slips
+from birthtiming.papers.claims import claims_entry
 from birthtiming.papers.results import Entry
 
 ENTRIES = [
-    Entry("table_1", "Table I", "The Coale-McNeil model without covariates", tables.table_1),
+    claims_entry(PAPER),
+    Entry(
+        "table_1",
+        "Table I",
+        "The Coale-McNeil model without covariates",
+        tables.table_1,
+        from_population=completed.table_1,
+    ),
     Entry(
         "table_2", "Table II", "With covariates, mothers only (the NSFG's layout)", partial(tables.covariate_table, 2)
     ),
@@ -19,11 +29,18 @@ ENTRIES = [
     Entry(
         "text", "Text", "The share of first births at ages 25-34", findings.late_births, findings.late_births_in_print
     ),
+    Entry("extra_trends", "Added", "Trends over the cohorts", tables.trends),
+    Entry(
+        "extra_completed",
+        "Added",
+        "Projected childlessness, and the completed cohorts",
+        from_population=completed.figure,
+    ),
     Entry("extra_unprinted_fits", "Added", "Race alone, and covariates on sigma", tables.unprinted_fits),
     Entry("extra_nested_tests", "Added", "Likelihood-ratio and Wald tests", findings.nested_tests),
     Entry("extra_fit_tests", "Added", "Goodness of fit, and homogeneity of cohorts", findings.fit_tests),
     Entry("extra_schedules", "Added", "Observed and fitted first births by age", figures.schedules),
     Entry("extra_counterfactual", "Added", "Change between cohorts: composition and coefficients", findings.channels),
     Entry("extra_projections", "Added", "Projected against observed childlessness", findings.projections),
-    Entry("slips", "Slips", "Where the printed numbers disagree", None, findings.slips),
+    Entry("slips", "Slips", "Where the printed numbers disagree", None, slips),
 ]

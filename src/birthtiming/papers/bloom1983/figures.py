@@ -18,15 +18,20 @@ _SAMPLES = {"CPS": "As the 1980 CPS", "NLS": "As the 1978 NLS", "NSFG": "As the 
 _TERMS = {"ed_gt_hs": "More than high school", "ed_hs": "High school", "black": "Black"}
 _UNUSABLE = {Reason.NOT_CONVERGED, Reason.SINGULAR, Reason.BOUNDARY}
 _NOT_DRAWN = "A fit that did not converge, or in which E exceeds 1, is not drawn."
-_OURS, _OURS_ON_FEW = "Ours", "Ours, on too few women"
+_OURS, _OURS_FLAGGED = "Ours", "Ours, from a flagged fit"
 _VALUES = ["cohort", "position", "ours", "std_error", "published", "low", "high"]
-_MOST_PANELS = 6
+_THEIRS = "The paper's Table IV"
+_MOST_PANELS, _MOST_ACROSS = 6, 12
 
 
-def _by_cohort(fits: Sequence[ShownFit], parameter: str) -> pd.DataFrame:
+def _by_cohort(results: Results, fits: Sequence[ShownFit], parameter: str) -> pd.DataFrame:
     """A parameter's cells in each survey's narrowest cohorts, placed at their middles."""
     cells = estimate_cells(fits)
     cells = cells[cells["parameter"] == parameter]
+    # A cohort that could not be fitted keeps its place, so that no line runs through it.
+    cohorts = pd.DataFrame([shown.labels for shown in fits])[["survey", "cohort"]]
+    cohorts = cohorts[cohorts["survey"].isin(cells["survey"])]
+    cells = cells.merge(cohorts, "outer")
 
     def flagged(reasons: set[Reason]) -> pd.Series:
         cohorts = {(shown.survey, shown.cohort) for shown in fits if shown.fit.reasons & reasons}
@@ -34,16 +39,30 @@ def _by_cohort(fits: Sequence[ShownFit], parameter: str) -> pd.DataFrame:
 
     unusable = flagged(_UNUSABLE).astype(bool)
     width = cells["cohort"].map(lambda cohort: bounds(cohort).width)
-    middle = cells["cohort"].map(lambda cohort: bounds(cohort).middle)
+    held = _cohorts_held(results, fits)
+    middle = pd.Series(
+        [bounds(held.get(key, key[1])).middle for key in zip(cells["survey"], cells["cohort"], strict=True)],
+        cells.index,
+    )
     cells = cells.assign(
         **{name: cells[name].mask(unusable) for name in ("ours", "low", "high")},
-        few_women=flagged({Reason.FEW_WOMEN}),
+        flagged=flagged(set(Reason)),
         position=middle + cells["survey"].map(_YEARS_BEFORE_1980).fillna(0),
     )
     cells = cells[width <= width.groupby(cells["survey"]).transform("min") * 1.25]
     if cells["ours"].isna().all():
         raise Unavailable("No fit of this dataset has a usable estimate for it.")
     return cells
+
+
+def _cohorts_held(results: Results, fits: Sequence[ShownFit]) -> dict[tuple[str, str], str]:
+    """By survey and cohort, the ages or years that the sample has of it. Where the paper's cohort is drawn, its own."""
+    held = results.frames["cohorts"].set_index(["sample", "cohort"])["held"].to_dict() if fits else {}
+    return {
+        (shown.survey, shown.cohort): held.get((shown.survey, shown.cohort), shown.cohort)
+        for shown in fits
+        if not shown.mirrors_print
+    }
 
 
 def _cohort_label(cells: pd.DataFrame) -> str:
@@ -64,20 +83,20 @@ def _subtracted_from(total: float, cells: pd.DataFrame) -> pd.DataFrame:
 
 def plain_figure(parameter: str, results: Results) -> Table:
     fits = shown_fits(results, [PLAIN])
-    cells, childless = _by_cohort(fits, parameter), parameter == "e"
+    cells, childless = _by_cohort(results, fits, parameter), parameter == "e"
     if childless:
         cells = _subtracted_from(1, cells)
         cells[["low", "high"]] = cells[["low", "high"]].clip(0, 1)
-    cells = cells.assign(sample=cells["survey"].replace(_SAMPLES).str.replace("_", " "), complete=~cells["few_women"])
+    cells = cells.assign(sample=cells["survey"].replace(_SAMPLES).str.replace("_", " "), complete=~cells["flagged"])
     chart = Chart(
         x="position",
         x_label=_cohort_label(cells),
         y_label="Proportion childless, 1 - E" if childless else "Mean age at first birth (years)",
         series="sample",
-        order=list(_SAMPLES.values()),
-        published_label="the paper's Table I",
+        order=[name for name in _SAMPLES.values() if name in set(cells["sample"])],
+        published_label="Table I",
         from_zero=childless,
-        dotted_label="too few women",
+        dotted_label="a flagged fit",
     )
     women = count_women(fits, results.evidence)
     return Table(cells[["sample", *_VALUES, "complete"]], note=_NOT_DRAWN, women=women, chart=chart, extras=["cohort"])
@@ -85,23 +104,27 @@ def plain_figure(parameter: str, results: Results) -> Table:
 
 def effects_figure(parameter: str, results: Results) -> Table:
     fits = shown_fits(results, [ON_MEAN_AND_E], "CPS")
-    cells, childless = _by_cohort(fits, parameter), parameter == "e"
-    cells = cells[cells["term"] != "constant"]
+    cells, childless = _by_cohort(results, fits, parameter), parameter == "e"
+    cells = cells[cells["term"].notna() & (cells["term"] != "constant")]
     if childless:
         cells = _subtracted_from(0, cells)
     cells = cells.assign(
         covariate=cells["term"].replace(_TERMS).str.replace("_", " "),
-        series=np.where(cells["few_women"] & cells["ours"].notna(), _OURS_ON_FEW, _OURS),
+        series=np.where(cells["flagged"] & cells["ours"].notna(), _OURS_FLAGGED, _OURS),
     )
+    theirs = cells.dropna(subset="published").assign(
+        series=_THEIRS, ours=np.nan, std_error=np.nan, low=np.nan, high=np.nan
+    )
+    cells = pd.concat([cells.assign(published=np.nan), theirs])
     chart = Chart(
         x="position",
         x_label=_cohort_label(cells),
         y_label="Effect on the proportion childless" if childless else "Effect on the mean age (years)",
         series="series",
         panel="covariate",
-        order=[_OURS, _OURS_ON_FEW],
-        marks=[_OURS, _OURS_ON_FEW],
-        published_label="the paper's Table IV",
+        order=[_OURS, _THEIRS, _OURS_FLAGGED],
+        marks=[_OURS, _OURS_FLAGGED],
+        columns=1 if cells["cohort"].nunique() > _MOST_ACROSS else None,
     )
     women = count_women(fits, results.evidence)
     return Table(cells[["series", "covariate", *_VALUES]], note=_NOT_DRAWN, women=women, chart=chart, extras=["cohort"])
@@ -112,9 +135,8 @@ def schedules(results: Results) -> Table:
     cohorts = rows.groupby("sample", sort=False)["cohort"].nunique()
     rows = rows[rows["sample"] == cohorts.index[cohorts == cohorts.max()][-1]]  # The last sample with the most.
     rows = rows[rows["cohort"].isin(rows["cohort"].unique()[:_MOST_PANELS])]
-    rows = rows.assign(
-        cohort=[f"Born {cohort}" if by_birth_year(cohort) else f"Aged {cohort}" for cohort in rows["cohort"]]
-    )
+    words = ["Born" if by_birth_year(cohort) else "Aged" for cohort in rows["cohort"]]
+    rows = rows.assign(cohort=[f"{word} {held}" for word, held in zip(words, rows["held"], strict=True)])
     cells = pd.concat(
         [
             rows.assign(kind="Fitted", ours=rows["fitted"], std_error=np.nan),

@@ -1,22 +1,21 @@
-"""Tables of the tests, the prose's shares, the two channels, the projections, and the paper's slips."""
+"""Tables of the tests, the prose's shares, the two channels, and the projections."""
 
 import numpy as np
 import pandas as pd
 
 from birthtiming.models.coale_mcneil.naive import FROZEN_RATES, LABEL, LAST_COHORT
-from birthtiming.models.coale_mcneil.projection import MISS, OBSERVED, PROJECTED, miss_of
+from birthtiming.models.coale_mcneil.projection import MISS, miss_of
 from birthtiming.models.coale_mcneil.schedule import cumulative
 from birthtiming.papers.bloom1983.back_test import NOT_AVAILABLE
-from birthtiming.papers.bloom1983.printed import estimates
-from birthtiming.papers.bloom1983.samples import PAPER, PLAIN, bounds
+from birthtiming.papers.bloom1983.samples import PAPER, PLAIN
 from birthtiming.papers.bloom1983.shown import shown_fits
 from birthtiming.papers.bloom1983.tests import GOODNESS_OF_FIT
 from birthtiming.papers.published import beside, from_rounded, printed
-from birthtiming.papers.results import MARKS, Results, doubt, slips_table
+from birthtiming.papers.results import MARKS, Results, doubt
 from birthtiming.report.exhibit import Table, Unavailable
 
-_AS_PROSE, _EXACT = "24.5 to 34.5, as the prose", "exact ages 25 to 35"
-_LATE_AGES = {_AS_PROSE: (24.5, 34.5), _EXACT: (25, 35)}
+AS_PROSE, EXACT = "24.5 to 34.5, as the prose", "exact ages 25 to 35"
+_LATE_AGES = {AS_PROSE: (24.5, 34.5), EXACT: (25, 35)}
 _NO_P_VALUE = "A missing p-value is no evidence either way: status says why it is missing."
 _NAIVE = {FROZEN_RATES: "frozen rates", LAST_COHORT: "the last complete cohort in the data, however old"}
 _BACK_TEST_NOTE = (
@@ -28,8 +27,9 @@ _BACK_TEST_NOTE = (
     f"compares all three at the age that they reach. {MARKS}"
 )
 _SHARE_NOTE = (
-    "The projected share of first births at ages 25-34. The prose's values fit exact ages 24.5 to 34.5, and are set "
-    "beside each survey's oldest and youngest cohort, which it does not name."
+    "The projected share of first births at ages 25-34. The prose's values are set beside each survey's oldest and "
+    "youngest cohort, which it does not name. Exact ages 24.5 to 34.5 were chosen because they fit, so there is no "
+    "verdict."
 )
 
 
@@ -40,7 +40,7 @@ def _late_shares(mean: float, sd: float) -> dict[str, float]:
     }
 
 
-def _shares_table(rows: list[dict[str, object]], scored: bool) -> Table:
+def _shares_table(rows: list[dict[str, object]]) -> Table:
     if not rows:
         raise Unavailable("No cohort could be fitted.")
     cohorts = (
@@ -53,9 +53,9 @@ def _shares_table(rows: list[dict[str, object]], scored: bool) -> Table:
     claims["cohort"] = [cohorts.loc[survey, end] for survey, end in zip(claims["survey"], claims["end"], strict=True)]
     ours = pd.DataFrame(rows)
     claims = claims[claims["survey"].isin(ours["survey"])][["survey", "cohort", "published"]].assign(
-        ages=_AS_PROSE, rounding=0.01
+        ages=AS_PROSE, rounding=0.01
     )
-    cells = beside(ours, claims, ["survey", "cohort", "ages"]).assign(scored=scored)
+    cells = beside(ours, claims, ["survey", "cohort", "ages"])
     return Table(cells, ["cohort"], ["ages"], ["survey"], note=_SHARE_NOTE)
 
 
@@ -75,7 +75,7 @@ def late_births(results: Results) -> Table:
             )
             about = {"survey": shown.survey, "cohort": shown.cohort} | doubt(shown.fit)
             rows += _share_rows(about, shares.point, shares.errors)
-    return _shares_table(rows, scored=False)
+    return _shares_table(rows)
 
 
 def late_births_in_print(results: Results) -> Table:
@@ -87,7 +87,7 @@ def late_births_in_print(results: Results) -> Table:
             unit=0.1,
         )
         rows += _share_rows({"survey": row["survey"], "cohort": row["cohort"]}, shares, errors)
-    return _shares_table(rows, scored=True)
+    return _shares_table(rows)
 
 
 def nested_tests(results: Results) -> Table:
@@ -113,17 +113,17 @@ def fit_tests(results: Results) -> Table:
 
 
 def _rejections(tests: pd.DataFrame) -> str:
-    """A cohort with no p-value has neither passed nor failed, and is counted apart."""
-    tested = tests.dropna(subset="p_value")
+    """A cohort with a flagged fit, or no p-value, has neither passed nor failed, and is counted apart."""
+    tested = tests[tests["status"] == "ok"].dropna(subset="p_value")
     if tested.empty:
-        return "No cohort has a p-value for the fit of the Coale-McNeil schedule."
+        return "No cohort has a sound fit and a p-value, to test the Coale-McNeil schedule."
     finding = (
         "Pearson's test as the papers use it rejects the Coale-McNeil schedule in "
         f"{(tested['p_uncorrected'] < 0.05).sum()} of {len(tested)} cohorts; corrected for the survey's design, in "
         f"{(tested['p_value'] < 0.05).sum()}."
     )
     untested = len(tests) - len(tested)
-    return f"{finding} It gives no p-value for {untested} more." if untested else finding
+    return f"{finding} Another {untested} have a flagged fit, or no p-value." if untested else finding
 
 
 def channels(results: Results) -> Table:
@@ -139,7 +139,7 @@ def projections(results: Results) -> Table:
     findings = []
     for sample, own in cells.groupby("sample", sort=False):
         sound = own[own["mark"] == ""]
-        sentences = [_overall(sound, results.fit_settings[str(sample)]["project_to"])]
+        sentences = [_range_of_misses(own, results.fit_settings[str(sample)]["project_to"])]
         sentences += [_against_naive(sound, name) for name in _NAIVE]
         whose = f"{sample}: " if cells["sample"].nunique() > 1 else ""
         findings += [whose + sentence for sentence in sentences if sentence]
@@ -147,15 +147,21 @@ def projections(results: Results) -> Table:
     return Table(cells, rows, [LABEL], ["sample"], note=_BACK_TEST_NOTE, findings=findings, extras=["base_date"])
 
 
-def _overall(sound: pd.DataFrame, until: int) -> str:
-    of_all = sound[(sound["women_of"] == "all") & (sound["at_age"] == until)]
-    observed, projected = (of_all[of_all[LABEL] == name] for name in (OBSERVED, PROJECTED))
-    if projected.empty:
+def _range_of_misses(cells: pd.DataFrame, until: int) -> str:
+    """Group by group: the misses differ in sign, so one pooled figure would speak for no cohort."""
+    misses = cells[(cells[LABEL] == MISS) & (cells["at_age"] == until)]
+    sound, flagged = misses[misses["mark"] == ""], misses[misses["mark"] != ""]
+    if sound.empty:
         return ""
-    shares = ", ".join(f"{row.ours:.1%} from age {row.censored_at}" for row in projected.itertuples())
-    return (
-        f"Of the women observed to {until}, {observed['ours'].iloc[0]:.1%} were childless. The model projects {shares}."
-    )
+    spans = []
+    for age, points in (100 * sound["ours"]).groupby(sound["censored_at"]):
+        span = " to ".join(dict.fromkeys(f"{end:+z.0f}" for end in (points.min(), points.max())))
+        spans.append(f"{span} from age {age}")
+    sentence = f"The model's share childless at {until} misses the true one, in points, by {', '.join(spans)}."
+    if len(flagged):
+        cases = ", ".join(f"{row.women_of} from {row.censored_at}" for row in flagged.itertuples())
+        sentence += f" That leaves out the projections whose fits are flagged: {cases}."
+    return sentence
 
 
 def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
@@ -171,39 +177,3 @@ def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
         for age, cases in pairs.groupby("censored_at")
     ]
     return " ".join([f"The model is set against {_NAIVE[forecast]}, by mean absolute miss.", *by_age])
-
-
-def slips(results: Results) -> Table:
-    college = (
-        estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'").set_index("cohort")["estimate"]
-    )
-    older = college[[bounds(cohort).first >= 35 for cohort in college.index]]
-    shares = late_births_in_print(results).cells.set_index(["survey", "cohort", "ages"])
-
-    def pair(survey: str, ages: str, column: str = "ours") -> str:
-        cohorts = shares.loc[[survey]].dropna(subset="published").index.get_level_values("cohort")[::-1]
-        return " and ".join(
-            f"{shares.loc[(survey, cohort, ages), column]:.{2 if column == 'published' else 3}f}" for cohort in cohorts
-        )
-
-    return slips_table(
-        [
-            (
-                "Section IV.B",
-                "The prose puts the effect of college on E at about zero from age 35 up, and near 0.25 for the "
-                f"youngest cohorts. Table IV has {older.iloc[0]:.2f} at 35 and {older.mean():.2f} on average from "
-                f"there, and {', '.join(f'{value:.2f}' for value in college.iloc[:4])} at 25 to 28.",
-            ),
-            (
-                "Section IV.A",
-                "The prose's shares of first births at ages 25-34 in the NSFG, "
-                f"{pair('NSFG', _AS_PROSE, 'published')}, fit exact ages 24.5 to 34.5, which give "
-                f"{pair('NSFG', _AS_PROSE)}. Ages 25 to 35 give {pair('NSFG', _EXACT)}.",
-            ),
-            (
-                "Section IV.A",
-                f"For the CPS the prose has {pair('CPS', _AS_PROSE, 'published')}, but Table I's oldest and "
-                f"youngest cohorts give {pair('CPS', _AS_PROSE)}. It may mean other cohorts.",
-            ),
-        ]
-    )

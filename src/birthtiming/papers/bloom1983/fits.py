@@ -1,4 +1,4 @@
-"""Every nested specification for every cohort, and the fits to censored lives that test the projections."""
+"""Every nested specification for every cohort, the trends over cohorts, and the fits that test the projections."""
 
 from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import Histories
@@ -6,8 +6,9 @@ from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.coale_mcneil.projection import censored
 from birthtiming.models.groups import attempt
 from birthtiming.models.result import Fit
-from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit, youngest_of
+from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit, TrendFit, youngest_of
 from birthtiming.papers.bloom1983.samples import ON_MEAN, Samples, first_births_only, specifications
+from birthtiming.papers.bloom1983.trends import starting_ages, trend_formulas, trend_women
 from birthtiming.papers.jobs import FitJob, Settings
 
 MODEL = "coale_mcneil"
@@ -26,10 +27,28 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
             fits[column.name] = attempt(MODEL, fit_coale_mcneil, women, **chosen)
             if column in samples.drawn:
                 fits[column.own_name] = attempt(MODEL, fit_coale_mcneil, samples.own(column), **chosen)
+    if settings["trend_ages"]:
+        for name, formulas in trend_formulas(samples).items():
+            fits |= _trend(samples, name, formulas, job)
     if settings["censor_at"]:
         for group, women in older_women(histories, settings).items():
             for age in settings["censor_at"]:
                 fits[CensoredFit(group, age).name] = attempt(MODEL, _fit_censored, women, age, job)
+    return fits
+
+
+def _trend(samples: Samples, name: str, formulas: dict[str, str], job: FitJob) -> dict[str, Fit]:
+    """Of all the ages. If that is flagged, also the first that is sound as the youngest are left out, year by year."""
+    youngest, oldest = job.settings["trend_ages"]
+    fits = {}
+    for start in starting_ages(youngest, oldest):
+        women = trend_women(samples, start, oldest)
+        sound = not attempt(MODEL, fit_coale_mcneil, women, **formulas).flags  # Alike in each batch of a bootstrap.
+        if sound or start == youngest:
+            found = attempt(MODEL, fit_coale_mcneil, women, bootstrap=job.bootstrap or 0, **formulas)
+            fits[TrendFit(name, start).name] = found
+        if sound:
+            break
     return fits
 
 

@@ -40,6 +40,18 @@ class CensoredFit:
         return f"projection|{self.group}|{self.age}"
 
 
+@dataclass(frozen=True)
+class TrendFit:
+    """One specification on all the cohorts together, from the age `youngest` up."""
+
+    specification: str
+    youngest: int
+
+    @property
+    def name(self) -> str:
+        return f"trend|{self.specification}|{self.youngest}"
+
+
 def youngest_of(group: str, age: int) -> str:
     """Of the women of a group who were at most four years past that age at the interview."""
     return f"{group}, aged {age}-{age + 4}"

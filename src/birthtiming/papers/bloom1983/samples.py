@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from birthtiming.histories.dates import year_of
 from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.papers.bloom1983.names import CohortFit
@@ -57,6 +58,13 @@ def by_birth_year(cohort: str) -> bool:
 def cohort_women(histories: Histories, cohort: str) -> Histories:
     first, last = bounds(cohort)
     return select(histories, {"born_year" if by_birth_year(cohort) else "interview_age": {"min": first, "max": last}})
+
+
+def cohort_held(women: Histories, cohort: str) -> str:
+    """The part of the cohort that its women span: a survey of ages to 42 holds 40-42 of the cohort 40-44."""
+    born = women.numbers("born")
+    values = year_of(born) if by_birth_year(cohort) else (women.numbers("interviewed") - born) // 12
+    return "-".join(dict.fromkeys(f"{each:.0f}" for each in (values.min(), values.max())))
 
 
 def with_dummies(histories: Histories, definitions: Settings) -> Histories:

@@ -1,6 +1,7 @@
 """Bloom and Trussell's Tables I to IV, and the estimates that they mention without printing."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,14 +18,18 @@ from birthtiming.papers.bloom1983.samples import (
     RACE_ALONE,
 )
 from birthtiming.papers.bloom1983.shown import ShownFit, count_women, shown_fits
+from birthtiming.papers.bloom1983.trends import TRENDS, saved_trends
 from birthtiming.papers.published import beside
 from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
 from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.worth import Correlations, Scoring, correlation_of
 
 SURVEYS = {2: "NSFG", 3: "NLS", 4: "CPS"}
 _WOMEN, _LIKELIHOOD = "women", "-ln L"
+_IMPLIED_IN_TABLE_1 = {"specification": PLAIN, "term": "constant"}
 _DIGITS = {_WOMEN: 0, _LIKELIHOOD: 1}
 _MOST_COHORTS_ACROSS = 6
+_UNITS = {"mu": "mu, in years", "sigma": "sigma, in years", "e": "E, a share"}
 
 
 def estimate_cells(fits: Sequence[ShownFit]) -> pd.DataFrame:
@@ -93,24 +98,39 @@ def _doubts(fits: Sequence[ShownFit]) -> str:
     return doubts_note((f"{shown.survey} {shown.cohort}", shown.fit) for shown in fits)
 
 
+def _scoring(fits: Sequence[ShownFit], curve: Sequence[str] = tuple(FIT)) -> Scoring:
+    return Scoring(["parameter"], "cohort", curve, partial(_correlations, fits), _UNITS)
+
+
+def _correlations(fits: Sequence[ShownFit], cells: pd.DataFrame) -> Correlations:
+    """Of one fit's coefficients. The paper's are taken as those of our information matrix."""
+    cells = cells.assign(**{name: value for name, value in _IMPLIED_IN_TABLE_1.items() if name not in cells})
+    fit = next(shown.fit for shown in fits if list(shown.labels.values()) == cells[FIT].iloc[0].tolist())
+    keys = [(PRINTED_NAMES[parameter], PRINTED_NAMES.get(term, term)) for parameter, term in fit.keys]
+    places = [keys.index(key) for key in zip(cells["parameter"], cells["term"], strict=True)]
+    ours, simple = (correlation_of(each[np.ix_(places, places)]) for each in (fit.variance, fit.simple_variance))
+    return Correlations(ours, simple, fit.test_df)
+
+
 def table_1(results: Results) -> Table:
     fits = shown_fits(results, [PLAIN])
     return Table(
-        estimate_cells(fits).drop(columns=["specification", "term"]),
+        estimate_cells(fits).drop(columns=list(_IMPLIED_IN_TABLE_1)),
         rows=["cohort"],
         columns=["parameter"],
         blocks=["survey"],
         digits=2,
         note=f"A cohort is an age at the interview, or a year of birth. {_doubts(fits)}",
         women=count_women(fits, results.evidence),
+        scoring=_scoring(fits, ["survey", "cohort"]),
     )
 
 
-def _with_covariates(cells: pd.DataFrame, note: str, women: int) -> Table:
+def _with_covariates(cells: pd.DataFrame, note: str, fits: Sequence[ShownFit], evidence: str) -> Table:
     cohorts, terms, blocks = ["cohort"], ["parameter", "term"], ["survey", "specification"]
-    if cells["cohort"].nunique() > _MOST_COHORTS_ACROSS:
-        return Table(cells, rows=cohorts, columns=terms, blocks=blocks, digits=2, note=note, women=women)
-    return Table(cells, rows=terms, columns=cohorts, blocks=blocks, digits=3, note=note, women=women)
+    many = cells["cohort"].nunique() > _MOST_COHORTS_ACROSS
+    rows, columns, digits = (cohorts, terms, 2) if many else (terms, cohorts, 3)
+    return Table(cells, rows, columns, blocks, digits, note, count_women(fits, evidence), scoring=_scoring(fits))
 
 
 def covariate_table(number: int, results: Results) -> Table:
@@ -124,9 +144,29 @@ def covariate_table(number: int, results: Results) -> Table:
     if number == 2 and results.evidence == "simulated":
         cells["scored"] = False
         note += " The scan lost most of this table. The women are drawn from assumed values, so there is no verdict."
-    return _with_covariates(cells, note.strip(), count_women(fits, results.evidence))
+    return _with_covariates(cells, note.strip(), fits, results.evidence)
 
 
 def unprinted_fits(results: Results) -> Table:
     fits = shown_fits(results, [RACE_ALONE, ON_ALL_THREE])
-    return _with_covariates(estimate_cells(fits), _doubts(fits), count_women(fits, results.evidence))
+    return _with_covariates(estimate_cells(fits), _doubts(fits), fits, results.evidence)
+
+
+def trends(results: Results) -> Table:
+    fits = [
+        (subgroup, f"{name}, from age {start}", fit)
+        for subgroup, of_subgroup in results.fits.items()
+        for name in TRENDS
+        for start, fit in saved_trends(of_subgroup, results.fit_settings[subgroup], name).items()
+    ]
+    doubts = doubts_note((name, fit) for _, name, fit in fits)
+    frames = [fit.table.assign(sample=subgroup, fit=name, **doubt(fit)) for subgroup, name, fit in fits if fit.fitted]
+    if not frames:
+        raise Unavailable(doubts or "It needs the setting trend_ages.")
+    cells = pd.concat(frames).rename(columns={"estimate": "ours"}).drop(columns=["p_value", "status"])
+    note = (
+        "The cohort counts decades of later birth, from the middle of the ages fitted. Where a fit is flagged, the "
+        f"youngest women are left out, up to age 30, until one is not. The claims rest on that one. {doubts}"
+    )
+    women = max(fit.n for _, _, fit in fits)
+    return Table(cells, ["parameter", "term"], ["fit"], ["sample"], note=note.strip(), women=women)

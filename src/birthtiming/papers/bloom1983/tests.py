@@ -21,6 +21,7 @@ from birthtiming.papers.bloom1983.samples import (
     RACE_ALONE,
     Samples,
     bounds,
+    cohort_held,
 )
 from birthtiming.papers.jobs import Analysis, Frames
 
@@ -37,7 +38,7 @@ _NESTED = (
 
 
 def run(analysis: Analysis) -> Frames:
-    nested, fit_tests, curves = [], [], [pd.DataFrame()]
+    nested, fit_tests, cohorts, curves = [], [], [], [pd.DataFrame()]
     for subgroup, fits in analysis.fits.items():
         settings = analysis.fit_settings[subgroup]
         samples = Samples(analysis.histories[subgroup], settings)
@@ -48,12 +49,15 @@ def run(analysis: Analysis) -> Frames:
             if not plain.fitted:
                 continue
             women = samples.common(cohort)
+            held = cohort_held(women, cohort)
+            cohorts.append(about | {"held": held})
             fit_tests += [about | row for row in _fit_tests(plain, women, cohort)]
             if bounds(cohort).width and plain.converged:
-                curves.append(schedules(plain, women).assign(**about, women=plain.n))
+                curves.append(schedules(plain, women).assign(**about, held=held, women=plain.n))
     return {
         "nested": pd.DataFrame(nested),
         "fit_tests": pd.DataFrame(fit_tests),
+        "cohorts": pd.DataFrame(cohorts, columns=["sample", "cohort", "held"]),
         "schedules": pd.concat(curves, ignore_index=True),
     }
 

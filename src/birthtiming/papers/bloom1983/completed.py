@@ -1,0 +1,86 @@
+"""Table I's projections of childlessness, beside what those cohorts of US women went on to do."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.models.coale_mcneil.schedule import expected_information
+from birthtiming.papers.bloom1983.samples import PAPER, Bounds, bounds
+from birthtiming.papers.population import Population, childless
+from birthtiming.papers.published import printed
+from birthtiming.papers.results import Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.worth import Correlations, Scoring
+
+_SURVEY_YEAR, _COMPLETED_AT = 1980, 45
+_YOUNG, _OLD = Bounds(25, 28), Bounds(45, 50)
+_NOTE = (
+    f"The share childless at {_COMPLETED_AT}, beside 1 - E from the June 1980 CPS. Women of one age in June were born "
+    "in two years, which are averaged. At the oldest ages the paper projects nothing, so the gap there is between the "
+    "survey and the birth registers."
+)
+
+
+def childless_in_the_end(population: Population, ages: Bounds) -> float:
+    """Of the women who had these ages in June 1980."""
+    years_of_birth = [_SURVEY_YEAR - age - earlier for age in range(ages.first, ages.last + 1) for earlier in (0, 1)]
+    return childless(population, years_of_birth, _COMPLETED_AT)
+
+
+def _cells(results: Results) -> pd.DataFrame:
+    theirs = printed(PAPER, "table1").query("survey == 'CPS'")
+    cells = pd.DataFrame(
+        {
+            "cohort": theirs["cohort"],
+            "ours": [childless_in_the_end(results.population, bounds(cohort)) for cohort in theirs["cohort"]],
+            "published": 1 - theirs["e"],
+            "published_error": [_error_of_e(row) for _, row in theirs.iterrows()],
+        }
+    )
+    if cells["ours"].isna().all():
+        raise Unavailable("The population table does not cover these cohorts.")
+    return cells
+
+
+def _error_of_e(row: pd.Series) -> float:
+    """The paper prints none. This is what a simple random sample of its size gives, under its own estimates."""
+    of_one_woman = expected_information(row["mu"], row["sigma"], row["e"], age=int(row["cohort"]))
+    covariance = np.linalg.inv(row["n"] * of_one_woman)
+    return float(np.sqrt(covariance[-1, -1]))
+
+
+def _independent(cells: pd.DataFrame) -> Correlations:
+    """Each cohort is a sample of its own."""
+    return Correlations(np.eye(len(cells)), np.eye(len(cells)))
+
+
+def table_1(results: Results) -> Table:
+    cells = _cells(results).assign(measure="childless", std_error=0.0, rounding=0.01, scored=True)
+    by_age = cells.set_index(cells["cohort"].astype(int))[["ours", "published"]]
+    young, old = (by_age.loc[ages.first : ages.last].mean(skipna=False) for ages in (_YOUNG, _OLD))
+    finding = (
+        f"Of the women aged {_YOUNG.first}-{_YOUNG.last} in 1980, Table I projects {young['published']:.1%} childless, "
+        f"and {young['ours']:.1%} were. At ages {_OLD.first}-{_OLD.last}, where it projects nothing, it has "
+        f"{old['published']:.1%} against {old['ours']:.1%}: so part of the gap is no error of projection."
+    )
+    return Table(
+        cells,
+        ["cohort"],
+        ["measure"],
+        note=f"{_NOTE} The paper's errors are those of a simple random sample under its own estimates.",
+        findings=[finding] if young.notna().all() and old.notna().all() else [],
+        scoring=Scoring(measure=["measure"], among="cohort", curve=["measure"], correlations=_independent),
+    )
+
+
+def figure(results: Results) -> Table:
+    cells = _cells(results).drop(columns="published_error").astype({"cohort": int})
+    chart = Chart(
+        "cohort",
+        "Age in 1980",
+        "Proportion childless",
+        "women",
+        published_label="the paper's Table I",
+        from_zero=True,
+    )
+    return Table(cells.assign(women="All US women, in the end"), note=_NOTE, chart=chart)
