@@ -7,6 +7,7 @@ datasets:
     title: June CPS 1986-2000, from IPUMS
     evidence: original
     surveys: [ipums_cps]
+    population: [us_rates]
     where: {survey_year: [1986, 1988, 1994, 1995, 1998, 2000], interview_age: {min: 15, max: 64}}
     note: IPUMS has birthplace only from 1994. Earlier women count as lifelong residents, and are in no group by birthplace.
     subgroups: &all_groups
@@ -23,12 +24,17 @@ datasets:
     title: NSFG cycles pooled
     evidence: same-population
     surveys: [nsfg1982, nsfg2002, nsfg2011_2013, nsfg2013_2015]
+    population: [us_rates]
     note: >-
       The 1982 cycle has no birthplace. Its women count as lifelong residents among all, white and black women,
       and are in neither the native-born nor the foreign-born.
     subgroups: {all: *all, white: *white, black: *black, native: *native, foreign: *foreign}
     fit: *as_paper
     exhibits: *decades
+  us_rates:
+    title: All US women, by year and age
+    evidence: population
+    population: [us_rates]
   printed:
     title: The paper's printed numbers
     evidence: recomputed

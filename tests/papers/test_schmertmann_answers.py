@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 
 from benchmarks import last_age, simulated
+from birthtiming.papers.published import printed
 from support import counts, made_up
 from support.papers import Replication, clustered, one, rows, share
 
+NCHS = printed("nchs", "fertility_rates").query("group == 'all'").set_index("year")["tfr_per_1000"] / 1000
 INTERVIEW = 1206  # June 2000
 TFR = {"native": 1.8, "mexican": 3.6, "other": 2.4}
 SUBGROUPS = {
@@ -111,7 +113,7 @@ def test_a_group_of_few_mothers_is_not_counted_as_poisson(women):
     made = Replication("schmertmann2004", women[women["origin"] == "native"][:280], subgroups, steps, "same-population")
     assert made.tests["tests"]["p_value"].isna().all()
     (finding,) = made.exhibits["extra_tests"].table.findings
-    assert finding.startswith("No group has a p-value")
+    assert finding.startswith("No group has a sound fit and a p-value")
     assert "too few mothers" in made.exhibits["figure_1"].table.note
 
 
@@ -130,8 +132,8 @@ def test_table_1_counts_births_by_calendar_year(schmertmann, women):
 
 
 def test_every_exhibit_of_a_survey_is_made(schmertmann):
-    assert schmertmann.not_made == {"extra_own_groups", "slips"}
-    assert len(schmertmann.exhibits) == 23
+    assert schmertmann.not_made == {"extra_own_groups", "extra_single_ages", "extra_single_age_errors", "slips"}
+    assert len(schmertmann.exhibits) == 27
 
 
 def test_the_refit_finds_the_upper_age_beside_the_papers():
@@ -167,3 +169,55 @@ def test_direct_rates_are_counted_with_or_without_a_fit():
         assert one(each, period="2005-2009", age="25-29", rate="direct")["ours"] == pytest.approx(expected)
     assert one(cells, period="2005-2009", age="25-29", rate="fitted")["ours"] == pytest.approx(expected, rel=0.06)
     assert set(alone["rate"]) == {"direct"}
+
+
+def test_a_claim_is_a_contrast_of_the_groups_rates(schmertmann):
+    claims = schmertmann.exhibits["claims"].table.cells.set_index("claim")
+    _, mexican, other = (one(schmertmann.fits[name]["main"].table, year=2000)["tfr"] for name in TFR)
+    gap = claims.loc["mexican_born_highest"]
+    assert gap["estimate"] == pytest.approx(mexican - other) and gap["low"] < 3.6 - 2.4 < gap["high"]
+    assert claims["verdict"][["mexican_born_highest", "mexican_born_rising"]].tolist() == ["supported", "untestable"]
+    ours = schmertmann.fits["all"]["main"].table.set_index("year").query("complete")["tfr"]
+    assert claims["estimate"]["matches_vital_statistics"] == pytest.approx((ours - NCHS).mean())
+
+
+def test_an_error_against_nchs_has_its_bias_its_coverage_and_the_best_constant(schmertmann):
+    table = schmertmann.fits["all"]["main"].table.set_index("year")
+    official = NCHS[table.index]
+    row = one(schmertmann.exhibits["extra_vital_errors"].table.cells, women="All women", measure="tfr", source="ours")
+    best = min((official - constant).abs().mean() for constant in official)
+    covered = ((table["tfr_low"] <= official) & (official <= table["tfr_high"])).sum()
+    miss = table["tfr"] - official
+    assert row["span"] == "1980-2000"
+    assert row[["mean_absolute_error", "bias", "covered", "best_constant"]].tolist() == pytest.approx(
+        [miss.abs().mean(), miss.mean(), covered, best]
+    )
+
+
+def test_errors_run_to_the_last_year_that_both_cover_and_rates_are_drawn_where_seen():
+    women = made_up.women(4000)
+    steps = {"fit": {"years": [1985, 2000]}}
+    made = Replication("schmertmann2004", women, {"all": {"fit": {"group": "ALL"}}}, steps, "same-population")
+    last = min(1900 + (women["interviewed"].max() - 1) // 12, 2015)
+    assert made.exhibits["extra_vital_statistics"].table.cells["year"].max() >= last - 1 > 2000
+    first_reached_35 = 1900 + (women["born"].min() + 5) // 12 + 35
+    drawn = rows(made.exhibits["figure_3"].table.cells, series="All women")
+    assert rows(drawn, panel="Ages 15-19")["year"].min() < first_reached_35
+    assert (drawn["year"][drawn["panel"] == "Ages 35-39"] >= first_reached_35).all()
+
+
+def test_a_figure_counts_the_women_whom_it_draws(schmertmann, women):
+    counts = [schmertmann.exhibits[f"figure_{n}"].table.women for n in (4, 5, 7)]
+    assert counts == [len(women), len(women), women["foreign_born"].sum()]
+
+
+def test_all_women_lie_between_the_groups_though_some_have_no_birthplace(women):
+    unknown = women.query("origin == 'mexican'").assign(foreign_born=np.nan, arrived=np.nan, origin="unknown")
+    subgroups = {name: SUBGROUPS[name] for name in ("native", "foreign")} | {"all": {"fit": {"group": "ALL"}}}
+    steps = {"fit": {"years": [1980, 2000], "knots": [1985]}}
+    made = Replication("schmertmann2004", pd.concat([women, *[unknown] * 6], ignore_index=True), subgroups, steps)
+    for name, keys in (("figure_5", ["year"]), ("figure_6", ["year", "age"])):
+        rates = made.exhibits[name].table.cells.pivot(index=keys, columns="series", values="ours")
+        groups = rates[["Native-born", "Foreign-born"]]
+        assert rates["All women"].between(groups.min(axis="columns") - 1e-9, groups.max(axis="columns") + 1e-9).all()
+        assert made.exhibits[name].table.women == len(women)

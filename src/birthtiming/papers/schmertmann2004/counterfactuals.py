@@ -8,9 +8,13 @@ import pandas as pd
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.poisson_qs.population import Population
 from birthtiming.papers.jobs import Analysis, Frames
+from birthtiming.papers.results import mark_of
 from birthtiming.papers.schmertmann2004.names import MAIN
 
 WITHOUT_IMMIGRANTS, LEVEL, CHANGE = "without immigrants", "total fertility", "change"
+TOGETHER = "with a known birthplace"
+_NEARLY_ALL = 0.99
+_ALL = "ALL"
 _NATIVE, _BY_ORIGIN, _AS_ONE = "NATIVE", ("MEX", "OFB"), ("ALL_FB",)
 
 
@@ -23,13 +27,35 @@ def run(analysis: Analysis) -> Frames:
             {group: analysis.fits[named[group]][MAIN] for group in groups},
             {group: analysis.histories[named[group]] for group in groups},
         )
-    return {"immigrants": _scenarios(nation, immigrants) if nation else pd.DataFrame()}
+    if nation is None:
+        return {"immigrants": pd.DataFrame()}
+    frames = {"immigrants": _scenarios(nation, immigrants)}
+    # A fit of all women may rest on surveys that have no birthplace, and then need not lie between the groups.
+    with_birthplace = sum(analysis.fits[named[group]][MAIN].n for group in groups)
+    if _ALL in named and with_birthplace < _NEARLY_ALL * analysis.fits[named[_ALL]][MAIN].n:
+        frames[TOGETHER] = _together(nation)
+    return frames
+
+
+def _together(nation: Population) -> pd.DataFrame:
+    """Total fertility and the schedules of the groups by birthplace as one, as the figures take them."""
+    frames = []
+    for rates in (nation.total_fertility(nation.mix).labelled(measure="tfr"), nation.schedules()):
+        low, high = rates.interval()
+        frames.append(rates.labels.assign(ours=rates.point, std_error=rates.errors, low=low, high=high))
+    cells = pd.concat(frames, ignore_index=True)
+    return cells.assign(complete=cells["year"].isin(nation.mix.index[nation.complete]))
 
 
 def _scenarios(nation: Population, immigrants: tuple[str, ...]) -> pd.DataFrame:
     def cells(scenario: str, measure: str, found: Estimates) -> pd.DataFrame:
         return found.labels.assign(
-            scenario=scenario, measure=measure, ours=found.point, std_error=found.errors, complete=nation.complete
+            scenario=scenario,
+            measure=measure,
+            ours=found.point,
+            std_error=found.errors,
+            complete=nation.complete,
+            mark=mark_of(found.traits.all_flags()),
         )
 
     mixes = {WITHOUT_IMMIGRANTS: nation.only(_NATIVE)}

@@ -2,8 +2,11 @@
 
 from functools import partial
 
+from birthtiming.papers.claims import claims_entry
 from birthtiming.papers.results import Entry, Maker
-from birthtiming.papers.schmertmann2004 import direct, experiments, figures, tables
+from birthtiming.papers.schmertmann2004 import direct, experiments, figures, tables, vital
+from birthtiming.papers.schmertmann2004.printed import PAPER
+from birthtiming.papers.schmertmann2004.slips import slips
 from birthtiming.papers.schmertmann2004.tests import BIRTHS, PARITIES
 
 _NATIVITY, _ORIGIN = ("ALL", "NATIVE", "ALL_FB"), ("ALL_FB", "MEX", "OFB")
@@ -18,12 +21,30 @@ _FIGURES: tuple[tuple[str, Maker], ...] = (
     ("Fertility schedules of the foreign-born by origin", partial(figures.schedules, _ORIGIN, False)),
 )
 ENTRIES = [
+    claims_entry(PAPER),
     Entry("table_1", "Table 1", "Women and births in the surveys", tables.table_1, tables.table_1_in_print),
     *(Entry(f"figure_{n}", f"Figure {n}", title, maker, maker) for n, (title, maker) in enumerate(_FIGURES, 1)),
     Entry("table_b1", "Table B1", "Time-series coefficients", tables.table_b1),
-    Entry("text", "Text", "The rates and ages that the prose gives", tables.claims, tables.claims),
+    Entry("text", "Text", "The rates and ages that the prose gives", tables.prose, tables.prose),
     Entry("extra_total_fertility", "Added", "Total fertility by year, beside Table B1's", tables.total_fertility),
-    Entry("extra_vital_statistics", "Added", "Total fertility against NCHS", tables.against_vital_statistics),
+    Entry("extra_vital_statistics", "Added", "Total fertility against NCHS", vital.by_year),
+    Entry("extra_vital_errors", "Added", "Errors against NCHS, beside the best constant's", vital.errors),
+    Entry(
+        "extra_single_ages",
+        "Added",
+        "Fitted rates and US rates by single age",
+        vital.single_ages,
+        from_population=vital.single_ages,
+        with_population=True,
+    ),
+    Entry(
+        "extra_single_age_errors",
+        "Added",
+        "Errors against US rates by single age",
+        vital.single_age_errors,
+        from_population=vital.single_age_errors,
+        with_population=True,
+    ),
     Entry("extra_tests", "Added", "Chi-square tests of births and of parities", experiments.tests),
     Entry("extra_births", "Added", "Observed and expected births", partial(experiments.test_cells, BIRTHS)),
     Entry("extra_parities", "Added", "Observed and Poisson parities", partial(experiments.test_cells, PARITIES)),
@@ -38,5 +59,5 @@ ENTRIES = [
     Entry("extra_last_age", "Added", "What estimating the upper age does", experiments.last_age),
     Entry("extra_direct_rates", "Added", "Direct rates beside the fitted ones", direct.direct_rates),
     Entry("extra_own_groups", "Added", "Total fertility of your own subgroups", figures.own_subgroups),
-    Entry("slips", "Slips", "Where the printed numbers disagree", None, experiments.slips),
+    Entry("slips", "Slips", "Where the printed numbers disagree", None, slips),
 ]

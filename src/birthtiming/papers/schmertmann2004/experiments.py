@@ -1,18 +1,16 @@
-"""Tables of the tests, the refits and the counterfactuals, and the paper's slips."""
+"""Tables of the tests, the refits and the counterfactuals."""
 
 import numpy as np
 import pandas as pd
 
+from birthtiming.flags import status_of
 from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE
 from birthtiming.models.poisson_qs.views import time_model
 from birthtiming.models.result import Fit
-from birthtiming.papers.published import printed
-from birthtiming.papers.results import Results, slips_table
+from birthtiming.papers.results import MARKS, Results
 from birthtiming.papers.schmertmann2004.counterfactuals import CHANGE, WITHOUT_IMMIGRANTS
 from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit
-from birthtiming.papers.schmertmann2004.printed import PAPER, printed_level
-from birthtiming.papers.schmertmann2004.series import measure_cells, printed_surfaces
 from birthtiming.papers.schmertmann2004.tables import women
 from birthtiming.papers.schmertmann2004.tests import PARITIES
 from birthtiming.report.exhibit import Table, Unavailable
@@ -33,16 +31,16 @@ def tests(results: Results) -> Table:
 
 
 def _rejections(parities: pd.DataFrame) -> str:
-    """A group with no p-value has neither passed nor failed, and is counted apart."""
-    p_values = parities["p_value"].dropna()
+    """A group with a flagged fit, or no p-value, has neither passed nor failed, and is counted apart."""
+    p_values = parities["p_value"][parities["status"] == "ok"].dropna()
     if p_values.empty:
-        return "No group has a p-value for whether numbers of children are Poisson, as the model assumes."
+        return "No group has a sound fit and a p-value, to test whether numbers of children are Poisson."
     finding = (
         f"Numbers of children are not Poisson in {(p_values < 0.05).sum()} of {len(p_values)} groups "
         "(design-based, 5% level), though the model assumes it."
     )
     untested = len(parities) - len(p_values)
-    return f"{finding} The test gives no p-value for {untested} more." if untested else finding
+    return f"{finding} Another {untested} have a flagged fit, or no p-value." if untested else finding
 
 
 def test_cells(name: str, results: Results) -> Table:
@@ -58,7 +56,8 @@ def _refits(results: Results, *changes: Change) -> pd.DataFrame:
         refits = {Refit.parse(name): fit for name, fit in fits.items() if name != MAIN}
         for refit, fit in refits.items():
             if refit.change in changes:
-                about = {"group": subgroup, "change": refit.change.value, "to": refit.to, "status": fit.status}
+                status = status_of([*fit.flags, *(flag.of("the main fit") for flag in fits[MAIN].flags)])
+                about = {"group": subgroup, "change": refit.change.value, "to": refit.to, "status": status}
                 rows.append(about | (_shifts(fits[MAIN], fit, refit.change) if fit.fitted else {}))
     return pd.DataFrame(rows)
 
@@ -132,7 +131,7 @@ def thinning(results: Results) -> Table:
         raise Unavailable("It needs complete histories, and the setting experiments.")
     shifts = "; ".join(
         f"{row.to}, {row.mean_shift_all_years:.3f} (at most {row.largest_shift_all_years:.3f})"
-        for row in rows.itertuples()
+        for row in rows[rows["status"] == "ok"].itertuples()
     )
     finding = (
         "Hiding the dates that the June surveys did not ask moves total fertility, on average over the years, by: "
@@ -142,7 +141,7 @@ def thinning(results: Results) -> Table:
         rows,
         note=f"Complete histories, with only these births dated. {_SHIFTS}",
         women=women(results),
-        findings=[finding],
+        findings=[finding] if shifts else [],
     )
 
 
@@ -152,60 +151,19 @@ def immigrants(results: Results) -> Table:
     note = (
         "The groups' fitted rates, averaged by their shares of the woman-years at ages 15-44, which are taken as "
         "known. * marks a year in which a group lacks part of the childbearing ages. A mix of origins needs a "
-        "Mexican-born group."
+        f"Mexican-born group. {MARKS}"
     )
     last = cells[(cells["scenario"] == WITHOUT_IMMIGRANTS) & (cells["measure"] == CHANGE)].iloc[-1]
     finding = (
         f"Without immigrants, total fertility in {last['year']} would change by {last['ours']:+.3f} (standard error "
         f"{last['std_error']:.3f})."
     )
-    cells = cells.assign(mark=np.where(cells["complete"], "", "*"))
+    cells = cells.assign(mark=cells["mark"] + np.where(cells["complete"], "", "*"))
     return Table(
         cells,
         ["year"],
         ["scenario", "measure"],
         note=note,
         women=women(results),
-        findings=[finding] if _is_real(results) else (),
-    )
-
-
-def slips(results: Results) -> Table:
-    measures = {
-        group: measure_cells(surface).set_index(["measure", "year"])["ours"]
-        for group, surface in printed_surfaces().items()
-    }
-    said = printed(PAPER, "claims").set_index(["group", "quantity", "year"])["value"].sort_index()
-    level = {
-        "OFB": printed_level("OFB", 2000),
-        "ALL": printed_level("ALL", 1960),
-        # Taken as printed, the knots lie far beyond every t, and so never bend R.
-        "OFB, unbent": printed_level("OFB", 2000, bends=False),
-    }
-    ages = measures["ALL_FB"]["mean_age"]
-    return slips_table(
-        [
-            (
-                "Equation 3",
-                "The knots are printed as 1970 and 1985, but Table B1 has t = (year - 1958)/10, so they must be "
-                f"1.2 and 2.7. For the other foreign-born in 2000, R is {level['OFB, unbent']:.1f} "
-                f"with the knots as printed and {level['OFB']:.1f} with them rescaled.",
-            ),
-            (
-                "Table B1",
-                f"R has no stated unit. For all women in 1960 it is {level['ALL']:.1f}, which makes sense only as "
-                "births per 100 women.",
-            ),
-            (
-                "Figure 1",
-                f"The prose has total fertility near {said['ALL', 'tfr', 1960]} for all women in 1960. Table B1 "
-                f"gives {measures['ALL']['tfr', 1960]:.2f}.",
-            ),
-            (
-                "Figure 6",
-                f"The prose's mean ages for the foreign-born, {said['ALL_FB', 'mean_age', 1970]} and "
-                f"{said['ALL_FB', 'mean_age', 2000]}, are half a year above Table B1's {ages[1970]:.1f} and "
-                f"{ages[2000]:.1f}. Appendix A's cells are centred on whole ages, so no half year should be added.",
-            ),
-        ]
+        findings=[finding] if _is_real(results) and not last["mark"] else (),
     )

@@ -14,6 +14,7 @@ from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN
 from birthtiming.papers.schmertmann2004.printed import FIRST_YEAR, LAST_YEAR, ROUNDING, TIME, coefficients
 
+NCHS_GROUPS = {"ALL": "all", "WNH": "nh_white", "BNH": "nh_black"}
 PAPER_YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
 
 
@@ -22,7 +23,27 @@ def measure_cells(surface: Surface) -> pd.DataFrame:
 
 
 def schedule_cells(surface: Surface) -> pd.DataFrame:
-    return _cells(surface, surface.schedules())
+    """An age that the sample does not have in that year is not `complete`."""
+    cells = _cells(surface, surface.schedules())
+    return cells.assign(complete=is_seen(surface, cells))
+
+
+def observed_rates(surface: Surface) -> pd.DataFrame:
+    """Five-year rates in the years that saw any of their ages. They are `complete` where it saw all."""
+    cells = measure_cells(surface)
+    cells = cells[cells["measure"].isin(AGE_GROUPS)]
+    youngest = cells["measure"].str.partition("-")[0].astype(int)
+    seen = np.array(
+        [surface.share_seen(year, range(age, age + 5)) for year, age in zip(cells["year"], youngest, strict=True)]
+    )
+    return cells.assign(complete=seen == 1)[seen > 0]
+
+
+def is_seen(surface: Surface, cells: pd.DataFrame) -> np.ndarray:
+    """Whether the sample has women of each cell's `age` in its `year`."""
+    return np.array(
+        [surface.share_seen(year, [age]) > 0 for year, age in zip(cells["year"], cells["age"], strict=True)]
+    )
 
 
 def _cells(surface: Surface, rates: Estimates) -> pd.DataFrame:
@@ -53,9 +74,16 @@ def is_american(results: Results) -> bool:
     return results.evidence != "extension"
 
 
-def vital_statistics(group: str) -> pd.DataFrame:
+def vital_statistics(group: str, last_year: float = LAST_YEAR) -> pd.DataFrame:
     """NCHS's total fertility and five-year rates, in births a woman."""
     rates = printed("nchs", "fertility_rates").query("group == @group")
     names = {"tfr_per_1000": "tfr"} | {f"r{ages.replace('-', '_')}": ages for ages in AGE_GROUPS}
     long = rates.rename(columns=names).melt("year", list(names.values()), "measure", "ours").dropna()
-    return long[long["year"].between(FIRST_YEAR, LAST_YEAR)].assign(ours=long["ours"] / 1000)
+    return long[long["year"].between(FIRST_YEAR, last_year)].assign(ours=long["ours"] / 1000)
+
+
+def official_mean_ages(group: str) -> pd.Series:
+    """By year, from the middles of NCHS's five-year groups."""
+    middles = {f"r{age}_{age + 4}": age + 2.5 for age in range(10, 50, 5)}
+    rates = printed("nchs", "fertility_rates").query("group == @group").set_index("year")[list(middles)]
+    return rates.dot(pd.Series(middles)) / rates.sum(axis="columns")

@@ -1,8 +1,11 @@
-"""Tables 1 and B1, the prose's claims, and total fertility set beside the paper's and NCHS's."""
+"""Tables 1 and B1, the prose's numbers, and total fertility set beside the paper's."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from birthtiming.inference.estimates import Estimates
 from birthtiming.models.poisson_qs.views import time_model
 from birthtiming.models.result import Fit
 from birthtiming.papers.published import beside, printed
@@ -23,13 +26,14 @@ from birthtiming.papers.schmertmann2004.series import (
     measure_cells,
     printed_surfaces,
     surfaces,
-    vital_statistics,
 )
 from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.worth import Correlations, Scoring, correlation_of
 
 # In the simulated survey, the other groups are mixtures that were not drawn from their own columns.
 DRAWN_GROUPS = ("WNH", "BNH", "MEX", "OFB")
-_MIDDLE_YEAR = {"late 1950s": 1958, "mid 1970s": 1975, "late 1970s": 1978, "mid 1990s": 1995}
+_UNDATED = "start of the series"
+_MIDDLE_YEAR = {_UNDATED: 1960, "late 1950s": 1958, "mid 1970s": 1975, "late 1970s": 1978, "mid 1990s": 1995}
 
 
 def women(results: Results) -> int | None:
@@ -114,9 +118,30 @@ def table_b1(results: Results) -> Table:
             "These surveys span other years than the paper's, so the coefficients get no verdict: total fertility "
             "by year does. "
         )
-    return Table(
-        cells, ["coefficient"], ["group"], digits=2, note=note + doubts_note(fits.items()), women=women(results)
-    )
+    note += doubts_note(fits.items())
+    scoring = Scoring(["coefficient"], "group", ["group"], partial(_correlations_of_coefficients, fits))
+    return Table(cells, ["coefficient"], ["group"], digits=2, note=note, women=women(results), scoring=scoring)
+
+
+def _correlations_of_coefficients(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
+    """The paper's are taken as those of our information matrix."""
+    fit, names = fits[cells["group"].iloc[0]], [coefficient_name(key) for key in TIME.keys]
+    places = np.ix_(*[[names.index(name) for name in cells["coefficient"]]] * 2)
+    return Correlations(correlation_of(fit.variance[places]), correlation_of(fit.simple_variance[places]), fit.test_df)
+
+
+def _correlations_of_rates(results: Results, from_table_b1: bool, cells: pd.DataFrame) -> Correlations:
+    """Rates from Table B1 share the rounding of its coefficients. Those of the prose are each rounded alone."""
+    name = cells["group"].iloc[0]
+    group = next((group for group, label in LABELS.items() if label == name), name)
+    keys = pd.MultiIndex.from_frame(cells.reindex(columns=["year", "measure"], fill_value="tfr"))
+
+    def at_the_cells(measures: Estimates) -> Estimates:
+        return measures.take(pd.MultiIndex.from_frame(measures.labels[["year", "measure"]]).get_indexer(keys))
+
+    ours = at_the_cells(surfaces(results)[group].measures())
+    rounding = correlation_of(at_the_cells(printed_surfaces()[group].measures()).variance) if from_table_b1 else None
+    return Correlations(correlation_of(ours.variance), correlation_of(ours.simple_variance), ours.df, rounding)
 
 
 def _measures(results: Results) -> pd.DataFrame:
@@ -138,14 +163,18 @@ def _measures(results: Results) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def claims(results: Results) -> Table:
+def prose(results: Results) -> Table:
     if not is_american(results):
-        raise Unavailable("The prose's claims are about the United States from 1960 to 2000.")
+        raise Unavailable("The prose's numbers are of the United States from 1960 to 2000.")
     theirs = printed(PAPER, "claims").rename(columns={"quantity": "measure", "value": "published"})
     theirs = theirs.assign(year=theirs["year"].fillna(theirs["period"].map(_MIDDLE_YEAR)).astype(int), rounding=0.1)
     cells = theirs[["group", "measure", "year", "published", "rounding"]].merge(_measures(results), "left")
-    cells["scored"] = cells["scored"].isin([True]) & (results.evidence != "simulated")
-    note = "A period in the prose is taken at its middle year. "
+    dated = (theirs["period"] != _UNDATED).to_numpy()
+    cells["scored"] = cells["scored"].isin([True]) & dated & (results.evidence != "simulated")
+    note = (
+        "A period in the prose is taken at its middle year. Its rate for all women at the start of the series may be "
+        "of 1958 or of 1960, and gets no verdict. "
+    )
     note += (
         "Table B1 has no native-born column; the errors are those of its rounding."
         if results.evidence == "recomputed"
@@ -154,7 +183,9 @@ def claims(results: Results) -> Table:
             "drawn from Table B1."
         )
     )
-    return Table(cells, ["group", "measure", "year"], digits=2, note=note, women=women(results))
+    units = {"tfr": "total fertility", "mean_age": "mean age, in years"}
+    scoring = Scoring(["measure"], "", ["group"], partial(_correlations_of_rates, results, False), units)
+    return Table(cells, ["group", "measure", "year"], digits=2, note=note, women=women(results), scoring=scoring)
 
 
 def total_fertility(results: Results) -> Table:
@@ -179,35 +210,5 @@ def total_fertility(results: Results) -> Table:
         "* marks a year in which the sample's ages hold under 95% of the fitted fertility; it gets no verdict. "
         "Published values are computed from Table B1, whose rounding alone gives them errors of up to 0.1."
     )
-    return Table(cells, ["year"], ["group"], digits=2, note=note, women=women(results))
-
-
-def against_vital_statistics(results: Results) -> Table:
-    if not is_american(results) or "ALL" not in surfaces(results):
-        raise Unavailable("It needs a fit of all women in the United States.")
-    official, ours, theirs = (
-        frame.query("measure == 'tfr' and year >= 1970").set_index("year")
-        for frame in (
-            vital_statistics("all"),
-            measure_cells(surfaces(results)["ALL"]),
-            measure_cells(printed_surfaces()["ALL"]),
-        )
-    )
-    rows = pd.DataFrame(
-        {
-            "nchs": official["ours"],
-            "ours": ours["ours"],
-            "std_error": ours["std_error"],
-            "complete": ours["complete"],
-            "table_b1": theirs["ours"],
-        }
-    ).dropna()
-    if rows.empty:
-        raise Unavailable("This dataset has no exposure from 1970 to 2000.")
-    misses = rows[["ours", "table_b1"]].sub(rows["nchs"], axis="index").abs().mean()
-    summary = (
-        f"Over {rows.index[0]}-{rows.index[-1]}, total fertility misses NCHS's by {misses['ours']:.3f} births on "
-        f"average; the paper's Table B1 misses it by {misses['table_b1']:.3f}."
-    )
-    findings = [summary] if results.evidence in ("original", "same-population") else []
-    return Table(rows.reset_index(), note=summary, women=women(results), findings=findings)
+    scoring = Scoring(among="year", curve=["group"], correlations=partial(_correlations_of_rates, results, True))
+    return Table(cells, ["year"], ["group"], digits=2, note=note, women=women(results), scoring=scoring)
