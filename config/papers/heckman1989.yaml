@@ -14,20 +14,34 @@ datasets:
       born_1966_75: {where: {born_year: {min: 1966, max: 1975}}}
       born_1976_85: {where: {born_year: {min: 1976, max: 1985}}}
     fit:
-      series: [us_economy]
-      terms: {background: black + hispanic, economic: real_income + unemployment, education: education}
+      series: [us_economy, us_income_line]
+      terms:
+        background: black + hispanic
+        economic: real_income + unemployment
+        education: education
+        placebo: income_line + unemployment
+      specifications: {trend_placebo: {terms: [placebo, background]}}
     counterfactuals:
       cohort: born_1956_65 # The oldest that is observed to 40.
       raise: {rise_in_income: real_income, rise_in_unemployment: unemployment}
+      placebo: {specification: trend_placebo, raise: {rise_in_a_straight_line: income_line}}
       scenarios: {unemployment_at_4_percent: {replace: {unemployment: 4}}}
     exhibits:
       series_note: US income and unemployment stand where the paper has wages by sex; they are not wages.
+      placebo_note: >-
+        The last column is a placebo: the same fit, with a straight line in the year in place of income. What it
+        shares with the rise in income is no evidence that income matters.
       meanings:
         real_income: US real disposable income a head (10,000 dollars of 2005)
+        income_line: The straight line in the year that is nearest to that income, as a placebo
         unemployment: US unemployment rate (%)
         black: 1 if she is black
         hispanic: 1 if she is Hispanic
         education: Her schooling at the interview, against high school
+  sweden_parities:
+    title: All Swedish women, by year of birth
+    evidence: population
+    population: [sweden_parities]
   printed:
     title: The paper's printed numbers
     evidence: recomputed
@@ -101,15 +115,18 @@ counterfactuals:
   to_age: 40
   rise: 0.122
   raise: {} # Scenario -> the covariate that rises.
+  placebo: null # A `specification` and its own `raise`, whose effects go beside Table 13's.
   scenarios: {} # Each may have scale, replace, transitions and specification.
 
 exhibits:
   series_note: ""
+  placebo_note: ""
   meanings: {}
-  assumed_shares: &shares {urban: 0.3, white_collar: 0.3} # To recompute Table 5 from Table 4.
+  assumed_shares: &shares {urban: 0.3, white_collar: 0.3} # To run Table 4's estimates.
 
 series:
   us_economy: {}
+  us_income_line: {}
   # level_1970 x growth^((year - 1970) / over_years) x min(1, (age - 13) / years_to_full), at mid-year of age.
   assumed_wages: &wages
     male_income: {level_1970: 2.3, growth: 1.96, over_years: 30, years_to_full: 15}

@@ -40,7 +40,12 @@ properties:
       cohort: {type: [string, "null"]}
       to_age: *age
       rise: {type: number, exclusiveMinimum: 0}
-      raise: {type: object, additionalProperties: {type: string}}
+      raise: &raise {type: object, additionalProperties: {type: string}}
+      placebo:
+        type: [object, "null"]
+        additionalProperties: false
+        required: [specification, raise]
+        properties: {specification: {type: string}, raise: *raise}
       scenarios:
         type: object
         additionalProperties:
@@ -55,6 +60,7 @@ properties:
     additionalProperties: false
     properties:
       series_note: {type: string}
+      placebo_note: {type: string}
       meanings: {type: object, additionalProperties: {type: string}}
       assumed_shares: &shares
         type: object
@@ -64,6 +70,7 @@ properties:
     additionalProperties: false
     properties:
       us_economy: {additionalProperties: false}
+      us_income_line: {additionalProperties: false}
       assumed_wages: &wages
         type: object
         propertyNames: {enum: [male_income, female_wage]}

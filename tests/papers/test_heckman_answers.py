@@ -9,7 +9,10 @@ from scipy import linalg, stats
 
 from birthtiming import fit_birth_process
 from birthtiming.flags import Reason
-from birthtiming.models.birth_process.views import stayer_shares
+from birthtiming.histories.checks import as_histories
+from birthtiming.models.birth_process.at_means import ForecastAtMeans, means_at_risk
+from birthtiming.models.birth_process.goodness import lives_of
+from birthtiming.models.birth_process.views import model_of, stayer_shares
 from birthtiming.papers.heckman1989.names import FitName, FittedTo
 from birthtiming.resources import CONFIG, load_yaml
 from support.papers import Replication, clustered, design_error, one, rows, share
@@ -202,12 +205,51 @@ def test_table_14_raises_the_wage_in_each_hazard_and_in_one_year(heckman, women)
         {
             "total": third_at_22(up, up, up) - base,
             "first_only": third_at_22(up, 1, 1) - base,
-            "second_only": third_at_22(1, up, 1) - base,
-            "third_only": third_at_22(1, 1, up) - base,
+            "first_two": third_at_22(up, up, 1) - base,
             "partial": averaged(women, "older", with_the_third_hazard_raised_at_22) - base,
         },
         rel=0.08,  # The lives are simulated.
     )
+
+
+def test_table_13_is_at_the_mean_wage_of_the_months_at_risk(heckman, women):
+    older = women[women["cohort"] == "older"]
+    began = np.column_stack([older["born"] + 12 * 13, older[["birth_1", "birth_2"]] - 9])
+    ended = (older[["birth_1", "birth_2", "birth_3"]] - 9).fillna(1020 - 9).to_numpy()
+    at_risk = np.nan_to_num(ended - began) * older[["weight"]].to_numpy()
+    means = older["wage"].to_numpy() @ at_risk / at_risk.sum(axis=0)
+    base, raised = (
+        100 * moves(hazards(coefficients(heckman, "older"), means * scale), months_to(40))[0, 3]
+        for scale in (1, 1 + RISE)
+    )
+    at_means, averaged = (
+        rows(heckman.exhibits[name].table.cells, measure="percent_three_children")["ours"].tolist()
+        for name in ("table_13", "extra_table_13")
+    )
+    assert at_means == pytest.approx([base, raised - base], abs=0.01)
+    assert abs(at_means[0] - averaged[0]) > 0.5
+
+
+def test_a_placebo_goes_beside_table_13(women):
+    specifications = {name: CONSTANT | {"terms": [name]} for name in ("economic", "placebo")}
+    made = replication(
+        women.assign(copy=women["wage"]),
+        {"terms": {"economic": "wage", "placebo": "copy"}, "specifications": specifications},
+        counterfactuals={
+            "raise": {"higher": "wage"},
+            "placebo": {"specification": "placebo", "raise": {"sham": "copy"}},
+        },
+    )
+    real, sham = rows(made.counterfactuals["rises at means"], measure="elasticity").itertuples()
+    assert (real.scenario, sham.scenario, sham.ours) == ("higher", "sham", pytest.approx(real.ours))
+
+
+def test_at_mean_covariates_her_earlier_spells_are_still_her_own(women):
+    """With no covariate but the lags, every woman is the mean woman."""
+    fit = fit_birth_process(women, covariates="bdur1 + bdur2", **CONSTANT)
+    model = model_of(fit)
+    forecast = ForecastAtMeans(model, means_at_risk(lives_of(fit, as_histories(women)), model), [30])
+    assert forecast.run(fit.values, 0).parities(3).ravel() == pytest.approx(fit.predict(ages=30)["share"], abs=0.005)
 
 
 def test_a_scenario_changes_only_what_it_names(heckman, women):
@@ -309,8 +351,8 @@ def test_every_exhibit_of_a_survey_is_made(women, tmp_path):
     changes = {"raise": {"higher": "wage"}, "scenarios": {"low": {"replace": {"wage": 1}}}, "to_age": 25}
     few = {"ages": [25], "draws": 100}
     made = replication(women[::3], fit, tests=few, counterfactuals=few | changes)
-    assert made.not_made == {"extra_critical_values", "slips"}
-    assert len(made.exhibits) == 22
+    assert made.not_made == {"claims", "extra_critical_values", "extra_forecast", "extra_forecast_figure", "slips"}
+    assert len(made.exhibits) == 27
     tests = made.tests["parity_tests"]
     (finding,) = made.exhibits["extra_parity_tests"].table.findings
     for name in terms:

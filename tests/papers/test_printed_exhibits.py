@@ -14,4 +14,4 @@ MADE = {
 
 @pytest.mark.parametrize("paper", MADE)
 def test_the_printed_numbers_make_their_exhibits(paper):
-    assert {name for name, each in printed_exhibits(paper).items() if each.table} == MADE[paper] | {"slips"}
+    assert {name for name, each in printed_exhibits(paper).items() if each.table} == MADE[paper] | {"claims", "slips"}

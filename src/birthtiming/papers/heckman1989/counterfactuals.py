@@ -1,6 +1,6 @@
 """Swapping cohorts' coefficients, raising wages, and the user's own scenarios."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
@@ -10,10 +10,13 @@ from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models import scenarios
 from birthtiming.models.birth_process.analysis import cases_of
+from birthtiming.models.birth_process.at_means import ForecastAtMeans, means_at_risk
 from birthtiming.models.birth_process.cohorts import Cohorts, decomposition
-from birthtiming.models.birth_process.effects import Measure, effects_of_rises
+from birthtiming.models.birth_process.effects import BASE, Measure, effects_of_rises
+from birthtiming.models.birth_process.goodness import lives_of
 from birthtiming.models.birth_process.observed import forecast_of
-from birthtiming.models.birth_process.prediction import Forecast
+from birthtiming.models.birth_process.prediction import Forecast, ages_reached
+from birthtiming.models.birth_process.views import model_of
 from birthtiming.models.parts import Part
 from birthtiming.papers.heckman1989.names import BASELINE
 from birthtiming.papers.heckman1989.samples import cohorts_of
@@ -21,6 +24,7 @@ from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
 
 RATES = "rates"  # The panel of Table 14 and the figures. A, B and C are Table 13's.
+AT_MEANS, OVER_WOMEN = "rises at means", "rises"  # Frames.
 _FIRST_AGE = 20
 # The model's measure and order -> the paper's panel and row.
 _ROWS = {
@@ -36,9 +40,8 @@ _ROWS = {
     (Measure.RATE, 0): (RATES, "level"),
     (Measure.TOTAL_EFFECT, 0): (RATES, "total"),
     (Measure.PARTIAL_EFFECT, 0): (RATES, "partial"),
-    (Measure.EFFECT_THROUGH_ONE, 1): (RATES, "first_only"),
-    (Measure.EFFECT_THROUGH_ONE, 2): (RATES, "second_only"),
-    (Measure.EFFECT_THROUGH_ONE, 3): (RATES, "third_only"),
+    (Measure.EFFECT_UP_TO, 1): (RATES, "first_only"),
+    (Measure.EFFECT_UP_TO, 2): (RATES, "first_two"),
 }
 
 
@@ -47,7 +50,7 @@ def run(analysis: Analysis) -> Frames:
     return {
         "swaps": _swaps(analysis, cohorts),
         "scenarios": pd.concat([pd.DataFrame(), *_scenarios(analysis)], ignore_index=True),
-        "rises": _rises(analysis, cohorts),
+        **_rises(analysis, cohorts),
     }
 
 
@@ -82,25 +85,44 @@ def _swaps(analysis: Analysis, cohorts: Cohorts) -> pd.DataFrame:
     return _cells(components, components.labels)
 
 
-def _rises(analysis: Analysis, cohorts: Cohorts) -> pd.DataFrame:
-    """Tables 13 and 14, and Figures 2 and 3, for the cohort that the settings name or else the first."""
+def _rises(analysis: Analysis, cohorts: Cohorts) -> Frames:
+    """Tables 13 and 14 and Figures 2 and 3, for the cohort that the settings name or else the first."""
     settings = analysis.settings
     if not (cohorts and settings["raise"]):
-        return pd.DataFrame()
+        return {}
     name = settings["cohort"] if settings["cohort"] in cohorts else next(iter(cohorts))
+    frames = {AT_MEANS: _rises_of(analysis, cohorts[name], settings["raise"], at_means=True)}
+    frames[OVER_WOMEN] = _rises_of(analysis, cohorts[name], settings["raise"], at_means=False)
+    if (placebo := settings["placebo"]) and name in (others := cohorts_of(analysis, placebo["specification"])):
+        for frame, at_means in ((AT_MEANS, True), (OVER_WOMEN, False)):
+            rows = _rises_of(analysis, others[name], placebo["raise"], at_means)
+            if len(rows):
+                lifetime = rows[(rows["scenario"] != BASE) & (rows["panel"] != RATES)]
+                frames[frame] = pd.concat([frames[frame], lifetime], ignore_index=True)
+    return {frame: rows.assign(cohort=name) for frame, rows in frames.items()}
+
+
+def _rises_of(analysis: Analysis, cohort: Part, covariates: Mapping[str, str], at_means: bool) -> pd.DataFrame:
+    settings = analysis.settings
     a_year_past = settings["to_age"] + 1  # The rate at an age needs the next birthday.
-    forecast = _forecast(analysis, cohorts[name], range(_FIRST_AGE, a_year_past + 1), same_women=True)
-    if not forecast or len(forecast.ages) <= 2:
+    ages = ages_reached(cohort.histories, range(_FIRST_AGE, a_year_past + 1))
+    if len(ages) <= 2:
         return pd.DataFrame()
-    effects = effects_of_rises(
-        forecast, cohorts[name].coefficients, settings["raise"], settings["rise"], analysis.threads
-    )
+    forecast: Forecast | None
+    if at_means:
+        model = model_of(cohort.fit)
+        means = means_at_risk(lives_of(cohort.fit, cohort.histories), model)
+        forecast = ForecastAtMeans(model, means, ages, settings["draws"], analysis.seed)
+    else:
+        forecast = _forecast(analysis, cohort, ages, same_women=True)
+    assert forecast
+    effects = effects_of_rises(forecast, cohort.coefficients, covariates, settings["rise"], analysis.threads)
     labels = effects.labels
     rows = pd.DataFrame(
         [_ROWS[key] for key in zip(labels["measure"], labels["order"], strict=True)], columns=["panel", "measure"]
     )
     cells = _cells(effects, labels[["scenario"]].join(rows).join(labels["age"])).dropna(subset="ours")
-    return cells.assign(cohort=name, women=len(forecast.members), to_age=int(cells["age"].max()))
+    return cells.assign(women=cohort.fit.n if at_means else len(forecast.members), to_age=int(cells["age"].max()))
 
 
 def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:

@@ -1,6 +1,7 @@
 """From a survey: the estimates (Tables 4, 7 and 9), and their stability across cohorts (Tables 6 and 11)."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from birthtiming.papers.heckman1989.printed import WHOLE_FIT, estimates, printed
 from birthtiming.papers.published import beside
 from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
 from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Correlations, Scoring, correlation_of
+
+_STAYERS_SHARE = "implied_probability"
 
 
 def coefficients(specification: str, results: Results) -> Table:
@@ -29,7 +33,23 @@ def coefficients(specification: str, results: Results) -> Table:
         series_note(results, specification),
         doubts_note(fits.items()),
     )
-    return Table(cells, ["transition", "term"], ["cohort"], note=note, women=women(fits))
+    return Table(
+        cells,
+        ["transition", "term"],
+        ["cohort"],
+        note=note,
+        women=women(fits),
+        scoring=Scoring(["term"], "cohort", ["cohort"], partial(_correlations, fits)),
+    )
+
+
+def _correlations(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
+    """A stayers' share moves with its logit. The paper's correlations are taken as those of our information matrix."""
+    fit = fits[cells["cohort"].iloc[0]]
+    keys = [(str(transition), printed_term(term)) for transition, term in fit.keys]
+    terms = cells["term"].replace(_STAYERS_SHARE, printed_term(STAYER))
+    places = np.ix_(*[[keys.index(key) for key in zip(cells["transition"], terms, strict=True)]] * 2)
+    return Correlations(correlation_of(fit.variance[places]), correlation_of(fit.simple_variance[places]), fit.test_df)
 
 
 def _column(fit: Fit) -> Iterator[dict[str, Any]]:
@@ -39,7 +59,7 @@ def _column(fit: Fit) -> Iterator[dict[str, Any]]:
         yield cell | {"scored": earns_verdicts(fit)}
         if term == STAYER:
             share = stayer_shares(fit.coefficients()).select(transition=transition)
-            yield cell | {"term": "implied_probability", "ours": share.point.item(), "std_error": share.errors.item()}
+            yield cell | {"term": _STAYERS_SHARE, "ours": share.point.item(), "std_error": share.errors.item()}
     yield {"transition": WHOLE_FIT, "term": "log_likelihood", "ours": fit.log_likelihood, "digits": 1}
     yield {"transition": WHOLE_FIT, "term": "women", "ours": fit.n or np.nan, "digits": 0}
 

@@ -2,10 +2,12 @@
 
 from functools import partial
 
+from birthtiming.papers.claims import claims_entry
 from birthtiming.papers.heckman1989 import (
     estimate_tables,
     figures,
     parity_tables,
+    population_tables,
     ranking,
     recomputed_estimates,
     recomputed_parities,
@@ -13,14 +15,21 @@ from birthtiming.papers.heckman1989 import (
     sample_tables,
     simulation_tables,
 )
+from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS, OVER_WOMEN
 from birthtiming.papers.heckman1989.names import COMBINED, DEMOGRAPHIC, ECONOMIC
-from birthtiming.papers.heckman1989.printed import TABLES
+from birthtiming.papers.heckman1989.printed import PAPER, TABLES
 from birthtiming.papers.heckman1989.slips import slips
 from birthtiming.papers.results import Entry, Maker
 
 
-def _table(number: int | None, title: str, from_survey: Maker, from_print: Maker | None = None) -> Entry:
-    return Entry(f"table_{number}", f"Table {number}", title, from_survey, from_print)
+def _table(
+    number: int | None,
+    title: str,
+    from_survey: Maker,
+    from_print: Maker | None = None,
+    from_population: Maker | None = None,
+) -> Entry:
+    return Entry(f"table_{number}", f"Table {number}", title, from_survey, from_print, from_population)
 
 
 def _estimates(specification: str) -> Entry:
@@ -38,6 +47,9 @@ def _parities(specification: str) -> Entry:
         f"Predicted and actual parities, {specification} model",
         partial(parity_tables.goodness, specification),
         partial(recomputed_parities.goodness, specification),
+        population_tables.table_5
+        if specification == DEMOGRAPHIC
+        else None,  # The actual shares are alike in all three.
     )
 
 
@@ -51,8 +63,15 @@ def _stability(specification: str, of_what: str) -> Entry:
 
 
 ENTRIES = [
-    _table(1, "Cases, and parities at the survey", sample_tables.table_1, recomputed_estimates.table_1),
-    _table(2, "Shares who reach parities 2 and 3", sample_tables.table_2),
+    claims_entry(PAPER),
+    _table(
+        1,
+        "Cases, and parities at the survey",
+        sample_tables.table_1,
+        recomputed_estimates.table_1,
+        population_tables.table_1,
+    ),
+    _table(2, "Shares who reach parities 2 and 3", sample_tables.table_2, from_population=population_tables.table_2),
     _table(3, "The variables", sample_tables.table_3),
     _estimates(DEMOGRAPHIC),
     _parities(DEMOGRAPHIC),
@@ -71,18 +90,36 @@ ENTRIES = [
     _table(
         13,
         "What higher wages, or their stand-ins, do to lifetime fertility",
-        simulation_tables.table_13,
+        partial(simulation_tables.table_13, AT_MEANS),
         recomputed_simulations.table_13,
     ),
     _table(
         14,
         "What higher wages, or their stand-ins, do to third births by age",
-        simulation_tables.table_14,
+        partial(simulation_tables.table_14, AT_MEANS),
         recomputed_simulations.table_14,
     ),
     Entry("figure_1", "Figure 1", "The covariates that change with time", figures.figure_1),
     Entry("figure_2", "Figure 2", "Third births when the female wage, or its stand-in, rises", figures.figure_2),
     Entry("figure_3", "Figure 3", "Third births when male income, or its stand-in, rises", figures.figure_3),
+    Entry(
+        "extra_forecast_figure",
+        "Added",
+        "Table 4 run forward, and what the cohorts did",
+        from_population=population_tables.forecast_figure,
+    ),
+    Entry(
+        "extra_forecast",
+        "Added",
+        "Table 4's forecasts and their misses",
+        from_population=population_tables.forecast_table,
+    ),
+    Entry(
+        "extra_table_13", "Added", "Table 13, averaged over the women", partial(simulation_tables.table_13, OVER_WOMEN)
+    ),
+    Entry(
+        "extra_table_14", "Added", "Table 14, averaged over the women", partial(simulation_tables.table_14, OVER_WOMEN)
+    ),
     Entry(
         "extra_critical_values",
         "Added",

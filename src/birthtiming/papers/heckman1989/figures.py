@@ -6,6 +6,7 @@ import pandas as pd
 from birthtiming.models.birth_process.effects import BASE
 from birthtiming.models.birth_process.series import Series
 from birthtiming.models.birth_process.views import model_of
+from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS
 from birthtiming.papers.heckman1989.layout import sentences, series_note, shown_fits, simulation_note
 from birthtiming.papers.heckman1989.names import BASELINE
 from birthtiming.papers.heckman1989.simulation_tables import Rises
@@ -14,10 +15,9 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
 
 _CURVES = {
-    "total": "All three hazards",
-    "first_only": "First hazard only",
-    "second_only": "Second hazard only",
-    "third_only": "Third hazard only",
+    "first_only": "1: in the first hazard",
+    "first_two": "2: in the first two",
+    "total": "3: in all three",
 }
 _AGE_SHOWN = 30
 
@@ -48,27 +48,28 @@ def _yearly_means(series: Series, meanings: dict[str, str]) -> pd.DataFrame:
 
 def figure_2(results: Results) -> Table:
     """Of the last covariate that the settings raise: in the paper, the female wage."""
-    rises = Rises.of(results)
+    rises = Rises.of(results, AT_MEANS)
     *_, last = _scenarios(rises)
-    return _effect_through_each_hazard(results, rises, last)
+    return _cumulative_effects(results, rises, last)
 
 
 def figure_3(results: Results) -> Table:
     """Of the first: in the paper, male income."""
-    rises = Rises.of(results)
+    rises = Rises.of(results, AT_MEANS)
     first, *_ = _scenarios(rises)
-    return _effect_through_each_hazard(results, rises, first)
+    return _cumulative_effects(results, rises, first)
 
 
 def _scenarios(rises: Rises) -> list[str]:
     return [name for name in rises.rates["scenario"].unique() if name != BASE]
 
 
-def _effect_through_each_hazard(results: Results, rises: Rises, scenario: str) -> Table:
+def _cumulative_effects(results: Results, rises: Rises, scenario: str) -> Table:
     rates, in_words = rises.rates, scenario.replace("_", " ")
     base = rates[rates["scenario"] == BASE].assign(curve="Base", panel="Rate")
     changes = rates[(rates["scenario"] == scenario) & rates["measure"].isin(list(_CURVES))]
-    changes = changes.assign(curve=changes["measure"].map(_CURVES), panel=f"Effect of the {in_words}")
+    changes = changes.assign(curve=changes["measure"].map(_CURVES), panel="Change from the base")
+    changes = changes.sort_values("curve", kind="stable")
     raised = changes.assign(
         panel="Rate", ours=changes["ours"] + changes["age"].map(base.set_index("age")["ours"]), std_error=np.nan
     )
@@ -79,5 +80,5 @@ def _effect_through_each_hazard(results: Results, rises: Rises, scenario: str) -
         note=simulation_note(results, cells, rises.about),
         women=rises.women,
         chart=Chart("age", "Age (years)", "Third conceptions per 1,000 women", "curve", "panel", share_y=False),
-        title=f"Third births by age, and the {in_words} in each hazard",
+        title=f"Third births by age, with the {in_words} in one, two and three hazards",
     )

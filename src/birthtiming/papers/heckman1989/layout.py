@@ -8,6 +8,8 @@ from birthtiming.papers.published import beside
 from birthtiming.papers.results import MARKS, Results, doubts_note
 from birthtiming.report.exhibit import Unavailable
 
+_EXACT = 1e-12
+
 
 def is_swedish(results: Results) -> bool:
     return results.evidence != "extension"
@@ -47,6 +49,7 @@ def series_note(results: Results, specification: str = BASELINE) -> str:
 
 
 def simulation_note(results: Results, cells: pd.DataFrame, text: str) -> str:
-    noise = f"Monte Carlo errors are in the CSV, and at most {cells['monte_carlo_error'].max():.2g}."
+    most = cells["monte_carlo_error"].max()
+    noise = f"Monte Carlo errors are in the CSV, and at most {most:.2g}." if most > _EXACT else ""
     doubts = MARKS if cells["mark"].fillna("").ne("").any() else ""
     return sentences(text, noise, doubts, series_note(results))

@@ -61,7 +61,7 @@ def parity_tests(results: Results) -> Table:
         "and the status says why.",
         series_note(results),
     )
-    findings = [] if results.evidence == "simulated" else _parity_findings(tests, decisive)
+    findings = [] if results.evidence == "simulated" else _parity_findings(results, tests, decisive)
     return Table(tests[columns], note=note, findings=findings)
 
 
@@ -77,10 +77,13 @@ def rejected_cohorts(tests: pd.DataFrame, p_value: str) -> pd.Series:
     return tests.groupby("cohort")[p_value].min().dropna() < _SIGNIFICANCE
 
 
-def _parity_findings(tests: pd.DataFrame, p_value: str) -> list[str]:
+def _parity_findings(results: Results, tests: pd.DataFrame, p_value: str) -> list[str]:
+    """A flagged fit counts as untested."""
+    shown = {str(name): shown_fits(results, str(name)) for name in tests["fit"].unique()}
     rejections, gaps, any_rejected = [], [], False
     for specification, own in tests.groupby("fit", sort=False):
-        rejected, cohorts = rejected_cohorts(own, p_value), own["cohort"].nunique()
+        sound = own[[not shown[str(specification)][cohort].flags for cohort in own["cohort"]]]
+        rejected, cohorts = rejected_cohorts(sound, p_value), own["cohort"].nunique()
         any_rejected |= bool(rejected.any())
         if len(rejected):
             rejections.append(f"the {specification} model in {rejected.sum()} of {len(rejected)} cohorts")

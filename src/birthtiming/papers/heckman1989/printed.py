@@ -53,7 +53,7 @@ def stability_tests(specification: str) -> pd.DataFrame:
 def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()) -> tuple[Model, np.ndarray]:
     table = estimates(specification)
     rows = table[table["cohort"] == cohort].dropna(subset="std_error")
-    values = rows.assign(term=rows["term"].replace(_OUR_TERMS)).set_index(["transition", "term"])["estimate"]
+    values = _by_key(rows)["estimate"]
     covariates = {}
     for transition in (1, 2, 3):
         names = [term for term in values[transition].index if term not in ("Intercept", "ln_duration", STAYER)]
@@ -65,6 +65,16 @@ def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()
         terms={transition: ["Intercept", *names] for transition, names in covariates.items()},
     )
     return model, np.array([values[key] for key in model.keys])
+
+
+def printed_errors(specification: str, cohort: str, model: Model) -> np.ndarray:
+    table = estimates(specification)
+    errors = _by_key(table[table["cohort"] == cohort])["std_error"]
+    return np.array([errors[key] for key in model.keys])
+
+
+def _by_key(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(term=rows["term"].replace(_OUR_TERMS)).set_index(["transition", "term"])
 
 
 def cohort_sizes() -> pd.DataFrame:

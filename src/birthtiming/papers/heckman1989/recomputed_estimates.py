@@ -10,6 +10,7 @@ from birthtiming.papers.heckman1989.rounding import ROUNDING_NOTE, recomputed_ce
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Scoring
 
 
 def table_1(results: Results) -> Table:
@@ -29,7 +30,7 @@ def stayers(specification: str, results: Results) -> Table:
         for row in table.reset_index().to_dict("records")
     ]
     note = f"The stayers' shares, from their printed logits. {ROUNDING_NOTE}"
-    return Table(pd.DataFrame(rows), ["transition"], ["cohort"], digits=4, note=note)
+    return Table(pd.DataFrame(rows), ["transition"], ["cohort"], digits=4, note=note, scoring=Scoring(among="cohort"))
 
 
 def stability(specification: str, results: Results) -> Table:

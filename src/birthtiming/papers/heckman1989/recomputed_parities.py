@@ -1,30 +1,22 @@
 """From the printed numbers alone: the statistics of Tables 5, 8 and 10, and Table 5's predictions."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.sample import Sample
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.independent import independent
-from birthtiming.inference.scenario import AS_OBSERVED
 from birthtiming.models.birth_process.goodness import joint, single_cell
-from birthtiming.models.birth_process.pieces import Covariates
-from birthtiming.models.birth_process.prediction import Forecast
-from birthtiming.models.birth_process.views import parities
+from birthtiming.papers.heckman1989.forward import predicted_from_table_4
 from birthtiming.papers.heckman1989.names import DEMOGRAPHIC
-from birthtiming.papers.heckman1989.printed import JOINT, PAPER, cohort_sizes, parity_shares, printed_model
+from birthtiming.papers.heckman1989.printed import JOINT, PAPER, cohort_sizes, parity_shares
 from birthtiming.papers.heckman1989.rounding import ROUNDING_NOTE
 from birthtiming.papers.published import printed, rounded
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Scoring
 
 _SHARE_UNIT = 0.001
-_LATE_INTERVIEW = 1000  # A month that follows a woman born in month 1 through her whole life.
 
 
 def goodness(specification: str, results: Results) -> Table:
@@ -48,7 +40,14 @@ def goodness(specification: str, results: Results) -> Table:
         )
         findings.append(finding)
         note += f" {finding} They rest on assumed shares of urban and white-collar women, and get no verdict."
-    return Table(cells, ["age", "conceptions"], ["cohort", "measure"], note=note, findings=findings)
+    return Table(
+        cells,
+        ["age", "conceptions"],
+        ["cohort", "measure"],
+        note=note,
+        findings=findings,
+        scoring=Scoring(["measure"], "cohort"),
+    )
 
 
 def _statistics(block: pd.DataFrame, women: int) -> pd.DataFrame:
@@ -81,19 +80,6 @@ def _predictions(block: pd.DataFrame, backgrounds: Mapping[str, float]) -> pd.Da
     ours = predicted_from_table_4(cohort, [age], backgrounds).table().set_index("conceptions")
     cells = ours[["estimate", "monte_carlo_error"]].rename(columns={"estimate": "ours"})
     return cells.assign(published=block["predicted"])
-
-
-def predicted_from_table_4(cohort: str, ages: Sequence[int], shares: Mapping[str, float], pause: int = 0) -> Estimates:
-    """By `age` and `conceptions`, for women with these shares of each background, taken as independent."""
-    model, values = printed_model(DEMOGRAPHIC, cohort)
-    women = pd.MultiIndex.from_product([[0, 1]] * len(shares), names=list(shares)).to_frame(index=False)
-    weight = np.prod([np.where(women[name], share, 1 - share) for name, share in shares.items()], axis=0)
-    covariates = Covariates(Sample(as_histories(women.assign(born=1, interviewed=_LATE_INTERVIEW, parity=0))), model)
-    until = np.full(len(women), _LATE_INTERVIEW)
-    forecast = Forecast(covariates, replace(model, pause=pause), np.arange(len(women)), weight, until, ages)
-    # The paper prints no covariances, so the predictions get no standard error.
-    coefficients = independent(pd.DataFrame(model.keys, columns=["transition", "term"]), values, errors=0)
-    return parities(forecast, coefficients, AS_OBSERVED, threads=1)
 
 
 def critical_values(results: Results) -> Table:

@@ -14,6 +14,7 @@ from birthtiming.papers.heckman1989.rounding import ROUNDING_NOTE, recomputed_ce
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Scoring
 
 # Table 12's mean -> the column of Table 8 that should give it.
 _MEANS = {"sample": "actual", Component.PREDICTED_OWN: "predicted"}
@@ -58,7 +59,13 @@ def table_12(results: Results) -> Table:
         cell = recomputed_cell(function, inputs, unit=0.001, published=row["value"], rounding=0.001)
         rows.append({"cohort": cohort, "age": age, "measure": measure} | cell)
     note = f"Means from the shares of Table 8, with 3+ as 3, and changes from columns 2 and 3. {ROUNDING_NOTE}"
-    return Table(pd.DataFrame(rows).sort_values("age", kind="stable"), ["age", "cohort"], ["measure"], note=note)
+    return Table(
+        pd.DataFrame(rows).sort_values("age", kind="stable"),
+        ["age", "cohort"],
+        ["measure"],
+        note=note,
+        scoring=Scoring(among="cohort"),
+    )
 
 
 def _change(means: pd.Series) -> float:
@@ -76,7 +83,7 @@ def table_13(results: Results) -> Table:
         "Panel A should sum to 100, and its changes to zero. Children follow from Panel A, and elasticities from "
         f"Panel B. {ROUNDING_NOTE}"
     )
-    return Table(pd.DataFrame(rows), ["measure"], ["scenario"], note=note)
+    return Table(pd.DataFrame(rows), ["measure"], ["scenario"], note=note, scoring=Scoring(["measure"], "scenario"))
 
 
 def _identities_of_table_13(table: pd.DataFrame, scenario: str) -> dict[str, dict[str, Any]]:

@@ -9,6 +9,7 @@ from birthtiming.papers.heckman1989.printed import PAPER
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Scoring
 
 _MEANINGS = {
     "duration": "Months spent in the current spell, over 100",
@@ -45,7 +46,7 @@ def _table(results: Results, cells: pd.DataFrame, digits: int) -> Table:
         note = sentences("The women drawn from Table 7, none with more than three births.", series_note(results))
     counts = results.frames["samples"]
     total = int(counts["ours"][counts["row"] == CASES].sum())
-    return Table(cells, ["row"], ["cohort"], digits=digits, note=note, women=total)
+    return Table(cells, ["row"], ["cohort"], digits=digits, note=note, women=total, scoring=Scoring(among="cohort"))
 
 
 def table_3(results: Results) -> Table:

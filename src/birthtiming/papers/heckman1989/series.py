@@ -7,7 +7,7 @@ from birthtiming.papers.jobs import Settings
 
 
 def build(name: str, settings: Settings) -> pd.DataFrame:
-    return {"assumed_wages": assumed_wages, "us_economy": us_economy}[name](settings)
+    return {"assumed_wages": assumed_wages, "us_economy": us_economy, "us_income_line": us_income_line}[name](settings)
 
 
 def assumed_wages(settings: Settings) -> pd.DataFrame:
@@ -30,3 +30,10 @@ def us_economy(settings: Settings) -> pd.DataFrame:
     # Billions of 2005 dollars over millions of people, in tens of thousands of dollars a head.
     quarters = quarters.assign(real_income=quarters["realdpi"] / quarters["pop"] / 10, unemployment=quarters["unemp"])
     return quarters.groupby(quarters["year"].astype(int))[["real_income", "unemployment"]].mean().reset_index()
+
+
+def us_income_line(settings: Settings) -> pd.DataFrame:
+    """A placebo: the straight line in the year that lies nearest to real income, with none of its ups and downs."""
+    economy = us_economy(settings)
+    line = np.polynomial.Polynomial.fit(economy["year"], economy["real_income"], deg=1)
+    return economy[["year"]].assign(income_line=line(economy["year"]))

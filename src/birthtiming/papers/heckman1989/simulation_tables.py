@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from birthtiming.papers.heckman1989.counterfactuals import RATES
+from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS, OVER_WOMEN, RATES
 from birthtiming.papers.heckman1989.layout import is_swedish, shown_fits, simulation_note, with_printed, women
 from birthtiming.papers.heckman1989.names import BASELINE, FitName
 from birthtiming.papers.heckman1989.printed import PAPER
@@ -24,20 +24,25 @@ class Rises:
     about: str
 
     @classmethod
-    def of(cls, results: Results) -> "Rises":
+    def of(cls, results: Results, frame: str) -> "Rises":
         shown_fits(results, BASELINE)
         rows = results.frame(
-            "rises", "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
+            frame, "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
         )
         common = rows.iloc[0]
+        abouts = {
+            AT_MEANS: f"For a woman at the mean covariates of subgroup {common['cohort']}, as in the paper: in each "
+            "transition, their means over the months at risk.",
+            OVER_WOMEN: f"Averaged over the women in subgroup {common['cohort']} who are observed past age "
+            f"{common['to_age']}, each on her own path.",
+        }
         cells, by_age = rows.drop(columns=["cohort", "women", "to_age"]), rows["panel"] == RATES
         return cls(
             lifetime=cells[~by_age].drop(columns="age"),
             rates=cells[by_age].drop(columns="panel"),
             last_age=int(common["to_age"]),
             women=int(common["women"]),
-            about=f"Averaged over the women in subgroup {common['cohort']} who are observed past age "
-            f"{common['to_age']}, each on her own path.",
+            about=abouts[frame],
         )
 
 
@@ -55,27 +60,27 @@ def table_12(results: Results) -> Table:
     return Table(cells, ["age", "cohort"], ["measure"], note=note, women=women(fits))
 
 
-def table_13(results: Results) -> Table:
-    rises = Rises.of(results)
+def table_13(frame: str, results: Results) -> Table:
+    rises = Rises.of(results, frame)
     cells = rises.lifetime.sort_values("panel", kind="stable")
     cells["measure"] = cells["measure"].replace("children_by_40", f"children_by_{rises.last_age}")
-    if is_swedish(results):
+    if is_swedish(results) and frame == AT_MEANS:
         keys = ["panel", "measure", "scenario"]
         theirs = printed(PAPER, "table13").rename(columns={"value": "published"})
         cells = beside(cells, theirs[[*keys, "published"]], keys)
     text = (
         f"Changes from the base. Panels A and B are at exact age {rises.last_age}, and Panel C is for conceptions "
-        f"before {rises.last_age + 1}. {rises.about} The paper takes mean covariates, and there is no verdict."
+        f"before {rises.last_age + 1}. {rises.about} There is no verdict. " + results.settings["placebo_note"]
     )
-    note = simulation_note(results, cells, text)
+    note = simulation_note(results, cells, text.strip())
     return Table(cells, ["panel", "measure"], ["scenario"], digits=2, note=note, women=rises.women)
 
 
-def table_14(results: Results) -> Table:
-    rises = Rises.of(results)
+def table_14(frame: str, results: Results) -> Table:
+    rises = Rises.of(results, frame)
     cells = rises.rates.rename(columns={"measure": "effect"}).astype({"age": int})
     cells = cells[cells["effect"].isin(["level", "partial", "total"])]
-    if is_swedish(results):
+    if is_swedish(results) and frame == AT_MEANS:
         keys = ["age", "scenario", "effect"]
         theirs = printed(PAPER, "table14").rename(columns={"rate_per_1000": "published"})
         cells = beside(cells, theirs[[*keys, "published"]], keys)

@@ -1,0 +1,29 @@
+"""The paper's cohorts among all Swedish women."""
+
+import numpy as np
+
+from birthtiming.models.birth_process.model import GESTATION
+from birthtiming.papers.heckman1989.printed import cohort_sizes
+from birthtiming.papers.population import Population, swedish_parities
+
+PARITIES = ("0", "1", "2", "3+")
+_INTERVIEWED = 1981.3  # Assumed: spring 1981.
+
+
+def _years_of_birth(cohort: str) -> range:
+    first, last = map(int, cohort_sizes()["born"][cohort].split("-"))
+    return range(first, last + 1)
+
+
+def births_by(population: Population, cohort: str, age: float) -> np.ndarray:
+    """The shares at each of `PARITIES`. The tables give no numbers of women, so each year of birth counts alike."""
+    return np.mean([swedish_parities(population, year, age) for year in _years_of_birth(cohort)], axis=0)
+
+
+def conceptions_by(population: Population, cohort: str, age: float) -> np.ndarray:
+    return births_by(population, cohort, age + GESTATION / 12)
+
+
+def births_at_the_survey(population: Population, cohort: str) -> np.ndarray:
+    shares = [swedish_parities(population, year, _INTERVIEWED - (year + 0.5)) for year in _years_of_birth(cohort)]
+    return np.mean(shares, axis=0)

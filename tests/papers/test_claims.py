@@ -1,0 +1,72 @@
+"""The lists of claims, and that no sentence rests on a flagged fit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.papers.bloom1983.claims import printed_size
+from birthtiming.papers.bloom1983.samples import Bounds
+from birthtiming.papers.claims import claims_of
+from birthtiming.papers.published import printed
+from support.papers import Replication, one, printed_exhibits
+from support.study import FEW_SPECIFICATIONS
+
+SUBGROUPS = {
+    "ford1981": {"all": {}, "white": {"where": {"race": "white"}}, "black": {"where": {"race": "black"}}},
+    "bloom1983": {"all": {"fit": {"cohorts": ["30-39", "40-49"], "covariates": [], "trend_ages": [30, 49]}}},
+    "schmertmann2004": {"all": {"fit": {"group": "ALL", "experiments": True}}},
+    "heckman1989": {"all": {"fit": {"specifications": FEW_SPECIFICATIONS}}},
+}
+
+
+@pytest.mark.parametrize("paper", SUBGROUPS)
+def test_without_real_data_every_claim_is_listed_as_untestable(paper):
+    cells = printed_exhibits(paper)["claims"].table.cells
+    assert cells["claim"].tolist() == [claim.name for claim in claims_of(paper)]
+    assert set(cells["verdict"]) == {"untestable"} and cells["note"].str.len().min() > 20
+
+
+@pytest.mark.parametrize("paper", SUBGROUPS)
+def test_a_papers_own_size_has_the_sign_that_it_claims(paper):
+    for claim in claims_of(paper):
+        if not np.isnan(claim.size):
+            assert claim.size_from and claim.expected == ("positive" if claim.size > 0 else "negative")
+
+
+def test_the_listed_sizes_are_those_of_the_printed_tables():
+    for claim in claims_of("bloom1983"):
+        if "fit" in (claim.test or {}) and claim.size_from:
+            assert printed_size(claim.test, Bounds(25, 41)) == pytest.approx(claim.size, rel=0.01)
+    table_2 = printed("heckman1989", "table2")
+    for claim in (each for each in claims_of("heckman1989") if each.size_from == "Table 2"):
+        where = {"parity_at_least": claim.test["parity"], "age": claim.test["age"]}
+        of, minus = (one(table_2, cohort=str(claim.test[side]["cohort"]), **where) for side in ("of", "minus"))
+        assert of["proportion"] - minus["proportion"] == pytest.approx(claim.size)
+
+
+def conclusions(exhibits):
+    claims = exhibits["claims"].table
+    sentences = [text for each in exhibits.values() if each.table for text in each.table.findings]
+    tested = [] if claims is None else claims.cells.query("verdict != 'untestable'")["claim"].tolist()
+    return tested + [text for text in sentences if not text.startswith("No ")]
+
+
+@pytest.mark.parametrize("paper", SUBGROUPS)
+def test_no_finding_and_no_verdict_on_a_claim_rests_on_a_flagged_fit(paper, example):
+    """The flag is one that leaves every estimate and p-value in place."""
+    women = example.frame.drop(columns="simulated")
+    sound, flagged = (Replication(paper, women, SUBGROUPS[paper], {}, "same-population") for _ in range(2))
+    flag = Flag(Reason.BIASED_SAMPLE, "made up for a test")
+    flagged.fits = {
+        subgroup: {name: replace(fit, flags=(*fit.flags, flag)) for name, fit in fits.items()}
+        for subgroup, fits in sound.fits.items()
+    }
+    assert conclusions(sound.exhibits)
+    assert conclusions(flagged.exhibits) == []
+
+
+def test_simulated_women_judge_no_claim_whatever_the_config_calls_them(example):
+    made = Replication("bloom1983", example.frame, SUBGROUPS["bloom1983"], {}, "original")
+    assert made.exhibits["claims"].table is None
