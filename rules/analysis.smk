@@ -1,4 +1,4 @@
-"""Direct rates, which need no fit; then chi-square and Wald tests, and counterfactuals, which read the fits."""
+"""Direct rates, which need no fit; then chi-square and Wald tests, counterfactuals and claims, which read the fits."""
 
 
 rule direct_rates:
@@ -47,3 +47,16 @@ use rule chi_square_tests as simulate_counterfactuals with:
         "logs/simulate_counterfactuals/{paper}/{dataset}.log",
     params:
         task=lambda wildcards: plan.analysis_task("counterfactuals", wildcards.paper, wildcards.dataset),
+
+
+use rule chi_square_tests as test_claims with:
+    input:
+        women=subgroup_files,
+        fits=dataset_fits,
+        population=dataset_population,
+    output:
+        frames=CLAIMS,
+    log:
+        "logs/test_claims/{paper}/{dataset}.log",
+    params:
+        task=lambda wildcards: plan.claims_task(wildcards.paper, wildcards.dataset),

@@ -3,6 +3,7 @@
 # Named for Snakemake's linter. Jobs run in Snakemake's own environment, and --sdm conda is refused.
 ENVIRONMENT = "../envs/environment.yaml"
 HISTORIES = "results/histories/{survey}.csv"
+POPULATION = "results/population/{table}.csv"
 SUBGROUPS = "results/subgroups/{paper}/{dataset}"
 FITS = "results/fits/{paper}/{dataset}/{subgroup}.json"
 BOOTSTRAPPED = "results/bootstrap/{paper}/{dataset}/{subgroup}.json"
@@ -10,6 +11,7 @@ FINAL_FITS = BOOTSTRAPPED if plan.batches else FITS
 RATES = "results/rates/{paper}/{dataset}.json"
 TESTS = "results/tests/{paper}/{dataset}.json"
 COUNTERFACTUALS = "results/counterfactuals/{paper}/{dataset}.json"
+CLAIMS = "results/claims/{paper}/{dataset}.json"
 EXHIBITS = "results/exhibits/{paper}/{dataset}.json"
 DRAWN = "results/exhibits/{paper}.json"
 
@@ -24,6 +26,7 @@ wildcard_constraints:
     dataset=one_of({dataset.name for dataset in plan.datasets.values()}),
     subgroup=r"\w+",
     survey=one_of(plan.surveys),
+    table=one_of(plan.population),
     batch=r"\d+",
 
 
@@ -65,7 +68,13 @@ def subgroup_file(wildcards):
 
 
 def subgroup_files(wildcards):
+    if not plan.datasets[wildcards.paper, wildcards.dataset].surveys:
+        return []
     return per_subgroup(f"{subgroup_folder(wildcards)}/{{subgroup}}.csv", wildcards.paper, wildcards.dataset)
+
+
+def dataset_population(wildcards):
+    return expand(POPULATION, table=plan.datasets[wildcards.paper, wildcards.dataset].population)
 
 
 def after_subgroups(wildcards):
@@ -81,6 +90,9 @@ def dataset_fits(wildcards):
 
 
 def dataset_analyses(wildcards):
-    has_surveys = plan.datasets[wildcards.paper, wildcards.dataset].surveys
-    patterns = [TESTS, COUNTERFACTUALS, *([RATES] if wildcards.paper in plan.papers_with_rates else [])]
-    return [pattern.format(**wildcards) for pattern in patterns] if has_surveys else []
+    dataset, patterns = plan.datasets[wildcards.paper, wildcards.dataset], []
+    if dataset.surveys:
+        patterns += [TESTS, COUNTERFACTUALS, *([RATES] if wildcards.paper in plan.papers_with_rates else [])]
+    if dataset.tests_claims:
+        patterns.append(CLAIMS)
+    return [pattern.format(**wildcards) for pattern in patterns]

@@ -5,6 +5,7 @@ rule make_tables:
     input:
         fits=dataset_fits,
         frames=dataset_analyses,
+        population=dataset_population,
         after=after_subgroups,
     output:
         folder=directory("results/tables/{paper}/{dataset}"),
@@ -54,11 +55,15 @@ rule summarise:
         figures=expand(rules.draw_figures.output.folder, paper=plan.papers),
         tables=per_dataset("results/tables/{paper}/{dataset}", with_surveys=False),
         surveys=expand(rules.read_survey.output.notes, survey=plan.surveys),
+        population=expand(rules.read_population.output.notes, table=plan.population),
         subgroup_notes=per_dataset("results/notes/subgroups/{paper}/{dataset}.json"),
         fit_notes=per_dataset("results/notes/fits/{paper}/{dataset}.json"),
     output:
         report="results/report.html",
+        claims="results/claims.csv",
         scorecard="results/scorecard.csv",
+        power="results/power.csv",
+        joint_tests="results/joint_tests.csv",
         exhibits="results/exhibits.csv",
         left_out="results/left_out.csv",
         manifest="results/manifest.json",

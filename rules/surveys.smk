@@ -1,4 +1,4 @@
-"""From raw files to subgroups."""
+"""From raw files to subgroups, and to tables of population data."""
 
 
 rule simulate_survey:
@@ -53,6 +53,27 @@ rule read_survey:
         runtime=growing(5),
     script:
         "../scripts/read_survey.py"
+
+
+rule read_population:
+    input:
+        raw=lambda wildcards: ancient(str(plan.population[wildcards.table].path)),
+    output:
+        table=POPULATION,
+        notes="results/notes/population/{table}.json",
+    log:
+        "logs/read_population/{table}.log",
+    params:
+        task=lambda wildcards: plan.population_task(wildcards.table),
+    localrule: True  # It takes a second.
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    script:
+        "../scripts/read_population.py"
 
 
 checkpoint split_subgroups:

@@ -40,6 +40,11 @@ rule counterfactuals:
         per_dataset(COUNTERFACTUALS),
 
 
+rule claims:
+    input:
+        "results/claims.csv",
+
+
 rule tables:
     input:
         per_dataset(EXHIBITS, with_surveys=False),

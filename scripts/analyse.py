@@ -2,4 +2,5 @@ from birthtiming.workflow.analysis import analyse
 from birthtiming.workflow.job import job
 
 with job(snakemake) as task:
-    analyse(task, snakemake.input.women, snakemake.input.fits, snakemake.output.frames, snakemake.threads)
+    given = snakemake.input
+    analyse(task, given.women, given.fits, given.get("population", []), snakemake.output.frames, snakemake.threads)

@@ -2,4 +2,4 @@ from birthtiming.workflow.job import job
 from birthtiming.workflow.tables import tabulate
 
 with job(snakemake) as task:
-    tabulate(task, snakemake.input.fits, snakemake.input.frames, **dict(snakemake.output.items()))
+    tabulate(task, dict(snakemake.input.items()), **dict(snakemake.output.items()))

@@ -19,14 +19,18 @@ properties:
       type: [object, "null"]
       additionalProperties: false
       required: [evidence]
-      if: {properties: {evidence: {const: recomputed}}}
-      else: {required: [surveys]}
+      if: {properties: {evidence: {const: population}}}
+      then: {required: [population], properties: {surveys: false}}
+      else:
+        if: {properties: {evidence: {const: recomputed}}}
+        else: {required: [surveys]}
       properties:
         <<: *steps
         title: {type: string}
         note: {type: string}
-        evidence: {enum: [original, same-population, recomputed, simulated, extension]}
+        evidence: {enum: [original, same-population, population, recomputed, simulated, extension]}
         surveys: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/name"}}
+        population: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/name"}}
         where: {$ref: "#/$defs/filter"}
         as_of: {$ref: "#/$defs/month"}
         subgroups: {$ref: "#/$defs/subgroups"}

@@ -30,3 +30,4 @@ groups:
   - direct_rates=dataset
   - chi_square_tests=dataset
   - simulate_counterfactuals=dataset
+  - test_claims=dataset

@@ -19,3 +19,4 @@ groups:
   - direct_rates=dataset
   - chi_square_tests=dataset
   - simulate_counterfactuals=dataset
+  - test_claims=dataset

@@ -1,4 +1,4 @@
-"""A dataset's tests or counterfactuals."""
+"""A dataset's tests, counterfactuals or claims."""
 
 from collections.abc import Mapping, Sequence
 from importlib import import_module
@@ -7,10 +7,18 @@ from typing import Any
 from birthtiming.histories.storage import load
 from birthtiming.models.saved import load_fits
 from birthtiming.papers.jobs import Analysis
+from birthtiming.papers.population import load_population
 from birthtiming.report.frames import save_frames
 
 
-def analyse(task: Mapping[str, Any], women: Sequence[str], fits: Sequence[str], frames: str, threads: int) -> None:
+def analyse(
+    task: Mapping[str, Any],
+    women: Sequence[str],
+    fits: Sequence[str],
+    population: Sequence[str],
+    frames: str,
+    threads: int,
+) -> None:
     names = list(task["fit_settings"])
     analysis = Analysis(
         {name: load(path, f"{task['dataset']}/{name}") for name, path in zip(names, women, strict=True)},
@@ -19,5 +27,6 @@ def analyse(task: Mapping[str, Any], women: Sequence[str], fits: Sequence[str], 
         task["settings"],
         task["seed"],
         threads,
+        load_population(population),
     )
     save_frames(import_module(task["module"]).run(analysis), frames)

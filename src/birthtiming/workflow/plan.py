@@ -11,10 +11,13 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, PACKAGE
 from birthtiming.surveys.recipe import Recipe, built_in
 from birthtiming.workflow.config import load_config, merged
+from birthtiming.workflow.population_files import find_population
 from birthtiming.workflow.sources import after_a_fit, code_digest, digest, library_version
 from birthtiming.workflow.surveys import Survey, find_surveys, recipe_reference
 
 Task = dict[str, Any]
+# Other cohorts or places, or simulated women, can neither bear a claim out nor refute it.
+_TESTS_CLAIMS = ("original", "same-population", "population")
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,16 @@ class Dataset:
     settings: Mapping[str, Any]  # as the config gives them
     surveys: tuple[str, ...]  # those that are present
     subgroups: Mapping[str, Mapping[str, Any]]
+    population: tuple[str, ...]  # the tables that are present
 
     @property
     def runs(self) -> bool:
-        return bool(self.surveys) or self.settings["evidence"] == "recomputed"
+        evidence = self.settings["evidence"]
+        return bool(self.population if evidence == "population" else self.surveys) or evidence == "recomputed"
+
+    @property
+    def tests_claims(self) -> bool:
+        return self.settings["evidence"] in _TESTS_CLAIMS
 
     @property
     def title(self) -> str:
@@ -49,8 +58,13 @@ class Plan:
         found = find_surveys([*wanted, *config["own_surveys"]], config, may_download)
         self.surveys = {name: survey for name, survey in found.items() if not survey.absent}
         self.left_out = {name: survey for name, survey in found.items() if survey.absent}
+        self.tables = find_population(
+            (table for each in listed.values() for table in each.get("population", ())), config["data"]
+        )
         self.listed = [self._dataset(paper, name, each) for (paper, name), each in listed.items()]
         self.datasets = {(each.paper, each.name): each for each in self.listed if each.runs}
+        self.population = {name: self.tables[name] for each in self.datasets.values() for name in each.population}
+        self.absent_tables = {name: table for name, table in self.tables.items() if table.path is None}
         for dataset in self.datasets.values():
             for subgroup in dataset.subgroups:
                 self._check_fit(dataset, subgroup)
@@ -69,7 +83,8 @@ class Plan:
         subgroups = {key: each for key, each in subgroups.items() if each is not None}
         if present and not subgroups:
             raise InputError(f"{paper}.datasets.{name} has no subgroups left. Keep one, or set the dataset to null.")
-        return Dataset(paper, name, settings, present, subgroups)
+        tables = tuple(table for table in settings.get("population", ()) if self.tables[table].path)
+        return Dataset(paper, name, settings, present, subgroups, tables)
 
     def _is_built_in(self, survey: str) -> bool:
         return survey not in self.config["own_surveys"]
@@ -142,6 +157,9 @@ class Plan:
     def _published(self, *folders: str) -> str:
         return digest(path for folder in folders for path in sorted((CONFIG / "published" / folder).glob("*.csv")))
 
+    def _conclusions(self, paper: str) -> str:
+        return digest([CONFIG / "published" / paper / "conclusions.yaml"])
+
     def simulate_task(self, survey: str) -> Task:
         paper = str(self.surveys[survey].simulated_from)
         code = code_digest("workflow.inputs", f"papers.{paper}.simulated")
@@ -178,6 +196,11 @@ class Plan:
             "bytes": digest(files),
             "code": code_digest("workflow.reading"),
         }
+
+    def population_task(self, name: str) -> Task:
+        table = self.population[name]
+        assert table.path
+        return {"layout": table.layout, "bytes": digest([table.path]), "code": code_digest("workflow.population")}
 
     def subgroups_task(self, paper: str, dataset: str) -> Task:
         each = self.datasets[paper, dataset]
@@ -226,6 +249,13 @@ class Plan:
             "code": code_digest("workflow.analysis", f"papers.{paper}.{step}", *self._after_a_fit(paper)),
         }
 
+    def claims_task(self, paper: str, dataset: str) -> Task:
+        """The claims are of the paper's own layouts, and so take the settings of its exhibits."""
+        return self.analysis_task("claims", paper, dataset) | {
+            "settings": self._step(paper, dataset, "exhibits"),
+            "published": [self._published(paper, "nchs"), self._conclusions(paper)],
+        }
+
     def tables_task(self, paper: str, dataset: str) -> Task:
         each = self.datasets[paper, dataset]
         about = {
@@ -239,7 +269,7 @@ class Plan:
             "about": about,
             "settings": self._step(paper, dataset, "exhibits"),
             "fit_settings": self._all_fit_settings(paper, dataset),
-            "published": self._published(paper, "nchs"),
+            "published": [self._published(paper, "nchs"), self._conclusions(paper)],
             "code": code_digest("workflow.tables", f"papers.{paper}.exhibits", *self._after_a_fit(paper)),
         }
 
@@ -270,7 +300,9 @@ class Plan:
                 if key != "data" and (key in self.papers or not (CONFIG / "papers" / f"{key}.yaml").is_file())
             },
             "surveys": {name: survey.title for name, survey in self.surveys.items()},
+            "population": {name: table.title for name, table in self.population.items()},
             "left_out": {survey.title: survey.how_to_get for survey in self.left_out.values()},
+            "absent_tables": {table.layout["title"]: table.how_to_get for table in self.absent_tables.values()},
             "datasets": [[each.paper, each.name] for each in self.datasets.values()],
             "absent_datasets": absent,
             "seeds": self._seeds(),
@@ -278,6 +310,8 @@ class Plan:
         }
 
     def _why_absent(self, dataset: Dataset) -> str:
+        if dataset.settings["evidence"] == "population":
+            return f"The population table was left out. {self.tables[dataset.settings['population'][0]].how_to_get}"
         absent = [self.left_out[name] for name in dataset.settings["surveys"] if name in self.left_out]
         return (
             f"The survey was left out. {absent[0].how_to_get}"

@@ -61,14 +61,15 @@ def wants_everything(workflow: Any) -> bool:
 
 
 def _say_what_is_left_out(plan: Plan) -> None:
-    if plan.left_out:
-        folder = plan.config["data"] or os.environ.get("BIRTHTIMING_DATA") or "data/raw"
-        print(
-            f"Real surveys left out, as their files are not in {folder} (set BIRTHTIMING_DATA to look elsewhere):",
-            file=sys.stderr,
-        )
-        for name, survey in plan.left_out.items():
-            print(f"  {name}: {survey.how_to_get}", file=sys.stderr)
+    folder = plan.config["data"] or os.environ.get("BIRTHTIMING_DATA") or "data/raw"
+    kinds = {
+        "Real surveys": {name: survey.how_to_get for name, survey in plan.left_out.items()},
+        "Population tables": {name: table.how_to_get for name, table in plan.absent_tables.items()},
+    }
+    for kind, absent in kinds.items():
+        if absent:
+            heading = f"{kind} left out, as their files are not in {folder} (set BIRTHTIMING_DATA to look elsewhere):"
+            print(heading, *(f"  {name}: {how}" for name, how in absent.items()), sep="\n", file=sys.stderr)
 
 
 def started() -> None:

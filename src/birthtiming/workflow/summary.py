@@ -1,4 +1,4 @@
-"""The scorecard, the list of exhibits, the count of who was left out, the manifest and the report."""
+"""The claims, the scorecard, the list of exhibits, the count of who was left out, the manifest and the report."""
 
 import json
 import platform
@@ -10,10 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from birthtiming.report import claims
 from birthtiming.report.exhibit import Exhibit, load_exhibits
 from birthtiming.report.files import csv_text
-from birthtiming.report.page import page
-from birthtiming.report.scorecard import scorecard
+from birthtiming.report.page import Sources, page
+from birthtiming.report.scorecard import joint_table, power_table, scorecard
 from birthtiming.resources import write_text
 from birthtiming.workflow.sources import LIBRARIES, library_version
 
@@ -30,14 +31,18 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
     ]
     for absent in task["absent_datasets"]:
         entries = {each.name: each for each in exhibits if each.paper == absent["paper"]}
-        exhibits += [replace(each, table=None, figure="", **absent) for each in entries.values()]
-    card, surveys = scorecard(exhibits), {Path(path).stem: _json(path) for path in inputs["surveys"]}
-    write_text(outputs["scorecard"], csv_text(card))
+        exhibits += [Exhibit(name=each.name, label=each.label, title=each.title, **absent) for each in entries.values()]
+    surveys, tables = ({Path(path).stem: _json(path) for path in inputs[kind]} for kind in ("surveys", "population"))
+    judged = claims.on_the_best_evidence(exhibits)
+    write_text(outputs["claims"], csv_text(judged[claims.COLUMNS]))
+    write_text(outputs["scorecard"], csv_text(scorecard(exhibits)))
+    write_text(outputs["power"], csv_text(power_table(exhibits)))
+    write_text(outputs["joint_tests"], csv_text(joint_table(exhibits)))
     write_text(outputs["exhibits"], csv_text(pd.DataFrame(map(_listed, exhibits))))
     counts = pd.DataFrame(_counts(surveys, inputs), columns=["step", "name", "women_kept", "left_out", "reason"])
     write_text(outputs["left_out"], csv_text(counts))
     manifest = {
-        "inputs": {name: notes["checksums"] for name, notes in surveys.items()},
+        "inputs": {name: notes["checksums"] for name, notes in [*surveys.items(), *tables.items()]},
         "versions": {"python": platform.python_version()}
         | {name: library_version(name) for name in ("birthtiming", "snakemake", "matplotlib", *LIBRARIES)},
         "seeds": task["seeds"],
@@ -45,8 +50,13 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
     }
     write_text(outputs["manifest"], json.dumps(manifest, indent=1) + "\n")
     titles = {paper: task["config"][paper]["title"] for paper in drawn}
-    used = [{"title": task["surveys"][name]} | notes for name, notes in surveys.items()]
-    write_text(outputs["report"], page(exhibits, card, titles, used, task["left_out"]))
+    sources = Sources(
+        surveys=[{"title": task["surveys"][name]} | notes for name, notes in surveys.items()],
+        tables=[{"title": task["population"][name]} | notes for name, notes in tables.items()],
+        absent_surveys=task["left_out"],
+        absent_tables=task["absent_tables"],
+    )
+    write_text(outputs["report"], page(exhibits, judged, titles, sources))
     _remove_stale_tables(task["datasets"])
 
 

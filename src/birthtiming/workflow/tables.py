@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.models.saved import load_fits
+from birthtiming.papers.population import load_population
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.exhibit import save_exhibits
 from birthtiming.report.files import write_table
@@ -13,14 +14,15 @@ from birthtiming.report.frames import dump, load_frames
 
 
 def tabulate(
-    task: Mapping[str, Any], fits: Sequence[str], frames: Sequence[str], folder: str, exhibits: str, notes: str
+    task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], folder: str, exhibits: str, notes: str
 ) -> None:
     results = Results(
         **task["about"],
-        fits=dict(zip(task["fit_settings"], map(load_fits, fits), strict=True)),
+        fits=dict(zip(task["fit_settings"], map(load_fits, inputs["fits"]), strict=True)),
         fit_settings=task["fit_settings"],
-        frames={name: frame for path in frames for name, frame in load_frames(path).items()},
+        frames={name: frame for path in inputs["frames"] for name, frame in load_frames(path).items()},
         settings=task["settings"],
+        population=load_population(inputs["population"]),
     )
     made = make_exhibits(task["paper"], import_module(f"birthtiming.papers.{task['paper']}.exhibits").ENTRIES, results)
     Path(folder).mkdir(parents=True, exist_ok=True)

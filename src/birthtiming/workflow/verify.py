@@ -57,6 +57,7 @@ def _record(exhibit: Exhibit) -> dict[str, Any]:
     layout = hashlib.sha256("\n".join(names).encode()).hexdigest()[:12]
     return {
         "title": exhibit.dataset_title,
+        **({"release": exhibit.release} if exhibit.release else {}),
         "layout": layout,
         "values": [float(f"{v:.5g}") if np.isfinite(v) else None for v in values],
     }
@@ -84,6 +85,15 @@ def _moved(exhibit: Exhibit, reference: dict[str, Any] | None) -> Iterator[tuple
         yield from ((*about, names[at], theirs[at], ours[at]) for at in np.flatnonzero(~same))
 
 
+def _on_the_same_release(exhibits: Sequence[Exhibit], references: dict[str, Any]) -> list[Exhibit]:
+    """Population data change with each release, and a user may have none."""
+    same = [each for each in exhibits if references.get(each.name, {}).get("release", "") == each.release]
+    if others := len(exhibits) - len(same):
+        place = f"{exhibits[0].paper}.{exhibits[0].dataset}"
+        print(f"Not compared, for want of the same population data: {others} exhibits of {place}", file=sys.stderr)
+    return same
+
+
 def verify(paths: Sequence[str], listing: str, folder: Path = REFERENCE) -> None:
     moved, compared, numbers = [], 0, 0
     for path in paths:
@@ -93,7 +103,9 @@ def verify(paths: Sequence[str], listing: str, folder: Path = REFERENCE) -> None
         if {each["title"] for each in references.values()} != {exhibits[0].dataset_title}:
             print(f"Not compared, for want of a reference on the same surveys: {file.stem}", file=sys.stderr)
             continue
-        compared, numbers = compared + 1, numbers + sum(len(each["values"]) for each in references.values())
+        exhibits = _on_the_same_release(exhibits, references)
+        compared += bool(exhibits)
+        numbers += sum(len(references.get(exhibit.name, {}).get("values", ())) for exhibit in exhibits)
         moved += [row for exhibit in exhibits for row in _moved(exhibit, references.get(exhibit.name))]
     table = pd.DataFrame(moved, columns=_COLUMNS)
     write_text(listing, csv_text(table))

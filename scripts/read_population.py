@@ -1,0 +1,5 @@
+from birthtiming.workflow.job import job
+from birthtiming.workflow.population import read
+
+with job(snakemake) as task:
+    read(task, snakemake.input.raw, snakemake.output.table, snakemake.output.notes)

@@ -1,0 +1,23 @@
+"""From a raw table of population data to a plain one."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from birthtiming.resources import write_text
+from birthtiming.surveys.files import checksum, plain_name
+from birthtiming.surveys.hfd import read_hfd
+
+
+def read(task: Mapping[str, Any], raw: str, table: str, notes: str) -> None:
+    path = Path(raw)
+    found = read_hfd(path, task["layout"])
+    write_text(table, found.table.assign(release=found.release).to_csv(index=False, lineterminator="\n"))
+    about = {
+        "rows": len(found.table),
+        "other_countries": found.other_countries,
+        "release": found.release,
+        "checksums": {plain_name(path): checksum(path)},
+    }
+    write_text(notes, json.dumps(about, indent=1))
