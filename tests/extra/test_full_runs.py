@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -65,6 +66,7 @@ def without(tmp_path_factory, watched):
         study.program = ("unshare", "--net", *study.program)
     log = study.run().log
     assert "nsfg1982: Missing" in log and "download=true" in log
+    assert "Missing: hfd/SWEpft.txt. Register with the Human Fertility Database" in log
     return study
 
 
@@ -103,6 +105,8 @@ def test_a_job_reruns_for_every_module_that_it_loaded(real, without, watched, mo
         "simulate_survey": plan.simulate_task,
         "make_series": plan.series_task,
         "read_survey": lambda survey: plan.read_task(survey),
+        "read_population": lambda table: plan.population_task(table),
+        "test_claims": plan.claims_task,
         "split_subgroups": plan.subgroups_task,
         **{f"fit_{model}": plan.fit_task for model in {plan.config[paper]["model"] for paper in plan.papers}},
         "direct_rates": plan.rates_task,
@@ -145,12 +149,59 @@ def test_the_scorecard(real):
     assert counts["ford1981", "same-population"].to_dict() == {"table_12": 112}
     assert counts["bloom1983", "same-population", "table_1"] == 64
     assert min(counts["heckman1989", kind].sum() for kind in ("recomputed", "simulated")) >= 100
-    readme, same = (WORKFLOW / "README.md").read_text(), scored[scored["evidence"] == "same-population"]
-    for _, verdicts in same.groupby("paper")["verdict"]:
-        assert f"{(verdicts == 'agrees').sum()} of {len(verdicts)}" in readme
+    power = real.table("power.csv").groupby(["paper", "evidence", "exhibit"])["cells"].sum()
+    assert power.to_dict() == counts.to_dict()
     assert "extension" not in set(scored["evidence"])
     assert not {"table_8", "table_13", "table_14"} & set(counts["heckman1989", "simulated"].index)
     assert "table_2" not in counts["bloom1983", "simulated"]
+
+
+def test_every_paper_has_claims_tested_on_real_data_and_the_manual_has_their_figures(real):
+    claims = real.table("claims.csv")
+    tested = claims[claims["verdict"] != "untestable"]
+    assert len(tested) >= 25 and tested.groupby("paper").size().min() >= 2 and set(tested["paper"]) == set(EXHIBITS)
+    assert set(tested["evidence"]) == {"same-population", "population"} and claims["note"].notna().all()
+    subprocess.run([sys.executable, "tools/claims_tables.py", "--check"], cwd=WORKFLOW, check=True)
+
+
+def test_the_papers_pages_have_the_runs_figures_beside_their_claims(real):
+    def cells(paper, dataset, name):
+        return real.table(f"tables/{paper}/{dataset}/{name}.csv")
+
+    def with_errors(rows, digits=2):
+        return " | ".join(f"{row.ours:+.{digits}f} ({row.std_error:.{digits}f})" for row in rows.itertuples())
+
+    trends = cells("bloom1983", "nsfg1982", "extra_trends").query("term == 'cohort' and fit.str.startswith('trend')")
+    channels = cells("bloom1983", "nsfg1982", "extra_counterfactual").query("measure.str.startswith('mean age')")
+    errors = cells("schmertmann2004", "nsfg_pooled", "extra_vital_errors").query("women == 'All women'")
+    forecasts = cells("heckman1989", "sweden_parities", "extra_forecast").query("age == 40 and share != 'miss'")
+    counts = cells("ford1981", "nsfg1982", "extra_counts").query("measure == 'ours over hers'")
+    sixties, seventies, _ = counts.query("counting == 'formal marriages'")["ours"] - 1
+    expected = {
+        "ford1981": [f"by {sixties:.0%} for 1960-69, and by {seventies:.0%} for 1970-73"],
+        "bloom1983": [
+            *(f"{with_errors(fit[:2])} | {with_errors(fit[2:], 3)}" for _, fit in trends.groupby("fit")),
+            *(with_errors(sample[2:]) for _, sample in channels.groupby("sample")),
+        ],
+        "schmertmann2004": [
+            f"| {row.mean_absolute_error:.3f} | {row.bias:+.3f} |"
+            for row in errors.query("measure == 'tfr'").itertuples()
+        ],
+        "heckman1989": [
+            " | ".join(f"{share:.1%}" for share in cohort.sort_values("conceptions", kind="stable")["ours"])
+            for _, cohort in forecasts.query("conceptions in ['0', '3+']").groupby("cohort")
+        ],
+    }
+    assert [len(lines) for lines in expected.values()] == [1, 5, 5, 4]
+    for paper, lines in expected.items():
+        page = (WORKFLOW / f"docs/{paper}.md").read_text()
+        assert [line for line in lines if line not in page] == []
+
+
+def test_with_no_data_no_claim_is_judged(real, without):
+    claims = without.table("claims.csv")
+    assert claims["claim"].tolist() == real.table("claims.csv")["claim"].tolist()
+    assert set(claims["verdict"]) == {"untestable"}
 
 
 def test_the_assumed_wages_give_table_8_as_they_were_calibrated_to(without):

@@ -1,0 +1,93 @@
+"""Writes the tables of claims and verdicts in the README and the papers' pages, from the finished run in this folder.
+
+That run needs the NSFG and the population tables. With --check, this only says whether the pages are up to date.
+"""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from birthtiming.report.claims import Verdict, on_the_best_evidence
+from birthtiming.report.exhibit import Exhibit, load_exhibits
+from birthtiming.report.layout import significant, with_interval
+from birthtiming.report.scorecard import scores
+from birthtiming.resources import CONFIG, WORKFLOW, load_yaml
+
+REAL = ("original", "same-population", "population")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [f"| {' | '.join(map(str, row))} |" for row in (headings, *rows)]
+    return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
+
+
+def link(paper: str) -> str:
+    authors = load_yaml(CONFIG / f"papers/{paper}.yaml")["title"].partition(" (")[0]
+    return f"[{authors}](docs/{paper}.md)"
+
+
+def all_papers(claims: pd.DataFrame) -> str:
+    rows = []
+    for paper, own in claims.groupby("paper", sort=False):
+        counts = [(own["verdict"] == verdict).sum() for verdict in Verdict]
+        rows.append([link(str(paper)), *counts, "<br>".join(own["says"][own["verdict"] == Verdict.CONTRADICTED])])
+    return table(["Paper", *(verdict.capitalize() for verdict in Verdict), "The claims that are contradicted"], rows)
+
+
+def one_paper(claims: pd.DataFrame) -> str:
+    rows = []
+    for claim in claims.itertuples():
+        tested = claim.verdict != Verdict.UNTESTABLE
+        ours = with_interval(claim.estimate, claim.low, claim.high) if tested else ""
+        theirs = significant(claim.size) if pd.isna(claim.margin) else f"margin {claim.margin:g}"
+        rows.append([claim.says, claim.verdict, ours, theirs, f"`{claim.dataset}`" if tested else claim.note])
+    return table(["Claim", "Verdict", "Ours (95% interval)", "The paper's", "Dataset, or why none serves"], rows)
+
+
+def agreement(exhibits: Sequence[Exhibit]) -> str:
+    rows = [
+        [
+            f"`{exhibit.dataset}`",
+            f"`{exhibit.name}`" + (f": {each.measure}" if each.measure else ""),
+            f"{each.agree} of {each.cells}",
+            f"{each.placebo_agree:.0f}",
+            significant(each.median_tolerance),
+        ]
+        for exhibit in exhibits
+        if exhibit.evidence in REAL
+        for each in exhibit.power
+    ]
+    joint = [
+        f"{score.curves_rejected} of {score.curves} on `{score.exhibits[0].dataset}`"
+        for score in scores(exhibits)
+        if score.evidence in REAL
+    ]
+    headings = ["Dataset", "Printed values", "Agree", "A placebo gets", "Median tolerance"]
+    return f"{table(headings, rows)}\n\nOf the curves or fits, joint tests reject {', and '.join(joint)}."
+
+
+def blocks() -> dict[Path, dict[str, str]]:
+    """By page and name."""
+    papers = load_yaml(CONFIG / "config.yaml")["papers"]
+    exhibits = {paper: load_exhibits(sorted(Path("results/exhibits", paper).glob("*.json"))) for paper in papers}
+    claims = on_the_best_evidence(each for own in exhibits.values() for each in own)
+    pages = {WORKFLOW / "README.md": {"claims": all_papers(claims)}}
+    for paper, own in exhibits.items():
+        pages[WORKFLOW / f"docs/{paper}.md"] = {
+            "claims": one_paper(claims[claims["paper"] == paper]),
+            "agreement": agreement(own),
+        }
+    return pages
+
+
+for page, found in blocks().items():
+    text = page.read_text()
+    for name, block in found.items():
+        before, rest = text.split(opening := f"<!-- {name} -->\n")
+        text = f"{before}{opening}{block}\n{rest[rest.index('<!-- end -->') :]}"
+    if "--check" not in sys.argv:
+        page.write_text(text)
+    elif text != page.read_text():
+        sys.exit(f"{page} does not have this run's figures. Run: uv run python tools/claims_tables.py")
