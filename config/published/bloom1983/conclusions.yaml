@@ -82,7 +82,7 @@ education_delays:
   test: {fit: covariates, parameter: mean, term: ed_gt_hs}
 
 education_delays_more:
-  says: Education delays it more in later cohorts.
+  says: Education delays the first birth more in later cohorts.
   source: Abstract and conclusion, (c)
   contrast: that effect of more than high school, in years, for a cohort born a decade later
   women: *cps
@@ -132,7 +132,7 @@ education_and_childlessness:
   test: {fit: covariates, parameter: proportion, term: ed_gt_hs}
 
 education_and_childlessness_more:
-  says: That effect grows in later cohorts.
+  says: Education raises childlessness more in later cohorts.
   source: Abstract and conclusion, (g)
   contrast: that effect of more than high school, for a cohort born a decade later
   women: *cps

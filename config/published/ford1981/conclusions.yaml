@@ -87,9 +87,9 @@ catholic_second_birth:
 
 education:
   says: At a given age, education makes no strong difference to the spacing of births.
-  source: Summary
+  source: Summary. Her text excepts the first interval
   contrast: less than high school minus more than high school, within age groups
-  women: wives with one birth. Her text excepts the first interval
+  women: wives with one birth
   at: month 18 of the second interval
   expected: none
   margin: 0.05 # Under the smallest difference that her summary reports.

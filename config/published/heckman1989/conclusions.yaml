@@ -4,7 +4,7 @@
 # 1946-50 and 1951-55. The population's tables begin in 1970, and so miss the first cohort's twenties.
 
 fewer_third_births:
-  says: Third births declined from cohort to cohort.
+  says: Third births by age 30 declined from cohort to cohort.
   source: Introduction, and section 2.2
   contrast: the share with three children, born 1946-50 minus born 1941-45
   women: all Swedish women
@@ -15,7 +15,7 @@ fewer_third_births:
   test: {parity: 3, age: 30, of: {cohort: 3}, minus: {cohort: 2}}
 
 stable_second_births:
-  says: Second births were stable in those cohorts.
+  says: Second births were stable over the cohorts of the 1940s.
   source: Introduction, and section 2.2
   contrast: the share with two children, born 1946-50 minus born 1941-45
   women: all Swedish women
@@ -36,7 +36,7 @@ youngest_delay:
   test: {parity: 2, age: 25, of: {cohort: 4}, minus: {cohort: 3}}
 
 youngest_childless:
-  says: About twice as many of the youngest cohort will stay childless, as its estimates imply.
+  says: The youngest cohort may end with twice as many childless women, as its estimates imply.
   source: Section 3.1, which offers it as a possibility
   contrast: the share of mothers that its own estimates forecast, minus the share that there came to be
   women: Swedish women born 1951-55

@@ -14,7 +14,7 @@ matches_vital_statistics:
   test: {measure: tfr, of: {group: ALL, years: [1960, 2000]}, against: nchs}
 
 matches_the_trend:
-  says: It gives their trend too.
+  says: The method gives the trend of vital statistics.
   source: Conclusion
   contrast: the fitted change in total fertility, minus NCHS's
   women: all US women
@@ -24,7 +24,7 @@ matches_the_trend:
   test: {measure: tfr, of: {group: ALL, years: [1991, 2000]}, minus: {group: ALL, years: [1976, 1985]}, against: nchs}
 
 matches_the_ages:
-  says: It gives their pattern by age.
+  says: The method gives the age pattern of vital statistics.
   source: Abstract, and the text on Figures 2 and 3
   contrast: the fitted mean age of childbearing minus NCHS's, in years
   women: all US women
@@ -34,7 +34,7 @@ matches_the_ages:
   test: {measure: mean_age, of: {group: ALL, years: [1960, 2000]}, against: nchs}
 
 matches_the_races:
-  says: It gives the differences between groups that vital statistics give.
+  says: The method gives the gap by race of vital statistics.
   source: Conclusion
   contrast: the fitted total fertility of black minus white women, minus the same in NCHS's rates
   women: non-Hispanic US women
@@ -65,7 +65,7 @@ immigrants_raise_fertility:
   test: {measure: tfr, of: {group: ALL_FB, years: [2000, 2000]}, minus: {group: NATIVE, years: [2000, 2000]}}
 
 immigrants_lowered_fertility:
-  says: In the late baby boom they had fewer.
+  says: In the late baby boom, immigrants had fewer children than natives.
   source: The text on Figure 5
   contrast: total fertility of the foreign-born minus the native-born
   women: US residents, after any arrival
@@ -98,7 +98,7 @@ mexican_born_highest:
   test: {measure: tfr, of: {group: MEX, years: [2000, 2000]}, minus: {group: OFB, years: [2000, 2000]}}
 
 mexican_born_rising:
-  says: Their fertility rose for thirty years.
+  says: The fertility of the Mexican-born rose for thirty years.
   source: The text on Figure 7
   contrast: the change in total fertility
   women: Mexican-born US residents, after their arrival
