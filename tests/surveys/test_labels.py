@@ -34,7 +34,7 @@ def test_groups_and_legends_follow_the_codes_and_show_their_labels(labelled):
     )
     pd.testing.assert_frame_equal(fit.table, by_code.table.assign(wealth=by_code.table["wealth"].map(WEALTH)))
     legend = [text.get_text() for text in fit.plot().legends[0].get_texts()]
-    assert legend[:3] == [f"wealth = {label}" for label in WEALTH.values()]
+    assert legend[:3] == list(WEALTH.values())
 
 
 def test_two_codes_with_one_label_stay_two_groups(labelled):

@@ -1,40 +1,46 @@
-"""What the models' own plots share."""
+"""What the models' own plots share. They are data here, which a fit or a study's report then draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from birthtiming.histories.cells import show
+from birthtiming.histories.group_names import group_names
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part, parts_of
-from birthtiming.models.protocol import TITLES
 from birthtiming.models.record import Record
-from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.draw import draw
+from birthtiming.plotting.chart import Chart, Drawing
 
 MARKED_LABEL = "the table gives a reason for care"
-_MOST_GROUPS = 12
+MOST_GROUPS = 12
 
 
-def plot_parts(fit: Record, chart: Chart, frame_of: Callable[[Part], pd.DataFrame]) -> Figure:
-    """Draw each part's frame, with its group's name in the column `group`. Any `note` follows that name."""
-    parts = {part: ", ".join(f"{name} = {show(value)}" for name, value in part.group.items()) for part in parts_of(fit)}
+def plot_parts(fit: Record, chart: Chart, frame_of: Callable[[Part], pd.DataFrame]) -> Drawing:
+    """Each part's frame, with its group's name in the column `group`. Any `note` follows that name."""
+    parts = names_of(parts_of(fit))
     groups = list(dict.fromkeys(parts.values()))
-    data = pd.concat([_named(frame_of(part), name) for part, name in parts.items() if name in groups[:_MOST_GROUPS]])
-    shown = f" The first {_MOST_GROUPS} of {len(groups)} groups." if len(groups) > _MOST_GROUPS else ""
-    unweighted = ", unweighted" if fit.weighted is False else ""
-    subtitle = f"{fit.n:,} women{unweighted}. Status: {fit.status[:200]}.{shown}"
-    return draw(
-        replace(chart, level=fit.level), data, TITLES[fit.model], subtitle, "SIMULATED" if fit.simulated else ""
-    )
+    cells = pd.concat([_named(frame_of(part), name) for part, name in parts.items() if name in groups[:MOST_GROUPS]])
+    columns = next(iter(parts)).fit.domain if fit.group_column else {}
+    sentences = [
+        f"{fit.n:,} women{', unweighted' if fit.weighted is False else ''}{', by ' if columns else ''}"
+        f"{' and '.join(columns)}.",
+        f"Status: {fit.status[:200]}.",
+        *([f"The first {MOST_GROUPS} of {len(groups)} groups."] if len(groups) > MOST_GROUPS else []),
+    ]
+    return Drawing(replace(chart, level=fit.level), cells.reset_index(drop=True), " ".join(sentences))
+
+
+def names_of(parts: Sequence[Part]) -> dict[Part, str]:
+    """The name of each part's group. It is empty where there are no groups."""
+    columns = list(parts[0].fit.domain)[-len(parts[0].group) :] if parts[0].group else []
+    names = {column: group_names(column, (part.fit.domain[column] for part in parts)) for column in columns}
+    return {part: ", ".join(names[column][part.fit.domain[column]] for column in columns) for part in parts}
 
 
 def _named(frame: pd.DataFrame, group: str) -> pd.DataFrame:
     if "note" not in frame:
         return frame.assign(group=group)
-    return frame.assign(group=[": ".join(filter(None, (group, note))) for note in frame["note"]])
+    return frame.assign(group=[": ".join(filter(None, (group, note))) for note in frame["note"]]).drop(columns="note")
 
 
 def unmarked(estimates: Estimates) -> list[bool]:

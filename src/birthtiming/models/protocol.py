@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
     from birthtiming.histories.table import Histories
     from birthtiming.inference.chi_square import Test
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from birthtiming.inference.estimates import Estimates
     from birthtiming.models.parts import Part
     from birthtiming.models.record import Record
+    from birthtiming.plotting.chart import Drawing
 
 TITLES = {
     "life_table": "Life table of birth intervals",
@@ -116,7 +116,7 @@ class Analysis(Protocol):
 
 
 class Plot(Protocol):
-    def plot(self, fit: "Record") -> "Figure": ...
+    def plot(self, fit: "Record") -> "Drawing": ...
 
 
 def details_of(model: str) -> type[Details]:

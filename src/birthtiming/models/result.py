@@ -16,7 +16,7 @@ from birthtiming.inference.intervals import checked_level
 from birthtiming.models import storage
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.parts import Part, own_parts, parts_of, stacked_estimates, stacked_frames
-from birthtiming.models.protocol import plot_of, views_of
+from birthtiming.models.protocol import TITLES, plot_of, views_of
 from birthtiming.models.record import Record
 from birthtiming.resources import writing
 
@@ -274,10 +274,12 @@ class Fit(Record):
         >>> import birthtiming as bt
         >>> figure = bt.fit_life_table(bt.read_survey("example"), order=2).plot("intervals.png")
         """
-        from birthtiming.plotting.style import save
+        from birthtiming.plotting.draw import draw
+        from birthtiming.plotting.style import SIMULATED, save
 
         self.need_estimates()
-        figure = plot_of(self.model).plot(self)
+        drawing, stamp = plot_of(self.model).plot(self), SIMULATED if self.simulated else ""
+        figure = draw(drawing.chart, drawing.cells, TITLES[self.model], drawing.subtitle, stamp)
         if path is not None:
             with writing(arguments.path("path", path)) as file:
                 save(figure, file)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -31,3 +33,12 @@ class Chart:
     log_axes: bool = False
     level: float = 0.95  # Of `low` and `high`.
     dotted_label: str = "sample lacks some ages"
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A chart with its table, and a sentence on whom it shows."""
+
+    chart: Chart
+    cells: pd.DataFrame
+    subtitle: str

@@ -11,6 +11,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.fonts import families_for, without_glyph_warnings
 from birthtiming.plotting.key import columns_of, key_of
 from birthtiming.plotting.marks import looks_of
 from birthtiming.plotting.panel import draw_series, limits_of, mark_cuts, runs_off, scale, stands_alone
@@ -49,7 +50,8 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
     limits = {panel: limits_of(chart, cells) for panel, cells in on_its_axis.items()}
     columns = min(len(panels), chart.columns or (2 if len(panels) == 4 else 3))
     rows = math.ceil(len(panels) / columns)
-    with rc_context(RC):
+    fonts = families_for([title, subtitle, chart.x_label, chart.y_label, *looks, *panels])
+    with rc_context(RC | {"font.family": fonts}), without_glyph_warnings():
         handles = key_of(chart, data, looks, any(runs_off(by_panel[panel], limits[panel]) for panel in panels))
         per_row = columns_of(handles)
         heading = [fill(title, 88), _wrapped(subtitle, 8)]

@@ -8,6 +8,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from birthtiming.errors import InputError
+from birthtiming.plotting.fonts import without_glyph_warnings
 from birthtiming.resources import replacing
 
 # Okabe and Ito's colours, safe for colour-blind readers. Dashes and markers tell series apart in grey print.
@@ -22,6 +23,7 @@ DASHES = (
 )
 MARKERS = ("o", "s", "^", "D", "v", "P")
 NEUTRAL = "#444444"
+SIMULATED = "SIMULATED"  # The stamp on a figure of such women.
 WIDTH = 7.0  # inches: the text width of a journal page
 DPI = 150
 RC: Any = {
@@ -50,5 +52,5 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in _METADATA:
         raise InputError(f"{path}: a figure's name must end in {', '.join(_METADATA)}.")
-    with replacing(path) as scratch, rc_context(RC):
+    with replacing(path) as scratch, rc_context(RC), without_glyph_warnings():
         figure.savefig(scratch, format=suffix[1:], dpi=DPI, metadata=_METADATA[suffix])

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from scipy.special import expit
 
 from birthtiming.inference.intervals import Scale, critical
@@ -12,7 +11,7 @@ from birthtiming.models.birth_process.details import ByDuration, ProcessDetails
 from birthtiming.models.parts import Part, parts_of
 from birthtiming.models.plots import plot_parts, to_draw
 from birthtiming.models.record import Record
-from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.chart import Chart, Drawing
 
 _MONTHS = np.arange(0, 301, 3)
 
@@ -65,7 +64,7 @@ def _beside_life_tables(part: Part) -> pd.DataFrame:
     return pd.concat(panels)
 
 
-def plot(fit: Record) -> Figure:
+def plot(fit: Record) -> Drawing:
     details = [ProcessDetails.of(part.fit) for part in parts_of(fit)]
     x_label = f"Years since {'the starting age' if details[0].model.age_clock else 'the spell began'}"
     if all(each.by_duration for each in details):

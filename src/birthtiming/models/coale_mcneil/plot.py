@@ -1,19 +1,18 @@
 """A Coale-McNeil fit's plot."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.parts import Part
 from birthtiming.models.plots import plot_parts, to_draw
 from birthtiming.models.record import Record
-from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.chart import Chart, Drawing
 
 _OBSERVED = "Observed (life table)"
 _AGES = range(12, 46)
 
 
-def plot(fit: Record) -> Figure:
+def plot(fit: Record) -> Drawing:
     def schedule(part: Part) -> pd.DataFrame:
         details = CoaleMcNeilDetails.of(part.fit)
         name = "Fitted, at the covariates' means" if details.covariates else "Fitted"

@@ -2,13 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from birthtiming.models.indicators import measures
 from birthtiming.models.parts import Part
 from birthtiming.models.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
 from birthtiming.models.record import Record
-from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.chart import Chart, Drawing
 
 _PANELS = {
     measures.INTERVAL_SHARE: "Intervals, by months",
@@ -24,7 +23,7 @@ _PLACES = {
 }
 
 
-def plot(fit: Record) -> Figure:
+def plot(fit: Record) -> Drawing:
     def panels(part: Part) -> pd.DataFrame:
         rows = to_draw(part.coefficients, fit.level).assign(complete=unmarked(part.coefficients))
         median = rows["ours"][rows["measure"] == measures.MEDIAN_INTERVAL].iloc[0]

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from birthtiming.models.life_table.analysis import order_of, rests_on_enough
 from birthtiming.models.life_table.curve import HANDFUL_LABEL
@@ -12,12 +11,12 @@ from birthtiming.models.life_table.views import by_month
 from birthtiming.models.parts import Part
 from birthtiming.models.plots import plot_parts
 from birthtiming.models.record import Record
-from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.chart import Chart, Drawing
 
 _LAST_MONTH, _FIRST_AGE = 120, 12
 
 
-def plot(fit: Record) -> Figure:
+def plot(fit: Record) -> Drawing:
     details = LifeTableDetails.of(fit.leaves()[0][1])
 
     def curve(part: Part) -> pd.DataFrame:

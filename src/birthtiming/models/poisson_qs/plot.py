@@ -1,7 +1,6 @@
 """A Poisson-QS fit's plot."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from birthtiming.models.parts import Part, parts_of
 from birthtiming.models.plots import plot_parts, to_draw
@@ -9,13 +8,13 @@ from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
 from birthtiming.models.poisson_qs.views import direct_measures, is_complete
 from birthtiming.models.record import Record
-from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.chart import Chart, Drawing
 
 _TOTALS = {"tfr": "Total fertility", "mean_age": "Mean age of childbearing"}
 _RATES = {ages: f"Rate at {ages}" for ages in AGE_GROUPS}
 
 
-def plot(fit: Record) -> Figure:
+def plot(fit: Record) -> Drawing:
     """Where there are direct rates to judge it by, each age group has a panel too."""
     has_direct = any(SurfaceDetails.of(part.fit).direct_rates for part in parts_of(fit))
     panels = _TOTALS | _RATES if has_direct else _TOTALS

@@ -1,7 +1,6 @@
 """The plot of direct rates: one period by age, or several over time."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from birthtiming.histories.window import Window
 from birthtiming.models.parts import Part
@@ -9,13 +8,13 @@ from birthtiming.models.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
 from birthtiming.models.rates.details import RatesDetails
 from birthtiming.models.rates.layout import GFR, RATE, TFR, Layout
 from birthtiming.models.record import Record
-from birthtiming.plotting.chart import Chart
+from birthtiming.plotting.chart import Chart, Drawing
 
 _TOTALS = {TFR: "Total fertility", GFR: "General fertility"}
 _UNIT = "Births a woman-year"
 
 
-def plot(fit: Record) -> Figure:
+def plot(fit: Record) -> Drawing:
     layout = RatesDetails.of(fit.leaves()[0][1]).layout
     return _by_age(fit, layout) if len(layout.periods) == 1 else _over_time(fit, layout)
 
@@ -24,7 +23,7 @@ def _rows(part: Part, level: float) -> pd.DataFrame:
     return to_draw(part.coefficients, level).assign(complete=unmarked(part.coefficients))
 
 
-def _by_age(fit: Record, layout: Layout) -> Figure:
+def _by_age(fit: Record, layout: Layout) -> Drawing:
     def schedule(part: Part) -> pd.DataFrame:
         rows = _rows(part, fit.level)
         total = rows[rows["measure"] == TFR].iloc[0]
@@ -37,7 +36,7 @@ def _by_age(fit: Record, layout: Layout) -> Figure:
     return plot_parts(fit, chart, schedule)
 
 
-def _over_time(fit: Record, layout: Layout) -> Figure:
+def _over_time(fit: Record, layout: Layout) -> Drawing:
     """Single ages would make too many panels, so they show their totals alone."""
 
     def trends(part: Part) -> pd.DataFrame:
