@@ -122,7 +122,8 @@ def test_a_job_reruns_for_every_module_that_it_loaded(real, without, watched, mo
     missed = {
         (job["rule"], module)
         for job in jobs
-        for module in set(job["modules"]) - {"workflow.job", *tasks[job["rule"]](**job["wildcards"])["code"]}
+        for module in set(job["modules"])
+        - {"workflow.job", "progress", *tasks[job["rule"]](**job["wildcards"])["code"]}
     }
     assert missed == set()
 

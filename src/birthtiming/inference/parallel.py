@@ -1,9 +1,10 @@
 """Running independent tasks on threads. The kernels release the GIL; results keep the tasks' order."""
 
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
+
+from birthtiming.progress import counted
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -12,14 +13,10 @@ Result = TypeVar("Result")
 def run_all(
     work: Callable[[Task], Result], tasks: Sequence[Task], threads: int = 1, progress: str | None = None
 ) -> list[Result]:
-    """With `progress`, a terminal shows a bar of that name once the work has taken a second."""
+    """With `progress`, a terminal shows a bar of that name."""
 
     def collect(results: Iterable[Result]) -> list[Result]:
-        if progress and sys.stderr.isatty():
-            from tqdm import tqdm
-
-            results = tqdm(results, progress, len(tasks), leave=False, delay=1)
-        return list(results)
+        return list(counted(results, len(tasks), progress) if progress else results)
 
     if threads <= 1:
         return collect(map(work, tasks))

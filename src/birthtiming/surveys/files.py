@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from birthtiming.errors import InputError
+from birthtiming.progress import watched
 
 COMPRESSED = (".gz", ".zip", ".bz2")
 DATA_SUFFIXES = (
@@ -32,6 +33,7 @@ DICTIONARY_SUFFIXES = (".dct", ".xml")
 MAX_BYTES = 200 * 2**30
 BLOCK = 2**22
 _LARGEST_DICTIONARY = 2**26
+_TOO_SMALL_TO_WATCH = 2**20
 
 
 def plain_name(path: Path) -> str:
@@ -79,7 +81,10 @@ def dictionary_inside(path: Path) -> Iterator[Path | None]:
 @contextmanager
 def open_raw(path: Path) -> Iterator[IO[bytes]]:
     with _reading(path), ExitStack() as stack:
-        stream: Any = stack.enter_context(path.open("rb"))
+        file = stack.enter_context(path.open("rb"))
+        if (size := path.stat().st_size) > _TOO_SMALL_TO_WATCH:
+            stack.enter_context(watched(f"reading {path.name}", lambda: file.raw.tell() / size))
+        stream: Any = file
         if stream.peek(2)[:2] == b"\x1f\x8b":
             stream = stack.enter_context(gzip.GzipFile(fileobj=stream))
         elif path.suffix.lower() == ".bz2":

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from warnings import catch_warnings
 
 from birthtiming.errors import InputError
+from birthtiming.progress import LARGE_FILE, watched
 from birthtiming.surveys.files import COMPRESSED, open_raw, plain_name
 from birthtiming.surveys.raw_table import RawTable, Request, Wanted, numbered_rows, refuse_oversize
 from birthtiming.surveys.readstat import read_sas, read_spss, read_xport
@@ -21,7 +22,8 @@ def read_package_file(
 ) -> RawTable:
     with _unpacked(path) as plain, catch_warnings(action="ignore"):
         try:
-            table = _READERS[kind](Request(plain, path, wanted, sheet, encoding))
+            with watched(f"reading {path.name}", at_once=plain.stat().st_size > LARGE_FILE):
+                table = _READERS[kind](Request(plain, path, wanted, sheet, encoding))
         except InputError:
             raise
         except Exception as error:  # Each library has its own errors for a damaged file, and some leak others.

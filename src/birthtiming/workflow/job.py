@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from birthtiming import progress
 from birthtiming.errors import InputError
 
 FAULTS = Path("logs/faults")
@@ -18,6 +19,7 @@ FAULTS = Path("logs/faults")
 def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     """Yields the job's task."""
     log = Path(snakemake.log[0])
+    progress.switch_off()
     try:
         yield snakemake.params.task
         log.write_text("Finished.\n", encoding="utf-8")

@@ -11,6 +11,7 @@ from birthtiming.inference.optimiser import Optimum, inverse_information, maximi
 from birthtiming.inference.parallel import run_all
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.model import SHARED, Model
+from birthtiming.progress import watched
 
 MOST_POINTS = 6
 _SCOUTING_STEPS = 12
@@ -33,7 +34,9 @@ class Search:
         tried = [optimum.value]
         while process.model.points < (self.points or MOST_POINTS):
             larger = Process(process.design, process.model.with_points(process.model.points + 1), process.spells)
-            larger, better = _settled(larger, self._best_start(process, optimum, larger))
+            start = self._best_start(process, optimum, larger)
+            with watched(f"{larger.model.points} mass points, from the best start"):
+                larger, better = _settled(larger, start)
             tried.append(better.value)
             if self.points is None and not better.value >= optimum.value + self.least_gain:
                 break

@@ -1,0 +1,87 @@
+"""Progress on standard error, where that is a terminal. A bar leaves nothing behind."""
+
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+_PATIENCE = 1.0  # Seconds of work before anything shows.
+_TICK = 0.2
+LARGE_FILE = 20_000_000  # Bytes. Its reading shows at once, since some libraries let no other thread run.
+
+
+@dataclass
+class _Work:
+    """A fit by groups is many short tasks. So the wait counts from the first of those that follow each other."""
+
+    wanted: bool = True
+    began: float = 0.0
+    ended: float = -_PATIENCE
+    tasks: Counter[str] = field(default_factory=Counter)  # Since it began, by name.
+
+
+_work = _Work()
+
+
+def switch_off() -> None:
+    """For a job of the workflow, whose terminal belongs to the run."""
+    _work.wanted = False
+
+
+def _shows() -> bool:
+    return _work.wanted and sys.stderr is not None and sys.stderr.isatty()
+
+
+@contextmanager
+def _bar(name: str, at_once: bool = False, **looks: Any) -> Iterator[Any]:
+    from tqdm import tqdm
+
+    now = time.monotonic()
+    if now - _work.ended > _PATIENCE:
+        _work.began, _work.tasks = now, Counter()
+    _work.tasks[name] += 1
+    title = name if _work.tasks[name] == 1 else f"{name}, part {_work.tasks[name]}"
+    delay = 0 if at_once else max(_work.began + _PATIENCE - now, 0)
+    try:
+        with tqdm(desc=title, leave=False, delay=delay, **looks) as bar:
+            yield bar
+    finally:
+        _work.ended = time.monotonic()
+
+
+def counted(items: Iterable[Item], total: int, name: str) -> Iterator[Item]:
+    if not _shows():
+        yield from items
+        return
+    with _bar(name, total=total) as bar:
+        for item in items:
+            bar.update()
+            yield item
+
+
+@contextmanager
+def watched(name: str, share_done: Callable[[], float] | None = None, at_once: bool = False) -> Iterator[None]:
+    """For work that has no steps to count. It shows the time so far, and the share done where that can be told."""
+    if not _shows():
+        yield
+        return
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}" if share_done else "{desc}: {elapsed}"
+    with _bar(name, at_once, total=1, miniters=0, bar_format=layout) as bar:
+        finished = threading.Event()
+
+        def tick() -> None:
+            while not finished.wait(_TICK):
+                bar.update(min(share_done(), 1) - bar.n if share_done else 0)
+
+        ticker = threading.Thread(target=tick, daemon=True)
+        ticker.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            ticker.join()
