@@ -3,12 +3,13 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import birthtiming
 from birthtiming.cli.output import check_outputs, emit, is_saved_fit
-from birthtiming.cli.reports import Request
+from birthtiming.cli.reports import Request, brief_of
 from birthtiming.errors import InputError
 from birthtiming.histories.storage import to_csv
 from birthtiming.histories.table import Histories
@@ -39,7 +40,7 @@ def read(arguments: Namespace) -> None:
     histories.require(options.get("covariates", ()), "--covariates")
     described = describe_sample(histories.left_out, histories.warnings)
     notes = [f"{histories.place}: {len(histories):,} women", *histories.notes, *described]
-    emit(histories.frame, options.get("output"), notes, lambda frame: to_csv(inert(frame)))
+    emit(histories.frame, options.get("output"), notes, lambda frame: to_csv(inert(frame)), histories.frame.head)
     _tell(notes)
 
 
@@ -71,7 +72,12 @@ def fit(arguments: Namespace) -> None:
         simulation: dict[str, Any] = {name: options[name] for name in ("seed", "threads") if name in options}
         table, its_notes = request.table(result, surveys, simulation)
         notes += its_notes
-        emit(table, None if is_saved_fit(output) else output, notes)
+        emit(
+            table,
+            None if is_saved_fit(output) else output,
+            notes,
+            brief=None if request.kind else partial(brief_of, result),
+        )
     _tell(notes)
 
 

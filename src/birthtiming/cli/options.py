@@ -20,7 +20,8 @@ def parser() -> ArgumentParser:
     top = ArgumentParser(
         prog="birthtiming",
         description=(
-            "Models of the timing of births. Results go to standard output as CSV, and all else to standard error."
+            "Models of the timing of births. A terminal shows a short table, and a pipe or a file gets all of it as "
+            "CSV."
         ),
         epilog=(
             f"example, on the simulated survey that comes with the package:\n  {_EXAMPLE}\n  birthtiming life-table "

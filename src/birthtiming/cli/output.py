@@ -1,5 +1,6 @@
 """Where a command's table goes, and in which format."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from birthtiming.errors import InputError
+from birthtiming.report.terminal import for_terminal
 from birthtiming.report.writers import check_format, csv_in_full, is_delimited, write_delimited, write_table
 
 _FIGURES = (".png", ".pdf", ".svg")
@@ -28,10 +30,20 @@ def is_saved_fit(path: str | None) -> bool:
 
 
 def emit(
-    table: pd.DataFrame, path: str | None, notes: Iterable[str], as_csv: Callable[[pd.DataFrame], str] = csv_in_full
+    table: pd.DataFrame,
+    path: str | None,
+    notes: Iterable[str],
+    as_csv: Callable[[pd.DataFrame], str] = csv_in_full,
+    brief: Callable[[], pd.DataFrame] | None = None,
 ) -> None:
-    """To the file, with the notes where its format has a place for them, or else to standard output as CSV."""
-    if not path:
+    """To the file, with the notes where its format has a place for them, or else to standard output.
+
+    That gets CSV, unless it is a terminal. There a long table gives way to what `brief` makes.
+    """
+    if not path and sys.stdout.isatty():
+        text = for_terminal(table, shutil.get_terminal_size().columns, brief() if brief else None)
+        print(text.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding), flush=True)
+    elif not path:
         sys.stdout.flush()
         sys.stdout.buffer.write(as_csv(table).encode())  # UTF-8 whatever the locale, so that it can be read again.
         sys.stdout.buffer.flush()

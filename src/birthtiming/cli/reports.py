@@ -8,7 +8,8 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.models.parts import own_parts
+from birthtiming.models.parts import Part, own_parts, parts_of, stacked_frames
+from birthtiming.models.protocol import views_of
 from birthtiming.models.result import Fit
 from birthtiming.models.testing import tests
 
@@ -54,6 +55,17 @@ class Request:
             values = {name: _as_in(surveys, name, text) for name, text in self.replace.items()}
             return fit.counterfactual(surveys, replace=values, scale=self.scale, **ages, **simulation)
         return fit.table
+
+
+def brief_of(fit: Fit) -> pd.DataFrame:
+    """The rows and columns of its summary, each with its status."""
+    views = views_of(fit.model)
+
+    def rows(part: Part) -> pd.DataFrame:
+        table = views.brief(views.table(part.fit, part.coefficients, fit.level))
+        return table if "status" in table else table.assign(status=part.fit.status)
+
+    return stacked_frames(parts_of(fit), rows)
 
 
 def _changes(texts: Sequence[str]) -> tuple[dict[str, float], dict[str, str]]:

@@ -17,7 +17,7 @@ _P_VALUES = ("p", "p_value", "p_uncorrected")
 _STARTS_WITH_NUMBER = r"[-<]?\d"
 
 
-def _rounded(table: pd.DataFrame) -> pd.DataFrame:
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
     """Every cell and heading as text on one line."""
     columns = {}
     for name in table:
@@ -49,7 +49,7 @@ def _one_line(text: str) -> str:
     return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
 
 
-def _alignments(shown: pd.DataFrame) -> list[str]:
+def alignments(shown: pd.DataFrame) -> list[str]:
     """To the right where a column starts with a number."""
     firsts = [next(filter(None, column), "") for _, column in shown.items()]
     return ["right" if re.match(_STARTS_WITH_NUMBER, first) else "left" for first in firsts]
@@ -59,9 +59,9 @@ def as_markdown(table: pd.DataFrame, notes: list[str]) -> bytes:
     def escape(text: str) -> str:
         return re.sub(r"[\\`*_\[\]<>|&~#$]", r"\\\g<0>", text)
 
-    shown = _rounded(table)
+    shown = rounded(table)
     escaped = shown.map(escape).rename(columns=escape)
-    body = escaped.to_markdown(index=False, disable_numparse=True, colalign=_alignments(shown) if len(shown) else None)
+    body = escaped.to_markdown(index=False, disable_numparse=True, colalign=alignments(shown) if len(shown) else None)
     below = "".join(f"- {escape(_one_line(note))}\n" for note in notes)
     return (f"{body}\n\n{below}" if notes else f"{body}\n").encode()
 
@@ -88,8 +88,8 @@ p {{ margin: 0.2em 0; max-width: 60em; font-size: 0.9em; }}
 
 
 def as_html(table: pd.DataFrame, notes: list[str]) -> bytes:
-    shown = _rounded(table)
-    right = [at for at, side in enumerate(_alignments(shown), 1) if side == "right"]
+    shown = rounded(table)
+    right = [at for at, side in enumerate(alignments(shown), 1) if side == "right"]
     return _HTML.format(
         title=html.escape(notes[0] if notes else "Table"),
         aligned="".join(f"tr > :nth-child({at}) {{ text-align: right; }}\n" for at in right),
@@ -100,13 +100,13 @@ def as_html(table: pd.DataFrame, notes: list[str]) -> bytes:
 
 def as_latex(table: pd.DataFrame, notes: list[str]) -> bytes:
     """A fragment to \\input. A long table goes on over pages, a wide one is cut into panels, and long text wraps."""
-    shown = _rounded(table)
+    shown = rounded(table)
     lengths = [max(map(len, [name, *column])) for name, column in shown.items()]
     kinds = [
         rf">{{\ragged{'left' if side == 'right' else 'right'}\arraybackslash}}p{{{_WIDEST_COLUMN / 2:g}em}}"
         if length > _WIDEST_COLUMN
         else side[0]
-        for length, side in zip(lengths, _alignments(shown), strict=True)
+        for length, side in zip(lengths, alignments(shown), strict=True)
     ]
     escaped = shown.map(_latex_text).rename(columns=_latex_text)
     panels = [
