@@ -11,10 +11,10 @@ import numpy as np
 
 from birthtiming.histories.markers import EVER_MARRIED_ONLY
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import BORN_YEAR, FACTOR, Histories, is_factor, with_underscores
+from birthtiming.histories.table import BORN_YEAR, FACTOR, SURVEY, Histories, is_factor, with_underscores
 
 # Factors are computed by age within one survey, so these leave them as they are.
-_HARMLESS_GROUPS = (BORN_YEAR, "interview_age", "source_survey")
+_HARMLESS_GROUPS = (BORN_YEAR, "interview_age", SURVEY)
 
 
 def with_own_factor(group: Histories, columns: Sequence[str]) -> Histories:

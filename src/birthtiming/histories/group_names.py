@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from birthtiming.histories.cells import show
+from birthtiming.histories.table import SURVEY
 
 # What a 0 stands for in the built-in recipes' columns of 0 and 1.
 _OPPOSITES = {"urban": "rural", "foreign_born": "native born"}
@@ -18,6 +19,8 @@ def group_names(column: str, values: Iterable[Any]) -> dict[Any, str]:
     opposite = _OPPOSITES.get(column.lower())
     if set(distinct) == {0, 1} or (opposite and set(distinct) <= {0, 1}):
         return {value: title if value else opposite or f"not {title}" for value in distinct}
+    if column == SURVEY:
+        return {value: show(value) for value in distinct}
     names = {value: _name(title, show(value)) for value in distinct}
     return names if len(set(names.values())) == len(names) else {value: show(value) for value in distinct}
 

@@ -1,6 +1,9 @@
 """Histories as CSV, for users and between the steps of the workflow."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +27,24 @@ def _quoted(text: str) -> str:
     return text
 
 
-def load(path: str | Path, source: str) -> Histories:
-    """Read what `to_csv` wrote from checked histories, without checking it again."""
-    frame = pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False)
+def load(path: str | Path, source: str, text: Iterable[str] = ()) -> Histories:
+    """Read what `to_csv` wrote from checked histories, without checking it again. The columns `text` stay text."""
+    frame = pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False, dtype=dict.fromkeys(text, str))
     return Histories(frame, source, survey=hash(Path(path)))
+
+
+def labels_as_data(histories: Histories) -> dict[str, Any]:
+    """What the CSV loses: the labels with their codes, and which columns are text though they look like numbers."""
+    frame = histories.frame
+    return {
+        "labels": {
+            name: [[np.asarray(code).item(), label] for code, label in labels.items()]
+            for name, labels in histories.labels.items()
+        },
+        "text": [name for name in frame if pd.api.types.is_string_dtype(frame[name].dropna())],
+    }
+
+
+def load_with_labels(path: str | Path, source: str, data: Mapping[str, Any]) -> Histories:
+    labels = {name: dict(pairs) for name, pairs in data["labels"].items()}
+    return replace(load(path, source, data["text"]), labels=labels)

@@ -23,6 +23,7 @@ DESIGN = ("weight", "stratum", "psu")
 FACTOR = "all_women_factor"  # Followed by _urban, it is for the groups of the column urban.
 RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, *MARKERS)
 BORN_YEAR = "born_year"  # Any table offers it, and a column of that name takes its place.
+SURVEY = "source_survey"  # The workflow adds it, to tell pooled surveys apart.
 _ENOUGH_FOR_A_LOOK = 20_000
 
 Labels = Mapping[float, str]

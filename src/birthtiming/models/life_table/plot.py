@@ -27,9 +27,10 @@ def plot(fit: Record) -> Drawing:
 
     series, panel = ("group", "interval") if fit.group_column else ("interval", None)
     period = f", in {details.window.in_words}" if details.window else ""
+    from_marriage = any(order_of(leaf) == 1 for _, leaf in fit.leaves())
     chart = Chart(
         "month",
-        f"Months since marriage or the birth before{period}",
+        f"Months since {'marriage or ' * from_marriage}the birth before{period}",
         "Cumulative probability of a birth",
         series,
         panel,

@@ -12,7 +12,7 @@ from birthtiming.models.rates.tally import Women
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250
-_FEWEST_BIRTHS = 25  # For the interval of a total, which is plus or minus so many errors.
+FEWEST_BIRTHS = 25  # For the interval of a total, which is plus or minus so many errors.
 _LEAST_SHARE_SEEN = 0.5
 
 
@@ -40,8 +40,8 @@ def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray)
         for limit in (LEFT_OUT_UNDER, BRACKETED_UNDER)
         if round(least, 6) < limit
     ][:1]
-    if row.measure != RATE and births.sum() < _FEWEST_BIRTHS:
-        flags.append(Flag(Reason.FEW_WOMEN, f"it rests on under {_FEWEST_BIRTHS} births"))
+    if row.measure != RATE and births.sum() < FEWEST_BIRTHS:
+        flags.append(Flag(Reason.FEW_WOMEN, f"it rests on under {FEWEST_BIRTHS} births"))
     return flags
 
 

@@ -1,0 +1,16 @@
+"""The words of one part of a study's report."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Section:
+    name: str
+    title: str
+    fit_question: str = "Does the model fit?"
+    findings: list[str] = field(default_factory=list)  # Two or three sentences, on all the women.
+    groups: list[str] = field(default_factory=list)  # A comparison for each column.
+    fit: list[str] = field(default_factory=list)  # The answer to `fit_question`.
+    lacking: list[str] = field(default_factory=list)  # What the survey cannot support, and why.
+    warnings: list[str] = field(default_factory=list)  # Of the files, which bear on every part.
+    notes: list[str] = field(default_factory=list)  # Whom each fit leaves out, and its warnings.

@@ -1,0 +1,91 @@
+"""A fit and the command that makes it, from one set of options. So the two cannot drift apart."""
+
+import re
+import shlex
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from birthtiming.errors import NotEstimable
+from birthtiming.models.parts import Part, own_parts
+from birthtiming.models.plots import names_of
+from birthtiming.models.result import Fit
+from birthtiming.study.names import WOMEN_FILE
+from birthtiming.study.women import Study
+
+ALL_WOMEN = "All women"
+
+
+@dataclass(frozen=True)
+class Call:
+    command: str
+    function: Callable[..., Fit]
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def having(self, **options: Any) -> "Call":
+        return replace(self, options={**self.options, **options})
+
+    def line(self, *more: str) -> str:
+        words = [word for name, value in self.options.items() for word in _flag(name, value)]
+        return shlex.join(["birthtiming", self.command, WOMEN_FILE, *words, *more])
+
+    def on(self, study: Study) -> "Run":
+        call = self.having(bootstrap=study.bootstrap, seed=study.seed) if study.bootstrap else self
+        return Run(call, call.function(study.women, **call.options, threads=study.threads), study)
+
+
+def _flag(name: str, value: Any) -> list[str]:
+    name = name.replace("_", "-")
+    if isinstance(value, bool):
+        return [f"--{name}" if value else f"--no-{name}"]
+    return [f"--{name}", str(value)]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    call: Call
+    fit: Fit
+    study: Study
+
+    @property
+    def grouping(self) -> str:
+        """Empty for all the women."""
+        return self.call.options.get("by", "")
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return own_parts(self.fit, self.study.women)
+
+    @cached_property
+    def names(self) -> dict[Part, str]:
+        return {part: name or ALL_WOMEN for part, name in names_of(self.parts).items()}
+
+    @property
+    def whole(self) -> Part:
+        """Of a fit to all the women. For a life table, it is that of the first order."""
+        return self.parts[0]
+
+
+def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], bool] | None = None) -> Run:
+    """Later calls ask less of the survey. If none is sound, the first that could be fitted stands, with its flags."""
+    runs: list[Run] = []
+    refusals: list[NotEstimable] = []
+    for call in calls:
+        try:
+            runs.append(run := call.on(study))
+        except NotEstimable as refusal:
+            refusals.append(refusal)
+            continue
+        if is_sound(run) if is_sound else not run.fit.flags:
+            return run
+    if not runs:
+        raise refusals[0]
+    return runs[0]
+
+
+def reason_of(refusal: NotEstimable, study: Study) -> str:
+    """Its sentences without the file's name, each once. Every group may have given the same."""
+    text = re.sub(rf"{re.escape(study.women.place)}(, where .+? is .+?)?: ", "", str(refusal))
+    sentences = dict.fromkeys(re.split(r"(?<=\.) ", text))
+    return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)

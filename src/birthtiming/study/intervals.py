@@ -1,0 +1,105 @@
+"""Part 4: birth intervals and parity progression, from life tables and the indicators."""
+
+from collections.abc import Iterator
+
+from birthtiming.inference.estimates import Estimates
+from birthtiming.models.indicators import measures
+from birthtiming.models.indicators.fit import fertility_indicators
+from birthtiming.models.life_table.analysis import order_of
+from birthtiming.models.life_table.fit import fit_life_table
+from birthtiming.models.life_table.views import summary_of
+from birthtiming.models.parts import Part
+from birthtiming.report.section import Section
+from birthtiming.study.calls import Call
+from birthtiming.study.chapter import Chapter, relabelled
+from birthtiming.study.women import Study
+from birthtiming.study.words import ONE_DECIMAL, PERCENT, compared, doubts, is_sound, lacks, listed
+
+_CURVES = Call("life-table", fit_life_table, {"all_births": True, "summary": True})
+_INDICATORS = Call("indicators", fertility_indicators)
+_SUMMARIES = {
+    "median": "Median, in months",
+    "quintum": "Share within five years (quintum)",
+    "trimean": "Typical months, of those (trimean)",
+}
+_INDICATOR_NAMES = {
+    measures.MEDIAN_INTERVAL: "Median interval, in months",
+    measures.INTERVAL_SHARE: "Share of intervals, by months",
+    measures.MEDIAN_AGE: "Median age at first birth, by age",
+    measures.CHILDREN: "Children ever born, by age",
+    measures.COHORT_PROGRESSION: "Progression of women aged 40-49, by parity",
+    measures.PERIOD_PROGRESSION: "Progression in the last five years, by parity",
+}
+_ORDINALS = {"1": "second", "2": "third", "3": "fourth"}
+
+
+def write(study: Study) -> Chapter:
+    chapter = Chapter(study, Section("intervals", "Intervals and parity progression"))
+    with chapter.trying("Life tables of birth intervals"):
+        _add_curves(chapter)
+    with chapter.trying("The indicators"):
+        _add_indicators(chapter)
+    if chapter.exhibits:
+        chapter.section.fit.append("These measures assume no model, so there is no fit to test.")
+    return chapter
+
+
+def _summary(part: Part) -> Estimates:
+    found = summary_of(part.fit, part.coefficients)
+    return relabelled(
+        found, birth=found.labels["order"].tolist(), measure=found.labels["measure"].map(_SUMMARIES).tolist()
+    )
+
+
+def _second_birth(part: Part, measure: str = "quintum") -> Estimates | None:
+    return summary_of(part.fit, part.coefficients).select(measure=measure) if order_of(part.fit) == 2 else None
+
+
+def _add_curves(chapter: Chapter) -> None:
+    runs = chapter.with_groups("curves", _CURVES.on(chapter.study))
+    chapter.figures("curves", "Life tables of birth intervals", runs)
+    chapter.estimates("curves", "Summaries of the life tables", runs, _summary, digits=2)
+    chapter.tests("curves_tests", "Tests of equal life tables", runs)
+    quintum, median = (_second_birth(runs[0].whole, measure) for measure in ("quintum", "median"))
+    assert quintum and median
+    if not is_sound(quintum):
+        chapter.section.lacking.append(f"The share with a second birth within five years: {doubts(quintum)}.")
+        return
+    half = f", and half of all have one within {ONE_DECIMAL(median, 'months')}" if is_sound(median) else ""
+    chapter.section.findings.append(f"After a first birth, {PERCENT(quintum)} have a second within five years{half}.")
+    what = "the share with a second birth within five years"
+    chapter.section.groups += [compared(run, what, _second_birth, PERCENT) for run in runs[1:]]
+
+
+def _indicators(part: Part) -> Estimates:
+    labels = part.coefficients.labels
+    return relabelled(
+        part.coefficients, measure=labels["measure"].map(_INDICATOR_NAMES).tolist(), of=labels["group"].tolist()
+    )
+
+
+def _add_indicators(chapter: Chapter) -> None:
+    runs = chapter.with_groups("indicators", _INDICATORS.on(chapter.study))
+    chapter.figures("indicators", "Indicators", runs)
+    chapter.estimates("indicators", "Indicators, as DHS defines them", runs, _indicators, digits=2)
+    chapter.tests("indicators_tests", "Tests of equal indicators", runs)
+    everyone = runs[0].whole.coefficients
+    chapter.section.findings += [*_recent_intervals(everyone), *_progression(everyone)]
+
+
+def _recent_intervals(indicators: Estimates) -> Iterator[str]:
+    median = indicators.select(measure=measures.MEDIAN_INTERVAL)
+    if is_sound(median):
+        yield f"Births of the last five years came a median of {ONE_DECIMAL(median, 'months')} after the one before."
+
+
+def _progression(indicators: Estimates) -> Iterator[str]:
+    ratios = {
+        birth: indicators.select(measure=measures.PERIOD_PROGRESSION, group=parity)
+        for parity, birth in _ORDINALS.items()
+    }
+    steps = [
+        f"{PERCENT.point(each)} to a {birth}" for birth, each in ratios.items() if is_sound(each) and not lacks(each)
+    ]
+    if steps:
+        yield f"At the rates of the last five years, the share who go on from the birth before is {listed(steps)}."

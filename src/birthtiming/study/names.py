@@ -1,0 +1,12 @@
+"""The names that a study's jobs and files share. This loads no numerical library."""
+
+STUDY = "study"  # It stands where a paper's name would.
+WOMEN_FILE = "results/study/women.csv"
+# The module that makes each part of the report, and the models that it fits.
+PARTS = {
+    "sample": ("rates",),
+    "level": ("rates", "poisson_qs"),
+    "first_births": ("life_table", "coale_mcneil"),
+    "intervals": ("life_table", "indicators"),
+    "birth_process": ("birth_process",),
+}

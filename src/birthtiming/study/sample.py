@@ -1,0 +1,47 @@
+"""Part 1: who is in the sample, who was left out, and how good its dates look."""
+
+import pandas as pd
+
+from birthtiming.histories.table import SURVEY
+from birthtiming.models.gathering import groups_of
+from birthtiming.report.exhibit import Table
+from birthtiming.report.section import Section
+from birthtiming.study import dates
+from birthtiming.study.chapter import Chapter
+from birthtiming.study.facts import described, group_sizes, groups_described
+from birthtiming.study.women import Study, title_of
+
+_POOLED = (
+    "What this report says of all the women is of these surveys pooled, which makes sense only if they are of one "
+    "population. Each survey's weights then have a mean of one, so a larger sample counts for more."
+)
+
+
+def write(study: Study) -> Chapter:
+    chapter = Chapter(study, Section("sample", "The sample", fit_question="Do the dates look sound?"))
+    surveys = dict(groups_of(study.women, SURVEY)) if study.pooled else {"": study.women}
+    chapter.section.findings += [
+        described(f"The survey '{name}'" if name else "The survey", women) for name, women in surveys.items()
+    ]
+    chapter.section.findings += [_POOLED] * study.pooled
+    chapter.section.warnings += _warnings(study)
+    chapter.section.groups += [groups_described(study.women, grouping) for grouping in study.groupings]
+    dates.add_heaping(chapter, surveys)
+    dates.add_single_years(chapter)
+    sizes = [{"by": title_of(by)} | size._asdict() for by in study.groupings for size in group_sizes(study.women, by)]
+    if sizes:
+        chapter.add("groups", "The groups", Table(pd.DataFrame(sizes), digits=1))
+    return chapter
+
+
+def _warnings(study: Study) -> list[str]:
+    lines = []
+    for name, reading in study.readings.items():
+        left_out = [f"Left out: {count:,} ({reason})." for reason, count in reading.left_out.items()]
+        own = [
+            *(left_out or ["No record was left out."]),
+            *(f"Warning: {warning}." for warning in reading.warnings),
+            *(f"{note[0].upper()}{note[1:]}." for note in reading.notes),
+        ]
+        lines += [f"{name}: {line}" if study.pooled else line for line in own]
+    return lines

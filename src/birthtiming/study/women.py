@@ -1,0 +1,70 @@
+"""The women of a study: its surveys as one table, and the columns that make its groups."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from birthtiming.errors import InputError
+from birthtiming.histories.cells import show
+from birthtiming.histories.table import SURVEY, Histories
+from birthtiming.models.gathering import gathered
+from birthtiming.models.plots import MOST_GROUPS
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What came to light as one survey was read."""
+
+    left_out: Mapping[str, int] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Study:
+    women: Histories
+    by: Sequence[str] = ()
+    readings: Mapping[str, Reading] = field(default_factory=dict)  # By survey.
+    bootstrap: int = 0
+    seed: int = 0
+    threads: int = 1
+
+    @property
+    def pooled(self) -> bool:
+        return len(self.readings) > 1
+
+    @property
+    def groupings(self) -> list[str]:
+        """Each column is compared by itself. Several surveys are compared first."""
+        return list(dict.fromkeys([*[SURVEY] * self.pooled, *self.by]))
+
+
+def title_of(grouping: str) -> str:
+    return "survey" if grouping == SURVEY else grouping.replace("_", " ")
+
+
+def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str) -> Histories:
+    """One table, with each woman's survey if there are several. A column that makes no groups is refused."""
+    listed = list(surveys.values())
+    for name in by:
+        if not any(survey.offers(name) for survey in listed):
+            listed[0].require([name], asked_by)
+    if len(listed) > 1:
+        listed = [replace(each, _frame=each.frame.assign(**{SURVEY: name})) for name, each in surveys.items()]
+    women = gathered(listed, None, by)
+    for name in by:
+        _need_few_groups(women, name, asked_by)
+    if len(listed) > 1:  # They stay in the order in which they were given.
+        women = replace(women, labels={**women.labels, SURVEY: dict(enumerate(surveys))})
+    return women
+
+
+def _need_few_groups(women: Histories, name: str, asked_by: str) -> None:
+    values = women.column(name, asked_by).dropna().unique()
+    if len(values) < 2:
+        found = f"is {show(values[0])} for every woman who has it" if len(values) else "is empty"
+        raise InputError(f"{women.place}: {name}, which {asked_by} names, {found}. Choose a column that differs.")
+    if len(values) > MOST_GROUPS:
+        raise InputError(
+            f"{women.place}: {name}, which {asked_by} names, has {len(values):,} values, and a report compares at "
+            f"most {MOST_GROUPS} groups. Join them in a new column, or with a recipe's 'ranges'."
+        )

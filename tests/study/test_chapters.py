@@ -1,0 +1,162 @@
+"""What a study's report says, on surveys that are large, small, lopsided and partial."""
+
+import io
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import birthtiming as bt
+from birthtiming.histories.storage import to_csv
+from birthtiming.report.files import latex
+from birthtiming.report.layout import blocks
+from birthtiming.report.page import describe
+from birthtiming.study.names import WOMEN_FILE
+from support.chapters import chapter, chapters, sentences, study_of
+
+
+@pytest.fixture(scope="module")
+def dhs(real_file):
+    return bt.read_survey("dhs", real_file("dhs/zzir_subset.dta"))
+
+
+@pytest.fixture(scope="module")
+def by_race(example):
+    return chapters(study_of(example, "race"))
+
+
+def plain(example):
+    return example.frame.drop(columns=["weight", "stratum", "psu"])
+
+
+def test_the_dhs_model_file_gives_its_known_total_fertility(dhs):
+    """4.718102 is that of the R package DHS.rates."""
+    section = chapter("level", study_of(dhs, "urban")).section
+    assert "total fertility was 4.72 births a woman" in section.findings[0]
+    assert re.fullmatch(
+        r"Total fertility, by urban: 5\.\d\d for rural and 3\.\d\d for urban\. They differ .*", section.groups[0]
+    )
+
+
+def test_each_part_has_a_figure_sentences_a_comparison_and_a_word_on_the_fit(by_race):
+    for written in by_race.values():
+        section = written.section
+        assert any(each.table.chart for each in written.exhibits), section.name
+        assert section.findings and section.groups and section.fit and not section.lacking, section
+        assert 2 <= len(re.findall(r"\.(?: |$)", " ".join(section.findings))) <= 3
+
+
+@pytest.mark.slow
+def test_every_command_runs_and_gives_the_numbers_of_its_table(by_race, example, command, write, tmp_path, monkeypatch):
+    write(WOMEN_FILE, to_csv(example.frame))
+    monkeypatch.chdir(tmp_path)
+    compared = set()
+    for exhibit in (each for written in by_race.values() for each in written.exhibits):
+        printed = []
+        for line in exhibit.commands:
+            words = shlex.split(line)[1:]
+            status, out, err = command(*(words[:-2] if "--plot" in words else words))  # Drawing is slow.
+            assert status == 0, err
+            printed.extend(pd.read_csv(io.StringIO(out)).select_dtypes("number").to_numpy().ravel())
+        if (
+            printed and not exhibit.table.chart and exhibit.name not in ("trend", "ratios")
+        ):  # Those are sums and powers.
+            shown = exhibit.table.cells.filter(["ours", "p_value"]).stack().dropna()
+            assert all(np.isclose(printed, value, rtol=1e-6).any() for value in shown), exhibit.name
+            compared.add(exhibit.name)
+    assert {"rates", "surface", "median", "schedule", "curves", "indicators", "ratios_1", "process_tests"} <= compared
+
+
+def test_the_sums_and_powers_are_those_of_the_librarys_own_tables(by_race, example):
+    def cells(part, name):
+        return next(each for each in by_race[part].exhibits if each.name == name).table.cells
+
+    rates = bt.fertility_rates(example, before=(1, 60)).table
+    assert cells("level", "trend")["ours"].iloc[0] == pytest.approx(5 * rates["estimate"][:4].sum())
+    fit = bt.fit_birth_process(example, duration="spline", stayers=False, covariates="bdur1 + bdur2 + born_year")
+    yearly = fit.hazard_ratios().set_index(["transition", "term"])["hazard_ratio"]
+    ratios = cells("birth_process", "ratios").set_index(["conception", "women"])["ours"]
+    assert ratios["first", "Born ten years later"] == pytest.approx(yearly[1, "born_year"] ** 10)
+    assert ratios["third", "A year longer to the second"] == pytest.approx(yearly[3, "bdur2"] ** (12 / 100))
+
+
+def without_later_dates(frame):
+    return frame.drop(columns=[f"birth_{n}" for n in range(2, 7)] + ["dates_asked"], errors="ignore").assign(
+        birth_last=frame.filter(regex=r"birth_\d").max(axis=1).where(frame["parity"] > 1)
+    )
+
+
+HARD = {
+    "150 women": lambda frame: frame.head(150),
+    "12 women": lambda frame: frame.head(12),
+    "teenagers": lambda frame: frame[frame["interviewed"] - frame["born"] < 240],
+    "nobody with a birth": lambda frame: frame[frame["parity"] == 0],
+    "mothers alone": lambda frame: frame[frame["parity"] > 0].head(400),
+    "wives with no factor": lambda frame: frame[frame["married"].notna()].head(400).assign(ever_married_only=1),
+    "a group of three": lambda frame: frame.head(400).assign(race=["few"] * 3 + ["many"] * 397),
+    "one cluster": lambda frame: frame.head(300).assign(psu=1),
+    "the first and last births dated": lambda frame: without_later_dates(frame.head(600)),
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_a_hard_survey_leaves_no_part_empty_and_no_sentence_broken(example, name):
+    for written in chapters(study_of(HARD[name](plain(example)), "race")).values():
+        section, said = written.section, " ".join(sentences(written))
+        assert section.findings or section.lacking, section
+        assert not re.search(r"\b(nan|inf|None)\b| -\d| \.|\.\.|\(\)", said), said
+        for exhibit in written.exhibits:
+            assert (
+                describe(exhibit.table)
+                if exhibit.table.chart
+                else list(blocks(exhibit.table)) and latex(exhibit, exhibit.table)
+            )
+
+
+def test_no_sentence_gives_a_number_from_a_biased_sample(example):
+    written = chapters(study_of(HARD["mothers alone"](plain(example)), "race"))
+    assert written["level"].section.findings == written["birth_process"].section.findings == []
+    assert "only mothers" in written["level"].section.lacking[0]
+    assert "fitted to the mothers" in written["first_births"].section.findings[0]
+
+
+def test_what_an_ever_married_sample_cannot_support_takes_one_line(example):
+    written = chapter("birth_process", study_of(HARD["wives with no factor"](plain(example)), "race"))
+    (line,) = sentences(written)
+    assert line.startswith("The birth process: The survey sampled ever-married women") and written.exhibits == []
+
+
+def test_surveys_are_shown_apart_in_their_order_and_totals_over_other_ages_are_not_tested(dhs, nsfg):
+    study = study_of({"zz": dhs, "us": nsfg("2002")})
+    (compared,) = chapter("level", study).section.groups
+    assert compared == (
+        "Total fertility, by survey: 4.72 for zz and 2.18 for us (which lacks ages 45-49). "
+        "The groups cover different ages, so they are not tested."
+    )
+
+
+@pytest.mark.slow
+def test_groups_that_are_alike_are_seldom_said_to_differ(example, rng):
+    frame, said = plain(example), []
+    for _ in range(10):
+        study = study_of(frame.assign(coin=rng.integers(2, size=len(frame))), "coin")
+        said += chapter("first_births", study).section.groups
+    assert len(said) == 20 and all("for not coin" in each for each in said)
+    assert sum("They differ" in each for each in said) <= 4
+
+
+def test_a_bootstrap_reaches_the_fits_and_their_commands(example):
+    written = chapter("first_births", study_of(example, bootstrap=5, seed=3))
+    assert {fit.variance_method for fit in written.fits.values()} == {"bootstrap"}
+    assert all("--bootstrap 5 --seed 3" in line for each in written.exhibits for line in each.commands)
+
+
+@pytest.mark.parametrize(
+    ("column", "message"),
+    [("simulated", "is 1 for every woman"), ("born_year", "at most 12 groups"), ("rase", "Did you mean 'race'")],
+)
+def test_a_column_that_makes_no_groups_is_refused(example, column, message):
+    with pytest.raises(bt.InputError, match=message):
+        study_of(example, column)

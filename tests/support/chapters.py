@@ -1,0 +1,30 @@
+"""A study's five parts, written in this process."""
+
+from dataclasses import replace
+from importlib import import_module
+
+from birthtiming.histories.checks import as_histories
+from birthtiming.study.names import PARTS
+from birthtiming.study.women import Reading, Study, gather
+
+
+def study_of(women, *by, **options):
+    """`women` is one survey, or a dictionary of them."""
+    surveys = {
+        name: as_histories(each) for name, each in (women if isinstance(women, dict) else {"one": women}).items()
+    }
+    gathered = replace(gather(surveys, by, "--by"), source="the survey", path="")
+    return Study(gathered, by, dict.fromkeys(surveys, Reading()), **options)
+
+
+def chapter(part, study):
+    return import_module(f"birthtiming.study.{part}").write(study)
+
+
+def chapters(study):
+    return {part: chapter(part, study) for part in PARTS}
+
+
+def sentences(written):
+    section = written.section
+    return [*section.findings, *section.groups, *section.fit, *section.lacking]
