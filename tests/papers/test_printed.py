@@ -18,7 +18,7 @@ from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.claims import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.files import latex, table_csv
-from birthtiming.report.page import Sources, page
+from birthtiming.report.papers_page import Sources, papers_page
 from birthtiming.report.verdicts import judged
 from birthtiming.resources import CONFIG, load_yaml
 
@@ -121,7 +121,7 @@ def test_labels_stay_text_in_html_latex_and_csv():
     label = "=<b>50% & \\x_y</b>"
     table = Table(pd.DataFrame({"group": [label], "ours": 1.0}), ["group"], note=label)
     exhibit = Exhibit("paper", "table_1", "Table 1", label, "dataset", label, "extension", table)
-    html = page([exhibit], on_the_best_evidence([]), {"paper": label}, Sources(absent_surveys={label: label}))
+    html = papers_page([exhibit], on_the_best_evidence([]), {"paper": label}, Sources(absent_surveys={label: label}))
     assert "<b>50%" not in html and "&lt;b&gt;50% &amp;" in html
     assert r"=\textless{}b\textgreater{}50\% \& \textbackslash{}x\_y" in latex(exhibit, table)
     assert table_csv(exhibit, table).splitlines()[1].startswith("'=")

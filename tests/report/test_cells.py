@@ -13,7 +13,8 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.report.claims import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits, save_exhibits
 from birthtiming.report.files import latex, table_csv
-from birthtiming.report.page import Sources, describe, page
+from birthtiming.report.page import describe
+from birthtiming.report.papers_page import Sources, papers_page
 from birthtiming.report.scorecard import power_table, scorecard
 from birthtiming.report.verdicts import judged
 from birthtiming.report.worth import Scoring, power
@@ -41,7 +42,7 @@ def exhibit(cells=CELLS, evidence="same-population", name="table_1", **options):
 
 
 def html_of(*exhibits):
-    return page(exhibits, on_the_best_evidence(exhibits), {"paper": "Author (1980)"}, Sources())
+    return papers_page(exhibits, on_the_best_evidence(exhibits), {"paper": "Author (1980)"}, Sources())
 
 
 def words(html):

@@ -65,6 +65,7 @@ class Entry:
     from_print: Maker | None = None
     from_population: Maker | None = None
     with_population: bool = False  # Whether it reads a population table beside a survey.
+    lead_panel: int | None = None  # The last figure that has one, and is drawn, stands for the paper.
 
     def maker(self, evidence: str) -> Maker:
         makers = {"recomputed": (self.from_print, NOT_PRINTED), "population": (self.from_population, NOT_COUNTED)}
@@ -80,6 +81,7 @@ def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> lis
     exhibits = []
     for entry in entries:
         exhibit = Exhibit(paper, entry.name, entry.label, entry.title, results.dataset, results.title, evidence)
+        exhibit = replace(exhibit, lead_panel=entry.lead_panel)
         if entry.with_population or evidence == "population":
             exhibit = replace(exhibit, release=release)
         try:

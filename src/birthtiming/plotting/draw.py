@@ -3,7 +3,6 @@
 import math
 from textwrap import fill
 
-import numpy as np
 import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -14,35 +13,14 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.fonts import families_for, without_glyph_warnings
 from birthtiming.plotting.key import columns_of, key_of
 from birthtiming.plotting.marks import looks_of
-from birthtiming.plotting.panel import draw_series, limits_of, mark_cuts, runs_off, scale, stands_alone
+from birthtiming.plotting.panel import draw_panel, limits_of, runs_off, scale, with_every_column, write_stamp
 from birthtiming.plotting.style import NEUTRAL, RC, WIDTH
 
-_Z95 = 1.96
-_NUMBERS = ("ours", "std_error", "published", "observed")
 _LINE = 0.16  # inches of height for a line of text
 
 
-def _with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
-    data = data.reset_index(drop=True)
-    data = data.assign(
-        _series=data[chart.series].astype(str) if chart.series else "",
-        _panel=data[chart.panel].astype(str) if chart.panel else "",
-        **{name: data[name].astype(float) if name in data else np.nan for name in _NUMBERS},
-        complete=data["complete"].astype(object).fillna(True).astype(bool) if "complete" in data else True,
-    )
-    margin = _Z95 * data["std_error"]
-    low, high = (
-        (data[name].astype(float) if name in data else data["ours"] + sign * margin).where(data["ours"].notna())
-        for name, sign in (("low", -1), ("high", 1))
-    )
-    never_negative = chart.from_zero and not (data["ours"] < 0).any()
-    data = data.assign(low=low.clip(lower=0) if never_negative else low, high=high)
-    return data.assign(_alone=stands_alone(chart, data.sort_values(chart.x, kind="stable")))
-
-
 def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp: str = "") -> Figure:
-    """`stamp` is written inside every panel, so that it survives cropping."""
-    data = _with_every_column(chart, data)
+    data = with_every_column(chart, data)
     shown = data[data["ours"].notna() | data["published"].notna()]
     looks, panels = looks_of(chart, list(shown["_series"].unique())), list(shown["_panel"].unique()) or [""]
     by_panel = {panel: data[(data["_panel"] == panel) & data["_series"].isin(list(looks))] for panel in panels}
@@ -70,24 +48,10 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         figure.subplots_adjust(0.12, bottom / height, 0.975, 1 - top / height, between, 0.38)
         grid = figure.subplots(rows, columns, sharex=chart.share_x, sharey=chart.share_y, squeeze=False).ravel()
         for axes, panel in zip(grid, panels, strict=False):
-            for name, part in by_panel[panel].groupby("_series", sort=False):
-                draw_series(axes, part.sort_values(chart.x, kind="stable"), chart.x, looks[str(name)])
-                if edges := limits[panel]:
-                    mark_cuts(axes, part, chart.x, looks[str(name)], edges)
+            draw_panel(axes, chart, by_panel[panel], looks, limits[panel])
             axes.set_title(titles[panel])
             axes.tick_params(labelbottom=True)
-            if stamp:
-                axes.text(
-                    0.5,
-                    0.5,
-                    stamp,
-                    transform=axes.transAxes,
-                    ha="center",
-                    va="center",
-                    size=30 / columns**0.7,
-                    color="#d9d9d9",
-                    zorder=0.6,
-                )
+            write_stamp(axes, stamp, 30 / columns**0.7)
         for axes in grid[len(panels) :]:
             axes.set_visible(False)
         for axes, panel in zip(grid, panels, strict=False):

@@ -1,5 +1,6 @@
 """One panel of a chart: its series, and axes that hold their intervals."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,32 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, POINTS, PUBLISHED, WHISKERS, Look
 from birthtiming.plotting.style import NEUTRAL
 
+_Z95 = 1.96
+_NUMBERS = ("ours", "std_error", "published", "observed")
 _WILD = 2  # An interval may run past the values by this many times their range, or its usual width, and no further.
 
 
 class Limits(NamedTuple):
     bottom: float
     top: float
+
+
+def with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
+    data = data.reset_index(drop=True)
+    data = data.assign(
+        _series=data[chart.series].astype(str) if chart.series else "",
+        _panel=data[chart.panel].astype(str) if chart.panel else "",
+        **{name: data[name].astype(float) if name in data else np.nan for name in _NUMBERS},
+        complete=data["complete"].astype(object).fillna(True).astype(bool) if "complete" in data else True,
+    )
+    margin = _Z95 * data["std_error"]
+    low, high = (
+        (data[name].astype(float) if name in data else data["ours"] + sign * margin).where(data["ours"].notna())
+        for name, sign in (("low", -1), ("high", 1))
+    )
+    never_negative = chart.from_zero and not (data["ours"] < 0).any()
+    data = data.assign(low=low.clip(lower=0) if never_negative else low, high=high)
+    return data.assign(_alone=stands_alone(chart, data.sort_values(chart.x, kind="stable")))
 
 
 def stands_alone(chart: Chart, data: pd.DataFrame) -> pd.Series:
@@ -69,6 +90,21 @@ def mark_cuts(axes: Axes, part: pd.DataFrame, x: str, look: Look, limits: Limits
     ):
         axes.plot(
             part[x][beyond].astype(float), np.full(beyond.sum(), edge), color=look.colour, marker=marker, **CUT_OFF
+        )
+
+
+def draw_panel(axes: Axes, chart: Chart, data: pd.DataFrame, looks: Mapping[str, Look], limits: Limits | None) -> None:
+    for name, part in data.groupby("_series", sort=False):
+        draw_series(axes, part.sort_values(chart.x, kind="stable"), chart.x, looks[str(name)])
+        if limits:
+            mark_cuts(axes, part, chart.x, looks[str(name)], limits)
+
+
+def write_stamp(axes: Axes, stamp: str, size: float) -> None:
+    """Inside the panel, so that it survives cropping."""
+    if stamp:
+        axes.text(
+            0.5, 0.5, stamp, transform=axes.transAxes, ha="center", va="center", size=size, color="#d9d9d9", zorder=0.6
         )
 
 

@@ -1,8 +1,8 @@
 """What a paper hands to the report."""
 
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,10 @@ EVIDENCE = {
         "women drawn by computer, usually from the printed estimates, which tests the estimator and not the paper"
     ),
 }
+
+
+LEAD = "lead"
+OWN = "Own"  # The label of an exhibit in a study's report, which is of no paper.
 
 
 class Fault(StrEnum):
@@ -91,11 +95,22 @@ class Exhibit:
     power: Sequence[Power] = ()
     joint_tests: Sequence[JointTest] = ()
     release: str = ""  # Of the population data that it rests on.
+    commands: Sequence[str] = ()  # Those that give its numbers.
+    lead_panel: int | None = None  # The panel of its figure that may stand for the paper, at the top of the report.
+    lead_figure: str = ""  # The path of that panel's PNG, once drawn.
+
+    @property
+    def key(self) -> str:
+        """Among its paper's exhibits."""
+        return f"{self.dataset}/{self.name}"
+
+    def with_figures(self, drawn: Mapping[str, str]) -> "Exhibit":
+        return replace(self, figure=drawn.get(self.key, ""), lead_figure=drawn.get(f"{self.key}/{LEAD}", ""))
 
     @property
     def heading(self) -> str:
         title = self.table.title if self.table and self.table.title else self.title
-        return title if self.label in ("Added", "Claims", "Slips") else f"{self.label}. {title}"
+        return title if self.label in ("Added", "Claims", "Slips", OWN) else f"{self.label}. {title}"
 
 
 def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from birthtiming.plotting.card import draw_card
 from birthtiming.plotting.draw import draw
-from birthtiming.plotting.style import save
-from birthtiming.report.exhibit import EVIDENCE, Exhibit
+from birthtiming.plotting.style import SIMULATED, save
+from birthtiming.report.exhibit import EVIDENCE, LEAD, OWN, Exhibit, Table
 
 
 def draw_figures(
@@ -13,11 +14,12 @@ def draw_figures(
 ) -> dict[str, str]:
     """Draw one paper's figures, each on the best evidence that serves, and on the datasets in `always`.
 
-    Returns the path of each PNG, by "dataset/exhibit".
+    Returns the path of each PNG, by its exhibit's key.
     """
     drawn, seen = {}, set()
     folder.mkdir(parents=True, exist_ok=True)
-    for exhibit in sorted(exhibits, key=lambda each: list(EVIDENCE).index(each.evidence)):
+    by_evidence = sorted(exhibits, key=lambda each: list(EVIDENCE).index(each.evidence))
+    for exhibit in by_evidence:
         table = exhibit.table
         if (
             table is None
@@ -27,12 +29,31 @@ def draw_figures(
             continue
         if exhibit.dataset not in always:
             seen.add(exhibit.name)
-        women = "" if table.women is None else f" {table.women:,} women."
-        subtitle = f"{exhibit.dataset_title}. Evidence: {exhibit.evidence}.{women} {table.note}"
-        stamp = "SIMULATED" if exhibit.evidence == "simulated" else ""
-        figure = draw(table.chart, table.cells, exhibit.heading, subtitle, stamp)
+        stamp = SIMULATED if exhibit.evidence == "simulated" else ""
+        figure = draw(table.chart, table.cells, exhibit.heading, _subtitle(exhibit, table), stamp)
         path = folder / exhibit.dataset / f"{exhibit.name}.png"
         save(figure, path)
         save(figure, path.with_suffix(".pdf"))
-        drawn[f"{exhibit.dataset}/{exhibit.name}"] = path.as_posix()
-    return drawn
+        drawn[exhibit.key] = path.as_posix()
+    return drawn | _draw_lead(
+        [each for each in by_evidence if each.key in drawn], [each.name for each in exhibits], folder
+    )
+
+
+def _subtitle(exhibit: Exhibit, table: Table) -> str:
+    if exhibit.label == OWN:
+        return f"{exhibit.dataset_title}. {table.note}"
+    women = "" if table.women is None else f" {table.women:,} women."
+    return f"{exhibit.dataset_title}. Evidence: {exhibit.evidence}.{women} {table.note}"
+
+
+def _draw_lead(drawn: Sequence[Exhibit], order: Sequence[str], folder: Path) -> dict[str, str]:
+    """The small figure that stands for the paper: the last that may, on its best evidence."""
+    leads = [each for each in drawn if each.lead_panel is not None]
+    if not leads:
+        return {}
+    last = max(leads, key=lambda each: order.index(each.name))  # Of equals, max keeps the first.
+    assert last.table and last.table.chart and last.lead_panel is not None
+    path, stamp = folder / f"{LEAD}.png", SIMULATED if last.evidence == "simulated" else ""
+    save(draw_card(last.table.chart, last.table.cells, last.lead_panel, stamp), path)
+    return {f"{last.key}/{LEAD}": path.as_posix()}

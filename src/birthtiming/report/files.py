@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming.histories.cells import assigned
 from birthtiming.report.columns import Column
-from birthtiming.report.exhibit import Exhibit, Table
+from birthtiming.report.exhibit import OWN, Exhibit, Table
 from birthtiming.report.layout import Block, Cell, blocks, caption_note, spans
 from birthtiming.resources import write_text
 
@@ -61,7 +61,13 @@ def escape_latex(text: str) -> str:
 def latex(exhibit: Exhibit, table: Table) -> str:
     """A fragment to \\input. It needs the packages array, booktabs and longtable, and a landscape page."""
     key = "Standard errors are in parentheses, and published values in brackets; a dagger marks one that differs."
-    note = f"{exhibit.dataset_title} (evidence: {exhibit.evidence}). {caption_note(table)} {key if table.rows else ''}"
+    source = f"{exhibit.dataset_title} (evidence: {exhibit.evidence})"
+    if exhibit.label == OWN:
+        key, source = (
+            "Standard errors are in parentheses.",
+            exhibit.dataset_title + " (simulated)" * (exhibit.evidence == "simulated"),
+        )
+    note = f"{source}. {caption_note(table)} {key if table.rows else ''}"
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}, and a landscape page.",
         rf"\par\noindent\textbf{{{escape_latex(exhibit.heading)}}}\par\nopagebreak",

@@ -1,37 +1,22 @@
-"""The report: one page that needs no other file."""
+"""What the two reports share. Each is one page that needs no other file."""
 
 import io
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from PIL import Image
 
-from birthtiming.report.claims import CLAIMS, tally
 from birthtiming.report.columns import Column
-from birthtiming.report.exhibit import EVIDENCE, Exhibit, Fault, Table
+from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.files import table_csv
 from birthtiming.report.layout import blocks, caption_note, number, p_value, significant, spans, with_interval
-from birthtiming.report.scorecard import scores
 
 _MOST_DESCRIBED = 12
 
 
-@dataclass(frozen=True)
-class Sources:
-    """What a run rests on. Those that it used have their notes, and those that it lacked how to get them, by title."""
-
-    surveys: Sequence[Mapping[str, Any]] = ()
-    tables: Sequence[Mapping[str, Any]] = ()
-    absent_surveys: Mapping[str, str] = field(default_factory=dict)
-    absent_tables: Mapping[str, str] = field(default_factory=dict)
-
-
-def page(exhibits: Sequence[Exhibit], claims: pd.DataFrame, titles: Mapping[str, str], sources: Sources) -> str:
+def render(template: str, **content: Any) -> str:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -51,33 +36,7 @@ def page(exhibits: Sequence[Exhibit], claims: pd.DataFrame, titles: Mapping[str,
         significant=significant,
         with_interval=with_interval,
     )
-    papers = [
-        _paper(paper, title, [each for each in exhibits if each.paper == paper], claims[claims["paper"] == paper])
-        for paper, title in titles.items()
-    ]
-    has_original = any(each.evidence == "original" and each.table for each in exhibits)
-    return environment.get_template("report.html").render(
-        papers=papers, sources=sources, evidence=EVIDENCE, has_original=has_original, Fault=Fault
-    )
-
-
-def _paper(name: str, title: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> dict[str, Any]:
-    def rank(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
-        """What a reader sees first: something made, drawn, of the paper's own layout, and on the best evidence."""
-        derived = exhibit.evidence == "recomputed" and not exhibit.figure
-        return exhibit.table is None, not exhibit.figure, derived, list(EVIDENCE).index(exhibit.evidence)
-
-    names = [entry for entry in dict.fromkeys(each.name for each in exhibits) if entry not in (CLAIMS, "slips")]
-    return {
-        "name": name,
-        "title": title,
-        "claims": claims.to_dict("records"),
-        "tally": tally(claims),
-        "exhibits": [sorted((each for each in exhibits if each.name == entry), key=rank) for entry in names],
-        "slips": next((each.table for each in exhibits if each.name == "slips" and each.table), None),
-        "findings": [(each, text) for each in exhibits if each.table for text in each.table.findings],
-        "scores": scores(exhibits),
-    }
+    return environment.get_template(template).render(**content)
 
 
 def _image(path: str) -> dict[str, Any]:
@@ -103,7 +62,11 @@ def describe(table: Table) -> str:
     assert chart
     keys = [name for name in (chart.panel, chart.series) if name]
     cells = table.cells.dropna(subset=Column.OURS).sort_values(chart.x, kind="stable")
-    sentences = [f"{chart.y_label}, against {chart.x_label[0].lower()}{chart.x_label[1:]}."]
+    sentences = [
+        f"{chart.y_label}, against {chart.x_label[:1].lower()}{chart.x_label[1:]}."
+        if chart.x_label
+        else f"{chart.y_label}."
+    ]
     curves = list(cells.groupby(keys)) if keys else [((), cells)]
     for names, curve in curves[:_MOST_DESCRIBED]:
         first, peak, last = (
@@ -111,7 +74,7 @@ def describe(table: Table) -> str:
             for row in (curve.iloc[at] for at in (0, curve[Column.OURS].argmax(), -1))
         )
         through = f", through a peak of {peak}," if peak not in (first, last) else ""
-        sentences.append(f"{', '.join(map(str, names)) or 'It runs'}: from {first}{through} to {last}.")
+        sentences.append(f"{', '.join(filter(None, map(str, names))) or 'It runs'}: from {first}{through} to {last}.")
     if len(curves) > _MOST_DESCRIBED:
         sentences.append(f"The CSV has {len(curves) - _MOST_DESCRIBED} more curves.")
     return " ".join(sentences)

@@ -21,6 +21,7 @@ _TABLES = (
     "Birth probabilities of white women by religion",
     "Birth probabilities by premarital conception",
 )
+_LEADS = {3: 1}  # Second births by race, in the middle age group.
 _FIGURES = (
     "Second birth to third birth, by age",
     "First marriage to first birth, by age and race",
@@ -40,7 +41,7 @@ ENTRIES = [
         partial(tables.period_table, BEGAN),
     ),
     *(
-        Entry(f"figure_{n}", f"Figure {n}", title, partial(figures.interval_figure, n))
+        Entry(f"figure_{n}", f"Figure {n}", title, partial(figures.interval_figure, n), lead_panel=_LEADS.get(n))
         for n, title in enumerate(_FIGURES, 1)
     ),
     Entry(

@@ -100,13 +100,20 @@ ENTRIES = [
         recomputed_simulations.table_14,
     ),
     Entry("figure_1", "Figure 1", "The covariates that change with time", figures.figure_1),
-    Entry("figure_2", "Figure 2", "Third births when the female wage, or its stand-in, rises", figures.figure_2),
+    Entry(
+        "figure_2",
+        "Figure 2",
+        "Third births when the female wage, or its stand-in, rises",
+        figures.figure_2,
+        lead_panel=0,
+    ),
     Entry("figure_3", "Figure 3", "Third births when male income, or its stand-in, rises", figures.figure_3),
     Entry(
         "extra_forecast_figure",
         "Added",
         "Table 4 run forward, and what the cohorts did",
         from_population=population_tables.forecast_figure,
+        lead_panel=-1,
     ),
     Entry(
         "extra_forecast",

@@ -23,7 +23,10 @@ _FIGURES: tuple[tuple[str, Maker], ...] = (
 ENTRIES = [
     claims_entry(PAPER),
     Entry("table_1", "Table 1", "Women and births in the surveys", tables.table_1, tables.table_1_in_print),
-    *(Entry(f"figure_{n}", f"Figure {n}", title, maker, maker) for n, (title, maker) in enumerate(_FIGURES, 1)),
+    *(
+        Entry(f"figure_{n}", f"Figure {n}", title, maker, maker, lead_panel=0 if n == 1 else None)
+        for n, (title, maker) in enumerate(_FIGURES, 1)
+    ),
     Entry("table_b1", "Table B1", "Time-series coefficients", tables.table_b1),
     Entry("text", "Text", "The rates and ages that the prose gives", tables.prose, tables.prose),
     Entry("extra_total_fertility", "Added", "Total fertility by year, beside Table B1's", tables.total_fertility),

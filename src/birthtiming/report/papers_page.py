@@ -1,0 +1,80 @@
+"""The replication's report: do the papers hold?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from birthtiming.report.claims import CLAIMS, tally
+from birthtiming.report.exhibit import EVIDENCE, Exhibit, Fault, Table
+from birthtiming.report.page import render
+from birthtiming.report.scorecard import Score, scores
+
+_SLIPS = "slips"
+Views = Sequence[Exhibit]  # One exhibit on each dataset, with the one to show first in front.
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What a run rests on. Those that it used have their notes, and those that it lacked how to get them, by title."""
+
+    surveys: Sequence[Mapping[str, Any]] = ()
+    tables: Sequence[Mapping[str, Any]] = ()
+    absent_surveys: Mapping[str, str] = field(default_factory=dict)
+    absent_tables: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Paper:
+    name: str
+    title: str
+    claims: Sequence[Mapping[Any, Any]]
+    tally: Mapping[str, int]
+    lead: Exhibit | None
+    figures: Sequence[Views]
+    tables: Sequence[Views]
+    not_made: Sequence[Exhibit]  # On any dataset.
+    slips: Table | None
+    findings: Sequence[tuple[Exhibit, str]]
+    scores: Sequence[Score]
+
+    @property
+    def short_title(self) -> str:
+        authors, bracket, _ = self.title.partition(")")
+        return authors + bracket
+
+
+def papers_page(exhibits: Sequence[Exhibit], claims: pd.DataFrame, titles: Mapping[str, str], sources: Sources) -> str:
+    papers = [
+        _paper(paper, title, [each for each in exhibits if each.paper == paper], claims[claims["paper"] == paper])
+        for paper, title in titles.items()
+    ]
+    has_original = any(each.evidence == "original" and each.table for each in exhibits)
+    return render(
+        "papers.html", papers=papers, sources=sources, evidence=EVIDENCE, has_original=has_original, Fault=Fault
+    )
+
+
+def _rank(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
+    """What a reader sees first: something made, drawn, of the paper's own layout, and on the best evidence."""
+    derived = exhibit.evidence == "recomputed" and not exhibit.figure
+    return exhibit.table is None, not exhibit.figure, derived, list(EVIDENCE).index(exhibit.evidence)
+
+
+def _paper(name: str, title: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> _Paper:
+    names = [entry for entry in dict.fromkeys(each.name for each in exhibits) if entry not in (CLAIMS, _SLIPS)]
+    entries = [sorted((each for each in exhibits if each.name == entry), key=_rank) for entry in names]
+    return _Paper(
+        name,
+        title,
+        claims=claims.to_dict("records"),
+        tally=tally(claims),
+        lead=next((each for each in exhibits if each.lead_figure), None),
+        figures=[views for views in entries if views[0].table and views[0].table.chart],
+        tables=[views for views in entries if views[0].table and not views[0].table.chart],
+        not_made=[views[0] for views in entries if not views[0].table],
+        slips=next((each.table for each in exhibits if each.name == _SLIPS and each.table), None),
+        findings=[(each, text) for each in exhibits if each.table for text in each.table.findings],
+        scores=scores(exhibits),
+    )

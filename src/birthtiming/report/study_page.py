@@ -1,0 +1,24 @@
+"""A study's report: what the user's own surveys show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from birthtiming.report.exhibit import Exhibit
+from birthtiming.report.page import render
+from birthtiming.report.section import Section
+
+
+@dataclass(frozen=True)
+class _Part:
+    words: Section
+    figures: Sequence[Exhibit]
+    tables: Sequence[Exhibit]
+
+
+def study_page(title: str, by: Sequence[str], sections: Sequence[Section], exhibits: Sequence[Exhibit]) -> str:
+    parts = []
+    for section in sections:
+        own = [each for each in exhibits if each.dataset == section.name]
+        parts.append(_Part(section, [each for each in own if each.figure], [each for each in own if not each.figure]))
+    simulated = any(each.evidence == "simulated" for each in exhibits)
+    return render("study.html", title=title, by=by, parts=parts, simulated=simulated)
