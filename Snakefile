@@ -5,11 +5,15 @@
 
 from snakemake.utils import min_version
 
+from birthtiming.study.names import PARTS, STUDY, WOMEN_FILE
 from birthtiming.workflow import session
 
 min_version("9.27")
 
 plan = session.begin(workflow, config)
+
+
+report: "rules/captions/workflow.rst"
 
 
 rule all:
@@ -22,6 +26,7 @@ include: "rules/targets.smk"
 include: "rules/surveys.smk"
 include: "rules/fits.smk"
 include: "rules/analysis.smk"
+include: "rules/study.smk"
 include: "rules/exhibits.smk"
 
 
@@ -34,4 +39,4 @@ onsuccess:
 
 
 onerror:
-    session.failed()
+    session.failed(log)

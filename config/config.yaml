@@ -21,6 +21,9 @@ checksums: {}
 # Your own surveys: name -> {recipe: ..., files: [...], papers: [...]}. See docs/your-survey.md.
 own_surveys: {}
 
+# A report on your own surveys: {title: ..., surveys: [...], by: [COLUMN, ...]}. `birthtiming init DIR FILE` writes it.
+study: null
+
 # Each job's seed comes from this and the job's name.
 seed: 1
 

@@ -1,4 +1,5 @@
-# Your study. Run it with: birthtiming run --directory <this study's folder>
+# The four papers' own tables, on a simulated survey. Run it with: birthtiming run --directory <this folder>
+# For a report about a survey of yours, with nothing to edit, start again with: birthtiming init DIR FILE
 # Paths are relative to that folder. A config is as trusted as a program: run only one that you have read.
 
 replicate: false # With true, the papers' own replications run beside your surveys.

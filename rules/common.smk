@@ -14,6 +14,11 @@ COUNTERFACTUALS = "results/counterfactuals/{paper}/{dataset}.json"
 CLAIMS = "results/claims/{paper}/{dataset}.json"
 EXHIBITS = "results/exhibits/{paper}/{dataset}.json"
 DRAWN = "results/exhibits/{paper}.json"
+STUDY_FITS = "results/fits/study/{part}.json"
+STUDY_TABLES = "results/tables/study/{part}"
+STUDY_EXHIBITS = "results/exhibits/study/{part}.json"
+STUDY_SECTIONS = "results/study/{part}.json"
+STUDY_NOTES = "results/notes/fits/study/{part}.json"
 
 
 def one_of(names):
@@ -28,6 +33,7 @@ wildcard_constraints:
     survey=one_of(plan.surveys),
     table=one_of(plan.population),
     batch=r"\d+",
+    part=one_of(PARTS),
 
 
 def growing(first_try):
@@ -42,6 +48,32 @@ def per_dataset(pattern, paper=None, with_surveys=True):
         for each in datasets
         if each.surveys or not with_surveys
     ]
+
+
+def per_part(pattern):
+    return expand(pattern, part=PARTS) if plan.study else []
+
+
+def exhibits_to_draw(wildcards):
+    if wildcards.paper == STUDY:
+        return per_part(STUDY_EXHIBITS)
+    return per_dataset(EXHIBITS, wildcards.paper, with_surveys=False)
+
+
+def marked_tables(folder, paper, dataset):
+    """A folder whose tables Snakemake's own --report shows."""
+    labels = {"of": dataset, "table": "{name}"}
+    return report(directory(folder), patterns=["{name}.csv"], category=paper, subcategory="Tables", labels=labels)
+
+
+def summaries():
+    """Beside the papers, whose report it is, a study gets a page of its own."""
+    files = {"report": "report.html", "exhibits": "exhibits.csv", "left_out": "left_out.csv", "manifest": "manifest.json"}
+    if plan.papers:
+        files |= {name: f"{name}.csv" for name in ("claims", "scorecard", "power", "joint_tests")}
+    if plan.papers and plan.study:
+        files["study"] = "study.html"
+    return {name: report(f"results/{file}", category="Summaries", labels={"file": file}) for name, file in files.items()}
 
 
 def per_subgroup(pattern, paper, dataset):

@@ -8,7 +8,7 @@ rule make_tables:
         population=dataset_population,
         after=after_subgroups,
     output:
-        folder=directory("results/tables/{paper}/{dataset}"),
+        folder=marked_tables("results/tables/{paper}/{dataset}", "{paper}", "{dataset}"),
         exhibits=EXHIBITS,
         notes="results/notes/fits/{paper}/{dataset}.json",
     log:
@@ -28,13 +28,21 @@ rule make_tables:
 
 rule draw_figures:
     input:
-        exhibits=lambda wildcards: per_dataset(EXHIBITS, wildcards.paper, with_surveys=False),
+        exhibits=exhibits_to_draw,
         after=after_subgroups,
     output:
-        folder=directory("figures/{paper}"),
+        folder=report(
+            directory("figures/{paper}"),
+            patterns=["{of}/{name}.png"],
+            category="{paper}",
+            subcategory="Figures",
+            labels={"of": "{of}", "figure": "{name}"},
+        ),
         drawn=DRAWN,
     log:
         "logs/draw_figures/{paper}.log",
+    wildcard_constraints:
+        paper=one_of(plan.with_figures),
     params:
         task=lambda wildcards: plan.figures_task(wildcards.paper, session.wants_everything(workflow)),
     localrule: True  # Only the process that was given the target knows whether it was "everything".
@@ -50,23 +58,17 @@ rule draw_figures:
 
 rule summarise:
     input:
-        exhibits=per_dataset(EXHIBITS, with_surveys=False),
-        drawn=expand(DRAWN, paper=plan.papers),
-        figures=expand(rules.draw_figures.output.folder, paper=plan.papers),
-        tables=per_dataset("results/tables/{paper}/{dataset}", with_surveys=False),
+        exhibits=per_dataset(EXHIBITS, with_surveys=False) + per_part(STUDY_EXHIBITS),
+        sections=per_part(STUDY_SECTIONS),
+        drawn=expand(DRAWN, paper=plan.with_figures),
+        figures=expand("figures/{paper}", paper=plan.with_figures),
+        tables=per_dataset("results/tables/{paper}/{dataset}", with_surveys=False) + per_part(STUDY_TABLES),
         surveys=expand(rules.read_survey.output.notes, survey=plan.surveys),
         population=expand(rules.read_population.output.notes, table=plan.population),
         subgroup_notes=per_dataset("results/notes/subgroups/{paper}/{dataset}.json"),
-        fit_notes=per_dataset("results/notes/fits/{paper}/{dataset}.json"),
+        fit_notes=per_dataset("results/notes/fits/{paper}/{dataset}.json") + per_part(STUDY_NOTES),
     output:
-        report="results/report.html",
-        claims="results/claims.csv",
-        scorecard="results/scorecard.csv",
-        power="results/power.csv",
-        joint_tests="results/joint_tests.csv",
-        exhibits="results/exhibits.csv",
-        left_out="results/left_out.csv",
-        manifest="results/manifest.json",
+        **summaries(),
     log:
         "logs/summarise.log",
     params:

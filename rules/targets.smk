@@ -28,6 +28,7 @@ rule rates:
 rule fits:
     input:
         [file for key in plan.datasets for file in per_subgroup(FINAL_FITS, *key)],
+        per_part(STUDY_FITS),
 
 
 rule tests:
@@ -47,12 +48,12 @@ rule claims:
 
 rule tables:
     input:
-        per_dataset(EXHIBITS, with_surveys=False),
+        per_dataset(EXHIBITS, with_surveys=False) + per_part(STUDY_EXHIBITS),
 
 
 rule figures:
     input:
-        expand(DRAWN, paper=plan.papers),
+        expand(DRAWN, paper=plan.with_figures),
 
 
 rule exhibits:

@@ -2,7 +2,7 @@
 type: object
 additionalProperties: false
 properties:
-  papers: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/name"}}
+  papers: {type: array, uniqueItems: true, items: {$ref: "#/$defs/name"}}
   surveys: {type: [array, "null"], items: {$ref: "#/$defs/name"}}
   data: {type: [string, "null"]}
   replicate: {type: boolean}
@@ -29,6 +29,13 @@ properties:
         encoding: {type: string}
         decimal: {enum: [".", ","]}
         sheet: {type: string}
+  study:
+    type: [object, "null"]
+    additionalProperties: false
+    properties:
+      title: {type: string, minLength: 1}
+      surveys: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/name"}}
+      by: {type: array, items: {type: string, minLength: 1}}
   seed: {type: integer, minimum: 0}
   bootstrap:
     type: object

@@ -71,6 +71,7 @@ class Study:
     folder: Path
     program: tuple = (sys.executable, "-m", "birthtiming")
     environment: dict = field(default_factory=dict)
+    show_jobs: bool = True  # `Run.jobs` reads them.
 
     @classmethod
     def small(cls, folder, **options):
@@ -91,7 +92,7 @@ class Study:
         return self
 
     def start(self, *options, **popen):
-        command = [*self.program, "run", "--directory", str(self.folder), *options]
+        command = [*self.program, "run", "--directory", str(self.folder), *["--show-jobs"] * self.show_jobs, *options]
         return subprocess.Popen(
             command,
             stdout=subprocess.PIPE,

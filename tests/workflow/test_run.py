@@ -1,6 +1,8 @@
 """The real DAG, on small configs."""
 
 import json
+from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -17,10 +19,11 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    """What `birthtiming init` writes, with a subgroup that cannot be fitted."""
+    """What `birthtiming init` writes, with a subgroup that cannot be fitted, and a study beside the papers."""
     study = Study(tmp_path_factory.mktemp("a study"))
     birthtiming.cli.main(["init", str(study.folder)])
     nobody = {"datasets": {"my_survey": {"subgroups": {"nobody": {"where": {"born_year": 1800}}}}}}
+    study.configure({"study": {"by": ["race"]}})
     study.configure({"ford1981": nobody, "heckman1989": nobody | {"fit": {"specifications": FEW_SPECIFICATIONS}}})
     study.first = study.run()
     return study
@@ -66,7 +69,7 @@ def test_every_exhibit_has_a_file_or_a_reason_and_simulated_women_are_labelled(s
     assert list(exhibits) == ["paper", "exhibit", "dataset", "evidence", "path", "note"]
     assert all((study.folder / path).is_file() for path in made["path"])
     assert exhibits["note"][exhibits["path"].isna()].notna().all()
-    assert made["path"].str.endswith(".png").groupby(made["paper"]).any().sum() == 3
+    assert made["path"].str.endswith(".png").groupby(made["paper"]).any().sum() == 4
     assert set(exhibits["evidence"]) == {"simulated"}
     assert study.table("scorecard.csv")["verdict"].isna().all()
 
@@ -85,8 +88,24 @@ def test_the_manifest_records_inputs_settings_versions_and_seeds(study):
     assert "fit/heckman1989/my_survey/older" in manifest["seeds"]
 
 
+def test_beside_the_papers_a_study_has_a_page_of_its_own(study):
+    papers, own = ((study.folder / "results" / name).read_text() for name in ("report.html", "study.html"))
+    assert "<h1>The papers' tables, on your surveys" in papers and "Scorecard" not in papers
+    assert "<h1>The timing of births in Simulated example survey" in own
+
+
 def test_a_second_run_has_nothing_to_do(study):
-    assert study.run().jobs == set()
+    assert "Nothing to be done" in Study(study.folder, show_jobs=False).run().log
+
+
+def test_a_dry_run_lists_its_jobs(study):
+    assert Study(study.folder, show_jobs=False).run("--dry-run", "--forcerun", "summarise").jobs == {"summarise"}
+
+
+def test_snakemakes_own_report_has_the_summaries_tables_and_figures(study):
+    study.run("--report", "snakemake.zip")
+    names = {Path(name).name for name in ZipFile(study.folder / "snakemake.zip").namelist()}
+    assert {"scorecard.csv", "study.html", "table_1.csv", "figure_1.png", "rates.csv", "hazards.png"} <= names
 
 
 def test_verify_lists_what_moved(study, tmp_path):
@@ -107,8 +126,9 @@ def test_bad_input_ends_the_run_with_status_2_and_the_message_last(tmp_path):
     study = Study.small(tmp_path)
     assert "no setting 'sed'" in study.run("--config", "sed=2", status=2).log
     (tmp_path / "north.csv").write_text((tmp_path / "north.csv").read_text().replace("2010-06", "soon", 1))
-    log = study.run("histories", status=2).log
+    log = Study(tmp_path, show_jobs=False).run("histories", status=2).log
     assert "column interview: 'soon' is not a date" in log.splitlines()[-1] and "Traceback" not in log
+    assert len(log.splitlines()) < 30 and ".snakemake.log" in log.splitlines()[-2]
 
 
 def test_a_bootstrap_in_batches_equals_one_in_a_single_process(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from snakemake.profiles import ProfileConfigFileParser
 
 from birthtiming import InputError
-from birthtiming.cli.study import with_packaged_profiles
+from birthtiming.cli.run import with_packaged_profiles
 from birthtiming.resources import CONFIG
 from birthtiming.workflow import slurm_status
 from birthtiming.workflow.slurm_status import status

@@ -14,13 +14,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser().parse_args(arguments)
     try:
         # Each command's code is loaded only now, so that --help answers at once.
-        if options.command in ("run", "init"):
-            from birthtiming.cli import study
+        if options.command == "run":
+            from birthtiming.cli.run import run
 
-            return study.run(options.directory, others) if options.command == "run" else study.init(options.directory)
-        from birthtiming.cli import commands
+            run(options.directory, others, "show_jobs" in options)
+        elif options.command == "init":
+            from birthtiming.cli.init import init
 
-        {"read": commands.read, "compare": commands.compare}.get(options.command, commands.fit)(options)
+            init(options)
+        else:
+            from birthtiming.cli import commands
+
+            {"read": commands.read, "compare": commands.compare}.get(options.command, commands.fit)(options)
     except InputError as error:
         print(f"birthtiming: {error}", file=sys.stderr)
         return 2

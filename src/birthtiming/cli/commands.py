@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import birthtiming
+from birthtiming.cli.options import READING
 from birthtiming.cli.output import check_outputs, emit, is_saved_fit
 from birthtiming.cli.reports import Request, brief_of
 from birthtiming.errors import InputError
@@ -20,7 +21,6 @@ from birthtiming.report.files import inert
 from birthtiming.surveys.read import read_histories, read_survey
 from birthtiming.surveys.recipe import Recipe, data_folder
 
-_READING = ("drop_impossible", "date_order", "first_year", "date_origin", "encoding", "decimal", "sheet")
 _FORMULAS = ("mean", "sd", "proportion")
 _FUNCTIONS = {
     "rates": "fertility_rates",
@@ -35,7 +35,7 @@ _FUNCTIONS = {
 def read(arguments: Namespace) -> None:
     options = vars(arguments)
     check_outputs(arguments.files, options.get("output"))
-    reading = {name: options[name] for name in (*_READING, "covariates") if name in options}
+    reading = {name: options[name] for name in (*READING, "covariates") if name in options}
     histories = read_survey(arguments.recipe, *arguments.files, **reading)
     histories.require(options.get("covariates", ()), "--covariates")
     described = describe_sample(histories.left_out, histories.warnings)
@@ -49,7 +49,7 @@ def fit(arguments: Namespace) -> None:
     command, files, recipe, output, plot = (
         options.pop(name, None) for name in ("command", "files", "recipe", "output", "plot")
     )
-    reading = {name: options.pop(name) for name in _READING if name in options}
+    reading = {name: options.pop(name) for name in READING if name in options}
     request = Request.taken_from(options)
     check_outputs([*files, *options.get("series", ())], output, plot, saves_fit=True)
     if "series" in options:

@@ -5,6 +5,7 @@ from typing import Any
 
 _EXAMPLE = "birthtiming read example > example.csv"
 _FORMULA = "a formula, such as 'black + age:age + C(region, reference=north)'"
+READING = ("drop_impossible", "date_order", "first_year", "date_origin", "encoding", "decimal", "sheet")
 _OUTPUT = "write the table here: .csv, .tsv, .xlsx, .dta, .parquet, .tex, .html or .md"
 
 
@@ -121,18 +122,32 @@ def parser() -> ArgumentParser:
     compare.add_argument("--output", metavar="FILE", help=_OUTPUT)
 
     init = command(
-        "init", "Start a study of your own: a commented config and an example recipe.", "birthtiming init study"
+        "init",
+        "Start a study of your files, which `run` makes into a report. With no file, write a template for the "
+        "papers' tables.",
+        _EXAMPLE,
+        "birthtiming init study example.csv --by race",
     )
     init.add_argument("directory", metavar="DIR")
+    init.add_argument(
+        "files", metavar="FILE", nargs="*", default=[], help="several surveys are pooled, and shown apart too"
+    )
+    init.add_argument("--recipe", metavar="RECIPE", help="read FILE through this recipe, such as dhs")
+    init.add_argument(
+        "--by", action="append", metavar="COLUMN", help="compare this column's groups; repeat it for another column"
+    )
+    _reading(init)
     run = command(
         "run",
         "Run the workflow. Other options and targets go to Snakemake.",
-        "birthtiming init study",
+        _EXAMPLE,
+        "birthtiming init study example.csv --by race",
         "birthtiming run --directory study --dry-run",
     )
     run.add_argument(
         "--directory", "-d", metavar="DIR", default=".", help="where config/config.yaml is, and where results go"
     )
+    run.add_argument("--show-jobs", action="store_true", help="print every job, and not only the progress")
     return top
 
 

@@ -1,4 +1,4 @@
-"""Starting a study, and running the workflow from anywhere."""
+"""Running the workflow from anywhere."""
 
 import os
 import sys
@@ -7,37 +7,22 @@ from pathlib import Path
 from typing import NoReturn
 
 from birthtiming.errors import InputError
-from birthtiming.resources import CONFIG, WORKFLOW, write_text
+from birthtiming.resources import CONFIG, WORKFLOW
+from birthtiming.workflow.request import SHOW_JOBS
 
 _CHOOSES_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--executor")
 
 
-def init(directory: str) -> int:
-    files = {
-        Path(directory, "config/config.yaml"): CONFIG / "study.yaml",
-        Path(directory, "surveys/my_survey.yaml"): CONFIG / "surveys" / "example.yaml",
-        Path(directory, "surveys/example_simulated.csv"): CONFIG / "surveys" / "example_simulated.csv",
-    }
-    for target in (target for target in files if target.exists()):
-        raise InputError(f"{target} exists already, and nothing was written. Choose another folder.")
-    for target, source in files.items():
-        write_text(target, source.read_text(encoding="utf-8"))
-    print(
-        "Wrote:",
-        *(f"  {target}" for target in files),
-        f"Edit the config, then: birthtiming run --directory {directory}",
-        sep="\n",
-        file=sys.stderr,
-    )
-    return 0
-
-
-def run(directory: str, options: Sequence[str]) -> NoReturn:
+def run(directory: str, options: Sequence[str], show_jobs: bool = False) -> NoReturn:
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        raise InputError("run needs a POSIX system. On Windows, use it in WSL. The other commands need none.") from None
     folder = Path(directory).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     words = with_packaged_profiles(options)
     cores = [] if any(word.startswith(_CHOOSES_CORES) for word in words) else ["--cores", "all"]
-    environment = dict(os.environ)
+    environment = dict(os.environ) | ({SHOW_JOBS: "1"} if show_jobs else {})
     if data := environment.get("BIRTHTIMING_DATA"):  # It was typed for this folder, not for DIR.
         environment["BIRTHTIMING_DATA"] = str(Path(data).expanduser().resolve())
     command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", str(WORKFLOW / "Snakefile"), *words]

@@ -62,9 +62,22 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
         }
         config[paper] = merged({"datasets": own}, config[paper])
         _validate_paper(paper, config[paper], source)
-    if not any(any(config[paper]["datasets"].values()) for paper in config["papers"]):
-        raise InputError(f"{source} leaves nothing to do. Add a survey under own_surveys, or set replicate: true.")
+    if config["study"] is not None:
+        _validate_study(config, source)
+    elif not any(any(config[paper]["datasets"].values()) for paper in config["papers"]):
+        raise InputError(
+            f"{source} leaves nothing to do. Add a survey under own_surveys with a study or a paper for it, or set "
+            "replicate: true."
+        )
     return config
+
+
+def _validate_study(config: Mapping[str, Any], source: str) -> None:
+    own = config["own_surveys"]
+    if not own:
+        raise InputError(f"{source} asks for a study, but has no survey. Add one under own_surveys.")
+    for name in (name for name in config["study"].get("surveys", ()) if name not in own):
+        raise InputError(f"{source}, at study.surveys: own_surveys has no '{name}'. {suggest(name, own)}")
 
 
 def _validate_paper(paper: str, settings: Any, source: str) -> None:

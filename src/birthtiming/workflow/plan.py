@@ -9,10 +9,12 @@ from typing import Any
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, PACKAGE
+from birthtiming.study.names import PARTS, STUDY
 from birthtiming.surveys.recipe import Recipe, built_in
 from birthtiming.workflow.config import load_config, merged
 from birthtiming.workflow.population_files import find_population
 from birthtiming.workflow.sources import after_a_fit, code_digest, digest, library_version
+from birthtiming.workflow.study_plan import StudyPlan
 from birthtiming.workflow.surveys import Survey, find_surveys, recipe_reference
 
 Task = dict[str, Any]
@@ -58,6 +60,7 @@ class Plan:
         found = find_surveys([*wanted, *config["own_surveys"]], config, may_download)
         self.surveys = {name: survey for name, survey in found.items() if not survey.absent}
         self.left_out = {name: survey for name, survey in found.items() if survey.absent}
+        self.study = StudyPlan.of(config)
         self.tables = find_population(
             (table for each in listed.values() for table in each.get("population", ())), config["data"]
         )
@@ -114,6 +117,11 @@ class Plan:
     @property
     def papers(self) -> list[str]:
         return [paper for paper in self.config["papers"] if self.of(paper)]
+
+    @property
+    def with_figures(self) -> list[str]:
+        """The papers, and any study."""
+        return [*self.papers, *([STUDY] if self.study else [])]
 
     def papers_fitting(self, model: str) -> list[str]:
         return [paper for paper in self.papers if self.config[paper]["model"] == model]
@@ -192,6 +200,7 @@ class Plan:
             "roles": list(survey.paths),
             "named": [role for role, path in survey.paths.items() if path in survey.named],
             "options": dict(survey.options),
+            "groups": self.study.by if self.study and name in self.study.surveys else [],
             "checksums": {file: value for file, value in self.config["checksums"].items() if file in usual},
             "bytes": digest(files),
             "code": code_digest("workflow.reading"),
@@ -277,7 +286,7 @@ class Plan:
         own = [each.name for each in self.of(paper) if not all(map(self._is_built_in, each.surveys))]
         return {
             "every_dataset": every_dataset,
-            "always": own,
+            "always": list(PARTS) if paper == STUDY else own,
             "code": [code_digest("workflow.figures"), library_version("matplotlib")],
         }
 
@@ -305,6 +314,7 @@ class Plan:
             "absent_tables": {table.layout["title"]: table.how_to_get for table in self.absent_tables.values()},
             "datasets": [[each.paper, each.name] for each in self.datasets.values()],
             "absent_datasets": absent,
+            "study": self.study and {"title": self.study.title, "by": self.study.by},
             "seeds": self._seeds(),
             "code": [code_digest("workflow.summary"), digest(sorted((PACKAGE / "report" / "templates").iterdir()))],
         }

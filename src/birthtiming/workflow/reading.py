@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from birthtiming.histories.storage import to_csv
+from birthtiming.histories.storage import labels_as_data, to_csv
 from birthtiming.resources import write_text
 from birthtiming.surveys.files import checksum, plain_name
 from birthtiming.surveys.options import ReadOptions
@@ -16,18 +16,23 @@ from birthtiming.surveys.recipe import Recipe
 def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) -> None:
     paths, options = dict(zip(task["roles"], map(Path, raw), strict=True)), task["options"]
     known: Mapping[Path, str] = {}
+    asked, groups = options.get("covariates", ()), task["groups"]  # A pooled survey may lack a group's column.
     if task["recipe"] is None:
-        histories = read_histories(paths["data"], **options)
+        histories = read_histories(paths["data"], **options | ({"covariates": [*asked, *groups]} if asked else {}))
+        histories = histories.with_columns([name for name in groups if histories.offers(name)], "the setting study.by")
     else:
-        named, reading = [paths[role] for role in task["named"]], ReadOptions.checked(**options)
+        named = [paths[role] for role in task["named"]]
+        reading = ReadOptions.checked(**options | {"covariates": [*asked, *groups]})
         records = records_of(Recipe.load(task["recipe"]), paths, named, reading, task["checksums"])
         histories, known = follow(records, reading), records.found_checksums
-    histories.require(options.get("covariates", ()), "the setting covariates")
+    histories.require(asked, "the setting covariates")
     write_text(table, to_csv(histories.frame))
     about = {
         "women": len(histories),
         "left_out": dict(histories.left_out),
         "warnings": list(histories.warnings),
+        "notes": list(histories.notes),
+        **labels_as_data(histories),
         "checksums": {plain_name(path): known.get(path) or checksum(path) for path in paths.values()},
     }
     write_text(notes, json.dumps(about, indent=1))

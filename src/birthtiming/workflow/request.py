@@ -5,6 +5,8 @@ from argparse import Namespace
 from enum import Enum, auto
 from typing import Any
 
+SHOW_JOBS = "BIRTHTIMING_SHOW_JOBS"  # In the environment: print every job, as Snakemake does by itself.
+
 
 class Purpose(Enum):
     RUN = auto()

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from birthtiming.workflow import lock
 from birthtiming.workflow.job import FAULTS
 from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.request import Purpose, purpose_of, wants_lock
+from birthtiming.workflow.terminal import show_progress_alone
 
 EVERYTHING_MARK = "results/everything.done"
 
@@ -35,6 +36,8 @@ def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
         sys.exit(2)
     if in_charge:
         _say_what_is_left_out(plan)
+    if in_charge and purpose is Purpose.RUN:
+        show_progress_alone()
     return plan
 
 
@@ -77,13 +80,19 @@ def started() -> None:
 
 
 def succeeded(plan: Plan) -> None:
-    _say_what_is_left_out(plan)
+    if absent := [*plan.left_out, *plan.absent_tables]:
+        print(
+            f"Left out for want of their files, as the top of this output says: {', '.join(absent)}.", file=sys.stderr
+        )
     if Path("results/report.html").exists():
-        print("The report is results/report.html.", file=sys.stderr)
+        print(f"The report is {Path('results/report.html').resolve()}", file=sys.stderr)
+    if plan.papers and plan.study and Path("results/study.html").exists():
+        print(f"The report on your own surveys is {Path('results/study.html').resolve()}", file=sys.stderr)
 
 
-def failed() -> None:
+def failed(logs: Sequence[str]) -> None:
     """Repeat the jobs' own messages last, where they will be seen."""
+    print(f"The run failed. Every job's line is in {', '.join(logs)}", file=sys.stderr)
     messages = sorted({path.read_text(encoding="utf-8") for path in FAULTS.glob("*.txt")})
     for message in messages:
         print(f"birthtiming: {message}", file=sys.stderr)

@@ -13,7 +13,7 @@ from birthtiming.histories.dates import parse_option
 from birthtiming.histories.pool import pool
 from birthtiming.histories.storage import load, to_csv
 from birthtiming.histories.subgroups import members, select
-from birthtiming.histories.table import Histories
+from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.histories.universe import refuse_same_women
 from birthtiming.resources import write_text
 
@@ -22,7 +22,7 @@ def split(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: st
     surveys = [load(path, name) for name, path in zip(task["surveys"], tables, strict=True)]
     if len(surveys) > 1:
         refuse_same_women(surveys)
-        surveys = [replace(survey, _frame=survey.frame.assign(source_survey=survey.source)) for survey in surveys]
+        surveys = [replace(survey, _frame=survey.frame.assign(**{SURVEY: survey.source})) for survey in surveys]
     pooled = pool(surveys)
     known = [*pooled.frame, *task["recipe_columns"], "born_year", "interview_age"]
     for where in (task["where"], *(each["where"] for each in task["subgroups"].values())):

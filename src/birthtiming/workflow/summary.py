@@ -4,7 +4,6 @@ import json
 import platform
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +12,12 @@ import pandas as pd
 from birthtiming.report import claims
 from birthtiming.report.exhibit import Exhibit, load_exhibits
 from birthtiming.report.files import csv_text
-from birthtiming.report.page import Sources, page
+from birthtiming.report.papers_page import Sources, papers_page
 from birthtiming.report.scorecard import joint_table, power_table, scorecard
+from birthtiming.report.section import Section
+from birthtiming.report.study_page import study_page
 from birthtiming.resources import write_text
+from birthtiming.study.names import STUDY
 from birthtiming.workflow.sources import LIBRARIES, library_version
 
 
@@ -25,19 +27,11 @@ def _json(path: str | Path) -> Any:
 
 def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str]) -> None:
     drawn = {Path(path).stem: _json(path) for path in inputs["drawn"]}
-    exhibits = [
-        replace(each, figure=drawn[each.paper].get(f"{each.dataset}/{each.name}", ""))
-        for each in load_exhibits(inputs["exhibits"])
-    ]
+    exhibits = [each.with_figures(drawn[each.paper]) for each in load_exhibits(inputs["exhibits"])]
     for absent in task["absent_datasets"]:
         entries = {each.name: each for each in exhibits if each.paper == absent["paper"]}
         exhibits += [Exhibit(name=each.name, label=each.label, title=each.title, **absent) for each in entries.values()]
     surveys, tables = ({Path(path).stem: _json(path) for path in inputs[kind]} for kind in ("surveys", "population"))
-    judged = claims.on_the_best_evidence(exhibits)
-    write_text(outputs["claims"], csv_text(judged[claims.COLUMNS]))
-    write_text(outputs["scorecard"], csv_text(scorecard(exhibits)))
-    write_text(outputs["power"], csv_text(power_table(exhibits)))
-    write_text(outputs["joint_tests"], csv_text(joint_table(exhibits)))
     write_text(outputs["exhibits"], csv_text(pd.DataFrame(map(_listed, exhibits))))
     counts = pd.DataFrame(_counts(surveys, inputs), columns=["step", "name", "women_kept", "left_out", "reason"])
     write_text(outputs["left_out"], csv_text(counts))
@@ -49,15 +43,33 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
         "settings": task["config"],
     }
     write_text(outputs["manifest"], json.dumps(manifest, indent=1) + "\n")
-    titles = {paper: task["config"][paper]["title"] for paper in drawn}
-    sources = Sources(
-        surveys=[{"title": task["surveys"][name]} | notes for name, notes in surveys.items()],
-        tables=[{"title": task["population"][name]} | notes for name, notes in tables.items()],
-        absent_surveys=task["left_out"],
-        absent_tables=task["absent_tables"],
-    )
-    write_text(outputs["report"], page(exhibits, judged, titles, sources))
+    own, papers = ([each for each in exhibits if (each.paper == STUDY) == is_own] for is_own in (True, False))
+    if task["study"]:
+        sections = [Section(**_json(path)) for path in inputs["sections"]]
+        write_text(
+            outputs.get("study", outputs["report"]), study_page(**task["study"], sections=sections, exhibits=own)
+        )
+    if papers:
+        sources = Sources(
+            surveys=[{"title": task["surveys"][name]} | notes for name, notes in surveys.items()],
+            tables=[{"title": task["population"][name]} | notes for name, notes in tables.items()],
+            absent_surveys=task["left_out"],
+            absent_tables=task["absent_tables"],
+        )
+        _judge_papers(papers, task["config"], sources, outputs)
     _remove_stale_tables(task["datasets"])
+
+
+def _judge_papers(
+    exhibits: Sequence[Exhibit], config: Mapping[str, Any], sources: Sources, outputs: Mapping[str, str]
+) -> None:
+    judged = claims.on_the_best_evidence(exhibits)
+    write_text(outputs["claims"], csv_text(judged[claims.COLUMNS]))
+    write_text(outputs["scorecard"], csv_text(scorecard(exhibits)))
+    write_text(outputs["power"], csv_text(power_table(exhibits)))
+    write_text(outputs["joint_tests"], csv_text(joint_table(exhibits)))
+    titles = {paper: config[paper]["title"] for paper in config["papers"] if paper in config}
+    write_text(outputs["report"], papers_page(exhibits, judged, titles, sources))
 
 
 def _listed(exhibit: Exhibit) -> dict[str, str]:

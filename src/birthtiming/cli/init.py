@@ -1,0 +1,188 @@
+"""Starting a study: a look at the user's files, and a config that fits them."""
+
+import os
+import re
+import shlex
+import sys
+import unicodedata
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import yaml
+
+from birthtiming.cli.options import READING
+from birthtiming.errors import InputError
+from birthtiming.histories.checks import column_name
+from birthtiming.histories.table import SURVEY, Histories, is_reserved
+from birthtiming.models.plots import MOST_GROUPS
+from birthtiming.models.record import describe_sample
+from birthtiming.resources import CONFIG, write_text
+from birthtiming.study.facts import described, groups_described
+from birthtiming.study.women import gather
+from birthtiming.surveys.files import plain_name
+from birthtiming.surveys.read import read_histories, read_survey
+from birthtiming.surveys.recipe import Recipe, built_in, data_folder
+
+_CONFIG = "config/config.yaml"
+_TEMPLATE = {
+    _CONFIG: "study.yaml",
+    "surveys/my_survey.yaml": "surveys/example.yaml",
+    "surveys/example_simulated.csv": "surveys/example_simulated.csv",
+}
+_HEAD = """\
+# Run this study with: birthtiming run --directory <its folder>. Paths are relative to that folder.
+# A config is as trusted as a program: run only one that you have read.
+"""
+_COMMENTS = {
+    "own_surveys": "Your surveys. Several are pooled, and shown apart too.",
+    "study": "The report. It compares the groups of each column in `by`.",
+    "papers": "No paper's own tables are made.",
+    "data": "Where the recipe finds its other files.",
+}
+
+
+@dataclass(frozen=True)
+class _Survey:
+    files: Sequence[Path]
+    recipe: Recipe | None
+    women: Histories
+
+    @property
+    def title(self) -> str:
+        if self.files:
+            return self.files[0].name
+        return self.recipe.content.get("title", self.recipe.name) if self.recipe else self.women.source
+
+
+def init(arguments: Namespace) -> None:
+    options, folder = vars(arguments), Path(arguments.directory)
+    reading = {name: options[name] for name in READING if name in options}
+    if arguments.files or "recipe" in options:
+        _refuse_to_overwrite([folder / _CONFIG])
+        by = list(dict.fromkeys(map(column_name, options.get("by", ()))))
+        _start_study(
+            folder, _named(_read(list(map(Path, arguments.files)), options.get("recipe"), reading)), by, reading
+        )
+    elif reading or "by" in options:
+        raise InputError("init: these options are about a survey. Give its FILE too.")
+    else:
+        _copy_template(folder)
+    _say(f"Next: {shlex.join(['birthtiming', 'run', '--directory', str(folder)])}")
+
+
+def _refuse_to_overwrite(targets: Iterable[Path]) -> None:
+    for target in (target for target in targets if target.exists()):
+        raise InputError(f"{target} exists already, and nothing was written. Choose another folder.")
+
+
+def _copy_template(folder: Path) -> None:
+    _refuse_to_overwrite(folder / name for name in _TEMPLATE)
+    for name, source in _TEMPLATE.items():
+        write_text(folder / name, (CONFIG / source).read_text(encoding="utf-8"))
+    _say(
+        f"Wrote a template for the papers' own tables, on a simulated survey: {', '.join(_TEMPLATE)}.",
+        "For a report about a survey of yours, give its file: birthtiming init DIR FILE",
+    )
+
+
+def _read(files: Sequence[Path], recipe_name: str | None, reading: Mapping[str, Any]) -> Iterator[_Survey]:
+    if recipe_name is not None:
+        recipe = Recipe.load(recipe_name)
+        for its_files in recipe.surveys_among(files, data_folder()) or [[]]:
+            yield _Survey(its_files, recipe, read_survey(recipe_name, *its_files, **reading))
+        return
+    for file in files:
+        women = read_histories(file, **reading)
+        yield _Survey([file], Recipe.load(women.source) if women.read_again else None, women)  # It was recognised.
+
+
+def _named(surveys: Iterable[_Survey]) -> dict[str, _Survey]:
+    """By their files, in plain letters. Files of one name are told apart by their folders."""
+    listed = list(surveys)
+    named: dict[str, _Survey] = {}
+    stems = [Path(plain_name(each.files[0])).stem if each.files else each.women.source for each in listed]
+    for stem, survey in zip(stems, listed, strict=True):
+        text = f"{survey.files[0].resolve().parent.name} {stem}" if stems.count(stem) > 1 else stem
+        plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+        name = "_".join(re.findall(r"[A-Za-z0-9]+", plain)) or "survey"
+        name = f"my_{name}" if name in built_in() else name
+        named[f"{name}_{len(named) + 1}" if name.lower() in map(str.lower, named) else name] = survey
+    return named
+
+
+def _start_study(folder: Path, surveys: Mapping[str, _Survey], by: list[str], reading: Mapping[str, Any]) -> None:
+    offered = {
+        name: each.women.with_columns(list(filter(each.women.offers, by)), "--by") for name, each in surveys.items()
+    }
+    women = gather(offered, by, "--by")
+    config: dict[str, Any] = {
+        "own_surveys": {name: _entry(survey, folder) | dict(reading) for name, survey in surveys.items()},
+        "study": {"title": " and ".join(surveys) if len(surveys) > 1 else next(iter(surveys.values())).title, "by": by},
+        "papers": [],
+    }
+    if any(map(_needs_data_folder, surveys.values())):
+        config["data"] = _seen_from(folder, data_folder())
+    sections = [
+        f"# {_COMMENTS[key]}\n{yaml.safe_dump({key: value}, sort_keys=False, allow_unicode=True, width=120)}"
+        for key, value in config.items()
+    ]
+    write_text(folder / _CONFIG, "\n".join([_HEAD, *sections]))
+    for name, each in offered.items():
+        _say(described(surveys[name].title if len(surveys) == 1 else f"The survey '{name}'", each))
+        _say(*each.notes, *describe_sample(each.left_out, each.warnings), indent="  ")
+    _say(*(groups_described(women, grouping) for grouping in by), *([] if by else _suggested_groups(women)))
+    _say(f"Wrote {folder / _CONFIG}")
+
+
+def _entry(survey: _Survey, folder: Path) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    if recipe := survey.recipe:
+        is_built_in = recipe.path == CONFIG / "surveys" / recipe.path.name
+        entry["recipe"] = recipe.name if is_built_in else _seen_from(folder, recipe.path)
+    return entry | ({"files": [_seen_from(folder, file) for file in survey.files]} if survey.files else {})
+
+
+def _needs_data_folder(survey: _Survey) -> bool:
+    """So that the study runs without BIRTHTIMING_DATA."""
+    paths = survey.recipe.assign(survey.files, data_folder()).values() if survey.recipe else ()
+    return any(path not in survey.files and path.is_relative_to(data_folder()) for path in paths)
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    """Relative where the path lies in or beside the folder, so that the two can be moved together."""
+    folder, path = folder.resolve(), path.parent.resolve() / path.name
+    return Path(os.path.relpath(path, folder) if path.is_relative_to(folder.parent) else path).as_posix()
+
+
+def _suggested_groups(women: Histories) -> list[str]:
+    frame = women.frame
+    columns = [
+        name
+        for name in frame.columns
+        if not is_reserved(name) and name != SURVEY and 2 <= frame[name].nunique() <= MOST_GROUPS
+    ]
+    return (
+        [
+            "To compare groups, give --by COLUMN, or fill in `by` in the config. These would do: "
+            f"{', '.join(columns[:12])}."
+        ]
+        if columns
+        else []
+    )
+
+
+def _say(*paragraphs: str, indent: str = "") -> None:
+    for text in paragraphs:
+        wrapped = fill(
+            text,
+            100,
+            initial_indent=indent,
+            subsequent_indent=indent + "  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        print(wrapped, file=sys.stderr)

@@ -1,0 +1,27 @@
+"""A study's women between jobs. What a CSV cannot keep, such as the order of labels, lies in notes beside it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from birthtiming.histories.storage import labels_as_data, load_with_labels, to_csv
+from birthtiming.resources import write_text
+from birthtiming.study.women import Reading, Study, gather
+
+
+def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence[str], women: str, about: str) -> None:
+    found = {name: json.loads(Path(path).read_bytes()) for name, path in zip(task["surveys"], notes, strict=True)}
+    surveys = {name: load_with_labels(path, name, found[name]) for name, path in zip(found, tables, strict=True)}
+    gathered = gather(surveys, task["by"], "the setting study.by")
+    readings = {name: {key: each[key] for key in ("left_out", "warnings", "notes")} for name, each in found.items()}
+    write_text(women, to_csv(gathered.frame))
+    write_text(about, json.dumps(labels_as_data(gathered) | {"readings": readings, "pooling": gathered.warnings}))
+
+
+def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) -> Study:
+    notes = json.loads(Path(about).read_bytes())
+    histories = replace(load_with_labels(women, task["title"], notes), warnings=tuple(notes["pooling"]))
+    readings = {name: Reading(**each) for name, each in notes["readings"].items()}
+    return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads)

@@ -1,0 +1,45 @@
+"""The jobs of the report on a user's own surveys. This loads no numerical library."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from birthtiming.study.names import PARTS
+from birthtiming.workflow.sources import after_a_fit, code_digest
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    title: str
+    surveys: list[str]
+    by: list[str]
+    bootstrap: int
+    seed: int
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any]) -> "StudyPlan | None":
+        if (settings := config["study"]) is None:
+            return None
+        own = config["own_surveys"]
+        surveys = settings.get("surveys", list(own))
+        return cls(
+            settings.get("title", " and ".join(own[name].get("title", name) for name in surveys)),
+            surveys,
+            list(dict.fromkeys(name.strip().lower() for name in settings.get("by", ()))),
+            config["bootstrap"]["replicates"],
+            config["seed"],
+        )
+
+    def gather_task(self) -> dict[str, Any]:
+        return {"surveys": self.surveys, "by": self.by, "code": code_digest("workflow.study_files")}
+
+    def part_task(self, part: str) -> dict[str, Any]:
+        models = [module for model in PARTS[part] for module in (*after_a_fit(model), f"models.{model}.plot")]
+        return {
+            "part": part,
+            "title": self.title,
+            "by": self.by,
+            "bootstrap": self.bootstrap,
+            "seed": self.seed if self.bootstrap else 0,
+            "code": code_digest("workflow.study_part", f"study.{part}", *models),
+        }
