@@ -2,8 +2,6 @@
 
 import json
 import os
-import re
-import shutil
 import subprocess
 import sys
 from functools import partial
@@ -11,11 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.sources import closure
+from support.browser import LAPTOP, check_report, in_view, opened
+from support.latex import compile_tables
 from support.study import Study
 
 EXHIBITS = {
@@ -55,16 +54,18 @@ def real(real_file, watched):
     )
     assert done.returncode == 0, done.stderr[-5000:]
     assert git_status() == before
+    assert len((done.stdout + done.stderr).splitlines()) <= 60
     return Study(WORKFLOW)
 
 
 @pytest.fixture(scope="module")
 def without(tmp_path_factory, watched):
     """With no data, and where it can be arranged, no network."""
-    study = Study(tmp_path_factory.mktemp("no data"), environment={"BIRTHTIMING_DATA": "", **watched})
+    study = Study(tmp_path_factory.mktemp("no data"), environment={"BIRTHTIMING_DATA": "", **watched}, show_jobs=False)
     if os.geteuid() == 0:
         study.program = ("unshare", "--net", *study.program)
     log = study.run().log
+    assert len(log.splitlines()) <= 60 and "jobs done (100%)" in log
     assert "nsfg1982: Missing" in log and "download=true" in log
     assert "Missing: hfd/SWEpft.txt. Register with the Human Fertility Database" in log
     return study
@@ -214,51 +215,48 @@ def test_the_assumed_wages_give_table_8_as_they_were_calibrated_to(without):
     assert ((cells["ours"] - cells["published"]).abs() < 0.035 + 3 * cells["std_error"]).all()
 
 
-def test_the_report_in_a_browser(study, tmp_path):
-    report = study.folder / "results/report.html"
-    assert report.stat().st_size < 15_000_000
-    assert not re.search(r"\bnan\b|\bNone\b(?! of)", re.sub(r"base64,[^\"]*", "", report.read_text()))
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        )
-        page, errors, requests = browser.new_page(viewport={"width": 375, "height": 700}), [], []
-        page.on("console", lambda message: errors.append(message.text))
-        page.on("pageerror", errors.append)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(report.as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        assert (
-            page.evaluate(
-                "[...document.links].filter(a => !a.download && !document.querySelector(a.getAttribute('href'))).length"
-            )
-            == 0
-        )
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0 && image.alt.length > 40)")
+def test_the_report_works_offline_by_keyboard_in_print_and_on_a_phone(study):
+    check_report(study.folder / "results/report.html")
 
+
+def test_the_first_screen_has_each_papers_claims_and_a_figure(study):
+    with opened(study.folder / "results/report.html", LAPTOP) as page:
+        assert page.locator(".card").count() == 4
+        for at in range(4):
+            assert in_view(page, f".card >> nth={at} >> img") and in_view(
+                page, f".card >> nth={at} >> .verdict >> nth=0"
+            )
+        assert page.evaluate("document.documentElement.scrollHeight") < 25_000
+        for paper in EXHIBITS:
+            figures, tables = (page.locator(f"#{paper}--{part}").bounding_box()["y"] for part in ("figures", "tables"))
+            assert figures < tables
+
+
+def test_the_reports_controls(study, tmp_path):
+    with opened(study.folder / "results/report.html", LAPTOP) as page:
         article = page.locator("#ford1981-table_12")
+        page.locator("#scorecard summary", has_text="simulated").first.click()
+        page.locator("#scorecard a[href='#ford1981-table_12']:visible").click()
+        assert article.locator(".view:visible").get_attribute("data-dataset") == "simulated"
         article.locator("select").focus()
-        shown = article.locator(".view:visible").get_attribute("data-dataset")
-        page.keyboard.press("ArrowDown")
-        assert article.locator(".view:visible").get_attribute("data-dataset") != shown
+        page.keyboard.press("End")
+        assert article.locator(".view:visible").get_attribute("data-dataset") != "simulated"
         page.select_option("#evidence", "simulated")
         assert article.locator(".view:visible").get_attribute("data-dataset") == "simulated"
         rows = article.locator("tbody tr:visible").count()
         page.focus("#only-differs")
         page.keyboard.press("Space")
-        assert (
-            0
-            < article.locator("tbody tr:visible").count()
-            == article.locator("tbody tr:visible:has(.differs)").count()
-            < rows
-        )
+        differing = article.locator("tbody tr:visible:has(.differs)").count()
+        assert 0 < article.locator("tbody tr:visible").count() == differing < rows
         assert "≠" in article.locator(".differs:visible").first.inner_text()
         with page.expect_download() as download:
             article.locator("a[download]:visible").click()
         download.value.save_as(tmp_path / "table.csv")
-        pd.testing.assert_frame_equal(
-            pd.read_csv(tmp_path / "table.csv"), study.table("tables/ford1981/simulated/table_12.csv")
-        )
-        page.emulate_media(media="print")
-        assert not page.locator(".controls").is_visible()
-    assert (errors, [url for url in requests if not url.startswith("data:")]) == ([], [report.as_uri()])
+    pd.testing.assert_frame_equal(
+        pd.read_csv(tmp_path / "table.csv"), study.table("tables/ford1981/simulated/table_12.csv")
+    )
+
+
+def test_every_latex_table_compiles_and_fits_its_page(real, tmp_path):
+    files = sorted(real.folder.glob("results/tables/*/*/*.tex"))
+    assert len(files) > 100 and compile_tables(files, tmp_path) < 10

@@ -20,6 +20,7 @@ def legend(figure):
         ("foreign_born", [0.0, 1.0], ["native born", "foreign born"]),
         ("catholic", [False, True], ["not catholic", "catholic"]),
         ("region", [1], ["region 1"]),
+        ("v024", [1, 2], ["v024=1", "v024=2"]),
         ("region", [0, 1, 2], ["region 0", "region 1", "region 2"]),
         ("cohort", ["1970-74", "1975-79"], ["cohort 1970-74", "cohort 1975-79"]),
         ("schooling", ["0_none", "1_primary"], ["schooling: none", "primary"]),

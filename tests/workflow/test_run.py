@@ -90,7 +90,7 @@ def test_the_manifest_records_inputs_settings_versions_and_seeds(study):
 
 def test_beside_the_papers_a_study_has_a_page_of_its_own(study):
     papers, own = ((study.folder / "results" / name).read_text() for name in ("report.html", "study.html"))
-    assert "<h1>The papers' tables, on your surveys" in papers and "Scorecard" not in papers
+    assert "tables, on your surveys</h1>" in papers and "Scorecard" not in papers
     assert "<h1>The timing of births in Simulated example survey" in own
 
 

@@ -29,4 +29,6 @@ def _name(title: str, value: str) -> str:
     label = _ORDERING.sub("", value).replace("_", " ")
     if label.lower() in _SAY_NOTHING_ALONE:
         return f"{title}: {label}"
-    return label if any(map(str.isalpha, label)) else f"{title} {value}"
+    if any(map(str.isalpha, label)):
+        return label
+    return f"{title}={value}" if title[-1].isdigit() else f"{title} {value}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from textwrap import shorten
 
 import pandas as pd
 
@@ -24,7 +25,7 @@ def plot_parts(fit: Record, chart: Chart, frame_of: Callable[[Part], pd.DataFram
     sentences = [
         f"{fit.n:,} women{', unweighted' if fit.weighted is False else ''}{', by ' if columns else ''}"
         f"{' and '.join(columns)}.",
-        f"Status: {fit.status[:200]}.",
+        f"Status: {shorten(fit.status, 200, placeholder=' and more')}.",
         *([f"The first {MOST_GROUPS} of {len(groups)} groups."] if len(groups) > MOST_GROUPS else []),
     ]
     return Drawing(replace(chart, level=fit.level), cells.reset_index(drop=True), " ".join(sentences))

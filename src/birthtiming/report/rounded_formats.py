@@ -12,7 +12,7 @@ from pandas.api.types import is_bool, is_float
 from birthtiming.report.exact_formats import is_empty
 from birthtiming.report.files import escape_latex
 
-_PAGE, _WIDEST_COLUMN, _GAP = 88, 26, 2  # In characters of \footnotesize, on an upright page of LaTeX's article.
+_PAGE, _WIDEST_COLUMN, _GAP = 84, 26, 2  # In characters of \footnotesize, on an upright page of LaTeX's article.
 _P_VALUES = ("p", "p_value", "p_uncorrected")
 _STARTS_WITH_NUMBER = r"[-<]?\d"
 

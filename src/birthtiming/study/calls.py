@@ -87,5 +87,6 @@ def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], b
 def reason_of(refusal: NotEstimable, study: Study) -> str:
     """Its sentences without the file's name, each once. Every group may have given the same."""
     text = re.sub(rf"{re.escape(study.women.place)}(, where .+? is .+?)?: ", "", str(refusal))
+    text = re.sub(r" \d+ more groups cannot be fitted\.$", "", text)
     sentences = dict.fromkeys(re.split(r"(?<=\.) ", text))
     return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)

@@ -44,7 +44,7 @@ class Chapter:
         """The fit to all the women, and the same by each column that the survey can support. All are kept."""
         runs = [everyone]
         for grouping in self.study.groupings:
-            with self.trying(f"{TITLES[everyone.fit.model]}, by {title_of(grouping)}"):
+            with self.trying(f"{_title(everyone)}, by {title_of(grouping)}"):
                 runs.append(everyone.call.having(by=grouping).on(self.study))
         for run in runs:
             self.keep(_named(name, run), run)
@@ -53,7 +53,7 @@ class Chapter:
     def keep(self, name: str, run: Run) -> None:
         """The fit is saved, and whom it leaves out is shown."""
         self.fits[name] = fit = run.fit
-        title = TITLES[fit.model] + (f", by {title_of(run.grouping)}" if run.grouping else "")
+        title = _title(run) + (f", by {title_of(run.grouping)}" if run.grouping else "")
         lines = [*(f"left out {count:,} ({reason})" for reason, count in fit.left_out.items()), *fit.warnings]
         if lines:
             self.section.notes.append(f"{title}: {'; '.join(lines)}.".replace(f"{self.study.women.place}, ", ""))
@@ -61,7 +61,7 @@ class Chapter:
     def judge(self, run: Run, hypotheses: Sequence[Hypothesis]) -> None:
         """Whether the model fits. A doubtful fit is neither tested nor quoted."""
         if run.fit.flags:
-            title = TITLES[run.fit.model]
+            title = _title(run)
             self.section.lacking.append(f"{title}, except in its figure and tables: {run.fit.flags[0]}.")
         else:
             self.section.fit += goodness(run, hypotheses)
@@ -111,6 +111,10 @@ class Chapter:
         if frames:
             cells = pd.concat(frames, ignore_index=True)
             self.add(name, title, Table(cells[["women", *cells.columns[:-1]]]), commands)
+
+
+def _title(run: Run) -> str:
+    return "Life table of first births" if "first_birth" in run.call.options else TITLES[run.fit.model]
 
 
 def _named(name: str, run: Run) -> str:
