@@ -160,3 +160,10 @@ def test_a_bootstrap_reaches_the_fits_and_their_commands(example):
 def test_a_column_that_makes_no_groups_is_refused(example, column, message):
     with pytest.raises(bt.InputError, match=message):
         study_of(example, column)
+
+
+def test_a_group_with_no_fit_is_named(example):
+    frame = plain(example)
+    frame = frame.assign(race=frame["race"].mask((frame["parity"] == 0) & (frame.index < 40), "other"))
+    (said,) = chapter("intervals", study_of(frame, "race")).section.groups
+    assert "for black and" in said and said.endswith("For other, nothing could be fitted.")

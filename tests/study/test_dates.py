@@ -24,10 +24,10 @@ def verdicts(frame):
     return chapter("sample", study_of(frame)).section.fit
 
 
-def test_the_ratio_for_ages_is_whipples_index():
+def test_the_share_of_round_ages_is_that_of_whipples_index():
     ages = np.array([*range(23, 48)] * 4 + [25, 30, 35, 40, 45] * 4 + [15, 49])
     histories = as_histories(pd.DataFrame({"born": INTERVIEW - 12 * ages - 3, "interviewed": INTERVIEW, "parity": 0}))
-    assert heaping.of_ages(histories).ratio.point[0] == pytest.approx(5 * 40 / 120)
+    assert heaping.of_ages(histories).on_round.point[0] == pytest.approx(40 / 120)
 
 
 def test_rounded_ages_and_intervals_are_found(rng):

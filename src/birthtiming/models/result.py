@@ -38,6 +38,10 @@ class Fit(Record):
     model, n, log_likelihood, variance_method: which model, on how many women, and how its errors were made.
     converged, flags, reasons, status: whether it can be trusted. `status` is "ok", or the flags joined.
     left_out, warnings: counts by reason, and what else to know.
+    parts: a fit for each group or order, with its own covariance. Crossed groups are parts of parts.
+
+    A life table or a direct measure has no log likelihood. A row of a direct measure may have flags of its own,
+    in `table`.
 
     >>> import birthtiming as bt
     >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")  # Simulated women.
@@ -55,7 +59,10 @@ class Fit(Record):
 
     @property
     def estimates(self) -> pd.Series:
-        """The coefficients, or a life table's probabilities. `coefficients()` has them with their errors."""
+        """The coefficients, or a life table's probabilities. `coefficients()` has them with their errors.
+
+        For Poisson-QS they are in the form of its paper's Table B1.
+        """
         if self.parts:
             return pd.concat({key: part.estimates for key, part in self.parts.items()}, names=[self.by])
         return pd.Series(self.values, self._index, name="estimate", copy=True)
@@ -101,6 +108,7 @@ class Fit(Record):
 
         Life table: the probability of a birth.
             months: within so many. By default, 7, 12, 18, 24, 36, 48 and 60.
+            measure: in place of months, any of "median", "quintum" and "trimean".
         Coale-McNeil: the share who are mothers, for each row of `data` or else at the covariates' means.
             ages: exact ages. By default, 15 to 45.
         Poisson-QS: births a woman-year.
@@ -286,7 +294,7 @@ class Fit(Record):
         return figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole fit as JSON. It holds no woman's record.
+        """Write the whole fit as JSON, in format version 3. It holds no woman's record.
 
         path: of the file.
 

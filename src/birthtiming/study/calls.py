@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from birthtiming.errors import NotEstimable
+from birthtiming.histories.group_names import group_names
+from birthtiming.models.gathering import groups_of
 from birthtiming.models.parts import Part, own_parts
 from birthtiming.models.plots import names_of
 from birthtiming.models.result import Fit
@@ -60,6 +62,12 @@ class Run:
     @cached_property
     def names(self) -> dict[Part, str]:
         return {part: name or ALL_WOMEN for part, name in names_of(self.parts).items()}
+
+    @property
+    def unfitted(self) -> list[str]:
+        """The names of the groups that have no fit."""
+        names = group_names(self.grouping, [value for value, _ in groups_of(self.study.women, self.grouping)])
+        return [name for value, name in names.items() if value not in self.fit.parts]
 
     @property
     def whole(self) -> Part:

@@ -14,8 +14,8 @@ from birthtiming.report.exhibit import Table
 from birthtiming.study import heaping
 from birthtiming.study.calls import Call
 from birthtiming.study.chapter import Chapter
-from birthtiming.study.heaping import Heaping
-from birthtiming.study.words import SIGNIFICANCE, TWO_DECIMALS, doubts, is_sound, with_p
+from birthtiming.study.heaping import EVEN, Heaping
+from birthtiming.study.words import SIGNIFICANCE, Unit, doubts, is_sound, with_p
 from birthtiming.study.young_fertility import AGES, young_fertility
 
 _BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
@@ -42,20 +42,21 @@ def _add(
         with chapter.trying(f"Heaping of {title.lower()}{name and ' in '}{name}"):
             found = measure(women)
             frames.append(pd.DataFrame({"survey": name, chart.x: found.shares.index, "ours": 100 * found.shares.array}))
-            chapter.section.fit.append(_of(name, _heaped(round_values, found.ratio)))
+            chapter.section.fit.append(_of(name, _heaped(round_values, found.on_round)))
     if frames:
         note = f"Peaks at {round_values} are a sign of guessed dates."
         chapter.add(f"heaping_of_{chart.x}", title, Table(pd.concat(frames, ignore_index=True), chart=chart, note=note))
 
 
-def _heaped(round_values: str, ratio: Estimates) -> str:
-    if not is_sound(ratio):
-        return f"{round_values} cannot be judged: {doubts(ratio)}."
-    (low,), (high,) = ratio.interval()
-    verdict = "which is a sign of heaping" if low > 1 else "which chance could explain"
-    if high < 1:
+def _heaped(round_values: str, share: Estimates) -> str:
+    if not is_sound(share):
+        return f"{round_values} cannot be judged: {doubts(share)}."
+    (low,), (high,) = share.interval()
+    verdict = "which is a sign of heaping" if low > EVEN else "which chance could explain"
+    if high < EVEN:
         verdict = "which is a dip, and may mean that dates were imputed or altered"
-    return f"{round_values} are {TWO_DECIMALS(ratio, 'times')} as common as those around them, {verdict}."
+    times = Unit(2, 1 / EVEN)(share, "times")
+    return f"{round_values} are {times} as common as an even spread would make them, {verdict}."
 
 
 def add_single_years(chapter: Chapter) -> None:

@@ -11,10 +11,12 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.design import Design
 from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.intervals import Scale
 
 _ROUND_AGES = range(25, 61, 5)  # Whipple's.
 WHOLE_YEARS = (24, 36, 48)
 _AROUND = 2  # Each round value is set against the five values of which it is the middle.
+EVEN = 1 / (2 * _AROUND + 1)
 _FEWEST = 50  # Near the round values. That expects ten on them.
 _INTERVALS_SHOWN = range(7, 73)
 
@@ -22,11 +24,11 @@ _INTERVALS_SHOWN = range(7, 73)
 @dataclass(frozen=True)
 class Heaping:
     shares: pd.Series  # Of the weighted total, by value.
-    ratio: Estimates  # How many times as common the round values are as they would be on a straight line.
+    on_round: Estimates  # The share of those near a round value that lie on it. On a straight line it is EVEN.
 
 
 def of_ages(histories: Histories) -> Heaping:
-    """Whipple's index over 100, for the ages that the survey has. A steady rise or fall with age leaves it at 1."""
+    """As in Whipple's index, for the ages that the survey has. A steady rise or fall with age does not move it."""
     ages = (histories.numbers("interviewed") - histories.numbers("born")) // 12
     whole = [age for age in _ROUND_AGES if ages.min() <= age - _AROUND and age + _AROUND <= ages.max()]
     design = Design.of(histories, np.arange(len(histories)))
@@ -49,16 +51,18 @@ def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: ra
     """`values` has a row a woman, which is missing where she has fewer."""
     near = [value + step for value in whole for step in range(-_AROUND, _AROUND + 1)]
     counts = {"on": np.isin(values, whole).sum(axis=1), "near": np.isin(values, near).sum(axis=1)}
-    ratio = Estimates.of_means(design, counts).apply(
-        lambda mean: (2 * _AROUND + 1) * mean["on"] / mean["near"] if mean["near"] else np.nan
+    share = Estimates.of_means(design, counts).through(
+        lambda means: means[:1] / means[1] if means[1] else np.full(1, np.nan),
+        pd.DataFrame({"measure": ["on_round"]}),
+        Scale.SHARE,
     )
     if counts["near"].sum() < _FEWEST:
-        ratio = ratio.flagged(Flag(Reason.FEW_WOMEN, f"under {_FEWEST} lie near the round values"))
+        share = share.flagged(Flag(Reason.FEW_WOMEN, f"under {_FEWEST} lie near the round values"))
     if design.in_one_psu:
-        ratio = ratio.flagged(Flag(Reason.FEW_PSUS, "the women are all in one PSU"))
+        share = share.flagged(Flag(Reason.FEW_PSUS, "the women are all in one PSU"))
     women, _ = known = np.nonzero(~np.isnan(values))
     totals = pd.Series(design.weight[women]).groupby(values[known].astype(int)).sum()
-    return Heaping(totals.reindex(shown, fill_value=0) / totals.sum(), ratio)
+    return Heaping(totals.reindex(shown, fill_value=0) / totals.sum(), share)
 
 
 def off_their_neighbours(yearly: Estimates) -> Estimates:

@@ -68,7 +68,14 @@ def _add_rates(chapter: Chapter) -> None:
         chapter.section.findings.append(
             f"In the {years} years before the interview, {what} was {TWO_DECIMALS(level, 'births a woman')}.{partial}"
         )
-    chapter.section.groups += [compared(run, what, measure, TWO_DECIMALS) for run in runs[1:]]
+    chapter.section.groups += [_levels_compared(run) for run in runs[1:]]
+
+
+def _levels_compared(run: Run) -> str:
+    """By the measure that is sound in more of the groups."""
+    measures = {"total fertility": _total, f"fertility at {AGES}": young_fertility}
+    what = max(measures, key=lambda name: sum(is_sound(measures[name](part)) for part in run.parts))
+    return compared(run, what, measures[what], TWO_DECIMALS)
 
 
 def _all_rates(part: Part) -> Estimates:

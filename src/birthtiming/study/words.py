@@ -71,9 +71,10 @@ def compared(run: Run, what: str, estimate_of: Callable[[Part], Estimates | None
     found = {run.names[part]: each for part in run.parts if (each := estimate_of(part)) is not None}
     sound = {name: each for name, each in found.items() if is_sound(each)}
     doubtful = {name: doubts(each) for name, each in found.items() if name not in sound}
+    doubtful |= dict.fromkeys(run.unfitted, "nothing could be fitted")
     start = f"{what[0].upper()}{what[1:]}, by {title_of(run.grouping)}"
     if len(sound) < 2:
-        return f"{start}, cannot be compared. {_by_reason(doubtful) or 'Only one group could be fitted.'}"
+        return f"{start}, cannot be compared. {_by_reason(doubtful)}".strip()
     alike = len({lacks(each) for each in sound.values()}) == 1
     values = [
         f"{unit.point(each)} for {name}" + (f" (which {lacks(each)})" if lacks(each) and not alike else "")
