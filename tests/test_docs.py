@@ -2,13 +2,17 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import yaml
 
+import birthtiming as bt
 from birthtiming.cli.options import parser
+from birthtiming.models.birth_process.spline import bends
 from birthtiming.resources import WORKFLOW, validate
 from birthtiming.workflow.config import load_config
 
@@ -39,6 +43,8 @@ def run_line(command, tmp_path):
                 [sys.executable, "-m", "birthtiming", *arguments, "--dry-run"], check=True, capture_output=True
             )
             return
+        if arguments[0] == "init":  # The examples of `init` and of `run` both start a study.
+            shutil.rmtree(tmp_path / arguments[1], ignore_errors=True)
         status, out, err = command(*arguments)
         assert status == 0, f"{line}: {err}"
         if target:
@@ -47,13 +53,22 @@ def run_line(command, tmp_path):
     return run
 
 
+@pytest.fixture
+def two_surveys(example, tmp_path):
+    for first, year in enumerate((2010, 2015)):
+        example.frame.iloc[first::2].to_csv(tmp_path / f"{year}.csv", index=False)
+
+
 @having("sh", "birthtiming ")
-def test_commands(page, run_line, example, real_file, tmp_path):
+def test_commands(page, run_line, example, real_file, two_surveys, tmp_path):
     if "women.xlsx" in page.read_text():
         example.frame.to_excel(tmp_path / "women.xlsx", index=False)
     lines = [line.removeprefix("uv run ") for block in blocks(page, "sh") for line in block.splitlines()]
     # Lines on the real DHS file come last, so that the others run where it is absent.
-    for line in sorted((line for line in lines if line.startswith("birthtiming ")), key=lambda line: "dhs" in line):
+    for line in sorted(
+        (line for line in lines if line.startswith("birthtiming ")),
+        key=lambda line: bool(re.search("dhs|women.dta|--directory", line)),
+    ):
         run_line(line.replace("women.dta", str(real_file("dhs/zzir_subset.dta"))) if "women.dta" in line else line)
 
 
@@ -88,13 +103,42 @@ def test_links(page):
     ] == []
 
 
-def test_the_table_of_exhibits_is_current():
-    subprocess.run([sys.executable, WORKFLOW / "tools/exhibit_table.py", "--check"], check=True)
+@pytest.mark.parametrize(
+    "tool", ["exhibit_table", "function_reference", pytest.param("tutorial", marks=pytest.mark.slow)]
+)
+def test_what_is_generated_is_current(tool):
+    subprocess.run([sys.executable, WORKFLOW / f"tools/{tool}.py", "--check"], check=True)
+
+
+def test_the_recipe_for_a_row_a_child_reads_its_file(write):
+    page = WORKFLOW / "docs/recipes.md"
+    write("children.csv", blocks(page, "csv")[0])
+    women = bt.read_survey(
+        write("children.yaml", next(each for each in blocks(page, "yaml") if "children.csv" in each))
+    )
+    assert women.frame[["parity", "area"]].to_numpy().tolist() == [[2, "rural"], [0, "urban"], [1, "urban"]]
+    assert women.frame["birth_2"].iloc[0] == 12 * (2004 - 1900) + 11
+
+
+def test_the_study_of_two_surveys_is_what_init_writes(run_line, two_surveys, tmp_path):
+    page = WORKFLOW / "docs/studies.md"
+    run_line(next(each.strip() for each in blocks(page, "sh") if "2010.csv" in each))
+    assert yaml.safe_load((tmp_path / "trend/config/config.yaml").read_text()) == yaml.safe_load(
+        blocks(page, "yaml")[0]
+    )
+
+
+def test_the_splines_formula_spans_the_kernels_curves():
+    knots, x = np.array([8.0, 15, 24, 40, 90]), np.linspace(0, 6, 50)
+    cubes = np.maximum(x[:, None] - np.log(knots), 0) ** 3
+    d = (cubes[:, :-1] - cubes[:, -1:]) / np.log(knots[-1] / knots[:-1])
+    basis, ours = np.column_stack([np.ones(50), x, d[:, :-1] - d[:, -1:]]), bends(np.exp(x), knots.tolist())
+    np.testing.assert_allclose(basis @ np.linalg.lstsq(basis, ours)[0], ours, atol=1e-9)
 
 
 def test_the_rule_graph_names_every_rule_that_runs_a_script():
     rules = "".join(path.read_text() for path in (WORKFLOW / "rules").glob("*.smk") if path.name != "targets.smk")
-    names = set(re.findall(r"^(?:rule|checkpoint|use rule \w+ as) (\w+)", rules, re.MULTILINE))
+    names = set(re.findall(r"^ *(?:rule|checkpoint|use rule \w+ as) (\w+)", rules, re.MULTILINE))
     assert names == set(re.findall(r"\b[a-z_]+\b", blocks(WORKFLOW / "docs/architecture.md", "mermaid")[0])) - {
         "flowchart"
     }
