@@ -17,6 +17,7 @@ def compile_tables(files, folder, landscape=True):
         lines.append(rf"\input{{table{number}}}\clearpage")
     (folder / "all.tex").write_text("\n".join([*lines, r"\end{document}"]))
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "all.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    for _ in range(2):  # longtable lines its headings up on the second pass.
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0 and (folder / "all.pdf").is_file(), done.stdout[-3000:]
     return max(map(float, re.findall(r"Overfull \\hbox \(([\d.]+)pt", done.stdout)), default=0)

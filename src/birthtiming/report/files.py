@@ -25,7 +25,7 @@ _LATEX = {
     "*": "{*}",
     "\n": " ",
 }
-_WRAP_PAST = 28  # characters
+_PAGE, _WRAP_PAST, _GAP = 170, 28, 2  # In characters of \scriptsize, on a landscape page.
 _COLUMNS_AT_A_TIME = 8
 
 
@@ -75,19 +75,41 @@ def latex(exhibit: Exhibit, table: Table) -> str:
         r"{\scriptsize\setlength{\tabcolsep}{3pt}",
     ]
     for block in blocks(table):
-        width = _COLUMNS_AT_A_TIME if table.rows else len(block.headings)
-        for first in range(0, len(block.headings), width):
-            part = slice(first, first + width)
-            lines += _longtable(
-                Block(block.title, block.stub, block.headings[part], [(row, cells[part]) for row, cells in block.rows])
-            )
+        for panel in _panels(block):
+            rows = [(row, [cells[at] for at in panel]) for row, cells in block.rows]
+            lines += _longtable(Block(block.title, block.stub, [block.headings[at] for at in panel], rows))
     return "\n".join([*lines, "}", ""])
 
 
+def _panels(block: Block) -> list[list[int]]:
+    """The columns that share a page's width. A listing has no row labels, so each panel repeats its first column."""
+    count = len(block.headings)
+    if block.stub:
+        return [
+            list(range(first, min(first + _COLUMNS_AT_A_TIME, count))) for first in range(0, count, _COLUMNS_AT_A_TIME)
+        ]
+    widths, panels = [min(width, _WRAP_PAST) + _GAP for width in _widths(block)], [[0]]
+    for at in range(1, count):
+        if sum(widths[each] for each in [*panels[-1], at]) > _PAGE:
+            panels.append([0])
+        panels[-1].append(at)
+    return panels
+
+
+def _widths(block: Block) -> list[int]:
+    """In characters. A listing's heading is set with a word a line."""
+    columns = zip(*(cells for _, cells in block.rows), strict=True)
+    return [
+        max(map(len, [*heading[-1].split(), *(cell.text for cell in column)]))
+        for heading, column in zip(block.headings, columns, strict=True)
+    ]
+
+
 def _longtable(block: Block) -> list[str]:
-    columns = list(zip(*(cells for _, cells in block.rows), strict=True))
-    wide = [max(len(cell.text) for cell in column) > _WRAP_PAST for column in columns]
-    room = max(0.93 - 0.065 * wide.count(False), 0.2) / max(sum(wide), 1)
+    columns, widths = list(zip(*(cells for _, cells in block.rows), strict=True)), _widths(block)
+    wide = [width > _WRAP_PAST for width in widths]
+    taken = sum(_GAP + width * (not long) for width, long in zip(widths, wide, strict=True))
+    room = (1 - taken / _PAGE) / max(sum(wide), 1)
     wrapped = rf">{{\raggedright\arraybackslash}}p{{{room:.2f}\linewidth}}"
     kinds = [wrapped if long else "r" if column[0].numeric else "l" for long, column in zip(wide, columns, strict=True)]
     lines = [rf"\begin{{longtable}}[l]{{{'l' * len(block.stub)}{''.join(kinds)}}}"]
