@@ -166,7 +166,10 @@ def paused_in_a_job(study, *targets):
 
 def has_a_job(process):
     with suppress(psutil.NoSuchProcess):
-        return any(".snakemake/scripts" in str(child.cmdline()) for child in psutil.Process(process.pid).children())
+        return any(
+            "warm_process" in str(child.cmdline()) and child.children()
+            for child in psutil.Process(process.pid).children()
+        )
     return False
 
 

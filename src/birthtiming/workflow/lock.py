@@ -38,6 +38,11 @@ def release() -> None:
     os.environ.pop(_NUMBER, None)
 
 
+def held_by_jobs() -> tuple[int, ...]:
+    """The open files that a job must inherit."""
+    return shell._process_args.get("pass_fds", ())
+
+
 def refuse_live_run() -> None:
     _take(_open(_RUN_LOCK))
 

@@ -11,10 +11,10 @@ from snakemake.settings.types import DeploymentMethod
 
 from birthtiming.errors import InputError
 from birthtiming.resources import WORKFLOW
-from birthtiming.workflow import lock
+from birthtiming.workflow import lock, warm_start
 from birthtiming.workflow.job import FAULTS
 from birthtiming.workflow.plan import Plan
-from birthtiming.workflow.request import Purpose, purpose_of, wants_lock
+from birthtiming.workflow.request import Purpose, parsed_options, purpose_of, wants_lock
 from birthtiming.workflow.terminal import show_progress_alone
 
 EVERYTHING_MARK = "results/everything.done"
@@ -38,10 +38,13 @@ def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
         _say_what_is_left_out(plan)
     if in_charge and purpose is Purpose.RUN:
         show_progress_alone()
+        if not workflow.deployment_settings.deployment_method and parsed_options():
+            warm_start.switch_on()
     return plan
 
 
 def _guard_folder(purpose: Purpose) -> None:
+    warm_start.switch_off()
     lock.release()
     if purpose is Purpose.UNLOCK:
         lock.refuse_live_run()
@@ -80,6 +83,7 @@ def started() -> None:
 
 
 def succeeded(plan: Plan) -> None:
+    warm_start.switch_off()
     if absent := [*plan.left_out, *plan.absent_tables]:
         print(
             f"Left out for want of their files, as the top of this output says: {', '.join(absent)}.", file=sys.stderr
@@ -92,6 +96,7 @@ def succeeded(plan: Plan) -> None:
 
 def failed(logs: Sequence[str]) -> None:
     """Repeat the jobs' own messages last, where they will be seen."""
+    warm_start.switch_off()
     print(f"The run failed. Every job's line is in {', '.join(logs)}", file=sys.stderr)
     messages = sorted({path.read_text(encoding="utf-8") for path in FAULTS.glob("*.txt")})
     for message in messages:

@@ -1,0 +1,66 @@
+"""A process that has loaded the numerical libraries once, and runs each job's script in a fresh copy of itself.
+
+It reads a script's path from standard input, and writes the exit status to the descriptor that it was given. It loads
+none of our science, so a job runs the code that its digest describes. It ends with the run, as its input then closes.
+"""
+
+import atexit
+import gc
+import json
+import os
+import runpy
+import signal
+import sys
+import traceback
+import warnings
+from importlib import import_module
+from typing import NoReturn
+
+_LIBRARIES = ("snakemake.iocontainers", "yaml", "pandas", "scipy.special", "scipy.sparse", "scipy.linalg", "formulaic")
+
+
+def serve(replies: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the job, whose status this must still report.
+    for library in _LIBRARIES:
+        import_module(library)
+    gc.freeze()  # A copy then never walks through these objects, which would copy their pages.
+    for line in sys.stdin:
+        # Python warns of pyarrow's idle thread, which pyarrow starts again in the copy.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            job = os.fork()
+        if job == 0:
+            os.close(replies)
+            _run(json.loads(line))
+        status = os.waitstatus_to_exitcode(os.waitpid(job, 0)[1])
+        try:
+            os.write(replies, f"{status}\n".encode())
+        except BrokenPipeError:  # The run was killed.
+            return
+
+
+def _run(script: str) -> NoReturn:
+    """As `python SCRIPT` would, but for taking the interpreter apart at the end."""
+    status = 1
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.argv = [script]
+        vars(sys.modules["__main__"]).update(runpy.run_path(script, run_name="__main__"))
+        status = 0
+    except SystemExit as end:
+        status = end.code if isinstance(end.code, int) else int(end.code is not None)
+    except KeyboardInterrupt:
+        status = 130
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        try:
+            atexit._run_exitfuncs()
+            sys.stdout.flush()
+            sys.stderr.flush()
+        finally:
+            os._exit(status)
+
+
+if __name__ == "__main__":
+    serve(int(sys.argv[1]))
+    os._exit(0)
