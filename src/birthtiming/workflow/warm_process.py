@@ -47,7 +47,10 @@ def _run(script: str) -> NoReturn:
         vars(sys.modules["__main__"]).update(runpy.run_path(script, run_name="__main__"))
         status = 0
     except SystemExit as end:
-        status = end.code if isinstance(end.code, int) else int(end.code is not None)
+        if isinstance(end.code, int | None):
+            status = end.code or 0
+        else:
+            print(end.code, file=sys.stderr)
     except KeyboardInterrupt:
         status = 130
     except BaseException:
