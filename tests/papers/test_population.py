@@ -26,8 +26,8 @@ def test_a_cohort_is_read_along_the_diagonal(write):
     population = made_up_sweden(write, range(1970, 1990))
     for age in (25, 25.5, 30.75):
         mothers = 0.01 * age + 0.002 * 2.5  # Born, on average, in the middle of 1952.
-        assert swedish_parities(population, 1952, age) == pytest.approx([1 - mothers, mothers, 0, 0])
-    assert np.isnan(swedish_parities(population, 1940, 25)).all()
+        assert swedish_parities(population, [1952], [age])[0] == pytest.approx([1 - mothers, mothers, 0, 0])
+    assert np.isnan(swedish_parities(population, [1940], [25])).all()
 
 
 def test_a_claim_beyond_the_tables_years_is_untestable(write):

@@ -1,6 +1,6 @@
 """What the tables of population data say of whole cohorts and years. config/population.yaml describes them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -42,21 +42,34 @@ def childless(population: Population, cohorts: Iterable[int], age: int) -> float
     return float(survivors.reindex(list(cohorts)).mean(skipna=False)) / _RADIX
 
 
-def swedish_parities(population: Population, cohort: int, age: float) -> np.ndarray:
-    """The shares with 0, 1, 2 and 3 or more children at that exact age. Missing where the table does not reach.
+def swedish_parities(population: Population, cohorts: Iterable[int], ages: Iterable[float]) -> np.ndarray:
+    """For each cohort, the shares with 0, 1, 2 and 3 or more children at its exact age.
 
-    A row holds at the middle of its year and age, when its women come from two years of birth. So a cohort is the mean
-    of the two calendar years that it spans at each age, and other ages lie on the line between two such.
+    They are missing where the table does not reach.
     """
-    table = table_of(population, SWEDEN_PARITIES).set_index(["year", "age"])[["w0x", "w1x", "w2x"]]
+    table = table_of(population, SWEDEN_PARITIES)
+    year, age, shares = table["year"].to_numpy(), table["age"].to_numpy(), table[["w0x", "w1x", "w2x"]].to_numpy()
+
+    def row(in_year: int, at_age: int) -> np.ndarray:
+        found = shares[(year == in_year) & (age == at_age)]
+        return found[0] if len(found) else np.full(3, np.nan)
+
+    return np.array([_of_one_cohort(row, cohort, exact) for cohort, exact in zip(cohorts, ages, strict=True)])
+
+
+def _of_one_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: float) -> np.ndarray:
+    """A row holds at the middle of its year and age, when its women come from two years of birth.
+
+    So a cohort is the mean of the two calendar years that it spans at each age, and other ages lie on the line
+    between two such.
+    """
     younger = int(np.floor(age - 0.5))
     towards_older = age - 0.5 - younger
     weights = {younger: 1 - towards_older, younger + 1: towards_older}
     shares = np.zeros(3)
     for completed, weight in weights.items():
         if weight:
-            years = [(cohort + completed, completed), (cohort + completed + 1, completed)]
-            shares += weight * table.reindex(years).to_numpy().mean(axis=0)
+            shares += weight * (row(cohort + completed, completed) + row(cohort + completed + 1, completed)) / 2
     return np.append(shares, 1 - shares.sum())
 
 

@@ -1,5 +1,7 @@
 """The paper's cohorts among all Swedish women."""
 
+from functools import cache
+
 import numpy as np
 
 from birthtiming.models.birth_process.model import GESTATION
@@ -10,6 +12,7 @@ PARITIES = ("0", "1", "2", "3+")
 _INTERVIEWED = 1981.3  # Assumed: spring 1981.
 
 
+@cache
 def _years_of_birth(cohort: str) -> range:
     first, last = map(int, cohort_sizes()["born"][cohort].split("-"))
     return range(first, last + 1)
@@ -17,7 +20,8 @@ def _years_of_birth(cohort: str) -> range:
 
 def births_by(population: Population, cohort: str, age: float) -> np.ndarray:
     """The shares at each of `PARITIES`. The tables give no numbers of women, so each year of birth counts alike."""
-    return np.mean([swedish_parities(population, year, age) for year in _years_of_birth(cohort)], axis=0)
+    years = _years_of_birth(cohort)
+    return swedish_parities(population, years, [age] * len(years)).mean(axis=0)
 
 
 def conceptions_by(population: Population, cohort: str, age: float) -> np.ndarray:
@@ -25,5 +29,5 @@ def conceptions_by(population: Population, cohort: str, age: float) -> np.ndarra
 
 
 def births_at_the_survey(population: Population, cohort: str) -> np.ndarray:
-    shares = [swedish_parities(population, year, _INTERVIEWED - (year + 0.5)) for year in _years_of_birth(cohort)]
-    return np.mean(shares, axis=0)
+    years = _years_of_birth(cohort)
+    return swedish_parities(population, years, [_INTERVIEWED - (year + 0.5) for year in years]).mean(axis=0)
