@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
+from birthtiming.histories import _kernel
 from birthtiming.histories.dates import (
     FIRST_CODE,
     LAST_CODE,
@@ -162,6 +163,10 @@ def _is_one_value(kind: type) -> bool:
 
 def numbered_in_order(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
     """Each cell's position among the sorted values, and those values. Of mixed kinds, they are sorted as text."""
+    if len(column) and isinstance(column.dtype, np.dtype) and column.dtype.kind in "fi":
+        found = _kernel.numbered(np.ascontiguousarray(column.to_numpy(), float), widest=4 * len(column) + 1024)
+        if found:
+            return found[0], pd.Index(found[1].astype(column.dtype))
     try:
         return pd.factorize(column, sort=True)
     except TypeError:

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
+from birthtiming.histories.births import MAX_CHILDREN, checked_births
 from birthtiming.histories.cells import Cells, refuse_containers
 from birthtiming.histories.coarse import place_coarse_dates
-from birthtiming.histories.dated import BirthCells, Dated, settle
+from birthtiming.histories.dated import Dated, settle
 from birthtiming.histories.day_numbers import read_day_numbers
 from birthtiming.histories.inspection import inspect, nearly_design_columns
 from birthtiming.histories.markers import EVER_MARRIED_ONLY, MARKERS
+from birthtiming.histories.sound_dates import POSSIBLE_AGES, sound_dates
 from birthtiming.histories.table import (
     DATED_FROM,
     DESIGN,
@@ -32,14 +34,10 @@ from birthtiming.histories.table import (
 from birthtiming.histories.units import STRATUM_PSUS
 from birthtiming.histories.unknown import (
     count_unknown_covariates,
-    leave_out_unknown_parity,
-    undated_births,
     undated_events,
 )
 
 MAX_WOMEN = 10_000_000
-MAX_CHILDREN = 40
-_POSSIBLE_AGES = (5, 120)  # In years.
 
 
 def column_name(header: object) -> str:
@@ -66,36 +64,46 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
     # The interview first: a fault in how a file writes its dates is plainest there.
     dates = sorted(filter(is_date, cells.frame.columns), key=lambda name: name != "interviewed")
     counted_in_codes = not cells.origin_known and pd.api.types.is_numeric_dtype(cells.frame["interviewed"])
-    cells.settle_date_order(dates)
-    read_day_numbers(cells, dates)
-    frame, months = cells.frame, {name: cells.months(name) for name in dates}
-    counted_in_codes = counted_in_codes and np.array_equal(months["interviewed"], frame["interviewed"], equal_nan=True)
-    marks = place_coarse_dates(cells, months) | undated_events(cells, months)
-    _check_order_of_events(cells, months)
+    if sound := sound_dates(cells, dates):
+        months = sound.months
+        marks = undated_events(cells, months)
+    else:
+        cells.settle_date_order(dates)
+        read_day_numbers(cells, dates)
+        months = {name: cells.months(name) for name in dates}
+        as_given = cells.frame["interviewed"]
+        counted_in_codes = counted_in_codes and np.array_equal(months["interviewed"], as_given, equal_nan=True)
+        marks = place_coarse_dates(cells, months) | undated_events(cells, months)
+        _check_order_of_events(cells, months)
 
-    columns: dict[str, Any] = {"id": _ids(cells)} if "id" in frame else {}
+    frame = cells.frame
+    if "id" in frame:
+        _check_ids(cells)
+    columns: dict[str, Any] = {"id": None} if "id" in frame else {}  # None keeps the column as it is.
     columns |= {name: months[name] for name in ("born", "interviewed")}
-    births, birth_cells = _births(cells, months, claim)
-    columns |= births | {name: months[name] for name in (DATED_FROM, *LIFE_EVENTS) if name in months}
+    births, birth_cells = checked_births(cells, months, claim, sound)
+    columns |= births.after_the_numbered | {name: months[name] for name in (DATED_FROM, *LIFE_EVENTS) if name in months}
     if "arrived" in columns:
         columns["arrived"] = np.minimum(months["arrived"], months["interviewed"])
     columns |= _design(cells) | _factors(cells)
     columns |= {name: cells.numbers(name) for name in (STRATUM_PSUS, *MARKERS) if name in frame}
     columns |= {name: np.fmax(values, columns.get(name, np.nan)) for name, values in marks.items()}
-    columns |= {name: frame[name].array for name in frame.columns if name not in columns and not is_date(name)}
+    columns |= {name: None for name in frame.columns if name not in columns and not is_date(name)}
     count_unknown_covariates(cells)
 
-    table, kept = pd.DataFrame(columns), ~cells.dropped
+    table, kept = _table(frame, columns, births.numbered), ~cells.dropped
     histories = Histories(
         table if kept.all() else table[kept],
         cells.source,
         dict(+cells.left_out),
         tuple(cells.warnings),
         notes=tuple(cells.notes),
-        survey=zlib.crc32((months["born"] + months.get("birth_1", 0)).tobytes()),
+        survey=zlib.crc32((months["born"] + months.get("birth_1", 0)).data),
     )
+    if kept.all():
+        histories.know_dated(births.dated)
     if len(histories):
-        histories = settle(histories, birth_cells.of(kept))
+        histories = settle(histories, birth_cells if kept.all() else birth_cells.of(kept))
         histories = histories.subset(histories.numbers("weight") != 0, "weight of zero")
     if not len(histories):
         reasons = "; ".join(f"{count:,} for {reason}" for reason, count in histories.left_out.items())
@@ -127,9 +135,27 @@ def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
             f"{source} is past the limit of {MAX_WOMEN:,} women and {MAX_CHILDREN} birth columns. Split it."
         )
     frame = frame.set_axis(names, axis="columns")
-    for name in filter(is_reserved, names):
-        refuse_containers(frame[name], source)
+    for name, kind in zip(names, frame.dtypes, strict=True):
+        if kind.kind in "cO" and is_reserved(name):
+            refuse_containers(frame[name], source)
     return frame
+
+
+def _table(frame: pd.DataFrame, columns: dict[str, Any], births: pd.DataFrame) -> pd.DataFrame:
+    """With the births after the interview. What the checks left as it was is not copied until someone writes to it."""
+    given = frame.reset_index(drop=True)
+
+    def column(name: str) -> Any:
+        values = columns[name]
+        # pandas guards a column that it shares with the user's frame only if that is passed as a Series.
+        unchanged = values is None or (name in given and np.may_share_memory(values, given[name].to_numpy()))
+        return given[name] if unchanged else values
+
+    names, cut = list(columns), list(columns).index("interviewed") + 1
+    before, after = (
+        pd.DataFrame({name: column(name) for name in part}, copy=False) for part in (names[:cut], names[cut:])
+    )
+    return pd.concat([before, births, after], axis="columns")
 
 
 def _check_order_of_events(cells: Cells, months: dict[str, np.ndarray]) -> None:
@@ -137,8 +163,8 @@ def _check_order_of_events(cells: Cells, months: dict[str, np.ndarray]) -> None:
     for name in ("born", "interviewed"):
         cells.refuse(np.isnan(months[name]), name, "is missing", "Every woman needs this date")
     cells.refuse(interviewed < born, "interviewed", "is before her own birth")
-    cells.refuse(interviewed > born + 12 * _POSSIBLE_AGES[1], "born", "makes her over 120 at the interview")
-    youngest_mother = born + 12 * _POSSIBLE_AGES[0]
+    cells.refuse(interviewed > born + 12 * POSSIBLE_AGES[1], "born", "makes her over 120 at the interview")
+    youngest_mother = born + 12 * POSSIBLE_AGES[0]
     for name, month in months.items():
         if name in ("born", "interviewed", DATED_FROM):
             continue
@@ -158,75 +184,27 @@ def _check_order_of_events(cells: Cells, months: dict[str, np.ndarray]) -> None:
         cells.refuse(~np.isnan(ended) & np.isnan(married), "marriage_ended", "ends a marriage that has no date")
 
 
-def _ids(cells: Cells) -> pd.api.extensions.ExtensionArray:
+def _check_ids(cells: Cells) -> None:
     ids = cells.frame["id"]
+    if isinstance(ids.dtype, np.dtype) and ids.dtype.kind in "fiu":  # Sorting numbers is quicker than hashing them.
+        ordered = ids.to_numpy() if ids.is_monotonic_increasing else np.sort(ids.to_numpy())
+        if not (ordered[1:] == ordered[:-1]).any():
+            return
     repeated = (ids.duplicated() & ids.notna()).to_numpy()
     if repeated.any():
         first = ids.index[(ids == ids[repeated].iloc[0]).to_numpy(dtype=bool, na_value=False)][0]
         raise cells.error(repeated, "id", f"is repeated from row {first}", "Give each woman one row and her own id")
-    return ids.array
 
 
-def _count(cells: Cells, column: str) -> np.ndarray:
-    """NaN where it is not given."""
-    if column not in cells.frame:
-        return np.broadcast_to(np.nan, len(cells.frame))
-    values = cells.numbers(column)
-    bad = (values < 0) | (values > MAX_CHILDREN) | (np.floor(values) < values)
-    cells.refuse(bad, column, f"is not a whole number from 0 to {MAX_CHILDREN}", "Correct it, or leave it empty")
-    return np.where(bad, np.nan, values)
-
-
-def _or_else(given: np.ndarray, default: np.ndarray | int) -> np.ndarray:
-    return np.where(np.isnan(given), default, given).astype(np.int64)
-
-
-def _births(
-    cells: Cells, months: dict[str, np.ndarray], claim: Dated | None
-) -> tuple[dict[str, np.ndarray], BirthCells]:
-    """Births in order, with `birth_last` among them wherever no undated birth lies before it."""
-    women, numbered = len(cells.frame), birth_columns(months)
-    empty = np.full(women, np.nan)
-    births = np.array([*(months[name] for name in numbered), empty]).T
-    has_hole = (np.isnan(births[:, :-1]) & ~np.isnan(births[:, 1:])).any(axis=1)
-    backward = np.asarray((births[:, 1:] < births[:, :-1]).any(axis=1))
-    disordered = has_hole | backward
-    births[disordered] = np.sort(births[disordered], axis=1)
-    filled = (~np.isnan(births)).sum(axis=1)
-    latest = births[np.arange(women), filled - 1]
-
-    last = months.get("birth_last", empty)
-    cells.refuse(last < latest, "birth_last", "is before another of her births")
-    later = ~np.isnan(last) & (last != latest)
-    stated = _count(cells, "parity")
-    undated = undated_births(cells, months, stated)
-    parity = _or_else(stated, filled + later + undated)
-    leave_out_unknown_parity(cells, stated, dates_tell=(filled > 0) & (filled < len(numbered)) & ~later)
-    cells.refuse(parity < filled + later, "parity", "is less than the number of her dated births")
-    asked = _or_else(_count(cells, "dates_asked"), len(numbered))
-
-    another = ~np.isnan(last) & (parity > filled)
-    # An empty cell between two dates, with a child to spare, is a date that was asked for and not given.
-    order_unknown = has_hole & (parity > filled + another)
-    joins = another & ((parity == filled + 1) | order_unknown)
-    births[joins, filled[joins]] = last[joins]
-    columns = {f"birth_{at + 1}": births[:, at] for at in range(max(int((filled + joins).max()), 1))}
-    if (another & ~joins).any():
-        columns["birth_last"] = np.where(another & ~joins, last, np.nan)
-    columns |= {"parity": parity, "dates_asked": np.where(order_unknown, np.maximum(asked, parity), asked)}
-    last_column = cells.name_in_file(numbered[-1]) if numbered else "none"
-    return columns, BirthCells(claim, len(numbered), last_column, not np.isnan(stated).all(), backward, undated)
-
-
-def _design(cells: Cells) -> dict[str, np.ndarray]:
-    columns = {}
+def _design(cells: Cells) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
     for name in DESIGN:
         if name in cells.frame:
             given = cells.frame[name]
             cells.refuse(
                 given.isna().to_numpy(), name, "is missing", f"Give every woman a {name}, or remove the column"
             )
-            columns[name] = cells.numbers(name) if name == "weight" else given.array
+            columns[name] = cells.numbers(name) if name == "weight" else None
     if "weight" in columns:
         cells.refuse(columns["weight"] < 0, "weight", "is negative", "Sampling weights must be positive")
     return columns

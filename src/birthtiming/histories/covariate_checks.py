@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import show
+from birthtiming.histories.cells import numbered_in_order, show
 from birthtiming.histories.table import Histories, is_reserved
 
 FEW_WOMEN = 10
@@ -58,7 +58,7 @@ def _missing_codes(name: str, column: pd.Series) -> list[str]:
 
 def _twin_labels(name: str, column: pd.Series) -> list[str]:
     spellings = defaultdict(list)
-    for label in column.dropna().unique():
+    for label in column.unique():
         if isinstance(label, str):
             spellings[" ".join(unicodedata.normalize("NFKC", label).casefold().split())].append(label)
     twins = sorted(sorted(labels) for labels in spellings.values() if len(labels) > 1)
@@ -72,15 +72,14 @@ def _twin_labels(name: str, column: pd.Series) -> list[str]:
 
 def small_categories(name: str, column: pd.Series, as_categories: bool) -> list[str]:
     """Text is always categories, and so is a number that takes two values."""
-    if column.isna().all():
+    if not as_categories and pd.api.types.is_numeric_dtype(column) and column.iloc[:100].nunique() > 2:
         return []
-    if not as_categories and pd.api.types.is_numeric_dtype(column):
-        values = column.to_numpy(dtype=float, na_value=np.nan)
-        if ((values > column.min()) & (values < column.max())).any():
-            return []
-    counts = column.value_counts().loc[lambda counts: counts > 0]
+    codes, labels = numbered_in_order(column)
+    if not len(labels) or (not as_categories and pd.api.types.is_numeric_dtype(column) and len(labels) > 2):
+        return []
+    counts = dict(zip(labels, np.bincount(codes + 1, minlength=len(labels) + 1)[1:].tolist(), strict=True))
     small = sorted((count, show(label)) for label, count in counts.items() if count < FEW_WOMEN)
-    if not small or len(counts) > _MOST_CATEGORIES or counts.max() < 5 * FEW_WOMEN:
+    if not small or len(counts) > _MOST_CATEGORIES or max(counts.values()) < 5 * FEW_WOMEN:
         return []
     listed = ", ".join(f"'{label}' ({count})" for count, label in small[:5])
     return [f"column {name}: categories with under {FEW_WOMEN} women: {listed}{', ...' if len(small) > 5 else ''}"]

@@ -205,8 +205,8 @@ def births_begin_late(histories: Histories) -> bool:
     if np.count_nonzero(histories.dated) < 30 or (since := _window(histories)) is None:
         return False
     # A natural beginning is gradual. A cut one has its full share of births in its first fifth.
-    into_window = (histories.births - since[:, None]) / np.maximum(histories.numbers("interviewed") - since, 1)[:, None]
-    if np.count_nonzero(into_window < 0.2) < 0.13 * histories.dated.sum():
+    first_fifth_ends = since + np.maximum(histories.numbers("interviewed") - since, 1) / 5
+    if np.count_nonzero(histories.births < first_fifth_ends[:, None]) < 0.13 * histories.dated.sum():
         return False
     born = histories.numbers("born")
     usual_age = max(_PRIME_AGE, np.nanmedian(histories.births[:, 0] - born))

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from birthtiming.histories import markers
+from birthtiming.histories import _kernel, markers
 from birthtiming.histories.dated import births_begin_late, last_column_is_crowded
 from birthtiming.histories.dates import format_month, month_code
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
@@ -52,26 +52,30 @@ def inspect_group(histories: Histories) -> Histories:
 
 
 def _with_doubts(histories: Histories, signs: Mapping[markers.Doubt, Callable[[Histories], bool]]) -> Histories:
-    frame = histories.frame
-    found = [doubt.column for doubt, holds in signs.items() if doubt.column not in frame and holds(histories)]
-    return replace(histories, _frame=frame.assign(**dict.fromkeys(found, 1.0))) if found else histories
+    found = [
+        doubt.column for doubt, holds in signs.items() if doubt.column not in histories.columns and holds(histories)
+    ]
+    return histories.assigned(dict.fromkeys(found, 1.0)) if found else histories
 
 
 def _too_many_twins(histories: Histories) -> bool:
-    births = histories.sample_for_a_look().births
+    look = histories.sample_for_a_look()
+    births = look.births
     twins = np.count_nonzero(births[:, 1:] == births[:, :-1])
-    return bool(twins >= max(20, 0.15 * np.count_nonzero(births == births)))
+    return bool(twins >= max(20, 0.15 * int(look.dated.sum())))
 
 
 def _implausible_births(histories: Histories) -> list[str]:
-    gaps = np.diff(histories.births, axis=1)
-    age = histories.births - histories.numbers("born")[:, None]
     young, old = _PLAUSIBLE_AGES
-    counts = {
-        f"births to mothers under {young}": (age < 12 * young).sum(),
-        f"births to mothers of {old} or more": (age >= 12 * old).sum(),
-        "deliveries under seven months after the one before": ((gaps > 0) & (gaps < _SHORTEST_PREGNANCY)).sum(),
-    }
+    born, births = np.ascontiguousarray(histories.numbers("born")), np.ascontiguousarray(histories.births.T)
+    kinds = (
+        f"births to mothers under {young}",
+        f"births to mothers of {old} or more",
+        "deliveries under seven months after the one before",
+    )
+    counts = dict(
+        zip(kinds, _kernel.implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY), strict=True)
+    )
     return [f"kept, though implausible: {what}: {count:,}" for what, count in counts.items() if count]
 
 

@@ -30,7 +30,7 @@ def pool(surveys: Sequence[Histories]) -> Histories:
             frame[MARRIAGE_UNDATED] = 1.0
         if "id" in frame:
             frame["id"] = _prefixed(number, frame["id"])
-    unweighted = [survey.place for survey in surveys if "weight" not in survey.frame]
+    unweighted = [survey.place for survey in surveys if "weight" not in survey.columns]
     mixed = [f"{place}: unweighted, unlike the others" for place in unweighted if len(unweighted) < len(surveys)]
     tokens = tuple((survey.survey, len(survey)) if survey.survey is not None else None for survey in surveys)
     pooled = pd.concat(frames, ignore_index=True)

@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
-from birthtiming.histories.cells import refuse_containers
+from birthtiming.histories.cells import assigned, refuse_containers
 from birthtiming.histories.dates import year_of
 from birthtiming.histories.markers import MARKERS
 from birthtiming.histories.units import STRATUM_PSUS, Units, sampling_units
@@ -51,6 +52,43 @@ def is_reserved(column: str) -> bool:
     return column in RESERVED or is_date(column) or is_factor(column)
 
 
+class _Arrays:
+    """What is taken from one frame, once. Histories that differ only in their notes share it."""
+
+    def __init__(self, frame: pd.DataFrame | None = None) -> None:
+        self.frame: Any = frame
+        self.columns = frozenset(() if frame is None else frame.columns.tolist())
+        self._numbers: dict[str, np.ndarray] = {}
+
+    def also_of(self, wider: pd.DataFrame) -> "_Arrays":
+        arrays = _Arrays(wider)
+        vars(arrays).update({name: value for name, value in vars(self).items() if name in ("births", "dated", "units")})
+        return arrays
+
+    def numbers(self, column: str) -> np.ndarray:
+        if column not in self._numbers:
+            missing = np.broadcast_to(np.nan, len(self.frame))
+            self._numbers[column] = self.frame[column].to_numpy(dtype=float) if column in self.columns else missing
+            self._numbers[column].flags.writeable = False
+        return self._numbers[column]
+
+    @cached_property
+    def births(self) -> np.ndarray:
+        columns = birth_columns(self.columns)
+        return self.frame[columns].to_numpy(dtype=float) if columns else np.full((len(self.frame), 1), np.nan)
+
+    @cached_property
+    def dated(self) -> np.ndarray:
+        dated = np.zeros(len(self.frame), dtype=np.int8)
+        for child in self.births.T:
+            dated += child == child
+        return dated
+
+    @cached_property
+    def units(self) -> Units | None:
+        return None if self.columns.isdisjoint(DESIGN) else sampling_units(self.frame)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Histories:
     """Checked birth histories, as `read_histories` and `read_survey` return them.
@@ -85,6 +123,11 @@ class Histories:
     # Of a group of an ever-married sample: whether its factor is the group's own, or else what to do for want of one.
     factor_is_own: bool = False
     absent_factor: str = ""
+    _arrays: _Arrays = field(default_factory=_Arrays)
+
+    def __post_init__(self) -> None:
+        if self._arrays.frame is not self._frame:
+            object.__setattr__(self, "_arrays", _Arrays(self._frame))
 
     def __dir__(self) -> list[str]:
         return ["frame", "left_out", "source", "warnings"]
@@ -111,11 +154,15 @@ class Histories:
         """What messages call these women."""
         return self.path or self.source
 
+    @property
+    def columns(self) -> frozenset[str]:
+        return self._arrays.columns
+
     def has(self, column: str) -> bool:
-        return column in self._frame and bool(self._frame[column].notna().any())
+        return column in self.columns and bool(self._frame[column].notna().any())
 
     def marked(self, marker: str) -> bool:
-        return marker in self._frame and bool((self._frame[marker] > 0).any())
+        return marker in self.columns and bool((self.numbers(marker) > 0).any())
 
     def column(self, name: str, asked_by: str) -> pd.Series:
         """A column that the user named, in any case, with its labels in place of its codes."""
@@ -154,32 +201,30 @@ class Histories:
             )
         fuller.require(names, asked_by)
         if fuller.lacking(names):  # It may be pooled with a survey that has a column of that name.
-            return replace(fuller, _frame=fuller._frame.assign(**{BORN_YEAR: fuller.column(BORN_YEAR, asked_by)}))
+            return fuller.assigned({BORN_YEAR: fuller.column(BORN_YEAR, asked_by)})
         return fuller
 
     def numbers(self, column: str) -> np.ndarray:
         """A numeric column, read-only; all missing if the table lacks it."""
-        if column not in self._frame:
-            return np.broadcast_to(np.nan, len(self))
-        return self._frame[column].to_numpy(dtype=float)
+        return self._arrays.numbers(column)
 
     @property
     def weights(self) -> np.ndarray:
-        return self.numbers("weight") if "weight" in self._frame else np.broadcast_to(1.0, len(self))
+        return self.numbers("weight") if "weight" in self.columns else np.broadcast_to(1.0, len(self))
 
-    @cached_property
+    @property
     def births(self) -> np.ndarray:
         """Women by children, with at least one column."""
-        columns = birth_columns(self._frame.columns)
-        return self._frame[columns].to_numpy(dtype=float) if columns else np.full((len(self), 1), np.nan)
+        return self._arrays.births
 
-    @cached_property
+    @property
     def dated(self) -> np.ndarray:
         """How many of `birth_1`, `birth_2`, ... each woman has."""
-        dated = np.zeros(len(self), dtype=np.int8)
-        for child in self.births.T:
-            dated += child == child
-        return dated
+        return self._arrays.dated
+
+    def know_dated(self, dated: np.ndarray) -> None:
+        """From the checks, which saves a pass over the births."""
+        self._arrays.dated = dated
 
     @cached_property
     def incomplete(self) -> np.ndarray:
@@ -188,33 +233,57 @@ class Histories:
     @cached_property
     def gap_by_design(self) -> np.ndarray:
         """Her undated births are known to follow the numbered ones, because the survey did not ask for them."""
+        if not self.incomplete.any():
+            return self.incomplete
         beyond_asked = self.dated >= self.numbers("dates_asked")
         return self.incomplete & ~self.gap_before & (beyond_asked | ~np.isnan(self.numbers("birth_last")))
 
     @cached_property
     def gap_before(self) -> np.ndarray:
         """Her undated births are known to come before the dated ones."""
+        if DATED_FROM not in self.columns:
+            return np.zeros(len(self), dtype=bool)
         return self.incomplete & ~np.isnan(self.numbers(DATED_FROM))
 
-    @cached_property
+    @property
     def units(self) -> Units | None:
         """Strata and PSUs; None for a simple random sample."""
-        return sampling_units(self._frame) if any(name in self._frame for name in DESIGN) else None
+        return self._arrays.units
+
+    def assigned(self, columns: Mapping[str, Any]) -> "Histories":
+        """With further columns, which are no dates and no part of the design."""
+        frame = assigned(self._frame, columns)
+        return replace(self, _frame=frame, _arrays=self._arrays.also_of(frame))
+
+    def dates_alone(self) -> "Histories":
+        """With no covariate and no design, which are slow to copy."""
+        counts = ("parity", "dates_asked")
+        return replace(
+            self, _frame=self._frame[[name for name in self._frame.columns if is_date(name) or name in counts]]
+        )
 
     def subset(self, keep: np.ndarray, reason: str | None = None) -> "Histories":
         """Some of the women, as a domain of the whole design. With a reason, the others are counted."""
         if keep.all():
             return self
-        frame = self._frame
+        rows = np.flatnonzero(keep)
+        frame = self._frame.take(rows)
         if self.units is not None:
-            frame = frame.assign(**{STRATUM_PSUS: self.units.psus[self.units.stratum]})
-        counts = {reason: int((~keep).sum())} if reason else {}
-        return replace(self, _frame=frame[keep], left_out=add_counts(self.left_out, counts), read_again=None)
+            frame[STRATUM_PSUS] = self.units.psus[self.units.stratum[rows]]
+        counts = {reason: len(keep) - len(rows)} if reason else {}
+        return replace(self, _frame=frame, left_out=add_counts(self.left_out, counts), read_again=None)
 
     def sample_for_a_look(self) -> "Histories":
         """Every so-manyth woman of a large table."""
+        return self._for_a_look if len(self) >= 2 * _ENOUGH_FOR_A_LOOK else self
+
+    @cached_property
+    def _for_a_look(self) -> "Histories":
         step = len(self) // _ENOUGH_FOR_A_LOOK
-        return self if step < 2 else replace(self, _frame=self._frame.iloc[::step])
+        look = replace(self, _frame=self._frame.iloc[::step])
+        look.know_dated(self.dated[::step])
+        look._arrays.births = np.asfortranarray(self.births[::step, : max(look.dated.max(), 1)])
+        return look
 
     def noting(self, left_out: Mapping[str, int], warnings: Iterable[str] = ()) -> "Histories":
         return replace(self, left_out=add_counts(self.left_out, left_out), warnings=(*self.warnings, *warnings))
@@ -230,7 +299,10 @@ def deliveries(births: np.ndarray, count: int) -> np.ndarray:
     so_far = np.zeros(len(births), dtype=np.intp)
     previous = np.full(len(births), -np.inf)
     for child in births.T:
-        new = np.flatnonzero((child > previous) & (so_far < count))
+        unfinished = (child == child) & (so_far < count)
+        if not unfinished.any():  # Births are in order, so no later column adds any.
+            break
+        new = np.flatnonzero(unfinished & (child > previous))
         months[new, so_far[new]] = child[new]
         so_far[new] += 1
         previous = child

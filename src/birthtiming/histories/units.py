@@ -30,8 +30,8 @@ def sampling_units(frame: pd.DataFrame) -> Units:
     psu = psu_stratum = psu_names = None
     if "psu" in frame:
         within, labels = numbered_in_order(frame["psu"])
-        psu, pairs = pd.factorize(stratum * len(labels) + within, sort=True)
-        psu_stratum, label_at = np.divmod(pairs, max(len(labels), 1))
+        psu, pairs = numbered_in_order(pd.Series(stratum * len(labels) + within, copy=False))
+        psu_stratum, label_at = np.divmod(pairs.to_numpy(), max(len(labels), 1))
         psu_names = names[psu_stratum] + "/" + np.array([show(each) for each in labels], dtype=object)[label_at]
     of_psus = stratum if psu_stratum is None else psu_stratum
     psus = np.bincount(of_psus, minlength=len(names)) if len(names) > 1 else np.array([len(of_psus)])

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.markers import EVER_MARRIED_ONLY, MARRIAGE_UNDATED
@@ -73,11 +72,18 @@ def refuse_same_women(surveys: Sequence[Histories]) -> None:
 def _share_women(one: Histories, other: Histories) -> bool:
     """Whether far more pairs of mothers have the same dates than have them a month or a year apart, by chance."""
     thin = min(len(one), len(other)) > _ENOUGH_MOTHERS
-    ours, theirs = _mothers(one, thin), _mothers(other, thin)
-    counts = pd.Series(_keys(ours)).value_counts()
-    if len(counts) and counts.iloc[0] > _MOST_COPIES:  # Such dates are stand-ins, as for women made from a table.
+    ours = _mothers(one, thin)
+    theirs = ours if other is one else _mothers(other, thin)
+    keys, copies = np.unique(_keys(ours), return_counts=True)
+    if not len(keys) or copies.max() > _MOST_COPIES:  # Such dates are stand-ins, as for women made from a table.
         return False
-    same, *nearby = (counts.reindex(_keys(theirs + shift)).sum() for shift in _SHIFTS)
+
+    def matches(dates: np.ndarray) -> int:
+        wanted = np.sort(_keys(dates))
+        at = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+        return int(copies[at] @ (keys[at] == wanted))
+
+    same, *nearby = (matches(theirs + shift) for shift in _SHIFTS)
     by_chance = max(nearby)
     same -= len(ours) if one is other else 0
     return bool(same >= 2 * by_chance + 10 and same - by_chance >= 0.05 * min(len(ours), len(theirs)))
@@ -86,7 +92,7 @@ def _share_women(one: Histories, other: Histories) -> bool:
 def _mothers(histories: Histories, thin: bool) -> np.ndarray:
     """Her own birth, the interview, and her first three births. To thin them, one month of birth in the year."""
     born = histories.numbers("born")
-    rows = np.flatnonzero(born.astype(np.intp) % 12 == 0) if thin else np.arange(len(born))
+    rows = np.flatnonzero(born.astype(np.int16) % 12 == 0) if thin else np.arange(len(born))
     rows = rows[~np.isnan(histories.births[rows, 0])]
     dates = np.full((len(rows), 5), np.nan)
     dates[:, 0], dates[:, 1] = born[rows], histories.numbers("interviewed")[rows]
@@ -95,4 +101,4 @@ def _mothers(histories: Histories, thin: bool) -> np.ndarray:
 
 
 def _keys(dates: np.ndarray) -> np.ndarray:
-    return np.nan_to_num(dates).astype(np.int64) % 4096 @ 4096 ** np.arange(5)
+    return (np.where(dates == dates, dates, 0).astype(np.int64) & 4095) @ 4096 ** np.arange(5)

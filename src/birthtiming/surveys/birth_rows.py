@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
+from birthtiming.histories.births import MAX_CHILDREN
 from birthtiming.histories.cells import Cells, Origin, show
-from birthtiming.histories.checks import MAX_CHILDREN
 from birthtiming.histories.markers import BIRTHS_END_EARLY, MOTHERS_ONLY
 from birthtiming.histories.unknown import commonest_in_place_of_empty
 from birthtiming.surveys.made_table import MadeTable

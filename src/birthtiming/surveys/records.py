@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
+from birthtiming.histories.births import MAX_CHILDREN
 from birthtiming.histories.calendars import Calendar
 from birthtiming.histories.cells import Cells
-from birthtiming.histories.checks import MAX_CHILDREN, column_name
+from birthtiming.histories.checks import column_name
 from birthtiming.histories.dates import DateStyle
 from birthtiming.surveys.files import checksum
 from birthtiming.surveys.formats import read_table

@@ -1,0 +1,99 @@
+"""Checking each woman's births: their order, and their number against her parity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.cells import Cells
+from birthtiming.histories.dated import BirthCells, Dated
+from birthtiming.histories.sound_dates import SoundDates
+from birthtiming.histories.table import birth_columns
+from birthtiming.histories.unknown import leave_out_unknown_parity, undated_births
+
+MAX_CHILDREN = 40
+
+
+@dataclass(frozen=True)
+class Births:
+    numbered: pd.DataFrame  # birth_1, birth_2, ..., as far as any woman needs.
+    dated: np.ndarray  # By woman, how many of those she fills.
+    after_the_numbered: dict[str, np.ndarray]  # Any birth_last, and parity and dates_asked.
+
+
+def checked_births(
+    cells: Cells, months: dict[str, np.ndarray], claim: Dated | None, sound: SoundDates | None
+) -> tuple[Births, BirthCells]:
+    """Births in order, with `birth_last` among them wherever no undated birth lies before it."""
+    women, numbered = len(cells.frame), birth_columns(months)
+    nobody = np.zeros(women, dtype=bool)
+    if sound:
+        births, filled, has_hole, backward = sound.births.to_numpy(), sound.dated, nobody, nobody
+    else:
+        births, has_hole, backward = _sorted([months[name] for name in numbered], women)
+        filled = (~np.isnan(births)).sum(axis=1, dtype=np.int8)
+
+    last, later = months.get("birth_last"), nobody
+    if last is not None:
+        latest = births[np.arange(women), filled - 1]
+        cells.refuse(last < latest, "birth_last", "is before another of her births")
+        later = ~np.isnan(last) & (last != latest)
+    stated = _count(cells, "parity")
+    undated = undated_births(cells, months, stated)
+    parity = stated if stated.dtype.kind == "i" else _or_else(stated, filled + later + undated)
+    leave_out_unknown_parity(cells, stated, dates_tell=(filled > 0) & (filled < len(numbered)) & ~later)
+    cells.refuse(parity < filled + later, "parity", "is less than the number of her dated births")
+    asked = _or_else(_count(cells, "dates_asked"), len(numbered))
+
+    columns, another = {}, nobody if last is None else ~np.isnan(last) & (parity > filled)
+    # An empty cell between two dates, with a child to spare, is a date that was asked for and not given.
+    order_unknown = has_hole & (parity > filled + another) if has_hole.any() else nobody
+    joins = another & ((parity == filled + 1) | order_unknown) if another.any() else nobody
+    if last is not None and joins.any():
+        births = np.array([*births.T, np.full(women, np.nan)]).T
+        births[joins, filled[joins]] = last[joins]
+        filled, sound = filled + joins, None
+    if last is not None and (another & ~joins).any():
+        columns["birth_last"] = np.where(another & ~joins, last, np.nan)
+    if order_unknown.any():
+        asked = np.where(order_unknown, np.maximum(asked, parity), asked)
+
+    names = [f"birth_{number}" for number in range(1, max(int(filled.max()), 1) + 1)]
+    table = (
+        sound.births.iloc[:, : len(names)]
+        if sound
+        else pd.DataFrame(births[:, : len(names)], columns=names, copy=False)
+    )
+    last_column = cells.name_in_file(numbered[-1]) if numbered else "none"
+    has_parity = stated.dtype.kind == "i" or not np.isnan(stated).all()
+    return (
+        Births(table, filled, columns | {"parity": parity, "dates_asked": asked}),
+        BirthCells(claim, len(numbered), last_column, has_parity, backward, undated),
+    )
+
+
+def _sorted(columns: list[np.ndarray], women: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Women by children; and who had an empty cell before a date, and who had dates that ran backward."""
+    births = np.array(columns or [np.full(women, np.nan)]).T
+    has_hole = np.asarray((np.isnan(births[:, :-1]) & ~np.isnan(births[:, 1:])).any(axis=1))
+    backward = np.asarray((births[:, 1:] < births[:, :-1]).any(axis=1))
+    disordered = has_hole | backward
+    births[disordered] = np.sort(births[disordered], axis=1)
+    return births, has_hole, backward
+
+
+def _count(cells: Cells, column: str) -> np.ndarray:
+    """Integers if every woman has a possible one. Otherwise floats, with NaN where it is not given."""
+    if column not in cells.frame:
+        return np.broadcast_to(np.nan, len(cells.frame))
+    given = cells.frame[column].to_numpy()
+    if given.dtype == np.int64 == cells.frame[column].dtype and given.min() >= 0 and given.max() <= MAX_CHILDREN:
+        return given
+    values = cells.numbers(column)
+    bad = (values < 0) | (values > MAX_CHILDREN) | (np.floor(values) < values)
+    cells.refuse(bad, column, f"is not a whole number from 0 to {MAX_CHILDREN}", "Correct it, or leave it empty")
+    return np.where(bad, np.nan, values)
+
+
+def _or_else(given: np.ndarray, default: np.ndarray | int) -> np.ndarray:
+    return given if given.dtype.kind == "i" else np.where(np.isnan(given), default, given).astype(np.int64)
