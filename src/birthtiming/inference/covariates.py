@@ -27,7 +27,7 @@ def covariates(sample: Sample, names: Iterable[str]) -> pd.DataFrame:
 
 def _refuse_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
     """Years of school with one value "missing" must not become twenty categories in silence."""
-    distinct = pd.Series(column.dropna().unique(), dtype=object)
+    distinct = pd.Series(column.unique(), dtype=object).dropna()
     text = distinct[pd.to_numeric(distinct, errors="coerce").isna()]
     if 0 < len(text) <= 2 and len(distinct) - len(text) > 5 and not isinstance(column.dtype, pd.CategoricalDtype):
         raise InputError(

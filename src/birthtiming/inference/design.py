@@ -9,6 +9,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.histories.units import Units
 
 _DENSE_CELLS = 4_000_000
+_SMALL = 20_000  # Values. For fewer, a sparse matrix takes longer to set up than it saves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,11 @@ class Influence:
         if groups == 1:
             return ((weight if self.cell is None else np.bincount(self.cell, weight, cells)) @ self.values)[None]
         if self.cell is None:
-            return np.column_stack([np.bincount(group, weight * column, groups) for column in self.values.T])
+            if self.values.flags.f_contiguous or self.values.size < _SMALL:
+                return np.column_stack([np.bincount(group, weight * column, groups) for column in self.values.T])
+            from scipy.sparse import csc_array
+
+            return csc_array((weight, group, np.arange(cells + 1)), shape=(groups, cells)) @ self.values
         if groups * cells <= _DENSE_CELLS:
             return np.bincount(group * cells + self.cell, weight, groups * cells).reshape(groups, -1) @ self.values
         from scipy.sparse import csr_array

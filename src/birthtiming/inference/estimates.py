@@ -122,8 +122,13 @@ class Estimates:
 
     @cached_property
     def _variances(self) -> np.ndarray:
-        variances = np.maximum(((self.slopes @ self.sources.covariance) * self.slopes).sum(axis=1), 0)
-        return np.where(np.isnan(self.point), np.nan, variances)
+        slopes, covariance = self.slopes, self.sources.covariance
+        # A life table's own estimates are hundreds, and their slopes are the identity.
+        own = (
+            slopes.shape == covariance.shape and (np.diag(slopes) == 1).all() and np.count_nonzero(slopes) == len(self)
+        )
+        variances = np.diag(covariance) if own else ((slopes @ covariance) * slopes).sum(axis=1)
+        return np.where(np.isnan(self.point), np.nan, np.maximum(variances, 0))
 
     @property
     def errors(self) -> np.ndarray:
@@ -318,7 +323,12 @@ class Estimates:
 
     def labelled(self, /, **labels: Any) -> "Estimates":
         """With further labels in front."""
-        return replace(self, labels=pd.DataFrame(labels, self.labels.index).join(self.labels))
+        if not labels:
+            return self
+        joined = self.labels.copy(deep=False)
+        for name, value in reversed(labels.items()):
+            joined.insert(0, name, value)
+        return replace(self, labels=joined)
 
     def of_part(self, name: str) -> "Estimates":
         """With flags that say whose they are."""
@@ -342,8 +352,8 @@ class Estimates:
 
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")  # Simulated.
-        >>> fits = {"crude": bt.fit_coale_mcneil(women, mean="black"),
-        ...         "adjusted": bt.fit_coale_mcneil(women, mean="black + education")}
+        >>> crude = bt.fit_coale_mcneil(women, mean="black")
+        >>> fits = {"crude": crude, "adjusted": bt.fit_coale_mcneil(women, mean="black + education")}
         >>> both = bt.Estimates.stack({name: fit.coefficients(women) for name, fit in fits.items()}, "model")
         >>> both.select(term="black").contrast("model").table()["model"].tolist()
         ['adjusted - crude']

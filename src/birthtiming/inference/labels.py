@@ -26,17 +26,20 @@ def index_of(labels: pd.DataFrame) -> pd.Index:
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """A label that a part lacks is empty text there, so that whole numbers stay whole."""
     names = list(dict.fromkeys(name for frame in frames for name in frame))
-    return pd.concat([frame.reindex(columns=names, fill_value="") for frame in frames], ignore_index=True)
+    return pd.concat(
+        [frame if list(frame.columns) == names else frame.reindex(columns=names, fill_value="") for frame in frames],
+        ignore_index=True,
+    )
 
 
 def _shown(labels: pd.DataFrame, name: str) -> pd.Series:
     if not isinstance(name, str) or name not in labels:
         raise InputError(f"These estimates have no label '{name}'. {suggest(name, labels.columns)}")
-    return labels[name].map(show)
+    return pd.Series([show(value) for value in labels[name].tolist()], name=name, dtype=object)
 
 
 def _having(shown: pd.Series, value: Any) -> np.ndarray:
-    found = (shown == show(value)).to_numpy()
+    found = shown.to_numpy() == show(value)
     if not found.any():
         raise InputError(f"No estimate has the {shown.name} '{value}'. {suggest(show(value), shown.unique())}")
     return found
@@ -55,10 +58,12 @@ def rows_where(labels: pd.DataFrame, where: Mapping[str, Any]) -> np.ndarray:
 def contrast_weights(labels: pd.DataFrame, label: str, of: Any, minus: Any) -> tuple[pd.DataFrame, np.ndarray]:
     """The labels of the contrasts, and each one's weights on the estimates."""
     shown = _shown(labels, label)
-    if labels.astype(str).duplicated().any():
+    texts = {name: list(map(str, labels[name].tolist())) for name in labels.columns}
+    if len(set(zip(*texts.values(), strict=True))) < len(labels):
         raise InputError("Some of these estimates have the same labels, so they cannot be paired. Give each row once.")
-    others = labels.drop(columns=label).astype(str)
-    cell = pd.factorize(index_of(others))[0] if others.shape[1] else np.zeros(len(labels), dtype=np.intp)
+    others = zip(*(values for name, values in texts.items() if name != label), [""] * len(labels), strict=True)
+    numbers: dict[tuple[str, ...], int] = {}
+    cell = np.array([numbers.setdefault(key, len(numbers)) for key in others])
     rows, names, weights = [], [], []
     for name, parts in _sums(shown, of, minus).items():
         having = np.array([_having(shown, value) for value in parts])

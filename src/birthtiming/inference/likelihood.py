@@ -157,11 +157,12 @@ def _with_variance(
     if optimum.converged and regular.any():
         variances, axes = np.linalg.eigh(inverse)
         root = np.eye(size)[:, regular] @ (axes * np.sqrt(np.maximum(variances, 0)))
+        scaled = scores.times(root)
         for find, reason, what in (
             (_on_too_few_women, Reason.DEGENERATE, "too few women"),
             (_on_one_psu, Reason.FEW_PSUS, "one PSU, too little"),
         ):
-            if (direction := find(scores.times(root))) is not None:
+            if (direction := find(scaled)) is not None:
                 involved = np.abs(basis.effects(root @ direction[:, None])[:, 0]) > 0.99
                 name = np.asarray(names)[_to_name(involved, basis)][0]
                 return estimate.flagged(Flag(reason, f"{name} rests on {what} for a design-based error"))
@@ -183,7 +184,7 @@ def _on_one_psu(scores: Influence) -> np.ndarray | None:
     whiten = axes / np.sqrt(size)
     scaled = scores.times(whiten)
     cell = np.arange(len(design.rows)) if scores.cell is None else scores.cell
-    held = np.bincount(design.psu, design.weight * (scaled.values**2).sum(axis=1)[cell])
+    held = np.bincount(design.psu, design.weight * np.einsum("wp,wp->w", scaled.values, scaled.values)[cell])
     for psu in np.flatnonzero(held > _NEARLY_ALL):
         members = design.psu == psu
         own = scaled.values[cell[members]]

@@ -29,7 +29,7 @@ def too_few_in_a_category(
     sums, squares = (np.bincount(row, each, len(covariates)) for each in (weight, weight**2))
     flags = []
     for name, column in covariates.items():
-        if name not in categorical and len(np.unique(column.to_numpy()[:100])) > 2:
+        if name not in categorical and len(np.unique(column.iloc[:100].to_numpy())) > 2:
             continue  # Counting the values of a continuous covariate would take longer than the fit.
         codes, values = pd.factorize(column)
         if name in categorical or len(values) == 2:

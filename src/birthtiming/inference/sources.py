@@ -60,9 +60,12 @@ class Sources:
         return covariance
 
     def _side_by_side(self, matrices: Sequence[np.ndarray]) -> np.ndarray:
+        if len(matrices) == 1:
+            return np.nan_to_num(matrices[0])
         whole = np.zeros((self.size, self.size))
         for block, matrix in zip(self.blocks, matrices, strict=True):
-            whole[np.ix_(block, block)] = np.nan_to_num(matrix)
+            if len(block):
+                whole[block[0] : block[-1] + 1, block[0] : block[-1] + 1] = np.nan_to_num(matrix)
         return whole
 
     @classmethod

@@ -103,7 +103,7 @@ class Record:
             design_df=design.degrees_of_freedom if design.units else None,
             replicates=solution.replicates,
             population=design.population,
-            weighted="weight" in sample.histories.frame,
+            weighted="weight" in sample.histories.columns,
             remarks=tuple(remarks),
             details=details,
         )

@@ -1,6 +1,7 @@
 """The file of saved fits: JSON with a format version. This knows its data, and not `Fit`."""
 
 import json
+import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, is_dataclass
@@ -29,6 +30,10 @@ _REASONS_OF_VERSION_1 = {
 
 def plain(value: Any) -> Any:
     """As JSON can hold it."""
+    if type(value) in (int, str, type(None)):  # Most values, in a life table's lists.
+        return value
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, np.ndarray):
         return np.where(np.isfinite(value), value, None).tolist()  # type: ignore[call-overload]
     if is_dataclass(value) and not isinstance(value, type):

@@ -15,3 +15,12 @@ def log_likelihood(
     weight: np.ndarray | None = None,
     scores: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+def running_sums(values: np.ndarray, weight: np.ndarray, last_row: np.ndarray, columns: int) -> np.ndarray: ...
+def integrated_by_edge(
+    rate: np.ndarray,
+    integral: np.ndarray,
+    first_piece: np.ndarray,
+    start: np.ndarray,
+    end: np.ndarray,
+    edges: np.ndarray,
+) -> np.ndarray: ...

@@ -16,6 +16,50 @@ cdef inline double softplus(double x) noexcept nogil:
     return (x + fabs(x)) / 2 + log1p(exp(-fabs(x)))
 
 
+def running_sums(
+    const double[:, ::1] values, const double[::1] weight, const Py_ssize_t[::1] last_row, Py_ssize_t columns
+):
+    """A row of zeros, and then the weighted sums of the first `columns` down to each of `last_row`."""
+    cdef Py_ssize_t place, k, row = 0
+    result = np.zeros((last_row.shape[0] + 1, columns))
+    cdef double[:, ::1] sums = result
+    with nogil:
+        for place in range(last_row.shape[0]):
+            for k in range(columns):
+                sums[place + 1, k] = sums[place, k]
+            while row <= last_row[place]:
+                for k in range(columns):
+                    sums[place + 1, k] += values[row, k] * weight[row]
+                row += 1
+    return result
+
+
+def integrated_by_edge(
+    const double[::1] rate,
+    const double[:] integral,
+    const Py_ssize_t[::1] first_piece,
+    const Py_ssize_t[::1] start,
+    const Py_ssize_t[::1] end,
+    const Py_ssize_t[::1] edges,
+):
+    """Spells by edges: the hazard, integrated up to that edge or to the spell's end. `rate` is by piece."""
+    cdef Py_ssize_t spell, edge, piece
+    cdef double before
+    result = np.empty((first_piece.shape[0] - 1, edges.shape[0]))
+    cdef double[:, ::1] integrated = result
+    with nogil:
+        for spell in range(first_piece.shape[0] - 1):
+            piece, before = first_piece[spell], 0
+            for edge in range(edges.shape[0]):
+                while piece < first_piece[spell + 1] and end[piece] <= edges[edge]:
+                    before += rate[piece] * (integral[end[piece]] - integral[start[piece]])
+                    piece += 1
+                integrated[spell, edge] = before
+                if piece < first_piece[spell + 1] and start[piece] < edges[edge]:
+                    integrated[spell, edge] += rate[piece] * (integral[edges[edge]] - integral[start[piece]])
+    return result
+
+
 def log_likelihood(
     const double[::1] coefficients,
     const double[:, ::1] matrix,
@@ -39,7 +83,7 @@ def log_likelihood(
     """
     cdef Py_ssize_t covariates = matrix.shape[1], durations = terms.shape[1], size = coefficients.shape[0]
     cdef Py_ssize_t hazard_size = covariates + durations, points = shifts.shape[0], spells = closed.shape[0]
-    cdef Py_ssize_t spell, piece, last, point, r, j, k, width = moments.shape[1]
+    cdef Py_ssize_t spell, piece, last, point, r, j, k
     cdef bint derive = weight is not None, want_scores = scores is not None
     cdef double mu = coefficients[size - 1] if stayers else 0
     cdef double stayer = 1 / (1 + exp(-mu)), log_mover = -softplus(mu) if stayers else 0
@@ -53,6 +97,8 @@ def log_likelihood(
     cdef double[::1] factor = np.exp(shifts), slope = np.empty(size), score = np.empty(size)
     # The weights of x x', of x and of 1 in the second derivatives of H, gathered by row.
     cdef double[:, :, ::1] by_row = np.zeros((points, matrix.shape[0] if derive else 0, 1 + durations))
+    # The weight of each place's moments in the second derivatives in the duration terms.
+    cdef double[:, ::1] by_place = np.zeros((points, moments.shape[0] if derive else 0))
     with nogil:
         for r in range(matrix.shape[0]):
             total = 0
@@ -115,13 +161,16 @@ def log_likelihood(
                     part = w * pull * rate[row[piece]]
                     for k in range(1 + durations):
                         by_row[point, row[piece], k] += part * (moments[end[piece], k] - moments[start[piece], k])
-                    for k in range(1 + durations, width):
-                        j = k - 1 - durations
-                        hessian[point, covariates + j // durations, covariates + j % durations] -= part * (
-                            moments[end[piece], k] - moments[start[piece], k]
-                        )
+                    by_place[point, end[piece]] += part
+                    by_place[point, start[piece]] -= part
 
         for point in range(points):
+            for r in range(by_place.shape[1]):
+                if by_place[point, r] != 0:
+                    for j in range(durations):
+                        for k in range(durations):
+                            part = moments[r, 1 + (1 + j) * durations + k]
+                            hessian[point, covariates + j, covariates + k] -= by_place[point, r] * part
             for r in range(by_row.shape[1]):
                 add_square(&hessian[point, 0, 0], size, &matrix[r, 0], -by_row[point, r, 0], covariates)
                 for j in range(durations):

@@ -71,18 +71,18 @@ cdef class Process:
 
     cdef double time_of(self, Py_ssize_t j, Py_ssize_t path, double hazard) noexcept nogil:
         """When the integrated hazard reaches this value, which it does on the path."""
-        cdef Py_ssize_t first = self.first_piece[path], at = self.opening[j], low = 0, high, middle
+        cdef Py_ssize_t first = self.first_piece[path], at = self.opening[j], low = 0, high
         while first + at + 1 < self.first_piece[path + 1] and self.before[j, at + 1] < hazard:
             at += 1
         cdef double target = self.entry[j, at] + (hazard - self.before[j, at]) / self.multiplier[j, at]
         cdef double piece_end = self.piece_end[first + at]
-        high = <Py_ssize_t>(2 * (piece_end - self.origin[j])) + 1
-        while high - low > 1:
-            middle = (low + high) >> 1
-            if self.baseline[j, middle] <= target:
-                low = middle
-            else:
-                high = middle
+        cdef const double* integral = &self.baseline[j, 0]
+        cdef Py_ssize_t half, length = <Py_ssize_t>(2 * (piece_end - self.origin[j])) + 1
+        while length > 1:  # A binary search that selects and does not branch, since no branch could be predicted.
+            half = length >> 1
+            low += half if integral[low + half] <= target else 0
+            length -= half
+        high = low + 1
         cdef double into = (target - self.baseline[j, low]) / (self.baseline[j, high] - self.baseline[j, low])
         return fmax(fmin(self.origin[j] + (low + into) / 2, piece_end), self.began[j])
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.spline import bends
 
 FORMS = {"exponential": (), "weibull": (0.0,), "gompertz": (1.0,), "quadratic": (1.0, 2.0)}
@@ -65,8 +66,7 @@ class Baseline:
             hazard = np.exp(self._nodes @ coefficients)
             if not from_zero:
                 hazard[: self._last_node[0] + 1] = 0
-            running = np.cumsum(self._weighted[:, :columns] * hazard[:, None], axis=0)
-        return np.vstack([np.zeros(running.shape[1]), running[self._last_node]])
+        return _kernel.running_sums(self._weighted, hazard, self._last_node, columns or self._weighted.shape[1])
 
 
 @lru_cache(maxsize=32)

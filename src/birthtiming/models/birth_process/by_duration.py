@@ -12,6 +12,7 @@ from scipy.special import log_expit, log_softmax, logsumexp
 from birthtiming.inference.covariates import distinct
 from birthtiming.inference.design import Design, Influence, standard_errors
 from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.details import ByDuration
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.spells import Spells
@@ -32,8 +33,10 @@ def by_duration(process: Process, point: np.ndarray) -> dict[int, ByDuration]:
         edges = _edges(spells, _YEARLY if transition == 1 or model.age_clock else _FINE)
         if len(edges) > 1:
             some = spells.of(np.arange(len(spells.woman)) % max(len(spells.woman) // _ENOUGH_WOMEN, 1) == 0)
-            prior = log_softmax(so_far[:, some.woman] if model.points > 1 else so_far, axis=0)
-            surviving = logsumexp(prior[:, :, None] + _log_survival(process, transition, some, point, shifts, edges), 0)
+            by_point = _log_survival(process, transition, some, point, shifts, edges)
+            surviving = by_point[0]
+            if model.points > 1:
+                surviving = logsumexp(log_softmax(so_far[:, some.woman], axis=0)[:, :, None] + by_point, 0)
             weight = design.weight[some.woman]
             fitted = _over(weight @ -np.diff(surviving), weight @ _years_lived(*some.places, edges)[some.spell])
             found[transition] = _with_life_table(spells, design, edges, fitted.tolist())
@@ -64,9 +67,9 @@ def _log_survival(
     model = process.model
     duration = model.duration_coefficients(transition, point)
     integral = process.baselines[transition].moments(duration, 1, model.begins_at_zero(transition))[:, 0]
-    rate = np.exp(np.minimum(spells.matrix @ point[model.covariates_at(transition)], 200))[spells.row, None]
-    by_piece = rate * (integral[edges.clip(spells.start[:, None], spells.end[:, None])] - integral[spells.start, None])
-    moving = -np.exp(shifts)[:, None, None] * np.add.reduceat(by_piece, spells.first_piece[:-1])[spells.spell]
+    rate = np.exp(np.minimum(spells.matrix @ point[model.covariates_at(transition)], 200))[spells.row]
+    integrated = _kernel.integrated_by_edge(rate, integral, spells.first_piece, spells.start, spells.end, edges)
+    moving = -np.exp(shifts)[:, None, None] * integrated[spells.spell]
     if not model.stayers:
         return moving
     stayer_logit = point[model.blocks[transition].stop - 1]

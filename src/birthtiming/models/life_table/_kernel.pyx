@@ -18,16 +18,17 @@ cdef enum:
 
 
 cdef class Spells:
-    """Interval `order` of every woman. `births` is children by women."""
+    """Interval `order` of every woman. `births` is children by women, and `dated` each one's number of them."""
 
     cdef const double[:, ::1] births
     cdef const double[::1] interviewed, married, ended
+    cdef const signed char[::1] dated
     cdef double order
     cdef bint marital
 
-    def __init__(self, births, interviewed, married, ended, int order, bint marital):
+    def __init__(self, births, dated, interviewed, married, ended, int order, bint marital):
         self.births, self.interviewed, self.married, self.ended = births, interviewed, married, ended
-        self.order, self.marital = order, marital
+        self.dated, self.order, self.marital = dated, order, marital
 
     cdef void block(self, Py_ssize_t first, Py_ssize_t size, double* began, double* cell) noexcept nogil:
         """A block at a time and a child at a time, so that the compiler can use vector instructions."""
@@ -45,7 +46,7 @@ cdef class Spells:
             month, other = dates[at], ended[at]
             end[at] = other if other < month else month
             began[at], previous[at], deliveries[at], birth[at] = married[at], -INFINITY, 0, INFINITY
-        for child in range(self.births.shape[0]):
+        for child in range(min(<Py_ssize_t>order + 1, self.births.shape[0])):
             dates = &self.births[child, first]
             for at in range(size):
                 month = dates[at]
@@ -58,6 +59,15 @@ cdef class Spells:
                 began[at] = month if count == opening else other
                 other = birth[at]
                 birth[at] = month if count == order else other
+        for at in range(size):  # Only twins leave an interval to a later column, so these few go one by one.
+            child = <Py_ssize_t>order + 1
+            while child < self.dated[first + at] and deliveries[at] < order:
+                month = self.births[child, first + at]
+                if previous[at] < month <= end[at]:
+                    previous[at], deliveries[at] = month, deliveries[at] + 1
+                    began[at] = month if deliveries[at] == opening else began[at]
+                    birth[at] = month if deliveries[at] == order else birth[at]
+                child += 1
         for at in range(size):
             month, other = 2 * (birth[at] - began[at]) + 1, 2 * (end[at] - began[at])
             month = month if deliveries[at] >= order else other
@@ -70,42 +80,37 @@ cdef class Spells:
 
     def by_woman(self):
         """The month in which each woman's interval began, and her cell."""
-        cdef Py_ssize_t first = 0, women = self.interviewed.shape[0]
-        began_array, cell_array = np.empty(women), np.empty(women)
-        cdef double[::1] began = began_array, cell = cell_array
-        with nogil:
-            while first < women:
-                self.block(first, min(BLOCK, women - first), &began[first], &cell[first])
-                first += BLOCK
-        return np.where(cell_array < 0, NAN, began_array), cell_array.astype(np.intp)
-
-    def tally(self, const unsigned char[::1] keep, const double[:] weight):
-        """By cell from -3, among the women to `keep`: their number, their weights and their squared weights."""
         cdef Py_ssize_t first = 0, at, size, women = self.interviewed.shape[0]
-        cdef double began[BLOCK]
-        cdef double cell[BLOCK]
-        cdef double* sums
-        cdef double kept, hers
-        cdef unsigned char anyone
-        # Neighbours often share a cell. With a copy each in turn, one's sum need not wait for the other's.
-        result = np.zeros((REASONS + CELLS, 4, 3))
-        cdef double[:, :, ::1] totals = result
+        cdef double found[BLOCK]
+        began_array, cell_array = np.empty(women), np.empty(women, dtype=np.intp)
+        cdef double[::1] began = began_array
+        cdef Py_ssize_t[::1] cell = cell_array
         with nogil:
             while first < women:
-                size, anyone = min(BLOCK, women - first), 0
+                size = min(BLOCK, women - first)
+                self.block(first, size, &began[first], found)
                 for at in range(size):
-                    anyone |= keep[first + at]
-                if anyone:
-                    self.block(first, size, began, cell)
-                    for at in range(size):
-                        sums = &totals[min(max(<Py_ssize_t>cell[at], -REASONS), CELLS - 1) + REASONS, at & 3, 0]
-                        kept = keep[first + at]
-                        hers = kept * weight[first + at]
-                        sums[0] += kept
-                        sums[1] += hers
-                        sums[2] += hers * hers
+                    cell[first + at] = <Py_ssize_t>found[at]
+                    began[first + at] = NAN if found[at] < 0 else began[first + at]
                 first += BLOCK
-        return (result[:, 0] + result[:, 1] + result[:, 2] + result[:, 3]).T
+        return began_array, cell_array
+
+
+def tally(const Py_ssize_t[::1] cell, const unsigned char[::1] keep, const double[:] weight):
+    """By cell from -3, among the women to `keep`: their number, their weights and their squared weights."""
+    cdef Py_ssize_t at, women = cell.shape[0]
+    cdef double* sums
+    # Neighbours often share a cell. With a copy each in turn, one's sum need not wait for the other's.
+    result = np.zeros((REASONS + CELLS, 4, 3))
+    cdef double[:, :, ::1] totals = result
+    with nogil:
+        for at in range(women):
+            if keep[at]:
+                sums = &totals[min(max(cell[at], -REASONS), CELLS - 1) + REASONS, at & 3, 0]
+                sums[0] += 1
+                sums[1] += weight[at]
+                sums[2] += weight[at] * weight[at]
+    return (result[:, 0] + result[:, 1] + result[:, 2] + result[:, 3]).T
 
 
 def life_table(const double[::1] weight):

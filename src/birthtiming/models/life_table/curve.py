@@ -36,7 +36,13 @@ class Intervals:
         names = ("interviewed", "married", "marriage_ended") if marital else ("interviewed",) * 3
         interviewed, married, ended = (np.ascontiguousarray(histories.numbers(name)) for name in names)
         self._spells = _kernel.Spells(
-            np.ascontiguousarray(histories.births.T), interviewed, married, ended, order, marital
+            np.ascontiguousarray(histories.births.T),
+            np.ascontiguousarray(histories.dated),
+            interviewed,
+            married,
+            ended,
+            order,
+            marital,
         )
 
     @cached_property
@@ -56,7 +62,7 @@ class Intervals:
         if self.order == 1:
             sample.doubt(MOTHERS_ONLY)
         sample.need_first_deliveries(self.order)
-        tally = self._spells.tally(sample.keep.view(np.uint8), self.histories.weights)
+        tally = _kernel.tally(self.by_woman[1], sample.keep.view(np.uint8), self.histories.weights)
         sample.left_out = add_counts(sample.left_out, dict(zip(_REASONS, tally[0].astype(int).tolist(), strict=False)))
         tally = tally[:, len(_REASONS) :]
         if not tally[0].any():

@@ -81,7 +81,7 @@ def fit_life_table(
         return _summarised(fit) if summary else fit
 
     def fit_orders(group: Histories) -> Fit:
-        marital = not all_births and "married" in group.frame
+        marital = not all_births and "married" in group.columns
         parts: dict[int, Fit] = {}
         failures: dict[int, NotEstimable] = {}
         for each in asked or range(1 if marital else 2, _LAST_DEFAULT_ORDER + 1):

@@ -87,7 +87,7 @@ def _fit(
     solution = finished(solution, design, bootstrap, lambda weight: curve.cumulative(months, weight))
     if design.women < FEWEST_WOMEN:
         solution = solution.flagged(Flag(Reason.FEW_WOMEN, f"the curve rests on under {FEWEST_WOMEN} women"))
-    if marital and "marriage_ended" not in sample.histories.frame:
+    if marital and "marriage_ended" not in sample.histories.columns:
         sample.warnings.append(
             "there is no column 'marriage_ended', so every marriage is taken to last to the interview"
         )

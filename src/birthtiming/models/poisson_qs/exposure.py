@@ -112,7 +112,7 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     sample.leave_out(backward & histories.incomplete & np.isnan(last), "immigrant whose last birth is undated")
     rows = sample.rows()
     if len(rows) < len(histories):
-        histories, backward = histories.subset(sample.keep), backward[rows]
+        histories, backward = histories.dates_alone().subset(sample.keep), backward[rows]
     return _places(sample, Design.of(sample.histories, rows), histories, backward, half_cell, factor[rows])
 
 

@@ -45,6 +45,8 @@ def tally(
                 month = until
             for child in range(births.shape[1]):
                 date = births[woman, child]
+                if date != date:  # Her births are in order, with no empty cell between them.
+                    break
                 if first <= date < stop:
                     month = <Py_ssize_t>date
                     age, period = (month - birth) // 12, period_of[month - zero - edges[0]]

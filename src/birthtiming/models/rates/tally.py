@@ -82,7 +82,7 @@ class Women:
         rows = self.design.rows if self.design.women < len(histories) else slice(None)
         born, births = histories.numbers("born"), histories.births
         if histories.has("birth_last"):
-            births = np.column_stack([births, histories.numbers("birth_last")])
+            births = np.sort(np.column_stack([births, histories.numbers("birth_last")]), axis=1)
         seen_from = np.fmax(born, histories.numbers("arrived") + 1) if self.after_arrival else born
         edges = np.unique([period.offsets for period in self.layout.periods]).astype(np.intp)
         weighted_births, months, sample_births, sample_months = _kernel.tally(
