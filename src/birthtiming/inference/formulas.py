@@ -170,13 +170,14 @@ def _column(column: pd.Series, factor: Factor, levels: Levels) -> "np.ndarray | 
         return _numbers(column, name) ** factor.power
     if factor.power > 1:
         raise InputError(f"The formula has {name}:{name}, but {name} is categories, which have no square. Remove it.")
-    text = column.map({value: show(value) for value in column.unique()})
+    which, values = pd.factorize(column, use_na_sentinel=False)
+    text = [show(value) for value in values]
     if unknown := sorted(set(text) - set(levels[name])):
         raise InputError(
             f"The column '{name}' holds '{unknown[0]}', which the fit never saw. Use one of {list(levels[name])}."
         )
-    codes = text.map({level: at for at, level in enumerate(levels[name])}).to_numpy(dtype=int)
-    return pd.Categorical(codes, categories=range(len(levels[name])))
+    codes = np.array([list(levels[name]).index(each) for each in text], dtype=int)[which]
+    return pd.Categorical.from_codes(codes, categories=pd.RangeIndex(len(levels[name])))
 
 
 def _numbers(column: pd.Series, name: str) -> np.ndarray:
