@@ -157,31 +157,29 @@ def _with_variance(
     if optimum.converged and regular.any():
         variances, axes = np.linalg.eigh(inverse)
         root = np.eye(size)[:, regular] @ (axes * np.sqrt(np.maximum(variances, 0)))
-        scaled = scores.times(root)
-        for find, reason, what in (
-            (_on_too_few_women, Reason.DEGENERATE, "too few women"),
-            (_on_one_psu, Reason.FEW_PSUS, "one PSU, too little"),
-        ):
-            if (direction := find(scaled)) is not None:
-                involved = np.abs(basis.effects(root @ direction[:, None])[:, 0]) > 0.99
-                name = np.asarray(names)[_to_name(involved, basis)][0]
-                return estimate.flagged(Flag(reason, f"{name} rests on {what} for a design-based error"))
+        # Scaled to a unit information, the scores should vary by about one in every direction.
+        ratios, directions = np.linalg.eigh(root.T @ scores.mean_squares() @ root)
+        direction: np.ndarray | None
+        if ratios[0] < _TOO_FEW_WOMEN:
+            direction, reason, what = root @ directions[:, 0], Reason.DEGENERATE, "too few women"
+        else:
+            direction = _on_one_psu(scores, root @ (directions / np.sqrt(ratios)))
+            reason, what = Reason.FEW_PSUS, "one PSU, too little"
+        if direction is not None:
+            involved = np.abs(basis.effects(direction[:, None])[:, 0]) > 0.99
+            name = np.asarray(names)[_to_name(involved, basis)][0]
+            return estimate.flagged(Flag(reason, f"{name} rests on {what} for a design-based error"))
     return estimate
 
 
-def _on_too_few_women(scores: Influence) -> np.ndarray | None:
-    """A direction in which the scores, scaled to a unit information, vary far less than they should."""
-    ratios, directions = np.linalg.eigh(scores.mean_squares())
-    return directions[:, 0] if ratios[0] < _TOO_FEW_WOMEN else None
+def _on_one_psu(scores: Influence, whiten: np.ndarray) -> np.ndarray | None:
+    """A direction in which one PSU has nearly all the scores' variation. Its total is then nil, as the fit makes it.
 
-
-def _on_one_psu(scores: Influence) -> np.ndarray | None:
-    """A direction in which one PSU has nearly all the scores' variation. Its total is then nil, as the fit makes it."""
+    The scores times `whiten` have unit mean squares.
+    """
     design = scores.design
     if design.psu is None or design.in_one_psu:
         return None
-    size, axes = np.linalg.eigh(scores.mean_squares())
-    whiten = axes / np.sqrt(size)
     scaled = scores.times(whiten)
     cell = np.arange(len(design.rows)) if scores.cell is None else scores.cell
     held = np.bincount(design.psu, design.weight * np.einsum("wp,wp->w", scaled.values, scaled.values)[cell])
