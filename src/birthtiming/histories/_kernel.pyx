@@ -1,7 +1,8 @@
 """The passes over every woman that checking a table needs. They only count: `checks.py` says what is wrong, and where.
 
 `births` is children by women, with NaN for none. A comparison with NaN is false, so an empty cell breaks no rule.
-The loops take a block of women and one column at a time, and select and do not branch, so that they are vectorised.
+The loops take a block of women and one column at a time. Whether a woman has a birth cannot be predicted, so they
+select between values and do not branch. Most cells of births are empty, so they keep a list of those who had the last.
 """
 
 from libc.math cimport INFINITY
@@ -16,14 +17,24 @@ cdef double ROUNDER = 6755399441055744.0  # 1.5 x 2^52. Adding it, and taking it
 cdef uint64_t QUIET_NAN = 0x7FF8000000000000
 
 
-cdef inline bint all_empty(const double* month, Py_ssize_t size) noexcept nogil:
-    """By their bits, which is the fastest look at the later birth columns."""
+cdef inline Py_ssize_t filled_cells(const double* month, Py_ssize_t size) noexcept nogil:
+    """By their bits, since the compiler vectorises a sum of integers."""
     cdef const uint64_t* bits = <const uint64_t*>month
-    cdef uint64_t shared = QUIET_NAN
+    cdef uint64_t filled = 0
     cdef Py_ssize_t at
     for at in range(size):
-        shared &= bits[at]
-    return shared == QUIET_NAN
+        filled += (0 - (~bits[at] & QUIET_NAN)) >> 63
+    return filled
+
+
+cdef inline Py_ssize_t keep_mothers(const double* month, Py_ssize_t* mothers, Py_ssize_t count) noexcept nogil:
+    """Cuts the list of `mothers` to those who have this birth too, and returns its new length."""
+    cdef Py_ssize_t at, woman, kept = 0
+    for at in range(count):
+        woman = mothers[at]
+        mothers[kept] = woman
+        kept += month[woman] == month[woman]
+    return kept
 
 
 cdef inline void mark_outside(
@@ -58,16 +69,16 @@ def sound_dates(
 
     Otherwise None. A column that the table lacks is None. `youngest` and `oldest` are ages, in months.
     """
-    cdef Py_ssize_t block, first, size, at, child, women = born.shape[0]
+    cdef Py_ssize_t block, first, size, at, child, woman, count, faults = 0, women = born.shape[0]
+    cdef Py_ssize_t mothers[BLOCK]
     cdef double fault[BLOCK]
     cdef double lowest[BLOCK]
     cdef double highest[BLOCK]
-    cdef double filled[BLOCK]
-    cdef double value, faults = 0
+    cdef double value
     cdef const double* dates
-    cdef bint any_before, has_last = birth_last is not None, has_married = married is not None
+    cdef bint has_last = birth_last is not None, has_married = married is not None
     cdef bint has_ended = marriage_ended is not None, has_arrived = arrived is not None
-    result = np.empty(women, dtype=np.int8)
+    result = np.zeros(women, dtype=np.int8)
     cdef signed char[::1] dated = result
     with nogil:
         for block in range((women + BLOCK - 1) // BLOCK):
@@ -76,7 +87,7 @@ def sound_dates(
             for at in range(size):
                 value = interviewed[first + at] - born[first + at]
                 fault[at] = 0.0 if value <= oldest else 1.0  # A missing date fails too.
-                lowest[at], highest[at], filled[at] = first_code, last_code, 0
+                lowest[at], highest[at] = first_code, last_code
             mark_outside(&born[first], lowest, highest, fault, size)
             mark_outside(&interviewed[first], &born[first], highest, fault, size)
             if has_arrived:  # The latest month in which she can have arrived may lie ahead.
@@ -93,22 +104,20 @@ def sound_dates(
                 lowest[at] = born[first + at] + youngest
             if has_last:
                 mark_outside(&birth_last[first], lowest, &interviewed[first], fault, size)
-            any_before = True
+            count = size
+            for at in range(size):
+                faults += fault[at] != 0
+                mothers[at] = at
             for child in range(births.shape[0]):
                 dates = &births[child, first]
-                if all_empty(dates, size):
-                    any_before = False
-                    continue
-                if not any_before:  # A birth follows a whole column of empty cells.
-                    faults += 1
-                mark_outside(dates, lowest, &interviewed[first], fault, size)
-                for at in range(size):  # Her next birth is no earlier, and none follows an empty cell.
-                    value = dates[at]
-                    lowest[at] = value if value == value else INFINITY
-                    filled[at] += 1.0 if value == value else 0.0
-            for at in range(size):
-                faults += fault[at]
-                dated[first + at] = <signed char>filled[at]
+                count = keep_mothers(dates, mothers, count)
+                faults += count != filled_cells(dates, size)  # No birth follows an empty cell.
+                for at in range(count):
+                    woman = mothers[at]
+                    value = dates[woman]
+                    faults += (value < lowest[woman]) | (value > interviewed[first + woman])
+                    faults += value != (value + ROUNDER) - ROUNDER
+                    lowest[woman], dated[first + woman] = value, child + 1
             if faults:
                 break
     return None if faults else result
@@ -121,30 +130,27 @@ def implausible_births(
 
     Each woman's births must be in order, with no empty cell between them.
     """
-    cdef Py_ssize_t block, first, size, at, child, women = born.shape[0]
-    cdef double early[BLOCK]
-    cdef double late[BLOCK]
-    cdef double soon[BLOCK]
+    cdef Py_ssize_t block, first, count, at, child, woman, early = 0, late = 0, soon = 0, women = born.shape[0]
+    cdef Py_ssize_t mothers[BLOCK]
     cdef double age, gap
     cdef const double* dates
     cdef const double* before
     with nogil:
-        for at in range(BLOCK):
-            early[at], late[at], soon[at] = 0, 0, 0
         for block in range((women + BLOCK - 1) // BLOCK):
             first = block * BLOCK
-            size = min(BLOCK, women - first)
+            count = min(BLOCK, women - first)
+            for at in range(count):
+                mothers[at] = at
             for child in range(births.shape[0]):
                 dates, before = &births[child, first], &births[max(child - 1, 0), first]
-                if all_empty(dates, size):
-                    break
-                for at in range(size):
-                    age, gap = dates[at] - born[first + at], dates[at] - before[at]
-                    gap = gap if gap > 0 else INFINITY
-                    early[at] += 1.0 if age < young else 0.0
-                    late[at] += 1.0 if age >= old else 0.0
-                    soon[at] += 1.0 if gap < shortest else 0.0
-    return int(sum(early)), int(sum(late)), int(sum(soon))
+                count = keep_mothers(dates, mothers, count)
+                for at in range(count):
+                    woman = mothers[at]
+                    age, gap = dates[woman] - born[first + woman], dates[woman] - before[woman]
+                    early += age < young
+                    late += age >= old
+                    soon += (gap > 0) & (gap < shortest)
+    return early, late, soon
 
 
 def numbered(const double[::1] values, Py_ssize_t widest):

@@ -92,7 +92,8 @@ def _share_women(one: Histories, other: Histories) -> bool:
 def _mothers(histories: Histories, thin: bool) -> np.ndarray:
     """Her own birth, the interview, and her first three births. To thin them, one month of birth in the year."""
     born = histories.numbers("born")
-    rows = np.flatnonzero(born.astype(np.int16) % 12 == 0) if thin else np.arange(len(born))
+    month = born.astype(np.int32)
+    rows = np.flatnonzero(month // 12 * 12 == month) if thin else np.arange(len(born))  # Far quicker than %.
     rows = rows[~np.isnan(histories.births[rows, 0])]
     dates = np.full((len(rows), 5), np.nan)
     dates[:, 0], dates[:, 1] = born[rows], histories.numbers("interviewed")[rows]
