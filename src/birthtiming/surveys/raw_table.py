@@ -65,7 +65,7 @@ class Wanted:
 
     def likeness(self, row: Iterable[object]) -> tuple[int, int]:
         """How much a row looks like the header: the required names in it, then its filled cells."""
-        names = set(self.names(row)) - {""}
+        names = set(self.names(set(map(str, row)))) - {""}  # A row of data repeats few values.
         known = len(self.required & names)
         return known, len(names) if known else 0
 
