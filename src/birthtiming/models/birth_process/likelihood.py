@@ -114,16 +114,18 @@ class Process:
             by_spell = np.array([np.bincount(each.spell, (weight * row)[each.woman]) for row in posterior])
             own = np.empty((*by_spell.shape, block.stop - block.start))
             _, gradients, hessians = self._kernel(transition, point, shifts[transition], by_spell, own)
+            # A woman who is not at risk takes the row of zeros after the spells.
+            padded, hers = np.zeros((model.points, own.shape[2], own.shape[1] + 1)), np.full(women, -1)
+            padded[:, :, :-1], hers[each.woman] = own.transpose(0, 2, 1), each.spell
             for mass in range(model.points):
+                padded[mass].take(hers, axis=1, out=scores[mass, block], mode="wrap")
                 # The shift, loading x place, acts as the intercept does.
                 chain = np.eye(size)[block]
-                hers = own[mass].take(each.spell, axis=0).T
-                scores[mass, block][:, each.woman] = hers
                 place = size - 2 * free_points + mass - 1
                 through = [(place, loadings[at]), (block.stop, places[mass])][: 1 + has_loading] if mass else []
                 for parameter, slope in through:
                     chain[0, parameter] = slope
-                    scores[mass, parameter, each.woman] += slope * hers[0]
+                    scores[mass, parameter] += slope * scores[mass, block.start]
                 hessian += chain.T @ hessians[mass] @ chain
                 if mass and has_loading:
                     hessian[[place, block.stop], [block.stop, place]] += gradients[mass, 0]
