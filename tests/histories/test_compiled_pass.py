@@ -10,7 +10,7 @@ from birthtiming.histories.cells import Cells, numbered_in_order
 from birthtiming.histories.sound_dates import sound_dates
 from birthtiming.histories.table import is_date
 
-WOMEN = 600  # More than one of the kernel's blocks.
+WOMEN = 2200  # More than one of the kernel's blocks.
 
 
 def simulated_women(rng):
@@ -33,7 +33,9 @@ def outcome(women):
         histories = checks.as_histories(women)
     except InputError as error:
         return str(error)
-    return histories.frame.to_csv(), dict(histories.left_out), histories.warnings, histories.dated.tolist()
+    frame = histories.frame
+    cells = frame.dtypes.to_dict(), list(frame), pd.util.hash_pandas_object(frame).tolist()
+    return cells, dict(histories.left_out), histories.warnings, histories.dated.tolist()
 
 
 def assert_ends_alike(women, monkeypatch):
@@ -53,7 +55,7 @@ def test_one_cell_on_either_side_of_each_limit(column, monkeypatch):
     rng = np.random.default_rng(1)
     women, sound = simulated_women(rng), []
     row = women.index[women["birth_2"].notna() & women["marriage_ended"].notna()][-1]
-    assert row > 512 and is_sound(women)
+    assert row > 2048 and is_sound(women)
     her = women.loc[row]
     limits = [
         her["born"],
@@ -109,9 +111,9 @@ def test_numbers_written_as_text_become_numbers():
 
 def test_implausible_births_are_counted_as_numpy_counts_them():
     rng = np.random.default_rng(5)
-    born = rng.integers(600, 700, 1500).astype(float)
-    births = born + 100 + rng.integers(0, 15, (5, 1500)).cumsum(axis=0) * rng.integers(1, 12, 1500)
-    births[np.arange(5)[:, None] >= rng.integers(0, 6, 1500)] = np.nan
+    born = rng.integers(600, 700, 2500).astype(float)
+    births = born + 100 + rng.integers(0, 15, (5, 2500)).cumsum(axis=0) * rng.integers(1, 12, 2500)
+    births[np.arange(5)[:, None] >= rng.integers(0, 6, 2500)] = np.nan
     age, gap = births - born, np.diff(births, axis=0)
     expected = (age < 144).sum(), (age >= 600).sum(), ((gap > 0) & (gap < 7)).sum()
     assert min(expected) > 0 and _kernel.implausible_births(born, births, 144, 600, 7) == expected

@@ -11,7 +11,7 @@ from libc.stdint cimport uint64_t
 import numpy as np
 
 cdef enum:
-    BLOCK = 512
+    BLOCK = 2048
 
 cdef double ROUNDER = 6755399441055744.0  # 1.5 x 2^52. Adding it, and taking it away, leaves the nearest whole number.
 cdef uint64_t QUIET_NAN = 0x7FF8000000000000
