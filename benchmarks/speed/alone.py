@@ -13,18 +13,18 @@ def _process(**options):
 WORK = {
     "Reading the raw files": lambda: bt.read_survey("nsfg2002"),
     "Birth process: three transitions, stayers and four coefficients of covariates": lambda: _process().table,
-    "The same, with two mass points": lambda: _process(mass_points=2).table,
-    "The same, with the number of mass points sought": lambda: _process(mass_points="auto").table,
-    "The same, with age and union as changing covariates": lambda: (
+    "With two mass points": lambda: _process(mass_points=2).table,
+    "With the number of mass points sought": lambda: _process(mass_points="auto").table,
+    "With age and union as changing covariates": lambda: (
         _process(covariates=f"{COVARIATES} + current_age + in_union").table
     ),
     "The spline, with lags and the year of birth": lambda: (
         _process(covariates=f"{COVARIATES} + bdur1 + bdur2 + born_year", duration="spline", stayers=False).table
     ),
     "Birth process and its tests, those of parities among them": lambda: _process().test(nsfg()),
-    "The same, with lags, so that parities are simulated": lambda: _process(
-        covariates=f"{COVARIATES} + bdur1 + bdur2"
-    ).test(nsfg()),
+    "With lags, so that parities are simulated": lambda: _process(covariates=f"{COVARIATES} + bdur1 + bdur2").test(
+        nsfg()
+    ),
     "Life table, 200 bootstrap replicates": lambda: bt.fit_life_table(nsfg(), order=2, bootstrap=200).table,
     "Coale-McNeil, 200 replicates": lambda: bt.fit_coale_mcneil(nsfg(), mean=COVARIATES, bootstrap=200).table,
     "Poisson-QS, 200 replicates": lambda: bt.fit_poisson_qs(nsfg(), bootstrap=200).table,

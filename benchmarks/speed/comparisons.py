@@ -13,6 +13,7 @@ import numpy as np
 import birthtiming as bt
 from benchmarks.speed import numpy_peers, python_peers
 from benchmarks.speed.timing import least_times, print_heading, print_row, resampled
+from birthtiming.histories.checks import as_histories
 from birthtiming.models.poisson_qs.surface import TimeModel
 
 MONTHS, YEARS, KNOTS = np.arange(121), np.arange(1990, 2003), (1990, 1996)
@@ -71,11 +72,14 @@ COMPARISONS = (
         _life_table,
         (
             Peer("pandas, statsmodels by woman", _without_errors(python_peers.life_table_by_woman, MONTHS), 0.3),
-            Peer("pandas, statsmodels by month", _without_errors(python_peers.life_table_by_month, MONTHS), 0.05),
+            Peer("pandas, statsmodels by month", _without_errors(python_peers.life_table_by_month, MONTHS)),
         ),
     ),
     Comparison(
-        "Life table", 10_000, _life_table, (Peer("R `survey`, half-samples", "life_table_with_replicates", 0.05, 0.05),)
+        "Life table",
+        10_000,
+        _life_table,
+        (Peer("R `survey`, half-samples", "life_table_with_replicates", errors_within=0.05),),
     ),
     Comparison(
         "Rates",
@@ -161,3 +165,6 @@ def print_all():
                 ours, theirs = times(comparison, peer, women)
                 cells = [f"{1000 * ours:,.0f}", f"{1000 * theirs:,.0f}", f"{float(f'{theirs / ours:.2g}'):g}"]
             print_row(comparison.work, f"{comparison.women:,}", peer.name, *cells)
+    for size in sorted({comparison.women for comparison in COMPARISONS}):
+        (checks,) = least_times(partial(as_histories, resampled(size)))
+        print_row("Our checks alone", f"{size:,}", "", f"{1000 * checks:,.0f}", "", "")
