@@ -73,7 +73,8 @@ def test_an_install_makes_the_report_from_anywhere(built, tmp_path, source):
         options = ("--profile", "generic", "--seconds-between-status-checks", "1", "--retries", "0")
         assert study.run("results/histories/north.csv", *options).log.count("Submitted") == 1
     study.run()
-    assert "Scorecard" in (study.folder / "results/report.html").read_text()
+    report = (study.folder / "results/report.html").read_text()
+    assert "<h2>Ford (1981)" in report and "data:image/" in report
     assert {path: path.stat().st_mtime_ns for path in package.rglob("*")} == before
 
 
