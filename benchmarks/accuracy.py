@@ -5,7 +5,6 @@
 Replicate r of every study has the seed (2026, r), fixed before any was run.
 """
 
-import os
 import sys
 from functools import cache, partial
 
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import birthtiming
-from benchmarks import simulated
+from benchmarks import command, simulated
 from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
 from birthtiming.models.birth_process.goodness import parity_test
@@ -180,8 +179,5 @@ def run(name, replicates=None):
 
 
 if __name__ == "__main__":
-    for study in (name for name in STUDIES if name.startswith(tuple(sys.argv[1:]) or "")):
-        if "nsfg1982" in study and not os.environ.get("BIRTHTIMING_DATA"):
-            print(f"{study}: skipped, as BIRTHTIMING_DATA is not set")
-        else:
-            print(f"{study}: {'; '.join(f'{name} {value:.3f}' for name, value in run(study).items())}", flush=True)
+    for study in command.start(STUDIES, sys.argv[1:]):
+        print(f"{study}: {'; '.join(f'{name} {value:.3f}' for name, value in run(study).items())}", flush=True)

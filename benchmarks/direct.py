@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import birthtiming as bt
-from benchmarks import simulated, tallies, wives
+from benchmarks import command, simulated, tallies, wives
 from benchmarks.accuracy import PAPER_SURFACE, REPLICATES, SEED
 from birthtiming.histories.checks import as_histories
 
@@ -102,5 +102,5 @@ def run(name, replicates=REPLICATES):
 
 
 if __name__ == "__main__":
-    for study in (name for name in STUDIES if name.startswith(tuple(sys.argv[1:]) or "")):
+    for study in command.start(STUDIES, sys.argv[1:]):
         print(study, run(study).round(2).to_string(), "", sep="\n", flush=True)

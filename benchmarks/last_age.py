@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import birthtiming as bt
-from benchmarks import simulated, tallies
+from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
 from birthtiming.histories.checks import as_histories
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
@@ -82,5 +82,5 @@ def run(name, replicates=REPLICATES, seed=SEED):
 
 
 if __name__ == "__main__":
-    for study in (name for name in STUDIES if name.startswith(tuple(sys.argv[1:]) or "")):
+    for study in command.start(STUDIES, sys.argv[1:]):
         print(study, run(study).round(2).to_string(), "", sep="\n", flush=True)

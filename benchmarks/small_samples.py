@@ -8,15 +8,13 @@ Replicate r of every study has the seed (2026, r), fixed before any was run. The
 declining are in docs/accuracy.md. Private modules only make the surveys: every result comes from the public API.
 """
 
-import logging
-import os
 import sys
 from functools import cache, partial
 
 import numpy as np
 
 import birthtiming as bt
-from benchmarks import simulated, small_surveys
+from benchmarks import command, simulated, small_surveys
 from benchmarks.accuracy import MONTHS, PAPER_SURFACE, REPLICATES, SEED
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, flagged, rejects, summary
@@ -256,10 +254,6 @@ def run(name, replicates):
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)  # The advice of each test that rejects.
-    for study in (name for name in STUDIES if name.startswith(tuple(sys.argv[1:]) or "")):
-        if "nsfg1982" in study and not os.environ.get("BIRTHTIMING_DATA"):
-            print(f"{study}: skipped, as BIRTHTIMING_DATA is not set")
-        else:
-            count = replicates_of(study)
-            print(f"{study}, {count} replicates\n{run(study, count).round(1).to_string()}\n", flush=True)
+    for study in command.start(STUDIES, sys.argv[1:]):
+        count = replicates_of(study)
+        print(f"{study}, {count} replicates\n{run(study, count).round(1).to_string()}\n", flush=True)

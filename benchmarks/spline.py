@@ -6,7 +6,6 @@ Replicate r of every study has the seed (2026, r), fixed before any was run. Eac
 the hazards that are compared with the truth, and not the spline's coefficients.
 """
 
-import logging
 import sys
 from functools import cache, partial
 
@@ -14,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import birthtiming as bt
-from benchmarks import simulated, tallies
+from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
 from birthtiming.histories.checks import as_histories
 from birthtiming.models.birth_process.model import Model
@@ -99,6 +98,5 @@ def run(name, replicates=REPLICATES):
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)  # The advice of each test that rejects.
-    for study in (name for name in STUDIES if name.startswith(tuple(sys.argv[1:]) or "")):
+    for study in command.start(STUDIES, sys.argv[1:]):
         print(study, run(study).round(2).to_string(), "", sep="\n", flush=True)
