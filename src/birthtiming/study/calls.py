@@ -7,12 +7,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from birthtiming.errors import NotEstimable
 from birthtiming.histories.group_names import group_names
 from birthtiming.models.gathering import groups_of
 from birthtiming.models.parts import Part, own_parts
 from birthtiming.models.plots import names_of
 from birthtiming.models.result import Fit
+from birthtiming.models.testing import tests
 from birthtiming.study.names import WOMEN_FILE
 from birthtiming.study.women import Study
 
@@ -62,6 +65,10 @@ class Run:
     @cached_property
     def names(self) -> dict[Part, str]:
         return {part: name or ALL_WOMEN for part, name in names_of(self.parts).items()}
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        return tests(self.parts).table
 
     @property
     def unfitted(self) -> list[str]:

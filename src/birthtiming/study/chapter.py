@@ -12,7 +12,6 @@ from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TITLES, plot_of
 from birthtiming.models.result import Fit
-from birthtiming.models.testing import tests
 from birthtiming.report.columns import DOUBTFUL, Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
 from birthtiming.report.section import Section
@@ -100,7 +99,7 @@ class Chapter:
     def tests(self, name: str, title: str, runs: Sequence[Run]) -> None:
         frames, commands = [], []
         for run in runs:
-            table = tests(run.parts).table
+            table = run.tests
             if table.empty:
                 continue
             names = {next(iter(part.group.values()), None): own for part, own in run.names.items()}

@@ -9,7 +9,7 @@ import numpy as np
 from birthtiming.flags import Reason
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
-from birthtiming.models.testing import equal, tests
+from birthtiming.models.testing import equal
 from birthtiming.report.layout import number, p_value
 from birthtiming.study.calls import Run
 from birthtiming.study.women import title_of
@@ -109,9 +109,8 @@ class Hypothesis(NamedTuple):
 
 def goodness(run: Run, hypotheses: Sequence[Hypothesis]) -> Iterator[str]:
     """A sentence for each test of the fit to all the women. One at several ages has Bonferroni's correction."""
-    table = tests(run.parts).table
     for hypothesis in hypotheses:
-        rows = table[table["test"] == hypothesis.test]
+        rows = run.tests[run.tests["test"] == hypothesis.test]
         p_values = rows["p_value"].dropna()
         if p_values.empty:
             why = rows["status"].iloc[0].removeprefix("no test: ")
