@@ -1,6 +1,6 @@
 """Chi-square tests, plain and corrected for the sampling design."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,6 +42,11 @@ NO_ERRORS = declined("the fit has no standard errors")
 
 def chi_square_p(statistic: float, df: float) -> float:
     return float(chdtrc(df, max(statistic, 0))) if df > 0 else np.nan
+
+
+def bonferroni(p_values: Collection[float]) -> float:
+    """The least of them, corrected for having looked at all."""
+    return min(float(np.min(list(p_values))) * len(p_values), 1.0)
 
 
 def rao_scott(

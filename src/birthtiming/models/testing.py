@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import Test, declined
+from birthtiming.inference.chi_square import Test, bonferroni, declined
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow, analysis_of
 from birthtiming.models.record import Record
 
 COLUMNS = ["test", "detail", "statistic", "df", "p_value", "p_uncorrected", "status"]
-_SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def _advice(part: Part, rows: Sequence[TestRow]) -> Iterator[str]:
     assert part.fit.details is not None
     for test in dict.fromkeys(row.test for row in rows):
         p_values = [row.result.p_value for row in rows if row.test == test and not np.isnan(row.result.p_value)]
-        if p_values and min(p_values) * len(p_values) < _SIGNIFICANCE and (remedy := part.fit.details.remedy(test)):
+        if p_values and bonferroni(p_values) < SIGNIFICANCE and (remedy := part.fit.details.remedy(test)):
             yield f"the test '{test}' rejects the model{' of a group' if part.group else ''} at 5%. {remedy}"
 
 

@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import SURVEY, Histories
+from birthtiming.inference.chi_square import bonferroni
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.plots import to_draw
 from birthtiming.models.rates.fit import fertility_rates
+from birthtiming.models.testing import SIGNIFICANCE
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
 from birthtiming.study import heaping
 from birthtiming.study.calls import Call
 from birthtiming.study.chapter import Chapter
 from birthtiming.study.heaping import EVEN, Heaping
-from birthtiming.study.words import SIGNIFICANCE, Unit, doubts, is_sound, with_p
+from birthtiming.study.words import Unit, doubts, is_sound, with_p
 from birthtiming.study.young_fertility import AGES, young_fertility
 
 _BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
@@ -89,7 +91,7 @@ def _displaced(yearly: Estimates) -> str:
         return f"fertility by single year cannot be judged: {doubts(yearly)}."
     gaps = heaping.off_their_neighbours(yearly)
     at = int(np.argmin(gaps.p_values))
-    p = min(gaps.p_values[at] * len(gaps), 1)  # Bonferroni's correction, for having looked at every year.
+    p = bonferroni(gaps.p_values)
     if p >= SIGNIFICANCE:
         return f"no single year's fertility stands out from its neighbours' by more than chance ({with_p(p)})."
     share = gaps.point[at] / (yearly.point[at + 1] - gaps.point[at])

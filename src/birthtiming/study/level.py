@@ -11,12 +11,12 @@ from birthtiming.models.poisson_qs.fit import fit_poisson_qs
 from birthtiming.models.poisson_qs.views import is_complete, reported_years
 from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.layout import GFR, RATE, TFR
+from birthtiming.models.testing import SIGNIFICANCE
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, relabelled
 from birthtiming.study.women import Study
 from birthtiming.study.words import (
-    SIGNIFICANCE,
     TWO_DECIMALS,
     Hypothesis,
     compared,

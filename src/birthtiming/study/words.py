@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from birthtiming.flags import Reason
+from birthtiming.inference.chi_square import bonferroni
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
-from birthtiming.models.testing import equal
+from birthtiming.models.testing import SIGNIFICANCE, equal
 from birthtiming.report.layout import number, p_value
 from birthtiming.study.calls import Run
 from birthtiming.study.women import title_of
-
-SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,7 @@ def goodness(run: Run, hypotheses: Sequence[Hypothesis]) -> Iterator[str]:
             why = rows["status"].iloc[0].removeprefix("no test: ")
             yield f"It could not be tested whether {hypothesis.says}: {why}."
             continue
-        p = min(p_values.min() * len(p_values), 1)
+        p = bonferroni(p_values)
         if p < SIGNIFICANCE:
             yield f"A test rejects the hypothesis that {hypothesis.says} ({with_p(p)}). {hypothesis.if_rejected}"
         else:
