@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from typing import Any
 
 from birthtiming.models import storage
 from birthtiming.models.result import Fit
@@ -13,3 +14,8 @@ def save_fits(fits: Mapping[str, Fit], path: str | os.PathLike[str]) -> None:
 
 def load_fits(path: str | os.PathLike[str]) -> dict[str, Fit]:
     return storage.read(path, Fit.from_data)
+
+
+def notes_of(fit: Fit) -> dict[str, Any]:
+    """What the workflow lists of a fit in results/left_out.csv."""
+    return {"women": fit.n, "left_out": dict(fit.left_out), "warnings": [*fit.flags, *fit.warnings]}

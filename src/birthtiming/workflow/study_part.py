@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from birthtiming.models.saved import save_fits
+from birthtiming.models.saved import notes_of, save_fits
 from birthtiming.report.exhibit import save_exhibits
 from birthtiming.report.files import write_table
 from birthtiming.report.frames import dump
@@ -24,8 +24,4 @@ def write_part(task: Mapping[str, Any], women: str, about: str, outputs: Mapping
     save_exhibits(chapter.exhibits, outputs["exhibits"])
     save_fits(chapter.fits, outputs["fits"])
     dump(asdict(chapter.section), outputs["section"])
-    notes = {
-        name: {"women": fit.n, "left_out": dict(fit.left_out), "warnings": [*fit.flags, *fit.warnings]}
-        for name, fit in chapter.fits.items()
-    }
-    dump(notes, outputs["notes"])
+    dump({name: notes_of(fit) for name, fit in chapter.fits.items()}, outputs["notes"])

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from birthtiming.models.saved import load_fits
+from birthtiming.models.saved import load_fits, notes_of
 from birthtiming.papers.population import load_population
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.exhibit import save_exhibits
@@ -31,7 +31,7 @@ def tabulate(
             write_table(exhibit, exhibit.table, Path(folder))
     save_exhibits(made, exhibits)
     about = {
-        f"{subgroup}/{name}": {"women": fit.n, "left_out": dict(fit.left_out), "warnings": [*fit.flags, *fit.warnings]}
+        f"{subgroup}/{name}": notes_of(fit)
         for subgroup, group in results.fits.items()
         for name, fit in group.items()
         if fit.left_out or (fit.fitted and fit.flags)
