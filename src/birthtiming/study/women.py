@@ -49,7 +49,7 @@ def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str) -
         if not any(survey.offers(name) for survey in listed):
             listed[0].require([name], asked_by)
     if len(listed) > 1:
-        listed = [replace(each, _frame=each.frame.assign(**{SURVEY: name})) for name, each in surveys.items()]
+        listed = [each.assigned({SURVEY: name}) for name, each in surveys.items()]
     women = gathered(listed, None, by)
     for name in by:
         _need_few_groups(women, name, asked_by)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,7 @@ def split(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: st
     surveys = [load(path, name) for name, path in zip(task["surveys"], tables, strict=True)]
     if len(surveys) > 1:
         refuse_same_women(surveys)
-        surveys = [replace(survey, _frame=survey.frame.assign(**{SURVEY: survey.source})) for survey in surveys]
+        surveys = [survey.assigned({SURVEY: survey.source}) for survey in surveys]
     pooled = pool(surveys)
     known = [*pooled.frame, *task["recipe_columns"], "born_year", "interview_age"]
     for where in (task["where"], *(each["where"] for each in task["subgroups"].values())):

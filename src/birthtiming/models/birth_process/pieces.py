@@ -47,7 +47,7 @@ class Covariates:
         self.histories = histories = sample.histories
         names, sources = model.variables(), _supplied(model)
         for name in names:
-            if sources.count(name.lower()) + (name.lower() in histories.frame) > 1:
+            if sources.count(name.lower()) + (name.lower() in histories.columns) > 1:
                 raise InputError(
                     f"'{name}' is in two places, among the survey, the series and the built-in covariates. Rename one."
                 )

@@ -1,7 +1,6 @@
 """All the cohorts in one fit, with a term for the cohort: the form in which the paper's trends can be tested."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import Histories
@@ -44,4 +43,4 @@ def trend_women(samples: Samples, youngest: int, oldest: int) -> Histories:
     """The cohort counts decades of later birth, from the middle of those ages."""
     women = select(samples.histories, {"interview_age": {"min": youngest, "max": oldest}})
     age = (women.numbers("interviewed") - women.numbers("born")) // 12
-    return replace(women, _frame=women.frame.assign(**{COHORT: ((youngest + oldest) / 2 - age) / 10}))
+    return women.assigned({COHORT: ((youngest + oldest) / 2 - age) / 10})
