@@ -9,8 +9,15 @@ from matplotlib.figure import Figure
 
 from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.key import key_of
-from birthtiming.plotting.marks import looks_of
-from birthtiming.plotting.panel import draw_panel, limits_of, runs_off, scale, with_every_column, write_stamp
+from birthtiming.plotting.panel import (
+    draw_panel,
+    limits_of,
+    runs_off,
+    scale,
+    split_into_panels,
+    with_every_column,
+    write_stamp,
+)
 from birthtiming.plotting.style import RC
 
 _WIDTH, _HEIGHT = 3.5, 2.6  # inches
@@ -19,12 +26,8 @@ _SMALL = {"font.size": 7.5, "axes.titlesize": 7.5, "legend.fontsize": 6.2, "line
 
 def draw_card(chart: Chart, data: pd.DataFrame, panel: int, stamp: str = "") -> Figure:
     """`panel` counts from 0, or from -1 backward. A chart with fewer panels gives its last."""
-    data = with_every_column(chart, data)
-    shown = data[data["ours"].notna() | data["published"].notna()]
-    names = list(shown["_panel"].unique()) or [""]
-    name = names[min(panel, len(names) - 1)]
-    looks = looks_of(chart, list(shown["_series"].unique()))
-    data = data[(data["_panel"] == name) & data["_series"].isin(list(looks))]
+    looks, by_panel = split_into_panels(chart, with_every_column(chart, data))
+    name, data = list(by_panel.items())[min(panel, len(by_panel) - 1)]
     limits = limits_of(chart, data)
     with rc_context(RC | _SMALL):
         handles = key_of(chart, data, looks, runs_off(data, limits))

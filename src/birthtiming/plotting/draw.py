@@ -12,8 +12,15 @@ from matplotlib.textpath import text_to_path
 from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.fonts import families_for, without_glyph_warnings
 from birthtiming.plotting.key import columns_of, key_of
-from birthtiming.plotting.marks import looks_of
-from birthtiming.plotting.panel import draw_panel, limits_of, runs_off, scale, with_every_column, write_stamp
+from birthtiming.plotting.panel import (
+    draw_panel,
+    limits_of,
+    runs_off,
+    scale,
+    split_into_panels,
+    with_every_column,
+    write_stamp,
+)
 from birthtiming.plotting.style import NEUTRAL, RC, WIDTH
 
 _LINE = 0.16  # inches of height for a line of text
@@ -21,9 +28,8 @@ _LINE = 0.16  # inches of height for a line of text
 
 def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp: str = "") -> Figure:
     data = with_every_column(chart, data)
-    shown = data[data["ours"].notna() | data["published"].notna()]
-    looks, panels = looks_of(chart, list(shown["_series"].unique())), list(shown["_panel"].unique()) or [""]
-    by_panel = {panel: data[(data["_panel"] == panel) & data["_series"].isin(list(looks))] for panel in panels}
+    looks, by_panel = split_into_panels(chart, data)
+    panels = list(by_panel)
     on_its_axis = {panel: data if chart.share_y else own for panel, own in by_panel.items()}
     limits = {panel: limits_of(chart, cells) for panel, cells in on_its_axis.items()}
     columns = min(len(panels), chart.columns or (2 if len(panels) == 4 else 3))

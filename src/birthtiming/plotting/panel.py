@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, POINTS, PUBLISHED, WHISKERS, Look
+from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, POINTS, PUBLISHED, WHISKERS, Look, looks_of
 from birthtiming.plotting.style import NEUTRAL
 
 _Z95 = 1.96
@@ -38,6 +38,13 @@ def with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
     never_negative = chart.from_zero and not (data["ours"] < 0).any()
     data = data.assign(low=low.clip(lower=0) if never_negative else low, high=high)
     return data.assign(_alone=stands_alone(chart, data.sort_values(chart.x, kind="stable")))
+
+
+def split_into_panels(chart: Chart, data: pd.DataFrame) -> tuple[dict[str, Look], dict[str, pd.DataFrame]]:
+    """Each series' look, and each panel's rows. Those with nothing to show are left out."""
+    shown = data[data["ours"].notna() | data["published"].notna()]
+    looks, panels = looks_of(chart, list(shown["_series"].unique())), list(shown["_panel"].unique()) or [""]
+    return looks, {panel: data[(data["_panel"] == panel) & data["_series"].isin(list(looks))] for panel in panels}
 
 
 def stands_alone(chart: Chart, data: pd.DataFrame) -> pd.Series:
