@@ -17,13 +17,14 @@ class Reason(StrEnum):
     FEW_PSUS = "few_psus"
     BOOTSTRAP_FAILED = "bootstrap_failed"
     BIASED_SAMPLE = "biased_sample"
-    # Of single estimates, in the direct measures:
+    # Of single estimates:
     LITTLE_EXPOSURE = "little_exposure"  # Under the woman-years that DHS's reports ask of a rate.
     PARTIAL = "partial"  # The survey did not see all the ages or months that the measure names.
+    UNLIKE_AGES = "unlike_ages"  # A difference between periods or groups that saw different ages.
 
 
 # With one of these, no p-value would hold its level.
-UNTESTABLE = frozenset({Reason.NOT_CONVERGED, Reason.FEW_WOMEN, Reason.DEGENERATE, Reason.FEW_PSUS})
+UNTESTABLE = frozenset({Reason.NOT_CONVERGED, Reason.FEW_WOMEN, Reason.DEGENERATE, Reason.FEW_PSUS, Reason.UNLIKE_AGES})
 
 
 class Flag(str):

@@ -156,6 +156,9 @@ def _window(sub: ArgumentParser, purpose: str, default: str = "") -> None:
         "--before", metavar="FIRST:LAST", help=f"{purpose}the months before each woman's interview{default}"
     )
     sub.add_argument("--years", metavar="FIRST:LAST", help="calendar years, in place of --before")
+    sub.add_argument(
+        "--max-age", type=int, metavar="N", help="count only the months lived, and the births had, at ages up to N"
+    )
 
 
 def _rates(sub: ArgumentParser) -> None:

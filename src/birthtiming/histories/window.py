@@ -79,7 +79,26 @@ class Window:
             return month_code(self.first, 1), month_code(self.last + 1, 1)
         return -self.last, 1 - self.first
 
-    def months(self, histories: Histories) -> tuple[np.ndarray, np.ndarray]:
+    def months(self, histories: Histories, max_age: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """By woman: her first month in it, and the month after her last."""
         origin, (start, stop) = self.origin(histories), self.offsets
-        return origin + start, np.minimum(origin + stop, histories.numbers("interviewed"))
+        return origin + start, np.minimum(origin + stop, observed_until(histories, max_age))
+
+
+def checked_max_age(max_age: object) -> int | None:
+    return None if max_age is None else arguments.whole_number("max_age", max_age, 15, 120)
+
+
+def past_max_age(histories: Histories, max_age: int | None) -> np.ndarray:
+    """By woman: the first month in which her completed age is over `max_age`."""
+    return histories.numbers("born") + (np.inf if max_age is None else 12 * (max_age + 1))
+
+
+def observed_until(histories: Histories, max_age: int | None) -> np.ndarray:
+    """By woman: the month after the last whole one that counts."""
+    interviewed = histories.numbers("interviewed")
+    return interviewed if max_age is None else np.minimum(interviewed, past_max_age(histories, max_age))
+
+
+def max_age_remarks(max_age: int | None) -> list[str]:
+    return [] if max_age is None else [f"only the months lived, and the births had, at ages up to {max_age}"]

@@ -181,7 +181,7 @@ class Estimates:
         level: of the interval from `low` to `high`.
 
         `p_value` is two-sided, of the hypothesis that the estimate is zero. A share or a rate has none, and nor does
-        an estimate whose `status` says that it rests on too few women or PSUs.
+        an estimate whose `status` says that it rests on too few women or PSUs, or compares different ages.
 
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))
@@ -241,6 +241,8 @@ class Estimates:
             some values their weights in a sum.
         minus: the value to subtract; by default, the first.
 
+        A difference between periods or groups that saw different ages has no p-value, and its `status` says so.
+
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")  # Simulated.
         >>> means = bt.fit_coale_mcneil(women, by="race").coefficients(women).select(parameter="mean")
@@ -250,7 +252,10 @@ class Estimates:
         ['0.5 white + 0.5 black']
         """
         self._need_few()
-        return self.combined(*labelling.contrast_weights(self.labels, label, of, minus))
+        labels, weights = labelling.contrast_weights(self.labels, label, of, minus)
+        found = self.combined(labels, weights)
+        doubts = [self.traits.take(row != 0).doubts_of_comparing() if row.min() < 0 else [] for row in weights]
+        return replace(found, traits=found.traits.each_flagged(doubts))
 
     def combined(self, labels: pd.DataFrame, weights: np.ndarray) -> "Estimates":
         """Weighted sums: `weights` is the new by the old."""
@@ -319,7 +324,8 @@ class Estimates:
 
     def predicted_traits(self, size: int, scale: Scale) -> Traits:
         traits = Traits.alike(size, self.df, self.traits.all_flags(), scale)
-        return replace(traits, has_error=traits.has_error & bool((self.errors > 0).any()))
+        has_error = traits.has_error & bool((self.errors > 0).any())
+        return replace(traits, has_error=has_error, ages_seen=np.tile(self.traits.all_ages_seen(), (size, 1)))
 
     def labelled(self, /, **labels: Any) -> "Estimates":
         """With further labels in front."""

@@ -9,6 +9,10 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.inference.intervals import Scale
 
 _FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a share or a rate in it rests on too few women, with or without the birth")
+_UNLIKE_AGES = Flag(
+    Reason.UNLIKE_AGES, "the periods or groups saw different ages. To compare them at the same ages, give --max-age"
+)
+_SAME_AGES_WITHIN = 1.25  # Years. By chance, a small group may have no woman of the survey's oldest age.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,8 @@ class Traits:
     women: np.ndarray  # For a counted rate, its woman-years.
     women_left: np.ndarray  # As many as those still at risk stand for, where they are few. NaN with no variance.
     sparse: np.ndarray  # It is too near 0 or 1 for a normal curve, so what is computed from it is doubtful.
+    # Estimates by 2: the youngest and the oldest age that it saw, where those move it. Otherwise NaN.
+    ages_seen: np.ndarray
 
     @classmethod
     def alike(cls, size: int, df: float, flags: Iterable[Flag] = (), scale: Scale = Scale.LINE) -> "Traits":
@@ -36,6 +42,7 @@ class Traits:
             unknown,
             unknown,
             no,
+            np.full((size, 2), np.nan),
         )
 
     @classmethod
@@ -56,7 +63,19 @@ class Traits:
             df=np.where(uses, self.df, np.inf).min(axis=1),
             flags=_objects(flags),
             has_error=~(uses & ~self.has_error).any(axis=1),
+            ages_seen=np.array([self.take(row).all_ages_seen() for row in uses]).reshape(-1, 2),
         )
+
+    def all_ages_seen(self) -> np.ndarray:
+        youngest, oldest = self.ages_seen.T
+        return np.array([np.fmin.reduce(youngest, initial=np.nan), np.fmax.reduce(oldest, initial=np.nan)])
+
+    def doubts_of_comparing(self) -> list[Flag]:
+        """Whether a difference between these would come from the ages that they saw."""
+        truncated = ~np.isnan(self.ages_seen[:, 0])
+        if not truncated.any() or (truncated.all() and np.ptp(self.ages_seen, axis=0).max() <= _SAME_AGES_WITHIN):
+            return []
+        return [_UNLIKE_AGES]
 
     def flagged(self, more: Sequence[Flag]) -> "Traits":
         return replace(self, flags=_objects([(*flags, *more) for flags in self.flags]))

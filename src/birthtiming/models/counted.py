@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.flags import Flag, Reason
 from birthtiming.histories.table import Histories
 from birthtiming.inference.bootstrap import Bootstrap, Refit
 from birthtiming.inference.design import Design, Influence, standard_errors
@@ -32,15 +31,6 @@ def finished(solution: Solution, design: Design, bootstrap: Bootstrap | None, re
         solution = solution.bootstrapped(bootstrap, design, recount)
     nil = standard_errors(solution.covariance) < _NO_VARIATION
     return replace(solution, no_error=tuple(np.flatnonzero(nil | np.isnan(solution.values)).tolist())).under(design)
-
-
-def absent_ages(ages: Sequence[int]) -> list[Flag]:
-    """The mark of a measure that names these ages, in order, though the survey holds no woman of them."""
-    if not ages:
-        return []
-    runs = np.split(np.array(ages), np.flatnonzero(np.diff(ages) > 1) + 1)
-    listed = ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-    return [Flag(Reason.PARTIAL, f"partial: it lacks {'age' if len(ages) == 1 else 'ages'} {listed}")]
 
 
 def need_same_estimates(fit: Record, values: np.ndarray, histories: Histories) -> None:

@@ -22,7 +22,7 @@ from birthtiming.models.protocol import analysis_of, views_of
 from birthtiming.models.record import Record
 
 # The doubts that leave a fit at a regular maximum.
-_AT_A_MAXIMUM = {Reason.FEW_PSUS, Reason.BOOTSTRAP_FAILED, Reason.BIASED_SAMPLE}
+_AT_A_MAXIMUM = {Reason.FEW_PSUS, Reason.BOOTSTRAP_FAILED, Reason.BIASED_SAMPLE, Reason.PARTIAL}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +68,8 @@ class Part:
         has_error[list(fit.held)] = True  # It is known exactly, so it takes no error away from what it enters.
         traits = replace(Traits.alike(len(fit.keys), fit.test_df, fit.flags), has_error=has_error)
         traits = traits.each_flagged(fit.marks) if fit.marks else traits
+        if fit.ages_seen:
+            traits = replace(traits, ages_seen=np.array([ages or (np.nan, np.nan) for ages in fit.ages_seen], float))
         labels = pd.DataFrame(list(fit.keys), columns=list(fit.key_names))
         return views_of(fit.model).coefficients(fit, Estimates.of(labels, fit.values, source, traits))
 

@@ -45,6 +45,8 @@ class Record:
     held: tuple[int, ...] = ()  # The estimates that the user fixed.
     no_error: tuple[int, ...] = ()  # Those that have no standard error, whatever their variance.
     marks: tuple[tuple[Flag, ...], ...] = ()  # For each estimate, if any has them: flags that are its own alone.
+    # For each estimate, if any has them: the youngest and the oldest age that it saw, where those move it.
+    ages_seen: tuple[Sequence[float] | None, ...] = ()
     design_df: int | None = None  # None without a design.
     replicates: int = 0
     population: float = 0.0
@@ -56,7 +58,7 @@ class Record:
         object.__setattr__(self, "parts", {key: self._placed(key, part) for key, part in self.parts.items()})
         for name in ("left_out", "parts", "domain"):
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
-        for name in ("flags", "warnings", "key_names", "held", "no_error", "remarks"):
+        for name in ("flags", "warnings", "key_names", "held", "no_error", "remarks", "ages_seen"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         for name in ("keys", "marks"):
             object.__setattr__(self, name, tuple(map(tuple, getattr(self, name))))
@@ -82,6 +84,7 @@ class Record:
         details: Details,
         remarks: Iterable[str] = (),
         marks: Iterable[Iterable[Flag]] = (),
+        ages_seen: Iterable[Sequence[float] | None] = (),
     ) -> Self:
         return cls(
             model,
@@ -100,6 +103,7 @@ class Record:
             simple_variance=solution.inverse_information,
             no_error=solution.no_error,
             marks=tuple(map(tuple, marks)),
+            ages_seen=tuple(ages_seen),
             design_df=design.degrees_of_freedom if design.units else None,
             replicates=solution.replicates,
             population=design.population,

@@ -6,15 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from birthtiming.flags import Flag, Reason
 from birthtiming.histories.table import Histories
+from birthtiming.histories.truncation import SampledAges
 from birthtiming.inference.chi_square import Test, bonferroni, declined
 from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.traits import Traits
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow, analysis_of
 from birthtiming.models.record import Record
 
 COLUMNS = ["test", "detail", "statistic", "df", "p_value", "p_uncorrected", "status"]
 SIGNIFICANCE = 0.05
+_FOLLOWED_FULLY, _NOTABLY_SHORTER = 40, 3  # In years of age.
 
 
 @dataclass(frozen=True)
@@ -76,13 +80,32 @@ def equal(groups: Sequence[Estimates]) -> Test:
 
 
 def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
-    """As `equal`, for these rows of groups with the same labels. Of several, it leaves out those with few births."""
+    """As `equal`, for these rows of groups with the same labels. Of several, it leaves out those with few births.
+
+    It also leaves out those of which the groups saw different ages, unless they are all that there is.
+    """
     if len(rows) > 1:
         short = np.any([each.traits.sparse | np.isnan(each.errors) for each in groups], axis=0)
         rows = rows[~short[rows]]
     if not len(rows):
         return declined("in each of these estimates, a group has too few births")
+    alike = [
+        not Traits.joined([each.traits.take(row) for each in groups]).doubts_of_comparing() for row in rows[:, None]
+    ]
+    rows = rows[alike] if any(alike) else rows
     return equal([each.take(rows) for each in groups])
+
+
+def doubts_of_follow_up(groups: Sequence[Part], reason: Reason = Reason.PARTIAL) -> list[Flag]:
+    """Where groups were followed to different ages, a model that is a little wrong gives them other coefficients."""
+    oldest = [min(SampledAges.of(part.histories).at_interview.oldest, _FOLLOWED_FULLY) for part in groups]
+    if np.ptp(oldest) < _NOTABLY_SHORTER:
+        return []
+    text = (
+        f"partial: one group is followed only to age {min(oldest)} and another further, so the model's own misfit can "
+        "look like a difference. A life table compares them at the same ages"
+    )
+    return [Flag(reason, text)]
 
 
 def no_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
+from birthtiming.flags import Reason
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.chi_square import Test, declined
@@ -23,7 +24,7 @@ from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow
 from birthtiming.models.record import Record
 from birthtiming.models.scenarios import BASELINE, CASE, SCENARIO
-from birthtiming.models.testing import equal
+from birthtiming.models.testing import doubts_of_follow_up, equal
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
@@ -47,8 +48,12 @@ def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
-    """Each transition's coefficients. Mass points have no common meaning across groups, and are not compared."""
-    estimates = comparable_coefficients(groups)
+    """Each transition's coefficients. Mass points have no common meaning across groups, and are not compared.
+
+    Splines of groups that were followed for different lengths have knots far apart, and are not tested.
+    """
+    doubts = doubts_of_follow_up(groups, Reason.UNLIKE_AGES if model_of(groups[0].fit).spline_knots else Reason.PARTIAL)
+    estimates = [each.flagged(*doubts) for each in comparable_coefficients(groups)]
     for transition in dict.fromkeys(key[0] for part in groups for key in part.fit.keys if key[0] != SHARED):
         having = [each for each in estimates if (each.labels["transition"] == transition).any()]
         yield TestRow(

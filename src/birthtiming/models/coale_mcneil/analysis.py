@@ -22,7 +22,7 @@ from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow
 from birthtiming.models.record import Record
 from birthtiming.models.scenarios import BASELINE, SCENARIO
-from birthtiming.models.testing import equal, free_coefficients
+from birthtiming.models.testing import doubts_of_follow_up, equal, free_coefficients
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
@@ -35,7 +35,8 @@ def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
-    estimates = [free_coefficients(part) for part in groups]
+    doubts = doubts_of_follow_up(groups)
+    estimates = [free_coefficients(part).flagged(*doubts) for part in groups]
     yield TestRow("equal_groups", "all parameters", equal(estimates))
     for parameter in estimates[0].labels["parameter"].unique():
         yield TestRow("equal_groups", parameter, equal([each.select(parameter=parameter) for each in estimates]))

@@ -19,7 +19,8 @@ tests = no_tests
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
-    found = Indicators.of(Women(histories), IndicatorDetails.of(fit).window)
+    details = IndicatorDetails.of(fit)
+    found = Indicators.of(Women(histories, details.max_age), details.window)
     need_same_estimates(fit, found.values(found.women.design.weight), histories)
     return found.influence()
 

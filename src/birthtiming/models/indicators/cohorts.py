@@ -28,24 +28,28 @@ def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
     unknown = (women.parity > 0) & np.isnan(birth)
     known = needs.dates("the age at first birth", unknown, np.ones(len(birth), dtype=bool))
     age = (birth - histories.numbers("born")) // 12
+    stop = np.inf if women.max_age is None else women.max_age + 1
     for group, ages in FIRST_BIRTH_AGES.items():
         members = known & women.aged(ages)
-        mothers = np.flatnonzero(members & ~np.isnan(birth))
+        mothers = np.flatnonzero(members & (birth < women.too_old))
         median = Median(mothers, age[mothers].astype(np.intp), members * factor)
         if members.any() and not median.value(women.design.weight) <= ages.start:
-            yield Indicator.not_given(group, f"under half had a birth before age {ages.start}", int(members.sum()))
+            yield Indicator.not_given(
+                group, f"under half had a birth before age {min(ages.start, stop)}", int(members.sum())
+            )
         else:
-            yield Indicator.of(group, median, members, [*needs.flags, *women.lacking(ages)])
+            yield Indicator.of(group, median, members, needs.flags).truncated(women.lacking(ages))
 
 
 def children_ever_born(women: Women) -> Iterator[Indicator]:
     needs = women.needs()
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women()
+    known = needs.dates("children ever born", np.isnan(women.children), np.ones(len(factor), dtype=bool))
     for group, ages in CHILDREN_AGES.items():
-        members = women.aged(ages)
-        mean = Ratio(members * women.parity, members * factor)
-        yield Indicator.of(group, mean, members, [*needs.flags, *women.lacking(ages)])
+        members = known & women.aged(ages)
+        mean = Ratio(np.where(members, women.children, 0), members * factor)
+        yield Indicator.of(group, mean, members, needs.flags).truncated(women.lacking(ages))
 
 
 def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
@@ -53,6 +57,7 @@ def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
     needs = women.needs()
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women() if parity == 0 else 1.0
-    reached = women.aged(_FINISHED) & (women.parity >= parity)
-    ratio = Ratio(reached & (women.parity > parity), reached * factor)
-    yield Indicator.of(str(parity), ratio, reached, [*needs.flags, *women.lacking(_FINISHED)], int(reached.sum()))
+    known = needs.dates("cohort progression", np.isnan(women.children), women.aged(_FINISHED))
+    reached = known & (women.children >= parity)
+    ratio = Ratio(reached & (women.children > parity), reached * factor)
+    yield Indicator.of(str(parity), ratio, reached, needs.flags, int(reached.sum())).truncated(women.lacking(_FINISHED))

@@ -14,6 +14,7 @@ class IndicatorDetails(Details):
     # By estimate, unweighted:
     women: Sequence[int]
     cases: Sequence[int]  # The largest sample that a share's interval may claim.
+    max_age: int | None = None
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:

@@ -3,7 +3,8 @@
 from birthtiming.histories.factors import factor_remarks
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import FACTOR, Histories
-from birthtiming.histories.window import Span, Window
+from birthtiming.histories.truncation import LAST_FIVE_YEARS
+from birthtiming.histories.window import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.counted import finished, linearised
 from birthtiming.models.gathering import Surveys
@@ -13,14 +14,13 @@ from birthtiming.models.indicators.indicator import Women
 from birthtiming.models.indicators.measures import Indicators
 from birthtiming.models.result import Fit
 
-_FIVE_YEARS = Window(1, 60)
-
 
 def fertility_indicators(
     histories: Surveys,
     *,
     before: Span = None,
     years: Span = None,
+    max_age: int | None = None,
     as_of: str | None = None,
     by: Groups = None,
     level: float = 0.95,
@@ -33,6 +33,7 @@ def fertility_indicators(
     histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
     before: for period progression, the first and last month before each woman's interview. By default, 1 to 60.
     years: in place of those, the first and last calendar year.
+    max_age: count only the months lived, and the births had, at completed ages up to this.
     as_of: a month, as "1980-06", to cut the histories back to.
     by: a column, or a list of them to cross, with indicators for each group.
     level: of the intervals in its table.
@@ -46,12 +47,13 @@ def fertility_indicators(
     >>> table[table["measure"] == "interval_share"]["group"].tolist()
     ['<18', '18-23', '24-35', '36-47', '48-59', '60+']
     """
-    window, resampling = Window.asked(before, years) or _FIVE_YEARS, Bootstrap.asked(bootstrap, seed, threads)
-    return fit_model(histories, lambda group: _count(group, window, resampling), as_of, by, level)
+    window, resampling = Window.asked(before, years) or LAST_FIVE_YEARS, Bootstrap.asked(bootstrap, seed, threads)
+    max_age = checked_max_age(max_age)
+    return fit_model(histories, lambda group: _count(group, window, max_age, resampling), as_of, by, level)
 
 
-def _count(histories: Histories, window: Window, bootstrap: Bootstrap | None) -> Fit:
-    sample, women = Sample(histories), Women(histories)
+def _count(histories: Histories, window: Window, max_age: int | None, bootstrap: Bootstrap | None) -> Fit:
+    sample, women = Sample(histories), Women(histories, max_age)
     sample.rows()
     found, design = Indicators.of(women, window), women.design
     influence, rows = found.influence(), found.rows.values()
@@ -62,12 +64,15 @@ def _count(histories: Histories, window: Window, bootstrap: Bootstrap | None) ->
         for measure, lacking in women.undated_in.items()
     ]
     sample.warnings += _refusals(found)
-    details = IndicatorDetails(window, [row.women for row in rows], [row.cases or row.women for row in rows])
-    remarks = [f"period progression is that of {window.in_words}", *factor_remarks(histories.numbers(FACTOR))]
-    marks = [row.flags for row in rows]
-    return Fit.of(
-        "indicators", ("measure", "group"), list(found.rows), solution, sample, design, details, remarks, marks
-    )
+    details = IndicatorDetails(window, [row.women for row in rows], [row.cases or row.women for row in rows], max_age)
+    remarks = [
+        f"period progression is that of {window.in_words}",
+        *max_age_remarks(max_age),
+        *factor_remarks(histories.numbers(FACTOR)),
+    ]
+    marks, ages_seen = [row.flags for row in rows], [row.ages_seen for row in rows]
+    names, keys = ("measure", "group"), list(found.rows)
+    return Fit.of("indicators", names, keys, solution, sample, design, details, remarks, marks, ages_seen)
 
 
 def _refusals(found: Indicators) -> list[str]:

@@ -1,7 +1,7 @@
 """One row of the indicators, and the women from whom every row is counted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,11 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.factors import all_women_factors
 from birthtiming.histories.sample import Sample, too_many_undated
 from birthtiming.histories.table import Histories
+from birthtiming.histories.truncation import AgeRange, SampledAges, Truncation, absent_ages
 from birthtiming.histories.undated import FEW_BY_DESIGN, USE_POISSON_QS, Undated
+from birthtiming.histories.window import past_max_age
 from birthtiming.inference.design import Design
 from birthtiming.inference.small_samples import FEWEST_WOMEN
-from birthtiming.models.counted import absent_ages
 from birthtiming.models.indicators.statistics import Statistic
 
 # Or a median. Their intervals are plus or minus so many errors. DHS's reports bracket a figure of fewer cases.
@@ -27,6 +28,7 @@ class Indicator:
     women: int  # Unweighted: those that it rests on.
     flags: Sequence[Flag] = ()
     cases: int | None = None  # For a share alone: the largest sample that its interval may claim.
+    ages_seen: AgeRange | None = None
 
     @classmethod
     def of(
@@ -39,6 +41,11 @@ class Indicator:
         fewest = _FEWEST_FOR_A_MEAN if cases is None else FEWEST_WOMEN
         few = [Flag(Reason.FEW_WOMEN, f"it rests on under {fewest} women")] if count < fewest else []
         return cls(group, statistic, count, [*flags, *few], cases)
+
+    def truncated(self, truncation: Truncation) -> "Indicator":
+        if self.statistic is None:
+            return self
+        return replace(self, flags=[*self.flags, *truncation.flags], ages_seen=truncation.ages)
 
     @property
     def refused(self) -> bool:
@@ -55,6 +62,7 @@ class Women:
     """All are in the design. A measure that lacks a woman's dates goes without her, and counts her in `undated_in`."""
 
     histories: Histories
+    max_age: int | None = None
     undated_in: dict[str, np.ndarray] = field(default_factory=dict)  # By measure.
 
     @cached_property
@@ -73,13 +81,36 @@ class Women:
     def parity(self) -> np.ndarray:
         return self.histories.numbers("parity")
 
+    @cached_property
+    def too_old(self) -> np.ndarray:
+        """By woman: the first month that `max_age` leaves out."""
+        return past_max_age(self.histories, self.max_age)
+
+    @cached_property
+    def children(self) -> np.ndarray:
+        """Those born by `max_age`. Missing where an undated birth may lie on either side of it."""
+        if self.max_age is None:
+            return self.parity
+        histories, undated = self.histories, self.undated
+        dated = np.column_stack([histories.births, histories.numbers("birth_last")])
+        before, after = (
+            np.count_nonzero(side, axis=1) for side in (dated < self.too_old[:, None], dated >= self.too_old[:, None])
+        )
+        none_after = ~undated.may_lie_in(self.too_old, histories.numbers("interviewed") + 1)
+        return np.where(none_after, self.parity - after, np.where(undated.earliest >= self.too_old, before, np.nan))
+
+    @cached_property
+    def sampled_ages(self) -> SampledAges:
+        return SampledAges.of(self.histories, self.max_age)
+
     def aged(self, ages: range) -> np.ndarray:
         return (self.age >= ages.start) & (self.age < ages.stop)
 
-    def lacking(self, ages: range) -> list[Flag]:
+    def lacking(self, ages: range) -> Truncation:
         """The ages at either end that the survey did not sample."""
         youngest, oldest = self.age.min(), self.age.max()
-        return absent_ages([age for age in ages if not youngest <= age <= oldest])
+        flags = absent_ages(age for age in ages if not youngest <= age <= oldest)
+        return Truncation(flags, AgeRange(youngest, oldest + 1).within(ages) if flags else None)
 
     def needs(self) -> "Needs":
         return Needs(self)

@@ -36,7 +36,7 @@ class Preceding:
         for child in range(1, births.shape[1]):
             is_twin = births[:, child] == births[:, child - 1]
             before[:, child] = np.where(is_twin, before[:, child - 1], births[:, child - 1])
-        recent = births >= start[:, None]
+        recent = (births >= start[:, None]) & (births < women.too_old[:, None])
         after_an_undated = (recent[:, 1:] & np.isnan(births[:, :-1])).any(axis=1)
         unknown = (after_an_undated | women.undated.may_lie_in(start, interviewed + 1)) & (women.parity > 1)
         counted = recent & ~np.isnan(before)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from birthtiming.errors import NotEstimable
+from birthtiming.histories.truncation import LAST_FIVE_YEARS
 from birthtiming.histories.window import Window
 from birthtiming.inference.design import Influence
 from birthtiming.models.indicators import cohorts, intervals
@@ -49,11 +50,14 @@ def _all(women: Women, window: Window) -> Iterator[tuple[str, list[Indicator]]]:
             why = str(error).removeprefix(f"{women.histories.place}: ").removesuffix(".")
             return [Indicator.not_given(str(group), why) for group in groups]
 
-    yield MEDIAN_INTERVAL, given(["all"], intervals.median_interval(women))
-    yield INTERVAL_SHARE, given(intervals.LENGTHS, intervals.interval_shares(women))
+    lately, in_period = map(women.sampled_ages.truncation_of_intervals, (LAST_FIVE_YEARS, window))
+    yield MEDIAN_INTERVAL, given(["all"], (row.truncated(lately) for row in intervals.median_interval(women)))
+    yield INTERVAL_SHARE, given(intervals.LENGTHS, (row.truncated(lately) for row in intervals.interval_shares(women)))
     yield MEDIAN_AGE, given(cohorts.FIRST_BIRTH_AGES, cohorts.median_ages_at_first_birth(women))
     yield CHILDREN, given(cohorts.CHILDREN_AGES, cohorts.children_ever_born(women))
     for parity in _PARITIES:
         yield COHORT_PROGRESSION, given([parity], cohorts.cohort_progression(women, parity))
     for parity in _PARITIES:
-        yield PERIOD_PROGRESSION, given([parity], period_progression(women, parity, window))
+        rows = given([parity], period_progression(women, parity, window))
+        # The first birth runs on age, so its hazards do not depend on the mix of ages.
+        yield PERIOD_PROGRESSION, [row.truncated(in_period) for row in rows] if parity else rows

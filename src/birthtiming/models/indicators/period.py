@@ -6,6 +6,7 @@ import numpy as np
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.truncation import FERTILE_AGES, AgeRange, Truncation
 from birthtiming.histories.window import Window
 from birthtiming.inference.truncated import AGE, INTERVAL, TruncatedSpells
 from birthtiming.models.indicators.indicator import Indicator, Women
@@ -21,7 +22,7 @@ def period_progression(women: Women, parity: int, window: Window) -> Iterator[In
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor, clock = (needs.all_women(), AGE) if parity == 0 else (1.0, INTERVAL)
     began = histories.numbers("born") if parity == 0 else undated.birth(parity)
-    birth, (start, stop) = undated.birth(parity + 1), window.months(histories)
+    birth, (start, stop) = undated.birth(parity + 1), window.months(histories, women.max_age)
 
     goes_on = women.parity > parity
     lacks_a_date = (women.parity >= parity) & (np.isnan(began) | (goes_on & np.isnan(birth)))
@@ -36,15 +37,17 @@ def period_progression(women: Women, parity: int, window: Window) -> Iterator[In
     at_risk &= spells.entry <= clock.horizon
     flags, cases = needs.flags, None
     if at_risk.any():
-        flags += [*spells.doubts(spells.table(women.design.weight), clock), *_cut_short(spells, parity)]
+        flags += spells.doubts(spells.table(women.design.weight), clock)
         cases = int(spells.women_at_risk.max())
-    yield Indicator.of(str(parity), Progression(spells, clock.horizon), at_risk, flags, cases)
+    row = Indicator.of(str(parity), Progression(spells, clock.horizon), at_risk, flags, cases)
+    yield row.truncated(_cut_short(spells.length - 1, parity, women.max_age))
 
 
-def _cut_short(spells: TruncatedSpells, parity: int) -> list[Flag]:
-    last = spells.length - 1
-    if parity == 0 and last < 12 * _LAST_USUAL_AGE:
-        return [Flag(Reason.PARTIAL, f"partial: no childless woman is seen past age {last // 12}")]
+def _cut_short(last: int, parity: int, max_age: int | None) -> Truncation:
+    """`last` is the last month in which a woman is at risk."""
+    if parity == 0 and last < 12 * min(_LAST_USUAL_AGE, max_age or _LAST_USUAL_AGE):
+        flag = Flag(Reason.PARTIAL, f"partial: no childless woman is seen past age {last // 12}")
+        return Truncation((flag,), AgeRange(FERTILE_AGES.start, last / 12))
     if parity > 0 and last < INTERVAL.horizon:
-        return [Flag(Reason.PARTIAL, f"partial: no woman is seen past month {last} of the interval")]
-    return []
+        return Truncation((Flag(Reason.PARTIAL, f"partial: no woman is seen past month {last} of the interval"),))
+    return Truncation()

@@ -9,6 +9,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.chi_square import Test
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.traits import Traits
 from birthtiming.models.counted import need_same_estimates
 from birthtiming.models.life_table.comparison import equal_curves
 from birthtiming.models.life_table.curve import HANDFUL, USUAL_AGES, USUAL_MONTHS, Curve, Intervals
@@ -43,7 +44,8 @@ def months_to_compare(fits: Sequence[Record]) -> np.ndarray:
 
 
 def intervals_of(fit: Record, histories: Histories) -> Intervals:
-    return Intervals(histories, order_of(fit), LifeTableDetails.of(fit).marital)
+    details = LifeTableDetails.of(fit)
+    return Intervals(histories, order_of(fit), details.marital, details.max_age)
 
 
 def cohort_curve_of(fit: Record, histories: Histories) -> Curve:
@@ -55,7 +57,7 @@ def cohort_curve_of(fit: Record, histories: Histories) -> Curve:
 def curve_of(fit: Record, histories: Histories) -> Curve | PeriodCurve:
     details = LifeTableDetails.of(fit)
     if details.first_birth:
-        curve = PeriodCurve.of_first_birth(histories, details.window)
+        curve = PeriodCurve.of_first_birth(histories, details.window, details.max_age)
     elif details.window:
         curve = PeriodCurve.of_interval(intervals_of(fit, histories), details.window)
     else:
@@ -88,9 +90,8 @@ def equal_at(groups: Sequence[Part], months: np.ndarray) -> Test:
     """Are these groups' curves of one interval the same at these months?"""
     test = equal_curves([curve_of(part.fit, part.histories) for part in groups], months)
     # This test holds its level in small groups, or declines by itself.
-    return test.under(
-        [flag.of(part.name) for part in groups for flag in part.fit.flags if flag.reason != Reason.FEW_WOMEN]
-    )
+    flags = [flag.of(part.name) for part in groups for flag in part.fit.flags if flag.reason != Reason.FEW_WOMEN]
+    return test.under([*flags, *Traits.joined([part.coefficients.traits for part in groups]).doubts_of_comparing()])
 
 
 def women_of(part: Part) -> Estimates:

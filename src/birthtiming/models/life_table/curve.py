@@ -9,6 +9,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.markers import MOTHERS_ONLY
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
+from birthtiming.histories.window import past_max_age
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.product_limit import ProductLimit
 from birthtiming.models.life_table import _kernel
@@ -23,18 +24,24 @@ _REASONS = ("birth before marriage", "never married, or no date of marriage", NO
 
 
 class Intervals:
-    """Interval `order` of every woman: from first marriage, or from delivery `order` - 1."""
+    """Interval `order` of every woman: from first marriage, or from delivery `order` - 1.
 
-    def __init__(self, histories: Histories, order: int, marital: bool = True) -> None:
+    With `max_age`, she is followed as if she had been interviewed in her last month of that age.
+    """
+
+    def __init__(self, histories: Histories, order: int, marital: bool = True, max_age: int | None = None) -> None:
         if order < (1 if marital else 2):
             raise InputError(
                 f"{histories.place}: there is no interval of order {order}. Order 1 runs from first marriage, and "
                 "needs the column 'married' (without --all-births); later orders run from the birth before. For "
                 "the first birth by age, give --first-birth."
             )
-        self.histories, self.order, self.marital = histories, order, marital
+        self.histories, self.order, self.marital, self.max_age = histories, order, marital, max_age
         names = ("interviewed", "married", "marriage_ended") if marital else ("interviewed",) * 3
         interviewed, married, ended = (np.ascontiguousarray(histories.numbers(name)) for name in names)
+        if max_age is not None:
+            interviewed = np.minimum(interviewed, past_max_age(histories, max_age) - 1)
+            married = np.where(married <= interviewed, married, np.nan)
         self._spells = _kernel.Spells(
             np.ascontiguousarray(histories.births.T),
             np.ascontiguousarray(histories.dated),
@@ -62,6 +69,9 @@ class Intervals:
         if self.order == 1:
             sample.doubt(MOTHERS_ONLY)
         sample.need_first_deliveries(self.order)
+        if self.marital and self.max_age is not None:
+            late = self.histories.numbers("married") >= past_max_age(self.histories, self.max_age)
+            sample.leave_out(late, NOT_BEGUN)
         tally = _kernel.tally(self.by_woman[1], sample.keep.view(np.uint8), self.histories.weights)
         sample.left_out = add_counts(sample.left_out, dict(zip(_REASONS, tally[0].astype(int).tolist(), strict=False)))
         tally = tally[:, len(_REASONS) :]

@@ -20,6 +20,7 @@ class LifeTableDetails(Details):
     first_birth: bool = False  # Its months are those of her age.
     most_at_risk: int | None = None  # In any month. None where all the women are at risk from the start.
     summary: bool = False  # Whether its table has the median, quintum and trimean in place of the months.
+    max_age: int | None = None
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:

@@ -8,7 +8,7 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.table import Histories
-from birthtiming.histories.window import Span, Window
+from birthtiming.histories.window import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, combine, fit_model, with_failures
@@ -31,6 +31,7 @@ def fit_life_table(
     years: Span = None,
     first_birth: bool = False,
     summary: bool = False,
+    max_age: int | None = None,
     as_of: str | None = None,
     by: Groups = None,
     level: float = 0.95,
@@ -48,6 +49,7 @@ def fit_life_table(
     years: or of these calendar years, the first and the last.
     first_birth: in place of intervals, the first birth of all women, by month of age.
     summary: give the median, quintum and trimean in its table, in place of the months.
+    max_age: count only the months lived, and the births had, at completed ages up to this.
     as_of: a month, as "1980-06", to cut the histories back to.
     by: a column, or a list of them to cross, with a fit for each group.
     level: of the intervals in its table.
@@ -63,22 +65,21 @@ def fit_life_table(
     reported = None if months is None else np.unique(arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL))
     asked = None if order is None else sorted(set(arguments.whole_numbers("order", order, 1, 40)))
     window, first_birth = Window.asked(before, years), arguments.switch("first_birth", first_birth)
-    summary = arguments.switch("summary", summary)
+    summary, max_age = arguments.switch("summary", summary), checked_max_age(max_age)
     if summary and reported is not None:
         raise InputError("summary and months each choose the table's rows. Give one of them.")
     if first_birth and asked not in (None, [1]):
         raise InputError("first_birth runs on age, and makes a table of its own. Give no other order with it.")
 
     def fit_first_birth(group: Histories) -> Fit:
-        fit = fit_first_birth_curve(group, window, reported, resampling)
-        return _summarised(fit) if summary else fit
+        return _as_asked(fit_first_birth_curve(group, window, max_age, reported, resampling), summary, max_age)
 
     def fit_interval(intervals: Intervals) -> Fit:
         if window is None:
             fit = fit_curve(intervals, None, reported, resampling)
         else:
             fit = fit_period_curve(intervals, window, reported, resampling)
-        return _summarised(fit) if summary else fit
+        return _as_asked(fit, summary, max_age)
 
     def fit_orders(group: Histories) -> Fit:
         marital = not all_births and "married" in group.columns
@@ -86,7 +87,7 @@ def fit_life_table(
         failures: dict[int, NotEstimable] = {}
         for each in asked or range(1 if marital else 2, _LAST_DEFAULT_ORDER + 1):
             try:
-                parts[each] = fit_interval(Intervals(group, each, marital))
+                parts[each] = fit_interval(Intervals(group, each, marital, max_age))
             except NotEstimable as error:
                 if not parts or (asked and not by):
                     raise
@@ -121,7 +122,8 @@ def _combined(parts: dict[int, Fit]) -> Fit:
     return replace(combined, warnings=(*combined.warnings, *lost), remarks=(*combined.remarks, *counts))
 
 
-def _summarised(fit: Fit) -> Fit:
-    details = LifeTableDetails.of(fit)
+def _as_asked(fit: Fit, summary: bool, max_age: int | None) -> Fit:
+    details = replace(LifeTableDetails.of(fit), summary=summary, max_age=max_age)
     unit = "years of age" if details.first_birth else "months, as is the trimean"
-    return replace(fit, details=replace(details, summary=True), remarks=(*fit.remarks, f"the median is in {unit}"))
+    remarks = (*fit.remarks, *max_age_remarks(max_age), *[f"the median is in {unit}"] * summary)
+    return replace(fit, details=details, remarks=remarks)

@@ -7,6 +7,7 @@ import numpy as np
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.factors import factor_remarks
 from birthtiming.histories.table import Histories
+from birthtiming.histories.truncation import SampledAges
 from birthtiming.histories.window import Window
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.design import Design, Influence
@@ -36,13 +37,21 @@ def fit_curve(
 def fit_period_curve(
     intervals: Intervals, window: Window, months: np.ndarray | None, bootstrap: Bootstrap | None
 ) -> Fit:
-    return _fit_truncated(PeriodCurve.of_interval(intervals, window), intervals, window, INTERVAL, months, bootstrap)
+    curve = PeriodCurve.of_interval(intervals, window)
+    truncation = SampledAges.of(intervals.histories, intervals.max_age).truncation_of_intervals(window)
+    curve.sample.flags += truncation.flags
+    fit = _fit_truncated(curve, intervals, window, INTERVAL, months, bootstrap)
+    return replace(fit, ages_seen=(truncation.ages,) * len(fit.keys))
 
 
 def fit_first_birth_curve(
-    histories: Histories, window: Window | None, months: np.ndarray | None, bootstrap: Bootstrap | None
+    histories: Histories,
+    window: Window | None,
+    max_age: int | None,
+    months: np.ndarray | None,
+    bootstrap: Bootstrap | None,
 ) -> Fit:
-    return _fit_truncated(PeriodCurve.of_first_birth(histories, window), None, window, AGE, months, bootstrap)
+    return _fit_truncated(PeriodCurve.of_first_birth(histories, window, max_age), None, window, AGE, months, bootstrap)
 
 
 def _fit_truncated(

@@ -36,12 +36,12 @@ class PeriodCurve:
         return cls._of_those_at_risk(sample, TruncatedSpells.within(start, np.fmin(stop, ended + 1), began, birth))
 
     @classmethod
-    def of_first_birth(cls, histories: Histories, window: Window | None) -> "PeriodCurve":
+    def of_first_birth(cls, histories: Histories, window: Window | None, max_age: int | None) -> "PeriodCurve":
         sample = Sample(histories)
         sample.need_intervals(_FIRST_BIRTH)
         factor = all_women_factors(sample, _FIRST_BIRTH)
         sample.need_first_deliveries(1)
-        start, stop = (window or Window.whole_life()).months(histories)
+        start, stop = (window or Window.whole_life()).months(histories, max_age)
         born, birth = histories.numbers("born"), histories.births[:, 0]
         return cls._of_those_at_risk(sample, TruncatedSpells.within(start, stop, born, birth, factor))
 

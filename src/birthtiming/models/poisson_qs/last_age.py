@@ -18,7 +18,7 @@ from birthtiming.models.poisson_qs.tail import move_with_last_age
 
 _Z = 1.96
 _LAST_GROUP_ENDS = 50  # Rates are reported to 45-49, whatever the upper age.
-_LEAST_AGE_SEEN = 44  # In a sample that ends earlier, the estimate follows the oldest women down.
+_LEAST_AGE_SEEN = 44  # Even there, the estimate follows the oldest women down.
 
 
 def checked_last_age(value: object) -> LastAge:
@@ -109,6 +109,10 @@ def beyond_the_data(solution: Solution, oldest: int) -> Solution:
         return solution.flagged(
             Flag(Reason.SHORT_LIVES, "too few women are seen in their forties to show the upper age")
         )
+    upper_limit = solution.values[LAST_AGE] + _Z * np.sqrt(solution.covariance[LAST_AGE, LAST_AGE])
+    if oldest + 1 < _LAST_GROUP_ENDS and not upper_limit < oldest:
+        text = f"partial: the data end at age {oldest}, so the upper age and the rates near it may be too low"
+        return solution.flagged(Flag(Reason.PARTIAL, text))
     if oldest + 1 < max(solution.values[LAST_AGE], _LAST_GROUP_ENDS):
         warning = f"the data end at age {oldest}, so where fertility ends is extrapolated from the schedule's shape"
         return replace(solution, warnings=(*solution.warnings, warning))

@@ -1,14 +1,17 @@
 """A Poisson-QS fit's table and predictions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
+from birthtiming.flags import Flag, Reason, status_of
+from birthtiming.histories.truncation import FERTILE_AGES, name_ages
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import Scale
 from birthtiming.inference.labels import grid
@@ -24,6 +27,7 @@ _MOST_RATES = 10_000_000
 _AGES = range(12, 51)
 _MIDDLE_AGES = np.arange(17.5, 50, 5)
 _TAIL_AGE, _TAIL_GROUPS = 40, ("40-44", "45-49")
+_AGES_OF = {f"{age}-{age + 4}": range(age, age + 5) for age in FERTILE_AGES[::5]}
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
@@ -53,8 +57,28 @@ def observed_share(fit: Record, years: np.ndarray) -> np.ndarray:
 
 def is_complete(fit: Record, years: pd.Series | np.ndarray) -> np.ndarray:
     details, (distinct, which) = SurfaceDetails.of(fit), np.unique(years, return_inverse=True)
-    cut_short = details.first_year + np.flatnonzero(np.array(details.months_seen) < LEAST_MONTHS)
-    return ((observed_share(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, cut_short))[which]
+    return ((observed_share(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, _cut_short(details)))[which]
+
+
+def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | None] = ()) -> list[list[Flag]]:
+    """For estimates of these years, each of its `ages` or else of all: whether the sample is too young to show it."""
+    details = SurfaceDetails.of(fit)
+    flags: list[list[Flag]] = []
+    seen = dict(enumerate(details.ages_seen, details.first_year))
+    for year, complete, own in zip_longest(years.tolist(), is_complete(fit, years), ages):
+        absent = [age for age in own or FERTILE_AGES if age not in seen.get(year, ())]
+        if complete or (own and not absent and year not in _cut_short(details)):
+            flags.append([])
+        elif year in _cut_short(details) or year not in seen:
+            flags.append([Flag(Reason.PARTIAL, "partial: it is extrapolated to months that the survey did not see")])
+        else:
+            flags.append([Flag(Reason.PARTIAL, f"partial: it is extrapolated to {name_ages(absent)}")])
+    return flags
+
+
+def _cut_short(details: SurfaceDetails) -> np.ndarray:
+    """The years of which the interviews left too few months."""
+    return details.first_year + np.flatnonzero(np.array(details.months_seen) < LEAST_MONTHS)
 
 
 def direct_measures(fit: Record) -> pd.DataFrame:
@@ -107,11 +131,12 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
         columns |= {name: found.point[rows], f"{name}_low": low[rows], f"{name}_high": high[rows]}
         if measure == "mean_age":
             columns |= {"complete": is_complete(fit, years), "observed_share": share}
-    return pd.DataFrame(columns)
+    statuses = [status_of([*fit.flags, *flags]) for flags in extrapolation_flags(fit, years)]
+    return pd.DataFrame(columns | {"status": statuses})
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table[["year", "tfr", "tfr_low", "tfr_high", "mean_age", "complete"]]
+    rows = table[["year", "tfr", "tfr_low", "tfr_high", "mean_age", "complete", "status"]]
     return rows[(rows["year"] % 5 == 0) | rows.index.isin([0, len(rows) - 1])]
 
 
@@ -130,11 +155,18 @@ def predict(
     if measure is not None:
         if ages is not None:
             raise InputError("Give either ages or a measure, which has ages of its own.")
-        return measures(time_model(fit), coefficients, chosen).select(measure=measure)
+        found = measures(time_model(fit), coefficients, chosen).select(measure=measure)
+        return _marked(fit, found, [_AGES_OF.get(name) for name in found.labels["measure"]])
     exact = np.array(arguments.numbers("ages", _AGES if ages is None else ages, 0, 1000))
     if len(chosen) * len(exact) > _MOST_RATES:
         raise InputError(f"years and ages: together they ask for over {_MOST_RATES:,} rates. Give fewer.")
-    return rates(time_model(fit), coefficients, chosen, exact)
+    found = rates(time_model(fit), coefficients, chosen, exact)
+    return _marked(fit, found, [range(int(age), int(age) + 1) for age in found.labels["age"]])
+
+
+def _marked(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Estimates:
+    flags = extrapolation_flags(fit, found.labels["year"].to_numpy(), ages)
+    return replace(found, traits=found.traits.each_flagged(flags))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:

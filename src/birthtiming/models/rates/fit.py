@@ -8,7 +8,7 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.histories.factors import factor_remarks
 from birthtiming.histories.table import Histories
-from birthtiming.histories.window import Span, Window
+from birthtiming.histories.window import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.counted import finished, linearised
 from birthtiming.models.gathering import Surveys
@@ -16,7 +16,7 @@ from birthtiming.models.groups import Groups, fit_model
 from birthtiming.models.rates import ratios
 from birthtiming.models.rates.details import RatesDetails
 from birthtiming.models.rates.layout import Layout
-from birthtiming.models.rates.marks import marks
+from birthtiming.models.rates.marks import marks, truncations
 from birthtiming.models.rates.tally import Women
 from birthtiming.models.result import Fit
 
@@ -32,6 +32,7 @@ def fertility_rates(
     each: int | None = None,
     single_ages: bool = False,
     jackknife: bool = False,
+    max_age: int | None = None,
     as_of: str | None = None,
     by: Groups = None,
     level: float = 0.95,
@@ -47,6 +48,7 @@ def fertility_rates(
     each: split that time into periods of so many years.
     single_ages: give a rate for each year of age, and not for each five.
     jackknife: give DHS's standard errors, which drop one cluster at a time and ignore strata.
+    max_age: count only the months lived, and the births had, at completed ages up to this.
     as_of: a month, as "1980-06", to cut the histories back to.
     by: a column, or a list of them to cross, with rates for each group.
     level: of the intervals in its table.
@@ -62,6 +64,7 @@ def fertility_rates(
         Window.asked(before, years) or _AS_DHS,
         None if each is None else arguments.whole_number("each", each, 1, 100),
         1 if arguments.switch("single_ages", single_ages) else 5,
+        checked_max_age(max_age),
     )
     if len(layout.keys) > _MOST_ESTIMATES:
         raise InputError(f"These periods and ages make over {_MOST_ESTIMATES:,} rates. Ask for fewer years.")
@@ -90,5 +93,7 @@ def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | No
         exposure=ratios.denominators(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
         unweighted_exposure=ratios.denominators(in_groups, layout).ravel().tolist(),
     )
-    names, remarks = ("period", "measure", "ages"), factor_remarks(women.factor)
-    return Fit.of("rates", names, layout.keys, solution, women.sample, design, details, remarks, marks(women))
+    names, remarks = ("period", "measure", "ages"), [*max_age_remarks(layout.max_age), *factor_remarks(women.factor)]
+    truncated = list(truncations(women, values))
+    own, ages_seen = marks(women, truncated), [each.ages for each in truncated]
+    return Fit.of("rates", names, layout.keys, solution, women.sample, design, details, remarks, own, ages_seen)

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from birthtiming.histories.truncation import FERTILE_AGES
 from birthtiming.histories.window import Window
 
 RATE, TFR, GFR = "rate", "tfr", "gfr"
-AGES, GENERAL_AGES = range(15, 50), range(15, 45)
+AGES, GENERAL_AGES = FERTILE_AGES, range(15, 45)
 _OLDEST = 120
 
 
@@ -27,6 +28,15 @@ class Layout:
     window: Window
     each: int | None = None  # The years in a period. With none, the window is one period.
     width: int = 5  # The years in an age group.
+    max_age: int | None = None
+
+    @property
+    def ages(self) -> range:
+        return AGES if self.max_age is None else range(AGES.start, min(AGES.stop, self.max_age + 1))
+
+    @property
+    def general_ages(self) -> range:
+        return self.ages[: len(GENERAL_AGES)]
 
     @cached_property
     def periods(self) -> list[Window]:
@@ -34,23 +44,28 @@ class Layout:
 
     @cached_property
     def age_groups(self) -> list[range]:
-        return [range(age, age + self.width) for age in AGES[:: self.width]]
+        """`max_age` may cut the last short."""
+        return [self.ages[at : at + self.width] for at in range(0, len(self.ages), self.width)]
+
+    @cached_property
+    def widths(self) -> np.ndarray:
+        return np.array([len(ages) for ages in self.age_groups])
 
     @property
     def general_groups(self) -> slice:
-        return slice(len(GENERAL_AGES) // self.width)
+        return slice(len(self.general_ages[:: self.width]))
 
     @cached_property
     def group_of_age(self) -> np.ndarray:
         """All other ages share one further group, whose births count in general fertility."""
         group = np.full(_OLDEST + 1, len(self.age_groups), dtype=np.intp)
-        group[AGES.start : AGES.stop] = np.arange(len(AGES)) // self.width
+        group[self.ages] = np.arange(len(self.ages)) // self.width
         return group
 
     @cached_property
     def rows(self) -> list[Row]:
         """Of each period."""
-        return [*(Row(RATE, ages) for ages in self.age_groups), Row(TFR, AGES), Row(GFR, GENERAL_AGES)]
+        return [*(Row(RATE, ages) for ages in self.age_groups), Row(TFR, self.ages), Row(GFR, self.general_ages)]
 
     @property
     def keys(self) -> list[tuple[str, str, str]]:

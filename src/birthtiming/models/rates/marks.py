@@ -1,12 +1,12 @@
 """Why a rate or a total should be read with care."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
+from birthtiming.histories.truncation import SampledAges, Truncation
 from birthtiming.histories.window import Window
-from birthtiming.models.counted import absent_ages
 from birthtiming.models.rates.layout import GFR, RATE, Row
 from birthtiming.models.rates.tally import Women
 
@@ -16,18 +16,29 @@ FEWEST_BIRTHS = 25  # For the interval of a total, which is plus or minus so man
 _LEAST_SHARE_SEEN = 0.5
 
 
-def marks(women: Women) -> Iterator[list[Flag]]:
+def truncations(women: Women, estimates: np.ndarray) -> Iterator[Truncation]:
+    """For each row of each period. Total fertility is moved as its rates are, by their parts in it."""
+    layout, sampled = women.layout, SampledAges.of(women.sample.histories)
+    by_period = np.nan_to_num(estimates).reshape(len(layout.periods), -1)
+    for period, values, years in zip(layout.periods, by_period, women.by_unit.sample_years, strict=True):
+        seen, parts = sampled.during(period), values[: len(layout.widths)] * layout.widths
+        biases = [seen.bias_of_rate(ages) for ages in layout.age_groups]
+        biases += [parts @ biases / (parts.sum() or 1), seen.bias_of_rate(layout.general_ages)]
+        for row, bias in zip(layout.rows, biases, strict=True):
+            yield seen.truncation_of_rate(row.ages, [age for age in row.ages if not years[age]], bias)
+
+
+def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
     """For each row of each period."""
-    tally, layout = women.by_unit, women.layout
+    tally, layout, truncated = women.by_unit, women.layout, iter(truncated)
     for period, births, years in zip(layout.periods, tally.sample_births, tally.sample_years, strict=True):
         cut_short = _cut_short(women, period)
         by_group = np.array([years[ages].sum() for ages in layout.age_groups])
-        for row in layout.rows:
+        for row, truncation in zip(layout.rows, truncated, strict=False):
             if not years[row.ages].any():
                 yield [Flag(Reason.NO_WOMEN, "no woman is seen at these ages")]
             else:
-                lacking = absent_ages([age for age in row.ages if not years[age]])
-                yield [*lacking, *cut_short, *_thin(row, births, years, by_group)]
+                yield [*truncation.flags, *cut_short, *_thin(row, births, years, by_group)]
 
 
 def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray) -> list[Flag]:

@@ -28,8 +28,8 @@ def _by_age(fit: Record, layout: Layout) -> Drawing:
         rows = _rows(part, fit.level)
         total = rows[rows["measure"] == TFR].iloc[0]
         interval = f" ({total['low']:.2f} to {total['high']:.2f})" if pd.notna(total["low"]) else ""
-        note = f"total fertility {total['ours']:.2f}{interval}{'' if total['complete'] else ', marked'}"
-        middles = [ages.start + layout.width / 2 for ages in layout.age_groups]
+        note = f"total fertility {total['ours']:.2f}{interval}{_up_to(layout)}{'' if total['complete'] else ', marked'}"
+        middles = [ages.start + len(ages) / 2 for ages in layout.age_groups]
         return rows[rows["measure"] == RATE].assign(age=middles, note=note)
 
     chart = Chart("age", "Age", f"{_UNIT}, {layout.window}", "group", from_zero=True, dotted_label=MARKED_LABEL)
@@ -42,7 +42,7 @@ def _over_time(fit: Record, layout: Layout) -> Drawing:
     def trends(part: Part) -> pd.DataFrame:
         rows = _rows(part, fit.level)
         rows["time"] = rows["period"].map({str(period): _middle(period) for period in layout.periods})
-        rows["panel"] = rows["measure"].map(_TOTALS).fillna("Ages " + rows["ages"])
+        rows["panel"] = (rows["measure"].map(_TOTALS) + _up_to(layout)).fillna("Ages " + rows["ages"])
         totals = rows["measure"] != RATE
         return pd.concat([rows[totals], rows[~totals]]) if layout.width > 1 else rows[totals]
 
@@ -50,6 +50,10 @@ def _over_time(fit: Record, layout: Layout) -> Drawing:
     y_label = f"{_UNIT}; for total fertility, births a woman"
     chart = Chart("time", x_label, y_label, "group", "panel", share_y=False, from_zero=True, dotted_label=MARKED_LABEL)
     return plot_parts(fit, chart, trends)
+
+
+def _up_to(layout: Layout) -> str:
+    return "" if layout.max_age is None else f" to age {layout.max_age}"
 
 
 def _middle(period: Window) -> float:

@@ -30,7 +30,7 @@ def denominators(woman_years: np.ndarray, layout: Layout) -> np.ndarray:
 def measures(births: np.ndarray, woman_years: np.ndarray, layout: Layout) -> np.ndarray:
     """Where a period lacks an age group, total fertility is the sum of the others."""
     rates = _over(births[..., :-1], woman_years[..., :-1])
-    total = np.where(np.isnan(rates).all(axis=-1), np.nan, layout.width * np.nansum(rates, axis=-1))
+    total = np.where(np.isnan(rates).all(axis=-1), np.nan, np.nansum(layout.widths * rates, axis=-1))
     return _as_rows(rates, total, _over(births.sum(axis=-1), woman_years[..., layout.general_groups].sum(axis=-1)))
 
 
@@ -45,7 +45,7 @@ def _changes(births: np.ndarray, woman_years: np.ndarray, tally: Tally, layout: 
     by_age = _over(births - rates * woman_years, all_years, 0)[..., :-1]
     years, all_general = (each[..., layout.general_groups].sum(axis=-1) for each in (woman_years, all_years))
     general = _over(births.sum(axis=-1) - _over(all_births.sum(axis=-1), all_general, 0) * years, all_general, 0)
-    return _as_rows(by_age, layout.width * by_age.sum(axis=-1), general)
+    return _as_rows(by_age, by_age @ layout.widths, general)
 
 
 def influence(women: Women) -> Influence:

@@ -11,9 +11,10 @@ from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.histories.undated import FEW_BY_DESIGN, USE_POISSON_QS, Undated
+from birthtiming.histories.window import observed_until
 from birthtiming.inference.design import Design
 from birthtiming.models.rates import _kernel
-from birthtiming.models.rates.layout import AGES, Layout
+from birthtiming.models.rates.layout import Layout
 
 _WHAT = "a direct rate"
 _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the errors are made.
@@ -46,9 +47,9 @@ class Women:
         sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
         sample.leave_out_undated(undated.by_accident, "undated delivery of unknown order", sample.keep)
         women = cls(sample, Design.of(histories, sample.rows()), layout, factor, after_arrival)
-        if not women.by_unit.sample_years[:, AGES].any():
+        if not women.by_unit.sample_years[:, layout.ages].any():
             raise sample.cannot_fit(
-                f"no woman is seen at ages 15 to 49 in {layout.window.in_words}",
+                f"no woman is seen at ages 15 to {layout.ages[-1]} in {layout.window.in_words}",
                 "Choose a period before the interviews, and nearer to them",
             )
         if undated.by_design.any():
@@ -88,7 +89,7 @@ class Women:
         weighted_births, months, sample_births, sample_months = _kernel.tally(
             born=born[rows],
             seen_from=seen_from[rows],
-            interviewed=histories.numbers("interviewed")[rows],
+            interviewed=observed_until(histories, self.layout.max_age)[rows],
             births=births[rows],
             origin=window.origin(histories)[rows],
             edges=edges,
@@ -107,7 +108,7 @@ class Women:
         """The women who may have an undated birth in a period stay in, as leaving them out would lose more births."""
         histories, lacking = self.sample.histories, np.zeros(len(self.sample.keep), dtype=bool)
         for period, births in zip(self.layout.periods, self.by_unit.sample_births.sum(axis=1), strict=True):
-            women = undated.may_lie_in(*period.months(histories)) & self.sample.keep
+            women = undated.may_lie_in(*period.months(histories, self.layout.max_age)) & self.sample.keep
             if (count := np.count_nonzero(women)) > FEW_BY_DESIGN * births:
                 raise self.sample.cannot_fit(
                     f"the survey dates only some births, and {count:,} women may have an undated one in "
