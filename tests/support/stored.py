@@ -34,6 +34,13 @@ NEW_IN_FORMAT_3 = {
         bt.fit_birth_process, covariates="bdur1 + born_year", transitions=2, duration="spline", knots=4, stayers=False
     ),
 }
+NEW_IN_FORMAT_4 = {
+    "rates to an age": partial(bt.fertility_rates, before=(1, 180), each=5, max_age=37),
+    "indicators to an age": partial(bt.fertility_indicators, before=(121, 180), max_age=39),
+    "period table to an age": partial(bt.fit_life_table, order=2, before=60, months=[24, 36], max_age=29),
+    "kept weights": partial(bt.fit_coale_mcneil, keep_weights=True),
+    "small category": partial(bt.fit_coale_mcneil, mean="C(education)"),
+}
 _PREDICT = {
     "life_table": {"months": [24, 36]},
     "coale_mcneil": {"ages": [20, 30]},

@@ -62,8 +62,9 @@ def brief_of(fit: Fit) -> pd.DataFrame:
     views = views_of(fit.model)
 
     def rows(part: Part) -> pd.DataFrame:
-        table = views.brief(views.table(part.fit, part.coefficients, fit.level))
-        return table if "status" in table else table.assign(status=part.fit.status)
+        table = views.table(part.fit, part.coefficients, fit.level)
+        brief = views.brief(table)
+        return brief.assign(status=table["status"][brief.index] if "status" in table else part.fit.status)
 
     return stacked_frames(parts_of(fit), rows)
 

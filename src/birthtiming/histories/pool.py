@@ -7,20 +7,29 @@ import pandas as pd
 
 from birthtiming.histories.cells import show
 from birthtiming.histories.markers import MARRIAGE_UNDATED
-from birthtiming.histories.table import DESIGN, Histories, Labels, add_counts, birth_columns
+from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, add_counts, birth_columns
 from birthtiming.histories.units import STRATUM_PSUS
 
+_SCALED = (
+    "each survey's weights were scaled to a mean of one, so a larger sample counts for more. To keep them, as for one "
+    "survey in several files, give --keep-weights (keep_weights)"
+)
 
-def pool(surveys: Sequence[Histories]) -> Histories:
-    """One table, with weights of mean one in each survey. Ids, strata and PSUs stay apart."""
+
+def pool(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
+    """One table, with each woman's `source_survey`. Ids, strata and PSUs stay apart.
+
+    Each survey's weights get a mean of one, unless they are kept.
+    """
     if len(surveys) == 1:
         return surveys[0]
-    frames = [survey.frame for survey in surveys]
+    frames = [survey.frame for survey in _with_names(surveys)]
     present = {name for frame in frames for name in frame}
     for number, frame in enumerate(frames, 1):
         if present & set(DESIGN):
             if "weight" in present:
-                frame["weight"] = frame["weight"] / frame["weight"].mean() if "weight" in frame else 1.0
+                weight = frame.get("weight", pd.Series(1.0, frame.index))
+                frame["weight"] = weight if keep_weights else weight / weight.mean()
             frame["stratum"] = _prefixed(number, frame["stratum"]) if "stratum" in frame else f"{number}:"
             if "psu" in present:
                 frame["psu"] = _prefixed(number, frame.get("psu", pd.Series(np.arange(len(frame)), frame.index)))
@@ -32,6 +41,9 @@ def pool(surveys: Sequence[Histories]) -> Histories:
             frame["id"] = _prefixed(number, frame["id"])
     unweighted = [survey.place for survey in surveys if "weight" not in survey.columns]
     mixed = [f"{place}: unweighted, unlike the others" for place in unweighted if len(unweighted) < len(surveys)]
+    notes = [f"{survey.place}: {note}" for survey in surveys for note in survey.notes]
+    if "weight" in present:
+        notes.append("each survey's weights were kept as they are" if keep_weights else _SCALED)
     tokens = tuple((survey.survey, len(survey)) if survey.survey is not None else None for survey in surveys)
     pooled = pd.concat(frames, ignore_index=True)
     births = birth_columns(pooled.columns)
@@ -41,11 +53,23 @@ def pool(surveys: Sequence[Histories]) -> Histories:
         " + ".join(survey.source for survey in surveys),
         add_counts(*(survey.left_out for survey in surveys)),
         (*(f"{survey.place}: {warning}" for survey in surveys for warning in survey.warnings), *mixed),
-        notes=tuple(f"{survey.place}: {note}" for survey in surveys for note in survey.notes),
+        notes=tuple(notes),
         path=" + ".join(survey.place for survey in surveys),
         labels=_shared_labels(surveys),
         survey=None if None in tokens else hash(tokens),
+        pooled_from=tuple(survey.survey for survey in surveys),
     )
+
+
+def _with_names(surveys: Sequence[Histories]) -> list[Histories]:
+    """Each with the column `source_survey`, whose values no other shares. By default it holds the file's name."""
+    own = [set(each.frame[SURVEY].unique()) if SURVEY in each.columns else {each.place} for each in surveys]
+    clash = sum(map(len, own)) > len(set.union(*own))
+    named = []
+    for number, survey in enumerate(surveys, 1):
+        names = survey.frame.get(SURVEY, pd.Series(survey.place, survey.frame.index))
+        named.append(survey.assigned({SURVEY: _prefixed(number, names) if clash else names}))
+    return named
 
 
 def _shared_labels(surveys: Sequence[Histories]) -> dict[str, Labels]:

@@ -120,6 +120,7 @@ class Histories:
     read_again: Callable[[Sequence[str]], "Histories"] | None = None  # With these of `unread` as well.
     # The same for all that is cut from one table, whose index then names the same women. None if that is unknown.
     survey: int | None = None
+    pooled_from: tuple[int | None, ...] = ()  # The `survey` of each table in a pool, which renames strata and PSUs.
     # Of a group of an ever-married sample: whether its factor is the group's own, or else what to do for want of one.
     factor_is_own: bool = False
     absent_factor: str = ""

@@ -1,6 +1,6 @@
 """The covariates of a sample's women, or of a prediction, and their distinct rows."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,8 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 
 
-def covariates(sample: Sample, names: Iterable[str]) -> pd.DataFrame:
-    """These columns for every woman of the table. Those who lack a value leave the sample."""
+def covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = ()) -> pd.DataFrame:
+    """These columns for every woman of the table. Those who lack a value that they need leave the sample."""
     columns = {name: sample.histories.column(name, "the formula") for name in names}
     for name, column in columns.items():
         missing = column.isna().to_numpy()
@@ -21,7 +21,7 @@ def covariates(sample: Sample, names: Iterable[str]) -> pd.DataFrame:
             missing = missing | np.isinf(column.to_numpy(dtype=float, na_value=np.nan))
         elif not pd.api.types.is_numeric_dtype(column):
             _refuse_stray_text(sample, name, column)
-        sample.leave_out(missing, f"no value for {name}")
+        sample.leave_out(missing & column.notna().to_numpy() if name in may_lack else missing, f"no value for {name}")
     return pd.DataFrame(columns, index=sample.histories.frame.index, copy=False)
 
 

@@ -77,6 +77,10 @@ class Design:
         return self.women / float((self.weight**2 if self.squares is None else self.squares).sum())
 
     @property
+    def effective_women(self) -> float:
+        return self.women * self.effective_share
+
+    @property
     def in_one_psu(self) -> bool:
         return self.units is not None and (self.psus.sum() == 1 or (self.psu is not None and not np.ptp(self.psu)))
 

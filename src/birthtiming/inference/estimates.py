@@ -30,6 +30,7 @@ from birthtiming.inference.sources import Source, Sources
 from birthtiming.inference.traits import Traits
 
 _MOST_TO_COMBINE = 5000
+_NOTABLE_PART = 0.1  # Of a prediction's error, beside the largest part that any one coefficient gives it.
 _PUBLIC = ["apply", "contrast", "covariance", "df", "select", "stack", "table", "test", "values"]
 
 
@@ -291,24 +292,17 @@ class Estimates:
         # A first look shows which estimates each result rests on, those with no error among them.
         steps = np.diag(1e-6 * np.where(self.point == 0, 1, np.nan_to_num(self.point)))
         uses = np.column_stack([np.abs(at(self.point + step) - point) > 0 for step in steps])
-        return self._through(at, labels, point, self.traits.derived(uses))
+        return replace(self.through(at, labels), point=point, traits=self.traits.derived(uses))
 
     def through(
         self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, scale: Scale = Scale.LINE
     ) -> "Estimates":
         """What a model predicts from these coefficients. One that ran to its limit is held there."""
-        return self._through(
-            function, labels, np.ravel(function(self.point)), self.predicted_traits(len(labels), scale)
-        )
-
-    def _through(
-        self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, point: np.ndarray, traits: Traits
-    ) -> "Estimates":
-        slopes = np.nan_to_num(jacobian(function, self.point, self.variance)) @ self.slopes
+        slopes = jacobian(function, self.point, self.variance)
         batches = (
             None if self.batches is None else np.column_stack([np.ravel(function(each)) for each in self.batches.T])
         )
-        return Estimates(labels, point, slopes, self.sources, traits, batches)
+        return self.predicted(labels, np.ravel(function(self.point)), slopes, scale, batches)
 
     def predicted(
         self,
@@ -319,8 +313,12 @@ class Estimates:
         batches: np.ndarray | None = None,
     ) -> "Estimates":
         """As `through`, for a model that has found its own `slopes` in these coefficients."""
-        traits = self.predicted_traits(len(point), scale)
-        return Estimates(labels, point, np.nan_to_num(slopes) @ self.slopes, self.sources, traits, batches)
+        traits, slopes = self.predicted_traits(len(point), scale), np.nan_to_num(slopes)
+        if len(set(self.traits.flags)) > 1:  # A doubt of some coefficients touches what notably rests on those.
+            parts = np.abs(slopes) * self.simple_errors
+            uses = ~(parts < _NOTABLE_PART * np.fmax.reduce(parts, axis=1, keepdims=True))
+            traits = replace(traits, flags=self.traits.flags_of(uses))
+        return Estimates(labels, point, slopes @ self.slopes, self.sources, traits, batches)
 
     def predicted_traits(self, size: int, scale: Scale) -> Traits:
         traits = Traits.alike(size, self.df, self.traits.all_flags(), scale)

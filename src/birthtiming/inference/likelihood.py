@@ -1,7 +1,7 @@
 """From a likelihood to estimates with their covariance, the same way for every model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -11,12 +11,14 @@ from birthtiming.inference.basis import Basis, pivots
 from birthtiming.inference.bootstrap import Bootstrap, Refit
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.optimiser import Objective, Optimum, inverse_information, maximise
+from birthtiming.inference.small_samples import FEWEST_WOMEN, Doubt, too_unequal
 
 _FAR_OUT = 3  # A flat likelihood at so large an effect is one that has run to its limit.
 # A woman who alone determines a coefficient has a score of nil, so the design's variance of it is nil too.
 # These are ratios to the variance under simple random sampling.
 _TOO_FEW_WOMEN, _NIL = 0.02, 1e-6
 _NEARLY_ALL = 0.9
+_NOTABLE_PART = 0.05  # Of a coefficient's variance, if it lies in a direction that the design cannot show.
 
 
 class Likelihood(Protocol):
@@ -45,9 +47,20 @@ class Solution:
     warnings: tuple[str, ...] = ()
     replicates: int = 0
     no_error: tuple[int, ...] = ()  # Their variances serve predictions, but are no errors of their own.
+    touched: Mapping[Flag, np.ndarray] = field(default_factory=dict)  # For a flag that is not of all: which it is of.
 
     def flagged(self, *flags: Flag) -> "Solution":
         return replace(self, flags=tuple(dict.fromkeys([*self.flags, *flags])))
+
+    def flagged_at(self, doubts: Iterable[Doubt]) -> "Solution":
+        some = {doubt.flag: doubt.touches for doubt in doubts if doubt.touches.any()}
+        return replace(self.flagged(*some), touched={**self.touched, **some})
+
+    @property
+    def marks(self) -> list[list[Flag]]:
+        """For each estimate, if any flag touches only some."""
+        some = {flag: touches for flag, touches in self.touched.items() if not touches.all()}
+        return [[flag for flag in some if some[flag][at]] for at in range(len(self.values) if some else 0)]
 
     def under(self, design: Design) -> "Solution":
         """With what the design itself has to say. One PSU shows no variation between PSUs."""
@@ -116,7 +129,8 @@ def summarise(
         inverse_information=information,
         no_error=tuple(np.flatnonzero(loose | nil).tolist()),
     )
-    return estimate.flagged(*flags).under(likelihood.design)
+    design = likelihood.design
+    return estimate.flagged(*flags, *too_unequal(design.women, design.effective_women, FEWEST_WOMEN)).under(design)
 
 
 def _to_name(involved: np.ndarray, basis: Basis) -> np.ndarray:
@@ -157,29 +171,37 @@ def _with_variance(
     if optimum.converged and regular.any():
         variances, axes = np.linalg.eigh(inverse)
         root = np.eye(size)[:, regular] @ (axes * np.sqrt(np.maximum(variances, 0)))
-        # Scaled to a unit information, the scores should vary by about one in every direction.
-        ratios, directions = np.linalg.eigh(root.T @ scores.mean_squares() @ root)
-        direction: np.ndarray | None
-        if ratios[0] < _TOO_FEW_WOMEN:
-            direction, reason, what = root @ directions[:, 0], Reason.DEGENERATE, "too few women"
-        else:
-            direction = _on_one_psu(scores, root @ (directions / np.sqrt(ratios)))
-            reason, what = Reason.FEW_PSUS, "one PSU, too little"
-        if direction is not None:
-            involved = np.abs(basis.effects(direction[:, None])[:, 0]) > 0.99
-            name = np.asarray(names)[_to_name(involved, basis)][0]
-            return estimate.flagged(Flag(reason, f"{name} rests on {what} for a design-based error"))
+        return estimate.flagged_at(_thin_directions(scores, root, names, basis))
     return estimate
 
 
-def _on_one_psu(scores: Influence, whiten: np.ndarray) -> np.ndarray | None:
-    """A direction in which one PSU has nearly all the scores' variation. Its total is then nil, as the fit makes it.
+def _thin_directions(scores: Influence, root: np.ndarray, names: Sequence[str], basis: Basis) -> Iterator[Doubt]:
+    """Those in which too few women or PSUs vary. `root` times its transpose is the inverse information."""
+    # Scaled to a unit information, the scores should vary by about one in every direction.
+    ratios, directions = np.linalg.eigh(root.T @ scores.mean_squares() @ root)
+    thin = ratios < _TOO_FEW_WOMEN
+    whiten = directions[:, ~thin] / np.sqrt(ratios[~thin])
+    found = [(each, Reason.DEGENERATE, "too few women") for each in directions[:, thin].T]
+    found += [(whiten @ each, Reason.FEW_PSUS, "one PSU, too little") for each in _on_one_psu(scores, root @ whiten)]
+    reported = basis.rotation @ root
+    touched: dict[Flag, np.ndarray] = {}
+    for direction, reason, what in found:
+        involved = np.abs(basis.effects(root @ direction[:, None])[:, 0]) > 0.99
+        name = np.asarray(names)[_to_name(involved, basis)][0]
+        flag = Flag(reason, f"{name} rests on {what} for a design-based error")
+        part = (reported @ direction) ** 2 / (direction @ direction)
+        touched[flag] = touched.get(flag, involved) | (part > _NOTABLE_PART * (reported**2).sum(axis=1))
+    return (Doubt(flag, touches) for flag, touches in touched.items())
 
-    The scores times `whiten` have unit mean squares.
+
+def _on_one_psu(scores: Influence, whiten: np.ndarray) -> Iterator[np.ndarray]:
+    """Each direction in which one PSU has nearly all the scores' variation. Its total is then nil, as the fit makes it.
+
+    The scores times `whiten` have unit mean squares, and the directions are in those terms.
     """
     design = scores.design
-    if design.psu is None or design.in_one_psu:
-        return None
+    if design.psu is None or design.in_one_psu or not whiten.size:
+        return
     scaled = scores.times(whiten)
     cell = np.arange(len(design.rows)) if scores.cell is None else scores.cell
     held = np.bincount(design.psu, design.weight * np.einsum("wp,wp->w", scaled.values, scaled.values)[cell])
@@ -189,5 +211,4 @@ def _on_one_psu(scores: Influence, whiten: np.ndarray) -> np.ndarray | None:
         shares, directions = np.linalg.eigh((own.T * design.weight[members]) @ own)
         total = design.weight[members] @ own @ directions[:, -1]
         if shares[-1] > _NEARLY_ALL and total**2 < 1 - _NEARLY_ALL:  # One outlier has a large total, and a wide error.
-            return whiten @ directions[:, -1]
-    return None
+            yield directions[:, -1]

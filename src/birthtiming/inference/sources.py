@@ -89,9 +89,16 @@ class Sources:
 
 
 def _of_its_survey(source: Source, others: list[Source], said: bool | None) -> list[Source]:
-    if said is not None or not others:
-        return others if said else []
+    if said is False or not others:
+        return []
     design = source.influence.design
+    if any(_pooled_apart(design, other.influence.design, bool(said)) for other in others):
+        raise InputError(
+            "These estimates come from surveys that were pooled in different ways, so their PSUs and weights cannot be "
+            "matched. Make them all from one list of surveys: by='source_survey' gives a fit for each."
+        )
+    if said:
+        return others
     if alike := [other for other in others if one_table(design, other.influence.design)]:
         return alike
     if any(_may_overlap(design, other.influence.design) for other in others):
@@ -100,6 +107,13 @@ def _of_its_survey(source: Source, others: list[Source], said: bool | None) -> l
             "Stack them with same_survey=True or False."
         )
     return []
+
+
+def _pooled_apart(one: Design, other: Design, of_one_survey: bool) -> bool:
+    """Whether they share a survey, whose strata and PSUs a pool has renamed."""
+    ours, theirs = (each.histories.pooled_from or (each.histories.survey,) for each in (one, other))
+    is_a_pool = max(len(ours), len(theirs)) > 1
+    return is_a_pool and ours != theirs and (of_one_survey or bool(set(ours) & set(theirs) - {None}))
 
 
 def _may_overlap(one: Design, other: Design) -> bool:

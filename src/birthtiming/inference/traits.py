@@ -55,6 +55,10 @@ class Traits:
     def all_flags(self) -> tuple[Flag, ...]:
         return tuple(dict.fromkeys(flag for flags in dict.fromkeys(self.flags) for flag in flags))
 
+    def flags_of(self, uses: np.ndarray) -> np.ndarray:
+        """For each row of `uses`, all the flags of the estimates that it marks."""
+        return _objects([self.take(row).all_flags() for row in uses])
+
     def derived(self, uses: np.ndarray) -> "Traits":
         """Of estimates computed from these. `uses` is the new by the old. One that has no error leaves none."""
         flags = [self.take(row).all_flags() + (_FEW_EVENTS,) * bool(self.sparse[row].any()) for row in uses]

@@ -12,14 +12,15 @@ def as_they_are(fit: Record, plain: Estimates) -> Estimates:
 
 
 def coefficient_table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
-    table = coefficients.table(level).drop(columns="status")
+    table = coefficients.table(level)
     if fit.held:
         table.loc[list(fit.held), ["std_error", "low", "high"]] = np.nan
     return table
 
 
 def whole(table: pd.DataFrame) -> pd.DataFrame:
-    return table
+    """A summary has the fit's status above it, and a missing p-value shows which rows a doubt touches."""
+    return table.drop(columns="status")
 
 
 def with_interval(predicted: Estimates, name: str, level: float, **others: np.ndarray) -> pd.DataFrame:

@@ -13,28 +13,29 @@ from birthtiming.histories.checks import as_histories
 from birthtiming.histories.factors import with_own_factor
 from birthtiming.histories.inspection import inspect_group
 from birthtiming.histories.pool import pool
-from birthtiming.histories.table import Histories
+from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.histories.universe import refuse_same_women
 
 Data: TypeAlias = Histories | pd.DataFrame
 Surveys: TypeAlias = Data | Sequence[Data]
 
 
-def gathered(data: Surveys, month: int | None, columns: Sequence[str]) -> Histories:
+def gathered(data: Surveys, month: int | None, columns: Sequence[str], keep_weights: bool = False) -> Histories:
     surveys = [
         as_histories(each) for each in (data if isinstance(data, Sequence) and not isinstance(data, str) else [data])
     ]
     if not surveys:
         raise InputError("Give at least one survey.")
+    asked = [name for name in columns if len(surveys) == 1 or name.strip().lower() != SURVEY]  # Pooling adds that.
     # In a pool, the women of a survey that lacks a column have no value of it.
-    held = [name for name in columns if len(surveys) > 1 and any(survey.offers(name) for survey in surveys)]
+    held = [name for name in asked if len(surveys) > 1 and any(survey.offers(name) for survey in surveys)]
     surveys = [
-        survey.with_columns([name for name in columns if survey.offers(name) or name not in held], "a formula or --by")
+        survey.with_columns([name for name in asked if survey.offers(name) or name not in held], "a formula or --by")
         for survey in surveys
     ]
     refuse_same_women(surveys)
     surveys = _comparable(surveys, held)
-    return pool([survey if month is None else backdate(survey, month) for survey in surveys])
+    return pool([survey if month is None else backdate(survey, month) for survey in surveys], keep_weights)
 
 
 def _comparable(surveys: list[Histories], names: Sequence[str]) -> list[Histories]:

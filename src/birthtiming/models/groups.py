@@ -14,6 +14,7 @@ from birthtiming.histories.dates import parse_option
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.inference.intervals import checked_level
+from birthtiming.inference.small_samples import outsize_weights
 from birthtiming.models.gathering import Surveys, gathered, groups_of
 from birthtiming.models.result import Fit
 
@@ -25,6 +26,7 @@ def fit_model(
     data: Surveys,
     fit_one: Callable[[Histories], Fit],
     as_of: str | int | None,
+    keep_weights: bool,
     by: Groups,
     level: float,
     covariates: Sequence[str] = (),
@@ -33,21 +35,24 @@ def fit_model(
     """Pool the surveys, cut them back, and fit each group. `covariates` are the columns that the formulas name."""
     groups = list({name.strip().lower(): name for name in arguments.names("by", by)}.values())
     month, level = None if as_of is None else parse_option(as_of, "as_of"), checked_level(level)
-    histories = gathered(data, month, [*covariates, *groups])
-    warnings = _noticed(histories, [*covariates, *groups], {*categorical, *groups})
+    keep_weights = arguments.switch("keep_weights", keep_weights)
+    histories = gathered(data, month, [*covariates, *groups], keep_weights)
+    warnings = [
+        *_noticed(histories, [*covariates, *groups], {*categorical, *groups}),
+        *outsize_weights(histories.weights),
+    ]
     histories = histories.noting({}, [warning for warning in warnings if not _said(warning, histories)])
     columns = pd.DataFrame({name: histories.column(name, "--by") for name in groups})
     if len(columns.dropna().drop_duplicates()) > MAX_GROUPS:
         raise InputError(f"{histories.place}: {' by '.join(groups)} makes over {MAX_GROUPS:,} groups. Join some first.")
     fit = _fit_groups(histories, groups, fit_one)
-    return _noting(replace(fit, remarks=(*fit.remarks, *histories.notes)), month, level)
+    return _noting(replace(fit, remarks=(*fit.remarks, *histories.notes)), month, keep_weights, level)
 
 
-def _noting(fit: Fit, as_of: int | None, level: float) -> Fit:
+def _noting(fit: Fit, as_of: int | None, keep_weights: bool, level: float) -> Fit:
     """Each part can then be used alone."""
-    return replace(
-        fit, as_of=as_of, level=level, parts={key: _noting(part, as_of, level) for key, part in fit.parts.items()}
-    )
+    parts = {key: _noting(part, as_of, keep_weights, level) for key, part in fit.parts.items()}
+    return replace(fit, as_of=as_of, keep_weights=keep_weights, level=level, parts=parts)
 
 
 def _noticed(histories: Histories, names: Sequence[str], categorical: set[str]) -> list[str]:

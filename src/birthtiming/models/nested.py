@@ -60,7 +60,7 @@ def compare(smaller: Record, larger: Record) -> Comparison:
     }
     if not nulls:
         raise InputError("The two fits estimate the same coefficients, so there is nothing to test.")
-    added, flags = np.array(list(nulls)), (*smaller.flags, *larger.flags)
+    added = np.array(list(nulls))
     names = [".".join(map(str, larger.keys[at])) for at in added]
     if not all(larger.details.has_regular_null(larger.keys[at]) for at in added):
         irregular = declined("a model without stayers or mass points lies on the edge of one with them")
@@ -81,7 +81,7 @@ def compare(smaller: Record, larger: Record) -> Comparison:
         ratio = likelihood_ratio(
             _gain(smaller, larger), larger.simple_variance[block], larger.variance[block], larger.test_df
         )
-    return Comparison(names, ratio.under(flags), by_wald)
+    return Comparison(names, ratio.under([*smaller.shared_flags, *freed.traits.all_flags()]), by_wald)
 
 
 def _by_meaning(fit: Record) -> dict[Hashable, int]:

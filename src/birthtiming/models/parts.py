@@ -66,7 +66,7 @@ class Part:
         source = Source(fit.variance, fit.simple_variance, find_influence)
         has_error = ~np.isnan(fit.errors)
         has_error[list(fit.held)] = True  # It is known exactly, so it takes no error away from what it enters.
-        traits = replace(Traits.alike(len(fit.keys), fit.test_df, fit.flags), has_error=has_error)
+        traits = replace(Traits.alike(len(fit.keys), fit.test_df, fit.shared_flags), has_error=has_error)
         traits = traits.each_flagged(fit.marks) if fit.marks else traits
         if fit.ages_seen:
             traits = replace(traits, ages_seen=np.array([ages or (np.nan, np.nan) for ages in fit.ages_seen], float))
@@ -96,7 +96,7 @@ def parts_of(fit: Record, surveys: Surveys | None = None, every_group: bool = Tr
         first = fit.leaves()[0][1].details
         assert first is not None
         domain = fit.domain if every_group else {}
-        women = gathered(surveys, fit.as_of, [*first.covariates, *domain, *_group_columns(fit)])
+        women = gathered(surveys, fit.as_of, [*first.covariates, *domain, *_group_columns(fit)], fit.keep_weights)
         for column, key in domain.items():
             women = _group(women, column, key)
     return list(_parts(fit, {}, {}, women, every_group))

@@ -36,6 +36,7 @@ class Record:
     group_column: str | None = None  # The survey's column that does, where the parts are groups of women.
     domain: Mapping[str, Any] = field(default_factory=dict)  # Of such a part: its women's value of each such column.
     as_of: int | None = None
+    keep_weights: bool = False
     level: float = 0.95
     key_names: tuple[str, ...] = ()
     keys: tuple[Key, ...] = ()
@@ -86,12 +87,15 @@ class Record:
         marks: Iterable[Iterable[Flag]] = (),
         ages_seen: Iterable[Sequence[float] | None] = (),
     ) -> Self:
+        """`marks` are for each estimate. By default they are those of the solution's flags that touch only some."""
+        flags = (*sample.flags, *solution.flags)
+        own = [[flag for flag in each if flag not in flags] for each in marks] or solution.marks
         return cls(
             model,
             n=design.women,
             converged=solution.converged,
             log_likelihood=solution.log_likelihood,
-            flags=(*sample.flags, *solution.flags),
+            flags=flags,
             left_out=sample.left_out,
             warnings=(*sample.warnings, *solution.warnings),
             variance_method=solution.variance_method,
@@ -102,7 +106,7 @@ class Record:
             variance=solution.covariance,
             simple_variance=solution.inverse_information,
             no_error=solution.no_error,
-            marks=tuple(map(tuple, marks)),
+            marks=tuple(map(tuple, own)),
             ages_seen=tuple(ages_seen),
             design_df=design.degrees_of_freedom if design.units else None,
             replicates=solution.replicates,
@@ -154,6 +158,12 @@ class Record:
     def reasons(self) -> frozenset[Reason]:
         """The kinds of those reasons, for code to test, as in `"boundary" in fit.reasons`."""
         return frozenset(flag.reason for flag in self.flags)
+
+    @property
+    def shared_flags(self) -> tuple[Flag, ...]:
+        """Those that touch every estimate. The others are among the `marks` of the estimates that they touch."""
+        marked = {flag for flags in self.marks for flag in flags}
+        return tuple(flag for flag in self.flags if flag not in marked)
 
     @property
     def fitted(self) -> bool:

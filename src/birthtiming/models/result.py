@@ -294,7 +294,7 @@ class Fit(Record):
         return figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole fit as JSON, in format version 3. It holds no woman's record.
+        """Write the whole fit as JSON, in format version 4. It holds no woman's record.
 
         path: of the file.
 

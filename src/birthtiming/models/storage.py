@@ -14,7 +14,7 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Reason
 from birthtiming.resources import write_text
 
-FORMAT, VERSION = "birthtiming fits", 3
+FORMAT, VERSION = "birthtiming fits", 4
 Data = dict[str, Any]
 Restored = TypeVar("Restored")
 # Format 1 kept only the words of a flag. The first of these that they hold gives the reason.
@@ -60,7 +60,7 @@ def read(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> d
         if content["format"] != FORMAT:
             raise ValueError("another format")
         if content["version"] <= VERSION:
-            # What format 3 added to format 2 has defaults.
+            # What formats 3 and 4 added to format 2 has defaults.
             migrate = _from_version_1 if content["version"] == 1 else dict
             return {name: restore(migrate(data)) for name, data in content["fits"].items()}
     except OSError as error:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
+from birthtiming.flags import status_of
 from birthtiming.models.result import Fit
 
 Row = tuple[Any, Any]
@@ -96,7 +97,7 @@ def _estimates(fit: Fit, digits: int) -> dict[Row, str]:
     elif fit.model == "rates":
         table = table.assign(measure=table["measure"] + " " + table["ages"])
     if "status" in table:
-        table = table.assign(marked=~table["status"].isin([leaf.status for _, leaf in fit.leaves()]))
+        table = table.assign(marked=~table["status"].isin([status_of(leaf.shared_flags) for _, leaf in fit.leaves()]))
     first, second = _ROW_LABELS[fit.model]
     return {(row[first], row[second]): _cell(row, digits) for row in table.to_dict("records")}
 

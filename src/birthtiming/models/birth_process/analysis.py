@@ -16,7 +16,7 @@ from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.models.birth_process.comparable import comparable_coefficients
 from birthtiming.models.birth_process.goodness import errors_by_woman, lives_of, parity_test
-from birthtiming.models.birth_process.model import SHARED
+from birthtiming.models.birth_process.model import SHARED, Model
 from birthtiming.models.birth_process.pieces import Covariates
 from birthtiming.models.birth_process.prediction import USUAL_AGES, Forecast, ages_reached
 from birthtiming.models.birth_process.views import model_of, parities, whole_lives
@@ -38,6 +38,9 @@ def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
         cause = "the transition was fitted alone" if ages else "too few women are observed to age 20 or beyond"
         yield TestRow("parities", "", declined(cause))
         return
+    if model.late_covariates:
+        yield TestRow("parities", "", declined(_no_whole_lives(model)))
+        return
     cells, by_age = parity_test(fit, histories, ages)
     for row in by_age.to_dict("records"):
         test = Test(row["statistic"], row["df"], row["p_uncorrected"], row["p_design"], row["status"])
@@ -45,6 +48,10 @@ def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     for age, shares in cells.groupby("age"):
         gap = float((shares["predicted"] - shares["actual"]).abs().max())
         yield TestRow("largest_gap", str(age), Test(gap, np.nan, np.nan, np.nan).under(fit.flags))
+
+
+def _no_whole_lives(model: Model) -> str:
+    return f"women with no earlier birth have no {model.late_covariates[0]}, so their later births cannot be predicted"
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
@@ -75,6 +82,8 @@ def both_cases(
     model = model_of(fit)
     if strays := set(scenario.transitions or ()) - set(model.formulas):
         raise InputError(f"transitions: the model has no transition {strays.pop()}.")
+    if any(histories.column(name, "the formula").isna().any() for name in model.late_covariates):
+        raise InputError(f"There is no scenario for this fit: {_no_whole_lives(model)}. Give every woman a value.")
     forecast = whole_lives(Covariates(Sample(histories), model), model, ages, draws, seed)
     return cases_of(forecast, coefficients, scenario, arguments.threads(threads))
 

@@ -17,7 +17,7 @@ from birthtiming.models.birth_process.model import LAG, Model
 from birthtiming.models.birth_process.one_process import fit_process
 from birthtiming.models.birth_process.pieces import survey_columns
 from birthtiming.models.birth_process.series import Series, SeriesSource
-from birthtiming.models.birth_process.spells import Lives, build_spells
+from birthtiming.models.birth_process.spells import Lives, build_spells, find_late_covariates
 from birthtiming.models.birth_process.spline import FEWEST_KNOTS, KNOTS, MOST_KNOTS, SPLINE
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, combine, fit_model
@@ -41,6 +41,7 @@ def fit_birth_process(
     pause: int = 0,
     age_clock: bool = False,
     as_of: str | None = None,
+    keep_weights: bool = False,
     by: Groups = None,
     level: float = 0.95,
     bootstrap: int | Bootstrap = 0,
@@ -66,6 +67,7 @@ def fit_birth_process(
     start_age, pause: the age at which the first spell starts, and the months after a conception before the next.
     age_clock: measure duration from the starting age in every transition (the pure-age model).
     as_of: a month, as "1980-06", to cut the histories back to.
+    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
     by: a column, or a list of them to cross, with a fit for each group.
     level: of the intervals in its table.
     bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
@@ -102,8 +104,9 @@ def fit_birth_process(
     resampling = Bootstrap.asked(bootstrap, seed, threads)
 
     def fit_one(group: Histories) -> Fit:
-        lives = Lives.of(group, model)
-        spells, learnt = build_spells(lives, model)
+        own = replace(model, late_covariates=find_late_covariates(group, model))
+        lives = Lives.of(group, own)
+        spells, learnt = build_spells(lives, own)
         if joint:
             return fit_process(lives, Process(lives.design, learnt, spells), model.formulas, search, resampling)
         alone = {
@@ -115,7 +118,7 @@ def fit_birth_process(
         )
 
     categorical = [name for text in model.formulas.values() for name in Formula(text).categorical]
-    fit = fit_model(histories, fit_one, as_of, by, level, survey_columns(model), categorical)
+    fit = fit_model(histories, fit_one, as_of, keep_weights, by, level, survey_columns(model), categorical)
     unused = [
         f"no formula names a column of {each.source}, so it is not used" for each in offered if each not in model.series
     ]

@@ -39,6 +39,7 @@ class Model:
     spline_knots: int = 0  # How many each transition has, if its form is a spline.
     # Learnt from the data:
     unit_loading: int | None = None  # The transition whose loading is 1, where that is not the first.
+    late_covariates: Sequence[str] = ()  # Those that a woman needs only once she reaches a transition that has them.
     # By transition:
     knots: Mapping[int, Sequence[float]] = field(default_factory=dict)  # In months.
     levels: Mapping[int, Levels] = field(default_factory=dict)
@@ -64,6 +65,10 @@ class Model:
         return list(
             dict.fromkeys(name for text in texts for name in Formula(text).variables if not LAG.fullmatch(name))
         )
+
+    def first_use(self, name: str) -> int:
+        """The first transition whose formula has this covariate."""
+        return next(transition for transition in self.formulas if name in self.variables(transition))
 
     def matrix(self, transition: int, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
         """A term with the length of a spell that has not ended yet is left out, so one formula can serve all."""

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from birthtiming.flags import Flag
 from birthtiming.inference.basis import Basis
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.likelihood import summarise
 from birthtiming.inference.optimiser import Optimum, maximise
-from birthtiming.inference.small_samples import too_few, too_few_in_a_category
+from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
 from birthtiming.models.birth_process.by_duration import by_duration
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.likelihood import Process
@@ -89,7 +88,7 @@ def fit_process(
     if model.points > 1:  # Their loadings lie between the transitions' own coefficients.
         basis = _basis(process, model, place)
     solution = summarise(working, optimum, [f"{name} of transition {j}" for j, name in model.keys], basis, bootstrap)
-    solution = solution.flagged(*doubts(model, solution), *_too_few(lives, process))
+    solution = solution.flagged(*doubts(model, solution)).flagged_at(_too_few(lives, process, model))
     women = {transition: len(spells.woman) for transition, spells in process.spells.items()}
     mean_rows = {j: each.mean_row(lives.design.weight).tolist() for j, each in process.spells.items()}
     details = ProcessDetails(model, women, tried, mean_rows, all_formulas, by_duration(working, optimum.point))
@@ -110,13 +109,17 @@ def _remarks(details: ProcessDetails) -> Iterator[str]:
         yield f"the mass points hardly act on the first transition, so transition {model.unit_loading} has loading 1"
 
 
-def _too_few(lives: Lives, process: Process) -> list[Flag]:
-    fixed, flags = lives.covariates.fixed.iloc[lives.design.rows], []
+def _too_few(lives: Lives, process: Process, model: Model) -> Iterator[Doubt]:
+    """A transition's doubts are its own, unless mass points tie the transitions together."""
+    fixed = lives.covariates.fixed.iloc[lives.design.rows]
     for transition, spells in process.spells.items():
         conceived = spells.woman[spells.closed[spells.spell] > 0]
         weight, what = lives.design.weight[conceived], f"conceptions in transition {transition}"
-        used = fixed[[name for name in process.model.variables(transition) if name in fixed]]
-        flags += too_few(weight, _FEWEST_CONCEPTIONS, what) or too_few_in_a_category(
-            used, conceived, weight, process.model.levels[transition], what
-        )
-    return flags
+        if flags := too_few(weight, _FEWEST_CONCEPTIONS, what):
+            yield Doubt(flags[0], np.array([model.points > 1 or j == transition for j, _ in model.keys]))
+            continue
+        used = fixed[[name for name in model.variables(transition) if name in fixed]]
+        for flag, women in too_few_in_categories(used, conceived, weight, model.levels[transition], what):
+            touches = np.zeros(len(model.keys), dtype=bool)
+            touches[model.covariates_at(transition)] = resting_on(spells.matrix, spells.rows_of(women))
+            yield Doubt(flag, touches)

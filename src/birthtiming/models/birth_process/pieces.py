@@ -3,7 +3,7 @@
 A value holds through its whole calendar month, and an event lies in the middle of its month.
 """
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,9 +40,9 @@ def _supplied(model: Model) -> list[str]:
 
 
 class Covariates:
-    """A model's covariates for the women of a sample. Those who lack a fixed one leave it."""
+    """A model's covariates for the women of a sample. Those who lack a fixed one that they need leave it."""
 
-    def __init__(self, sample: Sample, model: Model) -> None:
+    def __init__(self, sample: Sample, model: Model, may_lack: Container[str] = ()) -> None:
         self.sample = sample
         self.histories = histories = sample.histories
         names, sources = model.variables(), _supplied(model)
@@ -59,7 +59,7 @@ class Covariates:
         if IN_UNION in map(str.lower, names):
             sample.need_marriages(IN_UNION)
         self.series = model.series
-        self.fixed = covariates(sample, survey_columns(model))
+        self.fixed = covariates(sample, survey_columns(model), may_lack)
 
     def changing(self, names: list[str]) -> bool:
         return any(name not in self.fixed for name in names)

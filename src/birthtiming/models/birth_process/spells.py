@@ -10,8 +10,10 @@ from birthtiming.inference.covariates import distinct
 from birthtiming.inference.design import Design
 from birthtiming.inference.formulas import Formula
 from birthtiming.models.birth_process.model import GESTATION, LAG, Model
-from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.pieces import Covariates, survey_columns
 from birthtiming.models.birth_process.spline import knots_among
+
+_CHANCE_GAP = 0.05  # Between two shares of women who lack a covariate.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,7 @@ class Lives:
     conceptions: np.ndarray  # women by transitions from the first
     starts: np.ndarray
     observed_until: np.ndarray
+    last_transition: np.ndarray  # She is followed no further than she has the covariates for.
 
     @classmethod
     def of(cls, histories: Histories, model: Model) -> "Lives":
@@ -31,7 +34,7 @@ class Lives:
         sample.need_intervals("the birth process")
         sample.need_all_women("the birth process")
         sample.need_first_deliveries(count)
-        covariates = Covariates(sample, model)
+        covariates = Covariates(sample, model, may_lack=model.late_covariates)
         conceptions = deliveries(histories.births, count) - GESTATION
         starts = np.column_stack([histories.numbers("born") + 12 * model.start_age, conceptions[:, :-1] + model.pause])
         sample.leave_out(np.asarray((conceptions <= starts).any(axis=1)), "a completed spell of no positive length")
@@ -39,7 +42,31 @@ class Lives:
         sample.leave_out(until <= starts[:, 0], "not observed past the starting age")
         rows = sample.rows()
         kept = rows if len(rows) < len(histories) else slice(None)
-        return cls(sample, Design.of(histories, rows), covariates, conceptions[kept], starts[kept], until[kept])
+        last = np.full(len(histories), count)
+        for name in model.late_covariates:
+            first_use, lacking = model.first_use(name), covariates.fixed[name].isna().to_numpy()
+            last[lacking] = np.minimum(last[lacking], first_use - 1)
+            if stopped := np.count_nonzero(lacking & sample.keep & ~np.isnan(conceptions[:, first_use - 2])):
+                sample.warnings.append(
+                    f"women with no {name}, followed only to transition {first_use - 1}: {stopped:,}"
+                )
+        design = Design.of(histories, rows)
+        return cls(sample, design, covariates, conceptions[kept], starts[kept], until[kept], last[kept])
+
+
+def find_late_covariates(histories: Histories, model: Model) -> list[str]:
+    """Those of a later transition that women lack for not having reached it, such as the age at the first birth.
+
+    Leaving those women out of the earlier transitions would select on the outcome.
+    """
+    late = []
+    for name in survey_columns(model):
+        lacking, first_use = histories.column(name, "the formula").isna().to_numpy(), model.first_use(name)
+        if first_use > 1 and lacking.any():
+            reached = ~np.isnan(deliveries(histories.births, first_use - 1)[:, -1])
+            if reached.any() and not reached.all() and lacking[~reached].mean() > lacking[reached].mean() + _CHANCE_GAP:
+                late.append(name)
+    return late
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +109,11 @@ class Spells:
         """Where each stored spell starts and ends, in half-months."""
         return self.start[self.first_piece[:-1]], self.end[self.first_piece[1:] - 1]
 
+    def rows_of(self, women: np.ndarray) -> np.ndarray:
+        """By row of the matrix: whether it is of one of these women. `women` marks them among all of the design."""
+        theirs = np.bincount(self.spell, women[self.woman], len(self.closed)) > 0
+        return np.bincount(self.row, np.repeat(theirs, np.diff(self.first_piece)), len(self.matrix)) > 0
+
     def mean_row(self, weight: np.ndarray) -> np.ndarray:
         """The mean of the covariates as the spells end."""
         row, hers = self.row[self.first_piece[1:] - 1][self.spell], weight[self.woman]
@@ -100,7 +132,8 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
     for transition, text in model.formulas.items():
         conception, began = lives.conceptions[:, transition - 1], lives.starts[:, transition - 1]
         ended = np.fmin(conception, lives.observed_until)
-        woman = np.flatnonzero(ended > began)  # An open spell of no length is dropped, but not its woman.
+        # An open spell of no length is dropped, but not its woman.
+        woman = np.flatnonzero((ended > began) & (lives.last_transition >= transition))
         closed = ~np.isnan(conception[woman])
         if not closed.any():
             raise lives.sample.cannot_fit(

@@ -1,6 +1,6 @@
 """Fitting the Coale-McNeil schedule."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.formulas import Formula
 from birthtiming.inference.likelihood import summarise
 from birthtiming.inference.optimiser import maximise
-from birthtiming.inference.small_samples import too_few, too_few_in_a_category
+from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
 from birthtiming.models.coale_mcneil.boundary import NIL, stopped_at_zero
 from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
@@ -39,6 +39,7 @@ def fit_coale_mcneil(
     mothers_only: bool = False,
     fixed: Mapping[str, float] | None = None,
     as_of: str | None = None,
+    keep_weights: bool = False,
     by: Groups = None,
     level: float = 0.95,
     bootstrap: int | Bootstrap = 0,
@@ -52,6 +53,7 @@ def fit_coale_mcneil(
     mothers_only: use mothers alone, and estimate no proportion.
     fixed: coefficients to hold, such as {"proportion": 0.8, "mean.black": 0}. A bare name is the Intercept.
     as_of: a month, as "1980-06", to cut the histories back to.
+    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
     by: a column, or a list of them to cross, with a fit for each group.
     level: of the intervals in its table.
     bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
@@ -74,6 +76,7 @@ def fit_coale_mcneil(
         histories,
         lambda group: _fit(group, texts, held, resampling),
         as_of,
+        keep_weights,
         by,
         level,
         [name for formula in formulas.values() for name in formula.variables],
@@ -119,7 +122,7 @@ def _fit(
             "If hardly a woman is childless, fit mothers only",
         )
     solution = summarise(likelihood.in_basis(basis), optimum, names, basis, bootstrap)
-    solution = solution.flagged(*_doubts(likelihood, solution.values), *_too_few(likelihood))
+    solution = solution.flagged(*_doubts(likelihood, solution.values)).flagged_at(_too_few(likelihood, free))
     likelihood.sample.warnings += too_young(likelihood, free)
     design = likelihood.design
     mean_row = np.bincount(likelihood.pattern, design.weight) @ likelihood.matrix / design.women
@@ -128,15 +131,19 @@ def _fit(
     return replace(fit, held=tuple(np.flatnonzero(~free).tolist()))
 
 
-def _too_few(likelihood: FirstBirths) -> list[Flag]:
+def _too_few(likelihood: FirstBirths, free: np.ndarray) -> Iterator[Doubt]:
     mother = likelihood.birth_age >= 0
-    weight, categorical = (
-        likelihood.design.weight[mother],
-        {name for each in likelihood.levels.values() for name in each},
-    )
-    return too_few(weight, _FEWEST_MOTHERS, "mothers") or too_few_in_a_category(
-        likelihood.patterns, likelihood.pattern[mother], weight, categorical, "mothers"
-    )
+    weight, pattern = likelihood.design.weight[mother], likelihood.pattern[mother]
+    if flags := too_few(weight, _FEWEST_MOTHERS, "mothers"):
+        yield Doubt(flags[0], np.ones(len(free), dtype=bool))
+        return
+    categorical = {name for each in likelihood.levels.values() for name in each}
+    for flag, rows in too_few_in_categories(likelihood.patterns, pattern, weight, categorical, "mothers"):
+        touches = np.zeros(len(free), dtype=bool)
+        for parameter in np.unique(likelihood.parameter[free]):
+            own = free & (likelihood.parameter == parameter)
+            touches[own] = resting_on(likelihood.matrix[:, own], rows)
+        yield Doubt(flag, touches)
 
 
 def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.ndarray:

@@ -22,6 +22,7 @@ def fertility_indicators(
     years: Span = None,
     max_age: int | None = None,
     as_of: str | None = None,
+    keep_weights: bool = False,
     by: Groups = None,
     level: float = 0.95,
     bootstrap: int | Bootstrap = 0,
@@ -35,6 +36,7 @@ def fertility_indicators(
     years: in place of those, the first and last calendar year.
     max_age: count only the months lived, and the births had, at completed ages up to this.
     as_of: a month, as "1980-06", to cut the histories back to.
+    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
     by: a column, or a list of them to cross, with indicators for each group.
     level: of the intervals in its table.
     bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
@@ -49,7 +51,9 @@ def fertility_indicators(
     """
     window, resampling = Window.asked(before, years) or LAST_FIVE_YEARS, Bootstrap.asked(bootstrap, seed, threads)
     max_age = checked_max_age(max_age)
-    return fit_model(histories, lambda group: _count(group, window, max_age, resampling), as_of, by, level)
+    return fit_model(
+        histories, lambda group: _count(group, window, max_age, resampling), as_of, keep_weights, by, level
+    )
 
 
 def _count(histories: Histories, window: Window, max_age: int | None, bootstrap: Bootstrap | None) -> Fit:

@@ -14,7 +14,7 @@ from birthtiming.histories.truncation import AgeRange, SampledAges, Truncation, 
 from birthtiming.histories.undated import FEW_BY_DESIGN, USE_POISSON_QS, Undated
 from birthtiming.histories.window import past_max_age
 from birthtiming.inference.design import Design
-from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
 from birthtiming.models.indicators.statistics import Statistic
 
 # Or a median. Their intervals are plus or minus so many errors. DHS's reports bracket a figure of fewer cases.
@@ -29,6 +29,7 @@ class Indicator:
     flags: Sequence[Flag] = ()
     cases: int | None = None  # For a share alone: the largest sample that its interval may claim.
     ages_seen: AgeRange | None = None
+    members: np.ndarray | None = None  # By woman: whether it rests on her.
 
     @classmethod
     def of(
@@ -38,9 +39,15 @@ class Indicator:
         count = int(np.count_nonzero(women))
         if not count:
             return cls(group, None, 0, [Flag(Reason.NO_WOMEN, "not given: the survey has no such woman")])
-        fewest = _FEWEST_FOR_A_MEAN if cases is None else FEWEST_WOMEN
-        few = [Flag(Reason.FEW_WOMEN, f"it rests on under {fewest} women")] if count < fewest else []
-        return cls(group, statistic, count, [*flags, *few], cases)
+        return cls(group, statistic, count, flags, cases, members=women)
+
+    def judged_by_size(self, weight: np.ndarray) -> "Indicator":
+        if self.members is None:
+            return self
+        fewest = _FEWEST_FOR_A_MEAN if self.cases is None else FEWEST_WOMEN
+        few = [Flag(Reason.FEW_WOMEN, f"it rests on under {fewest} women")] if self.women < fewest else []
+        unequal = too_unequal(self.women, effective_count(weight[self.members]), fewest)
+        return replace(self, flags=[*self.flags, *few, *unequal])
 
     def truncated(self, truncation: Truncation) -> "Indicator":
         if self.statistic is None:

@@ -27,7 +27,8 @@ class Indicators:
 
     @classmethod
     def of(cls, women: Women, window: Window) -> "Indicators":
-        return cls(women, {(measure, row.group): row for measure, rows in _all(women, window) for row in rows})
+        found = ((measure, row) for measure, rows in _all(women, window) for row in rows)
+        return cls(women, {(measure, row.group): row.judged_by_size(women.design.weight) for measure, row in found})
 
     def values(self, weight: np.ndarray) -> np.ndarray:
         return np.array([row.statistic.value(weight) if row.statistic else np.nan for row in self.rows.values()])

@@ -33,6 +33,7 @@ def fit_life_table(
     summary: bool = False,
     max_age: int | None = None,
     as_of: str | None = None,
+    keep_weights: bool = False,
     by: Groups = None,
     level: float = 0.95,
     bootstrap: int | Bootstrap = 0,
@@ -51,6 +52,7 @@ def fit_life_table(
     summary: give the median, quintum and trimean in its table, in place of the months.
     max_age: count only the months lived, and the births had, at completed ages up to this.
     as_of: a month, as "1980-06", to cut the histories back to.
+    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
     by: a column, or a list of them to cross, with a fit for each group.
     level: of the intervals in its table.
     bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
@@ -99,7 +101,7 @@ def fit_life_table(
             return with_failures(fit, "order", failures)
         return replace(fit, remarks=(*fit.remarks, *_why_no_more(failures)))
 
-    return fit_model(histories, fit_first_birth if first_birth else fit_orders, as_of, by, level)
+    return fit_model(histories, fit_first_birth if first_birth else fit_orders, as_of, keep_weights, by, level)
 
 
 def _why_no_more(failures: dict[int, NotEstimable]) -> list[str]:

@@ -12,7 +12,7 @@ from birthtiming.histories.window import Window
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.likelihood import Solution
-from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.inference.small_samples import FEWEST_WOMEN, too_unequal
 from birthtiming.inference.truncated import AGE, INTERVAL, Clock
 from birthtiming.models.counted import finished, linearised
 from birthtiming.models.life_table.curve import Curve, Intervals
@@ -96,6 +96,7 @@ def _fit(
     solution = finished(solution, design, bootstrap, lambda weight: curve.cumulative(months, weight))
     if design.women < FEWEST_WOMEN:
         solution = solution.flagged(Flag(Reason.FEW_WOMEN, f"the curve rests on under {FEWEST_WOMEN} women"))
+    solution = solution.flagged(*too_unequal(design.women, design.effective_women, FEWEST_WOMEN))
     if marital and "marriage_ended" not in sample.histories.columns:
         sample.warnings.append(
             "there is no column 'marriage_ended', so every marriage is taken to last to the interview"

@@ -54,6 +54,7 @@ def fit_poisson_qs(
     hold_before: int | None = None,
     last_age: float | str = PAPERS_LAST_AGE,
     as_of: str | None = None,
+    keep_weights: bool = False,
     by: Groups = None,
     level: float = 0.95,
     bootstrap: int | Bootstrap = 0,
@@ -71,6 +72,7 @@ def fit_poisson_qs(
     last_age: the age at which fertility ends, from 35 to 60. "auto" estimates it to a quarter of a year, and the
         bands allow for that. The paper's is 50.
     as_of: a month, as "1980-06", to cut the histories back to.
+    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
     by: a column, or a list of them to cross, with a fit for each group.
     level: of the intervals in its table.
     bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
@@ -92,7 +94,7 @@ def fit_poisson_qs(
         time = TimeModel(default_knots(exposure) if chosen is None else chosen, hold_before, upper_age)
         return fit_surface(exposure, time, reported, half_cell, resampling)
 
-    fit = fit_model(histories, fit_one, as_of, by, level)
+    fit = fit_model(histories, fit_one, as_of, keep_weights, by, level)
     return _with_the_groups_ages(fit) if upper_age == AUTO else fit
 
 

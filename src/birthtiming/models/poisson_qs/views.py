@@ -23,6 +23,7 @@ from birthtiming.models.record import Record
 
 # A year is complete when the ages that the sample holds account for this share of its fitted fertility.
 _COMPLETE = 0.95
+_LATE_AGE = 39
 _MOST_RATES = 10_000_000
 _AGES = range(12, 51)
 _MIDDLE_AGES = np.arange(17.5, 50, 5)
@@ -63,13 +64,16 @@ def is_complete(fit: Record, years: pd.Series | np.ndarray) -> np.ndarray:
 def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | None] = ()) -> list[list[Flag]]:
     """For estimates of these years, each of its `ages` or else of all: whether the sample is too young to show it."""
     details = SurfaceDetails.of(fit)
+    cut_short = set(_cut_short(details).tolist())
     flags: list[list[Flag]] = []
     seen = dict(enumerate(details.ages_seen, details.first_year))
-    for year, complete, own in zip_longest(years.tolist(), is_complete(fit, years), ages):
+    # Where no woman reaches the late ages, the fitted schedule cannot say how much fertility they hold.
+    whole = is_complete(fit, years) & any(_LATE_AGE in each for each in seen.values())
+    for year, complete, own in zip_longest(years.tolist(), whole, ages):
         absent = [age for age in own or FERTILE_AGES if age not in seen.get(year, ())]
-        if complete or (own and not absent and year not in _cut_short(details)):
+        if complete or (not absent and year not in cut_short):
             flags.append([])
-        elif year in _cut_short(details) or year not in seen:
+        elif year in cut_short or year not in seen:
             flags.append([Flag(Reason.PARTIAL, "partial: it is extrapolated to months that the survey did not see")])
         else:
             flags.append([Flag(Reason.PARTIAL, f"partial: it is extrapolated to {name_ages(absent)}")])

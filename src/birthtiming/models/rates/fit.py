@@ -34,6 +34,7 @@ def fertility_rates(
     jackknife: bool = False,
     max_age: int | None = None,
     as_of: str | None = None,
+    keep_weights: bool = False,
     by: Groups = None,
     level: float = 0.95,
     bootstrap: int | Bootstrap = 0,
@@ -50,6 +51,7 @@ def fertility_rates(
     jackknife: give DHS's standard errors, which drop one cluster at a time and ignore strata.
     max_age: count only the months lived, and the births had, at completed ages up to this.
     as_of: a month, as "1980-06", to cut the histories back to.
+    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
     by: a column, or a list of them to cross, with rates for each group.
     level: of the intervals in its table.
     bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
@@ -75,7 +77,7 @@ def fertility_rates(
     def count(group: Histories) -> Fit:
         return count_rates(Women.of(group, layout), jackknife, resampling)
 
-    return fit_model(histories, count, as_of, by, level)
+    return fit_model(histories, count, as_of, keep_weights, by, level)
 
 
 def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:

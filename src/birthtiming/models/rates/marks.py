@@ -6,8 +6,10 @@ import numpy as np
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.truncation import SampledAges, Truncation
+from birthtiming.histories.undated import FEW_BY_DESIGN
 from birthtiming.histories.window import Window
-from birthtiming.models.rates.layout import GFR, RATE, Row
+from birthtiming.inference.small_samples import too_unequal
+from birthtiming.models.rates.layout import GFR, RATE, Layout, Row
 from birthtiming.models.rates.tally import Women
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
@@ -31,14 +33,17 @@ def truncations(women: Women, estimates: np.ndarray) -> Iterator[Truncation]:
 def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
     """For each row of each period."""
     tally, layout, truncated = women.by_unit, women.layout, iter(truncated)
-    for period, births, years in zip(layout.periods, tally.sample_births, tally.sample_years, strict=True):
-        cut_short = _cut_short(women, period)
+    for at, (period, births, years) in enumerate(
+        zip(layout.periods, tally.sample_births, tally.sample_years, strict=True)
+    ):
+        of_period = [*_cut_short(women, period), *_missed(women.missed_shares[at])]
         by_group = np.array([years[ages].sum() for ages in layout.age_groups])
-        for row, truncation in zip(layout.rows, truncated, strict=False):
+        unequal = _unequal(by_group, women.effective_years[at], layout)
+        for row, of_weights, truncation in zip(layout.rows, unequal, truncated, strict=False):
             if not years[row.ages].any():
                 yield [Flag(Reason.NO_WOMEN, "no woman is seen at these ages")]
             else:
-                yield [*truncation.flags, *cut_short, *_thin(row, births, years, by_group)]
+                yield [*truncation.flags, *of_period, *_thin(row, births, years, by_group), *of_weights]
 
 
 def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray) -> list[Flag]:
@@ -54,6 +59,18 @@ def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray)
     if row.measure != RATE and births.sum() < FEWEST_BIRTHS:
         flags.append(Flag(Reason.FEW_WOMEN, f"it rests on under {FEWEST_BIRTHS} births"))
     return flags
+
+
+def _unequal(years: np.ndarray, effective: np.ndarray, layout: Layout) -> list[list[Flag]]:
+    """For each row. Both arrays are by age group. A total is as sound as the weakest of its rates."""
+    by_age = [too_unequal(*each, LEFT_OUT_UNDER, "woman-years") for each in zip(years, effective, strict=False)]
+    of_total = [Flag(Reason.DEGENERATE, "a rate in it rests on a few women with large weights")]
+    return [*by_age, of_total * any(by_age), of_total * any(by_age[layout.general_groups])]
+
+
+def _missed(share: float) -> list[Flag]:
+    text = f"it is too low: roughly {share:.0%} of the births are missed, as the survey does not date them"
+    return [Flag(Reason.BIASED_SAMPLE, text)] if share > FEW_BY_DESIGN else []
 
 
 def _cut_short(women: Women, period: Window) -> list[Flag]:

@@ -10,7 +10,7 @@ from birthtiming.histories.factors import all_women_factors
 from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.undated import FEW_BY_DESIGN, USE_POISSON_QS, Undated
+from birthtiming.histories.undated import USE_POISSON_QS, Undated
 from birthtiming.histories.window import observed_until
 from birthtiming.inference.design import Design
 from birthtiming.models.rates import _kernel
@@ -18,6 +18,10 @@ from birthtiming.models.rates.layout import Layout
 
 _WHAT = "a direct rate"
 _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the errors are made.
+# The share of births that follow the one before within so many months, twins included. These are round figures between
+# those of the NSFG and of the DHS model file.
+_INTERVALS_WITHIN = {0: 0.02, 8: 0.02, 12: 0.05, 18: 0.14, 24: 0.27, 36: 0.52, 60: 0.8, 120: 1.0}
+_MOST_MISSED = 0.05  # Of a period's births. With fewer, its rates are given and marked.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +56,7 @@ class Women:
                 f"no woman is seen at ages 15 to {layout.ages[-1]} in {layout.window.in_words}",
                 "Choose a period before the interviews, and nearer to them",
             )
-        if undated.by_design.any():
-            women._need_dates(undated)
+        women._need_dates()
         return women
 
     @cached_property
@@ -104,17 +107,47 @@ class Women:
         order = slice(None, None, 1 if window.in_years else -1)
         return Tally(weighted_births[:, order], months[:, order], sample_births[order], sample_months[order] / 12)
 
-    def _need_dates(self, undated: Undated) -> None:
-        """The women who may have an undated birth in a period stay in, as leaving them out would lose more births."""
-        histories, lacking = self.sample.histories, np.zeros(len(self.sample.keep), dtype=bool)
-        for period, births in zip(self.layout.periods, self.by_unit.sample_births.sum(axis=1), strict=True):
-            women = undated.may_lie_in(*period.months(histories, self.layout.max_age)) & self.sample.keep
-            if (count := np.count_nonzero(women)) > FEW_BY_DESIGN * births:
+    @cached_property
+    def effective_years(self) -> np.ndarray:
+        """Kish's, by period and age group: the woman-years of equal weight that would tell as much."""
+        years, weight = self.by_unit.woman_years.sum(axis=0), self.design.weight
+        if not np.ptp(weight):
+            return years
+        squares = self.in_all(weight**2 * self.factor[self.design.rows]).woman_years[0]
+        return np.divide(years**2, squares, out=np.zeros(years.shape), where=squares > 0)
+
+    @cached_property
+    def _chances_of_a_missed_birth(self) -> list[np.ndarray]:
+        """By period and woman. She stays in, as leaving her out would lose more births.
+
+        Where a dated birth follows her undated ones, the one before is in the period only if that interval was short.
+        """
+        histories = self.sample.histories
+        undated, chances = Undated(histories), []
+        if not undated.by_design.any():
+            return [np.zeros(1)] * len(self.layout.periods)
+        next_birth = np.where(histories.gap_before, histories.births[:, 0], histories.numbers("birth_last"))
+        for period in self.layout.periods:
+            start, stop = period.months(histories, self.layout.max_age)
+            soon_enough = np.interp(next_birth - start, list(_INTERVALS_WITHIN), list(_INTERVALS_WITHIN.values()))
+            chance = np.where(next_birth == undated.latest, soon_enough, 1)
+            chances.append(chance * (undated.may_lie_in(start, stop) & self.sample.keep))
+        return chances
+
+    @cached_property
+    def missed_shares(self) -> np.ndarray:
+        """By period: roughly what share of its births the survey did not ask the dates of."""
+        missed = np.array([chances.sum() for chances in self._chances_of_a_missed_birth])
+        return missed / np.maximum(missed + self.by_unit.sample_births.sum(axis=1), 1e-300)
+
+    def _need_dates(self) -> None:
+        chances = self._chances_of_a_missed_birth
+        for period, share, chance in zip(self.layout.periods, self.missed_shares, chances, strict=True):
+            if share > _MOST_MISSED:
                 raise self.sample.cannot_fit(
-                    f"the survey dates only some births, and {count:,} women may have an undated one in "
-                    f"{period.in_words}, so direct rates would be too low",
-                    USE_POISSON_QS,
+                    f"the survey dates only some births, and {np.count_nonzero(chance):,} women may have an undated "
+                    f"one in {period.in_words}, so direct rates would be too low",
+                    f"{USE_POISSON_QS}, or a shorter period, such as --before 12",
                 )
-            lacking |= women
-        if lacking.any():
-            self.sample.warnings.append(f"women who may have an undated birth that is not counted: {lacking.sum():,}")
+        if lacking := np.count_nonzero(np.any(chances, axis=0)):
+            self.sample.warnings.append(f"women who may have an undated birth that is not counted: {lacking:,}")
