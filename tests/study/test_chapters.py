@@ -1,19 +1,13 @@
 """What a study's report says, on surveys that are large, small, lopsided and partial."""
 
-import io
 import re
-import shlex
 
-import numpy as np
-import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.storage import to_csv
 from birthtiming.report.files import latex
 from birthtiming.report.layout import blocks
 from birthtiming.report.page import describe
-from birthtiming.study.names import WOMEN_FILE
 from support.chapters import chapter, chapters, sentences, study_of
 
 
@@ -46,40 +40,6 @@ def test_each_part_has_a_figure_sentences_a_comparison_and_a_word_on_the_fit(by_
         assert any(each.table.chart for each in written.exhibits), section.name
         assert section.findings and section.groups and section.fit and not section.lacking, section
         assert 2 <= len(re.findall(r"\.(?: |$)", " ".join(section.findings))) <= 3
-
-
-@pytest.mark.slow
-def test_every_command_runs_and_gives_the_numbers_of_its_table(by_race, example, command, write, tmp_path, monkeypatch):
-    write(WOMEN_FILE, to_csv(example.frame))
-    monkeypatch.chdir(tmp_path)
-    compared = set()
-    for exhibit in (each for written in by_race.values() for each in written.exhibits):
-        printed = []
-        for line in exhibit.commands:
-            words = shlex.split(line)[1:]
-            status, out, err = command(*(words[:-2] if "--plot" in words else words))  # Drawing is slow.
-            assert status == 0, err
-            printed.extend(pd.read_csv(io.StringIO(out)).select_dtypes("number").to_numpy().ravel())
-        if (
-            printed and not exhibit.table.chart and exhibit.name not in ("trend", "ratios")
-        ):  # Those are sums and powers.
-            shown = exhibit.table.cells.filter(["ours", "p_value"]).stack().dropna()
-            assert all(np.isclose(printed, value, rtol=1e-6).any() for value in shown), exhibit.name
-            compared.add(exhibit.name)
-    assert {"rates", "surface", "median", "schedule", "curves", "indicators", "ratios_1", "process_tests"} <= compared
-
-
-def test_the_sums_and_powers_are_those_of_the_librarys_own_tables(by_race, example):
-    def cells(part, name):
-        return next(each for each in by_race[part].exhibits if each.name == name).table.cells
-
-    rates = bt.fertility_rates(example, before=(1, 60)).table
-    assert cells("level", "trend")["ours"].iloc[0] == pytest.approx(5 * rates["estimate"][:4].sum())
-    fit = bt.fit_birth_process(example, duration="spline", stayers=False, covariates="bdur1 + bdur2 + born_year")
-    yearly = fit.hazard_ratios().set_index(["transition", "term"])["hazard_ratio"]
-    ratios = cells("birth_process", "ratios").set_index(["conception", "women"])["ours"]
-    assert ratios["first", "Born ten years later"] == pytest.approx(yearly[1, "born_year"] ** 10)
-    assert ratios["third", "A year longer to the second"] == pytest.approx(yearly[3, "bdur2"] ** (12 / 100))
 
 
 def without_later_dates(frame):

@@ -13,7 +13,7 @@ def study_of(women, *by, **options):
     surveys = {
         name: as_histories(each) for name, each in (women if isinstance(women, dict) else {"one": women}).items()
     }
-    gathered = replace(gather(surveys, by, "--by"), source="the survey", path="")
+    gathered = replace(gather(surveys, by, "--by", options.get("keep_weights", False)), source="the survey", path="")
     return Study(gathered, by, dict.fromkeys(surveys, Reading()), **options)
 
 

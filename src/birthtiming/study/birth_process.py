@@ -1,7 +1,8 @@
 """Part 5: the hazards of successive conceptions, and how they differ between groups."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,18 @@ import pandas as pd
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.cells import show
 from birthtiming.histories.group_names import group_names
-from birthtiming.histories.table import BORN_YEAR
-from birthtiming.inference.estimates import Estimates
+from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
 from birthtiming.inference.formulas import Formula
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.fit import fit_birth_process
+from birthtiming.models.gathering import groups_of
+from birthtiming.models.plots import unmarked
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, cells_of, marks_note
 from birthtiming.study.women import Study, title_of
-from birthtiming.study.words import TWO_DECIMALS, Hypothesis, differ, listed
+from birthtiming.study.words import TWO_DECIMALS, Hypothesis, by_reason, doubts, is_sound, left_out, listed
 
 _SPLINE = Call("birth-process", fit_birth_process, {"duration": "spline", "stayers": False})
 # The form that fits real women best, and then smaller ones for smaller samples. The choice looks at flags alone.
@@ -29,11 +31,21 @@ _FORMS = [
     _SPLINE.having(transitions=1, knots=3),
 ]
 _ORDINALS = {1: "first", 2: "second", 3: "third"}
-# Each covariate's name, and how many of its units that stands for. A spell is in hundreds of months.
+_FAIR_SHARE = 0.25  # Of the largest group. Against a smaller reference, every ratio would have a wide interval.
+_COHORT_FIXED = "That is among women born in the same year, with the cohort's effect taken as a straight line."
+_NOTHING_FIXED = "Nothing else is held fixed, not even the cohort."
+
+
+class _Step(NamedTuple):
+    name: str
+    units: float
+    unit: str
+
+
 _STEPS = {
-    BORN_YEAR: ("Born ten years later", 10),
-    "bdur1": ("A year longer to the first conception", 0.12),
-    "bdur2": ("A year longer to the second", 0.12),
+    BORN_YEAR: _Step("Born ten years later", 10, "Born a year later"),
+    "bdur1": _Step("A year longer to the first conception", 0.12, "100 months longer to the first conception"),
+    "bdur2": _Step("A year longer to the second", 0.12, "100 months longer to the second"),
 }
 _HYPOTHESES = [
     Hypothesis(
@@ -49,20 +61,21 @@ def write(study: Study) -> Chapter:
     with chapter.trying("The birth process"):
         everyone = first_sound(study, _FORMS)
         chapter.keep("process", everyone)
-        chapter.figures("hazards", "Hazards of conception, beside the life table's", [everyone])
-        chapter.section.findings += _described(everyone)
+        chapter.figure("hazards", "Hazards of conception, beside the life table's", everyone)
+        if not everyone.fit.flags:
+            _add_peaks(chapter, everyone)
+        _add_covariates(chapter, everyone)
         chapter.judge(everyone, _HYPOTHESES)
-        if ratios := {name: _ratios(everyone, term, step) for term, (name, step) in _steps_in(everyone).items()}:
-            _add_ratios(chapter, "ratios", "Hazard ratios of cohort and earlier spells", everyone, ratios)
         for number, grouping in enumerate(study.groupings, 1):
             with chapter.trying(f"The birth process, by {title_of(grouping)}"):
                 _add_groups(chapter, f"ratios_{number}", everyone, grouping)
         chapter.tests("process_tests", "Tests of the birth process", [everyone])
-    return chapter
+    chapter.say_whose()
+    return chapter.finished()
 
 
-def _steps_in(run: Run) -> dict[str, tuple[str, float]]:
-    return _STEPS if "covariates" in run.call.options else {}
+def _has_covariates(run: Run) -> bool:
+    return "covariates" in run.call.options
 
 
 def _ratios(run: Run, term: str, step: float = 1) -> pd.DataFrame:
@@ -74,69 +87,102 @@ def _ratios(run: Run, term: str, step: float = 1) -> pd.DataFrame:
     return cells.assign(transition=cells["transition"].map(_ORDINALS)).rename(columns={"transition": "conception"})
 
 
-def _in_words(ratio: pd.Series) -> str:
-    ours, low, high = (TWO_DECIMALS.value(ratio[name]) for name in ("ours", "low", "high"))
-    return f"{ours} ({low} to {high})"
-
-
-def _add_ratios(chapter: Chapter, name: str, title: str, run: Run, ratios: dict[str, pd.DataFrame]) -> None:
+def _ratios_table(ratios: Mapping[str, pd.DataFrame], about: str = "", digits: int = 2) -> Table:
     cells = pd.concat([each.assign(women=whom) for whom, each in ratios.items()], ignore_index=True)
-    note = f"Each column is a conception. A ratio under 1 means that it comes more slowly. {marks_note(cells)}".strip()
+    notes = ["Each column is a conception. A ratio under 1 means that it comes more slowly.", about, marks_note(cells)]
     cells = cells.sort_values("conception", key=lambda names: names.map(list(_ORDINALS.values()).index), kind="stable")
-    table = Table(cells, ["women"], ["conception"], digits=2, note=note)
-    chapter.add(name, title, table, [run.call.line("--hazard-ratios")])
+    return Table(cells, ["women"], ["conception"], digits=digits, note=" ".join(filter(None, notes)))
 
 
-def _described(run: Run) -> Iterator[str]:
-    details = ProcessDetails.of(run.fit)
-    if run.fit.flags:
-        return
-    peaks = []
+def _add_peaks(chapter: Chapter, run: Run) -> None:
+    details, peaks, said = ProcessDetails.of(run.fit), [], []
     for transition, table in list(details.by_duration.items())[:2]:
         at = int(np.argmax(table.fitted))
-        middle = (table.years[at] + table.years[at + 1]) / 2
-        age = details.model.start_age + middle
-        when = f"near age {age:.0f}" if transition == 1 else f"about {12 * middle:.0f} months after the first"
-        peaks.append(f"for the {_ORDINALS[transition]} {when}")
+        middle, ordinal = (table.years[at] + table.years[at + 1]) / 2, _ORDINALS[transition]
+        if transition == 1:
+            peaks.append((ordinal, "years of age", details.model.start_age + middle))
+            said.append(f"for the first near age {peaks[-1][2]:.0f}")
+        else:
+            peaks.append((ordinal, "months after the first", 12 * middle))
+            said.append(f"for the {ordinal} about {peaks[-1][2]:.0f} months after the first")
     if peaks:
-        yield f"The hazard, or rate of conception among the women at risk, peaks {listed(peaks)}."
-    if not _steps_in(run):
-        last = _ORDINALS[max(details.women)]
-        yield f"The survey cannot support the full model, so this one stops at the {last} conception."
+        note = "Each is the middle of the interval in which the figure's fitted hazard is highest."
+        listing = Table(pd.DataFrame(peaks, columns=["conception", "unit", "peak"]), digits=1, note=note)
+        chapter.add("peaks", "Where the hazards peak", listing)
+        chapter.section.findings.append(
+            f"The hazard, or rate of conception among the women at risk, peaks {listed(said)}."
+        )
+
+
+def _add_covariates(chapter: Chapter, run: Run) -> None:
+    """The command gives the ratio of one unit. A reader's steps are powers of that, in a table of their own."""
+    findings = [] if run.fit.flags else chapter.section.findings
+    if not _has_covariates(run):
+        last = _ORDINALS[max(ProcessDetails.of(run.fit).women)]
+        findings.append(f"The survey cannot support the full model, so this one stops at the {last} conception.")
         return
-    cohort, lag = (
-        _ratios(run, BORN_YEAR, _STEPS[BORN_YEAR][1]).iloc[0],
-        _ratios(run, "bdur2", _STEPS["bdur2"][1]).iloc[0],
-    )
-    yield f"Being born ten years later multiplies the hazard of a first conception by {_in_words(cohort)}."
-    yield f"Each further year between the first and the second multiplies that of a third by {_in_words(lag)}."
+    in_steps = {step.name: _ratios(run, term, step.units) for term, step in _STEPS.items()}
+    about = "These are the next table's ratios, to the power 10 for the cohort, and 0.12 for a spell."
+    chapter.add("ratios", "Hazard ratios of cohort and earlier spells", _ratios_table(in_steps, about))
+    by_unit = _ratios_table({step.unit: _ratios(run, term) for term, step in _STEPS.items()}, digits=3)
+    chapter.add("unit_ratios", "The same, in the model's units", by_unit, [run.call.line("--hazard-ratios")])
+    cohort, lag = (TWO_DECIMALS.of_cell(in_steps[_STEPS[term].name].iloc[0]) for term in (BORN_YEAR, "bdur2"))
+    findings.append(f"Being born ten years later multiplies the hazard of a first conception by {cohort}.")
+    findings.append(f"Each further year between the first and the second multiplies that of a third by {lag}.")
+
+
+def _reference(women: Histories, grouping: str) -> str:
+    """The first code, where the column has codes and that group is not small. Otherwise the largest group."""
+    sizes = {show(value): len(group) for value, group in groups_of(women, grouping)}
+    first, largest = next(iter(sizes)), max(sizes, key=sizes.__getitem__)
+    coded = grouping in women.labels or pd.api.types.is_numeric_dtype(women.column(grouping, "the study"))
+    return first if coded and sizes[first] >= _FAIR_SHARE * sizes[largest] else largest
 
 
 def _add_groups(chapter: Chapter, name: str, everyone: Run, grouping: str) -> None:
     """As a covariate, which gives each group a hazard ratio."""
-    term = f"C({grouping})"
+    women, term = chapter.study.women, f"C({grouping})"
+    reference = _reference(women, grouping)
+    quote = '"' if "'" in reference else "'"
+    chosen = f"C({grouping}, reference={quote}{reference}{quote})"
     try:
-        Formula.parse(term)
+        Formula.parse(chosen)
     except InputError:
         raise NotEstimable("a formula needs a column's name to be of letters, digits and underscores.") from None
     others = everyone.call.options.get("covariates")
-    run = everyone.call.having(covariates=" + ".join(filter(None, (others, term)))).on(chapter.study)
+    run = everyone.call.having(covariates=" + ".join(filter(None, (others, chosen)))).on(chapter.study)
     chapter.keep(name, run)
-    reference, *levels = ProcessDetails.of(run.fit).model.levels[1][grouping]
-    values = chapter.study.women.column(grouping, "the study").dropna().unique().tolist()
+    _, *levels = ProcessDetails.of(run.fit).model.levels[1][grouping]
+    values = women.column(grouping, "the study").dropna().unique().tolist()
     names = {show(value): own for value, own in group_names(grouping, values).items()}
-    ratios = {names[level]: _ratios(run, f"{term}[T.{level}]") for level in levels}
-    _add_ratios(chapter, name, f"Hazard ratios by {title_of(grouping)}, against {names[reference]}", run, ratios)
+    terms = {names[level]: f"{term}[T.{level}]" for level in levels}
+    ratios = {whom: _ratios(run, own) for whom, own in terms.items()}
+    held = "They are among women of the same cohort and the same earlier spells." if others else _NOTHING_FIXED
+    title = f"Hazard ratios by {title_of(grouping)}, against {names[reference]}"
+    chapter.add(name, title, _ratios_table(ratios, held), [run.call.line("--hazard-ratios")])
+    chapter.section.groups.append(_compared(chapter, run, grouping, names[reference], terms, bool(others)))
+
+
+def _compared(
+    chapter: Chapter, run: Run, grouping: str, reference: str, terms: Mapping[str, str], holds_cohort: bool
+) -> str:
+    """`terms` are those of the other groups, by their names."""
     start = f"The hazard of a first conception, by {title_of(grouping)}"
-    if run.fit.flags:
-        chapter.section.groups.append(f"{start}, cannot be compared: {run.fit.flags[0]}.")
-        return
-    times = listed([f"{_in_words(each.iloc[0])} for {whom}" for whom, each in ratios.items()])
-    p = _of_the_term(run, term).wald().p_value
-    verdict = "" if np.isnan(p) else f" One test takes all the conceptions. {differ(p)}"
-    chapter.section.groups.append(f"{start}, as a multiple of that for {names[reference]}: {times}.{verdict}")
-
-
-def _of_the_term(run: Run, term: str) -> Estimates:
-    coefficients = run.whole.coefficients
-    return coefficients.take(np.flatnonzero(coefficients.labels["term"].str.startswith(f"{term}[")))
+    effects = {whom: run.whole.coefficients.select(term=term) for whom, term in terms.items()}
+    first = {whom: each.select(transition=1) for whom, each in effects.items()}
+    doubtful = {whom: doubts(each) for whom, each in first.items() if not is_sound(each)}
+    sound = [whom for whom in terms if whom not in doubtful]
+    if not sound:
+        return f"{start}, cannot be compared. {by_reason(doubtful)}"
+    times = listed([f"{TWO_DECIMALS.of_cell(_ratios(run, terms[whom]).iloc[0])} for {whom}" for whom in sound])
+    held = _COHORT_FIXED if holds_cohort else _NOTHING_FIXED
+    if holds_cohort and grouping == SURVEY:
+        held += " So it is not the change in fertility between the surveys."
+    together = run.whole.coefficients.select(term=[terms[whom] for whom in sound])
+    tested = together.take(np.flatnonzero(unmarked(together)))
+    scope = "all the conceptions" if len(tested) == len(together) else "all their ratios that are not doubtful"
+    verdict = chapter.quoted.differ(f"the hazards are the same for {listed([reference, *sound])}", tested.wald())
+    return (
+        f"{start}, as a multiple of that for {reference}: {times}. {held} One test takes {scope}. "
+        f"{verdict}{left_out(doubtful)}"
+    )

@@ -11,6 +11,7 @@ import pandas as pd
 
 from birthtiming.errors import NotEstimable
 from birthtiming.histories.group_names import group_names
+from birthtiming.histories.table import SURVEY
 from birthtiming.models.gathering import groups_of
 from birthtiming.models.parts import Part, own_parts
 from birthtiming.models.plots import names_of
@@ -20,6 +21,7 @@ from birthtiming.study.names import WOMEN_FILE
 from birthtiming.study.women import Study
 
 ALL_WOMEN = "All women"
+_TAKE_MAX_AGE = ("rates", "indicators", "life-table")
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,20 @@ class Call:
     def having(self, **options: Any) -> "Call":
         return replace(self, options={**self.options, **options})
 
+    def without(self, option: str) -> "Call":
+        return replace(self, options={name: value for name, value in self.options.items() if name != option})
+
+    def by_survey(self, study: Study) -> "Call":
+        return self.having(by=SURVEY) if study.pooled else self
+
     def line(self, *more: str) -> str:
         words = [word for name, value in self.options.items() for word in _flag(name, value)]
         return shlex.join(["birthtiming", self.command, WOMEN_FILE, *words, *more])
 
     def on(self, study: Study) -> "Run":
         call = self.having(bootstrap=study.bootstrap, seed=study.seed) if study.bootstrap else self
+        if study.max_age and self.command in _TAKE_MAX_AGE:
+            call = call.having(max_age=min(study.max_age, call.options.get("max_age", study.max_age)))
         return Run(call, call.function(study.women, **call.options, threads=study.threads), study)
 
 
@@ -75,6 +85,11 @@ class Run:
         """The names of the groups that have no fit."""
         names = group_names(self.grouping, [value for value, _ in groups_of(self.study.women, self.grouping)])
         return [name for value, name in names.items() if value not in self.fit.parts]
+
+    @property
+    def surveys(self) -> dict[str, Part]:
+        """Of a fit by survey, or of a single survey, which has an empty name."""
+        return {part.group.get(SURVEY, ""): part for part in self.parts}
 
     @property
     def whole(self) -> Part:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
+from birthtiming.flags import Flag
 from birthtiming.histories.markers import SIMULATED
+from birthtiming.histories.table import SURVEY
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TITLES, plot_of
@@ -18,7 +20,7 @@ from birthtiming.report.section import Section
 from birthtiming.study.calls import Run, reason_of
 from birthtiming.study.names import STUDY
 from birthtiming.study.women import Study, title_of
-from birthtiming.study.words import Hypothesis, goodness
+from birthtiming.study.words import Hypothesis, QuotedTests, Unit, compared, goodness
 
 _DRAWN = (Column.OURS, Column.LOW, Column.HIGH, Column.COMPLETE, "observed")
 _MARKED = f"{DOUBTFUL} marks an estimate that calls for care. The CSV's note says why."
@@ -30,6 +32,19 @@ class Chapter:
     section: Section
     exhibits: list[Exhibit] = field(default_factory=list)
     fits: dict[str, Fit] = field(default_factory=dict)
+    quoted: QuotedTests = field(default_factory=QuotedTests)
+
+    def finished(self) -> "Chapter":
+        if self.quoted.rows:
+            self.add("quoted_tests", "The tests that the sentences quote", self.quoted.table())
+        return self
+
+    def say_whose(self, counted: bool = False) -> None:
+        """Before findings on all the women. `counted`: they include direct measures or life tables."""
+        said = ["These figures are of the surveys pooled."] * self.study.pooled
+        if counted and self.study.max_age:
+            said.append(f"Life tables and indicators count only the ages up to {self.study.max_age}.")
+        self.section.findings[:0] = said if self.section.findings else []
 
     @contextmanager
     def trying(self, what: str) -> Iterator[None]:
@@ -49,6 +64,25 @@ class Chapter:
             self.keep(_named(name, run), run)
         return runs
 
+    def by_survey(self, runs: Sequence[Run]) -> dict[str, Part]:
+        """From what `with_groups` gave. A survey that could not be fitted is named."""
+        if not self.study.pooled:
+            return runs[0].surveys
+        run = next((run for run in runs if run.grouping == SURVEY), None)
+        for name in run.unfitted if run else ():
+            self.section.lacking.append(f"{_title(runs[0])}, in the survey '{name}': nothing could be fitted.")
+        return run.surveys if run else {}
+
+    def compare(
+        self,
+        run: Run,
+        what: str,
+        estimate_of: Callable[[Part], Estimates | None],
+        unit: Unit,
+        against_a_test: Sequence[Flag] = (),
+    ) -> None:
+        self.section.groups.append(compared(run, what, estimate_of, unit, self.quoted, against_a_test))
+
     def keep(self, name: str, run: Run) -> None:
         """The fit is saved, and whom it leaves out is shown."""
         self.fits[name] = fit = run.fit
@@ -63,22 +97,28 @@ class Chapter:
             title = _title(run)
             self.section.lacking.append(f"{title}, except in its figure and tables: {run.fit.flags[0]}.")
         else:
-            self.section.fit += goodness(run, hypotheses)
+            self.section.fit += goodness(run, hypotheses, self.quoted)
 
     def add(self, name: str, title: str, table: Table, commands: Sequence[str] = ()) -> None:
+        assert all(each.name != name for each in self.exhibits), f"{name} would name two files"
         evidence = "simulated" if self.study.women.marked(SIMULATED) else "extension"
         exhibit = Exhibit(STUDY, name, OWN, title, self.section.name, self.study.women.source, evidence, table)
         self.exhibits.append(replace(exhibit, commands=commands))
 
     def figures(self, name: str, title: str, runs: Sequence[Run]) -> None:
-        """Each as the command's --plot draws it. With groups, all the women together need no figure of their own."""
-        for run in runs[1:] or runs:
-            drawing = plot_of(run.fit.model).plot(run.fit)
-            chart, cells = drawing.chart, drawing.cells
-            shown = [column for column in cells if column in (chart.panel, chart.series, chart.x, *_DRAWN)]
-            table = Table(cells[shown], chart=chart, note=drawing.subtitle, extras=["observed"])
-            by = f", by {title_of(run.grouping)}" if run.grouping else ""
-            self.add(_named(name, run), title + by, table, [run.call.line("--plot", f"{_named(name, run)}.png")])
+        """With groups, all the women together need no figure of their own."""
+        for run in runs[1:]:
+            self.figure(_named(name, run), f"{title}, by {title_of(run.grouping)}", run)
+        if len(runs) == 1:
+            self.figure(f"{name}_all", title, runs[0])
+
+    def figure(self, name: str, title: str, run: Run) -> None:
+        """As the command's --plot draws it."""
+        drawing = plot_of(run.fit.model).plot(run.fit)
+        chart, cells = drawing.chart, drawing.cells
+        shown = [column for column in cells if column in (chart.panel, chart.series, chart.x, *_DRAWN)]
+        table = Table(cells[shown], chart=chart, note=drawing.subtitle, extras=["observed"])
+        self.add(name, title, table, [run.call.line("--plot", f"{name}.png")])
 
     def estimates(
         self, name: str, title: str, runs: Sequence[Run], estimates_of: Callable[[Part], Estimates], digits: int = 3
@@ -92,7 +132,7 @@ class Chapter:
         rows, cells = list(estimates.labels.columns), pd.concat(frames, ignore_index=True)
         cells = cells[cells.groupby(rows)[Column.OURS].transform("count") > 0]
         if len(cells):
-            columns = ["by", "women"] if len(runs) > 1 else ["women"]
+            columns = ["by", "women"] if runs[-1].grouping else ["women"]
             table = Table(cells, rows, columns, digits=digits, note=marks_note(cells), extras=["by"])
             self.add(name, title, table, [run.call.line() for run in runs])
 

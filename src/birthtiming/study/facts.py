@@ -9,7 +9,6 @@ from birthtiming.histories.dates import format_month
 from birthtiming.histories.group_names import group_names
 from birthtiming.histories.markers import EVER_MARRIED_ONLY, SIMULATED
 from birthtiming.histories.table import Histories
-from birthtiming.inference.design import Design
 from birthtiming.models.gathering import groups_of
 from birthtiming.study.women import title_of
 from birthtiming.study.words import listed
@@ -17,26 +16,48 @@ from birthtiming.study.words import listed
 _UNKNOWN = "unknown"
 
 
+class Facts(NamedTuple):
+    women: int
+    youngest: int
+    oldest: int
+    births: int
+    first_interview: str
+    last_interview: str
+    strata: int
+    clusters: int  # Without PSUs, each woman is one.
+
+    @classmethod
+    def of(cls, women: Histories) -> "Facts":
+        interviewed, frame, units = women.numbers("interviewed"), women.frame, women.units
+        ages = (interviewed - women.numbers("born")) // 12
+        return cls(
+            len(women),
+            int(ages.min()),
+            int(ages.max()),
+            int(np.nansum(women.numbers("parity"))),
+            format_month(interviewed.min()),
+            format_month(interviewed.max()),
+            frame["stratum"].nunique() if "stratum" in frame else 1,
+            len(women) if units is None or units.psu is None else len(np.unique(units.psu)),
+        )
+
+
 def described(name: str, women: Histories) -> str:
-    interviewed = women.numbers("interviewed")
-    ages = (interviewed - women.numbers("born")) // 12
-    months = dict.fromkeys(map(format_month, (interviewed.min(), interviewed.max())))
+    facts = Facts.of(women)
+    months = dict.fromkeys((facts.first_interview, facts.last_interview))
     kind = "simulated " * women.marked(SIMULATED) + "ever-married " * women.marked(EVER_MARRIED_ONLY)
     return (
-        f"{name} has {len(women):,} {kind}women aged {ages.min():.0f} to {ages.max():.0f}, with "
-        f"{np.nansum(women.numbers('parity')):,.0f} births. They were interviewed "
-        f"{'from' if len(months) > 1 else 'in'} {' to '.join(months)}. {_design(women)}"
+        f"{name} has {facts.women:,} {kind}women aged {facts.youngest} to {facts.oldest}, with {facts.births:,} "
+        f"births. They were interviewed {'from' if len(months) > 1 else 'in'} {' to '.join(months)}. "
+        f"{_design(facts, bool(np.ptp(women.weights) > 0))}"
     )
 
 
-def _design(women: Histories) -> str:
-    design, frame = Design.of(women, np.arange(len(women))), women.frame
-    strata = frame["stratum"].nunique() if "stratum" in frame else 1
-    clusters = len(np.unique(design.psu)) if design.psu is not None else len(women)
+def _design(facts: Facts, weighted: bool) -> str:
     has = [
-        *["weights"] * bool(np.ptp(design.weight) > 0),
-        *[f"{strata:,} strata"] * (strata > 1),
-        *[f"{clusters:,} clusters (primary sampling units, or PSUs)"] * (clusters < len(women)),
+        *["weights"] * weighted,
+        *[f"{facts.strata:,} strata"] * (facts.strata > 1),
+        *[f"{facts.clusters:,} clusters (primary sampling units, or PSUs)"] * (facts.clusters < facts.women),
     ]
     if not has:
         return "It has no weights, strata or clusters, so it is taken as a simple random sample."

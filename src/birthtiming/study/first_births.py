@@ -6,11 +6,12 @@ from birthtiming.inference.estimates import Estimates
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.life_table.fit import fit_life_table
 from birthtiming.models.parts import Part
+from birthtiming.models.testing import doubts_of_follow_up
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, relabelled
 from birthtiming.study.women import Study
-from birthtiming.study.words import ONE_DECIMAL, PERCENT, Hypothesis, compared, doubts, is_sound
+from birthtiming.study.words import ONE_DECIMAL, PERCENT, Hypothesis, doubts, is_sound
 
 _SCHEDULE = Call("coale-mcneil", fit_coale_mcneil)
 _LIFE_TABLE = Call("life-table", fit_life_table, {"first_birth": True, "summary": True})
@@ -29,7 +30,8 @@ def write(study: Study) -> Chapter:
         _add_median(chapter, medians)
     with chapter.trying("Coale-McNeil"):
         _add_schedule(chapter)
-    return chapter
+    chapter.say_whose(counted=True)
+    return chapter.finished()
 
 
 def _median(part: Part) -> Estimates:
@@ -41,7 +43,8 @@ def _add_median(chapter: Chapter, runs: list[Run]) -> None:
         chapter.section.lacking.append(f"The median age at first birth: {doubts(median)}.")
         return
     chapter.section.findings.append(f"Half of the women have a first birth by age {ONE_DECIMAL(median)}.")
-    chapter.section.groups += [compared(run, "the median age", _median, ONE_DECIMAL) for run in runs[1:]]
+    for run in runs[1:]:
+        chapter.compare(run, "the median age", _median, ONE_DECIMAL)
 
 
 def _parameters(part: Part) -> Estimates:
@@ -61,7 +64,8 @@ def _add_schedule(chapter: Chapter) -> None:
     chapter.estimates("schedule", title, runs, _parameters, digits=2)
     chapter.tests("schedule_tests", "Tests of the schedule", runs)
     chapter.section.findings += _described(everyone)
-    chapter.section.groups += [compared(run, "the schedule's mean age", _mean, ONE_DECIMAL) for run in runs[1:]]
+    for run in runs[1:]:
+        chapter.compare(run, "the schedule's mean age", _mean, ONE_DECIMAL, doubts_of_follow_up(run.parts))
     chapter.judge(everyone, _HYPOTHESES)
 
 

@@ -66,7 +66,10 @@ def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: ra
 
 
 def off_their_neighbours(yearly: Estimates) -> Estimates:
-    """For each year but the first and the last, by its number from 1: its value less the mean of its neighbours'."""
-    inner = np.arange(1, len(yearly) - 1)
-    steps = np.eye(len(yearly))
-    return yearly.combined(pd.DataFrame({"year": inner + 1}), steps[inner] - (steps[inner - 1] + steps[inner + 1]) / 2)
+    """For each inner year, by its number from 1: its excess over its neighbours' mean, as a share."""
+    inner, steps = np.arange(1, len(yearly) - 1), np.eye(len(yearly))
+    around = (steps[inner - 1] + steps[inner + 1]) / 2
+    # The slopes are those at no excess, so that a test of the share is that of the difference.
+    return yearly.combined(
+        pd.DataFrame({"year": inner + 1}), (steps[inner] - around) / (around @ yearly.point)[:, None]
+    )

@@ -13,7 +13,7 @@ from birthtiming.report.section import Section
 from birthtiming.study.calls import Call
 from birthtiming.study.chapter import Chapter, relabelled
 from birthtiming.study.women import Study
-from birthtiming.study.words import ONE_DECIMAL, PERCENT, compared, doubts, is_sound, lacks, listed
+from birthtiming.study.words import ONE_DECIMAL, PERCENT, doubts, is_sound, lacks, listed
 
 _CURVES = Call("life-table", fit_life_table, {"all_births": True, "summary": True})
 _INDICATORS = Call("indicators", fertility_indicators)
@@ -41,7 +41,8 @@ def write(study: Study) -> Chapter:
         _add_indicators(chapter)
     if chapter.exhibits:
         chapter.section.fit.append("These measures assume no model, so there is no fit to test.")
-    return chapter
+    chapter.say_whose(counted=True)
+    return chapter.finished()
 
 
 def _summary(part: Part) -> Estimates:
@@ -68,7 +69,8 @@ def _add_curves(chapter: Chapter) -> None:
     half = f", and half of all have one within {ONE_DECIMAL(median, 'months')}" if is_sound(median) else ""
     chapter.section.findings.append(f"After a first birth, {PERCENT(quintum)} have a second within five years{half}.")
     what = "the share with a second birth within five years"
-    chapter.section.groups += [compared(run, what, _second_birth, PERCENT) for run in runs[1:]]
+    for run in runs[1:]:
+        chapter.compare(run, what, _second_birth, PERCENT)
 
 
 def _indicators(part: Part) -> Estimates:
@@ -90,7 +92,8 @@ def _add_indicators(chapter: Chapter) -> None:
 def _recent_intervals(indicators: Estimates) -> Iterator[str]:
     median = indicators.select(measure=measures.MEDIAN_INTERVAL)
     if is_sound(median):
-        yield f"Births of the last five years came a median of {ONE_DECIMAL(median, 'months')} after the one before."
+        months, partial = ONE_DECIMAL(median, "months"), lacks(median, " The survey {}.")
+        yield f"Births of the last five years came a median of {months} after the one before.{partial}"
 
 
 def _progression(indicators: Estimates) -> Iterator[str]:

@@ -1,4 +1,7 @@
-"""Part 2: the level of fertility and its trend, counted directly and through Poisson-QS."""
+"""Part 2: the level of fertility and its trend, counted directly and through Poisson-QS.
+
+Each survey is worded by itself: a period before the interview is another stretch of time in each.
+"""
 
 from collections.abc import Iterator
 
@@ -6,30 +9,19 @@ import numpy as np
 
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
-from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.fit import fit_poisson_qs
-from birthtiming.models.poisson_qs.views import is_complete, reported_years
+from birthtiming.models.poisson_qs.views import extrapolation_flags, reported_years
 from birthtiming.models.rates.fit import fertility_rates
-from birthtiming.models.rates.layout import GFR, RATE, TFR
+from birthtiming.models.rates.layout import AGES, GFR, RATE, TFR
 from birthtiming.models.testing import SIGNIFICANCE
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, relabelled
-from birthtiming.study.women import Study
-from birthtiming.study.words import (
-    TWO_DECIMALS,
-    Hypothesis,
-    compared,
-    doubts,
-    is_sound,
-    lacks,
-    with_p,
-)
-from birthtiming.study.young_fertility import AGES, young_fertility
+from birthtiming.study.women import Study, title_of
+from birthtiming.study.words import TWO_DECIMALS, Hypothesis, doubts, in_survey, is_sound, lacks
 
 _RATES, _SURFACE = Call("rates", fertility_rates), Call("poisson-qs", fit_poisson_qs)
 _YEARS = {"1:36": "three", "1:60": "five", "1:120": "ten"}
-_LATE_AGE = 39  # A year counts as complete here only if the sample has women of this age in it.
 _HYPOTHESES = [
     Hypothesis("births", "births by age and period follow the Poisson-QS surface", "So prefer direct rates to it."),
     Hypothesis("parities", "family sizes are Poisson", "That is usual, and matters only where births are undated."),
@@ -40,42 +32,69 @@ def write(study: Study) -> Chapter:
     chapter = Chapter(study, Section("level", "Level and trend"))
     with chapter.trying("Direct rates"):
         _add_rates(chapter)
+    with chapter.trying("A trend in the direct rates"):
         _add_trend(chapter)
     with chapter.trying("Poisson-QS"):
         _add_surface(chapter)
-    return chapter
+    return chapter.finished()
 
 
 def _total(part: Part) -> Estimates:
     return part.coefficients.select(measure=TFR)
 
 
+def _name_of_total(run: Run) -> str:
+    last = run.call.options.get("max_age", AGES[-1])
+    return "total fertility" if last >= AGES[-1] else f"fertility at ages {AGES[0]} to {last}"
+
+
+def _sound_totals(run: Run) -> int:
+    return sum(is_sound(_total(part)) for part in run.parts)
+
+
+def _chosen_rates(study: Study) -> Run:
+    """By survey. Where total fertility is unsound, a small sample may still show the younger ages of ten years."""
+    three, five, ten = (_RATES.having(before=window).by_survey(study) for window in _YEARS)
+    recent = first_sound(study, [three, five], lambda run: _sound_totals(run) == len(run.parts))
+    if _sound_totals(recent) == len(recent.parts):
+        return recent
+    return first_sound(
+        study, [five, ten.having(max_age=study.oldest_for_ten_years)], lambda run: _sound_totals(run) > 0
+    )
+
+
 def _add_rates(chapter: Chapter) -> None:
-    """Where total fertility is unsound, a small sample still shows the younger ages of the last ten years."""
-    calls = [_RATES.having(before=window) for window in ("1:36", "1:60")]
-    everyone = first_sound(chapter.study, calls, lambda run: is_sound(_total(run.whole)))
-    measure, what = _total, "total fertility"
-    if not is_sound(_total(everyone.whole)):
-        chapter.section.lacking.append(f"Total fertility, except in the table: {doubts(_total(everyone.whole))}.")
-        everyone = first_sound(chapter.study, [_RATES.having(before="1:120"), *calls], lambda run: True)
-        measure, what = young_fertility, f"fertility at {AGES}"
-    runs, years = chapter.with_groups("rates", everyone), _YEARS[everyone.call.options["before"]]
-    chapter.figures("rates", f"Fertility by age, in the {years} years before the interview", runs)
-    chapter.estimates("rates", f"Births a woman-year, in the {years} years before the interview", runs, _all_rates)
+    study, chosen = chapter.study, _chosen_rates(chapter.study)
+    runs = chapter.with_groups("rates", chosen.call.without("by").on(study))
+    when = f"in the {_YEARS[chosen.call.options['before']]} years before the interview"
+    chapter.figures("rates", f"Fertility by age, {when}", runs)
+    chapter.estimates("rates", f"Births a woman-year, {when}", runs, _all_rates)
     chapter.tests("rates_tests", "Tests of equal rates", runs)
-    if is_sound(level := measure(everyone.whole)):
-        partial = f" It {lacks(level)}." if lacks(level) else ""
-        chapter.section.findings.append(
-            f"In the {years} years before the interview, {what} was {TWO_DECIMALS(level, 'births a woman')}.{partial}"
-        )
-    chapter.section.groups += [_levels_compared(run) for run in runs[1:]]
+    what = _name_of_total(chosen)
+    if chosen.call.options["before"] == "1:120":
+        chapter.section.lacking.append("Total fertility of the last five years: a rate in it rests on too few women.")
+    for survey, part in chosen.surveys.items():
+        if is_sound(level := _total(part)):
+            sentence = f"{when}, {what} was {TWO_DECIMALS(level, 'births a woman')}.{lacks(level, ' It {}.')}"
+            chapter.section.findings.append(in_survey(survey, sentence))
+        else:
+            chapter.section.lacking.append(in_survey(survey, f"{what}, except in the table: {doubts(level)}."))
+    for number, run in enumerate(runs[1:], 1):
+        run = _with_most_sound_groups(chapter, run, f"young_rates_{number}", when)
+        chapter.compare(run, _name_of_total(run), _total, TWO_DECIMALS)
 
 
-def _levels_compared(run: Run) -> str:
-    """By the measure that is sound in more of the groups."""
-    measures = {"total fertility": _total, f"fertility at {AGES}": young_fertility}
-    what = max(measures, key=lambda name: sum(is_sound(measures[name](part)) for part in run.parts))
-    return compared(run, what, measures[what], TWO_DECIMALS)
+def _with_most_sound_groups(chapter: Chapter, run: Run, name: str, when: str) -> Run:
+    """A small group often has enough exposure at the younger ages alone. Those then get a table of their own."""
+    if _sound_totals(run) == len(run.parts):
+        return run
+    young = run.call.having(max_age=chapter.study.oldest_for_ten_years).on(chapter.study)
+    if _sound_totals(young) <= _sound_totals(run):
+        return run
+    chapter.keep(name, young)
+    title = f"{_name_of_total(young).capitalize()}, by {title_of(run.grouping)}, {when}"
+    chapter.estimates(name, title, [young], _by_period, digits=2)
+    return young
 
 
 def _all_rates(part: Part) -> Estimates:
@@ -83,20 +102,31 @@ def _all_rates(part: Part) -> Estimates:
     return relabelled(part.coefficients, measure=labels["measure"].map(names).tolist(), ages=labels["ages"].tolist())
 
 
+def _by_period(part: Part) -> Estimates:
+    totals = _total(part)
+    return relabelled(totals, period=totals.labels["period"].tolist())
+
+
 def _add_trend(chapter: Chapter) -> None:
-    runs = chapter.with_groups("trend", _RATES.having(before="1:120", each=5).on(chapter.study))
-    chapter.estimates("trend", f"Births a woman at {AGES}, by period", runs, young_fertility, digits=2)
-    both = young_fertility(runs[0].whole)
-    if not is_sound(both) or lacks(both):
-        chapter.section.lacking.append(f"A trend in the direct rates: {doubts(both)}.")
-        return
-    (recent, earlier), p = map(TWO_DECIMALS.value, both.point), both.contrast("period").p_values[0]
-    change = "a fall, unless recent births were omitted or moved back" if both.point[0] < both.point[1] else "a rise"
-    verdict = change if p < SIGNIFICANCE else "a change that chance could explain"
-    chapter.section.findings.append(
-        f"Fertility at {AGES} came to {recent} births a woman in the last five years, and to {earlier} in the five "
-        f"before: {verdict} ({with_p(p)})."
-    )
+    study = chapter.study
+    call = _RATES.having(before="1:120", each=5, max_age=study.oldest_for_ten_years)
+    runs = chapter.with_groups("trend", call.on(study))
+    what = _name_of_total(runs[0])
+    chapter.estimates("trend", f"{what.capitalize()}, by period", runs, _by_period, digits=2)
+    for survey, part in chapter.by_survey(runs).items():
+        both = _by_period(part)
+        if not is_sound(both) or lacks(both):
+            chapter.section.lacking.append(in_survey(survey, f"a trend in the direct rates: {doubts(both)}."))
+            continue
+        (recent, earlier), p = both.point, both.contrast("period").p_values[0]
+        change = "a fall, unless recent births were omitted or moved back" if recent < earlier else "a rise"
+        verdict = change if p < SIGNIFICANCE else "a change that chance could explain"
+        tested = chapter.quoted.p(in_survey(survey, f"{what} is the same in both periods"), p)
+        sentence = (
+            f"{what} came to {TWO_DECIMALS.value(recent)} births a woman in the five years before the interview, and "
+            f"to {TWO_DECIMALS.value(earlier)} in the five before those: {verdict} ({tested})."
+        )
+        chapter.section.findings.append(in_survey(survey, sentence))
 
 
 def _add_surface(chapter: Chapter) -> None:
@@ -104,17 +134,17 @@ def _add_surface(chapter: Chapter) -> None:
     chapter.figures("surface", "The Poisson-QS surface", runs)
     chapter.estimates("surface", "Total fertility on the Poisson-QS surface", runs, _complete_totals, digits=2)
     chapter.tests("surface_tests", "Tests of the Poisson-QS surface", runs)
-    chapter.section.findings += _smoothed(runs[0])
+    for survey, part in chapter.by_survey(runs).items():
+        chapter.section.findings += [in_survey(survey, sentence) for sentence in _smoothed(part)]
     chapter.judge(runs[0], _HYPOTHESES)
     if not chapter.section.groups:  # The histories are too partial for direct rates.
-        chapter.section.groups += [_latest_compared(run) for run in runs[1:]]
+        for run in runs[1:]:
+            _compare_latest(chapter, run)
 
 
 def _complete_years(part: Part) -> np.ndarray:
     years = reported_years(part.fit)
-    details = SurfaceDetails.of(part.fit)
-    seen = [year for year, ages in enumerate(details.ages_seen, details.first_year) if _LATE_AGE in ages]
-    return years[is_complete(part.fit, years) & np.isin(years, seen)]
+    return years[[not flags for flags in extrapolation_flags(part.fit, years)]]
 
 
 def _totals(part: Part, years: np.ndarray) -> Estimates:
@@ -128,15 +158,17 @@ def _complete_totals(part: Part) -> Estimates:
     return totals.take(np.flatnonzero(np.isin(years, _complete_years(part))))
 
 
-def _smoothed(run: Run) -> Iterator[str]:
-    years = _complete_years(run.whole)
-    if not run.fit.flags and len(years) > 1:
-        first, last = (f"{TWO_DECIMALS(_totals(run.whole, years[[at]]))} in {years[at]}" for at in (0, -1))
+def _smoothed(part: Part) -> Iterator[str]:
+    years = _complete_years(part)
+    if not part.fit.flags and len(years) > 1:
+        first, last = (f"{TWO_DECIMALS(_totals(part, years[[at]]))} in {years[at]}" for at in (0, -1))
         yield f"Poisson-QS, which smooths the rates over age and time, puts total fertility at {first} and {last}."
 
 
-def _latest_compared(run: Run) -> str:
+def _compare_latest(chapter: Chapter, run: Run) -> None:
     shared = set.intersection(*(set(_complete_years(part).tolist()) for part in run.parts))
-    year = max(shared, default=0)
-    what = f"total fertility in {year}" if year else "total fertility in one year"
-    return compared(run, what, lambda part: _totals(part, np.array([year])) if year else None, TWO_DECIMALS)
+    if year := max(shared, default=0):
+        chapter.compare(run, f"total fertility in {year}", lambda part: _totals(part, np.array([year])), TWO_DECIMALS)
+    else:
+        why = "there is no year in which all the groups were seen at nearly all ages"
+        chapter.section.groups.append(f"Total fertility, by {title_of(run.grouping)}, cannot be compared: {why}.")

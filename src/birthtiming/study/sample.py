@@ -8,12 +8,16 @@ from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
 from birthtiming.study import dates
 from birthtiming.study.chapter import Chapter
-from birthtiming.study.facts import described, group_sizes, groups_described
+from birthtiming.study.facts import Facts, described, group_sizes, groups_described
 from birthtiming.study.women import Study, title_of
 
 _POOLED = (
-    "What this report says of all the women is of these surveys pooled, which makes sense only if they are of one "
-    "population. Each survey's weights then have a mean of one, so a larger sample counts for more."
+    "Level and trend are given for each survey. What else this report says of all the women is of these surveys "
+    "pooled, which makes sense only if they are of one population."
+)
+_SCALED = (
+    "Each survey's weights then have a mean of one, so a larger sample counts for more. The setting "
+    "study.keep_weights keeps them as given."
 )
 
 
@@ -23,15 +27,18 @@ def write(study: Study) -> Chapter:
     chapter.section.findings += [
         described(f"The survey '{name}'" if name else "The survey", women) for name, women in surveys.items()
     ]
-    chapter.section.findings += [_POOLED] * study.pooled
+    if study.pooled:
+        chapter.section.findings += [_POOLED, "Their weights are kept as given." if study.keep_weights else _SCALED]
     chapter.section.warnings += _warnings(study)
     chapter.section.groups += [groups_described(study.women, grouping) for grouping in study.groupings]
     dates.add_heaping(chapter, surveys)
     dates.add_single_years(chapter)
     sizes = [{"by": title_of(by)} | size._asdict() for by in study.groupings for size in group_sizes(study.women, by)]
+    facts = [{"survey": name} | Facts.of(women)._asdict() for name, women in surveys.items()]
+    chapter.add("surveys", "The sample", Table(pd.DataFrame(facts).iloc[:, int(not study.pooled) :]))
     if sizes:
         chapter.add("groups", "The groups", Table(pd.DataFrame(sizes), digits=1))
-    return chapter
+    return chapter.finished()
 
 
 def _warnings(study: Study) -> list[str]:
@@ -43,5 +50,5 @@ def _warnings(study: Study) -> list[str]:
             *(f"Warning: {warning}." for warning in reading.warnings),
             *(f"{note[0].upper()}{note[1:]}." for note in reading.notes),
         ]
-        lines += [f"{name}: {line}" if study.pooled else line for line in own]
+        lines += [f"{name}: {line}" if len(study.readings) > 1 else line for line in own]
     return lines

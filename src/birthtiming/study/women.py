@@ -2,10 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.cells import show
 from birthtiming.histories.table import SURVEY, Histories
+from birthtiming.histories.truncation import SampledAges
 from birthtiming.models.gathering import gathered
 from birthtiming.models.plots import MOST_GROUPS
 
@@ -27,10 +32,19 @@ class Study:
     bootstrap: int = 0
     seed: int = 0
     threads: int = 1
+    max_age: int | None = None  # For the direct measures and the life tables.
+    keep_weights: bool = False
 
-    @property
+    @cached_property
     def pooled(self) -> bool:
-        return len(self.readings) > 1
+        """Whether there are several surveys, in one file or in more."""
+        return SURVEY in self.women.columns and self.women.frame[SURVEY].nunique() > 1
+
+    @cached_property
+    def oldest_for_ten_years(self) -> int:
+        """The end of the last five-year age group, up to 30-34, that every survey saw in all of its last ten years."""
+        oldest = min(survey.limits.oldest for survey in SampledAges.of(self.women).surveys)
+        return min(int(np.clip((oldest - 10) // 5 * 5, 20, 35)) - 1, self.max_age or 34)
 
     @property
     def groupings(self) -> list[str]:
@@ -42,20 +56,30 @@ def title_of(grouping: str) -> str:
     return "survey" if grouping == SURVEY else grouping.replace("_", " ")
 
 
-def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str) -> Histories:
+def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, keep_weights: bool = False) -> Histories:
     """One table, with each woman's survey if there are several. A column that makes no groups is refused."""
     listed = list(surveys.values())
     for name in by:
         if not any(survey.offers(name) for survey in listed):
             listed[0].require([name], asked_by)
     if len(listed) > 1:
-        listed = [each.assigned({SURVEY: name}) for name, each in surveys.items()]
-    women = gathered(listed, None, by)
+        listed = [each.assigned({SURVEY: _names_within(name, each)}) for name, each in surveys.items()]
+    women = gathered(listed, None, by, keep_weights)
     for name in by:
         _need_few_groups(women, name, asked_by)
-    if len(listed) > 1:  # They stay in the order in which they were given.
-        women = replace(women, labels={**women.labels, SURVEY: dict(enumerate(surveys))})
+    if SURVEY in women.columns:  # They stay in the order in which they were given.
+        names = women.frame[SURVEY].map(show)
+        women = replace(
+            women.assigned({SURVEY: names}), labels={**women.labels, SURVEY: dict(enumerate(names.unique()))}
+        )
     return women
+
+
+def _names_within(name: str, file: Histories) -> "str | pd.Series[str]":
+    """A file may itself hold several surveys."""
+    if SURVEY not in file.columns or file.frame[SURVEY].nunique() == 1:
+        return name
+    return f"{name} " + file.frame[SURVEY].map(show)
 
 
 def _need_few_groups(women: Histories, name: str, asked_by: str) -> None:

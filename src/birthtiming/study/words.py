@@ -1,16 +1,19 @@
-"""Computed sentences. None rests on a flagged estimate."""
+"""Computed sentences. None rests on a flagged estimate, and each number in one is a cell of a table."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from birthtiming.flags import Reason
-from birthtiming.inference.chi_square import bonferroni
+from birthtiming.flags import Flag, Reason
+from birthtiming.inference.chi_square import Test, bonferroni
 from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.traits import Traits
 from birthtiming.models.parts import Part
 from birthtiming.models.testing import SIGNIFICANCE, equal
+from birthtiming.report.exhibit import Table
 from birthtiming.report.layout import number, p_value
 from birthtiming.study.calls import Run
 from birthtiming.study.women import title_of
@@ -36,6 +39,11 @@ class Unit:
         """As in "23.4 years (22.9 to 23.9)"."""
         return " ".join(filter(None, (self.point(one), word, self.interval(one))))
 
+    def of_cell(self, cell: pd.Series, word: str = "") -> str:
+        """The same, of a table's cell."""
+        ours, low, high = (self.value(cell[name]) for name in ("ours", "low", "high"))
+        return " ".join(filter(None, (ours, word, f"({low} to {high})")))
+
 
 PERCENT, ONE_DECIMAL, TWO_DECIMALS = Unit(0, 100, "%"), Unit(1), Unit(2)
 
@@ -52,52 +60,86 @@ def doubts(estimates: Estimates) -> str:
     return flags[0].removeprefix("not given: ").removeprefix("partial: ") if flags else "it has no standard error"
 
 
-def lacks(estimates: Estimates) -> str:
-    """What a sound estimate leaves out, as in "lacks ages 45-49"."""
-    return "; ".join(flag.removeprefix("partial: ").removeprefix("it ") for flag in estimates.traits.all_flags())
+def lacks(estimates: Estimates, form: str = "{}") -> str:
+    """What a sound estimate leaves out, as in "lacks ages 45-49", put into `form`. Empty if it leaves out nothing."""
+    flags = [flag.removeprefix("partial: ").removeprefix("it ") for flag in estimates.traits.all_flags()]
+    return form.format("; ".join(flags)) if flags else ""
 
 
-def with_p(value: float) -> str:
-    return f"p {'< 0.001' if value < 0.001 else '= ' + p_value(value)}"
+def in_survey(survey: str, sentence: str) -> str:
+    """A single survey has an empty name."""
+    if not survey:
+        return sentence[0].upper() + sentence[1:]
+    return f"In the survey '{survey}', {sentence}"
+
+
+@dataclass
+class QuotedTests:
+    """The tests that a part's sentences quote. A p-value reaches a sentence only through this, and so a table."""
+
+    rows: list[tuple[str, str, float]] = field(default_factory=list)
+
+    def p(self, hypothesis: str, value: float, method: str = "Wald") -> str:
+        """As in "p = 0.031"."""
+        self.rows.append((hypothesis[0].upper() + hypothesis[1:], method, value))
+        return f"p {'< 0.001' if value < 0.001 else '= ' + p_value(value)}"
+
+    def differ(self, hypothesis: str, test: Test) -> str:
+        if np.isnan(test.p_value):
+            return f"They were not tested: {test.status.removeprefix('no test: ')}."
+        p = self.p(hypothesis, test.p_value)
+        return f"They differ ({p})." if test.p_value < SIGNIFICANCE else f"Chance could explain the difference ({p})."
+
+    def table(self) -> Table:
+        note = (
+            "Wald's tests are of the estimates that each sentence quotes, so they leave out any doubtful group. "
+            "Bonferroni's p-value is the least of several, times their number."
+        )
+        return Table(pd.DataFrame(self.rows, columns=["hypothesis", "method", "p_value"]), note=note)
 
 
 def listed(words: Sequence[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
-def compared(run: Run, what: str, estimate_of: Callable[[Part], Estimates | None], unit: Unit) -> str:
+def compared(
+    run: Run,
+    what: str,
+    estimate_of: Callable[[Part], Estimates | None],
+    unit: Unit,
+    quoted: QuotedTests,
+    against_a_test: Sequence[Flag] = (),
+) -> str:
     """One estimate in each group, and Wald's test among the groups in which it is sound."""
     found = {run.names[part]: each for part in run.parts if (each := estimate_of(part)) is not None}
     sound = {name: each for name, each in found.items() if is_sound(each)}
     doubtful = {name: doubts(each) for name, each in found.items() if name not in sound}
-    doubtful |= dict.fromkeys(run.unfitted, "nothing could be fitted")
+    doubtful |= {name: "nothing could be fitted" for name in (*run.names.values(), *run.unfitted) if name not in found}
     start = f"{what[0].upper()}{what[1:]}, by {title_of(run.grouping)}"
     if len(sound) < 2:
-        return f"{start}, cannot be compared. {_by_reason(doubtful)}".strip()
+        return f"{start}, cannot be compared. {by_reason(doubtful)}".strip()
     alike = len({lacks(each) for each in sound.values()}) == 1
     values = [
-        f"{unit.point(each)} for {name}" + (f" (which {lacks(each)})" if lacks(each) and not alike else "")
-        for name, each in sound.items()
+        f"{unit.point(each)} for {name}{'' if alike else lacks(each, ' (which {})')}" for name, each in sound.items()
     ]
-    verdict = _equal(list(sound.values())) if alike else "The groups cover different ages, so they are not tested."
-    left_out = f" The rest are left out. {_by_reason(doubtful)}" if doubtful else ""
-    return f"{start}: {listed(values)}. {verdict}{left_out}"
+    shared = lacks(next(iter(sound.values())), " Each {}.") if alike else ""
+    if against_a_test or Traits.joined([each.traits for each in sound.values()]).doubts_of_comparing():
+        verdict = "The groups cover different ages, so they are not tested."
+    else:
+        verdict = quoted.differ(f"{what} is the same for {listed(list(sound))}", equal(list(sound.values())))
+    return f"{start}: {listed(values)}.{shared} {verdict}{left_out(doubtful)}"
 
 
-def _by_reason(doubtful: Mapping[str, str]) -> str:
+def left_out(doubtful: Mapping[str, str]) -> str:
+    """The sentences that follow a comparison, on the groups that are not in it."""
+    return f" The rest are left out. {by_reason(doubtful)}" if doubtful else ""
+
+
+def by_reason(doubtful: Mapping[str, str]) -> str:
     return " ".join(
         f"For {listed([name for name in doubtful if doubtful[name] == why])}, {why}."
         for why in dict.fromkeys(doubtful.values())
     )
-
-
-def _equal(groups: Sequence[Estimates]) -> str:
-    test = equal(groups)
-    return f"They were not tested: {test.status}." if np.isnan(test.p_value) else differ(test.p_value)
-
-
-def differ(p: float) -> str:
-    return f"They differ ({with_p(p)})." if p < SIGNIFICANCE else f"Chance could explain the difference ({with_p(p)})."
 
 
 class Hypothesis(NamedTuple):
@@ -106,7 +148,7 @@ class Hypothesis(NamedTuple):
     if_rejected: str  # What that means for the reader.
 
 
-def goodness(run: Run, hypotheses: Sequence[Hypothesis]) -> Iterator[str]:
+def goodness(run: Run, hypotheses: Sequence[Hypothesis], quoted: QuotedTests) -> Iterator[str]:
     """A sentence for each test of the fit to all the women. One at several ages has Bonferroni's correction."""
     for hypothesis in hypotheses:
         rows = run.tests[run.tests["test"] == hypothesis.test]
@@ -116,7 +158,8 @@ def goodness(run: Run, hypotheses: Sequence[Hypothesis]) -> Iterator[str]:
             yield f"It could not be tested whether {hypothesis.says}: {why}."
             continue
         p = bonferroni(p_values)
+        tested = quoted.p(hypothesis.says, p, "Bonferroni" if len(p_values) > 1 else "chi-square")
         if p < SIGNIFICANCE:
-            yield f"A test rejects the hypothesis that {hypothesis.says} ({with_p(p)}). {hypothesis.if_rejected}"
+            yield f"A test rejects the hypothesis that {hypothesis.says} ({tested}). {hypothesis.if_rejected}"
         else:
-            yield f"A test finds nothing against the hypothesis that {hypothesis.says} ({with_p(p)})."
+            yield f"A test finds nothing against the hypothesis that {hypothesis.says} ({tested})."

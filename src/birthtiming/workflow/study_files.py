@@ -14,7 +14,7 @@ from birthtiming.study.women import Reading, Study, gather
 def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence[str], women: str, about: str) -> None:
     found = {name: json.loads(Path(path).read_bytes()) for name, path in zip(task["surveys"], notes, strict=True)}
     surveys = {name: load_with_labels(path, name, found[name]) for name, path in zip(found, tables, strict=True)}
-    gathered = gather(surveys, task["by"], "the setting study.by")
+    gathered = gather(surveys, task["by"], "the setting study.by", task["keep_weights"])
     readings = {name: {key: each[key] for key in ("left_out", "warnings", "notes")} for name, each in found.items()}
     write_text(women, to_csv(gathered.frame))
     write_text(about, json.dumps(labels_as_data(gathered) | {"readings": readings, "pooling": gathered.warnings}))
@@ -24,4 +24,6 @@ def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) ->
     notes = json.loads(Path(about).read_bytes())
     histories = replace(load_with_labels(women, task["title"], notes), warnings=tuple(notes["pooling"]))
     readings = {name: Reading(**each) for name, each in notes["readings"].items()}
-    return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads)
+    return Study(
+        histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"], task["keep_weights"]
+    )

@@ -15,6 +15,8 @@ class StudyPlan:
     by: list[str]
     bootstrap: int
     seed: int
+    max_age: int | None
+    keep_weights: bool
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> "StudyPlan | None":
@@ -28,10 +30,13 @@ class StudyPlan:
             list(dict.fromkeys(name.strip().lower() for name in settings.get("by", ()))),
             config["bootstrap"]["replicates"],
             config["seed"],
+            settings.get("max_age"),
+            settings.get("keep_weights", False),
         )
 
     def gather_task(self) -> dict[str, Any]:
-        return {"surveys": self.surveys, "by": self.by, "code": code_digest("workflow.study_files")}
+        code = code_digest("workflow.study_files")
+        return {"surveys": self.surveys, "by": self.by, "keep_weights": self.keep_weights, "code": code}
 
     def part_task(self, part: str) -> dict[str, Any]:
         models = [module for model in PARTS[part] for module in (*after_a_fit(model), f"models.{model}.plot")]
@@ -39,6 +44,8 @@ class StudyPlan:
             "part": part,
             "title": self.title,
             "by": self.by,
+            "max_age": self.max_age,
+            "keep_weights": self.keep_weights,
             "bootstrap": self.bootstrap,
             "seed": self.seed if self.bootstrap else 0,
             "code": code_digest("workflow.study_part", f"study.{part}", *models),
