@@ -103,6 +103,17 @@ def test_in_a_huge_sample_the_error_is_no_less_than_the_roundings():
     assert upper_age(fit(women, last_age="auto"))["std_error"] > 0.25 / np.sqrt(12)
 
 
+def test_copies_of_each_woman_in_her_own_psu_tell_no_more_of_the_age():
+    """Nine copies make the likelihood nine times as steep, and the design effect nine times as large."""
+    once = survey(1500, 17).drop(columns="stratum").assign(psu=np.arange(1500), weight=1.0, women_repeated=0)
+    nine = pd.concat([once] * 9, ignore_index=True)
+    alone, copied = (fit(each, last_age="auto") for each in (once, nine))
+    assert copied.values[-1] == alone.values[-1] and copied.errors[-1] == pytest.approx(alone.errors[-1], rel=0.05)
+    # In this sample the interval reaches to where a likelihood-ratio test of the single women begins to reject.
+    at_its_end = fit(once, last_age=copied.values[-1] + 1.96 * copied.errors[-1])
+    assert 2 * (alone.log_likelihood - at_its_end.log_likelihood) == pytest.approx(3.84, abs=0.4)
+
+
 def test_the_bootstrap_searches_the_age_again(women, estimated):
     resampled = fit(women, last_age="auto", bootstrap=8)
     assert (resampled.variance_method, resampled.replicates) == ("bootstrap", 8)

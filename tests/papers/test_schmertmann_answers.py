@@ -181,6 +181,20 @@ def test_a_claim_is_a_contrast_of_the_groups_rates(schmertmann):
     assert claims["estimate"]["matches_vital_statistics"] == pytest.approx((ours - NCHS).mean())
 
 
+def test_a_difference_is_set_against_the_same_difference_in_vital_statistics(schmertmann):
+    claims = schmertmann.exhibits["claims"].table.cells.set_index("claim")["estimate"]
+    official = printed("nchs", "fertility_rates").pivot(index="year", columns="group", values="tfr_per_1000") / 1000
+    everyone, black, white = (
+        schmertmann.fits[name]["main"].table.set_index("year").query("complete")["tfr"]
+        for name in ("all", "black", "white")
+    )
+    gap = (black - white).loc[1989:2000]
+    official_gap = (official["nh_black"] - official["nh_white"])[gap.index]
+    assert official_gap.mean() > 0.3 and claims["matches_the_races"] == pytest.approx((gap - official_gap).mean())
+    miss = (everyone - NCHS).dropna()
+    assert claims["matches_the_trend"] == pytest.approx(miss.loc[1991:2000].mean() - miss.loc[1976:1985].mean())
+
+
 def test_an_error_against_nchs_has_its_bias_its_coverage_and_the_best_constant(schmertmann):
     table = schmertmann.fits["all"]["main"].table.set_index("year")
     official = NCHS[table.index]

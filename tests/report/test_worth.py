@@ -72,3 +72,11 @@ def test_a_joint_test_holds_its_level_where_a_chi_square_of_the_cells_does_not(r
     tests = joint(many, ours / np.outer(errors, errors), np.eye(7))
     assert np.mean([each.p_value < 0.05 for each in tests]) == pytest.approx(0.05, abs=0.025)
     assert np.mean([stats.chi2.sf(each.statistic, 7) < 0.05 for each in tests]) > 0.1
+
+
+@pytest.mark.parametrize(("our_error", "their_error"), [(1, 1e-4), (1e-4, 1)])
+def test_the_correlations_that_count_are_those_of_the_side_with_the_errors(our_error, their_error):
+    curve, apart, alike = cells([1.5] * 4, 0.0, our_error, published_error=their_error), np.eye(4), np.ones((4, 4))
+    p_values = [joint(curve, *sides)[0].p_value for sides in ((apart, alike), (alike, apart))]
+    of_four, of_one = stats.chi2.sf(9, 4), 2 * stats.norm.sf(1.5)
+    assert p_values == pytest.approx([of_four, of_one] if our_error == 1 else [of_one, of_four], rel=1e-4)
