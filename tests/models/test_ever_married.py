@@ -130,3 +130,61 @@ def test_factors_of_100_mark_nothing(tmp_path, everyone):
     raw = as_dhs(everyone.head(2000)).drop(columns="v020").assign(awfactt=100)
     histories = bt.read_survey("dhs", save(raw, tmp_path / "women.csv"))
     assert bt.fit_coale_mcneil(histories).converged and bt.fertility_rates(histories, by="region").status == "ok"
+
+
+def test_a_table_cut_to_one_group_takes_that_groups_factor(everyone, wives):
+    rural = wives[wives["urban"] == 0]
+    expected = total(bt.fertility_rates(everyone[everyone["urban"] == 0]))
+    twice = rural.assign(v025=2, all_women_factor_v025=rural["all_women_factor_urban"])
+    for frame in (rural, rural.drop(columns="urban"), twice):
+        fit = bt.fertility_rates(frame)
+        assert total(fit) == pytest.approx(expected, rel=0.005) and says(fit.notes(), "all_women_factor_urban")
+    assert not says(bt.fertility_rates(wives.drop(columns="urban")).notes(), "all_women_factor_urban")
+    with pytest.raises(bt.InputError, match="Crossed groups have none"):
+        bt.fertility_rates(rural.assign(parish=rural.index % 2, all_women_factor_parish=2), by="parish")
+
+
+def test_a_table_cut_by_two_columns_is_refused_until_its_factor_is_chosen(wives):
+    rural = wives[wives["urban"] == 0].assign(parish=1, all_women_factor_parish=2.0)
+    with pytest.raises(bt.InputError, match="both all_women_factor_parish and all_women_factor_urban"):
+        bt.fertility_rates(rural)
+    chosen = bt.fertility_rates(rural.assign(all_women_factor=2.0))
+    assert total(chosen) == pytest.approx(total(bt.fertility_rates(rural.filter(regex="^(?!all)"))) / 2)
+
+
+@pytest.fixture(scope="module")
+def later():
+    """Another survey, with no factor of its groups."""
+    return ever_married(counts.poisson_wives(3000, np.random.default_rng(10))).assign(urban=1)
+
+
+def stacked(*surveys):
+    named = [each.assign(source_survey=f"EG{at}", year=2000 + at) for at, each in enumerate(surveys)]
+    return pd.concat(named, ignore_index=True)
+
+
+def test_a_group_of_whole_surveys_keeps_their_factors(wives, later):
+    both = as_histories(stacked(wives, later))
+    assert total(bt.fertility_rates(select(both, {"year": 2001}))) == pytest.approx(total(bt.fertility_rates(later)))
+    in_town = total(bt.fertility_rates(wives, by="urban"))[1]
+    assert total(bt.fertility_rates(select(both, {"year": 2000, "urban": 1}))) == pytest.approx(in_town)
+    factors = select(both, {"urban": 1}).frame["all_women_factor"]  # All of one survey, and a part of the other.
+    assert factors.tolist() == [*wives.query("urban == 1")["all_women_factor_urban"], *later["all_women_factor"]]
+
+
+@pytest.mark.parametrize("factor", [1, np.nan])
+def test_one_survey_without_factors_among_others_is_refused_by_name(wives, later, factor):
+    with pytest.raises(bt.InputError, match="the survey EG1 sampled ever-married women"):
+        bt.fertility_rates(stacked(wives, later.assign(all_women_factor=factor)).assign(ever_married_only=1))
+
+
+def test_unmarked_wives_are_noticed_beside_a_survey_with_factors_and_all_women_are_not(wives, later):
+    assert says(bt.fertility_rates([wives, later.drop(columns="all_women_factor")]).flags, "only ever-married")
+    of_all = counts.poisson_wives(3000, np.random.default_rng(10)).assign(all_women_factor=1)
+    assert bt.fertility_rates(stacked(wives, of_all)).status == "ok"
+
+
+def test_women_who_have_all_married_need_no_factor_above_one(wives):
+    older = wives[wives["interviewed"] - wives["born"] >= 12 * 40].filter(regex="^(?!all|married)")
+    fit = bt.fertility_rates(older.assign(all_women_factor=1, ever_married_only=1))
+    assert total(fit) == pytest.approx(total(bt.fertility_rates(older))) and not says(fit.warnings, "factor")

@@ -15,6 +15,7 @@ from birthtiming.histories.cells import Cells, refuse_containers
 from birthtiming.histories.coarse import place_coarse_dates
 from birthtiming.histories.dated import Dated, settle
 from birthtiming.histories.day_numbers import read_day_numbers
+from birthtiming.histories.factors import of_the_tables_group, sampled_wives
 from birthtiming.histories.inspection import inspect, nearly_design_columns
 from birthtiming.histories.markers import EVER_MARRIED_ONLY, MARKERS
 from birthtiming.histories.sound_dates import POSSIBLE_AGES, sound_dates
@@ -108,9 +109,8 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
     if not len(histories):
         reasons = "; ".join(f"{count:,} for {reason}" for reason, count in histories.left_out.items())
         raise InputError(f"{cells.source}: every row was left out ({reasons}). Check the file and its recipe.")
-    return replace(
-        inspect(histories, counted_in_codes, birth_cells.has_parity), all_dated=not histories.incomplete.any()
-    )
+    inspected = inspect(of_the_tables_group(histories), counted_in_codes, birth_cells.has_parity)
+    return replace(inspected, all_dated=not histories.incomplete.any())
 
 
 def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -214,5 +214,5 @@ def _factors(cells: Cells) -> dict[str, np.ndarray]:
     """A factor above 1 marks an ever-married sample, unless the table says itself who was sampled."""
     columns = {name: cells.numbers(name) for name in filter(is_factor, cells.frame.columns)}
     if EVER_MARRIED_ONLY not in cells.frame and FACTOR in columns and (columns[FACTOR] > 1).any():
-        columns[EVER_MARRIED_ONLY] = np.ones(len(cells.frame))
+        columns[EVER_MARRIED_ONLY] = sampled_wives(columns[FACTOR], cells.frame)
     return columns

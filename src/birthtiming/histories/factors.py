@@ -6,32 +6,99 @@ multiplies exposure, and never births. It holds only for the group of women that
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from birthtiming.histories.markers import EVER_MARRIED_ONLY
+from birthtiming.histories.cells import show
+from birthtiming.histories.markers import ALL_MARRIED, EVER_MARRIED_ONLY, MOTHERS_ONLY
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import BORN_YEAR, FACTOR, SURVEY, Histories, is_factor, with_underscores
 
 # Factors are computed by age within one survey, so these leave them as they are.
 _HARMLESS_GROUPS = (BORN_YEAR, "interview_age", SURVEY)
+_ENOUGH_ALIKE = 50  # Women with the factor of another of their age. Chance does not put so many in the same groups.
+# In years. Everyone may have married by the first, and by the second that is no surprise.
+_ALL_MAY_BE_WIVES, _MOST_ARE_WIVES = 25, 35
 
 
-def with_own_factor(group: Histories, columns: Sequence[str]) -> Histories:
-    """Some women, who were chosen by these columns, with the factor of that group or else with none."""
+def sampled_wives(factor: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
+    """Ones for the women of each survey that has a factor above 1, or else lacks some."""
+    if SURVEY not in frame:
+        return np.ones(len(frame))
+    return frame[SURVEY].isin(frame[SURVEY][factor != 1].unique()).to_numpy(dtype=float)
+
+
+def with_own_factor(group: Histories, columns: Sequence[str], among: Histories | None = None) -> Histories:
+    """Some women, who were chosen by these columns, with the factor of that group or else with none.
+
+    A survey that the group holds whole keeps its factor. To tell that takes the women `among` whom it was chosen.
+    """
     frame = group.frame
     factors = [name for name in frame.columns if is_factor(name)]
     chosen_by = [name for name in (each.strip().lower() for each in columns) if name not in _HARMLESS_GROUPS]
     if not chosen_by or not (factors or group.absent_factor):
         return group
-    own, bare = with_underscores(f"{FACTOR}_{chosen_by[0]}"), frame.drop(columns=factors)
+    whole = np.zeros(len(group), dtype=bool)
+    if among is not None and SURVEY in group.columns:
+        ours, all_of = frame[SURVEY], among.frame
+        sizes = ours.value_counts()
+        whole = ours.isin(sizes.index[sizes == all_of[SURVEY].value_counts()[sizes.index]]).to_numpy()
+        cut = all_of[all_of[SURVEY].isin(ours[~whole].unique())].groupby(SURVEY, observed=True)
+        chosen_by = [name for name in chosen_by if name not in frame or (cut[name].nunique(dropna=False) > 1).any()]
+        if whole.all() or not chosen_by:
+            return group
+
+    def with_factor(own: np.ndarray | float, **facts: Any) -> Histories:
+        factor, bare = np.where(whole, group.numbers(FACTOR), own), frame.drop(columns=factors)
+        return replace(group, _frame=bare if np.isnan(factor).all() else bare.assign(**{FACTOR: factor}), **facts)
+
+    own = with_underscores(f"{FACTOR}_{chosen_by[0]}")
     if len(chosen_by) > 1 or group.absent_factor or group.factor_is_own:
-        return replace(group, _frame=bare, absent_factor="Crossed groups have none. Use one column at a time")
+        return with_factor(np.nan, absent_factor="Crossed groups have none. Use one column at a time")
     if own not in frame:
         offered = [name.removeprefix(f"{FACTOR}_") for name in factors if name != FACTOR]
         others = f", or group by one of: {', '.join(offered)}" if offered else ""
-        return replace(group, _frame=bare, absent_factor=f"Groups of {chosen_by[0]} need the column {own}{others}")
-    return replace(group, _frame=bare.assign(**{FACTOR: frame[own]}), factor_is_own=True)
+        return with_factor(np.nan, absent_factor=f"Groups of {chosen_by[0]} need the column {own}{others}")
+    return with_factor(group.numbers(own), factor_is_own=True)
+
+
+def of_the_tables_group(histories: Histories) -> Histories:
+    """A table that was cut to one group before it was read takes that group's factor, if it has it."""
+    offered = sorted(name for name in histories.columns if is_factor(name) and name != FACTOR)
+    if not offered or not histories.marked(EVER_MARRIED_ONLY):
+        return histories
+    held = [name for name in offered if histories.has(name) and _holds_one_group(histories, name)]
+    distinct: dict[bytes, str] = {}
+    for name in held:  # A recipe may give one factor under two names.
+        distinct.setdefault(histories.numbers(name).tobytes(), name)
+    in_use = distinct.pop(histories.numbers(FACTOR).tobytes(), None)
+    others, frame = list(distinct.values()), histories.frame
+    if not others:
+        return histories
+    if in_use:
+        return histories.noting({}, [f"the women seem to be one group of {others[0]}, which is not used"])
+    if len(others) > 1:
+        remedy = f"They seem to be one group of both {others[0]} and {others[1]}: put the one that holds in {FACTOR}"
+        return replace(histories, _frame=frame.drop(columns=FACTOR, errors="ignore"), absent_factor=remedy)
+    note = f"the women are all of one group, so its own factor, {others[0]}, is used as {FACTOR}"
+    own = frame.assign(**{FACTOR: frame[others[0]]})
+    return replace(histories, _frame=own, factor_is_own=True, notes=(*histories.notes, note))
+
+
+def _holds_one_group(histories: Histories, factor: str) -> bool:
+    """By the groups' column or, where that was not read, by there being one factor for each age."""
+    for name in histories.columns:
+        if with_underscores(f"{FACTOR}_{name}") == factor:
+            return histories.column(name, factor).nunique(dropna=False) == 1
+    own, months = histories.numbers(factor), histories.numbers("interviewed") - histories.numbers("born")
+    telling = (own == own) & (months % 12 > 0)  # In the month of her birthday, her age is in doubt.
+    by_age = pd.DataFrame({"own": own, "differs": own != histories.numbers(FACTOR)})[telling].groupby(
+        months[telling] // 12
+    )
+    alike = (by_age.size() - 1)[by_age["differs"].any()].sum()
+    return bool(alike >= _ENOUGH_ALIKE and (by_age["own"].nunique() == 1).all())
 
 
 def all_women_factors(sample: Sample, what: str) -> np.ndarray:
@@ -47,16 +114,32 @@ def all_women_factors(sample: Sample, what: str) -> np.ndarray:
     if not wives.any():
         sample.need_all_women(what)
         return np.broadcast_to(1.0, len(histories))
-    _check(sample, factor[wives], what)
+    sample.flags += [
+        doubt.flag for doubt in (MOTHERS_ONLY, ALL_MARRIED) if (histories.numbers(doubt.column)[~wives] > 0).any()
+    ]
+    if SURVEY in histories.columns:
+        surveys, names = pd.factorize(histories.frame[SURVEY], use_na_sentinel=False)
+        for at in np.unique(surveys[wives]):
+            _check(sample, wives & (surveys == at), f"the survey {show(names[at])}", what)
+    else:
+        _check(sample, wives, "the survey", what)
     return np.where(wives, factor, 1.0)
 
 
-def _check(sample: Sample, factor: np.ndarray, what: str) -> None:
-    """`factor` is that of the women of ever-married samples."""
+def _check(sample: Sample, wives: np.ndarray, survey: str, what: str) -> None:
+    """`wives` are those of one ever-married sample."""
+    histories = sample.histories
+    factor = histories.numbers(FACTOR)[wives]
+    if (factor == 1).all():
+        youngest = (histories.numbers("interviewed") - histories.numbers("born"))[wives].min() / 12
+        if _ALL_MAY_BE_WIVES <= youngest < _MOST_ARE_WIVES:
+            sample.warnings.append(f"every all-women factor of {survey} is 1: no woman of these ages counts as single")
+        if youngest >= _ALL_MAY_BE_WIVES:
+            return
     if not (factor > 1).any():
         raise sample.cannot_fit(
-            f"the survey sampled ever-married women, and {what} needs all women or an all-women factor for these",
-            sample.histories.absent_factor or f"Give the table the column {FACTOR}, which is awfactt / 100 in a DHS",
+            f"{survey} sampled ever-married women, and {what} needs all women or an all-women factor for these",
+            histories.absent_factor or f"Give the table the column {FACTOR}, which is awfactt / 100 in a DHS",
         )
     if faulty := np.count_nonzero(~(factor >= 1)):
         raise sample.cannot_fit(

@@ -59,4 +59,4 @@ def members(histories: Histories, where: Filter) -> np.ndarray:
 def select(histories: Histories, where: Filter, reason: str | None = None) -> Histories:
     """With a reason, the other women are counted."""
     chosen = histories.subset(members(histories, where), reason)
-    return chosen if chosen is histories else with_own_factor(chosen, list(where))
+    return chosen if chosen is histories else with_own_factor(chosen, list(where), histories)
