@@ -116,7 +116,9 @@ def test_implausible_births_are_counted_as_numpy_counts_them():
     births[np.arange(5)[:, None] >= rng.integers(0, 6, 2500)] = np.nan
     age, gap = births - born, np.diff(births, axis=0)
     expected = (age < 144).sum(), (age >= 600).sum(), ((gap > 0) & (gap < 7)).sum()
-    assert min(expected) > 0 and _kernel.implausible_births(born, births, 144, 600, 7) == expected
+    *counts, has_twins = _kernel.implausible_births(born, births, 144, 600, 7)
+    assert min(expected) > 0 and tuple(counts) == expected
+    assert has_twins.any() and has_twins.tolist() == (gap == 0).any(axis=0).tolist()
 
 
 @pytest.mark.parametrize(

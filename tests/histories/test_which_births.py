@@ -176,3 +176,36 @@ def test_a_group_that_is_a_survey_of_recent_births_is_flagged():
     other[list(births_of(other))] = births_of(other).where(births_of(other) > INTERVIEW - 72)
     fit = bt.fit_coale_mcneil(pd.concat([WOMEN.assign(survey="whole"), other]), by="survey")
     assert says(fit.parts["recent"].flags, "before recent years") and fit.parts["whole"].status == "ok"
+
+
+def first_and_last(early, late):
+    """Her last birth is in birth_last, and the others are numbered as they come."""
+    order, parity = np.arange(births_of(WOMEN).shape[1]), OWN[["parity"]].to_numpy()
+    dates = np.sort(births_of(WOMEN).where((order < early) | (order >= parity - late)), axis=1)
+    numbered = {f"birth_{at + 1}": dates[:, at] for at in range(early + late - 1)}
+    return OWN.assign(**numbered, birth_last=births_of(WOMEN).max(axis="columns"))
+
+
+@pytest.mark.parametrize(("early", "late"), [(1, 2), (2, 2), (1, 3), (0, 2)])
+def test_late_births_in_the_columns_of_early_ones_flag_what_uses_them(early, late):
+    histories = as_histories(first_and_last(early, late))
+    assert says(histories.warnings, "first birth and the last two")
+    next_birth = bt.fit_life_table(histories, order=early + 1) if early else bt.fit_coale_mcneil(histories)
+    for fit in (next_birth, bt.fertility_indicators(histories)):
+        assert says(fit.flags, "later order")
+    assert (bt.fit_coale_mcneil(histories).status == "ok") == (early > 0)
+
+
+def test_first_and_last_births_that_are_all_numbered(read):
+    frame = first_and_last(1, 2).rename(columns={"birth_last": "birth_3"})
+    frame["birth_3"] = frame["birth_3"].where(frame["parity"] > 2)
+    with pytest.raises(bt.InputError, match=r"first births and her newest.*dated birth 2"):
+        as_histories(frame)
+    assert read(frame[WOMEN["born"] < 1000], "newest").marked("births_misplaced")
+
+
+@pytest.mark.parametrize("early", [1, 2, 4])
+def test_the_first_births_and_the_last_raise_no_alarm(early):
+    frame = first_and_last(early, 1)
+    for size in (100, 300, len(frame)):
+        assert not any(as_histories(frame.sample(size, random_state=seed)).warnings for seed in range(3))

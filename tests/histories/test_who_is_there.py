@@ -1,7 +1,5 @@
 """Mothers only, wives only, the same women twice, and what else a look at the whole table finds."""
 
-import unicodedata
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -128,7 +126,7 @@ def test_a_missing_value_code_in_a_covariate(usual, code, noticed):
     assert says(bt.fit_coale_mcneil(frame, mean="x").warnings, f"column x: {code},", "20 women") == noticed
 
 
-@pytest.mark.parametrize("twin", ["SÃO PAULO", unicodedata.normalize("NFD", "São Paulo"), "São  Paulo"])
+@pytest.mark.parametrize("twin", ["SÃO PAULO", "São  Paulo"])
 def test_labels_that_differ_only_in_their_spelling(twin):
     frame = WOMEN.assign(town=np.resize(["São Paulo", "Rio", twin], len(WOMEN)))
     assert says(bt.fit_life_table(frame, order=2, by="town").warnings, "column town", "differ only")
@@ -216,3 +214,46 @@ def test_pooled_surveys_that_differ_in_a_column():
     assert says(bt.fit_coale_mcneil([married, other], mean="x").warnings, "has no x")
     with pytest.raises(bt.InputError, match=r"x is numbers in .*text or labels"):
         bt.fit_coale_mcneil([married, other.assign(x=np.resize(["no", "yes"], len(other)))], mean="x")
+
+
+@pytest.mark.parametrize(
+    ("sizes", "mothers", "said"),
+    [
+        ([5], 1, "five or more children in one month: 1"),
+        ([5, 6, 5], 1, "five or more children in one month: 3"),
+        ([3, 3], 1, "at several deliveries: 1"),
+        ([4], 6, "quadruplets in one month: 6"),
+        ([3], 30, "triplets in one month: 30"),
+        ([3, 2], 2, None),
+        ([4], 1, None),
+    ],
+)
+def test_implausible_multiple_births(sizes, mothers, said):
+    dates = np.repeat(1200 + 30 * np.arange(len(sizes)), sizes)
+    theirs = pd.DataFrame({"born": 900 + np.arange(mothers), "interviewed": 1380})
+    theirs = theirs.assign(**{f"birth_{at}": date + theirs.index for at, date in enumerate(dates, 1)})
+    warnings = as_histories(pd.concat([WOMEN, theirs])).warnings
+    assert says(warnings, "implausible", said) if said else not warnings
+
+
+@pytest.mark.parametrize(
+    ("form", "count", "noticed"),
+    [
+        *(
+            (form, 8, True)
+            for form in ("repwt{}", "REPWTP{}", "pwgtp{}", "wt_rep_{:02}", "bsw{}", "jk{}", "wtbs_{:03}")
+        ),
+        ("finwt{}", 50, True),
+        *((form, 20, False) for form in ("weight_{}", "bw{}", "report{}", "b4_{:02}")),
+    ],
+)
+def test_replicate_weights_in_a_table_with_no_psu(form, count, noticed):
+    frame = WOMEN.assign(weight=1, **{form.format(at + 1): 1.0 for at in range(count)})
+    assert says(as_histories(frame).warnings, "replicate weights", "too small") == noticed
+    assert not as_histories(with_design(frame)).warnings
+
+
+def test_replicate_weights_that_are_not_read(tmp_path, command, read_long):
+    frame = WOMEN.assign(**{f"repwt{at}": 1.0 for at in range(1, 9)})
+    assert command("rates", save(frame, tmp_path / "women.csv"))[2].count("'repwt1' to 'repwt8'") == 1
+    assert says(read_long(as_long(frame)).warnings, "'repwt1' to 'repwt8'")

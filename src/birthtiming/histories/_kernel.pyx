@@ -128,6 +128,7 @@ def implausible_births(
 ):
     """The numbers of births to mothers under `young` and from `old` on, and of deliveries too soon after another.
 
+    Then, by woman, whether she has two births in one month.
     Each woman's births must be in order, with no empty cell between them.
     """
     cdef Py_ssize_t block, first, count, at, child, woman, early = 0, late = 0, soon = 0, women = born.shape[0]
@@ -135,6 +136,8 @@ def implausible_births(
     cdef double age, gap
     cdef const double* dates
     cdef const double* before
+    has_twins = np.zeros(women, dtype=np.uint8)
+    cdef unsigned char[::1] twins = has_twins
     with nogil:
         for block in range((women + BLOCK - 1) // BLOCK):
             first = block * BLOCK
@@ -150,7 +153,9 @@ def implausible_births(
                     early += age < young
                     late += age >= old
                     soon += (gap > 0) & (gap < shortest)
-    return early, late, soon
+                    if child and gap == 0:
+                        twins[first + woman] = 1
+    return early, late, soon, has_twins.view(bool)
 
 
 def numbered(const double[::1] values, Py_ssize_t widest):

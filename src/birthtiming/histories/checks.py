@@ -15,10 +15,12 @@ from birthtiming.histories.cells import Cells, refuse_containers
 from birthtiming.histories.coarse import place_coarse_dates
 from birthtiming.histories.dated import Dated, settle
 from birthtiming.histories.day_numbers import read_day_numbers
+from birthtiming.histories.dropped import mark_many_dropped
 from birthtiming.histories.factors import of_the_tables_group, sampled_wives
 from birthtiming.histories.inspection import inspect, nearly_design_columns
 from birthtiming.histories.markers import EVER_MARRIED_ONLY, MARKERS
 from birthtiming.histories.sound_dates import POSSIBLE_AGES, sound_dates
+from birthtiming.histories.spelling import with_one_spelling
 from birthtiming.histories.table import (
     DATED_FROM,
     DESIGN,
@@ -61,7 +63,7 @@ def as_histories(data: Histories | pd.DataFrame) -> Histories:
 
 def check(cells: Cells, claim: Dated | None = None) -> Histories:
     """`claim` is what a recipe says of which births are dated."""
-    cells.frame = _with_checked_columns(cells.frame, cells.source)
+    cells.frame = with_one_spelling(_with_checked_columns(cells.frame, cells.source))
     # The interview first: a fault in how a file writes its dates is plainest there.
     dates = sorted(filter(is_date, cells.frame.columns), key=lambda name: name != "interviewed")
     counted_in_codes = not cells.origin_known and pd.api.types.is_numeric_dtype(cells.frame["interviewed"])
@@ -89,6 +91,7 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
     columns |= _design(cells) | _factors(cells)
     columns |= {name: cells.numbers(name) for name in (STRATUM_PSUS, *MARKERS) if name in frame}
     columns |= {name: np.fmax(values, columns.get(name, np.nan)) for name, values in marks.items()}
+    columns |= mark_many_dropped(cells, columns["parity"])
     columns |= {name: None for name in frame.columns if name not in columns and not is_date(name)}
     count_unknown_covariates(cells)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.cells import numbered_in_order, show
+from birthtiming.histories.inspection import unused_replicate_weights
 from birthtiming.histories.table import Histories, is_reserved
 
 FEW_WOMEN = 10
@@ -20,7 +21,9 @@ def odd_covariates(histories: Histories) -> list[str]:
     """For the first covariates of a table. A fit looks at those that it uses, wherever they are."""
     frame = histories.frame
     names = [name for name in frame.columns if not is_reserved(name)]
-    return [warning for name in names[:_COLUMNS_AT_A_GLANCE] for warning in oddities(name, frame[name])]
+    odd = [warning for name in names[:_COLUMNS_AT_A_GLANCE] for warning in oddities(name, frame[name])]
+    # Those in the table itself were seen with the other columns of the design.
+    return odd if "psu" in frame else odd + unused_replicate_weights(histories.unread)
 
 
 def oddities(name: str, column: pd.Series) -> list[str]:
@@ -65,7 +68,7 @@ def _twin_labels(name: str, column: pd.Series) -> list[str]:
     if not twins:
         return []
     return [
-        f"column {name}: {' and '.join(map(ascii, twins[0]))} differ only in case, spaces or Unicode form, and are "
+        f"column {name}: {' and '.join(map(ascii, twins[0]))} differ only in case, spaces or a letter's form, and are "
         f"kept apart{f' ({len(twins)} such labels)' * (len(twins) > 1)}. Spell them alike if they are one"
     ]
 

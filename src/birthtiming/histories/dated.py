@@ -8,6 +8,7 @@ import numpy as np
 from birthtiming.errors import InputError
 from birthtiming.histories.dates import format_month
 from birthtiming.histories.markers import COARSE_BIRTHS, WHOLE_YEARS
+from birthtiming.histories.misplaced import first_misplaced
 from birthtiming.histories.table import DATED_FROM, Histories, birth_columns
 
 _JUST_BEFORE_THE_INTERVIEW = 7  # months: too few for another delivery to follow
@@ -105,6 +106,12 @@ def _check_that_the_first_are_dated(histories: Histories, cells: BirthCells) -> 
         sign = "their dated births begin later than those of smaller families"
     else:
         return
+    if number := first_misplaced(histories):
+        raise InputError(
+            f"{histories.place} seems to date each woman's first births and her newest: in larger families, the "
+            f"undated ones seem to lie before her dated birth {number}. Keep in birth_1, birth_2, ... only her first "
+            "births, and her last in birth_last."
+        )
     raise InputError(
         f"{histories.place} seems to date each woman's newest births, not her first: {np.count_nonzero(cut):,} "
         f"women have more children than its birth columns, up to {cells.last_column}, and {sign}. {_SAY_WHICH}."

@@ -1,7 +1,8 @@
 """A look at the whole table before any fit, for what is valid in every row and still looks wrong."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
@@ -11,12 +12,17 @@ import numpy as np
 from birthtiming.histories import _kernel, markers
 from birthtiming.histories.dated import births_begin_late, last_column_is_crowded
 from birthtiming.histories.dates import format_month, month_code
+from birthtiming.histories.heaping import with_heaps_marked
+from birthtiming.histories.men import with_men_marked
+from birthtiming.histories.misplaced import first_misplaced
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
 from birthtiming.histories.universe import only_mothers, only_wives, women_repeated
 
 # In years. A birth outside this range is kept, with a warning.
 _PLAUSIBLE_AGES = (12, 55)
 _SHORTEST_PREGNANCY = 7
+# By the children of a delivery: so many of them, and one more in so many births, are well beyond any population's.
+_MOST_MULTIPLE = {3: ("triplets", 3, 300), 4: ("quadruplets", 1, 5000), 5: ("five or more children", 0, 500_000)}
 _STATA_OFFSET = month_code(1960, 1)
 _LATEST_LIKE_STATA = month_code(1969, 12)  # As Stata's months, later codes would lie past 2030.
 _OTHER_NAMES = {
@@ -28,6 +34,13 @@ _OTHER_NAMES = {
     "stratum": re.compile(r"(samp|sample|sampling|design)?(strat(a|as|e|um|ums)?|estrato|schicht)(id|no)?"),
     "psu": re.compile(r"(psus?|clusters?|clust|upm|grappe|conglomerado)(id|no|num|number)?"),
 }
+# Of numbered columns, without their numbers. Plain weights may be the children's, unless there are too many for that.
+_REPLICATE = re.compile(
+    r".*(rep|boot|jack|jk|brr|bs|sdr|fay).*(w|wt|wgt|weight)s?p?|.*(w|wt|wgt|weight)s?(rep\w*|boot\w*|jk|brr|bs|r)"
+    r"|rep(licate)?|jk|jkn|brr|p?wgtp|rwg?t?|wfstr|wfsturwt"
+)
+_ANY_WEIGHT = re.compile(r".*(w|wt|wgt|weight|peso|poids)")
+_FEWEST_REPLICATES, _MORE_THAN_CHILDREN = 4, 28
 
 
 def inspect(histories: Histories, counted_in_codes: bool, has_parity: bool) -> Histories:
@@ -42,13 +55,16 @@ def inspect(histories: Histories, counted_in_codes: bool, has_parity: bool) -> H
         markers.BIRTHS_REPEATED: _too_many_twins,
     }
     histories = _with_doubts(histories, signs if has_parity else signs | {markers.BIRTHS_CUT: last_column_is_crowded})
+    if markers.BIRTHS_MISPLACED.column not in histories.columns and (number := first_misplaced(histories)):
+        histories = histories.assigned({markers.BIRTHS_MISPLACED.column: float(number)})
+    histories = with_heaps_marked(with_men_marked(histories))
     warnings += [doubt.warning for doubt in markers.DOUBTS if doubt.consequence and histories.marked(doubt.column)]
     return replace(histories, warnings=(*warnings, *histories.warnings))
 
 
 def inspect_group(histories: Histories) -> Histories:
     """A group may be a survey of its own, stacked with others in one file."""
-    return _with_doubts(histories, {markers.RECENT_BIRTHS_ONLY: _only_recent_births})
+    return with_heaps_marked(_with_doubts(histories, {markers.RECENT_BIRTHS_ONLY: _only_recent_births}))
 
 
 def _with_doubts(histories: Histories, signs: Mapping[markers.Doubt, Callable[[Histories], bool]]) -> Histories:
@@ -73,10 +89,23 @@ def _implausible_births(histories: Histories) -> list[str]:
         f"births to mothers of {old} or more",
         "deliveries under seven months after the one before",
     )
-    counts = dict(
-        zip(kinds, _kernel.implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY), strict=True)
-    )
+    *found, has_twins = _kernel.implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY)
+    counts = dict(zip(kinds, found, strict=True)) | _implausible_multiples(histories, np.flatnonzero(has_twins))
     return [f"kept, though implausible: {what}: {count:,}" for what, count in counts.items() if count]
+
+
+def _implausible_multiples(histories: Histories, mothers_of_twins: np.ndarray) -> dict[str, int]:
+    if not len(mothers_of_twins):
+        return {}
+    births, total = histories.births[mothers_of_twins], int(histories.dated.sum())
+    # By woman, the births that have so many in their month, up to and with them.
+    runs = {size: np.count_nonzero(births[:, size - 1 :] == births[:, : 1 - size], axis=1) for size in range(3, 7)}
+    at_least = {size: runs[size] - runs[size + 1] for size in _MOST_MULTIPLE}
+    counts = {"women with triplets or more at several deliveries": int(np.count_nonzero(at_least[3] > 1))}
+    for size, (what, few, one_in) in _MOST_MULTIPLE.items():
+        if (count := int(np.sum(at_least[size] - at_least.get(size + 1, 0)))) > few + total // one_in:
+            counts[f"deliveries of {what} in one month"] = count
+    return counts
 
 
 def _unlikely_interviews(histories: Histories, counted_in_codes: bool) -> list[str]:
@@ -124,4 +153,19 @@ def nearly_design_columns(names: Iterable[str]) -> list[str]:
         # weight_kg and the like are measures of the woman.
         if found := [name for name in found if not name.endswith(("kg", "lb", "lbs"))]:
             warnings.append(f"the column '{found[0]}' is not used as the {wanted}. If it is that, name it '{wanted}'")
-    return warnings
+    return warnings + unused_replicate_weights(names)
+
+
+def unused_replicate_weights(names: Sequence[str]) -> list[str]:
+    """A public file often has them in place of its PSUs."""
+    families = defaultdict(list)
+    for name in () if "psu" in names else names:
+        if numbered := re.fullmatch(r"(.*\D)\d+", name):
+            families[re.sub(r"[\W_\d]+", "", numbered[1])].append(name)
+    return [
+        f"the columns '{found[0]}' to '{found[-1]}' look like replicate weights, which are not used. With no 'psu', "
+        "the errors ignore the clusters, and are probably too small"
+        for stem, found in families.items()
+        if (len(found) >= _FEWEST_REPLICATES and _REPLICATE.fullmatch(stem))
+        or (len(found) >= _MORE_THAN_CHILDREN and _ANY_WEIGHT.fullmatch(stem))
+    ][:1]

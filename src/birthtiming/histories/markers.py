@@ -87,6 +87,40 @@ BIRTHS_END_EARLY = Doubt(
     "That biases every model's fertility downward",
     "the births of many women seem to be absent, which biases fertility downward",
 )
+MEN_INCLUDED = Doubt(
+    "men_included",
+    "men seem to be in the file",
+    "Every model takes them for women. Remove them, or group by their sex",
+    "men seem to be in the sample, and are taken for women",
+)
+RECORDS_DROPPED = Doubt(
+    "records_dropped",
+    "many records were left out as impossible, or for an unknown number of children",
+    "That biases every model, and downward if they are the larger families. Correct them, or list the codes of "
+    "unknown dates under 'missing' in a recipe",
+    "many records were left out as impossible or for an unknown number of children, which may bias fertility",
+)
+# Its column holds the number of the first birth that is in doubt.
+BIRTHS_MISPLACED = Doubt(
+    "births_misplaced",
+    "the undated births of larger families seem to lie before some of the births that are taken to come first or in a "
+    "row, as where a survey dates the first birth and the last two",
+    "That biases whatever uses those dates. Keep in birth_1, birth_2, ... only her first births, and her last in "
+    "birth_last",
+    "some dated births seem to be of a later order than they are taken for, which distorts intervals and rates",
+)
+BIRTHS_HEAPED = Doubt(
+    "births_heaped",
+    "the births heap on a month of the year, so unknown months seem to have been filled in",
+    "That distorts short intervals, and the rates of any period but whole calendar years",
+    "the months of many births seem to be filled in, which distorts short intervals and the latest rates",
+)
+BORN_HEAPED = Doubt(
+    "born_heaped",
+    "the women's own births heap on a month of the year, so unknown months seem to have been filled in",
+    "Unless that month is near the middle of the year, it moves their ages",
+    "many months of birth seem to be filled in, which moves the mean age at a birth by three months or more",
+)
 DOUBTS = (
     MOTHERS_ONLY,
     ALL_MARRIED,
@@ -97,6 +131,11 @@ DOUBTS = (
     BIRTHS_CUT,
     BIRTHS_REPEATED,
     BIRTHS_END_EARLY,
+    MEN_INCLUDED,
+    RECORDS_DROPPED,
+    BIRTHS_MISPLACED,
+    BIRTHS_HEAPED,
+    BORN_HEAPED,
 )
 MARKERS = (
     WHOLE_YEARS,

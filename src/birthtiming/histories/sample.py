@@ -6,20 +6,24 @@ from birthtiming.errors import NotEstimable, NoWomen
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories import markers
 from birthtiming.histories.coarse import PERIODS, TO_ASSUME_A_MONTH
+from birthtiming.histories.heaping import error_in, heaps_of
 from birthtiming.histories.table import Histories, add_counts, deliveries
 from birthtiming.histories.undated import USE_POISSON_QS
 from birthtiming.histories.universe import only_mothers, only_wives
+from birthtiming.histories.window import Window
 
 # Leaving out women for their undated births selects on the outcome. These shares of them earn a warning, and a flag.
 SOME_UNDATED, MANY_UNDATED = 0.02, 0.05
-_FEWEST_TO_FLAG = 5
+FEWEST_TO_FLAG = 5
+# Filled-in months earn a flag from this share of the births, this shift of ages in months, and this error in a rate.
+_MANY_FILLED, _AGES_MOVED, _RATE_MOVED = 0.15, 3, 0.025
 _NOT_ASKED = "her survey does not date birth"
 
 
 def too_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndarray) -> bool:
     """As a share of the women, or of their births."""
     women = undated & at_risk
-    if np.count_nonzero(women) < _FEWEST_TO_FLAG:
+    if np.count_nonzero(women) < FEWEST_TO_FLAG:
         return False
     parity = histories.numbers("parity")
     return bool(max(women.sum() / at_risk.sum(), parity @ women / (parity @ at_risk)) > MANY_UNDATED)
@@ -35,6 +39,7 @@ class Sample:
         self._needs_all_women = False
         self.doubt(markers.WOMEN_REPEATED, markers.RECENT_BIRTHS_ONLY)
         self.doubt(markers.BIRTHS_END_EARLY, markers.UNDATED_LEFT_OUT)
+        self.doubt(markers.MEN_INCLUDED, markers.RECORDS_DROPPED, markers.BIRTHS_MISPLACED)
 
     def doubt(self, *doubts: markers.Doubt) -> None:
         """Flag the fit for those of these that hold."""
@@ -78,18 +83,40 @@ class Sample:
     def need_ages_at_births(self, model: str) -> None:
         """Quarters will do for these. Calendar years would make every age half a year wrong."""
         self._need_dates(markers.COARSE_BIRTHS, "births", model, coarsest=3)
+        births, born = (
+            heaps_of(self.histories, doubt).shift if self.histories.marked(doubt.column) else 0
+            for doubt in (markers.BIRTHS_HEAPED, markers.BORN_HEAPED)
+        )
+        if abs(births - born) >= _AGES_MOVED:
+            self.flags.append(markers.BORN_HEAPED.flag)
 
     def need_intervals(self, model: str) -> None:
         self.need_months(model)
         self._need_dates(markers.COARSE_BIRTHS, "births", model, coarsest=1)
         self.doubt(markers.MONTHS_ASSUMED)
+        if markers.MONTHS_ASSUMED.flag not in self.flags:
+            self.need_true_months()
+
+    def need_true_months(self) -> None:
+        """For intervals, and for years that run from June."""
+        doubt = markers.BIRTHS_HEAPED
+        if self.histories.marked(doubt.column) and heaps_of(self.histories, doubt).share >= _MANY_FILLED:
+            self.flags.append(doubt.flag)
+
+    def doubts_of(self, period: Window) -> list[Flag]:
+        """For the rates of this period alone."""
+        error = error_in(self.histories, period) if self.histories.marked(markers.BIRTHS_HEAPED.column) else 0
+        if abs(error) < _RATE_MOVED:
+            return []
+        size = f"about {abs(error):.0%} too {'high' if error > 0 else 'low'}"
+        return [Flag(Reason.BIASED_SAMPLE, f"months that seem to be filled in make this period's rates {size}")]
 
     def need_marriages(self, model: str) -> None:
         self._need_dates(markers.COARSE_MARRIAGE, "marriages", model, coarsest=1)
         if self.histories.marked(markers.MARRIAGE_UNDATED):
             undated = self.histories.numbers(markers.MARRIAGE_UNDATED) > 0
             wives = self.keep & (undated | ~np.isnan(self.histories.numbers("married")))
-            if np.count_nonzero(undated & wives) >= max(_FEWEST_TO_FLAG, MANY_UNDATED * np.count_nonzero(wives)):
+            if np.count_nonzero(undated & wives) >= max(FEWEST_TO_FLAG, MANY_UNDATED * np.count_nonzero(wives)):
                 self._biased("many wives are left out for an undated marriage, which may bias the fit either way")
             self.leave_out(undated, "marriage began or ended undated")
 
@@ -115,6 +142,9 @@ class Sample:
         histories = self.histories
         if histories.marked(markers.BIRTHS_CUT.column) and count > histories.numbers("dates_asked").max():
             self.doubt(markers.BIRTHS_CUT)
+        misplaced = markers.BIRTHS_MISPLACED
+        if misplaced.flag in self.flags and not np.isin(histories.numbers(misplaced.column), range(1, count + 1)).any():
+            self.flags.remove(misplaced.flag)  # The births that it needs are in their places.
         if not histories.incomplete.any():
             return
         asked, gap = histories.numbers("dates_asked"), histories.gap_by_design

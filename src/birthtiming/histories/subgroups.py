@@ -9,6 +9,7 @@ import pandas as pd
 from birthtiming.histories.cells import show
 from birthtiming.histories.dates import year_of
 from birthtiming.histories.factors import with_own_factor
+from birthtiming.histories.spelling import one_spelling
 from birthtiming.histories.table import BORN_YEAR, Histories
 
 Filter = Mapping[str, Any]
@@ -16,7 +17,7 @@ Filter = Mapping[str, Any]
 
 def plain(value: object) -> str:
     """The form in which codes are compared: 1, 1.0 and " 1" are alike, and so are "Urban" and "urban"."""
-    return show(int(value) if isinstance(value, bool | np.bool_) else value).strip().lower()
+    return one_spelling(show(int(value) if isinstance(value, bool | np.bool_) else value)).strip().lower()
 
 
 def satisfies(column: pd.Series, condition: Any) -> np.ndarray:
