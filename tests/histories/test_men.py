@@ -6,7 +6,7 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.histories.checks import as_histories
-from support.made_up import says, women
+from support.made_up import as_dhs, save, says, women
 
 WOMEN, PEERS = women(), women(seed=1)
 MEN = PEERS.assign(born=PEERS["born"] - 48)
@@ -82,3 +82,12 @@ def test_what_may_be_men_or_are_few_earns_a_warning(frame):
 )
 def test_women_alone_and_the_sex_of_others_raise_no_alarm(columns):
     assert as_histories(WOMEN.assign(**columns)).warnings == ()
+
+
+@pytest.mark.parametrize("layout", [pd.DataFrame.copy, as_dhs])
+def test_the_command_reads_the_column_unasked_and_labels_outrank_codes(tmp_path, command, layout):
+    frame = both("sex", 1, 2, PEERS)
+    labels = {"sex": {1: "female", 2: "male"}}
+    file = save(layout(frame).assign(sex=frame["sex"]), tmp_path / "all.dta", variable_value_labels=labels)
+    _, table, said = command("rates", file)
+    assert ",ok" not in table and "'sex' is 'male'" in said

@@ -13,6 +13,7 @@ from birthtiming.histories.checks import check, column_name
 from birthtiming.histories.covariate_checks import odd_covariates
 from birthtiming.histories.dates import DateStyle
 from birthtiming.histories.inspection import nearly_design_columns
+from birthtiming.histories.men import SEX_COLUMNS
 from birthtiming.histories.table import Histories, is_date, is_reserved
 from birthtiming.surveys.assemble import assemble
 from birthtiming.surveys.files import dictionary_beside
@@ -70,7 +71,7 @@ def read_histories(
         decimal=decimal,
         sheet=sheet,
     )
-    named = {"foreign_born", *(options.covariates or ())}
+    named = {"foreign_born", *SEX_COLUMNS, *(options.covariates or ())}
     wanted = Wanted(
         frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_reserved(name)
     )
@@ -171,8 +172,13 @@ def records_of(
     style = DateStyle(options.date_order or dates.get("date_order"), options.first_year or dates.get("first_year"))
     origin = options.date_origin or dates.get("date_origin")
     made = set(map(column_name, recipe.content["columns"]))
+    sex = () if recipe.content["women"].get("one_row_a_birth") else SEX_COLUMNS  # There it is the child's.
     # A raw column with a history column's name must not become that column unasked.
-    raw = [name for name in options.covariates or () if name not in made and not is_reserved(name)]
+    raw = [
+        name
+        for name in dict.fromkeys([*(options.covariates or ()), *sex])
+        if name not in made and not is_reserved(name)
+    ]
     calendar = None if origin is None else Calendar.from_option(origin)
     return Records(recipe, paths, options.for_files, checksums, frozenset(named), style, calendar, raw)
 
