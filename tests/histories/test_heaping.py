@@ -66,6 +66,12 @@ def test_one_heaped_survey_among_many_is_found_in_its_group():
     assert parts[1].status == "ok" and says(parts[2].flags, "filled in")
 
 
+def test_simulated_women_are_exempt_only_where_their_dates_are_stand_ins():
+    heaped = filled(WOMEN, BIRTHS, 0.3, 6).assign(simulated=1)
+    assert as_histories(heaped).marked("births_heaped")
+    assert not says(as_histories(filled(heaped, ["born"], 1, 12)).warnings, "heap")
+
+
 def test_strong_seasons_and_births_placed_by_age_raise_no_alarm(rng):
     seasons = 1 + 0.5 * np.cos(np.arange(12) * np.pi / 6)
     born = 12 * rng.integers(65, 80, 50_000) + 1 + rng.choice(12, 50_000, p=seasons / 12)

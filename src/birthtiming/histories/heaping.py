@@ -59,6 +59,8 @@ def with_heaps_marked(histories: Histories) -> Histories:
         return histories
     look = histories.sample_for_a_look()
     born, assumed = look.numbers("born"), markers.MONTHS_ASSUMED.column
+    if histories.marked(markers.SIMULATED) and not np.ptp(_month_of_year(born)):
+        return histories  # Stand-ins, drawn to give a printed table's durations.
     # A birth that is put half a year before her last birthday errs as often one way as the other.
     from_age = ((look.numbers("interviewed") - born).astype(np.int32) % 12 == 6).all()
     overruled = assumed in histories.columns and not histories.marked(assumed)

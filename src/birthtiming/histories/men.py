@@ -87,7 +87,7 @@ def _later(histories: Histories, these: np.ndarray, those: np.ndarray) -> bool:
     age = histories.births[:, 0] - histories.numbers("born")
     ours, theirs = (age[each & ~np.isnan(age)] for each in (these, those))
     if min(len(ours), len(theirs)) < 10:
-        return bool(not len(ours) and min(len(theirs), np.count_nonzero(these)) >= 10)
+        return bool(not len(ours) and len(theirs) >= 10 and these.sum() >= 10)
     error = np.sqrt(ours.var() / len(ours) + theirs.var() / len(theirs))
     return bool(ours.mean() - theirs.mean() > 6 + 3 * error)
 
