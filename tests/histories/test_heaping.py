@@ -78,3 +78,10 @@ def test_strong_seasons_and_births_placed_by_age_raise_no_alarm(rng):
     frame = pd.DataFrame({"born": born, "interviewed": 1380, "birth_1": born + 12 * rng.integers(16, 30, 50_000)})
     by_age = WOMEN.assign(born=1380 - (1380 - WOMEN["born"]) // 12 * 12 - 6)
     assert not any(says(as_histories(each).warnings, "heap") for each in (frame, by_age))
+
+
+def test_the_doubt_lands_on_the_periods_that_it_moves_and_on_poisson_qs():
+    heaped = as_histories(filled(WOMEN - 6, BIRTHS, 0.3, 1))
+    table = bt.fertility_rates(heaped, before=24, each=1).table.query("measure == 'tfr'")
+    assert table["status"].str.contains("filled in").tolist() == [True, False]
+    assert says(bt.fit_poisson_qs(heaped).flags, "filled in")

@@ -46,3 +46,9 @@ def test_pooled_files_and_the_users_own_text(tmp_path):
     ]
     assert list(bt.fertility_rates(files, by="town").parts) == [TOWN]
     assert [len(select(files[0], {"town": form})) for form in FORMS] == [1200] * 3
+
+
+def test_a_files_labels_keep_the_order_of_their_codes(tmp_path):
+    labels = {"town": {1: FORMS[0], 2: "Rio"}}
+    file = save(WOMEN.assign(town=WOMEN.index % 2 + 1), tmp_path / "women.sav", variable_value_labels=labels)
+    assert list(bt.fertility_rates(bt.read_histories(file), by="town").parts) == [TOWN, "Rio"]

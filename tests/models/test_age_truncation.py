@@ -201,6 +201,25 @@ def test_models_of_groups_that_were_followed_for_different_lengths():
         return fit(cohorts, by=by, **options).test(cohorts).iloc[0]
 
     spline = {"duration": "spline", "stayers": False, "transitions": 1}
-    assert np.isnan(equal_groups(bt.fit_birth_process, "young", **spline)["p_value"])
-    assert equal_groups(bt.fit_birth_process, "coin", **spline)["status"] == "ok"
+    refitted = equal_groups(bt.fit_birth_process, "young", **spline)
+    assert refitted["detail"] == "transition 1, at the ages of the youngest group" and refitted["p_value"] > 0.01
+    assert equal_groups(bt.fit_birth_process, "coin", **spline)["detail"] == "transition 1"
+    assert "followed only to age 27" in equal_groups(bt.fit_birth_process, "young", transitions=1)["status"]
     assert "followed only to age 27" in equal_groups(bt.fit_coale_mcneil, "young")["status"]
+
+
+def test_a_rate_that_is_ok_hardly_moves_under_real_schedules(real_file):
+    """Every tenth schedule of the Human Fertility Database since 1950, for surveys of many ages and many periods."""
+    rates = pd.read_csv(real_file("hfd/asfrRR.txt"), sep=r"\s+", skiprows=2).query("Year >= 1950")
+    schedules = rates[rates["Age"].isin(map(str, range(15, 45)))]["ASFR"].to_numpy().reshape(-1, 6, 5)[::10]
+    moves = {True: [], False: []}
+    for youngest, oldest in [(15, 49), (15, 44), (16, 49), (18, 49), (20, 44), (15, 39)]:
+        sampled = SampledAges.of(as_histories(aged(youngest, oldest)))
+        for first, last in [(1, 12), (1, 36), (1, 60), (1, 120), (61, 120), (37, 72), (181, 240)]:
+            ago, months = np.arange(first, last + 1), np.arange(12 * 15, 12 * 45)[:, None]
+            seen = ((months + ago >= 12 * youngest) & (months + ago < 12 * (oldest + 1))).reshape(6, 5, -1).mean(axis=2)
+            for at in np.flatnonzero(seen.all(axis=1) & (np.ptp(seen, axis=1) > 0)):
+                is_ok = sampled.during(Window(first, last)).bias_of_rate(range(15 + 5 * at, 20 + 5 * at)) < 0.03
+                as_seen = schedules[:, at] @ seen[at] / seen[at].sum()
+                moves[is_ok].append(np.abs(as_seen / schedules[:, at].mean(axis=1) - 1))
+    assert np.quantile(moves[True], 0.95) < 0.05 and np.median(moves[False]) > 0.05

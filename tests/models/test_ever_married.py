@@ -188,3 +188,11 @@ def test_women_who_have_all_married_need_no_factor_above_one(wives):
     older = wives[wives["interviewed"] - wives["born"] >= 12 * 40].filter(regex="^(?!all|married)")
     fit = bt.fertility_rates(older.assign(all_women_factor=1, ever_married_only=1))
     assert total(fit) == pytest.approx(total(bt.fertility_rates(older))) and not says(fit.warnings, "factor")
+
+
+def test_groups_that_are_surveys_keep_their_factors_in_either_order(wives, later):
+    both, by_residence = stacked(wives, later), total(bt.fertility_rates(wives, by="urban"))
+    alone = [total(bt.fertility_rates(each)).item() for each in (wives, later)]
+    assert total(bt.fertility_rates(both, by="year")) == pytest.approx(alone)
+    for by in (["year", "urban"], ["urban", "year"]):
+        assert total(bt.fertility_rates(both, by=by)) == pytest.approx([*by_residence, alone[1]])

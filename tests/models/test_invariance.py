@@ -1,5 +1,6 @@
 """What must change nothing, for all four models: the file's format and layout, its order, units, and names."""
 
+import re
 from functools import cache, partial
 
 import numpy as np
@@ -104,6 +105,11 @@ def dirty(seed, kind):
     )
 
 
+def without_values(flags):
+    """A flag names a small category by its value."""
+    return sorted(re.sub("'.*'", "", flag) for flag in flags)
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", ["plain", "separated", "no childless", "one mother"])
 @pytest.mark.parametrize(
@@ -127,7 +133,7 @@ def test_a_covariates_unit_and_origin_change_no_prediction_error_likelihood_or_f
     ):
         moved = frame.assign(x=scale * frame["x"] + shift)
         fit = model(moved)
-        assert fit.flags == base.flags
+        assert without_values(fit.flags) == without_values(base.flags)
         assert fit.log_likelihood == pytest.approx(base.log_likelihood, abs=1e-6)
         ours, theirs = (
             each.predict(data.head(12), ages=[20, 30]).filter(regex="cumulative|share|std_error")

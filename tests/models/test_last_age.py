@@ -205,7 +205,7 @@ def test_the_check_values_of_the_pooled_nsfg(nsfg, real_file):
     cycles = [nsfg(cycle) for cycle in ("1982", "2002", "2011_2013", "2013_2015")]
     papers, estimated = (fit_poisson_qs(cycles, knots=[1970, 1985], last_age=age) for age in (50, "auto"))
     assert (estimated.values[-1], round(estimated.log_likelihood - papers.log_likelihood)) == (44.75, 61)
-    assert made_up.says(estimated.warnings, "where fertility ends is extrapolated")
+    assert made_up.says(estimated.flags, "the data end at age 45", "may be too low")
     for found, misses in ((papers, [0.114, 0.176, 0.085]), (estimated, [0.082, 0.118, 0.012])):
         table = found.table.set_index("year")
         in_total, late = (table["tfr"] - total).abs(), 10 * (table["rate_40_44"] - at_40_44).abs()

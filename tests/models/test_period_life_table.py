@@ -62,7 +62,7 @@ def test_the_first_birth_by_age_is_that_of_a_count_by_month(frame):
 def test_each_womans_influence_is_the_slope_in_her_weight(rng, first_birth):
     histories = as_histories(women(250).assign(all_women_factor=rng.choice([1.0, 2.5], 250)))
     if first_birth:
-        curve, months = PeriodCurve.of_first_birth(histories, Window(1, 60)), np.array([200, 260, 330])
+        curve, months = PeriodCurve.of_first_birth(histories, Window(1, 60), None), np.array([200, 260, 330])
     else:
         curve, months = PeriodCurve.of_interval(Intervals(histories, 2, False), Window(1, 90)), np.array([15, 30, 45])
     slopes = twins.finite_differences(lambda weight: curve.cumulative(months, weight), curve.design.weight)
@@ -123,7 +123,7 @@ def test_groups_are_compared_in_a_period_and_by_their_summaries(rng):
 def test_few_women_at_risk_early_on_flag_the_whole_curve(rng):
     frame = second_births(3000, rng)
     thinned = frame[(frame["birth_1"] < INTERVIEW - 26) | (frame.index % 50 == 0)]
-    assert bt.fit_life_table(frame, order=2, before=12).status == "ok"
+    assert bt.fit_life_table(frame, order=2, before=12).reasons <= {"partial"}
     assert bt.fit_life_table(thinned, order=2, before=12).reasons & {"few_women", "biased_sample"}
 
 

@@ -130,7 +130,10 @@ def test_a_rate_with_no_birth_has_garwoods_interval():
 def test_totals_say_which_ages_they_lack_and_a_year_how_little_of_it_was_seen(frame):
     young = frame[frame["born"] > frame["interviewed"] - 12 * 45]
     table = bt.fertility_rates(young).table
-    assert [one(table, measure=each)["status"] for each in ("tfr", "gfr")] == ["partial: it lacks ages 45-49", "ok"]
+    assert [one(table, measure=each)["status"] for each in ("tfr", "gfr")] == [
+        "partial: it lacks ages 45-49",
+        "partial: it does not see ages 42-44 throughout the period",
+    ]
     assert np.isnan(one(table, ages="45-49")["estimate"])
     assert one(table, measure="tfr")["estimate"] == pytest.approx(5 * rows(table, measure="rate")["estimate"].sum())
     cut = bt.fertility_rates(frame, years=2014, as_of="2014-04").table

@@ -51,7 +51,11 @@ def test_intervals_cover_a_rare_birth():
 def test_a_fit_on_too_few_women_gives_no_p_value_and_says_why():
     women = as_histories(small_surveys.first_births(Case(50), generators(1)[0]))
     fit = bt.fit_coale_mcneil(women, mean="x")
-    for table in (fit.test(women), fit.compare(bt.fit_coale_mcneil(women)), fit.coefficients().table()):
+    for table in (
+        fit.test(women),
+        fit.compare(bt.fit_coale_mcneil(women)),
+        fit.coefficients().select(term="x").table(),
+    ):
         assert table["p_value"].isna().all()
         assert table["status"].str.contains("too few mothers in a category of x").all()
 

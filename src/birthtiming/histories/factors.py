@@ -30,7 +30,7 @@ def sampled_wives(factor: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
     return frame[SURVEY].isin(frame[SURVEY][factor != 1].unique()).to_numpy(dtype=float)
 
 
-def with_own_factor(group: Histories, columns: Sequence[str], among: Histories | None = None) -> Histories:
+def with_own_factor(group: Histories, columns: Sequence[str], among: Histories) -> Histories:
     """Some women, who were chosen by these columns, with the factor of that group or else with none.
 
     A survey that the group holds whole keeps its factor. To tell that takes the women `among` whom it was chosen.
@@ -41,7 +41,7 @@ def with_own_factor(group: Histories, columns: Sequence[str], among: Histories |
     if not chosen_by or not (factors or group.absent_factor):
         return group
     whole = np.zeros(len(group), dtype=bool)
-    if among is not None and SURVEY in group.columns:
+    if SURVEY in group.columns:
         ours, all_of = frame[SURVEY], among.frame
         sizes = ours.value_counts()
         whole = ours.isin(sizes.index[sizes == all_of[SURVEY].value_counts()[sizes.index]]).to_numpy()

@@ -62,5 +62,5 @@ def groups_of(histories: Histories, by: str) -> Iterator[tuple[Any, Histories]]:
     bare = replace(histories, left_out={}, warnings=())
     for code, value in sorted(enumerate(values.tolist()), key=lambda pair: rank.get(pair[1], len(rank))):
         group = bare.subset(codes == code)
-        group = inspect_group(group if group is bare else with_own_factor(group, [by]))
+        group = inspect_group(group if group is bare else with_own_factor(group, [by], bare))
         yield int(value) if whole else value, replace(group, path=f"{histories.place}, where {by} is {show(value)}")

@@ -96,16 +96,16 @@ def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
     return equal([each.take(rows) for each in groups])
 
 
-def doubts_of_follow_up(groups: Sequence[Part], reason: Reason = Reason.PARTIAL) -> list[Flag]:
+def doubts_of_follow_up(groups: Sequence[Part]) -> list[Flag]:
     """Where groups were followed to different ages, a model that is a little wrong gives them other coefficients."""
     oldest = [min(SampledAges.of(part.histories).at_interview.oldest, _FOLLOWED_FULLY) for part in groups]
     if np.ptp(oldest) < _NOTABLY_SHORTER:
         return []
     text = (
-        f"partial: one group is followed only to age {min(oldest)} and another further, so the model's own misfit can "
-        "look like a difference. A life table compares them at the same ages"
+        f"partial: one group is followed only to age {min(oldest)} and another further, so the model's own misfit "
+        "can look like a difference. A life table compares them at the same ages"
     )
-    return [Flag(reason, text)]
+    return [Flag(Reason.PARTIAL, text)]
 
 
 def no_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:

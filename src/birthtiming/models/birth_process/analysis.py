@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from birthtiming import arguments
-from birthtiming.errors import InputError
-from birthtiming.flags import Reason
+from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.chi_square import Test, declined
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
-from birthtiming.models.birth_process.comparable import comparable_coefficients
+from birthtiming.models.birth_process.comparable import comparable_coefficients, refit_with_like_follow_up
 from birthtiming.models.birth_process.goodness import errors_by_woman, lives_of, parity_test
 from birthtiming.models.birth_process.model import SHARED, Model
 from birthtiming.models.birth_process.pieces import Covariates
@@ -57,15 +56,23 @@ def _no_whole_lives(model: Model) -> str:
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
     """Each transition's coefficients. Mass points have no common meaning across groups, and are not compared.
 
-    Splines of groups that were followed for different lengths have knots far apart, and are not tested.
+    Splines of groups that were followed for different lengths would differ by their misfit, so they are fitted again.
     """
-    doubts = doubts_of_follow_up(groups, Reason.UNLIKE_AGES if model_of(groups[0].fit).spline_knots else Reason.PARTIAL)
+    transitions = dict.fromkeys(key[0] for part in groups for key in part.fit.keys if key[0] != SHARED)
+    doubts, scope, models = doubts_of_follow_up(groups), "", [model_of(part.fit) for part in groups]
+    if doubts and all(model.spline_knots and model.points == 1 for model in models):
+        try:
+            groups, doubts, scope = refit_with_like_follow_up(groups), [], ", at the ages of the youngest group"
+        except NotEstimable:
+            unlike = declined("the groups were followed to different ages, and cannot be fitted at the same ones")
+            yield from (TestRow("equal_groups", f"transition {transition}", unlike) for transition in transitions)
+            return
     estimates = [each.flagged(*doubts) for each in comparable_coefficients(groups)]
-    for transition in dict.fromkeys(key[0] for part in groups for key in part.fit.keys if key[0] != SHARED):
-        having = [each for each in estimates if (each.labels["transition"] == transition).any()]
-        yield TestRow(
-            "equal_groups", f"transition {transition}", equal([each.select(transition=transition) for each in having])
-        )
+    for transition in transitions:
+        having = [
+            each.select(transition=transition) for each in estimates if (each.labels["transition"] == transition).any()
+        ]
+        yield TestRow("equal_groups", f"transition {transition}{scope}", equal(having))
 
 
 def both_cases(

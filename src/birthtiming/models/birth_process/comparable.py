@@ -6,14 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from birthtiming.histories.backdate import backdate
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.formulas import INTERCEPT
 from birthtiming.models.birth_process.baseline import baseline
+from birthtiming.models.birth_process.details import ProcessDetails
+from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.mass_points import Search
 from birthtiming.models.birth_process.model import LOADING, Model
+from birthtiming.models.birth_process.one_process import fit_process
+from birthtiming.models.birth_process.spells import Lives, build_spells
 from birthtiming.models.birth_process.views import model_of
 from birthtiming.models.parts import Part
 
 _STRETCHES = 3
+_ONE_POINT = Search(points=1, starts=1, least_gain=0, seed=0, threads=1)
 
 
 def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
@@ -34,6 +41,26 @@ def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
             own = own.take(np.flatnonzero(own.labels["term"] != LOADING))
         found.append(own)
     return found
+
+
+def refit_with_like_follow_up(groups: Sequence[Part]) -> list[Part]:
+    """The groups' splines, with the knots of the youngest group, and cut back to its ages at the interview.
+
+    A woman is followed to the age that has, in the youngest group, the rank that she has in her own.
+    """
+    ages = {part: part.histories.numbers("interviewed") - part.histories.numbers("born") for part in groups}
+    in_order, refits = sorted(groups, key=lambda part: ages[part].mean()), []
+    knots: dict[int, Sequence[float]] = {}
+    for part in in_order:
+        details, rank = ProcessDetails.of(part.fit), pd.Series(ages[part]).rank(pct=True)
+        matched = np.quantile(ages[in_order[0]], rank, method="inverted_cdf")
+        women = backdate(part.histories, part.histories.numbers("born") + matched)
+        lives = Lives.of(women, details.whole_model)
+        spells, model = build_spells(lives, replace(details.model, knots=knots))
+        knots = dict(model.knots)
+        fit = fit_process(lives, Process(lives.design, model, spells), details.all_formulas, _ONE_POINT, None)
+        refits.append(Part(fit, part.group, part.within, women))
+    return refits
 
 
 def _shared_places(models: Sequence[Model], transition: int) -> np.ndarray:

@@ -97,6 +97,7 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
             "For an ever-married sample, remove the column 'arrived'",
         )
     sample.need_ages_at_births("Poisson-QS")
+    sample.need_true_months()
     sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     born, arrived, last = (histories.numbers(name) for name in ("born", "arrived", "birth_last"))
     sample.leave_out_undated(Undated(histories).by_accident, "undated delivery of unknown order", sample.keep)

@@ -36,7 +36,7 @@ def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]
     for at, (period, births, years) in enumerate(
         zip(layout.periods, tally.sample_births, tally.sample_years, strict=True)
     ):
-        of_period = [*_cut_short(women, period), *_missed(women.missed_shares[at])]
+        of_period = [*_cut_short(women, period), *_missed(women.missed_shares[at]), *women.sample.doubts_of(period)]
         by_group = np.array([years[ages].sum() for ages in layout.age_groups])
         unequal = _unequal(by_group, women.effective_years[at], layout)
         for row, of_weights, truncation in zip(layout.rows, unequal, truncated, strict=False):
