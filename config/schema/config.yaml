@@ -29,6 +29,7 @@ properties:
         encoding: {type: string}
         decimal: {enum: [".", ","]}
         sheet: {type: string}
+        keep_weights: {type: boolean}
   study:
     type: [object, "null"]
     additionalProperties: false

@@ -12,6 +12,45 @@ properties:
   simulated_from: {$ref: "#/$defs/name"}
   drop_impossible: {type: boolean}
   weights_within: {type: string}
+  surveys:
+    type: object
+    additionalProperties: false
+    dependentRequired: {rounds: [named_by], if_absent: [named_by]}
+    properties:
+      named_by: {type: string}
+      rounds: {type: boolean}
+      if_absent: {type: string}
+      calendars:
+        type: array
+        items:
+          description: a 'name', a 'date_origin', 'years', and either 'where' or 'suffix'.
+          type: object
+          additionalProperties: false
+          required: [name, date_origin, years]
+          oneOf: [{required: [where]}, {required: [suffix]}]
+          properties:
+            name: {type: string}
+            where: {$ref: "#/$defs/filter", minProperties: 1}
+            suffix: {$ref: "#/$defs/name"}
+            date_origin:
+              description: the month that 0 stands for, such as 1907-08, or a list of such.
+              type: [string, array]
+              pattern: "^[0-9]{4}-(0[1-9]|1[0-2])$"
+              items: {$ref: "#/$defs/month"}
+              minItems: 1
+            years:
+              type: object
+              additionalProperties: false
+              properties: {min: {type: integer}, max: {type: integer}}
+  other_names: {type: object, additionalProperties: &texts {type: [string, array], items: {type: string}}}
+  labels:
+    type: object
+    additionalProperties:
+      type: object
+      propertyNames: {type: number}
+      additionalProperties:
+        <<: *texts
+        description: text, or a list of texts. Put quotes round yes and no, which YAML takes for true and false.
   files:
     type: object
     minProperties: 1
@@ -20,13 +59,15 @@ properties:
       type: [string, object]
       additionalProperties: false
       required: [path]
-      dependentRequired: {url: [sha256]}
+      dependentRequired: {url: [sha256], only_if_named: [optional]}
       properties:
         path: {type: string}
         package: {$ref: "#/$defs/name"}
         sha256: {$ref: "#/$defs/sha256"}
         url: {type: string}
         optional: {type: boolean}
+        only_if_named: {type: boolean}
+        if_absent: {type: string}
   dates:
     type: object
     additionalProperties: false
@@ -81,6 +122,8 @@ properties:
       date: {$ref: "#/$defs/value"}
       children: {$ref: "#/$defs/value"}
       dated: &dated {enum: [first, newest, recent]}
+      interval: {type: string}
+      months_ago: {type: string}
   households:
     type: object
     additionalProperties: false
@@ -96,15 +139,18 @@ properties:
       date: {$ref: "#/$defs/value"}
       count: {type: integer, minimum: 1, maximum: 40}
       dated: *dated
+      last: {$ref: "#/$defs/value"}
+      interval: {type: string}
+      months_ago: {type: string}
   columns:
     type: object
     required: [born, interviewed]
     propertyNames: {type: string}
     additionalProperties: {$ref: "#/$defs/value"}
 dependentSchemas:
-  births:
-    description: either 'births' or 'birth_columns', not both.
-    not: {required: [birth_columns]}
+  weights_within:
+    description: either 'weights_within' or 'named_by' under 'surveys', not both.
+    properties: {surveys: {not: {required: [named_by]}}}
 $defs:
   rule:
     description: a 'reason', and either 'where' or 'unless'.
@@ -123,11 +169,11 @@ $defs:
     type: [string, object]
     additionalProperties: false
     minProperties: 1
-    dependentRequired: {year: [month], month: [year], codes: [from], ranges: [from], labels: [from]}
+    dependentRequired: {year: [month], month: [year], codes: [from], ranges: [from], labels: [from], whole_survey: [cases]}
     properties:
       from: {type: string}
       value: {type: [string, number, "null"]}
-      year: {type: string}
+      year: {type: [string, integer], minimum: 1500, maximum: 2057}
       month: {type: [string, integer], minimum: 1, maximum: 12}
       last_year_in_label: {type: string}
       crossed: {type: array, items: {type: string}, minItems: 2}
@@ -150,5 +196,6 @@ $defs:
       add: {type: number}
       plus: {type: string}
       not_after: {type: string}
+      whole_survey: {type: boolean}
       where: {$ref: "#/$defs/filter"}
       cases: {type: array, items: {$ref: "#/$defs/value", type: object, required: [where], not: {required: [first_of]}}}

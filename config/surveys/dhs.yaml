@@ -7,38 +7,49 @@ notes: >-
   factors are read. Tested on the DHS model file, which is no real survey.
 expects: >-
   The recipe dhs reads the women's file (IR). The files of births (BR) and children (KR) hold no childless
-  woman, and would make fertility too high.
+  woman, and alone would make fertility too high. If the women's file has no births, name a file of births too.
 recognised_by: [v008, v011]
 files:
   data: dhs/women.dta
+  births: {path: dhs/births.dta, optional: true, only_if_named: true}
 dates:
   missing: [9997, 9998, 9999]
+surveys:
+  named_by: v000
+  rounds: true # It names the country and the phase, which may have had two surveys.
+  if_absent: without v000, it was not checked that the dates are not in Ethiopia's, Nepal's or Afghanistan's calendar
+  # The first that matches is used. Ethiopia's lags by under eight years, so only the phase shows whether a file
+  # has been converted already.
+  calendars:
+    - &ethiopia
+      name: Ethiopia's calendar
+      date_origin: 1907-08
+      where: {v000: {starts_with: ET4}}
+      years: {min: 2000, max: 2006}
+    - {<<: *ethiopia, where: {v000: {starts_with: ET5}}, years: {min: 2004, max: 2010}}
+    - {<<: *ethiopia, where: {v000: {starts_with: ET6}}, years: {min: 2009, max: 2015}}
+    - {<<: *ethiopia, where: {v000: {starts_with: ET7}}, years: {min: 2014, max: 2020}}
+    - {<<: *ethiopia, where: {v000: {starts_with: ET8}}, years: {min: 2019}}
+    - {<<: *ethiopia, where: {v000: {starts_with: ET}}, years: {min: 2000}}
+    - &nepal
+      name: Nepal's calendar
+      date_origin: [1943-03, 1843-03] # The survey of 1996 counts from the next century.
+      where: {v000: {starts_with: NP3}}
+      years: {min: 1995}
+    - {<<: *nepal, where: {v000: {starts_with: NP}}, date_origin: 1843-03}
+    - {name: Afghanistan's calendar, date_origin: 1921-03, where: {v000: {starts_with: AF}}, years: {min: 2008}}
+labels:
+  v020: {0: [all woman sample, all women sample, all women], 1: [ever married sample, ever married]}
 women:
   file: data
-  refuse:
-    - where: {v000: {starts_with: ET}}
-      reason: >-
-        Ethiopia's DHS dates are in the Ethiopian calendar, about 92 months behind. To shift them so, give
-        --date-origin 1907-08 (date_origin).
-      if_absent: without v000, it was not checked that the dates are not in Ethiopia's, Nepal's or Afghanistan's calendar
-      optional: true
-      other_calendar: true
-    - where: {v000: {starts_with: NP}}
-      reason: >-
-        Nepal's DHS dates are in the Nepali calendar, about 681 months ahead. To shift them so, give
-        --date-origin 1843-03 (date_origin), or 1943-03 for the survey of 1996.
-      optional: true
-      other_calendar: true
-    - where: {v000: {starts_with: AF}}
-      reason: >-
-        Afghanistan's DHS dates are in the Afghan calendar, about 255 months behind. To shift them so, give
-        --date-origin 1921-03 (date_origin).
-      optional: true
-      other_calendar: true
 birth_columns:
   count: 24
   dated: newest
   date: {from: "b3_{nn}", optional: true}
+  # From DHS-7 on, which b19 marks, these two are counted in days.
+  interval: "b11_{nn}"
+  months_ago: "b19_{nn}"
+births: {file: births, key: caseid, dated: newest, date: b3, interval: b11, months_ago: b19}
 columns:
   id: {from: caseid, optional: true}
   born: v011
@@ -60,13 +71,14 @@ columns:
   ever_married_only:
     first_of:
       - {from: v020, codes: {0: null, all woman sample: null, 1: 1, ever married sample: 1}}
-      - {cases: [{where: {awfactt: {min: 100.5}}, value: 1}]}
+      - {cases: [{where: {awfactt: {min: 100.5}}, value: 1}], whole_survey: true}
     optional: true
     if_absent: >-
       without v020 or awfactt, it was not checked that the survey sampled all women. If it sampled the ever-married,
       fertility is too high
   # DHS stores the factors times 100. A group finds its own under the recipe's name for its column, or the file's.
-  all_women_factor: {from: awfactt, scale: 0.01, optional: true}
+  all_women_factor: &by_survey {from: awfactt, scale: 0.01, optional: true}
+  all_women_factor_v000: *by_survey
   all_women_factor_urban: &by_residence {from: awfactu, scale: 0.01, optional: true}
   all_women_factor_v025: *by_residence
   all_women_factor_region: &by_region {from: awfactr, scale: 0.01, optional: true}

@@ -13,6 +13,18 @@ files:
   codebook: ipums/cps.xml
 drop_impossible: true
 weights_within: survey_year
+labels: # For a copy whose codes were renumbered.
+  MONTH: {6: June}
+  SEX: {1: male, 2: female}
+  NATIVITY:
+    0: unknown
+    1: both parents native-born
+    2: "father foreign, mother native"
+    3: "mother foreign, father native"
+    4: both parents foreign
+    5: foreign born
+  BPL: {20000: Mexico}
+  EDUC: {73: high school diploma or equivalent, 111: bachelor's degree}
 women:
   file: data
   dictionary: codebook

@@ -1,6 +1,6 @@
-title: Multiple Indicator Cluster Survey, rounds 5 and 6
+title: Multiple Indicator Cluster Survey, rounds 3 to 6
 credit: UNICEF
-obtain: Register with UNICEF MICS, and unpack a survey that has a birth history (bh.sav).
+obtain: Register with UNICEF MICS, and unpack a survey.
 notes: >-
   Tested only on files written in this layout, never on a real survey. The end of the first union is not
   dated, so life tables run on to the interview. The codes of welevel differ by survey, so it is not recoded:
@@ -9,21 +9,33 @@ expects: The recipe mics reads the women's file, wm.sav, with the births in bh.s
 recognised_by: [WDOB, WDOI]
 files:
   women: mics/wm.sav
-  births: mics/bh.sav
+  births:
+    path: mics/bh.sav
+    optional: true
+    if_absent: >-
+      without bh.sav, only each woman's first and last births are dated, by WDOBFC and WDOBLC. If the survey has a
+      birth history, name that file too
   households: {path: mics/hh.sav, optional: true} # Some surveys keep the stratum only here.
 dates:
   missing: [9997, 9998, 9999]
+other_names: {WDOI: cmcdoiw, LN: WM4} # As in round 3.
+surveys:
+  calendars:
+    - {name: Nepal's calendar, date_origin: 1843-03, where: {WDOI: {min: 1900, max: 2400}}, years: {min: 1995}}
+labels:
+  WM17: &result {1: completed}
+  WM7: *result
+  windex5:
+    1: [poorest, le plus pauvre, les plus pauvres, más pobre, mais pobre]
+    2: [second, deuxième, segundo]
+    3: [middle, moyen, medio, médio]
+    4: [fourth, quatrième, cuarto, quarto]
+    5: [richest, le plus riche, les plus riches, más rico, mais rico]
 women:
   file: women
   key: [HH1, HH2, LN]
-  refuse:
-    - where: {WDOI: {min: 1900, max: 2400}}
-      reason: >-
-        the interviews lie in the future, as in Nepal's calendar, which is about 681 months ahead. To shift them
-        so, give --date-origin 1843-03 (date_origin).
-      other_calendar: true
   leave_out:
-    # The result of the interview is WM17 in round 6, and WM7 in round 5.
+    # The result of the interview is WM17 in round 6, and WM7 before.
     - {where: {WM17: {not: 1}}, reason: interview not completed, optional: true}
     - {where: {WM17: {present: false}, WM7: {not: 1}}, reason: interview not completed, optional: true}
     - {where: {WDOB: {present: false}, wmweight: 0}, reason: interview not completed}
@@ -31,6 +43,10 @@ births:
   file: births
   key: [HH1, HH2, LN]
   date: {first_of: [BH4C, CCDOB]}
+birth_columns: # For a survey with no birth history.
+  count: 1
+  date: {from: WDOBFC, optional: true}
+  last: {from: WDOBLC, optional: true}
 households:
   file: households
   key: [HH1, HH2]

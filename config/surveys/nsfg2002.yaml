@@ -21,6 +21,9 @@ files:
     path: nsfg/2002FemPreg.dct
     url: https://ftp.cdc.gov/pub/Health_Statistics/NCHS/Datasets/NSFG/stata/2002FemPreg.dct
     sha256: feaec091f260c08dd7b137557ed7132440030a12992026501ed5769640ba0ceb
+labels: # For a copy that has value labels. Those of RACE and RELIGION are the names below.
+  OUTCOME: {1: live birth}
+  BRNOUT: {1: "yes", 5: "no"}
 women:
   file: respondents
   dictionary: respondents_dictionary

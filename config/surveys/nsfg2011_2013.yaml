@@ -21,6 +21,9 @@ files:
     path: nsfg/2011_2013_FemPregSetup.dct
     url: https://ftp.cdc.gov/pub/Health_Statistics/NCHS/Datasets/NSFG/stata/2011_2013_FemPregSetup.dct
     sha256: 7c2048ee3b98706a4493cd41657a3c134e2a595e41f3762d0f25fd1f00e1ebc4
+labels: # For a copy that has value labels. Those of RACE and RELIGION are the names below.
+  OUTCOME: {1: live birth}
+  BRNOUT: {1: "yes", 5: "no"}
 women:
   file: respondents
   dictionary: respondents_dictionary

@@ -21,6 +21,9 @@ files:
     path: nsfg/2013_2015_FemPregSetup.dct
     url: https://ftp.cdc.gov/pub/Health_Statistics/NCHS/Datasets/NSFG/stata/2013_2015_FemPregSetup.dct
     sha256: aecf35055db8be854b524ac6664ef49532757dc4b13776a7b6e6e11c50623815
+labels: # For a copy that has value labels. Those of RACE and RELIGION are the names below.
+  OUTCOME: {1: live birth}
+  BRNOUT: {1: "yes", 5: "no"}
 women:
   file: respondents
   dictionary: respondents_dictionary

@@ -8,6 +8,7 @@ import yaml
 import birthtiming as bt
 from birthtiming.histories.storage import labels_as_data, load_with_labels, to_csv
 from birthtiming.workflow.plan import Plan
+from support.made_up import as_dhs, save, women
 
 
 @pytest.fixture(autouse=True)
@@ -42,6 +43,22 @@ def test_a_recipes_own_files_are_found_again_without_the_environment(command, re
     assert command("init", "study", "--recipe", "nsfg2002")[0] == 0
     monkeypatch.delenv("BIRTHTIMING_DATA", raising=False)
     assert list(plan_in("study", monkeypatch).surveys) == ["my_nsfg2002"]
+
+
+@pytest.mark.parametrize("order", ["a1 a2 b1 b2", "a2 a1 b2 b1", "a1 b1 a2 b2"])
+def test_each_file_of_births_joins_its_women(command, tmp_path, monkeypatch, order):
+    for seed, name in enumerate("ab"):
+        file = as_dhs(women(100, seed))
+        slots = list(file.filter(like="b3_"))
+        save(file.drop(columns=slots), tmp_path / f"{name}1.csv")
+        save(file.melt("caseid", slots, value_name="b3").dropna(), tmp_path / f"{name}2.csv")
+    assert command("init", "study", *(f"{name}.csv" for name in order.split()), "--keep-weights")[0] == 0
+    plan = plan_in("study", monkeypatch)
+    assert {name: survey.paths["births"].name for name, survey in plan.surveys.items()} == {
+        "a1": "a2.csv",
+        "b1": "b2.csv",
+    }
+    assert plan.read_task("a1")["options"] == {"keep_weights": True}
 
 
 def test_files_of_one_name_or_of_any_script_get_names_of_their_own(command, example, write, tmp_path, monkeypatch):

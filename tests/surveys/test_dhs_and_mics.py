@@ -113,14 +113,6 @@ def test_a_file_that_changed_is_not_read_again_for_a_column(dhs):
         bt.fit_coale_mcneil(histories, by="v190")
 
 
-@pytest.mark.parametrize(("country", "ahead"), [("ET7", -92), ("NP7", 681), ("AF7", -255)])
-def test_the_advice_on_another_calendar_works(dhs, country, ahead):
-    local = as_dhs(WOMEN + ahead).assign(v000=country)
-    with pytest.raises(bt.InputError) as refusal:
-        dhs(local)
-    assert_true(dhs(local, date_origin=re.search(r"--date-origin (\S+)", str(refusal.value))[1]))
-
-
 def test_the_model_file_cut_to_six_births_keeps_its_fertility(real_file, dhs):
     whole = pd.read_stata(real_file("dhs/zzir_subset.dta"), convert_categoricals=False)
     cut = whole.drop(columns=[f"b3_{at:02}" for at in range(7, 21)])
@@ -130,7 +122,7 @@ def test_the_model_file_cut_to_six_births_keeps_its_fertility(real_file, dhs):
         dhs(cut.drop(columns="v201"))
 
 
-def mics_files(folder, sixth_round, names=("wm.sav", "bh.sav")):
+def mics_files(folder, sixth_round, names=("wm.sav", "bh.sav"), change=lambda frame: frame):
     """With three women who were not interviewed. In round 5 the stratum is only in the file of households."""
     frame = with_design(WOMEN).assign(HH1=lambda w: w["psu"], HH2=WOMEN.index // 80, LN=WOMEN.index // 40 % 2 + 1)
     result, children, date = ("WM17", "CM11", "BH4C") if sixth_round else ("WM7", "CM10", "CCDOB")
@@ -140,7 +132,7 @@ def mics_files(folder, sixth_round, names=("wm.sav", "bh.sav")):
     women_file = pd.concat([own, absent]).filter(regex="^[A-Z]|wmweight" + "|stratum" * sixth_round)
     births = as_long(frame).dropna().rename(columns={"child": date})[["HH1", "HH2", "LN", date]]
     save(frame[["HH1", "HH2", "stratum"]].drop_duplicates(), folder / "hh.sav")
-    return save(women_file, folder / names[0]), save(births, folder / names[1])
+    return save(change(women_file), folder / names[0]), save(change(births), folder / names[1])
 
 
 @pytest.mark.parametrize("sixth_round", [True, False])
@@ -155,6 +147,52 @@ def test_mics(tmp_path, sixth_round):
 def test_both_mics_files_on_the_command_line_are_one_survey(tmp_path, command, names):
     out = command("coale-mcneil", *mics_files(tmp_path, True, names), "--recipe", "mics")[1]
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), TRUTH)
+
+
+@pytest.mark.parametrize("recipe", [[], ["--recipe", "mics"]])
+@pytest.mark.parametrize("order", [(0, 1), (1, 0), (2, 1, 0)])
+def test_mics_files_are_known_by_their_columns_in_any_order(tmp_path, command, recipe, order):
+    files = [*mics_files(tmp_path, False, ("femmes.sav", "naissances.sav")), tmp_path / "hh.sav"]
+    out = command("coale-mcneil", *(files[at] for at in order), *recipe)[1]
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), TRUTH)
+
+
+@pytest.mark.parametrize("line", ["ln", "wm4"])
+def test_mics_of_round_three(tmp_path, line):
+    names = {"wdoi": "cmcdoiw", "cm10": "ceb", "ln": line}
+    files = mics_files(tmp_path, False, change=lambda frame: frame.rename(columns=str.lower).rename(columns=names))
+    assert_true(bt.read_histories(files[0]))
+
+
+def test_mics_in_nepals_calendar(tmp_path):
+    files = mics_files(tmp_path, True, change=lambda frame: frame.assign(**frame.filter(regex="WDO|BH4C") + 681))
+    assert_true(bt.read_histories(files[0]))
+
+
+def test_mics_with_no_birth_history_dates_the_first_and_the_last(tmp_path):
+    first, last = WOMEN["birth_1"], pd.Series(newest_first(WOMEN)[0])
+    path, births = mics_files(tmp_path, True)
+    births.unlink()
+    histories = bt.read_histories(save(pd.read_spss(path).assign(WDOBFC=first, WDOBLC=last), path))
+    pd.testing.assert_frame_equal(bt.fit_coale_mcneil(histories).table, TRUTH)
+    np.testing.assert_array_equal(histories.frame["birth_last"], last.where(parity_of(WOMEN) > 2))
+    assert says(histories.warnings, "without bh.sav")
+
+
+def test_dhs_with_its_births_in_a_second_file(tmp_path, command):
+    slots = list(DHS.filter(like="b3_"))
+    births = DHS.melt(["caseid", "v008", "v011"], slots, value_name="b3").dropna().drop(columns="variable")
+    files = save(births, tmp_path / "births.dta"), save(DHS.drop(columns=slots), tmp_path / "mothers.dta")
+    assert_true(bt.read_survey("dhs", *files))
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(command("coale-mcneil", *files[::-1])[1])), TRUTH)
+    for alone in files:
+        with pytest.raises(bt.InputError, match="no column 'b3_01'"):
+            bt.read_histories(alone)
+
+
+def test_one_factor_above_one_marks_the_whole_survey_as_ever_married(dhs):
+    histories = dhs(DHS.drop(columns="v020").assign(awfactt=np.where(DHS.index % 2, 150, 100), awfactu=102))
+    assert bt.fertility_rates(histories, by="urban").table.groupby("urban")["estimate"].count().gt(0).tolist() == [1, 1]
 
 
 def test_mics_without_its_births_says_where_they_should_be(tmp_path):

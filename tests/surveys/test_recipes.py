@@ -113,6 +113,21 @@ def test_an_impossible_record_can_be_dropped_and_counted(linked):
     assert sorted(histories.left_out.values()) == [1, 1, 1]
 
 
+def test_an_assumed_month_yields_to_the_interview_and_an_assumed_interview_to_a_birth(linked):
+    recipe = (
+        LINKED.replace("{value: 1983-04}", "{year: 1983, month: SEEN}") + "dates: {missing: [98], unknown_month: 6}"
+    )
+    histories = linked(
+        "AREA,LINE,DOB,TOWN,SEEN\n1,1,601,1,4\n1,2,650,1,98\n1,3,650,1,98\n",
+        "AREA,LINE,YEAR,MONTH,ALIVE\n1,1,1983,98,1\n1,1,1980,98,1\n1,2,1983,10,1\n1,3,1983,2,1\n",
+        recipe,
+    )
+    assert dates(histories) == [[601, 1000, 966, 1000], [650, 1006, 1006, 0], [650, 1002, 998, 0]]
+    assert any("assumed months moved" in warning and warning.endswith(": 2") for warning in histories.warnings)
+    with pytest.raises(InputError, match="after the interview"):
+        linked("AREA,LINE,DOB,TOWN,SEEN\n1,1,601,1,4\n", "AREA,LINE,YEAR,MONTH,ALIVE\n1,1,1984,98,1\n", recipe)
+
+
 def test_a_wrong_checksum_is_an_error_that_says_how_to_accept_it(linked):
     def recipe(text):
         return LINKED.replace("women.csv", f"{{path: women.csv, sha256: {hashlib.sha256(text.encode()).hexdigest()}}}")
@@ -156,12 +171,6 @@ def dhs(example, write):
 
 def test_dhs_births_come_newest_first(dhs, example):
     np.testing.assert_array_equal(dhs().births, example.births)
-
-
-@pytest.mark.parametrize(("code", "country"), [("ET7", "Ethiopia"), ("NP8", "Nepal"), ("AF7", "Afghanistan")])
-def test_dhs_refuses_other_calendars_by_name(dhs, code, country):
-    with pytest.raises(InputError, match=f"{country}'s DHS dates"):
-        dhs(v000=code)
 
 
 def test_an_ever_married_sample_serves_only_the_models_that_allow_it(dhs):

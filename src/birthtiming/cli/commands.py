@@ -13,13 +13,12 @@ from birthtiming.cli.output import check_outputs, emit, is_saved_fit
 from birthtiming.cli.reports import Request, brief_of
 from birthtiming.errors import InputError
 from birthtiming.histories.storage import to_csv
-from birthtiming.histories.table import Histories
 from birthtiming.inference.formulas import Formula
 from birthtiming.models.record import describe_sample
 from birthtiming.models.saved import load_fits
 from birthtiming.report.files import inert
-from birthtiming.surveys.read import read_histories, read_survey
-from birthtiming.surveys.recipe import Recipe, data_folder
+from birthtiming.surveys.read import read_survey
+from birthtiming.surveys.several import read_several
 
 _FORMULAS = ("mean", "sd", "proportion")
 _FUNCTIONS = {
@@ -61,7 +60,8 @@ def fit(arguments: Namespace) -> None:
         options["fixed"] = _fixed(options["fixed"])
     if "covariates" in options:
         options["covariates"] = _by_transition(options["covariates"], options.get("transitions", 3))
-    surveys = _surveys(files, recipe, reading | {"covariates": _columns_named(options)})
+    found = read_several(list(map(Path, files)), recipe, reading | {"covariates": _columns_named(options)})
+    surveys = [each.women for each in found]
     result = getattr(birthtiming, _FUNCTIONS[command])(surveys, **options)
     if plot:
         result.plot(plot)
@@ -106,13 +106,6 @@ def _saved_fits(files: list[str]) -> dict[str, "birthtiming.Fit"]:
         name, saved = stem if stems.count(stem) == 1 else file, load_fits(file)
         fits |= {name if len(saved) == 1 else f"{name}, {own}": each for own, each in saved.items()}
     return fits
-
-
-def _surveys(files: list[str], recipe: str | None, reading: dict[str, Any]) -> list[Histories]:
-    if recipe is None:
-        return [read_histories(file, **reading) for file in files]
-    surveys = Recipe.load(recipe).surveys_among([Path(file) for file in files], data_folder())
-    return [read_survey(recipe, *its_files, **reading) for its_files in surveys]
 
 
 def _columns_named(options: dict[str, Any]) -> list[str]:

@@ -6,8 +6,7 @@ import shlex
 import sys
 import unicodedata
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -24,8 +23,9 @@ from birthtiming.resources import CONFIG, write_text
 from birthtiming.study.facts import described, groups_described
 from birthtiming.study.women import gather
 from birthtiming.surveys.files import plain_name
-from birthtiming.surveys.read import read_histories, read_survey
-from birthtiming.surveys.recipe import Recipe, built_in, data_folder
+from birthtiming.surveys.recipe import built_in, data_folder
+from birthtiming.surveys.roles import assign_files
+from birthtiming.surveys.several import Read, read_several
 
 _CONFIG = "config/config.yaml"
 _TEMPLATE = {
@@ -45,28 +45,13 @@ _COMMENTS = {
 }
 
 
-@dataclass(frozen=True)
-class _Survey:
-    files: Sequence[Path]
-    recipe: Recipe | None
-    women: Histories
-
-    @property
-    def title(self) -> str:
-        if self.files:
-            return self.files[0].name
-        return self.recipe.content.get("title", self.recipe.name) if self.recipe else self.women.source
-
-
 def init(arguments: Namespace) -> None:
     options, folder = vars(arguments), Path(arguments.directory)
     reading = {name: options[name] for name in READING if name in options}
     if arguments.files or "recipe" in options:
         _refuse_to_overwrite([folder / _CONFIG])
         by = list(dict.fromkeys(map(column_name, options.get("by", ()))))
-        _start_study(
-            folder, _named(_read(list(map(Path, arguments.files)), options.get("recipe"), reading)), by, reading
-        )
+        _start_study(folder, _named(read_several(list(map(Path, arguments.files)), options.get("recipe"), reading)), by)
     elif reading or "by" in options:
         raise InputError("init: these options are about a survey. Give its FILE too.")
     else:
@@ -89,21 +74,16 @@ def _copy_template(folder: Path) -> None:
     )
 
 
-def _read(files: Sequence[Path], recipe_name: str | None, reading: Mapping[str, Any]) -> Iterator[_Survey]:
-    if recipe_name is not None:
-        recipe = Recipe.load(recipe_name)
-        for its_files in recipe.surveys_among(files, data_folder()) or [[]]:
-            yield _Survey(its_files, recipe, read_survey(recipe_name, *its_files, **reading))
-        return
-    for file in files:
-        women = read_histories(file, **reading)
-        yield _Survey([file], Recipe.load(women.source) if women.read_again else None, women)  # It was recognised.
+def _title(survey: Read) -> str:
+    if survey.files:
+        return survey.files[0].name
+    return survey.recipe.content.get("title", survey.recipe.name) if survey.recipe else survey.women.source
 
 
-def _named(surveys: Iterable[_Survey]) -> dict[str, _Survey]:
+def _named(surveys: Iterable[Read]) -> dict[str, Read]:
     """By their files, in plain letters. Files of one name are told apart by their folders."""
     listed = list(surveys)
-    named: dict[str, _Survey] = {}
+    named: dict[str, Read] = {}
     stems = [Path(plain_name(each.files[0])).stem if each.files else each.women.source for each in listed]
     for stem, survey in zip(stems, listed, strict=True):
         text = f"{survey.files[0].resolve().parent.name} {stem}" if stems.count(stem) > 1 else stem
@@ -114,14 +94,14 @@ def _named(surveys: Iterable[_Survey]) -> dict[str, _Survey]:
     return named
 
 
-def _start_study(folder: Path, surveys: Mapping[str, _Survey], by: list[str], reading: Mapping[str, Any]) -> None:
+def _start_study(folder: Path, surveys: Mapping[str, Read], by: list[str]) -> None:
     offered = {
         name: each.women.with_columns(list(filter(each.women.offers, by)), "--by") for name, each in surveys.items()
     }
     women = gather(offered, by, "--by")
     config: dict[str, Any] = {
-        "own_surveys": {name: _entry(survey, folder) | dict(reading) for name, survey in surveys.items()},
-        "study": {"title": " and ".join(surveys) if len(surveys) > 1 else next(iter(surveys.values())).title, "by": by},
+        "own_surveys": {name: _entry(survey, folder) | dict(survey.options) for name, survey in surveys.items()},
+        "study": {"title": " and ".join(surveys) if len(surveys) > 1 else _title(*surveys.values()), "by": by},
         "papers": [],
     }
     if any(map(_needs_data_folder, surveys.values())):
@@ -132,13 +112,13 @@ def _start_study(folder: Path, surveys: Mapping[str, _Survey], by: list[str], re
     ]
     write_text(folder / _CONFIG, "\n".join([_HEAD, *sections]))
     for name, each in offered.items():
-        _say(described(surveys[name].title if len(surveys) == 1 else f"The survey '{name}'", each))
+        _say(described(_title(surveys[name]) if len(surveys) == 1 else f"The survey '{name}'", each))
         _say(*each.notes, *describe_sample(each.left_out, each.warnings), indent="  ")
     _say(*(groups_described(women, grouping) for grouping in by), *([] if by else _suggested_groups(women)))
     _say(f"Wrote {folder / _CONFIG}")
 
 
-def _entry(survey: _Survey, folder: Path) -> dict[str, Any]:
+def _entry(survey: Read, folder: Path) -> dict[str, Any]:
     entry: dict[str, Any] = {}
     if recipe := survey.recipe:
         is_built_in = recipe.path == CONFIG / "surveys" / recipe.path.name
@@ -146,9 +126,9 @@ def _entry(survey: _Survey, folder: Path) -> dict[str, Any]:
     return entry | ({"files": [_seen_from(folder, file) for file in survey.files]} if survey.files else {})
 
 
-def _needs_data_folder(survey: _Survey) -> bool:
+def _needs_data_folder(survey: Read) -> bool:
     """So that the study runs without BIRTHTIMING_DATA."""
-    paths = survey.recipe.assign(survey.files, data_folder()).values() if survey.recipe else ()
+    paths = assign_files(survey.recipe, survey.files, data_folder(), {}).values() if survey.recipe else ()
     return any(path not in survey.files and path.is_relative_to(data_folder()) for path in paths)
 
 

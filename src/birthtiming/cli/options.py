@@ -5,7 +5,7 @@ from typing import Any
 
 _EXAMPLE = "birthtiming read example > example.csv"
 _FORMULA = "a formula, such as 'black + age:age + C(region, reference=north)'"
-READING = ("drop_impossible", "date_order", "first_year", "date_origin", "encoding", "decimal", "sheet")
+READING = ("drop_impossible", "date_order", "first_year", "date_origin", "encoding", "decimal", "sheet", "keep_weights")
 _OUTPUT = "write the table here: .csv, .tsv, .xlsx, .dta, .parquet, .tex, .html or .md"
 
 
@@ -267,3 +267,6 @@ def _reading(sub: ArgumentParser) -> None:
     group.add_argument("--encoding", help="such as cp1250")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     group.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    group.add_argument(
+        "--keep-weights", action="store_true", help="pool surveys without scaling each one's weights to a mean of one"
+    )

@@ -8,7 +8,7 @@ from birthtiming.errors import InputError, NoWomen
 from birthtiming.histories.dates import format_month
 from birthtiming.histories.markers import UNDATED_LEFT_OUT, WHOLE_YEARS
 from birthtiming.histories.sample import too_many_undated
-from birthtiming.histories.table import DATED_FROM, Histories, birth_columns
+from birthtiming.histories.table import DATED_FROM, RECENT_INTERVALS, Histories, birth_columns, is_stated_interval
 
 
 def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
@@ -30,6 +30,11 @@ def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
         if name in frame:
             frame[name] = frame[name].where(frame[name] <= cutoff)
     frame["parity"] = frame[birth_columns(frame.columns)].count(axis="columns")
+    is_earlier = cutoff < histories.numbers("interviewed")
+    if RECENT_INTERVALS in frame and frame[RECENT_INTERVALS][is_earlier].notna().any():
+        warnings.append("recent birth intervals are counted from the months of the births, and not in days")
+        for name in filter(is_stated_interval, frame.columns):  # They are those before the real interview.
+            frame[name] = frame[name].mask(is_earlier)
     if "arrived" in frame:  # She had not arrived yet: no exposure is left.
         frame["arrived"] = np.minimum(frame["arrived"], cutoff)
     if too_many_undated(histories, histories.incomplete, np.ones(len(histories), dtype=bool)):

@@ -24,7 +24,10 @@ DESIGN = ("weight", "stratum", "psu")
 FACTOR = "all_women_factor"  # Followed by _urban, it is for the groups of the column urban.
 RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, *MARKERS)
 BORN_YEAR = "born_year"  # Any table offers it, and a column of that name takes its place.
-SURVEY = "source_survey"  # The workflow adds it, to tell pooled surveys apart.
+SURVEY = "source_survey"  # It tells pooled surveys apart, whether they came as several files or as one.
+# How many intervals the survey states before her births of the last five years: `recent_interval_1`, and so on.
+RECENT_INTERVALS = "recent_intervals"
+_RECENT_INTERVAL = re.compile(r"recent_interval(s|_\d+)")
 _ENOUGH_FOR_A_LOOK = 20_000
 
 Labels = Mapping[float, str]
@@ -47,9 +50,13 @@ def is_factor(column: str) -> bool:
     return column == FACTOR or column.startswith(f"{FACTOR}_")
 
 
+def is_stated_interval(column: str) -> bool:
+    return bool(_RECENT_INTERVAL.fullmatch(column))
+
+
 def is_reserved(column: str) -> bool:
     """Whether it has a meaning of its own in the history table, and so is no covariate."""
-    return column in RESERVED or is_date(column) or is_factor(column)
+    return column in RESERVED or is_date(column) or is_factor(column) or is_stated_interval(column)
 
 
 class _Arrays:

@@ -1,6 +1,7 @@
 """Spreading a table with a row a birth along the mothers' rows."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,28 +11,70 @@ from birthtiming.histories.births import MAX_CHILDREN
 from birthtiming.histories.cells import Cells, Origin, show
 from birthtiming.histories.markers import BIRTHS_END_EARLY, MOTHERS_ONLY
 from birthtiming.histories.unknown import commonest_in_place_of_empty
+from birthtiming.surveys.appended import Survey
 from birthtiming.surveys.made_table import MadeTable
-from birthtiming.surveys.records import Records, key_columns
-from birthtiming.surveys.values import Made, Rows, source_columns
+from birthtiming.surveys.records import Records, telling_surveys_apart
+from birthtiming.surveys.specs import STATED, key_columns, source_columns
+from birthtiming.surveys.stated_intervals import add_stated_intervals
+from birthtiming.surveys.values import Made, Rows
 
 _ENOUGH_WOMEN = 20  # With so many, a file that has a birth in every row is taken for a file of births.
 
 
-def spread_births(
-    records: Records, table: MadeTable, left_out_keys: pd.Series | None, drop_impossible: bool
-) -> np.ndarray:
-    """Add `birth_1`, `birth_2`, ... to the table. Returns each woman's number of births with no date."""
-    settings, women = records.recipe.content["births"], table.women
-    if left_out_keys is None:
+@dataclass(frozen=True)
+class LinkedBirths:
+    rows: Rows
+    mother: np.ndarray  # By row: her position among the women.
+
+    def of(self, women: np.ndarray) -> "LinkedBirths":
+        theirs = women[self.mother]
+        return LinkedBirths(self.rows.take(theirs), (np.cumsum(women) - 1)[self.mother[theirs]])
+
+
+def link_births(
+    records: Records, women: Rows, left_out: Rows, surveys: Sequence[Survey], drop_impossible: bool
+) -> LinkedBirths:
+    """The records that have a mother. The others are refused, or counted."""
+    content = records.recipe.content
+    if not (her_key := key_columns(content["women"])):
         raise InputError(
             f"{records.recipe.path}: 'births' needs a 'key' under 'women' too. Name the column that links them."
         )
-    births = records.all_of("births")
-    births, mother = _matched(
-        records, births.take(records.kept(births, "births")), women, left_out_keys, drop_impossible
-    )
-    births = replace(births, made=women.made.iloc[mother].set_axis(births.frame.index))
-    spec = records.choose(births, "the date of a birth", settings["date"])
+    births, key = records.all_of("births"), key_columns(content["births"])
+    births = births.take(records.kept(births, "births"))
+    ids, keys, left_out_keys = women.keys(her_key), births.keys(key), left_out.keys(her_key)
+    if pd.api.types.is_numeric_dtype(ids) != pd.api.types.is_numeric_dtype(keys):
+        ids, keys, left_out_keys = ids.map(show), keys.map(show), left_out_keys.map(show)
+    if len(surveys) > 1:
+        apart = telling_surveys_apart(content)
+        for name in (name for name in apart if name in births.frame and name in women.frame):
+            if not (ids.duplicated().any() or left_out_keys.isin(ids).any()):
+                break
+            ids, keys, left_out_keys = (
+                each.map(show).astype(str) + " " + rows.labelled(name).map(show).astype(str)
+                for each, rows in ((ids, women), (keys, births), (left_out_keys, left_out))
+            )
+        if pd.concat([ids[survey.hers].drop_duplicates() for survey in surveys]).duplicated().any():
+            raise InputError(
+                f"The surveys in {women.source} use the same values of {' and '.join(key)}, so a birth in "
+                f"{births.source} could belong to several women. Give the births {' and '.join(apart)} too."
+            )
+    first = ~ids.duplicated().to_numpy()  # A repeated id is refused with the other checks.
+    found = pd.Index(ids[first]).get_indexer(keys)
+    gone = (found < 0) & keys.isin(left_out_keys).to_numpy()
+    records.left_out["birth record of a woman who was left out"] += int(gone.sum())
+    orphans = Cells(births.frame, births.source, drop_impossible=drop_impossible)
+    orphans.refuse((found < 0) & ~gone, key[0], "matches no woman", "Check that the two files belong together")
+    records.left_out.update(orphans.left_out)
+    return LinkedBirths(births.take(found >= 0), np.flatnonzero(first)[found[found >= 0]])
+
+
+def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> np.ndarray:
+    """Add `birth_1`, `birth_2`, ... to the table. Returns each woman's number of births with no date."""
+    settings, women, mother = records.recipe.content["births"], table.women, linked.mother
+    made = women.made.iloc[mother].set_axis(linked.rows.frame.index)
+    births = replace(linked.rows, made=made, origin=women.origin, counts=women.counts)
+    spec = table.choose(births, "the date of a birth", settings["date"])
     if spec is None or not any(name in births.frame for name in source_columns(spec)):
         raise InputError(f"{births.source} has no column with the births' dates. Add it, or correct the recipe.")
     dates = births.evaluate(spec, is_date=True)
@@ -42,7 +85,7 @@ def spread_births(
         children = (~_holds_no_birth(dates, mother, women)).astype(int)
         records.left_out["row with no birth in it"] += int((children == 0).sum())
     dateless = dates.values.isna().to_numpy()
-    records.counts["deliveries with no date"] += int(np.count_nonzero(dateless & (children > 0)))
+    women.counts["deliveries with no date"] += int(np.count_nonzero(dateless & (children > 0)))
 
     child = np.repeat(np.arange(len(mother)), children)
     child = child[np.argsort(mother[child], kind="stable")]
@@ -63,8 +106,13 @@ def spread_births(
         record = np.full(len(women.frame), -1)
         record[mother[child[slot == number]]] = child[slot == number]
         name, hers = f"birth_{number + 1}", dates.values.array.take(record, allow_fill=True)
-        table.add(name, pd.Series(hers, women.frame.index), column, precision=dates.precision)
+        assumed = None if dates.assumed is None else np.append(dates.assumed, False)[record]
+        table.add(name, pd.Series(hers, women.frame.index), column, precision=dates.precision, assumed=assumed)
         table.origins[name] = Origin(births.source, np.append(births.frame.index, 0)[record], column)
+    if all(key in settings and settings[key].lower() in births.frame for key in STATED):
+        interval, months_ago = (births.numbers(settings[key])[child] for key in STATED)
+        columns = " and ".join(settings[key] for key in STATED)
+        add_stated_intervals(table, mother[child], births.months(dates.values)[child], interval, months_ago, columns)
     return np.bincount(mother, children * dateless, len(women.frame)).astype(np.int64)
 
 
@@ -79,24 +127,6 @@ def _end_early(parity: np.ndarray) -> bool:
     return bool(
         run >= 30 and childless > 0.02 and childless**run < 1e-12 and np.mean(last_tenth == 0) < childless + 0.15
     )
-
-
-def _matched(
-    records: Records, births: Rows, women: Rows, left_out_keys: pd.Series, drop_impossible: bool
-) -> tuple[Rows, np.ndarray]:
-    """The records that have a mother, and her position among the women."""
-    key = key_columns(records.recipe.content["births"])
-    ids, keys = women.made["id"], births.keys(key)
-    if pd.api.types.is_numeric_dtype(ids) != pd.api.types.is_numeric_dtype(keys):
-        ids, keys, left_out_keys = ids.map(show), keys.map(show), left_out_keys.map(show)
-    first = ~ids.duplicated().to_numpy()  # A repeated id is refused with the other checks.
-    found = pd.Index(ids[first]).get_indexer(keys)
-    gone = (found < 0) & keys.isin(left_out_keys).to_numpy()
-    records.left_out["birth record of a woman who was left out"] += int(gone.sum())
-    orphans = Cells(births.frame, births.source, drop_impossible=drop_impossible)
-    orphans.refuse((found < 0) & ~gone, key[0], "matches no woman", "Check that the two files belong together")
-    records.left_out.update(orphans.left_out)
-    return births.take(found >= 0), np.flatnonzero(first)[found[found >= 0]]
 
 
 def _children_born_alive(children: pd.Series, births: Rows) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 from birthtiming.histories.calendars import COARSE_UNITS
 from birthtiming.histories.cells import show
 from birthtiming.histories.table import Labels, is_reserved
+from birthtiming.surveys.label_words import one_text
 from birthtiming.surveys.raw_table import RawTable
 
 _UNKNOWN_WORDS = ("missing", "unknown", "don't know", "dk", "refused", "inconsistent")
@@ -17,9 +18,13 @@ _ONLY_NAMES = ("stratum", "psu", "id")
 def distinct_labels(labels: Labels, column: pd.Series) -> dict[float, str]:
     """Those of the codes that occur, in their order. Two codes with one label stay apart, as "other (1)"."""
     present = set(column.dropna().unique().tolist())
-    used = {code: labels[code].strip() or show(code) for code in sorted(labels) if code in present}
-    times = Counter(used.values())
-    return {code: label if times[label] == 1 else f"{label} ({show(code)})" for code, label in used.items()}
+    used = {code: one_text(labels[code]) or show(code) for code in sorted(labels) if code in present}
+    # Two spellings of one text became two codes only because some software told them apart.
+    times = Counter(labels[code].strip() for code in used)
+    return {
+        code: f"{label} ({show(code)})" if times[labels[code].strip()] > 1 and labels[code].strip() else label
+        for code, label in used.items()
+    }
 
 
 def as_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels]:

@@ -18,6 +18,7 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    keep_weights: bool = False
 
     @classmethod
     def checked(cls, **given: Any) -> "ReadOptions":
@@ -31,7 +32,8 @@ class ReadOptions:
             options["first_year"] = arguments.whole_number("first_year", options["first_year"], 1500, 2100)
         if "covariates" in options:
             options["covariates"] = tuple(map(column_name, arguments.names("covariates", options["covariates"])))
-        return cls(**options | {"drop_impossible": arguments.switch("drop_impossible", options.get("drop_impossible"))})
+        switches = ("drop_impossible", "keep_weights")
+        return cls(**options | {name: arguments.switch(name, options.get(name, False)) for name in switches})
 
     @property
     def for_files(self) -> dict[str, str]:

@@ -13,15 +13,16 @@ from birthtiming.histories.checks import check, column_name
 from birthtiming.histories.covariate_checks import odd_covariates
 from birthtiming.histories.dates import DateStyle
 from birthtiming.histories.inspection import nearly_design_columns
-from birthtiming.histories.table import Histories, is_date, is_reserved
+from birthtiming.histories.table import SURVEY, Histories, is_date, is_reserved
 from birthtiming.surveys.assemble import assemble
 from birthtiming.surveys.files import dictionary_beside
 from birthtiming.surveys.formats import read_table
 from birthtiming.surveys.labels import as_covariates
 from birthtiming.surveys.options import ReadOptions
 from birthtiming.surveys.raw_table import AbsentColumns, RawTable, Wanted
-from birthtiming.surveys.recipe import Recipe, built_in, data_folder
+from birthtiming.surveys.recipe import Recipe, data_folder
 from birthtiming.surveys.records import Records
+from birthtiming.surveys.roles import assign_files, columns_of, recognisable, recognised
 
 AnyPath = str | os.PathLike[str]
 
@@ -37,6 +38,7 @@ def read_histories(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    keep_weights: bool = False,
 ) -> Histories:
     """Read and check a history table, saved as text, Excel, Stata, SPSS, SAS or Parquet.
 
@@ -48,10 +50,11 @@ def read_histories(
     date_order: "dmy" or "mdy", for dates such as 01/02/1975.
     first_year: the earliest year that a two-digit year can mean.
     date_origin: what 0 stands for, where dates are counts but not century-month codes: "1960-01" for Stata's
-        months, "1970-01-01" for R's days.
+        months, "1970-01-01" for R's days. Of a raw file with a survey in a calendar of its own, it moves only that one.
     encoding: of a text file that does not show it, such as "latin-1".
     decimal: the decimal mark, "." or ",", where the file does not show it.
     sheet: the name of a workbook's sheet.
+    keep_weights: where a raw file holds several surveys, do not scale each one's weights to a mean of one.
 
     >>> import birthtiming as bt
     >>> bt.write_table(bt.read_survey("example").frame, "women.csv")  # Simulated women.
@@ -69,20 +72,20 @@ def read_histories(
         encoding=encoding,
         decimal=decimal,
         sheet=sheet,
+        keep_weights=keep_weights,
     )
-    named = {"foreign_born", *(options.covariates or ())}
+    named = {"foreign_born", SURVEY, *(options.covariates or ())}
     wanted = Wanted(
         frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_reserved(name)
     )
     try:
         table = read_table(file, wanted, options.for_files, dictionary_beside(file))
     except AbsentColumns as absent:
-        if (recipe := _recognised(absent.present)) is None:
+        if (
+            recipe := recognised(absent.present) or recognised(columns_of(file, recognisable(), options.for_files))
+        ) is None:
             raise AbsentColumns(f"{absent} A file in another layout needs --recipe (read_survey).") from None
-        histories = _through(recipe, [file], options)
-        return replace(
-            histories, notes=(f"{path} was recognised, and read with --recipe {recipe.name}", *histories.notes)
-        )
+        return read_recognised(recipe, [file], options)
     histories = _as_histories(table, str(path), options)
     warnings = [
         *table.warnings,
@@ -111,11 +114,10 @@ def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histori
     return replace(check(cells), labels=labels)
 
 
-def _recognised(columns: Sequence[str]) -> Recipe | None:
-    for recipe in (Recipe.load(name, checked=False) for name in built_in()):
-        if (signs := recipe.content.get("recognised_by")) and set(map(column_name, signs)) <= set(columns):
-            return recipe
-    return None
+def read_recognised(recipe: Recipe, files: Sequence[Path], options: ReadOptions) -> Histories:
+    histories = _through(recipe, files, options)
+    note = f"{files[0]} was recognised, and read with --recipe {recipe.name}"
+    return replace(histories, notes=(note, *histories.notes))
 
 
 def read_survey(
@@ -129,6 +131,7 @@ def read_survey(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    keep_weights: bool = False,
 ) -> Histories:
     """Read a survey's raw files through a recipe, and check the history table that it makes.
 
@@ -137,7 +140,7 @@ def read_survey(
     covariates: raw columns to keep besides those that the recipe makes. A fit that names another reads the file again.
     drop_impossible: leave out and count the rows that would otherwise be an error.
     date_order, first_year, date_origin: as for `read_histories`. They take the place of the recipe's own.
-    encoding, decimal, sheet: as for `read_histories`.
+    encoding, decimal, sheet, keep_weights: as for `read_histories`.
 
     >>> import birthtiming as bt
     >>> bt.read_survey("example")  # Simulated women.
@@ -153,13 +156,15 @@ def read_survey(
         encoding=encoding,
         decimal=decimal,
         sheet=sheet,
+        keep_weights=keep_weights,
     )
     return _through(Recipe.load(recipe), [arguments.path("files", file) for file in files], options)
 
 
 def _through(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:
     options = replace(options, covariates=(*(options.covariates or ()), *map(column_name, more)))
-    histories = follow(records_of(recipe, recipe.assign(given, data_folder()), given, options, {}), options)
+    paths = assign_files(recipe, given, data_folder(), options.for_files)
+    histories = follow(records_of(recipe, paths, given, options, {}), options)
     return replace(histories, read_again=partial(_through, recipe, given, options))
 
 
@@ -174,9 +179,21 @@ def records_of(
     # A raw column with a history column's name must not become that column unasked.
     raw = [name for name in options.covariates or () if name not in made and not is_reserved(name)]
     calendar = None if origin is None else Calendar.from_option(origin)
-    return Records(recipe, paths, options.for_files, checksums, frozenset(named), style, calendar, raw)
+    absent = [entry["if_absent"] for role, entry in recipe.files.items() if role not in paths and "if_absent" in entry]
+    return Records(
+        recipe.for_files(paths),
+        paths,
+        options.for_files,
+        checksums,
+        frozenset(named),
+        style,
+        calendar,
+        raw,
+        warnings=absent,
+    )
 
 
 def follow(records: Records, options: ReadOptions) -> Histories:
-    histories = assemble(records, options.drop_impossible or records.recipe.content.get("drop_impossible", False))
+    drop_impossible = options.drop_impossible or records.recipe.content.get("drop_impossible", False)
+    histories = assemble(records, drop_impossible, options.keep_weights)
     return histories.noting({}, odd_covariates(histories))

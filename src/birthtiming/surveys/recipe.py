@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -50,6 +50,25 @@ class Recipe:
                     raise InputError(
                         f"{self.path}, at {section}.{role}: 'files' has no '{name}'. {suggest(name, self.files)}"
                     )
+        has_both = self.content.keys() >= {"births", "birth_columns"}
+        if has_both and not self.files[self.content["births"]["file"]].get("optional"):
+            raise InputError(
+                f"{self.path}: give either 'births' or 'birth_columns', not both, unless the births' file is optional."
+            )
+
+    def for_files(self, paths: Mapping[str, Path]) -> "Recipe":
+        """Of a recipe with `births` and `birth_columns`, only the first if its file is there, and else the second."""
+        content = dict(self.content)
+        if "births" in content and "birth_columns" in content:
+            if (role := content["births"]["file"]) in paths:
+                del content["birth_columns"]
+                content["women"] = {"key": content["births"]["key"], **content["women"]}
+            else:
+                del content["births"]
+                content["birth_columns"] = {**content["birth_columns"], "in_place_of": self._usual_name(role)}
+        if last := content.get("birth_columns", {}).get("last"):
+            content["columns"] = {**content["columns"], "birth_last": last}
+        return replace(self, content=content)
 
     @property
     def files(self) -> Mapping[str, Mapping[str, Any]]:
@@ -67,12 +86,18 @@ class Recipe:
         return beside if find(beside) else data / entry["path"]
 
     def found_files(self, data: Path) -> dict[str, Path | None]:
-        found = {name: find(self.expected_path(name, data)) for name in self.files}
+        found = {
+            name: find(self.expected_path(name, data))
+            for name, entry in self.files.items()
+            if not entry.get("only_if_named")
+        }
         return {name: path for name, path in found.items() if path or not self.files[name].get("optional")}
 
-    def assign(self, given: Sequence[Path], data: Path) -> dict[str, Path]:
-        """Match files from the command line to the recipe's: by name, else in order. Find the rest."""
-        paths = {role: path for path in given if (role := self._role_named(path))}
+    def assign(self, given: Sequence[Path], data: Path, known: Mapping[str, Path] | None = None) -> dict[str, Path]:
+        """Match files from the command line to the recipe's: as `known`, by name, else in order. Find the rest."""
+        known = known or {}
+        paths = {role: path for path in given if path not in known.values() and (role := self._role_named(path))}
+        paths |= known
         takes_any_dictionary = not self.content["women"].keys() & {"dictionary", "fields"}
         for path in (path for path in given if path not in paths.values()):
             is_dictionary = _is_dictionary(plain_name(path))
@@ -82,7 +107,9 @@ class Recipe:
                 usual = ", ".join(map(self._usual_name, self.files))
                 raise InputError(f"{path} is one file too many: the recipe {self.name} reads {usual}.")
             paths[role] = path
-        for role in (role for role in self.files if role not in paths):
+        for role in (
+            role for role, entry in self.files.items() if role not in paths and not entry.get("only_if_named")
+        ):
             if found := self._find(role, given, data):
                 paths[role] = found
         if takes_any_dictionary and (beside := dictionary_beside(paths[self.content["women"]["file"]])):
@@ -118,8 +145,9 @@ class Recipe:
     def _role_named(self, path: Path) -> str | None:
         """The role whose file has this name, or has it but for the case and the format's ending."""
         name = plain_name(path)
-        exact = [role for role in self.files if self._usual_name(role) == name]
-        alike = [role for role in self.files if _likeness(self._usual_name(role)) == _likeness(name)]
+        roles = [role for role, entry in self.files.items() if not entry.get("only_if_named")]
+        exact = [role for role in roles if self._usual_name(role) == name]
+        alike = [role for role in roles if _likeness(self._usual_name(role)) == _likeness(name)]
         return exact[0] if exact else alike[0] if len(alike) == 1 else None
 
     def _find(self, role: str, given: Sequence[Path], data: Path) -> Path | None:

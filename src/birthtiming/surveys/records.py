@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,39 +10,42 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.births import MAX_CHILDREN
 from birthtiming.histories.calendars import Calendar
 from birthtiming.histories.cells import Cells
 from birthtiming.histories.checks import column_name
 from birthtiming.histories.dates import DateStyle
-from birthtiming.surveys.files import checksum
+from birthtiming.surveys.codebook import recipe_codes
+from birthtiming.surveys.files import checksum, dictionary_beside
 from birthtiming.surveys.formats import read_table
 from birthtiming.surveys.households import with_households
+from birthtiming.surveys.own_calendars import calendars_of, with_suffix
 from birthtiming.surveys.raw_table import AbsentColumns, RawTable, Wanted, loose_name
 from birthtiming.surveys.recipe import OWN_DICTIONARY, Recipe
-from birthtiming.surveys.values import Rows, Spec, as_spec, for_birth, raw_columns, source_columns
+from birthtiming.surveys.specs import (
+    Spec,
+    as_list,
+    date_columns,
+    key_columns,
+    raw_columns,
+    source_columns,
+    specs_of,
+    survey_spec,
+)
+from birthtiming.surveys.values import Rows
 
 _SECTIONS = ("women", "births", "households")
 
 
-def birth_slots(recipe: Recipe) -> list[Spec]:
-    """The descriptions of `birth_1`, `birth_2`, ... where a woman's births lie along her own row."""
-    slots, columns = recipe.content.get("birth_columns"), recipe.content["columns"]
-    if not slots:
-        return []
-    specs = [as_spec(for_birth(slots["date"], number + 1)) for number in range(MAX_CHILDREN)]
-    counted, further = specs[: slots["count"]], specs[slots["count"] :]
-    if "birth_last" not in columns and "cases" not in specs[0]:
-        counted[0] = {**counted[0], "optional": False}
-    if columns.keys() & {"parity", "dates_asked", "birth_last"} or source_columns(specs[0]) == source_columns(specs[1]):
-        return counted
-    # Nothing would count the births in columns past the recipe's last, so any such are read too.
-    return counted + [{**spec, "optional": True} for spec in further]
+def other_names(content: Spec) -> dict[str, str]:
+    """The recipe's name for each raw column that some files call otherwise."""
+    listed = content.get("other_names", {})
+    return {column_name(other): column_name(name) for name, others in listed.items() for other in as_list(others)}
 
 
-def key_columns(section: Spec) -> list[str]:
-    key = section.get("key", [])
-    return [column_name(name) for name in ([key] if isinstance(key, str) else key)]
+def telling_surveys_apart(content: Spec) -> list[str]:
+    """The raw columns that, with her key, name a woman among several surveys."""
+    rounds = content["columns"]["interviewed"] if content.get("surveys", {}).get("rounds") else {}
+    return [*source_columns(survey_spec(content) or {}), *source_columns(rounds)]
 
 
 @dataclass
@@ -56,13 +59,19 @@ class Records:
     origin: Calendar | None = None
     covariates: Sequence[str] = ()  # Raw columns to keep besides those that the recipe makes.
     left_out: Counter[str] = field(default_factory=Counter)
-    counts: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # The other columns that describe women.
     found_checksums: dict[Path, str] = field(default_factory=dict)
     _tables: dict[str, RawTable] = field(default_factory=dict)
 
-    def read_files(self) -> None:
+    def women(self) -> tuple[Rows, Rows]:
+        """Those who are kept, and those whom the recipe leaves out."""
+        self._read_files()
+        everyone = self.all_of("women")
+        kept = self.kept(everyone, "women")
+        return everyone.take(kept), everyone.take(~kept)
+
+    def _read_files(self) -> None:
         """Each file is read once, though it may hold two kinds of record. One error names every absent column."""
         content, faults = self.recipe.content, []
         for file in dict.fromkeys(content[section]["file"] for section in _SECTIONS if section in content):
@@ -82,7 +91,7 @@ class Records:
         if section == "women" and (file := content.get("households", {}).get("file")) in self._tables:
             key = key_columns(content["households"])
             table = with_households(table, self._tables[file], key, str(self.paths[file]))
-        rows = self._rows(table, settings["file"])
+        rows = self._rows(table, settings["file"], section)
         rows = rows.take(rows.matching(settings.get("record_type", {})))
         for rule in settings.get("refuse", ()):
             self._apply_refusal(rows, rule)
@@ -111,52 +120,43 @@ class Records:
             keep &= ~goes
         return keep
 
-    def choose(self, rows: Rows, name: str, spec: str | Spec) -> Spec | None:
-        """Of `first_of`, the first that is filled for everyone, or else for anyone. None if there is no such."""
-        spec = as_spec(spec)
-        if "first_of" not in spec:
-            return spec
-        choices = [as_spec(choice) for choice in spec["first_of"]]
-        names = [" and ".join(source_columns(choice)) for choice in choices]
-        partly = [at for at, choice in enumerate(choices) if rows.has_values(source_columns(choice))]
-        wholly = [at for at in partly if rows.frame[source_columns(choices[at])].notna().all(axis=None)]
-        if not partly:
-            if spec.get("optional"):
-                return None
-            raise InputError(f"{rows.source} has no values in {' or '.join(names)}, which {name} needs. Add one.")
-        at = (wholly or partly)[0]
-        if at:
-            self.warnings.append(f"{name} is taken from {names[at]}, for want of {' or '.join(names[:at])}")
-        return {key: value for key, value in spec.items() if key != "first_of"} | dict(choices[at])
-
-    def _rows(self, table: RawTable, file: str) -> Rows:
-        made, dates = pd.DataFrame(index=table.frame.index), self.recipe.content.get("dates", {})
-        return Rows(table.frame, made, str(self.paths[file]), table, dates, self.style, self.origin, self.counts)
+    def _rows(self, table: RawTable, file: str, section: str) -> Rows:
+        content, source, made = self.recipe.content, str(self.paths[file]), pd.DataFrame(index=table.frame.index)
+        said: list[str] = []
+        codes = recipe_codes(table, specs_of(content, section), content.get("labels", {}), source, said)
+        self.warnings += [warning for warning in said if warning not in self.warnings]
+        return Rows(
+            table.frame, made, source, table, content.get("dates", {}), self.style, self.origin, Counter(), codes
+        )
 
     def _needs(self, section: str) -> Iterator[tuple[str, bool]]:
         """The raw columns of this section, and whether the file may lack each."""
         content = self.recipe.content
-        settings = content[section]
-        yield from ((name, False) for name in key_columns(settings))
+        yield from ((name, False) for name in key_columns(content[section]))
         if section == "households":
             yield from ((name, True) for name, optional in self._needs("women") if optional)
             return
-        rules = [
-            *settings.get("leave_out", ()),
-            *settings.get("refuse", ()),
-            {"where": settings.get("record_type", {})},
-        ]
-        specs: list[Any] = [
-            {"where": rule.get("where", rule.get("unless")), "optional": rule.get("optional")} for rule in rules
-        ]
-        if section == "births":
-            specs += [settings["date"], settings.get("children", {})]
-        else:
-            specs += [*content["columns"].values(), *birth_slots(self.recipe)]
-            specs += [{"from": name} for name in key_columns(content.get("households", {}))]
-            specs += [{"from": name, "optional": True} for name in self.covariates]
-        for spec in specs:
+        for _, spec in specs_of(content, section):
             yield from raw_columns(spec)
+        survey = survey_spec(content)
+        if section == "births":
+            yield from ((name, True) for name in telling_surveys_apart(content))
+            return
+        yield from raw_columns(survey or {})
+        yield from ((name, False) for name in key_columns(content.get("households", {})))
+        yield from ((name, True) for name in self.covariates)
+        for calendar in (each for each in calendars_of(content) if "suffix" in each):
+            yield from ((with_suffix(name, calendar), True) for name in date_columns(content))
+
+    def _required(self, needs: Sequence[tuple[str, bool]], present: Sequence[str] = ()) -> frozenset[str]:
+        """A file that has the interview only in a calendar of its own needs its other dates in that calendar."""
+        content = self.recipe.content
+        required = frozenset(name for name, optional in needs if not optional)
+        interview, dates = source_columns(content["columns"]["interviewed"]), date_columns(content)
+        for calendar in (each for each in calendars_of(content) if "suffix" in each):
+            if any(with_suffix(name, calendar) in present for name in interview):
+                return required - set(dates)  # `Dating` names those that are absent, and the calendar.
+        return required
 
     def _read(self, file: str) -> RawTable:
         content = self.recipe.content
@@ -170,13 +170,19 @@ class Records:
         if "dictionary" in options:
             dictionary = self.paths[options["dictionary"]]
             self._verify(options["dictionary"])
-        wanted = Wanted(
-            frozenset(name for name, optional in needs if not optional),
-            names.__contains__,
-            spellings={loose_name(name): name for name in sorted(names)},
-        )
+        elif dictionary is None and "women" not in sections and "fields" not in options:
+            dictionary = dictionary_beside(self.paths[file])
+        spellings = {loose_name(name): name for name in sorted(names)}
+        spellings |= {loose_name(other): name for other, name in other_names(content).items() if name in names}
+        wanted = Wanted(self._required(needs), names.__contains__, spellings=spellings)
         try:
-            table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
+            try:
+                table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
+            except AbsentColumns as absent:
+                if (fewer := self._required(needs, absent.present)) == wanted.required:
+                    raise
+                wanted = replace(wanted, required=fewer)
+                table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
         except InputError:
             self._verify(file)  # The wrong file is the likelier cause.
             raise
@@ -185,9 +191,9 @@ class Records:
         self.left_out.update(table.left_out)
         if sections != ["births"]:
             self.unread += wanted.passed_over
-        rows = self._rows(table, file)
-        typed = np.any([rows.matching(content[section].get("record_type", {})) for section in sections], axis=0)
-        self.left_out["record of another type"] += int((~typed).sum())
+        if all("record_type" in content[section] for section in sections):
+            typed = [self._rows(table, file, section).matching(content[section]["record_type"]) for section in sections]
+            self.left_out["record of another type"] += int((~np.any(typed, axis=0)).sum())
         return table
 
     def _verify(self, file: str, found: str | None = None) -> None:
@@ -208,7 +214,8 @@ class Records:
 
     def _once_each(self, rows: Rows, settings: Spec) -> Rows:
         """A woman's own columns are repeated on each of her births, and must agree."""
-        key = key_columns(settings)
+        surveys = [name for name in source_columns(survey_spec(self.recipe.content) or {}) if name in rows.frame]
+        key = [*key_columns(settings), *surveys]
         first = ~rows.frame.duplicated(key).to_numpy()
         for name, _ in self._needs("women"):
             if name in rows.frame and name not in key:

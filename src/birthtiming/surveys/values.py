@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,43 +16,11 @@ from birthtiming.histories.checks import column_name
 from birthtiming.histories.dates import DateStyle, month_code
 from birthtiming.histories.subgroups import plain, satisfies
 from birthtiming.histories.unknown import NO_MONTH
-from birthtiming.surveys.formats import numbered
 from birthtiming.surveys.labels import distinct_labels
 from birthtiming.surveys.raw_table import RawTable
+from birthtiming.surveys.specs import Spec, as_spec, source_columns
 
-Spec = Mapping[str, Any]
-_SOURCES = ("from", "year", "month", "last_year_in_label")
 _ARITHMETIC = {"scale", "add", "plus"}
-
-
-def as_spec(spec: str | Spec) -> Spec:
-    return {"from": spec} if isinstance(spec, str) else spec
-
-
-def for_birth(spec: Any, number: int) -> Any:
-    """The description with every `{n}` filled in."""
-    if isinstance(spec, dict):
-        return {for_birth(key, number): for_birth(value, number) for key, value in spec.items()}
-    if isinstance(spec, list):
-        return [for_birth(value, number) for value in spec]
-    return numbered(spec, number) if isinstance(spec, str) else spec
-
-
-def raw_columns(spec: str | Spec, optional: bool = False) -> Iterator[tuple[str, bool]]:
-    """The raw columns that a description reads, and whether the file may lack each."""
-    spec = as_spec(spec)
-    optional = optional or spec.get("optional", False)
-    for name in (*(spec.get(key) for key in _SOURCES), *spec.get("crossed", ()), *spec.get("where", ())):
-        if isinstance(name, str):
-            yield column_name(name), optional
-    for case in spec.get("cases", ()):
-        yield from raw_columns(case, optional)
-    for choice in spec.get("first_of", ()):
-        yield from raw_columns(choice, True)
-
-
-def source_columns(spec: str | Spec) -> list[str]:
-    return list(dict.fromkeys(name for name, _ in raw_columns(spec)))
 
 
 @dataclass(frozen=True)
@@ -61,6 +29,7 @@ class Made:
     unknown: pd.Series = field(default_factory=pd.Series)  # The codes of the empty cells that mean "unknown", by row.
     none: np.ndarray | None = None  # Where a code says that it did not happen.
     precision: int = 1  # For dates, in months.
+    assumed: np.ndarray | None = None  # Where the recipe, not the file, gave the month.
 
 
 @dataclass(frozen=True)
@@ -75,6 +44,7 @@ class Rows:
     style: DateStyle
     origin: Calendar | None  # What bare numbers count, if not century-months.
     counts: Counter[str] = field(default_factory=Counter)
+    recipe_codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # Where the labels outrank the codes.
 
     def take(self, keep: np.ndarray) -> "Rows":
         return self if keep.all() else replace(self, frame=self.frame[keep], made=self.made[keep])
@@ -82,6 +52,16 @@ class Rows:
     def raw(self, name: str) -> pd.Series:
         name = column_name(name)
         return self.frame[name] if name in self.frame else pd.Series(np.nan, self.frame.index, name=name)
+
+    def coded(self, name: str) -> pd.Series:
+        """The raw column in the recipe's codes."""
+        column, codes = self.raw(name), self.recipe_codes.get(column_name(name))
+        return column if codes is None else _replaced(column, codes)
+
+    def labelled(self, name: str) -> pd.Series:
+        """The raw column with its labels in place of the codes that have one."""
+        column, labels = self.raw(name), self.table.labels.get(column_name(name))
+        return _replaced(column, distinct_labels(labels, column)) if labels else column
 
     def declared(self, name: str) -> pd.Series:
         """The codes of the cells that the file itself declares unknown, by row."""
@@ -91,10 +71,26 @@ class Rows:
     def with_codes(self, name: str) -> pd.Series:
         """The raw column with those codes put back, so that a recipe can name them."""
         codes = self.declared(name)
-        return self.raw(name).astype(object).fillna(codes) if len(codes) else self.raw(name)
+        return self.coded(name).astype(object).fillna(codes) if len(codes) else self.coded(name)
 
     def has_values(self, names: list[str]) -> bool:
         return all(self.raw(name).notna().any() for name in names)
+
+    def first_filled(self, spec: Spec) -> int | None:
+        """Of `first_of`, the first that is filled for everyone, or else for anyone."""
+        sources = [source_columns(choice) for choice in spec["first_of"]]
+        partly = [at for at, names in enumerate(sources) if self.has_values(names)]
+        wholly = [at for at in partly if self.frame[sources[at]].notna().all(axis=None)]
+        return next(iter(wholly or partly), None)
+
+    def chosen(self, spec: str | Spec) -> Spec | None:
+        """The description with that choice made. None if no choice is filled."""
+        spec = as_spec(spec)
+        if "first_of" not in spec:
+            return spec
+        if (at := self.first_filled(spec)) is None:
+            return None
+        return {key: value for key, value in spec.items() if key != "first_of"} | dict(as_spec(spec["first_of"][at]))
 
     def keys(self, names: list[str]) -> pd.Series:
         """One label for the values of these columns; none where a value is missing."""
@@ -107,11 +103,27 @@ class Rows:
     def matching(self, where: Spec) -> np.ndarray:
         keep = np.ones(len(self.frame), dtype=bool)
         for name, condition in where.items():
-            keep &= satisfies(self.raw(name) if isinstance(condition, Mapping) else self.with_codes(name), condition)
+            holds = satisfies(self.coded(name) if isinstance(condition, Mapping) else self.with_codes(name), condition)
+            if isinstance(condition, Mapping) and condition.keys() == {"starts_with"}:
+                holds = holds | satisfies(self.labelled(name), condition)
+            keep &= holds
         return keep
 
     def cells(self, values: pd.Series) -> Cells:
         return Cells(values.to_frame(), self.source, self.style, droppable=False)
+
+    def numbers(self, name: str) -> np.ndarray:
+        """A raw column, empty wherever it holds no number."""
+        return pd.to_numeric(self.coded(name), errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+    def months(self, dates: pd.Series) -> np.ndarray:
+        """Empty where a date cannot be read. The checks say why, with its row."""
+        cells = Cells(dates.to_frame("date"), self.source, self.style, drop_impossible=True)
+        try:
+            cells.settle_date_order(["date"])
+            return cells.months("date")
+        except InputError:
+            return np.full(len(dates), np.nan)
 
     def is_bare_number(self, spec: str | Spec) -> bool:
         """Whether this date is a raw number, taken for a century-month code only because nothing says otherwise."""
@@ -125,18 +137,23 @@ class Rows:
             return self._one_case(spec, is_date)
         values = np.full(len(self.frame), np.nan, dtype=object)
         none, open_rows, parts = np.zeros(len(values), dtype=bool), np.ones(len(values), dtype=bool), []
+        assumed = np.zeros(len(values), dtype=bool)
         otherwise = {key: value for key, value in spec.items() if key not in ("cases", "where")}
         for case in (*spec["cases"], otherwise):
             rows = open_rows & self.matching(case.get("where", {}))
+            if spec.get("whole_survey") and rows.any():
+                rows = open_rows.copy()
             parts.append(self.take(rows).evaluate(case, is_date))
             values[rows] = parts[-1].values.to_numpy(dtype=object)
             none[rows] = False if parts[-1].none is None else parts[-1].none
+            assumed[rows] = False if parts[-1].assumed is None else parts[-1].assumed
             open_rows &= ~rows
         return Made(
             pd.Series(values, self.frame.index).infer_objects(),
             pd.concat([part.unknown.astype(object) for part in parts]),
             none,
             max((part.precision for part in parts if part.values.notna().any()), default=1),
+            assumed,
         )
 
     def _one_case(self, spec: Spec, is_date: bool) -> Made:
@@ -184,7 +201,9 @@ class Rows:
         return cells.months(name)
 
     def _without_codes(self, name: str, spec: Spec, is_date: bool) -> Made:
-        values, coded, declared = self.raw(name), self.with_codes(name), self.declared(name)
+        reads_labels = spec.get("labels") or "last_year_in_label" in spec  # Those go with the file's own codes.
+        rows = replace(self, recipe_codes={}) if reads_labels else self
+        values, coded, declared = rows.coded(name), rows.with_codes(name), rows.declared(name)
         missing = [*spec.get("missing", ()), *(self.dates.get("missing", ()) if is_date else ())]
         none = satisfies(coded, spec["none"]) if "none" in spec else np.zeros(len(values), dtype=bool)
         unknown = satisfies(coded, missing) if missing else np.zeros(len(values), dtype=bool)
@@ -205,6 +224,9 @@ class Rows:
     def _date(self, spec: Spec) -> Made:
         made = self._without_codes(spec["from"], spec, True)
         values = self._estimated_months(made.values)
+        if offset := self.dates.get("year_alone_above"):
+            numbers = pd.to_numeric(made.values, errors="coerce")
+            made = replace(made, assumed=(numbers > offset).to_numpy())
         if (calendar := self._calendar(spec["from"])) is None:
             return replace(made, values=values)
         return replace(made, values=calendar.month_codes(values), precision=calendar.precision)
@@ -222,17 +244,21 @@ class Rows:
         return values
 
     def _year_and_month(self, spec: Spec) -> Made:
-        made = self._without_codes(spec["year"], spec, True)
+        if isinstance(spec["year"], str):
+            made = self._without_codes(spec["year"], spec, True)
+        else:
+            made = Made(pd.Series(spec["year"], self.frame.index, name="year"))
         year, unknown = made.values, made.unknown
+        filled = np.full(len(year), isinstance(spec["year"], str) and not isinstance(spec["month"], str))
         if isinstance(spec["month"], str):
             month_made = self._without_codes(spec["month"], spec, True)
             month, no_month = month_made.values, month_made.unknown
         else:
             month, no_month = pd.Series(spec["month"], year.index).where(year.notna()), pd.Series()
         if assumed := self.dates.get("unknown_month"):
-            filled = (month.isna() & year.notna()).to_numpy()
-            self.counts[f"dates with no month, taken as month {assumed}"] += int(filled.sum())
-            month = month.astype(object).mask(filled, assumed)
+            lacking = (month.isna() & year.notna()).to_numpy()
+            self.counts[f"dates with no month, taken as month {assumed}"] += int(lacking.sum())
+            month, filled = month.astype(object).mask(lacking, assumed), filled | lacking
         elif len(no_month):
             # With a year there was an event, so this is named apart from a code that may mean "no such birth".
             unknown = pd.concat([unknown, pd.Series(NO_MONTH, no_month.index[year.loc[no_month.index].notna()])])
@@ -247,7 +273,7 @@ class Rows:
                 f"{'?' if pd.isna(m) else show(m)}/{'?' if pd.isna(y) else show(y).zfill(2)}"
                 for m, y in zip(month[other], year[other], strict=True)
             ]
-        return replace(made, values=values.rename(year.name), unknown=unknown)
+        return replace(made, values=values.rename(year.name), unknown=unknown, assumed=filled)
 
     def _december_in_label(self, codes: pd.Series) -> pd.Series:
         months = {}
@@ -260,7 +286,9 @@ class Rows:
         if spec.get("labels"):
             if not pd.api.types.is_numeric_dtype(values):
                 return values  # The file was saved with its labels in place of its codes.
-            labels = distinct_labels(self.table.labels.get(str(values.name), {}), values)
+            labels = distinct_labels(
+                self.table.labels.get(str(values.name), {}), self.table.frame.get(values.name, values)
+            )
             return self._listed(values, values.map(labels), values.isin(list(labels)), "has no label")
         if not spec.keys() & {"codes", "ranges"}:
             return values
@@ -288,3 +316,9 @@ class Rows:
                 bad, str(values.name), problem, "Add it under 'codes' or 'missing' in the recipe"
             )
         return recoded
+
+
+def _replaced(column: pd.Series, cells: Mapping[Any, Any]) -> pd.Series:
+    at, distinct = pd.factorize(column)
+    values = pd.Series([*(cells.get(cell, cell) for cell in distinct.tolist()), np.nan], dtype=object).infer_objects()
+    return pd.Series(values.array.take(at), column.index, name=column.name)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from birthtiming.flags import Flag
+from birthtiming.histories.cells import Cells
 from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.table import RECENT_INTERVALS, Histories, is_stated_interval
 from birthtiming.models.indicators.indicator import Indicator, Women
 from birthtiming.models.indicators.statistics import Median, Ratio
 
 _MONTHS_AGO = 59  # As in DHS's reports, the month of the interview counts.
+_LONGEST = 12 * 60
 LENGTHS = {"<18": 0, "18-23": 18, "24-35": 24, "36-47": 36, "48-59": 48, "60+": 60}  # The shortest of each.
 
 
@@ -43,7 +46,24 @@ class Preceding:
         known = needs.dates("the intervals", unknown, counted.any(axis=1) | unknown)
         mother, order = np.nonzero(counted & known[:, None])
         months = (births - before)[mother, order].astype(np.intp)
+        if RECENT_INTERVALS in histories.columns:
+            mother, months = _as_stated(histories, mother, months, ~unknown)
         return cls(mother, months, np.bincount(mother, minlength=len(histories)), needs.flags)
+
+
+def _as_stated(
+    histories: Histories, mother: np.ndarray, months: np.ndarray, among: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """From DHS-7 on, intervals are counted in days. A woman's stated ones take the place of those from her months."""
+    names = [name for name in histories.frame.columns if is_stated_interval(name) and name != RECENT_INTERVALS]
+    cells = Cells(histories.frame, histories.place, droppable=False)
+    has_stated, lengths = ~np.isnan(cells.numbers(RECENT_INTERVALS)), np.full((len(histories), len(names)), np.nan)
+    for at, name in enumerate(names):
+        lengths[:, at] = cells.numbers(name)
+        cells.refuse((lengths[:, at] < 0) | (lengths[:, at] > _LONGEST), name, "is no interval in months")
+    hers, order = np.nonzero(~np.isnan(lengths) & (has_stated & among)[:, None])
+    kept = ~has_stated[mother]
+    return np.append(mother[kept], hers), np.append(months[kept], lengths[hers, order].astype(np.intp))
 
 
 def median_interval(women: Women) -> Iterator[Indicator]:
