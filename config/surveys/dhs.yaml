@@ -26,7 +26,7 @@ surveys:
       date_origin: 1907-08
       where: {v000: {starts_with: ET4}}
       years: {min: 2000, max: 2006}
-    - {<<: *ethiopia, where: {v000: {starts_with: ET5}}, years: {min: 2004, max: 2010}}
+    - {<<: *ethiopia, where: {v000: {starts_with: ET5}}}
     - {<<: *ethiopia, where: {v000: {starts_with: ET6}}, years: {min: 2009, max: 2015}}
     - {<<: *ethiopia, where: {v000: {starts_with: ET7}}, years: {min: 2014, max: 2020}}
     - {<<: *ethiopia, where: {v000: {starts_with: ET8}}, years: {min: 2019}}

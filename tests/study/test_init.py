@@ -46,6 +46,7 @@ def test_a_recipes_own_files_are_found_again_without_the_environment(command, re
 
 
 @pytest.mark.parametrize("order", ["a1 a2 b1 b2", "a2 a1 b2 b1", "a1 b1 a2 b2"])
+@pytest.mark.slow
 def test_each_file_of_births_joins_its_women(command, tmp_path, monkeypatch, order):
     for seed, name in enumerate("ab"):
         file = as_dhs(women(100, seed))

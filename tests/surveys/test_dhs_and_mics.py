@@ -151,6 +151,7 @@ def test_both_mics_files_on_the_command_line_are_one_survey(tmp_path, command, n
 
 @pytest.mark.parametrize("recipe", [[], ["--recipe", "mics"]])
 @pytest.mark.parametrize("order", [(0, 1), (1, 0), (2, 1, 0)])
+@pytest.mark.slow
 def test_mics_files_are_known_by_their_columns_in_any_order(tmp_path, command, recipe, order):
     files = [*mics_files(tmp_path, False, ("femmes.sav", "naissances.sav")), tmp_path / "hh.sav"]
     out = command("coale-mcneil", *(files[at] for at in order), *recipe)[1]

@@ -64,14 +64,18 @@ def test_where_the_year_cannot_tell_the_advice_works():
     assert_same_women(bt.read_histories(path, date_origin="1907-08"), women(200))
 
 
-@pytest.mark.parametrize("origin", [None, "1907-08", "1843-03"])
+@pytest.mark.parametrize(
+    "origin", ["1907-08", *(pytest.param(each, marks=pytest.mark.slow) for each in (None, "1843-03"))]
+)
 def test_no_country_of_an_appended_file_moves_with_another(origin):
     countries = {"KE6": 0, "ET7": ETHIOPIA, "NP7": NEPAL, "NP3": NEPAL_1996}
     path = saved(*(survey(code, ahead, seed) for seed, (code, ahead) in enumerate(countries.items())))
     assert interviews(bt.read_histories(path, date_origin=origin)) == dict.fromkeys(countries, INTERVIEW)
 
 
-@pytest.mark.parametrize("recipe", [[], ["--recipe", "dhs"], ["--recipe", "released.yaml"]])
+@pytest.mark.parametrize(
+    "recipe", [[], *(pytest.param(["--recipe", name], marks=pytest.mark.slow) for name in ("dhs", "released.yaml"))]
+)
 def test_nor_does_another_file_of_a_study(command, recipe):
     released = yaml.safe_load((CONFIG / "surveys/dhs.yaml").read_text())
     del released["surveys"]
@@ -84,6 +88,7 @@ def test_nor_does_another_file_of_a_study(command, recipe):
     assert said.count("interviewed in 2014-12") == 2 and "was not applied" in said
 
 
+@pytest.mark.slow
 def test_an_origin_that_is_no_countrys_moves_every_survey(command):
     files = saved(survey("KE6", -721), name="ke.csv"), saved(survey("ET7", -721, 1), name="et.csv")
     said = " ".join(command("init", "study", *files, "--date-origin", "1960-01")[2].split())
@@ -103,7 +108,7 @@ def unlike_surveys():
     return wives, survey("MW6", 0, 2, 500).assign(v509=lambda frame: frame["v011"] + 170), cut
 
 
-@pytest.mark.parametrize("by", [None, "v000"])
+@pytest.mark.parametrize("by", [pytest.param(None, marks=pytest.mark.slow), "v000"])
 def test_an_appended_file_gives_the_numbers_of_its_surveys_as_files(by):
     files = [bt.read_histories(saved(each, name=f"{at}.csv")) for at, each in enumerate(unlike_surveys())]
     appended = bt.read_histories(saved(*unlike_surveys()))
@@ -126,6 +131,7 @@ def test_weights_are_scaled_with_a_note_or_kept(command):
 
 
 @pytest.mark.parametrize(("apart", "ids_reused"), [(60, False), (60, True), (12, True)])
+@pytest.mark.slow
 def test_two_rounds_of_one_phase_are_two_surveys(apart, ids_reused):
     early = survey("MW4", -apart, 1)
     path = saved(early if ids_reused else early.assign(caseid="x" + early["caseid"]), survey("MW4"))
@@ -145,15 +151,18 @@ def test_a_pause_in_the_fieldwork_or_a_mistyped_date_makes_no_round():
         (survey(None, -60, 1), "some women have no v000"),
     ],
 )
+@pytest.mark.slow
 def test_surveys_that_cannot_be_told_apart_are_refused(other, message):
     with pytest.raises(bt.InputError, match=message):
         bt.read_histories(saved(survey("MW4"), other))
 
 
+@pytest.mark.slow
 def test_the_same_women_under_two_names_are_noticed():
     assert says(bt.read_histories(saved(survey("MW4"), survey("MW5"))).warnings, "in the file twice")
 
 
+@pytest.mark.slow
 def test_a_survey_is_known_by_its_label():
     path = saved(
         survey(1, ETHIOPIA), survey(2, 0, 1), name="a.dta", variable_value_labels={"v000": {1: "ET7", 2: "KE6"}}
@@ -161,6 +170,7 @@ def test_a_survey_is_known_by_its_label():
     assert interviews(bt.read_histories(path)) == {"ET7": INTERVIEW, "KE6": INTERVIEW}
 
 
+@pytest.mark.slow
 def test_births_in_a_second_file_find_their_mothers_survey():
     both = pd.concat([survey("ET7", ETHIOPIA), survey("KE6", 0, 1)])
     slots = list(both.filter(like="b3_"))
@@ -181,6 +191,7 @@ def as_ipums(sample, suffix="", months=0):
 
 
 @pytest.mark.parametrize(("suffix", "ahead"), [("_ET", ETHIOPIA), ("_NP", NEPAL), ("_AF", AFGHANISTAN)])
+@pytest.mark.slow
 def test_ipums_samples_in_their_own_calendars(suffix, ahead):
     own = as_ipums(1, suffix, ahead)
     assert_same_women(bt.read_histories(saved(own.fillna(9999))), women(200, 1))

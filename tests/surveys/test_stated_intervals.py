@@ -44,6 +44,7 @@ def test_they_are_used_and_survive_saving(read):
     assert says(histories.notes, "b11 and b19") and not histories.warnings
 
 
+@pytest.mark.slow
 def test_in_a_file_of_births(tmp_path):
     births = pd.wide_to_long(DHS.filter(regex="caseid|^b"), ["b3", "b11", "b19"], "caseid", "at", sep="_")
     files = (
@@ -53,12 +54,14 @@ def test_in_a_file_of_births(tmp_path):
     assert_intervals(bt.read_survey("dhs", *files), IN_DAYS)
 
 
+@pytest.mark.slow
 def test_a_survey_without_them_keeps_its_months_in_a_pool(read):
     other = as_dhs(women(600, 1)).assign(v000="ZZ6", v005=1e6)
     for data in ([read(DHS), read(other)], read(pd.concat([DHS, other]))):
         assert_intervals(data, np.concatenate([IN_DAYS, in_months(other)]))
 
 
+@pytest.mark.slow
 def test_months_serve_where_the_days_do_not(read):
     assert_intervals(read(DHS), in_months(DHS, INTERVIEW - 24), as_of="2012-12")
     assert_intervals(read(DHS.drop(columns=list(DHS.filter(like="b19")))), in_months(DHS))

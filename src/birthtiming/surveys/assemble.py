@@ -1,7 +1,6 @@
 """From a recipe's records to the history table."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +38,7 @@ def assemble(records: Records, drop_impossible: bool, keep_weights: bool) -> His
         table = _survey_table(survey, records, beside_own)
         undated = _add_births(table, records, births and births.of(survey.hers))
         fit_assumed_months(table)
-        for name in (name for name in covariates.frame if name not in table.women.made):
+        for name in (name for name in covariates.frame.columns if name not in table.women.made):
             codes = covariates.unknown[name]
             hers = codes[codes.index.isin(table.women.frame.index)]
             table.add(name, covariates.frame[name][survey.hers], name, hers)
@@ -189,7 +188,7 @@ def _labels(women: Rows, content: Spec) -> dict[str, Labels]:
     return {name: found for name, found in labels.items() if found}
 
 
-def _raw_covariates(women: Rows, records: Records) -> tuple[RawTable, Mapping[str, Labels]]:
+def _raw_covariates(women: Rows, records: Records) -> tuple[RawTable, dict[str, Labels]]:
     """The raw columns that the user asked for besides the recipe's, read as a history table's would be."""
     names = [name for name in dict.fromkeys(records.covariates) if name in women.frame]
     raw = replace(women.table, frame=women.frame[names], warnings=records.warnings)

@@ -112,7 +112,7 @@ class Dating:
             months = _zero(origin)
             notes.append(
                 f"the dates are in {name}, and were moved {abs(months)} months {'later' if months > 0 else 'earlier'}, "
-                f"so that the interviews fall about {self._shown(origin)}. To leave them, give --date-origin 1899-12"
+                f"so that the interviews fall about {self._shown(origin)}"
             )
         return replace(self.rows, origin=origin)
 
@@ -186,8 +186,8 @@ def _in_suffixed_columns(rows: Rows, content: Spec, calendar: Spec) -> Rows | No
         )
     names = {name: with_suffix(name, calendar) for name in date_columns(content)}
     # A date that was converted must not be moved with the others, so none of the usual columns stays.
-    own = {name: rows.frame[suffixed] for name, suffixed in names.items() if suffixed in rows.frame}
+    dates = {name: rows.frame[suffixed] for name, suffixed in names.items() if suffixed in rows.frame}
     unknown = {name: codes for name, codes in rows.table.unknown.items() if name not in names}
     unknown |= {name: unknown[suffixed] for name, suffixed in names.items() if suffixed in unknown}
-    frame = assigned(rows.frame.drop(columns=list(names), errors="ignore"), own)
+    frame = assigned(rows.frame.drop(columns=list(names), errors="ignore"), dates)
     return replace(rows, frame=frame, table=replace(rows.table, unknown=unknown))

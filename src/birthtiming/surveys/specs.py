@@ -80,7 +80,7 @@ def survey_spec(content: Spec) -> Spec | None:
     if within is None:
         return None
     made = {column_name(name): spec for name, spec in content["columns"].items()}
-    return as_spec(made.get(column_name(within), within))
+    return as_spec(made.get(column_name(within)) or within)
 
 
 def specs_of(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:

@@ -80,7 +80,7 @@ class Rows:
         """Of `first_of`, the first that is filled for everyone, or else for anyone."""
         sources = [source_columns(choice) for choice in spec["first_of"]]
         partly = [at for at, names in enumerate(sources) if self.has_values(names)]
-        wholly = [at for at in partly if self.frame[sources[at]].notna().all(axis=None)]
+        wholly = [at for at in partly if all(self.raw(name).notna().all() for name in sources[at])]
         return next(iter(wholly or partly), None)
 
     def chosen(self, spec: str | Spec) -> Spec | None:

@@ -96,7 +96,7 @@ def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
     if recipe and len(given) > 1:
         from birthtiming.surveys.roles import assign_files  # It loads pandas, which most plans do without.
 
-        for_files = {key: options[key] for key in ("encoding", "decimal", "sheet") if key in options}
+        for_files: dict[str, Any] = {key: options[key] for key in ("encoding", "decimal", "sheet") if key in options}
         return Survey(name, title, recipe, assign_files(recipe, given, data, for_files), (), given, options)
     return Survey(name, title, recipe, recipe.assign(given, data) if recipe else {"data": given[0]}, (), given, options)
 
