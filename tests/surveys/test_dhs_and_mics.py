@@ -165,6 +165,14 @@ def test_mics_of_round_three(tmp_path, line):
     assert_true(bt.read_histories(files[0]))
 
 
+def test_mics_whose_factors_r_has_renumbered(tmp_path):
+    path, _ = mics_files(tmp_path, True)
+    frame = pd.read_spss(path)
+    labels = {"WM17": {1: "Absente", 2: "Rempli"}, "HH6": {1: "Rural", 2: "Urbain"}}
+    histories = bt.read_histories(save(frame.assign(WM17=3 - frame["WM17"], HH6=2), path, variable_value_labels=labels))
+    assert histories.left_out == {"interview not completed": 3} and histories.frame["urban"].eq(1).all()
+
+
 def test_mics_in_nepals_calendar(tmp_path):
     files = mics_files(tmp_path, True, change=lambda frame: frame.assign(**frame.filter(regex="WDO|BH4C") + 681))
     assert_true(bt.read_histories(files[0]))

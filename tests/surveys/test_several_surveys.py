@@ -120,6 +120,11 @@ def test_an_appended_file_gives_the_numbers_of_its_surveys_as_files(by):
     assert says(appended.warnings, "EG5: psu is taken from v001")
 
 
+def test_a_mistyped_name_is_noticed():
+    histories = bt.read_histories(saved(survey(["KE 6", *["KE6"] * 199])))
+    assert says(histories.warnings, "may be mistyped: 'KE 6'")
+
+
 def test_weights_are_scaled_with_a_note_or_kept(command):
     path = saved(*unlike_surveys()[:2])
     scaled = bt.read_histories(path)

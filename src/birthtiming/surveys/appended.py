@@ -143,6 +143,8 @@ def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
     whole = pool(each)
     notes = [f"the file holds {len(each)} surveys, which {SURVEY} names: {_listed(list(surveys))}"]
     warnings = _once_each(surveys, lambda survey: survey.warnings)
+    if tiny := [name for name, survey in surveys.items() if len(survey) < min(_FEWEST_IN_A_ROUND, len(whole) / 50)]:
+        warnings.append(f"surveys of so few women that their names may be mistyped: {_listed(list(map(repr, tiny)))}")
     if "weight" in whole.columns and keep_weights:
         whole = replace(whole, _frame=whole.frame.assign(weight=np.concatenate([survey.weights for survey in each])))
     elif "weight" in whole.columns:
