@@ -37,6 +37,8 @@ properties:
       title: {type: string, minLength: 1}
       surveys: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/name"}}
       by: {type: array, items: {type: string, minLength: 1}}
+      max_age: {type: integer, minimum: 15, maximum: 120}
+      keep_weights: {type: boolean}
   seed: {type: integer, minimum: 0}
   bootstrap:
     type: object

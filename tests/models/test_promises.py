@@ -7,15 +7,16 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from support.stored import FITS, NEW_IN_FORMAT_2, NEW_IN_FORMAT_3, shown
+from support.stored import FITS, NEW_IN_FORMAT_2, NEW_IN_FORMAT_3, NEW_IN_FORMAT_4, shown
 
 STORED = Path(__file__).parents[1] / "stored"
 FILES = {
     1: STORED / "fits_version_1_with_parts.json",
     2: STORED / "fits_version_2.json",
     3: STORED / "fits_version_3.json",
+    4: STORED / "fits_version_4.json",
 }
-NAMES = {1: FITS, 2: FITS | NEW_IN_FORMAT_2, 3: NEW_IN_FORMAT_3}
+NAMES = {1: FITS, 2: FITS | NEW_IN_FORMAT_2, 3: NEW_IN_FORMAT_3, 4: NEW_IN_FORMAT_4}
 
 
 @pytest.mark.parametrize(("version", "name"), [(version, name) for version, names in NAMES.items() for name in names])
@@ -49,6 +50,13 @@ def test_the_attributes_of_release_0_1(example):
     assert fit.estimates["black", "proportion", "Intercept"] == 0.9 and fit.covariance is None
     assert part.covariance.index.equals(part.estimates.index) and "1,500 simulated women" in fit.summary()
     assert (len(example.frame), example.source, dict(example.left_out), example.warnings) == (1500, "example", {}, ())
+
+
+def test_a_fit_of_format_4_knows_the_ages_that_it_saw_and_where_its_doubts_lie():
+    changes = bt.Fit.load(FILES[4], "rates to an age").coefficients().select(measure="tfr").contrast("period").table()
+    assert changes["status"].str.contains("saw different ages").tolist() == [False, True]
+    table = bt.Fit.load(FILES[4], "thin transition").table
+    assert set(table["transition"][table["p_value"].isna()]) == {5}
 
 
 def test_flags_are_still_text(example):

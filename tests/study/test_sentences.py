@@ -71,6 +71,15 @@ def test_each_survey_has_its_own_level_and_trend():
     assert early / late == pytest.approx(2 / 1.3, rel=0.1)
 
 
+@pytest.mark.parametrize(("keep", "said"), [(False, "have a mean of one"), (True, "Their weights are kept as given.")])
+def test_what_became_of_the_weights(keep, said):
+    surveys = {"a": by_period(300, 3).assign(weight=5), "b": by_period(300, 4).assign(weight=2)}
+    written = chapter("sample", study_of(surveys, keep_weights=keep))
+    read(written, said)
+    groups = next(each for each in written.exhibits if each.name == "groups").table.cells
+    assert groups["weighted_percent"][0] == pytest.approx(500 / 7 if keep else 50)
+
+
 def test_one_file_of_two_surveys_is_worded_as_two():
     files = {"1": by_period(1500, 3), "2": by_period(1500, 4)}
     appended = pd.concat([each.assign(source_survey=name) for name, each in files.items()], ignore_index=True)

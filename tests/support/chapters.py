@@ -8,12 +8,12 @@ from birthtiming.study.names import PARTS
 from birthtiming.study.women import Reading, Study, gather
 
 
-def study_of(women, *by, **options):
+def study_of(women, *by, keep_weights=False, **options):
     """`women` is one survey, or a dictionary of them."""
     surveys = {
         name: as_histories(each) for name, each in (women if isinstance(women, dict) else {"one": women}).items()
     }
-    gathered = replace(gather(surveys, by, "--by", options.get("keep_weights", False)), source="the survey", path="")
+    gathered = replace(gather(surveys, by, "--by", keep_weights), source="the survey", path="")
     return Study(gathered, by, dict.fromkeys(surveys, Reading()), **options)
 
 

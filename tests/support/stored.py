@@ -39,7 +39,7 @@ NEW_IN_FORMAT_4 = {
     "indicators to an age": partial(bt.fertility_indicators, before=(121, 180), max_age=39),
     "period table to an age": partial(bt.fit_life_table, order=2, before=60, months=[24, 36], max_age=29),
     "kept weights": partial(bt.fit_coale_mcneil, keep_weights=True),
-    "small category": partial(bt.fit_coale_mcneil, mean="C(education)"),
+    "thin transition": partial(bt.fit_birth_process, transitions=5, stayers=False),
 }
 _PREDICT = {
     "life_table": {"months": [24, 36]},

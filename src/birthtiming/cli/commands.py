@@ -62,7 +62,7 @@ def fit(arguments: Namespace) -> None:
         options["covariates"] = _by_transition(options["covariates"], options.get("transitions", 3))
     found = read_several(list(map(Path, files)), recipe, reading | {"covariates": _columns_named(options)})
     surveys = [each.women for each in found]
-    result = getattr(birthtiming, _FUNCTIONS[command])(surveys, **options)
+    result = getattr(birthtiming, _FUNCTIONS[command])(surveys, **options, keep_weights="keep_weights" in reading)
     if plot:
         result.plot(plot)
     if is_saved_fit(output):

@@ -17,6 +17,7 @@ from birthtiming.cli.options import READING
 from birthtiming.errors import InputError
 from birthtiming.histories.checks import column_name
 from birthtiming.histories.table import SURVEY, Histories, is_reserved
+from birthtiming.histories.window import checked_max_age
 from birthtiming.models.plots import MOST_GROUPS
 from birthtiming.models.record import describe_sample
 from birthtiming.resources import CONFIG, write_text
@@ -51,8 +52,11 @@ def init(arguments: Namespace) -> None:
     if arguments.files or "recipe" in options:
         _refuse_to_overwrite([folder / _CONFIG])
         by = list(dict.fromkeys(map(column_name, options.get("by", ()))))
-        _start_study(folder, _named(read_several(list(map(Path, arguments.files)), options.get("recipe"), reading)), by)
-    elif reading or "by" in options:
+        settings = {"by": by} | {name: options[name] for name in ("max_age", "keep_weights") if name in options}
+        checked_max_age(settings.get("max_age"))
+        surveys = _named(read_several(list(map(Path, arguments.files)), options.get("recipe"), reading))
+        _start_study(folder, surveys, settings)
+    elif reading or options.keys() & {"by", "max_age"}:
         raise InputError("init: these options are about a survey. Give its FILE too.")
     else:
         _copy_template(folder)
@@ -94,14 +98,15 @@ def _named(surveys: Iterable[Read]) -> dict[str, Read]:
     return named
 
 
-def _start_study(folder: Path, surveys: Mapping[str, Read], by: list[str]) -> None:
+def _start_study(folder: Path, surveys: Mapping[str, Read], settings: Mapping[str, Any]) -> None:
+    by = settings["by"]
     offered = {
         name: each.women.with_columns(list(filter(each.women.offers, by)), "--by") for name, each in surveys.items()
     }
     women = gather(offered, by, "--by")
     config: dict[str, Any] = {
         "own_surveys": {name: _entry(survey, folder) | dict(survey.options) for name, survey in surveys.items()},
-        "study": {"title": " and ".join(surveys) if len(surveys) > 1 else _title(*surveys.values()), "by": by},
+        "study": {"title": " and ".join(surveys) if len(surveys) > 1 else _title(*surveys.values()), **settings},
         "papers": [],
     }
     if any(map(_needs_data_folder, surveys.values())):

@@ -136,6 +136,7 @@ def parser() -> ArgumentParser:
     init.add_argument(
         "--by", action="append", metavar="COLUMN", help="compare this column's groups; repeat it for another column"
     )
+    _max_age(init)
     _reading(init)
     run = command(
         "run",
@@ -156,6 +157,10 @@ def _window(sub: ArgumentParser, purpose: str, default: str = "") -> None:
         "--before", metavar="FIRST:LAST", help=f"{purpose}the months before each woman's interview{default}"
     )
     sub.add_argument("--years", metavar="FIRST:LAST", help="calendar years, in place of --before")
+    _max_age(sub)
+
+
+def _max_age(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--max-age", type=int, metavar="N", help="count only the months lived, and the births had, at ages up to N"
     )

@@ -10,7 +10,7 @@ from birthtiming.histories.markers import MARRIAGE_UNDATED
 from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, add_counts, birth_columns
 from birthtiming.histories.units import STRATUM_PSUS
 
-_SCALED = (
+WEIGHTS_SCALED = (
     "each survey's weights were scaled to a mean of one, so a larger sample counts for more. To keep them, as for one "
     "survey in several files, give --keep-weights (keep_weights)"
 )
@@ -43,7 +43,7 @@ def pool(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
     mixed = [f"{place}: unweighted, unlike the others" for place in unweighted if len(unweighted) < len(surveys)]
     notes = [f"{survey.place}: {note}" for survey in surveys for note in survey.notes]
     if "weight" in present:
-        notes.append("each survey's weights were kept as they are" if keep_weights else _SCALED)
+        notes.append("each survey's weights were kept as they are" if keep_weights else WEIGHTS_SCALED)
     tokens = tuple((survey.survey, len(survey)) if survey.survey is not None else None for survey in surveys)
     pooled = pd.concat(frames, ignore_index=True)
     births = birth_columns(pooled.columns)

@@ -1,5 +1,6 @@
 """Part 1: who is in the sample, who was left out, and how good its dates look."""
 
+import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import SURVEY
@@ -17,7 +18,7 @@ _POOLED = (
 )
 _SCALED = (
     "Each survey's weights then have a mean of one, so a larger sample counts for more. The setting "
-    "study.keep_weights keeps them as given."
+    "study.keep_weights keeps any others that the files have."
 )
 
 
@@ -28,7 +29,8 @@ def write(study: Study) -> Chapter:
         described(f"The survey '{name}'" if name else "The survey", women) for name, women in surveys.items()
     ]
     if study.pooled:
-        chapter.section.findings += [_POOLED, "Their weights are kept as given." if study.keep_weights else _SCALED]
+        are_scaled = np.allclose([women.weights.mean() for women in surveys.values()], 1)
+        chapter.section.findings += [_POOLED, _SCALED if are_scaled else "Their weights are kept as given."]
     chapter.section.warnings += _warnings(study)
     chapter.section.groups += [groups_described(study.women, grouping) for grouping in study.groupings]
     dates.add_heaping(chapter, surveys)

@@ -33,7 +33,6 @@ class Study:
     seed: int = 0
     threads: int = 1
     max_age: int | None = None  # For the direct measures and the life tables.
-    keep_weights: bool = False
 
     @cached_property
     def pooled(self) -> bool:

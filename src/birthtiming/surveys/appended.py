@@ -13,7 +13,7 @@ from birthtiming.histories.cells import show
 from birthtiming.histories.checks import column_name
 from birthtiming.histories.dates import LAST_CODE, format_month
 from birthtiming.histories.markers import WOMEN_REPEATED
-from birthtiming.histories.pool import pool
+from birthtiming.histories.pool import WEIGHTS_SCALED, pool
 from birthtiming.histories.table import SURVEY, Histories, is_date
 from birthtiming.histories.universe import women_repeated
 from birthtiming.surveys.own_calendars import Dating, interviews
@@ -23,9 +23,6 @@ from birthtiming.surveys.values import Rows
 _BETWEEN_ROUNDS = 24  # Months. No pause in fieldwork is longer.
 _FURTHEST_CODE = 2400
 _FEWEST_IN_A_ROUND = 30  # Fewer are mistyped dates or ids.
-_SCALED = (
-    "weights were scaled to a mean of one in each survey. To keep them as given, use --keep-weights (keep_weights)"
-)
 
 
 @dataclass(frozen=True)
@@ -140,21 +137,17 @@ def name_of(survey: Survey, histories: Histories) -> str:
 
 def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
     each = [replace(survey.assigned({SURVEY: name}), warnings=(), notes=()) for name, survey in surveys.items()]
-    whole = pool(each)
+    whole = pool(each, keep_weights)
     notes = [f"the file holds {len(each)} surveys, which {SURVEY} names: {_listed(list(surveys))}"]
     warnings = _once_each(surveys, lambda survey: survey.warnings)
     if tiny := [name for name, survey in surveys.items() if len(survey) < min(_FEWEST_IN_A_ROUND, len(whole) / 50)]:
         warnings.append(f"surveys of so few women that their names may be mistyped: {_listed(list(map(repr, tiny)))}")
-    if "weight" in whole.columns and keep_weights:
-        whole = replace(whole, _frame=whole.frame.assign(weight=np.concatenate([survey.weights for survey in each])))
-    elif "weight" in whole.columns:
-        notes.append(_SCALED)
     if WOMEN_REPEATED.column not in whole.columns and women_repeated(whole):
         whole, warnings = whole.assigned({WOMEN_REPEATED.column: 1.0}), [WOMEN_REPEATED.warning, *warnings]
     return replace(
         whole,
         warnings=tuple(warnings),
-        notes=(*notes, *_once_each(surveys, lambda survey: survey.notes)),
+        notes=(*notes, *whole.notes, *_once_each(surveys, lambda survey: survey.notes)),
         labels={SURVEY: dict(enumerate(surveys))},  # They keep the file's order.
         all_dated=all(survey.all_dated for survey in each),
     )
@@ -164,7 +157,7 @@ def scaled(histories: Histories) -> Histories:
     """For `weights_within`, which scales the weights of a single survey too."""
     weight = histories.column("weight", "weights_within")
     frame = histories.frame.assign(weight=weight / weight.mean())
-    return replace(histories, _frame=frame, notes=(*histories.notes, _SCALED))
+    return replace(histories, _frame=frame, notes=(*histories.notes, WEIGHTS_SCALED))
 
 
 def _once_each(surveys: Mapping[str, Histories], said_of: Callable[[Histories], Sequence[str]]) -> list[str]:

@@ -1,13 +1,12 @@
 """When two labels are one text, and when they mean the same."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
 from birthtiming.histories.month_names import without_accents
+from birthtiming.histories.spelling import one_spelling
 
 UNKNOWN = ("missing", "don't know", "unknown", "refused")
-_NO_BREAK_SPACE = re.compile("[\u00a0\u2007\u202f]")
 _NUMBERING = re.compile(
     r"^(\d+(_|\s*[.:)=]\s*| - )|\[\d+\]\s*|\(\d+\)\s*)(?=[^\W\d])"
 )  # 1_primary; 1. Urban; [1] Urban
@@ -33,8 +32,7 @@ _OPPOSITES = {"urban": "rural", "rural": "urban", "foreign born": "native born"}
 
 
 def one_text(label: str) -> str:
-    """In Unicode's composed form (NFC), with ordinary spaces for non-breaking ones."""
-    return _NO_BREAK_SPACE.sub(" ", unicodedata.normalize("NFC", label)).strip()
+    return one_spelling(label).strip()
 
 
 @lru_cache(maxsize=4096)

@@ -84,10 +84,12 @@ class Dating:
                 notes.append(NOT_MOVED)
                 return replace(self.rows, origin=None)
             if given and "where" in (other := self._calendar_at(given)) and self.rows.has_values(list(other["where"])):
+                column = next(iter(other["where"]))
                 warnings.append(
-                    f"the dates were moved as if they were in {other['name']}, though nothing in the file says that "
-                    f"they are. If they are not, leave out {_GIVE_ORIGIN}"
+                    f"{_GIVE_ORIGIN} is that of {other['name']}, and was not applied: {column} says that this survey "
+                    f"is of another country. If its dates are in that calendar, correct {column}"
                 )
+                return replace(self.rows, origin=None)
             return self.rows
         if not self._own_origins:
             return self.rows

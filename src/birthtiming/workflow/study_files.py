@@ -24,6 +24,4 @@ def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) ->
     notes = json.loads(Path(about).read_bytes())
     histories = replace(load_with_labels(women, task["title"], notes), warnings=tuple(notes["pooling"]))
     readings = {name: Reading(**each) for name, each in notes["readings"].items()}
-    return Study(
-        histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"], task["keep_weights"]
-    )
+    return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"])

@@ -45,7 +45,6 @@ class StudyPlan:
             "title": self.title,
             "by": self.by,
             "max_age": self.max_age,
-            "keep_weights": self.keep_weights,
             "bootstrap": self.bootstrap,
             "seed": self.seed if self.bootstrap else 0,
             "code": code_digest("workflow.study_part", f"study.{part}", *models),

@@ -47,6 +47,8 @@ class Survey:
 def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: bool) -> dict[str, Survey]:
     """Those of `names` that the setting `surveys` allows, whether or not their files are present."""
     data, own, chosen = data_folder(config["data"]), config["own_surveys"], config["surveys"]
+    if (study := config["study"] or {}).get("keep_weights"):  # A file may itself hold several surveys.
+        own = own | {name: {"keep_weights": True} | own[name] for name in study.get("surveys", own)}
     for name in own.keys() & set(built_in()):
         raise InputError(f"own_surveys: '{name}' is the name of a built-in recipe. Choose another, such as my_{name}.")
     for name in (*names, *(chosen or ())):

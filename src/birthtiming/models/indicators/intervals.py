@@ -46,7 +46,8 @@ class Preceding:
         known = needs.dates("the intervals", unknown, counted.any(axis=1) | unknown)
         mother, order = np.nonzero(counted & known[:, None])
         months = (births - before)[mother, order].astype(np.intp)
-        if RECENT_INTERVALS in histories.columns:
+        # The stated intervals do not say at what age each one ended.
+        if RECENT_INTERVALS in histories.columns and (women.too_old > interviewed).all():
             mother, months = _as_stated(histories, mother, months, ~unknown)
         return cls(mother, months, np.bincount(mother, minlength=len(histories)), needs.flags)
 
