@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import unicodedata
 
 import pandas as pd
 import pytest
@@ -92,6 +93,48 @@ def test_the_reading_of_a_large_file_shows_progress(on_terminal, example, tmp_pa
     monkeypatch.setattr("birthtiming.surveys.files._TOO_SMALL_TO_WATCH", 0)
     bt.write_table(example.frame, file := tmp_path / f"women.{ending}")
     assert f"reading women.{ending}" in on_terminal("rates", file)[1]
+
+
+CODES = "\x1b]0;title\x07\x1b[31m\x9b2J\x08\u202e"
+
+
+def has_codes(text):
+    return any(unicodedata.category(each) in ("Cc", "Cf") for each in text.replace("\n", ""))
+
+
+@pytest.fixture
+def coded(example, write):
+    """With control codes in its name, in a column's, and in a label of too few women to fit."""
+    frame = example.frame.head(150)
+    labels = [f"{CODES}few"] * 2 + [f"{CODES}many"] * 148
+    return write(f"{CODES}.csv", to_csv(frame.assign(place=labels, **{f"odd{CODES}": 1})))
+
+
+def test_no_control_code_of_a_file_reaches_a_terminal(on_terminal, coded, tmp_path):
+    out, err = on_terminal("coale-mcneil", coded, "--by", "place")
+    assert "many" in out and "few" in err and not has_codes(out + err)
+    err = on_terminal("init", tmp_path / "study", coded, "--by", "place")[1]
+    assert r"\x1b[31m" in err and not has_codes(err)
+
+
+def test_nor_does_one_in_an_error(command, coded, capfd):
+    for words in (("rates", coded, "--by", "absent"), ("rates", f"{coded}.absent"), ("compare", coded)):
+        status, _, err = command(*words)
+        assert status == 2 and "[31m" in err and not has_codes(err)
+    with pytest.raises(SystemExit):
+        command("read", "example", "--output", "a.csv", coded)
+    assert not has_codes(capfd.readouterr().err)
+
+
+def test_a_pipe_keeps_a_labels_bytes(command, coded):
+    assert f"{CODES}many" in command("rates", coded, "--by", "place")[1]
+
+
+def test_a_bar_moves_the_cursor_and_its_title_does_not(on_terminal, coded, monkeypatch):
+    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr("birthtiming.surveys.files._TOO_SMALL_TO_WATCH", 0)
+    err = on_terminal("rates", coded)[1]
+    assert "\rreading " in err and not has_codes(err.replace("\r", ""))
 
 
 WITHOUT_POSIX = """

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from birthtiming.control_codes import CONTROL_CODE, unguarded
+
 Item = TypeVar("Item")
 _PATIENCE = 1.0  # Seconds of work before anything shows.
 _TICK = 0.2
@@ -48,7 +50,9 @@ def _bar(name: str, at_once: bool = False, **looks: Any) -> Iterator[Any]:
     title = name if _work.tasks[name] == 1 else f"{name}, part {_work.tasks[name]}"
     delay = 0 if at_once else max(_work.began + _PATIENCE - now, 0)
     try:
-        with tqdm(desc=title, leave=False, delay=delay, **looks) as bar:
+        with tqdm(
+            desc=CONTROL_CODE.sub(" ", title), file=unguarded(sys.stderr), leave=False, delay=delay, **looks
+        ) as bar:
             yield bar
     finally:
         _work.ended = time.monotonic()

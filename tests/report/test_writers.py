@@ -125,6 +125,22 @@ def test_latex_is_rounded_and_escaped(tmp_path):
     assert r"\toprule" in text and r"5\% of \textless{}São" in text.partition(r"\end{longtable}")[2]
 
 
+def test_a_latex_table_says_when_it_needs_xelatex_and_only_then(tmp_path):
+    bt.write_table(pd.DataFrame({"label": ["≥12, χ² ±5‰", "Łódź, Þórsmörk"]}), "t.tex")
+    assert "XeLaTeX" not in (tmp_path / "t.tex").read_text("utf-8")
+    for label, notes in (("Київ", ()), ("Αθήνα", ()), ("a", "城市")):
+        with pytest.warns(UserWarning, match="t.tex needs XeLaTeX"):
+            bt.write_table(pd.DataFrame({"label": [label]}), "t.tex", notes=notes)
+        text = (tmp_path / "t.tex").read_text("utf-8")
+        assert text.startswith("% Needs XeLaTeX") and (notes or label) in text
+
+
+def test_a_command_says_that_its_table_needs_xelatex(command, example):
+    bt.write_table(example.frame.head(200).assign(city="Київ"), "women.csv")
+    assert "t.tex needs XeLaTeX" in command("rates", "women.csv", "--by", "city", "--output", "t.tex")[2]
+    assert "XeLaTeX" not in command("rates", "women.csv", "--output", "t.tex")[2]
+
+
 def test_a_wide_latex_table_is_cut_into_panels_that_repeat_the_labels(tmp_path):
     rates = {f"rate_number_{at}": [at + 0.5, 0.25] for at in range(12)}
     bt.write_table(pd.DataFrame({"year": [1995, 1996], **rates, "status": ["ok", LONG]}), "t.tex")

@@ -2,16 +2,24 @@
 
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import redirect_stderr
 
 from birthtiming.cli.options import parser
+from birthtiming.control_codes import guarded, printable
 from birthtiming.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options, others = parser().parse_known_args(arguments)
     if others and options.command != "run":
-        parser().parse_args(arguments)
+        parser().error(printable(f"unrecognized arguments: {' '.join(others)}"))
+    with redirect_stderr(guarded(sys.stderr)):
+        return _carry_out(options, others)
+
+
+def _carry_out(options: Namespace, others: list[str]) -> int:
     try:
         # Each command's code is loaded only now, so that --help answers at once.
         if options.command == "run":

@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.report.terminal import for_terminal
-from birthtiming.report.writers import check_format, csv_in_full, is_delimited, write_delimited, write_table
+from birthtiming.report.writers import check_format, csv_in_full, is_delimited, save_table, write_delimited
 
 _FIGURES = (".png", ".pdf", ".svg")
 
@@ -50,7 +50,8 @@ def emit(
     elif is_delimited(Path(path)):
         write_delimited(as_csv(table), Path(path))
     else:
-        write_table(table, path, notes=notes)
+        for advice in save_table(table, path, notes):
+            print(advice, file=sys.stderr)
 
 
 def _ending(path: str) -> str:

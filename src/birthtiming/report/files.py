@@ -9,22 +9,11 @@ import pandas as pd
 from birthtiming.histories.cells import assigned
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
+from birthtiming.report.latex_text import escape_latex, with_engine_named
 from birthtiming.report.layout import Block, Cell, blocks, caption_note, spans
 from birthtiming.resources import write_text
 
 _FORMULA_START = re.compile(r"[=@\t\r]|[+-](?![\d.]+$)")
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "\n": " ",
-}
 _PAGE, _WRAP_PAST, _GAP = 170, 28, 2  # In characters of \scriptsize, on a landscape page.
 _COLUMNS_AT_A_TIME = 8
 
@@ -54,10 +43,6 @@ def write_table(exhibit: Exhibit, table: Table, folder: Path) -> None:
         write_text(folder / f"{exhibit.name}.tex", latex(exhibit, table))
 
 
-def escape_latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
-
-
 def latex(exhibit: Exhibit, table: Table) -> str:
     """A fragment to \\input. It needs the packages array, booktabs and longtable, and a landscape page."""
     key = "Standard errors are in parentheses, and published values in brackets; a dagger marks one that differs."
@@ -78,7 +63,7 @@ def latex(exhibit: Exhibit, table: Table) -> str:
         for panel in _panels(block):
             rows = [(row, [cells[at] for at in panel]) for row, cells in block.rows]
             lines += _longtable(Block(block.title, block.stub, [block.headings[at] for at in panel], rows))
-    return "\n".join([*lines, "}", ""])
+    return with_engine_named("\n".join([*lines, "}", ""]))
 
 
 def _panels(block: Block) -> list[list[int]]:

@@ -3,14 +3,16 @@
 import html
 import math
 import re
+import unicodedata
 from datetime import date
 from typing import Any
 
 import pandas as pd
 from pandas.api.types import is_bool, is_float
 
+from birthtiming.control_codes import CONTROL_CODE
 from birthtiming.report.exact_formats import is_empty
-from birthtiming.report.files import escape_latex
+from birthtiming.report.latex_text import escape_latex, with_engine_named
 
 _PAGE, _WIDEST_COLUMN, _GAP = 84, 26, 2  # In characters of \footnotesize, on an upright page of LaTeX's article.
 _P_VALUES = ("p", "p_value", "p_uncorrected")
@@ -46,7 +48,7 @@ def _shown(value: Any, whole: bool, is_p_value: bool) -> str:
 
 
 def _one_line(text: str) -> str:
-    return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
+    return " ".join(CONTROL_CODE.sub(" ", text).split())
 
 
 def alignments(shown: pd.DataFrame) -> list[str]:
@@ -116,21 +118,20 @@ def as_latex(table: pd.DataFrame, notes: list[str]) -> bytes:
         for panel in _panels(shown, [min(length, _WIDEST_COLUMN) + _GAP for length in lengths])
     ]
     lines = [
-        r"% Needs \usepackage{array,booktabs,longtable}. Other alphabets than the Latin need XeLaTeX and a font.",
+        r"% Needs \usepackage{array,booktabs,longtable}.",
         r"{\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\LTleft}{0pt}",
         *panels,
         *(rf"{{\noindent\raggedright {_latex_text(_one_line(note))}\par}}" for note in notes),
         "}\n",
     ]
-    return "\n".join(lines).encode()
+    return with_engine_named("\n".join(lines)).encode()
 
 
 def _latex_text(text: str) -> str:
     # A long name has no spaces to wrap at, so it may break after an underscore, or else after 20 characters.
+    text = unicodedata.normalize("NFC", text)  # No piece may start with a letter's accent.
     pieces = re.findall(r".*?(?:_|[^\s_]{20}|$)", text) if len(text) > _WIDEST_COLUMN else [text]
     escaped = r"\allowbreak{}".join(escape_latex(piece) for piece in pieces if piece)
-    escaped = escaped.replace('"', r"\texttt{\char34}").replace("`", r"\textasciigrave{}")
-    escaped = re.sub(r"-(?=-)", "-{}", escaped)  # Two hyphens would become a dash.
     return re.sub(r"(?<!\S)-(?=\d)", "$-$", escaped)
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +15,7 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.report.exact_formats import as_parquet, as_stata, as_workbook
 from birthtiming.report.files import inert
+from birthtiming.report.latex_text import beyond_pdflatex
 from birthtiming.report.rounded_formats import as_html, as_latex, as_markdown
 from birthtiming.resources import replacing, write_text, writing
 
@@ -36,7 +38,7 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str], *, notes: str
         labels becomes the first columns; one that only numbers the rows is left out.
     path: `.xlsx`, `.dta` and `.parquet` keep every digit; the last needs the extra `parquet`. `.tex`, `.html` and
         `.md` are rounded for reading. `.tsv` has tabs. An ending that names another format is refused, and any
-        other gets CSV, with every digit.
+        other gets CSV, with every digit. A `.tex` table that needs XeLaTeX for its script gives a warning.
     notes: lines to keep with the table, such as `fit.notes()`. They go below it, on a workbook's second sheet,
         in Stata's notes, or in Parquet's metadata. CSV and TSV have no place for them.
 
@@ -45,6 +47,12 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str], *, notes: str
     >>> bt.write_table(fit.table, "first_births.xlsx", notes=fit.notes())
     >>> bt.write_table(fit.table, "first_births.tex", notes=fit.notes())
     """
+    for advice in save_table(table, path, notes):
+        warnings.warn(advice, stacklevel=2)
+
+
+def save_table(table: pd.DataFrame, path: str | os.PathLike[str], notes: str | Iterable[str]) -> list[str]:
+    """Gives what its user must be told about the file."""
     file, table = arguments.path("path", path), _flat(table)
     listed = [] if notes is None else arguments.several("notes", notes, empty=True)
     # A note may quote the name of a file, which need not be valid UTF-8.
@@ -53,12 +61,15 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str], *, notes: str
     try:
         if is_delimited(file):
             write_delimited(csv_in_full(table), file)
-        else:
-            content = _WRITERS[file.suffix.lower()](table, lines)
-            with writing(file), replacing(file) as scratch:
-                scratch.write_bytes(content)
+            return []
+        content = _WRITERS[file.suffix.lower()](table, lines)
     except UnicodeEncodeError:
         raise InputError("table: some of its text is not valid Unicode. Read it again in its own encoding.") from None
+    with writing(file), replacing(file) as scratch:
+        scratch.write_bytes(content)
+    if file.suffix.lower() == ".tex" and (lacking := beyond_pdflatex(content.decode())):
+        return [f"{file} needs XeLaTeX or LuaLaTeX, and a font that has these characters: {lacking}"]
+    return []
 
 
 def check_format(path: Path, other_choice: str = "") -> None:
