@@ -84,10 +84,24 @@ def per_subgroup(pattern, paper, dataset):
 
 
 def raw_files(wildcards):
+    if "table" in wildcards.keys():
+        return [str(plan.population[wildcards.table].path)]
+    return [str(path) for path in plan.surveys[wildcards.survey].paths.values()]
+
+
+def without_braces(files):
+    """Snakemake takes braces in an input for a wildcard. A user's files reach their job through its params instead."""
+    return [file for file in files if "{" not in file]
+
+
+def raw_inputs(wildcards):
     """A real file is judged by the digest in its task, never by its date."""
-    survey = plan.surveys[wildcards.survey]
-    files = [str(path) for path in survey.paths.values()]
-    return files if survey.simulated_from else ancient(files)
+    files = without_braces(raw_files(wildcards))
+    return files if "survey" in wildcards.keys() and plan.surveys[wildcards.survey].simulated_from else ancient(files)
+
+
+def series_files(wildcards):
+    return plan.series_files(wildcards.paper, wildcards.dataset, wildcards.subgroup)
 
 
 def subgroup_folder(wildcards):

@@ -4,7 +4,7 @@
 rule fit_life_table:
     input:
         women=subgroup_file,
-        series=lambda wildcards: plan.series_files(wildcards.paper, wildcards.dataset, wildcards.subgroup),
+        series=lambda wildcards: without_braces(series_files(wildcards)),
     output:
         fits=FITS,
     log:
@@ -13,6 +13,7 @@ rule fit_life_table:
         paper=one_of(plan.papers_fitting("life_table")),
     params:
         task=lambda wildcards: plan.fit_task(**wildcards),
+        series=series_files,
     conda:
         ENVIRONMENT
     threads: 1

@@ -37,7 +37,7 @@ rule make_series:
 
 rule read_survey:
     input:
-        raw=raw_files,
+        raw_inputs,
     output:
         table=HISTORIES,
         notes="results/notes/surveys/{survey}.json",
@@ -45,6 +45,7 @@ rule read_survey:
         "logs/read_survey/{survey}.log",
     params:
         task=lambda wildcards: plan.read_task(wildcards.survey),
+        raw=raw_files,
     conda:
         ENVIRONMENT
     threads: 1
@@ -57,7 +58,7 @@ rule read_survey:
 
 rule read_population:
     input:
-        raw=lambda wildcards: ancient(str(plan.population[wildcards.table].path)),
+        raw_inputs,
     output:
         table=POPULATION,
         notes="results/notes/population/{table}.json",
@@ -65,6 +66,7 @@ rule read_population:
         "logs/read_population/{table}.log",
     params:
         task=lambda wildcards: plan.population_task(wildcards.table),
+        raw=raw_files,
     localrule: True  # It takes a second.
     conda:
         ENVIRONMENT

@@ -2,4 +2,4 @@ from birthtiming.workflow.fitting import fit
 from birthtiming.workflow.job import job
 
 with job(snakemake) as task:
-    fit(task, snakemake.input.women, snakemake.input.series, snakemake.output.fits, snakemake.threads)
+    fit(task, snakemake.input.women, snakemake.params.series, snakemake.output.fits, snakemake.threads)

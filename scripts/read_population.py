@@ -2,4 +2,4 @@ from birthtiming.workflow.job import job
 from birthtiming.workflow.population import read
 
 with job(snakemake) as task:
-    read(task, snakemake.input.raw, snakemake.output.table, snakemake.output.notes)
+    read(task, snakemake.params.raw[0], snakemake.output.table, snakemake.output.notes)

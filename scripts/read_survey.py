@@ -2,4 +2,4 @@ from birthtiming.workflow.job import job
 from birthtiming.workflow.reading import read
 
 with job(snakemake) as task:
-    read(task, snakemake.input, snakemake.output.table, snakemake.output.notes)
+    read(task, snakemake.params.raw, snakemake.output.table, snakemake.output.notes)

@@ -25,7 +25,7 @@ def run(directory: str, options: Sequence[str], show_jobs: bool = False) -> NoRe
     environment = dict(os.environ) | ({SHOW_JOBS: "1"} if show_jobs else {})
     if data := environment.get("BIRTHTIMING_DATA"):  # It was typed for this folder, not for DIR.
         environment["BIRTHTIMING_DATA"] = str(Path(data).expanduser().resolve())
-    command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", str(WORKFLOW / "Snakefile"), *words]
+    command = [sys.executable, "-m", "birthtiming.workflow", *cores, "--snakefile", str(WORKFLOW / "Snakefile"), *words]
     os.chdir(folder)
     os.execve(sys.executable, command, environment)  # Signals then reach Snakemake itself.
 

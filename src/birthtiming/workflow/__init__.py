@@ -3,10 +3,18 @@
 import gc
 import os
 
-# Set before a job loads NumPy. A job's threads go to our own tasks: a numerical library that took them too
-# would exceed the job's allowance, and would change the last digits with the number of cores.
-for _library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR"):
-    os.environ[f"{_library}_NUM_THREADS"] = "1"
-os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+
+def keep_libraries_to_one_thread() -> None:
+    """A job's threads go to our own tasks.
+
+    A numerical library that took them too would exceed the job's allowance, and would change the last digits with the
+    number of cores.
+    """
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+
+
+keep_libraries_to_one_thread()  # Before a job loads NumPy.
 # A short job spends a tenth of its time searching freshly imported modules for garbage.
 gc.set_threshold(100_000)

@@ -10,9 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming import progress
+from birthtiming.control_codes import guarded
 from birthtiming.errors import InputError
 
 FAULTS = Path("logs/faults")
+_show_exception = sys.excepthook
+
+
+def _unless_interrupted(kind: type[BaseException], *rest: Any) -> None:
+    if not issubclass(kind, KeyboardInterrupt):
+        _show_exception(kind, *rest)
+
+
+sys.excepthook = _unless_interrupted  # A script imports this first, so Ctrl-C is quiet while it loads the rest too.
 
 
 @contextmanager
@@ -20,6 +30,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     """Yields the job's task."""
     log = Path(snakemake.log[0])
     progress.switch_off()
+    sys.stderr = guarded(sys.stderr)
     try:
         yield snakemake.params.task
         log.write_text("Finished.\n", encoding="utf-8")

@@ -10,12 +10,13 @@ from typing import Any
 from snakemake.settings.types import DeploymentMethod
 
 from birthtiming.errors import InputError
+from birthtiming.report.latex_text import NEEDS_XELATEX
 from birthtiming.resources import WORKFLOW
-from birthtiming.workflow import lock, warm_start
+from birthtiming.workflow import interrupt, lock, warm_start
 from birthtiming.workflow.job import FAULTS
 from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.request import Purpose, parsed_options, purpose_of, wants_lock
-from birthtiming.workflow.terminal import show_progress_alone
+from birthtiming.workflow.terminal import show_progress_alone, take_terminal
 
 EVERYTHING_MARK = "results/everything.done"
 
@@ -23,6 +24,9 @@ EVERYTHING_MARK = "results/everything.done"
 def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
     """Take the folder, validate the config and find the surveys. Bad input ends the run with status 2."""
     in_charge, purpose = workflow.is_main_process, purpose_of(workflow)
+    if in_charge and parsed_options():  # A program that calls Snakemake's API keeps its own signals and streams.
+        interrupt.listen()
+        take_terminal()
     try:
         if purpose in (Purpose.RUN, Purpose.DRY_RUN):
             _refuse_conda(workflow)
@@ -88,15 +92,25 @@ def succeeded(plan: Plan) -> None:
         print(
             f"Left out for want of their files, as the top of this output says: {', '.join(absent)}.", file=sys.stderr
         )
+    if tables := sorted(filter(_needs_xelatex, Path("results/tables").glob("*/*/*.tex"))):
+        which = f"{tables[0]} needs" if len(tables) == 1 else f"{tables[0]} and {len(tables) - 1} more need"
+        print(f"{which} XeLaTeX or LuaLaTeX. A table's first line names the characters at issue.", file=sys.stderr)
     if Path("results/report.html").exists():
         print(f"The report is {Path('results/report.html').resolve()}", file=sys.stderr)
     if plan.papers and plan.study and Path("results/study.html").exists():
         print(f"The report on your own surveys is {Path('results/study.html').resolve()}", file=sys.stderr)
 
 
+def _needs_xelatex(table: Path) -> bool:
+    with table.open("rb") as file:
+        return file.readline().startswith(NEEDS_XELATEX.encode())
+
+
 def failed(logs: Sequence[str]) -> None:
     """Repeat the jobs' own messages last, where they will be seen."""
     warm_start.switch_off()
+    if interrupt.happened():
+        return
     print(f"The run failed. Every job's line is in {', '.join(logs)}", file=sys.stderr)
     messages = sorted({path.read_text(encoding="utf-8") for path in FAULTS.glob("*.txt")})
     for message in messages:

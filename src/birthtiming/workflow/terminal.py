@@ -8,10 +8,37 @@ import time
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from birthtiming.control_codes import guarded, printable, unguarded
+from birthtiming.workflow import interrupt
 from birthtiming.workflow.request import SHOW_JOBS, parsed_options
 
 _ALWAYS_SHOWN = ("Nothing to be done", "Complete log(s)")
 _STEPS_IN_A_PIPE = 10
+
+
+def take_terminal() -> None:
+    """No control code in a message reaches it, nor the errors of the jobs that Ctrl-C has stopped."""
+    sys.stderr = guarded(sys.stderr)
+    if sys.stdout.isatty():
+        sys.stdout = guarded(sys.stdout)
+    for handler in _stream_handlers():
+        handler.setFormatter(_Printable(handler.formatter or logging.Formatter()))
+        handler.addFilter(lambda record: not interrupt.happened() or record.levelno == logging.WARNING)
+
+
+def _stream_handlers() -> list[logging.Handler]:
+    return [handler for handler in logger.handlers if handler.name == "DefaultStreamHandler"]
+
+
+class _Printable(logging.Formatter):
+    """Snakemake adds its own colours afterwards."""
+
+    def __init__(self, inner: logging.Formatter) -> None:
+        super().__init__()
+        self.inner = inner
+
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(self.inner.format(record) or "")
 
 
 def show_progress_alone() -> None:
@@ -19,9 +46,8 @@ def show_progress_alone() -> None:
     options = parsed_options()
     if os.environ.get(SHOW_JOBS) or options is None or options.verbose or options.quiet is not None:
         return
-    for handler in logger.handlers:
-        if handler.name == "DefaultStreamHandler":
-            handler.addFilter(_Progress())
+    for handler in _stream_handlers():
+        handler.addFilter(_Progress())
 
 
 class _Progress(logging.Filter):
@@ -46,7 +72,8 @@ class _Progress(logging.Filter):
         minutes, seconds = divmod(int(time.monotonic() - self.began), 60)
         line = f"{done} of {total} jobs done ({done / total:.0%}), {minutes}:{seconds:02}"
         if sys.stderr.isatty():
-            print(f"\x1b[K{line}", end="\r", file=sys.stderr, flush=True)  # What a job prints then takes its place.
+            # What a job prints then takes its place.
+            print(f"\x1b[K{line}", end="\r", file=unguarded(sys.stderr), flush=True)
             self.line_open = True
             if done == total:
                 self._end_line()

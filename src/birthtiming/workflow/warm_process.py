@@ -1,7 +1,8 @@
 """A process that has loaded the numerical libraries once, and runs each job's script in a fresh copy of itself.
 
-It reads a script's path from standard input, and writes the exit status to the descriptor that it was given. It loads
-none of our science, so a job runs the code that its digest describes. It ends with the run, as its input then closes.
+It reads a script's path and environment from standard input, and writes the exit status to the descriptor that it was
+given. It loads none of our science, so a job runs the code that its digest describes. It ends with the run, as its
+input then closes.
 """
 
 import atexit
@@ -11,16 +12,23 @@ import os
 import runpy
 import signal
 import sys
+import tempfile
+import threading
 import traceback
 import warnings
 from importlib import import_module
 from typing import NoReturn
 
+from birthtiming.workflow import interrupt, keep_libraries_to_one_thread
+
 _LIBRARIES = ("snakemake.iocontainers", "yaml", "pandas", "scipy.special", "scipy.sparse", "scipy.linalg", "formulaic")
+_interrupted = threading.Event()
 
 
 def serve(replies: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the job, whose status this must still report.
+    # Ctrl-C is for the job, whose status this must still report. One that has not begun yet ends as it begins.
+    signal.signal(signal.SIGINT, lambda *_: _interrupted.set())
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     for library in _LIBRARIES:
         import_module(library)
     gc.freeze()  # A copy then never walks through these objects, which would copy their pages.
@@ -30,7 +38,7 @@ def serve(replies: int) -> None:
             job = os.fork()
         if job == 0:
             os.close(replies)
-            _run(json.loads(line))
+            _run(*json.loads(line))
         status = os.waitstatus_to_exitcode(os.waitpid(job, 0)[1])
         try:
             os.write(replies, f"{status}\n".encode())
@@ -38,11 +46,17 @@ def serve(replies: int) -> None:
             return
 
 
-def _run(script: str) -> NoReturn:
+def _run(script: str, environment: dict[str, str]) -> NoReturn:
     """As `python SCRIPT` would, but for taking the interpreter apart at the end."""
     status = 1
     try:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        if _interrupted.is_set():
+            raise KeyboardInterrupt
+        os.environ.clear()
+        os.environ.update(environment)
+        keep_libraries_to_one_thread()
+        tempfile.tempdir = None  # It remembers the first that it found.
         sys.argv = [script]
         vars(sys.modules["__main__"]).update(runpy.run_path(script, run_name="__main__"))
         status = 0
@@ -52,7 +66,7 @@ def _run(script: str) -> NoReturn:
         else:
             print(end.code, file=sys.stderr)
     except KeyboardInterrupt:
-        status = 130
+        status = interrupt.STATUS
     except BaseException:
         traceback.print_exc()
     finally:

@@ -1,0 +1,10 @@
+"""Snakemake as `birthtiming run` starts it: ready for Ctrl-C while it still loads."""
+
+from birthtiming.workflow import interrupt
+
+if __name__ == "__main__":
+    interrupt.listen()
+
+    from snakemake.cli import main
+
+    main()
