@@ -75,7 +75,7 @@ def _for_pdflatex(character: str) -> str | None:
 
 
 def _accented(character: str) -> str | None:
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if not (letter.isascii() and letter.isalpha() and accents):
         return None
     if accents == [_OGONEK]:
