@@ -8,18 +8,20 @@ It builds a copy of the checkout in an environment of its own, without the lock.
 
 import argparse
 import json
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from importlib.metadata import distributions
 from pathlib import Path
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from packaging.version import Version
+from packaging.version import InvalidVersion, Version
 
 ROOT = Path(__file__).resolve().parents[1]
 SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text())
@@ -68,8 +70,13 @@ def output_of(*command: object, folder: Path, given: Iterable[str] = ()) -> str:
 
 
 def newest_python() -> str:
-    found = json.loads(output_of("uv", "python", "list", "--only-installed", "--output-format", "json", folder=ROOT))
-    return max(found, key=lambda python: Version(python["version"]))["path"]
+    """Among those that uv finds, and pyenv's, which hides all but one from it."""
+    listed = output_of("uv", "python", "list", "--quiet", "--only-installed", "--output-format", "json", folder=ROOT)
+    found = {Version(python["version"]): python["path"] for python in json.loads(listed or "[]")}
+    for path in Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv")).glob("versions/3.*[0-9]/bin/python"):
+        with suppress(InvalidVersion):
+            found[Version(path.parts[-3])] = str(path)
+    return found[max(found)]
 
 
 def install_libraries(end: str, python: Path, scratch: Path) -> None:
@@ -106,7 +113,7 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False
     )
     parser.add_argument("end", choices=("lowest", "newest"))
-    parser.add_argument("--python", help=f"default: {OLDEST_PYTHON} for lowest, and else the newest that uv finds")
+    parser.add_argument("--python", help=f"default: {OLDEST_PYTHON} for lowest, and else the newest installed")
     options, for_pytest = parser.parse_known_args()
     chosen = options.python or (OLDEST_PYTHON if options.end == "lowest" else newest_python())
     with tempfile.TemporaryDirectory(prefix="birthtiming-") as name:

@@ -172,7 +172,7 @@ def test_a_command_writes_what_it_would_print_with_its_notes(command, example):
     bt.write_table(example.frame, "women.csv")
     _, out, err = command("coale-mcneil", "women.csv")
     assert command("coale-mcneil", "women.csv", "--output", "t.xlsx") == (0, "", err)
-    printed = pd.read_csv(io.StringIO(out))
+    printed = pd.read_csv(io.StringIO(out), engine="pyarrow")  # pandas 3.0's own parser drops the last digits.
     pd.testing.assert_frame_equal(read_excel("t.xlsx"), printed, check_exact=True)
     assert read_excel("t.xlsx", sheet_name="notes", header=None)[0].tolist() == err.splitlines()
 
