@@ -15,6 +15,7 @@ import pandas as pd
 import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
+from birthtiming.flags import Reason, status_of
 from birthtiming.histories.checks import as_histories
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.models.poisson_qs.surface import MEASURES
@@ -42,8 +43,13 @@ def true_measures(last_age, years):
     return pd.DataFrame(SURFACE.measures(true_coefficients(last_age), np.asarray(years))[0], years, MEASURES)
 
 
+def _status(fit):
+    """The surface is true here, so the flag for data that end before the upper age is passed over."""
+    return status_of(flag for flag in fit.flags if flag.reason != Reason.PARTIAL)
+
+
 def _covers(name, fit, truth):
-    table = fit.predict(measure=list(SCORED)).assign(status=fit.status)
+    table = fit.predict(measure=list(SCORED)).assign(status=_status(fit))
     return {
         f"{name}: {each}": tallies.covers(table[table["measure"] == each], truth[each].to_numpy()) for each in SCORED
     }
@@ -57,10 +63,13 @@ def coverage(size, ages, dates_asked, rng):
     years, knots = (range(1975, 2001), [1970, 1985]) if ages[1] > 45 else (range(1990, 2001), [1985])
     fit = partial(bt.fit_poisson_qs, histories, years=years, knots=knots, hold_before=TIME.hold_before)
     estimated, truth = fit(last_age="auto"), true_measures(last_age, years)
-    age = estimated.coefficients().select(parameter="last_age").table().assign(status=estimated.status)
+    age = estimated.coefficients().select(parameter="last_age").table().assign(status=_status(estimated))
     known = fit(last_age=last_age)
     return (
-        {"flagged": tallies.flagged(estimated), "estimated: upper age": tallies.covers(age, last_age)}
+        {
+            "flagged": tallies.Tally("flagged", int(_status(estimated) != "ok"), 1, 1),
+            "estimated: upper age": tallies.covers(age, last_age),
+        }
         | _covers("estimated", estimated, truth)
         | _covers("taken as known", fit(last_age=age["estimate"].item()), truth)
         | _covers("fixed at the truth", known, truth)

@@ -79,6 +79,10 @@ def steady(size, ages, rng):
     years = (year_of(int(histories.numbers("interviewed").min())) - 1 - np.arange(0, 21, 4)).tolist()
     totals = bt.fit_poisson_qs(histories).predictions(years=years, measure="tfr")
     changes = _against_the_latest({year: totals.select(year=year) for year in years})
+    own = totals.contrast("year").table()
+    found["Poisson-QS, by its contrast"] = tallies.rejects(
+        own.assign(p_value=own["p_value"].where(own["status"] == "ok"))
+    )
     return found | _tallies(changes.assign(measure="Poisson-QS"))
 
 

@@ -77,8 +77,7 @@ columns:
       without v020 or awfactt, it was not checked that the survey sampled all women. If it sampled the ever-married,
       fertility is too high
   # DHS stores the factors times 100. A group finds its own under the recipe's name for its column, or the file's.
-  all_women_factor: &by_survey {from: awfactt, scale: 0.01, optional: true}
-  all_women_factor_v000: *by_survey
+  all_women_factor: {from: awfactt, scale: 0.01, optional: true}
   all_women_factor_urban: &by_residence {from: awfactu, scale: 0.01, optional: true}
   all_women_factor_v025: *by_residence
   all_women_factor_region: &by_region {from: awfactr, scale: 0.01, optional: true}

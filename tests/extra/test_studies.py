@@ -1,4 +1,4 @@
-"""The two commands, `init` and `run`, on four kinds of survey: the report in a browser, and its tables in LaTeX."""
+"""`init` and `run`, with none, one and two groupings: the report in a browser, and its tables in LaTeX."""
 
 import json
 import re
@@ -41,7 +41,7 @@ def spreadsheet(example, path):
     return path
 
 
-@pytest.fixture(scope="module", params=["dhs", "nsfg", "ever_married", "spreadsheet"])
+@pytest.fixture(scope="module", params=["dhs", "nsfg", "ever_married", "spreadsheet", "no_groups"])
 def study(request, real_file, example, tmp_path_factory):
     folder, dhs = tmp_path_factory.mktemp(request.param), real_file("dhs/zzir_subset.dta")
     options = {
@@ -49,6 +49,7 @@ def study(request, real_file, example, tmp_path_factory):
         "nsfg": lambda: ["--recipe", "nsfg2002", "--by", "race"],
         "ever_married": lambda: [ever_married(dhs, folder / "wives.dta"), "--by", "urban", "--by", "v106"],
         "spreadsheet": lambda: [spreadsheet(example, folder / "village.xlsx"), "--by", "race"],
+        "no_groups": lambda: [spreadsheet(example, folder / "village.xlsx")],
     }[request.param]()
     assert main(["init", str(folder / "study"), *map(str, options)]) == 0
     (folder / "jobs").mkdir()

@@ -186,6 +186,8 @@ def test_poisson_qs_marks_what_it_extrapolates():
     assert statuses[1995] == "partial: it is extrapolated to ages 31-49" and statuses[2013] == fit.status == "ok"
     by_age = fit.predictions(years=1995, measure=["20-24", "35-39", "tfr"]).table().set_index("measure")["status"]
     assert (by_age == "ok").to_dict() == {"20-24": True, "35-39": False, "tfr": False}
+    change = fit.predictions(years=[2009, 2013], measure="tfr").contrast("year").table().iloc[0]
+    assert "misfit can look like a difference" in change["status"] and says(fit.notes(), "can drift")
 
 
 def test_an_upper_age_follows_the_oldest_women_down():

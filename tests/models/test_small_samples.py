@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import birthtiming as bt
-from benchmarks import direct, small_surveys, wives
+from benchmarks import direct, small_surveys, trends, wives
 from benchmarks.accuracy import MONTHS, PAPER_SURFACE
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, rejects, summary
@@ -98,3 +98,12 @@ def test_the_quick_form_of_the_direct_measures_study(monkeypatch):
     monkeypatch.setattr(wives, "_POPULATION", 60_000)
     found = direct.run("coverage/500", 12)
     assert found["of_given"].mean() > 88 and found["replicates_given"]["rates: gfr"] == 12
+
+
+@pytest.mark.slow
+def test_steady_fertility_shows_no_trend_unless_the_marks_are_ignored():
+    """The quick form of benchmarks/trends.py."""
+    found = trends.run("ages 15-49", replicates=8)["of_all"]
+    ignored = found.index.str.endswith("marks ignored")
+    assert found[~ignored].mean() < 6 and found["rate"] < 10 and found["period_progression"] < 5
+    assert found["gfr, marks ignored"] > 80 and found["period_progression, marks ignored"] > 40

@@ -52,7 +52,7 @@ def test_level_and_trend(times, verdict):
 @pytest.mark.parametrize("yearly", [0.96, 1, 1.04])
 def test_poisson_qs_gives_each_year_its_own_level(yearly):
     written = chapter("level", study_of(by_period(4000, 2, lambda month: yearly ** ((month - INTERVIEW) / 12))))
-    said = read(written, "puts total fertility at # (# to #) in # and # (# to #) in #.")
+    said = read(written, "puts total fertility at # (# to #) in # and # (# to #) in #; a drift")
     assert said[3] < said[7] == 2014
     for *level, year in (said[:4], said[4:]):
         assert_near(level, truth.total_fertility() * yearly ** (year - 2015))

@@ -18,6 +18,7 @@ EVERY_MODEL = SURVEY | {
     "level": given("--level 0.8"),
     "bootstrap": given("--bootstrap 4 --seed 3"),
     "threads": given("--threads 2"),
+    "weights": given("--keep-weights"),
     "output": given(*TABLES, "--output out.json"),
     "plot": given("--plot out.svg"),
 }
@@ -26,6 +27,7 @@ BY = ("--by urban", "--by urban --by school")
 DIRECT = EVERY_MODEL | {
     "groups": given(*BY, "--by urban --test", "--by school --test"),
     "window": given("--before 1:120", "--before 181:240", "--years 2005:2010"),
+    "max age": given("--max-age 32"),
 }
 FITTED = EVERY_MODEL | {"groups": given(*BY)}
 
@@ -43,6 +45,7 @@ COMMANDS = {
         ],
         "groups": given("--by urban"),
         "interval": given("--order 2", "--order 1 --order 3", "--all-births --order 2", "--first-birth"),
+        "max age": DIRECT["max age"],
         "rows": given("--months 24 60 300", "--summary"),
     },
     "coale-mcneil": FITTED
@@ -86,9 +89,10 @@ COMMANDS = {
         "kind": [kind for kind in KINDS if kind != "pooled"],
         "form": [form for form in FORMS if "--recipe" not in form],
         "covariates": given("--covariates note"),
+        "weights": EVERY_MODEL["weights"],
         "output": given(*TABLES),
     },
-    "init": SURVEY | {"groups": given(*BY)},
+    "init": SURVEY | {"groups": given(*BY), "max age": DIRECT["max age"], "weights": EVERY_MODEL["weights"]},
     "compare": {
         "kind": list(KINDS),
         # The command that saves both fits, and what it adds for the second.

@@ -95,9 +95,9 @@ def test_an_origin_that_is_no_countrys_moves_every_survey(command):
     assert said.count("interviewed in 2014-12") == 2
 
 
-def test_an_origin_for_another_country_alone_is_obeyed_with_a_warning():
+def test_an_origin_for_another_country_alone_is_not_applied():
     histories = bt.read_histories(saved(survey("KE6")), date_origin="1907-08")
-    assert histories.frame["interviewed"][0] == INTERVIEW + 92 and says(histories.warnings, "as if", "Ethiopia")
+    assert histories.frame["interviewed"][0] == INTERVIEW and says(histories.warnings, "not applied", "Ethiopia")
 
 
 def unlike_surveys():

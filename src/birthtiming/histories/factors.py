@@ -69,10 +69,10 @@ def of_the_tables_group(histories: Histories) -> Histories:
     offered = sorted(name for name in histories.columns if is_factor(name) and name != FACTOR)
     if not offered or not histories.marked(EVER_MARRIED_ONLY):
         return histories
-    held = [name for name in offered if histories.has(name) and _holds_one_group(histories, name)]
-    distinct: dict[bytes, str] = {}
-    for name in held:  # A recipe may give one factor under two names.
-        distinct.setdefault(histories.numbers(name).tobytes(), name)
+    names_of: dict[bytes, list[str]] = {}
+    for name in filter(histories.has, offered):  # A recipe may give one factor under two names.
+        names_of.setdefault(histories.numbers(name).tobytes(), []).append(name)
+    distinct = {values: names[0] for values, names in names_of.items() if _holds_one_group(histories, names)}
     in_use = distinct.pop(histories.numbers(FACTOR).tobytes(), None)
     others, frame = list(distinct.values()), histories.frame
     if not others:
@@ -87,10 +87,11 @@ def of_the_tables_group(histories: Histories) -> Histories:
     return replace(histories, _frame=own, factor_is_own=True, notes=(*histories.notes, note))
 
 
-def _holds_one_group(histories: Histories, factor: str) -> bool:
+def _holds_one_group(histories: Histories, names: Sequence[str]) -> bool:
     """By the groups' column or, where that was not read, by there being one factor for each age."""
-    for name in histories.columns:
-        if with_underscores(f"{FACTOR}_{name}") == factor:
+    factor = names[0]
+    for name in sorted(histories.columns):
+        if with_underscores(f"{FACTOR}_{name}") in names:
             return histories.column(name, factor).nunique(dropna=False) == 1
     own, months = histories.numbers(factor), histories.numbers("interviewed") - histories.numbers("born")
     telling = (own == own) & (months % 12 > 0)  # In the month of her birthday, her age is in doubt.

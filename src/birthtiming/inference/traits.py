@@ -12,6 +12,11 @@ _FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a share or a rate in it rests on too few w
 _UNLIKE_AGES = Flag(
     Reason.UNLIKE_AGES, "the periods or groups saw different ages. To compare them at the same ages, give --max-age"
 )
+_SMOOTHED_OVER = Flag(
+    Reason.PARTIAL,
+    "partial: the years or groups saw different ages, so the surface's own misfit can look like a difference. Check it "
+    "with direct rates",
+)
 _SAME_AGES_WITHIN = 1.25  # Years. By chance, a small group may have no woman of the survey's oldest age.
 
 
@@ -29,6 +34,7 @@ class Traits:
     sparse: np.ndarray  # It is too near 0 or 1 for a normal curve, so what is computed from it is doubtful.
     # Estimates by 2: the youngest and the oldest age that it saw, where those move it. Otherwise NaN.
     ages_seen: np.ndarray
+    smoothed: np.ndarray  # A model filled in the other ages. Comparing such estimates is fair only if it is right.
 
     @classmethod
     def alike(cls, size: int, df: float, flags: Iterable[Flag] = (), scale: Scale = Scale.LINE) -> "Traits":
@@ -43,6 +49,7 @@ class Traits:
             unknown,
             no,
             np.full((size, 2), np.nan),
+            no,
         )
 
     @classmethod
@@ -68,6 +75,7 @@ class Traits:
             flags=_objects(flags),
             has_error=~(uses & ~self.has_error).any(axis=1),
             ages_seen=np.array([self.take(row).all_ages_seen() for row in uses]).reshape(-1, 2),
+            smoothed=(uses & self.smoothed).any(axis=1),
         )
 
     def all_ages_seen(self) -> np.ndarray:
@@ -79,7 +87,7 @@ class Traits:
         truncated = ~np.isnan(self.ages_seen[:, 0])
         if not truncated.any() or (truncated.all() and np.ptp(self.ages_seen, axis=0).max() <= _SAME_AGES_WITHIN):
             return []
-        return [_UNLIKE_AGES]
+        return [_SMOOTHED_OVER if self.smoothed.all() else _UNLIKE_AGES]
 
     def flagged(self, more: Sequence[Flag]) -> "Traits":
         return replace(self, flags=_objects([(*flags, *more) for flags in self.flags]))

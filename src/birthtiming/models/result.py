@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from birthtiming import arguments
+from birthtiming.control_codes import printable
 from birthtiming.errors import InputError
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import checked_level
@@ -332,7 +333,8 @@ class Fit(Record):
         >>> bt.fit_coale_mcneil(bt.read_survey("example")).summary()[:37]
         'Coale-McNeil schedule of first births'
         """
-        return "\n".join([*self.notes(), "", self._brief().to_string(index=False, float_format="{:.4f}".format)])
+        table = self._brief().to_string(index=False, float_format="{:.4f}".format)
+        return printable("\n".join([*self.notes(), "", table]))
 
     def __repr__(self) -> str:
         return self.summary()

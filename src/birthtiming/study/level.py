@@ -162,7 +162,10 @@ def _smoothed(part: Part) -> Iterator[str]:
     years = _complete_years(part)
     if not part.fit.flags and len(years) > 1:
         first, last = (f"{TWO_DECIMALS(_totals(part, years[[at]]))} in {years[at]}" for at in (0, -1))
-        yield f"Poisson-QS, which smooths the rates over age and time, puts total fertility at {first} and {last}."
+        yield (
+            f"Poisson-QS, which smooths the rates over age and time, puts total fertility at {first} and {last}; a "
+            "drift of several percent can come from its form alone."
+        )
 
 
 def _compare_latest(chapter: Chapter, run: Run) -> None:

@@ -30,7 +30,8 @@ def _at_mean_covariates(part: Part) -> pd.DataFrame:
             )
             rates = np.exp(np.minimum(row @ point[block][: len(row)] + loading * places, 100))
             movers = expit(-point[block.stop - 1]) if model.stayers else 1
-            curves.append(movers * -np.expm1(-integral[2 * _MONTHS] * rates) @ np.exp(log_shares))
+            with np.errstate(over="ignore"):  # An endless hazard is a certain conception.
+                curves.append(movers * -np.expm1(-integral[2 * _MONTHS] * rates) @ np.exp(log_shares))
         return np.concatenate(curves)
 
     labels = grid(spell=[f"Conception {transition}" for transition in model.formulas], years=_MONTHS / 12)

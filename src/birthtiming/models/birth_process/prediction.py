@@ -62,7 +62,7 @@ class Forecast:
     ) -> None:
         """Woman `women[k]` is followed up to month `until[k]`. Ages that nobody reaches are left out."""
         if list(model.formulas) != list(range(1, len(model.formulas) + 1)):
-            raise InputError("Predictions need all transitions together. Fit with joint=True.")
+            raise InputError("Predictions need all transitions together. Fit without --separately (joint=True).")
         if min(ages, default=0) <= model.start_age:
             raise InputError(f"ages: give one or more whole ages above the starting age, {model.start_age}.")
         oldest = (until - covariates.months("born", women)) // 12

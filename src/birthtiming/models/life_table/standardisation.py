@@ -55,6 +55,9 @@ class ByAge:
         result = joined.through(averaged, pd.DataFrame({"month": months}))
         if self.women.min() < FEWEST_WOMEN:
             result = result.flagged(Flag(Reason.FEW_WOMEN, f"an age group has under {FEWEST_WOMEN} women"))
+        unseen = Flag(Reason.FEW_WOMEN, "in an age group, no woman was followed for so long")
+        flags = [[unseen] if np.isnan(value) else [] for value in result.point]
+        result = replace(result, traits=result.traits.each_flagged(flags))
         women = int(self.women.sum())
         result = as_proportions(result, women, np.full(len(months), women), result.errors**2)
         return replace(result, traits=replace(result.traits, has_error=result.errors > 0))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
+from birthtiming.flags import status_of
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import Scale, effective_size
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
@@ -55,7 +56,9 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     if LifeTableDetails.of(fit).summary:
         measures = summary_of(fit, coefficients)
         return counted_table(measures, level, women=[fit.n] * len(measures))
-    return by_month(fit, coefficients, level)
+    rows = by_month(fit, coefficients, level)
+    unseen = status_of([*fit.flags, "no woman was followed for so long"])
+    return rows.assign(status=np.where(rows["cumulative"].isna(), unseen, fit.status))
 
 
 def by_month(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
@@ -69,7 +72,7 @@ def by_month(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table.drop(columns=["at_risk", "births", "censored"], errors="ignore")
+    rows = table.drop(columns=["at_risk", "births", "censored", "status"] if "month" in table else [])
     return rows if len(rows) <= 12 else rows[rows["month"].isin(USUAL_AGES if "age" in rows else USUAL_MONTHS)]
 
 

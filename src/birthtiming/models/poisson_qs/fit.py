@@ -11,6 +11,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.cells import show
 from birthtiming.histories.factors import factor_remarks
 from birthtiming.histories.table import Histories
+from birthtiming.histories.truncation import FERTILE_AGES
 from birthtiming.inference.basis import Basis
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.likelihood import summarise
@@ -36,6 +37,10 @@ _MOST_KNOTS = 10
 _FEW_DATED = 0.4
 _FEWEST_MOTHERS = 200
 _JUNE_YEARS = "years end in June: 2000 is July 1999 to June 2000"
+_MAY_DRIFT = (
+    "where the surface's form is wrong, total fertility can drift by several percent with no real change. Check a "
+    "trend with direct rates"
+)
 _NAMES = {
     "R": "the level R",
     "alpha": "the starting age",
@@ -153,6 +158,8 @@ def fit_surface(
     optimum, profile = search.best(_start(likelihood, time, rotation, woman_years))
     knots = ", ".join(f"{knot:g}" for knot in time.knots) or "none"
     notes = [_JUNE_YEARS, f"knots: {knots}", remark(time.last_age, optimum.point), *factor_remarks(exposure.factor)]
+    if observed.oldest <= FERTILE_AGES.stop:  # Then each earlier year lacks more of the ages.
+        notes.append(_MAY_DRIFT)
     if optimum.converged and (optimum.stalled or likelihood.on_a_kink(optimum.point)):
         # The slopes jump there, so their differences are no curvature.
         optimum = replace(optimum, hessian=likelihood.objective(weight, spline_curvature=False)(optimum.point)[2])

@@ -169,8 +169,11 @@ def predict(
 
 
 def _marked(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Estimates:
-    flags = extrapolation_flags(fit, found.labels["year"].to_numpy(), ages)
-    return replace(found, traits=found.traits.each_flagged(flags))
+    details, years = SurfaceDetails.of(fit), found.labels["year"].to_numpy()
+    oldest = {year: max(seen, default=0) for year, seen in enumerate(details.ages_seen, details.first_year)}
+    ages_seen = np.clip([(0, oldest.get(year, 0)) for year in years.tolist()], FERTILE_AGES.start, FERTILE_AGES.stop)
+    traits = replace(found.traits, ages_seen=ages_seen.astype(float), smoothed=np.ones(len(found), dtype=bool))
+    return replace(found, traits=traits.each_flagged(extrapolation_flags(fit, years, ages)))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
