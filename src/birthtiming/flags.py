@@ -14,6 +14,7 @@ class Reason(StrEnum):
     SHORT_LIVES = "short_lives"  # The data end before the schedule shows its shape.
     FEW_WOMEN = "few_women"
     DEGENERATE = "degenerate"  # A coefficient rests on a woman or two, so its error is near zero.
+    UNEQUAL_WEIGHTS = "unequal_weights"  # There are enough women, but a few of them hold most of the weight.
     FEW_PSUS = "few_psus"
     BOOTSTRAP_FAILED = "bootstrap_failed"
     BIASED_SAMPLE = "biased_sample"
@@ -24,7 +25,16 @@ class Reason(StrEnum):
 
 
 # With one of these, no p-value would hold its level.
-UNTESTABLE = frozenset({Reason.NOT_CONVERGED, Reason.FEW_WOMEN, Reason.DEGENERATE, Reason.FEW_PSUS, Reason.UNLIKE_AGES})
+UNTESTABLE = frozenset(
+    {
+        Reason.NOT_CONVERGED,
+        Reason.FEW_WOMEN,
+        Reason.DEGENERATE,
+        Reason.UNEQUAL_WEIGHTS,
+        Reason.FEW_PSUS,
+        Reason.UNLIKE_AGES,
+    }
+)
 
 
 class Flag(str):

@@ -42,7 +42,7 @@ def too_unequal(count: float, effective: float, fewest: int, what: str = "women"
     if count < fewest or effective >= fewest / 2:
         return []
     text = f"the weights are so unequal that its {count:,.0f} {what} count as {effective:.0f}, under {fewest / 2:g}"
-    return [Flag(Reason.DEGENERATE, text)]
+    return [Flag(Reason.UNEQUAL_WEIGHTS, text)]
 
 
 def outsize_weights(weight: np.ndarray) -> list[str]:

@@ -18,6 +18,7 @@ MARKS = f"{FEW_WOMEN} marks what rests on few women, and {DOUBTFUL} on a doubtfu
 NOT_COUNTED = "The population's tables do not hold what this needs."
 ONLY_COUNTED = "It rests on population data alone."
 ONLY_PRINTED = "It rests on the paper's printed numbers alone: see the dataset 'printed'."
+_SMALL_SAMPLE = {Reason.FEW_WOMEN, Reason.UNEQUAL_WEIGHTS}
 
 
 @dataclass(frozen=True)
@@ -111,12 +112,12 @@ def _with_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
 
 def earns_verdicts(fit: Fit) -> bool:
     """A small sample does, marked: the papers' own were as small, and its short errors only count against agreement."""
-    return fit.reasons <= {Reason.FEW_WOMEN}
+    return fit.reasons <= _SMALL_SAMPLE
 
 
 def mark_of(flags: Iterable[Flag]) -> str:
     reasons = {flag.reason for flag in flags}
-    return "" if not reasons else FEW_WOMEN if reasons == {Reason.FEW_WOMEN} else DOUBTFUL
+    return "" if not reasons else FEW_WOMEN if reasons <= _SMALL_SAMPLE else DOUBTFUL
 
 
 def doubt(fit: Fit) -> dict[str, str]:

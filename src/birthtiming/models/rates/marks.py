@@ -64,7 +64,7 @@ def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray)
 def _unequal(years: np.ndarray, effective: np.ndarray, layout: Layout) -> list[list[Flag]]:
     """For each row. Both arrays are by age group. A total is as sound as the weakest of its rates."""
     by_age = [too_unequal(*each, LEFT_OUT_UNDER, "woman-years") for each in zip(years, effective, strict=False)]
-    of_total = [Flag(Reason.DEGENERATE, "a rate in it rests on a few women with large weights")]
+    of_total = [Flag(Reason.UNEQUAL_WEIGHTS, "a rate in it rests on a few women with large weights")]
     return [*by_age, of_total * any(by_age), of_total * any(by_age[layout.general_groups])]
 
 
