@@ -113,6 +113,14 @@ def test_periods_that_saw_different_ages_are_not_tested():
     assert (alike["status"] == "ok").all() and (alike["p_value"] > 0.001).all()
 
 
+def test_a_ratio_of_years_that_saw_different_ages_is_marked_as_their_difference_is():
+    totals = bt.fit_poisson_qs(EVERYONE).predictions(years=[2012, 2013], measure="tfr")
+    assert set(totals.table()["status"]) == {"ok"}
+    found = totals.apply(lambda tfr: {"ratio": tfr.iloc[1] / tfr.iloc[0], "mean": tfr.mean()}).table()
+    assert found["status"].tolist() == [totals.contrast("year").table()["status"].item(), "ok"]
+    assert "saw different ages" in found["status"][0]
+
+
 def test_groups_that_saw_different_ages_are_compared_only_where_they_are_alike():
     both = as_histories(WOMEN.assign(short=WOMEN.index % 2)[(WOMEN.index % 2 == 0) | (AGE < 45)])
 

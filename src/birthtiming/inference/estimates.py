@@ -255,8 +255,7 @@ class Estimates:
         self._need_few()
         labels, weights = labelling.contrast_weights(self.labels, label, of, minus)
         found = self.combined(labels, weights)
-        doubts = [self.traits.take(row != 0).doubts_of_comparing() if row.min() < 0 else [] for row in weights]
-        return replace(found, traits=found.traits.each_flagged(doubts))
+        return replace(found, traits=self.traits.compared(weights))
 
     def combined(self, labels: pd.DataFrame, weights: np.ndarray) -> "Estimates":
         """Weighted sums: `weights` is the new by the old."""
@@ -270,6 +269,8 @@ class Estimates:
 
         function: takes `values`, a Series indexed by the labels. It returns a number, a dictionary of numbers, or a
             Series, whose index gives the new labels. A result that is not finite becomes missing.
+
+        A difference or a ratio between estimates that saw different ages is marked, as in `contrast`.
 
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))
@@ -291,8 +292,8 @@ class Estimates:
 
         # A first look shows which estimates each result rests on, those with no error among them.
         steps = np.diag(1e-6 * np.where(self.point == 0, 1, np.nan_to_num(self.point)))
-        uses = np.column_stack([np.abs(at(self.point + step) - point) > 0 for step in steps])
-        return replace(self.through(at, labels), point=point, traits=self.traits.derived(uses))
+        moves = np.column_stack([np.nan_to_num(at(self.point + step) - point) for step in steps])
+        return replace(self.through(at, labels), point=point, traits=self.traits.compared(moves))
 
     def through(
         self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, scale: Scale = Scale.LINE

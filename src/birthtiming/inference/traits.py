@@ -34,7 +34,8 @@ class Traits:
     sparse: np.ndarray  # It is too near 0 or 1 for a normal curve, so what is computed from it is doubtful.
     # Estimates by 2: the youngest and the oldest age that it saw, where those move it. Otherwise NaN.
     ages_seen: np.ndarray
-    smoothed: np.ndarray  # A model filled in the other ages. Comparing such estimates is fair only if it is right.
+    # The year, if a model filled in its other ages, or NaN. Comparing these is fair only if the model is right.
+    smoothed_year: np.ndarray
 
     @classmethod
     def alike(cls, size: int, df: float, flags: Iterable[Flag] = (), scale: Scale = Scale.LINE) -> "Traits":
@@ -49,7 +50,7 @@ class Traits:
             unknown,
             no,
             np.full((size, 2), np.nan),
-            no,
+            unknown,
         )
 
     @classmethod
@@ -75,8 +76,13 @@ class Traits:
             flags=_objects(flags),
             has_error=~(uses & ~self.has_error).any(axis=1),
             ages_seen=np.array([self.take(row).all_ages_seen() for row in uses]).reshape(-1, 2),
-            smoothed=(uses & self.smoothed).any(axis=1),
+            smoothed_year=np.fmax.reduce(np.where(uses, self.smoothed_year, np.nan), axis=1, initial=np.nan),
         )
+
+    def compared(self, slopes: np.ndarray) -> "Traits":
+        """As `derived`. A result that rises with one estimate and falls with another is a comparison of them."""
+        doubts = [self.take(row != 0).doubts_of_comparing() if row.min() < 0 < row.max() else [] for row in slopes]
+        return self.derived(slopes != 0).each_flagged(doubts)
 
     def all_ages_seen(self) -> np.ndarray:
         youngest, oldest = self.ages_seen.T
@@ -85,9 +91,13 @@ class Traits:
     def doubts_of_comparing(self) -> list[Flag]:
         """Whether a difference between these would come from the ages that they saw."""
         truncated = ~np.isnan(self.ages_seen[:, 0])
-        if not truncated.any() or (truncated.all() and np.ptp(self.ages_seen, axis=0).max() <= _SAME_AGES_WITHIN):
+        if not truncated.any():
             return []
-        return [_SMOOTHED_OVER if self.smoothed.all() else _UNLIKE_AGES]
+        # Neighbouring years share the surface's slope, so its misfit shows between them as surely as over a decade.
+        allowed = 0 if np.ptp(self.smoothed_year) > 0 else _SAME_AGES_WITHIN
+        if truncated.all() and np.ptp(self.ages_seen, axis=0).max() <= allowed:
+            return []
+        return [_UNLIKE_AGES if np.isnan(self.smoothed_year).any() else _SMOOTHED_OVER]
 
     def flagged(self, more: Sequence[Flag]) -> "Traits":
         return replace(self, flags=_objects([(*flags, *more) for flags in self.flags]))

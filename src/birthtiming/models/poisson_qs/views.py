@@ -172,7 +172,7 @@ def _marked(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Esti
     details, years = SurfaceDetails.of(fit), found.labels["year"].to_numpy()
     oldest = {year: max(seen, default=0) for year, seen in enumerate(details.ages_seen, details.first_year)}
     ages_seen = np.clip([(0, oldest.get(year, 0)) for year in years.tolist()], FERTILE_AGES.start, FERTILE_AGES.stop)
-    traits = replace(found.traits, ages_seen=ages_seen.astype(float), smoothed=np.ones(len(found), dtype=bool))
+    traits = replace(found.traits, ages_seen=ages_seen.astype(float), smoothed_year=years.astype(float))
     return replace(found, traits=traits.each_flagged(extrapolation_flags(fit, years, ages)))
 
 
