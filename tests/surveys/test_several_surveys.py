@@ -231,3 +231,5 @@ def test_weights_within_tells_surveys_apart_too(write):
     ]
     assert sum(histories.left_out.values()) == 1
     assert bt.read_survey(recipe, keep_weights=True).frame["weight"].tolist() == [2, 6, 5]
+    with pytest.raises(bt.InputError, match="were scaled as it was read"):
+        bt.fertility_rates(histories, keep_weights=True)

@@ -12,7 +12,7 @@ from birthtiming.histories.cells import numbered_in_order, show
 from birthtiming.histories.checks import as_histories
 from birthtiming.histories.factors import with_own_factor
 from birthtiming.histories.inspection import inspect_group
-from birthtiming.histories.pool import pool
+from birthtiming.histories.pool import WEIGHTS_SCALED, pool
 from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.histories.universe import refuse_same_women
 
@@ -26,6 +26,8 @@ def gathered(data: Surveys, month: int | None, columns: Sequence[str], keep_weig
     ]
     if not surveys:
         raise InputError("Give at least one survey.")
+    if keep_weights and (scaled := [survey.place for survey in surveys if WEIGHTS_SCALED in survey.notes]):
+        raise InputError(f"keep_weights: the weights of {scaled[0]} were scaled as it was read. Give it there too.")
     asked = [name for name in columns if len(surveys) == 1 or name.strip().lower() != SURVEY]  # Pooling adds that.
     # In a pool, the women of a survey that lacks a column have no value of it.
     held = [name for name in asked if len(surveys) > 1 and any(survey.offers(name) for survey in surveys)]
