@@ -56,6 +56,7 @@ def test_the_first_birth_by_age_is_that_of_a_count_by_month(frame):
         table = bt.fit_life_table(frame, first_birth=True, before=before).table
         np.testing.assert_allclose(table["cumulative"], counts.period_curve(frame, born, birth, 1, last, len(table)))
     assert one(table, month=300)["age"] == 25 and (table["high"][:180] < 0.05).all()
+    assert bt.fit_life_table(frame, first_birth=True).notes()[0].startswith("Life table of first births")
 
 
 @pytest.mark.parametrize("first_birth", [False, True])

@@ -53,6 +53,11 @@ class Details:
         return []
 
     @property
+    def own_title(self) -> str:
+        """Where the model's usual one would not describe the fit."""
+        return ""
+
+    @property
     def form(self) -> Hashable:
         """What two fits must have in common for one to be nested in the other."""
         return None

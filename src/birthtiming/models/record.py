@@ -210,7 +210,7 @@ class Record:
         if self.log_likelihood is not None:
             facts.insert(1, f"log likelihood {self.log_likelihood:,.2f}")
         return [
-            f"{TITLES[self.model]}: {'; '.join(facts)}",
+            f"{title_of_fit(self)}: {'; '.join(facts)}",
             *(["unweighted: the table has no column 'weight'"] if self.weighted is False else []),
             *self.remarks,
             *self._about_marks(),
@@ -228,3 +228,8 @@ def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> lis
         *(f"left out: {count:,} ({reason})" for reason, count in left_out.items()),
         *(f"warning: {w}" for w in warnings),
     ]
+
+
+def title_of_fit(fit: Record) -> str:
+    details = next((leaf.details for _, leaf in fit.leaves() if leaf.details), None)
+    return (details and details.own_title) or TITLES[fit.model]

@@ -17,8 +17,8 @@ from birthtiming.inference.intervals import checked_level
 from birthtiming.models import storage
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.parts import Part, own_parts, parts_of, stacked_estimates, stacked_frames
-from birthtiming.models.protocol import TITLES, plot_of, views_of
-from birthtiming.models.record import Record
+from birthtiming.models.protocol import plot_of, views_of
+from birthtiming.models.record import Record, title_of_fit
 from birthtiming.resources import writing
 
 if TYPE_CHECKING:
@@ -288,7 +288,7 @@ class Fit(Record):
 
         self.need_estimates()
         drawing, stamp = plot_of(self.model).plot(self), SIMULATED if self.simulated else ""
-        figure = draw(drawing.chart, drawing.cells, TITLES[self.model], drawing.subtitle, stamp)
+        figure = draw(drawing.chart, drawing.cells, title_of_fit(self), drawing.subtitle, stamp)
         if path is not None:
             with writing(arguments.path("path", path)) as file:
                 save(figure, file)

@@ -27,6 +27,10 @@ class LifeTableDetails(Details):
         return cls(**{**data, "window": Window.from_data(data.get("window"))})
 
     @property
+    def own_title(self) -> str:
+        return "Life table of first births" if self.first_birth else ""
+
+    @property
     def follows_cohorts(self) -> bool:
         """Whether it is Ford's table, of whole intervals."""
         return self.window is None and not self.first_birth
