@@ -105,6 +105,16 @@ def test_a_survey_of_the_young_has_partial_intervals_but_a_whole_cohort_table():
     assert bt.fit_life_table(young, order=2).status == "ok"
 
 
+def test_whole_intervals_of_cohorts_are_tested_with_a_mark_unless_their_ages_are_alike():
+    cohorts = as_histories(WOMEN.assign(young=AGE < 35, coin=WOMEN.index % 2)[AGE >= 25])
+
+    def statuses(by, **options):
+        return set(bt.fit_life_table(cohorts, order=2, by=by, summary=True, **options).test(cohorts)["status"])
+
+    assert all("its intervals began younger" in each for each in statuses("young"))
+    assert statuses("coin") == {"ok"} and not any("younger" in each for each in statuses("young", max_age=24))
+
+
 def test_periods_that_saw_different_ages_are_not_tested():
     changes = bt.fertility_rates(EVERYONE, before=120, each=5).coefficients().contrast("period").table()
     untested = changes[changes["status"].str.contains("saw different ages.*--max-age")]

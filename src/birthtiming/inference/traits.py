@@ -10,7 +10,9 @@ from birthtiming.inference.intervals import Scale
 
 _FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a share or a rate in it rests on too few women, with or without the birth")
 _UNLIKE_AGES = Flag(
-    Reason.UNLIKE_AGES, "the periods or groups saw different ages. To compare them at the same ages, give --max-age"
+    Reason.UNLIKE_AGES,
+    "the periods or groups saw different ages. If one lacks the oldest, give --max-age. If one lacks the youngest, "
+    "compare the rates of later ages, or join the groups",
 )
 _SMOOTHED_OVER = Flag(
     Reason.PARTIAL,

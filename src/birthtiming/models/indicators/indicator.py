@@ -11,7 +11,7 @@ from birthtiming.histories.factors import all_women_factors
 from birthtiming.histories.sample import Sample, too_many_undated
 from birthtiming.histories.table import Histories
 from birthtiming.histories.truncation import AgeRange, SampledAges, Truncation, absent_ages
-from birthtiming.histories.undated import FEW_BY_DESIGN, USE_POISSON_QS, Undated
+from birthtiming.histories.undated import FEW_BY_DESIGN, Undated
 from birthtiming.histories.window import past_max_age
 from birthtiming.inference.design import Design
 from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
@@ -148,7 +148,8 @@ class Needs:
         women = self.women
         if (count := np.count_nonzero(unknown & women.undated.by_design)) > FEW_BY_DESIGN * np.count_nonzero(among):
             raise self.sample.cannot_fit(
-                f"the survey dates only some births, and {count:,} women lack a date that this needs", USE_POISSON_QS
+                f"the survey dates only some births, and {count:,} women lack a date that this needs",
+                "Poisson-QS (poisson-qs) needs only some dates, but it gives only rates",
             )
         if too_many_undated(women.histories, unknown, among):
             text = "many women are left out for an undated birth, which biases fertility downward"

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from birthtiming.flags import Reason
+from birthtiming.flags import Flag, Reason
 from birthtiming.histories.table import Histories
+from birthtiming.histories.truncation import SampledAges
 from birthtiming.inference.chi_square import Test
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates
@@ -23,6 +24,12 @@ from birthtiming.models.testing import equal, no_tests
 
 tests = no_tests
 _FEW_MONTHS = 12
+_AGES_AT_RISK, _NOTABLY_YOUNGER = range(20, 46), 3  # In years.
+_BEGUN_YOUNGER = Flag(
+    Reason.PARTIAL,
+    "partial: one group was followed to younger ages, so its intervals began younger, and those tend to be shorter. To "
+    "compare like with like, give --max-age, and --before if a group's women have not all reached that age",
+)
 
 
 def order_of(fit: Record) -> int:
@@ -77,13 +84,24 @@ def by_order(parts: Sequence[Part]) -> dict[int, list[Part]]:
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
     for order, parts in by_order(groups).items():
-        yield TestRow("equal_groups", str(order), equal_at(parts, months_to_compare([part.fit for part in parts])))
+        months, doubts = months_to_compare([part.fit for part in parts]), doubts_of_selection(parts)
+        yield TestRow("equal_groups", str(order), equal_at(parts, months).under(doubts))
         if LifeTableDetails.of(parts[0].fit).summary:
             measures = [summary_of(part.fit, part.coefficients).of_part(part.name) for part in parts]
             for name in measures[0].labels["measure"]:
-                yield TestRow(
-                    "equal_groups", f"{order}, {name}", equal([each.select(measure=name) for each in measures])
-                )
+                test = equal([each.select(measure=name).flagged(*doubts) for each in measures])
+                yield TestRow("equal_groups", f"{order}, {name}", test)
+
+
+def doubts_of_selection(groups: Sequence[Part]) -> list[Flag]:
+    """Whole intervals are those begun by the interview. So a young group has only those of early mothers."""
+    details = LifeTableDetails.of(groups[0].fit)
+    if not details.follows_cohorts:
+        return []
+    last = min(_AGES_AT_RISK[-1], (details.max_age or _AGES_AT_RISK[-1]) + 1)
+    limits = [np.maximum(SampledAges.of(part.histories).at_interview, _AGES_AT_RISK[0]) for part in groups]
+    followed_to = [np.minimum(np.linspace(youngest, oldest), last).mean() for youngest, oldest in limits]
+    return [_BEGUN_YOUNGER] if np.ptp(followed_to) >= _NOTABLY_YOUNGER else []
 
 
 def equal_at(groups: Sequence[Part], months: np.ndarray) -> Test:
