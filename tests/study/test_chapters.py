@@ -30,7 +30,7 @@ def test_the_dhs_model_file_gives_its_known_total_fertility(dhs):
     section = chapter("level", study_of(dhs, "urban")).section
     assert "total fertility was 4.72 births a woman" in section.findings[0]
     assert re.fullmatch(
-        r"Total fertility, by urban: 5\.\d\d for rural and 3\.\d\d for urban\. They differ .*", section.groups[0]
+        r"Total fertility in .*, by urban: 5\.\d\d for rural and 3\.\d\d for urban\. They differ .*", section.groups[0]
     )
 
 
@@ -92,8 +92,8 @@ def test_surveys_are_shown_apart_in_their_order_and_totals_over_other_ages_are_n
     study = study_of({"zz": dhs, "us": nsfg("2002")})
     (compared,) = chapter("level", study).section.groups
     assert compared == (
-        "Total fertility, by survey: 4.72 for zz and 2.18 for us (which lacks ages 45-49). "
-        "The groups cover different ages, so they are not tested."
+        "Total fertility in the three years before the interview, by survey: 4.72 for zz and 2.18 for us "
+        "(which lacks ages 45-49). The groups cover different ages, so they are not tested."
     )
 
 

@@ -1,6 +1,7 @@
 """Each number in a study's sentences is a cell of one of its tables, and each command gives its table."""
 
 import io
+import json
 import re
 import shlex
 
@@ -11,6 +12,7 @@ import pytest
 import birthtiming as bt
 from birthtiming.histories.storage import to_csv
 from birthtiming.study.names import WOMEN_FILE
+from birthtiming.workflow.study_files import load_study
 from support.chapters import chapters, study_of
 from support.known_truth import by_parity, by_period
 
@@ -18,7 +20,7 @@ pytestmark = pytest.mark.slow
 # What only names a thing: ages, periods, limits and groups.
 NAMES = re.compile(
     r"'[^' ]*'|ages? \d+(?: to |-)\d+|\d{4}-\d\d|end in 0 or 5|just 2, 3 or 4|v106|The rest are left out.*|"
-    r"cannot be \w+.*|ages up to \d+|p < 0.001"
+    r"cannot be \w+(?!\w|\. It is).*|\. For .*|ages up to \d+|p < 0.001"
 )
 STUDIES = {
     "no grouping": lambda example, dhs: study_of(example),
@@ -74,3 +76,14 @@ def test_each_command_gives_the_numbers_of_its_table(written, command, write, tm
     assert {"rates", "trend", "single_years", "median", "schedule", "curves", "indicators"} <= {
         each.name for each in tables
     }
+
+
+def test_the_simulated_test_of_parities_is_the_same_in_the_workflow_and_from_the_command(write):
+    path = write(WOMEN_FILE, to_csv(study_of(by_parity(4000, 1)).women.frame))
+    about = write("women.json", json.dumps({"labels": {}, "text": [], "pooling": [], "readings": {}}))
+    task = {"title": "A study", "by": [], "bootstrap": 0, "seed": 0, "max_age": None}
+    found = [
+        bt.fit_birth_process(women, covariates="bdur1 + bdur2 + born_year").test(women)["statistic"]
+        for women in (load_study(task, path, about, 1).women, bt.read_histories(path))
+    ]
+    np.testing.assert_allclose(*found, rtol=1e-7)

@@ -67,7 +67,9 @@ def test_each_survey_has_its_own_level_and_trend():
         assert_near(level, times * truth.total_fertility())
         read(written, f"In the survey '{name}', fertility at ages 15 to 34 came to *{verdict}")
     assert all(each.startswith("In the survey") for each in written.section.findings)
-    early, late = read(written, "Total fertility, by survey: # for early and # for late. They differ")
+    early, late = read(
+        written, "Total fertility in the three years *, by survey: # for early and # for late. They differ"
+    )
     assert early / late == pytest.approx(2 / 1.3, rel=0.1)
 
 
@@ -91,8 +93,8 @@ def test_one_file_of_two_surveys_is_worded_as_two():
 @pytest.mark.parametrize(
     ("size", "dated", "what", "last_age"),
     [
-        (3000, 20, "Total fertility", 49),
-        (700, 20, "Fertility at ages 15 to 34", 34),
+        (3000, 20, "Total fertility in the three years before the interview", 49),
+        (700, 20, "Fertility at ages 15 to 34 in the three years before the interview", 34),
         (3000, 2, "Total fertility in 2014", 49),
     ],
 )
@@ -115,8 +117,9 @@ def test_a_survey_of_the_young_names_the_ages_that_it_lacks():
     frame = two_groups(*(by_period(1200, seed, ages=(15, 30)) for seed in (7, 9)))
     level, intervals = (chapter(part, study_of(frame, "g")) for part in ("level", "intervals"))
     read(level, "total fertility was * It lacks ages 30-49.")
-    read(level, "Total fertility, by g: * Each lacks ages 30-49. Chance could explain")
+    read(level, "Total fertility in *, by g: * Each lacks ages 30-49. Chance could explain")
     read(level, "Fertility at ages 15 to 19 came to * chance could explain")
+    read(level, "A trend at older ages: the survey did not see them")
     read(intervals, "after the one before. The survey does not see ages 25-44 throughout the period.")
     assert not any("the share who go on" in each for each in sentences(intervals))
 
@@ -127,7 +130,38 @@ def test_a_small_survey_gives_the_younger_ages_of_ten_years():
         written, "In the ten years before the interview, fertility at ages 15 to 34 was # births a woman (# to #)"
     )
     assert_near(level, truth.total_fertility(34))
-    read(written, "Total fertility of the last five years: a rate in it rests on too few women.")
+    read(written, "Total fertility in the three years before the interview: * woman-years")
+
+
+def test_total_fertility_is_left_out_for_its_true_reason():
+    frame = by_period(6000, 9)
+    born = births_of(frame)
+    in_january = (born - (born - 1) % 12).mask(lambda months: months.diff(axis=1) == 0, born)
+    said = sentences(chapter("level", study_of(frame.assign(**in_january))))
+    assert any("filled in" in each for each in said) and not any("woman-years" in each for each in said)
+
+
+def test_a_survey_of_last_births_has_a_table_of_the_last_year():
+    frame = by_period(3000, 5)
+    born = births_of(frame)
+    written = chapter("level", study_of(frame.drop(columns=born.columns).assign(birth_last=born.max(axis=1))))
+    rates = next(each for each in written.exhibits if each.name == "rates")
+    total = rates.table.cells.query("measure == 'Total fertility'")["ours"].item()
+    assert "in the year before" in rates.title and total == pytest.approx(truth.total_fertility(), rel=0.15)
+    assert not any("Use Poisson-QS" in each for each in sentences(written))
+
+
+def test_the_one_sound_group_is_quoted():
+    written = chapter("level", study_of(two_groups(by_period(3000, 5), by_period(40, 6)), "g"))
+    (level,) = read(written, "by g, cannot be compared. It is # for one. For other,")
+    assert level == pytest.approx(truth.total_fertility(), rel=0.1)
+
+
+def test_intervals_of_a_young_and_a_whole_survey_are_not_tested():
+    surveys = {"young": by_period(1500, 7, ages=(15, 30)), "whole": by_period(1500, 8)}
+    written = chapter("intervals", study_of(surveys))
+    read(written, "within five years, by survey: * The groups cover different ages, so they are not tested.")
+    read(written, "At least one of the surveys does not see ages")
 
 
 def test_a_studys_max_age_is_said_and_reaches_the_commands():
@@ -223,13 +257,19 @@ def test_a_share_of_mothers_that_may_be_everyone(rng):
     assert 90 < read(chapter("first_births", study_of(frame)), "It projects that at least #% ever")[0] < 100
 
 
+def test_a_share_of_mothers_that_would_be_rounded_to_everyone(rng):
+    frame = first_births(rng, 6000)
+    frame = pd.concat([frame.dropna(subset="birth_1"), frame[frame["birth_1"].isna()].head(20)]).assign(mothers_only=0)
+    read(chapter("first_births", study_of(frame)), "It projects that nearly all ever become mothers.")
+
+
 def test_the_schedule_of_mothers_alone(rng):
     written = chapter("first_births", study_of(first_births(rng).dropna(subset="birth_1")))
     assert_near(
         read(written, "the mothers of all cohorts together, has a mean age of # (# to #)"),
         simulated.FIRST_BIRTHS["mean"],
     )
-    read(written, "The survey cannot show what share of all women ever become mothers")
+    read(written, "It gives no share who ever become mothers, since")
 
 
 @pytest.mark.slow
@@ -239,7 +279,7 @@ def test_the_birth_process(times):
         by_parity(size, size, level, cohort=times, lag=1 / times) for size, level in ((3000, 1), (2000, times))
     )
     written = chapter("birth_process", study_of(two_groups(one, other), "g"))
-    age, months = read(written, "peaks for the first near age # and for the second about # months after the first.")
+    age, months = read(written, "peaks for the first near age # and for the second about # months after the first,")
     assert abs(age - 24) <= 2 and abs(months - 30) <= 5
     assert_near(read(written, "ten years later multiplies the hazard of a first conception by # (# to #)."), times)
     assert_near(read(written, "between the first and the second multiplies that of a third by # (# to #)."), 1 / times)

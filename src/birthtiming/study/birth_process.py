@@ -110,7 +110,8 @@ def _add_peaks(chapter: Chapter, run: Run) -> None:
         listing = Table(pd.DataFrame(peaks, columns=["conception", "unit", "peak"]), digits=1, note=note)
         chapter.add("peaks", "Where the hazards peak", listing)
         chapter.section.findings.append(
-            f"The hazard, or rate of conception among the women at risk, peaks {listed(said)}."
+            f"The fitted hazard, or rate of conception among the women at risk, peaks {listed(said)}, though a "
+            "peak means little where the figure's curve is flat or has two humps."
         )
 
 

@@ -15,12 +15,14 @@ from birthtiming.histories.table import SURVEY
 from birthtiming.models.gathering import groups_of
 from birthtiming.models.parts import Part, own_parts
 from birthtiming.models.plots import names_of
+from birthtiming.models.record import title_of_fit
 from birthtiming.models.result import Fit
 from birthtiming.models.testing import tests
 from birthtiming.study.names import WOMEN_FILE
 from birthtiming.study.women import Study
 
 ALL_WOMEN = "All women"
+_ADVICE = ("Choose a wider ", "Remove it from ", "Use Poisson-QS ")
 _TAKE_MAX_AGE = ("rates", "indicators", "life-table")
 
 
@@ -67,6 +69,10 @@ class Run:
     def grouping(self) -> str:
         """Empty for all the women."""
         return self.call.options.get("by", "")
+
+    @property
+    def title(self) -> str:
+        return title_of_fit(self.fit)
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -115,8 +121,8 @@ def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], b
 
 
 def reason_of(refusal: NotEstimable, study: Study) -> str:
-    """Its sentences without the file's name, each once. Every group may have given the same."""
+    """Its sentences without the file's name, each once. Advice on a command's options is of no use in a report."""
     text = re.sub(rf"{re.escape(study.women.place)}(, where .+? is .+?)?: ", "", str(refusal))
     text = re.sub(r" \d+ more groups cannot be fitted\.$", "", text)
     sentences = dict.fromkeys(re.split(r"(?<=\.) ", text))
-    return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)
+    return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences if not sentence.startswith(_ADVICE))

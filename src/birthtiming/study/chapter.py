@@ -12,7 +12,7 @@ from birthtiming.histories.markers import SIMULATED
 from birthtiming.histories.table import SURVEY
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
-from birthtiming.models.protocol import TITLES, plot_of
+from birthtiming.models.protocol import plot_of
 from birthtiming.models.result import Fit
 from birthtiming.report.columns import DOUBTFUL, Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
@@ -58,7 +58,7 @@ class Chapter:
         """The fit to all the women, and the same by each column that the survey can support. All are kept."""
         runs = [everyone]
         for grouping in self.study.groupings:
-            with self.trying(f"{_title(everyone)}, by {title_of(grouping)}"):
+            with self.trying(f"{everyone.title}, by {title_of(grouping)}"):
                 runs.append(everyone.call.having(by=grouping).on(self.study))
         for run in runs:
             self.keep(_named(name, run), run)
@@ -70,7 +70,7 @@ class Chapter:
             return runs[0].surveys
         run = next((run for run in runs if run.grouping == SURVEY), None)
         for name in run.unfitted if run else ():
-            self.section.lacking.append(f"{_title(runs[0])}, in the survey '{name}': nothing could be fitted.")
+            self.section.lacking.append(f"{runs[0].title}, in the survey '{name}': nothing could be fitted.")
         return run.surveys if run else {}
 
     def compare(
@@ -86,15 +86,16 @@ class Chapter:
     def keep(self, name: str, run: Run) -> None:
         """The fit is saved, and whom it leaves out is shown."""
         self.fits[name] = fit = run.fit
-        title = _title(run) + (f", by {title_of(run.grouping)}" if run.grouping else "")
+        title = run.title + (f", by {title_of(run.grouping)}" if run.grouping else "")
         lines = [*(f"left out {count:,} ({reason})" for reason, count in fit.left_out.items()), *fit.warnings]
         if lines:
-            self.section.notes.append(f"{title}: {'; '.join(lines)}.".replace(f"{self.study.women.place}, ", ""))
+            said = "; ".join(line.removesuffix(".") for line in lines)
+            self.section.notes.append(f"{title}: {said}.".replace(f"{self.study.women.place}, ", ""))
 
     def judge(self, run: Run, hypotheses: Sequence[Hypothesis]) -> None:
         """Whether the model fits. A doubtful fit is neither tested nor quoted."""
         if run.fit.flags:
-            title = _title(run)
+            title = run.title
             self.section.lacking.append(f"{title}, except in its figure and tables: {run.fit.flags[0]}.")
         else:
             self.section.fit += goodness(run, hypotheses, self.quoted)
@@ -150,10 +151,6 @@ class Chapter:
         if frames:
             cells = pd.concat(frames, ignore_index=True)
             self.add(name, title, Table(cells[["women", *cells.columns[:-1]]]), commands)
-
-
-def _title(run: Run) -> str:
-    return "Life table of first births" if "first_birth" in run.call.options else TITLES[run.fit.model]
 
 
 def _named(name: str, run: Run) -> str:

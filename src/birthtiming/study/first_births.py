@@ -16,6 +16,7 @@ from birthtiming.study.words import ONE_DECIMAL, PERCENT, Hypothesis, doubts, is
 _SCHEDULE = Call("coale-mcneil", fit_coale_mcneil)
 _LIFE_TABLE = Call("life-table", fit_life_table, {"first_birth": True, "summary": True})
 _PARAMETERS = {"mean": "Mean age", "sd": "Standard deviation", "proportion": "Share who ever become mothers"}
+_NEARLY_ALL = 0.99  # Above this, a share would be rounded to 100%.
 _HYPOTHESES = [
     Hypothesis("fit", "first births by age follow the schedule", "So its figures are approximate."),
     Hypothesis("homogeneity", "women of all cohorts share one schedule", "So it is an average over them."),
@@ -83,8 +84,10 @@ def _described(run: Run) -> Iterator[str]:
         f"mean age of {ONE_DECIMAL(mean)} and a standard deviation of {ONE_DECIMAL(spread, 'years')}."
     )
     if _of_mothers(run):
-        yield "The survey cannot show what share of all women ever become mothers under it."
-    elif (share := coefficients.select(parameter="proportion")).interval()[1][0] <= 1:
+        yield "It gives no share who ever become mothers, since a fit to all the women is doubtful or impossible."
+    elif (share := coefficients.select(parameter="proportion")).interval()[0][0] >= _NEARLY_ALL:
+        yield "It projects that nearly all ever become mothers."
+    elif share.interval()[1][0] <= 1:
         yield f"It projects that {PERCENT(share)} ever become mothers."
     else:
         yield f"It projects that at least {PERCENT.value(share.interval()[0][0])} ever become mothers."

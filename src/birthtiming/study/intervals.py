@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.indicators import measures
 from birthtiming.models.indicators.fit import fertility_indicators
-from birthtiming.models.life_table.analysis import order_of
+from birthtiming.models.life_table.analysis import doubts_of_selection, order_of
 from birthtiming.models.life_table.fit import fit_life_table
 from birthtiming.models.life_table.views import summary_of
 from birthtiming.models.parts import Part
@@ -70,7 +70,7 @@ def _add_curves(chapter: Chapter) -> None:
     chapter.section.findings.append(f"After a first birth, {PERCENT(quintum)} have a second within five years{half}.")
     what = "the share with a second birth within five years"
     for run in runs[1:]:
-        chapter.compare(run, what, _second_birth, PERCENT)
+        chapter.compare(run, what, _second_birth, PERCENT, doubts_of_selection(run.parts))
 
 
 def _indicators(part: Part) -> Estimates:
@@ -86,13 +86,14 @@ def _add_indicators(chapter: Chapter) -> None:
     chapter.estimates("indicators", "Indicators, as DHS defines them", runs, _indicators, digits=2)
     chapter.tests("indicators_tests", "Tests of equal indicators", runs)
     everyone = runs[0].whole.coefficients
-    chapter.section.findings += [*_recent_intervals(everyone), *_progression(everyone)]
+    chapter.section.findings += [*_recent_intervals(everyone, chapter.study.pooled), *_progression(everyone)]
 
 
-def _recent_intervals(indicators: Estimates) -> Iterator[str]:
+def _recent_intervals(indicators: Estimates, pooled: bool) -> Iterator[str]:
     median = indicators.select(measure=measures.MEDIAN_INTERVAL)
     if is_sound(median):
-        months, partial = ONE_DECIMAL(median, "months"), lacks(median, " The survey {}.")
+        months = ONE_DECIMAL(median, "months")
+        partial = lacks(median, " At least one of the surveys {}." if pooled else " The survey {}.")
         yield f"Births of the last five years came a median of {months} after the one before.{partial}"
 
 

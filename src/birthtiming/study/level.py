@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from birthtiming.errors import NotEstimable
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.poisson_qs.fit import fit_poisson_qs
@@ -21,7 +22,8 @@ from birthtiming.study.women import Study, title_of
 from birthtiming.study.words import TWO_DECIMALS, Hypothesis, doubts, in_survey, is_sound, lacks
 
 _RATES, _SURFACE = Call("rates", fertility_rates), Call("poisson-qs", fit_poisson_qs)
-_YEARS = {"1:36": "three", "1:60": "five", "1:120": "ten"}
+_YEARS = {"1:12": "year", "1:36": "three years", "1:60": "five years", "1:120": "ten years"}
+_USUAL_LAST_AGE = 34
 _HYPOTHESES = [
     Hypothesis("births", "births by age and period follow the Poisson-QS surface", "So prefer direct rates to it."),
     Hypothesis("parities", "family sizes are Poisson", "That is usual, and matters only where births are undated."),
@@ -52,39 +54,52 @@ def _sound_totals(run: Run) -> int:
     return sum(is_sound(_total(part)) for part in run.parts)
 
 
-def _chosen_rates(study: Study) -> Run:
+def _chosen_rates(chapter: Chapter) -> Run:
     """By survey. Where total fertility is unsound, a small sample may still show the younger ages of ten years."""
-    three, five, ten = (_RATES.having(before=window).by_survey(study) for window in _YEARS)
-    recent = first_sound(study, [three, five], lambda run: _sound_totals(run) == len(run.parts))
+    study = chapter.study
+    one, three, five, ten = (_RATES.having(before=window).by_survey(study) for window in _YEARS)
+    try:
+        recent = first_sound(study, [three, five], lambda run: _sound_totals(run) == len(run.parts))
+    except NotEstimable:  # A survey that dates only the last birth still has those of the last year.
+        return one.on(study)
     if _sound_totals(recent) == len(recent.parts):
         return recent
-    return first_sound(
-        study, [five, ten.having(max_age=study.oldest_for_ten_years)], lambda run: _sound_totals(run) > 0
-    )
+    younger = ten.having(max_age=study.oldest_for_ten_years)
+    chosen = first_sound(study, [five, younger], lambda run: _sound_totals(run) > 0)
+    if chosen.call.options["before"] == ten.options["before"]:
+        for survey, part in recent.surveys.items():
+            if not is_sound(level := _total(part)):
+                sentence = f"{_name_of_total(recent)} {_when(recent)}: {doubts(level)}."
+                chapter.section.lacking.append(in_survey(survey, sentence))
+    return chosen
+
+
+def _when(run: Run) -> str:
+    return f"in the {_YEARS[run.call.options['before']]} before the interview"
 
 
 def _add_rates(chapter: Chapter) -> None:
-    study, chosen = chapter.study, _chosen_rates(chapter.study)
+    study, chosen = chapter.study, _chosen_rates(chapter)
     runs = chapter.with_groups("rates", chosen.call.without("by").on(study))
-    when = f"in the {_YEARS[chosen.call.options['before']]} years before the interview"
+    when = _when(chosen)
     chapter.figures("rates", f"Fertility by age, {when}", runs)
     chapter.estimates("rates", f"Births a woman-year, {when}", runs, _all_rates)
     chapter.tests("rates_tests", "Tests of equal rates", runs)
     what = _name_of_total(chosen)
-    if chosen.call.options["before"] == "1:120":
-        chapter.section.lacking.append("Total fertility of the last five years: a rate in it rests on too few women.")
     for survey, part in chosen.surveys.items():
         if is_sound(level := _total(part)):
             sentence = f"{when}, {what} was {TWO_DECIMALS(level, 'births a woman')}.{lacks(level, ' It {}.')}"
             chapter.section.findings.append(in_survey(survey, sentence))
         else:
             chapter.section.lacking.append(in_survey(survey, f"{what}, except in the table: {doubts(level)}."))
+    if chosen.call.options["before"] == "1:12":  # Poisson-QS then compares the groups.
+        return
     for number, run in enumerate(runs[1:], 1):
-        run = _with_most_sound_groups(chapter, run, f"young_rates_{number}", when)
-        chapter.compare(run, _name_of_total(run), _total, TWO_DECIMALS)
+        run = _with_most_sound_groups(chapter, run, f"young_rates_{number}")
+        chapter.compare(run, f"{_name_of_total(run)} {when}", _total, TWO_DECIMALS)
 
 
-def _with_most_sound_groups(chapter: Chapter, run: Run, name: str, when: str) -> Run:
+def _with_most_sound_groups(chapter: Chapter, run: Run, name: str) -> Run:
     """A small group often has enough exposure at the younger ages alone. Those then get a table of their own."""
     if _sound_totals(run) == len(run.parts):
         return run
@@ -92,8 +107,11 @@ def _with_most_sound_groups(chapter: Chapter, run: Run, name: str, when: str) ->
     if _sound_totals(young) <= _sound_totals(run):
         return run
     chapter.keep(name, young)
-    title = f"{_name_of_total(young).capitalize()}, by {title_of(run.grouping)}, {when}"
+    title = f"{_name_of_total(young).capitalize()}, by {title_of(run.grouping)}, {_when(run)}"
     chapter.estimates(name, title, [young], _by_period, digits=2)
+    chapter.section.groups.append(
+        f"Some groups of {title_of(run.grouping)} have a doubtful rate at older ages, so the younger are compared."
+    )
     return young
 
 
@@ -127,6 +145,9 @@ def _add_trend(chapter: Chapter) -> None:
             f"to {TWO_DECIMALS.value(earlier)} in the five before those: {verdict} ({tested})."
         )
         chapter.section.findings.append(in_survey(survey, sentence))
+    if study.oldest_for_ten_years < min(_USUAL_LAST_AGE, study.max_age or _USUAL_LAST_AGE):
+        whose = "one of the surveys" if study.pooled else "the survey"
+        chapter.section.lacking.append(f"A trend at older ages: {whose} did not see them in all of its last ten years.")
 
 
 def _add_surface(chapter: Chapter) -> None:

@@ -117,7 +117,8 @@ def compared(
     doubtful |= {name: "nothing could be fitted" for name in (*run.names.values(), *run.unfitted) if name not in found}
     start = f"{what[0].upper()}{what[1:]}, by {title_of(run.grouping)}"
     if len(sound) < 2:
-        return f"{start}, cannot be compared. {by_reason(doubtful)}".strip()
+        alone = [f"It is {unit.point(each)} for {name}{lacks(each, ', which {}')}." for name, each in sound.items()]
+        return " ".join([f"{start}, cannot be compared.", *alone, by_reason(doubtful)]).strip()
     alike = len({lacks(each) for each in sound.values()}) == 1
     values = [
         f"{unit.point(each)} for {name}{'' if alike else lacks(each, ' (which {})')}" for name, each in sound.items()

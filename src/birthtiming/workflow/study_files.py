@@ -23,5 +23,7 @@ def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence
 def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) -> Study:
     notes = json.loads(Path(about).read_bytes())
     histories = replace(load_with_labels(women, task["title"], notes), warnings=tuple(notes["pooling"]))
+    # Floats, as a command reads them. Their type orders the cohorts, and so the draws of a simulated test.
+    histories = histories.assigned({"born": histories.numbers("born")})
     readings = {name: Reading(**each) for name, each in notes["readings"].items()}
     return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"])
