@@ -123,6 +123,11 @@ def test_periods_that_saw_different_ages_are_not_tested():
     assert (alike["status"] == "ok").all() and (alike["p_value"] > 0.001).all()
 
 
+def test_a_fitted_rate_at_ages_that_nobody_reached_is_partial_even_in_a_complete_year():
+    found = bt.fit_poisson_qs(aged(15, 44)).predictions(years=2014, measure=["tfr", "35-39", "45-49"]).table()
+    assert found["status"].str.contains("partial: it is extrapolated").tolist() == [False, False, True]
+
+
 def test_a_ratio_of_years_that_saw_different_ages_is_marked_as_their_difference_is():
     totals = bt.fit_poisson_qs(EVERYONE).predictions(years=[2012, 2013], measure="tfr")
     assert set(totals.table()["status"]) == {"ok"}

@@ -6,7 +6,7 @@ from birthtiming.models.parts import Part, parts_of
 from birthtiming.models.plots import plot_parts, to_draw
 from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
-from birthtiming.models.poisson_qs.views import direct_measures, is_complete
+from birthtiming.models.poisson_qs.views import AGES_OF, direct_measures, extrapolation_flags
 from birthtiming.models.record import Record
 from birthtiming.plotting.chart import Chart, Drawing
 
@@ -23,7 +23,8 @@ def plot(fit: Record) -> Drawing:
         rows = to_draw(part.predictions(None, {"measure": list(panels)}), fit.level)
         if SurfaceDetails.of(part.fit).direct_rates:
             rows = rows.merge(direct_measures(part.fit), how="left").rename(columns={"direct": "observed"})
-        return rows.assign(measure=rows["measure"].map(panels), complete=is_complete(part.fit, rows["year"]))
+        flags = extrapolation_flags(part.fit, rows["year"].to_numpy(), [AGES_OF.get(name) for name in rows["measure"]])
+        return rows.assign(measure=rows["measure"].map(panels), complete=[not each for each in flags])
 
     chart = Chart(
         "year",

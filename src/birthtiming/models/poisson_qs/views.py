@@ -28,7 +28,7 @@ _MOST_RATES = 10_000_000
 _AGES = range(12, 51)
 _MIDDLE_AGES = np.arange(17.5, 50, 5)
 _TAIL_AGE, _TAIL_GROUPS = 40, ("40-44", "45-49")
-_AGES_OF = {f"{age}-{age + 4}": range(age, age + 5) for age in FERTILE_AGES[::5]}
+AGES_OF = {f"{age}-{age + 4}": range(age, age + 5) for age in FERTILE_AGES[::5]}
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
@@ -71,7 +71,7 @@ def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | N
     whole = is_complete(fit, years) & any(_LATE_AGE in each for each in seen.values())
     for year, complete, own in zip_longest(years.tolist(), whole, ages):
         absent = [age for age in own or FERTILE_AGES if age not in seen.get(year, ())]
-        if complete or (not absent and year not in cut_short):
+        if (complete and own is None) or (not absent and year not in cut_short):
             flags.append([])
         elif year in cut_short or year not in seen:
             flags.append([Flag(Reason.PARTIAL, "partial: it is extrapolated to months that the survey did not see")])
@@ -160,7 +160,7 @@ def predict(
         if ages is not None:
             raise InputError("Give either ages or a measure, which has ages of its own.")
         found = measures(time_model(fit), coefficients, chosen).select(measure=measure)
-        return _marked(fit, found, [_AGES_OF.get(name) for name in found.labels["measure"]])
+        return _marked(fit, found, [AGES_OF.get(name) for name in found.labels["measure"]])
     exact = np.array(arguments.numbers("ages", _AGES if ages is None else ages, 0, 1000))
     if len(chosen) * len(exact) > _MOST_RATES:
         raise InputError(f"years and ages: together they ask for over {_MOST_RATES:,} rates. Give fewer.")
