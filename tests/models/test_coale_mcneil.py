@@ -105,3 +105,13 @@ def test_the_tests_reject_cohorts_that_differ(rng):
     for mothers_only in (False, True):
         fit = fit_coale_mcneil(histories, mothers_only=mothers_only)
         assert max(goodness_of_fit(fit, histories).p_value, homogeneity(fit, histories).p_value) < 0.001
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_cohorts_of_mothers_whose_ages_at_birth_do_not_overlap_are_not_tested(rng):
+    age = np.repeat([20, 35], 200)
+    born = 1380 - 12 * age - 6
+    birth = born + np.where(age == 20, rng.integers(200, 236, 400), rng.integers(300, 360, 400))
+    mothers = as_histories(pd.DataFrame({"born": born, "interviewed": 1380, "birth_1": birth}))
+    found = homogeneity(fit_coale_mcneil(mothers, mothers_only=True), mothers)
+    assert np.isnan(found.p_value) and "no births by the age of the youngest" in found.status

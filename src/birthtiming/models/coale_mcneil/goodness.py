@@ -48,7 +48,7 @@ class _Multinomials:
         """Groups by outcomes, from the share who are mothers by each exact age from 0."""
         reached = np.take_along_axis(by_exact_age, np.minimum(np.arange(self.age.max() + 1), self.age[:, None]), axis=1)
         if self.women.mothers_only:
-            reached = reached / reached[:, -1:]
+            reached = reached / np.where(reached[:, -1:] > 0, reached[:, -1:], np.nan)
         return np.column_stack([np.diff(reached), 1 - reached[:, -1]])
 
     def fitted(self, point: np.ndarray) -> np.ndarray:
@@ -61,6 +61,8 @@ class _Multinomials:
 
     def test(self, probabilities: np.ndarray, slopes: np.ndarray, error: np.ndarray, estimated: int | None) -> Test:
         """`slopes` (groups, outcomes, parameters) and each woman's `error` in the parameters allow for estimation."""
+        if np.isnan(probabilities).any():
+            return declined("the schedule has no births by the age of the youngest mothers")
         design = self.women.design
         size = np.bincount(self.group, design.weight)
         blocks, expected, observed, own = [], [], [], []
