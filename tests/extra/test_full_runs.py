@@ -15,7 +15,7 @@ from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.sources import closure
 from support.browser import LAPTOP, check_report, in_view, opened
 from support.latex import compile_tables
-from support.study import Study
+from support.study import JOB_MODULES, Study
 
 EXHIBITS = {
     "ford1981": ([*range(1, 13), "i", "ii"], [*range(1, 8), "i"]),
@@ -123,8 +123,7 @@ def test_a_job_reruns_for_every_module_that_it_loaded(real, without, watched, mo
     missed = {
         (job["rule"], module)
         for job in jobs
-        for module in set(job["modules"])
-        - {"workflow.job", "progress", *tasks[job["rule"]](**job["wildcards"])["code"]}
+        for module in set(job["modules"]) - {*JOB_MODULES, *tasks[job["rule"]](**job["wildcards"])["code"]}
     }
     assert missed == set()
 

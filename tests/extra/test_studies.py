@@ -16,7 +16,7 @@ from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.sources import closure
 from support.browser import LAPTOP, check_report, opened
 from support.latex import compile_tables
-from support.study import Study
+from support.study import JOB_MODULES, Study
 
 
 def ever_married(dhs_file, path):
@@ -90,9 +90,7 @@ def test_a_part_reruns_for_every_module_that_it_loaded(study, monkeypatch):
     own = [job for job in jobs if job["rule"] in tasks]
     assert len(own) == 1 + len(PARTS)
     for job in own:
-        assert (
-            set(job["modules"]) - {"workflow.job", "progress", *tasks[job["rule"]](**job["wildcards"])["code"]} == set()
-        )
+        assert set(job["modules"]) - {*JOB_MODULES, *tasks[job["rule"]](**job["wildcards"])["code"]} == set()
 
 
 def test_the_commands_latex_compiles_on_an_upright_page(example, tmp_path):

@@ -49,6 +49,9 @@ SMALL = {
     "bloom1983": {"fit": {"cohorts": ["25-49"], "covariates": [], "censor_at": []}},
 }
 
+# Every job loads these, to run and to speak on the terminal. They change no result, so they rerun nothing.
+JOB_MODULES = frozenset({"workflow.job", "workflow.interrupt", "progress", "control_codes"})
+
 
 @dataclass
 class Run:
