@@ -133,6 +133,17 @@ def test_a_small_survey_gives_the_younger_ages_of_ten_years():
     read(written, "Total fertility in the three years before the interview: * woman-years")
 
 
+def test_a_very_small_survey_gives_general_fertility():
+    frame = by_period(150, 9)
+    said = read(
+        chapter("level", study_of(frame)), "In the five years * at ages 15-44 together, was # births a woman-year"
+    )
+    months = INTERVIEW - np.arange(1, 61)
+    exposure = (months - frame[["born"]].to_numpy()) // 12
+    births = births_of(frame).apply(lambda month: month.between(months[-1], months[0])).to_numpy().sum()
+    assert said == pytest.approx([12 * births / ((exposure >= 15) & (exposure < 45)).sum()], abs=0.0005)
+
+
 def test_total_fertility_is_left_out_for_its_true_reason():
     frame = by_period(6000, 9)
     born = births_of(frame)

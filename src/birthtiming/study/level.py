@@ -19,7 +19,7 @@ from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, relabelled
 from birthtiming.study.women import Study, title_of
-from birthtiming.study.words import TWO_DECIMALS, Hypothesis, doubts, in_survey, is_sound, lacks
+from birthtiming.study.words import TWO_DECIMALS, Hypothesis, Unit, doubts, in_survey, is_sound, lacks
 
 _RATES, _SURFACE = Call("rates", fertility_rates), Call("poisson-qs", fit_poisson_qs)
 _YEARS = {"1:12": "year", "1:36": "three years", "1:60": "five years", "1:120": "ten years"}
@@ -92,11 +92,20 @@ def _add_rates(chapter: Chapter) -> None:
             chapter.section.findings.append(in_survey(survey, sentence))
         else:
             chapter.section.lacking.append(in_survey(survey, f"{what}, except in the table: {doubts(level)}."))
+            chapter.section.findings += [in_survey(survey, each) for each in _general_fertility(part, when)]
     if chosen.call.options["before"] == "1:12":  # Poisson-QS then compares the groups.
         return
     for number, run in enumerate(runs[1:], 1):
         run = _with_most_sound_groups(chapter, run, f"young_rates_{number}")
         chapter.compare(run, f"{_name_of_total(run)} {when}", _total, TWO_DECIMALS)
+
+
+def _general_fertility(part: Part, when: str) -> Iterator[str]:
+    """One rate for all the ages needs fewer women than a rate for each."""
+    rate = part.coefficients.select(measure=GFR)
+    if is_sound(rate) and not lacks(rate):
+        ages, size = rate.labels["ages"].item(), Unit(3)(rate, "births a woman-year")
+        yield f"{when}, general fertility, the rate at ages {ages} together, was {size}."
 
 
 def _with_most_sound_groups(chapter: Chapter, run: Run, name: str) -> Run:
