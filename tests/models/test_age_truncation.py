@@ -134,6 +134,8 @@ def test_a_ratio_of_years_that_saw_different_ages_is_marked_as_their_difference_
     found = totals.apply(lambda tfr: {"ratio": tfr.iloc[1] / tfr.iloc[0], "mean": tfr.mean()}).table()
     assert found["status"].tolist() == [totals.contrast("year").table()["status"].item(), "ok"]
     assert "saw different ages" in found["status"][0]
+    either_side_of_zero = totals.apply(lambda tfr: tfr - totals.point.mean())
+    assert "saw different ages" in either_side_of_zero.apply(lambda gap: gap.diff().iloc[1]).table()["status"].item()
 
 
 def test_groups_that_saw_different_ages_are_compared_only_where_they_are_alike():

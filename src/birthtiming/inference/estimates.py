@@ -291,7 +291,7 @@ class Estimates:
             return moved
 
         # A first look shows which estimates each result rests on, those with no error among them.
-        steps = np.diag(1e-6 * np.where(self.point == 0, 1, np.nan_to_num(self.point)))
+        steps = np.diag(1e-6 * np.where(self.point == 0, 1, np.abs(np.nan_to_num(self.point))))
         moves = np.column_stack([np.nan_to_num(at(self.point + step) - point) for step in steps])
         return replace(self.through(at, labels), point=point, traits=self.traits.compared(moves))
 
