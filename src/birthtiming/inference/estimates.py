@@ -255,7 +255,7 @@ class Estimates:
         self._need_few()
         labels, weights = labelling.contrast_weights(self.labels, label, of, minus)
         found = self.combined(labels, weights)
-        return replace(found, traits=self.traits.compared(weights))
+        return replace(found, traits=found.traits.each_flagged(self.traits.doubts_of_results(weights)))
 
     def combined(self, labels: pd.DataFrame, weights: np.ndarray) -> "Estimates":
         """Weighted sums: `weights` is the new by the old."""
@@ -293,7 +293,8 @@ class Estimates:
         # A first look shows which estimates each result rests on, those with no error among them.
         steps = np.diag(1e-6 * np.where(self.point == 0, 1, np.abs(np.nan_to_num(self.point))))
         moves = np.column_stack([np.nan_to_num(at(self.point + step) - point) for step in steps])
-        return replace(self.through(at, labels), point=point, traits=self.traits.compared(moves))
+        traits = self.traits.derived(moves != 0).each_flagged(self.traits.doubts_of_results(moves))
+        return replace(self.through(at, labels), point=point, traits=traits)
 
     def through(
         self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, scale: Scale = Scale.LINE

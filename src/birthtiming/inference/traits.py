@@ -81,10 +81,9 @@ class Traits:
             smoothed_year=np.fmax.reduce(np.where(uses, self.smoothed_year, np.nan), axis=1, initial=np.nan),
         )
 
-    def compared(self, slopes: np.ndarray) -> "Traits":
-        """As `derived`. A result that rises with one estimate and falls with another is a comparison of them."""
-        doubts = [self.take(row != 0).doubts_of_comparing() if row.min() < 0 < row.max() else [] for row in slopes]
-        return self.derived(slopes != 0).each_flagged(doubts)
+    def doubts_of_results(self, slopes: np.ndarray) -> list[list[Flag]]:
+        """By row of `slopes`. A result that rises with one estimate and falls with another is a comparison of them."""
+        return [self.take(row != 0).doubts_of_comparing() if row.min() < 0 < row.max() else [] for row in slopes]
 
     def all_ages_seen(self) -> np.ndarray:
         youngest, oldest = self.ages_seen.T

@@ -95,8 +95,7 @@ class Chapter:
     def judge(self, run: Run, hypotheses: Sequence[Hypothesis]) -> None:
         """Whether the model fits. A doubtful fit is neither tested nor quoted."""
         if run.fit.flags:
-            title = run.title
-            self.section.lacking.append(f"{title}, except in its figure and tables: {run.fit.flags[0]}.")
+            self.section.lacking.append(f"{run.title}, except in its figure and tables: {run.fit.flags[0]}.")
         else:
             self.section.fit += goodness(run, hypotheses, self.quoted)
 

@@ -16,7 +16,7 @@ from birthtiming.study.words import ONE_DECIMAL, PERCENT, Hypothesis, doubts, is
 _SCHEDULE = Call("coale-mcneil", fit_coale_mcneil)
 _LIFE_TABLE = Call("life-table", fit_life_table, {"first_birth": True, "summary": True})
 _PARAMETERS = {"mean": "Mean age", "sd": "Standard deviation", "proportion": "Share who ever become mothers"}
-_NEARLY_ALL = 0.99  # Above this, a share would be rounded to 100%.
+_NEARLY_ALL = 0.99  # An interval that starts above this may be rounded to 100% at both ends.
 _HYPOTHESES = [
     Hypothesis("fit", "first births by age follow the schedule", "So its figures are approximate."),
     Hypothesis("homogeneity", "women of all cohorts share one schedule", "So it is an average over them."),

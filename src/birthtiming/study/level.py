@@ -23,7 +23,6 @@ from birthtiming.study.words import TWO_DECIMALS, Hypothesis, Unit, doubts, in_s
 
 _RATES, _SURFACE = Call("rates", fertility_rates), Call("poisson-qs", fit_poisson_qs)
 _YEARS = {"1:12": "year", "1:36": "three years", "1:60": "five years", "1:120": "ten years"}
-_USUAL_LAST_AGE = 34
 _HYPOTHESES = [
     Hypothesis("births", "births by age and period follow the Poisson-QS surface", "So prefer direct rates to it."),
     Hypothesis("parities", "family sizes are Poisson", "That is usual, and matters only where births are undated."),
@@ -154,7 +153,7 @@ def _add_trend(chapter: Chapter) -> None:
             f"to {TWO_DECIMALS.value(earlier)} in the five before those: {verdict} ({tested})."
         )
         chapter.section.findings.append(in_survey(survey, sentence))
-    if study.oldest_for_ten_years < min(_USUAL_LAST_AGE, study.max_age or _USUAL_LAST_AGE):
+    if study.oldest_for_ten_years < study.oldest_wanted_for_trend:
         whose = "one of the surveys" if study.pooled else "the survey"
         chapter.section.lacking.append(f"A trend at older ages: {whose} did not see them in all of its last ten years.")
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
@@ -43,7 +42,11 @@ class Study:
     def oldest_for_ten_years(self) -> int:
         """The end of the last five-year age group, up to 30-34, that every survey saw in all of its last ten years."""
         oldest = min(survey.limits.oldest for survey in SampledAges.of(self.women).surveys)
-        return min(int(np.clip((oldest - 10) // 5 * 5, 20, 35)) - 1, self.max_age or 34)
+        return min(max(int(oldest - 10) // 5 * 5, 20) - 1, self.oldest_wanted_for_trend)
+
+    @property
+    def oldest_wanted_for_trend(self) -> int:
+        return min(self.max_age or 34, 34)
 
     @property
     def groupings(self) -> list[str]:
