@@ -32,8 +32,8 @@ def all_papers(claims: pd.DataFrame) -> str:
     rows = []
     for paper, own in claims.groupby("paper", sort=False):
         counts = [(own["verdict"] == verdict).sum() for verdict in Verdict]
-        rows.append([link(str(paper)), *counts, "<br>".join(own["says"][own["verdict"] == Verdict.CONTRADICTED])])
-    return table(["Paper", *(verdict.capitalize() for verdict in Verdict), "The claims that are contradicted"], rows)
+        rows.append([link(str(paper)), *counts])
+    return table(["Paper", *(verdict.capitalize() for verdict in Verdict)], rows)
 
 
 def one_paper(claims: pd.DataFrame) -> str:

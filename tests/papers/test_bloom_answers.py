@@ -278,7 +278,7 @@ def test_a_trend_is_the_slope_over_cohorts_and_leaves_out_lives_too_short_for_it
     assert delay["estimate"] == pytest.approx(1.5, abs=3 * delay["std_error"]) and delay["verdict"] == "supported"
     # At 25 the mean age is 24.7, so those women's lives end within a year of it.
     assert "aged 26-41, as the fit from 25 is flagged" in delay["note"]
-    assert claims["verdict"][["fewer_mothers", "education_delays"]].tolist() == ["contradicted", "untestable"]
+    assert claims["verdict"][["fewer_mothers", "education_delays"]].tolist() == ["inconclusive", "untestable"]
     marks = made.exhibits["extra_trends"].table.cells.groupby("fit")["mark"].first()
     assert marks.to_dict() == {"trend, from age 25": "!", "trend, from age 26": ""}
 

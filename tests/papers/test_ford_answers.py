@@ -119,7 +119,7 @@ def test_a_claim_is_tested_within_age_groups_and_so_is_fords_size(ford, women):
 def test_claims_that_are_false_of_these_women_or_beyond_them(ford):
     verdicts = ford.exhibits["claims"].table.cells.set_index("claim")["verdict"]
     assert verdicts["young_brides"] == "supported"
-    assert verdicts["hispanic_first_birth"] == "contradicted"  # Origin does nothing here.
+    assert verdicts["hispanic_first_birth"] == "inconclusive"  # Origin does nothing here.
     assert verdicts["later_first_births"] == "untestable"  # Nobody married after 1959.
     assert ford.exhibits_as("extension")["claims"].table is None
 

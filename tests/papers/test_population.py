@@ -33,7 +33,7 @@ def test_a_cohort_is_read_along_the_diagonal(write):
 def test_a_claim_beyond_the_tables_years_is_untestable(write):
     claims = of_the_population("heckman1989", **made_up_sweden(write, range(1970, 1983))).exhibits["claims"].table.cells
     assert one(claims, claim="stable_second_births")["verdict"] == "supported"
-    late = one(claims, claim="youngest_childless")
+    late = one(claims, claim="cohorts_drift")
     assert late["verdict"] == "untestable" and "does not cover" in late["note"]
 
 

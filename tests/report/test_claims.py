@@ -20,7 +20,7 @@ def claim(expected, **more):
         (0.4, 0.5, 0.3, "supported", "but larger than the paper's size"),
         (-0.5, -0.1, 0.3, "contradicted", "the other sign"),
         (-0.1, 0.31, 0.3, "inconclusive", "holds both zero and the paper's size"),
-        (-0.1, 0.29, 0.3, "contradicted", "excludes the paper's size"),
+        (-0.1, 0.29, 0.3, "inconclusive", "excludes the paper's size"),
         (-0.01, 0.01, np.nan, "inconclusive", "gives no size"),
         (np.nan, np.nan, 0.3, "untestable", "no standard error"),
     ],

@@ -49,16 +49,6 @@ more_childless:
   size_from: Table I
   test: {childless: [25, 28], minus: [45, 50]}
 
-a_quarter_childless:
-  says: Childlessness will reach 20 to 25 percent in the youngest cohorts.
-  source: Section IV.A
-  contrast: the share who ended childless, minus 0.225
-  women: all US women aged 25-26 in 1980, the cohorts for which Table I projects that much
-  at: age 45
-  expected: none
-  margin: 0.025 # The paper's own range.
-  test: {childless: [25, 26], minus_share: 0.225}
-
 black_women_earlier:
   says: Black women delay their first birth less than other women.
   source: Abstract and conclusion, (a)

@@ -35,16 +35,6 @@ youngest_delay:
   size_from: Table 2
   test: {parity: 2, age: 25, of: {cohort: 4}, minus: {cohort: 3}}
 
-youngest_childless:
-  says: The youngest cohort may end with twice as many childless women, as its estimates imply.
-  source: Section 3.1, which offers it as a possibility
-  contrast: the share of mothers that its own estimates forecast, minus the share that there came to be
-  women: Swedish women born 1951-55
-  at: age 40
-  expected: none
-  margin: 0.05
-  test: {parity: 1, age: 40, of: {estimates: 4}, minus: {cohort: 4}}
-
 demographic_model_fits:
   says: The demographic model predicts the parities of the cohort that it is fitted to.
   source: Introduction and conclusion

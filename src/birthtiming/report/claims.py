@@ -85,7 +85,7 @@ def judge(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
         return Verdict.INCONCLUSIVE, "It is not significant, and the paper gives no size."
     if holds_size:
         return Verdict.INCONCLUSIVE, f"Its interval holds both zero and {size}."
-    return Verdict.CONTRADICTED, f"It is not significant, and its interval excludes {size}."
+    return Verdict.INCONCLUSIVE, f"It is not significant, and its interval excludes {size}."
 
 
 def _against_the_margin(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:

@@ -35,7 +35,6 @@ ENTRIES = [
         "Added",
         "Projected childlessness, and the completed cohorts",
         from_population=completed.figure,
-        lead_panel=0,
     ),
     Entry("extra_unprinted_fits", "Added", "Race alone, and covariates on sigma", tables.unprinted_fits),
     Entry("extra_nested_tests", "Added", "Likelihood-ratio and Wald tests", findings.nested_tests),

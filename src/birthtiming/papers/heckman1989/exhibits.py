@@ -113,7 +113,6 @@ ENTRIES = [
         "Added",
         "Table 4 run forward, and what the cohorts did",
         from_population=population_tables.forecast_figure,
-        lead_panel=-1,
     ),
     Entry(
         "extra_forecast",
