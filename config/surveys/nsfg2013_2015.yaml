@@ -43,6 +43,14 @@ columns:
   marriage_ended: MARDIS01
   arrived: {year: YRSTRUS, month: 12, missing: [9998, 9999]}
   foreign_born: {from: BRNOUT, codes: {1: 1, 5: 0}, missing: [8, 9]}
+  mexican_born: # The file has no country of birth. This is 1 if she was born abroad and is of Mexican origin.
+    from: HISPGRP
+    optional: true
+    codes: {1: 1, 2: 0, blank: 0}
+    missing: [7, 8, 9]
+    cases:
+      - {where: {BRNOUT: 5}, value: 0}
+      - {where: {BRNOUT: {not: 1}}, value: null}
   weight: WGT2013_2015
   stratum: SEST
   psu: SECU

@@ -66,6 +66,14 @@ def test_nsfg_2011_to_2015(nsfg, real_file):
     assert shares.tolist() == pytest.approx([15.0, 16.8, 33.7, 22.0, 12.6], abs=0.1)
 
 
+def test_the_mexican_born_are_the_foreign_born_of_mexican_origin(nsfg):
+    """The counts are of HISPGRP 1 with BRNOUT 1, by a separate reading."""
+    for cycle, count in {"2002": 432, "2011_2013": 333, "2013_2015": 327}.items():
+        women = nsfg(cycle).frame
+        assert women["mexican_born"].sum() == women["mexican_born"][women["foreign_born"] == 1].sum() == count
+        assert (women["mexican_born"].isna() == women["foreign_born"].isna()).all()
+
+
 def test_a_file_of_another_cycle_does_not_fit_the_dictionary(real_file):
     with pytest.raises(birthtiming.InputError, match="does not fit"):
         birthtiming.read_survey("nsfg2013_2015", real_file("nsfg/2011_2013_FemRespData.dat"))
