@@ -6,6 +6,7 @@ from matplotlib.patches import Patch
 
 from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.draw import draw
+from birthtiming.plotting.forest import Forest, Row, draw_forest, draw_forest_card
 
 CURVE = pd.DataFrame({"group": "Urban", "x": range(5), "ours": [1.0, 2, 3, 4, 5], "std_error": 0.1})
 
@@ -52,3 +53,28 @@ def test_the_axis_holds_the_band_or_the_key_says_that_it_does_not():
     wide, wild = (figure(CURVE.assign(std_error=[0.1, 0.1, 0.1, 0.1, last])) for last in (3, 300))
     assert wide.axes[0].get_ylim()[1] > 5 + 1.96 * 3 and "The interval goes beyond the axis" not in key(wide)
     assert wild.axes[0].get_ylim()[1] < 20 and "The interval goes beyond the axis" in key(wild)
+
+
+def test_a_published_value_has_a_bar_of_its_own_error_and_the_axis_holds_it():
+    drawn = figure(CURVE.assign(published=[np.nan] * 4 + [5.0], published_error=1.0))
+    (bars,) = drawn.axes[0].containers
+    np.testing.assert_allclose(bars.lines[2][0].get_segments(), [[[4, 5 - 1.96], [4, 5 + 1.96]]])
+    assert drawn.axes[0].get_ylim()[1] > 6.96 and "95% interval of a published value" in key(drawn)
+
+
+def test_where_the_data_end_is_marked_in_that_panel_alone():
+    cells = pd.concat([CURVE.assign(panel="Young"), CURVE.assign(panel="Old")])
+    drawn = figure(cells, panel="panel", limits_of_data=[("Young", 2.5), ("Old", 9)], limit_label="The survey ends")
+    marked = [any(list(line.get_xdata()) == [2.5, 2.5] for line in axes.lines) for axes in drawn.axes]
+    assert marked == [True, False] and drawn.axes[1].get_xlim()[1] < 9 and "The survey ends" in key(drawn)
+
+
+def test_a_forest_plot_has_each_interval_on_the_row_that_names_it():
+    others = [Row("Older", -1, -2, 0), Row("Lost", np.nan, np.nan, np.nan)]
+    forest = Forest(Row("Our test", 2, 1, 3), others, Row("The paper", 4, 3.5, 4.5), "Difference")
+    for drawn in (draw_forest(forest, "Title", "Subtitle"), draw_forest_card(forest)):
+        (axes,) = drawn.axes
+        names = dict(zip(axes.get_yticks(), (text.get_text() for text in axes.get_yticklabels()), strict=True))
+        bars = [segment for each in axes.collections for segment in each.get_segments() if len(segment)]
+        found = {names[bar[0][1]]: bar[:, 0].tolist() for bar in bars}
+        assert found == {"The paper": [3.5, 4.5], "Our test": [1, 3], "Older": [-2, 0]}

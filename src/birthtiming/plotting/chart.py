@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -10,8 +11,9 @@ import pandas as pd
 class Chart:
     """The column `ours` against `x`, with a band from `low` to `high`, or else of 1.96 times `std_error`.
 
-    Where the table has them, `published` is drawn as open marks, `observed` as small dots beside a fitted line, and a
-    stretch that is not `complete` is dotted. A row with no value breaks the line.
+    Where the table has them, `published` is drawn as open marks, with bars of 1.96 times `published_error`.
+    `observed` is drawn as small dots beside a fitted line, and a stretch that is not `complete` is dotted. A row with
+    no value breaks the line.
     """
 
     x: str
@@ -33,6 +35,10 @@ class Chart:
     log_axes: bool = False
     level: float = 0.95  # Of `low` and `high`.
     dotted_label: str = "sample lacks some ages"
+    published_bars: str = "95% interval of a published value"
+    with_zero: bool = False  # Whether zero is always on the axis, as for differences.
+    limits_of_data: Sequence[Sequence[Any]] = ()  # Pairs of a panel and an x, at which a vertical line stands.
+    limit_label: str = ""
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,15 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, POINTS, PUBLISHED, Look
+from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, LIMIT, POINTS, PUBLISHED, Look
+from birthtiming.plotting.panel import limits_of_data
 from birthtiming.plotting.style import NEUTRAL
 
 _WIDTH, _HANDLE = 112, 10  # In letters: of the figure, and of an entry's sign with the space around it.
+_BAR = Path([(-0.4, 1), (0.4, 1), (0, 1), (0, -1), (-0.4, -1), (0.4, -1)], [Path.MOVETO, Path.LINETO] * 3)
 
 
 def key_of(chart: Chart, data: pd.DataFrame, looks: Mapping[str, Look], cut_off: bool) -> list[Artist]:
@@ -36,6 +39,12 @@ def key_of(chart: Chart, data: pd.DataFrame, looks: Mapping[str, Look], cut_off:
         entries.append(Patch(color=NEUTRAL, alpha=0.2, linewidth=0, label=interval))
     if (has_width & ours["_alone"]).any():
         entries.append(Line2D([], [], color=NEUTRAL, marker="|", markersize=9, linestyle="none", label=interval))
+    if theirs["_published_high"].notna().any():
+        entries.append(
+            Line2D([], [], color=NEUTRAL, marker=_BAR, markersize=9, linestyle="none", label=chart.published_bars)
+        )
+    if limits_of_data(chart, data):
+        entries.append(Line2D([], [], label=chart.limit_label, **LIMIT))
     if cut_off:
         entries.append(Line2D([], [], color=NEUTRAL, marker="2", label="The interval goes beyond the axis", **CUT_OFF))
     if not (ours["complete"] | ours["_alone"]).all():

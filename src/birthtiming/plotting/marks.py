@@ -12,6 +12,8 @@ POINTS: dict[str, Any] = {"linestyle": "none", "markersize": 2.8, "zorder": 1.9}
 # Unfilled, so that they hide nothing.
 PUBLISHED: dict[str, Any] = {"linestyle": "none", "markersize": 5, "markerfacecolor": "none", "markeredgewidth": 0.8}
 WHISKERS: dict[str, Any] = {"linewidth": 0.8, "alpha": 0.7}
+PUBLISHED_BARS: dict[str, Any] = {"fmt": "none", "elinewidth": 0.6, "capsize": 1.8, "capthick": 0.6, "alpha": 0.7}
+LIMIT: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (4, 2))}
 CUT_OFF: dict[str, Any] = {"linestyle": "none", "markersize": 6, "clip_on": False}
 
 

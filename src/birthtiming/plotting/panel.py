@@ -9,11 +9,22 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, POINTS, PUBLISHED, WHISKERS, Look, looks_of
+from birthtiming.plotting.marks import (
+    CUT_OFF,
+    DOTS,
+    INCOMPLETE,
+    LIMIT,
+    POINTS,
+    PUBLISHED,
+    PUBLISHED_BARS,
+    WHISKERS,
+    Look,
+    looks_of,
+)
 from birthtiming.plotting.style import NEUTRAL
 
 _Z95 = 1.96
-_NUMBERS = ("ours", "std_error", "published", "observed")
+_NUMBERS = ("ours", "std_error", "published", "published_error", "observed")
 _WILD = 2  # An interval may run past the values by this many times their range, or its usual width, and no further.
 
 
@@ -36,7 +47,14 @@ def with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
         for name, sign in (("low", -1), ("high", 1))
     )
     never_negative = chart.from_zero and not (data["ours"] < 0).any()
-    data = data.assign(low=low.clip(lower=0) if never_negative else low, high=high)
+    reach = _Z95 * data["published_error"].where(data["published_error"] > 0)
+    floor = 0 if never_negative else None
+    data = data.assign(
+        low=low.clip(lower=floor),
+        high=high,
+        _published_low=(data["published"] - reach).clip(lower=floor),
+        _published_high=data["published"] + reach,
+    )
     return data.assign(_alone=stands_alone(chart, data.sort_values(chart.x, kind="stable")))
 
 
@@ -60,6 +78,9 @@ def draw_series(axes: Axes, part: pd.DataFrame, x: str, look: Look) -> None:
     at, alone, complete = part[x].to_numpy(float), part["_alone"].to_numpy(), part["complete"].to_numpy()
     value, low, high = (part[name].to_numpy(float) for name in ("ours", "low", "high"))
     axes.plot(at, part["published"], color=look.colour, marker=look.marker, **PUBLISHED)
+    if len(bars := part.dropna(subset="_published_high")):
+        reach = (bars[["_published_low", "_published_high"]].sub(bars["published"], axis="index")).abs().T
+        axes.errorbar(bars[x].to_numpy(float), bars["published"], reach.to_numpy(), color=look.colour, **PUBLISHED_BARS)
     axes.vlines(at[alone], low[alone], high[alone], color=look.colour, **WHISKERS)
     axes.plot(at[alone], value[alone], color=look.colour, marker=look.marker, **POINTS)
 
@@ -75,12 +96,14 @@ def draw_series(axes: Axes, part: pd.DataFrame, x: str, look: Look) -> None:
 def limits_of(chart: Chart, data: pd.DataFrame) -> Limits | None:
     """They hold every interval, unless one is so wild that it would flatten all else."""
     values = pd.concat([data["ours"], data["published"], data["observed"].where(data["ours"].notna())]).dropna()
+    values = pd.concat([values, pd.Series([0.0])]) if chart.with_zero else values
     if chart.log_axes or values.nunique() < 2:
         return None
     least, most = values.min(), values.max()
+    lowest, highest = data[["low", "_published_low"]].min().min(), data[["high", "_published_high"]].max().max()
     room = _WILD * max(most - least, (data["high"] - data["low"]).fillna(0).median())
-    bottom = max(np.fmin(data["low"].min(), least), least - room)
-    top = min(np.fmax(data["high"].max(), most), most + room)
+    bottom = max(np.fmin(lowest, least), least - room)
+    top = min(np.fmax(highest, most), most + room)
     pad = 0.04 * (top - bottom)
     return Limits(min(bottom, 0) - pad / 2 if chart.from_zero else bottom - pad, top + pad)
 
@@ -105,6 +128,14 @@ def draw_panel(axes: Axes, chart: Chart, data: pd.DataFrame, looks: Mapping[str,
         draw_series(axes, part.sort_values(chart.x, kind="stable"), chart.x, looks[str(name)])
         if limits:
             mark_cuts(axes, part, chart.x, looks[str(name)], limits)
+    for x in limits_of_data(chart, data):
+        axes.axvline(x, **LIMIT)
+
+
+def limits_of_data(chart: Chart, data: pd.DataFrame) -> list[float]:
+    """Those of these rows' panels that lie among their values of x."""
+    first, last = data[chart.x].min(), data[chart.x].max()
+    return [x for panel, x in chart.limits_of_data if (data["_panel"] == panel).any() and first < x < last]
 
 
 def write_stamp(axes: Axes, stamp: str, size: float) -> None:
@@ -126,5 +157,5 @@ def scale(axes: Axes, chart: Chart, limits: Limits | None, crosses_zero: bool, c
     axes.xaxis.set_major_locator(MaxNLocator(9 if columns == 1 else 5, steps=[1, 2, 5, 10], integer=True))
     if limits:
         axes.set_ylim(*limits)
-    if crosses_zero:
+    if crosses_zero or chart.with_zero:
         axes.axhline(0, color=NEUTRAL, linewidth=0.6)
