@@ -8,11 +8,12 @@ from typing import Any
 from birthtiming.resources import write_text
 from birthtiming.surveys.files import checksum, plain_name
 from birthtiming.surveys.hfd import read_hfd
+from birthtiming.surveys.yearly_series import read_yearly_series
 
 
 def read(task: Mapping[str, Any], raw: str, table: str, notes: str) -> None:
     path = Path(raw)
-    found = read_hfd(path, task["layout"])
+    found = (read_yearly_series if "series" in task["layout"] else read_hfd)(path, task["layout"])
     write_text(table, found.table.assign(release=found.release).to_csv(index=False, lineterminator="\n"))
     about = {
         "rows": len(found.table),

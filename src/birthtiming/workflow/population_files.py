@@ -27,8 +27,8 @@ def find_population(names: Iterable[str], data: str | None) -> dict[str, Populat
         layout = known["tables"][name]
         found[name] = PopulationTable(
             layout,
-            title=f"{layout['title']}, from the {known['credit']}",
+            title=f"{layout['title']}, from {layout['credit']}",
             path=find(data_folder(data) / layout["path"]),
-            how_to_get=f"Missing: {layout['path']}. {known['obtain']}",
+            how_to_get=f"Missing: {layout['path']}. {layout['obtain']}",
         )
     return found
