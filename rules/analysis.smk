@@ -54,6 +54,7 @@ use rule chi_square_tests as test_claims with:
         women=subgroup_files,
         fits=dataset_fits,
         population=dataset_population,
+        uncut=uncut_files,
     output:
         frames=CLAIMS,
     log:

@@ -70,7 +70,7 @@ def summaries():
     """Beside the papers, whose report it is, a study gets a page of its own."""
     files = {"report": "report.html", "exhibits": "exhibits.csv", "left_out": "left_out.csv", "manifest": "manifest.json"}
     if plan.papers:
-        files |= {name: f"{name}.csv" for name in ("claims", "scorecard", "power", "joint_tests")}
+        files |= {name: f"{name}.csv" for name in ("claims", "claim_variants", "scorecard", "power", "joint_tests")}
     if plan.papers and plan.study:
         files["study"] = "study.html"
     return {name: report(f"results/{file}", category="Summaries", labels={"file": file}) for name, file in files.items()}
@@ -119,6 +119,11 @@ def subgroup_files(wildcards):
     return per_subgroup(f"{subgroup_folder(wildcards)}/{{subgroup}}.csv", wildcards.paper, wildcards.dataset)
 
 
+def uncut_files(wildcards):
+    names = plan.datasets[wildcards.paper, wildcards.dataset].kept_uncut
+    return [f"{subgroup_folder(wildcards)}/uncut/{name}.csv" for name in names]
+
+
 def dataset_population(wildcards):
     return expand(POPULATION, table=plan.datasets[wildcards.paper, wildcards.dataset].population)
 
@@ -139,6 +144,6 @@ def dataset_analyses(wildcards):
     dataset, patterns = plan.datasets[wildcards.paper, wildcards.dataset], []
     if dataset.surveys:
         patterns += [TESTS, COUNTERFACTUALS, *([RATES] if wildcards.paper in plan.papers_with_rates else [])]
-    if dataset.tests_claims:
+    if plan.has_claims_job(wildcards.paper, wildcards.dataset):
         patterns.append(CLAIMS)
     return [pattern.format(**wildcards) for pattern in patterns]

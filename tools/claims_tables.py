@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from birthtiming.report.claims import Verdict, on_the_best_evidence
+from birthtiming.report.claims import Verdict
+from birthtiming.report.conclusions import answer, lost_to_correction, on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, load_exhibits
 from birthtiming.report.layout import significant, with_interval
 from birthtiming.report.scorecard import scores
@@ -29,21 +30,36 @@ def link(paper: str) -> str:
 
 
 def all_papers(claims: pd.DataFrame) -> str:
-    rows = []
-    for paper, own in claims.groupby("paper", sort=False):
-        counts = [(own["verdict"] == verdict).sum() for verdict in Verdict]
-        rows.append([link(str(paper)), *counts])
-    return table(["Paper", *(verdict.capitalize() for verdict in Verdict)], rows)
+    rows = [[link(str(paper)), len(own), answer(own)] for paper, own in claims.groupby("paper", sort=False)]
+    return f"**{answer(claims)}**\n\n{table(['Paper', 'Claims', 'Does it hold?'], rows)}"
 
 
 def one_paper(claims: pd.DataFrame) -> str:
     rows = []
-    for claim in claims.itertuples():
-        tested = claim.verdict != Verdict.UNTESTABLE
-        ours = with_interval(claim.estimate, claim.low, claim.high) if tested else ""
-        theirs = significant(claim.size) if pd.isna(claim.margin) else f"margin {claim.margin:g}"
-        rows.append([claim.says, claim.verdict, ours, theirs, f"`{claim.dataset}`" if tested else claim.note])
-    return table(["Claim", "Verdict", "Ours (95% interval)", "The paper's", "Dataset, or why none serves"], rows)
+    for claim in claims[claims["verdict"] != Verdict.UNTESTABLE].itertuples():
+        size = f"{significant(claim.size)} (ours is {claim.size_verdict})" if claim.size_verdict else ""
+        rows.append(
+            [
+                claim.says + " †" * bool(claim.revised),
+                claim.verdict + ", fragile" * claim.fragile,
+                with_interval(claim.estimate, claim.low, claim.high),
+                size if pd.isna(claim.margin) else f"margin ±{claim.margin:g}",
+                f"{claim.variants_agree} of {claim.variants}",
+                f"`{claim.dataset}`",
+            ]
+        )
+    headings = ["Claim", "Verdict", "Ours (95% interval)", "The paper's size", "Variants that agree", "Dataset"]
+    parts = [answer(claims), table(headings, rows)]
+    if any("†" in row[0] for row in rows):
+        parts.append("† We changed this test after seeing its result. The list says what it was.")
+    lists = {
+        "With a q-value of 0.05 or more, these would not survive a correction for the number of tests:": lost_to_correction(
+            claims
+        )["says"],
+        "These could not be tested:": (claims["says"] + " " + claims["note"])[claims["verdict"] == Verdict.UNTESTABLE],
+    }
+    parts += ["\n".join([opening, "", *("- " + lines)]) for opening, lines in lists.items() if len(lines)]
+    return "\n\n".join(parts)
 
 
 def agreement(exhibits: Sequence[Exhibit]) -> str:

@@ -1,5 +1,6 @@
 # Bloom and Trussell (1983). A dataset or a subgroup may override any key under fit.
 title: Bloom and Trussell (1983), delayed childbearing and childlessness
+standing: It is a working paper.
 model: coale_mcneil
 
 datasets:
@@ -70,6 +71,7 @@ datasets:
           cohorts: [1940-1944, 1945-1949, 1950-1954, 1955-1959, 1960-1964, 1965-1969, 1970-1974, 1975-1979, 1980-1984]
     counterfactuals:
       compare: {mothers: &ends [1940-1949, 1970-1979], by_decade: *ends, all_women: [1945-1949, 1975-1979]}
+    exhibits: {each_survey: true}
   botswana1988:
     title: Botswana DHS 1988
     evidence: extension
@@ -113,6 +115,7 @@ counterfactuals:
 
 exhibits:
   oldest_scored: {} # By subgroup, the oldest age that the survey holds in full.
+  each_survey: false # Whether to draw the contrasts of the claims in each survey of a pool.
 
 # What the paper does not print, or the scan lost, assumed.
 simulation:

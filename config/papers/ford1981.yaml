@@ -36,6 +36,7 @@ datasets:
     note: Education and religion are as of the interview.
     subgroups: *races
     tests: {comparisons: {period: [all/began_1970_1979, all/began_2000_2009]}}
+    exhibits: {each_survey: true}
   printed:
     title: The paper's printed numbers
     evidence: recomputed
@@ -88,6 +89,7 @@ counterfactuals:
 exhibits:
   weights_count_women: false # Whether a weight is the number of women whom a respondent stands for.
   born_from: null # The survey's earliest year of birth, if it lacks some of Ford's cohorts.
+  each_survey: false # Whether to draw the contrasts of the claims in each survey of a pool.
 
 # What the paper does not print, assumed.
 simulation:

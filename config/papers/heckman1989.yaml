@@ -1,5 +1,6 @@
 # Heckman and Walker (1989). Subgroups are cohorts, oldest first. A dataset may override any key of a step.
 title: Heckman and Walker (1989), the third birth in Sweden
+standing: It is a discussion paper, which its publisher calls preliminary.
 model: birth_process
 
 datasets:
@@ -26,6 +27,7 @@ datasets:
       raise: {rise_in_income: real_income, rise_in_unemployment: unemployment}
       placebo: {specification: trend_placebo, raise: {rise_in_a_straight_line: income_line}}
       scenarios: {unemployment_at_4_percent: {replace: {unemployment: 4}}}
+      piecemeal: demographic
     exhibits:
       series_note: US income and unemployment stand where the paper has wages by sex; they are not wages.
       placebo_note: >-
@@ -42,6 +44,10 @@ datasets:
     title: All Swedish women, by year of birth
     evidence: population
     population: [sweden_parities]
+  sweden_wages:
+    title: Swedish wages and prices
+    evidence: population
+    population: [sweden_wages, sweden_prices]
   printed:
     title: The paper's printed numbers
     evidence: recomputed
@@ -60,6 +66,7 @@ datasets:
     counterfactuals:
       raise: {male_wage_change: male_income, female_wage_change: female_wage}
       scenarios: {female_wage_in_third_spell: {scale: {female_wage: 1.122}, transitions: [3]}}
+      piecemeal_women: 5000
     exhibits:
       series_note: The wages are assumed, and calibrated to Table 8. They are not history.
       meanings:
@@ -117,20 +124,23 @@ counterfactuals:
   raise: {} # Scenario -> the covariate that rises.
   placebo: null # A `specification` and its own `raise`, whose effects go beside Table 13's.
   scenarios: {} # Each may have scale, replace, transitions and specification.
+  piecemeal: null # A specification to fit to that cohort birth by birth, and jointly.
+  piecemeal_women: 0 # How many women to simulate for the same comparison, where the truth is known.
 
 exhibits:
   series_note: ""
   placebo_note: ""
   meanings: {}
   assumed_shares: &shares {urban: 0.3, white_collar: 0.3} # To run Table 4's estimates.
-
-series:
-  us_economy: {}
-  us_income_line: {}
   # level_1970 x growth^((year - 1970) / over_years) x min(1, (age - 13) / years_to_full), at mid-year of age.
   assumed_wages: &wages
     male_income: {level_1970: 2.3, growth: 1.96, over_years: 30, years_to_full: 15}
     female_wage: {level_1970: 0.79, growth: 1.076, over_years: 1, years_to_full: 10.4}
+
+series:
+  us_economy: {}
+  us_income_line: {}
+  assumed_wages: *wages
 
 # What the paper does not print, assumed.
 simulation:

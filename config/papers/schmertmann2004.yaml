@@ -1,5 +1,6 @@
 # Schmertmann, Swicegood and Bean (2004). A dataset or a subgroup may override any key under fit.
 title: Schmertmann, Swicegood and Bean (2004), past fertility from partial histories
+standing: It is a conference draft, whose authors asked that it not be cited or quoted without their permission.
 model: poisson_qs
 
 datasets:
@@ -12,10 +13,10 @@ datasets:
     note: IPUMS has birthplace only from 1994. Earlier women count as lifelong residents, and are in no group by birthplace.
     subgroups: &all_groups
       all: &all {fit: {group: ALL, experiments: true}}
-      white: &white {where: {race: white, hispanic: 0}, fit: {group: WNH}}
-      black: &black {where: {race: black, hispanic: 0}, fit: {group: BNH}}
-      native: &native {where: {foreign_born: 0}, fit: {group: NATIVE}}
-      foreign: &foreign {where: {foreign_born: 1}, fit: {group: ALL_FB}}
+      white: {where: {race: white, hispanic: 0}, fit: {group: WNH}}
+      black: {where: {race: black, hispanic: 0}, fit: {group: BNH}}
+      native: {where: {foreign_born: 0}, fit: {group: NATIVE}}
+      foreign: {where: {foreign_born: 1}, fit: {group: ALL_FB}}
       mexican: {where: {foreign_born: 1, mexican_born: 1}, fit: {group: MEX}}
       other_foreign: {where: {foreign_born: 1, mexican_born: 0}, fit: {group: OFB}}
     fit: &as_paper {years: [1960, 2000], knots: [1970, 1985]}
@@ -27,8 +28,9 @@ datasets:
     population: [us_rates]
     note: >-
       The 1982 cycle has no birthplace. Its women count as lifelong residents among all, white and black women,
-      and are in neither the native-born nor the foreign-born.
-    subgroups: {all: *all, white: *white, black: *black, native: *native, foreign: *foreign}
+      and are in neither the native-born nor the foreign-born. Foreign-born women of Mexican origin stand in for the
+      Mexican-born.
+    subgroups: *all_groups
     fit: *as_paper
     exhibits: *decades
   us_rates:

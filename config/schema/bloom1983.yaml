@@ -27,6 +27,7 @@ properties:
   exhibits:
     additionalProperties: false
     properties:
+      each_survey: {type: boolean}
       oldest_scored: {type: object, additionalProperties: {type: integer}}
   simulation:
     additionalProperties: false

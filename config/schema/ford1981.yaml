@@ -22,6 +22,7 @@ properties:
     additionalProperties: false
     properties:
       weights_count_women: {type: boolean}
+      each_survey: {type: boolean}
       born_from: {type: [integer, "null"]}
   simulation:
     additionalProperties: false

@@ -39,6 +39,8 @@ properties:
       draws: {$ref: "#/$defs/count"}
       cohort: {type: [string, "null"]}
       to_age: *age
+      piecemeal: {type: [string, "null"]}
+      piecemeal_women: {type: integer, minimum: 0}
       rise: {type: number, exclusiveMinimum: 0}
       raise: &raise {type: object, additionalProperties: {type: string}}
       placebo:
@@ -66,11 +68,6 @@ properties:
         type: object
         propertyNames: {enum: [urban, white_collar]}
         additionalProperties: {$ref: "#/$defs/share"}
-  series:
-    additionalProperties: false
-    properties:
-      us_economy: {additionalProperties: false}
-      us_income_line: {additionalProperties: false}
       assumed_wages: &wages
         type: object
         propertyNames: {enum: [male_income, female_wage]}
@@ -78,6 +75,12 @@ properties:
           type: object
           propertyNames: {enum: [level_1970, growth, over_years, years_to_full]}
           additionalProperties: {type: number, exclusiveMinimum: 0}
+  series:
+    additionalProperties: false
+    properties:
+      us_economy: {additionalProperties: false}
+      us_income_line: {additionalProperties: false}
+      assumed_wages: *wages
   simulation:
     additionalProperties: false
     properties:

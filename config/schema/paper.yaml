@@ -3,6 +3,7 @@ type: object
 additionalProperties: false
 properties:
   title: {type: string}
+  standing: {type: string}
   model: {enum: [life_table, coale_mcneil, poisson_qs, birth_process]}
   subgroups: {$ref: "#/$defs/subgroups"}
   simulation: {type: object}

@@ -253,8 +253,8 @@ def test_every_exhibit_of_a_survey_is_made(women):
         as_nls={"fit": {"layout": "NLS", "cohorts": ["45-49"]}},
         as_cps={"fit": {"censor_at": [30], "trend_ages": [40, 49]}},
     )
-    assert made.not_made == {"slips", "extra_completed"}
-    assert len(made.exhibits) == 19
+    assert made.not_made == {"slips", "extra_completed", "extra_cycles"}
+    assert len(made.exhibits) == 21
 
 
 def test_the_papers_error_is_that_of_a_simple_sample_of_its_size(women):

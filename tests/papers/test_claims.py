@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.papers.bloom1983.claims import printed_size
+from birthtiming.papers.bloom1983.contrasts import Contrast, printed_size
 from birthtiming.papers.bloom1983.samples import Bounds
 from birthtiming.papers.claims import claims_of
 from birthtiming.papers.published import printed
+from birthtiming.papers.schmertmann2004.series import printed_surfaces
 from support.papers import Replication, one, printed_exhibits
 from support.study import FEW_SPECIFICATIONS
 
@@ -38,12 +39,21 @@ def test_a_papers_own_size_has_the_sign_that_it_claims(paper):
 def test_the_listed_sizes_are_those_of_the_printed_tables():
     for claim in claims_of("bloom1983"):
         if "fit" in (claim.test or {}) and claim.size_from:
-            assert printed_size(claim.test, Bounds(25, 41)) == pytest.approx(claim.size, rel=0.01)
+            assert printed_size(Contrast(**claim.test), Bounds(25, 41))[0] == pytest.approx(claim.size, rel=0.01)
     table_2 = printed("heckman1989", "table2")
     for claim in (each for each in claims_of("heckman1989") if each.size_from == "Table 2"):
         where = {"parity_at_least": claim.test["parity"], "age": claim.test["age"]}
-        of, minus = (one(table_2, cohort=str(claim.test[side]["cohort"]), **where) for side in ("of", "minus"))
+        of, minus = (one(table_2, cohort=str(cohort), **where) for cohort in claim.test["cohorts"])
         assert of["proportion"] - minus["proportion"] == pytest.approx(claim.size)
+    for claim in (each for each in claims_of("schmertmann2004") if each.size_from.startswith("Table B1")):
+        surfaces, where = printed_surfaces(), {"year": claim.test["years"][0], "measure": claim.test["measure"]}
+        of, minus = (surfaces.get(group, surfaces["ALL"]).measures().select(**where) for group in claim.test["groups"])
+        assert of.point - minus.point == pytest.approx(claim.size, abs=0.01)
+
+
+@pytest.mark.parametrize("paper", SUBGROUPS)
+def test_every_claim_that_has_a_test_has_variants(paper):
+    assert [claim.name for claim in claims_of(paper) if claim.test and len(claim.variants) < 2] == []
 
 
 def conclusions(exhibits):

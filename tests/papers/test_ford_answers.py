@@ -202,12 +202,13 @@ def test_every_exhibit_of_a_survey_is_made(ford):
     assert ford.not_made == {
         "table_i",
         "table_ii",
+        "extra_cycles",
         "slips",
         "extra_own_groups",
         "extra_unions",
         "extra_births",
     }
-    assert len(ford.exhibits) == 31
+    assert len(ford.exhibits) == 33
 
 
 def test_a_curve_of_a_handful_is_marked_and_no_birth_is_no_certainty(women):

@@ -351,7 +351,10 @@ def test_every_exhibit_of_a_survey_is_made(women, tmp_path):
     changes = {"raise": {"higher": "wage"}, "scenarios": {"low": {"replace": {"wage": 1}}}, "to_age": 25}
     few = {"ages": [25], "draws": 100}
     made = replication(women[::3], fit, tests=few, counterfactuals=few | changes)
-    assert made.not_made == {"claims", "extra_critical_values", "extra_forecast", "extra_forecast_figure", "slips"}
+    assert made.not_made == {"claims", "claim_variants", "slips"} | {
+        f"extra_{name}"
+        for name in ("critical_values", "forecast", "forecast_figure", "wages", "piecemeal", "piecemeal_survey")
+    }
     assert len(made.exhibits) == 27
     tests = made.tests["parity_tests"]
     (finding,) = made.exhibits["extra_parity_tests"].table.findings

@@ -15,7 +15,7 @@ from birthtiming.papers.heckman1989.printed import printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, make_exhibits
-from birthtiming.report.claims import on_the_best_evidence
+from birthtiming.report.conclusions import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.files import latex, table_csv
 from birthtiming.report.papers_page import Sources, papers_page

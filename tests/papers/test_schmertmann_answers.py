@@ -133,7 +133,7 @@ def test_table_1_counts_births_by_calendar_year(schmertmann, women):
 
 def test_every_exhibit_of_a_survey_is_made(schmertmann):
     assert schmertmann.not_made == {"extra_own_groups", "extra_single_ages", "extra_single_age_errors", "slips"}
-    assert len(schmertmann.exhibits) == 27
+    assert len(schmertmann.exhibits) == 28
 
 
 def test_the_refit_finds_the_upper_age_beside_the_papers():
@@ -215,9 +215,27 @@ def test_errors_run_to_the_last_year_that_both_cover_and_rates_are_drawn_where_s
     last = min(1900 + (women["interviewed"].max() - 1) // 12, 2015)
     assert made.exhibits["extra_vital_statistics"].table.cells["year"].max() >= last - 1 > 2000
     first_reached_35 = 1900 + (women["born"].min() + 5) // 12 + 35
-    drawn = rows(made.exhibits["figure_3"].table.cells, series="All women")
+    drawn = rows(made.exhibits["figure_3"].table.cells, series="All women").dropna(subset="ours")
     assert rows(drawn, panel="Ages 15-19")["year"].min() < first_reached_35
     assert (drawn["year"][drawn["panel"] == "Ages 35-39"] >= first_reached_35).all()
+
+
+def test_no_curve_runs_back_past_the_years_that_the_sample_sees_in_full(women):
+    young = women[women["born"] > INTERVIEW - 12 * 50]  # The oldest was 30 in 1980.
+    steps = {"fit": {"years": [1975, 2000], "knots": [1985]}}
+    made = Replication("schmertmann2004", young, {"all": {"fit": {"group": "ALL"}}}, steps, "same-population")
+    table = made.fits["all"]["main"].table
+    cells = rows(made.exhibits["figure_1"].table.cells, series="All women")
+    drawn = cells.dropna(subset="ours")["year"]
+    assert drawn.tolist() == table["year"][table["complete"]].tolist() and 1985 < drawn.min() < 2000
+    assert cells.dropna(subset=["published", "published_error"])["year"].tolist() == list(range(1960, 2001, 5))
+
+
+def test_table_b1_is_set_against_a_constant_over_the_papers_own_years(schmertmann):
+    row = one(schmertmann.exhibits["extra_vital_errors"].table.cells, span="1960-2000")
+    official = NCHS.loc[1960:2000]
+    assert row["best_constant"] == pytest.approx(min((official - constant).abs().mean() for constant in official))
+    assert (row["source"], row["years"]) == ("Table B1", 41)
 
 
 def test_a_figure_counts_the_women_whom_it_draws(schmertmann, women):

@@ -10,7 +10,7 @@ from birthtiming import Fit
 from birthtiming.flags import Flag, Reason
 from birthtiming.papers.results import earns_verdicts, mark_of
 from birthtiming.plotting.chart import Chart
-from birthtiming.report.claims import on_the_best_evidence
+from birthtiming.report.conclusions import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits, save_exhibits
 from birthtiming.report.files import latex, table_csv
 from birthtiming.report.page import describe

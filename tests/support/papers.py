@@ -1,14 +1,16 @@
 """One paper on one small dataset, in this process, with the settings that the workflow would give each step."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 
 import numpy as np
 
+from birthtiming.histories.backdate import backdate
 from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
 from birthtiming.models.rates.history import rates_over_time
+from birthtiming.papers.claims import judged_claims
 from birthtiming.papers.jobs import Analysis, FitJob
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.resources import CONFIG, load_yaml
@@ -25,6 +27,7 @@ class Replication:
     steps: dict
     evidence: str = "extension"
     population: dict = field(default_factory=dict)
+    as_of: int | None = None  # The month to which the women are cut back.
 
     def _module(self, name):
         return import_module(f"birthtiming.papers.{self.paper}.{name}")
@@ -38,9 +41,13 @@ class Replication:
         return {name: merged(self._config["fit"], each.get("fit", {})) for name, each in self.subgroups.items()}
 
     @cached_property
-    def histories(self):
+    def uncut(self):
         everyone = None if self.women is None else as_histories(self.women)
         return {name: select(everyone, each.get("where", {})) for name, each in self.subgroups.items()}
+
+    @cached_property
+    def histories(self):
+        return {name: backdate(women, self.as_of) for name, women in self.uncut.items()} if self.as_of else self.uncut
 
     @cached_property
     def fits(self):
@@ -50,11 +57,12 @@ class Replication:
             for name, settings in self.fit_settings.items()
         }
 
+    def analysis(self, section, fits):
+        settings, uncut = self._config.get(section, {}), self.uncut if self.as_of else {}
+        return Analysis(self.histories, fits, self.fit_settings, settings, population=self.population, uncut=uncut)
+
     def _run(self, step, section=None):
-        settings = self._config.get(section or step, {})
-        return self._module(step).run(
-            Analysis(self.histories, self.fits, self.fit_settings, settings, population=self.population)
-        )
+        return self._module(step).run(self.analysis(section or step, self.fits))
 
     @cached_property
     def claims(self):
@@ -77,7 +85,18 @@ class Replication:
         frames = self.tests | self.counterfactuals | self.rates if self.subgroups else {}
         if evidence in ("original", "same-population", "population"):
             frames |= self.claims
-        results = Results(
+        elif self._config["exhibits"].get("each_survey"):
+            frames |= self._module("claims").run(replace(self.analysis("exhibits", self.fits), judges_claims=False))
+        made = make_exhibits(self.paper, self._module("exhibits").ENTRIES, self._results(evidence, frames))
+        return {each.name: each for each in made}
+
+    @property
+    def verdicts(self):
+        """The table of claims, without the time that the other exhibits take."""
+        return judged_claims(self.paper, self._results(self.evidence, self.claims)).cells
+
+    def _results(self, evidence, frames):
+        return Results(
             "made_up",
             "Simulated for a test",
             evidence,
@@ -88,7 +107,6 @@ class Replication:
             self._config["exhibits"],
             self.population,
         )
-        return {each.name: each for each in make_exhibits(self.paper, self._module("exhibits").ENTRIES, results)}
 
     @cached_property
     def exhibits(self):

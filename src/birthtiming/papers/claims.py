@@ -1,7 +1,7 @@
-"""From a paper's list of claims to what one dataset says of each."""
+"""From a paper's list of claims to what one dataset says of each, and of each of its variants."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
 from functools import partial
 from typing import Any
 
@@ -10,24 +10,38 @@ import pandas as pd
 
 from birthtiming.flags import status_of
 from birthtiming.inference.estimates import Estimates
+from birthtiming.papers.jobs import Frames
 from birthtiming.papers.results import Entry, Results
-from birthtiming.report.claims import CLAIMS, Claim, Expected, Outcome, judge
+from birthtiming.report.claims import (
+    CLAIMS,
+    VARIANTS,
+    Claim,
+    Expected,
+    Outcome,
+    Robustness,
+    Test,
+    judge,
+    judge_robustness,
+    judge_size,
+)
 from birthtiming.report.exhibit import Table, Unavailable
 from birthtiming.resources import CONFIG, load_yaml
 
 _NO_DATA = "It needs real data that this run lacks."
 _NO_VERDICT = "Only real data on the paper's own population can judge its claims."
+_NUMBERS = ("estimate", "std_error", "low", "high", "p_value")
 
 
 @dataclass(frozen=True)
 class Finding:
-    contrast: Estimates  # Of one value.
+    contrast: Estimates | float  # Of one value. A plain number is of a whole population, and has no sampling error.
     remark: str = ""  # What a reader must know of the women behind it.
     size: float = np.nan  # The paper's own, where that depends on how the contrast was formed.
+    size_error: float = np.nan  # The standard error of the paper's size, listed or not.
 
 
-# From a claim's `test`. None if it is not for this kind of dataset; Unavailable if it is, but the data fall short.
-Finder = Callable[[Mapping[str, Any]], Finding | None]
+# None if the test is not for this kind of dataset; Unavailable if it is, but the data fall short.
+Finder = Callable[[Test], Finding | None]
 
 
 def claims_of(paper: str) -> list[Claim]:
@@ -35,56 +49,96 @@ def claims_of(paper: str) -> list[Claim]:
     return [Claim(name, **each | {"expected": Expected(each["expected"])}) for name, each in listed.items()]
 
 
-def outcomes(paper: str, find: Finder) -> pd.DataFrame:
-    """`claim`, and then the fields of `Outcome`."""
-    found = {claim.name: outcome_of(claim, find) for claim in claims_of(paper)}
-    return pd.DataFrame([{"claim": name} | asdict(outcome) for name, outcome in found.items() if outcome])
+def outcomes(paper: str, find: Finder) -> Frames:
+    """Of the claims, and of the variants of those that could be tested. A row has the fields of `Outcome`."""
+    claims, variants = [], []
+    for claim in claims_of(paper):
+        if outcome := outcome_of(claim, find):
+            claims.append({"claim": claim.name} | asdict(outcome))
+            for name, change in claim.variants.items() if outcome.is_known else ():
+                varied = outcome_of(claim, find, change) or Outcome()
+                variants.append({"claim": claim.name, "variant": name} | asdict(varied))
+    return {CLAIMS: pd.DataFrame(claims), VARIANTS: pd.DataFrame(variants)}
 
 
-def outcome_of(claim: Claim, find: Finder) -> Outcome | None:
+def outcome_of(claim: Claim, find: Finder, change: Test | None = None) -> Outcome | None:
     try:
-        finding = find(claim.test) if claim.test else None
+        finding = find({**claim.test, **(change or {})}) if claim.test else None
     except Unavailable as reason:
         return Outcome(size=claim.size, obstacle=str(reason))
     if finding is None:
         return None
-    size = claim.size if np.isnan(finding.size) else finding.size
-    if flags := finding.contrast.traits.all_flags():
+    contrast, size = finding.contrast, claim.size if np.isnan(finding.size) else finding.size
+    if not isinstance(contrast, Estimates):
+        return Outcome(contrast, 0, contrast, contrast, size=size, size_error=finding.size_error, remark=finding.remark)
+    if flags := contrast.traits.all_flags():
         return Outcome(size=size, obstacle=f"The estimate would be flagged: {status_of(flags)}.")
-    row = finding.contrast.table().iloc[0]
-    numbers = {name: float(row[name]) for name in ("estimate", "std_error", "low", "high", "p_value")}
-    return Outcome(**numbers, size=size, obstacle="", remark=finding.remark)
+    row = contrast.table().iloc[0]
+    if not row["std_error"] > 0:
+        return Outcome(size=size, obstacle="The contrast has no standard error.")
+    numbers = {name: float(row[name]) for name in _NUMBERS}
+    return Outcome(**numbers, size=size, size_error=finding.size_error, obstacle="", remark=finding.remark)
 
 
-def claims_entry(paper: str) -> Entry:
-    tested = partial(judged_claims, paper)
-    return Entry(CLAIMS, "Claims", "What this dataset says of them", tested, partial(listed_claims, paper), tested)
+def outcome_in(row: Mapping[Any, Any]) -> Outcome:
+    return Outcome(**{each.name: row[each.name] for each in fields(Outcome)})
+
+
+def claims_entries(paper: str) -> list[Entry]:
+    tested, varied = partial(judged_claims, paper), partial(judged_variants, paper)
+    return [
+        Entry(CLAIMS, "Claims", "What this dataset says of them", tested, partial(listed_claims, paper), tested),
+        Entry(VARIANTS, "Claims", "The variants of each test", varied, from_population=varied),
+    ]
+
+
+def _records(results: Results, name: str, otherwise: str) -> list[dict[Any, Any]]:
+    if results.simulated or name not in results.frames:
+        raise Unavailable(_NO_VERDICT)
+    return results.frame(name, otherwise).to_dict("records")
 
 
 def judged_claims(paper: str, results: Results) -> Table:
-    if results.simulated or CLAIMS not in results.frames:
-        raise Unavailable(_NO_VERDICT)
-    rows = results.frame(CLAIMS, "No claim is tested on this kind of data.").set_index("claim")
-    return _table(paper, {str(name): Outcome(*row) for name, row in rows.iterrows()})
+    rows = _records(results, CLAIMS, "No claim is tested on this kind of data.")
+    variants: dict[str, list[Outcome]] = {}
+    for row in results.frames[VARIANTS].to_dict("records"):
+        variants.setdefault(row["claim"], []).append(outcome_in(row))
+    return _table(paper, {row["claim"]: outcome_in(row) for row in rows}, variants)
 
 
 def listed_claims(paper: str, results: Results) -> Table:
     """Every claim, with why it stays untested if no other dataset takes it up."""
     untested = {each.name: Outcome(size=each.size, obstacle=each.untestable or _NO_DATA) for each in claims_of(paper)}
-    return _table(paper, untested)
+    return _table(paper, untested, {})
 
 
-def _table(paper: str, found: Mapping[str, Outcome]) -> Table:
+def judged_variants(paper: str, results: Results) -> Table:
+    claims = {claim.name: claim for claim in claims_of(paper)}
+    rows = []
+    for row in _records(results, VARIANTS, "No claim could be tested on this dataset."):
+        verdict, reason = judge(claims[row["claim"]], outcome_in(row))
+        shown = {name: row[name] for name in ("claim", "variant", *_NUMBERS)}
+        rows.append(shown | {"verdict": verdict.value, "note": f"{reason} {row['remark']}".strip()})
+    return Table(pd.DataFrame(rows), note="Each variant changes one choice in its claim's test. Intervals are of 95%.")
+
+
+def _table(paper: str, found: Mapping[str, Outcome], variants: Mapping[str, Sequence[Outcome]]) -> Table:
     rows = [
-        _row(number, claim, found[claim.name])
+        _row(number, claim, found[claim.name], variants.get(claim.name, ()))
         for number, claim in enumerate(claims_of(paper), 1)
         if claim.name in found
     ]
-    return Table(pd.DataFrame(rows), note="Intervals are of 95%. The size is the paper's own, and the margin is ours.")
+    note = (
+        "Intervals are of 95%. The size is the paper's own, and the margin is ours. Revised says what a test was, if "
+        "it was changed after its result was known."
+    )
+    return Table(pd.DataFrame(rows), note=note)
 
 
-def _row(number: int, claim: Claim, outcome: Outcome) -> dict[str, Any]:
-    verdict, reason = judge(claim, outcome)
+def _row(number: int, claim: Claim, outcome: Outcome, variants: Sequence[Outcome]) -> dict[str, Any]:
+    (verdict, reason), (size, of_size) = judge(claim, outcome), judge_size(claim, outcome)
+    robustness = judge_robustness(claim, outcome, variants)
+    sentences = [reason, of_size, _fragility(claim, robustness), outcome.remark, claim.caveat * outcome.is_known]
     return {
         "number": number,
         "claim": claim.name,
@@ -93,7 +147,23 @@ def _row(number: int, claim: Claim, outcome: Outcome) -> dict[str, Any]:
         "expected": claim.expected.value,
         "size": outcome.size,
         "margin": claim.margin,
-        **{name: getattr(outcome, name) for name in ("estimate", "std_error", "low", "high", "p_value")},
+        **{name: getattr(outcome, name) for name in _NUMBERS},
         "verdict": verdict.value,
-        "note": f"{reason} {outcome.remark}".strip(),
+        "note": " ".join(filter(None, sentences)),
+        "size_error": outcome.size_error,
+        "size_verdict": size.value,
+        "variants": robustness.variants,
+        "variants_agree": robustness.agree,
+        "fragile": robustness.fragile,
+        "hedged": claim.hedged,
+        "source": claim.source,
+        "revised": claim.revised,
     }
+
+
+def _fragility(claim: Claim, robustness: Robustness) -> str:
+    if robustness.opposed:
+        return f"It is fragile: the verdict is the opposite in {robustness.opposed} of {robustness.variants} variants."
+    side = "has its sign" if claim.expected.sign else "lies on its side of the margin"
+    text = f"It is fragile: the estimate {side} in only {robustness.agree} of {robustness.variants} variants."
+    return text if robustness.fragile else ""

@@ -38,6 +38,9 @@ class Analysis:
     seed: int = 0
     threads: int = 1
     population: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    # For the claims alone:
+    uncut: Mapping[str, Histories] = field(default_factory=dict)  # The subgroups that were cut back, as interviewed.
+    judges_claims: bool = True  # Whether these are the paper's own population.
 
 
 def drawn_for(histories: Histories) -> dict[str, np.ndarray]:

@@ -6,16 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.independent import independent
 from birthtiming.report.exhibit import Unavailable
 
 SWEDEN_PARITIES, US_COHORTS, US_RATES = "sweden_parities", "us_cohorts", "us_rates"
+SWEDEN_WAGES, SWEDEN_PRICES = "sweden_wages", "sweden_prices"
 Population = Mapping[str, pd.DataFrame]  # The tables that are present, by name.
 _RADIX = 10_000
-# A count has no sampling error. But the tables include immigrants, and are read between their years and ages. This
-# allowance for that is our own, and keeps a verdict from turning on a fraction of a point.
-_READING_ERROR = 0.005
 
 
 def load_population(paths: Sequence[str]) -> dict[str, pd.DataFrame]:
@@ -28,11 +24,10 @@ def table_of(population: Population, name: str) -> pd.DataFrame:
     return population[name]
 
 
-def counted(shares: Mapping[str, float]) -> Estimates:
-    """Shares of a whole population, by `measure`."""
-    if np.isnan(list(shares.values())).any():
-        raise Unavailable("The population table does not cover these women at that age.")
-    return independent(pd.DataFrame({"measure": list(shares)}), list(shares.values()), _READING_ERROR)
+def covered(value: float) -> float:
+    if np.isnan(value):
+        raise Unavailable("The population table does not cover those years or ages.")
+    return float(value)
 
 
 def childless(population: Population, cohorts: Iterable[int], age: int) -> float:
@@ -42,17 +37,18 @@ def childless(population: Population, cohorts: Iterable[int], age: int) -> float
     return float(survivors.reindex(list(cohorts)).mean(skipna=False)) / _RADIX
 
 
-def swedish_parities(population: Population, cohorts: Iterable[int], ages: Iterable[float]) -> np.ndarray:
-    """For each cohort, the shares with 0, 1, 2 and 3 or more children at its exact age.
+def swedish_parities(population: Population, cohorts: Iterable[int], ages: Iterable[float], top: int = 3) -> np.ndarray:
+    """For each cohort, the shares with 0, 1, ... and `top` or more children at its exact age.
 
     They are missing where the table does not reach.
     """
     table = table_of(population, SWEDEN_PARITIES)
-    year, age, shares = table["year"].to_numpy(), table["age"].to_numpy(), table[["w0x", "w1x", "w2x"]].to_numpy()
+    year, age = table["year"].to_numpy(), table["age"].to_numpy()
+    shares = table[[f"w{parity}x" for parity in range(top)]].to_numpy()
 
     def row(in_year: int, at_age: int) -> np.ndarray:
         found = shares[(year == in_year) & (age == at_age)]
-        return found[0] if len(found) else np.full(3, np.nan)
+        return found[0] if len(found) else np.full(top, np.nan)
 
     return np.array([_of_one_cohort(row, cohort, exact) for cohort, exact in zip(cohorts, ages, strict=True)])
 
@@ -66,10 +62,14 @@ def _of_one_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: floa
     younger = int(np.floor(age - 0.5))
     towards_older = age - 0.5 - younger
     weights = {younger: 1 - towards_older, younger + 1: towards_older}
-    shares = np.zeros(3)
-    for completed, weight in weights.items():
-        if weight:
-            shares += weight * (row(cohort + completed, completed) + row(cohort + completed + 1, completed)) / 2
+    shares = np.sum(
+        [
+            weight * (row(cohort + completed, completed) + row(cohort + completed + 1, completed)) / 2
+            for completed, weight in weights.items()
+            if weight
+        ],
+        axis=0,
+    )
     return np.append(shares, 1 - shares.sum())
 
 

@@ -1,17 +1,18 @@
 """A paper's claims, and the one rule that judges them."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from birthtiming.report.exhibit import EVIDENCE, Exhibit
+from birthtiming.report.layout import significant
+from birthtiming.report.verdicts import CRITICAL
 
-CLAIMS = "claims"  # The name of the exhibit that holds one dataset's.
-COLUMNS = ["paper", "claim", "dataset", "evidence", "expected", "estimate", "std_error", "p_value", "verdict", "note"]
+CLAIMS, VARIANTS = "claims", "claim_variants"  # The names of the exhibits that hold one dataset's.
+MOST_VARIANTS = 8
+Test = Mapping[str, Any]
 
 
 class Expected(StrEnum):
@@ -20,12 +21,26 @@ class Expected(StrEnum):
     NONE = "none"  # Within the margin.
     SOME = "some"  # Beyond it, on either side.
 
+    @property
+    def sign(self) -> int:
+        """Zero for a claim that is judged against a margin."""
+        return {Expected.POSITIVE: 1, Expected.NEGATIVE: -1}.get(self, 0)
+
 
 class Verdict(StrEnum):
     SUPPORTED = "supported"
     CONTRADICTED = "contradicted"
     INCONCLUSIVE = "inconclusive"
     UNTESTABLE = "untestable"
+
+
+class Size(StrEnum):
+    """Of our estimate against the paper's, in the direction that it claims."""
+
+    CONSISTENT = "consistent"
+    SMALLER = "smaller"
+    LARGER = "larger"
+    NOT_COMPARED = ""
 
 
 @dataclass(frozen=True)
@@ -39,88 +54,107 @@ class Claim:
     women: str
     at: str
     expected: Expected
+    hedged: bool = False
+    label: str = ""
     size: float = np.nan
     size_from: str = ""
     margin: float = np.nan
-    test: Mapping[str, Any] | None = None
+    caveat: str = ""
+    revised: str = ""
+    test: Test | None = None
+    variants: Mapping[str, Test] = field(default_factory=dict)
     untestable: str = ""
 
     def __post_init__(self) -> None:
         if (self.test is None) == (not self.untestable):
             raise ValueError(f"The claim {self.name} needs either a test, or the reason why it has none.")
-        if self.test and self.expected in (Expected.NONE, Expected.SOME) and not self.margin > 0:
+        if self.test and not self.expected.sign and not self.margin > 0:
             raise ValueError(f"The claim {self.name} has no sign, and so needs a margin.")
+        if len(self.variants) > MOST_VARIANTS:
+            raise ValueError(f"The claim {self.name} has over {MOST_VARIANTS} variants.")
+        for name, change in self.variants.items():
+            if len(change) != 1 or change.items() <= (self.test or {}).items():
+                raise ValueError(f"The variant '{name}' of the claim {self.name} must change one key of its test.")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What one dataset gives for a claim's contrast."""
+    """What one dataset gives for a claim's contrast. A count of a whole population has an error of zero."""
 
     estimate: float = np.nan
     std_error: float = np.nan
     low: float = np.nan  # The ends of its 95% interval.
     high: float = np.nan
     p_value: float = np.nan
-    size: float = np.nan  # The paper's own value of the same contrast.
+    size: float = np.nan  # The paper's own value of the same contrast,
+    size_error: float = np.nan  # and its standard error.
     obstacle: str = ""  # Why the estimate is absent, or cannot be trusted.
     remark: str = ""
 
+    @property
+    def is_known(self) -> bool:
+        return not self.obstacle and not np.isnan([self.low, self.high]).any()
+
 
 def judge(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
-    """The verdict, and its reason."""
-    if outcome.obstacle or np.isnan([outcome.low, outcome.high]).any():
+    """The verdict on the claim's direction, and its reason."""
+    if not outcome.is_known:
         return Verdict.UNTESTABLE, outcome.obstacle or "The contrast has no standard error."
-    if claim.expected in (Expected.NONE, Expected.SOME):
+    if not claim.expected.sign:
         return _against_the_margin(claim, outcome)
-    size = f"the paper's size, {outcome.size:.2g}"
-    holds_size = outcome.low <= outcome.size <= outcome.high
-    if outcome.low > 0 or outcome.high < 0:
-        if (outcome.low > 0) != (claim.expected == Expected.POSITIVE):
-            return Verdict.CONTRADICTED, "It is significant, with the other sign."
-        if holds_size or np.isnan(outcome.size):
-            return Verdict.SUPPORTED, "It is significant, with the paper's sign."
-        than = "smaller" if abs(outcome.estimate) < abs(outcome.size) else "larger"
-        return Verdict.SUPPORTED, f"It is significant, with the paper's sign, but {than} than {size}."
-    if np.isnan(outcome.size):
-        return Verdict.INCONCLUSIVE, "It is not significant, and the paper gives no size."
-    if holds_size:
-        return Verdict.INCONCLUSIVE, f"Its interval holds both zero and {size}."
-    return Verdict.INCONCLUSIVE, f"It is not significant, and its interval excludes {size}."
+    exact = outcome.std_error == 0
+    if outcome.low <= 0 <= outcome.high:
+        return Verdict.INCONCLUSIVE, "In the whole population it is zero." if exact else "It is not significant."
+    opening = "In the whole population it has" if exact else "It is significant, with"
+    if np.sign(outcome.estimate) == claim.expected.sign:
+        return Verdict.SUPPORTED, f"{opening} the paper's sign."
+    return Verdict.CONTRADICTED, f"{opening} the other sign."
 
 
 def _against_the_margin(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
+    margin = f"the margin of ±{claim.margin:g}"
     within = -claim.margin <= outcome.low and outcome.high <= claim.margin
-    beyond = outcome.low > claim.margin or outcome.high < -claim.margin
-    if not (within or beyond):
-        return (
-            Verdict.INCONCLUSIVE,
-            f"Its interval lies partly within the margin of {claim.margin:g}, and partly beyond.",
-        )
-    verdict = Verdict.SUPPORTED if within == (claim.expected == Expected.NONE) else Verdict.CONTRADICTED
-    return verdict, f"Its interval lies {'within' if within else 'beyond'} the margin of {claim.margin:g}."
+    if within or outcome.low > claim.margin or outcome.high < -claim.margin:
+        verdict = Verdict.SUPPORTED if within == (claim.expected == Expected.NONE) else Verdict.CONTRADICTED
+        subject = "In the whole population it" if outcome.std_error == 0 else "Its interval"
+        return verdict, f"{subject} lies {'within' if within else 'beyond'} {margin}."
+    if outcome.high - outcome.low > 2 * claim.margin:
+        return Verdict.INCONCLUSIVE, f"The data cannot tell: its interval is too wide ever to lie within {margin}."
+    return Verdict.INCONCLUSIVE, f"Its interval lies partly within {margin}, and partly beyond."
 
 
-def on_the_best_evidence(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
-    """Each claim once, in its paper's order: from the best dataset that could test it, or else that tried to."""
-    frames = [
-        each.table.cells.assign(paper=each.paper, dataset=each.dataset, evidence=each.evidence)
-        for each in exhibits
-        if each.name == CLAIMS and each.table
-    ]
-    if not frames:
-        return pd.DataFrame(columns=COLUMNS)
-    rows = pd.concat(frames, ignore_index=True)
-    rows = rows.assign(
-        place=pd.factorize(rows["paper"])[0],
-        untested=rows["verdict"] == Verdict.UNTESTABLE,
-        rank=rows["evidence"].map(list(EVIDENCE).index),
+def judge_size(claim: Claim, outcome: Outcome) -> tuple[Size, str]:
+    """Whether the two differ by more than the 95% interval of their difference, and that in words."""
+    if not (claim.expected.sign and outcome.is_known) or np.isnan([outcome.size, outcome.size_error]).any():
+        return Size.NOT_COMPARED, ""
+    excess, theirs = claim.expected.sign * (outcome.estimate - outcome.size), significant(outcome.size)
+    if abs(excess) <= np.hypot((outcome.high - outcome.low) / 2, CRITICAL * outcome.size_error):
+        return Size.CONSISTENT, f"Its size is consistent with the paper's {theirs}."
+    if excess > 0:
+        return Size.LARGER, f"It is larger than the paper's {theirs}, even allowing for that figure's error."
+    return Size.SMALLER, f"It falls short of the paper's {theirs}, even allowing for that figure's error."
+
+
+class Robustness(NamedTuple):
+    variants: int  # Those that could be computed.
+    agree: int  # Those with the estimate's sign, or on its side of the margin.
+    opposed: int  # Those with the opposite verdict.
+
+    @property
+    def fragile(self) -> bool:
+        return self.opposed > 0 or 3 * self.agree < 2 * self.variants
+
+
+def judge_robustness(claim: Claim, outcome: Outcome, variants: Sequence[Outcome]) -> Robustness:
+    """A claim that could not be tested has no variants that count."""
+
+    def side(each: Outcome) -> float:
+        return float(np.sign(each.estimate) if claim.expected.sign else abs(each.estimate) <= claim.margin)
+
+    known = [each for each in variants if each.is_known and outcome.is_known]
+    verdict, opposites = judge(claim, outcome)[0], {Verdict.SUPPORTED, Verdict.CONTRADICTED}
+    return Robustness(
+        variants=len(known),
+        agree=sum(side(each) == side(outcome) for each in known),
+        opposed=sum({verdict, judge(claim, each)[0]} == opposites for each in known),
     )
-    best = rows.sort_values(["place", "number", "untested", "rank"]).drop_duplicates(["paper", "claim"])
-    best.loc[best["evidence"] == "recomputed", ["dataset", "evidence"]] = ""  # No dataset took these up.
-    return best.drop(columns=["place", "untested", "rank"]).reset_index(drop=True)
-
-
-def tally(claims: pd.DataFrame) -> dict[str, int]:
-    """The number of claims with each verdict that any has."""
-    counts = claims["verdict"].value_counts()
-    return {verdict.value: int(counts[verdict.value]) for verdict in Verdict if verdict.value in counts}

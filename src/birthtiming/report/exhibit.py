@@ -17,7 +17,7 @@ from birthtiming.report.worth import JointTest, Power, Scoring
 EVIDENCE = {
     "original": "the paper's own survey",
     "same-population": "a different real survey of the same cohorts or years",
-    "population": "counts of all the women of those cohorts or years, from the Human Fertility Database",
+    "population": "statistics of the whole population of those cohorts or years, such as its birth registers",
     "extension": "real data on other cohorts or places, which gets no verdict",
     "recomputed": "derived from the paper's own printed estimates",
     "simulated": (
@@ -98,6 +98,7 @@ class Exhibit:
     commands: Sequence[str] = ()  # Those that give its numbers.
     lead_panel: int | None = None  # The panel of its figure that may stand for the paper, at the top of the report.
     lead_figure: str = ""  # The path of that panel's PNG, once drawn.
+    claim_figures: Mapping[str, str] = field(default_factory=dict)  # Of a table of claims: each one's PNG, by name.
 
     @property
     def key(self) -> str:
@@ -105,7 +106,8 @@ class Exhibit:
         return f"{self.dataset}/{self.name}"
 
     def with_figures(self, drawn: Mapping[str, str]) -> "Exhibit":
-        return replace(self, figure=drawn.get(self.key, ""), lead_figure=drawn.get(f"{self.key}/{LEAD}", ""))
+        parts = {key.rpartition("/")[2]: path for key, path in drawn.items() if key.startswith(f"{self.key}/")}
+        return replace(self, figure=drawn.get(self.key, ""), lead_figure=parts.pop(LEAD, ""), claim_figures=parts)
 
     @property
     def heading(self) -> str:

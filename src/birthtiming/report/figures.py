@@ -6,6 +6,7 @@ from pathlib import Path
 from birthtiming.plotting.card import draw_card
 from birthtiming.plotting.draw import draw
 from birthtiming.plotting.style import SIMULATED, save
+from birthtiming.report.claim_figures import draw_claims
 from birthtiming.report.exhibit import EVIDENCE, LEAD, OWN, Exhibit, Table
 
 
@@ -35,9 +36,11 @@ def draw_figures(
         save(figure, path)
         save(figure, path.with_suffix(".pdf"))
         drawn[exhibit.key] = path.as_posix()
-    return drawn | _draw_lead(
-        [each for each in by_evidence if each.key in drawn], [each.name for each in exhibits], folder
-    )
+    of_claims = draw_claims(exhibits, folder)
+    if any(key.endswith(f"/{LEAD}") for key in of_claims):
+        return drawn | of_claims
+    figures = [each for each in by_evidence if each.key in drawn]
+    return drawn | of_claims | _draw_lead(figures, [each.name for each in exhibits], folder)
 
 
 def _subtitle(exhibit: Exhibit, table: Table) -> str:
@@ -48,7 +51,7 @@ def _subtitle(exhibit: Exhibit, table: Table) -> str:
 
 
 def _draw_lead(drawn: Sequence[Exhibit], order: Sequence[str], folder: Path) -> dict[str, str]:
-    """The small figure that stands for the paper: the last that may, on its best evidence."""
+    """The small figure that stands for a paper with no firm verdict: the last that may, on its best evidence."""
     leads = [each for each in drawn if each.lead_panel is not None]
     if not leads:
         return {}

@@ -48,7 +48,9 @@ def significant(value: float, digits: int = 2) -> str:
 
 
 def with_interval(value: float, low: float, high: float) -> str:
-    """All three to the decimals that the interval's width needs."""
+    """All three to the decimals that the interval's width needs. An exact value stands alone."""
+    if low == high:
+        return significant(value)
     digits = int(np.clip(1 - np.floor(np.log10(high - low)), 0, 6))
     return f"{number(value, digits)} ({number(low, digits)} to {number(high, digits)})"
 

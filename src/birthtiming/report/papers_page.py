@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from birthtiming.report.claims import CLAIMS, tally
+from birthtiming.report.claims import CLAIMS, VARIANTS
+from birthtiming.report.conclusions import answer, leading_claim, lost_to_correction, tally, variants_of
 from birthtiming.report.exhibit import EVIDENCE, Exhibit, Fault, Table
 from birthtiming.report.page import render
 from birthtiming.report.scorecard import Score, scores
@@ -29,8 +30,12 @@ class Sources:
 class _Paper:
     name: str
     title: str
-    claims: Sequence[Mapping[Any, Any]]
+    standing: str  # What a reader should know of the text that we have, such as that it is a draft.
+    claims: Sequence[Mapping[Any, Any]]  # Each with its `figure`, and its variants as `varied`.
     tally: Mapping[str, int]
+    answer: str
+    leading_claim: Mapping[Any, Any] | None
+    lost_to_correction: Sequence[str]
     lead: Exhibit | None
     figures: Sequence[Views]
     tables: Sequence[Views]
@@ -45,14 +50,32 @@ class _Paper:
         return authors + bracket
 
 
-def papers_page(exhibits: Sequence[Exhibit], claims: pd.DataFrame, titles: Mapping[str, str], sources: Sources) -> str:
+def papers_page(
+    exhibits: Sequence[Exhibit],
+    claims: pd.DataFrame,
+    titles: Mapping[str, str],
+    sources: Sources,
+    standings: Mapping[str, str] | None = None,
+) -> str:
     papers = [
-        _paper(paper, title, [each for each in exhibits if each.paper == paper], claims[claims["paper"] == paper])
+        _paper(
+            paper,
+            title,
+            (standings or {}).get(paper, ""),
+            [each for each in exhibits if each.paper == paper],
+            claims[claims["paper"] == paper],
+        )
         for paper, title in titles.items()
     ]
     has_original = any(each.evidence == "original" and each.table for each in exhibits)
     return render(
-        "papers.html", papers=papers, sources=sources, evidence=EVIDENCE, has_original=has_original, Fault=Fault
+        "papers.html",
+        papers=papers,
+        answer=answer(claims),
+        sources=sources,
+        evidence=EVIDENCE,
+        has_original=has_original,
+        Fault=Fault,
     )
 
 
@@ -62,14 +85,29 @@ def _rank(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
     return exhibit.table is None, not exhibit.figure, derived, list(EVIDENCE).index(exhibit.evidence)
 
 
-def _paper(name: str, title: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> _Paper:
-    names = [entry for entry in dict.fromkeys(each.name for each in exhibits) if entry not in (CLAIMS, _SLIPS)]
+def _paper(name: str, title: str, standing: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> _Paper:
+    names = [
+        entry for entry in dict.fromkeys(each.name for each in exhibits) if entry not in (CLAIMS, VARIANTS, _SLIPS)
+    ]
     entries = [sorted((each for each in exhibits if each.name == entry), key=_rank) for entry in names]
+    variants = variants_of(claims, exhibits)
+    drawn = {claim: path for each in exhibits for claim, path in each.claim_figures.items()}
     return _Paper(
         name,
         title,
-        claims=claims.to_dict("records"),
+        standing,
+        claims=[
+            claim
+            | {
+                "figure": drawn.get(claim["claim"], ""),
+                "varied": variants[variants["claim"] == claim["claim"]].to_dict("records"),
+            }
+            for claim in claims.to_dict("records")
+        ],
         tally=tally(claims),
+        answer=answer(claims),
+        leading_claim=leading_claim(claims),
+        lost_to_correction=lost_to_correction(claims)["says"].tolist(),
         lead=next((each for each in exhibits if each.lead_figure), None),
         figures=[views for views in entries if views[0].table and views[0].table.chart],
         tables=[views for views in entries if views[0].table and not views[0].table.chart],

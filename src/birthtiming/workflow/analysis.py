@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from birthtiming.histories.storage import load
@@ -11,22 +12,17 @@ from birthtiming.papers.population import load_population
 from birthtiming.report.frames import save_frames
 
 
-def analyse(
-    task: Mapping[str, Any],
-    women: Sequence[str],
-    fits: Sequence[str],
-    population: Sequence[str],
-    frames: str,
-    threads: int,
-) -> None:
+def analyse(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], frames: str, threads: int) -> None:
     names = list(task["fit_settings"])
     analysis = Analysis(
-        {name: load(path, f"{task['dataset']}/{name}") for name, path in zip(names, women, strict=True)},
-        dict(zip(names, map(load_fits, fits), strict=True)),
+        {name: load(path, f"{task['dataset']}/{name}") for name, path in zip(names, inputs["women"], strict=True)},
+        dict(zip(names, map(load_fits, inputs["fits"]), strict=True)),
         task["fit_settings"],
         task["settings"],
         task["seed"],
         threads,
-        load_population(population),
+        load_population(inputs.get("population", ())),
+        {Path(path).stem: load(path, f"{task['dataset']}/{Path(path).stem}") for path in inputs.get("uncut", ())},
+        task.get("judges_claims", False),
     )
     save_frames(import_module(task["module"]).run(analysis), frames)

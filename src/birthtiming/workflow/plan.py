@@ -40,6 +40,14 @@ class Dataset:
     def tests_claims(self) -> bool:
         return self.settings["evidence"] in _TESTS_CLAIMS
 
+    def as_of(self, subgroup: str) -> str | None:
+        return self.subgroups[subgroup].get("as_of", self.settings.get("as_of"))
+
+    @property
+    def kept_uncut(self) -> list[str]:
+        """The subgroups that are cut back, and that a claim may follow to the interview."""
+        return [name for name in self.subgroups if self.tests_claims and self.as_of(name)]
+
     @property
     def title(self) -> str:
         title = self.settings.get("title", self.name)
@@ -131,6 +139,10 @@ class Plan:
         """Those whose model is of rates by year and age, and so is set beside the direct ones."""
         return self.papers_fitting("poisson_qs")
 
+    def has_claims_job(self, paper: str, dataset: str) -> bool:
+        """Other women than the paper's judge no claim, but may show its contrasts survey by survey."""
+        return self.datasets[paper, dataset].tests_claims or self._step(paper, dataset, "exhibits").get("each_survey")
+
     @cached_property
     def batches(self) -> list[range]:
         replicates, batch = (self.config["bootstrap"][key] for key in ("replicates", "batch"))
@@ -219,9 +231,10 @@ class Plan:
             "surveys": list(each.surveys),
             "where": each.settings.get("where", {}),
             "subgroups": {
-                name: {"where": group.get("where", {}), "as_of": group.get("as_of", each.settings.get("as_of"))}
+                name: {"where": group.get("where", {}), "as_of": each.as_of(name)}
                 for name, group in each.subgroups.items()
             },
+            "uncut": each.kept_uncut,
             "recipe_columns": sorted({column for recipe in recipes for column in recipe.content["columns"]}),
             "code": code_digest("workflow.subgroups"),
         }
@@ -262,6 +275,7 @@ class Plan:
         """The claims are of the paper's own layouts, and so take the settings of its exhibits."""
         return self.analysis_task("claims", paper, dataset) | {
             "settings": self._step(paper, dataset, "exhibits"),
+            "judges_claims": self.datasets[paper, dataset].tests_claims,
             "published": [self._published(paper, "nchs"), self._conclusions(paper)],
         }
 

@@ -43,4 +43,6 @@ def split(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: st
         women = select(as_of(each["as_of"]), each["where"])
         write_text(Path(folder, f"{name}.csv"), to_csv(women.frame))
         about[name] = {"women": len(women), "left_out": dict(women.left_out), "warnings": list(women.warnings)}
+    for name in task["uncut"]:
+        write_text(Path(folder, "uncut", f"{name}.csv"), to_csv(select(pooled, task["subgroups"][name]["where"]).frame))
     write_text(notes, json.dumps(about, indent=1))

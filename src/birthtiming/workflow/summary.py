@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from birthtiming.report import claims
+from birthtiming.report.conclusions import claims_file, on_the_best_evidence, variants_file, variants_of
 from birthtiming.report.exhibit import Exhibit, load_exhibits
 from birthtiming.report.files import csv_text
 from birthtiming.report.papers_page import Sources, papers_page
@@ -63,13 +63,15 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
 def _judge_papers(
     exhibits: Sequence[Exhibit], config: Mapping[str, Any], sources: Sources, outputs: Mapping[str, str]
 ) -> None:
-    judged = claims.on_the_best_evidence(exhibits)
-    write_text(outputs["claims"], csv_text(judged[claims.COLUMNS]))
+    judged = on_the_best_evidence(exhibits)
+    write_text(outputs["claims"], csv_text(claims_file(judged)))
+    write_text(outputs["claim_variants"], csv_text(variants_file(variants_of(judged, exhibits))))
     write_text(outputs["scorecard"], csv_text(scorecard(exhibits)))
     write_text(outputs["power"], csv_text(power_table(exhibits)))
     write_text(outputs["joint_tests"], csv_text(joint_table(exhibits)))
     titles = {paper: config[paper]["title"] for paper in config["papers"] if paper in config}
-    write_text(outputs["report"], papers_page(exhibits, judged, titles, sources))
+    standings = {paper: config[paper].get("standing", "") for paper in titles}
+    write_text(outputs["report"], papers_page(exhibits, judged, titles, sources, standings))
 
 
 def _listed(exhibit: Exhibit) -> dict[str, str]:

@@ -1,72 +1,55 @@
 """Bloom and Trussell's claims: of trends, from a survey, and of projections, from the completed cohorts."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from birthtiming.papers.bloom1983.completed import childless_in_the_end
-from birthtiming.papers.bloom1983.printed import estimates
-from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_E, PAPER, PLAIN, PRINTED_NAMES, Bounds
-from birthtiming.papers.bloom1983.trends import ALONE, COHORT, saved_trends
+from birthtiming.papers.bloom1983.completed import COMPLETED_AT, childless_in_table_1, childless_in_the_end
+from birthtiming.papers.bloom1983.contrasts import Trends, find
+from birthtiming.papers.bloom1983.samples import PAPER, Bounds
 from birthtiming.papers.claims import Finding, outcomes
+from birthtiming.papers.cycles import in_each_cycle
 from birthtiming.papers.jobs import Analysis, Frames
-from birthtiming.papers.population import Population, counted
-from birthtiming.report.claims import CLAIMS
-from birthtiming.report.exhibit import Unavailable
+from birthtiming.papers.population import Population, covered
+from birthtiming.report.claims import Test
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A `test` of the registers, in conclusions.yaml."""
+
+    childless: Sequence[int]
+    minus: Sequence[int] = ()
+    gap_from: Sequence[int] = ()
+    at_age: int = COMPLETED_AT
 
 
 def run(analysis: Analysis) -> Frames:
-    find = partial(_of_a_trend, analysis) if analysis.fits else partial(_of_a_projection, analysis.population)
-    return {CLAIMS: outcomes(PAPER, find)}
+    frames = in_each_cycle(PAPER, analysis, lambda cycle: partial(find, Trends(cycle)))
+    if not analysis.judges_claims:
+        return frames
+    finder = partial(find, Trends(analysis)) if analysis.histories else partial(_in_the_registers, analysis.population)
+    return frames | outcomes(PAPER, finder)
 
 
-def _of_a_trend(analysis: Analysis, test: Mapping[str, Any]) -> Finding | None:
-    if "fit" not in test:
-        return None
-    subgroup = next((name for name, settings in analysis.fit_settings.items() if settings["trend_ages"]), None)
-    fits = (
-        {} if subgroup is None else saved_trends(analysis.fits[subgroup], analysis.fit_settings[subgroup], test["fit"])
-    )
-    if subgroup is None or not fits:
-        raise Unavailable("It needs the setting trend_ages, and each woman's race and education.")
-    youngest, oldest = analysis.fit_settings[subgroup]["trend_ages"]
-    start, fit = max(fits), fits[max(fits)]
-    if not fit.fitted:
-        raise Unavailable(f"The trend could not be fitted: {fit.status}")
-    remark = f"It rests on {fit.n:,} women aged {start}-{oldest}"
-    remark += "." if start == youngest else f", as the fit from {youngest} is flagged."
-    coefficient = fit.coefficients().select(parameter=test["parameter"], term=test["term"])
-    return Finding(coefficient, remark, printed_size(test, Bounds(start, oldest)))
-
-
-def printed_size(test: Mapping[str, Any], ages: Bounds) -> float:
-    """The mean of the paper's estimates at those ages, or for a term with the cohort their slope a decade."""
-    terms = test["term"].split(":")
-    wanted = {
-        "survey": "CPS",
-        "specification": PLAIN if test["fit"] == ALONE else ON_MEAN_AND_E,
-        "parameter": PRINTED_NAMES[test["parameter"]],
-        "term": next((term for term in terms if term != COHORT), "constant"),
-    }
-    rows = estimates().dropna(subset="estimate")
-    rows = rows[(rows[list(wanted)] == pd.Series(wanted)).all(axis="columns")]
-    by_age = rows.set_index(rows["cohort"].astype(int))["estimate"].sort_index().loc[ages.first : ages.last]
-    if len(by_age) < 2:
-        return np.nan
-    return float(np.polyfit(-by_age.index.to_numpy() / 10, by_age, 1)[0] if COHORT in terms else by_age.mean())
-
-
-def _of_a_projection(population: Population, test: Mapping[str, Any]) -> Finding | None:
+def _in_the_registers(population: Population, test: Test) -> Finding | None:
     if "childless" not in test:
         return None
-    share = childless_in_the_end(population, Bounds(*test["childless"]))
-    if "minus_share" in test:
-        other = test["minus_share"]
-        gap = counted({"of": share}).apply(lambda shares: shares["of"] - other)
-    else:
-        other = childless_in_the_end(population, Bounds(*test["minus"]))
-        gap = counted({"of": share, "minus": other}).contrast("measure", "of", minus="minus")
-    return Finding(gap, f"In the end {share:.1%} were childless, against {other:.1%}.")
+    asked = Projection(**test)
+    young, old = Bounds(*asked.childless), Bounds(*(asked.minus or asked.gap_from))
+    ours, of_the_old = (covered(childless_in_the_end(population, ages, asked.at_age)) for ages in (young, old))
+    theirs = childless_in_table_1({"young": young, "old": old})
+    their_rise = theirs.contrast("women", "young", minus="old")
+    if asked.minus:
+        remark = f"In the end {ours:.1%} were childless, against {of_the_old:.1%}."
+        return Finding(ours - of_the_old, remark, their_rise.point.item(), their_rise.errors.item())
+    projected, surveyed = theirs.point
+    remark = (
+        f"Table I projects {projected:.1%}, and the registers have {ours:.1%}. In completed cohorts Table I is "
+        f"{100 * (surveyed - of_the_old):.1f} points above them, which makes that {ours + surveyed - of_the_old:.1%}. "
+        "The error is Table I's."
+    )
+    miss = their_rise.through(lambda rise: ours - of_the_old - rise, pd.DataFrame({"measure": ["miss"]}))
+    return Finding(miss, remark)

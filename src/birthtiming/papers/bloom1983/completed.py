@@ -1,8 +1,12 @@
 """Table I's projections of childlessness, beside what those cohorts of US women went on to do."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
+from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.independent import independent
 from birthtiming.models.coale_mcneil.schedule import expected_information
 from birthtiming.papers.bloom1983.samples import PAPER, Bounds, bounds
 from birthtiming.papers.population import Population, childless
@@ -12,19 +16,27 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
 from birthtiming.report.worth import Correlations, Scoring
 
-_SURVEY_YEAR, _COMPLETED_AT = 1980, 45
+_SURVEY_YEAR, COMPLETED_AT, _ROUNDING = 1980, 45, 0.01
 _YOUNG, _OLD = Bounds(25, 28), Bounds(45, 50)
 _NOTE = (
-    f"The share childless at {_COMPLETED_AT}, beside 1 - E from the June 1980 CPS. Women of one age in June were born "
+    f"The share childless at {COMPLETED_AT}, beside 1 - E from the June 1980 CPS. Women of one age in June were born "
     "in two years, which are averaged. At the oldest ages the paper projects nothing, so the gap there is between the "
     "survey and the birth registers."
 )
 
 
-def childless_in_the_end(population: Population, ages: Bounds) -> float:
+def childless_in_the_end(population: Population, ages: Bounds, at_age: int = COMPLETED_AT) -> float:
     """Of the women who had these ages in June 1980."""
     years_of_birth = [_SURVEY_YEAR - age - earlier for age in range(ages.first, ages.last + 1) for earlier in (0, 1)]
-    return childless(population, years_of_birth, _COMPLETED_AT)
+    return childless(population, years_of_birth, at_age)
+
+
+def childless_in_table_1(groups: Mapping[str, Bounds]) -> Estimates:
+    """By `women`: the mean of 1 - E over each group's ages in the CPS, with errors of sampling and of rounding."""
+    rows = printed(PAPER, "table1").query("survey == 'CPS'")
+    errors = np.hypot([_error_of_e(row) for _, row in rows.iterrows()], _ROUNDING / np.sqrt(12))
+    weights = np.array([rows["cohort"].astype(int).between(*ages) / (ages.width + 1) for ages in groups.values()])
+    return independent(rows[["cohort"]], 1 - rows["e"], errors).combined(pd.DataFrame({"women": list(groups)}), weights)
 
 
 def _cells(results: Results) -> pd.DataFrame:
@@ -55,7 +67,7 @@ def _independent(cells: pd.DataFrame) -> Correlations:
 
 
 def table_1(results: Results) -> Table:
-    cells = _cells(results).assign(measure="childless", std_error=0.0, rounding=0.01, scored=True)
+    cells = _cells(results).assign(measure="childless", std_error=0.0, rounding=_ROUNDING, scored=True)
     by_age = cells.set_index(cells["cohort"].astype(int))[["ours", "published"]]
     young, old = (by_age.loc[ages.first : ages.last].mean(skipna=False) for ages in (_YOUNG, _OLD))
     finding = (
@@ -74,7 +86,7 @@ def table_1(results: Results) -> Table:
 
 
 def figure(results: Results) -> Table:
-    cells = _cells(results).drop(columns="published_error").astype({"cohort": int})
+    cells = _cells(results).astype({"cohort": int})
     chart = Chart(
         "cohort",
         "Age in 1980",

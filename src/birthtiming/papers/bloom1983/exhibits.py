@@ -5,11 +5,12 @@ from functools import partial
 from birthtiming.papers.bloom1983 import completed, figures, findings, tables
 from birthtiming.papers.bloom1983.samples import PAPER
 from birthtiming.papers.bloom1983.slips import slips
-from birthtiming.papers.claims import claims_entry
+from birthtiming.papers.claims import claims_entries
+from birthtiming.papers.cycles import cycles_entry
 from birthtiming.papers.results import Entry
 
 ENTRIES = [
-    claims_entry(PAPER),
+    *claims_entries(PAPER),
     Entry(
         "table_1",
         "Table I",
@@ -29,6 +30,7 @@ ENTRIES = [
     Entry(
         "text", "Text", "The share of first births at ages 25-34", findings.late_births, findings.late_births_in_print
     ),
+    cycles_entry(PAPER, 1980, "Each survey's women are aged 25-41 in it. Ages are in years."),
     Entry("extra_trends", "Added", "Trends over the cohorts", tables.trends),
     Entry(
         "extra_completed",

@@ -19,7 +19,7 @@ _TERMS = {"ed_gt_hs": "More than high school", "ed_hs": "High school", "black": 
 _UNUSABLE = {Reason.NOT_CONVERGED, Reason.SINGULAR, Reason.BOUNDARY}
 _NOT_DRAWN = "A fit that did not converge, or in which E exceeds 1, is not drawn."
 _OURS, _OURS_FLAGGED = "Ours", "Ours, from a flagged fit"
-_VALUES = ["cohort", "position", "ours", "std_error", "published", "low", "high"]
+_VALUES = ["cohort", "position", "ours", "std_error", "published", "low", "high", "published_error"]
 _THEIRS = "The paper's Table IV"
 _MOST_PANELS, _MOST_ACROSS = 6, 12
 

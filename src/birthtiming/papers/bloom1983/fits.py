@@ -1,5 +1,7 @@
 """Every nested specification for every cohort, the trends over cohorts, and the fits that test the projections."""
 
+from collections.abc import Iterator
+
 from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import Histories
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
@@ -7,11 +9,9 @@ from birthtiming.models.coale_mcneil.projection import censored
 from birthtiming.models.groups import attempt
 from birthtiming.models.result import Fit
 from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit, TrendFit, youngest_of
-from birthtiming.papers.bloom1983.samples import ON_MEAN, Samples, first_births_only, specifications
-from birthtiming.papers.bloom1983.trends import starting_ages, trend_formulas, trend_women
+from birthtiming.papers.bloom1983.samples import MODEL, ON_MEAN, Bounds, Samples, first_births_only, specifications
+from birthtiming.papers.bloom1983.trends import TRENDS, can_fit, fit_trend, fit_until_sound, trend_women
 from birthtiming.papers.jobs import FitJob, Settings
-
-MODEL = "coale_mcneil"
 
 
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
@@ -28,8 +28,7 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
             if column in samples.drawn:
                 fits[column.own_name] = attempt(MODEL, fit_coale_mcneil, samples.own(column), **chosen)
     if settings["trend_ages"]:
-        for name, formulas in trend_formulas(samples).items():
-            fits |= _trend(samples, name, formulas, job)
+        fits |= _trends(samples.histories, Bounds(*settings["trend_ages"]), job)
     if settings["censor_at"]:
         for group, women in older_women(histories, settings).items():
             for age in settings["censor_at"]:
@@ -37,19 +36,13 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
     return fits
 
 
-def _trend(samples: Samples, name: str, formulas: dict[str, str], job: FitJob) -> dict[str, Fit]:
-    """Of all the ages. If that is flagged, also the first that is sound as the youngest are left out, year by year."""
-    youngest, oldest = job.settings["trend_ages"]
-    fits = {}
-    for start in starting_ages(youngest, oldest):
-        women = trend_women(samples, start, oldest)
-        sound = not attempt(MODEL, fit_coale_mcneil, women, **formulas).flags  # Alike in each batch of a bootstrap.
-        if sound or start == youngest:
-            found = attempt(MODEL, fit_coale_mcneil, women, bootstrap=job.bootstrap or 0, **formulas)
-            fits[TrendFit(name, start).name] = found
-        if sound:
-            break
-    return fits
+def _trends(histories: Histories, ages: Bounds, job: FitJob) -> Iterator[tuple[str, Fit]]:
+    """Which ages are sound is settled before any bootstrap, so that each of its batches has the same fits."""
+    for name in (name for name in TRENDS if can_fit(histories, name)):
+        for start, found in fit_until_sound(histories, name, ages).items():
+            if job.bootstrap:
+                found = fit_trend(trend_women(histories, Bounds(start, ages.last)), name, bootstrap=job.bootstrap)
+            yield TrendFit(name, start).name, found
 
 
 def older_women(histories: Histories, settings: Settings) -> dict[str, Histories]:

@@ -12,7 +12,7 @@ from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.papers.bloom1983.names import CohortFit
 from birthtiming.papers.jobs import Settings, drawn_for, mask_of
 
-PAPER = "bloom1983"
+PAPER, MODEL = "bloom1983", "coale_mcneil"
 PLAIN, RACE_ALONE = "no_covariates", "race_alone"
 ON_MEAN, ON_MEAN_AND_SD, ON_MEAN_AND_E = "mu_covariates", "mu_sigma_covariates", "mu_e_covariates"
 ON_ALL_THREE = "mu_sigma_e_covariates"

@@ -2,24 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from birthtiming.flags import Reason
 from birthtiming.models.life_table.strata import difference_within, stratum_weights
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.ford1981.cells import population
-from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL
-from birthtiming.papers.ford1981.printed import CURVE, probabilities
-from birthtiming.papers.ford1981.sides import Sides, subgroup_and_key
+from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, PAPER, period_group
+from birthtiming.papers.ford1981.printed import CURVE, formula_error, named, probabilities
+from birthtiming.papers.ford1981.sides import Readings, subgroup_and_key
+from birthtiming.papers.published import printed
+from birthtiming.report.claims import Test
 from birthtiming.report.exhibit import Unavailable
 
+_ROUNDING = 0.01
 
-@dataclass(frozen=True)
-class Side:
+
+class Side(NamedTuple):
     member: str
     age: str
+
+
+class Printed(NamedTuple):
+    value: float
+    error: float
 
 
 @dataclass(frozen=True)
@@ -28,23 +37,30 @@ class Contrast:
 
     order: int
     months: list[int]
-    of: str = ALL
-    minus: str = ALL
+    groups: Sequence[str] = (ALL, ALL)
+    age_groups: Sequence[str] = ()
+    years: Sequence[Sequence[int]] = ()
+    years_of: str = MARRIED
     ages: Sequence[str] = ()
-    of_age: str = ""  # With the next, where the age groups themselves are compared.
-    minus_age: str = ""
+    to_interview: bool = False
+    unions: bool = False
     table: int | None = None
+    prose: Sequence[float] = ()
 
     @property
-    def strata(self) -> dict[str, tuple[Side, Side]]:
-        if self.of_age:
-            return {"all": (Side(self.of, self.of_age), Side(self.minus, self.minus_age))}
-        return {age: (Side(self.of, age), Side(self.minus, age)) for age in self.ages or AGE_GROUPS[self.order]}
+    def members(self) -> Sequence[str]:
+        return [f"{ALL}/{period_group(self.years_of, *span)}" for span in self.years] or self.groups
+
+    @property
+    def strata(self) -> dict[str, list[Side]]:
+        if self.age_groups:
+            return {ALL_AGES: [Side(ALL, age) for age in self.age_groups]}
+        return {age: [Side(member, age) for member in self.members] for age in self.ages or AGE_GROUPS[self.order]}
 
 
-def find(sides: Sides, test: Mapping[str, Any]) -> Finding:
+def find(readings: Readings, test: Test) -> Finding:
     contrast = Contrast(**test)
-    strata = contrast.strata
+    sides, strata = readings.sides(contrast.to_interview, contrast.unions), contrast.strata
     pairs = {
         age: (sides.part(of.member, contrast.order, of.age), sides.part(minus.member, contrast.order, minus.age))
         for age, (of, minus) in strata.items()
@@ -61,19 +77,46 @@ def find(sides: Sides, test: Mapping[str, Any]) -> Finding:
     remark = f"It compares {of:,} women with {minus:,}."
     if small := [age for age in strata if age not in pairs]:
         remark += f" Ages {' and '.join(small)} have too few, and are left out."
-    size = sum(
-        weight * (_printed(contrast, strata[age][0]) - _printed(contrast, strata[age][1]))
-        for age, weight in stratum_weights(pairs).items()
-    )
-    return Finding(gap, remark, size)
+    return Finding(gap, remark, *printed_size(contrast, stratum_weights(pairs)))
 
 
-def _printed(contrast: Contrast, side: Side) -> float:
-    """Her probability, averaged over the months. Missing where the scan lost one."""
+def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:
+    """Her differences, with these weights for the age groups. Missing where the scan lost a curve."""
+    if contrast.prose:
+        age = contrast.ages[0] if len(contrast.ages) == 1 else ALL_AGES
+        sides = [Side(member, age) for member in contrast.members]
+        terms = [
+            (sign, _in_the_prose(contrast, side, value))
+            for sign, side, value in zip((1.0, -1.0), sides, contrast.prose, strict=True)
+        ]
+    else:
+        terms = [
+            (sign * weight, _in_the_table(contrast, side))
+            for age, weight in weights.items()
+            for sign, side in zip((1, -1), contrast.strata[age], strict=True)
+        ]
+    variance = sum(weight**2 * (each.error**2 + _ROUNDING**2 / 12) for weight, each in terms)
+    return Printed(sum(weight * each.value for weight, each in terms), variance**0.5)
+
+
+def _of_the_curve(cells: pd.DataFrame, contrast: Contrast, side: Side) -> pd.DataFrame:
+    """She has one table of years, which stands for both ways of counting them."""
+    subgroup, key = subgroup_and_key(side.member.replace(f"/{MARRIED}_", f"/{BEGAN}_"), contrast.order, side.age)
+    return cells[(cells[CURVE] == [population(subgroup), key.group, key.order, key.age]).all(axis="columns")]
+
+
+def _in_the_table(contrast: Contrast, side: Side) -> Printed:
+    """Over several months the error is the mean of theirs, which is the most that it could be."""
     if contrast.table is None:
-        return np.nan
-    subgroup, key = subgroup_and_key(side.member, contrast.order, side.age)
-    cells = probabilities(contrast.table)
-    of_the_curve = (cells[CURVE] == [population(subgroup), key.group, key.order, key.age]).all(axis="columns")
-    curve = cells[of_the_curve].set_index("month")["cumulative_probability"]
-    return float(curve.reindex(contrast.months).mean(skipna=False))
+        return Printed(np.nan, np.nan)
+    curve = _of_the_curve(probabilities(contrast.table), contrast, side)
+    shares = curve["cumulative_probability"]
+    curve = curve.assign(error=formula_error(shares, 1000 * curve["women_thousands"], curve["population"]))
+    at_months = curve.set_index("month")[["cumulative_probability", "error"]].astype(float).reindex(contrast.months)
+    return Printed(*at_months.mean(skipna=False))
+
+
+def _in_the_prose(contrast: Contrast, side: Side, value: float) -> Printed:
+    women = _of_the_curve(named(printed(PAPER, "women")), contrast, side).dropna(subset="women_thousands")
+    errors = formula_error(pd.Series(value, women.index), 1000 * women["women_thousands"], women["population"])
+    return Printed(value, errors.mean())

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from birthtiming.papers.claims import claims_entry
+from birthtiming.papers.claims import claims_entries
+from birthtiming.papers.cycles import cycles_entry
 from birthtiming.papers.ford1981 import added, figures, tables
 from birthtiming.papers.ford1981.layout import BEGAN, MARRIED, PAPER
 from birthtiming.papers.ford1981.slips import slips
@@ -32,7 +33,7 @@ _FIGURES = (
     "Fifth birth to sixth birth, by race",
 )
 ENTRIES = [
-    claims_entry(PAPER),
+    *claims_entries(PAPER),
     *(Entry(f"table_{n}", f"Table {n}", title, partial(tables.main_table, n)) for n, title in enumerate(_TABLES, 1)),
     Entry(
         "table_12",
@@ -59,6 +60,7 @@ ENTRIES = [
         partial(tables.appendix_table, "table_ii", "black"),
     ),
     Entry("figure_i", "Figure I", "Relative standard errors of numbers of women", figures.errors_of_totals),
+    cycles_entry(PAPER, 1973, "Her trends are of particular years, and are left out."),
     Entry("extra_marriage_year", "Added", "Table 12 by year of first marriage", partial(tables.period_table, MARRIED)),
     Entry("extra_tests", "Added", "Tests of the differences that the prose claims", added.differences),
     Entry("extra_counterfactual", "Added", "Each group's curve at the other's ages", added.standardised),

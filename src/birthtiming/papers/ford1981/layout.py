@@ -94,10 +94,7 @@ class Women:
         self._members = cache(self._find_members)
 
     def curves(self) -> Iterator[Key]:
-        groups = [
-            ALL,
-            *(name for name, where in self.settings["groups"].items() if all(map(self.histories.has, where))),
-        ]
+        groups = [ALL, *filter(self._has_columns_of, self.settings["groups"])]
         ways = (BEGAN, MARRIED) if self.marital else (BEGAN,)
         periods = [period_group(by, *years) for by in ways for years in self.settings["periods"]]
         for order in ORDERS[not self.marital :]:
@@ -105,6 +102,15 @@ class Women:
             keys = [Key(group, order, age) for group in groups + timing for age in (ALL_AGES, *AGE_GROUPS[order])]
             keys += [Key(group, order, age) for group in periods for age in PERIOD_AGE_GROUPS[order]]
             yield from (key for key in keys if not self.drawn or str(key) in self.drawn)
+
+    def can_make(self, key: Key) -> bool:
+        """Whether the survey has the columns that define this curve."""
+        by_marriage = key.order == 1 or key.group in (PREMARITAL, MARITAL) or key.group.startswith(f"{MARRIED}_")
+        known = key.group in (ALL, PREMARITAL, MARITAL) or bool(period_of(key.group)) or self._has_columns_of(key.group)
+        return known and (self.marital or not by_marriage) and not self.drawn
+
+    def _has_columns_of(self, group: str) -> bool:
+        return group in self.settings["groups"] and all(map(self.histories.has, self.settings["groups"][group]))
 
     def domain(self, key: Key) -> np.ndarray:
         keep = self._members(key.group, key.order if period_of(key.group) else 0)

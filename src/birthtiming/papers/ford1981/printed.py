@@ -24,5 +24,5 @@ def constant(population: str) -> float:
 
 def formula_error(probability: pd.Series, women: pd.Series, population: pd.Series) -> pd.Series:
     """Appendix I's standard error. `women` is in persons."""
-    constants = population.map({name: constant(name) for name in population.unique()})
+    constants = population.map({name: constant(name) for name in population.unique()}).astype(float)
     return (constants * probability * (1 - probability) / women) ** 0.5

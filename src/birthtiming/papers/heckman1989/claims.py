@@ -1,47 +1,108 @@
-"""Those of Heckman and Walker's claims that the parities of all Swedish women can test."""
+"""Those of Heckman and Walker's claims that the parities of all Swedish women, or the national wages, can test."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.independent import independent
+from birthtiming.models.birth_process.model import GESTATION
 from birthtiming.papers.claims import Finding, outcomes
+from birthtiming.papers.heckman1989 import wages
 from birthtiming.papers.heckman1989.forward import predicted_from_table_4
-from birthtiming.papers.heckman1989.printed import PAPER
-from birthtiming.papers.heckman1989.swedes import PARITIES, births_by, conceptions_by
+from birthtiming.papers.heckman1989.names import DEMOGRAPHIC
+from birthtiming.papers.heckman1989.printed import PAPER, cohort_sizes, parity_shares
+from birthtiming.papers.heckman1989.swedes import PARITIES, births_at_the_survey, births_by, conceptions_by
 from birthtiming.papers.jobs import Analysis, Frames
-from birthtiming.papers.population import counted
-from birthtiming.report.claims import CLAIMS
+from birthtiming.papers.population import SWEDEN_PARITIES, SWEDEN_WAGES, Population, covered
+from birthtiming.papers.published import printed
+from birthtiming.report.claims import Test
 
-_SHARE = "share"
+_SHARE = pd.DataFrame({"measure": ["share"]})
+_COMPLETED = "1"  # The cohort that was over 40 at the survey.
+_TOP_PARITY = 4
+
+
+@dataclass(frozen=True)
+class Births:
+    """A `test` of births, in conclusions.yaml."""
+
+    parity: int | str
+    age: int | None = None
+    cohorts: Sequence[int] = ()
+    conceptions: bool = False
+    born_later: int = 0
+    fitted: int | None = None
+    forecast: Sequence[int] = ()
+    gap: bool = True
 
 
 def run(analysis: Analysis) -> Frames:
-    return {CLAIMS: outcomes(PAPER, partial(_find, analysis)) if analysis.population else pd.DataFrame()}
+    return outcomes(PAPER, partial(_find, analysis))
 
 
-def _find(analysis: Analysis, test: Mapping[str, Any]) -> Finding:
-    parity, age, is_forecast = test["parity"], test["age"], "estimates" in test["of"]
-
-    def reached(side: Mapping[str, int]) -> Estimates:
-        if "estimates" in side:
-            return _forecast(analysis, str(side["estimates"]), parity, age)
-        # The model counts conceptions, and Table 2 births.
-        shares = (conceptions_by if is_forecast else births_by)(analysis.population, str(side["cohort"]), age)
-        return counted({_SHARE: shares[parity:].sum()})
-
-    both = Estimates.stack({name: reached(test[name]) for name in ("of", "minus")}, "side", same_survey=False)
-    of, minus = both.point
-    remark = f"The shares are {of:.1%} and {minus:.1%}."
-    if is_forecast:
-        remark += " The forecast assumes the women's backgrounds, and that the printed errors are uncorrelated."
-    return Finding(both.contrast("side", "of", minus="minus"), remark)
+def _find(analysis: Analysis, test: Test) -> Finding | None:
+    if (SWEDEN_WAGES if "wages" in test else SWEDEN_PARITIES) not in analysis.population:
+        return None
+    if "wages" in test:
+        return wages.find(analysis.population, test)
+    births = Births(**test)
+    return _between_cohorts(analysis.population, births) if births.cohorts else _against_the_model(analysis, births)
 
 
-def _forecast(analysis: Analysis, cohort: str, parity: int, age: int) -> Estimates:
-    shares = predicted_from_table_4(cohort, [age], analysis.settings["assumed_shares"], with_errors=True)
-    at_least = np.arange(len(PARITIES)) >= parity
-    return shares.combined(pd.DataFrame({"measure": [_SHARE]}), at_least[None, :].astype(float))
+def _between_cohorts(population: Population, births: Births) -> Finding:
+    assert births.age
+    age, parities = births.age + births.conceptions * GESTATION / 12, np.arange(_TOP_PARITY + 1)
+    weights = parities if births.parity == "mean" else parities >= int(births.parity)
+    of, minus = (
+        covered(births_by(population, str(cohort), age, births.born_later, _TOP_PARITY) @ weights)
+        for cohort in births.cohorts
+    )
+    if births.parity == "mean":
+        return Finding(of - minus, f"The means are {of:.3f} and {minus:.3f}.")
+    table_2 = printed(PAPER, "table2").query("parity_at_least == @births.parity and age == @births.age")
+    theirs = table_2.set_index("cohort")["proportion"]
+    errors = [_binomial_error(theirs.get(str(cohort), np.nan), str(cohort)) for cohort in births.cohorts]
+    return Finding(of - minus, f"The shares are {of:.1%} and {minus:.1%}.", size_error=math.hypot(*errors))
+
+
+def _binomial_error(share: float, cohort: str) -> float:
+    return float(np.sqrt(share * (1 - share) / cohort_sizes()["count"][cohort]))
+
+
+def _against_the_model(analysis: Analysis, births: Births) -> Finding:
+    """The model counts conceptions."""
+    parity = int(births.parity)
+    if births.fitted:
+        cohort = str(births.fitted)
+        table_5 = parity_shares(DEMOGRAPHIC).query("cohort == @cohort")
+        age = births.age or int(table_5["age"].max())
+        share = table_5[table_5["age"] == age].set_index("conceptions")["predicted"][list(PARITIES[parity:])].sum()
+        model = independent(_SHARE, [share], _binomial_error(share, cohort))
+    else:
+        assert births.age
+        (source, cohort), age = map(str, births.forecast), births.age
+        shares = predicted_from_table_4(source, [age], analysis.settings["assumed_shares"], with_errors=True)
+        model = shares.combined(_SHARE, (np.arange(len(PARITIES)) >= parity)[None, :].astype(float))
+    actual = covered(conceptions_by(analysis.population, cohort, age)[parity:].sum())
+    gap = _survey_over_registers(analysis.population, parity) if births.gap else independent(_SHARE, [0], 0)
+    parts = {"model": model, "registers": independent(_SHARE, [actual], 0), "gap": gap}
+    miss = Estimates.stack(parts, "part", same_survey=False).contrast("part", {"model": 1, "registers": -1, "gap": -1})
+    remark = f"The model has {model.point.item():.1%}, and the registers {actual:.1%}."
+    if births.gap:
+        remark += (
+            f" In the oldest cohort, their survey differs from the registers by {100 * gap.point.item():+.1f} points."
+        )
+    return Finding(miss, f"{remark} The error is the paper's.")
+
+
+def _survey_over_registers(population: Population, parity: int) -> Estimates:
+    """In the share who had reached that parity, in the one cohort that had nearly completed its births."""
+    table_1 = printed(PAPER, "table1").query("cohort == @_COMPLETED and parity >= @parity")
+    surveyed = table_1["count"].sum() / cohort_sizes()["count"][_COMPLETED]
+    registered = covered(births_at_the_survey(population, _COMPLETED)[parity:].sum())
+    return independent(_SHARE, [surveyed - registered], _binomial_error(surveyed, _COMPLETED))

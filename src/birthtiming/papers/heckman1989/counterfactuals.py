@@ -18,6 +18,7 @@ from birthtiming.models.birth_process.observed import forecast_of
 from birthtiming.models.birth_process.prediction import Forecast, ages_reached
 from birthtiming.models.birth_process.views import model_of
 from birthtiming.models.parts import Part
+from birthtiming.papers.heckman1989 import piecemeal
 from birthtiming.papers.heckman1989.names import BASELINE
 from birthtiming.papers.heckman1989.samples import cohorts_of
 from birthtiming.papers.jobs import Analysis, Frames
@@ -51,6 +52,7 @@ def run(analysis: Analysis) -> Frames:
         "swaps": _swaps(analysis, cohorts),
         "scenarios": pd.concat([pd.DataFrame(), *_scenarios(analysis)], ignore_index=True),
         **_rises(analysis, cohorts),
+        **piecemeal.run(analysis),
     }
 
 

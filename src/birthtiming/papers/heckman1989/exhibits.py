@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from birthtiming.papers.claims import claims_entry
+from birthtiming.papers.claims import claims_entries
 from birthtiming.papers.heckman1989 import (
     estimate_tables,
     figures,
     parity_tables,
+    piecemeal,
     population_tables,
     ranking,
     recomputed_estimates,
@@ -14,6 +15,7 @@ from birthtiming.papers.heckman1989 import (
     recomputed_simulations,
     sample_tables,
     simulation_tables,
+    wages,
 )
 from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS, OVER_WOMEN
 from birthtiming.papers.heckman1989.names import COMBINED, DEMOGRAPHIC, ECONOMIC
@@ -63,7 +65,7 @@ def _stability(specification: str, of_what: str) -> Entry:
 
 
 ENTRIES = [
-    claims_entry(PAPER),
+    *claims_entries(PAPER),
     _table(
         1,
         "Cases, and parities at the survey",
@@ -99,7 +101,7 @@ ENTRIES = [
         partial(simulation_tables.table_14, AT_MEANS),
         recomputed_simulations.table_14,
     ),
-    Entry("figure_1", "Figure 1", "The covariates that change with time", figures.figure_1),
+    Entry("figure_1", "Figure 1", "Wages, or their stand-ins, over time", figures.figure_1, None, wages.figure_1),
     Entry(
         "figure_2",
         "Figure 2",
@@ -108,16 +110,19 @@ ENTRIES = [
         lead_panel=0,
     ),
     Entry("figure_3", "Figure 3", "Third births when male income, or its stand-in, rises", figures.figure_3),
+    Entry("extra_wages", "Added", "Our assumed wages beside real ones", from_population=wages.beside_the_assumed),
+    Entry("extra_piecemeal", "Added", "Piecemeal and joint estimates, beside the truth", piecemeal.on_simulated_women),
+    Entry("extra_piecemeal_survey", "Added", "Piecemeal and joint estimates in a survey", piecemeal.on_a_survey),
     Entry(
         "extra_forecast_figure",
         "Added",
-        "Table 4 run forward, and what the cohorts did",
+        "Our extrapolation of Table 4, and what the cohorts did",
         from_population=population_tables.forecast_figure,
     ),
     Entry(
         "extra_forecast",
         "Added",
-        "Table 4's forecasts and their misses",
+        "Our extrapolation of Table 4, and its misses",
         from_population=population_tables.forecast_table,
     ),
     Entry(

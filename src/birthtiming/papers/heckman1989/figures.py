@@ -28,8 +28,8 @@ def figure_1(results: Results) -> Table:
     if not frames:
         raise Unavailable("The model has no series.")
     note = sentences(
-        "The paper plots women's manufacturing wage as a share of men's, and does not print it. These are the "
-        "series that our fits use.",
+        "The paper plots women's manufacturing wage as a share of men's, which the dataset of Swedish wages gives. "
+        "These are the series that our fits use.",
         series_note(results),
     )
     chart = Chart("year", "Year", "Value, in the panel's units", None, "covariate", share_y=False, from_zero=True)

@@ -9,7 +9,13 @@ from birthtiming.papers.heckman1989.description import reached_row
 from birthtiming.papers.heckman1989.forward import predicted_from_table_4
 from birthtiming.papers.heckman1989.names import DEMOGRAPHIC
 from birthtiming.papers.heckman1989.printed import JOINT, PAPER, cohort_sizes, parity_shares
-from birthtiming.papers.heckman1989.swedes import PARITIES, births_at_the_survey, births_by, conceptions_by
+from birthtiming.papers.heckman1989.swedes import (
+    PARITIES,
+    age_at_the_survey,
+    births_at_the_survey,
+    births_by,
+    conceptions_by,
+)
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
@@ -22,9 +28,10 @@ _SAMPLE_NOTE = (
     "Its errors are binomial. The population's tables begin in 1970."
 )
 _FORECAST_NOTE = (
-    "Each cohort's own estimates in Table 4, run forward, beside what all its women did. Conceptions are births nine "
-    "months later. The shares of urban and white-collar women are assumed, and the errors take the printed ones as "
-    "uncorrelated, so there is no verdict. The survey saw the cohorts to about ages 43, 38, 33 and 28."
+    "This extrapolation is ours, and has no verdict: the authors say that their models cannot forecast. Each cohort's "
+    "own estimates in Table 4 are run forward, beside what all its women did. Conceptions are births nine months "
+    "later. The shares of urban and white-collar women are assumed, and the errors take the printed ones as "
+    "uncorrelated. The survey saw the cohorts' oldest women to about ages 45, 40, 35 and 30."
 )
 
 
@@ -110,7 +117,11 @@ def forecast_table(results: Results) -> Table:
     cases = "; ".join(
         f"{str(row.cohort).lower()}, {row.ours:.1%} where {row.observed:.1%} were" for row in childless.itertuples()
     )
-    findings = [f"Run forward to age {_LAST_AGE}, Table 4 leaves these childless: {cases}."] if cases else []
+    finding = (
+        f"The authors say that their models cannot forecast. Run forward by us to age {_LAST_AGE}, Table 4 leaves "
+        f"these childless: {cases}."
+    )
+    findings = [finding] if cases else []
     return Table(pd.concat(shares), ["age", "conceptions"], ["cohort", "share"], note=_FORECAST_NOTE, findings=findings)
 
 
@@ -126,5 +137,9 @@ def forecast_figure(results: Results) -> Table:
         "cohort",
         observed_label="all Swedish women",
         from_zero=True,
+        limits_of_data=[
+            (f"Born {born}", age_at_the_survey(str(cohort))) for cohort, born in cohort_sizes()["born"].items()
+        ],
+        limit_label="The Swedish survey ends",
     )
     return Table(cells, note=_FORECAST_NOTE, chart=chart, extras=["observed"])

@@ -11,6 +11,7 @@ from birthtiming.papers.heckman1989.printed import PAPER
 from birthtiming.papers.published import beside, printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
+from birthtiming.report.layout import heading
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,11 @@ class Rises:
             frame, "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
         )
         common = rows.iloc[0]
+        cohort = heading(common["cohort"])
         abouts = {
-            AT_MEANS: f"For a woman at the mean covariates of subgroup {common['cohort']}, as in the paper: in each "
+            AT_MEANS: f"For a woman at the mean covariates of the subgroup {cohort}, as in the paper: in each "
             "transition, their means over the months at risk.",
-            OVER_WOMEN: f"Averaged over the women in subgroup {common['cohort']} who are observed past age "
+            OVER_WOMEN: f"Averaged over the women of the subgroup {cohort} who are observed past age "
             f"{common['to_age']}, each on her own path.",
         }
         cells, by_age = rows.drop(columns=["cohort", "women", "to_age"]), rows["panel"] == RATES

@@ -18,14 +18,19 @@ def _years_of_birth(cohort: str) -> range:
     return range(first, last + 1)
 
 
-def births_by(population: Population, cohort: str, age: float) -> np.ndarray:
-    """The shares at each of `PARITIES`. The tables give no numbers of women, so each year of birth counts alike."""
-    years = _years_of_birth(cohort)
-    return swedish_parities(population, years, [age] * len(years)).mean(axis=0)
+def births_by(population: Population, cohort: str, age: float, born_later: int = 0, top: int = 3) -> np.ndarray:
+    """The shares at each parity to `top`. The tables give no numbers of women, so each year of birth counts alike."""
+    years = [year + born_later for year in _years_of_birth(cohort)]
+    return swedish_parities(population, years, [age] * len(years), top).mean(axis=0)
 
 
 def conceptions_by(population: Population, cohort: str, age: float) -> np.ndarray:
     return births_by(population, cohort, age + GESTATION / 12)
+
+
+def age_at_the_survey(cohort: str) -> float:
+    """Of its oldest women."""
+    return _INTERVIEWED - _years_of_birth(cohort)[0]
 
 
 def births_at_the_survey(population: Population, cohort: str) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from birthtiming.papers.claims import claims_entry
+from birthtiming.papers.claims import claims_entries
 from birthtiming.papers.results import Entry, Maker
 from birthtiming.papers.schmertmann2004 import direct, experiments, figures, tables, vital
 from birthtiming.papers.schmertmann2004.printed import PAPER
@@ -21,7 +21,7 @@ _FIGURES: tuple[tuple[str, Maker], ...] = (
     ("Fertility schedules of the foreign-born by origin", partial(figures.schedules, _ORIGIN, False)),
 )
 ENTRIES = [
-    claims_entry(PAPER),
+    *claims_entries(PAPER),
     Entry("table_1", "Table 1", "Women and births in the surveys", tables.table_1, tables.table_1_in_print),
     *(
         Entry(f"figure_{n}", f"Figure {n}", title, maker, maker, lead_panel=0 if n == 1 else None)

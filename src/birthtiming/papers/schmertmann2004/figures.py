@@ -36,7 +36,19 @@ _NCHS_GROUPS = {
 _WITHIN = {group: ["ALL"] for group in ("WNH", "BNH", "NATIVE", "ALL_FB")} | {
     group: ["ALL", "ALL_FB"] for group in ("MEX", "OFB")
 }
-_COLUMNS = ["series", "panel", "year", "age", "ours", "std_error", "published", "complete", "low", "high"]
+_COLUMNS = [
+    "series",
+    "panel",
+    "year",
+    "age",
+    "ours",
+    "std_error",
+    "published",
+    "complete",
+    "low",
+    "high",
+    "published_error",
+]
 
 
 @dataclass(frozen=True)
@@ -56,24 +68,36 @@ def _lines(results: Results, groups: Sequence[str], frame_of: Callable[[Surface]
     notes = [f"Table B1 has no column for: {', '.join(absent)}."] if absent else []
     fits = {group: fit for group, fit in main_fits(results).items() if group in groups}
     for group in (group for group in groups if group in found):
-        frame = frame_of(found[group]).assign(group=group, series=LABELS.get(group, group))
+        frame = frame_of(found[group])
         if group == "ALL" and "NATIVE" in groups and TOGETHER in results.frames:
-            frame = _with_a_birthplace(results, key, found["NATIVE"]).assign(group=group, series=LABELS[group])
+            frame = _with_a_birthplace(results, key, found["NATIVE"])
             notes.append("All women are the two groups together, so as to rest on the same surveys.")
             del fits[group]
         if results.evidence == "recomputed":
             frame[["std_error", "low", "high"]] = np.nan  # The error of the rounding would pass for a confidence band.
-        elif is_american(results) and group in theirs:
-            marks = frame_of(theirs[group]).rename(columns={"ours": "published"})
+        else:
+            frame = frame[frame["complete"] | _is_supported(found[group], frame["year"])]
+        if results.evidence != "recomputed" and is_american(results) and group in theirs:
+            marks = frame_of(theirs[group]).rename(columns={"ours": "published", "std_error": "published_error"})
             sparse = marks["age"] % 3 == 0 if key == "age" else marks["year"] % 5 == 0
-            frame = frame.merge(marks[sparse][["year", key, "published"]], "left")
-        frames.append(frame)
+            frame = frame.merge(marks[sparse][["year", key, "published", "published_error"]], "outer")
+        frames.append(frame.assign(group=group, series=LABELS.get(group, group)))
     if not frames:
         raise Unavailable("No group could be fitted.")
+    if all(frame["ours"].isna().all() for frame in frames):
+        raise Unavailable("The sample sees all the childbearing ages in no year, so any curve would be extrapolated.")
+    if key == "measure" and results.evidence != "recomputed":
+        notes.append("No curve is drawn before the first year in which the sample has its ages, or after the last.")
     notes += [
         f"The fit of {LABELS.get(group, group)} is doubtful: {fit.status}." for group, fit in fits.items() if fit.flags
     ]
     return Lines(pd.concat(frames, ignore_index=True), " ".join(notes), _women(fits))
+
+
+def _is_supported(surface: Surface, years: pd.Series) -> pd.Series:
+    """Between two years that the sample sees in full, a curve is held at both ends. Beyond them it is extrapolated."""
+    seen = surface.years[surface.complete]
+    return years.between(seen.min(initial=np.iinfo(int).max), seen.max(initial=0))
 
 
 def _with_a_birthplace(results: Results, key: str, natives: Surface) -> pd.DataFrame:
@@ -102,6 +126,7 @@ def _figure(lines: Lines, x: str, y_label: str, marks: dict[str, str], dotted: s
         marks=list(marks),
         colour_like=list(marks.items()) if len(marks) > 1 else (),
         published_label="Table B1",
+        published_bars="95% range from Table B1's rounding",
         from_zero=y_label == _RATE,
         dotted_label=dotted,
     )
@@ -140,7 +165,12 @@ def schedules(groups: Sequence[str], with_nchs: bool, results: Results) -> Table
         marks = {"NCHS, five-year rates": LABELS["ALL"]}
         cells = pd.concat([cells, official.assign(age=middle, series=next(iter(marks)))])
     cells = cells[cells["year"].isin(years)].sort_values("year", kind="stable")
-    drawn = cells.groupby("year")["series"].nunique().reindex(np.array(years, dtype=int), fill_value=0)
+    drawn = (
+        cells.dropna(subset="ours")
+        .groupby("year")["series"]
+        .nunique()
+        .reindex(np.array(years, dtype=int), fill_value=0)
+    )
     if thin := sorted(drawn.index[drawn < drawn.max()]):
         note += f" Some groups have too few ages to be drawn in {', '.join(map(str, thin))}."
     lines = replace(lines, cells=cells.assign(panel=cells["year"].astype(int).astype(str)), note=note.strip())
@@ -153,6 +183,5 @@ def five_year_rates(results: Results) -> Table:
     if marks:
         cells = pd.concat([cells, vital_statistics("all").assign(series="NCHS")])
     cells = cells[cells["measure"].isin(["15-19", "25-29", "35-39"])].sort_values("measure", kind="stable")
-    note = "" if results.evidence == "recomputed" else "A rate is drawn where the sample has women of its ages."
-    lines = replace(lines, cells=cells.assign(panel="Ages " + cells["measure"]), note=f"{note} {lines.note}".strip())
+    lines = replace(lines, cells=cells.assign(panel="Ages " + cells["measure"]))
     return _figure(lines, "year", _RATE, marks, "sample lacks some of these ages")

@@ -28,7 +28,7 @@ _LEAST_BEYOND_A_KNOT = 0.005
 
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
     settings = job.settings
-    main = attempt(MODEL, _fit, histories, settings, settings["knots"], job.bootstrap)
+    main = attempt(MODEL, fit_with, histories, settings, settings["knots"], job.bootstrap)
     refits = _refits(histories, settings, main) if settings["experiments"] and main.fitted else ()
     return {MAIN: main} | {refit.name: found for refit, found in refits}
 
@@ -40,14 +40,14 @@ def _refits(histories: Histories, settings: Settings, main: Fit) -> Iterator[tup
     evenly_spread = [np.round(np.linspace(first, last, count + 2)[1:-1]).tolist() for count in (0, 1, 2, 3)]
     moved = [[knot + shift for knot in knots] for shift in (-5, 5)]
     for other in (*evenly_spread, *moved):
-        yield Refit(Change.KNOTS, list_knots(other) or "none"), attempt(MODEL, _fit, histories, settings, other)
-    yield Refit(Change.RULE, "half-cell"), attempt(MODEL, _fit, histories, {**settings, "half_cell": True}, knots)
+        yield Refit(Change.KNOTS, list_knots(other) or "none"), attempt(MODEL, fit_with, histories, settings, other)
+    yield Refit(Change.RULE, "half-cell"), attempt(MODEL, fit_with, histories, {**settings, "half_cell": True}, knots)
     if settings["last_age"] != AUTO:
-        yield Refit(Change.LAST_AGE, AUTO), attempt(MODEL, _fit, histories, {**settings, "last_age": AUTO}, knots)
+        yield Refit(Change.LAST_AGE, AUTO), attempt(MODEL, fit_with, histories, {**settings, "last_age": AUTO}, knots)
     if not histories.gap_by_design.any():
         complete = histories.subset(~histories.incomplete)
         for asked, form in FORMS.items():
-            yield Refit(Change.DATED, form), attempt(MODEL, _fit, thinned(complete, asked), settings, knots)
+            yield Refit(Change.DATED, form), attempt(MODEL, fit_with, thinned(complete, asked), settings, knots)
 
 
 def list_knots(knots: Sequence[float]) -> str:
@@ -63,7 +63,7 @@ def thinned(histories: Histories, dates_asked: int) -> Histories:
     return replace(as_histories(frame), source=histories.source)
 
 
-def _fit(
+def fit_with(
     histories: Histories, settings: Settings, knots: Sequence[float] | None, bootstrap: Bootstrap | None = None
 ) -> Fit:
     exposure = locate(histories, settings["half_cell"])

@@ -1,5 +1,7 @@
 """Table B1, as a surface of rates."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from birthtiming.models.poisson_qs.surface import TimeModel
@@ -38,7 +40,12 @@ def printed_level(group: str, year: int, bends: bool = True) -> float:
     return float(b["a_R"] + b["b_R"] * t + b["c_R"] * t**2 + b["d_R"] * since_first**2 + b["e_R"] * since_second**2)
 
 
-def sample_sizes() -> dict[str, int]:
-    """The groups whose numbers of women Table 1 prints."""
+def error_scale(group: str, ours: Mapping[str, int]) -> float:
+    """What takes an error from our number of women, by group, to the paper's.
+
+    Table 1 counts all women and the foreign-born. Any other group is scaled as our largest is against all women.
+    """
     totals = printed(PAPER, "table1").query("survey == 'total'").set_index("measure")["count"]
-    return {"ALL": int(totals["women_15_64"]), "ALL_FB": int(totals["foreign_born_women"])}
+    if group == "ALL_FB":
+        return float(np.sqrt(ours[group] / totals["foreign_born_women"]))
+    return float(np.sqrt(max(ours.values()) / totals["women_15_64"]))

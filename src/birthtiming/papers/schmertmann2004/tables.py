@@ -18,7 +18,7 @@ from birthtiming.papers.schmertmann2004.printed import (
     TIME,
     coefficient_name,
     coefficients,
-    sample_sizes,
+    error_scale,
 )
 from birthtiming.papers.schmertmann2004.series import (
     is_american,
@@ -148,14 +148,13 @@ def _measures(results: Results) -> pd.DataFrame:
     """Every group's measures, with the paper's sampling error.
 
     Its printed errors cannot give that of a rate, for want of correlations. So it is our information-matrix
-    error, scaled to its sample size. A group whose size Table 1 lacks is scaled as all women are.
+    error, scaled to its sample size.
     """
-    frames, sizes, fits = [], sample_sizes(), main_fits(results)
+    frames, fits = [], main_fits(results)
     for group, surface in surfaces(results).items():
         frame = measure_cells(surface).assign(group=group, published_error=0.0)
         if fit := fits.get(group):  # A printed column has none.
-            scale = fit.n / sizes[group] if group in sizes else (women(results) or 0) / sizes["ALL"]
-            error = surface.measures().simple_errors * np.sqrt(scale)
+            error = surface.measures().simple_errors * error_scale(group, {name: each.n for name, each in fits.items()})
             frame = frame.assign(published_error=error, **doubt(fit))
         frames.append(frame.assign(scored=frame["complete"] & (fit is None or _is_scored(fit))))
     if not frames:

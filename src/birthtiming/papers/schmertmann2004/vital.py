@@ -13,7 +13,7 @@ from birthtiming.models.result import Fit
 from birthtiming.papers.population import us_rates
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit
-from birthtiming.papers.schmertmann2004.printed import LABELS, LAST_YEAR
+from birthtiming.papers.schmertmann2004.printed import FIRST_YEAR, LABELS, LAST_YEAR
 from birthtiming.papers.schmertmann2004.series import (
     NCHS_GROUPS,
     is_american,
@@ -25,7 +25,7 @@ from birthtiming.papers.schmertmann2004.series import (
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
 
-_FIRST_YEAR = 1970  # Before it, surveys of women under 45 see only the young.
+_FIRST_SEEN = 1970  # Before it, surveys of women under 45 see only the young.
 _OURS, _FREE_AGE, _PRINTED = "ours", "ours, with the upper age estimated", "Table B1"
 _AGES = np.arange(15, 45)
 _PANEL_YEARS = (1970, 1980, 1990, 2000, 2010)
@@ -93,13 +93,13 @@ def _women(results: Results) -> int | None:
     return fits[_OURS].n
 
 
-def _beside_nchs(source: Source, group: str) -> pd.DataFrame:
+def _beside_nchs(source: Source, group: str, first_year: int = _FIRST_SEEN) -> pd.DataFrame:
     """Total fertility in every year shown, and five-year rates where the sample has all of their ages."""
     rates = observed_rates(source.surface)
     ours = pd.concat([measure_cells(source.surface).query("measure == 'tfr'"), rates[rates["complete"]]])
     official = vital_statistics(NCHS_GROUPS[group], last_year=np.inf).rename(columns={"ours": "official"})
     cells = source.without_rounding_bands(ours).merge(official)
-    return cells[cells["year"] >= _FIRST_YEAR]
+    return cells[cells["year"] >= first_year]
 
 
 def by_year(results: Results) -> Table:
@@ -107,7 +107,7 @@ def by_year(results: Results) -> Table:
     cells = {each.name: _beside_nchs(each, "ALL").query("measure == 'tfr'") for each in _sources(results, "ALL")}
     rows = cells[_OURS].rename(columns={"official": "nchs"})[["year", "nchs", "ours", "std_error", "complete"]]
     if rows.empty:
-        raise Unavailable(f"This dataset has no exposure from {_FIRST_YEAR} on.")
+        raise Unavailable(f"This dataset has no exposure from {_FIRST_SEEN} on.")
     rows = rows.assign(table_b1=rows["year"].map(cells[_PRINTED].set_index("year")["ours"]))
     return Table(rows, note="To the last year that both cover. The next table sums up the errors.", women=women)
 
@@ -128,18 +128,33 @@ def errors(results: Results) -> Table:
         if group == "ALL" or measure == "tfr"
         for row in _errors_by_span(cells)
     )
+    of_the_paper = _over_the_papers_years()
+    rows = pd.concat([pd.DataFrame([of_the_paper]), rows], ignore_index=True)[list(rows)]
     rows = rows.sort_values(["women", "measure"], key=lambda column: pd.Series(pd.factorize(column)[0]), kind="stable")
     headline = rows[(rows["women"] == LABELS["ALL"]) & (rows["measure"] == "tfr") & (rows["status"] == "ok")]
     real = results.evidence in ("original", "same-population")
-    findings = [_in_words(row) for _, row in headline[headline["source"] == _OURS].iterrows()] if real else []
+    ours = [_in_words(row) for _, row in headline[headline["source"] == _OURS].iterrows()]
+    theirs = (
+        f"Over the paper's own years, {of_the_paper['span']}, Table B1's total fertility misses NCHS's by "
+        f"{of_the_paper['mean_absolute_error']:.3f} births on average, and the best constant by "
+        f"{of_the_paper['best_constant']:.3f}."
+    )
+    findings = [theirs, *ours] if real and ours else []
     return Table(rows, digits=4, note=_ERRORS_NOTE, women=women, findings=findings)
+
+
+def _over_the_papers_years() -> dict[str, object]:
+    """They hold the fall of the 1960s. After it US fertility changed little, which favours a constant."""
+    cells = _beside_nchs(Source(_PRINTED, printed_surfaces()["ALL"]), "ALL", FIRST_YEAR).query("measure == 'tfr'")
+    about = {"women": LABELS["ALL"], "measure": "tfr", "source": _PRINTED, "status": "ok"}
+    return about | next(_errors_by_span(cells))
 
 
 def _in_words(row: pd.Series) -> str:
     return (
-        f"Over {row['span']}, total fertility misses NCHS's by {row['mean_absolute_error']:.3f} births on average, "
-        f"with a bias of {row['bias']:+.3f}. The best constant misses by {row['best_constant']:.3f}. The 95% band "
-        f"holds NCHS's rate in {row['covered']:.0f} of {row['years']} years."
+        f"Over {row['span']}, our fit's total fertility misses NCHS's by {row['mean_absolute_error']:.3f} births "
+        f"on average, with a bias of {row['bias']:+.3f}. The best constant misses by {row['best_constant']:.3f}. The "
+        f"95% band holds NCHS's rate in {row['covered']:.0f} of {row['years']} years."
     )
 
 
@@ -153,7 +168,7 @@ def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
         surface.share_seen(year, [age, age + 1]) == 1 for year, age in zip(cells["year"], cells["age"], strict=True)
     ]
     cells = source.without_rounding_bands(cells.assign(complete=seen))
-    return cells.merge(official.rename("official").dropna().reset_index()).query("year >= @_FIRST_YEAR")
+    return cells.merge(official.rename("official").dropna().reset_index()).query("year >= @_FIRST_SEEN")
 
 
 def single_ages(results: Results) -> Table:
@@ -184,5 +199,5 @@ def single_age_errors(results: Results) -> Table:
     )
     if rows.empty:
         raise Unavailable("The population table covers none of this dataset's years.")
-    note = f"In births a woman-year, over the years from {_FIRST_YEAR} in which the sample has that age. {_ERRORS_NOTE}"
+    note = f"In births a woman-year, over the years from {_FIRST_SEEN} in which the sample has that age. {_ERRORS_NOTE}"
     return Table(rows.sort_values("age", kind="stable"), digits=4, note=note, women=women)

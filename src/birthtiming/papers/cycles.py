@@ -1,0 +1,89 @@
+"""Do the findings still hold? Each claim's contrast in each survey of a pool, such as the NSFG's cycles."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import partial
+
+import pandas as pd
+
+from birthtiming.histories.dates import year_of
+from birthtiming.histories.subgroups import select
+from birthtiming.histories.table import SURVEY
+from birthtiming.papers.claims import Finder, claims_of, outcome_in, outcome_of
+from birthtiming.papers.jobs import Analysis, Frames
+from birthtiming.papers.results import Entry, Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.claims import Outcome, Verdict, judge
+from birthtiming.report.exhibit import Table, Unavailable
+
+CYCLES = "cycles"
+_OURS = "One survey"
+
+
+def in_each_cycle(paper: str, analysis: Analysis, finder_of: Callable[[Analysis], Finder]) -> Frames:
+    """Of the claims that have a `label`. `finder_of` is given one survey's women, and no fits."""
+    if not (analysis.settings["each_survey"] and analysis.histories):
+        return {}
+    everyone = max(analysis.histories.values(), key=len)
+    if not everyone.has(SURVEY):
+        return {}
+    rows = []
+    for survey, interviews in everyone.frame.groupby(SURVEY, sort=False)["interviewed"]:
+        women = {name: select(each, {SURVEY: survey}) for name, each in analysis.histories.items()}
+        find = finder_of(replace(analysis, histories=women, fits={}, uncut={}))
+        about = {"survey": survey, "year": int(year_of(interviews.median()))}
+        rows += [
+            about | {"claim": claim.name} | asdict(outcome_of(claim, find) or Outcome())
+            for claim in claims_of(paper)
+            if claim.label
+        ]
+    return {CYCLES: pd.DataFrame(rows)}
+
+
+def cycles_entry(paper: str, year_of_the_paper: int, note: str) -> Entry:
+    maker = partial(cycles_figure, paper, year_of_the_paper, note)
+    return Entry("extra_cycles", "Added", "The paper's contrasts in later surveys", maker)
+
+
+def cycles_figure(paper: str, year_of_the_paper: int, note: str, results: Results) -> Table:
+    found = results.frame(CYCLES, "It needs a pool of surveys, and the setting exhibits.each_survey.")
+    found = found.assign(panel=found["claim"].map({claim.name: claim.label for claim in claims_of(paper)}))
+    found = found[found["estimate"].notna().groupby(found["claim"]).transform("any")]
+    if found.empty:
+        raise Unavailable("No survey of this pool could give any of the contrasts.")
+    ours = found.rename(columns={"estimate": "ours", "obstacle": "note"})
+    ours = ours[["panel", "claim", "survey", "year", "ours", "std_error", "low", "high", "note"]]
+    # The paper's size is weighted as the women of the earliest survey are.
+    theirs = found.dropna(subset=["estimate", "size"]).sort_values("year", kind="stable").drop_duplicates("claim")
+    theirs = theirs[["panel", "claim"]].assign(
+        survey="the paper", year=year_of_the_paper, published=theirs["size"], published_error=theirs["size_error"]
+    )
+    chart = Chart(
+        "year",
+        "Year of the survey",
+        "Difference, in each panel's units",
+        "series",
+        "panel",
+        marks=[_OURS],
+        share_y=False,
+        with_zero=True,
+    )
+    return Table(
+        pd.concat([ours, theirs]).assign(series=_OURS),
+        note=f"These are other women than the paper's, so there is no verdict. {note} A flagged estimate is not drawn.",
+        chart=chart,
+        findings=[_in_the_later_surveys(paper, found)] if found["year"].nunique() > 1 else [],
+        extras=["claim", "survey"],
+    )
+
+
+def _in_the_later_surveys(paper: str, found: pd.DataFrame) -> str:
+    signed = {claim.name: claim for claim in claims_of(paper) if claim.expected.sign}
+    later = found[(found["year"] > found["year"].min()) & found["claim"].isin(list(signed))].dropna(subset="estimate")
+    verdicts = [judge(signed[row["claim"]], outcome_in(row))[0] for row in later.to_dict("records")]
+    alike = sum(signed[row["claim"]].expected.sign * row["estimate"] > 0 for row in later.to_dict("records"))
+    return (
+        f"In the surveys after {found['year'].min()}, {alike} of {len(later)} estimates have the paper's sign. Of them "
+        f"all, {verdicts.count(Verdict.SUPPORTED)} are significant with that sign, and "
+        f"{verdicts.count(Verdict.CONTRADICTED)} with the other."
+    )

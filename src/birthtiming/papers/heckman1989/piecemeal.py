@@ -1,0 +1,157 @@
+"""The paper's point on method: fitting each birth alone misleads, where women differ in ways that are not observed."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.histories.checks import as_histories
+from birthtiming.histories.dates import month_code
+from birthtiming.histories.table import Histories
+from birthtiming.models.birth_process.fit import fit_birth_process
+from birthtiming.models.birth_process.model import LOADING, SHARED, STAYER, Model
+from birthtiming.models.birth_process.simulate import draw_births
+from birthtiming.models.birth_process.views import model_of
+from birthtiming.models.groups import attempt
+from birthtiming.models.result import Fit
+from birthtiming.papers.heckman1989.fits import MODEL
+from birthtiming.papers.heckman1989.samples import cohorts_of
+from birthtiming.papers.jobs import Analysis, Frames
+from birthtiming.papers.results import Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.layout import heading
+
+SIMULATED, SURVEYED = "piecemeal simulated", "piecemeal"  # Frames.
+ALONE, OWN_POINTS, JOINT = "Each birth alone", "Each alone, with its own mass points", "All births jointly"
+_ALIKE, _DIFFER = "Women who are alike", "Women who differ"
+_TRAIT, _LAG = "trait", "bdur1"
+# The simulated women's. Half have the trait. Where they differ, half have hazards exp(_APART) times the others'.
+TRUTH = {_TRAIT: -0.5, _LAG: 0.0, "ln_duration": 0.5}
+_LEVELS, _APART = {1: 0.0, 2: 1.0, 3: 0.5}, 1.5
+_BORN, _INTERVIEWED = month_code(1940, 1), month_code(1980, 1)
+_TERMS = {_TRAIT: "an observed trait", _LAG: "the first spell's length", "bdur2": "the second spell's length"}
+_DODGE = {ALONE: -0.14, OWN_POINTS: 0.0, JOINT: 0.14}
+
+
+def run(analysis: Analysis) -> Frames:
+    settings, frames = analysis.settings, {}
+    search = {"seed": analysis.seed, "threads": analysis.threads}
+    if size := settings["piecemeal_women"]:
+        rng, rows = np.random.default_rng(analysis.seed), []
+        for differ in (False, True):
+            options = {"covariates": f"{_TRAIT} + {_LAG}", "stayers": False} | search
+            found = _compared(draw_women(size, differ, rng), "auto", options)
+            rows += [row | {"women": _DIFFER if differ else _ALIKE} for row in found]
+        frames[SIMULATED] = pd.DataFrame(rows)
+    if specification := settings["piecemeal"]:
+        if specification not in (known := next(iter(analysis.fits.values()))):
+            raise InputError(f"piecemeal: '{specification}' is not fitted. {suggest(specification, known)}")
+        if cohorts := cohorts_of(analysis, specification):
+            name = settings["cohort"] if settings["cohort"] in cohorts else next(iter(cohorts))
+            options = _options_of(model_of(cohorts[name].fit)) | search
+            frames[SURVEYED] = pd.DataFrame(_compared(cohorts[name].histories, 2, options)).assign(women=name)
+    return frames
+
+
+def draw_women(size: int, differ: bool, rng: np.random.Generator) -> Histories:
+    """Weibull spells, seen to age 40. The lengths of a woman's earlier spells have no effect."""
+    women = pd.DataFrame({"born": _BORN, "interviewed": _INTERVIEWED, _TRAIT: rng.integers(2, size=size)})
+    terms = {transition: ["Intercept", _TRAIT] for transition in _LEVELS}
+    model = Model(dict.fromkeys(_LEVELS, _TRAIT), stayers=False, points=1 + differ, terms=terms)
+    values = TRUTH | {LOADING: 1.0, "point_2": _APART, "share_logit_2": 0.0}
+    levels = {str(transition): level - differ * _APART / 2 for transition, level in _LEVELS.items()}
+    point = np.array([levels[str(where)] if term == "Intercept" else values[term] for where, term in model.keys])
+    return as_histories(draw_births(women, model, point, rng).assign(simulated=1))
+
+
+def _options_of(model: Model) -> dict[str, Any]:
+    form = {"duration": "spline", "knots": model.spline_knots} if model.spline_knots else {"duration": model.powers}
+    shared = {name: getattr(model, name) for name in ("stayers", "start_age", "pause", "age_clock")}
+    return {"covariates": dict(model.formulas), "series": list(model.series), **form, **shared}
+
+
+def _compared(women: Histories, points: int | str, options: dict[str, Any]) -> Iterator[dict[Any, Any]]:
+    """With no mass points the likelihood is a product over the births, so that one fit is that of each alone."""
+    ways = {ALONE: {}, OWN_POINTS: {"mass_points": points, "joint": False}, JOINT: {"mass_points": points}}
+    for way, own in ways.items():
+        whole: Fit = attempt(MODEL, fit_birth_process, women, **options, **own)
+        for fit in whole.parts.values() if whole.parts else [whole] * whole.fitted:
+            rows = fit.table[fit.table["transition"] != SHARED].drop(columns=["p_value", "status"], errors="ignore")
+            about = {"way": way, "size": fit.n, "flags": fit.status if fit.flags else ""}
+            yield from (about | row for row in rows.to_dict("records"))
+
+
+def on_simulated_women(results: Results) -> Table:
+    if not results.simulated:
+        raise Unavailable("It is made beside the simulated survey.")
+    rows = results.frame(SIMULATED, "It needs the setting counterfactuals.piecemeal_women.")
+    rows = rows[rows["term"].isin(list(_TERMS))].sort_values("term", ascending=False, kind="stable")
+    cells = _cells(rows).assign(panel=rows["women"] + ": the effect of " + rows["term"].map(_TERMS))
+    truth = cells.drop_duplicates(["panel", "transition"])[["panel", "women", "term", "transition"]]
+    truth = truth.assign(
+        way="The truth", position=truth["transition"] + 2 * _DODGE[JOINT], published=truth["term"].map(TRUTH)
+    )
+    note = (
+        f"These women are drawn for this figure alone. Where they differ, half have {np.exp(_APART):.1f} times the "
+        "others' hazards, for a reason that is not observed. The data choose the number of mass points."
+    )
+    third = rows.query("women == @_DIFFER and term == @_TRAIT and transition == 3 and flags == ''").set_index("way")
+    findings = []
+    if {ALONE, JOINT} <= set(third.index):
+        findings.append(
+            "In simulated women who differ in unobserved ways, a trait's true effect on the third conception is "
+            f"{TRUTH[_TRAIT]}. Fitted alone it is {_with_error(third.loc[ALONE])}, and jointly "
+            f"{_with_error(third.loc[JOINT])}."
+        )
+    return _figure(pd.concat([cells, truth]), rows, note, findings, columns=2)
+
+
+def on_a_survey(results: Results) -> Table:
+    rows = results.frame(SURVEYED, "It needs the setting counterfactuals.piecemeal, and a converged fit.")
+    rows = rows[~rows["term"].isin(["Intercept", STAYER, LOADING])]
+    meanings = _TERMS | {"ln_duration": "the log of the spell's duration"} | results.settings["meanings"]
+    words = rows["term"].map(lambda term: meanings.get(term, heading(term)))
+    note = (
+        f"The women of the subgroup {heading(rows['women'].iloc[0])}, with two mass points where there are any. "
+        "The truth is not known here, and mass points can also make up for a wrong form of duration."
+    )
+    return _figure(_cells(rows).assign(panel=words.str[:1].str.upper() + words.str[1:]), rows, note)
+
+
+def _cells(rows: pd.DataFrame) -> pd.DataFrame:
+    """The three ways stand side by side at each conception."""
+    sound = rows["flags"] == ""
+    numbers = {name: rows[name].where(sound) for name in ("std_error", "low", "high")}
+    return rows[["women", "term", "transition", "way"]].assign(
+        position=rows["transition"].astype(int) + rows["way"].map(_DODGE),
+        ours=rows["estimate"].where(sound),
+        **numbers,
+        note=rows["flags"],
+    )
+
+
+def _figure(
+    cells: pd.DataFrame, rows: pd.DataFrame, note: str, findings: Sequence[str] = (), columns: int | None = None
+) -> Table:
+    chart = Chart(
+        "position",
+        "Conception",
+        "Effect on the log of the hazard",
+        "way",
+        "panel",
+        order=list(_DODGE),
+        marks=list(_DODGE),
+        columns=columns,
+        share_y=False,
+        with_zero=True,
+    )
+    note += " A flagged fit is not drawn." * bool((rows["flags"] != "").any())
+    women = int(rows.groupby("women")["size"].max().sum())
+    return Table(cells, note=note, women=women, chart=chart, findings=findings, extras=["women", "term", "transition"])
+
+
+def _with_error(row: Any) -> str:
+    return f"{row['estimate']:.2f} (standard error {row['std_error']:.2f})"

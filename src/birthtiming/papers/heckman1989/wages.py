@@ -1,0 +1,109 @@
+"""Hourly earnings in Swedish manufacturing: the paper's Figure 1, and what it says of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.papers.claims import Finding
+from birthtiming.papers.heckman1989.series import assumed_wages
+from birthtiming.papers.population import SWEDEN_PRICES, SWEDEN_WAGES, Population, covered, table_of
+from birthtiming.papers.results import Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.claims import Test
+from birthtiming.report.exhibit import Table
+
+_YEARS = range(1948, 1982)  # Those of the paper's series.
+_SEXES = ["women", "men"]
+_ROUNDING = 0.01  # Of the rises in its prose.
+_BASE_YEAR, _AGE_SHOWN, _LAST_YEARS = 1970, 30, (1975, 1981)
+_ASSUMED = {"female_wage": "women", "male_income": "men"}
+_SERIES = "Hourly earnings in manufacturing, from Prado. The paper prints no numbers for its own series."
+
+
+@dataclass(frozen=True)
+class Wages:
+    """A `test` of wages, in conclusions.yaml."""
+
+    wages: str
+    years: Sequence[int]
+    minus_years: Sequence[int] = ()
+    minus: float = 0
+    logarithms: bool = False
+
+
+def _nominal(population: Population) -> pd.DataFrame:
+    return table_of(population, SWEDEN_WAGES).set_index("year")[_SEXES].reindex(_YEARS)
+
+
+def _ratio(population: Population) -> pd.Series:
+    wages = _nominal(population)
+    return wages["women"] / wages["men"]
+
+
+def _real(population: Population) -> pd.DataFrame:
+    prices = table_of(population, SWEDEN_PRICES).set_index("year")["prices"]
+    return _nominal(population).div(prices.reindex(_YEARS), axis="index")
+
+
+def find(population: Population, test: Test) -> Finding:
+    asked = Wages(**test)
+    if asked.wages == "real_rise":
+        return _real_rise(population, asked)
+    years = sorted({*asked.years, *asked.minus_years})
+    ratio = {year: covered(_ratio(population)[year]) for year in years}
+
+    def change(span: Sequence[int]) -> float:
+        """One year's is its level."""
+        return ratio[span[-1]] - (ratio[span[0]] if len(span) > 1 else 0) if span else 0
+
+    levels = ", ".join(f"{ratio[year]:.1%} in {year}" for year in years)
+    return Finding(change(asked.years) - change(asked.minus_years) - asked.minus, f"Women had {levels}.")
+
+
+def _real_rise(population: Population, asked: Wages) -> Finding:
+    real, (first, last) = _real(population), asked.years
+    women, men = (covered(real[sex][last] / real[sex][first]) for sex in _SEXES)
+    remark = (
+        f"They rose by {women - 1:.0%} for women and {men - 1:.0%} for men. In logarithms that is {np.log(women):.2f} "
+        f"and {np.log(men):.2f}."
+    )
+    rise = float(np.log(women / men)) if asked.logarithms else women - men
+    return Finding(rise, remark, size_error=_ROUNDING * np.sqrt(2 / 12))
+
+
+def figure_1(results: Results) -> Table:
+    ratio = 100 * _ratio(results.population)
+    covered(ratio.max())
+    chart = Chart("year", "Year", "Women's wage, as a percentage of men's")
+    title = "Women's wage as a share of men's, in Swedish manufacturing"
+    return Table(ratio.rename("ours").rename_axis("year").reset_index(), note=_SERIES, chart=chart, title=title)
+
+
+def beside_the_assumed(results: Results) -> Table:
+    real = _real(results.population)
+    assumed = assumed_wages(results.settings["assumed_wages"]).query("age == @_AGE_SHOWN").set_index("year")
+    sources = {"Real, in manufacturing": real, "Assumed by us": assumed.rename(columns=_ASSUMED).reindex(_YEARS)}
+    cells = pd.concat(
+        pd.DataFrame({"year": _YEARS, "ours": 100 * table[sex].to_numpy() / covered(table[sex][_BASE_YEAR])}).assign(
+            sex=sex.capitalize(), source=source
+        )
+        for sex in _SEXES
+        for source, table in sources.items()
+    )
+    first, last = _LAST_YEARS
+    in_fact, ours = (covered(table["women"][last] / table["women"][first]) - 1 for table in sources.values())
+    findings = [
+        f"Our assumed wages are not history. From {first} to {last}, ours for women rise by {ours:.0%}, and their real "
+        f"wage in manufacturing changed by {in_fact:+.0%}.",
+        f"Over {_YEARS[0]}-{_YEARS[-1]}, women's and men's real wages correlate at "
+        f"{real['women'].corr(real['men']):.3f}. So these national series alone could hardly part their effects. The "
+        "paper's main fits use wages by age.",
+    ]
+    note = (
+        f"Our assumed wages, at age {_AGE_SHOWN}, drive only the simulated survey, and were calibrated to Table 8. The "
+        "real ones are Prado's, over Edvinsson and Söderberg's consumer prices."
+    )
+    chart = Chart("year", "Year", f"Real wage ({_BASE_YEAR} = 100)", "source", "sex", from_zero=True)
+    return Table(cells, note=note, chart=chart, findings=findings)

@@ -1,0 +1,56 @@
+"""Each tested claim's estimate, drawn beside its variants and the paper's own size."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from birthtiming.plotting.forest import Forest, Row, draw_forest, draw_forest_card
+from birthtiming.plotting.style import save
+from birthtiming.report.claims import CLAIMS, Verdict
+from birthtiming.report.conclusions import leading_claim, on_the_best_evidence, variants_of
+from birthtiming.report.exhibit import LEAD, Exhibit
+from birthtiming.report.verdicts import CRITICAL
+
+
+def draw_claims(exhibits: Sequence[Exhibit], folder: Path) -> dict[str, str]:
+    """Of one paper. Returns the path of each PNG, and of a small one for the claim that stands for the paper."""
+    claims, drawn = on_the_best_evidence(exhibits), {}
+    variants, leading = variants_of(claims, exhibits), leading_claim(claims)
+    titles = {each.dataset: each.dataset_title for each in exhibits}
+    for claim in claims[claims["verdict"] != Verdict.UNTESTABLE].to_dict("records"):
+        forest, key = _forest(claim, variants[variants["claim"] == claim["claim"]]), f"{claim['dataset']}/{CLAIMS}"
+        path = folder / claim["dataset"] / f"claim_{claim['claim']}.png"
+        save(draw_forest(forest, claim["says"], _subtitle(claim, titles[claim["dataset"]])), path)
+        drawn[f"{key}/{claim['claim']}"] = path.as_posix()
+        if leading and claim["claim"] == leading["claim"]:
+            save(draw_forest_card(forest), path := folder / f"{LEAD}.png")
+            drawn[f"{key}/{LEAD}"] = path.as_posix()
+    return drawn
+
+
+def _forest(claim: Mapping[Any, Any], variants: pd.DataFrame) -> Forest:
+    reach = CRITICAL * claim["size_error"]
+    published = Row("The paper", claim["size"], claim["size"] - reach, claim["size"] + reach)
+    others = [
+        Row(
+            each["variant"] + " (not computed)" * pd.isna(each["estimate"]), each["estimate"], each["low"], each["high"]
+        )
+        for each in variants.to_dict("records")
+    ]
+    return Forest(
+        Row("Our test", claim["estimate"], claim["low"], claim["high"]),
+        others,
+        published if claim["size_verdict"] else None,
+        x_label=claim["measured"],
+        margin=claim["margin"],
+    )
+
+
+def _subtitle(claim: Mapping[Any, Any], dataset: str) -> str:
+    verdict = f"{claim['verdict'].capitalize()}{', but fragile' * bool(claim['fragile'])}."
+    bars = "Bars are 95% intervals." if claim["std_error"] else "A whole population has no sampling error."
+    margin = f" The margin of ±{claim['margin']:g} is shaded." if claim["margin"] > 0 else ""
+    source = f"{dataset}. Evidence: {claim['evidence']}."
+    return f"{verdict} {source} Each grey row changes one choice in our test. {bars}{margin}"

@@ -1,0 +1,116 @@
+"""Every claim on its best evidence, with its variants and its q-value; and the answer that they give, in a sentence."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.report.claims import CLAIMS, VARIANTS, Expected, Verdict
+from birthtiming.report.exhibit import EVIDENCE, Exhibit
+
+_COLUMNS = [
+    *("paper", "claim", "dataset", "evidence", "expected", "estimate", "std_error", "p_value", "verdict", "note"),
+    *("size", "q_value", "variants", "variants_agree", "fragile"),
+]
+_VARIANT_COLUMNS = ["paper", "claim", "variant", "estimate", "std_error", "verdict"]
+FRAGILE = "fragile"
+_LEVEL = 0.05
+_DECIDED = [Verdict.SUPPORTED, Verdict.CONTRADICTED]
+
+
+def _rows_of(exhibits: Iterable[Exhibit], name: str) -> list[pd.DataFrame]:
+    return [
+        each.table.cells.assign(paper=each.paper, dataset=each.dataset, evidence=each.evidence)
+        for each in exhibits
+        if each.name == name and each.table
+    ]
+
+
+def on_the_best_evidence(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+    """Each claim once, in its paper's order: from the best dataset that could test it, or else that tried to."""
+    if not (frames := _rows_of(exhibits, CLAIMS)):
+        return pd.DataFrame(columns=[*_COLUMNS, "says", "size_verdict", "hedged"])
+    rows = pd.concat(frames, ignore_index=True)
+    rows = rows.assign(
+        place=pd.factorize(rows["paper"])[0],
+        untested=rows["verdict"] == Verdict.UNTESTABLE,
+        rank=rows["evidence"].map(list(EVIDENCE).index),
+    )
+    best = rows.sort_values(["place", "number", "untested", "rank"]).drop_duplicates(["paper", "claim"])
+    best.loc[best["evidence"] == "recomputed", ["dataset", "evidence"]] = ""  # No dataset took these up.
+    best = best.drop(columns=["place", "untested", "rank"]).reset_index(drop=True)
+    return best.assign(q_value=best.groupby("paper")["p_value"].transform(_q_values))
+
+
+def _q_values(p_values: pd.Series) -> pd.Series:
+    """Benjamini and Hochberg's, over those that have a p-value."""
+    from statsmodels.stats.multitest import fdrcorrection
+
+    known = p_values.dropna().astype(float)
+    return pd.Series(fdrcorrection(known)[1] if len(known) else np.nan, known.index).reindex(p_values.index)
+
+
+def variants_of(claims: pd.DataFrame, exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+    """Those of the tested claims, on the datasets that gave their verdicts. Some may be untestable."""
+    if not (frames := _rows_of(exhibits, VARIANTS)):
+        return pd.DataFrame(columns=_VARIANT_COLUMNS)
+    tested = claims[claims["verdict"] != Verdict.UNTESTABLE]
+    return tested[["paper", "claim", "dataset"]].merge(pd.concat(frames))
+
+
+def claims_file(claims: pd.DataFrame) -> pd.DataFrame:
+    """In results/claims.csv, `size` is the verdict on the size. A dataset's own table has the paper's number there."""
+    return claims.assign(size=claims["size_verdict"])[_COLUMNS]
+
+
+def variants_file(variants: pd.DataFrame) -> pd.DataFrame:
+    return variants[variants["verdict"] != Verdict.UNTESTABLE][_VARIANT_COLUMNS]
+
+
+def lost_to_correction(claims: pd.DataFrame) -> pd.DataFrame:
+    """The verdicts that rest on being significant, and whose q-value is not. A margin's rests on no such test."""
+    signed = claims["expected"].isin([Expected.POSITIVE, Expected.NEGATIVE])
+    return claims[signed & claims["verdict"].isin(_DECIDED) & (claims["q_value"] >= _LEVEL)]
+
+
+def _standings(claims: pd.DataFrame) -> pd.Series:
+    """The verdicts, with FRAGILE in place of a `supported` or a `contradicted` that is so."""
+    return claims["verdict"].mask(claims["verdict"].isin(_DECIDED) & claims["fragile"].astype(bool), FRAGILE)
+
+
+def tally(claims: pd.DataFrame) -> dict[str, int]:
+    """The number of claims with each verdict. The fragile ones are counted apart, so that no headline rests on them."""
+    counts = _standings(claims).value_counts()
+    kinds = [*_DECIDED, FRAGILE, Verdict.INCONCLUSIVE, Verdict.UNTESTABLE]
+    return {str(kind): int(counts.get(kind, 0)) for kind in kinds}
+
+
+def leading_claim(claims: pd.DataFrame) -> Mapping[Any, Any] | None:
+    """The first of a paper's list that it states without a hedge, and whose verdict is firm."""
+    firm = claims[_standings(claims).isin(_DECIDED) & ~claims["hedged"].astype(bool)]
+    return next(iter(firm.to_dict("records")), None)
+
+
+def answer(claims: pd.DataFrame) -> str:
+    """To "does it hold?", in one sentence, for one paper or for all."""
+    counts = tally(claims)
+    tested = len(claims) - counts[Verdict.UNTESTABLE]
+    if not tested:
+        return f"This run cannot say, as it has no real data that could test any of the {len(claims)} claims."
+    supported, against = counts[Verdict.SUPPORTED], claims[_standings(claims) == Verdict.CONTRADICTED]
+    hedged, undecided = int(against["hedged"].sum()), counts[FRAGILE] + counts[Verdict.INCONCLUSIVE]
+    if not supported and against.empty:
+        opening = "The data do not decide"
+    elif len(against) == hedged and supported:
+        opening = "Where the data decide, yes" + (", but for what is only hinted at" if hedged else "")
+    else:
+        opening = "Where the data decide, " + ("mostly" if supported > len(against) else "often not")
+    parts = [f"{_so_many(supported)} supported", f"{_so_many(len(against))} contradicted"]
+    parts += [f"{_so_many(undecided)} left open"] if undecided else []
+    listed = " and ".join([", ".join(parts[:-1]), parts[-1]])
+    return f"{opening}: of the {tested} claim{'s' * (tested > 1)} that could be tested, {listed}."
+
+
+def _so_many(count: int) -> str:
+    return {0: "none is", 1: "1 is"}.get(count, f"{count} are")

@@ -1,0 +1,107 @@
+"""The choice of evidence, the q-values, and the sentence that sums up the claims. All numbers are made up."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from birthtiming.report.conclusions import (
+    answer,
+    claims_file,
+    leading_claim,
+    lost_to_correction,
+    on_the_best_evidence,
+    variants_file,
+    variants_of,
+)
+from birthtiming.report.exhibit import Exhibit, Table
+
+USUAL = {"verdict": "supported", "expected": "positive", "p_value": np.nan, "fragile": False, "hedged": False}
+FOR, AGAINST, UNSURE, UNTESTED = (
+    {"verdict": each} for each in ("supported", "contradicted", "inconclusive", "untestable")
+)
+
+
+def exhibit(evidence, paper="paper", **claims):
+    rows = [USUAL | {"number": ord(name), "claim": name} | own for name, own in claims.items()]
+    return Exhibit(paper, "claims", "Claims", "", f"of_{evidence}", "", evidence, Table(pd.DataFrame(rows)))
+
+
+def judged(*claims):
+    return on_the_best_evidence([exhibit("population", **dict(zip("abcdefgh", claims, strict=False)))])
+
+
+def test_each_claim_takes_the_best_evidence_that_could_test_it():
+    best = on_the_best_evidence(
+        [
+            exhibit("recomputed", a=UNTESTED, b=UNTESTED, c=UNTESTED, d=UNTESTED),
+            exhibit("same-population", a=FOR, b=FOR, c=UNTESTED),
+            exhibit("original", a=AGAINST, b=UNTESTED),
+        ]
+    )
+    assert best[["claim", "dataset", "verdict"]].to_numpy().tolist() == [
+        ["a", "of_original", "contradicted"],
+        ["b", "of_same-population", "supported"],
+        ["c", "of_same-population", "untestable"],
+        ["d", "", "untestable"],
+    ]
+
+
+def test_the_files_have_their_columns_even_with_no_claim():
+    nothing = on_the_best_evidence([])
+    assert " ".join(claims_file(nothing)) == (
+        "paper claim dataset evidence expected estimate std_error p_value verdict note "
+        "size q_value variants variants_agree fragile"
+    )
+    assert " ".join(variants_file(variants_of(nothing, []))) == "paper claim variant estimate std_error verdict"
+
+
+def test_variants_come_from_the_dataset_that_gave_the_verdict():
+    def variants(evidence, estimate):
+        cells = pd.DataFrame({"variant": ["one", "two"], "verdict": ["supported", "untestable"]})
+        table = Table(cells.assign(claim="a", estimate=estimate, std_error=1))
+        return Exhibit("paper", "claim_variants", "Claims", "", f"of_{evidence}", "", evidence, table)
+
+    exhibits = [
+        exhibit("population", a=FOR),
+        variants("population", 5),
+        exhibit("original", a=FOR),
+        variants("original", 7),
+    ]
+    listed = variants_file(variants_of(on_the_best_evidence(exhibits), exhibits))
+    assert listed[["variant", "estimate"]].to_numpy().tolist() == [["one", 7]]
+
+
+def test_q_values_are_within_a_paper_and_decide_no_verdict():
+    """Sorted, each of four p-values is multiplied by 4 over its rank, and then takes the least from it on."""
+    own = {"a": {"p_value": 0.04}, "b": {"p_value": 0.001}, "c": {}, "d": UNSURE | {"p_value": 0.5}}
+    own["e"] = {"p_value": 0.03, "expected": "none"}
+    best = on_the_best_evidence([exhibit("original", **own), exhibit("original", "another", a={"p_value": 0.04})])
+    assert best["q_value"].tolist() == pytest.approx([0.16 / 3, 0.004, np.nan, 0.5, 0.16 / 3, 0.04], nan_ok=True)
+    assert lost_to_correction(best)[["paper", "claim", "verdict"]].to_numpy().tolist() == [["paper", "a", "supported"]]
+
+
+@pytest.mark.parametrize(
+    ("claims", "opening", "counts"),
+    [
+        (
+            [FOR, FOR, UNSURE, UNTESTED],
+            "yes:",
+            "3 claims that could be tested, 2 are supported, none is contradicted and 1 is left open.",
+        ),
+        ([FOR, AGAINST | {"fragile": True}], "yes:", "1 is supported, none is contradicted and 1 is left open."),
+        ([FOR, AGAINST | {"hedged": True}], "yes, but for", "1 is supported and 1 is contradicted."),
+        ([FOR, FOR, AGAINST], "mostly:", "2 are supported and 1 is contradicted."),
+        ([FOR, AGAINST], "often not:", "1 is supported and 1 is contradicted."),
+        ([FOR | {"fragile": True}], "do not decide", "1 claim that could be tested, none is supported"),
+        ([UNTESTED, UNTESTED], "cannot say", "any of the 2 claims"),
+    ],
+)
+def test_the_answer_is_one_sentence_that_rests_on_no_fragile_verdict(claims, opening, counts):
+    sentence = answer(judged(*claims))
+    assert opening in sentence and counts in sentence and sentence.count(".") == 1
+
+
+def test_the_claim_that_stands_for_a_paper_is_neither_fragile_nor_hedged():
+    passed_over = [UNSURE, FOR | {"fragile": True}, AGAINST | {"hedged": True}]
+    assert leading_claim(judged(*passed_over)) is None
+    assert leading_claim(judged(*passed_over, AGAINST, FOR))["claim"] == "d"
