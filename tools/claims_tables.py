@@ -52,10 +52,9 @@ def one_paper(claims: pd.DataFrame) -> str:
     parts = [answer(claims), table(headings, rows)]
     if any("†" in row[0] for row in rows):
         parts.append("† We changed this test after seeing its result. The list says what it was.")
+    lost = lost_to_correction(claims)["says"]
     lists = {
-        "With a q-value of 0.05 or more, these would not survive a correction for the number of tests:": lost_to_correction(
-            claims
-        )["says"],
+        "With a q-value of 0.05 or more, these would not survive a correction for the number of tests:": lost,
         "These could not be tested:": (claims["says"] + " " + claims["note"])[claims["verdict"] == Verdict.UNTESTABLE],
     }
     parts += ["\n".join([opening, "", *("- " + lines)]) for opening, lines in lists.items() if len(lines)]

@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from birthtiming.papers.claims import claims_of
+from birthtiming.report.exhibit import load_exhibits
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.sources import closure
@@ -165,6 +167,34 @@ def test_every_paper_has_claims_tested_on_real_data_and_the_manual_has_their_fig
     subprocess.run([sys.executable, "tools/claims_tables.py", "--check"], cwd=WORKFLOW, check=True)
 
 
+def test_each_tested_claim_has_its_variants_in_a_file_and_in_a_figure(real):
+    tested = real.table("claims.csv").query("verdict != 'untestable'").set_index(["paper", "claim"])
+    counts = real.table("claim_variants.csv").groupby(["paper", "claim"]).size()
+    assert counts.to_dict() == tested["variants"].to_dict() and counts.min() >= 2
+    for (paper, claim), dataset in tested["dataset"].items():
+        assert (real.folder / f"figures/{paper}/{dataset}/claim_{claim}.png").is_file()
+
+
+def test_no_figure_prints_a_raw_name(study):
+    for each in load_exhibits(study.folder.glob("results/exhibits/*/*.json")):
+        if each.table and (chart := each.table.chart):
+            labels = [label for key in (chart.series, chart.panel) if key for label in each.table.cells[key].unique()]
+            words = [each.heading, each.dataset_title, each.table.note, chart.x_label, chart.y_label, *labels]
+            assert "_" not in " ".join(map(str, words))
+
+
+def test_each_card_draws_the_claim_that_it_quotes(real):
+    claims = real.table("claims.csv").set_index(["paper", "claim"])
+    with opened(real.folder / "results/report.html", LAPTOP) as page:
+        for at, paper in enumerate(EXHIBITS):
+            picture = page.locator(".card .picture").nth(at)
+            name = picture.get_attribute("href").removeprefix(f"#{paper}-claim-")
+            says = next(claim.says for claim in claims_of(paper) if claim.name == name)
+            assert says in picture.inner_text() and not claims["fragile"][paper, name]
+            assert says in page.locator(picture.get_attribute("href")).inner_text()
+        assert "conference draft" in page.locator(".card").nth(2).inner_text()
+
+
 def test_the_papers_pages_have_the_runs_figures_beside_their_claims(real):
     def cells(paper, dataset, name):
         return real.table(f"tables/{paper}/{dataset}/{name}.csv")
@@ -193,7 +223,7 @@ def test_the_papers_pages_have_the_runs_figures_beside_their_claims(real):
             for _, cohort in forecasts.query("conceptions in ['0', '3+']").groupby("cohort")
         ],
     }
-    assert [len(lines) for lines in expected.values()] == [1, 5, 5, 4]
+    assert [len(lines) for lines in expected.values()] == [1, 5, 6, 4]
     for paper, lines in expected.items():
         page = (WORKFLOW / f"docs/{paper}.md").read_text()
         assert [line for line in lines if line not in page] == []

@@ -107,6 +107,16 @@ def test_a_trend_is_of_years_of_marriage_and_follows_the_wives_past_the_cut():
     assert (outcome.size, outcome.size_error) == pytest.approx((-0.21, variance**0.5))
 
 
+def test_a_trends_size_is_judged_on_the_years_that_her_table_is_by():
+    made = Replication(
+        "ford1981", wives(2, "year < 1965", 1, 3000), {"all": {}}, {"fit": {"periods": [], "groups": {}}}
+    )
+    began = one(made.claims["claim_variants"], claim="later_second_births", variant="By the year the interval began")
+    row = one(made.verdicts, claim="later_second_births")
+    assert row["size"] == began["size"] != one(made.claims["claims"], claim="later_second_births")["size"]
+    assert f"which gives {began['estimate']:.2f}" in row["note"]
+
+
 def test_each_survey_of_a_pool_has_its_own_contrast():
     surveys = {"earlier": wives(1, "race == 'black'", 1, 2000), "later": wives(1, "race == 'black'", -1, 2000)}
     surveys["later"]["interviewed"] += 120

@@ -355,7 +355,7 @@ def test_every_exhibit_of_a_survey_is_made(women, tmp_path):
         f"extra_{name}"
         for name in ("critical_values", "forecast", "forecast_figure", "wages", "piecemeal", "piecemeal_survey")
     }
-    assert len(made.exhibits) == 27
+    assert len(made.exhibits) == 31
     tests = made.tests["parity_tests"]
     (finding,) = made.exhibits["extra_parity_tests"].table.findings
     for name in terms:

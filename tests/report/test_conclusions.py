@@ -86,13 +86,17 @@ def test_q_values_are_within_a_paper_and_decide_no_verdict():
         (
             [FOR, FOR, UNSURE, UNTESTED],
             "yes:",
-            "3 claims that could be tested, 2 are supported, none is contradicted and 1 is left open.",
+            "3 of the 4 claims could be tested, and of those 2 are firmly supported, none is firmly contradicted",
         ),
-        ([FOR, AGAINST | {"fragile": True}], "yes:", "1 is supported, none is contradicted and 1 is left open."),
-        ([FOR, AGAINST | {"hedged": True}], "yes, but for", "1 is supported and 1 is contradicted."),
-        ([FOR, FOR, AGAINST], "mostly:", "2 are supported and 1 is contradicted."),
-        ([FOR, AGAINST], "often not:", "1 is supported and 1 is contradicted."),
-        ([FOR | {"fragile": True}], "do not decide", "1 claim that could be tested, none is supported"),
+        (
+            [FOR, AGAINST | {"fragile": True}],
+            "yes:",
+            "1 is firmly supported, none is firmly contradicted and 1 is left open.",
+        ),
+        ([FOR, AGAINST | {"hedged": True}], "yes, but for", "1 is firmly supported and 1 is firmly contradicted."),
+        ([FOR, FOR, AGAINST], "mostly:", "2 are firmly supported and 1 is firmly contradicted."),
+        ([FOR, AGAINST], "often not:", "1 is firmly supported and 1 is firmly contradicted."),
+        ([FOR | {"fragile": True}], "do not decide", "of those none is firmly supported"),
         ([UNTESTED, UNTESTED], "cannot say", "any of the 2 claims"),
     ],
 )

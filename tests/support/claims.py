@@ -23,5 +23,5 @@ def check_with_no_effect(claims, find):
 
 
 def expected_of(claim, effect):
-    """`effect` is 1 for a difference in the paper's direction, and -1 for the reverse. Either breaks a claim of none."""
+    """`effect` is 1 in the paper's direction, and -1 in the other. Either breaks a claim of no effect."""
     return "supported" if effect > 0 and claim.expected != "none" else "contradicted"

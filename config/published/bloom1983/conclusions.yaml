@@ -16,7 +16,7 @@ delay:
   contrast: the mean age at first birth, in years, for a cohort born a decade later
   women: &cps all women
   at: &ages ages 25-41 in June 1980
-  label: Mean age, a decade later
+  label: "Mean age: trend a decade"
   expected: positive
   size: 1.11
   size_from: Table I
@@ -35,7 +35,7 @@ dispersion:
   contrast: their standard deviation, in years, for a cohort born a decade later
   women: *cps
   at: *ages
-  label: Standard deviation, a decade later
+  label: "Standard deviation: trend a decade"
   expected: positive
   size: 0.52
   size_from: Table IV
@@ -58,7 +58,7 @@ fewer_mothers:
   contrast: the projected proportion who ever give birth, for a cohort born a decade later
   women: *cps
   at: *ages
-  label: Proportion of mothers, a decade later
+  label: "Share of mothers: trend a decade"
   expected: negative
   size: -0.072
   size_from: Table I
@@ -141,7 +141,7 @@ race_gap_grows:
   contrast: that effect of race, in years, for a cohort born a decade later
   women: *cps
   at: *ages
-  label: That gap by race, a decade later
+  label: "Mean age: growth of the gap by race"
   expected: negative
   test: {fit: growth, parameter: mean, term: "cohort:black"}
   variants: &of_growth_in_the_mean
@@ -172,7 +172,7 @@ education_delays_more:
   contrast: that effect of more than high school, in years, for a cohort born a decade later
   women: *cps
   at: *ages
-  label: That gap by education, a decade later
+  label: "Mean age: growth of the gap by education"
   expected: positive
   size: 0.93
   size_from: Table IV
@@ -197,7 +197,7 @@ education_spreads:
   contrast: the standard deviation, in years, with more than high school minus that with less
   women: mothers, as in Table II, the only one with covariates on it
   at: ages 25-38 in May 1976
-  label: "Standard deviation: most minus least educated mothers"
+  label: "Standard deviation: most minus least educated"
   expected: positive # The scan lost the sizes, for all but one cohort.
   caveat: Table II also allows for religion, rural childhood and work.
   revised: It was of all women in 1980, for whom the paper prints no such fit.
@@ -216,7 +216,7 @@ race_and_childlessness:
   contrast: the proportion who ever give birth, of black women minus others of the same education
   women: *cps
   at: *ages
-  label: "Proportion of mothers: black minus other"
+  label: "Share of mothers: black minus other"
   expected: none
   margin: 0.05 # Half the childlessness of their older cohorts.
   revised: *not_theirs
@@ -231,7 +231,7 @@ education_and_childlessness:
   contrast: the proportion who ever give birth, with more than high school minus that with less
   women: *cps
   at: *ages
-  label: "Proportion of mothers: most minus least educated"
+  label: "Share of mothers: most minus least educated"
   expected: negative
   size: -0.176
   size_from: Table IV
@@ -247,7 +247,7 @@ education_and_childlessness_more:
   contrast: that effect of more than high school, for a cohort born a decade later
   women: *cps
   at: *ages
-  label: That gap in motherhood, a decade later
+  label: "Share of mothers: growth of the gap by education"
   expected: negative
   size: -0.234
   size_from: Table IV

@@ -253,7 +253,7 @@ premarital_conception:
   contrast: a first birth by month 7 of the marriage, minus a later one, within age groups
   women: wives with one birth
   at: month 18 of the second interval
-  label: "Second birth by month 18: premarital minus marital conception"
+  label: "Second birth by month 18: premarital conception"
   expected: positive
   test: {order: 2, months: [18], groups: [all/first_birth_0_7_months, all/first_birth_8_plus_months], table: 11}
   variants:
@@ -291,7 +291,8 @@ later_second_births:
   women: wives with a first birth before 24, followed to the interview
   at: month 18 of the second interval
   expected: negative
-  caveat: &table_12 Her size is from Table 12, which seems to be by the year in which the interval began.
+  size_on: &as_table_12 By the year the interval began
+  caveat: &table_12 Her size is from Table 12, whose counts suggest that it is by that year, and not by that of marriage.
   revised: It was by the year in which the interval began, for mothers under 21 alone, and stopped in September 1973.
   test: {order: 2, months: [18], years: *a_decade, ages: ["<21", 21-23], to_interview: true, table: 12}
   variants:
@@ -311,6 +312,7 @@ fewer_third_births:
   women: wives with a second birth before 27, followed to the interview
   at: month 60 of the third interval
   expected: negative
+  size_on: *as_table_12
   caveat: *table_12
   revised: It was by the year in which the interval began, for mothers under 23 alone, and stopped in September 1973.
   test: {order: 3, months: [60], years: [[1965, 1969], [1960, 1964]], ages: ["<23", 23-26], to_interview: true, table: 12}

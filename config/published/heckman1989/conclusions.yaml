@@ -169,7 +169,7 @@ real_wages_rose:
   expected: positive
   size: 0.24
   size_from: the prose
-  caveat: *prado
+  caveat: Their two figures may be changes in logarithms. The series is Prado's, and may not be the one that they used.
   test: {wages: real_rise, years: [1950, 1980]}
   variants:
     As changes in logarithms: {logarithms: true}

@@ -7,7 +7,7 @@
 #   model         Settings of the fit to change.
 #   surveys       Which of a pool's surveys to fit, if not all.
 #   rates         In place of our fit: `printed` for Table B1, or `direct` for births over exposure at ages 15-39,
-#                 from three years before to two after.
+#                 from three years before to two after, in the surveys that see them all.
 #   size_from     `prose` or `table`, for the rounding of the paper's size.
 # The paper gives no margins. Ours is 0.1 births, the digit to which its prose gives rates.
 

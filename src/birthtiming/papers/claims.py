@@ -1,6 +1,6 @@
 """From a paper's list of claims to what one dataset says of each, and of each of its variants."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields
 from functools import partial
 from typing import Any
@@ -25,6 +25,7 @@ from birthtiming.report.claims import (
     judge_size,
 )
 from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.layout import significant
 from birthtiming.resources import CONFIG, load_yaml
 
 _NO_DATA = "It needs real data that this run lacks."
@@ -100,9 +101,9 @@ def _records(results: Results, name: str, otherwise: str) -> list[dict[Any, Any]
 
 def judged_claims(paper: str, results: Results) -> Table:
     rows = _records(results, CLAIMS, "No claim is tested on this kind of data.")
-    variants: dict[str, list[Outcome]] = {}
+    variants: dict[str, dict[str, Outcome]] = {}
     for row in results.frames[VARIANTS].to_dict("records"):
-        variants.setdefault(row["claim"], []).append(outcome_in(row))
+        variants.setdefault(row["claim"], {})[row["variant"]] = outcome_in(row)
     return _table(paper, {row["claim"]: outcome_in(row) for row in rows}, variants)
 
 
@@ -122,9 +123,9 @@ def judged_variants(paper: str, results: Results) -> Table:
     return Table(pd.DataFrame(rows), note="Each variant changes one choice in its claim's test. Intervals are of 95%.")
 
 
-def _table(paper: str, found: Mapping[str, Outcome], variants: Mapping[str, Sequence[Outcome]]) -> Table:
+def _table(paper: str, found: Mapping[str, Outcome], variants: Mapping[str, Mapping[str, Outcome]]) -> Table:
     rows = [
-        _row(number, claim, found[claim.name], variants.get(claim.name, ()))
+        _row(number, claim, found[claim.name], variants.get(claim.name, {}))
         for number, claim in enumerate(claims_of(paper), 1)
         if claim.name in found
     ]
@@ -135,9 +136,13 @@ def _table(paper: str, found: Mapping[str, Outcome], variants: Mapping[str, Sequ
     return Table(pd.DataFrame(rows), note=note)
 
 
-def _row(number: int, claim: Claim, outcome: Outcome, variants: Sequence[Outcome]) -> dict[str, Any]:
-    (verdict, reason), (size, of_size) = judge(claim, outcome), judge_size(claim, outcome)
-    robustness = judge_robustness(claim, outcome, variants)
+def _row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Outcome]) -> dict[str, Any]:
+    comparable = variants.get(claim.size_on, outcome)  # With the paper's size.
+    (verdict, reason), (size, of_size) = judge(claim, outcome), judge_size(claim, comparable)
+    if size and claim.size_on:
+        other = significant(comparable.estimate)
+        of_size = f"For the size we take the variant '{claim.size_on}', which gives {other}. {of_size}"
+    robustness = judge_robustness(claim, outcome, list(variants.values()))
     sentences = [reason, of_size, _fragility(claim, robustness), outcome.remark, claim.caveat * outcome.is_known]
     return {
         "number": number,
@@ -145,12 +150,12 @@ def _row(number: int, claim: Claim, outcome: Outcome, variants: Sequence[Outcome
         "says": claim.says,
         "measured": f"{claim.contrast[0].upper()}{claim.contrast[1:]}; {claim.women}; {claim.at}.",
         "expected": claim.expected.value,
-        "size": outcome.size,
+        "size": comparable.size,
         "margin": claim.margin,
         **{name: getattr(outcome, name) for name in _NUMBERS},
         "verdict": verdict.value,
         "note": " ".join(filter(None, sentences)),
-        "size_error": outcome.size_error,
+        "size_error": comparable.size_error,
         "size_verdict": size.value,
         "variants": robustness.variants,
         "variants_agree": robustness.agree,

@@ -17,11 +17,16 @@ from birthtiming.report.claims import Outcome, Verdict, judge
 from birthtiming.report.exhibit import Table, Unavailable
 
 CYCLES = "cycles"
-_OURS = "One survey"
+_OURS = "Our test"
 
 
-def in_each_cycle(paper: str, analysis: Analysis, finder_of: Callable[[Analysis], Finder]) -> Frames:
-    """Of the claims that have a `label`. `finder_of` is given one survey's women, and no fits."""
+def in_each_cycle(
+    paper: str, analysis: Analysis, finder_of: Callable[[Analysis], Finder], if_flagged: str = ""
+) -> Frames:
+    """Of the claims that have a `label`. `finder_of` is given one survey's women, and no fits.
+
+    Where a test gives no estimate, its claim's variant of the name `if_flagged` is tried.
+    """
     if not (analysis.settings["each_survey"] and analysis.histories):
         return {}
     everyone = max(analysis.histories.values(), key=len)
@@ -32,27 +37,27 @@ def in_each_cycle(paper: str, analysis: Analysis, finder_of: Callable[[Analysis]
         women = {name: select(each, {SURVEY: survey}) for name, each in analysis.histories.items()}
         find = finder_of(replace(analysis, histories=women, fits={}, uncut={}))
         about = {"survey": survey, "year": int(year_of(interviews.median()))}
-        rows += [
-            about | {"claim": claim.name} | asdict(outcome_of(claim, find) or Outcome())
-            for claim in claims_of(paper)
-            if claim.label
-        ]
+        for claim in (each for each in claims_of(paper) if each.label):
+            series, outcome = _OURS, outcome_of(claim, find)
+            if not (outcome and outcome.is_known) and if_flagged in claim.variants:
+                series, outcome = if_flagged, outcome_of(claim, find, claim.variants[if_flagged])
+            rows.append(about | {"claim": claim.name, "series": series} | asdict(outcome or Outcome()))
     return {CYCLES: pd.DataFrame(rows)}
 
 
-def cycles_entry(paper: str, year_of_the_paper: int, note: str) -> Entry:
-    maker = partial(cycles_figure, paper, year_of_the_paper, note)
+def cycles_entry(paper: str, year_of_the_paper: int, y_label: str, note: str) -> Entry:
+    maker = partial(cycles_figure, paper, year_of_the_paper, y_label, note)
     return Entry("extra_cycles", "Added", "The paper's contrasts in later surveys", maker)
 
 
-def cycles_figure(paper: str, year_of_the_paper: int, note: str, results: Results) -> Table:
+def cycles_figure(paper: str, year_of_the_paper: int, y_label: str, note: str, results: Results) -> Table:
     found = results.frame(CYCLES, "It needs a pool of surveys, and the setting exhibits.each_survey.")
     found = found.assign(panel=found["claim"].map({claim.name: claim.label for claim in claims_of(paper)}))
     found = found[found["estimate"].notna().groupby(found["claim"]).transform("any")]
     if found.empty:
         raise Unavailable("No survey of this pool could give any of the contrasts.")
     ours = found.rename(columns={"estimate": "ours", "obstacle": "note"})
-    ours = ours[["panel", "claim", "survey", "year", "ours", "std_error", "low", "high", "note"]]
+    ours = ours[["panel", "series", "claim", "survey", "year", "ours", "std_error", "low", "high", "note"]]
     # The paper's size is weighted as the women of the earliest survey are.
     theirs = found.dropna(subset=["estimate", "size"]).sort_values("year", kind="stable").drop_duplicates("claim")
     theirs = theirs[["panel", "claim"]].assign(
@@ -61,15 +66,16 @@ def cycles_figure(paper: str, year_of_the_paper: int, note: str, results: Result
     chart = Chart(
         "year",
         "Year of the survey",
-        "Difference, in each panel's units",
+        y_label,
         "series",
         "panel",
-        marks=[_OURS],
+        order=[_OURS],
+        marks=list(ours["series"].unique()),
         share_y=False,
         with_zero=True,
     )
     return Table(
-        pd.concat([ours, theirs]).assign(series=_OURS),
+        pd.concat([ours, theirs.assign(series="The paper")]),
         note=f"These are other women than the paper's, so there is no verdict. {note} A flagged estimate is not drawn.",
         chart=chart,
         findings=[_in_the_later_surveys(paper, found)] if found["year"].nunique() > 1 else [],

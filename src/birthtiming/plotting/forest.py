@@ -1,7 +1,7 @@
 """A forest plot: a few estimates of one quantity, each on a line of its own, with its interval."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from textwrap import fill
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from birthtiming.plotting.style import COLOURS, NEUTRAL, RC, WIDTH
 
 _ROW, _LINE = 0.2, 0.15  # inches of height, for an estimate and for a line of text
-_CARD_WIDTH, _CARD_HEIGHT = 3.5, 2.6
+_CARD_WIDTH, _CARD_HEIGHT = 3.5, 2.2
 
 
 class Row(NamedTuple):
@@ -47,12 +47,13 @@ def draw_forest(forest: Forest, title: str, subtitle: str) -> Figure:
 
 
 def draw_forest_card(forest: Forest) -> Figure:
-    """Small enough to stand beside three others."""
+    """Small enough to stand beside three others. It leaves out the rows that have no value."""
+    forest = replace(forest, others=[row for row in forest.others if not np.isnan(row.value)])
     x_label = fill(forest.x_label, 64)
-    with rc_context(RC | {"font.size": 7}):
+    with rc_context(RC | {"font.size": 6.8}):
         figure = Figure((_CARD_WIDTH, _CARD_HEIGHT))
-        figure.subplots_adjust(0.46, (0.3 + 0.12 * _lines(x_label)) / _CARD_HEIGHT, 0.97, 0.99)
-        _draw_rows(figure, forest, letters=27)
+        figure.subplots_adjust(0.5, (0.26 + 0.12 * _lines(x_label)) / _CARD_HEIGHT, 0.97, 0.99)
+        _draw_rows(figure, forest, letters=33)
         figure.text(0.5, 0.015, x_label, ha="center", va="bottom")
     return figure
 

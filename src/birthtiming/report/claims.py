@@ -58,6 +58,7 @@ class Claim:
     label: str = ""
     size: float = np.nan
     size_from: str = ""
+    size_on: str = ""
     margin: float = np.nan
     caveat: str = ""
     revised: str = ""
@@ -72,6 +73,8 @@ class Claim:
             raise ValueError(f"The claim {self.name} has no sign, and so needs a margin.")
         if len(self.variants) > MOST_VARIANTS:
             raise ValueError(f"The claim {self.name} has over {MOST_VARIANTS} variants.")
+        if self.size_on and self.size_on not in self.variants:
+            raise ValueError(f"The claim {self.name} has no variant '{self.size_on}' to judge its size on.")
         for name, change in self.variants.items():
             if len(change) != 1 or change.items() <= (self.test or {}).items():
                 raise ValueError(f"The variant '{name}' of the claim {self.name} must change one key of its test.")
@@ -132,7 +135,8 @@ def judge_size(claim: Claim, outcome: Outcome) -> tuple[Size, str]:
         return Size.CONSISTENT, f"Its size is consistent with the paper's {theirs}."
     if excess > 0:
         return Size.LARGER, f"It is larger than the paper's {theirs}, even allowing for that figure's error."
-    return Size.SMALLER, f"It falls short of the paper's {theirs}, even allowing for that figure's error."
+    opening = "It falls short of" if judge(claim, outcome)[0] == Verdict.SUPPORTED else "We do not find"
+    return Size.SMALLER, f"{opening} the paper's {theirs}, even allowing for that figure's error."
 
 
 class Robustness(NamedTuple):

@@ -106,10 +106,10 @@ def answer(claims: pd.DataFrame) -> str:
         opening = "Where the data decide, yes" + (", but for what is only hinted at" if hedged else "")
     else:
         opening = "Where the data decide, " + ("mostly" if supported > len(against) else "often not")
-    parts = [f"{_so_many(supported)} supported", f"{_so_many(len(against))} contradicted"]
+    parts = [f"{_so_many(supported)} firmly supported", f"{_so_many(len(against))} firmly contradicted"]
     parts += [f"{_so_many(undecided)} left open"] if undecided else []
     listed = " and ".join([", ".join(parts[:-1]), parts[-1]])
-    return f"{opening}: of the {tested} claim{'s' * (tested > 1)} that could be tested, {listed}."
+    return f"{opening}: {tested} of the {len(claims)} claims could be tested, and of those {listed}."
 
 
 def _so_many(count: int) -> str:

@@ -52,7 +52,7 @@ class Dataset:
     def title(self) -> str:
         title = self.settings.get("title", self.name)
         partial = self.surveys and len(self.surveys) < len(self.settings["surveys"])
-        return f"{title} (only {', '.join(self.surveys)})" if partial else title
+        return f"{title} (only {', '.join(self.surveys).replace('_', '-')})" if partial else title
 
 
 class Plan:

@@ -20,6 +20,7 @@ from birthtiming.resources import CONFIG, write_text
 REFERENCE = CONFIG / "reference"
 # A number has moved if it differs from its reference by more than ABSOLUTE + RELATIVE x the reference.
 ABSOLUTE, RELATIVE = 1e-4, 1e-3
+_NO_KEYS = ("published", "published_error", "monte_carlo_error", "status", "note", "finding", "flagged")
 _COLUMNS = ["paper", "dataset", "exhibit", "cell", "reference", "ours"]
 
 
@@ -31,11 +32,7 @@ def _numbers(table: Table) -> tuple[list[str], np.ndarray]:
         if "ours" in cells
         else list(cells.select_dtypes("number").columns)
     )
-    keys = table.keys or [
-        name
-        for name in cells.columns
-        if name not in (*columns, "published", "monte_carlo_error", "status", "note", "finding", "flagged")
-    ]
+    keys = table.keys or [name for name in cells.columns if name not in (*columns, *_NO_KEYS)]
     values = cells[columns].to_numpy(dtype=float, copy=True)
     if "mark" in cells:
         values[cells["mark"].astype(str).str.contains(DOUBTFUL).to_numpy()] = np.nan

@@ -9,11 +9,13 @@ import pandas as pd
 from birthtiming.papers.bloom1983.completed import COMPLETED_AT, childless_in_table_1, childless_in_the_end
 from birthtiming.papers.bloom1983.contrasts import Trends, find
 from birthtiming.papers.bloom1983.samples import PAPER, Bounds
-from birthtiming.papers.claims import Finding, outcomes
+from birthtiming.papers.claims import Finder, Finding, outcomes
 from birthtiming.papers.cycles import in_each_cycle
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.population import Population, covered
 from birthtiming.report.claims import Test
+
+_AGES_IN_A_CYCLE = (30, 44)
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,16 @@ class Projection:
 
 
 def run(analysis: Analysis) -> Frames:
-    frames = in_each_cycle(PAPER, analysis, lambda cycle: partial(find, Trends(cycle)))
+    frames = in_each_cycle(PAPER, analysis, _finder_of_a_cycle, if_flagged="Covariates on the mean alone")
     if not analysis.judges_claims:
         return frames
     finder = partial(find, Trends(analysis)) if analysis.histories else partial(_in_the_registers, analysis.population)
     return frames | outcomes(PAPER, finder)
+
+
+def _finder_of_a_cycle(cycle: Analysis) -> Finder:
+    trends = Trends(cycle)
+    return lambda test: find(trends, {**test, "ages": _AGES_IN_A_CYCLE})
 
 
 def _in_the_registers(population: Population, test: Test) -> Finding | None:

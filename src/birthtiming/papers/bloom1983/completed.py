@@ -7,7 +7,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.independent import independent
-from birthtiming.models.coale_mcneil.schedule import expected_information
+from birthtiming.papers.bloom1983.printed import AT_THEIR_SIZE, errors_of_the_cps
 from birthtiming.papers.bloom1983.samples import PAPER, Bounds, bounds
 from birthtiming.papers.population import Population, childless
 from birthtiming.papers.published import printed
@@ -34,7 +34,7 @@ def childless_in_the_end(population: Population, ages: Bounds, at_age: int = COM
 def childless_in_table_1(groups: Mapping[str, Bounds]) -> Estimates:
     """By `women`: the mean of 1 - E over each group's ages in the CPS, with errors of sampling and of rounding."""
     rows = printed(PAPER, "table1").query("survey == 'CPS'")
-    errors = np.hypot([_error_of_e(row) for _, row in rows.iterrows()], _ROUNDING / np.sqrt(12))
+    errors = np.hypot(errors_of_the_cps()["e"], _ROUNDING / np.sqrt(12))
     weights = np.array([rows["cohort"].astype(int).between(*ages) / (ages.width + 1) for ages in groups.values()])
     return independent(rows[["cohort"]], 1 - rows["e"], errors).combined(pd.DataFrame({"women": list(groups)}), weights)
 
@@ -46,19 +46,12 @@ def _cells(results: Results) -> pd.DataFrame:
             "cohort": theirs["cohort"],
             "ours": [childless_in_the_end(results.population, bounds(cohort)) for cohort in theirs["cohort"]],
             "published": 1 - theirs["e"],
-            "published_error": [_error_of_e(row) for _, row in theirs.iterrows()],
+            "published_error": errors_of_the_cps()["e"].to_numpy(),
         }
     )
     if cells["ours"].isna().all():
         raise Unavailable("The population table does not cover these cohorts.")
     return cells
-
-
-def _error_of_e(row: pd.Series) -> float:
-    """The paper prints none. This is what a simple random sample of its size gives, under its own estimates."""
-    of_one_woman = expected_information(row["mu"], row["sigma"], row["e"], age=int(row["cohort"]))
-    covariance = np.linalg.inv(row["n"] * of_one_woman)
-    return float(np.sqrt(covariance[-1, -1]))
 
 
 def _independent(cells: pd.DataFrame) -> Correlations:
@@ -93,6 +86,7 @@ def figure(results: Results) -> Table:
         "Proportion childless",
         "women",
         published_label="the paper's Table I",
+        published_bars=AT_THEIR_SIZE,
         from_zero=True,
     )
     return Table(cells.assign(women="All US women, in the end"), note=_NOTE, chart=chart)

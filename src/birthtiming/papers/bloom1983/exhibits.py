@@ -9,6 +9,10 @@ from birthtiming.papers.claims import claims_entries
 from birthtiming.papers.cycles import cycles_entry
 from birthtiming.papers.results import Entry
 
+_CYCLES = (
+    "Each survey's women are aged 30-44 in it, as first births now come later. The youngest are left out if the fit "
+    "is flagged. If it stays flagged, as by a share of mothers above 1, the covariates act on the mean alone."
+)
 ENTRIES = [
     *claims_entries(PAPER),
     Entry(
@@ -30,7 +34,7 @@ ENTRIES = [
     Entry(
         "text", "Text", "The share of first births at ages 25-34", findings.late_births, findings.late_births_in_print
     ),
-    cycles_entry(PAPER, 1980, "Each survey's women are aged 25-41 in it. Ages are in years."),
+    cycles_entry(PAPER, 1980, "Difference: in years, or in the share or the log likelihood", _CYCLES),
     Entry("extra_trends", "Added", "Trends over the cohorts", tables.trends),
     Entry(
         "extra_completed",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Reason
+from birthtiming.papers.bloom1983.printed import AT_THEIR_SIZE, errors_of_the_cps
 from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_E, PLAIN, bounds, by_birth_year
 from birthtiming.papers.bloom1983.shown import ShownFit, count_women, shown_fits
 from birthtiming.papers.bloom1983.tables import estimate_cells
@@ -45,7 +46,7 @@ def _by_cohort(results: Results, fits: Sequence[ShownFit], parameter: str) -> pd
         cells.index,
     )
     cells = cells.assign(
-        **{name: cells[name].mask(unusable) for name in ("ours", "low", "high")},
+        **{name: cells[name].mask(unusable) for name in ("ours", "low", "high", "published_error")},
         flagged=flagged(set(Reason)),
         position=middle + cells["survey"].map(_YEARS_BEFORE_1980).fillna(0),
     )
@@ -84,6 +85,8 @@ def _subtracted_from(total: float, cells: pd.DataFrame) -> pd.DataFrame:
 def plain_figure(parameter: str, results: Results) -> Table:
     fits = shown_fits(results, [PLAIN])
     cells, childless = _by_cohort(results, fits, parameter), parameter == "e"
+    of_the_cps = cells["cohort"].map(errors_of_the_cps()[parameter]).where(cells["survey"] == "CPS")
+    cells = cells.assign(published_error=of_the_cps.fillna(cells["published_error"]))
     if childless:
         cells = _subtracted_from(1, cells)
         cells[["low", "high"]] = cells[["low", "high"]].clip(0, 1)
@@ -95,6 +98,7 @@ def plain_figure(parameter: str, results: Results) -> Table:
         series="sample",
         order=[name for name in _SAMPLES.values() if name in set(cells["sample"])],
         published_label="Table I",
+        published_bars=AT_THEIR_SIZE,
         from_zero=childless,
         dotted_label="a flagged fit",
     )
@@ -124,10 +128,12 @@ def effects_figure(parameter: str, results: Results) -> Table:
         panel="covariate",
         order=[_OURS, _THEIRS, _OURS_FLAGGED],
         marks=[_OURS, _OURS_FLAGGED],
+        published_bars=AT_THEIR_SIZE,
         columns=1 if cells["cohort"].nunique() > _MOST_ACROSS else None,
     )
     women = count_women(fits, results.evidence)
-    return Table(cells[["series", "covariate", *_VALUES]], note=_NOT_DRAWN, women=women, chart=chart, extras=["cohort"])
+    note = _NOT_DRAWN + " The paper's bars rest on our fit of the same cohort, where one is drawn." * (len(theirs) > 0)
+    return Table(cells[["series", "covariate", *_VALUES]], note=note, women=women, chart=chart, extras=["cohort"])
 
 
 def schedules(results: Results) -> Table:

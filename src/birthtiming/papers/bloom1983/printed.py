@@ -1,12 +1,15 @@
 """The printed estimates of Tables I to IV, in one layout."""
 
+import numpy as np
 import pandas as pd
 
+from birthtiming.models.coale_mcneil.schedule import expected_information
 from birthtiming.papers.bloom1983.samples import PAPER, PLAIN
 from birthtiming.papers.published import printed
 
 FIT = ["survey", "cohort", "specification"]
 CELL = [*FIT, "parameter", "term"]
+AT_THEIR_SIZE = "95% interval at the paper's sample size"  # It prints no errors.
 
 
 def estimates() -> pd.DataFrame:
@@ -26,3 +29,16 @@ def estimates() -> pd.DataFrame:
     ]
     columns = [*CELL, "estimate", "fixed_flag", "neg_log_likelihood", "rounding"]
     return pd.concat([plain, *others], ignore_index=True)[columns].merge(first[["survey", "cohort", "n"]])
+
+
+def errors_of_the_cps() -> pd.DataFrame:
+    """Of Table I, by cohort and parameter: those of a simple random sample of its size, under its own estimates."""
+    errors = {
+        row["cohort"]: np.sqrt(
+            np.diag(
+                np.linalg.inv(row["n"] * expected_information(row["mu"], row["sigma"], row["e"], int(row["cohort"])))
+            )
+        )
+        for row in printed(PAPER, "table1").query("survey == 'CPS'").to_dict("records")
+    }
+    return pd.DataFrame(errors, ["mu", "sigma", "e"]).T

@@ -166,7 +166,8 @@ def trends(results: Results) -> Table:
     cells = pd.concat(frames).rename(columns={"estimate": "ours"}).drop(columns=["p_value", "status"])
     note = (
         "The cohort counts decades of later birth, from the middle of the ages fitted. Where a fit is flagged, the "
-        f"youngest women are left out, up to age 30, until one is not. The claims rest on that one. {doubts}"
+        f"youngest women are left out, up to five years of them, until one is not. The claims rest on that one."
+        f" {doubts}"
     )
     women = max(fit.n for _, _, fit in fits)
     return Table(cells, ["parameter", "term"], ["fit"], ["sample"], note=note.strip(), women=women)

@@ -18,7 +18,7 @@ COVARIATES = ("black", "ed_hs", "ed_gt_hs")
 _WITH_COVARIATES = " + ".join([COHORT, *COVARIATES])
 _GROWING = " + ".join([_WITH_COVARIATES, *(f"{COHORT}:{name}" for name in COVARIATES)])
 ALONE = "trend"
-_LATEST_START = 30
+_MOST_LEFT_OUT = 5  # Years of age.
 # Each fit's formulas. These are saved,
 TRENDS = {
     ALONE: {"mean": COHORT, "sd": COHORT, "proportion": COHORT},
@@ -35,7 +35,7 @@ FORMULAS = TRENDS | {
 
 def starting_ages(youngest: int, oldest: int) -> range:
     """Where the youngest women's lives are too short for a sound fit, it is tried again without them."""
-    return range(youngest, max(min(_LATEST_START, oldest - 1), youngest) + 1)
+    return range(youngest, max(min(youngest + _MOST_LEFT_OUT, oldest - 1), youngest) + 1)
 
 
 def saved_trends(fits: Mapping[str, Fit], settings: Settings, specification: str) -> dict[int, Fit]:

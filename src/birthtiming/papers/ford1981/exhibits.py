@@ -60,7 +60,9 @@ ENTRIES = [
         partial(tables.appendix_table, "table_ii", "black"),
     ),
     Entry("figure_i", "Figure I", "Relative standard errors of numbers of women", figures.errors_of_totals),
-    cycles_entry(PAPER, 1973, "Her trends are of particular years, and are left out."),
+    cycles_entry(
+        PAPER, 1973, "Difference in the probability of a birth", "Her trends are of particular years, and are left out."
+    ),
     Entry("extra_marriage_year", "Added", "Table 12 by year of first marriage", partial(tables.period_table, MARRIED)),
     Entry("extra_tests", "Added", "Tests of the differences that the prose claims", added.differences),
     Entry("extra_counterfactual", "Added", "Each group's curve at the other's ages", added.standardised),

@@ -43,7 +43,7 @@ def run(analysis: Analysis) -> Frames:
         rng, rows = np.random.default_rng(analysis.seed), []
         for differ in (False, True):
             options = {"covariates": f"{_TRAIT} + {_LAG}", "stayers": False} | search
-            found = _compared(draw_women(size, differ, rng), "auto", options)
+            found = _compared(draw_women(size, differ, rng), 2 if differ else "auto", options)
             rows += [row | {"women": _DIFFER if differ else _ALIKE} for row in found]
         frames[SIMULATED] = pd.DataFrame(rows)
     if specification := settings["piecemeal"]:
@@ -96,7 +96,8 @@ def on_simulated_women(results: Results) -> Table:
     )
     note = (
         f"These women are drawn for this figure alone. Where they differ, half have {np.exp(_APART):.1f} times the "
-        "others' hazards, for a reason that is not observed. The data choose the number of mass points."
+        "others' hazards, for a reason that is not observed, and the fits with mass points have the true two. Where "
+        "they are alike, the data choose the number."
     )
     third = rows.query("women == @_DIFFER and term == @_TRAIT and transition == 3 and flags == ''").set_index("way")
     findings = []

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
+from birthtiming.histories.dates import year_of
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.histories.window import Window
@@ -101,6 +102,8 @@ class Surfaces:
             women = thinned(women.subset(~women.incomplete), asked)
         saved = {} if contrast.model or contrast.surveys else self.analysis.fits[subgroup]
         settings = {**self.analysis.fit_settings[subgroup], **contrast.model}
+        if contrast.surveys:  # They may not reach back as far as the pool does.
+            settings["years"] = None
         fit = saved.get(Refit(Change.DATED, side.dated).name if side.dated else MAIN)
         fit = fit or attempt(MODEL, fit_with, women, settings, settings["knots"])
         if not fit.fitted:
@@ -158,8 +161,11 @@ def _error_of_the_size(surfaces: Surfaces, contrast: Contrast, means: Sequence[E
 
 
 def _direct(women: Histories, side: Side, measure: str) -> Estimates:
-    """An immigrant counts from her arrival."""
+    """From the surveys that see all the ages in all the years. An immigrant counts from her arrival."""
     layout = Layout(Window(side.years[0] - 3, side.years[1] + 2, in_years=True), max_age=_OLDEST_DIRECT)
+    if women.has(SURVEY):
+        eldest = women.frame.groupby(SURVEY)["born"].transform("min").to_numpy()
+        women = women.subset(year_of(eldest) <= layout.window.first - _OLDEST_DIRECT)
     try:
         fit = count_rates(Women.of(women, layout, after_arrival=True))
     except NotEstimable as reason:

@@ -68,15 +68,15 @@ def _lines(results: Results, groups: Sequence[str], frame_of: Callable[[Surface]
     notes = [f"Table B1 has no column for: {', '.join(absent)}."] if absent else []
     fits = {group: fit for group, fit in main_fits(results).items() if group in groups}
     for group in (group for group in groups if group in found):
-        frame = frame_of(found[group])
+        frame, surface = frame_of(found[group]), found[group]
         if group == "ALL" and "NATIVE" in groups and TOGETHER in results.frames:
-            frame = _with_a_birthplace(results, key, found["NATIVE"])
-            notes.append("All women are the two groups together, so as to rest on the same surveys.")
+            frame, surface = _with_a_birthplace(results, key, found["NATIVE"]), found["NATIVE"]
+            notes.append("All women are the groups by birthplace together, so as to rest on the same surveys.")
             del fits[group]
         if results.evidence == "recomputed":
             frame[["std_error", "low", "high"]] = np.nan  # The error of the rounding would pass for a confidence band.
         else:
-            frame = frame[frame["complete"] | _is_supported(found[group], frame["year"])]
+            frame = frame[frame["complete"] | _is_supported(surface, frame["year"])]
         if results.evidence != "recomputed" and is_american(results) and group in theirs:
             marks = frame_of(theirs[group]).rename(columns={"ours": "published", "std_error": "published_error"})
             sparse = marks["age"] % 3 == 0 if key == "age" else marks["year"] % 5 == 0
@@ -87,7 +87,7 @@ def _lines(results: Results, groups: Sequence[str], frame_of: Callable[[Surface]
     if all(frame["ours"].isna().all() for frame in frames):
         raise Unavailable("The sample sees all the childbearing ages in no year, so any curve would be extrapolated.")
     if key == "measure" and results.evidence != "recomputed":
-        notes.append("No curve is drawn before the first year in which the sample has its ages, or after the last.")
+        notes.append("A curve runs from the first year whose ages the sample has in full to the last.")
     notes += [
         f"The fit of {LABELS.get(group, group)} is doubtful: {fit.status}." for group, fit in fits.items() if fit.flags
     ]
