@@ -30,8 +30,8 @@ def link(paper: str) -> str:
 
 
 def all_papers(claims: pd.DataFrame) -> str:
-    rows = [[link(str(paper)), len(own), answer(own)] for paper, own in claims.groupby("paper", sort=False)]
-    return f"**{answer(claims)}**\n\n{table(['Paper', 'Claims', 'Does it hold?'], rows)}"
+    rows = [[link(str(paper)), answer(own)] for paper, own in claims.groupby("paper", sort=False)]
+    return f"**{answer(claims)}**\n\n{table(['Paper', 'Does it hold?'], rows)}"
 
 
 def one_paper(claims: pd.DataFrame) -> str:
@@ -55,7 +55,9 @@ def one_paper(claims: pd.DataFrame) -> str:
     lost = lost_to_correction(claims)["says"]
     lists = {
         "With a q-value of 0.05 or more, these would not survive a correction for the number of tests:": lost,
-        "These could not be tested:": (claims["says"] + " " + claims["note"])[claims["verdict"] == Verdict.UNTESTABLE],
+        "These could not be tested:": ("*" + claims["says"] + "* " + claims["note"])[
+            claims["verdict"] == Verdict.UNTESTABLE
+        ],
     }
     parts += ["\n".join([opening, "", *("- " + lines)]) for opening, lines in lists.items() if len(lines)]
     return "\n\n".join(parts)

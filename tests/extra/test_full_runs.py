@@ -206,6 +206,7 @@ def test_the_papers_pages_have_the_runs_figures_beside_their_claims(real):
     channels = cells("bloom1983", "nsfg1982", "extra_counterfactual").query("measure.str.startswith('mean age')")
     errors = cells("schmertmann2004", "nsfg_pooled", "extra_vital_errors").query("women == 'All women'")
     forecasts = cells("heckman1989", "sweden_parities", "extra_forecast").query("age == 40 and share != 'miss'")
+    piecemeal = cells("heckman1989", "simulated", "extra_piecemeal").query("term == 'trait' and transition == 3")
     counts = cells("ford1981", "nsfg1982", "extra_counts").query("measure == 'ours over hers'")
     sixties, seventies, _ = counts.query("counting == 'formal marriages'")["ours"] - 1
     expected = {
@@ -219,11 +220,14 @@ def test_the_papers_pages_have_the_runs_figures_beside_their_claims(real):
             for row in errors.query("measure == 'tfr'").itertuples()
         ],
         "heckman1989": [
-            " | ".join(f"{share:.1%}" for share in cohort.sort_values("conceptions", kind="stable")["ours"])
-            for _, cohort in forecasts.query("conceptions in ['0', '3+']").groupby("cohort")
+            *(
+                " | ".join(f"{share:.1%}" for share in cohort.sort_values("conceptions", kind="stable")["ours"])
+                for _, cohort in forecasts.query("conceptions in ['0', '3+']").groupby("cohort")
+            ),
+            *(f"{way} | {with_errors(rows)}" for way, rows in piecemeal.dropna(subset="ours").groupby("way")),
         ],
     }
-    assert [len(lines) for lines in expected.values()] == [1, 5, 6, 4]
+    assert [len(lines) for lines in expected.values()] == [1, 5, 6, 7]
     for paper, lines in expected.items():
         page = (WORKFLOW / f"docs/{paper}.md").read_text()
         assert [line for line in lines if line not in page] == []

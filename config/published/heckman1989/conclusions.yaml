@@ -42,6 +42,7 @@ stable_second_births:
   at: age 30
   expected: none
   margin: 0.02 # The size of the decline that they report in third births.
+  caveat: The margin is ours, and is no larger than the error of their own figure. The registers include immigrants, and their survey does not.
   revised: *invented
   test: {parity: 2, age: 30, cohorts: [3, 2]}
   variants:
