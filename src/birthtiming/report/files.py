@@ -73,7 +73,10 @@ def _panels(block: Block) -> list[list[int]]:
         return [
             list(range(first, min(first + _COLUMNS_AT_A_TIME, count))) for first in range(0, count, _COLUMNS_AT_A_TIME)
         ]
-    widths, panels = [min(width, _WRAP_PAST) + _GAP for width in _widths(block)], [[0]]
+    widths = [
+        (_WRAP_PAST if wraps else width) + _GAP for width, wraps in zip(_widths(block), _wraps(block), strict=True)
+    ]
+    panels = [[0]]
     for at in range(1, count):
         if sum(widths[each] for each in [*panels[-1], at]) > _PAGE:
             panels.append([0])
@@ -90,9 +93,18 @@ def _widths(block: Block) -> list[int]:
     ]
 
 
+def _wraps(block: Block) -> list[bool]:
+    """A column of long names has no space at which to break a line."""
+    columns = zip(*(cells for _, cells in block.rows), strict=True)
+    return [
+        width > _WRAP_PAST and any(" " in cell.text for cell in column)
+        for width, column in zip(_widths(block), columns, strict=True)
+    ]
+
+
 def _longtable(block: Block) -> list[str]:
     columns, widths = list(zip(*(cells for _, cells in block.rows), strict=True)), _widths(block)
-    wide = [width > _WRAP_PAST for width in widths]
+    wide = _wraps(block)
     taken = sum(_GAP + width * (not long) for width, long in zip(widths, wide, strict=True))
     room = (1 - taken / _PAGE) / max(sum(wide), 1)
     wrapped = rf">{{\raggedright\arraybackslash}}p{{{room:.2f}\linewidth}}"
