@@ -1,6 +1,6 @@
 # Heckman and Walker (1989). Subgroups are cohorts, oldest first. A dataset may override any key of a step.
 title: Heckman and Walker (1989), the third birth in Sweden
-standing: It is a discussion paper, which its publisher calls preliminary.
+standing: It is a preliminary discussion paper, whose publisher asks that references to it be cleared with the authors.
 model: birth_process
 
 datasets:

@@ -37,6 +37,8 @@ SOONER = {
     "later_first_births": (1, "year < 1965"),
     "later_second_births": (2, "year < 1965"),
     "fewer_third_births": (3, "year < 1965"),
+    "fewer_close_third_births": (3, "year < 1965"),
+    "fewer_fourth_births": (4, "year < 1965"),
 }
 
 

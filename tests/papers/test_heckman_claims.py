@@ -108,7 +108,7 @@ def test_the_figures_of_wages_and_the_size_of_their_rise():
     assert one(made["claims"].table.cells, claim="real_wages_rose")["estimate"] == pytest.approx(2 * 0.9 / 0.75 - 2)
     assert one(made["figure_1"].table.cells, year=1970)["ours"] == pytest.approx(82.5)
     in_1980 = rows(made["extra_wages"].table.cells, year=1980).set_index(["sex", "source"])["ours"]
-    assert in_1980["Men", "Real, in manufacturing"] == pytest.approx(100 * 2 ** (1 / 3))
+    assert in_1980["Men", "Actual, in manufacturing"] == pytest.approx(100 * 2 ** (1 / 3))
     assert in_1980["Women", "Assumed by us"] == pytest.approx(100 * 1.076**10)
 
 

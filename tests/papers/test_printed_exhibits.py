@@ -7,7 +7,7 @@ from support.papers import printed_exhibits
 MADE = {
     "ford1981": {"table_i", "table_ii"},
     "bloom1983": {"text"},
-    "schmertmann2004": {"table_1", "text", *(f"figure_{n}" for n in range(1, 9))},
+    "schmertmann2004": {"table_1", "text", "extra_vital_errors", *(f"figure_{n}" for n in range(1, 9))},
     "heckman1989": {"table_1", "extra_critical_values", *(f"table_{n}" for n in range(4, 15))},
 }
 

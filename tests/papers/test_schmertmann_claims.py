@@ -9,6 +9,8 @@ import pytest
 from birthtiming.papers.claims import outcome_of
 from birthtiming.papers.published import printed
 from birthtiming.papers.schmertmann2004.claims import Surfaces, find
+from birthtiming.papers.schmertmann2004.printed import dates_asked_in_turn
+from birthtiming.report.claims import judge
 from support.claims import check_with_no_effect, expected_of, listed, verdict
 from support.papers import Replication
 
@@ -121,7 +123,17 @@ def test_last_births_alone_do_not_serve_where_births_are_far_from_poisson(spacin
         age = rng.normal(20 + 11 * order, 2.5 + 1.5 * order).clip(13, 46)
     found = finder(with_births(frame, frame["born"][mother] + np.floor(12 * np.asarray(age))), ["ALL"])
     claim = CLAIMS["partial_histories_serve"]
-    assert verdict(claim, found) == "contradicted" and np.sign(outcome_of(claim, found).estimate) == sign
+    mixed, last_alone = (outcome_of(claim, found, change) for change in ({}, {"dated": "last alone"}))
+    assert judge(claim, last_alone)[0] == "contradicted" and 0 < sign * mixed.low < sign * last_alone.estimate
+    assert verdict(claim, found) != "supported"
+
+
+def test_the_forms_are_dealt_in_table_1s_proportions():
+    """Its surveys of 1994, 1998 and 2000 date the last birth alone, and that of 1995 four more."""
+    shares = pd.Series(dates_asked_in_turn(1000)).value_counts(normalize=True)
+    assert shares[[0, 1, 4]].tolist() == pytest.approx(
+        [85_503 / 194_925, 62_012 / 194_925, 47_410 / 194_925], abs=0.003
+    )
 
 
 def test_direct_rates_and_other_fits_find_the_same_gap():

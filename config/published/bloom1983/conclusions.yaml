@@ -5,7 +5,8 @@
 #   ages          At that survey. By default 25-41, 24-34 and 25-38: the cohorts that the NSFG of 1982 holds in full.
 #   to_interview  Whether their lives go on past that survey's date.
 # Where a fit is flagged, the youngest ages are left out until it is not. A size is the mean, or the slope a decade, of the
-# printed estimates of the CPS at the same ages. Table IV's are of its upper panel.
+# printed estimates of the CPS at the same ages. Table IV's are of its upper panel. The sizes listed here are for ages 25-41.
+# A run takes them again over the ages that it fits, so the report's may differ.
 # A test of the registers is the share `childless` among the women of those ages in June 1980, `at_age`.
 #   minus         The ages of other women, whose share is subtracted. Without it, Table I's projection is.
 #   gap_from      The ages of completed cohorts. What Table I has above the registers there is added to the registers.
@@ -53,7 +54,7 @@ dispersion:
     No covariates: {fit: trend}
 
 fewer_mothers:
-  says: By their lives up to 1980, fewer women of later cohorts will ever be mothers.
+  says: Projected from the births up to 1980, fewer women of later cohorts will ever be mothers.
   source: Abstract
   contrast: the projected proportion who ever give birth, for a cohort born a decade later
   women: *cps
@@ -89,8 +90,8 @@ more_childless:
 a_quarter_childless:
   says: According to their estimates, childlessness will reach 20 to 25 percent in the youngest cohorts.
   source: Section IV.A
-  contrast: the share who ended childless, on their survey's scale, minus Table I's projection
-  women: all US women aged 25-26 in 1980, the cohorts for which Table I projects that much
+  contrast: the share who ended childless, plus the gap between their survey and the registers, minus Table I's projection
+  women: all US women aged 25-26 in 1980, the cohorts of the CPS for which Table I projects that much
   at: age 45
   expected: none
   margin: 0.025 # Half the width of the paper's own range.

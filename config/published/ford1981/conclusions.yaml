@@ -201,7 +201,7 @@ education_first_birth:
   at: month 7 of the first interval
   label: "First birth by month 7: least minus most educated"
   expected: positive
-  caveat: &later_schooling Her education is at marriage. The NSFG of 1982 has it at the interview, when the births had affected it.
+  caveat: &later_schooling Her education is at marriage. The NSFG's later cycles have it at the interview, when the births had affected it.
   test: {order: 1, months: [7], groups: &schooling [all/less_than_high_school, all/more_than_high_school], table: 4}
   variants:
     By month 12: {months: [12]}
@@ -264,13 +264,22 @@ premarital_conception:
     Followed to the interview: *followed
     With informal unions: *unions
 
+sooner_in_the_late_1950s:
+  says: First and second births came sooner for wives first married in 1955-59 than for those married in 1950-54.
+  source: The section on trends
+  contrast: married in 1955-59 minus married in 1950-54, within age groups
+  women: wives in a first marriage
+  at: month 18 of the first interval
+  expected: positive
+  untestable: The NSFG of 1982 holds nobody born before 1937, and so almost no bride of 1950-54.
+
 # The trends are within her two younger age groups: a survey of women born from 1937 lacks the older brides of 1960-64.
 # The years fix who the women are, so following them to the interview adds nobody, and only completes their intervals.
 later_first_births:
   says: Wives first married in 1970-73 less often had a first birth within a year than those married in 1960-64.
   source: Summary
   contrast: married in 1970-73 minus married in 1960-64, within age groups
-  women: wives married before 22, followed to the interview
+  women: wives married before 22, followed past any cut-off to the interview
   at: month 12 of the first interval
   expected: negative
   revised: It stopped in September 1973.
@@ -288,7 +297,7 @@ later_second_births:
   says: Wives first married in 1970-73 less often had a second birth within 18 months than those married in 1960-64.
   source: Summary
   contrast: married in 1970-73 minus married in 1960-64, within age groups
-  women: wives with a first birth before 24, followed to the interview
+  women: wives with a first birth before 24, followed past any cut-off to the interview
   at: month 18 of the second interval
   expected: negative
   size_on: &as_table_12 By the year the interval began
@@ -309,7 +318,7 @@ fewer_third_births:
   says: Fewer wives went on to a third birth, from those married in 1960-64 to those married in 1965-69.
   source: Summary, and the section on trends
   contrast: married in 1965-69 minus married in 1960-64, within age groups
-  women: wives with a second birth before 27, followed to the interview
+  women: wives with a second birth before 27, followed past any cut-off to the interview
   at: month 60 of the third interval
   expected: negative
   size_on: *as_table_12
@@ -324,4 +333,39 @@ fewer_third_births:
     With her oldest age group: {ages: ["<23", 23-26, 27-35]}
     Those married in 1970-73: {years: *a_decade}
     Stopped where her survey did: *stopped
+    With informal unions: *unions
+
+fewer_close_third_births:
+  says: Third births within 18 months of the second became rarer after 1960-64.
+  source: The section on trends
+  contrast: married in 1970-73 minus married in 1960-64, within age groups
+  women: wives with a second birth before 27, followed past any cut-off to the interview
+  at: month 18 of the third interval
+  expected: negative
+  size_on: *as_table_12
+  caveat: *table_12
+  test: {order: 3, months: [18], years: *a_decade, ages: ["<23", 23-26], to_interview: true, table: 12}
+  variants:
+    By month 24: {months: [24]}
+    By the year the interval began: *began
+    Mothers under 23 alone: {ages: ["<23"]}
+    With her oldest age group: {ages: ["<23", 23-26, 27-35]}
+    Those married in 1965-69: {years: [[1965, 1969], [1960, 1964]]}
+    With informal unions: *unions
+
+fewer_fourth_births:
+  says: Fewer wives went on to births of higher orders after 1960-64, though not significantly in every case.
+  source: Summary, and the section on trends
+  contrast: married in 1965-69 minus married in 1960-64, within age groups
+  women: wives with a third birth before 30, followed past any cut-off to the interview
+  at: month 60 of the fourth interval
+  expected: negative
+  size_on: *as_table_12
+  caveat: *table_12
+  test: {order: 4, months: [60], years: [[1965, 1969], [1960, 1964]], ages: ["<25", 25-29], to_interview: true, table: 12}
+  variants:
+    By month 18: {months: [18]}
+    By month 36: {months: [36]}
+    By the year the interval began: *began
+    Mothers under 25 alone: {ages: ["<25"]}
     With informal unions: *unions

@@ -100,7 +100,7 @@ youngest_fewer_births:
 demographic_model_fits:
   says: The demographic model fits third births rather well, in the cohort that it is fitted to.
   source: Section 3.1
-  contrast: the share with three conceptions that Table 5 predicts, minus the share that there was, on their survey's scale
+  contrast: the share with three conceptions that Table 5 predicts, minus the registers' share and the gap between those and their survey
   women: Swedish women born 1941-45
   at: age 35, the oldest that they test
   expected: none
@@ -116,7 +116,7 @@ demographic_model_fits:
 cohorts_drift:
   says: The estimates drift, so one cohort's cannot forecast the next one's births.
   source: Abstract and introduction
-  contrast: the share with three conceptions that the estimates of 1946-50 forecast, minus that of women born 1951-55, on their survey's scale
+  contrast: the share with three conceptions that the estimates of 1946-50 forecast, minus the registers' share for women born 1951-55 and the gap between those and their survey
   women: all Swedish women
   at: age 30, the oldest at which they test those estimates
   expected: some
@@ -162,7 +162,7 @@ wage_ratio_in_1980:
     In 1981: {years: [1981]}
 
 real_wages_rose:
-  says: Real wages rose more for women than for men over 1950-80, by 120 against 96 percent.
+  says: Real wages rose more for women than for men over 1950-80.
   source: Section 2.2
   contrast: the proportion by which women's real wage rose, minus men's
   women: *manufacturing
@@ -170,12 +170,21 @@ real_wages_rose:
   expected: positive
   size: 0.24
   size_from: the prose
-  caveat: Their two figures may be changes in logarithms. The series is Prado's, and may not be the one that they used.
+  caveat: They give 120% and 96%, which may be changes in logarithms. The series is Prado's, and may not be the one that they used.
   test: {wages: real_rise, years: [1950, 1980]}
   variants:
     As changes in logarithms: {logarithms: true}
     To 1977: {years: [1950, 1977]}
     Over 1948-81: {years: [1948, 1981]}
+
+two_models_fit_alike:
+  says: A model with wages, and one with the lengths of earlier spells, predict Swedish parities equally well.
+  source: Introduction and conclusion
+  contrast: the two models' tests of predicted parities
+  women: Swedish women born 1936-55
+  at: ages 20 to 35
+  expected: none
+  untestable: &no_wages Neither the Swedish survey nor the paper's wages by age are public.
 
 female_wages:
   says: Higher wages for women delay births, and reduce third births most.
@@ -186,7 +195,7 @@ female_wages:
   expected: negative
   size: -0.099
   size_from: Table 13
-  untestable: &no_wages Neither the Swedish survey nor the paper's wages by age are public.
+  untestable: *no_wages
 
 male_wages:
   says: Higher wages for men hasten births and add third ones, but matter less than women's, and less robustly.
@@ -197,6 +206,15 @@ male_wages:
   expected: positive
   size: 0.057
   size_from: Table 13
+  untestable: *no_wages
+
+wages_spare_childlessness:
+  says: Wages barely affect childlessness, though their model is not well suited to tell.
+  source: Conclusion, and a note to section 3.5
+  contrast: the share childless if wages were 12.2% higher, minus that at their own wages
+  women: *first
+  at: age 40
+  expected: none
   untestable: *no_wages
 
 wage_effects_fade:

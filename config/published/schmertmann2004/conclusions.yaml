@@ -4,8 +4,9 @@
 #   minus_years   Other years, whose mean is subtracted.
 #   against_nchs  Whether the same contrast of vital statistics is subtracted.
 #   dated         The births that keep their dates, in a fit from which that to the whole histories is subtracted.
+#                 `as in Table 1` deals the women its three forms, in its proportions.
 #   model         Settings of the fit to change.
-#   surveys       Which of a pool's surveys to fit, if not all.
+#   surveys       Which of a pool's surveys to fit, if not all. The fit is then of the years that they cover.
 #   rates         In place of our fit: `printed` for Table B1, or `direct` for births over exposure at ages 15-39,
 #                 from three years before to two after, in the surveys that see them all.
 #   size_from     `prose` or `table`, for the rounding of the paper's size.
@@ -16,7 +17,7 @@ matches_vital_statistics:
   source: Conclusion, and the text on Figure 1
   contrast: fitted total fertility minus NCHS's
   women: all US women
-  at: the mean over 1960-2000
+  at: the mean over the years of 1960-2000 that the sample sees in full
   expected: none
   margin: 0.1
   caveat: &other_survey The paper says this of the CPS. A miss on another survey may be that survey's, and not the method's.
@@ -36,7 +37,7 @@ matches_the_trend:
   source: Conclusion, and the text on Figure 1
   contrast: the fitted change in total fertility, minus NCHS's
   women: all US women
-  at: from 1976-85 to 1991-2000
+  at: from 1976-85 to 1991-2000, in the years that the sample sees in full
   expected: none
   margin: 0.1
   caveat: *other_survey
@@ -53,7 +54,7 @@ matches_the_ages:
   source: The text on Figures 2 and 3
   contrast: the fitted mean age of childbearing minus NCHS's, in years
   women: all US women
-  at: the mean over 1960-2000
+  at: the mean over the years of 1960-2000 that the sample sees in full
   expected: none
   margin: 0.5 # The smallest difference in mean age that the paper remarks on.
   caveat: *other_survey
@@ -70,7 +71,7 @@ matches_the_races:
   source: Conclusion, and the text on Figure 4
   contrast: the fitted total fertility of black minus white women, minus the same in NCHS's rates
   women: non-Hispanic US women
-  at: the mean over 1989-2000
+  at: the mean over the years of 1989-2000 that the sample sees in full
   expected: none
   margin: 0.1
   caveat: *other_survey
@@ -84,18 +85,19 @@ matches_the_races:
 partial_histories_serve:
   says: Histories that date only some births appear to give good estimates.
   source: Conclusion
-  contrast: total fertility with the last birth alone dated, as for most of Table 1's women, minus that with all dated
+  contrast: total fertility with the dates hidden that Table 1's surveys did not ask, in its mix of their forms, minus that with all dated
   women: all US women
-  at: the mean over 1960-2000
+  at: the mean over the years of 1960-2000 that the sample sees in full
   expected: none
   margin: 0.1
-  test: {measure: tfr, groups: [ALL], years: [1960, 2000], dated: last alone}
+  revised: Every woman had only her last birth dated, which is true of 44% of Table 1's women.
+  test: {measure: tfr, groups: [ALL], years: [1960, 2000], dated: as in Table 1}
   variants:
     The years to 1985: *early
     The years from 1986: *late
     The year 2000 alone: {years: [2000, 2000]}
+    The last alone dated: {dated: last alone}
     The first and the last dated: {dated: first and last}
-    The first four and the last dated: {dated: first four and last}
     White women: {groups: [WNH]}
     Black women: {groups: [BNH]}
     Fertility ends at 45: {model: {last_age: 45}}
@@ -111,10 +113,10 @@ immigrants_raise_fertility:
   size_from: Table B1, against all women, as it has no native-born
   test: {measure: tfr, groups: &birthplaces [ALL_FB, NATIVE], years: [2000, 2000], size_from: table}
   variants: &in_2000
-    The years 1991-2000: {years: [1991, 2000]}
+    Every complete year from 1991: {years: [1991, 2000]}
     <<: *other_fits
     The cycle of 2002 alone: {surveys: [nsfg2002]}
-    Direct rates at ages 15-39, over 1997-2002: {rates: direct}
+    Direct rates at 15-39, in 1997-2002: {rates: direct}
 
 immigrants_lowered_fertility:
   says: In the late baby boom, immigrants probably had fewer children than natives.

@@ -28,7 +28,7 @@ from birthtiming.report.exhibit import Table, Unavailable
 from birthtiming.report.layout import significant
 from birthtiming.resources import CONFIG, load_yaml
 
-_NO_DATA = "It needs real data that this run lacks."
+_NO_DATA = "It needs a survey or a population table that this run lacks. The report's last section names their files."
 _NO_VERDICT = "Only real data on the paper's own population can judge its claims."
 _NUMBERS = ("estimate", "std_error", "low", "high", "p_value")
 
@@ -73,7 +73,7 @@ def outcome_of(claim: Claim, find: Finder, change: Test | None = None) -> Outcom
     if not isinstance(contrast, Estimates):
         return Outcome(contrast, 0, contrast, contrast, size=size, size_error=finding.size_error, remark=finding.remark)
     if flags := contrast.traits.all_flags():
-        return Outcome(size=size, obstacle=f"The estimate would be flagged: {status_of(flags)}.")
+        return Outcome(size=size, obstacle=f"Its estimate cannot be trusted, and is not given: {status_of(flags)}.")
     row = contrast.table().iloc[0]
     if not row["std_error"] > 0:
         return Outcome(size=size, obstacle="The contrast has no standard error.")
@@ -169,6 +169,6 @@ def _row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Out
 def _fragility(claim: Claim, robustness: Robustness) -> str:
     if robustness.opposed:
         return f"It is fragile: the verdict is the opposite in {robustness.opposed} of {robustness.variants} variants."
-    side = "has its sign" if claim.expected.sign else "lies on its side of the margin"
-    text = f"It is fragile: the estimate {side} in only {robustness.agree} of {robustness.variants} variants."
+    side = "had our estimate's sign" if claim.expected.sign else "lay on our estimate's side of the margin"
+    text = f"It is fragile: of {robustness.variants} variants, only {robustness.agree} {side}."
     return text if robustness.fragile else ""

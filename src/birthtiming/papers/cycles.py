@@ -17,7 +17,7 @@ from birthtiming.report.claims import Outcome, Verdict, judge
 from birthtiming.report.exhibit import Table, Unavailable
 
 CYCLES = "cycles"
-_OURS = "Our test"
+_OURS, _THEIRS = "Our test", "The paper"
 
 
 def in_each_cycle(
@@ -69,13 +69,13 @@ def cycles_figure(paper: str, year_of_the_paper: int, y_label: str, note: str, r
         y_label,
         "series",
         "panel",
-        order=[_OURS],
+        order=[_OURS, _THEIRS],
         marks=list(ours["series"].unique()),
         share_y=False,
         with_zero=True,
     )
     return Table(
-        pd.concat([ours, theirs.assign(series="The paper")]),
+        pd.concat([ours, theirs.assign(series=_THEIRS)]),
         note=f"These are other women than the paper's, so there is no verdict. {note} A flagged estimate is not drawn.",
         chart=chart,
         findings=[_in_the_later_surveys(paper, found)] if found["year"].nunique() > 1 else [],
@@ -89,7 +89,7 @@ def _in_the_later_surveys(paper: str, found: pd.DataFrame) -> str:
     verdicts = [judge(signed[row["claim"]], outcome_in(row))[0] for row in later.to_dict("records")]
     alike = sum(signed[row["claim"]].expected.sign * row["estimate"] > 0 for row in later.to_dict("records"))
     return (
-        f"In the surveys after {found['year'].min()}, {alike} of {len(later)} estimates have the paper's sign. Of them "
-        f"all, {verdicts.count(Verdict.SUPPORTED)} are significant with that sign, and "
-        f"{verdicts.count(Verdict.CONTRADICTED)} with the other."
+        f"In the surveys after {found['year'].min()}, {alike} of {len(later)} estimates have the paper's sign, "
+        f"{verdicts.count(Verdict.SUPPORTED)} of them significantly. The other sign is significant in "
+        f"{verdicts.count(Verdict.CONTRADICTED) or 'none'}."
     )

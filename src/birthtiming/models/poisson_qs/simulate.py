@@ -40,10 +40,11 @@ def draw_births(
     return births
 
 
-def as_surveyed(births: np.ndarray, dates_asked: int) -> dict[str, np.ndarray]:
-    """The columns of a survey that dates the first `dates_asked` births and the last."""
+def as_surveyed(births: np.ndarray, dates_asked: int | np.ndarray) -> dict[str, np.ndarray]:
+    """The columns of a survey that dates the first `dates_asked` births and the last. That may differ by woman."""
     births = np.sort(births, axis=1)
     parity = (~np.isnan(births)).sum(axis=1)
-    first = {f"birth_{at + 1}": births[:, at] for at in range(min(dates_asked, births.shape[1]))}
+    orders = range(min(int(np.max(dates_asked)), births.shape[1]))
+    first = {f"birth_{at + 1}": np.where(at < dates_asked, births[:, at], np.nan) for at in orders}
     last = births[np.arange(len(births)), np.maximum(parity - 1, 0)]
     return first | {"birth_last": last, "parity": parity, "dates_asked": np.full(len(births), dates_asked)}

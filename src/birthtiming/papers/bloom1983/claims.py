@@ -13,6 +13,7 @@ from birthtiming.papers.claims import Finder, Finding, outcomes
 from birthtiming.papers.cycles import in_each_cycle
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.population import Population, covered
+from birthtiming.papers.published import printed
 from birthtiming.report.claims import Test
 
 _AGES_IN_A_CYCLE = (30, 44)
@@ -41,6 +42,17 @@ def _finder_of_a_cycle(cycle: Analysis) -> Finder:
     return lambda test: find(trends, {**test, "ages": _AGES_IN_A_CYCLE})
 
 
+def _of_the_nls(population: Population, at_age: int) -> str:
+    """The paper's sentence rests on that survey too."""
+    projected = 1 - printed(PAPER, "table1").query("survey == 'NLS' and cohort == '24-29'")["e"].item()
+    share = childless_in_the_end(population, Bounds(24 + 2, 29 + 2), at_age)  # Their ages in 1980.
+    text = (
+        f" For the NLS's women aged 24-29 in 1978 it projects {projected:.0%}, and the registers have {share:.1%}. "
+        "That survey has no completed cohort to show its gap, so it is not tested."
+    )
+    return "" if pd.isna(share) else text
+
+
 def _in_the_registers(population: Population, test: Test) -> Finding | None:
     if "childless" not in test:
         return None
@@ -56,7 +68,7 @@ def _in_the_registers(population: Population, test: Test) -> Finding | None:
     remark = (
         f"Table I projects {projected:.1%}, and the registers have {ours:.1%}. In completed cohorts Table I is "
         f"{100 * (surveyed - of_the_old):.1f} points above them, which makes that {ours + surveyed - of_the_old:.1%}. "
-        "The error is Table I's."
+        f"The error is Table I's.{_of_the_nls(population, asked.at_age)}"
     )
     miss = their_rise.through(lambda rise: ours - of_the_old - rise, pd.DataFrame({"measure": ["miss"]}))
     return Finding(miss, remark)

@@ -64,7 +64,7 @@ class Trends:
         settings = self.analysis.fit_settings
         mirrors = [name for name, each in settings.items() if each["layout"] == survey]
         if not mirrors:
-            raise Unavailable(f"It needs a subgroup with the layout {survey}.")
+            raise Unavailable(f"It needs a subgroup whose setting fit.layout is {survey}.")
         return max(mirrors, key=lambda name: bool(settings[name]["trend_ages"]))
 
     def _trend(self, specification: str, survey: str, ages: tuple[int, ...], to_interview: bool) -> Trend:
@@ -113,7 +113,7 @@ def _gain(trend: Trend, contrast: Contrast) -> Estimates:
     if not (smaller.converged and trend.fit.converged):
         raise Unavailable("One of the two fits did not converge.")
     gain = _log_likelihoods(trend.fit, trend.women) - _log_likelihoods(smaller, same_women)
-    return Estimates.of_means(design, {"gain": gain}).flagged(*trend.fit.flags, *smaller.flags)
+    return Estimates.of_means(design, {"gain": gain}).flagged(*(trend.fit.flags or smaller.flags))
 
 
 def _log_likelihoods(fit: Fit, histories: Histories) -> np.ndarray:

@@ -61,13 +61,16 @@ class Contrast:
 def find(readings: Readings, test: Test) -> Finding:
     contrast = Contrast(**test)
     sides, strata = readings.sides(contrast.to_interview, contrast.unions), contrast.strata
+    subgroups = {member.partition("/")[0] for member in contrast.members}
+    if lacking := sorted(subgroups - sides.analysis.histories.keys()):
+        raise Unavailable(f"It needs a subgroup named '{lacking[0]}', which the config does not give this dataset.")
     pairs = {
         age: (sides.part(of.member, contrast.order, of.age), sides.part(minus.member, contrast.order, minus.age))
         for age, (of, minus) in strata.items()
         if all(sides.is_fitted(side.member, contrast.order, side.age) for side in (of, minus))
     }
     if not pairs:
-        raise Unavailable("This dataset cannot tell these women apart, or has none of them.")
+        raise Unavailable("This dataset lacks the column that tells these women apart, or has none of them.")
     large = {age: pair for age, pair in pairs.items() if not any(Reason.FEW_WOMEN in part.fit.reasons for part in pair)}
     pairs = large or pairs  # If all are small, their flags will say so.
     gap = difference_within(pairs, contrast.months)

@@ -81,11 +81,13 @@ def _against_the_model(analysis: Analysis, births: Births) -> Finding:
         cohort = str(births.fitted)
         table_5 = parity_shares(DEMOGRAPHIC).query("cohort == @cohort")
         age = births.age or int(table_5["age"].max())
-        share = table_5[table_5["age"] == age].set_index("conceptions")["predicted"][list(PARITIES[parity:])].sum()
+        cells = table_5[(table_5["age"] == age) & table_5["conceptions"].isin(PARITIES[parity:])]
+        share = cells["predicted"].sum()
+        in_their_sample = f" Their own test is against their sample, which has {cells['actual'].sum():.1%}."
         model = independent(_SHARE, [share], _binomial_error(share, cohort))
     else:
         assert births.age
-        (source, cohort), age = map(str, births.forecast), births.age
+        (source, cohort), age, in_their_sample = map(str, births.forecast), births.age, ""
         shares = predicted_from_table_4(source, [age], analysis.settings["assumed_shares"], with_errors=True)
         model = shares.combined(_SHARE, (np.arange(len(PARITIES)) >= parity)[None, :].astype(float))
     actual = covered(conceptions_by(analysis.population, cohort, age)[parity:].sum())
@@ -97,7 +99,7 @@ def _against_the_model(analysis: Analysis, births: Births) -> Finding:
         remark += (
             f" In the oldest cohort, their survey differs from the registers by {100 * gap.point.item():+.1f} points."
         )
-    return Finding(miss, f"{remark} The error is the paper's.")
+    return Finding(miss, f"{remark} The error is the paper's.{in_their_sample}")
 
 
 def _survey_over_registers(population: Population, parity: int) -> Estimates:

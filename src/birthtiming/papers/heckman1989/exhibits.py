@@ -110,7 +110,7 @@ ENTRIES = [
         lead_panel=0,
     ),
     Entry("figure_3", "Figure 3", "Third births when male income, or its stand-in, rises", figures.figure_3),
-    Entry("extra_wages", "Added", "Our assumed wages beside real ones", from_population=wages.beside_the_assumed),
+    Entry("extra_wages", "Added", "Our assumed wages beside actual ones", from_population=wages.beside_the_assumed),
     Entry("extra_piecemeal", "Added", "Piecemeal and joint estimates, beside the truth", piecemeal.on_simulated_women),
     Entry("extra_piecemeal_survey", "Added", "Piecemeal and joint estimates in a survey", piecemeal.on_a_survey),
     Entry(

@@ -95,7 +95,8 @@ def on_simulated_women(results: Results) -> Table:
         way="The truth", position=truth["transition"] + 2 * _DODGE[JOINT], published=truth["term"].map(TRUTH)
     )
     note = (
-        f"These women are drawn for this figure alone. Where they differ, half have {np.exp(_APART):.1f} times the "
+        "Unlike that dataset's, these women owe nothing to the paper's tables. Where they differ, half have "
+        f"{np.exp(_APART):.1f} times the "
         "others' hazards, for a reason that is not observed, and the fits with mass points have the true two. Where "
         "they are alike, the data choose the number."
     )

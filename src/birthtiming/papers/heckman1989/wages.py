@@ -19,7 +19,7 @@ _SEXES = ["women", "men"]
 _ROUNDING = 0.01  # Of the rises in its prose.
 _BASE_YEAR, _AGE_SHOWN, _LAST_YEARS = 1970, 30, (1975, 1981)
 _ASSUMED = {"female_wage": "women", "male_income": "men"}
-_SERIES = "Hourly earnings in manufacturing, from Prado. The paper prints no numbers for its own series."
+_SERIES = "Hourly earnings in manufacturing, from Prado. Of its own series the paper gives one number: 90% in 1980."
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def figure_1(results: Results) -> Table:
 def beside_the_assumed(results: Results) -> Table:
     real = _real(results.population)
     assumed = assumed_wages(results.settings["assumed_wages"]).query("age == @_AGE_SHOWN").set_index("year")
-    sources = {"Real, in manufacturing": real, "Assumed by us": assumed.rename(columns=_ASSUMED).reindex(_YEARS)}
+    sources = {"Actual, in manufacturing": real, "Assumed by us": assumed.rename(columns=_ASSUMED).reindex(_YEARS)}
     cells = pd.concat(
         pd.DataFrame({"year": _YEARS, "ours": 100 * table[sex].to_numpy() / covered(table[sex][_BASE_YEAR])}).assign(
             sex=sex.capitalize(), source=source
@@ -103,7 +103,7 @@ def beside_the_assumed(results: Results) -> Table:
     ]
     note = (
         f"Our assumed wages, at age {_AGE_SHOWN}, drive only the simulated survey, and were calibrated to Table 8. The "
-        "real ones are Prado's, over Edvinsson and Söderberg's consumer prices."
+        "actual ones are Prado's, over Edvinsson and Söderberg's consumer prices."
     )
     chart = Chart("year", "Year", f"Real wage ({_BASE_YEAR} = 100)", "source", "sex", from_zero=True)
     return Table(cells, note=note, chart=chart, findings=findings)

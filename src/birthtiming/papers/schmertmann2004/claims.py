@@ -24,7 +24,7 @@ from birthtiming.papers.claims import Finding, outcomes
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.schmertmann2004.fits import FORMS, MODEL, fit_with, thinned
 from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit
-from birthtiming.papers.schmertmann2004.printed import LABELS, PAPER, error_scale
+from birthtiming.papers.schmertmann2004.printed import LABELS, PAPER, dates_asked_in_turn, error_scale
 from birthtiming.papers.schmertmann2004.series import (
     NCHS_GROUPS,
     official_mean_ages,
@@ -35,6 +35,7 @@ from birthtiming.report.claims import Test
 from birthtiming.report.exhibit import Unavailable
 
 _FITTED, _DIRECT, _PRINTED = "fitted", "direct", "printed"
+_AS_IN_TABLE_1 = "as in Table 1"
 _PROSE_ROUNDING = 0.1
 _OLDEST_DIRECT = 39  # A survey of women to 44 sees this age in all of the six years before it.
 
@@ -98,8 +99,9 @@ class Surfaces:
         if side.dated:
             if women.gap_by_design.any():
                 raise Unavailable("It needs complete histories.")
-            asked = next(asked for asked, form in FORMS.items() if form == side.dated)
-            women = thinned(women.subset(~women.incomplete), asked)
+            women = women.subset(~women.incomplete)
+            asked = {form: count for count, form in FORMS.items()} | {_AS_IN_TABLE_1: dates_asked_in_turn(len(women))}
+            women = thinned(women, asked[side.dated])
         saved = {} if contrast.model or contrast.surveys else self.analysis.fits[subgroup]
         settings = {**self.analysis.fit_settings[subgroup], **contrast.model}
         if contrast.surveys:  # They may not reach back as far as the pool does.

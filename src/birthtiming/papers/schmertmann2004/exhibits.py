@@ -31,7 +31,7 @@ ENTRIES = [
     Entry("text", "Text", "The rates and ages that the prose gives", tables.prose, tables.prose),
     Entry("extra_total_fertility", "Added", "Total fertility by year, beside Table B1's", tables.total_fertility),
     Entry("extra_vital_statistics", "Added", "Total fertility against NCHS", vital.by_year),
-    Entry("extra_vital_errors", "Added", "Errors against NCHS, beside the best constant's", vital.errors),
+    Entry("extra_vital_errors", "Added", "Errors against NCHS, beside the best constant's", vital.errors, vital.errors),
     Entry(
         "extra_single_ages",
         "Added",

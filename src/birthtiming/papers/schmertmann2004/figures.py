@@ -144,6 +144,8 @@ def total_fertility(groups: Sequence[str], with_nchs: bool, results: Results) ->
                 official = pd.concat([vital_statistics(source), vital_statistics(f"{source}_race_of_child")])
                 cells = pd.concat([cells, official.drop_duplicates(["year", "measure"]).assign(series=label)])
                 marks[label] = LABELS[group]
+    if len(marks) > 1:  # Too many marks for one panel.
+        cells = cells.assign(panel=cells["series"].replace(marks))
     lines = replace(lines, cells=cells[cells["measure"] == "tfr"])
     return _figure(lines, "year", "Total fertility (births a woman)", marks, "sample lacks some ages")
 

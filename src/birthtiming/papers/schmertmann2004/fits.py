@@ -54,8 +54,8 @@ def list_knots(knots: Sequence[float]) -> str:
     return ", ".join(f"{knot:g}" for knot in knots)
 
 
-def thinned(histories: Histories, dates_asked: int) -> Histories:
-    """Complete histories, with the dates hidden that a June survey would not have asked."""
+def thinned(histories: Histories, dates_asked: int | np.ndarray) -> Histories:
+    """Complete histories, with the dates hidden that a June survey would not have asked. That may differ by woman."""
     kept = histories.frame.drop(
         columns=[*birth_columns(histories.frame.columns), "birth_last", "parity", "dates_asked"], errors="ignore"
     )

@@ -49,3 +49,14 @@ def error_scale(group: str, ours: Mapping[str, int]) -> float:
     if group == "ALL_FB":
         return float(np.sqrt(ours[group] / totals["foreign_born_women"]))
     return float(np.sqrt(max(ours.values()) / totals["women_15_64"]))
+
+
+def dates_asked_in_turn(women: int) -> np.ndarray:
+    """For so many women, how many first births are dated: Table 1's forms, in its proportions.
+
+    Multiples of the golden ratio spread the forms evenly over any order of the rows, with no random numbers.
+    """
+    surveys = printed(PAPER, "table1").query("measure == 'women_15_64' and survey != 'total'")
+    asked = surveys["births_dated"].str.count(r"\+").to_numpy()  # Such as "1+last".
+    shares = surveys["count"].cumsum() / surveys["count"].sum()
+    return asked[np.searchsorted(shares, np.arange(women) * (5**0.5 - 1) / 2 % 1)]

@@ -136,10 +136,10 @@ def errors(results: Results) -> Table:
     ours = [_in_words(row) for _, row in headline[headline["source"] == _OURS].iterrows()]
     theirs = (
         f"Over the paper's own years, {of_the_paper['span']}, Table B1's total fertility misses NCHS's by "
-        f"{of_the_paper['mean_absolute_error']:.3f} births on average, and the best constant by "
-        f"{of_the_paper['best_constant']:.3f}."
+        f"{of_the_paper['mean_absolute_error']:.3f} births on average, whereas the best constant, chosen with "
+        f"hindsight, misses by {of_the_paper['best_constant']:.3f}."
     )
-    findings = [theirs, *ours] if real and ours else []
+    findings = [theirs] if results.evidence == "recomputed" else ours if real else []
     return Table(rows, digits=4, note=_ERRORS_NOTE, women=women, findings=findings)
 
 
