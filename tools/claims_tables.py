@@ -41,14 +41,21 @@ def one_paper(claims: pd.DataFrame) -> str:
         rows.append(
             [
                 claim.says + " †" * bool(claim.revised),
-                claim.verdict + ", fragile" * claim.fragile,
+                claim.verdict + ", fragile" * (claim.fragile and claim.verdict != Verdict.INCONCLUSIVE),
                 with_interval(claim.estimate, claim.low, claim.high),
                 size if pd.isna(claim.margin) else f"margin ±{claim.margin:g}",
                 f"{claim.variants_agree} of {claim.variants}",
                 f"`{claim.dataset}`",
             ]
         )
-    headings = ["Claim", "Verdict", "Ours (95% interval)", "The paper's size", "Variants that agree", "Dataset"]
+    headings = [
+        "Claim",
+        "Verdict",
+        "Ours (95% interval)",
+        "The paper's size",
+        "Variants that agree with ours",
+        "Dataset",
+    ]
     parts = [answer(claims), table(headings, rows)]
     if any("†" in row[0] for row in rows):
         parts.append("† We changed this test after seeing its result. The list says what it was.")

@@ -85,18 +85,15 @@ def test_q_values_are_within_a_paper_and_decide_no_verdict():
     [
         (
             [FOR, FOR, UNSURE, UNTESTED],
-            "yes:",
-            "3 of the 4 claims could be tested, and of those 2 are firmly supported, none is firmly contradicted",
+            "decide hold:",
+            "3 of the 4 could be tested, and of those 2 are firmly supported,",
         ),
-        (
-            [FOR, AGAINST | {"fragile": True}],
-            "yes:",
-            "1 is firmly supported, none is firmly contradicted and 1 is left open.",
-        ),
-        ([FOR, AGAINST | {"hedged": True}], "yes, but for", "1 is firmly supported and 1 is firmly contradicted."),
-        ([FOR, FOR, AGAINST], "mostly:", "2 are firmly supported and 1 is firmly contradicted."),
-        ([FOR, AGAINST], "often not:", "1 is firmly supported and 1 is firmly contradicted."),
-        ([FOR | {"fragile": True}], "do not decide", "of those none is firmly supported"),
+        ([FOR, UNSURE, UNTESTED], "most claims undecided, and the others hold:", "and 1 is left open."),
+        ([FOR, AGAINST | {"fragile": True}], "decide hold:", "none is firmly contradicted and 1 is left open."),
+        ([FOR, AGAINST | {"hedged": True}], "only hinted at:", "1 is firmly supported and 1 is firmly contradicted."),
+        ([FOR, FOR, AGAINST], "mostly hold:", "2 are firmly supported and 1 is firmly contradicted."),
+        ([FOR, AGAINST], "often do not hold:", "1 is firmly supported and 1 is firmly contradicted."),
+        ([FOR | {"fragile": True}], "decide none", "of those none is firmly supported"),
         ([UNTESTED, UNTESTED], "cannot say", "any of the 2 claims"),
     ],
 )

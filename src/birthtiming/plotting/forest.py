@@ -39,7 +39,7 @@ def draw_forest(forest: Forest, title: str, subtitle: str) -> Figure:
     with rc_context(RC):
         figure = Figure((WIDTH, height))
         figure.subplots_adjust(0.4, bottom / height, 0.97, 1 - top / height)
-        _draw_rows(figure, forest, letters=50)
+        _draw_rows(figure, forest, letters=42)
         figure.axes[0].set_xlabel(x_label, size=8)
         figure.text(0.02, 1 - 0.1 / height, heading, va="top", weight="bold", size=9.5)
         figure.text(0.02, 1 - (0.17 + _LINE * _lines(heading)) / height, below, va="top", size=8, color=NEUTRAL)

@@ -111,7 +111,8 @@ def judge(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
     opening = "In the whole population it has" if exact else "It is significant, with"
     if np.sign(outcome.estimate) == claim.expected.sign:
         return Verdict.SUPPORTED, f"{opening} the paper's sign."
-    return Verdict.CONTRADICTED, f"{opening} the other sign."
+    hedge = " The paper only offers it as a possibility, which was not borne out." * claim.hedged
+    return Verdict.CONTRADICTED, f"{opening} the other sign.{hedge}"
 
 
 def _against_the_margin(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
@@ -122,7 +123,9 @@ def _against_the_margin(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
         subject = "In the whole population it" if outcome.std_error == 0 else "Its interval"
         return verdict, f"{subject} lies {'within' if within else 'beyond'} {margin}."
     if outcome.high - outcome.low > 2 * claim.margin:
-        return Verdict.INCONCLUSIVE, f"The data cannot tell: its interval is too wide ever to lie within {margin}."
+        return Verdict.INCONCLUSIVE, (
+            f"The data cannot tell whether it lies within {margin}, as its interval is wider than that range."
+        )
     return Verdict.INCONCLUSIVE, f"Its interval lies partly within {margin}, and partly beyond."
 
 
@@ -134,9 +137,9 @@ def judge_size(claim: Claim, outcome: Outcome) -> tuple[Size, str]:
     if abs(excess) <= np.hypot((outcome.high - outcome.low) / 2, CRITICAL * outcome.size_error):
         return Size.CONSISTENT, f"Its size is consistent with the paper's {theirs}."
     if excess > 0:
-        return Size.LARGER, f"It is larger than the paper's {theirs}, even allowing for that figure's error."
+        return Size.LARGER, f"It is larger than the paper's {theirs}, by more than error or rounding explains."
     opening = "It falls short of" if judge(claim, outcome)[0] == Verdict.SUPPORTED else "We do not find"
-    return Size.SMALLER, f"{opening} the paper's {theirs}, even allowing for that figure's error."
+    return Size.SMALLER, f"{opening} the paper's {theirs}, even allowing for the errors of both."
 
 
 class Robustness(NamedTuple):

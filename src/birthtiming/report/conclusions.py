@@ -14,9 +14,9 @@ _COLUMNS = [
     *("size", "q_value", "variants", "variants_agree", "fragile"),
 ]
 _VARIANT_COLUMNS = ["paper", "claim", "variant", "estimate", "std_error", "verdict"]
-FRAGILE = "fragile"
 _LEVEL = 0.05
 _DECIDED = [Verdict.SUPPORTED, Verdict.CONTRADICTED]
+_FRAGILE = {"supported": "fragile (for)", "contradicted": "fragile (against)"}
 
 
 def _rows_of(exhibits: Iterable[Exhibit], name: str) -> list[pd.DataFrame]:
@@ -75,14 +75,14 @@ def lost_to_correction(claims: pd.DataFrame) -> pd.DataFrame:
 
 
 def _standings(claims: pd.DataFrame) -> pd.Series:
-    """The verdicts, with FRAGILE in place of a `supported` or a `contradicted` that is so."""
-    return claims["verdict"].mask(claims["verdict"].isin(_DECIDED) & claims["fragile"].astype(bool), FRAGILE)
+    """The verdicts, with those that are decided but fragile named apart."""
+    return claims["verdict"].mask(claims["fragile"].astype(bool), claims["verdict"].replace(_FRAGILE))
 
 
 def tally(claims: pd.DataFrame) -> dict[str, int]:
     """The number of claims with each verdict. The fragile ones are counted apart, so that no headline rests on them."""
     counts = _standings(claims).value_counts()
-    kinds = [*_DECIDED, FRAGILE, Verdict.INCONCLUSIVE, Verdict.UNTESTABLE]
+    kinds = [*_DECIDED, *_FRAGILE.values(), Verdict.INCONCLUSIVE, Verdict.UNTESTABLE]
     return {str(kind): int(counts.get(kind, 0)) for kind in kinds}
 
 
@@ -99,17 +99,25 @@ def answer(claims: pd.DataFrame) -> str:
     if not tested:
         return f"This run cannot say, as it has no real data that could test any of the {len(claims)} claims."
     supported, against = counts[Verdict.SUPPORTED], claims[_standings(claims) == Verdict.CONTRADICTED]
-    hedged, undecided = int(against["hedged"].sum()), counts[FRAGILE] + counts[Verdict.INCONCLUSIVE]
-    if not supported and against.empty:
-        opening = "The data do not decide"
-    elif len(against) == hedged and supported:
-        opening = "Where the data decide, yes" + (", but for what is only hinted at" if hedged else "")
-    else:
-        opening = "Where the data decide, " + ("mostly" if supported > len(against) else "often not")
+    undecided = tested - supported - len(against)
+    opening = _opening(supported, against, len(claims))
     parts = [f"{_so_many(supported)} firmly supported", f"{_so_many(len(against))} firmly contradicted"]
     parts += [f"{_so_many(undecided)} left open"] if undecided else []
     listed = " and ".join([", ".join(parts[:-1]), parts[-1]])
-    return f"{opening}: {tested} of the {len(claims)} claims could be tested, and of those {listed}."
+    return f"{opening}: {tested} of the {len(claims)} could be tested, and of those {listed}."
+
+
+def _opening(supported: int, against: pd.DataFrame, listed: int) -> str:
+    """A paper is not said to hold on the strength of a few of its claims."""
+    if not supported + len(against):
+        return "The data decide none of the claims"
+    if supported and against["hedged"].all():
+        holds = "hold" if against.empty else "hold, but for some that are only hinted at"
+    else:
+        holds = "mostly hold" if supported > len(against) else "often do not hold"
+    if 2 * (supported + len(against)) < listed:
+        return f"The data leave most claims undecided, and the others {holds}"
+    return f"The claims that the data can decide {holds}"
 
 
 def _so_many(count: int) -> str:
