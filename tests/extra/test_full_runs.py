@@ -259,7 +259,7 @@ def test_the_first_screen_has_each_papers_claims_and_a_figure(study):
             assert in_view(page, f".card >> nth={at} >> img") and in_view(
                 page, f".card >> nth={at} >> .verdict >> nth=0"
             )
-        assert page.evaluate("document.documentElement.scrollHeight") < 25_000
+        assert page.evaluate("document.documentElement.scrollHeight") < 30_000
         for paper in EXHIBITS:
             figures, tables = (page.locator(f"#{paper}--{part}").bounding_box()["y"] for part in ("figures", "tables"))
             assert figures < tables

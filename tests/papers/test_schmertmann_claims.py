@@ -110,8 +110,10 @@ def test_women_with_the_rates_of_vital_statistics_match_them(name):
     assert verdict(CLAIMS[name], finder(women(name, size=size), CLAIMS[name].test["groups"])) == "supported"
 
 
-@pytest.mark.parametrize(("spacing", "sign"), [("close", -1), ("wide", 1)])
-def test_last_births_alone_do_not_serve_where_births_are_far_from_poisson(spacing, sign):
+@pytest.mark.parametrize(
+    ("spacing", "sign", "in_the_mix"), [("close", -1, "contradicted"), ("wide", 1, "inconclusive")]
+)
+def test_last_births_alone_do_not_serve_where_births_are_far_from_poisson(spacing, sign, in_the_mix):
     """Either a woman has all her children in a few years, or she has just two, far apart."""
     rng, size = np.random.default_rng(4), 12_000
     frame = pd.DataFrame({"born": INTERVIEW - rng.integers(12 * 15, 12 * 60, size), "black": 0, "foreign_born": 0})
@@ -125,7 +127,7 @@ def test_last_births_alone_do_not_serve_where_births_are_far_from_poisson(spacin
     claim = CLAIMS["partial_histories_serve"]
     mixed, last_alone = (outcome_of(claim, found, change) for change in ({}, {"dated": "last alone"}))
     assert judge(claim, last_alone)[0] == "contradicted" and 0 < sign * mixed.low < sign * last_alone.estimate
-    assert verdict(claim, found) != "supported"
+    assert verdict(claim, found) == in_the_mix
 
 
 def test_the_forms_are_dealt_in_table_1s_proportions():

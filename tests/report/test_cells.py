@@ -13,6 +13,7 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.report.conclusions import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits, save_exhibits
 from birthtiming.report.files import latex, table_csv
+from birthtiming.report.layout import with_interval
 from birthtiming.report.page import describe
 from birthtiming.report.papers_page import Sources, papers_page
 from birthtiming.report.scorecard import power_table, scorecard
@@ -47,6 +48,12 @@ def html_of(*exhibits):
 
 def words(html):
     return " ".join(re.sub(r"<[^>]+>", " ", html).split())
+
+
+def test_an_interval_shows_which_side_of_zero_it_ends_on():
+    assert with_interval(-0.15, -0.298, -0.002) == "-0.150 (-0.298 to -0.002)"
+    assert with_interval(-0.15, -0.28, -0.02) == "-0.15 (-0.28 to -0.02)"
+    assert with_interval(0.0214, 0.0214, 0.0214) == "0.021"
 
 
 def test_a_cell_in_html_is_ours_then_its_error_then_the_papers():

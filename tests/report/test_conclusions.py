@@ -85,11 +85,11 @@ def test_q_values_are_within_a_paper_and_decide_no_verdict():
     [
         (
             [FOR, FOR, UNSURE, UNTESTED],
-            "decide hold:",
+            "the claims hold:",
             "3 of the 4 could be tested, and of those 2 are firmly supported,",
         ),
         ([FOR, UNSURE, UNTESTED], "most claims undecided, and the others hold:", "and 1 is left open."),
-        ([FOR, AGAINST | {"fragile": True}], "decide hold:", "none is firmly contradicted and 1 is left open."),
+        ([FOR, AGAINST | {"fragile": True}], "the claims hold:", "none is firmly contradicted and 1 is left open."),
         ([FOR, AGAINST | {"hedged": True}], "only hinted at:", "1 is firmly supported and 1 is firmly contradicted."),
         ([FOR, FOR, AGAINST], "mostly hold:", "2 are firmly supported and 1 is firmly contradicted."),
         ([FOR, AGAINST], "often do not hold:", "1 is firmly supported and 1 is firmly contradicted."),

@@ -49,7 +49,7 @@ def draw_forest(forest: Forest, title: str, subtitle: str) -> Figure:
 def draw_forest_card(forest: Forest) -> Figure:
     """Small enough to stand beside three others. It leaves out the rows that have no value."""
     forest = replace(forest, others=[row for row in forest.others if not np.isnan(row.value)])
-    x_label = fill(forest.x_label, 64)
+    x_label = fill(forest.x_label + " The margin is shaded." * (forest.margin > 0), 68)
     with rc_context(RC | {"font.size": 6.8}):
         figure = Figure((_CARD_WIDTH, _CARD_HEIGHT))
         figure.subplots_adjust(0.5, (0.26 + 0.12 * _lines(x_label)) / _CARD_HEIGHT, 0.97, 0.99)

@@ -117,7 +117,7 @@ def _opening(supported: int, against: pd.DataFrame, listed: int) -> str:
         holds = "mostly hold" if supported > len(against) else "often do not hold"
     if 2 * (supported + len(against)) < listed:
         return f"The data leave most claims undecided, and the others {holds}"
-    return f"The claims that the data can decide {holds}"
+    return f"Wherever the data decide, the claims {holds}"
 
 
 def _so_many(count: int) -> str:

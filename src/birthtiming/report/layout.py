@@ -52,6 +52,8 @@ def with_interval(value: float, low: float, high: float) -> str:
     if low == high:
         return significant(value)
     digits = int(np.clip(1 - np.floor(np.log10(high - low)), 0, 6))
+    while digits < 6 and any(end and not round(end, digits) for end in (low, high)):  # To show its side of zero.
+        digits += 1
     return f"{number(value, digits)} ({number(low, digits)} to {number(high, digits)})"
 
 

@@ -170,4 +170,4 @@ def trends(results: Results) -> Table:
         f" {doubts}"
     )
     women = max(fit.n for _, _, fit in fits)
-    return Table(cells, ["parameter", "term"], ["fit"], ["sample"], note=note.strip(), women=women)
+    return Table(cells, ["fit", "term"], ["parameter"], ["sample"], note=note.strip(), women=women)
