@@ -1,7 +1,7 @@
 """What a run will make: its datasets and subgroups, and each job's settings. This loads no numerical library."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -261,19 +261,20 @@ class Plan:
             "code": code_digest("workflow.rates", "models.rates.views"),
         }
 
-    def analysis_task(self, step: str, paper: str, dataset: str) -> Task:
+    def analysis_task(self, step: str, paper: str, dataset: str, also_loads: Sequence[str] = ()) -> Task:
         return {
             "module": f"birthtiming.papers.{paper}.{step}",
             "dataset": dataset,
             "settings": self._step(paper, dataset, step),
             "fit_settings": self._all_fit_settings(paper, dataset),
             "seed": self._seed(step, paper, dataset),
-            "code": code_digest("workflow.analysis", f"papers.{paper}.{step}", *self._after_a_fit(paper)),
+            "code": code_digest("workflow.analysis", f"papers.{paper}.{step}", *self._after_a_fit(paper), *also_loads),
         }
 
     def claims_task(self, paper: str, dataset: str) -> Task:
         """The claims are of the paper's own layouts, and so take the settings of its exhibits."""
-        return self.analysis_task("claims", paper, dataset) | {
+        direct_rates = after_a_fit("rates") if paper in self.papers_with_rates else []  # A variant counts them.
+        return self.analysis_task("claims", paper, dataset, direct_rates) | {
             "settings": self._step(paper, dataset, "exhibits"),
             "judges_claims": self.datasets[paper, dataset].tests_claims,
             "published": [self._published(paper, "nchs"), self._conclusions(paper)],
