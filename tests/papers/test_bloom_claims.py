@@ -84,6 +84,7 @@ def test_covariates_improve_the_fit_whichever_way_they_act_by_the_gain_in_log_li
     assert outcome_of(claim, finder(frame)).estimate == pytest.approx(gain, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_every_variant_can_be_computed():
     found = finder(women(size=4000, interview=INTERVIEW), as_of=JUNE_1980)
     for name in CLAIMS.keys() - OF_THE_REGISTERS:

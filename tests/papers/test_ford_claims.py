@@ -85,6 +85,7 @@ def test_claims_that_are_false():
     check_with_no_effect(CLAIMS.values(), finder(wives()))
 
 
+@pytest.mark.slow
 def test_every_variant_can_be_computed_and_changes_the_estimate():
     women = wives()
     women = women.assign(first_union=women["married"], married=women["married"] + 24 * (women.index % 9 == 0))
@@ -119,6 +120,7 @@ def test_a_trends_size_is_judged_on_the_years_that_her_table_is_by():
     assert f"which gives {began['estimate']:.2f}" in row["note"]
 
 
+@pytest.mark.slow
 def test_each_survey_of_a_pool_has_its_own_contrast():
     surveys = {"earlier": wives(1, "race == 'black'", 1, 2000), "later": wives(1, "race == 'black'", -1, 2000)}
     surveys["later"]["interviewed"] += 120
