@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -102,24 +103,31 @@ def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:
     return Printed(sum(weight * each.value for weight, each in terms), variance**0.5)
 
 
-def _of_the_curve(cells: pd.DataFrame, contrast: Contrast, side: Side) -> pd.DataFrame:
-    """She has one table of years, which stands for both ways of counting them."""
+def _curve(contrast: Contrast, side: Side) -> tuple[str, str, int, str]:
+    """Its values of CURVE. She has one table of years, which stands for both ways of counting them."""
     subgroup, key = subgroup_and_key(side.member.replace(f"/{MARRIED}_", f"/{BEGAN}_"), contrast.order, side.age)
-    return cells[(cells[CURVE] == [population(subgroup), key.group, key.order, key.age]).all(axis="columns")]
+    return population(subgroup), key.group, key.order, key.age
+
+
+@cache
+def _cells_of(table: int) -> dict[tuple[object, ...], Printed]:
+    """By curve and month."""
+    cells = probabilities(table)
+    shares = cells["cumulative_probability"]
+    errors = formula_error(shares, 1000 * cells["women_thousands"], cells["population"])
+    return dict(
+        zip(cells[[*CURVE, "month"]].itertuples(index=False, name=None), map(Printed, shares, errors), strict=True)
+    )
 
 
 def _in_the_table(contrast: Contrast, side: Side) -> Printed:
     """Over several months the error is the mean of theirs, which is the most that it could be."""
-    if contrast.table is None:
-        return Printed(np.nan, np.nan)
-    curve = _of_the_curve(probabilities(contrast.table), contrast, side)
-    shares = curve["cumulative_probability"]
-    curve = curve.assign(error=formula_error(shares, 1000 * curve["women_thousands"], curve["population"]))
-    at_months = curve.set_index("month")[["cumulative_probability", "error"]].astype(float).reindex(contrast.months)
-    return Printed(*at_months.mean(skipna=False))
+    cells, lost = _cells_of(contrast.table) if contrast.table else {}, Printed(np.nan, np.nan)
+    return Printed(*np.mean([cells.get((*_curve(contrast, side), month), lost) for month in contrast.months], axis=0))
 
 
 def _in_the_prose(contrast: Contrast, side: Side, value: float) -> Printed:
-    women = _of_the_curve(named(printed(PAPER, "women")), contrast, side).dropna(subset="women_thousands")
+    women = named(printed(PAPER, "women"))
+    women = women[(women[CURVE] == list(_curve(contrast, side))).all(axis="columns")]
     errors = formula_error(pd.Series(value, women.index), 1000 * women["women_thousands"], women["population"])
     return Printed(value, errors.mean())

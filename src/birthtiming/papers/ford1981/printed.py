@@ -1,7 +1,5 @@
 """The printed curves, under this package's names for their groups."""
 
-from functools import cache
-
 import pandas as pd
 
 from birthtiming.papers.ford1981.layout import PAPER
@@ -16,11 +14,6 @@ def named(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def probabilities(*tables: int) -> pd.DataFrame:
-    return _probabilities(tables).copy(deep=False)
-
-
-@cache
-def _probabilities(tables: tuple[int, ...]) -> pd.DataFrame:
     return named(pd.concat([printed(PAPER, f"table{number}") for number in tables or range(1, 13)], ignore_index=True))
 
 

@@ -67,6 +67,10 @@ class FittedAsNeeded(Sides):
     def __init__(self, analysis: Analysis) -> None:
         super().__init__(analysis)
         self._fit = cache(lambda subgroup, key: fit_of_curve(self.women(subgroup), key))
+        self._part = cache(super().part)  # Many variants share a curve, whose influences are then found once.
+
+    def part(self, member: str, order: int, age: str) -> Part:
+        return self._part(member, order, age)
 
     def fit_of(self, subgroup: str, key: Key) -> Fit | None:
         if subgroup not in self.analysis.histories or not self.women(subgroup).can_make(key):

@@ -78,4 +78,5 @@ def _by_key(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def cohort_sizes() -> pd.DataFrame:
-    return printed(PAPER, "table1").query("measure == 'cases'").set_index("cohort")[["born", "count"]]
+    table = printed(PAPER, "table1")
+    return table[table["measure"] == "cases"].set_index("cohort")[["born", "count"]]
