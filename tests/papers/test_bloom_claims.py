@@ -15,6 +15,7 @@ from support import hfd
 from support.claims import check_with_no_effect, expected_of, listed, verdict
 from support.papers import Replication, of_the_population, one
 
+pytestmark = pytest.mark.slow
 CLAIMS = listed("bloom1983")
 SAMPLES = {layout.lower(): {"fit": {"layout": layout}} for layout in ("CPS", "NLS", "NSFG")}
 JUNE_1980, INTERVIEW = month_code(1980, 6), month_code(1982, 9)
@@ -84,7 +85,6 @@ def test_covariates_improve_the_fit_whichever_way_they_act_by_the_gain_in_log_li
     assert outcome_of(claim, finder(frame)).estimate == pytest.approx(gain, rel=1e-4)
 
 
-@pytest.mark.slow
 def test_every_variant_can_be_computed():
     found = finder(women(size=4000, interview=INTERVIEW), as_of=JUNE_1980)
     for name in CLAIMS.keys() - OF_THE_REGISTERS:

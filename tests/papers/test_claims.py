@@ -63,6 +63,7 @@ def conclusions(exhibits):
     return tested + [text for text in sentences if not text.startswith("No ")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", SUBGROUPS)
 def test_no_finding_and_no_verdict_on_a_claim_rests_on_a_flagged_fit(paper, example):
     """The flag is one that leaves every estimate and p-value in place."""

@@ -14,6 +14,7 @@ from birthtiming.papers.published import printed
 from support.claims import check_with_no_effect, expected_of, listed, verdict
 from support.papers import Replication, clustered, one, rows, share
 
+pytestmark = pytest.mark.slow
 CLAIMS = listed("ford1981")
 RACES = {"all": {}} | {race: {"where": {"race": race}} for race in ("white", "black")}
 INTERVIEW, SURVEY_OF_1973 = month_code(1985, 6), month_code(1973, 9)
@@ -85,7 +86,6 @@ def test_claims_that_are_false():
     check_with_no_effect(CLAIMS.values(), finder(wives()))
 
 
-@pytest.mark.slow
 def test_every_variant_can_be_computed_and_changes_the_estimate():
     women = wives()
     women = women.assign(first_union=women["married"], married=women["married"] + 24 * (women.index % 9 == 0))
@@ -120,7 +120,6 @@ def test_a_trends_size_is_judged_on_the_years_that_her_table_is_by():
     assert f"which gives {began['estimate']:.2f}" in row["note"]
 
 
-@pytest.mark.slow
 def test_each_survey_of_a_pool_has_its_own_contrast():
     surveys = {"earlier": wives(1, "race == 'black'", 1, 2000), "later": wives(1, "race == 'black'", -1, 2000)}
     surveys["later"]["interviewed"] += 120

@@ -1,5 +1,8 @@
 """Each of Heckman and Walker's testable claims, on made-up tables for which it is true, false and reversed."""
 
+from dataclasses import replace
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,14 +29,15 @@ OF_THE_MODEL = {"demographic_model_fits", "cohorts_drift"}
 OF_WAGES = {"women_gained_after_1960", "wage_ratio_in_1980", "real_wages_rose"}
 
 
-def sweden(parity=3, born=(0, 0), from_age=0, change=0.0):
-    """At every age, the shares who have reached each parity are the same but for one change."""
+def sweden(name, parity=3, born=(0, 0), from_age=0, change=0.0):
+    """That claim's row, where the shares who have reached each parity are always the same but for one change."""
     table = pd.MultiIndex.from_product([range(1970, 2005), range(12, 56)], names=["year", "age"]).to_frame(index=False)
     reached = {0: 1.0, 1: 0.88, 2: 0.7, 3: SURVEYED_THIRD, 4: 0.0, 5: 0.0}
     chosen = (table["year"] - table["age"]).between(born[0], born[1] + 1) & (table["age"] >= from_age)
     reached[parity] = reached[parity] + change * chosen
     table = table.assign(**{f"w{n}x": reached[n] - reached[n + 1] for n in range(5)}, release="made up")
-    return of_the_population("heckman1989", sweden_parities=table).verdicts
+    with patch("birthtiming.papers.claims.claims_of", return_value=[replace(CLAIMS[name], variants={})]):  # For speed.
+        return one(of_the_population("heckman1989", sweden_parities=table).verdicts, claim=name)
 
 
 def test_every_claim_has_its_tables():
@@ -43,14 +47,14 @@ def test_every_claim_has_its_tables():
 @pytest.mark.parametrize("effect", [1, 0, -1])
 @pytest.mark.parametrize("name", FALLS)
 def test_a_claim_about_cohorts(name, effect):
-    row = one(sweden(*FALLS[name], -0.05 * effect), claim=name)
+    row = sweden(name, *FALLS[name], -0.05 * effect)
     of_no_effect = "contradicted" if effect else "supported"
     assert row["verdict"] == (of_no_effect if name == "stable_second_births" else OF_A_SIGN[effect])
     assert row["std_error"] == 0 and np.isnan(row["p_value"])
 
 
 def test_the_papers_size_has_the_binomial_error_of_its_two_samples():
-    row = one(sweden(3, (1946, 1950), 0, -0.06), claim="fewer_third_births")
+    row = sweden("fewer_third_births", 3, (1946, 1950), 0, -0.06)
     assert row["size_error"] == pytest.approx(np.sqrt(0.131 * 0.869 / 1006 + 0.151 * 0.849 / 997))
     assert row["size_verdict"] == "larger"
 
@@ -60,7 +64,7 @@ def test_whether_the_model_fits_its_own_cohort(miss, expected):
     """The errors of the paper's samples are too large for the claim ever to be supported."""
     table_5 = printed("heckman1989", "table5")
     predicted = one(table_5, cohort="2", age=35, conceptions="3+")["predicted"]
-    row = one(sweden(3, (1941, 1945), 30, predicted - miss - SURVEYED_THIRD), claim="demographic_model_fits")
+    row = sweden("demographic_model_fits", 3, (1941, 1945), 30, predicted - miss - SURVEYED_THIRD)
     assert row["verdict"] == expected and row["estimate"] == pytest.approx(miss, abs=0.02)
     assert row["std_error"] == pytest.approx(np.sqrt(predicted * (1 - predicted) / 997 + 0.298 * 0.702 / 486), rel=0.01)
 
@@ -68,12 +72,12 @@ def test_whether_the_model_fits_its_own_cohort(miss, expected):
 @pytest.mark.parametrize(("miss", "expected"), [(0, "inconclusive"), (-0.3, "supported")])
 def test_whether_one_cohorts_estimates_forecast_the_next(miss, expected):
     forecast = predicted_from_table_4("3", [30], {"urban": 0.3, "white_collar": 0.3}).point[-1]
-    row = one(sweden(3, (1951, 1955), 0, forecast - miss - SURVEYED_THIRD), claim="cohorts_drift")
+    row = sweden("cohorts_drift", 3, (1951, 1955), 0, forecast - miss - SURVEYED_THIRD)
     assert row["verdict"] == expected and row["estimate"] == pytest.approx(miss)
 
 
 def test_a_gap_between_the_survey_and_the_registers_is_not_held_against_the_model():
-    level, raised = (one(sweden(3, (1900, 2000), 0, gap), claim="demographic_model_fits") for gap in (0, 0.1))
+    level, raised = (sweden("demographic_model_fits", 3, (1900, 2000), 0, gap) for gap in (0, 0.1))
     assert raised["estimate"] == pytest.approx(level["estimate"])
 
 

@@ -14,6 +14,7 @@ from birthtiming.report.claims import judge
 from support.claims import check_with_no_effect, expected_of, listed, verdict
 from support.papers import Replication
 
+pytestmark = pytest.mark.slow
 CLAIMS = listed("schmertmann2004")
 INTERVIEW = 1206  # June 2000
 NCHS = printed("nchs", "fertility_rates").set_index(["group", "year"])
