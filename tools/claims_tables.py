@@ -41,7 +41,7 @@ def one_paper(claims: pd.DataFrame) -> str:
         rows.append(
             [
                 claim.says + " †" * bool(claim.revised),
-                claim.verdict + ", fragile" * (claim.fragile and claim.verdict != Verdict.INCONCLUSIVE),
+                claim.verdict + ", fragile" * claim.shown_fragile,
                 with_interval(claim.estimate, claim.low, claim.high),
                 size if pd.isna(claim.margin) else f"margin ±{claim.margin:g}",
                 f"{claim.variants_agree} of {claim.variants}",

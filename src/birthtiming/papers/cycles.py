@@ -32,12 +32,12 @@ def in_each_cycle(
     everyone = max(analysis.histories.values(), key=len)
     if not everyone.has(SURVEY):
         return {}
-    rows = []
+    rows, labelled = [], [claim for claim in claims_of(paper) if claim.label]
     for survey, interviews in everyone.frame.groupby(SURVEY, sort=False)["interviewed"]:
         women = {name: select(each, {SURVEY: survey}) for name, each in analysis.histories.items()}
         find = finder_of(replace(analysis, histories=women, fits={}, uncut={}))
         about = {"survey": survey, "year": int(year_of(interviews.median()))}
-        for claim in (each for each in claims_of(paper) if each.label):
+        for claim in labelled:
             series, outcome = _OURS, outcome_of(claim, find)
             if not (outcome and outcome.is_known) and if_flagged in claim.variants:
                 series, outcome = if_flagged, outcome_of(claim, find, claim.variants[if_flagged])

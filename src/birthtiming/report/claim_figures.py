@@ -49,8 +49,7 @@ def _forest(claim: Mapping[Any, Any], variants: pd.DataFrame) -> Forest:
 
 
 def _subtitle(claim: Mapping[Any, Any], dataset: str) -> str:
-    is_fragile = claim["fragile"] and claim["verdict"] != Verdict.INCONCLUSIVE
-    verdict = f"{claim['verdict'].capitalize()}{', but fragile' * is_fragile}."
+    verdict = f"{claim['verdict'].capitalize()}{', but fragile' * claim['shown_fragile']}."
     bars = "Bars are 95% intervals." if claim["std_error"] else "A whole population has no sampling error."
     margin = f" The margin of ±{claim['margin']:g} is shaded." if claim["margin"] > 0 else ""
     source = f"{dataset}. Evidence: {claim['evidence']}."

@@ -30,7 +30,7 @@ def _rows_of(exhibits: Iterable[Exhibit], name: str) -> list[pd.DataFrame]:
 def on_the_best_evidence(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
     """Each claim once, in its paper's order: from the best dataset that could test it, or else that tried to."""
     if not (frames := _rows_of(exhibits, CLAIMS)):
-        return pd.DataFrame(columns=[*_COLUMNS, "says", "size_verdict", "hedged"])
+        return pd.DataFrame(columns=[*_COLUMNS, "says", "size_verdict", "hedged", "shown_fragile"])
     rows = pd.concat(frames, ignore_index=True)
     rows = rows.assign(
         place=pd.factorize(rows["paper"])[0],
@@ -40,7 +40,10 @@ def on_the_best_evidence(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
     best = rows.sort_values(["place", "number", "untested", "rank"]).drop_duplicates(["paper", "claim"])
     best.loc[best["evidence"] == "recomputed", ["dataset", "evidence"]] = ""  # No dataset took these up.
     best = best.drop(columns=["place", "untested", "rank"]).reset_index(drop=True)
-    return best.assign(q_value=best.groupby("paper")["p_value"].transform(_q_values))
+    return best.assign(
+        q_value=best.groupby("paper")["p_value"].transform(_q_values),
+        shown_fragile=best["fragile"] & best["verdict"].isin(_DECIDED),  # An inconclusive claim has no verdict to lose.
+    )
 
 
 def _q_values(p_values: pd.Series) -> pd.Series:
@@ -76,7 +79,7 @@ def lost_to_correction(claims: pd.DataFrame) -> pd.DataFrame:
 
 def _standings(claims: pd.DataFrame) -> pd.Series:
     """The verdicts, with those that are decided but fragile named apart."""
-    return claims["verdict"].mask(claims["fragile"].astype(bool), claims["verdict"].replace(_FRAGILE))
+    return claims["verdict"].mask(claims["shown_fragile"].astype(bool), claims["verdict"].replace(_FRAGILE))
 
 
 def tally(claims: pd.DataFrame) -> dict[str, int]:

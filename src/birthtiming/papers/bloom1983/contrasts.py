@@ -11,6 +11,7 @@ import pandas as pd
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.coale_mcneil.goodness import first_births
+from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
 from birthtiming.models.result import Fit
 from birthtiming.papers.bloom1983.printed import estimates
@@ -107,17 +108,16 @@ def _gain(trend: Trend, contrast: Contrast) -> Estimates:
 
     Where the covariates do nothing it is above zero by a fraction of its error, and is seldom significant.
     """
-    design = first_births(trend.fit, trend.women).design
-    same_women = trend.women.subset(mask_of(design.rows, len(trend.women)))
+    women = first_births(trend.fit, trend.women)
+    same_women = trend.women.subset(mask_of(women.design.rows, len(trend.women)))
     smaller = fit_trend(same_women, contrast.gain_over, contrast.survey == _OF_MOTHERS)
     if not (smaller.converged and trend.fit.converged):
         raise Unavailable("One of the two fits did not converge.")
-    gain = _log_likelihoods(trend.fit, trend.women) - _log_likelihoods(smaller, same_women)
-    return Estimates.of_means(design, {"gain": gain}).flagged(*(trend.fit.flags or smaller.flags))
+    gain = _log_likelihoods(trend.fit, women) - _log_likelihoods(smaller, first_births(smaller, same_women))
+    return Estimates.of_means(women.design, {"gain": gain}).flagged(*(trend.fit.flags or smaller.flags))
 
 
-def _log_likelihoods(fit: Fit, histories: Histories) -> np.ndarray:
-    women = first_births(fit, histories)
+def _log_likelihoods(fit: Fit, women: FirstBirths) -> np.ndarray:
     mean, sd, proportion = parameters(women.matrix[women.pattern], fit.keys, fit.values)
     at_her_age = cumulative(women.birth_age + 1, mean, sd) - cumulative(women.birth_age, mean, sd)
     by_now = cumulative(women.interview_age, mean, sd)

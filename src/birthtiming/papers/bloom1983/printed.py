@@ -1,5 +1,7 @@
 """The printed estimates of Tables I to IV, in one layout."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -31,6 +33,7 @@ def estimates() -> pd.DataFrame:
     return pd.concat([plain, *others], ignore_index=True)[columns].merge(first[["survey", "cohort", "n"]])
 
 
+@cache
 def errors_of_the_cps() -> pd.DataFrame:
     """Of Table I, by cohort and parameter: those of a simple random sample of its size, under its own estimates."""
     errors = {

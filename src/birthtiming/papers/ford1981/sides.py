@@ -73,7 +73,7 @@ class FittedAsNeeded(Sides):
         return self._part(member, order, age)
 
     def fit_of(self, subgroup: str, key: Key) -> Fit | None:
-        if subgroup not in self.analysis.histories or not self.women(subgroup).can_make(key):
+        if not self.women(subgroup).can_make(key):
             return None
         return super().fit_of(subgroup, key) or self._fit(subgroup, key)
 

@@ -20,7 +20,7 @@ from birthtiming.models.birth_process.views import model_of
 from birthtiming.models.parts import Part
 from birthtiming.papers.heckman1989 import piecemeal
 from birthtiming.papers.heckman1989.names import BASELINE
-from birthtiming.papers.heckman1989.samples import cohorts_of
+from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
 
@@ -92,7 +92,7 @@ def _rises(analysis: Analysis, cohorts: Cohorts) -> Frames:
     settings = analysis.settings
     if not (cohorts and settings["raise"]):
         return {}
-    name = settings["cohort"] if settings["cohort"] in cohorts else next(iter(cohorts))
+    name = chosen_cohort(analysis, cohorts)
     frames = {AT_MEANS: _rises_of(analysis, cohorts[name], settings["raise"], at_means=True)}
     frames[OVER_WOMEN] = _rises_of(analysis, cohorts[name], settings["raise"], at_means=False)
     if (placebo := settings["placebo"]) and name in (others := cohorts_of(analysis, placebo["specification"])):

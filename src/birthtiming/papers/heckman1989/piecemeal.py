@@ -17,7 +17,7 @@ from birthtiming.models.birth_process.views import model_of
 from birthtiming.models.groups import attempt
 from birthtiming.models.result import Fit
 from birthtiming.papers.heckman1989.fits import MODEL
-from birthtiming.papers.heckman1989.samples import cohorts_of
+from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
@@ -50,7 +50,7 @@ def run(analysis: Analysis) -> Frames:
         if specification not in (known := next(iter(analysis.fits.values()))):
             raise InputError(f"piecemeal: '{specification}' is not fitted. {suggest(specification, known)}")
         if cohorts := cohorts_of(analysis, specification):
-            name = settings["cohort"] if settings["cohort"] in cohorts else next(iter(cohorts))
+            name = chosen_cohort(analysis, cohorts)
             options = _options_of(model_of(cohorts[name].fit)) | search
             frames[SURVEYED] = pd.DataFrame(_compared(cohorts[name].histories, 2, options)).assign(women=name)
     return frames

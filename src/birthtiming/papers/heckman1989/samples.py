@@ -38,3 +38,9 @@ def cohorts_of(analysis: Analysis, specification: str) -> Cohorts:
             women = women_fitted(name, analysis.histories[cohort])
             cohorts[cohort] = Part(fits[str(name)], group={"cohort": cohort}, within={}, women=women)
     return comparable(cohorts)
+
+
+def chosen_cohort(analysis: Analysis, cohorts: Cohorts) -> str:
+    """The one that the settings name, or else the first."""
+    named = analysis.settings["cohort"]
+    return named if named in cohorts else next(iter(cohorts))

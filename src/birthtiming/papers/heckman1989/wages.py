@@ -52,7 +52,7 @@ def find(population: Population, test: Test) -> Finding:
     if asked.wages == "real_rise":
         return _real_rise(population, asked)
     years = sorted({*asked.years, *asked.minus_years})
-    ratio = {year: covered(_ratio(population)[year]) for year in years}
+    ratio = _ratio(population)[years].map(covered)
 
     def change(span: Sequence[int]) -> float:
         """One year's is its level."""
