@@ -51,6 +51,8 @@ def _imports(module: str) -> frozenset[str]:
 
 def closure(*modules: str) -> list[str]:
     """These modules, named from inside the package, and all of ours that they import."""
+    if unknown := [module for module in modules if not _files(module)]:
+        raise ModuleNotFoundError(f"A job's digest names birthtiming.{unknown[0]}, which has no file.")
     seen, waiting = set(), set(modules)
     while waiting:
         seen |= waiting
@@ -60,8 +62,11 @@ def closure(*modules: str) -> list[str]:
 
 def after_a_fit(model: str) -> list[str]:
     """What this model's fits load by name, or on demand, as they are opened, tabulated and tested."""
-    own = [path.stem for path in (PACKAGE / "models" / model).glob("*.py") if path.stem not in ("__init__", "plot")]
-    return [*(f"models.{model}.{name}" for name in sorted(own)), "models.testing", "models.nested", "models.scenarios"]
+    paths = [path for path in (PACKAGE / "models" / model).rglob("*.py") if path.stem not in ("__init__", "plot")]
+    if not paths:
+        raise ModuleNotFoundError(f"A job's digest names the model '{model}', which has no package.")
+    own = sorted(".".join(path.relative_to(PACKAGE).with_suffix("").parts) for path in paths)
+    return [*own, "models.testing", "models.nested", "models.scenarios"]
 
 
 @cache

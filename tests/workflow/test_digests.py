@@ -1,0 +1,40 @@
+"""A job's digest must cover all the code that the job runs, or an edit would leave stale results."""
+
+import ast
+
+import grimp
+import pytest
+
+from birthtiming.resources import PACKAGE
+from birthtiming.workflow.sources import after_a_fit, closure, code_digest
+
+
+@pytest.mark.parametrize("name", ["workflow.no_such", "models", "birthtiming.errors", ""])
+def test_a_name_that_is_no_module_is_an_error(name):
+    with pytest.raises(ModuleNotFoundError, match=f"birthtiming.{name}, which has no file"):
+        code_digest("errors", name)
+
+
+def test_an_unknown_model_is_an_error():
+    with pytest.raises(ModuleNotFoundError, match="no_such"):
+        after_a_fit("no_such")
+
+
+def test_the_scanner_finds_every_import_that_an_import_graph_finds():
+    """The command line is in no digest. `Fit` loads a model's code on demand, which `after_a_fit` lists."""
+    graph = grimp.build_graph("birthtiming", exclude_type_checking_imports=True, cache_dir=None)
+    modules = [name for name in graph.modules if not graph.find_children(name)]
+    assert len(modules) > 200
+    for module in modules:
+        inside = module.removeprefix("birthtiming.")
+        if not inside.startswith(("cli.", "__main__", "models.result")):
+            imported = {name.removeprefix("birthtiming.") for name in graph.find_modules_directly_imported_by(module)}
+            with_kernels = {name for name in imported if not graph.find_children(f"birthtiming.{name}")}
+            assert with_kernels <= set(closure(inside)), module
+            assert "birthtiming" not in imported, module
+
+
+def test_a_folder_holds_no_code_that_the_digests_would_miss():
+    """The three that are left out load public names, start the command line, and limit the libraries' threads."""
+    with_code = [path for path in PACKAGE.rglob("__init__.py") if len(ast.parse(path.read_text()).body) > 1]
+    assert {path.parent.name for path in with_code} == {"birthtiming", "cli", "workflow"}
