@@ -14,7 +14,7 @@ import pandas as pd
 import birthtiming as bt
 from benchmarks import command, simulated, tallies, wives
 from benchmarks.accuracy import PAPER_SURFACE, REPLICATES, SEED
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 
 FITS = {
     "rates": bt.fertility_rates,

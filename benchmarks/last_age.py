@@ -16,7 +16,7 @@ import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
 from birthtiming.flags import Reason, status_of
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.models.poisson_qs.surface import MEASURES
 from birthtiming.papers.schmertmann2004.printed import TIME, coefficients

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.models.birth_process.baseline import FORMS
 from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.simulate import draw_births as draw_process

@@ -19,8 +19,8 @@ from benchmarks.accuracy import MONTHS, PAPER_SURFACE, REPLICATES, SEED
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, flagged, rejects, summary
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.life_table.curve import USUAL_MONTHS, Intervals
 
 AGES = (20, 25, 30)

@@ -15,7 +15,7 @@ import pandas as pd
 import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.simulate import draw_births
 

@@ -13,8 +13,8 @@ import numpy as np
 import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import SEED
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.validation.validate import as_histories
 
 REPLICATES = 200
 PERIODS = ("1:60", "61:120", "121:180", "181:240")

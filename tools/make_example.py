@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates import format_month, month_code
+from birthtiming.histories.dates.month_codes import format_month, month_code
 from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.surveys.recipe import BUILT_IN

@@ -13,7 +13,7 @@ import numpy as np
 import birthtiming as bt
 from benchmarks.speed import numpy_peers, python_peers
 from benchmarks.speed.timing import least_times, print_heading, print_row, resampled
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.surface import TimeModel
 
 MONTHS, YEARS, KNOTS = np.arange(121), np.arange(1990, 2003), (1990, 1996)

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 from birthtiming import InputError
-from birthtiming.histories import _kernel, checks
-from birthtiming.histories.cells import Cells, numbered_in_order
-from birthtiming.histories.sound_dates import sound_dates
+from birthtiming.histories import _kernel
 from birthtiming.histories.table import is_date
+from birthtiming.histories.validation import validate
+from birthtiming.histories.validation.parse_cells import Cells, numbered_in_order
+from birthtiming.histories.validation.sound_dates import sound_dates
 
 WOMEN = 2200  # More than one of the kernel's blocks.
 
@@ -30,7 +31,7 @@ def simulated_women(rng):
 
 def outcome(women):
     try:
-        histories = checks.as_histories(women)
+        histories = validate.as_histories(women)
     except InputError as error:
         return str(error)
     frame = histories.frame
@@ -41,7 +42,7 @@ def outcome(women):
 def assert_ends_alike(women, monkeypatch):
     quick = outcome(women)
     with monkeypatch.context() as patch:
-        patch.setattr(checks, "sound_dates", lambda *_: None)
+        patch.setattr(validate, "sound_dates", lambda *_: None)
         assert quick == outcome(women)
     return quick
 
@@ -93,7 +94,7 @@ def test_tables_with_any_of_the_optional_columns(monkeypatch):
 
 def test_the_users_frame_and_the_checked_one_never_change_each_other():
     women = simulated_women(np.random.default_rng(3))
-    before, histories = women.copy(), checks.as_histories(women)
+    before, histories = women.copy(), validate.as_histories(women)
     checked, handed_out = histories.frame.copy(), histories.frame
     for column in ("born", "birth_1", "parity", "weight"):
         handed_out.loc[0, column] = 1
@@ -105,7 +106,7 @@ def test_the_users_frame_and_the_checked_one_never_change_each_other():
 
 def test_numbers_written_as_text_become_numbers():
     women = simulated_women(np.random.default_rng(4))
-    frame = checks.as_histories(women.astype({"weight": object, "parity": str}).assign(simulated="1")).frame
+    frame = validate.as_histories(women.astype({"weight": object, "parity": str}).assign(simulated="1")).frame
     assert [frame[name].dtype.kind for name in ("weight", "parity", "simulated")] == ["f", "i", "f"]
 
 

@@ -5,7 +5,14 @@ from functools import partial
 
 import pytest
 
-from birthtiming.histories.dates import BadDate, DateStyle, UnclearDates, evident_order, format_month, parse_date
+from birthtiming.histories.dates.month_codes import (
+    BadDate,
+    DateStyle,
+    UnclearDates,
+    evident_order,
+    format_month,
+    parse_date,
+)
 
 FORMS = [
     "%Y-%m",

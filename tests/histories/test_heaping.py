@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.heaping import error_in
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.window import Window
+from birthtiming.histories.validation.heaping import error_in
+from birthtiming.histories.validation.validate import as_histories
 from support.made_up import births_of, says, women
 
 WOMEN = women(4000)

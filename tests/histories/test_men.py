@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from support.made_up import as_dhs, save, says, women
 
 WOMEN, PEERS = women(), women(seed=1)

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
+from birthtiming.histories.validation.validate import as_histories
 from support.made_up import save, women
 
 WOMEN = women()

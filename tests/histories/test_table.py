@@ -6,11 +6,11 @@ import pytest
 
 import birthtiming
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.pool import pool
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.storage import to_csv
 from birthtiming.histories.subgroups import select
+from birthtiming.histories.validation.validate import as_histories
 
 
 def histories(text):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.exposure import STEPS, locate
 from support.made_up import INTERVIEW, assert_same_women, births_of, newest_first, parity_of, save, says, women
 

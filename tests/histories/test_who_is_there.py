@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from support.made_up import as_long, assert_same_women, parity_of, save, says, with_design, women
 
 WOMEN = women()

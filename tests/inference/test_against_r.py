@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.chi_square import equality_contrasts, likelihood_ratio, wald, weighted_distance
 from birthtiming.inference.design import Design, Influence
 

@@ -4,7 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 from benchmarks import simulated
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.joint import joint_covariance

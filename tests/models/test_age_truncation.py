@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.truncation import SampledAges
-from birthtiming.histories.window import Window
+from birthtiming.histories.age_truncation import SampledAges
+from birthtiming.histories.reference_period import Window
+from birthtiming.histories.validation.validate import as_histories
 from support.made_up import INTERVIEW, births_of, says, women
 
 WOMEN = women(12_000)

@@ -6,8 +6,8 @@ import pytest
 
 from birthtiming import fit_birth_process, fit_coale_mcneil, fit_life_table, fit_poisson_qs
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import members
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.exposure import locate
 from support import made_up
 

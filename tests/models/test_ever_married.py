@@ -6,8 +6,8 @@ import pytest
 
 import birthtiming as bt
 from benchmarks.wives import ever_married
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
+from birthtiming.histories.validation.validate import as_histories
 from support import counts
 from support.made_up import as_dhs, save, says
 from support.papers import one, rows

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.rates.history import EXPOSURE, RATES, rates_over_time
 from support.papers import one
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.window import Window
+from birthtiming.histories.reference_period import Window
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.indicators.indicator import Women
 from birthtiming.models.indicators.measures import Indicators
 from support import counts

@@ -10,8 +10,8 @@ from benchmarks import last_age as study
 from benchmarks import simulated, wives
 from benchmarks.accuracy import PAPER_SURFACE
 from birthtiming import Fit, InputError, fit_poisson_qs, read_survey
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs._spline import surface
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories

@@ -7,8 +7,8 @@ from lifelines import KaplanMeierFitter
 from scipy.stats import gamma
 
 import birthtiming as bt
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.window import Window
+from birthtiming.histories.reference_period import Window
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.life_table.curve import Intervals
 from birthtiming.models.life_table.period import PeriodCurve
 from support import counts, twins

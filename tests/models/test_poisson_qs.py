@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_poisson_qs
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs._spline import schedule
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.goodness import Diagnosis

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 import birthtiming as bt
 from benchmarks import simulated
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.goodness import lives_of
 from birthtiming.models.birth_process.prediction import Forecast

@@ -8,8 +8,8 @@ from benchmarks import simulated
 from birthtiming import fit_coale_mcneil
 from birthtiming.errors import NotEstimable
 from birthtiming.flags import Reason
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.dates import format_month
+from birthtiming.histories.dates.month_codes import format_month
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.coale_mcneil.naive import NaiveForecasts
 from birthtiming.models.coale_mcneil.projection import censored, with_miss
 from support import hfd

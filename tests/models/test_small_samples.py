@@ -10,7 +10,7 @@ from benchmarks import direct, small_surveys, trends, wives
 from benchmarks.accuracy import MONTHS, PAPER_SURFACE
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, rejects, summary
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.chi_square import joint_test, rao_scott, wald
 from birthtiming.inference.delta import jacobian
 from birthtiming.models.gathering import groups_of

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import birthtiming as bt
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.papers.bloom1983.contrasts import Trends, find
 from birthtiming.papers.claims import outcome_of
 from support import hfd

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.papers.claims import outcome_of
 from birthtiming.papers.ford1981.contrasts import find
 from birthtiming.papers.ford1981.sides import Readings

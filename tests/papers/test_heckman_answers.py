@@ -9,7 +9,7 @@ from scipy import linalg, stats
 
 from birthtiming import fit_birth_process
 from birthtiming.flags import Reason
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.at_means import ForecastAtMeans, means_at_risk
 from birthtiming.models.birth_process.goodness import lives_of
 from birthtiming.models.birth_process.views import model_of, stayer_shares

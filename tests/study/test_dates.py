@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.study import heaping
 from support.chapters import chapter, study_of
 

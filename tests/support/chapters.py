@@ -3,7 +3,7 @@
 from dataclasses import replace
 from importlib import import_module
 
-from birthtiming.histories.checks import as_histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.study.names import PARTS
 from birthtiming.study.women import Reading, Study, gather
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.resources import CONFIG, load_yaml
 from birthtiming.surveys.hfd import read_hfd
 

@@ -7,8 +7,8 @@ from importlib import import_module
 import numpy as np
 
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.subgroups import select
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.rates.history import rates_over_time
 from birthtiming.papers.claims import judged_claims
 from birthtiming.papers.jobs import Analysis, FitJob

@@ -15,9 +15,9 @@ import yaml
 
 from birthtiming.cli.options import READING
 from birthtiming.errors import InputError
-from birthtiming.histories.checks import column_name
+from birthtiming.histories.reference_period import checked_max_age
 from birthtiming.histories.table import SURVEY, Histories, is_reserved
-from birthtiming.histories.window import checked_max_age
+from birthtiming.histories.validation.validate import column_name
 from birthtiming.models.plots import MOST_GROUPS
 from birthtiming.models.record import describe_sample
 from birthtiming.resources import CONFIG, write_text

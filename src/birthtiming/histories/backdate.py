@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from birthtiming.errors import InputError, NoWomen
-from birthtiming.histories.dates import format_month
-from birthtiming.histories.markers import UNDATED_LEFT_OUT, WHOLE_YEARS
+from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.sample import too_many_undated
 from birthtiming.histories.table import DATED_FROM, RECENT_INTERVALS, Histories, birth_columns, is_stated_interval
+from birthtiming.histories.validation.quality_flags import UNDATED_LEFT_OUT, WHOLE_YEARS
 
 
 def backdate(histories: Histories, month: int | np.ndarray) -> Histories:

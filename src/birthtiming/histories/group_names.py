@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from birthtiming.histories.cells import show
 from birthtiming.histories.table import SURVEY
+from birthtiming.histories.validation.parse_cells import show
 
 # What a 0 stands for in the built-in recipes' columns of 0 and 1.
 _OPPOSITES = {"urban": "rural", "foreign_born": "native born"}

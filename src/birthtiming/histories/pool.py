@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import show
-from birthtiming.histories.markers import MARRIAGE_UNDATED
+from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, add_counts, birth_columns
-from birthtiming.histories.units import STRATUM_PSUS
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.quality_flags import MARRIAGE_UNDATED
 
 WEIGHTS_SCALED = (
     "each survey's weights were scaled to a mean of one, so a larger sample counts for more. To keep them, as for one "

@@ -4,13 +4,13 @@ import numpy as np
 
 from birthtiming.errors import NotEstimable, NoWomen
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories import markers
-from birthtiming.histories.coarse import PERIODS, TO_ASSUME_A_MONTH
-from birthtiming.histories.heaping import error_in, heaps_of
+from birthtiming.histories.dates.imprecise import PERIODS, TO_ASSUME_A_MONTH
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories, add_counts, deliveries
-from birthtiming.histories.undated import USE_POISSON_QS
-from birthtiming.histories.universe import only_mothers, only_wives
-from birthtiming.histories.window import Window
+from birthtiming.histories.undated_births import USE_POISSON_QS
+from birthtiming.histories.validation import quality_flags
+from birthtiming.histories.validation.heaping import error_in, heaps_of
+from birthtiming.histories.validation.sample_coverage import only_mothers, only_wives
 
 # Leaving out women for their undated births selects on the outcome. These shares of them earn a warning, and a flag.
 SOME_UNDATED, MANY_UNDATED = 0.02, 0.05
@@ -37,11 +37,11 @@ class Sample:
         self.warnings = list(histories.warnings)
         self.flags: list[Flag] = []
         self._needs_all_women = False
-        self.doubt(markers.WOMEN_REPEATED, markers.RECENT_BIRTHS_ONLY)
-        self.doubt(markers.BIRTHS_END_EARLY, markers.UNDATED_LEFT_OUT)
-        self.doubt(markers.MEN_INCLUDED, markers.RECORDS_DROPPED, markers.BIRTHS_MISPLACED)
+        self.doubt(quality_flags.WOMEN_REPEATED, quality_flags.RECENT_BIRTHS_ONLY)
+        self.doubt(quality_flags.BIRTHS_END_EARLY, quality_flags.UNDATED_LEFT_OUT)
+        self.doubt(quality_flags.MEN_INCLUDED, quality_flags.RECORDS_DROPPED, quality_flags.BIRTHS_MISPLACED)
 
-    def doubt(self, *doubts: markers.Doubt) -> None:
+    def doubt(self, *doubts: quality_flags.Doubt) -> None:
         """Flag the fit for those of these that hold."""
         self.flags += [doubt.flag for doubt in doubts if self.histories.marked(doubt.column)]
 
@@ -57,7 +57,7 @@ class Sample:
         if not len(rows):
             raise self.nobody_left()
         if self._needs_all_women:  # A group, or a covariate asked only of some, can leave out what the file has.
-            for doubt, holds in ((markers.MOTHERS_ONLY, only_mothers), (markers.ALL_MARRIED, only_wives)):
+            for doubt, holds in ((quality_flags.MOTHERS_ONLY, only_mothers), (quality_flags.ALL_MARRIED, only_wives)):
                 if (
                     not self.histories.has(doubt.column)
                     and doubt.flag not in self.flags
@@ -75,46 +75,46 @@ class Sample:
         return NotEstimable(f"{self.histories.place}: {cause}. {remedy}.")
 
     def need_months(self, model: str) -> None:
-        if self.histories.marked(markers.WHOLE_YEARS):
+        if self.histories.marked(quality_flags.WHOLE_YEARS):
             raise self.cannot_fit(
                 f"the survey has whole years of age only, and {model} needs months", "Use Coale-McNeil for it"
             )
 
     def need_ages_at_births(self, model: str) -> None:
         """Quarters will do for these. Calendar years would make every age half a year wrong."""
-        self._need_dates(markers.COARSE_BIRTHS, "births", model, coarsest=3)
+        self._need_dates(quality_flags.COARSE_BIRTHS, "births", model, coarsest=3)
         births, born = (
             heaps_of(self.histories, doubt).shift if self.histories.marked(doubt.column) else 0
-            for doubt in (markers.BIRTHS_HEAPED, markers.BORN_HEAPED)
+            for doubt in (quality_flags.BIRTHS_HEAPED, quality_flags.BORN_HEAPED)
         )
         if abs(births - born) >= _AGES_MOVED:
-            self.flags.append(markers.BORN_HEAPED.flag)
+            self.flags.append(quality_flags.BORN_HEAPED.flag)
 
     def need_intervals(self, model: str) -> None:
         self.need_months(model)
-        self._need_dates(markers.COARSE_BIRTHS, "births", model, coarsest=1)
-        self.doubt(markers.MONTHS_ASSUMED)
-        if markers.MONTHS_ASSUMED.flag not in self.flags:
+        self._need_dates(quality_flags.COARSE_BIRTHS, "births", model, coarsest=1)
+        self.doubt(quality_flags.MONTHS_ASSUMED)
+        if quality_flags.MONTHS_ASSUMED.flag not in self.flags:
             self.need_true_months()
 
     def need_true_months(self) -> None:
         """For intervals, and for years that run from June."""
-        doubt = markers.BIRTHS_HEAPED
+        doubt = quality_flags.BIRTHS_HEAPED
         if self.histories.marked(doubt.column) and heaps_of(self.histories, doubt).share >= _MANY_FILLED:
             self.flags.append(doubt.flag)
 
     def doubts_of(self, period: Window) -> list[Flag]:
         """For the rates of this period alone."""
-        error = error_in(self.histories, period) if self.histories.marked(markers.BIRTHS_HEAPED.column) else 0
+        error = error_in(self.histories, period) if self.histories.marked(quality_flags.BIRTHS_HEAPED.column) else 0
         if abs(error) < _RATE_MOVED:
             return []
         size = f"about {abs(error):.0%} too {'high' if error > 0 else 'low'}"
         return [Flag(Reason.BIASED_SAMPLE, f"months that seem to be filled in make this period's rates {size}")]
 
     def need_marriages(self, model: str) -> None:
-        self._need_dates(markers.COARSE_MARRIAGE, "marriages", model, coarsest=1)
-        if self.histories.marked(markers.MARRIAGE_UNDATED):
-            undated = self.histories.numbers(markers.MARRIAGE_UNDATED) > 0
+        self._need_dates(quality_flags.COARSE_MARRIAGE, "marriages", model, coarsest=1)
+        if self.histories.marked(quality_flags.MARRIAGE_UNDATED):
+            undated = self.histories.numbers(quality_flags.MARRIAGE_UNDATED) > 0
             wives = self.keep & (undated | ~np.isnan(self.histories.numbers("married")))
             if np.count_nonzero(undated & wives) >= max(FEWEST_TO_FLAG, MANY_UNDATED * np.count_nonzero(wives)):
                 self._biased("many wives are left out for an undated marriage, which may bias the fit either way")
@@ -128,21 +128,21 @@ class Sample:
             )
 
     def need_all_women(self, model: str) -> None:
-        if self.histories.marked(markers.EVER_MARRIED_ONLY):
+        if self.histories.marked(quality_flags.EVER_MARRIED_ONLY):
             raise self.cannot_fit(
                 f"the survey sampled ever-married women, and {model} needs all women: its fertility would be too high",
                 "Use the life table, or Coale-McNeil for mothers only. With all-women factors, use rates, indicators "
                 "or Poisson-QS",
             )
-        self.doubt(markers.MOTHERS_ONLY, markers.ALL_MARRIED)
+        self.doubt(quality_flags.MOTHERS_ONLY, quality_flags.ALL_MARRIED)
         self._needs_all_women = True
 
     def need_first_deliveries(self, count: int) -> None:
         """Keep the women whose first `count` deliveries are known, or known not to have happened."""
         histories = self.histories
-        if histories.marked(markers.BIRTHS_CUT.column) and count > histories.numbers("dates_asked").max():
-            self.doubt(markers.BIRTHS_CUT)
-        misplaced = markers.BIRTHS_MISPLACED
+        if histories.marked(quality_flags.BIRTHS_CUT.column) and count > histories.numbers("dates_asked").max():
+            self.doubt(quality_flags.BIRTHS_CUT)
+        misplaced = quality_flags.BIRTHS_MISPLACED
         if misplaced.flag in self.flags and not np.isin(histories.numbers(misplaced.column), range(1, count + 1)).any():
             self.flags.remove(misplaced.flag)  # The births that it needs are in their places.
         if not histories.incomplete.any():

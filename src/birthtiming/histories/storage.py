@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import show
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.parse_cells import show
 
 
 def to_csv(frame: pd.DataFrame) -> str:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import show
-from birthtiming.histories.dates import year_of
-from birthtiming.histories.factors import with_own_factor
-from birthtiming.histories.spelling import one_spelling
+from birthtiming.histories.all_women_factors import with_own_factor
+from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.table import BORN_YEAR, Histories
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.spelling import one_spelling
 
 Filter = Mapping[str, Any]
 

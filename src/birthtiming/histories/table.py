@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
-from birthtiming.histories.cells import assigned, refuse_containers
-from birthtiming.histories.dates import year_of
-from birthtiming.histories.markers import MARKERS
-from birthtiming.histories.units import STRATUM_PSUS, Units, sampling_units
+from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.sampling_units import STRATUM_PSUS, Units, sampling_units
+from birthtiming.histories.validation.parse_cells import assigned, refuse_containers
+from birthtiming.histories.validation.quality_flags import MARKERS
 
 NUMBERED_BIRTH = re.compile(r"birth_(\d+)")
 LIFE_EVENTS = ("married", "marriage_ended", "arrived")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import refuse_containers
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.parse_cells import refuse_containers
 
 
 def covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = ()) -> pd.DataFrame:

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from birthtiming.histories.sampling_units import Units
 from birthtiming.histories.table import Histories
-from birthtiming.histories.units import Units
 
 _DENSE_CELLS = 4_000_000
 _SMALL = 20_000  # Values. For fewer, a sparse matrix takes longer to set up than it saves.

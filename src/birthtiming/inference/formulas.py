@@ -9,9 +9,9 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable, suggest
-from birthtiming.histories.cells import show
 from birthtiming.histories.subgroups import plain
 from birthtiming.histories.table import Labels
+from birthtiming.histories.validation.parse_cells import show
 
 INTERCEPT = "Intercept"
 MAX_TERMS = 200

@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, suggest
-from birthtiming.histories.cells import assigned, show
+from birthtiming.histories.validation.parse_cells import assigned, show
 
 
 def grid(**levels: Sequence[Any] | np.ndarray) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, suggest
-from birthtiming.histories.cells import assigned
+from birthtiming.histories.validation.parse_cells import assigned
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.cells import show
+from birthtiming.histories.validation.parse_cells import show
 
 FEWEST_WOMEN = 25  # A curve or an indicator of fewer is flagged, as DHS leaves out a figure that rests on fewer.
 FEWEST_IN_A_CATEGORY = 40

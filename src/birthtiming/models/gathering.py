@@ -7,14 +7,14 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from birthtiming.errors import InputError
+from birthtiming.histories.all_women_factors import with_own_factor
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.cells import numbered_in_order, show
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.factors import with_own_factor
-from birthtiming.histories.inspection import inspect_group
 from birthtiming.histories.pool import WEIGHTS_SCALED, pool
 from birthtiming.histories.table import SURVEY, Histories
-from birthtiming.histories.universe import refuse_same_women
+from birthtiming.histories.validation.parse_cells import numbered_in_order, show
+from birthtiming.histories.validation.plausibility import inspect_group
+from birthtiming.histories.validation.sample_coverage import refuse_same_women
+from birthtiming.histories.validation.validate import as_histories
 
 Data: TypeAlias = Histories | pd.DataFrame
 Surveys: TypeAlias = Data | Sequence[Data]

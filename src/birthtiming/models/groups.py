@@ -9,10 +9,10 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable, NoWomen
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.covariate_checks import oddities, small_categories
-from birthtiming.histories.dates import parse_option
+from birthtiming.histories.dates.month_codes import parse_option
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
+from birthtiming.histories.validation.covariates import oddities, small_categories
 from birthtiming.inference.intervals import checked_level
 from birthtiming.inference.small_samples import outsize_weights
 from birthtiming.models.gathering import Surveys, gathered, groups_of

@@ -11,8 +11,8 @@ import pandas as pd
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.flags import Reason
-from birthtiming.histories.cells import show
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.sources import Source

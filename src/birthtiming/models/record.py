@@ -9,8 +9,8 @@ import numpy as np
 
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason, status_of
-from birthtiming.histories.markers import SIMULATED
 from birthtiming.histories.sample import Sample
+from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.design import Design, standard_errors
 from birthtiming.inference.likelihood import Solution
 from birthtiming.models.protocol import TITLES, Details, Key, details_of

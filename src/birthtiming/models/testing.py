@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Flag, Reason
+from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import Histories
-from birthtiming.histories.truncation import SampledAges
 from birthtiming.inference.chi_square import Test, bonferroni, declined
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.traits import Traits

@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import SURVEY
 from birthtiming.papers.claims import Finder, claims_of, outcome_in, outcome_of

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from birthtiming.histories.cells import assigned
+from birthtiming.histories.validation.parse_cells import assigned
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
 from birthtiming.report.latex_text import escape_latex, with_engine_named

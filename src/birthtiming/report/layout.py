@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import show
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import Table
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
-from birthtiming.histories.cells import show
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import EVIDENCE, Exhibit
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from birthtiming.histories.dates import format_month
+from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.group_names import group_names
-from birthtiming.histories.markers import EVER_MARRIED_ONLY, SIMULATED
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
 from birthtiming.models.gathering import groups_of
 from birthtiming.study.women import title_of
 from birthtiming.study.words import listed

@@ -7,9 +7,9 @@ from functools import cached_property
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import show
+from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import SURVEY, Histories
-from birthtiming.histories.truncation import SampledAges
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.models.gathering import gathered
 from birthtiming.models.plots import MOST_GROUPS
 

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.calendars import Unit
-from birthtiming.histories.cells import show
-from birthtiming.histories.checks import column_name
-from birthtiming.histories.dates import LAST_CODE, format_month
-from birthtiming.histories.markers import WOMEN_REPEATED
+from birthtiming.histories.dates.month_codes import LAST_CODE, format_month
+from birthtiming.histories.dates.origins import Unit
 from birthtiming.histories.pool import WEIGHTS_SCALED, pool
 from birthtiming.histories.table import SURVEY, Histories, is_date
-from birthtiming.histories.universe import women_repeated
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.quality_flags import WOMEN_REPEATED
+from birthtiming.histories.validation.sample_coverage import women_repeated
+from birthtiming.histories.validation.validate import column_name
 from birthtiming.surveys.own_calendars import Dating, interviews
 from birthtiming.surveys.specs import Spec, birth_slots, raw_columns, source_columns, specs_of, survey_spec
 from birthtiming.surveys.values import Rows

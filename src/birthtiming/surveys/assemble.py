@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import Cells
-from birthtiming.histories.checks import check, column_name
-from birthtiming.histories.dated import Dated
-from birthtiming.histories.inspection import nearly_design_columns
 from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, birth_columns, is_date
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.partial_histories import Dated
+from birthtiming.histories.validation.plausibility import nearly_design_columns
+from birthtiming.histories.validation.validate import check, column_name
 from birthtiming.surveys.appended import Survey, name_of, pooled, scaled, surveys_in
 from birthtiming.surveys.assumed_months import fit_assumed_months
 from birthtiming.surveys.birth_rows import LinkedBirths, link_births, spread_births

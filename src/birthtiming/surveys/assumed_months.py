@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.table import is_date
 from birthtiming.surveys.made_table import MadeTable
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.births import MAX_CHILDREN
-from birthtiming.histories.cells import Cells, Origin, show
-from birthtiming.histories.markers import BIRTHS_END_EARLY, MOTHERS_ONLY
-from birthtiming.histories.unknown import commonest_in_place_of_empty
+from birthtiming.histories.validation.birth_order import MAX_CHILDREN
+from birthtiming.histories.validation.missing_codes import commonest_in_place_of_empty
+from birthtiming.histories.validation.parse_cells import Cells, Origin, show
+from birthtiming.histories.validation.quality_flags import BIRTHS_END_EARLY, MOTHERS_ONLY
 from birthtiming.surveys.appended import Survey
 from birthtiming.surveys.made_table import MadeTable
 from birthtiming.surveys.records import Records, telling_surveys_apart

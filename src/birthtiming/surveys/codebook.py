@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import show
-from birthtiming.histories.checks import column_name
 from birthtiming.histories.subgroups import plain, satisfies
 from birthtiming.histories.table import Labels, is_reserved
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.validate import column_name
 from birthtiming.surveys.label_words import UNKNOWN, meaning, one_text, opposites
 from birthtiming.surveys.raw_table import RawTable
 from birthtiming.surveys.specs import Spec, as_list, as_spec

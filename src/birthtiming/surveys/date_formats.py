@@ -2,7 +2,7 @@
 
 import re
 
-from birthtiming.histories.calendars import Calendar, Unit
+from birthtiming.histories.dates.origins import Calendar, Unit
 
 _STATA_UNITS = {
     "c": Unit.MILLISECOND,

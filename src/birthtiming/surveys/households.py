@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import Cells, assigned
+from birthtiming.histories.validation.parse_cells import Cells, assigned
 from birthtiming.surveys.raw_table import RawTable
 
 

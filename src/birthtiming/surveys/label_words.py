@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from birthtiming.histories.month_names import without_accents
-from birthtiming.histories.spelling import one_spelling
+from birthtiming.histories.dates.month_names import without_accents
+from birthtiming.histories.validation.spelling import one_spelling
 
 UNKNOWN = ("missing", "don't know", "unknown", "refused")
 _NUMBERING = re.compile(

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from birthtiming.histories.calendars import COARSE_UNITS
-from birthtiming.histories.cells import show
+from birthtiming.histories.dates.origins import COARSE_UNITS
 from birthtiming.histories.table import Labels, is_reserved
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.surveys.label_words import one_text
 from birthtiming.surveys.raw_table import RawTable
 

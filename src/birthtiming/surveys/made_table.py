@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import Origin
+from birthtiming.histories.validation.parse_cells import Origin
 from birthtiming.surveys.specs import Spec, as_spec, source_columns
 from birthtiming.surveys.values import Rows
 

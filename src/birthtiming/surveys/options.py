@@ -5,7 +5,7 @@ from typing import Any
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.checks import column_name
+from birthtiming.histories.validation.validate import column_name
 
 
 @dataclass(frozen=True)

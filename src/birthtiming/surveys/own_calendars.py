@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.calendars import Calendar, Unit
-from birthtiming.histories.cells import assigned
-from birthtiming.histories.dates import format_month, month_code, year_of
+from birthtiming.histories.dates.month_codes import format_month, month_code, year_of
+from birthtiming.histories.dates.origins import Calendar, Unit
+from birthtiming.histories.validation.parse_cells import assigned
 from birthtiming.surveys.specs import Spec, as_list, birth_slots, date_columns, source_columns
 from birthtiming.surveys.values import Rows
 

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
-from birthtiming.histories.calendars import Calendar
-from birthtiming.histories.checks import column_name
+from birthtiming.histories.dates.origins import Calendar
+from birthtiming.histories.validation.validate import column_name
 
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 50_000

@@ -7,14 +7,14 @@ from functools import partial
 from pathlib import Path
 
 from birthtiming import arguments
-from birthtiming.histories.calendars import Calendar
-from birthtiming.histories.cells import Cells
-from birthtiming.histories.checks import check, column_name
-from birthtiming.histories.covariate_checks import odd_covariates
-from birthtiming.histories.dates import DateStyle
-from birthtiming.histories.inspection import nearly_design_columns
-from birthtiming.histories.men import SEX_COLUMNS
+from birthtiming.histories.dates.month_codes import DateStyle
+from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.table import SURVEY, Histories, is_date, is_reserved
+from birthtiming.histories.validation.covariates import odd_covariates
+from birthtiming.histories.validation.men import SEX_COLUMNS
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.plausibility import nearly_design_columns
+from birthtiming.histories.validation.validate import check, column_name
 from birthtiming.surveys.assemble import assemble
 from birthtiming.surveys.files import dictionary_beside
 from birthtiming.surveys.formats import read_table

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.calendars import Calendar
+from birthtiming.histories.dates.origins import Calendar
 from birthtiming.surveys.date_formats import sas_calendar, spss_calendar
 from birthtiming.surveys.raw_table import RawTable, Request, numbered_rows, refuse_oversize
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.calendars import Calendar
-from birthtiming.histories.cells import Cells
-from birthtiming.histories.checks import column_name
-from birthtiming.histories.dates import DateStyle
+from birthtiming.histories.dates.month_codes import DateStyle
+from birthtiming.histories.dates.origins import Calendar
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.validate import column_name
 from birthtiming.surveys.codebook import recipe_codes
 from birthtiming.surveys.files import checksum, dictionary_beside
 from birthtiming.surveys.formats import read_table

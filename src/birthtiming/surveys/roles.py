@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.errors import InputError
-from birthtiming.histories.checks import column_name
+from birthtiming.histories.validation.validate import column_name
 from birthtiming.surveys.files import dictionary_beside
 from birthtiming.surveys.formats import read_table
 from birthtiming.surveys.own_calendars import calendars_of, with_suffix

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from birthtiming.histories.births import MAX_CHILDREN
-from birthtiming.histories.checks import column_name
 from birthtiming.histories.table import is_date
+from birthtiming.histories.validation.birth_order import MAX_CHILDREN
+from birthtiming.histories.validation.validate import column_name
 from birthtiming.surveys.formats import numbered
 
 Spec = Mapping[str, Any]

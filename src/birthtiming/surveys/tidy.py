@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import assigned
+from birthtiming.histories.validation.parse_cells import assigned
 from birthtiming.surveys.raw_table import RawTable
 from birthtiming.surveys.totals import rows_of_totals
 

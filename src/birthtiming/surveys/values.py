@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.calendars import Calendar
-from birthtiming.histories.cells import Cells, show
-from birthtiming.histories.checks import column_name
-from birthtiming.histories.dates import DateStyle, month_code
+from birthtiming.histories.dates.month_codes import DateStyle, month_code
+from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.subgroups import plain, satisfies
-from birthtiming.histories.unknown import NO_MONTH
+from birthtiming.histories.validation.missing_codes import NO_MONTH
+from birthtiming.histories.validation.parse_cells import Cells, show
+from birthtiming.histories.validation.validate import column_name
 from birthtiming.surveys.labels import distinct_labels
 from birthtiming.surveys.raw_table import RawTable
 from birthtiming.surveys.specs import Spec, as_spec, source_columns

@@ -8,12 +8,12 @@ from typing import Any
 
 from birthtiming.errors import InputError, NotEstimable, suggest
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.dates import parse_option
+from birthtiming.histories.dates.month_codes import parse_option
 from birthtiming.histories.pool import pool
 from birthtiming.histories.storage import load, to_csv
 from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import SURVEY, Histories
-from birthtiming.histories.universe import refuse_same_women
+from birthtiming.histories.validation.sample_coverage import refuse_same_women
 from birthtiming.resources import write_text
 
 

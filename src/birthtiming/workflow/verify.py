@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import show
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.report.columns import DOUBTFUL
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits
 from birthtiming.report.files import csv_text

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, suggest
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.sample import Sample
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.model import Model, lags_in
 from birthtiming.models.birth_process.pieces import Covariates

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import assigned
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.sample import Sample
+from birthtiming.histories.validation.parse_cells import assigned
 from birthtiming.inference.covariates import covariates, distinct
 from birthtiming.models.birth_process.model import Model
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import Cells, refuse_containers
-from birthtiming.histories.checks import column_name
-from birthtiming.histories.dates import format_month
+from birthtiming.histories.dates.month_codes import format_month
+from birthtiming.histories.validation.parse_cells import Cells, refuse_containers
+from birthtiming.histories.validation.validate import column_name
 
 _KEYS = {"year": (1500, 2100), "quarter": (1, 4), "month": (1, 12), "age": (0, 120)}
 

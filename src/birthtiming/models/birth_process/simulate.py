@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.sample import Sample
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.model import GESTATION, Model
 from birthtiming.models.birth_process.paths import Paths
 from birthtiming.models.birth_process.pieces import Covariates

@@ -10,9 +10,9 @@ from scipy.special import expit
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.checks import as_histories, column_name
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.validate import as_histories, column_name
 from birthtiming.inference.covariates import as_frame
 from birthtiming.inference.design import Design
 from birthtiming.inference.estimates import Estimates

@@ -8,8 +8,8 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable, suggest
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.cells import show
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.inference.basis import Basis
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.formulas import Formula

@@ -8,10 +8,10 @@ import numpy as np
 
 from birthtiming.errors import NotEstimable
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.dates import format_month, year_of
+from birthtiming.histories.dates.month_codes import format_month, year_of
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.window import Window
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.labels import grid

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.models.indicators.indicator import Indicator, Women
 from birthtiming.models.indicators.statistics import Median, Ratio
 

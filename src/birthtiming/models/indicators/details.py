@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from birthtiming.histories.window import Window
+from birthtiming.histories.reference_period import Window
 from birthtiming.models.protocol import Details
 
 

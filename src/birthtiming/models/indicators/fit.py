@@ -1,10 +1,10 @@
 """The fertility indicators of a survey's report."""
 
-from birthtiming.histories.factors import factor_remarks
+from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
+from birthtiming.histories.all_women_factors import factor_remarks
+from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import FACTOR, Histories
-from birthtiming.histories.truncation import LAST_FIVE_YEARS
-from birthtiming.histories.window import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.counted import finished, linearised
 from birthtiming.models.gathering import Surveys

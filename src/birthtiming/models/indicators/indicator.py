@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.factors import all_women_factors
+from birthtiming.histories.age_truncation import AgeRange, SampledAges, Truncation, absent_ages
+from birthtiming.histories.all_women_factors import all_women_factors
+from birthtiming.histories.reference_period import past_max_age
 from birthtiming.histories.sample import Sample, too_many_undated
 from birthtiming.histories.table import Histories
-from birthtiming.histories.truncation import AgeRange, SampledAges, Truncation, absent_ages
-from birthtiming.histories.undated import FEW_BY_DESIGN, Undated
-from birthtiming.histories.window import past_max_age
+from birthtiming.histories.undated_births import FEW_BY_DESIGN, Undated
 from birthtiming.inference.design import Design
 from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
 from birthtiming.models.indicators.statistics import Statistic

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from birthtiming.flags import Flag
-from birthtiming.histories.cells import Cells
-from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.histories.table import RECENT_INTERVALS, Histories, is_stated_interval
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.models.indicators.indicator import Indicator, Women
 from birthtiming.models.indicators.statistics import Median, Ratio
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.truncation import LAST_FIVE_YEARS
-from birthtiming.histories.window import Window
+from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
+from birthtiming.histories.reference_period import Window
 from birthtiming.inference.design import Influence
 from birthtiming.models.indicators import cohorts, intervals
 from birthtiming.models.indicators.indicator import Indicator, Women

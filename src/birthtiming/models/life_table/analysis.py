@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
+from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import Histories
-from birthtiming.histories.truncation import SampledAges
 from birthtiming.inference.chi_square import Test
 from birthtiming.inference.design import Influence
 from birthtiming.inference.estimates import Estimates

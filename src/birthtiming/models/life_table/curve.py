@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.markers import MOTHERS_ONLY
+from birthtiming.histories.reference_period import past_max_age
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
-from birthtiming.histories.window import past_max_age
+from birthtiming.histories.validation.quality_flags import MOTHERS_ONLY
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.product_limit import ProductLimit
 from birthtiming.models.life_table import _kernel

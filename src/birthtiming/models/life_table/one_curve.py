@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.factors import factor_remarks
+from birthtiming.histories.age_truncation import SampledAges
+from birthtiming.histories.all_women_factors import factor_remarks
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
-from birthtiming.histories.truncation import SampledAges
-from birthtiming.histories.window import Window
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.likelihood import Solution

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from birthtiming.histories.factors import all_women_factors
+from birthtiming.histories.all_women_factors import all_women_factors
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.window import Window
 from birthtiming.inference.design import Design, Influence
 from birthtiming.inference.product_limit import ProductLimit
 from birthtiming.inference.truncated import TruncatedSpells

@@ -10,13 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import show
-from birthtiming.histories.factors import all_women_factors
-from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.all_women_factors import all_women_factors
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.subgroups import satisfies
 from birthtiming.histories.table import DATED_FROM, Histories
-from birthtiming.histories.undated import Undated
+from birthtiming.histories.undated_births import Undated
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.covariates import distinct
 from birthtiming.inference.design import Design
 from birthtiming.models.poisson_qs.surface import AGES

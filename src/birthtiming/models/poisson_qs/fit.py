@@ -8,10 +8,10 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.cells import show
-from birthtiming.histories.factors import factor_remarks
+from birthtiming.histories.age_truncation import FERTILE_AGES
+from birthtiming.histories.all_women_factors import factor_remarks
 from birthtiming.histories.table import Histories
-from birthtiming.histories.truncation import FERTILE_AGES
+from birthtiming.histories.validation.parse_cells import show
 from birthtiming.inference.basis import Basis
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.inference.likelihood import summarise

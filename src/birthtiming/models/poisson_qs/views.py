@@ -11,7 +11,7 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason, status_of
-from birthtiming.histories.truncation import FERTILE_AGES, name_ages
+from birthtiming.histories.age_truncation import FERTILE_AGES, name_ages
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.intervals import Scale
 from birthtiming.inference.labels import grid

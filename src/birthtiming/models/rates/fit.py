@@ -6,9 +6,9 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.factors import factor_remarks
+from birthtiming.histories.all_women_factors import factor_remarks
+from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.histories.table import Histories
-from birthtiming.histories.window import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.counted import finished, linearised
 from birthtiming.models.gathering import Surveys

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
-from birthtiming.histories.window import Window
 from birthtiming.inference.labels import grid
 from birthtiming.models.rates.fit import count_rates
 from birthtiming.models.rates.layout import AGES, Layout

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from birthtiming.histories.truncation import FERTILE_AGES
-from birthtiming.histories.window import Window
+from birthtiming.histories.age_truncation import FERTILE_AGES
+from birthtiming.histories.reference_period import Window
 
 RATE, TFR, GFR = "rate", "tfr", "gfr"
 AGES, GENERAL_AGES = FERTILE_AGES, range(15, 45)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.truncation import SampledAges, Truncation
-from birthtiming.histories.undated import FEW_BY_DESIGN
-from birthtiming.histories.window import Window
+from birthtiming.histories.age_truncation import SampledAges, Truncation
+from birthtiming.histories.reference_period import Window
+from birthtiming.histories.undated_births import FEW_BY_DESIGN
 from birthtiming.inference.small_samples import too_unequal
 from birthtiming.models.rates.layout import GFR, RATE, Layout, Row
 from birthtiming.models.rates.tally import Women

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from birthtiming.histories.window import Window
+from birthtiming.histories.reference_period import Window
 from birthtiming.models.parts import Part
 from birthtiming.models.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
 from birthtiming.models.rates.details import RatesDetails

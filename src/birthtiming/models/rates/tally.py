@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.factors import all_women_factors
-from birthtiming.histories.markers import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.all_women_factors import all_women_factors
+from birthtiming.histories.reference_period import observed_until
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.undated import USE_POISSON_QS, Undated
-from birthtiming.histories.window import observed_until
+from birthtiming.histories.undated_births import USE_POISSON_QS, Undated
+from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.design import Design
 from birthtiming.models.rates import _kernel
 from birthtiming.models.rates.layout import Layout

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.dates import format_month
+from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.table import Histories
 from birthtiming.models.coale_mcneil import projection
 from birthtiming.models.coale_mcneil.naive import FROZEN_RATES, LABEL, LAST_COHORT, NaiveForecasts

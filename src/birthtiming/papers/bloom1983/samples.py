@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.papers.bloom1983.names import CohortFit

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates import parse_option
+from birthtiming.histories.dates.month_codes import parse_option
 from birthtiming.models.coale_mcneil.schedule import draw_ages
 from birthtiming.papers.bloom1983.names import CohortFit
 from birthtiming.papers.bloom1983.printed import FIT, estimates

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates import month_code, year_of
+from birthtiming.histories.dates.month_codes import month_code, year_of
 from birthtiming.histories.table import Histories
 from birthtiming.inference.design import Design
 from birthtiming.inference.estimates import Estimates

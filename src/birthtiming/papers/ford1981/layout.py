@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.subgroups import members
 from birthtiming.histories.table import Histories
 from birthtiming.models.life_table.curve import Intervals

@@ -8,7 +8,7 @@ in the curve's interval and age group, and they are interviewed just after its l
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.models.life_table.simulate import draw_intervals
 from birthtiming.papers.ford1981.layout import PREMARITAL, Key, age_range, period_of
 from birthtiming.papers.ford1981.printed import CURVE, constant, probabilities

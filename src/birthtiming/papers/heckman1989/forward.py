@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.sample import Sample
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.estimates import Estimates
 from birthtiming.inference.independent import independent
 from birthtiming.inference.scenario import AS_OBSERVED

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, suggest
-from birthtiming.histories.checks import as_histories
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.birth_process.model import LOADING, SHARED, STAYER, Model
 from birthtiming.models.birth_process.simulate import draw_births

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import SURVEY, Histories
-from birthtiming.histories.window import Window
 from birthtiming.inference.estimates import Estimates
 from birthtiming.models.groups import attempt
 from birthtiming.models.parts import Part

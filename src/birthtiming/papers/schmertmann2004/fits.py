@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.checks import as_histories
 from birthtiming.histories.table import Histories, birth_columns
+from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.bootstrap import Bootstrap
 from birthtiming.models.groups import attempt
 from birthtiming.models.poisson_qs.exposure import locate

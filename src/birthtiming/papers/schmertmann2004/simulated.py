@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates import month_code, year_of
+from birthtiming.histories.dates.month_codes import month_code, year_of
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.papers.jobs import Settings
 from birthtiming.papers.published import printed

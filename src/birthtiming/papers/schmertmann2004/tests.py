@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates import year_of
+from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import Histories
 from birthtiming.models.poisson_qs.goodness import Diagnosis

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import Cells, show
-from birthtiming.histories.markers import MARRIAGE_UNDATED
 from birthtiming.histories.table import birth_columns, is_date
+from birthtiming.histories.validation.parse_cells import Cells, show
+from birthtiming.histories.validation.quality_flags import MARRIAGE_UNDATED
 
 _NEARLY_ALL = 0.9
 NO_MONTH = "a year with no month"  # As a code, it always stands for an event.

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import show
-from birthtiming.histories.markers import MEN_INCLUDED
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.quality_flags import MEN_INCLUDED
 
 _ENGLISH = ("sex", "gender")
 _CODE_OF_MEN = {"hv104": "1", "female": "0", "male": "1"}  # hv104 is of DHS's household roster.

@@ -5,9 +5,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.calendars import SPREADSHEET
-from birthtiming.histories.cells import Cells, show
-from birthtiming.histories.dates import format_month, month_code
+from birthtiming.histories.dates.month_codes import format_month, month_code
+from birthtiming.histories.dates.origins import SPREADSHEET
+from birthtiming.histories.validation.parse_cells import Cells, show
 
 _SMALLEST, _USUAL, _LARGEST = 2101, 10_000, 60_000  # Smaller numbers are month codes or years.
 _MISSING_CODES = (9995, 9996, 9997, 9998, 9999)

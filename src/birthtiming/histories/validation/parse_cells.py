@@ -10,7 +10,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories import _kernel
-from birthtiming.histories.dates import (
+from birthtiming.histories.dates.month_codes import (
     FIRST_CODE,
     LAST_CODE,
     MAY_BE_DAYS,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from birthtiming.histories.cells import Cells
-from birthtiming.histories.markers import RECORDS_DROPPED
 from birthtiming.histories.sample import FEWEST_TO_FLAG, MANY_UNDATED, SOME_UNDATED
 from birthtiming.histories.table import birth_columns
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.quality_flags import RECORDS_DROPPED
 
 
 def mark_many_dropped(cells: Cells, parity: np.ndarray) -> dict[str, np.ndarray]:

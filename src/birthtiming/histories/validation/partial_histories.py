@@ -6,10 +6,10 @@ from enum import Enum
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.dates import format_month
-from birthtiming.histories.markers import COARSE_BIRTHS, WHOLE_YEARS
-from birthtiming.histories.misplaced import first_misplaced
+from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.table import DATED_FROM, Histories, birth_columns
+from birthtiming.histories.validation.misplaced import first_misplaced
+from birthtiming.histories.validation.quality_flags import COARSE_BIRTHS, WHOLE_YEARS
 
 _JUST_BEFORE_THE_INTERVIEW = 7  # months: too few for another delivery to follow
 _YOUNGEST_MOTHER, _SHORTEST_INTERVAL = 12 * 12, 9

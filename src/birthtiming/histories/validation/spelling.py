@@ -5,8 +5,8 @@ import unicodedata
 
 import pandas as pd
 
-from birthtiming.histories.cells import assigned
 from birthtiming.histories.table import is_date
+from birthtiming.histories.validation.parse_cells import assigned
 
 _NON_BREAKING = re.compile("[\u00a0\u2007\u202f]")
 

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Flag, Reason
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import FACTOR, SURVEY, Histories
-from birthtiming.histories.window import Window
 
 FERTILE_AGES = range(15, 50)
 LAST_FIVE_YEARS = Window(1, 60)

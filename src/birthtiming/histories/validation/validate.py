@@ -10,17 +10,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
-from birthtiming.histories.births import MAX_CHILDREN, checked_births
-from birthtiming.histories.cells import Cells, refuse_containers
-from birthtiming.histories.coarse import place_coarse_dates
-from birthtiming.histories.dated import Dated, settle
-from birthtiming.histories.day_numbers import read_day_numbers
-from birthtiming.histories.dropped import mark_many_dropped
-from birthtiming.histories.factors import of_the_tables_group, sampled_wives
-from birthtiming.histories.inspection import inspect, nearly_design_columns
-from birthtiming.histories.markers import EVER_MARRIED_ONLY, MARKERS
-from birthtiming.histories.sound_dates import POSSIBLE_AGES, sound_dates
-from birthtiming.histories.spelling import with_one_spelling
+from birthtiming.histories.all_women_factors import of_the_tables_group, sampled_wives
+from birthtiming.histories.dates.day_numbers import read_day_numbers
+from birthtiming.histories.dates.imprecise import place_coarse_dates
+from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import (
     DATED_FROM,
     DESIGN,
@@ -34,11 +27,15 @@ from birthtiming.histories.table import (
     is_reserved,
     with_underscores,
 )
-from birthtiming.histories.units import STRATUM_PSUS
-from birthtiming.histories.unknown import (
-    count_unknown_covariates,
-    undated_events,
-)
+from birthtiming.histories.validation.birth_order import MAX_CHILDREN, checked_births
+from birthtiming.histories.validation.dropped import mark_many_dropped
+from birthtiming.histories.validation.missing_codes import count_unknown_covariates, undated_events
+from birthtiming.histories.validation.parse_cells import Cells, refuse_containers
+from birthtiming.histories.validation.partial_histories import Dated, settle
+from birthtiming.histories.validation.plausibility import inspect, nearly_design_columns
+from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARKERS
+from birthtiming.histories.validation.sound_dates import POSSIBLE_AGES, sound_dates
+from birthtiming.histories.validation.spelling import with_one_spelling
 
 MAX_WOMEN = 10_000_000
 

@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.markers import EVER_MARRIED_ONLY, MARRIAGE_UNDATED
 from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARRIAGE_UNDATED
 
 # Shares that hardly any sample of all women falls below, at ages under 20, 20-24, 25-29 and 30 or more.
 _AGE_LIMITS = 12 * np.array([20, 25, 30])

@@ -7,9 +7,9 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import numbered_in_order, show
-from birthtiming.histories.inspection import unused_replicate_weights
 from birthtiming.histories.table import Histories, is_reserved
+from birthtiming.histories.validation.parse_cells import numbered_in_order, show
+from birthtiming.histories.validation.plausibility import unused_replicate_weights
 
 FEW_WOMEN = 10
 _COLUMNS_AT_A_GLANCE = 30

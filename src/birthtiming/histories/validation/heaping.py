@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from birthtiming.histories import markers
+from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
-from birthtiming.histories.window import Window
+from birthtiming.histories.validation import quality_flags
 
 # A month's excess, as a share of all the dates and of those of a month nearby. Seasons give less.
 _OF_ALL, _OF_A_MONTH = 0.04, 0.6
@@ -55,18 +55,23 @@ def _month_of_year(dates: np.ndarray) -> np.ndarray:
 
 
 def with_heaps_marked(histories: Histories) -> Histories:
-    if histories.marked(markers.WHOLE_YEARS):
+    if histories.marked(quality_flags.WHOLE_YEARS):
         return histories
     look = histories.sample_for_a_look()
-    born, assumed = look.numbers("born"), markers.MONTHS_ASSUMED.column
-    if histories.marked(markers.SIMULATED) and not np.ptp(_month_of_year(born)):
+    born, assumed = look.numbers("born"), quality_flags.MONTHS_ASSUMED.column
+    if histories.marked(quality_flags.SIMULATED) and not np.ptp(_month_of_year(born)):
         return histories  # Stand-ins, drawn to give a printed table's durations.
     # A birth that is put half a year before her last birthday errs as often one way as the other.
     from_age = ((look.numbers("interviewed") - born).astype(np.int32) % 12 == 6).all()
     overruled = assumed in histories.columns and not histories.marked(assumed)
     for doubt, what, dates, exempt in (
-        (markers.BIRTHS_HEAPED, "the births", look.births, overruled or histories.marked(markers.COARSE_BIRTHS)),
-        (markers.BORN_HEAPED, "the women's own births", born, from_age),
+        (
+            quality_flags.BIRTHS_HEAPED,
+            "the births",
+            look.births,
+            overruled or histories.marked(quality_flags.COARSE_BIRTHS),
+        ),
+        (quality_flags.BORN_HEAPED, "the women's own births", born, from_age),
     ):
         if exempt or doubt.column in histories.columns:
             continue
@@ -77,10 +82,10 @@ def with_heaps_marked(histories: Histories) -> Histories:
     return histories
 
 
-def heaps_of(histories: Histories, doubt: markers.Doubt) -> Heaps:
+def heaps_of(histories: Histories, doubt: quality_flags.Doubt) -> Heaps:
     """Among all the women, of whom only those of a marked survey can have a month filled in."""
     look = histories.sample_for_a_look()
-    dates = look.births if doubt is markers.BIRTHS_HEAPED else look.numbers("born")
+    dates = look.births if doubt is quality_flags.BIRTHS_HEAPED else look.numbers("born")
     return Heaps(Heaps.of(dates, _LIKELY).count, Heaps.of(dates[look.numbers(doubt.column) > 0], _LIKELY).filled)
 
 
@@ -88,7 +93,7 @@ def error_in(histories: Histories, period: Window) -> float:
     """The relative error of a period's births, if each filled-in one truly lies anywhere in its calendar year."""
     look = histories.sample_for_a_look()
     woman, child = np.nonzero(~np.isnan(look.births))
-    birth, marked = look.births[woman, child], look.numbers(markers.BIRTHS_HEAPED.column)[woman] > 0
+    birth, marked = look.births[woman, child], look.numbers(quality_flags.BIRTHS_HEAPED.column)[woman] > 0
     heaps, month = Heaps.of(birth[marked], _LIKELY), _month_of_year(birth)
     start, stop = (edge[woman] for edge in period.months(look))
     january = birth - month

@@ -7,7 +7,7 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.dates import month_code
+from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.histories.table import Histories
 
 Span: TypeAlias = int | tuple[int, int] | range | str | None

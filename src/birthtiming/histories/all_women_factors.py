@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import show
-from birthtiming.histories.markers import ALL_MARRIED, EVER_MARRIED_ONLY, MOTHERS_ONLY
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import BORN_YEAR, FACTOR, SURVEY, Histories, is_factor, with_underscores
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.quality_flags import ALL_MARRIED, EVER_MARRIED_ONLY, MOTHERS_ONLY
 
 # Factors are computed by age within one survey, so these leave them as they are.
 _HARMLESS_GROUPS = (BORN_YEAR, "interview_age", SURVEY)

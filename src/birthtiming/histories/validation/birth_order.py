@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import Cells
-from birthtiming.histories.dated import BirthCells, Dated
-from birthtiming.histories.sound_dates import SoundDates
 from birthtiming.histories.table import birth_columns
-from birthtiming.histories.unknown import leave_out_unknown_parity, undated_births
+from birthtiming.histories.validation.missing_codes import leave_out_unknown_parity, undated_births
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.partial_histories import BirthCells, Dated
+from birthtiming.histories.validation.sound_dates import SoundDates
 
 MAX_CHILDREN = 40
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import Cells
-from birthtiming.histories.markers import COARSE_BIRTHS, COARSE_MARRIAGE
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.quality_flags import COARSE_BIRTHS, COARSE_MARRIAGE
 
 PERIODS = {3: "quarter", 6: "half-year", 12: "year"}
 TO_ASSUME_A_MONTH = "Give months, or assume one in a recipe, as in {year: COLUMN, month: 6}"

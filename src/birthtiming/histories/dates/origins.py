@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.cells import show
-from birthtiming.histories.dates import FIRST_CODE, LAST_CODE, month_code
+from birthtiming.histories.dates.month_codes import FIRST_CODE, LAST_CODE, month_code
+from birthtiming.histories.validation.parse_cells import show
 
 _FURTHEST_DAY = 3_000_000  # Past this a count is no date, and could overflow.
 

@@ -9,14 +9,15 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from birthtiming.histories import _kernel, markers
-from birthtiming.histories.dated import births_begin_late, last_column_is_crowded
-from birthtiming.histories.dates import format_month, month_code
-from birthtiming.histories.heaping import with_heaps_marked
-from birthtiming.histories.men import with_men_marked
-from birthtiming.histories.misplaced import first_misplaced
+from birthtiming.histories import _kernel
+from birthtiming.histories.dates.month_codes import format_month, month_code
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
-from birthtiming.histories.universe import only_mothers, only_wives, women_repeated
+from birthtiming.histories.validation import quality_flags
+from birthtiming.histories.validation.heaping import with_heaps_marked
+from birthtiming.histories.validation.men import with_men_marked
+from birthtiming.histories.validation.misplaced import first_misplaced
+from birthtiming.histories.validation.partial_histories import births_begin_late, last_column_is_crowded
+from birthtiming.histories.validation.sample_coverage import only_mothers, only_wives, women_repeated
 
 # In years. A birth outside this range is kept, with a warning.
 _PLAUSIBLE_AGES = (12, 55)
@@ -47,27 +48,31 @@ def inspect(histories: Histories, counted_in_codes: bool, has_parity: bool) -> H
     """The histories with warnings, and a column for each doubt. `counted_in_codes`: nothing gave the dates' origin."""
     warnings = [*_implausible_births(histories), *_unlikely_interviews(histories, counted_in_codes)]
     signs = {
-        markers.MOTHERS_ONLY: only_mothers,
-        markers.ALL_MARRIED: only_wives,
-        markers.WOMEN_REPEATED: women_repeated,
-        markers.RECENT_BIRTHS_ONLY: _only_recent_births,
-        markers.MONTHS_ASSUMED: _months_assumed,
-        markers.BIRTHS_REPEATED: _too_many_twins,
+        quality_flags.MOTHERS_ONLY: only_mothers,
+        quality_flags.ALL_MARRIED: only_wives,
+        quality_flags.WOMEN_REPEATED: women_repeated,
+        quality_flags.RECENT_BIRTHS_ONLY: _only_recent_births,
+        quality_flags.MONTHS_ASSUMED: _months_assumed,
+        quality_flags.BIRTHS_REPEATED: _too_many_twins,
     }
-    histories = _with_doubts(histories, signs if has_parity else signs | {markers.BIRTHS_CUT: last_column_is_crowded})
-    if markers.BIRTHS_MISPLACED.column not in histories.columns and (number := first_misplaced(histories)):
-        histories = histories.assigned({markers.BIRTHS_MISPLACED.column: float(number)})
+    histories = _with_doubts(
+        histories, signs if has_parity else signs | {quality_flags.BIRTHS_CUT: last_column_is_crowded}
+    )
+    if quality_flags.BIRTHS_MISPLACED.column not in histories.columns and (number := first_misplaced(histories)):
+        histories = histories.assigned({quality_flags.BIRTHS_MISPLACED.column: float(number)})
     histories = with_heaps_marked(with_men_marked(histories))
-    warnings += [doubt.warning for doubt in markers.DOUBTS if doubt.consequence and histories.marked(doubt.column)]
+    warnings += [
+        doubt.warning for doubt in quality_flags.DOUBTS if doubt.consequence and histories.marked(doubt.column)
+    ]
     return replace(histories, warnings=(*warnings, *histories.warnings))
 
 
 def inspect_group(histories: Histories) -> Histories:
     """A group may be a survey of its own, stacked with others in one file."""
-    return with_heaps_marked(_with_doubts(histories, {markers.RECENT_BIRTHS_ONLY: _only_recent_births}))
+    return with_heaps_marked(_with_doubts(histories, {quality_flags.RECENT_BIRTHS_ONLY: _only_recent_births}))
 
 
-def _with_doubts(histories: Histories, signs: Mapping[markers.Doubt, Callable[[Histories], bool]]) -> Histories:
+def _with_doubts(histories: Histories, signs: Mapping[quality_flags.Doubt, Callable[[Histories], bool]]) -> Histories:
     found = [
         doubt.column for doubt, holds in signs.items() if doubt.column not in histories.columns and holds(histories)
     ]
@@ -135,7 +140,7 @@ def _only_recent_births(histories: Histories) -> bool:
 
 
 def _months_assumed(histories: Histories) -> bool:
-    if histories.marked(markers.WHOLE_YEARS) or histories.marked(markers.COARSE_BIRTHS):
+    if histories.marked(quality_flags.WHOLE_YEARS) or histories.marked(quality_flags.COARSE_BIRTHS):
         return False
     first_births = histories.sample_for_a_look().births[:, 0]
     months = np.unique(first_births[~np.isnan(first_births)])

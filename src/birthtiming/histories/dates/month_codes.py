@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from birthtiming.errors import InputError
-from birthtiming.histories.month_names import month_named, without_accents
+from birthtiming.histories.dates.month_names import month_named, without_accents
 
 FIRST_CODE, LAST_CODE = -4799, 1899  # January 1500 and March 2058: any code above could be a calendar year.
 MAY_BE_DAYS = "is no century-month code, and may be a number of days"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.cells import numbered_in_order, show
+from birthtiming.histories.validation.parse_cells import numbered_in_order, show
 
 # A subgroup is a domain: this column remembers how many PSUs her stratum has in the whole sample.
 STRATUM_PSUS = "stratum_psus"

@@ -1,0 +1,1 @@
+"""Private. Century-month codes, and the other forms in which files hold dates."""

@@ -1,0 +1,1 @@
+"""Private. The checks that turn any table into checked histories."""
