@@ -6,7 +6,7 @@ import pandas as pd
 from birthtiming.histories.dates.month_codes import format_month, month_code
 from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.simulate import draw_births
-from birthtiming.surveys.recipe import BUILT_IN
+from birthtiming.surveys.recipes.load import BUILT_IN
 
 WOMEN, CHILDREN = 1500, 6
 

@@ -7,7 +7,7 @@ import pytest
 import birthtiming
 from benchmarks import simulated
 from birthtiming.histories.dates.month_codes import month_code, year_of
-from birthtiming.surveys.files import checksum
+from birthtiming.surveys.io.open_files import checksum
 from support.layouts import ipums_extract, nsfg1973_line
 from support.study import Study
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.resources import CONFIG, load_yaml
-from birthtiming.surveys.hfd import read_hfd
+from birthtiming.surveys.population_tables import read_hfd
 
 LAYOUTS = load_yaml(CONFIG / "population.yaml")["tables"]
 RADIX = 10_000

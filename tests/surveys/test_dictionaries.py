@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from birthtiming import InputError, read_histories, read_survey
-from birthtiming.surveys import fixed_lines
-from birthtiming.surveys.formats import read_table
-from birthtiming.surveys.raw_table import Wanted
+from birthtiming.surveys.io.dispatch import read_table
+from birthtiming.surveys.io.fixed_width import fixed_lines
+from birthtiming.surveys.io.raw_table import Wanted
 
 EVERYTHING = Wanted(frozenset(), bool)
 WOMEN = {"id": [1, 2, 3], "age": [25, 31, 44], "kids": [0, 2, 11]}

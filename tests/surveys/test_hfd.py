@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from birthtiming import InputError
-from birthtiming.surveys.hfd import read_hfd
+from birthtiming.surveys.population_tables import read_hfd
 from support import hfd
 
 COHORTS = hfd.made_up_text(

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import birthtiming
-from birthtiming.surveys.dictionaries import read_dictionary
-from birthtiming.surveys.formats import read_table
-from birthtiming.surveys.raw_table import Wanted
-from birthtiming.surveys.recipe import Recipe, built_in
+from birthtiming.surveys.io.dispatch import read_table
+from birthtiming.surveys.io.fixed_width.dictionaries import read_dictionary
+from birthtiming.surveys.io.raw_table import Wanted
+from birthtiming.surveys.recipes.load import Recipe, built_in
 
 
 def mean_age_at_first_birth(frame):

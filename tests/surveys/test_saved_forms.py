@@ -12,9 +12,9 @@ import pyreadstat
 import pytest
 
 from birthtiming import InputError, read_histories
-from birthtiming.surveys.dictionaries import read_dictionary
-from birthtiming.surveys.formats import read_table
-from birthtiming.surveys.raw_table import Wanted
+from birthtiming.surveys.io.dispatch import read_table
+from birthtiming.surveys.io.fixed_width.dictionaries import read_dictionary
+from birthtiming.surveys.io.raw_table import Wanted
 
 CLEAN = """id,born,interviewed,birth_1,birth_2,weight,place
 1,1950-03,1990-06,1975-03,1978-11,1.5,Bogotá

@@ -17,8 +17,8 @@ from birthtiming.inference.formulas import Formula
 from birthtiming.models.record import describe_sample
 from birthtiming.models.saved import load_fits
 from birthtiming.report.files import inert
+from birthtiming.surveys.multiple_files import read_several
 from birthtiming.surveys.read import read_survey
-from birthtiming.surveys.several import read_several
 
 _FORMULAS = ("mean", "sd", "proportion")
 _FUNCTIONS = {

@@ -23,10 +23,10 @@ from birthtiming.models.record import describe_sample
 from birthtiming.resources import CONFIG, write_text
 from birthtiming.study.facts import described, groups_described
 from birthtiming.study.women import gather
-from birthtiming.surveys.files import plain_name
-from birthtiming.surveys.recipe import built_in, data_folder
-from birthtiming.surveys.roles import assign_files
-from birthtiming.surveys.several import Read, read_several
+from birthtiming.surveys.io.open_files import plain_name
+from birthtiming.surveys.multiple_files import Read, read_several
+from birthtiming.surveys.recipes.load import built_in, data_folder
+from birthtiming.surveys.recipes.recognise import assign_files
 
 _CONFIG = "config/config.yaml"
 _TEMPLATE = {

@@ -15,15 +15,15 @@ from birthtiming.histories.validation.men import SEX_COLUMNS
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.plausibility import nearly_design_columns
 from birthtiming.histories.validation.validate import check, column_name
-from birthtiming.surveys.assemble import assemble
-from birthtiming.surveys.files import dictionary_beside
-from birthtiming.surveys.formats import read_table
-from birthtiming.surveys.labels import as_covariates
+from birthtiming.surveys.io.dispatch import read_table
+from birthtiming.surveys.io.open_files import dictionary_beside
+from birthtiming.surveys.io.raw_table import AbsentColumns, RawTable, Wanted
+from birthtiming.surveys.io.value_labels import as_covariates
 from birthtiming.surveys.options import ReadOptions
-from birthtiming.surveys.raw_table import AbsentColumns, RawTable, Wanted
-from birthtiming.surveys.recipe import Recipe, data_folder
-from birthtiming.surveys.records import Records
-from birthtiming.surveys.roles import assign_files, columns_of, recognisable, recognised
+from birthtiming.surveys.recipes.assemble import assemble
+from birthtiming.surveys.recipes.load import Recipe, data_folder
+from birthtiming.surveys.recipes.recognise import assign_files, columns_of, recognisable, recognised
+from birthtiming.surveys.recipes.records import Records
 
 AnyPath = str | os.PathLike[str]
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.surveys.hfd import PopulationFile
-from birthtiming.surveys.packages import read_package_file
-from birthtiming.surveys.raw_table import Wanted
+from birthtiming.surveys.io.packages import read_package_file
+from birthtiming.surveys.io.raw_table import Wanted
+from birthtiming.surveys.population_tables import PopulationFile
 
 _YEAR = "year"
 _AS_SAVED = "Use the workbook as it was downloaded."

@@ -10,7 +10,7 @@ from typing import Any
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, PACKAGE
 from birthtiming.study.names import PARTS, STUDY
-from birthtiming.surveys.recipe import Recipe, built_in
+from birthtiming.surveys.recipes.load import Recipe, built_in
 from birthtiming.workflow.config import load_config, merged
 from birthtiming.workflow.population_files import find_population
 from birthtiming.workflow.sources import after_a_fit, code_digest, digest, library_version

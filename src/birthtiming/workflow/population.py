@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.resources import write_text
-from birthtiming.surveys.files import checksum, plain_name
-from birthtiming.surveys.hfd import read_hfd
+from birthtiming.surveys.io.open_files import checksum, plain_name
+from birthtiming.surveys.population_tables import read_hfd
 from birthtiming.surveys.yearly_series import read_yearly_series
 
 

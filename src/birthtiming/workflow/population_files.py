@@ -7,8 +7,8 @@ from typing import Any
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, load_yaml
-from birthtiming.surveys.files import find
-from birthtiming.surveys.recipe import data_folder
+from birthtiming.surveys.io.open_files import find
+from birthtiming.surveys.recipes.load import data_folder
 
 
 @dataclass(frozen=True)

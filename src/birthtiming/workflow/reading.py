@@ -7,10 +7,10 @@ from typing import Any
 
 from birthtiming.histories.storage import labels_as_data, to_csv
 from birthtiming.resources import write_text
-from birthtiming.surveys.files import checksum, plain_name
+from birthtiming.surveys.io.open_files import checksum, plain_name
 from birthtiming.surveys.options import ReadOptions
 from birthtiming.surveys.read import follow, read_histories, records_of
-from birthtiming.surveys.recipe import Recipe
+from birthtiming.surveys.recipes.load import Recipe
 
 
 def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.errors import InputError, suggest
-from birthtiming.surveys.files import find
-from birthtiming.surveys.recipe import BUILT_IN, Recipe, built_in, data_folder
+from birthtiming.surveys.io.open_files import find
+from birthtiming.surveys.recipes.load import BUILT_IN, Recipe, built_in, data_folder
 
 _READ_OPTIONS = (
     "drop_impossible",
@@ -96,7 +96,7 @@ def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
     if absent := tuple(file for file in files if not find(file)):
         return Survey(name, title, recipe, {}, absent)
     if recipe and len(given) > 1:
-        from birthtiming.surveys.roles import assign_files  # It loads pandas, which most plans do without.
+        from birthtiming.surveys.recipes.recognise import assign_files  # It loads pandas, which most plans do without.
 
         for_files: dict[str, Any] = {key: options[key] for key in ("encoding", "decimal", "sheet") if key in options}
         return Survey(name, title, recipe, assign_files(recipe, given, data, for_files), (), given, options)

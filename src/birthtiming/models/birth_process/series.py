@@ -32,8 +32,8 @@ class Series:
         if isinstance(given, pd.DataFrame):
             cells = Cells(given.rename(columns=column_name), "the series")
         else:
-            from birthtiming.surveys.formats import read_table
-            from birthtiming.surveys.raw_table import Wanted
+            from birthtiming.surveys.io.dispatch import read_table
+            from birthtiming.surveys.io.raw_table import Wanted
 
             table = read_table(arguments.path("series", given), Wanted(frozenset({"year"}), lambda name: True), reading)
             cells = Cells(table.frame, str(given))

@@ -1,0 +1,1 @@
+"""Private. One reader for each file format."""

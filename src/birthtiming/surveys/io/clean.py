@@ -1,0 +1,125 @@
+"""The tidying that every file format shares."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.validation.parse_cells import assigned
+from birthtiming.surveys.io.raw_table import RawTable
+from birthtiming.surveys.io.totals import rows_of_totals
+
+# A package's one plain way to write an empty cell. #NULL! is SPSS's, in a spreadsheet.
+MISSING_WORDS = ("", "NA", "N/A", "na", "n/a", "NaN", "nan", "<NA>", "NULL", "null", "#NULL!", "NaT", ".", "\\N")
+
+# The tagged missing values of Stata and SAS, and a spreadsheet's errors in any language.
+_UNKNOWN = re.compile(r"\.[a-zA-Z_]|#(?!NULL!)(N/?[ABDV]|[^\s#a-z]+[!?])|Err:\d{3}")
+_GROUPING = re.compile(r"(?<=\d)['\u2019 \u00a0\u202f](?=\d{3}(?!\d))")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_MONTH_POINT_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.(19|20)\d\d")
+_NUMBERS = {
+    ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?"),
+    ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?"),
+}
+
+
+def tidy(table: RawTable, path: Path, decimal: str | None = None, comma_likely: bool = False) -> RawTable:
+    """Trim text, empty the words for "missing", turn numbers written as text into numbers, and drop totals."""
+    tidied = _tidied(table, path, decimal, comma_likely)
+    totals = rows_of_totals(tidied.frame)
+    if not totals:
+        return tidied
+    rest = replace(
+        table,
+        frame=table.frame.drop(index=totals),
+        unknown={name: codes.drop(index=totals, errors="ignore") for name, codes in table.unknown.items()},
+        warnings=[*table.warnings, *(f"{path}, row {row} holds totals or means, and was left out" for row in totals)],
+        totals_rows=len(totals),
+    )
+    return _tidied(rest, path, decimal, comma_likely)  # The word "Total" may have kept a column of numbers as text.
+
+
+def _tidied(table: RawTable, path: Path, decimal: str | None, comma_likely: bool) -> RawTable:
+    frame, text, unknown = table.frame, {}, dict(table.unknown)
+    for name in frame.columns:
+        if pd.api.types.is_object_dtype(frame[name]) or pd.api.types.is_string_dtype(frame[name]):
+            codes, distinct = pd.factorize(frame[name])
+            values = [_trimmed(value) for value in distinct.tolist()]
+            tags = {
+                at: value for at, value in enumerate(values) if isinstance(value, str) and _UNKNOWN.fullmatch(value)
+            }
+            if tags:
+                found = pd.Series(codes, frame.index).map(tags).dropna()
+                unknown[name] = pd.concat([*([unknown[name]] if name in unknown else []), found])
+            text[name] = codes, [None if at in tags else value for at, value in enumerate(values)]
+    numeric = {name: values for name, (_, values) in text.items() if all(map(_could_be_number, values))}
+    decimal = decimal or _decimal_mark(numeric, frame, path, comma_likely)
+    columns = {}
+    for name, (codes, values) in text.items():
+        if name in numeric:
+            values = [_number(value, decimal) for value in values]
+        parsed = pd.Series([*values, None], dtype=object).infer_objects()
+        if name in numeric and all(not isinstance(value, str) for value in values):
+            parsed = parsed.astype(float)
+            if parsed.abs().max() > 2**53:  # Long ids would lose their last digits.
+                parsed = pd.Series([*text[name][1], None], dtype=object)
+        columns[name] = parsed.array.take(codes)
+    return replace(table, frame=assigned(frame, columns), unknown=unknown)
+
+
+def _trimmed(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    value = value.strip()
+    return None if value in MISSING_WORDS else value
+
+
+def _digits(value: str) -> str:
+    return _GROUPING.sub("", value).replace("\u2212", "-")
+
+
+def _could_be_number(value: object) -> bool:
+    if isinstance(value, str):
+        return value.isdecimal() or any(pattern.fullmatch(_digits(value)) for pattern in _NUMBERS.values())
+    return value is None or isinstance(value, int | float)
+
+
+def _number(value: object, decimal: str) -> object:
+    if not isinstance(value, str):
+        return value
+    if value.isdecimal():
+        return float(value)
+    digits = _digits(value)
+    if not _NUMBERS[decimal].fullmatch(digits):
+        return value
+    return float(digits.replace("," if decimal == "." else ".", "").replace(",", "."))
+
+
+def _decimal_mark(columns: Mapping[str, list[object]], frame: pd.DataFrame, path: Path, comma_likely: bool) -> str:
+    shown, doubtful, dated = set(), None, False
+    for name, values in columns.items():
+        if any(values) and all(_MONTH_POINT_YEAR.fullmatch(str(value)) for value in values if value is not None):
+            dated = True  # 03.1975 says nothing of the decimal mark.
+            continue
+        for value in values:
+            if isinstance(value, str) and ("," in value or "." in value):
+                if not _EITHER_WAY.fullmatch(value):
+                    shown |= {mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(_digits(value))}
+                elif ("." in value) == comma_likely:
+                    doubtful = doubtful or (name, value)
+    if len(shown) == 1:
+        return shown.pop()
+    if shown:
+        return "."  # Both marks occur: the cells with commas stay text, and are refused where a number is needed.
+    if doubtful:
+        name, value = doubtful
+        row = (frame[name].astype(str).str.strip() == value).idxmax()
+        raise InputError(
+            f"{path}, row {row}, column {name}: '{value}' could hold a decimal mark or a thousands mark. "
+            "Give the decimal mark with --decimal . or --decimal , (decimal), or save the file as CSV with "
+            "commas between cells and points in numbers."
+        )
+    return "," if comma_likely and not dated else "."

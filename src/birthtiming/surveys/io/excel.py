@@ -1,0 +1,155 @@
+"""Excel and OpenDocument workbooks, through calamine.
+
+That library reads a cell with an error, such as #N/A, as empty or as 0, in ways that differ between its versions. So it
+is never shown one: each becomes a cell of marked text first, and is then counted as unknown, whatever its language.
+"""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.surveys.io.raw_table import HEADER_SEARCH_ROWS, RawTable, Request
+
+Sheets = dict[str, list[list[Any]]]
+
+_MARK = "\ufdd0"  # Unicode keeps this for a program's own use, so no cell's text starts with it.
+_NO_TEXT = b"#VALUE!"  # For an error that does not say which it is.
+_EMPTY_IN_SPSS = "#NULL!"
+_ELEMENT = (
+    rb"""(?s)<(?P<tag>(?P<prefix>\w+:|)%s)(?P<attributes>\s(?:[^>"'/]++|"[^"]*+"|'[^']*+')*+|)"""
+    rb"(?:/>|>(?P<content>.*?)</(?P=tag)>)"
+)
+
+
+def read_workbook(request: Request) -> RawTable:
+    path, wanted, sheets = request.path, request.wanted, _sheets(request)
+    candidates = [
+        (wanted.likeness(row), name, at)
+        for name, rows in sheets.items()
+        for at, row in enumerate(rows[:HEADER_SEARCH_ROWS])
+        if any(row)
+    ]
+    if not candidates:
+        raise InputError(f"{path} is empty. Check that the file is whole.")
+    _, name, at = max(candidates, key=lambda candidate: candidate[0])
+    chosen = wanted.choose(sheets[name][at], path)
+    if rivals := {other for (known, _), other, _ in candidates if known == len(wanted.required) and other != name}:
+        raise InputError(
+            f"{path}: the sheets '{name}' and '{min(rivals)}' both hold such a table. Choose one with --sheet (sheet)."
+        )
+    body = {number: row for number, row in enumerate(sheets[name][at + 1 :], at + 2) if any(cell != "" for cell in row)}
+    columns = {column: [row[position] for row in body.values()] for position, column in chosen.items()}
+    frame = pd.DataFrame(columns, index=list(body), dtype=object)
+    table = RawTable(frame, empty_rows=len(sheets[name]) - at - 1 - len(body))
+    for column, cells in columns.items():
+        errors = {row: text for row, cell in zip(body, cells, strict=True) if (text := _error_in(cell))}
+        if errors:
+            table.mark_unknown(column, pd.Series(errors))
+    return table
+
+
+def _error_in(cell: Any) -> str | None:
+    return cell[1:] if isinstance(cell, str) and cell.startswith(_MARK) else None
+
+
+def _marked(error: str) -> str:
+    return error if error == _EMPTY_IN_SPSS else _MARK + error
+
+
+def _sheets(request: Request) -> Sheets:
+    from python_calamine import CalamineWorkbook
+
+    with request.plain.open("rb") as file:  # The content tells the kind: endings are often wrong.
+        is_xml = file.read(2) == b"PK"
+        file.seek(0)
+        book = CalamineWorkbook.from_filelike((is_xml and _with_errors_as_text(request.plain)) or file)
+    if request.sheet is not None and request.sheet not in book.sheet_names:
+        raise InputError(f"{request.path} has no sheet '{request.sheet}'. {suggest(request.sheet, book.sheet_names)}")
+    names = [request.sheet] if request.sheet else book.sheet_names
+    sheets: Sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    if not is_xml:
+        _mend_old_excel(sheets, request)
+    return sheets
+
+
+def _with_errors_as_text(path: Path) -> io.BytesIO | None:
+    """A copy of the workbook, if it has any such cells."""
+    with zipfile.ZipFile(path) as book:
+        changed = {}
+        for parts, sign, tag, as_text in _KINDS:
+            for part in filter(re.compile(parts).fullmatch, book.namelist()):
+                content = book.read(part)
+                if re.search(sign, content) and (mended := re.sub(_ELEMENT % tag, as_text, content)) != content:
+                    changed[part] = mended
+        if not changed:
+            return None
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w") as rewritten:
+            for part in book.namelist():
+                rewritten.writestr(part, changed.get(part) or book.read(part))
+    copy.seek(0)
+    return copy
+
+
+def _excel_cell(cell: re.Match[bytes]) -> bytes:
+    """An error has the type `e`. A formula that no spreadsheet has calculated has no value, not even empty text."""
+    kind, content = _attribute(cell, b"t"), cell["content"] or b""
+    value = _text_of(b"v", content)
+    uncalculated = not value and _text_of(b"f", content) is not None and (value is None or kind != b"str")
+    if kind != b"e" and (kind == b"inlineStr" or not uncalculated):
+        return cell[0]
+    tag, inner, text = cell["tag"], cell["prefix"] + b"v", _marked((value or _NO_TEXT).decode()).encode()
+    return b'<%s%s t="str"><%s>%s</%s></%s>' % (tag, _kept(cell, b"r"), inner, text, inner, tag)
+
+
+def _open_document_cell(cell: re.Match[bytes]) -> bytes:
+    """The format has no errors. LibreOffice adds a type for them, and Excel saves a formula's 0 that shows as one."""
+    shown = _text_of(b"p", re.sub(rb"(?s)<office:annotation\b.*</office:annotation>", b"", cell["content"] or b""))
+    is_zero = _attribute(cell, b"table:formula") and _attribute(cell, b"office:value") == b"0"
+    typed = b"error" in (_attribute(cell, b"calcext:value-type"), _attribute(cell, b"office:value-type"))
+    if not (typed or (is_zero and re.match(rb"#[^#]", shown or b""))):
+        return cell[0]
+    repeats, text = _kept(cell, b"table:number-columns-repeated"), _marked((shown or _NO_TEXT).decode()).encode()
+    return b'<%s%s office:value-type="string"><text:p>%s</text:p></%s>' % (cell["tag"], repeats, text, cell["tag"])
+
+
+# The parts that hold cells, a sign that one may hold an error, the tag of a cell, and what rewrites it.
+_KINDS = (
+    (r"xl/worksheets/[^/]+\.xml", rb"""t=["']e["']|[<:]f[\s>]""", b"c", _excel_cell),
+    (r"content\.xml", rb"""value-type=["']error|>#""", b"table-cell", _open_document_cell),
+)
+
+
+def _attribute(cell: re.Match[bytes], name: bytes) -> bytes | None:
+    found = re.search(rb"""\s%s=(["'])(.*?)\1""" % name, cell["attributes"])
+    return found[2] if found else None
+
+
+def _kept(cell: re.Match[bytes], name: bytes) -> bytes:
+    value = _attribute(cell, name)
+    return b' %s="%s"' % (name, value) if value else b""
+
+
+def _text_of(tag: bytes, content: bytes) -> bytes | None:
+    """None if there is no such element."""
+    found = re.search(_ELEMENT % tag, content)
+    return re.sub(rb"<[^>]*>", b"", found["content"] or b"").strip() if found else None
+
+
+def _mend_old_excel(sheets: Sheets, request: Request) -> None:
+    """xlrd tells errors from empty cells, and takes an encoding."""
+    import xlrd
+
+    book = xlrd.open_workbook(request.plain, logfile=io.StringIO(), encoding_override=request.encoding)
+    for sheet in book.sheets():
+        for row, cells in zip(sheets.get(sheet.name, ()), sheet.get_rows(), strict=False):
+            for at, cell in enumerate(cells[: len(row)]):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    row[at] = _marked(xlrd.error_text_from_code.get(cell.value, _NO_TEXT.decode()))
+                elif cell.ctype == xlrd.XL_CELL_TEXT:
+                    row[at] = cell.value

@@ -1,0 +1,1 @@
+"""Private. Fixed-width files and their dictionaries."""

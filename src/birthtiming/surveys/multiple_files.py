@@ -1,0 +1,112 @@
+"""The files of one command: which of them make a survey, and which surveys an origin is meant for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from birthtiming.histories.table import Histories
+from birthtiming.surveys.appended_surveys import surveys_in
+from birthtiming.surveys.options import ReadOptions
+from birthtiming.surveys.read import read_histories, read_recognised, read_survey, records_of
+from birthtiming.surveys.recipes.load import Recipe, data_folder
+from birthtiming.surveys.recipes.national_calendars import NOT_MOVED, calendars_of
+from birthtiming.surveys.recipes.recognise import assign_files, columns_of, has_birth_columns, recognisable, section_of
+
+_HISTORY_TABLE = {"born", "interviewed"}
+
+
+@dataclass(frozen=True)
+class Read:
+    """One survey's files, and how they were read."""
+
+    files: Sequence[Path]
+    recipe: Recipe | None
+    options: Mapping[str, Any]
+    women: Histories
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    recipe: Recipe | None = None
+    section: str | None = None
+    has_births: bool = False
+
+
+def read_several(files: Sequence[Path], recipe_name: str | None, options: Mapping[str, Any]) -> list[Read]:
+    checked = ReadOptions.checked(**options)
+    surveys = _surveys_among(files, None if recipe_name is None else Recipe.load(recipe_name), checked)
+    in_own_calendar = [
+        len(surveys) > 1 and checked.date_origin is not None and _has_own_calendar(recipe, its_files, checked)
+        for recipe, its_files in surveys
+    ]
+    found = []
+    for (recipe, its_files), is_own in zip(surveys, in_own_calendar, strict=True):
+        is_spared = any(in_own_calendar) and not is_own
+        its_options = {name: value for name, value in options.items() if not (is_spared and name == "date_origin")}
+        if recipe_name is not None:
+            women = read_survey(recipe_name, *its_files, **its_options)
+        elif recipe and len(its_files) > 1:
+            women = read_recognised(recipe, its_files, ReadOptions.checked(**its_options))
+        else:
+            women = read_histories(its_files[0], **its_options)
+            recipe = Recipe.load(women.source) if women.read_again else None  # It was recognised.
+        found.append(
+            Read(its_files, recipe, its_options, replace(women, notes=(*women.notes, *[NOT_MOVED] * is_spared)))
+        )
+    return found
+
+
+def _has_own_calendar(recipe: Recipe | None, files: Sequence[Path], options: ReadOptions) -> bool:
+    if recipe is None or not calendars_of(recipe.content):
+        return False
+    records = records_of(recipe, assign_files(recipe, files, data_folder(), options.for_files), files, options, {})
+    return any(survey.dating.is_own for survey in surveys_in(records.women()[0], records.recipe.content))
+
+
+def _surveys_among(
+    paths: Sequence[Path], recipe: Recipe | None, options: ReadOptions
+) -> list[tuple[Recipe | None, list[Path]]]:
+    """Each survey's recipe and files, with that of the women first."""
+    if len(paths) < 2:
+        return [(recipe, list(paths))]
+    recipes = recognisable() if recipe is None else [recipe] * ("recognised_by" in recipe.content)
+    files = [_looked_at(path, recipes, options, may_be_table=recipe is None) for path in paths]
+    if recipe and any(file.recipe is None for file in files):
+        return [(recipe, its_files) for its_files in recipe.surveys_among(paths, data_folder())]
+    surveys = {at: [file.path] for at, file in enumerate(files) if file.section in (None, "women")}
+    for section in ("births", "households"):
+        waiting = [at for at, file in enumerate(files) if file.section == section]
+        free = [at for at, file in enumerate(files) if file.section == "women"]
+        while waiting:
+            at = waiting[0]
+            if (women := _women_of(files, waiting, free)) is None:
+                surveys[at] = [files[at].path]  # Its women may lie beside it.
+            else:
+                surveys[women].append(files[at].path)
+                free.remove(women)
+            waiting.remove(at)
+    return [(files[at].recipe, surveys[at]) for at in sorted(surveys)]
+
+
+def _looked_at(path: Path, recipes: Sequence[Recipe], options: ReadOptions, may_be_table: bool) -> _File:
+    columns = columns_of(path, recipes, options.for_files) if recipes else set()
+    for recipe in () if may_be_table and columns >= _HISTORY_TABLE else recipes:
+        if section := section_of(recipe, columns):
+            return _File(path, recipe, section, has_birth_columns(recipe, columns))
+    return _File(path)
+
+
+def _women_of(files: Sequence[_File], waiting: Sequence[int], free: Sequence[int]) -> int | None:
+    """The file of women that the first waiting file belongs to: one in its folder, one with no births, or the next."""
+    at, file = waiting[0], files[waiting[0]]
+    women = [each for each in free if files[each].recipe is file.recipe]
+    rivals = [each for each in waiting if files[each].recipe is file.recipe]
+    if beside := [each for each in women if files[each].path.parent == file.path.parent]:
+        women, rivals = beside, [each for each in rivals if files[each].path.parent == file.path.parent]
+    if len(women) > len(rivals):
+        women = [each for each in women if not files[each].has_births] or women
+    if len(women) <= len(rivals):
+        return next(iter(women), None)
+    return min(women, key=lambda each: (abs(each - at), each > at))

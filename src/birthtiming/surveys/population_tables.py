@@ -1,0 +1,100 @@
+"""The text files of the Human Fertility Database: title lines, then columns parted by spaces."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError, no_columns
+from birthtiming.surveys.io.delimited import marked_encoding, open_text
+
+_MISSING, _CODE = ".", "Code"
+_MOST_TITLE_LINES = 10
+_KEY = re.compile(r"\d{1,4}[+-]?")  # The ages run from "12-" to "55+".
+_AGES = range(12, 56)
+_AS_SAVED = "Use the file as the Human Fertility Database gives it."
+
+
+@dataclass(frozen=True)
+class PopulationFile:
+    table: pd.DataFrame  # The layout's keys, and its values in lower case.
+    release: str  # The date on which the database last changed it.
+    other_countries: int  # Rows.
+
+
+def read_hfd(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
+    """`layout` is a table of config/population.yaml."""
+    keys, wanted = layout["keys"], [*layout["keys"].values(), *layout["values"], *[_CODE] * ("code" in layout)]
+    try:
+        with open_text(path, marked_encoding(path)) as text:
+            lines = ((number, line.split()) for number, line in enumerate(text, 1) if line.strip())
+            title, header = _top(path, lines, wanted)
+            cells = _cells(path, lines, header)[wanted]
+    except UnicodeError:
+        raise InputError(f"{path} is not whole text. {_AS_SAVED}") from None
+    if layout.get("country", "") not in title:
+        raise InputError(f"{path} should be of {layout['country']}, which its title does not name. {_AS_SAVED}")
+    ours = cells[cells[_CODE] == layout["code"]] if "code" in layout else cells
+    if ours.empty:
+        raise InputError(f"{path} has no rows for {layout.get('code') or layout['country']}. {_AS_SAVED}")
+    table = pd.DataFrame(
+        {name: _keys(path, ours[column]) for name, column in keys.items()}
+        | {column.lower(): _values(path, ours[column], most) for column, most in layout["values"].items()}
+    )
+    _need_every_age_once(path, table, list(keys))
+    release = re.search(r"Last modified: ?([\d/.-]+)", title)
+    return PopulationFile(table.reset_index(drop=True), release[1] if release else "undated", len(cells) - len(ours))
+
+
+def _top(path: Path, lines: Iterator[tuple[int, list[str]]], wanted: list[str]) -> tuple[str, list[str]]:
+    """The title, and the names of the columns."""
+    above: list[list[str]] = []
+    for _, words in lines:
+        if set(wanted) <= set(words):
+            return " ".join(word for line in above for word in line), words
+        above.append(words)
+        if len(above) > _MOST_TITLE_LINES:
+            break
+    nearest = max(above, key=lambda words: len(set(wanted) & set(words)), default=[])
+    absent = [name for name in wanted if name not in nearest]
+    raise InputError(f"{path} has {no_columns(absent)}, among names parted by spaces. {_AS_SAVED}")
+
+
+def _cells(path: Path, lines: Iterator[tuple[int, list[str]]], header: list[str]) -> pd.DataFrame:
+    """Indexed by the line's number."""
+    rows = dict(lines)
+    for number, words in rows.items():
+        if len(words) != len(header):
+            raise InputError(f"{path}, line {number}: {len(words)} values for {len(header)} columns. {_AS_SAVED}")
+    return pd.DataFrame(list(rows.values()), list(rows), header, dtype=object)
+
+
+def _refuse(path: Path, column: pd.Series, wrong: pd.Series, expected: str) -> None:
+    if wrong.any():
+        line, cell = next(iter(column[wrong].items()))
+        raise InputError(f"{path}, line {line}, column {column.name}: '{cell}' is not {expected}. {_AS_SAVED}")
+
+
+def _keys(path: Path, column: pd.Series) -> pd.Series:
+    _refuse(path, column, column.map(_KEY.fullmatch).isna(), "a year or an age")
+    return column.str.rstrip("+-").astype(int)
+
+
+def _values(path: Path, column: pd.Series, most: float) -> pd.Series:
+    numbers = pd.to_numeric(column, errors="coerce").astype(float)
+    _refuse(path, column, (column != _MISSING) & ~numbers.between(0, most), f"a number from 0 to {most:,}")
+    return numbers
+
+
+def _need_every_age_once(path: Path, table: pd.DataFrame, keys: list[str]) -> None:
+    """A file that was cut short, or pasted together, would otherwise give sums over the wrong ages."""
+    for when, ages in table.groupby(keys[0])["age"]:
+        if not np.array_equal(np.sort(ages), _AGES):
+            raise InputError(
+                f"{path}: the {keys[0]} {when} has {len(ages)} rows, and not one for each age from {_AGES[0]} to "
+                f"{_AGES[-1]}. {_AS_SAVED}"
+            )

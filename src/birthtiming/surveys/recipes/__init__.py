@@ -1,0 +1,1 @@
+"""Private. Recipes, which turn a survey's raw columns into the history table."""

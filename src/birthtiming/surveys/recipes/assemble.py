@@ -1,0 +1,198 @@
+"""From a recipe's records to the history table."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, birth_columns, is_date
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.partial_histories import Dated
+from birthtiming.histories.validation.plausibility import nearly_design_columns
+from birthtiming.histories.validation.validate import check, column_name
+from birthtiming.surveys.appended_surveys import Survey, name_of, pooled, scaled, surveys_in
+from birthtiming.surveys.io.dispatch import numbered
+from birthtiming.surveys.io.raw_table import RawTable
+from birthtiming.surveys.io.value_labels import as_covariates, distinct_labels, empty_words_for_unknown
+from birthtiming.surveys.recipes.assumed_months import fit_assumed_months
+from birthtiming.surveys.recipes.column_spec import STATED, Spec, as_spec, birth_slots, key_columns, source_columns
+from birthtiming.surveys.recipes.column_values import Rows
+from birthtiming.surveys.recipes.long_births import LinkedBirths, link_births, spread_births
+from birthtiming.surveys.recipes.national_calendars import lacking_interviews
+from birthtiming.surveys.recipes.records import Records
+from birthtiming.surveys.recipes.stated_intervals import add_stated_intervals
+from birthtiming.surveys.recipes.table_builder import MadeTable
+
+
+def assemble(records: Records, drop_impossible: bool, keep_weights: bool) -> Histories:
+    content = records.recipe.content
+    women, left_out = records.women()
+    surveys = surveys_in(women, content)
+    births = link_births(records, women, left_out, surveys, drop_impossible) if "births" in content else None
+    covariates, labels = _raw_covariates(women, records)
+    beside_own = any(survey.dating.is_own for survey in surveys) if women.origin else False
+    found, made = {}, set()
+    for survey in surveys:
+        table = _survey_table(survey, records, beside_own)
+        undated = _add_births(table, records, births and births.of(survey.hers))
+        fit_assumed_months(table)
+        for name in (name for name in covariates.frame.columns if name not in table.women.made):
+            codes = covariates.unknown[name]
+            hers = codes[codes.index.isin(table.women.frame.index)]
+            table.add(name, covariates.frame[name][survey.hers], name, hers)
+        made |= set(table.women.made)
+        if histories := _checked(table, records, undated, drop_impossible, may_be_empty=len(surveys) > 1):
+            found[name_of(survey, histories)] = histories
+    if not found:
+        raise InputError(f"{women.source}: every row was left out as impossible. Check the file and its recipe.")
+
+    histories = pooled(found, keep_weights) if len(found) > 1 else next(iter(found.values()))
+    if len(found) == 1 and "weights_within" in content and surveys[0].name and not keep_weights:
+        histories = scaled(histories)
+    named_by = content.get("surveys", {}).get("named_by")
+    if named_by and not surveys[0].name and women.origin is None and "if_absent" in content["surveys"]:
+        records.warnings.append(content["surveys"]["if_absent"])
+    return replace(
+        histories,
+        source=records.recipe.name,
+        path=women.source if records.named_by_user else "",
+        labels=_labels(women, content) | labels | dict(histories.labels),
+        unread=tuple(name for name in (*records.unread, *women.frame) if name not in made and name != SURVEY),
+    ).noting(records.left_out, [*records.warnings, *nearly_design_columns(histories.frame.columns)])
+
+
+def _survey_table(survey: Survey, records: Records, beside_own: bool) -> MadeTable:
+    """With the recipe's `columns`."""
+    content, notes, warnings = records.recipe.content, list[str](), list[str]()
+    women = survey.dating.settled(beside_own, notes, warnings)
+    table = MadeTable(replace(women, made=women.made.copy(), counts=Counter()), notes=notes, warnings=warnings)
+    if key := key_columns(content["women"]):
+        table.add("id", table.women.keys(key), " and ".join(key))
+    for name, spec in content["columns"].items():
+        _make(table, column_name(name), spec)
+    return table
+
+
+def _checked(
+    table: MadeTable, records: Records, undated: np.ndarray | None, drop_impossible: bool, may_be_empty: bool
+) -> Histories | None:
+    content, women = records.recipe.content, table.women
+    cells = Cells(
+        women.made,
+        women.source,
+        records.style,
+        drop_impossible,
+        table.origins,
+        unknown=table.unknown,
+        undated_births=undated,
+        coarse=table.coarse,
+        origin_known=not women.is_bare_number(content["columns"]["interviewed"]),
+    )
+    claim = content.get("birth_columns", content.get("births", {})).get("dated")
+    try:
+        histories = check(cells, claim and Dated(claim))
+    except InputError as error:
+        if not (may_be_empty and cells.dropped.all()):
+            if "interviewed" in women.made and women.made["interviewed"].isna().all():
+                raise InputError(f"{error}{lacking_interviews(content)}") from None
+            raise
+        records.left_out.update(cells.left_out)
+        records.warnings.append(f"{women.source}: every row was left out")
+        return None
+    counts = [f"{note}: {count:,}" for note, count in women.counts.items() if count]
+    design = [f"{name} from {table.origins[name].column}" for name in DESIGN if name in table.origins]
+    notes = (*(["design: " + ", ".join(design)] if design else []), *table.notes, *histories.notes)
+    return replace(histories, notes=notes).noting({}, [*table.warnings, *counts])
+
+
+def _make(table: MadeTable, name: str, spec: str | Spec) -> bool:
+    """Whether the column was made. An optional one that this file lacks is not."""
+    women, spec = table.women, as_spec(spec)
+    chosen = table.choose(women, name, spec)
+    sources = source_columns(chosen) if chosen else []
+    absent = chosen is None or (sources and not any(column in women.frame for column in sources))
+    if "if_absent" in spec and (absent or not women.has_values(sources)):
+        table.warnings.append(spec["if_absent"])
+    if chosen is None or absent:
+        return False
+    made = women.evaluate(chosen, is_date(name))
+    table.add(name, made.values, " and ".join(sources) or name, made.unknown, made.precision, made.assumed)
+    return True
+
+
+def _add_births(table: MadeTable, records: Records, births: LinkedBirths | None) -> np.ndarray | None:
+    """Returns each woman's number of births with no date, where a table of births tells that."""
+    if births:
+        return spread_births(records, table, births)
+    if "birth_columns" in records.recipe.content:
+        _make_birth_columns(table, records)
+        _state_intervals(table, records.recipe.content["birth_columns"])
+    return None
+
+
+def _make_birth_columns(table: MadeTable, records: Records) -> None:
+    women, slots = table.women, birth_slots(records.recipe.content)
+    settings = records.recipe.content["birth_columns"]
+    made = [_make(table, f"birth_{number}", spec) for number, spec in enumerate(slots, 1)]
+    names = [" and ".join(source_columns(spec)) for spec in slots]
+    last = max((at for at, present in enumerate(made) if present), default=None)
+    if last is None and "birth_last" not in women.made:
+        if file := settings.get("in_place_of"):
+            raise InputError(
+                f"The recipe {records.recipe.name} needs {file}, which is not beside {women.source}. Give its path as "
+                f"well. A survey that has no such file needs the column {names[0]}."
+            )
+        raise InputError(f"{women.source} has no column of births, such as {names[0]}. Add their dates.")
+    if last is not None and (absent := [names[at] for at in range(last) if not made[at]]):
+        raise InputError(
+            f"{women.source} has the birth column {names[last]}, but not {', '.join(absent)}. Add every one."
+        )
+    if last is not None and last >= settings["count"]:
+        table.warnings.append(f"the file has more birth columns than the recipe's count: all {last + 1} were read")
+    if settings.get("dated") == "newest" and "parity" in women.made and last:
+        _drop_columns_past_a_cut(women.made)
+
+
+def _drop_columns_past_a_cut(made: pd.DataFrame) -> None:
+    """An extract of a few birth columns gains empty ones when it is appended to a whole survey."""
+    filled = made[birth_columns(made.columns)].notna()
+    used, dated = np.flatnonzero(filled.any()), filled.sum(axis="columns")
+    short = pd.to_numeric(made["parity"], errors="coerce") > dated
+    if len(used) and short.sum() >= 3 and filled.iloc[:, used[-1]][short].mean() > 0.8:
+        for name in filled.columns[used[-1] + 1 :]:
+            del made[name]
+
+
+def _state_intervals(table: MadeTable, settings: Spec) -> None:
+    women, slots = table.women, birth_columns(table.women.made.columns)
+    if not all(key in settings and numbered(settings[key], 1).lower() in women.frame for key in STATED):
+        return
+    interval, months_ago = (
+        np.concatenate([women.numbers(numbered(settings[key], at + 1)) for at in range(len(slots))]) for key in STATED
+    )
+    dates = np.concatenate([women.months(women.made[name]) for name in slots])
+    columns = " and ".join(settings[key].partition("{")[0].rstrip("_") for key in STATED)
+    add_stated_intervals(table, np.tile(np.arange(len(women.frame)), len(slots)), dates, interval, months_ago, columns)
+
+
+def _labels(women: Rows, content: Spec) -> dict[str, Labels]:
+    """For the columns that the recipe reads as their labels."""
+    labels = {}
+    for name, spec in content["columns"].items():
+        if as_spec(spec).get("labels") and (raw := column_name(spec["from"])) in women.table.labels:
+            labels[column_name(name)] = distinct_labels(
+                women.table.labels[raw], women.table.frame.get(raw, women.raw(raw))
+            )
+    return {name: found for name, found in labels.items() if found}
+
+
+def _raw_covariates(women: Rows, records: Records) -> tuple[RawTable, dict[str, Labels]]:
+    """The raw columns that the user asked for besides the recipe's, read as a history table's would be."""
+    names = [name for name in dict.fromkeys(records.covariates) if name in women.frame]
+    raw = replace(women.table, frame=women.frame[names], warnings=records.warnings)
+    raw.unknown = {name: women.declared(name) for name in names}
+    for name in names:
+        empty_words_for_unknown(raw, name)
+    return raw, as_covariates(raw, names)

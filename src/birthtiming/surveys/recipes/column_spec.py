@@ -1,0 +1,103 @@
+"""A recipe's descriptions of columns, and the raw columns that they read."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from birthtiming.histories.table import is_date
+from birthtiming.histories.validation.birth_order import MAX_CHILDREN
+from birthtiming.histories.validation.validate import column_name
+from birthtiming.surveys.io.dispatch import numbered
+
+Spec = Mapping[str, Any]
+SOURCES = ("from", "year", "month", "last_year_in_label")
+STATED = ("interval", "months_ago")  # What a survey may state of each birth, besides its date.
+
+
+def as_spec(spec: str | Spec) -> Spec:
+    return {"from": spec} if isinstance(spec, str) else spec
+
+
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def for_birth(spec: Any, number: int) -> Any:
+    """The description with every `{n}` filled in."""
+    if isinstance(spec, dict):
+        return {for_birth(key, number): for_birth(value, number) for key, value in spec.items()}
+    if isinstance(spec, list):
+        return [for_birth(value, number) for value in spec]
+    return numbered(spec, number) if isinstance(spec, str) else spec
+
+
+def raw_columns(spec: str | Spec, optional: bool = False) -> Iterator[tuple[str, bool]]:
+    """The raw columns that a description reads, and whether the file may lack each."""
+    spec = as_spec(spec)
+    optional = optional or spec.get("optional", False)
+    for name in (*(spec.get(key) for key in SOURCES), *spec.get("crossed", ()), *spec.get("where", ())):
+        if isinstance(name, str):
+            yield column_name(name), optional
+    for case in spec.get("cases", ()):
+        yield from raw_columns(case, optional)
+    for choice in spec.get("first_of", ()):
+        yield from raw_columns(choice, True)
+
+
+def source_columns(spec: str | Spec) -> list[str]:
+    return list(dict.fromkeys(name for name, _ in raw_columns(spec)))
+
+
+def key_columns(section: Spec) -> list[str]:
+    return [column_name(name) for name in as_list(section.get("key", []))]
+
+
+def birth_slots(content: Spec) -> list[Spec]:
+    """The descriptions of `birth_1`, `birth_2`, ... where a woman's births lie along her own row."""
+    slots, columns = content.get("birth_columns"), content["columns"]
+    if not slots:
+        return []
+    specs = [as_spec(for_birth(slots["date"], number + 1)) for number in range(MAX_CHILDREN)]
+    counted, further = specs[: slots["count"]], specs[slots["count"] :]
+    if "birth_last" not in columns and "cases" not in specs[0]:
+        counted[0] = {**counted[0], "optional": False}
+    if columns.keys() & {"parity", "dates_asked", "birth_last"} or source_columns(specs[0]) == source_columns(specs[1]):
+        return counted
+    # Nothing would count the births in columns past the recipe's last, so any such are read too.
+    return counted + [{**spec, "optional": True} for spec in further]
+
+
+def date_columns(content: Spec) -> list[str]:
+    """The raw columns of the women's table that the dates are made from."""
+    specs = [*(spec for name, spec in content["columns"].items() if is_date(column_name(name))), *birth_slots(content)]
+    return list(dict.fromkeys(name for spec in specs for name in source_columns(spec)))
+
+
+def survey_spec(content: Spec) -> Spec | None:
+    """The description of the column that tells the surveys of one file apart."""
+    if name := content.get("surveys", {}).get("named_by"):
+        return {"from": name, "optional": True}
+    within = content.get("weights_within")
+    if within is None:
+        return None
+    made = {column_name(name): spec for name, spec in content["columns"].items()}
+    return as_spec(made.get(column_name(within)) or within)
+
+
+def specs_of(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:
+    """Each description that reads this table, after the name of the column that it makes. A rule makes none."""
+    settings = content[section]
+    for rule in (*settings.get("leave_out", ()), *settings.get("refuse", ())):
+        yield "", {"where": rule.get("where", rule.get("unless")), "optional": rule.get("optional")}
+    yield "", {"where": settings.get("record_type", {})}
+    if section == "births":
+        yield "birth_1", as_spec(settings["date"])
+        yield "parity", as_spec(settings.get("children", {}))
+        yield from ((key, {"from": settings[key], "optional": True}) for key in STATED if key in settings)
+        return
+    yield from ((column_name(name), as_spec(spec)) for name, spec in content["columns"].items())
+    slots = content.get("birth_columns", {})
+    for number, spec in enumerate(birth_slots(content), 1):
+        yield f"birth_{number}", spec
+        yield from ((key, {"from": numbered(slots[key], number), "optional": True}) for key in STATED if key in slots)
+    for calendar in content.get("surveys", {}).get("calendars", ()):
+        yield "", {"where": calendar.get("where", {}), "optional": True}

@@ -1,0 +1,324 @@
+"""Making one column of the history table from a recipe's description of it."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.dates.month_codes import DateStyle, month_code
+from birthtiming.histories.dates.origins import Calendar
+from birthtiming.histories.subgroups import plain, satisfies
+from birthtiming.histories.validation.missing_codes import NO_MONTH
+from birthtiming.histories.validation.parse_cells import Cells, show
+from birthtiming.histories.validation.validate import column_name
+from birthtiming.surveys.io.raw_table import RawTable
+from birthtiming.surveys.io.value_labels import distinct_labels
+from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
+
+_ARITHMETIC = {"scale", "add", "plus"}
+
+
+@dataclass(frozen=True)
+class Made:
+    values: pd.Series
+    unknown: pd.Series = field(default_factory=pd.Series)  # The codes of the empty cells that mean "unknown", by row.
+    none: np.ndarray | None = None  # Where a code says that it did not happen.
+    precision: int = 1  # For dates, in months.
+    assumed: np.ndarray | None = None  # Where the recipe, not the file, gave the month.
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows of a raw table, beside the history columns already made from them."""
+
+    frame: pd.DataFrame
+    made: pd.DataFrame
+    source: str
+    table: RawTable  # All the rows, with the file's labels, formats and codes for "unknown".
+    dates: Spec  # The recipe's rules for every date.
+    style: DateStyle
+    origin: Calendar | None  # What bare numbers count, if not century-months.
+    counts: Counter[str] = field(default_factory=Counter)
+    recipe_codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # Where the labels outrank the codes.
+
+    def take(self, keep: np.ndarray) -> "Rows":
+        return self if keep.all() else replace(self, frame=self.frame[keep], made=self.made[keep])
+
+    def raw(self, name: str) -> pd.Series:
+        name = column_name(name)
+        return self.frame[name] if name in self.frame else pd.Series(np.nan, self.frame.index, name=name)
+
+    def coded(self, name: str) -> pd.Series:
+        """The raw column in the recipe's codes."""
+        column, codes = self.raw(name), self.recipe_codes.get(column_name(name))
+        return column if codes is None else _replaced(column, codes)
+
+    def labelled(self, name: str) -> pd.Series:
+        """The raw column with its labels in place of the codes that have one."""
+        column, labels = self.raw(name), self.table.labels.get(column_name(name))
+        return _replaced(column, distinct_labels(labels, column)) if labels else column
+
+    def declared(self, name: str) -> pd.Series:
+        """The codes of the cells that the file itself declares unknown, by row."""
+        codes = self.table.unknown.get(column_name(name), pd.Series())
+        return codes[codes.index.isin(self.frame.index)] if len(codes) else codes
+
+    def with_codes(self, name: str) -> pd.Series:
+        """The raw column with those codes put back, so that a recipe can name them."""
+        codes = self.declared(name)
+        return self.coded(name).astype(object).fillna(codes) if len(codes) else self.coded(name)
+
+    def has_values(self, names: list[str]) -> bool:
+        return all(self.raw(name).notna().any() for name in names)
+
+    def first_filled(self, spec: Spec) -> int | None:
+        """Of `first_of`, the first that is filled for everyone, or else for anyone."""
+        sources = [source_columns(choice) for choice in spec["first_of"]]
+        partly = [at for at, names in enumerate(sources) if self.has_values(names)]
+        wholly = [at for at in partly if all(self.raw(name).notna().all() for name in sources[at])]
+        return next(iter(wholly or partly), None)
+
+    def chosen(self, spec: str | Spec) -> Spec | None:
+        """The description with that choice made. None if no choice is filled."""
+        spec = as_spec(spec)
+        if "first_of" not in spec:
+            return spec
+        if (at := self.first_filled(spec)) is None:
+            return None
+        return {key: value for key, value in spec.items() if key != "first_of"} | dict(as_spec(spec["first_of"][at]))
+
+    def keys(self, names: list[str]) -> pd.Series:
+        """One label for the values of these columns; none where a value is missing."""
+        if len(names) == 1:
+            return self.raw(names[0])
+        parts = [self.raw(name) for name in names]
+        text = [part.map({value: show(value) for value in part.dropna().unique()}).astype(str) for part in parts]
+        return text[0].str.cat(pd.concat(text[1:], axis="columns"), sep="-")
+
+    def matching(self, where: Spec) -> np.ndarray:
+        keep = np.ones(len(self.frame), dtype=bool)
+        for name, condition in where.items():
+            holds = satisfies(self.coded(name) if isinstance(condition, Mapping) else self.with_codes(name), condition)
+            if isinstance(condition, Mapping) and condition.keys() == {"starts_with"}:
+                holds = holds | satisfies(self.labelled(name), condition)
+            keep &= holds
+        return keep
+
+    def cells(self, values: pd.Series) -> Cells:
+        return Cells(values.to_frame(), self.source, self.style, droppable=False)
+
+    def numbers(self, name: str) -> np.ndarray:
+        """A raw column, empty wherever it holds no number."""
+        return pd.to_numeric(self.coded(name), errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+    def months(self, dates: pd.Series) -> np.ndarray:
+        """Empty where a date cannot be read. The checks say why, with its row."""
+        cells = Cells(dates.to_frame("date"), self.source, self.style, drop_impossible=True)
+        try:
+            cells.settle_date_order(["date"])
+            return cells.months("date")
+        except InputError:
+            return np.full(len(dates), np.nan)
+
+    def is_bare_number(self, spec: str | Spec) -> bool:
+        """Whether this date is a raw number, taken for a century-month code only because nothing says otherwise."""
+        spec = as_spec(spec)
+        plain_source = "from" in spec and not _ARITHMETIC & spec.keys()
+        return plain_source and self._calendar(spec["from"]) is None
+
+    def evaluate(self, spec: str | Spec, is_date: bool = False) -> Made:
+        spec = as_spec(spec)
+        if "cases" not in spec:
+            return self._one_case(spec, is_date)
+        values = np.full(len(self.frame), np.nan, dtype=object)
+        none, open_rows, parts = np.zeros(len(values), dtype=bool), np.ones(len(values), dtype=bool), []
+        assumed = np.zeros(len(values), dtype=bool)
+        otherwise = {key: value for key, value in spec.items() if key not in ("cases", "where")}
+        for case in (*spec["cases"], otherwise):
+            rows = open_rows & self.matching(case.get("where", {}))
+            if spec.get("whole_survey") and rows.any():
+                rows = open_rows.copy()
+            parts.append(self.take(rows).evaluate(case, is_date))
+            values[rows] = parts[-1].values.to_numpy(dtype=object)
+            none[rows] = False if parts[-1].none is None else parts[-1].none
+            assumed[rows] = False if parts[-1].assumed is None else parts[-1].assumed
+            open_rows &= ~rows
+        return Made(
+            pd.Series(values, self.frame.index).infer_objects(),
+            pd.concat([part.unknown.astype(object) for part in parts]),
+            none,
+            max((part.precision for part in parts if part.values.notna().any()), default=1),
+            assumed,
+        )
+
+    def _one_case(self, spec: Spec, is_date: bool) -> Made:
+        arithmetic = bool(_ARITHMETIC & spec.keys())
+        if "from" in spec and is_date and not arithmetic:
+            made = self._date(spec)
+        elif "from" in spec:
+            made = self._without_codes(spec["from"], spec, False)
+            made = replace(made, values=self._recoded(made.values, spec))
+        elif "year" in spec:
+            made = self._year_and_month(spec)
+        elif "last_year_in_label" in spec:
+            made = self._without_codes(spec["last_year_in_label"], spec, False)
+            made = replace(made, values=self._december_in_label(made.values))
+        elif "crossed" in spec:
+            made = Made(self.keys(spec["crossed"]))
+        else:
+            constant = spec.get("value")
+            made = Made(pd.Series(np.nan if constant is None else constant, self.frame.index, name="value"))
+        values = made.values
+        if arithmetic:
+            numbers = self.cells(values).numbers(str(values.name)) * spec.get("scale", 1) + spec.get("add", 0)
+            if "plus" in spec:
+                numbers = numbers + self._made_numbers(spec["plus"], True)
+            values = pd.Series(numbers, values.index, name=values.name)
+        if "not_after" in spec:
+            as_dates = is_date or "plus" in spec
+            own = values.to_numpy() if arithmetic else self._as_numbers(values, as_dates)
+            cap = self._made_numbers(spec["not_after"], as_dates)
+            values = pd.Series(np.where(cap < own, cap, own), values.index)
+        still_empty = values.loc[made.unknown.index].isna()  # `blank` may have given such a cell a value.
+        return replace(made, values=values, unknown=made.unknown[still_empty])
+
+    def _made_numbers(self, name: str, as_dates: bool) -> np.ndarray:
+        if column_name(name) not in self.made:
+            raise InputError(f"The recipe uses '{name}' before it has made it. List that column first.")
+        return self._as_numbers(self.made[column_name(name)], as_dates)
+
+    def _as_numbers(self, values: pd.Series, as_dates: bool) -> np.ndarray:
+        name = str(values.name or "value")
+        cells = self.cells(values.rename(name))
+        if not as_dates:
+            return cells.numbers(name)
+        cells.settle_date_order([name])
+        return cells.months(name)
+
+    def _without_codes(self, name: str, spec: Spec, is_date: bool) -> Made:
+        reads_labels = spec.get("labels") or "last_year_in_label" in spec  # Those go with the file's own codes.
+        rows = replace(self, recipe_codes={}) if reads_labels else self
+        values, coded, declared = rows.coded(name), rows.with_codes(name), rows.declared(name)
+        missing = [*spec.get("missing", ()), *(self.dates.get("missing", ()) if is_date else ())]
+        none = satisfies(coded, spec["none"]) if "none" in spec else np.zeros(len(values), dtype=bool)
+        unknown = satisfies(coded, missing) if missing else np.zeros(len(values), dtype=bool)
+        if len(declared):
+            recoded = satisfies(coded, list(spec.get("codes", ())))
+            values = coded.where(recoded, values).infer_objects()
+            unknown |= values.index.isin(declared.index) & ~recoded
+        unknown &= ~none
+        if (none | unknown).any():
+            values = values.mask(none | unknown)
+            numbers = pd.to_numeric(values, errors="coerce")
+            values = numbers if numbers.count() == values.count() and values.dtype.kind != "M" else values
+        return Made(values, coded[unknown], none)
+
+    def _calendar(self, name: str) -> Calendar | None:
+        return self.table.calendars.get(column_name(name), self.origin)
+
+    def _date(self, spec: Spec) -> Made:
+        made = self._without_codes(spec["from"], spec, True)
+        values = self._estimated_months(made.values)
+        if offset := self.dates.get("year_alone_above"):
+            numbers = pd.to_numeric(made.values, errors="coerce")
+            made = replace(made, assumed=(numbers > offset).to_numpy())
+        if (calendar := self._calendar(spec["from"])) is None:
+            return replace(made, values=values)
+        return replace(made, values=calendar.month_codes(values), precision=calendar.precision)
+
+    def _estimated_months(self, values: pd.Series) -> pd.Series:
+        if not self.dates.keys() & {"estimated_above", "year_alone_above"}:
+            return values
+        numbers = pd.to_numeric(values, errors="coerce")
+        if offset := self.dates.get("estimated_above"):
+            self.counts["dates that the survey estimated, used as given"] += int((numbers > offset).sum())
+            values = values.mask(numbers > offset, numbers - offset)
+        if offset := self.dates.get("year_alone_above"):
+            self.counts["dates with a year alone, taken as June"] += int((numbers > offset).sum())
+            values = values.mask(numbers > offset, month_code(1900 + numbers - offset, 6))
+        return values
+
+    def _year_and_month(self, spec: Spec) -> Made:
+        if isinstance(spec["year"], str):
+            made = self._without_codes(spec["year"], spec, True)
+        else:
+            made = Made(pd.Series(spec["year"], self.frame.index, name="year"))
+        year, unknown = made.values, made.unknown
+        filled = np.full(len(year), isinstance(spec["year"], str) and not isinstance(spec["month"], str))
+        if isinstance(spec["month"], str):
+            month_made = self._without_codes(spec["month"], spec, True)
+            month, no_month = month_made.values, month_made.unknown
+        else:
+            month, no_month = pd.Series(spec["month"], year.index).where(year.notna()), pd.Series()
+        if assumed := self.dates.get("unknown_month"):
+            lacking = (month.isna() & year.notna()).to_numpy()
+            self.counts[f"dates with no month, taken as month {assumed}"] += int(lacking.sum())
+            month, filled = month.astype(object).mask(lacking, assumed), filled | lacking
+        elif len(no_month):
+            # With a year there was an event, so this is named apart from a code that may mean "no such birth".
+            unknown = pd.concat([unknown, pd.Series(NO_MONTH, no_month.index[year.loc[no_month.index].notna()])])
+        years, months = pd.to_numeric(year, errors="coerce"), pd.to_numeric(month, errors="coerce")
+        clear = years.between(1500, 2057) & months.isin(range(1, 13))
+        values = month_code(years, months).where(clear)
+        # The rest, such as names of months and short years, go to the date parser, which reads or refuses them.
+        other = ~clear & ~year.index.isin(unknown.index) & (year.notna() | month.notna())
+        if other.any():
+            values = values.astype(object)
+            values[other] = [
+                f"{'?' if pd.isna(m) else show(m)}/{'?' if pd.isna(y) else show(y).zfill(2)}"
+                for m, y in zip(month[other], year[other], strict=True)
+            ]
+        return replace(made, values=values.rename(year.name), unknown=unknown, assumed=filled)
+
+    def _december_in_label(self, codes: pd.Series) -> pd.Series:
+        months = {}
+        for code, label in self.table.labels.get(str(codes.name), {}).items():
+            if years := re.findall(r"\b\d{4}\b", label.partition("(")[0]):
+                months[code] = month_code(max(map(int, years)), 12)
+        return self._listed(codes, codes.map(months), codes.isin(list(months)), "has no label with a year in it")
+
+    def _recoded(self, values: pd.Series, spec: Spec) -> pd.Series:
+        if spec.get("labels"):
+            if not pd.api.types.is_numeric_dtype(values):
+                return values  # The file was saved with its labels in place of its codes.
+            labels = distinct_labels(
+                self.table.labels.get(str(values.name), {}), self.table.frame.get(values.name, values)
+            )
+            return self._listed(values, values.map(labels), values.isin(list(labels)), "has no label")
+        if not spec.keys() & {"codes", "ranges"}:
+            return values
+        table = {plain(code): value for code, value in spec.get("codes", {}).items()}
+        found = {}
+        for raw in values.dropna().unique().tolist():
+            within = [
+                value
+                for value, (low, high) in spec.get("ranges", {}).items()
+                if isinstance(raw, int | float) and low <= raw <= high
+            ]
+            if plain(raw) in table or within:
+                found[raw] = table[plain(raw)] if plain(raw) in table else within[0]
+        recoded = self._listed(
+            values, values.map(found), values.isin(list(found)), "is a code that the recipe does not list"
+        )
+        return (
+            recoded.astype(object).mask(values.isna(), table["blank"]).infer_objects() if "blank" in table else recoded
+        )
+
+    def _listed(self, values: pd.Series, recoded: pd.Series, known: pd.Series, problem: str) -> pd.Series:
+        bad = (values.notna() & ~known).to_numpy()
+        if bad.any():
+            raise self.cells(values).error(
+                bad, str(values.name), problem, "Add it under 'codes' or 'missing' in the recipe"
+            )
+        return recoded
+
+
+def _replaced(column: pd.Series, cells: Mapping[Any, Any]) -> pd.Series:
+    at, distinct = pd.factorize(column)
+    values = pd.Series([*(cells.get(cell, cell) for cell in distinct.tolist()), np.nan], dtype=object).infer_objects()
+    return pd.Series(values.array.take(at), column.index, name=column.name)

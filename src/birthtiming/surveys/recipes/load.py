@@ -1,0 +1,177 @@
+"""Finding and validating recipes, and finding the files that they name."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.resources import CONFIG, load_yaml, validate
+from birthtiming.surveys.io.open_files import DICTIONARY_SUFFIXES, dictionary_beside, find, plain_name
+
+BUILT_IN = CONFIG / "surveys"
+OWN_DICTIONARY = "_dictionary"  # The role of one that comes with a flat file, where the recipe expects none.
+
+
+def data_folder(setting: str | os.PathLike[str] | None = None) -> Path:
+    return Path(setting or os.environ.get("BIRTHTIMING_DATA") or "data/raw").expanduser()
+
+
+def built_in() -> list[str]:
+    return sorted(path.stem for path in BUILT_IN.glob("*.yaml"))
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    path: Path
+    content: Mapping[str, Any]
+
+    @classmethod
+    def load(cls, name_or_path: str | os.PathLike[str], checked: bool = True) -> "Recipe":
+        path = BUILT_IN / f"{name_or_path}.yaml" if name_or_path in built_in() else Path(name_or_path)
+        if not path.is_file():
+            raise InputError(
+                f"'{name_or_path}' is neither a recipe file nor a built-in recipe. {suggest(name_or_path, built_in())}"
+            )
+        recipe = cls(path.stem, path, load_yaml(path))
+        if checked:
+            recipe.check()
+        return recipe
+
+    def check(self) -> None:
+        validate(self.content, "recipe", self.path)
+        for section in ("women", "births", "households"):
+            for role in ("file", "dictionary"):
+                name = self.content.get(section, {}).get(role)
+                if name is not None and name not in self.files:
+                    raise InputError(
+                        f"{self.path}, at {section}.{role}: 'files' has no '{name}'. {suggest(name, self.files)}"
+                    )
+        has_both = self.content.keys() >= {"births", "birth_columns"}
+        if has_both and not self.files[self.content["births"]["file"]].get("optional"):
+            raise InputError(
+                f"{self.path}: give either 'births' or 'birth_columns', not both, unless the births' file is optional."
+            )
+
+    def for_files(self, paths: Mapping[str, Path]) -> "Recipe":
+        """Of a recipe with `births` and `birth_columns`, only the first if its file is there, and else the second."""
+        content = dict(self.content)
+        if "births" in content and "birth_columns" in content:
+            if (role := content["births"]["file"]) in paths:
+                del content["birth_columns"]
+                content["women"] = {"key": content["births"]["key"], **content["women"]}
+            else:
+                del content["births"]
+                content["birth_columns"] = {**content["birth_columns"], "in_place_of": self._usual_name(role)}
+        if last := content.get("birth_columns", {}).get("last"):
+            content["columns"] = {**content["columns"], "birth_last": last}
+        return replace(self, content=content)
+
+    @property
+    def files(self) -> Mapping[str, Mapping[str, Any]]:
+        return {
+            name: entry if isinstance(entry, dict) else {"path": entry} for name, entry in self.content["files"].items()
+        }
+
+    def expected_path(self, name: str, data: Path) -> Path:
+        entry = self.files[name]
+        if "package" in entry:
+            package = find_spec(entry["package"])
+            folders = package.submodule_search_locations if package else None
+            return Path(folders[0] if folders else entry["package"]) / entry["path"]
+        beside = self.path.parent / Path(entry["path"]).expanduser()
+        return beside if find(beside) else data / entry["path"]
+
+    def found_files(self, data: Path) -> dict[str, Path | None]:
+        found = {
+            name: find(self.expected_path(name, data))
+            for name, entry in self.files.items()
+            if not entry.get("only_if_named")
+        }
+        return {name: path for name, path in found.items() if path or not self.files[name].get("optional")}
+
+    def assign(self, given: Sequence[Path], data: Path, known: Mapping[str, Path] | None = None) -> dict[str, Path]:
+        """Match files from the command line to the recipe's: as `known`, by name, else in order. Find the rest."""
+        known = known or {}
+        paths = {role: path for path in given if path not in known.values() and (role := self._role_named(path))}
+        paths |= known
+        takes_any_dictionary = not self.content["women"].keys() & {"dictionary", "fields"}
+        for path in (path for path in given if path not in paths.values()):
+            is_dictionary = _is_dictionary(plain_name(path))
+            roles = [role for role in self.files if _is_dictionary(self._usual_name(role)) == is_dictionary]
+            roles += [OWN_DICTIONARY] if is_dictionary and takes_any_dictionary else []
+            if (role := next((role for role in roles if role not in paths), None)) is None:
+                usual = ", ".join(map(self._usual_name, self.files))
+                raise InputError(f"{path} is one file too many: the recipe {self.name} reads {usual}.")
+            paths[role] = path
+        for role in (
+            role for role, entry in self.files.items() if role not in paths and not entry.get("only_if_named")
+        ):
+            if found := self._find(role, given, data):
+                paths[role] = found
+        if takes_any_dictionary and (beside := dictionary_beside(paths[self.content["women"]["file"]])):
+            paths.setdefault(OWN_DICTIONARY, beside)
+        return paths
+
+    def surveys_among(self, given: Sequence[Path], data: Path) -> list[list[Path]]:
+        """The files of each survey, where one list may name several, each with its dictionary or its births."""
+        surveys: list[list[Path]] = []
+        for path in given:
+            if surveys and self._completes(surveys[-1], path, data):
+                surveys[-1].append(path)
+            else:
+                surveys.append([path])
+        return surveys
+
+    def _completes(self, files: list[Path], path: Path, data: Path) -> bool:
+        women, role = self.content["women"]["file"], self._role_named(path)
+        roles = [self._role_named(file) for file in files if not _is_dictionary(plain_name(file))]
+        if _is_dictionary(plain_name(path)) or not roles:
+            return True
+        if role is not None:
+            return role not in roles and (role != women or None not in roles)
+        try:
+            self.assign(files, data)
+        except InputError:
+            return True
+        return False
+
+    def _usual_name(self, role: str) -> str:
+        return Path(self.files[role]["path"]).name
+
+    def _role_named(self, path: Path) -> str | None:
+        """The role whose file has this name, or has it but for the case and the format's ending."""
+        name = plain_name(path)
+        roles = [role for role, entry in self.files.items() if not entry.get("only_if_named")]
+        exact = [role for role in roles if self._usual_name(role) == name]
+        alike = [role for role in roles if _likeness(self._usual_name(role)) == _likeness(name)]
+        return exact[0] if exact else alike[0] if len(alike) == 1 else None
+
+    def _find(self, role: str, given: Sequence[Path], data: Path) -> Path | None:
+        usual, optional = Path(self._usual_name(role)), self.files[role].get("optional")
+        nearby = [path.with_name(usual.name) for path in given]
+        for path in given:
+            own = Path(plain_name(path))
+            other = own.with_suffix(usual.suffix) if _is_dictionary(usual.name) else usual.with_suffix(own.suffix)
+            nearby += [path.with_name(name) for name in (other.name, other.name.upper())]
+        expected = self.expected_path(role, data)
+        found = next(filter(None, map(find, nearby if optional and given else [*nearby, expected])), None)
+        if found or optional:
+            return found
+        where = f"beside {given[0]}" if given else f"at {expected}"
+        raise InputError(
+            f"The recipe {self.name} needs {usual}, which is not {where}. Give its path as well, or set "
+            f"BIRTHTIMING_DATA to the folder that holds {self.files[role]['path']}. "
+            f"{self.content.get('obtain', '')}".strip()
+        )
+
+
+def _is_dictionary(name: str) -> bool:
+    return name.lower().endswith(DICTIONARY_SUFFIXES)
+
+
+def _likeness(name: str) -> tuple[str, bool]:
+    return Path(name).stem.lower(), _is_dictionary(name)

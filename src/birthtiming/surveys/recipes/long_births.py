@@ -1,0 +1,154 @@
+"""Spreading a table with a row a birth along the mothers' rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.validation.birth_order import MAX_CHILDREN
+from birthtiming.histories.validation.missing_codes import commonest_in_place_of_empty
+from birthtiming.histories.validation.parse_cells import Cells, Origin, show
+from birthtiming.histories.validation.quality_flags import BIRTHS_END_EARLY, MOTHERS_ONLY
+from birthtiming.surveys.appended_surveys import Survey
+from birthtiming.surveys.recipes.column_spec import STATED, key_columns, source_columns
+from birthtiming.surveys.recipes.column_values import Made, Rows
+from birthtiming.surveys.recipes.records import Records, telling_surveys_apart
+from birthtiming.surveys.recipes.stated_intervals import add_stated_intervals
+from birthtiming.surveys.recipes.table_builder import MadeTable
+
+_ENOUGH_WOMEN = 20  # With so many, a file that has a birth in every row is taken for a file of births.
+
+
+@dataclass(frozen=True)
+class LinkedBirths:
+    rows: Rows
+    mother: np.ndarray  # By row: her position among the women.
+
+    def of(self, women: np.ndarray) -> "LinkedBirths":
+        theirs = women[self.mother]
+        return LinkedBirths(self.rows.take(theirs), (np.cumsum(women) - 1)[self.mother[theirs]])
+
+
+def link_births(
+    records: Records, women: Rows, left_out: Rows, surveys: Sequence[Survey], drop_impossible: bool
+) -> LinkedBirths:
+    """The records that have a mother. The others are refused, or counted."""
+    content = records.recipe.content
+    if not (her_key := key_columns(content["women"])):
+        raise InputError(
+            f"{records.recipe.path}: 'births' needs a 'key' under 'women' too. Name the column that links them."
+        )
+    births, key = records.all_of("births"), key_columns(content["births"])
+    births = births.take(records.kept(births, "births"))
+    ids, keys, left_out_keys = women.keys(her_key), births.keys(key), left_out.keys(her_key)
+    if pd.api.types.is_numeric_dtype(ids) != pd.api.types.is_numeric_dtype(keys):
+        ids, keys, left_out_keys = ids.map(show), keys.map(show), left_out_keys.map(show)
+    if len(surveys) > 1:
+        apart = telling_surveys_apart(content)
+        for name in (name for name in apart if name in births.frame and name in women.frame):
+            if not (ids.duplicated().any() or left_out_keys.isin(ids).any()):
+                break
+            ids, keys, left_out_keys = (
+                each.map(show).astype(str) + " " + rows.labelled(name).map(show).astype(str)
+                for each, rows in ((ids, women), (keys, births), (left_out_keys, left_out))
+            )
+        if pd.concat([ids[survey.hers].drop_duplicates() for survey in surveys]).duplicated().any():
+            raise InputError(
+                f"The surveys in {women.source} use the same values of {' and '.join(key)}, so a birth in "
+                f"{births.source} could belong to several women. Give the births {' and '.join(apart)} too."
+            )
+    first = ~ids.duplicated().to_numpy()  # A repeated id is refused with the other checks.
+    found = pd.Index(ids[first]).get_indexer(keys)
+    gone = (found < 0) & keys.isin(left_out_keys).to_numpy()
+    records.left_out["birth record of a woman who was left out"] += int(gone.sum())
+    orphans = Cells(births.frame, births.source, drop_impossible=drop_impossible)
+    orphans.refuse((found < 0) & ~gone, key[0], "matches no woman", "Check that the two files belong together")
+    records.left_out.update(orphans.left_out)
+    return LinkedBirths(births.take(found >= 0), np.flatnonzero(first)[found[found >= 0]])
+
+
+def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> np.ndarray:
+    """Add `birth_1`, `birth_2`, ... to the table. Returns each woman's number of births with no date."""
+    settings, women, mother = records.recipe.content["births"], table.women, linked.mother
+    made = women.made.iloc[mother].set_axis(linked.rows.frame.index)
+    births = replace(linked.rows, made=made, origin=women.origin, counts=women.counts)
+    spec = table.choose(births, "the date of a birth", settings["date"])
+    if spec is None or not any(name in births.frame for name in source_columns(spec)):
+        raise InputError(f"{births.source} has no column with the births' dates. Add it, or correct the recipe.")
+    dates = births.evaluate(spec, is_date=True)
+    if "children" in settings:
+        children = _children_born_alive(births.evaluate(settings["children"]).values.rename("children"), births)
+        records.left_out["birth record with no child born alive"] += int((children == 0).sum())
+    else:
+        children = (~_holds_no_birth(dates, mother, women)).astype(int)
+        records.left_out["row with no birth in it"] += int((children == 0).sum())
+    dateless = dates.values.isna().to_numpy()
+    women.counts["deliveries with no date"] += int(np.count_nonzero(dateless & (children > 0)))
+
+    child = np.repeat(np.arange(len(mother)), children)
+    child = child[np.argsort(mother[child], kind="stable")]
+    parity = np.bincount(mother[child], minlength=len(women.frame))
+    if parity.max(initial=0) > MAX_CHILDREN:
+        raise InputError(
+            f"{births.source}: the key {women.made['id'].iloc[parity.argmax()]} has over {MAX_CHILDREN} births. "
+            "Check the recipe's 'key'."
+        )
+    in_one_file = records.recipe.content["women"].get("one_row_a_birth")
+    if in_one_file and len(parity) >= _ENOUGH_WOMEN and parity.all() and MOTHERS_ONLY.column not in women.made:
+        women.made[MOTHERS_ONLY.column] = 1.0
+    if not in_one_file and {"parity", BIRTHS_END_EARLY.column}.isdisjoint(women.made) and _end_early(parity):
+        women.made[BIRTHS_END_EARLY.column] = 1.0
+    slot = np.arange(len(child)) - (np.cumsum(parity) - parity)[mother[child]]
+    column = " and ".join(source_columns(spec))
+    for number in range(max(parity.max(initial=0), 1)):
+        record = np.full(len(women.frame), -1)
+        record[mother[child[slot == number]]] = child[slot == number]
+        name, hers = f"birth_{number + 1}", dates.values.array.take(record, allow_fill=True)
+        assumed = None if dates.assumed is None else np.append(dates.assumed, False)[record]
+        table.add(name, pd.Series(hers, women.frame.index), column, precision=dates.precision, assumed=assumed)
+        table.origins[name] = Origin(births.source, np.append(births.frame.index, 0)[record], column)
+    if all(key in settings and settings[key].lower() in births.frame for key in STATED):
+        interval, months_ago = (births.numbers(settings[key])[child] for key in STATED)
+        columns = " and ".join(settings[key] for key in STATED)
+        add_stated_intervals(table, mother[child], births.months(dates.values)[child], interval, months_ago, columns)
+    return np.bincount(mother, children * dateless, len(women.frame)).astype(np.int64)
+
+
+def _end_early(parity: np.ndarray) -> bool:
+    """Whether the women's file ends in a run of childless women that the rest of it would never give by chance."""
+    mothers = np.flatnonzero(parity)
+    if not len(mothers):
+        return False
+    run, childless = len(parity) - 1 - mothers[-1], 1 - len(mothers) / (mothers[-1] + 1)
+    # Where the rest has hardly a childless woman, the file is sorted by age or by parity.
+    last_tenth = parity[mothers[-1] - mothers[-1] // 10 : mothers[-1] + 1]
+    return bool(
+        run >= 30 and childless > 0.02 and childless**run < 1e-12 and np.mean(last_tenth == 0) < childless + 0.15
+    )
+
+
+def _children_born_alive(children: pd.Series, births: Rows) -> np.ndarray:
+    cells = births.cells(children)
+    counts = cells.numbers("children")
+    if (bad := ~np.isin(counts, np.arange(10))).any():
+        raise cells.error(bad, "children", "is no number of children born alive", "Recode it under 'codes'")
+    return counts.astype(int)
+
+
+def _holds_no_birth(dates: Made, mother: np.ndarray, women: Rows) -> np.ndarray:
+    """The dateless rows that only keep a woman in a long file, or pad her rows to everyone's number."""
+    dateless, rows = dates.values.isna().to_numpy(), np.bincount(mother, minlength=len(women.frame))
+    no_birth = np.zeros(len(mother), dtype=bool) if dates.none is None else dates.none.copy()
+    if rows.all():  # Otherwise the childless have no row, and a row is a birth.
+        may_be_empty = dateless & ((rows[mother] == 1) | (rows.min() == rows.max()))
+        codes = dates.unknown.reindex(dates.values.index)
+        fillers = commonest_in_place_of_empty(codes[may_be_empty].to_numpy(dtype=object))
+        no_birth |= may_be_empty & (codes.isna() | codes.isin(fillers)).to_numpy()
+    if "parity" in women.made:
+        parity = pd.to_numeric(women.made["parity"], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+        spare = (parity - np.bincount(mother, ~dateless, len(parity)))[mother]
+        place = pd.Series(dateless).groupby(mother).cumsum().to_numpy()
+        no_birth = np.where(np.isnan(spare), no_birth, dateless & (place > spare))
+    return no_birth

@@ -1,0 +1,227 @@
+"""The raw records of women and of births that a recipe asks for, with every other record counted."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.dates.month_codes import DateStyle
+from birthtiming.histories.dates.origins import Calendar
+from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.validate import column_name
+from birthtiming.surveys.io.dispatch import read_table
+from birthtiming.surveys.io.open_files import checksum, dictionary_beside
+from birthtiming.surveys.io.raw_table import AbsentColumns, RawTable, Wanted, loose_name
+from birthtiming.surveys.recipes.codebook import recipe_codes
+from birthtiming.surveys.recipes.column_spec import (
+    Spec,
+    as_list,
+    date_columns,
+    key_columns,
+    raw_columns,
+    source_columns,
+    specs_of,
+    survey_spec,
+)
+from birthtiming.surveys.recipes.column_values import Rows
+from birthtiming.surveys.recipes.households import with_households
+from birthtiming.surveys.recipes.load import OWN_DICTIONARY, Recipe
+from birthtiming.surveys.recipes.national_calendars import calendars_of, with_suffix
+
+_SECTIONS = ("women", "births", "households")
+
+
+def other_names(content: Spec) -> dict[str, str]:
+    """The recipe's name for each raw column that some files call otherwise."""
+    listed = content.get("other_names", {})
+    return {column_name(other): column_name(name) for name, others in listed.items() for other in as_list(others)}
+
+
+def telling_surveys_apart(content: Spec) -> list[str]:
+    """The raw columns that, with her key, name a woman among several surveys."""
+    rounds = content["columns"]["interviewed"] if content.get("surveys", {}).get("rounds") else {}
+    return [*source_columns(survey_spec(content) or {}), *source_columns(rounds)]
+
+
+@dataclass
+class Records:
+    recipe: Recipe
+    paths: Mapping[str, Path]
+    options: Mapping[str, Any]  # From the command line, over the recipe's.
+    checksums: Mapping[str, str]  # File name -> SHA-256, over the recipe's.
+    named_by_user: frozenset[Path]
+    style: DateStyle = field(default_factory=DateStyle)
+    origin: Calendar | None = None
+    covariates: Sequence[str] = ()  # Raw columns to keep besides those that the recipe makes.
+    left_out: Counter[str] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)  # The other columns that describe women.
+    found_checksums: dict[Path, str] = field(default_factory=dict)
+    _tables: dict[str, RawTable] = field(default_factory=dict)
+
+    def women(self) -> tuple[Rows, Rows]:
+        """Those who are kept, and those whom the recipe leaves out."""
+        self._read_files()
+        everyone = self.all_of("women")
+        kept = self.kept(everyone, "women")
+        return everyone.take(kept), everyone.take(~kept)
+
+    def _read_files(self) -> None:
+        """Each file is read once, though it may hold two kinds of record. One error names every absent column."""
+        content, faults = self.recipe.content, []
+        for file in dict.fromkeys(content[section]["file"] for section in _SECTIONS if section in content):
+            try:
+                if file in self.paths:
+                    self._tables[file] = self._read(file)
+            except AbsentColumns as fault:
+                faults.append(str(fault))
+        if faults:
+            raise InputError(" ".join([*faults, content.get("expects", "")]).strip())
+
+    def all_of(self, section: str) -> Rows:
+        """The records of this section's type."""
+        content = self.recipe.content
+        settings = content[section]
+        table = self._tables[settings["file"]]
+        if section == "women" and (file := content.get("households", {}).get("file")) in self._tables:
+            key = key_columns(content["households"])
+            table = with_households(table, self._tables[file], key, str(self.paths[file]))
+        rows = self._rows(table, settings["file"], section)
+        rows = rows.take(rows.matching(settings.get("record_type", {})))
+        for rule in settings.get("refuse", ()):
+            self._apply_refusal(rows, rule)
+        for name in key_columns(settings):
+            if (empty := rows.raw(name).isna().to_numpy()).any():
+                raise rows.cells(rows.raw(name)).error(empty, name, "is no key", "Give every record its woman's key")
+        if settings.get("one_row_a_birth"):
+            rows = self._once_each(rows, settings)
+        return rows
+
+    def _apply_refusal(self, rows: Rows, rule: Spec) -> None:
+        if rule.get("other_calendar") and self.origin is not None:
+            return
+        if "if_absent" in rule and not rows.has_values(list(rule["where"])):
+            self.warnings.append(rule["if_absent"])
+        if (found := rows.matching(rule["where"])).any():
+            raise InputError(
+                f"{rows.source}, row {rows.frame.index[found][0]}, column {next(iter(rule['where']))}: {rule['reason']}"
+            )
+
+    def kept(self, rows: Rows, section: str) -> np.ndarray:
+        keep = np.ones(len(rows.frame), dtype=bool)
+        for rule in self.recipe.content[section].get("leave_out", ()):
+            goes = rows.matching(rule["where"]) if "where" in rule else ~rows.matching(rule["unless"])
+            self.left_out[rule["reason"]] += int((goes & keep).sum())
+            keep &= ~goes
+        return keep
+
+    def _rows(self, table: RawTable, file: str, section: str) -> Rows:
+        content, source, made = self.recipe.content, str(self.paths[file]), pd.DataFrame(index=table.frame.index)
+        said: list[str] = []
+        codes = recipe_codes(table, specs_of(content, section), content.get("labels", {}), source, said)
+        self.warnings += [warning for warning in said if warning not in self.warnings]
+        return Rows(
+            table.frame, made, source, table, content.get("dates", {}), self.style, self.origin, Counter(), codes
+        )
+
+    def _needs(self, section: str) -> Iterator[tuple[str, bool]]:
+        """The raw columns of this section, and whether the file may lack each."""
+        content = self.recipe.content
+        yield from ((name, False) for name in key_columns(content[section]))
+        if section == "households":
+            yield from ((name, True) for name, optional in self._needs("women") if optional)
+            return
+        for _, spec in specs_of(content, section):
+            yield from raw_columns(spec)
+        survey = survey_spec(content)
+        if section == "births":
+            yield from ((name, True) for name in telling_surveys_apart(content))
+            return
+        yield from raw_columns(survey or {})
+        yield from ((name, False) for name in key_columns(content.get("households", {})))
+        yield from ((name, True) for name in self.covariates)
+        for calendar in (each for each in calendars_of(content) if "suffix" in each):
+            yield from ((with_suffix(name, calendar), True) for name in date_columns(content))
+
+    def _required(self, needs: Sequence[tuple[str, bool]], present: Sequence[str] = ()) -> frozenset[str]:
+        """A file that has the interview only in a calendar of its own needs its other dates in that calendar."""
+        content = self.recipe.content
+        required = frozenset(name for name, optional in needs if not optional)
+        interview, dates = source_columns(content["columns"]["interviewed"]), date_columns(content)
+        for calendar in (each for each in calendars_of(content) if "suffix" in each):
+            if any(with_suffix(name, calendar) in present for name in interview):
+                return required - set(dates)  # `Dating` names those that are absent, and the calendar.
+        return required
+
+    def _read(self, file: str) -> RawTable:
+        content = self.recipe.content
+        sections = [name for name in _SECTIONS if content.get(name, {}).get("file") == file]
+        needs = [need for section in sections for need in self._needs(section)]
+        names = {name for name, _ in needs}
+        options = {key: value for section in reversed(sections) for key, value in content[section].items()}
+        if "fields" in options:
+            options["fields"] = {k: v for section in sections for k, v in content[section].get("fields", {}).items()}
+        dictionary = self.paths.get(OWN_DICTIONARY) if "women" in sections else None
+        if "dictionary" in options:
+            dictionary = self.paths[options["dictionary"]]
+            self._verify(options["dictionary"])
+        elif dictionary is None and "women" not in sections and "fields" not in options:
+            dictionary = dictionary_beside(self.paths[file])
+        spellings = {loose_name(name): name for name in sorted(names)}
+        spellings |= {loose_name(other): name for other, name in other_names(content).items() if name in names}
+        wanted = Wanted(self._required(needs), names.__contains__, spellings=spellings)
+        try:
+            try:
+                table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
+            except AbsentColumns as absent:
+                if (fewer := self._required(needs, absent.present)) == wanted.required:
+                    raise
+                wanted = replace(wanted, required=fewer)
+                table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
+        except InputError:
+            self._verify(file)  # The wrong file is the likelier cause.
+            raise
+        self._verify(file, table.sha256)
+        self.warnings += table.warnings
+        self.left_out.update(table.left_out)
+        if sections != ["births"]:
+            self.unread += wanted.passed_over
+        if all("record_type" in content[section] for section in sections):
+            typed = [self._rows(table, file, section).matching(content[section]["record_type"]) for section in sections]
+            self.left_out["record of another type"] += int((~np.any(typed, axis=0)).sum())
+        return table
+
+    def _verify(self, file: str, found: str | None = None) -> None:
+        entry, path = self.recipe.files[file], self.paths[file]
+        name = Path(entry["path"]).name
+        expected = self.checksums.get(name, entry.get("sha256"))
+        if expected is None:
+            return
+        found = self.found_checksums[path] = found or checksum(path)
+        if found == expected.lower():
+            return
+        if path not in self.named_by_user:
+            raise InputError(
+                f"{path} has the checksum {found}, not {expected}. Download it again. If it is a corrected "
+                f"release, accept it in the config with: checksums: {{{name}: {found}}}"
+            )
+        self.warnings.append(f"{path} is not the release of {name} that the recipe was written for")
+
+    def _once_each(self, rows: Rows, settings: Spec) -> Rows:
+        """A woman's own columns are repeated on each of her births, and must agree."""
+        surveys = [name for name in source_columns(survey_spec(self.recipe.content) or {}) if name in rows.frame]
+        key = [*key_columns(settings), *surveys]
+        first = ~rows.frame.duplicated(key).to_numpy()
+        for name, _ in self._needs("women"):
+            if name in rows.frame and name not in key:
+                differs = ~first & ~rows.frame.duplicated([*key, name]).to_numpy()
+                if differs.any():
+                    raise Cells(rows.frame, rows.source).error(
+                        differs, name, "differs from her earlier rows", "Make them agree"
+                    )
+        return rows.take(first)
