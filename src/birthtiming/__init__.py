@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from birthtiming.errors import InputError
     from birthtiming.histories.table import Histories
-    from birthtiming.inference.estimates import Estimates
+    from birthtiming.inference.estimates.estimates import Estimates
     from birthtiming.models.birth_process.fit import fit_birth_process
     from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
     from birthtiming.models.indicators.fit import fertility_indicators
@@ -37,7 +37,7 @@ __all__ = [
 
 # Loaded on first use, so that `birthtiming --help` and the Snakefile do not wait for NumPy.
 _HOMES = {
-    "Estimates": "inference.estimates",
+    "Estimates": "inference.estimates.estimates",
     "Fit": "models.result",
     "Histories": "histories.table",
     "InputError": "errors",

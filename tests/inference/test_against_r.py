@@ -12,8 +12,8 @@ import pytest
 from scipy import stats
 
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.chi_square import equality_contrasts, likelihood_ratio, wald, weighted_distance
-from birthtiming.inference.design import Design, Influence
+from birthtiming.inference.hypothesis_tests import equality_contrasts, likelihood_ratio, wald, weighted_distance
+from birthtiming.inference.variance.linearisation import Design, Influence
 
 ROW = np.arange(60)
 WOMEN = pd.DataFrame(

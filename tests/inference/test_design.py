@@ -5,9 +5,9 @@ import statsmodels.api as sm
 
 from benchmarks import simulated
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.bootstrap import Bootstrap
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.joint import joint_covariance
+from birthtiming.inference.estimates.joint import joint_covariance
+from birthtiming.inference.variance.bootstrap import Bootstrap
+from birthtiming.inference.variance.linearisation import Design, Influence
 
 
 def by_the_book(frame, values):

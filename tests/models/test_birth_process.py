@@ -7,7 +7,7 @@ from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_birth_process
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.likelihood import Solution
+from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.baseline import Form, baseline
 from birthtiming.models.birth_process.likelihood import Process

@@ -11,8 +11,8 @@ from benchmarks.accuracy import MONTHS, PAPER_SURFACE
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, rejects, summary
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.chi_square import joint_test, rao_scott, wald
-from birthtiming.inference.delta import jacobian
+from birthtiming.inference.hypothesis_tests import joint_test, rao_scott, wald
+from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.models.gathering import groups_of
 from birthtiming.models.poisson_qs.details import ON_A_KINK
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.inference.independent import independent
+from birthtiming.inference.estimates.independent import independent
 from birthtiming.models.birth_process.at_means import ForecastAtMeans
 from birthtiming.models.birth_process.effects import effects_of_rises
 from birthtiming.models.birth_process.series import Series

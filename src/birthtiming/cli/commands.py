@@ -13,7 +13,7 @@ from birthtiming.cli.output import check_outputs, emit, is_saved_fit
 from birthtiming.cli.reports import Request, brief_of
 from birthtiming.errors import InputError
 from birthtiming.histories.storage import to_csv
-from birthtiming.inference.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.record import describe_sample
 from birthtiming.models.saved import load_fits
 from birthtiming.report.files import inert

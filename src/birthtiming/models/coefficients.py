@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.record import Record
 
 

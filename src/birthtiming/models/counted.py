@@ -9,10 +9,10 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.inference.bootstrap import Bootstrap, Refit
-from birthtiming.inference.design import Design, Influence, standard_errors
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.likelihood import Solution
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.mle.solution import Solution
+from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
+from birthtiming.inference.variance.linearisation import Design, Influence, standard_errors
 from birthtiming.models.parts import other_women
 from birthtiming.models.record import Record
 

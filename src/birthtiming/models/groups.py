@@ -13,7 +13,7 @@ from birthtiming.histories.dates.month_codes import parse_option
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.histories.validation.covariates import oddities, small_categories
-from birthtiming.inference.intervals import checked_level
+from birthtiming.inference.estimates.intervals import checked_level
 from birthtiming.inference.small_samples import outsize_weights
 from birthtiming.models.gathering import Surveys, gathered, groups_of
 from birthtiming.models.result import Fit

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.inference.chi_square import Test, declined, likelihood_ratio
+from birthtiming.inference.hypothesis_tests import Test, declined, likelihood_ratio
 from birthtiming.models.parts import Part, parts_of, stacked_frames
 from birthtiming.models.record import Record
 

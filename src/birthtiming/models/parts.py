@@ -13,10 +13,10 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.flags import Reason
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.inference.design import Influence
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.sources import Source
-from birthtiming.inference.traits import Traits
+from birthtiming.inference.estimates.covariance_blocks import Source
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.gathering import Surveys, gathered, groups_of
 from birthtiming.models.protocol import analysis_of, views_of
 from birthtiming.models.record import Record

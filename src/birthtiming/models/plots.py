@@ -7,7 +7,7 @@ from textwrap import shorten
 import pandas as pd
 
 from birthtiming.histories.group_names import group_names
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.parts import Part, parts_of
 from birthtiming.models.record import Record
 from birthtiming.plotting.chart import Chart, Drawing

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from birthtiming.histories.table import Histories
-    from birthtiming.inference.chi_square import Test
-    from birthtiming.inference.design import Influence
-    from birthtiming.inference.estimates import Estimates
+    from birthtiming.inference.estimates.estimates import Estimates
+    from birthtiming.inference.hypothesis_tests import Test
+    from birthtiming.inference.variance.linearisation import Influence
     from birthtiming.models.parts import Part
     from birthtiming.models.record import Record
     from birthtiming.plotting.chart import Drawing

@@ -11,8 +11,8 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason, status_of
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.quality_flags import SIMULATED
-from birthtiming.inference.design import Design, standard_errors
-from birthtiming.inference.likelihood import Solution
+from birthtiming.inference.mle.solution import Solution
+from birthtiming.inference.variance.linearisation import Design, standard_errors
 from birthtiming.models.protocol import TITLES, Details, Key, details_of
 from birthtiming.models.storage import Data, plain
 

@@ -12,8 +12,8 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.control_codes import printable
 from birthtiming.errors import InputError
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import checked_level
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import checked_level
 from birthtiming.models import storage
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.parts import Part, own_parts, parts_of, stacked_estimates, stacked_frames

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.parts import Part, stacked_frames
 

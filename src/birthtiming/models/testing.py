@@ -9,9 +9,9 @@ import pandas as pd
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import Test, bonferroni, declined
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.traits import Traits
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.hypothesis_tests import Test, bonferroni, declined
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow, analysis_of
 from birthtiming.models.record import Record

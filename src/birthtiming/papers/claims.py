@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import status_of
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.papers.jobs import Frames
 from birthtiming.papers.results import Entry, Results
 from birthtiming.report.claims import (

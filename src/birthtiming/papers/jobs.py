@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.result import Fit
 
 Settings = Mapping[str, Any]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.inference.chi_square import rao_scott
+from birthtiming.inference.hypothesis_tests import rao_scott
 from birthtiming.report.columns import Column
 from birthtiming.report.verdicts import CRITICAL, error_parts
 

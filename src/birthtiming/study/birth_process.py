@@ -11,7 +11,7 @@ from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.group_names import group_names
 from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.inference.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.gathering import groups_of

@@ -10,7 +10,7 @@ from birthtiming.errors import NotEstimable
 from birthtiming.flags import Flag
 from birthtiming.histories.table import SURVEY
 from birthtiming.histories.validation.quality_flags import SIMULATED
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import plot_of
 from birthtiming.models.result import Fit

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import bonferroni
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.hypothesis_tests import bonferroni
 from birthtiming.models.plots import to_draw, unmarked
 from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.layout import GFR

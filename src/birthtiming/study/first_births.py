@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.life_table.fit import fit_life_table
 from birthtiming.models.parts import Part

@@ -9,9 +9,9 @@ import pandas as pd
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.design import Design
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.variance.linearisation import Design
 
 _ROUND_AGES = range(25, 61, 5)  # Whipple's.
 WHOLE_YEARS = (24, 36, 48)

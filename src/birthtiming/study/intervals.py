@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.indicators import measures
 from birthtiming.models.indicators.fit import fertility_indicators
 from birthtiming.models.life_table.analysis import doubts_of_selection, order_of

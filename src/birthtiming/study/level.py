@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from birthtiming.errors import NotEstimable
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.poisson_qs.fit import fit_poisson_qs
 from birthtiming.models.poisson_qs.views import extrapolation_flags, reported_years

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.chi_square import Test, bonferroni
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.traits import Traits
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.hypothesis_tests import Test, bonferroni
 from birthtiming.models.parts import Part
 from birthtiming.models.testing import SIGNIFICANCE, equal
 from birthtiming.report.exhibit import Table

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from birthtiming.histories.storage import load
-from birthtiming.inference.bootstrap import LEFT_OUT, Bootstrap
+from birthtiming.inference.variance.bootstrap import LEFT_OUT, Bootstrap
 from birthtiming.models.result import Fit
 from birthtiming.models.saved import load_fits, save_fits
 from birthtiming.papers.jobs import FitJob

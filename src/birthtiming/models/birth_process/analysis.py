@@ -9,10 +9,10 @@ from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import Test, declined
-from birthtiming.inference.design import Influence
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.hypothesis_tests import Test, declined
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.birth_process.comparable import comparable_coefficients, refit_with_like_follow_up
 from birthtiming.models.birth_process.goodness import errors_by_woman, lives_of, parity_test
 from birthtiming.models.birth_process.model import SHARED, Model

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import log_expit, log_softmax, logsumexp
 
-from birthtiming.inference.covariates import distinct
-from birthtiming.inference.design import Design, Influence, standard_errors
+from birthtiming.inference.mle.covariates import distinct
 from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.inference.variance.linearisation import Design, Influence, standard_errors
 from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.details import ByDuration
 from birthtiming.models.birth_process.likelihood import Process

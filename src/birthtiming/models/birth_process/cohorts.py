@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import pandas as pd
 
-from birthtiming.inference.chi_square import Test
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.sums import difference
+from birthtiming.inference.estimates.combine import difference
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.hypothesis_tests import Test
 from birthtiming.models.birth_process.comparable import comparable_coefficients
 from birthtiming.models.birth_process.prediction import Forecast, forecast_estimates
 from birthtiming.models.parts import Part

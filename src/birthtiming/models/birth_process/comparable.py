@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.backdate import backdate
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.formulas import INTERCEPT
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.mle.formulas import INTERCEPT
 from birthtiming.models.birth_process.baseline import baseline
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.likelihood import Process

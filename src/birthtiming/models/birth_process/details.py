@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from birthtiming.histories.table import BORN_YEAR
-from birthtiming.inference.formulas import term_of
+from birthtiming.inference.mle.formulas import term_of
 from birthtiming.models.birth_process.model import LOADING, SHARED, STAYER, Model
 from birthtiming.models.birth_process.pieces import survey_columns
 from birthtiming.models.birth_process.spline import bend_names

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.prediction import Forecast, Outcome, forecast_estimates
 

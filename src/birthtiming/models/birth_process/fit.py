@@ -8,8 +8,8 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.inference.bootstrap import Bootstrap
-from birthtiming.inference.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.birth_process.baseline import FORMS
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.mass_points import MOST_POINTS, Search

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import NO_ERRORS, chi_square_p, pearson
-from birthtiming.inference.delta import jacobian
-from birthtiming.inference.design import Influence, standard_errors
-from birthtiming.inference.monte_carlo import monte_carlo_error
+from birthtiming.inference.hypothesis_tests import NO_ERRORS, chi_square_p, pearson
+from birthtiming.inference.variance.delta_method import jacobian
+from birthtiming.inference.variance.linearisation import Influence, standard_errors
+from birthtiming.inference.variance.monte_carlo import monte_carlo_error
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.prediction import DRAWS, Forecast, exact_parities

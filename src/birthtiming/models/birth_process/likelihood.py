@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from birthtiming.inference.basis import Basis
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.optimiser import Objective
+from birthtiming.inference.mle.newton import Objective
+from birthtiming.inference.mle.reparametrise import Basis
+from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.baseline import baseline
 from birthtiming.models.birth_process.model import LOADING, SHARED, STAYER, Model

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.design import standard_errors
-from birthtiming.inference.likelihood import Solution
-from birthtiming.inference.optimiser import Optimum, inverse_information, maximise
+from birthtiming.inference.mle.newton import Optimum, inverse_information, maximise
+from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.parallel import run_all
+from birthtiming.inference.variance.linearisation import standard_errors
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.model import SHARED, Model
 from birthtiming.progress import watched

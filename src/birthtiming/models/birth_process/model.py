@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.inference.formulas import INTERCEPT, Formula, Levels
+from birthtiming.inference.mle.formulas import INTERCEPT, Formula, Levels
 from birthtiming.models.birth_process.baseline import Form, power_names
 from birthtiming.models.birth_process.series import Series
 from birthtiming.models.birth_process.spline import bend_names

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc, chdtri
 
 from birthtiming.flags import Flag, untestable
-from birthtiming.inference.chi_square import Test
+from birthtiming.inference.hypothesis_tests import Test
 from birthtiming.models.birth_process.goodness import lives_of
 from birthtiming.models.birth_process.prediction import DRAWS, Forecast, ages_reached
 from birthtiming.models.birth_process.views import model_of

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from birthtiming.inference.basis import Basis
-from birthtiming.inference.bootstrap import Bootstrap
-from birthtiming.inference.likelihood import summarise
-from birthtiming.inference.optimiser import Optimum, maximise
+from birthtiming.inference.mle.newton import Optimum, maximise
+from birthtiming.inference.mle.reparametrise import Basis
+from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.birth_process.by_duration import by_duration
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.likelihood import Process

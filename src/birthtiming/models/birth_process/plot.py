@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from birthtiming.inference.intervals import Scale, critical
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.intervals import Scale, critical
+from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.birth_process.baseline import baseline
 from birthtiming.models.birth_process.details import ByDuration, ProcessDetails
 from birthtiming.models.parts import Part, parts_of

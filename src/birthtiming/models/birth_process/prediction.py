@@ -9,11 +9,11 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.inference.delta import jacobian
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.parallel import run_all
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
+from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.models.birth_process.convolution import convolved
 from birthtiming.models.birth_process.model import GESTATION, Model
 from birthtiming.models.birth_process.paths import Paths

@@ -6,9 +6,9 @@ import numpy as np
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, deliveries
-from birthtiming.inference.covariates import distinct
-from birthtiming.inference.design import Design
-from birthtiming.inference.formulas import Formula
+from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.model import GESTATION, LAG, Model
 from birthtiming.models.birth_process.pieces import Covariates, survey_columns
 from birthtiming.models.birth_process.spline import knots_among

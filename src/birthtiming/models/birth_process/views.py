@@ -13,13 +13,13 @@ from birthtiming.errors import InputError
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.validate import as_histories, column_name
-from birthtiming.inference.covariates import as_frame
-from birthtiming.inference.design import Design
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.formulas import Formula
-from birthtiming.inference.intervals import Scale
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.mle.covariates import as_frame
+from birthtiming.inference.mle.formulas import Formula
 from birthtiming.inference.scenario import Scenario
+from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.model import STAYER, Model
 from birthtiming.models.birth_process.pieces import Covariates, survey_columns

@@ -9,12 +9,12 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.covariates import covariates, distinct
-from birthtiming.inference.design import Influence
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.mle.covariates import covariates, distinct
 from birthtiming.inference.scenario import Scenario
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.goodness import first_births, goodness_of_fit, homogeneity
 from birthtiming.models.coale_mcneil.views import matrix_at, mothers_by

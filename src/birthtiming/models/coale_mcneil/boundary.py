@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from birthtiming.inference.basis import Basis
-from birthtiming.inference.optimiser import Objective, Optimum, maximise
+from birthtiming.inference.mle.newton import Objective, Optimum, maximise
+from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import PARAMETERS
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.labels import grid
-from birthtiming.inference.sums import weighted_sum
+from birthtiming.inference.estimates.combine import weighted_sum
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.coale_mcneil.goodness import first_births
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from birthtiming.histories.table import BORN_YEAR
-from birthtiming.inference.formulas import Formula, Levels, term_of
+from birthtiming.inference.mle.formulas import Formula, Levels, term_of
 from birthtiming.models.protocol import Details, Key
 
 

@@ -10,12 +10,12 @@ from birthtiming.errors import InputError, NotEstimable, suggest
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.inference.basis import Basis
-from birthtiming.inference.bootstrap import Bootstrap
-from birthtiming.inference.formulas import Formula
-from birthtiming.inference.likelihood import summarise
-from birthtiming.inference.optimiser import maximise
+from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.mle.newton import maximise
+from birthtiming.inference.mle.reparametrise import Basis
+from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.coale_mcneil.boundary import NIL, stopped_at_zero
 from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import NO_ERRORS, Test, declined, pearson, pool_sparse
-from birthtiming.inference.covariates import distinct
-from birthtiming.inference.delta import jacobian
-from birthtiming.inference.design import Influence
+from birthtiming.inference.hypothesis_tests import NO_ERRORS, Test, declined, pearson, pool_sparse
+from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.variance.delta_method import jacobian
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters

@@ -7,11 +7,11 @@ import numpy as np
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.basis import Basis
-from birthtiming.inference.covariates import covariates, distinct
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.formulas import Formula
-from birthtiming.inference.optimiser import Objective
+from birthtiming.inference.mle.covariates import covariates, distinct
+from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.mle.newton import Objective
+from birthtiming.inference.mle.reparametrise import Basis
+from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.coale_mcneil import _kernel
 from birthtiming.models.coale_mcneil.schedule import PARAMETERS, design_matrix
 

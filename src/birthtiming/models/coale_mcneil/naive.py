@@ -12,11 +12,11 @@ from birthtiming.histories.dates.month_codes import format_month, year_of
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.labels import grid
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
-from birthtiming.inference.truncated import TruncatedSpells
+from birthtiming.inference.survival.left_truncation import TruncatedSpells
+from birthtiming.inference.variance.linearisation import Design, Influence
 
 LABEL, FROZEN_RATES, LAST_COHORT = "share_childless", "frozen_rates", "last_cohort"
 _FIVE_YEARS = 60  # The length of the period, and the width of the last cohort.

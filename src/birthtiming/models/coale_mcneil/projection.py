@@ -7,8 +7,8 @@ import numpy as np
 from birthtiming.errors import InputError
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.table import Histories
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort
 from birthtiming.models.coale_mcneil.naive import LABEL, share_childless
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincc, gammainccinv
 
-from birthtiming.inference.formulas import Formula, Levels
+from birthtiming.inference.mle.formulas import Formula, Levels
 
 PARAMETERS = ("mean", "sd", "proportion")
 _K, _RATE, _SHIFT = 0.604, 1.896, 0.805

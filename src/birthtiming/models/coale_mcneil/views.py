@@ -9,9 +9,9 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.inference.covariates import new_values
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.mle.covariates import new_values
 from birthtiming.models.coale_mcneil.boundary import NIL
 from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import cumulative, design_matrix, parameters

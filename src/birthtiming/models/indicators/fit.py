@@ -5,7 +5,7 @@ from birthtiming.histories.all_women_factors import factor_remarks
 from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import FACTOR, Histories
-from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.counted import finished, linearised
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, fit_model

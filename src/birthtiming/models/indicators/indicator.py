@@ -13,8 +13,8 @@ from birthtiming.histories.reference_period import past_max_age
 from birthtiming.histories.sample import Sample, too_many_undated
 from birthtiming.histories.table import Histories
 from birthtiming.histories.undated_births import FEW_BY_DESIGN, Undated
-from birthtiming.inference.design import Design
 from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
+from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.indicators.statistics import Statistic
 
 # Or a median. Their intervals are plus or minus so many errors. DHS's reports bracket a figure of fewer cases.

@@ -8,7 +8,7 @@ import numpy as np
 from birthtiming.errors import NotEstimable
 from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
 from birthtiming.histories.reference_period import Window
-from birthtiming.inference.design import Influence
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.indicators import cohorts, intervals
 from birthtiming.models.indicators.indicator import Indicator, Women
 from birthtiming.models.indicators.period import period_progression

@@ -8,7 +8,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import FERTILE_AGES, AgeRange, Truncation
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
-from birthtiming.inference.truncated import AGE, INTERVAL, TruncatedSpells
+from birthtiming.inference.survival.left_truncation import AGE, INTERVAL, TruncatedSpells
 from birthtiming.models.indicators.indicator import Indicator, Women
 from birthtiming.models.indicators.statistics import Progression
 

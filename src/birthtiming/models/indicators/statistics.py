@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from birthtiming.inference.quantiles import Quantile, steepness
 from birthtiming.inference.small_samples import effective_count
-from birthtiming.inference.truncated import TruncatedSpells
+from birthtiming.inference.survival.left_truncation import TruncatedSpells
+from birthtiming.inference.survival.quantiles import Quantile, steepness
 
 
 class Statistic(Protocol):

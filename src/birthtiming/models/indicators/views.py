@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale, effective_size
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale, effective_size
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
 from birthtiming.models.counted import counted_table, no_prediction
 from birthtiming.models.indicators.details import IndicatorDetails

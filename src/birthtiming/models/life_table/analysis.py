@@ -7,10 +7,10 @@ import numpy as np
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import Test
-from birthtiming.inference.design import Influence
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.traits import Traits
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.hypothesis_tests import Test
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.counted import need_same_estimates
 from birthtiming.models.life_table.comparison import equal_curves
 from birthtiming.models.life_table.curve import HANDFUL, USUAL_AGES, USUAL_MONTHS, Curve, Intervals

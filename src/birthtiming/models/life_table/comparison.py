@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from birthtiming.inference.chi_square import Test, declined, equality_contrasts, weighted_distance
-from birthtiming.inference.joint import joint_covariance
-from birthtiming.inference.product_limit import ProductLimit
+from birthtiming.inference.estimates.joint import joint_covariance
+from birthtiming.inference.hypothesis_tests import Test, declined, equality_contrasts, weighted_distance
+from birthtiming.inference.survival.product_limit import ProductLimit
 from birthtiming.models.life_table.curve import Curve
 from birthtiming.models.life_table.period import PeriodCurve
 

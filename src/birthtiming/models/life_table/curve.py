@@ -10,8 +10,8 @@ from birthtiming.histories.reference_period import past_max_age
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.histories.validation.quality_flags import MOTHERS_ONLY
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.product_limit import ProductLimit
+from birthtiming.inference.survival.product_limit import ProductLimit
+from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.life_table import _kernel
 
 LONGEST_INTERVAL = 10**6  # Months that can be asked for. Past the last woman at risk there is no estimate.

@@ -9,7 +9,7 @@ from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.histories.table import Histories
-from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, combine, fit_model, with_failures
 from birthtiming.models.life_table.curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals

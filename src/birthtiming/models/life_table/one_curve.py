@@ -9,11 +9,11 @@ from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.all_women_factors import factor_remarks
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
-from birthtiming.inference.bootstrap import Bootstrap
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.likelihood import Solution
+from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.small_samples import FEWEST_WOMEN, too_unequal
-from birthtiming.inference.truncated import AGE, INTERVAL, Clock
+from birthtiming.inference.survival.left_truncation import AGE, INTERVAL, Clock
+from birthtiming.inference.variance.bootstrap import Bootstrap
+from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.counted import finished, linearised
 from birthtiming.models.life_table.curve import Curve, Intervals
 from birthtiming.models.life_table.details import LifeTableDetails

@@ -9,9 +9,9 @@ from birthtiming.histories.all_women_factors import all_women_factors
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.product_limit import ProductLimit
-from birthtiming.inference.truncated import TruncatedSpells
+from birthtiming.inference.survival.left_truncation import TruncatedSpells
+from birthtiming.inference.survival.product_limit import ProductLimit
+from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.life_table.curve import Intervals
 
 NOT_AT_RISK = "not at risk in the period"

@@ -11,11 +11,11 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.design import Influence
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.covariance_blocks import Source
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.small_samples import FEWEST_WOMEN
-from birthtiming.inference.sources import Source
-from birthtiming.inference.traits import Traits
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.life_table.analysis import by_order, cohort_curve_of, months_to_compare
 from birthtiming.models.life_table.curve import LONGEST_INTERVAL, Curve
 from birthtiming.models.life_table.details import LifeTableDetails

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.combine import difference, weighted_sum
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
-from birthtiming.inference.sums import difference, weighted_sum
 from birthtiming.models.parts import Part
 
 Pairs = Mapping[str, tuple[Part, Part]]  # By stratum: a curve, and the one to subtract from it.

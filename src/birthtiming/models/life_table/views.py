@@ -9,10 +9,10 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import status_of
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale, effective_size
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale, effective_size
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
-from birthtiming.inference.truncated import AGE
+from birthtiming.inference.survival.left_truncation import AGE
 from birthtiming.models.coefficients import with_interval
 from birthtiming.models.counted import counted_table
 from birthtiming.models.life_table.curve import LONGEST_INTERVAL, USUAL_AGES, USUAL_MONTHS

@@ -6,8 +6,8 @@ from functools import reduce
 import numpy as np
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import declined
-from birthtiming.inference.design import Influence
+from birthtiming.inference.hypothesis_tests import declined
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.parts import Part
 from birthtiming.models.poisson_qs.details import ON_A_KINK
 from birthtiming.models.poisson_qs.goodness import Diagnosis

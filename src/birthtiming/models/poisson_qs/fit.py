@@ -12,10 +12,10 @@ from birthtiming.histories.age_truncation import FERTILE_AGES
 from birthtiming.histories.all_women_factors import factor_remarks
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.inference.basis import Basis
-from birthtiming.inference.bootstrap import Bootstrap
-from birthtiming.inference.likelihood import summarise
+from birthtiming.inference.mle.reparametrise import Basis
+from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import too_few
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.gathering import Surveys
 from birthtiming.models.groups import Groups, fit_model
 from birthtiming.models.poisson_qs.details import ON_A_KINK, SurfaceDetails

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.special import pdtr
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.chi_square import NO_ERRORS, Test, declined, pearson, pool_sparse
-from birthtiming.inference.delta import jacobian
-from birthtiming.inference.design import Influence
+from birthtiming.inference.hypothesis_tests import NO_ERRORS, Test, declined, pearson, pool_sparse
+from birthtiming.inference.variance.delta_method import jacobian
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.poisson_qs import _kernel
 from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, locate

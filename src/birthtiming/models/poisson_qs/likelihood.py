@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from birthtiming.inference.design import Influence
-from birthtiming.inference.optimiser import Objective
+from birthtiming.inference.mle.newton import Objective
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.poisson_qs import _kernel, _spline
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, Exposure
 from birthtiming.models.poisson_qs.surface import AGES, TimeModel, rise_and_fall

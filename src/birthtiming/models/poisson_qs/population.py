@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.series import Surface, years_shown

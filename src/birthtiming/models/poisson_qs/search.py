@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from birthtiming.inference.optimiser import Objective, Optimum, maximise, newton_step
+from birthtiming.inference.mle.newton import Objective, Optimum, maximise, newton_step
 from birthtiming.models.poisson_qs.exposure import WIDTH
 from birthtiming.models.poisson_qs.likelihood import PartialHistories
 from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.poisson_qs.surface import LAST_AGE
 
 _ERRORS = 2  # The length of the chord.

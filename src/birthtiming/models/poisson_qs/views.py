@@ -12,9 +12,9 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason, status_of
 from birthtiming.histories.age_truncation import FERTILE_AGES, name_ages
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.intervals import Scale
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.coefficients import with_interval
 from birthtiming.models.poisson_qs.details import LEAST_MONTHS, SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, AUTO, MEASURES, TimeModel

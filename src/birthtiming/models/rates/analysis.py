@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.design import Influence
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.counted import need_same_estimates
 from birthtiming.models.parts import Part
 from birthtiming.models.protocol import TestRow

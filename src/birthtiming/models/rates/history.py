@@ -9,7 +9,7 @@ from birthtiming.errors import NotEstimable
 from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
-from birthtiming.inference.labels import grid
+from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.rates.fit import count_rates
 from birthtiming.models.rates.layout import AGES, Layout
 from birthtiming.models.rates.tally import Women

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from birthtiming.inference.design import Influence
+from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.rates.layout import Layout
 from birthtiming.models.rates.tally import Tally, Women
 

@@ -12,7 +12,7 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.histories.undated_births import USE_POISSON_QS, Undated
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
-from birthtiming.inference.design import Design
+from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.rates import _kernel
 from birthtiming.models.rates.layout import Layout
 

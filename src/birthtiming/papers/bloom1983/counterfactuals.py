@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort, decompose
 from birthtiming.models.result import Fit
 from birthtiming.papers.bloom1983.back_test import back_test

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.groups import attempt
 from birthtiming.models.result import Fit

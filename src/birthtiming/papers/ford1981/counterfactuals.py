@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.life_table.standardisation import ByAge
 from birthtiming.papers.ford1981.layout import AGE_GROUPS, age_range
 from birthtiming.papers.ford1981.sides import Sides, short_names

@@ -8,8 +8,8 @@ import pandas as pd
 
 from birthtiming.histories.dates.month_codes import month_code, year_of
 from birthtiming.histories.table import Histories
-from birthtiming.inference.design import Design
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.variance.linearisation import Design
 from birthtiming.papers.ford1981.layout import BEGAN, PAPER, Key, Women, holds_everyone, period_group
 from birthtiming.papers.ford1981.printed import named
 from birthtiming.papers.published import printed

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.groups import attempt
 from birthtiming.models.life_table.one_curve import fit_curve
 from birthtiming.models.result import Fit

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.sums import difference
+from birthtiming.inference.estimates.combine import difference
 from birthtiming.models.life_table.analysis import equal_at, women_of
 from birthtiming.models.parts import Part
 from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, ALL_AGES, ORDERS, PERIOD_AGE_GROUPS, printed_months

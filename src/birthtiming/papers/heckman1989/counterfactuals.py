@@ -6,7 +6,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.flags import status_of
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models import scenarios
 from birthtiming.models.birth_process.analysis import cases_of

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.design import Design
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.variance.linearisation import Design
 
 CASES = "cases"
 _TOP_PARITY = 7

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from birthtiming.inference.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.birth_process.cohorts import stability
 from birthtiming.models.birth_process.goodness import parity_test
 from birthtiming.models.birth_process.model import LAG, SHARED, STAYER

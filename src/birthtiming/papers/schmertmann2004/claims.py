@@ -13,7 +13,7 @@ from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import SURVEY, Histories
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.groups import attempt
 from birthtiming.models.parts import Part
 from birthtiming.models.poisson_qs.series import Surface

@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.bootstrap import Bootstrap
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.groups import attempt
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.fit import default_knots, fit_surface, prime_exposure

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
 from birthtiming.models.result import Fit

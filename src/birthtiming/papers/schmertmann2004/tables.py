@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates import Estimates
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.poisson_qs.views import time_model
 from birthtiming.models.result import Fit
 from birthtiming.papers.published import beside, printed

@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.joint import joint_covariance, one_table, shared_women
+from birthtiming.inference.estimates.joint import joint_covariance, one_table, shared_women
+from birthtiming.inference.variance.linearisation import Design, Influence
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from birthtiming.inference.design import standard_errors
 from birthtiming.inference.parallel import run_all
+from birthtiming.inference.variance.linearisation import standard_errors
 
 _STEP = 1e-4  # in standard errors
 _DETERMINED = 1e-14

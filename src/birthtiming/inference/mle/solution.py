@@ -7,11 +7,11 @@ from typing import Protocol
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.basis import Basis, pivots
-from birthtiming.inference.bootstrap import Bootstrap, Refit
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.optimiser import Objective, Optimum, inverse_information, maximise
+from birthtiming.inference.mle.newton import Objective, Optimum, inverse_information, maximise
+from birthtiming.inference.mle.reparametrise import Basis, pivots
 from birthtiming.inference.small_samples import FEWEST_WOMEN, Doubt, too_unequal
+from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
+from birthtiming.inference.variance.linearisation import Design, Influence
 
 _FAR_OUT = 3  # A flat likelihood at so large an effect is one that has run to its limit.
 # A woman who alone determines a coefficient has a score of nil, so the design's variance of it is nil too.

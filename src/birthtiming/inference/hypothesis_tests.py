@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from birthtiming.flags import Flag, status_of, untestable
-from birthtiming.inference.design import Influence
+from birthtiming.inference.variance.linearisation import Influence
 
 _FEW_DEGREES_OF_FREEDOM = 30
 

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.design import Design, Influence, between_psus, unbiasing
+from birthtiming.inference.variance.linearisation import Design, Influence, between_psus, unbiasing
 
 
 def joint_covariance(parts: Sequence[Influence]) -> np.ndarray:

@@ -11,11 +11,9 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, status_of, untestable
-from birthtiming.inference import labels as labelling
-from birthtiming.inference.chi_square import Test, declined, joint_test
-from birthtiming.inference.delta import jacobian
-from birthtiming.inference.design import Design, Influence
-from birthtiming.inference.intervals import (
+from birthtiming.inference.estimates import labels as labelling
+from birthtiming.inference.estimates.covariance_blocks import Source, Sources
+from birthtiming.inference.estimates.intervals import (
     LEVEL,
     Scale,
     bounds,
@@ -25,9 +23,11 @@ from birthtiming.inference.intervals import (
     p_values,
     poisson_bounds,
 )
-from birthtiming.inference.monte_carlo import monte_carlo_error
-from birthtiming.inference.sources import Source, Sources
-from birthtiming.inference.traits import Traits
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.hypothesis_tests import Test, declined, joint_test
+from birthtiming.inference.variance.delta_method import jacobian
+from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.variance.monte_carlo import monte_carlo_error
 
 _MOST_TO_COMBINE = 5000
 _NOTABLE_PART = 0.1  # Of a prediction's error, beside the largest part that any one coefficient gives it.

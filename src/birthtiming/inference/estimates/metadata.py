@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.intervals import Scale
+from birthtiming.inference.estimates.intervals import Scale
 
 _FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a share or a rate in it rests on too few women, with or without the birth")
 _UNLIKE_AGES = Flag(

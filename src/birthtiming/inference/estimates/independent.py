@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from birthtiming.inference.estimates import Estimates
-from birthtiming.inference.sources import Source
-from birthtiming.inference.traits import Traits
+from birthtiming.inference.estimates.covariance_blocks import Source
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
 
 
 def independent(labels: pd.DataFrame, values: ArrayLike, errors: ArrayLike) -> Estimates:

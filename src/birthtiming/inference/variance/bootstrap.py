@@ -7,8 +7,8 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.inference.design import Design
 from birthtiming.inference.parallel import run_all
+from birthtiming.inference.variance.linearisation import Design
 
 MOST_REPLICATES = 100_000
 Refit = Callable[[np.ndarray], np.ndarray]  # From weights to estimates, with NaN for what it could not estimate.

@@ -1,0 +1,1 @@
+"""Private. Estimates with their covariance, intervals and contrasts."""

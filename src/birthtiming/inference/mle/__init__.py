@@ -1,0 +1,1 @@
+"""Private. Maximum likelihood estimation: formulas, the optimiser and the sandwich covariance."""

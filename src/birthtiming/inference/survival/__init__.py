@@ -1,0 +1,1 @@
+"""Private. Product-limit life tables, with right censoring and left truncation."""

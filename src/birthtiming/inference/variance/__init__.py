@@ -1,0 +1,1 @@
+"""Private. Design-based variance: Taylor linearisation, the bootstrap and the delta method."""
