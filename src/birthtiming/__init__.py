@@ -7,13 +7,13 @@ if TYPE_CHECKING:
     from birthtiming.errors import InputError
     from birthtiming.histories.table import Histories
     from birthtiming.inference.estimates.estimates import Estimates
+    from birthtiming.models.base.fit import Fit
     from birthtiming.models.birth_process.fit import fit_birth_process
     from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
     from birthtiming.models.indicators.fit import fertility_indicators
     from birthtiming.models.life_table.fit import fit_life_table
     from birthtiming.models.poisson_qs.fit import fit_poisson_qs
     from birthtiming.models.rates.fit import fertility_rates
-    from birthtiming.models.result import Fit
     from birthtiming.report.side_by_side import side_by_side
     from birthtiming.report.writers import write_table
     from birthtiming.surveys.read import read_histories, read_survey
@@ -38,7 +38,7 @@ __all__ = [
 # Loaded on first use, so that `birthtiming --help` and the Snakefile do not wait for NumPy.
 _HOMES = {
     "Estimates": "inference.estimates.estimates",
-    "Fit": "models.result",
+    "Fit": "models.base.fit",
     "Histories": "histories.table",
     "InputError": "errors",
     "fertility_indicators": "models.indicators.fit",

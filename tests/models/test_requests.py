@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.models.protocol import views_of
+from birthtiming.models.base.protocol import views_of
 from support.made_up import save, says, women
 from support.requests import JUNK, assert_done_or_refused
 

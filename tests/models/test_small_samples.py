@@ -13,8 +13,8 @@ from benchmarks.tallies import covers, rejects, summary
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.hypothesis_tests import joint_test, rao_scott, wald
 from birthtiming.inference.variance.delta_method import jacobian
-from birthtiming.models.gathering import groups_of
-from birthtiming.models.poisson_qs.details import ON_A_KINK
+from birthtiming.models.base.prepare import groups_of
+from birthtiming.models.poisson_qs.saved_state import ON_A_KINK
 
 
 def generators(count):

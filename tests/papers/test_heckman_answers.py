@@ -12,7 +12,7 @@ from birthtiming.flags import Reason
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.at_means import ForecastAtMeans, means_at_risk
 from birthtiming.models.birth_process.goodness import lives_of
-from birthtiming.models.birth_process.views import model_of, stayer_shares
+from birthtiming.models.birth_process.predict import model_of, stayer_shares
 from birthtiming.papers.heckman1989.names import FitName, FittedTo
 from birthtiming.resources import CONFIG, load_yaml
 from support.papers import Replication, clustered, design_error, one, rows, share

@@ -27,7 +27,7 @@ def test_the_scanner_finds_every_import_that_an_import_graph_finds():
     assert len(modules) > 200
     for module in modules:
         inside = module.removeprefix("birthtiming.")
-        if not inside.startswith(("cli.", "__main__", "models.result")):
+        if not inside.startswith(("cli.", "__main__", "models.base.fit")):
             imported = {name.removeprefix("birthtiming.") for name in graph.find_modules_directly_imported_by(module)}
             with_kernels = {name for name in imported if not graph.find_children(f"birthtiming.{name}")}
             assert with_kernels <= set(closure(inside)), module

@@ -18,8 +18,8 @@ from birthtiming.errors import InputError
 from birthtiming.histories.reference_period import checked_max_age
 from birthtiming.histories.table import SURVEY, Histories, is_reserved
 from birthtiming.histories.validation.validate import column_name
-from birthtiming.models.plots import MOST_GROUPS
-from birthtiming.models.record import describe_sample
+from birthtiming.models.base.fit_data import describe_sample
+from birthtiming.models.base.plots import MOST_GROUPS
 from birthtiming.resources import CONFIG, write_text
 from birthtiming.study.facts import described, groups_described
 from birthtiming.study.women import gather

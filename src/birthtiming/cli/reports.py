@@ -8,10 +8,10 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.models.parts import Part, own_parts, parts_of, stacked_frames
-from birthtiming.models.protocol import views_of
-from birthtiming.models.result import Fit
-from birthtiming.models.testing import tests
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.protocol import views_of
+from birthtiming.models.base.subfits import Part, own_parts, parts_of, stacked_frames
+from birthtiming.models.postestimation.hypothesis_tests import tests
 
 _IN_PLACE = ("test", "scenario", "standardise", "hazard_ratios")
 

@@ -1,30 +1,30 @@
 """Nothing imports this. It has mypy check that each model's modules offer what `protocol.py` asks."""
 
-from birthtiming.models.birth_process import analysis as birth_process_analysis
-from birthtiming.models.birth_process import details as birth_process_details
+from birthtiming.models.base.protocol import Analysis, HasDetails, Plot, Views
 from birthtiming.models.birth_process import plot as birth_process_plot
-from birthtiming.models.birth_process import views as birth_process_views
-from birthtiming.models.coale_mcneil import analysis as coale_mcneil_analysis
-from birthtiming.models.coale_mcneil import details as coale_mcneil_details
+from birthtiming.models.birth_process import postestimation as birth_process_analysis
+from birthtiming.models.birth_process import predict as birth_process_views
+from birthtiming.models.birth_process import saved_state as birth_process_details
 from birthtiming.models.coale_mcneil import plot as coale_mcneil_plot
-from birthtiming.models.coale_mcneil import views as coale_mcneil_views
-from birthtiming.models.indicators import analysis as indicators_analysis
-from birthtiming.models.indicators import details as indicators_details
+from birthtiming.models.coale_mcneil import postestimation as coale_mcneil_analysis
+from birthtiming.models.coale_mcneil import predict as coale_mcneil_views
+from birthtiming.models.coale_mcneil import saved_state as coale_mcneil_details
 from birthtiming.models.indicators import plot as indicators_plot
-from birthtiming.models.indicators import views as indicators_views
-from birthtiming.models.life_table import analysis as life_table_analysis
-from birthtiming.models.life_table import details as life_table_details
+from birthtiming.models.indicators import postestimation as indicators_analysis
+from birthtiming.models.indicators import predict as indicators_views
+from birthtiming.models.indicators import saved_state as indicators_details
 from birthtiming.models.life_table import plot as life_table_plot
-from birthtiming.models.life_table import views as life_table_views
-from birthtiming.models.poisson_qs import analysis as poisson_qs_analysis
-from birthtiming.models.poisson_qs import details as poisson_qs_details
+from birthtiming.models.life_table import postestimation as life_table_analysis
+from birthtiming.models.life_table import predict as life_table_views
+from birthtiming.models.life_table import saved_state as life_table_details
 from birthtiming.models.poisson_qs import plot as poisson_qs_plot
-from birthtiming.models.poisson_qs import views as poisson_qs_views
-from birthtiming.models.protocol import Analysis, HasDetails, Plot, Views
-from birthtiming.models.rates import analysis as rates_analysis
-from birthtiming.models.rates import details as rates_details
+from birthtiming.models.poisson_qs import postestimation as poisson_qs_analysis
+from birthtiming.models.poisson_qs import predict as poisson_qs_views
+from birthtiming.models.poisson_qs import saved_state as poisson_qs_details
 from birthtiming.models.rates import plot as rates_plot
-from birthtiming.models.rates import views as rates_views
+from birthtiming.models.rates import postestimation as rates_analysis
+from birthtiming.models.rates import predict as rates_views
+from birthtiming.models.rates import saved_state as rates_details
 
 DETAILS: list[HasDetails] = [
     life_table_details,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.result import Fit
+from birthtiming.models.base.fit import Fit
 
 Settings = Mapping[str, Any]
 Frames = dict[str, pd.DataFrame]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.models.result import Fit
+from birthtiming.models.base.fit import Fit
 from birthtiming.papers.jobs import Settings
 from birthtiming.report.columns import DOUBTFUL, FEW_WOMEN
 from birthtiming.report.exhibit import Exhibit, Table, Unavailable

@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import status_of
-from birthtiming.models.result import Fit
+from birthtiming.models.base.fit import Fit
 
 Row = tuple[Any, Any]
 

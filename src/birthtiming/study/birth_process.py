@@ -12,10 +12,10 @@ from birthtiming.histories.group_names import group_names
 from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.inference.mle.formulas import Formula
-from birthtiming.models.birth_process.details import ProcessDetails
+from birthtiming.models.base.plots import unmarked
+from birthtiming.models.base.prepare import groups_of
 from birthtiming.models.birth_process.fit import fit_birth_process
-from birthtiming.models.gathering import groups_of
-from birthtiming.models.plots import unmarked
+from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound

@@ -12,12 +12,12 @@ import pandas as pd
 from birthtiming.errors import NotEstimable
 from birthtiming.histories.group_names import group_names
 from birthtiming.histories.table import SURVEY
-from birthtiming.models.gathering import groups_of
-from birthtiming.models.parts import Part, own_parts
-from birthtiming.models.plots import names_of
-from birthtiming.models.record import title_of_fit
-from birthtiming.models.result import Fit
-from birthtiming.models.testing import tests
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_data import title_of_fit
+from birthtiming.models.base.plots import names_of
+from birthtiming.models.base.prepare import groups_of
+from birthtiming.models.base.subfits import Part, own_parts
+from birthtiming.models.postestimation.hypothesis_tests import tests
 from birthtiming.study.names import WOMEN_FILE
 from birthtiming.study.women import Study
 

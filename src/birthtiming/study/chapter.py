@@ -11,9 +11,9 @@ from birthtiming.flags import Flag
 from birthtiming.histories.table import SURVEY
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.parts import Part
-from birthtiming.models.protocol import plot_of
-from birthtiming.models.result import Fit
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.protocol import plot_of
+from birthtiming.models.base.subfits import Part
 from birthtiming.report.columns import DOUBTFUL, Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
 from birthtiming.report.section import Section

@@ -8,10 +8,10 @@ import pandas as pd
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.hypothesis_tests import bonferroni
-from birthtiming.models.plots import to_draw, unmarked
+from birthtiming.models.base.plots import to_draw, unmarked
+from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.layout import GFR
-from birthtiming.models.testing import SIGNIFICANCE
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
 from birthtiming.study import heaping

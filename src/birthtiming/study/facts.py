@@ -9,7 +9,7 @@ from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.group_names import group_names
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
-from birthtiming.models.gathering import groups_of
+from birthtiming.models.base.prepare import groups_of
 from birthtiming.study.women import title_of
 from birthtiming.study.words import listed
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.life_table.fit import fit_life_table
-from birthtiming.models.parts import Part
-from birthtiming.models.testing import doubts_of_follow_up
+from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_up
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, relabelled

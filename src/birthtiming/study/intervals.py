@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.indicators import measures
 from birthtiming.models.indicators.fit import fertility_indicators
-from birthtiming.models.life_table.analysis import doubts_of_selection, order_of
 from birthtiming.models.life_table.fit import fit_life_table
-from birthtiming.models.life_table.views import summary_of
-from birthtiming.models.parts import Part
+from birthtiming.models.life_table.postestimation import doubts_of_selection, order_of
+from birthtiming.models.life_table.predict import summary_of
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call
 from birthtiming.study.chapter import Chapter, relabelled

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import SURVEY
-from birthtiming.models.gathering import groups_of
+from birthtiming.models.base.prepare import groups_of
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
 from birthtiming.study import dates

@@ -10,8 +10,8 @@ from birthtiming.errors import InputError
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.models.gathering import gathered
-from birthtiming.models.plots import MOST_GROUPS
+from birthtiming.models.base.plots import MOST_GROUPS
+from birthtiming.models.base.prepare import gathered
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.hypothesis_tests import Test, bonferroni
-from birthtiming.models.parts import Part
-from birthtiming.models.testing import SIGNIFICANCE, equal
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, equal
 from birthtiming.report.exhibit import Table
 from birthtiming.report.layout import number, p_value
 from birthtiming.study.calls import Run

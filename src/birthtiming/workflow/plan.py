@@ -258,7 +258,7 @@ class Plan:
         return {
             "dataset": dataset,
             "subgroups": list(self.datasets[paper, dataset].subgroups),
-            "code": code_digest("workflow.rates", "models.rates.views"),
+            "code": code_digest("workflow.rates", "models.rates.predict"),
         }
 
     def analysis_task(self, step: str, paper: str, dataset: str, also_loads: Sequence[str] = ()) -> Task:

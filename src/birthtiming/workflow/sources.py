@@ -41,7 +41,7 @@ def _imports(module: str) -> frozenset[str]:
     found: set[str] = set()
     for path in (path for path in _files(module) if path.suffix in (".py", ".pyx", ".pxd")):
         text = _FOR_MYPY_ALONE.sub("", path.read_text(encoding="utf-8"))
-        if module == "models.result":  # It can load every model. `after_a_fit` lists what one model's fits load.
+        if module == "models.base.fit":  # It can load every model. `after_a_fit` lists what one model's fits load.
             text = _INSIDE_A_FUNCTION.sub("", text)
         for parent, names in _IMPORT.findall(text):
             inner = {f"{parent}.{name}".lstrip(".") for name in re.findall(r"\w+", names)}
@@ -66,7 +66,12 @@ def after_a_fit(model: str) -> list[str]:
     if not paths:
         raise ModuleNotFoundError(f"A job's digest names the model '{model}', which has no package.")
     own = sorted(".".join(path.relative_to(PACKAGE).with_suffix("").parts) for path in paths)
-    return [*own, "models.testing", "models.nested", "models.scenarios"]
+    return [
+        *own,
+        "models.postestimation.hypothesis_tests",
+        "models.postestimation.compare",
+        "models.postestimation.counterfactuals",
+    ]
 
 
 @cache

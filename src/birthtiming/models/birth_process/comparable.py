@@ -9,15 +9,15 @@ import pandas as pd
 from birthtiming.histories.backdate import backdate
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.formulas import INTERCEPT
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.birth_process.baseline import baseline
-from birthtiming.models.birth_process.details import ProcessDetails
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.mass_points import Search
 from birthtiming.models.birth_process.model import LOADING, Model
 from birthtiming.models.birth_process.one_process import fit_process
+from birthtiming.models.birth_process.predict import model_of
+from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.spells import Lives, build_spells
-from birthtiming.models.birth_process.views import model_of
-from birthtiming.models.parts import Part
 
 _STRETCHES = 3
 _ONE_POINT = Search(points=1, starts=1, least_gain=0, seed=0, threads=1)

@@ -10,6 +10,9 @@ from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.inference.variance.bootstrap import Bootstrap
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import Groups, combine, fit_model
+from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.birth_process.baseline import FORMS
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.mass_points import MOST_POINTS, Search
@@ -19,9 +22,6 @@ from birthtiming.models.birth_process.pieces import survey_columns
 from birthtiming.models.birth_process.series import Series, SeriesSource
 from birthtiming.models.birth_process.spells import Lives, build_spells, find_late_covariates
 from birthtiming.models.birth_process.spline import FEWEST_KNOTS, KNOTS, MOST_KNOTS, SPLINE
-from birthtiming.models.gathering import Surveys
-from birthtiming.models.groups import Groups, combine, fit_model
-from birthtiming.models.result import Fit
 
 
 def fit_birth_process(

@@ -6,11 +6,11 @@ from scipy.special import expit
 
 from birthtiming.inference.estimates.intervals import Scale, critical
 from birthtiming.inference.estimates.labels import grid
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.plots import plot_parts, to_draw
+from birthtiming.models.base.subfits import Part, parts_of
 from birthtiming.models.birth_process.baseline import baseline
-from birthtiming.models.birth_process.details import ByDuration, ProcessDetails
-from birthtiming.models.parts import Part, parts_of
-from birthtiming.models.plots import plot_parts, to_draw
-from birthtiming.models.record import Record
+from birthtiming.models.birth_process.saved_state import ByDuration, ProcessDetails
 from birthtiming.plotting.chart import Chart, Drawing
 
 _MONTHS = np.arange(0, 301, 3)

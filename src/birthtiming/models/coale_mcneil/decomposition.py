@@ -10,11 +10,11 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.combine import weighted_sum
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import grid
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.coale_mcneil.goodness import first_births
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
-from birthtiming.models.parts import Part
-from birthtiming.models.record import Record
 
 MEAN_AGE, LATE_BIRTHS, CHILDLESS = "mean age at first birth", "share of first births at 25-34", "share childless"
 _OLDER, _YOUNGER = "older cohort", "younger cohort"

@@ -16,14 +16,14 @@ from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
 from birthtiming.inference.variance.bootstrap import Bootstrap
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import Groups, fit_model
+from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.coale_mcneil.boundary import NIL, stopped_at_zero
-from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
+from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import PARAMETERS, cumulative, parameters
 from birthtiming.models.coale_mcneil.youth import too_young
-from birthtiming.models.gathering import Surveys
-from birthtiming.models.groups import Groups, fit_model
-from birthtiming.models.result import Fit
 
 # Data that end less than this many years past the mean age say little about the rest of the schedule.
 _NEAR_THE_MEAN = 1.0

@@ -10,11 +10,11 @@ from birthtiming.inference.hypothesis_tests import NO_ERRORS, Test, declined, pe
 from birthtiming.inference.mle.covariates import distinct
 from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.subfits import other_women
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
+from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
-from birthtiming.models.parts import other_women
-from birthtiming.models.record import Record
 
 _LEAST_EXPECTED = 5
 

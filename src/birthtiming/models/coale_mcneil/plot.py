@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from birthtiming.models.coale_mcneil.details import CoaleMcNeilDetails
-from birthtiming.models.parts import Part
-from birthtiming.models.plots import plot_parts, to_draw
-from birthtiming.models.record import Record
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.plots import plot_parts, to_draw
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.plotting.chart import Chart, Drawing
 
 _OBSERVED = "Observed (life table)"

@@ -9,10 +9,10 @@ from birthtiming.histories.backdate import backdate
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import grid
+from birthtiming.models.base.fit_data import Record
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort
 from birthtiming.models.coale_mcneil.naive import LABEL, share_childless
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
-from birthtiming.models.record import Record
 
 OBSERVED, PROJECTED, MISS = "observed", "projected", "miss"
 

@@ -6,13 +6,13 @@ from birthtiming.histories.reference_period import Span, Window, checked_max_age
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import FACTOR, Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.counted import finished, linearised
-from birthtiming.models.gathering import Surveys
-from birthtiming.models.groups import Groups, fit_model
-from birthtiming.models.indicators.details import IndicatorDetails
+from birthtiming.models.base.direct_measures import finished, linearised
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import Groups, fit_model
+from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.indicators.indicator import Women
 from birthtiming.models.indicators.measures import Indicators
-from birthtiming.models.result import Fit
+from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 
 def fertility_indicators(

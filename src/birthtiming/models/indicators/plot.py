@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.indicators import measures
-from birthtiming.models.parts import Part
-from birthtiming.models.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
-from birthtiming.models.record import Record
 from birthtiming.plotting.chart import Chart, Drawing
 
 _PANELS = {

@@ -10,13 +10,13 @@ from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.gathering import Surveys
-from birthtiming.models.groups import Groups, combine, fit_model, with_failures
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import Groups, combine, fit_model, with_failures
+from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.life_table.curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
-from birthtiming.models.life_table.details import LifeTableDetails
 from birthtiming.models.life_table.one_curve import fit_curve, fit_first_birth_curve, fit_period_curve
 from birthtiming.models.life_table.period import NOT_AT_RISK
-from birthtiming.models.result import Fit
+from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 _LAST_DEFAULT_ORDER = 6
 

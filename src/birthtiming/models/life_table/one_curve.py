@@ -14,11 +14,11 @@ from birthtiming.inference.small_samples import FEWEST_WOMEN, too_unequal
 from birthtiming.inference.survival.left_truncation import AGE, INTERVAL, Clock
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import Design, Influence
-from birthtiming.models.counted import finished, linearised
+from birthtiming.models.base.direct_measures import finished, linearised
+from birthtiming.models.base.fit import Fit
 from birthtiming.models.life_table.curve import Curve, Intervals
-from birthtiming.models.life_table.details import LifeTableDetails
 from birthtiming.models.life_table.period import PeriodCurve
-from birthtiming.models.result import Fit
+from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 
 def fit_curve(

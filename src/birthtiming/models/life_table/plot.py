@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from birthtiming.models.life_table.analysis import order_of, rests_on_enough
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.plots import plot_parts
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.life_table.curve import HANDFUL_LABEL
-from birthtiming.models.life_table.details import LifeTableDetails
-from birthtiming.models.life_table.views import by_month
-from birthtiming.models.parts import Part
-from birthtiming.models.plots import plot_parts
-from birthtiming.models.record import Record
+from birthtiming.models.life_table.postestimation import order_of, rests_on_enough
+from birthtiming.models.life_table.predict import by_month
+from birthtiming.models.life_table.saved_state import LifeTableDetails
 from birthtiming.plotting.chart import Chart, Drawing
 
 _LAST_MONTH, _FIRST_AGE = 120, 12

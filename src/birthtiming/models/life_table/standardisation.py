@@ -16,11 +16,11 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.life_table.analysis import by_order, cohort_curve_of, months_to_compare
+from birthtiming.models.base.subfits import Part, stacked_estimates
 from birthtiming.models.life_table.curve import LONGEST_INTERVAL, Curve
-from birthtiming.models.life_table.details import LifeTableDetails
-from birthtiming.models.life_table.views import as_proportions
-from birthtiming.models.parts import Part, stacked_estimates
+from birthtiming.models.life_table.postestimation import by_order, cohort_curve_of, months_to_compare
+from birthtiming.models.life_table.predict import as_proportions
+from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 AgeGroups = Mapping[str, tuple[float, float]]  # The lowest and the highest completed age of each.
 

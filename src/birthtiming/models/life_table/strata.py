@@ -10,7 +10,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.combine import difference, weighted_sum
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
-from birthtiming.models.parts import Part
+from birthtiming.models.base.subfits import Part
 
 Pairs = Mapping[str, tuple[Part, Part]]  # By stratum: a curve, and the one to subtract from it.
 _FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a group expects too few women with the birth, or without it")

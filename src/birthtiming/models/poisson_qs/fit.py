@@ -16,9 +16,9 @@ from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import too_few
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.gathering import Surveys
-from birthtiming.models.groups import Groups, fit_model
-from birthtiming.models.poisson_qs.details import ON_A_KINK, SurfaceDetails
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import Groups, fit_model
+from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.poisson_qs.exposure import Exposure, locate
 from birthtiming.models.poisson_qs.last_age import (
     beyond_the_data,
@@ -29,9 +29,9 @@ from birthtiming.models.poisson_qs.last_age import (
 )
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
 from birthtiming.models.poisson_qs.observed import Observed
+from birthtiming.models.poisson_qs.saved_state import ON_A_KINK, SurfaceDetails
 from birthtiming.models.poisson_qs.search import Search
 from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel
-from birthtiming.models.result import Fit
 
 _MOST_KNOTS = 10
 _FEW_DATED = 0.4

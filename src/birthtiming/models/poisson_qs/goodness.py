@@ -10,12 +10,12 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.hypothesis_tests import NO_ERRORS, Test, declined, pearson, pool_sparse
 from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.models.base.fit_data import Record
 from birthtiming.models.poisson_qs import _kernel
-from birthtiming.models.poisson_qs.details import SurfaceDetails
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, locate
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
+from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE
-from birthtiming.models.record import Record
 
 _LEAST_EXPECTED = 5
 _AGE_EDGES = (20, 25, 30, 35)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from birthtiming.models.poisson_qs.details import LEAST_MONTHS
 from birthtiming.models.poisson_qs.exposure import Exposure
+from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, FIVE_YEARS
 
 _LEAST_WOMAN_YEARS = 25  # For a rate that is only ever drawn, or for an age to count as seen.

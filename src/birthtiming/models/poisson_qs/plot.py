@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from birthtiming.models.parts import Part, parts_of
-from birthtiming.models.plots import plot_parts, to_draw
-from birthtiming.models.poisson_qs.details import SurfaceDetails
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.plots import plot_parts, to_draw
+from birthtiming.models.base.subfits import Part, parts_of
+from birthtiming.models.poisson_qs.predict import AGES_OF, direct_measures, extrapolation_flags
+from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
-from birthtiming.models.poisson_qs.views import AGES_OF, direct_measures, extrapolation_flags
-from birthtiming.models.record import Record
 from birthtiming.plotting.chart import Chart, Drawing
 
 _TOTALS = {"tfr": "Total fertility", "mean_age": "Mean age of childbearing"}

@@ -10,11 +10,11 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import grid
-from birthtiming.models.poisson_qs.details import SurfaceDetails
+from birthtiming.models.base.fit_data import Record
 from birthtiming.models.poisson_qs.exposure import locate
+from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
 from birthtiming.models.poisson_qs.series import Surface, years_shown
 from birthtiming.models.poisson_qs.surface import AGES
-from birthtiming.models.record import Record
 
 _YOUNGEST, _OLDEST = 15, 44
 

@@ -9,11 +9,11 @@ import pandas as pd
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.independent import independent
-from birthtiming.models.parts import Part
-from birthtiming.models.poisson_qs import views
-from birthtiming.models.poisson_qs.details import SurfaceDetails
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.poisson_qs import predict
+from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
 from birthtiming.models.poisson_qs.surface import MEASURES, TimeModel
-from birthtiming.models.record import Record
 
 # Where the sample's ages hold less of a year's fertility than this, the fit is extrapolation, and is not shown.
 _LEAST_OBSERVED = 0.25
@@ -25,10 +25,10 @@ def years_shown(first: Record, *others: Record, years: np.ndarray | None = None)
 
     By default they are chosen among those that the first fit reports.
     """
-    years = views.reported_years(first) if years is None else years
-    share = np.min([views.observed_share(fit, years) for fit in (first, *others)], axis=0)
+    years = predict.reported_years(first) if years is None else years
+    share = np.min([predict.observed_share(fit, years) for fit in (first, *others)], axis=0)
     shown = years[share >= _LEAST_OBSERVED]
-    return shown, np.all([views.is_complete(fit, shown) for fit in (first, *others)], axis=0)
+    return shown, np.all([predict.is_complete(fit, shown) for fit in (first, *others)], axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +56,11 @@ class Surface:
 
     def measures(self) -> Estimates:
         """Total fertility, mean age and five-year rates, by `year` and `measure`."""
-        return views.measures(self.time, self.coefficients, self.years)
+        return predict.measures(self.time, self.coefficients, self.years)
 
     def schedules(self) -> Estimates:
         """Births a woman-year, by `year` and exact `age`."""
-        return views.rates(self.time, self.coefficients, self.years, SCHEDULE_AGES)
+        return predict.rates(self.time, self.coefficients, self.years, SCHEDULE_AGES)
 
     def is_complete(self, years: pd.Series) -> np.ndarray:
         return np.isin(years, self.years[self.complete])

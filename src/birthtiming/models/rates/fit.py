@@ -10,15 +10,15 @@ from birthtiming.histories.all_women_factors import factor_remarks
 from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.counted import finished, linearised
-from birthtiming.models.gathering import Surveys
-from birthtiming.models.groups import Groups, fit_model
+from birthtiming.models.base.direct_measures import finished, linearised
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import Groups, fit_model
+from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.rates import ratios
-from birthtiming.models.rates.details import RatesDetails
 from birthtiming.models.rates.layout import Layout
 from birthtiming.models.rates.marks import marks, truncations
+from birthtiming.models.rates.saved_state import RatesDetails
 from birthtiming.models.rates.tally import Women
-from birthtiming.models.result import Fit
 
 _AS_DHS = Window(1, 36)
 _MOST_ESTIMATES = 5000

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from birthtiming.histories.reference_period import Window
-from birthtiming.models.parts import Part
-from birthtiming.models.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
-from birthtiming.models.rates.details import RatesDetails
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.rates.layout import GFR, RATE, TFR, Layout
-from birthtiming.models.record import Record
+from birthtiming.models.rates.saved_state import RatesDetails
 from birthtiming.plotting.chart import Chart, Drawing
 
 _TOTALS = {TFR: "Total fertility", GFR: "General fertility"}

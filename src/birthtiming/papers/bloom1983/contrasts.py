@@ -10,10 +10,10 @@ import pandas as pd
 
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil.goodness import first_births
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
-from birthtiming.models.result import Fit
 from birthtiming.papers.bloom1983.printed import estimates
 from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_E, PLAIN, PRINTED_NAMES, Bounds, with_dummies
 from birthtiming.papers.bloom1983.trends import (

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort, decompose
-from birthtiming.models.result import Fit
 from birthtiming.papers.bloom1983.back_test import back_test
 from birthtiming.papers.bloom1983.names import CohortFit
 from birthtiming.papers.bloom1983.samples import ON_MEAN, ON_MEAN_AND_E, Samples

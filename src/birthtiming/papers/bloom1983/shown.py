@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from birthtiming.flags import Reason
-from birthtiming.models.result import Fit
+from birthtiming.models.base.fit import Fit
 from birthtiming.papers.bloom1983.names import CohortFit
 from birthtiming.papers.bloom1983.samples import SPECIFICATIONS, bounds
 from birthtiming.papers.results import Results

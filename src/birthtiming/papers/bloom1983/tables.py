@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.coale_mcneil.views import is_held
+from birthtiming.models.coale_mcneil.predict import is_held
 from birthtiming.papers.bloom1983.printed import CELL, FIT, estimates
 from birthtiming.papers.bloom1983.samples import (
     ON_ALL_THREE,

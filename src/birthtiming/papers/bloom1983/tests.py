@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.models.coale_mcneil.analysis import tests
+from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil.goodness import schedules
-from birthtiming.models.nested import compare
-from birthtiming.models.result import Fit
+from birthtiming.models.coale_mcneil.postestimation import tests
+from birthtiming.models.postestimation.compare import compare
 from birthtiming.papers.bloom1983.names import CohortFit
 from birthtiming.papers.bloom1983.samples import (
     ON_ALL_THREE,

@@ -6,9 +6,9 @@ import numpy as np
 
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import attempt
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
-from birthtiming.models.groups import attempt
-from birthtiming.models.result import Fit
 from birthtiming.papers.bloom1983.names import TrendFit
 from birthtiming.papers.bloom1983.samples import MODEL, Bounds
 from birthtiming.papers.jobs import Settings

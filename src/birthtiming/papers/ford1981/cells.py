@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.life_table.analysis import rests_on_enough
+from birthtiming.models.base.fit import Fit
 from birthtiming.models.life_table.curve import HANDFUL
-from birthtiming.models.result import Fit
+from birthtiming.models.life_table.postestimation import rests_on_enough
 from birthtiming.papers.ford1981.layout import (
     ALL,
     PAPER,

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.inference.estimates.combine import difference
-from birthtiming.models.life_table.analysis import equal_at, women_of
-from birthtiming.models.parts import Part
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.life_table.postestimation import equal_at, women_of
 from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, ALL_AGES, ORDERS, PERIOD_AGE_GROUPS, printed_months
 from birthtiming.papers.ford1981.sides import Sides, short_names
 from birthtiming.papers.jobs import Analysis, Frames

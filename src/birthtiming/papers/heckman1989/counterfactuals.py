@@ -8,16 +8,16 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.flags import status_of
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models import scenarios
-from birthtiming.models.birth_process.analysis import cases_of
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.birth_process.at_means import ForecastAtMeans, means_at_risk
 from birthtiming.models.birth_process.cohorts import Cohorts, decomposition
 from birthtiming.models.birth_process.effects import BASE, Measure, effects_of_rises
 from birthtiming.models.birth_process.goodness import lives_of
 from birthtiming.models.birth_process.observed import forecast_of
+from birthtiming.models.birth_process.postestimation import cases_of
+from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.birth_process.prediction import Forecast, ages_reached
-from birthtiming.models.birth_process.views import model_of
-from birthtiming.models.parts import Part
+from birthtiming.models.postestimation import counterfactuals
 from birthtiming.papers.heckman1989 import piecemeal
 from birthtiming.papers.heckman1989.names import BASELINE
 from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of
@@ -142,10 +142,12 @@ def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
         for cohort, forecast in _forecasts(analysis, cohorts).items():
             cases = cases_of(forecast, cohorts[cohort].coefficients, scenario, analysis.threads)
             shares = {
-                "as observed": cases.select(case=scenarios.BASELINE),
-                "scenario": cases.select(case=scenarios.SCENARIO),
-                "change": cases.contrast(scenarios.CASE, scenarios.SCENARIO, minus=scenarios.BASELINE),
+                "as observed": cases.select(case=counterfactuals.BASELINE),
+                "scenario": cases.select(case=counterfactuals.SCENARIO),
+                "change": cases.contrast(
+                    counterfactuals.CASE, counterfactuals.SCENARIO, minus=counterfactuals.BASELINE
+                ),
             }
             for share, estimates in shares.items():
-                labels = estimates.labelled(scenario=name, cohort=cohort).labels.drop(columns=scenarios.CASE)
+                labels = estimates.labelled(scenario=name, cohort=cohort).labels.drop(columns=counterfactuals.CASE)
                 yield _cells(estimates, labels.assign(share=share)).sort_values("conceptions", kind="stable")

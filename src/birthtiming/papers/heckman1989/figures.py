@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.birth_process.effects import BASE
+from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.birth_process.series import Series
-from birthtiming.models.birth_process.views import model_of
 from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS
 from birthtiming.papers.heckman1989.layout import sentences, series_note, shown_fits, simulation_note
 from birthtiming.papers.heckman1989.names import BASELINE

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from birthtiming.models.result import Fit
+from birthtiming.models.base.fit import Fit
 from birthtiming.papers.heckman1989.names import BASELINE, DEMOGRAPHIC, FitName
 from birthtiming.papers.published import beside
 from birthtiming.papers.results import MARKS, Results, doubts_note

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from birthtiming.models.base.fit import Fit
 from birthtiming.models.birth_process.observed import within_noise
-from birthtiming.models.information import design_aic
-from birthtiming.models.result import Fit
+from birthtiming.models.postestimation.information import design_aic
 from birthtiming.papers.heckman1989.layout import sentences, series_note
 from birthtiming.papers.heckman1989.names import BASELINE, FitName, FittedTo
 from birthtiming.papers.heckman1989.parity_tables import corrected_p_value, rejected_cohorts

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from birthtiming.models.birth_process.views import model_of
+from birthtiming.models.birth_process.predict import model_of
 from birthtiming.papers.heckman1989.description import CASES, parity_row, reached_row
 from birthtiming.papers.heckman1989.layout import sentences, series_note, with_printed
 from birthtiming.papers.heckman1989.printed import PAPER

@@ -3,8 +3,8 @@
 import numpy as np
 
 from birthtiming.histories.table import Histories
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.birth_process.cohorts import Cohorts, comparable
-from birthtiming.models.parts import Part
 from birthtiming.papers.heckman1989.names import BASELINE, FitName, FittedTo
 from birthtiming.papers.jobs import Analysis, drawn_for, mask_of
 

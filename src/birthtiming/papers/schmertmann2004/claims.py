@@ -14,8 +14,8 @@ from birthtiming.histories.reference_period import Window
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.groups import attempt
-from birthtiming.models.parts import Part
+from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.base.subfits import Part
 from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.rates.fit import count_rates
 from birthtiming.models.rates.layout import RATE, Layout

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.poisson_qs.views import time_model
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_qs.predict import time_model
 from birthtiming.models.rates.history import EXPOSURE, RATES, REFUSED
 from birthtiming.models.rates.layout import RATE
 from birthtiming.models.rates.marks import BRACKETED_UNDER, LEFT_OUT_UNDER
-from birthtiming.models.result import Fit
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN
 from birthtiming.report.columns import FEW_WOMEN

@@ -9,14 +9,14 @@ import pandas as pd
 from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.groups import attempt
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import attempt
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.fit import default_knots, fit_surface, prime_exposure
 from birthtiming.models.poisson_qs.last_age import checked_last_age
+from birthtiming.models.poisson_qs.predict import reported_years, time_model
 from birthtiming.models.poisson_qs.simulate import as_surveyed
 from birthtiming.models.poisson_qs.surface import AUTO, TimeModel
-from birthtiming.models.poisson_qs.views import reported_years, time_model
-from birthtiming.models.result import Fit
 from birthtiming.papers.jobs import FitJob, Settings
 from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.poisson_qs.views import time_model
-from birthtiming.models.result import Fit
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_qs.predict import time_model
 from birthtiming.papers.published import beside, printed
 from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
 from birthtiming.papers.schmertmann2004.fits import list_knots

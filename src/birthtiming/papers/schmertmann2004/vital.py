@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.poisson_qs import views
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_qs import predict
 from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.poisson_qs.surface import AUTO
-from birthtiming.models.result import Fit
 from birthtiming.papers.population import us_rates
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit
@@ -161,7 +161,7 @@ def _in_words(row: pd.Series) -> str:
 def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
     """A completed age is set beside the fitted rate at its middle, in the years in which the sample has it."""
     surface, official = source.surface, us_rates(results.population)
-    rates = views.rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
+    rates = predict.rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
     low, high = rates.interval()
     cells = rates.labels.assign(age=rates.labels["age"].astype(int), ours=rates.point, low=low, high=high)
     seen = [

@@ -1,0 +1,48 @@
+"""What the direct measures share: from estimates and their influence to a solution, and the views of no model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError
+from birthtiming.histories.table import Histories
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.mle.solution import Solution
+from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
+from birthtiming.inference.variance.linearisation import Design, Influence, standard_errors
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.subfits import other_women
+
+_NO_VARIATION = 1e-12
+
+
+def linearised(values: np.ndarray, influence: Influence, simple: np.ndarray) -> Solution:
+    """Without a design, each woman is her own PSU."""
+    method = "design-based" if influence.design.units else "linearised by woman"
+    return Solution(values, influence.covariance(), simple, method)
+
+
+def finished(solution: Solution, design: Design, bootstrap: Bootstrap | None, recount: Refit) -> Solution:
+    """Where the sample shows no variation, as before the first birth, that is not certainty: there is no error."""
+    if bootstrap:
+        solution = solution.bootstrapped(bootstrap, design, recount)
+    nil = standard_errors(solution.covariance) < _NO_VARIATION
+    return replace(solution, no_error=tuple(np.flatnonzero(nil | np.isnan(solution.values)).tolist())).under(design)
+
+
+def need_same_estimates(fit: Record, values: np.ndarray, histories: Histories) -> None:
+    if values.shape != fit.values.shape or not np.allclose(values, fit.values, atol=1e-9, equal_nan=True):
+        raise other_women(histories, "its dates give other estimates")
+
+
+def counted_table(estimates: Estimates, level: float, **counts: Sequence[float]) -> pd.DataFrame:
+    """With what each estimate rests on, before its own status."""
+    table = estimates.table(level)
+    return table.drop(columns=["p_value", "status"]).assign(**counts, status=table["status"])
+
+
+def no_prediction(*_: object) -> NoReturn:
+    raise InputError("Direct measures rest on no model, so they predict nothing. Use table, or coefficients().")

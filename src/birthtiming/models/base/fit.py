@@ -1,0 +1,373 @@
+"""The one result type. What comes after a fit is loaded only when it is asked for."""
+
+import logging
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from birthtiming import arguments
+from birthtiming.control_codes import printable
+from birthtiming.errors import InputError
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import checked_level
+from birthtiming.models.base import storage
+from birthtiming.models.base.fit_data import Record, title_of_fit
+from birthtiming.models.base.prepare import Surveys
+from birthtiming.models.base.protocol import plot_of, views_of
+from birthtiming.models.base.subfits import Part, own_parts, parts_of, stacked_estimates, stacked_frames
+from birthtiming.resources import writing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PUBLIC = [
+    *("model", "n", "log_likelihood", "variance_method", "converged", "flags", "reasons", "status"),
+    *("left_out", "warnings", "parts", "table", "estimates", "covariance"),
+    *("summary", "notes", "table_at", "predict", "plot", "save", "load"),
+    *("coefficients", "predictions", "test", "compare", "counterfactual", "standardise", "hazard_ratios"),
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Record):
+    """An immutable result. A fit by groups, or of several birth orders, holds one fit for each in `parts`.
+
+    model, n, log_likelihood, variance_method: which model, on how many women, and how its errors were made.
+    converged, flags, reasons, status: whether it can be trusted. `status` is "ok", or the flags joined.
+    left_out, warnings: counts by reason, and what else to know.
+    parts: a fit for each group or order, with its own covariance. Crossed groups are parts of parts.
+
+    A life table or a direct measure has no log likelihood. A row of a direct measure may have flags of its own,
+    in `table`.
+
+    >>> import birthtiming as bt
+    >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")  # Simulated women.
+    >>> fit.n, fit.status
+    (1500, 'ok')
+    """
+
+    def __dir__(self) -> list[str]:
+        return _PUBLIC
+
+    @cached_property
+    def _index(self) -> pd.MultiIndex:
+        self.need_estimates()
+        return pd.MultiIndex.from_tuples(self.keys, names=self.key_names)
+
+    @property
+    def estimates(self) -> pd.Series:
+        """The coefficients, or a life table's probabilities. `coefficients()` has them with their errors.
+
+        For Poisson-QS they are in the form of its paper's Table B1.
+        """
+        if self.parts:
+            return pd.concat({key: part.estimates for key, part in self.parts.items()}, names=[self.by])
+        return pd.Series(self.values, self._index, name="estimate", copy=True)
+
+    @property
+    def covariance(self) -> pd.DataFrame | None:
+        """None for a fit with parts: each part has its own, and `coefficients(histories)` has their joint one."""
+        return None if self.parts else pd.DataFrame(self.variance, self._index, self._index, copy=True)
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        return self.table_at(self.level)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """What the command prints, with intervals at the fit's `level`."""
+        return self._table.copy(deep=False)
+
+    def table_at(self, level: float) -> pd.DataFrame:
+        """`table`, with other intervals.
+
+        level: their confidence.
+
+        >>> import birthtiming as bt
+        >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))
+        >>> bool((fit.table_at(0.8)["high"] < fit.table["high"]).all())
+        True
+        """
+        views, level = views_of(self.model), checked_level(level)
+
+        def rows(part: Part) -> pd.DataFrame:
+            table = views.table(part.fit, part.coefficients, level)
+            return table if "status" in table else table.assign(status=part.fit.status)
+
+        return stacked_frames(parts_of(self), rows)
+
+    def predict(self, data: Any = None, *, level: float | None = None, **options: Any) -> pd.DataFrame:
+        """What the model predicts, with `std_error` and the interval from `low` to `high`.
+
+        data: covariates, as histories, a data frame or a dictionary. Only Coale-McNeil and the birth process take it.
+        level: of the interval. By default, the fit's.
+        options: by model, as follows. One value serves for a list.
+
+        Life table: the probability of a birth.
+            months: within so many. By default, 7, 12, 18, 24, 36, 48 and 60.
+            measure: in place of months, any of "median", "quintum" and "trimean".
+        Coale-McNeil: the share who are mothers, for each row of `data` or else at the covariates' means.
+            ages: exact ages. By default, 15 to 45.
+        Poisson-QS: births a woman-year.
+            years, ages: by default, the fit's years and the ages from 12 to 50.
+            measure: in place of ages, any of "tfr", "mean_age", and "15-19" to "45-49".
+        Birth process: the shares by number of conceptions, averaged over the women of `data`.
+            ages: the birthdays before which to count. By default, 20, 25, 30, 35 and 40.
+            scale, replace: covariates to multiply or to set, as {"wage": 1.1} or {"urban": 1}.
+            transitions: where those apply. By default, in all.
+            draws, seed, threads: of the simulation, whose error is in `monte_carlo_error`.
+
+        >>> import birthtiming as bt
+        >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")
+        >>> list(fit.predict({"black": [0, 1]}, ages=[20, 30]))
+        ['black', 'age', 'cumulative', 'std_error', 'low', 'high']
+        """
+        views, level, options = views_of(self.model), self._level(level), _reusable(options)
+        return stacked_frames(
+            parts_of(self), lambda part: views.prediction_table(part.fit, part.predictions(data, options), level)
+        )
+
+    def coefficients(self, histories: Surveys | None = None) -> Estimates:
+        """The fit's own estimates, to contrast, transform or test.
+
+        histories: those that it was made from. They are needed for a fit with parts, and to stack it with others.
+
+        The joint covariance of parts that share women or PSUs is linearised, even if the fit was bootstrapped.
+
+        >>> import birthtiming as bt
+        >>> women = bt.read_survey("example")
+        >>> by_race = bt.fit_coale_mcneil(women, by="race").coefficients(women)
+        >>> len(by_race.contrast("race"))
+        3
+        """
+        return stacked_estimates(own_parts(self, histories), lambda part: part.coefficients)
+
+    def predictions(self, histories: Surveys | None = None, data: Any = None, **options: Any) -> Estimates:
+        """What `predict` gives, as estimates to contrast, transform or test.
+
+        histories: those that the fit was made from, as for `coefficients`. They are not the women to predict for.
+        data, options: as for `predict`.
+
+        >>> import birthtiming as bt
+        >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")
+        >>> len(fit.predictions(data={"black": [0, 1]}, ages=25).contrast("black"))
+        1
+        """
+        if isinstance(histories, Mapping):
+            raise InputError("histories: give those that the fit was made from. Covariates to predict at go in data=.")
+        options = _reusable(options)
+        return stacked_estimates(own_parts(self, histories), lambda part: part.predictions(data, options))
+
+    def test(self, histories: Surveys) -> pd.DataFrame:
+        """A row for each test: `test, detail, statistic, df, p_value, p_uncorrected, status`, after any groups.
+
+        histories: those that the fit was made from.
+
+        `equal_groups` compares the groups of `by`, and `term` is Wald's test of a formula's term. The others are of
+        the model's fit: `fit` and `homogeneity` for Coale-McNeil, `births` and `parities` for Poisson-QS, and
+        `parities` and `largest_gap` by age for the birth process. Draw conclusions from `p_value`, which allows for
+        the design. Where it is missing, `status` says why. Where a test rejects the model's fit, a logged warning says
+        what to try.
+
+        >>> import birthtiming as bt
+        >>> women = bt.read_survey("example")
+        >>> bt.fit_coale_mcneil(women, mean="education").test(women)["test"].tolist()
+        ['term', 'fit', 'homogeneity']
+        """
+        from birthtiming.models.postestimation.hypothesis_tests import tests
+
+        found = tests(own_parts(self, _given(histories)))
+        for line in found.advice:
+            logging.getLogger("birthtiming").warning(line)
+        return found.table
+
+    def compare(self, other: "Fit") -> pd.DataFrame:
+        """The likelihood-ratio and Wald tests between two nested fits, in the columns of `test`.
+
+        other: a fit of the same women, with more coefficients or with fewer.
+
+        >>> import birthtiming as bt
+        >>> women = bt.read_survey("example")
+        >>> bt.fit_coale_mcneil(women).compare(bt.fit_coale_mcneil(women, mean="black"))["detail"].tolist()
+        ['mean.black', 'mean.black']
+        """
+        from birthtiming.models.postestimation.compare import comparison_table
+
+        return comparison_table(self, other)
+
+    def counterfactual(
+        self,
+        histories: Surveys,
+        *,
+        replace: Mapping[str, float | str] | None = None,
+        scale: Mapping[str, float] | None = None,
+        transitions: int | Sequence[int] | None = None,
+        ages: float | Sequence[float] = (20, 25, 30, 35, 40),
+        level: float | None = None,
+        draws: int = 8000,
+        seed: int = 0,
+        threads: int = 1,
+    ) -> pd.DataFrame:
+        """The prediction averaged over the women, as they are and under a scenario. Coale-McNeil and birth process.
+
+        histories: the women to average over, usually the fit's. Their covariates are taken as known.
+        replace: covariates to set for everyone, as {"urban": 1}.
+        scale: covariates to multiply, as {"wage": 1.1}.
+        transitions: for the birth process, where those apply. By default, in all.
+        ages: exact ages for Coale-McNeil's share of mothers; birthdays for the birth process's conceptions.
+        level: of the difference's interval. By default, the fit's.
+        draws, seed, threads: of the birth process's simulation, whose two runs share their random numbers.
+
+        >>> import birthtiming as bt
+        >>> women = bt.read_survey("example")
+        >>> list(bt.fit_coale_mcneil(women, mean="black").counterfactual(women, replace={"black": 0}, ages=25))
+        ['age', 'baseline', 'scenario', 'difference', 'std_error', 'low', 'high', 'status']
+        """
+        from birthtiming.inference.scenario import Scenario
+        from birthtiming.models.postestimation.counterfactuals import counterfactual_table
+
+        options = _reusable({"ages": ages, "draws": draws, "seed": seed, "threads": threads})
+        parts, scenario = (
+            parts_of(self, _given(histories), every_group=False),
+            Scenario.checked(scale, replace, transitions),
+        )
+        return counterfactual_table(parts, scenario, self._level(level), options)
+
+    def standardise(
+        self,
+        histories: Surveys,
+        *,
+        ages: int | Sequence[int] | None = None,
+        months: int | Sequence[int] | None = None,
+    ) -> Estimates:
+        """Each group's life table as it would be if its women began the interval at the ages of all the groups.
+
+        histories: those that the fit was made from.
+        ages: at the start of the interval, those that begin a new age group. By default, two that make thirds.
+        months: by default, the fit's if they are few, and otherwise 12, 18, 24, 36, 48 and 60.
+
+        >>> import birthtiming as bt
+        >>> women = bt.read_survey("example")
+        >>> standardised = bt.fit_life_table(women, order=2, by="race").standardise(women, ages=22, months=36)
+        >>> len(standardised.table()), len(standardised.contrast("race"))
+        (2, 1)
+        """
+        from birthtiming.models.life_table.standardisation import standardise
+
+        return standardise(self._parts_of_a("life_table", "standardised", _given(histories)), ages, months)
+
+    def hazard_ratios(self, level: float | None = None) -> pd.DataFrame:
+        """For each covariate of a birth process, how many times a unit of it multiplies the hazard.
+
+        level: of the interval. By default, the fit's.
+
+        >>> import birthtiming as bt
+        >>> fit = bt.fit_birth_process(bt.read_survey("example"), covariates="black")
+        >>> list(fit.hazard_ratios())
+        ['transition', 'term', 'hazard_ratio', 'std_error', 'low', 'high', 'p_value', 'status']
+        """
+        from birthtiming.models.birth_process.predict import hazard_ratios
+
+        parts, level = self._parts_of_a("birth_process", "given hazard ratios"), self._level(level)
+        return stacked_frames(parts, lambda part: hazard_ratios(part.fit, part.coefficients, level))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the fit with its bands, as a matplotlib figure.
+
+        path: where to save it too, as .png, .pdf or .svg.
+
+        >>> import birthtiming as bt
+        >>> figure = bt.fit_life_table(bt.read_survey("example"), order=2).plot("intervals.png")
+        """
+        from birthtiming.plotting.draw import draw
+        from birthtiming.plotting.style import SIMULATED, save
+
+        self.need_estimates()
+        drawing, stamp = plot_of(self.model).plot(self), SIMULATED if self.simulated else ""
+        figure = draw(drawing.chart, drawing.cells, title_of_fit(self), drawing.subtitle, stamp)
+        if path is not None:
+            with writing(arguments.path("path", path)) as file:
+                save(figure, file)
+        return figure
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole fit as JSON, in format version 4. It holds no woman's record.
+
+        path: of the file.
+
+        >>> import birthtiming as bt
+        >>> bt.fit_coale_mcneil(bt.read_survey("example")).save("fit.json")
+        """
+        with writing(arguments.path("path", path)) as file:
+            storage.write({"fit": self.as_data()}, file)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str], name: str | None = None) -> "Fit":
+        """Read a saved fit, of this release or an earlier one.
+
+        Format 1 did not keep `as_of`. A fit that had one predicts, but must be made again before it takes histories.
+
+        path: of the file.
+        name: of one fit, in a file of the workflow that holds several.
+
+        >>> import birthtiming as bt
+        >>> bt.fit_coale_mcneil(bt.read_survey("example")).save("fit.json")
+        >>> bt.Fit.load("fit.json").model
+        'coale_mcneil'
+        """
+        fits = storage.read(arguments.path("path", path), Fit.from_data)
+        if name is None and len(fits) == 1:
+            return next(iter(fits.values()))
+        if not isinstance(name, str) or name not in fits:
+            raise InputError(f"{path} holds {len(fits)} fits. Give the name of one, such as {list(fits)[:5]}.")
+        return fits[name]
+
+    def summary(self) -> str:
+        """The sample, the warnings and the main estimates, as `print(fit)` shows them.
+
+        >>> import birthtiming as bt
+        >>> bt.fit_coale_mcneil(bt.read_survey("example")).summary()[:37]
+        'Coale-McNeil schedule of first births'
+        """
+        table = self._brief().to_string(index=False, float_format="{:.4f}".format)
+        return printable("\n".join([*self.notes(), "", table]))
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        table = self._brief().to_html(index=False, float_format="{:.4f}".format, na_rep="")
+        return f"<p>{'<br>'.join(map(escape, self.notes()))}</p>{table}"
+
+    def _brief(self) -> pd.DataFrame:
+        if not self.fitted:
+            return pd.DataFrame()
+        views = views_of(self.model)
+        return stacked_frames(
+            parts_of(self), lambda part: views.brief(views.table(part.fit, part.coefficients, self.level))
+        )
+
+    def _level(self, level: float | None) -> float:
+        return self.level if level is None else checked_level(level)
+
+    def _parts_of_a(self, model: str, what: str, histories: Surveys | None = None) -> list[Part]:
+        if self.model != model:
+            raise InputError(f"Only a {model.replace('_', ' ')} can be {what}.")
+        return parts_of(self, histories)
+
+
+def _given(histories: Surveys | None) -> Surveys:
+    if histories is None:
+        raise InputError("histories: give those that the fit was made from.")
+    return histories
+
+
+def _reusable(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Each part reads them again."""
+    return {name: list(value) if isinstance(value, Iterator) else value for name, value in options.items()}

@@ -1,0 +1,235 @@
+"""What a fit holds, and how that becomes plain data. `result.py` adds what a user does with it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from types import MappingProxyType
+from typing import Any, Self
+
+import numpy as np
+
+from birthtiming.errors import InputError
+from birthtiming.flags import Flag, Reason, status_of
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.validation.quality_flags import SIMULATED
+from birthtiming.inference.mle.solution import Solution
+from birthtiming.inference.variance.linearisation import Design, standard_errors
+from birthtiming.models.base.protocol import TITLES, Details, Key, details_of
+from birthtiming.models.base.storage import Data, plain
+
+_MATRICES = ("variance", "simple_variance")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    model: str
+    n: int = 0
+    converged: bool = False
+    log_likelihood: float | None = None
+    flags: tuple[Flag, ...] = ()
+    left_out: Mapping[str, int] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    variance_method: str = ""
+    parts: Mapping[Any, Self] = field(default_factory=dict)
+    # Private from here on.
+    simulated: bool = False
+    by: str | None = None  # What tells the parts apart.
+    group_column: str | None = None  # The survey's column that does, where the parts are groups of women.
+    domain: Mapping[str, Any] = field(default_factory=dict)  # Of such a part: its women's value of each such column.
+    as_of: int | None = None
+    keep_weights: bool = False
+    level: float = 0.95
+    key_names: tuple[str, ...] = ()
+    keys: tuple[Key, ...] = ()
+    values: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    variance: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
+    simple_variance: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))  # Under simple random sampling.
+    held: tuple[int, ...] = ()  # The estimates that the user fixed.
+    no_error: tuple[int, ...] = ()  # Those that have no standard error, whatever their variance.
+    marks: tuple[tuple[Flag, ...], ...] = ()  # For each estimate, if any has them: flags that are its own alone.
+    # For each estimate, if any has them: the youngest and the oldest age that it saw, where those move it.
+    ages_seen: tuple[Sequence[float] | None, ...] = ()
+    design_df: int | None = None  # None without a design.
+    replicates: int = 0
+    population: float = 0.0
+    weighted: bool | None = None  # None in a fit of format 1 that had a design, and so may have had weights.
+    remarks: tuple[str, ...] = ()  # How the file was read and the fit made, where that is no cause for doubt.
+    details: Details | None = None  # None for a fit with parts, or one that was not fitted.
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "parts", {key: self._placed(key, part) for key, part in self.parts.items()})
+        for name in ("left_out", "parts", "domain"):
+            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+        for name in ("flags", "warnings", "key_names", "held", "no_error", "remarks", "ages_seen"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for name in ("keys", "marks"):
+            object.__setattr__(self, name, tuple(map(tuple, getattr(self, name))))
+        for name in ("values", *_MATRICES):
+            array = np.asarray(getattr(self, name), dtype=float)
+            array.setflags(write=False)
+            object.__setattr__(self, name, array)
+
+    def _placed(self, key: Any, part: Self) -> Self:
+        """A part that is taken out must still find its women in the whole survey."""
+        domain = dict(self.domain) | ({} if self.group_column is None else {self.group_column: key})
+        return part if part.domain == domain else replace(part, domain=domain)
+
+    @classmethod
+    def of(
+        cls,
+        model: str,
+        key_names: tuple[str, ...],
+        keys: Sequence[Key],
+        solution: Solution,
+        sample: Sample,
+        design: Design,
+        details: Details,
+        remarks: Iterable[str] = (),
+        marks: Iterable[Iterable[Flag]] = (),
+        ages_seen: Iterable[Sequence[float] | None] = (),
+    ) -> Self:
+        """`marks` are for each estimate. By default they are those of the solution's flags that touch only some."""
+        flags = (*sample.flags, *solution.flags)
+        own = [[flag for flag in each if flag not in flags] for each in marks] or solution.marks
+        return cls(
+            model,
+            n=design.women,
+            converged=solution.converged,
+            log_likelihood=solution.log_likelihood,
+            flags=flags,
+            left_out=sample.left_out,
+            warnings=(*sample.warnings, *solution.warnings),
+            variance_method=solution.variance_method,
+            simulated=sample.histories.marked(SIMULATED),
+            key_names=key_names,
+            keys=tuple(keys),
+            values=solution.values,
+            variance=solution.covariance,
+            simple_variance=solution.inverse_information,
+            no_error=solution.no_error,
+            marks=tuple(map(tuple, own)),
+            ages_seen=tuple(ages_seen),
+            design_df=design.degrees_of_freedom if design.units else None,
+            replicates=solution.replicates,
+            population=design.population,
+            weighted="weight" in sample.histories.columns,
+            remarks=tuple(remarks),
+            details=details,
+        )
+
+    @classmethod
+    def not_fitted(cls, model: str, cause: str, reason: Reason = Reason.NOT_FITTED) -> Self:
+        return cls(model, flags=(Flag(reason, f"not fitted: {cause}"),))
+
+    def as_data(self) -> Data:
+        data = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "parts"}
+        for name in _MATRICES:  # They are symmetric, so the lower triangle is enough.
+            data[name] = data[name][np.tri(len(self.values), dtype=bool)]
+        data |= {"details": self.details and self.details.as_data(), "reasons": [flag.reason for flag in self.flags]}
+        data["marks"] = [[[flag.reason, flag] for flag in flags] for flags in self.marks]
+        return {**plain(data), "parts": [[plain(key), part.as_data()] for key, part in self.parts.items()]}
+
+    @classmethod
+    def from_data(cls, data: Data) -> Self:
+        if data["model"] not in TITLES:
+            raise ValueError(f"unknown model {data['model']}")
+        restored = {name: value for name, value in data.items() if name != "reasons"}
+        restored["parts"] = {key: cls.from_data(part) for key, part in data["parts"]}
+        restored["flags"] = [
+            Flag(Reason(reason), text) for reason, text in zip(data["reasons"], data["flags"], strict=True)
+        ]
+        restored["marks"] = [[Flag(Reason(reason), text) for reason, text in each] for each in data.get("marks", ())]
+        restored["details"] = data["details"] and details_of(data["model"]).from_data(data["details"])
+        lower = np.tri(len(data["values"]), dtype=bool)
+        for name in _MATRICES:
+            restored[name] = matrix = np.zeros(lower.shape)
+            matrix[lower] = matrix.T[lower] = np.array(data[name], dtype=float)
+        return cls(**restored)
+
+    def __reduce__(self) -> tuple[Callable[[Data], Self], tuple[Data]]:
+        """Lets a fit be copied, or sent to another process, which its read-only mappings would prevent."""
+        return type(self).from_data, (self.as_data(),)
+
+    @property
+    def status(self) -> str:
+        """Every reason to doubt the fit, or else the word "ok"."""
+        return status_of(self.flags)
+
+    @property
+    def reasons(self) -> frozenset[Reason]:
+        """The kinds of those reasons, for code to test, as in `"boundary" in fit.reasons`."""
+        return frozenset(flag.reason for flag in self.flags)
+
+    @property
+    def shared_flags(self) -> tuple[Flag, ...]:
+        """Those that touch every estimate. The others are among the `marks` of the estimates that they touch."""
+        marked = {flag for flags in self.marks for flag in flags}
+        return tuple(flag for flag in self.flags if flag not in marked)
+
+    @property
+    def fitted(self) -> bool:
+        return bool(self.keys or self.parts)
+
+    def need_estimates(self) -> None:
+        if not self.fitted:
+            raise InputError(f"This fit has no estimates. Its status: {self.status}")
+
+    @property
+    def errors(self) -> np.ndarray:
+        """Standard errors, with none for a parameter that was held fixed, or whose error the sample cannot show."""
+        errors = standard_errors(self.variance)
+        errors[[*self.held, *self.no_error]] = np.nan
+        return errors
+
+    @property
+    def test_df(self) -> float:
+        return self.design_df or np.inf
+
+    def position(self, *key: Any) -> int:
+        return self.keys.index(key)
+
+    def leaves(self) -> list[tuple[dict[str, Any], Self]]:
+        """The single fits within this one, each with the values that tell it apart."""
+        if not self.parts:
+            return [({}, self)]
+        return [
+            ({str(self.by): key} | labels, leaf) for key, part in self.parts.items() for labels, leaf in part.leaves()
+        ]
+
+    def notes(self) -> list[str]:
+        """The lines above the estimates in `summary`: the sample, who was left out, and the warnings.
+
+        >>> import birthtiming as bt
+        >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))  # Simulated women.
+        >>> bt.write_table(fit.table, "first_births.md", notes=fit.notes())
+        """
+        facts = [
+            f"{self.n:,} {'simulated ' if self.simulated else ''}women",
+            f"standard errors: {self.variance_method}",
+            f"status: {self.status}",
+        ]
+        if self.log_likelihood is not None:
+            facts.insert(1, f"log likelihood {self.log_likelihood:,.2f}")
+        return [
+            f"{title_of_fit(self)}: {'; '.join(facts)}",
+            *(["unweighted: the table has no column 'weight'"] if self.weighted is False else []),
+            *self.remarks,
+            *self._about_marks(),
+            *describe_sample(self.left_out, self.warnings),
+        ]
+
+    def _about_marks(self) -> list[str]:
+        marks = [flags for _, leaf in self.leaves() for flags in leaf.marks]
+        count = sum(map(bool, marks))
+        return [f"estimates with a status of their own: {count:,} of {len(marks):,}"] if count else []
+
+
+def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> list[str]:
+    return [
+        *(f"left out: {count:,} ({reason})" for reason, count in left_out.items()),
+        *(f"warning: {w}" for w in warnings),
+    ]
+
+
+def title_of_fit(fit: Record) -> str:
+    details = next((leaf.details for _, leaf in fit.leaves() if leaf.details), None)
+    return (details and details.own_title) or TITLES[fit.model]

@@ -1,0 +1,53 @@
+"""What the models' own plots share. They are data here, which a fit or a study's report then draws."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from textwrap import shorten
+
+import pandas as pd
+
+from birthtiming.histories.group_names import group_names
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.subfits import Part, parts_of
+from birthtiming.plotting.chart import Chart, Drawing
+
+MARKED_LABEL = "the table gives a reason for care"
+MOST_GROUPS = 12
+
+
+def plot_parts(fit: Record, chart: Chart, frame_of: Callable[[Part], pd.DataFrame]) -> Drawing:
+    """Each part's frame, with its group's name in the column `group`. Any `note` follows that name."""
+    parts = names_of(parts_of(fit))
+    groups = list(dict.fromkeys(parts.values()))
+    cells = pd.concat([_named(frame_of(part), name) for part, name in parts.items() if name in groups[:MOST_GROUPS]])
+    columns = next(iter(parts)).fit.domain if fit.group_column else {}
+    sentences = [
+        f"{fit.n:,} women{', unweighted' if fit.weighted is False else ''}{', by ' if columns else ''}"
+        f"{' and '.join(columns)}.",
+        f"Status: {shorten(fit.status, 200, placeholder=' and more')}.",
+        *([f"The first {MOST_GROUPS} of {len(groups)} groups."] if len(groups) > MOST_GROUPS else []),
+    ]
+    return Drawing(replace(chart, level=fit.level), cells.reset_index(drop=True), " ".join(sentences))
+
+
+def names_of(parts: Sequence[Part]) -> dict[Part, str]:
+    """The name of each part's group. It is empty where there are no groups."""
+    columns = list(parts[0].fit.domain)[-len(parts[0].group) :] if parts[0].group else []
+    names = {column: group_names(column, (part.fit.domain[column] for part in parts)) for column in columns}
+    return {part: ", ".join(names[column][part.fit.domain[column]] for column in columns) for part in parts}
+
+
+def _named(frame: pd.DataFrame, group: str) -> pd.DataFrame:
+    if "note" not in frame:
+        return frame.assign(group=group)
+    return frame.assign(group=[": ".join(filter(None, (group, note))) for note in frame["note"]]).drop(columns="note")
+
+
+def unmarked(estimates: Estimates) -> list[bool]:
+    return [not flags for flags in estimates.traits.flags]
+
+
+def to_draw(estimates: Estimates, level: float) -> pd.DataFrame:
+    low, high = estimates.interval(level)
+    return estimates.labels.assign(ours=estimates.point, low=low, high=high)

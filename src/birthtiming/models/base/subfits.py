@@ -1,0 +1,167 @@
+"""A fit's single fits, each beside its women, and their estimates."""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import InputError, suggest
+from birthtiming.flags import Reason
+from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.inference.estimates.covariance_blocks import Source
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.prepare import Surveys, gathered, groups_of
+from birthtiming.models.base.protocol import analysis_of, views_of
+
+# The doubts that leave a fit at a regular maximum.
+_AT_A_MAXIMUM = {Reason.FEW_PSUS, Reason.BOOTSTRAP_FAILED, Reason.BIASED_SAMPLE, Reason.PARTIAL}
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    fit: Record
+    group: Mapping[str, Any]  # The values of the columns that it was fitted by.
+    within: Mapping[str, Any]  # What else tells it from its group's other parts, such as the birth order.
+    women: Histories | None
+
+    @property
+    def histories(self) -> Histories:
+        assert self.women is not None
+        return self.women
+
+    @property
+    def name(self) -> str:
+        return ", ".join(f"{name} {show(value)}" for name, value in self.group.items())
+
+    @cached_property
+    def influence(self) -> Influence:
+        """It is never saved: for a life table of a million women it would take gigabytes."""
+        fit = self.fit
+        influence = analysis_of(fit.model).influence(fit, self.histories)
+        design = influence.design
+        if design.women != fit.n or not np.isclose(design.population, fit.population, rtol=1e-6):
+            raise other_women(self.histories, f"it has {design.women:,} women for it, and the fit had {fit.n:,}")
+        if (design.degrees_of_freedom if design.units else None) != fit.design_df:
+            raise other_women(self.histories, "it has other weights, strata or PSUs")
+        # At the maximum for these women, their influences cancel.
+        drift = np.abs(influence.totals(np.zeros(fit.n, dtype=np.intp), 1)[0])
+        if fit.reasons <= _AT_A_MAXIMUM and (drift > 0.25 * np.sqrt(np.abs(np.diag(fit.simple_variance))) + 1e-9).any():
+            raise other_women(self.histories, "its dates or covariates give other estimates")
+        return influence
+
+    @cached_property
+    def coefficients(self) -> Estimates:
+        fit = self.fit
+        find_influence = (
+            None if self.women is None else partial(getattr, self, "influence")
+        )  # A lambda would not pickle.
+        source = Source(fit.variance, fit.simple_variance, find_influence)
+        has_error = ~np.isnan(fit.errors)
+        has_error[list(fit.held)] = True  # It is known exactly, so it takes no error away from what it enters.
+        traits = replace(Traits.alike(len(fit.keys), fit.test_df, fit.shared_flags), has_error=has_error)
+        traits = traits.each_flagged(fit.marks) if fit.marks else traits
+        if fit.ages_seen:
+            traits = replace(traits, ages_seen=np.array([ages or (np.nan, np.nan) for ages in fit.ages_seen], float))
+        labels = pd.DataFrame(list(fit.keys), columns=list(fit.key_names))
+        return views_of(fit.model).coefficients(fit, Estimates.of(labels, fit.values, source, traits))
+
+    def predictions(self, data: Any, options: Mapping[str, Any]) -> Estimates:
+        predict = views_of(self.fit.model).predict
+        known = list(inspect.signature(predict).parameters)[3:]
+        if strays := [name for name in options if name not in known]:
+            raise InputError(f"This model's predict takes no '{strays[0]}'. {suggest(strays[0], known)}")
+        return predict(self.fit, self.coefficients, data, **options)
+
+
+def other_women(histories: Histories, sign: str) -> InputError:
+    return InputError(
+        f"{histories.place} is not what this fit was made from: {sign}. Pass the histories that it was made from, or "
+        "fit again."
+    )
+
+
+def parts_of(fit: Record, surveys: Surveys | None = None, every_group: bool = True) -> list[Part]:
+    """With the women from `surveys`, which are cut back, pooled and grouped as they were for the fit."""
+    fit.need_estimates()
+    women = None
+    if surveys is not None:
+        first = fit.leaves()[0][1].details
+        assert first is not None
+        domain = fit.domain if every_group else {}
+        women = gathered(surveys, fit.as_of, [*first.covariates, *domain, *_group_columns(fit)], fit.keep_weights)
+        for column, key in domain.items():
+            women = _group(women, column, key)
+    return list(_parts(fit, {}, {}, women, every_group))
+
+
+def own_parts(fit: Record, surveys: Surveys | None) -> list[Part]:
+    """As `parts_of`, but histories that are not the fit's own are refused now, and not only once they are needed."""
+    parts = parts_of(fit, surveys)
+    if surveys is not None:
+        for part in parts:
+            part.influence  # noqa: B018
+    return parts
+
+
+def _group(women: Histories, column: str, key: Any) -> Histories:
+    for value, group in groups_of(women, column):
+        if show(value) == show(key):
+            return group
+    raise other_women(women, f"nobody has the {column} {show(key)}")
+
+
+def _group_columns(fit: Record) -> list[str]:
+    return [] if fit.group_column is None else [fit.group_column, *_group_columns(next(iter(fit.parts.values())))]
+
+
+def _parts(
+    fit: Record, group: dict[str, Any], within: dict[str, Any], women: Histories | None, every_group: bool
+) -> Iterator[Part]:
+    if not fit.parts:
+        yield Part(fit, group, within, women)
+    elif fit.group_column is None:
+        for key, part in fit.parts.items():
+            yield from _parts(part, group, within | {str(fit.by): key}, women, every_group)
+    else:
+        found = {} if women is None else {show(key): each for key, each in groups_of(women, fit.group_column)}
+        for key, part in fit.parts.items():
+            if women is None or show(key) in found:
+                yield from _parts(part, group | {str(fit.by): key}, within, found.get(show(key)), every_group)
+            elif every_group:
+                raise other_women(women, f"nobody has the {fit.group_column} {show(key)}")
+
+
+def _free_name(name: str, taken: pd.Index) -> str:
+    return f"by_{name}" if name in taken else name
+
+
+def stacked_frames(parts: Sequence[Part], frame_of: Callable[[Part], pd.DataFrame]) -> pd.DataFrame:
+    """One under the other, with the parts' labels in front."""
+    frames = []
+    for part in parts:
+        frame = frame_of(part)
+        own = {name: value for name, value in part.within.items() if name not in frame}
+        labels = {_free_name(name, frame.columns): value for name, value in part.group.items()} | own
+        for name, value in reversed(labels.items()):
+            frame.insert(0, name, value)
+        frames.append(frame)
+    return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
+
+
+def stacked_estimates(parts: Sequence[Part], estimates_of: Callable[[Part], Estimates]) -> Estimates:
+    if len(parts) > 1 and parts[0].women is None:
+        raise InputError("The parts of this fit share women or PSUs. For their joint covariance, pass its histories.")
+    each = []
+    for part in parts:
+        estimates = estimates_of(part)
+        labels = {_free_name(name, estimates.labels.columns): value for name, value in part.group.items()}
+        each.append(estimates.of_part(part.name).labelled(**labels))
+    return Estimates.stack(each, same_survey=True)

@@ -1,0 +1,102 @@
+"""A birth process's influence, tests and counterfactuals."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from birthtiming import arguments
+from birthtiming.errors import InputError, NotEstimable
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.hypothesis_tests import Test, declined
+from birthtiming.inference.scenario import AS_OBSERVED, Scenario
+from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.protocol import TestRow
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.birth_process.comparable import comparable_coefficients, refit_with_like_follow_up
+from birthtiming.models.birth_process.goodness import errors_by_woman, lives_of, parity_test
+from birthtiming.models.birth_process.model import SHARED, Model
+from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.predict import model_of, parities, whole_lives
+from birthtiming.models.birth_process.prediction import USUAL_AGES, Forecast, ages_reached
+from birthtiming.models.postestimation.counterfactuals import BASELINE, CASE, SCENARIO
+from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_up, equal
+
+
+def influence(fit: Record, histories: Histories) -> Influence:
+    return errors_by_woman(fit, lives_of(fit, histories))
+
+
+def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+    model = model_of(fit)
+    ages = ages_reached(histories, [age for age in USUAL_AGES if age > model.start_age])
+    if min(model.formulas) > 1 or not ages:
+        cause = "the transition was fitted alone" if ages else "too few women are observed to age 20 or beyond"
+        yield TestRow("parities", "", declined(cause))
+        return
+    if model.late_covariates:
+        yield TestRow("parities", "", declined(_no_whole_lives(model)))
+        return
+    cells, by_age = parity_test(fit, histories, ages)
+    for row in by_age.to_dict("records"):
+        test = Test(row["statistic"], row["df"], row["p_uncorrected"], row["p_design"], row["status"])
+        yield TestRow("parities", str(row["age"]), test.under(fit.flags))
+    for age, shares in cells.groupby("age"):
+        gap = float((shares["predicted"] - shares["actual"]).abs().max())
+        yield TestRow("largest_gap", str(age), Test(gap, np.nan, np.nan, np.nan).under(fit.flags))
+
+
+def _no_whole_lives(model: Model) -> str:
+    return f"women with no earlier birth have no {model.late_covariates[0]}, so their later births cannot be predicted"
+
+
+def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    """Each transition's coefficients. Mass points have no common meaning across groups, and are not compared.
+
+    Splines of groups that were followed for different lengths would differ by their misfit, so they are fitted again.
+    """
+    transitions = dict.fromkeys(key[0] for part in groups for key in part.fit.keys if key[0] != SHARED)
+    doubts, scope, models = doubts_of_follow_up(groups), "", [model_of(part.fit) for part in groups]
+    if doubts and all(model.spline_knots and model.points == 1 for model in models):
+        try:
+            groups, doubts, scope = refit_with_like_follow_up(groups), [], ", at the ages of the youngest group"
+        except NotEstimable:
+            unlike = declined("the groups were followed to different ages, and cannot be fitted at the same ones")
+            yield from (TestRow("equal_groups", f"transition {transition}", unlike) for transition in transitions)
+            return
+    estimates = [each.flagged(*doubts) for each in comparable_coefficients(groups)]
+    for transition in transitions:
+        having = [
+            each.select(transition=transition) for each in estimates if (each.labels["transition"] == transition).any()
+        ]
+        yield TestRow("equal_groups", f"transition {transition}{scope}", equal(having))
+
+
+def both_cases(
+    fit: Record,
+    coefficients: Estimates,
+    histories: Histories,
+    scenario: Scenario,
+    ages: Any,
+    draws: Any,
+    seed: Any,
+    threads: Any,
+) -> Estimates:
+    """By `case`, `age` and `conceptions`: the shares of the women who have the covariates."""
+    model = model_of(fit)
+    if strays := set(scenario.transitions or ()) - set(model.formulas):
+        raise InputError(f"transitions: the model has no transition {strays.pop()}.")
+    if any(histories.column(name, "the formula").isna().any() for name in model.late_covariates):
+        raise InputError(f"There is no scenario for this fit: {_no_whole_lives(model)}. Give every woman a value.")
+    forecast = whole_lives(Covariates(Sample(histories), model), model, ages, draws, seed)
+    return cases_of(forecast, coefficients, scenario, arguments.threads(threads))
+
+
+def cases_of(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:
+    cases = {BASELINE: AS_OBSERVED, SCENARIO: scenario}
+    return Estimates.stack(
+        {name: parities(forecast, coefficients, each, threads) for name, each in cases.items()}, CASE
+    )

@@ -1,0 +1,134 @@
+"""A birth process's table and predictions."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from birthtiming import arguments
+from birthtiming.errors import InputError
+from birthtiming.histories.sample import Sample
+from birthtiming.histories.table import Histories
+from birthtiming.histories.validation.validate import as_histories, column_name
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.mle.covariates import as_frame
+from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.scenario import Scenario
+from birthtiming.inference.variance.linearisation import Design
+from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.birth_process.model import STAYER, Model
+from birthtiming.models.birth_process.pieces import Covariates, survey_columns
+from birthtiming.models.birth_process.prediction import DRAWS, USUAL_AGES, Forecast, forecast_estimates
+from birthtiming.models.birth_process.saved_state import ProcessDetails
+
+coefficients, table, brief = as_they_are, coefficient_table, whole
+_MOST_DRAWS = 10**8
+
+
+def model_of(fit: Record) -> Model:
+    return ProcessDetails.of(fit).model
+
+
+def parity_labels(transitions: int) -> list[str]:
+    return [*map(str, range(transitions)), f"{transitions}+"]
+
+
+def hazard_ratios(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    """The coefficients' own intervals and p-values, as ratios."""
+    is_covariate = [ProcessDetails.of(fit).formula_term(key) is not None for key in fit.keys]
+    if not any(Formula(text).variables for text in ProcessDetails.of(fit).all_formulas.values()):
+        raise InputError("The model has no covariates, and so no hazard ratios. Give some with --covariates.")
+    rows = coefficients.table(level)[is_covariate].reset_index(drop=True)
+    with np.errstate(over="ignore"):
+        ratios = {name: np.exp(rows[name]) for name in ("estimate", "low", "high")}
+    rows = rows.assign(**ratios, std_error=ratios["estimate"] * rows["std_error"])
+    return rows.rename(columns={"estimate": "hazard_ratio"})
+
+
+def stayer_shares(coefficients: Estimates) -> Estimates:
+    """By `transition`, the share who never make it. The model must have stayers."""
+    logits = coefficients.select(term=STAYER)
+    shares = expit(logits.point)
+    return Estimates(
+        logits.labels[["transition"]],
+        shares,
+        (shares * (1 - shares))[:, None] * logits.slopes,
+        logits.sources,
+        dataclasses.replace(logits.traits, scale=np.full(len(shares), Scale.SHARE)),
+    )
+
+
+def _as_women(data: Any, model: Model) -> Histories:
+    """Rows of covariates need no dates, unless a covariate changes with time."""
+    if isinstance(data, Histories):
+        return data.with_columns(survey_columns(model), "the formula")
+    frame = pd.DataFrame(index=[0]) if data is None else as_frame(data).rename(columns=column_name)
+    if "born" not in frame:
+        if any(name.lower() not in frame for name in model.variables()):
+            raise InputError(
+                f"To predict, pass women with {', '.join(model.variables())}, and 'born' if any of those changes."
+            )
+        frame = frame.assign(born=1, interviewed=1000)
+    return as_histories(frame if "birth_1" in frame or "birth_last" in frame else frame.assign(parity=0))
+
+
+def whole_lives(covariates: Covariates, model: Model, ages: Any, draws: Any, seed: Any) -> Forecast:
+    """Each woman to every age. She keeps the marital state of her interview from then on."""
+    design = Design.of(covariates.histories, covariates.sample.rows())
+    return Forecast(
+        covariates,
+        model,
+        design.rows,
+        design.weight,
+        np.full(design.women, 10**5),
+        arguments.whole_numbers("ages", ages, 0, 120),
+        arguments.whole_number("draws", draws, 1, _MOST_DRAWS),
+        arguments.seed(seed),
+    )
+
+
+def parities(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:
+    """The shares by `age` and number of `conceptions`. Those of one forecast share their random numbers."""
+    matrices, count = forecast.paths.matrices(scenario), len(forecast.model.formulas)
+    labels = grid(age=forecast.ages, conceptions=parity_labels(count))
+    return forecast_estimates(
+        forecast,
+        lambda point, batch: forecast.run(point, batch, matrices).parities(count).T,
+        coefficients,
+        labels,
+        Scale.SHARE,
+        threads,
+    )
+
+
+def predict(
+    fit: Record,
+    coefficients: Estimates,
+    data: Any = None,
+    ages: int | Iterable[int] = USUAL_AGES,
+    scale: Mapping[str, float] | None = None,
+    replace: Mapping[str, float | str] | None = None,
+    transitions: int | Sequence[int] | None = None,
+    draws: int = DRAWS,
+    seed: int = 0,
+    threads: int = 1,
+) -> Estimates:
+    """The shares with 0, 1, 2, ... conceptions before each birthday, averaged over the women of `data`."""
+    model = model_of(fit)
+    scenario = Scenario.checked(scale, replace, transitions, max(model.formulas))
+    covariates = Covariates(Sample(_as_women(data, model)), model)
+    if not covariates.sample.keep.all():
+        raise InputError(f"To predict, give every woman a value of {', '.join(model.variables())}.")
+    return parities(
+        whole_lives(covariates, model, ages, draws, seed), coefficients, scenario, arguments.threads(threads)
+    )
+
+
+def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    return with_interval(predicted, "share", level, monte_carlo_error=predicted.monte_carlo_errors)

@@ -1,0 +1,63 @@
+"""A Coale-McNeil fit's table and predictions."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming import arguments
+from birthtiming.errors import InputError
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.mle.covariates import new_values
+from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.coale_mcneil.boundary import NIL
+from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
+from birthtiming.models.coale_mcneil.schedule import cumulative, design_matrix, parameters
+
+coefficients, table, brief = as_they_are, coefficient_table, whole
+
+
+def is_held(fit: Record) -> np.ndarray:
+    """For each row of the fit's table, whether the user fixed that coefficient."""
+    return np.isin(np.arange(len(fit.keys)), fit.held)
+
+
+def matrix_at(fit: Record, frame: pd.DataFrame) -> np.ndarray:
+    details = CoaleMcNeilDetails.of(fit)
+    matrix, _ = design_matrix(details.formulas, details.levels, frame)
+    sd = parameters(matrix, fit.keys, fit.values)[1]
+    if (sd <= 0).any():
+        raise InputError(
+            f"The covariates {frame.iloc[int(sd.argmin())].to_dict()} give a standard deviation of {sd.min():.2g}. "
+            "Predict at values like those of the women who were fitted."
+        )
+    return matrix
+
+
+def mothers_by(ages: np.ndarray, matrix: np.ndarray, fit: Record, point: np.ndarray) -> np.ndarray:
+    """Rows by ages. A share that the covariates take to 0 or past 1 stops there."""
+    mean, sd, proportion = (values[:, None] for values in parameters(matrix, fit.keys, point))
+    return np.where(proportion < NIL, 0, np.minimum(proportion * cumulative(ages, mean, sd), 1))
+
+
+def predict(
+    fit: Record, coefficients: Estimates, data: Any = None, ages: float | Iterable[float] = range(15, 46)
+) -> Estimates:
+    """The share who are mothers by each exact age, for each row of covariates, or else at their means."""
+    details, exact = CoaleMcNeilDetails.of(fit), np.array(arguments.numbers("ages", ages, 0, 1000))
+    frame = pd.DataFrame(index=[0]) if data is None else new_values(data, details.covariates)
+    matrix = np.array([details.mean_row]) if data is None else matrix_at(fit, frame)
+    rows = frame.iloc[np.repeat(np.arange(len(frame)), len(exact))].reset_index(drop=True)
+    rows = rows.rename(columns={name: f"given_{name}" for name in ("age", "cumulative", "std_error", "low", "high")})
+    labels = rows.assign(age=np.tile(exact, len(frame)))
+    shares = coefficients.through(lambda point: mothers_by(exact, matrix, fit, point), labels, Scale.SHARE)
+    stopped = (shares.point == 1) | np.repeat(parameters(matrix, fit.keys, fit.values)[2] < NIL, len(exact))
+    return replace(shares, traits=replace(shares.traits, has_error=shares.traits.has_error & ~stopped))
+
+
+def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    return with_interval(predicted, "cumulative", level)

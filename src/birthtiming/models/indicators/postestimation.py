@@ -1,0 +1,37 @@
+"""The influence of the indicators, and tests between groups."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.models.base.direct_measures import need_same_estimates
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.protocol import TestRow
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.indicators.indicator import Women
+from birthtiming.models.indicators.measures import INTERVAL_SHARE, Indicators
+from birthtiming.models.indicators.saved_state import IndicatorDetails
+from birthtiming.models.postestimation.hypothesis_tests import equal_where_sound, no_tests
+
+tests = no_tests
+
+
+def influence(fit: Record, histories: Histories) -> Influence:
+    details = IndicatorDetails.of(fit)
+    found = Indicators.of(Women(histories, details.max_age), details.window)
+    need_same_estimates(fit, found.values(found.women.design.weight), histories)
+    return found.influence()
+
+
+def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    """Each row that two groups or more have. The shares of intervals are one test, less the last, which they fix."""
+    everything = [part.coefficients.of_part(part.name) for part in groups]
+    keys = groups[0].fit.keys
+    shares = [at for at, (measure, _) in enumerate(keys) if measure == INTERVAL_SHARE]
+    for at, (measure, group) in enumerate(keys):
+        if at in shares[1:] or sum(not np.isnan(each.point[at]) for each in everything) < min(len(groups), 2):
+            continue
+        detail, rows = (measure, shares[:-1]) if at in shares else (f"{measure} {group}", [at])
+        yield TestRow("equal_groups", detail, equal_where_sound(everything, np.array(rows)))

@@ -1,0 +1,38 @@
+"""The table of indicators."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale, effective_size
+from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
+from birthtiming.models.base.direct_measures import counted_table, no_prediction
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.indicators.measures import SHARES
+from birthtiming.models.indicators.saved_state import IndicatorDetails
+
+predict = prediction_table = no_prediction
+
+
+def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    cases, variances = np.array(IndicatorDetails.of(fit).cases, dtype=float), np.diag(fit.variance)
+    is_share, shares = plain.labels["measure"].isin(SHARES).to_numpy() & ~np.isnan(plain.point), plain.point
+    fewer = effective_size(shares, variances, cases) * np.minimum(shares, 1 - shares)
+    traits = replace(
+        plain.traits,
+        scale=np.where(is_share, Scale.PROPORTION, Scale.RATE),
+        women=cases,
+        women_left=np.where(np.isnan(variances), np.nan, cases),
+        sparse=is_share & (fewer < ENOUGH_FOR_A_NORMAL_CURVE),
+    )
+    return replace(plain, traits=traits)
+
+
+def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    return counted_table(coefficients, level, women=IndicatorDetails.of(fit).women)
+
+
+def brief(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["estimate"].notna()]

@@ -1,0 +1,127 @@
+"""A life table's influence and tests."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.age_truncation import SampledAges
+from birthtiming.histories.table import Histories
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.hypothesis_tests import Test
+from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.models.base.direct_measures import need_same_estimates
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.protocol import TestRow
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.life_table.comparison import equal_curves
+from birthtiming.models.life_table.curve import HANDFUL, USUAL_AGES, USUAL_MONTHS, Curve, Intervals
+from birthtiming.models.life_table.period import PeriodCurve
+from birthtiming.models.life_table.predict import summary_of
+from birthtiming.models.life_table.saved_state import LifeTableDetails
+from birthtiming.models.postestimation.hypothesis_tests import equal, no_tests
+
+tests = no_tests
+_FEW_MONTHS = 12
+_AGES_AT_RISK, _NOTABLY_YOUNGER = range(20, 46), 3  # In years.
+_BEGUN_YOUNGER = Flag(
+    Reason.PARTIAL,
+    "partial: one group was followed to younger ages, so its intervals began younger, and those tend to be shorter. To "
+    "compare like with like, give --max-age, and --before if a group's women have not all reached that age",
+)
+
+
+def order_of(fit: Record) -> int:
+    return int(fit.keys[0][0])
+
+
+def months_of(fit: Record) -> np.ndarray:
+    return np.array([month for _, month in fit.keys])
+
+
+def months_to_compare(fits: Sequence[Record]) -> np.ndarray:
+    """Those that the user chose, if they are few. Otherwise the usual ones: month 7 tells of first intervals alone."""
+    months = max(map(months_of, fits), key=len)
+    if len(months) <= _FEW_MONTHS:
+        return months
+    return np.array(
+        USUAL_AGES if LifeTableDetails.of(fits[0]).first_birth else USUAL_MONTHS[int(order_of(fits[0]) > 1) :]
+    )
+
+
+def intervals_of(fit: Record, histories: Histories) -> Intervals:
+    details = LifeTableDetails.of(fit)
+    return Intervals(histories, order_of(fit), details.marital, details.max_age)
+
+
+def cohort_curve_of(fit: Record, histories: Histories) -> Curve:
+    curve = intervals_of(fit, histories).curve()
+    need_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
+    return curve
+
+
+def curve_of(fit: Record, histories: Histories) -> Curve | PeriodCurve:
+    details = LifeTableDetails.of(fit)
+    if details.first_birth:
+        curve = PeriodCurve.of_first_birth(histories, details.window, details.max_age)
+    elif details.window:
+        curve = PeriodCurve.of_interval(intervals_of(fit, histories), details.window)
+    else:
+        return cohort_curve_of(fit, histories)
+    need_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
+    return curve
+
+
+def influence(fit: Record, histories: Histories) -> Influence:
+    return curve_of(fit, histories).influence(months_of(fit))
+
+
+def by_order(parts: Sequence[Part]) -> dict[int, list[Part]]:
+    orders = sorted({order_of(part.fit) for part in parts})
+    return {order: [part for part in parts if order_of(part.fit) == order] for order in orders}
+
+
+def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    for order, parts in by_order(groups).items():
+        months, doubts = months_to_compare([part.fit for part in parts]), doubts_of_selection(parts)
+        yield TestRow("equal_groups", str(order), equal_at(parts, months).under(doubts))
+        if LifeTableDetails.of(parts[0].fit).summary:
+            measures = [summary_of(part.fit, part.coefficients).of_part(part.name) for part in parts]
+            for name in measures[0].labels["measure"]:
+                test = equal([each.select(measure=name).flagged(*doubts) for each in measures])
+                yield TestRow("equal_groups", f"{order}, {name}", test)
+
+
+def doubts_of_selection(groups: Sequence[Part]) -> list[Flag]:
+    """Whole intervals are those begun by the interview. So a young group has only those of early mothers."""
+    details = LifeTableDetails.of(groups[0].fit)
+    if not details.follows_cohorts:
+        return []
+    last = min(_AGES_AT_RISK[-1], (details.max_age or _AGES_AT_RISK[-1]) + 1)
+    limits = [np.maximum(SampledAges.of(part.histories).at_interview, _AGES_AT_RISK[0]) for part in groups]
+    followed_to = [np.minimum(np.linspace(youngest, oldest), last).mean() for youngest, oldest in limits]
+    return [_BEGUN_YOUNGER] if np.ptp(followed_to) >= _NOTABLY_YOUNGER else []
+
+
+def equal_at(groups: Sequence[Part], months: np.ndarray) -> Test:
+    """Are these groups' curves of one interval the same at these months?"""
+    test = equal_curves([curve_of(part.fit, part.histories) for part in groups], months)
+    # This test holds its level in small groups, or declines by itself.
+    flags = [flag.of(part.name) for part in groups for flag in part.fit.flags if flag.reason != Reason.FEW_WOMEN]
+    return test.under([*flags, *Traits.joined([part.coefficients.traits for part in groups]).doubts_of_comparing()])
+
+
+def women_of(part: Part) -> Estimates:
+    """The weighted number of women who began the interval."""
+    design = curve_of(part.fit, part.histories).design
+    return Estimates.of_totals(design, {"women": np.ones(design.women)})
+
+
+def within_marriage(fit: Record) -> bool:
+    return LifeTableDetails.of(fit).marital
+
+
+def rests_on_enough(fit: Record) -> np.ndarray:
+    """By month: whether the curve has no flag, and more than a handful of women are at risk."""
+    return (np.array(LifeTableDetails.of(fit).women) >= HANDFUL) & (not fit.flags)

@@ -1,0 +1,104 @@
+"""A life table's table and predictions."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming import arguments
+from birthtiming.errors import InputError
+from birthtiming.flags import status_of
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale, effective_size
+from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
+from birthtiming.inference.survival.left_truncation import AGE
+from birthtiming.models.base.coefficient_tables import with_interval
+from birthtiming.models.base.direct_measures import counted_table
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.life_table.curve import LONGEST_INTERVAL, USUAL_AGES, USUAL_MONTHS
+from birthtiming.models.life_table.saved_state import LifeTableDetails
+from birthtiming.models.life_table.summary import summary
+
+
+def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    details = LifeTableDetails.of(fit)
+    women, at_risk = details.most_at_risk or fit.n, np.array(details.women)
+    if details.first_birth:  # A period seldom sees her childhood, in which no birth is missed.
+        at_risk = np.where(plain.labels["month"] < AGE.earliest, women, at_risk)
+    return as_proportions(plain, women, at_risk, np.diag(fit.variance))
+
+
+def as_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances: np.ndarray) -> Estimates:
+    """With Korn and Graubard's intervals. `at_risk` is the number of women in each month."""
+    shares, everyone = curve.point, np.full(len(curve), float(women))
+    size = effective_size(shares, variances, everyone)
+    # Peto's effective size: those at risk stand for as many as would leave so many with no birth.
+    stand_for = np.divide(at_risk, 1 - shares, out=everyone.copy(), where=(shares < 1) & (at_risk < FEWEST_WOMEN))
+    traits = replace(
+        curve.traits,
+        scale=np.full(len(curve), Scale.PROPORTION),
+        women=everyone,
+        women_left=np.where(np.isnan(variances), np.nan, stand_for),
+        sparse=np.minimum(size, stand_for) * np.minimum(shares, 1 - shares) < ENOUGH_FOR_A_NORMAL_CURVE,
+    )
+    return replace(curve, traits=traits)
+
+
+def summary_of(fit: Record, coefficients: Estimates) -> Estimates:
+    details = LifeTableDetails.of(fit)
+    if np.isnan(fit.values).any() or coefficients.labels["month"].tolist() != list(range(len(fit.values))):
+        raise InputError("A median, quintum or trimean needs the whole curve. Fit the life table without months.")
+    return summary(coefficients, np.array(details.women), np.array(details.births), details.first_birth)
+
+
+def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    if LifeTableDetails.of(fit).summary:
+        measures = summary_of(fit, coefficients)
+        return counted_table(measures, level, women=[fit.n] * len(measures))
+    rows = by_month(fit, coefficients, level)
+    unseen = status_of([*fit.flags, "no woman was followed for so long"])
+    return rows.assign(status=np.where(rows["cumulative"].isna(), unseen, fit.status))
+
+
+def by_month(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    details, (low, high) = LifeTableDetails.of(fit), coefficients.interval(level)
+    counts = {"at_risk": details.at_risk, "births": details.births, "censored": details.censored}
+    estimates = {"cumulative": coefficients.point, "std_error": coefficients.errors}
+    rows = pd.DataFrame(
+        dict(coefficients.labels) | counts | estimates | {"women": details.women, "low": low, "high": high}
+    )
+    return rows.assign(age=rows["month"] / 12) if details.first_birth else rows
+
+
+def brief(table: pd.DataFrame) -> pd.DataFrame:
+    rows = table.drop(columns=["at_risk", "births", "censored", "status"] if "month" in table else [])
+    return rows if len(rows) <= 12 else rows[rows["month"].isin(USUAL_AGES if "age" in rows else USUAL_MONTHS)]
+
+
+def predict(
+    fit: Record,
+    coefficients: Estimates,
+    data: None = None,
+    months: int | Iterable[int] | None = None,
+    measure: str | Iterable[str] | None = None,
+) -> Estimates:
+    """The probability of a birth within each of `months`; missing where the fit has none. Or else these measures."""
+    if data is not None:
+        raise InputError("A life table has no covariates. Call predict(months=[...]), or fit it with by=.")
+    if measure is not None:
+        if months is not None:
+            raise InputError("Give either months or a measure.")
+        return summary_of(fit, coefficients).select(measure=measure)
+    if months is None:
+        months = USUAL_AGES if LifeTableDetails.of(fit).first_birth else USUAL_MONTHS
+    asked = arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL)
+    rows = pd.Index(coefficients.labels["month"]).get_indexer(pd.Index(asked))
+    found = coefficients.take(rows)
+    return replace(found, labels=found.labels.assign(month=asked), point=np.where(rows < 0, np.nan, found.point))
+
+
+def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    if "measure" in predicted.labels:
+        return counted_table(predicted, level)
+    return with_interval(predicted, "cumulative", level)

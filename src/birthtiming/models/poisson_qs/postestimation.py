@@ -1,0 +1,67 @@
+"""A Poisson-QS fit's influence and tests."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.hypothesis_tests import declined
+from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.protocol import TestRow
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.poisson_qs.goodness import Diagnosis
+from birthtiming.models.poisson_qs.predict import is_complete, measures, reported_years, time_model
+from birthtiming.models.poisson_qs.saved_state import ON_A_KINK
+from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE
+from birthtiming.models.poisson_qs.tail import move_with_last_age
+from birthtiming.models.postestimation.hypothesis_tests import equal
+
+_COMPARED = {"tfr": "total fertility", "mean_age": "mean age"}
+
+
+def influence(fit: Record, histories: Histories) -> Influence:
+    error = Diagnosis(fit, histories).error
+    if time_model(fit).last_age == AUTO:
+        error = _widened(error, fit)
+    if ON_A_KINK not in fit.remarks:
+        return error
+    # The scores of one side of a kink do not cancel at the maximum. Left so, they would look like other women's.
+    return Influence(error.design, error.by_woman() - np.average(error.by_woman(), axis=0, weights=error.design.weight))
+
+
+def _widened(error: Influence, fit: Record) -> Influence:
+    """So that contrasts of groups give an estimated upper age the error that the fit gives it."""
+    stated, linearised = fit.variance[LAST_AGE, LAST_AGE], error.covariance()[LAST_AGE, LAST_AGE]
+    if not stated > linearised > 0:
+        return error
+    stretch = np.eye(len(fit.values))
+    stretch[LAST_AGE] += (np.sqrt(stated / linearised) - 1) * move_with_last_age(fit.simple_variance)
+    return error.times(stretch)
+
+
+def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+    diagnosis = Diagnosis(fit, histories)
+    yield TestRow("births", "", diagnosis.births_by_age_and_period()[1].under(fit.flags))
+    yield TestRow("parities", "", diagnosis.parities()[1].under(fit.flags))
+
+
+def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    """Groups have knots of their own, so it is their measures that are compared, in years that all of them cover."""
+    years = reduce(np.intersect1d, [_complete_years(part.fit) for part in groups])
+    years = np.unique(np.quantile(years, [0.15, 0.85], method="nearest")) if len(years) else years
+    for measure, name in _COMPARED.items():
+        if not len(years):
+            yield TestRow("equal_groups", name, declined("no year that is reported is complete in every group"))
+            continue
+        found = [
+            measures(time_model(part.fit), part.coefficients, years).select(measure=measure).of_part(part.name)
+            for part in groups
+        ]
+        yield TestRow("equal_groups", f"{name} in {' and '.join(map(str, years))}", equal(found))
+
+
+def _complete_years(fit: Record) -> np.ndarray:
+    years = reported_years(fit)
+    return years[is_complete(fit, years)]

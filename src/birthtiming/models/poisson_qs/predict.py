@@ -1,0 +1,181 @@
+"""A Poisson-QS fit's table and predictions."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+
+from birthtiming import arguments
+from birthtiming.errors import InputError
+from birthtiming.flags import Flag, Reason, status_of
+from birthtiming.histories.age_truncation import FERTILE_AGES, name_ages
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.estimates.labels import grid
+from birthtiming.models.base.coefficient_tables import with_interval
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS, SurfaceDetails
+from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, AUTO, MEASURES, TimeModel
+from birthtiming.models.poisson_qs.tail import with_chords
+
+# A year is complete when the ages that the sample holds account for this share of its fitted fertility.
+_COMPLETE = 0.95
+_LATE_AGE = 39
+_MOST_RATES = 10_000_000
+_AGES = range(12, 51)
+_MIDDLE_AGES = np.arange(17.5, 50, 5)
+_TAIL_AGE, _TAIL_GROUPS = 40, ("40-44", "45-49")
+AGES_OF = {f"{age}-{age + 4}": range(age, age + 5) for age in FERTILE_AGES[::5]}
+
+
+def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    if not SurfaceDetails.of(fit).normal_bands:
+        return plain
+    return replace(plain, traits=replace(plain.traits, df=np.full(len(plain), np.inf)))
+
+
+def reported_years(fit: Record) -> np.ndarray:
+    first, last = SurfaceDetails.of(fit).years
+    return np.arange(first, last + 1)
+
+
+def time_model(fit: Record) -> TimeModel:
+    return SurfaceDetails.of(fit).time
+
+
+def observed_share(fit: Record, years: np.ndarray) -> np.ndarray:
+    details = SurfaceDetails.of(fit)
+    rate, _ = details.time.rates(fit.values, years)
+    seen = dict(enumerate(details.ages_seen, details.first_year))
+    observed = np.zeros(rate.shape)
+    for row, year in zip(observed, years.tolist(), strict=True):
+        row[np.array(seen.get(year, ()), dtype=int) - int(AGES[0])] = 1
+    return (rate * observed).sum(axis=1) / np.maximum(rate.sum(axis=1), 1e-300)
+
+
+def is_complete(fit: Record, years: pd.Series | np.ndarray) -> np.ndarray:
+    details, (distinct, which) = SurfaceDetails.of(fit), np.unique(years, return_inverse=True)
+    return ((observed_share(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, _cut_short(details)))[which]
+
+
+def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | None] = ()) -> list[list[Flag]]:
+    """For estimates of these years, each of its `ages` or else of all: whether the sample is too young to show it."""
+    details = SurfaceDetails.of(fit)
+    cut_short = set(_cut_short(details).tolist())
+    flags: list[list[Flag]] = []
+    seen = dict(enumerate(details.ages_seen, details.first_year))
+    # Where no woman reaches the late ages, the fitted schedule cannot say how much fertility they hold.
+    whole = is_complete(fit, years) & any(_LATE_AGE in each for each in seen.values())
+    for year, complete, own in zip_longest(years.tolist(), whole, ages):
+        absent = [age for age in own or FERTILE_AGES if age not in seen.get(year, ())]
+        if (complete and own is None) or (not absent and year not in cut_short):
+            flags.append([])
+        elif year in cut_short or year not in seen:
+            flags.append([Flag(Reason.PARTIAL, "partial: it is extrapolated to months that the survey did not see")])
+        else:
+            flags.append([Flag(Reason.PARTIAL, f"partial: it is extrapolated to {name_ages(absent)}")])
+    return flags
+
+
+def _cut_short(details: SurfaceDetails) -> np.ndarray:
+    """The years of which the interviews left too few months."""
+    return details.first_year + np.flatnonzero(np.array(details.months_seen) < LEAST_MONTHS)
+
+
+def direct_measures(fit: Record) -> pd.DataFrame:
+    """Births over exposure as the column `direct`, by `year` and `measure`. It has no rows for partial histories.
+
+    Total fertility and the mean age are given where the age groups with a rate hold nearly all the fitted fertility.
+    """
+    details = SurfaceDetails.of(fit)
+    rates = np.array(details.direct_rates or (), dtype=float).reshape(-1, len(AGE_GROUPS))
+    years = details.first_year + np.arange(len(rates))
+    fitted = details.time.measures(fit.values, years)[0][:, -len(AGE_GROUPS) :]
+    whole = is_complete(fit, years) & ((fitted * ~np.isnan(rates)).sum(axis=1) >= _COMPLETE * fitted.sum(axis=1))
+    total = np.where(whole, np.nansum(rates, axis=1), np.nan)
+    mean_age = np.nan_to_num(rates) @ _MIDDLE_AGES / np.where(total > 0, total, np.nan)
+    values = np.column_stack([5 * total, mean_age, rates])
+    rows = grid(year=years, measure=MEASURES).assign(direct=values.ravel())
+    return rows[rows["year"].isin(reported_years(fit)) & rows["direct"].notna()]
+
+
+def measures(time: TimeModel, coefficients: Estimates, years: np.ndarray) -> Estimates:
+    """Total fertility, mean age and five-year rates, by `year` and `measure`."""
+    predict = partial(time.measures, years=years)
+    in_tail = np.isin(MEASURES, _TAIL_GROUPS)
+    values, slopes = (
+        with_chords(predict, coefficients, in_tail) if time.last_age == AUTO else predict(coefficients.point)
+    )
+    labels = grid(year=years, measure=MEASURES)
+    return coefficients.predicted(labels, values.ravel(), slopes.reshape(len(labels), -1), Scale.RATE)
+
+
+def rates(time: TimeModel, coefficients: Estimates, years: np.ndarray, ages: np.ndarray) -> Estimates:
+    """Births a woman-year, by `year` and exact `age`."""
+    predict = partial(time.rates, years=years, ages=ages.astype(float))
+    in_tail = ages >= _TAIL_AGE
+    values, slopes = (
+        with_chords(predict, coefficients, in_tail) if time.last_age == AUTO else predict(coefficients.point)
+    )
+    labels = grid(year=years, age=ages)
+    return coefficients.predicted(labels, values.ravel(), slopes.reshape(len(labels), -1), Scale.RATE)
+
+
+def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    years = reported_years(fit)
+    found, share = measures(time_model(fit), coefficients, years), observed_share(fit, years)
+    low, high = found.interval(level)
+    columns = {"year": years}
+    for measure in MEASURES:
+        name = measure if measure in ("tfr", "mean_age") else f"rate_{measure.replace('-', '_')}"
+        rows = (found.labels["measure"] == measure).to_numpy()
+        columns |= {name: found.point[rows], f"{name}_low": low[rows], f"{name}_high": high[rows]}
+        if measure == "mean_age":
+            columns |= {"complete": is_complete(fit, years), "observed_share": share}
+    statuses = [status_of([*fit.flags, *flags]) for flags in extrapolation_flags(fit, years)]
+    return pd.DataFrame(columns | {"status": statuses})
+
+
+def brief(table: pd.DataFrame) -> pd.DataFrame:
+    rows = table[["year", "tfr", "tfr_low", "tfr_high", "mean_age", "complete", "status"]]
+    return rows[(rows["year"] % 5 == 0) | rows.index.isin([0, len(rows) - 1])]
+
+
+def predict(
+    fit: Record,
+    coefficients: Estimates,
+    data: None = None,
+    years: int | Iterable[int] | None = None,
+    ages: float | Iterable[float] | None = None,
+    measure: str | Iterable[str] | None = None,
+) -> Estimates:
+    """Births a woman-year, by year and exact age. With `measure`, those measures by year."""
+    if data is not None:
+        raise InputError("Poisson-QS has no covariates. Call predict(years=[...], ages=[...]).")
+    chosen = reported_years(fit) if years is None else np.array(arguments.numbers("years", years, 1500, 2100))
+    if measure is not None:
+        if ages is not None:
+            raise InputError("Give either ages or a measure, which has ages of its own.")
+        found = measures(time_model(fit), coefficients, chosen).select(measure=measure)
+        return _marked(fit, found, [AGES_OF.get(name) for name in found.labels["measure"]])
+    exact = np.array(arguments.numbers("ages", _AGES if ages is None else ages, 0, 1000))
+    if len(chosen) * len(exact) > _MOST_RATES:
+        raise InputError(f"years and ages: together they ask for over {_MOST_RATES:,} rates. Give fewer.")
+    found = rates(time_model(fit), coefficients, chosen, exact)
+    return _marked(fit, found, [range(int(age), int(age) + 1) for age in found.labels["age"]])
+
+
+def _marked(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Estimates:
+    details, years = SurfaceDetails.of(fit), found.labels["year"].to_numpy()
+    oldest = {year: max(seen, default=0) for year, seen in enumerate(details.ages_seen, details.first_year)}
+    ages_seen = np.clip([(0, oldest.get(year, 0)) for year in years.tolist()], FERTILE_AGES.start, FERTILE_AGES.stop)
+    traits = replace(found.traits, ages_seen=ages_seen.astype(float), smoothed_year=years.astype(float))
+    return replace(found, traits=traits.each_flagged(extrapolation_flags(fit, years, ages)))
+
+
+def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    name = "estimate" if "measure" in predicted.labels else "rate"
+    return with_interval(predicted, name, level, complete=is_complete(fit, predicted.labels["year"]))

@@ -1,0 +1,1 @@
+"""Private. Tests, comparisons and counterfactuals, for a fit of any model."""

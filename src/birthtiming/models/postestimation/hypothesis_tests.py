@@ -1,0 +1,119 @@
+"""A fit's tests: of equal groups, of each term, and of the model itself."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.age_truncation import SampledAges
+from birthtiming.histories.table import Histories
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.hypothesis_tests import Test, bonferroni, declined
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.protocol import TestRow, analysis_of
+from birthtiming.models.base.subfits import Part
+
+COLUMNS = ["test", "detail", "statistic", "df", "p_value", "p_uncorrected", "status"]
+SIGNIFICANCE = 0.05
+_FOLLOWED_FULLY, _NOTABLY_SHORTER = 40, 3  # In years of age.
+
+
+@dataclass(frozen=True)
+class Tests:
+    table: pd.DataFrame
+    advice: list[str]  # For each test that rejects the model's fit, what to try.
+
+
+def tests(parts: Sequence[Part]) -> Tests:
+    """The columns of the groups come first. They are empty for the tests between groups."""
+    analysis, rows = analysis_of(parts[0].fit.model), []
+    advice: list[str] = []
+    if parts[0].group:
+        rows += [_as_row(row) for row in analysis.equal_groups(parts)]
+    for part in parts:
+        labels = {
+            f"by_{name}" if name in COLUMNS else name: value for name, value in {**part.group, **part.within}.items()
+        }
+        of_its_fit = list(analysis.tests(part.fit, part.histories))
+        rows += [labels | _as_row(row) for row in (*_terms(part), *of_its_fit)]
+        advice += _advice(part, of_its_fit)
+    labelled = list(dict.fromkeys(name for row in rows for name in row if name not in COLUMNS))
+    groups = [name for name in parts[0].group if name not in COLUMNS]
+    table = pd.DataFrame(rows, columns=[*dict.fromkeys([*groups, *labelled]), *COLUMNS], dtype=object)
+    kinds = dict.fromkeys(COLUMNS[2:-1], float) | dict.fromkeys(["test", "detail", "status"], str)
+    return Tests(table.astype(kinds), list(dict.fromkeys(advice)))
+
+
+def _advice(part: Part, rows: Sequence[TestRow]) -> Iterator[str]:
+    """A test that is made at several ages has Bonferroni's correction."""
+    assert part.fit.details is not None
+    for test in dict.fromkeys(row.test for row in rows):
+        p_values = [row.result.p_value for row in rows if row.test == test and not np.isnan(row.result.p_value)]
+        if p_values and bonferroni(p_values) < SIGNIFICANCE and (remedy := part.fit.details.remedy(test)):
+            yield f"the test '{test}' rejects the model{' of a group' if part.group else ''} at 5%. {remedy}"
+
+
+def _as_row(row: TestRow) -> dict[str, float | str]:
+    return {"test": row.test, "detail": row.detail} | row.result.as_row()
+
+
+def _terms(part: Part) -> Iterator[TestRow]:
+    """A term's coefficients are tested together, in every parameter or transition that has them."""
+    fit = part.fit
+    assert fit.details is not None
+    terms = [None if at in fit.held else fit.details.formula_term(key) for at, key in enumerate(fit.keys)]
+    for term in dict.fromkeys(filter(None, terms)):
+        rows = np.flatnonzero([each == term for each in terms])
+        yield TestRow("term", term, part.coefficients.take(rows).wald())
+
+
+def equal(groups: Sequence[Estimates]) -> Test:
+    """Are these estimates the same in every group? They must be of one survey."""
+    if len(groups) < 2:
+        return declined("only one group has these estimates")
+    if len({frozenset(map(tuple, group.labels.to_numpy().tolist())) for group in groups}) > 1:
+        return declined("the groups differ in their terms or categories")
+    return Estimates.stack(dict(enumerate(groups)), "_group", same_survey=True).contrast("_group").wald()
+
+
+def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
+    """As `equal`, for these rows of groups with the same labels. Of several, it leaves out those with few births.
+
+    It also leaves out those of which the groups saw different ages, unless they are all that there is.
+    """
+    if len(rows) > 1:
+        short = np.any([each.traits.sparse | np.isnan(each.errors) for each in groups], axis=0)
+        rows = rows[~short[rows]]
+    if not len(rows):
+        return declined("in each of these estimates, a group has too few births")
+    alike = [
+        not Traits.joined([each.traits.take(row) for each in groups]).doubts_of_comparing() for row in rows[:, None]
+    ]
+    rows = rows[alike] if any(alike) else rows
+    return equal([each.take(rows) for each in groups])
+
+
+def doubts_of_follow_up(groups: Sequence[Part]) -> list[Flag]:
+    """Where groups were followed to different ages, a model that is a little wrong gives them other coefficients."""
+    oldest = [min(SampledAges.of(part.histories).at_interview.oldest, _FOLLOWED_FULLY) for part in groups]
+    if np.ptp(oldest) < _NOTABLY_SHORTER:
+        return []
+    text = (
+        f"partial: one group is followed only to age {min(oldest)} and another further, so the model's own misfit "
+        "can look like a difference. A life table compares them at the same ages"
+    )
+    return [Flag(Reason.PARTIAL, text)]
+
+
+def no_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+    """A direct measure or a life table assumes no form, so there is none to test."""
+    return iter(())
+
+
+def free_coefficients(part: Part) -> Estimates:
+    """Those that were estimated, with flags that name their group."""
+    free = part.coefficients.take(np.setdiff1d(np.arange(len(part.fit.keys)), part.fit.held))
+    return free.of_part(part.name)

@@ -1,0 +1,36 @@
+"""The influence of direct rates, and tests between groups."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.models.base.direct_measures import need_same_estimates
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.base.protocol import TestRow
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.postestimation.hypothesis_tests import equal_where_sound, no_tests
+from birthtiming.models.rates import ratios
+from birthtiming.models.rates.layout import GFR, RATE, TFR
+from birthtiming.models.rates.saved_state import RatesDetails
+from birthtiming.models.rates.tally import Women
+
+tests = no_tests
+_COMPARED = {TFR: "total fertility", GFR: "general fertility", RATE: "rates by age"}
+
+
+def influence(fit: Record, histories: Histories) -> Influence:
+    details = RatesDetails.of(fit)
+    women = Women.of(histories, details.layout, details.after_arrival)
+    need_same_estimates(fit, ratios.estimates(women.by_unit, women.layout), histories)
+    return ratios.influence(women)
+
+
+def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    everything = [part.coefficients.of_part(part.name) for part in groups]
+    labels = everything[0].labels
+    for period in labels["period"].unique():
+        for measure, name in _COMPARED.items():
+            rows = np.flatnonzero((labels["period"] == period) & (labels["measure"] == measure))
+            yield TestRow("equal_groups", f"{name}, {period}", equal_where_sound(everything, rows))

@@ -1,0 +1,44 @@
+"""The table of direct rates."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
+from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
+from birthtiming.models.base.direct_measures import counted_table, no_prediction
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.rates.layout import RATE
+from birthtiming.models.rates.saved_state import RatesDetails
+
+predict = prediction_table = no_prediction
+
+
+def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    woman_years = np.array(RatesDetails.of(fit).unweighted_exposure)
+    by_age = (plain.labels["measure"] == RATE).to_numpy()
+    traits = replace(
+        plain.traits,
+        scale=np.where(by_age, Scale.COUNTED, Scale.RATE),
+        women=np.where(np.isnan(np.diag(fit.variance)) | (woman_years == 0), np.nan, woman_years),
+        sparse=by_age & (plain.point * woman_years < ENOUGH_FOR_A_NORMAL_CURVE),
+    )
+    return replace(plain, traits=traits)
+
+
+def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    details = RatesDetails.of(fit)
+    return counted_table(
+        coefficients,
+        level,
+        births=details.births,
+        exposure=details.exposure,
+        unweighted_exposure=details.unweighted_exposure,
+    )
+
+
+def brief(table: pd.DataFrame) -> pd.DataFrame:
+    rows = table.drop(columns=["births", "exposure", "unweighted_exposure"])
+    return rows if len(rows) <= 12 else rows[rows["measure"] != RATE]

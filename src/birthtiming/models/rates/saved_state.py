@@ -1,0 +1,27 @@
+"""What a table of direct rates saves besides its estimates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from birthtiming.histories.reference_period import Window
+from birthtiming.models.base.protocol import Details
+from birthtiming.models.rates.layout import Layout
+
+
+@dataclass(frozen=True)
+class RatesDetails(Details):
+    layout: Layout
+    after_arrival: bool
+    # By estimate. The first two are weighted.
+    births: Sequence[float]
+    exposure: Sequence[float]
+    unweighted_exposure: Sequence[float]
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> Self:
+        layout = Layout(**data["layout"] | {"window": Window(**data["layout"]["window"])})
+        return cls(**{**data, "layout": layout})
+
+
+DETAILS = RatesDetails
