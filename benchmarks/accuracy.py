@@ -15,7 +15,7 @@ import birthtiming
 from benchmarks import command, simulated
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.birth_process.goodness import parity_test
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_test
 from birthtiming.models.coale_mcneil.goodness import goodness_of_fit, homogeneity
 from birthtiming.models.poisson_qs.goodness import Diagnosis
 

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import ndtr
 
 from birthtiming.histories.dates.month_codes import month_code
-from birthtiming.models.birth_process.baseline import FORMS
-from birthtiming.models.birth_process.model import Model
+from birthtiming.models.birth_process.baseline_hazard import FORMS
 from birthtiming.models.birth_process.simulate import draw_births as draw_process
+from birthtiming.models.birth_process.specification import Model
 from birthtiming.models.coale_mcneil.schedule import draw_ages
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.papers.schmertmann2004.printed import TIME, coefficients

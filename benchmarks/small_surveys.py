@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import simulated
-from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.simulate import draw_births as draw_process
+from birthtiming.models.birth_process.specification import Model
 from birthtiming.models.coale_mcneil.schedule import cumulative, draw_ages
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 

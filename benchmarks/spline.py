@@ -16,8 +16,8 @@ import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.simulate import draw_births
+from birthtiming.models.birth_process.specification import Model
 
 FORMULA, BORN_YEAR, AGES = "x + bdur1 + bdur2 + born_year", 1965, (20, 25, 30, 35)
 EFFECTS = {

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.dates.month_codes import format_month, month_code
-from birthtiming.models.birth_process.model import Model
 from birthtiming.models.birth_process.simulate import draw_births
+from birthtiming.models.birth_process.specification import Model
 from birthtiming.surveys.recipes.load import BUILT_IN
 
 WOMEN, CHILDREN = 1500, 6

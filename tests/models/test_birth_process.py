@@ -9,14 +9,14 @@ from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.baseline import Form, baseline
+from birthtiming.models.birth_process.baseline_hazard import Form, baseline
+from birthtiming.models.birth_process.episodes.calendar_series import Series
+from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
+from birthtiming.models.birth_process.forecast.parities import BATCHES, Forecast
+from birthtiming.models.birth_process.frailty import doubts
 from birthtiming.models.birth_process.likelihood import Process
-from birthtiming.models.birth_process.mass_points import doubts
-from birthtiming.models.birth_process.model import Model
-from birthtiming.models.birth_process.prediction import BATCHES, Forecast
-from birthtiming.models.birth_process.series import Series
 from birthtiming.models.birth_process.simulate import draw_births
-from birthtiming.models.birth_process.spells import Lives, build_spells
+from birthtiming.models.birth_process.specification import Model
 from support import twins
 
 WAGES = pd.DataFrame(

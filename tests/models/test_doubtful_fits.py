@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.models.birth_process.baseline import Form, baseline
+from birthtiming.models.birth_process.baseline_hazard import Form, baseline
 from support.made_up import says, with_design, women
 
 WOMEN = women()

@@ -10,8 +10,8 @@ import birthtiming as bt
 from benchmarks import simulated
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.goodness import lives_of
-from birthtiming.models.birth_process.prediction import Forecast
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
+from birthtiming.models.birth_process.forecast.parities import Forecast
 from support.papers import clustered, design_error, one
 
 

@@ -10,8 +10,8 @@ from scipy import linalg, stats
 from birthtiming import fit_birth_process
 from birthtiming.flags import Reason
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.birth_process.at_means import ForecastAtMeans, means_at_risk
-from birthtiming.models.birth_process.goodness import lives_of
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
+from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, means_at_risk
 from birthtiming.models.birth_process.predict import model_of, stayer_shares
 from birthtiming.papers.heckman1989.names import FitName, FittedTo
 from birthtiming.resources import CONFIG, load_yaml

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from birthtiming.inference.estimates.independent import independent
-from birthtiming.models.birth_process.at_means import ForecastAtMeans
-from birthtiming.models.birth_process.effects import effects_of_rises
-from birthtiming.models.birth_process.series import Series
+from birthtiming.models.birth_process.episodes.calendar_series import Series
+from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
+from birthtiming.models.birth_process.forecast.covariate_effects import effects_of_rises
 from birthtiming.papers.heckman1989.forward import predicted_from_table_4
 from birthtiming.papers.heckman1989.printed import printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages

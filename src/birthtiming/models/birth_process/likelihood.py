@@ -9,9 +9,9 @@ from birthtiming.inference.mle.newton import Objective
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.birth_process import _kernel
-from birthtiming.models.birth_process.baseline import baseline
-from birthtiming.models.birth_process.model import LOADING, SHARED, STAYER, Model
-from birthtiming.models.birth_process.spells import Spells
+from birthtiming.models.birth_process.baseline_hazard import baseline
+from birthtiming.models.birth_process.episodes.spells import Spells
+from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
 
 Derivatives = tuple[float, np.ndarray, np.ndarray]
 

@@ -9,7 +9,7 @@ from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import plot_parts, to_draw
 from birthtiming.models.base.subfits import Part, parts_of
-from birthtiming.models.birth_process.baseline import baseline
+from birthtiming.models.birth_process.baseline_hazard import baseline
 from birthtiming.models.birth_process.saved_state import ByDuration, ProcessDetails
 from birthtiming.plotting.chart import Chart, Drawing
 

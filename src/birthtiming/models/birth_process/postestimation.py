@@ -16,12 +16,15 @@ from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.birth_process.comparable import comparable_coefficients, refit_with_like_follow_up
-from birthtiming.models.birth_process.goodness import errors_by_woman, lives_of, parity_test
-from birthtiming.models.birth_process.model import SHARED, Model
-from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.diagnostics.align_coefficients import (
+    comparable_coefficients,
+    refit_with_like_follow_up,
+)
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import errors_by_woman, lives_of, parity_test
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
+from birthtiming.models.birth_process.forecast.parities import USUAL_AGES, Forecast, ages_reached
 from birthtiming.models.birth_process.predict import model_of, parities, whole_lives
-from birthtiming.models.birth_process.prediction import USUAL_AGES, Forecast, ages_reached
+from birthtiming.models.birth_process.specification import SHARED, Model
 from birthtiming.models.postestimation.counterfactuals import BASELINE, CASE, SCENARIO
 from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_up, equal
 

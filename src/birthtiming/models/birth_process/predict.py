@@ -22,10 +22,10 @@ from birthtiming.inference.scenario import Scenario
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.birth_process.model import STAYER, Model
-from birthtiming.models.birth_process.pieces import Covariates, survey_columns
-from birthtiming.models.birth_process.prediction import DRAWS, USUAL_AGES, Forecast, forecast_estimates
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
+from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES, Forecast, forecast_estimates
 from birthtiming.models.birth_process.saved_state import ProcessDetails
+from birthtiming.models.birth_process.specification import STAYER, Model
 
 coefficients, table, brief = as_they_are, coefficient_table, whole
 _MOST_DRAWS = 10**8

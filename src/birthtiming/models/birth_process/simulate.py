@@ -5,9 +5,9 @@ import pandas as pd
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.birth_process.model import GESTATION, Model
-from birthtiming.models.birth_process.paths import Paths
-from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
+from birthtiming.models.birth_process.forecast.covariate_paths import Paths
+from birthtiming.models.birth_process.specification import GESTATION, Model
 
 
 def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:

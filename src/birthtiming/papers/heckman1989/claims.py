@@ -10,7 +10,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.independent import independent
-from birthtiming.models.birth_process.model import GESTATION
+from birthtiming.models.birth_process.specification import GESTATION
 from birthtiming.papers.claims import Finding, outcomes
 from birthtiming.papers.heckman1989 import wages
 from birthtiming.papers.heckman1989.forward import predicted_from_table_4

@@ -9,14 +9,14 @@ from birthtiming.flags import status_of
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.birth_process.at_means import ForecastAtMeans, means_at_risk
-from birthtiming.models.birth_process.cohorts import Cohorts, decomposition
-from birthtiming.models.birth_process.effects import BASE, Measure, effects_of_rises
-from birthtiming.models.birth_process.goodness import lives_of
-from birthtiming.models.birth_process.observed import forecast_of
+from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, decomposition
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
+from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, means_at_risk
+from birthtiming.models.birth_process.forecast.covariate_effects import BASE, Measure, effects_of_rises
+from birthtiming.models.birth_process.forecast.in_sample import forecast_of
+from birthtiming.models.birth_process.forecast.parities import Forecast, ages_reached
 from birthtiming.models.birth_process.postestimation import cases_of
 from birthtiming.models.birth_process.predict import model_of
-from birthtiming.models.birth_process.prediction import Forecast, ages_reached
 from birthtiming.models.postestimation import counterfactuals
 from birthtiming.papers.heckman1989 import piecemeal
 from birthtiming.papers.heckman1989.names import BASELINE

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.birth_process.model import STAYER
 from birthtiming.models.birth_process.predict import stayer_shares
+from birthtiming.models.birth_process.specification import STAYER
 from birthtiming.papers.heckman1989.layout import is_swedish, sentences, series_note, shown_fits, with_printed, women
 from birthtiming.papers.heckman1989.printed import WHOLE_FIT, estimates, printed_term, stability_tests
 from birthtiming.papers.published import beside

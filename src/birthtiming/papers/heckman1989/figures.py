@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.birth_process.effects import BASE
+from birthtiming.models.birth_process.episodes.calendar_series import Series
+from birthtiming.models.birth_process.forecast.covariate_effects import BASE
 from birthtiming.models.birth_process.predict import model_of
-from birthtiming.models.birth_process.series import Series
 from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS
 from birthtiming.papers.heckman1989.layout import sentences, series_note, shown_fits, simulation_note
 from birthtiming.papers.heckman1989.names import BASELINE

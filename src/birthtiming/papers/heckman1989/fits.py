@@ -3,9 +3,9 @@
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.birth_process.episodes.calendar_series import Series
+from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION
 from birthtiming.models.birth_process.fit import fit_birth_process
-from birthtiming.models.birth_process.pieces import IN_UNION
-from birthtiming.models.birth_process.series import Series
 from birthtiming.papers.heckman1989.names import BASELINE, FitName, FittedTo
 from birthtiming.papers.heckman1989.samples import women_fitted
 from birthtiming.papers.jobs import FitJob, Settings, drawn_for

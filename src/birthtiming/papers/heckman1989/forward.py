@@ -11,9 +11,9 @@ from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.independent import independent
 from birthtiming.inference.scenario import AS_OBSERVED
-from birthtiming.models.birth_process.pieces import Covariates
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
+from birthtiming.models.birth_process.forecast.parities import LATE_INTERVIEW, Forecast
 from birthtiming.models.birth_process.predict import parities
-from birthtiming.models.birth_process.prediction import LATE_INTERVIEW, Forecast
 from birthtiming.papers.heckman1989.names import DEMOGRAPHIC
 from birthtiming.papers.heckman1989.printed import printed_errors, printed_model
 

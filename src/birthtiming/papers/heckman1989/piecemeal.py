@@ -13,9 +13,9 @@ from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import attempt
 from birthtiming.models.birth_process.fit import fit_birth_process
-from birthtiming.models.birth_process.model import LOADING, SHARED, STAYER, Model
 from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.birth_process.simulate import draw_births
+from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
 from birthtiming.papers.heckman1989.fits import MODEL
 from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of
 from birthtiming.papers.jobs import Analysis, Frames

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.birth_process.model import STAYER, Model
-from birthtiming.models.birth_process.pieces import IN_UNION
-from birthtiming.models.birth_process.series import Series
+from birthtiming.models.birth_process.episodes.calendar_series import Series
+from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION
+from birthtiming.models.birth_process.specification import STAYER, Model
 from birthtiming.papers.heckman1989.names import COMBINED, DEMOGRAPHIC, ECONOMIC
 from birthtiming.papers.published import printed
 

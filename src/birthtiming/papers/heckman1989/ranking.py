@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.birth_process.observed import within_noise
+from birthtiming.models.birth_process.forecast.in_sample import within_noise
 from birthtiming.models.postestimation.information import design_aic
 from birthtiming.papers.heckman1989.layout import sentences, series_note
 from birthtiming.papers.heckman1989.names import BASELINE, FitName, FittedTo

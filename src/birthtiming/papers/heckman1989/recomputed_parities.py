@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from birthtiming.models.birth_process.goodness import joint, single_cell
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import joint, single_cell
 from birthtiming.papers.heckman1989.forward import predicted_from_table_4
 from birthtiming.papers.heckman1989.names import DEMOGRAPHIC
 from birthtiming.papers.heckman1989.printed import JOINT, PAPER, cohort_sizes, parity_shares

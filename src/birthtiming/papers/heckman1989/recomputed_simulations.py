@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.birth_process.cohorts import Component
-from birthtiming.models.birth_process.effects import BASE
+from birthtiming.models.birth_process.diagnostics.cohort_stability import Component
+from birthtiming.models.birth_process.forecast.covariate_effects import BASE
 from birthtiming.papers.heckman1989.names import ECONOMIC
 from birthtiming.papers.heckman1989.printed import JOINT, PAPER, parity_shares
 from birthtiming.papers.heckman1989.rounding import ROUNDING_NOTE, recomputed_cell

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from scipy.special import chdtrc
 
-from birthtiming.models.birth_process.effects import BASE
+from birthtiming.models.birth_process.forecast.covariate_effects import BASE
 from birthtiming.papers.heckman1989 import recomputed_estimates, recomputed_parities, recomputed_simulations
 from birthtiming.papers.heckman1989.names import COMBINED, DEMOGRAPHIC
 from birthtiming.papers.heckman1989.printed import JOINT, PAPER, estimates

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from birthtiming.models.birth_process.model import GESTATION
+from birthtiming.models.birth_process.specification import GESTATION
 from birthtiming.papers.heckman1989.printed import cohort_sizes
 from birthtiming.papers.population import Population, swedish_parities
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.birth_process.cohorts import stability
-from birthtiming.models.birth_process.goodness import parity_test
-from birthtiming.models.birth_process.model import LAG, SHARED, STAYER
-from birthtiming.models.birth_process.observed import across_ages
-from birthtiming.models.birth_process.prediction import ages_reached
+from birthtiming.models.birth_process.diagnostics.cohort_stability import stability
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_test
+from birthtiming.models.birth_process.forecast.in_sample import across_ages
+from birthtiming.models.birth_process.forecast.parities import ages_reached
+from birthtiming.models.birth_process.specification import LAG, SHARED, STAYER
 from birthtiming.papers.heckman1989.description import describe
 from birthtiming.papers.heckman1989.names import BASELINE, DEMOGRAPHIC, ECONOMIC, FitName, FittedTo
 from birthtiming.papers.heckman1989.printed import TABLES, printed_term

@@ -10,7 +10,7 @@ from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.parallel import run_all
 from birthtiming.inference.variance.linearisation import standard_errors
 from birthtiming.models.birth_process.likelihood import Process
-from birthtiming.models.birth_process.model import SHARED, Model
+from birthtiming.models.birth_process.specification import SHARED, Model
 from birthtiming.progress import watched
 
 MOST_POINTS = 6

@@ -10,14 +10,14 @@ from birthtiming.histories.backdate import backdate
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.formulas import INTERCEPT
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.birth_process.baseline import baseline
+from birthtiming.models.birth_process.baseline_hazard import baseline
+from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
+from birthtiming.models.birth_process.estimate import fit_process
+from birthtiming.models.birth_process.frailty import Search
 from birthtiming.models.birth_process.likelihood import Process
-from birthtiming.models.birth_process.mass_points import Search
-from birthtiming.models.birth_process.model import LOADING, Model
-from birthtiming.models.birth_process.one_process import fit_process
 from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.birth_process.saved_state import ProcessDetails
-from birthtiming.models.birth_process.spells import Lives, build_spells
+from birthtiming.models.birth_process.specification import LOADING, Model
 
 _STRETCHES = 3
 _ONE_POINT = Search(points=1, starts=1, least_gain=0, seed=0, threads=1)

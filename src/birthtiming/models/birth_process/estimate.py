@@ -11,12 +11,12 @@ from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.birth_process.by_duration import by_duration
+from birthtiming.models.birth_process.diagnostics.observed_hazards import by_duration
+from birthtiming.models.birth_process.episodes.spells import Lives
+from birthtiming.models.birth_process.frailty import Search, doubts
 from birthtiming.models.birth_process.likelihood import Process
-from birthtiming.models.birth_process.mass_points import Search, doubts
-from birthtiming.models.birth_process.model import STAYER, Model
 from birthtiming.models.birth_process.saved_state import ProcessDetails
-from birthtiming.models.birth_process.spells import Lives
+from birthtiming.models.birth_process.specification import STAYER, Model
 
 _SPELLS_FOR_A_START = 5000
 _FEWEST_CONCEPTIONS = 50

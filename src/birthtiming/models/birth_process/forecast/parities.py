@@ -14,11 +14,11 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.parallel import run_all
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.inference.variance.delta_method import jacobian
-from birthtiming.models.birth_process.convolution import convolved
-from birthtiming.models.birth_process.model import GESTATION, Model
-from birthtiming.models.birth_process.paths import Paths
-from birthtiming.models.birth_process.pieces import Covariates
-from birthtiming.models.birth_process.spells import Lives
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
+from birthtiming.models.birth_process.episodes.spells import Lives
+from birthtiming.models.birth_process.forecast.convolution import convolved
+from birthtiming.models.birth_process.forecast.covariate_paths import Paths
+from birthtiming.models.birth_process.specification import GESTATION, Model
 
 DRAWS = 8000
 BATCHES = 8

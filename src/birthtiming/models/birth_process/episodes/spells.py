@@ -9,8 +9,8 @@ from birthtiming.histories.table import Histories, deliveries
 from birthtiming.inference.mle.covariates import distinct
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.birth_process.model import GESTATION, LAG, Model
-from birthtiming.models.birth_process.pieces import Covariates, survey_columns
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
+from birthtiming.models.birth_process.specification import GESTATION, LAG, Model
 from birthtiming.models.birth_process.spline import knots_among
 
 _CHANCE_GAP = 0.05  # Between two shares of women who lack a covariate.

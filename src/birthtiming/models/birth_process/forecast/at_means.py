@@ -10,10 +10,10 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.model import Model, lags_in
-from birthtiming.models.birth_process.pieces import Covariates
-from birthtiming.models.birth_process.prediction import DRAWS, LATE_INTERVIEW, Forecast
-from birthtiming.models.birth_process.spells import Lives, build_spells
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
+from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
+from birthtiming.models.birth_process.forecast.parities import DRAWS, LATE_INTERVIEW, Forecast
+from birthtiming.models.birth_process.specification import Model, lags_in
 
 
 def means_at_risk(lives: Lives, model: Model) -> dict[int, list[float]]:

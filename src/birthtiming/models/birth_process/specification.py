@@ -11,8 +11,8 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.inference.mle.formulas import INTERCEPT, Formula, Levels
-from birthtiming.models.birth_process.baseline import Form, power_names
-from birthtiming.models.birth_process.series import Series
+from birthtiming.models.birth_process.baseline_hazard import Form, power_names
+from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.spline import bend_names
 
 GESTATION = 9

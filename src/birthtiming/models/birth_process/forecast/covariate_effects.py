@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.prediction import Forecast, Outcome, forecast_estimates
+from birthtiming.models.birth_process.forecast.parities import Forecast, Outcome, forecast_estimates
 
 BASE = "base"
 

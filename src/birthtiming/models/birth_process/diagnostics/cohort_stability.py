@@ -10,8 +10,8 @@ from birthtiming.inference.estimates.combine import difference
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.hypothesis_tests import Test
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.birth_process.comparable import comparable_coefficients
-from birthtiming.models.birth_process.prediction import Forecast, forecast_estimates
+from birthtiming.models.birth_process.diagnostics.align_coefficients import comparable_coefficients
+from birthtiming.models.birth_process.forecast.parities import Forecast, forecast_estimates
 from birthtiming.models.postestimation.hypothesis_tests import equal
 
 Cohorts = Mapping[str, Part]  # By name, oldest first. They are of one survey, and may share its PSUs.

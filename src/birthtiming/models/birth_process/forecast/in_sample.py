@@ -9,9 +9,9 @@ from scipy.special import chdtrc, chdtri
 from birthtiming.flags import Flag, untestable
 from birthtiming.inference.hypothesis_tests import Test
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.birth_process.goodness import lives_of
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
+from birthtiming.models.birth_process.forecast.parities import DRAWS, Forecast, ages_reached
 from birthtiming.models.birth_process.predict import model_of
-from birthtiming.models.birth_process.prediction import DRAWS, Forecast, ages_reached
 
 _P_VALUES = ("p_uncorrected", "p_corrected", "p_design")
 

@@ -9,9 +9,9 @@ import pandas as pd
 from birthtiming.inference.mle.covariates import distinct
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.models.birth_process._paths import Process
-from birthtiming.models.birth_process.baseline import baseline
-from birthtiming.models.birth_process.model import Model, lags_in
-from birthtiming.models.birth_process.pieces import IN_UNION, Covariates
+from birthtiming.models.birth_process.baseline_hazard import baseline
+from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION, Covariates
+from birthtiming.models.birth_process.specification import Model, lags_in
 
 
 @dataclass(frozen=True, eq=False)

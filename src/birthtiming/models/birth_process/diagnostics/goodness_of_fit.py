@@ -12,11 +12,11 @@ from birthtiming.inference.variance.linearisation import Influence, standard_err
 from birthtiming.inference.variance.monte_carlo import monte_carlo_error
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import other_women
+from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
+from birthtiming.models.birth_process.forecast.parities import DRAWS, Forecast, exact_parities
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.predict import model_of, parity_labels
-from birthtiming.models.birth_process.prediction import DRAWS, Forecast, exact_parities
 from birthtiming.models.birth_process.saved_state import ProcessDetails
-from birthtiming.models.birth_process.spells import Lives, build_spells
 
 # The corrected test leaves out directions in which estimation takes nearly all the variance: the fit forces
 # the residual there to zero, and what is left of it is rounding to months and Monte Carlo error.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from birthtiming.models.birth_process.paths import Hazards
+from birthtiming.models.birth_process.forecast.covariate_paths import Hazards
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Private. Goodness of fit, and the stability of coefficients across groups."""

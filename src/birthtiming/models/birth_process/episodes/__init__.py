@@ -1,0 +1,1 @@
+"""Private. From histories to spells, and from spells to episodes with constant covariates."""

@@ -1,0 +1,1 @@
+"""Private. Predicted parities by age."""
