@@ -16,8 +16,8 @@ from benchmarks import command, simulated
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_test
-from birthtiming.models.coale_mcneil.goodness import goodness_of_fit, homogeneity
-from birthtiming.models.poisson_qs.goodness import Diagnosis
+from birthtiming.models.coale_mcneil.goodness_of_fit import goodness_of_fit, homogeneity
+from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
 
 SEED, REPLICATES = 2026, 1000
 MONTHS = np.array([12, 18, 24, 30, 36, 48, 60])

@@ -21,7 +21,7 @@ from benchmarks.tallies import covers, flagged, rejects, summary
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.life_table.curve import USUAL_MONTHS, Intervals
+from birthtiming.models.life_table.cohort_curve import USUAL_MONTHS, Intervals
 
 AGES = (20, 25, 30)
 YEARS = (1980, 1985, 1990, 1995)

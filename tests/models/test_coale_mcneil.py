@@ -7,7 +7,7 @@ from birthtiming import InputError, fit_coale_mcneil
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.coale_mcneil.goodness import goodness_of_fit, homogeneity
+from birthtiming.models.coale_mcneil.goodness_of_fit import goodness_of_fit, homogeneity
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from support import twins
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.rates.history import EXPOSURE, RATES, rates_over_time
+from birthtiming.models.rates.time_series import EXPOSURE, RATES, rates_over_time
 from support.papers import one
 
 

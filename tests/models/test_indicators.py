@@ -7,8 +7,8 @@ import pytest
 import birthtiming as bt
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.indicators.indicator import Women
-from birthtiming.models.indicators.measures import Indicators
+from birthtiming.models.indicators.catalogue import Indicators
+from birthtiming.models.indicators.sample import Women
 from support import counts
 from support.made_up import INTERVIEW, as_dhs, births_of, parity_of, save, says, women
 from support.papers import clustered, design_error, one, rows, share

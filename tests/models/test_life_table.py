@@ -5,7 +5,7 @@ from statsmodels.duration.survfunc import SurvfuncRight
 
 from benchmarks import simulated
 from birthtiming import InputError, fit_life_table
-from birthtiming.models.life_table.curve import Intervals
+from birthtiming.models.life_table.cohort_curve import Intervals
 from support import twins
 
 

@@ -9,8 +9,8 @@ from scipy.stats import gamma
 import birthtiming as bt
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.life_table.curve import Intervals
-from birthtiming.models.life_table.period import PeriodCurve
+from birthtiming.models.life_table.cohort_curve import Intervals
+from birthtiming.models.life_table.period_curve import PeriodCurve
 from support import counts, twins
 from support.made_up import INTERVIEW, women
 from support.papers import clustered, one

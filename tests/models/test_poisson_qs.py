@@ -10,7 +10,7 @@ from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs._spline import schedule
 from birthtiming.models.poisson_qs.exposure import locate
-from birthtiming.models.poisson_qs.goodness import Diagnosis
+from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
 from birthtiming.models.poisson_qs.simulate import as_surveyed
 from birthtiming.models.poisson_qs.surface import TimeModel

@@ -10,8 +10,8 @@ from birthtiming.errors import NotEstimable
 from birthtiming.flags import Reason
 from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.coale_mcneil.naive import NaiveForecasts
-from birthtiming.models.coale_mcneil.projection import censored, with_miss
+from birthtiming.models.coale_mcneil.back_test import censored, with_miss
+from birthtiming.models.coale_mcneil.benchmark_forecasts import NaiveForecasts
 from support import hfd
 from support.papers import clustered, design_error, share
 

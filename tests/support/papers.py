@@ -9,7 +9,7 @@ import numpy as np
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.rates.history import rates_over_time
+from birthtiming.models.rates.time_series import rates_over_time
 from birthtiming.papers.claims import judged_claims
 from birthtiming.papers.jobs import Analysis, FitJob
 from birthtiming.papers.results import Results, make_exhibits

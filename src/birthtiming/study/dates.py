@@ -11,7 +11,7 @@ from birthtiming.inference.hypothesis_tests import bonferroni
 from birthtiming.models.base.plots import to_draw, unmarked
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
-from birthtiming.models.rates.layout import GFR
+from birthtiming.models.rates.periods_and_ages import GFR
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
 from birthtiming.study import heaping

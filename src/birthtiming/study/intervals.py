@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.indicators import measures
+from birthtiming.models.indicators import catalogue
 from birthtiming.models.indicators.fit import fertility_indicators
 from birthtiming.models.life_table.fit import fit_life_table
 from birthtiming.models.life_table.postestimation import doubts_of_selection, order_of
@@ -23,12 +23,12 @@ _SUMMARIES = {
     "trimean": "Typical months, of those (trimean)",
 }
 _INDICATOR_NAMES = {
-    measures.MEDIAN_INTERVAL: "Median interval, in months",
-    measures.INTERVAL_SHARE: "Share of intervals, by months",
-    measures.MEDIAN_AGE: "Median age at first birth, by age",
-    measures.CHILDREN: "Children ever born, by age",
-    measures.COHORT_PROGRESSION: "Progression of women aged 40-49, by parity",
-    measures.PERIOD_PROGRESSION: "Progression in the last five years, by parity",
+    catalogue.MEDIAN_INTERVAL: "Median interval, in months",
+    catalogue.INTERVAL_SHARE: "Share of intervals, by months",
+    catalogue.MEDIAN_AGE: "Median age at first birth, by age",
+    catalogue.CHILDREN: "Children ever born, by age",
+    catalogue.COHORT_PROGRESSION: "Progression of women aged 40-49, by parity",
+    catalogue.PERIOD_PROGRESSION: "Progression in the last five years, by parity",
 }
 _ORDINALS = {"1": "second", "2": "third", "3": "fourth"}
 
@@ -90,7 +90,7 @@ def _add_indicators(chapter: Chapter) -> None:
 
 
 def _recent_intervals(indicators: Estimates, pooled: bool) -> Iterator[str]:
-    median = indicators.select(measure=measures.MEDIAN_INTERVAL)
+    median = indicators.select(measure=catalogue.MEDIAN_INTERVAL)
     if is_sound(median):
         months = ONE_DECIMAL(median, "months")
         partial = lacks(median, " At least one of the surveys {}." if pooled else " The survey {}.")
@@ -99,7 +99,7 @@ def _recent_intervals(indicators: Estimates, pooled: bool) -> Iterator[str]:
 
 def _progression(indicators: Estimates) -> Iterator[str]:
     ratios = {
-        birth: indicators.select(measure=measures.PERIOD_PROGRESSION, group=parity)
+        birth: indicators.select(measure=catalogue.PERIOD_PROGRESSION, group=parity)
         for parity, birth in _ORDINALS.items()
     }
     steps = [

@@ -14,7 +14,7 @@ from birthtiming.models.poisson_qs.fit import fit_poisson_qs
 from birthtiming.models.poisson_qs.predict import extrapolation_flags, reported_years
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
-from birthtiming.models.rates.layout import AGES, GFR, RATE, TFR
+from birthtiming.models.rates.periods_and_ages import AGES, GFR, RATE, TFR
 from birthtiming.report.section import Section
 from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, relabelled

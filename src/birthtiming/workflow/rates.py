@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from birthtiming.histories.storage import load
-from birthtiming.models.rates.history import rates_over_time
+from birthtiming.models.rates.time_series import rates_over_time
 from birthtiming.report.frames import save_frames
 
 

@@ -12,7 +12,7 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.coale_mcneil.goodness import first_births
+from birthtiming.models.coale_mcneil.goodness_of_fit import first_births
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
 

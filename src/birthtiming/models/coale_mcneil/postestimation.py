@@ -18,7 +18,7 @@ from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.coale_mcneil.goodness import first_births, goodness_of_fit, homogeneity
+from birthtiming.models.coale_mcneil.goodness_of_fit import first_births, goodness_of_fit, homogeneity
 from birthtiming.models.coale_mcneil.predict import matrix_at, mothers_by
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.postestimation.counterfactuals import BASELINE, SCENARIO

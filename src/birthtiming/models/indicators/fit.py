@@ -10,8 +10,8 @@ from birthtiming.models.base.direct_measures import finished, linearised
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.indicators.indicator import Women
-from birthtiming.models.indicators.measures import Indicators
+from birthtiming.models.indicators.catalogue import Indicators
+from birthtiming.models.indicators.sample import Women
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 

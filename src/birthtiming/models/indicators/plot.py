@@ -6,15 +6,15 @@ import pandas as pd
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.indicators import measures
+from birthtiming.models.indicators import catalogue
 from birthtiming.plotting.chart import Chart, Drawing
 
 _PANELS = {
-    measures.INTERVAL_SHARE: "Intervals, by months",
-    measures.MEDIAN_AGE: "Age at first birth, by age",
-    measures.CHILDREN: "Children, by age",
-    measures.COHORT_PROGRESSION: "Cohort progression, by parity",
-    measures.PERIOD_PROGRESSION: "Period progression, by parity",
+    catalogue.INTERVAL_SHARE: "Intervals, by months",
+    catalogue.MEDIAN_AGE: "Age at first birth, by age",
+    catalogue.CHILDREN: "Children, by age",
+    catalogue.COHORT_PROGRESSION: "Cohort progression, by parity",
+    catalogue.PERIOD_PROGRESSION: "Period progression, by parity",
 }
 # Where each row is drawn. The rows that sum others up, such as ages 25-49, are not.
 _PLACES = {
@@ -26,7 +26,7 @@ _PLACES = {
 def plot(fit: Record) -> Drawing:
     def panels(part: Part) -> pd.DataFrame:
         rows = to_draw(part.coefficients, fit.level).assign(complete=unmarked(part.coefficients))
-        median = rows["ours"][rows["measure"] == measures.MEDIAN_INTERVAL].iloc[0]
+        median = rows["ours"][rows["measure"] == catalogue.MEDIAN_INTERVAL].iloc[0]
         rows["note"] = "" if np.isnan(median) else f"median interval {median:.1f} months"
         rows["place"] = rows["group"].map(_PLACES).fillna(pd.to_numeric(rows["group"], errors="coerce"))
         return rows.assign(panel=rows["measure"].map(_PANELS)).dropna(subset=["place", "panel"])

@@ -10,8 +10,8 @@ from birthtiming.models.base.direct_measures import need_same_estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.indicators.indicator import Women
-from birthtiming.models.indicators.measures import INTERVAL_SHARE, Indicators
+from birthtiming.models.indicators.catalogue import INTERVAL_SHARE, Indicators
+from birthtiming.models.indicators.sample import Women
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 from birthtiming.models.postestimation.hypothesis_tests import equal_where_sound, no_tests
 

@@ -10,7 +10,7 @@ from birthtiming.inference.estimates.intervals import Scale, effective_size
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
 from birthtiming.models.base.direct_measures import counted_table, no_prediction
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.indicators.measures import SHARES
+from birthtiming.models.indicators.catalogue import SHARES
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 predict = prediction_table = no_prediction

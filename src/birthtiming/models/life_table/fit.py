@@ -13,9 +13,9 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, combine, fit_model, with_failures
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.life_table.curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
-from birthtiming.models.life_table.one_curve import fit_curve, fit_first_birth_curve, fit_period_curve
-from birthtiming.models.life_table.period import NOT_AT_RISK
+from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
+from birthtiming.models.life_table.estimate import fit_curve, fit_first_birth_curve, fit_period_curve
+from birthtiming.models.life_table.period_curve import NOT_AT_RISK
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 _LAST_DEFAULT_ORDER = 6

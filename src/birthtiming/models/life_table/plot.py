@@ -7,7 +7,7 @@ import pandas as pd
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import plot_parts
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.life_table.curve import HANDFUL_LABEL
+from birthtiming.models.life_table.cohort_curve import HANDFUL_LABEL
 from birthtiming.models.life_table.postestimation import order_of, rests_on_enough
 from birthtiming.models.life_table.predict import by_month
 from birthtiming.models.life_table.saved_state import LifeTableDetails

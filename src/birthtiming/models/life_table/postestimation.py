@@ -15,9 +15,9 @@ from birthtiming.models.base.direct_measures import need_same_estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.life_table.comparison import equal_curves
-from birthtiming.models.life_table.curve import HANDFUL, USUAL_AGES, USUAL_MONTHS, Curve, Intervals
-from birthtiming.models.life_table.period import PeriodCurve
+from birthtiming.models.life_table.cohort_curve import HANDFUL, USUAL_AGES, USUAL_MONTHS, Curve, Intervals
+from birthtiming.models.life_table.compare_curves import equal_curves
+from birthtiming.models.life_table.period_curve import PeriodCurve
 from birthtiming.models.life_table.predict import summary_of
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 from birthtiming.models.postestimation.hypothesis_tests import equal, no_tests

@@ -16,9 +16,9 @@ from birthtiming.inference.survival.left_truncation import AGE
 from birthtiming.models.base.coefficient_tables import with_interval
 from birthtiming.models.base.direct_measures import counted_table
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.life_table.curve import LONGEST_INTERVAL, USUAL_AGES, USUAL_MONTHS
+from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, USUAL_AGES, USUAL_MONTHS
 from birthtiming.models.life_table.saved_state import LifeTableDetails
-from birthtiming.models.life_table.summary import summary
+from birthtiming.models.life_table.summary_measures import summary
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:

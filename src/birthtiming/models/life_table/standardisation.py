@@ -17,7 +17,7 @@ from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.base.subfits import Part, stacked_estimates
-from birthtiming.models.life_table.curve import LONGEST_INTERVAL, Curve
+from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, Curve
 from birthtiming.models.life_table.postestimation import by_order, cohort_curve_of, months_to_compare
 from birthtiming.models.life_table.predict import as_proportions
 from birthtiming.models.life_table.saved_state import LifeTableDetails

@@ -28,9 +28,9 @@ from birthtiming.models.poisson_qs.last_age import (
     summarise_estimated,
 )
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
+from birthtiming.models.poisson_qs.multistart import Search
 from birthtiming.models.poisson_qs.observed import Observed
 from birthtiming.models.poisson_qs.saved_state import ON_A_KINK, SurfaceDetails
-from birthtiming.models.poisson_qs.search import Search
 from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel
 
 _MOST_KNOTS = 10

@@ -12,7 +12,7 @@ from birthtiming.inference.mle.newton import Optimum, inverse_information
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import Solution, summarise
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.poisson_qs.search import HIGHEST, LOWEST, QUARTER, Profile, Search, highest
+from birthtiming.models.poisson_qs.multistart import HIGHEST, LOWEST, QUARTER, Profile, Search, highest
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel, rise_and_fall
 from birthtiming.models.poisson_qs.tail import move_with_last_age
 

@@ -13,8 +13,8 @@ from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
-from birthtiming.models.poisson_qs.series import Surface, years_shown
 from birthtiming.models.poisson_qs.surface import AGES
+from birthtiming.models.poisson_qs.time_series import Surface, years_shown
 
 _YOUNGEST, _OLDEST = 15, 44
 

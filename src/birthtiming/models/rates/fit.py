@@ -14,11 +14,11 @@ from birthtiming.models.base.direct_measures import finished, linearised
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.rates import ratios
-from birthtiming.models.rates.layout import Layout
-from birthtiming.models.rates.marks import marks, truncations
+from birthtiming.models.rates import asfr_tfr
+from birthtiming.models.rates.births_and_exposure import Women
+from birthtiming.models.rates.periods_and_ages import Layout
+from birthtiming.models.rates.reliability_flags import marks, truncations
 from birthtiming.models.rates.saved_state import RatesDetails
-from birthtiming.models.rates.tally import Women
 
 _AS_DHS = Window(1, 36)
 _MOST_ESTIMATES = 5000
@@ -82,18 +82,18 @@ def fertility_rates(
 
 def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:
     tally, layout, design = women.by_unit, women.layout, women.design
-    values = ratios.estimates(tally, layout)
-    solution = linearised(values, ratios.influence(women), ratios.poisson_covariance(tally, layout))
+    values = asfr_tfr.estimates(tally, layout)
+    solution = linearised(values, asfr_tfr.influence(women), asfr_tfr.poisson_covariance(tally, layout))
     if jackknife:
-        solution = replace(solution, covariance=ratios.jackknife_covariance(women), variance_method="jackknife")
-    solution = finished(solution, design, bootstrap, lambda weight: ratios.estimates(women.in_all(weight), layout))
+        solution = replace(solution, covariance=asfr_tfr.jackknife_covariance(women), variance_method="jackknife")
+    solution = finished(solution, design, bootstrap, lambda weight: asfr_tfr.estimates(women.in_all(weight), layout))
     in_groups = tally.sample_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
     details = RatesDetails(
         layout,
         women.after_arrival,
-        births=ratios.numerators(tally.births.sum(axis=0)).ravel().tolist(),
-        exposure=ratios.denominators(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
-        unweighted_exposure=ratios.denominators(in_groups, layout).ravel().tolist(),
+        births=asfr_tfr.numerators(tally.births.sum(axis=0)).ravel().tolist(),
+        exposure=asfr_tfr.denominators(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
+        unweighted_exposure=asfr_tfr.denominators(in_groups, layout).ravel().tolist(),
     )
     names, remarks = ("period", "measure", "ages"), [*max_age_remarks(layout.max_age), *factor_remarks(women.factor)]
     truncated = list(truncations(women, values))

@@ -6,7 +6,7 @@ from birthtiming.histories.reference_period import Window
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.rates.layout import GFR, RATE, TFR, Layout
+from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR, Layout
 from birthtiming.models.rates.saved_state import RatesDetails
 from birthtiming.plotting.chart import Chart, Drawing
 

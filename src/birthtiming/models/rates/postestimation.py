@@ -11,10 +11,10 @@ from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Part
 from birthtiming.models.postestimation.hypothesis_tests import equal_where_sound, no_tests
-from birthtiming.models.rates import ratios
-from birthtiming.models.rates.layout import GFR, RATE, TFR
+from birthtiming.models.rates import asfr_tfr
+from birthtiming.models.rates.births_and_exposure import Women
+from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR
 from birthtiming.models.rates.saved_state import RatesDetails
-from birthtiming.models.rates.tally import Women
 
 tests = no_tests
 _COMPARED = {TFR: "total fertility", GFR: "general fertility", RATE: "rates by age"}
@@ -23,8 +23,8 @@ _COMPARED = {TFR: "total fertility", GFR: "general fertility", RATE: "rates by a
 def influence(fit: Record, histories: Histories) -> Influence:
     details = RatesDetails.of(fit)
     women = Women.of(histories, details.layout, details.after_arrival)
-    need_same_estimates(fit, ratios.estimates(women.by_unit, women.layout), histories)
-    return ratios.influence(women)
+    need_same_estimates(fit, asfr_tfr.estimates(women.by_unit, women.layout), histories)
+    return asfr_tfr.influence(women)
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:

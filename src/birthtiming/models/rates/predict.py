@@ -10,7 +10,7 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
 from birthtiming.models.base.direct_measures import counted_table, no_prediction
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.rates.layout import RATE
+from birthtiming.models.rates.periods_and_ages import RATE
 from birthtiming.models.rates.saved_state import RatesDetails
 
 predict = prediction_table = no_prediction

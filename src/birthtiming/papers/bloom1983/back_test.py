@@ -9,8 +9,8 @@ from birthtiming.errors import NotEstimable
 from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.coale_mcneil import projection
-from birthtiming.models.coale_mcneil.naive import FROZEN_RATES, LABEL, LAST_COHORT, NaiveForecasts
+from birthtiming.models.coale_mcneil import back_test as projection
+from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT, NaiveForecasts
 from birthtiming.papers.bloom1983.fits import older_women
 from birthtiming.papers.bloom1983.names import CensoredFit, youngest_of
 from birthtiming.papers.bloom1983.samples import first_births_only

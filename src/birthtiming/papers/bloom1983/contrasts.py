@@ -11,7 +11,7 @@ import pandas as pd
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.coale_mcneil.goodness import first_births
+from birthtiming.models.coale_mcneil.goodness_of_fit import first_births
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
 from birthtiming.papers.bloom1983.printed import estimates

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.coale_mcneil.naive import FROZEN_RATES, LABEL, LAST_COHORT
-from birthtiming.models.coale_mcneil.projection import MISS, miss_of
+from birthtiming.models.coale_mcneil.back_test import MISS, miss_of
+from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT
 from birthtiming.models.coale_mcneil.schedule import cumulative
 from birthtiming.papers.bloom1983.back_test import NOT_AVAILABLE
 from birthtiming.papers.bloom1983.samples import PAPER, PLAIN

@@ -6,8 +6,8 @@ from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.coale_mcneil.back_test import censored
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
-from birthtiming.models.coale_mcneil.projection import censored
 from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit, TrendFit, youngest_of
 from birthtiming.papers.bloom1983.samples import MODEL, ON_MEAN, Bounds, Samples, first_births_only, specifications
 from birthtiming.papers.bloom1983.trends import TRENDS, can_fit, fit_trend, fit_until_sound, trend_women

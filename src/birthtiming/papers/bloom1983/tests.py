@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.coale_mcneil.goodness import schedules
+from birthtiming.models.coale_mcneil.goodness_of_fit import schedules
 from birthtiming.models.coale_mcneil.postestimation import tests
 from birthtiming.models.postestimation.compare import compare
 from birthtiming.papers.bloom1983.names import CohortFit

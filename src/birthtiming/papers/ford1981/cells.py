@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.life_table.curve import HANDFUL
+from birthtiming.models.life_table.cohort_curve import HANDFUL
 from birthtiming.models.life_table.postestimation import rests_on_enough
 from birthtiming.papers.ford1981.layout import (
     ALL,

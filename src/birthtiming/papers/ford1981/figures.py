@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from birthtiming.models.life_table.curve import HANDFUL_LABEL
+from birthtiming.models.life_table.cohort_curve import HANDFUL_LABEL
 from birthtiming.papers.ford1981.cells import curve_cells, published_cells
 from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, PAPER, Key
 from birthtiming.papers.ford1981.printed import CURVE

@@ -9,7 +9,7 @@ import numpy as np
 from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.subgroups import members
 from birthtiming.histories.table import Histories
-from birthtiming.models.life_table.curve import Intervals
+from birthtiming.models.life_table.cohort_curve import Intervals
 from birthtiming.papers.jobs import Settings, drawn_for, mask_of
 
 PAPER = "ford1981"

@@ -9,7 +9,7 @@ import numpy as np
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.life_table.curve import Curve
+from birthtiming.models.life_table.cohort_curve import Curve
 from birthtiming.papers.ford1981.fits import fit_of_curve
 from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, Key, Women
 from birthtiming.papers.jobs import Analysis

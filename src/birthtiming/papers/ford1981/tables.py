@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.inference.small_samples import FEWEST_WOMEN
-from birthtiming.models.life_table.curve import HANDFUL
+from birthtiming.models.life_table.cohort_curve import HANDFUL
 from birthtiming.models.life_table.postestimation import within_marriage
 from birthtiming.papers.ford1981.cells import SAMPLE, THOUSANDS, correlations, curve_cells, published_cells
 from birthtiming.papers.ford1981.layout import (

@@ -16,10 +16,10 @@ from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit_by_group import attempt
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.poisson_qs.series import Surface
+from birthtiming.models.poisson_qs.time_series import Surface
+from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.fit import count_rates
-from birthtiming.models.rates.layout import RATE, Layout
-from birthtiming.models.rates.tally import Women
+from birthtiming.models.rates.periods_and_ages import RATE, Layout
 from birthtiming.papers.claims import Finding, outcomes
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.schmertmann2004.fits import FORMS, MODEL, fit_with, thinned

@@ -5,9 +5,9 @@ import pandas as pd
 
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.poisson_qs.predict import time_model
-from birthtiming.models.rates.history import EXPOSURE, RATES, REFUSED
-from birthtiming.models.rates.layout import RATE
-from birthtiming.models.rates.marks import BRACKETED_UNDER, LEFT_OUT_UNDER
+from birthtiming.models.rates.periods_and_ages import RATE
+from birthtiming.models.rates.reliability_flags import BRACKETED_UNDER, LEFT_OUT_UNDER
+from birthtiming.models.rates.time_series import EXPOSURE, RATES, REFUSED
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN
 from birthtiming.report.columns import FEW_WOMEN

@@ -6,8 +6,8 @@ import pandas as pd
 from birthtiming.flags import status_of
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.poisson_qs.predict import time_model
-from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE
+from birthtiming.models.poisson_qs.time_series import Surface
 from birthtiming.papers.results import MARKS, Results
 from birthtiming.papers.schmertmann2004.counterfactuals import CHANGE, WITHOUT_IMMIGRANTS
 from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
+from birthtiming.models.poisson_qs.time_series import Surface
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.counterfactuals import TOGETHER
 from birthtiming.papers.schmertmann2004.printed import LABELS

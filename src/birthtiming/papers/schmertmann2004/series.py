@@ -7,8 +7,8 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
+from birthtiming.models.poisson_qs.time_series import Surface
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN

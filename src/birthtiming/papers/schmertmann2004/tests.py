@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.table import Histories
-from birthtiming.models.poisson_qs.goodness import Diagnosis
+from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.schmertmann2004.names import MAIN
 

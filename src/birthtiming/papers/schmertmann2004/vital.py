@@ -8,8 +8,8 @@ import pandas as pd
 
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.poisson_qs import predict
-from birthtiming.models.poisson_qs.series import Surface
 from birthtiming.models.poisson_qs.surface import AUTO
+from birthtiming.models.poisson_qs.time_series import Surface
 from birthtiming.papers.population import us_rates
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit

@@ -12,7 +12,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.survival.left_truncation import TruncatedSpells
 from birthtiming.inference.survival.product_limit import ProductLimit
 from birthtiming.inference.variance.linearisation import Design, Influence
-from birthtiming.models.life_table.curve import Intervals
+from birthtiming.models.life_table.cohort_curve import Intervals
 
 NOT_AT_RISK = "not at risk in the period"
 _FIRST_BIRTH = "the life table of the first birth"

@@ -9,9 +9,9 @@ from birthtiming.errors import NotEstimable
 from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
 from birthtiming.histories.reference_period import Window
 from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.indicators import cohorts, intervals
-from birthtiming.models.indicators.indicator import Indicator, Women
-from birthtiming.models.indicators.period import period_progression
+from birthtiming.models.indicators import birth_intervals, cohort_measures
+from birthtiming.models.indicators.period_progression import period_progression
+from birthtiming.models.indicators.sample import Indicator, Women
 
 MEDIAN_INTERVAL, INTERVAL_SHARE = "median_interval", "interval_share"
 MEDIAN_AGE, CHILDREN = "median_age_first_birth", "children_ever_born"
@@ -52,12 +52,15 @@ def _all(women: Women, window: Window) -> Iterator[tuple[str, list[Indicator]]]:
             return [Indicator.not_given(str(group), why) for group in groups]
 
     lately, in_period = map(women.sampled_ages.truncation_of_intervals, (LAST_FIVE_YEARS, window))
-    yield MEDIAN_INTERVAL, given(["all"], (row.truncated(lately) for row in intervals.median_interval(women)))
-    yield INTERVAL_SHARE, given(intervals.LENGTHS, (row.truncated(lately) for row in intervals.interval_shares(women)))
-    yield MEDIAN_AGE, given(cohorts.FIRST_BIRTH_AGES, cohorts.median_ages_at_first_birth(women))
-    yield CHILDREN, given(cohorts.CHILDREN_AGES, cohorts.children_ever_born(women))
+    yield MEDIAN_INTERVAL, given(["all"], (row.truncated(lately) for row in birth_intervals.median_interval(women)))
+    yield (
+        INTERVAL_SHARE,
+        given(birth_intervals.LENGTHS, (row.truncated(lately) for row in birth_intervals.interval_shares(women))),
+    )
+    yield MEDIAN_AGE, given(cohort_measures.FIRST_BIRTH_AGES, cohort_measures.median_ages_at_first_birth(women))
+    yield CHILDREN, given(cohort_measures.CHILDREN_AGES, cohort_measures.children_ever_born(women))
     for parity in _PARITIES:
-        yield COHORT_PROGRESSION, given([parity], cohorts.cohort_progression(women, parity))
+        yield COHORT_PROGRESSION, given([parity], cohort_measures.cohort_progression(women, parity))
     for parity in _PARITIES:
         rows = given([parity], period_progression(women, parity, window))
         # The first birth runs on age, so its hazards do not depend on the mix of ages.

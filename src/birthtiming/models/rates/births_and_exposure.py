@@ -14,7 +14,7 @@ from birthtiming.histories.undated_births import USE_POISSON_QS, Undated
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.rates import _kernel
-from birthtiming.models.rates.layout import Layout
+from birthtiming.models.rates.periods_and_ages import Layout
 
 _WHAT = "a direct rate"
 _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the errors are made.

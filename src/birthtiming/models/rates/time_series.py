@@ -10,9 +10,9 @@ from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.labels import grid
+from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.fit import count_rates
-from birthtiming.models.rates.layout import AGES, Layout
-from birthtiming.models.rates.tally import Women
+from birthtiming.models.rates.periods_and_ages import AGES, Layout
 
 RATES, EXPOSURE, REFUSED = "direct rates", "direct exposure", "direct rates refused"
 _YEARS = 5

@@ -9,8 +9,8 @@ from birthtiming.histories.age_truncation import SampledAges, Truncation
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.undated_births import FEW_BY_DESIGN
 from birthtiming.inference.small_samples import too_unequal
-from birthtiming.models.rates.layout import GFR, RATE, Layout, Row
-from birthtiming.models.rates.tally import Women
+from birthtiming.models.rates.births_and_exposure import Women
+from birthtiming.models.rates.periods_and_ages import GFR, RATE, Layout, Row
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250

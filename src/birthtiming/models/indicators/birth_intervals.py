@@ -9,8 +9,8 @@ from birthtiming.flags import Flag
 from birthtiming.histories.table import RECENT_INTERVALS, Histories, is_stated_interval
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
-from birthtiming.models.indicators.indicator import Indicator, Women
-from birthtiming.models.indicators.statistics import Median, Ratio
+from birthtiming.models.indicators.estimators import Median, Ratio
+from birthtiming.models.indicators.sample import Indicator, Women
 
 _MONTHS_AGO = 59  # As in DHS's reports, the month of the interview counts.
 _LONGEST = 12 * 60

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
-from birthtiming.models.indicators.indicator import Indicator, Women
-from birthtiming.models.indicators.statistics import Median, Ratio
+from birthtiming.models.indicators.estimators import Median, Ratio
+from birthtiming.models.indicators.sample import Indicator, Women
 
 _FIVE_YEARS = [range(age, age + 5) for age in range(15, 50, 5)]
 _FINISHED = range(40, 50)

@@ -13,8 +13,8 @@ from scipy.linalg import block_diag
 from birthtiming.inference.estimates.joint import joint_covariance
 from birthtiming.inference.hypothesis_tests import Test, declined, equality_contrasts, weighted_distance
 from birthtiming.inference.survival.product_limit import ProductLimit
-from birthtiming.models.life_table.curve import Curve
-from birthtiming.models.life_table.period import PeriodCurve
+from birthtiming.models.life_table.cohort_curve import Curve
+from birthtiming.models.life_table.period_curve import PeriodCurve
 
 # The births that the smallest group must expect between two months that are compared, and after the last.
 _LEAST_EXPECTED = 2.0

@@ -9,8 +9,8 @@ from birthtiming.histories.age_truncation import FERTILE_AGES, AgeRange, Truncat
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.survival.left_truncation import AGE, INTERVAL, TruncatedSpells
-from birthtiming.models.indicators.indicator import Indicator, Women
-from birthtiming.models.indicators.statistics import Progression
+from birthtiming.models.indicators.estimators import Progression
+from birthtiming.models.indicators.sample import Indicator, Women
 
 _LAST_USUAL_AGE = 44  # A first birth after it is too rare for the ratio to miss.
 

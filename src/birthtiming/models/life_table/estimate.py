@@ -16,8 +16,8 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.base.direct_measures import finished, linearised
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.life_table.curve import Curve, Intervals
-from birthtiming.models.life_table.period import PeriodCurve
+from birthtiming.models.life_table.cohort_curve import Curve, Intervals
+from birthtiming.models.life_table.period_curve import PeriodCurve
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 

@@ -15,7 +15,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.histories.undated_births import FEW_BY_DESIGN, Undated
 from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.indicators.statistics import Statistic
+from birthtiming.models.indicators.estimators import Statistic
 
 # Or a median. Their intervals are plus or minus so many errors. DHS's reports bracket a figure of fewer cases.
 _FEWEST_FOR_A_MEAN = 50

@@ -3,8 +3,8 @@
 import numpy as np
 
 from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.rates.layout import Layout
-from birthtiming.models.rates.tally import Tally, Women
+from birthtiming.models.rates.births_and_exposure import Tally, Women
+from birthtiming.models.rates.periods_and_ages import Layout
 
 
 def _over(numerator: np.ndarray, woman_years: np.ndarray, otherwise: float = np.nan) -> np.ndarray:

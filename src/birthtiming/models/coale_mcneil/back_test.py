@@ -10,8 +10,8 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.base.fit_data import Record
+from birthtiming.models.coale_mcneil.benchmark_forecasts import LABEL, share_childless
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort
-from birthtiming.models.coale_mcneil.naive import LABEL, share_childless
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
 
 OBSERVED, PROJECTED, MISS = "observed", "projected", "miss"
