@@ -19,7 +19,7 @@ from birthtiming.flags import Reason, status_of
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.models.poisson_qs.surface import MEASURES
-from birthtiming.papers.schmertmann2004.printed import TIME, coefficients
+from birthtiming.papers.schmertmann2004.published import TIME, coefficients
 
 SURFACE = replace(TIME, last_age="auto")
 SCORED = ("tfr", "mean_age", "35-39", "40-44", "45-49")

@@ -13,7 +13,7 @@ from birthtiming.models.birth_process.simulate import draw_births as draw_proces
 from birthtiming.models.birth_process.specification import Model
 from birthtiming.models.coale_mcneil.schedule import draw_ages
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
-from birthtiming.papers.schmertmann2004.printed import TIME, coefficients
+from birthtiming.papers.schmertmann2004.published import TIME, coefficients
 
 INTERVIEW = month_code(2000, 6)
 FIRST_BIRTHS = {"mean": 23.0, "mean.x": 1.5, "sd": 4.8, "proportion": 0.85}

@@ -15,7 +15,7 @@ from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
 from birthtiming.models.poisson_qs.simulate import as_surveyed
 from birthtiming.models.poisson_qs.surface import TimeModel
 from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.printed import TIME, coefficients
+from birthtiming.papers.schmertmann2004.published import TIME, coefficients
 from support import counts, made_up, twins
 
 POINT = coefficients()["ALL"]

@@ -10,7 +10,7 @@ from birthtiming.papers.bloom1983.contrasts import Contrast, printed_size
 from birthtiming.papers.bloom1983.samples import Bounds
 from birthtiming.papers.claims import claims_of
 from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.series import printed_surfaces
+from birthtiming.papers.schmertmann2004.rate_series import printed_surfaces
 from support.papers import Replication, one, printed_exhibits
 from support.study import FEW_SPECIFICATIONS
 

@@ -8,8 +8,8 @@ import pytest
 
 from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.papers.claims import outcome_of
+from birthtiming.papers.ford1981.comparison_groups import Readings
 from birthtiming.papers.ford1981.contrasts import find
-from birthtiming.papers.ford1981.sides import Readings
 from birthtiming.papers.published import printed
 from support.claims import check_with_no_effect, expected_of, listed, verdict
 from support.papers import Replication, clustered, one, rows, share

@@ -13,7 +13,7 @@ from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, means_at_risk
 from birthtiming.models.birth_process.predict import model_of, stayer_shares
-from birthtiming.papers.heckman1989.names import FitName, FittedTo
+from birthtiming.papers.heckman1989.fit_names import FitName, FittedTo
 from birthtiming.resources import CONFIG, load_yaml
 from support.papers import Replication, clustered, design_error, one, rows, share
 

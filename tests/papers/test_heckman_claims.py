@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.papers.heckman1989 import piecemeal
+from birthtiming.papers.heckman1989 import frailty_bias
 from birthtiming.papers.heckman1989.forward import predicted_from_table_4
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.published import printed
@@ -118,9 +118,9 @@ def test_the_figures_of_wages_and_the_size_of_their_rise():
 
 def test_fitting_each_birth_alone_misleads_only_where_women_differ():
     settings = {"piecemeal_women": 3000, "piecemeal": None}
-    found = piecemeal.run(Analysis({}, {}, {}, settings, seed=1))[piecemeal.SIMULATED]
+    found = frailty_bias.run(Analysis({}, {}, {}, settings, seed=1))[frailty_bias.SIMULATED]
     found = found[found["term"].isin(["trait", "bdur1"]) & (found["transition"] == 2)]
     misses = (found["estimate"] - found["term"].map({"trait": -0.5, "bdur1": 0})).abs() / found["std_error"]
-    misled = (found["women"] == "Women who differ") & (found["way"] == piecemeal.ALONE)
+    misled = (found["women"] == "Women who differ") & (found["way"] == frailty_bias.ALONE)
     assert misled.sum() == 2 and (misses[misled] > 4).all()
-    assert (misses[~misled & (found["way"] != piecemeal.OWN_POINTS)] < 3).sum() == 6
+    assert (misses[~misled & (found["way"] != frailty_bias.OWN_POINTS)] < 3).sum() == 6

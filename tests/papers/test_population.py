@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from birthtiming.models.coale_mcneil.schedule import expected_information
-from birthtiming.papers.bloom1983.completed import childless_in_the_end
+from birthtiming.papers.bloom1983.completed_cohorts import childless_in_the_end
 from birthtiming.papers.bloom1983.samples import Bounds
 from birthtiming.papers.population import swedish_parities
 from support import hfd

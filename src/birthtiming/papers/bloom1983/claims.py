@@ -6,11 +6,11 @@ from functools import partial
 
 import pandas as pd
 
-from birthtiming.papers.bloom1983.completed import COMPLETED_AT, childless_in_table_1, childless_in_the_end
+from birthtiming.papers.bloom1983.completed_cohorts import COMPLETED_AT, childless_in_table_1, childless_in_the_end
 from birthtiming.papers.bloom1983.contrasts import Trends, find
 from birthtiming.papers.bloom1983.samples import PAPER, Bounds
 from birthtiming.papers.claims import Finder, Finding, outcomes
-from birthtiming.papers.cycles import in_each_cycle
+from birthtiming.papers.claims_by_survey import in_each_cycle
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.population import Population, covered
 from birthtiming.papers.published import printed

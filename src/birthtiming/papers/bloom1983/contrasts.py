@@ -14,9 +14,7 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil.goodness_of_fit import first_births
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
-from birthtiming.papers.bloom1983.printed import estimates
-from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_E, PLAIN, PRINTED_NAMES, Bounds, with_dummies
-from birthtiming.papers.bloom1983.trends import (
+from birthtiming.papers.bloom1983.cohort_trends import (
     ALONE,
     COHORT,
     can_fit,
@@ -25,6 +23,8 @@ from birthtiming.papers.bloom1983.trends import (
     saved_trends,
     trend_women,
 )
+from birthtiming.papers.bloom1983.published import estimates
+from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_E, PLAIN, PRINTED_NAMES, Bounds, with_dummies
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.jobs import Analysis, mask_of
 from birthtiming.report.claims import Test

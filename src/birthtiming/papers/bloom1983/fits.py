@@ -8,9 +8,9 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import attempt
 from birthtiming.models.coale_mcneil.back_test import censored
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
-from birthtiming.papers.bloom1983.names import CensoredFit, CohortFit, TrendFit, youngest_of
+from birthtiming.papers.bloom1983.cohort_trends import TRENDS, can_fit, fit_trend, fit_until_sound, trend_women
+from birthtiming.papers.bloom1983.fit_names import CensoredFit, CohortFit, TrendFit, youngest_of
 from birthtiming.papers.bloom1983.samples import MODEL, ON_MEAN, Bounds, Samples, first_births_only, specifications
-from birthtiming.papers.bloom1983.trends import TRENDS, can_fit, fit_trend, fit_until_sound, trend_women
 from birthtiming.papers.jobs import FitJob, Settings
 
 

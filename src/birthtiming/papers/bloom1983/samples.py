@@ -9,7 +9,7 @@ import numpy as np
 from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.subgroups import members, select
 from birthtiming.histories.table import Histories, birth_columns
-from birthtiming.papers.bloom1983.names import CohortFit
+from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.jobs import Settings, drawn_for, mask_of
 
 PAPER, MODEL = "bloom1983", "coale_mcneil"

@@ -5,8 +5,8 @@ import pandas as pd
 
 from birthtiming.histories.dates.month_codes import parse_option
 from birthtiming.models.coale_mcneil.schedule import draw_ages
-from birthtiming.papers.bloom1983.names import CohortFit
-from birthtiming.papers.bloom1983.printed import FIT, estimates
+from birthtiming.papers.bloom1983.fit_names import CohortFit
+from birthtiming.papers.bloom1983.published import FIT, estimates
 from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_SD, SPECIFICATIONS, bounds
 from birthtiming.papers.jobs import DRAWN_FOR, Settings
 

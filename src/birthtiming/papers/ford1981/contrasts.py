@@ -11,10 +11,10 @@ import pandas as pd
 from birthtiming.flags import Reason
 from birthtiming.models.life_table.strata import difference_within, stratum_weights
 from birthtiming.papers.claims import Finding
-from birthtiming.papers.ford1981.cells import population
-from birthtiming.papers.ford1981.layout import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, PAPER, period_group
-from birthtiming.papers.ford1981.printed import CURVE, formula_error, named, probabilities
-from birthtiming.papers.ford1981.sides import Readings, subgroup_and_key
+from birthtiming.papers.ford1981.comparison_groups import Readings, subgroup_and_key
+from birthtiming.papers.ford1981.exhibits.curve_cells import population
+from birthtiming.papers.ford1981.published import CURVE, formula_error, named, probabilities
+from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, PAPER, period_group
 from birthtiming.papers.published import printed
 from birthtiming.report.claims import Test
 from birthtiming.report.exhibit import Unavailable

@@ -5,8 +5,8 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.life_table.standardisation import ByAge
-from birthtiming.papers.ford1981.layout import AGE_GROUPS, age_range
-from birthtiming.papers.ford1981.sides import Sides, short_names
+from birthtiming.papers.ford1981.comparison_groups import Sides, short_names
+from birthtiming.papers.ford1981.samples import AGE_GROUPS, age_range
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
 

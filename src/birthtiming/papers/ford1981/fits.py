@@ -7,7 +7,7 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import attempt
 from birthtiming.models.life_table.estimate import fit_curve
-from birthtiming.papers.ford1981.layout import ALL, ALL_AGES, FIGURE_MONTHS, Key, Women, printed_months
+from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, FIGURE_MONTHS, Key, Women, printed_months
 from birthtiming.papers.jobs import FitJob
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.models.life_table.simulate import draw_intervals
-from birthtiming.papers.ford1981.layout import PREMARITAL, Key, age_range, period_of
-from birthtiming.papers.ford1981.printed import CURVE, constant, probabilities
+from birthtiming.papers.ford1981.published import CURVE, constant, probabilities
+from birthtiming.papers.ford1981.samples import PREMARITAL, Key, age_range, period_of
 from birthtiming.papers.jobs import DRAWN_FOR, Settings
 
 

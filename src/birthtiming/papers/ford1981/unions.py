@@ -6,9 +6,9 @@ from functools import partial
 import pandas as pd
 
 from birthtiming.papers.claims import claims_of, outcome_of
+from birthtiming.papers.ford1981.comparison_groups import Readings
 from birthtiming.papers.ford1981.contrasts import find
-from birthtiming.papers.ford1981.layout import ALL, ALL_AGES, PAPER
-from birthtiming.papers.ford1981.sides import Readings
+from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, PAPER
 from birthtiming.report.claims import Outcome, judge
 
 _MONTHS = [7, 12, 24, 60]

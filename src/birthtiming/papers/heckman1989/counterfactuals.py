@@ -18,8 +18,8 @@ from birthtiming.models.birth_process.forecast.parities import Forecast, ages_re
 from birthtiming.models.birth_process.postestimation import cases_of
 from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.postestimation import counterfactuals
-from birthtiming.papers.heckman1989 import piecemeal
-from birthtiming.papers.heckman1989.names import BASELINE
+from birthtiming.papers.heckman1989 import frailty_bias
+from birthtiming.papers.heckman1989.fit_names import BASELINE
 from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
@@ -52,7 +52,7 @@ def run(analysis: Analysis) -> Frames:
         "swaps": _swaps(analysis, cohorts),
         "scenarios": pd.concat([pd.DataFrame(), *_scenarios(analysis)], ignore_index=True),
         **_rises(analysis, cohorts),
-        **piecemeal.run(analysis),
+        **frailty_bias.run(analysis),
     }
 
 

@@ -6,7 +6,7 @@ from birthtiming.models.base.fit_by_group import attempt
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION
 from birthtiming.models.birth_process.fit import fit_birth_process
-from birthtiming.papers.heckman1989.names import BASELINE, FitName, FittedTo
+from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.heckman1989.samples import women_fitted
 from birthtiming.papers.jobs import FitJob, Settings, drawn_for
 

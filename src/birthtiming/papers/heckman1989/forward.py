@@ -14,8 +14,8 @@ from birthtiming.inference.scenario import AS_OBSERVED
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
 from birthtiming.models.birth_process.forecast.parities import LATE_INTERVIEW, Forecast
 from birthtiming.models.birth_process.predict import parities
-from birthtiming.papers.heckman1989.names import DEMOGRAPHIC
-from birthtiming.papers.heckman1989.printed import printed_errors, printed_model
+from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC
+from birthtiming.papers.heckman1989.published import printed_errors, printed_model
 
 
 def predicted_from_table_4(

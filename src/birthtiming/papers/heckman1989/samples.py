@@ -5,7 +5,7 @@ import numpy as np
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.subfits import Part
 from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, comparable
-from birthtiming.papers.heckman1989.names import BASELINE, FitName, FittedTo
+from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.jobs import Analysis, drawn_for, mask_of
 
 

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from birthtiming.histories.dates.month_codes import month_code, parse_option
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.simulate import draw_births
-from birthtiming.papers.heckman1989.printed import TABLES, cohort_sizes, printed_model
+from birthtiming.papers.heckman1989.published import TABLES, cohort_sizes, printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages
 from birthtiming.papers.jobs import DRAWN_FOR, Settings
 

@@ -22,10 +22,10 @@ from birthtiming.models.rates.fit import count_rates
 from birthtiming.models.rates.periods_and_ages import RATE, Layout
 from birthtiming.papers.claims import Finding, outcomes
 from birthtiming.papers.jobs import Analysis, Frames
+from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
 from birthtiming.papers.schmertmann2004.fits import FORMS, MODEL, fit_with, thinned
-from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit
-from birthtiming.papers.schmertmann2004.printed import LABELS, PAPER, dates_asked_in_turn, error_scale
-from birthtiming.papers.schmertmann2004.series import (
+from birthtiming.papers.schmertmann2004.published import LABELS, PAPER, dates_asked_in_turn, error_scale
+from birthtiming.papers.schmertmann2004.rate_series import (
     NCHS_GROUPS,
     official_mean_ages,
     printed_surfaces,

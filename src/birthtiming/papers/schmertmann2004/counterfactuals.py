@@ -9,7 +9,7 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.poisson_qs.population import Population
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
-from birthtiming.papers.schmertmann2004.names import MAIN
+from birthtiming.papers.schmertmann2004.fit_names import MAIN
 
 WITHOUT_IMMIGRANTS, LEVEL, CHANGE = "without immigrants", "total fertility", "change"
 TOGETHER = "with a known birthplace"

@@ -18,7 +18,7 @@ from birthtiming.models.poisson_qs.predict import reported_years, time_model
 from birthtiming.models.poisson_qs.simulate import as_surveyed
 from birthtiming.models.poisson_qs.surface import AUTO, TimeModel
 from birthtiming.papers.jobs import FitJob, Settings
-from birthtiming.papers.schmertmann2004.names import MAIN, Change, Refit
+from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
 
 MODEL = "poisson_qs"
 FORMS = {4: "first four and last", 1: "first and last", 0: "last alone"}

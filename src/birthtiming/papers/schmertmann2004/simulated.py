@@ -9,7 +9,7 @@ from birthtiming.histories.dates.month_codes import month_code, year_of
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.papers.jobs import Settings
 from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.printed import LAST_YEAR, PAPER, TIME, coefficients
+from birthtiming.papers.schmertmann2004.published import LAST_YEAR, PAPER, TIME, coefficients
 
 # The column that a woman is drawn from -> her race and whether she is Hispanic. Other natives follow ALL.
 _TRAITS = {"WNH": ("white", 0), "BNH": ("black", 0), "ALL": ("other", 0), "MEX": ("white", 1), "OFB": ("other", 0)}

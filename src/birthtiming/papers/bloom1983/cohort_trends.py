@@ -1,0 +1,75 @@
+"""All the cohorts in one fit, with a term for the cohort: the form in which the paper's trends can be tested."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from birthtiming.histories.table import Histories
+from birthtiming.inference.variance.bootstrap import Bootstrap
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
+from birthtiming.papers.bloom1983.fit_names import TrendFit
+from birthtiming.papers.bloom1983.samples import MODEL, Bounds
+from birthtiming.papers.jobs import Settings
+
+COHORT = "cohort"
+COVARIATES = ("black", "ed_hs", "ed_gt_hs")
+_WITH_COVARIATES = " + ".join([COHORT, *COVARIATES])
+_GROWING = " + ".join([_WITH_COVARIATES, *(f"{COHORT}:{name}" for name in COVARIATES)])
+ALONE = "trend"
+_MOST_LEFT_OUT = 5  # Years of age.
+# Each fit's formulas. These are saved,
+TRENDS = {
+    ALONE: {"mean": COHORT, "sd": COHORT, "proportion": COHORT},
+    "table_iv": {"mean": _WITH_COVARIATES, "sd": COHORT, "proportion": _WITH_COVARIATES},
+    "covariates": {"mean": _WITH_COVARIATES, "sd": _WITH_COVARIATES, "proportion": _WITH_COVARIATES},
+    "growth": {"mean": _GROWING, "sd": COHORT, "proportion": _GROWING},
+}
+# and the claims' variants add the model of Table IV's lower panel.
+FORMULAS = TRENDS | {
+    "mean_alone": {"mean": _WITH_COVARIATES, "sd": COHORT, "proportion": COHORT},
+    "growth_in_the_mean": {"mean": _GROWING, "sd": COHORT, "proportion": COHORT},
+}
+
+
+def starting_ages(youngest: int, oldest: int) -> range:
+    """Where the youngest women's lives are too short for a sound fit, it is tried again without them."""
+    return range(youngest, max(min(youngest + _MOST_LEFT_OUT, oldest - 1), youngest) + 1)
+
+
+def saved_trends(fits: Mapping[str, Fit], settings: Settings, specification: str) -> dict[int, Fit]:
+    """By the age at which each starts: that of all the ages, and any that is sound where that one is flagged."""
+    ages = starting_ages(*settings["trend_ages"]) if settings["trend_ages"] else range(0)
+    return {age: fits[name] for age in ages if (name := TrendFit(specification, age).name) in fits}
+
+
+def can_fit(histories: Histories, specification: str) -> bool:
+    return specification == ALONE or all(map(histories.has, COVARIATES))
+
+
+def trend_women(histories: Histories, ages: Bounds, month: float = np.inf) -> Histories:
+    """Of those ages at the interview, or in an earlier `month`. The cohort counts decades of later birth."""
+    age = (np.minimum(histories.numbers("interviewed"), month) - histories.numbers("born")) // 12
+    return histories.assigned({COHORT: (ages.middle - age) / 10}).subset((age >= ages.first) & (age <= ages.last))
+
+
+def fit_trend(
+    women: Histories, specification: str, mothers_only: bool = False, bootstrap: Bootstrap | None = None
+) -> Fit:
+    formulas = FORMULAS[specification] | ({"proportion": None} if mothers_only else {})
+    return attempt(MODEL, fit_coale_mcneil, women, mothers_only=mothers_only, bootstrap=bootstrap or 0, **formulas)
+
+
+def fit_until_sound(
+    histories: Histories, specification: str, ages: Bounds, mothers_only: bool = False, month: float = np.inf
+) -> dict[int, Fit]:
+    """Of all the ages. If that is flagged, also the first that is sound as the youngest are left out, year by year."""
+    fits = {}
+    for start in starting_ages(*ages):
+        fit = fit_trend(trend_women(histories, Bounds(start, ages.last), month), specification, mothers_only)
+        if not fit.flags or start == ages.first:
+            fits[start] = fit
+        if not fit.flags:
+            break
+    return fits

@@ -1,0 +1,1 @@
+"""Private. The paper's tables and figures, and ours. `index.py` lists them."""

@@ -1,0 +1,76 @@
+"""The back-test's cells: the model's projection of childlessness, and two naive forecasts beside it."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import NotEstimable
+from birthtiming.histories.dates.month_codes import format_month
+from birthtiming.histories.table import Histories
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.coale_mcneil import back_test as projection
+from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT, NaiveForecasts
+from birthtiming.papers.bloom1983.fit_names import CensoredFit, youngest_of
+from birthtiming.papers.bloom1983.fits import older_women
+from birthtiming.papers.bloom1983.samples import first_births_only
+from birthtiming.papers.jobs import Settings
+from birthtiming.papers.results import mark_of
+
+NOT_AVAILABLE = "n/a"
+
+
+def back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings) -> Iterator[pd.DataFrame]:
+    """A row for each group and age of censoring. Where the rates end early, a second row at the age that they reach."""
+    everyone, groups, until = first_births_only(histories), older_women(histories, settings), settings["project_to"]
+    for group, women in groups.items():
+        youngest = youngest_of(group, until)
+        for censored_at in settings["censor_at"]:
+            fit = fits[CensoredFit(group, censored_at).name]
+            if not fit.fitted:
+                continue
+            naive = NaiveForecasts(women, everyone, censored_at)
+            if youngest in groups:
+                reason = f"these women were born too far apart to share a base date: see '{youngest}'"
+                blanks = [_blank(name, reason) for name in (FROZEN_RATES, LAST_COHORT)]
+                rows = {until: [_model(fit, naive, until), *blanks]}
+            else:
+                rows = {age: [_model(fit, naive, age), *_naive(naive, age)] for age in _target_ages(naive, until)}
+            about = {"women_of": group, "women": fit.n, "censored_at": censored_at}
+            for age, cells in rows.items():
+                row = pd.concat(cells, ignore_index=True).assign(at_age=age, base_date=format_month(naive.base))
+                yield pd.DataFrame(about, row.index).join(row)
+
+
+def _target_ages(naive: NaiveForecasts, until: int) -> list[int]:
+    try:
+        reach = naive.rates_reach(until)
+    except NotEstimable:  # The cells will say why.
+        return [until]
+    return [until, reach] if naive.censored_at < reach < until else [until]
+
+
+def _model(fit: Fit, naive: NaiveForecasts, age: int) -> pd.DataFrame:
+    shares = projection.childlessness(fit, naive.cohort, naive.censored_at, age)
+    names = shares.labels[LABEL]
+    mark = np.where(names == projection.OBSERVED, "", mark_of(fit.flags))
+    return pd.DataFrame(
+        {"mark": mark, "note": fit.status, LABEL: names, "ours": shares.point, "std_error": shares.errors}
+    )
+
+
+def _naive(naive: NaiveForecasts, age: int) -> Iterator[pd.DataFrame]:
+    for name, make in {FROZEN_RATES: naive.frozen_rates, LAST_COHORT: naive.last_cohort}.items():
+        try:
+            forecast = make(age)
+        except NotEstimable as reason:
+            yield _blank(name, str(reason))
+            continue
+        shares, flags = projection.with_miss(forecast.share, naive.cohort, age), forecast.share.traits.all_flags()
+        note = "; ".join([*flags, forecast.basis])
+        yield shares.labels.assign(mark=mark_of(flags), note=note, ours=shares.point, std_error=shares.errors)
+
+
+def _blank(name: str, reason: str) -> pd.DataFrame:
+    names = [name, projection.miss_of(name)]
+    return pd.DataFrame({LABEL: names, "mark": NOT_AVAILABLE, "note": reason, "ours": np.nan, "std_error": np.nan})

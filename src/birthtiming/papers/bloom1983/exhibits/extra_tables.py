@@ -1,0 +1,179 @@
+"""Tables of the tests, the prose's shares, the two channels, and the projections."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.models.coale_mcneil.back_test import MISS, miss_of
+from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT
+from birthtiming.models.coale_mcneil.schedule import cumulative
+from birthtiming.papers.bloom1983.exhibits.back_test import NOT_AVAILABLE
+from birthtiming.papers.bloom1983.exhibits.select_fits import shown_fits
+from birthtiming.papers.bloom1983.hypothesis_tests import GOODNESS_OF_FIT
+from birthtiming.papers.bloom1983.samples import PAPER, PLAIN
+from birthtiming.papers.published import beside, from_rounded, printed
+from birthtiming.papers.results import MARKS, Results, doubt
+from birthtiming.report.exhibit import Table, Unavailable
+
+AS_PROSE, EXACT = "24.5 to 34.5, as the prose", "exact ages 25 to 35"
+_LATE_AGES = {AS_PROSE: (24.5, 34.5), EXACT: (25, 35)}
+_NO_P_VALUE = "A missing p-value is no evidence either way: status says why it is missing."
+_NAIVE = {FROZEN_RATES: "frozen rates", LAST_COHORT: "the last complete cohort in the data, however old"}
+_BACK_TEST_NOTE = (
+    "Each woman is censored at a birthday, and the share childless at a later age is projected as 1 - E G(age). A miss "
+    "is the forecast minus the observed share. The base date is that birthday of the group's oldest woman. Frozen "
+    "rates carry the group on at the first-birth rates of the five years before it. The last cohort is the latest in "
+    "the data to have reached the age by then, and may be long out of date: the CSV gives its years of birth. "
+    f"{NOT_AVAILABLE} means that the data lack the older women for a forecast. Where the rates end early, a second row "
+    f"compares all three at the age that they reach. {MARKS}"
+)
+_SHARE_NOTE = (
+    "The projected share of first births at ages 25-34. The prose's values are set beside each survey's oldest and "
+    "youngest cohort, which it does not name. Exact ages 24.5 to 34.5 were chosen because they fit, so there is no "
+    "verdict."
+)
+
+
+def _late_shares(mean: float, sd: float) -> dict[str, float]:
+    return {
+        name: float(cumulative(end, mean, sd) - cumulative(start, mean, sd))
+        for name, (start, end) in _LATE_AGES.items()
+    }
+
+
+def _shares_table(rows: list[dict[str, object]]) -> Table:
+    if not rows:
+        raise Unavailable("No cohort could be fitted.")
+    cohorts = (
+        printed(PAPER, "table1")
+        .query("cohort != '24-34'")
+        .groupby("survey")["cohort"]
+        .agg(youngest="first", oldest="last")
+    )
+    claims = printed(PAPER, "claims").rename(columns={"share_25_34": "published"})
+    claims["cohort"] = [cohorts.loc[survey, end] for survey, end in zip(claims["survey"], claims["end"], strict=True)]
+    ours = pd.DataFrame(rows)
+    claims = claims[claims["survey"].isin(ours["survey"])][["survey", "cohort", "published"]].assign(
+        ages=AS_PROSE, rounding=0.01
+    )
+    cells = beside(ours, claims, ["survey", "cohort", "ages"])
+    return Table(cells, ["cohort"], ["ages"], ["survey"], note=_SHARE_NOTE)
+
+
+def _share_rows(about: dict[str, str], values: np.ndarray, errors: np.ndarray) -> list[dict[str, object]]:
+    return [
+        {**about, "ages": ages, "ours": value, "std_error": error}
+        for ages, value, error in zip(_LATE_AGES, values, errors, strict=True)
+    ]
+
+
+def late_births(results: Results) -> Table:
+    rows = []
+    for shown in shown_fits(results, [PLAIN]):
+        if shown.fit.fitted:
+            shares = shown.fit.coefficients().apply(
+                lambda values: _late_shares(values["mean", "Intercept"], values["sd", "Intercept"])
+            )
+            about = {"survey": shown.survey, "cohort": shown.cohort} | doubt(shown.fit)
+            rows += _share_rows(about, shares.point, shares.errors)
+    return _shares_table(rows)
+
+
+def late_births_in_print(results: Results) -> Table:
+    rows = []
+    for row in printed(PAPER, "table1").to_dict("records"):
+        shares, errors = from_rounded(
+            lambda mean_and_sd: np.array(list(_late_shares(*mean_and_sd).values())),
+            np.array([row["mu"], row["sigma"]]),
+            unit=0.1,
+        )
+        rows += _share_rows({"survey": row["survey"], "cohort": row["cohort"]}, shares, errors)
+    return _shares_table(rows)
+
+
+def nested_tests(results: Results) -> Table:
+    note = (
+        "p_uncorrected takes the likelihood ratio for a chi-square, as the paper does. Draw conclusions from p_ratio, "
+        "which has Rao and Scott's correction. There is no ratio where the larger model holds E fixed. "
+        f"{_NO_P_VALUE}"
+    )
+    return Table(results.frame("nested", "This dataset has no covariates."), note=note)
+
+
+def fit_tests(results: Results) -> Table:
+    tests = results.frame("fit_tests", "No cohort could be tested.")
+    note = (
+        "Pearson's statistic for the model with no covariates. Draw conclusions from p_value, which has Rao and "
+        f"Scott's correction. {_NO_P_VALUE}"
+    )
+    if results.evidence == "simulated":
+        note += " These women were drawn with covariates, so the model with none is not exactly true of them."
+    of_the_papers_women = results.evidence in ("original", "same-population")
+    findings = [_rejections(tests[tests["test"] == GOODNESS_OF_FIT])] if of_the_papers_women else []
+    return Table(tests, note=note, findings=findings)
+
+
+def _rejections(tests: pd.DataFrame) -> str:
+    """A cohort with a flagged fit, or no p-value, has neither passed nor failed, and is counted apart."""
+    tested = tests[tests["status"] == "ok"].dropna(subset="p_value")
+    if tested.empty:
+        return "No cohort has a sound fit and a p-value, to test the Coale-McNeil schedule."
+    finding = (
+        "Pearson's test as the papers use it rejects the Coale-McNeil schedule in "
+        f"{(tested['p_uncorrected'] < 0.05).sum()} of {len(tested)} cohorts; corrected for the survey's design, in "
+        f"{(tested['p_value'] < 0.05).sum()}."
+    )
+    untested = len(tests) - len(tested)
+    return f"{finding} Another {untested} have a flagged fit, or no p-value." if untested else finding
+
+
+def channels(results: Results) -> Table:
+    cells = results.frame(
+        "channels", "It needs converged fits with covariates for the two cohorts named under counterfactuals.compare."
+    )
+    note = f"The change that comes from who the women are, and from what their traits do. {MARKS}"
+    return Table(cells, ["measure"], ["part"], ["sample"], note=note)
+
+
+def projections(results: Results) -> Table:
+    cells = results.frame("projections", "It needs real women aged 40 or more, and the setting censor_at.")
+    findings = []
+    for sample, own in cells.groupby("sample", sort=False):
+        sound = own[own["mark"] == ""]
+        sentences = [_range_of_misses(own, results.fit_settings[str(sample)]["project_to"])]
+        sentences += [_against_naive(sound, name) for name in _NAIVE]
+        whose = f"{sample}: " if cells["sample"].nunique() > 1 else ""
+        findings += [whose + sentence for sentence in sentences if sentence]
+    rows = ["women_of", "women", "censored_at", "at_age"]
+    return Table(cells, rows, [LABEL], ["sample"], note=_BACK_TEST_NOTE, findings=findings, extras=["base_date"])
+
+
+def _range_of_misses(cells: pd.DataFrame, until: int) -> str:
+    """Group by group: the misses differ in sign, so one pooled figure would speak for no cohort."""
+    misses = cells[(cells[LABEL] == MISS) & (cells["at_age"] == until)]
+    sound, flagged = misses[misses["mark"] == ""], misses[misses["mark"] != ""]
+    if sound.empty:
+        return ""
+    spans = []
+    for age, points in (100 * sound["ours"]).groupby(sound["censored_at"]):
+        span = " to ".join(dict.fromkeys(f"{end:+z.0f}" for end in (points.min(), points.max())))
+        spans.append(f"{span} from age {age}")
+    sentence = f"The model's share childless at {until} misses the true one, in points, by {', '.join(spans)}."
+    if len(flagged):
+        cases = ", ".join(f"{row.women_of} from {row.censored_at}" for row in flagged.itertuples())
+        sentence += f" That leaves out the projections whose fits are flagged: {cases}."
+    return sentence
+
+
+def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
+    """Each group once for each age of censoring, at the oldest age at which both forecasts are sound."""
+    misses = sound.pivot(index=["women_of", "censored_at", "at_age"], columns=LABEL, values="ours")
+    pairs = 100 * misses.reindex(columns=[MISS, miss_of(forecast)]).set_axis(["model", "naive"], axis="columns")
+    pairs = pairs.dropna().abs().sort_index().groupby(["women_of", "censored_at"]).tail(1).reset_index()
+    if pairs.empty:
+        return ""
+    by_age = [
+        f"From age {age}, it misses by {cases['model'].mean():.1f} points against {cases['naive'].mean():.1f}, and is "
+        f"closer in {(cases['model'] < cases['naive']).sum()} of {len(cases)} cohorts."
+        for age, cases in pairs.groupby("censored_at")
+    ]
+    return " ".join([f"The model is set against {_NAIVE[forecast]}, by mean absolute miss.", *by_age])

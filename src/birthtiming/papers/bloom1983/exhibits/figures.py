@@ -1,0 +1,162 @@
+"""Bloom and Trussell's Figures 1 to 4, and observed against fitted schedules."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.flags import Reason
+from birthtiming.papers.bloom1983.exhibits.select_fits import ShownFit, count_women, shown_fits
+from birthtiming.papers.bloom1983.exhibits.tables import estimate_cells
+from birthtiming.papers.bloom1983.published import AT_THEIR_SIZE, errors_of_the_cps
+from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_E, PLAIN, bounds, by_birth_year
+from birthtiming.papers.results import Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.exhibit import Table, Unavailable
+
+_YEARS_BEFORE_1980 = {"NSFG": 4, "NLS": 2, "CPS": 0}
+_SAMPLES = {"CPS": "As the 1980 CPS", "NLS": "As the 1978 NLS", "NSFG": "As the 1976 NSFG (mothers)"}
+_TERMS = {"ed_gt_hs": "More than high school", "ed_hs": "High school", "black": "Black"}
+_UNUSABLE = {Reason.NOT_CONVERGED, Reason.SINGULAR, Reason.BOUNDARY}
+_NOT_DRAWN = "A fit that did not converge, or in which E exceeds 1, is not drawn."
+_OURS, _OURS_FLAGGED = "Ours", "Ours, from a flagged fit"
+_VALUES = ["cohort", "position", "ours", "std_error", "published", "low", "high", "published_error"]
+_THEIRS = "The paper's Table IV"
+_MOST_PANELS, _MOST_ACROSS = 6, 12
+
+
+def _by_cohort(results: Results, fits: Sequence[ShownFit], parameter: str) -> pd.DataFrame:
+    """A parameter's cells in each survey's narrowest cohorts, placed at their middles."""
+    cells = estimate_cells(fits)
+    cells = cells[cells["parameter"] == parameter]
+    # A cohort that could not be fitted keeps its place, so that no line runs through it.
+    cohorts = pd.DataFrame([shown.labels for shown in fits])[["survey", "cohort"]]
+    cohorts = cohorts[cohorts["survey"].isin(cells["survey"])]
+    cells = cells.merge(cohorts, "outer")
+
+    def flagged(reasons: set[Reason]) -> pd.Series:
+        cohorts = {(shown.survey, shown.cohort) for shown in fits if shown.fit.reasons & reasons}
+        return pd.Series([each in cohorts for each in zip(cells["survey"], cells["cohort"], strict=True)], cells.index)
+
+    unusable = flagged(_UNUSABLE).astype(bool)
+    width = cells["cohort"].map(lambda cohort: bounds(cohort).width)
+    held = _cohorts_held(results, fits)
+    middle = pd.Series(
+        [bounds(held.get(key, key[1])).middle for key in zip(cells["survey"], cells["cohort"], strict=True)],
+        cells.index,
+    )
+    cells = cells.assign(
+        **{name: cells[name].mask(unusable) for name in ("ours", "low", "high", "published_error")},
+        flagged=flagged(set(Reason)),
+        position=middle + cells["survey"].map(_YEARS_BEFORE_1980).fillna(0),
+    )
+    cells = cells[width <= width.groupby(cells["survey"]).transform("min") * 1.25]
+    if cells["ours"].isna().all():
+        raise Unavailable("No fit of this dataset has a usable estimate for it.")
+    return cells
+
+
+def _cohorts_held(results: Results, fits: Sequence[ShownFit]) -> dict[tuple[str, str], str]:
+    """By survey and cohort, the ages or years that the sample has of it. Where the paper's cohort is drawn, its own."""
+    held = results.frames["cohorts"].set_index(["sample", "cohort"])["held"].to_dict() if fits else {}
+    return {
+        (shown.survey, shown.cohort): held.get((shown.survey, shown.cohort), shown.cohort)
+        for shown in fits
+        if not shown.mirrors_print
+    }
+
+
+def _cohort_label(cells: pd.DataFrame) -> str:
+    if cells["survey"].isin(list(_YEARS_BEFORE_1980)).all():
+        return "Age in 1980"
+    return "Year of birth" if by_birth_year(cells["cohort"].iloc[0]) else "Age at the interview"
+
+
+def _subtracted_from(total: float, cells: pd.DataFrame) -> pd.DataFrame:
+    """The paper estimates E, and draws childlessness. The ends of an interval change places."""
+    return cells.assign(
+        ours=total - cells["ours"],
+        published=total - cells["published"],
+        low=total - cells["high"],
+        high=total - cells["low"],
+    )
+
+
+def plain_figure(parameter: str, results: Results) -> Table:
+    fits = shown_fits(results, [PLAIN])
+    cells, childless = _by_cohort(results, fits, parameter), parameter == "e"
+    of_the_cps = cells["cohort"].map(errors_of_the_cps()[parameter]).where(cells["survey"] == "CPS")
+    cells = cells.assign(published_error=of_the_cps.fillna(cells["published_error"]))
+    if childless:
+        cells = _subtracted_from(1, cells)
+        cells[["low", "high"]] = cells[["low", "high"]].clip(0, 1)
+    cells = cells.assign(sample=cells["survey"].replace(_SAMPLES).str.replace("_", " "), complete=~cells["flagged"])
+    chart = Chart(
+        x="position",
+        x_label=_cohort_label(cells),
+        y_label="Proportion childless, 1 - E" if childless else "Mean age at first birth (years)",
+        series="sample",
+        order=[name for name in _SAMPLES.values() if name in set(cells["sample"])],
+        published_label="Table I",
+        published_bars=AT_THEIR_SIZE,
+        from_zero=childless,
+        dotted_label="a flagged fit",
+    )
+    women = count_women(fits, results.evidence)
+    return Table(cells[["sample", *_VALUES, "complete"]], note=_NOT_DRAWN, women=women, chart=chart, extras=["cohort"])
+
+
+def effects_figure(parameter: str, results: Results) -> Table:
+    fits = shown_fits(results, [ON_MEAN_AND_E], "CPS")
+    cells, childless = _by_cohort(results, fits, parameter), parameter == "e"
+    cells = cells[cells["term"].notna() & (cells["term"] != "constant")]
+    if childless:
+        cells = _subtracted_from(0, cells)
+    cells = cells.assign(
+        covariate=cells["term"].replace(_TERMS).str.replace("_", " "),
+        series=np.where(cells["flagged"] & cells["ours"].notna(), _OURS_FLAGGED, _OURS),
+    )
+    theirs = cells.dropna(subset="published").assign(
+        series=_THEIRS, ours=np.nan, std_error=np.nan, low=np.nan, high=np.nan
+    )
+    cells = pd.concat([cells.assign(published=np.nan), theirs])
+    chart = Chart(
+        x="position",
+        x_label=_cohort_label(cells),
+        y_label="Effect on the proportion childless" if childless else "Effect on the mean age (years)",
+        series="series",
+        panel="covariate",
+        order=[_OURS, _THEIRS, _OURS_FLAGGED],
+        marks=[_OURS, _OURS_FLAGGED],
+        published_bars=AT_THEIR_SIZE,
+        columns=1 if cells["cohort"].nunique() > _MOST_ACROSS else None,
+    )
+    women = count_women(fits, results.evidence)
+    note = _NOT_DRAWN + " The paper's bars rest on our fit of the same cohort, where one is drawn." * (len(theirs) > 0)
+    return Table(cells[["series", "covariate", *_VALUES]], note=note, women=women, chart=chart, extras=["cohort"])
+
+
+def schedules(results: Results) -> Table:
+    rows = results.frame("schedules", "It needs a converged fit of a cohort that spans several years.")
+    cohorts = rows.groupby("sample", sort=False)["cohort"].nunique()
+    rows = rows[rows["sample"] == cohorts.index[cohorts == cohorts.max()][-1]]  # The last sample with the most.
+    rows = rows[rows["cohort"].isin(rows["cohort"].unique()[:_MOST_PANELS])]
+    words = ["Born" if by_birth_year(cohort) else "Aged" for cohort in rows["cohort"]]
+    rows = rows.assign(cohort=[f"{word} {held}" for word, held in zip(words, rows["held"], strict=True)])
+    cells = pd.concat(
+        [
+            rows.assign(kind="Fitted", ours=rows["fitted"], std_error=np.nan),
+            rows.assign(kind="Observed", ours=rows["observed"]),
+        ]
+    )
+    chart = Chart(
+        x="age",
+        x_label="Completed age (years)",
+        y_label="Share with a first birth at this age",
+        series="kind",
+        panel="cohort",
+        marks=["Observed"],
+        from_zero=True,
+    )
+    women = int(rows.drop_duplicates("cohort")["women"].sum())
+    return Table(cells[["cohort", "kind", "age", "ours", "std_error"]], women=women, chart=chart)

@@ -1,0 +1,59 @@
+"""Bloom and Trussell's exhibits, in their order, then ours."""
+
+from functools import partial
+
+from birthtiming.papers.bloom1983 import completed_cohorts
+from birthtiming.papers.bloom1983.exhibits import extra_tables, figures, tables
+from birthtiming.papers.bloom1983.exhibits.errata import slips
+from birthtiming.papers.bloom1983.samples import PAPER
+from birthtiming.papers.claims import claims_entries
+from birthtiming.papers.claims_by_survey import cycles_entry
+from birthtiming.papers.results import Entry
+
+_CYCLES = (
+    "Each survey's women are aged 30-44 in it, as first births now come later. The youngest are left out if the fit "
+    "is flagged. If it stays flagged, as by a share of mothers above 1, the covariates act on the mean alone."
+)
+ENTRIES = [
+    *claims_entries(PAPER),
+    Entry(
+        "table_1",
+        "Table I",
+        "The Coale-McNeil model without covariates",
+        tables.table_1,
+        from_population=completed_cohorts.table_1,
+    ),
+    Entry(
+        "table_2", "Table II", "With covariates, mothers only (the NSFG's layout)", partial(tables.covariate_table, 2)
+    ),
+    Entry("table_3", "Table III", "With covariates, all women (the NLS's layout)", partial(tables.covariate_table, 3)),
+    Entry("table_4", "Table IV", "With covariates, by cohort (the CPS's layout)", partial(tables.covariate_table, 4)),
+    Entry("figure_1", "Figure 1", "Mean age at first birth", partial(figures.plain_figure, "mu"), lead_panel=0),
+    Entry("figure_2", "Figure 2", "Proportion childless", partial(figures.plain_figure, "e")),
+    Entry("figure_3", "Figure 3", "What affects the mean age at first birth", partial(figures.effects_figure, "mu")),
+    Entry("figure_4", "Figure 4", "What affects the proportion childless", partial(figures.effects_figure, "e")),
+    Entry(
+        "text",
+        "Text",
+        "The share of first births at ages 25-34",
+        extra_tables.late_births,
+        extra_tables.late_births_in_print,
+    ),
+    cycles_entry(PAPER, 1980, "Difference: in years, or in the share or the log likelihood", _CYCLES),
+    Entry("extra_trends", "Added", "Trends over the cohorts", tables.trends),
+    Entry(
+        "extra_completed",
+        "Added",
+        "Projected childlessness, and the completed cohorts",
+        from_population=completed_cohorts.figure,
+    ),
+    Entry("extra_unprinted_fits", "Added", "Race alone, and covariates on sigma", tables.unprinted_fits),
+    Entry("extra_nested_tests", "Added", "Likelihood-ratio and Wald tests", extra_tables.nested_tests),
+    Entry("extra_fit_tests", "Added", "Goodness of fit, and homogeneity of cohorts", extra_tables.fit_tests),
+    Entry("extra_schedules", "Added", "Observed and fitted first births by age", figures.schedules),
+    Entry(
+        "extra_counterfactual", "Added", "Change between cohorts: composition and coefficients", extra_tables.channels
+    ),
+    Entry("extra_projections", "Added", "Projected against observed childlessness", extra_tables.projections),
+    Entry("slips", "Slips", "Where the printed numbers disagree", None, slips),
+]

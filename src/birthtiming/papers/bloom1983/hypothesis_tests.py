@@ -1,0 +1,92 @@
+"""Tests between nested specifications, of goodness of fit, and of the homogeneity of cohorts."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.table import Histories
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.coale_mcneil.goodness_of_fit import schedules
+from birthtiming.models.coale_mcneil.postestimation import tests
+from birthtiming.models.postestimation.compare import compare
+from birthtiming.papers.bloom1983.fit_names import CohortFit
+from birthtiming.papers.bloom1983.samples import (
+    ON_ALL_THREE,
+    ON_MEAN,
+    ON_MEAN_AND_E,
+    ON_MEAN_AND_SD,
+    PLAIN,
+    RACE_ALONE,
+    Samples,
+    bounds,
+    cohort_held,
+)
+from birthtiming.papers.jobs import Analysis, Frames
+
+GOODNESS_OF_FIT = "goodness of fit"
+_TITLES = {"fit": GOODNESS_OF_FIT, "homogeneity": "homogeneity of cohorts"}
+# The smaller specification, then the larger.
+_NESTED = (
+    (PLAIN, RACE_ALONE),
+    (PLAIN, ON_MEAN),
+    (ON_MEAN, ON_MEAN_AND_SD),
+    (ON_MEAN, ON_MEAN_AND_E),
+    (ON_MEAN_AND_E, ON_ALL_THREE),
+)
+
+
+def run(analysis: Analysis) -> Frames:
+    nested, fit_tests, cohorts, curves = [], [], [], [pd.DataFrame()]
+    for subgroup, fits in analysis.fits.items():
+        settings = analysis.fit_settings[subgroup]
+        samples = Samples(analysis.histories[subgroup], settings)
+        for cohort in map(str, settings["cohorts"]):
+            about = {"sample": subgroup, "cohort": cohort}
+            nested += [about | row for row in _nested(fits, cohort)]
+            plain = fits[CohortFit(cohort, PLAIN).name]
+            if not plain.fitted:
+                continue
+            women = samples.common(cohort)
+            held = cohort_held(women, cohort)
+            cohorts.append(about | {"held": held})
+            fit_tests += [about | row for row in _fit_tests(plain, women, cohort)]
+            if bounds(cohort).width and plain.converged:
+                curves.append(schedules(plain, women).assign(**about, held=held, women=plain.n))
+    return {
+        "nested": pd.DataFrame(nested),
+        "fit_tests": pd.DataFrame(fit_tests),
+        "cohorts": pd.DataFrame(cohorts, columns=["sample", "cohort", "held"]),
+        "schedules": pd.concat(curves, ignore_index=True),
+    }
+
+
+def _fit_tests(plain: Fit, women: Histories, cohort: str) -> Iterator[dict[str, object]]:
+    """A test that declines keeps its row, to say why. A single-year cohort has no homogeneity to test."""
+    for row in tests(plain, women):
+        if row.test == "fit" or bounds(cohort).width:
+            yield {"test": _TITLES[row.test], "women": plain.n} | asdict(row.result)
+
+
+def _nested(fits: Mapping[str, Fit], cohort: str) -> Iterator[dict[str, object]]:
+    for smaller, larger in _NESTED:
+        small, large = (fits.get(CohortFit(cohort, specification).name) for specification in (smaller, larger))
+        if not (small and large and small.fitted and large.fitted):
+            continue
+        found = compare(small, large)
+        ratio, wald = found.ratio, found.wald
+        at_maximum = small.converged and large.converged  # Anywhere else, the statistics mean nothing.
+        only_wald_declined = np.isnan(wald.p_value) and not np.isnan(ratio.p_value)
+        yield {
+            "smaller": smaller,
+            "larger": larger,
+            "df": len(found.added),
+            "likelihood_ratio": ratio.statistic if at_maximum else np.nan,
+            "p_uncorrected": ratio.p_uncorrected,
+            "p_ratio": ratio.p_value,
+            "wald": wald.statistic if at_maximum else np.nan,
+            "p_wald": wald.p_value if at_maximum else np.nan,
+            "flagged": bool(small.flags or large.flags),
+            "status": wald.status if only_wald_declined else ratio.status,
+        }

@@ -1,0 +1,87 @@
+"""The cells of curves, ours and Ford's, for her tables and figures."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.life_table.cohort_curve import HANDFUL
+from birthtiming.models.life_table.postestimation import rests_on_enough
+from birthtiming.papers.ford1981.published import CURVE, formula_error, named, probabilities
+from birthtiming.papers.ford1981.samples import ALL, PAPER, Key, printed_months
+from birthtiming.papers.published import printed
+from birthtiming.papers.results import Results, mark_of
+from birthtiming.report.columns import FEW_WOMEN
+from birthtiming.report.exhibit import Unavailable
+from birthtiming.report.worth import Correlations, correlation_of
+
+THOUSANDS, SAMPLE = "women (thousands)", "women in the sample"
+_UNRELIABLE = 0.25
+
+
+def population(subgroup: str) -> str:
+    return "all_races" if subgroup == ALL else subgroup
+
+
+def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
+    curve = fit.coefficients()
+    errors, (low, high), enough = curve.errors, curve.interval(), rests_on_enough(fit)
+    for at, month in enumerate(curve.labels["month"].tolist()):
+        value, error = curve.point[at], errors[at]
+        imprecise = value == 0 or error > _UNRELIABLE * value
+        doubtful = not (enough[at] or np.isnan(value))
+        yield {
+            "month": month,
+            "ours": value,
+            "std_error": error,
+            "low": low[at],
+            "high": high[at],
+            "mark": "*" * bool(imprecise) + (mark_of(fit.flags) or FEW_WOMEN) * doubtful,
+            "note": (fit.status if fit.flags else f"under {HANDFUL} women are at risk") if doubtful else "",
+        }
+
+
+def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months: bool = False) -> pd.DataFrame:
+    """A row for each month of each curve, after its counts of women."""
+    rows = []
+    for subgroup, key in curves:
+        fit = results.fits.get(subgroup, {}).get(str(key))
+        if fit is None:
+            continue
+        about = dict(zip(CURVE, (population(subgroup), key.group, key.order, key.age), strict=True))
+        persons = fit.population if results.settings["weights_count_women"] else np.nan
+        if not all_months:
+            if results.settings["weights_count_women"]:
+                rows.append(about | {"month": THOUSANDS, "ours": persons / 1000, "digits": 0})
+            rows.append(about | {"month": SAMPLE, "ours": fit.n, "digits": 0, "note": "" if fit.fitted else fit.status})
+        if fit.fitted:
+            wanted = printed_months(key.order).tolist()
+            months = [cell for cell in _probabilities(fit) if all_months or cell["month"] in wanted]
+            rows += [about | cell | {"persons": persons} for cell in months]
+    if not any("persons" in row for row in rows):
+        raise Unavailable(results.first_failure or "This dataset has no women for it.")
+    cells = pd.DataFrame(rows)
+    return cells.assign(formula_error=formula_error(cells["ours"], cells.pop("persons"), cells["population"]))
+
+
+def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
+    theirs = probabilities(*numbers).rename(columns={"cumulative_probability": "published"})
+    error = formula_error(theirs["published"], 1000 * theirs["women_thousands"], theirs["population"])
+    theirs = theirs[[*CURVE, "month", "published"]].assign(published_error=error, rounding=0.01)
+    if not counts:
+        return theirs
+    women = named(printed(PAPER, "women")).rename(columns={"women_thousands": "published"})
+    return pd.concat([women[women["table"].isin(numbers)][[*CURVE, "published"]].assign(month=THOUSANDS), theirs])
+
+
+def correlations(results: Results, curve: pd.DataFrame) -> Correlations:
+    """Of one curve's cells. Her formula treats each as a share of one sample, and such shares are nested."""
+    people, group, order, age = curve[CURVE].iloc[0]
+    subgroup = next(name for name in results.fits if population(name) == people)
+    ours = results.fits[subgroup][str(Key(group, order, age))].coefficients()
+    ours = ours.take(pd.Index(ours.labels["month"]).get_indexer(pd.Index(curve["month"])))
+    shares = curve["published"].to_numpy(float)
+    nested = np.minimum.outer(shares, shares) - np.outer(shares, shares)
+    return Correlations(correlation_of(ours.variance), correlation_of(nested), ours.df)

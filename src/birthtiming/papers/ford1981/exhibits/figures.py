@@ -1,0 +1,85 @@
+"""Ford's Figures 1 to 7 and I."""
+
+import pandas as pd
+
+from birthtiming.models.life_table.cohort_curve import HANDFUL_LABEL
+from birthtiming.papers.ford1981.exhibits.curve_cells import curve_cells, published_cells
+from birthtiming.papers.ford1981.published import CURVE
+from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, PAPER, Key
+from birthtiming.papers.published import printed
+from birthtiming.papers.results import Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.exhibit import Table, Unavailable
+
+_ORDINALS = (
+    "first marriage",
+    "first birth",
+    "second birth",
+    "third birth",
+    "fourth birth",
+    "fifth birth",
+    "sixth birth",
+)
+_PEOPLE = {"all_races": "All women", ALL: "All women", "white": "White women", "black": "Black women"}
+
+
+def interval_figure(number: int, results: Results) -> Table:
+    order = 3 if number == 1 else number - 1
+    subgroups = [ALL] if number == 1 else ["white", "black"]
+    ages = AGE_GROUPS[order][: 1 if number == 7 else 3]
+    curves = [(subgroup, Key(ALL, order, age)) for age in ages for subgroup in subgroups]
+    theirs = published_cells([1 if number == 1 else 2], counts=False)[[*CURVE, "month", "published", "published_error"]]
+    cells = curve_cells(results, curves, all_months=True).merge(theirs, "left", on=[*CURVE, "month"])
+    cells = cells.assign(
+        women=cells["population"].map(_PEOPLE),
+        age=f"Age at {_ORDINALS[order - 1]}: " + cells["age_group"],
+        complete=cells["note"] == "",
+    )
+    series, panel = ("age", None) if number == 1 else ("women", "age")
+    chart = Chart(
+        "month",
+        f"Months since {_ORDINALS[order - 1]}",
+        f"Cumulative probability of a {_ORDINALS[order]}",
+        series,
+        panel,
+        published_label=f"Ford's Table {min(number, 2)}",
+        from_zero=True,
+        dotted_label=HANDFUL_LABEL,
+    )
+    women = sum(fit.n for subgroup, key in curves if (fit := results.fits.get(subgroup, {}).get(str(key))))
+    return Table(
+        cells[
+            ["women", "age", "month", "ours", "std_error", "low", "high", "complete", "published", "published_error"]
+        ],
+        women=women,
+        chart=chart,
+        extras=["women"],
+    )
+
+
+def errors_of_totals(results: Results) -> Table:
+    if not results.settings["weights_count_women"]:
+        raise Unavailable("Its weights do not count women in a population, so it has no totals.")
+    totals = results.frame("totals", "It has no PSUs, which design-based errors of totals need.").copy()
+    claims = printed(PAPER, "claims").set_index("quantity")["value"]
+    example = {
+        "women": "Ford's worked example (1973 survey)",
+        "thousands": claims["example_total_thousands"],
+        "published": claims["example_relative_error_percent"],
+    }
+    cells = pd.concat(
+        [totals.assign(women=totals.pop("subgroup").replace(_PEOPLE)), pd.DataFrame([example])], ignore_index=True
+    )
+    chart = Chart(
+        "thousands",
+        "Estimated number of women (thousands)",
+        "Relative standard error (%)",
+        "women",
+        marks=list(cells["women"].unique()),
+        log_axes=True,
+    )
+    note = (
+        "Each point is the number of women who began one interval in one age group. The design is not Ford's, so "
+        "there is no verdict."
+    )
+    return Table(cells, note=note, chart=chart, extras=["order", "age"])

@@ -1,0 +1,80 @@
+"""Ford's exhibits, in her order, then ours."""
+
+from functools import partial
+
+from birthtiming.papers.claims import claims_entries
+from birthtiming.papers.claims_by_survey import cycles_entry
+from birthtiming.papers.ford1981.exhibits import extra_tables, figures, tables
+from birthtiming.papers.ford1981.exhibits.errata import slips
+from birthtiming.papers.ford1981.samples import BEGAN, MARRIED, PAPER
+from birthtiming.papers.results import Entry
+
+_TABLES = (
+    "Birth probabilities by birth order and age",
+    "Birth probabilities by race",
+    "Birth probabilities by Hispanic origin",
+    "Birth probabilities by education",
+    "Birth probabilities of white women by education",
+    "Birth probabilities of black women by education",
+    "Birth probabilities by farm origin",
+    "Birth probabilities of white women by farm origin",
+    "Birth probabilities of black women by farm origin",
+    "Birth probabilities of white women by religion",
+    "Birth probabilities by premarital conception",
+)
+_LEADS = {3: 1}  # Second births by race, in the middle age group.
+_FIGURES = (
+    "Second birth to third birth, by age",
+    "First marriage to first birth, by age and race",
+    "First birth to second birth, by age and race",
+    "Second birth to third birth, by age and race",
+    "Third birth to fourth birth, by age and race",
+    "Fourth birth to fifth birth, by age and race",
+    "Fifth birth to sixth birth, by race",
+)
+ENTRIES = [
+    *claims_entries(PAPER),
+    *(Entry(f"table_{n}", f"Table {n}", title, partial(tables.main_table, n)) for n, title in enumerate(_TABLES, 1)),
+    Entry(
+        "table_12",
+        "Table 12",
+        "Birth probabilities by the year the interval began",
+        partial(tables.period_table, BEGAN),
+    ),
+    *(
+        Entry(f"figure_{n}", f"Figure {n}", title, partial(figures.interval_figure, n), lead_panel=_LEADS.get(n))
+        for n, title in enumerate(_FIGURES, 1)
+    ),
+    Entry(
+        "table_i",
+        "Table I",
+        "Approximate standard errors for white and all women",
+        None,
+        partial(tables.appendix_table, "table_i", "all_races"),
+    ),
+    Entry(
+        "table_ii",
+        "Table II",
+        "Approximate standard errors for black women",
+        None,
+        partial(tables.appendix_table, "table_ii", "black"),
+    ),
+    Entry("figure_i", "Figure I", "Relative standard errors of numbers of women", figures.errors_of_totals),
+    cycles_entry(
+        PAPER, 1973, "Difference in the probability of a birth", "Her trends are of particular years, and are left out."
+    ),
+    Entry("extra_marriage_year", "Added", "Table 12 by year of first marriage", partial(tables.period_table, MARRIED)),
+    Entry("extra_tests", "Added", "Tests of the differences that the prose claims", extra_tables.differences),
+    Entry("extra_counterfactual", "Added", "Each group's curve at the other's ages", extra_tables.standardised),
+    Entry("extra_unions", "Added", "What counting informal unions does", extra_tables.informal_unions),
+    Entry("extra_counts", "Added", "Our numbers of women against Table 12's", extra_tables.counts),
+    Entry(
+        "extra_births",
+        "Added",
+        "Our women's births against US rates",
+        extra_tables.births_against_the_nation,
+        with_population=True,
+    ),
+    Entry("extra_own_groups", "Added", "Birth probabilities of your own groups", tables.own_groups),
+    Entry("slips", "Slips", "Where the printed numbers disagree", None, slips),
+]

@@ -1,0 +1,214 @@
+"""Ford's Tables 1 to 12, I and II."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.models.life_table.cohort_curve import HANDFUL
+from birthtiming.models.life_table.postestimation import within_marriage
+from birthtiming.papers.ford1981.exhibits.curve_cells import (
+    SAMPLE,
+    THOUSANDS,
+    correlations,
+    curve_cells,
+    published_cells,
+)
+from birthtiming.papers.ford1981.published import CURVE, formula_error
+from birthtiming.papers.ford1981.samples import (
+    AGE_GROUPS,
+    ALL,
+    ALL_AGES,
+    BEGAN,
+    MARITAL,
+    PAPER,
+    PERIOD_AGE_GROUPS,
+    PREMARITAL,
+    Key,
+    holds_everyone,
+    period_of,
+)
+from birthtiming.papers.published import beside, printed
+from birthtiming.papers.results import MARKS, Results
+from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.worth import Scoring
+
+_EDUCATION = (ALL, "less_than_high_school", "high_school", "more_than_high_school")
+_FARM = (ALL, "farm", "nonfarm")
+# Table -> subgroups, groups and birth orders.
+LAYOUT: dict[int, tuple[Sequence[str], Sequence[str], range]] = {
+    1: ([ALL], [ALL], range(1, 7)),
+    2: (["white", "black"], [ALL], range(1, 7)),
+    3: ([ALL], (ALL, "hispanic", "non_hispanic"), range(1, 4)),
+    4: ([ALL], _EDUCATION, range(1, 5)),
+    5: (["white"], _EDUCATION, range(1, 5)),
+    6: (["black"], _EDUCATION, range(1, 4)),
+    7: ([ALL], _FARM, range(1, 7)),
+    8: (["white"], _FARM, range(1, 6)),
+    9: (["black"], _FARM, range(1, 6)),
+    10: (["white"], (ALL, "protestant", "catholic"), range(1, 7)),
+    11: ([ALL], (ALL, PREMARITAL, MARITAL), range(2, 5)),
+}
+_NOTE = (
+    "Cumulative probabilities of a birth. * marks a relative standard error above 25%, the paper's rule, or no birth. "
+    f"{MARKS} Few are under {FEWEST_WOMEN} in all, or under {HANDFUL} still at risk. The CSV has 95% intervals."
+)
+_FORMULA_NOTE = " It has the error by her formula too."
+
+
+def _women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
+    """Those who began the first interval shown; in the simulated survey, where each curve has its own, all."""
+    fits = [(subgroup, key, results.fits.get(subgroup, {}).get(str(key))) for subgroup, key in curves]
+    sizes = [(subgroup, key, fit.n) for subgroup, key, fit in fits if fit]
+    if results.evidence != "simulated":
+        first = min(key.order for _, key, _ in sizes)
+        sizes = [entry for entry in sizes if entry[1].order == first]
+        sizes = [entry for entry in sizes if (entry[1].group, entry[1].age) == (ALL, ALL_AGES)] or sizes
+    return sum(size for _, _, size in sizes)
+
+
+def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | None, note: str = "") -> Table:
+    cells = curve_cells(results, curves)
+    if number:
+        theirs = published_cells([number], results.settings["weights_count_women"])
+        if results.evidence == "extension" and number == 12:
+            theirs = theirs.iloc[:0]
+        cells = beside(cells, theirs, [*CURVE, "month"])
+        is_count = cells["month"].isin([THOUSANDS, SAMPLE])
+        same_women = [
+            holds_everyone(group, age, results.settings["born_from"])
+            for group, age in zip(cells["group"], cells["age_group"], strict=True)
+        ]
+        cells = cells.assign(
+            scored=~is_count & np.array(same_women),
+            digits=np.where(is_count, 0, 2),
+        )
+    if not any(within_marriage(fit) for fits in results.fits.values() for fit in fits.values() if fit.fitted):
+        note += " The survey has no dates of marriage, so these are all births, from order 2."
+    across = "population" if cells["group"].nunique() == 1 else "group"
+    blocks = ["group" if across == "population" else "population", "birth_order"]
+    return Table(
+        cells,
+        ["month"],
+        [across, "age_group"],
+        blocks,
+        2,
+        f"{_NOTE}{_FORMULA_NOTE * results.settings['weights_count_women']} {note}".strip(),
+        _women(results, curves),
+        extras=["formula_error"],
+        scoring=Scoring(
+            among="group" if number == 12 else "age_group",
+            curve=CURVE,
+            correlations=partial(correlations, results),
+            words={"group": "period"},
+        ),
+    )
+
+
+def _curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[int]) -> list[tuple[str, Key]]:
+    return [
+        (s, Key(g, order, age))
+        for order in orders
+        for s in subgroups
+        for g in groups
+        for age in (ALL_AGES, *AGE_GROUPS[order])
+    ]
+
+
+def fitted_groups(results: Results, subgroup: str) -> list[str]:
+    return list(
+        dict.fromkeys(Key.parse(name).group for name, fit in results.fits.get(subgroup, {}).items() if fit.fitted)
+    )
+
+
+def main_table(number: int, results: Results) -> Table:
+    subgroups, groups, orders = LAYOUT[number]
+    for subgroup in subgroups:
+        if not set(groups[1:] or groups) & set(fitted_groups(results, subgroup)):
+            lacking = (
+                f"This dataset cannot tell these women apart: {', '.join(groups[1:] or subgroups).replace('_', ' ')}."
+            )
+            whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
+            failure = whole.status if whole and not whole.fitted else ""
+            raise Unavailable(results.first_failure or failure or lacking)
+    assumed = (
+        "The scan lost the farm and nonfarm columns. These women are drawn from white women's (Table 8), and get "
+        "no verdict."
+    )
+    return _table(
+        results, _curves(subgroups, groups, orders), number, assumed * (number == 7 and results.evidence == "simulated")
+    )
+
+
+def period_table(by: str, results: Results) -> Table:
+    groups = [group for group in fitted_groups(results, ALL) if (period := period_of(group)) and period[0] == by]
+    if not groups:
+        raise Unavailable(results.first_failure or "This dataset has no women classified by these years.")
+    groups.sort(reverse=True)
+    curves = [
+        (ALL, Key(group, order, age)) for order, ages in PERIOD_AGE_GROUPS.items() for group in groups for age in ages
+    ]
+    note = (
+        (
+            "Periods are years in which the interval began: the paper's counts show that it classified so, whatever "
+            "its heading says."
+        )
+        if by == BEGAN
+        else "Periods are years of first marriage, as the paper's heading says."
+    )
+    return _table(results, curves, 12 if by == BEGAN else None, note)
+
+
+def own_groups(results: Results) -> Table:
+    """The subgroups and groups that a user has added to the config."""
+    usual = {
+        (subgroup, group)
+        for subgroup in (ALL, "white", "black")
+        for _, groups, _ in LAYOUT.values()
+        for group in groups
+    }
+    added = [
+        (subgroup, group)
+        for subgroup in results.fits
+        for group in fitted_groups(results, subgroup)
+        if (subgroup, group) not in usual and not period_of(group) and (group == ALL or (ALL, group) not in usual)
+    ]
+    failed = [
+        subgroup for subgroup in results.fits if (subgroup, ALL) not in usual and not fitted_groups(results, subgroup)
+    ]
+    if not added:
+        raise Unavailable(
+            f"No woman is in {', '.join(failed)}."
+            if failed
+            else "The config adds no subgroups or groups to the paper's."
+        )
+    curves = [
+        curve
+        for subgroup, group in added + [(name, ALL) for name in failed]
+        for curve in _curves([subgroup], [group], range(1, 7))
+    ]
+    return _table(results, curves, None, f"Not fitted: {', '.join(failed)}." if failed else "")
+
+
+def appendix_table(name: str, group: str, results: Results) -> Table:
+    cells = printed(PAPER, name).rename(columns={"std_error": "published"})
+    inferred = cells.groupby("women")["status"].transform("first") != "clear"
+    ours = formula_error(cells["probability"], cells["women"], pd.Series(group, cells.index))
+    cells = pd.DataFrame(
+        {
+            "women": cells["women"].map("{:,}".format) + np.where(inferred, " (inferred)", ""),
+            "probability": [f"{p:.2f}" if p == 0.5 else f"{p:.2f} or {1 - p:.2f}" for p in cells["probability"]],
+            "ours": ours,
+            "std_error": 0.0,
+            "published": cells["published"],
+            "rounding": 0.001,
+            "scored": ~inferred | (cells["probability"] != 0.5),
+        }
+    )
+    note = (
+        "The scan lost all row labels but the first. They are inferred from the last column, which therefore gets "
+        "no verdict."
+    )
+    return Table(cells, ["women"], ["probability"], note=note)

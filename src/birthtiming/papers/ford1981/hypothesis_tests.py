@@ -1,0 +1,89 @@
+"""Design-based tests of the differences that the prose claims, and the errors of totals for Figure I."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.estimates.combine import difference
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.life_table.postestimation import equal_at, women_of
+from birthtiming.papers.ford1981.comparison_groups import Sides, short_names
+from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, ORDERS, PERIOD_AGE_GROUPS, printed_months
+from birthtiming.papers.jobs import Analysis, Frames
+
+# The prose's measures: a conception before marriage, a birth in its first year, and close spacing.
+_PREMARITAL_MONTH, _FIRST_YEAR, _CLOSE_MONTH = 7, 12, 18
+_BY_THE_FIRST_YEAR = ("age", "origin", "religion", "period")  # Her comparisons of first intervals that use that.
+
+
+@dataclass(frozen=True)
+class Comparison:
+    comparison: str
+    groups: str
+    order: int
+    age: str
+
+
+def run(analysis: Analysis) -> Frames:
+    sides = Sides(analysis)
+    rows = [
+        asdict(about) | found
+        for about, parts in _comparisons(sides, analysis.settings["orders"])
+        if (found := _difference(parts, about))
+    ]
+    return {"differences": pd.DataFrame(rows), "totals": pd.DataFrame(_totals(sides))}
+
+
+def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparison, list[Part]]]:
+    """Those whose every curve was fitted: of the age groups, and then the config's within each age group."""
+    for order in orders:
+        ages = AGE_GROUPS[order]
+        if all(sides.is_fitted(ALL, order, age) for age in ages):
+            yield Comparison("age", " against ".join(ages), order, "each"), [sides.part(ALL, order, a) for a in ages]
+    for (name, members), order in product(sides.comparisons(), orders):
+        for age in dict.fromkeys((ALL_AGES, *AGE_GROUPS[order], *PERIOD_AGE_GROUPS[order])):
+            if all(sides.is_fitted(member, order, age) for member in members):
+                about = Comparison(name, " against ".join(short_names(members)), order, age)
+                yield about, [sides.part(member, order, age) for member in members]
+
+
+def _month_of_the_prose(about: Comparison) -> int:
+    if about.order > 1:
+        return _CLOSE_MONTH
+    return _FIRST_YEAR if about.comparison in _BY_THE_FIRST_YEAR else _PREMARITAL_MONTH
+
+
+def _difference(parts: Sequence[Part], about: Comparison) -> dict[str, Any] | None:
+    """None if a curve ends before the month that the prose uses."""
+    month = _month_of_the_prose(about)
+    shares = [part.coefficients.select(month=month) for part in parts]
+    if any(share.values.isna().any() for share in shares):
+        return None
+    gap = difference(shares[0], minus=shares[-1])
+    return {
+        "women": sum(part.fit.n for part in parts),
+        "month": month,
+        "first_minus_last": gap.point.item(),
+        "std_error": gap.errors.item(),
+        "p_month": equal_at([parts[0], parts[-1]], np.array([month])).p_value,
+    } | asdict(equal_at(parts, printed_months(about.order)))
+
+
+def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
+    subgroups = [name for name, histories in sides.analysis.histories.items() if histories.has("psu")]
+    for subgroup, order in product(subgroups, ORDERS):
+        for age in (ALL_AGES, *AGE_GROUPS[order]):
+            if sides.is_fitted(subgroup, order, age):
+                total = women_of(sides.part(subgroup, order, age))
+                women, error = total.point.item(), total.errors.item()
+                yield {
+                    "subgroup": subgroup,
+                    "order": order,
+                    "age": age,
+                    "thousands": women / 1000,
+                    "ours": 100 * error / women,
+                }

@@ -1,0 +1,86 @@
+"""Our weighted numbers of women beside those of Table 12, and our women's births beside the nation's."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.histories.dates.month_codes import month_code, year_of
+from birthtiming.histories.table import Histories
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.variance.linearisation import Design
+from birthtiming.papers.ford1981.published import named
+from birthtiming.papers.ford1981.samples import BEGAN, PAPER, Key, Women, holds_everyone, period_group
+from birthtiming.papers.published import printed
+
+
+class Span(NamedTuple):
+    """Some of Table 12's periods together."""
+
+    name: str
+    periods: tuple[tuple[int, int], ...]
+    last_month: float = np.inf  # In which one of our women may have begun her interval.
+
+
+_SIXTIES, _SEVENTIES = ((1960, 1964), (1965, 1969)), ((1970, 1973),)
+_SPANS = (
+    Span("1960-69", _SIXTIES),
+    Span("1970-73", _SEVENTIES),
+    Span("1970-73, with ours stopped at the end of 1972", _SEVENTIES, month_code(1972, 12)),
+)
+
+
+def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[str, object]]:
+    """`women` are all races, by how unions are counted. Only the curves whose every cohort we hold are summed."""
+    hers = named(printed(PAPER, "women")).query("table == 12").dropna(subset="women_thousands")
+    thousands = {
+        Key(row["group"], row["birth_order"], row["age_group"]): row["women_thousands"]
+        for row in hers.to_dict("records")
+        if holds_everyone(row["group"], row["age_group"], born_from)
+    }
+    for span in _SPANS:
+        groups = [period_group(BEGAN, *years) for years in span.periods]
+        keys = [key for key in thousands if key.group in groups]
+        printed_total = sum(thousands[key] for key in keys)
+        for counting, ours in women.items() if keys else ():
+            total = _intervals_begun(ours, keys, span.last_month)
+            value, error = total.point.item() / 1000, total.errors.item() / 1000
+            about = {"began": span.name, "counting": counting}
+            yield about | {
+                "measure": "thousands",
+                "ours": value,
+                "std_error": error,
+                "published": printed_total,
+                "digits": 0,
+            }
+            yield about | {
+                "measure": "ours over hers",
+                "ours": value / printed_total,
+                "std_error": error / printed_total,
+            }
+
+
+def _intervals_begun(women: Women, keys: list[Key], last_month: float) -> Estimates:
+    """A woman counts once for each of these curves that she is in."""
+    begun = np.zeros(len(women.histories))
+    for key in keys:
+        month, cell = women.intervals(key.order).by_woman
+        begun += women.domain(key) & (cell >= 0) & (month <= last_month)
+    return Estimates.of_totals(Design.of(women.histories, np.arange(len(begun))), {"intervals": begun})
+
+
+def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dict[str, object]]:
+    """By period: the births that the women report, over those that the rates give women of their ages."""
+    design, born = Design.of(histories, np.arange(len(histories))), histories.numbers("born")
+    interviewed, by_year = histories.numbers("interviewed"), rates.unstack("age")
+    for span in _SPANS[:2]:
+        first, last = month_code(span.periods[0][0], 1), month_code(span.periods[-1][1], 12)
+        expected = np.zeros(len(histories))
+        for month in range(first, last + 1):
+            rate = by_year.loc[int(year_of(month))].reindex((month - born) // 12, fill_value=0).to_numpy()
+            expected += rate / 12 * (month <= interviewed)
+        reported = ((histories.births >= first) & (histories.births <= last)).sum(axis=1)
+        totals = Estimates.of_totals(design, {"reported": reported, "expected": expected})
+        ratio = totals.apply(lambda births: births["reported"] / births["expected"])
+        yield {"years": span.name, "ours": ratio.point.item(), "std_error": ratio.errors.item()}

@@ -1,0 +1,93 @@
+"""From a survey: the estimates (Tables 4, 7 and 9), and their stability across cohorts (Tables 6 and 11)."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.birth_process.predict import stayer_shares
+from birthtiming.models.birth_process.specification import STAYER
+from birthtiming.papers.heckman1989.exhibits.select_fits import (
+    is_swedish,
+    sentences,
+    series_note,
+    shown_fits,
+    with_printed,
+    women,
+)
+from birthtiming.papers.heckman1989.published import WHOLE_FIT, estimates, printed_term, stability_tests
+from birthtiming.papers.published import beside
+from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
+from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Correlations, Scoring, correlation_of
+
+_STAYERS_SHARE = "implied_probability"
+
+
+def coefficients(specification: str, results: Results) -> Table:
+    fits = shown_fits(results, specification)
+    cells = pd.DataFrame(
+        [{"cohort": cohort} | doubt(fit) | row for cohort, fit in fits.items() for row in _column(fit)]
+    )
+    theirs = estimates(specification).rename(columns={"estimate": "published", "std_error": "published_error"})
+    cells = with_printed(results, cells, theirs.assign(rounding=0.0001), ["transition", "term"])
+    cells["transition"] = cells["transition"].astype(str).replace(str(WHOLE_FIT), "all")
+    note = sentences(
+        "mu is the logit of the share who never make the transition.",
+        series_note(results, specification),
+        doubts_note(fits.items()),
+    )
+    return Table(
+        cells,
+        ["transition", "term"],
+        ["cohort"],
+        note=note,
+        women=women(fits),
+        scoring=Scoring(["term"], "cohort", ["cohort"], partial(_correlations, fits)),
+    )
+
+
+def _correlations(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
+    """A stayers' share moves with its logit. The paper's correlations are taken as those of our information matrix."""
+    fit = fits[cells["cohort"].iloc[0]]
+    keys = [(str(transition), printed_term(term)) for transition, term in fit.keys]
+    terms = cells["term"].replace(_STAYERS_SHARE, printed_term(STAYER))
+    places = np.ix_(*[[keys.index(key) for key in zip(cells["transition"], terms, strict=True)]] * 2)
+    return Correlations(correlation_of(fit.variance[places]), correlation_of(fit.simple_variance[places]), fit.test_df)
+
+
+def _column(fit: Fit) -> Iterator[dict[str, Any]]:
+    """One cohort's cells. The coefficients of a doubtful fit get no verdict."""
+    for (transition, term), value, error in zip(fit.keys, fit.values, fit.errors, strict=True):
+        cell = {"transition": transition, "term": printed_term(term), "ours": value, "std_error": error}
+        yield cell | {"scored": earns_verdicts(fit)}
+        if term == STAYER:
+            share = stayer_shares(fit.coefficients()).select(transition=transition)
+            yield cell | {"term": _STAYERS_SHARE, "ours": share.point.item(), "std_error": share.errors.item()}
+    yield {"transition": WHOLE_FIT, "term": "log_likelihood", "ours": fit.log_likelihood, "digits": 1}
+    yield {"transition": WHOLE_FIT, "term": "women", "ours": fit.n or np.nan, "digits": 0}
+
+
+def stability(specification: str, results: Results) -> Table:
+    fits = shown_fits(results, specification)
+    tests = results.frame("stability", "It needs converged fits of two cohorts or more.")
+    tests = tests[tests["specification"] == specification]
+    untested = tests["p_value"].isna()
+    keys, measures = ["restriction", "transition"], ["df", "statistic", "p_uncorrected"]
+    cells = tests.assign(note=tests["status"].where(untested, "")).melt(
+        [*keys, "note"], [*measures, "p_value"], "measure", "ours"
+    )
+    if is_swedish(results):
+        theirs = stability_tests(specification).rename(columns={"p_value": "p_uncorrected"})
+        cells = beside(cells, theirs.melt(keys, measures, "measure", "published"), [*keys, "measure"])
+    cells["digits"] = cells["measure"].map({"df": 0, "statistic": 2}).fillna(4)
+    note = sentences(
+        "Wald tests that coefficients are equal across cohorts. Under a design, p_value has the F correction, and in "
+        "a test of several restrictions it is the larger of that and Rao and Scott's.",
+        "A row with no p-value is untested, and no evidence of stability; the CSV says why." if untested.any() else "",
+        series_note(results, specification),
+    )
+    return Table(cells, keys, ["measure"], note=note, women=women(fits))

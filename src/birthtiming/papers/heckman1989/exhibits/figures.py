@@ -1,0 +1,84 @@
+"""The three figures, from a survey."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.models.birth_process.episodes.calendar_series import Series
+from birthtiming.models.birth_process.forecast.covariate_effects import BASE
+from birthtiming.models.birth_process.predict import model_of
+from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS
+from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note, shown_fits, simulation_note
+from birthtiming.papers.heckman1989.exhibits.simulation_tables import Rises
+from birthtiming.papers.heckman1989.fit_names import BASELINE
+from birthtiming.papers.results import Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.exhibit import Table, Unavailable
+
+_CURVES = {
+    "first_only": "1: in the first hazard",
+    "first_two": "2: in the first two",
+    "total": "3: in all three",
+}
+_AGE_SHOWN = 30
+
+
+def figure_1(results: Results) -> Table:
+    fit = next(fit for fit in shown_fits(results, BASELINE).values() if fit.fitted)
+    frames = [_yearly_means(series, dict(results.settings["meanings"])) for series in model_of(fit).series]
+    if not frames:
+        raise Unavailable("The model has no series.")
+    note = sentences(
+        "The paper plots women's manufacturing wage as a share of men's, which the dataset of Swedish wages gives. "
+        "These are the series that our fits use.",
+        series_note(results),
+    )
+    chart = Chart("year", "Year", "Value, in the panel's units", None, "covariate", share_y=False, from_zero=True)
+    return Table(pd.concat(frames), note=note, chart=chart)
+
+
+def _yearly_means(series: Series, meanings: dict[str, str]) -> pd.DataFrame:
+    table, at_age = pd.DataFrame(dict(series.columns)), ""
+    if series.by_age:
+        table = table[table["age"] == np.clip(_AGE_SHOWN, table["age"].min(), table["age"].max())]
+        at_age = f", at age {_AGE_SHOWN}"
+    means = table.groupby("year")[series.variables].mean().reset_index()
+    cells = means.melt("year", var_name="covariate", value_name="ours")
+    return cells.assign(covariate=cells["covariate"].replace(meanings) + at_age)
+
+
+def figure_2(results: Results) -> Table:
+    """Of the last covariate that the settings raise: in the paper, the female wage."""
+    rises = Rises.of(results, AT_MEANS)
+    *_, last = _scenarios(rises)
+    return _cumulative_effects(results, rises, last)
+
+
+def figure_3(results: Results) -> Table:
+    """Of the first: in the paper, male income."""
+    rises = Rises.of(results, AT_MEANS)
+    first, *_ = _scenarios(rises)
+    return _cumulative_effects(results, rises, first)
+
+
+def _scenarios(rises: Rises) -> list[str]:
+    return [name for name in rises.rates["scenario"].unique() if name != BASE]
+
+
+def _cumulative_effects(results: Results, rises: Rises, scenario: str) -> Table:
+    rates, in_words = rises.rates, scenario.replace("_", " ")
+    base = rates[rates["scenario"] == BASE].assign(curve="Base", panel="Rate")
+    changes = rates[(rates["scenario"] == scenario) & rates["measure"].isin(list(_CURVES))]
+    changes = changes.assign(curve=changes["measure"].map(_CURVES), panel="Change from the base")
+    changes = changes.sort_values("curve", kind="stable")
+    raised = changes.assign(
+        panel="Rate", ours=changes["ours"] + changes["age"].map(base.set_index("age")["ours"]), std_error=np.nan
+    )
+    columns = ["panel", "curve", "age", "ours", "std_error", "monte_carlo_error", "mark", "note"]
+    cells = pd.concat([base, raised, changes])[columns]
+    return Table(
+        cells,
+        note=simulation_note(results, cells, rises.about),
+        women=rises.women,
+        chart=Chart("age", "Age (years)", "Third conceptions per 1,000 women", "curve", "panel", share_y=False),
+        title=f"Third births by age, with the {in_words} in one, two and three hazards",
+    )

@@ -1,0 +1,153 @@
+"""The specifications, ranked by the corrected parity test and then by an information criterion."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.birth_process.forecast.in_sample import within_noise
+from birthtiming.models.postestimation.information import design_aic
+from birthtiming.papers.heckman1989.exhibits.parity_tables import corrected_p_value, rejected_cohorts
+from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note
+from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
+from birthtiming.papers.results import Results
+from birthtiming.report.exhibit import Table
+
+_CLEAR_LEAD = 2  # In the information criterion: the price of one coefficient in a simple random sample.
+_RANKED_COLUMNS = ["rank", "cohorts_rejected", "design_aic"]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Of one specification, over the cohorts that are compared."""
+
+    name: str
+    rejected: int  # Cohorts, by the corrected test;
+    fewest_rejected: int  # and as that could be, within Monte Carlo error.
+    most_rejected: int
+    design_aic: float
+
+    def clearly_beats(self, other: "Standing") -> bool:
+        """Even if all its doubtful tests go against it, and all the other's go for that one."""
+        return (self.most_rejected, self.design_aic + _CLEAR_LEAD) < (other.fewest_rejected, other.design_aic)
+
+
+def ranking(results: Results) -> Table:
+    tests, p_value = results.frame("parity_tests", "No specification could be tested."), corrected_p_value(results)
+    names = [saved for saved in next(iter(results.fits.values())) if FitName.parse(saved).fitted_to is FittedTo.ALL]
+    fits = {name: {cohort: each[name] for cohort, each in results.fits.items()} for name in names}
+    own_tests = {name: tests[tests["fit"] == name] for name in names}
+    women = _women_compared(fits, set(tests["cohort"]))
+    obstacles = {name: _obstacle(fits[name], own_tests[name], p_value, women) for name in names}
+    standings = sorted(
+        (_standing(name, fits[name], own_tests[name], p_value, list(women)) for name in names if not obstacles[name]),
+        key=lambda each: (each.rejected, each.design_aic),
+    )
+    ranks = {
+        each.name: {"rank": rank, "cohorts_rejected": each.rejected, "design_aic": each.design_aic}
+        for rank, each in enumerate(standings, 1)
+    }
+    rows = [
+        _totals(name, fits[name], own_tests[name]) | ranks.get(name, {}) | {"note": obstacles[name]}
+        for name in dict.fromkeys([*ranks, *names])
+    ]
+    table = pd.DataFrame(rows)
+    columns = [name for name in table.columns if name not in (*_RANKED_COLUMNS, "note")]
+    note = sentences(
+        f"Ranked by the number of cohorts in which the corrected parity test rejects ({p_value}, with Bonferroni's "
+        "correction across ages), and then by Lumley and Scott's AIC for a survey design, where lower is better.",
+        f"Those two columns are of the {len(women)} cohorts in which most fits are sound; the others are of all.",
+        "A specification is ranked only if its fits there are unflagged, and of the same women.",
+        series_note(results),
+    )
+    findings = [] if results.evidence == "simulated" else _findings(standings, len(women))
+    return Table(table.reindex(columns=[*columns, *_RANKED_COLUMNS, "note"]), digits=1, note=note, findings=findings)
+
+
+def _women_compared(fits: Mapping[str, Mapping[str, Fit]], tested: set[str]) -> dict[str, int]:
+    """The tested cohorts in which most fits are sound, each with the number of women that most of those have."""
+    found = {}
+    for cohort in (cohort for cohort in next(iter(fits.values())) if cohort in tested):
+        fitted = [each[cohort] for each in fits.values() if each[cohort].fitted]
+        if 2 * len(sound := [fit.n for fit in fitted if not fit.flags]) > len(fitted):
+            found[cohort] = Counter(sound).most_common(1)[0][0]
+    return found
+
+
+def _obstacle(fits: Mapping[str, Fit], tests: pd.DataFrame, p_value: str, women: Mapping[str, int]) -> str:
+    """Why it is not ranked, or nothing."""
+    if not any(fit.fitted for fit in fits.values()):
+        return next(iter(fits.values())).status
+    if not women:
+        return "not ranked: in every cohort, most fits are flagged"
+    for cohort, count in women.items():
+        if fits[cohort].flags:
+            return f"not ranked: in {cohort}, {fits[cohort].flags[0]}"
+        if fits[cohort].n != count:
+            return f"not ranked: in {cohort}, it has {fits[cohort].n:,} women, and the others {count:,}"
+        if tests[p_value][tests["cohort"] == cohort].isna().all():
+            return f"not ranked: in {cohort}, it has no corrected test"
+    return ""
+
+
+def _standing(
+    name: str, fits: Mapping[str, Fit], tests: pd.DataFrame, p_value: str, cohorts: Sequence[str]
+) -> Standing:
+    tests = tests[tests["cohort"].isin(cohorts)]
+    ages, (low, high) = tests.groupby("cohort")[p_value].transform("count"), within_noise(tests, p_value)
+
+    def rejected(p_values: pd.Series) -> int:
+        return int(rejected_cohorts(tests.assign(bonferroni=ages * p_values), "bonferroni").sum())
+
+    criterion = sum(design_aic(fits[cohort]) for cohort in cohorts)
+    return Standing(name, rejected(tests[p_value]), rejected(high), rejected(low), criterion)
+
+
+def _totals(name: str, attempts: Mapping[str, Fit], tests: pd.DataFrame) -> dict[str, Any]:
+    """Over all its cohorts, with the paper's own uncorrected test."""
+    fits = [fit for fit in attempts.values() if fit.fitted]
+    if not fits:
+        return {"specification": name, "cohorts": 0}
+    rejected = rejected_cohorts(tests, "p_uncorrected_bonferroni")
+    return {
+        "specification": name,
+        "cohorts": len(fits),
+        "parameters": sum(len(fit.keys) for fit in fits),
+        "log_likelihood": sum(fit.log_likelihood or 0 for fit in fits),
+        "sum_of_joint_statistics": tests["statistic"].sum(),
+        "ages_tested": len(tests),
+        "cohorts_tested": len(rejected),
+        "cohorts_rejected_uncorrected": rejected.sum() if len(rejected) else np.nan,
+        "cohorts_flagged": sum(bool(fit.flags) for fit in fits),
+    }
+
+
+def _findings(standings: Sequence[Standing], cohorts: int) -> list[str]:
+    if len(standings) < 2:
+        return []
+    first, *others = standings
+
+    def in_words(standing: Standing) -> str:
+        return standing.name.replace("_", " ")
+
+    if rivals := [each for each in others if not first.clearly_beats(each)]:
+        lead = (
+            f"Of {len(standings)} sound specifications, none is clearly the best: {in_words(first)} and "
+            f"{in_words(rivals[0])} differ by less than Monte Carlo error in their tests, or by less than "
+            f"{_CLEAR_LEAD} in their AIC."
+        )
+    else:
+        lead = (
+            f"Of {len(standings)} sound specifications, the best is {in_words(first)}, which the corrected parity test "
+            f"rejects in {first.rejected} of {cohorts} cohorts."
+        )
+    papers = [
+        f"The paper's preferred form ranks {rank}, and is rejected in {each.rejected}."
+        for rank, each in enumerate(standings, 1)
+        if each.name == BASELINE
+    ]
+    return [sentences(lead, *papers)]

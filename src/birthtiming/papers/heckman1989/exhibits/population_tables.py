@@ -1,0 +1,145 @@
+"""From population data: the paper's sample against all Swedish women, and its model against what they went on to do."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.papers.heckman1989.description import reached_row
+from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC
+from birthtiming.papers.heckman1989.forward import predicted_from_table_4
+from birthtiming.papers.heckman1989.published import JOINT, PAPER, cohort_sizes, parity_shares
+from birthtiming.papers.heckman1989.swedish_cohorts import (
+    PARITIES,
+    age_at_the_survey,
+    births_at_the_survey,
+    births_by,
+    conceptions_by,
+)
+from birthtiming.papers.published import printed
+from birthtiming.papers.results import Results
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Correlations, Scoring, correlation_of
+
+_FORECAST_AGES, _LAST_AGE = (25, 30, 35, 40), 40
+_SAMPLE_NOTE = (
+    "Ours are the shares of all women who lived in Sweden, immigrants too; the paper's sample is of the native-born. "
+    "Its errors are binomial. The population's tables begin in 1970."
+)
+_FORECAST_NOTE = (
+    "This extrapolation is ours, and has no verdict: the authors say that their models cannot forecast. Each cohort's "
+    "own estimates in Table 4 are run forward, beside what all its women did. Conceptions are births nine months "
+    "later. The shares of urban and white-collar women are assumed, and the errors take the printed ones as "
+    "uncorrelated. The survey saw the cohorts' oldest women to about ages 45, 40, 35 and 30."
+)
+
+
+def _multinomial(cells: pd.DataFrame) -> Correlations:
+    shares = cells["ours"].to_numpy(float)
+    return Correlations(np.eye(len(cells)), correlation_of(np.diag(shares) - np.outer(shares, shares)))
+
+
+def _against_the_sample(
+    cells: pd.DataFrame, rows: Sequence[str], note: str, curve: Sequence[str], rounding: float
+) -> Table:
+    """The sample's error is that of as many women drawn from the population."""
+    women = cells["cohort"].map(cohort_sizes()["count"])
+    cells = cells.assign(
+        cohort=cells["cohort"].map(cohort_sizes()["born"]),
+        std_error=0.0,
+        published_error=np.sqrt(cells["ours"] * (1 - cells["ours"]) / women),
+        rounding=rounding,
+        scored=True,
+    )
+    scoring = Scoring(among="cohort", curve=curve, correlations=_multinomial if curve else None)
+    return Table(cells, rows, ["cohort"], note=f"{note} {_SAMPLE_NOTE}", scoring=scoring)
+
+
+def table_1(results: Results) -> Table:
+    theirs = printed(PAPER, "table1").dropna(subset="parity")
+    counts = theirs.groupby(["cohort", theirs["parity"].clip(upper=len(PARITIES) - 1)])["count"].sum()
+    cells = pd.concat(
+        pd.DataFrame({"cohort": cohort, "parity": PARITIES}).assign(
+            ours=births_at_the_survey(results.population, str(cohort)), published=counts[str(cohort)].to_numpy() / women
+        )
+        for cohort, women in cohort_sizes()["count"].items()
+    )
+    note = "Parities at the survey, which is taken to be in spring 1981."
+    return _against_the_sample(cells.reset_index(drop=True), ["parity"], note, ["cohort"], rounding=0)
+
+
+def table_2(results: Results) -> Table:
+    rows = [
+        {
+            "cohort": row["cohort"],
+            "row": reached_row(row["parity_at_least"], row["age"]),
+            "ours": births_by(results.population, row["cohort"], row["age"])[row["parity_at_least"] :].sum(),
+            "published": row["proportion"],
+        }
+        for row in printed(PAPER, "table2").to_dict("records")
+    ]
+    return _against_the_sample(pd.DataFrame(rows), ["row"], "Births before those birthdays.", (), rounding=0.001)
+
+
+def table_5(results: Results) -> Table:
+    theirs = parity_shares(DEMOGRAPHIC)
+    theirs = theirs[theirs["conceptions"] != JOINT]
+    ours = [
+        conceptions_by(results.population, row["cohort"], row["age"])[PARITIES.index(row["conceptions"])]
+        for row in theirs.to_dict("records")
+    ]
+    cells = theirs[["cohort", "age", "conceptions"]].assign(ours=ours, published=theirs["actual"])
+    note = "The actual shares of the paper's sample. Conceptions are births nine months later."
+    return _against_the_sample(cells, ["age", "conceptions"], note, ["cohort", "age"], rounding=0.001)
+
+
+def _forecasts(results: Results, ages: Sequence[int]) -> pd.DataFrame:
+    frames = []
+    for cohort, born in cohort_sizes()["born"].items():
+        forecast = predicted_from_table_4(str(cohort), ages, results.settings["assumed_shares"], with_errors=True)
+        actual = np.concatenate([conceptions_by(results.population, str(cohort), age) for age in ages])
+        low, high = forecast.interval()
+        cells = forecast.labels.assign(ours=forecast.point, std_error=forecast.errors, low=low, high=high)
+        frames.append(cells.assign(cohort=f"Born {born}", observed=actual))
+    return pd.concat(frames, ignore_index=True)
+
+
+def forecast_table(results: Results) -> Table:
+    cells = _forecasts(results, _FORECAST_AGES)
+    keys = cells[["cohort", "age", "conceptions"]]
+    shares = [
+        cells.drop(columns="observed").assign(share="forecast"),
+        keys.assign(share="actual", ours=cells["observed"]),
+        keys.assign(share="miss", ours=cells["ours"] - cells["observed"]),
+    ]
+    childless = cells[(cells["age"] == _LAST_AGE) & (cells["conceptions"] == PARITIES[0])].dropna(subset="observed")
+    cases = "; ".join(
+        f"{str(row.cohort).lower()}, {row.ours:.1%} where {row.observed:.1%} were" for row in childless.itertuples()
+    )
+    finding = (
+        f"The authors say that their models cannot forecast. Run forward by us to age {_LAST_AGE}, Table 4 leaves "
+        f"these childless: {cases}."
+    )
+    findings = [finding] if cases else []
+    return Table(pd.concat(shares), ["age", "conceptions"], ["cohort", "share"], note=_FORECAST_NOTE, findings=findings)
+
+
+def forecast_figure(results: Results) -> Table:
+    cells = _forecasts(results, range(18, _LAST_AGE + 1))
+    curves = {PARITIES[0]: "No conception", PARITIES[-1]: "Three or more"}
+    cells = cells[cells["conceptions"].isin(list(curves))].replace({"conceptions": curves})
+    chart = Chart(
+        "age",
+        "Exact age (years)",
+        "Share of the cohort",
+        "conceptions",
+        "cohort",
+        observed_label="all Swedish women",
+        from_zero=True,
+        limits_of_data=[
+            (f"Born {born}", age_at_the_survey(str(cohort))) for cohort, born in cohort_sizes()["born"].items()
+        ],
+        limit_label="The Swedish survey ends",
+    )
+    return Table(cells, note=_FORECAST_NOTE, chart=chart, extras=["observed"])

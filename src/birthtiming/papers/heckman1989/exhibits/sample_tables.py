@@ -1,0 +1,57 @@
+"""Tables 1 to 3 from a survey: the samples and the variables."""
+
+import pandas as pd
+
+from birthtiming.models.birth_process.predict import model_of
+from birthtiming.papers.heckman1989.description import CASES, parity_row, reached_row
+from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note, with_printed
+from birthtiming.papers.heckman1989.published import PAPER
+from birthtiming.papers.published import printed
+from birthtiming.papers.results import Results
+from birthtiming.report.exhibit import Table
+from birthtiming.report.worth import Scoring
+
+_MEANINGS = {
+    "duration": "Months spent in the current spell, over 100",
+    "bdur1": "Length of the first conception interval, in months over 100",
+    "bdur2": "Length of the second conception interval, in months over 100",
+    "in_union": "1 from the month of first marriage or union until it ends",
+    "years_since_1970": "Calendar year less 1970",
+}
+
+
+def table_1(results: Results) -> Table:
+    theirs = printed(PAPER, "table1")
+    rows = [CASES if pd.isna(parity) else parity_row(int(parity)) for parity in theirs["parity"]]
+    return _table(results, _cells(results, 1, theirs.assign(row=rows, published=theirs["count"])), digits=0)
+
+
+def table_2(results: Results) -> Table:
+    theirs = printed(PAPER, "table2")
+    rows = list(map(reached_row, theirs["parity_at_least"], theirs["age"]))
+    cells = _cells(results, 2, theirs.assign(row=rows, published=theirs["proportion"], rounding=0.001))
+    if "published" in cells:
+        cells = cells.assign(scored=results.evidence == "original", published_error=cells["std_error"])
+    return _table(results, cells, digits=3)
+
+
+def _cells(results: Results, number: int, theirs: pd.DataFrame) -> pd.DataFrame:
+    ours = results.frame("samples", "This dataset has no women.")
+    return with_printed(results, ours[ours["table"] == number].drop(columns="table"), theirs, ["row"])
+
+
+def _table(results: Results, cells: pd.DataFrame, digits: int) -> Table:
+    note = ""
+    if results.evidence == "simulated":
+        note = sentences("The women drawn from Table 7, none with more than three births.", series_note(results))
+    counts = results.frames["samples"]
+    total = int(counts["ours"][counts["row"] == CASES].sum())
+    return Table(cells, ["row"], ["cohort"], digits=digits, note=note, women=total, scoring=Scoring(among="cohort"))
+
+
+def table_3(results: Results) -> Table:
+    fits = [fit for each in results.fits.values() for fit in each.values() if fit.fitted]
+    used = dict.fromkeys(["duration", "bdur1", "bdur2", *(name for fit in fits for name in model_of(fit).variables())])
+    meanings = _MEANINGS | dict(results.settings["meanings"])
+    rows = [(name, meanings.get(name, "A column of the survey or of its series")) for name in used if fits]
+    return Table(pd.DataFrame(rows, columns=["variable", "meaning"]), note=series_note(results))

@@ -1,0 +1,55 @@
+"""What the tables and figures of a survey share: the fits that they show, the printed numbers and the notes."""
+
+import pandas as pd
+
+from birthtiming.models.base.fit import Fit
+from birthtiming.papers.heckman1989.fit_names import BASELINE, DEMOGRAPHIC, FitName
+from birthtiming.papers.published import beside
+from birthtiming.papers.results import MARKS, Results, doubts_note
+from birthtiming.report.exhibit import Unavailable
+
+_EXACT = 1e-12
+
+
+def is_swedish(results: Results) -> bool:
+    return results.evidence != "extension"
+
+
+def with_printed(results: Results, cells: pd.DataFrame, theirs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Our cohorts are subgroups, which the setting `printed_cohort` ties to the paper's."""
+    if not is_swedish(results):
+        return cells
+    names = {str(settings["printed_cohort"]): name for name, settings in results.fit_settings.items()}
+    extras = [name for name in ("published", "published_error", "rounding") if name in theirs]
+    theirs = theirs.assign(cohort=theirs["cohort"].map(names)).dropna(subset="cohort")
+    return beside(cells, theirs[["cohort", *keys, *extras]], ["cohort", *keys])
+
+
+def shown_fits(results: Results, specification: str) -> dict[str, Fit]:
+    """By cohort. If none was fitted, there is no exhibit."""
+    names = {cohort: str(FitName.shown(specification, fits)) for cohort, fits in results.fits.items()}
+    fits = {cohort: results.fits[cohort][name] for cohort, name in names.items() if name in results.fits[cohort]}
+    if not any(fit.fitted for fit in fits.values()):
+        raise Unavailable(
+            doubts_note(list(fits.items())[:1]) or f"The specification '{specification}' is switched off."
+        )
+    return fits
+
+
+def women(fits: dict[str, Fit]) -> int:
+    return sum(fit.n for fit in fits.values())
+
+
+def sentences(*each: str) -> str:
+    return " ".join(filter(None, each))
+
+
+def series_note(results: Results, specification: str = BASELINE) -> str:
+    return "" if specification == DEMOGRAPHIC else results.settings["series_note"]
+
+
+def simulation_note(results: Results, cells: pd.DataFrame, text: str) -> str:
+    most = cells["monte_carlo_error"].max()
+    noise = f"Monte Carlo errors are in the CSV, and at most {most:.2g}." if most > _EXACT else ""
+    doubts = MARKS if cells["mark"].fillna("").ne("").any() else ""
+    return sentences(text, noise, doubts, series_note(results))

@@ -1,0 +1,107 @@
+"""From a survey: Tables 12 to 14, and the user's scenarios."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS, OVER_WOMEN, RATES
+from birthtiming.papers.heckman1989.exhibits.select_fits import (
+    is_swedish,
+    shown_fits,
+    simulation_note,
+    with_printed,
+    women,
+)
+from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName
+from birthtiming.papers.heckman1989.published import PAPER
+from birthtiming.papers.published import beside, printed
+from birthtiming.papers.results import Results
+from birthtiming.report.exhibit import Table
+from birthtiming.report.layout import heading
+
+
+@dataclass(frozen=True)
+class Rises:
+    """The simulated effects of higher wages on one cohort."""
+
+    lifetime: pd.DataFrame
+    rates: pd.DataFrame
+    last_age: int
+    women: int
+    about: str
+
+    @classmethod
+    def of(cls, results: Results, frame: str) -> "Rises":
+        shown_fits(results, BASELINE)
+        rows = results.frame(
+            frame, "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
+        )
+        common = rows.iloc[0]
+        cohort = heading(common["cohort"])
+        abouts = {
+            AT_MEANS: f"For a woman at the mean covariates of the subgroup {cohort}, as in the paper: in each "
+            "transition, their means over the months at risk.",
+            OVER_WOMEN: f"Averaged over the women of the subgroup {cohort} who are observed past age "
+            f"{common['to_age']}, each on her own path.",
+        }
+        cells, by_age = rows.drop(columns=["cohort", "women", "to_age"]), rows["panel"] == RATES
+        return cls(
+            lifetime=cells[~by_age].drop(columns="age"),
+            rates=cells[by_age].drop(columns="panel"),
+            last_age=int(common["to_age"]),
+            women=int(common["women"]),
+            about=abouts[frame],
+        )
+
+
+def table_12(results: Results) -> Table:
+    fits = shown_fits(results, BASELINE)
+    swaps = results.frame("swaps", "No cohort has a converged fit and women of the ages asked for.")
+    shares = results.frames["parity_cells"]
+    shares = shares[(shares["fit"] == str(FitName(BASELINE))) & shares["age"].isin(swaps["age"])]
+    conceptions = shares["conceptions"].str.rstrip("+").astype(int)
+    means = shares.assign(ours=shares["actual"] * conceptions).groupby(["cohort", "age"], sort=False)["ours"].sum()
+    ours = pd.concat([means.reset_index().assign(measure="sample"), swaps]).sort_values("age", kind="stable")
+    theirs = printed(PAPER, "table12").rename(columns={"value": "published"})
+    cells = with_printed(results, ours, theirs, ["age", "measure"])
+    note = simulation_note(results, swaps, "Mean conceptions, up to three. There is no verdict.")
+    return Table(cells, ["age", "cohort"], ["measure"], note=note, women=women(fits))
+
+
+def table_13(frame: str, results: Results) -> Table:
+    rises = Rises.of(results, frame)
+    cells = rises.lifetime.sort_values("panel", kind="stable")
+    cells["measure"] = cells["measure"].replace("children_by_40", f"children_by_{rises.last_age}")
+    if is_swedish(results) and frame == AT_MEANS:
+        keys = ["panel", "measure", "scenario"]
+        theirs = printed(PAPER, "table13").rename(columns={"value": "published"})
+        cells = beside(cells, theirs[[*keys, "published"]], keys)
+    text = (
+        f"Changes from the base. Panels A and B are at exact age {rises.last_age}, and Panel C is for conceptions "
+        f"before {rises.last_age + 1}. {rises.about} There is no verdict. " + results.settings["placebo_note"]
+    )
+    note = simulation_note(results, cells, text.strip())
+    return Table(cells, ["panel", "measure"], ["scenario"], digits=2, note=note, women=rises.women)
+
+
+def table_14(frame: str, results: Results) -> Table:
+    rises = Rises.of(results, frame)
+    cells = rises.rates.rename(columns={"measure": "effect"}).astype({"age": int})
+    cells = cells[cells["effect"].isin(["level", "partial", "total"])]
+    if is_swedish(results) and frame == AT_MEANS:
+        keys = ["age", "scenario", "effect"]
+        theirs = printed(PAPER, "table14").rename(columns={"rate_per_1000": "published"})
+        cells = beside(cells, theirs[[*keys, "published"]], keys)
+    text = (
+        "Third conceptions per 1,000 women. A partial effect changes the hazard in that year of age alone. "
+        f"{rises.about} There is no verdict."
+    )
+    note = simulation_note(results, cells, text)
+    return Table(cells, ["age"], ["scenario", "effect"], digits=1, note=note, women=rises.women)
+
+
+def scenarios(results: Results) -> Table:
+    cells = results.frame("scenarios", "The config defines no scenario for a specification that converged.")
+    text = "Shares by number of conceptions, under the scenarios of the setting counterfactuals.scenarios."
+    note = simulation_note(results, cells, text)
+    return Table(cells, ["cohort", "age"], ["conceptions", "share"], ["scenario"], note=note)

@@ -1,0 +1,101 @@
+"""The tests of predicted parities, and of stability across cohorts."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from birthtiming.inference.mle.formulas import Formula
+from birthtiming.models.base.fit_data import Record
+from birthtiming.models.birth_process.diagnostics.cohort_stability import stability
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_test
+from birthtiming.models.birth_process.forecast.in_sample import across_ages
+from birthtiming.models.birth_process.forecast.parities import ages_reached
+from birthtiming.models.birth_process.specification import LAG, SHARED, STAYER
+from birthtiming.papers.heckman1989.description import describe
+from birthtiming.papers.heckman1989.fit_names import BASELINE, DEMOGRAPHIC, ECONOMIC, FitName, FittedTo
+from birthtiming.papers.heckman1989.published import TABLES, printed_term
+from birthtiming.papers.heckman1989.samples import cohorts_of, women_fitted, women_tested
+from birthtiming.papers.jobs import Analysis, Frames
+
+
+class Restriction(NamedTuple):
+    """A row of Table 6 or 11."""
+
+    name: str
+    transition: int
+
+
+def run(analysis: Analysis) -> Frames:
+    described = [
+        {"cohort": cohort} | row
+        for cohort in analysis.fits
+        for row in describe(women_fitted(FitName(BASELINE), analysis.histories[cohort]))
+    ]
+    return {"samples": pd.DataFrame(described), **_parities(analysis), "stability": pd.DataFrame(_stability(analysis))}
+
+
+def _parities(analysis: Analysis) -> Frames:
+    """Every fit gets the paper's test. Those that are shown, or sound enough to rank, get the corrected forms too."""
+    cells, tests = [pd.DataFrame()], [pd.DataFrame()]
+    for cohort, fits in analysis.fits.items():
+        histories = analysis.histories[cohort]
+        ages = ages_reached(histories, analysis.settings["ages"])
+        shown = {FitName.shown(specification, fits) for specification in TABLES}
+        for saved, fit in fits.items():
+            if not (fit.fitted and ages):
+                continue
+            name = FitName.parse(saved)
+            by_cell, by_age = parity_test(
+                fit,
+                women_tested(name, histories),
+                ages,
+                corrected=name in shown or (name.fitted_to is FittedTo.ALL and not fit.flags),
+                draws=analysis.settings["draws"],
+                seed=analysis.seed,
+                threads=analysis.threads,
+            )
+            tests.append(across_ages(by_age, fit.flags).assign(cohort=cohort, fit=saved))
+            if name in shown:
+                cells.append(by_cell.assign(cohort=cohort, fit=saved))
+    return {"parity_cells": pd.concat(cells, ignore_index=True), "parity_tests": pd.concat(tests, ignore_index=True)}
+
+
+def _stability(analysis: Analysis) -> Iterator[dict[str, Any]]:
+    settings = next(iter(analysis.fit_settings.values()))
+    economic_variables = set(Formula.parse(settings["terms"]["economic"]).variables)
+    for specification in (DEMOGRAPHIC, ECONOMIC):
+        cohorts = cohorts_of(analysis, specification)
+        if len(cohorts) < 2:
+            continue
+        fit = next(iter(cohorts.values())).fit
+        restrictions = _table_6(fit) if specification == DEMOGRAPHIC else _table_11(fit, economic_variables)
+        for restriction, terms in sorted(restrictions.items()):
+            yield {
+                "specification": specification,
+                "restriction": restriction.name,
+                "transition": restriction.transition,
+                **asdict(stability(cohorts, restriction.transition, terms)),
+            }
+
+
+def _table_6(fit: Record) -> dict[Restriction, list[str]]:
+    """In each transition, all the hazard's coefficients, and those of the earlier spells' lengths."""
+    restrictions = defaultdict(list)
+    for transition, term in fit.keys:
+        if transition != SHARED and term != STAYER:
+            restrictions[Restriction("all_coefficients", transition)].append(term)
+        if LAG.fullmatch(term):
+            restrictions[Restriction("lagged_births", transition)].append(term)
+    return restrictions
+
+
+def _table_11(fit: Record, economic_variables: set[str]) -> dict[Restriction, list[str]]:
+    """In each transition, each economic term alone."""
+    restrictions = defaultdict(list)
+    for transition, term in fit.keys:
+        if economic_variables & set(term.split(":")):
+            restrictions[Restriction(printed_term(term), transition)].append(term)
+    return restrictions

@@ -1,0 +1,38 @@
+"""The paper's cohorts among all Swedish women."""
+
+from functools import cache
+
+import numpy as np
+
+from birthtiming.models.birth_process.specification import GESTATION
+from birthtiming.papers.heckman1989.published import cohort_sizes
+from birthtiming.papers.population import Population, swedish_parities
+
+PARITIES = ("0", "1", "2", "3+")
+_INTERVIEWED = 1981.3  # Assumed: spring 1981.
+
+
+@cache
+def _years_of_birth(cohort: str) -> range:
+    first, last = map(int, cohort_sizes()["born"][cohort].split("-"))
+    return range(first, last + 1)
+
+
+def births_by(population: Population, cohort: str, age: float, born_later: int = 0, top: int = 3) -> np.ndarray:
+    """The shares at each parity to `top`. The tables give no numbers of women, so each year of birth counts alike."""
+    years = [year + born_later for year in _years_of_birth(cohort)]
+    return swedish_parities(population, years, [age] * len(years), top).mean(axis=0)
+
+
+def conceptions_by(population: Population, cohort: str, age: float) -> np.ndarray:
+    return births_by(population, cohort, age + GESTATION / 12)
+
+
+def age_at_the_survey(cohort: str) -> float:
+    """Of its oldest women."""
+    return _INTERVIEWED - _years_of_birth(cohort)[0]
+
+
+def births_at_the_survey(population: Population, cohort: str) -> np.ndarray:
+    years = _years_of_birth(cohort)
+    return swedish_parities(population, years, [_INTERVIEWED - (year + 0.5) for year in years]).mean(axis=0)

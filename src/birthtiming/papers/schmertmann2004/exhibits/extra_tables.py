@@ -1,0 +1,169 @@
+"""Tables of the tests, the refits and the counterfactuals."""
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.flags import status_of
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_qs.predict import time_model
+from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE
+from birthtiming.models.poisson_qs.time_series import Surface
+from birthtiming.papers.results import MARKS, Results
+from birthtiming.papers.schmertmann2004.counterfactuals import CHANGE, WITHOUT_IMMIGRANTS
+from birthtiming.papers.schmertmann2004.exhibits.tables import women
+from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
+from birthtiming.papers.schmertmann2004.hypothesis_tests import PARITIES
+from birthtiming.report.exhibit import Table, Unavailable
+
+
+def _is_real(results: Results) -> bool:
+    return results.evidence != "simulated"
+
+
+def tests(results: Results) -> Table:
+    rows = results.frame("tests", "No group could be fitted.")
+    note = (
+        "Pearson's statistic. Draw conclusions from p_value, which allows for the design, for estimation and for "
+        "undated births. A missing p-value is no evidence either way: status says why it is missing. The parity test "
+        "leaves out immigrants, so it can also reject a group whose rates are an average of theirs and others'."
+    )
+    return Table(rows, note=note, findings=[_rejections(rows[rows["test"] == PARITIES])] if _is_real(results) else ())
+
+
+def _rejections(parities: pd.DataFrame) -> str:
+    """A group with a flagged fit, or no p-value, has neither passed nor failed, and is counted apart."""
+    p_values = parities["p_value"][parities["status"] == "ok"].dropna()
+    if p_values.empty:
+        return "No group has a sound fit and a p-value, to test whether numbers of children are Poisson."
+    finding = (
+        f"Numbers of children are not Poisson in {(p_values < 0.05).sum()} of {len(p_values)} groups "
+        "(design-based, 5% level), though the model assumes it."
+    )
+    untested = len(parities) - len(p_values)
+    return f"{finding} Another {untested} have a flagged fit, or no p-value." if untested else finding
+
+
+def test_cells(name: str, results: Results) -> Table:
+    rows = results.frame(name, "The widest subgroup could not be fitted.")
+    note = "The widest subgroup, with weights of mean one. Undated births are shared out by the fitted rates."
+    return Table(rows.assign(ratio=rows["observed"] / rows["expected"]), digits=2, note=note, women=women(results))
+
+
+def _refits(results: Results, *changes: Change) -> pd.DataFrame:
+    """How far each refit's total fertility lies from the main fit's."""
+    rows = []
+    for subgroup, fits in results.fits.items():
+        refits = {Refit.parse(name): fit for name, fit in fits.items() if name != MAIN}
+        for refit, fit in refits.items():
+            if refit.change in changes:
+                status = status_of([*fit.flags, *(flag.of("the main fit") for flag in fits[MAIN].flags)])
+                about = {"group": subgroup, "change": refit.change.value, "to": refit.to, "status": status}
+                rows.append(about | (_shifts(fits[MAIN], fit, refit.change) if fit.fitted else {}))
+    return pd.DataFrame(rows)
+
+
+def _shifts(main: Fit, refit: Fit, change: Change) -> dict[str, float]:
+    surface = Surface.fitted(main)
+    in_all_years = pd.Series(np.abs(surface.shift_to(Surface.fitted(refit))))
+    in_complete_years = in_all_years[surface.complete]
+    shifts = {
+        "mean_shift": in_complete_years.mean(),
+        "largest_shift": in_complete_years.max(),
+        "mean_shift_all_years": in_all_years.mean(),
+        "largest_shift_all_years": in_all_years.max(),
+    }
+    # The other changes alter the data, so that their likelihoods cannot be compared.
+    if change is Change.KNOTS and refit.log_likelihood is not None and main.log_likelihood is not None:
+        shifts["log_likelihood_gain"] = refit.log_likelihood - main.log_likelihood
+    return shifts
+
+
+_SHIFTS = (
+    "Shifts are absolute differences in total fertility from the main fit: in the years that the sample observes "
+    "in full, and in all."
+)
+
+
+def knots(results: Results) -> Table:
+    rows = _refits(results, Change.KNOTS, Change.RULE)
+    if "mean_shift" not in rows:
+        raise Unavailable("No subgroup that could be fitted has the setting experiments.")
+    return Table(rows, note=_SHIFTS, women=women(results))
+
+
+def last_age(results: Results) -> Table:
+    refit = Refit(Change.LAST_AGE, AUTO).name
+    rows = [
+        {"group": subgroup, **_at_the_last_ages(fit, fits[MAIN])}
+        for subgroup, fits in results.fits.items()
+        if refit in fits and fits[refit].fitted
+        for fit in (fits[MAIN], fits[refit])
+    ]
+    if not rows:
+        raise Unavailable(
+            "It needs a subgroup that could be fitted with a fixed upper age, and the setting experiments."
+        )
+    note = (
+        "The main fit, and the same with its upper age estimated, in the last year reported. Rates are per 1,000 "
+        "women. The gain in log likelihood takes no account of the design."
+    )
+    return Table(pd.DataFrame(rows), digits=2, note=note, women=women(results))
+
+
+def _at_the_last_ages(fit: Fit, main: Fit) -> dict[str, object]:
+    assert fit.log_likelihood is not None and main.log_likelihood is not None
+    setting, last = time_model(fit).last_age, fit.table.iloc[-1]
+    return {
+        "upper_age": PAPERS_LAST_AGE if setting is None else fit.values[LAST_AGE],
+        "its_error": fit.errors[LAST_AGE] if setting == AUTO else np.nan,
+        "log_likelihood_gain": fit.log_likelihood - main.log_likelihood,
+        "year": last["year"],
+        "total_fertility": last["tfr"],
+        "rate_40_44": 1000 * last["rate_40_44"],
+        "rate_45_49": 1000 * last["rate_45_49"],
+        "status": fit.status,
+    }
+
+
+def thinning(results: Results) -> Table:
+    rows = _refits(results, Change.DATED)
+    if "mean_shift" not in rows:
+        raise Unavailable("It needs complete histories, and the setting experiments.")
+    shifts = "; ".join(
+        f"{row.to}, {row.mean_shift_all_years:.3f} (at most {row.largest_shift_all_years:.3f})"
+        for row in rows[rows["status"] == "ok"].itertuples()
+    )
+    finding = (
+        "Hiding the dates that the June surveys did not ask moves total fertility, on average over the years, by: "
+        f"{shifts}."
+    )
+    return Table(
+        rows,
+        note=f"Complete histories, with only these births dated. {_SHIFTS}",
+        women=women(results),
+        findings=[finding] if shifts else [],
+    )
+
+
+def immigrants(results: Results) -> Table:
+    cells = results.frame("immigrants", "It needs fits of the native-born and the foreign-born.")
+    cells = cells[(cells["year"] % 5 == 0) | (cells["year"] == cells["year"].max())]
+    note = (
+        "The groups' fitted rates, averaged by their shares of the woman-years at ages 15-44, which are taken as "
+        "known. * marks a year in which a group lacks part of the childbearing ages. A mix of origins needs a "
+        f"Mexican-born group. {MARKS}"
+    )
+    last = cells[(cells["scenario"] == WITHOUT_IMMIGRANTS) & (cells["measure"] == CHANGE)].iloc[-1]
+    finding = (
+        f"Without immigrants, total fertility in {last['year']} would change by {last['ours']:+.3f} (standard error "
+        f"{last['std_error']:.3f})."
+    )
+    cells = cells.assign(mark=cells["mark"] + np.where(cells["complete"], "", "*"))
+    return Table(
+        cells,
+        ["year"],
+        ["scenario", "measure"],
+        note=note,
+        women=women(results),
+        findings=[finding] if _is_real(results) and not last["mark"] else (),
+    )

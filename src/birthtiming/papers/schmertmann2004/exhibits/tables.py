@@ -1,0 +1,213 @@
+"""Tables 1 and B1, the prose's numbers, and total fertility set beside the paper's."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_qs.predict import time_model
+from birthtiming.papers.published import beside, printed
+from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
+from birthtiming.papers.schmertmann2004.fits import list_knots
+from birthtiming.papers.schmertmann2004.published import (
+    LABELS,
+    PAPER,
+    ROUNDING,
+    TIME,
+    coefficient_name,
+    coefficients,
+    error_scale,
+)
+from birthtiming.papers.schmertmann2004.rate_series import (
+    is_american,
+    main_fits,
+    measure_cells,
+    printed_surfaces,
+    surfaces,
+)
+from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.worth import Correlations, Scoring, correlation_of
+
+# In the simulated survey, the other groups are mixtures that were not drawn from their own columns.
+DRAWN_GROUPS = ("WNH", "BNH", "MEX", "OFB")
+_UNDATED = "start of the series"
+_MIDDLE_YEAR = {_UNDATED: 1960, "late 1950s": 1958, "mid 1970s": 1975, "late 1970s": 1978, "mid 1990s": 1995}
+
+
+def women(results: Results) -> int | None:
+    return max((fit.n for fit in main_fits(results).values()), default=None)
+
+
+def _printed_counts() -> pd.DataFrame:
+    return printed(PAPER, "table1").rename(columns={"count": "published"})[["survey", "measure", "published"]]
+
+
+def table_1(results: Results) -> Table:
+    cells = results.frame("counts", "This dataset has no women.")
+    if results.evidence in ("original", "simulated"):
+        cells = beside(cells, _printed_counts(), ["survey", "measure"])
+    note = (
+        "Unweighted counts. Births here, after any arrival, keep the paper's label of US births; women are of all ages."
+    )
+    return Table(cells, ["measure"], ["survey"], digits=0, note=note, women=women(results))
+
+
+def table_1_in_print(results: Results) -> Table:
+    counts = _printed_counts()
+    sums = counts[counts["survey"] != "total"].groupby("measure")["published"].sum()
+    cells = counts[counts["survey"] == "total"].assign(ours=lambda total: total["measure"].map(sums))
+    return Table(
+        cells, ["measure"], ["survey"], digits=0, note="The printed totals, beside the sums over the six surveys."
+    )
+
+
+def _knots(fit: Fit) -> tuple[float, ...]:
+    return tuple(time_model(fit).knots)
+
+
+def _is_scored(fit: Fit) -> bool:
+    """A schedule with another upper age is not the paper's model."""
+    return earns_verdicts(fit) and time_model(fit).last_age is None
+
+
+def _coefficient_rows(group: str, fit: Fit, evidence: str) -> list[dict[str, object]]:
+    size: dict[str, object] = {"group": group, "coefficient": "women", "ours": fit.n or np.nan, "digits": 0}
+    if not fit.fitted:
+        return [size | {"note": fit.status}]
+    of_the_papers_women = evidence == "original" or (evidence == "simulated" and group in DRAWN_GROUPS)
+    scored = of_the_papers_women and _knots(fit) == TIME.knots and _is_scored(fit)
+    # A fit whose one knot is the paper's second has that knot's coefficient under the first one's name.
+    renamed = {"d_R": "e_R"} if _knots(fit) == TIME.knots[1:] else {}
+    rows: list[dict[str, object]] = []
+    for row in fit.coefficients().table().to_dict("records"):
+        name = coefficient_name((row["parameter"], row["term"]))
+        about = {"group": group, "coefficient": renamed.get(name, name)}
+        rows.append({**about, "ours": row["estimate"], "std_error": row["std_error"], "scored": scored, **doubt(fit)})
+    return [*rows, size | {"note": f"knots: {list_knots(_knots(fit))}"}]
+
+
+def _printed_coefficients() -> pd.DataFrame:
+    names, errors = [coefficient_name(key) for key in TIME.keys], coefficients("std_error")
+    return pd.concat(
+        pd.DataFrame({"group": group, "coefficient": names}).assign(
+            published=values, published_error=errors[group], rounding=ROUNDING
+        )
+        for group, values in coefficients().items()
+    )
+
+
+def table_b1(results: Results) -> Table:
+    fits = main_fits(results)
+    cells = pd.DataFrame(
+        [row for group, fit in fits.items() for row in _coefficient_rows(group, fit, results.evidence)]
+    )
+    if is_american(results):
+        cells = beside(cells, _printed_coefficients(), ["group", "coefficient"])
+    note = "Equation 3, with t = (year - 1958)/10 and R per 100 women. "
+    other_knots = [
+        f"{group} {list_knots(_knots(fit)) or 'none'}"
+        for group, fit in fits.items()
+        if fit.fitted and _knots(fit) != TIME.knots
+    ]
+    if other_knots:
+        note += f"Knots other than the paper's: {'; '.join(other_knots)}. "
+    if results.evidence == "same-population":
+        note += (
+            "These surveys span other years than the paper's, so the coefficients get no verdict: total fertility "
+            "by year does. "
+        )
+    note += doubts_note(fits.items())
+    scoring = Scoring(["coefficient"], "group", ["group"], partial(_correlations_of_coefficients, fits))
+    return Table(cells, ["coefficient"], ["group"], digits=2, note=note, women=women(results), scoring=scoring)
+
+
+def _correlations_of_coefficients(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
+    """The paper's are taken as those of our information matrix."""
+    fit, names = fits[cells["group"].iloc[0]], [coefficient_name(key) for key in TIME.keys]
+    places = np.ix_(*[[names.index(name) for name in cells["coefficient"]]] * 2)
+    return Correlations(correlation_of(fit.variance[places]), correlation_of(fit.simple_variance[places]), fit.test_df)
+
+
+def _correlations_of_rates(results: Results, from_table_b1: bool, cells: pd.DataFrame) -> Correlations:
+    """Rates from Table B1 share the rounding of its coefficients. Those of the prose are each rounded alone."""
+    name = cells["group"].iloc[0]
+    group = next((group for group, label in LABELS.items() if label == name), name)
+    keys = pd.MultiIndex.from_frame(cells.reindex(columns=["year", "measure"], fill_value="tfr"))
+
+    def at_the_cells(measures: Estimates) -> Estimates:
+        return measures.take(pd.MultiIndex.from_frame(measures.labels[["year", "measure"]]).get_indexer(keys))
+
+    ours = at_the_cells(surfaces(results)[group].measures())
+    rounding = correlation_of(at_the_cells(printed_surfaces()[group].measures()).variance) if from_table_b1 else None
+    return Correlations(correlation_of(ours.variance), correlation_of(ours.simple_variance), ours.df, rounding)
+
+
+def _measures(results: Results) -> pd.DataFrame:
+    """Every group's measures, with the paper's sampling error.
+
+    Its printed errors cannot give that of a rate, for want of correlations. So it is our information-matrix
+    error, scaled to its sample size.
+    """
+    frames, fits = [], main_fits(results)
+    for group, surface in surfaces(results).items():
+        frame = measure_cells(surface).assign(group=group, published_error=0.0)
+        if fit := fits.get(group):  # A printed column has none.
+            error = surface.measures().simple_errors * error_scale(group, {name: each.n for name, each in fits.items()})
+            frame = frame.assign(published_error=error, **doubt(fit))
+        frames.append(frame.assign(scored=frame["complete"] & (fit is None or _is_scored(fit))))
+    if not frames:
+        raise Unavailable(results.first_failure or "No group could be fitted.")
+    return pd.concat(frames, ignore_index=True)
+
+
+def prose(results: Results) -> Table:
+    if not is_american(results):
+        raise Unavailable("The prose's numbers are of the United States from 1960 to 2000.")
+    theirs = printed(PAPER, "claims").rename(columns={"quantity": "measure", "value": "published"})
+    theirs = theirs.assign(year=theirs["year"].fillna(theirs["period"].map(_MIDDLE_YEAR)).astype(int), rounding=0.1)
+    cells = theirs[["group", "measure", "year", "published", "rounding"]].merge(_measures(results), "left")
+    dated = (theirs["period"] != _UNDATED).to_numpy()
+    cells["scored"] = cells["scored"].isin([True]) & dated & (results.evidence != "simulated")
+    note = (
+        "A period in the prose is taken at its middle year. Its rate for all women at the start of the series may be "
+        "of 1958 or of 1960, and gets no verdict. "
+    )
+    note += (
+        "Table B1 has no native-born column; the errors are those of its rounding."
+        if results.evidence == "recomputed"
+        else (
+            "Only years that the sample observes in full get a verdict, and none in the simulated survey, which is "
+            "drawn from Table B1."
+        )
+    )
+    units = {"tfr": "total fertility", "mean_age": "mean age, in years"}
+    scoring = Scoring(["measure"], "", ["group"], partial(_correlations_of_rates, results, False), units)
+    return Table(cells, ["group", "measure", "year"], digits=2, note=note, women=women(results), scoring=scoring)
+
+
+def total_fertility(results: Results) -> Table:
+    cells = _measures(results).query("measure == 'tfr'").drop(columns="measure")
+    if is_american(results):
+        theirs = pd.concat(
+            measure_cells(surface).assign(group=group) for group, surface in printed_surfaces().items()
+        ).query("measure == 'tfr'")
+        # The rounding of the coefficients moves their rates, as a last printed digit of this size would.
+        theirs = theirs.assign(
+            published=theirs["ours"],
+            rounding=0.0 if results.evidence == "simulated" else theirs["std_error"] * np.sqrt(12),
+        )
+        cells = cells.merge(theirs[["group", "year", "published", "rounding"]], "left")
+    drawn = cells["group"].isin(DRAWN_GROUPS) | (results.evidence != "simulated")
+    cells = cells.assign(
+        scored=cells["scored"] & drawn,
+        mark=cells["mark"] + np.where(cells["complete"], "", "*"),
+        group=cells["group"].replace(LABELS),
+    )
+    note = (
+        "* marks a year in which the sample's ages hold under 95% of the fitted fertility; it gets no verdict. "
+        "Published values are computed from Table B1, whose rounding alone gives them errors of up to 0.1."
+    )
+    scoring = Scoring(among="year", curve=["group"], correlations=partial(_correlations_of_rates, results, True))
+    return Table(cells, ["year"], ["group"], digits=2, note=note, women=women(results), scoring=scoring)

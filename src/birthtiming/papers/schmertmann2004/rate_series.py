@@ -1,0 +1,89 @@
+"""Each group's rates by year: from our fits, from Table B1, and from vital statistics."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_qs.surface import AGE_GROUPS
+from birthtiming.models.poisson_qs.time_series import Surface
+from birthtiming.papers.published import printed
+from birthtiming.papers.results import Results
+from birthtiming.papers.schmertmann2004.fit_names import MAIN
+from birthtiming.papers.schmertmann2004.published import FIRST_YEAR, LAST_YEAR, ROUNDING, TIME, coefficients
+
+NCHS_GROUPS = {"ALL": "all", "WNH": "nh_white", "BNH": "nh_black"}
+PAPER_YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
+
+
+def measure_cells(surface: Surface) -> pd.DataFrame:
+    return _cells(surface, surface.measures())
+
+
+def schedule_cells(surface: Surface) -> pd.DataFrame:
+    """An age that the sample does not have in that year is not `complete`."""
+    cells = _cells(surface, surface.schedules())
+    return cells.assign(complete=is_seen(surface, cells))
+
+
+def observed_rates(surface: Surface) -> pd.DataFrame:
+    """Five-year rates in the years that saw any of their ages. They are `complete` where it saw all."""
+    cells = measure_cells(surface)
+    cells = cells[cells["measure"].isin(AGE_GROUPS)]
+    youngest = cells["measure"].str.partition("-")[0].astype(int)
+    seen = np.array(
+        [surface.share_seen(year, range(age, age + 5)) for year, age in zip(cells["year"], youngest, strict=True)]
+    )
+    return cells.assign(complete=seen == 1)[seen > 0]
+
+
+def is_seen(surface: Surface, cells: pd.DataFrame) -> np.ndarray:
+    """Whether the sample has women of each cell's `age` in its `year`."""
+    return np.array(
+        [surface.share_seen(year, [age]) > 0 for year, age in zip(cells["year"], cells["age"], strict=True)]
+    )
+
+
+def _cells(surface: Surface, rates: Estimates) -> pd.DataFrame:
+    low, high = rates.interval()
+    cells = rates.labels.assign(ours=rates.point, std_error=rates.errors, low=low, high=high)
+    cells.insert(1, "complete", surface.is_complete(cells["year"]))
+    return cells
+
+
+def printed_surfaces() -> dict[str, Surface]:
+    """Their errors are those of Table B1's rounding."""
+    return {group: Surface.rounded(TIME, values, ROUNDING, PAPER_YEARS) for group, values in coefficients().items()}
+
+
+def main_fits(results: Results) -> dict[str, Fit]:
+    """By the paper's name for the group, or else the subgroup's own."""
+    return {results.fit_settings[name]["group"] or name: fits[MAIN] for name, fits in results.fits.items()}
+
+
+def surfaces(results: Results) -> Mapping[str, Surface]:
+    if results.evidence == "recomputed":
+        return printed_surfaces()
+    found = {group: Surface.fitted(fit) for group, fit in main_fits(results).items() if fit.fitted}
+    return {group: surface for group, surface in found.items() if len(surface.years)}
+
+
+def is_american(results: Results) -> bool:
+    return results.evidence != "extension"
+
+
+def vital_statistics(group: str, last_year: float = LAST_YEAR) -> pd.DataFrame:
+    """NCHS's total fertility and five-year rates, in births a woman."""
+    rates = printed("nchs", "fertility_rates").query("group == @group")
+    names = {"tfr_per_1000": "tfr"} | {f"r{ages.replace('-', '_')}": ages for ages in AGE_GROUPS}
+    long = rates.rename(columns=names).melt("year", list(names.values()), "measure", "ours").dropna()
+    return long[long["year"].between(FIRST_YEAR, last_year)].assign(ours=long["ours"] / 1000)
+
+
+def official_mean_ages(group: str) -> pd.Series:
+    """By year, from the middles of NCHS's five-year groups."""
+    middles = {f"r{age}_{age + 4}": age + 2.5 for age in range(10, 50, 5)}
+    rates = printed("nchs", "fertility_rates").query("group == @group").set_index("year")[list(middles)]
+    return rates.dot(pd.Series(middles)) / rates.sum(axis="columns")

@@ -1,0 +1,203 @@
+"""The fitted rates against vital statistics: NCHS's, and the Human Fertility Database's by single age."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_qs import predict
+from birthtiming.models.poisson_qs.surface import AUTO
+from birthtiming.models.poisson_qs.time_series import Surface
+from birthtiming.papers.population import us_rates
+from birthtiming.papers.results import Results
+from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
+from birthtiming.papers.schmertmann2004.published import FIRST_YEAR, LABELS, LAST_YEAR
+from birthtiming.papers.schmertmann2004.rate_series import (
+    NCHS_GROUPS,
+    is_american,
+    measure_cells,
+    observed_rates,
+    printed_surfaces,
+    vital_statistics,
+)
+from birthtiming.plotting.chart import Chart
+from birthtiming.report.exhibit import Table, Unavailable
+
+_FIRST_SEEN = 1970  # Before it, surveys of women under 45 see only the young.
+_OURS, _FREE_AGE, _PRINTED = "ours", "ours, with the upper age estimated", "Table B1"
+_AGES = np.arange(15, 45)
+_PANEL_YEARS = (1970, 1980, 1990, 2000, 2010)
+_ERRORS_NOTE = (
+    "The bias is the mean of fitted minus official. Covered counts the years in which the 95% band holds the official "
+    "rate. The best constant is the mean absolute error of the one number that is nearest over those years, chosen "
+    "with hindsight. A year ending in June is set beside the calendar year of its name."
+)
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Of a series, against the official one."""
+
+    years: int
+    mean_absolute_error: float
+    bias: float
+    covered: float
+    best_constant: float
+
+    @classmethod
+    def of(cls, cells: pd.DataFrame) -> "Errors":
+        """From the columns `ours`, `low`, `high` and `official`."""
+        official, miss = cells["official"], cells["ours"] - cells["official"]
+        covered = official.between(cells["low"], cells["high"]).sum() if cells["low"].notna().all() else np.nan
+        return cls(len(cells), miss.abs().mean(), miss.mean(), covered, (official - official.median()).abs().mean())
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    surface: Surface
+    status: str = "ok"
+
+    def without_rounding_bands(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """Table B1's only error here is that of its rounding, which is no confidence band."""
+        return cells.assign(std_error=np.nan, low=np.nan, high=np.nan) if self.name == _PRINTED else cells
+
+
+def _fits(results: Results, group: str) -> dict[str, Fit]:
+    """Of a group of US women: the main one, and that with a free upper age."""
+    names = {_OURS: MAIN, _FREE_AGE: Refit(Change.LAST_AGE, AUTO).name}
+    return {
+        source: fits[name]
+        for subgroup, fits in results.fits.items()
+        for source, name in names.items()
+        if is_american(results) and results.fit_settings[subgroup]["group"] == group
+        if name in fits and fits[name].fitted
+    }
+
+
+def _sources(results: Results, group: str) -> list[Source]:
+    ours = [
+        Source(name, Surface.fitted(fit, to_the_interview=True), fit.status)
+        for name, fit in _fits(results, group).items()
+    ]
+    return [*ours, Source(_PRINTED, printed_surfaces()[group])]
+
+
+def _women(results: Results) -> int | None:
+    if not results.fits:
+        return None
+    if _OURS not in (fits := _fits(results, "ALL")):
+        raise Unavailable("It needs a fit of all women in the United States.")
+    return fits[_OURS].n
+
+
+def _beside_nchs(source: Source, group: str, first_year: int = _FIRST_SEEN) -> pd.DataFrame:
+    """Total fertility in every year shown, and five-year rates where the sample has all of their ages."""
+    rates = observed_rates(source.surface)
+    ours = pd.concat([measure_cells(source.surface).query("measure == 'tfr'"), rates[rates["complete"]]])
+    official = vital_statistics(NCHS_GROUPS[group], last_year=np.inf).rename(columns={"ours": "official"})
+    cells = source.without_rounding_bands(ours).merge(official)
+    return cells[cells["year"] >= first_year]
+
+
+def by_year(results: Results) -> Table:
+    women = _women(results)
+    cells = {each.name: _beside_nchs(each, "ALL").query("measure == 'tfr'") for each in _sources(results, "ALL")}
+    rows = cells[_OURS].rename(columns={"official": "nchs"})[["year", "nchs", "ours", "std_error", "complete"]]
+    if rows.empty:
+        raise Unavailable(f"This dataset has no exposure from {_FIRST_SEEN} on.")
+    rows = rows.assign(table_b1=rows["year"].map(cells[_PRINTED].set_index("year")["ours"]))
+    return Table(rows, note="To the last year that both cover. The next table sums up the errors.", women=women)
+
+
+def _errors_by_span(cells: pd.DataFrame) -> Iterator[dict[str, object]]:
+    """In the paper's years, and in those after."""
+    for _, span in cells.groupby(cells["year"] > LAST_YEAR):
+        yield {"span": f"{span['year'].min()}-{span['year'].max()}"} | asdict(Errors.of(span))
+
+
+def errors(results: Results) -> Table:
+    women = _women(results)
+    rows = pd.DataFrame(
+        {"women": LABELS[group], "measure": measure, "source": source.name} | row | {"status": source.status}
+        for group in NCHS_GROUPS
+        for source in _sources(results, group)
+        for measure, cells in _beside_nchs(source, group).groupby("measure", sort=False)
+        if group == "ALL" or measure == "tfr"
+        for row in _errors_by_span(cells)
+    )
+    of_the_paper = _over_the_papers_years()
+    rows = pd.concat([pd.DataFrame([of_the_paper]), rows], ignore_index=True)[list(rows)]
+    rows = rows.sort_values(["women", "measure"], key=lambda column: pd.Series(pd.factorize(column)[0]), kind="stable")
+    headline = rows[(rows["women"] == LABELS["ALL"]) & (rows["measure"] == "tfr") & (rows["status"] == "ok")]
+    real = results.evidence in ("original", "same-population")
+    ours = [_in_words(row) for _, row in headline[headline["source"] == _OURS].iterrows()]
+    theirs = (
+        f"Over the paper's own years, {of_the_paper['span']}, Table B1's total fertility misses NCHS's by "
+        f"{of_the_paper['mean_absolute_error']:.3f} births on average, whereas the best constant, chosen with "
+        f"hindsight, misses by {of_the_paper['best_constant']:.3f}."
+    )
+    findings = [theirs] if results.evidence == "recomputed" else ours if real else []
+    return Table(rows, digits=4, note=_ERRORS_NOTE, women=women, findings=findings)
+
+
+def _over_the_papers_years() -> dict[str, object]:
+    """They hold the fall of the 1960s. After it US fertility changed little, which favours a constant."""
+    cells = _beside_nchs(Source(_PRINTED, printed_surfaces()["ALL"]), "ALL", FIRST_YEAR).query("measure == 'tfr'")
+    about = {"women": LABELS["ALL"], "measure": "tfr", "source": _PRINTED, "status": "ok"}
+    return about | next(_errors_by_span(cells))
+
+
+def _in_words(row: pd.Series) -> str:
+    return (
+        f"Over {row['span']}, our fit's total fertility misses NCHS's by {row['mean_absolute_error']:.3f} births "
+        f"on average, with a bias of {row['bias']:+.3f}. The best constant misses by {row['best_constant']:.3f}. The "
+        f"95% band holds NCHS's rate in {row['covered']:.0f} of {row['years']} years."
+    )
+
+
+def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
+    """A completed age is set beside the fitted rate at its middle, in the years in which the sample has it."""
+    surface, official = source.surface, us_rates(results.population)
+    rates = predict.rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
+    low, high = rates.interval()
+    cells = rates.labels.assign(age=rates.labels["age"].astype(int), ours=rates.point, low=low, high=high)
+    seen = [
+        surface.share_seen(year, [age, age + 1]) == 1 for year, age in zip(cells["year"], cells["age"], strict=True)
+    ]
+    cells = source.without_rounding_bands(cells.assign(complete=seen))
+    return cells.merge(official.rename("official").dropna().reset_index()).query("year >= @_FIRST_SEEN")
+
+
+def single_ages(results: Results) -> Table:
+    women = _women(results)
+    source = _sources(results, "ALL")[0]
+    cells = _beside_single_ages(results, source).query("year in @_PANEL_YEARS")
+    cells = cells.rename(columns={"official": "observed"}).assign(fit=f"Poisson-QS, {source.name}")
+    chart = Chart(
+        "age",
+        "Completed age (years)",
+        "Births a woman-year",
+        "fit",
+        "year",
+        observed_label="all US women, from the birth registers",
+        dotted_label="no woman of that age is in the sample",
+        from_zero=True,
+    )
+    note = "" if source.status == "ok" else f"The fit is doubtful: {source.status}."
+    return Table(cells, note=note, women=women, chart=chart, extras=["observed"])
+
+
+def single_age_errors(results: Results) -> Table:
+    women = _women(results)
+    rows = pd.DataFrame(
+        {"age": age, "source": source.name} | asdict(Errors.of(cells)) | {"status": source.status}
+        for source in _sources(results, "ALL")
+        for age, cells in _beside_single_ages(results, source).query("complete").groupby("age")
+    )
+    if rows.empty:
+        raise Unavailable("The population table covers none of this dataset's years.")
+    note = f"In births a woman-year, over the years from {_FIRST_SEEN} in which the sample has that age. {_ERRORS_NOTE}"
+    return Table(rows.sort_values("age", kind="stable"), digits=4, note=note, women=women)
