@@ -12,7 +12,7 @@ import birthtiming as bt
 from birthtiming import progress
 from birthtiming.cli import main
 from birthtiming.histories.storage import to_csv
-from birthtiming.report.terminal import for_terminal
+from birthtiming.report.tables.terminal import for_terminal
 
 
 class Screen(io.StringIO):

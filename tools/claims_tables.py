@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from birthtiming.report.claims import Verdict
-from birthtiming.report.conclusions import answer, lost_to_correction, on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, load_exhibits
-from birthtiming.report.layout import significant, with_interval
-from birthtiming.report.scorecard import scores
+from birthtiming.report.replication.claims import Verdict
+from birthtiming.report.replication.conclusions import answer, lost_to_correction, on_the_best_evidence
+from birthtiming.report.replication.scorecard import scores
+from birthtiming.report.tables.exhibit_layout import significant, with_interval
 from birthtiming.resources import CONFIG, WORKFLOW, load_yaml
 
 REAL = ("original", "same-population", "population")

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from birthtiming.models.life_table.fit import fit_life_table
     from birthtiming.models.poisson_qs.fit import fit_poisson_qs
     from birthtiming.models.rates.fit import fertility_rates
-    from birthtiming.report.side_by_side import side_by_side
-    from birthtiming.report.writers import write_table
+    from birthtiming.report.tables.side_by_side import side_by_side
+    from birthtiming.report.tables.write import write_table
     from birthtiming.surveys.read import read_histories, read_survey
 
 __all__ = [
@@ -49,8 +49,8 @@ _HOMES = {
     "fit_poisson_qs": "models.poisson_qs.fit",
     "read_histories": "surveys.read",
     "read_survey": "surveys.read",
-    "side_by_side": "report.side_by_side",
-    "write_table": "report.writers",
+    "side_by_side": "report.tables.side_by_side",
+    "write_table": "report.tables.write",
 }
 
 

@@ -7,8 +7,8 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.report.exhibit import Exhibit, Table
-from birthtiming.report.files import latex
-from birthtiming.report.latex_text import beyond_pdflatex, escape_latex
+from birthtiming.report.tables.exhibit_files import latex
+from birthtiming.report.tables.latex import beyond_pdflatex, escape_latex
 from support.latex import compile_tables
 
 pytestmark = pytest.mark.filterwarnings("error")

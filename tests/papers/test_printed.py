@@ -15,11 +15,11 @@ from birthtiming.papers.heckman1989.published import printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, make_exhibits
-from birthtiming.report.conclusions import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table
-from birthtiming.report.files import latex, table_csv
-from birthtiming.report.papers_page import Sources, papers_page
-from birthtiming.report.verdicts import judged
+from birthtiming.report.html.papers_page import Sources, papers_page
+from birthtiming.report.replication.conclusions import on_the_best_evidence
+from birthtiming.report.replication.verdicts import judged
+from birthtiming.report.tables.exhibit_files import latex, table_csv
 from birthtiming.resources import CONFIG, load_yaml
 
 PAPERS = load_yaml(CONFIG / "config.yaml")["papers"]

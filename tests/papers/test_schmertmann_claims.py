@@ -10,7 +10,7 @@ from birthtiming.papers.claims import outcome_of
 from birthtiming.papers.published import printed
 from birthtiming.papers.schmertmann2004.claims import Surfaces, find
 from birthtiming.papers.schmertmann2004.published import dates_asked_in_turn
-from birthtiming.report.claims import judge
+from birthtiming.report.replication.claims import judge
 from support.claims import check_with_no_effect, expected_of, listed, verdict
 from support.papers import Replication
 

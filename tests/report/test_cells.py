@@ -10,15 +10,15 @@ from birthtiming import Fit
 from birthtiming.flags import Flag, Reason
 from birthtiming.papers.results import earns_verdicts, mark_of
 from birthtiming.plotting.chart import Chart
-from birthtiming.report.conclusions import on_the_best_evidence
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits, save_exhibits
-from birthtiming.report.files import latex, table_csv
-from birthtiming.report.layout import with_interval
-from birthtiming.report.page import describe
-from birthtiming.report.papers_page import Sources, papers_page
-from birthtiming.report.scorecard import power_table, scorecard
-from birthtiming.report.verdicts import judged
-from birthtiming.report.worth import Scoring, power
+from birthtiming.report.html.papers_page import Sources, papers_page
+from birthtiming.report.html.render import describe
+from birthtiming.report.replication.conclusions import on_the_best_evidence
+from birthtiming.report.replication.placebo_tests import Scoring, power
+from birthtiming.report.replication.scorecard import power_table, scorecard
+from birthtiming.report.replication.verdicts import judged
+from birthtiming.report.tables.exhibit_files import latex, table_csv
+from birthtiming.report.tables.exhibit_layout import with_interval
 
 CELLS = pd.DataFrame(
     {

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from birthtiming.report.claims import Claim, Expected, Outcome, judge, judge_robustness, judge_size
+from birthtiming.report.replication.claims import Claim, Expected, Outcome, judge, judge_robustness, judge_size
 
 
 def claim(expected, **more):

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.report.conclusions import (
+from birthtiming.report.exhibit import Exhibit, Table
+from birthtiming.report.replication.conclusions import (
     answer,
     claims_file,
     leading_claim,
@@ -13,7 +14,6 @@ from birthtiming.report.conclusions import (
     variants_file,
     variants_of,
 )
-from birthtiming.report.exhibit import Exhibit, Table
 
 USUAL = {"verdict": "supported", "expected": "positive", "p_value": np.nan, "fragile": False, "hedged": False}
 FOR, AGAINST, UNSURE, UNTESTED = (

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from birthtiming.report.verdicts import judged
-from birthtiming.report.worth import Correlations, Scoring, joint_tests, power
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, joint_tests, power
+from birthtiming.report.replication.verdicts import judged
 
 KEYS = ["parameter", "cohort"]
 

@@ -5,9 +5,9 @@ import re
 import pytest
 
 import birthtiming as bt
-from birthtiming.report.files import latex
-from birthtiming.report.layout import blocks
-from birthtiming.report.page import describe
+from birthtiming.report.html.render import describe
+from birthtiming.report.tables.exhibit_files import latex
+from birthtiming.report.tables.exhibit_layout import blocks
 from support.chapters import chapter, chapters, sentences, study_of
 
 

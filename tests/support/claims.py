@@ -1,7 +1,7 @@
 """One claim's test on made-up women, and what it must say of women for whom the claim is true, false or reversed."""
 
 from birthtiming.papers.claims import claims_of, outcome_of
-from birthtiming.report.claims import judge
+from birthtiming.report.replication.claims import judge
 
 
 def listed(paper):

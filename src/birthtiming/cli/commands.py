@@ -16,7 +16,7 @@ from birthtiming.histories.storage import to_csv
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.saved import load_fits
-from birthtiming.report.files import inert
+from birthtiming.report.tables.exhibit_files import inert
 from birthtiming.surveys.multiple_files import read_several
 from birthtiming.surveys.read import read_survey
 

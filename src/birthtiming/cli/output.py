@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.report.terminal import for_terminal
-from birthtiming.report.writers import check_format, csv_in_full, is_delimited, save_table, write_delimited
+from birthtiming.report.tables.terminal import for_terminal
+from birthtiming.report.tables.write import check_format, csv_in_full, is_delimited, save_table, write_delimited
 
 _FIGURES = (".png", ".pdf", ".svg")
 

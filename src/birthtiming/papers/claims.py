@@ -12,7 +12,8 @@ from birthtiming.flags import status_of
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.papers.jobs import Frames
 from birthtiming.papers.results import Entry, Results
-from birthtiming.report.claims import (
+from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.replication.claims import (
     CLAIMS,
     VARIANTS,
     Claim,
@@ -24,8 +25,7 @@ from birthtiming.report.claims import (
     judge_robustness,
     judge_size,
 )
-from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.layout import significant
+from birthtiming.report.tables.exhibit_layout import significant
 from birthtiming.resources import CONFIG, load_yaml
 
 _NO_DATA = "It needs a survey or a population table that this run lacks. The report's last section names their files."

@@ -13,8 +13,8 @@ from birthtiming.papers.claims import Finder, claims_of, outcome_in, outcome_of
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import Entry, Results
 from birthtiming.plotting.chart import Chart
-from birthtiming.report.claims import Outcome, Verdict, judge
 from birthtiming.report.exhibit import Table, Unavailable
+from birthtiming.report.replication.claims import Outcome, Verdict, judge
 
 CYCLES = "cycles"
 _OURS, _THEIRS = "Our test", "The paper"

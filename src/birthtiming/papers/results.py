@@ -10,8 +10,8 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.papers.jobs import Settings
 from birthtiming.report.columns import DOUBTFUL, FEW_WOMEN
 from birthtiming.report.exhibit import Exhibit, Table, Unavailable
-from birthtiming.report.verdicts import judged
-from birthtiming.report.worth import joint_tests, power
+from birthtiming.report.replication.placebo_tests import joint_tests, power
+from birthtiming.report.replication.verdicts import judged
 
 NOT_PRINTED = "The paper does not print what this needs: it takes a survey."
 MARKS = f"{FEW_WOMEN} marks what rests on few women, and {DOUBTFUL} on a doubtful fit; the CSV says why."

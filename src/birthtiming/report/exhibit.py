@@ -11,8 +11,8 @@ import pandas as pd
 
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.columns import check_columns, check_distinct
-from birthtiming.report.frames import dump, frame_from_data, frame_to_data
-from birthtiming.report.worth import JointTest, Power, Scoring
+from birthtiming.report.replication.placebo_tests import JointTest, Power, Scoring
+from birthtiming.report.tables.json_frames import dump, frame_from_data, frame_to_data
 
 EVIDENCE = {
     "original": "the paper's own survey",

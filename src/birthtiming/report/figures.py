@@ -6,8 +6,8 @@ from pathlib import Path
 from birthtiming.plotting.card import draw_card
 from birthtiming.plotting.draw import draw
 from birthtiming.plotting.style import SIMULATED, save
-from birthtiming.report.claim_figures import draw_claims
 from birthtiming.report.exhibit import EVIDENCE, LEAD, OWN, Exhibit, Table
+from birthtiming.report.replication.claim_figures import draw_claims
 
 
 def draw_figures(

@@ -14,7 +14,7 @@ from birthtiming.inference.hypothesis_tests import Test, bonferroni
 from birthtiming.models.base.subfits import Part
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, equal
 from birthtiming.report.exhibit import Table
-from birthtiming.report.layout import number, p_value
+from birthtiming.report.tables.exhibit_layout import number, p_value
 from birthtiming.study.calls import Run
 from birthtiming.study.women import title_of
 

@@ -9,7 +9,7 @@ from birthtiming.histories.storage import load
 from birthtiming.models.base.saved import load_fits
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.population import load_population
-from birthtiming.report.frames import save_frames
+from birthtiming.report.tables.json_frames import save_frames
 
 
 def analyse(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], frames: str, threads: int) -> None:

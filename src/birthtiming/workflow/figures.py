@@ -6,7 +6,7 @@ from typing import Any
 
 from birthtiming.report.exhibit import load_exhibits
 from birthtiming.report.figures import draw_figures
-from birthtiming.report.frames import dump
+from birthtiming.report.tables.json_frames import dump
 
 
 def draw(task: Mapping[str, Any], exhibits: Sequence[str], folder: str, drawn: str) -> None:

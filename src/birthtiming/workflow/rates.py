@@ -5,7 +5,7 @@ from typing import Any
 
 from birthtiming.histories.storage import load
 from birthtiming.models.rates.time_series import rates_over_time
-from birthtiming.report.frames import save_frames
+from birthtiming.report.tables.json_frames import save_frames
 
 
 def count(task: Mapping[str, Any], women: Sequence[str], frames: str) -> None:

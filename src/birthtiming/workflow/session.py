@@ -10,7 +10,7 @@ from typing import Any
 from snakemake.settings.types import DeploymentMethod
 
 from birthtiming.errors import InputError
-from birthtiming.report.latex_text import NEEDS_XELATEX
+from birthtiming.report.tables.latex import NEEDS_XELATEX
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow import interrupt, lock, warm_start
 from birthtiming.workflow.job import FAULTS

@@ -8,8 +8,8 @@ from typing import Any
 
 from birthtiming.models.base.saved import notes_of, save_fits
 from birthtiming.report.exhibit import save_exhibits
-from birthtiming.report.files import write_table
-from birthtiming.report.frames import dump
+from birthtiming.report.tables.exhibit_files import write_table
+from birthtiming.report.tables.json_frames import dump
 from birthtiming.study.chapter import Chapter
 from birthtiming.workflow.study_files import load_study
 

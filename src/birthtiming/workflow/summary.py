@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from birthtiming.report.conclusions import claims_file, on_the_best_evidence, variants_file, variants_of
 from birthtiming.report.exhibit import Exhibit, load_exhibits
-from birthtiming.report.files import csv_text
-from birthtiming.report.papers_page import Sources, papers_page
-from birthtiming.report.scorecard import joint_table, power_table, scorecard
+from birthtiming.report.html.papers_page import Sources, papers_page
+from birthtiming.report.html.study_page import study_page
+from birthtiming.report.replication.conclusions import claims_file, on_the_best_evidence, variants_file, variants_of
+from birthtiming.report.replication.scorecard import joint_table, power_table, scorecard
 from birthtiming.report.section import Section
-from birthtiming.report.study_page import study_page
+from birthtiming.report.tables.exhibit_files import csv_text
 from birthtiming.resources import write_text
 from birthtiming.study.names import STUDY
 from birthtiming.workflow.sources import LIBRARIES, library_version

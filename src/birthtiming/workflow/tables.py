@@ -9,8 +9,8 @@ from birthtiming.models.base.saved import load_fits, notes_of
 from birthtiming.papers.population import load_population
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.exhibit import save_exhibits
-from birthtiming.report.files import write_table
-from birthtiming.report.frames import dump, load_frames
+from birthtiming.report.tables.exhibit_files import write_table
+from birthtiming.report.tables.json_frames import dump, load_frames
 
 
 def tabulate(

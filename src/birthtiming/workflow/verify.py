@@ -14,7 +14,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.report.columns import DOUBTFUL
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits
-from birthtiming.report.files import csv_text
+from birthtiming.report.tables.exhibit_files import csv_text
 from birthtiming.resources import CONFIG, write_text
 
 REFERENCE = CONFIG / "reference"

@@ -14,7 +14,7 @@ from birthtiming.papers.claims_by_survey import in_each_cycle
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.population import Population, covered
 from birthtiming.papers.published import printed
-from birthtiming.report.claims import Test
+from birthtiming.report.replication.claims import Test
 
 _AGES_IN_A_CYCLE = (30, 44)
 

@@ -14,7 +14,7 @@ from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.worth import Correlations, Scoring
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring
 
 _SURVEY_YEAR, COMPLETED_AT, _ROUNDING = 1980, 45, 0.01
 _YOUNG, _OLD = Bounds(25, 28), Bounds(45, 50)

@@ -27,8 +27,8 @@ from birthtiming.papers.bloom1983.published import estimates
 from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_E, PLAIN, PRINTED_NAMES, Bounds, with_dummies
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.jobs import Analysis, mask_of
-from birthtiming.report.claims import Test
 from birthtiming.report.exhibit import Unavailable
+from birthtiming.report.replication.claims import Test
 
 _CPS, _OF_MOTHERS = "CPS", "NSFG"
 _AGES = {_CPS: Bounds(25, 41), "NLS": Bounds(24, 34), _OF_MOTHERS: Bounds(25, 38)}

@@ -16,8 +16,8 @@ from birthtiming.papers.ford1981.exhibits.curve_cells import population
 from birthtiming.papers.ford1981.published import CURVE, formula_error, named, probabilities
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, PAPER, period_group
 from birthtiming.papers.published import printed
-from birthtiming.report.claims import Test
 from birthtiming.report.exhibit import Unavailable
+from birthtiming.report.replication.claims import Test
 
 _ROUNDING = 0.01
 

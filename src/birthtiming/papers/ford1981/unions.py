@@ -9,7 +9,7 @@ from birthtiming.papers.claims import claims_of, outcome_of
 from birthtiming.papers.ford1981.comparison_groups import Readings
 from birthtiming.papers.ford1981.contrasts import find
 from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, PAPER
-from birthtiming.report.claims import Outcome, judge
+from birthtiming.report.replication.claims import Outcome, judge
 
 _MONTHS = [7, 12, 24, 60]
 

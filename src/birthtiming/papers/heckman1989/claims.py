@@ -20,7 +20,7 @@ from birthtiming.papers.heckman1989.swedish_cohorts import PARITIES, births_at_t
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.population import SWEDEN_PARITIES, SWEDEN_WAGES, Population, covered
 from birthtiming.papers.published import printed
-from birthtiming.report.claims import Test
+from birthtiming.report.replication.claims import Test
 
 _SHARE = pd.DataFrame({"measure": ["share"]})
 _COMPLETED = "1"  # The cohort that was over 40 at the survey.

@@ -22,7 +22,7 @@ from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.layout import heading
+from birthtiming.report.tables.exhibit_layout import heading
 
 SIMULATED, SURVEYED = "piecemeal simulated", "piecemeal"  # Frames.
 ALONE, OWN_POINTS, JOINT = "Each birth alone", "Each alone, with its own mass points", "All births jointly"

@@ -11,8 +11,8 @@ from birthtiming.papers.heckman1989.series import assumed_wages
 from birthtiming.papers.population import SWEDEN_PRICES, SWEDEN_WAGES, Population, covered, table_of
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
-from birthtiming.report.claims import Test
 from birthtiming.report.exhibit import Table
+from birthtiming.report.replication.claims import Test
 
 _YEARS = range(1948, 1982)  # Those of the paper's series.
 _SEXES = ["women", "men"]

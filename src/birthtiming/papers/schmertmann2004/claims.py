@@ -31,8 +31,8 @@ from birthtiming.papers.schmertmann2004.rate_series import (
     printed_surfaces,
     vital_statistics,
 )
-from birthtiming.report.claims import Test
 from birthtiming.report.exhibit import Unavailable
+from birthtiming.report.replication.claims import Test
 
 _FITTED, _DIRECT, _PRINTED = "fitted", "direct", "printed"
 _AS_IN_TABLE_1 = "as in Table 1"

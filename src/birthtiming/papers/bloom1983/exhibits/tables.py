@@ -22,7 +22,7 @@ from birthtiming.papers.bloom1983.samples import (
 from birthtiming.papers.published import beside
 from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.worth import Correlations, Scoring, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
 
 SURVEYS = {2: "NSFG", 3: "NLS", 4: "CPS"}
 _WOMEN, _LIKELIHOOD = "women", "-ln L"

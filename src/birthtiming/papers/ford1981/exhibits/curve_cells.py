@@ -15,7 +15,7 @@ from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, mark_of
 from birthtiming.report.columns import FEW_WOMEN
 from birthtiming.report.exhibit import Unavailable
-from birthtiming.report.worth import Correlations, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, correlation_of
 
 THOUSANDS, SAMPLE = "women (thousands)", "women in the sample"
 _UNRELIABLE = 0.25

@@ -33,7 +33,7 @@ from birthtiming.papers.ford1981.samples import (
 from birthtiming.papers.published import beside, printed
 from birthtiming.papers.results import MARKS, Results
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.worth import Scoring
+from birthtiming.report.replication.placebo_tests import Scoring
 
 _EDUCATION = (ALL, "less_than_high_school", "high_school", "more_than_high_school")
 _FARM = (ALL, "farm", "nonfarm")

@@ -22,7 +22,7 @@ from birthtiming.papers.heckman1989.published import WHOLE_FIT, estimates, print
 from birthtiming.papers.published import beside
 from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
 from birthtiming.report.exhibit import Table
-from birthtiming.report.worth import Correlations, Scoring, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
 
 _STAYERS_SHARE = "implied_probability"
 

@@ -20,7 +20,7 @@ from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
-from birthtiming.report.worth import Correlations, Scoring, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
 
 _FORECAST_AGES, _LAST_AGE = (25, 30, 35, 40), 40
 _SAMPLE_NOTE = (

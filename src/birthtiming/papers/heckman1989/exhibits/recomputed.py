@@ -14,7 +14,7 @@ from birthtiming.papers.heckman1989.published import JOINT, PAPER, parity_shares
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
-from birthtiming.report.worth import Scoring
+from birthtiming.report.replication.placebo_tests import Scoring
 
 # Table 12's mean -> the column of Table 8 that should give it.
 _MEANS = {"sample": "actual", Component.PREDICTED_OWN: "predicted"}

@@ -10,7 +10,7 @@ from birthtiming.papers.heckman1989.published import PAPER, cohort_sizes, estima
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
-from birthtiming.report.worth import Scoring
+from birthtiming.report.replication.placebo_tests import Scoring
 
 
 def table_1(results: Results) -> Table:

@@ -14,7 +14,7 @@ from birthtiming.papers.heckman1989.published import JOINT, PAPER, cohort_sizes,
 from birthtiming.papers.published import printed, rounded
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
-from birthtiming.report.worth import Scoring
+from birthtiming.report.replication.placebo_tests import Scoring
 
 _SHARE_UNIT = 0.001
 

@@ -9,7 +9,7 @@ from birthtiming.papers.heckman1989.published import PAPER
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
-from birthtiming.report.worth import Scoring
+from birthtiming.report.replication.placebo_tests import Scoring
 
 _MEANINGS = {
     "duration": "Months spent in the current spell, over 100",

@@ -17,7 +17,7 @@ from birthtiming.papers.heckman1989.published import PAPER
 from birthtiming.papers.published import beside, printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
-from birthtiming.report.layout import heading
+from birthtiming.report.tables.exhibit_layout import heading
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ from birthtiming.papers.schmertmann2004.rate_series import (
     surfaces,
 )
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.worth import Correlations, Scoring, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
 
 # In the simulated survey, the other groups are mixtures that were not drawn from their own columns.
 DRAWN_GROUPS = ("WNH", "BNH", "MEX", "OFB")

@@ -13,10 +13,10 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.report.exact_formats import as_parquet, as_stata, as_workbook
-from birthtiming.report.files import inert
-from birthtiming.report.latex_text import beyond_pdflatex
-from birthtiming.report.rounded_formats import as_html, as_latex, as_markdown
+from birthtiming.report.tables.binary_formats import as_parquet, as_stata, as_workbook
+from birthtiming.report.tables.exhibit_files import inert
+from birthtiming.report.tables.latex import beyond_pdflatex
+from birthtiming.report.tables.text_formats import as_html, as_latex, as_markdown
 from birthtiming.resources import replacing, write_text, writing
 
 # A CSV under one of these endings would be opened as something that it is not. Any unknown ending gets CSV.

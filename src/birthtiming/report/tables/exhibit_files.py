@@ -9,8 +9,8 @@ import pandas as pd
 from birthtiming.histories.validation.parse_cells import assigned
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
-from birthtiming.report.latex_text import escape_latex, with_engine_named
-from birthtiming.report.layout import Block, Cell, blocks, caption_note, spans
+from birthtiming.report.tables.exhibit_layout import Block, Cell, blocks, caption_note, spans
+from birthtiming.report.tables.latex import escape_latex, with_engine_named
 from birthtiming.resources import write_text
 
 _FORMULA_START = re.compile(r"[=@\t\r]|[+-](?![\d.]+$)")

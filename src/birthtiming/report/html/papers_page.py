@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from birthtiming.report.claims import CLAIMS, VARIANTS
-from birthtiming.report.conclusions import answer, leading_claim, lost_to_correction, tally, variants_of
 from birthtiming.report.exhibit import EVIDENCE, Exhibit, Fault, Table
-from birthtiming.report.page import render
-from birthtiming.report.scorecard import Score, scores
+from birthtiming.report.html.render import render
+from birthtiming.report.replication.claims import CLAIMS, VARIANTS
+from birthtiming.report.replication.conclusions import answer, leading_claim, lost_to_correction, tally, variants_of
+from birthtiming.report.replication.scorecard import Score, scores
 
 _SLIPS = "slips"
 Views = Sequence[Exhibit]  # One exhibit on each dataset, with the one to show first in front.

@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.inference.hypothesis_tests import rao_scott
 from birthtiming.report.columns import Column
-from birthtiming.report.verdicts import CRITICAL, error_parts
+from birthtiming.report.replication.verdicts import CRITICAL, error_parts
 
 _LEAST_ERROR = 1e-12  # A share of nobody in a population has none.
 

@@ -11,8 +11,8 @@ import pandas as pd
 from pandas.api.types import is_bool, is_float
 
 from birthtiming.control_codes import CONTROL_CODE
-from birthtiming.report.exact_formats import is_empty
-from birthtiming.report.latex_text import escape_latex, with_engine_named
+from birthtiming.report.tables.binary_formats import is_empty
+from birthtiming.report.tables.latex import escape_latex, with_engine_named
 
 _PAGE, _WIDEST_COLUMN, _GAP = 84, 26, 2  # In characters of \footnotesize, on an upright page of LaTeX's article.
 _P_VALUES = ("p", "p_value", "p_uncorrected")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from birthtiming.plotting.forest import Forest, Row, draw_forest, draw_forest_card
 from birthtiming.plotting.style import save
-from birthtiming.report.claims import CLAIMS, Verdict
-from birthtiming.report.conclusions import leading_claim, on_the_best_evidence, variants_of
 from birthtiming.report.exhibit import LEAD, Exhibit
-from birthtiming.report.verdicts import CRITICAL
+from birthtiming.report.replication.claims import CLAIMS, Verdict
+from birthtiming.report.replication.conclusions import leading_claim, on_the_best_evidence, variants_of
+from birthtiming.report.replication.verdicts import CRITICAL
 
 
 def draw_claims(exhibits: Sequence[Exhibit], folder: Path) -> dict[str, str]:

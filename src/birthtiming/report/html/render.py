@@ -10,8 +10,16 @@ from PIL import Image
 
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import Exhibit, Table
-from birthtiming.report.files import table_csv
-from birthtiming.report.layout import blocks, caption_note, number, p_value, significant, spans, with_interval
+from birthtiming.report.tables.exhibit_files import table_csv
+from birthtiming.report.tables.exhibit_layout import (
+    blocks,
+    caption_note,
+    number,
+    p_value,
+    significant,
+    spans,
+    with_interval,
+)
 
 _MOST_DESCRIBED = 12
 

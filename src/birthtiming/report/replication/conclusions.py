@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.report.claims import CLAIMS, VARIANTS, Expected, Verdict
 from birthtiming.report.exhibit import EVIDENCE, Exhibit
+from birthtiming.report.replication.claims import CLAIMS, VARIANTS, Expected, Verdict
 
 _COLUMNS = [
     *("paper", "claim", "dataset", "evidence", "expected", "estimate", "std_error", "p_value", "verdict", "note"),

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from birthtiming.report.layout import significant
-from birthtiming.report.verdicts import CRITICAL
+from birthtiming.report.replication.verdicts import CRITICAL
+from birthtiming.report.tables.exhibit_layout import significant
 
 CLAIMS, VARIANTS = "claims", "claim_variants"  # The names of the exhibits that hold one dataset's.
 MOST_VARIANTS = 8

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from birthtiming.report.exhibit import Exhibit
-from birthtiming.report.page import render
+from birthtiming.report.html.render import render
 from birthtiming.report.section import Section
 
 

@@ -5,7 +5,7 @@ from textwrap import wrap
 
 import pandas as pd
 
-from birthtiming.report.rounded_formats import alignments, rounded
+from birthtiming.report.tables.text_formats import alignments, rounded
 
 _LONG, _MOST_ROWS = 50, 100
 _GAP = "  "

@@ -1,0 +1,1 @@
+"""Private. The two HTML reports."""

@@ -1,0 +1,1 @@
+"""Private. Verdicts on claims and printed values, and the placebo tests of those verdicts."""

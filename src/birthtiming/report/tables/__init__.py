@@ -1,0 +1,1 @@
+"""Private. Tables in each output format."""
