@@ -5,7 +5,7 @@
 
 from snakemake.utils import min_version
 
-from birthtiming.study.names import PARTS, STUDY, WOMEN_FILE
+from birthtiming.study.outline import PARTS, STUDY, WOMEN_FILE
 from birthtiming.workflow import session
 
 min_version("9.27")

@@ -11,7 +11,7 @@ import pytest
 import birthtiming as bt
 from birthtiming.cli import main
 from birthtiming.resources import WORKFLOW
-from birthtiming.study.names import PARTS
+from birthtiming.study.outline import PARTS
 from birthtiming.workflow.plan import Plan
 from birthtiming.workflow.sources import closure
 from support.browser import LAPTOP, check_report, opened

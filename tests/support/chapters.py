@@ -4,8 +4,8 @@ from dataclasses import replace
 from importlib import import_module
 
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.study.names import PARTS
-from birthtiming.study.women import Reading, Study, gather
+from birthtiming.study.outline import PARTS
+from birthtiming.study.pooled_surveys import Reading, Study, gather
 
 
 def study_of(women, *by, keep_weights=False, **options):

@@ -21,8 +21,8 @@ from birthtiming.histories.validation.validate import column_name
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.plots import MOST_GROUPS
 from birthtiming.resources import CONFIG, write_text
-from birthtiming.study.facts import described, groups_described
-from birthtiming.study.women import gather
+from birthtiming.study.pooled_surveys import gather
+from birthtiming.study.survey_description import described, groups_described
 from birthtiming.surveys.io.open_files import plain_name
 from birthtiming.surveys.multiple_files import Read, read_several
 from birthtiming.surveys.recipes.load import built_in, data_folder

@@ -11,7 +11,7 @@ from matplotlib.textpath import text_to_path
 
 from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.fonts import families_for, without_glyph_warnings
-from birthtiming.plotting.key import columns_of, key_of
+from birthtiming.plotting.legend import columns_of, key_of
 from birthtiming.plotting.panel import (
     draw_panel,
     limits_of,

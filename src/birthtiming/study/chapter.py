@@ -17,10 +17,10 @@ from birthtiming.models.base.subfits import Part
 from birthtiming.report.columns import DOUBTFUL, Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
 from birthtiming.report.section import Section
-from birthtiming.study.calls import Run, reason_of
-from birthtiming.study.names import STUDY
-from birthtiming.study.women import Study, title_of
-from birthtiming.study.words import Hypothesis, QuotedTests, Unit, compared, goodness
+from birthtiming.study.fit_commands import Run, reason_of
+from birthtiming.study.outline import STUDY
+from birthtiming.study.pooled_surveys import Study, title_of
+from birthtiming.study.sentences import Hypothesis, QuotedTests, Unit, compared, goodness
 
 _DRAWN = (Column.OURS, Column.LOW, Column.HIGH, Column.COMPLETE, "observed")
 _MARKED = f"{DOUBTFUL} marks an estimate that calls for care. The CSV's note says why."

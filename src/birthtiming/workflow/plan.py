@@ -9,7 +9,7 @@ from typing import Any
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, PACKAGE
-from birthtiming.study.names import PARTS, STUDY
+from birthtiming.study.outline import PARTS, STUDY
 from birthtiming.surveys.recipes.load import Recipe, built_in
 from birthtiming.workflow.config import load_config, merged
 from birthtiming.workflow.population_files import find_population

@@ -8,7 +8,7 @@ from typing import Any
 
 from birthtiming.histories.storage import labels_as_data, load_with_labels, to_csv
 from birthtiming.resources import write_text
-from birthtiming.study.women import Reading, Study, gather
+from birthtiming.study.pooled_surveys import Reading, Study, gather
 
 
 def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence[str], women: str, about: str) -> None:

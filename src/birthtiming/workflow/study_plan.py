@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from birthtiming.study.names import PARTS
+from birthtiming.study.outline import PARTS
 from birthtiming.workflow.sources import after_a_fit, code_digest
 
 

@@ -17,7 +17,7 @@ from birthtiming.report.replication.scorecard import joint_table, power_table, s
 from birthtiming.report.section import Section
 from birthtiming.report.tables.exhibit_files import csv_text
 from birthtiming.resources import write_text
-from birthtiming.study.names import STUDY
+from birthtiming.study.outline import STUDY
 from birthtiming.workflow.sources import LIBRARIES, library_version
 
 

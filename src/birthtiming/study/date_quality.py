@@ -15,10 +15,10 @@ from birthtiming.models.rates.periods_and_ages import GFR
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
 from birthtiming.study import heaping
-from birthtiming.study.calls import ALL_WOMEN, Call
 from birthtiming.study.chapter import Chapter, cells_of, marks_note, relabelled
+from birthtiming.study.fit_commands import ALL_WOMEN, Call
 from birthtiming.study.heaping import EVEN, Heaping
-from birthtiming.study.words import TWO_DECIMALS, QuotedTests, doubts, in_survey, is_sound, lacks
+from birthtiming.study.sentences import TWO_DECIMALS, QuotedTests, doubts, in_survey, is_sound, lacks
 
 _BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
 

@@ -18,8 +18,8 @@ from birthtiming.models.base.plots import names_of
 from birthtiming.models.base.prepare import groups_of
 from birthtiming.models.base.subfits import Part, own_parts
 from birthtiming.models.postestimation.hypothesis_tests import tests
-from birthtiming.study.names import WOMEN_FILE
-from birthtiming.study.women import Study
+from birthtiming.study.outline import WOMEN_FILE
+from birthtiming.study.pooled_surveys import Study
 
 ALL_WOMEN = "All women"
 _ADVICE = ("Choose a wider ", "Remove it from ", "Use Poisson-QS ")

@@ -8,7 +8,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.key import key_of
+from birthtiming.plotting.legend import key_of
 from birthtiming.plotting.panel import (
     draw_panel,
     limits_of,

@@ -7,10 +7,10 @@ from birthtiming.histories.table import SURVEY
 from birthtiming.models.base.prepare import groups_of
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
-from birthtiming.study import dates
+from birthtiming.study import date_quality
 from birthtiming.study.chapter import Chapter
-from birthtiming.study.facts import Facts, described, group_sizes, groups_described
-from birthtiming.study.women import Study, title_of
+from birthtiming.study.pooled_surveys import Study, title_of
+from birthtiming.study.survey_description import Facts, described, group_sizes, groups_described
 
 _POOLED = (
     "Level and trend are given for each survey. What else this report says of all the women is of these surveys "
@@ -33,8 +33,8 @@ def write(study: Study) -> Chapter:
         chapter.section.findings += [_POOLED, _SCALED if are_scaled else "Their weights are kept as given."]
     chapter.section.warnings += _warnings(study)
     chapter.section.groups += [groups_described(study.women, grouping) for grouping in study.groupings]
-    dates.add_heaping(chapter, surveys)
-    dates.add_single_years(chapter)
+    date_quality.add_heaping(chapter, surveys)
+    date_quality.add_single_years(chapter)
     sizes = [{"by": title_of(by)} | size._asdict() for by in study.groupings for size in group_sizes(study.women, by)]
     facts = [{"survey": name} | Facts.of(women)._asdict() for name, women in surveys.items()]
     chapter.add("surveys", "The sample", Table(pd.DataFrame(facts).iloc[:, int(not study.pooled) :]))

@@ -15,8 +15,8 @@ from birthtiming.models.base.subfits import Part
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, equal
 from birthtiming.report.exhibit import Table
 from birthtiming.report.tables.exhibit_layout import number, p_value
-from birthtiming.study.calls import Run
-from birthtiming.study.women import title_of
+from birthtiming.study.fit_commands import Run
+from birthtiming.study.pooled_surveys import title_of
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from birthtiming.histories.group_names import group_names
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
 from birthtiming.models.base.prepare import groups_of
-from birthtiming.study.women import title_of
-from birthtiming.study.words import listed
+from birthtiming.study.pooled_surveys import title_of
+from birthtiming.study.sentences import listed
 
 _UNKNOWN = "unknown"
 

@@ -10,10 +10,10 @@ from birthtiming.models.life_table.fit import fit_life_table
 from birthtiming.models.life_table.postestimation import doubts_of_selection, order_of
 from birthtiming.models.life_table.predict import summary_of
 from birthtiming.report.section import Section
-from birthtiming.study.calls import Call
 from birthtiming.study.chapter import Chapter, relabelled
-from birthtiming.study.women import Study
-from birthtiming.study.words import ONE_DECIMAL, PERCENT, doubts, is_sound, lacks, listed
+from birthtiming.study.fit_commands import Call
+from birthtiming.study.pooled_surveys import Study
+from birthtiming.study.sentences import ONE_DECIMAL, PERCENT, doubts, is_sound, lacks, listed
 
 _CURVES = Call("life-table", fit_life_table, {"all_births": True, "summary": True})
 _INDICATORS = Call("indicators", fertility_indicators)

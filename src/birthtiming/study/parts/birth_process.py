@@ -18,10 +18,10 @@ from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
-from birthtiming.study.calls import Call, Run, first_sound
 from birthtiming.study.chapter import Chapter, cells_of, marks_note
-from birthtiming.study.women import Study, title_of
-from birthtiming.study.words import TWO_DECIMALS, Hypothesis, by_reason, doubts, is_sound, left_out, listed
+from birthtiming.study.fit_commands import Call, Run, first_sound
+from birthtiming.study.pooled_surveys import Study, title_of
+from birthtiming.study.sentences import TWO_DECIMALS, Hypothesis, by_reason, doubts, is_sound, left_out, listed
 
 _SPLINE = Call("birth-process", fit_birth_process, {"duration": "spline", "stayers": False})
 # The form that fits real women best, and then smaller ones for smaller samples. The choice looks at flags alone.

@@ -1,0 +1,1 @@
+"""Private. One module for each part of a study's report."""
