@@ -1,5 +1,5 @@
-from birthtiming.workflow.analysis import analyse
-from birthtiming.workflow.job import job
+from birthtiming.workflow.jobs.analyse import analyse
+from birthtiming.workflow.jobs.run import job
 
 with job(snakemake) as task:
     analyse(task, dict(snakemake.input.items()), snakemake.output.frames, snakemake.threads)

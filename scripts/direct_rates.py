@@ -1,5 +1,5 @@
-from birthtiming.workflow.job import job
-from birthtiming.workflow.rates import count
+from birthtiming.workflow.jobs.direct_rates import count
+from birthtiming.workflow.jobs.run import job
 
 with job(snakemake) as task:
     count(task, snakemake.input.women, snakemake.output.frames)

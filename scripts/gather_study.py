@@ -1,5 +1,5 @@
-from birthtiming.workflow.job import job
-from birthtiming.workflow.study_files import gather_study
+from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.study import gather_study
 
 with job(snakemake) as task:
     gather_study(task, snakemake.input.tables, snakemake.input.notes, snakemake.output.women, snakemake.output.about)

@@ -1,5 +1,5 @@
-from birthtiming.workflow.fitting import join_batches
-from birthtiming.workflow.job import job
+from birthtiming.workflow.jobs.fit import join_batches
+from birthtiming.workflow.jobs.run import job
 
 with job(snakemake):
     join_batches(snakemake.input.batches, snakemake.output.fits)

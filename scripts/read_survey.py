@@ -1,5 +1,5 @@
-from birthtiming.workflow.job import job
-from birthtiming.workflow.reading import read
+from birthtiming.workflow.jobs.read_survey import read
+from birthtiming.workflow.jobs.run import job
 
 with job(snakemake) as task:
     read(task, snakemake.params.raw, snakemake.output.table, snakemake.output.notes)

@@ -1,5 +1,5 @@
-from birthtiming.workflow.inputs import simulate
-from birthtiming.workflow.job import job
+from birthtiming.workflow.jobs.make_inputs import simulate
+from birthtiming.workflow.jobs.run import job
 
 with job(snakemake) as task:
     simulate(task, snakemake.output.raw)

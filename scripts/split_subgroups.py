@@ -1,5 +1,5 @@
-from birthtiming.workflow.job import job
-from birthtiming.workflow.subgroups import split
+from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.split_subgroups import split
 
 with job(snakemake) as task:
     split(task, snakemake.input, snakemake.output.folder, snakemake.output.notes)

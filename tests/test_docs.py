@@ -14,7 +14,7 @@ import birthtiming as bt
 from birthtiming.cli.options import parser
 from birthtiming.models.birth_process.spline import bends
 from birthtiming.resources import WORKFLOW, validate
-from birthtiming.workflow.config import load_config
+from birthtiming.workflow.plan.config import load_config
 
 PAGES = [WORKFLOW / "README.md", *sorted((WORKFLOW / "docs").glob("*.md"))]
 

@@ -16,7 +16,7 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.cli.options import parser
-from birthtiming.workflow.config import load_config
+from birthtiming.workflow.plan.config import load_config
 from support.option_levels import COMMANDS, COSTLY
 from support.survey_kinds import saved
 

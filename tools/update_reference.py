@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from birthtiming.workflow.verify import write_reference
+from birthtiming.workflow.jobs.verify import write_reference
 
 write_reference(sorted(map(str, Path("results/exhibits").glob("*/*.json"))))
 shutil.copy("figures/schmertmann2004/nsfg_pooled/figure_1.png", "docs/total_fertility.png")

@@ -13,8 +13,8 @@ import pytest
 from birthtiming.papers.claims import claims_of
 from birthtiming.report.exhibit import load_exhibits
 from birthtiming.resources import WORKFLOW
-from birthtiming.workflow.plan import Plan
-from birthtiming.workflow.sources import closure
+from birthtiming.workflow.plan.digests import closure
+from birthtiming.workflow.plan.papers import Plan
 from support.browser import LAPTOP, check_report, in_view, opened
 from support.latex import compile_tables
 from support.study import JOB_MODULES, Study
@@ -102,7 +102,7 @@ def test_the_results_equal_the_references(study):
 
 
 def test_a_job_reruns_for_every_module_that_it_loaded(real, without, watched, monkeypatch):
-    monkeypatch.setattr("birthtiming.workflow.plan.code_digest", closure)
+    monkeypatch.setattr("birthtiming.workflow.plan.papers.code_digest", closure)
     plan = Plan({})
     tasks = {
         "simulate_survey": plan.simulate_task,

@@ -12,8 +12,8 @@ import birthtiming as bt
 from birthtiming.cli import main
 from birthtiming.resources import WORKFLOW
 from birthtiming.study.outline import PARTS
-from birthtiming.workflow.plan import Plan
-from birthtiming.workflow.sources import closure
+from birthtiming.workflow.plan.digests import closure
+from birthtiming.workflow.plan.papers import Plan
 from support.browser import LAPTOP, check_report, opened
 from support.latex import compile_tables
 from support.study import JOB_MODULES, Study
@@ -82,7 +82,7 @@ def test_its_tables_compile(study, tmp_path):
 
 
 def test_a_part_reruns_for_every_module_that_it_loaded(study, monkeypatch):
-    monkeypatch.setattr("birthtiming.workflow.study_plan.code_digest", closure)
+    monkeypatch.setattr("birthtiming.workflow.plan.study.code_digest", closure)
     monkeypatch.chdir(study.folder)
     plan = Plan({}).study
     tasks = {"gather_study": plan.gather_task, "study_part": plan.part_task}

@@ -7,7 +7,7 @@ import yaml
 
 import birthtiming as bt
 from birthtiming.histories.storage import labels_as_data, load_with_labels, to_csv
-from birthtiming.workflow.plan import Plan
+from birthtiming.workflow.plan.papers import Plan
 from support.made_up import as_dhs, save, women
 
 

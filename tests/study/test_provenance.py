@@ -12,7 +12,7 @@ import pytest
 import birthtiming as bt
 from birthtiming.histories.storage import to_csv
 from birthtiming.study.outline import WOMEN_FILE
-from birthtiming.workflow.study_files import load_study
+from birthtiming.workflow.jobs.study import load_study
 from support.chapters import chapters, study_of
 from support.known_truth import by_parity, by_period
 

@@ -14,7 +14,7 @@ from birthtiming.papers.claims import judged_claims
 from birthtiming.papers.jobs import Analysis, FitJob
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.resources import CONFIG, load_yaml
-from birthtiming.workflow.config import merged
+from birthtiming.workflow.plan.config import merged
 
 
 @dataclass

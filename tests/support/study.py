@@ -11,7 +11,7 @@ import pandas as pd
 import yaml
 
 from birthtiming.resources import CONFIG
-from birthtiming.workflow.config import merged
+from birthtiming.workflow.plan.config import merged
 
 FEW_SPECIFICATIONS = dict.fromkeys(
     [
@@ -50,7 +50,7 @@ SMALL = {
 }
 
 # Every job loads these, to run and to speak on the terminal. They change no result, so they rerun nothing.
-JOB_MODULES = frozenset({"workflow.job", "workflow.interrupt", "progress", "control_codes"})
+JOB_MODULES = frozenset({"workflow.jobs.run", "workflow.runtime.interrupt", "progress", "control_codes"})
 
 
 @dataclass

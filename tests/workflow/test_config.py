@@ -5,9 +5,9 @@ import pytest
 
 from birthtiming import InputError
 from birthtiming.resources import CONFIG, load_yaml, validate
-from birthtiming.workflow.config import known_papers
-from birthtiming.workflow.plan import Plan
-from birthtiming.workflow.sources import closure
+from birthtiming.workflow.plan.config import known_papers
+from birthtiming.workflow.plan.digests import closure
+from birthtiming.workflow.plan.papers import Plan
 
 
 @pytest.fixture(autouse=True)
@@ -62,7 +62,7 @@ def test_the_swedish_template_is_a_valid_recipe():
 
 @pytest.mark.parametrize("paper", known_papers())
 def test_a_fit_depends_on_all_that_it_imports_and_on_no_other_model_or_style(paper):
-    modules = ("workflow.fitting", f"papers.{paper}.fits")
+    modules = ("workflow.jobs.fit", f"papers.{paper}.fits")
     code = (
         f"import sys, {', '.join(f'birthtiming.{name}' for name in modules)}\n"
         "print(*(n for n, m in sys.modules.items() if not hasattr(m, '__path__')))"

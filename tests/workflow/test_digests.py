@@ -6,7 +6,7 @@ import grimp
 import pytest
 
 from birthtiming.resources import PACKAGE
-from birthtiming.workflow.sources import after_a_fit, closure, code_digest
+from birthtiming.workflow.plan.digests import after_a_fit, closure, code_digest
 
 
 @pytest.mark.parametrize("name", ["workflow.no_such", "models", "birthtiming.errors", ""])

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from birthtiming import InputError
-from birthtiming.workflow import lock
+from birthtiming.workflow.runtime import lock
 from support.study import Study
 
 RUN_LOCK = Path(".snakemake/birthtiming.lock")

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 from snakemake import cli
 
-from birthtiming.workflow import request
-from birthtiming.workflow.request import Purpose
+from birthtiming.workflow.runtime import cli_options
+from birthtiming.workflow.runtime.cli_options import Purpose
 
 WAYS = {
     Purpose.RUN: [
@@ -54,21 +54,21 @@ def parser():
 
 @pytest.mark.parametrize(("words", "purpose"), [(words, purpose) for purpose in WAYS for words in WAYS[purpose]])
 def test_the_purpose_of_options(parser, words, purpose):
-    assert request.purpose_of_options(parser.parse_args(words.split())) is purpose
+    assert cli_options.purpose_of_options(parser.parse_args(words.split())) is purpose
 
 
 def test_a_profile_can_ask_for_a_dry_run(write):
     parser = cli.get_argument_parser([write("profile/config.yaml", "dry-run: true").parent])
-    assert request.purpose_of_options(parser.parse_args([])) is Purpose.DRY_RUN
+    assert cli_options.purpose_of_options(parser.parse_args([])) is Purpose.DRY_RUN
 
 
 def test_every_option_that_replaces_a_run_is_known():
     """A new Snakemake may add one."""
     branches = re.findall(r"if args\.(\w+)[\w ]*:\n +(?:\w+ = )?(?:workflow|dag)_api\.", inspect.getsource(cli))
-    assert set(branches) == {*request.LOOKING, *request.TIDYING, *request.DELETING, "unlock"}
+    assert set(branches) == {*cli_options.LOOKING, *cli_options.TIDYING, *cli_options.DELETING, "unlock"}
 
 
 @pytest.mark.parametrize(("dryrun", "purpose"), [(True, Purpose.DRY_RUN), (False, Purpose.RUN)])
 def test_a_program_that_calls_snakemake_is_not_judged_by_its_own_command_line(monkeypatch, dryrun, purpose):
     monkeypatch.setattr("sys.argv", ["program", "--summary"])
-    assert request.purpose_of(SimpleNamespace(output_settings=SimpleNamespace(dryrun=dryrun))) is purpose
+    assert cli_options.purpose_of(SimpleNamespace(output_settings=SimpleNamespace(dryrun=dryrun))) is purpose

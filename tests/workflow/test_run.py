@@ -10,8 +10,8 @@ import pytest
 
 import birthtiming
 from birthtiming.histories.subgroups import select
-from birthtiming.workflow.plan import Plan
-from birthtiming.workflow.verify import verify, write_reference
+from birthtiming.workflow.jobs.verify import verify, write_reference
+from birthtiming.workflow.plan.papers import Plan
 from support.study import FEW_SPECIFICATIONS, Study
 
 pytestmark = pytest.mark.slow

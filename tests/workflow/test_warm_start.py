@@ -8,7 +8,7 @@ import sys
 import pytest
 from snakemake.script import PythonScript
 
-from birthtiming.workflow import warm_start
+from birthtiming.workflow.runtime import warm_start
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Jobs start warm only on Linux.")
 

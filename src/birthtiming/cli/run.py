@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from birthtiming.errors import InputError
 from birthtiming.resources import CONFIG, WORKFLOW
-from birthtiming.workflow.request import SHOW_JOBS
+from birthtiming.workflow.runtime.cli_options import SHOW_JOBS
 
 _CHOOSES_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--executor")
 

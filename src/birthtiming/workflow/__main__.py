@@ -1,6 +1,6 @@
 """Snakemake as `birthtiming run` starts it: ready for Ctrl-C while it still loads."""
 
-from birthtiming.workflow import interrupt
+from birthtiming.workflow.runtime import interrupt
 
 if __name__ == "__main__":
     interrupt.listen()

@@ -12,11 +12,11 @@ from snakemake.settings.types import DeploymentMethod
 from birthtiming.errors import InputError
 from birthtiming.report.tables.latex import NEEDS_XELATEX
 from birthtiming.resources import WORKFLOW
-from birthtiming.workflow import interrupt, lock, warm_start
-from birthtiming.workflow.job import FAULTS
-from birthtiming.workflow.plan import Plan
-from birthtiming.workflow.request import Purpose, parsed_options, purpose_of, wants_lock
-from birthtiming.workflow.terminal import show_progress_alone, take_terminal
+from birthtiming.workflow.jobs.run import FAULTS
+from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.runtime import interrupt, lock, warm_start
+from birthtiming.workflow.runtime.cli_options import Purpose, parsed_options, purpose_of, wants_lock
+from birthtiming.workflow.runtime.terminal import show_progress_alone, take_terminal
 
 EVERYTHING_MARK = "results/everything.done"
 

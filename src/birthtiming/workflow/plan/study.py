@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from birthtiming.study.outline import PARTS
-from birthtiming.workflow.sources import after_a_fit, code_digest
+from birthtiming.workflow.plan.digests import after_a_fit, code_digest
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class StudyPlan:
         )
 
     def gather_task(self) -> dict[str, Any]:
-        code = code_digest("workflow.study_files")
+        code = code_digest("workflow.jobs.study")
         return {"surveys": self.surveys, "by": self.by, "keep_weights": self.keep_weights, "code": code}
 
     def part_task(self, part: str) -> dict[str, Any]:
@@ -47,5 +47,5 @@ class StudyPlan:
             "max_age": self.max_age,
             "bootstrap": self.bootstrap,
             "seed": self.seed if self.bootstrap else 0,
-            "code": code_digest("workflow.study_part", f"study.{part}", *models),
+            "code": code_digest("workflow.jobs.study_part", f"study.{part}", *models),
         }

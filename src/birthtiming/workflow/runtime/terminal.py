@@ -9,8 +9,8 @@ from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from birthtiming.control_codes import guarded, printable, unguarded
-from birthtiming.workflow import interrupt
-from birthtiming.workflow.request import SHOW_JOBS, parsed_options
+from birthtiming.workflow.runtime import interrupt
+from birthtiming.workflow.runtime.cli_options import SHOW_JOBS, parsed_options
 
 _ALWAYS_SHOWN = ("Nothing to be done", "Complete log(s)")
 _STEPS_IN_A_PIPE = 10

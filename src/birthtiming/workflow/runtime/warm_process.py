@@ -19,7 +19,8 @@ import warnings
 from importlib import import_module
 from typing import NoReturn
 
-from birthtiming.workflow import interrupt, keep_libraries_to_one_thread
+from birthtiming.workflow import keep_libraries_to_one_thread
+from birthtiming.workflow.runtime import interrupt
 
 _LIBRARIES = ("snakemake.iocontainers", "yaml", "pandas", "scipy.special", "scipy.sparse", "scipy.linalg", "formulaic")
 _interrupted = threading.Event()

@@ -11,11 +11,11 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, PACKAGE
 from birthtiming.study.outline import PARTS, STUDY
 from birthtiming.surveys.recipes.load import Recipe, built_in
-from birthtiming.workflow.config import load_config, merged
-from birthtiming.workflow.population_files import find_population
-from birthtiming.workflow.sources import after_a_fit, code_digest, digest, library_version
-from birthtiming.workflow.study_plan import StudyPlan
-from birthtiming.workflow.surveys import Survey, find_surveys, recipe_reference
+from birthtiming.workflow.plan.available_data import Survey, find_surveys, recipe_reference
+from birthtiming.workflow.plan.config import load_config, merged
+from birthtiming.workflow.plan.digests import after_a_fit, code_digest, digest, library_version
+from birthtiming.workflow.plan.population_files import find_population
+from birthtiming.workflow.plan.study import StudyPlan
 
 Task = dict[str, Any]
 # Other cohorts or places, or simulated women, can neither bear a claim out nor refute it.
@@ -182,7 +182,7 @@ class Plan:
 
     def simulate_task(self, survey: str) -> Task:
         paper = str(self.surveys[survey].simulated_from)
-        code = code_digest("workflow.inputs", f"papers.{paper}.simulated")
+        code = code_digest("workflow.jobs.make_inputs", f"papers.{paper}.simulated")
         return {
             "paper": paper,
             "settings": self.config[paper]["simulation"],
@@ -196,7 +196,7 @@ class Plan:
             "paper": paper,
             "name": name,
             "settings": self.config[paper]["series"][name],
-            "code": code_digest("workflow.inputs", f"papers.{paper}.series"),
+            "code": code_digest("workflow.jobs.make_inputs", f"papers.{paper}.series"),
         }
 
     def read_task(self, name: str) -> Task:
@@ -215,13 +215,17 @@ class Plan:
             "groups": self.study.by if self.study and name in self.study.surveys else [],
             "checksums": {file: value for file, value in self.config["checksums"].items() if file in usual},
             "bytes": digest(files),
-            "code": code_digest("workflow.reading"),
+            "code": code_digest("workflow.jobs.read_survey"),
         }
 
     def population_task(self, name: str) -> Task:
         table = self.population[name]
         assert table.path
-        return {"layout": table.layout, "bytes": digest([table.path]), "code": code_digest("workflow.population")}
+        return {
+            "layout": table.layout,
+            "bytes": digest([table.path]),
+            "code": code_digest("workflow.jobs.read_population"),
+        }
 
     def subgroups_task(self, paper: str, dataset: str) -> Task:
         each = self.datasets[paper, dataset]
@@ -236,7 +240,7 @@ class Plan:
             },
             "uncut": each.kept_uncut,
             "recipe_columns": sorted({column for recipe in recipes for column in recipe.content["columns"]}),
-            "code": code_digest("workflow.subgroups"),
+            "code": code_digest("workflow.jobs.split_subgroups"),
         }
 
     def fit_task(self, paper: str, dataset: str, subgroup: str, batch: str | None = None) -> Task:
@@ -251,14 +255,14 @@ class Plan:
             "series": digest(own_series),
             "seed": self._seed("fit", paper, dataset, subgroup),
             "replicates": replicates and [replicates.start, replicates.stop],
-            "code": code_digest("workflow.fitting", f"papers.{paper}.fits"),
+            "code": code_digest("workflow.jobs.fit", f"papers.{paper}.fits"),
         }
 
     def rates_task(self, paper: str, dataset: str) -> Task:
         return {
             "dataset": dataset,
             "subgroups": list(self.datasets[paper, dataset].subgroups),
-            "code": code_digest("workflow.rates", "models.rates.predict"),
+            "code": code_digest("workflow.jobs.direct_rates", "models.rates.predict"),
         }
 
     def analysis_task(self, step: str, paper: str, dataset: str, also_loads: Sequence[str] = ()) -> Task:
@@ -268,7 +272,9 @@ class Plan:
             "settings": self._step(paper, dataset, step),
             "fit_settings": self._all_fit_settings(paper, dataset),
             "seed": self._seed(step, paper, dataset),
-            "code": code_digest("workflow.analysis", f"papers.{paper}.{step}", *self._after_a_fit(paper), *also_loads),
+            "code": code_digest(
+                "workflow.jobs.analyse", f"papers.{paper}.{step}", *self._after_a_fit(paper), *also_loads
+            ),
         }
 
     def claims_task(self, paper: str, dataset: str) -> Task:
@@ -294,7 +300,7 @@ class Plan:
             "settings": self._step(paper, dataset, "exhibits"),
             "fit_settings": self._all_fit_settings(paper, dataset),
             "published": [self._published(paper, "nchs"), self._conclusions(paper)],
-            "code": code_digest("workflow.tables", f"papers.{paper}.exhibits", *self._after_a_fit(paper)),
+            "code": code_digest("workflow.jobs.tables", f"papers.{paper}.exhibits", *self._after_a_fit(paper)),
         }
 
     def figures_task(self, paper: str, every_dataset: bool) -> Task:
@@ -302,7 +308,7 @@ class Plan:
         return {
             "every_dataset": every_dataset,
             "always": list(PARTS) if paper == STUDY else own,
-            "code": [code_digest("workflow.figures"), library_version("matplotlib")],
+            "code": [code_digest("workflow.jobs.figures"), library_version("matplotlib")],
         }
 
     def summary_task(self) -> Task:
@@ -331,7 +337,10 @@ class Plan:
             "absent_datasets": absent,
             "study": self.study and {"title": self.study.title, "by": self.study.by},
             "seeds": self._seeds(),
-            "code": [code_digest("workflow.summary"), digest(sorted((PACKAGE / "report" / "templates").iterdir()))],
+            "code": [
+                code_digest("workflow.jobs.summary"),
+                digest(sorted((PACKAGE / "report" / "templates").iterdir())),
+            ],
         }
 
     def _why_absent(self, dataset: Dataset) -> str:

@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 
 from snakemake.script import PythonScript
 
-from birthtiming.workflow import interrupt, lock
+from birthtiming.workflow.runtime import interrupt, lock
 
 COLD = "BIRTHTIMING_COLD_JOBS"  # In the environment: start a new Python for every job.
 _as_snakemake_does = PythonScript.execute_script
@@ -28,7 +28,7 @@ class _WarmProcess:
         before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # Ctrl-C waits until it is ready for it.
         try:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "birthtiming.workflow.warm_process", str(its_end)],
+                [sys.executable, "-P", "-m", "birthtiming.workflow.runtime.warm_process", str(its_end)],
                 stdin=subprocess.PIPE,
                 pass_fds=(its_end, *lock.held_by_jobs()),
                 bufsize=0,

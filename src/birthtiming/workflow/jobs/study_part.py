@@ -11,7 +11,7 @@ from birthtiming.report.exhibit import save_exhibits
 from birthtiming.report.tables.exhibit_files import write_table
 from birthtiming.report.tables.json_frames import dump
 from birthtiming.study.chapter import Chapter
-from birthtiming.workflow.study_files import load_study
+from birthtiming.workflow.jobs.study import load_study
 
 
 def write_part(task: Mapping[str, Any], women: str, about: str, outputs: Mapping[str, str], threads: int) -> None:

@@ -18,7 +18,7 @@ from birthtiming.report.section import Section
 from birthtiming.report.tables.exhibit_files import csv_text
 from birthtiming.resources import write_text
 from birthtiming.study.outline import STUDY
-from birthtiming.workflow.sources import LIBRARIES, library_version
+from birthtiming.workflow.plan.digests import LIBRARIES, library_version
 
 
 def _json(path: str | Path) -> Any:

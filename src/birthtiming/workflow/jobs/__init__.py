@@ -1,0 +1,1 @@
+"""Private. The function behind each rule."""

@@ -1,0 +1,1 @@
+"""Private. Around the jobs: the folder lock, the terminal, Ctrl-C and warm starts."""
