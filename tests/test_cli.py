@@ -52,7 +52,7 @@ def test_a_command_prints_what_the_function_returns(command, file, example, name
 
 def test_output_plot_and_recipe(command, file, tmp_path):
     printed = command("life-table", file)[1]
-    raw = birthtiming.surveys.recipe.BUILT_IN / "example_simulated.csv"
+    raw = birthtiming.surveys.recipes.load.BUILT_IN / "example_simulated.csv"
     assert command(
         "life-table", raw, "--recipe", "example", "--output", tmp_path / "t.csv", "--plot", tmp_path / "p.pdf"
     )[:2] == (0, "")

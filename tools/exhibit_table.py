@@ -29,7 +29,7 @@ for paper in load_yaml(CONFIG / "config.yaml")["papers"]:
         f"Package `{paper}`. Its fits come from the rule `fit_{settings['model']}`.\n",
     ]
     lines += ["| Exhibit | Name | Title | From a survey | From print | From the population |", "|---" * 6 + "|"]
-    for entry in import_module(f"birthtiming.papers.{paper}.exhibits").ENTRIES:
+    for entry in import_module(f"birthtiming.papers.{paper}.exhibits.index").ENTRIES:
         makers = " | ".join(map(function, (entry.from_survey, entry.from_print, entry.from_population)))
         lines.append(f"| {entry.label} | `{entry.name}` | {entry.title} | {makers} |")
     lines.append("")

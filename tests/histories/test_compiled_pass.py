@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from birthtiming import InputError
-from birthtiming.histories import _kernel
 from birthtiming.histories.table import is_date
-from birthtiming.histories.validation import validate
+from birthtiming.histories.validation import _kernel, validate
 from birthtiming.histories.validation.parse_cells import Cells, numbered_in_order
 from birthtiming.histories.validation.sound_dates import sound_dates
 

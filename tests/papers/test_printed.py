@@ -31,7 +31,7 @@ def recomputed(paper):
     results = Results("printed", "", "recomputed", "", {}, {}, {}, settings["exhibits"])
     return {
         each.name: each.table
-        for each in make_exhibits(paper, import_module(f"birthtiming.papers.{paper}.exhibits").ENTRIES, results)
+        for each in make_exhibits(paper, import_module(f"birthtiming.papers.{paper}.exhibits.index").ENTRIES, results)
     }
 
 

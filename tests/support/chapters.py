@@ -18,7 +18,7 @@ def study_of(women, *by, keep_weights=False, **options):
 
 
 def chapter(part, study):
-    return import_module(f"birthtiming.study.{part}").write(study)
+    return import_module(f"birthtiming.study.parts.{part}").write(study)
 
 
 def chapters(study):

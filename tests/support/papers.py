@@ -62,7 +62,8 @@ class Replication:
         return Analysis(self.histories, fits, self.fit_settings, settings, population=self.population, uncut=uncut)
 
     def _run(self, step, section=None):
-        return self._module(step).run(self.analysis(section or step, self.fits))
+        module = self._module("hypothesis_tests" if step == "tests" else step)
+        return module.run(self.analysis(section or step, self.fits))
 
     @cached_property
     def claims(self):
@@ -87,7 +88,7 @@ class Replication:
             frames |= self.claims
         elif self._config["exhibits"].get("each_survey"):
             frames |= self._module("claims").run(replace(self.analysis("exhibits", self.fits), judges_claims=False))
-        made = make_exhibits(self.paper, self._module("exhibits").ENTRIES, self._results(evidence, frames))
+        made = make_exhibits(self.paper, self._module("exhibits.index").ENTRIES, self._results(evidence, frames))
         return {each.name: each for each in made}
 
     @property

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories import _kernel
 from birthtiming.histories.dates.month_codes import (
     FIRST_CODE,
     LAST_CODE,
@@ -20,6 +19,7 @@ from birthtiming.histories.dates.month_codes import (
     evident_order,
     parse_date,
 )
+from birthtiming.histories.validation import _kernel
 
 _DATE_REMEDY = (
     "Write a century-month code, YYYY-MM or YYYY-MM-DD, leave the cell empty, "

@@ -9,10 +9,9 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from birthtiming.histories import _kernel
 from birthtiming.histories.dates.month_codes import format_month, month_code
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
-from birthtiming.histories.validation import quality_flags
+from birthtiming.histories.validation import _kernel, quality_flags
 from birthtiming.histories.validation.heaping import with_heaps_marked
 from birthtiming.histories.validation.men import with_men_marked
 from birthtiming.histories.validation.misplaced import first_misplaced

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories import _kernel
 from birthtiming.histories.dates.month_codes import FIRST_CODE, LAST_CODE
 from birthtiming.histories.table import DATED_FROM, birth_columns
+from birthtiming.histories.validation import _kernel
 from birthtiming.histories.validation.parse_cells import Cells
 
 POSSIBLE_AGES = (5, 120)  # In years: of a mother, and at the interview.

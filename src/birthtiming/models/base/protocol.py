@@ -125,15 +125,15 @@ class Plot(Protocol):
 
 
 def details_of(model: str) -> type[Details]:
-    return cast(HasDetails, import_module(f"birthtiming.models.{model}.details")).DETAILS
+    return cast(HasDetails, import_module(f"birthtiming.models.{model}.saved_state")).DETAILS
 
 
 def views_of(model: str) -> Views:
-    return cast(Views, import_module(f"birthtiming.models.{model}.views"))
+    return cast(Views, import_module(f"birthtiming.models.{model}.predict"))
 
 
 def analysis_of(model: str) -> Analysis:
-    return cast(Analysis, import_module(f"birthtiming.models.{model}.analysis"))
+    return cast(Analysis, import_module(f"birthtiming.models.{model}.postestimation"))
 
 
 def plot_of(model: str) -> Plot:

@@ -16,7 +16,7 @@ from birthtiming.workflow.jobs.study import load_study
 
 def write_part(task: Mapping[str, Any], women: str, about: str, outputs: Mapping[str, str], threads: int) -> None:
     study = load_study(task, women, about, threads)
-    chapter: Chapter = import_module(f"birthtiming.study.{task['part']}").write(study)
+    chapter: Chapter = import_module(f"birthtiming.study.parts.{task['part']}").write(study)
     Path(outputs["folder"]).mkdir(parents=True, exist_ok=True)
     for exhibit in chapter.exhibits:
         assert exhibit.table

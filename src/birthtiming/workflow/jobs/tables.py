@@ -24,7 +24,9 @@ def tabulate(
         settings=task["settings"],
         population=load_population(inputs["population"]),
     )
-    made = make_exhibits(task["paper"], import_module(f"birthtiming.papers.{task['paper']}.exhibits").ENTRIES, results)
+    made = make_exhibits(
+        task["paper"], import_module(f"birthtiming.papers.{task['paper']}.exhibits.index").ENTRIES, results
+    )
     Path(folder).mkdir(parents=True, exist_ok=True)
     for exhibit in made:
         if exhibit.table:

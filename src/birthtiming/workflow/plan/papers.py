@@ -266,15 +266,14 @@ class Plan:
         }
 
     def analysis_task(self, step: str, paper: str, dataset: str, also_loads: Sequence[str] = ()) -> Task:
+        module = f"papers.{paper}.{'hypothesis_tests' if step == 'tests' else step}"
         return {
-            "module": f"birthtiming.papers.{paper}.{step}",
+            "module": f"birthtiming.{module}",
             "dataset": dataset,
             "settings": self._step(paper, dataset, step),
             "fit_settings": self._all_fit_settings(paper, dataset),
             "seed": self._seed(step, paper, dataset),
-            "code": code_digest(
-                "workflow.jobs.analyse", f"papers.{paper}.{step}", *self._after_a_fit(paper), *also_loads
-            ),
+            "code": code_digest("workflow.jobs.analyse", module, *self._after_a_fit(paper), *also_loads),
         }
 
     def claims_task(self, paper: str, dataset: str) -> Task:
@@ -300,7 +299,7 @@ class Plan:
             "settings": self._step(paper, dataset, "exhibits"),
             "fit_settings": self._all_fit_settings(paper, dataset),
             "published": [self._published(paper, "nchs"), self._conclusions(paper)],
-            "code": code_digest("workflow.jobs.tables", f"papers.{paper}.exhibits", *self._after_a_fit(paper)),
+            "code": code_digest("workflow.jobs.tables", f"papers.{paper}.exhibits.index", *self._after_a_fit(paper)),
         }
 
     def figures_task(self, paper: str, every_dataset: bool) -> Task:
@@ -339,7 +338,7 @@ class Plan:
             "seeds": self._seeds(),
             "code": [
                 code_digest("workflow.jobs.summary"),
-                digest(sorted((PACKAGE / "report" / "templates").iterdir())),
+                digest(sorted((PACKAGE / "report" / "html" / "templates").iterdir())),
             ],
         }
 
