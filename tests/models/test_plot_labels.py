@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.group_names import group_names
+from birthtiming.histories.subgroups import group_names
 from birthtiming.plotting import fonts
 
 

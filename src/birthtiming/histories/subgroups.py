@@ -1,6 +1,7 @@
 """Choosing rows by a filter that is data, not code."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from birthtiming.histories.all_women_factors import with_own_factor
 from birthtiming.histories.dates.month_codes import year_of
-from birthtiming.histories.table import BORN_YEAR, Histories
+from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.histories.validation.spelling import one_spelling
 
@@ -61,3 +62,33 @@ def select(histories: Histories, where: Filter, reason: str | None = None) -> Hi
     """With a reason, the other women are counted."""
     chosen = histories.subset(members(histories, where), reason)
     return chosen if chosen is histories else with_own_factor(chosen, list(where), histories)
+
+
+# What to call a group of women, in a figure or a sentence.
+
+
+# What a 0 stands for in the built-in recipes' columns of 0 and 1.
+_OPPOSITES = {"urban": "rural", "foreign_born": "native born"}
+_SAY_NOTHING_ALONE = ("yes", "no", "y", "n", "true", "false", "none")
+_ORDERING = re.compile(r"^\d_(?=\D)")  # As in 1_primary, where the digit only keeps the order.
+
+
+def group_names(column: str, values: Iterable[Any]) -> dict[Any, str]:
+    """A name for each of a column's values. A label stands alone, and a number follows the column's name."""
+    distinct, title = list(dict.fromkeys(values)), column.replace("_", " ")
+    opposite = _OPPOSITES.get(column.lower())
+    if set(distinct) == {0, 1} or (opposite and set(distinct) <= {0, 1}):
+        return {value: title if value else opposite or f"not {title}" for value in distinct}
+    if column == SURVEY:
+        return {value: show(value) for value in distinct}
+    names = {value: _name(title, show(value)) for value in distinct}
+    return names if len(set(names.values())) == len(names) else {value: show(value) for value in distinct}
+
+
+def _name(title: str, value: str) -> str:
+    label = _ORDERING.sub("", value).replace("_", " ")
+    if label.lower() in _SAY_NOTHING_ALONE:
+        return f"{title}: {label}"
+    if any(map(str.isalpha, label)):
+        return label
+    return f"{title}={value}" if title[-1].isdigit() else f"{title} {value}"

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.group_names import group_names
+from birthtiming.histories.subgroups import group_names
 from birthtiming.histories.table import SURVEY
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_data import title_of_fit

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from birthtiming.histories.dates.month_codes import format_month
-from birthtiming.histories.group_names import group_names
+from birthtiming.histories.subgroups import group_names
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
 from birthtiming.models.base.prepare import groups_of

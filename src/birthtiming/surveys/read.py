@@ -11,9 +11,9 @@ from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.table import SURVEY, Histories, is_date, is_reserved
 from birthtiming.histories.validation.covariates import odd_covariates
-from birthtiming.histories.validation.men import SEX_COLUMNS
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.plausibility import nearly_design_columns
+from birthtiming.histories.validation.sample_coverage import SEX_COLUMNS
 from birthtiming.histories.validation.validate import check, column_name
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.open_files import dictionary_beside

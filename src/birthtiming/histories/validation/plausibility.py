@@ -13,10 +13,12 @@ from birthtiming.histories.dates.month_codes import format_month, month_code
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
 from birthtiming.histories.validation import _kernel, quality_flags
 from birthtiming.histories.validation.heaping import with_heaps_marked
-from birthtiming.histories.validation.men import with_men_marked
-from birthtiming.histories.validation.misplaced import first_misplaced
-from birthtiming.histories.validation.partial_histories import births_begin_late, last_column_is_crowded
-from birthtiming.histories.validation.sample_coverage import only_mothers, only_wives, women_repeated
+from birthtiming.histories.validation.partial_histories import (
+    births_begin_late,
+    first_misplaced,
+    last_column_is_crowded,
+)
+from birthtiming.histories.validation.sample_coverage import only_mothers, only_wives, with_men_marked, women_repeated
 
 # In years. A birth outside this range is kept, with a warning.
 _PLAUSIBLE_AGES = (12, 55)

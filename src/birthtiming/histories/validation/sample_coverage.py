@@ -1,13 +1,17 @@
 """Who is in the file: all women, or only mothers, only wives, or the same women twice."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARRIAGE_UNDATED
+from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARRIAGE_UNDATED, MEN_INCLUDED
 
 # Shares that hardly any sample of all women falls below, at ages under 20, 20-24, 25-29 and 30 or more.
 _AGE_LIMITS = 12 * np.array([20, 25, 30])
@@ -103,3 +107,102 @@ def _mothers(histories: Histories, thin: bool) -> np.ndarray:
 
 def _keys(dates: np.ndarray) -> np.ndarray:
     return (np.where(dates == dates, dates, 0).astype(np.int64) & 4095) @ 4096 ** np.arange(5)
+
+
+# Men among the women, as a column of each person's own sex shows them.
+
+
+_ENGLISH = ("sex", "gender")
+_CODE_OF_MEN = {"hv104": "1", "female": "0", "male": "1"}  # hv104 is of DHS's household roster.
+# Whole names only: any other column of sexes may be a child's, or that of the household's head.
+SEX_COLUMNS = (
+    *_ENGLISH,
+    *("sexe", "sexo", "genero", "género", "geschlecht", "geslacht", "sesso"),
+    *(form.format(name) for name in _ENGLISH for form in ("respondent_{}", "resp_{}", "{}_respondent")),
+    *_CODE_OF_MEN,
+)
+_MEN = re.compile(r"m|h|males?|m[ae]n+|masc\w*|hommes?|hombres?|home[mn]s?|varon|mannlich|maschio|uomo")
+_WOMEN = re.compile(r"[fwv]|fem\w*|wom[ae]n|mujer(es)?|mulher(es)?|frau|weiblich|vrouw|donna")
+_TRUTH = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+_STRAYS = 0.01  # So few men move no estimate by more than that.
+
+
+def with_men_marked(histories: Histories) -> Histories:
+    """The marker is 1 in the men's rows alone, so that a group of the women is free of the doubt."""
+    if MEN_INCLUDED.column in histories.columns:
+        return histories
+    for name in (name for name in SEX_COLUMNS if name in histories.columns):
+        codes, values = pd.factorize(histories.column(name, "the check for men"))
+        words = [_TRUTH.get(word, word) if name in _CODE_OF_MEN else word for word in map(_word, values)]
+        of_men = _words_for_men(histories, name, words, codes)
+        if not of_men and words == ["1"] and name not in _CODE_OF_MEN:
+            return histories.noting({}, [f"the column '{name}' is 1 in every row, which often stands for men"])
+        if not of_men and len(words) > 1 and not any(word == "2" or _WOMEN.fullmatch(word) for word in words):
+            return histories.noting({}, [f"the column '{name}' has several values. If some are of men, remove those"])
+        men = _rows_with(of_men, words, codes)
+        if not men.any() or _is_a_childs(histories, name, words, codes, men):
+            continue
+        shown = " or ".join(f"'{show(value)}'" for value, word in zip(values, words, strict=True) if word in of_men)
+        found = f"rows that seem to be of men, as the column '{name}' is {shown} there: {men.sum():,}"
+        if len(of_men) > 1 and all(map(str.isdigit, of_men)):
+            found = f"the column '{name}' seems to hold both sexes, and its codes do not say which are the women"
+        # Where nobody is childless, only the later births of men tell their own sex from a child's.
+        unclear = histories.numbers("parity").all() and 0.4 < men.mean() < 0.6 and not _later(histories, men, ~men)
+        if unclear or men.mean() <= _STRAYS:
+            return histories.noting({}, [f"{found}. If they are, remove them"])
+        return histories.assigned({MEN_INCLUDED.column: men.astype(float)}).noting({}, [found])
+    return histories
+
+
+def _word(value: object) -> str:
+    """`1. Männlich` is `mannlich`, and a bare code is its digits."""
+    text = unicodedata.normalize("NFKD", show(value)).encode("ascii", "ignore").decode().strip().lower()
+    return re.sub(r"[^a-z]", "", text) or text
+
+
+def _rows_with(wanted: Sequence[str], words: Sequence[str], codes: np.ndarray) -> np.ndarray:
+    return np.array([*(word in wanted for word in words), False])[codes]
+
+
+def _words_for_men(histories: Histories, name: str, words: Sequence[str], codes: np.ndarray) -> list[str]:
+    men = [word for word in words if _MEN.fullmatch(word)]
+    has_women = any(map(_WOMEN.fullmatch, words))
+    if "m" in men and not has_women and ("h" in men or name in ("sexo", "genero", "género")):
+        men = [word for word in men if word != "m"]  # It is for mujer, or mulher.
+    if men or has_women:
+        return men
+    if name in _CODE_OF_MEN:
+        return [_CODE_OF_MEN[name]]
+    pair = next((pair for pair in (["1", "2"], ["0", "1"]) if set(pair) <= set(words)), None)
+    if pair is None:
+        return []
+    low, high = (_rows_with([code], words, codes) for code in pair)
+    if _later(histories, high, low):
+        return pair[1:]
+    # Of 1 and 2, the men are nearly always 1. For 0 and 1 there is no custom.
+    return pair[:1] if pair[0] == "1" or _later(histories, low, high) else pair
+
+
+def _later(histories: Histories, these: np.ndarray, those: np.ndarray) -> bool:
+    """Whether these have clearly older ages at the first birth, as men do, or no births at all."""
+    age = histories.births[:, 0] - histories.numbers("born")
+    ours, theirs = (age[each & ~np.isnan(age)] for each in (these, those))
+    if min(len(ours), len(theirs)) < 10:
+        return bool(not len(ours) and len(theirs) >= 10 and these.sum() >= 10)
+    error = np.sqrt(ours.var() / len(ours) + theirs.var() / len(theirs))
+    return bool(ours.mean() - theirs.mean() > 6 + 3 * error)
+
+
+def _is_a_childs(histories: Histories, name: str, words: Sequence[str], codes: np.ndarray, men: np.ndarray) -> bool:
+    """The sex of a child is given for mothers, and not for the childless."""
+    if name in ("female", "male") and "1" in words:
+        stated = _rows_with(["1"], words, codes)
+    else:
+        stated = men | _rows_with(
+            [word for word in words if _WOMEN.fullmatch(word) or word in ("1", "2")], words, codes
+        )
+    childless = histories.numbers("parity") == 0
+    if np.count_nonzero(childless) < 5 or childless.all():
+        return False
+    boys = men[~childless].mean()
+    return bool(stated[childless].mean() <= 0.02 and 0.25 < boys < 0.75)

@@ -11,8 +11,8 @@ import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
 from birthtiming.histories.all_women_factors import of_the_tables_group, sampled_wives
-from birthtiming.histories.dates.day_numbers import read_day_numbers
 from birthtiming.histories.dates.imprecise import place_coarse_dates
+from birthtiming.histories.dates.origins import read_day_numbers
 from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import (
     DATED_FROM,

@@ -6,7 +6,7 @@ from textwrap import shorten
 
 import pandas as pd
 
-from birthtiming.histories.group_names import group_names
+from birthtiming.histories.subgroups import group_names
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import Part, parts_of

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, NotEstimable
-from birthtiming.histories.group_names import group_names
+from birthtiming.histories.subgroups import group_names
 from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.inference.mle.formulas import Formula

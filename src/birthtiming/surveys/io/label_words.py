@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from birthtiming.histories.dates.month_names import without_accents
+from birthtiming.histories.dates.month_codes import without_accents
 from birthtiming.histories.validation.spelling import one_spelling
 
 UNKNOWN = ("missing", "don't know", "unknown", "refused")
