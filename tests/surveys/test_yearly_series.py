@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import birthtiming as bt
-from birthtiming.surveys.yearly_series import read_yearly_series
+from birthtiming.surveys.population_tables import read_yearly_series
 from support.hfd import LAYOUTS
 
 WAGES = LAYOUTS["sweden_wages"]

@@ -16,14 +16,12 @@ from birthtiming.surveys.appended_surveys import Survey, name_of, pooled, scaled
 from birthtiming.surveys.io.dispatch import numbered
 from birthtiming.surveys.io.raw_table import RawTable
 from birthtiming.surveys.io.value_labels import as_covariates, distinct_labels, empty_words_for_unknown
-from birthtiming.surveys.recipes.assumed_months import fit_assumed_months
 from birthtiming.surveys.recipes.column_spec import STATED, Spec, as_spec, birth_slots, key_columns, source_columns
 from birthtiming.surveys.recipes.column_values import Rows
 from birthtiming.surveys.recipes.long_births import LinkedBirths, link_births, spread_births
 from birthtiming.surveys.recipes.national_calendars import lacking_interviews
 from birthtiming.surveys.recipes.records import Records
-from birthtiming.surveys.recipes.stated_intervals import add_stated_intervals
-from birthtiming.surveys.recipes.table_builder import MadeTable
+from birthtiming.surveys.recipes.table_builder import MadeTable, add_stated_intervals, fit_assumed_months
 
 
 def assemble(records: Records, drop_impossible: bool, keep_weights: bool) -> Histories:

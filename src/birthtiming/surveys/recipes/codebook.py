@@ -17,8 +17,8 @@ from birthtiming.histories.subgroups import plain, satisfies
 from birthtiming.histories.table import Labels, is_reserved
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.histories.validation.validate import column_name
-from birthtiming.surveys.io.label_words import UNKNOWN, meaning, one_text, opposites
 from birthtiming.surveys.io.raw_table import RawTable
+from birthtiming.surveys.io.value_labels import UNKNOWN, meaning, one_text, opposites
 from birthtiming.surveys.recipes.column_spec import Spec, as_list, as_spec
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")

@@ -15,8 +15,7 @@ from birthtiming.surveys.appended_surveys import Survey
 from birthtiming.surveys.recipes.column_spec import STATED, key_columns, source_columns
 from birthtiming.surveys.recipes.column_values import Made, Rows
 from birthtiming.surveys.recipes.records import Records, telling_surveys_apart
-from birthtiming.surveys.recipes.stated_intervals import add_stated_intervals
-from birthtiming.surveys.recipes.table_builder import MadeTable
+from birthtiming.surveys.recipes.table_builder import MadeTable, add_stated_intervals
 
 _ENOUGH_WOMEN = 20  # With so many, a file that has a birth in every row is taken for a file of births.
 

@@ -12,7 +12,7 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
-from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.parse_cells import Cells, assigned
 from birthtiming.histories.validation.validate import column_name
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.open_files import checksum, dictionary_beside
@@ -29,7 +29,6 @@ from birthtiming.surveys.recipes.column_spec import (
     survey_spec,
 )
 from birthtiming.surveys.recipes.column_values import Rows
-from birthtiming.surveys.recipes.households import with_households
 from birthtiming.surveys.recipes.load import OWN_DICTIONARY, Recipe
 from birthtiming.surveys.recipes.national_calendars import calendars_of, with_suffix
 
@@ -225,3 +224,28 @@ class Records:
                         differs, name, "differs from her earlier rows", "Make them agree"
                     )
         return rows.take(first)
+
+
+# Columns that a survey keeps in its file of households, and not in that of women.
+
+
+def with_households(women: RawTable, households: RawTable, key: list[str], source: str) -> RawTable:
+    """The women's table with the households' other columns. A woman whose household is absent has empty cells."""
+    keys = households.frame[key]
+    Cells(keys, source, droppable=False).refuse(
+        keys.duplicated().to_numpy(), key[-1], "repeats a household", "Give each household one row"
+    )
+    found = pd.MultiIndex.from_frame(keys).get_indexer(pd.MultiIndex.from_frame(women.frame[key]))
+    her_row = np.where(found < 0, -1, households.frame.index[found])
+
+    def hers(column: pd.Series) -> pd.Series:
+        return column.reindex(her_row).set_axis(women.frame.index)
+
+    names = [name for name in households.frame.columns if name not in women.frame]
+    return replace(
+        women,
+        frame=assigned(women.frame, {name: hers(households.frame[name]) for name in names}),
+        labels={name: households.labels[name] for name in names if name in households.labels} | dict(women.labels),
+        unknown={name: hers(households.unknown[name]).dropna() for name in names if name in households.unknown}
+        | women.unknown,
+    )

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
+from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.table import RECENT_INTERVALS, is_date
 from birthtiming.histories.validation.parse_cells import Origin
 from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
 from birthtiming.surveys.recipes.column_values import Rows
@@ -52,3 +54,69 @@ class MadeTable:
         if at:
             self.warnings.append(f"{name} is taken from {names[at]}, for want of {' or '.join(names[:at])}")
         return rows.chosen(spec)
+
+
+# A month that a recipe assumes must not make a possible history impossible.
+
+
+def fit_assumed_months(table: MadeTable) -> None:
+    """Move each assumed month, within its year, as little as puts her events in order and before her interview."""
+    if not table.assumed:
+        return
+    women = table.women
+    dates = [name for name in women.made.columns if is_date(name) and name != "arrived"]  # An arrival may lie ahead.
+    given = {name: women.months(women.made[name]) for name in dates}
+    months = dict(given)
+    assumed = {name: table.assumed.get(name, np.zeros(len(women.frame), dtype=bool)) for name in dates}
+    pairs = [(name, "interviewed") for name in dates if name != "interviewed"]
+    pairs += [(name, "birth_last") for name in dates if name.startswith("birth_") and name != "birth_last"]
+    pairs += [("married", "marriage_ended")]
+    pairs = [(early, late) for early, late in pairs if early in months and late in months]
+
+    def is_reversed(early: str, late: str) -> np.ndarray:
+        return (months[early] > months[late]) & (year_of(months[early]) == year_of(months[late]))
+
+    for early, late in pairs:  # First what a known month asks for.
+        months[late] = np.where(is_reversed(early, late) & assumed[late] & ~assumed[early], months[early], months[late])
+    for early, late in pairs:
+        months[early] = np.where(is_reversed(early, late) & assumed[early], months[late], months[early])
+    for name in table.assumed.keys() & months.keys():
+        if (moved := np.abs(months[name] - given[name]) > 0).any():
+            women.made[name] = women.made[name].mask(moved, months[name])
+            women.counts["assumed months moved within their year, to fit the interview or another date"] += moved.sum()
+
+
+# Birth intervals that a survey counted in days, as DHS does from its seventh phase on.
+
+
+_RECENT = 60  # Completed months since the birth, as in DHS's reports.
+_LONGEST = 12 * 60  # Any above is a code for "unknown".
+
+
+def add_stated_intervals(
+    table: MadeTable, mother: np.ndarray, date: np.ndarray, interval: np.ndarray, months_ago: np.ndarray, columns: str
+) -> None:
+    """Add the intervals before each woman's recent births. The arrays are by birth, from the raw `columns`."""
+    women, dated = table.women, ~np.isnan(date)
+    mother, date, interval, months_ago = mother[dated], date[dated], interval[dated], months_ago[dated]
+    if np.isnan(interval).all() or np.isnan(months_ago).all():
+        return
+    interval = np.where(interval <= _LONGEST, interval, np.nan)
+    size = len(women.frame)
+    first = np.full(size, np.inf)
+    np.minimum.at(first, mother, date)
+    recent = months_ago < _RECENT
+    may_be_recent = np.isnan(months_ago) & (women.months(women.made["interviewed"])[mother] - date <= _RECENT)
+    # A first delivery has no interval, and its twins may be born on either side of a month's end.
+    unstated = may_be_recent | (recent & ~(interval >= 0) & (date > first[mother] + 1))
+    lacks = np.bincount(mother[unstated], minlength=size) > 0
+    used = np.flatnonzero(recent & (interval >= 0) & ~lacks[mother])
+    used = used[np.lexsort((date[used], mother[used]))]
+    count = np.bincount(mother[used], minlength=size)
+    lengths = np.full((size, count.max()), np.nan)
+    lengths[mother[used], np.arange(len(used)) - (np.cumsum(count) - count)[mother[used]]] = np.floor(interval[used])
+    women.made[RECENT_INTERVALS] = np.where(lacks, np.nan, count)
+    for number, column in enumerate(lengths.T, 1):
+        women.made[f"recent_interval_{number}"] = column
+    women.counts[f"women with a gap in {columns}, whose intervals are counted from their months"] += lacks.sum()
+    table.notes.append(f"the indicators of recent birth intervals use {columns}, which the survey counted in days")

@@ -7,8 +7,7 @@ from typing import Any
 
 from birthtiming.resources import write_text
 from birthtiming.surveys.io.open_files import checksum, plain_name
-from birthtiming.surveys.population_tables import read_hfd
-from birthtiming.surveys.yearly_series import read_yearly_series
+from birthtiming.surveys.population_tables import read_hfd, read_yearly_series
 
 
 def read(task: Mapping[str, Any], raw: str, table: str, notes: str) -> None:

@@ -1,10 +1,103 @@
 """Lines whose fields all have widths, cut into cells as a grid of character codes."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from birthtiming.surveys.io.fixed_width.layout import Field
+from birthtiming.errors import InputError
+from birthtiming.surveys.io.fixed_width.layout import Field, Layout
+
+# The cells of fixed-width fields, as numbers and as text.
+
+
+_FORTRAN_EXPONENT = re.compile(r"([+-]?[0-9.]+)[dD]([+-]?[0-9]+)")
+_WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,300}")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[, ][0-9]{3}")
+
+
+@dataclass
+class CellReader:
+    path: Path
+    rows: np.ndarray  # Where each record starts in the file.
+    encoding: str | None
+    decoded: bool  # If not, each character of a cell stands for one byte.
+    warnings: list[str] = field(default_factory=list)
+
+    def from_grid(self, grid: np.ndarray, name: str, place: Field) -> np.ndarray:
+        """`grid` has a row of character codes for each record."""
+        width = grid.shape[1]
+        digit = grid - np.uint8(ord("0"))
+        is_digit = digit < 10
+        if width <= 15 and (is_digit | (grid == _SPACE)).all() and (is_digit[:, 1:] >= is_digit[:, :-1]).all():
+            numbers = np.where(is_digit, digit, 0) @ 10.0 ** np.arange(width - 1, -1, -1)
+            return np.where(is_digit[:, -1], numbers / 10.0**place.decimals, np.nan)
+        cells = np.ascontiguousarray(grid).view(f"S{width}" if grid.dtype == np.uint8 else f"U{width}")[:, 0]
+        if place.numeric and not place.decimals and (is_digit | (grid == _SPACE) | (grid == ord("."))).all():
+            with suppress(ValueError):  # An empty cell, or a lone point, takes the slow way.
+                numbers = cells.astype(float)
+                if numbers.max() < 2**53:  # So do long ids, which would lose their last digits.
+                    return numbers
+        distinct, codes = np.unique(cells, return_inverse=True)
+        texts = [cell.decode("latin-1") if isinstance(cell, bytes) else cell for cell in distinct.tolist()]
+        return self._values(texts, codes, name, place)
+
+    def from_words(self, words: np.ndarray, name: str, place: Field) -> np.ndarray:
+        codes, distinct = pd.factorize(words)
+        return self._values(distinct.tolist(), codes, name, place)
+
+    def _values(self, texts: list[str], codes: np.ndarray, name: str, place: Field) -> np.ndarray:
+        """`texts` are the distinct cells, and `codes` says which of them each record has."""
+
+        def where(at: int) -> str:
+            return f"{self.path}, row {self.rows[np.argmax(codes == at)] + place.line - 1}, column {name}"
+
+        encoding = self.encoding or ("utf-8" if self.decoded else self._guess_encoding(texts))
+        values: list[object] = []
+        doubtful = None
+        for at, text in enumerate(texts):
+            try:
+                cell = (text if self.decoded else text.encode("latin-1").decode(encoding)).strip()
+            except UnicodeError:
+                raise InputError(
+                    f"{where(at)}: the cell is not whole text in {encoding}. "
+                    "Check the field's columns, or give the file's encoding with --encoding (encoding)."
+                ) from None
+            if not place.numeric:
+                values.append(cell)
+            elif place.decimals and _WHOLE_NUMBER.fullmatch(cell):
+                values.append(int(cell) / 10**place.decimals)
+            elif place.decimals and "." not in cell and re.search("[0-9]", cell):
+                raise InputError(
+                    f"{where(at)}: '{cell}' is not a number to which {place.decimals} implied decimals can be given. "
+                    "Use the dictionary that came with the file, or write the number with its point."
+                )
+            else:
+                values.append(_FORTRAN_EXPONENT.sub(r"\1e\2", cell) if _FORTRAN_EXPONENT.fullmatch(cell) else cell)
+                doubtful = doubtful or (_THOUSANDS.fullmatch(cell) and f"{where(at)}: '{cell}' was read as thousands")
+        if doubtful:
+            self.warnings.append(doubtful)
+        return np.array(values, dtype=object)[codes]
+
+    def _guess_encoding(self, texts: list[str]) -> str:
+        raw = "\n".join(texts).encode("latin-1")
+        as_utf8 = raw.decode("utf-8", "replace")
+        # Text that is mostly UTF-8 is damaged UTF-8, and would have every accent garbled in another encoding.
+        if "\ufffd" not in as_utf8 or len(re.findall("[^\x00-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
+            return "utf-8"
+        # Windows-1252 leaves five bytes without a meaning.
+        encoding, title = (
+            ("latin-1", "Latin-1") if "\ufffd" in raw.decode("cp1252", "replace") else ("cp1252", "Windows-1252")
+        )
+        warning = f"{self.path} is not UTF-8, and was read as {title}. If labels look wrong, give --encoding"
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+        return encoding
+
 
 _SPACE, _NEWLINE, _RETURN = b" \n\r"
 _SAMPLE_LINES = 50
@@ -102,3 +195,75 @@ class FixedLine:
 def as_columns(line: bytes, by_character: bool) -> str:
     """The line with one character to a column. Latin-1 keeps each byte as it is."""
     return line.decode("utf-8", "replace") if by_character else line.decode("latin-1")
+
+
+# Lines on which some field has no width, and is the next word wherever that stands.
+
+
+_WORD = re.compile(
+    r"""[ \t]*(?: `"(?P<compound>.*?)"' | "(?P<double>[^"]*)" | '(?P<single>[^']*)'(?![^ \t])
+                | (?P<unclosed>") | (?P<plain>[^ \t]*) )""",
+    re.VERBOSE,
+)
+
+
+@dataclass
+class FreeLine:
+    """One line of every record. `wanted` holds positions in the layout's fields."""
+
+    path: Path
+    layout: Layout
+    line: int
+    wanted: Collection[int]
+    more_may_follow: bool
+    cells: dict[int, list[str]] = field(init=False)
+    short_rows: list[int] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._places = {at: place for at, (_, place) in enumerate(self.layout.fields) if place.line == self.line}
+        self.cells = {at: [] for at in self._places if at in self.wanted}
+
+    def read(self, text: str, row: int) -> None:
+        end = furthest = 0
+        short = False
+        spanned = range(0)  # The columns after its first that the field before this one took, if it was free.
+        for at, place in self._places.items():
+            if not place.relative and place.start in spanned:
+                raise InputError(
+                    f"{self.path}, row {row}: a field with no width runs into {self.layout.fields[at][0]}, at column "
+                    f"{place.start}. Give it a width in {self.layout.source}, such as %2f."
+                )
+            origin = end if place.relative else 0
+            if place.free:
+                cell, end = self._word(text, origin + place.start - 1, row)
+                short = short or cell is None
+            else:
+                cell, end = text[origin + place.start - 1 : origin + place.end], origin + place.end
+            spanned = range(origin + place.start + 1, end + 1) if place.free and cell else range(0)
+            furthest = max(furthest, end)
+            if at in self.cells:
+                self.cells[at].append(cell or "")
+        if short and text.strip():
+            self.short_rows.append(row)
+        if (left := text[furthest:].strip()) and not self.more_may_follow:
+            raise InputError(
+                f"{self.path}, row {row}: '{left[:30]}' is left after the last field of {self.layout.source}. "
+                "Put quotes round text that holds a blank, or add the fields that the dictionary lacks."
+            )
+
+    def _word(self, text: str, start: int, row: int) -> tuple[str | None, int]:
+        """The next word, or None at the end of the line, and where it ends."""
+        found = _WORD.match(text, start)
+        if found is None or found.lastgroup is None or found["plain"] == "":
+            return None, max(start, len(text))
+        if found["unclosed"]:
+            raise InputError(f"{self.path}, row {row}: a quote is never closed. Close it on the same line.")
+        return found[found.lastgroup], found.end()
+
+    def warnings(self) -> list[str]:
+        if not self.short_rows:
+            return []
+        return [
+            f"{self.path}: rows with fewer values than fields, the last fields taken as empty: "
+            f"{len(self.short_rows):,}, from row {self.short_rows[0]}. Write a point for a value that is missing"
+        ]

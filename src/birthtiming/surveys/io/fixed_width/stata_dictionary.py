@@ -7,8 +7,7 @@ from pathlib import Path
 
 from birthtiming.errors import InputError
 from birthtiming.surveys.io.delimited import MAX_LINE, open_text
-from birthtiming.surveys.io.fixed_width.fixed_encoding import dictionary_encoding
-from birthtiming.surveys.io.fixed_width.layout import Field, Layout
+from birthtiming.surveys.io.fixed_width.layout import Field, Layout, dictionary_encoding
 from birthtiming.surveys.io.raw_table import MAX_COLUMNS
 
 _MAX_CHARACTERS = 2**25  # The data may follow in the same file, and are not wanted here.
