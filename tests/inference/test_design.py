@@ -5,7 +5,7 @@ import statsmodels.api as sm
 
 from benchmarks import simulated
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.estimates.joint import joint_covariance
+from birthtiming.inference.estimates.covariance_blocks import joint_covariance
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import Design, Influence
 

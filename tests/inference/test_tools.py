@@ -5,8 +5,7 @@ from scipy import optimize, stats
 
 from birthtiming import InputError
 from birthtiming.inference.hypothesis_tests import pool_sparse, rao_scott, wald
-from birthtiming.inference.mle.covariates import distinct
-from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula, distinct
 from birthtiming.inference.mle.newton import inverse_information, maximise
 
 FRAME = pd.DataFrame({"a": [0.0, 1, 2, 3], "lambda": [1, 0, 0, 1], "años.x": [2, 10, 2, 3], "t": ["u", "v", "w", "u"]})

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.inference.estimates.independent import independent
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
 from birthtiming.models.birth_process.forecast.covariate_effects import effects_of_rises

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.independent import independent
 from birthtiming.resources import CONFIG
 
 _LABELS = ("cohort", "age_group", "survey", "conceptions", "born")

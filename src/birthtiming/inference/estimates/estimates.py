@@ -25,9 +25,8 @@ from birthtiming.inference.estimates.intervals import (
 )
 from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.hypothesis_tests import Test, declined, joint_test
-from birthtiming.inference.variance.delta_method import jacobian
+from birthtiming.inference.variance.delta_method import jacobian, monte_carlo_error
 from birthtiming.inference.variance.linearisation import Design, Influence
-from birthtiming.inference.variance.monte_carlo import monte_carlo_error
 
 _MOST_TO_COMBINE = 5000
 _NOTABLE_PART = 0.1  # Of a prediction's error, beside the largest part that any one coefficient gives it.

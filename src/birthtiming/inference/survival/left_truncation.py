@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.inference.survival.product_limit import ProductLimit
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from birthtiming.inference.parallel import run_all
 from birthtiming.inference.variance.linearisation import standard_errors
@@ -43,3 +44,12 @@ def _upper_root(correlation: np.ndarray) -> np.ndarray:
         else:
             root[at, at] = 1
     return root
+
+
+# The noise in a mean over batches of simulated draws.
+
+
+def monte_carlo_error(batches: ArrayLike) -> np.ndarray:
+    """The first axis is the batch. Batches that are all the same give exactly 0."""
+    values = np.asarray(batches)
+    return (values - values[0]).std(axis=0, ddof=1) / np.sqrt(len(values))

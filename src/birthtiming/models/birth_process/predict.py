@@ -16,8 +16,7 @@ from birthtiming.histories.validation.validate import as_histories, column_name
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import grid
-from birthtiming.inference.mle.covariates import as_frame
-from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula, as_frame
 from birthtiming.inference.scenario import Scenario
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval

@@ -7,7 +7,7 @@ import pandas as pd
 
 from birthtiming.histories.table import Histories
 from birthtiming.inference.hypothesis_tests import NO_ERRORS, Test, declined, pearson, pool_sparse
-from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.base.fit_data import Record

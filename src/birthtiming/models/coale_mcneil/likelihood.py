@@ -7,8 +7,7 @@ import numpy as np
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.mle.covariates import covariates, distinct
-from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula, covariates, distinct
 from birthtiming.inference.mle.newton import Objective
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.variance.linearisation import Design, Influence

@@ -12,7 +12,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import grid
-from birthtiming.inference.mle.covariates import covariates, distinct
+from birthtiming.inference.mle.formulas import covariates, distinct
 from birthtiming.inference.scenario import Scenario
 from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.base.fit_data import Record

@@ -11,7 +11,7 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.mle.covariates import new_values
+from birthtiming.inference.mle.formulas import new_values
 from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.coale_mcneil.boundary import NIL

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import PARAMETERS

@@ -7,7 +7,7 @@ import numpy as np
 
 from birthtiming.inference.small_samples import effective_count
 from birthtiming.inference.survival.left_truncation import TruncatedSpells
-from birthtiming.inference.survival.quantiles import Quantile, steepness
+from birthtiming.inference.survival.product_limit import Quantile, steepness
 
 
 class Statistic(Protocol):

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from birthtiming.inference.estimates.joint import joint_covariance
+from birthtiming.inference.estimates.covariance_blocks import joint_covariance
 from birthtiming.inference.hypothesis_tests import Test, declined, equality_contrasts, weighted_distance
 from birthtiming.inference.survival.product_limit import ProductLimit
 from birthtiming.models.life_table.cohort_curve import Curve

@@ -9,7 +9,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.small_samples import FEWEST_WOMEN
-from birthtiming.inference.survival.quantiles import Quantile, steepness
+from birthtiming.inference.survival.product_limit import Quantile, steepness
 
 _FIVE_YEARS = 60
 _QUARTILES = {0.25: 0.25, 0.5: 0.5, 0.75: 0.25}  # Each one's weight in the trimean.

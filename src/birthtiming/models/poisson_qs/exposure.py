@@ -17,7 +17,7 @@ from birthtiming.histories.table import DATED_FROM, Histories
 from birthtiming.histories.undated_births import Undated
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
-from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.poisson_qs.surface import AGES
 

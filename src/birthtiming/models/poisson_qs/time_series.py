@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.independent import independent
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import Part
 from birthtiming.models.poisson_qs import predict

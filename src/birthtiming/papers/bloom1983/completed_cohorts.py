@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.independent import independent
 from birthtiming.papers.bloom1983.published import AT_THEIR_SIZE, errors_of_the_cps
 from birthtiming.papers.bloom1983.samples import PAPER, Bounds, bounds
 from birthtiming.papers.population import Population, childless

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.independent import independent
 from birthtiming.models.birth_process.specification import GESTATION
 from birthtiming.papers.claims import Finding, outcomes
 from birthtiming.papers.heckman1989 import wages

@@ -8,8 +8,8 @@ import pandas as pd
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import as_histories
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.independent import independent
 from birthtiming.inference.scenario import AS_OBSERVED
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
 from birthtiming.models.birth_process.forecast.parities import LATE_INTERVIEW, Forecast

@@ -7,9 +7,8 @@ import pandas as pd
 
 from birthtiming.histories.table import Histories
 from birthtiming.inference.hypothesis_tests import NO_ERRORS, chi_square_p, pearson
-from birthtiming.inference.variance.delta_method import jacobian
+from birthtiming.inference.variance.delta_method import jacobian, monte_carlo_error
 from birthtiming.inference.variance.linearisation import Influence, standard_errors
-from birthtiming.inference.variance.monte_carlo import monte_carlo_error
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import other_women
 from birthtiming.models.birth_process.episodes.spells import Lives, build_spells

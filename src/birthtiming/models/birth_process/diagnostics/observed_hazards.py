@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import log_expit, log_softmax, logsumexp
 
-from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.small_samples import FEWEST_WOMEN
 from birthtiming.inference.variance.linearisation import Design, Influence, standard_errors
 from birthtiming.models.birth_process import _kernel

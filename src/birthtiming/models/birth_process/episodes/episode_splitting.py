@@ -13,7 +13,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.parse_cells import assigned
-from birthtiming.inference.mle.covariates import covariates, distinct
+from birthtiming.inference.mle.formulas import covariates, distinct
 from birthtiming.models.birth_process.specification import Model
 
 IN_UNION, CURRENT_AGE, CALENDAR = "in_union", "current_age", "years_since_1970"

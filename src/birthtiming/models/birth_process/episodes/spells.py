@@ -6,8 +6,7 @@ import numpy as np
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, deliveries
-from birthtiming.inference.mle.covariates import distinct
-from birthtiming.inference.mle.formulas import Formula
+from birthtiming.inference.mle.formulas import Formula, distinct
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
 from birthtiming.models.birth_process.specification import GESTATION, LAG, Model

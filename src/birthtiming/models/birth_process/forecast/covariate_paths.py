@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.mle.covariates import distinct
+from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.models.birth_process._paths import Process
 from birthtiming.models.birth_process.baseline_hazard import baseline

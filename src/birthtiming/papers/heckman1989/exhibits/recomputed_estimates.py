@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from birthtiming.inference.estimates.independent import independent
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.papers.heckman1989.exhibits.rounding import ROUNDING_NOTE, recomputed_cell
 from birthtiming.papers.heckman1989.published import PAPER, cohort_sizes, estimates, stability_tests
 from birthtiming.papers.published import printed
