@@ -12,7 +12,7 @@ import yaml
 
 import birthtiming as bt
 from birthtiming.cli.options import parser
-from birthtiming.models.birth_process.spline import bends
+from birthtiming.models.birth_process.baseline_hazard import bends
 from birthtiming.resources import WORKFLOW, validate
 from birthtiming.workflow.plan.config import load_config
 

@@ -10,7 +10,7 @@ import pytest
 import birthtiming as bt
 from benchmarks import simulated
 from birthtiming.flags import Flag, Reason
-from birthtiming.models.postestimation.information import design_aic
+from birthtiming.models.postestimation.compare import design_aic
 from birthtiming.resources import CONFIG, load_yaml
 from support.papers import Replication, one
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.models.base.saved import save_fits
+from birthtiming.models.base.fit import save_fits
 from birthtiming.models.poisson_qs.predict import time_model
 
 FACTS = ["standard errors", "women", "log likelihood", "weights", "status"]

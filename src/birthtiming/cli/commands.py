@@ -14,8 +14,8 @@ from birthtiming.cli.reports import Request, brief_of
 from birthtiming.errors import InputError
 from birthtiming.histories.storage import to_csv
 from birthtiming.inference.mle.formulas import Formula
+from birthtiming.models.base.fit import load_fits
 from birthtiming.models.base.fit_data import describe_sample
-from birthtiming.models.base.saved import load_fits
 from birthtiming.report.tables.exhibit_files import inert
 from birthtiming.surveys.multiple_files import read_several
 from birthtiming.surveys.read import read_survey

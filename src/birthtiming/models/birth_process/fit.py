@@ -13,7 +13,7 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, combine, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.birth_process.baseline_hazard import FORMS
+from birthtiming.models.birth_process.baseline_hazard import FEWEST_KNOTS, FORMS, KNOTS, MOST_KNOTS, SPLINE
 from birthtiming.models.birth_process.episodes.calendar_series import Series, SeriesSource
 from birthtiming.models.birth_process.episodes.episode_splitting import survey_columns
 from birthtiming.models.birth_process.episodes.spells import Lives, build_spells, find_late_covariates
@@ -21,7 +21,6 @@ from birthtiming.models.birth_process.estimate import fit_process
 from birthtiming.models.birth_process.frailty import MOST_POINTS, Search
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.specification import LAG, Model
-from birthtiming.models.birth_process.spline import FEWEST_KNOTS, KNOTS, MOST_KNOTS, SPLINE
 
 
 def fit_birth_process(

@@ -7,9 +7,9 @@ from typing import Any, Self
 from birthtiming.histories.table import BORN_YEAR
 from birthtiming.inference.mle.formulas import term_of
 from birthtiming.models.base.protocol import Details, Key
+from birthtiming.models.birth_process.baseline_hazard import bend_names
 from birthtiming.models.birth_process.episodes.episode_splitting import survey_columns
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
-from birthtiming.models.birth_process.spline import bend_names
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,8 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.inference.mle.formulas import INTERCEPT, Formula, Levels
-from birthtiming.models.birth_process.baseline_hazard import Form, power_names
+from birthtiming.models.birth_process.baseline_hazard import Form, bend_names, power_names
 from birthtiming.models.birth_process.episodes.calendar_series import Series
-from birthtiming.models.birth_process.spline import bend_names
 
 GESTATION = 9
 LAG = re.compile(r"bdur([1-9]\d*)")  # The length of an earlier spell, in months / 100.

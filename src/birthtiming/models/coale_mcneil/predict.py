@@ -14,7 +14,7 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.mle.formulas import new_values
 from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.coale_mcneil.boundary import NIL
+from birthtiming.models.coale_mcneil.likelihood import NIL
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import cumulative, design_matrix, parameters
 

@@ -136,3 +136,13 @@ class Curve:
         ended_by = np.arange(2 * self.length)[:, None] // 2 <= months
         values = np.where(ended_by, own_last_month[:, None], -self.limit.at(through, months, np.nan))
         return values * (1 - self.cumulative(months))
+
+
+# Drawing intervals from a curve.
+
+
+def draw_intervals(months: np.ndarray, cumulative: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    """Whole months to a birth, from a curve that is straight between its points; infinite past its last."""
+    by_month = np.interp(np.arange(months[-1] + 1), months, cumulative)
+    drawn = np.searchsorted(by_month, rng.random(size), side="right").astype(float)
+    return np.where(drawn > months[-1], np.inf, drawn)

@@ -19,7 +19,7 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.poisson_qs.exposure import Exposure, locate
+from birthtiming.models.poisson_qs.exposure import Exposure, Observed, locate
 from birthtiming.models.poisson_qs.last_age import (
     beyond_the_data,
     checked_last_age,
@@ -29,7 +29,6 @@ from birthtiming.models.poisson_qs.last_age import (
 )
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
 from birthtiming.models.poisson_qs.multistart import Search
-from birthtiming.models.poisson_qs.observed import Observed
 from birthtiming.models.poisson_qs.saved_state import ON_A_KINK, SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel
 

@@ -1,6 +1,6 @@
 """An upper age other than the paper's: the argument, the errors of an estimated one, and what the fit says of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +8,13 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.newton import Optimum, inverse_information
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import Solution, summarise
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.poisson_qs.multistart import HIGHEST, LOWEST, QUARTER, Profile, Search, highest
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel, rise_and_fall
-from birthtiming.models.poisson_qs.tail import move_with_last_age
 
 _Z = 1.96
 _LAST_GROUP_ENDS = 50  # Rates are reported to 45-49, whatever the upper age.
@@ -139,3 +139,31 @@ def clamp_warnings(time: TimeModel, values: np.ndarray, years: np.ndarray) -> li
 def remark(setting: LastAge, values: np.ndarray) -> str:
     age = PAPERS_LAST_AGE if setting is None else values[LAST_AGE]
     return f"upper age: {age:g}, {'estimated' if setting == AUTO else 'fixed'}"
+
+
+# How an estimated upper age enters the bands of the rates at the last ages.
+#
+# Those rates are nil until the upper age passes them, and then grow as its square. A tangent would give too narrow a
+# band, or none. So their slope in that age is the chord to its upper confidence limit, wherever that is steeper.
+
+
+_ERRORS = 2  # The length of the chord.
+
+
+def move_with_last_age(covariance: np.ndarray) -> np.ndarray:
+    """How far each coefficient moves when the upper age is held a year higher. Nil where that age has no variance."""
+    column = np.nan_to_num(covariance[LAST_AGE])
+    return column / column[LAST_AGE] if column[LAST_AGE] > 0 else np.zeros(len(column))
+
+
+def with_chords(
+    predict: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], coefficients: Estimates, in_tail: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`predict` gives values, by year and by the elements of `in_tail`, and their slopes in the coefficients."""
+    values, slopes = predict(coefficients.point)
+    covariance = np.asarray(coefficients.covariance)
+    if covariance[LAST_AGE, LAST_AGE] > 0:
+        length, move = _ERRORS * np.sqrt(covariance[LAST_AGE, LAST_AGE]), move_with_last_age(covariance)
+        chord, tangent = (predict(coefficients.point + length * move)[0] - values) / length, slopes @ move
+        slopes[..., LAST_AGE] += np.where(in_tail & (np.abs(chord) > np.abs(tangent)), chord - tangent, 0)
+    return values, slopes

@@ -12,10 +12,10 @@ from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Part
 from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
+from birthtiming.models.poisson_qs.last_age import move_with_last_age
 from birthtiming.models.poisson_qs.predict import is_complete, measures, reported_years, time_model
 from birthtiming.models.poisson_qs.saved_state import ON_A_KINK
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE
-from birthtiming.models.poisson_qs.tail import move_with_last_age
 from birthtiming.models.postestimation.hypothesis_tests import equal
 
 _COMPARED = {"tfr": "total fertility", "mean_age": "mean age"}

@@ -17,9 +17,9 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.base.coefficient_tables import with_interval
 from birthtiming.models.base.fit_data import Record
+from birthtiming.models.poisson_qs.last_age import with_chords
 from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS, SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, AUTO, MEASURES, TimeModel
-from birthtiming.models.poisson_qs.tail import with_chords
 
 # A year is complete when the ages that the sample holds account for this share of its fitted fertility.
 _COMPLETE = 0.95

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Reason
-from birthtiming.models.life_table.strata import difference_within, stratum_weights
+from birthtiming.models.life_table.compare_curves import difference_within, stratum_weights
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.ford1981.comparison_groups import Readings, subgroup_and_key
 from birthtiming.papers.ford1981.exhibits.curve_cells import population

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.dates.month_codes import month_code
-from birthtiming.models.life_table.simulate import draw_intervals
+from birthtiming.models.life_table.cohort_curve import draw_intervals
 from birthtiming.papers.ford1981.published import CURVE, constant, probabilities
 from birthtiming.papers.ford1981.samples import PREMARITAL, Key, age_range, period_of
 from birthtiming.papers.jobs import DRAWN_FOR, Settings

@@ -6,7 +6,7 @@ The nation is the groups' fitted rates, averaged by each year's shares of the wo
 import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.poisson_qs.population import Population
+from birthtiming.models.poisson_qs.time_series import Population
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
 from birthtiming.papers.schmertmann2004.fit_names import MAIN

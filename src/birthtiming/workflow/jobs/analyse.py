@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.histories.storage import load
-from birthtiming.models.base.saved import load_fits
+from birthtiming.models.base.fit import load_fits
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.population import load_population
 from birthtiming.report.tables.json_frames import save_frames

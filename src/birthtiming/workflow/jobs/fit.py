@@ -9,8 +9,7 @@ import numpy as np
 
 from birthtiming.histories.storage import load
 from birthtiming.inference.variance.bootstrap import LEFT_OUT, Bootstrap
-from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.saved import load_fits, save_fits
+from birthtiming.models.base.fit import Fit, load_fits, save_fits
 from birthtiming.papers.jobs import FitJob
 
 

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from birthtiming.models.base.saved import notes_of, save_fits
+from birthtiming.models.base.fit import notes_of, save_fits
 from birthtiming.report.exhibit import save_exhibits
 from birthtiming.report.tables.exhibit_files import write_table
 from birthtiming.report.tables.json_frames import dump

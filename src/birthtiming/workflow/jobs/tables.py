@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from birthtiming.models.base.saved import load_fits, notes_of
+from birthtiming.models.base.fit import load_fits, notes_of
 from birthtiming.papers.population import load_population
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.exhibit import save_exhibits

@@ -8,9 +8,9 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, deliveries
 from birthtiming.inference.mle.formulas import Formula, distinct
 from birthtiming.inference.variance.linearisation import Design
+from birthtiming.models.birth_process.baseline_hazard import knots_among
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
 from birthtiming.models.birth_process.specification import GESTATION, LAG, Model
-from birthtiming.models.birth_process.spline import knots_among
 
 _CHANCE_GAP = 0.05  # Between two shares of women who lack a covariate.
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.birth_process.forecast.in_sample import within_noise
-from birthtiming.models.postestimation.information import design_aic
+from birthtiming.models.postestimation.compare import design_aic
 from birthtiming.papers.heckman1989.exhibits.parity_tables import corrected_p_value, rejected_cohorts
 from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
