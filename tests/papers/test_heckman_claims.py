@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from birthtiming.papers.heckman1989 import frailty_bias
-from birthtiming.papers.heckman1989.forward import predicted_from_table_4
+from birthtiming.papers.heckman1989.published import predicted_from_table_4
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.published import printed
 from support.claims import listed

@@ -10,8 +10,7 @@ from birthtiming.inference.estimates.combine import independent
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
 from birthtiming.models.birth_process.forecast.covariate_effects import effects_of_rises
-from birthtiming.papers.heckman1989.forward import predicted_from_table_4
-from birthtiming.papers.heckman1989.published import printed_model
+from birthtiming.papers.heckman1989.published import predicted_from_table_4, printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, make_exhibits

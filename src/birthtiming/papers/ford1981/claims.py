@@ -8,9 +8,8 @@ from birthtiming.papers.claims import outcomes
 from birthtiming.papers.claims_by_survey import in_each_cycle
 from birthtiming.papers.ford1981.comparison_groups import Readings
 from birthtiming.papers.ford1981.contrasts import find
-from birthtiming.papers.ford1981.sample_checks import births_against_rates, counts
+from birthtiming.papers.ford1981.sample_checks import births_against_rates, countings, counts, effect_of_unions
 from birthtiming.papers.ford1981.samples import ALL, PAPER
-from birthtiming.papers.ford1981.unions import countings, effect_of_unions
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.population import US_RATES, us_rates
 

@@ -14,8 +14,7 @@ from birthtiming.models.birth_process.specification import GESTATION
 from birthtiming.papers.claims import Finding, outcomes
 from birthtiming.papers.heckman1989 import wages
 from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC
-from birthtiming.papers.heckman1989.forward import predicted_from_table_4
-from birthtiming.papers.heckman1989.published import PAPER, cohort_sizes, parity_shares
+from birthtiming.papers.heckman1989.published import PAPER, cohort_sizes, parity_shares, predicted_from_table_4
 from birthtiming.papers.heckman1989.swedish_cohorts import PARITIES, births_at_the_survey, births_by, conceptions_by
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.population import SWEDEN_PARITIES, SWEDEN_WAGES, Population, covered

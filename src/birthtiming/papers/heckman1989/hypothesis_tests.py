@@ -14,10 +14,9 @@ from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_
 from birthtiming.models.birth_process.forecast.in_sample import across_ages
 from birthtiming.models.birth_process.forecast.parities import ages_reached
 from birthtiming.models.birth_process.specification import LAG, SHARED, STAYER
-from birthtiming.papers.heckman1989.description import describe
 from birthtiming.papers.heckman1989.fit_names import BASELINE, DEMOGRAPHIC, ECONOMIC, FitName, FittedTo
 from birthtiming.papers.heckman1989.published import TABLES, printed_term
-from birthtiming.papers.heckman1989.samples import cohorts_of, women_fitted, women_tested
+from birthtiming.papers.heckman1989.samples import cohorts_of, describe, women_fitted, women_tested
 from birthtiming.papers.jobs import Analysis, Frames
 
 

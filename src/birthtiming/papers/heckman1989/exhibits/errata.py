@@ -6,7 +6,7 @@ from scipy.special import chdtrc
 
 from birthtiming.models.birth_process.forecast.covariate_effects import BASE
 from birthtiming.papers.errata import Slip, slips_table
-from birthtiming.papers.heckman1989.exhibits import recomputed, recomputed_estimates, recomputed_parities
+from birthtiming.papers.heckman1989.exhibits import recomputed
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC
 from birthtiming.papers.heckman1989.published import JOINT, PAPER, estimates
 from birthtiming.papers.published import printed
@@ -23,7 +23,7 @@ def slips(results: Results) -> Table:
 
 
 def _tests(results: Results) -> Iterator[Slip]:
-    critical = recomputed_parities.critical_values(results).cells
+    critical = recomputed.critical_values(results).cells
     one, three = critical[critical["df"] == 1], critical.query("df == 3 and level == 0.05")["ours"].iloc[0]
     yield Slip(
         "Tables 5, 8 and 10",
@@ -58,7 +58,7 @@ def _tests(results: Results) -> Iterator[Slip]:
 
 
 def _estimates(results: Results) -> Iterator[Slip]:
-    lagged = recomputed_estimates.stability(DEMOGRAPHIC, results).cells.dropna(subset="ours").iloc[0]
+    lagged = recomputed.stability(DEMOGRAPHIC, results).cells.dropna(subset="ours").iloc[0]
     df = printed(PAPER, "table6").query("restriction == 'all_coefficients'")["df"]
     yield Slip(
         "Table 6",

@@ -12,11 +12,11 @@ from birthtiming.papers.heckman1989.exhibits import (
     parity_tables,
     population_tables,
     recomputed,
-    recomputed_estimates,
-    recomputed_parities,
     sample_tables,
     simulation_tables,
 )
+from birthtiming.papers.heckman1989.exhibits import recomputed as recomputed_estimates
+from birthtiming.papers.heckman1989.exhibits import recomputed as recomputed_parities
 from birthtiming.papers.heckman1989.exhibits.errata import slips
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC, ECONOMIC
 from birthtiming.papers.heckman1989.published import PAPER, TABLES

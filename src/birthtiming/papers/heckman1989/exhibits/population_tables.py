@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from birthtiming.papers.heckman1989.description import reached_row
 from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC
-from birthtiming.papers.heckman1989.forward import predicted_from_table_4
-from birthtiming.papers.heckman1989.published import JOINT, PAPER, cohort_sizes, parity_shares
+from birthtiming.papers.heckman1989.published import JOINT, PAPER, cohort_sizes, parity_shares, predicted_from_table_4
+from birthtiming.papers.heckman1989.samples import reached_row
 from birthtiming.papers.heckman1989.swedish_cohorts import (
     PARITIES,
     age_at_the_survey,

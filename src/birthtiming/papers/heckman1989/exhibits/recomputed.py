@@ -1,20 +1,181 @@
 """From the printed numbers alone: the identities that Tables 12 to 14 should satisfy."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import chdtri, expit
 
+from birthtiming.inference.estimates.combine import independent
 from birthtiming.models.birth_process.diagnostics.cohort_stability import Component
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import joint, single_cell
 from birthtiming.models.birth_process.forecast.covariate_effects import BASE
-from birthtiming.papers.heckman1989.exhibits.rounding import ROUNDING_NOTE, recomputed_cell
-from birthtiming.papers.heckman1989.fit_names import ECONOMIC
-from birthtiming.papers.heckman1989.published import JOINT, PAPER, parity_shares
-from birthtiming.papers.published import printed
+from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC, ECONOMIC
+from birthtiming.papers.heckman1989.published import (
+    JOINT,
+    PAPER,
+    cohort_sizes,
+    estimates,
+    parity_shares,
+    predicted_from_table_4,
+    stability_tests,
+)
+from birthtiming.papers.published import printed, rounded
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
 from birthtiming.report.replication.placebo_tests import Scoring
+
+# A printed number beside its value as recomputed from others, whose rounding is the only source of error.
+
+
+ROUNDING_NOTE = "Errors are those that the rounding of the printed inputs gives."
+
+
+def recomputed_cell(
+    function: Callable[[pd.Series], Any], inputs: pd.Series, *, unit: ArrayLike, published: Any, rounding: float
+) -> dict[str, Any]:
+    """`inputs` are printed to `unit`, and `published`, which `function` of them should give, to `rounding`."""
+    ours = rounded(inputs, unit).apply(function)
+    return {
+        "ours": ours.point.item(),
+        "std_error": ours.errors.item(),
+        "published": published,
+        "rounding": rounding,
+        "scored": True,
+    }
+
+
+# From the printed numbers alone: the samples' sizes, the stayers' shares, and the tests of stability.
+
+
+def table_1(results: Results) -> Table:
+    table = printed(PAPER, "table1")
+    sums = table[table["measure"] != "cases"].groupby("cohort")["count"].sum()
+    cells = pd.DataFrame({"ours": sums, "published": cohort_sizes()["count"]}).reset_index()
+    return Table(cells, ["cohort"], digits=0, note="The printed numbers of cases, beside the sums over parities.")
+
+
+def stayers(specification: str, results: Results) -> Table:
+    table = estimates(specification).pivot_table("estimate", ["cohort", "transition"], "term").dropna(subset="mu")
+    rows = [
+        {"cohort": row["cohort"], "transition": row["transition"]}
+        | recomputed_cell(
+            expit, pd.Series({"mu": row["mu"]}), unit=1e-4, published=row["implied_probability"], rounding=1e-4
+        )
+        for row in table.reset_index().to_dict("records")
+    ]
+    note = f"The stayers' shares, from their printed logits. {ROUNDING_NOTE}"
+    return Table(pd.DataFrame(rows), ["transition"], ["cohort"], digits=4, note=note, scoring=Scoring(among="cohort"))
+
+
+def stability(specification: str, results: Results) -> Table:
+    table, rows = estimates(specification), []
+    for test in stability_tests(specification).to_dict("records"):
+        row = {"restriction": test["restriction"], "transition": test["transition"], "published": test["statistic"]}
+        if test["df"] == len(cohort_sizes()) - 1:  # It is a test of one term.
+            term = "bdur1" if test["restriction"] == "lagged_births" else test["restriction"]
+            chosen = table[(table["transition"] == test["transition"]) & (table["term"] == term)]
+            inputs = chosen.melt("cohort", ["estimate", "std_error"]).set_index(["variable", "cohort"])["value"]
+            row |= recomputed_cell(_wald_statistic, inputs, unit=1e-4, published=test["statistic"], rounding=0.01)
+        else:
+            row["ours"] = np.nan
+        rows.append(row)
+    note = (
+        "Wald statistics from the printed estimates. A test of several terms needs covariances, which are not "
+        f"printed. {ROUNDING_NOTE}"
+    )
+    return Table(pd.DataFrame(rows), ["restriction", "transition"], digits=2, note=note)
+
+
+def _wald_statistic(inputs: pd.Series) -> float:
+    """That one coefficient is the same in every cohort. The paper's cohorts are independent samples."""
+    values, errors = inputs["estimate"], inputs["std_error"]
+    return independent(values.index.to_frame(index=False), values, errors).contrast("cohort").wald().statistic
+
+
+# From the printed numbers alone: the statistics of Tables 5, 8 and 10, and Table 5's predictions.
+
+
+_SHARE_UNIT = 0.001
+
+
+def goodness(specification: str, results: Results) -> Table:
+    sizes, frames = cohort_sizes()["count"], []
+    for _, block in parity_shares(specification).groupby(["cohort", "age"]):
+        cohort, age = block[["cohort", "age"]].iloc[0]
+        block = block.set_index("conceptions")
+        measures = {"chi_square": _statistics(block, sizes[str(cohort)])}
+        if specification == DEMOGRAPHIC:
+            measures = {"predicted": _predictions(block, results.settings["assumed_shares"])} | measures
+        frames += [cells.assign(cohort=cohort, age=age, measure=name) for name, cells in measures.items()]
+    keys, findings = ["cohort", "age", "conceptions", "measure"], []
+    cells = pd.concat(frames).reset_index().set_index(keys).reset_index()  # The keys come first.
+    note = f"The statistics, from the printed shares. {ROUNDING_NOTE} So a few differ by unlucky rounding alone."
+    if specification == DEMOGRAPHIC:
+        predicted = cells[cells["measure"] == "predicted"]
+        misses = (predicted["ours"] - predicted["published"]).abs().groupby(predicted["cohort"]).max()
+        finding = (
+            "Table 4's estimates give Table 5's predicted shares within "
+            f"{', '.join(f'{miss:.3f}' for miss in misses)} in cohorts 1 to 4."
+        )
+        findings.append(finding)
+        note += f" {finding} They rest on assumed shares of urban and white-collar women, and get no verdict."
+    return Table(
+        cells,
+        ["age", "conceptions"],
+        ["cohort", "measure"],
+        note=note,
+        findings=findings,
+        scoring=Scoring(["measure"], "cohort"),
+    )
+
+
+def _statistics(block: pd.DataFrame, women: int) -> pd.DataFrame:
+    """`block` is the printed rows of one cohort at one age, by `conceptions`."""
+    shares = block.drop(JOINT)
+
+    def statistics(inputs: pd.Series) -> dict[str, float]:
+        predicted, actual = inputs["predicted"].to_numpy(), inputs["actual"].to_numpy()
+        by_parity = dict(zip(shares.index, single_cell(women, predicted, actual), strict=True))
+        return by_parity | {JOINT: joint(women, predicted, actual)}
+
+    inputs = pd.concat({"predicted": shares["predicted"], "actual": shares["actual"]}, names=["share"])
+    ours = rounded(inputs, _SHARE_UNIT).apply(statistics).table().set_index("measure")
+    # Where two shares are printed alike the slope is nil, and only the square of their rounding is left.
+    # That difference is triangular, with variance v = unit^2 / 6 and a fourth moment of 2.4 v^2.
+    curved = women * _SHARE_UNIT**2 / 6 / (shares["predicted"] * (1 - shares["predicted"])) * np.sqrt(2.4)
+    curved[JOINT] = curved.sum()
+    return pd.DataFrame(index=block.index).assign(
+        ours=ours["estimate"],
+        std_error=np.sqrt(ours["std_error"] ** 2 + curved**2),
+        published=block["chi_square"],
+        rounding=0.01,
+        scored=True,
+        digits=2,
+    )
+
+
+def _predictions(block: pd.DataFrame, backgrounds: Mapping[str, float]) -> pd.DataFrame:
+    (cohort,), (age,) = block["cohort"].unique(), block["age"].unique()
+    ours = predicted_from_table_4(cohort, [age], backgrounds).table().set_index("conceptions")
+    cells = ours[["estimate", "monte_carlo_error"]].rename(columns={"estimate": "ours"})
+    return cells.assign(published=block["predicted"])
+
+
+def critical_values(results: Results) -> Table:
+    table = printed(PAPER, "critical_values").query("table == 5")
+    cells = table[["kind", "df", "level"]].assign(
+        ours=chdtri(table["df"], table["level"]),
+        std_error=0.0,
+        published=table["critical_value"],
+        rounding=0.01,
+        scored=True,
+    )
+    note = "The right critical values, beside those printed under Tables 5, 8 and 10."
+    return Table(cells, ["kind", "df", "level"], digits=2, note=note)
+
 
 # Table 12's mean -> the column of Table 8 that should give it.
 _MEANS = {"sample": "actual", Component.PREDICTED_OWN: "predicted"}

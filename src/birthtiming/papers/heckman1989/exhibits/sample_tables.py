@@ -3,9 +3,9 @@
 import pandas as pd
 
 from birthtiming.models.birth_process.predict import model_of
-from birthtiming.papers.heckman1989.description import CASES, parity_row, reached_row
 from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note, with_printed
 from birthtiming.papers.heckman1989.published import PAPER
+from birthtiming.papers.heckman1989.samples import CASES, parity_row, reached_row
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table

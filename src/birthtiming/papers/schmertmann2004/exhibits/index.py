@@ -5,7 +5,7 @@ from functools import partial
 from birthtiming.papers.claims import claims_entries
 from birthtiming.papers.results import Entry, Maker
 from birthtiming.papers.schmertmann2004 import vital_statistics
-from birthtiming.papers.schmertmann2004.exhibits import direct, extra_tables, figures, tables
+from birthtiming.papers.schmertmann2004.exhibits import extra_tables, figures, tables
 from birthtiming.papers.schmertmann2004.exhibits.errata import slips
 from birthtiming.papers.schmertmann2004.hypothesis_tests import BIRTHS, PARITIES
 from birthtiming.papers.schmertmann2004.published import PAPER
@@ -67,7 +67,7 @@ ENTRIES = [
     Entry("extra_thinning", "Added", "What hiding the dates does", extra_tables.thinning),
     Entry("extra_knots", "Added", "What the knots and the half-cell rule do", extra_tables.knots),
     Entry("extra_last_age", "Added", "What estimating the upper age does", extra_tables.last_age),
-    Entry("extra_direct_rates", "Added", "Direct rates beside the fitted ones", direct.direct_rates),
+    Entry("extra_direct_rates", "Added", "Direct rates beside the fitted ones", extra_tables.direct_rates),
     Entry("extra_own_groups", "Added", "Total fertility of your own subgroups", figures.own_subgroups),
     Entry("slips", "Slips", "Where the printed numbers disagree", None, slips),
 ]
