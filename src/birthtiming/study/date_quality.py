@@ -1,24 +1,92 @@
 """The sample's figures and sentences on the quality of its dates. Each survey is judged by itself."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from birthtiming.flags import Flag, Reason
+from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.hypothesis_tests import bonferroni
+from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.plots import to_draw, unmarked
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.periods_and_ages import GFR
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
-from birthtiming.study import heaping
 from birthtiming.study.chapter import Chapter, cells_of, marks_note, relabelled
 from birthtiming.study.fit_commands import ALL_WOMEN, Call
-from birthtiming.study.heaping import EVEN, Heaping
 from birthtiming.study.sentences import TWO_DECIMALS, QuotedTests, doubts, in_survey, is_sound, lacks
+
+# Signs of dates that were guessed, rounded or moved.
+
+
+_ROUND_AGES = range(25, 61, 5)  # Whipple's.
+WHOLE_YEARS = (24, 36, 48)
+_AROUND = 2  # Each round value is set against the five values of which it is the middle.
+EVEN = 1 / (2 * _AROUND + 1)
+_FEWEST = 50  # Near the round values. That expects ten on them.
+_INTERVALS_SHOWN = range(7, 73)
+
+
+@dataclass(frozen=True)
+class Heaping:
+    shares: pd.Series  # Of the weighted total, by value.
+    on_round: Estimates  # The share of those near a round value that lie on it. On a straight line it is EVEN.
+
+
+def of_ages(histories: Histories) -> Heaping:
+    """As in Whipple's index, for the ages that the survey has. A steady rise or fall with age does not move it."""
+    ages = (histories.numbers("interviewed") - histories.numbers("born")) // 12
+    whole = [age for age in _ROUND_AGES if ages.min() <= age - _AROUND and age + _AROUND <= ages.max()]
+    design = Design.of(histories, np.arange(len(histories)))
+    return _heaping(design, ages[:, None], whole, range(int(ages.min()), int(ages.max()) + 1))
+
+
+def of_intervals(histories: Histories) -> Heaping:
+    """The same for the months between deliveries, of the women whose births are all dated."""
+    sample = Sample(histories)
+    sample.need_intervals("the heaping of intervals")
+    sample.leave_out(histories.incomplete, "undated delivery")
+    rows = sample.rows()
+    months = np.diff(histories.births[rows], axis=1)
+    if not (months > 0).any():
+        raise sample.cannot_fit("no woman has two dated deliveries")
+    return _heaping(Design.of(histories, rows), np.where(months > 0, months, np.nan), WHOLE_YEARS, _INTERVALS_SHOWN)
+
+
+def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: range) -> Heaping:
+    """`values` has a row a woman, which is missing where she has fewer."""
+    near = [value + step for value in whole for step in range(-_AROUND, _AROUND + 1)]
+    counts = {"on": np.isin(values, whole).sum(axis=1), "near": np.isin(values, near).sum(axis=1)}
+    share = Estimates.of_means(design, counts).through(
+        lambda means: means[:1] / means[1] if means[1] else np.full(1, np.nan),
+        pd.DataFrame({"measure": ["on_round"]}),
+        Scale.SHARE,
+    )
+    if counts["near"].sum() < _FEWEST:
+        share = share.flagged(Flag(Reason.FEW_WOMEN, f"under {_FEWEST} lie near the round values"))
+    if design.in_one_psu:
+        share = share.flagged(Flag(Reason.FEW_PSUS, "the women are all in one PSU"))
+    women, _ = known = np.nonzero(~np.isnan(values))
+    totals = pd.Series(design.weight[women]).groupby(values[known].astype(int)).sum()
+    return Heaping(totals.reindex(shown, fill_value=0) / totals.sum(), share)
+
+
+def off_their_neighbours(yearly: Estimates) -> Estimates:
+    """For each inner year, by its number from 1: its excess over its neighbours' mean, as a share."""
+    inner, steps = np.arange(1, len(yearly) - 1), np.eye(len(yearly))
+    around = (steps[inner - 1] + steps[inner + 1]) / 2
+    # The slopes are those at no excess, so that a test of the share is that of the difference.
+    return yearly.combined(
+        pd.DataFrame({"year": inner + 1}), (steps[inner] - around) / (around @ yearly.point)[:, None]
+    )
+
 
 _BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
 
@@ -26,11 +94,9 @@ _BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
 def add_heaping(chapter: Chapter, surveys: Mapping[str, Histories]) -> None:
     """A single survey has an empty name."""
     ages = Chart("age", "Age at the interview", "Percent of the women", "survey", from_zero=True)
-    cells = _add(chapter, surveys, heaping.of_ages, ages, "Ages of the women", "ages that end in 0 or 5")
+    cells = _add(chapter, surveys, of_ages, ages, "Ages of the women", "ages that end in 0 or 5")
     intervals = Chart("months", "Months between deliveries", "Percent of the intervals", "survey", from_zero=True)
-    cells += _add(
-        chapter, surveys, heaping.of_intervals, intervals, "Birth intervals", "intervals of just 2, 3 or 4 years"
-    )
+    cells += _add(chapter, surveys, of_intervals, intervals, "Birth intervals", "intervals of just 2, 3 or 4 years")
     title = "Heaping: round values, as a multiple of what an even spread gives"
     _add_table(chapter, "heaping", title, "values", cells)
 
@@ -88,7 +154,7 @@ def add_single_years(chapter: Chapter) -> None:
             if not is_sound(yearly) or lacks(yearly):
                 verdict = f"fertility by single year cannot be judged: {doubts(yearly)}."
             else:
-                gaps = heaping.off_their_neighbours(yearly)
+                gaps = off_their_neighbours(yearly)
                 quoted.append(cells_of(gaps).assign(survey=name))
                 verdict = _displaced(gaps, name, chapter.quoted)
             chapter.section.fit.append(in_survey(name, verdict))
