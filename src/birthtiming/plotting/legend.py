@@ -10,9 +10,8 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.marks import CUT_OFF, DOTS, INCOMPLETE, LIMIT, POINTS, PUBLISHED, Look
 from birthtiming.plotting.panel import limits_of_data
-from birthtiming.plotting.style import NEUTRAL
+from birthtiming.plotting.style import CUT_OFF, DOTS, INCOMPLETE, LIMIT, NEUTRAL, POINTS, PUBLISHED, Look
 
 _WIDTH, _HANDLE = 112, 10  # In letters: of the figure, and of an entry's sign with the space around it.
 _BAR = Path([(-0.4, 1), (0.4, 1), (0, 1), (0, -1), (-0.4, -1), (0.4, -1)], [Path.MOVETO, Path.LINETO] * 3)

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.marks import (
+from birthtiming.plotting.style import (
     CUT_OFF,
     DOTS,
     INCOMPLETE,
     LIMIT,
+    NEUTRAL,
     POINTS,
     PUBLISHED,
     PUBLISHED_BARS,
@@ -21,7 +22,6 @@ from birthtiming.plotting.marks import (
     Look,
     looks_of,
 )
-from birthtiming.plotting.style import NEUTRAL
 
 _Z95 = 1.96
 _NUMBERS = ("ours", "std_error", "published", "published_error", "observed")
