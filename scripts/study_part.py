@@ -1,5 +1,5 @@
 from birthtiming.workflow.jobs.run import job
-from birthtiming.workflow.jobs.study_part import write_part
+from birthtiming.workflow.jobs.study import write_part
 
 with job(snakemake) as task:
     write_part(task, snakemake.input.women, snakemake.input.about, dict(snakemake.output.items()), snakemake.threads)

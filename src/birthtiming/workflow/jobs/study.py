@@ -2,12 +2,18 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from birthtiming.histories.storage import labels_as_data, load_with_labels, to_csv
+from birthtiming.models.base.fit import notes_of, save_fits
+from birthtiming.report.exhibit import save_exhibits
+from birthtiming.report.tables.exhibit_files import write_table
+from birthtiming.report.tables.json_frames import dump
 from birthtiming.resources import write_text
+from birthtiming.study.chapter import Chapter
 from birthtiming.study.pooled_surveys import Reading, Study, gather
 
 
@@ -27,3 +33,19 @@ def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) ->
     histories = histories.assigned({"born": histories.numbers("born")})
     readings = {name: Reading(**each) for name, each in notes["readings"].items()}
     return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"])
+
+
+# One part of a study's report: its fits, tables and sentences.
+
+
+def write_part(task: Mapping[str, Any], women: str, about: str, outputs: Mapping[str, str], threads: int) -> None:
+    study = load_study(task, women, about, threads)
+    chapter: Chapter = import_module(f"birthtiming.study.parts.{task['part']}").write(study)
+    Path(outputs["folder"]).mkdir(parents=True, exist_ok=True)
+    for exhibit in chapter.exhibits:
+        assert exhibit.table
+        write_table(exhibit, exhibit.table, Path(outputs["folder"]))
+    save_exhibits(chapter.exhibits, outputs["exhibits"])
+    save_fits(chapter.fits, outputs["fits"])
+    dump(asdict(chapter.section), outputs["section"])
+    dump({name: notes_of(fit) for name, fit in chapter.fits.items()}, outputs["notes"])

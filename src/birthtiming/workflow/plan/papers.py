@@ -11,10 +11,9 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, PACKAGE
 from birthtiming.study.outline import PARTS, STUDY
 from birthtiming.surveys.recipes.load import Recipe, built_in
-from birthtiming.workflow.plan.available_data import Survey, find_surveys, recipe_reference
+from birthtiming.workflow.plan.available_data import Survey, find_population, find_surveys, recipe_reference
 from birthtiming.workflow.plan.config import load_config, merged
 from birthtiming.workflow.plan.digests import after_a_fit, code_digest, digest, library_version
-from birthtiming.workflow.plan.population_files import find_population
 from birthtiming.workflow.plan.study import StudyPlan
 
 Task = dict[str, Any]

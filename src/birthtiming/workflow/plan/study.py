@@ -47,5 +47,5 @@ class StudyPlan:
             "max_age": self.max_age,
             "bootstrap": self.bootstrap,
             "seed": self.seed if self.bootstrap else 0,
-            "code": code_digest("workflow.jobs.study_part", f"study.parts.{part}", *models),
+            "code": code_digest("workflow.jobs.study", f"study.parts.{part}", *models),
         }
