@@ -6,7 +6,7 @@
 from snakemake.utils import min_version
 
 from birthtiming.study.outline import PARTS, STUDY, WOMEN_FILE
-from birthtiming.workflow import session
+from birthtiming.workflow.runtime import session
 
 min_version("9.27")
 

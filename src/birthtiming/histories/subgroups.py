@@ -10,8 +10,8 @@ import pandas as pd
 from birthtiming.histories.all_women_factors import with_own_factor
 from birthtiming.histories.dates.month_codes import year_of
 from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
+from birthtiming.histories.validation.label_spelling import one_spelling
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.histories.validation.spelling import one_spelling
 
 Filter = Mapping[str, Any]
 

@@ -28,14 +28,14 @@ from birthtiming.histories.table import (
     with_underscores,
 )
 from birthtiming.histories.validation.birth_order import MAX_CHILDREN, checked_births
-from birthtiming.histories.validation.dropped import mark_many_dropped
+from birthtiming.histories.validation.dropped_records import mark_many_dropped
+from birthtiming.histories.validation.label_spelling import with_one_spelling
 from birthtiming.histories.validation.missing_codes import count_unknown_covariates, undated_events
 from birthtiming.histories.validation.parse_cells import Cells, refuse_containers
 from birthtiming.histories.validation.partial_histories import Dated, settle
 from birthtiming.histories.validation.plausibility import inspect, nearly_design_columns
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARKERS
 from birthtiming.histories.validation.sound_dates import POSSIBLE_AGES, sound_dates
-from birthtiming.histories.validation.spelling import with_one_spelling
 
 MAX_WOMEN = 10_000_000
 

@@ -10,8 +10,8 @@ import pandas as pd
 from birthtiming.histories.dates.month_codes import without_accents
 from birthtiming.histories.dates.origins import COARSE_UNITS
 from birthtiming.histories.table import Labels, is_reserved
+from birthtiming.histories.validation.label_spelling import one_spelling
 from birthtiming.histories.validation.parse_cells import show
-from birthtiming.histories.validation.spelling import one_spelling
 from birthtiming.surveys.io.raw_table import RawTable
 
 _UNKNOWN_WORDS = ("missing", "unknown", "don't know", "dk", "refused", "inconsistent")
