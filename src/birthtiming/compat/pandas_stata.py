@@ -1,0 +1,45 @@
+"""Reading a Stata file's cells, and telling its tagged missing values, `.a` to `.z`, from the plain `.`."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pandas.io.stata import StataMissingValue, StataReader
+
+from birthtiming.compat.private_names import find_private
+
+_AS_STORED: dict[str, Any] = {"convert_dates": False, "convert_categoricals": False}
+
+
+class _TagReader(StataReader):
+    """Notes the tags as pandas turns them into NaN. The public way makes a Python object of every cell."""
+
+    def __init__(self, path: Path, **options: Any) -> None:
+        super().__init__(path, **options)
+        self.found: list[pd.Series] = []
+
+    def _do_convert_missing(self, data: pd.DataFrame, convert_missing: bool) -> pd.DataFrame:
+        stored = data.select_dtypes("number").copy()
+        data = super()._do_convert_missing(data, False)  # type: ignore[misc]
+        for name, column in stored.items():
+            missing = column[data[name].isna() & column.notna()]
+            tags = {code: StataMissingValue.MISSING_VALUES.get(code, ".") for code in missing.unique().tolist()}
+            self.found.append(missing[missing.isin([code for code, tag in tags.items() if tag != "."])].map(tags))
+        return data
+
+
+def read_cells(path: Path, columns: list[str], chunk_rows: int) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
+    """Read columns with NaN for every missing value, and each column's tags by row. Rows count from 0."""
+    options = _AS_STORED | {"columns": columns, "chunksize": chunk_rows}
+    if find_private("pandas.io.stata:StataReader._do_convert_missing"):
+        with _TagReader(path, **options) as quick:
+            frame, found = pd.concat(quick), quick.found
+    else:
+        with StataReader(path, **options) as plain, StataReader(path, convert_missing=True, **options) as tagged:
+            frame, found = pd.concat(plain), [_pick_tags(chunk[name]) for chunk in tagged for name in columns]
+    by_column = {name: [tags for tags in found if tags.name == name and len(tags)] for name in columns}
+    return frame, {name: pd.concat(tags) for name, tags in by_column.items() if tags}
+
+
+def _pick_tags(cells: pd.Series) -> pd.Series:
+    return cells[[isinstance(cell, StataMissingValue) and cell.string != "." for cell in cells]].map(str)
