@@ -165,11 +165,11 @@ def paused_in_a_job(study, *targets):
 
 
 def has_a_job(process):
+    """One that has taken its share of the jobs' lock, after which it opens the run's."""
     with suppress(psutil.NoSuchProcess):
-        return any(
-            "warm_process" in str(child.cmdline()) and child.children()
-            for child in psutil.Process(process.pid).children()
-        )
+        jobs = [job for warm in psutil.Process(process.pid).children() for job in warm.children()]
+        jobs = [job for job in jobs if "warm_process" in str(job.cmdline())]
+        return any(file.path.endswith("birthtiming.lock") for job in jobs for file in job.open_files())
     return False
 
 

@@ -50,7 +50,9 @@ SMALL = {
 }
 
 # Every job loads these, to run and to speak on the terminal. They change no result, so they rerun nothing.
-JOB_MODULES = frozenset({"workflow.jobs.run", "workflow.runtime.interrupt", "progress", "control_codes"})
+JOB_MODULES = frozenset(
+    {"workflow.jobs.run", "workflow.runtime.interrupt", "workflow.runtime.lock", "errors", "progress", "control_codes"}
+)
 
 
 @dataclass

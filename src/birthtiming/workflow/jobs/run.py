@@ -12,6 +12,7 @@ from typing import Any
 from birthtiming import progress
 from birthtiming.control_codes import guarded
 from birthtiming.errors import InputError
+from birthtiming.workflow.runtime import lock
 
 FAULTS = Path("logs/faults")
 _show_exception = sys.excepthook
@@ -28,6 +29,10 @@ sys.excepthook = _unless_interrupted  # A script imports this first, so Ctrl-C i
 @contextmanager
 def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     """Yields the job's task."""
+    try:
+        lock.join_run()
+    except InputError as error:  # The logs now belong to the later run.
+        sys.exit(f"birthtiming: {error}")
     log = Path(snakemake.log[0])
     progress.switch_off()
     sys.stderr = guarded(sys.stderr)

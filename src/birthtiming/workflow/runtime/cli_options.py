@@ -1,9 +1,10 @@
 """What Snakemake has been asked to do, as Snakemake itself understood it."""
 
-import inspect
 from argparse import Namespace
 from enum import Enum, auto
 from typing import Any
+
+from birthtiming.compat.snakemake_hooks import can_read_options, find_parsed_options
 
 SHOW_JOBS = "BIRTHTIMING_SHOW_JOBS"  # In the environment: print every job, as Snakemake does by itself.
 
@@ -47,29 +48,20 @@ TIDYING = (
 DELETING = ("delete_all_output", "delete_temp_output")
 
 
-def parsed_options() -> Namespace | None:
-    """With abbreviations and profiles resolved. None if a program calls Snakemake's API, and so gives no options."""
-    # The workflow object learns its task only after the Snakefile is read, so ask the function that will tell it.
-    frame = inspect.currentframe()
-    while frame:
-        if (frame.f_globals.get("__name__"), frame.f_code.co_name) == ("snakemake.cli", "args_to_api"):
-            return frame.f_locals["args"]
-        frame = frame.f_back
-    return None
-
-
 def wants_lock() -> bool:
-    options = parsed_options()
-    return not (options and options.nolock)
+    """Say whether to take our lock. Without the options `--unlock` would look like a run, so Snakemake's own serves."""
+    return can_read_options() and not getattr(find_parsed_options(), "nolock", False)
 
 
-def purpose_of(workflow: Any) -> Purpose:
-    if options := parsed_options():
-        return purpose_of_options(options)
+def find_purpose(workflow: Any) -> Purpose:
+    """Find what this call of Snakemake is for. A program that calls its API runs, unless it asks for a dry run."""
+    if options := find_parsed_options():
+        return classify_options(options)
     return Purpose.DRY_RUN if workflow.output_settings.dryrun else Purpose.RUN
 
 
-def purpose_of_options(options: Namespace) -> Purpose:
+def classify_options(options: Namespace) -> Purpose:
+    """Tell the purpose from parsed options, in the order in which Snakemake acts on them."""
     given = {name for name, value in vars(options).items() if value}
     if options.unlock:
         return Purpose.UNLOCK

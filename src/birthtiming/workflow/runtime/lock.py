@@ -13,8 +13,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from snakemake.shell import shell
-
 from birthtiming.errors import InputError
 
 _RUN_LOCK = Path(".snakemake/birthtiming.lock")  # Held by the run alone. It also says which run came last.
@@ -34,13 +32,7 @@ class _Run(NamedTuple):
 def release() -> None:
     """For a program that starts one run after another. The end of a process releases its locks anyway."""
     _held.close()
-    shell._process_args.pop("pass_fds", None)
     os.environ.pop(_NUMBER, None)
-
-
-def held_by_jobs() -> tuple[int, ...]:
-    """The open files that a job must inherit."""
-    return shell._process_args.get("pass_fds", ())
 
 
 def refuse_live_run() -> None:
@@ -81,21 +73,19 @@ def take_folder() -> None:
     except BlockingIOError:
         print("Waiting for the jobs that a killed run left in this folder to end.", file=sys.stderr, flush=True)
         _lock(jobs, fcntl.LOCK_EX)
-    _share_with_jobs(jobs)
+    _lock(jobs, fcntl.LOCK_UN)
 
 
 def join_run() -> None:
-    """For a cluster job. One that was still queued when its run died must not work beside a later run."""
+    """Hold the jobs' shared lock until this job ends, unless its run has died and a later one has begun.
+
+    A new run writes its number and then waits for that lock. So it either waits for this job, or is seen by it.
+    """
     if not _JOBS_LOCK.exists():
         return
-    _share_with_jobs(_open(_JOBS_LOCK))
+    _lock(_open(_JOBS_LOCK), fcntl.LOCK_SH)
     if _NUMBER in os.environ and int(_last_run(_open(_RUN_LOCK)).number) > int(os.environ[_NUMBER]):
         raise InputError("The run that submitted this job has ended, and a later one has taken over its work.")
-
-
-def _share_with_jobs(jobs: IO[str]) -> None:
-    _lock(jobs, fcntl.LOCK_SH)
-    shell._process_args["pass_fds"] = (jobs.fileno(),)  # Each script inherits the open file, and so the lock.
 
 
 def _last_run(record: IO[str]) -> _Run:

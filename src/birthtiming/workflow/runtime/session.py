@@ -9,22 +9,28 @@ from typing import Any
 
 from snakemake.settings.types import DeploymentMethod
 
+from birthtiming.compat.snakemake_hooks import can_read_options, find_parsed_options
 from birthtiming.errors import InputError
 from birthtiming.report.tables.latex import NEEDS_XELATEX
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.jobs.run import FAULTS
+from birthtiming.workflow.plan.digests import library_version
 from birthtiming.workflow.plan.papers import Plan
 from birthtiming.workflow.runtime import interrupt, lock, warm_start
-from birthtiming.workflow.runtime.cli_options import Purpose, parsed_options, purpose_of, wants_lock
+from birthtiming.workflow.runtime.cli_options import Purpose, find_purpose, wants_lock
 from birthtiming.workflow.runtime.terminal import show_progress_alone, take_terminal
 
 EVERYTHING_MARK = "results/everything.done"
+_UNTESTED = (
+    "birthtiming has not been tested with Snakemake {}, so jobs start more slowly and only Snakemake's own lock guards "
+    "the folder. The results are the same. The tested release is in envs/requirements.txt."
+)
 
 
 def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
     """Take the folder, validate the config and find the surveys. Bad input ends the run with status 2."""
-    in_charge, purpose = workflow.is_main_process, purpose_of(workflow)
-    if in_charge and parsed_options():  # A program that calls Snakemake's API keeps its own signals and streams.
+    in_charge, purpose = workflow.is_main_process, find_purpose(workflow)
+    if in_charge and find_parsed_options():  # A program that calls Snakemake's API keeps its own signals and streams.
         interrupt.listen()
         take_terminal()
     try:
@@ -40,9 +46,11 @@ def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
         sys.exit(2)
     if in_charge:
         _say_what_is_left_out(plan)
+    if in_charge and not can_read_options():
+        print(_UNTESTED.format(library_version("snakemake")), file=sys.stderr)
     if in_charge and purpose is Purpose.RUN:
         show_progress_alone()
-        if not workflow.deployment_settings.deployment_method and parsed_options():
+        if not workflow.deployment_settings.deployment_method and find_parsed_options():
             warm_start.switch_on()
     return plan
 

@@ -5,12 +5,12 @@ import os
 import sys
 import time
 
-from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from birthtiming.compat.snakemake_hooks import find_parsed_options, find_terminal_handlers
 from birthtiming.control_codes import guarded, printable, unguarded
 from birthtiming.workflow.runtime import interrupt
-from birthtiming.workflow.runtime.cli_options import SHOW_JOBS, parsed_options
+from birthtiming.workflow.runtime.cli_options import SHOW_JOBS
 
 _ALWAYS_SHOWN = ("Nothing to be done", "Complete log(s)")
 _STEPS_IN_A_PIPE = 10
@@ -21,13 +21,9 @@ def take_terminal() -> None:
     sys.stderr = guarded(sys.stderr)
     if sys.stdout.isatty():
         sys.stdout = guarded(sys.stdout)
-    for handler in _stream_handlers():
+    for handler in find_terminal_handlers():
         handler.setFormatter(_Printable(handler.formatter or logging.Formatter()))
         handler.addFilter(lambda record: not interrupt.happened() or record.levelno == logging.WARNING)
-
-
-def _stream_handlers() -> list[logging.Handler]:
-    return [handler for handler in logger.handlers if handler.name == "DefaultStreamHandler"]
 
 
 class _Printable(logging.Formatter):
@@ -43,10 +39,10 @@ class _Printable(logging.Formatter):
 
 def show_progress_alone() -> None:
     """Unless the user has asked for more, or for less."""
-    options = parsed_options()
+    options = find_parsed_options()
     if os.environ.get(SHOW_JOBS) or options is None or options.verbose or options.quiet is not None:
         return
-    for handler in _stream_handlers():
+    for handler in find_terminal_handlers():
         handler.addFilter(_Progress())
 
 

@@ -16,6 +16,7 @@ import tempfile
 import threading
 import traceback
 import warnings
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -31,7 +32,8 @@ def serve(replies: int) -> None:
     signal.signal(signal.SIGINT, lambda *_: _interrupted.set())
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     for library in _LIBRARIES:
-        import_module(library)
+        with suppress(ImportError):  # Another Snakemake may name its module otherwise.
+            import_module(library)
     gc.freeze()  # A copy then never walks through these objects, which would copy their pages.
     for line in sys.stdin:
         # Python warns of pyarrow's idle thread, which pyarrow starts again in the copy.

@@ -8,16 +8,14 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from snakemake.script import PythonScript
-
-from birthtiming.workflow.runtime import interrupt, lock
+from birthtiming.compat.snakemake_hooks import replace_script_runner
+from birthtiming.workflow.runtime import interrupt
 
 COLD = "BIRTHTIMING_COLD_JOBS"  # In the environment: start a new Python for every job.
-_as_snakemake_does = PythonScript.execute_script
 
 
 class _WarmProcess:
@@ -30,7 +28,7 @@ class _WarmProcess:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "birthtiming.workflow.runtime.warm_process", str(its_end)],
                 stdin=subprocess.PIPE,
-                pass_fds=(its_end, *lock.held_by_jobs()),
+                pass_fds=(its_end,),
                 bufsize=0,
             )
         finally:
@@ -51,49 +49,33 @@ class _WarmProcess:
 
 
 _idle: SimpleQueue[_WarmProcess] = SimpleQueue()
-_environments: dict[str, dict[str, str]] = {}  # By threads and resources, from which Snakemake makes them.
+_undo = ExitStack()
 
 
-def _environment_of(script: PythonScript, fname: str) -> dict[str, str]:
-    """What Snakemake would give the job, such as its TMPDIR: it is asked to start `env` in the script's place."""
-    key = repr((script.threads, sorted(script.resources.items())))
-    if key not in _environments:
-        listing = Path(f"{fname}.environment")
-        try:
-            listing.touch(0o600)
-            script._execute_cmd("env -0 > {listing:q}", listing=str(listing))
-            entries = os.fsdecode(listing.read_bytes()).split("\0")[:-1]
-        finally:
-            listing.unlink(missing_ok=True)
-        _environments[key] = dict(entry.split("=", 1) for entry in entries)
-    return _environments[key]
-
-
-def _execute_script(script: PythonScript, fname: str, edit: bool = False) -> None:
-    environment = _environment_of(script, fname)
+def _run_script(script: str, environment: dict[str, str]) -> None:
     if interrupt.happened():
-        raise subprocess.CalledProcessError(interrupt.STATUS, fname)
+        raise subprocess.CalledProcessError(interrupt.STATUS, script)
     try:
         warm = _idle.get_nowait()
     except Empty:
         warm = _WarmProcess()
-    status = warm.run(str(Path(fname).absolute()), environment)
+    status = warm.run(str(Path(script).absolute()), environment)
     if status is None:
         warm.stop()
     else:
         _idle.put(warm)
     if status != 0:
-        raise subprocess.CalledProcessError(status or warm.process.returncode or 1, fname)
+        raise subprocess.CalledProcessError(status or warm.process.returncode or 1, script)
 
 
 def switch_on() -> None:
+    """Start every later script from a warm process, where the system and this release of Snakemake allow."""
     if sys.platform == "linux" and not os.environ.get(COLD):
-        PythonScript.execute_script = _execute_script
+        replace_script_runner(_run_script, _undo)
 
 
 def switch_off() -> None:
-    """Before another run in this process, which would otherwise wait for these to let go of the folder."""
-    PythonScript.execute_script = _as_snakemake_does
-    _environments.clear()
+    """Let Snakemake start scripts itself again, and stop the warm processes."""
+    _undo.close()
     while not _idle.empty():
         _idle.get().stop()

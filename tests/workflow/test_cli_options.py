@@ -53,13 +53,13 @@ def parser():
 
 
 @pytest.mark.parametrize(("words", "purpose"), [(words, purpose) for purpose in WAYS for words in WAYS[purpose]])
-def test_the_purpose_of_options(parser, words, purpose):
-    assert cli_options.purpose_of_options(parser.parse_args(words.split())) is purpose
+def test_the_classify_options(parser, words, purpose):
+    assert cli_options.classify_options(parser.parse_args(words.split())) is purpose
 
 
 def test_a_profile_can_ask_for_a_dry_run(write):
     parser = cli.get_argument_parser([write("profile/config.yaml", "dry-run: true").parent])
-    assert cli_options.purpose_of_options(parser.parse_args([])) is Purpose.DRY_RUN
+    assert cli_options.classify_options(parser.parse_args([])) is Purpose.DRY_RUN
 
 
 def test_every_option_that_replaces_a_run_is_known():
@@ -71,4 +71,4 @@ def test_every_option_that_replaces_a_run_is_known():
 @pytest.mark.parametrize(("dryrun", "purpose"), [(True, Purpose.DRY_RUN), (False, Purpose.RUN)])
 def test_a_program_that_calls_snakemake_is_not_judged_by_its_own_command_line(monkeypatch, dryrun, purpose):
     monkeypatch.setattr("sys.argv", ["program", "--summary"])
-    assert cli_options.purpose_of(SimpleNamespace(output_settings=SimpleNamespace(dryrun=dryrun))) is purpose
+    assert cli_options.find_purpose(SimpleNamespace(output_settings=SimpleNamespace(dryrun=dryrun))) is purpose
