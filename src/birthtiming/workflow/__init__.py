@@ -5,10 +5,10 @@ import os
 
 
 def keep_libraries_to_one_thread() -> None:
-    """A job's threads go to our own tasks.
+    """Keep BLAS and OpenMP to one thread, since a job's threads go to our own tasks.
 
-    A numerical library that took them too would exceed the job's allowance, and would change the last digits with the
-    number of cores.
+    A library that took them too would exceed the job's allowance, and would change the last digits with the number of
+    cores.
     """
     for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR"):
         os.environ[f"{library}_NUM_THREADS"] = "1"

@@ -23,6 +23,7 @@ class _NoAnswer(Exception):
 
 
 def status(submitted: str) -> str:
+    """Classify a job by its state in squeue. A job counts as running while squeue does not answer."""
     job, _, cluster = submitted.partition(";")  # As `sbatch --parsable` prints them.
     succeeded, unanswered = _MARKS / f"{job}.succeeded", _MARKS / f"{job}.unanswered"
     try:
@@ -40,7 +41,7 @@ def status(submitted: str) -> str:
 
 
 def _state(job: str, cluster: str) -> str | None:
-    """None if Slurm no longer knows the job."""
+    """Ask squeue for a job's state. The result is None if Slurm no longer knows the job."""
     command = ["squeue", "--noheader", "--states=all", "--format=%T", f"--jobs={job}"]
     if cluster:
         command.append(f"--clusters={cluster}")
@@ -59,7 +60,7 @@ def _state(job: str, cluster: str) -> str | None:
 
 
 def _be_patient(job: str, unanswered: Path, cause: str) -> None:
-    """The mark's date is when squeue stopped answering."""
+    """Allow squeue an hour to answer again. The date of the file `unanswered` is when it stopped."""
     if not unanswered.exists():
         _MARKS.mkdir(parents=True, exist_ok=True)
         unanswered.touch()

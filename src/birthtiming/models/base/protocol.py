@@ -1,4 +1,4 @@
-"""What a model offers. Each role is a module of its package, loaded only when it is needed.
+"""What each model's package offers. Each role is a module of that package, loaded only when it is needed.
 
 So a fit loads no plotting code, and an edit of one model reruns no other. `conformance.py` has mypy check them.
 """
@@ -32,10 +32,11 @@ Key = tuple[Any, ...]
 
 @dataclass(frozen=True)
 class Details:
-    """A model's settings, and what its views need. They are saved with the fit, so a change needs a new format."""
+    """A model's settings, and what its predictions need. They are saved with a fit, so a change needs a new format."""
 
     @classmethod
     def of(cls, fit: "Record") -> Self:
+        """Give a single fit's details, as this model's own type."""
         if not isinstance(fit.details, cls):
             raise TypeError(f"not a single fit with the details of {cls.__module__}")
         return fit.details
@@ -54,7 +55,7 @@ class Details:
 
     @property
     def own_title(self) -> str:
-        """Where the model's usual one would not describe the fit."""
+        """The fit's own title, where the model's usual one would not describe it."""
         return ""
 
     @property
@@ -63,24 +64,26 @@ class Details:
         return None
 
     def meaning(self, key: Key) -> Hashable:
-        """What a coefficient stands for, whichever fit it is in."""
+        """Identify a coefficient by what it stands for, so that it can be matched across nested fits."""
         return key
 
     def formula_term(self, key: Key) -> str | None:
-        """The term of a formula that a coefficient belongs to, if any."""
+        """Find the term of a formula that a coefficient belongs to, if any."""
         return None
 
     def remedy(self, test: str) -> str:
-        """What to try where this test of the model's fit rejects it."""
+        """Suggest what to try where this goodness-of-fit test rejects the model."""
         return ""
 
     def has_regular_null(self, key: Key) -> bool:
-        """Whether a model without this coefficient lies inside the range of one with it, as a chi-square test needs."""
+        """Say whether the model without this coefficient is off the boundary, as a chi-square test of it needs."""
         return True
 
 
 @dataclass(frozen=True)
 class TestRow:
+    """One row of a fit's table of hypothesis tests."""
+
     test: str
     detail: str
     result: "Test"
@@ -89,52 +92,64 @@ class TestRow:
 
 
 class HasDetails(Protocol):
+    """A model's `saved_state.py`."""
+
     @property
     def DETAILS(self) -> type[Details]: ...
 
 
 class Views(Protocol):
+    """A model's `predict.py`: its table of estimates, and its predictions."""
+
     def coefficients(self, fit: "Record", plain: "Estimates") -> "Estimates":
-        """The fit's own estimates, with any scale that the model knows them to have."""
+        """Give the fit's own estimates, with any scale that the model knows them to have."""
 
     def table(self, fit: "Record", coefficients: "Estimates", level: float) -> "pd.DataFrame":
-        """With a `status` only if its rows differ in that. Otherwise it gets the fit's."""
+        """Make the fit's table. It has a `status` only if its rows differ in that, and otherwise gets the fit's."""
 
     def brief(self, table: "pd.DataFrame") -> "pd.DataFrame":
-        """The rows and columns that a summary shows."""
+        """Choose the rows and columns that a summary shows."""
 
     @property
     def predict(self) -> "Callable[..., Estimates]":
-        """Takes the fit, its coefficients, the data, and then the model's own options."""
+        """The function that predicts, from the fit, its coefficients, the data and then the model's own options."""
 
     def prediction_table(self, fit: "Record", predicted: "Estimates", level: float) -> "pd.DataFrame": ...
 
 
 class Analysis(Protocol):
+    """A model's `postestimation.py`: its influence function and its hypothesis tests."""
+
     def influence(self, fit: "Record", histories: "Histories") -> "Influence":
-        """Each woman's part in the error of the fit's estimates."""
+        """Compute the influence function: each woman's part in the error of the fit's estimates."""
 
     def tests(self, fit: "Record", histories: "Histories") -> Iterator[TestRow]:
-        """Of the model's fit to its women."""
+        """Run the model's goodness-of-fit tests on its women."""
 
     def equal_groups(self, groups: "Sequence[Part]") -> Iterator[TestRow]: ...
 
 
 class Plot(Protocol):
+    """A model's `plot.py`, which gives its figure as data."""
+
     def plot(self, fit: "Record") -> "Drawing": ...
 
 
 def details_of(model: str) -> type[Details]:
+    """Load the class of a model's saved details."""
     return cast(HasDetails, import_module(f"birthtiming.models.{model}.saved_state")).DETAILS
 
 
 def views_of(model: str) -> Views:
+    """Load a model's `predict.py`."""
     return cast(Views, import_module(f"birthtiming.models.{model}.predict"))
 
 
 def analysis_of(model: str) -> Analysis:
+    """Load a model's `postestimation.py`."""
     return cast(Analysis, import_module(f"birthtiming.models.{model}.postestimation"))
 
 
 def plot_of(model: str) -> Plot:
+    """Load a model's `plot.py`."""
     return cast(Plot, import_module(f"birthtiming.models.{model}.plot"))

@@ -1,4 +1,4 @@
-"""A dataset's tests, counterfactuals or claims."""
+"""The jobs that follow a dataset's fits: hypothesis tests, counterfactuals and claims."""
 
 from collections.abc import Mapping, Sequence
 from importlib import import_module
@@ -13,6 +13,7 @@ from birthtiming.report.tables.json_frames import save_frames
 
 
 def analyse(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], frames: str, threads: int) -> None:
+    """Load a dataset's histories and fits, run the paper's module that the task names, and save its data frames."""
     names = list(task["fit_settings"])
     analysis = Analysis(
         {name: load(path, f"{task['dataset']}/{name}") for name, path in zip(names, inputs["women"], strict=True)},

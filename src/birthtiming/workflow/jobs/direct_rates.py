@@ -1,4 +1,4 @@
-"""A dataset's direct rates. They rest on its women alone, and on no fit."""
+"""The job that counts a dataset's direct fertility rates. They rest on its histories alone, and on no fit."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from birthtiming.report.tables.json_frames import save_frames
 
 
 def count(task: Mapping[str, Any], women: Sequence[str], frames: str) -> None:
+    """Count each subgroup's ASFRs and TFR over time, and save them as data frames."""
     subgroups = {
         name: load(path, f"{task['dataset']}/{name}") for name, path in zip(task["subgroups"], women, strict=True)
     }

@@ -1,4 +1,4 @@
-"""A paper's figures."""
+"""The job that draws a paper's figures."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,4 +10,5 @@ from birthtiming.report.tables.json_frames import dump
 
 
 def draw(task: Mapping[str, Any], exhibits: Sequence[str], folder: str, drawn: str) -> None:
+    """Draw the exhibits' charts into `folder`, and list the files in `drawn`."""
     dump(draw_figures(load_exhibits(exhibits), Path(folder), task["every_dataset"], task["always"]), drawn)

@@ -1,4 +1,4 @@
-"""One subgroup's fits, and its bootstrap in batches."""
+"""The jobs that fit one subgroup, and that join the batches of its bootstrap."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from birthtiming.papers.jobs import FitJob
 
 
 def fit(task: Mapping[str, Any], women: str, series: Sequence[str], fits: str, threads: int) -> None:
+    """Make and save all of a paper's fits to one subgroup, with one batch of replicates if the task names any."""
     paper = import_module(f"birthtiming.papers.{task['paper']}.fits")
     bootstrap = task["replicates"] and Bootstrap(range(*task["replicates"]), task["seed"], threads)
     settings = {**task["settings"], "series": list(series)}
@@ -21,12 +22,13 @@ def fit(task: Mapping[str, Any], women: str, series: Sequence[str], fits: str, t
 
 
 def join_batches(batches: Sequence[str], fits: str) -> None:
+    """Save each fit with the bootstrap variance of all its batches together."""
     loaded = [load_fits(path) for path in batches]
     save_fits({name: _joined([batch[name] for batch in loaded]) for name in loaded[0]}, fits)
 
 
 def _joined(batches: Sequence[Fit]) -> Fit:
-    """Each batch holds mean squares about the same estimates, so theirs is the mean of those."""
+    """Pool the batches' variances. Each is a mean square about the same estimates, so they average by replicates."""
     used = sum(batch.replicates for batch in batches)
     if not used:
         return batches[0]

@@ -1,4 +1,4 @@
-"""From a raw table of population data to a plain one."""
+"""The job that turns a raw table of population data into a plain CSV."""
 
 import json
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from birthtiming.surveys.population_tables import read_hfd, read_yearly_series
 
 
 def read(task: Mapping[str, Any], raw: str, table: str, notes: str) -> None:
+    """Write the table, and notes of its rows, release and checksum."""
     path = Path(raw)
     found = (read_yearly_series if "series" in task["layout"] else read_hfd)(path, task["layout"])
     write_text(table, found.table.assign(release=found.release).to_csv(index=False, lineterminator="\n"))

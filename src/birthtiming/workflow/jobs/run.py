@@ -1,4 +1,4 @@
-"""Running one job: its log, and a plain message for what the user can mend."""
+"""What every job's script runs inside: the folder's lock, its log, and a plain message for bad input."""
 
 import errno
 import gc
@@ -28,7 +28,7 @@ sys.excepthook = _unless_interrupted  # A script imports this first, so Ctrl-C i
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[dict[str, Any]]:
-    """Yields the job's task."""
+    """Yield the job's task. An error that the user can mend ends the job with status 2, and any other with 1."""
     try:
         lock.join_run()
     except InputError as error:  # The logs now belong to the later run.

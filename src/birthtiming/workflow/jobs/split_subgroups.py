@@ -1,4 +1,4 @@
-"""From a dataset's surveys to a file for each subgroup."""
+"""The job that pools a dataset's surveys, and writes a history table for each subgroup."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -18,6 +18,7 @@ from birthtiming.resources import write_text
 
 
 def split(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: str) -> None:
+    """Write each subgroup's histories, cut back to its `as_of` month, and notes of who was left out."""
     surveys = [load(path, name) for name, path in zip(task["surveys"], tables, strict=True)]
     if len(surveys) > 1:
         refuse_same_women(surveys)

@@ -1,4 +1,7 @@
-"""A study's women between jobs. What a CSV cannot keep, such as the order of labels, lies in notes beside it."""
+"""The jobs of a study: one pools its surveys, and one writes each part of its report.
+
+What a CSV cannot keep between jobs, such as the order of labels, lies in notes beside it.
+"""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -18,6 +21,7 @@ from birthtiming.study.pooled_surveys import Reading, Study, gather
 
 
 def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence[str], women: str, about: str) -> None:
+    """Pool a study's surveys into one history table, and write it with its notes."""
     found = {name: json.loads(Path(path).read_bytes()) for name, path in zip(task["surveys"], notes, strict=True)}
     surveys = {name: load_with_labels(path, name, found[name]) for name, path in zip(found, tables, strict=True)}
     gathered = gather(surveys, task["by"], "the setting study.by", task["keep_weights"])
@@ -27,6 +31,7 @@ def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence
 
 
 def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) -> Study:
+    """Load the pooled histories and their notes, with the task's settings."""
     notes = json.loads(Path(about).read_bytes())
     histories = replace(load_with_labels(women, task["title"], notes), warnings=tuple(notes["pooling"]))
     # Floats, as a command reads them. Their type orders the cohorts, and so the draws of a simulated test.
@@ -35,10 +40,8 @@ def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) ->
     return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"])
 
 
-# One part of a study's report: its fits, tables and sentences.
-
-
 def write_part(task: Mapping[str, Any], women: str, about: str, outputs: Mapping[str, str], threads: int) -> None:
+    """Make one part of the report, and save its fits, tables and sentences."""
     study = load_study(task, women, about, threads)
     chapter: Chapter = import_module(f"birthtiming.study.parts.{task['part']}").write(study)
     Path(outputs["folder"]).mkdir(parents=True, exist_ok=True)

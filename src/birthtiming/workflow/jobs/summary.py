@@ -1,4 +1,4 @@
-"""The claims, the scorecard, the list of exhibits, the count of who was left out, the manifest and the report."""
+"""The last job, which writes the claims, the scorecard, the lists of exhibits and exclusions, and the reports."""
 
 import json
 import platform
@@ -26,6 +26,7 @@ def _json(path: str | Path) -> Any:
 
 
 def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str]) -> None:
+    """Write every summary of the run, and its manifest of inputs, versions, seeds and settings."""
     drawn = {Path(path).stem: _json(path) for path in inputs["drawn"]}
     exhibits = [each.with_figures(drawn[each.paper]) for each in load_exhibits(inputs["exhibits"])]
     for absent in task["absent_datasets"]:
@@ -94,6 +95,7 @@ def _listed(exhibit: Exhibit) -> dict[str, str]:
 
 
 def _counts(surveys: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> Iterator[tuple[Any, ...]]:
+    """Yield a row of left_out.csv for each exclusion and warning, of each survey, subgroup and fit."""
     entries = [("survey", name, notes) for name, notes in surveys.items()]
     for step in ("subgroup", "fit"):
         for path in map(Path, inputs[f"{step}_notes"]):
@@ -107,7 +109,7 @@ def _counts(surveys: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> 
 
 
 def _remove_stale_tables(datasets: Sequence[Sequence[str]]) -> None:
-    """Those of a dataset that its paper no longer has. Snakemake never removes what it is no longer asked for."""
+    """Remove the tables of datasets that a paper no longer has. Snakemake never removes an output by itself."""
     for paper in {paper for paper, _ in datasets}:
         for folder in Path("results/tables", paper).iterdir():
             if [paper, folder.name] not in datasets and (folder / ".snakemake_timestamp").exists():

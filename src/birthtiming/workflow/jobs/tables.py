@@ -1,4 +1,4 @@
-"""A dataset's tables, and the data behind its figures."""
+"""The job that makes a dataset's tables, and the data behind its figures."""
 
 from collections.abc import Mapping, Sequence
 from importlib import import_module
@@ -16,6 +16,7 @@ from birthtiming.report.tables.json_frames import dump, load_frames
 def tabulate(
     task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], folder: str, exhibits: str, notes: str
 ) -> None:
+    """Make every exhibit of a paper from one dataset, and write its tables and the notes on its fits."""
     results = Results(
         **task["about"],
         fits=dict(zip(task["fit_settings"], map(load_fits, inputs["fits"]), strict=True)),

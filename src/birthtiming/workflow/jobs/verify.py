@@ -1,4 +1,4 @@
-"""Comparing a run with the committed reference results. No exhibit reads those."""
+"""The job that compares a run with the reference results in config/reference. No exhibit reads those."""
 
 import hashlib
 import json
@@ -25,7 +25,7 @@ _COLUMNS = ["paper", "dataset", "exhibit", "cell", "reference", "ours"]
 
 
 def _numbers(table: Table) -> tuple[list[str], np.ndarray]:
-    """Each number's name and value. A doubtful fit's are left out: where its search stops depends on the machine."""
+    """List a table's numbers with their names. A doubtful fit's are NaN: where its search stops varies by machine."""
     cells = table.cells
     columns = (
         [name for name in ("ours", "std_error") if name in cells]
@@ -65,6 +65,7 @@ def _reference_file(exhibit: Exhibit, folder: Path) -> Path:
 
 
 def write_reference(paths: Sequence[str], folder: Path = REFERENCE) -> None:
+    """Write the reference file of each dataset, from its saved exhibits."""
     for path in paths:
         exhibits = load_exhibits([path])
         lines = [f'"{each.name}":{json.dumps(_record(each), separators=(",", ":"))}' for each in exhibits]
@@ -83,7 +84,7 @@ def _moved(exhibit: Exhibit, reference: dict[str, Any] | None) -> Iterator[tuple
 
 
 def _on_the_same_release(exhibits: Sequence[Exhibit], references: dict[str, Any]) -> list[Exhibit]:
-    """Population data change with each release, and a user may have none."""
+    """Keep the exhibits whose population data are the reference's. Each release differs, and a user may have none."""
     same = [each for each in exhibits if references.get(each.name, {}).get("release", "") == each.release]
     if others := len(exhibits) - len(same):
         place = f"{exhibits[0].paper}.{exhibits[0].dataset}"
@@ -92,6 +93,7 @@ def _on_the_same_release(exhibits: Sequence[Exhibit], references: dict[str, Any]
 
 
 def verify(paths: Sequence[str], listing: str, folder: Path = REFERENCE) -> None:
+    """List in `listing` each number that has moved from its reference, and fail if there is any."""
     moved, compared, numbers = [], 0, 0
     for path in paths:
         exhibits = load_exhibits([path])

@@ -1,4 +1,4 @@
-"""Merging the defaults with the user's settings, and validating the result."""
+"""Merging the default config with the user's settings, and validating the result."""
 
 import re
 from collections.abc import Mapping
@@ -16,14 +16,14 @@ _TYPED = re.compile(r"true|false|null|-?\d{1,15}(\.\d+)?")
 
 
 def merged(base: Any, over: Any) -> Any:
-    """Mappings merge key by key; anything else is replaced."""
+    """Merge mappings key by key, at every depth. Any other value replaces the one below it."""
     if not (isinstance(base, Mapping) and isinstance(over, Mapping)):
         return over
     return {**base, **{key: merged(base.get(key), value) for key, value in over.items()}}
 
 
 def _normal(value: Any, from_flags: bool) -> Any:
-    """Keys become text. Snakemake's --config leaves `true` and nested numbers as text, so those are read."""
+    """Make every key text, and parse the booleans and numbers that Snakemake's --config leaves as text."""
     if isinstance(value, Mapping):
         return {str(key): _normal(each, from_flags) for key, each in value.items()}
     if isinstance(value, list):
@@ -32,11 +32,12 @@ def _normal(value: Any, from_flags: bool) -> Any:
 
 
 def known_papers() -> list[str]:
+    """List the papers that have a file in config/papers."""
     return sorted(path.stem for path in (CONFIG / "papers").glob("*.yaml"))
 
 
 def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Defaults, then config/config.yaml in the working directory, then Snakemake's --configfile and --config."""
+    """Merge the defaults, the folder's config/config.yaml, and Snakemake's --configfile and --config, in that order."""
     config = load_yaml(CONFIG / "config.yaml") | {
         paper: load_yaml(CONFIG / "papers" / f"{paper}.yaml") for paper in known_papers()
     }

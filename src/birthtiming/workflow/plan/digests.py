@@ -27,6 +27,7 @@ def file_digest(path: Path) -> str:
 
 
 def digest(paths: Iterable[Path], *more: str) -> str:
+    """Hash the files' bytes and any further text into 16 hexadecimal digits."""
     return hashlib.sha256(" ".join([*map(file_digest, paths), *more]).encode()).hexdigest()[:16]
 
 
@@ -50,7 +51,10 @@ def _imports(module: str) -> frozenset[str]:
 
 
 def closure(*modules: str) -> list[str]:
-    """These modules, named from inside the package, and all of ours that they import."""
+    """List these modules and all of ours that they import, directly or not. Names leave out `birthtiming.`.
+
+    A name that matches no file is an error, or an edit of the module that was meant would rerun nothing.
+    """
     if unknown := [module for module in modules if not _files(module)]:
         raise ModuleNotFoundError(f"A job's digest names birthtiming.{unknown[0]}, which has no file.")
     seen, waiting = set(), set(modules)
@@ -61,7 +65,7 @@ def closure(*modules: str) -> list[str]:
 
 
 def after_a_fit(model: str) -> list[str]:
-    """What this model's fits load by name, or on demand, as they are opened, tabulated and tested."""
+    """List the modules that a model's fits load on demand as they are opened, tabulated and tested."""
     paths = [path for path in (PACKAGE / "models" / model).rglob("*.py") if path.stem not in ("__init__", "plot")]
     if not paths:
         raise ModuleNotFoundError(f"A job's digest names the model '{model}', which has no package.")
@@ -76,10 +80,14 @@ def after_a_fit(model: str) -> list[str]:
 
 @cache
 def library_version(name: str) -> str:
+    """Look up an installed distribution's version."""
     return version(name)
 
 
 @cache
 def code_digest(*modules: str) -> str:
-    """Compiled kernels count as well as their sources, so that a rebuild after an edit is seen too."""
+    """Hash these modules, all of ours that they import, and the numerical libraries' versions.
+
+    Compiled kernels count as well as their sources, so that a rebuild after an edit is seen too.
+    """
     return digest((path for module in closure(*modules) for path in _files(module)), *map(library_version, LIBRARIES))

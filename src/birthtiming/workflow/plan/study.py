@@ -1,4 +1,4 @@
-"""The jobs of the report on a user's own surveys. This loads no numerical library."""
+"""The tasks of the report on a user's own surveys. This loads no numerical library."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from birthtiming.workflow.plan.digests import after_a_fit, code_digest
 
 @dataclass(frozen=True)
 class StudyPlan:
+    """A study's settings, with a method that makes the task of each of its rules."""
+
     title: str
     surveys: list[str]
     by: list[str]
@@ -20,6 +22,7 @@ class StudyPlan:
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> "StudyPlan | None":
+        """Read the study's settings, or give None if the config has no study."""
         if (settings := config["study"]) is None:
             return None
         own = config["own_surveys"]

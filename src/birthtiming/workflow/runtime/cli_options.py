@@ -10,6 +10,8 @@ SHOW_JOBS = "BIRTHTIMING_SHOW_JOBS"  # In the environment: print every job, as S
 
 
 class Purpose(Enum):
+    """What one call of Snakemake is for, which decides whether it takes the lock and may download."""
+
     RUN = auto()
     DRY_RUN = auto()
     LOOK = auto()

@@ -13,13 +13,14 @@ _pressed = threading.Event()
 
 
 def listen() -> None:
-    """Unless whoever started the run has chosen what Ctrl-C does, as a shell does for a run in the background."""
+    """Handle Ctrl-C, unless whoever started the run has chosen what it does, as a shell does for a background run."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _stop)
 
 
 def happened() -> bool:
+    """Say whether Ctrl-C has been pressed."""
     return _pressed.is_set()
 
 
@@ -32,7 +33,7 @@ def _stop(_number: int, _frame: FrameType | None) -> None:
 
 
 def _end() -> None:
-    """Last of all, since Snakemake has several ways out, and most give status 1."""
+    """Set the exit status last of all, since Snakemake has several ways out, and most give status 1."""
     logging.shutdown()
     sys.stdout.flush()
     start = "\n" if sys.stderr.isatty() else ""  # Past the ^C and the line of progress.

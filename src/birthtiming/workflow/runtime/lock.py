@@ -1,4 +1,4 @@
-"""One run at a time in a folder.
+"""The folder lock, which allows one run at a time in a folder.
 
 Snakemake's lock is a set of files: it outlives a killed run, and admits a second run with other targets, whose end
 removes the first's too. Ours are the operating system's, and end with the processes that hold them.
@@ -30,12 +30,13 @@ class _Run(NamedTuple):
 
 
 def release() -> None:
-    """For a program that starts one run after another. The end of a process releases its locks anyway."""
+    """Release the locks, for a program that starts one run after another. The end of a process does so anyway."""
     _held.close()
     os.environ.pop(_NUMBER, None)
 
 
 def refuse_live_run() -> None:
+    """Raise an error if another run is at work in this folder."""
     _take(_open(_RUN_LOCK))
 
 

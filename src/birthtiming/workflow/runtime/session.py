@@ -74,7 +74,7 @@ def _refuse_conda(workflow: Any) -> None:
 
 
 def wants_everything(workflow: Any) -> bool:
-    """Once the target `everything` has run, its figures are kept up to date too."""
+    """Say whether to draw every figure. Once the target `everything` has run, its figures are kept up to date."""
     return "everything" in workflow.dag_settings.targets or Path(EVERYTHING_MARK).exists()
 
 
@@ -91,10 +91,12 @@ def _say_what_is_left_out(plan: Plan) -> None:
 
 
 def started() -> None:
+    """Forget the messages of an earlier run's failed jobs."""
     shutil.rmtree(FAULTS, ignore_errors=True)
 
 
 def succeeded(plan: Plan) -> None:
+    """Say what was left out, which tables need XeLaTeX, and where the reports are."""
     warm_start.switch_off()
     if absent := [*plan.left_out, *plan.absent_tables]:
         print(

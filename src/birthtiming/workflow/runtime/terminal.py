@@ -17,7 +17,7 @@ _STEPS_IN_A_PIPE = 10
 
 
 def take_terminal() -> None:
-    """No control code in a message reaches it, nor the errors of the jobs that Ctrl-C has stopped."""
+    """Keep from the terminal any control code in a message, and the errors of the jobs that Ctrl-C has stopped."""
     sys.stderr = guarded(sys.stderr)
     if sys.stdout.isatty():
         sys.stdout = guarded(sys.stdout)
@@ -27,7 +27,7 @@ def take_terminal() -> None:
 
 
 class _Printable(logging.Formatter):
-    """Snakemake adds its own colours afterwards."""
+    """A formatter that escapes control codes. Snakemake adds its own colours afterwards."""
 
     def __init__(self, inner: logging.Formatter) -> None:
         super().__init__()
@@ -38,7 +38,7 @@ class _Printable(logging.Formatter):
 
 
 def show_progress_alone() -> None:
-    """Unless the user has asked for more, or for less."""
+    """Show progress in place of each job's lines, unless the user has asked for more output or for less."""
     options = find_parsed_options()
     if os.environ.get(SHOW_JOBS) or options is None or options.verbose or options.quiet is not None:
         return
@@ -47,7 +47,7 @@ def show_progress_alone() -> None:
 
 
 class _Progress(logging.Filter):
-    """On a terminal, one line that is written over. Elsewhere, a line for each tenth of the jobs."""
+    """A filter that shows progress: one line that is rewritten on a terminal, or a line for each tenth of the jobs."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -28,6 +28,7 @@ _interrupted = threading.Event()
 
 
 def serve(replies: int) -> None:
+    """Load the libraries, then fork a job for each line of standard input, and write its status to `replies`."""
     # Ctrl-C is for the job, whose status this must still report. One that has not begun yet ends as it begins.
     signal.signal(signal.SIGINT, lambda *_: _interrupted.set())
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
@@ -50,7 +51,7 @@ def serve(replies: int) -> None:
 
 
 def _run(script: str, environment: dict[str, str]) -> NoReturn:
-    """As `python SCRIPT` would, but for taking the interpreter apart at the end."""
+    """Run a script as `python SCRIPT` would, but end without taking the interpreter apart."""
     status = 1
     try:
         signal.signal(signal.SIGINT, signal.default_int_handler)

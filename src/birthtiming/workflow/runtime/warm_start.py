@@ -19,7 +19,7 @@ COLD = "BIRTHTIMING_COLD_JOBS"  # In the environment: start a new Python for eve
 
 
 class _WarmProcess:
-    """It runs one job at a time."""
+    """A handle on one warm process, which runs one job at a time."""
 
     def __init__(self) -> None:
         replies, its_end = os.pipe()
@@ -37,7 +37,7 @@ class _WarmProcess:
         self.replies = os.fdopen(replies)
 
     def run(self, script: str, environment: dict[str, str]) -> int | None:
-        """The script's exit status, or None if this process has itself been killed."""
+        """Run a script, and give its exit status, or None if the warm process has itself been killed."""
         assert self.process.stdin
         with suppress(BrokenPipeError):
             self.process.stdin.write(f"{json.dumps([script, environment])}\n".encode())
