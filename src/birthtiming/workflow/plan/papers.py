@@ -134,7 +134,7 @@ class Plan(RunScope):
         }
 
     def claims_task(self, paper: str, dataset: str) -> Task:
-        """Make the task of a dataset's claims. They follow the paper's own tables, so they take its exhibits' settings."""
+        """Make the task of a dataset's claims, which follow the paper's tables and so take their settings."""
         direct_rates = after_a_fit("rates") if paper in self.papers_with_rates else []  # A variant counts them.
         return self.analysis_task("claims", paper, dataset, direct_rates) | {
             "settings": self._step(paper, dataset, "exhibits"),
