@@ -55,6 +55,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("birthtiming")
     if name not in _HOMES:
         raise AttributeError(f"module 'birthtiming' has no attribute {name!r}")
     return getattr(import_module(f"birthtiming.{_HOMES[name]}"), name)
