@@ -1,4 +1,8 @@
-"""Checks of the public functions' arguments, so that a wrong one is an InputError that names it."""
+"""Validation of the public functions' arguments.
+
+Each function returns the value in its plain type, or raises an `InputError` that begins with the argument's `name`.
+Limits are inclusive.
+"""
 
 import math
 import os
@@ -18,7 +22,7 @@ def _refused(name: str, value: object, expected: str) -> InputError:
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    """Text is read too, as a config or a form may give it."""
+    """Check for a finite number from `low` to `high`. Text is parsed too, since a config or a form may give it."""
     try:
         found = float(value) if isinstance(value, Real | str) else math.nan
     except (ValueError, OverflowError):
@@ -29,13 +33,14 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """Check for a whole number from `low` to `high`."""
     if not isinstance(value, Real) or not low <= value <= high or value != int(value):  # type: ignore[operator,call-overload]
         raise _refused(name, value, f"a whole number from {low:,} to {high:,}")
     return int(value)  # type: ignore[call-overload]
 
 
 def several(name: str, values: Any, empty: bool = False) -> list[Any]:
-    """A list, of which a single value makes one."""
+    """Convert to a list of limited length. A single value makes a list of one."""
     single = isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable)
     found = [values] if single else values.tolist() if hasattr(values, "tolist") else values
     found = found if isinstance(found, Iterable) else [found]
@@ -46,59 +51,63 @@ def several(name: str, values: Any, empty: bool = False) -> list[Any]:
 
 
 def whole_numbers(name: str, values: Any, low: int, high: int) -> list[int]:
+    """Check for one or more whole numbers from `low` to `high`."""
     return [whole_number(name, value, low, high) for value in several(name, values)]
 
 
 def numbers(name: str, values: Any, low: float, high: float) -> list[float]:
-    """Whole numbers stay whole."""
+    """Check for one or more numbers from `low` to `high`. Integers stay integers, unless any value is text."""
     listed = several(name, values)
     checked = [number(name, value, low, high) for value in listed]
     return listed if all(isinstance(value, Real) for value in listed) else checked
 
 
 def span(name: str, value: Any, low: int, high: int, what: str, example: str) -> tuple[int, int]:
-    """The first and the last of a range, from "1960:2000", a pair, a range or a single number."""
+    """Return the first and the last of a range, given as "1960:2000", a pair, a `range` or a single number."""
     try:
         listed = map(int, value.split(":")) if isinstance(value, str) else value
         ends = [int(end) for end in numbers(name, listed, low, high)]
     except ValueError:
         ends = []
     if not ends or ends != sorted(ends):
-        raise InputError(f"{name}: '{value}' is no range of {what}. Give the first and the last, such as {example}.")
+        raise InputError(f"{name}: '{value}' is not a range of {what}. Give the first and the last, such as {example}.")
     return ends[0], ends[-1]
 
 
 def years(value: Any) -> tuple[int, int]:
+    """Return the first and the last of a range of calendar years."""
     return span("years", value, 1500, 2100, "years", "1960:2000")
 
 
 def text(name: str, value: Any) -> str:
+    """Check for a string."""
     if not isinstance(value, str):
         raise _refused(name, value, "text")
     return value
 
 
 def names(name: str, values: Any) -> list[str]:
-    """Column names, each once. None is none."""
+    """Check for column names, and return each once. None gives an empty list."""
     listed = [] if values is None else several(name, values, empty=True)
     return list(dict.fromkeys(text(name, value) for value in listed))
 
 
 def switch(name: str, value: Any) -> bool:
-    """The text "no" would otherwise count as true."""
+    """Check for a truth value. Text is refused, since "no" would count as true."""
     if value is not None and not (isinstance(value, Real) or getattr(value, "shape", None) == ()):
         raise _refused(name, value, "True or False")
     return bool(value)
 
 
 def mapping(name: str, value: Any, example: str) -> dict[str, Any]:
-    """Keyed by text. None is empty."""
+    """Check for a mapping whose keys are strings. None gives an empty one."""
     if value is not None and not hasattr(value, "items"):
         raise _refused(name, value, f"a dictionary such as {example}")
     return {} if value is None else {text(name, key): each for key, each in value.items()}
 
 
 def path(name: str, value: Any) -> Path:
+    """Check for a usable file path. The file need not exist."""
     found = os.fspath(value) if isinstance(value, str | os.PathLike) else None
     if not isinstance(found, str) or not found or "\0" in found or len(found) > 4000:
         raise _refused(name, value, "the path of a file")
@@ -106,9 +115,10 @@ def path(name: str, value: Any) -> Path:
 
 
 def seed(value: Any) -> int:
+    """Check for a seed of the random number generator."""
     return whole_number("seed", value, 0, 2**128)
 
 
 def threads(value: Any) -> int:
-    """Fewer than one means one."""
+    """Check for a number of threads. Fewer than one means one."""
     return max(whole_number("threads", value, -_MOST_THREADS, _MOST_THREADS), 1)

@@ -1,4 +1,4 @@
-"""Labels and the names of files stay text on a terminal, which would obey any control code in them."""
+"""Escaping of control codes, which a terminal would obey if a label or a file's name held them."""
 
 import re
 from typing import Any, TextIO, cast
@@ -8,12 +8,14 @@ CONTROL_CODE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def printable(text: str) -> str:
-    """With each control code spelled out, as in `\\x1b`. Lines stay lines."""
+    r"""Spell out each control code, as in `\x1b`. Line breaks are kept, and tabs become spaces."""
     lines = text.expandtabs().split("\n")
     return "\n".join(CONTROL_CODE.sub(lambda code: ascii(code[0])[1:-1], line) for line in lines)
 
 
 class _Guarded:
+    """A text stream that escapes the control codes in all that is written to it."""
+
     def __init__(self, stream: TextIO) -> None:
         self.stream = stream
 
@@ -26,10 +28,10 @@ class _Guarded:
 
 
 def guarded(stream: TextIO) -> TextIO:
-    """A stream that writes only what is printable."""
+    """Wrap a stream so that it escapes control codes. A stream that is already wrapped is not wrapped twice."""
     return stream and cast(TextIO, _Guarded(unguarded(stream)))
 
 
 def unguarded(stream: TextIO) -> TextIO:
-    """For a progress bar, which moves the cursor."""
+    """Return the stream inside any wrapper, for a progress bar, which must move the cursor."""
     return stream.stream if isinstance(stream, _Guarded) else stream

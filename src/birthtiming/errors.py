@@ -1,11 +1,14 @@
-"""The errors that a user can mend."""
+"""The exceptions for problems that a user can fix, and the phrases that suggest a correct name."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message says where it is, what is wrong and what to do."""
+    """Bad input. The message says where it is, what is wrong and what to do.
+
+    It is a subclass of `ValueError`.
+    """
 
 
 class NotEstimable(InputError):
@@ -13,7 +16,7 @@ class NotEstimable(InputError):
 
 
 class NoWomen(NotEstimable):
-    """Nobody is left to fit."""
+    """No woman is left in the sample."""
 
 
 class Unwritable(InputError, OSError):
@@ -21,7 +24,7 @@ class Unwritable(InputError, OSError):
 
 
 def suggest(name: object, known: Iterable[object]) -> str:
-    """The sentence that follows "there is no such name"."""
+    """Write the sentence that follows an unknown name: the closest known one, or else a list of them."""
     names = [str(each) for each in known]
     close = get_close_matches(str(name).lower(), names, n=1)
     if close:
@@ -32,12 +35,13 @@ def suggest(name: object, known: Iterable[object]) -> str:
 
 
 def no_columns(absent: Sequence[str]) -> str:
-    """As in "the file has no column 'a'"."""
+    """Name the absent columns, as in "no column 'a', nor 'b'"."""
     quoted = [f"'{name}'" for name in absent]
     return f"no column {quoted[0]}" + "".join(f", nor {name}" for name in quoted[1:])
 
 
 def suggest_all(absent: Sequence[str], known: Iterable[object]) -> str:
+    """Write the sentence that follows several unknown names: a guess at each, or else a list of the known ones."""
     names = [str(each) for each in known]
     if len(absent) == 1:
         return suggest(absent[0], names)

@@ -1,4 +1,4 @@
-"""Why a fit is doubtful: in words for the user, and as a value for code."""
+"""Flags: the reasons to doubt a fit or an estimate, as text for the user and as a value for code."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -6,6 +6,8 @@ from typing import Self
 
 
 class Reason(StrEnum):
+    """The kind of a flag. The values are public, in `Fit.reasons`, and are saved with a fit."""
+
     NO_WOMEN = "no_women"
     NOT_FITTED = "not_fitted"
     NOT_CONVERGED = "not_converged"
@@ -13,7 +15,7 @@ class Reason(StrEnum):
     BOUNDARY = "boundary"
     SHORT_LIVES = "short_lives"  # The data end before the schedule shows its shape.
     FEW_WOMEN = "few_women"
-    DEGENERATE = "degenerate"  # A coefficient rests on a woman or two, so its error is near zero.
+    DEGENERATE = "degenerate"  # A coefficient rests on a woman or two, so its sandwich variance is near zero.
     UNEQUAL_WEIGHTS = "unequal_weights"  # There are enough women, but a few of them hold most of the weight.
     FEW_PSUS = "few_psus"
     BOOTSTRAP_FAILED = "bootstrap_failed"
@@ -24,7 +26,7 @@ class Reason(StrEnum):
     UNLIKE_AGES = "unlike_ages"  # A difference between periods or groups that saw different ages.
 
 
-# With one of these, no p-value would hold its level.
+# With one of these reasons, a test would not keep its nominal size, so there is no p-value.
 UNTESTABLE = frozenset(
     {
         Reason.NOT_CONVERGED,
@@ -38,7 +40,7 @@ UNTESTABLE = frozenset(
 
 
 class Flag(str):
-    """Its text, with its `reason`."""
+    """A short clause for a `status` cell, as a string that also carries its `reason`."""
 
     reason: Reason
 
@@ -51,13 +53,15 @@ class Flag(str):
         return self.reason, str(self)
 
     def of(self, part: str) -> "Flag":
-        """As the flag of a whole, of which this part has it."""
+        """Put the name of a group or a part in front of the text."""
         return Flag(self.reason, f"{part}: {self}")
 
 
 def status_of(flags: Iterable[str]) -> str:
+    """Join the distinct flags with semicolons, or return "ok" if there is none."""
     return "; ".join(dict.fromkeys(flags)) or "ok"
 
 
 def untestable(flags: Iterable[Flag]) -> bool:
+    """Tell whether any of these flags rules out a p-value."""
     return any(flag.reason in UNTESTABLE for flag in flags)

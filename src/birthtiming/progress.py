@@ -1,4 +1,4 @@
-"""Progress on standard error, where that is a terminal. A bar leaves nothing behind."""
+"""Progress bars on standard error, shown only if that is a terminal, and erased when the work ends."""
 
 import sys
 import threading
@@ -13,13 +13,16 @@ from birthtiming.control_codes import CONTROL_CODE, unguarded
 
 Item = TypeVar("Item")
 _PATIENCE = 1.0  # Seconds of work before anything shows.
-_TICK = 0.2
+_TICK = 0.2  # Seconds between updates.
 LARGE_FILE = 20_000_000  # Bytes. Its reading shows at once, since some libraries let no other thread run.
 
 
 @dataclass
 class _Work:
-    """A fit by groups is many short tasks. So the wait counts from the first of those that follow each other."""
+    """The present run of tasks that follow each other closely.
+
+    A fit by groups is many short tasks, so the delay before a bar shows counts from the first of the run.
+    """
 
     wanted: bool = True
     began: float = 0.0
@@ -31,7 +34,7 @@ _work = _Work()
 
 
 def switch_off() -> None:
-    """For a job of the workflow, whose terminal belongs to the run."""
+    """Turn off all bars, for a job of the workflow, whose terminal belongs to the run."""
     _work.wanted = False
 
 
@@ -59,6 +62,7 @@ def _bar(name: str, at_once: bool = False, **looks: Any) -> Iterator[Any]:
 
 
 def counted(items: Iterable[Item], total: int, name: str) -> Iterator[Item]:
+    """Yield the items, while a bar called `name` counts them towards `total`."""
     if not _shows():
         yield from items
         return
@@ -70,7 +74,10 @@ def counted(items: Iterable[Item], total: int, name: str) -> Iterator[Item]:
 
 @contextmanager
 def watched(name: str, share_done: Callable[[], float] | None = None, at_once: bool = False) -> Iterator[None]:
-    """For work that has no steps to count. It shows the time so far, and the share done where that can be told."""
+    """Show the elapsed time of work that has no steps to count, and the share done if `share_done` can tell it.
+
+    With `at_once`, the bar shows without the usual delay.
+    """
     if not _shows():
         yield
         return

@@ -1,4 +1,4 @@
-"""The files that come with the package, and safe ways to read settings and write results."""
+"""Paths of the packaged files, reading and validation of YAML settings, and atomic writing of results."""
 
 import os
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _Loader(_SafeLoader):
-    """Plain YAML that refuses a repeated key, where the standard loader keeps the last in silence."""
+    """A safe YAML loader that refuses a repeated key, where the standard one silently keeps the last."""
 
     def construct_yaml_timestamp(self, node: yaml.ScalarNode) -> str:
         return str(node.value)  # 1960-01-01 stays text, as 1960-01 does.
@@ -39,6 +39,7 @@ _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_ti
 
 
 def load_yaml(path: Path) -> dict[str, Any]:
+    """Read a YAML mapping. Any fault raises an `InputError` that names the file, and the line if it is known."""
     try:
         content = yaml.load(path.read_bytes(), _Loader)
     except OSError as error:
@@ -63,7 +64,10 @@ def _validator(schema: str) -> Any:
 
 
 def validate(content: Any, schema: str, source: object, prefix: tuple[str, ...] = ()) -> None:
-    """Check `content` against `config/schema/<schema>.yaml`."""
+    """Check `content` against `config/schema/<schema>.yaml`.
+
+    An error names the file `source`, and the setting's path after the keys in `prefix`.
+    """
     from jsonschema.exceptions import best_match
 
     error = best_match(_validator(schema).iter_errors(content))
@@ -82,7 +86,7 @@ def validate(content: Any, schema: str, source: object, prefix: tuple[str, ...] 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A scratch path that becomes `path` on success, so that a file appears whole or not at all."""
+    """Yield a scratch path that replaces `path` on success, so that the file appears whole or not at all."""
     target = Path(path)
     if target.exists() and not target.is_file() and not target.is_dir():
         yield target  # A pipe or a device, such as /dev/stdout, must not be replaced.
@@ -98,13 +102,14 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write text atomically, in UTF-8 with Unix line endings."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
-    """For a public function, whose errors name the user's own path."""
+    """Turn an `OSError` in the block into an `Unwritable` that names the user's own path, not a scratch file."""
     try:
         yield path
     except OSError as error:

@@ -99,7 +99,7 @@ def test_a_fit_from_a_later_release_or_a_damaged_one_is_refused(example, tmp_pat
     text = (tmp_path / "fit.json").read_text()
     with pytest.raises(InputError, match="Upgrade"):
         Fit.load(write("later.json", json.dumps(json.loads(text) | {"version": 99})))
-    with pytest.raises(InputError, match="no whole saved fit"):
+    with pytest.raises(InputError, match="not a complete saved fit"):
         Fit.load(write("cut.json", text[:200]))
 
 
@@ -145,6 +145,7 @@ def test_fits_stored_in_format_version_1_open_whole(example, name, options):
     fresh = getattr(birthtiming, f"fit_{name}")(example, **options)
     data = example.frame.head(5) if name in ("coale_mcneil", "birth_process") else None
     for old, new in ((stored.table, fresh.table), (stored.predict(data), fresh.predict(data))):
-        # Poisson-QS of format 1 keeps its normal bands, and a new fit's use t. test_promises.py checks the old ones.
+        # Poisson-QS of format 1 keeps its normal bands, and a new fit's use t.
+        # test_saved_format_compatibility.py checks the old ones.
         bands = [column for column in new if name == "poisson_qs" and column.endswith(("low", "high"))]
         pd.testing.assert_frame_equal(old.drop(columns=bands), new.drop(columns=bands), rtol=1e-3, atol=1e-6)

@@ -26,7 +26,7 @@ def test_a_small_category_loses_its_own_p_value_and_is_named_with_the_limit():
     fit = bt.fit_coale_mcneil(frame, mean="g + x")
     assert doubtful(fit, "term") == [("g[T.tiny]",)]
     mothers = (frame["birth_1"] - frame["born"]) // 12 < (INTERVIEW - frame["born"]) // 12
-    assert f"'tiny' has an effective {mothers[:30].sum()}, where 40 are needed" in fit.status
+    assert f"'tiny' has an effective count of {mothers[:30].sum()}, where 40 are needed" in fit.status
     terms = fit.test(frame).set_index("detail")["p_value"]
     assert np.isnan(terms["g"]) and terms["x"] > 0.001
     assert fit.compare(bt.fit_coale_mcneil(frame, mean="g"))["p_value"].notna().all()

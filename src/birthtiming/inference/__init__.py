@@ -1,1 +1,1 @@
-"""Private. Formulas, the optimiser, design-based variance and tests."""
+"""Private. Estimation and inference for survey data: maximum likelihood, design-based variance, tests, life tables."""

@@ -1,4 +1,4 @@
-"""Running independent tasks on threads. The kernels release the GIL; results keep the tasks' order."""
+"""A thread pool for independent tasks. Threads suffice because the kernels release the GIL."""
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 def run_all(
     work: Callable[[Task], Result], tasks: Sequence[Task], threads: int = 1, progress: str | None = None
 ) -> list[Result]:
-    """With `progress`, a terminal shows a bar of that name."""
+    """Call `work` on each task, and return the results in the tasks' order. `progress` names a bar for the terminal."""
 
     def collect(results: Iterable[Result]) -> list[Result]:
         return list(counted(results, len(tasks), progress) if progress else results)

@@ -1,4 +1,4 @@
-"""What if: covariates multiplied, or replaced by a value."""
+"""Counterfactual scenarios, in which covariates are multiplied by a factor or replaced by a value."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,12 +14,15 @@ from birthtiming.histories.validation.parse_cells import assigned
 
 @dataclass(frozen=True)
 class Scenario:
+    """Changes to covariates, by column name in any letter case. The default changes nothing."""
+
     scale: Mapping[str, float] = field(default_factory=dict)
     replace: Mapping[str, float | str] = field(default_factory=dict)
     transitions: Sequence[int] | None = None  # For the birth process: where it applies, if not everywhere.
 
     @classmethod
     def checked(cls, scale: Any = None, replace: Any = None, transitions: Any = None, most: int = 20) -> "Scenario":
+        """Check a public function's `scale`, `replace` and `transitions`, and build their scenario."""
         factors = arguments.mapping("scale", scale, "{'wage': 1.1}")
         values = arguments.mapping("replace", replace, "{'urban': 1}")
         if strays := [name for name, value in values.items() if not np.isscalar(value)]:
@@ -33,6 +36,7 @@ class Scenario:
         )
 
     def applied(self, frame: pd.DataFrame, transition: int | None = None) -> pd.DataFrame:
+        """Return the covariates under the scenario. They are unchanged in a `transition` to which it does not apply."""
         spelling = {name.lower(): name for name in frame.columns}
         for name in (*self.scale, *self.replace):
             if name.lower() not in spelling:
@@ -41,9 +45,8 @@ class Scenario:
                 raise InputError(f"A scenario scales '{name}', which is text. Replace it with one of its values.")
         if self.transitions is not None and transition not in self.transitions:
             return frame
-        changed = {name: frame[spelling[name.lower()]] * factor for name, factor in self.scale.items()} | dict(
-            self.replace
-        )
+        scaled = {name: frame[spelling[name.lower()]] * factor for name, factor in self.scale.items()}
+        changed = scaled | dict(self.replace)
         return assigned(frame, {spelling[name.lower()]: values for name, values in changed.items()})
 
 

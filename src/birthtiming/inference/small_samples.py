@@ -1,4 +1,7 @@
-"""When too few women stand behind a fit for its intervals and tests to hold. docs/accuracy.md has the evidence."""
+"""Flags for samples that are too small, or too unequally weighted, for intervals and tests to be reliable.
+
+docs/accuracy.md has the evidence for the thresholds. `what` names the units in a message, such as "women".
+"""
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
@@ -17,49 +20,56 @@ _OUTSIZE_SHARE, _OUTSIZE_RATIO = 0.02, 50  # Of all the weight, and to the media
 
 @dataclass(frozen=True, eq=False)
 class Doubt:
+    """A flag that applies to only some of a fit's coefficients."""
+
     flag: Flag
-    touches: np.ndarray  # By coefficient.
+    touches: np.ndarray  # (n_coefficients,), boolean.
 
 
 def effective_count(weight: np.ndarray) -> float:
-    """Kish's: how many women of equal weight would tell as much."""
+    """Compute Kish's effective sample size, (sum w)^2 / sum w^2."""
     return float(weight.sum() ** 2 / (weight @ weight)) if len(weight) else 0.0
 
 
 def too_few(weight: np.ndarray, fewest: int, what: str) -> list[Flag]:
-    """`weight` has an element for each of `what`."""
+    """Flag a sample whose effective size is under `minimum`. `weight` has an element for each unit."""
     if (count := effective_count(weight)) >= fewest:
         return []
     return [Flag(Reason.FEW_WOMEN, f"too few {what} for reliable errors: {_short_of(count, fewest)}")]
 
 
 def _short_of(count: float, fewest: int) -> str:
-    return f"an effective {int(count)}, where {fewest} are needed"
+    return f"an effective count of {int(count)}, where {fewest} are needed"
 
 
 def too_unequal(count: float, effective: float, fewest: int, what: str = "women") -> list[Flag]:
-    """For a limit that is set in unweighted cases, and so allows for weights that lose up to half of the sample."""
+    """Flag a sample whose unweighted `count` reaches `minimum`, but whose `effective` size is under half of that.
+
+    This is for thresholds that are set in unweighted cases, and so already allow for weights that cost half the sample.
+    """
     if count < fewest or effective >= fewest / 2:
         return []
-    text = f"the weights are so unequal that its {count:,.0f} {what} count as {effective:.0f}, under {fewest / 2:g}"
+    text = f"the weights are so unequal that {count:,.0f} {what} count as {effective:.0f}, under {fewest / 2:g}"
     return [Flag(Reason.UNEQUAL_WEIGHTS, text)]
 
 
 def outsize_weights(weight: np.ndarray) -> list[str]:
-    """A warning, where a weight looks mistyped or unscaled."""
+    """Return a warning if the largest weight looks mistyped or unscaled."""
     share = weight.max(initial=0) / (weight.sum() or 1)
     if share < _OUTSIZE_SHARE or weight.max() < _OUTSIZE_RATIO * np.median(weight):
         return []
     times = weight.max() / np.median(weight)
-    return [f"one woman holds {share:.0%} of all the weight, {times:,.0f} times the median. Check her weight"]
+    found = f"one woman holds {share:.0%} of all the weight, {times:,.0f} times the median"
+    return [f"{found}, so the estimates lean heavily on her. Check her weight"]
 
 
 def too_few_in_categories(
     covariates: pd.DataFrame, row: np.ndarray, weight: np.ndarray, categorical: Container[str], what: str
 ) -> Iterator[tuple[Flag, np.ndarray]]:
-    """Each with the rows of `covariates` that are in it. A number that takes two values is categories too.
+    """Yield a flag for each category with too small an effective size, and a mask of its rows in `covariates`.
 
-    `row` and `weight` have an element for each of `what`.
+    A numeric column with two values counts as categorical. `row` and `weight` have an element for each unit: its row of
+    `covariates`, and its weight.
     """
     sums, squares = (np.bincount(row, each, len(covariates)) for each in (weight, weight**2))
     for name, column in covariates.items():
@@ -75,10 +85,10 @@ def too_few_in_categories(
 
 
 def resting_on(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """By column of a design matrix: whether its coefficient could not be estimated without these rows.
+    """Find the columns of a design matrix whose coefficients cannot be estimated without the rows in the mask `rows`.
 
-    That is a small category's own effect. If the category is the reference, it is the intercept and every effect of
-    its column.
+    For a small category, that is its own effect. If it is the reference category, it is the intercept and every effect
+    of its covariate. The result is a boolean mask, of shape (n_columns,).
     """
     scaled = matrix / np.maximum(np.abs(matrix).max(axis=0, initial=0), 1e-300)
     triangle = np.asarray(np.linalg.qr(scaled, mode="r"))

@@ -1,4 +1,4 @@
-"""Sums and differences of separate sets of estimates from one survey, wherever their labels are alike."""
+"""Linear combinations of separate sets of estimates, and estimates that are built from known standard errors."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,19 +15,21 @@ _TERM = "_term"
 
 
 def weighted_sum(terms: Mapping[str, Estimates], weights: Mapping[str, float]) -> Estimates:
+    """Compute a weighted sum of sets of estimates from one survey, matching their rows by label."""
     total = Estimates.stack(terms, _TERM, same_survey=True).contrast(_TERM, weights)
     return replace(total, labels=total.labels.drop(columns=_TERM))
 
 
 def difference(of: Estimates, minus: Estimates) -> Estimates:
+    """Subtract one set of estimates from another of the same survey, matching their rows by label."""
     return weighted_sum({"of": of, "minus": minus}, {"of": 1, "minus": -1})
 
 
-# Estimates that come with no sample, such as those that a paper prints.
-
-
 def independent(labels: pd.DataFrame, values: ArrayLike, errors: ArrayLike) -> Estimates:
-    """Uncorrelated estimates, with one standard error each or one for all. An error of zero means an exact value."""
+    """Build uncorrelated estimates that come with no sample, such as those that a paper prints.
+
+    Give one standard error each, or one for all. Zero means that the value is exact.
+    """
     point = np.asarray(values, dtype=float)
     covariance = np.diag(np.broadcast_to(np.asarray(errors, dtype=float), point.shape) ** 2)
     return Estimates.of(labels, point, Source(covariance, covariance), Traits.alike(len(point), np.inf))

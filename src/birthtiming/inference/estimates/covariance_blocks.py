@@ -1,4 +1,8 @@
-"""What estimates vary with: a fit's coefficients, or means over some women."""
+"""The joint covariance of estimates from several fits, which may share women, PSUs or strata.
+
+Each fit, or set of means, is a block on the diagonal. Blocks from different surveys are independent. The covariances
+between blocks of one survey come from their influence functions.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,29 +18,33 @@ from birthtiming.inference.variance.linearisation import Design, Influence, betw
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    covariance: np.ndarray  # NaN for a coefficient that ran to its limit, where predictions hold it.
-    simple: np.ndarray  # Under simple random sampling.
+    """The covariance of one fit's k coefficients, or of k means or totals. Blocks are compared by identity."""
+
+    covariance: np.ndarray  # (k, k). NaN for a coefficient that diverged, which predictions then hold fixed.
+    simple: np.ndarray  # (k, k), under simple random sampling.
     find_influence: Callable[[], Influence] | None = None  # Called only when a joint covariance needs it.
 
     @cached_property
     def influence(self) -> Influence:
+        """The block's influence function, which only exists if its histories were given."""
         if self.find_influence is None:
             raise InputError(
-                "Estimates of several fits need their women, who may share PSUs. Pass the histories when you ask for "
-                "the estimates, or stack them with same_survey=False."
+                "The joint covariance of several fits needs their histories, since their women may share PSUs. Pass "
+                "the histories when you ask for the estimates, or stack them with same_survey=False."
             )
         return self.find_influence()
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """Sources side by side. Those with the same number in `surveys` are of one survey, and may be dependent."""
+    """The joint covariance of several blocks. Those with the same number in `surveys` may be dependent."""
 
     each: tuple[Source, ...]
     surveys: tuple[int, ...]
 
     @cached_property
     def blocks(self) -> list[np.ndarray]:
+        """For each block, the positions of its coefficients in the joint matrix."""
         sizes = [len(source.covariance) for source in self.each]
         return np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
 
@@ -46,11 +54,16 @@ class Sources:
 
     @cached_property
     def simple(self) -> np.ndarray:
+        """The covariance under simple random sampling, with zeros between blocks."""
         return self._side_by_side([source.simple for source in self.each])
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        """A source alone keeps its own. Dependent ones are linearised, so that all their covariances fit together."""
+        """The joint covariance, of shape (size, size), with zeros in place of NaN.
+
+        An independent block keeps its own covariance. Dependent blocks are all linearised, even if they were
+        bootstrapped, so that their variances and covariances are consistent.
+        """
         covariance = self._side_by_side([source.covariance for source in self.each])
         for survey in set(self.surveys):
             members = [at for at, number in enumerate(self.surveys) if number == survey]
@@ -70,13 +83,16 @@ class Sources:
 
     @classmethod
     def joined(cls, parts: Sequence["Sources"], same_survey: bool | None) -> "Sources":
-        """Each source once. With `same_survey` None, parts are of one survey if they were cut from one table."""
+        """Join the blocks of several parts, keeping each block once, and decide which are of one survey.
+
+        With `same_survey` None, blocks are of one survey if their women were taken from the same history table.
+        """
         surveys: dict[Source, int] = {}
         for part in parts:
             for number in dict.fromkeys(part.surveys):
                 own = [source for source, each in zip(part.each, part.surveys, strict=True) if each == number]
                 known = [surveys[source] for source in own if source in surveys]
-                # The surveys that this part holds apart stay apart.
+                # Surveys that this part treats as independent stay so.
                 apart = {surveys[source] for source in part.each if source in surveys}
                 others = [other for other in surveys if surveys[other] not in apart]
                 known = known or [surveys[other] for other in _of_its_survey(own[0], others, same_survey)]
@@ -85,10 +101,12 @@ class Sources:
         return cls(tuple(ordered), tuple(surveys[source] for source in ordered))
 
     def positions_in(self, whole: "Sources") -> np.ndarray:
+        """Return the positions of these coefficients in `whole`, which holds all these blocks."""
         return np.concatenate([whole.blocks[whole.each.index(source)] for source in self.each])
 
 
 def _of_its_survey(source: Source, others: list[Source], said: bool | None) -> list[Source]:
+    """Return those of `others` that are of the same survey as `block`. Raise if that matters and cannot be told."""
     if said is False or not others:
         return []
     design = source.influence.design
@@ -103,14 +121,14 @@ def _of_its_survey(source: Source, others: list[Source], said: bool | None) -> l
         return alike
     if any(_may_overlap(design, other.influence.design) for other in others):
         raise InputError(
-            "These estimates come from tables that were read apart, so their PSUs and ids may or may not be the same. "
-            "Stack them with same_survey=True or False."
+            "These estimates come from tables that were read separately, so their PSUs and ids may or may not be the "
+            "same. Stack them with same_survey=True or False."
         )
     return []
 
 
 def _pooled_apart(one: Design, other: Design, of_one_survey: bool) -> bool:
-    """Whether they share a survey, whose strata and PSUs a pool has renamed."""
+    """Tell whether the designs share a survey whose strata and PSUs cannot be matched, as pooling renamed them."""
     ours, theirs = (each.histories.pooled_from or (each.histories.survey,) for each in (one, other))
     is_a_pool = max(len(ours), len(theirs)) > 1
     return is_a_pool and ours != theirs and (of_one_survey or bool(set(ours) & set(theirs) - {None}))
@@ -126,11 +144,11 @@ def _dependent(influences: Sequence[Influence]) -> bool:
     return has_design or any(len(shared_women(*pair)[0]) for pair in combinations(designs, 2))
 
 
-# The covariance of estimates that share women, or only PSUs and strata.
-
-
 def joint_covariance(parts: Sequence[Influence]) -> np.ndarray:
-    """Of estimates from one survey, side by side. Its strata and PSUs are matched by name."""
+    """Compute the linearised covariance of several sets of estimates from one survey, in the order given.
+
+    Strata and PSUs are matched by name, so sets that share only those are correlated too.
+    """
     edges = np.cumsum([0, *(part.values.shape[1] for part in parts)])
     blocks = [slice(start, end) for start, end in pairwise(edges)]
     if all(part.design.psu is not None for part in parts):
@@ -145,6 +163,7 @@ def joint_covariance(parts: Sequence[Influence]) -> np.ndarray:
 
 
 def _by_psu(parts: Sequence[Influence], blocks: Sequence[slice]) -> np.ndarray:
+    """Compute the joint covariance from PSU totals, which are lined up by the PSUs' names."""
     places: dict[str, int] = {}
     stratum_of: list[str] = []
     psus: dict[str, int] = {}
@@ -167,7 +186,10 @@ def _by_psu(parts: Sequence[Influence], blocks: Sequence[slice]) -> np.ndarray:
 
 
 def _by_woman(one: Influence, other: Influence) -> np.ndarray:
-    """Each woman is her own PSU, and adds to it only if she is in both."""
+    """Compute the covariance between two sets of estimates where each woman is her own PSU.
+
+    Only women in both add to the sum of products. Under a design, that sum is then centred within strata.
+    """
     ours, theirs = shared_women(one.design, other.design)
 
     def weighted(part: Influence, women: np.ndarray) -> np.ndarray:
@@ -186,7 +208,10 @@ def _by_woman(one: Influence, other: Influence) -> np.ndarray:
 
 
 def shared_women(one: Design, other: Design) -> tuple[np.ndarray, np.ndarray]:
-    """Their positions in each. Tables that were read apart share the women that have the same `id`."""
+    """Return the positions, in each design, of the women who are in both.
+
+    Tables that were read separately share the women who have the same `id`.
+    """
     frames = [design.histories.frame for design in (one, other)]
     if one_table(one, other):
         names = [frame.index for frame in frames]
@@ -199,6 +224,6 @@ def shared_women(one: Design, other: Design) -> tuple[np.ndarray, np.ndarray]:
 
 
 def one_table(one: Design, other: Design) -> bool:
-    """Whether both were cut from the same checked table."""
+    """Tell whether both designs' women were taken from the same validated history table."""
     token = one.histories.survey
     return one.histories is other.histories or (token is not None and token == other.histories.survey)

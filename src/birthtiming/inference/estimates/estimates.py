@@ -1,4 +1,4 @@
-"""The one type for estimates, with their intervals, contrasts and tests."""
+"""`Estimates`: labelled point estimates with their covariance, confidence intervals, contrasts and tests."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,34 +11,39 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, status_of, untestable
+from birthtiming.inference.estimates import intervals
 from birthtiming.inference.estimates import labels as labelling
 from birthtiming.inference.estimates.covariance_blocks import Source, Sources
-from birthtiming.inference.estimates.intervals import (
-    LEVEL,
-    Scale,
-    bounds,
-    checked_level,
-    effective_size,
-    korn_graubard,
-    p_values,
-    poisson_bounds,
-)
+from birthtiming.inference.estimates.intervals import LEVEL, Scale, checked_level
 from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.hypothesis_tests import Test, declined, joint_test
 from birthtiming.inference.variance.delta_method import jacobian, monte_carlo_error
 from birthtiming.inference.variance.linearisation import Design, Influence
 
 _MOST_TO_COMBINE = 5000
-_NOTABLE_PART = 0.1  # Of a prediction's error, beside the largest part that any one coefficient gives it.
+# A prediction inherits a coefficient's flags if it adds this share of the largest contribution to the standard error.
+_NOTABLE_PART = 0.1
 _PUBLIC = ["apply", "contrast", "covariance", "df", "select", "stack", "table", "test", "values"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimates:
-    """Labelled estimates, with their joint covariance. Immutable: each method gives new estimates or a data frame.
+    """Labelled estimates, with their joint covariance.
 
-    `Fit.coefficients` and `Fit.predictions` make them.
+    `Fit.coefficients` and `Fit.predictions` make them. They are immutable: each method returns new estimates or a data
+    frame.
 
+    Attributes
+    ----------
+    values : pandas.Series
+        The point estimates, indexed by their labels.
+    covariance : pandas.DataFrame
+        Their covariance matrix.
+    df : float
+        The design's degrees of freedom.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> women = bt.read_survey("example")  # Simulated.
     >>> curves = bt.fit_life_table(women, order=2, by="race").predictions(women, months=[24, 36])
@@ -48,27 +53,32 @@ class Estimates:
     1  black - white     36
     """
 
-    labels: pd.DataFrame
-    point: np.ndarray
-    slopes: np.ndarray  # Estimates by the coefficients of all the sources.
+    # The covariance is J V J', with J the Jacobian in the underlying coefficients and V their joint covariance.
+    labels: pd.DataFrame  # A row for each estimate.
+    point: np.ndarray  # (n_estimates,)
+    slopes: np.ndarray  # (n_estimates, n_coefficients), over the coefficients of all the blocks.
     sources: Sources
     traits: Traits
-    batches: np.ndarray | None = None  # Of simulated estimates: their values in each batch of draws, as columns.
+    batches: np.ndarray | None = None  # (n_estimates, n_batches): simulated estimates' values in each batch of draws.
 
     @classmethod
     def of(cls, labels: pd.DataFrame, point: np.ndarray, source: Source, traits: Traits) -> "Estimates":
-        """The source's own coefficients."""
+        """Build the estimates of a block's own coefficients, whose Jacobian is the identity."""
         return cls(labels, point, np.eye(len(point)), Sources((source,), (0,)), traits)
 
     @classmethod
     def from_influence(cls, labels: pd.DataFrame, point: np.ndarray, influence: Influence) -> "Estimates":
+        """Build estimates whose covariance is linearised from their influence function."""
         design = influence.design
         source = Source(influence.covariance(), influence.mean_squares(), lambda: influence)
         return cls.of(labels, point, source, Traits.alike(len(point), design.test_df))
 
     @classmethod
     def of_means(cls, design: Design, columns: Mapping[Any, np.ndarray], name: str = "measure") -> "Estimates":
-        """The weighted means of these values of the design's women, labelled by their keys."""
+        """Estimate the weighted mean of each column, which holds a value for each woman of the design.
+
+        The keys of `columns` become the label `name`.
+        """
         values = np.column_stack(list(columns.values())).astype(float)
         means = design.weight @ values / design.women
         labels = pd.DataFrame({name: list(columns)})
@@ -76,11 +86,10 @@ class Estimates:
 
     @classmethod
     def of_totals(cls, design: Design, columns: Mapping[Any, np.ndarray], name: str = "measure") -> "Estimates":
-        """As `of_means`, for the sums under the survey's own weights."""
+        """Estimate population totals under the survey's unscaled weights. The arguments are as for `from_means`."""
         values = np.column_stack(list(columns.values())) * (design.population / design.women)
-        return cls.from_influence(
-            pd.DataFrame({name: list(columns)}), design.weight @ values, Influence(design, values)
-        )
+        labels = pd.DataFrame({name: list(columns)})
+        return cls.from_influence(labels, design.weight @ values, Influence(design, values))
 
     def __dir__(self) -> list[str]:
         return _PUBLIC
@@ -96,19 +105,19 @@ class Estimates:
 
     @property
     def values(self) -> pd.Series:
-        """The estimates, indexed by their labels."""
+        """The point estimates, as a Series indexed by their labels."""
         return pd.Series(self.point, self._index, name="estimate", copy=True)
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """Their covariances, with none for an estimate that has no standard error."""
+        """The covariance matrix, as a data frame. It is NaN for an estimate that has no standard error."""
         self._need_few()
         known = ~np.isnan(self.errors)
         return pd.DataFrame(np.where(known & known[:, None], self.variance, np.nan), self._index, self._index)
 
     @property
     def df(self) -> float:
-        """The design's degrees of freedom: the fewest, if the estimates differ. Infinite without a design."""
+        """The design's degrees of freedom: the fewest, if the estimates differ. It is infinite without a design."""
         return float(self.traits.df.min())
 
     @cached_property
@@ -117,72 +126,86 @@ class Estimates:
 
     @cached_property
     def variance(self) -> np.ndarray:
-        """The covariance matrix, with zeros for what has no error."""
+        """J V J', of shape (n_estimates, n_estimates). Unlike `covariance`, it masks no missing standard error."""
         return self.slopes @ self.sources.covariance @ self.slopes.T
 
     @cached_property
     def _variances(self) -> np.ndarray:
         slopes, covariance = self.slopes, self.sources.covariance
-        # A life table's own estimates are hundreds, and their slopes are the identity.
-        own = (
-            slopes.shape == covariance.shape and (np.diag(slopes) == 1).all() and np.count_nonzero(slopes) == len(self)
-        )
-        variances = np.diag(covariance) if own else ((slopes @ covariance) * slopes).sum(axis=1)
+        # Skip the product where the Jacobian is the identity, as for a life table's hundreds of estimates.
+        unit_diagonal = slopes.shape == covariance.shape and (np.diag(slopes) == 1).all()
+        is_identity = unit_diagonal and np.count_nonzero(slopes) == len(self)
+        variances = np.diag(covariance) if is_identity else ((slopes @ covariance) * slopes).sum(axis=1)
         return np.where(np.isnan(self.point), np.nan, np.maximum(variances, 0))
 
     @property
     def errors(self) -> np.ndarray:
+        """The standard errors, with NaN for an estimate that has none."""
         return np.where(self.traits.has_error, np.sqrt(self._variances), np.nan)
 
     @property
     def simple_errors(self) -> np.ndarray:
-        """As they would be in a simple random sample of the same size."""
+        """The standard errors in a simple random sample of the same size."""
         variances = ((self.slopes @ self.sources.simple) * self.slopes).sum(axis=1)
         return np.where(self.traits.has_error, np.sqrt(np.maximum(variances, 0)), np.nan)
 
     @property
     def simple_variance(self) -> np.ndarray:
-        """The covariance matrix in such a sample."""
+        """The covariance matrix in a simple random sample of the same size."""
         return self.slopes @ self.sources.simple @ self.slopes.T
 
     @property
     def monte_carlo_errors(self) -> np.ndarray:
-        if self.batches is None:
-            return np.zeros(len(self))
-        return monte_carlo_error(self.batches.T)
+        """The standard errors that are due to simulation alone. They are zero if nothing was simulated."""
+        return np.zeros(len(self)) if self.batches is None else monte_carlo_error(self.batches.T)
 
     def interval(self, level: float = LEVEL) -> tuple[np.ndarray, np.ndarray]:
+        """Compute the lower and upper confidence limits, each by the method of its estimate's `Scale`."""
         traits, level = self.traits, checked_level(level)
-        low, high = bounds(self.point, self.errors, traits.scale, traits.df, level)
+        low, high = intervals.bounds(self.point, self.errors, traits.scale, traits.df, level)
         if (observed := traits.scale == Scale.PROPORTION).any():
             own, shares = traits.take(observed), self.point[observed].clip(0, 1)
             variances = np.where(np.isnan(own.women_left), np.nan, self._variances[observed])
-            size = effective_size(shares, variances, own.women)
-            low[observed] = korn_graubard(shares, size, own.women, own.df, level)
+            size = intervals.effective_size(shares, variances, own.women)
+            low[observed] = intervals.korn_graubard(shares, size, own.women, own.df, level)
             # Where few are left at risk, births may go on unseen: that widens the upper side alone.
-            high[observed] = 1 - korn_graubard(1 - shares, np.minimum(size, own.women_left), own.women, own.df, level)
+            size = np.minimum(size, own.women_left)
+            high[observed] = 1 - intervals.korn_graubard(1 - shares, size, own.women, own.df, level)
         if (counted := traits.scale == Scale.COUNTED).any():
-            low[counted], high[counted] = poisson_bounds(
+            low[counted], high[counted] = intervals.poisson_bounds(
                 self.point[counted], self._variances[counted], traits.women[counted], traits.df[counted], level
             )
         return low, high
 
     @property
     def p_values(self) -> np.ndarray:
+        """The two-sided p-values against zero: NaN off the linear scale, or under a flag that rules out a test."""
         testable = {flags: not untestable(flags) for flags in set(self.traits.flags)}
         given = np.array([testable[flags] for flags in self.traits.flags], dtype=bool)
-        return np.where(
-            given & (self.traits.scale == Scale.LINE), p_values(self.point, self.errors, self.traits.df), np.nan
-        )
+        given &= self.traits.scale == Scale.LINE
+        return np.where(given, intervals.p_values(self.point, self.errors, self.traits.df), np.nan)
 
     def table(self, level: float = LEVEL) -> pd.DataFrame:
-        """The labels, and then `estimate, std_error, low, high, p_value, status`.
+        """Tabulate the estimates with their standard errors, confidence intervals and p-values.
 
-        level: of the interval from `low` to `high`.
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level of the interval from `low` to `high`.
 
-        `p_value` is two-sided, of the hypothesis that the estimate is zero. A share or a rate has none, and nor does
+        Returns
+        -------
+        pandas.DataFrame
+            The labels, and then `estimate, std_error, low, high, p_value, status`. Simulated estimates also have
+            `monte_carlo_error`.
+
+        Notes
+        -----
+        `p_value` is two-sided, for the hypothesis that the estimate is zero. A share or a rate has none, and nor does
         an estimate whose `status` says that it rests on too few women or PSUs, or compares different ages.
 
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))
         >>> list(fit.coefficients().table(level=0.9))
@@ -194,14 +217,20 @@ class Estimates:
             columns["monte_carlo_error"] = self.monte_carlo_errors
         statuses = {flags: status_of(flags) for flags in set(self.traits.flags)}
         taken = (*columns, "status")
-        labels = {f"by_{name}" if name in taken else name: self.labels[name] for name in self.labels.columns}
+        labels = {labelling.avoid_clash(name, taken): self.labels[name] for name in self.labels.columns}
         return pd.DataFrame(dict(labels, **columns, status=[statuses[flags] for flags in self.traits.flags]))
 
     def test(self) -> pd.DataFrame:
-        """Wald's test that all these estimates are zero, as one row of `statistic, df, p_value, p_uncorrected, status`.
+        """Make the joint Wald test that all these estimates are zero.
 
-        Draw conclusions from `p_value`, which allows for the design's degrees of freedom.
+        Returns
+        -------
+        pandas.DataFrame
+            One row of `statistic, df, p_value, p_uncorrected, status`. Draw conclusions from `p_value`, which allows
+            for the design's degrees of freedom.
 
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black", sd="black")
         >>> fit.coefficients().select(term="black").test()["df"].tolist()
@@ -210,6 +239,7 @@ class Estimates:
         return pd.DataFrame([self.wald().as_row()])
 
     def wald(self) -> Test:
+        """Make the test that `test` tabulates, with the flags of all these estimates."""
         self._need_few()
         flags = self.traits.derived(np.ones((1, len(self)), dtype=bool)).all_flags()
         if np.isnan(self.errors).any():
@@ -217,10 +247,20 @@ class Estimates:
         return joint_test(self.point, self.variance, self.simple_variance, self.df).under(flags)
 
     def select(self, /, **where: Any) -> "Estimates":
-        """Those whose labels have these values.
+        """Select the estimates whose labels have the given values.
 
-        where: for each label, one value or a list of them.
+        Parameters
+        ----------
+        **where : scalar or list
+            For each label, the value or values to keep.
 
+        Returns
+        -------
+        Estimates
+            Those that match on every label, with their covariances.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")
         >>> len(fit.coefficients().select(parameter=["mean", "sd"], term="Intercept"))
@@ -229,20 +269,35 @@ class Estimates:
         return self.take(labelling.rows_where(self.labels, where))
 
     def take(self, rows: np.ndarray) -> "Estimates":
+        """Select estimates by their positions, or by a mask."""
         labels = self.labels.iloc[rows].reset_index(drop=True)
         batches = None if self.batches is None else self.batches[rows]
         return Estimates(labels, self.point[rows], self.slopes[rows], self.sources, self.traits.take(rows), batches)
 
     def contrast(self, label: str, of: Any = None, minus: Any = None) -> "Estimates":
-        """Differences between the values of one label, wherever the other labels are alike.
+        """Compute differences between the values of one label, wherever the other labels agree.
 
-        label: its name, such as "urban" or "term".
-        of: the value to subtract from, or a list of them; by default, all but `minus`. Or a dictionary that gives
-            some values their weights in a sum.
-        minus: the value to subtract; by default, the first.
+        Parameters
+        ----------
+        label : str
+            The label's name, such as "urban" or "term".
+        of : scalar, list or dict, optional
+            The value to subtract from, or a list of them. By default, all but `minus`. A dictionary instead gives some
+            values their weights in a sum.
+        minus : scalar, optional
+            The value to subtract. By default, the first that is not in `of`.
 
+        Returns
+        -------
+        Estimates
+            The contrasts, each named in the column `label`.
+
+        Notes
+        -----
         A difference between periods or groups that saw different ages has no p-value, and its `status` says so.
 
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")  # Simulated.
         >>> means = bt.fit_coale_mcneil(women, by="race").coefficients(women).select(parameter="mean")
@@ -257,20 +312,32 @@ class Estimates:
         return replace(found, traits=found.traits.each_flagged(self.traits.doubts_of_results(weights)))
 
     def combined(self, labels: pd.DataFrame, weights: np.ndarray) -> "Estimates":
-        """Weighted sums: `weights` is the new by the old."""
+        """Compute linear combinations, with `weights` of shape (n_new, n_estimates). One that uses a NaN is NaN."""
         missing = (weights != 0) @ np.isnan(self.point)
         point = np.where(missing, np.nan, weights @ np.nan_to_num(self.point))
         batches = None if self.batches is None else weights @ np.nan_to_num(self.batches)
         return Estimates(labels, point, weights @ self.slopes, self.sources, self.traits.derived(weights != 0), batches)
 
     def apply(self, function: Callable[[pd.Series], Any]) -> "Estimates":
-        """A smooth function of these estimates, with its errors by the delta method.
+        """Compute a smooth function of these estimates, with standard errors by the delta method.
 
-        function: takes `values`, a Series indexed by the labels. It returns a number, a dictionary of numbers, or a
-            Series, whose index gives the new labels. A result that is not finite becomes missing.
+        Parameters
+        ----------
+        function : callable
+            Takes `values`, a Series indexed by the labels. It returns a number, a dictionary of numbers, or a Series,
+            whose index gives the new labels.
 
-        A difference or a ratio between estimates that saw different ages is marked, as in `contrast`.
+        Returns
+        -------
+        Estimates
+            The function's results. One that is not finite becomes missing.
 
+        Notes
+        -----
+        A difference or a ratio between estimates that saw different ages is flagged, as in `contrast`.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))
         >>> def spread(values):
@@ -289,7 +356,7 @@ class Estimates:
                 raise InputError("function: it must return as many numbers whatever the estimates' values.")
             return moved
 
-        # A first look shows which estimates each result rests on, those with no error among them.
+        # Perturb each estimate to find which results depend on it. The Jacobian skips any with no standard error.
         steps = np.diag(1e-6 * np.where(self.point == 0, 1, np.abs(np.nan_to_num(self.point))))
         moves = np.column_stack([np.nan_to_num(at(self.point + step) - point) for step in steps])
         traits = self.traits.derived(moves != 0).each_flagged(self.traits.doubts_of_results(moves))
@@ -298,11 +365,12 @@ class Estimates:
     def through(
         self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, scale: Scale = Scale.LINE
     ) -> "Estimates":
-        """What a model predicts from these coefficients. One that ran to its limit is held there."""
+        """Compute a model's predictions from these coefficients, by the delta method with a numerical Jacobian.
+
+        `function` maps the coefficients to one value for each row of `labels`. One that diverged is held fixed.
+        """
         slopes = jacobian(function, self.point, self.variance)
-        batches = (
-            None if self.batches is None else np.column_stack([np.ravel(function(each)) for each in self.batches.T])
-        )
+        batches = None if self.batches is None else np.column_stack([np.ravel(function(at)) for at in self.batches.T])
         return self.predicted(labels, np.ravel(function(self.point)), slopes, scale, batches)
 
     def predicted(
@@ -313,48 +381,58 @@ class Estimates:
         scale: Scale = Scale.LINE,
         batches: np.ndarray | None = None,
     ) -> "Estimates":
-        """As `through`, for a model that has found its own `slopes` in these coefficients."""
-        traits, slopes = self.predicted_traits(len(point), scale), np.nan_to_num(slopes)
-        if len(set(self.traits.flags)) > 1:  # A doubt of some coefficients touches what notably rests on those.
+        """Build the predictions `point` by the delta method, from a Jacobian that the caller has computed.
+
+        `derivatives` is (n_predictions, n_estimates). NaN in it counts as zero.
+        """
+        traits, slopes = Traits.alike(len(point), self.df, self.traits.all_flags(), scale), np.nan_to_num(slopes)
+        has_error = traits.has_error & bool((self.errors > 0).any())
+        traits = replace(traits, has_error=has_error, ages_seen=np.tile(self.traits.all_ages_seen(), (len(point), 1)))
+        if len(set(self.traits.flags)) > 1:  # A flag of some coefficients passes only to what depends notably on them.
             parts = np.abs(slopes) * self.simple_errors
             uses = ~(parts < _NOTABLE_PART * np.fmax.reduce(parts, axis=1, keepdims=True))
             traits = replace(traits, flags=self.traits.flags_of(uses))
         return Estimates(labels, point, slopes @ self.slopes, self.sources, traits, batches)
 
-    def predicted_traits(self, size: int, scale: Scale) -> Traits:
-        traits = Traits.alike(size, self.df, self.traits.all_flags(), scale)
-        has_error = traits.has_error & bool((self.errors > 0).any())
-        return replace(traits, has_error=has_error, ages_seen=np.tile(self.traits.all_ages_seen(), (size, 1)))
-
     def labelled(self, /, **labels: Any) -> "Estimates":
-        """With further labels in front."""
-        if not labels:
-            return self
-        joined = self.labels.copy(deep=False)
-        for name, value in reversed(labels.items()):
-            joined.insert(0, name, value)
-        return replace(self, labels=joined)
+        """Add labels in front of the present ones."""
+        return replace(self, labels=labelling.prepend_columns(self.labels, labels)) if labels else self
 
     def of_part(self, name: str) -> "Estimates":
-        """With flags that say whose they are."""
+        """Put a group's name, unless it is empty, in front of every flag."""
         return replace(self, traits=self.traits.of_part(name)) if name else self
 
     def flagged(self, *flags: Flag) -> "Estimates":
+        """Add the same flags to every estimate."""
         return replace(self, traits=self.traits.flagged(flags))
 
     @staticmethod
     def stack(
         parts: "Mapping[Any, Estimates] | Iterable[Estimates]", label: str = "part", same_survey: bool | None = None
     ) -> "Estimates":
-        """Several sets of estimates as one, with the covariances that shared women and PSUs give them.
+        """Join several sets of estimates, with the covariances that shared women and PSUs give them.
 
-        parts: a list, or a dictionary whose keys tell them apart.
-        label: the name of the label that holds those keys.
-        same_survey: whether the parts are of one survey. By default they are if they come from the same histories.
-            If that cannot be told and may matter, you are asked.
+        Parameters
+        ----------
+        parts : list or dict of Estimates
+            The sets to join. A dictionary's keys tell them apart.
+        label : str, default "part"
+            The name of the label that holds those keys.
+        same_survey : bool, optional
+            Whether the parts are of one survey. By default they are if they come from the same histories. If that
+            cannot be told and may matter, an error asks you to say.
 
+        Returns
+        -------
+        Estimates
+            All the estimates, in the order given.
+
+        Notes
+        -----
         Fits that share women or PSUs get a linearised joint covariance, even if their own errors were bootstrapped.
 
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")  # Simulated.
         >>> crude = bt.fit_coale_mcneil(women, mean="black")

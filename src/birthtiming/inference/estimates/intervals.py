@@ -1,4 +1,7 @@
-"""Confidence intervals and p-values, each on the scale that suits its estimate."""
+"""Confidence intervals and p-values: Wald, logit, Korn-Graubard for proportions, and Garwood for rates.
+
+Arrays have one element for each estimate. `df` is the design's degrees of freedom, and may be infinite.
+"""
 
 from enum import IntEnum
 
@@ -9,18 +12,21 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 
 LEVEL = 0.95
-_AS_GOOD_AS_NORMAL = 1e12
+_AS_GOOD_AS_NORMAL = 1e12  # Degrees of freedom that stand in for infinity.
 
 
 class Scale(IntEnum):
-    LINE = 0  # Plus or minus t errors.
-    RATE = 1  # The same, stopped at 0.
-    SHARE = 2  # A model's probability: on the logit scale.
-    PROPORTION = 3  # An observed one: Korn and Graubard's.
-    COUNTED = 4  # Births over woman-years: the same idea, with Poisson's distribution.
+    """The kind of confidence interval that an estimate gets."""
+
+    LINE = 0  # The estimate plus or minus t standard errors. Only these estimates get a p-value.
+    RATE = 1  # The same, cut off at 0.
+    SHARE = 2  # For a model's probability: symmetric on the logit scale.
+    PROPORTION = 3  # For an observed proportion: Korn and Graubard's interval.
+    COUNTED = 4  # For births over woman-years: Garwood's interval.
 
 
 def checked_level(level: object) -> float:
+    """Check that a confidence level lies strictly between 0 and 1."""
     found = arguments.number("level", level)
     if not 0 < found < 1:
         raise InputError(f"level: {found:g} is not between 0 and 1. Write 95% as 0.95.")
@@ -28,12 +34,13 @@ def checked_level(level: object) -> float:
 
 
 def critical(level: float, df: np.ndarray | float) -> np.ndarray:
+    """Compute the two-sided critical value of Student's t."""
     distinct, which = np.unique(np.minimum(df, _AS_GOOD_AS_NORMAL), return_inverse=True)
     return stdtrit(distinct, (1 + level) / 2)[which]
 
 
 def p_values(values: np.ndarray, errors: np.ndarray, df: np.ndarray) -> np.ndarray:
-    """Two-sided, of the hypothesis that each is zero."""
+    """Compute two-sided t-test p-values for the hypothesis that each value is zero."""
     ratio = np.divide(values, errors, out=np.full(len(values), np.nan), where=errors > 0)
     return 2 * stdtr(np.minimum(df, _AS_GOOD_AS_NORMAL), -np.abs(ratio))
 
@@ -41,7 +48,10 @@ def p_values(values: np.ndarray, errors: np.ndarray, df: np.ndarray) -> np.ndarr
 def bounds(
     values: np.ndarray, errors: np.ndarray, scale: np.ndarray, df: np.ndarray, level: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For all but observed proportions and rates."""
+    """Compute Wald intervals, on the linear or the logit scale, cut off at the limits of each estimate's range.
+
+    Observed proportions and rates need `korn_graubard_lower` and `garwood_interval` instead.
+    """
     margin = critical(level, df) * errors
     low, high = values - margin, values + margin
     low = np.where(scale == Scale.LINE, low, np.maximum(low, 0))
@@ -54,15 +64,16 @@ def bounds(
 
 
 def effective_size(shares: np.ndarray, variances: np.ndarray, women: np.ndarray) -> np.ndarray:
-    """The simple random sample that would give this variance, and no more than the women that there are."""
+    """Compute p (1 - p) / variance, the size of a simple random sample that is as precise, capped at `women`."""
     size = np.divide(shares * (1 - shares), variances, out=np.full(len(shares), np.inf), where=variances > 1e-24)
     return np.where(np.isnan(variances), np.nan, np.minimum(size, women))
 
 
 def korn_graubard(shares: np.ndarray, size: np.ndarray, women: np.ndarray, df: np.ndarray, level: float) -> np.ndarray:
-    """The lower end of Clopper and Pearson's interval for the effective `size`, shrunk for the design's df.
+    """Compute the lower limit of Korn and Graubard's interval for a proportion.
 
-    The upper end is 1 minus that of the other outcome. The interval stays inside [0, 1], and has width where no
+    That is the Clopper-Pearson interval for the effective sample `size`, shrunk for the design's degrees of freedom.
+    The upper limit is 1 minus the lower limit for 1 - p. The interval stays inside [0, 1], and has width even where no
     woman, or every woman, had the event.
     """
     size = size * _shrinkage(women, df, level)
@@ -74,9 +85,10 @@ def korn_graubard(shares: np.ndarray, size: np.ndarray, women: np.ndarray, df: n
 def poisson_bounds(
     rates: np.ndarray, variances: np.ndarray, woman_years: np.ndarray, df: np.ndarray, level: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Garwood's exact interval, for the exposure that would give this variance, and no more than the sample has.
+    """Compute Garwood's exact Poisson interval for rates, in births per woman-year.
 
-    It is skewed where births are few, and has width where there is none.
+    It uses the effective exposure, rate / variance, capped at the sample's `woman_years` and shrunk for the design's
+    degrees of freedom. It is skewed where births are few, and has width even where there is none.
     """
     size = np.divide(rates, variances, out=np.full(len(rates), np.inf), where=variances > 1e-24)
     size = np.minimum(size, woman_years) * _shrinkage(np.nan_to_num(woman_years), df, level)
@@ -86,6 +98,6 @@ def poisson_bounds(
 
 
 def _shrinkage(women: np.ndarray, df: np.ndarray, level: float) -> np.ndarray:
-    """Korn and Graubard's, of an effective size whose variance has few degrees of freedom."""
+    """Compute Korn and Graubard's factor (t(n - 1) / t(df))^2, which shrinks an effective sample size."""
     simple_df = np.maximum(women - 1, 1)
     return (critical(level, simple_df) / critical(level, np.minimum(df, simple_df))) ** 2

@@ -1,6 +1,9 @@
-"""Choosing and pairing estimates by their labels, and never by their positions."""
+"""The labels of estimates, by which they are selected and paired for contrasts. Positions are never used.
 
-from collections.abc import Callable, Mapping, Sequence
+Labels are a data frame with a row for each estimate. Their values are compared as text.
+"""
+
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +15,7 @@ from birthtiming.histories.validation.parse_cells import assigned, show
 
 
 def grid(**levels: Sequence[Any] | np.ndarray) -> pd.DataFrame:
-    """Every combination, with the last label changing fastest, as in an array with these axes."""
+    """Build the labels of every combination of levels. The last changes fastest, as in a flattened array."""
     positions = np.indices([len(values) for values in levels.values()]).reshape(len(levels), -1)
     return pd.DataFrame(
         {name: pd.Series(list(levels[name])).array.take(at) for name, at in zip(levels, positions, strict=True)}
@@ -20,11 +23,25 @@ def grid(**levels: Sequence[Any] | np.ndarray) -> pd.DataFrame:
 
 
 def index_of(labels: pd.DataFrame) -> pd.Index:
+    """Convert labels to an index, which is a MultiIndex if there are several."""
     return pd.Index(labels.iloc[:, 0]) if labels.shape[1] == 1 else pd.MultiIndex.from_frame(labels)
 
 
+def avoid_clash(name: str, taken: Container[str]) -> str:
+    """Prefix a label's name with `by_` if a column of the result already has that name."""
+    return f"by_{name}" if name in taken else name
+
+
+def prepend_columns(frame: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Return a shallow copy of `frame` with these columns in front."""
+    frame = frame.copy(deep=False)
+    for name, value in reversed(list(columns.items())):
+        frame.insert(0, name, value)
+    return frame
+
+
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """A label that a part lacks is empty text there, so that whole numbers stay whole."""
+    """Concatenate labels. One that a frame lacks is filled with empty text, as NaN would turn integers into floats."""
     names = list(dict.fromkeys(name for frame in frames for name in frame))
     return pd.concat(
         [frame if list(frame.columns) == names else frame.reindex(columns=names, fill_value="") for frame in frames],
@@ -46,6 +63,7 @@ def _having(shown: pd.Series, value: Any) -> np.ndarray:
 
 
 def rows_where(labels: pd.DataFrame, where: Mapping[str, Any]) -> np.ndarray:
+    """Return the positions of the rows in which every label in `where` has one of its given values."""
     keep = np.ones(len(labels), dtype=bool)
     for name, values in where.items():
         shown = _shown(labels, name)
@@ -56,7 +74,10 @@ def rows_where(labels: pd.DataFrame, where: Mapping[str, Any]) -> np.ndarray:
 
 
 def contrast_weights(labels: pd.DataFrame, label: str, of: Any, minus: Any) -> tuple[pd.DataFrame, np.ndarray]:
-    """The labels of the contrasts, and each one's weights on the estimates."""
+    """Return the contrasts' labels, and the contrast matrix, of shape (n_contrasts, n_estimates).
+
+    Estimates are paired where all their other labels agree. `of` and `minus` are as in `Estimates.contrast`.
+    """
     shown = _shown(labels, label)
     texts = {name: list(map(str, labels[name].tolist())) for name in labels.columns}
     if len(set(zip(*texts.values(), strict=True))) < len(labels):
@@ -79,7 +100,7 @@ def contrast_weights(labels: pd.DataFrame, label: str, of: Any, minus: Any) -> t
 
 
 def _sums(shown: pd.Series, of: Any, minus: Any) -> dict[str, dict[str, float]]:
-    """Each contrast's name, and the weights of the values in it."""
+    """Map each contrast's name to the weights of the label's values in it."""
     if isinstance(of, Mapping):
         if minus is not None or not of:
             raise InputError("of: a dictionary gives one or more values their weights, and takes no 'minus'.")
@@ -95,7 +116,7 @@ def _sums(shown: pd.Series, of: Any, minus: Any) -> dict[str, dict[str, float]]:
 
 
 def labelled(function: Callable[[pd.Series], Any], values: pd.Series) -> tuple[pd.DataFrame, np.ndarray]:
-    """What a user's function returns, as labels and numbers."""
+    """Call a user's function of the estimates, and return its result as labels and numbers."""
     result, numbers = numbers_from(function, values)
     if isinstance(result, Mapping):
         result = pd.Series(result)
@@ -106,7 +127,7 @@ def labelled(function: Callable[[pd.Series], Any], values: pd.Series) -> tuple[p
 
 
 def numbers_from(function: Callable[[pd.Series], Any], values: pd.Series) -> tuple[Any, np.ndarray]:
-    """What a user's function returns, and the numbers in it."""
+    """Call a user's function of the estimates. Return its raw result, and its numbers with NaN for any not finite."""
     try:
         with np.errstate(all="ignore"):
             result = function(values)

@@ -1,4 +1,4 @@
-"""What each of a set of estimates needs, besides its value and its slopes, for an interval and a p-value."""
+"""What each estimate needs for its interval and p-value besides a variance: degrees of freedom, scale and flags."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
@@ -8,7 +8,7 @@ import numpy as np
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.intervals import Scale
 
-_FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a share or a rate in it rests on too few women, with or without the birth")
+_FEW_EVENTS = Flag(Reason.FEW_WOMEN, "it uses a share or a rate that rests on too few women with, or without, a birth")
 _UNLIKE_AGES = Flag(
     Reason.UNLIKE_AGES,
     "the periods or groups saw different ages. If one lacks the oldest, give --max-age. If one lacks the youngest, "
@@ -16,7 +16,7 @@ _UNLIKE_AGES = Flag(
 )
 _SMOOTHED_OVER = Flag(
     Reason.PARTIAL,
-    "partial: the years or groups saw different ages, so the surface's own misfit can look like a difference. Check it "
+    "partial: the years or groups saw different ages, so a poor fit of the model can look like a difference. Check it "
     "with direct rates",
 )
 _SAME_AGES_WITHIN = 1.25  # Years. By chance, a small group may have no woman of the survey's oldest age.
@@ -24,53 +24,56 @@ _SAME_AGES_WITHIN = 1.25  # Years. By chance, a small group may have no woman of
 
 @dataclass(frozen=True, eq=False)
 class Traits:
-    """Arrays with one element an estimate."""
+    """Parallel arrays with one element for each estimate.
 
-    df: np.ndarray
+    Methods that take `uses` describe new estimates that are computed from these. It is a boolean matrix of shape
+    (n_new, n_estimates), which marks the estimates that each new one depends on.
+    """
+
+    df: np.ndarray  # The design's degrees of freedom, or infinity.
     flags: np.ndarray  # Tuples of flags.
-    scale: np.ndarray
-    has_error: np.ndarray
-    # For an observed proportion:
-    women: np.ndarray  # For a counted rate, its woman-years.
-    women_left: np.ndarray  # As many as those still at risk stand for, where they are few. NaN with no variance.
-    sparse: np.ndarray  # It is too near 0 or 1 for a normal curve, so what is computed from it is doubtful.
-    # Estimates by 2: the youngest and the oldest age that it saw, where those move it. Otherwise NaN.
+    scale: np.ndarray  # The `Scale` of the confidence interval.
+    has_error: np.ndarray  # Whether it has a standard error.
+    # The next three are for observed proportions and rates.
+    women: np.ndarray  # Women behind a proportion, or woman-years behind a rate.
+    women_left: np.ndarray  # Peto's effective size, where the risk set is small. NaN if there is no variance.
+    sparse: np.ndarray  # Whether it is too near 0 or 1 for a normal approximation. What is derived from it is flagged.
+    # (n_estimates, 2): the youngest and the oldest age observed, where age truncation affects it. Otherwise NaN.
     ages_seen: np.ndarray
     # The year, if a model filled in its other ages, or NaN. Comparing these is fair only if the model is right.
     smoothed_year: np.ndarray
 
     @classmethod
     def alike(cls, size: int, df: float, flags: Iterable[Flag] = (), scale: Scale = Scale.LINE) -> "Traits":
+        """Build the metadata of `size` estimates that share their degrees of freedom, flags and scale."""
         unknown = np.full(size, np.nan)
         yes, no = np.ones(size, dtype=bool), np.zeros(size, dtype=bool)
-        return cls(
-            np.full(size, float(df)),
-            _objects([tuple(flags)]).repeat(size),
-            np.full(size, scale),
-            yes,
-            unknown,
-            unknown,
-            no,
-            np.full((size, 2), np.nan),
-            unknown,
-        )
+        dfs, scales, ages = np.full(size, float(df)), np.full(size, scale), np.full((size, 2), np.nan)
+        return cls(dfs, _objects([tuple(flags)]).repeat(size), scales, yes, unknown, unknown, no, ages, unknown)
 
     @classmethod
     def joined(cls, parts: Sequence["Traits"]) -> "Traits":
+        """Join the metadata of several sets of estimates, in order."""
         return cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
 
     def take(self, rows: np.ndarray) -> "Traits":
+        """Select estimates by their positions, or by a mask."""
         return Traits(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     def all_flags(self) -> tuple[Flag, ...]:
+        """Return each distinct flag of any estimate, in order of appearance."""
         return tuple(dict.fromkeys(flag for flags in dict.fromkeys(self.flags) for flag in flags))
 
     def flags_of(self, uses: np.ndarray) -> np.ndarray:
-        """For each row of `uses`, all the flags of the estimates that it marks."""
+        """Return, for each new estimate, the flags of all those that it uses."""
         return _objects([self.take(row).all_flags() for row in uses])
 
     def derived(self, uses: np.ndarray) -> "Traits":
-        """Of estimates computed from these. `uses` is the new by the old. One that has no error leaves none."""
+        """Build the metadata of new estimates, which are on the linear scale.
+
+        Each has all the flags and the fewest degrees of freedom of those that it uses. It has no standard error if any
+        of them has none.
+        """
         flags = [self.take(row).all_flags() + (_FEW_EVENTS,) * bool(self.sparse[row].any()) for row in uses]
         return replace(
             Traits.alike(len(uses), np.inf),
@@ -82,15 +85,19 @@ class Traits:
         )
 
     def doubts_of_results(self, slopes: np.ndarray) -> list[list[Flag]]:
-        """By row of `slopes`. A result that rises with one estimate and falls with another is a comparison of them."""
+        """Return, for each row of a Jacobian, the flags that it earns by comparing estimates that saw different ages.
+
+        A result is a comparison if it rises with one estimate and falls with another.
+        """
         return [self.take(row != 0).doubts_of_comparing() if row.min() < 0 < row.max() else [] for row in slopes]
 
     def all_ages_seen(self) -> np.ndarray:
+        """Return the youngest and the oldest age that any estimate saw, or NaN if none is age-truncated."""
         youngest, oldest = self.ages_seen.T
         return np.array([np.fmin.reduce(youngest, initial=np.nan), np.fmax.reduce(oldest, initial=np.nan)])
 
     def doubts_of_comparing(self) -> list[Flag]:
-        """Whether a difference between these would come from the ages that they saw."""
+        """Return a flag if age truncation could explain a difference between these estimates."""
         truncated = ~np.isnan(self.ages_seen[:, 0])
         if not truncated.any():
             return []
@@ -101,14 +108,15 @@ class Traits:
         return [_UNLIKE_AGES if np.isnan(self.smoothed_year).any() else _SMOOTHED_OVER]
 
     def flagged(self, more: Sequence[Flag]) -> "Traits":
+        """Add the same flags to every estimate."""
         return replace(self, flags=_objects([(*flags, *more) for flags in self.flags]))
 
     def each_flagged(self, more: Sequence[Sequence[Flag]]) -> "Traits":
-        """`more` has the further flags of each estimate."""
+        """Add to each estimate its own flags from `more`."""
         return replace(self, flags=_objects([(*flags, *own) for flags, own in zip(self.flags, more, strict=True)]))
 
     def of_part(self, name: str) -> "Traits":
-        """With flags that say whose they are."""
+        """Put a group's name in front of every flag."""
         renamed = {flags: tuple(flag.of(name) for flag in flags) for flags in dict.fromkeys(self.flags)}
         return replace(self, flags=_objects([renamed[flags] for flags in self.flags]))
 

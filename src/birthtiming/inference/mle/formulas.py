@@ -1,4 +1,8 @@
-"""Formulas: column names joined by + - : * and C(name). Nothing else reaches the formula library."""
+"""Model formulas and their design matrices, and the covariates of a sample or of a prediction.
+
+A formula is column names joined by + - : *, with C(name) for a categorical one. Nothing else reaches formulaic, which
+would run it as Python.
+"""
 
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -30,6 +34,8 @@ Levels = Mapping[str, Sequence[str]]
 
 @dataclass(frozen=True)
 class Factor:
+    """A column in a formula, raised to a power: `age:age` is age squared."""
+
     name: str
     power: int
 
@@ -40,10 +46,13 @@ class Factor:
 
 @dataclass(frozen=True)
 class Formula:
+    """The right-hand side of a model formula. Use `parse` for a user's text, since it checks the syntax."""
+
     text: str
 
     @classmethod
     def parse(cls, text: str | None, option: str = "formula") -> "Formula":
+        """Check a user's formula. An empty one is an intercept alone. `option` names the argument in an error."""
         given = "" if text is None else str(text) if isinstance(text, int) else arguments.text(option, text)
         formula = cls(given.strip() or "1")
         if len(formula.text) > 2000 or not _FORMULA.fullmatch(formula._terms):
@@ -55,7 +64,7 @@ class Formula:
         return formula
 
     def _refuse_what_would_be_lost(self) -> None:
-        """The library would drop these in silence."""
+        """Raise for terms that formulaic would drop in silence, and for products with too many terms."""
         for product in re.split(r"[-+]", self._terms):
             if 2 ** product.count("*") > MAX_TERMS / 2:
                 raise InputError(f"The formula '{self.text}' has over {MAX_TERMS} terms. Use fewer products.")
@@ -74,25 +83,28 @@ class Formula:
 
     @property
     def _terms(self) -> str:
-        """The text without its choices of reference."""
+        """The text without its choices of reference category."""
         return _REFERENCE.sub(r"C(\1)", self.text)
 
     @property
     def references(self) -> dict[str, str]:
+        """The reference categories that the formula chooses, by column."""
         return {name: label[1:-1] if label[0] in "'\"" else label for name, label in _REFERENCE.findall(self.text)}
 
     @property
     def variables(self) -> list[str]:
+        """The columns that the formula names, each once."""
         return list(dict.fromkeys(named or bare for named, bare in _VARIABLE.findall(self._terms)))
 
     @property
     def categorical(self) -> set[str]:
+        """The columns that are written as C(name)."""
         return {named for named, _ in _VARIABLE.findall(self._terms)}
 
     def levels(self, frame: pd.DataFrame, labels: Mapping[str, Labels] | None = None) -> dict[str, list[str]]:
-        """The categories of each text column and each C(name): the reference, and then the rest in order.
+        """List the categories of each text column and each C(name), with the reference first.
 
-        The reference is the first by its value or its text. Where the file had codes, the rest follow those.
+        By default the reference is the first by value or by text. The rest follow the file's codes, if it had any.
         """
         found = {}
         for name in (name for name in self.variables if name in frame):
@@ -121,15 +133,15 @@ class Formula:
         by_code = [label for code, label in coded.items() if show(code) == chosen and label in categories]
         if chosen not in categories and not alike + by_code:
             raise NotEstimable(
-                f"The reference '{chosen}' is no category of {name} among these women. {suggest(chosen, categories)}"
+                f"The reference '{chosen}' is not a category of {name} among these women. {suggest(chosen, categories)}"
             )
         return chosen if chosen in categories else (alike + by_code)[0]
 
     def matrix(self, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
-        """The design matrix and the names of its columns."""
+        """Build the design matrix, of shape (len(frame), n_terms), and return it with the names of its columns."""
         summands = [part.strip() for part in self.text.split("+")]
         if not levels.keys() & set(self.variables) and set(summands) <= {"1", *self.variables}:
-            # A sum of numbers needs no library, whose import takes longer than most fits.
+            # A sum of numeric columns does not need formulaic, whose import takes longer than most fits.
             matrix = np.ones((len(frame), 1 + len(self.variables)))
             for at, name in enumerate(self.variables, 1):
                 matrix[:, at] = _numbers(frame[name], name)
@@ -140,7 +152,7 @@ class Formula:
         from formulaic import model_matrix
         from formulaic.errors import FormulaicError
 
-        # The library sees only made-up names, so that no name can be taken for Python.
+        # formulaic evaluates its factors as Python, so it sees only aliases, never a user's names.
         factors = list(dict.fromkeys(map(Factor.of, _POWER.finditer(self._terms))))
         alias = {factor: f"v{at}v" for at, factor in enumerate(factors)}
         columns = {alias[factor]: _column(frame[factor.name], factor, levels) for factor in factors}
@@ -171,7 +183,7 @@ def _column(column: pd.Series, factor: Factor, levels: Levels) -> "np.ndarray | 
     if name not in levels:
         return _numbers(column, name) ** factor.power
     if factor.power > 1:
-        raise InputError(f"The formula has {name}:{name}, but {name} is categories, which have no square. Remove it.")
+        raise InputError(f"The formula has {name}:{name}, but {name} is categorical, so it has no square. Remove it.")
     which, values = pd.factorize(column, use_na_sentinel=False)
     text = [show(value) for value in values]
     if unknown := sorted(set(text) - set(levels[name])):
@@ -186,22 +198,20 @@ def _numbers(column: pd.Series, name: str) -> np.ndarray:
     numeric = column if pd.api.types.is_numeric_dtype(column) else pd.to_numeric(column.astype(object), errors="coerce")
     values = numeric.to_numpy(dtype=float, na_value=np.nan)
     if not (usable := np.abs(values) < 1e100).all():
-        raise InputError(
-            f"The model takes {name} as a number, and '{column[~usable].iloc[0]}' is none that it can use."
-        )
+        raise InputError(f"The model takes {name} as a number, and '{column[~usable].iloc[0]}' is not a usable one.")
     return values
 
 
 def term_of(coefficient: str) -> str | None:
-    """`region` of `region[T.north]`. The intercept is of no term."""
+    """Return the term of a coefficient's name, such as `region` for `region[T.north]`. The intercept has None."""
     return None if coefficient == INTERCEPT else re.sub(r"\[.*?\](?=:|$)", "", coefficient)
 
 
-# The covariates of a sample's women, or of a prediction, and their distinct rows.
-
-
 def covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = ()) -> pd.DataFrame:
-    """These columns for every woman of the table. Those who lack a value that they need leave the sample."""
+    """Return these columns for every woman of the table, and leave women with missing values out of `sample`.
+
+    In the columns `may_lack`, only an infinite value leaves a woman out.
+    """
     columns = {name: sample.histories.column(name, "the formula") for name in names}
     for name, column in columns.items():
         missing = column.isna().to_numpy()
@@ -214,7 +224,7 @@ def covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = 
 
 
 def _refuse_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
-    """Years of school with one value "missing" must not become twenty categories in silence."""
+    """Raise if a numeric column holds a word or two, such as "missing", which would silently make it categorical."""
     distinct = pd.Series(column.unique(), dtype=object).dropna()
     text = distinct[pd.to_numeric(distinct, errors="coerce").isna()]
     if 0 < len(text) <= 2 and len(distinct) - len(text) > 5 and not isinstance(column.dtype, pd.CategoricalDtype):
@@ -225,11 +235,14 @@ def _refuse_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
 
 
 def distinct(columns: Sequence[np.ndarray | pd.Series], size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Number these columns' rows so that rows with one number are alike: each row's number, and an example of each."""
+    """Collapse `size` rows into cells of identical rows. Return each row's cell number, and one row of each cell.
+
+    In a large table with a continuous column, each row is its own cell, even if some are identical.
+    """
     if size > 10_000 and any(
         column.dtype == float and len(pd.unique(np.asarray(column)[:2000])) == 2000 for column in columns
     ):
-        return np.arange(size), np.arange(size)  # A continuous covariate leaves nothing to join.
+        return np.arange(size), np.arange(size)  # A continuous covariate leaves no rows to collapse.
     key, bound = np.zeros(size, dtype=np.int64), 1
     for column in columns:
         codes, count = _codes(column)
@@ -250,6 +263,7 @@ def distinct(columns: Sequence[np.ndarray | pd.Series], size: int) -> tuple[np.n
 
 
 def _codes(column: np.ndarray | pd.Series) -> tuple[np.ndarray, int]:
+    """Return non-negative integer codes for a column's values, and a number that exceeds them all."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biu" and len(column):
         values = np.asarray(column, dtype=np.int64)
         low, high = int(values.min()), int(values.max())
@@ -260,7 +274,7 @@ def _codes(column: np.ndarray | pd.Series) -> tuple[np.ndarray, int]:
 
 
 def as_frame(data: Any) -> pd.DataFrame:
-    """What a user would pass to predict at: a frame, one row as a dictionary or a Series, or several such rows."""
+    """Convert a user's covariates to a data frame: a frame, one row as a dictionary or a Series, or several rows."""
     one_row = isinstance(data, pd.Series) or (isinstance(data, Mapping) and all(map(np.isscalar, data.values())))
     try:
         frame = pd.DataFrame([data] if one_row else data)
@@ -275,7 +289,7 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 
 def new_values(data: Any, names: Sequence[str]) -> pd.DataFrame:
-    """The covariates to predict at, under the formula's spelling of their names."""
+    """Take the columns `names` from the data to predict at, ignoring letter case, and check that none is missing."""
     if isinstance(data, Histories):
         histories = data.with_columns(names, "the formula")
         columns = {name: histories.column(name, "the formula") for name in names}

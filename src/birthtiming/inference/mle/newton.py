@@ -1,7 +1,8 @@
-"""The one optimiser: Newton's method with a line search.
+"""Newton-Raphson maximisation with a backtracking line search, which every likelihood uses.
 
-SciPy's minimisers stop on the size of the gradient, which depends on units, and cannot tell a maximum from
-a parameter that runs to infinity. This one stops on the gain still to be had, and reports such parameters.
+SciPy's minimisers stop on the size of the gradient, which depends on units, and cannot tell a maximum from a parameter
+that diverges. This one stops on the predicted gain g' (-H)^-1 g / 2, half the squared Newton decrement, and reports the
+parameters that diverge.
 """
 
 from collections.abc import Callable
@@ -15,24 +16,26 @@ Objective = Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray]]
 
 # On the scale of a log likelihood, a predicted gain g puts the estimate within sqrt(2 g) standard errors.
 _CONVERGED_GAIN = 1e-10
-_GAIN_AT_A_KINK = 5e-3
-_FLAT = 1e-11
-# A standard error over 100. The models' working parameters are years, shares or logarithms, whatever the data's units.
+_GAIN_AT_A_KINK = 5e-3  # The looser tolerance where the line search stalls.
+_FLAT = 1e-11  # The floor on an eigenvalue of the scaled Hessian.
+# Less curvature means a standard error over 100. Working parameters are years, shares or logarithms, in any data.
 _NO_CURVATURE = 1e-4
 
 
 @dataclass(frozen=True)
 class Optimum:
+    """The point at which the search stopped, with the objective's value and Hessian there."""
+
     point: np.ndarray
     value: float
     hessian: np.ndarray
     converged: bool
-    free: np.ndarray
-    stalled: bool = False  # No step gains, though the gradient is not nil: the mark of a kink.
+    free: np.ndarray  # (n_parameters,), boolean: those that were not held fixed.
+    stalled: bool = False  # The line search failed though the gradient is not zero, as it does at a kink.
 
     @cached_property
     def flat(self) -> np.ndarray:
-        """As columns, the directions along which the likelihood no longer changes."""
+        """The directions in which the likelihood is flat, (n_parameters, n_flat). Empty without convergence."""
         if not self.converged:
             return np.zeros((len(self.point), 0))
         curvature, directions = np.linalg.eigh(-self.hessian[np.ix_(self.free, self.free)])
@@ -40,7 +43,7 @@ class Optimum:
 
     @property
     def runaway(self) -> np.ndarray:
-        """The parameters that could still move though the likelihood does not."""
+        """A mask of the parameters that lie along a flat direction: they diverge, or are not identified."""
         return np.linalg.norm(self.flat, axis=1) > 1e-3
 
 
@@ -51,6 +54,10 @@ def maximise(
     longest_step: np.ndarray | float = np.inf,
     max_iterations: int = 200,
 ) -> Optimum:
+    """Maximise `objective` from `start`, over the parameters in the mask `free`, which are by default all.
+
+    `longest_step` limits each parameter's move in one iteration. A step is halved until it meets Armijo's condition.
+    """
     point = np.array(start, dtype=float)
     free = np.ones(len(point), dtype=bool) if free is None else free
     block = np.ix_(free, free)
@@ -88,7 +95,7 @@ def _usable(value: float, hessian: np.ndarray) -> bool:
 
 
 def _decompose(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Curvatures and directions of -H, after scaling it to a unit diagonal so that units do not matter."""
+    """Return the eigenvalues and rescaled eigenvectors of -H, scaled to a unit diagonal so that units do not matter."""
     diagonal = np.abs(np.diag(hessian))
     scale = 1 / np.sqrt(np.where(diagonal > 1e-200, diagonal, 1))
     curvature, directions = np.linalg.eigh(-hessian * scale * scale[:, None])
@@ -96,13 +103,14 @@ def _decompose(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def newton_step(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+    """Compute the step (-H)^-1 g, with the eigenvalues of -H made positive."""
     # The absolute curvature makes the step go uphill where the surface is not concave.
     curvature, directions = _decompose(hessian)
     return directions @ (gradient @ directions / np.maximum(np.abs(curvature), _FLAT))
 
 
 def inverse_information(hessian: np.ndarray) -> np.ndarray | None:
-    """The inverse of -H, or None if that is not positive definite."""
+    """Invert the observed information -H. Return None if it is not positive definite."""
     if not np.isfinite(hessian).all():
         return None
     curvature, directions = _decompose(hessian)

@@ -1,4 +1,7 @@
-"""Working coefficients, in which a fit does not depend on the covariates' units or origins."""
+"""Linear reparametrisation to orthonormal covariates, so that a fit does not depend on their units or origins.
+
+The optimiser sees the working coefficients, and the user sees the reported ones.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,25 +10,30 @@ import numpy as np
 
 from birthtiming.errors import NotEstimable
 
-# A column is determined by the earlier ones if they leave less than these shares of its spread, or of its size.
+# A column is collinear with the earlier ones if they leave less than these shares of its spread, or of its size.
 _OF_ITS_SPREAD, _OF_ITS_SIZE = 3e-6, 1e-7
 
 
 @dataclass(frozen=True)
 class Basis:
-    """The reported coefficients are `rotation` times the working ones."""
+    """The linear map from k working coefficients to the reported ones: reported = transform @ working."""
 
-    rotation: np.ndarray
-    reach: np.ndarray  # By reported coefficient: how far a unit of it can move one woman's predictor from another's.
-    # The intercepts that have covariates beside them, and so change with those covariates' origins.
+    rotation: np.ndarray  # (k, k)
+    reach: np.ndarray  # (k,): how far a unit of a reported coefficient can move one woman's predictor from another's.
+    # (k,), boolean: the intercepts that have covariates beside them, and so change with those covariates' origins.
     constant: np.ndarray
 
     @classmethod
     def of(cls, rotation: np.ndarray) -> "Basis":
+        """Build a basis from its matrix alone, with unit ranges and no intercepts."""
         return cls(rotation, np.ones(len(rotation)), np.zeros(len(rotation), dtype=bool))
 
     def orthonormal(self, at: np.ndarray, matrix: np.ndarray, terms: Sequence[str], what: str, place: str) -> "Basis":
-        """With the coefficients `at`, whose columns are `matrix`, made orthonormal. A first column of ones stays so."""
+        """Return a basis in which the columns of `matrix`, whose coefficients are at `positions`, are orthonormal.
+
+        A first column of ones stays so. A collinear column raises `NotEstimable`, whose message uses the columns' names
+        `terms`, the part of the model `what`, and the survey `place`.
+        """
         if not len(at):
             return self
         rotation, reach, constant = self.rotation.copy(), self.reach.copy(), self.constant.copy()
@@ -40,10 +48,15 @@ class Basis:
         return Basis(rotation, reach, constant)
 
     def turned(self, further: np.ndarray) -> "Basis":
+        """Change the working coefficients again: the old ones are `further` times the new."""
         return replace(self, rotation=self.rotation @ further)
 
     def effects(self, directions: np.ndarray) -> np.ndarray:
-        """Reported coefficients by working directions: each one's move in the predictor, with the largest as 1."""
+        """Express working directions as each reported coefficient's effect on the linear predictor.
+
+        `directions` and the result are (k, n_directions). Each column is scaled so that its largest effect is 1.
+        Intercepts set that scale only if nothing else moves.
+        """
         moves = self.rotation @ directions * self.reach[:, None]
         largest = np.abs(moves[~self.constant]).max(axis=0, initial=0)
         # With only the intercept moving, what the others do is rounding.
@@ -52,7 +65,7 @@ class Basis:
 
 
 def _triangle(matrix: np.ndarray, has_constant: bool, terms: Sequence[str], what: str, place: str) -> np.ndarray:
-    """R of the QR decomposition, for columns with a mean square of one. Names the first that the others determine."""
+    """Return R of the QR decomposition, scaled so that Q's columns have a mean square of one. Raise on collinearity."""
     triangle = np.zeros((len(terms), len(terms)))
     triangle[: len(matrix)] = np.linalg.qr(matrix, mode="r") / np.sqrt(len(matrix))
     own = np.abs(np.diag(triangle))
@@ -68,7 +81,10 @@ def _triangle(matrix: np.ndarray, has_constant: bool, terms: Sequence[str], what
 
 
 def pivots(directions: np.ndarray) -> np.ndarray:
-    """For each direction, a coefficient to hold, so that with all of them held no direction is left."""
+    """Choose a coefficient to hold fixed for each column of `directions`, so that no such direction stays free.
+
+    This is Gaussian elimination with partial pivoting.
+    """
     rest, chosen = directions.copy(), []
     for column in range(rest.shape[1]):
         row = int(np.abs(rest[:, column]).argmax())

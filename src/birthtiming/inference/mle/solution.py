@@ -1,4 +1,8 @@
-"""From a likelihood to estimates with their covariance, the same way for every model."""
+"""From a maximised likelihood to estimates with their covariance and flags, in the same way for every model.
+
+Without a design, the covariance is the inverse of the observed information I. With one, it is the sandwich
+I^-1 Cov(total score) I^-1, whose middle comes from Taylor linearisation. The bootstrap replaces either on request.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,15 +17,17 @@ from birthtiming.inference.small_samples import FEWEST_WOMEN, Doubt, too_unequal
 from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
 from birthtiming.inference.variance.linearisation import Design, Influence
 
-_FAR_OUT = 3  # A flat likelihood at so large an effect is one that has run to its limit.
-# A woman who alone determines a coefficient has a score of nil, so the design's variance of it is nil too.
+_FAR_OUT = 3  # If the likelihood is flat at so large an effect on the linear predictor, the coefficient has diverged.
+# A woman who alone determines a coefficient has a score of zero, so its sandwich variance is zero too.
 # These are ratios to the variance under simple random sampling.
 _TOO_FEW_WOMEN, _NIL = 0.02, 1e-6
-_NEARLY_ALL = 0.9
-_NOTABLE_PART = 0.05  # Of a coefficient's variance, if it lies in a direction that the design cannot show.
+_NEARLY_ALL = 0.9  # One PSU dominates a direction if it holds this share of the scores' sum of squares.
+_NOTABLE_PART = 0.05  # A coefficient is flagged if this share of its variance lies in a degenerate direction.
 
 
 class Likelihood(Protocol):
+    """What a model's weighted (pseudo-) likelihood must offer, in its working coefficients."""
+
     @property
     def design(self) -> Design: ...
 
@@ -29,41 +35,50 @@ class Likelihood(Protocol):
     def longest_step(self) -> np.ndarray | float: ...
 
     def objective(self, weight: np.ndarray) -> Objective:
-        """The log likelihood with these weights of the women."""
+        """Return the log likelihood under these weights, of shape (n_women,), as a function to maximise."""
 
     def scores(self, point: np.ndarray) -> Influence:
-        """Each woman's gradient."""
+        """Compute each woman's score: the gradient of her unweighted log likelihood at `point`."""
 
 
 @dataclass(frozen=True)
 class Solution:
-    values: np.ndarray
-    covariance: np.ndarray  # Zero for a parameter held fixed, NaN for one that has no standard error.
-    inverse_information: np.ndarray
+    """A model's k estimates with their covariance, flags and warnings, before they are labelled as a `Fit`."""
+
+    values: np.ndarray  # (k,)
+    covariance: np.ndarray  # (k, k). Zero for a parameter held fixed, NaN for one that has no standard error.
+    inverse_information: np.ndarray  # (k, k): the covariance under simple random sampling.
     variance_method: str
     log_likelihood: float | None = None
     converged: bool = True
     flags: tuple[Flag, ...] = ()
     warnings: tuple[str, ...] = ()
     replicates: int = 0
-    no_error: tuple[int, ...] = ()  # Their variances serve predictions, but are no errors of their own.
-    touched: Mapping[Flag, np.ndarray] = field(default_factory=dict)  # For a flag that is not of all: which it is of.
+    no_error: tuple[int, ...] = ()  # Positions with no standard error of their own. Predictions use their variances.
+    # For a flag that may apply to only some estimates, a boolean mask of those.
+    touched: Mapping[Flag, np.ndarray] = field(default_factory=dict)
 
     def flagged(self, *flags: Flag) -> "Solution":
+        """Return a copy with these flags too, each once."""
         return replace(self, flags=tuple(dict.fromkeys([*self.flags, *flags])))
 
     def flagged_at(self, doubts: Iterable[Doubt]) -> "Solution":
+        """Return a copy with flags that apply to only some coefficients. One that applies to none is dropped."""
         some = {doubt.flag: doubt.touches for doubt in doubts if doubt.touches.any()}
         return replace(self.flagged(*some), touched={**self.touched, **some})
 
+    def add_warnings(self, *warnings: str) -> "Solution":
+        """Return a copy with these warnings after its own."""
+        return replace(self, warnings=(*self.warnings, *warnings))
+
     @property
     def marks(self) -> list[list[Flag]]:
-        """For each estimate, if any flag touches only some."""
+        """For each estimate, its flags that do not apply to all. The list is empty if there is no such flag."""
         some = {flag: touches for flag, touches in self.touched.items() if not touches.all()}
         return [[flag for flag in some if some[flag][at]] for at in range(len(self.values) if some else 0)]
 
     def under(self, design: Design) -> "Solution":
-        """With what the design itself has to say. One PSU shows no variation between PSUs."""
+        """Add the design's warnings. If all the women are in one PSU, flag that and make the covariance NaN."""
         noted = replace(self, warnings=(*design.warnings, *self.warnings))
         if not design.in_one_psu:
             return noted
@@ -71,24 +86,15 @@ class Solution:
         return unknown.flagged(Flag(Reason.FEW_PSUS, "the women are all in one PSU, so there are no standard errors"))
 
     def bootstrapped(self, bootstrap: Bootstrap, design: Design, refit: Refit) -> "Solution":
+        """Replace the covariance with the bootstrap's, and flag it if over a tenth of the replicates failed."""
         if design.in_one_psu:
-            return replace(self, warnings=(*self.warnings, "the bootstrap was not run: it needs two PSUs"))
+            return self.add_warnings("the bootstrap was not run, as it needs women in at least two PSUs")
         covariance, used, warnings = bootstrap.covariance(design, self.values, refit)
-        estimate = replace(
-            self,
-            covariance=covariance,
-            variance_method="bootstrap",
-            replicates=used,
-            warnings=(*self.warnings, *warnings),
-        )
-        if used >= 0.9 * len(bootstrap.replicates):
-            return estimate
-        return estimate.flagged(
-            Flag(
-                Reason.BOOTSTRAP_FAILED,
-                "over a tenth of the bootstrap's replicates failed, so its errors are too small",
-            )
-        )
+        result = replace(self, covariance=covariance, variance_method="bootstrap", replicates=used)
+        if used < 0.9 * len(bootstrap.replicates):
+            text = "over a tenth of the bootstrap's replicates failed, so its standard errors are too small"
+            result = result.flagged(Flag(Reason.BOOTSTRAP_FAILED, text))
+        return result.add_warnings(*warnings)
 
 
 def summarise(
@@ -98,7 +104,10 @@ def summarise(
     basis: Basis,
     bootstrap: Bootstrap | None = None,
 ) -> Solution:
-    """`likelihood` and `optimum` are in the working coefficients of `basis`; `names` and the result are not."""
+    """Compute the reported estimates and their covariance, and flag those that diverge or are not identified.
+
+    `likelihood` and `optimum` are in the working coefficients of `basis`. `names` and the result are as reported.
+    """
     working = _with_variance(likelihood, optimum, names, basis, bootstrap)
     values, turn = basis.rotation @ working.values, basis.rotation
     held = np.zeros(len(names), dtype=bool)
@@ -122,25 +131,28 @@ def summarise(
         else Flag(Reason.SINGULAR, f"singular Hessian: the data do not determine {name}")
         for name in np.asarray(names)[_to_name(loose, basis)]
     ]
-    estimate = replace(
-        working,
-        values=values,
-        covariance=covariance,
-        inverse_information=information,
-        no_error=tuple(np.flatnonzero(loose | nil).tolist()),
-    )
+    no_error = tuple(np.flatnonzero(loose | nil).tolist())
+    result = replace(working, values=values, covariance=covariance, inverse_information=information, no_error=no_error)
     design = likelihood.design
-    return estimate.flagged(*flags, *too_unequal(design.women, design.effective_women, FEWEST_WOMEN)).under(design)
+    flags += too_unequal(design.women, design.effective_women, FEWEST_WOMEN)
+    return result.flagged(*flags).under(design)
 
 
 def _to_name(involved: np.ndarray, basis: Basis) -> np.ndarray:
-    """Whether an intercept moves with a covariate depends on that covariate's origin, so it is named only alone."""
+    """Choose which coefficients of the mask `involved` a flag should name.
+
+    Whether an intercept moves with a covariate depends on that covariate's origin, so it is named only if it is alone.
+    """
     return involved & ~basis.constant if (involved & ~basis.constant).any() else involved
 
 
 def _with_variance(
     likelihood: Likelihood, optimum: Optimum, names: Sequence[str], basis: Basis, bootstrap: Bootstrap | None
 ) -> Solution:
+    """Estimate the working coefficients' covariance, by the inverse information, the sandwich or the bootstrap.
+
+    One coefficient is held fixed for each flat direction.
+    """
     design, size = likelihood.design, len(optimum.point)
     regular = optimum.free.copy()
     regular[pivots(optimum.flat)] = False
@@ -152,10 +164,9 @@ def _with_variance(
         optimum.point, information, information, "information matrix", optimum.value, optimum.converged, flags
     )
     if inverse is None:
-        skipped = ("the bootstrap was not run, as the Hessian is singular: its replicates would have no one maximum",)
-        return replace(estimate, warnings=skipped if bootstrap else ()).flagged(
-            Flag(Reason.SINGULAR, "singular Hessian")
-        )
+        skipped = "the bootstrap was not run, as the Hessian is singular: its replicates would have no unique maximum"
+        estimate = estimate.flagged(Flag(Reason.SINGULAR, "singular Hessian"))
+        return estimate.add_warnings(skipped) if bootstrap else estimate
 
     def refit(weight: np.ndarray) -> np.ndarray:
         again = maximise(likelihood.objective(weight), optimum.point, regular, likelihood.longest_step)
@@ -166,7 +177,7 @@ def _with_variance(
     if design.units is None:
         return estimate
     scores = likelihood.scores(optimum.point)
-    covariance = information @ scores.covariance() @ information
+    covariance = information @ scores.covariance() @ information  # The sandwich.
     estimate = replace(estimate, covariance=covariance, variance_method="design-based")
     if optimum.converged and regular.any():
         variances, axes = np.linalg.eigh(inverse)
@@ -176,28 +187,32 @@ def _with_variance(
 
 
 def _thin_directions(scores: Influence, root: np.ndarray, names: Sequence[str], basis: Basis) -> Iterator[Doubt]:
-    """Those in which too few women or PSUs vary. `root` times its transpose is the inverse information."""
+    """Flag the coefficients whose sandwich variance is too small because the scores of too few women or PSUs vary.
+
+    `root @ root.T` is the inverse information.
+    """
     # Scaled to a unit information, the scores should vary by about one in every direction.
     ratios, directions = np.linalg.eigh(root.T @ scores.mean_squares() @ root)
     thin = ratios < _TOO_FEW_WOMEN
     whiten = directions[:, ~thin] / np.sqrt(ratios[~thin])
     found = [(each, Reason.DEGENERATE, "too few women") for each in directions[:, thin].T]
-    found += [(whiten @ each, Reason.FEW_PSUS, "one PSU, too little") for each in _on_one_psu(scores, root @ whiten)]
+    found += [(whiten @ each, Reason.FEW_PSUS, "one PSU, too few") for each in _on_one_psu(scores, root @ whiten)]
     reported = basis.rotation @ root
     touched: dict[Flag, np.ndarray] = {}
     for direction, reason, what in found:
         involved = np.abs(basis.effects(root @ direction[:, None])[:, 0]) > 0.99
         name = np.asarray(names)[_to_name(involved, basis)][0]
-        flag = Flag(reason, f"{name} rests on {what} for a design-based error")
+        flag = Flag(reason, f"{name} rests on {what} for a design-based standard error")
         part = (reported @ direction) ** 2 / (direction @ direction)
         touched[flag] = touched.get(flag, involved) | (part > _NOTABLE_PART * (reported**2).sum(axis=1))
     return (Doubt(flag, touches) for flag, touches in touched.items())
 
 
 def _on_one_psu(scores: Influence, whiten: np.ndarray) -> Iterator[np.ndarray]:
-    """Each direction in which one PSU has nearly all the scores' variation. Its total is then nil, as the fit makes it.
+    """Yield each direction in which one PSU holds nearly all the scores' variation.
 
-    The scores times `whiten` have unit mean squares, and the directions are in those terms.
+    The scores sum to zero at the maximum, so that PSU's total is near zero, and so is the between-PSU variance. The
+    scores times `whiten` have unit mean squares, and the directions are in those coordinates.
     """
     design = scores.design
     if design.psu is None or design.in_one_psu or not whiten.size:

@@ -1,4 +1,8 @@
-"""A life table of whole months, which a woman may enter late: a period's, or that of the first birth by age."""
+"""Monthly life table with left truncation (delayed entry) and right censoring.
+
+It serves for period life tables, and for the age at first birth. A woman is in the risk set for the whole of her last
+month, as in the Kaplan-Meier estimator.
+"""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -13,10 +17,10 @@ from birthtiming.inference.survival.product_limit import ProductLimit
 
 @dataclass(frozen=True)
 class Clock:
-    """In months."""
+    """The landmarks of a time scale, in months: since the start of the birth interval, or of age."""
 
-    earliest: int  # From which births are common.
-    horizon: int  # Through which a progression ratio is read.
+    earliest: int  # The duration from which births are common.
+    horizon: int  # The duration at which a parity progression ratio is read.
 
 
 INTERVAL, AGE = Clock(9, 120), Clock(12 * 15, 12 * 50 - 1)
@@ -24,9 +28,10 @@ INTERVAL, AGE = Clock(9, 120), Clock(12 * 15, 12 * 50 - 1)
 
 @dataclass(frozen=True, eq=False)
 class TruncatedSpells:
-    """By woman: she is at risk at the durations from `entry` to `exit`, and at none if `exit` is the smaller.
+    """Left-truncated, right-censored spells. Each array is (n_women,), and durations are in months.
 
-    In an ever-married sample, she also stands for `singles` childless women, who are at risk until `singles_exit`.
+    A woman is at risk from `entry` to `exit` inclusive, and never if `exit` is the smaller. In an ever-married sample,
+    she also stands for `singles` childless women, who are at risk from `entry` to `singles_exit`.
     """
 
     entry: np.ndarray
@@ -39,43 +44,41 @@ class TruncatedSpells:
     def within(
         cls, start: np.ndarray, stop: np.ndarray, began: np.ndarray, birth: np.ndarray, factor: np.ndarray | float = 1
     ) -> "TruncatedSpells":
-        """Of the months from `start` until before `stop`. `began` and `birth` are months, or missing for none."""
+        """Cut each woman's spell to the months from `start` up to, but not including, `stop`.
+
+        The arrays are century-month codes. `origin` begins the spell and `birth` ends it, and either is NaN if she has
+        none. `factor` is her all-women factor.
+        """
         entry, last = np.maximum(start - began, 0), stop - 1 - began
         entry, last = np.nan_to_num(entry).astype(np.intp), np.nan_to_num(last, nan=-1).astype(np.intp)
         to_birth = np.nan_to_num(birth - began, nan=np.inf)
         exit = np.minimum(to_birth, last).astype(np.intp)
         singles = np.where(last >= entry, factor - 1.0, 0)
         # Those who are never at risk are made alike, so that they take up one cell.
-        seen, anyone = exit >= entry, (exit >= entry) | (singles > 0)
-        entry = np.where(anyone, entry, 0)
-        return cls(
-            entry,
-            np.where(seen, exit, entry - 1),
-            seen & (to_birth == exit),
-            singles,
-            np.where(singles > 0, last, entry - 1),
-        )
+        seen = exit >= entry
+        entry = np.where(seen | (singles > 0), entry, 0)
+        singles_exit = np.where(singles > 0, last, entry - 1)
+        return cls(entry, np.where(seen, exit, entry - 1), seen & (to_birth == exit), singles, singles_exit)
 
     @cached_property
     def seen(self) -> np.ndarray:
-        """Whether she is at risk herself."""
+        """Whether each woman is herself ever at risk."""
         return self.exit >= self.entry
 
     @property
     def counted(self) -> np.ndarray:
-        """Whether she or her singles are."""
+        """Whether each woman, or the single women whom she stands for, is ever at risk."""
         return self.seen | (self.singles > 0)
 
     def take(self, rows: np.ndarray) -> "TruncatedSpells":
+        """Select women by their positions, or by a mask."""
         return TruncatedSpells(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     @cached_property
     def length(self) -> int:
-        """The months up to the last in which anyone is at risk."""
-        return (
-            max(self.exit.max(where=self.seen, initial=-1), self.singles_exit.max(where=self.singles > 0, initial=-1))
-            + 1
-        )
+        """The number of months, from 0 to the last in which anyone is at risk."""
+        last_exit = self.exit.max(where=self.seen, initial=-1)
+        return max(last_exit, self.singles_exit.max(where=self.singles > 0, initial=-1)) + 1
 
     def _present(self, exit: np.ndarray, weight: np.ndarray) -> np.ndarray:
         size = self.length + 1
@@ -84,23 +87,25 @@ class TruncatedSpells:
 
     @cached_property
     def women_at_risk(self) -> np.ndarray:
-        """Unweighted, by month, and without the singles."""
+        """The unweighted risk set in each month, without the single women."""
         return self._present(self.exit, np.ones(len(self.entry))).round().astype(int)
 
     def table(self, weight: np.ndarray) -> ProductLimit:
+        """Build the product-limit table under these weights, of shape (n_women,)."""
         exposed = self._present(self.exit, weight) + self._present(self.singles_exit, weight * self.singles)
         return ProductLimit(np.bincount(self.exit[self.birth], weight[self.birth], self.length).astype(float), exposed)
 
     def withdrawals(self, weight: np.ndarray) -> np.ndarray:
-        """By month: those whose last it is, and who have no birth in it."""
+        """Sum the weights of those who are right-censored in each month, single women included."""
         own, others = self.seen & ~self.birth, self.singles > 0
         singles = np.bincount(self.singles_exit[others], (weight * self.singles)[others], self.length)
         return np.bincount(self.exit[own], weight[own], self.length) + singles
 
     def influence(self, table: ProductLimit, months: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Cells by `months`, and each woman's cell. It is nil past the table's end.
+        """Compute the influence function of F at `months`, as (n_cells, n_months), and each woman's cell.
 
         dF(m) = S(m) sum over x <= m of (her birth in x - Q(x) her exposure in x) / (L(x) (1 - Q(x))).
+        It is zero past the table's end.
         """
         columns = [self.entry, self.exit, self.birth, self.singles, self.singles_exit]
         cell, example = distinct(columns, len(self.entry))
@@ -116,7 +121,10 @@ class TruncatedSpells:
         return values * np.nan_to_num(1 - table.cumulative(months)), cell
 
     def doubts(self, table: ProductLimit, clock: Clock) -> list[Flag]:
-        """Late entry can leave few women at risk early on, and an error there runs through the whole curve."""
+        """Flag a risk set that is empty or small before half the births have come.
+
+        Delayed entry can leave few women at risk early on, and an error there runs through the whole curve.
+        """
         final = table.by_month[min(clock.horizon, self.length - 1)]
         halfway = int(np.searchsorted(table.by_month, final / 2))
         early = self.women_at_risk[clock.earliest : max(halfway, clock.earliest) + 1]

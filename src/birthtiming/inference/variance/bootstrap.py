@@ -1,4 +1,4 @@
-"""The rescaled bootstrap of Rao and Wu: draw n - 1 of the n PSUs in each stratum, with replacement."""
+"""Rao and Wu's rescaled bootstrap: draw n - 1 of the n PSUs in each stratum, with replacement."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,13 +11,13 @@ from birthtiming.inference.parallel import run_all
 from birthtiming.inference.variance.linearisation import Design
 
 MOST_REPLICATES = 100_000
-Refit = Callable[[np.ndarray], np.ndarray]  # From weights to estimates, with NaN for what it could not estimate.
-LEFT_OUT = "bootstrap replicates that did not converge, left out"
+Refit = Callable[[np.ndarray], np.ndarray]  # From replicate weights to estimates, with NaN for any that failed.
+LEFT_OUT = "some bootstrap replicates did not converge"  # The start of the warning, by which the workflow finds it.
 
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """Replicates are numbered and seeded one by one, so that a range of them can run anywhere."""
+    """A range of bootstrap replicates. Each is seeded by its own number, so any range can run on any machine."""
 
     replicates: range
     seed: int = 0
@@ -25,6 +25,7 @@ class Bootstrap:
 
     @classmethod
     def asked(cls, bootstrap: "int | Bootstrap", seed: int, threads: int) -> "Bootstrap | None":
+        """Check a public function's arguments. Return None if they ask for no replicates."""
         seed, threads = arguments.seed(seed), arguments.threads(threads)
         if isinstance(bootstrap, Bootstrap):
             return bootstrap
@@ -34,27 +35,31 @@ class Bootstrap:
         return cls(range(count), seed, threads) if count else None
 
     def covariance(self, design: Design, estimates: np.ndarray, refit: Refit) -> tuple[np.ndarray, int, list[str]]:
-        """Mean squares about `estimates`, the replicates used, and warnings."""
+        """Refit with each replicate's weights, and return the covariance, the number of replicates used, and warnings.
+
+        The covariance is the mean of the products of deviations from the full sample's `estimates`. Each element uses
+        the replicates in which both its estimates exist, and is NaN if there are fewer than two.
+        """
         draw = _resampler(design)
-        errors = np.array(
-            run_all(
-                lambda number: refit(design.weight * draw(np.random.default_rng([self.seed, number]))) - estimates,
-                self.replicates,
-                self.threads,
-                "bootstrap",
-            )
-        )
+
+        def run_replicate(number: int) -> np.ndarray:
+            return refit(design.weight * draw(np.random.default_rng([self.seed, number]))) - estimates
+
+        errors = np.array(run_all(run_replicate, self.replicates, self.threads, "bootstrap"))
         known = ~np.isnan(errors)
         errors[~known] = 0
         pairs = known.T.astype(float) @ known
         covariance = errors.T @ errors / np.where(pairs > 1, pairs, np.nan)
         failed = int((~known.any(axis=1)).sum())
-        warnings = [f"{LEFT_OUT}: {failed}"] if failed else []
-        return covariance, len(errors) - failed, warnings
+        advice = "They are left out, so the standard errors may be too small. Compare them with the linearised ones"
+        return covariance, len(errors) - failed, [f"{LEFT_OUT}: {failed} of {len(errors)}. {advice}"] if failed else []
 
 
 def _resampler(design: Design) -> Callable[[np.random.Generator], np.ndarray]:
-    """Draws each woman's multiplier. PSUs with no member take part, as a domain requires."""
+    """Return a function that draws one replicate's weight multipliers, of shape (n_women,).
+
+    A PSU that is drawn m times gets m n / (n - 1). PSUs with none of these women are drawn too, as a domain requires.
+    """
     psus = design.psus
     psu = np.arange(len(design.rows)) if design.psu is None else design.psu
     _, first, of_woman = np.unique(psu, return_index=True, return_inverse=True)

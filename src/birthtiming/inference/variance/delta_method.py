@@ -1,4 +1,7 @@
-"""Standard errors of functions of the estimates, by the delta method."""
+"""The numerical Jacobian for the delta method, and the Monte Carlo error of simulated estimates.
+
+By the delta method, g(estimate) has the covariance J V J', where J is the Jacobian of g and V is the estimate's own.
+"""
 
 from collections.abc import Callable
 
@@ -8,18 +11,19 @@ from numpy.typing import ArrayLike
 from birthtiming.inference.parallel import run_all
 from birthtiming.inference.variance.linearisation import standard_errors
 
-_STEP = 1e-4  # in standard errors
-_DETERMINED = 1e-14
-_ROUNDING = 1e-10  # An error that is this share of its estimate is rounding, and too small a step to move it.
+_STEP = 1e-4  # Of the forward differences, in standard errors.
+_DETERMINED = 1e-14  # A smaller Cholesky pivot means that the later coefficients determine this one.
+_ROUNDING = 1e-10  # A standard error under this share of its estimate is rounding, and too small a step to move it.
 
 
 def jacobian(
     function: Callable[[np.ndarray], np.ndarray], point: np.ndarray, covariance: np.ndarray, threads: int = 1
 ) -> np.ndarray:
-    """Outputs by parameters, by forward differences. A parameter with no standard error is held fixed.
+    """Compute the Jacobian of `function` at `point` by forward differences, of shape (n_outputs, n_parameters).
 
-    The steps follow the covariance's own axes. Steps in one coefficient at a time would lose their digits where
-    coefficients nearly cancel, as an intercept does with the slope of a calendar year.
+    A parameter with no standard error is held fixed, and its column is zero. The steps follow the columns of a Cholesky
+    factor of `covariance`. Steps in one coefficient at a time would lose their digits where coefficients nearly cancel,
+    as an intercept does with the slope of a calendar year.
     """
     base, errors = np.ravel(function(point)), np.nan_to_num(standard_errors(covariance))
     free = np.flatnonzero(errors > _ROUNDING * np.abs(np.nan_to_num(point)))
@@ -35,7 +39,10 @@ def jacobian(
 
 
 def _upper_root(correlation: np.ndarray) -> np.ndarray:
-    """U with U U' = the correlations, and a step of its own for a coefficient that the later ones determine."""
+    """Compute the upper triangular U with U U' = `correlation`.
+
+    A coefficient that the later ones determine gets a unit column, so that it has a step and U can be inverted.
+    """
     rest, root = correlation.copy(), np.zeros(correlation.shape)
     for at in reversed(range(len(rest))):
         if rest[at, at] > _DETERMINED:
@@ -46,10 +53,10 @@ def _upper_root(correlation: np.ndarray) -> np.ndarray:
     return root
 
 
-# The noise in a mean over batches of simulated draws.
-
-
 def monte_carlo_error(batches: ArrayLike) -> np.ndarray:
-    """The first axis is the batch. Batches that are all the same give exactly 0."""
+    """Compute the standard error of the mean over batches of simulated draws, which lie along the first axis.
+
+    Identical batches give exactly 0.
+    """
     values = np.asarray(batches)
     return (values - values[0]).std(axis=0, ddof=1) / np.sqrt(len(values))

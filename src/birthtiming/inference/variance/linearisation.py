@@ -1,4 +1,13 @@
-"""Design-based variance by Taylor linearisation, with PSUs drawn with replacement within strata."""
+"""Design-based variance by Taylor linearisation of an influence function.
+
+Primary sampling units (PSUs) are taken as drawn with replacement within strata. With z_hj the weighted total of the
+influence function in PSU j of stratum h, and n_h the number of PSUs in that stratum,
+
+    V = sum_h n_h / (n_h - 1) sum_j (z_hj - mean_h) (z_hj - mean_h)'
+
+A subgroup is a domain, so n_h counts the PSUs that hold none of its women. A lonely PSU, the only one in its stratum,
+is centred on the grand mean. Without PSUs, each woman is her own.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,108 +17,128 @@ import numpy as np
 from birthtiming.histories.sampling_units import Units
 from birthtiming.histories.table import Histories
 
-_DENSE_CELLS = 4_000_000
-_SMALL = 20_000  # Values. For fewer, a sparse matrix takes longer to set up than it saves.
+_DENSE_CELLS = 4_000_000  # The largest table of groups by cells that is held as a dense matrix.
+_SMALL = 20_000  # For fewer values, a sparse matrix takes longer to set up than it saves.
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The sampling design, as seen from the women `rows` of a history table."""
+    """The weights, strata and PSUs of the women `rows` of a history table."""
 
-    rows: np.ndarray
-    weight: np.ndarray  # of mean one, so that likelihoods and counts are on the scale of the sample
-    population: float  # the sum of the weights as given
-    units: Units | None
+    rows: np.ndarray  # (n_rows,): positions in the history table.
+    weight: np.ndarray  # (n_rows,): of mean one a woman, so that likelihoods and counts are on the sample's scale.
+    population: float  # The sum of the weights as given.
+    units: Units | None  # None if the table has no weights, strata or PSUs.
     women: int
     histories: Histories
     squares: np.ndarray | None = None  # Where each row stands for a cell of women: the sum of their squared weights.
 
     @classmethod
     def of(cls, histories: Histories, rows: np.ndarray) -> "Design":
+        """Take the design of the women at the positions `rows`, and scale their weights to a mean of one."""
         given = histories.weights[rows]
         population = float(given.sum())
         return cls(rows, given * (len(rows) / population), population, histories.units, len(rows), histories)
 
     @classmethod
     def of_cells(cls, histories: Histories, women: np.ndarray, weight: np.ndarray, squares: np.ndarray) -> "Design":
-        scale = women.sum() / weight.sum()
-        return cls(
-            np.arange(len(women)),
-            weight * scale,
-            float(weight.sum()),
-            histories.units,
-            int(women.sum()),
-            histories,
-            squares * scale**2,
-        )
+        """Build a design whose rows are cells of like women. It serves only where there are no strata or PSUs.
+
+        Each array is (n_cells,): the number of women, the sum of their weights and the sum of their squared weights.
+        """
+        n_women, total = int(women.sum()), float(weight.sum())
+        rows, scale = np.arange(len(women)), women.sum() / weight.sum()
+        return cls(rows, weight * scale, total, histories.units, n_women, histories, squares * scale**2)
 
     @cached_property
     def stratum(self) -> np.ndarray:
+        """Each row's stratum number, of shape (n_rows,)."""
         if self.units is None or len(self.units.psus) == 1:
             return np.zeros(len(self.rows), dtype=np.intp)
         return self.units.stratum[self.rows]
 
     @cached_property
     def psu(self) -> np.ndarray | None:
+        """Each row's PSU number, of shape (n_rows,). None where each woman is her own PSU."""
         return None if self.units is None or self.units.psu is None else self.units.psu[self.rows]
 
     @property
     def psus(self) -> np.ndarray:
+        """The number of PSUs in each stratum, including those with none of these women, of shape (n_strata,)."""
         return np.array([self.women]) if self.units is None else self.units.psus
 
     @cached_property
     def strata_used(self) -> np.ndarray:
+        """Whether each stratum holds any of these women, of shape (n_strata,)."""
         if len(self.psus) == 1:
             return np.ones(1, dtype=bool)
         return np.bincount(self.stratum, minlength=len(self.psus)) > 0
 
     @property
     def degrees_of_freedom(self) -> int:
+        """PSUs minus strata, over the strata in use. It is under the number of women, and at least 1."""
         return max(int(min((self.psus[self.strata_used] - 1).sum(), self.women - 1)), 1)
 
     @property
     def test_df(self) -> float:
+        """The degrees of freedom for t and F distributions: infinite for a simple random sample."""
         return np.inf if self.units is None else self.degrees_of_freedom
 
     @property
     def effective_share(self) -> float:
-        """Kish's: the share of the sample's size that its unequal weights leave."""
+        """Kish's effective sample size, as a share of the number of women."""
         return self.women / float((self.weight**2 if self.squares is None else self.squares).sum())
 
     @property
     def effective_women(self) -> float:
+        """Kish's effective sample size."""
         return self.women * self.effective_share
 
     @property
     def in_one_psu(self) -> bool:
+        """Whether all the women are in one PSU, which leaves no variation between PSUs."""
         return self.units is not None and (self.psus.sum() == 1 or (self.psu is not None and not np.ptp(self.psu)))
 
     @property
     def warnings(self) -> list[str]:
-        lonely = int(np.count_nonzero(self.strata_used & (self.psus == 1))) if self.units else 0
-        if self.in_one_psu:
-            return []
-        return [f"strata with one PSU, centred on the grand mean: {lonely}"] if lonely else []
+        """A warning of lonely PSUs, if there are any."""
+        lonely = np.count_nonzero(self.strata_used & (self.psus == 1)) if self.units and not self.in_one_psu else 0
+        found = "1 stratum has" if lonely == 1 else f"{lonely} strata have"
+        effect = "Such a PSU is centred on the grand mean, which may overstate the standard errors"
+        return [f"{found} only one PSU. {effect}. To avoid that, merge similar strata"] if lonely else []
 
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """An estimate's error as a weighted sum over women: woman i adds weight[i] x values[cell[i]]."""
+    """Empirical influence function, for the Taylor-linearised (sandwich) variance.
+
+    estimate - parameter is about sum_i weight[i] * values[cell[i]]. Women with the same values may share a cell.
+    The same type holds a likelihood's scores, which the inverse information turns into an influence function.
+    """
 
     design: Design
-    values: np.ndarray
-    cell: np.ndarray | None = None  # None where `values` has a row for each woman
+    values: np.ndarray  # (n_cells, n_estimates)
+    cell: np.ndarray | None = None  # (n_women,): each woman's row of `values`. None where she has a row of her own.
+
+    def _sum_by_cell(self, by_woman: np.ndarray) -> np.ndarray:
+        return by_woman if self.cell is None else np.bincount(self.cell, by_woman, len(self.values))
 
     def times(self, matrix: np.ndarray) -> "Influence":
+        """Apply a linear map, such as a transposed Jacobian, of shape (n_estimates, n_results)."""
         return Influence(self.design, self.values @ matrix, self.cell)
 
     def by_woman(self) -> np.ndarray:
+        """Return each woman's unweighted values, of shape (n_women, n_estimates)."""
         return self.values if self.cell is None else self.values[self.cell]
 
     def totals(self, group: np.ndarray, groups: int) -> np.ndarray:
+        """Sum the weighted values within groups, such as PSUs, giving (n_groups, n_estimates).
+
+        `group` is (n_women,): each woman's group number.
+        """
         weight, cells = self.design.weight, len(self.values)
         if groups == 1:
-            return ((weight if self.cell is None else np.bincount(self.cell, weight, cells)) @ self.values)[None]
+            return (self._sum_by_cell(weight) @ self.values)[None]
         if self.cell is None:
             if self.values.flags.f_contiguous or self.values.size < _SMALL:
                 return np.column_stack([np.bincount(group, weight * column, groups) for column in self.values.T])
@@ -123,6 +152,7 @@ class Influence:
         return csr_array((weight, (group, self.cell)), shape=(groups, cells)) @ self.values
 
     def covariance(self) -> np.ndarray:
+        """Compute the design-based covariance, (n_estimates, n_estimates). It is NaN if the design has one PSU."""
         design = self.design
         if design.psu is not None:
             units = design.units
@@ -131,23 +161,24 @@ class Influence:
         if design.psus.sum() == 1:
             return np.full((self.values.shape[1],) * 2, np.nan)
         factor = unbiasing(design.psus)
-        square = (design.weight**2 if design.squares is None else design.squares) * (
-            factor[design.stratum] if len(factor) > 1 else factor[0]
-        )
-        if self.cell is not None:
-            square = np.bincount(self.cell, square, len(self.values))
+        square = design.weight**2 if design.squares is None else design.squares
+        square = self._sum_by_cell(square * (factor[design.stratum] if len(factor) > 1 else factor[0]))
         rooted = self.values * np.sqrt(square)[:, None]
         return rooted.T @ rooted - centring(self.totals(design.stratum, len(factor)), design.psus)
 
     def mean_squares(self) -> np.ndarray:
-        """The weighted sum of each woman's values times themselves. For scores, it estimates the information."""
-        weight = (
-            self.design.weight if self.cell is None else np.bincount(self.cell, self.design.weight, len(self.values))
-        )
-        return (self.values.T * weight) @ self.values
+        """Compute sum_i weight[i] u_i u_i', where u_i is woman i's values.
+
+        For scores, this estimates the information. For an influence function, it estimates the covariance under simple
+        random sampling.
+        """
+        return (self.values.T * self._sum_by_cell(self.design.weight)) @ self.values
 
     def own_squares(self) -> float:
-        """The part of the covariance's sum of squares that comes from each independent unit times itself."""
+        """Compute the part of trace(V V) that comes from each PSU times itself, where V is `covariance()`.
+
+        That is the sum of the fourth powers of the lengths of the PSUs' totals. `rao_scott_test` removes it as bias.
+        """
         design = self.design
         if design.psu is None or design.units is None or design.units.psu_stratum is None:
             lengths = (self.values**2).sum(axis=1)
@@ -160,7 +191,11 @@ class Influence:
 
 
 def between_psus(totals: np.ndarray, stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
-    """The covariance, from each PSU's totals and stratum. `psus` counts those of each stratum, with members or not."""
+    """Compute the stratified between-PSU covariance, of shape (n_estimates, n_estimates).
+
+    `totals` is (n_psus, n_estimates), and `stratum` is (n_psus,). `psus` is (n_strata,), and also counts the PSUs that
+    have no row in `totals`.
+    """
     if psus.sum() == 1:
         return np.full((totals.shape[1],) * 2, np.nan)
     by_stratum = np.zeros((len(psus), totals.shape[1]))
@@ -170,13 +205,14 @@ def between_psus(totals: np.ndarray, stratum: np.ndarray, psus: np.ndarray) -> n
 
 
 def unbiasing(psus: np.ndarray) -> np.ndarray:
+    """Compute n / (n - 1) for each stratum of n PSUs. It is 1 for a lonely PSU."""
     return psus / np.maximum(psus - 1, 1)
 
 
 def centring(by_stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
-    """What sum n/(n-1) z z' loses when each PSU total z is centred on its stratum's mean.
+    """Compute what sum n / (n - 1) z z' loses when each PSU's total z is centred on its stratum's mean.
 
-    A PSU that is alone in its stratum is centred on the mean of all PSUs.
+    `by_stratum` is (n_strata, n_estimates), the strata's totals. A lonely PSU is centred on the mean of all PSUs.
     """
     lonely = psus == 1
     rooted = by_stratum[~lonely] / np.sqrt(psus[~lonely] - 1)[:, None]
@@ -189,4 +225,5 @@ def centring(by_stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
 
 
 def standard_errors(covariance: np.ndarray) -> np.ndarray:
+    """Take the square roots of the variances. One that rounding has made negative counts as zero."""
     return np.sqrt(np.maximum(np.diag(covariance), 0))

@@ -1,4 +1,4 @@
-"""The views that the models with a table of coefficients share."""
+"""Tables of coefficients and of predictions, which several models share."""
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,12 @@ from birthtiming.models.base.fit_data import Record
 
 
 def as_they_are(fit: Record, plain: Estimates) -> Estimates:
+    """Return the coefficients unchanged, for a model whose coefficients are all on the linear scale."""
     return plain
 
 
 def coefficient_table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the coefficients, with no standard error or interval for one that was held fixed."""
     table = coefficients.table(level)
     if fit.held:
         table.loc[list(fit.held), ["std_error", "low", "high"]] = np.nan
@@ -19,11 +21,11 @@ def coefficient_table(fit: Record, coefficients: Estimates, level: float) -> pd.
 
 
 def whole(table: pd.DataFrame) -> pd.DataFrame:
-    """A summary has the fit's status above it, and a missing p-value shows which rows a doubt touches."""
+    """Drop the status for a summary, which has the fit's above it. A missing p-value still shows the flagged rows."""
     return table.drop(columns="status")
 
 
 def with_interval(predicted: Estimates, name: str, level: float, **others: np.ndarray) -> pd.DataFrame:
-    """A prediction's labels, its value under the model's own `name`, and its error and interval."""
+    """Tabulate predictions: their labels, the value as `name`, its standard error, `others`, and its interval."""
     low, high = predicted.interval(level)
     return predicted.labels.assign(**{name: predicted.point}, std_error=predicted.errors, **others, low=low, high=high)

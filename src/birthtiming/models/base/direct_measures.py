@@ -1,4 +1,4 @@
-"""What the direct measures share: from estimates and their influence to a solution, and the views of no model."""
+"""Variance estimation and tables for the direct measures, the rates and indicators that rest on no model."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,13 +20,16 @@ _NO_VARIATION = 1e-12
 
 
 def linearised(values: np.ndarray, influence: Influence, simple: np.ndarray) -> Solution:
-    """Without a design, each woman is her own PSU."""
+    """Build a solution whose covariance is Taylor-linearised. Without a design, each woman is her own PSU."""
     method = "design-based" if influence.design.units else "linearised by woman"
     return Solution(values, influence.covariance(), simple, method)
 
 
 def finished(solution: Solution, design: Design, bootstrap: Bootstrap | None, recount: Refit) -> Solution:
-    """Where the sample shows no variation, as before the first birth, that is not certainty: there is no error."""
+    """Bootstrap if asked, report a standard error of zero as missing, and add the design's warnings.
+
+    A sample that shows no variation, as before the first birth, does not make an estimate certain.
+    """
     if bootstrap:
         solution = solution.bootstrapped(bootstrap, design, recount)
     nil = standard_errors(solution.covariance) < _NO_VARIATION
@@ -34,15 +37,17 @@ def finished(solution: Solution, design: Design, bootstrap: Bootstrap | None, re
 
 
 def need_same_estimates(fit: Record, values: np.ndarray, histories: Histories) -> None:
+    """Raise unless the `values` that were recomputed from `histories` are the fit's own."""
     if values.shape != fit.values.shape or not np.allclose(values, fit.values, atol=1e-9, equal_nan=True):
         raise other_women(histories, "its dates give other estimates")
 
 
 def counted_table(estimates: Estimates, level: float, **counts: Sequence[float]) -> pd.DataFrame:
-    """With what each estimate rests on, before its own status."""
+    """Tabulate the estimates without p-values, with the `counts` behind each in front of its status."""
     table = estimates.table(level)
     return table.drop(columns=["p_value", "status"]).assign(**counts, status=table["status"])
 
 
 def no_prediction(*_: object) -> NoReturn:
+    """Raise the error that a direct measure has no predictions."""
     raise InputError("Direct measures rest on no model, so they predict nothing. Use table, or coefficients().")

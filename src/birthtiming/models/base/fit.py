@@ -1,4 +1,7 @@
-"""The one result type. What comes after a fit is loaded only when it is asked for."""
+"""`Fit`, the result of every model and direct measure, and files of several fits.
+
+Post-estimation and plotting code is imported only when a method needs it.
+"""
 
 import logging
 import os
@@ -34,16 +37,43 @@ _PUBLIC = [
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Record):
-    """An immutable result. A fit by groups, or of several birth orders, holds one fit for each in `parts`.
+    """The immutable result of a model or of a direct measure.
 
-    model, n, log_likelihood, variance_method: which model, on how many women, and how its errors were made.
-    converged, flags, reasons, status: whether it can be trusted. `status` is "ok", or the flags joined.
-    left_out, warnings: counts by reason, and what else to know.
-    parts: a fit for each group or order, with its own covariance. Crossed groups are parts of parts.
+    A fit by groups, or of several birth orders, holds one fit for each in `parts`.
 
-    A life table or a direct measure has no log likelihood. A row of a direct measure may have flags of its own,
-    in `table`.
+    Attributes
+    ----------
+    model : str
+        The model's name, such as "coale_mcneil".
+    n : int
+        The number of women used.
+    log_likelihood : float or None
+        The maximised log likelihood. A life table or a direct measure has none.
+    variance_method : str
+        How the standard errors were computed, such as "design-based" or "bootstrap".
+    converged : bool
+        Whether the search for the maximum converged.
+    flags : tuple of str
+        Each reason to doubt the fit. A row of a direct measure may have flags of its own, in `table`.
+    reasons : frozenset of str
+        The kinds of those flags, for code to test.
+    status : str
+        "ok", or the flags joined.
+    left_out : mapping of str to int
+        The counts of what was left out, by reason.
+    warnings : tuple of str
+        What else to know about the data or the fit.
+    parts : mapping
+        A fit for each group or order, with its own covariance. Crossed groups are parts of parts.
+    table : pandas.DataFrame
+        The estimates with their standard errors and confidence intervals.
+    estimates : pandas.Series
+        The point estimates.
+    covariance : pandas.DataFrame or None
+        Their covariance matrix. A fit with parts has none.
 
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")  # Simulated women.
     >>> fit.n, fit.status
@@ -60,7 +90,7 @@ class Fit(Record):
 
     @property
     def estimates(self) -> pd.Series:
-        """The coefficients, or a life table's probabilities. `coefficients()` has them with their errors.
+        """The coefficients, or a life table's probabilities. `coefficients()` has them with their standard errors.
 
         For Poisson-QS they are in the form of its paper's Table B1.
         """
@@ -70,7 +100,10 @@ class Fit(Record):
 
     @property
     def covariance(self) -> pd.DataFrame | None:
-        """None for a fit with parts: each part has its own, and `coefficients(histories)` has their joint one."""
+        """The covariance matrix of `estimates`, as a data frame.
+
+        It is None for a fit with parts. Each part has its own, and `coefficients(histories)` has their joint one.
+        """
         return None if self.parts else pd.DataFrame(self.variance, self._index, self._index, copy=True)
 
     @cached_property
@@ -79,14 +112,24 @@ class Fit(Record):
 
     @property
     def table(self) -> pd.DataFrame:
-        """What the command prints, with intervals at the fit's `level`."""
+        """The table of estimates that the command prints, with confidence intervals at the fit's `level`."""
         return self._table.copy(deep=False)
 
     def table_at(self, level: float) -> pd.DataFrame:
-        """`table`, with other intervals.
+        """Tabulate the estimates with confidence intervals at another level.
 
-        level: their confidence.
+        Parameters
+        ----------
+        level : float
+            The confidence level, between 0 and 1.
 
+        Returns
+        -------
+        pandas.DataFrame
+            The rows and columns of `table`.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))
         >>> bool((fit.table_at(0.8)["high"] < fit.table["high"]).all())
@@ -101,26 +144,47 @@ class Fit(Record):
         return stacked_frames(parts_of(self), rows)
 
     def predict(self, data: Any = None, *, level: float | None = None, **options: Any) -> pd.DataFrame:
-        """What the model predicts, with `std_error` and the interval from `low` to `high`.
+        """Tabulate the model's predictions, with their standard errors and confidence intervals.
 
-        data: covariates, as histories, a data frame or a dictionary. Only Coale-McNeil and the birth process take it.
-        level: of the interval. By default, the fit's.
-        options: by model, as follows. One value serves for a list.
+        Parameters
+        ----------
+        data : Histories, pandas.DataFrame or dict, optional
+            The covariates to predict at. Only Coale-McNeil and the birth process take them.
+        level : float, optional
+            The confidence level. By default, the fit's.
+        **options
+            The model's own options, which the notes list. One value serves for a list.
 
-        Life table: the probability of a birth.
-            months: within so many. By default, 7, 12, 18, 24, 36, 48 and 60.
-            measure: in place of months, any of "median", "quintum" and "trimean".
-        Coale-McNeil: the share who are mothers, for each row of `data` or else at the covariates' means.
-            ages: exact ages. By default, 15 to 45.
-        Poisson-QS: births a woman-year.
-            years, ages: by default, the fit's years and the ages from 12 to 50.
-            measure: in place of ages, any of "tfr", "mean_age", and "15-19" to "45-49".
-        Birth process: the shares by number of conceptions, averaged over the women of `data`.
-            ages: the birthdays before which to count. By default, 20, 25, 30, 35 and 40.
-            scale, replace: covariates to multiply or to set, as {"wage": 1.1} or {"urban": 1}.
-            transitions: where those apply. By default, in all.
-            draws, seed, threads: of the simulation, whose error is in `monte_carlo_error`.
+        Returns
+        -------
+        pandas.DataFrame
+            The predictions, with `std_error` and the interval from `low` to `high`.
 
+        Notes
+        -----
+        A life table predicts the probability of a birth.
+
+        - `months`: within so many. By default, 7, 12, 18, 24, 36, 48 and 60.
+        - `measure`: in place of months, any of "median", "quintum" and "trimean".
+
+        Coale-McNeil predicts the share who are mothers, for each row of `data` or else at the covariates' means.
+
+        - `ages`: exact ages. By default, 15 to 45.
+
+        Poisson-QS predicts births per woman-year.
+
+        - `years`, `ages`: by default, the fit's years and the ages from 12 to 50.
+        - `measure`: in place of ages, any of "tfr", "mean_age", and "15-19" to "45-49".
+
+        The birth process predicts the shares by number of conceptions, averaged over the women of `data`.
+
+        - `ages`: the birthdays before which to count. By default, 20, 25, 30, 35 and 40.
+        - `scale`, `replace`: covariates to multiply or to set, as {"wage": 1.1} or {"urban": 1}.
+        - `transitions`: where those apply. By default, in all.
+        - `draws`, `seed`, `threads`: of the simulation, whose error is in `monte_carlo_error`.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")
         >>> list(fit.predict({"black": [0, 1]}, ages=[20, 30]))
@@ -132,12 +196,24 @@ class Fit(Record):
         )
 
     def coefficients(self, histories: Surveys | None = None) -> Estimates:
-        """The fit's own estimates, to contrast, transform or test.
+        """Return the fit's own estimates, to contrast, transform or test.
 
-        histories: those that it was made from. They are needed for a fit with parts, and to stack it with others.
+        Parameters
+        ----------
+        histories : Histories, pandas.DataFrame or a list of them, optional
+            Those that the fit was made from. They are needed for a fit with parts, and to stack it with others.
 
+        Returns
+        -------
+        Estimates
+            The estimates of all the parts, with their joint covariance.
+
+        Notes
+        -----
         The joint covariance of parts that share women or PSUs is linearised, even if the fit was bootstrapped.
 
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")
         >>> by_race = bt.fit_coale_mcneil(women, by="race").coefficients(women)
@@ -147,11 +223,24 @@ class Fit(Record):
         return stacked_estimates(own_parts(self, histories), lambda part: part.coefficients)
 
     def predictions(self, histories: Surveys | None = None, data: Any = None, **options: Any) -> Estimates:
-        """What `predict` gives, as estimates to contrast, transform or test.
+        """Return what `predict` tabulates, as estimates to contrast, transform or test.
 
-        histories: those that the fit was made from, as for `coefficients`. They are not the women to predict for.
-        data, options: as for `predict`.
+        Parameters
+        ----------
+        histories : Histories, pandas.DataFrame or a list of them, optional
+            Those that the fit was made from, as for `coefficients`. They are not the women to predict for.
+        data : Histories, pandas.DataFrame or dict, optional
+            The covariates to predict at, as for `predict`.
+        **options
+            The model's own options, as for `predict`.
 
+        Returns
+        -------
+        Estimates
+            The predictions, with their joint covariance by the delta method.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")
         >>> len(fit.predictions(data={"black": [0, 1]}, ages=25).contrast("black"))
@@ -163,16 +252,28 @@ class Fit(Record):
         return stacked_estimates(own_parts(self, histories), lambda part: part.predictions(data, options))
 
     def test(self, histories: Surveys) -> pd.DataFrame:
-        """A row for each test: `test, detail, statistic, df, p_value, p_uncorrected, status`, after any groups.
+        """Test the equality of the groups, each term of the formulas, and the model's goodness of fit.
 
-        histories: those that the fit was made from.
+        Parameters
+        ----------
+        histories : Histories, pandas.DataFrame or a list of them
+            Those that the fit was made from.
 
-        `equal_groups` compares the groups of `by`, and `term` is Wald's test of a formula's term. The others are of
-        the model's fit: `fit` and `homogeneity` for Coale-McNeil, `births` and `parities` for Poisson-QS, and
-        `parities` and `largest_gap` by age for the birth process. Draw conclusions from `p_value`, which allows for
-        the design. Where it is missing, `status` says why. Where a test rejects the model's fit, a logged warning says
-        what to try.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each test: any groups, and then `test, detail, statistic, df, p_value, p_uncorrected, status`.
+            Draw conclusions from `p_value`, which allows for the design. Where it is missing, `status` says why.
 
+        Notes
+        -----
+        `equal_groups` compares the groups of `by`, and `term` is the Wald test of a formula's term. The others are of
+        goodness of fit: `fit` and `homogeneity` for Coale-McNeil, `births` and `parities` for Poisson-QS, and
+        `parities` and `largest_gap` by age for the birth process. Where one of those rejects the model, a logged
+        warning says what to try.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")
         >>> bt.fit_coale_mcneil(women, mean="education").test(women)["test"].tolist()
@@ -186,10 +287,20 @@ class Fit(Record):
         return found.table
 
     def compare(self, other: "Fit") -> pd.DataFrame:
-        """The likelihood-ratio and Wald tests between two nested fits, in the columns of `test`.
+        """Compare two nested fits by the likelihood-ratio and Wald tests.
 
-        other: a fit of the same women, with more coefficients or with fewer.
+        Parameters
+        ----------
+        other : Fit
+            A fit of the same model to the same women, with more coefficients or with fewer.
 
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each test, in the columns of `test`. `detail` names the added coefficients.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")
         >>> bt.fit_coale_mcneil(women).compare(bt.fit_coale_mcneil(women, mean="black"))["detail"].tolist()
@@ -212,16 +323,38 @@ class Fit(Record):
         seed: int = 0,
         threads: int = 1,
     ) -> pd.DataFrame:
-        """The prediction averaged over the women, as they are and under a scenario. Coale-McNeil and birth process.
+        """Average the prediction over some women, with their covariates as observed and under a scenario.
 
-        histories: the women to average over, usually the fit's. Their covariates are taken as known.
-        replace: covariates to set for everyone, as {"urban": 1}.
-        scale: covariates to multiply, as {"wage": 1.1}.
-        transitions: for the birth process, where those apply. By default, in all.
-        ages: exact ages for Coale-McNeil's share of mothers; birthdays for the birth process's conceptions.
-        level: of the difference's interval. By default, the fit's.
-        draws, seed, threads: of the birth process's simulation, whose two runs share their random numbers.
+        Only Coale-McNeil and the birth process have covariates to change.
 
+        Parameters
+        ----------
+        histories : Histories, pandas.DataFrame or a list of them
+            The women to average over, usually the fit's. Their covariates are taken as known.
+        replace : dict, optional
+            Covariates to set for everyone, as {"urban": 1}.
+        scale : dict, optional
+            Covariates to multiply, as {"wage": 1.1}.
+        transitions : int or list of int, optional
+            For the birth process, where the scenario applies. By default, in all.
+        ages : float or list of float, default (20, 25, 30, 35, 40)
+            Exact ages for Coale-McNeil's share of mothers, or birthdays for the birth process's conceptions.
+        level : float, optional
+            The confidence level of the difference's interval. By default, the fit's.
+        draws : int, default 8000
+            The size of the birth process's simulation, whose two runs share their random numbers.
+        seed : int, default 0
+            The seed of that simulation.
+        threads : int, default 1
+            The number of threads for that simulation.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The labels, and then `baseline, scenario, difference`, with the difference's `std_error, low, high, status`.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")
         >>> list(bt.fit_coale_mcneil(women, mean="black").counterfactual(women, replace={"black": 0}, ages=25))
@@ -231,10 +364,8 @@ class Fit(Record):
         from birthtiming.models.postestimation.counterfactuals import counterfactual_table
 
         options = _reusable({"ages": ages, "draws": draws, "seed": seed, "threads": threads})
-        parts, scenario = (
-            parts_of(self, _given(histories), every_group=False),
-            Scenario.checked(scale, replace, transitions),
-        )
+        parts = parts_of(self, _given(histories), every_group=False)
+        scenario = Scenario.checked(scale, replace, transitions)
         return counterfactual_table(parts, scenario, self._level(level), options)
 
     def standardise(
@@ -244,12 +375,26 @@ class Fit(Record):
         ages: int | Sequence[int] | None = None,
         months: int | Sequence[int] | None = None,
     ) -> Estimates:
-        """Each group's life table as it would be if its women began the interval at the ages of all the groups.
+        """Standardise each group's life table directly, by age at the start of the interval.
 
-        histories: those that the fit was made from.
-        ages: at the start of the interval, those that begin a new age group. By default, two that make thirds.
-        months: by default, the fit's if they are few, and otherwise 12, 18, 24, 36, 48 and 60.
+        The standard is the age distribution of all the groups together.
 
+        Parameters
+        ----------
+        histories : Histories, pandas.DataFrame or a list of them
+            Those that the fit was made from.
+        ages : int or list of int, optional
+            The ages that begin a new age group. By default, two that split the women into thirds.
+        months : int or list of int, optional
+            The durations to report. By default, the fit's if they are few, and otherwise 12, 18, 24, 36, 48 and 60.
+
+        Returns
+        -------
+        Estimates
+            Each group's standardised probability of a birth within each of `months`.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> women = bt.read_survey("example")
         >>> standardised = bt.fit_life_table(women, order=2, by="race").standardise(women, ages=22, months=36)
@@ -261,10 +406,20 @@ class Fit(Record):
         return standardise(self._parts_of_a("life_table", "standardised", _given(histories)), ages, months)
 
     def hazard_ratios(self, level: float | None = None) -> pd.DataFrame:
-        """For each covariate of a birth process, how many times a unit of it multiplies the hazard.
+        """Tabulate a birth process's hazard ratios: the factor by which a unit of each covariate multiplies the hazard.
 
-        level: of the interval. By default, the fit's.
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level. By default, the fit's.
 
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each transition and term, with `hazard_ratio, std_error, low, high, p_value, status`.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_birth_process(bt.read_survey("example"), covariates="black")
         >>> list(fit.hazard_ratios())
@@ -276,10 +431,20 @@ class Fit(Record):
         return stacked_frames(parts, lambda part: hazard_ratios(part.fit, part.coefficients, level))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw the fit with its bands, as a matplotlib figure.
+        """Draw the fit with its confidence bands.
 
-        path: where to save it too, as .png, .pdf or .svg.
+        Parameters
+        ----------
+        path : str or path-like, optional
+            Where to save the figure too, as .png, .pdf or .svg.
 
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> figure = bt.fit_life_table(bt.read_survey("example"), order=2).plot("intervals.png")
         """
@@ -295,31 +460,53 @@ class Fit(Record):
         return figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole fit as JSON, in format version 4. It holds no woman's record.
+        """Write the whole fit as JSON, in format version 4. The file holds no woman's record.
 
-        path: of the file.
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write.
 
+        Returns
+        -------
+        None
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> bt.fit_coale_mcneil(bt.read_survey("example")).save("fit.json")
         """
         with writing(arguments.path("path", path)) as file:
-            storage.write({"fit": self.as_data()}, file)
+            save_fits({"fit": self}, file)
 
     @staticmethod
     def load(path: str | os.PathLike[str], name: str | None = None) -> "Fit":
-        """Read a saved fit, of this release or an earlier one.
+        """Read a fit that this release or an earlier one saved.
 
+        Parameters
+        ----------
+        path : str or path-like
+            The file to read.
+        name : str, optional
+            The name of one fit, in a file of the workflow that holds several.
+
+        Returns
+        -------
+        Fit
+            The saved fit.
+
+        Notes
+        -----
         Format 1 did not keep `as_of`. A fit that had one predicts, but must be made again before it takes histories.
 
-        path: of the file.
-        name: of one fit, in a file of the workflow that holds several.
-
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> bt.fit_coale_mcneil(bt.read_survey("example")).save("fit.json")
         >>> bt.Fit.load("fit.json").model
         'coale_mcneil'
         """
-        fits = storage.read(arguments.path("path", path), Fit.from_data)
+        fits = load_fits(arguments.path("path", path))
         if name is None and len(fits) == 1:
             return next(iter(fits.values()))
         if not isinstance(name, str) or name not in fits:
@@ -327,8 +514,15 @@ class Fit(Record):
         return fits[name]
 
     def summary(self) -> str:
-        """The sample, the warnings and the main estimates, as `print(fit)` shows them.
+        """Describe the sample, the warnings and the main estimates.
 
+        Returns
+        -------
+        str
+            The text that `print(fit)` shows.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> bt.fit_coale_mcneil(bt.read_survey("example")).summary()[:37]
         'Coale-McNeil schedule of first births'
@@ -357,6 +551,7 @@ class Fit(Record):
         return self.level if level is None else checked_level(level)
 
     def _parts_of_a(self, model: str, what: str, histories: Surveys | None = None) -> list[Part]:
+        """Return the subfits, or raise if this is not a fit of `model`. `what` ends the error's sentence."""
         if self.model != model:
             raise InputError(f"Only a {model.replace('_', ' ')} can be {what}.")
         return parts_of(self, histories)
@@ -369,21 +564,20 @@ def _given(histories: Surveys | None) -> Surveys:
 
 
 def _reusable(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Each part reads them again."""
+    """Turn iterators among the options into lists, since every subfit reads them again."""
     return {name: list(value) if isinstance(value, Iterator) else value for name, value in options.items()}
 
 
-# Files that hold several fits, as the workflow's do.
-
-
 def save_fits(fits: Mapping[str, Fit], path: str | os.PathLike[str]) -> None:
+    """Write several fits to one file, by name, as the workflow does."""
     storage.write({name: fit.as_data() for name, fit in fits.items()}, path)
 
 
 def load_fits(path: str | os.PathLike[str]) -> dict[str, Fit]:
+    """Read all the fits in a file, by name."""
     return storage.read(path, Fit.from_data)
 
 
 def notes_of(fit: Fit) -> dict[str, Any]:
-    """What the workflow lists of a fit in results/left_out.csv."""
+    """Collect what the workflow lists of a fit in results/left_out.csv."""
     return {"women": fit.n, "left_out": dict(fit.left_out), "warnings": [*fit.flags, *fit.warnings]}

@@ -1,4 +1,4 @@
-"""What every fit does first and last: a look at its covariates, and one fit for each group."""
+"""The steps around every model's fit: prepare the surveys, inspect the covariates, and fit each group."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -32,7 +32,10 @@ def fit_model(
     covariates: Sequence[str] = (),
     categorical: Iterable[str] = (),
 ) -> Fit:
-    """Pool the surveys, cut them back, and fit each group. `covariates` are the columns that the formulas name."""
+    """Backdate and pool the surveys, and call `fit_one` on each group of `by`, or on all the women.
+
+    `covariates` are the columns that the formulas name, and `categorical` those that they write as C(name).
+    """
     groups = list({name.strip().lower(): name for name in arguments.names("by", by)}.values())
     month, level = None if as_of is None else parse_option(as_of, "as_of"), checked_level(level)
     keep_weights = arguments.switch("keep_weights", keep_weights)
@@ -41,7 +44,8 @@ def fit_model(
         *_noticed(histories, [*covariates, *groups], {*categorical, *groups}),
         *outsize_weights(histories.weights),
     ]
-    histories = histories.noting({}, [warning for warning in warnings if not _said(warning, histories)])
+    new = [warning for warning in warnings if not any(each.endswith(warning) for each in histories.warnings)]
+    histories = histories.noting({}, new)
     columns = pd.DataFrame({name: histories.column(name, "--by") for name in groups})
     if len(columns.dropna().drop_duplicates()) > MAX_GROUPS:
         raise InputError(f"{histories.place}: {' by '.join(groups)} makes over {MAX_GROUPS:,} groups. Join some first.")
@@ -50,12 +54,13 @@ def fit_model(
 
 
 def _noting(fit: Fit, as_of: int | None, keep_weights: bool, level: float) -> Fit:
-    """Each part can then be used alone."""
+    """Record these options in the fit and in all its parts, so that each part can be used alone."""
     parts = {key: _noting(part, as_of, keep_weights, level) for key, part in fit.parts.items()}
     return replace(fit, as_of=as_of, keep_weights=keep_weights, level=level, parts=parts)
 
 
 def _noticed(histories: Histories, names: Sequence[str], categorical: set[str]) -> list[str]:
+    """Return warnings of odd values and small categories in these columns."""
     warnings = []
     for name in dict.fromkeys(names):
         column = histories.column(name, "the formula")
@@ -64,18 +69,17 @@ def _noticed(histories: Histories, names: Sequence[str], categorical: set[str]) 
     return warnings
 
 
-def _said(warning: str, histories: Histories) -> bool:
-    return any(each.endswith(warning) for each in histories.warnings)
-
-
 def _fit_groups(histories: Histories, groups: Sequence[str], fit_one: Callable[[Histories], Fit]) -> Fit:
-    """The groups of a second column are parts of those of the first."""
+    """Fit each group of the first column, with the groups of any later column as its parts.
+
+    A group that cannot be fitted is flagged and counted. It is an error only if no group can be.
+    """
     if not groups:
         return fit_one(histories)
     by, column = groups[0], histories.column(groups[0], "--by")
     everyone = Sample(histories)
     everyone.leave_out(column.isna().to_numpy(), f"no value for {by}")
-    everyone.rows()
+    everyone.rows()  # Raises if no woman is left.
     parts, failures, unfitted = {}, {}, 0
     for value, group in groups_of(histories, by):
         try:
@@ -94,13 +98,17 @@ def _fit_groups(histories: Histories, groups: Sequence[str], fit_one: Callable[[
 
 
 def with_failures(fit: Fit, by: str, failures: Mapping[Any, NotEstimable]) -> Fit:
+    """Add a flag and a warning for each part that could not be fitted."""
     flags = [Flag(Reason.NOT_FITTED, f"{by} {key}: not fitted") for key in failures]
     reasons = [f"{by} {key} was not fitted: {error}" for key, error in failures.items()]
     return replace(fit, flags=(*fit.flags, *flags), warnings=(*fit.warnings, *reasons))
 
 
 def combine(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, ...] = ()) -> Fit:
-    """One fit that holds these. By default its women are those of the first part."""
+    """Build a fit that holds `parts`, with all their flags and warnings.
+
+    Its `n` and `left_out` are those of the first part, so a caller whose parts have different women must replace them.
+    """
     fits = list(parts.values())
     likelihoods = [fit.log_likelihood for fit in fits if fit.log_likelihood is not None]
     shared = [warning for warning in fits[0].warnings if all(warning in fit.warnings for fit in fits)]
@@ -123,7 +131,10 @@ def combine(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, ...] 
 
 
 def attempt(model: str, fit: Callable[..., Fit], *arguments: Any, **options: Any) -> Fit:
-    """For the workflow, where one group that cannot be fitted must not stop the others."""
+    """Call `fit`, and return a flagged fit with no estimates if the model cannot be estimated.
+
+    In the workflow, one group that cannot be fitted must not stop the others.
+    """
     try:
         return fit(*arguments, **options)
     except NotEstimable as error:

@@ -1,4 +1,4 @@
-"""What a fit holds, and how that becomes plain data. `result.py` adds what a user does with it."""
+"""The fields of a fit, and their conversion to and from JSON data. `fit.py` adds the methods that users call."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -21,6 +21,11 @@ _MATRICES = ("variance", "simple_variance")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
+    """A fit's data, which is all that a model's own code needs. Its field names are the keys of the saved format.
+
+    A single fit has k estimates. A fit with `parts` has none of its own.
+    """
+
     model: str
     n: int = 0
     converged: bool = False
@@ -32,25 +37,25 @@ class Record:
     parts: Mapping[Any, Self] = field(default_factory=dict)
     # Private from here on.
     simulated: bool = False
-    by: str | None = None  # What tells the parts apart.
-    group_column: str | None = None  # The survey's column that does, where the parts are groups of women.
-    domain: Mapping[str, Any] = field(default_factory=dict)  # Of such a part: its women's value of each such column.
-    as_of: int | None = None
+    by: str | None = None  # The name of the label that tells the parts apart.
+    group_column: str | None = None  # The survey's grouping column, where the parts are groups of women.
+    domain: Mapping[str, Any] = field(default_factory=dict)  # For such a part: its value of each grouping column.
+    as_of: int | None = None  # The century-month code to which the surveys were backdated.
     keep_weights: bool = False
     level: float = 0.95
-    key_names: tuple[str, ...] = ()
-    keys: tuple[Key, ...] = ()
-    values: np.ndarray = field(default_factory=lambda: np.zeros(0))
-    variance: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
+    key_names: tuple[str, ...] = ()  # The names of the estimates' labels.
+    keys: tuple[Key, ...] = ()  # Each estimate's labels.
+    values: np.ndarray = field(default_factory=lambda: np.zeros(0))  # (k,): the point estimates.
+    variance: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))  # (k, k): their covariance.
     simple_variance: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))  # Under simple random sampling.
-    held: tuple[int, ...] = ()  # The estimates that the user fixed.
+    held: tuple[int, ...] = ()  # The positions of the estimates that the user fixed.
     no_error: tuple[int, ...] = ()  # Those that have no standard error, whatever their variance.
     marks: tuple[tuple[Flag, ...], ...] = ()  # For each estimate, if any has them: flags that are its own alone.
-    # For each estimate, if any has them: the youngest and the oldest age that it saw, where those move it.
+    # For each estimate, if any has them: the youngest and the oldest age observed, where age truncation affects it.
     ages_seen: tuple[Sequence[float] | None, ...] = ()
     design_df: int | None = None  # None without a design.
-    replicates: int = 0
-    population: float = 0.0
+    replicates: int = 0  # The bootstrap replicates that converged.
+    population: float = 0.0  # The sum of the weights as given.
     weighted: bool | None = None  # None in a fit of format 1 that had a design, and so may have had weights.
     remarks: tuple[str, ...] = ()  # How the file was read and the fit made, where that is no cause for doubt.
     details: Details | None = None  # None for a fit with parts, or one that was not fitted.
@@ -69,7 +74,7 @@ class Record:
             object.__setattr__(self, name, array)
 
     def _placed(self, key: Any, part: Self) -> Self:
-        """A part that is taken out must still find its women in the whole survey."""
+        """Record a part's group in its `domain`, so that it can find its women in the whole survey when used alone."""
         domain = dict(self.domain) | ({} if self.group_column is None else {self.group_column: key})
         return part if part.domain == domain else replace(part, domain=domain)
 
@@ -87,7 +92,10 @@ class Record:
         marks: Iterable[Iterable[Flag]] = (),
         ages_seen: Iterable[Sequence[float] | None] = (),
     ) -> Self:
-        """`marks` are for each estimate. By default they are those of the solution's flags that touch only some."""
+        """Build a single fit from a model's solution, with one of `keys` for each estimate.
+
+        `marks` holds each estimate's own flags. By default they are the solution's `row_flags`.
+        """
         flags = (*sample.flags, *solution.flags)
         own = [[flag for flag in each if flag not in flags] for each in marks] or solution.marks
         return cls(
@@ -118,9 +126,11 @@ class Record:
 
     @classmethod
     def not_fitted(cls, model: str, cause: str, reason: Reason = Reason.NOT_FITTED) -> Self:
+        """Build a fit with no estimates, whose one flag gives the `cause`."""
         return cls(model, flags=(Flag(reason, f"not fitted: {cause}"),))
 
     def as_data(self) -> Data:
+        """Convert the fit and its parts to JSON data, in the present format."""
         data = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "parts"}
         for name in _MATRICES:  # They are symmetric, so the lower triangle is enough.
             data[name] = data[name][np.tri(len(self.values), dtype=bool)]
@@ -130,6 +140,7 @@ class Record:
 
     @classmethod
     def from_data(cls, data: Data) -> Self:
+        """Restore a fit from the result of `to_data`."""
         if data["model"] not in TITLES:
             raise ValueError(f"unknown model {data['model']}")
         restored = {name: value for name, value in data.items() if name != "reasons"}
@@ -146,49 +157,53 @@ class Record:
         return cls(**restored)
 
     def __reduce__(self) -> tuple[Callable[[Data], Self], tuple[Data]]:
-        """Lets a fit be copied, or sent to another process, which its read-only mappings would prevent."""
+        """Pickle and copy the fit as JSON data, since its read-only mappings cannot be pickled."""
         return type(self).from_data, (self.as_data(),)
 
     @property
     def status(self) -> str:
-        """Every reason to doubt the fit, or else the word "ok"."""
+        """Every reason to doubt the fit, joined by semicolons, or else the word "ok"."""
         return status_of(self.flags)
 
     @property
     def reasons(self) -> frozenset[Reason]:
-        """The kinds of those reasons, for code to test, as in `"boundary" in fit.reasons`."""
+        """The kinds of the fit's flags, for code to test, as in `"boundary" in fit.reasons`."""
         return frozenset(flag.reason for flag in self.flags)
 
     @property
     def shared_flags(self) -> tuple[Flag, ...]:
-        """Those that touch every estimate. The others are among the `marks` of the estimates that they touch."""
+        """The flags that apply to every estimate. The others are in the `marks` of the estimates that they affect."""
         marked = {flag for flags in self.marks for flag in flags}
         return tuple(flag for flag in self.flags if flag not in marked)
 
     @property
     def fitted(self) -> bool:
+        """Whether the fit has estimates, of its own or in its parts."""
         return bool(self.keys or self.parts)
 
     def need_estimates(self) -> None:
+        """Raise an `InputError` that gives the status, if nothing was fitted."""
         if not self.fitted:
             raise InputError(f"This fit has no estimates. Its status: {self.status}")
 
     @property
     def errors(self) -> np.ndarray:
-        """Standard errors, with none for a parameter that was held fixed, or whose error the sample cannot show."""
+        """The standard errors, with NaN for a parameter that was held fixed or whose error cannot be estimated."""
         errors = standard_errors(self.variance)
         errors[[*self.held, *self.no_error]] = np.nan
         return errors
 
     @property
     def test_df(self) -> float:
+        """The degrees of freedom for t and F distributions: infinite without a design."""
         return self.design_df or np.inf
 
     def position(self, *key: Any) -> int:
+        """Return the position of the estimate that has these labels."""
         return self.keys.index(key)
 
     def leaves(self) -> list[tuple[dict[str, Any], Self]]:
-        """The single fits within this one, each with the values that tell it apart."""
+        """List the single fits within this one, each after the labels that tell it apart."""
         if not self.parts:
             return [({}, self)]
         return [
@@ -196,8 +211,15 @@ class Record:
         ]
 
     def notes(self) -> list[str]:
-        """The lines above the estimates in `summary`: the sample, who was left out, and the warnings.
+        """Describe the sample, what was left out, and the warnings.
 
+        Returns
+        -------
+        list of str
+            The lines above the estimates in `summary`.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"))  # Simulated women.
         >>> bt.write_table(fit.table, "first_births.md", notes=fit.notes())
@@ -220,7 +242,7 @@ class Record:
     def _about_marks(self) -> list[str]:
         marks = [flags for _, leaf in self.leaves() for flags in leaf.marks]
         count = sum(map(bool, marks))
-        return [f"estimates with a status of their own: {count:,} of {len(marks):,}"] if count else []
+        return [f"flags on single estimates: {count:,} of {len(marks):,}. See the table's status"] if count else []
 
 
 def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> list[str]:
@@ -231,5 +253,6 @@ def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> lis
 
 
 def title_of_fit(fit: Record) -> str:
+    """Return the fit's own title if its details give one, and otherwise its model's."""
     details = next((leaf.details for _, leaf in fit.leaves() if leaf.details), None)
     return (details and details.own_title) or TITLES[fit.model]

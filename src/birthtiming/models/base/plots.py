@@ -1,4 +1,4 @@
-"""What the models' own plots share. They are data here, which a fit or a study's report then draws."""
+"""Helpers that the models' plots share. A plot is data here, which a fit or a study's report then draws."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,12 +12,16 @@ from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import Part, parts_of
 from birthtiming.plotting.chart import Chart, Drawing
 
-MARKED_LABEL = "the table gives a reason for care"
+MARKED_LABEL = "flagged: see the table's status"
 MOST_GROUPS = 12
 
 
 def plot_parts(fit: Record, chart: Chart, frame_of: Callable[[Part], pd.DataFrame]) -> Drawing:
-    """Each part's frame, with its group's name in the column `group`. Any `note` follows that name."""
+    """Build a drawing from a data frame for each subfit, with a subtitle that gives the sample and the status.
+
+    The column `group` gets the group's name, followed by the frame's `note` if it has one. Only the first groups are
+    drawn if there are many.
+    """
     parts = names_of(parts_of(fit))
     groups = list(dict.fromkeys(parts.values()))
     cells = pd.concat([_named(frame_of(part), name) for part, name in parts.items() if name in groups[:MOST_GROUPS]])
@@ -32,7 +36,7 @@ def plot_parts(fit: Record, chart: Chart, frame_of: Callable[[Part], pd.DataFram
 
 
 def names_of(parts: Sequence[Part]) -> dict[Part, str]:
-    """The name of each part's group. It is empty where there are no groups."""
+    """Map each subfit to the name of its group, which is empty where there are no groups."""
     columns = list(parts[0].fit.domain)[-len(parts[0].group) :] if parts[0].group else []
     names = {column: group_names(column, (part.fit.domain[column] for part in parts)) for column in columns}
     return {part: ", ".join(names[column][part.fit.domain[column]] for column in columns) for part in parts}
@@ -45,9 +49,11 @@ def _named(frame: pd.DataFrame, group: str) -> pd.DataFrame:
 
 
 def unmarked(estimates: Estimates) -> list[bool]:
+    """Tell, for each estimate, whether it has no flag."""
     return [not flags for flags in estimates.traits.flags]
 
 
 def to_draw(estimates: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the labels, the estimates as `ours`, and their confidence limits `low` and `high`."""
     low, high = estimates.interval(level)
     return estimates.labels.assign(ours=estimates.point, low=low, high=high)

@@ -1,4 +1,4 @@
-"""The women of a fit: its surveys, cut back and pooled, and its groups."""
+"""Preparing the women for a fit: validating, backdating and pooling surveys, and splitting them into groups."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,9 +21,9 @@ Surveys: TypeAlias = Data | Sequence[Data]
 
 
 def gathered(data: Surveys, month: int | None, columns: Sequence[str], keep_weights: bool = False) -> Histories:
-    surveys = [
-        as_histories(each) for each in (data if isinstance(data, Sequence) and not isinstance(data, str) else [data])
-    ]
+    """Validate the surveys, read these `columns`, backdate to the century-month code `as_of` if given, and pool."""
+    given = data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
+    surveys = [as_histories(each) for each in given]
     if not surveys:
         raise InputError("Give at least one survey.")
     if keep_weights and (scaled := [survey.place for survey in surveys if WEIGHTS_SCALED in survey.notes]):
@@ -41,13 +41,13 @@ def gathered(data: Surveys, month: int | None, columns: Sequence[str], keep_weig
 
 
 def _comparable(surveys: list[Histories], names: Sequence[str]) -> list[Histories]:
-    """A column must be of one kind in all the surveys that have it. One that lacks it says so."""
+    """Check that each column is numeric in all the surveys that have it or in none, and warn of a survey without it."""
     for name in names:
         having = [survey for survey in surveys if survey.offers(name)]
         places = {pd.api.types.is_numeric_dtype(survey.column(name, "a formula")): survey.place for survey in having}
         if len(places) > 1:
             raise InputError(
-                f"{name} is numbers in {places[True]}, and text or labels in {places[False]}. Code it alike in both."
+                f"{name} is numeric in {places[True]}, and text or labels in {places[False]}. Code it alike in both."
             )
     return [
         survey.noting({}, [f"it has no {name}, so its women are left out" for name in survey.lacking(names)])
@@ -56,7 +56,7 @@ def _comparable(surveys: list[Histories], names: Sequence[str]) -> list[Historie
 
 
 def groups_of(histories: Histories, by: str) -> Iterator[tuple[Any, Histories]]:
-    """Each value and its women, in the order of the file's codes or else of the values."""
+    """Yield each value of the column `by` with its women, in the order of the file's codes or else of the values."""
     column = histories.column(by, "--by")
     codes, values = numbered_in_order(column)
     whole = pd.api.types.is_float_dtype(values) and all(value.is_integer() for value in values)

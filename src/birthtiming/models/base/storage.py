@@ -1,4 +1,4 @@
-"""The file of saved fits: JSON with a format version. This knows its data, and not `Fit`."""
+"""The versioned JSON file of saved fits, and the migration of older formats. It handles plain data, never a `Fit`."""
 
 import json
 import math
@@ -17,7 +17,7 @@ from birthtiming.resources import write_text
 FORMAT, VERSION = "birthtiming fits", 4
 Data = dict[str, Any]
 Restored = TypeVar("Restored")
-# Format 1 kept only the words of a flag. The first of these that they hold gives the reason.
+# Format 1 saved only a flag's text. Its reason is that of the first of these phrases that the text contains.
 _REASONS_OF_VERSION_1 = {
     "no woman is left": Reason.NO_WOMEN,
     "not fitted": Reason.NOT_FITTED,
@@ -29,7 +29,7 @@ _REASONS_OF_VERSION_1 = {
 
 
 def plain(value: Any) -> Any:
-    """As JSON can hold it."""
+    """Convert a value, recursively, to what JSON can hold. NaN and infinity become None."""
     if type(value) in (int, str, type(None)):  # Most values, in a life table's lists.
         return value
     if type(value) is float:
@@ -49,12 +49,13 @@ def plain(value: Any) -> Any:
 
 
 def write(fits: Mapping[str, Data], path: str | os.PathLike[str]) -> None:
+    """Write the data of these fits, by name, in the present format version."""
     content = {"format": FORMAT, "version": VERSION, "fits": fits}
     write_text(path, json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n")
 
 
 def read(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> dict[str, Restored]:
-    """Each fit's data, in the present format, goes through `restore`."""
+    """Read a file of any supported version, migrate each fit's data to the present one, and pass it to `restore`."""
     try:
         content = json.loads(Path(path).read_bytes())
         if content["format"] != FORMAT:
@@ -66,14 +67,17 @@ def read(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> d
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path} is no whole saved fit ({error}). Save it again with Fit.save.") from None
+        raise InputError(f"{path} is not a complete saved fit ({error}). Save it again with Fit.save.") from None
     raise InputError(
         f"{path} has format version {content['version']}, and this release reads up to {VERSION}. Upgrade birthtiming."
     )
 
 
 def _from_version_1(data: Data) -> Data:
-    """It kept notes and held coefficients among the details, and did not say whether a design had weights."""
+    """Migrate a fit's data from format 1.
+
+    That format kept notes and fixed coefficients among the details, and did not say whether a design had weights.
+    """
     parts = [[key, _from_version_1(part)] for key, part in data["parts"]]
     details = dict(data["details"])
     remarks, held = details.pop("notes", []), details.pop("fixed", [])

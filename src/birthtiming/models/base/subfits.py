@@ -1,4 +1,4 @@
-"""A fit's single fits, each beside its women, and their estimates."""
+"""Subfits: the single fits within a fit by groups or birth orders, each paired with its women."""
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,18 +15,21 @@ from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import show
 from birthtiming.inference.estimates.covariance_blocks import Source
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.labels import avoid_clash, prepend_columns
 from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.variance.linearisation import Influence
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.prepare import Surveys, gathered, groups_of
 from birthtiming.models.base.protocol import analysis_of, views_of
 
-# The doubts that leave a fit at a regular maximum.
+# The reasons for a flag that still leave a fit at a regular maximum.
 _AT_A_MAXIMUM = {Reason.FEW_PSUS, Reason.BOOTSTRAP_FAILED, Reason.BIASED_SAMPLE, Reason.PARTIAL}
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """A single fit with its labels and, if the caller gave the histories, its women."""
+
     fit: Record
     group: Mapping[str, Any]  # The values of the columns that it was fitted by.
     within: Mapping[str, Any]  # What else tells it from its group's other parts, such as the birth order.
@@ -34,16 +37,21 @@ class Part:
 
     @property
     def histories(self) -> Histories:
+        """Its women, for code that runs only when they were given."""
         assert self.women is not None
         return self.women
 
     @property
     def name(self) -> str:
+        """Its group in words, such as "race black". It is empty if there are no groups."""
         return ", ".join(f"{name} {show(value)}" for name, value in self.group.items())
 
     @cached_property
     def influence(self) -> Influence:
-        """It is never saved: for a life table of a million women it would take gigabytes."""
+        """The influence function of its estimates. It raises if the women are not those that were fitted.
+
+        It is computed on demand and never saved: for a life table of a million women it would take gigabytes.
+        """
         fit = self.fit
         influence = analysis_of(fit.model).influence(fit, self.histories)
         design = influence.design
@@ -51,7 +59,7 @@ class Part:
             raise other_women(self.histories, f"it has {design.women:,} women for it, and the fit had {fit.n:,}")
         if (design.degrees_of_freedom if design.units else None) != fit.design_df:
             raise other_women(self.histories, "it has other weights, strata or PSUs")
-        # At the maximum for these women, their influences cancel.
+        # The influence function sums to zero at the estimate, but only over the women who gave that estimate.
         drift = np.abs(influence.totals(np.zeros(fit.n, dtype=np.intp), 1)[0])
         if fit.reasons <= _AT_A_MAXIMUM and (drift > 0.25 * np.sqrt(np.abs(np.diag(fit.simple_variance))) + 1e-9).any():
             raise other_women(self.histories, "its dates or covariates give other estimates")
@@ -59,13 +67,13 @@ class Part:
 
     @cached_property
     def coefficients(self) -> Estimates:
+        """Its own estimates, with their covariance, flags and the model's scales."""
         fit = self.fit
-        find_influence = (
-            None if self.women is None else partial(getattr, self, "influence")
-        )  # A lambda would not pickle.
+        # A lambda would not pickle.
+        find_influence = None if self.women is None else partial(getattr, self, "influence")
         source = Source(fit.variance, fit.simple_variance, find_influence)
         has_error = ~np.isnan(fit.errors)
-        has_error[list(fit.held)] = True  # It is known exactly, so it takes no error away from what it enters.
+        has_error[list(fit.held)] = True  # A fixed coefficient is exact, so a function of it keeps its standard error.
         traits = replace(Traits.alike(len(fit.keys), fit.test_df, fit.shared_flags), has_error=has_error)
         traits = traits.each_flagged(fit.marks) if fit.marks else traits
         if fit.ages_seen:
@@ -74,6 +82,7 @@ class Part:
         return views_of(fit.model).coefficients(fit, Estimates.of(labels, fit.values, source, traits))
 
     def predictions(self, data: Any, options: Mapping[str, Any]) -> Estimates:
+        """Call the model's prediction, after checking that it takes these options."""
         predict = views_of(self.fit.model).predict
         known = list(inspect.signature(predict).parameters)[3:]
         if strays := [name for name in options if name not in known]:
@@ -82,6 +91,7 @@ class Part:
 
 
 def other_women(histories: Histories, sign: str) -> InputError:
+    """Build the error for histories that the fit was not made from. `evidence` is a clause that says how we know."""
     return InputError(
         f"{histories.place} is not what this fit was made from: {sign}. Pass the histories that it was made from, or "
         "fit again."
@@ -89,7 +99,11 @@ def other_women(histories: Histories, sign: str) -> InputError:
 
 
 def parts_of(fit: Record, surveys: Surveys | None = None, every_group: bool = True) -> list[Part]:
-    """With the women from `surveys`, which are cut back, pooled and grouped as they were for the fit."""
+    """List a fit's subfits, with their women from `surveys`, backdated, pooled and grouped as they were for the fit.
+
+    With `every_group` False, the women may be any: a group that they lack is skipped, and a fit that was taken out of
+    a fit by groups gets them all.
+    """
     fit.need_estimates()
     women = None
     if surveys is not None:
@@ -103,7 +117,7 @@ def parts_of(fit: Record, surveys: Surveys | None = None, every_group: bool = Tr
 
 
 def own_parts(fit: Record, surveys: Surveys | None) -> list[Part]:
-    """As `parts_of`, but histories that are not the fit's own are refused now, and not only once they are needed."""
+    """List the subfits as `list_subfits` does, and check at once that the histories are the fit's own."""
     parts = parts_of(fit, surveys)
     if surveys is not None:
         for part in parts:
@@ -139,29 +153,24 @@ def _parts(
                 raise other_women(women, f"nobody has the {fit.group_column} {show(key)}")
 
 
-def _free_name(name: str, taken: pd.Index) -> str:
-    return f"by_{name}" if name in taken else name
-
-
 def stacked_frames(parts: Sequence[Part], frame_of: Callable[[Part], pd.DataFrame]) -> pd.DataFrame:
-    """One under the other, with the parts' labels in front."""
+    """Concatenate a data frame for each subfit, with its labels in front."""
     frames = []
     for part in parts:
         frame = frame_of(part)
         own = {name: value for name, value in part.within.items() if name not in frame}
-        labels = {_free_name(name, frame.columns): value for name, value in part.group.items()} | own
-        for name, value in reversed(labels.items()):
-            frame.insert(0, name, value)
-        frames.append(frame)
+        labels = {avoid_clash(name, frame.columns): value for name, value in part.group.items()} | own
+        frames.append(prepend_columns(frame, labels))
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
 
 def stacked_estimates(parts: Sequence[Part], estimates_of: Callable[[Part], Estimates]) -> Estimates:
+    """Join the estimates of each subfit, labelled by group, with their joint covariance."""
     if len(parts) > 1 and parts[0].women is None:
         raise InputError("The parts of this fit share women or PSUs. For their joint covariance, pass its histories.")
     each = []
     for part in parts:
         estimates = estimates_of(part)
-        labels = {_free_name(name, estimates.labels.columns): value for name, value in part.group.items()}
+        labels = {avoid_clash(name, estimates.labels.columns): value for name, value in part.group.items()}
         each.append(estimates.of_part(part.name).labelled(**labels))
     return Estimates.stack(each, same_survey=True)

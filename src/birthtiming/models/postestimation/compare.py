@@ -1,4 +1,4 @@
-"""Comparing two fits of which one is a special case of the other."""
+"""Model comparison: likelihood-ratio and Wald tests of nested fits, and the design-based AIC."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -16,13 +16,15 @@ _NO_LIKELIHOOD = ("life_table", "rates", "indicators")
 
 @dataclass(frozen=True)
 class Comparison:
+    """The two tests that the coefficients which a larger fit adds have their values under the smaller."""
+
     added: list[str]  # The coefficients that the larger fit frees.
     ratio: Test
     wald: Test
 
 
 def comparison_table(one: Record, other: Record) -> pd.DataFrame:
-    """Either may be the larger."""
+    """Tabulate both tests for each pair of subfits. Either fit may be the larger."""
     if not isinstance(other, Record) or other.model != one.model or one.model in _NO_LIKELIHOOD:
         raise InputError("Only two fits of one model that has a likelihood can be compared.")
     ours, theirs = parts_of(one), parts_of(other)
@@ -31,20 +33,20 @@ def comparison_table(one: Record, other: Record) -> pd.DataFrame:
         raise InputError("The two fits have different groups or parts. Fit both in the same way.")
 
     def rows(part: Part) -> pd.DataFrame:
-        pair = sorted(
-            (part.fit, partners[str((part.group, part.within))].fit), key=lambda fit: len(fit.keys) - len(fit.held)
-        )
-        found = compare(*pair)
-        tests = {"likelihood_ratio": found.ratio, "wald": found.wald}
-        return pd.DataFrame(
-            [{"test": name, "detail": ", ".join(found.added), **test.as_row()} for name, test in tests.items()]
-        )
+        pair = part.fit, partners[str((part.group, part.within))].fit
+        found = compare(*sorted(pair, key=lambda fit: len(fit.keys) - len(fit.held)))
+        tests, detail = {"likelihood_ratio": found.ratio, "wald": found.wald}, ", ".join(found.added)
+        return pd.DataFrame([{"test": name, "detail": detail, **test.as_row()} for name, test in tests.items()])
 
     return stacked_frames(ours, rows)
 
 
 def compare(smaller: Record, larger: Record) -> Comparison:
-    """Wald's test needs only the larger fit. The likelihood ratio needs the same women, and the smaller inside it."""
+    """Test a single fit against a larger one in which it is nested.
+
+    The Wald test uses only the larger fit's estimates. The likelihood-ratio test also needs both to be of the same
+    women. Neither is made if the null hypothesis lies on the boundary of the parameter space.
+    """
     assert smaller.details is not None and larger.details is not None
     small, large = _by_meaning(smaller), _by_meaning(larger)
     if smaller.details.form != larger.details.form or not small.keys() <= large.keys():
@@ -52,7 +54,7 @@ def compare(smaller: Record, larger: Record) -> Comparison:
             "Neither fit is a special case of the other. The larger must have every coefficient of the smaller, with "
             "the same reference categories and settings."
         )
-    # The smaller fit holds each of these at its own value, or else at zero.
+    # The null hypothesis: each added coefficient has the value at which the smaller fit fixes it, or else zero.
     nulls = {
         at: smaller.values[small[meaning]] if meaning in small else 0.0
         for meaning, at in large.items()
@@ -60,11 +62,12 @@ def compare(smaller: Record, larger: Record) -> Comparison:
     }
     if not nulls:
         raise InputError("The two fits estimate the same coefficients, so there is nothing to test.")
-    added = np.array(list(nulls))
+    assert smaller.log_likelihood is not None and larger.log_likelihood is not None
+    added, gain = np.array(list(nulls)), larger.log_likelihood - smaller.log_likelihood
     names = [".".join(map(str, larger.keys[at])) for at in added]
     if not all(larger.details.has_regular_null(larger.keys[at]) for at in added):
-        irregular = declined("a model without stayers or mass points lies on the edge of one with them")
-        return Comparison(names, replace(irregular, statistic=2 * _gain(smaller, larger)), irregular)
+        irregular = declined("a model without stayers or mass points lies on the boundary of one with them")
+        return Comparison(names, replace(irregular, statistic=2 * gain), irregular)
 
     freed = parts_of(larger)[0].coefficients.take(added)
     by_wald = replace(freed, point=freed.point - list(nulls.values())).wald()
@@ -73,14 +76,12 @@ def compare(smaller: Record, larger: Record) -> Comparison:
     elif not all(
         _holds_too(smaller, small.get(meaning), larger.values[at]) for meaning, at in large.items() if at in larger.held
     ):
-        ratio = declined("the larger fit holds a coefficient that the smaller does not hold at that value")
-    elif _gain(smaller, larger) < -1e-3:
+        ratio = declined("the larger fit fixes a coefficient that the smaller does not fix at that value")
+    elif gain < -1e-3:
         ratio = declined("the larger fit has the lower likelihood, so one is not at its maximum, or its data differ")
     else:
         block = np.ix_(added, added)
-        ratio = likelihood_ratio(
-            _gain(smaller, larger), larger.simple_variance[block], larger.variance[block], larger.test_df
-        )
+        ratio = likelihood_ratio(gain, larger.simple_variance[block], larger.variance[block], larger.test_df)
     return Comparison(names, ratio.under([*smaller.shared_flags, *freed.traits.all_flags()]), by_wald)
 
 
@@ -90,22 +91,15 @@ def _by_meaning(fit: Record) -> dict[Hashable, int]:
 
 
 def _holds_too(smaller: Record, at: int | None, value: float) -> bool:
+    """Tell whether the smaller fit fixes its coefficient `at` to `value`. One that it lacks is fixed at zero."""
     return value == 0 if at is None else at in smaller.held and smaller.values[at] == value
 
 
-def _gain(smaller: Record, larger: Record) -> float:
-    assert smaller.log_likelihood is not None and larger.log_likelihood is not None
-    return larger.log_likelihood - smaller.log_likelihood
-
-
-# An information criterion that holds under a survey's design.
-
-
 def design_aic(fit: Record) -> float:
-    """Lumley and Scott's (2015): -2 log L + 2 trace(I V), with I the information and V the design's covariance.
+    """Compute Lumley and Scott's (2015) design-based AIC, -2 log L + 2 trace(I V). Lower is better.
 
-    The trace counts each coefficient at its design effect, so with no design this is Akaike's. Lower is better. It
-    compares only fits of the same women, and needs a regular maximum.
+    I is the information and V the design-based covariance. The trace counts each coefficient at its design effect, so
+    with no design this is Akaike's criterion. It compares only fits of the same women, and needs a regular maximum.
     """
     assert fit.log_likelihood is not None
     free = np.setdiff1d(np.arange(len(fit.keys)), fit.held)

@@ -1,4 +1,4 @@
-"""Predictions as they are and under a scenario, averaged over a fit's women."""
+"""Counterfactual predictions: averages over a fit's women, with their covariates as observed and under a scenario."""
 
 from collections.abc import Callable, Sequence
 from importlib import import_module
@@ -18,6 +18,7 @@ _WITH_COVARIATES = ("coale_mcneil", "birth_process")
 def counterfactual_table(
     parts: Sequence[Part], scenario: Scenario, level: float, options: dict[str, Any]
 ) -> pd.DataFrame:
+    """Tabulate each subfit's baseline, its scenario, and their difference with its confidence interval."""
     if not parts:
         raise InputError("None of these women is in a group of the fit.")
     if parts[0].fit.model not in _WITH_COVARIATES:

@@ -1,4 +1,4 @@
-"""A fit's tests: of equal groups, of each term, and of the model itself."""
+"""A fit's hypothesis tests: equality of groups, each term of a formula, and goodness of fit."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.labels import avoid_clash
 from birthtiming.inference.estimates.metadata import Traits
 from birthtiming.inference.hypothesis_tests import Test, bonferroni, declined
 from birthtiming.models.base.fit_data import Record
@@ -23,20 +24,20 @@ _FOLLOWED_FULLY, _NOTABLY_SHORTER = 40, 3  # In years of age.
 
 @dataclass(frozen=True)
 class Tests:
+    """The table of a fit's tests, and the advice that follows from them."""
+
     table: pd.DataFrame
     advice: list[str]  # For each test that rejects the model's fit, what to try.
 
 
 def tests(parts: Sequence[Part]) -> Tests:
-    """The columns of the groups come first. They are empty for the tests between groups."""
+    """Run every test of these subfits. The groups' columns come first, and are empty for tests between groups."""
     analysis, rows = analysis_of(parts[0].fit.model), []
     advice: list[str] = []
     if parts[0].group:
         rows += [_as_row(row) for row in analysis.equal_groups(parts)]
     for part in parts:
-        labels = {
-            f"by_{name}" if name in COLUMNS else name: value for name, value in {**part.group, **part.within}.items()
-        }
+        labels = {avoid_clash(name, COLUMNS): value for name, value in {**part.group, **part.within}.items()}
         of_its_fit = list(analysis.tests(part.fit, part.histories))
         rows += [labels | _as_row(row) for row in (*_terms(part), *of_its_fit)]
         advice += _advice(part, of_its_fit)
@@ -48,7 +49,7 @@ def tests(parts: Sequence[Part]) -> Tests:
 
 
 def _advice(part: Part, rows: Sequence[TestRow]) -> Iterator[str]:
-    """A test that is made at several ages has Bonferroni's correction."""
+    """Yield the model's remedy for each test that rejects it. One made at several ages has Bonferroni's correction."""
     assert part.fit.details is not None
     for test in dict.fromkeys(row.test for row in rows):
         p_values = [row.result.p_value for row in rows if row.test == test and not np.isnan(row.result.p_value)]
@@ -61,7 +62,7 @@ def _as_row(row: TestRow) -> dict[str, float | str]:
 
 
 def _terms(part: Part) -> Iterator[TestRow]:
-    """A term's coefficients are tested together, in every parameter or transition that has them."""
+    """Yield a joint Wald test of each term's free coefficients, across all parameters or transitions."""
     fit = part.fit
     assert fit.details is not None
     terms = [None if at in fit.held else fit.details.formula_term(key) for at, key in enumerate(fit.keys)]
@@ -71,7 +72,7 @@ def _terms(part: Part) -> Iterator[TestRow]:
 
 
 def equal(groups: Sequence[Estimates]) -> Test:
-    """Are these estimates the same in every group? They must be of one survey."""
+    """Make the Wald test that these estimates are the same in every group. The groups must be of one survey."""
     if len(groups) < 2:
         return declined("only one group has these estimates")
     if len({frozenset(map(tuple, group.labels.to_numpy().tolist())) for group in groups}) > 1:
@@ -80,9 +81,10 @@ def equal(groups: Sequence[Estimates]) -> Test:
 
 
 def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
-    """As `equal`, for these rows of groups with the same labels. Of several, it leaves out those with few births.
+    """Test equality as `compare_groups` does, on the reliable ones among these `rows` of groups with the same labels.
 
-    It also leaves out those of which the groups saw different ages, unless they are all that there is.
+    Of several rows, it drops those in which a group has few births or no standard error. It also drops those in which
+    the groups saw different ages, unless no other is left.
     """
     if len(rows) > 1:
         short = np.any([each.traits.sparse | np.isnan(each.errors) for each in groups], axis=0)
@@ -97,23 +99,23 @@ def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
 
 
 def doubts_of_follow_up(groups: Sequence[Part]) -> list[Flag]:
-    """Where groups were followed to different ages, a model that is a little wrong gives them other coefficients."""
+    """Flag groups that were followed to different ages, where slight misspecification gives different coefficients."""
     oldest = [min(SampledAges.of(part.histories).at_interview.oldest, _FOLLOWED_FULLY) for part in groups]
     if np.ptp(oldest) < _NOTABLY_SHORTER:
         return []
     text = (
-        f"partial: one group is followed only to age {min(oldest)} and another further, so the model's own misfit "
+        f"partial: one group is followed only to age {min(oldest)} and another further, so a poor fit of the model "
         "can look like a difference. A life table compares them at the same ages"
     )
     return [Flag(Reason.PARTIAL, text)]
 
 
 def no_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
-    """A direct measure or a life table assumes no form, so there is none to test."""
+    """Yield no goodness-of-fit test, since a direct measure or a life table assumes no functional form."""
     return iter(())
 
 
 def free_coefficients(part: Part) -> Estimates:
-    """Those that were estimated, with flags that name their group."""
+    """Return the coefficients that were not held fixed, with their group's name in front of their flags."""
     free = part.coefficients.take(np.setdiff1d(np.arange(len(part.fit.keys)), part.fit.held))
     return free.of_part(part.name)
