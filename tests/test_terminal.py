@@ -42,7 +42,7 @@ def few(example, write):
     return write("few.csv", to_csv(example.frame.head(150)))
 
 
-def test_a_small_life_table_is_short_and_keeps_its_doubts(on_terminal, command, few):
+def test_a_small_life_table_is_short_and_keeps_its_flags(on_terminal, command, few):
     lines = on_terminal("life-table", few)[0].splitlines()
     whole = pd.read_csv(io.StringIO(command("life-table", few)[1]))
     assert len(lines) < 45 < 1000 < len(whole) and max(map(len, lines)) <= 80
@@ -117,7 +117,7 @@ def test_no_control_code_of_a_file_reaches_a_terminal(on_terminal, coded, tmp_pa
     assert r"\x1b[31m" in err and not has_codes(err)
 
 
-def test_nor_does_one_in_an_error(command, coded, capfd):
+def test_no_control_code_in_an_error_reaches_a_terminal(command, coded, capfd):
     for words in (("rates", coded, "--by", "absent"), ("rates", f"{coded}.absent"), ("compare", coded)):
         status, _, err = command(*words)
         assert status == 2 and "[31m" in err and not has_codes(err)

@@ -128,7 +128,7 @@ def test_without_a_design_the_interval_is_clopper_and_pearsons(level):
     assert table[["low", "high"]].iloc[3].tolist() == pytest.approx([((1 - level) / 2) ** (1 / len(gaps)), 1])
 
 
-def test_with_a_design_it_is_korn_and_graubards():
+def test_with_a_design_the_interval_is_korn_and_graubards():
     mean, totals = share(WOMEN, 24)
     size = mean * (1 - mean) / covariance(totals).item() * (stats.t.ppf(0.975, 899) / stats.t.ppf(0.975, DF)) ** 2
     low, high = stats.beta.ppf([0.025, 0.975], size * mean + np.array([0, 1]), size * (1 - mean) + np.array([1, 0]))
@@ -150,7 +150,7 @@ def test_without_a_design_a_group_covaries_with_the_whole_through_its_women():
 
 
 @pytest.mark.parametrize("women", [WOMEN, SIMPLE], ids=["design", "simple"])
-def test_a_fit_does_not_differ_from_itself(women):
+def test_a_fit_contrasted_with_itself_has_no_difference(women):
     nothing = stack({"once": curves(women), "again": curves(women)}).contrast("part").table()
     np.testing.assert_allclose(nothing[["estimate", "std_error"]], 0, atol=1e-8)
 
@@ -169,7 +169,7 @@ def test_other_surveys_are_independent_and_stay_so():
     np.testing.assert_allclose(third, [0, *[covariance(of_other).item()] * 2])
 
 
-def test_groups_cut_from_a_frame_share_psus_if_they_are_said_to():
+def test_same_survey_makes_groups_cut_from_a_frame_share_psus():
     both = stack({group: curves(WOMEN[WOMEN["group"] == group]) for group in "ab"}, same_survey=True)
     (a, of_a), (b, of_b) = share(WOMEN, 24, "a"), share(WOMEN, 24, "b")
     assert_is(both.contrast("part").select(month=24), b - a, of_b - of_a)
@@ -203,7 +203,7 @@ def test_estimates_can_be_sent_to_another_process():
     pd.testing.assert_frame_equal(sent.contrast("group").table(), curves(WOMEN, by="group").contrast("group").table())
 
 
-def test_no_raw_error_leaves_a_method(by_group):
+def test_bad_arguments_to_a_method_raise_only_input_errors(by_group):
     assert_done_or_refused(by_group.table)
     assert_done_or_refused(by_group.apply)
     assert_done_or_refused(by_group.select, names=["group", "month", "other"])

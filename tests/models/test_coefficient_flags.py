@@ -1,4 +1,4 @@
-"""A doubt lands on the estimates that it touches, and on no others. The women are made up."""
+"""A flag is put on the estimates that it affects, and on no others. The women are made up."""
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ def test_a_small_category_loses_its_own_p_value_and_is_named_with_the_limit():
     assert bt.side_by_side(fit)["estimate"].str.endswith("marked").sum() == 1
 
 
-def test_a_small_reference_touches_every_effect_of_its_column():
+def test_a_small_reference_category_flags_every_effect_of_its_column():
     fit = bt.fit_coale_mcneil(with_category(30, "a"), mean="g + x")
     assert doubtful(fit, "parameter", "term") == [("mean", "Intercept"), ("mean", "g[T.b]"), ("mean", "g[T.c]")]
 
@@ -45,7 +45,7 @@ def test_a_category_that_is_small_in_a_later_transition():
     assert doubtful(fit, "transition", "term") == [(3, "g[T.tiny]")]
 
 
-def test_a_transition_with_few_conceptions_leaves_the_others():
+def test_a_transition_with_few_conceptions_flags_only_its_own_coefficients():
     fit = bt.fit_birth_process(women(300, level=0.009), stayers=False)
     assert {transition for (transition,) in doubtful(fit, "transition")} == {3}
 
@@ -57,7 +57,7 @@ def test_categories_that_each_lie_in_one_psu():
     assert doubtful(fit, "term") == [("g[T.north]",), ("g[T.south]",)] and "few_psus" in fit.reasons
 
 
-def test_a_saved_fit_keeps_where_its_doubts_lie(tmp_path):
+def test_a_saved_fit_keeps_its_coefficient_flags(tmp_path):
     fit = bt.fit_coale_mcneil(with_category(30), mean="g")
     fit.save(tmp_path / "fit.json")
     pd.testing.assert_frame_equal(bt.Fit.load(tmp_path / "fit.json").table, fit.table)
@@ -97,7 +97,7 @@ def test_one_woman_with_nearly_all_the_weight():
         assert "the weights are so unequal" in fit.status
 
 
-def test_ordinary_weights_raise_no_doubt(rng):
+def test_ordinary_weights_raise_no_flag(rng):
     fit = bt.fertility_rates(WOMEN.assign(weight=rng.lognormal(0, 0.8, len(WOMEN))))
     assert (fit.table["status"] == "ok").all() and not fit.warnings
 
@@ -109,7 +109,7 @@ def newest(frame, count):
     return table.assign(**{f"birth_{at}": each for at, each in enumerate(dates, 1)}, dated_from=oldest_dated)
 
 
-def test_the_last_birth_alone_gives_the_last_years_rates_marked():
+def test_last_births_alone_give_flagged_rates_for_the_last_year():
     last, whole = (bt.fertility_rates(each, before=12).table for each in (newest(WOMEN, 1), WOMEN))
     np.testing.assert_allclose(last["estimate"].iloc[-2:], whole["estimate"].iloc[-2:], rtol=0.02)
     assert last["status"].str.contains("too low: roughly 2% of the births are missed").all()

@@ -1,4 +1,4 @@
-"""What is asked for is done, or refused with an InputError."""
+"""The arguments of the fits and their commands: each is honoured, or refused with an InputError."""
 
 import inspect
 import io
@@ -67,7 +67,7 @@ def test_a_number_times_itself_is_its_square(model):
 @pytest.mark.parametrize(
     "formula", ["x*x", "x:a:x", "x + C(x)", "C(b):C(b)", "town:town", "C(b, ref=0) + a:C(b, ref=1)"]
 )
-def test_a_term_that_would_be_dropped_in_silence_is_refused(formula):
+def test_a_term_that_formulaic_would_drop_is_refused(formula):
     with pytest.raises(bt.InputError, match=r"repeats|both|no square|two references"):
         bt.fit_coale_mcneil(WOMEN.assign(town=np.where(WOMEN["a"], "u", "v")), mean=formula)
 
@@ -100,7 +100,7 @@ def test_predict_takes_what_a_user_would_pass(model, file):
 
 
 @pytest.mark.parametrize("model", [bt.fit_life_table, bt.fit_coale_mcneil, bt.fit_poisson_qs, bt.fit_birth_process])
-def test_no_raw_error_leaves_a_fit_or_its_methods(model, tmp_path, monkeypatch):
+def test_bad_arguments_to_a_fit_raise_only_input_errors(model, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     histories = bt.read_histories(save(WOMEN.head(300), tmp_path / "women.csv"))
     assert_done_or_refused(model, histories=histories)
@@ -115,14 +115,14 @@ def test_no_raw_error_leaves_a_fit_or_its_methods(model, tmp_path, monkeypatch):
             method(tmp_path / "women.csv" / name)
 
 
-def test_no_raw_error_leaves_a_reader(tmp_path):
+def test_bad_arguments_to_a_reader_raise_only_input_errors(tmp_path):
     path = save(WOMEN.head(20), tmp_path / "women.csv")
     assert_done_or_refused(bt.read_histories, path=path)
     assert_done_or_refused(bt.read_survey, recipe="botswana1988", names=["recipe", "covariates", "date_origin"])
 
 
 @pytest.mark.parametrize("column", ["born", "birth_1", "parity", "id", "weight", "stratum", "x", "b", "simulated"])
-def test_no_raw_error_comes_of_a_strange_cell(column):
+def test_a_malformed_cell_raises_only_input_errors(column):
     frame = WOMEN.head(150).assign(id=range(150), weight=1, stratum=1, simulated=1, parity=np.nan)
 
     def fit_with(cell):

@@ -1,4 +1,4 @@
-"""What a user does with a fit, against closed forms and worked cases."""
+"""Tests, comparisons, counterfactuals and standardisation after a fit, against closed forms and worked cases."""
 
 from functools import partial
 
@@ -54,7 +54,7 @@ def test_a_hazard_ratio_is_the_ratio_of_rates(process):
     assert process.table_at(0.9)["low"][1] == pytest.approx(np.log(low), rel=1e-4)
 
 
-def test_a_term_equal_groups_and_nested_fits_test_equal_rates():
+def test_term_group_and_nested_tests_each_test_equal_rates():
     events, time = counts("kind")
     logs = np.log(events / time)
     wald = events @ (logs - np.average(logs, weights=events)) ** 2
@@ -141,7 +141,7 @@ def test_standardising_removes_a_difference_that_age_makes():
         partial(bt.fit_birth_process, transitions=2, joint=False),
     ],
 )
-def test_a_loaded_fit_and_each_of_its_parts_find_their_women_as_of_then(model, example, tmp_path):
+def test_a_loaded_backdated_fit_and_its_parts_find_their_women(model, example, tmp_path):
     fit = model(example, by="race", as_of="2006-01")
     fit.save(tmp_path / "fit.json")
     loaded = bt.Fit.load(tmp_path / "fit.json")
@@ -153,7 +153,7 @@ def test_a_loaded_fit_and_each_of_its_parts_find_their_women_as_of_then(model, e
     np.testing.assert_allclose(part.covariance, whole.select(race="white").covariance, rtol=1e-6, atol=1e-12)
 
 
-def test_a_bootstrap_keeps_its_errors_alone_and_is_linearised_in_groups(example):
+def test_bootstrap_errors_are_kept_for_one_fit_and_linearised_across_groups(example):
     alone = bt.fit_coale_mcneil(example, bootstrap=20)
     np.testing.assert_allclose(alone.coefficients(example).covariance, alone.covariance)
     resampled, linear = (bt.fit_coale_mcneil(example, by="race", bootstrap=each) for each in (20, 0))
@@ -198,7 +198,7 @@ def test_a_column_may_be_named_self(tmp_path):
     assert constant_hazard(WOMEN, covariates="self", series=series).table["term"][1] == "self"
 
 
-def test_no_raw_error_leaves_a_method(process, schedule, example):
+def test_bad_arguments_to_a_method_raise_only_input_errors(process, schedule, example):
     curves = bt.fit_life_table(example, order=2, months=24, by="race")
     for method in (curves.table_at, curves.coefficients, curves.test, schedule.compare, process.hazard_ratios):
         assert_done_or_refused(method)

@@ -52,7 +52,7 @@ def test_the_attributes_of_release_0_1(example):
     assert (len(example.frame), example.source, dict(example.left_out), example.warnings) == (1500, "example", {}, ())
 
 
-def test_a_fit_of_format_4_knows_the_ages_that_it_saw_and_where_its_doubts_lie():
+def test_format_4_keeps_the_ages_seen_and_the_coefficient_flags():
     changes = bt.Fit.load(FILES[4], "rates to an age").coefficients().select(ages="35-37").contrast("period").table()
     assert changes["status"].str.contains("saw different ages").tolist() == [False, True]
     table = bt.Fit.load(FILES[4], "thin transition").table

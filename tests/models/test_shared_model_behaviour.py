@@ -80,7 +80,7 @@ def test_a_result_is_immutable(model, example):
 
 
 @pytest.mark.parametrize("by", [None, "black"])
-def test_a_saved_fit_opens_whole_predicts_and_plots(model, example, tmp_path, by):
+def test_a_saved_fit_loads_unchanged_predicts_and_plots(model, example, tmp_path, by):
     fit = model(example, by=by)
     fit.save(tmp_path / "fit.json")
     data = example.frame.head(20) if fit.model in ("coale_mcneil", "birth_process") else None
@@ -140,7 +140,7 @@ def test_the_corrected_parity_test_rejects_a_wrong_duration_form():
         ("birth_process", {"covariates": "black", "transitions": 2}),
     ],
 )
-def test_fits_stored_in_format_version_1_open_whole(example, name, options):
+def test_fits_stored_in_format_version_1_load_completely(example, name, options):
     stored = Fit.load(Path(__file__).parents[1] / "stored/fits_version_1.json", name)
     fresh = getattr(birthtiming, f"fit_{name}")(example, **options)
     data = example.frame.head(5) if name in ("coale_mcneil", "birth_process") else None

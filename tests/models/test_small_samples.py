@@ -73,12 +73,12 @@ def test_a_variance_that_is_too_small_by_chance_does_not_decide_a_test_of_two_es
     assert wald(contrast, covariance, 30).p_value < 0.05 < joint_test(contrast, covariance, np.eye(2), 30).p_value
 
 
-def test_with_few_psus_a_test_claims_no_more_than_its_own_degrees_of_freedom():
+def test_with_few_psus_the_rao_scott_df_is_capped_at_the_tests_own():
     """Twenty cells of equal effect, and ten degrees of freedom: F on 10 and 60 has its 5% point at 1.9926."""
     assert rao_scott(20 * 1.9926, 10, np.eye(20), 6).p_value == pytest.approx(0.05, abs=1e-4)
 
 
-def test_an_error_that_is_only_rounding_is_held_fixed():
+def test_the_jacobian_holds_fixed_a_parameter_whose_error_is_rounding():
     """A small group's curve at 1 has such an error, and is part of its standardised curve."""
     slopes = jacobian(lambda point: 2 * point, np.array([1.0, 0.5]), np.diag([1e-34, 0.01]))
     np.testing.assert_allclose(slopes, np.diag([0, 2]))
@@ -101,7 +101,7 @@ def test_the_quick_form_of_the_direct_measures_study(monkeypatch):
 
 
 @pytest.mark.slow
-def test_steady_fertility_shows_no_trend_unless_the_marks_are_ignored():
+def test_steady_fertility_shows_no_trend_unless_the_flags_are_ignored():
     """The quick form of benchmarks/trends.py."""
     found = trends.run("ages 15-49", replicates=8)["of_all"]
     ignored = found.index.str.endswith("marks ignored")
