@@ -88,7 +88,7 @@ def test_poisson_qs_has_bands_on_a_kink_and_they_are_near_the_bootstraps():
 def test_a_bootstrap_that_loses_many_replicates_is_flagged():
     one_mother = WOMEN.index == WOMEN["birth_1"].first_valid_index()
     fit = bt.fit_coale_mcneil(WOMEN.assign(x=1 * one_mother), mean="x", bootstrap=30)
-    assert says(fit.flags, "bootstrap's replicates failed") and says(fit.warnings, "replicates that did not converge")
+    assert says(fit.flags, "bootstrap's replicates failed") and says(fit.warnings, "replicates did not converge")
 
 
 def test_late_spells_keep_their_digits_under_a_hazard_that_is_infinite_at_zero():

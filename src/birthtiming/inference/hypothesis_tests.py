@@ -40,9 +40,9 @@ class Test:
         return {name: getattr(self, name) for name in ("statistic", "df", "p_value", "p_uncorrected", "status")}
 
 
-def declined(reason: str) -> Test:
-    """Return an empty result, whose status says why the test was not made."""
-    return Test(np.nan, np.nan, np.nan, np.nan, f"no test: {reason}")
+def declined(reason: str, statistic: float = np.nan, df: float = np.nan) -> Test:
+    """Return a result with no p-values, whose status says why the test was not made."""
+    return Test(statistic, df, np.nan, np.nan, f"no test: {reason}")
 
 
 NO_ERRORS = declined("the fit has no standard errors")
@@ -69,7 +69,7 @@ def rao_scott(
     """
     first, second = float(np.trace(effects)), float(np.sum(effects * effects.T))
     if not (df > 0 and first > 0 and np.isfinite(statistic)):
-        return replace(declined("too few cells or PSUs show any variation"), statistic=statistic, df=df)
+        return declined("too few cells or PSUs show any variation", statistic, df)
     # Noise spreads the estimated eigenvalues, and so overstates their sum of squares.
     if own_squares is not None and own_squares < 0.99 * first**2:
         # With many sparse cells, one PSU can dominate a cell. Only products of different PSUs are unbiased then.
@@ -90,8 +90,9 @@ def pearson(observed: np.ndarray, expected: np.ndarray, residual: Influence, df:
     `residual` is the influence function of observed minus expected, and allows for the model's having been estimated.
     """
     statistic = float(np.sum((observed - expected) ** 2 / expected))
-    scaled = Influence(residual.design, residual.values / np.sqrt(expected), residual.cell)
-    return rao_scott(statistic, df, scaled.covariance(), scaled.design.degrees_of_freedom, scaled.own_squares())
+    scaled = replace(residual, values=residual.values / np.sqrt(expected))
+    design_df = residual.design.degrees_of_freedom
+    return rao_scott(statistic, df, scaled.covariance(), design_df, scaled.own_squares())
 
 
 def wald(contrast: np.ndarray, covariance: np.ndarray, design_df: float = np.inf) -> Test:
@@ -112,7 +113,7 @@ def wald(contrast: np.ndarray, covariance: np.ndarray, design_df: float = np.inf
         return Test(statistic, df, plain, plain)
     rest = design_df - df + 1
     if rest <= 0:
-        return replace(declined("the estimates outnumber the design's degrees of freedom"), statistic=statistic, df=df)
+        return declined("the estimates outnumber the design's degrees of freedom", statistic, df)
     return Test(statistic, df, plain, float(fdtrc(df, rest, statistic * rest / (df * design_df))))
 
 

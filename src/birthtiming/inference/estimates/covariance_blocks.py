@@ -182,7 +182,8 @@ def _by_psu(parts: Sequence[Influence], blocks: Sequence[slice]) -> np.ndarray:
         totals[rows, block] = own
     stratum = pd.Index(psus).get_indexer(pd.Index(stratum_of))
     # Groups that were cut from a data frame do not know the PSUs in which they have no member.
-    return between_psus(totals, stratum, np.maximum(list(psus.values()), np.bincount(stratum, minlength=len(psus))))
+    psu_counts = np.maximum(list(psus.values()), np.bincount(stratum, minlength=len(psus)))
+    return between_psus(totals, stratum, psu_counts)
 
 
 def _by_woman(one: Influence, other: Influence) -> np.ndarray:

@@ -212,7 +212,8 @@ class Estimates:
         ['parameter', 'term', 'estimate', 'std_error', 'low', 'high', 'p_value', 'status']
         """
         low, high = self.interval(level)
-        columns = {"estimate": self.point, "std_error": self.errors, "low": low, "high": high, "p_value": self.p_values}
+        errors = self.errors
+        columns = {"estimate": self.point, "std_error": errors, "low": low, "high": high, "p_value": self.p_values}
         if self.batches is not None:
             columns["monte_carlo_error"] = self.monte_carlo_errors
         statuses = {flags: status_of(flags) for flags in set(self.traits.flags)}
@@ -316,7 +317,8 @@ class Estimates:
         missing = (weights != 0) @ np.isnan(self.point)
         point = np.where(missing, np.nan, weights @ np.nan_to_num(self.point))
         batches = None if self.batches is None else weights @ np.nan_to_num(self.batches)
-        return Estimates(labels, point, weights @ self.slopes, self.sources, self.traits.derived(weights != 0), batches)
+        metadata = self.traits.derived(weights != 0)
+        return Estimates(labels, point, weights @ self.slopes, self.sources, metadata, batches)
 
     def apply(self, function: Callable[[pd.Series], Any]) -> "Estimates":
         """Compute a smooth function of these estimates, with standard errors by the delta method.
@@ -385,10 +387,11 @@ class Estimates:
 
         `derivatives` is (n_predictions, n_estimates). NaN in it counts as zero.
         """
-        traits, slopes = Traits.alike(len(point), self.df, self.traits.all_flags(), scale), np.nan_to_num(slopes)
-        has_error = traits.has_error & bool((self.errors > 0).any())
-        traits = replace(traits, has_error=has_error, ages_seen=np.tile(self.traits.all_ages_seen(), (len(point), 1)))
-        if len(set(self.traits.flags)) > 1:  # A flag of some coefficients passes only to what depends notably on them.
+        slopes, ages = np.nan_to_num(slopes), np.tile(self.traits.all_ages_seen(), (len(point), 1))
+        traits = Traits.alike(len(point), self.df, self.traits.all_flags(), scale)
+        traits = replace(traits, has_error=traits.has_error & bool((self.errors > 0).any()), ages_seen=ages)
+        # A flag of some coefficients passes only to what depends notably on them.
+        if len(set(self.traits.flags)) > 1:
             parts = np.abs(slopes) * self.simple_errors
             uses = ~(parts < _NOTABLE_PART * np.fmax.reduce(parts, axis=1, keepdims=True))
             traits = replace(traits, flags=self.traits.flags_of(uses))

@@ -50,7 +50,7 @@ def bounds(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Compute Wald intervals, on the linear or the logit scale, cut off at the limits of each estimate's range.
 
-    Observed proportions and rates need `korn_graubard_lower` and `garwood_interval` instead.
+    Observed proportions and rates need `korn_graubard_low` and `garwood_interval` instead.
     """
     margin = critical(level, df) * errors
     low, high = values - margin, values + margin

@@ -104,7 +104,7 @@ def _sums(shown: pd.Series, of: Any, minus: Any) -> dict[str, dict[str, float]]:
     if isinstance(of, Mapping):
         if minus is not None or not of:
             raise InputError("of: a dictionary gives one or more values their weights, and takes no 'minus'.")
-        weights = {show(value): arguments.number(f"the weight of {value}", weight) for value, weight in of.items()}
+        weights = {show(key): arguments.number(f"the weight of {key}", weight) for key, weight in of.items()}
         return {" + ".join(f"{weight:g} {value}" for value, weight in weights.items()).replace("+ -", "- "): weights}
     chosen = [] if of is None else [show(value) for value in arguments.several("of", of)]
     rest = [value for value in shown.unique() if value not in chosen]

@@ -16,7 +16,7 @@ _UNLIKE_AGES = Flag(
 )
 _SMOOTHED_OVER = Flag(
     Reason.PARTIAL,
-    "partial: the years or groups saw different ages, so a poor fit of the model can look like a difference. Check it "
+    "partial: the years or groups saw different ages, so the model's misfit can look like a difference. Check it "
     "with direct rates",
 )
 _SAME_AGES_WITHIN = 1.25  # Years. By chance, a small group may have no woman of the survey's oldest age.

@@ -19,7 +19,8 @@ class Basis:
     """The linear map from k working coefficients to the reported ones: reported = transform @ working."""
 
     rotation: np.ndarray  # (k, k)
-    reach: np.ndarray  # (k,): how far a unit of a reported coefficient can move one woman's predictor from another's.
+    # (k,): how far a unit of a reported coefficient can move one woman's linear predictor from another's.
+    reach: np.ndarray
     # (k,), boolean: the intercepts that have covariates beside them, and so change with those covariates' origins.
     constant: np.ndarray
 
@@ -29,7 +30,7 @@ class Basis:
         return cls(rotation, np.ones(len(rotation)), np.zeros(len(rotation), dtype=bool))
 
     def orthonormal(self, at: np.ndarray, matrix: np.ndarray, terms: Sequence[str], what: str, place: str) -> "Basis":
-        """Return a basis in which the columns of `matrix`, whose coefficients are at `positions`, are orthonormal.
+        """Return a basis in which the columns of `matrix`, whose coefficients are at `at`, are orthonormal.
 
         A first column of ones stays so. A collinear column raises `NotEstimable`, whose message uses the columns' names
         `terms`, the part of the model `what`, and the survey `place`.

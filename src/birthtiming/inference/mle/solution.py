@@ -17,7 +17,8 @@ from birthtiming.inference.small_samples import FEWEST_WOMEN, Doubt, too_unequal
 from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
 from birthtiming.inference.variance.linearisation import Design, Influence
 
-_FAR_OUT = 3  # If the likelihood is flat at so large an effect on the linear predictor, the coefficient has diverged.
+# If the likelihood is flat at so large an effect on the linear predictor, the coefficient has diverged.
+_FAR_OUT = 3
 # A woman who alone determines a coefficient has a score of zero, so its sandwich variance is zero too.
 # These are ratios to the variance under simple random sampling.
 _TOO_FEW_WOMEN, _NIL = 0.02, 1e-6
@@ -225,5 +226,6 @@ def _on_one_psu(scores: Influence, whiten: np.ndarray) -> Iterator[np.ndarray]:
         own = scaled.values[cell[members]]
         shares, directions = np.linalg.eigh((own.T * design.weight[members]) @ own)
         total = design.weight[members] @ own @ directions[:, -1]
-        if shares[-1] > _NEARLY_ALL and total**2 < 1 - _NEARLY_ALL:  # One outlier has a large total, and a wide error.
+        # A PSU that is merely an outlier has a large total, and so gives a wide standard error.
+        if shares[-1] > _NEARLY_ALL and total**2 < 1 - _NEARLY_ALL:
             yield directions[:, -1]

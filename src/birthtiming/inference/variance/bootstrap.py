@@ -12,7 +12,8 @@ from birthtiming.inference.variance.linearisation import Design
 
 MOST_REPLICATES = 100_000
 Refit = Callable[[np.ndarray], np.ndarray]  # From replicate weights to estimates, with NaN for any that failed.
-LEFT_OUT = "some bootstrap replicates did not converge"  # The start of the warning, by which the workflow finds it.
+# The start of the warning, by which the workflow finds it.
+LEFT_OUT = "some bootstrap replicates did not converge"
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ class Bootstrap:
         covariance = errors.T @ errors / np.where(pairs > 1, pairs, np.nan)
         failed = int((~known.any(axis=1)).sum())
         advice = "They are left out, so the standard errors may be too small. Compare them with the linearised ones"
-        return covariance, len(errors) - failed, [f"{LEFT_OUT}: {failed} of {len(errors)}. {advice}"] if failed else []
+        warnings = [f"{LEFT_OUT}: {failed} of {len(errors)}. {advice}"] if failed else []
+        return covariance, len(errors) - failed, warnings
 
 
 def _resampler(design: Design) -> Callable[[np.random.Generator], np.ndarray]:

@@ -13,7 +13,8 @@ from birthtiming.inference.variance.linearisation import standard_errors
 
 _STEP = 1e-4  # Of the forward differences, in standard errors.
 _DETERMINED = 1e-14  # A smaller Cholesky pivot means that the later coefficients determine this one.
-_ROUNDING = 1e-10  # A standard error under this share of its estimate is rounding, and too small a step to move it.
+# A standard error under this share of its estimate is rounding, and too small a step to move it.
+_ROUNDING = 1e-10
 
 
 def jacobian(

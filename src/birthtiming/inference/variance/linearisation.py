@@ -31,7 +31,7 @@ class Design:
     units: Units | None  # None if the table has no weights, strata or PSUs.
     women: int
     histories: Histories
-    squares: np.ndarray | None = None  # Where each row stands for a cell of women: the sum of their squared weights.
+    squares: np.ndarray | None = None  # Where each row is a cell of women: their sum in each.
 
     @classmethod
     def of(cls, histories: Histories, rows: np.ndarray) -> "Design":
@@ -97,12 +97,12 @@ class Design:
     @property
     def in_one_psu(self) -> bool:
         """Whether all the women are in one PSU, which leaves no variation between PSUs."""
-        return self.units is not None and (self.psus.sum() == 1 or (self.psu is not None and not np.ptp(self.psu)))
+        return bool(self.units) and (self.psus.sum() == 1 or (self.psu is not None and not np.ptp(self.psu)))
 
     @property
     def warnings(self) -> list[str]:
         """A warning of lonely PSUs, if there are any."""
-        lonely = np.count_nonzero(self.strata_used & (self.psus == 1)) if self.units and not self.in_one_psu else 0
+        lonely = (self.strata_used & (self.psus == 1)).sum() if self.units and not self.in_one_psu else 0
         found = "1 stratum has" if lonely == 1 else f"{lonely} strata have"
         effect = "Such a PSU is centred on the grand mean, which may overstate the standard errors"
         return [f"{found} only one PSU. {effect}. To avoid that, merge similar strata"] if lonely else []

@@ -32,8 +32,8 @@ def finished(solution: Solution, design: Design, bootstrap: Bootstrap | None, re
     """
     if bootstrap:
         solution = solution.bootstrapped(bootstrap, design, recount)
-    nil = standard_errors(solution.covariance) < _NO_VARIATION
-    return replace(solution, no_error=tuple(np.flatnonzero(nil | np.isnan(solution.values)).tolist())).under(design)
+    no_error = np.flatnonzero((standard_errors(solution.covariance) < _NO_VARIATION) | np.isnan(solution.values))
+    return replace(solution, no_error=tuple(no_error.tolist())).under(design)
 
 
 def need_same_estimates(fit: Record, values: np.ndarray, histories: Histories) -> None:

@@ -403,7 +403,8 @@ class Fit(Record):
         """
         from birthtiming.models.life_table.standardisation import standardise
 
-        return standardise(self._parts_of_a("life_table", "standardised", _given(histories)), ages, months)
+        parts = self._parts_of_a("life_table", "standardised", _given(histories))
+        return standardise(parts, ages, months)
 
     def hazard_ratios(self, level: float | None = None) -> pd.DataFrame:
         """Tabulate a birth process's hazard ratios: the factor by which a unit of each covariate multiplies the hazard.
@@ -542,10 +543,8 @@ class Fit(Record):
     def _brief(self) -> pd.DataFrame:
         if not self.fitted:
             return pd.DataFrame()
-        views = views_of(self.model)
-        return stacked_frames(
-            parts_of(self), lambda part: views.brief(views.table(part.fit, part.coefficients, self.level))
-        )
+        views, parts = views_of(self.model), parts_of(self)
+        return stacked_frames(parts, lambda part: views.brief(views.table(part.fit, part.coefficients, self.level)))
 
     def _level(self, level: float | None) -> float:
         return self.level if level is None else checked_level(level)

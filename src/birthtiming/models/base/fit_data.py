@@ -136,7 +136,7 @@ class Record:
             data[name] = data[name][np.tri(len(self.values), dtype=bool)]
         data |= {"details": self.details and self.details.as_data(), "reasons": [flag.reason for flag in self.flags]}
         data["marks"] = [[[flag.reason, flag] for flag in flags] for flags in self.marks]
-        return {**plain(data), "parts": [[plain(key), part.as_data()] for key, part in self.parts.items()]}
+        return plain(data) | {"parts": [[plain(key), part.as_data()] for key, part in self.parts.items()]}
 
     @classmethod
     def from_data(cls, data: Data) -> Self:
@@ -206,9 +206,8 @@ class Record:
         """List the single fits within this one, each after the labels that tell it apart."""
         if not self.parts:
             return [({}, self)]
-        return [
-            ({str(self.by): key} | labels, leaf) for key, part in self.parts.items() for labels, leaf in part.leaves()
-        ]
+        by = str(self.by)
+        return [({by: key} | labels, leaf) for key, part in self.parts.items() for labels, leaf in part.leaves()]
 
     def notes(self) -> list[str]:
         """Describe the sample, what was left out, and the warnings.

@@ -91,10 +91,9 @@ class Part:
 
 
 def other_women(histories: Histories, sign: str) -> InputError:
-    """Build the error for histories that the fit was not made from. `evidence` is a clause that says how we know."""
+    """Build the error for histories that the fit was not made from. `reason` is a clause that says how we know."""
     return InputError(
-        f"{histories.place} is not what this fit was made from: {sign}. Pass the histories that it was made from, or "
-        "fit again."
+        f"{histories.place} is not what this fit was made from: {sign}. Pass its own histories, or fit again."
     )
 
 

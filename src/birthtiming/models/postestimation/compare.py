@@ -71,14 +71,13 @@ def compare(smaller: Record, larger: Record) -> Comparison:
 
     freed = parts_of(larger)[0].coefficients.take(added)
     by_wald = replace(freed, point=freed.point - list(nulls.values())).wald()
+    fixed = {meaning: larger.values[at] for meaning, at in large.items() if at in larger.held}
     if smaller.n != larger.n or not np.isclose(smaller.population, larger.population):
         ratio = declined(f"the fits are of different women ({smaller.n:,} and {larger.n:,})")
-    elif not all(
-        _holds_too(smaller, small.get(meaning), larger.values[at]) for meaning, at in large.items() if at in larger.held
-    ):
-        ratio = declined("the larger fit fixes a coefficient that the smaller does not fix at that value")
+    elif not all(_holds_too(smaller, small.get(meaning), value) for meaning, value in fixed.items()):
+        ratio = declined("the larger fit holds a coefficient fixed that the smaller does not hold at that value")
     elif gain < -1e-3:
-        ratio = declined("the larger fit has the lower likelihood, so one is not at its maximum, or its data differ")
+        ratio = declined("the larger fit has the lower likelihood, so it is not at its maximum, or the data differ")
     else:
         block = np.ix_(added, added)
         ratio = likelihood_ratio(gain, larger.simple_variance[block], larger.variance[block], larger.test_df)

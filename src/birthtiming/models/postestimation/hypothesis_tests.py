@@ -91,9 +91,8 @@ def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
         rows = rows[~short[rows]]
     if not len(rows):
         return declined("in each of these estimates, a group has too few births")
-    alike = [
-        not Traits.joined([each.traits.take(row) for each in groups]).doubts_of_comparing() for row in rows[:, None]
-    ]
+    by_row = (Traits.joined([each.traits.take(row) for each in groups]) for row in rows[:, None])
+    alike = [not each.doubts_of_comparing() for each in by_row]
     rows = rows[alike] if any(alike) else rows
     return equal([each.take(rows) for each in groups])
 
@@ -104,7 +103,7 @@ def doubts_of_follow_up(groups: Sequence[Part]) -> list[Flag]:
     if np.ptp(oldest) < _NOTABLY_SHORTER:
         return []
     text = (
-        f"partial: one group is followed only to age {min(oldest)} and another further, so a poor fit of the model "
+        f"partial: one group is followed only to age {min(oldest)} and another further, so the model's misfit "
         "can look like a difference. A life table compares them at the same ages"
     )
     return [Flag(Reason.PARTIAL, text)]
