@@ -118,7 +118,7 @@ def test_a_guessed_code_page_is_said_and_can_be_given(write):
 
 
 def test_a_stray_byte_in_utf8_is_refused(write):
-    with pytest.raises(InputError, match="row 3: a byte is not UTF-8"):
+    with pytest.raises(InputError, match="row 3: a stray byte is not valid UTF-8"):
         read_histories(write("women.csv", CLEAN.encode().replace(b"Paulo", b"Paulo\xa0")))
 
 

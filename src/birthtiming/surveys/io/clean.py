@@ -1,4 +1,4 @@
-"""The tidying that every file format shares."""
+"""Cleaning that all file formats share: missing values, numbers stored as text, and rows of totals."""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.validation.parse_cells import assigned
 from birthtiming.surveys.io.raw_table import RawTable
 
-# A package's one plain way to write an empty cell. #NULL! is SPSS's, in a spreadsheet.
+# The ways in which programs write an empty cell. #NULL! is SPSS's, in a spreadsheet.
 MISSING_WORDS = ("", "NA", "N/A", "na", "n/a", "NaN", "nan", "<NA>", "NULL", "null", "#NULL!", "NaT", ".", "\\N")
 
 # The tagged missing values of Stata and SAS, and a spreadsheet's errors in any language.
@@ -25,9 +25,21 @@ _NUMBERS = {
     ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?"),
 }
 
+_LABEL = re.compile(
+    r"(grand |sub-? ?)?(tota(l|ls|le|les|ux|is)|sum|suma|soma|somme|summe|gesamt\w*|insgesamt"
+    r"|mean|average|moyenne|m[eé]dia|promedio|mittelwert)( g[eé]n[eé]ral| geral)?:?",
+    re.IGNORECASE,
+)
+_MOST_ROWS = 3
+_FEWEST_SUMMED = 5  # With fewer rows above it, a cell could equal their sum by chance.
+
 
 def tidy(table: RawTable, path: Path, decimal: str | None = None, comma_likely: bool = False) -> RawTable:
-    """Trim text, empty the words for "missing", turn numbers written as text into numbers, and drop totals."""
+    """Trim text, empty the words for "missing", parse numbers stored as text, and drop rows of totals.
+
+    Tagged missing values and spreadsheet errors move to the table's `unknown`. Without `decimal`, the decimal mark is
+    inferred from the cells. `comma_likely` says that a comma is to be expected, as where semicolons separate cells.
+    """
     tidied = _tidied(table, path, decimal, comma_likely)
     totals = rows_of_totals(tidied.frame)
     if not totals:
@@ -43,6 +55,7 @@ def tidy(table: RawTable, path: Path, decimal: str | None = None, comma_likely: 
 
 
 def _tidied(table: RawTable, path: Path, decimal: str | None, comma_likely: bool) -> RawTable:
+    """Clean each column of text, parsing each distinct value only once."""
     frame, text, unknown = table.frame, {}, dict(table.unknown)
     for name in frame.columns:
         if pd.api.types.is_object_dtype(frame[name]) or pd.api.types.is_string_dtype(frame[name]):
@@ -78,6 +91,7 @@ def _trimmed(value: object) -> object:
 
 
 def _digits(value: str) -> str:
+    """Remove the spaces or apostrophes that group thousands, and make a Unicode minus a plain one."""
     return _GROUPING.sub("", value).replace("\u2212", "-")
 
 
@@ -88,6 +102,7 @@ def _could_be_number(value: object) -> bool:
 
 
 def _number(value: object, decimal: str) -> object:
+    """Parse text as a number with this decimal mark. Anything else is returned unchanged."""
     if not isinstance(value, str):
         return value
     if value.isdecimal():
@@ -99,6 +114,7 @@ def _number(value: object, decimal: str) -> object:
 
 
 def _decimal_mark(columns: Mapping[str, list[object]], frame: pd.DataFrame, path: Path, comma_likely: bool) -> str:
+    """Infer the file's decimal mark. Raise InputError if it turns on an ambiguous cell, such as 1,500."""
     shown, doubtful, dated = set(), None, False
     for name, values in columns.items():
         if any(values) and all(_MONTH_POINT_YEAR.fullmatch(str(value)) for value in values if value is not None):
@@ -125,20 +141,11 @@ def _decimal_mark(columns: Mapping[str, list[object]], frame: pd.DataFrame, path
     return "," if comma_likely and not dated else "."
 
 
-# Finding the totals or means that someone added below a table.
-
-
-_LABEL = re.compile(
-    r"(grand |sub-? ?)?(tota(l|ls|le|les|ux|is)|sum|suma|soma|somme|summe|gesamt\w*|insgesamt"
-    r"|mean|average|moyenne|m[eé]dia|promedio|mittelwert)( g[eé]n[eé]ral| geral)?:?",
-    re.IGNORECASE,
-)
-_MOST_ROWS = 3
-_FEWEST_SUMMED = 5
-
-
 def rows_of_totals(frame: pd.DataFrame) -> list[int]:
-    """The last rows, as far up as each is labelled as a total or holds the sums of two columns."""
+    """Find the totals or means that were added below a table, and return their row numbers.
+
+    It works up from the last row, for as long as each is labelled as a total or holds the sums of two columns.
+    """
     count = 0
     while count < min(_MOST_ROWS, len(frame) - 2) and _is_total(frame.iloc[: len(frame) - count]):
         count += 1

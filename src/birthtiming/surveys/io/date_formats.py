@@ -1,4 +1,4 @@
-"""What the format codes of Stata, SPSS and SAS say about a column's dates."""
+"""The unit and origin of a date column, from its display format in Stata, SPSS or SAS."""
 
 import re
 
@@ -25,7 +25,10 @@ _SAS_SECONDS = re.compile(
 
 
 def stata_calendar(code: str) -> Calendar | None:
-    """`%tm`, with a minus if it is aligned left, and any display after it. `%d` is the old spelling of `%td`."""
+    """Parse a Stata format, such as `%tm`. Return None if it is not a date format.
+
+    A minus marks left alignment, and display codes may follow. `%d` is the old spelling of `%td`.
+    """
     found = re.match(r"%-?(?:t([cCdwmqhy])|d)", code)
     if found is None:
         return None
@@ -33,11 +36,13 @@ def stata_calendar(code: str) -> Calendar | None:
 
 
 def spss_calendar(code: str) -> Calendar | None:
+    """Parse an SPSS format, such as `ADATE10`. Return None if it is not a date format."""
     name = _without_width(code)
     return Calendar(Unit.SECOND, "1582-10-14", Unit.QUARTER if name == "QYR" else None) if name in _SPSS_DATES else None
 
 
 def sas_calendar(code: str) -> Calendar | None:
+    """Parse a SAS format, such as `DATE9.`. Return None if it is not a date format."""
     name = _without_width(code)
     unit = Unit.DAY if _SAS_DAYS.fullmatch(name) else Unit.SECOND if _SAS_SECONDS.fullmatch(name) else None
     shown_in = Unit.YEAR if "YEAR" in name else Unit.QUARTER if "YYQ" in name else None

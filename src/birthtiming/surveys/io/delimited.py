@@ -1,4 +1,4 @@
-"""CSV, TSV and their kin, however a spreadsheet or a statistics package saved them."""
+"""The reader of delimited text (CSV, TSV and the like), as spreadsheets and statistics packages save it."""
 
 import codecs
 import csv
@@ -20,8 +20,9 @@ from birthtiming.surveys.io.clean import MISSING_WORDS, tidy
 from birthtiming.surveys.io.open_files import open_raw
 from birthtiming.surveys.io.raw_table import HEADER_SEARCH_ROWS, MAX_ROWS, RawTable, Wanted, refuse_oversize
 
-MAX_LINE = 2**22
+MAX_LINE = 2**22  # characters
 _DELIMITERS = ",;\t|"
+_GIVE_ENCODING = "Give its encoding with --encoding (encoding)."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,36 +33,38 @@ _MARKS = (
 
 @dataclass
 class _Layout:
+    """The delimiter, header and records that a first pass over the file found."""
+
     delimiter: str
     header: list[str]
     lines_before_data: int
     rows: list[int] = field(default_factory=list)  # the line on which each record starts
-    empty: list[int] = field(default_factory=list)  # positions in `rows`
-    widest: int = 0
+    empty: list[int] = field(default_factory=list)  # the positions in `rows` of the empty records
+    widest: int = 0  # the most cells in any record
     short_rows: int = 0
 
 
 def read_delimited(path: Path, wanted: Wanted, encoding: str | None, decimal: str | None) -> RawTable:
+    """Read the wanted columns, detecting the delimiter, the header row and, unless it is given, the encoding."""
     guess = encoding or marked_encoding(path)
     warnings = []
     try:
         layout = _scan(path, guess, wanted)
     except UnicodeError:
         if encoding or guess != "utf-8-sig":
-            raise InputError(
-                f"{path} is not whole text in {guess}. Give its encoding with --encoding (encoding)."
-            ) from None
+            raise InputError(f"{path} is not valid {guess} text. {_GIVE_ENCODING}") from None
         _refuse_damaged_utf8(path)
         guess = "cp1252"
         warnings.append(f"{path} is not UTF-8, and was read as Windows-1252. If labels look wrong, give --encoding")
         try:
             layout = _scan(path, guess, wanted)
         except UnicodeError:
-            raise InputError(
-                f"{path} is neither UTF-8 nor Windows-1252. Give its encoding with --encoding (encoding)."
-            ) from None
+            raise InputError(f"{path} is neither UTF-8 nor Windows-1252. {_GIVE_ENCODING}") from None
     if layout.short_rows:
-        warnings.append(f"rows with fewer cells than the header, the rest taken as empty: {layout.short_rows:,}")
+        warnings.append(
+            f"{layout.short_rows:,} of the rows had fewer cells than the header. The missing cells were read as empty. "
+            "Check that the file is not truncated"
+        )
     chosen = wanted.choose(layout.header, path)
     if len(layout.rows) == len(layout.empty):
         raise InputError(f"{path} has a header and no rows. Check that the file is whole.")
@@ -91,17 +94,17 @@ def read_delimited(path: Path, wanted: Wanted, encoding: str | None, decimal: st
 
 
 def _refuse_damaged_utf8(path: Path) -> None:
-    """A file that is UTF-8 but for a stray byte would have every accent garbled if read as Windows-1252."""
+    """Reject a file that is UTF-8 but for stray bytes. Read as Windows-1252, it would have every accent garbled."""
     with open_raw(path) as stream:
         start = stream.read(MAX_LINE).decode("utf-8", "replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", start)) > start.count("\ufffd"):
         row = start.partition("\ufffd")[0].count("\n") + 1
-        raise InputError(
-            f"{path}, from row {row}: a byte is not UTF-8, as the rest is. Correct it, or give --encoding."
-        )
+        raise InputError(f"{path}, from row {row}: a stray byte is not valid UTF-8. Correct it, or give --encoding.")
 
 
 class _Prefixed(io.TextIOBase):
+    """A text stream with a prefix before it, and with DOS's end-of-file mark (Ctrl-Z) read as a space."""
+
     def __init__(self, prefix: str, rest: TextIO) -> None:
         self._prefix, self._rest = prefix, rest
 
@@ -111,6 +114,10 @@ class _Prefixed(io.TextIOBase):
 
 
 def marked_encoding(path: Path) -> str:
+    """Detect UTF-16 or UTF-32 by a byte-order mark, or UTF-16 by its zero bytes. Otherwise return "utf-8-sig".
+
+    Raises InputError for a binary file.
+    """
     with open_raw(path) as stream:
         start = stream.read(4096)
     for mark, encoding in _MARKS:
@@ -125,7 +132,7 @@ def marked_encoding(path: Path) -> str:
 
 
 def check_encoding(encoding: str) -> str:
-    """Its usual name."""
+    """Check that Python knows this text encoding, and return its canonical name."""
     try:
         "".encode(encoding)
         return codecs.lookup(encoding).name
@@ -135,6 +142,7 @@ def check_encoding(encoding: str) -> str:
 
 @contextmanager
 def open_text(path: Path, encoding: str) -> Iterator[TextIO]:
+    """Open a plain or compressed file as text. A UTF-8 byte-order mark is skipped."""
     is_utf8 = check_encoding(encoding) == "utf-8"
     with open_raw(path) as stream:
         yield io.TextIOWrapper(stream, "utf-8-sig" if is_utf8 else encoding)
@@ -150,7 +158,7 @@ def _lines(text: TextIO, path: Path) -> Iterator[str]:
 
 
 def _scan(path: Path, encoding: str, wanted: Wanted) -> _Layout:
-    """Find the header, and check every record's width, which the parser would pad or cut in silence."""
+    """Find the header, and check every record's width, since pandas would silently pad or cut a record."""
     with open_text(path, encoding) as text:
         lines = _lines(text, path)
         top = list(islice(lines, HEADER_SEARCH_ROWS))
@@ -175,6 +183,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _find_header(top: list[str], wanted: Wanted) -> _Layout:
+    """Choose the line and the delimiter that best match the wanted columns."""
     rows = [_Layout(mark, _cells(line, mark), at + 1) for at, line in enumerate(top) for mark in _DELIMITERS]
     layout = max(rows, key=lambda row: wanted.likeness(row.header))
     if not any(wanted.likeness(layout.header)):  # The fullest row lets the error list the columns.
@@ -190,6 +199,10 @@ def _find_header(top: list[str], wanted: Wanted) -> _Layout:
 
 
 def _check_records(lines: Iterator[str], layout: _Layout, path: Path) -> None:
+    """Check each record's number of cells, and note its line number in `layout`.
+
+    Raises csv.Error for a quote that is never closed.
+    """
     delimiter, width = layout.delimiter, len(layout.header)
     nothing = f' \t\n\u00a0\x1a"{delimiter}'
     number, short, line = layout.lines_before_data, [], ""
@@ -217,7 +230,7 @@ def _check_records(lines: Iterator[str], layout: _Layout, path: Path) -> None:
             )
         if count > layout.widest:
             layout.widest = count
-    # Some programs leave out every row's empty cells at the end. One short row alone has lost something.
+    # Some programs leave out every row's empty cells at the end. A single short row suggests damage.
     if len(short) == 1 and (len(layout.rows) > 20 or (short[0] == number and not line.endswith("\n"))):
         raise InputError(
             f"{path}, row {short[0]}: fewer cells than the header's {width}. The file may be truncated: "

@@ -1,4 +1,7 @@
-"""Choosing the reader for a file."""
+"""The entry point for reading a data file, which chooses the reader for its format.
+
+The files of spreadsheets and statistics packages, and Parquet, are each read through their own library.
+"""
 
 import shutil
 from collections.abc import Iterator, Mapping
@@ -16,25 +19,18 @@ from birthtiming.surveys.io.excel import read_workbook
 from birthtiming.surveys.io.fixed_width.dictionaries import read_dictionary, read_layout
 from birthtiming.surveys.io.fixed_width.layout import Field, Layout
 from birthtiming.surveys.io.fixed_width.reader import read_fixed_width
-from birthtiming.surveys.io.open_files import COMPRESSED, dictionary_inside, open_raw, plain_name
+from birthtiming.surveys.io.open_files import COMPRESSED, FORMATS, dictionary_inside, open_raw, plain_name
 from birthtiming.surveys.io.raw_table import RawTable, Request, Wanted, numbered_rows, refuse_oversize
 from birthtiming.surveys.io.spss_sas import read_sas, read_spss, read_xport
 from birthtiming.surveys.io.stata import read_stata
 
-_FORMATS = {
-    ".dta": "stata",
-    ".sav": "spss",
-    ".zsav": "spss",
-    ".sas7bdat": "sas",
-    ".xpt": "xport",
-    ".parquet": "parquet",
-    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "excel"),
-    **dict.fromkeys((".csv", ".tsv"), "delimited"),
-}
-
 
 def read_table(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionary: Path | None = None) -> RawTable:
-    """`options` are those of a recipe's table: `format`, `fields`, `line_length`, `encoding`, `decimal`, `sheet`."""
+    """Read the wanted columns of a data file in any supported format.
+
+    `options` are those of a recipe's table: `format`, `fields`, `line_length`, `encoding`, `decimal` and `sheet`.
+    `dictionary` is a Stata dictionary or an IPUMS codebook.
+    """
     if encoding := options.get("encoding"):
         check_encoding(encoding)
     if dictionary is not None or "fields" in options:
@@ -47,7 +43,7 @@ def read_table(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionar
 
 def _read(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionary: Path | None) -> RawTable:
     has_layout = dictionary is not None or "fields" in options
-    kind = options.get("format") or _FORMATS.get(
+    kind = options.get("format") or FORMATS.get(
         Path(plain_name(path)).suffix.lower(), "fixed" if has_layout else "delimited"
     )
     if kind == "fixed":
@@ -72,6 +68,7 @@ def _read(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionary: Pa
 
 
 def _listed_fields(listed: Mapping[str, Any]) -> list[tuple[str, Field]]:
+    """Expand a recipe's `fields`, in which one entry may stand for `count` fields that are `step` columns apart."""
     fields = []
     for name, entry in listed.items():
         entry = entry if isinstance(entry, dict) else {"columns": entry}
@@ -85,16 +82,17 @@ def _listed_fields(listed: Mapping[str, Any]) -> list[tuple[str, Field]]:
 
 
 def numbered(template: str, number: int) -> str:
-    """Fill `{n}` with 1, 2, ... and `{nn}` with 01, 02, ..."""
+    """Put the number into a column's name: `{n}` becomes 1, 2, ... and `{nn}` becomes 01, 02, ..."""
     return template.replace("{nn}", f"{number:02}").replace("{n}", str(number))
-
-
-# The files of spreadsheets and statistics packages, each through its own library.
 
 
 def read_package_file(
     path: Path, kind: str, wanted: Wanted, sheet: str | None, decimal: str | None, encoding: str | None
 ) -> RawTable:
+    """Read and clean an Excel, Stata, SPSS, SAS or Parquet file. `kind` is a key of `_READERS`.
+
+    Whatever the library raises for a bad file becomes an InputError.
+    """
     with _unpacked(path) as plain, catch_warnings(action="ignore"):
         try:
             with watched(f"reading {path.name}", at_once=plain.stat().st_size > LARGE_FILE):
@@ -124,6 +122,7 @@ def read_package_file(
 
 @contextmanager
 def _unpacked(path: Path) -> Iterator[Path]:
+    """Yield the path of a temporary uncompressed copy, or of the file itself if it is not compressed."""
     with TemporaryDirectory() as folder:
         with open_raw(path) as stream:
             plain = Path(folder, plain_name(path)) if path.suffix.lower() in COMPRESSED else path

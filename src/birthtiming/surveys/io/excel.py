@@ -1,7 +1,7 @@
-"""Excel and OpenDocument workbooks, through calamine.
+"""The reader of Excel and OpenDocument workbooks, through calamine.
 
-That library reads a cell with an error, such as #N/A, as empty or as 0, in ways that differ between its versions. So it
-is never shown one: each becomes a cell of marked text first, and is then counted as unknown, whatever its language.
+That library reads an error cell, such as #N/A, as empty or as 0, in ways that differ between its versions. So each
+error cell is rewritten as marked text, and is then counted as unknown, whatever its language.
 """
 
 import io
@@ -27,6 +27,7 @@ _ELEMENT = (
 
 
 def read_workbook(request: Request) -> RawTable:
+    """Read the wanted columns, from the sheet and the header row that match them best."""
     path, wanted, sheets = request.path, request.wanted, _sheets(request)
     candidates = [
         (wanted.likeness(row), name, at)
@@ -40,7 +41,8 @@ def read_workbook(request: Request) -> RawTable:
     chosen = wanted.choose(sheets[name][at], path)
     if rivals := {other for (known, _), other, _ in candidates if known == len(wanted.required) and other != name}:
         raise InputError(
-            f"{path}: the sheets '{name}' and '{min(rivals)}' both hold such a table. Choose one with --sheet (sheet)."
+            f"{path}: the sheets '{name}' and '{min(rivals)}' both have the required columns. "
+            "Choose one with --sheet (sheet)."
         )
     body = {number: row for number, row in enumerate(sheets[name][at + 1 :], at + 2) if any(cell != "" for cell in row)}
     columns = {column: [row[position] for row in body.values()] for position, column in chosen.items()}
@@ -54,17 +56,19 @@ def read_workbook(request: Request) -> RawTable:
 
 
 def _error_in(cell: Any) -> str | None:
+    """Return the text of a cell that is marked as an error, or None for any other cell."""
     return cell[1:] if isinstance(cell, str) and cell.startswith(_MARK) else None
 
 
 def _marked(error: str) -> str:
+    """Mark an error's text as such, unless it is SPSS's way to write an empty cell."""
     return error if error == _EMPTY_IN_SPSS else _MARK + error
 
 
 def _sheets(request: Request) -> Sheets:
     from python_calamine import CalamineWorkbook
 
-    with request.plain.open("rb") as file:  # The content tells the kind: endings are often wrong.
+    with request.plain.open("rb") as file:  # Go by the content, as file extensions are often wrong.
         is_xml = file.read(2) == b"PK"
         file.seek(0)
         book = CalamineWorkbook.from_filelike((is_xml and _with_errors_as_text(request.plain)) or file)
@@ -78,7 +82,7 @@ def _sheets(request: Request) -> Sheets:
 
 
 def _with_errors_as_text(path: Path) -> io.BytesIO | None:
-    """A copy of the workbook, if it has any such cells."""
+    """Copy a zipped workbook with its error cells as marked text. Return None if it has none."""
     with zipfile.ZipFile(path) as book:
         changed = {}
         for parts, sign, tag, as_text in _KINDS:
@@ -97,7 +101,10 @@ def _with_errors_as_text(path: Path) -> io.BytesIO | None:
 
 
 def _excel_cell(cell: re.Match[bytes]) -> bytes:
-    """An error has the type `e`. A formula that no spreadsheet has calculated has no value, not even empty text."""
+    """Rewrite an .xlsx cell as marked text if it is an error (type `e`) or a formula that was never calculated.
+
+    Such a formula has no value, not even empty text.
+    """
     kind, content = _attribute(cell, b"t"), cell["content"] or b""
     value = _text_of(b"v", content)
     uncalculated = not value and _text_of(b"f", content) is not None and (value is None or kind != b"str")
@@ -108,7 +115,10 @@ def _excel_cell(cell: re.Match[bytes]) -> bytes:
 
 
 def _open_document_cell(cell: re.Match[bytes]) -> bytes:
-    """The format has no errors. LibreOffice adds a type for them, and Excel saves a formula's 0 that shows as one."""
+    """Rewrite an OpenDocument cell as marked text if it is an error.
+
+    The format has no error type. LibreOffice adds one, and Excel saves a formula whose value is 0 but shows an error.
+    """
     shown = _text_of(b"p", re.sub(rb"(?s)<office:annotation\b.*</office:annotation>", b"", cell["content"] or b""))
     is_zero = _attribute(cell, b"table:formula") and _attribute(cell, b"office:value") == b"0"
     typed = b"error" in (_attribute(cell, b"calcext:value-type"), _attribute(cell, b"office:value-type"))
@@ -118,7 +128,7 @@ def _open_document_cell(cell: re.Match[bytes]) -> bytes:
     return b'<%s%s office:value-type="string"><text:p>%s</text:p></%s>' % (cell["tag"], repeats, text, cell["tag"])
 
 
-# The parts that hold cells, a sign that one may hold an error, the tag of a cell, and what rewrites it.
+# For each format: the archive's members that hold cells, a pattern that hints at an error, a cell's tag, its rewriter.
 _KINDS = (
     (r"xl/worksheets/[^/]+\.xml", rb"""t=["']e["']|[<:]f[\s>]""", b"c", _excel_cell),
     (r"content\.xml", rb"""value-type=["']error|>#""", b"table-cell", _open_document_cell),
@@ -131,18 +141,19 @@ def _attribute(cell: re.Match[bytes], name: bytes) -> bytes | None:
 
 
 def _kept(cell: re.Match[bytes], name: bytes) -> bytes:
+    """Return the cell's attribute as XML for the rewritten cell, or nothing if it has none."""
     value = _attribute(cell, name)
     return b' %s="%s"' % (name, value) if value else b""
 
 
 def _text_of(tag: bytes, content: bytes) -> bytes | None:
-    """None if there is no such element."""
+    """Return the text inside the first element with this tag, or None if there is no such element."""
     found = re.search(_ELEMENT % tag, content)
     return re.sub(rb"<[^>]*>", b"", found["content"] or b"").strip() if found else None
 
 
 def _mend_old_excel(sheets: Sheets, request: Request) -> None:
-    """xlrd tells errors from empty cells, and takes an encoding."""
+    """Reread an .xls file's errors and text in place. xlrd tells errors from blanks, and takes an encoding."""
     import xlrd
 
     book = xlrd.open_workbook(request.plain, logfile=io.StringIO(), encoding_override=request.encoding)

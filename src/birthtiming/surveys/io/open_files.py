@@ -1,4 +1,4 @@
-"""Opening raw files, plain or compressed."""
+"""Finding, opening and checksumming data files, whether plain or compressed."""
 
 import bz2
 import gzip
@@ -15,20 +15,17 @@ from birthtiming.errors import InputError
 from birthtiming.progress import watched
 
 COMPRESSED = (".gz", ".zip", ".bz2")
-DATA_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".dat",
-    ".dta",
-    ".sav",
-    ".zsav",
-    ".sas7bdat",
-    ".xpt",
-    ".parquet",
-    ".xls",
-    ".xlsx",
-    ".ods",
-)
+FORMATS = {
+    ".dta": "stata",
+    ".sav": "spss",
+    ".zsav": "spss",
+    ".sas7bdat": "sas",
+    ".xpt": "xport",
+    ".parquet": "parquet",
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "excel"),
+    **dict.fromkeys((".csv", ".tsv"), "delimited"),
+}
+_DATA_SUFFIXES = tuple({*FORMATS, ".dat"} - {".xlsm"})  # These tell the data from the other files in a zip archive.
 DICTIONARY_SUFFIXES = (".dct", ".xml")
 MAX_BYTES = 200 * 2**30
 BLOCK = 2**22
@@ -37,7 +34,7 @@ _TOO_SMALL_TO_WATCH = 2**20
 
 
 def plain_name(path: Path) -> str:
-    """The name of the file once it is unpacked."""
+    """Return the name that the file has once it is decompressed."""
     if path.suffix.lower() == ".zip" and path.is_file():
         with _reading(path), zipfile.ZipFile(path) as archive:
             return Path(_member(archive, path).filename).name
@@ -45,13 +42,13 @@ def plain_name(path: Path) -> str:
 
 
 def find(path: Path) -> Path | None:
-    """The file itself, or a compressed copy beside it."""
+    """Find the file itself, or else a compressed copy beside it. Return None if there is neither."""
     candidates = (path, *(path.with_name(path.name + suffix) for suffix in COMPRESSED))
     return next((candidate for candidate in candidates if candidate.is_file()), None)
 
 
 def dictionary_beside(path: Path) -> Path | None:
-    """The Stata dictionary or IPUMS codebook that has a flat file's name."""
+    """Find the Stata dictionary or IPUMS codebook that lies beside a .dat file and shares its name."""
     name = Path(plain_name(path))
     if name.suffix.lower() != ".dat":
         return None
@@ -61,7 +58,7 @@ def dictionary_beside(path: Path) -> Path | None:
 
 @contextmanager
 def dictionary_inside(path: Path) -> Iterator[Path | None]:
-    """A copy of the Stata dictionary that is zipped with a flat file, as DHS hands them out."""
+    """Yield a temporary copy of the Stata dictionary that is zipped with a .dat file, as DHS does it, or else None."""
     with ExitStack() as stack:
         copy = None
         if path.suffix.lower() == ".zip" and plain_name(path).lower().endswith(".dat"):
@@ -80,6 +77,7 @@ def dictionary_inside(path: Path) -> Iterator[Path | None]:
 
 @contextmanager
 def open_raw(path: Path) -> Iterator[IO[bytes]]:
+    """Open a file as a stream of uncompressed bytes, with a progress bar if it is large."""
     with _reading(path), ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
         if (size := path.stat().st_size) > _TOO_SMALL_TO_WATCH:
@@ -96,7 +94,7 @@ def open_raw(path: Path) -> Iterator[IO[bytes]]:
 
 
 def checksum(path: Path) -> str:
-    """SHA-256 of the uncompressed bytes."""
+    """Compute the SHA-256 of the file's uncompressed bytes, in hexadecimal."""
     digest = hashlib.sha256()
     with open_raw(path) as stream:
         while block := stream.read(BLOCK):
@@ -106,6 +104,7 @@ def checksum(path: Path) -> str:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    """Turn the errors of reading or decompressing a file into InputError."""
     try:
         yield
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
@@ -119,9 +118,10 @@ def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
 
 
 def _member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:
+    """Find the one data file in a zip archive."""
     members = _members(archive)
     if len(members) > 1:  # DHS archives hold notes and set-up files beside the data.
-        members = [each for each in members if each.filename.lower().endswith(DATA_SUFFIXES)]
+        members = [each for each in members if each.filename.lower().endswith(_DATA_SUFFIXES)]
     if len(members) != 1:
         raise InputError(f"{path} holds {len(members)} data files, not one. Unpack it and name the file.")
     if members[0].file_size > MAX_BYTES or members[0].flag_bits & 1:

@@ -1,4 +1,4 @@
-"""What the reader of every file format is asked for, and what it gives."""
+"""The types that all file readers share: the columns that are asked for, and the raw table that is returned."""
 
 import re
 from collections import Counter
@@ -21,33 +21,39 @@ HEADER_SEARCH_ROWS = 50
 
 
 class AbsentColumns(InputError):
+    """A file lacks some required columns. `present` holds the names of those that it has."""
+
     def __init__(self, message: str, present: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.present = present
 
 
 def loose_name(name: str) -> str:
-    """Packages write one name as B3$01, b3.01, b3_01 or b3_1."""
+    """Normalise the separator and zeros before a number, since packages write one name as B3$01, b3.01 or b3_1."""
     return re.sub(r"[$._ -]+0*(?=\d)", "_", name)
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The columns to read, by their names as `column_name` spells them."""
+    """The columns to read from a file, by their standardised names."""
 
     required: frozenset[str]
-    also: Callable[[str], bool]
-    passed_over: list[str] = field(default_factory=list)  # Filled by `choose`, to suggest in later messages.
-    spellings: Mapping[str, str] = field(default_factory=dict)  # A recipe's names, by their loose forms.
+    also: Callable[[str], bool]  # Whether to read a column that is not required.
+    passed_over: list[str] = field(default_factory=list)  # The columns not selected, to suggest in later messages.
+    spellings: Mapping[str, str] = field(default_factory=dict)  # A recipe's names, by their normalised forms.
 
     def names(self, headers: Iterable[object]) -> list[str]:
+        """Convert headers to column names, in the recipe's spelling where only the form of a number differs."""
         names = [column_name(header) for header in headers]
         present = set(names)
         absent = {loose: name for loose, name in self.spellings.items() if name not in present}
         return [name if self.also(name) else absent.get(loose_name(name), name) for name in names] if absent else names
 
     def choose(self, headers: Sequence[object], path: Path | str) -> dict[int, str]:
-        """Position -> name. A column with no header, such as R's row names, is passed over."""
+        """Map the position of each column to read to its name. Raise MissingColumnsError if a required one is absent.
+
+        A column with no header, such as R's row names, is skipped.
+        """
         refuse_oversize(path, 0, len(headers))
         names = self.names(headers)
         if absent := sorted(self.required - set(names)):
@@ -64,7 +70,7 @@ class Wanted:
         return chosen
 
     def likeness(self, row: Iterable[object]) -> tuple[int, int]:
-        """How much a row looks like the header: the required names in it, then its filled cells."""
+        """Score a row as a candidate header: by the required names in it, then by its distinct filled cells."""
         names = set(self.names(set(map(str, row)))) - {""}  # A row of data repeats few values.
         known = len(self.required & names)
         return known, len(names) if known else 0
@@ -72,15 +78,16 @@ class Wanted:
 
 @dataclass(frozen=True)
 class Request:
-    """A package's file to read."""
+    """What a reader needs in order to read a binary file, such as Stata's or Excel's."""
 
-    plain: Path  # Where it lies unpacked.
-    path: Path  # As the user named it.
+    plain: Path  # The uncompressed file.
+    path: Path  # The file as the user named it, for messages.
     wanted: Wanted
     sheet: str | None
     encoding: str | None
 
     def library(self, module: str, extra: str) -> ModuleType:
+        """Import an optional dependency, or raise an InputError that says which extra to install."""
         try:
             return import_module(module)
         except ImportError:
@@ -92,6 +99,8 @@ class Request:
 
 @dataclass
 class RawTable:
+    """The columns read from a file, before any recipe or validation, with their value labels and date formats."""
+
     frame: pd.DataFrame  # The index holds each row's number in the file.
     labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)
     empty_rows: int = 0
@@ -104,15 +113,18 @@ class RawTable:
 
     @property
     def left_out(self) -> dict[str, int]:
+        """The number of rows that were dropped, by reason."""
         return {"empty row": self.empty_rows, "row of totals": self.totals_rows}
 
     def mark_unknown(self, name: str, codes: pd.Series) -> None:
+        """Empty these cells of a column, and record their codes in `unknown`. `codes` is indexed by row number."""
         if len(codes):
             self.frame[name] = self.frame[name].mask(self.frame.index.isin(codes.index))
             self.unknown[name] = pd.concat([self.unknown[name], codes]) if name in self.unknown else codes
 
 
 def refuse_oversize(path: Path | str, rows: int, columns: int) -> None:
+    """Raise InputError if a table has more rows or columns than the limits."""
     if rows > MAX_ROWS or columns > MAX_COLUMNS:
         raise InputError(
             f"{path} is past the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns. Save a smaller extract."
@@ -120,7 +132,7 @@ def refuse_oversize(path: Path | str, rows: int, columns: int) -> None:
 
 
 def numbered_rows(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    """A library's frame under our names for its columns, with rows counted from 1."""
+    """Select and rename a library's columns, turn categories into plain values, and number the rows from 1."""
     frame = frame[list(names)].set_axis(list(names.values()), axis="columns")
     categorical = {name: object for name in frame if isinstance(frame[name].dtype, pd.CategoricalDtype)}
     return frame.astype(categorical).set_axis(np.arange(1, len(frame) + 1))

@@ -1,4 +1,4 @@
-"""The files of SPSS and SAS, through pyreadstat."""
+"""The readers of SPSS and SAS files, through pyreadstat."""
 
 import codecs
 import mmap
@@ -18,6 +18,7 @@ _XPORT_ROWS_FOLLOW, _XPORT_LINE = b"HEADER RECORD*******OBS", 80
 
 
 def read_spss(request: Request) -> RawTable:
+    """Read a .sav or .zsav file. User-missing values become unknown cells."""
     table, about, names = _read(request, "read_sav", "spss", spss_calendar, user_missing=True)
     for header, name in names.items():
         cells = table.frame[name]
@@ -27,6 +28,7 @@ def read_spss(request: Request) -> RawTable:
 
 
 def read_sas(request: Request) -> RawTable:
+    """Read a .sas7bdat file. Tagged missing values, such as .A, become unknown cells."""
     table, about, names = _read(request, "read_sas7bdat", "sas", sas_calendar, user_missing=True)
     for header, name in names.items():
         if tags := about.missing_user_values.get(header):
@@ -37,7 +39,10 @@ def read_sas(request: Request) -> RawTable:
 
 
 def read_xport(request: Request) -> RawTable:
-    """The library drops the letter of a tagged missing value, which is the first byte of its cell."""
+    """Read a SAS transport file. Tagged missing values become unknown cells.
+
+    pyreadstat drops the letter of the tag, so it is read from the file: it is the first byte of the cell.
+    """
     table, about, names = _read(request, "read_xport", "sas", sas_calendar)
     widths = [about.variable_storage_width[header] for header in about.column_names]
     starts = dict(zip(about.column_names, np.cumsum([0, *widths]).tolist(), strict=False))
@@ -55,7 +60,7 @@ def read_xport(request: Request) -> RawTable:
 def _read(
     request: Request, function: str, extra: str, calendar_of: Callable[[str], Calendar | None], **options: bool
 ) -> tuple[RawTable, Any, dict[str, str]]:
-    """The table, the library's description of the file, and our name for each of its columns that was read."""
+    """Return the table, pyreadstat's metadata, and our name for each of the file's columns that was read."""
     read = getattr(request.library("pyreadstat", extra), function)
     encoding = request.encoding and codecs.lookup(request.encoding).name
     encoding = encoding and _ICONV_NAMES.get(encoding, encoding)

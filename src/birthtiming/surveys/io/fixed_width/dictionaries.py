@@ -1,4 +1,4 @@
-"""The positions of fixed-width fields, from a Stata dictionary or an IPUMS codebook."""
+"""Reading the layout of a fixed-width file from a Stata dictionary or an IPUMS codebook (DDI)."""
 
 from pathlib import Path
 from xml.etree import ElementTree
@@ -10,11 +10,12 @@ from birthtiming.surveys.io.open_files import open_raw, plain_name
 
 
 def read_dictionary(path: Path, encoding: str | None = None) -> list[tuple[str, Field]]:
+    """Read the named fields of a dictionary or codebook."""
     return read_layout(path, encoding).fields
 
 
 def read_layout(path: Path, encoding: str | None = None, data: Path | None = None) -> Layout:
-    """`data` is the file to be read, which may be the dictionary's own."""
+    """Read and check the layout in a dictionary or codebook. `data` is the data file, which may be the same file."""
     if plain_name(path).lower().endswith(".xml"):
         layout = Layout(_ipums_codebook(path), str(path), "ipums")
     else:

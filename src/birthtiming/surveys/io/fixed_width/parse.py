@@ -1,4 +1,8 @@
-"""Lines whose fields all have widths, cut into cells as a grid of character codes."""
+"""Cutting the lines of a fixed-width file into cells, and converting those to numbers and text.
+
+Lines whose fields all have widths are cut as a grid of character codes. A line with a free-format field, which has
+no width and is the next word wherever that stands, is read field by field.
+"""
 
 import re
 from collections.abc import Collection, Mapping
@@ -12,16 +16,23 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.surveys.io.fixed_width.layout import Field, Layout
 
-# The cells of fixed-width fields, as numbers and as text.
-
-
 _FORTRAN_EXPONENT = re.compile(r"([+-]?[0-9.]+)[dD]([+-]?[0-9]+)")
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,300}")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[, ][0-9]{3}")
+_SPACE, _NEWLINE, _RETURN = b" \n\r"
+_SAMPLE_LINES = 50
+# One free-format value: quoted in any of three ways, or running to the next blank.
+_WORD = re.compile(
+    r"""[ \t]*(?: `"(?P<compound>.*?)"' | "(?P<double>[^"]*)" | '(?P<single>[^']*)'(?![^ \t])
+                | (?P<unclosed>") | (?P<plain>[^ \t]*) )""",
+    re.VERBOSE,
+)
 
 
 @dataclass
 class CellReader:
+    """Converts the raw cells of a field to numbers or text, and collects warnings."""
+
     path: Path
     rows: np.ndarray  # Where each record starts in the file.
     encoding: str | None
@@ -29,7 +40,7 @@ class CellReader:
     warnings: list[str] = field(default_factory=list)
 
     def from_grid(self, grid: np.ndarray, name: str, place: Field) -> np.ndarray:
-        """`grid` has a row of character codes for each record."""
+        """Convert a field's character codes, of shape (n_records, width), to values. Plain numbers take a fast path."""
         width = grid.shape[1]
         digit = grid - np.uint8(ord("0"))
         is_digit = digit < 10
@@ -47,11 +58,12 @@ class CellReader:
         return self._values(texts, codes, name, place)
 
     def from_words(self, words: np.ndarray, name: str, place: Field) -> np.ndarray:
+        """Convert the cells of a field on a free-format line to values."""
         codes, distinct = pd.factorize(words)
         return self._values(distinct.tolist(), codes, name, place)
 
     def _values(self, texts: list[str], codes: np.ndarray, name: str, place: Field) -> np.ndarray:
-        """`texts` are the distinct cells, and `codes` says which of them each record has."""
+        """Decode cells and apply implied decimals. `codes` gives each record's index in the distinct `texts`."""
 
         def where(at: int) -> str:
             return f"{self.path}, row {self.rows[np.argmax(codes == at)] + place.line - 1}, column {name}"
@@ -99,12 +111,8 @@ class CellReader:
         return encoding
 
 
-_SPACE, _NEWLINE, _RETURN = b" \n\r"
-_SAMPLE_LINES = 50
-
-
 class FixedLine:
-    """One line of every record, where all its fields have widths."""
+    """Collects the wanted cells from one line of every record, where all the line's fields have widths."""
 
     def __init__(self, wanted: Mapping[int, Field], width: int | None, by_character: bool) -> None:
         self.wanted, self.width, self.by_character = wanted, width, by_character
@@ -127,7 +135,7 @@ class FixedLine:
         return lengths
 
     def _regular_grid(self, block: bytes) -> tuple[np.ndarray, np.ndarray] | None:
-        """The fast way: ASCII lines of one length are a grid as they stand."""
+        """View ASCII lines of one length as a grid, without copying. Return None if the block is not so regular."""
         step = block.find(b"\n") + 1
         if step <= 2 or len(block) % step or not block.isascii():
             return None
@@ -147,6 +155,7 @@ class FixedLine:
         return grid, np.full(len(grid), length)
 
     def _ragged_grid(self, block: bytes) -> tuple[np.ndarray, np.ndarray]:
+        """Pad or cut any lines to a grid, and return it with their lengths."""
         raw = block.splitlines()
         lines = [as_columns(line, self.by_character) for line in raw]
         used = [len(line.rstrip(" \t\v\f")) for line in lines]
@@ -172,6 +181,7 @@ class FixedLine:
         self.wide_before_a_field = wide and self.is_utf8
 
     def fits_only_by_character(self) -> bool:
+        """Tell whether the lines are regular, or fit the layout, only if columns count characters and not bytes."""
         if not self.is_utf8 or self.by_character or self.byte_counts == self.character_counts:
             return False
         if len(self.character_counts) == 1 and len(self.byte_counts) > 1:
@@ -180,7 +190,7 @@ class FixedLine:
         return self.width is not None and max(self.character_counts) <= self.width < longest
 
     def grid_of(self, at: int) -> np.ndarray:
-        """A field's cells in all records. Blocks whose lines stop short of it are filled with blanks."""
+        """Join a field's cells over all blocks, as (n_records, width). Lines that stop short are padded with blanks."""
         width = max(piece.shape[1] for piece in self.pieces[at]) or 1
         return np.concatenate(
             [
@@ -193,23 +203,16 @@ class FixedLine:
 
 
 def as_columns(line: bytes, by_character: bool) -> str:
-    """The line with one character to a column. Latin-1 keeps each byte as it is."""
+    """Decode a line so that each character is one column. Latin-1 keeps each byte as it is."""
     return line.decode("utf-8", "replace") if by_character else line.decode("latin-1")
-
-
-# Lines on which some field has no width, and is the next word wherever that stands.
-
-
-_WORD = re.compile(
-    r"""[ \t]*(?: `"(?P<compound>.*?)"' | "(?P<double>[^"]*)" | '(?P<single>[^']*)'(?![^ \t])
-                | (?P<unclosed>") | (?P<plain>[^ \t]*) )""",
-    re.VERBOSE,
-)
 
 
 @dataclass
 class FreeLine:
-    """One line of every record. `wanted` holds positions in the layout's fields."""
+    """Collects the wanted cells from one line of every record, where some field is in free format.
+
+    `wanted` holds positions in the layout's fields.
+    """
 
     path: Path
     layout: Layout
@@ -224,6 +227,7 @@ class FreeLine:
         self.cells = {at: [] for at in self._places if at in self.wanted}
 
     def read(self, text: str, row: int) -> None:
+        """Keep the wanted cells of one line. `row` is its number in the file, for messages."""
         end = furthest = 0
         short = False
         spanned = range(0)  # The columns after its first that the field before this one took, if it was free.
@@ -252,7 +256,7 @@ class FreeLine:
             )
 
     def _word(self, text: str, start: int, row: int) -> tuple[str | None, int]:
-        """The next word, or None at the end of the line, and where it ends."""
+        """Return the next word, or None at the end of the line, and the position at which it ends."""
         found = _WORD.match(text, start)
         if found is None or found.lastgroup is None or found["plain"] == "":
             return None, max(start, len(text))

@@ -1,4 +1,4 @@
-"""Fixed-width files, read in blocks so that only the wanted fields are ever held."""
+"""The reader of fixed-width files. It reads blocks of whole records, and keeps only the wanted fields in memory."""
 
 import codecs
 import hashlib
@@ -27,12 +27,16 @@ from birthtiming.surveys.io.open_files import BLOCK, open_raw
 from birthtiming.surveys.io.raw_table import RawTable, refuse_oversize
 
 _PLAIN_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+_END_OF_FILE = b"\x1a"  # Ctrl-Z, with which DOS ended a text file.
 
 
 def read_fixed_width(
     path: Path, layout: Layout, chosen: Mapping[int, str], line_length: int | None = None, encoding: str | None = None
 ) -> RawTable:
-    """`chosen` names the wanted fields by their positions in the layout. `line_length` is the recipe's."""
+    """Read the chosen fields of a fixed-width file, and check that the layout fits the file.
+
+    `chosen` maps positions in `layout.fields` to column names. `line_length` is the recipe's, if it gives one.
+    """
     encoding = data_encoding(path, encoding)
     scan = _Scan(path, layout, chosen, line_length, encoding, by_character=False)
     # Stata counts columns in bytes, but a file saved again as UTF-8 has them in characters.
@@ -111,7 +115,7 @@ class _Scan:
         self.filled = self.lines_filled.any(axis=0)
 
     def _read(self, block: bytes, line: int, first_row: int) -> np.ndarray:
-        """Read this line of a block's records, and say in which of them it is not blank."""
+        """Read one line of each record in a block, and return a mask of the records in which it is not blank."""
         if line in self.fixed:
             return self.fixed[line].read(block) > 0
         lines = block.splitlines()
@@ -121,7 +125,7 @@ class _Scan:
         return np.array([bool(text.strip()) for text in lines])
 
     def check(self) -> list[str]:
-        """Refuse a file that the layout does not fit, and return warnings."""
+        """Raise InputError if the layout does not fit the file. Otherwise return any warnings."""
         path, layout = self.path, self.layout
         if not self.filled.any():
             where = f" from line {layout.first_line} on" if layout.first_line > 1 else ""
@@ -148,14 +152,11 @@ class _Scan:
         return warnings
 
 
-# A fixed-width file as blocks of whole records.
-
-
-_END_OF_FILE = b"\x1a"  # DOS wrote it.
-
-
 class RecordBlocks:
-    """Each block is a list: the records' first lines joined, then their second lines, and so on."""
+    """An iterable over a file in blocks of whole records, which also computes its checksum.
+
+    Each block is a list: the records' first lines joined, then their second lines, and so on.
+    """
 
     def __init__(self, path: Path, layout: Layout, encoding: str | None) -> None:
         self.path, self.layout = path, layout
@@ -190,7 +191,7 @@ class RecordBlocks:
                 ) from None
 
     def _with_line_ends(self, chunks: Iterator[bytes], length: int) -> Iterator[bytes]:
-        """End a line every `length` columns. Many dictionaries state a length though the lines do end."""
+        """Insert a line end every `length` columns, unless the lines already end: many dictionaries state it anyway."""
         lines = next(chunks, b"").splitlines(keepends=True)
         count = self.layout.first_line - 1  # Lines above the data, such as the dictionary itself, are not cut.
         count = count if count < len(lines) else 0

@@ -1,4 +1,7 @@
-"""Stata's dictionaries, as in its manual's entries [D] infile (fixed format) and [D] infix (fixed format)."""
+"""The parser of Stata dictionaries (.dct).
+
+It follows the entries [D] infile (fixed format) and [D] infix (fixed format) of Stata's manual.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -57,7 +60,7 @@ _INFIX_LINE = re.compile(
 
 
 def read_stata_dictionary(path: Path, encoding: str | None, holds_data: bool) -> Layout:
-    """`holds_data`: the data are to be read from this same file, after the closing brace."""
+    """Parse an infile or infix dictionary. With `holds_data`, the data follow its closing brace in the same file."""
     with open_text(path, dictionary_encoding(path, encoding)) as stream:
         stream.reconfigure(errors="replace")  # type: ignore[attr-defined]  # Only the labels can hold such bytes.
         text = stream.read(_MAX_CHARACTERS)
@@ -88,7 +91,7 @@ def read_stata_dictionary(path: Path, encoding: str | None, holds_data: bool) ->
 
 @dataclass
 class _Reading:
-    """One pass over the entries. Like Stata, it is always on some column of some line of a record."""
+    """One pass over a dictionary's entries. Like Stata, it keeps a current line and column within the record."""
 
     path: Path
     text: str
@@ -165,6 +168,7 @@ class _Reading:
             self.furthest_line, self.furthest_line_at = line, self.at
 
     def _slashes(self, found: re.Match[str]) -> int:
+        """Read slashes as a move to a later line or as a comment, and return the position after them."""
         count, rest = len(found["slashes"]), self._rest_of_line(found.end())
         if count == 1 and not self.infix:
             raise self._error("only an infix dictionary goes to the next line with '/'", "Write _newline")
@@ -180,7 +184,7 @@ class _Reading:
         return found.end() + len(rest.partition("}")[0] if could_move else rest)
 
     def allow_slashes_as_comments(self) -> tuple[str, ...]:
-        """Refuse a doubtful "//" unless the rest of the dictionary shows it to be a comment. Returns warnings."""
+        """Reject an ambiguous "//" unless the rest of the dictionary shows it to be a comment. Return any warnings."""
         lines = self.stated.get("lines")
         if lines in (1, 2) or (self.has_slash_comments and max(lines or 1, self.furthest_line) == 1):
             return ()
@@ -239,7 +243,7 @@ class _Reading:
         self.column = 1 if self.relative else end + 1
 
     def _refuse_stray_word(self, found: re.Match[str]) -> None:
-        """Any word alone is a field in free format, so a slip would move every field after it."""
+        """Reject a word that looks like a mistake. Read as a free-format field, it would shift every later field."""
         name = found["name"]
         if self.infix:
             raise self._error(
@@ -263,6 +267,7 @@ class _Reading:
         self.fields.append((name, place))
 
     def _past_label(self, at: int) -> int:
+        """Return the position after the variable label that follows `at`, or `at` if none does."""
         start = _LABEL_START.match(self.text, at)
         if start is None:
             return at
@@ -287,7 +292,7 @@ class _Reading:
         return lines
 
     def line_of_own_data(self, using: str | None) -> int:
-        """Where the data begin in the dictionary's own file. The reading is at the closing brace."""
+        """Find the line on which the data begin in the dictionary's own file. The parser is at the closing brace."""
         if using:
             raise InputError(
                 f"{self.path} says that its data are in {using.strip()}. Name that file in the recipe, with this one "
