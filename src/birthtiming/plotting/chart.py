@@ -1,4 +1,4 @@
-"""How to draw a tidy table. This is data: figures are drawn from it later, in one style."""
+"""The specification of a chart. It is plain data, from which figures are drawn later in one style."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,11 +9,12 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Chart:
-    """The column `ours` against `x`, with a band from `low` to `high`, or else of 1.96 times `std_error`.
+    """How to plot a tidy table: the column `ours` against `x`, with a confidence band.
 
-    Where the table has them, `published` is drawn as open marks, with bars of 1.96 times `published_error`.
-    `observed` is drawn as small dots beside a fitted line, and a stretch that is not `complete` is dotted. A row with
-    no value breaks the line.
+    The band runs from `low` to `high`, or else 1.96 times `std_error` either side. Where the table has them,
+    `published` is drawn as open markers, with error bars of 1.96 times `published_error`. `observed` is drawn as small
+    dots beside a fitted line, and a stretch that is not `complete` is dotted. A row with no value breaks the line.
+    `series` and `panel` name the columns that split the rows into lines and into panels.
     """
 
     x: str
@@ -23,17 +24,17 @@ class Chart:
     panel: str | None = None
     order: Sequence[str] = ()  # Fixes these series' colours, so that they match across figures.
     marks: Sequence[str] = ()  # The series to draw as points, not lines.
-    # For a series of marks, the line whose colour it takes, as pairs.
+    # Pairs of a series of points and the line whose colour it takes.
     colour_like: Sequence[Sequence[str]] = ()
     published_label: str = "the paper"
     observed_label: str = "observed"
-    band_of: str = ""  # What the band belongs to, where that is not the line.
-    columns: int | None = None  # Of panels. By default, up to three.
+    band_of: str = ""  # Names the estimate that the confidence band is for, if that is not the line.
+    columns: int | None = None  # The number of columns of panels. By default, up to three.
     share_x: bool = True
     share_y: bool = True
     from_zero: bool = False
     log_axes: bool = False
-    level: float = 0.95  # Of `low` and `high`.
+    level: float = 0.95  # The confidence level of `low` and `high`.
     dotted_label: str = "sample lacks some ages"
     published_bars: str = "95% interval of a published value"
     with_zero: bool = False  # Whether zero is always on the axis, as for differences.
@@ -43,7 +44,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class Drawing:
-    """A chart with its table, and a sentence on whom it shows."""
+    """A chart with its table, and a subtitle that says which women it shows."""
 
     chart: Chart
     cells: pd.DataFrame

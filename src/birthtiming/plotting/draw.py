@@ -1,4 +1,4 @@
-"""Drawing a chart."""
+"""Drawing a chart as a full figure, or one of its panels as a thumbnail."""
 
 import math
 from textwrap import fill
@@ -21,12 +21,15 @@ from birthtiming.plotting.panel import (
     with_every_column,
     write_stamp,
 )
-from birthtiming.plotting.style import NEUTRAL, RC, WIDTH
+from birthtiming.plotting.style import NEUTRAL, RC, WIDTH, count_lines
 
 _LINE = 0.16  # inches of height for a line of text
+_CARD_WIDTH, _CARD_HEIGHT = 3.5, 2.6  # inches
+_CARD_RC = {"font.size": 7.5, "axes.titlesize": 7.5, "legend.fontsize": 6.2, "lines.linewidth": 1.3}
 
 
 def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp: str = "") -> Figure:
+    """Draw a chart's panels, with its titles and legend. `stamp` is a watermark for each panel."""
     data = with_every_column(chart, data)
     looks, by_panel = split_into_panels(chart, data)
     panels = list(by_panel)
@@ -38,15 +41,12 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
     with rc_context(RC | {"font.family": fonts}), without_glyph_warnings():
         handles = key_of(chart, data, looks, any(runs_off(by_panel[panel], limits[panel]) for panel in panels))
         per_row = columns_of(handles)
-        heading = [fill(title, 88), _wrapped(subtitle, 8)]
+        heading, below = fill(title, 88), _wrapped(subtitle, 8)
         titles = {panel: fill(panel, 90 // columns - 2) for panel in panels}
-        title_lines = max(text.count("\n") + 1 for text in titles.values())
+        title_lines = max(map(count_lines, titles.values()))
         # Margins are set by hand: a layout engine takes longer than all the drawing.
-        top = (
-            0.2
-            + sum(_LINE * (text.count("\n") + 1) for text in heading if text)
-            + (0.14 + _LINE * title_lines if chart.panel else 0.12)
-        )
+        heading_height = sum(_LINE * count_lines(text) for text in (heading, below) if text)
+        top = 0.2 + heading_height + (0.14 + _LINE * title_lines if chart.panel else 0.12)
         bottom = 0.62 + 0.19 * math.ceil(len(handles) / per_row)
         height = top + bottom + (3.1 if len(panels) == 1 else 2.5 if rows == 1 else 2.05 * rows)
         figure = Figure((WIDTH, height))
@@ -63,15 +63,8 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         for axes, panel in zip(grid, panels, strict=False):
             values = on_its_axis[panel][["ours", "published"]].to_numpy(float)
             scale(axes, chart, limits[panel], bool((values < 0).any() and (values > 0).any()), columns)
-        figure.text(0.02, 1 - 0.12 / height, heading[0], va="top", weight="bold", size=9.5)
-        figure.text(
-            0.02,
-            1 - (0.17 + _LINE * (heading[0].count("\n") + 1)) / height,
-            heading[1],
-            va="top",
-            size=8,
-            color=NEUTRAL,
-        )
+        figure.text(0.02, 1 - 0.12 / height, heading, va="top", weight="bold", size=9.5)
+        figure.text(0.02, 1 - (0.17 + _LINE * count_lines(heading)) / height, below, va="top", size=8, color=NEUTRAL)
         figure.text(0.54, (bottom - 0.45) / height, chart.x_label, ha="center")
         middle = (bottom + height - top) / 2 / height
         figure.text(0.025, middle, chart.y_label, rotation=90, ha="center", va="center")
@@ -80,8 +73,41 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
     return figure
 
 
+def draw_card(chart: Chart, data: pd.DataFrame, panel: int, stamp: str = "") -> Figure:
+    """Draw one panel of a chart, small enough to stand beside three others and still be read.
+
+    `panel` counts from 0, or from -1 backward. A chart with fewer panels gives its last.
+    """
+    looks, by_panel = split_into_panels(chart, with_every_column(chart, data))
+    name, data = list(by_panel.items())[min(panel, len(by_panel) - 1)]
+    limits = limits_of(chart, data)
+    with rc_context(RC | _CARD_RC):
+        handles = key_of(chart, data, looks, runs_off(data, limits))
+        bottom = 0.45 + 0.135 * math.ceil(len(handles) / 2)
+        figure = Figure((_CARD_WIDTH, _CARD_HEIGHT))
+        figure.subplots_adjust(0.19, bottom / _CARD_HEIGHT, 0.97, 1 - (0.2 if name else 0.06) / _CARD_HEIGHT)
+        axes = figure.subplots()
+        draw_panel(axes, chart, data, looks, limits)
+        write_stamp(axes, stamp, 16)
+        scale(axes, chart, limits, crosses_zero=False, columns=2)
+        axes.set(title=name, xlabel=chart.x_label, ylabel=fill(chart.y_label, 26))
+        axes.tick_params(labelsize=7)
+        if handles:
+            figure.legend(
+                handles=handles,
+                loc="lower center",
+                ncols=2,
+                handlelength=1.6,
+                handletextpad=0.4,
+                columnspacing=0.6,
+                borderpad=0,
+                borderaxespad=0.2,
+            )
+    return figure
+
+
 def _wrapped(text: str, size: float) -> str:
-    """Wrapped to the figure's width in points, as letters differ in width."""
+    """Wrap text to the figure's width, measured in points because letters differ in width."""
     font = FontProperties(size=size)
     for letters in range(118, 60, -6):
         lines = fill(text, letters).splitlines()

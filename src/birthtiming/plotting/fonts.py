@@ -1,4 +1,4 @@
-"""Labels in any script: another installed font fills the gaps in matplotlib's own, or the user is told."""
+"""Fallback fonts for labels in any script, with a warning where no installed font has a character."""
 
 import logging
 import unicodedata
@@ -13,7 +13,7 @@ _LAST_RESORT = "Last Resort"  # It has every letter, as a box.
 
 
 def families_for(texts: Iterable[str]) -> list[str]:
-    """The font families that between them have these texts' letters. A logged warning names any that none has."""
+    """List font families that together cover these texts. Log a warning if some characters are in no font."""
     families = FontProperties().get_family()
     wanted = frozenset(letter for text in texts for letter in text if letter.isprintable() and not letter.isascii())
     return [*families, *_further_families(wanted - _having(findfont(FontProperties()), wanted))]
@@ -38,6 +38,7 @@ def _further_families(lacking: frozenset[str]) -> list[str]:
 
 
 def _having(font_file: str, letters: frozenset[str]) -> set[str]:
+    """Return those of the letters for which the font has a glyph."""
     try:
         font = get_font(font_file)
     except (OSError, RuntimeError):  # It was removed since matplotlib listed it.
@@ -47,7 +48,7 @@ def _having(font_file: str, letters: frozenset[str]) -> set[str]:
 
 @contextmanager
 def without_glyph_warnings() -> Iterator[None]:
-    """matplotlib warns once for each letter, where `families_for` has said it all."""
+    """Suppress matplotlib's warning for each missing glyph, since `choose_fonts` gives one warning for them all."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
         yield

@@ -1,4 +1,4 @@
-"""A forest plot: a few estimates of one quantity, each on a line of its own, with its interval."""
+"""Forest plots: a few estimates of one quantity, each on its own row with its confidence interval."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,13 +10,15 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from birthtiming.plotting.style import COLOURS, NEUTRAL, RC, WIDTH
+from birthtiming.plotting.style import COLOURS, NEUTRAL, RC, WIDTH, count_lines
 
 _ROW, _LINE = 0.2, 0.15  # inches of height, for an estimate and for a line of text
 _CARD_WIDTH, _CARD_HEIGHT = 3.5, 2.2
 
 
 class Row(NamedTuple):
+    """One labelled estimate and the ends of its confidence interval."""
+
     label: str
     value: float
     low: float
@@ -25,16 +27,19 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Forest:
+    """The rows of a forest plot: our estimate, its variants, and the published value if there is one."""
+
     ours: Row
     others: Sequence[Row]
     published: Row | None
     x_label: str
-    margin: float = np.nan  # Values within it of zero are shaded.
+    margin: float = np.nan  # The values within this distance of zero are shaded.
 
 
 def draw_forest(forest: Forest, title: str, subtitle: str) -> Figure:
+    """Draw a forest plot at full width, with its titles."""
     heading, below, x_label = fill(title, 88), fill(subtitle, 112), fill(forest.x_label, 72)
-    top, bottom = 0.3 + _LINE * (_lines(heading) + _lines(below)), 0.4 + _LINE * _lines(x_label)
+    top, bottom = 0.3 + _LINE * (count_lines(heading) + count_lines(below)), 0.4 + _LINE * count_lines(x_label)
     height = top + bottom + _ROW * (len(forest.others) + 2.5)
     with rc_context(RC):
         figure = Figure((WIDTH, height))
@@ -42,24 +47,20 @@ def draw_forest(forest: Forest, title: str, subtitle: str) -> Figure:
         _draw_rows(figure, forest, letters=42)
         figure.axes[0].set_xlabel(x_label, size=8)
         figure.text(0.02, 1 - 0.1 / height, heading, va="top", weight="bold", size=9.5)
-        figure.text(0.02, 1 - (0.17 + _LINE * _lines(heading)) / height, below, va="top", size=8, color=NEUTRAL)
+        figure.text(0.02, 1 - (0.17 + _LINE * count_lines(heading)) / height, below, va="top", size=8, color=NEUTRAL)
     return figure
 
 
 def draw_forest_card(forest: Forest) -> Figure:
-    """Small enough to stand beside three others. It leaves out the rows that have no value."""
+    """Draw a forest plot small enough to stand beside three others. Variants with no value are left out."""
     forest = replace(forest, others=[row for row in forest.others if not np.isnan(row.value)])
     x_label = fill(forest.x_label + " The margin is shaded." * (forest.margin > 0), 68)
     with rc_context(RC | {"font.size": 6.8}):
         figure = Figure((_CARD_WIDTH, _CARD_HEIGHT))
-        figure.subplots_adjust(0.5, (0.26 + 0.12 * _lines(x_label)) / _CARD_HEIGHT, 0.97, 0.99)
+        figure.subplots_adjust(0.5, (0.26 + 0.12 * count_lines(x_label)) / _CARD_HEIGHT, 0.97, 0.99)
         _draw_rows(figure, forest, letters=33)
         figure.text(0.5, 0.015, x_label, ha="center", va="bottom")
     return figure
-
-
-def _lines(text: str) -> int:
-    return text.count("\n") + 1
 
 
 def _draw_rows(figure: Figure, forest: Forest, letters: int) -> None:

@@ -1,4 +1,4 @@
-"""A chart's key: an entry for each thing that is drawn, as it is drawn."""
+"""A chart's legend: one entry for each kind of element that is drawn, in the same style."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,11 +13,12 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.panel import limits_of_data
 from birthtiming.plotting.style import CUT_OFF, DOTS, INCOMPLETE, LIMIT, NEUTRAL, POINTS, PUBLISHED, Look
 
-_WIDTH, _HANDLE = 112, 10  # In letters: of the figure, and of an entry's sign with the space around it.
+_WIDTH, _HANDLE = 112, 10  # In characters: the figure's width, and that of an entry's handle with its padding.
 _BAR = Path([(-0.4, 1), (0.4, 1), (0, 1), (0, -1), (-0.4, -1), (0.4, -1)], [Path.MOVETO, Path.LINETO] * 3)
 
 
 def key_of(chart: Chart, data: pd.DataFrame, looks: Mapping[str, Look], cut_off: bool) -> list[Artist]:
+    """Build the legend's handles. `cut_off` says that some confidence interval runs beyond the axis."""
     entries: list[Artist] = []
     ours, theirs = data[data["ours"].notna()], data[data["published"].notna()]
     for name, look in looks.items():
@@ -59,7 +60,7 @@ def _published_label(chart: Chart, name: str, ours: set[str]) -> str:
 
 
 def columns_of(entries: Sequence[Artist]) -> int:
-    """The most that fit the figure's width. A key fills its columns from the top."""
+    """Find the most columns of entries that fit the figure's width. A legend fills its columns from the top."""
     lengths = np.array([len(str(entry.get_label())) + _HANDLE for entry in entries])
     for columns in range(len(entries), 1, -1):
         if sum(column.max() for column in np.array_split(lengths, columns)) <= _WIDTH:

@@ -1,4 +1,4 @@
-"""One panel of a chart: its series, and axes that hold their intervals."""
+"""Drawing one panel of a chart: its series, and axes that hold their confidence intervals."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -25,15 +25,23 @@ from birthtiming.plotting.style import (
 
 _Z95 = 1.96
 _NUMBERS = ("ours", "std_error", "published", "published_error", "observed")
-_WILD = 2  # An interval may run past the values by this many times their range, or its usual width, and no further.
+# The axis passes the values by at most this multiple of their range, or of the median interval's width.
+_WILD = 2
 
 
 class Limits(NamedTuple):
+    """The limits of a panel's y axis."""
+
     bottom: float
     top: float
 
 
 def with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with every column that the drawing code reads.
+
+    Absent optional columns get defaults. It adds the ends of the intervals, `_series`, `_panel`, and `_alone`, which
+    is true for a value that is drawn as a point.
+    """
     data = data.reset_index(drop=True)
     data = data.assign(
         _series=data[chart.series].astype(str) if chart.series else "",
@@ -59,14 +67,14 @@ def with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
 
 
 def split_into_panels(chart: Chart, data: pd.DataFrame) -> tuple[dict[str, Look], dict[str, pd.DataFrame]]:
-    """Each series' look, and each panel's rows. Those with nothing to show are left out."""
+    """Return each series' style and each panel's rows. Series and panels with nothing to show are left out."""
     shown = data[data["ours"].notna() | data["published"].notna()]
     looks, panels = looks_of(chart, list(shown["_series"].unique())), list(shown["_panel"].unique()) or [""]
     return looks, {panel: data[(data["_panel"] == panel) & data["_series"].isin(list(looks))] for panel in panels}
 
 
 def stands_alone(chart: Chart, data: pd.DataFrame) -> pd.Series:
-    """Whether each of our values is a point with whiskers, and not part of a line. `data` is in the order of x."""
+    """Tell for each row whether its estimate is a point with whiskers, and not on a line. `data` is sorted by x."""
     has_value = data["ours"].notna()
     by_line = has_value.groupby([data["_panel"], data["_series"]])
     has_neighbour = by_line.shift(1, fill_value=False) | by_line.shift(-1, fill_value=False)
@@ -74,7 +82,7 @@ def stands_alone(chart: Chart, data: pd.DataFrame) -> pd.Series:
 
 
 def draw_series(axes: Axes, part: pd.DataFrame, x: str, look: Look) -> None:
-    """A missing value breaks the line."""
+    """Draw one series' estimates, intervals, and published and observed values. A missing value breaks the line."""
     at, alone, complete = part[x].to_numpy(float), part["_alone"].to_numpy(), part["complete"].to_numpy()
     value, low, high = (part[name].to_numpy(float) for name in ("ours", "low", "high"))
     axes.plot(at, part["published"], color=look.colour, marker=look.marker, **PUBLISHED)
@@ -94,7 +102,10 @@ def draw_series(axes: Axes, part: pd.DataFrame, x: str, look: Look) -> None:
 
 
 def limits_of(chart: Chart, data: pd.DataFrame) -> Limits | None:
-    """They hold every interval, unless one is so wild that it would flatten all else."""
+    """Choose y limits that hold every interval, unless one is so wide that it would flatten all else.
+
+    Returns None, which leaves the choice to matplotlib, for log axes or fewer than two distinct values.
+    """
     values = pd.concat([data["ours"], data["published"], data["observed"].where(data["ours"].notna())]).dropna()
     values = pd.concat([values, pd.Series([0.0])]) if chart.with_zero else values
     if chart.log_axes or values.nunique() < 2:
@@ -109,11 +120,12 @@ def limits_of(chart: Chart, data: pd.DataFrame) -> Limits | None:
 
 
 def runs_off(data: pd.DataFrame, limits: Limits | None) -> bool:
+    """Tell whether any confidence interval runs beyond the y limits."""
     return limits is not None and bool(((data["low"] < limits.bottom) | (data["high"] > limits.top)).any())
 
 
 def mark_cuts(axes: Axes, part: pd.DataFrame, x: str, look: Look, limits: Limits) -> None:
-    """An arrowhead on the edge, where an interval goes on beyond it."""
+    """Draw an arrowhead on the panel's edge wherever an interval runs beyond it."""
     for beyond, edge, marker in (
         (part["high"] > limits.top, limits.top, "2"),
         (part["low"] < limits.bottom, limits.bottom, "1"),
@@ -124,6 +136,7 @@ def mark_cuts(axes: Axes, part: pd.DataFrame, x: str, look: Look, limits: Limits
 
 
 def draw_panel(axes: Axes, chart: Chart, data: pd.DataFrame, looks: Mapping[str, Look], limits: Limits | None) -> None:
+    """Draw all the series of one panel, and the vertical lines at the limits of its data."""
     for name, part in data.groupby("_series", sort=False):
         draw_series(axes, part.sort_values(chart.x, kind="stable"), chart.x, looks[str(name)])
         if limits:
@@ -133,13 +146,13 @@ def draw_panel(axes: Axes, chart: Chart, data: pd.DataFrame, looks: Mapping[str,
 
 
 def limits_of_data(chart: Chart, data: pd.DataFrame) -> list[float]:
-    """Those of these rows' panels that lie among their values of x."""
+    """Select those of `chart.limits_of_data` that belong to these rows' panels and lie within their range of x."""
     first, last = data[chart.x].min(), data[chart.x].max()
     return [x for panel, x in chart.limits_of_data if (data["_panel"] == panel).any() and first < x < last]
 
 
 def write_stamp(axes: Axes, stamp: str, size: float) -> None:
-    """Inside the panel, so that it survives cropping."""
+    """Write a watermark, if there is one, inside the panel so that it survives cropping."""
     if stamp:
         axes.text(
             0.5, 0.5, stamp, transform=axes.transAxes, ha="center", va="center", size=size, color="#d9d9d9", zorder=0.6
@@ -147,6 +160,7 @@ def write_stamp(axes: Axes, stamp: str, size: float) -> None:
 
 
 def scale(axes: Axes, chart: Chart, limits: Limits | None, crosses_zero: bool, columns: int) -> None:
+    """Set a panel's scales, ticks and y limits, and its line at zero. `columns` is the number of panels in a row."""
     if chart.log_axes:
         axes.set(xscale="log", yscale="log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

@@ -1,4 +1,4 @@
-"""The one figure style."""
+"""The colours, line styles and matplotlib settings that all figures share, and saving a figure."""
 
 import os
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ DASHES = (
 )
 MARKERS = ("o", "s", "^", "D", "v", "P")
 NEUTRAL = "#444444"
-SIMULATED = "SIMULATED"  # The stamp on a figure of such women.
+SIMULATED = "SIMULATED"  # The watermark on a figure of simulated data.
 WIDTH = 7.0  # inches: the text width of a journal page
 DPI = 150
 RC: Any = {
@@ -46,21 +46,8 @@ RC: Any = {
     "pdf.fonttype": 42,
     "text.parse_math": False,  # A label with dollar signs is text.
 }
-# No dates, so that the same figure gives the same bytes.
-_METADATA: dict[str, Any] = {".pdf": {"CreationDate": None}, ".png": {}, ".svg": {"Date": None}}
 
-
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    suffix = Path(path).suffix.lower()
-    if suffix not in _METADATA:
-        raise InputError(f"{path}: a figure's name must end in {', '.join(_METADATA)}.")
-    with replacing(path) as scratch, rc_context(RC), without_glyph_warnings():
-        figure.savefig(scratch, format=suffix[1:], dpi=DPI, metadata=_METADATA[suffix])
-
-
-# How each kind of thing is drawn, for the panels and for their key alike.
-
-
+# The style of each kind of element, shared by the panels and the legend.
 INCOMPLETE: dict[str, Any] = {"linestyle": (0, (1, 2)), "linewidth": 1.2}
 DOTS: dict[str, Any] = {"marker": "o", "linestyle": "none", "markersize": 2.4, "markeredgewidth": 0, "alpha": 0.8}
 POINTS: dict[str, Any] = {"linestyle": "none", "markersize": 2.8, "zorder": 1.9}  # Under the lines.
@@ -71,14 +58,34 @@ PUBLISHED_BARS: dict[str, Any] = {"fmt": "none", "elinewidth": 0.6, "capsize": 1
 LIMIT: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (4, 2))}
 CUT_OFF: dict[str, Any] = {"linestyle": "none", "markersize": 6, "clip_on": False}
 
+# No dates, so that the same figure gives the same bytes.
+_METADATA: dict[str, Any] = {".pdf": {"CreationDate": None}, ".png": {}, ".svg": {"Date": None}}
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Save a figure as PDF, PNG or SVG, according to the path's extension."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _METADATA:
+        raise InputError(f"{path}: a figure's name must end in {', '.join(_METADATA)}.")
+    with replacing(path) as scratch, rc_context(RC), without_glyph_warnings():
+        figure.savefig(scratch, format=suffix[1:], dpi=DPI, metadata=_METADATA[suffix])
+
 
 class Look(NamedTuple):
+    """The colour, dash pattern and marker of one series."""
+
     colour: str
     dashes: Any
     marker: str
 
 
+def count_lines(text: str) -> int:
+    """Count the lines of wrapped text, to leave room for it."""
+    return text.count("\n") + 1
+
+
 def looks_of(chart: Chart, names: Sequence[str]) -> dict[str, Look]:
+    """Give each named series a style, following the chart's `order` and `colour_like`."""
     like = {marks: line for marks, line in chart.colour_like if line in names}
     own = [name for name in dict.fromkeys([*chart.order, *names]) if name not in like]
     looks = {}
