@@ -1,4 +1,4 @@
-"""One part of the report, while its module writes it."""
+"""The builder of one part of a study's report: its sentences, tables, figures and fits."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +28,8 @@ _MARKED = f"{DOUBTFUL} marks an estimate that calls for care. The CSV's note say
 
 @dataclass
 class Chapter:
+    """One part of the report, to which a module of `parts` adds sentences, exhibits and fits."""
+
     study: Study
     section: Section
     exhibits: list[Exhibit] = field(default_factory=list)
@@ -35,12 +37,16 @@ class Chapter:
     quoted: QuotedTests = field(default_factory=QuotedTests)
 
     def finished(self) -> "Chapter":
+        """Add the table of the tests that the sentences quote, and return the chapter."""
         if self.quoted.rows:
             self.add("quoted_tests", "The tests that the sentences quote", self.quoted.table())
         return self
 
     def say_whose(self, counted: bool = False) -> None:
-        """Before findings on all the women. `counted`: they include direct measures or life tables."""
+        """Put before any findings a note on their scope: that surveys are pooled, or that ages are limited.
+
+        `age_limited` says that they include direct measures or life tables, to which the study's `max_age` applies.
+        """
         said = ["These figures are of the surveys pooled."] * self.study.pooled
         if counted and self.study.max_age:
             said.append(f"Life tables and indicators count only the ages up to {self.study.max_age}.")
@@ -48,14 +54,14 @@ class Chapter:
 
     @contextmanager
     def trying(self, what: str) -> Iterator[None]:
-        """What the survey cannot support takes one line."""
+        """Catch NotEstimable, and report in one line that the survey cannot support `what`, and why."""
         try:
             yield
         except NotEstimable as refusal:
             self.section.lacking.append(f"{what}: {reason_of(refusal, self.study)}")
 
     def with_groups(self, name: str, everyone: Run) -> list[Run]:
-        """The fit to all the women, and the same by each column that the survey can support. All are kept."""
+        """Refit by each grouping that the survey can support, and record every fit. `everyone` is first in the list."""
         runs = [everyone]
         for grouping in self.study.groupings:
             with self.trying(f"{everyone.title}, by {title_of(grouping)}"):
@@ -65,7 +71,7 @@ class Chapter:
         return runs
 
     def by_survey(self, runs: Sequence[Run]) -> dict[str, Part]:
-        """From what `with_groups` gave. A survey that could not be fitted is named."""
+        """Pick each survey's subfit from the result of `fit_groups`, and report any survey that could not be fitted."""
         if not self.study.pooled:
             return runs[0].surveys
         run = next((run for run in runs if run.grouping == SURVEY), None)
@@ -81,10 +87,11 @@ class Chapter:
         unit: Unit,
         against_a_test: Sequence[Flag] = (),
     ) -> None:
+        """Add the sentences that compare one estimate across groups. See `sentences.compare_groups`."""
         self.section.groups.append(compared(run, what, estimate_of, unit, self.quoted, against_a_test))
 
     def keep(self, name: str, run: Run) -> None:
-        """The fit is saved, and whom it leaves out is shown."""
+        """Record a fit to be saved, with a note of the women that it leaves out and of its warnings."""
         self.fits[name] = fit = run.fit
         title = run.title + (f", by {title_of(run.grouping)}" if run.grouping else "")
         lines = [*(f"left out {count:,} ({reason})" for reason, count in fit.left_out.items()), *fit.warnings]
@@ -93,27 +100,28 @@ class Chapter:
             self.section.notes.append(f"{title}: {said}.".replace(f"{self.study.women.place}, ", ""))
 
     def judge(self, run: Run, hypotheses: Sequence[Hypothesis]) -> None:
-        """Whether the model fits. A doubtful fit is neither tested nor quoted."""
+        """Add the sentences on goodness of fit. A flagged fit is neither tested nor quoted."""
         if run.fit.flags:
             self.section.lacking.append(f"{run.title}, except in its figure and tables: {run.fit.flags[0]}.")
         else:
             self.section.fit += goodness(run, hypotheses, self.quoted)
 
     def add(self, name: str, title: str, table: Table, commands: Sequence[str] = ()) -> None:
+        """Add a table or a chart as an exhibit, with the commands that reproduce it."""
         assert all(each.name != name for each in self.exhibits), f"{name} would name two files"
         evidence = "simulated" if self.study.women.marked(SIMULATED) else "extension"
         exhibit = Exhibit(STUDY, name, OWN, title, self.section.name, self.study.women.source, evidence, table)
         self.exhibits.append(replace(exhibit, commands=commands))
 
     def figures(self, name: str, title: str, runs: Sequence[Run]) -> None:
-        """With groups, all the women together need no figure of their own."""
+        """Add a figure for each grouping, or one of all the women if there is no grouping."""
         for run in runs[1:]:
             self.figure(_named(name, run), f"{title}, by {title_of(run.grouping)}", run)
         if len(runs) == 1:
             self.figure(f"{name}_all", title, runs[0])
 
     def figure(self, name: str, title: str, run: Run) -> None:
-        """As the command's --plot draws it."""
+        """Add the fit's figure, as the command's --plot draws it."""
         drawing = plot_of(run.fit.model).plot(run.fit)
         chart, cells = drawing.chart, drawing.cells
         shown = [column for column in cells if column in (chart.panel, chart.series, chart.x, *_DRAWN)]
@@ -123,7 +131,7 @@ class Chapter:
     def estimates(
         self, name: str, title: str, runs: Sequence[Run], estimates_of: Callable[[Part], Estimates], digits: int = 3
     ) -> None:
-        """A column for all the women, and one for each group."""
+        """Add a table of estimates, with a column for all the women and one for each group."""
         frames = []
         for run in runs:
             for part in run.parts:
@@ -137,6 +145,7 @@ class Chapter:
             self.add(name, title, table, [run.call.line() for run in runs])
 
     def tests(self, name: str, title: str, runs: Sequence[Run]) -> None:
+        """Add a table of the fits' hypothesis tests, as the command's --test gives them."""
         frames, commands = [], []
         for run in runs:
             table = run.tests
@@ -153,11 +162,12 @@ class Chapter:
 
 
 def _named(name: str, run: Run) -> str:
-    """For a file: by the column's place, since its name may be in any script."""
+    """Add the grouping's number to a file's name. The column's own name may be in any script."""
     return f"{name}_{run.study.groupings.index(run.grouping) + 1}" if run.grouping else name
 
 
 def cells_of(estimates: Estimates) -> pd.DataFrame:
+    """Convert estimates to the cells of an exhibit, with a mark and a note on each flagged one."""
     table = estimates.table()
     notes = table["status"].replace("ok", "")
     marks = [DOUBTFUL if note and pd.notna(value) else "" for note, value in zip(notes, table["estimate"], strict=True)]
@@ -166,9 +176,10 @@ def cells_of(estimates: Estimates) -> pd.DataFrame:
 
 
 def marks_note(cells: pd.DataFrame) -> str:
+    """Return the footnote that explains the mark on flagged cells, or "" if there are none."""
     return _MARKED if (cells[Column.MARK] != "").any() else ""
 
 
 def relabelled(estimates: Estimates, **labels: Sequence[object]) -> Estimates:
-    """With labels in a reader's words."""
+    """Replace the estimates' labels by these columns, which are worded for a reader."""
     return replace(estimates, labels=pd.DataFrame(labels))

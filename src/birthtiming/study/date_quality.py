@@ -1,4 +1,7 @@
-"""The sample's figures and sentences on the quality of its dates. Each survey is judged by itself."""
+"""Checks of the quality of dates: heaping of ages and birth intervals, and displacement of births.
+
+These are signs of dates that were guessed, rounded or moved. Each survey is assessed by itself.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,25 +26,31 @@ from birthtiming.study.chapter import Chapter, cells_of, marks_note, relabelled
 from birthtiming.study.fit_commands import ALL_WOMEN, Call
 from birthtiming.study.sentences import TWO_DECIMALS, QuotedTests, doubts, in_survey, is_sound, lacks
 
-# Signs of dates that were guessed, rounded or moved.
-
-
-_ROUND_AGES = range(25, 61, 5)  # Whipple's.
-WHOLE_YEARS = (24, 36, 48)
+_ROUND_AGES = range(25, 61, 5)  # Those of Whipple's index.
+WHOLE_YEARS = (24, 36, 48)  # months
 _AROUND = 2  # Each round value is set against the five values of which it is the middle.
-EVEN = 1 / (2 * _AROUND + 1)
-_FEWEST = 50  # Near the round values. That expects ten on them.
-_INTERVALS_SHOWN = range(7, 73)
+EVEN = 1 / (2 * _AROUND + 1)  # The share on the round values if there is no heaping.
+_FEWEST = 50  # Observations near the round values, so that ten are expected on them.
+_INTERVALS_SHOWN = range(7, 73)  # months
+_BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
 
 
 @dataclass(frozen=True)
 class Heaping:
-    shares: pd.Series  # Of the weighted total, by value.
-    on_round: Estimates  # The share of those near a round value that lie on it. On a straight line it is EVEN.
+    """The distribution of ages or intervals, and its concentration on round values.
+
+    Where the distribution is linear around each round value, `on_round` is `_EVEN_SHARE`.
+    """
+
+    shares: pd.Series  # Each value's share of the weighted total.
+    on_round: Estimates  # Of the observations near a round value, the share that lie on it.
 
 
 def of_ages(histories: Histories) -> Heaping:
-    """As in Whipple's index, for the ages that the survey has. A steady rise or fall with age does not move it."""
+    """Measure heaping on ages that end in 0 or 5, as Whipple's index does, within the ages that the survey has.
+
+    A linear rise or fall with age does not affect the measure.
+    """
     ages = (histories.numbers("interviewed") - histories.numbers("born")) // 12
     whole = [age for age in _ROUND_AGES if ages.min() <= age - _AROUND and age + _AROUND <= ages.max()]
     design = Design.of(histories, np.arange(len(histories)))
@@ -49,7 +58,7 @@ def of_ages(histories: Histories) -> Heaping:
 
 
 def of_intervals(histories: Histories) -> Heaping:
-    """The same for the months between deliveries, of the women whose births are all dated."""
+    """Measure heaping of birth intervals on 24, 36 and 48 months, among women whose births are all dated."""
     sample = Sample(histories)
     sample.need_intervals("the heaping of intervals")
     sample.leave_out(histories.incomplete, "undated delivery")
@@ -61,7 +70,10 @@ def of_intervals(histories: Histories) -> Heaping:
 
 
 def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: range) -> Heaping:
-    """`values` has a row a woman, which is missing where she has fewer."""
+    """Estimate the share on the round values, as a ratio of two means with a design-based standard error.
+
+    `values` has one row for each woman, padded with NaN. `shown` is the range of the distribution to return.
+    """
     near = [value + step for value in whole for step in range(-_AROUND, _AROUND + 1)]
     counts = {"on": np.isin(values, whole).sum(axis=1), "near": np.isin(values, near).sum(axis=1)}
     share = Estimates.of_means(design, counts).through(
@@ -70,7 +82,7 @@ def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: ra
         Scale.SHARE,
     )
     if counts["near"].sum() < _FEWEST:
-        share = share.flagged(Flag(Reason.FEW_WOMEN, f"under {_FEWEST} lie near the round values"))
+        share = share.flagged(Flag(Reason.FEW_WOMEN, f"under {_FEWEST} cases lie near the round values"))
     if design.in_one_psu:
         share = share.flagged(Flag(Reason.FEW_PSUS, "the women are all in one PSU"))
     women, _ = known = np.nonzero(~np.isnan(values))
@@ -79,20 +91,20 @@ def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: ra
 
 
 def off_their_neighbours(yearly: Estimates) -> Estimates:
-    """For each inner year, by its number from 1: its excess over its neighbours' mean, as a share."""
+    """Compute each year's excess over the mean of its two neighbours, as a share of that mean.
+
+    Years are numbered from 1. The first and the last have no result.
+    """
     inner, steps = np.arange(1, len(yearly) - 1), np.eye(len(yearly))
     around = (steps[inner - 1] + steps[inner + 1]) / 2
-    # The slopes are those at no excess, so that a test of the share is that of the difference.
+    # The Jacobian is evaluated at no excess, so that the test of the share is the test of the difference.
     return yearly.combined(
         pd.DataFrame({"year": inner + 1}), (steps[inner] - around) / (around @ yearly.point)[:, None]
     )
 
 
-_BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
-
-
 def add_heaping(chapter: Chapter, surveys: Mapping[str, Histories]) -> None:
-    """A single survey has an empty name."""
+    """Add the figures, sentences and table on heaping. In `surveys`, a single survey has an empty name."""
     ages = Chart("age", "Age at the interview", "Percent of the women", "survey", from_zero=True)
     cells = _add(chapter, surveys, of_ages, ages, "Ages of the women", "ages that end in 0 or 5")
     intervals = Chart("months", "Months between deliveries", "Percent of the intervals", "survey", from_zero=True)
@@ -109,7 +121,7 @@ def _add(
     title: str,
     round_values: str,
 ) -> list[pd.DataFrame]:
-    """The figure and the sentences. It returns the cells that those quote."""
+    """Add the figure and the sentences for one measure of heaping. Return the cells that the sentences quote."""
     frames, quoted = [], []
     for name, women in surveys.items():
         with chapter.trying(f"Heaping of {title.lower()}{name and ' in '}{name}"):
@@ -141,7 +153,10 @@ def _heaped(ratio: pd.Series) -> str:
 
 
 def add_single_years(chapter: Chapter) -> None:
-    """Interviewers may move a birth to an earlier year, to skip the questions that are asked of young children."""
+    """Add fertility by single year before the interview, and a test for displacement of births.
+
+    Interviewers may move a birth to an earlier year, to skip the questions that are asked about young children.
+    """
     study = chapter.study
     with chapter.trying("Rates by single year"):
         run = _BY_YEAR.having(max_age=study.oldest_for_ten_years).by_survey(study).on(study)
@@ -174,6 +189,7 @@ def add_single_years(chapter: Chapter) -> None:
 
 
 def _displaced(gaps: Estimates, survey: str, quoted: QuotedTests) -> str:
+    """Say whether any year stands out from its neighbours, with Bonferroni's correction."""
     at, p = int(np.argmin(gaps.p_values)), bonferroni(gaps.p_values)
     tested = quoted.p(in_survey(survey, "no year stands out from its neighbours"), p, "Bonferroni")
     if p >= SIGNIFICANCE:

@@ -1,4 +1,4 @@
-"""A fit and the command that makes it, from one set of options. So the two cannot drift apart."""
+"""A fit and the shell command that reproduces it, both made from one set of options so that they cannot differ."""
 
 import re
 import shlex
@@ -28,24 +28,31 @@ _TAKE_MAX_AGE = ("rates", "indicators", "life-table")
 
 @dataclass(frozen=True)
 class Call:
+    """A fitting function with its options, and the subcommand that does the same. Its methods do not change it."""
+
     command: str
     function: Callable[..., Fit]
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def having(self, **options: Any) -> "Call":
+        """Return a copy with these options added or replaced."""
         return replace(self, options={**self.options, **options})
 
     def without(self, option: str) -> "Call":
+        """Return a copy without this option."""
         return replace(self, options={name: value for name, value in self.options.items() if name != option})
 
     def by_survey(self, study: Study) -> "Call":
+        """Return a call that fits each survey separately, if the study has several."""
         return self.having(by=SURVEY) if study.pooled else self
 
     def line(self, *more: str) -> str:
+        """Format the equivalent shell command, with any further arguments at its end."""
         words = [word for name, value in self.options.items() for word in _flag(name, value)]
         return shlex.join(["birthtiming", self.command, WOMEN_FILE, *words, *more])
 
     def on(self, study: Study) -> "Run":
+        """Fit the study's women, with the study's settings for the bootstrap and `max_age`."""
         call = self.having(bootstrap=study.bootstrap, seed=study.seed) if study.bootstrap else self
         if study.max_age and self.command in _TAKE_MAX_AGE:
             call = call.having(max_age=min(study.max_age, call.options.get("max_age", study.max_age)))
@@ -61,13 +68,15 @@ def _flag(name: str, value: Any) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """A fit to a study's women, with the call that made it."""
+
     call: Call
     fit: Fit
     study: Study
 
     @property
     def grouping(self) -> str:
-        """Empty for all the women."""
+        """The column that defines the groups, or "" for a fit to all the women."""
         return self.call.options.get("by", "")
 
     @property
@@ -80,6 +89,7 @@ class Run:
 
     @cached_property
     def names(self) -> dict[Part, str]:
+        """The name of each subfit in tables and sentences."""
         return {part: name or ALL_WOMEN for part, name in names_of(self.parts).items()}
 
     @cached_property
@@ -94,17 +104,21 @@ class Run:
 
     @property
     def surveys(self) -> dict[str, Part]:
-        """Of a fit by survey, or of a single survey, which has an empty name."""
+        """The subfits by survey, for a fit by survey. A single survey has an empty name."""
         return {part.group.get(SURVEY, ""): part for part in self.parts}
 
     @property
     def whole(self) -> Part:
-        """Of a fit to all the women. For a life table, it is that of the first order."""
+        """The first subfit: the only one of a fit to all the women, or for a life table that of the first order."""
         return self.parts[0]
 
 
 def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], bool] | None = None) -> Run:
-    """Later calls ask less of the survey. If none is sound, the first that could be fitted stands, with its flags."""
+    """Run the calls in turn, and return the first sound fit: by default, the first with no flag.
+
+    Later calls ask less of the survey. If none is sound, the first that could be fitted is returned, with its flags.
+    If none could be fitted, the first NotEstimable is raised.
+    """
     runs: list[Run] = []
     refusals: list[NotEstimable] = []
     for call in calls:
@@ -121,7 +135,7 @@ def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], b
 
 
 def reason_of(refusal: NotEstimable, study: Study) -> str:
-    """Its sentences without the file's name, each once. Advice on a command's options is of no use in a report."""
+    """Reword the error for the report, without the file's name, repeated sentences or advice on options."""
     text = re.sub(rf"{re.escape(study.women.place)}(, where .+? is .+?)?: ", "", str(refusal))
     text = re.sub(r" \d+ more groups cannot be fitted\.$", "", text)
     sentences = dict.fromkeys(re.split(r"(?<=\.) ", text))

@@ -1,6 +1,6 @@
 """The names that a study's jobs and files share. This loads no numerical library."""
 
-STUDY = "study"  # It stands where a paper's name would.
+STUDY = "study"  # Takes the place of a paper's name in jobs and paths.
 WOMEN_FILE = "results/study/women.csv"
 # The module that makes each part of the report, and the models that it fits.
 PARTS = {

@@ -1,4 +1,4 @@
-"""The women of a study: its surveys as one table, and the columns that make its groups."""
+"""A study's data: its surveys pooled into one history table, with the columns that define its groups."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ from birthtiming.models.base.prepare import gathered
 
 @dataclass(frozen=True)
 class Reading:
-    """What came to light as one survey was read."""
+    """The counts of dropped records, the warnings and the notes from reading one survey."""
 
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: Sequence[str] = ()
@@ -25,10 +25,12 @@ class Reading:
 
 @dataclass(frozen=True)
 class Study:
+    """The women and the settings from which every part of the report is written."""
+
     women: Histories
     by: Sequence[str] = ()
     readings: Mapping[str, Reading] = field(default_factory=dict)  # By survey.
-    bootstrap: int = 0
+    bootstrap: int = 0  # The number of replicates.
     seed: int = 0
     threads: int = 1
     max_age: int | None = None  # For the direct measures and the life tables.
@@ -40,26 +42,36 @@ class Study:
 
     @cached_property
     def oldest_for_ten_years(self) -> int:
-        """The end of the last five-year age group, up to 30-34, that every survey saw in all of its last ten years."""
+        """The oldest age for a ten-year trend, free of age truncation.
+
+        It ends the last five-year age group, from 15-19 up to 30-34, that every survey observed throughout its last ten
+        years. It is at most `max_age`.
+        """
         oldest = min(survey.limits.oldest for survey in SampledAges.of(self.women).surveys)
         return min(max(int(oldest - 10) // 5 * 5, 20) - 1, self.oldest_wanted_for_trend)
 
     @property
     def oldest_wanted_for_trend(self) -> int:
+        """The oldest age that a trend would cover if the surveys observed it."""
         return min(self.max_age or 34, 34)
 
     @property
     def groupings(self) -> list[str]:
-        """Each column is compared by itself. Several surveys are compared first."""
+        """The columns by which groups are compared, one at a time. The survey comes first, if there are several."""
         return list(dict.fromkeys([*[SURVEY] * self.pooled, *self.by]))
 
 
 def title_of(grouping: str) -> str:
+    """Format a grouping column's name for titles and sentences."""
     return "survey" if grouping == SURVEY else grouping.replace("_", " ")
 
 
 def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, keep_weights: bool = False) -> Histories:
-    """One table, with each woman's survey if there are several. A column that makes no groups is refused."""
+    """Pool surveys into one table, with a column for each woman's survey if there are several.
+
+    Raises InputError if a column in `by` is absent, or has under two or too many values. `asked_by` names the option or
+    setting that gave `by`, for messages.
+    """
     listed = list(surveys.values())
     for name in by:
         if not any(survey.offers(name) for survey in listed):
@@ -78,7 +90,7 @@ def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, k
 
 
 def _names_within(name: str, file: Histories) -> "str | pd.Series[str]":
-    """A file may itself hold several surveys."""
+    """Name each woman's survey, allowing for a file that itself holds several."""
     if SURVEY not in file.columns or file.frame[SURVEY].nunique() == 1:
         return name
     return f"{name} " + file.frame[SURVEY].map(show)

@@ -1,4 +1,4 @@
-"""Computed sentences. None rests on a flagged estimate, and each number in one is a cell of a table."""
+"""The report's generated sentences. None rests on a flagged estimate, and each number in one is a cell of a table."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +21,8 @@ from birthtiming.study.pooled_surveys import title_of
 
 @dataclass(frozen=True)
 class Unit:
+    """How a sentence prints a number: its decimal places, a multiplier, and a suffix such as "%"."""
+
     digits: int
     times: float = 1
     sign: str = ""
@@ -29,18 +31,16 @@ class Unit:
         return number(self.times * value, self.digits) + self.sign
 
     def point(self, one: Estimates) -> str:
+        """Format a single estimate without its confidence interval."""
         return self.value(one.point[0])
 
-    def interval(self, one: Estimates) -> str:
-        low, high = one.interval()
-        return f"({self.value(low[0])} to {self.value(high[0])})"
-
     def __call__(self, one: Estimates, word: str = "") -> str:
-        """As in "23.4 years (22.9 to 23.9)"."""
-        return " ".join(filter(None, (self.point(one), word, self.interval(one))))
+        """Format a single estimate with its confidence interval, as in "23.4 years (22.9 to 23.9)"."""
+        low, high = one.interval()
+        return self.of_cell({"ours": one.point[0], "low": low[0], "high": high[0]}, word)
 
-    def of_cell(self, cell: pd.Series, word: str = "") -> str:
-        """The same, of a table's cell."""
+    def of_cell(self, cell: pd.Series | Mapping[str, float], word: str = "") -> str:
+        """Format a table's cell with its confidence interval, from `ours`, `low` and `high`."""
         ours, low, high = (self.value(cell[name]) for name in ("ours", "low", "high"))
         return " ".join(filter(None, (ours, word, f"({low} to {high})")))
 
@@ -49,25 +49,28 @@ PERCENT, ONE_DECIMAL, TWO_DECIMALS = Unit(0, 100, "%"), Unit(1), Unit(2)
 
 
 def is_sound(estimates: Estimates) -> bool:
-    """A measure that lacks some ages is sound for the rest, and its sentence says which it lacks."""
+    """Tell whether estimates may be quoted: all are finite, with standard errors, and have no flag but "partial".
+
+    A measure that lacks some ages is sound for the rest, and its sentence says which it lacks.
+    """
     has_errors = bool(np.isfinite(estimates.errors).all() and np.isfinite(estimates.point).all())
     return has_errors and all(flag.reason == Reason.PARTIAL for flag in estimates.traits.all_flags())
 
 
 def doubts(estimates: Estimates) -> str:
-    """The first reason, where the tables have them all."""
+    """Give the first reason why estimates cannot be quoted. The tables give all the reasons."""
     flags = sorted(estimates.traits.all_flags(), key=lambda flag: flag.reason == Reason.PARTIAL)
     return flags[0].removeprefix("not given: ").removeprefix("partial: ") if flags else "it has no standard error"
 
 
 def lacks(estimates: Estimates, form: str = "{}") -> str:
-    """What a sound estimate leaves out, as in "lacks ages 45-49", put into `form`. Empty if it leaves out nothing."""
+    """Describe what a sound estimate omits, as in "lacks ages 45-49", inside `form`. Return "" if it omits nothing."""
     flags = [flag.removeprefix("partial: ").removeprefix("it ") for flag in estimates.traits.all_flags()]
     return form.format("; ".join(flags)) if flags else ""
 
 
 def in_survey(survey: str, sentence: str) -> str:
-    """A single survey has an empty name."""
+    """Begin a sentence with the survey's name, or only capitalise it for a single survey, whose name is empty."""
     if not survey:
         return sentence[0].upper() + sentence[1:]
     return f"In the survey '{survey}', {sentence}"
@@ -75,16 +78,17 @@ def in_survey(survey: str, sentence: str) -> str:
 
 @dataclass
 class QuotedTests:
-    """The tests that a part's sentences quote. A p-value reaches a sentence only through this, and so a table."""
+    """The tests that a part's sentences quote. Every p-value goes through here, so that each is also in a table."""
 
     rows: list[tuple[str, str, float]] = field(default_factory=list)
 
     def p(self, hypothesis: str, value: float, method: str = "Wald") -> str:
-        """As in "p = 0.031"."""
+        """Record a test, and format its p-value, as in "p = 0.031"."""
         self.rows.append((hypothesis[0].upper() + hypothesis[1:], method, value))
         return f"p {'< 0.001' if value < 0.001 else '= ' + p_value(value)}"
 
     def differ(self, hypothesis: str, test: Test) -> str:
+        """Record a test of equality, and return a sentence on whether the groups differ."""
         if np.isnan(test.p_value):
             return f"They were not tested: {test.status.removeprefix('no test: ')}."
         p = self.p(hypothesis, test.p_value)
@@ -99,6 +103,7 @@ class QuotedTests:
 
 
 def listed(words: Sequence[str]) -> str:
+    """Join words as in "a, b and c"."""
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
@@ -110,7 +115,10 @@ def compared(
     quoted: QuotedTests,
     against_a_test: Sequence[Flag] = (),
 ) -> str:
-    """One estimate in each group, and Wald's test among the groups in which it is sound."""
+    """Describe one estimate in each group, with a Wald test of equality among the groups in which it is sound.
+
+    No test is made if the groups cover different ages, or if `test_flags` gives other reasons against one.
+    """
     found = {run.names[part]: each for part in run.parts if (each := estimate_of(part)) is not None}
     sound = {name: each for name, each in found.items() if is_sound(each)}
     doubtful = {name: doubts(each) for name, each in found.items() if name not in sound}
@@ -132,11 +140,12 @@ def compared(
 
 
 def left_out(doubtful: Mapping[str, str]) -> str:
-    """The sentences that follow a comparison, on the groups that are not in it."""
+    """Write the sentences that follow a comparison, on the groups that it excludes. `doubtful` maps them to reasons."""
     return f" The rest are left out. {by_reason(doubtful)}" if doubtful else ""
 
 
 def by_reason(doubtful: Mapping[str, str]) -> str:
+    """Write one sentence for each reason in `doubtful`, naming the groups to which it applies."""
     return " ".join(
         f"For {listed([name for name in doubtful if doubtful[name] == why])}, {why}."
         for why in dict.fromkeys(doubtful.values())
@@ -144,13 +153,18 @@ def by_reason(doubtful: Mapping[str, str]) -> str:
 
 
 class Hypothesis(NamedTuple):
+    """A null hypothesis of goodness of fit: the name of its test, and its wording."""
+
     test: str
     says: str
     if_rejected: str  # What that means for the reader.
 
 
 def goodness(run: Run, hypotheses: Sequence[Hypothesis], quoted: QuotedTests) -> Iterator[str]:
-    """A sentence for each test of the fit to all the women. One at several ages has Bonferroni's correction."""
+    """Yield a sentence for each goodness-of-fit test of the fit to all the women.
+
+    A test that is made at several ages has Bonferroni's correction.
+    """
     for hypothesis in hypotheses:
         rows = run.tests[run.tests["test"] == hypothesis.test]
         p_values = rows["p_value"].dropna()

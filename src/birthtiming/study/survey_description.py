@@ -1,4 +1,4 @@
-"""A survey's size and design, and its groups, in words. `init` and the report both give them."""
+"""Sentences on a survey's size, sampling design and groups, which `init` and the report both use."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,6 +17,8 @@ _UNKNOWN = "unknown"
 
 
 class Facts(NamedTuple):
+    """A survey's size, ages in completed years, dates of fieldwork and design. The fields are a table's columns."""
+
     women: int
     youngest: int
     oldest: int
@@ -43,6 +45,7 @@ class Facts(NamedTuple):
 
 
 def described(name: str, women: Histories) -> str:
+    """Describe a survey's women, dates of interview and sampling design. `name` begins the first sentence."""
     facts = Facts.of(women)
     months = dict.fromkeys((facts.first_interview, facts.last_interview))
     kind = "simulated " * women.marked(SIMULATED) + "ever-married " * women.marked(EVER_MARRIED_ONLY)
@@ -65,12 +68,15 @@ def _design(facts: Facts, weighted: bool) -> str:
 
 
 class GroupSize(NamedTuple):
+    """A group's unweighted number of women, and its weighted share of the sample."""
+
     group: str
     women: int
     weighted_percent: float
 
 
 def group_sizes(women: Histories, grouping: str) -> Iterator[GroupSize]:
+    """Yield the size of each group, and then that of the women whose group is unknown, if there are any."""
     groups, total = dict(groups_of(women, grouping)), women.weights.sum()
     for value, name in group_names(grouping, groups).items():
         yield GroupSize(name, len(groups[value]), 100 * groups[value].weights.sum() / total)
@@ -79,5 +85,6 @@ def group_sizes(women: Histories, grouping: str) -> Iterator[GroupSize]:
 
 
 def groups_described(women: Histories, grouping: str) -> str:
+    """List the groups and their numbers of women in one sentence."""
     counts = listed([f"{size.group} ({size.women:,})" for size in group_sizes(women, grouping)])
     return f"Women, by {title_of(grouping)}: {counts}."

@@ -1,4 +1,4 @@
-"""Part 5: the hazards of successive conceptions, and how they differ between groups."""
+"""Part 5 of the report: the hazards of successive conceptions, and how they differ between groups."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -24,7 +24,7 @@ from birthtiming.study.pooled_surveys import Study, title_of
 from birthtiming.study.sentences import TWO_DECIMALS, Hypothesis, by_reason, doubts, is_sound, left_out, listed
 
 _SPLINE = Call("birth-process", fit_birth_process, {"duration": "spline", "stayers": False})
-# The form that fits real women best, and then smaller ones for smaller samples. The choice looks at flags alone.
+# The specification that fits real surveys best, then smaller ones for smaller samples. Only flags decide among them.
 _FORMS = [
     _SPLINE.having(covariates=f"bdur1 + bdur2 + {BORN_YEAR}"),
     _SPLINE.having(transitions=2, knots=4),
@@ -37,6 +37,8 @@ _NOTHING_FIXED = "Nothing else is held fixed, not even the cohort."
 
 
 class _Step(NamedTuple):
+    """A change in a covariate for which a hazard ratio is quoted, beside the wording for a change of one unit."""
+
     name: str
     units: float
     unit: str
@@ -57,6 +59,7 @@ _HYPOTHESES = [
 
 
 def write(study: Study) -> Chapter:
+    """Write the part on the birth process."""
     chapter = Chapter(study, Section("birth_process", "The birth process"))
     with chapter.trying("The birth process"):
         everyone = first_sound(study, _FORMS)
@@ -79,7 +82,10 @@ def _has_covariates(run: Run) -> bool:
 
 
 def _ratios(run: Run, term: str, step: float = 1) -> pd.DataFrame:
-    """By `conception`. The interval is that of the logarithm."""
+    """Compute the hazard ratios for `step` units of a term, with a row for each conception.
+
+    The confidence interval is computed on the log scale, and the standard error by the delta method.
+    """
     coefficients = run.whole.coefficients.select(term=term)
     cells = cells_of(replace(coefficients, labels=coefficients.labels[["transition"]]))
     ratios = {name: np.exp((step * cells[name]).clip(upper=100)) for name in ("ours", "low", "high")}
@@ -116,7 +122,10 @@ def _add_peaks(chapter: Chapter, run: Run) -> None:
 
 
 def _add_covariates(chapter: Chapter, run: Run) -> None:
-    """The command gives the ratio of one unit. A reader's steps are powers of that, in a table of their own."""
+    """Add the hazard ratios of cohort and earlier spells.
+
+    The command gives the ratio for one unit. Those for more readable steps are its powers, in a table of their own.
+    """
     findings = [] if run.fit.flags else chapter.section.findings
     if not _has_covariates(run):
         last = _ORDINALS[max(ProcessDetails.of(run.fit).women)]
@@ -133,7 +142,10 @@ def _add_covariates(chapter: Chapter, run: Run) -> None:
 
 
 def _reference(women: Histories, grouping: str) -> str:
-    """The first code, where the column has codes and that group is not small. Otherwise the largest group."""
+    """Choose the reference group: the first code, if the column has codes and that group is not small.
+
+    Otherwise it is the largest group.
+    """
     sizes = {show(value): len(group) for value, group in groups_of(women, grouping)}
     first, largest = next(iter(sizes)), max(sizes, key=sizes.__getitem__)
     coded = grouping in women.labels or pd.api.types.is_numeric_dtype(women.column(grouping, "the study"))
@@ -141,7 +153,7 @@ def _reference(women: Histories, grouping: str) -> str:
 
 
 def _add_groups(chapter: Chapter, name: str, everyone: Run, grouping: str) -> None:
-    """As a covariate, which gives each group a hazard ratio."""
+    """Refit with the grouping as a categorical covariate, and add each group's hazard ratios."""
     women, term = chapter.study.women, f"C({grouping})"
     reference = _reference(women, grouping)
     quote = '"' if "'" in reference else "'"
@@ -167,7 +179,7 @@ def _add_groups(chapter: Chapter, name: str, everyone: Run, grouping: str) -> No
 def _compared(
     chapter: Chapter, run: Run, grouping: str, reference: str, terms: Mapping[str, str], holds_cohort: bool
 ) -> str:
-    """`terms` are those of the other groups, by their names."""
+    """Describe the groups' hazard ratios, with a Wald test. `terms` maps each group but the reference to its term."""
     start = f"The hazard of a first conception, by {title_of(grouping)}"
     effects = {whom: run.whole.coefficients.select(term=term) for whom, term in terms.items()}
     first = {whom: each.select(transition=1) for whom, each in effects.items()}

@@ -1,4 +1,4 @@
-"""Part 3: the age at first birth, from a life table and from Coale and McNeil's schedule."""
+"""Part 3 of the report: the age at first birth, from a life table and from the Coale-McNeil schedule."""
 
 from collections.abc import Iterator
 
@@ -24,6 +24,7 @@ _HYPOTHESES = [
 
 
 def write(study: Study) -> Chapter:
+    """Write the part on first births."""
     chapter = Chapter(study, Section("first_births", "First births"))
     with chapter.trying("The life table of first births"):
         medians = chapter.with_groups("median", _LIFE_TABLE.on(study))
@@ -57,7 +58,10 @@ def _mean(part: Part) -> Estimates:
 
 
 def _add_schedule(chapter: Chapter) -> None:
-    """Mothers alone serve where the survey has no single women, or cannot show how many stay childless."""
+    """Add the Coale-McNeil fit.
+
+    It uses mothers only where the survey has no single women, or cannot show how many stay childless.
+    """
     everyone = first_sound(chapter.study, [_SCHEDULE, _SCHEDULE.having(mothers_only=True)])
     runs = chapter.with_groups("schedule", everyone)
     title = "Coale-McNeil schedule of first births" + (", of mothers only" if _of_mothers(everyone) else "")

@@ -1,4 +1,4 @@
-"""Part 4: birth intervals and parity progression, from life tables and the indicators."""
+"""Part 4 of the report: birth intervals and parity progression, from life tables and the indicators."""
 
 from collections.abc import Iterator
 
@@ -34,6 +34,7 @@ _ORDINALS = {"1": "second", "2": "third", "3": "fourth"}
 
 
 def write(study: Study) -> Chapter:
+    """Write the part on birth intervals and parity progression."""
     chapter = Chapter(study, Section("intervals", "Intervals and parity progression"))
     with chapter.trying("Life tables of birth intervals"):
         _add_curves(chapter)

@@ -1,6 +1,6 @@
-"""Part 2: the level of fertility and its trend, counted directly and through Poisson-QS.
+"""Part 2 of the report: the level and trend of fertility, from direct rates (ASFR and TFR) and from Poisson-QS.
 
-Each survey is worded by itself: a period before the interview is another stretch of time in each.
+Each survey is described by itself, because a period before the interview is a different stretch of time in each.
 """
 
 from collections.abc import Iterator
@@ -30,6 +30,7 @@ _HYPOTHESES = [
 
 
 def write(study: Study) -> Chapter:
+    """Write the part on the level and trend of fertility."""
     chapter = Chapter(study, Section("level", "Level and trend"))
     with chapter.trying("Direct rates"):
         _add_rates(chapter)
@@ -54,7 +55,10 @@ def _sound_totals(run: Run) -> int:
 
 
 def _chosen_rates(chapter: Chapter) -> Run:
-    """By survey. Where total fertility is unsound, a small sample may still show the younger ages of ten years."""
+    """Fit direct rates by survey, for the shortest reference period that gives a sound TFR.
+
+    Where neither three years nor five do, a small sample may still support the younger ages over ten years.
+    """
     study = chapter.study
     one, three, five, ten = (_RATES.having(before=window).by_survey(study) for window in _YEARS)
     try:
@@ -100,7 +104,7 @@ def _add_rates(chapter: Chapter) -> None:
 
 
 def _general_fertility(part: Part, when: str) -> Iterator[str]:
-    """One rate for all the ages needs fewer women than a rate for each."""
+    """Yield a sentence on the general fertility rate, if it is sound. It needs fewer women than a rate for each age."""
     rate = part.coefficients.select(measure=GFR)
     if is_sound(rate) and not lacks(rate):
         ages, size = rate.labels["ages"].item(), Unit(3)(rate, "births a woman-year")
@@ -108,7 +112,10 @@ def _general_fertility(part: Part, when: str) -> Iterator[str]:
 
 
 def _with_most_sound_groups(chapter: Chapter, run: Run, name: str) -> Run:
-    """A small group often has enough exposure at the younger ages alone. Those then get a table of their own."""
+    """Refit at the younger ages if more groups are then sound, and add a table of that fit. Return the fit to compare.
+
+    A small group often has enough exposure at the younger ages alone.
+    """
     if _sound_totals(run) == len(run.parts):
         return run
     young = run.call.having(max_age=chapter.study.oldest_for_ten_years).on(chapter.study)
@@ -172,6 +179,7 @@ def _add_surface(chapter: Chapter) -> None:
 
 
 def _complete_years(part: Part) -> np.ndarray:
+    """List the reported years in which the surface is not flagged as an extrapolation."""
     years = reported_years(part.fit)
     return years[[not flags for flags in extrapolation_flags(part.fit, years)]]
 
@@ -181,7 +189,7 @@ def _totals(part: Part, years: np.ndarray) -> Estimates:
 
 
 def _complete_totals(part: Part) -> Estimates:
-    """In the years for which the sample has nearly all the ages."""
+    """Predict the TFR in the years for which the sample has nearly all the ages."""
     years = reported_years(part.fit)
     totals = relabelled(_totals(part, years), year=years.tolist())
     return totals.take(np.flatnonzero(np.isin(years, _complete_years(part))))
@@ -198,6 +206,7 @@ def _smoothed(part: Part) -> Iterator[str]:
 
 
 def _compare_latest(chapter: Chapter, run: Run) -> None:
+    """Compare the groups' TFR in the latest year in which all were observed at nearly all ages."""
     shared = set.intersection(*(set(_complete_years(part).tolist()) for part in run.parts))
     if year := max(shared, default=0):
         chapter.compare(run, f"total fertility in {year}", lambda part: _totals(part, np.array([year])), TWO_DECIMALS)

@@ -1,4 +1,4 @@
-"""Part 1: who is in the sample, who was left out, and how good its dates look."""
+"""Part 1 of the report: who is in the sample, who was left out, and the quality of the dates."""
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ _SCALED = (
 
 
 def write(study: Study) -> Chapter:
+    """Write the part on the sample."""
     chapter = Chapter(study, Section("sample", "The sample", fit_question="Do the dates look sound?"))
     surveys = dict(groups_of(study.women, SURVEY)) if study.pooled else {"": study.women}
     chapter.section.findings += [
