@@ -1,4 +1,4 @@
-"""The commands that docs/accuracy.md gives."""
+"""The command line of the simulation studies in benchmarks/, as docs/accuracy.md gives it."""
 
 import logging
 

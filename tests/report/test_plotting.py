@@ -1,4 +1,4 @@
-"""What a figure and its key show. The numbers are made up."""
+"""What a figure and its legend show. The numbers are made up."""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ def key(drawn):
     return {text.get_text(): handle for text, handle in zip(legend.texts, legend.legend_handles, strict=True)}
 
 
-def test_our_curve_and_the_papers_marks_have_a_key_each():
+def test_our_curve_and_the_published_values_each_have_a_legend_entry():
     entries = key(figure(pd.concat([CURVE, CURVE.assign(group="Rural")]).assign(published=2.0)))
     assert list(entries) == ["Urban", "Rural", "Urban, in Table 2", "Rural, in Table 2", "95% interval"]
     assert entries["Urban"].get_marker() == "None" and entries["Urban, in Table 2"].get_linestyle() == "None"
@@ -33,7 +33,7 @@ def test_the_papers_marks_are_hollow():
     assert marks.get_markerfacecolor() == "none"
 
 
-def test_a_band_stands_for_a_band_and_a_whisker_for_whiskers():
+def test_the_legend_shows_intervals_as_they_are_drawn():
     assert isinstance(key(figure(CURVE))["95% interval"], Patch)
     assert key(figure(CURVE, marks=["Urban"]))["95% interval"].get_marker() == "|"
 
@@ -49,7 +49,7 @@ def test_a_value_between_two_gaps_is_a_point():
     assert any(list(line.get_ydata()) == [4] and line.get_marker() == "o" for line in axes.lines)
 
 
-def test_the_axis_holds_the_band_or_the_key_says_that_it_does_not():
+def test_the_axis_holds_the_band_or_the_legend_says_that_it_does_not():
     wide, wild = (figure(CURVE.assign(std_error=[0.1, 0.1, 0.1, 0.1, last])) for last in (3, 300))
     assert wide.axes[0].get_ylim()[1] > 5 + 1.96 * 3 and "The interval goes beyond the axis" not in key(wide)
     assert wild.axes[0].get_ylim()[1] < 20 and "The interval goes beyond the axis" in key(wild)

@@ -62,7 +62,7 @@ HARD = {
 
 
 @pytest.mark.parametrize("name", HARD)
-def test_a_hard_survey_leaves_no_part_empty_and_no_sentence_broken(example, name):
+def test_a_difficult_survey_gives_no_empty_part_or_broken_sentence(example, name):
     for written in chapters(study_of(HARD[name](plain(example)), "race")).values():
         section, said = written.section, " ".join(sentences(written))
         assert section.findings or section.lacking, section

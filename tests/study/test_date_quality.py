@@ -1,4 +1,4 @@
-"""The signs of bad dates: found where they were put, and seldom elsewhere."""
+"""Heaping and displacement are detected where they were simulated, and seldom elsewhere."""
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ def test_the_share_of_round_ages_is_that_of_whipples_index():
     assert date_quality.of_ages(histories).on_round.point[0] == pytest.approx(40 / 120)
 
 
-def test_rounded_ages_and_intervals_are_found(rng):
+def test_heaping_of_ages_and_intervals_is_detected(rng):
     frame = women(rng)
     gap = frame["birth_2"] - frame["birth_1"]
     frame["birth_1"] = frame["birth_1"].mask(gap.between(22, 26), frame["birth_2"] - 24)
@@ -39,7 +39,7 @@ def test_rounded_ages_and_intervals_are_found(rng):
     assert ["sign of heaping" in each for each in verdicts(frame)[:2]] == [True, True]
 
 
-def test_births_moved_past_five_years_are_found(rng):
+def test_displacement_of_births_past_five_years_is_detected(rng):
     frame = women(rng)
     for name in frame.filter(like="birth_"):
         moved = (INTERVIEW - frame[name]).between(55, 60) & (rng.random(len(frame)) < 0.6)
@@ -47,7 +47,7 @@ def test_births_moved_past_five_years_are_found(rng):
     assert "births may have been moved" in (said := verdicts(frame)[2]) and ("year 5" in said or "year 6" in said)
 
 
-def test_sound_dates_seldom_raise_a_sign(rng):
+def test_accurate_dates_seldom_give_a_false_alarm(rng):
     said = [each for _ in range(12) for each in verdicts(women(rng, 1500))]
     assert len(said) == 36 and not any("cannot be judged" in each for each in said)
     assert sum("chance" not in each for each in said) <= 5

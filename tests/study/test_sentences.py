@@ -74,7 +74,7 @@ def test_each_survey_has_its_own_level_and_trend():
 
 
 @pytest.mark.parametrize(("keep", "said"), [(False, "have a mean of one"), (True, "Their weights are kept as given.")])
-def test_what_became_of_the_weights(keep, said):
+def test_the_report_says_whether_weights_were_rescaled(keep, said):
     surveys = {"a": by_period(300, 3).assign(weight=5), "b": by_period(300, 4).assign(weight=2)}
     written = chapter("sample", study_of(surveys, keep_weights=keep))
     read(written, said)
@@ -371,7 +371,7 @@ def test_heaping(rng, kept, verdict):
 
 
 @pytest.mark.parametrize(("times", "side"), [(1.5, "above"), (0.5, "below"), (1, None)])
-def test_a_year_that_stands_out(times, side):
+def test_the_sentence_on_displacement_of_births(times, side):
     frame = by_period(5000, 23, lambda month: np.where((INTERVIEW - 1 - month) // 12 == 5, times, 1))
     written = chapter("sample", study_of(frame))
     if side is None:

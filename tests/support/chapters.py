@@ -9,7 +9,7 @@ from birthtiming.study.pooled_surveys import Reading, Study, gather
 
 
 def study_of(women, *by, keep_weights=False, **options):
-    """`women` is one survey, or a dictionary of them."""
+    """Make a study of one survey, or of a dictionary of them."""
     surveys = {
         name: as_histories(each) for name, each in (women if isinstance(women, dict) else {"one": women}).items()
     }

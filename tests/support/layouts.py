@@ -4,7 +4,7 @@ import numpy as np
 
 
 def fixed_line(width, cells):
-    """`cells` maps (first column, last column) to a value."""
+    """Format one fixed-width line. `cells` maps (first column, last column) to a value, and NaN leaves a blank."""
     line = [" "] * width
     for (first, last), value in cells.items():
         if value == value:
@@ -19,7 +19,7 @@ def nsfg1973_line(case, born, births=(), current=np.nan, past=(np.nan,) * 3, wei
 
 
 def ipums_extract(frame, labels):
-    """The data and the DDI codebook of a rectangular extract. The weight has four implied decimals."""
+    """Make the data and the DDI codebook of a rectangular extract. The weight has four implied decimals."""
     widths = {name: 10 if name == "FRSUPPWT" else 5 for name in frame}
     starts = dict(zip(widths, np.cumsum([1, *widths.values()]), strict=False))
     variables = "".join(

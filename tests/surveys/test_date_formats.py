@@ -33,7 +33,7 @@ def formatted(tmp_path, frame, ending, code, columns=None):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_format_gives_the_months(tmp_path, frame, ending, code):
+def test_formatted_dates_become_month_codes(tmp_path, frame, ending, code):
     histories = bt.read_histories(formatted(tmp_path, frame, ending, code))
     assert_same_women(histories, WOMEN)
     assert not histories.warnings
@@ -66,7 +66,7 @@ def test_births_known_only_to_the_year_are_refused_by_every_model(tmp_path, pack
             model(histories)
 
 
-def test_quarters_serve_ages_and_not_intervals(tmp_path):
+def test_quarterly_dates_allow_age_models_but_not_interval_models(tmp_path):
     histories = bt.read_histories(formatted(tmp_path, QUARTERS, "dta", "%tq"))
     fits = [bt.fit_coale_mcneil(each).estimates["mean"].iloc[0] for each in (histories, WOMEN)]
     assert fits[0] == pytest.approx(fits[1], abs=0.25)
@@ -76,7 +76,7 @@ def test_quarters_serve_ages_and_not_intervals(tmp_path):
             model(histories)
 
 
-def test_a_year_of_marriage_stops_only_what_needs_it(tmp_path):
+def test_a_marriage_known_to_the_year_is_refused_only_where_it_is_used(tmp_path):
     histories = bt.read_histories(
         formatted(tmp_path, WOMEN.assign(married=YEARS["birth_1"] - 1), "dta", "%ty", ["married"])
     )
@@ -100,7 +100,7 @@ def test_a_spreadsheets_day_numbers_are_read_with_a_warning(tmp_path, ending):
         assert says(histories.warnings, "spreadsheet's days", "2014-12")
 
 
-def test_a_missing_code_among_day_numbers_is_no_day_in_1927():
+def test_a_missing_code_among_day_numbers_is_not_read_as_a_date():
     days = spelled(WOMEN, days_since("1899-12-30"))
     with pytest.raises(bt.InputError, match="column born: '9999 among numbers of days'"):
         bt.fit_coale_mcneil(days.assign(born=days["born"].mask(days.index == 3, 9999)))
@@ -145,7 +145,7 @@ def test_the_encoding_reaches_every_reader(tmp_path, ending):
         bt.read_histories(path, encoding="klingon")
 
 
-def test_not_after_needs_no_plus(write):
+def test_a_recipes_not_after_works_without_plus(write):
     recipe = """
 files: {data: women.csv}
 women: {file: data}

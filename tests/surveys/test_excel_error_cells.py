@@ -73,6 +73,6 @@ def test_an_error_is_an_undated_birth_and_no_category(tmp_path, form):
 
 
 @pytest.mark.parametrize("form", EMPTY)
-def test_what_stands_for_an_empty_cell_is_no_birth(tmp_path, form):
+def test_a_cell_that_means_empty_is_not_a_birth(tmp_path, form):
     frame = WOMEN.assign(birth_1=WOMEN["birth_1"].mask(CHOSEN, 4321))
     assert_same_women(bt.read_histories(workbook(tmp_path, frame, *EMPTY[form])), WITHOUT)

@@ -80,11 +80,11 @@ def assert_clean(histories):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_text(write, form):
+def test_each_dialect_of_delimited_text_is_read(write, form):
     assert_clean(read_histories(write("women.csv", FORMS[form])))
 
 
-def test_compressed(write):
+def test_compressed_files_are_read(write):
     assert_clean(read_histories(write("women.csv.gz", gzip.compress(CLEAN.encode()))))
     assert_clean(read_histories(write("women.zip", zipped(CLEAN))))
 
@@ -111,7 +111,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, name
         assert read_histories(path, decimal=",").frame["weight"].tolist() == [1.5, 2.5, 1]
 
 
-def test_a_guessed_code_page_is_said_and_can_be_given(write):
+def test_a_guessed_encoding_gives_a_warning_and_can_be_overridden(write):
     path = write("women.csv", CLEAN.replace("Bogotá", "Łódź").replace("ã", "a").encode("cp1250"))
     assert "--encoding" in read_histories(path).warnings[0]
     assert read_histories(path, encoding="cp1250").frame["place"][0] == "Łódź"

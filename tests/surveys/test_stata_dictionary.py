@@ -86,7 +86,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_form_gives_the_women_written(read, form):
+def test_each_form_of_dictionary_reads_back_the_values_written(read, form):
     dictionary, data = FORMS[form]
     for ending, encoding in (("\n", "ascii"), ("\r\n", "utf-8-sig"), ("\r", "ascii"), ("\r\n", "utf-16")):
         table = read(*(text and text.replace("\n", ending).encode(encoding) for text in (dictionary, data)))
@@ -118,7 +118,7 @@ def test_a_range_of_names_shares_its_columns(read):
         ("byte x :places", '"Town"', "Town"),
     ],
 )
-def test_an_input_format(read, entry, cell, value):
+def test_an_input_format_parses_its_cell(read, entry, cell, value):
     assert values(read(infile(f"id %1f {entry}"), f"1{cell}\n"))["x"] == [value]
 
 
@@ -201,14 +201,14 @@ def test_data_that_do_not_fit_are_refused(read, dictionary, data, message):
         (infix("kids 1-5"), "1,500\n", "'1,500' was read as thousands", [1500]),
     ],
 )
-def test_a_doubtful_reading_is_said(read, dictionary, data, warning, kids):
+def test_an_ambiguous_reading_gives_a_warning(read, dictionary, data, warning, kids):
     table = read(dictionary, data)
     assert values(table)["kids"] == kids
     assert warning in table.warnings[0]
 
 
 @pytest.mark.parametrize(("entries", "data"), [("id 1 age 2-3", ONE_LINE), (COLUMNS, "125\n231\n344\n")])
-def test_the_line_length_that_a_refusal_names_settles_it(read, entries, data):
+def test_the_line_length_that_an_error_suggests_makes_the_file_readable(read, entries, data):
     length = data.index("\n")
     with pytest.raises(InputError, match=f"line_length: {length}"):
         read(infix(entries), data)
