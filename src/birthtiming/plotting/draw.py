@@ -26,6 +26,7 @@ from birthtiming.plotting.style import NEUTRAL, RC, WIDTH, count_lines
 _LINE = 0.16  # inches of height for a line of text
 _CARD_WIDTH, _CARD_HEIGHT = 3.5, 2.6  # inches
 _CARD_RC = {"font.size": 7.5, "axes.titlesize": 7.5, "legend.fontsize": 6.2, "lines.linewidth": 1.3}
+_CARD_LEGEND = {"handlelength": 1.6, "handletextpad": 0.4, "columnspacing": 0.6, "borderpad": 0, "borderaxespad": 0.2}
 
 
 def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp: str = "") -> Figure:
@@ -93,16 +94,7 @@ def draw_card(chart: Chart, data: pd.DataFrame, panel: int, stamp: str = "") -> 
         axes.set(title=name, xlabel=chart.x_label, ylabel=fill(chart.y_label, 26))
         axes.tick_params(labelsize=7)
         if handles:
-            figure.legend(
-                handles=handles,
-                loc="lower center",
-                ncols=2,
-                handlelength=1.6,
-                handletextpad=0.4,
-                columnspacing=0.6,
-                borderpad=0,
-                borderaxespad=0.2,
-            )
+            figure.legend(handles=handles, loc="lower center", ncols=2, **_CARD_LEGEND)
     return figure
 
 

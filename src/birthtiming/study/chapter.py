@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,19 +12,29 @@ from birthtiming.flags import Flag
 from birthtiming.histories.table import SURVEY
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.hypothesis_tests import bonferroni
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.protocol import plot_of
 from birthtiming.models.base.subfits import Part
+from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.report.columns import DOUBTFUL, Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
 from birthtiming.report.section import Section
 from birthtiming.study.fit_commands import Run, reason_of
 from birthtiming.study.outline import STUDY
 from birthtiming.study.pooled_surveys import Study, title_of
-from birthtiming.study.sentences import Hypothesis, QuotedTests, Unit, compared, goodness
+from birthtiming.study.sentences import QuotedTests, Unit, compared
 
 _DRAWN = (Column.OURS, Column.LOW, Column.HIGH, Column.COMPLETE, "observed")
 _MARKED = f"{DOUBTFUL} marks an estimate that calls for care. The CSV's note says why."
+
+
+class Hypothesis(NamedTuple):
+    """A null hypothesis of goodness of fit: the name of its test, and its wording."""
+
+    test: str
+    says: str
+    if_rejected: str  # What that means for the reader.
 
 
 @dataclass
@@ -104,7 +115,20 @@ class Chapter:
         if run.fit.flags:
             self.section.lacking.append(f"{run.title}, except in its figure and tables: {run.fit.flags[0]}.")
         else:
-            self.section.fit += goodness(run, hypotheses, self.quoted)
+            self.section.fit += [self._describe_test(run, hypothesis) for hypothesis in hypotheses]
+
+    def _describe_test(self, run: Run, hypothesis: Hypothesis) -> str:
+        """Describe one goodness-of-fit test. One that is made at several ages has Bonferroni's correction."""
+        rows = run.tests[run.tests["test"] == hypothesis.test]
+        p_values = rows["p_value"].dropna()
+        if p_values.empty:
+            why = rows["status"].iloc[0].removeprefix("no test: ")
+            return f"It could not be tested whether {hypothesis.says}: {why}."
+        p = bonferroni(p_values)
+        tested = self.quoted.p(hypothesis.says, p, "Bonferroni" if len(p_values) > 1 else "chi-square")
+        if p < SIGNIFICANCE:
+            return f"A test rejects the hypothesis that {hypothesis.says} ({tested}). {hypothesis.if_rejected}"
+        return f"A test finds nothing against the hypothesis that {hypothesis.says} ({tested})."
 
     def add(self, name: str, title: str, table: Table, commands: Sequence[str] = ()) -> None:
         """Add a table or a chart as an exhibit, with the commands that reproduce it."""

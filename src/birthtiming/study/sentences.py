@@ -1,8 +1,7 @@
 """The report's generated sentences. None rests on a flagged estimate, and each number in one is a cell of a table."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.metadata import Traits
-from birthtiming.inference.hypothesis_tests import Test, bonferroni
+from birthtiming.inference.hypothesis_tests import Test
 from birthtiming.models.base.subfits import Part
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, equal
 from birthtiming.report.exhibit import Table
@@ -124,13 +123,12 @@ def compared(
     doubtful = {name: doubts(each) for name, each in found.items() if name not in sound}
     doubtful |= {name: "nothing could be fitted" for name in (*run.names.values(), *run.unfitted) if name not in found}
     start = f"{what[0].upper()}{what[1:]}, by {title_of(run.grouping)}"
+    points = {name: f"{unit.point(each)} for {name}" for name, each in sound.items()}
     if len(sound) < 2:
-        alone = [f"It is {unit.point(each)} for {name}{lacks(each, ', which {}')}." for name, each in sound.items()]
+        alone = [f"It is {points[name]}{lacks(each, ', which {}')}." for name, each in sound.items()]
         return " ".join([f"{start}, cannot be compared.", *alone, by_reason(doubtful)]).strip()
     alike = len({lacks(each) for each in sound.values()}) == 1
-    values = [
-        f"{unit.point(each)} for {name}{'' if alike else lacks(each, ' (which {})')}" for name, each in sound.items()
-    ]
+    values = [points[name] + ("" if alike else lacks(each, " (which {})")) for name, each in sound.items()]
     shared = lacks(next(iter(sound.values())), " Each {}.") if alike else ""
     if against_a_test or Traits.joined([each.traits for each in sound.values()]).doubts_of_comparing():
         verdict = "The groups cover different ages, so they are not tested."
@@ -150,31 +148,3 @@ def by_reason(doubtful: Mapping[str, str]) -> str:
         f"For {listed([name for name in doubtful if doubtful[name] == why])}, {why}."
         for why in dict.fromkeys(doubtful.values())
     )
-
-
-class Hypothesis(NamedTuple):
-    """A null hypothesis of goodness of fit: the name of its test, and its wording."""
-
-    test: str
-    says: str
-    if_rejected: str  # What that means for the reader.
-
-
-def goodness(run: Run, hypotheses: Sequence[Hypothesis], quoted: QuotedTests) -> Iterator[str]:
-    """Yield a sentence for each goodness-of-fit test of the fit to all the women.
-
-    A test that is made at several ages has Bonferroni's correction.
-    """
-    for hypothesis in hypotheses:
-        rows = run.tests[run.tests["test"] == hypothesis.test]
-        p_values = rows["p_value"].dropna()
-        if p_values.empty:
-            why = rows["status"].iloc[0].removeprefix("no test: ")
-            yield f"It could not be tested whether {hypothesis.says}: {why}."
-            continue
-        p = bonferroni(p_values)
-        tested = quoted.p(hypothesis.says, p, "Bonferroni" if len(p_values) > 1 else "chi-square")
-        if p < SIGNIFICANCE:
-            yield f"A test rejects the hypothesis that {hypothesis.says} ({tested}). {hypothesis.if_rejected}"
-        else:
-            yield f"A test finds nothing against the hypothesis that {hypothesis.says} ({tested})."

@@ -18,10 +18,10 @@ from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
-from birthtiming.study.chapter import Chapter, cells_of, marks_note
+from birthtiming.study.chapter import Chapter, Hypothesis, cells_of, marks_note
 from birthtiming.study.fit_commands import Call, Run, first_sound
 from birthtiming.study.pooled_surveys import Study, title_of
-from birthtiming.study.sentences import TWO_DECIMALS, Hypothesis, by_reason, doubts, is_sound, left_out, listed
+from birthtiming.study.sentences import TWO_DECIMALS, by_reason, doubts, is_sound, left_out, listed
 
 _SPLINE = Call("birth-process", fit_birth_process, {"duration": "spline", "stayers": False})
 # The specification that fits real surveys best, then smaller ones for smaller samples. Only flags decide among them.
@@ -31,8 +31,10 @@ _FORMS = [
     _SPLINE.having(transitions=1, knots=3),
 ]
 _ORDINALS = {1: "first", 2: "second", 3: "third"}
-_FAIR_SHARE = 0.25  # Of the largest group. Against a smaller reference, every ratio would have a wide interval.
+# Of the largest group. Against a smaller reference, every ratio would have a wide interval.
+_FAIR_SHARE = 0.25
 _COHORT_FIXED = "That is among women born in the same year, with the cohort's effect taken as a straight line."
+_HOW_TO_READ = "Each column is a conception. A ratio under 1 means that it comes more slowly."
 _NOTHING_FIXED = "Nothing else is held fixed, not even the cohort."
 
 
@@ -95,7 +97,7 @@ def _ratios(run: Run, term: str, step: float = 1) -> pd.DataFrame:
 
 def _ratios_table(ratios: Mapping[str, pd.DataFrame], about: str = "", digits: int = 2) -> Table:
     cells = pd.concat([each.assign(women=whom) for whom, each in ratios.items()], ignore_index=True)
-    notes = ["Each column is a conception. A ratio under 1 means that it comes more slowly.", about, marks_note(cells)]
+    notes = [_HOW_TO_READ, about, marks_note(cells)]
     cells = cells.sort_values("conception", key=lambda names: names.map(list(_ORDINALS.values()).index), kind="stable")
     return Table(cells, ["women"], ["conception"], digits=digits, note=" ".join(filter(None, notes)))
 
@@ -187,7 +189,7 @@ def _compared(
     sound = [whom for whom in terms if whom not in doubtful]
     if not sound:
         return f"{start}, cannot be compared. {by_reason(doubtful)}"
-    times = listed([f"{TWO_DECIMALS.of_cell(_ratios(run, terms[whom]).iloc[0])} for {whom}" for whom in sound])
+    times = [f"{TWO_DECIMALS.of_cell(_ratios(run, terms[whom]).iloc[0])} for {whom}" for whom in sound]
     held = _COHORT_FIXED if holds_cohort else _NOTHING_FIXED
     if holds_cohort and grouping == SURVEY:
         held += " So it is not the change in fertility between the surveys."
@@ -196,6 +198,6 @@ def _compared(
     scope = "all the conceptions" if len(tested) == len(together) else "all their ratios that are not doubtful"
     verdict = chapter.quoted.differ(f"the hazards are the same for {listed([reference, *sound])}", tested.wald())
     return (
-        f"{start}, as a multiple of that for {reference}: {times}. {held} One test takes {scope}. "
+        f"{start}, as a multiple of that for {reference}: {listed(times)}. {held} One test takes {scope}. "
         f"{verdict}{left_out(doubtful)}"
     )

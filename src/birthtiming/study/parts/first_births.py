@@ -8,10 +8,10 @@ from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.life_table.fit import fit_life_table
 from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_up
 from birthtiming.report.section import Section
-from birthtiming.study.chapter import Chapter, relabelled
+from birthtiming.study.chapter import Chapter, Hypothesis, relabelled
 from birthtiming.study.fit_commands import Call, Run, first_sound
 from birthtiming.study.pooled_surveys import Study
-from birthtiming.study.sentences import ONE_DECIMAL, PERCENT, Hypothesis, doubts, is_sound
+from birthtiming.study.sentences import ONE_DECIMAL, PERCENT, doubts, is_sound
 
 _SCHEDULE = Call("coale-mcneil", fit_coale_mcneil)
 _LIFE_TABLE = Call("life-table", fit_life_table, {"first_birth": True, "summary": True})

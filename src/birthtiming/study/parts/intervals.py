@@ -87,7 +87,8 @@ def _add_indicators(chapter: Chapter) -> None:
     chapter.estimates("indicators", "Indicators, as DHS defines them", runs, _indicators, digits=2)
     chapter.tests("indicators_tests", "Tests of equal indicators", runs)
     everyone = runs[0].whole.coefficients
-    chapter.section.findings += [*_recent_intervals(everyone, chapter.study.pooled), *_progression(everyone)]
+    chapter.section.findings += _recent_intervals(everyone, chapter.study.pooled)
+    chapter.section.findings += _progression(everyone)
 
 
 def _recent_intervals(indicators: Estimates, pooled: bool) -> Iterator[str]:
@@ -103,8 +104,6 @@ def _progression(indicators: Estimates) -> Iterator[str]:
         birth: indicators.select(measure=catalogue.PERIOD_PROGRESSION, group=parity)
         for parity, birth in _ORDINALS.items()
     }
-    steps = [
-        f"{PERCENT.point(each)} to a {birth}" for birth, each in ratios.items() if is_sound(each) and not lacks(each)
-    ]
-    if steps:
+    sound = {birth: each for birth, each in ratios.items() if is_sound(each) and not lacks(each)}
+    if steps := [f"{PERCENT.point(each)} to a {birth}" for birth, each in sound.items()]:
         yield f"At the rates of the last five years, the share who go on from the birth before is {listed(steps)}."

@@ -16,10 +16,10 @@ from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.periods_and_ages import AGES, GFR, RATE, TFR
 from birthtiming.report.section import Section
-from birthtiming.study.chapter import Chapter, relabelled
+from birthtiming.study.chapter import Chapter, Hypothesis, relabelled
 from birthtiming.study.fit_commands import Call, Run, first_sound
 from birthtiming.study.pooled_surveys import Study, title_of
-from birthtiming.study.sentences import TWO_DECIMALS, Hypothesis, Unit, doubts, in_survey, is_sound, lacks
+from birthtiming.study.sentences import TWO_DECIMALS, Unit, doubts, in_survey, is_sound, lacks
 
 _RATES, _SURFACE = Call("rates", fertility_rates), Call("poisson-qs", fit_poisson_qs)
 _YEARS = {"1:12": "year", "1:36": "three years", "1:60": "five years", "1:120": "ten years"}

@@ -51,7 +51,8 @@ def tidy(table: RawTable, path: Path, decimal: str | None = None, comma_likely: 
         warnings=[*table.warnings, *(f"{path}, row {row} holds totals or means, and was left out" for row in totals)],
         totals_rows=len(totals),
     )
-    return _tidied(rest, path, decimal, comma_likely)  # The word "Total" may have kept a column of numbers as text.
+    # The word "Total" may have kept a column of numbers as text.
+    return _tidied(rest, path, decimal, comma_likely)
 
 
 def _tidied(table: RawTable, path: Path, decimal: str | None, comma_likely: bool) -> RawTable:
@@ -61,9 +62,7 @@ def _tidied(table: RawTable, path: Path, decimal: str | None, comma_likely: bool
         if pd.api.types.is_object_dtype(frame[name]) or pd.api.types.is_string_dtype(frame[name]):
             codes, distinct = pd.factorize(frame[name])
             values = [_trimmed(value) for value in distinct.tolist()]
-            tags = {
-                at: value for at, value in enumerate(values) if isinstance(value, str) and _UNKNOWN.fullmatch(value)
-            }
+            tags = {at: cell for at, cell in enumerate(values) if isinstance(cell, str) and _UNKNOWN.fullmatch(cell)}
             if tags:
                 found = pd.Series(codes, frame.index).map(tags).dropna()
                 unknown[name] = pd.concat([*([unknown[name]] if name in unknown else []), found])

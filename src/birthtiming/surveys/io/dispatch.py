@@ -43,25 +43,22 @@ def read_table(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionar
 
 def _read(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionary: Path | None) -> RawTable:
     has_layout = dictionary is not None or "fields" in options
-    kind = options.get("format") or FORMATS.get(
-        Path(plain_name(path)).suffix.lower(), "fixed" if has_layout else "delimited"
-    )
+    encoding, decimal = options.get("encoding"), options.get("decimal")
+    default = "fixed" if has_layout else "delimited"
+    kind = options.get("format") or FORMATS.get(Path(plain_name(path)).suffix.lower(), default)
     if kind == "fixed":
         if not has_layout:
             raise InputError(
                 f"{path} is of fixed width, but its recipe gives neither 'fields' nor a 'dictionary'. Add one."
             )
-        encoding = options.get("encoding")
         layout = read_layout(dictionary, encoding, path) if dictionary else Layout(_listed_fields(options["fields"]))
         described = f"{path}, as {dictionary} describes it," if dictionary and dictionary != path else path
         chosen = wanted.choose([name for name, _ in layout.fields], described)
         return read_fixed_width(path, layout, chosen, options.get("line_length"), encoding)
     if kind == "delimited":
-        table = read_delimited(path, wanted, options.get("encoding"), options.get("decimal"))
+        table = read_delimited(path, wanted, encoding, decimal)
     else:
-        table = read_package_file(
-            path, kind, wanted, options.get("sheet"), options.get("decimal"), options.get("encoding")
-        )
+        table = read_package_file(path, kind, wanted, options.get("sheet"), decimal, encoding)
     if dictionary and not table.labels:  # An IPUMS extract saved as CSV has its labels in the codebook.
         table.labels = {name.lower(): place.labels for name, place in read_dictionary(dictionary) if place.labels}
     return table

@@ -124,7 +124,8 @@ def _open_document_cell(cell: re.Match[bytes]) -> bytes:
     typed = b"error" in (_attribute(cell, b"calcext:value-type"), _attribute(cell, b"office:value-type"))
     if not (typed or (is_zero and re.match(rb"#[^#]", shown or b""))):
         return cell[0]
-    repeats, text = _kept(cell, b"table:number-columns-repeated"), _marked((shown or _NO_TEXT).decode()).encode()
+    repeats = _kept(cell, b"table:number-columns-repeated")
+    text = _marked((shown or _NO_TEXT).decode()).encode()
     return b'<%s%s office:value-type="string"><text:p>%s</text:p></%s>' % (cell["tag"], repeats, text, cell["tag"])
 
 

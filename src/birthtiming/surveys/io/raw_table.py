@@ -47,7 +47,9 @@ class Wanted:
         names = [column_name(header) for header in headers]
         present = set(names)
         absent = {loose: name for loose, name in self.spellings.items() if name not in present}
-        return [name if self.also(name) else absent.get(loose_name(name), name) for name in names] if absent else names
+        if not absent:
+            return names
+        return [name if self.also(name) else absent.get(loose_name(name), name) for name in names]
 
     def choose(self, headers: Sequence[object], path: Path | str) -> dict[int, str]:
         """Map the position of each column to read to its name. Raise MissingColumnsError if a required one is absent.

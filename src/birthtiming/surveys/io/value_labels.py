@@ -113,4 +113,5 @@ def meaning(label: str) -> str:
 def opposites(name: str) -> list[str]:
     """List the canonical labels that the 0 may have, in a 0/1 column with this name."""
     word = meaning(name)
-    return [meaning(f"not {word}"), meaning(f"non {word}"), *([_OPPOSITES[word]] if word in _OPPOSITES else [])]
+    negations = [meaning(f"not {word}"), meaning(f"non {word}")]
+    return [*negations, _OPPOSITES[word]] if word in _OPPOSITES else negations
