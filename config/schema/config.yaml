@@ -21,15 +21,7 @@ properties:
         recipe: {type: string}
         files: {type: array, minItems: 1, items: {type: string}}
         papers: {type: array, items: {$ref: "#/$defs/name"}}
-        drop_impossible: {type: boolean}
-        date_order: {enum: [dmy, mdy]}
-        first_year: {type: integer}
-        date_origin: {$ref: "#/$defs/origin"}
-        covariates: {type: array, items: {type: string}}
-        encoding: {type: string}
-        decimal: {enum: [".", ","]}
-        sheet: {type: string}
-        keep_weights: {type: boolean}
+        # surveys/options.py adds each field of ReadOptions here.
   study:
     type: [object, "null"]
     additionalProperties: false

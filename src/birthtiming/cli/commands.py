@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import birthtiming
-from birthtiming.cli.options import READING
 from birthtiming.cli.output import check_outputs, emit, is_saved_fit
 from birthtiming.cli.reports import Request, brief_of
 from birthtiming.errors import InputError
@@ -18,6 +17,7 @@ from birthtiming.models.base.fit import load_fits
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.report.tables.exhibit_files import inert
 from birthtiming.surveys.multiple_files import read_several
+from birthtiming.surveys.options import OPTIONS, SHARED_FLAGS
 from birthtiming.surveys.read import read_survey
 
 _FORMULAS = ("mean", "sd", "proportion")
@@ -34,7 +34,7 @@ _FUNCTIONS = {
 def read(arguments: Namespace) -> None:
     options = vars(arguments)
     check_outputs(arguments.files, options.get("output"))
-    reading = {name: options[name] for name in (*READING, "covariates") if name in options}
+    reading = {name: options[name] for name in OPTIONS if name in options}
     histories = read_survey(arguments.recipe, *arguments.files, **reading)
     histories.require(options.get("covariates", ()), "--covariates")
     described = describe_sample(histories.left_out, histories.warnings)
@@ -48,7 +48,7 @@ def fit(arguments: Namespace) -> None:
     command, files, recipe, output, plot = (
         options.pop(name, None) for name in ("command", "files", "recipe", "output", "plot")
     )
-    reading = {name: options.pop(name) for name in READING if name in options}
+    reading = {name: options.pop(name) for name in SHARED_FLAGS if name in options}
     request = Request.taken_from(options)
     check_outputs([*files, *options.get("series", ())], output, plot, saves_fit=True)
     if "series" in options:

@@ -13,7 +13,6 @@ from typing import Any
 
 import yaml
 
-from birthtiming.cli.options import READING
 from birthtiming.errors import InputError
 from birthtiming.histories.reference_period import checked_max_age
 from birthtiming.histories.table import SURVEY, Histories, is_reserved
@@ -25,6 +24,7 @@ from birthtiming.study.pooled_surveys import gather
 from birthtiming.study.survey_description import described, groups_described
 from birthtiming.surveys.io.open_files import plain_name
 from birthtiming.surveys.multiple_files import Read, read_several
+from birthtiming.surveys.options import SHARED_FLAGS
 from birthtiming.surveys.recipes.load import built_in, data_folder
 from birthtiming.surveys.recipes.recognise import assign_files
 
@@ -48,7 +48,7 @@ _COMMENTS = {
 
 def init(arguments: Namespace) -> None:
     options, folder = vars(arguments), Path(arguments.directory)
-    reading = {name: options[name] for name in READING if name in options}
+    reading = {name: options[name] for name in SHARED_FLAGS if name in options}
     if arguments.files or "recipe" in options:
         _refuse_to_overwrite([folder / _CONFIG])
         by = list(dict.fromkeys(map(column_name, options.get("by", ()))))

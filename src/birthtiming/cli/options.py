@@ -3,9 +3,10 @@
 from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
 from typing import Any
 
+from birthtiming.surveys.options import OPTIONS, SHARED_FLAGS, Option
+
 _EXAMPLE = "birthtiming read example > example.csv"
 _FORMULA = "a formula, such as 'black + age:age + C(region, reference=north)'"
-READING = ("drop_impossible", "date_order", "first_year", "date_origin", "encoding", "decimal", "sheet", "keep_weights")
 _OUTPUT = "write the table here: .csv, .tsv, .xlsx, .dta, .parquet, .tex, .html or .md"
 
 
@@ -103,9 +104,7 @@ def parser() -> ArgumentParser:
     read.add_argument(
         "files", metavar="FILE", nargs="*", default=[], help="in place of the files that the recipe names"
     )
-    read.add_argument(
-        "--covariates", nargs="+", action="extend", metavar="COLUMN", help="raw columns to keep besides the recipe's"
-    )
+    read.add_argument("--covariates", **_to_argparse(OPTIONS["covariates"]))
     read.add_argument("--output", metavar="FILE", help=_OUTPUT)
     _reading(read)
 
@@ -262,19 +261,13 @@ def _shared(sub: ArgumentParser) -> None:
 
 def _reading(sub: ArgumentParser) -> None:
     group = sub.add_argument_group("reading the file")
-    group.add_argument("--drop-impossible", action="store_true", help="leave out and count impossible records")
-    group.add_argument("--date-order", choices=("dmy", "mdy"), help="for dates such as 01/02/1975")
-    group.add_argument(
-        "--first-year", type=int, metavar="YEAR", help="the earliest year that a two-digit year can mean"
-    )
-    group.add_argument(
-        "--date-origin",
-        metavar="DATE",
-        help="what 0 stands for in dates that are counts: 1960-01 for Stata's months, 1970-01-01 for R's days",
-    )
-    group.add_argument("--encoding", help="such as cp1250")
-    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
-    group.add_argument("--sheet", metavar="NAME", help="of a workbook")
-    group.add_argument(
-        "--keep-weights", action="store_true", help="pool surveys without scaling each one's weights to a mean of one"
-    )
+    for name in SHARED_FLAGS:
+        group.add_argument(f"--{name.replace('_', '-')}", **_to_argparse(OPTIONS[name]))
+
+
+def _to_argparse(option: Option) -> dict[str, Any]:
+    """Translate a reading option into the keywords of `add_argument`."""
+    if option.kind is bool:
+        return {"action": "store_true", "help": option.help}
+    values = {"nargs": "+", "action": "extend"} if option.kind is list else {"type": option.kind}
+    return {"choices": option.choices or None, "metavar": option.metavar, "help": option.help, **values}

@@ -35,7 +35,7 @@ class _File:
 
 
 def read_several(files: Sequence[Path], recipe_name: str | None, options: Mapping[str, Any]) -> list[Read]:
-    checked = ReadOptions.checked(**options)
+    checked = ReadOptions.from_mapping(options)
     surveys = _surveys_among(files, None if recipe_name is None else Recipe.load(recipe_name), checked)
     in_own_calendar = [
         len(surveys) > 1 and checked.date_origin is not None and _has_own_calendar(recipe, its_files, checked)
@@ -48,7 +48,7 @@ def read_several(files: Sequence[Path], recipe_name: str | None, options: Mappin
         if recipe_name is not None:
             women = read_survey(recipe_name, *its_files, **its_options)
         elif recipe and len(its_files) > 1:
-            women = read_recognised(recipe, its_files, ReadOptions.checked(**its_options))
+            women = read_recognised(recipe, its_files, ReadOptions.from_mapping(its_options))
         else:
             women = read_histories(its_files[0], **its_options)
             recipe = Recipe.load(women.source) if women.read_again else None  # It was recognised.
@@ -61,7 +61,7 @@ def read_several(files: Sequence[Path], recipe_name: str | None, options: Mappin
 def _has_own_calendar(recipe: Recipe | None, files: Sequence[Path], options: ReadOptions) -> bool:
     if recipe is None or not calendars_of(recipe.content):
         return False
-    records = records_of(recipe, assign_files(recipe, files, data_folder(), options.for_files), files, options, {})
+    records = records_of(recipe, assign_files(recipe, files, data_folder(), options.file_options), files, options, {})
     return any(survey.dating.is_own for survey in surveys_in(records.women()[0], records.recipe.content))
 
 
@@ -91,7 +91,7 @@ def _surveys_among(
 
 
 def _looked_at(path: Path, recipes: Sequence[Recipe], options: ReadOptions, may_be_table: bool) -> _File:
-    columns = columns_of(path, recipes, options.for_files) if recipes else set()
+    columns = columns_of(path, recipes, options.file_options) if recipes else set()
     for recipe in () if may_be_table and columns >= _HISTORY_TABLE else recipes:
         if section := section_of(recipe, columns):
             return _File(path, recipe, section, has_birth_columns(recipe, columns))

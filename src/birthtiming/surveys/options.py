@@ -1,42 +1,128 @@
-"""The options that every way of reading a file takes."""
+"""The options for reading a survey, each declared once as a field of `ReadOptions`.
 
-from dataclasses import dataclass
+The command line's flags, the config that `init` writes, a study's settings, a recipe's keys and their checks all derive
+from those fields. `--help` and the workflow's plan import this module, so it must not load NumPy or pandas.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.validation.validate import column_name
+
+_JSON_TYPES = {bool: "boolean", int: "integer", str: "string", list: "array"}
+
+
+@dataclass(frozen=True)
+class Option:
+    """The declaration of one reading option."""
+
+    kind: type  # bool for a switch, int, str, or list for names of columns.
+    help: str
+    metavar: str | None = None
+    choices: tuple[str, ...] = ()
+    bounds: tuple[int, int] = (0, 2**31)  # Of an int.
+    schema: Mapping[str, Any] | None = None  # JSON Schema, where the kind and the choices do not say enough.
+    recipe_sections: tuple[str, ...] = ()  # The sections of a recipe that take it as a key.
+
+    def check(self, name: str, value: Any) -> Any:
+        """Return the value as `ReadOptions` holds it, or raise an `InputError` that names the option."""
+        if self.kind is bool:
+            return arguments.switch(name, value)
+        if self.kind is int:
+            return arguments.whole_number(name, value, *self.bounds)
+        if self.kind is list:
+            from birthtiming.histories.validation.validate import column_name  # It loads pandas.
+
+            return tuple(map(column_name, arguments.names(name, value)))
+        arguments.text(name, value)
+        if self.choices and value not in self.choices:
+            raise InputError(f"{name}: '{value}' is neither {' nor '.join(map(repr, self.choices))}.")
+        return value
+
+    def to_schema(self) -> Mapping[str, Any]:
+        """Give the JSON Schema of its value in a config or a recipe."""
+        return self.schema or ({"enum": list(self.choices)} if self.choices else {"type": _JSON_TYPES[self.kind]})
+
+
+def _option(kind: type, help: str, **more: Any) -> Any:
+    return field(default=False if kind is bool else None, metadata={"option": Option(kind, help, **more)})
+
+
+_DATES, _TABLES = ("dates",), ("women", "births")
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    covariates: tuple[str, ...] | None = None
-    drop_impossible: bool = False
-    date_order: str | None = None
-    first_year: int | None = None
-    date_origin: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    keep_weights: bool = False
+    """The checked options for reading one survey. None leaves the choice to the recipe or to the file.
+
+    A new field needs a keyword of the same name in `read_histories` and `read_survey`. With `recipe_sections=_TABLES`
+    it reaches the reader of each file format, in `file_options`.
+    """
+
+    covariates: tuple[str, ...] | None = _option(
+        list,
+        "raw columns to keep besides the recipe's",
+        metavar="COLUMN",
+        schema={"type": "array", "items": {"type": "string"}},
+    )
+    drop_impossible: bool = _option(bool, "leave out and count impossible records")
+    date_order: str | None = _option(
+        str, "for dates such as 01/02/1975", choices=("dmy", "mdy"), recipe_sections=_DATES
+    )
+    first_year: int | None = _option(
+        int,
+        "the earliest year that a two-digit year can mean",
+        metavar="YEAR",
+        bounds=(1500, 2100),
+        recipe_sections=_DATES,
+    )
+    date_origin: str | None = _option(
+        str,
+        "what 0 stands for in dates that are counts: 1960-01 for Stata's months, 1970-01-01 for R's days",
+        metavar="DATE",
+        schema={"$ref": "#/$defs/origin"},
+        recipe_sections=_DATES,
+    )
+    encoding: str | None = _option(str, "the text encoding, such as cp1250", recipe_sections=_TABLES)
+    decimal: str | None = _option(
+        str, "the decimal mark, . or ,", metavar="MARK", choices=(".", ","), recipe_sections=_TABLES
+    )
+    sheet: str | None = _option(str, "the sheet of a workbook", metavar="NAME", recipe_sections=_TABLES)
+    keep_weights: bool = _option(bool, "pool surveys without scaling each one's weights to a mean of one")
 
     @classmethod
-    def checked(cls, **given: Any) -> "ReadOptions":
-        options = {name: value for name, value in given.items() if value is not None}
-        for name in options.keys() & {"date_order", "date_origin", "encoding", "decimal", "sheet"}:
-            arguments.text(name, options[name])
-        for name, (one, other) in {"decimal": (".", ","), "date_order": ("dmy", "mdy")}.items():
-            if options.get(name, one) not in (one, other):
-                raise InputError(f"{name}: '{options[name]}' is neither '{one}' nor '{other}'.")
-        if "first_year" in options:
-            options["first_year"] = arguments.whole_number("first_year", options["first_year"], 1500, 2100)
-        if "covariates" in options:
-            options["covariates"] = tuple(map(column_name, arguments.names("covariates", options["covariates"])))
-        switches = ("drop_impossible", "keep_weights")
-        return cls(**options | {name: arguments.switch(name, options.get(name, False)) for name in switches})
+    def from_mapping(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        """Check the reading options in `given`. Its other keys are ignored, and None means the default."""
+        names = [name for name in OPTIONS if given.get(name) is not None]
+        return cls(**{name: OPTIONS[name].check(name, given[name]) for name in names})
 
     @property
-    def for_files(self) -> dict[str, str]:
-        """Those that the reader of a format takes."""
-        options = {"encoding": self.encoding, "decimal": self.decimal, "sheet": self.sheet}
-        return {name: value for name, value in options.items() if value is not None}
+    def file_options(self) -> dict[str, Any]:
+        """The options that are set and that the reader of a file format takes."""
+        return select_file_options(vars(self))
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(ReadOptions)}
+# The flags of every command that reads a file. Only `read` has `--covariates` in this sense: a fit's are formulas.
+SHARED_FLAGS = tuple(name for name in OPTIONS if name != "covariates")
+
+
+def select_file_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Select the options for a file format's reader. One that is unset is left out, so that a recipe's own holds."""
+    names = [name for name, option in OPTIONS.items() if option.recipe_sections == _TABLES]
+    return {name: given[name] for name in names if given.get(name) is not None and given[name] is not False}
+
+
+def add_to_config_schema(schema: dict[str, Any]) -> None:
+    """Make every option a setting of a survey under `own_surveys`, in the schema of config/config.yaml."""
+    survey = schema["properties"]["own_surveys"]["additionalProperties"]
+    survey["properties"] |= {name: option.to_schema() for name, option in OPTIONS.items()}
+
+
+def add_to_recipe_schema(schema: dict[str, Any]) -> None:
+    """Make each option a key of its `recipe_sections`, in the schema of recipes."""
+    for name, option in OPTIONS.items():
+        for section in option.recipe_sections:
+            schema["properties"][section]["properties"][name] = option.to_schema()

@@ -11,7 +11,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError, no_columns
 from birthtiming.surveys.io.delimited import marked_encoding, open_text
-from birthtiming.surveys.io.dispatch import read_package_file
+from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.raw_table import Wanted
 
 _MISSING, _CODE = ".", "Code"
@@ -120,7 +120,7 @@ def read_yearly_series(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
 def _series(path: Path, sheet: str, column: str) -> pd.Series:
     """By year. An empty cell is missing, as are those of the years still to come."""
     wanted = Wanted(frozenset({_YEAR, column.lower()}), also=lambda name: False)
-    raw = read_package_file(path, "excel", wanted, sheet, decimal=None, encoding=None)
+    raw = read_table(path, wanted, {"format": "excel", "sheet": sheet})
     cells = raw.frame[[_YEAR, column.lower()]]
     years, values = (pd.to_numeric(cells[name], errors="coerce").astype(float) for name in cells)
     has_error = cells.index.isin([row for errors in raw.unknown.values() for row in errors.index])

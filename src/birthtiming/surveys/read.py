@@ -64,26 +64,16 @@ def read_histories(
     (1500, True, False)
     """
     file = arguments.path("path", path)
-    options = ReadOptions.checked(
-        covariates=covariates,
-        drop_impossible=drop_impossible,
-        date_order=date_order,
-        first_year=first_year,
-        date_origin=date_origin,
-        encoding=encoding,
-        decimal=decimal,
-        sheet=sheet,
-        keep_weights=keep_weights,
-    )
+    options = ReadOptions.from_mapping(locals())
     named = {"foreign_born", SURVEY, *SEX_COLUMNS, *(options.covariates or ())}
     wanted = Wanted(
         frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_reserved(name)
     )
     try:
-        table = read_table(file, wanted, options.for_files, dictionary_beside(file))
+        table = read_table(file, wanted, options.file_options, dictionary_beside(file))
     except AbsentColumns as absent:
         if (
-            recipe := recognised(absent.present) or recognised(columns_of(file, recognisable(), options.for_files))
+            recipe := recognised(absent.present) or recognised(columns_of(file, recognisable(), options.file_options))
         ) is None:
             raise AbsentColumns(f"{absent} A file in another layout needs --recipe (read_survey).") from None
         return read_recognised(recipe, [file], options)
@@ -148,23 +138,13 @@ def read_survey(
     <Histories of 1,500 women from example>
     """
     arguments.path("recipe", recipe)
-    options = ReadOptions.checked(
-        covariates=covariates,
-        drop_impossible=drop_impossible,
-        date_order=date_order,
-        first_year=first_year,
-        date_origin=date_origin,
-        encoding=encoding,
-        decimal=decimal,
-        sheet=sheet,
-        keep_weights=keep_weights,
-    )
+    options = ReadOptions.from_mapping(locals())
     return _through(Recipe.load(recipe), [arguments.path("files", file) for file in files], options)
 
 
 def _through(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:
     options = replace(options, covariates=(*(options.covariates or ()), *map(column_name, more)))
-    paths = assign_files(recipe, given, data_folder(), options.for_files)
+    paths = assign_files(recipe, given, data_folder(), options.file_options)
     histories = follow(records_of(recipe, paths, given, options, {}), options)
     return replace(histories, read_again=partial(_through, recipe, given, options))
 
@@ -189,7 +169,7 @@ def records_of(
     return Records(
         recipe.for_files(paths),
         paths,
-        options.for_files,
+        options.file_options,
         checksums,
         frozenset(named),
         style,

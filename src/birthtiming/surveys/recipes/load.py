@@ -10,6 +10,7 @@ from typing import Any
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, load_yaml, validate
 from birthtiming.surveys.io.open_files import DICTIONARY_SUFFIXES, dictionary_beside, find, plain_name
+from birthtiming.surveys.options import add_to_recipe_schema
 
 BUILT_IN = CONFIG / "surveys"
 OWN_DICTIONARY = "_dictionary"  # The role of one that comes with a flat file, where the recipe expects none.
@@ -42,7 +43,7 @@ class Recipe:
         return recipe
 
     def check(self) -> None:
-        validate(self.content, "recipe", self.path)
+        validate(self.content, "recipe", self.path, extend=add_to_recipe_schema)
         for section in ("women", "births", "households"):
             for role in ("file", "dictionary"):
                 name = self.content.get(section, {}).get(role)

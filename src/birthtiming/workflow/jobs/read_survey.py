@@ -22,7 +22,7 @@ def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) ->
         histories = histories.with_columns([name for name in groups if histories.offers(name)], "the setting study.by")
     else:
         named = [paths[role] for role in task["named"]]
-        reading = ReadOptions.checked(**options | {"covariates": [*asked, *groups]})
+        reading = ReadOptions.from_mapping(options | {"covariates": [*asked, *groups]})
         records = records_of(Recipe.load(task["recipe"]), paths, named, reading, task["checksums"])
         histories, known = follow(records, reading), records.found_checksums
     histories.require(asked, "the setting covariates")

@@ -9,19 +9,8 @@ from typing import Any
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, load_yaml
 from birthtiming.surveys.io.open_files import find
+from birthtiming.surveys.options import OPTIONS, select_file_options
 from birthtiming.surveys.recipes.load import BUILT_IN, Recipe, built_in, data_folder
-
-_READ_OPTIONS = (
-    "drop_impossible",
-    "date_order",
-    "first_year",
-    "date_origin",
-    "encoding",
-    "decimal",
-    "sheet",
-    "covariates",
-    "keep_weights",
-)
 
 
 @dataclass(frozen=True)
@@ -88,7 +77,7 @@ def _built_in(name: str, data: Path) -> Survey:
 
 
 def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
-    title, options = entry.get("title", name), {key: entry[key] for key in _READ_OPTIONS if key in entry}
+    title, options = entry.get("title", name), {key: entry[key] for key in OPTIONS if key in entry}
     recipe = Recipe.load(entry["recipe"]) if "recipe" in entry else None
     if recipe and "files" not in entry:
         return _located(name, title, recipe, data, options)
@@ -99,9 +88,10 @@ def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
     if recipe and len(given) > 1:
         from birthtiming.surveys.recipes.recognise import assign_files  # It loads pandas, which most plans do without.
 
-        for_files: dict[str, Any] = {key: options[key] for key in ("encoding", "decimal", "sheet") if key in options}
-        return Survey(name, title, recipe, assign_files(recipe, given, data, for_files), (), given, options)
-    return Survey(name, title, recipe, recipe.assign(given, data) if recipe else {"data": given[0]}, (), given, options)
+        paths = assign_files(recipe, given, data, select_file_options(options))
+    else:
+        paths = recipe.assign(given, data) if recipe else {"data": given[0]}
+    return Survey(name, title, recipe, paths, (), given, options)
 
 
 def _downloadable(recipe: Recipe) -> bool:
