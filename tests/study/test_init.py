@@ -67,7 +67,7 @@ def test_files_of_one_name_or_of_any_script_get_names_of_their_own(command, exam
     for at, name in enumerate(names):
         write(name, to_csv(example.frame.iloc[at::5]))
     status, _, said = command("init", "study", *names, "--drop-impossible")
-    assert status == 0 and "These would do: race" in said
+    assert status == 0 and "Suitable columns are: race" in said
     assert list(plan_in("study", monkeypatch).surveys) == [
         "2010_women",
         "2015_women",

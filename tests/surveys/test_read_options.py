@@ -119,9 +119,7 @@ def test_a_value_of_the_wrong_type_is_refused_by_name(tmp_path, monkeypatch, nam
         plan_study(tmp_path, monkeypatch, **{name: {"a": 1}})
 
 
-@pytest.mark.parametrize(
-    ("name", "section"), [(name, each) for name in NAMES for each in OPTIONS[name].recipe_sections]
-)
+@pytest.mark.parametrize(("name", "section"), [(name, each) for name in NAMES for each in OPTIONS[name].in_recipe])
 def test_a_recipe_checks_the_options_that_it_takes(tmp_path, name, section):
     births = {"births": {"file": "data", "key": "id", "date": "child"}} if section == "births" else {}
     recipe = RECIPE | births

@@ -32,7 +32,7 @@ def test_nsfg_1982(nsfg, real_file):
     assert (frame["hispanic"].sum(), frame["married"].count()) == (497, 4651)
     assert frame["married"].count() - frame["marriage_ended"].count() == 3032
     assert (frame["parity"].sum(), histories.incomplete.sum()) == (10_529, 8)
-    assert "deliveries with no date: 9" in histories.warnings
+    assert any(warning.startswith("deliveries with no date (9 in all)") for warning in histories.warnings)
     assert histories.units.psus.tolist() == [2] * 37
     fields = {"fields": {"parity": [1034, 1035], "record": [1499, 1500]}}
     raw = read_table(real_file("nsfg/1982NSFGData.dat"), Wanted(frozenset(), bool), fields).frame

@@ -123,7 +123,7 @@ def test_an_assumed_month_yields_to_the_interview_and_an_assumed_interview_to_a_
         recipe,
     )
     assert dates(histories) == [[601, 1000, 966, 1000], [650, 1006, 1006, 0], [650, 1002, 998, 0]]
-    assert any("assumed months moved" in warning and warning.endswith(": 2") for warning in histories.warnings)
+    assert any("assumed months (2 in all) were moved" in warning for warning in histories.warnings)
     with pytest.raises(InputError, match="after the interview"):
         linked("AREA,LINE,DOB,TOWN,SEEN\n1,1,601,1,4\n", "AREA,LINE,YEAR,MONTH,ALIVE\n1,1,1984,98,1\n", recipe)
 

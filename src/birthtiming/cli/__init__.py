@@ -12,6 +12,7 @@ from birthtiming.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the `birthtiming` command, and return its exit status: 0, 2 for an error that the user can mend, or 130."""
     options, others = parser().parse_known_args(arguments)
     if others and options.command != "run":
         parser().error(printable(f"unrecognized arguments: {' '.join(others)}"))
@@ -40,10 +41,8 @@ def _carry_out(options: Namespace, others: list[str]) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        print(
-            f"birthtiming: {error.filename or 'the output'}: {error.strerror}. Check the path and the free space.",
-            file=sys.stderr,
-        )
+        place = error.filename or "the output"
+        print(f"birthtiming: {place}: {error.strerror}. Check the path and the free space.", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

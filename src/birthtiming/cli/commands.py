@@ -1,4 +1,4 @@
-"""The commands that read a survey or fit a model."""
+"""The commands that read a survey, fit a model or compare saved fits."""
 
 import sys
 from argparse import Namespace
@@ -9,7 +9,7 @@ from typing import Any
 
 import birthtiming
 from birthtiming.cli.output import check_outputs, emit, is_saved_fit
-from birthtiming.cli.reports import Request, brief_of
+from birthtiming.cli.reports import Request, brief_of, parse_number
 from birthtiming.errors import InputError
 from birthtiming.histories.storage import to_csv
 from birthtiming.inference.mle.formulas import Formula
@@ -32,6 +32,7 @@ _FUNCTIONS = {
 
 
 def read(arguments: Namespace) -> None:
+    """Run `birthtiming read`: write a survey's history table, and print who was left out."""
     options = vars(arguments)
     check_outputs(arguments.files, options.get("output"))
     reading = {name: options[name] for name in OPTIONS if name in options}
@@ -44,6 +45,10 @@ def read(arguments: Namespace) -> None:
 
 
 def fit(arguments: Namespace) -> None:
+    """Run a model's command: read the surveys, call the public function, and write its table, plot or saved fit.
+
+    Every option that is not about reading or output goes to that function, as the keyword of the same name.
+    """
     options = dict(vars(arguments))
     command, files, recipe, output, plot = (
         options.pop(name, None) for name in ("command", "files", "recipe", "output", "plot")
@@ -72,16 +77,13 @@ def fit(arguments: Namespace) -> None:
         simulation: dict[str, Any] = {name: options[name] for name in ("seed", "threads") if name in options}
         table, its_notes = request.table(result, surveys, simulation)
         notes += its_notes
-        emit(
-            table,
-            None if is_saved_fit(output) else output,
-            notes,
-            brief=None if request.kind else partial(brief_of, result),
-        )
+        brief = None if request.kind else partial(brief_of, result)
+        emit(table, None if is_saved_fit(output) else output, notes, brief=brief)
     _tell(notes)
 
 
 def compare(arguments: Namespace) -> None:
+    """Run `birthtiming compare`: set saved fits side by side, or test two nested fits."""
     output = vars(arguments).get("output")
     check_outputs(arguments.files, output)
     fits = _saved_fits(arguments.files)
@@ -97,7 +99,10 @@ def compare(arguments: Namespace) -> None:
 
 
 def _saved_fits(files: list[str]) -> dict[str, "birthtiming.Fit"]:
-    """Named by their files: in full where two files have one name, and with a fit's own where a file holds several."""
+    """Load saved fits, and name each after its file.
+
+    The name is the whole path where two files share a stem. A fit's own name is added where a file holds several.
+    """
     stems = [Path(file).stem for file in files]
     fits: dict[str, birthtiming.Fit] = {}
     for file, stem in zip(files, stems, strict=True):
@@ -109,6 +114,7 @@ def _saved_fits(files: list[str]) -> dict[str, "birthtiming.Fit"]:
 
 
 def _columns_named(options: dict[str, Any]) -> list[str]:
+    """List the columns that the formulas and `--by` name, so that no other covariate need be read."""
     formulas = [*(options.get(name) for name in _FORMULAS), *options.get("covariates", {}).values()]
     return [*(name for text in formulas for name in Formula.parse(text).variables), *options.get("by", ())]
 
@@ -117,17 +123,18 @@ def _fixed(texts: list[str]) -> dict[str, float]:
     fixed: dict[str, float] = {}
     for text in texts:
         name, _, value = text.rpartition("=")
-        try:
-            number = float(value)
-        except ValueError:
-            raise InputError(f"--fixed: '{text}' is not NAME=VALUE. Write it as proportion=0.8.") from None
+        if (number := parse_number(value)) is None:
+            raise InputError(f"--fixed: '{text}' is not NAME=VALUE. Write it as proportion=0.8.")
         if fixed.setdefault(name.strip(), number) is not number:
             raise InputError(f"--fixed: {name.strip()} is given twice. Keep one.")
     return fixed
 
 
 def _by_transition(texts: list[str], transitions: int) -> dict[int, str]:
-    """A transition's own formulas take the place of the shared ones. Several of either kind are added up."""
+    """Turn the values of `--covariates` into one formula for each transition.
+
+    A transition's own formulas ('2=F') take the place of the shared ones. Several of either kind are joined with +.
+    """
     shared: list[str] = []
     own: dict[int, list[str]] = {}
     for text in texts:

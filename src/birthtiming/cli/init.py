@@ -1,4 +1,4 @@
-"""Starting a study: a look at the user's files, and a config that fits them."""
+"""The command `init`, which reads the user's files and writes the config of a study of them."""
 
 import os
 import re
@@ -8,7 +8,7 @@ import unicodedata
 from argparse import Namespace
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from textwrap import fill
+from textwrap import TextWrapper
 from typing import Any
 
 import yaml
@@ -25,7 +25,7 @@ from birthtiming.study.survey_description import described, groups_described
 from birthtiming.surveys.io.open_files import plain_name
 from birthtiming.surveys.multiple_files import Read, read_several
 from birthtiming.surveys.options import SHARED_FLAGS
-from birthtiming.surveys.recipes.load import built_in, data_folder
+from birthtiming.surveys.recipes.load import BUILT_IN, built_in, data_folder
 from birthtiming.surveys.recipes.recognise import assign_files
 
 _CONFIG = "config/config.yaml"
@@ -47,6 +47,7 @@ _COMMENTS = {
 
 
 def init(arguments: Namespace) -> None:
+    """Run `birthtiming init`: write a study's config for the given files, or with no file copy the template."""
     options, folder = vars(arguments), Path(arguments.directory)
     reading = {name: options[name] for name in SHARED_FLAGS if name in options}
     if arguments.files or "recipe" in options:
@@ -85,7 +86,7 @@ def _title(survey: Read) -> str:
 
 
 def _named(surveys: Iterable[Read]) -> dict[str, Read]:
-    """By their files, in plain letters. Files of one name are told apart by their folders."""
+    """Name each survey after its first file, in ASCII. Files of one name are told apart by their folders."""
     listed = list(surveys)
     named: dict[str, Read] = {}
     stems = [Path(plain_name(each.files[0])).stem if each.files else each.women.source for each in listed]
@@ -99,6 +100,7 @@ def _named(surveys: Iterable[Read]) -> dict[str, Read]:
 
 
 def _start_study(folder: Path, surveys: Mapping[str, Read], settings: Mapping[str, Any]) -> None:
+    """Check the grouping columns, write the config, and describe each survey to the user."""
     by = settings["by"]
     offered = {
         name: each.women.with_columns(list(filter(each.women.offers, by)), "--by") for name, each in surveys.items()
@@ -126,48 +128,33 @@ def _start_study(folder: Path, surveys: Mapping[str, Read], settings: Mapping[st
 def _entry(survey: Read, folder: Path) -> dict[str, Any]:
     entry: dict[str, Any] = {}
     if recipe := survey.recipe:
-        is_built_in = recipe.path == CONFIG / "surveys" / recipe.path.name
-        entry["recipe"] = recipe.name if is_built_in else _seen_from(folder, recipe.path)
+        entry["recipe"] = recipe.name if recipe.path.parent == BUILT_IN else _seen_from(folder, recipe.path)
     return entry | ({"files": [_seen_from(folder, file) for file in survey.files]} if survey.files else {})
 
 
 def _needs_data_folder(survey: Read) -> bool:
-    """So that the study runs without BIRTHTIMING_DATA."""
+    """Tell whether the recipe finds a file in the data folder.
+
+    The config then names that folder, so that the study runs without BIRTHTIMING_DATA.
+    """
     paths = assign_files(survey.recipe, survey.files, data_folder(), {}).values() if survey.recipe else ()
     return any(path not in survey.files and path.is_relative_to(data_folder()) for path in paths)
 
 
 def _seen_from(folder: Path, path: Path) -> str:
-    """Relative where the path lies in or beside the folder, so that the two can be moved together."""
+    """Write a path for the config: relative if it lies in or beside `folder`, so that both can be moved together."""
     folder, path = folder.resolve(), path.parent.resolve() / path.name
     return Path(os.path.relpath(path, folder) if path.is_relative_to(folder.parent) else path).as_posix()
 
 
 def _suggested_groups(women: Histories) -> list[str]:
-    frame = women.frame
-    columns = [
-        name
-        for name in frame.columns
-        if not is_reserved(name) and name != SURVEY and 2 <= frame[name].nunique() <= MOST_GROUPS
-    ]
-    return (
-        [
-            "To compare groups, give --by COLUMN, or fill in `by` in the config. These would do: "
-            f"{', '.join(columns[:12])}."
-        ]
-        if columns
-        else []
-    )
+    covariates = [name for name in women.frame.columns if not is_reserved(name) and name != SURVEY]
+    columns = [name for name in covariates if 2 <= women.frame[name].nunique() <= MOST_GROUPS]
+    advice = "To compare groups, give --by COLUMN, or fill in `by` in the config. Suitable columns are"
+    return [f"{advice}: {', '.join(columns[:12])}."] if columns else []
 
 
 def _say(*paragraphs: str, indent: str = "") -> None:
+    wrapper = TextWrapper(100, indent, indent + "  ", break_long_words=False, break_on_hyphens=False)
     for text in paragraphs:
-        wrapped = fill(
-            text,
-            100,
-            initial_indent=indent,
-            subsequent_indent=indent + "  ",
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-        print(wrapped, file=sys.stderr)
+        print(wrapper.fill(text), file=sys.stderr)

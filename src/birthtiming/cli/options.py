@@ -1,4 +1,4 @@
-"""The command line's options."""
+"""The parser of the command line. It loads no numerical library, so that `--help` answers at once."""
 
 from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
 from typing import Any
@@ -7,10 +7,13 @@ from birthtiming.surveys.options import OPTIONS, SHARED_FLAGS, Option
 
 _EXAMPLE = "birthtiming read example > example.csv"
 _FORMULA = "a formula, such as 'black + age:age + C(region, reference=north)'"
+_LIST: dict[str, Any] = {"nargs": "+", "action": "extend"}  # One or more values, and the flag may be repeated.
 _OUTPUT = "write the table here: .csv, .tsv, .xlsx, .dta, .parquet, .tex, .html or .md"
 
 
 class _Version(Action):
+    """The action of `--version`, which looks the version up only when it is asked for."""
+
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
         from importlib.metadata import version
 
@@ -19,6 +22,7 @@ class _Version(Action):
 
 
 def parser() -> ArgumentParser:
+    """Build the parser of every command. A model's options have the names of its public function's keywords."""
     top = ArgumentParser(
         prog="birthtiming",
         description=(
@@ -35,7 +39,7 @@ def parser() -> ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, *example: str) -> ArgumentParser:
-        epilog = "example:\n" + "\n".join(f"  {line}" for line in example)
+        epilog = "example:\n" + "\n".join(f"  {line}" for line in (_EXAMPLE, *example))
         # An option that is not given stays out of the result, so that the Python function's default applies.
         return commands.add_parser(
             name,
@@ -48,7 +52,7 @@ def parser() -> ArgumentParser:
         )
 
     def model(name: str, summary: str, example: str) -> ArgumentParser:
-        sub = command(name, summary, _EXAMPLE, f"birthtiming {name} example.csv {example}")
+        sub = command(name, summary, f"birthtiming {name} example.csv {example}")
         sub.add_argument(
             "files", metavar="FILE", nargs="+", help="a history table or a raw file; several surveys are pooled"
         )
@@ -69,10 +73,7 @@ def parser() -> ArgumentParser:
         first.add_argument(f"--{name}", metavar="F", help=_FORMULA)
     first.add_argument("--mothers-only", action="store_true", help="use mothers alone, and estimate no proportion")
     first.add_argument(
-        "--fixed",
-        action="append",
-        metavar="NAME=VALUE",
-        help="hold a coefficient, such as proportion=0.8 or mean.black=0",
+        "--fixed", action="append", metavar="NAME=VALUE", help="fix a coefficient, as in proportion=0.8 or mean.black=0"
     )
     _scenario(first, float)
 
@@ -87,7 +88,7 @@ def parser() -> ArgumentParser:
         help="the years to report, where 2000 is July 1999 to June 2000 (default: those that the survey covers)",
     )
     surface.add_argument(
-        "--knots", metavar="YEAR,YEAR", help="where the level may bend (default: thirds of the exposure)"
+        "--knots", metavar="YEAR,YEAR", help="the knots of the level's spline (default: thirds of the exposure)"
     )
     surface.add_argument(
         "--last-age", metavar="AGE", help="the schedule's upper age, or auto to estimate it (default: 50)"
@@ -99,7 +100,7 @@ def parser() -> ArgumentParser:
         model("birth-process", "Hazards of successive conceptions, with stayers.", "--covariates 'black + bdur1'")
     )
 
-    read = command("read", "Print a survey as a history table.", _EXAMPLE)
+    read = command("read", "Print a survey as a history table.")
     read.add_argument("recipe", metavar="RECIPE", help="a built-in name, such as dhs or nsfg2002, or a recipe file")
     read.add_argument(
         "files", metavar="FILE", nargs="*", default=[], help="in place of the files that the recipe names"
@@ -111,7 +112,6 @@ def parser() -> ArgumentParser:
     compare = command(
         "compare",
         "Print saved fits of one model side by side.",
-        _EXAMPLE,
         "birthtiming coale-mcneil example.csv --output plain.json",
         "birthtiming coale-mcneil example.csv --mean black --output race.json",
         "birthtiming compare plain.json race.json",
@@ -124,7 +124,6 @@ def parser() -> ArgumentParser:
         "init",
         "Start a study of your files, which `run` makes into a report. With no file, write a template for the "
         "papers' tables.",
-        _EXAMPLE,
         "birthtiming init study example.csv --by race",
     )
     init.add_argument("directory", metavar="DIR")
@@ -140,7 +139,6 @@ def parser() -> ArgumentParser:
     run = command(
         "run",
         "Run the workflow. Other options and targets go to Snakemake.",
-        _EXAMPLE,
         "birthtiming init study example.csv --by race",
         "birthtiming run --directory study --dry-run",
     )
@@ -176,23 +174,16 @@ def _life_table(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--order", type=int, action="append", metavar="N", help="the interval; may be repeated (default: 1 to 6)"
     )
-    sub.add_argument("--months", type=int, nargs="+", action="extend", metavar="M", help="report only these months")
+    sub.add_argument("--months", type=int, **_LIST, metavar="M", help="report only these months")
     sub.add_argument("--all-births", action="store_true", help="use all births, not only those within first marriage")
     sub.add_argument("--first-birth", action="store_true", help="the first birth of all women, by month of age")
     _window(sub, "a period's table, of ")
     sub.add_argument("--summary", action="store_true", help="the median, quintum and trimean, in place of the months")
     sub.add_argument(
-        "--standardise",
-        action="store_true",
-        help="print each --by group's curve at the starting ages of all the groups",
+        "--standardise", action="store_true", help="print each --by group's curve at all the groups' starting ages"
     )
     sub.add_argument(
-        "--ages",
-        type=int,
-        nargs="+",
-        action="extend",
-        metavar="AGE",
-        help="for --standardise: those that begin an age group (default: thirds)",
+        "--ages", type=int, **_LIST, metavar="AGE", help="for --standardise: where age groups begin (default: thirds)"
     )
 
 
@@ -206,7 +197,7 @@ def _birth_process(sub: ArgumentParser) -> None:
         "fits real women best with --no-stayers --covariates 'bdur1 + bdur2 + born_year'",
     )
     sub.add_argument("--knots", type=int, metavar="N", help="of the spline, in each transition (default: 6)")
-    sub.add_argument("--no-stayers", dest="stayers", action="store_false", help="let every woman go on in the end")
+    sub.add_argument("--no-stayers", dest="stayers", action="store_false", help="no stayers: all conceive in the end")
     sub.add_argument(
         "--series", action="append", metavar="FILE", help="covariates by year, and perhaps by quarter, month or age"
     )
@@ -235,18 +226,16 @@ def _scenario(sub: ArgumentParser, age: type) -> None:
         metavar="NAME=VALUE",
         help="print what would change with urban=1, or 'wage*=1.1', for every woman; may be repeated",
     )
-    sub.add_argument(
-        "--ages", type=age, nargs="+", action="extend", metavar="AGE", help="for --scenario (default: 20 25 30 35 40)"
-    )
+    sub.add_argument("--ages", type=age, **_LIST, metavar="AGE", help="for --scenario (default: 20 25 30 35 40)")
 
 
 def _shared(sub: ArgumentParser) -> None:
     group = sub.add_argument_group("every model")
-    group.add_argument("--as-of", metavar="YYYY-MM", help="cut the histories back to this month")
+    group.add_argument("--as-of", metavar="YYYY-MM", help="backdate the histories to this month")
     group.add_argument(
         "--by", action="append", metavar="COLUMN", help="fit each value of this column; repeat it to cross columns"
     )
-    group.add_argument("--level", type=float, metavar="P", help="of the intervals (default: 0.95)")
+    group.add_argument("--level", type=float, metavar="P", help="the confidence level (default: 0.95)")
     group.add_argument(
         "--test", action="store_true", help="print tests in place of estimates: equal groups, terms, goodness of fit"
     )
@@ -269,5 +258,5 @@ def _to_argparse(option: Option) -> dict[str, Any]:
     """Translate a reading option into the keywords of `add_argument`."""
     if option.kind is bool:
         return {"action": "store_true", "help": option.help}
-    values = {"nargs": "+", "action": "extend"} if option.kind is list else {"type": option.kind}
+    values = _LIST if option.kind is list else {"type": option.kind}
     return {"choices": option.choices or None, "metavar": option.metavar, "help": option.help, **values}

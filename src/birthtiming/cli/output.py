@@ -1,4 +1,4 @@
-"""Where a command's table goes, and in which format."""
+"""The output of a command's table: to a file, a pipe or a terminal."""
 
 import shutil
 import sys
@@ -15,7 +15,7 @@ _FIGURES = (".png", ".pdf", ".svg")
 
 
 def check_outputs(inputs: Iterable[str], table: str | None, plot: str | None = None, saves_fit: bool = False) -> None:
-    """Before any work is done."""
+    """Check, before any work is done, that each output has a known format and would overwrite no input."""
     for output in filter(None, (table, plot)):
         if Path(output).resolve() in [Path(path).resolve() for path in inputs]:
             raise InputError(f"{output} is an input too, and would be lost. Give the output another name.")
@@ -26,6 +26,7 @@ def check_outputs(inputs: Iterable[str], table: str | None, plot: str | None = N
 
 
 def is_saved_fit(path: str | None) -> bool:
+    """Tell whether the path ends in .json, and so asks for the whole fit in place of its table."""
     return path is not None and _ending(path) == ".json"
 
 
@@ -36,9 +37,10 @@ def emit(
     as_csv: Callable[[pd.DataFrame], str] = csv_in_full,
     brief: Callable[[], pd.DataFrame] | None = None,
 ) -> None:
-    """To the file, with the notes where its format has a place for them, or else to standard output.
+    """Write a table to the file `path`, or else to standard output.
 
-    That gets CSV, unless it is a terminal. There a long table gives way to what `brief` makes.
+    A file gets the notes too, where its format has a place for them. Standard output gets CSV, unless it is a
+    terminal. There a long table gives way to the shorter one that `brief` builds.
     """
     if not path and sys.stdout.isatty():
         text = for_terminal(table, shutil.get_terminal_size().columns, brief() if brief else None)

@@ -1,4 +1,4 @@
-"""What a fit command prints: the fit's table, or the one that an option asks for in its place."""
+"""The table that a model's command prints: the fit's own, or tests, a scenario, standardised curves or ratios."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,14 +18,16 @@ _IN_PLACE = ("test", "scenario", "standardise", "hazard_ratios")
 
 @dataclass(frozen=True)
 class Request:
-    kind: str | None = None  # One of _IN_PLACE.
+    """The table that the options ask for in place of the fit's own, with a scenario's changes to the covariates."""
+
+    kind: str | None = None  # One of _TABLE_OPTIONS.
     ages: Sequence[float] | None = None
     scale: dict[str, float] = field(default_factory=dict)
     replace: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "Request":
-        """Its options are removed, so that what is left is the fit's."""
+        """Build the request and remove its options from `options`, so that those that are left are the fit's."""
         asked = {name: options.pop(name) for name in _IN_PLACE if name in options}
         if len(asked) > 1:
             flags = " and ".join(f"--{name.replace('_', '-')}" for name in asked)
@@ -36,7 +38,7 @@ class Request:
         return cls(kind, ages, *_changes(asked.get("scenario", ())))
 
     def table(self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
-        """The table, and any notes of its own. `simulation` holds any seed and threads."""
+        """Build the table, and return it with any notes of its own. `simulation` holds any seed and threads."""
         if self.kind != "test":
             return self._of_estimates(fit, surveys, simulation), []
         found = tests(own_parts(fit, surveys))
@@ -58,7 +60,7 @@ class Request:
 
 
 def brief_of(fit: Fit) -> pd.DataFrame:
-    """The rows and columns of its summary, each with its status."""
+    """Build the short table for a terminal: the rows and columns of the fit's summary, each row with its status."""
     views = views_of(fit.model)
 
     def rows(part: Part) -> pd.DataFrame:
@@ -70,6 +72,7 @@ def brief_of(fit: Fit) -> pd.DataFrame:
 
 
 def _changes(texts: Sequence[str]) -> tuple[dict[str, float], dict[str, str]]:
+    """Parse the values of `--scenario` into factors (NAME*=FACTOR) and replacements (NAME=VALUE), by column."""
     scale: dict[str, float] = {}
     replace: dict[str, str] = {}
     for text in texts:
@@ -81,14 +84,15 @@ def _changes(texts: Sequence[str]) -> tuple[dict[str, float], dict[str, str]]:
             raise InputError(f"--scenario: {name} is given twice. Keep one.")
         if not left.endswith("*"):
             replace[name] = value
-        elif (factor := _number(value)) is not None:
+        elif (factor := parse_number(value)) is not None:
             scale[name] = factor
         else:
             raise InputError(f"--scenario: in '{text}', the factor is not a number.")
     return scale, replace
 
 
-def _number(text: str) -> float | None:
+def parse_number(text: str) -> float | None:
+    """Parse a number, or return None if the text is not one."""
     try:
         return float(text)
     except ValueError:
@@ -96,7 +100,7 @@ def _number(text: str) -> float | None:
 
 
 def _as_in(surveys: list[Histories], name: str, text: str) -> float | str:
-    """A number, unless the column holds text: there, "1" may be a category beside "2+"."""
+    """Parse a scenario's value as a number, unless the column holds text: there "1" may be a category beside "2+"."""
     columns = [survey.column(name, "--scenario") for survey in surveys if survey.offers(name)]
-    number = _number(text)
+    number = parse_number(text)
     return number if number is not None and all(map(pd.api.types.is_numeric_dtype, columns)) else text

@@ -1,4 +1,4 @@
-"""Running the workflow from anywhere."""
+"""The command `run`, which starts the packaged Snakemake workflow in a study's folder."""
 
 import os
 import sys
@@ -14,6 +14,7 @@ _CHOOSES_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--executor")
 
 
 def run(directory: str, options: Sequence[str], show_jobs: bool = False) -> NoReturn:
+    """Replace this process with Snakemake, run in `directory`. It uses all cores, unless `options` choose them."""
     try:
         import fcntl  # noqa: F401
     except ImportError:
@@ -23,7 +24,7 @@ def run(directory: str, options: Sequence[str], show_jobs: bool = False) -> NoRe
     words = with_packaged_profiles(options)
     cores = [] if any(word.startswith(_CHOOSES_CORES) for word in words) else ["--cores", "all"]
     environment = dict(os.environ) | ({SHOW_JOBS: "1"} if show_jobs else {})
-    if data := environment.get("BIRTHTIMING_DATA"):  # It was typed for this folder, not for DIR.
+    if data := environment.get("BIRTHTIMING_DATA"):  # It is relative to the current folder, not to DIR.
         environment["BIRTHTIMING_DATA"] = str(Path(data).expanduser().resolve())
     command = [sys.executable, "-m", "birthtiming.workflow", *cores, "--snakefile", str(WORKFLOW / "Snakefile"), *words]
     os.chdir(folder)
@@ -31,6 +32,7 @@ def run(directory: str, options: Sequence[str], show_jobs: bool = False) -> NoRe
 
 
 def with_packaged_profiles(options: Sequence[str]) -> list[str]:
+    """Replace each `--profile` that names a packaged profile with that profile's path."""
     words = []
     for before, word in zip(["", *options], options, strict=False):
         if word.startswith("--profile="):

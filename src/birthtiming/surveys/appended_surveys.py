@@ -1,4 +1,4 @@
-"""Several surveys in one file. Each is read as if it were a file of its own, and then they are pooled."""
+"""Appended files, which hold several surveys. Each is read as if it were a file of its own, and then all are pooled."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -28,20 +28,22 @@ from birthtiming.surveys.recipes.column_values import Rows
 from birthtiming.surveys.recipes.national_calendars import Dating, interviews
 
 _BETWEEN_ROUNDS = 24  # Months. No pause in fieldwork is longer.
-_FURTHEST_CODE = 2400
+_FURTHEST_CODE = 2400  # The last century-month code that a national calendar may give.
 _FEWEST_IN_A_ROUND = 30  # Fewer are mistyped dates or ids.
 
 
 @dataclass(frozen=True)
 class Survey:
+    """One survey among the women of a file."""
+
     name: str  # Empty if the file does not say.
-    hers: np.ndarray  # Which of the file's women are in it.
+    hers: np.ndarray  # (n_women,): a mask of the file's women who are in it.
     dating: Dating
     is_round: bool = False  # It shares its name with another.
 
 
 def surveys_in(women: Rows, content: Spec) -> list[Survey]:
-    """In the order in which the file first has them."""
+    """Split a file's women into surveys, in the order in which the file first has them. `content` is the recipe's."""
     names = _names(women, content)
     if names is None:
         return [Survey("", np.ones(len(women.frame), dtype=bool), Dating.of(women, content))]
@@ -59,7 +61,7 @@ def surveys_in(women: Rows, content: Spec) -> list[Survey]:
 
 
 def _names(women: Rows, content: Spec) -> pd.Categorical | None:
-    """Each woman's survey, by its label if it has one."""
+    """Give each woman's survey, by its label if it has one. Return None if the file does not tell surveys apart."""
     spec = (described := survey_spec(content)) and women.chosen(described)
     if not spec or not len(women.frame):
         return None
@@ -75,28 +77,31 @@ def _names(women: Rows, content: Spec) -> pd.Categorical | None:
         is_of_the_others = months[nameless].between(months[~nameless].min(), months[~nameless].max()).all()
         if within or len(distinct) != 1 or not is_of_the_others:
             raise InputError(
-                f"{women.source}: some women have no {within or sources[0]}, which tells the surveys apart. Give it."
+                f"{women.source}: some women have no {within or sources[0]}, which identifies the survey. Fill it in."
             )
     texts, names = pd.factorize(pd.Series([show(value) for value in distinct], dtype=object))
     return pd.Categorical.from_codes(texts[codes.clip(min=0)], names)
 
 
 def _evaluated(women: Rows, content: Spec, spec: Spec, name: str) -> pd.Series:
-    """After the earlier columns that it is computed from."""
+    """Evaluate a column's spec, after the recipe's earlier columns that it is computed from."""
     earlier = {column_name(each): described for each, described in content["columns"].items()}
     for other in (column_name(spec[key]) for key in ("plus", "not_after") if key in spec):
         if other in earlier and other not in women.made:
-            women.made[other] = np.nan  # So that a recipe that goes round in a circle ends.
+            women.made[other] = np.nan  # This ends the recursion of a circular recipe.
             women.made[other] = _evaluated(women, content, women.chosen(earlier[other]) or {}, other)
     return women.evaluate(spec, is_date(name)).values
 
 
 def _rounds(women: Rows, content: Spec, hers: np.ndarray, name: str) -> Iterator[np.ndarray]:
-    """Two surveys may share a name, as the rounds of one phase of DHS do. A pause in the interviews parts them."""
+    """Split the women of one name into rounds, at pauses in the interviews, and yield a mask of the file for each.
+
+    Two surveys may share a name, as the rounds of one phase of DHS do.
+    """
     rows = women.take(hers)
     given = interviews(rows, content)
     months = rows.months(rows.origin.month_codes(given) if rows.origin and rows.origin.unit is Unit.DAY else given)
-    if pd.api.types.is_numeric_dtype(given):  # Nepal's codes lie past our last.
+    if pd.api.types.is_numeric_dtype(given):  # Nepal's month codes lie past LAST_CODE.
         months = np.where(given.between(LAST_CODE, _FURTHEST_CODE), given, months)
     ids = rows.raw(next(iter(source_columns(content["columns"].get("id", {}))), ""))
     for each in _parted(np.flatnonzero(hers), months, pd.factorize(ids)[0], f"{women.source}: {name}"):
@@ -104,7 +109,11 @@ def _rounds(women: Rows, content: Spec, hers: np.ndarray, name: str) -> Iterator
 
 
 def _parted(at: np.ndarray, months: np.ndarray, ids: np.ndarray, place: str) -> Iterator[np.ndarray]:
-    """`ids` are numbered from 0, and -1 is none."""
+    """Split rows recursively at the longest pause in the interviews that separates two rounds.
+
+    A pause does so if it lasts over two years with enough women on each side, or if many ids occur on both sides.
+    `months` are the rows' interviews, in century-month codes. Their `ids` are numbered from 0, and -1 is none.
+    """
     distinct = np.unique(months[~np.isnan(months)])
     pauses = np.diff(distinct)
     has_repeats = np.bincount(ids + 1, minlength=2)[1:].max() > 1
@@ -123,13 +132,13 @@ def _parted(at: np.ndarray, months: np.ndarray, ids: np.ndarray, place: str) -> 
         if (months_of_one_id > 1).sum() >= _FEWEST_IN_A_ROUND:
             raise InputError(
                 f"{place} seems to be several surveys: many of its ids are used again in another month, and no pause "
-                "in the interviews parts them. Give each survey a name of its own, or a file of its own."
+                "in the interviews separates them. Give each survey a name of its own, or a file of its own."
             )
     yield at
 
 
 def _as_its_own_file(rows: Rows, content: Spec, name: str) -> Rows:
-    """Without the optional columns that only the other surveys fill."""
+    """Drop the optional columns that only the other surveys fill, and name the survey in the rows' source."""
     needed = {name for _, spec in specs_of(content, "women") for name, optional in raw_columns(spec) if not optional}
     needed |= {name for spec in birth_slots(content) for name in source_columns(spec)}
     read = {name for _, spec in specs_of(content, "women") for name in source_columns(spec)}
@@ -138,17 +147,21 @@ def _as_its_own_file(rows: Rows, content: Spec, name: str) -> Rows:
 
 
 def name_of(survey: Survey, histories: Histories) -> str:
-    """A round is known by the month in which it began."""
+    """Name a survey. A round's name also has the month of its first interview."""
     return f"{survey.name} {format_month(histories.numbers('interviewed').min())}" if survey.is_round else survey.name
 
 
 def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
+    """Pool the surveys of one file, and merge their warnings and notes. The column `survey` names each woman's."""
     each = [replace(survey.assigned({SURVEY: name}), warnings=(), notes=()) for name, survey in surveys.items()]
     whole = pool(each, keep_weights)
     notes = [f"the file holds {len(each)} surveys, which {SURVEY} names: {_listed(list(surveys))}"]
     warnings = _once_each(surveys, lambda survey: survey.warnings)
     if tiny := [name for name, survey in surveys.items() if len(survey) < min(_FEWEST_IN_A_ROUND, len(whole) / 50)]:
-        warnings.append(f"surveys of so few women that their names may be mistyped: {_listed(list(map(repr, tiny)))}")
+        warnings.append(
+            f"some surveys have so few women that their names may be mistyped: {_listed(list(map(repr, tiny)))}. Each "
+            "is pooled as a survey of its own, so correct any name that is wrong"
+        )
     if WOMEN_REPEATED.column not in whole.columns and women_repeated(whole):
         whole, warnings = whole.assigned({WOMEN_REPEATED.column: 1.0}), [WOMEN_REPEATED.warning, *warnings]
     return replace(
@@ -161,14 +174,14 @@ def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
 
 
 def scaled(histories: Histories) -> Histories:
-    """For `weights_within`, which scales the weights of a single survey too."""
+    """Scale one survey's weights to a mean of one, as `weights_within` asks even where a file holds no other."""
     weight = histories.column("weight", "weights_within")
     frame = histories.frame.assign(weight=weight / weight.mean())
     return replace(histories, _frame=frame, notes=(*histories.notes, WEIGHTS_SCALED))
 
 
 def _once_each(surveys: Mapping[str, Histories], said_of: Callable[[Histories], Sequence[str]]) -> list[str]:
-    """Each sentence, after the names of the surveys of which it is true. A count is each one's, and not the sum."""
+    """List each message once, after the names of the surveys that gave it. A count in it is each one's, not the sum."""
     true_of: dict[str, list[str]] = {}
     for name, survey in surveys.items():
         for sentence in said_of(survey):

@@ -1,4 +1,4 @@
-"""Fetching a raw file. Only `--config download=true` leads here."""
+"""The download of a raw file, with retries and a checksum. Only `--config download=true` leads here."""
 
 import hashlib
 import time
@@ -27,8 +27,12 @@ class _TransferFailed(Exception):
 
 
 def download(url: str, target: Path, sha256: str, pause: float = 1) -> None:
+    """Download `url` to `target`, which appears only if the file is whole and has the checksum `sha256`.
+
+    A transient failure is retried, after `pause` seconds and then twice as long each time.
+    """
     if not url.startswith(("https://", "http://")):
-        raise InputError(f"{url} is no web address. Give one that starts with https://.")
+        raise InputError(f"{url} is not a web address. Give one that starts with https://.")
     for attempt in range(1, _ATTEMPTS + 1):
         try:
             _save(_blocks(url, target.name), target, sha256)
@@ -58,7 +62,7 @@ def _save(blocks: Iterator[bytes], target: Path, sha256: str) -> None:
 
 
 def _blocks(url: str, name: str) -> Iterator[bytes]:
-    """All use of the network is here, and none of the disk."""
+    """Yield the file's bytes in blocks. All use of the network is here, and no use of the disk."""
     from tqdm import tqdm
 
     received = 0
@@ -77,6 +81,7 @@ def _blocks(url: str, name: str) -> Iterator[bytes]:
 
 
 def _explained(error: Exception) -> _TransferFailed:
+    """Turn a network error into a failure with its advice, and decide whether a retry could help."""
     if isinstance(error, HTTPError):
         return _TransferFailed(error, may_pass=error.code >= 500 or error.code in _ASKS_TO_TRY_AGAIN)
     cause = error.reason if isinstance(error, URLError) else error

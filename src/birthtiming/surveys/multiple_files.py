@@ -1,4 +1,4 @@
-"""The files of one command: which of them make a survey, and which surveys an origin is meant for."""
+"""The files of one command: which of them make a survey, and which surveys `--date-origin` is meant for."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ _HISTORY_TABLE = {"born", "interviewed"}
 
 @dataclass(frozen=True)
 class Read:
-    """One survey's files, and how they were read."""
+    """One survey's histories, with the files, the recipe and the options that they were read with."""
 
     files: Sequence[Path]
     recipe: Recipe | None
@@ -28,6 +28,8 @@ class Read:
 
 @dataclass(frozen=True)
 class _File:
+    """A file, with the recipe and the section (women, births or households) that its columns point to."""
+
     path: Path
     recipe: Recipe | None = None
     section: str | None = None
@@ -35,6 +37,10 @@ class _File:
 
 
 def read_several(files: Sequence[Path], recipe_name: str | None, options: Mapping[str, Any]) -> list[Read]:
+    """Group the files into surveys, and read each with the reading `options`.
+
+    If some of the surveys are in a national calendar, `date_origin` applies to those alone.
+    """
     checked = ReadOptions.from_mapping(options)
     surveys = _surveys_among(files, None if recipe_name is None else Recipe.load(recipe_name), checked)
     in_own_calendar = [
@@ -52,9 +58,8 @@ def read_several(files: Sequence[Path], recipe_name: str | None, options: Mappin
         else:
             women = read_histories(its_files[0], **its_options)
             recipe = Recipe.load(women.source) if women.read_again else None  # It was recognised.
-        found.append(
-            Read(its_files, recipe, its_options, replace(women, notes=(*women.notes, *[NOT_MOVED] * is_spared)))
-        )
+        notes = (*women.notes, NOT_MOVED) if is_spared else women.notes
+        found.append(Read(its_files, recipe, its_options, replace(women, notes=notes)))
     return found
 
 
@@ -68,7 +73,7 @@ def _has_own_calendar(recipe: Recipe | None, files: Sequence[Path], options: Rea
 def _surveys_among(
     paths: Sequence[Path], recipe: Recipe | None, options: ReadOptions
 ) -> list[tuple[Recipe | None, list[Path]]]:
-    """Each survey's recipe and files, with that of the women first."""
+    """Group the files into surveys. Return each one's recipe and files, with the file of women first."""
     if len(paths) < 2:
         return [(recipe, list(paths))]
     recipes = recognisable() if recipe is None else [recipe] * ("recognised_by" in recipe.content)
@@ -99,7 +104,11 @@ def _looked_at(path: Path, recipes: Sequence[Recipe], options: ReadOptions, may_
 
 
 def _women_of(files: Sequence[_File], waiting: Sequence[int], free: Sequence[int]) -> int | None:
-    """The file of women that the first waiting file belongs to: one in its folder, one with no births, or the next."""
+    """Find the file of women that the first `waiting` file, of births or households, belongs to.
+
+    Prefer one in its folder, then one with no birth columns, then the next in order or, if there are spare ones, the
+    nearest. `waiting`, `free` and the result are positions in `files`.
+    """
     at, file = waiting[0], files[waiting[0]]
     women = [each for each in free if files[each].recipe is file.recipe]
     rivals = [each for each in waiting if files[each].recipe is file.recipe]

@@ -11,7 +11,13 @@ from typing import Any
 from birthtiming import arguments
 from birthtiming.errors import InputError
 
-_JSON_TYPES = {bool: "boolean", int: "integer", str: "string", list: "array"}
+_SCHEMAS: dict[type, Mapping[str, Any]] = {
+    bool: {"type": "boolean"},
+    int: {"type": "integer"},
+    str: {"type": "string"},
+    list: {"type": "array", "items": {"type": "string"}},
+}
+_DATES, _TABLES = ("dates",), ("women", "births")  # Sections of a recipe.
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Option:
     choices: tuple[str, ...] = ()
     bounds: tuple[int, int] = (0, 2**31)  # Of an int.
     schema: Mapping[str, Any] | None = None  # JSON Schema, where the kind and the choices do not say enough.
-    recipe_sections: tuple[str, ...] = ()  # The sections of a recipe that take it as a key.
+    in_recipe: tuple[str, ...] = ()  # The sections of a recipe that take it as a key.
 
     def check(self, name: str, value: Any) -> Any:
         """Return the value as `ReadOptions` holds it, or raise an `InputError` that names the option."""
@@ -43,53 +49,39 @@ class Option:
 
     def to_schema(self) -> Mapping[str, Any]:
         """Give the JSON Schema of its value in a config or a recipe."""
-        return self.schema or ({"enum": list(self.choices)} if self.choices else {"type": _JSON_TYPES[self.kind]})
+        return self.schema or ({"enum": list(self.choices)} if self.choices else _SCHEMAS[self.kind])
 
 
 def _option(kind: type, help: str, **more: Any) -> Any:
     return field(default=False if kind is bool else None, metadata={"option": Option(kind, help, **more)})
 
 
-_DATES, _TABLES = ("dates",), ("women", "births")
-
-
 @dataclass(frozen=True)
 class ReadOptions:
     """The checked options for reading one survey. None leaves the choice to the recipe or to the file.
 
-    A new field needs a keyword of the same name in `read_histories` and `read_survey`. With `recipe_sections=_TABLES`
+    A new field needs a keyword of the same name in `read_histories` and `read_survey`. With `in_recipe=_TABLES`
     it reaches the reader of each file format, in `file_options`.
     """
 
-    covariates: tuple[str, ...] | None = _option(
-        list,
-        "raw columns to keep besides the recipe's",
-        metavar="COLUMN",
-        schema={"type": "array", "items": {"type": "string"}},
-    )
+    covariates: tuple[str, ...] | None = _option(list, "raw columns to keep besides the recipe's", metavar="COLUMN")
     drop_impossible: bool = _option(bool, "leave out and count impossible records")
-    date_order: str | None = _option(
-        str, "for dates such as 01/02/1975", choices=("dmy", "mdy"), recipe_sections=_DATES
-    )
+    date_order: str | None = _option(str, "for dates such as 01/02/1975", choices=("dmy", "mdy"), in_recipe=_DATES)
     first_year: int | None = _option(
-        int,
-        "the earliest year that a two-digit year can mean",
-        metavar="YEAR",
-        bounds=(1500, 2100),
-        recipe_sections=_DATES,
+        int, "the earliest year that a two-digit year can mean", metavar="YEAR", bounds=(1500, 2100), in_recipe=_DATES
     )
     date_origin: str | None = _option(
         str,
         "what 0 stands for in dates that are counts: 1960-01 for Stata's months, 1970-01-01 for R's days",
         metavar="DATE",
         schema={"$ref": "#/$defs/origin"},
-        recipe_sections=_DATES,
+        in_recipe=_DATES,
     )
-    encoding: str | None = _option(str, "the text encoding, such as cp1250", recipe_sections=_TABLES)
+    encoding: str | None = _option(str, "the text encoding, such as cp1250", in_recipe=_TABLES)
     decimal: str | None = _option(
-        str, "the decimal mark, . or ,", metavar="MARK", choices=(".", ","), recipe_sections=_TABLES
+        str, "the decimal mark, . or ,", metavar="MARK", choices=(".", ","), in_recipe=_TABLES
     )
-    sheet: str | None = _option(str, "the sheet of a workbook", metavar="NAME", recipe_sections=_TABLES)
+    sheet: str | None = _option(str, "the sheet of a workbook", metavar="NAME", in_recipe=_TABLES)
     keep_weights: bool = _option(bool, "pool surveys without scaling each one's weights to a mean of one")
 
     @classmethod
@@ -111,7 +103,7 @@ SHARED_FLAGS = tuple(name for name in OPTIONS if name != "covariates")
 
 def select_file_options(given: Mapping[str, Any]) -> dict[str, Any]:
     """Select the options for a file format's reader. One that is unset is left out, so that a recipe's own holds."""
-    names = [name for name, option in OPTIONS.items() if option.recipe_sections == _TABLES]
+    names = [name for name, option in OPTIONS.items() if option.in_recipe == _TABLES]
     return {name: given[name] for name in names if given.get(name) is not None and given[name] is not False}
 
 
@@ -122,7 +114,7 @@ def add_to_config_schema(schema: dict[str, Any]) -> None:
 
 
 def add_to_recipe_schema(schema: dict[str, Any]) -> None:
-    """Make each option a key of its `recipe_sections`, in the schema of recipes."""
+    """Make each option a key of its `in_recipe`, in the schema of recipes."""
     for name, option in OPTIONS.items():
-        for section in option.recipe_sections:
+        for section in option.in_recipe:
             schema["properties"][section]["properties"][name] = option.to_schema()

@@ -1,4 +1,8 @@
-"""The text files of the Human Fertility Database: title lines, then columns parted by spaces."""
+"""Readers of population data, whose layouts are in config/population.yaml.
+
+The text files of the Human Fertility Database (HFD) have title lines, and then columns separated by spaces.
+Yearly series, such as the Riksbank's Historical Monetary Statistics, lie in the sheets of a workbook.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -19,17 +23,21 @@ _MOST_TITLE_LINES = 10
 _KEY = re.compile(r"\d{1,4}[+-]?")  # The ages run from "12-" to "55+".
 _AGES = range(12, 56)
 _AS_SAVED = "Use the file as the Human Fertility Database gives it."
+_YEAR = "year"
+_AS_DOWNLOADED = "Use the workbook as it was downloaded."
 
 
 @dataclass(frozen=True)
 class PopulationFile:
+    """A table of population data as it was read, and the release that it is from."""
+
     table: pd.DataFrame  # The layout's keys, and its values in lower case.
     release: str  # The date on which the database last changed it.
-    other_countries: int  # Rows.
+    other_countries: int  # The number of rows that were left out as another country's.
 
 
 def read_hfd(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
-    """`layout` is a table of config/population.yaml."""
+    """Read and check one country's rows of an HFD file. `layout` is a table of config/population.yaml."""
     keys, wanted = layout["keys"], [*layout["keys"].values(), *layout["values"], *[_CODE] * ("code" in layout)]
     try:
         with open_text(path, marked_encoding(path)) as text:
@@ -37,7 +45,7 @@ def read_hfd(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
             title, header = _top(path, lines, wanted)
             cells = _cells(path, lines, header)[wanted]
     except UnicodeError:
-        raise InputError(f"{path} is not whole text. {_AS_SAVED}") from None
+        raise InputError(f"{path} cannot be decoded as text. {_AS_SAVED}") from None
     if layout.get("country", "") not in title:
         raise InputError(f"{path} should be of {layout['country']}, which its title does not name. {_AS_SAVED}")
     ours = cells[cells[_CODE] == layout["code"]] if "code" in layout else cells
@@ -53,7 +61,7 @@ def read_hfd(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
 
 
 def _top(path: Path, lines: Iterator[tuple[int, list[str]]], wanted: list[str]) -> tuple[str, list[str]]:
-    """The title, and the names of the columns."""
+    """Read the lines up to the header, and return the title and the names of the columns."""
     above: list[list[str]] = []
     for _, words in lines:
         if set(wanted) <= set(words):
@@ -63,11 +71,11 @@ def _top(path: Path, lines: Iterator[tuple[int, list[str]]], wanted: list[str]) 
             break
     nearest = max(above, key=lambda words: len(set(wanted) & set(words)), default=[])
     absent = [name for name in wanted if name not in nearest]
-    raise InputError(f"{path} has {no_columns(absent)}, among names parted by spaces. {_AS_SAVED}")
+    raise InputError(f"{path} has {no_columns(absent)}, in a header of names separated by spaces. {_AS_SAVED}")
 
 
 def _cells(path: Path, lines: Iterator[tuple[int, list[str]]], header: list[str]) -> pd.DataFrame:
-    """Indexed by the line's number."""
+    """Read the remaining lines as text cells, indexed by line number."""
     rows = dict(lines)
     for number, words in rows.items():
         if len(words) != len(header):
@@ -93,7 +101,10 @@ def _values(path: Path, column: pd.Series, most: float) -> pd.Series:
 
 
 def _need_every_age_once(path: Path, table: pd.DataFrame, keys: list[str]) -> None:
-    """A file that was cut short, or pasted together, would otherwise give sums over the wrong ages."""
+    """Require one row for each age in every year or cohort.
+
+    A file that was cut short, or pasted together, would otherwise give sums over the wrong ages.
+    """
     for when, ages in table.groupby(keys[0])["age"]:
         if not np.array_equal(np.sort(ages), _AGES):
             raise InputError(
@@ -102,15 +113,11 @@ def _need_every_age_once(path: Path, table: pd.DataFrame, keys: list[str]) -> No
             )
 
 
-# Yearly series in the sheets of a workbook, such as the Riksbank's Historical Monetary Statistics.
-
-
-_YEAR = "year"
-_AS_DOWNLOADED = "Use the workbook as it was downloaded."
-
-
 def read_yearly_series(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
-    """`layout` is a table of config/population.yaml. The release is named by the last year that every series has."""
+    """Read a workbook's yearly series, and join them by year. `layout` is a table of config/population.yaml.
+
+    The release is named by the last year that every series has.
+    """
     table = pd.DataFrame({name: _series(path, **place) for name, place in layout["series"].items()})
     if table.dropna().empty:
         raise InputError(f"{path} has no year with a value in every series. {_AS_DOWNLOADED}")
@@ -118,7 +125,7 @@ def read_yearly_series(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
 
 
 def _series(path: Path, sheet: str, column: str) -> pd.Series:
-    """By year. An empty cell is missing, as are those of the years still to come."""
+    """Read one series, indexed by year. An empty cell is missing, as are those of the years still to come."""
     wanted = Wanted(frozenset({_YEAR, column.lower()}), also=lambda name: False)
     raw = read_table(path, wanted, {"format": "excel", "sheet": sheet})
     cells = raw.frame[[_YEAR, column.lower()]]

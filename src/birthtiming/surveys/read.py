@@ -1,4 +1,4 @@
-"""The two ways in: a file that is a history table, and any other file through a recipe."""
+"""The public readers: `read_histories` for a history table, and `read_survey` for raw files and a recipe."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -45,18 +45,37 @@ def read_histories(
 
     A raw file of DHS, MICS or IPUMS-DHS is recognised, and read through its recipe.
 
-    path: of the file.
-    covariates: read only these besides the history table's own columns. By default, read all.
-    drop_impossible: leave out and count the rows that would otherwise be an error.
-    date_order: "dmy" or "mdy", for dates such as 01/02/1975.
-    first_year: the earliest year that a two-digit year can mean.
-    date_origin: what 0 stands for, where dates are counts but not century-month codes: "1960-01" for Stata's
-        months, "1970-01-01" for R's days. Of a raw file with a survey in a calendar of its own, it moves only that one.
-    encoding: of a text file that does not show it, such as "latin-1".
-    decimal: the decimal mark, "." or ",", where the file does not show it.
-    sheet: the name of a workbook's sheet.
-    keep_weights: where a raw file holds several surveys, do not scale each one's weights to a mean of one.
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read.
+    covariates : str or iterable of str, default None
+        Read only these columns besides the history table's own. By default, read all.
+    drop_impossible : bool, default False
+        Leave out and count the rows that would otherwise be an error.
+    date_order : {"dmy", "mdy"}, default None
+        The order of day and month, for dates such as 01/02/1975.
+    first_year : int, default None
+        The earliest year that a two-digit year can mean.
+    date_origin : str, default None
+        What 0 stands for, where dates are counts but not century-month codes: "1960-01" for Stata's months,
+        "1970-01-01" for R's days. If a raw file holds a survey in a national calendar, it applies to that one alone.
+    encoding : str, default None
+        The encoding of a text file that does not show it, such as "latin-1".
+    decimal : {".", ","}, default None
+        The decimal mark, where the file does not show it.
+    sheet : str, default None
+        The name of a workbook's sheet.
+    keep_weights : bool, default False
+        Where a raw file holds several surveys, do not scale each one's weights to a mean of one.
 
+    Returns
+    -------
+    Histories
+        The checked birth histories, with the counts of the rows that were left out, and any warnings.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> bt.write_table(bt.read_survey("example").frame, "women.csv")  # Simulated women.
     >>> women = bt.read_histories("women.csv", covariates="race")
@@ -72,21 +91,18 @@ def read_histories(
     try:
         table = read_table(file, wanted, options.file_options, dictionary_beside(file))
     except AbsentColumns as absent:
-        if (
-            recipe := recognised(absent.present) or recognised(columns_of(file, recognisable(), options.file_options))
-        ) is None:
+        recipe = recognised(absent.present) or recognised(columns_of(file, recognisable(), options.file_options))
+        if recipe is None:
             raise AbsentColumns(f"{absent} A file in another layout needs --recipe (read_survey).") from None
         return read_recognised(recipe, [file], options)
     histories = _as_histories(table, str(path), options)
-    warnings = [
-        *table.warnings,
-        *nearly_design_columns([*table.frame, *wanted.passed_over]),
-        *odd_covariates(histories),
-    ]
+    misnamed = nearly_design_columns([*table.frame, *wanted.passed_over])
+    warnings = [*table.warnings, *misnamed, *odd_covariates(histories)]
     return replace(histories, unread=tuple(wanted.passed_over)).noting(table.left_out, warnings)
 
 
 def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histories:
+    """Convert a history table's dates to century-month codes where they have another origin, and validate it."""
     labels = as_covariates(table, list(table.frame.columns))
     origin = None if options.date_origin is None else Calendar.from_option(options.date_origin)
     calendars = {
@@ -106,6 +122,7 @@ def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histori
 
 
 def read_recognised(recipe: Recipe, files: Sequence[Path], options: ReadOptions) -> Histories:
+    """Read files through the recipe that their columns point to, with a note that says which."""
     histories = _through(recipe, files, options)
     note = f"{files[0]} was recognised, and read with --recipe {recipe.name}"
     return replace(histories, notes=(note, *histories.notes))
@@ -126,13 +143,40 @@ def read_survey(
 ) -> Histories:
     """Read a survey's raw files through a recipe, and check the history table that it makes.
 
-    recipe: a built-in name, such as "dhs", or the path of your own.
-    files: in place of those that the recipe names.
-    covariates: raw columns to keep besides those that the recipe makes. A fit that names another reads the file again.
-    drop_impossible: leave out and count the rows that would otherwise be an error.
-    date_order, first_year, date_origin: as for `read_histories`. They take the place of the recipe's own.
-    encoding, decimal, sheet, keep_weights: as for `read_histories`.
+    An option that is given takes the place of the recipe's own.
 
+    Parameters
+    ----------
+    recipe : str or path-like
+        A built-in name, such as "dhs", or the path of your own recipe.
+    *files : str or path-like
+        Files to read in place of those that the recipe names.
+    covariates : str or iterable of str, default None
+        Raw columns to keep besides those that the recipe makes. A fit that names another reads the file again.
+    drop_impossible : bool, default False
+        Leave out and count the rows that would otherwise be an error. A recipe may ask for this too.
+    date_order : {"dmy", "mdy"}, default None
+        The order of day and month, for dates such as 01/02/1975.
+    first_year : int, default None
+        The earliest year that a two-digit year can mean.
+    date_origin : str, default None
+        What 0 stands for, where dates are counts but not century-month codes. See `read_histories`.
+    encoding : str, default None
+        The encoding of a text file that does not show it, such as "latin-1".
+    decimal : {".", ","}, default None
+        The decimal mark, where the file does not show it.
+    sheet : str, default None
+        The name of a workbook's sheet.
+    keep_weights : bool, default False
+        Where a raw file holds several surveys, do not scale each one's weights to a mean of one.
+
+    Returns
+    -------
+    Histories
+        The checked birth histories, with the counts of the records that were left out, and any warnings.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> bt.read_survey("example")  # Simulated women.
     <Histories of 1,500 women from example>
@@ -143,6 +187,7 @@ def read_survey(
 
 
 def _through(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:
+    """Read files through a recipe. The result can read them again, for `more` raw columns."""
     options = replace(options, covariates=(*(options.covariates or ()), *map(column_name, more)))
     paths = assign_files(recipe, given, data_folder(), options.file_options)
     histories = follow(records_of(recipe, paths, given, options, {}), options)
@@ -152,18 +197,20 @@ def _through(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: 
 def records_of(
     recipe: Recipe, paths: Mapping[str, Path], named: Sequence[Path], options: ReadOptions, checksums: Mapping[str, str]
 ) -> Records:
-    """The options take the place of the recipe's own."""
+    """Set up the reading of a recipe's files, with `options` in place of the recipe's own. Nothing is read yet.
+
+    `paths` are by role. `named` are those that the user gave, whose checksums may differ from the recipe's.
+    `checksums` are by file name, and override the recipe's.
+    """
     dates = recipe.content.get("dates", {})
     style = DateStyle(options.date_order or dates.get("date_order"), options.first_year or dates.get("first_year"))
     origin = options.date_origin or dates.get("date_origin")
     made = set(map(column_name, recipe.content["columns"]))
-    sex = () if recipe.content["women"].get("one_row_a_birth") else SEX_COLUMNS  # There it is the child's.
+    # In a file with a row a birth, the sex is the child's.
+    sex = () if recipe.content["women"].get("one_row_a_birth") else SEX_COLUMNS
     # A raw column with a history column's name must not become that column unasked.
-    raw = [
-        name
-        for name in dict.fromkeys([*(options.covariates or ()), *sex])
-        if name not in made and not is_reserved(name)
-    ]
+    asked = dict.fromkeys([*(options.covariates or ()), *sex])
+    raw = [name for name in asked if name not in made and not is_reserved(name)]
     calendar = None if origin is None else Calendar.from_option(origin)
     absent = [entry["if_absent"] for role, entry in recipe.files.items() if role not in paths and "if_absent" in entry]
     return Records(
@@ -180,6 +227,7 @@ def records_of(
 
 
 def follow(records: Records, options: ReadOptions) -> Histories:
+    """Read the records and assemble their histories, with warnings about doubtful covariates."""
     drop_impossible = options.drop_impossible or records.recipe.content.get("drop_impossible", False)
     histories = assemble(records, drop_impossible, options.keep_weights)
     return histories.noting({}, odd_covariates(histories))

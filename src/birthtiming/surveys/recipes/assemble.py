@@ -1,4 +1,4 @@
-"""From a recipe's records to the history table."""
+"""The assembly of the history table from a recipe's raw records."""
 
 from collections import Counter
 from dataclasses import replace
@@ -25,6 +25,7 @@ from birthtiming.surveys.recipes.table_builder import MadeTable, add_stated_inte
 
 
 def assemble(records: Records, drop_impossible: bool, keep_weights: bool) -> Histories:
+    """Build and validate the history table of each survey in the records, and pool them if there are several."""
     content = records.recipe.content
     women, left_out = records.women()
     surveys = surveys_in(women, content)
@@ -62,7 +63,7 @@ def assemble(records: Records, drop_impossible: bool, keep_weights: bool) -> His
 
 
 def _survey_table(survey: Survey, records: Records, beside_own: bool) -> MadeTable:
-    """With the recipe's `columns`."""
+    """Start one survey's table with its ids and the recipe's `columns`."""
     content, notes, warnings = records.recipe.content, list[str](), list[str]()
     women = survey.dating.settled(beside_own, notes, warnings)
     table = MadeTable(replace(women, made=women.made.copy(), counts=Counter()), notes=notes, warnings=warnings)
@@ -76,6 +77,10 @@ def _survey_table(survey: Survey, records: Records, beside_own: bool) -> MadeTab
 def _checked(
     table: MadeTable, records: Records, undated: np.ndarray | None, drop_impossible: bool, may_be_empty: bool
 ) -> Histories | None:
+    """Validate one survey's table, and add its notes and warnings.
+
+    Return None if every row is left out and `may_be_empty`, as when the file holds other surveys.
+    """
     content, women = records.recipe.content, table.women
     cells = Cells(
         women.made,
@@ -97,16 +102,16 @@ def _checked(
                 raise InputError(f"{error}{lacking_interviews(content)}") from None
             raise
         records.left_out.update(cells.left_out)
-        records.warnings.append(f"{women.source}: every row was left out")
+        records.warnings.append(f"{women.source}: every row was left out as impossible, so no result includes it")
         return None
-    counts = [f"{note}: {count:,}" for note, count in women.counts.items() if count]
+    counts = [text.replace("{count}", f"{count:,}") for text, count in women.counts.items() if count]
     design = [f"{name} from {table.origins[name].column}" for name in DESIGN if name in table.origins]
     notes = (*(["design: " + ", ".join(design)] if design else []), *table.notes, *histories.notes)
     return replace(histories, notes=notes).noting({}, [*table.warnings, *counts])
 
 
 def _make(table: MadeTable, name: str, spec: str | Spec) -> bool:
-    """Whether the column was made. An optional one that this file lacks is not."""
+    """Add a column, and return whether it was made. An optional one that this file lacks is not."""
     women, spec = table.women, as_spec(spec)
     chosen = table.choose(women, name, spec)
     sources = source_columns(chosen) if chosen else []
@@ -121,7 +126,7 @@ def _make(table: MadeTable, name: str, spec: str | Spec) -> bool:
 
 
 def _add_births(table: MadeTable, records: Records, births: LinkedBirths | None) -> np.ndarray | None:
-    """Returns each woman's number of births with no date, where a table of births tells that."""
+    """Add the birth columns. Return each woman's number of undated births, if a table of births tells that."""
     if births:
         return spread_births(records, table, births)
     if "birth_columns" in records.recipe.content:
@@ -131,6 +136,7 @@ def _add_births(table: MadeTable, records: Records, births: LinkedBirths | None)
 
 
 def _make_birth_columns(table: MadeTable, records: Records) -> None:
+    """Add `birth_1`, `birth_2`, ... from a wide file, in which a woman's births lie along her own row."""
     women, slots = table.women, birth_slots(records.recipe.content)
     settings = records.recipe.content["birth_columns"]
     made = [_make(table, f"birth_{number}", spec) for number, spec in enumerate(slots, 1)]
@@ -154,7 +160,10 @@ def _make_birth_columns(table: MadeTable, records: Records) -> None:
 
 
 def _drop_columns_past_a_cut(made: pd.DataFrame) -> None:
-    """An extract of a few birth columns gains empty ones when it is appended to a whole survey."""
+    """Drop the empty birth columns at the end, if most women with births missing fill the last used one.
+
+    An extract of a few birth columns gains empty ones when it is appended to a whole survey.
+    """
     filled = made[birth_columns(made.columns)].notna()
     used, dated = np.flatnonzero(filled.any()), filled.sum(axis="columns")
     short = pd.to_numeric(made["parity"], errors="coerce") > dated
@@ -164,6 +173,7 @@ def _drop_columns_past_a_cut(made: pd.DataFrame) -> None:
 
 
 def _state_intervals(table: MadeTable, settings: Spec) -> None:
+    """Add the birth intervals that the survey states, if the wide file has their columns."""
     women, slots = table.women, birth_columns(table.women.made.columns)
     if not all(key in settings and numbered(settings[key], 1).lower() in women.frame for key in STATED):
         return
@@ -176,18 +186,17 @@ def _state_intervals(table: MadeTable, settings: Spec) -> None:
 
 
 def _labels(women: Rows, content: Spec) -> dict[str, Labels]:
-    """For the columns that the recipe reads as their labels."""
+    """Collect the value labels of the columns that the recipe reads with `labels: true`."""
     labels = {}
     for name, spec in content["columns"].items():
         if as_spec(spec).get("labels") and (raw := column_name(spec["from"])) in women.table.labels:
-            labels[column_name(name)] = distinct_labels(
-                women.table.labels[raw], women.table.frame.get(raw, women.raw(raw))
-            )
+            codes = women.table.frame.get(raw, women.raw(raw))
+            labels[column_name(name)] = distinct_labels(women.table.labels[raw], codes)
     return {name: found for name, found in labels.items() if found}
 
 
 def _raw_covariates(women: Rows, records: Records) -> tuple[RawTable, dict[str, Labels]]:
-    """The raw columns that the user asked for besides the recipe's, read as a history table's would be."""
+    """Read the raw columns that the user asked for besides the recipe's, as a history table's would be read."""
     names = [name for name in dict.fromkeys(records.covariates) if name in women.frame]
     raw = replace(women.table, frame=women.frame[names], warnings=records.warnings)
     raw.unknown = {name: women.declared(name) for name in names}

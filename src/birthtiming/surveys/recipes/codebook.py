@@ -1,6 +1,8 @@
-"""Following a file's value labels where its codes are not the recipe's, as when R has saved a factor.
+"""Recoding by value labels, where a file's codes are not the recipe's, as when R has saved a factor.
 
-A raw column is renumbered once, before anything reads it. So codes, ranges, missing values and filters all follow.
+A raw column is recoded once, before anything reads it. So codes, ranges, missing values and filters all follow.
+A cell's *outcome* is what one use of the column makes of it: a new value, "unknown", "did not happen", or whether it
+passes a filter. Outcomes are often keyed by the position of the use.
 """
 
 import re
@@ -28,9 +30,9 @@ _MOST_TEXTS = 1000  # With more, a column holds dates or ids.
 
 @dataclass
 class _Use:
-    """One way in which a recipe reads a raw column: by a description, or else by a filter's condition."""
+    """One way in which a recipe reads a raw column: by a column's spec, or else by a filter's condition."""
 
-    makes: str
+    makes: str  # The column of the history table. Empty for a rule.
     spec: Spec = field(default_factory=dict)
     condition: Any = None
 
@@ -40,7 +42,7 @@ class _Use:
 
     @property
     def listed(self) -> list[Any]:
-        """The cells that it names."""
+        """The raw values that this use names."""
         if isinstance(self.condition, Mapping):
             return as_list(self.condition.get("not", []))
         if self.condition is not None:
@@ -53,6 +55,7 @@ class _Use:
         return isinstance(self.condition, Mapping) and bool(self.condition.keys() & {"min", "max"})
 
     def outcome(self, cell: Any) -> Any:
+        """Give the outcome of one raw value."""
         if self.condition is not None:
             return bool(satisfies(pd.Series([cell]), self.condition)[0])
         for key, outcome in (("none", _NONE), ("missing", _UNKNOWN)):
@@ -66,7 +69,7 @@ class _Use:
         return found[0] if found else _UNLISTED
 
     def names(self) -> dict[str, Any]:
-        """Its own names for its outcomes: `white` in `{2: white}`, and "rural" for the 0 of a column called urban."""
+        """Map the recipe's own names to outcomes: `white` in `{2: white}`, or "rural" to 0 in a column called urban."""
         outcomes = {*self.spec.get("codes", {}).values(), *self.spec.get("ranges", ())} - {None}
         if outcomes == {0, 1}:
             return {self.makes: 1} | dict.fromkeys(opposites(self.makes), 0)
@@ -75,7 +78,7 @@ class _Use:
 
 @dataclass
 class _Column:
-    """What the recipe knows of one raw column."""
+    """All that the recipe says of one raw column's codes and labels."""
 
     name: str
     uses: list[_Use]
@@ -91,7 +94,7 @@ class _Column:
         return tuple(use.outcome(cell) for use in self.uses)
 
     def listed_as(self, label: str) -> dict[int, Any]:
-        """By use: the outcome of this label, where the recipe lists it."""
+        """Give the label's outcome in each use, where the recipe lists that label."""
         if found := _only_ones(label, [self.stated]):
             return dict(enumerate(self.outcomes(found[0])))
         texts = [[cell for cell in use.listed if isinstance(cell, str)] for use in self.uses]
@@ -100,14 +103,14 @@ class _Column:
         )
 
     def named_as(self, label: str) -> dict[int, Any]:
-        """By use: the outcome that has this label for its name."""
+        """Give, for each use, the outcome that has this label for its name."""
         return _only_ones(label, [use.names() for use in self.uses])
 
     def gives(self, cell: Any, wanted: Mapping[int, Any]) -> bool:
         return all(self.uses[at].outcome(cell) == outcome for at, outcome in wanted.items())
 
     def cell_for(self, label: str, wanted: Mapping[int, Any]) -> Any:
-        """The recipe's own code for the label, or else its own spelling."""
+        """Find the recipe's own code for the label, or else its own spelling, which gives the `wanted` outcomes."""
         cells = [cell for cell in self.cells if self.gives(cell, wanted)]
         codes = [cell for cell in cells if not isinstance(cell, str)]
         if not cells or len(set(map(self.outcomes, codes))) > 1:
@@ -118,13 +121,13 @@ class _Column:
         return cells[0]
 
     def respelt(self, texts: Iterable[str]) -> dict[Any, Any]:
-        """For a file that was saved with its labels in place of its codes."""
+        """Map texts to the recipe's codes, for a file that was saved with its labels in place of its codes."""
         listed = set(map(plain, self.cells))
         wanted = {text: self.listed_as(text) or self.named_as(text) for text in texts if plain(text) not in listed}
         return {text: self.cell_for(text, outcomes) for text, outcomes in wanted.items() if outcomes}
 
     def renumbered(self, labels: Labels, present: list[Any]) -> dict[Any, Any]:
-        """The recipe's code for each of the file's that means something else."""
+        """Map each of the file's codes whose label shows that it means something else to the recipe's code."""
         labels = {code: labels[code].strip() for code in sorted(present) if labels.get(code, "").strip()}
         wanted = self._wanted(labels)
         moves = {code: self.cell_for(labels[code], each) for code, each in wanted.items() if not self.gives(code, each)}
@@ -139,13 +142,13 @@ class _Column:
             f"column {self.name}: the codes do not mean what the recipe expects, as {show(code)} is labelled "
             f"'{labels[code]}'. The labels were followed"
         )
-        if is_renumbered:  # Then no code can be trusted.
+        if is_renumbered:  # Then a code whose label is unknown cannot be trusted.
             found = {self.outcomes(moves.get(code, code)) for code in wanted}
             moves |= {code: self._stray(code, labels.get(code), found) for code in present if code not in wanted}
         return moves
 
     def _wanted(self, labels: Labels) -> dict[Any, dict[int, Any]]:
-        """The outcomes of each code whose label the recipe knows."""
+        """Give the outcomes that its label asks for, for each code whose label the recipe knows."""
         wanted = {code: found for code, label in labels.items() if (found := self.listed_as(label))}
         named = {
             code: found for code, label in labels.items() if code not in wanted and (found := self.named_as(label))
@@ -157,12 +160,15 @@ class _Column:
             else:
                 self.warnings.append(
                     f"column {self.name}: {show(code)} is labelled '{labels[code]}', but the recipe puts it in another "
-                    "group than the one of that name. Check its 'codes'"
+                    "group than the one of that name. The recipe was followed: check its 'codes'"
                 )
         return wanted
 
     def _regroups(self, code: Any, wanted: Mapping[int, Any], settled: set[Any]) -> bool:
-        """A recipe that joins five groups into three may call one "poor", and put the file's "poor" in another."""
+        """Tell whether the recipe merges categories, so that a label may differ from its outcome's name on purpose.
+
+        A recipe that joins five groups into three may call one "poor", and put the file's "poor" in another.
+        """
         cells = {*(cell for cell in self.cells if not isinstance(cell, str)), code, *settled}
         hers = {at: self.uses[at].outcome(code) for at in wanted}
         is_joined = any(sum(self.gives(cell, each) for cell in cells) > 1 for each in (hers, wanted))
@@ -170,12 +176,12 @@ class _Column:
         return is_listed and is_joined and any(self.gives(cell, wanted) for cell in settled)
 
     def _numbers_in(self, labels: Labels) -> dict[Any, float]:
-        """Of a number that was made a factor, the codes are only ranks."""
+        """Map each code to the number in its label, for a number saved as a factor, whose codes are only ranks."""
         numbers = {code: float(label) for code, label in labels.items() if _NUMBER.fullmatch(label)}
         if len(numbers) <= len(labels) / 2 or all(code == number for code, number in numbers.items()):
             return {}
         if not self.cells and not any(use.compares or is_reserved(use.makes) for use in self.uses):
-            return {}  # The recipe passes the codes on, and takes them for nothing.
+            return {}  # The recipe passes the codes on, and gives them no meaning.
         # The recipe may have been written for these codes, as with a filter for wave 1, which is labelled 2010.
         for use in self.uses:
             if use.recodes and _UNLISTED in map(use.outcome, numbers.values()):
@@ -187,7 +193,7 @@ class _Column:
         return numbers
 
     def _stray(self, code: Any, label: str | None, found: set[tuple[Any, ...]]) -> Any:
-        """What to read for a code of a renumbered column whose label the recipe does not know."""
+        """Choose what to read for a code of a renumbered column whose label the recipe does not know, or refuse it."""
         makers = [use for use in self.uses if use.condition is None]
         if label and not makers and not any(use.compares for use in self.uses):
             return label  # It is none of the values that the filters list.
@@ -207,7 +213,7 @@ class _Column:
 
 
 def _only_ones(label: str, lookups: Sequence[Mapping[str, Any]]) -> dict[int, Any]:
-    """By position: what each lookup has for the label's text or else for its meaning, if that is one thing."""
+    """Look a label up in each mapping, by its text or else by its meaning. Return the unique matches, by position."""
     found = {}
     for at, lookup in enumerate(lookups):
         same = {value for text, value in lookup.items() if one_text(text).casefold() == one_text(label).casefold()}
@@ -219,7 +225,10 @@ def _only_ones(label: str, lookups: Sequence[Mapping[str, Any]]) -> dict[int, An
 def recipe_codes(
     table: RawTable, specs: Iterable[tuple[str, Spec]], stated: Spec, source: str, warnings: list[str]
 ) -> dict[str, dict[Any, Any]]:
-    """By raw column: the cell to read in place of each that the recipe would misread. `stated` is its `labels`."""
+    """Give, for each raw column, the value to read in place of each that the recipe would misread.
+
+    `stated` is the recipe's `labels`. Any warnings are appended to `warnings`.
+    """
     uses = defaultdict(list)
     for makes, spec in specs:
         for name, use in _uses(makes, spec):
@@ -240,6 +249,7 @@ def recipe_codes(
 
 
 def _uses(makes: str, spec: Spec) -> Iterator[tuple[str, _Use]]:
+    """Yield each raw column whose codes matter to a spec, with its use."""
     for name, condition in spec.get("where", {}).items():
         if not (isinstance(condition, Mapping) and condition.keys() <= {"present", "starts_with"}):
             yield name, _Use(makes, condition=condition)
@@ -250,7 +260,7 @@ def _uses(makes: str, spec: Spec) -> Iterator[tuple[str, _Use]]:
         return
     for case in spec.get("cases", ()):
         yield from _uses(makes, case)
-    if not spec.get("labels") and makes not in ("id", "stratum", "psu"):  # Any codes serve to tell those apart.
+    if not spec.get("labels") and makes not in ("id", "stratum", "psu"):  # Any codes serve as identifiers.
         yield from (
             (spec[key], _Use(makes, spec)) for key in ("from", "year", "month") if isinstance(spec.get(key), str)
         )

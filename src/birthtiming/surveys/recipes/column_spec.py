@@ -1,4 +1,8 @@
-"""A recipe's descriptions of columns, and the raw columns that they read."""
+"""Column specs, which say how a recipe makes each column, and the raw columns that they read.
+
+A spec is a mapping with the keys that docs/recipes.md lists under "Keys of a column". Throughout this package,
+`content` is a whole recipe's mapping.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -14,15 +18,17 @@ STATED = ("interval", "months_ago")  # What a survey may state of each birth, be
 
 
 def as_spec(spec: str | Spec) -> Spec:
+    """Expand the short form of a spec, a raw column's name, to `{"from": name}`."""
     return {"from": spec} if isinstance(spec, str) else spec
 
 
 def as_list(value: Any) -> list[Any]:
+    """Wrap a single value in a list, and leave a list as it is."""
     return value if isinstance(value, list) else [value]
 
 
 def for_birth(spec: Any, number: int) -> Any:
-    """The description with every `{n}` filled in."""
+    """Copy a spec, with the birth's number in place of every `{n}` and `{nn}`."""
     if isinstance(spec, dict):
         return {for_birth(key, number): for_birth(value, number) for key, value in spec.items()}
     if isinstance(spec, list):
@@ -31,7 +37,7 @@ def for_birth(spec: Any, number: int) -> Any:
 
 
 def raw_columns(spec: str | Spec, optional: bool = False) -> Iterator[tuple[str, bool]]:
-    """The raw columns that a description reads, and whether the file may lack each."""
+    """Yield each raw column that a spec reads, and whether the file may lack it."""
     spec = as_spec(spec)
     optional = optional or spec.get("optional", False)
     for name in (*(spec.get(key) for key in SOURCES), *spec.get("crossed", ()), *spec.get("where", ())):
@@ -44,15 +50,17 @@ def raw_columns(spec: str | Spec, optional: bool = False) -> Iterator[tuple[str,
 
 
 def source_columns(spec: str | Spec) -> list[str]:
+    """List the raw columns that a spec reads, each once."""
     return list(dict.fromkeys(name for name, _ in raw_columns(spec)))
 
 
 def key_columns(section: Spec) -> list[str]:
+    """List the raw columns of a section's `key`, which links its records to a woman or a household."""
     return [column_name(name) for name in as_list(section.get("key", []))]
 
 
 def birth_slots(content: Spec) -> list[Spec]:
-    """The descriptions of `birth_1`, `birth_2`, ... where a woman's births lie along her own row."""
+    """List the specs of `birth_1`, `birth_2`, ... for a wide file, in which a woman's births lie along her row."""
     slots, columns = content.get("birth_columns"), content["columns"]
     if not slots:
         return []
@@ -67,13 +75,13 @@ def birth_slots(content: Spec) -> list[Spec]:
 
 
 def date_columns(content: Spec) -> list[str]:
-    """The raw columns of the women's table that the dates are made from."""
+    """List the raw columns of the women's table that the dates are made from."""
     specs = [*(spec for name, spec in content["columns"].items() if is_date(column_name(name))), *birth_slots(content)]
     return list(dict.fromkeys(name for spec in specs for name in source_columns(spec)))
 
 
 def survey_spec(content: Spec) -> Spec | None:
-    """The description of the column that tells the surveys of one file apart."""
+    """Get the spec of the column that tells the surveys of one file apart, if the recipe has one."""
     if name := content.get("surveys", {}).get("named_by"):
         return {"from": name, "optional": True}
     within = content.get("weights_within")
@@ -84,7 +92,10 @@ def survey_spec(content: Spec) -> Spec | None:
 
 
 def specs_of(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:
-    """Each description that reads this table, after the name of the column that it makes. A rule makes none."""
+    """Yield each spec that reads this section's table, after the name of the column that it makes.
+
+    A rule or a filter makes no column, and its name is empty.
+    """
     settings = content[section]
     for rule in (*settings.get("leave_out", ()), *settings.get("refuse", ())):
         yield "", {"where": rule.get("where", rule.get("unless")), "optional": rule.get("optional")}

@@ -1,4 +1,4 @@
-"""Making one column of the history table from a recipe's description of it."""
+"""The evaluation of a recipe's column specs and filters on the rows of a raw table."""
 
 import re
 from collections import Counter
@@ -21,10 +21,14 @@ from birthtiming.surveys.io.value_labels import distinct_labels
 from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
 
 _ARITHMETIC = {"scale", "add", "plus"}
+_ESTIMATED = "dates that the survey estimated ({count} in all) are used as given, so their errors pass into the results"
+_YEAR_ALONE = "dates with a year alone ({count} in all) are taken as June, so each may be wrong by up to six months"
 
 
 @dataclass(frozen=True)
 class Made:
+    """The values of one spec, by row, and what is known of the empty and the imprecise ones."""
+
     values: pd.Series
     unknown: pd.Series = field(default_factory=pd.Series)  # The codes of the empty cells that mean "unknown", by row.
     none: np.ndarray | None = None  # Where a code says that it did not happen.
@@ -43,48 +47,51 @@ class Rows:
     dates: Spec  # The recipe's rules for every date.
     style: DateStyle
     origin: Calendar | None  # What bare numbers count, if not century-months.
-    counts: Counter[str] = field(default_factory=Counter)
-    recipe_codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # Where the labels outrank the codes.
+    counts: Counter[str] = field(default_factory=Counter)  # By warning, whose text has {count} in it.
+    recipe_codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # Recodes that labels imply.
 
     def take(self, keep: np.ndarray) -> "Rows":
+        """Select the rows of a boolean mask."""
         return self if keep.all() else replace(self, frame=self.frame[keep], made=self.made[keep])
 
     def raw(self, name: str) -> pd.Series:
+        """Get a raw column, or an empty one if the file lacks it."""
         name = column_name(name)
         return self.frame[name] if name in self.frame else pd.Series(np.nan, self.frame.index, name=name)
 
     def coded(self, name: str) -> pd.Series:
-        """The raw column in the recipe's codes."""
+        """Get a raw column in the recipe's codes."""
         column, codes = self.raw(name), self.recipe_codes.get(column_name(name))
         return column if codes is None else _replaced(column, codes)
 
     def labelled(self, name: str) -> pd.Series:
-        """The raw column with its labels in place of the codes that have one."""
+        """Get a raw column with its labels in place of the codes that have one."""
         column, labels = self.raw(name), self.table.labels.get(column_name(name))
         return _replaced(column, distinct_labels(labels, column)) if labels else column
 
     def declared(self, name: str) -> pd.Series:
-        """The codes of the cells that the file itself declares unknown, by row."""
+        """Get the codes of the cells that the file itself declares missing, by row."""
         codes = self.table.unknown.get(column_name(name), pd.Series())
         return codes[codes.index.isin(self.frame.index)] if len(codes) else codes
 
     def with_codes(self, name: str) -> pd.Series:
-        """The raw column with those codes put back, so that a recipe can name them."""
+        """Get a raw column with its declared missing codes put back, so that a recipe can name them."""
         codes = self.declared(name)
         return self.coded(name).astype(object).fillna(codes) if len(codes) else self.coded(name)
 
     def has_values(self, names: list[str]) -> bool:
+        """Tell whether each of these raw columns has at least one value."""
         return all(self.raw(name).notna().any() for name in names)
 
     def first_filled(self, spec: Spec) -> int | None:
-        """Of `first_of`, the first that is filled for everyone, or else for anyone."""
+        """Find the position of the first choice in `first_of` that is filled for everyone, or else for anyone."""
         sources = [source_columns(choice) for choice in spec["first_of"]]
         partly = [at for at, names in enumerate(sources) if self.has_values(names)]
         wholly = [at for at in partly if all(self.raw(name).notna().all() for name in sources[at])]
         return next(iter(wholly or partly), None)
 
     def chosen(self, spec: str | Spec) -> Spec | None:
-        """The description with that choice made. None if no choice is filled."""
+        """Replace a spec's `first_of` with the choice that is filled. Return None if none is."""
         spec = as_spec(spec)
         if "first_of" not in spec:
             return spec
@@ -93,7 +100,7 @@ class Rows:
         return {key: value for key, value in spec.items() if key != "first_of"} | dict(as_spec(spec["first_of"][at]))
 
     def keys(self, names: list[str]) -> pd.Series:
-        """One label for the values of these columns; none where a value is missing."""
+        """Combine the values of these raw columns into one key a row. It is missing where any of them is."""
         if len(names) == 1:
             return self.raw(names[0])
         parts = [self.raw(name) for name in names]
@@ -101,6 +108,7 @@ class Rows:
         return text[0].str.cat(pd.concat(text[1:], axis="columns"), sep="-")
 
     def matching(self, where: Spec) -> np.ndarray:
+        """Give the mask of the rows that meet every condition of a filter."""
         keep = np.ones(len(self.frame), dtype=bool)
         for name, condition in where.items():
             holds = satisfies(self.coded(name) if isinstance(condition, Mapping) else self.with_codes(name), condition)
@@ -110,14 +118,15 @@ class Rows:
         return keep
 
     def cells(self, values: pd.Series) -> Cells:
+        """Wrap a column so that it can be parsed, with errors that name the file and the row."""
         return Cells(values.to_frame(), self.source, self.style, droppable=False)
 
     def numbers(self, name: str) -> np.ndarray:
-        """A raw column, empty wherever it holds no number."""
+        """Convert a raw column to floats, with NaN wherever it holds no number."""
         return pd.to_numeric(self.coded(name), errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
     def months(self, dates: pd.Series) -> np.ndarray:
-        """Empty where a date cannot be read. The checks say why, with its row."""
+        """Convert dates to century-month codes, with NaN where one cannot be read. Validation later says why."""
         cells = Cells(dates.to_frame("date"), self.source, self.style, drop_impossible=True)
         try:
             cells.settle_date_order(["date"])
@@ -126,12 +135,13 @@ class Rows:
             return np.full(len(dates), np.nan)
 
     def is_bare_number(self, spec: str | Spec) -> bool:
-        """Whether this date is a raw number, taken for a century-month code only because nothing says otherwise."""
+        """Tell whether a date is a raw number, taken for a century-month code only because nothing says otherwise."""
         spec = as_spec(spec)
         plain_source = "from" in spec and not _ARITHMETIC & spec.keys()
         return plain_source and self._calendar(spec["from"]) is None
 
     def evaluate(self, spec: str | Spec, is_date: bool = False) -> Made:
+        """Evaluate a spec on every row. Of its `cases`, the first that matches a row is used."""
         spec = as_spec(spec)
         if "cases" not in spec:
             return self._one_case(spec, is_date)
@@ -157,6 +167,7 @@ class Rows:
         )
 
     def _one_case(self, spec: Spec, is_date: bool) -> Made:
+        """Evaluate a spec that has no `cases`: first its source, then its arithmetic, then `not_after`."""
         arithmetic = bool(_ARITHMETIC & spec.keys())
         if "from" in spec and is_date and not arithmetic:
             made = self._date(spec)
@@ -201,6 +212,7 @@ class Rows:
         return cells.months(name)
 
     def _without_codes(self, name: str, spec: Spec, is_date: bool) -> Made:
+        """Read a raw column, with empty cells for the codes that mean "unknown" or "did not happen"."""
         reads_labels = spec.get("labels") or "last_year_in_label" in spec  # Those go with the file's own codes.
         rows = replace(self, recipe_codes={}) if reads_labels else self
         values, coded, declared = rows.coded(name), rows.with_codes(name), rows.declared(name)
@@ -232,14 +244,15 @@ class Rows:
         return replace(made, values=calendar.month_codes(values), precision=calendar.precision)
 
     def _estimated_months(self, values: pd.Series) -> pd.Series:
+        """Decode and count the dates that an offset marks as estimated, or as a year with no month."""
         if not self.dates.keys() & {"estimated_above", "year_alone_above"}:
             return values
         numbers = pd.to_numeric(values, errors="coerce")
         if offset := self.dates.get("estimated_above"):
-            self.counts["dates that the survey estimated, used as given"] += int((numbers > offset).sum())
+            self.counts[_ESTIMATED] += int((numbers > offset).sum())
             values = values.mask(numbers > offset, numbers - offset)
         if offset := self.dates.get("year_alone_above"):
-            self.counts["dates with a year alone, taken as June"] += int((numbers > offset).sum())
+            self.counts[_YEAR_ALONE] += int((numbers > offset).sum())
             values = values.mask(numbers > offset, month_code(1900 + numbers - offset, 6))
         return values
 
@@ -257,7 +270,8 @@ class Rows:
             month, no_month = pd.Series(spec["month"], year.index).where(year.notna()), pd.Series()
         if assumed := self.dates.get("unknown_month"):
             lacking = (month.isna() & year.notna()).to_numpy()
-            self.counts[f"dates with no month, taken as month {assumed}"] += int(lacking.sum())
+            warning = f"dates with no month ({{count}} in all) are taken as month {assumed}, so they are approximate"
+            self.counts[warning] += int(lacking.sum())
             month, filled = month.astype(object).mask(lacking, assumed), filled | lacking
         elif len(no_month):
             # With a year there was an event, so this is named apart from a code that may mean "no such birth".
@@ -276,46 +290,40 @@ class Rows:
         return replace(made, values=values.rename(year.name), unknown=unknown, assumed=filled)
 
     def _december_in_label(self, codes: pd.Series) -> pd.Series:
+        """Date each code to December of the last year in its label, as a century-month code."""
         months = {}
         for code, label in self.table.labels.get(str(codes.name), {}).items():
             if years := re.findall(r"\b\d{4}\b", label.partition("(")[0]):
                 months[code] = month_code(max(map(int, years)), 12)
-        return self._listed(codes, codes.map(months), codes.isin(list(months)), "has no label with a year in it")
+        return self._map_codes(codes, months, "has no label with a year in it")
 
     def _recoded(self, values: pd.Series, spec: Spec) -> pd.Series:
+        """Apply a spec's `labels`, `codes` or `ranges`."""
         if spec.get("labels"):
             if not pd.api.types.is_numeric_dtype(values):
                 return values  # The file was saved with its labels in place of its codes.
-            labels = distinct_labels(
-                self.table.labels.get(str(values.name), {}), self.table.frame.get(values.name, values)
-            )
-            return self._listed(values, values.map(labels), values.isin(list(labels)), "has no label")
+            codes = self.table.frame.get(values.name, values)
+            labels = distinct_labels(self.table.labels.get(str(values.name), {}), codes)
+            return self._map_codes(values, labels, "has no label")
         if not spec.keys() & {"codes", "ranges"}:
             return values
         table = {plain(code): value for code, value in spec.get("codes", {}).items()}
-        found = {}
+        found, ranges = {}, spec.get("ranges", {}).items()
         for raw in values.dropna().unique().tolist():
-            within = [
-                value
-                for value, (low, high) in spec.get("ranges", {}).items()
-                if isinstance(raw, int | float) and low <= raw <= high
-            ]
+            within = [value for value, (low, high) in ranges if isinstance(raw, int | float) and low <= raw <= high]
             if plain(raw) in table or within:
                 found[raw] = table[plain(raw)] if plain(raw) in table else within[0]
-        recoded = self._listed(
-            values, values.map(found), values.isin(list(found)), "is a code that the recipe does not list"
-        )
+        recoded = self._map_codes(values, found, "is a code that the recipe does not list")
         return (
             recoded.astype(object).mask(values.isna(), table["blank"]).infer_objects() if "blank" in table else recoded
         )
 
-    def _listed(self, values: pd.Series, recoded: pd.Series, known: pd.Series, problem: str) -> pd.Series:
-        bad = (values.notna() & ~known).to_numpy()
-        if bad.any():
-            raise self.cells(values).error(
-                bad, str(values.name), problem, "Add it under 'codes' or 'missing' in the recipe"
-            )
-        return recoded
+    def _map_codes(self, values: pd.Series, mapping: Mapping[Any, Any], problem: str) -> pd.Series:
+        """Map each code to its value. One that `mapping` lacks is an error, which states `problem`."""
+        if (bad := (values.notna() & ~values.isin(list(mapping))).to_numpy()).any():
+            advice = "Add it under 'codes' or 'missing' in the recipe"
+            raise self.cells(values).error(bad, str(values.name), problem, advice)
+        return values.map(mapping)
 
 
 def _replaced(column: pd.Series, cells: Mapping[Any, Any]) -> pd.Series:

@@ -1,4 +1,8 @@
-"""Finding and validating recipes, and finding the files that they name."""
+"""The loading and validation of recipes, and the search for the files that they name.
+
+A file's *role* is its key under the recipe's `files`. The workflow's plan imports this module, so it must not load
+NumPy or pandas.
+"""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -13,25 +17,30 @@ from birthtiming.surveys.io.open_files import DICTIONARY_SUFFIXES, dictionary_be
 from birthtiming.surveys.options import add_to_recipe_schema
 
 BUILT_IN = CONFIG / "surveys"
-OWN_DICTIONARY = "_dictionary"  # The role of one that comes with a flat file, where the recipe expects none.
+OWN_DICTIONARY = "_dictionary"  # The role of a flat file's dictionary, where the recipe expects none.
 
 
 def data_folder(setting: str | os.PathLike[str] | None = None) -> Path:
+    """Get the folder of raw files: the setting, or else BIRTHTIMING_DATA, or else data/raw."""
     return Path(setting or os.environ.get("BIRTHTIMING_DATA") or "data/raw").expanduser()
 
 
 def built_in() -> list[str]:
+    """List the names of the built-in recipes."""
     return sorted(path.stem for path in BUILT_IN.glob("*.yaml"))
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """A recipe, which says how a survey's raw files become the history table. `content` is its parsed YAML."""
+
     name: str
     path: Path
     content: Mapping[str, Any]
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str], checked: bool = True) -> "Recipe":
+        """Load a built-in recipe by name, or any other by path. It is validated unless `checked` is false."""
         path = BUILT_IN / f"{name_or_path}.yaml" if name_or_path in built_in() else Path(name_or_path)
         if not path.is_file():
             raise InputError(
@@ -43,6 +52,7 @@ class Recipe:
         return recipe
 
     def check(self) -> None:
+        """Validate the recipe against its schema, and check that its sections agree with its `files`."""
         validate(self.content, "recipe", self.path, extend=add_to_recipe_schema)
         for section in ("women", "births", "households"):
             for role in ("file", "dictionary"):
@@ -58,7 +68,10 @@ class Recipe:
             )
 
     def for_files(self, paths: Mapping[str, Path]) -> "Recipe":
-        """Of a recipe with `births` and `birth_columns`, only the first if its file is there, and else the second."""
+        """Choose between `births` and `birth_columns`, where the recipe has both: the first if its file is there.
+
+        The `last` of `birth_columns` also becomes the column `birth_last`.
+        """
         content = dict(self.content)
         if "births" in content and "birth_columns" in content:
             if (role := content["births"]["file"]) in paths:
@@ -73,11 +86,18 @@ class Recipe:
 
     @property
     def files(self) -> Mapping[str, Mapping[str, Any]]:
+        """Each file's entry by role, with a bare path expanded to a mapping."""
         return {
             name: entry if isinstance(entry, dict) else {"path": entry} for name, entry in self.content["files"].items()
         }
 
+    @property
+    def _searched_roles(self) -> list[str]:
+        """The roles whose files are looked for, even if the user does not name them."""
+        return [role for role, entry in self.files.items() if not entry.get("only_if_named")]
+
     def expected_path(self, name: str, data: Path) -> Path:
+        """Give the path at which a role's file should be: in its package, beside the recipe, or else under `data`."""
         entry = self.files[name]
         if "package" in entry:
             package = find_spec(entry["package"])
@@ -87,15 +107,12 @@ class Recipe:
         return beside if find(beside) else data / entry["path"]
 
     def found_files(self, data: Path) -> dict[str, Path | None]:
-        found = {
-            name: find(self.expected_path(name, data))
-            for name, entry in self.files.items()
-            if not entry.get("only_if_named")
-        }
+        """Find the recipe's own files, by role. A required one that is absent is None, and an optional one left out."""
+        found = {role: find(self.expected_path(role, data)) for role in self._searched_roles}
         return {name: path for name, path in found.items() if path or not self.files[name].get("optional")}
 
     def assign(self, given: Sequence[Path], data: Path, known: Mapping[str, Path] | None = None) -> dict[str, Path]:
-        """Match files from the command line to the recipe's: as `known`, by name, else in order. Find the rest."""
+        """Give the user's files their roles: as `known`, by name, or else in order. Search for the other roles'."""
         known = known or {}
         paths = {role: path for path in given if path not in known.values() and (role := self._role_named(path))}
         paths |= known
@@ -108,17 +125,15 @@ class Recipe:
                 usual = ", ".join(map(self._usual_name, self.files))
                 raise InputError(f"{path} is one file too many: the recipe {self.name} reads {usual}.")
             paths[role] = path
-        for role in (
-            role for role, entry in self.files.items() if role not in paths and not entry.get("only_if_named")
-        ):
-            if found := self._find(role, given, data):
+        for role in self._searched_roles:
+            if role not in paths and (found := self._find(role, given, data)):
                 paths[role] = found
         if takes_any_dictionary and (beside := dictionary_beside(paths[self.content["women"]["file"]])):
             paths.setdefault(OWN_DICTIONARY, beside)
         return paths
 
     def surveys_among(self, given: Sequence[Path], data: Path) -> list[list[Path]]:
-        """The files of each survey, where one list may name several, each with its dictionary or its births."""
+        """Group files by survey, where one list may name several, each with its dictionary or its births."""
         surveys: list[list[Path]] = []
         for path in given:
             if surveys and self._completes(surveys[-1], path, data):
@@ -128,6 +143,7 @@ class Recipe:
         return surveys
 
     def _completes(self, files: list[Path], path: Path, data: Path) -> bool:
+        """Tell whether `path` belongs with the survey of `files`, or else begins another."""
         women, role = self.content["women"]["file"], self._role_named(path)
         roles = [self._role_named(file) for file in files if not _is_dictionary(plain_name(file))]
         if _is_dictionary(plain_name(path)) or not roles:
@@ -144,14 +160,17 @@ class Recipe:
         return Path(self.files[role]["path"]).name
 
     def _role_named(self, path: Path) -> str | None:
-        """The role whose file has this name, or has it but for the case and the format's ending."""
+        """Find the role whose file has this name, or has it but for the case and the format's suffix."""
         name = plain_name(path)
-        roles = [role for role, entry in self.files.items() if not entry.get("only_if_named")]
-        exact = [role for role in roles if self._usual_name(role) == name]
-        alike = [role for role in roles if _likeness(self._usual_name(role)) == _likeness(name)]
+        exact = [role for role in self._searched_roles if self._usual_name(role) == name]
+        alike = [role for role in self._searched_roles if _likeness(self._usual_name(role)) == _likeness(name)]
         return exact[0] if exact else alike[0] if len(alike) == 1 else None
 
     def _find(self, role: str, given: Sequence[Path], data: Path) -> Path | None:
+        """Search for a role's file beside the given ones, and then at its usual path. A required one must exist.
+
+        An optional file is not looked for at its usual path if the user gave any file.
+        """
         usual, optional = Path(self._usual_name(role)), self.files[role].get("optional")
         nearby = [path.with_name(usual.name) for path in given]
         for path in given:

@@ -1,4 +1,4 @@
-"""Spreading a table with a row a birth along the mothers' rows."""
+"""Births in long format, with a row a birth: linking them to their mothers, and reshaping them to wide format."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,14 +18,18 @@ from birthtiming.surveys.recipes.records import Records, telling_surveys_apart
 from birthtiming.surveys.recipes.table_builder import MadeTable, add_stated_intervals
 
 _ENOUGH_WOMEN = 20  # With so many, a file that has a birth in every row is taken for a file of births.
+_UNDATED = "deliveries with no date ({count} in all) count towards parity. A fit that needs the date omits the mother"
 
 
 @dataclass(frozen=True)
 class LinkedBirths:
+    """Birth records, each with the position of its mother."""
+
     rows: Rows
     mother: np.ndarray  # By row: her position among the women.
 
     def of(self, women: np.ndarray) -> "LinkedBirths":
+        """Keep the births of the women in a boolean mask, and number their mothers among those women."""
         theirs = women[self.mother]
         return LinkedBirths(self.rows.take(theirs), (np.cumsum(women) - 1)[self.mother[theirs]])
 
@@ -33,7 +37,11 @@ class LinkedBirths:
 def link_births(
     records: Records, women: Rows, left_out: Rows, surveys: Sequence[Survey], drop_impossible: bool
 ) -> LinkedBirths:
-    """The records that have a mother. The others are refused, or counted."""
+    """Link each birth record to its mother, by the recipe's keys.
+
+    The births of the women in `left_out` are counted and dropped. A record that matches no woman is an error, or with
+    `drop_impossible` is counted and dropped.
+    """
     content = records.recipe.content
     if not (her_key := key_columns(content["women"])):
         raise InputError(
@@ -69,7 +77,10 @@ def link_births(
 
 
 def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> np.ndarray:
-    """Add `birth_1`, `birth_2`, ... to the table. Returns each woman's number of births with no date."""
+    """Add `birth_1`, `birth_2`, ... to the table, and return each woman's number of undated births.
+
+    A multiple birth fills one column for each child born alive.
+    """
     settings, women, mother = records.recipe.content["births"], table.women, linked.mother
     made = women.made.iloc[mother].set_axis(linked.rows.frame.index)
     births = replace(linked.rows, made=made, origin=women.origin, counts=women.counts)
@@ -84,7 +95,7 @@ def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> n
         children = (~_holds_no_birth(dates, mother, women)).astype(int)
         records.left_out["row with no birth in it"] += int((children == 0).sum())
     dateless = dates.values.isna().to_numpy()
-    women.counts["deliveries with no date"] += int(np.count_nonzero(dateless & (children > 0)))
+    women.counts[_UNDATED] += int(np.count_nonzero(dateless & (children > 0)))
 
     child = np.repeat(np.arange(len(mother)), children)
     child = child[np.argsort(mother[child], kind="stable")]
@@ -116,7 +127,10 @@ def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> n
 
 
 def _end_early(parity: np.ndarray) -> bool:
-    """Whether the women's file ends in a run of childless women that the rest of it would never give by chance."""
+    """Tell whether the women's file ends in a run of childless women that the rest would never give by chance.
+
+    That is the sign of a file of births that was cut short.
+    """
     mothers = np.flatnonzero(parity)
     if not len(mothers):
         return False
@@ -132,12 +146,12 @@ def _children_born_alive(children: pd.Series, births: Rows) -> np.ndarray:
     cells = births.cells(children)
     counts = cells.numbers("children")
     if (bad := ~np.isin(counts, np.arange(10))).any():
-        raise cells.error(bad, "children", "is no number of children born alive", "Recode it under 'codes'")
+        raise cells.error(bad, "children", "is not a number of children born alive", "Recode it under 'codes'")
     return counts.astype(int)
 
 
 def _holds_no_birth(dates: Made, mother: np.ndarray, women: Rows) -> np.ndarray:
-    """The dateless rows that only keep a woman in a long file, or pad her rows to everyone's number."""
+    """Mark the dateless rows that only keep a woman in a long file, or pad her rows to everyone's number."""
     dateless, rows = dates.values.isna().to_numpy(), np.bincount(mother, minlength=len(women.frame))
     no_birth = np.zeros(len(mother), dtype=bool) if dates.none is None else dates.none.copy()
     if rows.all():  # Otherwise the childless have no row, and a row is a birth.

@@ -1,4 +1,7 @@
-"""Surveys that count their months in a calendar of their own, as in Ethiopia, Nepal and Afghanistan."""
+"""Surveys that count their months in a national calendar, as in Ethiopia, Nepal and Afghanistan.
+
+Their dates are shifted to Gregorian century-month codes by an *origin*, the month that 0 stands for.
+"""
 
 import re
 from collections import Counter
@@ -15,38 +18,46 @@ from birthtiming.histories.validation.parse_cells import assigned
 from birthtiming.surveys.recipes.column_spec import Spec, as_list, birth_slots, date_columns, source_columns
 from birthtiming.surveys.recipes.column_values import Rows
 
-_SAME_CALENDAR = 12  # Months between two origins.
+_SAME_CALENDAR = 12  # Two origins within so many months are of one calendar.
 _GIVE_ORIGIN = "--date-origin (date_origin)"
 NOT_MOVED = f"{_GIVE_ORIGIN} is taken to be for the survey in a calendar of its own, and was not applied to this one"
 
 
 def calendars_of(content: Spec) -> list[Spec]:
-    """A rule of `refuse` with `other_calendar` is a calendar whose origin only the user can give."""
+    """List the recipe's national calendars.
+
+    A rule of `refuse` with `other_calendar` counts as one, whose origin only the user can give.
+    """
     refused = [rule for rule in content["women"].get("refuse", ()) if rule.get("other_calendar")]
     return [*content.get("surveys", {}).get("calendars", ()), *refused]
 
 
+def list_suffixed_calendars(content: Spec) -> list[Spec]:
+    """List the calendars whose dates lie in raw columns of their own, as in IPUMS-DHS."""
+    return [calendar for calendar in calendars_of(content) if "suffix" in calendar]
+
+
 def with_suffix(column: str, calendar: Spec) -> str:
-    """The suffix comes before a birth's number: `kiddobcmc_et_01`."""
+    """Add a calendar's suffix to a raw column's name, before any birth number: `kiddobcmc_et_01`."""
     return re.sub(r"(_\d+)?$", lambda found: f"_{calendar['suffix'].lower()}{found[0]}", column, count=1)
 
 
 def lacking_interviews(content: Spec) -> str:
-    """For a survey with no date of interview: the columns in which another calendar would have it."""
+    """Write the advice for a survey with no date of interview: the columns in which a national calendar has it."""
     name = source_columns(content["columns"]["interviewed"])[:1]
-    own = [f"{with_suffix(name[0], each)} for {each['name']}" for each in calendars_of(content) if "suffix" in each]
+    own = [f"{with_suffix(name[0], each)} for {each['name']}" for each in list_suffixed_calendars(content)]
     return f" A survey in a calendar of its own needs its dates under other names: {', '.join(own)}." if own else ""
 
 
 def interviews(rows: Rows, content: Spec) -> pd.Series:
-    """As the file has them, whatever their calendar."""
+    """Read the dates of interview as the file has them, with no shift of calendar."""
     spec = rows.chosen(content["columns"]["interviewed"]) or {}
     return replace(rows, origin=None, counts=Counter()).evaluate(spec, is_date=True).values
 
 
 @dataclass(frozen=True)
 class Dating:
-    """One survey's rows, and the calendar of its country if that is not ours."""
+    """One survey's rows, and its country's calendar if that is not the Gregorian."""
 
     rows: Rows  # Their origin is the user's, if there is one.
     content: Spec
@@ -54,15 +65,16 @@ class Dating:
 
     @classmethod
     def of(cls, rows: Rows, content: Spec) -> "Dating":
+        """Find the first of the recipe's calendars that a survey's rows match, if any does."""
         for calendar in calendars_of(content):
             if "suffix" in calendar:
                 if (own := _in_suffixed_columns(rows, content, calendar)) is not None:
                     return cls(own, content, calendar)
             elif (hers := rows.matching(calendar["where"])).any():
-                column = rows.raw(next(iter(calendar["where"])))
-                if (~hers & column.notna() & interviews(rows, content).notna()).any():
+                column = next(iter(calendar["where"]))
+                if (~hers & rows.raw(column).notna() & interviews(rows, content).notna()).any():
                     raise InputError(
-                        f"{rows.source}, row {rows.frame.index[hers][0]}, column {next(iter(calendar['where']))}: "
+                        f"{rows.source}, row {rows.frame.index[hers][0]}, column {column}: "
                         f"only some women's dates seem to be in {calendar.get('name', 'another calendar')}. Save each "
                         "survey as a file of its own, or correct these rows."
                     )
@@ -71,13 +83,17 @@ class Dating:
 
     @property
     def is_own(self) -> bool:
-        """Whether an origin that the user gives is meant for this survey, and so for none in the usual calendar."""
+        """Whether an origin that the user gives is meant for this survey, and so for none in the Gregorian calendar."""
         if self.calendar is None:
             return False
         return not self._own_origins or any(self._fitting()) or _is_near(self.rows.origin, self._own_origins)
 
     def settled(self, beside_own: bool, notes: list[str], warnings: list[str]) -> Rows:
-        """The rows with their origin. `beside_own`: some survey of the file is in its own calendar."""
+        """Choose the origin of the survey's dates, and return the rows with it.
+
+        `any_national` says that some survey of the file is in a national calendar. What was chosen, and any doubt, is
+        appended to `notes` and `warnings`.
+        """
         given = self.rows.origin
         if self.calendar is None:
             if given and beside_own:
@@ -123,11 +139,11 @@ class Dating:
         return _origins(self.calendar or {})
 
     def _calendar_at(self, origin: Calendar) -> Spec:
-        """Empty if the origin is none of the recipe's."""
+        """Find the recipe's calendar whose origin is near this one. It is empty if there is none."""
         return next((each for each in calendars_of(self.content) if _is_near(origin, _origins(each))), {})
 
     def _fitting(self) -> list[Calendar | None]:
-        """The origins that make the year of interview plausible. None stands for the dates as they are."""
+        """List the origins that make the year of interview plausible. None stands for the dates as they are."""
         assert self.calendar
         is_bare = replace(self.rows, origin=None).is_bare_number(self.content["columns"]["interviewed"])
         are_codes = is_bare and pd.api.types.is_numeric_dtype(interviews(self.rows, self.content))
@@ -135,7 +151,7 @@ class Dating:
         return [each for each in (*as_they_are, *self._own_origins * are_codes) if self._is_plausible(each)]
 
     def _middle(self, origin: Calendar | None) -> float:
-        """The median month of the interviews."""
+        """Compute the median month of the interviews under this origin, as a century-month code."""
         codes = interviews(self.rows, self.content)
         months = pd.Series(self.rows.months(origin.month_codes(codes) if origin else codes)).dropna()
         return months.median() // 1 if len(months) else np.nan
@@ -172,7 +188,10 @@ def _is_near(origin: Calendar | None, others: list[Calendar]) -> bool:
 
 
 def _in_suffixed_columns(rows: Rows, content: Spec, calendar: Spec) -> Rows | None:
-    """The rows with this calendar's columns in place of the usual ones, if only those give the survey's dates."""
+    """Put a calendar's suffixed columns in place of the usual ones, if only they give the survey's dates.
+
+    Return None otherwise.
+    """
 
     def is_filled(name: str) -> bool:
         return bool((rows.raw(name).notna() & ~rows.raw(name).isin(rows.dates.get("missing", ()))).any())

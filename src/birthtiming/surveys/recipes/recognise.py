@@ -1,4 +1,7 @@
-"""Telling by its columns which recipe a file belongs to, and whether it holds women, births or households."""
+"""Recognition of a file by its columns: its recipe, and whether it holds women, births or households.
+
+A recipe's *signature* is the list of columns under its `recognised_by`.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
@@ -12,20 +15,21 @@ from birthtiming.surveys.io.open_files import dictionary_beside
 from birthtiming.surveys.io.raw_table import AbsentColumns, Wanted, loose_name
 from birthtiming.surveys.recipes.column_spec import birth_slots, key_columns, source_columns
 from birthtiming.surveys.recipes.load import Recipe, built_in
-from birthtiming.surveys.recipes.national_calendars import calendars_of, with_suffix
+from birthtiming.surveys.recipes.national_calendars import list_suffixed_calendars, with_suffix
 from birthtiming.surveys.recipes.records import other_names
 
-_IN_NO_FILE = "\n"
+_IN_NO_FILE = "\n"  # No file has this column, so asking for it stops the reader at the header.
 
 
 @cache
 def recognisable() -> list[Recipe]:
+    """List the built-in recipes that have a signature."""
     recipes = (Recipe.load(name, checked=False) for name in built_in())
     return [recipe for recipe in recipes if "recognised_by" in recipe.content]
 
 
 def columns_of(path: Path, recipes: Sequence[Recipe], options: Mapping[str, Any]) -> set[str]:
-    """Empty for a file that cannot be read. Reading it in earnest says why."""
+    """Read the names of a file's columns. They are empty if it cannot be read: the full reading then says why."""
     signs = {name for recipe in recipes for name in (*_signs(recipe), *key_columns(recipe.content.get("births", {})))}
     try:
         read_table(path, Wanted(frozenset({*signs, _IN_NO_FILE}), bool), options, dictionary_beside(path))
@@ -37,7 +41,10 @@ def columns_of(path: Path, recipes: Sequence[Recipe], options: Mapping[str, Any]
 
 
 def section_of(recipe: Recipe, columns: Collection[str]) -> str | None:
-    """The recipe's table that has these columns. Births may repeat their mothers', and women their households'."""
+    """Name the recipe's section that has these columns: "births", "women", "households" or None.
+
+    They are tried in that order, since births may repeat their mothers' columns, and women their households'.
+    """
     content, ours = recipe.content, _as_the_recipe_names(recipe, columns)
     keyed = [name for name in ("births", "households") if name in content and ours >= set(key_columns(content[name]))]
     if "births" in keyed and not ours.isdisjoint(source_columns(content["births"]["date"])):
@@ -48,16 +55,18 @@ def section_of(recipe: Recipe, columns: Collection[str]) -> str | None:
 
 
 def has_birth_columns(recipe: Recipe, columns: Collection[str]) -> bool:
+    """Tell whether the columns include the first birth of the recipe's `birth_columns`."""
     first = [name for spec in birth_slots(recipe.content)[:1] for name in source_columns(spec)]
     return not set(map(loose_name, first)).isdisjoint(map(loose_name, columns))
 
 
 def recognised(columns: Collection[str]) -> Recipe | None:
+    """Find the first built-in recipe whose signature is among these columns."""
     return next((recipe for recipe in recognisable() if _has_signs(recipe, columns)), None)
 
 
 def assign_files(recipe: Recipe, given: Sequence[Path], data: Path, options: Mapping[str, Any]) -> dict[str, Path]:
-    """`Recipe.assign`, but by their columns for a recipe that recognises its files."""
+    """Give files their roles as `Recipe.assign_roles` does, but by their columns if the recipe has a signature."""
     known: dict[str, Path] = {}
     for path in given if len(given) > 1 and "recognised_by" in recipe.content else ():
         if (section := section_of(recipe, columns_of(path, [recipe], options))) is None:
@@ -75,8 +84,8 @@ def _signs(recipe: Recipe) -> list[str]:
 
 
 def _has_signs(recipe: Recipe, columns: Collection[str]) -> bool:
-    suffixed = [each for each in calendars_of(recipe.content) if "suffix" in each]
-    forms = [_signs(recipe), *([with_suffix(name, each) for name in _signs(recipe)] for each in suffixed)]
+    signs, calendars = _signs(recipe), list_suffixed_calendars(recipe.content)
+    forms = [signs, *([with_suffix(name, calendar) for name in signs] for calendar in calendars)]
     return any(map(_as_the_recipe_names(recipe, columns).issuperset, forms))
 
 

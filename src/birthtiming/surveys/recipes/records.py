@@ -1,4 +1,4 @@
-"""The raw records of women and of births that a recipe asks for, with every other record counted."""
+"""The raw records of women, births and households that a recipe asks for, with every other record counted."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,25 +30,27 @@ from birthtiming.surveys.recipes.column_spec import (
 )
 from birthtiming.surveys.recipes.column_values import Rows
 from birthtiming.surveys.recipes.load import OWN_DICTIONARY, Recipe
-from birthtiming.surveys.recipes.national_calendars import calendars_of, with_suffix
+from birthtiming.surveys.recipes.national_calendars import list_suffixed_calendars, with_suffix
 
 _SECTIONS = ("women", "births", "households")
 
 
 def other_names(content: Spec) -> dict[str, str]:
-    """The recipe's name for each raw column that some files call otherwise."""
+    """Map each alias under the recipe's `other_names` to the recipe's own name for that raw column."""
     listed = content.get("other_names", {})
     return {column_name(other): column_name(name) for name, others in listed.items() for other in as_list(others)}
 
 
 def telling_surveys_apart(content: Spec) -> list[str]:
-    """The raw columns that, with her key, name a woman among several surveys."""
+    """List the raw columns that, with her key, identify a woman among several surveys."""
     rounds = content["columns"]["interviewed"] if content.get("surveys", {}).get("rounds") else {}
     return [*source_columns(survey_spec(content) or {}), *source_columns(rounds)]
 
 
 @dataclass
 class Records:
+    """A recipe's files and the options for reading them. It gathers the counts and warnings as they are read."""
+
     recipe: Recipe
     paths: Mapping[str, Path]
     options: Mapping[str, Any]  # From the command line, over the recipe's.
@@ -64,14 +66,14 @@ class Records:
     _tables: dict[str, RawTable] = field(default_factory=dict)
 
     def women(self) -> tuple[Rows, Rows]:
-        """Those who are kept, and those whom the recipe leaves out."""
+        """Read the files, and return the women who are kept and those whom the recipe leaves out."""
         self._read_files()
         everyone = self.all_of("women")
         kept = self.kept(everyone, "women")
         return everyone.take(kept), everyone.take(~kept)
 
     def _read_files(self) -> None:
-        """Each file is read once, though it may hold two kinds of record. One error names every absent column."""
+        """Read each file once, though it may hold two kinds of record. One error names every absent column."""
         content, faults = self.recipe.content, []
         for file in dict.fromkeys(content[section]["file"] for section in _SECTIONS if section in content):
             try:
@@ -83,7 +85,7 @@ class Records:
             raise InputError(" ".join([*faults, content.get("expects", "")]).strip())
 
     def all_of(self, section: str) -> Rows:
-        """The records of this section's type."""
+        """Select the records of this section's type, and check their keys and the recipe's rules under `refuse`."""
         content = self.recipe.content
         settings = content[section]
         table = self._tables[settings["file"]]
@@ -96,7 +98,7 @@ class Records:
             self._apply_refusal(rows, rule)
         for name in key_columns(settings):
             if (empty := rows.raw(name).isna().to_numpy()).any():
-                raise rows.cells(rows.raw(name)).error(empty, name, "is no key", "Give every record its woman's key")
+                raise rows.cells(rows.raw(name)).error(empty, name, "is not a key", "Give every record its woman's key")
         if settings.get("one_row_a_birth"):
             rows = self._once_each(rows, settings)
         return rows
@@ -112,6 +114,7 @@ class Records:
             )
 
     def kept(self, rows: Rows, section: str) -> np.ndarray:
+        """Apply a section's `leave_out` rules, and return the mask of kept rows. A row counts under one reason."""
         keep = np.ones(len(rows.frame), dtype=bool)
         for rule in self.recipe.content[section].get("leave_out", ()):
             goes = rows.matching(rule["where"]) if "where" in rule else ~rows.matching(rule["unless"])
@@ -129,7 +132,7 @@ class Records:
         )
 
     def _needs(self, section: str) -> Iterator[tuple[str, bool]]:
-        """The raw columns of this section, and whether the file may lack each."""
+        """Yield each raw column of this section, and whether the file may lack it."""
         content = self.recipe.content
         yield from ((name, False) for name in key_columns(content[section]))
         if section == "households":
@@ -144,17 +147,20 @@ class Records:
         yield from raw_columns(survey or {})
         yield from ((name, False) for name in key_columns(content.get("households", {})))
         yield from ((name, True) for name in self.covariates)
-        for calendar in (each for each in calendars_of(content) if "suffix" in each):
+        for calendar in list_suffixed_calendars(content):
             yield from ((with_suffix(name, calendar), True) for name in date_columns(content))
 
     def _required(self, needs: Sequence[tuple[str, bool]], present: Sequence[str] = ()) -> frozenset[str]:
-        """A file that has the interview only in a calendar of its own needs its other dates in that calendar."""
+        """Select the columns that the file must have.
+
+        A file that has the interview only in a national calendar needs its other dates in that calendar.
+        """
         content = self.recipe.content
         required = frozenset(name for name, optional in needs if not optional)
         interview, dates = source_columns(content["columns"]["interviewed"]), date_columns(content)
-        for calendar in (each for each in calendars_of(content) if "suffix" in each):
+        for calendar in list_suffixed_calendars(content):
             if any(with_suffix(name, calendar) in present for name in interview):
-                return required - set(dates)  # `Dating` names those that are absent, and the calendar.
+                return required - set(dates)  # `SurveyCalendar` names those that are absent, and the calendar.
         return required
 
     def _read(self, file: str) -> RawTable:
@@ -196,6 +202,7 @@ class Records:
         return table
 
     def _verify(self, file: str, found: str | None = None) -> None:
+        """Compare a file's checksum with the expected one. A mismatch is only a warning if the user named the file."""
         entry, path = self.recipe.files[file], self.paths[file]
         name = Path(entry["path"]).name
         expected = self.checksums.get(name, entry.get("sha256"))
@@ -209,10 +216,10 @@ class Records:
                 f"{path} has the checksum {found}, not {expected}. Download it again. If it is a corrected "
                 f"release, accept it in the config with: checksums: {{{name}: {found}}}"
             )
-        self.warnings.append(f"{path} is not the release of {name} that the recipe was written for")
+        self.warnings.append(f"{path} is not the release of {name} that the recipe expects. Check its codes")
 
     def _once_each(self, rows: Rows, settings: Spec) -> Rows:
-        """A woman's own columns are repeated on each of her births, and must agree."""
+        """Keep each woman's first row of a long file. Her own columns are repeated on each birth, and must agree."""
         surveys = [name for name in source_columns(survey_spec(self.recipe.content) or {}) if name in rows.frame]
         key = [*key_columns(settings), *surveys]
         first = ~rows.frame.duplicated(key).to_numpy()
@@ -220,17 +227,16 @@ class Records:
             if name in rows.frame and name not in key:
                 differs = ~first & ~rows.frame.duplicated([*key, name]).to_numpy()
                 if differs.any():
-                    raise Cells(rows.frame, rows.source).error(
-                        differs, name, "differs from her earlier rows", "Make them agree"
-                    )
+                    cells = Cells(rows.frame, rows.source)
+                    raise cells.error(differs, name, "differs from her earlier rows", "Make them agree")
         return rows.take(first)
 
 
-# Columns that a survey keeps in its file of households, and not in that of women.
-
-
 def with_households(women: RawTable, households: RawTable, key: list[str], source: str) -> RawTable:
-    """The women's table with the households' other columns. A woman whose household is absent has empty cells."""
+    """Merge into the women's table the columns that a survey keeps only in its file of households.
+
+    A woman whose household is absent has empty cells.
+    """
     keys = households.frame[key]
     Cells(keys, source, droppable=False).refuse(
         keys.duplicated().to_numpy(), key[-1], "repeats a household", "Give each household one row"

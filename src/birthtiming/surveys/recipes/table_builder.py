@@ -1,4 +1,4 @@
-"""One survey's history table while a recipe makes it."""
+"""One survey's history table while a recipe builds it, with its assumed months and its stated birth intervals."""
 
 from dataclasses import dataclass, field
 
@@ -12,10 +12,17 @@ from birthtiming.histories.validation.parse_cells import Origin
 from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
 from birthtiming.surveys.recipes.column_values import Rows
 
+_RECENT = 60  # Completed months since the birth, as in DHS's reports.
+_LONGEST = 12 * 60  # Months. Any interval above it is a code for "unknown".
+_MOVED = "some assumed months ({count} in all) were moved within their year, to fit the interview or another date"
+
 
 @dataclass
 class MadeTable:
-    """The columns are in `women.made`. The other fields are what the checks need to know of each."""
+    """A history table under construction.
+
+    The columns are in `women.made`. The other fields are what validation needs to know of each.
+    """
 
     women: Rows
     origins: dict[str, Origin] = field(default_factory=dict)
@@ -34,6 +41,7 @@ class MadeTable:
         precision: int = 1,
         assumed: np.ndarray | None = None,
     ) -> None:
+        """Add a column, and record its raw source for error messages. `precision` is a date's, in months."""
         self.women.made[name] = values
         self.origins[name] = Origin(self.women.source, self.women.frame.index, raw_name)
         if unknown is not None and len(unknown):
@@ -44,7 +52,7 @@ class MadeTable:
             self.assumed[name] = assumed
 
     def choose(self, rows: Rows, name: str, spec: str | Spec) -> Spec | None:
-        """`Rows.chosen`, with a warning for a later choice, and an error for none unless the column is optional."""
+        """Resolve a spec's `first_of`, with a warning for a later choice and an error for none, unless optional."""
         spec = as_spec(spec)
         if "first_of" not in spec:
             return spec
@@ -52,15 +60,15 @@ class MadeTable:
         if at is None and not spec.get("optional"):
             raise InputError(f"{rows.source} has no values in {' or '.join(names)}, which {name} needs. Add one.")
         if at:
-            self.warnings.append(f"{name} is taken from {names[at]}, for want of {' or '.join(names[:at])}")
+            self.warnings.append(f"{name} is taken from {names[at]}, as values are missing in {', '.join(names[:at])}")
         return rows.chosen(spec)
 
 
-# A month that a recipe assumes must not make a possible history impossible.
-
-
 def fit_assumed_months(table: MadeTable) -> None:
-    """Move each assumed month, within its year, as little as puts her events in order and before her interview."""
+    """Move each assumed month, within its year, as little as puts her events in order and before her interview.
+
+    A month that a recipe assumes must not make a possible history impossible.
+    """
     if not table.assumed:
         return
     women = table.women
@@ -76,27 +84,25 @@ def fit_assumed_months(table: MadeTable) -> None:
     def is_reversed(early: str, late: str) -> np.ndarray:
         return (months[early] > months[late]) & (year_of(months[early]) == year_of(months[late]))
 
-    for early, late in pairs:  # First what a known month asks for.
+    for early, late in pairs:  # First, an assumed month gives way to a known earlier event.
         months[late] = np.where(is_reversed(early, late) & assumed[late] & ~assumed[early], months[early], months[late])
     for early, late in pairs:
         months[early] = np.where(is_reversed(early, late) & assumed[early], months[late], months[early])
     for name in table.assumed.keys() & months.keys():
         if (moved := np.abs(months[name] - given[name]) > 0).any():
             women.made[name] = women.made[name].mask(moved, months[name])
-            women.counts["assumed months moved within their year, to fit the interview or another date"] += moved.sum()
-
-
-# Birth intervals that a survey counted in days, as DHS does from its seventh phase on.
-
-
-_RECENT = 60  # Completed months since the birth, as in DHS's reports.
-_LONGEST = 12 * 60  # Any above is a code for "unknown".
+            women.counts[_MOVED] += moved.sum()
 
 
 def add_stated_intervals(
     table: MadeTable, mother: np.ndarray, date: np.ndarray, interval: np.ndarray, months_ago: np.ndarray, columns: str
 ) -> None:
-    """Add the intervals before each woman's recent births. The arrays are by birth, from the raw `columns`."""
+    """Add the intervals before each woman's recent births, where the survey counted them in days.
+
+    DHS does so from its seventh phase on. The arrays have shape (n_births,): the mother's position, the date as a
+    century-month code, and the preceding interval and the time since the birth in completed months. `columns` names
+    their raw columns, for messages.
+    """
     women, dated = table.women, ~np.isnan(date)
     mother, date, interval, months_ago = mother[dated], date[dated], interval[dated], months_ago[dated]
     if np.isnan(interval).all() or np.isnan(months_ago).all():
@@ -118,5 +124,6 @@ def add_stated_intervals(
     women.made[RECENT_INTERVALS] = np.where(lacks, np.nan, count)
     for number, column in enumerate(lengths.T, 1):
         women.made[f"recent_interval_{number}"] = column
-    women.counts[f"women with a gap in {columns}, whose intervals are counted from their months"] += lacks.sum()
+    warning = f"women with a gap in {columns} ({{count}} in all) have their intervals counted from months, and not days"
+    women.counts[warning] += lacks.sum()
     table.notes.append(f"the indicators of recent birth intervals use {columns}, which the survey counted in days")

@@ -1,4 +1,4 @@
-"""From a survey's raw files to its histories."""
+"""The job that reads a survey's raw files into its history table."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -14,6 +14,7 @@ from birthtiming.surveys.recipes.load import Recipe
 
 
 def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) -> None:
+    """Read the files `raw`, and write the histories to `table` as CSV and their counts and warnings to `notes`."""
     paths, options = dict(zip(task["roles"], map(Path, raw), strict=True)), task["options"]
     known: Mapping[Path, str] = {}
     asked, groups = options.get("covariates", ()), task["groups"]  # A pooled survey may lack a group's column.

@@ -1,4 +1,4 @@
-"""Which surveys a run has, and which it leaves out."""
+"""The surveys and the tables of population data that a run has, and those that it leaves out for lack of files."""
 
 import sys
 from collections.abc import Iterable, Mapping
@@ -15,6 +15,8 @@ from birthtiming.surveys.recipes.load import BUILT_IN, Recipe, built_in, data_fo
 
 @dataclass(frozen=True)
 class Survey:
+    """A survey of the run: its recipe, its files by role, those that are absent, and its reading options."""
+
     name: str
     title: str
     recipe: Recipe | None  # None for a file that is a history table already.
@@ -25,17 +27,23 @@ class Survey:
 
     @property
     def simulated_from(self) -> str | None:
+        """The recipe's `simulated_from`, or None for a real survey."""
         return self.recipe.content.get("simulated_from") if self.recipe else None
 
     @property
     def how_to_get(self) -> str:
+        """The message that names the absent files, and says how to obtain them."""
         obtain = self.recipe.content.get("obtain", "") if self.recipe else ""
         more = f" and {len(self.absent) - 1} more" if len(self.absent) > 1 else ""
         return f"Missing: {self.absent[0].name}{more}. {obtain}".strip()
 
 
 def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: bool) -> dict[str, Survey]:
-    """Those of `names` that the setting `surveys` allows, whether or not their files are present."""
+    """Locate the surveys in `names` that the setting `surveys` allows, and any more that it lists.
+
+    A survey whose files are absent is returned too, unless the user asked for it by name: that is an error. With the
+    setting `download`, absent files are fetched if `may_download`, and otherwise their survey is skipped.
+    """
     data, own, chosen = data_folder(config["data"]), config["own_surveys"], config["surveys"]
     if (study := config["study"] or {}).get("keep_weights"):  # A file may itself hold several surveys.
         own = own | {name: {"keep_weights": True} | own[name] for name in study.get("surveys", own)}
@@ -49,11 +57,12 @@ def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: 
         survey = _own(name, own[name], data) if name in own else _built_in(name, data)
         if not (survey.simulated_from or name in own or chosen is None or name in chosen):
             continue
-        if survey.absent and config["download"] and survey.recipe and _downloadable(survey.recipe):
+        recipe = survey.recipe
+        if survey.absent and config["download"] and recipe and all("url" in entry for entry in recipe.files.values()):
             if not may_download:
                 print(f"A real run would download {name} first.", file=sys.stderr)
                 continue
-            _download(survey.recipe, data, config["checksums"])
+            _download(recipe, data, config["checksums"])
             survey = _own(name, own[name], data) if name in own else _built_in(name, data)
         if survey.absent and (name in own or chosen is not None):
             raise InputError(
@@ -94,10 +103,6 @@ def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
     return Survey(name, title, recipe, paths, (), given, options)
 
 
-def _downloadable(recipe: Recipe) -> bool:
-    return all("url" in entry for entry in recipe.files.values())
-
-
 def _download(recipe: Recipe, data: Path, checksums: Mapping[str, str]) -> None:
     from birthtiming.surveys.download import download
 
@@ -108,14 +113,14 @@ def _download(recipe: Recipe, data: Path, checksums: Mapping[str, str]) -> None:
 
 
 def recipe_reference(recipe: Recipe) -> str:
+    """Give the text by which a job loads this recipe: a built-in one's name, or else its path."""
     return recipe.name if recipe.path.parent == BUILT_IN else str(recipe.path)
-
-
-# Which tables of population data a run has, and which it leaves out.
 
 
 @dataclass(frozen=True)
 class PopulationTable:
+    """A table of population data: its layout from config/population.yaml, and its file."""
+
     layout: Mapping[str, Any]
     title: str
     path: Path | None  # None if the file is absent.
@@ -123,6 +128,7 @@ class PopulationTable:
 
 
 def find_population(names: Iterable[str], data: str | None) -> dict[str, PopulationTable]:
+    """Locate the named tables of population data, whether or not their files are present."""
     known, found = load_yaml(CONFIG / "population.yaml"), {}
     for name in names:
         if name not in known["tables"]:
