@@ -23,7 +23,7 @@ def printed(command, example, write):
     return run
 
 
-def test_level(printed):
+def test_level_sets_the_confidence_intervals(printed):
     table = printed("coale-mcneil", "--level", "0.8")
     # The example has 30 strata of three PSUs.
     np.testing.assert_allclose(table["high"] - table["estimate"], stats.t.ppf(0.9, 60) * table["std_error"])

@@ -37,7 +37,7 @@ def test_the_command_names_an_option_that_fits_better(command, file, model, test
     assert after > before + 10
 
 
-def test_python_logs_it_and_a_true_model_gets_none(rng, caplog):
+def test_python_logs_the_advice_and_a_true_model_gets_none(rng, caplog):
     frame = simulated.with_process(simulated.simple_sample(1500, rng, (36, 45)), rng)
     bt.fit_birth_process(frame, covariates="x").test(frame)
     assert not caplog.messages

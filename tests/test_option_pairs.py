@@ -55,7 +55,7 @@ def options_in(levels):
     return {word for level in levels if "|" not in level for word in shlex.split(level) if word.startswith("--")}
 
 
-def test_the_array_knows_every_option():
+def test_the_covering_array_includes_every_option():
     commands = parser()._subparsers._group_actions[0].choices
     assert commands.keys() - {"run"} == COMMANDS.keys()
     for name, factors in COMMANDS.items():

@@ -57,7 +57,7 @@ def test_an_origin_replaces_the_shift_of_its_own_country(origin, interview):
     assert says(histories.warnings, "not plausible") == (interview == -92)
 
 
-def test_where_the_year_cannot_tell_the_advice_works():
+def test_an_ambiguous_calendar_is_refused_with_advice_that_works():
     path = saved(survey("ET", ETHIOPIA))
     with pytest.raises(bt.InputError, match=r"Ethiopia's calendar.*2014-12: give --date-origin 1907-08"):
         bt.read_histories(path)
@@ -67,7 +67,7 @@ def test_where_the_year_cannot_tell_the_advice_works():
 @pytest.mark.parametrize(
     "origin", ["1907-08", *(pytest.param(each, marks=pytest.mark.slow) for each in (None, "1843-03"))]
 )
-def test_no_country_of_an_appended_file_moves_with_another(origin):
+def test_one_countrys_origin_does_not_shift_another_in_an_appended_file(origin):
     countries = {"KE6": 0, "ET7": ETHIOPIA, "NP7": NEPAL, "NP3": NEPAL_1996}
     path = saved(*(survey(code, ahead, seed) for seed, (code, ahead) in enumerate(countries.items())))
     assert interviews(bt.read_histories(path, date_origin=origin)) == dict.fromkeys(countries, INTERVIEW)
@@ -76,7 +76,7 @@ def test_no_country_of_an_appended_file_moves_with_another(origin):
 @pytest.mark.parametrize(
     "recipe", [[], *(pytest.param(["--recipe", name], marks=pytest.mark.slow) for name in ("dhs", "released.yaml"))]
 )
-def test_nor_does_another_file_of_a_study(command, recipe):
+def test_one_files_origin_does_not_shift_another_file_of_a_study(command, recipe):
     released = yaml.safe_load((CONFIG / "surveys/dhs.yaml").read_text())
     del released["surveys"]
     released["women"]["refuse"] = [{"where": {"v000": {"starts_with": "ET"}}, "reason": "no", "other_calendar": True}]
@@ -89,7 +89,7 @@ def test_nor_does_another_file_of_a_study(command, recipe):
 
 
 @pytest.mark.slow
-def test_an_origin_that_is_no_countrys_moves_every_survey(command):
+def test_an_origin_of_no_national_calendar_shifts_every_survey(command):
     files = saved(survey("KE6", -721), name="ke.csv"), saved(survey("ET7", -721, 1), name="et.csv")
     said = " ".join(command("init", "study", *files, "--date-origin", "1960-01")[2].split())
     assert said.count("interviewed in 2014-12") == 2
@@ -209,7 +209,7 @@ def test_ipums_samples_in_their_own_calendars(suffix, ahead):
 
 
 @pytest.mark.parametrize("stored_times", [1, 100])
-def test_the_scale_of_ipums_factors_is_the_samples(stored_times):
+def test_ipums_all_women_factors_are_scaled_by_sample(stored_times):
     factor = np.resize([120, 1.3, 1], 200)
     frame = bt.read_histories(saved(as_ipums(1).assign(AWFACTT=factor * stored_times))).frame
     np.testing.assert_allclose(frame["all_women_factor"], factor)

@@ -38,7 +38,7 @@ def dhs(tmp_path):
 
 
 @pytest.mark.parametrize("ending", ["DTA", "SAV", "SAS7BDAT", "DAT"])
-def test_each_copy_that_dhs_hands_out_zipped_or_not_with_the_recipe_or_without(tmp_path, ending):
+def test_every_dhs_format_is_read_zipped_or_not_with_or_without_the_recipe(tmp_path, ending):
     spelling = {"SAV": lambda name: name.upper().replace("_", "$"), "SAS7BDAT": str.upper}.get(ending, str)
     path = save(DHS.rename(columns=spelling), tmp_path / f"ZZIR71FL.{ending}")
     (tmp_path / "downloads").mkdir()
@@ -58,7 +58,7 @@ def test_a_flat_file_and_its_dictionary_on_the_command_line(tmp_path, command):
 
 
 @pytest.mark.parametrize("spelling", ["b3.{:02}", "b3_{}"])
-def test_the_births_as_r_and_a_reshape_name_them(dhs, spelling):
+def test_birth_columns_are_found_under_the_names_from_r_and_from_a_reshape(dhs, spelling):
     assert_true(dhs(DHS.rename(columns={f"b3_{at:02}": spelling.format(at) for at in range(1, 21)})))
 
 
@@ -74,14 +74,14 @@ def test_the_births_as_r_and_a_reshape_name_them(dhs, spelling):
         (["v000"], "without v000"),
     ],
 )
-def test_it_falls_back_and_says_so(dhs, lacking, said):
+def test_an_absent_column_falls_back_to_the_next_with_a_warning(dhs, lacking, said):
     for frame in (DHS.drop(columns=[*lacking, "caseid"]), DHS.assign(**dict.fromkeys(lacking, np.nan))):
         histories = dhs(frame)
         assert_true(histories)
         assert len(histories.warnings) == 1 and says(histories.warnings, said)
 
 
-def test_the_slimmest_extract_says_what_its_errors_lack(dhs):
+def test_an_extract_with_no_design_columns_warns_about_its_standard_errors(dhs):
     histories = dhs(DHS.filter(regex="v005|v008|v011|b3"))
     np.testing.assert_allclose(bt.fit_coale_mcneil(histories).estimates, TRUTH["estimate"])
     assert says(histories.warnings, "no clusters", "too small") and says(histories.warnings, "no strata")
@@ -136,7 +136,7 @@ def mics_files(folder, sixth_round, names=("wm.sav", "bh.sav"), change=lambda fr
 
 
 @pytest.mark.parametrize("sixth_round", [True, False])
-def test_mics(tmp_path, sixth_round):
+def test_mics_women_and_births_are_read(tmp_path, sixth_round):
     women_file, _ = mics_files(tmp_path, sixth_round)
     for histories in (bt.read_survey("mics", women_file), bt.read_histories(women_file)):
         assert_true(histories)

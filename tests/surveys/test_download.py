@@ -71,7 +71,7 @@ def tls_server(server, tmp_path_factory):
     return server
 
 
-def test_it_retries_after_an_error_and_after_half_a_file(server, tmp_path, capsys):
+def test_a_download_is_retried_after_an_error_and_after_half_a_file(server, tmp_path, capsys):
     server.replies = [(503, CONTENT), (200, CONTENT[:10])]
     download(server.url, tmp_path / "women.csv", SHA256, pause=0)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [CONTENT]
@@ -152,7 +152,7 @@ def test_the_workflow_downloads_only_when_asked(server, config):
 
 
 @pytest.mark.parametrize("options", ["-e dryrun", "-S"])
-def test_a_run_that_only_looks_downloads_nothing(server, config, tmp_path, options):
+def test_a_run_that_executes_no_jobs_downloads_nothing(server, config, tmp_path, options):
     """tests/workflow/test_request.py has the other ways to look."""
     log = Study(tmp_path).configure(config | {"download": True}).run(*options.split()).log
     assert server.requests == 0

@@ -22,7 +22,7 @@ def read(write, content, table="us_cohorts", name="table.txt"):
     return read_hfd(write(name, content), hfd.LAYOUTS[table])
 
 
-def test_open_ages_and_dots(write):
+def test_open_age_groups_and_missing_values_are_parsed(write):
     found = read(write, COHORTS)
     survivors = found.table.set_index(["cohort", "age"])["l0x"]
     assert (survivors[1950, 12], survivors[1951, 40], found.release) == (8800, 5999, "01/02/2003")
@@ -44,7 +44,7 @@ def test_other_countries_are_counted(write):
     ],
     ids=["windows", "blank lines and a mark", "tabs in utf-16", "gzipped"],
 )
-def test_other_ways_of_saving_it(write, content):
+def test_line_endings_encodings_and_compression_change_nothing(write, content):
     assert read(write, content, name="other.txt").table.equals(read(write, COHORTS).table)
 
 
@@ -70,7 +70,7 @@ def test_a_damaged_file_is_refused_with_the_cause(write, content, message):
         read(write, content)
 
 
-def test_a_file_of_rates_without_the_country(write):
+def test_a_file_of_rates_without_the_country_is_refused(write):
     with pytest.raises(InputError, match="no rows for USA"):
         read(write, RATES.replace("USA", "AUT"), "us_rates")
 

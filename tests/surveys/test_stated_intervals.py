@@ -38,14 +38,14 @@ def read(tmp_path):
     return lambda frame, **options: bt.read_histories(save(frame, tmp_path / "women.csv"), **options)
 
 
-def test_they_are_used_and_survive_saving(read):
+def test_stated_intervals_are_used_and_survive_saving(read):
     assert_intervals(histories := read(DHS), IN_DAYS)
     assert_intervals(read(histories.frame, covariates=()), IN_DAYS)
     assert says(histories.notes, "b11 and b19") and not histories.warnings
 
 
 @pytest.mark.slow
-def test_in_a_file_of_births(tmp_path):
+def test_stated_intervals_are_read_from_a_file_of_births(tmp_path):
     births = pd.wide_to_long(DHS.filter(regex="caseid|^b"), ["b3", "b11", "b19"], "caseid", "at", sep="_")
     files = (
         save(DHS.filter(regex="^[^b]"), tmp_path / "a.csv"),
@@ -62,7 +62,7 @@ def test_a_survey_without_them_keeps_its_months_in_a_pool(read):
 
 
 @pytest.mark.slow
-def test_months_serve_where_the_days_do_not(read):
+def test_intervals_come_from_month_codes_where_stated_ones_are_missing(read):
     assert_intervals(read(DHS), in_months(DHS, INTERVIEW - 24), as_of="2012-12")
     assert_intervals(read(DHS.drop(columns=list(DHS.filter(like="b19")))), in_months(DHS))
     gapped = read(DHS.assign(b19_01=DHS["b19_01"].where(DHS.index >= 300)))

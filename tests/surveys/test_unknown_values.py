@@ -113,7 +113,7 @@ def test_parity_decides_where_one_code_means_both(tmp_path):
 
 
 @pytest.mark.parametrize(("form", "code"), [("SPSS, a value", "9998"), ("Stata", "'.b'")])
-def test_the_recipes_none_decides_first(tmp_path, write, form, code):
+def test_the_recipes_none_codes_take_precedence(tmp_path, write, form, code):
     histories = bt.read_survey(write("recipe.yaml", RECIPE % f", none: [{code}]"), FILES[form](tmp_path))
     assert_same_women(histories, TRUTH.drop(columns="parity"))
 
@@ -144,7 +144,7 @@ def test_a_code_in_place_of_every_empty_date_of_marriage_is_no_marriage(tmp_path
     assert "marriage_undated" not in histories.frame
 
 
-def test_an_unknown_arrival_is_an_immigrants(tmp_path):
+def test_an_unknown_date_of_arrival_marks_an_immigrant(tmp_path):
     frame = women().assign(arrived=lambda w: np.where(w.index % 20 == 0, 9998, np.where(w.index % 9, np.nan, 1300)))
     assert bt.fit_poisson_qs(declared(frame, tmp_path, 9998)).left_out == {"immigrant whose arrival is unknown": 60}
 
