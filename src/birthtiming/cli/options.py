@@ -59,7 +59,8 @@ def parser() -> ArgumentParser:
         _shared(sub)
         return sub
 
-    _rates(model("rates", "Age-specific rates, and total and general fertility, as DHS counts them.", "--by race"))
+    rates = model("rates", "Age-specific rates, and total and general fertility, as DHS counts them.", "--by race")
+    _rates(rates)
     indicators = model(
         "indicators", "Birth intervals, age at first birth, children ever born and parity progression.", "--by race"
     )

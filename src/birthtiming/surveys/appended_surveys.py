@@ -55,7 +55,7 @@ def surveys_in(women: Rows, content: Spec) -> list[Survey]:
     if len(found) == 1:
         return [Survey(found[0][0], found[0][1], Dating.of(women, content))]
     return [
-        Survey(name, hers, Dating.of(_as_its_own_file(women.take(hers), content, name), content), is_round)
+        Survey(name, hers, Dating.of(_as_its_own_file(women, hers, content, name), content), is_round)
         for name, hers, is_round in found
     ]
 
@@ -137,11 +137,12 @@ def _parted(at: np.ndarray, months: np.ndarray, ids: np.ndarray, place: str) -> 
     yield at
 
 
-def _as_its_own_file(rows: Rows, content: Spec, name: str) -> Rows:
-    """Drop the optional columns that only the other surveys fill, and name the survey in the rows' source."""
-    needed = {name for _, spec in specs_of(content, "women") for name, optional in raw_columns(spec) if not optional}
+def _as_its_own_file(women: Rows, mask: np.ndarray, content: Spec, name: str) -> Rows:
+    """Select one survey's women, without the optional columns that only the other surveys fill."""
+    rows, specs = women.take(mask), [spec for _, spec in specs_of(content, "women")]
+    needed = {name for spec in specs for name, optional in raw_columns(spec) if not optional}
     needed |= {name for spec in birth_slots(content) for name in source_columns(spec)}
-    read = {name for _, spec in specs_of(content, "women") for name in source_columns(spec)}
+    read = {name for spec in specs for name in source_columns(spec)}
     empty = [name for name in read - needed if name in rows.frame and rows.with_codes(name).isna().all()]
     return replace(rows, frame=rows.frame.drop(columns=empty), source=f"{rows.source} (survey {name})")
 
@@ -159,8 +160,8 @@ def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
     warnings = _once_each(surveys, lambda survey: survey.warnings)
     if tiny := [name for name, survey in surveys.items() if len(survey) < min(_FEWEST_IN_A_ROUND, len(whole) / 50)]:
         warnings.append(
-            f"some surveys have so few women that their names may be mistyped: {_listed(list(map(repr, tiny)))}. Each "
-            "is pooled as a survey of its own, so correct any name that is wrong"
+            f"some surveys have so few women that their names may be mistyped: {_listed(list(map(repr, tiny)))}. "
+            "Each is pooled as a survey of its own, so correct any name that is wrong"
         )
     if WOMEN_REPEATED.column not in whole.columns and women_repeated(whole):
         whole, warnings = whole.assigned({WOMEN_REPEATED.column: 1.0}), [WOMEN_REPEATED.warning, *warnings]

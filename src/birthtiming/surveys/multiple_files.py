@@ -11,9 +11,7 @@ from birthtiming.surveys.options import ReadOptions
 from birthtiming.surveys.read import read_histories, read_recognised, read_survey, records_of
 from birthtiming.surveys.recipes.load import Recipe, data_folder
 from birthtiming.surveys.recipes.national_calendars import NOT_MOVED, calendars_of
-from birthtiming.surveys.recipes.recognise import assign_files, columns_of, has_birth_columns, recognisable, section_of
-
-_HISTORY_TABLE = {"born", "interviewed"}
+from birthtiming.surveys.recipes.recognise import InspectedFile, assign_files, inspect_file, recognisable
 
 
 @dataclass(frozen=True)
@@ -24,16 +22,6 @@ class Read:
     recipe: Recipe | None
     options: Mapping[str, Any]
     women: Histories
-
-
-@dataclass(frozen=True)
-class _File:
-    """A file, with the recipe and the section (women, births or households) that its columns point to."""
-
-    path: Path
-    recipe: Recipe | None = None
-    section: str | None = None
-    has_births: bool = False
 
 
 def read_several(files: Sequence[Path], recipe_name: str | None, options: Mapping[str, Any]) -> list[Read]:
@@ -66,7 +54,8 @@ def read_several(files: Sequence[Path], recipe_name: str | None, options: Mappin
 def _has_own_calendar(recipe: Recipe | None, files: Sequence[Path], options: ReadOptions) -> bool:
     if recipe is None or not calendars_of(recipe.content):
         return False
-    records = records_of(recipe, assign_files(recipe, files, data_folder(), options.file_options), files, options, {})
+    paths = assign_files(recipe, files, data_folder(), options.file_options)
+    records = records_of(recipe, paths, files, options, {})
     return any(survey.dating.is_own for survey in surveys_in(records.women()[0], records.recipe.content))
 
 
@@ -77,7 +66,7 @@ def _surveys_among(
     if len(paths) < 2:
         return [(recipe, list(paths))]
     recipes = recognisable() if recipe is None else [recipe] * ("recognised_by" in recipe.content)
-    files = [_looked_at(path, recipes, options, may_be_table=recipe is None) for path in paths]
+    files = [inspect_file(path, recipes, options.file_options, allow_table=recipe is None) for path in paths]
     if recipe and any(file.recipe is None for file in files):
         return [(recipe, its_files) for its_files in recipe.surveys_among(paths, data_folder())]
     surveys = {at: [file.path] for at, file in enumerate(files) if file.section in (None, "women")}
@@ -95,15 +84,7 @@ def _surveys_among(
     return [(files[at].recipe, surveys[at]) for at in sorted(surveys)]
 
 
-def _looked_at(path: Path, recipes: Sequence[Recipe], options: ReadOptions, may_be_table: bool) -> _File:
-    columns = columns_of(path, recipes, options.file_options) if recipes else set()
-    for recipe in () if may_be_table and columns >= _HISTORY_TABLE else recipes:
-        if section := section_of(recipe, columns):
-            return _File(path, recipe, section, has_birth_columns(recipe, columns))
-    return _File(path)
-
-
-def _women_of(files: Sequence[_File], waiting: Sequence[int], free: Sequence[int]) -> int | None:
+def _women_of(files: Sequence[InspectedFile], waiting: Sequence[int], free: Sequence[int]) -> int | None:
     """Find the file of women that the first `waiting` file, of births or households, belongs to.
 
     Prefer one in its folder, then one with no birth columns, then the next in order or, if there are spare ones, the

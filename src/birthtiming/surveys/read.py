@@ -90,10 +90,10 @@ def read_histories(
     )
     try:
         table = read_table(file, wanted, options.file_options, dictionary_beside(file))
-    except AbsentColumns as absent:
-        recipe = recognised(absent.present) or recognised(columns_of(file, recognisable(), options.file_options))
+    except AbsentColumns as error:
+        recipe = recognised(error.present) or recognised(columns_of(file, recognisable(), options.file_options))
         if recipe is None:
-            raise AbsentColumns(f"{absent} A file in another layout needs --recipe (read_survey).") from None
+            raise AbsentColumns(f"{error} A file in another layout needs --recipe (read_survey).") from None
         return read_recognised(recipe, [file], options)
     histories = _as_histories(table, str(path), options)
     misnamed = nearly_design_columns([*table.frame, *wanted.passed_over])

@@ -177,9 +177,8 @@ def _state_intervals(table: MadeTable, settings: Spec) -> None:
     women, slots = table.women, birth_columns(table.women.made.columns)
     if not all(key in settings and numbered(settings[key], 1).lower() in women.frame for key in STATED):
         return
-    interval, months_ago = (
-        np.concatenate([women.numbers(numbered(settings[key], at + 1)) for at in range(len(slots))]) for key in STATED
-    )
+    names = [[numbered(settings[key], at + 1) for at in range(len(slots))] for key in STATED]
+    interval, months_ago = (np.concatenate([women.numbers(name) for name in each]) for each in names)
     dates = np.concatenate([women.months(women.made[name]) for name in slots])
     columns = " and ".join(settings[key].partition("{")[0].rstrip("_") for key in STATED)
     add_stated_intervals(table, np.tile(np.arange(len(women.frame)), len(slots)), dates, interval, months_ago, columns)

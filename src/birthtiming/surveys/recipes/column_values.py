@@ -111,7 +111,8 @@ class Rows:
         """Give the mask of the rows that meet every condition of a filter."""
         keep = np.ones(len(self.frame), dtype=bool)
         for name, condition in where.items():
-            holds = satisfies(self.coded(name) if isinstance(condition, Mapping) else self.with_codes(name), condition)
+            column = self.coded(name) if isinstance(condition, Mapping) else self.with_codes(name)
+            holds = satisfies(column, condition)
             if isinstance(condition, Mapping) and condition.keys() == {"starts_with"}:
                 holds = holds | satisfies(self.labelled(name), condition)
             keep &= holds

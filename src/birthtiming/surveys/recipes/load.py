@@ -43,9 +43,8 @@ class Recipe:
         """Load a built-in recipe by name, or any other by path. It is validated unless `checked` is false."""
         path = BUILT_IN / f"{name_or_path}.yaml" if name_or_path in built_in() else Path(name_or_path)
         if not path.is_file():
-            raise InputError(
-                f"'{name_or_path}' is neither a recipe file nor a built-in recipe. {suggest(name_or_path, built_in())}"
-            )
+            hint = suggest(name_or_path, built_in())
+            raise InputError(f"'{name_or_path}' is neither a recipe file nor a built-in recipe. {hint}")
         recipe = cls(path.stem, path, load_yaml(path))
         if checked:
             recipe.check()

@@ -4,6 +4,7 @@ A recipe's *signature* is the list of columns under its `recognised_by`.
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,17 @@ from birthtiming.surveys.recipes.national_calendars import list_suffixed_calenda
 from birthtiming.surveys.recipes.records import other_names
 
 _IN_NO_FILE = "\n"  # No file has this column, so asking for it stops the reader at the header.
+_HISTORY_COLUMNS = {"born", "interviewed"}
+
+
+@dataclass(frozen=True)
+class InspectedFile:
+    """A file, with the recipe and the section (women, births or households) that its columns point to."""
+
+    path: Path
+    recipe: Recipe | None = None
+    section: str | None = None
+    has_births: bool = False  # It has the first of the recipe's `birth_columns`.
 
 
 @cache
@@ -30,7 +42,7 @@ def recognisable() -> list[Recipe]:
 
 def columns_of(path: Path, recipes: Sequence[Recipe], options: Mapping[str, Any]) -> set[str]:
     """Read the names of a file's columns. They are empty if it cannot be read: the full reading then says why."""
-    signs = {name for recipe in recipes for name in (*_signs(recipe), *key_columns(recipe.content.get("births", {})))}
+    signs = {name for each in recipes for name in (*_signs(each), *key_columns(each.content.get("births", {})))}
     try:
         read_table(path, Wanted(frozenset({*signs, _IN_NO_FILE}), bool), options, dictionary_beside(path))
     except AbsentColumns as absent:
@@ -54,10 +66,14 @@ def section_of(recipe: Recipe, columns: Collection[str]) -> str | None:
     return "households" if "households" in keyed else None
 
 
-def has_birth_columns(recipe: Recipe, columns: Collection[str]) -> bool:
-    """Tell whether the columns include the first birth of the recipe's `birth_columns`."""
-    first = [name for spec in birth_slots(recipe.content)[:1] for name in source_columns(spec)]
-    return not set(map(loose_name, first)).isdisjoint(map(loose_name, columns))
+def inspect_file(path: Path, recipes: Sequence[Recipe], options: Mapping[str, Any], allow_table: bool) -> InspectedFile:
+    """Find the first recipe with a section of this file's columns. With `allow_table`, a history table has none."""
+    columns = columns_of(path, recipes, options) if recipes else set()
+    for recipe in () if allow_table and columns >= _HISTORY_COLUMNS else recipes:
+        if section := section_of(recipe, columns):
+            first = {loose_name(name) for spec in birth_slots(recipe.content)[:1] for name in source_columns(spec)}
+            return InspectedFile(path, recipe, section, not first.isdisjoint(map(loose_name, columns)))
+    return InspectedFile(path)
 
 
 def recognised(columns: Collection[str]) -> Recipe | None:
@@ -66,7 +82,7 @@ def recognised(columns: Collection[str]) -> Recipe | None:
 
 
 def assign_files(recipe: Recipe, given: Sequence[Path], data: Path, options: Mapping[str, Any]) -> dict[str, Path]:
-    """Give files their roles as `Recipe.assign_roles` does, but by their columns if the recipe has a signature."""
+    """Give files their roles as `Recipe.assign` does, but by their columns if the recipe has a signature."""
     known: dict[str, Path] = {}
     for path in given if len(given) > 1 and "recognised_by" in recipe.content else ():
         if (section := section_of(recipe, columns_of(path, [recipe], options))) is None:

@@ -97,8 +97,9 @@ class Records:
         for rule in settings.get("refuse", ()):
             self._apply_refusal(rows, rule)
         for name in key_columns(settings):
-            if (empty := rows.raw(name).isna().to_numpy()).any():
-                raise rows.cells(rows.raw(name)).error(empty, name, "is not a key", "Give every record its woman's key")
+            column = rows.raw(name)
+            if (empty := column.isna().to_numpy()).any():
+                raise rows.cells(column).error(empty, name, "is not a key", "Give every record its woman's key")
         if settings.get("one_row_a_birth"):
             rows = self._once_each(rows, settings)
         return rows
@@ -160,7 +161,7 @@ class Records:
         interview, dates = source_columns(content["columns"]["interviewed"]), date_columns(content)
         for calendar in list_suffixed_calendars(content):
             if any(with_suffix(name, calendar) in present for name in interview):
-                return required - set(dates)  # `SurveyCalendar` names those that are absent, and the calendar.
+                return required - set(dates)  # `SurveyDates` names those that are absent, and the calendar.
         return required
 
     def _read(self, file: str) -> RawTable:
@@ -197,7 +198,7 @@ class Records:
         if sections != ["births"]:
             self.unread += wanted.passed_over
         if all("record_type" in content[section] for section in sections):
-            typed = [self._rows(table, file, section).matching(content[section]["record_type"]) for section in sections]
+            typed = [self._rows(table, file, each).matching(content[each]["record_type"]) for each in sections]
             self.left_out["record of another type"] += int((~np.any(typed, axis=0)).sum())
         return table
 

@@ -95,12 +95,12 @@ def fit_assumed_months(table: MadeTable) -> None:
 
 
 def add_stated_intervals(
-    table: MadeTable, mother: np.ndarray, date: np.ndarray, interval: np.ndarray, months_ago: np.ndarray, columns: str
+    table: MadeTable, mother: np.ndarray, date: np.ndarray, interval: np.ndarray, months_ago: np.ndarray, source: str
 ) -> None:
     """Add the intervals before each woman's recent births, where the survey counted them in days.
 
     DHS does so from its seventh phase on. The arrays have shape (n_births,): the mother's position, the date as a
-    century-month code, and the preceding interval and the time since the birth in completed months. `columns` names
+    century-month code, and the preceding interval and the time since the birth in completed months. `source` names
     their raw columns, for messages.
     """
     women, dated = table.women, ~np.isnan(date)
@@ -124,6 +124,6 @@ def add_stated_intervals(
     women.made[RECENT_INTERVALS] = np.where(lacks, np.nan, count)
     for number, column in enumerate(lengths.T, 1):
         women.made[f"recent_interval_{number}"] = column
-    warning = f"women with a gap in {columns} ({{count}} in all) have their intervals counted from months, and not days"
+    warning = f"women with a gap in {source} ({{count}} in all) have their intervals counted from months, and not days"
     women.counts[warning] += lacks.sum()
-    table.notes.append(f"the indicators of recent birth intervals use {columns}, which the survey counted in days")
+    table.notes.append(f"the indicators of recent birth intervals use {source}, which the survey counted in days")
