@@ -18,8 +18,8 @@ properties:
           properties:
             terms: {type: array, items: {type: string}}
             needs: {type: array, items: {type: string}}
-            duration:
-              anyOf: [{enum: [exponential, weibull, gompertz, quadratic, spline]}, {type: array, items: {type: number}}]
+            # A name or Box-Cox powers. workflow/plan/config.py checks it against the birth process's FORMS.
+            duration: {type: [string, array], items: {type: number}}
             knots: {type: integer, minimum: 3, maximum: 12}
             stayers: {type: boolean}
             mass_points: {enum: [auto, 1, 2, 3, 4, 5, 6]}

@@ -9,7 +9,8 @@ from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.baseline_hazard import Form, baseline
+from birthtiming.models.birth_process.baseline_hazard import baseline
+from birthtiming.models.birth_process.duration_forms import FORMS
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
 from birthtiming.models.birth_process.forecast.parities import BATCHES, Forecast
@@ -96,7 +97,9 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(example, rn
 @pytest.mark.parametrize("slope", [-0.7, 0.3, 2.5])
 def test_the_quadrature_gives_the_closed_forms(slope):
     time = np.arange(1, 801) / 200
-    weibull, gompertz = (baseline(Form((power,)), 800).moments(np.array([slope]))[1:801, 0] for power in (0.0, 1.0))
+    weibull, gompertz = (
+        baseline(FORMS[name], 800).moments(np.array([slope]))[1:801, 0] for name in ("weibull", "gompertz")
+    )
     np.testing.assert_allclose(weibull, time ** (slope + 1) / (slope + 1), rtol=1e-8)
     np.testing.assert_allclose(gompertz, np.exp(-slope) * np.expm1(slope * time) / slope, rtol=1e-8)
 

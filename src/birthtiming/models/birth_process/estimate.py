@@ -56,7 +56,7 @@ def _maximum(process: Process) -> Optimum:
     best = maximise(objective, _start(process), None, process.longest_step)
     if len(model.duration_names) < 2 or not model.stayers:
         return best
-    fewer = replace(model, spline_knots=0) if model.spline_knots else replace(model, powers=model.powers[:-1])
+    fewer = replace(model, **model.duration_form.nested_form.to_fields())
     simpler = Process(process.design, fewer, process.spells)
     nested = dict(zip(simpler.model.keys, _maximum(simpler).point, strict=True))
     start = np.array([np.clip(nested[key], -3, 3) if key[1] == STAYER else nested.get(key, 0) for key in model.keys])

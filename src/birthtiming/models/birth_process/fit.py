@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
@@ -13,7 +11,7 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, combine, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.birth_process.baseline_hazard import FEWEST_KNOTS, FORMS, KNOTS, MOST_KNOTS, SPLINE
+from birthtiming.models.birth_process.duration_forms import DEFAULT_FORM, parse_form
 from birthtiming.models.birth_process.episodes.calendar_series import Series, SeriesSource
 from birthtiming.models.birth_process.episodes.episode_splitting import survey_columns
 from birthtiming.models.birth_process.episodes.spells import Lives, build_spells, find_late_covariates
@@ -28,7 +26,7 @@ def fit_birth_process(
     *,
     covariates: str | Mapping[int, str] | None = None,
     transitions: int = 3,
-    duration: str | float | Sequence[float] = "weibull",
+    duration: str | float | Sequence[float] = DEFAULT_FORM,
     knots: int | None = None,
     stayers: bool = True,
     series: SeriesSource | Sequence[SeriesSource] = (),
@@ -79,12 +77,11 @@ def fit_birth_process(
     """
     model = Model(
         _formulas(covariates, arguments.whole_number("transitions", transitions, 1, 20)),
-        _powers(duration),
-        arguments.switch("stayers", stayers),
+        **parse_form(duration, knots).to_fields(),
+        stayers=arguments.switch("stayers", stayers),
         start_age=arguments.whole_number("start_age", start_age, 5, 50),
         pause=arguments.whole_number("pause", pause, 0, 120),
         age_clock=arguments.switch("age_clock", age_clock),
-        spline_knots=_spline_knots(duration, knots),
     )
     offered = [
         Series.read(each)
@@ -134,35 +131,3 @@ def _formulas(covariates: str | Mapping[int, str] | None, transitions: int) -> d
         if (lag := LAG.fullmatch(name)) and int(lag[1]) >= transitions:
             raise InputError(f"The formula names {name}, but no transition follows spell {lag[1]}. Remove it.")
     return {number: formula.text for number, formula in formulas.items()}
-
-
-def _is_spline(duration: object) -> bool:
-    return isinstance(duration, str) and duration.lower() == SPLINE
-
-
-def _spline_knots(duration: object, knots: int | None) -> int:
-    if _is_spline(duration):
-        return KNOTS if knots is None else arguments.whole_number("knots", knots, FEWEST_KNOTS, MOST_KNOTS)
-    if knots is not None:
-        raise InputError("knots belongs to the duration 'spline'. Give that too, or no knots.")
-    return 0
-
-
-def _powers(duration: str | float | Sequence[float]) -> tuple[float, ...]:
-    if _is_spline(duration):
-        return FORMS["weibull"]  # Its first term.
-    if isinstance(duration, str) and duration.lower() in FORMS:
-        return FORMS[duration.lower()]
-    try:
-        listed = duration.split(",") if isinstance(duration, str) else duration
-        powers = tuple(
-            arguments.number("duration", power) for power in arguments.several("duration", listed, empty=True)
-        )
-    except InputError:
-        powers = (np.nan,)
-    if len(set(powers)) < len(powers) or len(powers) > 5 or not all(-2 <= power <= 5 for power in powers):
-        raise InputError(
-            f"duration: '{duration}' is not one of {', '.join(FORMS)} and {SPLINE}, or up to five different powers "
-            "from -2 to 5."
-        )
-    return powers

@@ -20,7 +20,7 @@ class Process:
     def __init__(self, design: Design, model: Model, spells: Mapping[int, Spells]) -> None:
         self.design, self.model = design, model
         self.spells = {transition: spells[transition] for transition in model.formulas}
-        self.baselines = {j: baseline(model.form(j), int(each.end.max())) for j, each in self.spells.items()}
+        self.baselines = {j: baseline(model.build_form(j), int(each.end.max())) for j, each in self.spells.items()}
         # A long step in a logit can land on the plateau where the share is nil, and stay there.
         self.longest_step = np.array(
             [1.5 if j == SHARED or name in (STAYER, LOADING) else np.inf for j, name in model.keys]

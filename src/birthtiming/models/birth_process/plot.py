@@ -25,7 +25,7 @@ def _at_mean_covariates(part: Part) -> pd.DataFrame:
         curves = []
         for loading, (transition, block) in zip(loadings, model.blocks.items(), strict=True):
             row = np.array(details.mean_rows[transition])
-            integral = baseline(model.form(transition), 2 * _MONTHS[-1]).moments(
+            integral = baseline(model.build_form(transition), 2 * _MONTHS[-1]).moments(
                 model.duration_coefficients(transition, point), 1
             )
             rates = np.exp(np.minimum(row @ point[block][: len(row)] + loading * places, 100))

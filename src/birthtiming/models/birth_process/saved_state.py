@@ -7,7 +7,6 @@ from typing import Any, Self
 from birthtiming.histories.table import BORN_YEAR
 from birthtiming.inference.mle.formulas import term_of
 from birthtiming.models.base.protocol import Details, Key
-from birthtiming.models.birth_process.baseline_hazard import bend_names
 from birthtiming.models.birth_process.episodes.episode_splitting import survey_columns
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
 
@@ -58,7 +57,7 @@ class ProcessDetails(Details):
 
     def meaning(self, key: Key) -> Hashable:
         transition, name = key
-        return (key, self.model.form(transition).knots) if name in bend_names(self.model.spline_knots) else key
+        return (key, self.model.build_form(transition).knots) if name in self.model.duration_form.extra_names else key
 
     def formula_term(self, key: Key) -> str | None:
         transition, name = key

@@ -11,7 +11,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.inference.mle.formulas import INTERCEPT, Formula, Levels
-from birthtiming.models.birth_process.baseline_hazard import Form, bend_names, power_names
+from birthtiming.models.birth_process.duration_forms import DurationForm, restore_form
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 
 GESTATION = 9
@@ -35,7 +35,8 @@ class Model:
     pause: int = 0
     age_clock: bool = False
     series: Sequence[Series] = ()
-    spline_knots: int = 0  # How many each transition has, if its form is a spline.
+    spline_knots: int = 0  # How many knots each transition has, if the duration form has any.
+    form_name: str = ""  # Only for a duration form that `powers` and `spline_knots` do not identify.
     # Learnt from the data:
     unit_loading: int | None = None  # The transition whose loading is 1, where that is not the first.
     late_covariates: Sequence[str] = ()  # Those that a woman needs only once she reaches a transition that has them.
@@ -51,6 +52,8 @@ class Model:
 
     def as_data(self) -> dict[str, Any]:
         data = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        if not self.form_name:  # Left out, so that such a file is one that every reader of its format opens.
+            del data["form_name"]
         for name in _BY_TRANSITION:
             data[name] = {str(key): value for key, value in data[name].items()}
         return data | {"series": [each.as_data() for each in self.series]}
@@ -88,12 +91,18 @@ class Model:
             name for name, keep in zip(names, known, strict=True) if keep
         ]
 
-    def form(self, transition: int) -> Form:
-        return Form(tuple(self.powers), tuple(self.knots[transition]) if self.spline_knots else ())
+    @cached_property
+    def duration_form(self) -> DurationForm:
+        """The form of duration dependence, with no knots placed."""
+        return restore_form(tuple(self.powers), self.spline_knots, self.form_name)
+
+    def build_form(self, transition: int) -> DurationForm:
+        """Give the duration form with this transition's knots, ready to evaluate."""
+        return replace(self.duration_form, knots=tuple(self.knots[transition]) if self.spline_knots else ())
 
     @cached_property
     def duration_names(self) -> list[str]:
-        return power_names(self.powers) + bend_names(self.spline_knots)
+        return self.duration_form.term_names
 
     @cached_property
     def deepest_lag(self) -> int:

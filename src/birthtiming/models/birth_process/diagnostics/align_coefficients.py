@@ -73,7 +73,7 @@ def _shared_places(models: Sequence[Model], transition: int) -> np.ndarray:
 def _integrals(coefficients: Estimates, model: Model, transition: int, places: np.ndarray) -> Estimates:
     point, intercept = coefficients.point, model.blocks[transition].start
     durations = [model.keys.index((transition, name)) for name in model.duration_names]
-    moments = baseline(model.form(transition), places[-1]).moments(point[durations], 1 + len(durations), False)
+    moments = baseline(model.build_form(transition), places[-1]).moments(point[durations], 1 + len(durations), False)
     integrals = np.diff(moments[places], axis=0)
     slopes = np.zeros((_STRETCHES, len(point)))
     slopes[:, [intercept, *durations]] = integrals / integrals[:, :1]

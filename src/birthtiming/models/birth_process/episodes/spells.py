@@ -8,7 +8,7 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, deliveries
 from birthtiming.inference.mle.formulas import Formula, distinct
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.birth_process.baseline_hazard import knots_among
+from birthtiming.models.birth_process.duration_forms import DurationForm
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
 from birthtiming.models.birth_process.specification import GESTATION, LAG, Model
 
@@ -152,7 +152,7 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
 
         zero = lives.starts[woman, 0].astype(np.intp) if model.age_clock else began
         if model.spline_knots and transition not in knots:
-            knots[transition] = _knots(lives.sample, (ended - zero)[closed], model.spline_knots, transition)
+            knots[transition] = _knots(lives.sample, (ended - zero)[closed], model.duration_form, transition)
         owner = pieces.owner if len(pieces.owner) > len(woman) else slice(None)
         start = np.maximum(2 * pieces.first_month - 1, 2 * began[owner]) - 2 * zero[owner]
         end = np.minimum(2 * pieces.last_month + 1, 2 * ended[owner]) - 2 * zero[owner]
@@ -163,11 +163,11 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
     return spells, replace(model, levels=levels, knots=knots, terms=terms)
 
 
-def _knots(sample: Sample, months: np.ndarray, count: int, transition: int) -> list[float]:
-    knots = knots_among(months, count)
+def _knots(sample: Sample, months: np.ndarray, form: DurationForm, transition: int) -> list[float]:
+    knots = form.place_knots(months)
     if np.diff(knots).min() < 1:
         raise sample.cannot_fit(
-            f"the closed spells of transition {transition} are too few, or too much alike, for {count} knots",
+            f"the closed spells of transition {transition} are too few, or too much alike, for {form.knot_count} knots",
             "Use fewer --knots or --transitions, or another --duration",
         )
     return knots

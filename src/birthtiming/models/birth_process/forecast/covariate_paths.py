@@ -43,7 +43,7 @@ class Paths:
         first = covariates.months("born", women[example]) + 12 * model.start_age
         self.pieces = covariates.pieces(names, women[example], first, first + months[example] - 1, {})
         self.piece_end = self.pieces.last_month - first[self.pieces.owner] + 0.5
-        self.baselines = {j: baseline(model.form(j), 2 * int(months.max()) + 2) for j in model.formulas}
+        self.baselines = {j: baseline(model.build_form(j), 2 * int(months.max()) + 2) for j in model.formulas}
 
     def __len__(self) -> int:
         return len(self.pieces.first_piece) - 1
