@@ -1,3 +1,5 @@
+"""The birth process's likelihood, estimates, frailty and simulated predictions, against known answers."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -60,7 +62,7 @@ def plausible(model, rng):
     )
 
 
-def test_nsfg_1982(nsfg):
+def test_a_cohort_of_nsfg_1982_gives_the_check_values(nsfg):
     fit = fit_birth_process(select(nsfg("1982"), {"born_year": {"min": 1943, "max": 1947}}), covariates="black")
     assert fit.details.women == {1: 958, 2: 818, 3: 668}
     assert fit.table["term"][:4].tolist() == ["Intercept", "black", "ln_duration", "stayer_logit"]
@@ -104,7 +106,7 @@ def test_the_quadrature_gives_the_closed_forms(slope):
     np.testing.assert_allclose(gompertz, np.exp(-slope) * np.expm1(slope * time) / slope, rtol=1e-8)
 
 
-def test_a_weibull_without_stayers_is_lifelines(rng):
+def test_a_weibull_without_stayers_agrees_with_lifelines(rng):
     women = simulated.with_process(simulated.simple_sample(2000, rng), rng)
     fit = fit_birth_process(women, covariates="x", transitions=1, stayers=False)
     time = (women["birth_1"].fillna(women["interviewed"]) - 9 - women["born"] - 156) / 100
@@ -156,7 +158,7 @@ def test_mass_points_that_skip_the_first_transition_are_normalised_on_another(rn
     assert any("transition 2 has loading 1" in note for note in fit.notes())
 
 
-def test_the_two_point_fit_of_an_nsfg_cohort_has_loadings_that_mean_something(nsfg):
+def test_the_two_point_fit_of_an_nsfg_cohort_has_well_determined_loadings(nsfg):
     women = select(nsfg("2002"), {"born_year": {"min": 1966, "max": 1975}})
     fit = fit_birth_process(women, covariates="black + hispanic", mass_points=2, starts=2)
     loadings = fit.table[fit.table["term"] == "loading"]
@@ -177,12 +179,12 @@ def test_joint_and_separate_fits_coincide_without_mass_points(example):
 
 
 @pytest.mark.slow
-def test_with_mass_points_a_transition_alone_is_biased():
+def test_under_frailty_a_transition_fitted_alone_is_biased():
     errors = accuracy.run("piecemeal", 5)
     assert abs(errors["median error in share_logit_2, joint"]) < 0.2 < errors["median error in share_logit_2, alone"]
 
 
-def test_stayers_that_are_not_there_end_on_a_boundary(rng):
+def test_a_sample_with_no_stayers_is_flagged_at_the_boundary(rng):
     women = simulated.with_process(simulated.simple_sample(800, rng), rng).dropna(subset="birth_1")
     fit = fit_birth_process(women.assign(mothers_only=0), transitions=2)
     assert fit.flags == ("boundary: stayer_logit of transition 1 runs to infinity",)
@@ -212,7 +214,7 @@ def test_predictions_agree_with_plain_simulation(example, rng, options):
     assert monte_carlo_error.max() < 0.002
 
 
-def test_a_prediction_with_a_closed_form(example):
+def test_an_exponential_with_stayers_predicts_its_closed_form(example):
     fit = fit_birth_process(example, transitions=1, duration="exponential")
     rate, stayer = np.exp(fit.values[0]), 1 / (1 + np.exp(-fit.values[1]))
     assert fit.predict(ages=[30])["share"][0] == pytest.approx(

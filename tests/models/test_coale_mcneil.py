@@ -1,3 +1,5 @@
+"""The Coale-McNeil likelihood, estimates, flags and tests of fit, against known answers."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,7 +91,7 @@ def test_a_fixed_coefficient_stays_and_has_no_error(women):
 def test_a_proportion_above_one_is_flagged_in_the_table(women):
     fit = fit_coale_mcneil(women[women["birth_1"].notna() | (women["x"] == 0)], proportion="x")
     assert "proportion exceeds 1 in 1 of 2 covariate cells" in fit.table["status"][0]
-    assert "the proportion exceeds 1 where, for one, x = 1" in fit.warnings
+    assert any("exceeds 1 in 1 of 2 covariate cells, such as x = 1." in warning for warning in fit.warnings)
 
 
 def test_data_that_end_below_the_mean_are_flagged(rng):
@@ -97,7 +99,7 @@ def test_data_that_end_below_the_mean_are_flagged(rng):
     assert fit_coale_mcneil(young, fixed={"proportion": 0.85}).flags == ("the data end near or below the mean age",)
 
 
-def test_the_tests_reject_cohorts_that_differ(rng):
+def test_goodness_of_fit_and_homogeneity_reject_cohorts_that_differ(rng):
     sample = simulated.complex_sample(6000, rng, (30, 40))
     histories = as_histories(
         simulated.with_first_births(sample.assign(x=sample["born"] > sample["born"].median()), rng, effect=3)

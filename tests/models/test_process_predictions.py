@@ -56,7 +56,7 @@ def test_only_a_simulated_prediction_depends_on_the_seed(example, options, exact
     assert first.equals(second) == (first["monte_carlo_error"] == 0).all() == exact
 
 
-def test_all_that_an_exact_forecast_gives_is_the_same_by_simulation(rng):
+def test_convolution_and_simulation_give_the_same_forecast(rng):
     women = as_histories(simulated.with_mixture(simulated.simple_sample(1500, rng, (36, 45)), rng))
     fit = bt.fit_birth_process(women, covariates="x", stayers=False, mass_points=2, starts=2)
     forecast = Forecast.of(lives_of(fit, women), fit.details.model, [20, 21, 25, 35], draws=400_000)
@@ -96,7 +96,7 @@ def test_a_true_model_follows_the_life_table_and_a_false_one_does_not(rng):
     assert misfit(bt.fit_birth_process(stayers, covariates="x", stayers=False)) > 3
 
 
-def test_the_plot_has_both_for_each_transition(example):
+def test_the_plot_has_the_fitted_and_the_observed_hazard(example):
     fit = bt.fit_birth_process(example, transitions=2)
     hazard, curve = fit.plot().axes[2:]
     table = fit.details.by_duration[2]

@@ -40,7 +40,7 @@ def test_a_fit_to_women_under_30_warns_and_is_not_flagged(survey, command, tmp_p
     assert status == 0 and WARNING in errors
 
 
-def test_older_women_end_the_warning_unless_they_are_strays(survey):
+def test_older_women_end_the_warning_unless_they_are_very_few(survey):
     young, older = survey[survey["age"] < 30], survey[survey["age"] >= 30]
     with_strays = pd.concat([young, older[: len(young) // 50]])
     assert warned(fit_coale_mcneil(with_strays))
@@ -121,7 +121,7 @@ def test_neither_forecast_knows_of_a_birth_after_the_base_date(women):
     assert one.last_cohort(40).share.point == pytest.approx(other.last_cohort(40).share.point)
 
 
-def test_a_forecast_stops_where_the_older_women_do(women):
+def test_a_forecast_is_refused_past_the_age_of_the_oldest_women(women):
     """The oldest are 35 years and 9 months at the base date, but for five strays."""
     naive = forecasts(pd.concat([women[women["born"] >= BASE - 429], women[women["born"] < BASE - 490][:5]]))
     assert naive.rates_reach(40) == 35
@@ -131,7 +131,7 @@ def test_a_forecast_stops_where_the_older_women_do(women):
         naive.last_cohort(40)
 
 
-def test_forecasts_from_a_survey_that_ended_early_say_so(women):
+def test_forecasts_from_a_survey_that_ended_early_report_the_gap(women):
     interviewed = np.where(women["born"] >= FIRST_BORN, 1150, BASE - 40)
     naive = forecasts(women.assign(interviewed=interviewed, birth_1=women["birth_1"].where(lambda b: b <= interviewed)))
     assert "in 20 of the period's 60 months" in naive.frozen_rates(32).share.table()["status"].item()

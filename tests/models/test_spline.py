@@ -20,7 +20,7 @@ def bonferroni(fit, histories):
 
 
 @pytest.mark.parametrize("survey", ["1982", "2002", "2011_2013", "2013_2015", "dhs"])
-def test_it_fits_real_women_whom_weibull_does_not(nsfg, real_file, survey):
+def test_the_spline_fits_real_women_whom_weibull_does_not(nsfg, real_file, survey):
     histories = bt.read_survey("dhs", real_file("dhs/zzir_subset.dta")) if survey == "dhs" else nsfg(survey)
     fit, weibull = bt.fit_birth_process(histories, **RECOMMENDED), bt.fit_birth_process(histories)
     assert fit.status == "ok" and fit.log_likelihood > weibull.log_likelihood + 400
@@ -88,7 +88,7 @@ def test_groups_are_compared_by_their_hazards_and_not_by_their_own_knots():
         ({"duration": "spline", "knots": 12}, "too few, or too much alike, for 12 knots"),
     ],
 )
-def test_knots_that_cannot_be_had_are_refused(options, words):
+def test_an_impossible_number_of_knots_is_refused(options, words):
     with pytest.raises(bt.InputError, match=words):
         bt.fit_birth_process(women(25), **options)
 
@@ -113,6 +113,6 @@ def test_the_command_takes_the_recommended_form_from_a_raw_file(command, real_fi
 
 
 @pytest.mark.slow
-def test_the_quick_form_of_the_study():
+def test_the_intervals_cover_in_a_short_simulation_study():
     found = spline.run("coverage/4000", 4)
     assert (found["of_given"][["effects", "log hazards", "parities"]] > 80).all() and found["of_given"]["flagged"] == 0

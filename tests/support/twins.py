@@ -1,4 +1,4 @@
-"""Plain NumPy versions of the kernels, written from the formulas, woman by woman."""
+"""Reference implementations of the compiled kernels, in plain NumPy, written from the formulas woman by woman."""
 
 import math
 
@@ -8,12 +8,14 @@ from scipy.special import expit, gammaincc
 
 
 def finite_differences(function, point, step=1e-5):
+    """Differentiate by central differences, with a row for each coordinate of `point`."""
     return np.array(
         [(function(point + move) - function(point - move)) / (2 * step) for move in step * np.eye(len(point))]
     )
 
 
 def assert_derivatives(objective, point, rtol=1e-5):
+    """Check an objective's gradient and Hessian against finite differences."""
     _, gradient, hessian = objective(point)
     np.testing.assert_allclose(
         gradient, finite_differences(lambda at: objective(at)[0], point), rtol, rtol * np.abs(gradient).max()
@@ -24,7 +26,7 @@ def assert_derivatives(objective, point, rtol=1e-5):
 
 
 def intervals(frame, order):
-    """(months, closed, weight) of each woman's interval within first marriage."""
+    """Yield (months, closed, weight) for each woman's birth interval within her first marriage."""
     for woman in frame.to_dict("records"):
         births = sorted({month for name, month in woman.items() if name.startswith("birth_") and month == month})
         if np.isnan(woman["married"]) or (births and births[0] < woman["married"]):
@@ -37,6 +39,7 @@ def intervals(frame, order):
 
 
 def life_table(months, closed, weight):
+    """Compute the actuarial life table's cumulative share with a birth, by month."""
     cumulative, surviving = [], 1.0
     for month in range(months.max() + 1):
         births, withdrawn = (weight[(months == month) & (closed == kind)].sum() for kind in (True, False))
@@ -46,7 +49,7 @@ def life_table(months, closed, weight):
 
 
 def coale_mcneil(birth_age, interview_age, mean, sd, proportion=None):
-    """Each woman's log likelihood. With no proportion, that of mothers only."""
+    """Compute each woman's Coale-McNeil log likelihood. With no proportion, it is that of mothers only."""
 
     def schedule(age):
         return gammaincc(0.604, np.exp(-1.896 * ((age - mean) / sd + 0.805)))
@@ -58,6 +61,7 @@ def coale_mcneil(birth_age, interview_age, mean, sd, proportion=None):
 
 
 def quadratic_spline(level, alpha, peak, half, ages):
+    """Evaluate Schmertmann's quadratic-spline schedule, by solving its five constraints."""
     beta = np.clip(50, half + (half - peak) / 3, half + 3 * (half - peak))
     knots = np.array(
         [
@@ -74,6 +78,7 @@ def quadratic_spline(level, alpha, peak, half, ages):
 
 
 def table_b1_schedule(coefficients, year, ages):
+    """Evaluate one year's schedule from the coefficients of Table B1."""
     t = (year - 1958) / 10
     level = coefficients[:5] @ [1, t, t * t, max(t - 1.2, 0) ** 2, max(t - 2.7, 0) ** 2]
     peak = coefficients[5] + 1 + 20 / (1 + np.exp(coefficients[6:9] @ [1, t, t * t]))
@@ -82,7 +87,7 @@ def table_b1_schedule(coefficients, year, ages):
 
 
 def poisson_qs(woman, rates, floor):
-    """Equation 1, month by month. `rates[year][age]` is the hazard of a cell."""
+    """Compute a woman's log likelihood by equation 1, month by month. `rates[year][age]` is the hazard of a cell."""
 
     def rate(month):
         year = (int(month) + 5) // 12 + 1900
@@ -113,7 +118,7 @@ def poisson_qs(woman, rates, floor):
 
 
 def natural_spline(knots, heights):
-    """In log months, through these points, from the truncated cubics of Royston and Parmar (2002)."""
+    """Interpolate these points in log months, with the truncated cubics of Royston and Parmar (2002)."""
     first, *inner, last = np.log(knots)
 
     def basis(x):
@@ -126,7 +131,10 @@ def natural_spline(knots, heights):
 
 
 def birth_process(woman, model, point, covariate, pause=0):
-    """Equations 15 and 16, month by month. `covariate(woman, month, term, lengths)` gives a term's value."""
+    """Compute a woman's log likelihood by equations 15 and 16, month by month.
+
+    `covariate(woman, month, term, lengths)` gives a term's value.
+    """
     births = sorted({month for name, month in woman.items() if name.startswith("birth_") and month == month})
     value = dict(zip(model.keys, point, strict=True))
     places = [0, *(value["all", f"point_{at}"] for at in range(2, model.points + 1))]

@@ -1,1 +1,1 @@
-"""Private. Heckman and Walker's multistate birth process."""
+"""Private. Heckman and Walker's birth process: a multistate hazard model with stayers and unobserved heterogeneity."""

@@ -7,7 +7,7 @@ def log_likelihood(
     moments: np.ndarray,
     stayers: bool,
     shifts: np.ndarray,
-    first_piece: np.ndarray,
+    offsets: np.ndarray,
     row: np.ndarray,
     start: np.ndarray,
     end: np.ndarray,
@@ -15,11 +15,11 @@ def log_likelihood(
     weight: np.ndarray | None = None,
     scores: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
-def running_sums(values: np.ndarray, weight: np.ndarray, last_row: np.ndarray, columns: int) -> np.ndarray: ...
-def integrated_by_edge(
+def accumulate_rows(values: np.ndarray, weight: np.ndarray, last_row: np.ndarray, columns: int) -> np.ndarray: ...
+def integrate_to_edges(
     rate: np.ndarray,
     integral: np.ndarray,
-    first_piece: np.ndarray,
+    offsets: np.ndarray,
     start: np.ndarray,
     end: np.ndarray,
     edges: np.ndarray,

@@ -1,10 +1,10 @@
 import numpy as np
 
-class Process:
+class Simulator:
     def __init__(
         self,
-        first_piece: np.ndarray,
-        piece_end: np.ndarray,
+        offsets: np.ndarray,
+        episode_end: np.ndarray,
         row: np.ndarray,
         rate: np.ndarray,
         lag: np.ndarray,
@@ -13,5 +13,7 @@ class Process:
         pause: float,
         age_clock: bool,
     ) -> None: ...
-    def draw(self, uniforms: np.ndarray) -> np.ndarray: ...
-    def expect(self, draws: np.ndarray, horizons: np.ndarray, lattice: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...
+    def draw_lives(self, uniforms: np.ndarray) -> np.ndarray: ...
+    def compute_expectations(
+        self, draws: np.ndarray, horizons: np.ndarray, lattice: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]: ...

@@ -1,11 +1,11 @@
-"""The fit of one process: its start, its maximum, and what there is to say of it."""
+"""Maximum likelihood estimation of one birth process: starting values, the maximum, and its flags and notes."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from birthtiming.inference.mle.newton import Optimum, maximise
+from birthtiming.inference.mle.newton import Optimum
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
@@ -23,13 +23,15 @@ _FEWEST_CONCEPTIONS = 50
 
 
 def _start(process: Process) -> np.ndarray:
-    """The fit to some of the spells if they are many. Else a constant hazard, with half the open spells as stayers'."""
+    """Find starting values: the fit to a subsample, if the spells are many.
+
+    Otherwise they are a constant hazard, with half of the right-censored spells taken as stayers'.
+    """
     steps = {j: max(len(spells.closed) // _SPELLS_FOR_A_START, 1) for j, spells in process.spells.items()}
     if max(steps.values()) >= 4:
-        few = Process(
-            process.design, process.model, {j: spells.every(steps[j]) for j, spells in process.spells.items()}
-        )
-        rough = maximise(few.objective(process.design.weight), _start(few), None, process.longest_step)
+        thinned = {j: spells.of(spells.spell % steps[j] == 0) for j, spells in process.spells.items()}
+        few = Process(process.design, process.model, thinned)
+        rough = few.maximise_from(_start(few))
         if rough.converged and not rough.runaway.any():
             return rough.point
     point = np.zeros(len(process.model.keys))
@@ -48,28 +50,30 @@ def _start(process: Process) -> np.ndarray:
 
 
 def _maximum(process: Process) -> Optimum:
-    """A hazard that dies away mimics stayers, so several duration terms can give a transition two maxima.
+    """Maximise the likelihood without frailty, from a second start where it may have two maxima.
 
-    Such a model is also started from the best fit without its last term, or without its spline.
+    A hazard that dies away mimics stayers, so several duration terms can give a transition two maxima. Such a model is
+    also started from the best fit of its nested duration form.
     """
     model, objective = process.model, process.objective(process.design.weight)
-    best = maximise(objective, _start(process), None, process.longest_step)
+    best = process.maximise_from(_start(process))
     if len(model.duration_names) < 2 or not model.stayers:
         return best
     fewer = replace(model, **model.duration_form.nested_form.to_fields())
     simpler = Process(process.design, fewer, process.spells)
     nested = dict(zip(simpler.model.keys, _maximum(simpler).point, strict=True))
     start = np.array([np.clip(nested[key], -3, 3) if key[1] == STAYER else nested.get(key, 0) for key in model.keys])
-    other = maximise(objective, start, None, process.longest_step)
+    other = process.maximise_from(start)
     for block in model.blocks.values():
         mixed = best.point.copy()
         mixed[block] = other.point[block]
         if objective(mixed)[0] > best.value + 1e-6:
-            best = maximise(objective, mixed, None, process.longest_step)
+            best = process.maximise_from(mixed)
     return best
 
 
 def _basis(process: Process, model: Model, place: str) -> Basis:
+    """Build the working basis, in which each transition's covariates are orthonormal."""
     basis = Basis.of(np.eye(len(model.keys)))
     for transition, spells in process.spells.items():
         at = model.covariates_at(transition)
@@ -80,6 +84,10 @@ def _basis(process: Process, model: Model, place: str) -> Basis:
 def fit_process(
     lives: Lives, process: Process, all_formulas: Mapping[int, str], search: Search, bootstrap: Bootstrap | None
 ) -> Fit:
+    """Fit one likelihood, with the mass points that `search` finds.
+
+    `all_formulas` are those of every transition, which chose the women even where this one is fitted alone.
+    """
     place = lives.sample.histories.place
     basis = _basis(process, process.model, place)
     working = process.in_basis(basis)
@@ -110,7 +118,10 @@ def _remarks(details: ProcessDetails) -> Iterator[str]:
 
 
 def _too_few(lives: Lives, process: Process, model: Model) -> Iterator[Doubt]:
-    """A transition's doubts are its own, unless mass points tie the transitions together."""
+    """Flag the coefficients that rest on too few conceptions.
+
+    A transition's flags are its own, unless the frailty ties the transitions together.
+    """
     fixed = lives.covariates.fixed.iloc[lives.design.rows]
     for transition, spells in process.spells.items():
         conceived = spells.woman[spells.closed[spells.spell] > 0]

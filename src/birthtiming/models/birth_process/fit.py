@@ -1,4 +1,4 @@
-"""Fitting the birth process."""
+"""The public function that fits a birth process, and the checks of its arguments."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -45,31 +45,67 @@ def fit_birth_process(
     seed: int = 0,
     threads: int = 1,
 ) -> Fit:
-    """The hazards of the first `transitions` conceptions, in months / 100.
+    """Fit Heckman and Walker's birth process: a hazard model for each of the first conceptions.
 
-    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
-    transitions: how many conceptions.
-    covariates: one formula, or a formula for each transition's number. Besides the survey's columns and those
-        of `series`, it may use bdur1, bdur2, ... (earlier spell lengths), in_union, current_age,
-        years_since_1970 and born_year.
-    duration: "exponential", "weibull", "gompertz", "quadratic", a list of Box-Cox powers, or "spline". The spline
-        is meant for use without stayers, and with the covariates "bdur1 + bdur2 + born_year".
-    knots: how many the spline has in each transition, at quantiles of its closed spells. By default, six.
-    stayers: let a share at each parity never go on.
-    series: tables by year (and quarter or month, and age) of covariates that change.
-    mass_points: a number, or "auto".
-    starts, least_gain: each point is sought from so many seeded starts, and "auto" adds points until the log
-        likelihood gains less than that.
-    joint: if false, fit each transition alone, with mass points of its own.
-    start_age, pause: the age at which the first spell starts, and the months after a conception before the next.
-    age_clock: measure duration from the starting age in every transition (the pure-age model).
-    as_of: a month, as "1980-06", to cut the histories back to.
-    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
-    by: a column, or a list of them to cross, with a fit for each group.
-    level: of the intervals in its table.
-    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
-    seed, threads: for those replicates and the starts. Results do not depend on the threads.
+    Each transition has proportional hazards, with duration in months / 100. A share of women at each parity may be
+    stayers, who never go on. Unobserved heterogeneity, or frailty, follows Heckman and Singer: a discrete distribution
+    of mass points, which all of a woman's transitions share.
 
+    Parameters
+    ----------
+    histories : Histories, DataFrame or list of them
+        From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    covariates : str or dict of int to str, optional
+        One formula, or a formula for each transition's number. Besides the survey's columns and those of `series`, it
+        may use bdur1, bdur2, ... (earlier spell lengths), in_union, current_age, years_since_1970 and born_year.
+    transitions : int, default 3
+        How many conceptions to model.
+    duration : str, float or list of float, default "weibull"
+        The form of duration dependence: "exponential", "weibull", "gompertz", "quadratic", "spline", or a list of
+        Box-Cox powers. The spline is meant for use without stayers, and with the covariates
+        "bdur1 + bdur2 + born_year".
+    knots : int, optional
+        How many knots the spline has in each transition, at quantiles of its closed spells. By default, six.
+    stayers : bool, default True
+        Let a share of women at each parity never go on.
+    series : DataFrame, path or list of them, default ()
+        Tables of time-varying covariates, by year (and perhaps by quarter or month, and by age).
+    mass_points : int or "auto", default 1
+        How many mass points the frailty has. One means no unobserved heterogeneity.
+    starts : int, default 4
+        From how many seeded starts each mass point is sought.
+    least_gain : float, default 5.0
+        "auto" adds mass points until the log likelihood gains less than this.
+    joint : bool, default True
+        If false, fit each transition alone, with mass points of its own.
+    start_age : int, default 13
+        The age at which the first spell starts.
+    pause : int, default 0
+        The months after a conception before the next spell starts.
+    age_clock : bool, default False
+        Measure duration from the starting age in every transition (the pure-age model).
+    as_of : str, optional
+        A month, as "1980-06", to cut the histories back to.
+    keep_weights : bool, default False
+        Pool several surveys with their weights as given. By default, each survey's weights get a mean of one.
+    by : str or list of str, optional
+        A column, or a list of them to cross, with a fit for each group.
+    level : float, default 0.95
+        The confidence level of the intervals in the fit's table.
+    bootstrap : int, default 0
+        How many design-based replicates give the standard errors. By default they are linearised.
+    seed : int, default 0
+        The seed of those replicates and of the starts.
+    threads : int, default 1
+        How many threads run them. Results do not depend on it.
+
+    Returns
+    -------
+    Fit
+        Its table has a row for each `transition` and `term`.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> fit = bt.fit_birth_process(bt.read_survey("example"), covariates="black", transitions=1)  # Simulated women.
     >>> fit.table["term"].tolist()
@@ -83,10 +119,8 @@ def fit_birth_process(
         pause=arguments.whole_number("pause", pause, 0, 120),
         age_clock=arguments.switch("age_clock", age_clock),
     )
-    offered = [
-        Series.read(each)
-        for each in (series if isinstance(series, Sequence) and not isinstance(series, str) else [series])
-    ]
+    sources = series if isinstance(series, Sequence) and not isinstance(series, str) else [series]
+    offered = [Series.read(each) for each in sources]
     used = {name.lower() for name in model.variables()}
     model = replace(model, series=[each for each in offered if used & set(each.variables)])
     automatic, joint = isinstance(mass_points, str) and mass_points == "auto", arguments.switch("joint", joint)
@@ -103,15 +137,14 @@ def fit_birth_process(
         own = replace(model, late_covariates=find_late_covariates(group, model))
         lives = Lives.of(group, own)
         spells, learnt = build_spells(lives, own)
+
+        def fit_jointly(part: Model) -> Fit:
+            return fit_process(lives, Process(lives.design, part, spells), model.formulas, search, resampling)
+
         if joint:
-            return fit_process(lives, Process(lives.design, learnt, spells), model.formulas, search, resampling)
-        alone = {
-            j: Process(lives.design, replace(learnt, formulas={j: text}), spells) for j, text in model.formulas.items()
-        }
-        return combine(
-            "transition",
-            {j: fit_process(lives, process, model.formulas, search, resampling) for j, process in alone.items()},
-        )
+            return fit_jointly(learnt)
+        alone = {j: fit_jointly(replace(learnt, formulas={j: text})) for j, text in model.formulas.items()}
+        return combine("transition", alone)
 
     categorical = [name for text in model.formulas.values() for name in Formula(text).categorical]
     fit = fit_model(histories, fit_one, as_of, keep_weights, by, level, survey_columns(model), categorical)

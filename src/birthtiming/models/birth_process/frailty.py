@@ -1,11 +1,15 @@
-"""Heckman and Singer's mass points: adding them one by one, from several seeded starts."""
+"""Unobserved heterogeneity, or frailty, as Heckman and Singer's discrete distribution of mass points.
+
+Each woman has one unobserved value theta, drawn from a few support points, which adds loading x theta to the log hazard
+of each transition. The points and their shares are estimated. They are added one by one, from several seeded starts.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.mle.newton import Optimum, inverse_information, maximise
+from birthtiming.inference.mle.newton import Optimum, inverse_information
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.parallel import run_all
 from birthtiming.inference.variance.linearisation import standard_errors
@@ -14,26 +18,32 @@ from birthtiming.models.birth_process.specification import SHARED, Model
 from birthtiming.progress import watched
 
 MOST_POINTS = 6
-_SCOUTING_STEPS = 12
+_SCOUTING_STEPS, _FINAL_STEPS = 12, 100  # Of Newton's method: from each start, and then from the best.
+# Two points merge, or one runs away, beyond these gaps in the log hazard. A point vanishes below this share.
 _MERGED, _APART, _VANISHED = 0.05, 8.0, 1e-4
-# A loading is a ratio to the points' effect in one transition. That effect must be so many errors from zero: to leave
-# the normalisation as it is, and for any loading to mean something.
+# A loading is a ratio to the frailty's effect in one transition. That effect must be so many standard errors from zero:
+# for the normalisation to be left as it is, and for any loading to mean something.
 _WELL_CLEAR, _CLEAR = 3, 2
 
 
 @dataclass(frozen=True)
 class Search:
-    points: int | None  # None: as many as the likelihood asks for.
+    """The settings of the search for the frailty's mass points."""
+
+    points: int | None  # None: add points until the log likelihood gains less than `least_gain`.
     starts: int
     least_gain: float
     seed: int
     threads: int
 
     def run(self, process: Process, optimum: Optimum) -> tuple[Process, Optimum, list[float]]:
-        """The chosen model and its maximum, and the log likelihood at each number of points tried."""
+        """Add mass points to a fitted model, one at a time.
+
+        Return the chosen model's likelihood and its maximum, and the log likelihood at each number of points tried.
+        """
         tried = [optimum.value]
         while process.model.points < (self.points or MOST_POINTS):
-            larger = Process(process.design, process.model.with_points(process.model.points + 1), process.spells)
+            larger = Process(process.design, replace(process.model, points=process.model.points + 1), process.spells)
             start = self._best_start(process, optimum, larger)
             with watched(f"{larger.model.points} mass points, from the best start"):
                 larger, better = _settled(larger, start)
@@ -44,12 +54,12 @@ class Search:
         return process, optimum, tried
 
     def _best_start(self, process: Process, optimum: Optimum, larger: Process) -> Optimum:
-        objective, model = larger.objective(larger.design.weight), larger.model
+        model = larger.model
         blocks = [optimum.point[block] for block in process.model.blocks.values()]
         places, log_shares, loadings = process.model.mixture(optimum.point)
 
         def scout(number: int) -> Optimum:
-            """Split one point in two, keeping the mean, and take a few steps."""
+            """Split one mass point in two, keeping the mean, and take a few Newton steps."""
             rng = np.random.default_rng([self.seed, model.points, number])
             split, share = rng.choice(len(places), p=np.exp(log_shares)), rng.uniform(0.15, 0.5)
             distance = rng.uniform(1, 2.5) * (-1) ** number
@@ -62,19 +72,19 @@ class Search:
                 np.append(shrunk, log_shares[split] + np.log(share)),
                 loadings if len(places) > 1 else np.append(1, rng.uniform(-0.5, 1, len(loadings) - 1)),
             )
-            return maximise(objective, start, None, larger.longest_step, _SCOUTING_STEPS)
+            return larger.maximise_from(start, _SCOUTING_STEPS)
 
         scouts = run_all(scout, range(self.starts), self.threads, f"{model.points} mass points")
         return max(scouts, key=lambda each: np.nan_to_num(each.value, nan=-np.inf))
 
 
 def _settled(process: Process, start: Optimum) -> tuple[Process, Optimum]:
-    """The maximum, with its points in order.
+    """Maximise from the best start, put the mass points in order, and normalise the loadings.
 
-    Where the points hardly act on the transition whose loading is 1, the other loadings run off to infinity. The
+    Where the frailty hardly acts on the transition whose loading is 1, the other loadings run off to infinity. The
     largest then becomes the unit, which is the same model.
     """
-    best = _maximum(process, start.point)
+    best = process.maximise_from(start.point, _FINAL_STEPS)
     model = process.model
     loadings = model.mixture(best.point)[2]
     largest = int(np.abs(loadings).argmax())
@@ -82,31 +92,27 @@ def _settled(process: Process, start: Optimum) -> tuple[Process, Optimum]:
     if abs(loadings[largest]) > 1 and (inverse is None or _spread_in_errors(model, best.point, inverse) < _WELL_CLEAR):
         unit = list(model.formulas)[largest]
         process = Process(process.design, replace(model, unit_loading=unit if largest else None), process.spells)
-        best = _maximum(process, _in_order(model, best.point, process.model, loadings[largest]))
+        best = process.maximise_from(_in_order(model, best.point, process.model, loadings[largest]), _FINAL_STEPS)
     if (np.diff(process.model.mixture(best.point)[0]) < 0).any():
-        best = _maximum(process, _in_order(process.model, best.point, process.model))
+        best = process.maximise_from(_in_order(process.model, best.point, process.model), _FINAL_STEPS)
     return process, best
 
 
-def _maximum(process: Process, start: np.ndarray) -> Optimum:
-    return maximise(process.objective(process.design.weight), start, None, process.longest_step, 100)
-
-
 def _in_order(model: Model, point: np.ndarray, other: Model, unit: float = 1) -> np.ndarray:
-    """The same hazards as coefficients of the `other` model, in which the loading `unit` has become 1."""
+    """Express the same hazards as coefficients of the `other` model, in which the loading `unit` has become 1."""
     places, log_shares, loadings = model.mixture(point)
-    return other.with_mixture(
-        [point[block] for block in model.blocks.values()], places * unit, log_shares, loadings / unit
-    )
+    blocks = [point[block] for block in model.blocks.values()]
+    return other.with_mixture(blocks, places * unit, log_shares, loadings / unit)
 
 
 def _spread_in_errors(model: Model, point: np.ndarray, covariance: np.ndarray) -> float:
-    """How many standard errors the best determined of the other points lies from the first."""
+    """Compute the largest z statistic of the distance from the first mass point to another."""
     at = [model.keys.index((SHARED, f"point_{number}")) for number in range(2, model.points + 1)]
     return float(np.max(np.abs(point[at]) / np.maximum(standard_errors(covariance)[at], 1e-300), initial=0))
 
 
 def doubts(model: Model, solution: Solution) -> list[Flag]:
+    """Flag a frailty distribution whose mass points merge, run to infinity, vanish or cannot be told apart."""
     places, log_shares, loadings = model.mixture(solution.values)
     gaps = np.diff(places) * np.abs(loadings).max()
     has_loadings = any(map(model.has_loading, model.formulas))

@@ -1,11 +1,11 @@
-"""The likelihood of whole lives: the transitions' spells, mixed over the mass points."""
+"""The log likelihood of whole birth histories: the product of the transitions' spells, mixed over the frailty."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from birthtiming.inference.mle.newton import Objective
+from birthtiming.inference.mle.newton import Objective, Optimum, maximise
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.birth_process import _kernel
@@ -17,6 +17,8 @@ Derivatives = tuple[float, np.ndarray, np.ndarray]
 
 
 class Process:
+    """The log likelihood of a birth process for the women of one design, with its derivatives and scores."""
+
     def __init__(self, design: Design, model: Model, spells: Mapping[int, Spells]) -> None:
         self.design, self.model = design, model
         self.spells = {transition: spells[transition] for transition in model.formulas}
@@ -27,7 +29,7 @@ class Process:
         )
 
     def in_basis(self, basis: Basis) -> "Process":
-        """The same likelihood, of the working coefficients."""
+        """Express the same likelihood in the working coefficients of this basis."""
         spells = {}
         for transition, each in self.spells.items():
             at = self.model.covariates_at(transition)
@@ -45,23 +47,13 @@ class Process:
         each, base = self.spells[transition], self.baselines[transition]
         duration = self.model.duration_coefficients(transition, point)
         moments = base.moments(duration, from_zero=self.model.begins_at_zero(transition))
+        coefficients, stayers = point[self.model.blocks[transition]], self.model.stayers
         return _kernel.log_likelihood(
-            point[self.model.blocks[transition]],
-            each.matrix,
-            base.terms,
-            moments,
-            self.model.stayers,
-            shifts,
-            each.first_piece,
-            each.row,
-            each.start,
-            each.end,
-            each.closed,
-            weight,
-            scores,
+            coefficients, each.matrix, base.terms, moments, stayers, shifts, *each.episodes, each.closed, weight, scores
         )
 
     def objective(self, weight: np.ndarray) -> Objective:
+        """Build the function from coefficients to log likelihood, gradient and Hessian, under these weights."""
         if self.model.points > 1:
             return lambda point: self._mixed(point, weight)[0]
         by_spell = {j: np.bincount(each.spell, weight[each.woman])[None] for j, each in self.spells.items()}
@@ -78,16 +70,21 @@ class Process:
 
         return separable
 
+    def maximise_from(self, start: np.ndarray, max_iterations: int = 200) -> Optimum:
+        """Maximise the log likelihood under the design's weights, by Newton's method."""
+        return maximise(self.objective(self.design.weight), start, None, self.longest_step, max_iterations)
+
     def by_mass_point(self, transition: int, point: np.ndarray, shifts: np.ndarray) -> np.ndarray:
-        """Shifts by the women at risk: the log likelihood of her spell."""
+        """Compute the log likelihood of each spell given the frailty, with shape (mass points, women at risk)."""
         return self._kernel(transition, point, shifts)[0][:, self.spells[transition].spell]
 
     def scores(self, point: np.ndarray) -> Influence:
+        """Compute each woman's score, the gradient of her log likelihood."""
         return Influence(self.design, self._mixed(point, self.design.weight)[1])
 
     @np.errstate(invalid="ignore", over="ignore")
     def _mixed(self, point: np.ndarray, weight: np.ndarray) -> tuple[Derivatives, np.ndarray]:
-        """Value, gradient and Hessian, and each woman's gradient.
+        """Compute the marginal log likelihood with its gradient and Hessian, and each woman's score.
 
         With g and H the derivatives at one mass point, a woman's Hessian is E[H] + Var[g] over her posterior.
         """
@@ -119,7 +116,7 @@ class Process:
             padded[:, :, :-1], hers[each.woman] = own.transpose(0, 2, 1), each.spell
             for mass in range(model.points):
                 padded[mass].take(hers, axis=1, out=scores[mass, block], mode="wrap")
-                # The shift, loading x place, acts as the intercept does.
+                # The shift, loading x support point, acts as the intercept does.
                 chain = np.eye(size)[block]
                 place = size - 2 * free_points + mass - 1
                 through = [(place, loadings[at]), (block.stop, places[mass])][: 1 + has_loading] if mass else []

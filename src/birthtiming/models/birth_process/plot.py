@@ -1,4 +1,4 @@
-"""A birth process's plot: its hazards and curves, beside the life table's."""
+"""The plot of a birth process: its hazards and cumulative shares, beside those of the life table."""
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ _MONTHS = np.arange(0, 301, 3)
 
 
 def _at_mean_covariates(part: Part) -> pd.DataFrame:
+    """Predict the share who have conceived by each duration, at each transition's mean covariates."""
     details = ProcessDetails.of(part.fit)
     model = details.model
 
@@ -25,12 +26,11 @@ def _at_mean_covariates(part: Part) -> pd.DataFrame:
         curves = []
         for loading, (transition, block) in zip(loadings, model.blocks.items(), strict=True):
             row = np.array(details.mean_rows[transition])
-            integral = baseline(model.build_form(transition), 2 * _MONTHS[-1]).moments(
-                model.duration_coefficients(transition, point), 1
-            )
+            base = baseline(model.build_form(transition), 2 * _MONTHS[-1])
+            integral = base.moments(model.duration_coefficients(transition, point), 1)
             rates = np.exp(np.minimum(row @ point[block][: len(row)] + loading * places, 100))
             movers = expit(-point[block.stop - 1]) if model.stayers else 1
-            with np.errstate(over="ignore"):  # An endless hazard is a certain conception.
+            with np.errstate(over="ignore"):  # An infinite hazard is a certain conception.
                 curves.append(movers * -np.expm1(-integral[2 * _MONTHS] * rates) @ np.exp(log_shares))
         return np.concatenate(curves)
 
@@ -39,6 +39,7 @@ def _at_mean_covariates(part: Part) -> pd.DataFrame:
 
 
 def _hazard_and_curve(table: ByDuration, errors_wide: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Tabulate the hazard and the share who have conceived, with bands of `critical_value` standard errors."""
     years, observed, fitted, errors, integral_errors = (
         np.array(each, dtype=float)
         for each in (table.years, table.observed, table.fitted, table.errors, table.integral_errors)
@@ -66,6 +67,7 @@ def _beside_life_tables(part: Part) -> pd.DataFrame:
 
 
 def plot(fit: Record) -> Drawing:
+    """Describe the plot of each transition's fitted hazard and cumulative share."""
     details = [ProcessDetails.of(part.fit) for part in parts_of(fit)]
     x_label = f"Years since {'the starting age' if details[0].model.age_clock else 'the spell began'}"
     if all(each.by_duration for each in details):

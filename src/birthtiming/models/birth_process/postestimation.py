@@ -1,4 +1,4 @@
-"""A birth process's influence, tests and counterfactuals."""
+"""The influence function, hypothesis tests and counterfactuals of a birth process."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -30,10 +30,12 @@ from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
+    """Compute the influence function of the coefficients."""
     return errors_by_woman(fit, lives_of(fit, histories))
 
 
 def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+    """Test the predicted parities against the observed at each age, and give the largest gap between them."""
     model = model_of(fit)
     ages = ages_reached(histories, [age for age in USUAL_AGES if age > model.start_age])
     if min(model.formulas) > 1 or not ages:
@@ -57,9 +59,10 @@ def _no_whole_lives(model: Model) -> str:
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
-    """Each transition's coefficients. Mass points have no common meaning across groups, and are not compared.
+    """Test that each transition's coefficients are equal across groups.
 
-    Splines of groups that were followed for different lengths would differ by their misfit, so they are fitted again.
+    Mass points have no common meaning across groups, and are not compared. Splines of groups that were followed for
+    different lengths would differ by their misfit, so they are fitted again at the same ages.
     """
     transitions = dict.fromkeys(key[0] for part in groups for key in part.fit.keys if key[0] != SHARED)
     doubts, scope, models = doubts_of_follow_up(groups), "", [model_of(part.fit) for part in groups]
@@ -88,7 +91,7 @@ def both_cases(
     seed: Any,
     threads: Any,
 ) -> Estimates:
-    """By `case`, `age` and `conceptions`: the shares of the women who have the covariates."""
+    """Predict the parity shares of the women who have the covariates, by `case`, `age` and `conceptions`."""
     model = model_of(fit)
     if strays := set(scenario.transitions or ()) - set(model.formulas):
         raise InputError(f"transitions: the model has no transition {strays.pop()}.")
@@ -99,7 +102,7 @@ def both_cases(
 
 
 def cases_of(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:
+    """Predict the parity shares as observed and under the scenario, with common random numbers."""
     cases = {BASELINE: AS_OBSERVED, SCENARIO: scenario}
-    return Estimates.stack(
-        {name: parities(forecast, coefficients, each, threads) for name, each in cases.items()}, CASE
-    )
+    predicted = {name: parities(forecast, coefficients, each, threads) for name, each in cases.items()}
+    return Estimates.stack(predicted, CASE)

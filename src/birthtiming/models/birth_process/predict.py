@@ -1,4 +1,4 @@
-"""A birth process's table and predictions."""
+"""The table, hazard ratios and predicted parities of a birth process."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
@@ -31,15 +31,17 @@ _MOST_DRAWS = 10**8
 
 
 def model_of(fit: Record) -> Model:
+    """Get the specification of a fitted birth process."""
     return ProcessDetails.of(fit).model
 
 
 def parity_labels(transitions: int) -> list[str]:
+    """List the labels of the parities: 0, 1, 2 and 3+ for three transitions."""
     return [*map(str, range(transitions)), f"{transitions}+"]
 
 
 def hazard_ratios(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
-    """The coefficients' own intervals and p-values, as ratios."""
+    """Tabulate the covariates' hazard ratios, with their coefficients' p-values and exponentiated intervals."""
     is_covariate = [ProcessDetails.of(fit).formula_term(key) is not None for key in fit.keys]
     if not any(Formula(text).variables for text in ProcessDetails.of(fit).all_formulas.values()):
         raise InputError("The model has no covariates, and so no hazard ratios. Give some with --covariates.")
@@ -51,20 +53,16 @@ def hazard_ratios(fit: Record, coefficients: Estimates, level: float) -> pd.Data
 
 
 def stayer_shares(coefficients: Estimates) -> Estimates:
-    """By `transition`, the share who never make it. The model must have stayers."""
+    """Compute by `transition` the share of stayers, who never make it. The model must have stayers."""
     logits = coefficients.select(term=STAYER)
     shares = expit(logits.point)
-    return Estimates(
-        logits.labels[["transition"]],
-        shares,
-        (shares * (1 - shares))[:, None] * logits.slopes,
-        logits.sources,
-        dataclasses.replace(logits.traits, scale=np.full(len(shares), Scale.SHARE)),
-    )
+    jacobian = (shares * (1 - shares))[:, None] * logits.slopes
+    traits = dataclasses.replace(logits.traits, scale=np.full(len(shares), Scale.SHARE))
+    return Estimates(logits.labels[["transition"]], shares, jacobian, logits.sources, traits)
 
 
 def _as_women(data: Any, model: Model) -> Histories:
-    """Rows of covariates need no dates, unless a covariate changes with time."""
+    """Convert the data of a prediction to histories. They need no dates, unless a covariate varies with time."""
     if isinstance(data, Histories):
         return data.with_columns(survey_columns(model), "the formula")
     frame = pd.DataFrame(index=[0]) if data is None else as_frame(data).rename(columns=column_name)
@@ -78,32 +76,22 @@ def _as_women(data: Any, model: Model) -> Histories:
 
 
 def whole_lives(covariates: Covariates, model: Model, ages: Any, draws: Any, seed: Any) -> Forecast:
-    """Each woman to every age. She keeps the marital state of her interview from then on."""
+    """Build a forecast of every woman to every age. She keeps the marital state of her interview from then on."""
     design = Design.of(covariates.histories, covariates.sample.rows())
-    return Forecast(
-        covariates,
-        model,
-        design.rows,
-        design.weight,
-        np.full(design.women, 10**5),
-        arguments.whole_numbers("ages", ages, 0, 120),
-        arguments.whole_number("draws", draws, 1, _MOST_DRAWS),
-        arguments.seed(seed),
-    )
+    ages, draws = arguments.whole_numbers("ages", ages, 0, 120), arguments.whole_number("draws", draws, 1, _MOST_DRAWS)
+    never_censored = np.full(design.women, 10**5)
+    return Forecast(covariates, model, design.rows, design.weight, never_censored, ages, draws, arguments.seed(seed))
 
 
 def parities(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:
-    """The shares by `age` and number of `conceptions`. Those of one forecast share their random numbers."""
+    """Predict the shares by `age` and number of `conceptions`. Those of one forecast share their random numbers."""
     matrices, count = forecast.paths.matrices(scenario), len(forecast.model.formulas)
+
+    def compute_shares(point: np.ndarray, batch: int) -> np.ndarray:
+        return forecast.run(point, batch, matrices).parities(count).T
+
     labels = grid(age=forecast.ages, conceptions=parity_labels(count))
-    return forecast_estimates(
-        forecast,
-        lambda point, batch: forecast.run(point, batch, matrices).parities(count).T,
-        coefficients,
-        labels,
-        Scale.SHARE,
-        threads,
-    )
+    return forecast_estimates(forecast, compute_shares, coefficients, labels, Scale.SHARE, threads)
 
 
 def predict(
@@ -118,16 +106,16 @@ def predict(
     seed: int = 0,
     threads: int = 1,
 ) -> Estimates:
-    """The shares with 0, 1, 2, ... conceptions before each birthday, averaged over the women of `data`."""
+    """Predict the shares with 0, 1, 2, ... conceptions before each birthday, averaged over the women of `data`."""
     model = model_of(fit)
     scenario = Scenario.checked(scale, replace, transitions, max(model.formulas))
     covariates = Covariates(Sample(_as_women(data, model)), model)
     if not covariates.sample.keep.all():
         raise InputError(f"To predict, give every woman a value of {', '.join(model.variables())}.")
-    return parities(
-        whole_lives(covariates, model, ages, draws, seed), coefficients, scenario, arguments.threads(threads)
-    )
+    forecast = whole_lives(covariates, model, ages, draws, seed)
+    return parities(forecast, coefficients, scenario, arguments.threads(threads))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the predicted shares, with their intervals and Monte Carlo errors."""
     return with_interval(predicted, "share", level, monte_carlo_error=predicted.monte_carlo_errors)

@@ -1,4 +1,4 @@
-"""What a birth process saves besides its estimates."""
+"""What a fitted birth process saves besides its estimates."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,19 +13,21 @@ from birthtiming.models.birth_process.specification import LOADING, SHARED, STAY
 
 @dataclass(frozen=True)
 class ByDuration:
-    """One transition's conceptions a year at risk, in the intervals between `years`."""
+    """One transition's observed and fitted hazards, in conceptions per woman-year, in the intervals between `years`."""
 
     years: Sequence[float]
     observed: Sequence[float]
-    errors: Sequence[float]
-    integral_errors: Sequence[float]  # Of the observed hazard's integral, up to the end of each interval.
+    errors: Sequence[float]  # The standard errors of `observed`.
+    integral_errors: Sequence[float]  # Those of the observed cumulative hazard, at the end of each interval.
     fitted: Sequence[float]
 
 
 @dataclass(frozen=True)
 class ProcessDetails(Details):
+    """The specification of a fitted birth process, and the summaries of its women that its notes and plot need."""
+
     model: Model
-    women: Mapping[int, int]  # At risk, by transition.
+    women: Mapping[int, int]  # The size of the risk set, by transition.
     tried: Sequence[float]  # The log likelihood with 1, 2, ... mass points.
     mean_rows: Mapping[int, Sequence[float]]  # The covariates' means as the spells end, by transition.
     all_formulas: Mapping[int, str]  # Of every transition, where this one was fitted alone: they chose its women.
@@ -45,6 +47,7 @@ class ProcessDetails(Details):
 
     @property
     def whole_model(self) -> Model:
+        """The model with the formulas of every transition, even if this one was fitted alone."""
         return replace(self.model, formulas=self.all_formulas)
 
     @property

@@ -1,4 +1,4 @@
-"""Drawing births from a birth process."""
+"""Simulation of birth histories from a birth process."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,10 @@ from birthtiming.models.birth_process.specification import GESTATION, Model
 
 
 def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
-    """`women`, who have `born`, `interviewed` and the covariates, with a birth column for each transition."""
+    """Draw births under the coefficients `point`, and add a column of their months for each transition.
+
+    `women` has `born` and `interviewed`, as century-month codes, and the covariates.
+    """
     histories = as_histories(women.assign(parity=0))
     start = histories.numbers("born") + 12 * model.start_age
     observed = (histories.numbers("interviewed") - GESTATION - start).astype(np.intp)
@@ -21,9 +24,9 @@ def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.ra
     processes = paths.processes(point, paths.matrices())
     uniforms = rng.random((len(women), len(model.formulas), 2))
     mass = rng.choice(len(processes), len(women), p=[share for share, _ in processes])
-    times = np.array([process.draw(uniforms) for _, process in processes])[mass, paths.path]
+    times = np.array([process.draw_lives(uniforms) for _, process in processes])[mass, paths.path]
     months, earliest = np.round(times), 1
-    for column in months.T:  # Rounding must not make twins, or a spell of no length.
+    for column in months.T:  # Rounding must not make twins, or a spell of length zero.
         column[:] = np.maximum(column, earliest)
         earliest = column + model.pause + 1
     seen = (times <= observed[:, None]) & (months <= observed[:, None])

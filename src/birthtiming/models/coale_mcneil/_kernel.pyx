@@ -1,4 +1,4 @@
-"""The Coale-McNeil likelihood of whole years of age. Inputs are checked in Python.
+"""The Coale-McNeil log likelihood of ages in whole years. Inputs are checked in Python.
 
 G(age) = Q(K, u) with u = exp(-RATE (z + SHIFT)) and z = (age - mu) / sigma, where Q is the regularised upper
 incomplete gamma function. The constants are rounded as published: only they give the published digits.
@@ -24,7 +24,7 @@ cdef struct Point:
     double rest  # 1 - G, kept apart because G rounds to 1 at high ages
 
 
-cdef Point schedule(double age, double mu, double sigma) noexcept nogil:
+cdef Point evaluate_schedule(double age, double mu, double sigma) noexcept nogil:
     cdef Point g
     cdef double z = (age - mu) / sigma
     cdef double log_u = -RATE * (z + SHIFT)
@@ -52,7 +52,7 @@ cdef Point schedule(double age, double mu, double sigma) noexcept nogil:
     return g
 
 
-cdef Point difference(Point high, Point low) noexcept nogil:
+cdef Point subtract(Point high, Point low) noexcept nogil:
     cdef double factor = exp(high.scale - low.scale)
     high.value = low.rest - high.rest if low.rest < 0.5 else high.value - factor * low.value
     high.m -= factor * low.m
@@ -64,7 +64,7 @@ cdef Point difference(Point high, Point low) noexcept nogil:
 
 
 cdef double add_log(Point p, double sign, double* first, double* second) noexcept nogil:
-    """sign x ln(p), with its derivatives added to the vector `first` and the 3 x 3 matrix `second`."""
+    """Return sign x ln(p), and add its derivatives to the gradient `first` and the 3 x 3 Hessian `second`."""
     cdef double m = p.m / p.value, s = p.s / p.value
     first[0] += sign * m
     first[1] += sign * s
@@ -74,8 +74,8 @@ cdef double add_log(Point p, double sign, double* first, double* second) noexcep
     return sign * (log(p.value) - p.scale)
 
 
-cdef double childless(Point g, double e, double* first, double* second) noexcept nogil:
-    """ln(1 - E G)."""
+cdef double log_childless(Point g, double e, double* first, double* second) noexcept nogil:
+    """Return ln(1 - E G), the term of a right-censored woman, and set its derivatives in `first` and `second`."""
     cdef double unscale = exp(-g.scale)
     cdef double p = 1 - e + e * g.rest
     cdef double ratio = e * unscale / p
@@ -100,7 +100,7 @@ def log_likelihood(
     bint mothers_only,
     double[:, ::1] scores=None,
 ):
-    """Value, gradient and Hessian over cells of alike women, which are sorted by `pattern`.
+    """Compute the log likelihood, gradient and Hessian over cells of alike women, which are sorted by `pattern`.
 
     A pattern is a row of `matrix`, whose column k belongs to mu, sigma or E as `parameter[k]` is 0, 1 or 2.
     With a = `birth_age` (-1 for none) and x = `interview_age`, a cell adds ln E [G(a+1) - G(a)] or
@@ -141,14 +141,14 @@ def log_likelihood(
                     first[j] = 0
                     age = interview_age[cell] if j == 2 else birth_age[cell] + j
                     if (j == 2 and age >= 0 or j < 2 and birth_age[cell] >= 0) and known_for[age] != row:
-                        at_age[age], known_for[age] = schedule(age, local[0], local[1]), row
+                        at_age[age], known_for[age] = evaluate_schedule(age, local[0], local[1]), row
                 for j in range(9):
                     second[j] = 0
                 age = birth_age[cell]
                 if age < 0:
-                    value = childless(at_age[interview_age[cell]], local[2], first, second)
+                    value = log_childless(at_age[interview_age[cell]], local[2], first, second)
                 else:
-                    value = add_log(difference(at_age[age + 1], at_age[age]), 1, first, second)
+                    value = add_log(subtract(at_age[age + 1], at_age[age]), 1, first, second)
                     if mothers_only:
                         value += add_log(at_age[interview_age[cell]], -1, first, second)
                     else:

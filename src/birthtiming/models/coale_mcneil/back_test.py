@@ -1,4 +1,4 @@
-"""How well a fit to young women foretells their childlessness, tried on women whose later lives are known."""
+"""Back-tests of projected childlessness: a fit to women censored when young, against their later lives."""
 
 from dataclasses import replace
 
@@ -18,14 +18,15 @@ OBSERVED, PROJECTED, MISS = "observed", "projected", "miss"
 
 
 def censored(histories: Histories, age: int) -> Histories:
-    """Each woman as she was on that birthday."""
+    """Right censor each woman's history at this birthday."""
     return backdate(histories, histories.numbers("born") + 12 * age) if len(histories) else histories
 
 
 def childlessness(fit: Record, histories: Histories, censored_at: int, age: int) -> Estimates:
-    """The share childless on the birthday of `age`: observed, projected, and the miss, which is projected - observed.
+    """Compute the share childless on the birthday of `age`: observed, projected, and the miss (projected - observed).
 
-    The fit is of `censored(histories, censored_at)`. Both shares are of the same women, which the miss's error uses.
+    The fit is of `censor_at_age(histories, censored_at)`. Both shares are of the same women, and the miss's standard
+    error allows for that.
     """
     birthday = histories.numbers("born") + 12 * age
     young = FittedCohort(fit, censored(histories, censored_at))
@@ -44,12 +45,13 @@ def childlessness(fit: Record, histories: Histories, censored_at: int, age: int)
 
 
 def with_miss(forecast: Estimates, histories: Histories, age: int) -> Estimates:
-    """Another forecast of the same women's share, and its miss. They may share PSUs with the women behind it."""
+    """Add its miss to another forecast of these women's share. They may share PSUs with the women behind it."""
     name = forecast.labels[LABEL].item()
     return _against_observed(forecast, histories, age).select(**{LABEL: [name, miss_of(name)]})
 
 
 def miss_of(forecast: str) -> str:
+    """Name the label of a forecast's miss."""
     return MISS if forecast == PROJECTED else f"{forecast}_{MISS}"
 
 

@@ -1,4 +1,4 @@
-"""Two forecasts of a cohort's childlessness that need no model: frozen period rates, and the last complete cohort."""
+"""Two model-free forecasts of a cohort's childlessness: frozen period rates, and the last complete cohort."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,22 +23,25 @@ _FIVE_YEARS = 60  # The length of the period, and the width of the last cohort.
 
 
 class Forecast(NamedTuple):
+    """A forecast of the share childless."""
+
     share: Estimates
     basis: str  # What it rests on, in words.
 
 
 def is_childless(histories: Histories, age: int) -> np.ndarray:
-    """On that birthday."""
+    """Tell for each woman whether she had no birth before this birthday."""
     return ~(histories.births[:, 0] < histories.numbers("born") + 12 * age)
 
 
 def share_childless(histories: Histories, rows: np.ndarray, age: int, name: str) -> Estimates:
+    """Estimate the share of these rows who were childless on this birthday, under the label `name`."""
     return Estimates.of_means(Design.of(histories, rows), {name: is_childless(histories, age)[rows]}, LABEL)
 
 
 @dataclass(frozen=True, eq=False)
 class NaiveForecasts:
-    """For a `cohort` seen to the birthday of `censored_at`, from the older women of the table that it was cut from.
+    """Forecasts for a `cohort` seen to the birthday of `censored_at`, from the older women of `everyone`.
 
     A forecast that those women cannot give raises `NotEstimable`, with the reason.
     """
@@ -61,11 +64,11 @@ class NaiveForecasts:
 
     @cached_property
     def _known_until(self) -> np.ndarray:
-        """By woman: the month after the last that a forecast may use."""
+        """For each woman, the month after the last that a forecast may use."""
         return np.minimum(self.everyone.numbers("interviewed"), self.base)
 
     def _at_risk(self, age: int) -> tuple[np.ndarray, TruncatedSpells]:
-        """The rows and the spells of those who were childless between the two birthdays, in the five years."""
+        """Find the risk set of the five years between the two birthdays: its rows, and its left-truncated spells."""
         born = self.everyone.numbers("born")
         start = np.maximum(self.base - _FIVE_YEARS, born + 12 * self.censored_at)
         stop = np.minimum(self._known_until, born + 12 * age)
@@ -74,14 +77,14 @@ class NaiveForecasts:
         return rows, spells.take(rows)
 
     def rates_reach(self, age: int) -> int:
-        """The last birthday, up to `age`, before which every month of age has enough women at risk for a rate."""
+        """Find the last birthday, up to `age`, before which every month of age has enough women at risk for a rate."""
         rows, spells = self._at_risk(age)
         at_risk = spells.women_at_risk[12 * self.censored_at :] if len(rows) else np.zeros(0)
         months = int(np.cumprod(at_risk >= FEWEST_WOMEN).sum())
         return self.censored_at + months // 12
 
     def frozen_rates(self, age: int) -> Forecast:
-        """The cohort's share childless at `censored_at`, carried to `age` at the period's first-birth rates."""
+        """Carry the cohort's share childless from `censored_at` to `age`, at the period's first-birth rates."""
         period = f"the five years before {format_month(self.base)}"
         if (reach := self.rates_reach(age)) < age:
             raise NotEstimable(f"the data have too few childless women aged {reach} in {period} to give a rate")
@@ -101,7 +104,7 @@ class NaiveForecasts:
         return Forecast(share.flagged(*flags), f"the rates of {period}, from {len(rows):,} women")
 
     def _cut_short(self, rows: np.ndarray, spells: TruncatedSpells) -> list[Flag]:
-        """As in the direct measures, a period is partial if the surveys missed over half of it."""
+        """Flag the period as partial if the surveys missed over half of it, as the direct measures do."""
         born = self.everyone.numbers("born")[rows]
         months = np.arange(self.base - _FIVE_YEARS, self.base)[:, None]
         seen = np.count_nonzero(((born + spells.entry <= months) & (months <= born + spells.exit)).any(axis=1))
@@ -109,7 +112,7 @@ class NaiveForecasts:
         return [Flag(Reason.PARTIAL, text)] if seen < _FIVE_YEARS / 2 else []
 
     def last_cohort(self, age: int) -> Forecast:
-        """The share childless at `age` in the latest five years of births that the data saw reach it by the base."""
+        """Take the share childless at `age` of the latest five-year cohort seen to reach it by the base month."""
         born = self.everyone.numbers("born")
         complete = self._sample.keep & (born + 12 * age <= self._known_until)
         # A few stray women, older than the rest of their survey, are no cohort.

@@ -1,4 +1,4 @@
-"""How much of the change between two cohorts comes from who the women are, and how much from what their traits do."""
+"""The decomposition of the change between two cohorts into composition (their covariates) and coefficients."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -46,9 +46,9 @@ class FittedCohort:
 
 
 def decompose(older: FittedCohort, younger: FittedCohort) -> Estimates:
-    """By `part` and `measure`, for two cohorts of one survey.
+    """Decompose the change between two cohorts of one survey, by `part` and `measure`.
 
-    The errors allow for the sampling of each cohort's mix of women, as well as of its coefficients.
+    The standard errors allow for the sampling of each cohort's composition, as well as of its coefficients.
     """
     if older.fit.keys != younger.fit.keys:
         raise InputError("The two cohorts' fits have different coefficients. Fit both with the same formulas.")
@@ -64,12 +64,12 @@ def decompose(older: FittedCohort, younger: FittedCohort) -> Estimates:
 
 
 def _outcomes(women: FirstBirths, coefficients: Estimates) -> Estimates:
-    """What these women would do under these coefficients."""
+    """Predict the mean age, the share of late births and the share childless, for these women and coefficients."""
     design, measures = women.design, [MEAN_AGE, LATE_BIRTHS, CHILDLESS]
     shares = np.bincount(women.pattern, design.weight) / design.women
 
     def by_pattern(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Measures by patterns of covariates: the values, and how much a woman counts in their average."""
+        """Compute the values, and a woman's weight in their average, each as (measures, covariate patterns)."""
         mean, sd, proportion = parameters(women.matrix, women.keys, point)
         late = cumulative(35, mean, sd) - cumulative(25, mean, sd)
         as_mother = proportion / (shares @ proportion)

@@ -1,7 +1,8 @@
-"""Fitting the Coale-McNeil schedule."""
+"""The fit of the Coale-McNeil schedule by maximum likelihood, with its starting values, flags and warnings."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +27,13 @@ from birthtiming.models.coale_mcneil.schedule import PARAMETERS, cumulative, par
 # Data that end less than this many years past the mean age say little about the rest of the schedule.
 _NEAR_THE_MEAN = 1.0
 _FEWEST_MOTHERS = 50
+_OLD_ENOUGH = 30
+_STRAYS = 0.05  # A smaller share of older women does not silence the warning.
+_WARNING = (
+    f"all or nearly all the women{{where}} are under {_OLD_ENOUGH}, and childlessness projected from such ages is far "
+    f"too high on average in US cohorts. Project from women aged {_OLD_ENOUGH} or more, hold the proportion (--fixed), "
+    "or use recent first-birth rates (life-table --first-birth --before 60)"
+)
 
 
 def fit_coale_mcneil(
@@ -44,21 +52,47 @@ def fit_coale_mcneil(
     seed: int = 0,
     threads: int = 1,
 ) -> Fit:
-    """The mean and standard deviation of age at first birth, and the proportion who ever have one.
+    """Fit the Coale-McNeil schedule of age at first birth, with covariates.
 
-    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
-    mean, sd, proportion: a formula for each parameter. By default, a constant.
-    mothers_only: use mothers alone, and estimate no proportion.
-    fixed: coefficients to hold, such as {"proportion": 0.8, "mean.black": 0}. A bare name is the Intercept.
-    as_of: a month, as "1980-06", to cut the histories back to.
-    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
-    by: a column, or a list of them to cross, with a fit for each group.
-    level: of the intervals in its table.
-    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
-    seed, threads: for those replicates. Results do not depend on the threads.
-
+    Its parameters are the mean and the standard deviation of age at first birth, and the proportion who ever have one.
     Childlessness projected from women under 30 is too high on average, and such a fit says so in its `warnings`.
 
+    Parameters
+    ----------
+    histories : Histories, DataFrame or list of them
+        From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    mean : str, optional
+        A formula for the mean age. By default, a constant.
+    sd : str, optional
+        A formula for the standard deviation. By default, a constant.
+    proportion : str, optional
+        A formula for the proportion who ever have a birth. By default, a constant.
+    mothers_only : bool, default False
+        Use mothers alone, and estimate no proportion.
+    fixed : dict of str to float, optional
+        Coefficients to hold, such as {"proportion": 0.8, "mean.black": 0}. A bare name is the Intercept.
+    as_of : str, optional
+        A month, as "1980-06", to cut the histories back to.
+    keep_weights : bool, default False
+        Pool several surveys with their weights as given. By default, each survey's weights get a mean of one.
+    by : str or list of str, optional
+        A column, or a list of them to cross, with a fit for each group.
+    level : float, default 0.95
+        The confidence level of the intervals in the fit's table.
+    bootstrap : int, default 0
+        How many design-based replicates give the standard errors. By default they are linearised.
+    seed : int, default 0
+        The seed of those replicates.
+    threads : int, default 1
+        How many threads run them. Results do not depend on it.
+
+    Returns
+    -------
+    Fit
+        Its table has a row for each `parameter` and `term`.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black", fixed={"proportion": 0.9})  # Simulated.
     >>> fit.table["term"].tolist()
@@ -70,16 +104,10 @@ def fit_coale_mcneil(
         raise InputError("A fit of mothers only has no proportion. Remove --proportion or --mothers-only.")
     held, resampling = _held(fixed), Bootstrap.asked(bootstrap, seed, threads)
     texts = {name: formula.text for name, formula in formulas.items()}
-    return fit_model(
-        histories,
-        lambda group: _fit(group, texts, held, resampling),
-        as_of,
-        keep_weights,
-        by,
-        level,
-        [name for formula in formulas.values() for name in formula.variables],
-        [name for formula in formulas.values() for name in formula.categorical],
-    )
+    names = [name for formula in formulas.values() for name in formula.variables]
+    categorical = [name for formula in formulas.values() for name in formula.categorical]
+    fit_group = partial(_fit, formulas=texts, held=held, bootstrap=resampling)
+    return fit_model(histories, fit_group, as_of, keep_weights, by, level, names, categorical)
 
 
 def _held(fixed: Mapping[str, float] | None) -> dict[str, float]:
@@ -145,7 +173,7 @@ def _too_few(likelihood: FirstBirths, free: np.ndarray) -> Iterator[Doubt]:
 
 
 def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """The coefficients that come closest to giving every woman the same, moderate schedule."""
+    """Find the starting values that come closest to giving every woman the same, moderate schedule."""
     mother, weight = likelihood.birth_age >= 0, likelihood.design.weight
     ages = likelihood.birth_age[mother] + 0.5
     mean = np.average(ages, weights=weight[mother])
@@ -164,7 +192,7 @@ def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.n
 
 
 def _observed_schedule(likelihood: FirstBirths) -> list[float]:
-    """The life-table share who are mothers by each exact age from 0. For mothers only, nothing."""
+    """Compute the life-table share who are mothers by each exact age from 0. For mothers only, the list is empty."""
     if likelihood.mothers_only:
         return []
     mother, weight, ages = likelihood.birth_age >= 0, likelihood.design.weight, likelihood.interview_age.max()
@@ -176,6 +204,7 @@ def _observed_schedule(likelihood: FirstBirths) -> list[float]:
 
 
 def _doubts(likelihood: FirstBirths, point: np.ndarray) -> list[Flag]:
+    """Flag a proportion outside 0 to 1, and data that end near the mean age. Warn of one such covariate cell."""
     mean, _, proportion = parameters(likelihood.matrix, likelihood.keys, point)
     oldest = np.zeros(len(mean), dtype=np.intp)
     np.maximum.at(oldest, likelihood.pattern, likelihood.interview_age)
@@ -188,31 +217,26 @@ def _doubts(likelihood: FirstBirths, point: np.ndarray) -> list[Flag]:
         (oldest < mean + _NEAR_THE_MEAN, Reason.SHORT_LIVES, "the data end near or below the mean age"),
     ):
         if cells.any() and likelihood.patterns.shape[1]:
-            flags.append(Flag(reason, f"{what} in {cells.sum()} of {len(cells)} covariate cells"))
+            found = f"{what} in {cells.sum()} of {len(cells)} covariate cells"
+            flags.append(Flag(reason, found))
             example = min(
                 ", ".join(f"{name} = {show(value)}" for name, value in row.items())
                 for row in likelihood.patterns[cells].head(1000).to_dict("records")
             )
-            likelihood.sample.warnings.append(f"{what.removeprefix('boundary: ')} where, for one, {example}")
+            likelihood.sample.warnings.append(
+                f"{found.removeprefix('boundary: ')}, such as {example}. The schedule is not reliable for such women. "
+                "Use fewer covariates or wider categories, or hold the proportion (--fixed)"
+            )
         elif cells.any():
             flags.append(Flag(reason, what))
     return flags
 
 
-# The warning for a fit that projects childlessness from young women. docs/bloom1983.md has the evidence.
-
-
-_OLD_ENOUGH = 30
-_STRAYS = 0.05  # A smaller share of older women does not silence the warning.
-_WARNING = (
-    f"all or nearly all the women{{where}} are under {_OLD_ENOUGH}, and childlessness projected from such ages is far "
-    f"too high on average in US cohorts. Project from women aged {_OLD_ENOUGH} or more, hold the proportion (--fixed), "
-    "or use recent first-birth rates (life-table --first-birth --before 60)"
-)
-
-
 def too_young(likelihood: FirstBirths, free: np.ndarray) -> list[str]:
-    """Nothing for mothers only, or where the proportion is held: those project no childlessness."""
+    """Warn of childlessness that is projected from young women. docs/bloom1983.md has the evidence.
+
+    A fit of mothers only, or one whose proportion is held, projects no childlessness and gets no warning.
+    """
     estimated = likelihood.matrix[:, free & (likelihood.parameter == PARAMETERS.index("proportion"))]
     projected = np.count_nonzero(estimated, axis=1)[likelihood.pattern] > 0
     if not projected.any():

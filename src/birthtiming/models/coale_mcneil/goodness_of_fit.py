@@ -1,4 +1,4 @@
-"""Chi-square tests that treat each single-year cohort as a multinomial over ages at first birth."""
+"""Chi-square tests of fit and homogeneity, with each single-year cohort a multinomial over ages at first birth."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ _LEAST_EXPECTED = 5
 
 
 def first_births(fit: Record, histories: Histories) -> FirstBirths:
-    """The fit's likelihood again."""
+    """Rebuild a fit's likelihood from its histories."""
     women = FirstBirths(histories, CoaleMcNeilDetails.of(fit).formulas)
     if tuple(women.keys) != fit.keys:
         raise other_women(histories, "its covariates have other categories")
@@ -32,10 +32,10 @@ class _Multinomials:
     """Women in groups of one cohort and one covariate pattern. The last outcome is "no birth yet"."""
 
     women: FirstBirths
-    group: np.ndarray
-    age: np.ndarray  # by group, at the interview
-    pattern: np.ndarray  # by group
-    outcome: np.ndarray  # by woman
+    group: np.ndarray  # By woman.
+    age: np.ndarray  # By group: the completed age at the interview.
+    pattern: np.ndarray  # By group: its row of covariates.
+    outcome: np.ndarray  # By woman: her age at first birth, or the last outcome.
 
     @classmethod
     def of(cls, fit: Record, histories: Histories) -> "_Multinomials":
@@ -45,7 +45,7 @@ class _Multinomials:
         return cls(women, group, women.interview_age[example], women.pattern[example], outcome)
 
     def probabilities(self, by_exact_age: np.ndarray) -> np.ndarray:
-        """Groups by outcomes, from the share who are mothers by each exact age from 0."""
+        """Compute the probabilities as (groups, outcomes), from the share who are mothers by each exact age from 0."""
         reached = np.take_along_axis(by_exact_age, np.minimum(np.arange(self.age.max() + 1), self.age[:, None]), axis=1)
         if self.women.mothers_only:
             reached = reached / np.where(reached[:, -1:] > 0, reached[:, -1:], np.nan)
@@ -60,7 +60,11 @@ class _Multinomials:
         return self.probabilities(by_exact_age)
 
     def test(self, probabilities: np.ndarray, slopes: np.ndarray, error: np.ndarray, estimated: int | None) -> Test:
-        """`slopes` (groups, outcomes, parameters) and each woman's `error` in the parameters allow for estimation."""
+        """Make Pearson's test with the design's correction, after pooling sparse cells.
+
+        The Jacobian (groups, outcomes, parameters) and the parameters' influence function (women, parameters) allow for
+        estimation. `estimated` counts the parameters, and is None for a schedule of any shape.
+        """
         if np.isnan(probabilities).any():
             return declined("the schedule has no births by the age of the youngest mothers")
         design = self.women.design
@@ -90,6 +94,7 @@ class _Multinomials:
 
 
 def goodness_of_fit(fit: Record, histories: Histories) -> Test:
+    """Test the fitted schedule against each cohort's ages at first birth."""
     if not fit.converged or not np.isfinite(fit.simple_variance).all():
         return NO_ERRORS
     cells = _Multinomials.of(fit, histories)
@@ -100,12 +105,14 @@ def goodness_of_fit(fit: Record, histories: Histories) -> Test:
 
 
 def homogeneity(fit: Record, histories: Histories) -> Test:
-    """Do the cohorts share one schedule, of any shape? That schedule is the pooled life table."""
+    """Test that the cohorts share one schedule, of any shape. That schedule is the pooled life table."""
     cells = _Multinomials.of(fit, histories)
     women, ages = cells.women, np.arange(cells.age.max())
     born_at = women.birth_age[:, None] == ages
     at_risk = ages < women.interview_age[:, None]
-    if women.mothers_only:  # Truncation turns time round: the hazard is of a birth at this age, given one by it.
+    if (
+        women.mothers_only
+    ):  # Under right truncation the hazard is in reverse time: a birth at this age, given one by it.
         at_risk &= women.birth_age[:, None] <= ages
     else:
         at_risk &= (women.birth_age[:, None] >= ages) | (women.birth_age[:, None] < 0)
@@ -123,14 +130,13 @@ def homogeneity(fit: Record, histories: Histories) -> Test:
     if len(np.unique(cells.age)) < 2:
         return declined("the women are of one single-year cohort")
     pooled = probabilities(hazard)
-    slopes = jacobian(probabilities, hazard, np.diag((hazard * (1 - hazard)).clip(0) / exposure)).reshape(
-        *pooled.shape, -1
-    )
+    variance = np.diag((hazard * (1 - hazard)).clip(0) / exposure)
+    slopes = jacobian(probabilities, hazard, variance).reshape(*pooled.shape, -1)
     return cells.test(pooled, slopes, error, None)
 
 
 def schedules(fit: Record, histories: Histories) -> pd.DataFrame:
-    """Observed and fitted shares with a first birth at each age, among the women who have completed it."""
+    """Tabulate observed and fitted shares with a first birth at each age, among the women who have completed it."""
     cells = _Multinomials.of(fit, histories)
     women, ages = cells.women, np.arange(cells.age.max())
     size = np.bincount(cells.group, women.design.weight)

@@ -1,4 +1,4 @@
-"""Women's ages, collapsed to cells for the kernel."""
+"""The Coale-McNeil likelihood, on cells of women who are alike, and its maximum with no negative proportion."""
 
 from collections.abc import Mapping
 from copy import copy
@@ -15,9 +15,17 @@ from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.coale_mcneil import _kernel
 from birthtiming.models.coale_mcneil.schedule import PARAMETERS, design_matrix
 
+NIL = 1e-7  # A proportion below this counts as zero.
+_BARRIERS = (1e-1, 1e-3, 1e-5, 1e-7)  # The weights of the log barrier, in turn.
+_AT_THE_BARRIER = 1e-5
+
 
 class FirstBirths:
-    """With no formula for `proportion`, the likelihood is that of mothers only."""
+    """The log likelihood of a sample's ages at first birth, in completed years and right censored at the interview.
+
+    With no formula for `proportion` it is that of mothers only, whose ages are right truncated. By woman, `birth_age`
+    is -1 if she had no birth before her current year of age, and `pattern` is her row of `patterns` and of `matrix`.
+    """
 
     longest_step = np.inf
 
@@ -56,7 +64,7 @@ class FirstBirths:
         self._cells = tuple(column[example[order]] for column in (self.pattern, self.birth_age, exit_age))
 
     def in_basis(self, basis: Basis) -> "FirstBirths":
-        """The same likelihood, of the working coefficients."""
+        """Express the same likelihood in the working coefficients of this basis."""
         working = copy(self)
         working.matrix = self.matrix @ basis.rotation
         return working
@@ -70,27 +78,24 @@ class FirstBirths:
         )
 
     def objective(self, weight: np.ndarray) -> Objective:
+        """Build the function from coefficients to log likelihood, gradient and Hessian, under these weights."""
         by_cell = np.bincount(self.cell, weight)
         return lambda point: self._kernel(point, by_cell)
 
     def scores(self, point: np.ndarray) -> Influence:
+        """Compute each woman's score, the gradient of her log likelihood."""
         scores = np.zeros((len(self._cells[0]), len(point)))
         self._kernel(point, np.zeros(len(scores)), scores)
         return Influence(self.design, scores, self.cell)
 
 
-# Stopping the proportion at zero. Among women with no first birth, nothing else keeps it from falling without end.
-
-
-NIL = 1e-7
-_BARRIERS = (1e-1, 1e-3, 1e-5, 1e-7)
-_AT_THE_BARRIER = 1e-5
-
-
 def stopped_at_zero(
     likelihood: FirstBirths, basis: Basis, start: np.ndarray, free: np.ndarray
 ) -> tuple[Basis, Optimum]:
-    """The maximum with no negative proportion, in a basis in which the proportions that are zero are held."""
+    """Maximise with no negative proportion, by a log barrier, and return a basis that holds those that are zero.
+
+    In a covariate cell with no first birth, nothing else keeps the proportion from falling without end.
+    """
     working, own = likelihood.in_basis(basis), likelihood.parameter == PARAMETERS.index("proportion")
     with_mothers = np.bincount(likelihood.pattern, likelihood.birth_age >= 0) > 0
     rows = working.matrix[~with_mothers] * own  # Times the coefficients, these give the proportions at risk.
@@ -113,7 +118,7 @@ def stopped_at_zero(
 
 
 def _with_barrier(objective: Objective, rows: np.ndarray, strength: float) -> Objective:
-    """The log likelihood plus `strength` times the logarithm of each proportion."""
+    """Add `strength` times the logarithm of each proportion to the log likelihood."""
 
     def evaluate(point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         value, gradient, hessian = objective(point)

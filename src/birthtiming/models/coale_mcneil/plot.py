@@ -1,4 +1,4 @@
-"""A Coale-McNeil fit's plot."""
+"""The plot of a Coale-McNeil fit: its schedule, beside the life table's."""
 
 import pandas as pd
 
@@ -13,6 +13,8 @@ _AGES = range(12, 46)
 
 
 def plot(fit: Record) -> Drawing:
+    """Describe the plot of the fitted and the observed shares who have had a first birth, by exact age."""
+
     def schedule(part: Part) -> pd.DataFrame:
         details = CoaleMcNeilDetails.of(part.fit)
         name = "Fitted, at the covariates' means" if details.covariates else "Fitted"
@@ -22,13 +24,6 @@ def plot(fit: Record) -> Drawing:
         )
         return pd.concat([fitted, observed.assign(kind=_OBSERVED)]) if len(observed) else fitted
 
-    chart = Chart(
-        "age",
-        "Exact age (years)",
-        "Share who have had a first birth",
-        "kind",
-        "group" if fit.parts else None,
-        marks=[_OBSERVED],
-        from_zero=True,
-    )
+    y_label, panel = "Share who have had a first birth", "group" if fit.parts else None
+    chart = Chart("age", "Exact age (years)", y_label, "kind", panel, marks=[_OBSERVED], from_zero=True)
     return plot_parts(fit, chart, schedule)

@@ -1,4 +1,4 @@
-"""A Coale-McNeil fit's influence, tests and counterfactuals."""
+"""The influence function, hypothesis tests and counterfactuals of a Coale-McNeil fit."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -26,15 +26,18 @@ from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
+    """Compute the coefficients' influence function: each woman's score times the inverse information."""
     return first_births(fit, histories).scores(fit.values).times(np.nan_to_num(fit.simple_variance))
 
 
 def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+    """Test the schedule's goodness of fit, and the homogeneity of the single-year cohorts."""
     yield TestRow("fit", "", goodness_of_fit(fit, histories).under(fit.flags))
     yield TestRow("homogeneity", "", homogeneity(fit, histories).under(fit.flags))
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    """Test that the groups have equal coefficients: all of them together, and those of each parameter."""
     doubts = doubts_of_follow_up(groups)
     estimates = [free_coefficients(part).flagged(*doubts) for part in groups]
     yield TestRow("equal_groups", "all parameters", equal(estimates))
@@ -45,7 +48,7 @@ def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
 def both_cases(
     fit: Record, coefficients: Estimates, histories: Histories, scenario: Scenario, ages: Any, **_: Any
 ) -> Estimates:
-    """By `case` and `age`: the share who are mothers, averaged over the women who have the covariates."""
+    """Predict the share who are mothers by `case` and `age`, averaged over the women who have the covariates."""
     if scenario.transitions is not None:
         raise InputError("transitions: only the birth process has them.")
     exact, sample = np.array(list(dict.fromkeys(arguments.numbers("ages", ages, 0, 1000)))), Sample(histories)

@@ -1,4 +1,4 @@
-"""A Coale-McNeil fit's table and predictions."""
+"""The table and predictions of a Coale-McNeil fit."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,11 +22,12 @@ coefficients, table, brief = as_they_are, coefficient_table, whole
 
 
 def is_held(fit: Record) -> np.ndarray:
-    """For each row of the fit's table, whether the user fixed that coefficient."""
+    """Tell for each row of the fit's table whether the user fixed that coefficient."""
     return np.isin(np.arange(len(fit.keys)), fit.held)
 
 
 def matrix_at(fit: Record, frame: pd.DataFrame) -> np.ndarray:
+    """Build the design matrix of new covariates, and check that they give a positive standard deviation."""
     details = CoaleMcNeilDetails.of(fit)
     matrix, _ = design_matrix(details.formulas, details.levels, frame)
     sd = parameters(matrix, fit.keys, fit.values)[1]
@@ -39,7 +40,7 @@ def matrix_at(fit: Record, frame: pd.DataFrame) -> np.ndarray:
 
 
 def mothers_by(ages: np.ndarray, matrix: np.ndarray, fit: Record, point: np.ndarray) -> np.ndarray:
-    """Rows by ages. A share that the covariates take to 0 or past 1 stops there."""
+    """Compute the share who are mothers, as (rows, ages). One that the covariates take to 0 or past 1 stops there."""
     mean, sd, proportion = (values[:, None] for values in parameters(matrix, fit.keys, point))
     return np.where(proportion < NIL, 0, np.minimum(proportion * cumulative(ages, mean, sd), 1))
 
@@ -47,7 +48,7 @@ def mothers_by(ages: np.ndarray, matrix: np.ndarray, fit: Record, point: np.ndar
 def predict(
     fit: Record, coefficients: Estimates, data: Any = None, ages: float | Iterable[float] = range(15, 46)
 ) -> Estimates:
-    """The share who are mothers by each exact age, for each row of covariates, or else at their means."""
+    """Predict the share who are mothers by each exact age, for each row of covariates, or else at their means."""
     details, exact = CoaleMcNeilDetails.of(fit), np.array(arguments.numbers("ages", ages, 0, 1000))
     frame = pd.DataFrame(index=[0]) if data is None else new_values(data, details.covariates)
     matrix = np.array([details.mean_row]) if data is None else matrix_at(fit, frame)
@@ -60,4 +61,5 @@ def predict(
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the predicted shares, with their intervals."""
     return with_interval(predicted, "cumulative", level)

@@ -10,10 +10,12 @@ from birthtiming.models.base.protocol import Details, Key
 
 @dataclass(frozen=True)
 class CoaleMcNeilDetails(Details):
+    """The formulas of a Coale-McNeil fit, and the summaries of its women that its predictions and plot need."""
+
     formulas: Mapping[str, str]  # By parameter. For mothers only there is no proportion.
     levels: Mapping[str, Levels]
     mean_row: Sequence[float]  # The mean of each coefficient's covariate.
-    observed: Sequence[float]  # The life-table share who are mothers, by exact age from 0.
+    observed: Sequence[float]  # The life-table share who are mothers, by exact age from 0. Empty for mothers only.
 
     @property
     def covariates(self) -> list[str]:

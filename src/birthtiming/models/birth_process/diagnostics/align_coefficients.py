@@ -1,4 +1,4 @@
-"""The coefficients of several groups, in terms that mean the same in all of them."""
+"""Alignment of several groups' coefficients, so that each term means the same in all of them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,10 +24,11 @@ _ONE_POINT = Search(points=1, starts=1, least_gain=0, seed=0, threads=1)
 
 
 def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
-    """Each group's spline has knots of its own, so its intercept and duration terms give way to the log of the hazard
-    integrated over a few stretches. These lie within every group's knots, and keep the term `Intercept`.
+    """Express each group's coefficients in terms that can be compared across the groups.
 
-    Loadings are left out where the groups differ in which of them is the unit.
+    Each group has knots of its own. So where the form has knots, the intercept and the duration terms give way to the
+    log of the cumulative hazard over a few intervals, which lie within every group's knots and keep the term
+    `Intercept`. Loadings are left out where the groups differ in which of them is the unit.
     """
     models = [model_of(part.fit) for part in groups]
     found = []
@@ -44,7 +45,7 @@ def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
 
 
 def refit_with_like_follow_up(groups: Sequence[Part]) -> list[Part]:
-    """The groups' splines, with the knots of the youngest group, and cut back to its ages at the interview.
+    """Fit the groups again with the youngest group's knots, right censored at its ages at the interview.
 
     A woman is followed to the age that has, in the youngest group, the rank that she has in her own.
     """
@@ -64,13 +65,14 @@ def refit_with_like_follow_up(groups: Sequence[Part]) -> list[Part]:
 
 
 def _shared_places(models: Sequence[Model], transition: int) -> np.ndarray:
-    """In half-months. If the groups' spells do not overlap, the stretches lie between them."""
+    """Find the edges, in half-months, of intervals within every group's knots, or between them if none overlap."""
     knots = np.array([each.knots[transition] for each in models if transition in each.formulas])
     first, last = sorted([2 * knots[:, 0].max(), 2 * knots[:, -1].min()])
     return np.round(np.linspace(first, max(last, first + 2 * _STRETCHES), _STRETCHES + 1)).astype(np.intp)
 
 
 def _integrals(coefficients: Estimates, model: Model, transition: int, places: np.ndarray) -> Estimates:
+    """Compute the log cumulative hazard between each two `edges` at zero covariates, with its Jacobian."""
     point, intercept = coefficients.point, model.blocks[transition].start
     durations = [model.keys.index((transition, name)) for name in model.duration_names]
     moments = baseline(model.build_form(transition), places[-1]).moments(point[durations], 1 + len(durations), False)

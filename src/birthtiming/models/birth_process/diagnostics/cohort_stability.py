@@ -1,9 +1,10 @@
-"""One model fitted to successive cohorts: are its coefficients stable, and why did fertility change?"""
+"""One model fitted to successive cohorts: tests of stable coefficients, and the decomposition of fertility change."""
 
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from birthtiming.inference.estimates.combine import difference
@@ -18,7 +19,7 @@ Cohorts = Mapping[str, Part]  # By name, oldest first. They are of one survey, a
 
 
 class Component(StrEnum):
-    """Of the change in mean conceptions from the preceding cohort."""
+    """The parts of the change in mean conceptions from the preceding cohort."""
 
     PREDICTED_OWN = "predicted_own"
     PREDICTED_PRECEDING_ESTIMATES = "predicted_preceding_estimates"  # Its own women, under the other's coefficients.
@@ -28,27 +29,29 @@ class Component(StrEnum):
 
 
 def comparable(cohorts: Cohorts) -> dict[str, Part]:
-    """Those whose fits converged, and have the same terms as the first of them."""
+    """Select the cohorts whose fits converged, and have the same terms as the first of them."""
     converged = {name: cohort for name, cohort in cohorts.items() if cohort.fit.converged}
     terms = next((cohort.fit.keys for cohort in converged.values()), ())
     return {name: cohort for name, cohort in converged.items() if cohort.fit.keys == terms}
 
 
 def stability(cohorts: Cohorts, transition: int, terms: Sequence[str]) -> Test:
-    """Wald's test that these coefficients of one transition are the same in every cohort."""
+    """Make Wald's test that these coefficients of one transition are the same in every cohort."""
     coefficients = comparable_coefficients(list(cohorts.values()))
     comparable_terms = [term for term in terms if (coefficients[0].labels["term"] == term).any()]
     return equal([each.select(transition=transition, term=comparable_terms) for each in coefficients])
 
 
 def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: int = 1) -> Estimates:
-    """Mean conceptions and their change, by `cohort`, `measure` (a `Component`) and `age`.
+    """Decompose the change in mean conceptions, by `cohort`, `measure` (a `Component`) and `age`.
 
-    The cohorts must be `comparable`. Those with a forecast of their women take part, each against the one before it.
+    The cohorts must come from `select_comparable`. Those with a forecast of their women take part, each against the one
+    before it.
     """
 
     def predicted(women: str, coefficients: str) -> Estimates:
-        return mean_conceptions(forecasts[women], _coefficients(cohorts[coefficients]), threads)
+        fitted = cohorts[coefficients]
+        return mean_conceptions(forecasts[women], fitted.coefficients.of_part(fitted.name), threads)
 
     own = {name: predicted(women=name, coefficients=name) for name in forecasts}
     parts = [own[name].labelled(cohort=name, measure=Component.PREDICTED_OWN.value) for name in own]
@@ -65,15 +68,10 @@ def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: 
 
 
 def mean_conceptions(forecast: Forecast, coefficients: Estimates, threads: int = 1) -> Estimates:
-    """By `age`. Conceptions beyond the model's last transition are not counted."""
-    return forecast_estimates(
-        forecast,
-        lambda point, batch: forecast.run(point, batch).reached.sum(axis=0),
-        coefficients,
-        pd.DataFrame({"age": forecast.ages}),
-        threads=threads,
-    )
+    """Predict the mean number of conceptions by `age`. Those beyond the model's last transition are not counted."""
 
+    def sum_conceptions(point: np.ndarray, batch: int) -> np.ndarray:
+        return forecast.run(point, batch).reached.sum(axis=0)
 
-def _coefficients(cohort: Part) -> Estimates:
-    return cohort.coefficients.of_part(cohort.name)
+    labels = pd.DataFrame({"age": forecast.ages})
+    return forecast_estimates(forecast, sum_conceptions, coefficients, labels, threads=threads)

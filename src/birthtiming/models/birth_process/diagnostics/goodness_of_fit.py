@@ -1,4 +1,4 @@
-"""Heckman and Walker's test of predicted against observed parities, in its several forms."""
+"""Heckman and Walker's chi-square test of predicted against observed parities, in its several forms."""
 
 from collections.abc import Sequence
 
@@ -23,11 +23,12 @@ _LEAST_VARIANCE_LEFT = 0.05
 
 
 def lives_of(fit: Record, histories: Histories) -> Lives:
+    """Rebuild the sample of a fit from its histories."""
     return Lives.of(histories, ProcessDetails.of(fit).whole_model)
 
 
 def errors_by_woman(fit: Record, lives: Lives) -> Influence:
-    """Each woman's part in the coefficients' errors."""
+    """Compute the coefficients' influence function: each woman's score times the inverse information."""
     model = model_of(fit)
     spells, learnt = build_spells(lives, model)
     if any(list(learnt.terms[transition]) != list(model.terms[transition]) for transition in model.formulas):
@@ -36,10 +37,12 @@ def errors_by_woman(fit: Record, lives: Lives) -> Influence:
 
 
 def single_cell(women: float, predicted: np.ndarray, actual: np.ndarray) -> np.ndarray:
+    """Compute the chi-square of each parity alone: N (p - a)^2 / (p (1 - p)), for predicted p and actual a."""
     return women * (predicted - actual) ** 2 / (predicted * (1 - predicted))
 
 
 def joint(women: float, predicted: np.ndarray, actual: np.ndarray) -> float:
+    """Compute Pearson's chi-square over all parities: N sum (p - a)^2 / p, for predicted p and actual a."""
     return float(women * np.sum((predicted - actual) ** 2 / predicted))
 
 
@@ -52,9 +55,11 @@ def parity_test(
     seed: int = 0,
     threads: int = 1,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row for each age and parity, and a row for each age with the joint tests.
+    """Test the predicted parities against the observed, among the women observed to each age.
 
-    Without `corrected`, only the paper's form is made, and the women may be others than those of the fit.
+    Return a table with a row for each age and parity, and one with the joint tests at each age: the paper's, Heckman's
+    (1984) correction for estimation, and a design-based test. Without `corrected`, only the paper's is made, and the
+    women may be others than those of the fit.
     """
     model = model_of(fit)
     lives, count = lives_of(fit, histories), len(model.formulas)
@@ -81,15 +86,15 @@ def parity_test(
         actual, predicted = (weight @ each / weight.sum() for each in (observed, hers))
         predicted = predicted.clip(1e-12, 1 - 1e-12)
         statistic = joint(len(women), predicted, actual)
+        batch_statistics = [joint(len(women), each.clip(1e-12), actual) for each in by_batch[:, :, at]]
         test = {
             "age": age,
             "women": len(women),
             "statistic": statistic,
-            "monte_carlo_error": float(
-                monte_carlo_error([joint(len(women), each.clip(1e-12), actual) for each in by_batch[:, :, at]])
-            ),
+            "monte_carlo_error": float(monte_carlo_error(batch_statistics)),
             "df": count,
             "p_uncorrected": chi_square_p(statistic, count),
+            **dict.fromkeys(("corrected_statistic", "corrected_df", "p_corrected", "p_design"), np.nan),
             "status": NO_ERRORS.status,
         }
         own = np.zeros((len(born), count + 1))
@@ -101,13 +106,12 @@ def parity_test(
             "actual": actual,
             "actual_error": standard_errors(Influence(lives.design, own).covariance()),
             "predicted": predicted,
-            "predicted_error": standard_errors(slopes[at] @ np.nan_to_num(fit.variance) @ slopes[at].T)
-            if corrected
-            else np.nan,
+            "predicted_error": np.nan,
             "monte_carlo_error": noise[:, at],
             "chi_square": single_cell(len(women), predicted, actual),
         }
         if corrected:
+            shares["predicted_error"] = standard_errors(slopes[at] @ np.nan_to_num(fit.variance) @ slopes[at].T)
             own[women] = (observed - hers) / weight.sum()
             residual = Influence(lives.design, len(women) * (own - error @ slopes[at].T))
             by_design = pearson(len(women) * actual, len(women) * predicted, residual, count)
@@ -118,24 +122,11 @@ def parity_test(
             )
         cells.append(pd.DataFrame(shares))
         tests.append(test)
-    columns = [
-        "age",
-        "women",
-        "statistic",
-        "monte_carlo_error",
-        "df",
-        "p_uncorrected",
-        "corrected_statistic",
-        "corrected_df",
-        "p_corrected",
-        "p_design",
-        "status",
-    ]
-    return pd.concat(cells, ignore_index=True), pd.DataFrame(tests).reindex(columns=columns)
+    return pd.concat(cells, ignore_index=True), pd.DataFrame(tests)
 
 
 def _corrected(residual: np.ndarray, multinomial: np.ndarray, estimation: np.ndarray) -> dict[str, float]:
-    """Heckman's (1984) r' (S/N - D V D')^-1 r, for a simple random sample."""
+    """Compute Heckman's (1984) statistic r' (S/N - D V D')^-1 r, which holds for a simple random sample."""
     size, axes = np.linalg.eigh(multinomial)
     whiten = axes[:, size > 1e-14] / np.sqrt(size[size > 1e-14])
     left, directions = np.linalg.eigh(whiten.T @ (multinomial - estimation) @ whiten)

@@ -1,7 +1,7 @@
-"""Each transition's life table, beside the hazard that the model gives the same women in the same months.
+"""Each transition's life-table hazard, beside the hazard that the model gives the same women in the same months.
 
 Both are conceptions over exposure, within intervals of duration. The model's conceptions are those that it expects of
-each woman while she was at risk, given her covariates and her life so far. So censoring cannot part the two.
+each woman while she was at risk, given her covariates and her life so far. So right censoring affects both alike.
 """
 
 from collections.abc import Sequence
@@ -20,11 +20,12 @@ from birthtiming.models.birth_process.saved_state import ByDuration
 # The months with which the intervals end: of a spell that runs on age, and of one after a conception.
 _YEARLY = np.arange(12, 361, 12)
 _FINE = np.array([*range(3, 25, 3), *range(30, 61, 6), *range(72, 145, 12)])
-_ENOUGH_WOMEN = 2000  # For the model's hazard, which is an average and not a count.
+_ENOUGH_WOMEN = 2000  # The model's hazard is an average and not a count, so a subsample of about this size gives it.
 _PLACES_A_YEAR = 24
 
 
 def by_duration(process: Process, point: np.ndarray) -> dict[int, ByDuration]:
+    """Tabulate the observed and the fitted hazard of each transition that has enough women at risk."""
     model, design, found = process.model, process.design, {}
     places, log_shares, loadings = model.mixture(point)
     so_far = np.zeros((model.points, design.women if model.points > 1 else 1)) + log_shares[:, None]
@@ -46,29 +47,31 @@ def by_duration(process: Process, point: np.ndarray) -> dict[int, ByDuration]:
 
 
 def _edges(spells: Spells, months: np.ndarray) -> np.ndarray:
-    """In half-months, as far as enough women are followed. A conception lies in the middle of its month."""
+    """Find the intervals' edges in half-months, as far as enough women are followed. A conception is mid-month."""
     edges = np.append(0, 2 * months + 1)
     followed = np.cumsum(np.bincount(spells.places[1][spells.spell], minlength=edges[-1] + 1)[::-1])[::-1]
     return edges[: 1 + np.count_nonzero(followed[edges[1:] - 1] >= FEWEST_WOMEN)]
 
 
 def _over(conceptions: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """Divide by the exposure, with zero where there is none."""
     return np.divide(conceptions, years, out=np.zeros(conceptions.shape), where=years > 0)
 
 
 def _years_lived(start: np.ndarray, end: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Compute the years at risk, with shape (spells, intervals). The arguments are in half-months."""
     return np.diff(edges.clip(start[:, None], end[:, None])) / _PLACES_A_YEAR
 
 
 def _log_survival(
     process: Process, transition: int, spells: Spells, point: np.ndarray, shifts: np.ndarray, edges: np.ndarray
 ) -> np.ndarray:
-    """Mass points by women by edges: of having no conception by that edge, or by the end of her spell."""
+    """Compute the log survival to each edge, or to her spell's end if sooner, as (mass points, women, edges)."""
     model = process.model
     duration = model.duration_coefficients(transition, point)
     integral = process.baselines[transition].moments(duration, 1, model.begins_at_zero(transition))[:, 0]
     rate = np.exp(np.minimum(spells.matrix @ point[model.covariates_at(transition)], 200))[spells.row]
-    integrated = _kernel.integrated_by_edge(rate, integral, spells.first_piece, spells.start, spells.end, edges)
+    integrated = _kernel.integrate_to_edges(rate, integral, spells.first_piece, spells.start, spells.end, edges)
     moving = -np.exp(shifts)[:, None, None] * integrated[spells.spell]
     if not model.stayers:
         return moving
@@ -77,11 +80,12 @@ def _log_survival(
 
 
 def _with_life_table(spells: Spells, design: Design, edges: np.ndarray, fitted: Sequence[float]) -> ByDuration:
+    """Compute the observed hazards with their linearised standard errors, and set the fitted ones beside them."""
     start, end = spells.places
     kind, example = distinct([start, end, spells.closed], len(start))
     years = _years_lived(start[example], end[example], edges)
     conceived = np.diff(edges >= end[example, None]) * spells.closed[example, None]
-    cell = np.full(design.women, len(example))  # The last cell is for those who are not at risk.
+    cell = np.full(design.women, len(example))  # The last cell is for those outside the risk set.
     cell[spells.woman] = kind[spells.spell]
     weight = np.bincount(cell, design.weight, len(example) + 1)[:-1]
     hazard = _over(weight @ conceived, weight @ years)

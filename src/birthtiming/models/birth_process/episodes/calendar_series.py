@@ -1,4 +1,4 @@
-"""Covariates that follow the calendar, or the calendar and her age."""
+"""Time-varying covariates that follow the calendar, or the calendar and a woman's age."""
 
 import os
 from collections.abc import Mapping
@@ -20,13 +20,14 @@ _KEYS = {"year": (1500, 2100), "quarter": (1, 4), "month": (1, 12), "age": (0, 1
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A row for each `year`, perhaps by `quarter` or `month`, and perhaps by completed `age`."""
+    """A table of covariates with a row for each `year`, perhaps by `quarter` or `month`, and by completed `age`."""
 
     source: str
     columns: Mapping[str, np.ndarray]
 
     @classmethod
     def read(cls, given: "SeriesSource", **reading: str) -> "Series":
+        """Read and check a series from a file or a data frame. `reading` holds the options of a text file."""
         if isinstance(given, Series):
             return given
         if isinstance(given, pd.DataFrame):
@@ -39,12 +40,8 @@ class Series:
             cells = Cells(table.frame, str(given))
         cells.droppable = False
         names = list(cells.frame.columns)
-        if (
-            "year" not in names
-            or {"quarter", "month"} <= set(names)
-            or len(set(names)) < len(names)
-            or cells.frame.empty
-        ):
+        has_repeats = len(set(names)) < len(names)
+        if "year" not in names or {"quarter", "month"} <= set(names) or has_repeats or cells.frame.empty:
             raise InputError(
                 f"{cells.source} needs rows, the column 'year', at most one of 'quarter' and 'month', and no column "
                 "twice."
@@ -58,28 +55,27 @@ class Series:
             cells.refuse(
                 ~np.isin(columns[name], np.arange(low, high + 1)), name, f"is not a whole number from {low} to {high}"
             )
-        cells.refuse(
-            cells.frame.duplicated(keys).to_numpy(),
-            "year",
-            "is repeated",
-            f"Give one row for each {' and '.join(keys)}",
-        )
+        repeated = cells.frame.duplicated(keys).to_numpy()
+        cells.refuse(repeated, "year", "is repeated", f"Give one row for each {' and '.join(keys)}")
         return cls(cells.source, columns)
 
     @classmethod
     def of(cls, data: Mapping[str, Any]) -> "Series":
+        """Rebuild a series from its saved form."""
         return cls(data["source"], {name: np.array(values, dtype=float) for name, values in data["columns"].items()})
 
     def as_data(self) -> dict[str, Any]:
+        """Convert the series to its saved form."""
         return {"source": self.source, "columns": {name: values.tolist() for name, values in self.columns.items()}}
 
     @property
     def variables(self) -> list[str]:
+        """The names of its covariates."""
         return [name for name in self.columns if name not in _KEYS]
 
     @property
     def period(self) -> int:
-        """In months."""
+        """The months that one row covers."""
         return 1 if "month" in self.columns else 3 if "quarter" in self.columns else 12
 
     @property
@@ -92,16 +88,15 @@ class Series:
         within = self.columns.get("month", self.columns.get("quarter", 1)) - 1
         period = ((self.columns["year"] - 1900) * (12 // self.period) + within).astype(np.intp)
         grid = np.full((np.ptp(period) + 3, 122 if self.by_age else 1), -1)
-        grid[period - period.min() + 1, self.columns["age"].astype(np.intp) if self.by_age else 0] = np.arange(
-            len(period)
-        )
+        age = self.columns["age"].astype(np.intp) if self.by_age else 0
+        grid[period - period.min() + 1, age] = np.arange(len(period))
         return int(period.min()), grid
 
     def rows(self, month: np.ndarray, age: np.ndarray, used: list[str]) -> np.ndarray:
+        """Find the row for each century-month code and completed age, and check that the `used` columns have values."""
         first, grid = self._grid
-        found = grid[
-            np.clip((month - 1) // self.period - first + 1, 0, len(grid) - 1), np.minimum(age, grid.shape[1] - 1)
-        ]
+        period = np.clip((month - 1) // self.period - first + 1, 0, len(grid) - 1)
+        found = grid[period, np.minimum(age, grid.shape[1] - 1)]
         for name in used:
             absent = np.append(np.isnan(self.columns[name]), True)[found]
             if absent.any():
@@ -115,7 +110,7 @@ class Series:
 
 
 def _is_remark(column: pd.Series) -> bool:
-    """Text without one number in it. A column with some is refused at its first other cell."""
+    """Tell whether a column is text with no number in it. One with some numbers is refused at its first other cell."""
     return bool(column.notna().any() and pd.to_numeric(column, errors="coerce").isna().all())
 
 

@@ -1,4 +1,4 @@
-"""Cutting stretches of women's lives into pieces with constant covariates.
+"""Episode splitting: cutting each spell wherever a time-varying covariate changes.
 
 A value holds through its whole calendar month, and an event lies in the middle of its month.
 """
@@ -17,21 +17,23 @@ from birthtiming.inference.mle.formulas import covariates, distinct
 from birthtiming.models.birth_process.specification import Model
 
 IN_UNION, CURRENT_AGE, CALENDAR = "in_union", "current_age", "years_since_1970"
-_NEVER = 10**6
+_NEVER = 10**6  # The month of an event that does not happen.
 
 
 @dataclass(frozen=True)
 class Pieces:
-    first_piece: np.ndarray  # by stretch, with the total at the end
-    owner: np.ndarray  # The rest are by piece.
-    first_month: np.ndarray
+    """Spells that are split into episodes, within each of which the covariates are constant."""
+
+    first_piece: np.ndarray  # (spells + 1,): spell k has the episodes offsets[k]:offsets[k + 1].
+    owner: np.ndarray  # By episode: the spell that it belongs to.
+    first_month: np.ndarray  # By episode, as century-month codes. Both months belong to it.
     last_month: np.ndarray
-    row: np.ndarray
-    frame: pd.DataFrame  # the distinct rows of covariates
+    row: np.ndarray  # By episode: its row of `frame`.
+    frame: pd.DataFrame  # The distinct rows of covariates.
 
 
 def survey_columns(model: Model) -> list[str]:
-    """The covariates that neither a series nor the model itself supplies."""
+    """List the covariates that must come from the survey: those that neither a series nor the model supplies."""
     return [name for name in model.variables() if name.lower() not in _supplied(model)]
 
 
@@ -40,7 +42,10 @@ def _supplied(model: Model) -> list[str]:
 
 
 class Covariates:
-    """A model's covariates for the women of a sample. Those who lack a fixed one that they need leave it."""
+    """The fixed and time-varying covariates of a sample's women.
+
+    A woman who lacks a fixed covariate is left out of the sample, unless it is one of `may_lack`.
+    """
 
     def __init__(self, sample: Sample, model: Model, may_lack: Container[str] = ()) -> None:
         self.sample = sample
@@ -49,7 +54,7 @@ class Covariates:
         for name in names:
             if sources.count(name.lower()) + (name.lower() in histories.columns) > 1:
                 raise InputError(
-                    f"'{name}' is in two places, among the survey, the series and the built-in covariates. Rename one."
+                    f"'{name}' is in more than one of the survey, the series and the built-in covariates. Rename one."
                 )
         if IN_UNION in map(str.lower, names) and not histories.has("married"):
             raise InputError(
@@ -62,23 +67,26 @@ class Covariates:
         self.fixed = covariates(sample, survey_columns(model), may_lack)
 
     def changing(self, names: list[str]) -> bool:
+        """Tell whether any of these covariates varies with time."""
         return any(name not in self.fixed for name in names)
 
     def months(self, column: str, women: np.ndarray) -> np.ndarray:
+        """Get these women's dates as century-month codes, with a month far in the future for a missing date."""
         return np.nan_to_num(self.histories.numbers(column)[women], nan=_NEVER).astype(np.intp)
 
     def pieces(
         self, names: list[str], women: np.ndarray, first: np.ndarray, last: np.ndarray, extra: Mapping[str, np.ndarray]
     ) -> Pieces:
-        """Stretch k is of woman `women[k]`, from month `first[k]` to `last[k]`, with the covariates `extra` too."""
-        fixed = {
-            name: self.fixed[name].iloc[women].reset_index(drop=True) for name in names if name in self.fixed
-        } | dict(extra)
-        pattern, example = distinct(list(fixed.values()), len(women))
+        """Split spells into episodes wherever one of the covariates `names` changes.
+
+        Spell k is of woman `women[k]`, from month `first[k]` to `last[k]`. `extra` holds further covariates, by spell.
+        """
+        fixed = {name: self.fixed[name].iloc[women].reset_index(drop=True) for name in names if name in self.fixed}
+        frame = pd.DataFrame(fixed | dict(extra), index=pd.RangeIndex(len(women)))
+        pattern, example = distinct([*fixed.values(), *extra.values()], len(women))
         owner = np.arange(len(women))
         if not self.changing(names):
-            frame = pd.DataFrame(fixed, index=pd.RangeIndex(len(women))).take(example)
-            return Pieces(np.arange(len(women) + 1), owner, first, last, pattern, frame)
+            return Pieces(np.arange(len(women) + 1), owner, first, last, pattern, frame.take(example))
 
         lower = {name.lower(): name for name in names}
         series = [each for each in self.series if lower.keys() & set(each.variables)]
@@ -100,7 +108,7 @@ class Covariates:
         changing = {lower[name]: value() for name, value in built_in.items() if name in lower}
         found = [each.rows(first, age, [name for name in each.variables if name in lower]) for each in series]
         row, example = distinct([pattern[owner], *changing.values(), *found], len(owner))
-        frame = pd.DataFrame(fixed, index=pd.RangeIndex(len(women))).take(owner[example])
+        frame = frame.take(owner[example])
         frame = frame.assign(**{name: values[example].astype(float) for name, values in changing.items()})
         for each, rows in zip(series, found, strict=True):
             frame = assigned(
@@ -112,7 +120,7 @@ class Covariates:
 def _cut(
     owner: np.ndarray, first: np.ndarray, last: np.ndarray, origin: np.ndarray, step: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Start a new piece at every month `origin` + k `step`."""
+    """Start a new episode at every month `origin` + k `step`."""
     opening = (first - origin) // step
     counts = (last - origin) // step - opening + 1
     parent = np.repeat(np.arange(len(owner)), counts)

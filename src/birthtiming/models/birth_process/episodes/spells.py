@@ -1,4 +1,4 @@
-"""From histories to the spells between conceptions."""
+"""The spells between conceptions: each transition's risk set, exposure and right censoring."""
 
 from dataclasses import dataclass, replace
 
@@ -12,23 +12,28 @@ from birthtiming.models.birth_process.duration_forms import DurationForm
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
 from birthtiming.models.birth_process.specification import GESTATION, LAG, Model
 
-_CHANCE_GAP = 0.05  # Between two shares of women who lack a covariate.
+_CHANCE_GAP = 0.05  # Two shares of women who lack a covariate may differ this much by chance.
 
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """The women whom the process can describe, with their conceptions."""
+    """The women whom the process can describe, with their conceptions. The arrays follow the rows of the design."""
 
     sample: Sample
     design: Design
     covariates: Covariates
-    conceptions: np.ndarray  # women by transitions from the first
-    starts: np.ndarray
-    observed_until: np.ndarray
-    last_transition: np.ndarray  # She is followed no further than she has the covariates for.
+    conceptions: np.ndarray  # (women, transitions from the first): century-month codes, NaN where there is none.
+    starts: np.ndarray  # Of the same shape: the month in which each spell starts.
+    observed_until: np.ndarray  # The month of right censoring, nine months before the interview.
+    last_transition: np.ndarray  # A woman is followed no further than she has the covariates for.
 
     @classmethod
     def of(cls, histories: Histories, model: Model) -> "Lives":
+        """Date each woman's conceptions and spells.
+
+        She is left out if she conceived by the start of a spell (for the first, her birthday of the starting age), or
+        if she is not observed past that birthday.
+        """
         sample, count = Sample(histories), max(model.formulas)
         sample.need_intervals("the birth process")
         sample.need_all_women("the birth process")
@@ -47,14 +52,15 @@ class Lives:
             last[lacking] = np.minimum(last[lacking], first_use - 1)
             if stopped := np.count_nonzero(lacking & sample.keep & ~np.isnan(conceptions[:, first_use - 2])):
                 sample.warnings.append(
-                    f"women with no {name}, followed only to transition {first_use - 1}: {stopped:,}"
+                    f"{stopped:,} women who reached transition {first_use} have no {name}. They are followed only to "
+                    f"transition {first_use - 1}, so later estimates leave them out. Give them a value to include them"
                 )
         design = Design.of(histories, rows)
         return cls(sample, design, covariates, conceptions[kept], starts[kept], until[kept], last[kept])
 
 
 def find_late_covariates(histories: Histories, model: Model) -> list[str]:
-    """Those of a later transition that women lack for not having reached it, such as the age at the first birth.
+    """Find the covariates of a later transition that women lack for not having reached it, as age at first birth.
 
     Leaving those women out of the earlier transitions would select on the outcome.
     """
@@ -70,38 +76,31 @@ def find_late_covariates(histories: Histories, model: Model) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Spells:
-    """One transition, as the kernel takes it. Spells that are alike are stored once."""
+    """One transition's spells and their episodes, as the kernel takes them. Spells that are alike are stored once."""
 
-    woman: np.ndarray  # Each woman at risk,
-    spell: np.ndarray  # and the stored spell that is hers.
-    matrix: np.ndarray
-    first_piece: np.ndarray
-    row: np.ndarray
-    start: np.ndarray
+    woman: np.ndarray  # The risk set: each woman's position in the design.
+    spell: np.ndarray  # For each of those women, the stored spell that is hers.
+    matrix: np.ndarray  # (distinct rows of covariates, terms)
+    first_piece: np.ndarray  # (spells + 1,): spell k has the episodes offsets[k]:offsets[k + 1].
+    row: np.ndarray  # By episode: its row of `matrix`.
+    start: np.ndarray  # By episode, in half-months of duration. On the age clock, a later spell is left truncated.
     end: np.ndarray
-    closed: np.ndarray
-
-    def every(self, step: int) -> "Spells":
-        """Every so-manyth of the stored spells, with its women."""
-        return self.of(self.spell % step == 0)
+    closed: np.ndarray  # By spell: 1 if it ends in a conception, and 0 if it is right censored.
 
     def of(self, kept: np.ndarray) -> "Spells":
-        """Those of some of the women at risk."""
+        """Select the spells of the women at risk whom `kept` marks."""
         chosen, spell = np.unique(self.spell[kept], return_inverse=True)
         counts = np.diff(self.first_piece)[chosen]
         first_piece = np.append(0, np.cumsum(counts))
         pieces = np.repeat(self.first_piece[chosen] - first_piece[:-1], counts) + np.arange(first_piece[-1])
         rows, row = np.unique(self.row[pieces], return_inverse=True)
-        return Spells(
-            self.woman[kept],
-            spell,
-            self.matrix[rows],
-            first_piece,
-            row,
-            self.start[pieces],
-            self.end[pieces],
-            self.closed[chosen],
-        )
+        episodes = first_piece, row, self.start[pieces], self.end[pieces]
+        return Spells(self.woman[kept], spell, self.matrix[rows], *episodes, self.closed[chosen])
+
+    @property
+    def episodes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The arrays that describe the episodes, in the order in which the kernel takes them."""
+        return self.first_piece, self.row, self.start, self.end
 
     @property
     def places(self) -> tuple[np.ndarray, np.ndarray]:
@@ -109,24 +108,24 @@ class Spells:
         return self.start[self.first_piece[:-1]], self.end[self.first_piece[1:] - 1]
 
     def rows_of(self, women: np.ndarray) -> np.ndarray:
-        """By row of the matrix: whether it is of one of these women. `women` marks them among all of the design."""
+        """Mark the rows of the matrix that these women have. `women` is a mask over all the women of the design."""
         theirs = np.bincount(self.spell, women[self.woman], len(self.closed)) > 0
         return np.bincount(self.row, np.repeat(theirs, np.diff(self.first_piece)), len(self.matrix)) > 0
 
     def mean_row(self, weight: np.ndarray) -> np.ndarray:
-        """The mean of the covariates as the spells end."""
+        """Compute the weighted mean of the covariates as the spells end."""
         row, hers = self.row[self.first_piece[1:] - 1][self.spell], weight[self.woman]
         return np.bincount(row, hers, len(self.matrix)) @ self.matrix / hers.sum()
 
     def mean_over_time(self, weight: np.ndarray) -> np.ndarray:
-        """The mean of the covariates over all the months at risk."""
+        """Compute the mean of the covariates over all the months at risk, which weights them by exposure."""
         by_spell = np.bincount(self.spell, weight[self.woman], len(self.closed))
         months = np.repeat(by_spell, np.diff(self.first_piece)) * (self.end - self.start)
         return np.bincount(self.row, months, len(self.matrix)) @ self.matrix / months.sum()
 
 
 def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
-    """The spells of each transition, and the model with the terms that the data gave it."""
+    """Build each transition's spells, and complete the model with the levels, terms and knots that the data give."""
     spells, levels, knots, terms = {}, dict(model.levels), dict(model.knots), {}
     for transition, text in model.formulas.items():
         conception, began = lives.conceptions[:, transition - 1], lives.starts[:, transition - 1]
@@ -174,8 +173,8 @@ def _knots(sample: Sample, months: np.ndarray, form: DurationForm, transition: i
 
 
 def _collapsed(spells: Spells) -> Spells:
+    """Store identical spells once. Each must have a single episode."""
     columns = (spells.row, spells.start, spells.end, spells.closed)
     spell, example = distinct(columns, len(spells.woman))
-    return Spells(
-        spells.woman, spell, spells.matrix, np.arange(len(example) + 1), *(column[example] for column in columns)
-    )
+    distinct_columns = (column[example] for column in columns)
+    return Spells(spells.woman, spell, spells.matrix, np.arange(len(example) + 1), *distinct_columns)

@@ -1,4 +1,4 @@
-"""The forecast of one woman whose covariates stay at a sample's means."""
+"""The forecast for one woman whose covariates stay at a sample's means."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,26 +17,26 @@ from birthtiming.models.birth_process.specification import Model, lags_in
 
 
 def means_at_risk(lives: Lives, model: Model) -> dict[int, list[float]]:
-    """By transition: the mean of each of its terms, over the months that the women were at risk of it."""
+    """Compute the mean of each transition's terms, over the months that the women were at risk of it."""
     spells, _ = build_spells(lives, model)
     return {transition: each.mean_over_time(lives.design.weight).tolist() for transition, each in spells.items()}
 
 
 class ForecastAtMeans(Forecast):
-    """`means` has the mean of each of a transition's terms. Her earlier spells' lengths stay her own."""
+    """A forecast at `means`, which has the mean of each transition's terms. Earlier spells' lengths stay her own."""
 
     def __init__(
         self, model: Model, means: Mapping[int, Sequence[float]], ages: Sequence[int], draws: int = DRAWS, seed: int = 0
     ) -> None:
         self.means, self.variables = means, model.variables()
-        # Her rows come from `matrices`, so the model needs no formula and no series to make them.
+        # Her rows come from `build_matrices`, so the model needs no formula and no series to make them.
         bare = replace(model, formulas=dict.fromkeys(model.formulas, "1"), series=())
         woman = Sample(as_histories(pd.DataFrame({"born": [1], "interviewed": LATE_INTERVIEW, "parity": 0})))
         only, until = np.zeros(1, dtype=np.intp), np.full(1, LATE_INTERVIEW)
         super().__init__(Covariates(woman, bare), bare, only, np.ones(1), until, ages, draws, seed)
 
     def matrices(self, scenario: Scenario) -> list[np.ndarray]:
-        """A term is a product of covariates, so scaling one of them scales the term's mean alike."""
+        """Build each transition's one row. A term is a product of covariates, so scaling one scales its mean alike."""
         if scenario.replace or scenario.transitions:
             raise InputError("At mean covariates, a scenario can only scale a covariate in every transition.")
         factors = {name.lower(): factor for name, factor in scenario.scale.items()}
@@ -51,7 +51,7 @@ class ForecastAtMeans(Forecast):
         return rows
 
     def _at_unit_lengths(self, transition: int) -> np.ndarray:
-        """The process multiplies a term with an earlier spell by that spell's length, so its mean length comes out."""
+        """Build the row of means with every earlier spell of length one, since the process multiplies by her own."""
         means = dict(zip(self.model.terms[transition], self.means[transition], strict=True))
         row = []
         for term, mean in means.items():

@@ -1,4 +1,4 @@
-"""What a rise in a covariate does to lifetime fertility, and to the last conception's rate at each age."""
+"""The effects of a rise in a covariate on lifetime fertility, and on the last conception's rate at each age."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
@@ -15,7 +15,7 @@ BASE = "base"
 
 
 class Measure(StrEnum):
-    """The base has levels. A scenario has changes from them."""
+    """What is reported: levels for the base, and changes from them for a scenario."""
 
     PERCENT_AT_PARITY = "percent_at_parity"  # At the last age, with `order` conceptions.
     CHILDREN = "children"  # Mean conceptions by the last age.
@@ -29,6 +29,8 @@ class Measure(StrEnum):
 
 
 class Quantity(NamedTuple):
+    """The label of one reported number."""
+
     measure: Measure
     order: int = 0  # A parity or a transition, for a measure that has one.
     age: int | None = None
@@ -40,9 +42,10 @@ Values = dict[Quantity, float]
 def effects_of_rises(
     forecast: Forecast, coefficients: Estimates, covariates: Mapping[str, str], rise: float, threads: int = 1
 ) -> Estimates:
-    """By `scenario` and the fields of `Quantity`. Each scenario multiplies its covariate by 1 + `rise`.
+    """Compute the effects of multiplying each covariate by 1 + `rise`, by `scenario` and the fields of `Quantity`.
 
-    The forecast's ages must be consecutive, and run one year past the last that is reported.
+    `covariates` maps each scenario's name to its column. The forecast's ages must be consecutive, and run one year past
+    the last that is reported.
     """
     raised = {name: forecast.matrices(Scenario({column: 1 + rise})) for name, column in covariates.items()}
 
@@ -53,22 +56,17 @@ def effects_of_rises(
             scenarios[name] = _changes(forecast, point, batch, base, matrices, rise)
         return {(name, quantity): value for name, values in scenarios.items() for quantity, value in values.items()}
 
-    labels = pd.DataFrame(
-        [{"scenario": name, **quantity._asdict()} for name, quantity in everything(coefficients.point, 0)]
-    )
-    return forecast_estimates(
-        forecast,
-        lambda point, batch: np.array(list(everything(point, batch).values())),
-        coefficients,
-        labels,
-        threads=threads,
-    )
+    def list_values(point: np.ndarray, batch: int) -> np.ndarray:
+        return np.array(list(everything(point, batch).values()))
+
+    rows = [{"scenario": name, **quantity._asdict()} for name, quantity in everything(coefficients.point, 0)]
+    return forecast_estimates(forecast, list_values, coefficients, pd.DataFrame(rows), threads=threads)
 
 
 def _changes(
     forecast: Forecast, point: np.ndarray, batch: int, base: Outcome, raised: Sequence[np.ndarray], rise: float
 ) -> Values:
-    """`raised` has each transition's covariates after the rise. All runs share the batch's random numbers."""
+    """Compute the changes from the base, given each transition's `raised` covariates, on common random numbers."""
     observed, base_rates = forecast.as_observed, _last_rates(base)
     everywhere = forecast.run(point, batch, raised, lengths=True)
     before, after = _lifetime(base), _lifetime(everywhere)
@@ -98,6 +96,7 @@ def _lifetime(outcome: Outcome) -> Values:
 
 
 def _last_rates(outcome: Outcome) -> np.ndarray:
+    """Compute the last transition's conceptions per 1,000 women, in each year of age."""
     *_, last_transition = outcome.reached
     return 1000 * np.diff(last_transition)
 

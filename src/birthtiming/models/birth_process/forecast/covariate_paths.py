@@ -1,4 +1,4 @@
-"""Women's paths of covariates from the starting age on, ready to run under any coefficients."""
+"""Women's paths of covariates from the starting age on, which can be run under any coefficients."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
-from birthtiming.models.birth_process._paths import Process
+from birthtiming.models.birth_process._paths import Simulator
 from birthtiming.models.birth_process.baseline_hazard import baseline
 from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION, Covariates
 from birthtiming.models.birth_process.specification import Model, lags_in
@@ -16,26 +16,24 @@ from birthtiming.models.birth_process.specification import Model, lags_in
 
 @dataclass(frozen=True, eq=False)
 class Hazards:
-    """A model under some coefficients, for some rows of covariates."""
+    """A model's hazards under one set of coefficients, for some rows of covariates."""
 
-    shares: np.ndarray  # By mass point.
-    rates: np.ndarray  # Mass points by transitions by rows: what multiplies the baseline.
-    lags: np.ndarray  # Transitions by rows by earlier spells: the effect of their lengths.
-    integrals: np.ndarray  # Transitions by half-months: the baseline's integral.
-    stayers: np.ndarray  # By transition.
+    shares: np.ndarray  # By mass point: its probability.
+    rates: np.ndarray  # (mass points, transitions, rows): the relative risk, which multiplies the baseline hazard.
+    lags: np.ndarray  # (transitions, rows, earlier spells): the effect of their lengths on the log hazard.
+    integrals: np.ndarray  # (transitions, half-months): the cumulative baseline hazard.
+    stayers: np.ndarray  # By transition: the share of stayers.
 
 
 class Paths:
-    """Woman `women[k]` is followed for `months[k]` months. Women with the same path share it."""
+    """The episodes of woman `women[k]` over `months[k]` months. With `share`, women who are alike have one path."""
 
     def __init__(
         self, covariates: Covariates, model: Model, women: np.ndarray, months: np.ndarray, share: bool = True
     ) -> None:
         self.model, names = model, model.variables()
-        alike: list[np.ndarray | pd.Series] = [
-            months,
-            *(covariates.fixed[name].iloc[women] for name in covariates.fixed),
-        ]
+        fixed = [covariates.fixed[name].iloc[women] for name in covariates.fixed]
+        alike: list[np.ndarray | pd.Series] = [months, *fixed]
         if covariates.changing(names):
             dates = ("born", "married", "marriage_ended") if IN_UNION in map(str.lower, names) else ("born",)
             alike += [covariates.months(name, women) for name in dates]
@@ -45,11 +43,8 @@ class Paths:
         self.piece_end = self.pieces.last_month - first[self.pieces.owner] + 0.5
         self.baselines = {j: baseline(model.build_form(j), 2 * int(months.max()) + 2) for j in model.formulas}
 
-    def __len__(self) -> int:
-        return len(self.pieces.first_piece) - 1
-
     def matrices(self, scenario: Scenario = AS_OBSERVED) -> list[np.ndarray]:
-        """Each transition's rows, with every earlier spell of length one."""
+        """Build each transition's design matrix under a scenario, with every earlier spell of length one."""
         model = self.model
         lengths = {f"bdur{number}": 1.0 for number in model.formulas}
         return [
@@ -58,7 +53,7 @@ class Paths:
         ]
 
     def hazards(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> Hazards:
-        """One matrix too many is the last transition's under a shock."""
+        """Compute the hazards. A matrix beyond the last transition's is that transition's under a shock."""
         model = self.model
         numbers = [*model.formulas, max(model.formulas)][: len(matrices)]
         predictors, integrals = [], []
@@ -80,11 +75,11 @@ class Paths:
             stayers=np.exp(-np.logaddexp(0, -logits)),
         )
 
-    def processes(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> list[tuple[float, Process]]:
-        """Each mass point's share, and its process to draw lives from."""
+    def processes(self, point: np.ndarray, matrices: Sequence[np.ndarray]) -> list[tuple[float, Simulator]]:
+        """Build a simulator for each mass point, and pair it with that point's share."""
         hazards, pieces, model = self.hazards(point, matrices), self.pieces, self.model
         common = (hazards.lags, hazards.integrals, hazards.stayers, model.pause, model.age_clock)
         return [
-            (float(share), Process(pieces.first_piece, self.piece_end, pieces.row, rates, *common))
+            (float(share), Simulator(pieces.first_piece, self.piece_end, pieces.row, rates, *common))
             for share, rates in zip(hazards.shares, hazards.rates, strict=True)
         ]

@@ -1,4 +1,4 @@
-"""A fit beside its women's lives as they were observed: their forecast, and the test of it over several ages."""
+"""The in-sample forecast of a fit's own women, and the parity tests of it over several ages."""
 
 from collections.abc import Iterable, Sequence
 
@@ -19,7 +19,7 @@ _P_VALUES = ("p_uncorrected", "p_corrected", "p_design")
 def forecast_of(
     part: Part, ages: Iterable[int], draws: int = DRAWS, seed: int = 0, same_women: bool = False
 ) -> Forecast | None:
-    """To those of the ages that enough of its women reach, if any.
+    """Build a forecast to those of the ages that enough of the fit's women reach, or None if they reach none.
 
     With `same_women`, only those observed to the last age are followed, so that every age has the same women.
     """
@@ -35,7 +35,7 @@ def forecast_of(
 
 
 def across_ages(by_age: pd.DataFrame, flags: Sequence[Flag]) -> pd.DataFrame:
-    """`parity_test`'s joint tests under their fit's flags, with Bonferroni's correction for the ages tested."""
+    """Add the fit's flags to the joint tests of `compare_parities`, and Bonferroni's correction for the ages tested."""
     statuses = [Test(np.nan, np.nan, np.nan, np.nan, status).under(flags).status for status in by_age["status"]]
     tests = by_age.assign(status=statuses)
     for name in _P_VALUES:
@@ -46,7 +46,7 @@ def across_ages(by_age: pd.DataFrame, flags: Sequence[Flag]) -> pd.DataFrame:
 
 
 def within_noise(tests: pd.DataFrame, p_value: str) -> tuple[pd.Series, pd.Series]:
-    """The lowest and the highest that these p-values would be, with each statistic moved by two Monte Carlo errors."""
+    """Compute the lowest and the highest p-values, with each statistic moved by two Monte Carlo errors."""
     on_a_chi_square = chdtri(tests["df"], tests[p_value].clip(lower=1e-300))
     move = 2 * tests["monte_carlo_error"] / tests["statistic"].clip(lower=1e-300)
     low, high = (chdtrc(tests["df"], on_a_chi_square * (1 + sign * move).clip(lower=0)) for sign in (1, -1))

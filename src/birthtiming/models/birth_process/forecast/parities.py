@@ -1,4 +1,4 @@
-"""Predicted conceptions by age, averaged over women, with their estimation error and any Monte Carlo error."""
+"""Predicted conceptions by age, averaged over women, with their standard errors and any Monte Carlo error."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from birthtiming.models.birth_process.forecast.covariate_paths import Paths
 from birthtiming.models.birth_process.specification import GESTATION, Model
 
 DRAWS = 8000
-BATCHES = 8
+BATCHES = 8  # Independent shifts of the quasi-random sequence. Their spread gives the Monte Carlo error.
 LATE_INTERVIEW = 1000  # A month that follows a woman born in month 1 through her whole life.
 _MOST_EXACT_ROWS = 2000  # Distinct rows of covariates. With more, simulation is far quicker.
 USUAL_AGES = (20, 25, 30, 35, 40)
@@ -30,23 +30,26 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Outcome:
-    by_path: np.ndarray  # paths by transitions by ages: the chance of that conception before that birthday
-    reached: np.ndarray  # transitions by ages, over the women followed to each age
-    spell_months: np.ndarray  # by transition, among those who conceive before the last age
+    """The result of one run of a forecast."""
+
+    by_path: np.ndarray  # (paths, transitions, ages): the probability of that conception before that birthday.
+    reached: np.ndarray  # (transitions, ages): its mean over the women followed to each age.
+    spell_months: np.ndarray  # By transition: the mean spell length, among those who conceive before the last age.
 
     def parities(self, transitions: int) -> np.ndarray:
+        """Compute the share at each parity, with shape (transitions + 1, ages)."""
         return exact_parities(self.reached[:transitions])
 
 
 def exact_parities(reached: np.ndarray) -> np.ndarray:
-    """From "at least 1, 2, 3" along the last axis but one to "0, 1, 2, 3 or more"."""
+    """Convert shares with at least 1, 2, 3 to shares with 0, 1, 2, 3 or more, along the last axis but one."""
     return -np.diff(reached, axis=-2, prepend=1, append=0)
 
 
 class Forecast:
-    """Exact where the model allows it, and otherwise simulated.
+    """A prediction of women's conceptions by age: by convolution where the model allows, or by quasi-Monte Carlo.
 
-    Every run with the same batch number shares its random numbers, so differences between runs are precise.
+    Runs with the same batch number have common random numbers, so differences between them are precise.
     """
 
     def __init__(
@@ -60,7 +63,7 @@ class Forecast:
         draws: int = DRAWS,
         seed: int = 0,
     ) -> None:
-        """Woman `women[k]` is followed up to month `until[k]`. Ages that nobody reaches are left out."""
+        """Follow woman `women[k]` up to the century-month code `until[k]`. Ages that nobody reaches are left out."""
         if list(model.formulas) != list(range(1, len(model.formulas) + 1)):
             raise InputError("Predictions need all transitions together. Fit without --separately (joint=True).")
         if min(ages, default=0) <= model.start_age:
@@ -71,14 +74,14 @@ class Forecast:
             raise covariates.sample.cannot_fit(f"no woman is observed to age {min(ages)}")
         self.members = np.flatnonzero(oldest >= self.ages[0])
         last = np.searchsorted(self.ages, oldest[self.members], side="right") - 1
-        self.followed = last[:, None] >= np.arange(len(self.ages))  # members by ages
+        self.followed = last[:, None] >= np.arange(len(self.ages))  # (members, ages)
         months = 12 * (self.ages - model.start_age)
         self.horizons = months - 0.5  # Her birthday's month belongs to the next year of age.
         self.model, self.paths = model, Paths(covariates, model, women[self.members], months[last])
         by_path = np.column_stack(
             [np.bincount(self.paths.path, weight[self.members] * column) for column in self.followed.T]
         )
-        self.shares = by_path / by_path.sum(axis=0)  # paths by ages
+        self.shares = by_path / by_path.sum(axis=0)  # (paths, ages)
         self.draws = np.ceil(self.shares.max(axis=1) * draws / BATCHES).astype(np.intp)
         self.as_observed = self.matrices(AS_OBSERVED)
         independent_spells = not (model.deepest_lag or model.age_clock or covariates.changing(model.variables()))
@@ -86,36 +89,34 @@ class Forecast:
         # Steps of the Kronecker sequence whose points fill the first two transitions' square most evenly.
         steps = np.concatenate([[0.7548776662466927, 0.5698402909980532], np.sqrt(np.arange(2, 40)) % 1])
         steps = steps[steps > 0][: len(model.formulas)]
-        self.lattices = [
-            np.array([shift, steps]) for shift in np.random.default_rng(seed).random((BATCHES, len(steps)))
-        ]
+        shifts = np.random.default_rng(seed).random((BATCHES, len(steps)))
+        self.lattices = [np.array([shift, steps]) for shift in shifts]
 
     @classmethod
     def of(cls, lives: Lives, model: Model, ages: Sequence[int], draws: int = DRAWS, seed: int = 0) -> "Forecast":
-        """For the women of a fit, each for as long as she was observed."""
-        return cls(
-            lives.covariates, model, lives.design.rows, lives.design.weight, lives.observed_until, ages, draws, seed
-        )
+        """Build the forecast of a fit's women, each for as long as she was observed."""
+        design = lives.design
+        return cls(lives.covariates, model, design.rows, design.weight, lives.observed_until, ages, draws, seed)
 
     def matrices(self, scenario: Scenario) -> list[np.ndarray]:
-        """Each transition's rows of covariates."""
+        """Build each transition's design matrix under a scenario."""
         return self.paths.matrices(scenario)
 
     def in_batches(self, run: Callable[[int], Result], threads: int = 1) -> list[Result]:
-        """What `run(batch)` gives for each batch, which is all the same for an exact forecast."""
+        """Call `run(batch)` for each batch. An exact forecast needs one call, as its batches are all the same."""
         return [run(0)] * BATCHES if self.exact else run_all(run, range(BATCHES), threads)
 
     def run(
         self, point: np.ndarray, batch: int, matrices: Sequence[np.ndarray] | None = None, lengths: bool = False
     ) -> Outcome:
-        """`spell_months` is made only with `lengths`."""
+        """Run one batch under the coefficients `point`. `spell_months` is computed only with `lengths`."""
         matrices = matrices or self.as_observed
         if self.exact:
             by_row, waited = convolved(self.paths.hazards(point, matrices), self.horizons, self.model.pause, lengths)
             by_path, waited = by_row[self.paths.pieces.row], waited[self.paths.pieces.row, :, -1]
         else:
             runs = [
-                (share, *process.expect(self.draws, self.horizons, self.lattices[batch]))
+                (share, *process.compute_expectations(self.draws, self.horizons, self.lattices[batch]))
                 for share, process in self.paths.processes(point, matrices)
             ]
             by_path = np.sum([share * reached for share, reached, _ in runs], axis=0)
@@ -133,7 +134,7 @@ def forecast_estimates(
     scale: Scale = Scale.LINE,
     threads: int = 1,
 ) -> Estimates:
-    """`summary(point, batch)` averaged over the forecast's batches. Its slopes come from the first batch alone."""
+    """Average `summary(point, batch)` over the batches, with the Jacobian of the first for the delta method."""
     point = coefficients.point
     batches = np.column_stack(forecast.in_batches(lambda batch: np.ravel(summary(point, batch)), threads))
     slopes = jacobian(lambda moved: summary(moved, 0), point, coefficients.variance, threads)
@@ -142,6 +143,6 @@ def forecast_estimates(
 
 
 def ages_reached(histories: Histories, ages: Iterable[int]) -> list[int]:
-    """Those to which at least a tenth of the women are observed. A handful would make a poor test."""
+    """Select the ages to which at least a tenth of the women are observed. A handful would make a poor test."""
     observed = (histories.numbers("interviewed") - GESTATION - histories.numbers("born")) // 12
     return [age for age in ages if np.count_nonzero(observed >= age) >= max(len(observed) / 10, 1)]
