@@ -1,7 +1,6 @@
 """Maximum likelihood estimation of one birth process: starting values, the maximum, and its flags and notes."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -59,8 +58,7 @@ def _maximum(process: Process) -> Optimum:
     best = process.maximise_from(_start(process))
     if len(model.duration_names) < 2 or not model.stayers:
         return best
-    fewer = replace(model, **model.duration_form.nested_form.to_fields())
-    simpler = Process(process.design, fewer, process.spells)
+    simpler = process.replace_model(**model.duration_form.nested_form.to_fields())
     nested = dict(zip(simpler.model.keys, _maximum(simpler).point, strict=True))
     start = np.array([np.clip(nested[key], -3, 3) if key[1] == STAYER else nested.get(key, 0) for key in model.keys])
     other = process.maximise_from(start)

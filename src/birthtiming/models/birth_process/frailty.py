@@ -4,7 +4,7 @@ Each woman has one unobserved value theta, drawn from a few support points, whic
 of each transition. The points and their shares are estimated. They are added one by one, from several seeded starts.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class Search:
         """
         tried = [optimum.value]
         while process.model.points < (self.points or MOST_POINTS):
-            larger = Process(process.design, replace(process.model, points=process.model.points + 1), process.spells)
+            larger = process.replace_model(points=process.model.points + 1)
             start = self._best_start(process, optimum, larger)
             with watched(f"{larger.model.points} mass points, from the best start"):
                 larger, better = _settled(larger, start)
@@ -91,7 +91,7 @@ def _settled(process: Process, start: Optimum) -> tuple[Process, Optimum]:
     inverse = inverse_information(best.hessian) if best.converged else None
     if abs(loadings[largest]) > 1 and (inverse is None or _spread_in_errors(model, best.point, inverse) < _WELL_CLEAR):
         unit = list(model.formulas)[largest]
-        process = Process(process.design, replace(model, unit_loading=unit if largest else None), process.spells)
+        process = process.replace_model(unit_loading=unit if largest else None)
         best = process.maximise_from(_in_order(model, best.point, process.model, loadings[largest]), _FINAL_STEPS)
     if (np.diff(process.model.mixture(best.point)[0]) < 0).any():
         best = process.maximise_from(_in_order(process.model, best.point, process.model), _FINAL_STEPS)

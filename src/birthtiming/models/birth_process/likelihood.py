@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,10 @@ class Process:
         self.longest_step = np.array(
             [1.5 if j == SHARED or name in (STAYER, LOADING) else np.inf for j, name in model.keys]
         )
+
+    def replace_model(self, **changes: Any) -> "Process":
+        """Build the likelihood of the same spells, with these fields of the model changed."""
+        return Process(self.design, replace(self.model, **changes), self.spells)
 
     def in_basis(self, basis: Basis) -> "Process":
         """Express the same likelihood in the working coefficients of this basis."""

@@ -59,7 +59,8 @@ def refit_with_like_follow_up(groups: Sequence[Part]) -> list[Part]:
         lives = Lives.of(women, details.whole_model)
         spells, model = build_spells(lives, replace(details.model, knots=knots))
         knots = dict(model.knots)
-        fit = fit_process(lives, Process(lives.design, model, spells), details.all_formulas, _ONE_POINT, None)
+        likelihood = Process(lives.design, model, spells)
+        fit = fit_process(lives, likelihood, details.all_formulas, _ONE_POINT, None)
         refits.append(Part(fit, part.group, part.within, women))
     return refits
 
@@ -75,7 +76,8 @@ def _integrals(coefficients: Estimates, model: Model, transition: int, places: n
     """Compute the log cumulative hazard between each two `edges` at zero covariates, with its Jacobian."""
     point, intercept = coefficients.point, model.blocks[transition].start
     durations = [model.keys.index((transition, name)) for name in model.duration_names]
-    moments = baseline(model.build_form(transition), places[-1]).moments(point[durations], 1 + len(durations), False)
+    base = baseline(model.build_form(transition), places[-1])
+    moments = base.moments(point[durations], 1 + len(durations), False)
     integrals = np.diff(moments[places], axis=0)
     slopes = np.zeros((_STRETCHES, len(point)))
     slopes[:, [intercept, *durations]] = integrals / integrals[:, :1]

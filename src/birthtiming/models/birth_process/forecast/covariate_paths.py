@@ -59,7 +59,8 @@ class Paths:
         predictors, integrals = [], []
         for transition, matrix in zip(numbers, matrices, strict=True):
             # Column 0 gathers the terms with no lag, and column k those that spell k's length multiplies.
-            spread = np.eye(model.deepest_lag + 1)[[max(lags_in(term), default=0) for term in model.terms[transition]]]
+            lags = [max(lags_in(term), default=0) for term in model.terms[transition]]
+            spread = np.eye(model.deepest_lag + 1)[lags]
             predictors.append(matrix @ (point[model.blocks[transition]][: matrix.shape[1], None] * spread))
             duration, base = model.duration_coefficients(transition, point), self.baselines[transition]
             integrals.append(base.moments(duration, 1, model.begins_at_zero(transition))[:, 0])

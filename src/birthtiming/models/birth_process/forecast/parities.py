@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -84,8 +84,8 @@ class Forecast:
         self.shares = by_path / by_path.sum(axis=0)  # (paths, ages)
         self.draws = np.ceil(self.shares.max(axis=1) * draws / BATCHES).astype(np.intp)
         self.as_observed = self.matrices(AS_OBSERVED)
-        independent_spells = not (model.deepest_lag or model.age_clock or covariates.changing(model.variables()))
-        self.exact = independent_spells and len(self.paths.pieces.frame) <= _MOST_EXACT_ROWS
+        dependent_spells = model.deepest_lag or model.age_clock or covariates.changing(model.variables())
+        self.exact = not dependent_spells and len(self.paths.pieces.frame) <= _MOST_EXACT_ROWS
         # Steps of the Kronecker sequence whose points fill the first two transitions' square most evenly.
         steps = np.concatenate([[0.7548776662466927, 0.5698402909980532], np.sqrt(np.arange(2, 40)) % 1])
         steps = steps[steps > 0][: len(model.formulas)]
@@ -93,7 +93,7 @@ class Forecast:
         self.lattices = [np.array([shift, steps]) for shift in shifts]
 
     @classmethod
-    def of(cls, lives: Lives, model: Model, ages: Sequence[int], draws: int = DRAWS, seed: int = 0) -> "Forecast":
+    def of(cls, lives: Lives, model: Model, ages: Sequence[int], draws: int = DRAWS, seed: int = 0) -> Self:
         """Build the forecast of a fit's women, each for as long as she was observed."""
         design = lives.design
         return cls(lives.covariates, model, design.rows, design.weight, lives.observed_until, ages, draws, seed)
