@@ -145,7 +145,8 @@ def test_a_wide_latex_table_is_cut_into_panels_that_repeat_the_labels(tmp_path):
     rates = {f"rate_number_{at}": [at + 0.5, 0.25] for at in range(12)}
     bt.write_table(pd.DataFrame({"year": [1995, 1996], **rates, "status": ["ok", LONG]}), "t.tex")
     panels = (tmp_path / "t.tex").read_text().split(r"\begin{longtable}")[1:]
-    assert len(panels) == 3 and all("\n1995 & " in panel for panel in panels) and "p{13em}" in panels[-1]
+    assert len(panels) == 3 and all("\n1995 & " in panel for panel in panels)
+    assert [r"\arraybackslash}p{" in panel for panel in panels] == [False, False, True]  # Only the long status wraps.
     assert all("".join(panels).count(f" {at}.500 ") == 1 for at in range(12))
 
 

@@ -3,7 +3,6 @@
 import html
 import math
 import re
-import unicodedata
 from datetime import date
 from typing import Any
 
@@ -12,9 +11,12 @@ from pandas.api.types import is_bool, is_float
 
 from birthtiming.control_codes import CONTROL_CODE
 from birthtiming.report.tables.binary_formats import is_empty
-from birthtiming.report.tables.latex import escape_latex, with_engine_named
+from birthtiming.report.tables.exhibit_layout import Block, Cell
+from birthtiming.report.tables.latex import with_engine_named
+from birthtiming.report.tables.longtable import PageStyle, escape_breakable, render_longtables
 
-_PAGE, _WIDEST_COLUMN, _GAP = 84, 26, 2  # In characters of \footnotesize, on an upright page of LaTeX's article.
+# In \footnotesize, on an upright page of LaTeX's article class.
+_PORTRAIT = PageStyle(width=84, wrap_width=26, heading_width=26, minus="$-$", continued="Continued on next page")
 _P_VALUES = ("p", "p_value", "p_uncorrected")
 _STARTS_WITH_NUMBER = r"[-<]?\d"
 
@@ -103,50 +105,14 @@ def as_html(table: pd.DataFrame, notes: list[str]) -> bytes:
 def as_latex(table: pd.DataFrame, notes: list[str]) -> bytes:
     """A fragment to \\input. A long table goes on over pages, a wide one is cut into panels, and long text wraps."""
     shown = rounded(table)
-    lengths = [max(map(len, [name, *column])) for name, column in shown.items()]
-    kinds = [
-        rf">{{\ragged{'left' if side == 'right' else 'right'}\arraybackslash}}p{{{_WIDEST_COLUMN / 2:g}em}}"
-        if length > _WIDEST_COLUMN
-        else side[0]
-        for length, side in zip(lengths, alignments(shown), strict=True)
-    ]
-    escaped = shown.map(_latex_text).rename(columns=_latex_text)
-    panels = [
-        escaped.iloc[:, panel].to_latex(
-            index=False, longtable=True, escape=False, column_format="".join(kinds[at] for at in panel)
-        )
-        for panel in _panels(shown, [min(length, _WIDEST_COLUMN) + _GAP for length in lengths])
-    ]
+    numeric = [side == "right" for side in alignments(shown)]
+    rows = [[Cell(text, numeric=numeric[at]) for at, text in enumerate(row)] for row in shown.to_numpy()]
+    listing = Block("", [], [(name,) for name in shown.columns], [((), cells) for cells in rows])
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}.",
-        r"{\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\LTleft}{0pt}",
-        *panels,
-        *(rf"{{\noindent\raggedright {_latex_text(_one_line(note))}\par}}" for note in notes),
+        r"{\footnotesize\setlength{\tabcolsep}{3pt}",
+        *render_longtables(listing, _PORTRAIT),
+        *(rf"{{\noindent\raggedright {escape_breakable(_one_line(note), _PORTRAIT)}\par}}" for note in notes),
         "}\n",
     ]
     return with_engine_named("\n".join(lines)).encode()
-
-
-def _latex_text(text: str) -> str:
-    # A long name has no spaces to wrap at, so it may break after an underscore, or else after 20 characters.
-    text = unicodedata.normalize("NFC", text)  # No piece may start with a letter's accent.
-    pieces = re.findall(r".*?(?:_|[^\s_]{20}|$)", text) if len(text) > _WIDEST_COLUMN else [text]
-    escaped = r"\allowbreak{}".join(escape_latex(piece) for piece in pieces if piece)
-    return re.sub(r"(?<!\S)-(?=\d)", "$-$", escaped)
-
-
-def _panels(shown: pd.DataFrame, widths: list[int]) -> list[list[int]]:
-    """The positions of the columns that share a page's width. Each panel repeats those that tell the rows apart."""
-    labels: list[int] = []
-    for at in range(len(widths)):
-        if sum(widths[: at + 1]) > _PAGE - _WIDEST_COLUMN - _GAP:
-            break
-        labels.append(at)
-        if not shown.iloc[:, labels].duplicated().any():
-            break
-    panels = [labels.copy()]
-    for at in range(len(labels), len(widths)):
-        if sum(widths[each] for each in [*panels[-1], at]) > _PAGE:
-            panels.append(labels.copy())
-        panels[-1].append(at)
-    return panels
