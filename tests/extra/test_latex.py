@@ -21,7 +21,7 @@ LABELS = [
 ]
 
 
-def in_both_renderers(labels, folder):
+def write_exhibit_and_table(labels, folder):
     frame = pd.DataFrame({"label": labels})
     table = Table(frame, note=labels[-1])
     (folder / "paper.tex").write_text(latex(Exhibit("p", "t", "Added", labels[0], "", "", "extension", table), table))
@@ -30,7 +30,7 @@ def in_both_renderers(labels, folder):
 
 
 def test_symbols_and_control_codes_compile_and_print_as_text(tmp_path):
-    files = in_both_renderers(LABELS, tmp_path)
+    files = write_exhibit_and_table(LABELS, tmp_path)
     assert not any("XeLaTeX" in file.read_text() for file in files)
     compile_tables(files, tmp_path)
     assert "Missing character" not in (tmp_path / "all.log").read_text(errors="replace")
@@ -47,7 +47,7 @@ def test_every_character_that_is_said_to_need_no_xelatex_compiles_in_pdflatex(tm
 @pytest.mark.parametrize("label", ["Київ", "Αθήνα", "城市", "Thừa Thiên", "Ɗan"])
 def test_a_table_that_is_said_to_need_xelatex_fails_in_pdflatex(tmp_path, label):
     with pytest.warns(UserWarning, match="XeLaTeX"):
-        files = in_both_renderers([label], tmp_path)
+        files = write_exhibit_and_table([label], tmp_path)
     for file in files:
         assert file.read_text().startswith("% Needs XeLaTeX")
         with pytest.raises(AssertionError, match="Unicode character"):

@@ -105,7 +105,7 @@ def test_a_claim_with_a_margin(low, high, of_none, of_some):
     assert verdicts == [of_none, of_some]
 
 
-def test_an_obstacle_outweighs_any_estimate():
+def test_a_claim_with_an_obstacle_is_untestable_whatever_its_estimate():
     outcome = Outcome(1, low=0.9, high=1.1, obstacle="The fit is flagged.")
     assert judge(claim("positive", test={}), outcome) == ("untestable", "The fit is flagged.")
 

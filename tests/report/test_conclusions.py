@@ -102,7 +102,7 @@ def test_the_answer_is_one_sentence_that_rests_on_no_fragile_verdict(claims, ope
     assert opening in sentence and counts in sentence and sentence.count(".") == 1
 
 
-def test_the_claim_that_stands_for_a_paper_is_neither_fragile_nor_hedged():
+def test_the_leading_claim_is_neither_fragile_nor_hedged():
     passed_over = [UNSURE, FOR | {"fragile": True}, AGAINST | {"hedged": True}]
     assert leading_claim(judged(*passed_over)) is None
     assert leading_claim(judged(*passed_over, AGAINST, FOR))["claim"] == "d"

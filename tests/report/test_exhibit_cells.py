@@ -38,8 +38,8 @@ CURVE = pd.DataFrame({"group": "a", "year": [1990, 1970, 1980], "ours": [2.0, 1.
 
 def exhibit(cells=CELLS, evidence="same-population", name="table_1", **options):
     table = Table(judged(cells, evidence), ["age"], ["race"], **options)
-    worth = power(table.cells, table.keys, Scoring(among="race"))
-    return Exhibit("paper", name, "Table 1", "Title", evidence, "A survey", evidence, table, power=worth)
+    agreements = power(table.cells, table.keys, Scoring(among="race"))
+    return Exhibit("paper", name, "Table 1", "Title", evidence, "A survey", evidence, table, power=agreements)
 
 
 def html_of(*exhibits):
@@ -93,7 +93,7 @@ def test_a_listing_shows_a_tiny_p_value_as_a_bound():
     assert r"\textless{}0.001 & 0.000 & yes \\" in lines and r"0.001 & -0.500 & no \\" in lines
 
 
-def test_a_figure_in_words_is_of_our_values():
+def test_a_figures_alternative_text_describes_our_values():
     assert describe(Table(CURVE, chart=CHART)).endswith("a: from 1 at 1970, through a peak of 3 at 1980, to 2 at 1990.")
 
 
@@ -121,7 +121,7 @@ def test_the_verdict_at_its_edges(cell, verdict):
 
 
 @pytest.mark.parametrize(("evidence", "error"), [("simulated", 3), ("recomputed", 5), ("same-population", 5)])
-def test_a_printed_value_is_the_truth_only_of_women_drawn_from_it(evidence, error):
+def test_the_published_error_counts_except_on_simulated_evidence(evidence, error):
     cells = pd.DataFrame([{"ours": 0, "published": 0, "std_error": 3, "published_error": 4, "scored": True}])
     assert judged(cells, evidence)["difference_error"].tolist() == [error]
 
@@ -174,7 +174,7 @@ def test_a_table_refuses_cells_that_it_would_misread(cells, message):
         Table(cells, ["age"], ["race"])
 
 
-def test_a_table_refuses_one_key_in_two_places():
+def test_a_table_refuses_a_key_that_is_named_twice():
     with pytest.raises(ValueError, match="named twice"):
         Table(CELLS, ["age"], ["race"], ["age"])
 

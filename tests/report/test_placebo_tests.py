@@ -18,7 +18,7 @@ def cells(ours, published, error, parameter="mean", scored=True, **more):
     return judged(frame.assign(cohort=range(len(frame)), scored=scored), "same-population")
 
 
-def test_a_shuffle_gives_the_mean_over_every_way_to_hand_each_cell_anothers_value():
+def test_the_shuffled_placebo_is_the_mean_agreement_over_all_derangements():
     ours, printed, errors = np.array([20, 21, 23, 26.0]), np.array([20.5, 22, 22.5, 25]), np.array([0.3, 1, 0.3, 2])
     orders = [list(each) for each in permutations(range(4)) if all(at != to for at, to in enumerate(each))]
     agree = [(np.abs(ours - printed[order]) <= 1.96 * errors).sum() for order in orders]
@@ -38,7 +38,7 @@ def test_the_best_constant_is_the_number_within_most_tolerances():
     assert (found.agree, found.placebo, found.placebo_agree) == (5, "the best constant", 3)
 
 
-def test_years_are_never_averaged_with_shares():
+def test_measures_with_different_units_are_scored_apart():
     both = pd.concat([cells([20, 22], [21, 24], 1.0), cells([0.8, 0.9], [0.81, 0.93], 0.01, "share")])
     years, shares = power(both, KEYS, Scoring(["parameter"], "cohort", words={"mean": "mean age"}))
     assert (years.measure, years.median_tolerance, years.mean_absolute_difference) == ("mean age", 1.96, 1.5)
@@ -75,7 +75,7 @@ def test_a_joint_test_holds_its_level_where_a_chi_square_of_the_cells_does_not(r
 
 
 @pytest.mark.parametrize(("our_error", "their_error"), [(1, 1e-4), (1e-4, 1)])
-def test_the_correlations_that_count_are_those_of_the_side_with_the_errors(our_error, their_error):
+def test_a_joint_test_weights_each_sides_correlations_by_its_errors(our_error, their_error):
     curve, apart, alike = cells([1.5] * 4, 0.0, our_error, published_error=their_error), np.eye(4), np.ones((4, 4))
     p_values = [joint(curve, *sides)[0].p_value for sides in ((apart, alike), (alike, apart))]
     of_four, of_one = stats.chi2.sf(9, 4), 2 * stats.norm.sf(1.5)

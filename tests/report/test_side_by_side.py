@@ -1,3 +1,5 @@
+"""Several fits in one table, from Python and from the command line."""
+
 import io
 
 import numpy as np

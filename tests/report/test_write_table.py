@@ -1,4 +1,4 @@
-"""Each file is read back by another library than the one that wrote it."""
+"""`write_table` in each format. Each file is read back by another library than the one that wrote it."""
 
 import io
 import sys
@@ -44,7 +44,7 @@ ROUNDED = pd.DataFrame(
 
 
 @pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch):
+def work_in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 

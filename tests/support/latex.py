@@ -1,11 +1,11 @@
-"""Compiling the tables."""
+"""Compilation of LaTeX tables with pdflatex."""
 
 import re
 import subprocess
 
 
 def compile_tables(files, folder, landscape=True):
-    """One document that inputs them all. Gives how far its widest line runs into the margin, in points."""
+    """Compile one document that inputs all the files, and return its largest overfull width, in points."""
     lines = [
         r"\documentclass{article}",
         r"\usepackage[landscape,margin=1.5cm]{geometry}" if landscape else "",

@@ -1,4 +1,4 @@
-"""The columns that an exhibit's cells may have. A misspelt one would change a verdict, so it is refused."""
+"""The columns that an exhibit's cells may have. Any other is refused, as a misspelt one would change a verdict."""
 
 from collections.abc import Sequence
 from enum import StrEnum
@@ -7,11 +7,11 @@ import pandas as pd
 
 from birthtiming.errors import suggest
 
-DOUBTFUL, FEW_WOMEN = "!", "~"  # Marks.
+DOUBTFUL, FEW_WOMEN = "!", "~"  # The marks that may follow a value.
 
 
 class Column(StrEnum):
-    """Each is its own name in lower case, and may be missing in any cell."""
+    """A column of an exhibit's cells. Its value is its name in lower case, and any cell may lack it."""
 
     OURS = "ours"  # Our value.
     STD_ERROR = "std_error"  # Its standard error.
@@ -32,6 +32,7 @@ class Column(StrEnum):
 
     @property
     def holds(self) -> str:
+        """The type of the column's values, in the words of an error message."""
         if self in (Column.SCORED, Column.COMPLETE):
             return "true or false"
         return "text" if self in (Column.MARK, Column.NOTE, Column.VERDICT) else "numbers"
@@ -42,6 +43,7 @@ _TYPES = {"numbers": ("floating", "integer", "mixed-integer-float"), "text": ("s
 
 
 def check_columns(cells: pd.DataFrame, keys: Sequence[str], extras: Sequence[str]) -> None:
+    """Raise ValueError if a column is repeated, unknown, absent or of the wrong type."""
     if cells.columns.has_duplicates:
         raise ValueError(f"The cells have the column '{cells.columns[cells.columns.duplicated()][0]}' twice.")
     allowed = [*keys, *(column.value for column in Column), *extras]
@@ -63,7 +65,7 @@ def _of_its_type(column: Column, values: pd.Series) -> bool:
 
 
 def check_distinct(cells: pd.DataFrame, keys: Sequence[str]) -> None:
-    """Of two cells in one place, the layout would show one and the scorecard count both."""
+    """Raise ValueError if two cells have the same keys: the layout would show one, and the scorecard count both."""
     if len(set(keys)) < len(keys):
         raise ValueError(f"A key is named twice among {', '.join(keys)}.")
     if len(cells) and (repeated := cells.duplicated(list(keys))).any():

@@ -1,4 +1,4 @@
-"""What a paper hands to the report."""
+"""Exhibits, which are the tables and figures that a paper or a study hands to the report, and their JSON files."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,6 +14,7 @@ from birthtiming.report.columns import check_columns, check_distinct
 from birthtiming.report.replication.placebo_tests import JointTest, Power, Scoring
 from birthtiming.report.tables.json_frames import dump, frame_from_data, frame_to_data
 
+# The kinds of evidence, from the best to the weakest.
 EVIDENCE = {
     "original": "the paper's own survey",
     "same-population": "a different real survey of the same cohorts or years",
@@ -24,14 +25,12 @@ EVIDENCE = {
         "women drawn by computer, usually from the printed estimates, which tests the estimator and not the paper"
     ),
 }
-
-
-LEAD = "lead"
+LEAD = "lead"  # The name of the small figure that stands for a paper, at the top of the report.
 OWN = "Own"  # The label of an exhibit in a study's report, which is of no paper.
 
 
 class Fault(StrEnum):
-    """Whose a slip is."""
+    """The source of an inconsistency in a paper's printed numbers."""
 
     PAPER = "the paper's"
     SCAN = "perhaps the scan's"
@@ -39,12 +38,15 @@ class Fault(StrEnum):
 
 
 class Unavailable(Exception):
-    """This dataset cannot make this exhibit. The message says why."""
+    """Raised when a dataset cannot make an exhibit. The message says why."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """With `rows`, a table of estimates: one cell a line, laid out by its key columns. Without, a plain listing.
+    """The data of an exhibit, with its layout.
+
+    With `rows` it is a table of estimates: `cells` has one row for each cell, which its key columns place. With `chart`
+    it is a figure's data. With neither it is a plain listing.
 
     A table of estimates, or a chart, has its keys and `ours`. Any other column is a `Column` or one of `extras`.
     """
@@ -75,6 +77,7 @@ class Table:
 
     @property
     def keys(self) -> list[str]:
+        """The columns that together identify a cell."""
         return [*self.blocks, *self.columns, *self.rows]
 
 
@@ -92,30 +95,34 @@ class Exhibit:
     table: Table | None = None
     reason: str = ""
     figure: str = ""  # The path of its PNG, once drawn.
-    power: Sequence[Power] = ()
+    power: Sequence[Power] = ()  # The placebo agreements, by measure. The name is that of results/power.csv.
     joint_tests: Sequence[JointTest] = ()
-    release: str = ""  # Of the population data that it rests on.
-    commands: Sequence[str] = ()  # Those that give its numbers.
+    release: str = ""  # The release of the population data that it rests on.
+    commands: Sequence[str] = ()  # The command lines that give its numbers.
     lead_panel: int | None = None  # The panel of its figure that may stand for the paper, at the top of the report.
     lead_figure: str = ""  # The path of that panel's PNG, once drawn.
-    claim_figures: Mapping[str, str] = field(default_factory=dict)  # Of a table of claims: each one's PNG, by name.
+    claim_figures: Mapping[str, str] = field(default_factory=dict)  # The path of each claim's PNG, by its name.
 
     @property
     def key(self) -> str:
-        """Among its paper's exhibits."""
+        """The path that identifies the exhibit among those of its paper."""
         return f"{self.dataset}/{self.name}"
 
     def with_figures(self, drawn: Mapping[str, str]) -> "Exhibit":
+        """Return a copy with the paths of its figures, taken from what `draw_figures` returned."""
         parts = {key.rpartition("/")[2]: path for key, path in drawn.items() if key.startswith(f"{self.key}/")}
         return replace(self, figure=drawn.get(self.key, ""), lead_figure=parts.pop(LEAD, ""), claim_figures=parts)
 
     @property
     def heading(self) -> str:
+        """The title, after the paper's own number for the exhibit if it has one."""
         title = self.table.title if self.table and self.table.title else self.title
         return title if self.label in ("Added", "Claims", "Slips", OWN) else f"{self.label}. {title}"
 
 
 def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:
+    """Write exhibits to a JSON file. A table's `scoring` is not saved."""
+
     def shallow(record: Any) -> dict[str, Any]:
         return {each.name: getattr(record, each.name) for each in fields(record) if each.name != "scoring"}
 
@@ -123,13 +130,15 @@ def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:
         return shallow(table) | {"cells": frame_to_data(table.cells), "chart": table.chart and asdict(table.chart)}
 
     def as_record(exhibit: Exhibit) -> dict[str, Any]:
-        worth = {"power": list(map(asdict, exhibit.power)), "joint_tests": list(map(asdict, exhibit.joint_tests))}
-        return shallow(exhibit) | worth | {"table": exhibit.table and as_data(exhibit.table)}
+        tests = {"power": list(map(asdict, exhibit.power)), "joint_tests": list(map(asdict, exhibit.joint_tests))}
+        return shallow(exhibit) | tests | {"table": exhibit.table and as_data(exhibit.table)}
 
     dump(list(map(as_record, exhibits)), path)
 
 
 def load_exhibits(paths: Iterable[str | Path]) -> list[Exhibit]:
+    """Read the exhibits of files that `save_exhibits` wrote, into one list."""
+
     def as_table(data: dict[str, Any]) -> Table:
         return Table(
             **data | {"cells": frame_from_data(data["cells"]), "chart": data["chart"] and Chart(**data["chart"])}

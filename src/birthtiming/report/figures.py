@@ -1,4 +1,4 @@
-"""Choosing which dataset draws each figure, and drawing it."""
+"""The choice of the dataset that each figure is drawn on, and the writing of its PNG and PDF files."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,11 +22,8 @@ def draw_figures(
     by_evidence = sorted(exhibits, key=lambda each: list(EVIDENCE).index(each.evidence))
     for exhibit in by_evidence:
         table = exhibit.table
-        if (
-            table is None
-            or table.chart is None
-            or (exhibit.name in seen and not every_dataset and exhibit.dataset not in always)
-        ):
+        wanted = every_dataset or exhibit.dataset in always or exhibit.name not in seen
+        if table is None or table.chart is None or not wanted:
             continue
         if exhibit.dataset not in always:
             seen.add(exhibit.name)
@@ -51,7 +48,10 @@ def _subtitle(exhibit: Exhibit, table: Table) -> str:
 
 
 def _draw_lead(drawn: Sequence[Exhibit], order: Sequence[str], folder: Path) -> dict[str, str]:
-    """The small figure that stands for a paper with no firm verdict: the last that may, on its best evidence."""
+    """Draw the small figure that stands for a paper with no firm verdict.
+
+    It is a panel of the last exhibit that has a `lead_panel`. `drawn` must have the best evidence first.
+    """
     leads = [each for each in drawn if each.lead_panel is not None]
     if not leads:
         return {}

@@ -1,4 +1,4 @@
-"""The replication's report: do the papers hold?"""
+"""The HTML report of the replication, which says whether the papers' claims hold."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,8 +8,8 @@ import pandas as pd
 
 from birthtiming.report.exhibit import EVIDENCE, Exhibit, Fault, Table
 from birthtiming.report.html.render import render
+from birthtiming.report.replication import conclusions
 from birthtiming.report.replication.claims import CLAIMS, VARIANTS
-from birthtiming.report.replication.conclusions import answer, leading_claim, lost_to_correction, tally, variants_of
 from birthtiming.report.replication.scorecard import Score, scores
 
 _SLIPS = "slips"
@@ -18,7 +18,10 @@ Views = Sequence[Exhibit]  # One exhibit on each dataset, with the one to show f
 
 @dataclass(frozen=True)
 class Sources:
-    """What a run rests on. Those that it used have their notes, and those that it lacked how to get them, by title."""
+    """The surveys and population tables of a run.
+
+    Those that it used come with their notes. For those that it lacked, each title maps to how to get the data.
+    """
 
     surveys: Sequence[Mapping[str, Any]] = ()
     tables: Sequence[Mapping[str, Any]] = ()
@@ -28,6 +31,8 @@ class Sources:
 
 @dataclass(frozen=True)
 class _Paper:
+    """Everything that the templates show of one paper."""
+
     name: str
     title: str
     standing: str  # What a reader should know of the text that we have, such as that it is a draft.
@@ -57,21 +62,18 @@ def papers_page(
     sources: Sources,
     standings: Mapping[str, str] | None = None,
 ) -> str:
-    papers = [
-        _paper(
-            paper,
-            title,
-            (standings or {}).get(paper, ""),
-            [each for each in exhibits if each.paper == paper],
-            claims[claims["paper"] == paper],
-        )
-        for paper, title in titles.items()
-    ]
+    """Render the report as HTML.
+
+    `claims` is from `select_best_evidence`. `titles` and `standings` are by paper; a standing is a remark on the text
+    that we have, such as that it is a draft.
+    """
+    standings = standings or {}
+    papers = [_paper(name, title, standings.get(name, ""), exhibits, claims) for name, title in titles.items()]
     has_original = any(each.evidence == "original" and each.table for each in exhibits)
     return render(
         "papers.html",
         papers=papers,
-        answer=answer(claims),
+        answer=conclusions.answer(claims),
         sources=sources,
         evidence=EVIDENCE,
         has_original=has_original,
@@ -80,17 +82,16 @@ def papers_page(
 
 
 def _rank(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
-    """What a reader sees first: something made, drawn, of the paper's own layout, and on the best evidence."""
+    """Give the key that sorts an exhibit's views: made, then drawn, then in the paper's layout, then by evidence."""
     derived = exhibit.evidence == "recomputed" and not exhibit.figure
     return exhibit.table is None, not exhibit.figure, derived, list(EVIDENCE).index(exhibit.evidence)
 
 
 def _paper(name: str, title: str, standing: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> _Paper:
-    names = [
-        entry for entry in dict.fromkeys(each.name for each in exhibits) if entry not in (CLAIMS, VARIANTS, _SLIPS)
-    ]
+    exhibits, claims = [each for each in exhibits if each.paper == name], claims[claims["paper"] == name]
+    names = dict.fromkeys(each.name for each in exhibits if each.name not in (CLAIMS, VARIANTS, _SLIPS))
     entries = [sorted((each for each in exhibits if each.name == entry), key=_rank) for entry in names]
-    variants = variants_of(claims, exhibits)
+    variants = conclusions.variants_of(claims, exhibits)
     drawn = {claim: path for each in exhibits for claim, path in each.claim_figures.items()}
     return _Paper(
         name,
@@ -104,10 +105,10 @@ def _paper(name: str, title: str, standing: str, exhibits: Sequence[Exhibit], cl
             }
             for claim in claims.to_dict("records")
         ],
-        tally=tally(claims),
-        answer=answer(claims),
-        leading_claim=leading_claim(claims),
-        lost_to_correction=lost_to_correction(claims)["says"].tolist(),
+        tally=conclusions.tally(claims),
+        answer=conclusions.answer(claims),
+        leading_claim=conclusions.leading_claim(claims),
+        lost_to_correction=conclusions.lost_to_correction(claims)["says"].tolist(),
         lead=next((each for each in exhibits if each.lead_figure), None),
         figures=[views for views in entries if views[0].table and views[0].table.chart],
         tables=[views for views in entries if views[0].table and not views[0].table.chart],

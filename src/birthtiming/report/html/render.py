@@ -1,4 +1,4 @@
-"""What the two reports share. Each is one page that needs no other file."""
+"""The Jinja environment that the two HTML reports share. Each report is one page that needs no other file."""
 
 import io
 from base64 import b64encode
@@ -10,21 +10,14 @@ from PIL import Image
 
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import Exhibit, Table
+from birthtiming.report.tables import exhibit_layout
 from birthtiming.report.tables.exhibit_files import table_csv
-from birthtiming.report.tables.exhibit_layout import (
-    blocks,
-    caption_note,
-    number,
-    p_value,
-    significant,
-    spans,
-    with_interval,
-)
 
 _MOST_DESCRIBED = 12
 
 
 def render(template: str, **content: Any) -> str:
+    """Render a template, which may call the functions that are listed here by their keywords."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -33,48 +26,45 @@ def render(template: str, **content: Any) -> str:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        blocks=blocks,
-        spans=spans,
-        caption_note=caption_note,
-        image=_image,
-        csv=_csv,
-        describe=describe,
-        number=number,
-        p_value=p_value,
-        significant=significant,
-        with_interval=with_interval,
+        lay_out_blocks=exhibit_layout.blocks,
+        merge_headings=exhibit_layout.spans,
+        format_note=exhibit_layout.caption_note,
+        number=exhibit_layout.number,
+        format_p_value=exhibit_layout.p_value,
+        format_significant=exhibit_layout.significant,
+        format_interval=exhibit_layout.with_interval,
+        embed_image=_image,
+        embed_csv=_csv,
+        describe_chart=describe,
     )
     return environment.get_template(template).render(**content)
 
 
 def _image(path: str) -> dict[str, Any]:
-    """With a palette, a chart takes a third of the room."""
+    """Return a PNG's data URI, width and height. Reduced to a palette, a chart takes a third of the space."""
     packed = io.BytesIO()
     with Image.open(path) as image:
         image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(packed, "PNG")
-        return {
-            "source": f"data:image/png;base64,{b64encode(packed.getvalue()).decode()}",
-            "width": image.width,
-            "height": image.height,
-        }
+        return {"source": _to_data_uri("image/png", packed.getvalue()), "width": image.width, "height": image.height}
 
 
 def _csv(exhibit: Exhibit) -> str:
     assert exhibit.table
-    return f"data:text/csv;charset=utf-8;base64,{b64encode(table_csv(exhibit, exhibit.table).encode()).decode()}"
+    return _to_data_uri("text/csv;charset=utf-8", table_csv(exhibit, exhibit.table).encode())
+
+
+def _to_data_uri(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{b64encode(content).decode()}"
 
 
 def describe(table: Table) -> str:
-    """A figure in words: where each of its curves starts, peaks and ends."""
+    """Write a figure's alternative text: where each of its curves starts, peaks and ends."""
     chart = table.chart
     assert chart
     keys = [name for name in (chart.panel, chart.series) if name]
     cells = table.cells.dropna(subset=Column.OURS).sort_values(chart.x, kind="stable")
-    sentences = [
-        f"{chart.y_label}, against {chart.x_label[:1].lower()}{chart.x_label[1:]}."
-        if chart.x_label
-        else f"{chart.y_label}."
-    ]
+    against = f", against {chart.x_label[:1].lower()}{chart.x_label[1:]}" if chart.x_label else ""
+    sentences = [f"{chart.y_label}{against}."]
     curves = list(cells.groupby(keys)) if keys else [((), cells)]
     for names, curve in curves[:_MOST_DESCRIBED]:
         first, peak, last = (

@@ -1,4 +1,4 @@
-"""A study's report: what the user's own surveys show."""
+"""The HTML report of a study, which says what the user's own surveys show."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +10,15 @@ from birthtiming.report.section import Section
 
 @dataclass(frozen=True)
 class _Part:
-    words: Section
+    """One section of the report, with its exhibits."""
+
+    section: Section
     figures: Sequence[Exhibit]
     tables: Sequence[Exhibit]
 
 
 def study_page(title: str, by: Sequence[str], sections: Sequence[Section], exhibits: Sequence[Exhibit]) -> str:
+    """Render the report as HTML. `by` names the grouping columns, and an exhibit's `dataset` names its section."""
     parts = []
     for section in sections:
         own = [each for each in exhibits if each.dataset == section.name]

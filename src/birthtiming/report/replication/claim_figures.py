@@ -1,4 +1,4 @@
-"""Each tested claim's estimate, drawn beside its variants and the paper's own size."""
+"""Forest plots of the tested claims: each estimate beside its variants and the paper's own effect size."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,12 +15,16 @@ from birthtiming.report.replication.verdicts import CRITICAL
 
 
 def draw_claims(exhibits: Sequence[Exhibit], folder: Path) -> dict[str, str]:
-    """Of one paper. Returns the path of each PNG, and of a small one for the claim that stands for the paper."""
+    """Draw a forest plot for each tested claim of one paper, and a small one for its leading claim.
+
+    Returns the path of each PNG, by a key that `Exhibit.add_figures` reads.
+    """
     claims, drawn = on_the_best_evidence(exhibits), {}
     variants, leading = variants_of(claims, exhibits), leading_claim(claims)
     titles = {each.dataset: each.dataset_title for each in exhibits}
     for claim in claims[claims["verdict"] != Verdict.UNTESTABLE].to_dict("records"):
-        forest, key = _forest(claim, variants[variants["claim"] == claim["claim"]]), f"{claim['dataset']}/{CLAIMS}"
+        forest = _forest(claim, variants[variants["claim"] == claim["claim"]])
+        key = f"{claim['dataset']}/{CLAIMS}"
         path = folder / claim["dataset"] / f"claim_{claim['claim']}.png"
         save(draw_forest(forest, claim["says"], _subtitle(claim, titles[claim["dataset"]])), path)
         drawn[f"{key}/{claim['claim']}"] = path.as_posix()

@@ -1,4 +1,4 @@
-"""A paper's claims, and the one rule that judges them."""
+"""A paper's claims, and the rules that judge their direction, their size and their robustness."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,12 +10,14 @@ import numpy as np
 from birthtiming.report.replication.verdicts import CRITICAL
 from birthtiming.report.tables.exhibit_layout import significant
 
-CLAIMS, VARIANTS = "claims", "claim_variants"  # The names of the exhibits that hold one dataset's.
+CLAIMS, VARIANTS = "claims", "claim_variants"  # The names of the exhibits that hold one dataset's outcomes.
 MOST_VARIANTS = 8
 Test = Mapping[str, Any]
 
 
 class Expected(StrEnum):
+    """What a claim says of its contrast: that it has a sign, or that it lies within or beyond a margin."""
+
     POSITIVE = "positive"
     NEGATIVE = "negative"
     NONE = "none"  # Within the margin.
@@ -23,11 +25,13 @@ class Expected(StrEnum):
 
     @property
     def sign(self) -> int:
-        """Zero for a claim that is judged against a margin."""
+        """The claimed sign, or zero for a claim that is judged against a margin."""
         return {Expected.POSITIVE: 1, Expected.NEGATIVE: -1}.get(self, 0)
 
 
 class Verdict(StrEnum):
+    """The verdict on a claim's direction."""
+
     SUPPORTED = "supported"
     CONTRADICTED = "contradicted"
     INCONCLUSIVE = "inconclusive"
@@ -35,7 +39,7 @@ class Verdict(StrEnum):
 
 
 class Size(StrEnum):
-    """Of our estimate against the paper's, in the direction that it claims."""
+    """The size of our estimate against the paper's, in the direction that the paper claims."""
 
     CONSISTENT = "consistent"
     SMALLER = "smaller"
@@ -45,7 +49,7 @@ class Size(StrEnum):
 
 @dataclass(frozen=True)
 class Claim:
-    """config/published/README.md explains the fields."""
+    """One claim of a paper, with its test and the variants of that test. config/published/README.md has the fields."""
 
     name: str
     says: str
@@ -82,7 +86,7 @@ class Claim:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What one dataset gives for a claim's contrast. A count of a whole population has an error of zero."""
+    """One dataset's estimate of a claim's contrast. A count of a whole population has a standard error of zero."""
 
     estimate: float = np.nan
     std_error: float = np.nan
@@ -96,11 +100,12 @@ class Outcome:
 
     @property
     def is_known(self) -> bool:
+        """Whether there is a confidence interval that can be trusted."""
         return not self.obstacle and not np.isnan([self.low, self.high]).any()
 
 
 def judge(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
-    """The verdict on the claim's direction, and its reason."""
+    """Judge a claim's direction by the 95% confidence interval of its contrast, and give the reason in words."""
     if not outcome.is_known:
         return Verdict.UNTESTABLE, outcome.obstacle or "The contrast has no standard error."
     if not claim.expected.sign:
@@ -116,6 +121,7 @@ def judge(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
 
 
 def _against_the_margin(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
+    """Judge a claim of no effect, or of some, by whether the interval lies wholly within or beyond its margin."""
     margin = f"the margin of ±{claim.margin:g}"
     within = -claim.margin <= outcome.low and outcome.high <= claim.margin
     if within or outcome.low > claim.margin or outcome.high < -claim.margin:
@@ -130,7 +136,7 @@ def _against_the_margin(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
 
 
 def judge_size(claim: Claim, outcome: Outcome) -> tuple[Size, str]:
-    """Whether the two differ by more than the 95% interval of their difference, and that in words."""
+    """Judge whether our estimate and the paper's differ by more than their errors allow at 95%, and say so in words."""
     if not (claim.expected.sign and outcome.is_known) or np.isnan([outcome.size, outcome.size_error]).any():
         return Size.NOT_COMPARED, ""
     excess, theirs = claim.expected.sign * (outcome.estimate - outcome.size), significant(outcome.size)
@@ -143,17 +149,20 @@ def judge_size(claim: Claim, outcome: Outcome) -> tuple[Size, str]:
 
 
 class Robustness(NamedTuple):
-    variants: int  # Those that could be computed.
+    """How the variants of a claim's test compare with the test itself."""
+
+    variants: int  # The variants that could be computed.
     agree: int  # Those with the estimate's sign, or on its side of the margin.
     opposed: int  # Those with the opposite verdict.
 
     @property
     def fragile(self) -> bool:
+        """Whether any variant has the opposite verdict, or under two thirds of them agree."""
         return self.opposed > 0 or 3 * self.agree < 2 * self.variants
 
 
 def judge_robustness(claim: Claim, outcome: Outcome, variants: Sequence[Outcome]) -> Robustness:
-    """A claim that could not be tested has no variants that count."""
+    """Count the variants that agree with a claim's test, and those that oppose it. None counts if it is untestable."""
 
     def side(each: Outcome) -> float:
         return float(np.sign(each.estimate) if claim.expected.sign else abs(each.estimate) <= claim.margin)

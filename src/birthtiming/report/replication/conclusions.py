@@ -1,4 +1,4 @@
-"""Every claim on its best evidence, with its variants and its q-value; and the answer that they give, in a sentence."""
+"""The conclusions on the claims: each one's best evidence, variants and q-value, and a sentence that sums them up."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -28,7 +28,10 @@ def _rows_of(exhibits: Iterable[Exhibit], name: str) -> list[pd.DataFrame]:
 
 
 def on_the_best_evidence(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
-    """Each claim once, in its paper's order: from the best dataset that could test it, or else that tried to."""
+    """List each claim once, in its paper's order, from the best dataset that could test it or else that tried to.
+
+    The q-values control the false discovery rate within each paper.
+    """
     if not (frames := _rows_of(exhibits, CLAIMS)):
         return pd.DataFrame(columns=[*_COLUMNS, "says", "size_verdict", "hedged", "shown_fragile"])
     rows = pd.concat(frames, ignore_index=True)
@@ -47,7 +50,7 @@ def on_the_best_evidence(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
 
 
 def _q_values(p_values: pd.Series) -> pd.Series:
-    """Benjamini and Hochberg's, over those that have a p-value."""
+    """Compute Benjamini and Hochberg's q-values, over the claims that have a p-value."""
     from statsmodels.stats.multitest import fdrcorrection
 
     known = p_values.dropna().astype(float)
@@ -55,7 +58,7 @@ def _q_values(p_values: pd.Series) -> pd.Series:
 
 
 def variants_of(claims: pd.DataFrame, exhibits: Iterable[Exhibit]) -> pd.DataFrame:
-    """Those of the tested claims, on the datasets that gave their verdicts. Some may be untestable."""
+    """Select the variants of the tested claims, on the datasets that gave their verdicts. Some may be untestable."""
     if not (frames := _rows_of(exhibits, VARIANTS)):
         return pd.DataFrame(columns=_VARIANT_COLUMNS)
     tested = claims[claims["verdict"] != Verdict.UNTESTABLE]
@@ -63,40 +66,47 @@ def variants_of(claims: pd.DataFrame, exhibits: Iterable[Exhibit]) -> pd.DataFra
 
 
 def claims_file(claims: pd.DataFrame) -> pd.DataFrame:
-    """In results/claims.csv, `size` is the verdict on the size. A dataset's own table has the paper's number there."""
+    """Make the table of results/claims.csv.
+
+    Its `size` is the verdict on the size. A dataset's own table of claims has the paper's number in that column.
+    """
     return claims.assign(size=claims["size_verdict"])[_COLUMNS]
 
 
 def variants_file(variants: pd.DataFrame) -> pd.DataFrame:
+    """Make the table of the variants that could be computed."""
     return variants[variants["verdict"] != Verdict.UNTESTABLE][_VARIANT_COLUMNS]
 
 
 def lost_to_correction(claims: pd.DataFrame) -> pd.DataFrame:
-    """The verdicts that rest on being significant, and whose q-value is not. A margin's rests on no such test."""
+    """Select the claims whose verdict rests on significance, and is lost once the false discovery rate is controlled.
+
+    A verdict against a margin rests on no such test.
+    """
     signed = claims["expected"].isin([Expected.POSITIVE, Expected.NEGATIVE])
     return claims[signed & claims["verdict"].isin(_DECIDED) & (claims["q_value"] >= _LEVEL)]
 
 
 def _standings(claims: pd.DataFrame) -> pd.Series:
-    """The verdicts, with those that are decided but fragile named apart."""
+    """Label each claim by its verdict, with separate labels for those that are decided but fragile."""
     return claims["verdict"].mask(claims["shown_fragile"].astype(bool), claims["verdict"].replace(_FRAGILE))
 
 
 def tally(claims: pd.DataFrame) -> dict[str, int]:
-    """The number of claims with each verdict. The fragile ones are counted apart, so that no headline rests on them."""
+    """Count the claims with each verdict. The fragile ones are counted apart, so that no headline rests on them."""
     counts = _standings(claims).value_counts()
     kinds = [*_DECIDED, *_FRAGILE.values(), Verdict.INCONCLUSIVE, Verdict.UNTESTABLE]
     return {str(kind): int(counts.get(kind, 0)) for kind in kinds}
 
 
 def leading_claim(claims: pd.DataFrame) -> Mapping[Any, Any] | None:
-    """The first of a paper's list that it states without a hedge, and whose verdict is firm."""
+    """Find the first claim of a paper's list that it states without a hedge, and whose verdict is firm."""
     firm = claims[_standings(claims).isin(_DECIDED) & ~claims["hedged"].astype(bool)]
     return next(iter(firm.to_dict("records")), None)
 
 
 def answer(claims: pd.DataFrame) -> str:
-    """To "does it hold?", in one sentence, for one paper or for all."""
+    """Say in one sentence whether the claims hold, for one paper or for all."""
     counts = tally(claims)
     tested = len(claims) - counts[Verdict.UNTESTABLE]
     if not tested:
@@ -111,7 +121,7 @@ def answer(claims: pd.DataFrame) -> str:
 
 
 def _opening(supported: int, against: pd.DataFrame, listed: int) -> str:
-    """A paper is not said to hold on the strength of a few of its claims."""
+    """Write the summary's first clause. A paper is not said to hold on the strength of a few of its claims."""
     if not supported + len(against):
         return "The data decide none of the claims"
     if supported and against["hedged"].all():

@@ -1,4 +1,8 @@
-"""How much a table's verdicts are worth: their tolerance, what a placebo scores, and one test for each curve or fit."""
+"""Placebo tests and joint tests of the agreement between our values and a paper's printed ones.
+
+Agreement says little where the tolerance is wide, so it is set beside the agreement that a placebo reaches. The cells
+of one curve or fit are correlated, so each curve or fit also gets one joint test.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,36 +15,43 @@ from birthtiming.inference.hypothesis_tests import rao_scott
 from birthtiming.report.columns import Column
 from birthtiming.report.replication.verdicts import CRITICAL, error_parts
 
-_LEAST_ERROR = 1e-12  # A share of nobody in a population has none.
+_LEAST_ERROR = 1e-12  # A population's share of zero has no error to divide by.
 
 
 @dataclass(frozen=True)
 class Correlations:
-    """Among the cells of one curve or fit: of our errors, of the paper's, and of those of its rounding."""
+    """The correlation matrices, each (n_cells, n_cells), of the errors of one curve or fit.
+
+    `ours` is that of our sampling errors, `theirs` of the paper's, and `rounding` of the paper's rounding errors.
+    """
 
     ours: np.ndarray
     theirs: np.ndarray
-    df: float = np.inf  # Of our design.
+    df: float = np.inf  # Our design's degrees of freedom.
     rounding: np.ndarray | None = None  # By default each printed value is rounded alone.
 
 
 @dataclass(frozen=True)
 class Scoring:
-    """How a table's cells relate to one another. Each field names some of its keys."""
+    """How a table's cells relate to one another, for the placebo and the joint tests.
+
+    `measure`, `among` and `curve` name key columns of the table.
+    """
 
     measure: Sequence[str] = ()  # Cells that differ in these have different units, and are never averaged.
     among: str = ""  # The placebo shuffles the printed values over this. Without it, the placebo is the best constant.
     curve: Sequence[str] = ()  # Together these name one curve or fit,
     correlations: Callable[[pd.DataFrame], Correlations] | None = None  # and this takes its cells.
-    words: Mapping[str, str] = field(default_factory=dict)  # For `among`, and for the values of `measure`.
+    words: Mapping[str, str] = field(default_factory=dict)  # Labels for `among` and the values of `measure`.
 
     def in_words(self, name: str) -> str:
+        """Get the label of a key, or of a value of `measure`."""
         return self.words.get(name, name.replace("_", " "))
 
 
 @dataclass(frozen=True)
 class Power:
-    """Of the cells of one measure."""
+    """For the cells of one measure: how many agree with the paper, and how many a placebo would."""
 
     measure: str
     cells: int
@@ -53,7 +64,7 @@ class Power:
 
 @dataclass(frozen=True)
 class JointTest:
-    """That our curve or fit and the paper's differ only by chance."""
+    """A test of the hypothesis that our curve or fit and the paper's differ only by chance."""
 
     curve: str
     cells: int
@@ -63,7 +74,7 @@ class JointTest:
 
 
 def correlation_of(covariance: np.ndarray) -> np.ndarray:
-    """A value with no variance is taken as independent of the others."""
+    """Convert a covariance matrix to correlations. A value with no variance is taken as independent of the others."""
     errors = np.sqrt(np.nan_to_num(np.diag(covariance)).clip(0))
     scale = np.outer(errors, errors)
     return np.divide(np.nan_to_num(covariance), scale, out=np.eye(len(errors)), where=scale > 0)
@@ -82,7 +93,11 @@ def _with_verdicts(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def power(cells: pd.DataFrame, keys: Sequence[str], scoring: Scoring) -> list[Power]:
-    """`cells` have been judged."""
+    """For each measure, count the cells that agree with the paper, and those that a placebo would.
+
+    The placebo shuffles the printed values over `scoring.among`, or else is the best constant. `cells` must come from
+    `add_verdicts`, and `keys` are the table's key columns.
+    """
     found = []
     for values, of_measure in _groups(cells, scoring.measure):
         scored = _with_verdicts(of_measure)
@@ -113,7 +128,10 @@ def _tolerances(cells: pd.DataFrame) -> np.ndarray:
 
 
 def _agree_when_shuffled(cells: pd.DataFrame, alike_in: Sequence[str]) -> float:
-    """The number expected to agree if each cell drew another's printed value. One with no other keeps its own."""
+    """Compute the number of cells expected to agree, if each drew another's printed value.
+
+    A cell draws from the others with the same `fixed_keys`. If there are none, it keeps its own.
+    """
     agree = 0.0
     for _, alike in _groups(cells[cells[Column.PUBLISHED].notna()], alike_in):
         printed, ours = (alike[name].to_numpy(float) for name in (Column.PUBLISHED, Column.OURS))
@@ -125,16 +143,18 @@ def _agree_when_shuffled(cells: pd.DataFrame, alike_in: Sequence[str]) -> float:
 
 
 def _agree_with_the_best_constant(cells: pd.DataFrame) -> float:
-    """The most that any one number agrees with. Some cell's lower limit is such a number."""
+    """Count the most cells that any one number agrees with. The maximum is reached at some cell's lower limit."""
     ours, tolerance = cells[Column.OURS].to_numpy(float), _tolerances(cells)
     low, high = ours - tolerance, ours + tolerance
     return float(((low[:, None] >= low) & (low[:, None] <= high)).sum(axis=1).max())
 
 
 def joint_tests(cells: pd.DataFrame, scoring: Scoring, evidence: str) -> list[JointTest]:
-    """The sum of the cells' squared standardised differences, with Rao and Scott's correction for their correlations.
+    """Test each curve or fit as a whole against the paper's.
 
-    Unlike Wald's test it inverts no matrix, so it serves where the cells outnumber the coefficients behind them.
+    The statistic is the sum of the cells' squared standardised differences, with Rao and Scott's correction for their
+    correlations. Unlike a Wald test it inverts no matrix, so it serves where the cells outnumber the coefficients
+    behind them.
     """
     scored, found = _with_verdicts(cells), []
     if scoring.correlations is None or scored.empty:

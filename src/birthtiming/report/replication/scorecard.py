@@ -1,4 +1,4 @@
-"""The scorecard of printed values, and what its verdicts are worth."""
+"""The scorecard of printed values, with the tables of its placebo tests and joint tests."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -18,7 +18,7 @@ def _about(exhibit: Exhibit) -> dict[str, str]:
 
 
 def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
-    """A row for each legible printed value on each dataset that makes its exhibit."""
+    """Make the scorecard: a row for each legible printed value, on each dataset that makes its exhibit."""
     frames = [pd.DataFrame(columns=COLUMNS)]
     for exhibit in exhibits:
         if exhibit.table and exhibit.table.rows and Column.VERDICT in exhibit.table.cells:
@@ -35,7 +35,10 @@ def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
 
 
 def power_table(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
-    """A row for each measure of each exhibit with verdicts. Its placebo names the measure, where there are several."""
+    """Make the table of results/power.csv: a row for each measure of each exhibit that has verdicts.
+
+    Where an exhibit has several measures, the column `placebo` names the measure too.
+    """
     rows = [
         _about(exhibit) | asdict(each) | {"placebo": f"{each.measure}: {each.placebo}".removeprefix(": ")}
         for exhibit in exhibits
@@ -45,6 +48,7 @@ def power_table(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
 
 
 def joint_table(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+    """Make the table of joint tests: a row for each curve or fit."""
     rows = [_about(exhibit) | asdict(each) for exhibit in exhibits for each in exhibit.joint_tests]
     return pd.DataFrame(rows, columns=[*_ABOUT, "curve", "cells", "agree", "statistic", "p_value"])
 
@@ -79,7 +83,7 @@ class Score:
 
 
 def scores(exhibits: Iterable[Exhibit]) -> list[Score]:
-    """Of one paper's datasets that have verdicts, on the best evidence first."""
+    """Collect one paper's scores, one for each dataset that has verdicts, with the best evidence first."""
     by_dataset: dict[str, list[Exhibit]] = {}
     for exhibit in sorted(exhibits, key=lambda each: list(EVIDENCE).index(each.evidence)):
         if exhibit.power:

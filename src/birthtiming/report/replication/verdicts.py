@@ -1,4 +1,4 @@
-"""The one rule that says whether a printed value agrees with ours."""
+"""The rule that says whether a printed value agrees with ours."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ import pandas as pd
 
 from birthtiming.report.columns import Column
 
-CRITICAL = 1.96
+CRITICAL = 1.96  # The normal distribution's two-sided 5% critical value.
 
 
 class ErrorParts(NamedTuple):
-    """The independent parts of the standard error of ours minus published, by cell."""
+    """The independent components of the standard error of ours minus published, by cell."""
 
     ours: pd.Series
     theirs: pd.Series
@@ -19,7 +19,11 @@ class ErrorParts(NamedTuple):
 
 
 def error_parts(cells: pd.DataFrame, evidence: str) -> ErrorParts:
-    """A simulated survey is drawn from the printed value, which is then the truth and has no sampling error."""
+    """Split the standard error of each difference into our sampling error, the paper's, and the paper's rounding.
+
+    A rounding error is uniform, with a standard deviation of unit / sqrt(12). A simulated survey is drawn from the
+    printed value, which is then the truth and has no sampling error.
+    """
     values = cells.reindex(columns=[column for column in Column if column.holds == "numbers"]).astype(float)
     exact = evidence == "simulated" or Column.PUBLISHED_ERROR not in cells
     return ErrorParts(
@@ -31,7 +35,10 @@ def error_parts(cells: pd.DataFrame, evidence: str) -> ErrorParts:
 
 
 def judged(cells: pd.DataFrame, evidence: str) -> pd.DataFrame:
-    """The cells with the standard error of ours minus published, and a verdict where they are `scored`."""
+    """Add the standard error of ours minus published, and a verdict for the cells that are `scored`.
+
+    A cell agrees if its difference is within 1.96 of those standard errors. An extension gets no verdicts.
+    """
     if Column.PUBLISHED not in cells:
         return cells
     parts = error_parts(cells, evidence)

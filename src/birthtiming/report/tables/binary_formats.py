@@ -21,18 +21,22 @@ _STATA_LARGEST = 2.0**1023  # From here on, numbers are its codes for missing va
 
 
 def is_empty(value: Any) -> bool:
+    """Say whether a cell is a missing value. A list or an array is not."""
     return is_scalar(value) and pd.isna(value)
 
 
 class _EveryDigit(float):
-    """xlsxwriter formats a number to 16 digits, and some need 17."""
+    """A float that is formatted in full. xlsxwriter would write 16 digits, and some numbers need 17."""
 
     def __format__(self, _: str) -> str:
         return repr(float(self)).upper()
 
 
 def as_workbook(table: pd.DataFrame, notes: list[str]) -> bytes:
-    """Cell by cell, because pandas' `to_excel` lets text become a formula and drops a digit."""
+    """Convert a table to an Excel workbook, with its notes on a second sheet.
+
+    It is written cell by cell, because pandas' `to_excel` lets text become a formula and drops a digit.
+    """
     from xlsxwriter import Workbook  # type: ignore[import-untyped]
 
     if len(table) >= _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
@@ -78,7 +82,7 @@ def _fill(sheet: Any, rows: Iterable[Iterable[Any]], first_row: int) -> None:
 
 
 def _of_one_type(column: pd.Series) -> pd.Series:
-    """Stata and Parquet give a column one type, so one that holds 1, 2 and "all" becomes text."""
+    """Convert a column to one type, as Stata and Parquet require. One that holds 1, 2 and "all" becomes text."""
     if column.dtype.kind in "biufM":
         return column
     values = column.astype(object)
@@ -93,13 +97,17 @@ def _of_one_type(column: pd.Series) -> pd.Series:
 
 
 def as_parquet(table: pd.DataFrame, notes: list[str]) -> bytes:
+    """Convert a table to Parquet, with its notes in pandas' `attrs`."""
     typed = pd.DataFrame({name: _of_one_type(table[name]) for name in table})
     typed.attrs = {"notes": notes}
     return typed.to_parquet(engine="pyarrow", index=False)
 
 
 class _StataWithNotes(StataWriterUTF8):
-    """pandas has no public way to write what Stata's `notes` shows: the characteristics note0, note1, ... of `_dta`."""
+    """A Stata writer that also writes notes, for which pandas has no public way.
+
+    What Stata's `notes` shows are the characteristics note0, note1, ... of `_dta`.
+    """
 
     notes: list[str]
 
@@ -113,6 +121,7 @@ class _StataWithNotes(StataWriterUTF8):
 
 
 def as_stata(table: pd.DataFrame, notes: list[str]) -> bytes:
+    """Convert a table to a Stata file, with its notes. The columns' own names become variable labels."""
     names = _stata_names(list(table.columns))
     content = io.BytesIO()
     writer = _StataWithNotes(
@@ -129,7 +138,7 @@ def as_stata(table: pd.DataFrame, notes: list[str]) -> bytes:
 
 
 def _for_stata(column: pd.Series) -> pd.Series:
-    """Stata has no booleans and no infinity, and its missing text is empty text."""
+    """Convert a column to a type that Stata has. It has no booleans and no infinity, and its missing text is empty."""
     kind = column.dtype.kind
     if kind == "M":
         return column.dt.tz_localize(None)
@@ -143,7 +152,7 @@ def _for_stata(column: pd.Series) -> pd.Series:
 
 
 def _stata_names(names: list[str]) -> dict[str, str]:
-    """A name that Stata allows for each column. One that is allowed already is kept."""
+    """Choose a distinct name that Stata allows for each column. A name that is allowed already is kept."""
 
     def allowed(name: str) -> str:
         word = re.sub(r"[\W\x80-\xbf]", "_", name)

@@ -1,4 +1,4 @@
-"""Tables as CSV and LaTeX. Labels stay text in both."""
+"""An exhibit's table as CSV and as LaTeX. In both, a label stays text and is never run as a formula or a command."""
 
 import re
 from pathlib import Path
@@ -18,7 +18,7 @@ _LANDSCAPE = PageStyle(width=170, wrap_width=28, heading_width=1)  # In \scripts
 
 
 def inert(frame: pd.DataFrame) -> pd.DataFrame:
-    """With an apostrophe before text that a spreadsheet would run as a formula."""
+    """Put an apostrophe before each cell or heading that a spreadsheet would run as a formula."""
 
     def guard(value: object) -> object:
         return f"'{value}" if isinstance(value, str) and _FORMULA_START.match(value) else value
@@ -28,29 +28,30 @@ def inert(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def csv_text(frame: pd.DataFrame) -> str:
+    """Convert a data frame to CSV, with eight significant digits and with formulas escaped."""
     return inert(frame).to_csv(index=False, float_format="%.8g", lineterminator="\n")
 
 
 def table_csv(exhibit: Exhibit, table: Table) -> str:
+    """Convert an exhibit's cells to CSV, with columns for its dataset and its evidence."""
     cells = table.cells.drop(columns=Column.DIGITS, errors="ignore")
     return csv_text(cells.assign(dataset=exhibit.dataset, evidence=exhibit.evidence))
 
 
 def write_table(exhibit: Exhibit, table: Table, folder: Path) -> None:
+    """Write an exhibit's CSV file, and its LaTeX file unless it is a figure."""
     write_text(folder / f"{exhibit.name}.csv", table_csv(exhibit, table))
     if table.chart is None:
         write_text(folder / f"{exhibit.name}.tex", latex(exhibit, table))
 
 
 def latex(exhibit: Exhibit, table: Table) -> str:
-    """A fragment to \\input. It needs the packages array, booktabs and longtable, and a landscape page."""
+    """Convert an exhibit to a LaTeX fragment, which needs array, booktabs and longtable, and a landscape page."""
     key = "Standard errors are in parentheses, and published values in brackets; a dagger marks one that differs."
     source = f"{exhibit.dataset_title} (evidence: {exhibit.evidence})"
     if exhibit.label == OWN:
-        key, source = (
-            "Standard errors are in parentheses.",
-            exhibit.dataset_title + " (simulated)" * (exhibit.evidence == "simulated"),
-        )
+        key = "Standard errors are in parentheses."
+        source = exhibit.dataset_title + " (simulated)" * (exhibit.evidence == "simulated")
     note = f"{source}. {caption_note(table)} {key if table.rows else ''}"
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}, and a landscape page.",

@@ -1,7 +1,7 @@
-"""Laying a table out as its paper does, for LaTeX and HTML alike."""
+"""The layout of a table as its paper prints it, and the formats of its numbers, for LaTeX and HTML alike."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,8 @@ from birthtiming.report.exhibit import Table
 
 @dataclass(frozen=True)
 class Cell:
+    """One formatted cell: our value as `text`, with its standard error and the published value."""
+
     text: str = ""
     error: str = ""
     published: str = ""
@@ -25,13 +27,20 @@ class Cell:
 
 @dataclass(frozen=True)
 class Block:
+    """One grid of a table, with its headings. A listing has no stub and no row labels."""
+
     title: str
     stub: list[str]  # the headings over the row labels
     headings: list[tuple[str, ...]]  # by column, one label for each level
     rows: list[tuple[tuple[str, ...], list[Cell]]]
 
+    @classmethod
+    def from_listing(cls, names: Iterable[str], rows: Iterable[Iterable[Cell]]) -> "Block":
+        return cls("", [], [(name,) for name in names], [((), list(cells)) for cells in rows])
+
 
 def number(value: Any, digits: int) -> str:
+    """Format a number with `digits` decimals and thousands separators. A missing one is empty, and zero has no sign."""
     if pd.isna(value):
         return ""
     if abs(value) >= 1e7 and digits:
@@ -41,14 +50,17 @@ def number(value: Any, digits: int) -> str:
 
 
 def significant(value: float, digits: int = 2) -> str:
-    """With that many digits that count, and no exponent."""
+    """Format a number to at least `digits` significant digits, with no exponent."""
     if pd.isna(value) or not value:
         return number(value, 0)
     return number(value, max(digits - 1 - int(np.floor(np.log10(abs(value)))), 0))
 
 
 def with_interval(value: float, low: float, high: float) -> str:
-    """All three to the decimals that the interval's width needs. An exact value stands alone."""
+    """Format an estimate and its interval, to the decimals that the interval's width needs.
+
+    An exact value, whose interval has no width, stands alone.
+    """
     if low == high:
         return significant(value)
     digits = int(np.clip(1 - np.floor(np.log10(high - low)), 0, 6))
@@ -58,14 +70,17 @@ def with_interval(value: float, low: float, high: float) -> str:
 
 
 def p_value(value: float) -> str:
+    """Format a p-value to three decimals, or as "<0.001"."""
     return "<0.001" if value < 0.001 else number(value, 3)
 
 
 def heading(name: str) -> str:
+    """Format a name as a heading: "born_1936_40" becomes "born 1936-40"."""
     return re.sub(r"(?<=\d)_(?=\d\d+$)", "-", name).replace("_", " ")
 
 
 def blocks(table: Table) -> Iterator[Block]:
+    """Lay a table out as one grid for each value of its `blocks`. A listing makes a single grid."""
     if not table.rows:
         yield _listing(table)
         return
@@ -114,19 +129,14 @@ def _listing(table: Table) -> Block:
             return [Cell("" if pd.isna(value) else show(value)) for value in values]
         tiny = 0.5 * 10**-table.digits
         is_p = name == "p_value" or name.startswith("p_")
-        return [Cell(f"<{2 * tiny:g}" if is_p and value < tiny else number(value, table.digits)) for value in values]
+        return [Cell(f"<{2 * tiny:g}" if is_p and v < tiny else number(v, table.digits)) for v in values]
 
     columns = [column(name) for name in table.cells.columns]
-    return Block(
-        "",
-        [],
-        [(heading(name),) for name in table.cells.columns],
-        [((), list(row)) for row in zip(*columns, strict=True)],
-    )
+    return Block.from_listing(map(heading, table.cells.columns), zip(*columns, strict=True))
 
 
 def spans(block: Block, level: int) -> list[tuple[str, int]]:
-    """One level of the headings, with neighbours that are alike joined."""
+    """Merge the equal neighbours in one level of the headings, and give each label with the columns that it spans."""
     joined: list[tuple[str, int]] = []
     for at, column in enumerate(block.headings):
         if at and column[: level + 1] == block.headings[at - 1][: level + 1]:
@@ -137,5 +147,6 @@ def spans(block: Block, level: int) -> list[tuple[str, int]]:
 
 
 def caption_note(table: Table) -> str:
+    """Format a table's note, with the number of women first if it is known."""
     women = "" if table.women is None else f"{table.women:,} women. "
     return f"{women}{table.note}".strip()

@@ -1,5 +1,5 @@
 # ruff: noqa: RUF001
-"""Any text as LaTeX that prints it: in pdflatex with no package where that can be done, and else in XeLaTeX."""
+"""Escaping of any text for LaTeX: for pdflatex with no package where that can be done, and otherwise for XeLaTeX."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from functools import cache
 from birthtiming.control_codes import CONTROL_CODE
 
 NEEDS_XELATEX = "% Needs XeLaTeX or LuaLaTeX"
-_SHOWN = 5  # Of the characters that pdflatex lacks.
+_SHOWN = 5  # The most characters that a message lists.
 _ASCII = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -42,6 +42,7 @@ _JOINERS = "\u200c\u200d"  # Unseen, but part of the spelling in Persian and in 
 
 
 def escape_latex(text: str) -> str:
+    """Escape text so that LaTeX prints it as it is. A character that pdflatex cannot set is left for XeLaTeX."""
     text = CONTROL_CODE.sub(" ", unicodedata.normalize("NFC", text)).translate(_LOOK_ALIKES)
     seen = "".join(each for each in text if unicodedata.category(each) != "Cf" or each in _JOINERS)
     words = re.sub(r"[^\S\xa0]", " ", seen).split(" ")
@@ -49,7 +50,7 @@ def escape_latex(text: str) -> str:
 
 
 def _word(word: str) -> str:
-    """One that needs another font anyway keeps all its letters, so that they are set alike."""
+    """Escape one word. If it needs another font anyway it keeps all its letters, so that they are set alike."""
     pieces = [_for_pdflatex(each) for each in word]
     foreign = None in pieces or _GREEK_WORD.search(word)
     return "".join(
@@ -60,6 +61,7 @@ def _word(word: str) -> str:
 
 @cache
 def _for_pdflatex(character: str) -> str | None:
+    """Return the LaTeX that prints a character in pdflatex, or None if there is none."""
     if character.isascii():
         return _ASCII.get(character, character)
     if character == "\xa0":
@@ -94,12 +96,12 @@ def _accented(character: str) -> str | None:
 
 
 def beyond_pdflatex(latex: str) -> str:
-    """The first few characters of escaped text that pdflatex cannot set. Empty if it can set them all."""
+    """List the first few characters of escaped text that pdflatex cannot set. The result is empty if there are none."""
     lacking = [each for each in dict.fromkeys(latex) if not each.isascii() and _for_pdflatex(each) != each]
     return " ".join(lacking[:_SHOWN]) + " ..." * (len(lacking) > _SHOWN)
 
 
 def with_engine_named(latex: str) -> str:
-    """A fragment that pdflatex cannot set says so in its first line."""
+    """Begin a fragment with a comment that it needs XeLaTeX or LuaLaTeX, if pdflatex cannot set it."""
     lacking = beyond_pdflatex(latex)
     return f"{NEEDS_XELATEX}, with fontspec and a font that has these: {lacking}\n{latex}" if lacking else latex

@@ -26,17 +26,26 @@ _PARTS_AS_ROWS = {("life_table", "order"), ("birth_process", "transition")}
 
 
 def side_by_side(fits: Fit | Iterable[Fit] | Mapping[Any, Fit], *, digits: int = 3) -> pd.DataFrame:
-    """Fits of one model in one table, with a column of "estimate (standard error)" for each.
+    """Put fits of one model in one table, with a column of "estimate (standard error)" for each.
 
-    The first two columns label the rows: coefficients, direct measures, a life table's cumulative probabilities by
-    month, or Poisson-QS's total fertility by year. A cell is empty where a fit lacks that row, and "marked" where its
-    own table gives it a status of its own. The last rows give the kind of standard errors, the women, the log
-    likelihood, whether there were weights, and the status.
+    Parameters
+    ----------
+    fits : Fit, list of Fit or dict of Fit
+        A dictionary of fits by name; a list, whose columns are "(1)", "(2)", ...; or one fit. A fit with groups has a
+        column for each group that could be fitted; its `notes()` name any others.
+    digits : int, default 3
+        The decimals of estimates and standard errors, from 0 to 15.
 
-    fits: a dictionary of fits by name; a list, whose columns are "(1)", "(2)", ...; or one fit. A fit with
-        groups has a column for each group that could be fitted; its `notes()` name any others.
-    digits: the decimals of estimates and standard errors, from 0 to 15.
+    Returns
+    -------
+    pandas.DataFrame
+        The first two columns label the rows: coefficients, direct measures, a life table's cumulative probabilities by
+        month, or Poisson-QS's total fertility by year. A cell is empty where a fit lacks that row, and "marked" where
+        its own table gives it a status of its own. The last rows give the kind of standard errors, the women, the log
+        likelihood, whether there were weights, and the status.
 
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> women = bt.read_survey("example")
     >>> fits = {"plain": bt.fit_coale_mcneil(women), "race": bt.fit_coale_mcneil(women, mean="black")}
@@ -92,7 +101,7 @@ def _estimates(fit: Fit, digits: int) -> dict[Row, str]:
         return {}
     if "cumulative" in table:
         table = table.assign(estimate=table["cumulative"])
-    elif fit.model == "life_table":  # Its summary.
+    elif fit.model == "life_table":  # A life table's summary measures.
         table = table.assign(month=table["measure"])
     elif fit.model == "rates":
         table = table.assign(measure=table["measure"] + " " + table["ages"])
@@ -121,7 +130,10 @@ def _facts(fit: Fit) -> dict[str, str]:
 
 
 def _in_order(columns: list[dict[Row, str]]) -> list[Row]:
-    """Numbers ascend. Names keep the order that the fits give them, so a new covariate joins the other covariates."""
+    """Merge the rows of all the fits into one order.
+
+    Numbers ascend. Names keep the order that the fits give them, so a new covariate joins the other covariates.
+    """
     rows: list[Row] = []
     for column in columns:
         place = len(rows)

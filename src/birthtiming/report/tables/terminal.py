@@ -1,4 +1,4 @@
-"""A table for a terminal: rounded, aligned, and short enough to read."""
+"""A table as text for a terminal: rounded, aligned, and short enough to read."""
 
 import unicodedata
 from textwrap import wrap
@@ -14,7 +14,11 @@ _FOR_ALL = "For the whole table with every digit, use --output FILE or a pipe."
 
 
 def for_terminal(table: pd.DataFrame, width: int, brief: pd.DataFrame | None = None) -> str:
-    """`brief` has the main rows and columns of a table that is too long or too wide. What is left out is counted."""
+    """Format a table for a terminal that is `width` characters wide.
+
+    `brief` has the main rows and columns, which are shown if the table is too long or too wide. A line below the table
+    says how many of its rows and columns are shown, if any are left out.
+    """
     rows = brief if brief is not None and len(brief) and len(table) > _LONG else table
     shown, statuses = _with_numbered_statuses(rounded(rows.head(_MOST_ROWS)))
     if brief is not None and len(brief.columns) and _width(shown) > width:
@@ -39,7 +43,7 @@ def _alike_in_every_row(shown: pd.DataFrame) -> dict[str, str]:
 
 
 def _with_numbered_statuses(shown: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """A reason for doubt is a sentence, so it goes below the table."""
+    """Replace each status other than "ok" by a number, and return the footnotes: a status is too long for a cell."""
     if "status" not in shown:
         return shown, []
     numbers = {text: f"[{at}]" for at, text in enumerate(dict.fromkeys(shown["status"][shown["status"] != "ok"]), 1)}
@@ -47,7 +51,7 @@ def _with_numbered_statuses(shown: pd.DataFrame) -> tuple[pd.DataFrame, list[str
 
 
 def _cut_to(shown: pd.DataFrame, width: int) -> pd.DataFrame:
-    """The last columns go first. The rows' labels, the estimate and its interval stay, even if lines then wrap."""
+    """Drop columns, the last first. The row labels, the estimate and its interval stay, even if lines then wrap."""
     first = next((at for at, name in enumerate(shown) if name in _NEVER_CUT and name != "status"), 1)
     spare = [name for name in shown.columns[first:] if name not in _NEVER_CUT]
     while spare and _width(shown) > width:
@@ -56,7 +60,7 @@ def _cut_to(shown: pd.DataFrame, width: int) -> pd.DataFrame:
 
 
 def _length(text: str) -> int:
-    """In a terminal's cells: a Chinese character takes two, and an accent none."""
+    """Measure text in a terminal's cells: a Chinese character takes two, and a combining accent none."""
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 

@@ -1,4 +1,4 @@
-"""A table and its notes, rounded for reading: Markdown, HTML and LaTeX."""
+"""A table and its notes in the formats that are rounded for reading: Markdown, HTML and LaTeX."""
 
 import html
 import math
@@ -22,7 +22,7 @@ _STARTS_WITH_NUMBER = r"[-<]?\d"
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
-    """Every cell and heading as text on one line."""
+    """Format every cell and heading as text on one line, with numbers rounded for reading."""
     columns = {}
     for name in table:
         values: list[Any] = [None if is_empty(value) else value for value in table[name]]
@@ -41,7 +41,7 @@ def _shown(value: Any, whole: bool, is_p_value: bool) -> str:
     value = float(value)
     if is_p_value:
         return "<0.001" if value < 0.001 else f"{value:.3f}"
-    if abs(value) >= 1e15:  # Such as the error of a coefficient that ran off.
+    if abs(value) >= 1e15:  # Such as the standard error of a coefficient that diverged.
         return f"{value:.2e}"
     if whole:
         return f"{value:z.0f}"
@@ -54,18 +54,21 @@ def _one_line(text: str) -> str:
 
 
 def alignments(shown: pd.DataFrame) -> list[str]:
-    """To the right where a column starts with a number."""
+    """Choose "right" for each formatted column whose first entry starts with a number, and otherwise "left"."""
     firsts = [next(filter(None, column), "") for _, column in shown.items()]
     return ["right" if re.match(_STARTS_WITH_NUMBER, first) else "left" for first in firsts]
 
 
 def as_markdown(table: pd.DataFrame, notes: list[str]) -> bytes:
+    """Convert a table to Markdown, with its notes as a list below it."""
+
     def escape(text: str) -> str:
         return re.sub(r"[\\`*_\[\]<>|&~#$]", r"\\\g<0>", text)
 
     shown = rounded(table)
     escaped = shown.map(escape).rename(columns=escape)
-    body = escaped.to_markdown(index=False, disable_numparse=True, colalign=alignments(shown) if len(shown) else None)
+    sides = alignments(shown) if len(shown) else None
+    body = escaped.to_markdown(index=False, disable_numparse=True, colalign=sides)
     below = "".join(f"- {escape(_one_line(note))}\n" for note in notes)
     return (f"{body}\n\n{below}" if notes else f"{body}\n").encode()
 
@@ -92,6 +95,7 @@ p {{ margin: 0.2em 0; max-width: 60em; font-size: 0.9em; }}
 
 
 def as_html(table: pd.DataFrame, notes: list[str]) -> bytes:
+    """Convert a table to a whole HTML page, with its notes below it. The first note is the page's title."""
     shown = rounded(table)
     right = [at for at, side in enumerate(alignments(shown), 1) if side == "right"]
     return _HTML.format(
@@ -103,15 +107,14 @@ def as_html(table: pd.DataFrame, notes: list[str]) -> bytes:
 
 
 def as_latex(table: pd.DataFrame, notes: list[str]) -> bytes:
-    """A fragment to \\input. A long table goes on over pages, a wide one is cut into panels, and long text wraps."""
+    """Convert a table to a LaTeX fragment for an upright page, with its notes below it."""
     shown = rounded(table)
     numeric = [side == "right" for side in alignments(shown)]
     rows = [[Cell(text, numeric=numeric[at]) for at, text in enumerate(row)] for row in shown.to_numpy()]
-    listing = Block("", [], [(name,) for name in shown.columns], [((), cells) for cells in rows])
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}.",
         r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-        *render_longtables(listing, _PORTRAIT),
+        *render_longtables(Block.from_listing(shown.columns, rows), _PORTRAIT),
         *(rf"{{\noindent\raggedright {escape_breakable(_one_line(note), _PORTRAIT)}\par}}" for note in notes),
         "}\n",
     ]

@@ -1,4 +1,4 @@
-"""Any table, in the format that its file's name asks for."""
+"""Writing of any table, in the format that the ending of its file's name asks for."""
 
 import csv
 import io
@@ -34,14 +34,25 @@ _OTHER_FORMATS = {
 def write_table(table: pd.DataFrame, path: str | os.PathLike[str], *, notes: str | Iterable[str] = ()) -> None:
     """Write a table in the format that the ending of `path` names. The file appears whole or not at all.
 
-    table: any data frame, such as a fit's `table`, a prediction, or what `side_by_side` returns. An index of
-        labels becomes the first columns; one that only numbers the rows is left out.
-    path: `.xlsx`, `.dta` and `.parquet` keep every digit; the last needs the extra `parquet`. `.tex`, `.html` and
-        `.md` are rounded for reading. `.tsv` has tabs. An ending that names another format is refused, and any
-        other gets CSV, with every digit. A `.tex` table that needs XeLaTeX for its script gives a warning.
-    notes: lines to keep with the table, such as `fit.notes()`. They go below it, on a workbook's second sheet,
-        in Stata's notes, or in Parquet's metadata. CSV and TSV have no place for them.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Any data frame, such as a fit's `table`, a prediction, or what `side_by_side` returns. An index of labels
+        becomes the first columns; one that only numbers the rows is left out.
+    path : str or path-like
+        `.xlsx`, `.dta` and `.parquet` keep every digit; the last needs the extra `parquet`. `.tex`, `.html` and `.md`
+        are rounded for reading. `.tsv` has tabs. An ending that names another format is refused, and any other gets
+        CSV, with every digit. A `.tex` table that needs XeLaTeX for its script gives a warning.
+    notes : str or list of str, default ()
+        Lines to keep with the table, such as `fit.notes()`. They go below it, on a workbook's second sheet, in Stata's
+        notes, or in Parquet's metadata. CSV and TSV have no place for them.
 
+    Returns
+    -------
+    None
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> fit = bt.fit_coale_mcneil(bt.read_survey("example"), mean="black")
     >>> bt.write_table(fit.table, "first_births.xlsx", notes=fit.notes())
@@ -52,7 +63,7 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str], *, notes: str
 
 
 def save_table(table: pd.DataFrame, path: str | os.PathLike[str], notes: str | Iterable[str]) -> list[str]:
-    """Gives what its user must be told about the file."""
+    """Write a table as `write_table` does, and return the warnings about the file for the caller to give."""
     file, table = arguments.path("path", path), _flat(table)
     listed = [] if notes is None else arguments.several("notes", notes, empty=True)
     # A note may quote the name of a file, which need not be valid UTF-8.
@@ -73,7 +84,10 @@ def save_table(table: pd.DataFrame, path: str | os.PathLike[str], notes: str | I
 
 
 def check_format(path: Path, other_choice: str = "") -> None:
-    """Refuse a file that cannot be written here. Commands ask before they do any work."""
+    """Raise InputError for a format that cannot be written here. Commands call this before they do any work.
+
+    `other_choice` is added to the message's list of endings.
+    """
     ending = path.suffix.lower()
     if ending in _OTHER_FORMATS:
         raise InputError(
@@ -90,7 +104,7 @@ def check_format(path: Path, other_choice: str = "") -> None:
 
 
 def _flat(table: Any) -> pd.DataFrame:
-    """With any labels of rows as columns, and one name in text for each column."""
+    """Move any row labels into columns, and give each column one name, as text."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"table: this is a {type(table).__name__}, not a data frame. For a fit, give fit.table.")
     numbered = table.index.names == [None] and (table.index.empty or pd.api.types.is_integer_dtype(table.index))
@@ -105,16 +119,19 @@ def _flat(table: Any) -> pd.DataFrame:
 
 
 def is_delimited(path: Path) -> bool:
+    """Say whether a file of this name is written as CSV or TSV."""
     return path.suffix.lower() not in _WRITERS
 
 
 def csv_in_full(table: pd.DataFrame) -> str:
+    """Convert a table to CSV, with every digit and with formulas escaped."""
     # A negative estimate with its error, as in "-0.449 (0.247)", can run nothing, and so needs no apostrophe.
     guarded = inert(table).replace(r"^'(-[\d.]+ \([\d.]+\))\Z", r"\1", regex=True)
     return guarded.to_csv(index=False, lineterminator="\n")
 
 
 def write_delimited(csv_text: str, path: Path) -> None:
+    """Write CSV text to a file, with tabs for commas if its name ends in .tsv or .tab."""
     if path.suffix.lower() in (".tsv", ".tab"):
         with_tabs = io.StringIO()
         csv.writer(with_tabs, delimiter="\t", lineterminator="\n").writerows(csv.reader(io.StringIO(csv_text)))
