@@ -116,7 +116,7 @@ def test_the_figures_of_wages_and_the_size_of_their_rise():
     assert in_1980["Women", "Assumed by us"] == pytest.approx(100 * 1.076**10)
 
 
-def test_fitting_each_birth_alone_misleads_only_where_women_differ():
+def test_fitting_each_birth_alone_is_biased_only_under_frailty():
     settings = {"piecemeal_women": 3000, "piecemeal": None}
     found = frailty_bias.run(Analysis({}, {}, {}, settings, seed=1))[frailty_bias.SIMULATED]
     found = found[found["term"].isin(["trait", "bdur1"]) & (found["transition"] == 2)]

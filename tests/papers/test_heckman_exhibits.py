@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 
-from birthtiming import fit_birth_process
+from birthtiming import InputError, fit_birth_process
 from birthtiming.flags import Reason
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
@@ -386,6 +386,14 @@ def test_a_cohort_of_few_women_is_untested_and_is_not_counted_as_passing(women):
     assert "no evidence of stability" in tables["table_11"].note
     marks = rows(tables["table_12"].cells, measure="predicted_own").set_index("cohort")["mark"]
     assert marks.to_dict() == {"older": "", "younger": "~"}
+
+
+@pytest.mark.parametrize("setting", [{"piecemeal": "economy"}, {"scenarios": {"low": {"specification": "economy"}}}])
+def test_a_setting_that_names_no_fitted_specification_is_refused(women, setting):
+    fit = {"terms": {"economic": "wage"}, "specifications": {"economic": CONSTANT | {"terms": ["economic"]}}}
+    made = replication(women[::10], fit, counterfactuals={"ages": [25], "draws": 100, "raise": None} | setting)
+    with pytest.raises(InputError, match=r"'economy', which is not fitted\. Did you mean 'economic'"):
+        _ = made.counterfactuals
 
 
 def test_saved_fits_keep_their_names():

@@ -1,4 +1,4 @@
-"""Those of Heckman and Walker's claims that the parities of all Swedish women, or the national wages, can test."""
+"""Tests of those of Heckman and Walker's claims that the parities of all Swedish women, or national wages, can test."""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ _TOP_PARITY = 4
 
 @dataclass(frozen=True)
 class Births:
-    """A `test` of births, in conclusions.yaml."""
+    """The keys of a `test` of births, in conclusions.yaml."""
 
     parity: int | str
     age: int | None = None
@@ -41,6 +41,7 @@ class Births:
 
 
 def run(analysis: Analysis) -> Frames:
+    """Test each claim and its variants, where the dataset has the population table that it needs."""
     return outcomes(PAPER, partial(_find, analysis))
 
 
@@ -54,6 +55,7 @@ def _find(analysis: Analysis, test: Test) -> Finding | None:
 
 
 def _between_cohorts(population: Population, births: Births) -> Finding:
+    """Compute the difference between two cohorts in mean parity, or in the share who reach a parity, by an age."""
     assert births.age
     age, parities = births.age + births.conceptions * GESTATION / 12, np.arange(_TOP_PARITY + 1)
     weights = parities if births.parity == "mean" else parities >= int(births.parity)
@@ -74,7 +76,10 @@ def _binomial_error(share: float, cohort: str) -> float:
 
 
 def _against_the_model(analysis: Analysis, births: Births) -> Finding:
-    """The model counts conceptions."""
+    """Estimate by how much the paper's model overpredicts the registers' share who reach a parity.
+
+    The model counts conceptions. With `gap`, the difference between the paper's survey and the registers is taken off.
+    """
     parity = int(births.parity)
     if births.fitted:
         cohort = str(births.fitted)
@@ -102,7 +107,10 @@ def _against_the_model(analysis: Analysis, births: Births) -> Finding:
 
 
 def _survey_over_registers(population: Population, parity: int) -> Estimates:
-    """In the share who had reached that parity, in the one cohort that had nearly completed its births."""
+    """Estimate the survey's share who had reached a parity, less the registers'.
+
+    It is of the one cohort that had nearly completed its births.
+    """
     table_1 = printed(PAPER, "table1").query("cohort == @_COMPLETED and parity >= @parity")
     surveyed = table_1["count"].sum() / cohort_sizes()["count"][_COMPLETED]
     registered = covered(births_at_the_survey(population, _COMPLETED)[parity:].sum())

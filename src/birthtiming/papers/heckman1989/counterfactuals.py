@@ -1,10 +1,9 @@
-"""Swapping cohorts' coefficients, raising wages, and the user's own scenarios."""
+"""Counterfactual simulations: cohorts' coefficients swapped, wages raised, and the user's own scenarios."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from birthtiming.errors import InputError, suggest
 from birthtiming.flags import status_of
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
@@ -20,14 +19,14 @@ from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.postestimation import counterfactuals
 from birthtiming.papers.heckman1989 import frailty_bias
 from birthtiming.papers.heckman1989.fit_names import BASELINE
-from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of
+from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of, require_fitted
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import mark_of
 
 RATES = "rates"  # The panel of Table 14 and the figures. A, B and C are Table 13's.
-AT_MEANS, OVER_WOMEN = "rises at means", "rises"  # Frames.
+AT_MEANS, OVER_WOMEN = "rises at means", "rises"  # The names of the saved frames.
 _FIRST_AGE = 20
-# The model's measure and order -> the paper's panel and row.
+# The paper's panel and row, for each of the model's measures and orders.
 _ROWS = {
     (Measure.PERCENT_AT_PARITY, 0): ("A", "percent_childless"),
     (Measure.PERCENT_AT_PARITY, 1): ("A", "percent_one_child"),
@@ -47,6 +46,7 @@ _ROWS = {
 
 
 def run(analysis: Analysis) -> Frames:
+    """Run the simulations of Tables 12 to 14, the user's scenarios and the comparison for frailty bias."""
     cohorts = cohorts_of(analysis, BASELINE)
     return {
         "swaps": _swaps(analysis, cohorts),
@@ -61,13 +61,13 @@ def _forecast(analysis: Analysis, cohort: Part, ages: Iterable[int], same_women:
 
 
 def _forecasts(analysis: Analysis, cohorts: Cohorts) -> dict[str, Forecast]:
-    """Of the cohorts that have reached any of the ages asked for."""
+    """Build a forecast for each cohort that has reached any of the ages asked for."""
     found = {name: _forecast(analysis, cohort, analysis.settings["ages"]) for name, cohort in cohorts.items()}
     return {name: forecast for name, forecast in found.items() if forecast}
 
 
 def _cells(estimates: Estimates, labels: pd.DataFrame) -> pd.DataFrame:
-    """Those that rest on a doubtful fit are marked."""
+    """Convert estimates to an exhibit's cells. Those that rest on a flagged fit are marked."""
     flags = estimates.traits.flags
     return labels.assign(
         ours=estimates.point,
@@ -79,7 +79,10 @@ def _cells(estimates: Estimates, labels: pd.DataFrame) -> pd.DataFrame:
 
 
 def _swaps(analysis: Analysis, cohorts: Cohorts) -> pd.DataFrame:
-    """Table 12: each cohort's covariates under its own coefficients, and under those of the cohort before."""
+    """Decompose the change between cohorts, for Table 12.
+
+    Each cohort's covariates are run under its own coefficients, and under those of the cohort before.
+    """
     forecasts = _forecasts(analysis, cohorts)
     if not forecasts:
         return pd.DataFrame()
@@ -88,24 +91,27 @@ def _swaps(analysis: Analysis, cohorts: Cohorts) -> pd.DataFrame:
 
 
 def _rises(analysis: Analysis, cohorts: Cohorts) -> Frames:
-    """Tables 13 and 14 and Figures 2 and 3, for the cohort that the settings name or else the first."""
+    """Simulate higher wages for Tables 13 and 14 and Figures 2 and 3, in the chosen cohort.
+
+    A placebo specification, if the settings have one, adds its effects on lifetime fertility.
+    """
     settings = analysis.settings
     if not (cohorts and settings["raise"]):
         return {}
     name = chosen_cohort(analysis, cohorts)
-    frames = {AT_MEANS: _rises_of(analysis, cohorts[name], settings["raise"], at_means=True)}
-    frames[OVER_WOMEN] = _rises_of(analysis, cohorts[name], settings["raise"], at_means=False)
+    frames = {frame: _rises_of(analysis, cohorts[name], settings["raise"], frame) for frame in (AT_MEANS, OVER_WOMEN)}
     if (placebo := settings["placebo"]) and name in (others := cohorts_of(analysis, placebo["specification"])):
-        for frame, at_means in ((AT_MEANS, True), (OVER_WOMEN, False)):
-            rows = _rises_of(analysis, others[name], placebo["raise"], at_means)
+        for frame in (AT_MEANS, OVER_WOMEN):
+            rows = _rises_of(analysis, others[name], placebo["raise"], frame)
             if len(rows):
                 lifetime = rows[(rows["scenario"] != BASE) & (rows["panel"] != RATES)]
                 frames[frame] = pd.concat([frames[frame], lifetime], ignore_index=True)
     return {frame: rows.assign(cohort=name) for frame, rows in frames.items()}
 
 
-def _rises_of(analysis: Analysis, cohort: Part, covariates: Mapping[str, str], at_means: bool) -> pd.DataFrame:
-    settings = analysis.settings
+def _rises_of(analysis: Analysis, cohort: Part, covariates: Mapping[str, str], frame: str) -> pd.DataFrame:
+    """Simulate a rise in each of `covariates`, at their means or averaged over the women, as `frame` says."""
+    settings, at_means = analysis.settings, frame == AT_MEANS
     a_year_past = settings["to_age"] + 1  # The rate at an age needs the next birthday.
     ages = ages_reached(cohort.histories, range(_FIRST_AGE, a_year_past + 1))
     if len(ages) <= 2:
@@ -128,15 +134,12 @@ def _rises_of(analysis: Analysis, cohort: Part, covariates: Mapping[str, str], a
 
 
 def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
+    """Predict each cohort's shares by parity as observed and under each scenario, and their difference."""
     for name, settings in analysis.settings["scenarios"].items():
         if settings is None:
             continue
         specification = settings.get("specification", BASELINE)
-        if specification not in (known := next(iter(analysis.fits.values()))):
-            raise InputError(
-                f"The scenario {name} names the specification '{specification}', which is not fitted. "
-                f"{suggest(specification, known)}"
-            )
+        require_fitted(analysis, specification, f"The scenario {name}")
         cohorts = cohorts_of(analysis, specification)
         scenario = Scenario.checked(settings.get("scale"), settings.get("replace"), settings.get("transitions"))
         for cohort, forecast in _forecasts(analysis, cohorts).items():

@@ -11,7 +11,7 @@ BASELINE = ECONOMIC  # The form that the paper prefers, and simulates.
 
 
 class FittedTo(Enum):
-    """Which of the cohort's women. The value ends the fit's name."""
+    """Which of a cohort's women a model is fitted to. The value is the suffix of the fit's name."""
 
     ALL = ""  # In the simulated survey, all those drawn for the baseline: fits that are ranked need the same women.
     OWN_DRAW = OWN  # Those simulated from this specification's own printed estimates.
@@ -20,6 +20,8 @@ class FittedTo(Enum):
 
 @dataclass(frozen=True)
 class FitName:
+    """A specification and the women that it is fitted to. As a string, it is the name of the saved fit."""
+
     specification: str
     fitted_to: FittedTo = FittedTo.ALL
 
@@ -35,6 +37,6 @@ class FitName:
 
     @classmethod
     def shown(cls, specification: str, saved: Container[str]) -> "FitName":
-        """The fit that the paper's table shows: that to the specification's own simulated women, if there is one."""
+        """Choose the fit that the paper's table shows: that to the specification's own simulated women, if any."""
         own = cls(specification, FittedTo.OWN_DRAW)
         return own if str(own) in saved else cls(specification)

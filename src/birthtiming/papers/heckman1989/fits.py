@@ -1,4 +1,4 @@
-"""Every specification, for one cohort."""
+"""The fits of every specification of the birth process to one cohort."""
 
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
@@ -14,6 +14,7 @@ MODEL = "birth_process"
 
 
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
+    """Fit each specification that is switched on, and return the fits by name."""
     series = [Series.read(path) for path in job.settings["series"]]
     return {str(name): _fit(name, histories, series, job) for name in _names(histories, job.settings)}
 
@@ -28,6 +29,7 @@ def _names(histories: Histories, settings: Settings) -> list[FitName]:
 
 
 def _fit(name: FitName, histories: Histories, series: list[Series], job: FitJob) -> Fit:
+    """Fit one specification, or record that the dataset lacks the terms or the dates that it needs."""
     settings = job.settings
     options = dict(settings["specifications"][name.specification])
     terms, needs = options.pop("terms"), options.pop("needs", ())

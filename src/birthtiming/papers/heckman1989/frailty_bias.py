@@ -1,4 +1,8 @@
-"""The paper's point on method: fitting each birth alone misleads, where women differ in ways that are not observed."""
+"""The bias from fitting each birth alone, where there is frailty (unobserved heterogeneity).
+
+This is the paper's point on method. Three estimators are compared, on simulated women and on a survey: each birth alone
+("piecemeal"), each alone with its own mass points, and all births jointly with shared mass points.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -6,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, suggest
 from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.validate import as_histories
@@ -17,26 +20,28 @@ from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
 from birthtiming.papers.heckman1989.fits import MODEL
-from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of
+from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of, require_fitted
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
 from birthtiming.report.tables.exhibit_layout import heading
 
-SIMULATED, SURVEYED = "piecemeal simulated", "piecemeal"  # Frames.
+SIMULATED, SURVEYED = "piecemeal simulated", "piecemeal"  # The names of the saved frames.
 ALONE, OWN_POINTS, JOINT = "Each birth alone", "Each alone, with its own mass points", "All births jointly"
 _ALIKE, _DIFFER = "Women who are alike", "Women who differ"
 _TRAIT, _LAG = "trait", "bdur1"
-# The simulated women's. Half have the trait. Where they differ, half have hazards exp(_APART) times the others'.
+# The simulated women's true coefficients. Half have the observed trait. With frailty, half have hazards
+# exp(_LOG_FRAILTY) times the others'.
 TRUTH = {_TRAIT: -0.5, _LAG: 0.0, "ln_duration": 0.5}
 _LEVELS, _APART = {1: 0.0, 2: 1.0, 3: 0.5}, 1.5
 _BORN, _INTERVIEWED = month_code(1940, 1), month_code(1980, 1)
 _TERMS = {_TRAIT: "an observed trait", _LAG: "the first spell's length", "bdur2": "the second spell's length"}
-_DODGE = {ALONE: -0.14, OWN_POINTS: 0.0, JOINT: 0.14}
+_DODGE = {ALONE: -0.14, OWN_POINTS: 0.0, JOINT: 0.14}  # Shifts along the x axis, so that the marks do not overlap.
 
 
 def run(analysis: Analysis) -> Frames:
+    """Compare the estimators on simulated women and on one cohort of the survey, as the settings ask."""
     settings, frames = analysis.settings, {}
     search = {"seed": analysis.seed, "threads": analysis.threads}
     if size := settings["piecemeal_women"]:
@@ -47,8 +52,7 @@ def run(analysis: Analysis) -> Frames:
             rows += [row | {"women": _DIFFER if differ else _ALIKE} for row in found]
         frames[SIMULATED] = pd.DataFrame(rows)
     if specification := settings["piecemeal"]:
-        if specification not in (known := next(iter(analysis.fits.values()))):
-            raise InputError(f"piecemeal: '{specification}' is not fitted. {suggest(specification, known)}")
+        require_fitted(analysis, specification, "The setting counterfactuals.piecemeal")
         if cohorts := cohorts_of(analysis, specification):
             name = chosen_cohort(analysis, cohorts)
             options = _options_of(model_of(cohorts[name].fit)) | search
@@ -57,7 +61,10 @@ def run(analysis: Analysis) -> Frames:
 
 
 def draw_women(size: int, differ: bool, rng: np.random.Generator) -> Histories:
-    """Weibull spells, seen to age 40. The lengths of a woman's earlier spells have no effect."""
+    """Simulate Weibull spells to age 40, with or without a two-point frailty.
+
+    The lengths of a woman's earlier spells have no true effect.
+    """
     women = pd.DataFrame({"born": _BORN, "interviewed": _INTERVIEWED, _TRAIT: rng.integers(2, size=size)})
     terms = {transition: ["Intercept", _TRAIT] for transition in _LEVELS}
     model = Model(dict.fromkeys(_LEVELS, _TRAIT), stayers=False, points=1 + differ, terms=terms)
@@ -74,7 +81,10 @@ def _options_of(model: Model) -> dict[str, Any]:
 
 
 def _compared(women: Histories, points: int | str, options: dict[str, Any]) -> Iterator[dict[Any, Any]]:
-    """With no mass points the likelihood is a product over the births, so that one fit is that of each alone."""
+    """Fit the three estimators, and yield a row for each coefficient.
+
+    With no mass points the likelihood is a product over the births, so one fit gives the estimates of each alone.
+    """
     ways = {ALONE: {}, OWN_POINTS: {"mass_points": points, "joint": False}, JOINT: {"mass_points": points}}
     for way, own in ways.items():
         whole: Fit = attempt(MODEL, fit_birth_process, women, **options, **own)
@@ -85,6 +95,7 @@ def _compared(women: Histories, points: int | str, options: dict[str, Any]) -> I
 
 
 def on_simulated_women(results: Results) -> Table:
+    """Chart each estimator's coefficients beside the truth, in simulated women with and without frailty."""
     if not results.simulated:
         raise Unavailable("It is made beside the simulated survey.")
     rows = results.frame(SIMULATED, "It needs the setting counterfactuals.piecemeal_women.")
@@ -112,6 +123,7 @@ def on_simulated_women(results: Results) -> Table:
 
 
 def on_a_survey(results: Results) -> Table:
+    """Chart each estimator's coefficients in one cohort of a survey."""
     rows = results.frame(SURVEYED, "It needs the setting counterfactuals.piecemeal, and a converged fit.")
     rows = rows[~rows["term"].isin(["Intercept", STAYER, LOADING])]
     meanings = _TERMS | {"ln_duration": "the log of the spell's duration"} | results.settings["meanings"]
@@ -124,7 +136,7 @@ def on_a_survey(results: Results) -> Table:
 
 
 def _cells(rows: pd.DataFrame) -> pd.DataFrame:
-    """The three ways stand side by side at each conception."""
+    """Convert coefficients to a chart's cells, with the estimators side by side. A flagged fit has no values."""
     sound = rows["flags"] == ""
     numbers = {name: rows[name].where(sound) for name in ("std_error", "low", "high")}
     return rows[["women", "term", "transition", "way"]].assign(

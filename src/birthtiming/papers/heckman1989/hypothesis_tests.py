@@ -1,9 +1,8 @@
-"""The tests of predicted parities, and of stability across cohorts."""
+"""Goodness-of-fit tests of the predicted parities, and Wald tests of the coefficients' stability across cohorts."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -21,23 +20,27 @@ from birthtiming.papers.jobs import Analysis, Frames
 
 
 class Restriction(NamedTuple):
-    """A row of Table 6 or 11."""
+    """A hypothesis that some coefficients of a transition are equal across cohorts: a row of Table 6 or 11."""
 
     name: str
     transition: int
 
 
 def run(analysis: Analysis) -> Frames:
+    """Describe each cohort's sample, and run the tests of parities and of stability."""
     described = [
         {"cohort": cohort} | row
         for cohort in analysis.fits
         for row in describe(women_fitted(FitName(BASELINE), analysis.histories[cohort]))
     ]
-    return {"samples": pd.DataFrame(described), **_parities(analysis), "stability": pd.DataFrame(_stability(analysis))}
+    return {"samples": pd.DataFrame(described), **_parities(analysis), "stability": _stability(analysis)}
 
 
 def _parities(analysis: Analysis) -> Frames:
-    """Every fit gets the paper's test. Those that are shown, or sound enough to rank, get the corrected forms too."""
+    """Test each fit's predicted parities against the actual ones.
+
+    Every fit gets the paper's test. Those that are shown, or sound enough to rank, get the corrected forms too.
+    """
     cells, tests = [pd.DataFrame()], [pd.DataFrame()]
     for cohort, fits in analysis.fits.items():
         histories = analysis.histories[cohort]
@@ -62,8 +65,8 @@ def _parities(analysis: Analysis) -> Frames:
     return {"parity_cells": pd.concat(cells, ignore_index=True), "parity_tests": pd.concat(tests, ignore_index=True)}
 
 
-def _stability(analysis: Analysis) -> Iterator[dict[str, Any]]:
-    settings = next(iter(analysis.fit_settings.values()))
+def _stability(analysis: Analysis) -> pd.DataFrame:
+    settings, rows = next(iter(analysis.fit_settings.values())), []
     economic_variables = set(Formula.parse(settings["terms"]["economic"]).variables)
     for specification in (DEMOGRAPHIC, ECONOMIC):
         cohorts = cohorts_of(analysis, specification)
@@ -71,17 +74,14 @@ def _stability(analysis: Analysis) -> Iterator[dict[str, Any]]:
             continue
         fit = next(iter(cohorts.values())).fit
         restrictions = _table_6(fit) if specification == DEMOGRAPHIC else _table_11(fit, economic_variables)
-        for restriction, terms in sorted(restrictions.items()):
-            yield {
-                "specification": specification,
-                "restriction": restriction.name,
-                "transition": restriction.transition,
-                **asdict(stability(cohorts, restriction.transition, terms)),
-            }
+        for (name, transition), terms in sorted(restrictions.items()):
+            labels = {"specification": specification, "restriction": name, "transition": transition}
+            rows.append(labels | asdict(stability(cohorts, transition, terms)))
+    return pd.DataFrame(rows)
 
 
 def _table_6(fit: Record) -> dict[Restriction, list[str]]:
-    """In each transition, all the hazard's coefficients, and those of the earlier spells' lengths."""
+    """Group the terms that Table 6 tests in each transition: all the hazard's, and the earlier spells' lengths."""
     restrictions = defaultdict(list)
     for transition, term in fit.keys:
         if transition != SHARED and term != STAYER:
@@ -92,7 +92,7 @@ def _table_6(fit: Record) -> dict[Restriction, list[str]]:
 
 
 def _table_11(fit: Record, economic_variables: set[str]) -> dict[Restriction, list[str]]:
-    """In each transition, each economic term alone."""
+    """Group the terms that Table 11 tests in each transition: each economic term alone."""
     restrictions = defaultdict(list)
     for transition, term in fit.keys:
         if economic_variables & set(term.split(":")):

@@ -1,4 +1,4 @@
-"""The printed tables, and their estimates as models that can be run."""
+"""The paper's printed tables, and their estimates as models that can be simulated."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,6 +22,8 @@ from birthtiming.papers.published import printed
 
 
 class TableNumbers(NamedTuple):
+    """The numbers of the paper's tables for one specification."""
+
     estimates: int
     parities: int
     stability: int | None = None
@@ -40,28 +42,33 @@ _OUR_TERMS = {theirs: ours for ours, theirs in _PRINTED_TERMS.items()}
 
 
 def printed_term(term: str) -> str:
+    """Convert our name for a term to its name in the printed tables."""
     return _PRINTED_TERMS.get(term, term)
 
 
 def estimates(specification: str) -> pd.DataFrame:
-    """Stayers at parity j - 1 are listed with transition j. Table 9's zeros for spells not yet ended are left out."""
+    """Read a specification's printed coefficients and standard errors, from Table 4, 7 or 9.
+
+    Stayers at parity j - 1 are listed with transition j. Table 9's zeros for spells not yet ended are left out.
+    """
     table = printed(PAPER, f"table{TABLES[specification].estimates}")
     table["transition"] = table["transition"].fillna(table["parity"] + 1).fillna(WHOLE_FIT).astype(int)
     return table[table["std_error"] != 0]
 
 
 def parity_shares(specification: str) -> pd.DataFrame:
+    """Read a specification's predicted and actual shares by parity, and their statistics, from Table 5, 8 or 10."""
     return printed(PAPER, f"table{TABLES[specification].parities}")
 
 
 def stability_tests(specification: str) -> pd.DataFrame:
+    """Read a specification's tests of stability across cohorts, from Table 6 or 11."""
     return printed(PAPER, f"table{TABLES[specification].stability}").rename(columns={"term": "restriction"})
 
 
 def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()) -> tuple[Model, np.ndarray]:
-    table = estimates(specification)
-    rows = table[table["cohort"] == cohort].dropna(subset="std_error")
-    values = _by_key(rows)["estimate"]
+    """Build one cohort's printed model, and return it with its coefficients in the order of `model.keys`."""
+    values = _read_cohort_estimates(specification, cohort)["estimate"]
     covariates = {}
     for transition in (1, 2, 3):
         names = [term for term in values[transition].index if term not in ("Intercept", "ln_duration", STAYER)]
@@ -75,30 +82,25 @@ def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()
     return model, np.array([values[key] for key in model.keys])
 
 
-def printed_errors(specification: str, cohort: str, model: Model) -> np.ndarray:
-    table = estimates(specification)
-    errors = _by_key(table[table["cohort"] == cohort])["std_error"]
-    return np.array([errors[key] for key in model.keys])
-
-
-def _by_key(rows: pd.DataFrame) -> pd.DataFrame:
+def _read_cohort_estimates(specification: str, cohort: str) -> pd.DataFrame:
+    """Read one cohort's coefficients and standard errors, indexed by transition and by our name for the term."""
+    rows = estimates(specification).query("cohort == @cohort").dropna(subset="std_error")
     return rows.assign(term=rows["term"].replace(_OUR_TERMS)).set_index(["transition", "term"])
 
 
 def cohort_sizes() -> pd.DataFrame:
+    """Read each cohort's years of birth (`born`) and number of women (`count`) from Table 1."""
     table = printed(PAPER, "table1")
     return table[table["measure"] == "cases"].set_index("cohort")[["born", "count"]]
-
-
-# The printed demographic model, run forward.
 
 
 def predicted_from_table_4(
     cohort: str, ages: Sequence[int], shares: Mapping[str, float], pause: int = 0, with_errors: bool = False
 ) -> Estimates:
-    """By `age` and `conceptions`, for women with these shares of each background, taken as independent.
+    """Predict a cohort's shares by `age` and `conceptions` from the printed demographic model.
 
-    The paper prints no covariances. `with_errors` takes its coefficients' errors as uncorrelated, which is rough.
+    `shares` gives the share of women with each binary covariate, and these are taken as independent. The paper prints
+    no covariances, so `with_errors` takes its coefficients as uncorrelated, which is rough.
     """
     model, values = printed_model(DEMOGRAPHIC, cohort)
     women = pd.MultiIndex.from_product([[0, 1]] * len(shares), names=list(shares)).to_frame(index=False)
@@ -106,6 +108,7 @@ def predicted_from_table_4(
     covariates = Covariates(Sample(as_histories(women.assign(born=1, interviewed=LATE_INTERVIEW, parity=0))), model)
     until = np.full(len(women), LATE_INTERVIEW)
     forecast = Forecast(covariates, replace(model, pause=pause), np.arange(len(women)), weight, until, ages)
-    errors = printed_errors(DEMOGRAPHIC, cohort, model) if with_errors else 0
+    std_errors = _read_cohort_estimates(DEMOGRAPHIC, cohort)["std_error"]
+    errors = np.array([std_errors[key] for key in model.keys]) if with_errors else 0
     coefficients = independent(pd.DataFrame(model.keys, columns=["transition", "term"]), values, errors)
     return parities(forecast, coefficients, AS_OBSERVED, threads=1)

@@ -1,4 +1,4 @@
-"""The women behind each of a cohort's fits."""
+"""The samples that a cohort's models are fitted to and tested on, and their description in Tables 1 and 2."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from birthtiming.errors import InputError, suggest
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.variance.linearisation import Design
@@ -14,20 +15,24 @@ from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohort
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.jobs import Analysis, drawn_for, mask_of
 
+CASES = "cases"  # The row of Table 1 that counts the women.
+_TOP_PARITY = 7
+
 
 def women_fitted(name: FitName, cohort: Histories) -> Histories:
+    """Select the women that a fit is made on. A split-sample fit takes every second woman."""
     women = _drawn(name, cohort)
     return women.subset(np.arange(len(women)) % 2 == 0) if name.fitted_to is FittedTo.HALF else women
 
 
 def women_tested(name: FitName, cohort: Histories) -> Histories:
-    """Those fitted, or else the half that was held out."""
+    """Select the women that a fit is tested on: those fitted, or else the half that was held out."""
     women = _drawn(name, cohort)
     return women.subset(np.arange(len(women)) % 2 == 1) if name.fitted_to is FittedTo.HALF else women
 
 
 def _drawn(name: FitName, cohort: Histories) -> Histories:
-    """All of a real survey's cohort, and one draw of the simulated survey's."""
+    """Select all of a real survey's cohort, or one draw of the simulated survey's."""
     draws = drawn_for(cohort)
     if not draws:
         return cohort
@@ -35,8 +40,15 @@ def _drawn(name: FitName, cohort: Histories) -> Histories:
     return cohort.subset(mask_of(draws[specification], len(cohort)))
 
 
+def require_fitted(analysis: Analysis, specification: str, named_by: str) -> None:
+    """Raise InputError if a setting names a specification that is not among the fits."""
+    if specification not in (known := next(iter(analysis.fits.values()))):
+        advice = suggest(specification, known)
+        raise InputError(f"{named_by} names the specification '{specification}', which is not fitted. {advice}")
+
+
 def cohorts_of(analysis: Analysis, specification: str) -> Cohorts:
-    """The fits of one specification that can be compared, each with its women."""
+    """Collect the cohorts whose fits of one specification can be compared, each with its women."""
     cohorts = {}
     for cohort, fits in analysis.fits.items():
         name = FitName.shown(specification, fits)
@@ -47,27 +59,26 @@ def cohorts_of(analysis: Analysis, specification: str) -> Cohorts:
 
 
 def chosen_cohort(analysis: Analysis, cohorts: Cohorts) -> str:
-    """The one that the settings name, or else the first."""
+    """Choose the cohort that the settings name, if it is among `cohorts`, or else the first."""
     named = analysis.settings["cohort"]
     return named if named in cohorts else next(iter(cohorts))
 
 
-# The numbers of Tables 1 and 2: a cohort's parities at the survey, and the shares who reach them by 25 and 30.
-
-
-CASES = "cases"
-_TOP_PARITY = 7
-
-
 def parity_row(parity: int) -> str:
+    """Label the row of Table 1 for a parity."""
     return f"parity {parity}+" if parity == _TOP_PARITY else f"parity {parity}"
 
 
 def reached_row(parity: int, age: int) -> str:
+    """Label the row of Table 2 for a parity reached by an age."""
     return f"parity {parity} by age {age}"
 
 
 def describe(women: Histories) -> Iterator[dict[str, Any]]:
+    """Yield a cohort's counts by parity (Table 1), and its shares at parities 2 and 3 by ages 25 and 30 (Table 2).
+
+    A share is of the women with complete histories who had reached that age at the survey.
+    """
     yield {"table": 1, "row": CASES, "ours": len(women)}
     for parity, count in enumerate(np.bincount(np.minimum(women.numbers("parity"), _TOP_PARITY).astype(int))):
         yield {"table": 1, "row": parity_row(parity), "ours": count}

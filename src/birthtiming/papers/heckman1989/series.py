@@ -1,4 +1,4 @@
-"""The changing covariates that come with the package."""
+"""The time-varying covariates that come with the package, as series by calendar year."""
 
 import numpy as np
 import pandas as pd
@@ -7,11 +7,16 @@ from birthtiming.papers.jobs import Settings
 
 
 def build(name: str, settings: Settings) -> pd.DataFrame:
-    return {"assumed_wages": assumed_wages, "us_economy": us_economy, "us_income_line": us_income_line}[name](settings)
+    """Build the series of this name."""
+    builders = {"assumed_wages": assumed_wages, "us_economy": us_economy, "us_income_line": us_income_line}
+    return builders[name](settings)
 
 
 def assumed_wages(settings: Settings) -> pd.DataFrame:
-    """Not history: the tax-table wages were never printed, and these paths were calibrated to Table 8."""
+    """Build our assumed wages, by year and age.
+
+    They are not historical: the paper's tax-table wages were never printed, and these paths were calibrated to Table 8.
+    """
     year, age = (grid.ravel() for grid in np.meshgrid(np.arange(1948, 1983), np.arange(13, 47), indexing="ij"))
     columns = {
         name: path["level_1970"]
@@ -23,7 +28,10 @@ def assumed_wages(settings: Settings) -> pd.DataFrame:
 
 
 def us_economy(settings: Settings) -> pd.DataFrame:
-    """Yearly means of statsmodels' quarterly `macrodata`, January 1959 to September 2009."""
+    """Load US real income a head and unemployment, as yearly means of statsmodels' quarterly `macrodata`.
+
+    It runs from January 1959 to September 2009.
+    """
     from statsmodels.datasets import macrodata
 
     quarters = macrodata.load_pandas().data
@@ -33,7 +41,7 @@ def us_economy(settings: Settings) -> pd.DataFrame:
 
 
 def us_income_line(settings: Settings) -> pd.DataFrame:
-    """A placebo: the straight line in the year that lies nearest to real income, with none of its ups and downs."""
+    """Fit a least-squares line in the year to US real income: a placebo with its trend and none of its fluctuations."""
     economy = us_economy(settings)
     line = np.polynomial.Polynomial.fit(economy["year"], economy["real_income"], deg=1)
     return economy[["year"]].assign(income_line=line(economy["year"]))

@@ -1,4 +1,4 @@
-"""Three surveys of the paper's size, drawn from Tables 4, 7 and 9. Nobody has more than three births."""
+"""The simulated survey: three samples of the paper's size, drawn from the estimates of Tables 4, 7 and 9."""
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,10 @@ from birthtiming.papers.jobs import DRAWN_FOR, Settings
 
 
 def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    """Draw each cohort once from each specification. No woman has more than three births.
+
+    The wait for a first union, from `earliest_age`, is lognormal.
+    """
     wages, cohorts, union = [Series.read(assumed_wages(settings["wages"]))], cohort_sizes(), settings["union"]
     interviewed, frames = parse_option(settings["interviewed"], "interviewed"), []
     oldest, youngest = union["share_by_20"]

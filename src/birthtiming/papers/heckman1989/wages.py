@@ -1,4 +1,4 @@
-"""Hourly earnings in Swedish manufacturing: the paper's Figure 1, and what it says of them."""
+"""Hourly earnings in Swedish manufacturing: the paper's Figure 1, and the tests of its claims about wages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +14,9 @@ from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
 from birthtiming.report.replication.claims import Test
 
-_YEARS = range(1948, 1982)  # Those of the paper's series.
+_YEARS = range(1948, 1982)  # The years of the paper's series.
 _SEXES = ["women", "men"]
-_ROUNDING = 0.01  # Of the rises in its prose.
+_ROUNDING = 0.01  # The rounding of the wage rises that its prose quotes.
 _BASE_YEAR, _AGE_SHOWN, _LAST_YEARS = 1970, 30, (1975, 1981)
 _ASSUMED = {"female_wage": "women", "male_income": "men"}
 _SERIES = "Hourly earnings in manufacturing, from Prado. Of its own series the paper gives one number: 90% in 1980."
@@ -24,7 +24,7 @@ _SERIES = "Hourly earnings in manufacturing, from Prado. Of its own series the p
 
 @dataclass(frozen=True)
 class Wages:
-    """A `test` of wages, in conclusions.yaml."""
+    """The keys of a `test` of wages, in conclusions.yaml."""
 
     wages: str
     years: Sequence[int]
@@ -48,6 +48,7 @@ def _real(population: Population) -> pd.DataFrame:
 
 
 def find(population: Population, test: Test) -> Finding:
+    """Compute the contrast of a claim about the ratio of women's wages to men's, or about the rise in real wages."""
     asked = Wages(**test)
     if asked.wages == "real_rise":
         return _real_rise(population, asked)
@@ -55,14 +56,16 @@ def find(population: Population, test: Test) -> Finding:
     ratio = _ratio(population)[years].map(covered)
 
     def change(span: Sequence[int]) -> float:
-        """One year's is its level."""
+        """Compute the change in the ratio over a span of years. A single year gives its level, and none gives zero."""
         return ratio[span[-1]] - (ratio[span[0]] if len(span) > 1 else 0) if span else 0
 
     levels = ", ".join(f"{ratio[year]:.1%} in {year}" for year in years)
-    return Finding(change(asked.years) - change(asked.minus_years) - asked.minus, f"Women had {levels}.")
+    contrast = change(asked.years) - change(asked.minus_years) - asked.minus
+    return Finding(contrast, f"Women had {levels}.")
 
 
 def _real_rise(population: Population, asked: Wages) -> Finding:
+    """Compute the proportional rise in women's real wages, less that in men's."""
     real, (first, last) = _real(population), asked.years
     women, men = (covered(real[sex][last] / real[sex][first]) for sex in _SEXES)
     remark = (
@@ -74,6 +77,7 @@ def _real_rise(population: Population, asked: Wages) -> Finding:
 
 
 def figure_1(results: Results) -> Table:
+    """Make Figure 1 from population data: women's wage as a percentage of men's."""
     ratio = 100 * _ratio(results.population)
     covered(ratio.max())
     chart = Chart("year", "Year", "Women's wage, as a percentage of men's")
@@ -82,6 +86,7 @@ def figure_1(results: Results) -> Table:
 
 
 def beside_the_assumed(results: Results) -> Table:
+    """Chart our assumed wages beside the actual real wages, as indices."""
     real = _real(results.population)
     assumed = assumed_wages(results.settings["assumed_wages"]).query("age == @_AGE_SHOWN").set_index("year")
     sources = {"Actual, in manufacturing": real, "Assumed by us": assumed.rename(columns=_ASSUMED).reindex(_YEARS)}

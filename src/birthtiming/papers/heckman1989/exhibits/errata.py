@@ -1,4 +1,4 @@
-"""Where Heckman and Walker's printed numbers disagree with each other, or with their prose."""
+"""The places where Heckman and Walker's printed numbers disagree with each other, or with their prose."""
 
 from collections.abc import Iterable, Iterator
 
@@ -19,7 +19,9 @@ def _list(values: Iterable[float], digits: int = 2) -> str:
 
 
 def slips(results: Results) -> Table:
-    return slips_table([*_tests(results), *_estimates(results), *_table_12(results), *_tables_13_and_14(results)])
+    """Tabulate every inconsistency, with the numbers that show it."""
+    audits = (_tests, _estimates, _table_12, _tables_13_and_14)
+    return slips_table([slip for audit in audits for slip in audit(results)])
 
 
 def _tests(results: Results) -> Iterator[Slip]:
@@ -47,9 +49,8 @@ def _tests(results: Results) -> Iterator[Slip]:
         f"the reverse: {5 / ages['4']:g}% and {5 / ages['1']:g}%.",
         Fault.PAPER,
     )
-    omitted = (
-        printed(PAPER, "table10").query("cohort == '4' and age == 25 and conceptions == 'joint'")["chi_square"].iloc[0]
-    )
+    table_10 = printed(PAPER, "table10")
+    omitted = table_10.query("cohort == '4' and age == 25 and conceptions == 'joint'")["chi_square"].iloc[0]
     yield Slip(
         "Section 3.3",
         f"The prose on Table 10 omits a rejection: cohort 4 at age 25 has {omitted}, above {three:.2f}.",

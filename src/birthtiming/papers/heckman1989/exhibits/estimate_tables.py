@@ -1,4 +1,4 @@
-"""From a survey: the estimates (Tables 4, 7 and 9), and their stability across cohorts (Tables 6 and 11)."""
+"""Tables from a survey: the coefficients (Tables 4, 7 and 9), and their stability across cohorts (Tables 6 and 11)."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -28,6 +28,7 @@ _STAYERS_SHARE = "implied_probability"
 
 
 def coefficients(specification: str, results: Results) -> Table:
+    """Make Table 4, 7 or 9: a specification's coefficients in each cohort."""
     fits = shown_fits(results, specification)
     cells = pd.DataFrame(
         [{"cohort": cohort} | doubt(fit) | row for cohort, fit in fits.items() for row in _column(fit)]
@@ -51,7 +52,11 @@ def coefficients(specification: str, results: Results) -> Table:
 
 
 def _correlations(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
-    """A stayers' share moves with its logit. The paper's correlations are taken as those of our information matrix."""
+    """Compute the correlations of one cohort's cells, for the joint test.
+
+    A stayers' share has the correlations of its logit. The paper's are taken to be those that our information matrix
+    gives.
+    """
     fit = fits[cells["cohort"].iloc[0]]
     keys = [(str(transition), printed_term(term)) for transition, term in fit.keys]
     terms = cells["term"].replace(_STAYERS_SHARE, printed_term(STAYER))
@@ -60,7 +65,7 @@ def _correlations(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
 
 
 def _column(fit: Fit) -> Iterator[dict[str, Any]]:
-    """One cohort's cells. The coefficients of a doubtful fit get no verdict."""
+    """Yield one cohort's cells. The coefficients of a doubtful fit get no verdict."""
     for (transition, term), value, error in zip(fit.keys, fit.values, fit.errors, strict=True):
         cell = {"transition": transition, "term": printed_term(term), "ours": value, "std_error": error}
         yield cell | {"scored": earns_verdicts(fit)}
@@ -72,6 +77,7 @@ def _column(fit: Fit) -> Iterator[dict[str, Any]]:
 
 
 def stability(specification: str, results: Results) -> Table:
+    """Make Table 6 or 11: Wald tests that coefficients are equal across cohorts."""
     fits = shown_fits(results, specification)
     tests = results.frame("stability", "It needs converged fits of two cohorts or more.")
     tests = tests[tests["specification"] == specification]

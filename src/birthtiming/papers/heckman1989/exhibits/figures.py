@@ -1,4 +1,4 @@
-"""The three figures, from a survey."""
+"""Figures 1 to 3, from a survey."""
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ _AGE_SHOWN = 30
 
 
 def figure_1(results: Results) -> Table:
+    """Make Figure 1: the yearly means of the series that the baseline model uses."""
     fit = next(fit for fit in shown_fits(results, BASELINE).values() if fit.fitted)
     frames = [_yearly_means(series, dict(results.settings["meanings"])) for series in model_of(fit).series]
     if not frames:
@@ -47,24 +48,19 @@ def _yearly_means(series: Series, meanings: dict[str, str]) -> pd.DataFrame:
 
 
 def figure_2(results: Results) -> Table:
-    """Of the last covariate that the settings raise: in the paper, the female wage."""
-    rises = Rises.of(results, AT_MEANS)
-    *_, last = _scenarios(rises)
-    return _cumulative_effects(results, rises, last)
+    """Make Figure 2, of the last covariate that the settings raise: in the paper, the female wage."""
+    return _cumulative_effects(results, position=-1)
 
 
 def figure_3(results: Results) -> Table:
-    """Of the first: in the paper, male income."""
+    """Make Figure 3, of the first covariate that the settings raise: in the paper, male income."""
+    return _cumulative_effects(results, position=0)
+
+
+def _cumulative_effects(results: Results, position: int) -> Table:
+    """Chart the rate of third conceptions by age, as a covariate rises in the first one, two and three hazards."""
     rises = Rises.of(results, AT_MEANS)
-    first, *_ = _scenarios(rises)
-    return _cumulative_effects(results, rises, first)
-
-
-def _scenarios(rises: Rises) -> list[str]:
-    return [name for name in rises.rates["scenario"].unique() if name != BASE]
-
-
-def _cumulative_effects(results: Results, rises: Rises, scenario: str) -> Table:
+    scenario = [name for name in rises.rates["scenario"].unique() if name != BASE][position]
     rates, in_words = rises.rates, scenario.replace("_", " ")
     base = rates[rates["scenario"] == BASE].assign(curve="Base", panel="Rate")
     changes = rates[(rates["scenario"] == scenario) & rates["measure"].isin(list(_CURVES))]

@@ -1,4 +1,4 @@
-"""Heckman and Walker's exhibits, in their order, then ours."""
+"""The list of Heckman and Walker's exhibits, in their order, and then of ours."""
 
 from functools import partial
 
@@ -15,8 +15,6 @@ from birthtiming.papers.heckman1989.exhibits import (
     sample_tables,
     simulation_tables,
 )
-from birthtiming.papers.heckman1989.exhibits import recomputed as recomputed_estimates
-from birthtiming.papers.heckman1989.exhibits import recomputed as recomputed_parities
 from birthtiming.papers.heckman1989.exhibits.errata import slips
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC, ECONOMIC
 from birthtiming.papers.heckman1989.published import PAPER, TABLES
@@ -33,12 +31,23 @@ def _table(
     return Entry(f"table_{number}", f"Table {number}", title, from_survey, from_print, from_population)
 
 
+def _list_extra(
+    name: str,
+    title: str,
+    from_survey: Maker | None = None,
+    from_print: Maker | None = None,
+    from_population: Maker | None = None,
+) -> Entry:
+    """List an exhibit that is not in the paper."""
+    return Entry(f"extra_{name}", "Added", title, from_survey, from_print, from_population)
+
+
 def _estimates(specification: str) -> Entry:
     return _table(
         TABLES[specification].estimates,
         f"Estimates of the {specification} model",
         partial(estimate_tables.coefficients, specification),
-        partial(recomputed_estimates.stayers, specification),
+        partial(recomputed.stayers, specification),
     )
 
 
@@ -47,10 +56,9 @@ def _parities(specification: str) -> Entry:
         TABLES[specification].parities,
         f"Predicted and actual parities, {specification} model",
         partial(parity_tables.goodness, specification),
-        partial(recomputed_parities.goodness, specification),
-        population_tables.table_5
-        if specification == DEMOGRAPHIC
-        else None,  # The actual shares are alike in all three.
+        partial(recomputed.goodness, specification),
+        # The actual shares are the same in all three tables.
+        population_tables.table_5 if specification == DEMOGRAPHIC else None,
     )
 
 
@@ -59,7 +67,7 @@ def _stability(specification: str, of_what: str) -> Entry:
         TABLES[specification].stability,
         f"Stability of {of_what} across cohorts",
         partial(estimate_tables.stability, specification),
-        partial(recomputed_estimates.stability, specification),
+        partial(recomputed.stability, specification),
     )
 
 
@@ -69,7 +77,7 @@ ENTRIES = [
         1,
         "Cases, and parities at the survey",
         sample_tables.table_1,
-        recomputed_estimates.table_1,
+        recomputed.table_1,
         population_tables.table_1,
     ),
     _table(2, "Shares who reach parities 2 and 3", sample_tables.table_2, from_population=population_tables.table_2),
@@ -82,12 +90,7 @@ ENTRIES = [
     _estimates(COMBINED),
     _parities(COMBINED),
     _stability(ECONOMIC, "the economic coefficients"),
-    _table(
-        12,
-        "Change between cohorts: coefficients and covariates",
-        simulation_tables.table_12,
-        recomputed.table_12,
-    ),
+    _table(12, "Change between cohorts: coefficients and covariates", simulation_tables.table_12, recomputed.table_12),
     _table(
         13,
         "What higher wages, or their stand-ins, do to lifetime fertility",
@@ -109,37 +112,22 @@ ENTRIES = [
         lead_panel=0,
     ),
     Entry("figure_3", "Figure 3", "Third births when male income, or its stand-in, rises", figures.figure_3),
-    Entry("extra_wages", "Added", "Our assumed wages beside actual ones", from_population=wages.beside_the_assumed),
-    Entry(
-        "extra_piecemeal", "Added", "Piecemeal and joint estimates, beside the truth", frailty_bias.on_simulated_women
-    ),
-    Entry("extra_piecemeal_survey", "Added", "Piecemeal and joint estimates in a survey", frailty_bias.on_a_survey),
-    Entry(
-        "extra_forecast_figure",
-        "Added",
+    _list_extra("wages", "Our assumed wages beside actual ones", from_population=wages.beside_the_assumed),
+    _list_extra("piecemeal", "Piecemeal and joint estimates, beside the truth", frailty_bias.on_simulated_women),
+    _list_extra("piecemeal_survey", "Piecemeal and joint estimates in a survey", frailty_bias.on_a_survey),
+    _list_extra(
+        "forecast_figure",
         "Our extrapolation of Table 4, and what the cohorts did",
         from_population=population_tables.forecast_figure,
     ),
-    Entry(
-        "extra_forecast",
-        "Added",
-        "Our extrapolation of Table 4, and its misses",
-        from_population=population_tables.forecast_table,
+    _list_extra(
+        "forecast", "Our extrapolation of Table 4, and its misses", from_population=population_tables.forecast_table
     ),
-    Entry(
-        "extra_table_13", "Added", "Table 13, averaged over the women", partial(simulation_tables.table_13, OVER_WOMEN)
-    ),
-    Entry(
-        "extra_table_14", "Added", "Table 14, averaged over the women", partial(simulation_tables.table_14, OVER_WOMEN)
-    ),
-    Entry(
-        "extra_critical_values",
-        "Added",
-        "Critical values of the chi-square tests",
-        from_print=recomputed_parities.critical_values,
-    ),
-    Entry("extra_parity_tests", "Added", "The parity tests, corrected", parity_tables.parity_tests),
-    Entry("extra_ranking", "Added", "The specifications, ranked by fit", model_ranking.ranking),
-    Entry("extra_scenarios", "Added", "Scenarios from the config", simulation_tables.scenarios),
+    _list_extra("table_13", "Table 13, averaged over the women", partial(simulation_tables.table_13, OVER_WOMEN)),
+    _list_extra("table_14", "Table 14, averaged over the women", partial(simulation_tables.table_14, OVER_WOMEN)),
+    _list_extra("critical_values", "Critical values of the chi-square tests", from_print=recomputed.critical_values),
+    _list_extra("parity_tests", "The parity tests, corrected", parity_tables.parity_tests),
+    _list_extra("ranking", "The specifications, ranked by fit", model_ranking.ranking),
+    _list_extra("scenarios", "Scenarios from the config", simulation_tables.scenarios),
     Entry("slips", "Slips", "Where the printed numbers disagree", from_print=slips),
 ]

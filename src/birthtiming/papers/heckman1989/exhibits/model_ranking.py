@@ -1,4 +1,4 @@
-"""The specifications, ranked by the corrected parity test and then by an information criterion."""
+"""The ranking of the specifications, by the corrected parity test and then by the design-based AIC."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -17,26 +17,27 @@ from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
 
-_CLEAR_LEAD = 2  # In the information criterion: the price of one coefficient in a simple random sample.
+_CLEAR_LEAD = 2  # In the information criterion: the penalty for one coefficient in a simple random sample.
 _RANKED_COLUMNS = ["rank", "cohorts_rejected", "design_aic"]
 
 
 @dataclass(frozen=True)
 class Standing:
-    """Of one specification, over the cohorts that are compared."""
+    """What one specification is ranked by, over the cohorts that are compared."""
 
     name: str
-    rejected: int  # Cohorts, by the corrected test;
-    fewest_rejected: int  # and as that could be, within Monte Carlo error.
+    rejected: int  # The number of cohorts in which the corrected test rejects.
+    fewest_rejected: int  # The bounds on that number, within Monte Carlo error.
     most_rejected: int
     design_aic: float
 
     def clearly_beats(self, other: "Standing") -> bool:
-        """Even if all its doubtful tests go against it, and all the other's go for that one."""
+        """Say whether it wins even if Monte Carlo error goes wholly against it. A lead in AIC must exceed 2."""
         return (self.most_rejected, self.design_aic + _CLEAR_LEAD) < (other.fewest_rejected, other.design_aic)
 
 
 def ranking(results: Results) -> Table:
+    """Tabulate the specifications from the best to the worst, and then those that cannot be ranked, with the reason."""
     tests, p_value = results.frame("parity_tests", "No specification could be tested."), corrected_p_value(results)
     names = [saved for saved in next(iter(results.fits.values())) if FitName.parse(saved).fitted_to is FittedTo.ALL]
     fits = {name: {cohort: each[name] for cohort, each in results.fits.items()} for name in names}
@@ -69,7 +70,7 @@ def ranking(results: Results) -> Table:
 
 
 def _women_compared(fits: Mapping[str, Mapping[str, Fit]], tested: set[str]) -> dict[str, int]:
-    """The tested cohorts in which most fits are sound, each with the number of women that most of those have."""
+    """Find the tested cohorts in which most fits are unflagged, each with the commonest sample size of those fits."""
     found = {}
     for cohort in (cohort for cohort in next(iter(fits.values())) if cohort in tested):
         fitted = [each[cohort] for each in fits.values() if each[cohort].fitted]
@@ -79,7 +80,7 @@ def _women_compared(fits: Mapping[str, Mapping[str, Fit]], tested: set[str]) -> 
 
 
 def _obstacle(fits: Mapping[str, Fit], tests: pd.DataFrame, p_value: str, women: Mapping[str, int]) -> str:
-    """Why it is not ranked, or nothing."""
+    """Say why a specification is not ranked. The text is empty if it is ranked."""
     if not any(fit.fitted for fit in fits.values()):
         return next(iter(fits.values())).status
     if not women:
@@ -108,7 +109,7 @@ def _standing(
 
 
 def _totals(name: str, attempts: Mapping[str, Fit], tests: pd.DataFrame) -> dict[str, Any]:
-    """Over all its cohorts, with the paper's own uncorrected test."""
+    """Total a specification's fits over all its cohorts, with the paper's own uncorrected test."""
     fits = [fit for fit in attempts.values() if fit.fitted]
     if not fits:
         return {"specification": name, "cohorts": 0}

@@ -1,4 +1,4 @@
-"""From a survey: predicted against actual parities (Tables 5, 8 and 10), and their corrected tests."""
+"""Tables from a survey: predicted against actual parities (Tables 5, 8 and 10), and their corrected tests."""
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ def _of_shown(results: Results, frame: str, specification: str) -> pd.DataFrame:
 
 
 def goodness(specification: str, results: Results) -> Table:
+    """Make Table 5, 8 or 10: predicted and actual shares by parity, with the paper's uncorrected chi-squares."""
     fits = shown_fits(results, specification)
     shares, tests = (_of_shown(results, frame, specification) for frame in ("parity_cells", "parity_tests"))
     keys = ["cohort", "age", "conceptions"]
@@ -43,12 +44,13 @@ def goodness(specification: str, results: Results) -> Table:
 
 
 def corrected_p_value(results: Results) -> str:
-    """The column to draw conclusions from."""
+    """Choose the column of p-values to draw conclusions from: the design-based one, if any fit has a survey design."""
     has_design = any(fit.design_df for each in results.fits.values() for fit in each.values())
     return "p_design" if has_design else "p_corrected"
 
 
 def parity_tests(results: Results) -> Table:
+    """Tabulate the parity tests of the paper's three specifications, with each correction."""
     tests = pd.concat([_with_split_sample(results, specification) for specification in TABLES])
     preferred = corrected_p_value(results)
     decisive = f"{preferred}_bonferroni"
@@ -73,12 +75,12 @@ def _with_split_sample(results: Results, specification: str) -> pd.DataFrame:
 
 
 def rejected_cohorts(tests: pd.DataFrame, p_value: str) -> pd.Series:
-    """By cohort, whether any age rejects the fit. A cohort with no p-value is left out: it did not pass."""
+    """Find, by cohort, whether any age rejects the fit. A cohort with no p-value is left out: it did not pass."""
     return tests.groupby("cohort")[p_value].min().dropna() < _SIGNIFICANCE
 
 
 def _parity_findings(results: Results, tests: pd.DataFrame, p_value: str) -> list[str]:
-    """A flagged fit counts as untested."""
+    """Say in how many cohorts each specification is rejected. A flagged fit counts as untested."""
     shown = {str(name): shown_fits(results, str(name)) for name in tests["fit"].unique()}
     rejections, gaps, any_rejected = [], [], False
     for specification, own in tests.groupby("fit", sort=False):

@@ -1,4 +1,4 @@
-"""From population data: the paper's sample against all Swedish women, and its model against what they went on to do."""
+"""Exhibits from population data: the paper's sample, and its model's forecasts, against all Swedish women."""
 
 from collections.abc import Sequence
 
@@ -35,6 +35,7 @@ _FORECAST_NOTE = (
 
 
 def _multinomial(cells: pd.DataFrame) -> Correlations:
+    """Compute the correlations of the sample's multinomial shares. Ours are of a population, and have no error."""
     shares = cells["ours"].to_numpy(float)
     return Correlations(np.eye(len(cells)), correlation_of(np.diag(shares) - np.outer(shares, shares)))
 
@@ -42,7 +43,7 @@ def _multinomial(cells: pd.DataFrame) -> Correlations:
 def _against_the_sample(
     cells: pd.DataFrame, rows: Sequence[str], note: str, curve: Sequence[str], rounding: float
 ) -> Table:
-    """The sample's error is that of as many women drawn from the population."""
+    """Tabulate the population's shares beside the sample's, which has the binomial error of a sample of its size."""
     women = cells["cohort"].map(cohort_sizes()["count"])
     cells = cells.assign(
         cohort=cells["cohort"].map(cohort_sizes()["born"]),
@@ -56,6 +57,7 @@ def _against_the_sample(
 
 
 def table_1(results: Results) -> Table:
+    """Make Table 1: the shares by parity at the survey."""
     theirs = printed(PAPER, "table1").dropna(subset="parity")
     counts = theirs.groupby(["cohort", theirs["parity"].clip(upper=len(PARITIES) - 1)])["count"].sum()
     cells = pd.concat(
@@ -69,6 +71,7 @@ def table_1(results: Results) -> Table:
 
 
 def table_2(results: Results) -> Table:
+    """Make Table 2: the shares who reach parities 2 and 3 by each age."""
     rows = [
         {
             "cohort": row["cohort"],
@@ -82,6 +85,7 @@ def table_2(results: Results) -> Table:
 
 
 def table_5(results: Results) -> Table:
+    """Make the actual shares of Table 5, by age and number of conceptions."""
     theirs = parity_shares(DEMOGRAPHIC)
     theirs = theirs[theirs["conceptions"] != JOINT]
     ours = [
@@ -105,6 +109,7 @@ def _forecasts(results: Results, ages: Sequence[int]) -> pd.DataFrame:
 
 
 def forecast_table(results: Results) -> Table:
+    """Tabulate the shares that Table 4 forecasts, the actual shares, and their differences."""
     cells = _forecasts(results, _FORECAST_AGES)
     keys = cells[["cohort", "age", "conceptions"]]
     shares = [
@@ -125,6 +130,7 @@ def forecast_table(results: Results) -> Table:
 
 
 def forecast_figure(results: Results) -> Table:
+    """Chart the forecast and actual shares with no conception, and with three or more, by age."""
     cells = _forecasts(results, range(18, _LAST_AGE + 1))
     curves = {PARITIES[0]: "No conception", PARITIES[-1]: "Three or more"}
     cells = cells[cells["conceptions"].isin(list(curves))].replace({"conceptions": curves})

@@ -1,4 +1,7 @@
-"""From the printed numbers alone: the identities that Tables 12 to 14 should satisfy."""
+"""Exhibits from the printed numbers alone: each is set beside its value as recomputed from other printed numbers.
+
+The standard errors are those that the rounding of the inputs gives.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -27,16 +30,25 @@ from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
 from birthtiming.report.replication.placebo_tests import Scoring
 
-# A printed number beside its value as recomputed from others, whose rounding is the only source of error.
-
-
 ROUNDING_NOTE = "Errors are those that the rounding of the printed inputs gives."
+_SHARE_UNIT = 0.001  # The last printed digit of a share.
+# For each mean of Table 12, the column of Table 8 that should give it.
+_MEANS = {"sample": "actual", Component.PREDICTED_OWN: "predicted"}
+# For each change of Table 12, the predictions after and before it.
+_CHANGES: dict[str, tuple[str, str]] = {
+    Component.NET_CHANGE: ("own", "preceding"),
+    Component.CHANGE_DUE_TO_COEFFICIENTS: ("own", "swapped"),
+    Component.CHANGE_DUE_TO_COVARIATES: ("swapped", "preceding"),
+}
 
 
 def recomputed_cell(
     function: Callable[[pd.Series], Any], inputs: pd.Series, *, unit: ArrayLike, published: Any, rounding: float
 ) -> dict[str, Any]:
-    """`inputs` are printed to `unit`, and `published`, which `function` of them should give, to `rounding`."""
+    """Recompute a printed number as `function` of `inputs`, with the standard error that their rounding gives.
+
+    `inputs` are printed to `unit`, and `published`, which is the printed result, to `rounding`.
+    """
     ours = rounded(inputs, unit).apply(function)
     return {
         "ours": ours.point.item(),
@@ -47,10 +59,8 @@ def recomputed_cell(
     }
 
 
-# From the printed numbers alone: the samples' sizes, the stayers' shares, and the tests of stability.
-
-
 def table_1(results: Results) -> Table:
+    """Make Table 1: each cohort's number of cases, beside its sum over parities."""
     table = printed(PAPER, "table1")
     sums = table[table["measure"] != "cases"].groupby("cohort")["count"].sum()
     cells = pd.DataFrame({"ours": sums, "published": cohort_sizes()["count"]}).reset_index()
@@ -58,6 +68,7 @@ def table_1(results: Results) -> Table:
 
 
 def stayers(specification: str, results: Results) -> Table:
+    """Recompute the stayers' shares of Table 4, 7 or 9 from their logits."""
     table = estimates(specification).pivot_table("estimate", ["cohort", "transition"], "term").dropna(subset="mu")
     rows = [
         {"cohort": row["cohort"], "transition": row["transition"]}
@@ -71,6 +82,7 @@ def stayers(specification: str, results: Results) -> Table:
 
 
 def stability(specification: str, results: Results) -> Table:
+    """Recompute the Wald statistics of Table 6 or 11 that test a single term, and so need no covariances."""
     table, rows = estimates(specification), []
     for test in stability_tests(specification).to_dict("records"):
         row = {"restriction": test["restriction"], "transition": test["transition"], "published": test["statistic"]}
@@ -90,18 +102,13 @@ def stability(specification: str, results: Results) -> Table:
 
 
 def _wald_statistic(inputs: pd.Series) -> float:
-    """That one coefficient is the same in every cohort. The paper's cohorts are independent samples."""
+    """Compute the Wald statistic that a coefficient is equal in all cohorts, which are independent samples."""
     values, errors = inputs["estimate"], inputs["std_error"]
     return independent(values.index.to_frame(index=False), values, errors).contrast("cohort").wald().statistic
 
 
-# From the printed numbers alone: the statistics of Tables 5, 8 and 10, and Table 5's predictions.
-
-
-_SHARE_UNIT = 0.001
-
-
 def goodness(specification: str, results: Results) -> Table:
+    """Recompute the chi-squares of Table 5, 8 or 10 from its shares, and Table 5's predictions from Table 4."""
     sizes, frames = cohort_sizes()["count"], []
     for _, block in parity_shares(specification).groupby(["cohort", "age"]):
         cohort, age = block[["cohort", "age"]].iloc[0]
@@ -133,7 +140,7 @@ def goodness(specification: str, results: Results) -> Table:
 
 
 def _statistics(block: pd.DataFrame, women: int) -> pd.DataFrame:
-    """`block` is the printed rows of one cohort at one age, by `conceptions`."""
+    """Recompute the chi-squares of `block`, the printed rows of one cohort at one age, indexed by `conceptions`."""
     shares = block.drop(JOINT)
 
     def statistics(inputs: pd.Series) -> dict[str, float]:
@@ -143,7 +150,7 @@ def _statistics(block: pd.DataFrame, women: int) -> pd.DataFrame:
 
     inputs = pd.concat({"predicted": shares["predicted"], "actual": shares["actual"]}, names=["share"])
     ours = rounded(inputs, _SHARE_UNIT).apply(statistics).table().set_index("measure")
-    # Where two shares are printed alike the slope is nil, and only the square of their rounding is left.
+    # Where two shares are printed alike the derivative is zero, and only the square of their rounding is left.
     # That difference is triangular, with variance v = unit^2 / 6 and a fourth moment of 2.4 v^2.
     curved = women * _SHARE_UNIT**2 / 6 / (shares["predicted"] * (1 - shares["predicted"])) * np.sqrt(2.4)
     curved[JOINT] = curved.sum()
@@ -165,6 +172,7 @@ def _predictions(block: pd.DataFrame, backgrounds: Mapping[str, float]) -> pd.Da
 
 
 def critical_values(results: Results) -> Table:
+    """Tabulate the chi-square distribution's critical values beside the printed ones."""
     table = printed(PAPER, "critical_values").query("table == 5")
     cells = table[["kind", "df", "level"]].assign(
         ours=chdtri(table["df"], table["level"]),
@@ -177,18 +185,8 @@ def critical_values(results: Results) -> Table:
     return Table(cells, ["kind", "df", "level"], digits=2, note=note)
 
 
-# Table 12's mean -> the column of Table 8 that should give it.
-_MEANS = {"sample": "actual", Component.PREDICTED_OWN: "predicted"}
-# Its change -> the prediction after it, and that before it.
-_CHANGES: dict[str, tuple[str, str]] = {
-    Component.NET_CHANGE: ("own", "preceding"),
-    Component.CHANGE_DUE_TO_COEFFICIENTS: ("own", "swapped"),
-    Component.CHANGE_DUE_TO_COVARIATES: ("swapped", "preceding"),
-}
-
-
 def _mean_parity(shares: pd.Series) -> float:
-    """Of the shares with 0, 1, 2 and 3 children."""
+    """Compute the mean parity from the shares with 0, 1, 2 and 3 children."""
     return float(np.dot(shares, np.arange(4)))
 
 
@@ -197,6 +195,7 @@ def _claims() -> pd.Series:
 
 
 def table_12(results: Results) -> Table:
+    """Make Table 12: its means from the shares of Table 8, and its changes from its own predictions."""
     table = printed(PAPER, "table12").sort_values(["cohort", "age", "measure"])
     values = table.set_index(["cohort", "age", "measure"])["value"]
     table_8 = parity_shares(ECONOMIC).set_index("conceptions").drop(JOINT)
@@ -234,6 +233,7 @@ def _change(means: pd.Series) -> float:
 
 
 def table_13(results: Results) -> Table:
+    """Make Table 13: the sums of Panel A, the children that it implies, and the elasticities."""
     table = printed(PAPER, "table13")
     rows = [
         {"scenario": scenario, "measure": measure} | cell
@@ -276,6 +276,7 @@ def _identities_of_table_13(table: pd.DataFrame, scenario: str) -> dict[str, dic
 
 
 def table_14(results: Results) -> Table:
+    """Make Table 14: its rates summed over ages, beside its printed totals and Table 13."""
     table, claims = printed(PAPER, "table14").set_index("age"), _claims()
     percents = printed(PAPER, "table13").query("measure == 'percent_three_children'").set_index("scenario")["value"]
     rows = []

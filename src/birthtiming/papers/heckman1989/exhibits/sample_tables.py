@@ -1,4 +1,4 @@
-"""Tables 1 to 3 from a survey: the samples and the variables."""
+"""Tables 1 to 3, from a survey: the samples and the variables."""
 
 import pandas as pd
 
@@ -21,12 +21,15 @@ _MEANINGS = {
 
 
 def table_1(results: Results) -> Table:
+    """Make Table 1: each cohort's number of women, in all and by parity."""
     theirs = printed(PAPER, "table1")
     rows = [CASES if pd.isna(parity) else parity_row(int(parity)) for parity in theirs["parity"]]
-    return _table(results, _cells(results, 1, theirs.assign(row=rows, published=theirs["count"])), digits=0)
+    cells = _cells(results, 1, theirs.assign(row=rows, published=theirs["count"]))
+    return _table(results, cells, digits=0)
 
 
 def table_2(results: Results) -> Table:
+    """Make Table 2: the shares who reach parities 2 and 3 by ages 25 and 30."""
     theirs = printed(PAPER, "table2")
     rows = list(map(reached_row, theirs["parity_at_least"], theirs["age"]))
     cells = _cells(results, 2, theirs.assign(row=rows, published=theirs["proportion"], rounding=0.001))
@@ -41,15 +44,15 @@ def _cells(results: Results, number: int, theirs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table(results: Results, cells: pd.DataFrame, digits: int) -> Table:
-    note = ""
-    if results.evidence == "simulated":
-        note = sentences("The women drawn from Table 7, none with more than three births.", series_note(results))
+    drawn = "The women drawn from Table 7, none with more than three births."
+    note = sentences(drawn, series_note(results)) if results.evidence == "simulated" else ""
     counts = results.frames["samples"]
     total = int(counts["ours"][counts["row"] == CASES].sum())
     return Table(cells, ["row"], ["cohort"], digits=digits, note=note, women=total, scoring=Scoring(among="cohort"))
 
 
 def table_3(results: Results) -> Table:
+    """Make Table 3: the meaning of each variable that the fits use."""
     fits = [fit for each in results.fits.values() for fit in each.values() if fit.fitted]
     used = dict.fromkeys(["duration", "bdur1", "bdur2", *(name for fit in fits for name in model_of(fit).variables())])
     meanings = _MEANINGS | dict(results.settings["meanings"])

@@ -1,4 +1,4 @@
-"""What the tables and figures of a survey share: the fits that they show, the printed numbers and the notes."""
+"""What the exhibits of a survey share: the choice of fits, the printed numbers beside them, and the notes."""
 
 import pandas as pd
 
@@ -12,11 +12,15 @@ _EXACT = 1e-12
 
 
 def is_swedish(results: Results) -> bool:
+    """Say whether the dataset stands for the paper's own population, so that the printed values are shown beside it."""
     return results.evidence != "extension"
 
 
 def with_printed(results: Results, cells: pd.DataFrame, theirs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Our cohorts are subgroups, which the setting `printed_cohort` ties to the paper's."""
+    """Add the printed values to our cells, unless the dataset is an extension.
+
+    Our cohorts are subgroups, which the setting `printed_cohort` ties to the paper's.
+    """
     if not is_swedish(results):
         return cells
     names = {str(settings["printed_cohort"]): name for name, settings in results.fit_settings.items()}
@@ -26,7 +30,7 @@ def with_printed(results: Results, cells: pd.DataFrame, theirs: pd.DataFrame, ke
 
 
 def shown_fits(results: Results, specification: str) -> dict[str, Fit]:
-    """By cohort. If none was fitted, there is no exhibit."""
+    """Select the fit of a specification that the tables show, by cohort. Raise Unavailable if none was fitted."""
     names = {cohort: str(FitName.shown(specification, fits)) for cohort, fits in results.fits.items()}
     fits = {cohort: results.fits[cohort][name] for cohort, name in names.items() if name in results.fits[cohort]}
     if not any(fit.fitted for fit in fits.values()):
@@ -37,18 +41,22 @@ def shown_fits(results: Results, specification: str) -> dict[str, Fit]:
 
 
 def women(fits: dict[str, Fit]) -> int:
+    """Count the women in all the cohorts' fits."""
     return sum(fit.n for fit in fits.values())
 
 
 def sentences(*each: str) -> str:
+    """Join the sentences that are not empty."""
     return " ".join(filter(None, each))
 
 
 def series_note(results: Results, specification: str = BASELINE) -> str:
+    """Get the dataset's note on its series. The demographic specification uses no series, and has none."""
     return "" if specification == DEMOGRAPHIC else results.settings["series_note"]
 
 
 def simulation_note(results: Results, cells: pd.DataFrame, text: str) -> str:
+    """Write the note of a simulated exhibit: `text`, the Monte Carlo error, the key to any marks, and the series."""
     most = cells["monte_carlo_error"].max()
     noise = f"Monte Carlo errors are in the CSV, and at most {most:.2g}." if most > _EXACT else ""
     doubts = MARKS if cells["mark"].fillna("").ne("").any() else ""

@@ -1,4 +1,4 @@
-"""From a survey: Tables 12 to 14, and the user's scenarios."""
+"""Tables from a survey's counterfactual simulations: Tables 12 to 14, and the user's scenarios."""
 
 from dataclasses import dataclass
 
@@ -32,6 +32,7 @@ class Rises:
 
     @classmethod
     def of(cls, results: Results, frame: str) -> "Rises":
+        """Read the effects from the frame `AT_MEANS` or `OVER_WOMEN`. Raise Unavailable if there are none."""
         shown_fits(results, BASELINE)
         rows = results.frame(
             frame, "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
@@ -55,6 +56,7 @@ class Rises:
 
 
 def table_12(results: Results) -> Table:
+    """Make Table 12: the change in mean conceptions between cohorts, due to coefficients and to covariates."""
     fits = shown_fits(results, BASELINE)
     swaps = results.frame("swaps", "No cohort has a converged fit and women of the ages asked for.")
     shares = results.frames["parity_cells"]
@@ -69,13 +71,11 @@ def table_12(results: Results) -> Table:
 
 
 def table_13(frame: str, results: Results) -> Table:
+    """Make Table 13: the effects of higher wages on lifetime fertility and on the lengths of spells."""
     rises = Rises.of(results, frame)
     cells = rises.lifetime.sort_values("panel", kind="stable")
     cells["measure"] = cells["measure"].replace("children_by_40", f"children_by_{rises.last_age}")
-    if is_swedish(results) and frame == AT_MEANS:
-        keys = ["panel", "measure", "scenario"]
-        theirs = printed(PAPER, "table13").rename(columns={"value": "published"})
-        cells = beside(cells, theirs[[*keys, "published"]], keys)
+    cells = _add_printed_effects(results, frame, cells, "table13", ["panel", "measure", "scenario"])
     text = (
         f"Changes from the base. Panels A and B are at exact age {rises.last_age}, and Panel C is for conceptions "
         f"before {rises.last_age + 1}. {rises.about} There is no verdict. " + results.settings["placebo_note"]
@@ -85,13 +85,11 @@ def table_13(frame: str, results: Results) -> Table:
 
 
 def table_14(frame: str, results: Results) -> Table:
+    """Make Table 14: the effects of higher wages on the rate of third conceptions, by age."""
     rises = Rises.of(results, frame)
     cells = rises.rates.rename(columns={"measure": "effect"}).astype({"age": int})
     cells = cells[cells["effect"].isin(["level", "partial", "total"])]
-    if is_swedish(results) and frame == AT_MEANS:
-        keys = ["age", "scenario", "effect"]
-        theirs = printed(PAPER, "table14").rename(columns={"rate_per_1000": "published"})
-        cells = beside(cells, theirs[[*keys, "published"]], keys)
+    cells = _add_printed_effects(results, frame, cells, "table14", ["age", "scenario", "effect"])
     text = (
         "Third conceptions per 1,000 women. A partial effect changes the hazard in that year of age alone. "
         f"{rises.about} There is no verdict."
@@ -100,7 +98,14 @@ def table_14(frame: str, results: Results) -> Table:
     return Table(cells, ["age"], ["scenario", "effect"], digits=1, note=note, women=rises.women)
 
 
+def _add_printed_effects(results: Results, frame: str, cells: pd.DataFrame, name: str, keys: list[str]) -> pd.DataFrame:
+    """Add the values of Table 13 or 14, which are comparable only with the effects at mean covariates."""
+    theirs = printed(PAPER, name).rename(columns={"value": "published", "rate_per_1000": "published"})
+    return beside(cells, theirs[[*keys, "published"]], keys) if is_swedish(results) and frame == AT_MEANS else cells
+
+
 def scenarios(results: Results) -> Table:
+    """Tabulate the shares by number of conceptions under each of the user's scenarios."""
     cells = results.frame("scenarios", "The config defines no scenario for a specification that converged.")
     text = "Shares by number of conceptions, under the scenarios of the setting counterfactuals.scenarios."
     note = simulation_note(results, cells, text)
