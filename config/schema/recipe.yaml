@@ -76,9 +76,7 @@ properties:
       estimated_above: {$ref: "#/$defs/count"}
       year_alone_above: {$ref: "#/$defs/count"}
       unknown_month: {type: integer, minimum: 1, maximum: 12}
-      date_order: {enum: [dmy, mdy]}
-      first_year: {type: integer}
-      date_origin: {$ref: "#/$defs/origin"}
+      # surveys/options.py adds the reading options for dates here.
   women:
     type: object
     additionalProperties: false
@@ -89,9 +87,7 @@ properties:
         file: {type: string}
         dictionary: {type: string}
         format: {enum: [delimited, fixed, excel, stata, spss, sas, xport, parquet]}
-        encoding: {type: string}
-        decimal: {enum: [".", ","]}
-        sheet: {type: string}
+        # surveys/options.py adds the reading options for a file, such as encoding, here.
         line_length: {$ref: "#/$defs/count"}
         key: {type: [string, array], items: {type: string}, minItems: 1}
         record_type: {$ref: "#/$defs/filter"}

@@ -1,7 +1,7 @@
 """Paths of the packaged files, reading and validation of YAML settings, and atomic writing of results."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -55,22 +55,31 @@ def load_yaml(path: Path) -> dict[str, Any]:
 
 
 @cache
-def _validator(schema: str) -> Any:
+def _validator(schema: str, extend: Callable[[dict[str, Any]], None] | None) -> Any:
     from jsonschema import Draft202012Validator
 
     shared = load_yaml(CONFIG / "schema" / "shared.yaml")
     own = load_yaml(CONFIG / "schema" / f"{schema}.yaml")
+    if extend:
+        extend(own)
     return Draft202012Validator({**own, "$defs": shared | own.get("$defs", {})})
 
 
-def validate(content: Any, schema: str, source: object, prefix: tuple[str, ...] = ()) -> None:
+def validate(
+    content: Any,
+    schema: str,
+    source: object,
+    prefix: tuple[str, ...] = (),
+    extend: Callable[[dict[str, Any]], None] | None = None,
+) -> None:
     """Check `content` against `config/schema/<schema>.yaml`.
 
-    An error names the file `source`, and the setting's path after the keys in `prefix`.
+    An error names the file `source`, and the setting's path after the keys in `prefix`. `extend` first adds to the
+    schema what the code declares, such as the reading options.
     """
     from jsonschema.exceptions import best_match
 
-    error = best_match(_validator(schema).iter_errors(content))
+    error = best_match(_validator(schema, extend).iter_errors(content))
     if error is None:
         return
     place = ".".join(map(str, (*prefix, *error.absolute_path))) or "the top level"

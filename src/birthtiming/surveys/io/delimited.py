@@ -4,12 +4,12 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 from warnings import catch_warnings
 
 import numpy as np
@@ -44,8 +44,9 @@ class _Layout:
     short_rows: int = 0
 
 
-def read_delimited(path: Path, wanted: Wanted, encoding: str | None, decimal: str | None) -> RawTable:
+def read_delimited(path: Path, wanted: Wanted, options: Mapping[str, Any]) -> RawTable:
     """Read the wanted columns, detecting the delimiter, the header row and, unless it is given, the encoding."""
+    encoding, decimal = options.get("encoding"), options.get("decimal")
     guess = encoding or marked_encoding(path)
     warnings = []
     try:

@@ -43,7 +43,7 @@ def read_table(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionar
 
 def _read(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionary: Path | None) -> RawTable:
     has_layout = dictionary is not None or "fields" in options
-    encoding, decimal = options.get("encoding"), options.get("decimal")
+    encoding = options.get("encoding")
     default = "fixed" if has_layout else "delimited"
     kind = options.get("format") or FORMATS.get(Path(plain_name(path)).suffix.lower(), default)
     if kind == "fixed":
@@ -54,11 +54,11 @@ def _read(path: Path, wanted: Wanted, options: Mapping[str, Any], dictionary: Pa
         layout = read_layout(dictionary, encoding, path) if dictionary else Layout(_listed_fields(options["fields"]))
         described = f"{path}, as {dictionary} describes it," if dictionary and dictionary != path else path
         chosen = wanted.choose([name for name, _ in layout.fields], described)
-        return read_fixed_width(path, layout, chosen, options.get("line_length"), encoding)
+        return read_fixed_width(path, layout, chosen, options)
     if kind == "delimited":
-        table = read_delimited(path, wanted, encoding, decimal)
+        table = read_delimited(path, wanted, options)
     else:
-        table = read_package_file(path, kind, wanted, options.get("sheet"), decimal, encoding)
+        table = read_package_file(path, kind, wanted, options)
     if dictionary and not table.labels:  # An IPUMS extract saved as CSV has its labels in the codebook.
         table.labels = {name.lower(): place.labels for name, place in read_dictionary(dictionary) if place.labels}
     return table
@@ -83,9 +83,7 @@ def numbered(template: str, number: int) -> str:
     return template.replace("{nn}", f"{number:02}").replace("{n}", str(number))
 
 
-def read_package_file(
-    path: Path, kind: str, wanted: Wanted, sheet: str | None, decimal: str | None, encoding: str | None
-) -> RawTable:
+def read_package_file(path: Path, kind: str, wanted: Wanted, options: Mapping[str, Any]) -> RawTable:
     """Read and clean an Excel, Stata, SPSS, SAS or Parquet file. `kind` is a key of `_READERS`.
 
     Whatever the library raises for a bad file becomes an InputError.
@@ -93,13 +91,13 @@ def read_package_file(
     with _unpacked(path) as plain, catch_warnings(action="ignore"):
         try:
             with watched(f"reading {path.name}", at_once=plain.stat().st_size > LARGE_FILE):
-                table = _READERS[kind](Request(plain, path, wanted, sheet, encoding))
+                table = _READERS[kind](Request(plain, path, wanted, options))
         except InputError:
             raise
         except Exception as error:  # Each library has its own errors for a damaged file, and some leak others.
             if isinstance(error, UnicodeError) or "encoding" in str(error):
                 raise InputError(
-                    f"{path} holds text that is not in {encoding or 'the encoding that it declares'}. "
+                    f"{path} holds text that is not in {options.get('encoding') or 'the encoding that it declares'}. "
                     "Give its encoding with --encoding (encoding), such as cp1252."
                 ) from None
             raise InputError(
@@ -114,7 +112,7 @@ def read_package_file(
         )
         for name, calendar in table.calendars.items()
     }
-    return tidy(table, path, decimal)
+    return tidy(table, path, options.get("decimal"))
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,8 +86,15 @@ class Request:
     plain: Path  # The uncompressed file.
     path: Path  # The file as the user named it, for messages.
     wanted: Wanted
-    sheet: str | None
-    encoding: str | None
+    options: Mapping[str, Any]  # The keys of a recipe's table, with the user's reading options over them.
+
+    @property
+    def sheet(self) -> str | None:
+        return self.options.get("sheet")
+
+    @property
+    def encoding(self) -> str | None:
+        return self.options.get("encoding")
 
     def library(self, module: str, extra: str) -> ModuleType:
         """Import an optional dependency, or raise an InputError that says which extra to install."""

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,14 +31,12 @@ _PLAIN_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 _END_OF_FILE = b"\x1a"  # Ctrl-Z, with which DOS ended a text file.
 
 
-def read_fixed_width(
-    path: Path, layout: Layout, chosen: Mapping[int, str], line_length: int | None = None, encoding: str | None = None
-) -> RawTable:
+def read_fixed_width(path: Path, layout: Layout, chosen: Mapping[int, str], options: Mapping[str, Any]) -> RawTable:
     """Read the chosen fields of a fixed-width file, and check that the layout fits the file.
 
-    `chosen` maps positions in `layout.fields` to column names. `line_length` is the recipe's, if it gives one.
+    `chosen` maps positions in `layout.fields` to column names. `options` may give `encoding` and `line_length`.
     """
-    encoding = data_encoding(path, encoding)
+    encoding, line_length = data_encoding(path, options.get("encoding")), options.get("line_length")
     scan = _Scan(path, layout, chosen, line_length, encoding, by_character=False)
     # Stata counts columns in bytes, but a file saved again as UTF-8 has them in characters.
     if encoding in (None, "utf-8") and any(line.fits_only_by_character() for line in scan.fixed.values()):
