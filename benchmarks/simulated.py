@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from birthtiming.histories.dates.month_codes import month_code
-from birthtiming.models.birth_process.baseline_hazard import FORMS
+from birthtiming.models.birth_process.duration_forms import parse_form
 from birthtiming.models.birth_process.simulate import draw_births as draw_process
 from birthtiming.models.birth_process.specification import Model
 from birthtiming.models.coale_mcneil.schedule import draw_ages
@@ -86,7 +86,7 @@ def with_first_births(women, rng, effect=FIRST_BIRTHS["mean.x"]):
 
 
 def process_model(form, **options):
-    powers = FORMS.get(form, form)
+    powers = parse_form(form).powers
     return Model(dict.fromkeys((1, 2, 3), "x"), powers, terms=dict.fromkeys((1, 2, 3), ("Intercept", "x")), **options)
 
 

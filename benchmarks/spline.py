@@ -51,7 +51,7 @@ def log_hazard_weights(model):
     """Of the coefficients, for a woman born in BORN_YEAR whose other covariates are nil."""
     rows = []
     for j, months in MONTHS.items():
-        for terms in model.form(j).terms(np.array(months) / 100):
+        for terms in model.build_form(j).evaluate_terms(np.array(months) / 100):
             values = {"Intercept": 1, "born_year": BORN_YEAR} | dict(zip(model.duration_names, terms, strict=True))
             rows.append([values.get(name, 0) * (transition == j) for transition, name in model.keys])
     return np.array(rows)

@@ -70,7 +70,7 @@ def test_a_covariate_that_only_mothers_have_leaves_the_first_transition_whole():
     assert (fit.status, fit.n) == ("ok", alone.n)
     np.testing.assert_allclose(fit.estimates[1], alone.estimates[1], rtol=1e-5)
     mothers = WOMEN["birth_1"][ROW % 10 == 0].count()
-    assert says(fit.warnings, "no first_age", f"only to transition 1: {mothers}")
+    assert says(fit.warnings, f"{mothers} women who reached transition 2 have no first_age", "only to transition 1")
     assert "cannot be predicted" in fit.test(frame)["status"].iloc[-1]
     with pytest.raises(bt.InputError, match="no scenario"):
         fit.counterfactual(frame, scale={"first_age": 1.1})

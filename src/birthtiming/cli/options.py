@@ -3,6 +3,7 @@
 from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
 from typing import Any
 
+from birthtiming.models.birth_process.duration_forms import describe_forms
 from birthtiming.surveys.options import OPTIONS, SHARED_FLAGS, Option
 
 _EXAMPLE = "birthtiming read example > example.csv"
@@ -191,12 +192,7 @@ def _life_table(sub: ArgumentParser) -> None:
 def _birth_process(sub: ArgumentParser) -> None:
     sub.add_argument("--covariates", metavar="F", action="append", help=f"{_FORMULA}; '2=F' is for transition 2 alone")
     sub.add_argument("--transitions", type=int, metavar="N", help="how many conceptions (default: 3)")
-    sub.add_argument(
-        "--duration",
-        metavar="FORM",
-        help="exponential, weibull (default), gompertz, quadratic, Box-Cox powers such as 0,1, or spline. The spline "
-        "fits real women best with --no-stayers --covariates 'bdur1 + bdur2 + born_year'",
-    )
+    sub.add_argument("--duration", metavar="FORM", help=describe_forms())
     sub.add_argument("--knots", type=int, metavar="N", help="of the spline, in each transition (default: 6)")
     sub.add_argument("--no-stayers", dest="stayers", action="store_false", help="no stayers: all conceive in the end")
     sub.add_argument(

@@ -75,7 +75,7 @@ def draw_women(size: int, differ: bool, rng: np.random.Generator) -> Histories:
 
 
 def _options_of(model: Model) -> dict[str, Any]:
-    form = {"duration": "spline", "knots": model.spline_knots} if model.spline_knots else {"duration": model.powers}
+    form = model.duration_form.to_arguments()
     shared = {name: getattr(model, name) for name in ("stayers", "start_age", "pause", "age_clock")}
     return {"covariates": dict(model.formulas), "series": list(model.series), **form, **shared}
 

@@ -8,7 +8,9 @@ from typing import Any
 import yaml
 
 from birthtiming.errors import InputError, suggest
+from birthtiming.models.birth_process.duration_forms import parse_form
 from birthtiming.resources import CONFIG, load_yaml, validate
+from birthtiming.surveys.options import add_to_config_schema
 
 LOCAL = Path("config/config.yaml")
 STEPS = ("fit", "tests", "counterfactuals", "exhibits")
@@ -48,7 +50,8 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     source = f"The config ({LOCAL}, --configfile or --config)"
     for key in config.keys() - {*load_yaml(CONFIG / "config.yaml"), *known_papers()}:
         raise InputError(f"{source} has no setting '{key}'. {suggest(key, config.keys() - {key})}")
-    validate({key: value for key, value in config.items() if key not in known_papers()}, "config", source)
+    general = {key: value for key, value in config.items() if key not in known_papers()}
+    validate(general, "config", source, extend=add_to_config_schema)
     for paper in (
         *config["papers"],
         *(paper for survey in config["own_surveys"].values() for paper in survey.get("papers", ())),
@@ -92,3 +95,14 @@ def _validate_paper(paper: str, settings: Any, source: str) -> None:
             places[(*place, "subgroups", name)] = subgroup or {}
     for place, owner in places.items():
         validate(owner, paper, source, (paper, *place))
+        _validate_durations(owner, source, (paper, *place))
+
+
+def _validate_durations(settings: Mapping[str, Any], source: str, place: tuple[str, ...]) -> None:
+    """Check each specification's duration form against the birth process's list, which no schema repeats."""
+    for name, specification in settings.get("fit", {}).get("specifications", {}).items():
+        if "duration" in (specification or {}):
+            try:
+                parse_form(specification["duration"])
+            except InputError as error:
+                raise InputError(f"{source}, at {'.'.join(place)}.fit.specifications.{name}.{error}") from None
