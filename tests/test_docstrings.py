@@ -2,9 +2,9 @@
 
 import doctest
 import inspect
-import re
 
 import pytest
+from numpydoc.docscrape import NumpyDocString
 
 import birthtiming as bt
 
@@ -35,9 +35,8 @@ def documented():
 DOCUMENTED = documented()
 
 
-def explained(text):
-    """The names before the colon, in lines such as "seed, threads: for those replicates"."""
-    return {name for names in re.findall(r"^(\w+(?:, \w+)*): \S", text, re.MULTILINE) for name in names.split(", ")}
+def explained(parameters):
+    return {name.strip(" *\\") for each in parameters if each.type and each.desc for name in each.name.split(",")}
 
 
 @pytest.mark.parametrize("name", DOCUMENTED)
@@ -45,7 +44,9 @@ def test_a_docstring_explains_every_argument_and_has_an_example_that_runs(name, 
     member = DOCUMENTED[name]
     text = inspect.getdoc(member) or ""
     if inspect.isfunction(member):
-        assert set(inspect.signature(member).parameters) - {"self"} == explained(text)
+        parsed, signature = NumpyDocString(text), inspect.signature(member)
+        assert set(signature.parameters) - {"self"} == explained(parsed["Parameters"])
+        assert len(parsed["Summary"]) == 1 and (parsed["Returns"] or signature.return_annotation is None)
     monkeypatch.chdir(tmp_path)
     examples, report = doctest.DocTestParser().get_doctest(text, {}, name, None, None), []
     failed, attempted = doctest.DocTestRunner(verbose=False).run(examples, out=report.append)

@@ -1,10 +1,11 @@
 """Writes docs/functions.md from the docstrings. With --check, only says whether it is up to date."""
 
 import inspect
-import re
 import sys
 from collections.abc import Iterator
 from typing import Any
+
+from numpydoc.docscrape import NumpyDocString, Parameter
 
 import birthtiming as bt
 from birthtiming.resources import WORKFLOW
@@ -24,7 +25,6 @@ SECTIONS = {
     "Tables": ("write_table", "side_by_side"),
     "Errors": ("InputError",),
 }
-ARGUMENT = re.compile(r"( *)(\w+(?:, \w+)*): (\S.*)")
 
 
 def signature(name: str, function: Any) -> str:
@@ -34,26 +34,26 @@ def signature(name: str, function: Any) -> str:
     return f"`{name}{given.replace(parameters=bare, return_annotation=given.empty)}`"
 
 
-def paragraph(text: str) -> str:
-    if text.startswith(">>>"):
-        return f"```pycon\n{text}\n```"
-    lines = []
-    for line in text.splitlines():
-        if (found := ARGUMENT.fullmatch(line)) and found[2][0].islower():
-            names = ", ".join(f"`{name}`" for name in found[2].split(", "))
-            lines.append(f"{'  ' * bool(found[1])}- {names}: {found[3]}")
-        elif re.match(r"[A-Z][\w -]+: ", line) and "\n    " in text:  # A model, with its own options below it.
-            lines.append(f"- {line}")
-        else:
-            lines.append(f"  {line.strip()}" if line.startswith(" ") else line)
-    return "\n".join(lines)
+def list_item(each: Parameter) -> str:
+    """Return an argument, attribute or result as an item of a list, with any list of its own inside it."""
+    names = ", ".join(f"`{name.strip()}`" for name in each.name.split(","))
+    title = f"{names} ({each.type})" if each.name and each.type else names if each.name else f"`{each.type}`"
+    text = "\n".join(f"  {line}".rstrip() for line in each.desc).strip()
+    return f"- {title}: {text}" if text else f"- {title}"
 
 
 def entry(name: str, member: Any, depth: int) -> Iterator[str]:
     yield f"{'#' * depth} {name}"
     if inspect.isfunction(member):
         yield signature(name, member)
-    yield from map(paragraph, (inspect.getdoc(member) or "").split("\n\n"))
+    parsed = NumpyDocString(inspect.getdoc(member) or "")
+    yield from ("\n".join(parsed[section]) for section in ("Summary", "Extended Summary") if parsed[section])
+    for section in ("Parameters", "Attributes", "Returns", "Raises"):
+        if parsed[section]:
+            yield f"**{section}**\n\n" + "\n".join(map(list_item, parsed[section]))
+    for section in ("Notes", "References", "Examples"):
+        for text in filter(None, "\n".join(parsed[section]).split("\n\n")):
+            yield f"```pycon\n{text}\n```" if text.startswith(">>>") else text
     if member in (bt.Estimates, bt.Fit, bt.Histories):
         for own in member.__dir__(None):
             inner = getattr(member, own, None)
