@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ import yaml
 
 import birthtiming as bt
 from birthtiming.cli.options import parser
-from birthtiming.models.birth_process.baseline_hazard import bends
+from birthtiming.models.birth_process.duration_forms import NaturalSpline
 from birthtiming.resources import WORKFLOW, validate
 from birthtiming.workflow.plan.config import load_config
 
@@ -96,7 +97,20 @@ def test_configs_and_recipes(page):
             load_config(content)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("name", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_every_source_file_that_a_contributor_is_sent_to_exists(name):
+    folders = ("src", "tests", "tools", "benchmarks")
+    files = [path.as_posix() for folder in folders for path in (WORKFLOW / folder).rglob("*.py*")]
+    named = set(re.findall(r"`([\w/]+\.pyx?)`", (WORKFLOW / name).read_text())) - {"setup.py"}
+    assert named and [each for each in named if not any(file.endswith(f"/{each}") for file in files)] == []
+
+
+def test_the_citation_names_this_version():
+    project = tomllib.loads((WORKFLOW / "pyproject.toml").read_text())["project"]
+    assert yaml.safe_load((WORKFLOW / "CITATION.cff").read_text())["version"] == project["version"]
+
+
+@pytest.mark.parametrize("page", [*PAGES, WORKFLOW / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_links(page):
     assert [
         link for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()) if not (page.parent / link).exists()
@@ -132,7 +146,8 @@ def test_the_splines_formula_spans_the_kernels_curves():
     knots, x = np.array([8.0, 15, 24, 40, 90]), np.linspace(0, 6, 50)
     cubes = np.maximum(x[:, None] - np.log(knots), 0) ** 3
     d = (cubes[:, :-1] - cubes[:, -1:]) / np.log(knots[-1] / knots[:-1])
-    basis, ours = np.column_stack([np.ones(50), x, d[:, :-1] - d[:, -1:]]), bends(np.exp(x), knots.tolist())
+    basis = np.column_stack([np.ones(50), x, d[:, :-1] - d[:, -1:]])
+    ours = NaturalSpline(knots=tuple(knots)).evaluate_extra_terms(np.exp(x))
     np.testing.assert_allclose(basis @ np.linalg.lstsq(basis, ours)[0], ours, atol=1e-9)
 
 

@@ -212,7 +212,7 @@ def test_pooled_surveys_that_differ_in_a_column():
     married = WOMEN.assign(married=WOMEN["birth_1"] - 12, x=WOMEN.index % 2)
     assert says(bt.fit_life_table([married, other], order=2).flags, "undated marriage")
     assert says(bt.fit_coale_mcneil([married, other], mean="x").warnings, "has no x")
-    with pytest.raises(bt.InputError, match=r"x is numbers in .*text or labels"):
+    with pytest.raises(bt.InputError, match=r"x is numeric in .*text or labels"):
         bt.fit_coale_mcneil([married, other.assign(x=np.resize(["no", "yes"], len(other)))], mean="x")
 
 

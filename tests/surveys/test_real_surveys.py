@@ -96,9 +96,8 @@ def test_the_dhs_model_file_gives_the_direct_total_fertility_of_demogsurv(real_f
     total = sum(60 * (weight * (group == at)).sum() / (weight * (lived == at)).sum() for at in range(3, 10))
     assert total == pytest.approx(4.718102, abs=1e-6)
     assert (np.nan_to_num(np.diff(histories.births)) >= 0).all()
-    assert (
-        "strata with one PSU, centred on the grand mean: 1" in birthtiming.fit_life_table(histories, order=2).warnings
-    )
+    warnings = birthtiming.fit_life_table(histories, order=2).warnings
+    assert any(warning.startswith("1 stratum has only one PSU. Such a PSU is centred") for warning in warnings)
 
 
 @pytest.mark.parametrize(("name", "weight"), [("cps_00160.xml", "ASECWT"), ("cps_00361.xml", "WTFINL")])

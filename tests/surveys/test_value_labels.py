@@ -50,7 +50,7 @@ def test_the_reference_is_the_first_label_in_the_alphabet_unless_the_formula_cho
         chosen = bt.fit_coale_mcneil(histories, mean=f"C(wealth, reference={reference})").estimates["mean"]
         assert list(chosen.index) == ["Intercept", "C(wealth)[T.middle]", "C(wealth)[T.affluent]"]
         assert chosen.iloc[2] == pytest.approx(-default.iloc[1], abs=1e-5)
-    with pytest.raises(bt.InputError, match="reference 'rich' is no category"):
+    with pytest.raises(bt.InputError, match="reference 'rich' is not a category"):
         bt.fit_coale_mcneil(histories, mean="C(wealth, reference='rich')")
 
 

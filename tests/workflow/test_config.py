@@ -70,7 +70,6 @@ def test_a_fit_depends_on_all_that_it_imports_and_on_no_other_model_or_style(pap
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     declared = closure(*modules)
     assert {name.removeprefix("birthtiming.") for name in loaded if name.startswith("birthtiming.")} <= set(declared)
-    assert {name.split(".")[1] for name in declared if name.startswith("models.") and name.count(".") == 2} == {
-        Plan({}).config[paper]["model"]
-    }
+    folders = {name.split(".")[1] for name in declared if name.startswith("models.")}
+    assert folders - {"base", "postestimation"} == {Plan({}).config[paper]["model"]}
     assert not [name for name in declared if name.startswith("plotting")]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from birthtiming.plotting.draw import draw
+from birthtiming.plotting.draw import draw, draw_card
 from birthtiming.plotting.style import SIMULATED, save
-from birthtiming.plotting.thumbnail import draw_card
 from birthtiming.report.exhibit import EVIDENCE, LEAD, OWN, Exhibit, Table
 from birthtiming.report.replication.claim_figures import draw_claims
 
