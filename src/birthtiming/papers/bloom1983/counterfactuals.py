@@ -7,7 +7,7 @@ import pandas as pd
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort, decompose
-from birthtiming.papers.bloom1983.exhibits.back_test import back_test
+from birthtiming.papers.bloom1983.back_test import back_test
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.bloom1983.samples import ON_MEAN, ON_MEAN_AND_E, Samples
 from birthtiming.papers.jobs import Analysis, Frames

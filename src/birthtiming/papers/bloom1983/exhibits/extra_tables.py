@@ -6,7 +6,7 @@ import pandas as pd
 from birthtiming.models.coale_mcneil.back_test import MISS, miss_of
 from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT
 from birthtiming.models.coale_mcneil.schedule import cumulative
-from birthtiming.papers.bloom1983.exhibits.back_test import NOT_AVAILABLE
+from birthtiming.papers.bloom1983.back_test import NOT_AVAILABLE
 from birthtiming.papers.bloom1983.exhibits.select_fits import shown_fits
 from birthtiming.papers.bloom1983.hypothesis_tests import GOODNESS_OF_FIT
 from birthtiming.papers.bloom1983.samples import PAPER, PLAIN

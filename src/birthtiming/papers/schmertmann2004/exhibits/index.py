@@ -4,8 +4,7 @@ from functools import partial
 
 from birthtiming.papers.claims import claims_entries
 from birthtiming.papers.results import Entry, Maker
-from birthtiming.papers.schmertmann2004 import vital_statistics
-from birthtiming.papers.schmertmann2004.exhibits import extra_tables, figures, tables
+from birthtiming.papers.schmertmann2004.exhibits import extra_tables, figures, tables, vital_statistics
 from birthtiming.papers.schmertmann2004.exhibits.errata import slips
 from birthtiming.papers.schmertmann2004.hypothesis_tests import BIRTHS, PARITIES
 from birthtiming.papers.schmertmann2004.published import PAPER
