@@ -8,7 +8,7 @@ import pytest
 
 from birthtiming.papers.claims import outcome_of
 from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.claims import Surfaces, find
+from birthtiming.papers.schmertmann2004.contrasts import Surfaces, find
 from birthtiming.papers.schmertmann2004.published import dates_asked_in_turn
 from birthtiming.report.replication.claims import judge
 from support.claims import check_with_no_effect, expected_of, listed, verdict

@@ -12,8 +12,7 @@ from birthtiming.flags import Reason
 from birthtiming.models.life_table.compare_curves import difference_within, stratum_weights
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.ford1981.comparison_groups import Readings, subgroup_and_key
-from birthtiming.papers.ford1981.exhibits.curve_cells import population
-from birthtiming.papers.ford1981.published import CURVE, formula_error, named, probabilities
+from birthtiming.papers.ford1981.published import CURVE, formula_error, named, population, probabilities
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, PAPER, period_group
 from birthtiming.papers.published import printed
 from birthtiming.report.exhibit import Unavailable

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from birthtiming.papers.ford1981.samples import PAPER
+from birthtiming.papers.ford1981.samples import ALL, PAPER
 from birthtiming.papers.published import printed
 
 CURVE = ["population", "group", "birth_order", "age_group"]
@@ -26,3 +26,7 @@ def formula_error(probability: pd.Series, women: pd.Series, population: pd.Serie
     """Appendix I's standard error. `women` is in persons."""
     constants = population.map({name: constant(name) for name in population.unique()}).astype(float)
     return (constants * probability * (1 - probability) / women) ** 0.5
+
+
+def population(subgroup: str) -> str:
+    return "all_races" if subgroup == ALL else subgroup

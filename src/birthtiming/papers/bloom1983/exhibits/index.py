@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from birthtiming.papers.bloom1983 import completed_cohorts
-from birthtiming.papers.bloom1983.exhibits import extra_tables, figures, tables
+from birthtiming.papers.bloom1983.exhibits import extra_tables, figures, population_tables, tables
 from birthtiming.papers.bloom1983.exhibits.errata import slips
 from birthtiming.papers.bloom1983.samples import PAPER
 from birthtiming.papers.claims import claims_entries
@@ -21,7 +20,7 @@ ENTRIES = [
         "Table I",
         "The Coale-McNeil model without covariates",
         tables.table_1,
-        from_population=completed_cohorts.table_1,
+        from_population=population_tables.table_1,
     ),
     Entry(
         "table_2", "Table II", "With covariates, mothers only (the NSFG's layout)", partial(tables.covariate_table, 2)
@@ -45,7 +44,7 @@ ENTRIES = [
         "extra_completed",
         "Added",
         "Projected childlessness, and the completed cohorts",
-        from_population=completed_cohorts.figure,
+        from_population=population_tables.figure,
     ),
     Entry("extra_unprinted_fits", "Added", "Race alone, and covariates on sigma", tables.unprinted_fits),
     Entry("extra_nested_tests", "Added", "Likelihood-ratio and Wald tests", extra_tables.nested_tests),

@@ -9,8 +9,8 @@ import pandas as pd
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.life_table.cohort_curve import HANDFUL
 from birthtiming.models.life_table.postestimation import rests_on_enough
-from birthtiming.papers.ford1981.published import CURVE, formula_error, named, probabilities
-from birthtiming.papers.ford1981.samples import ALL, PAPER, Key, printed_months
+from birthtiming.papers.ford1981.published import CURVE, formula_error, named, population, probabilities
+from birthtiming.papers.ford1981.samples import PAPER, Key, printed_months
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results, mark_of
 from birthtiming.report.columns import FEW_WOMEN
@@ -19,10 +19,6 @@ from birthtiming.report.replication.placebo_tests import Correlations, correlati
 
 THOUSANDS, SAMPLE = "women (thousands)", "women in the sample"
 _UNRELIABLE = 0.25
-
-
-def population(subgroup: str) -> str:
-    return "all_races" if subgroup == ALL else subgroup
 
 
 def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:

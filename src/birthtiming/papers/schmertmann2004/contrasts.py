@@ -1,0 +1,202 @@
+"""Schmertmann, Swicegood and Bean's claims, as contrasts of the groups' fitted rates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from birthtiming.errors import NotEstimable
+from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.reference_period import Window
+from birthtiming.histories.subgroups import select
+from birthtiming.histories.table import SURVEY, Histories
+from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.base.subfits import Part
+from birthtiming.models.poisson_qs.time_series import Surface
+from birthtiming.models.rates.births_and_exposure import Women
+from birthtiming.models.rates.fit import count_rates
+from birthtiming.models.rates.periods_and_ages import RATE, Layout
+from birthtiming.papers.claims import Finding
+from birthtiming.papers.jobs import Analysis
+from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
+from birthtiming.papers.schmertmann2004.fits import FORMS, MODEL, fit_with, thinned
+from birthtiming.papers.schmertmann2004.published import LABELS, dates_asked_in_turn, error_scale
+from birthtiming.papers.schmertmann2004.rate_series import (
+    NCHS_GROUPS,
+    official_mean_ages,
+    printed_surfaces,
+    vital_statistics,
+)
+from birthtiming.report.exhibit import Unavailable
+from birthtiming.report.replication.claims import Test
+
+_FITTED, _DIRECT, _PRINTED = "fitted", "direct", "printed"
+_AS_IN_TABLE_1 = "as in Table 1"
+_PROSE_ROUNDING = 0.1
+_OLDEST_DIRECT = 39  # A survey of women to 44 sees this age in all of the six years before it.
+
+
+class Side(NamedTuple):
+    sign: int
+    group: str
+    years: Sequence[int]  # The first and the last.
+    dated: str = ""  # The births whose dates are kept, if others are hidden.
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """A `test` of conclusions.yaml."""
+
+    measure: str
+    groups: Sequence[str]
+    years: Sequence[int]
+    minus_years: Sequence[int] = ()
+    against_nchs: bool = False
+    dated: str = ""
+    model: Mapping[str, Any] = field(default_factory=dict)
+    surveys: Sequence[str] = ()
+    rates: str = _FITTED
+    size_from: str = ""
+
+    @property
+    def sides(self) -> list[Side]:
+        first = Side(1, self.groups[0], self.years, self.dated)
+        if len(self.groups) == 1 and not (self.minus_years or self.dated):
+            return [first]
+        return [first, Side(-1, self.groups[-1], self.minus_years or self.years)]
+
+
+class Surfaces:
+    """One dataset's surfaces. One that was not saved is fitted when it is first asked for."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self.subgroups = {each["group"]: name for name, each in analysis.fit_settings.items()}
+        self._made: dict[str, Surface] = {}
+
+    def women(self, group: str, surveys: Sequence[str] = ()) -> Histories:
+        if group not in self.subgroups or not self.analysis.fits[self.subgroups[group]][MAIN].fitted:
+            raise Unavailable(f"This dataset has no fit for the group '{LABELS[group]}'.")
+        women = self.analysis.histories[self.subgroups[group]]
+        if surveys and not (women.has(SURVEY) and set(surveys) < set(women.frame[SURVEY])):
+            raise Unavailable(f"It needs a pool that holds {' and '.join(surveys)}, and other surveys.")
+        return select(women, {SURVEY: list(surveys)}) if surveys else women
+
+    def of(self, contrast: Contrast, side: Side) -> Surface:
+        key = str((side.group, side.dated, contrast.rates, contrast.model, contrast.surveys))
+        if key not in self._made:
+            self._made[key] = (
+                printed_surfaces()[side.group] if contrast.rates == _PRINTED else self._fit(contrast, side)
+            )
+        return self._made[key]
+
+    def _fit(self, contrast: Contrast, side: Side) -> Surface:
+        women, subgroup = self.women(side.group, contrast.surveys), self.subgroups[side.group]
+        if side.dated:
+            if women.gap_by_design.any():
+                raise Unavailable("It needs complete histories.")
+            women = women.subset(~women.incomplete)
+            asked = {form: count for count, form in FORMS.items()} | {_AS_IN_TABLE_1: dates_asked_in_turn(len(women))}
+            women = thinned(women, asked[side.dated])
+        saved = {} if contrast.model or contrast.surveys else self.analysis.fits[subgroup]
+        settings = {**self.analysis.fit_settings[subgroup], **contrast.model}
+        if contrast.surveys:  # They may not reach back as far as the pool does.
+            settings["years"] = None
+        fit = saved.get(Refit(Change.DATED, side.dated).name if side.dated else MAIN)
+        fit = fit or attempt(MODEL, fit_with, women, settings, settings["knots"])
+        if not fit.fitted:
+            raise Unavailable(f"The group '{LABELS[side.group]}' could not be fitted: {fit.status}")
+        return Surface.fitted(fit, women)
+
+
+def find(surfaces: Surfaces, test: Test) -> Finding:
+    contrast = Contrast(**test)
+    sides, measure = contrast.sides, contrast.measure
+    if contrast.rates == _DIRECT:
+        direct = [_direct(surfaces.women(side.group), side, measure) for side in sides]
+        return Finding(_signed_sum(sides, direct, same_survey=True))
+    fitted = [surfaces.of(contrast, side) for side in sides]
+    # Two sides of the same span must have the same years.
+    years = [_years(side, [own] if contrast.minus_years else fitted) for side, own in zip(sides, fitted, strict=True)]
+    means = [_mean(surface, measure, own) for surface, own in zip(fitted, years, strict=True)]
+    gap = _signed_sum(sides, means, same_survey=contrast.rates != _PRINTED)
+    if contrast.against_nchs:
+        official = sum(
+            side.sign * _official(side.group, measure).reindex(own).mean(skipna=False)
+            for side, own in zip(sides, years, strict=True)
+        )
+        gap = gap.predicted(gap.labels, gap.point - official, np.eye(1))
+    spans = " against ".join(dict.fromkeys(map(_in_words, years)))
+    if contrast.rates == _PRINTED:
+        return Finding(gap, f"It rests on {spans}. Its error is that of the table's rounding.")
+    size_error = _error_of_the_size(surfaces, contrast, means) if contrast.size_from else np.nan
+    return Finding(gap, f"It rests on {spans}, which the sample observes in full.", size_error=size_error)
+
+
+def _signed_sum(sides: Sequence[Side], values: Sequence[Estimates], same_survey: bool) -> Estimates:
+    stacked = Estimates.stack(dict(enumerate(values)), "side", same_survey)
+    return stacked.contrast("side", {at: side.sign for at, side in enumerate(sides)})
+
+
+def _error_of_the_size(surfaces: Surfaces, contrast: Contrast, means: Sequence[Estimates]) -> float:
+    """That of a simple random sample of the paper's size, and that of its rounding."""
+    fits = surfaces.analysis.fits
+    ours, printed = {group: fits[name][MAIN].n for group, name in surfaces.subgroups.items()}, printed_surfaces()
+    variance = 0.0
+    for side, mean in zip(contrast.sides, means, strict=True):
+        rounding = _PROSE_ROUNDING / np.sqrt(12)
+        if contrast.size_from == "table":  # It has no native-born.
+            surface = printed.get(side.group, printed["ALL"])
+            rounding = _mean(surface, contrast.measure, _years(side, [surface])).errors.item()
+        variance += (mean.simple_errors.item() * error_scale(side.group, ours)) ** 2 + rounding**2
+    return float(np.sqrt(variance))
+
+
+def _direct(women: Histories, side: Side, measure: str) -> Estimates:
+    """From the surveys that see all the ages in all the years. An immigrant counts from her arrival."""
+    layout = Layout(Window(side.years[0] - 3, side.years[1] + 2, in_years=True), max_age=_OLDEST_DIRECT)
+    if women.has(SURVEY):
+        eldest = women.frame.groupby(SURVEY)["born"].transform("min").to_numpy()
+        women = women.subset(year_of(eldest) <= layout.window.first - _OLDEST_DIRECT)
+    try:
+        fit = count_rates(Women.of(women, layout, after_arrival=True))
+    except NotEstimable as reason:
+        raise Unavailable(str(reason)) from None
+    rates = Part(fit, {}, {}, women).coefficients.select(measure=RATE)
+    middles = np.array([(ages.start + ages.stop) / 2 for ages in layout.age_groups])
+
+    def summary(values: np.ndarray) -> np.ndarray:
+        return values @ layout.widths if measure == "tfr" else values @ middles / values.sum()
+
+    return rates.through(summary, pd.DataFrame({"measure": [measure]}))
+
+
+def _official(group: str, measure: str) -> pd.Series:
+    """By year."""
+    if measure == "mean_age":
+        return official_mean_ages(NCHS_GROUPS[group])
+    return vital_statistics(NCHS_GROUPS[group]).query("measure == @measure").set_index("year")["ours"]
+
+
+def _years(side: Side, surfaces: Sequence[Surface]) -> np.ndarray:
+    first, last = side.years
+    years = np.arange(first, last + 1)
+    for surface in surfaces:
+        years = np.intersect1d(years, surface.years[surface.complete])
+    if not len(years):
+        span = str(first) if first == last else f"any year of {first}-{last}"
+        raise Unavailable(f"The sample does not observe all the childbearing ages in {span}.")
+    return years
+
+
+def _mean(surface: Surface, measure: str, years: np.ndarray) -> Estimates:
+    by_year = surface.measures().select(measure=measure, year=years.tolist())
+    return by_year.combined(pd.DataFrame({"measure": [measure]}), np.full((1, len(years)), 1 / len(years)))
+
+
+def _in_words(years: np.ndarray) -> str:
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return " and ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
