@@ -62,14 +62,10 @@ def _of_one_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: floa
     younger = int(np.floor(age - 0.5))
     towards_older = age - 0.5 - younger
     weights = {younger: 1 - towards_older, younger + 1: towards_older}
-    shares = np.sum(
-        [
-            weight * (row(cohort + completed, completed) + row(cohort + completed + 1, completed)) / 2
-            for completed, weight in weights.items()
-            if weight
-        ],
-        axis=0,
-    )
+    shares = np.zeros(1)
+    for completed, weight in weights.items():
+        if weight:
+            shares = shares + weight * (row(cohort + completed, completed) + row(cohort + completed + 1, completed)) / 2
     return np.append(shares, 1 - shares.sum())
 
 

@@ -1,6 +1,6 @@
 """The papers' printed numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -35,13 +35,3 @@ def beside(ours: pd.DataFrame, theirs: pd.DataFrame, keys: Sequence[str]) -> pd.
 def rounded(values: pd.Series, unit: ArrayLike) -> Estimates:
     """Printed numbers, labelled by their index. Rounding to `unit` leaves each an error that is uniform over it."""
     return independent(values.index.to_frame(index=False), values, np.asarray(unit) / np.sqrt(12))
-
-
-def from_rounded(
-    function: Callable[[np.ndarray], np.ndarray], values: np.ndarray, unit: np.ndarray | float
-) -> tuple[np.ndarray, np.ndarray]:
-    """A function of printed numbers, and the standard error that their rounding to `unit` gives it."""
-    inputs = rounded(pd.Series(values, dtype=float), unit)
-    result = np.asarray(function(inputs.point))
-    errors = inputs.through(function, pd.DataFrame({"output": range(result.size)})).errors
-    return result, errors.reshape(result.shape)

@@ -49,9 +49,8 @@ class Results:
     def first_failure(self) -> str:
         """Why nothing was fitted, if nothing was."""
         fits = [fit for group in self.fits.values() for fit in group.values()]
-        return (
-            "" if not fits or any(fit.fitted for fit in fits) else fits[0].status.capitalize()[:1] + fits[0].status[1:]
-        )
+        status = "" if not fits or any(fit.fitted for fit in fits) else fits[0].status
+        return status[:1].upper() + status[1:]
 
 
 Maker = Callable[[Results], Table]
@@ -82,9 +81,8 @@ def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> lis
     exhibits = []
     for entry in entries:
         exhibit = Exhibit(paper, entry.name, entry.label, entry.title, results.dataset, results.title, evidence)
-        exhibit = replace(exhibit, lead_panel=entry.lead_panel)
-        if entry.with_population or evidence == "population":
-            exhibit = replace(exhibit, release=release)
+        reads_population = entry.with_population or evidence == "population"
+        exhibit = replace(exhibit, lead_panel=entry.lead_panel, release=release if reads_population else "")
         try:
             exhibits.append(_with_table(exhibit, entry.maker(results.evidence)(results), results))
         except Unavailable as reason:

@@ -12,29 +12,11 @@ from birthtiming.models.coale_mcneil.goodness_of_fit import schedules
 from birthtiming.models.coale_mcneil.postestimation import tests
 from birthtiming.models.postestimation.compare import compare
 from birthtiming.papers.bloom1983.fit_names import CohortFit
-from birthtiming.papers.bloom1983.samples import (
-    ON_ALL_THREE,
-    ON_MEAN,
-    ON_MEAN_AND_E,
-    ON_MEAN_AND_SD,
-    PLAIN,
-    RACE_ALONE,
-    Samples,
-    bounds,
-    cohort_held,
-)
+from birthtiming.papers.bloom1983.samples import NESTED_PAIRS, PLAIN, Samples, bounds, cohort_held
 from birthtiming.papers.jobs import Analysis, Frames
 
 GOODNESS_OF_FIT = "goodness of fit"
 _TITLES = {"fit": GOODNESS_OF_FIT, "homogeneity": "homogeneity of cohorts"}
-# The smaller specification, then the larger.
-_NESTED = (
-    (PLAIN, RACE_ALONE),
-    (PLAIN, ON_MEAN),
-    (ON_MEAN, ON_MEAN_AND_SD),
-    (ON_MEAN, ON_MEAN_AND_E),
-    (ON_MEAN_AND_E, ON_ALL_THREE),
-)
 
 
 def run(analysis: Analysis) -> Frames:
@@ -70,7 +52,7 @@ def _fit_tests(plain: Fit, women: Histories, cohort: str) -> Iterator[dict[str, 
 
 
 def _nested(fits: Mapping[str, Fit], cohort: str) -> Iterator[dict[str, object]]:
-    for smaller, larger in _NESTED:
+    for smaller, larger in NESTED_PAIRS:
         small, large = (fits.get(CohortFit(cohort, specification).name) for specification in (smaller, larger))
         if not (small and large and small.fitted and large.fitted):
             continue

@@ -36,12 +36,8 @@ def estimates() -> pd.DataFrame:
 @cache
 def errors_of_the_cps() -> pd.DataFrame:
     """Of Table I, by cohort and parameter: those of a simple random sample of its size, under its own estimates."""
-    errors = {
-        row["cohort"]: np.sqrt(
-            np.diag(
-                np.linalg.inv(row["n"] * expected_information(row["mu"], row["sigma"], row["e"], int(row["cohort"])))
-            )
-        )
-        for row in printed(PAPER, "table1").query("survey == 'CPS'").to_dict("records")
-    }
+    errors = {}
+    for row in printed(PAPER, "table1").query("survey == 'CPS'").to_dict("records"):
+        information = row["n"] * expected_information(row["mu"], row["sigma"], row["e"], int(row["cohort"]))
+        errors[row["cohort"]] = np.sqrt(np.diag(np.linalg.inv(information)))
     return pd.DataFrame(errors, ["mu", "sigma", "e"]).T

@@ -25,6 +25,14 @@ SPECIFICATIONS = {
     ON_MEAN_AND_E: ("mean", "proportion"),
     ON_ALL_THREE: ("mean", "sd", "proportion"),
 }
+# The pairs that are tested against each other: the restricted specification, then the larger.
+NESTED_PAIRS = (
+    (PLAIN, RACE_ALONE),
+    (PLAIN, ON_MEAN),
+    (ON_MEAN, ON_MEAN_AND_SD),
+    (ON_MEAN, ON_MEAN_AND_E),
+    (ON_MEAN_AND_E, ON_ALL_THREE),
+)
 PRINTED_NAMES = {"mean": "mu", "sd": "sigma", "proportion": "e", "Intercept": "constant"}
 
 

@@ -1,6 +1,6 @@
 """The curves that the comparisons and the claims set side by side."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -35,9 +35,6 @@ class Sides:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
         self.women = cache(lambda subgroup: Women(analysis.histories[subgroup], analysis.fit_settings[subgroup]))
-
-    def comparisons(self) -> Iterator[tuple[str, Sequence[str]]]:
-        yield from self.analysis.settings["comparisons"].items()
 
     def fit_of(self, subgroup: str, key: Key) -> Fit | None:
         return self.analysis.fits.get(subgroup, {}).get(str(key))

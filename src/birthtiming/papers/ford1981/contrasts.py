@@ -12,9 +12,8 @@ from birthtiming.flags import Reason
 from birthtiming.models.life_table.compare_curves import difference_within, stratum_weights
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.ford1981.comparison_groups import Readings, subgroup_and_key
-from birthtiming.papers.ford1981.published import CURVE, formula_error, named, population, probabilities
-from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, PAPER, period_group
-from birthtiming.papers.published import printed
+from birthtiming.papers.ford1981.published import CURVE, population, printed_error, probabilities, read_counts
+from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, period_group
 from birthtiming.report.exhibit import Unavailable
 from birthtiming.report.replication.claims import Test
 
@@ -113,10 +112,8 @@ def _cells_of(table: int) -> dict[tuple[object, ...], Printed]:
     """By curve and month."""
     cells = probabilities(table)
     shares = cells["cumulative_probability"]
-    errors = formula_error(shares, 1000 * cells["women_thousands"], cells["population"])
-    return dict(
-        zip(cells[[*CURVE, "month"]].itertuples(index=False, name=None), map(Printed, shares, errors), strict=True)
-    )
+    keys = cells[[*CURVE, "month"]].itertuples(index=False, name=None)
+    return dict(zip(keys, map(Printed, shares, printed_error(shares, cells)), strict=True))
 
 
 def _in_the_table(contrast: Contrast, side: Side) -> Printed:
@@ -126,7 +123,6 @@ def _in_the_table(contrast: Contrast, side: Side) -> Printed:
 
 
 def _in_the_prose(contrast: Contrast, side: Side, value: float) -> Printed:
-    women = named(printed(PAPER, "women"))
+    women = read_counts()
     women = women[(women[CURVE] == list(_curve(contrast, side))).all(axis="columns")]
-    errors = formula_error(pd.Series(value, women.index), 1000 * women["women_thousands"], women["population"])
-    return Printed(value, errors.mean())
+    return Printed(value, printed_error(pd.Series(value, women.index), women).mean())

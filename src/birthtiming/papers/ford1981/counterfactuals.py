@@ -16,7 +16,7 @@ _OWN, _OTHERS, _CHANGE = "own ages", "other's ages", "change"
 def run(analysis: Analysis) -> Frames:
     sides, months = Sides(analysis), np.array(analysis.settings["months"])
     frames = []
-    for name, members in sides.comparisons():
+    for name, members in analysis.settings["comparisons"].items():
         pair = [members[0], members[-1]]
         for order in analysis.settings["orders"]:
             ages = {age: age_range(age) for age in AGE_GROUPS[order]}

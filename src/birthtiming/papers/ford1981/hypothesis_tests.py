@@ -44,7 +44,7 @@ def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparis
         ages = AGE_GROUPS[order]
         if all(sides.is_fitted(ALL, order, age) for age in ages):
             yield Comparison("age", " against ".join(ages), order, "each"), [sides.part(ALL, order, a) for a in ages]
-    for (name, members), order in product(sides.comparisons(), orders):
+    for (name, members), order in product(sides.analysis.settings["comparisons"].items(), orders):
         for age in dict.fromkeys((ALL_AGES, *AGE_GROUPS[order], *PERIOD_AGE_GROUPS[order])):
             if all(sides.is_fitted(member, order, age) for member in members):
                 about = Comparison(name, " against ".join(short_names(members)), order, age)
@@ -80,10 +80,5 @@ def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
             if sides.is_fitted(subgroup, order, age):
                 total = women_of(sides.part(subgroup, order, age))
                 women, error = total.point.item(), total.errors.item()
-                yield {
-                    "subgroup": subgroup,
-                    "order": order,
-                    "age": age,
-                    "thousands": women / 1000,
-                    "ours": 100 * error / women,
-                }
+                about = {"subgroup": subgroup, "order": order, "age": age}
+                yield about | {"thousands": women / 1000, "ours": 100 * error / women}

@@ -30,3 +30,13 @@ def formula_error(probability: pd.Series, women: pd.Series, population: pd.Serie
 
 def population(subgroup: str) -> str:
     return "all_races" if subgroup == ALL else subgroup
+
+
+def printed_error(probability: pd.Series, curves: pd.DataFrame) -> pd.Series:
+    """Compute Appendix I's standard error for rows of a printed table, at their printed numbers of women."""
+    return formula_error(probability, 1000 * curves["women_thousands"], curves["population"])
+
+
+def read_counts() -> pd.DataFrame:
+    """Read the printed number of women behind each curve, in `women_thousands`."""
+    return named(printed(PAPER, "women"))

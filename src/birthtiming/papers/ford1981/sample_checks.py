@@ -14,9 +14,8 @@ from birthtiming.inference.variance.linearisation import Design
 from birthtiming.papers.claims import claims_of, outcome_of
 from birthtiming.papers.ford1981.comparison_groups import Readings
 from birthtiming.papers.ford1981.contrasts import find
-from birthtiming.papers.ford1981.published import named
+from birthtiming.papers.ford1981.published import read_counts
 from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, BEGAN, PAPER, Key, Women, holds_everyone, period_group
-from birthtiming.papers.published import printed
 from birthtiming.report.replication.claims import Outcome, judge
 
 
@@ -34,11 +33,12 @@ _SPANS = (
     Span("1970-73", _SEVENTIES),
     Span("1970-73, with ours stopped at the end of 1972", _SEVENTIES, month_code(1972, 12)),
 )
+_MONTHS = [7, 12, 24, 60]  # Of the first interval, at which the effect of informal unions is shown.
 
 
 def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[str, object]]:
     """`women` are all races, by how unions are counted. Only the curves whose every cohort we hold are summed."""
-    hers = named(printed(PAPER, "women")).query("table == 12").dropna(subset="women_thousands")
+    hers = read_counts().query("table == 12").dropna(subset="women_thousands")
     thousands = {
         Key(row["group"], row["birth_order"], row["age_group"]): row["women_thousands"]
         for row in hers.to_dict("records")
@@ -52,18 +52,10 @@ def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[s
             total = _intervals_begun(ours, keys, span.last_month)
             value, error = total.point.item() / 1000, total.errors.item() / 1000
             about = {"began": span.name, "counting": counting}
-            yield about | {
-                "measure": "thousands",
-                "ours": value,
-                "std_error": error,
-                "published": printed_total,
-                "digits": 0,
-            }
-            yield about | {
-                "measure": "ours over hers",
-                "ours": value / printed_total,
-                "std_error": error / printed_total,
-            }
+            count = {"ours": value, "std_error": error, "published": printed_total, "digits": 0}
+            ratio = {"ours": value / printed_total, "std_error": error / printed_total}
+            yield about | {"measure": "thousands"} | count
+            yield about | {"measure": "ours over hers"} | ratio
 
 
 def _intervals_begun(women: Women, keys: list[Key], last_month: float) -> Estimates:
@@ -91,12 +83,6 @@ def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dic
         yield {"years": span.name, "ours": ratio.point.item(), "std_error": ratio.errors.item()}
 
 
-# Ford counts informal unions as marriages. What changes if we do too.
-
-
-_MONTHS = [7, 12, 24, 60]
-
-
 def countings(readings: Readings) -> dict[str, bool]:
     """Whether each counts informal unions. That needs a survey that dates them."""
     return {"formal marriages": False} | ({"any union": True} if readings.has_unions else {})
@@ -114,11 +100,8 @@ def _rows(readings: Readings, unions: bool) -> Iterator[dict[str, object]]:
     wives = readings.sides(False, unions).part(ALL, 1, ALL_AGES)
     yield {"measure": "women who began the first interval", "ours": wives.fit.n, "digits": 0}
     for row in wives.coefficients.select(month=_MONTHS).table().to_dict("records"):
-        yield {
-            "measure": f"first birth by month {row['month']}",
-            "ours": row["estimate"],
-            "std_error": row["std_error"],
-        }
+        measure = f"first birth by month {row['month']}"
+        yield {"measure": measure, "ours": row["estimate"], "std_error": row["std_error"]}
     for claim in claims_of(PAPER):
         outcome = outcome_of(claim, partial(find, readings), {"unions": unions}) or Outcome()
         verdict, _ = judge(claim, outcome)

@@ -1,5 +1,6 @@
 """The paper's intervals, age groups and months, and which women make each curve."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -52,12 +53,8 @@ def period_group(by: str, first: int, last: int) -> str:
 
 
 def period_of(group: str) -> tuple[str, int, int] | None:
-    by, *years = group.split("_")
-    return (
-        (by, int(years[0]), int(years[1]))
-        if by in (BEGAN, MARRIED) and len(years) == 2 and "".join(years).isdigit()
-        else None
-    )
+    match = re.fullmatch(rf"({BEGAN}|{MARRIED})_(\d+)_(\d+)", group)
+    return (match[1], int(match[2]), int(match[3])) if match else None
 
 
 def holds_everyone(group: str, age: str, born_from: int | None) -> bool:

@@ -29,11 +29,8 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
         months = np.append(settings["last_month_with_no_births"], curve["month"])
         waits = draw_intervals(months, np.append(0, curve["cumulative_probability"]), size, rng)
         block = _women(Key(group, order, age), waits, int(months[-1]), settings)
-        blocks.append(
-            pd.DataFrame(
-                block | settings["groups"].get(group, {}) | {"population": population, "weight": constant(population)}
-            )
-        )
+        traits = settings["groups"].get(group, {}) | {"population": population, "weight": constant(population)}
+        blocks.append(pd.DataFrame(block | traits))
     return pd.concat(blocks, ignore_index=True)
 
 

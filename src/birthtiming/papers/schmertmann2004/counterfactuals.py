@@ -22,17 +22,15 @@ def run(analysis: Analysis) -> Frames:
     named = {analysis.fit_settings[name]["group"]: name for name, fits in analysis.fits.items() if fits[MAIN].converged}
     immigrants = _BY_ORIGIN if set(_BY_ORIGIN) <= named.keys() else _AS_ONE
     groups, nation = (_NATIVE, *immigrants), None
+    main = {group: analysis.fits[name][MAIN] for group, name in named.items()}
     if set(groups) <= named.keys():
-        nation = Population.of(
-            {group: analysis.fits[named[group]][MAIN] for group in groups},
-            {group: analysis.histories[named[group]] for group in groups},
-        )
+        histories = {group: analysis.histories[named[group]] for group in groups}
+        nation = Population.of({group: main[group] for group in groups}, histories)
     if nation is None:
         return {"immigrants": pd.DataFrame()}
     frames = {"immigrants": _scenarios(nation, immigrants)}
     # A fit of all women may rest on surveys that have no birthplace, and then need not lie between the groups.
-    with_birthplace = sum(analysis.fits[named[group]][MAIN].n for group in groups)
-    if _ALL in named and with_birthplace < _NEARLY_ALL * analysis.fits[named[_ALL]][MAIN].n:
+    if _ALL in main and sum(main[group].n for group in groups) < _NEARLY_ALL * main[_ALL].n:
         frames[TOGETHER] = _together(nation)
     return frames
 

@@ -39,9 +39,8 @@ def _survey(
     age = rng.integers(12 * youngest, 12 * (oldest + 1), size)
     born, foreign = interviewed - age, np.arange(size) < immigrants
     mean_stay = 12 * settings["mean_years_since_arrival"]
-    stay = np.floor(
-        -mean_stay * np.log1p(rng.random(size) * np.expm1(-age / mean_stay))
-    )  # Exponential, cut at her age.
+    # Months since arrival are exponential, truncated at her age, and drawn by inversion.
+    stay = np.floor(-mean_stay * np.log1p(rng.random(size) * np.expm1(-age / mean_stay)))
     arrived = np.where(foreign, interviewed - stay, born)
     mexican = rng.random(size) < np.interp(year_of(arrived), *np.array(settings["mexican_share_by_arrival"]).T)
     shares = settings["native_shares"]

@@ -1,8 +1,8 @@
 """Tables of the tests, the prose's shares, the two channels, and the projections."""
 
-import numpy as np
 import pandas as pd
 
+from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.coale_mcneil.back_test import MISS, miss_of
 from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT
 from birthtiming.models.coale_mcneil.schedule import cumulative
@@ -10,7 +10,7 @@ from birthtiming.papers.bloom1983.back_test import NOT_AVAILABLE
 from birthtiming.papers.bloom1983.exhibits.select_fits import shown_fits
 from birthtiming.papers.bloom1983.hypothesis_tests import GOODNESS_OF_FIT
 from birthtiming.papers.bloom1983.samples import PAPER, PLAIN
-from birthtiming.papers.published import beside, from_rounded, printed
+from birthtiming.papers.published import beside, printed, rounded
 from birthtiming.papers.results import MARKS, Results, doubt
 from birthtiming.report.exhibit import Table, Unavailable
 
@@ -43,12 +43,8 @@ def _late_shares(mean: float, sd: float) -> dict[str, float]:
 def _shares_table(rows: list[dict[str, object]]) -> Table:
     if not rows:
         raise Unavailable("No cohort could be fitted.")
-    cohorts = (
-        printed(PAPER, "table1")
-        .query("cohort != '24-34'")
-        .groupby("survey")["cohort"]
-        .agg(youngest="first", oldest="last")
-    )
+    table_1 = printed(PAPER, "table1").query("cohort != '24-34'")
+    cohorts = table_1.groupby("survey")["cohort"].agg(youngest="first", oldest="last")
     claims = printed(PAPER, "claims").rename(columns={"share_25_34": "published"})
     claims["cohort"] = [cohorts.loc[survey, end] for survey, end in zip(claims["survey"], claims["end"], strict=True)]
     ours = pd.DataFrame(rows)
@@ -59,10 +55,10 @@ def _shares_table(rows: list[dict[str, object]]) -> Table:
     return Table(cells, ["cohort"], ["ages"], ["survey"], note=_SHARE_NOTE)
 
 
-def _share_rows(about: dict[str, str], values: np.ndarray, errors: np.ndarray) -> list[dict[str, object]]:
+def _share_rows(about: dict[str, str], shares: Estimates) -> list[dict[str, object]]:
     return [
         {**about, "ages": ages, "ours": value, "std_error": error}
-        for ages, value, error in zip(_LATE_AGES, values, errors, strict=True)
+        for ages, value, error in zip(_LATE_AGES, shares.point, shares.errors, strict=True)
     ]
 
 
@@ -74,19 +70,16 @@ def late_births(results: Results) -> Table:
                 lambda values: _late_shares(values["mean", "Intercept"], values["sd", "Intercept"])
             )
             about = {"survey": shown.survey, "cohort": shown.cohort} | doubt(shown.fit)
-            rows += _share_rows(about, shares.point, shares.errors)
+            rows += _share_rows(about, shares)
     return _shares_table(rows)
 
 
 def late_births_in_print(results: Results) -> Table:
     rows = []
     for row in printed(PAPER, "table1").to_dict("records"):
-        shares, errors = from_rounded(
-            lambda mean_and_sd: np.array(list(_late_shares(*mean_and_sd).values())),
-            np.array([row["mu"], row["sigma"]]),
-            unit=0.1,
-        )
-        rows += _share_rows({"survey": row["survey"], "cohort": row["cohort"]}, shares, errors)
+        mean_and_sd = rounded(pd.Series([row["mu"], row["sigma"]]), unit=0.1)
+        shares = mean_and_sd.apply(lambda values: _late_shares(*values))
+        rows += _share_rows({"survey": row["survey"], "cohort": row["cohort"]}, shares)
     return _shares_table(rows)
 
 

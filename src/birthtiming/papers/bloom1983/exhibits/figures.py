@@ -33,21 +33,19 @@ def _by_cohort(results: Results, fits: Sequence[ShownFit], parameter: str) -> pd
     cohorts = pd.DataFrame([shown.labels for shown in fits])[["survey", "cohort"]]
     cohorts = cohorts[cohorts["survey"].isin(cells["survey"])]
     cells = cells.merge(cohorts, "outer")
+    keys = list(zip(cells["survey"], cells["cohort"], strict=True))
 
-    def flagged(reasons: set[Reason]) -> pd.Series:
-        cohorts = {(shown.survey, shown.cohort) for shown in fits if shown.fit.reasons & reasons}
-        return pd.Series([each in cohorts for each in zip(cells["survey"], cells["cohort"], strict=True)], cells.index)
+    def is_flagged(reasons: set[Reason]) -> pd.Series:
+        flagged = {(shown.survey, shown.cohort) for shown in fits if shown.fit.reasons & reasons}
+        return pd.Series([key in flagged for key in keys], cells.index)
 
-    unusable = flagged(_UNUSABLE).astype(bool)
+    unusable = is_flagged(_UNUSABLE).astype(bool)
     width = cells["cohort"].map(lambda cohort: bounds(cohort).width)
     held = _cohorts_held(results, fits)
-    middle = pd.Series(
-        [bounds(held.get(key, key[1])).middle for key in zip(cells["survey"], cells["cohort"], strict=True)],
-        cells.index,
-    )
+    middle = pd.Series([bounds(held.get(key, key[1])).middle for key in keys], cells.index)
     cells = cells.assign(
         **{name: cells[name].mask(unusable) for name in ("ours", "low", "high", "published_error")},
-        flagged=flagged(set(Reason)),
+        flagged=is_flagged(set(Reason)),
         position=middle + cells["survey"].map(_YEARS_BEFORE_1980).fillna(0),
     )
     cells = cells[width <= width.groupby(cells["survey"]).transform("min") * 1.25]

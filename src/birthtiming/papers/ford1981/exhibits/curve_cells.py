@@ -9,9 +9,15 @@ import pandas as pd
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.life_table.cohort_curve import HANDFUL
 from birthtiming.models.life_table.postestimation import rests_on_enough
-from birthtiming.papers.ford1981.published import CURVE, formula_error, named, population, probabilities
-from birthtiming.papers.ford1981.samples import PAPER, Key, printed_months
-from birthtiming.papers.published import printed
+from birthtiming.papers.ford1981.published import (
+    CURVE,
+    formula_error,
+    population,
+    printed_error,
+    probabilities,
+    read_counts,
+)
+from birthtiming.papers.ford1981.samples import Key, printed_months
 from birthtiming.papers.results import Results, mark_of
 from birthtiming.report.columns import FEW_WOMEN
 from birthtiming.report.exhibit import Unavailable
@@ -64,11 +70,11 @@ def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months:
 
 def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
     theirs = probabilities(*numbers).rename(columns={"cumulative_probability": "published"})
-    error = formula_error(theirs["published"], 1000 * theirs["women_thousands"], theirs["population"])
+    error = printed_error(theirs["published"], theirs)
     theirs = theirs[[*CURVE, "month", "published"]].assign(published_error=error, rounding=0.01)
     if not counts:
         return theirs
-    women = named(printed(PAPER, "women")).rename(columns={"women_thousands": "published"})
+    women = read_counts().rename(columns={"women_thousands": "published"})
     return pd.concat([women[women["table"].isin(numbers)][[*CURVE, "published"]].assign(month=THOUSANDS), theirs])
 
 

@@ -1,7 +1,11 @@
 """Where Ford's printed numbers disagree with each other."""
 
+from collections.abc import Iterator
+
+import pandas as pd
+
 from birthtiming.papers.errata import Slip, slips_table
-from birthtiming.papers.ford1981.published import CURVE, formula_error, named, probabilities
+from birthtiming.papers.ford1981.published import CURVE, printed_error, probabilities, read_counts
 from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, PAPER
 from birthtiming.papers.published import printed
 from birthtiming.papers.results import Results
@@ -9,18 +13,15 @@ from birthtiming.report.exhibit import Fault, Table
 
 
 def slips(results: Results) -> Table:
-    cells, women = probabilities().dropna(subset="cumulative_probability"), named(printed(PAPER, "women"))
+    cells, women = probabilities().dropna(subset="cumulative_probability"), read_counts()
     clear = cells[(cells["status"] == "clear") & (cells["cumulative_probability"] > 0)]
     # The relative error falls as the probability rises, so rounding can move it between these two.
-    low, high = (
-        formula_error(value, 1000 * clear["women_thousands"], clear["population"]) / value
-        for value in (clear["cumulative_probability"] + 0.005, clear["cumulative_probability"] - 0.005)
-    )
+    probability = clear["cumulative_probability"]
+    low, high = (printed_error(value, clear) / value for value in (probability + 0.005, probability - 0.005))
     starred, plain = clear["unreliable_flag"] == 1, clear["unreliable_flag"] == 0
     recent = women[women["group"] == "began_1970_1973"].groupby("birth_order")["women_thousands"].sum()
-    soon = cells.query("group == 'began_1970_1973' and birth_order == 2 and month == 18")[
-        "cumulative_probability"
-    ].max()
+    second_births = cells.query("group == 'began_1970_1973' and birth_order == 2 and month == 18")
+    soon = second_births["cumulative_probability"].max()
     claims = printed(PAPER, "claims").set_index("quantity")["value"]
     response = 100 * claims["screened_households"] / (claims["dwelling_units"] - claims["not_eligible_units"])
     found = [
@@ -46,21 +47,18 @@ def slips(results: Results) -> Table:
             f"{response:.1f}%.",
             Fault.SCAN,
         ),
+        *_find_unequal_repeats(cells, [*CURVE, "month"], "cumulative_probability", digits=2),
+        *_find_unequal_repeats(women, CURVE, "women_thousands", digits=0),
     ]
-    for frame, keys, value in ((cells, [*CURVE, "month"], "cumulative_probability"), (women, CURVE, "women_thousands")):
-        for key, repeats in frame[frame["group"] == ALL].groupby(keys):
-            if repeats[value].nunique() > 1:
-                ages = "all ages" if key[3] == ALL_AGES else f"ages {key[3]}"
-                what = f"month {key[4]}" if len(key) > 4 else "thousands of women"
-                shown = ", ".join(
-                    f"{row[value]:.{2 if len(key) > 4 else 0}f} in Table {row['table']}"
-                    for _, row in repeats.iterrows()
-                )
-                found.append(
-                    Slip(
-                        "Repeated cells",
-                        f"{str(key[0]).replace('_', ' ').capitalize()} women, order {key[2]}, {ages}, {what}: {shown}.",
-                        Fault.SCAN,
-                    )
-                )
     return slips_table(found)
+
+
+def _find_unequal_repeats(cells: pd.DataFrame, keys: list[str], value: str, digits: int) -> Iterator[Slip]:
+    """Yield an erratum for each cell that several tables print with different values."""
+    for key, repeats in cells[cells["group"] == ALL].groupby(keys):
+        if repeats[value].nunique() > 1:
+            women = str(key[0]).replace("_", " ").capitalize()
+            ages = "all ages" if key[3] == ALL_AGES else f"ages {key[3]}"
+            what = f"month {key[4]}" if len(key) > 4 else "thousands of women"
+            shown = ", ".join(f"{row[value]:.{digits}f} in Table {row['table']}" for _, row in repeats.iterrows())
+            yield Slip("Repeated cells", f"{women} women, order {key[2]}, {ages}, {what}: {shown}.", Fault.SCAN)

@@ -11,15 +11,7 @@ from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
 
-_ORDINALS = (
-    "first marriage",
-    "first birth",
-    "second birth",
-    "third birth",
-    "fourth birth",
-    "fifth birth",
-    "sixth birth",
-)
+_ORDINALS = ("first marriage", *(f"{nth} birth" for nth in ("first", "second", "third", "fourth", "fifth", "sixth")))
 _PEOPLE = {"all_races": "All women", ALL: "All women", "white": "White women", "black": "Black women"}
 
 
@@ -47,14 +39,8 @@ def interval_figure(number: int, results: Results) -> Table:
         dotted_label=HANDFUL_LABEL,
     )
     women = sum(fit.n for subgroup, key in curves if (fit := results.fits.get(subgroup, {}).get(str(key))))
-    return Table(
-        cells[
-            ["women", "age", "month", "ours", "std_error", "low", "high", "complete", "published", "published_error"]
-        ],
-        women=women,
-        chart=chart,
-        extras=["women"],
-    )
+    columns = ["women", "age", "month", "ours", "std_error", "low", "high", "complete", "published", "published_error"]
+    return Table(cells[columns], women=women, chart=chart, extras=["women"])
 
 
 def errors_of_totals(results: Results) -> Table:

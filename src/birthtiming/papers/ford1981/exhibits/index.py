@@ -32,6 +32,10 @@ _FIGURES = (
     "Fourth birth to fifth birth, by age and race",
     "Fifth birth to sixth birth, by race",
 )
+_APPENDIX = (
+    ("table_i", "Table I", "Approximate standard errors for white and all women", "all_races"),
+    ("table_ii", "Table II", "Approximate standard errors for black women", "black"),
+)
 ENTRIES = [
     *claims_entries(PAPER),
     *(Entry(f"table_{n}", f"Table {n}", title, partial(tables.main_table, n)) for n, title in enumerate(_TABLES, 1)),
@@ -45,19 +49,9 @@ ENTRIES = [
         Entry(f"figure_{n}", f"Figure {n}", title, partial(figures.interval_figure, n), lead_panel=_LEADS.get(n))
         for n, title in enumerate(_FIGURES, 1)
     ),
-    Entry(
-        "table_i",
-        "Table I",
-        "Approximate standard errors for white and all women",
-        None,
-        partial(tables.appendix_table, "table_i", "all_races"),
-    ),
-    Entry(
-        "table_ii",
-        "Table II",
-        "Approximate standard errors for black women",
-        None,
-        partial(tables.appendix_table, "table_ii", "black"),
+    *(
+        Entry(name, label, title, None, partial(tables.appendix_table, name, population))
+        for name, label, title, population in _APPENDIX
     ),
     Entry("figure_i", "Figure I", "Relative standard errors of numbers of women", figures.errors_of_totals),
     cycles_entry(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -81,10 +82,7 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
             holds_everyone(group, age, results.settings["born_from"])
             for group, age in zip(cells["group"], cells["age_group"], strict=True)
         ]
-        cells = cells.assign(
-            scored=~is_count & np.array(same_women),
-            digits=np.where(is_count, 0, 2),
-        )
+        cells = cells.assign(scored=~is_count & np.array(same_women), digits=np.where(is_count, 0, 2))
     if not any(within_marriage(fit) for fits in results.fits.values() for fit in fits.values() if fit.fitted):
         note += " The survey has no dates of marriage, so these are all births, from order 2."
     across = "population" if cells["group"].nunique() == 1 else "group"
@@ -109,27 +107,23 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
 
 def _curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[int]) -> list[tuple[str, Key]]:
     return [
-        (s, Key(g, order, age))
-        for order in orders
-        for s in subgroups
-        for g in groups
+        (subgroup, Key(group, order, age))
+        for order, subgroup, group in product(orders, subgroups, groups)
         for age in (ALL_AGES, *AGE_GROUPS[order])
     ]
 
 
 def fitted_groups(results: Results, subgroup: str) -> list[str]:
-    return list(
-        dict.fromkeys(Key.parse(name).group for name, fit in results.fits.get(subgroup, {}).items() if fit.fitted)
-    )
+    fits = results.fits.get(subgroup, {})
+    return list(dict.fromkeys(Key.parse(name).group for name, fit in fits.items() if fit.fitted))
 
 
 def main_table(number: int, results: Results) -> Table:
     subgroups, groups, orders = LAYOUT[number]
     for subgroup in subgroups:
         if not set(groups[1:] or groups) & set(fitted_groups(results, subgroup)):
-            lacking = (
-                f"This dataset cannot tell these women apart: {', '.join(groups[1:] or subgroups).replace('_', ' ')}."
-            )
+            names = ", ".join(groups[1:] or subgroups).replace("_", " ")
+            lacking = f"This dataset cannot tell these women apart: {names}."
             whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
             failure = whole.status if whole and not whole.fitted else ""
             raise Unavailable(results.first_failure or failure or lacking)
@@ -137,9 +131,8 @@ def main_table(number: int, results: Results) -> Table:
         "The scan lost the farm and nonfarm columns. These women are drawn from white women's (Table 8), and get "
         "no verdict."
     )
-    return _table(
-        results, _curves(subgroups, groups, orders), number, assumed * (number == 7 and results.evidence == "simulated")
-    )
+    note = assumed if number == 7 and results.evidence == "simulated" else ""
+    return _table(results, _curves(subgroups, groups, orders), number, note)
 
 
 def period_table(by: str, results: Results) -> Table:
@@ -150,25 +143,19 @@ def period_table(by: str, results: Results) -> Table:
     curves = [
         (ALL, Key(group, order, age)) for order, ages in PERIOD_AGE_GROUPS.items() for group in groups for age in ages
     ]
+    if by != BEGAN:
+        return _table(results, curves, None, "Periods are years of first marriage, as the paper's heading says.")
     note = (
-        (
-            "Periods are years in which the interval began: the paper's counts show that it classified so, whatever "
-            "its heading says."
-        )
-        if by == BEGAN
-        else "Periods are years of first marriage, as the paper's heading says."
+        "Periods are years in which the interval began: the paper's counts show that it classified so, whatever its "
+        "heading says."
     )
-    return _table(results, curves, 12 if by == BEGAN else None, note)
+    return _table(results, curves, 12, note)
 
 
 def own_groups(results: Results) -> Table:
     """The subgroups and groups that a user has added to the config."""
-    usual = {
-        (subgroup, group)
-        for subgroup in (ALL, "white", "black")
-        for _, groups, _ in LAYOUT.values()
-        for group in groups
-    }
+    printed_groups = {group for _, groups, _ in LAYOUT.values() for group in groups}
+    usual = set(product((ALL, "white", "black"), printed_groups))
     added = [
         (subgroup, group)
         for subgroup in results.fits
@@ -178,17 +165,12 @@ def own_groups(results: Results) -> Table:
     failed = [
         subgroup for subgroup in results.fits if (subgroup, ALL) not in usual and not fitted_groups(results, subgroup)
     ]
+    if failed and not added:
+        raise Unavailable(f"No woman is in {', '.join(failed)}.")
     if not added:
-        raise Unavailable(
-            f"No woman is in {', '.join(failed)}."
-            if failed
-            else "The config adds no subgroups or groups to the paper's."
-        )
-    curves = [
-        curve
-        for subgroup, group in added + [(name, ALL) for name in failed]
-        for curve in _curves([subgroup], [group], range(1, 7))
-    ]
+        raise Unavailable("The config adds no subgroups or groups to the paper's.")
+    shown = added + [(name, ALL) for name in failed]
+    curves = [curve for subgroup, group in shown for curve in _curves([subgroup], [group], range(1, 7))]
     return _table(results, curves, None, f"Not fitted: {', '.join(failed)}." if failed else "")
 
 

@@ -19,6 +19,16 @@ from birthtiming.papers.schmertmann2004.hypothesis_tests import PARITIES
 from birthtiming.report.columns import FEW_WOMEN
 from birthtiming.report.exhibit import Table, Unavailable
 
+_SHIFTS = (
+    "Shifts are absolute differences in total fertility from the main fit: in the years that the sample observes "
+    "in full, and in all."
+)
+_NOTE = (
+    "Births over woman-years in calendar years, beside the fitted rate over the same exposure. An immigrant counts "
+    f"from her arrival. A rate on under {LEFT_OUT_UNDER} woman-years is left out. {FEW_WOMEN} marks one on under "
+    f"{BRACKETED_UNDER}, or that lacks some of its ages or months; the CSV says which."
+)
+
 
 def _is_real(results: Results) -> bool:
     return results.evidence != "simulated"
@@ -80,12 +90,6 @@ def _shifts(main: Fit, refit: Fit, change: Change) -> dict[str, float]:
     if change is Change.KNOTS and refit.log_likelihood is not None and main.log_likelihood is not None:
         shifts["log_likelihood_gain"] = refit.log_likelihood - main.log_likelihood
     return shifts
-
-
-_SHIFTS = (
-    "Shifts are absolute differences in total fertility from the main fit: in the years that the sample observes "
-    "in full, and in all."
-)
 
 
 def knots(results: Results) -> Table:
@@ -171,16 +175,6 @@ def immigrants(results: Results) -> Table:
         women=women(results),
         findings=[finding] if _is_real(results) and not last["mark"] else (),
     )
-
-
-# The direct rates of the largest group, beside what its surface gives over the same exposure.
-
-
-_NOTE = (
-    "Births over woman-years in calendar years, beside the fitted rate over the same exposure. An immigrant counts "
-    f"from her arrival. A rate on under {LEFT_OUT_UNDER} woman-years is left out. {FEW_WOMEN} marks one on under "
-    f"{BRACKETED_UNDER}, or that lacks some of its ages or months; the CSV says which."
-)
 
 
 def direct_rates(results: Results) -> Table:

@@ -167,12 +167,8 @@ def schedules(groups: Sequence[str], with_nchs: bool, results: Results) -> Table
         marks = {"NCHS, five-year rates": LABELS["ALL"]}
         cells = pd.concat([cells, official.assign(age=middle, series=next(iter(marks)))])
     cells = cells[cells["year"].isin(years)].sort_values("year", kind="stable")
-    drawn = (
-        cells.dropna(subset="ours")
-        .groupby("year")["series"]
-        .nunique()
-        .reindex(np.array(years, dtype=int), fill_value=0)
-    )
+    drawn = cells.dropna(subset="ours").groupby("year")["series"].nunique()
+    drawn = drawn.reindex(np.array(years, dtype=int), fill_value=0)
     if thin := sorted(drawn.index[drawn < drawn.max()]):
         note += f" Some groups have too few ages to be drawn in {', '.join(map(str, thin))}."
     lines = replace(lines, cells=cells.assign(panel=cells["year"].astype(int).astype(str)), note=note.strip())

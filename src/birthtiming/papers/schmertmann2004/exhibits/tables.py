@@ -174,14 +174,13 @@ def prose(results: Results) -> Table:
         "A period in the prose is taken at its middle year. Its rate for all women at the start of the series may be "
         "of 1958 or of 1960, and gets no verdict. "
     )
-    note += (
-        "Table B1 has no native-born column; the errors are those of its rounding."
-        if results.evidence == "recomputed"
-        else (
+    if results.evidence == "recomputed":
+        note += "Table B1 has no native-born column; the errors are those of its rounding."
+    else:
+        note += (
             "Only years that the sample observes in full get a verdict, and none in the simulated survey, which is "
             "drawn from Table B1."
         )
-    )
     units = {"tfr": "total fertility", "mean_age": "mean age, in years"}
     scoring = Scoring(["measure"], "", ["group"], partial(_correlations_of_rates, results, False), units)
     return Table(cells, ["group", "measure", "year"], digits=2, note=note, women=women(results), scoring=scoring)
