@@ -12,7 +12,7 @@ from birthtiming.histories.dates.month_codes import month_code
 from birthtiming.papers.bloom1983.contrasts import Trends, find
 from birthtiming.papers.claims import outcome_of
 from support import hfd
-from support.claims import check_with_no_effect, expected_of, listed, verdict
+from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
 from support.papers import Replication, of_the_population, one
 
 pytestmark = pytest.mark.slow
@@ -58,25 +58,25 @@ def finder(frame, **options):
     return partial(find, Trends(Replication("bloom1983", frame, SAMPLES, {}, **options).analysis("exhibits", fits={})))
 
 
-def test_every_claim_has_its_women():
+def test_every_tested_claim_has_a_simulation():
     assert {*MOVES, *OF_THE_REGISTERS, "covariates_improve_the_fit"} == CLAIMS.keys()
 
 
 @pytest.mark.parametrize("effect", [1, -1])
 @pytest.mark.parametrize("name", MOVES)
-def test_a_claim_that_is_true_or_reversed(name, effect):
-    assert verdict(CLAIMS[name], finder(women(*MOVES[name], effect))) == expected_of(CLAIMS[name], effect)
+def test_a_true_claim_is_supported_and_a_reversed_one_contradicted(name, effect):
+    assert judge_claim(CLAIMS[name], finder(women(*MOVES[name], effect))) == predict_verdict(CLAIMS[name], effect)
 
 
-def test_claims_that_are_false():
-    check_with_no_effect([claim for name, claim in CLAIMS.items() if name not in OF_THE_REGISTERS], finder(women()))
+def test_verdicts_where_there_is_no_effect():
+    check_null_verdicts([claim for name, claim in CLAIMS.items() if name not in OF_THE_REGISTERS], finder(women()))
 
 
 @pytest.mark.parametrize("effect", [1, -1])
 def test_covariates_improve_the_fit_whichever_way_they_act_by_the_gain_in_log_likelihood(effect):
     """This claim has no reverse: a model cannot fit worse for having more terms."""
     frame, claim = women("mean", "1.0 * college", effect), CLAIMS["covariates_improve_the_fit"]
-    assert verdict(claim, finder(frame)) == "supported"
+    assert judge_claim(claim, finder(frame)) == "supported"
     age = (JUNE_1980 - frame["born"]) // 12
     fitted, terms = frame[age >= 25].assign(age=age), "age + black + education"
     larger = bt.fit_coale_mcneil(fitted, mean=terms, sd="age", proportion=terms)
@@ -92,7 +92,7 @@ def test_every_variant_can_be_computed():
         assert len(set(estimates)) == len(estimates) and not np.isnan(estimates).any(), name
 
 
-def test_lives_that_are_followed_on_are_of_the_same_women():
+def test_follow_up_to_the_interview_keeps_the_same_women():
     found = finder(women(size=3000, interview=INTERVIEW), as_of=JUNE_1980)
     cut, followed = (outcome_of(CLAIMS["delay"], found, {"to_interview": each}) for each in (False, True))
     assert cut.remark == followed.remark and followed.std_error < cut.std_error

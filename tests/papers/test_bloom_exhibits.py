@@ -169,7 +169,7 @@ def test_the_back_tests_findings_count_each_cohort_once_and_pass_over_what_is_ma
     assert finding.endswith("From age 25, it misses by 6.0 points against 2.5, and is closer in 1 of 2 cohorts.")
 
 
-def test_nested_tests_are_twice_the_gain_and_the_squared_ratio_of_the_added_term(bloom):
+def test_likelihood_ratio_and_wald_statistics_of_one_added_term(bloom):
     small, large = (bloom.fits["everyone"][f"45-49|{name}"] for name in ("mu_covariates", "mu_e_covariates"))
     row = one(bloom.tests["nested"], cohort="45-49", larger="mu_e_covariates")
     term = ("proportion", "black")
@@ -214,7 +214,7 @@ def test_the_figures_show_childlessness_and_not_its_complement(bloom):
     assert shown[2:] == pytest.approx([-2, 0.1], rel=0.35)
 
 
-def test_a_band_on_childlessness_is_that_on_e_turned_round(bloom):
+def test_the_interval_of_childlessness_is_one_minus_that_of_e(bloom):
     e = one(bloom.fits["everyone"]["45-49|no_covariates"].table, parameter="proportion")
     drawn = one(bloom.exhibits["figure_2"].table.cells, cohort="45-49")
     margin = stats.t.ppf(0.975, 36) * e["std_error"]
@@ -257,7 +257,7 @@ def test_every_exhibit_of_a_survey_is_made(women):
     assert len(made.exhibits) == 21
 
 
-def test_the_papers_error_is_that_of_a_simple_sample_of_its_size(women):
+def test_the_papers_error_is_that_of_a_simple_random_sample_of_its_size(women):
     """Everyone is past childbearing, so E is a binomial share, whatever our own survey's design."""
     made = replication(women, [], cps={"fit": {"layout": "CPS", "compare": True, "cohorts": ["45"]}})
     cell = one(made.exhibits["table_1"].table.cells, cohort="45", parameter="e")
@@ -265,7 +265,7 @@ def test_the_papers_error_is_that_of_a_simple_sample_of_its_size(women):
     assert cell["published_error"] == pytest.approx(np.sqrt(cell["ours"] * (1 - cell["ours"]) / 991), rel=0.005)
 
 
-def test_a_trend_is_the_slope_over_cohorts_and_leaves_out_lives_too_short_for_it():
+def test_a_trend_is_the_slope_over_cohorts_and_drops_ages_censored_too_early():
     rng, size = np.random.default_rng(5), 12000
     age = rng.integers(25, 42, size)
     decades, born = (33 - age) / 10, INTERVIEW - 12 * age - 6

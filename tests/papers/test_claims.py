@@ -11,7 +11,7 @@ from birthtiming.papers.bloom1983.samples import Bounds
 from birthtiming.papers.claims import claims_of
 from birthtiming.papers.published import printed
 from birthtiming.papers.schmertmann2004.rate_series import printed_surfaces
-from support.papers import Replication, one, printed_exhibits
+from support.papers import Replication, make_printed_exhibits, one
 from support.study import FEW_SPECIFICATIONS
 
 SUBGROUPS = {
@@ -24,7 +24,7 @@ SUBGROUPS = {
 
 @pytest.mark.parametrize("paper", SUBGROUPS)
 def test_without_real_data_every_claim_is_listed_as_untestable(paper):
-    cells = printed_exhibits(paper)["claims"].table.cells
+    cells = make_printed_exhibits(paper)["claims"].table.cells
     assert cells["claim"].tolist() == [claim.name for claim in claims_of(paper)]
     assert set(cells["verdict"]) == {"untestable"} and cells["note"].str.len().min() > 20
 

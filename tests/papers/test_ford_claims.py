@@ -11,7 +11,7 @@ from birthtiming.papers.claims import outcome_of
 from birthtiming.papers.ford1981.comparison_groups import Readings
 from birthtiming.papers.ford1981.contrasts import find
 from birthtiming.papers.published import printed
-from support.claims import check_with_no_effect, expected_of, listed, verdict
+from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
 from support.papers import Replication, clustered, one, rows, share
 
 pytestmark = pytest.mark.slow
@@ -72,18 +72,18 @@ def finder(women, **options):
     return partial(find, Readings(Replication("ford1981", women, RACES, {}, **options).analysis("exhibits", fits={})))
 
 
-def test_every_claim_has_its_women():
+def test_every_tested_claim_has_a_simulation():
     assert SOONER.keys() == CLAIMS.keys()
 
 
 @pytest.mark.parametrize("effect", [1, -1])
 @pytest.mark.parametrize("name", SOONER)
-def test_a_claim_that_is_true_or_reversed(name, effect):
-    assert verdict(CLAIMS[name], finder(wives(*SOONER[name], effect))) == expected_of(CLAIMS[name], effect)
+def test_a_true_claim_is_supported_and_a_reversed_one_contradicted(name, effect):
+    assert judge_claim(CLAIMS[name], finder(wives(*SOONER[name], effect))) == predict_verdict(CLAIMS[name], effect)
 
 
-def test_claims_that_are_false():
-    check_with_no_effect(CLAIMS.values(), finder(wives()))
+def test_verdicts_where_there_is_no_effect():
+    check_null_verdicts(CLAIMS.values(), finder(wives()))
 
 
 def test_every_variant_can_be_computed_and_changes_the_estimate():
@@ -95,7 +95,7 @@ def test_every_variant_can_be_computed_and_changes_the_estimate():
         assert len(set(estimates)) == len(estimates) and not np.isnan(estimates).any(), claim.name
 
 
-def test_a_trend_is_of_years_of_marriage_and_follows_the_wives_past_the_cut():
+def test_a_trend_is_by_year_of_marriage_and_follows_wives_to_the_interview():
     women = wives(2, "year < 1965", 1)
     claim, found = CLAIMS["later_second_births"], finder(women, as_of=SURVEY_OF_1973)
     young, soon = women["birth_1"] - women["born"] < 12 * 21, women["birth_2"] - women["birth_1"] <= 18
@@ -110,7 +110,7 @@ def test_a_trend_is_of_years_of_marriage_and_follows_the_wives_past_the_cut():
     assert (outcome.size, outcome.size_error) == pytest.approx((-0.21, variance**0.5))
 
 
-def test_a_trends_size_is_judged_on_the_years_that_her_table_is_by():
+def test_a_trends_size_is_judged_by_the_year_the_interval_began():
     made = Replication(
         "ford1981", wives(2, "year < 1965", 1, 3000), {"all": {}}, {"fit": {"periods": [], "groups": {}}}
     )

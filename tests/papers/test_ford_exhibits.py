@@ -116,7 +116,7 @@ def test_a_claim_is_tested_within_age_groups_and_so_is_fords_size(ford, women):
     assert (row["size"], row["verdict"]) == (pytest.approx(np.average(gaps, weights=weights)), "supported")
 
 
-def test_claims_that_are_false_of_these_women_or_beyond_them(ford):
+def test_verdicts_on_claims_that_are_false_or_untestable(ford):
     verdicts = ford.exhibits["claims"].table.cells.set_index("claim")["verdict"]
     assert verdicts["young_brides"] == "supported"
     assert verdicts["hispanic_first_birth"] == "inconclusive"  # Origin does nothing here.
@@ -124,7 +124,7 @@ def test_claims_that_are_false_of_these_women_or_beyond_them(ford):
     assert ford.exhibits_as("extension")["claims"].table is None
 
 
-def test_a_claim_about_a_handful_is_untestable(women):
+def test_a_claim_about_very_few_women_is_untestable(women):
     few = women.assign(hispanic=(np.arange(len(women)) < 30).astype(int))
     made = Replication("ford1981", few, {"all": {}}, {"fit": {"periods": []}})
     row = one(made.claims["claims"], claim="hispanic_first_birth")
@@ -211,7 +211,7 @@ def test_every_exhibit_of_a_survey_is_made(ford):
     assert len(ford.exhibits) == 33
 
 
-def test_a_curve_of_a_handful_is_marked_and_no_birth_is_no_certainty(women):
+def test_a_curve_of_few_women_is_marked_and_zero_births_give_no_certainty(women):
     """Unweighted, so the intervals are Clopper and Pearson's. No second birth comes within nine months."""
     few = pd.concat([women.query("race == 'white'").head(200), women.query("race == 'black'").head(20)])
     few = few.drop(columns=["weight", "stratum", "psu"])

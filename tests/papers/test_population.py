@@ -22,7 +22,7 @@ def made_up_sweden(write, years):
     return {"sweden_parities": hfd.table("sweden_parities", write("SWEpft.txt", text))}
 
 
-def test_a_cohort_is_read_along_the_diagonal(write):
+def test_a_cohort_is_read_along_the_lexis_diagonal(write):
     population = made_up_sweden(write, range(1970, 1990))
     for age in (25, 25.5, 30.75):
         mothers = 0.01 * age + 0.002 * 2.5  # Born, on average, in the middle of 1952.
@@ -56,7 +56,7 @@ def test_heckman_and_walkers_sample_against_all_swedish_women(sweden):
     assert set(rows(verdicts, verdict="differs")["cohort"]) == {"1946-1950", "1951-1955"}
 
 
-def test_table_4_run_forward(sweden):
+def test_forecasts_from_table_4_against_swedish_cohorts(sweden):
     cells = rows(sweden["extra_forecast"].table.cells, age=40)
     youngest = rows(cells, cohort="Born 1951-1955", conceptions="0").set_index("share")["ours"]
     assert youngest[["forecast", "actual"]].tolist() == pytest.approx([0.28, 0.126], abs=0.002)

@@ -1,8 +1,8 @@
-"""The exhibits that the printed numbers alone must make. Each paper's test_*_answers.py has those of a survey."""
+"""The exhibits that the printed numbers alone must make. Each paper's own file has those of a survey."""
 
 import pytest
 
-from support.papers import printed_exhibits
+from support.papers import make_printed_exhibits
 
 MADE = {
     "ford1981": {"table_i", "table_ii"},
@@ -14,4 +14,7 @@ MADE = {
 
 @pytest.mark.parametrize("paper", MADE)
 def test_the_printed_numbers_make_their_exhibits(paper):
-    assert {name for name, each in printed_exhibits(paper).items() if each.table} == MADE[paper] | {"claims", "slips"}
+    assert {name for name, each in make_printed_exhibits(paper).items() if each.table} == MADE[paper] | {
+        "claims",
+        "slips",
+    }

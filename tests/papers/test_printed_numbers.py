@@ -34,7 +34,7 @@ def recomputed(paper):
     }
 
 
-def test_the_rule_counts_both_errors_and_the_rounding():
+def test_a_cells_verdict_allows_for_both_standard_errors_and_rounding():
     cells = pd.DataFrame(
         {
             "published": 0.0,

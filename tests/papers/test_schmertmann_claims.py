@@ -11,7 +11,7 @@ from birthtiming.papers.published import printed
 from birthtiming.papers.schmertmann2004.contrasts import Surfaces, find
 from birthtiming.papers.schmertmann2004.published import dates_asked_in_turn
 from birthtiming.report.replication.claims import judge
-from support.claims import check_with_no_effect, expected_of, listed, verdict
+from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
 from support.papers import Replication
 
 pytestmark = pytest.mark.slow
@@ -89,32 +89,34 @@ def finder(frame, groups):
     return partial(find, Surfaces(made.analysis("exhibits", made.fits)))
 
 
-def test_every_claim_has_its_women():
+def test_every_tested_claim_has_a_simulation():
     assert {*MOVES, "partial_histories_serve"} == CLAIMS.keys()
 
 
 @pytest.mark.parametrize("effect", [1, -1])
 @pytest.mark.parametrize("name", MOVES)
-def test_a_difference_in_either_direction(name, effect):
+def test_a_true_difference_is_supported_and_a_reversed_one_contradicted(name, effect):
     claim = CLAIMS[name]
-    assert verdict(claim, finder(women(name, *MOVES[name], effect), claim.test["groups"])) == expected_of(claim, effect)
+    assert judge_claim(claim, finder(women(name, *MOVES[name], effect), claim.test["groups"])) == predict_verdict(
+        claim, effect
+    )
 
 
-def test_claims_of_a_difference_that_are_false():
+def test_verdicts_where_the_groups_do_not_differ():
     claims = [claim for name, claim in CLAIMS.items() if not name.startswith("matches")]
-    check_with_no_effect(claims, finder(women("none"), GROUPS))
+    check_null_verdicts(claims, finder(women("none"), GROUPS))
 
 
 @pytest.mark.parametrize("name", [name for name in MOVES if name.startswith("matches")])
 def test_women_with_the_rates_of_vital_statistics_match_them(name):
     size = 80_000 if name in ("matches_the_races", "matches_the_trend") else 30_000
-    assert verdict(CLAIMS[name], finder(women(name, size=size), CLAIMS[name].test["groups"])) == "supported"
+    assert judge_claim(CLAIMS[name], finder(women(name, size=size), CLAIMS[name].test["groups"])) == "supported"
 
 
 @pytest.mark.parametrize(
     ("spacing", "sign", "in_the_mix"), [("close", -1, "contradicted"), ("wide", 1, "inconclusive")]
 )
-def test_last_births_alone_do_not_serve_where_births_are_far_from_poisson(spacing, sign, in_the_mix):
+def test_last_births_alone_bias_the_fit_where_births_are_far_from_poisson(spacing, sign, in_the_mix):
     """Either a woman has all her children in a few years, or she has just two, far apart."""
     rng, size = np.random.default_rng(4), 12_000
     frame = pd.DataFrame({"born": INTERVIEW - rng.integers(12 * 15, 12 * 60, size), "black": 0, "foreign_born": 0})
@@ -128,10 +130,10 @@ def test_last_births_alone_do_not_serve_where_births_are_far_from_poisson(spacin
     claim = CLAIMS["partial_histories_serve"]
     mixed, last_alone = (outcome_of(claim, found, change) for change in ({}, {"dated": "last alone"}))
     assert judge(claim, last_alone)[0] == "contradicted" and 0 < sign * mixed.low < sign * last_alone.estimate
-    assert verdict(claim, found) == in_the_mix
+    assert judge_claim(claim, found) == in_the_mix
 
 
-def test_the_forms_are_dealt_in_table_1s_proportions():
+def test_question_forms_are_assigned_in_table_1s_proportions():
     """Its surveys of 1994, 1998 and 2000 date the last birth alone, and that of 1995 four more."""
     shares = pd.Series(dates_asked_in_turn(1000)).value_counts(normalize=True)
     assert shares[[0, 1, 4]].tolist() == pytest.approx(

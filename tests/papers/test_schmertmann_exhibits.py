@@ -63,7 +63,7 @@ def total_fertility(schmertmann, year):
     return np.array([each["tfr"] for each in tables])
 
 
-def test_the_nation_is_its_groups_weighted_by_their_woman_years(schmertmann, women):
+def test_national_fertility_is_the_groups_weighted_by_exposure(schmertmann, women):
     then, now, rates = mix(women, 1980), mix(women, 1995), total_fertility(schmertmann, 1995)
     assert rates == pytest.approx(list(TFR.values()), rel=0.12)
     old_origins = np.append(now[0], (1 - now[0]) * then[1:] / then[1:].sum())

@@ -19,7 +19,10 @@ from birthtiming.workflow.plan.config import merged
 
 @dataclass
 class Replication:
-    """`subgroups` and `steps` (fit, tests, counterfactuals, exhibits) are written as in a dataset's config."""
+    """One paper on one dataset.
+
+    `subgroups` and `steps` (fit, tests, counterfactuals, exhibits) are written as in a dataset's config.
+    """
 
     paper: str
     women: object  # a frame; None for the printed numbers
@@ -82,7 +85,7 @@ class Replication:
         return rates_over_time(self.histories) if self._config["model"] == "poisson_qs" else {}
 
     def exhibits_as(self, evidence):
-        """Made-up women stand in for a survey of that kind, so that its verdicts and findings can be tested."""
+        """Make the exhibits as if the made-up women were that kind of evidence, to test its verdicts and findings."""
         frames = self.tests | self.counterfactuals | self.rates if self.subgroups else {}
         if evidence in ("original", "same-population", "population"):
             frames |= self.claims
@@ -118,35 +121,39 @@ class Replication:
         return {name for name, each in self.exhibits.items() if each.table is None}
 
 
-def printed_exhibits(paper):
+def make_printed_exhibits(paper):
+    """Make a paper's exhibits from its printed numbers alone, by name."""
     steps = load_yaml(CONFIG / "papers" / f"{paper}.yaml")["datasets"]["printed"]
     return Replication(paper, None, {}, {"exhibits": steps.get("exhibits", {})}, "recomputed").exhibits
 
 
 def of_the_population(paper, **tables):
+    """Set up a paper on these population tables, with no survey."""
     return Replication(paper, None, {}, {}, "population", tables)
 
 
 def rows(frame, **where):
+    """Return the rows with these values, of which there must be some."""
     found = frame[np.all([frame[name] == value for name, value in where.items()], axis=0)]
     assert len(found), f"no row has {where}"
     return found
 
 
 def one(frame, **where):
+    """Return the only row with these values."""
     found = rows(frame, **where)
     assert len(found) == 1, found
     return found.iloc[0]
 
 
 def clustered(women, rng, psus=40):
-    """Unequal weights, and PSUs in four strata that every group of the women shares."""
+    """Add unequal weights, and PSUs in four strata that every group of the women shares."""
     psu = rng.integers(psus, size=len(women))
     return women.assign(weight=rng.choice([1.0, 2.0, 3.0], len(women)), stratum=psu % 4, psu=psu)
 
 
 def design_covariance(women, errors):
-    """The textbook's covariance of sums over women: PSU totals about their stratum's mean, times n / (n - 1)."""
+    """Compute the textbook covariance of sums over women: PSU totals about their stratum's mean, times n / (n - 1)."""
     errors, covariance = np.asarray(errors, dtype=float).reshape(len(women), -1), 0
     for stratum in women["stratum"].unique():
         psus = women["psu"][women["stratum"] == stratum].unique()
@@ -156,11 +163,12 @@ def design_covariance(women, errors):
 
 
 def design_error(women, errors):
+    """Compute the design-based standard error of one sum over women."""
     return float(np.sqrt(design_covariance(women, errors)[0, 0]))
 
 
 def share(women, outcome, among=True):
-    """A weighted mean in a domain, and each woman's part of its error."""
+    """Return a weighted mean in the domain `among`, and each woman's weighted influence on it."""
     weight = women["weight"].to_numpy() * np.asarray(among)
     outcome = np.asarray(outcome, dtype=float)
     mean = weight @ outcome / weight.sum()

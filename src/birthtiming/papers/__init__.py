@@ -1,1 +1,1 @@
-"""Private. One package a paper: its samples, simulated survey, fits, tests, tables and figures."""
+"""Private. One package for each paper: its samples, simulated survey, fits, tests, tables and figures."""

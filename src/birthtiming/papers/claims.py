@@ -1,4 +1,7 @@
-"""From a paper's list of claims to what one dataset says of each, and of each of its variants."""
+"""Estimation of a paper's claims and their variants on one dataset, and the tables of their verdicts.
+
+The claims are listed in each paper's conclusions.yaml. `report/replication/claims.py` has the rules that judge them.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields
@@ -35,23 +38,29 @@ _NUMBERS = ("estimate", "std_error", "low", "high", "p_value")
 
 @dataclass(frozen=True)
 class Finding:
-    contrast: Estimates | float  # Of one value. A plain number is of a whole population, and has no sampling error.
+    """Our estimate of one claim's contrast, with the paper's own value of it where the test computes that."""
+
+    contrast: Estimates | float  # One value. A plain float is of a whole population, and has no sampling error.
     remark: str = ""  # What a reader must know of the women behind it.
-    size: float = np.nan  # The paper's own, where that depends on how the contrast was formed.
-    size_error: float = np.nan  # The standard error of the paper's size, listed or not.
+    size: float = np.nan  # The paper's own value, where that depends on how the contrast was formed.
+    size_error: float = np.nan  # The standard error of the paper's value, whether computed or listed.
 
 
-# None if the test is not for this kind of dataset; Unavailable if it is, but the data fall short.
+# Returns None if the test is not for this kind of dataset. Raises Unavailable if it is, but the data fall short.
 Finder = Callable[[Test], Finding | None]
 
 
 def claims_of(paper: str) -> list[Claim]:
+    """Load a paper's claims from its conclusions.yaml, in the order listed."""
     listed = load_yaml(CONFIG / "published" / paper / "conclusions.yaml")
     return [Claim(name, **each | {"expected": Expected(each["expected"])}) for name, each in listed.items()]
 
 
 def outcomes(paper: str, find: Finder) -> Frames:
-    """Of the claims, and of the variants of those that could be tested. A row has the fields of `Outcome`."""
+    """Estimate every claim that applies to this dataset, and the variants of those that could be tested.
+
+    Returns the frames CLAIMS and VARIANTS. A row has the claim's name and the fields of `Outcome`.
+    """
     claims, variants = [], []
     for claim in claims_of(paper):
         if outcome := outcome_of(claim, find):
@@ -63,6 +72,11 @@ def outcomes(paper: str, find: Finder) -> Frames:
 
 
 def outcome_of(claim: Claim, find: Finder, change: Test | None = None) -> Outcome | None:
+    """Estimate one claim's contrast, or that of the variant which makes `change` to its test.
+
+    Returns None if the claim has no test for this kind of dataset. If the data fall short, or the estimate is flagged
+    or has no standard error, the outcome holds the reason and no estimate.
+    """
     try:
         finding = find({**claim.test, **(change or {})}) if claim.test else None
     except Unavailable as reason:
@@ -82,10 +96,12 @@ def outcome_of(claim: Claim, find: Finder, change: Test | None = None) -> Outcom
 
 
 def outcome_in(row: Mapping[Any, Any]) -> Outcome:
+    """Rebuild an `Outcome` from a saved row."""
     return Outcome(**{each.name: row[each.name] for each in fields(Outcome)})
 
 
 def claims_entries(paper: str) -> list[Entry]:
+    """Make the entries of the two exhibits that every paper has: its claims, and their variants."""
     tested, varied = partial(judged_claims, paper), partial(judged_variants, paper)
     return [
         Entry(CLAIMS, "Claims", "What this dataset says of them", tested, partial(listed_claims, paper), tested),
@@ -100,6 +116,7 @@ def _records(results: Results, name: str, otherwise: str) -> list[dict[Any, Any]
 
 
 def judged_claims(paper: str, results: Results) -> Table:
+    """Tabulate the verdict on each claim that applies to this dataset."""
     rows = _records(results, CLAIMS, "No claim is tested on this kind of data.")
     variants: dict[str, dict[str, Outcome]] = {}
     for row in results.frames[VARIANTS].to_dict("records"):
@@ -108,12 +125,13 @@ def judged_claims(paper: str, results: Results) -> Table:
 
 
 def listed_claims(paper: str, results: Results) -> Table:
-    """Every claim, with why it stays untested if no other dataset takes it up."""
+    """List every claim, with the reason why it stays untested if no other dataset tests it."""
     untested = {each.name: Outcome(size=each.size, obstacle=each.untestable or _NO_DATA) for each in claims_of(paper)}
     return _table(paper, untested, {})
 
 
 def judged_variants(paper: str, results: Results) -> Table:
+    """Tabulate the estimate and the verdict of each variant of each tested claim."""
     claims = {claim.name: claim for claim in claims_of(paper)}
     rows = []
     for row in _records(results, VARIANTS, "No claim could be tested on this dataset."):
@@ -137,7 +155,8 @@ def _table(paper: str, found: Mapping[str, Outcome], variants: Mapping[str, Mapp
 
 
 def _row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Outcome]) -> dict[str, Any]:
-    comparable = variants.get(claim.size_on, outcome)  # With the paper's size.
+    """Judge one claim's direction, size and robustness, and lay them out as a row."""
+    comparable = variants.get(claim.size_on, outcome)  # The estimate that is set against the paper's size.
     (verdict, reason), (size, of_size) = judge(claim, outcome), judge_size(claim, comparable)
     if size and claim.size_on:
         other = significant(comparable.estimate)

@@ -1,4 +1,4 @@
-"""Do the findings still hold? Each claim's contrast in each survey of a pool, such as the NSFG's cycles."""
+"""Each claim's contrast in each survey of a pool, such as the NSFG's cycles, to show whether it still holds."""
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -23,9 +23,10 @@ _OURS, _THEIRS = "Our test", "The paper"
 def in_each_cycle(
     paper: str, analysis: Analysis, finder_of: Callable[[Analysis], Finder], if_flagged: str = ""
 ) -> Frames:
-    """Of the claims that have a `label`. `finder_of` is given one survey's women, and no fits.
+    """Estimate the claims that have a `label` in each survey, if the setting `each_survey` asks for that.
 
-    Where a test gives no estimate, its claim's variant of the name `if_flagged` is tried.
+    `make_estimator` is given one survey's women, and no fits. Where a test gives no estimate, the claim's variant
+    named `if_flagged` is tried. Returns the frame CYCLES, or nothing unless the dataset is a pool.
     """
     if not (analysis.settings["each_survey"] and analysis.histories):
         return {}
@@ -46,11 +47,13 @@ def in_each_cycle(
 
 
 def cycles_entry(paper: str, year_of_the_paper: int, y_label: str, note: str) -> Entry:
+    """Make the entry of the figure `extra_cycles`. `paper_year` is that of the paper's own survey."""
     maker = partial(cycles_figure, paper, year_of_the_paper, y_label, note)
     return Entry("extra_cycles", "Added", "The paper's contrasts in later surveys", maker)
 
 
 def cycles_figure(paper: str, year_of_the_paper: int, y_label: str, note: str, results: Results) -> Table:
+    """Chart each claim's contrast against the year of the survey, beside the paper's own value."""
     found = results.frame(CYCLES, "It needs a pool of surveys, and the setting exhibits.each_survey.")
     found = found.assign(panel=found["claim"].map({claim.name: claim.label for claim in claims_of(paper)}))
     found = found[found["estimate"].notna().groupby(found["claim"]).transform("any")]
@@ -84,6 +87,7 @@ def cycles_figure(paper: str, year_of_the_paper: int, y_label: str, note: str, r
 
 
 def _in_the_later_surveys(paper: str, found: pd.DataFrame) -> str:
+    """Say how many estimates after the earliest survey have the paper's sign, and how many are significant."""
     signed = {claim.name: claim for claim in claims_of(paper) if claim.expected.sign}
     later = found[(found["year"] > found["year"].min()) & found["claim"].isin(list(signed))].dropna(subset="estimate")
     verdicts = [judge(signed[row["claim"]], outcome_in(row))[0] for row in later.to_dict("records")]

@@ -1,4 +1,4 @@
-"""Where a paper's printed numbers seem to disagree, and whose fault that is."""
+"""The table of errata: where a paper's printed numbers seem to disagree, and the likely cause."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,13 +9,15 @@ from birthtiming.report.exhibit import Fault, Table
 
 
 class Slip(NamedTuple):
+    """One inconsistency in print. The names of the fields are the columns of the exhibit `slips`."""
+
     where: str
     finding: str
     fault: Fault
 
 
 def slips_table(slips: Iterable[Slip]) -> Table:
-    """The paper's own come first."""
+    """Tabulate the errata, with those that are the paper's own fault first."""
     ordered = sorted(slips, key=lambda slip: list(Fault).index(slip.fault))
     rows = [(slip.where, slip.finding, slip.fault.value) for slip in ordered]
     note = (

@@ -1,4 +1,4 @@
-"""What the workflow hands to a paper's code. docs/architecture.md lists the functions that a paper provides."""
+"""The inputs that the workflow hands to a paper's code. docs/architecture.md lists what a paper provides in turn."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,14 +13,16 @@ from birthtiming.models.base.fit import Fit
 
 Settings = Mapping[str, Any]
 Frames = dict[str, pd.DataFrame]
-# In a simulated survey, which printed curve or column a woman was drawn from. Only she is scored against it.
+# A simulated survey's column: the printed curve or column that a woman was drawn from. Only its own women score it.
 DRAWN_FOR = "drawn_for"
-# Marks a fit to the women who were drawn for it, where the fit of the plain name uses a common sample.
+# Ends the name of a fit to the women who were drawn for it. The fit without the suffix uses a common sample.
 OWN = "|own"
 
 
 @dataclass(frozen=True)
 class FitJob:
+    """The settings of one subgroup's fits. With `bootstrap`, the job fits those replicates too."""
+
     settings: Settings
     seed: int = 0
     threads: int = 1
@@ -29,7 +31,7 @@ class FitJob:
 
 @dataclass(frozen=True)
 class Analysis:
-    """One dataset's subgroups and fits, for the tests, the counterfactuals or the claims."""
+    """One dataset's histories, fits and settings by subgroup, for the tests, the counterfactuals or the claims."""
 
     histories: Mapping[str, Histories]
     fits: Mapping[str, Mapping[str, Fit]]
@@ -39,17 +41,18 @@ class Analysis:
     threads: int = 1
     population: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     # For the claims alone:
-    uncut: Mapping[str, Histories] = field(default_factory=dict)  # The subgroups that were cut back, as interviewed.
+    uncut: Mapping[str, Histories] = field(default_factory=dict)  # Backdated subgroups, as at the interview.
     judges_claims: bool = True  # Whether these are the paper's own population.
 
 
 def drawn_for(histories: Histories) -> dict[str, np.ndarray]:
-    """The rows drawn for each printed curve or column; nothing for a real survey."""
+    """Group a simulated survey's rows by the printed curve or column that they were drawn from. Empty if it is real."""
     groups = histories.frame.groupby(DRAWN_FOR, sort=False).indices if histories.has(DRAWN_FOR) else {}
     return {str(name): np.asarray(rows) for name, rows in groups.items()}
 
 
 def mask_of(rows: np.ndarray, size: int) -> np.ndarray:
+    """Convert row numbers to a boolean mask of length `size`."""
     mask = np.zeros(size, dtype=bool)
     mask[rows] = True
     return mask

@@ -1,4 +1,7 @@
-"""What the tables of population data say of whole cohorts and years. config/population.yaml describes them."""
+"""Childlessness, parity distributions and age-specific fertility rates (ASFRs) from the population tables.
+
+config/population.yaml describes the tables.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -11,36 +14,40 @@ from birthtiming.report.exhibit import Unavailable
 SWEDEN_PARITIES, US_COHORTS, US_RATES = "sweden_parities", "us_cohorts", "us_rates"
 SWEDEN_WAGES, SWEDEN_PRICES = "sweden_wages", "sweden_prices"
 Population = Mapping[str, pd.DataFrame]  # The tables that are present, by name.
-_RADIX = 10_000
+_RADIX = 10_000  # Of the cohort tables.
 
 
 def load_population(paths: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """Load the population tables, each under the stem of its file's name."""
     return {Path(path).stem: pd.read_csv(path, dtype={"release": str}) for path in paths}
 
 
 def table_of(population: Population, name: str) -> pd.DataFrame:
+    """Return the population table of that name, or raise Unavailable."""
     if name not in population:
         raise Unavailable(f"It needs the population table {name}, which this dataset does not have.")
     return population[name]
 
 
 def covered(value: float) -> float:
+    """Return a value read from a population table, or raise Unavailable if the table does not cover it."""
     if np.isnan(value):
         raise Unavailable("The population table does not cover those years or ages.")
     return float(value)
 
 
 def childless(population: Population, cohorts: Iterable[int], age: int) -> float:
-    """The mean share of these US cohorts who had no child on that birthday. Missing unless all are covered."""
+    """Read the mean share of these US birth cohorts who were childless at an exact age. NaN unless all are covered."""
     table = table_of(population, US_COHORTS)
     survivors = table[table["age"] == age].set_index("cohort")["l0x"]
     return float(survivors.reindex(list(cohorts)).mean(skipna=False)) / _RADIX
 
 
 def swedish_parities(population: Population, cohorts: Iterable[int], ages: Iterable[float], top: int = 3) -> np.ndarray:
-    """For each cohort, the shares with 0, 1, ... and `top` or more children at its exact age.
+    """Read each Swedish cohort's parity distribution at its own exact age in `ages`.
 
-    They are missing where the table does not reach.
+    The result is (n_cohorts, top + 1): the shares with 0, 1, ... and `top` or more children. They are NaN where the
+    table does not reach.
     """
     table = table_of(population, SWEDEN_PARITIES)
     year, age = table["year"].to_numpy(), table["age"].to_numpy()
@@ -54,10 +61,10 @@ def swedish_parities(population: Population, cohorts: Iterable[int], ages: Itera
 
 
 def _of_one_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: float) -> np.ndarray:
-    """A row holds at the middle of its year and age, when its women come from two years of birth.
+    """Interpolate one cohort's parity distribution at an exact age, along its diagonal of the Lexis diagram.
 
-    So a cohort is the mean of the two calendar years that it spans at each age, and other ages lie on the line
-    between two such.
+    A row holds at the middle of its year and age, when its women come from two years of birth. So a cohort is the
+    mean of the two calendar years that it spans at each completed age. Other ages are linear between two such means.
     """
     younger = int(np.floor(age - 0.5))
     towards_older = age - 0.5 - younger
@@ -70,5 +77,5 @@ def _of_one_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: floa
 
 
 def us_rates(population: Population) -> pd.Series:
-    """Births a woman-year, by calendar `year` and completed `age`."""
+    """Read the US ASFRs, in births per woman-year, indexed by calendar `year` and completed `age`."""
     return table_of(population, US_RATES).set_index(["year", "age"])["asfr"]

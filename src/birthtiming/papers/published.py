@@ -1,4 +1,4 @@
-"""The papers' printed numbers."""
+"""Access to the papers' printed numbers, which are in config/published/."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -20,11 +20,12 @@ def _read(paper: str, name: str) -> pd.DataFrame:
 
 
 def printed(paper: str, name: str) -> pd.DataFrame:
+    """Read one of a paper's printed tables. The file is read once, and each caller gets a copy."""
     return _read(paper, name).copy(deep=False)
 
 
 def beside(ours: pd.DataFrame, theirs: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-    """Our cells with the published columns added, then the legible printed cells that we lack."""
+    """Join the published columns to our cells on `keys`, and append the legible printed cells that we lack."""
     theirs = theirs[theirs["published"].notna()]
     ours, theirs = (frame.astype(dict.fromkeys(keys, object)) for frame in (ours, theirs))
     lacking = ~pd.MultiIndex.from_frame(theirs[list(keys)]).isin(pd.MultiIndex.from_frame(ours[list(keys)]))
@@ -33,5 +34,8 @@ def beside(ours: pd.DataFrame, theirs: pd.DataFrame, keys: Sequence[str]) -> pd.
 
 
 def rounded(values: pd.Series, unit: ArrayLike) -> Estimates:
-    """Printed numbers, labelled by their index. Rounding to `unit` leaves each an error that is uniform over it."""
+    """Make independent estimates of printed numbers, labelled by their index.
+
+    Rounding to `unit` leaves a uniform error, whose standard deviation is unit / sqrt(12).
+    """
     return independent(values.index.to_frame(index=False), values, np.asarray(unit) / np.sqrt(12))

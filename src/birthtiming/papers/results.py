@@ -1,4 +1,4 @@
-"""What a paper's tables read, and the list of its exhibits."""
+"""The results that a paper's exhibits read, the making of those exhibits, and the marks on flagged estimates."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,7 +23,7 @@ _SMALL_SAMPLE = {Reason.FEW_WOMEN, Reason.UNEQUAL_WEIGHTS}
 
 @dataclass(frozen=True)
 class Results:
-    """One paper on one dataset."""
+    """All that was computed for one paper on one dataset. `fits` is by subgroup, and then by the fit's name."""
 
     dataset: str
     title: str
@@ -31,23 +31,24 @@ class Results:
     note: str
     fits: Mapping[str, Mapping[str, Fit]]
     fit_settings: Mapping[str, Settings]
-    frames: Mapping[str, pd.DataFrame]  # from the tests, the counterfactuals and the claims
+    frames: Mapping[str, pd.DataFrame]  # From the tests, the counterfactuals and the claims.
     settings: Settings
     population: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     def frame(self, name: str, otherwise: str) -> pd.DataFrame:
+        """Return a saved frame, or raise Unavailable with the reason `if_absent` if it is missing or empty."""
         if name not in self.frames or self.frames[name].empty:
             raise Unavailable(f"{otherwise} {self.first_failure}".strip())
         return self.frames[name]
 
     @property
     def simulated(self) -> bool:
-        """A user's survey that is marked as simulated is so, whatever evidence the config claims for it."""
+        """Whether any fit is of a survey that is marked as simulated, whatever evidence the config claims for it."""
         return any(fit.simulated for fits in self.fits.values() for fit in fits.values())
 
     @property
     def first_failure(self) -> str:
-        """Why nothing was fitted, if nothing was."""
+        """The first fit's status if every fit failed, and otherwise an empty string."""
         fits = [fit for group in self.fits.values() for fit in group.values()]
         status = "" if not fits or any(fit.fitted for fit in fits) else fits[0].status
         return status[:1].upper() + status[1:]
@@ -58,6 +59,8 @@ Maker = Callable[[Results], Table]
 
 @dataclass(frozen=True)
 class Entry:
+    """One exhibit in a paper's index, with the function that makes its table from each kind of dataset."""
+
     name: str
     label: str
     title: str
@@ -68,6 +71,7 @@ class Entry:
     lead_panel: int | None = None  # The last figure that has one, and is drawn, stands for the paper.
 
     def maker(self, evidence: str) -> Maker:
+        """Return the function for this kind of evidence, or raise Unavailable if the exhibit has none."""
         makers = {"recomputed": (self.from_print, NOT_PRINTED), "population": (self.from_population, NOT_COUNTED)}
         maker, otherwise = makers.get(evidence, (self.from_survey, ONLY_PRINTED if self.from_print else ONLY_COUNTED))
         if maker is None:
@@ -76,6 +80,7 @@ class Entry:
 
 
 def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> list[Exhibit]:
+    """Make each of a paper's exhibits on one dataset. One that cannot be made holds the reason, and no table."""
     evidence = "simulated" if results.simulated else results.evidence
     release = ", ".join(table["release"].iloc[0] for table in results.population.values())
     exhibits = []
@@ -91,6 +96,7 @@ def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> lis
 
 
 def _with_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
+    """Complete the table's note and attach it. A table of estimates also gets verdicts, placebos and joint tests."""
     if table.cells.empty or (table.rows and table.cells["ours"].isna().all()):
         raise Unavailable(results.first_failure or "This dataset has no women for it.")
     largest = max((fit.n for fits in results.fits.values() for fit in fits.values()), default=0)
@@ -109,21 +115,27 @@ def _with_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
 
 
 def earns_verdicts(fit: Fit) -> bool:
-    """A small sample does, marked: the papers' own were as small, and its short errors only count against agreement."""
+    """Whether a fit's cells get verdicts: it has no flag, or only those of a small sample.
+
+    A small sample is marked but still scored. The papers' own were as small, and standard errors that are too short
+    can only count against agreement.
+    """
     return fit.reasons <= _SMALL_SAMPLE
 
 
 def mark_of(flags: Iterable[Flag]) -> str:
+    """Choose a cell's mark: none without flags, FEW_WOMEN if all are those of a small sample, and else DOUBTFUL."""
     reasons = {flag.reason for flag in flags}
     return "" if not reasons else FEW_WOMEN if reasons <= _SMALL_SAMPLE else DOUBTFUL
 
 
 def doubt(fit: Fit) -> dict[str, str]:
-    """The mark and the note that every cell of a doubtful fit carries."""
+    """Return the `mark` and the `note` that every cell of this fit carries. Both are empty if it has no flag."""
     return {"mark": mark_of(fit.flags) if fit.fitted else "", "note": fit.status if fit.flags else ""}
 
 
 def doubts_note(fits: Iterable[tuple[str, Fit]]) -> str:
+    """Write a table's note on its named fits: what the marks mean, and the first three fits that failed."""
     fits = list(fits)
     failed = [f"{name} ({fit.status})" for name, fit in fits if not fit.fitted]
     flagged = f"{MARKS} " * any(fit.flags and fit.fitted for _, fit in fits)

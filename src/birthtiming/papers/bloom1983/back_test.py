@@ -1,4 +1,7 @@
-"""The back-test's cells: the model's projection of childlessness, and two naive forecasts beside it."""
+"""The back-test of projected childlessness: the Coale-McNeil projection beside two naive forecasts.
+
+Older women are censored at a younger age, and each forecast is compared with what they went on to do.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -21,7 +24,10 @@ NOT_AVAILABLE = "n/a"
 
 
 def back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings) -> Iterator[pd.DataFrame]:
-    """A row for each group and age of censoring. Where the rates end early, a second row at the age that they reach."""
+    """Yield the cells for each group and age of censoring.
+
+    Where the frozen rates end before the age `project_to`, a second set of cells is at the age that they reach.
+    """
     everyone, groups, until = first_births_only(histories), older_women(histories, settings), settings["project_to"]
     for group, women in groups.items():
         youngest = youngest_of(group, until)

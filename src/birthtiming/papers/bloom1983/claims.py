@@ -1,4 +1,4 @@
-"""Bloom and Trussell's claims: of trends, from a survey, and of projections, from the completed cohorts."""
+"""Tests of Bloom and Trussell's claims: those of trends on a survey, and those of projections on birth registers."""
 
 from functools import partial
 
@@ -13,6 +13,7 @@ _AGES_IN_A_CYCLE = (30, 44)
 
 
 def run(analysis: Analysis) -> Frames:
+    """Estimate the claims in each survey of a pool and, on the paper's own population, test them."""
     frames = in_each_cycle(PAPER, analysis, _finder_of_a_cycle, if_flagged="Covariates on the mean alone")
     if not analysis.judges_claims:
         return frames

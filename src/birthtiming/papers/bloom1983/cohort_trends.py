@@ -1,4 +1,4 @@
-"""All the cohorts in one fit, with a term for the cohort: the form in which the paper's trends can be tested."""
+"""Coale-McNeil fits to all the cohorts at once, with a linear term for the cohort, which tests the paper's trends."""
 
 from collections.abc import Mapping
 
@@ -19,14 +19,14 @@ _WITH_COVARIATES = " + ".join([COHORT, *COVARIATES])
 _GROWING = " + ".join([_WITH_COVARIATES, *(f"{COHORT}:{name}" for name in COVARIATES)])
 ALONE = "trend"
 _MOST_LEFT_OUT = 5  # Years of age.
-# Each fit's formulas. These are saved,
+# The formulas of the fits that are saved.
 TRENDS = {
     ALONE: {"mean": COHORT, "sd": COHORT, "proportion": COHORT},
     "table_iv": {"mean": _WITH_COVARIATES, "sd": COHORT, "proportion": _WITH_COVARIATES},
     "covariates": {"mean": _WITH_COVARIATES, "sd": _WITH_COVARIATES, "proportion": _WITH_COVARIATES},
     "growth": {"mean": _GROWING, "sd": COHORT, "proportion": _GROWING},
 }
-# and the claims' variants add the model of Table IV's lower panel.
+# The claims' variants add the model of Table IV's lower panel, which is fitted on demand.
 FORMULAS = TRENDS | {
     "mean_alone": {"mean": _WITH_COVARIATES, "sd": COHORT, "proportion": COHORT},
     "growth_in_the_mean": {"mean": _GROWING, "sd": COHORT, "proportion": COHORT},
@@ -34,22 +34,26 @@ FORMULAS = TRENDS | {
 
 
 def starting_ages(youngest: int, oldest: int) -> range:
-    """Where the youngest women's lives are too short for a sound fit, it is tried again without them."""
+    """List the youngest ages to try. The youngest women may be censored too early for a fit without flags."""
     return range(youngest, max(min(youngest + _MOST_LEFT_OUT, oldest - 1), youngest) + 1)
 
 
 def saved_trends(fits: Mapping[str, Fit], settings: Settings, specification: str) -> dict[int, Fit]:
-    """By the age at which each starts: that of all the ages, and any that is sound where that one is flagged."""
+    """Find a specification's saved fits, by youngest age: that of all the ages, and any that replaces it if flagged."""
     ages = starting_ages(*settings["trend_ages"]) if settings["trend_ages"] else range(0)
     return {age: fits[name] for age in ages if (name := TrendFit(specification, age).name) in fits}
 
 
 def can_fit(histories: Histories, specification: str) -> bool:
+    """Whether the histories have the covariates that this specification needs."""
     return specification == ALONE or all(map(histories.has, COVARIATES))
 
 
 def trend_women(histories: Histories, ages: Bounds, month: float = np.inf) -> Histories:
-    """Of those ages at the interview, or in an earlier `month`. The cohort counts decades of later birth."""
+    """Select the women of these ages at the interview, or in an earlier `month` (a century-month code).
+
+    The added column `cohort` counts decades of later birth, from the middle of the ages.
+    """
     age = (np.minimum(histories.numbers("interviewed"), month) - histories.numbers("born")) // 12
     return histories.assigned({COHORT: (ages.middle - age) / 10}).subset((age >= ages.first) & (age <= ages.last))
 
@@ -57,6 +61,7 @@ def trend_women(histories: Histories, ages: Bounds, month: float = np.inf) -> Hi
 def fit_trend(
     women: Histories, specification: str, mothers_only: bool = False, bootstrap: Bootstrap | None = None
 ) -> Fit:
+    """Fit one of FORMULAS to the women from `select_trend_sample`. A failure gives a fit whose status says why."""
     formulas = FORMULAS[specification] | ({"proportion": None} if mothers_only else {})
     return attempt(MODEL, fit_coale_mcneil, women, mothers_only=mothers_only, bootstrap=bootstrap or 0, **formulas)
 
@@ -64,7 +69,10 @@ def fit_trend(
 def fit_until_sound(
     histories: Histories, specification: str, ages: Bounds, mothers_only: bool = False, month: float = np.inf
 ) -> dict[int, Fit]:
-    """Of all the ages. If that is flagged, also the first that is sound as the youngest are left out, year by year."""
+    """Fit all the ages and, if that fit is flagged, drop the youngest age year by year until one is not.
+
+    Returns the first fit, and the unflagged one if there is one, by their youngest age.
+    """
     fits = {}
     for start in starting_ages(*ages):
         fit = fit_trend(trend_women(histories, Bounds(start, ages.last), month), specification, mothers_only)

@@ -1,4 +1,4 @@
-"""Table I's projections of childlessness, beside what those cohorts of US women went on to do."""
+"""Table I's projections of childlessness, tested against the completed fertility of those US cohorts."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _SURVEY_YEAR, COMPLETED_AT, ROUNDING = 1980, 45, 0.01
 
 @dataclass(frozen=True)
 class Projection:
-    """A `test` of the registers, in conclusions.yaml."""
+    """One `test` of the birth registers in conclusions.yaml, whose header explains the fields."""
 
     childless: Sequence[int]
     minus: Sequence[int] = ()
@@ -29,13 +29,16 @@ class Projection:
 
 
 def childless_in_the_end(population: Population, ages: Bounds, at_age: int = COMPLETED_AT) -> float:
-    """Of the women who had these ages in June 1980."""
+    """Read the share childless at `at_age` among the US women who had these ages in June 1980."""
     years_of_birth = [_SURVEY_YEAR - age - earlier for age in range(ages.first, ages.last + 1) for earlier in (0, 1)]
     return childless(population, years_of_birth, at_age)
 
 
 def childless_in_table_1(groups: Mapping[str, Bounds]) -> Estimates:
-    """By `women`: the mean of 1 - E over each group's ages in the CPS, with errors of sampling and of rounding."""
+    """Average Table I's 1 - E over each group's ages in the CPS, with the errors of sampling and of rounding.
+
+    The result is labelled by `women`, the keys of `groups`.
+    """
     rows = printed(PAPER, "table1").query("survey == 'CPS'")
     errors = np.hypot(errors_of_the_cps()["e"], ROUNDING / np.sqrt(12))
     weights = np.array([rows["cohort"].astype(int).between(*ages) / (ages.width + 1) for ages in groups.values()])
@@ -43,7 +46,7 @@ def childless_in_table_1(groups: Mapping[str, Bounds]) -> Estimates:
 
 
 def _of_the_nls(population: Population, at_age: int) -> str:
-    """The paper's sentence rests on that survey too."""
+    """Compare the NLS's projection with the registers in words, as the paper's claim rests on that survey too."""
     projected = 1 - printed(PAPER, "table1").query("survey == 'NLS' and cohort == '24-29'")["e"].item()
     share = childless_in_the_end(population, Bounds(24 + 2, 29 + 2), at_age)  # Their ages in 1980.
     text = (
@@ -54,6 +57,11 @@ def _of_the_nls(population: Population, at_age: int) -> str:
 
 
 def estimate_from_registers(population: Population, test: Test) -> Finding | None:
+    """Estimate a claim about childlessness from the birth registers. None if the test is one of a survey.
+
+    With `minus`, it is the difference between two sets of cohorts. With `gap_from`, it is the registers' share less
+    Table I's projection, after allowing for the gap between the two in completed cohorts.
+    """
     if "childless" not in test:
         return None
     asked = Projection(**test)

@@ -1,4 +1,7 @@
-"""A claim's contrast from a survey: one coefficient of a fit to all the cohorts, or what covariates add to that fit."""
+"""The contrast behind each of Bloom and Trussell's claims that a survey can test.
+
+It is one coefficient of a fit to all the cohorts, or the gain in log likelihood from that fit's covariates.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +39,7 @@ _AGES = {_CPS: Bounds(25, 41), "NLS": Bounds(24, 34), _OF_MOTHERS: Bounds(25, 38
 
 @dataclass(frozen=True)
 class Contrast:
-    """A `test` of conclusions.yaml."""
+    """One `test` of a survey in conclusions.yaml, whose header explains the fields."""
 
     fit: str
     parameter: str = ""
@@ -48,20 +51,23 @@ class Contrast:
 
 
 class Trend(NamedTuple):
+    """A fit to all the cohorts, with the women and the ages that it rests on."""
+
     fit: Fit
     women: Histories
-    ages: Bounds  # Those fitted,
-    asked: Bounds  # and those asked for.
+    ages: Bounds  # The ages fitted, which may lack the youngest of those asked for.
+    asked: Bounds
 
 
 class Trends:
-    """One dataset's fits to all the cohorts. One that was not saved is made when it is first asked for."""
+    """One dataset's fits to all the cohorts. One that was not saved is fitted on demand."""
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
         self.trend = cache(self._trend)
 
     def _subgroup(self, survey: str) -> str:
+        """Find the subgroup that mirrors one of the paper's surveys, preferring one that has saved trends."""
         settings = self.analysis.fit_settings
         mirrors = [name for name, each in settings.items() if each["layout"] == survey]
         if not mirrors:
@@ -87,6 +93,7 @@ class Trends:
 
 
 def find(trends: Trends, test: Test) -> Finding | None:
+    """Estimate a claim's contrast from a survey, beside the paper's size. None if the test is one of the registers."""
     if "fit" not in test:
         return None
     contrast = Contrast(**test)
@@ -98,13 +105,13 @@ def find(trends: Trends, test: Test) -> Finding | None:
         found = _gain(trend, contrast)
     else:
         found = fit.coefficients().select(parameter=contrast.parameter, term=contrast.term)
-    # They print no errors. Theirs is taken as ours in a simple random sample of their size.
+    # The paper prints no standard errors. Its error is taken as ours in a simple random sample of their size.
     size, their_women = printed_size(contrast, ages)
     return Finding(found, remark, size, found.simple_errors.item() * np.sqrt(fit.n / their_women))
 
 
 def _gain(trend: Trend, contrast: Contrast) -> Estimates:
-    """The mean over women of the difference in log likelihood, as in Vuong's test.
+    """Estimate the mean over women of the gain in log likelihood over a smaller model, as in Vuong's test.
 
     Where the covariates do nothing it is above zero by a fraction of its error, and is seldom significant.
     """
@@ -118,6 +125,7 @@ def _gain(trend: Trend, contrast: Contrast) -> Estimates:
 
 
 def _log_likelihoods(fit: Fit, women: FirstBirths) -> np.ndarray:
+    """Compute each woman's log likelihood under a fit, of shape (n_women,)."""
     mean, sd, proportion = parameters(women.matrix[women.pattern], fit.keys, fit.values)
     at_her_age = cumulative(women.birth_age + 1, mean, sd) - cumulative(women.birth_age, mean, sd)
     by_now = cumulative(women.interview_age, mean, sd)
@@ -127,7 +135,11 @@ def _log_likelihoods(fit: Fit, women: FirstBirths) -> np.ndarray:
 
 
 def printed_size(contrast: Contrast, ages: Bounds) -> tuple[float, float]:
-    """The mean of the CPS's estimates at those ages, or for a trend their slope a decade; and its number of women."""
+    """Compute the contrast from the printed CPS estimates at these ages, and the number of women behind it.
+
+    It is the mean of the estimates or, for a trend, their least-squares slope per decade. Both are NaN for another
+    survey, or if fewer than two estimates are printed.
+    """
     terms, specification = contrast.term.split(":"), PLAIN if contrast.fit == ALONE else ON_MEAN_AND_E
     rows = _of_the_cps(specification, ages)
     if contrast.gain_over:
@@ -145,6 +157,6 @@ def printed_size(contrast: Contrast, ages: Bounds) -> tuple[float, float]:
 
 
 def _of_the_cps(specification: str, ages: Bounds) -> pd.DataFrame:
-    """By age."""
+    """Read the printed CPS estimates of one specification, indexed by age."""
     rows = estimates().query("survey == @_CPS and specification == @specification")
     return rows.set_index(rows["cohort"].astype(int)).sort_index().loc[ages.first : ages.last]

@@ -1,4 +1,4 @@
-"""Composition against coefficients, and projected against observed childlessness."""
+"""The decomposition of change between cohorts into composition and coefficients, and the back-test of projections."""
 
 from collections.abc import Iterator, Mapping
 
@@ -15,6 +15,7 @@ from birthtiming.papers.results import mark_of
 
 
 def run(analysis: Analysis) -> Frames:
+    """Decompose the change between two cohorts of each subgroup, and back-test its projections of childlessness."""
     channels, projections = [pd.DataFrame()], [pd.DataFrame()]
     for subgroup, fits in analysis.fits.items():
         channels += _channels(analysis, subgroup, fits)
@@ -30,7 +31,7 @@ def _cells(estimates: Estimates) -> pd.DataFrame:
 
 
 def _channels(analysis: Analysis, subgroup: str, fits: Mapping[str, Fit]) -> Iterator[pd.DataFrame]:
-    """Nothing, unless both cohorts have a converged fit with the same covariates."""
+    """Yield the decomposition's cells, or nothing unless both cohorts have a converged fit with the same covariates."""
     settings = analysis.fit_settings[subgroup]
     older, younger = map(str, analysis.settings["compare"].get(subgroup, analysis.settings["otherwise"]))
     specification = ON_MEAN if settings["mothers_only"] else ON_MEAN_AND_E

@@ -1,4 +1,4 @@
-"""The names under which the fits are saved. They are built and read here alone."""
+"""The names under which Bloom and Trussell's fits are saved. They are built and parsed only here."""
 
 from dataclasses import dataclass
 
@@ -19,18 +19,18 @@ class CohortFit:
 
     @property
     def name(self) -> str:
-        """Of the fit to the women whom the cohort's specifications have in common."""
+        """The name of the fit to the sample that all the cohort's specifications share."""
         return f"{self.cohort}|{self.specification}"
 
     @property
     def own_name(self) -> str:
-        """Of the fit to the simulated women who were drawn from this very column."""
+        """The name of the fit to the simulated women who were drawn from this very column."""
         return self.name + OWN
 
 
 @dataclass(frozen=True)
 class CensoredFit:
-    """The plain model on a group of older women, as they were at a younger age."""
+    """The model without covariates on a group of older women, right-censored at a younger age."""
 
     group: str
     age: int
@@ -53,5 +53,5 @@ class TrendFit:
 
 
 def youngest_of(group: str, age: int) -> str:
-    """Of the women of a group who were at most four years past that age at the interview."""
+    """Name the women of a group who were at most four years past `age` at the interview."""
     return f"{group}, aged {age}-{age + 4}"

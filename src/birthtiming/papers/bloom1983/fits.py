@@ -1,4 +1,4 @@
-"""Every nested specification for every cohort, the trends over cohorts, and the fits that test the projections."""
+"""Bloom and Trussell's fits: each nested specification by cohort, the cohort trends, and the back-test's fits."""
 
 from collections.abc import Iterator
 
@@ -15,6 +15,7 @@ from birthtiming.papers.jobs import FitJob, Settings
 
 
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
+    """Make all the fits of one subgroup, under the names of `fit_names.py`."""
     settings, samples = job.settings, Samples(histories, job.settings)
     options = {"mothers_only": settings["mothers_only"], "bootstrap": job.bootstrap or 0}
     fits = {}
@@ -37,7 +38,7 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
 
 
 def _trends(histories: Histories, ages: Bounds, job: FitJob) -> Iterator[tuple[str, Fit]]:
-    """Which ages are sound is settled before any bootstrap, so that each of its batches has the same fits."""
+    """Yield each cohort trend by name. Its ages are chosen before any bootstrap, so every batch has the same fits."""
     for name in (name for name in TRENDS if can_fit(histories, name)):
         for start, found in fit_until_sound(histories, name, ages).items():
             if job.bootstrap:
@@ -46,9 +47,10 @@ def _trends(histories: Histories, ages: Bounds, job: FitJob) -> Iterator[tuple[s
 
 
 def older_women(histories: Histories, settings: Settings) -> dict[str, Histories]:
-    """Those whose childlessness at the projection's age is known: all, and by survey where there are several.
+    """Group the women who have reached the age `project_to`: all of them, and by survey where there are several.
 
-    A survey that holds ten years of them gives its youngest five as well, whose naive forecasts can use the others.
+    Where a survey holds ten years of such women, its youngest five form a group too, as their naive forecasts can use
+    the others.
     """
     age = settings["project_to"]
     women = first_births_only(select(histories, {"interview_age": {"min": age}}))

@@ -1,4 +1,4 @@
-"""Tests between nested specifications, of goodness of fit, and of the homogeneity of cohorts."""
+"""Likelihood-ratio and Wald tests of nested specifications, and tests of goodness of fit and cohort homogeneity."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
@@ -20,6 +20,7 @@ _TITLES = {"fit": GOODNESS_OF_FIT, "homogeneity": "homogeneity of cohorts"}
 
 
 def run(analysis: Analysis) -> Frames:
+    """Test each cohort's fits. For the figures, also give the ages that it spans, and its schedules."""
     nested, fit_tests, cohorts, curves = [], [], [], [pd.DataFrame()]
     for subgroup, fits in analysis.fits.items():
         settings = analysis.fit_settings[subgroup]
@@ -45,7 +46,7 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _fit_tests(plain: Fit, women: Histories, cohort: str) -> Iterator[dict[str, object]]:
-    """A test that declines keeps its row, to say why. A single-year cohort has no homogeneity to test."""
+    """Yield a row for each test, even one that has no p-value. A single-year cohort has no homogeneity to test."""
     for row in tests(plain, women):
         if row.test == "fit" or bounds(cohort).width:
             yield {"test": _TITLES[row.test], "women": plain.n} | asdict(row.result)

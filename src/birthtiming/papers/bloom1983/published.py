@@ -1,4 +1,4 @@
-"""The printed estimates of Tables I to IV, in one layout."""
+"""The printed estimates of Bloom and Trussell's Tables I to IV in one layout, and standard errors for Table I."""
 
 from functools import cache
 
@@ -11,11 +11,11 @@ from birthtiming.papers.published import printed
 
 FIT = ["survey", "cohort", "specification"]
 CELL = [*FIT, "parameter", "term"]
-AT_THEIR_SIZE = "95% interval at the paper's sample size"  # It prints no errors.
+AT_THEIR_SIZE = "95% interval at the paper's sample size"  # The paper prints no standard errors.
 
 
 def estimates() -> pd.DataFrame:
-    """With the number of women `n`, and `rounding`. An illegible estimate is missing."""
+    """Read a row for each printed coefficient, with its sample size `n` and its `rounding`. An illegible one is NaN."""
     first = printed(PAPER, "table1")
     plain = first.melt(
         ["survey", "cohort", "neg_log_likelihood"], ["mu", "sigma", "e"], "parameter", "estimate"
@@ -35,7 +35,10 @@ def estimates() -> pd.DataFrame:
 
 @cache
 def errors_of_the_cps() -> pd.DataFrame:
-    """Of Table I, by cohort and parameter: those of a simple random sample of its size, under its own estimates."""
+    """Compute standard errors for Table I's CPS estimates, by cohort (rows) and parameter (columns).
+
+    They are from the expected information of a simple random sample of the printed size, at the printed estimates.
+    """
     errors = {}
     for row in printed(PAPER, "table1").query("survey == 'CPS'").to_dict("records"):
         information = row["n"] * expected_information(row["mu"], row["sigma"], row["e"], int(row["cohort"]))

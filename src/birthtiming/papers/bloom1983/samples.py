@@ -1,4 +1,4 @@
-"""The paper's cohorts, covariates and nested specifications."""
+"""Bloom and Trussell's cohorts, covariates and nested specifications, and the women behind each fit."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -37,12 +37,14 @@ PRINTED_NAMES = {"mean": "mu", "sd": "sigma", "proportion": "e", "Intercept": "c
 
 
 class Bounds(NamedTuple):
+    """An inclusive range of completed ages, or of years of birth."""
+
     first: int
     last: int
 
     @property
     def width(self) -> int:
-        """Zero for a single-year cohort."""
+        """The last minus the first, which is zero for a single-year cohort."""
         return self.last - self.first
 
     @property
@@ -54,12 +56,13 @@ class Bounds(NamedTuple):
 
 
 def bounds(cohort: str) -> Bounds:
-    """A cohort is an age at the interview or a year of birth, or a range of either."""
+    """Parse a cohort's label: an age at the interview or a year of birth, or a range of either, such as "25-29"."""
     first, _, last = cohort.partition("-")
     return Bounds(int(first), int(last or first))
 
 
 def by_birth_year(cohort: str) -> bool:
+    """Whether a cohort's label is in years of birth, and not in ages at the interview."""
     return bounds(cohort).first > 1000
 
 
@@ -69,14 +72,14 @@ def cohort_women(histories: Histories, cohort: str) -> Histories:
 
 
 def cohort_held(women: Histories, cohort: str) -> str:
-    """The part of the cohort that its women span: a survey of ages to 42 holds 40-42 of the cohort 40-44."""
+    """Label the part of a cohort that its women span: a survey of ages to 42 holds "40-42" of the cohort 40-44."""
     born = women.numbers("born")
     values = year_of(born) if by_birth_year(cohort) else (women.numbers("interviewed") - born) // 12
     return "-".join(dict.fromkeys(f"{each:.0f}" for each in (values.min(), values.max())))
 
 
 def with_dummies(histories: Histories, definitions: Settings) -> Histories:
-    """A dummy is missing where a column that defines it is."""
+    """Add each dummy variable whose defining columns exist. It is missing where any of them is."""
     frame = histories.frame
     for name, where in definitions.items():
         if all(map(histories.has, where)):
@@ -85,7 +88,10 @@ def with_dummies(histories: Histories, definitions: Settings) -> Histories:
 
 
 def first_births_only(histories: Histories) -> Histories:
-    """As if no later birth had been reported, so that their missing dates cannot matter."""
+    """Drop the later births, so that their missing dates cannot matter, and the women whose first birth is unknown.
+
+    If the survey by design leaves some mother's first birth undated, the histories are returned unchanged.
+    """
     unknown = histories.incomplete & ~(histories.gap_by_design & (histories.dated > 0))
     if (histories.gap_by_design & (histories.dated == 0)).any():
         return histories
@@ -96,7 +102,7 @@ def first_births_only(histories: Histories) -> Histories:
 
 
 def specifications(settings: Settings, covariates: list[str]) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each specification that these covariates and this kind of sample allow, with its formulas."""
+    """Yield each specification that these covariates and this kind of sample allow, with its formulas."""
     allowed = [PLAIN]
     if "black" in covariates and len(covariates) > 1:
         allowed.append(RACE_ALONE)
@@ -117,7 +123,10 @@ class Samples:
         self.drawn = {CohortFit.parse(name): rows for name, rows in drawn_for(histories).items()}
 
     def common(self, cohort: str) -> Histories:
-        """Nested fits need the same women. In the simulated survey, those drawn from the fullest printed column."""
+        """Select the women whom a cohort's nested fits share.
+
+        In the simulated survey, they are those drawn from the cohort's printed column with the most covariates.
+        """
         if not self.drawn:
             return cohort_women(self.histories, cohort)
         fullest = {column.cohort: column for column in self.drawn}
@@ -127,6 +136,6 @@ class Samples:
         return self.own(*(fullest[each] for each in single_years))
 
     def own(self, *columns: CohortFit) -> Histories:
-        """The simulated women who were drawn from these printed columns."""
+        """Select the simulated women who were drawn from these printed columns."""
         rows = np.concatenate([np.zeros(0, dtype=int), *(self.drawn[column] for column in columns)])
         return self.histories.subset(mask_of(rows, len(self.histories)))

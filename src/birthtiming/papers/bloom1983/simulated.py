@@ -1,4 +1,4 @@
-"""Surveys drawn from the printed estimates: each printed column gets a sample of its own, of the paper's size."""
+"""A survey simulated from the printed estimates: each printed column gets its own sample, of the paper's size."""
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ _SPARE = 3  # Times the sample size drawn where only mothers are kept.
 
 
 def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    """Draw the raw simulated survey. An illegible coefficient takes its value from the setting `illegible`."""
     columns = estimates()
     # The scan left too little of Table II's columns with covariates on sigma to draw from.
     columns = columns[columns["specification"] != ON_MEAN_AND_SD]
@@ -29,6 +30,7 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
 
 
 def _sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    """Draw covariates, and then ages at first birth, from the coefficients of one printed column."""
     survey, cohort, specification, wanted = column[[*FIT, "n"]].iloc[0]
     mothers_only = "e" not in set(column["parameter"])
     size, shares = wanted * (_SPARE if mothers_only else 1), settings["shares"]

@@ -1,4 +1,4 @@
-"""Ford's claims, and the checks of how far our sample stands for hers."""
+"""Tests of Ford's claims on one dataset, and the checks of how well our sample represents hers."""
 
 from functools import partial
 
@@ -15,6 +15,7 @@ from birthtiming.papers.population import US_RATES, us_rates
 
 
 def run(analysis: Analysis) -> Frames:
+    """Estimate the claims in each survey of a pool and, on Ford's own population, test them and check the sample."""
     frames = in_each_cycle(PAPER, analysis, lambda cycle: partial(find, Readings(cycle)))
     if not analysis.judges_claims:
         return frames

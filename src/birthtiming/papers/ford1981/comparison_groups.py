@@ -1,4 +1,4 @@
-"""The curves that the comparisons and the claims set side by side."""
+"""The life tables of the groups that the comparisons and the claims contrast."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,18 +19,19 @@ FIRST_UNION = "first_union"
 
 
 def short_names(members: Sequence[str]) -> list[str]:
-    """The groups without their subgroups, unless only those tell them apart."""
+    """Drop the subgroup from each "subgroup/group", unless only the subgroups tell the members apart."""
     groups = [member.rpartition("/")[2] for member in members]
     return groups if len(set(groups)) == len(groups) else list(members)
 
 
 def subgroup_and_key(member: str, order: int, age: str) -> tuple[str, Key]:
+    """Return the subgroup of a comparison's member, and the key of its curve for this interval and age group."""
     subgroup, _, group = member.partition("/")
     return subgroup, Key(group or ALL, order, age)
 
 
 class Sides:
-    """A member of a comparison is named "subgroup" or "subgroup/group"."""
+    """One dataset's saved life tables. Each member of a comparison is named "subgroup" or "subgroup/group"."""
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
@@ -44,14 +45,17 @@ class Sides:
         return fit is not None and fit.fitted
 
     def part(self, member: str, order: int, age: str) -> Part:
-        """A curve that was fitted, beside its women."""
+        """Return a member's fit with its women, as its influence function needs. The curve must have been fitted."""
         subgroup, key = subgroup_and_key(member, order, age)
         women, fit = self.women(subgroup), self.fit_of(subgroup, key)
         assert fit is not None
         return Part(fit, {"group": member, "age": age}, {}, women.histories.subset(women.domain(key)))
 
     def of_every_age(self, member: str, order: int) -> Curve:
-        """The curve of the women of all its age groups, which in the simulated survey are not those of "15-44"."""
+        """Compute the life table of a member's age groups together.
+
+        In the simulated survey these are other women than those of the curve for ages "15-44".
+        """
         subgroup, _ = subgroup_and_key(member, order, AGE_GROUPS[order][0])
         women = self.women(subgroup)
         domains = [women.domain(subgroup_and_key(member, order, age)[1]) for age in AGE_GROUPS[order]]
@@ -59,12 +63,12 @@ class Sides:
 
 
 class FittedAsNeeded(Sides):
-    """A curve that was not saved is fitted when it is first asked for."""
+    """A set of life tables in which one that was not saved is fitted on demand."""
 
     def __init__(self, analysis: Analysis) -> None:
         super().__init__(analysis)
         self._fit = cache(lambda subgroup, key: fit_of_curve(self.women(subgroup), key))
-        self._part = cache(super().part)  # Many variants share a curve, whose influences are then found once.
+        self._part = cache(super().part)  # Many variants share a curve, whose influence function is then kept.
 
     def part(self, member: str, order: int, age: str) -> Part:
         return self._part(member, order, age)
@@ -76,7 +80,11 @@ class FittedAsNeeded(Sides):
 
 
 class Readings:
-    """One dataset's curves: as it is cut back or to the interview, and of formal marriages or of any union."""
+    """One dataset's life tables under the variants of the claims' tests.
+
+    `get_curves(to_interview, unions)` follows the women to the interview or to the date to which the dataset is
+    backdated, and starts the first interval at any union or at a formal marriage.
+    """
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
@@ -96,7 +104,10 @@ class Readings:
 
 
 def _in_unions(histories: Histories) -> Histories:
-    """The survey dates the end of formal marriages alone, so a union that never became one is taken to last."""
+    """Set `married` to the start of the first union, formal or not.
+
+    The survey dates the end of formal marriages alone, so a union that never became one is taken to last.
+    """
     began = np.fmin(histories.numbers(FIRST_UNION), histories.numbers("married"))
-    married = np.where(began <= histories.numbers("interviewed"), began, np.nan)  # The survey may have been cut back.
+    married = np.where(began <= histories.numbers("interviewed"), began, np.nan)  # The survey may have been backdated.
     return replace(histories, _frame=histories.frame.assign(married=married))

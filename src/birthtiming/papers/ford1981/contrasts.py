@@ -1,4 +1,7 @@
-"""A claim's contrast of two groups within Ford's age groups, from our curves and from hers."""
+"""The contrast behind each of Ford's claims: a difference between two groups, stratified by her age groups.
+
+It is computed from our life tables, and from her printed ones for the size that she found.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,18 +24,22 @@ _ROUNDING = 0.01
 
 
 class Side(NamedTuple):
+    """One of the two groups of a contrast, within one age group."""
+
     member: str
     age: str
 
 
 class Printed(NamedTuple):
+    """A printed probability, or a contrast of several, with its standard error."""
+
     value: float
     error: float
 
 
 @dataclass(frozen=True)
 class Contrast:
-    """A `test` of conclusions.yaml."""
+    """One `test` of conclusions.yaml, whose header explains the fields."""
 
     order: int
     months: list[int]
@@ -48,16 +55,22 @@ class Contrast:
 
     @property
     def members(self) -> Sequence[str]:
+        """The two sets of women that are compared, each as "subgroup" or "subgroup/group"."""
         return [f"{ALL}/{period_group(self.years_of, *span)}" for span in self.years] or self.groups
 
     @property
     def strata(self) -> dict[str, list[Side]]:
+        """The two sides in each age stratum. A contrast between age groups has a single stratum."""
         if self.age_groups:
             return {ALL_AGES: [Side(ALL, age) for age in self.age_groups]}
         return {age: [Side(member, age) for member in self.members] for age in self.ages or AGE_GROUPS[self.order]}
 
 
 def find(readings: Readings, test: Test) -> Finding:
+    """Estimate a difference in the cumulative probability of a birth, with Mantel-Haenszel weights over age groups.
+
+    An age group is left out if either curve was not fitted, or if one has few women and another age group has enough.
+    """
     contrast = Contrast(**test)
     sides, strata = readings.sides(contrast.to_interview, contrast.unions), contrast.strata
     subgroups = {member.partition("/")[0] for member in contrast.members}
@@ -83,7 +96,10 @@ def find(readings: Readings, test: Test) -> Finding:
 
 
 def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:
-    """Her differences, with these weights for the age groups. Missing where the scan lost a curve."""
+    """Compute the same contrast from Ford's printed numbers, with these weights for the age groups.
+
+    The standard error combines those of her formula with that of rounding. Both are NaN where the scan lost a curve.
+    """
     if contrast.prose:
         age = contrast.ages[0] if len(contrast.ages) == 1 else ALL_AGES
         sides = [Side(member, age) for member in contrast.members]
@@ -102,14 +118,14 @@ def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:
 
 
 def _curve(contrast: Contrast, side: Side) -> tuple[str, str, int, str]:
-    """Its values of CURVE. She has one table of years, which stands for both ways of counting them."""
+    """Return a side's values of CURVE. Her one table of periods stands for both ways of classifying by year."""
     subgroup, key = subgroup_and_key(side.member.replace(f"/{MARRIED}_", f"/{BEGAN}_"), contrast.order, side.age)
     return population(subgroup), key.group, key.order, key.age
 
 
 @cache
 def _cells_of(table: int) -> dict[tuple[object, ...], Printed]:
-    """By curve and month."""
+    """Index a printed table's probabilities and their errors by curve and month."""
     cells = probabilities(table)
     shares = cells["cumulative_probability"]
     keys = cells[[*CURVE, "month"]].itertuples(index=False, name=None)
@@ -117,12 +133,13 @@ def _cells_of(table: int) -> dict[tuple[object, ...], Printed]:
 
 
 def _in_the_table(contrast: Contrast, side: Side) -> Printed:
-    """Over several months the error is the mean of theirs, which is the most that it could be."""
+    """Average a side's printed probabilities over the months. The mean of their errors is an upper bound on its own."""
     cells, lost = _cells_of(contrast.table) if contrast.table else {}, Printed(np.nan, np.nan)
     return Printed(*np.mean([cells.get((*_curve(contrast, side), month), lost) for month in contrast.months], axis=0))
 
 
 def _in_the_prose(contrast: Contrast, side: Side, value: float) -> Printed:
+    """Give a probability that the prose quotes its error by her formula, at the curve's printed number of women."""
     women = read_counts()
     women = women[(women[CURVE] == list(_curve(contrast, side))).all(axis="columns")]
     return Printed(value, printed_error(pd.Series(value, women.index), women).mean())

@@ -1,4 +1,4 @@
-"""Each group's curve at the other's ages at the start of the interval."""
+"""Direct standardisation: each group's life table under the other's distribution of age at the interval's start."""
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ _OWN, _OTHERS, _CHANGE = "own ages", "other's ages", "change"
 
 
 def run(analysis: Analysis) -> Frames:
+    """Standardise the first and the last member of each comparison to each other's ages, for each birth order."""
     sides, months = Sides(analysis), np.array(analysis.settings["months"])
     frames = []
     for name, members in analysis.settings["comparisons"].items():
@@ -29,6 +30,7 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _at_both_ages(group: str, own: ByAge, other: ByAge) -> pd.DataFrame:
+    """Tabulate a group's curve at its own ages and at the other's, and the change between them."""
     curves = {_OWN: own.at_the_ages_of([own]), _OTHERS: own.at_the_ages_of([other])}
     both = Estimates.stack(curves, "ages", same_survey=True)
     change = both.contrast("ages", _OTHERS, minus=_OWN)

@@ -1,4 +1,4 @@
-"""A life table for every group, interval and age group."""
+"""Ford's fits: a life table for every group, birth interval and age group."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from birthtiming.papers.jobs import FitJob
 
 
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
+    """Fit every curve of one subgroup. Each is named by its `CurveKey`."""
     women = Women(histories, job.settings)
     fits = {}
     for key in women.curves():
@@ -22,5 +23,6 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
 
 
 def fit_of_curve(women: Women, key: Key, bootstrap: Bootstrap | None = None) -> Fit:
+    """Fit one life table: at the figures' months for the whole subgroup, and at the tables' for a group within it."""
     months = FIGURE_MONTHS if key.group == ALL else printed_months(key.order)
     return attempt("life_table", fit_curve, women.intervals(key.order), women.domain(key), months, bootstrap)

@@ -1,4 +1,4 @@
-"""Design-based tests of the differences that the prose claims, and the errors of totals for Figure I."""
+"""Design-based tests of the differences that Ford's prose claims, and the standard errors of totals for Figure I."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
@@ -17,11 +17,13 @@ from birthtiming.papers.jobs import Analysis, Frames
 
 # The prose's measures: a conception before marriage, a birth in its first year, and close spacing.
 _PREMARITAL_MONTH, _FIRST_YEAR, _CLOSE_MONTH = 7, 12, 18
-_BY_THE_FIRST_YEAR = ("age", "origin", "religion", "period")  # Her comparisons of first intervals that use that.
+_BY_THE_FIRST_YEAR = ("age", "origin", "religion", "period")  # Those that she makes at month 12 of interval 1.
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The labels of one test. The names of the fields are columns of the frame `differences`."""
+
     comparison: str
     groups: str
     order: int
@@ -29,6 +31,7 @@ class Comparison:
 
 
 def run(analysis: Analysis) -> Frames:
+    """Test each comparison, and estimate the number of women behind each curve."""
     sides = Sides(analysis)
     rows = [
         asdict(about) | found
@@ -39,7 +42,7 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparison, list[Part]]]:
-    """Those whose every curve was fitted: of the age groups, and then the config's within each age group."""
+    """Yield the comparisons whose curves were all fitted: between age groups, then the config's within each."""
     for order in orders:
         ages = AGE_GROUPS[order]
         if all(sides.is_fitted(ALL, order, age) for age in ages):
@@ -52,13 +55,14 @@ def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparis
 
 
 def _month_of_the_prose(about: Comparison) -> int:
+    """Choose the month at which Ford's prose makes this comparison."""
     if about.order > 1:
         return _CLOSE_MONTH
     return _FIRST_YEAR if about.comparison in _BY_THE_FIRST_YEAR else _PREMARITAL_MONTH
 
 
 def _difference(parts: Sequence[Part], about: Comparison) -> dict[str, Any] | None:
-    """None if a curve ends before the month that the prose uses."""
+    """Test equality at the prose's month, and over the printed months. None if a curve ends before the former."""
     month = _month_of_the_prose(about)
     shares = [part.coefficients.select(month=month) for part in parts]
     if any(share.values.isna().any() for share in shares):
@@ -74,6 +78,7 @@ def _difference(parts: Sequence[Part], about: Comparison) -> dict[str, Any] | No
 
 
 def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
+    """Yield each curve's weighted number of women, with its relative standard error in percent. It needs PSUs."""
     subgroups = [name for name, histories in sides.analysis.histories.items() if histories.has("psu")]
     for subgroup, order in product(subgroups, ORDERS):
         for age in (ALL_AGES, *AGE_GROUPS[order]):

@@ -1,4 +1,4 @@
-"""The printed curves, under this package's names for their groups."""
+"""Ford's printed life tables under this package's names for their groups, and her formula for standard errors."""
 
 import pandas as pd
 
@@ -9,26 +9,29 @@ CURVE = ["population", "group", "birth_order", "age_group"]
 
 
 def named(frame: pd.DataFrame) -> pd.DataFrame:
-    """Table 12 is headed "year of first marriage", but its counts are by the year in which the interval began."""
+    """Rename Table 12's periods. It is headed "year of first marriage", but counts by the year the interval began."""
     return frame.assign(group=frame["group"].str.replace("first_married", "began"))
 
 
 def probabilities(*tables: int) -> pd.DataFrame:
+    """Read the cumulative probabilities of these tables, or of all twelve: a row for each curve and month."""
     return named(pd.concat([printed(PAPER, f"table{number}") for number in tables or range(1, 13)], ignore_index=True))
 
 
 def constant(population: str) -> float:
+    """Read the constant of Appendix I's formula for a population. One that has none takes that of all races."""
     constants = printed(PAPER, "se_formula").set_index("population")["constant"]
     return float(constants.get(population, constants["all_races"]))
 
 
 def formula_error(probability: pd.Series, women: pd.Series, population: pd.Series) -> pd.Series:
-    """Appendix I's standard error. `women` is in persons."""
+    """Compute Appendix I's standard error, sqrt(constant * p * (1 - p) / women). `women` is in persons."""
     constants = population.map({name: constant(name) for name in population.unique()}).astype(float)
     return (constants * probability * (1 - probability) / women) ** 0.5
 
 
 def population(subgroup: str) -> str:
+    """Convert a subgroup's name to the value of `population` in the printed tables."""
     return "all_races" if subgroup == ALL else subgroup
 
 

@@ -1,4 +1,8 @@
-"""Our weighted numbers of women beside those of Table 12, and our women's births beside the nation's."""
+"""Checks of how well our sample represents Ford's.
+
+They compare our weighted numbers of women with those of her Table 12, and our women's births with US rates. They also
+show what changes if informal unions count as marriages, as they do for her.
+"""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -20,11 +24,11 @@ from birthtiming.report.replication.claims import Outcome, judge
 
 
 class Span(NamedTuple):
-    """Some of Table 12's periods together."""
+    """Some of Table 12's periods, taken together."""
 
     name: str
     periods: tuple[tuple[int, int], ...]
-    last_month: float = np.inf  # In which one of our women may have begun her interval.
+    last_month: float = np.inf  # The last century-month code in which one of our intervals may begin.
 
 
 _SIXTIES, _SEVENTIES = ((1960, 1964), (1965, 1969)), ((1970, 1973),)
@@ -37,7 +41,10 @@ _MONTHS = [7, 12, 24, 60]  # Of the first interval, at which the effect of infor
 
 
 def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[str, object]]:
-    """`women` are all races, by how unions are counted. Only the curves whose every cohort we hold are summed."""
+    """Compare our weighted numbers of women who began an interval with Table 12's, in thousands and as a ratio.
+
+    `samples` are of all races, by how unions are counted. Only the curves whose every cohort we hold are summed.
+    """
     hers = read_counts().query("table == 12").dropna(subset="women_thousands")
     thousands = {
         Key(row["group"], row["birth_order"], row["age_group"]): row["women_thousands"]
@@ -59,7 +66,7 @@ def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[s
 
 
 def _intervals_begun(women: Women, keys: list[Key], last_month: float) -> Estimates:
-    """A woman counts once for each of these curves that she is in."""
+    """Estimate the total of intervals begun by `last_month`. A woman counts once for each curve that she is in."""
     begun = np.zeros(len(women.histories))
     for key in keys:
         month, cell = women.intervals(key.order).by_woman
@@ -68,7 +75,7 @@ def _intervals_begun(women: Women, keys: list[Key], last_month: float) -> Estima
 
 
 def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dict[str, object]]:
-    """By period: the births that the women report, over those that the rates give women of their ages."""
+    """Yield, by period, the ratio of the births that the women report to those expected at the ASFRs `rates`."""
     design, born = Design.of(histories, np.arange(len(histories))), histories.numbers("born")
     interviewed, by_year = histories.numbers("interviewed"), rates.unstack("age")
     for span in _SPANS[:2]:
@@ -84,12 +91,12 @@ def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dic
 
 
 def countings(readings: Readings) -> dict[str, bool]:
-    """Whether each counts informal unions. That needs a survey that dates them."""
+    """Map each way of counting unions to whether it includes informal ones. That needs a survey that dates them."""
     return {"formal marriages": False} | ({"any union": True} if readings.has_unions else {})
 
 
 def effect_of_unions(readings: Readings) -> pd.DataFrame:
-    """The first interval of all wives, and every claim's contrast, by `counting`."""
+    """Tabulate the first interval of all wives and every claim's contrast, with and without informal unions."""
     if not readings.has_unions or not readings.sides(False, False).is_fitted(ALL, 1, ALL_AGES):
         return pd.DataFrame()
     ways = countings(readings).items()

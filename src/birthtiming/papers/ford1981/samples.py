@@ -1,4 +1,4 @@
-"""The paper's intervals, age groups and months, and which women make each curve."""
+"""Ford's birth intervals, age groups and months, and the women who make up each life table."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from birthtiming.papers.jobs import Settings, drawn_for, mask_of
 PAPER = "ford1981"
 ALL, ALL_AGES = "all", "15-44"
 ORDERS = range(1, 7)
-# Age at first marriage, or at the birth before.
+# By birth order: the groups of completed age at first marriage, or at the previous birth.
 AGE_GROUPS = {
     1: ("<19", "19-21", "22+"),
     2: ("<21", "21-23", "24+"),
@@ -36,10 +36,12 @@ FIGURE_MONTHS = np.array([0, 3, 5, 7, 9, 10, 11, 12, 15, 18, 21, 24, 27, 30, 36,
 
 
 def printed_months(order: int) -> np.ndarray:
+    """List the months at which the tables print an interval's curve. Only the first interval has month 7."""
     return np.array([7, 12, 18, 24, 30, 36, 48, 60][order > 1 :])
 
 
 def age_range(label: str) -> tuple[float, float]:
+    """Return the first and last completed age of a label such as "<19", "19-21" or "22+". An open end is infinite."""
     if label == ALL_AGES:
         return -np.inf, np.inf
     if label.startswith("<"):
@@ -49,10 +51,12 @@ def age_range(label: str) -> tuple[float, float]:
 
 
 def period_group(by: str, first: int, last: int) -> str:
+    """Name the group of women who began an interval (BEGAN) or first married (MARRIED) in these calendar years."""
     return f"{by}_{first}_{last}"
 
 
 def period_of(group: str) -> tuple[str, int, int] | None:
+    """Invert `name_period`. None if the group is not a period."""
     match = re.fullmatch(rf"({BEGAN}|{MARRIED})_(\d+)_(\d+)", group)
     return (match[1], int(match[2]), int(match[3])) if match else None
 
@@ -65,6 +69,8 @@ def holds_everyone(group: str, age: str, born_from: int | None) -> bool:
 
 @dataclass(frozen=True)
 class Key:
+    """Identifies a life table within a subgroup. As a string, it is the name under which the fit is saved."""
+
     group: str
     order: int
     age: str
@@ -74,13 +80,13 @@ class Key:
 
     @classmethod
     def parse(cls, name: str) -> "Key":
-        """From the name of a saved fit."""
+        """Parse the name of a saved fit."""
         group, order, age = name.rsplit("|", 2)
         return cls(group, int(order), age)
 
 
 class Women:
-    """One subgroup's intervals, and the domain of each curve."""
+    """One subgroup's birth intervals, and the domain of each life table."""
 
     def __init__(self, histories: Histories, settings: Settings) -> None:
         self.histories, self.settings = histories, settings
@@ -91,6 +97,7 @@ class Women:
         self._members = cache(self._find_members)
 
     def curves(self) -> Iterator[Key]:
+        """Yield the key of every curve to fit. Without dates of marriage, they start at the second interval."""
         groups = [ALL, *filter(self._has_columns_of, self.settings["groups"])]
         ways = (BEGAN, MARRIED) if self.marital else (BEGAN,)
         periods = [period_group(by, *years) for by in ways for years in self.settings["periods"]]
@@ -101,7 +108,7 @@ class Women:
             yield from (key for key in keys if not self.drawn or str(key) in self.drawn)
 
     def can_make(self, key: Key) -> bool:
-        """Whether the survey has the columns that define this curve."""
+        """Whether the survey has the columns that define this curve. The simulated survey has no curve to add."""
         by_marriage = key.order == 1 or key.group in (PREMARITAL, MARITAL) or key.group.startswith(f"{MARRIED}_")
         known = key.group in (ALL, PREMARITAL, MARITAL) or bool(period_of(key.group)) or self._has_columns_of(key.group)
         return known and (self.marital or not by_marriage) and not self.drawn
@@ -110,6 +117,7 @@ class Women:
         return group in self.settings["groups"] and all(map(self.histories.has, self.settings["groups"][group]))
 
     def domain(self, key: Key) -> np.ndarray:
+        """Return the mask, of shape (n_women,), of the women in a curve's group and age group."""
         keep = self._members(key.group, key.order if period_of(key.group) else 0)
         if key.age != ALL_AGES:
             low, high = age_range(key.age)

@@ -16,6 +16,7 @@ from birthtiming.papers.jobs import DRAWN_FOR, Settings
 
 
 def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    """Draw the raw simulated survey: a block of women for each legible printed curve."""
     legible = probabilities().dropna(subset="cumulative_probability")
     # A curve that several tables repeat is drawn once, from the first that prints it.
     legible = legible[legible["table"] == legible.groupby(CURVE)["table"].transform("first")]
@@ -35,6 +36,7 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
 
 
 def _women(key: Key, waits: np.ndarray, last_month: int, settings: Settings) -> dict[str, object]:
+    """Make the columns of one curve's women. `durations` are in months, and not finite where there is no birth."""
     period = period_of(key.group)
     began = month_code(period[1] if period else settings["year_begun"], 6)
     low, high = age_range(key.age)

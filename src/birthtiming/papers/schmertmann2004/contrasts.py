@@ -1,4 +1,7 @@
-"""Schmertmann, Swicegood and Bean's claims, as contrasts of the groups' fitted rates."""
+"""The contrast behind each claim of Schmertmann, Swicegood and Bean: a difference in TFR or mean age at childbearing.
+
+The rates are those of our fitted surfaces, of Table B1, or direct ones: births over exposure.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -40,6 +43,8 @@ _OLDEST_DIRECT = 39  # A survey of women to 44 sees this age in all of the six y
 
 
 class Side(NamedTuple):
+    """One term of a contrast: a group's mean over some years, with its sign."""
+
     sign: int
     group: str
     years: Sequence[int]  # The first and the last.
@@ -48,7 +53,7 @@ class Side(NamedTuple):
 
 @dataclass(frozen=True)
 class Contrast:
-    """A `test` of conclusions.yaml."""
+    """One `test` of conclusions.yaml, whose header explains the fields."""
 
     measure: str
     groups: Sequence[str]
@@ -70,7 +75,7 @@ class Contrast:
 
 
 class Surfaces:
-    """One dataset's surfaces. One that was not saved is fitted when it is first asked for."""
+    """One dataset's surfaces of rates by age and year. One that was not saved is fitted on demand."""
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
@@ -78,6 +83,7 @@ class Surfaces:
         self._made: dict[str, Surface] = {}
 
     def women(self, group: str, surveys: Sequence[str] = ()) -> Histories:
+        """Select a group's women, in these `surveys` of a pool or in all. Raises Unavailable if it has no main fit."""
         if group not in self.subgroups or not self.analysis.fits[self.subgroups[group]][MAIN].fitted:
             raise Unavailable(f"This dataset has no fit for the group '{LABELS[group]}'.")
         women = self.analysis.histories[self.subgroups[group]]
@@ -86,6 +92,7 @@ class Surfaces:
         return select(women, {SURVEY: list(surveys)}) if surveys else women
 
     def of(self, contrast: Contrast, side: Side) -> Surface:
+        """Return the surface that one side of a contrast rests on: Table B1's, or a fitted one."""
         key = str((side.group, side.dated, contrast.rates, contrast.model, contrast.surveys))
         if key not in self._made:
             self._made[key] = (
@@ -103,7 +110,7 @@ class Surfaces:
             women = thinned(women, asked[side.dated])
         saved = {} if contrast.model or contrast.surveys else self.analysis.fits[subgroup]
         settings = {**self.analysis.fit_settings[subgroup], **contrast.model}
-        if contrast.surveys:  # They may not reach back as far as the pool does.
+        if contrast.surveys:  # These surveys may not reach back as far as the pool does.
             settings["years"] = None
         fit = saved.get(Refit(Change.DATED, side.dated).name if side.dated else MAIN)
         fit = fit or attempt(MODEL, fit_with, women, settings, settings["knots"])
@@ -113,6 +120,7 @@ class Surfaces:
 
 
 def find(surfaces: Surfaces, test: Test) -> Finding:
+    """Estimate a claim's contrast, over those of its years in which all the childbearing ages are observed."""
     contrast = Contrast(**test)
     sides, measure = contrast.sides, contrast.measure
     if contrast.rates == _DIRECT:
@@ -142,13 +150,13 @@ def _signed_sum(sides: Sequence[Side], values: Sequence[Estimates], same_survey:
 
 
 def _error_of_the_size(surfaces: Surfaces, contrast: Contrast, means: Sequence[Estimates]) -> float:
-    """That of a simple random sample of the paper's size, and that of its rounding."""
+    """Approximate the paper's standard error: that of a simple random sample of its size, and of its rounding."""
     fits = surfaces.analysis.fits
     ours, printed = {group: fits[name][MAIN].n for group, name in surfaces.subgroups.items()}, printed_surfaces()
     variance = 0.0
     for side, mean in zip(contrast.sides, means, strict=True):
         rounding = _PROSE_ROUNDING / np.sqrt(12)
-        if contrast.size_from == "table":  # It has no native-born.
+        if contrast.size_from == "table":  # Table B1 has no native-born column, so that of all women stands in.
             surface = printed.get(side.group, printed["ALL"])
             rounding = _mean(surface, contrast.measure, _years(side, [surface])).errors.item()
         variance += (mean.simple_errors.item() * error_scale(side.group, ours)) ** 2 + rounding**2
@@ -156,7 +164,10 @@ def _error_of_the_size(surfaces: Surfaces, contrast: Contrast, means: Sequence[E
 
 
 def _direct(women: Histories, side: Side, measure: str) -> Estimates:
-    """From the surveys that see all the ages in all the years. An immigrant counts from her arrival."""
+    """Estimate a measure from direct five-year ASFRs, in the surveys that observe all the ages in all the years.
+
+    The window runs from three years before the side's years to two after. An immigrant's exposure starts at arrival.
+    """
     layout = Layout(Window(side.years[0] - 3, side.years[1] + 2, in_years=True), max_age=_OLDEST_DIRECT)
     if women.has(SURVEY):
         eldest = women.frame.groupby(SURVEY)["born"].transform("min").to_numpy()
@@ -175,7 +186,7 @@ def _direct(women: Histories, side: Side, measure: str) -> Estimates:
 
 
 def _official(group: str, measure: str) -> pd.Series:
-    """By year."""
+    """Read NCHS's series of a measure, indexed by year."""
     if measure == "mean_age":
         return official_mean_ages(NCHS_GROUPS[group])
     return vital_statistics(NCHS_GROUPS[group]).query("measure == @measure").set_index("year")["ours"]

@@ -1,6 +1,6 @@
-"""National total fertility without immigrants, and with the first year's mix of their origins.
+"""The national TFR without immigrants, and with the first year's mix of their origins.
 
-The nation is the groups' fitted rates, averaged by each year's shares of the woman-years at ages 15 to 44.
+National rates are the groups' fitted rates, weighted by each year's shares of the woman-years at ages 15 to 44.
 """
 
 import pandas as pd
@@ -19,6 +19,7 @@ _NATIVE, _BY_ORIGIN, _AS_ONE = "NATIVE", ("MEX", "OFB"), ("ALL_FB",)
 
 
 def run(analysis: Analysis) -> Frames:
+    """Compute the scenarios. They need converged fits of the native-born and the foreign-born."""
     named = {analysis.fit_settings[name]["group"]: name for name, fits in analysis.fits.items() if fits[MAIN].converged}
     immigrants = _BY_ORIGIN if set(_BY_ORIGIN) <= named.keys() else _AS_ONE
     groups, nation = (_NATIVE, *immigrants), None
@@ -36,7 +37,7 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _together(nation: Population) -> pd.DataFrame:
-    """Total fertility and the schedules of the groups by birthplace as one, as the figures take them."""
+    """Tabulate the TFR and the ASFRs of the birthplace groups together, in the form that the figures read."""
     frames = []
     for rates in (nation.total_fertility(nation.mix).labelled(measure="tfr"), nation.schedules()):
         low, high = rates.interval()

@@ -1,4 +1,4 @@
-"""The names under which a subgroup's fits are saved. They are built and read here alone."""
+"""The names under which a subgroup's fits are saved. They are built and parsed only here."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -7,6 +7,8 @@ MAIN = "main"
 
 
 class Change(StrEnum):
+    """What a refit changes from the main fit."""
+
     KNOTS = "knots"
     RULE = "rule"  # Where in its cell a birth is placed.
     LAST_AGE = "last_age"
@@ -15,7 +17,7 @@ class Change(StrEnum):
 
 @dataclass(frozen=True)
 class Refit:
-    """The main fit again, with one thing changed."""
+    """A sensitivity analysis: the main fit again, with one choice changed."""
 
     change: Change
     to: str

@@ -1,4 +1,4 @@
-"""A subgroup's surface, and its refits with other knots, the half-cell rule, a free upper age, or dates hidden."""
+"""A subgroup's Poisson-QS fit, and its refits: other knots, the half-cell rule, a free upper age, or dates hidden."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,12 +21,14 @@ from birthtiming.papers.jobs import FitJob, Settings
 from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
 
 MODEL = "poisson_qs"
+# The number of first births that are dated, besides the last -> the name of that form of the questions.
 FORMS = {4: "first four and last", 1: "first and last", 0: "last alone"}
 # A knot needs this share of the prime-age exposure on each side. Otherwise it is left out.
 _LEAST_BEYOND_A_KNOT = 0.005
 
 
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
+    """Make one subgroup's main fit and, with the setting `experiments`, its refits."""
     settings = job.settings
     main = attempt(MODEL, fit_with, histories, settings, settings["knots"], job.bootstrap)
     refits = _refits(histories, settings, main) if settings["experiments"] and main.fitted else ()
@@ -51,11 +53,15 @@ def _refits(histories: Histories, settings: Settings, main: Fit) -> Iterator[tup
 
 
 def list_knots(knots: Sequence[float]) -> str:
+    """Join the knots, which are calendar years, with commas."""
     return ", ".join(f"{knot:g}" for knot in knots)
 
 
 def thinned(histories: Histories, dates_asked: int | np.ndarray) -> Histories:
-    """Complete histories, with the dates hidden that a June survey would not have asked. That may differ by woman."""
+    """Turn complete histories into partial ones, by hiding the dates that a June survey would not have asked.
+
+    The last birth and the first `dates_asked` keep their dates. That number may differ by woman.
+    """
     kept = histories.frame.drop(
         columns=[*birth_columns(histories.frame.columns), "birth_last", "parity", "dates_asked"], errors="ignore"
     )
@@ -66,6 +72,7 @@ def thinned(histories: Histories, dates_asked: int | np.ndarray) -> Histories:
 def fit_with(
     histories: Histories, settings: Settings, knots: Sequence[float] | None, bootstrap: Bootstrap | None = None
 ) -> Fit:
+    """Fit the surface with these knots, or the default ones, less any with too little exposure on one side."""
     exposure = locate(histories, settings["half_cell"])
     years, share = prime_exposure(exposure)
     if knots is None:

@@ -1,4 +1,4 @@
-"""Table 1's counts, and the chi-square tests."""
+"""The counts of Table 1, and chi-square tests of the fitted births and parities."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -25,6 +25,7 @@ _PERIODS = {
 
 
 def run(analysis: Analysis) -> Frames:
+    """Test each subgroup's main fit. The counts, and the cells of the tests, are those of the largest subgroup."""
     widest = max(analysis.histories, key=lambda name: len(analysis.histories[name]))
     frames = {"counts": pd.DataFrame(_counts(analysis.histories[widest]), columns=["survey", "measure", "ours"])}
     tests = []
@@ -56,7 +57,7 @@ def _counts(histories: Histories) -> Iterator[tuple[str, str, int]]:
 
 
 def _counts_of(women: Histories, last_year: int) -> dict[str, int]:
-    """One column of Table 1, with the periods that had begun by `last_year`."""
+    """Count the women and births of one column of Table 1, with the periods that had begun by `last_year`."""
     births = np.column_stack([women.births, women.numbers("birth_last")])
     foreign, arrived = women.numbers("foreign_born") == 1, women.numbers("arrived")
     # With no date of arrival, all of a native's births count as here, and none of an immigrant's.

@@ -1,4 +1,4 @@
-"""Table B1, as a surface of rates."""
+"""The paper's time model and its printed numbers: the coefficients of Table B1, and the sample sizes of Table 1."""
 
 from collections.abc import Mapping
 
@@ -23,17 +23,19 @@ LABELS = {
 
 
 def coefficient_name(key: tuple[str, str]) -> str:
+    """Give Table B1's name of a (parameter, term) pair, such as "a_R"."""
     return f"{key[1]}_{key[0]}"
 
 
 def coefficients(column: str = "estimate") -> dict[str, np.ndarray]:
+    """Read a column of Table B1 by group, with each array in the order of `TIME_MODEL.keys`."""
     table = printed(PAPER, "table_b1").set_index(["group", "parameter"])[column]
     names = [coefficient_name(key) for key in TIME.keys]
     return {group: table[group][names].to_numpy() for group in table.index.unique("group")}
 
 
 def printed_level(group: str, year: int, bends: bool = True) -> float:
-    """Equation 3's R from Table B1, with or without the terms of the two knots."""
+    """Compute Equation 3's level R from Table B1, with or without the terms of the two knots."""
     b = printed(PAPER, "table_b1").query("group == @group").set_index("parameter")["estimate"]
     t = (year - 1958) / 10
     since_first, since_second = (max(year - knot, 0) / 10 if bends else 0 for knot in TIME.knots)
@@ -41,7 +43,7 @@ def printed_level(group: str, year: int, bends: bool = True) -> float:
 
 
 def error_scale(group: str, ours: Mapping[str, int]) -> float:
-    """What takes an error from our number of women, by group, to the paper's.
+    """Compute sqrt(our n / the paper's n), which scales a group's standard error to the paper's sample size.
 
     Table 1 counts all women and the foreign-born. Any other group is scaled as our largest is against all women.
     """
@@ -52,9 +54,10 @@ def error_scale(group: str, ours: Mapping[str, int]) -> float:
 
 
 def dates_asked_in_turn(women: int) -> np.ndarray:
-    """For so many women, how many first births are dated: Table 1's forms, in its proportions.
+    """Assign each of so many women one of Table 1's question forms, in its proportions.
 
-    Multiples of the golden ratio spread the forms evenly over any order of the rows, with no random numbers.
+    Returns how many of her first births are dated, of shape (women,). Multiples of the golden ratio spread the forms
+    evenly over any order of the rows, with no random numbers.
     """
     surveys = printed(PAPER, "table1").query("measure == 'women_15_64' and survey != 'total'")
     asked = surveys["births_dated"].str.count(r"\+").to_numpy()  # Such as "1+last".

@@ -1,4 +1,4 @@
-"""Each group's rates by year: from our fits, from Table B1, and from vital statistics."""
+"""Each group's TFR, mean age and ASFRs by year: from our fits, from Table B1, and from NCHS's vital statistics."""
 
 from collections.abc import Mapping
 
@@ -19,17 +19,18 @@ PAPER_YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
 
 
 def measure_cells(surface: Surface) -> pd.DataFrame:
+    """Make a cell for each year and measure: the TFR, the mean age at childbearing, and the five-year rates."""
     return _cells(surface, surface.measures())
 
 
 def schedule_cells(surface: Surface) -> pd.DataFrame:
-    """An age that the sample does not have in that year is not `complete`."""
+    """Make a cell for each year's ASFR at each age. It is `complete` if the sample has that age in that year."""
     cells = _cells(surface, surface.schedules())
     return cells.assign(complete=is_seen(surface, cells))
 
 
 def observed_rates(surface: Surface) -> pd.DataFrame:
-    """Five-year rates in the years that saw any of their ages. They are `complete` where it saw all."""
+    """Make the cells of the five-year rates in the years that observe any of their ages, `complete` if all."""
     cells = measure_cells(surface)
     cells = cells[cells["measure"].isin(AGE_GROUPS)]
     youngest = cells["measure"].str.partition("-")[0].astype(int)
@@ -54,16 +55,17 @@ def _cells(surface: Surface, rates: Estimates) -> pd.DataFrame:
 
 
 def printed_surfaces() -> dict[str, Surface]:
-    """Their errors are those of Table B1's rounding."""
+    """Read Table B1 as a surface of rates for each group. The standard errors are those of its rounding."""
     return {group: Surface.rounded(TIME, values, ROUNDING, PAPER_YEARS) for group, values in coefficients().items()}
 
 
 def main_fits(results: Results) -> dict[str, Fit]:
-    """By the paper's name for the group, or else the subgroup's own."""
+    """Return the main fits, keyed by the paper's name for the group, or else by the subgroup's own."""
     return {results.fit_settings[name]["group"] or name: fits[MAIN] for name, fits in results.fits.items()}
 
 
 def surfaces(results: Results) -> Mapping[str, Surface]:
+    """Make the surface of each fitted group that has years to report, or Table B1's for the printed dataset."""
     if results.evidence == "recomputed":
         return printed_surfaces()
     found = {group: Surface.fitted(fit) for group, fit in main_fits(results).items() if fit.fitted}
@@ -71,11 +73,12 @@ def surfaces(results: Results) -> Mapping[str, Surface]:
 
 
 def is_american(results: Results) -> bool:
+    """Whether the dataset stands for the paper's US population, as any but an extension does."""
     return results.evidence != "extension"
 
 
 def vital_statistics(group: str, last_year: float = LAST_YEAR) -> pd.DataFrame:
-    """NCHS's total fertility and five-year rates, in births a woman."""
+    """Read NCHS's TFR and five-year rates, per woman and not per 1,000, as the columns `year`, `measure` and `ours`."""
     rates = printed("nchs", "fertility_rates").query("group == @group")
     names = {"tfr_per_1000": "tfr"} | {f"r{ages.replace('-', '_')}": ages for ages in AGE_GROUPS}
     long = rates.rename(columns=names).melt("year", list(names.values()), "measure", "ours").dropna()
@@ -83,7 +86,7 @@ def vital_statistics(group: str, last_year: float = LAST_YEAR) -> pd.DataFrame:
 
 
 def official_mean_ages(group: str) -> pd.Series:
-    """By year, from the middles of NCHS's five-year groups."""
+    """Compute the mean age at childbearing by year, from the midpoints of NCHS's five-year age groups."""
     middles = {f"r{age}_{age + 4}": age + 2.5 for age in range(10, 50, 5)}
     rates = printed("nchs", "fertility_rates").query("group == @group").set_index("year")[list(middles)]
     return rates.dot(pd.Series(middles)) / rates.sum(axis="columns")

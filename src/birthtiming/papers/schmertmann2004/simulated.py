@@ -1,4 +1,4 @@
-"""Six June surveys with Table 1's sizes and question forms, drawn from Table B1."""
+"""Six June surveys with Table 1's sizes and question forms, simulated from the rates of Table B1."""
 
 from functools import partial
 
@@ -16,6 +16,7 @@ _TRAITS = {"WNH": ("white", 0), "BNH": ("black", 0), "ALL": ("other", 0), "MEX":
 
 
 def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    """Draw the raw simulated surveys, as one table."""
     table = printed(PAPER, "table1").query("survey != 'total'")
     surveys = []
     for _, rows in table.groupby(["survey", "births_dated"]):
@@ -34,6 +35,7 @@ def _rates(column: np.ndarray, factor: float, years: np.ndarray) -> np.ndarray:
 def _survey(
     year: int, dates_asked: int, size: int, immigrants: int, settings: Settings, rng: np.random.Generator
 ) -> pd.DataFrame:
+    """Draw one June survey. An immigrant's rates before her arrival are her group's, times `fertility_abroad`."""
     youngest, oldest = settings["ages"].get(str(year), settings["ages"]["otherwise"])
     interviewed = np.full(size, month_code(year, 6))
     age = rng.integers(12 * youngest, 12 * (oldest + 1), size)

@@ -1,1 +1,1 @@
-"""Private. The paper's tables and figures, and ours. `index.py` lists them."""
+"""Private. Bloom and Trussell's tables and figures, and those that we add. `index.py` lists them."""

@@ -1,4 +1,4 @@
-"""Where Bloom and Trussell's prose seems to disagree with their tables."""
+"""Errata: where Bloom and Trussell's prose seems to disagree with their tables."""
 
 from birthtiming.papers.bloom1983.exhibits.extra_tables import AS_PROSE, EXACT, late_births_in_print
 from birthtiming.papers.bloom1983.published import estimates
@@ -9,6 +9,7 @@ from birthtiming.report.exhibit import Fault, Table
 
 
 def slips(results: Results) -> Table:
+    """Check the prose's effect of college on E, and its shares of late first births, against Tables I and IV."""
     college = (
         estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'").set_index("cohort")["estimate"]
     )

@@ -1,4 +1,4 @@
-"""Tables of the tests, the prose's shares, the two channels, and the projections."""
+"""Tables of the prose's shares of late first births, the tests, the decomposition and the back-test."""
 
 import pandas as pd
 
@@ -34,6 +34,7 @@ _SHARE_NOTE = (
 
 
 def _late_shares(mean: float, sd: float) -> dict[str, float]:
+    """Compute the schedule's share of first births at ages 25-34, under each reading of those ages."""
     return {
         name: float(cumulative(end, mean, sd) - cumulative(start, mean, sd))
         for name, (start, end) in _LATE_AGES.items()
@@ -63,6 +64,7 @@ def _share_rows(about: dict[str, str], shares: Estimates) -> list[dict[str, obje
 
 
 def late_births(results: Results) -> Table:
+    """Tabulate the share of first births at ages 25-34 in our fits, with delta-method errors, beside the prose's."""
     rows = []
     for shown in shown_fits(results, [PLAIN]):
         if shown.fit.fitted:
@@ -75,6 +77,7 @@ def late_births(results: Results) -> Table:
 
 
 def late_births_in_print(results: Results) -> Table:
+    """Recompute the prose's shares of first births at ages 25-34 from Table I, with the errors of its rounding."""
     rows = []
     for row in printed(PAPER, "table1").to_dict("records"):
         mean_and_sd = rounded(pd.Series([row["mu"], row["sigma"]]), unit=0.1)
@@ -84,6 +87,7 @@ def late_births_in_print(results: Results) -> Table:
 
 
 def nested_tests(results: Results) -> Table:
+    """Tabulate the likelihood-ratio and Wald tests of the nested specifications."""
     note = (
         "p_uncorrected takes the likelihood ratio for a chi-square, as the paper does. Draw conclusions from p_ratio, "
         "which has Rao and Scott's correction. There is no ratio where the larger model holds E fixed. "
@@ -93,6 +97,7 @@ def nested_tests(results: Results) -> Table:
 
 
 def fit_tests(results: Results) -> Table:
+    """Tabulate the tests of goodness of fit, and of the homogeneity of cohorts."""
     tests = results.frame("fit_tests", "No cohort could be tested.")
     note = (
         "Pearson's statistic for the model with no covariates. Draw conclusions from p_value, which has Rao and "
@@ -106,7 +111,7 @@ def fit_tests(results: Results) -> Table:
 
 
 def _rejections(tests: pd.DataFrame) -> str:
-    """A cohort with a flagged fit, or no p-value, has neither passed nor failed, and is counted apart."""
+    """Say how many cohorts reject the schedule. One with a flagged fit, or no p-value, is counted apart."""
     tested = tests[tests["status"] == "ok"].dropna(subset="p_value")
     if tested.empty:
         return "No cohort has a sound fit and a p-value, to test the Coale-McNeil schedule."
@@ -120,6 +125,7 @@ def _rejections(tests: pd.DataFrame) -> str:
 
 
 def channels(results: Results) -> Table:
+    """Tabulate the change between two cohorts, as the parts due to composition and to coefficients."""
     cells = results.frame(
         "channels", "It needs converged fits with covariates for the two cohorts named under counterfactuals.compare."
     )
@@ -128,6 +134,7 @@ def channels(results: Results) -> Table:
 
 
 def projections(results: Results) -> Table:
+    """Tabulate the forecasts of childlessness against the observed share, and summarise their errors."""
     cells = results.frame("projections", "It needs real women aged 40 or more, and the setting censor_at.")
     findings = []
     for sample, own in cells.groupby("sample", sort=False):
@@ -141,7 +148,7 @@ def projections(results: Results) -> Table:
 
 
 def _range_of_misses(cells: pd.DataFrame, until: int) -> str:
-    """Group by group: the misses differ in sign, so one pooled figure would speak for no cohort."""
+    """Give the range of the model's errors over the groups. They differ in sign, so a mean would describe no cohort."""
     misses = cells[(cells[LABEL] == MISS) & (cells["at_age"] == until)]
     sound, flagged = misses[misses["mark"] == ""], misses[misses["mark"] != ""]
     if sound.empty:
@@ -158,7 +165,10 @@ def _range_of_misses(cells: pd.DataFrame, until: int) -> str:
 
 
 def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
-    """Each group once for each age of censoring, at the oldest age at which both forecasts are sound."""
+    """Compare the mean absolute errors of the model and a naive forecast, in words.
+
+    Each group counts once for each age of censoring, at the oldest age at which neither forecast is marked.
+    """
     misses = sound.pivot(index=["women_of", "censored_at", "at_age"], columns=LABEL, values="ours")
     pairs = 100 * misses.reindex(columns=[MISS, miss_of(forecast)]).set_axis(["model", "naive"], axis="columns")
     pairs = pairs.dropna().abs().sort_index().groupby(["women_of", "censored_at"]).tail(1).reset_index()

@@ -22,11 +22,11 @@ _NOT_DRAWN = "A fit that did not converge, or in which E exceeds 1, is not drawn
 _OURS, _OURS_FLAGGED = "Ours", "Ours, from a flagged fit"
 _VALUES = ["cohort", "position", "ours", "std_error", "published", "low", "high", "published_error"]
 _THEIRS = "The paper's Table IV"
-_MOST_PANELS, _MOST_ACROSS = 6, 12
+_MOST_PANELS, _MOST_ACROSS = 6, 12  # With more cohorts than the second, the panels stack in one column.
 
 
 def _by_cohort(results: Results, fits: Sequence[ShownFit], parameter: str) -> pd.DataFrame:
-    """A parameter's cells in each survey's narrowest cohorts, placed at their middles."""
+    """Make a parameter's cells in each survey's narrowest cohorts, each placed at the cohort's midpoint."""
     cells = estimate_cells(fits)
     cells = cells[cells["parameter"] == parameter]
     # A cohort that could not be fitted keeps its place, so that no line runs through it.
@@ -55,7 +55,7 @@ def _by_cohort(results: Results, fits: Sequence[ShownFit], parameter: str) -> pd
 
 
 def _cohorts_held(results: Results, fits: Sequence[ShownFit]) -> dict[tuple[str, str], str]:
-    """By survey and cohort, the ages or years that the sample has of it. Where the paper's cohort is drawn, its own."""
+    """Find the ages or years that the sample has of each survey's cohorts. A cohort that mirrors print is omitted."""
     held = results.frames["cohorts"].set_index(["sample", "cohort"])["held"].to_dict() if fits else {}
     return {
         (shown.survey, shown.cohort): held.get((shown.survey, shown.cohort), shown.cohort)
@@ -71,7 +71,7 @@ def _cohort_label(cells: pd.DataFrame) -> str:
 
 
 def _subtracted_from(total: float, cells: pd.DataFrame) -> pd.DataFrame:
-    """The paper estimates E, and draws childlessness. The ends of an interval change places."""
+    """Subtract the cells from `total`, which swaps an interval's ends. The paper estimates E, but draws 1 - E."""
     return cells.assign(
         ours=total - cells["ours"],
         published=total - cells["published"],
@@ -81,6 +81,7 @@ def _subtracted_from(total: float, cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def plain_figure(parameter: str, results: Results) -> Table:
+    """Chart Figure 1 ("mu") or 2 ("e"): a parameter of the model without covariates, by cohort."""
     fits = shown_fits(results, [PLAIN])
     cells, childless = _by_cohort(results, fits, parameter), parameter == "e"
     of_the_cps = cells["cohort"].map(errors_of_the_cps()[parameter]).where(cells["survey"] == "CPS")
@@ -105,6 +106,7 @@ def plain_figure(parameter: str, results: Results) -> Table:
 
 
 def effects_figure(parameter: str, results: Results) -> Table:
+    """Chart Figure 3 ("mu") or 4 ("e"): the effects of the covariates on a parameter, by cohort."""
     fits = shown_fits(results, [ON_MEAN_AND_E], "CPS")
     cells, childless = _by_cohort(results, fits, parameter), parameter == "e"
     cells = cells[cells["term"].notna() & (cells["term"] != "constant")]
@@ -135,6 +137,7 @@ def effects_figure(parameter: str, results: Results) -> Table:
 
 
 def schedules(results: Results) -> Table:
+    """Chart the observed and the fitted share with a first birth at each age, a panel for each cohort."""
     rows = results.frame("schedules", "It needs a converged fit of a cohort that spans several years.")
     cohorts = rows.groupby("sample", sort=False)["cohort"].nunique()
     rows = rows[rows["sample"] == cohorts.index[cohorts == cohorts.max()][-1]]  # The last sample with the most.

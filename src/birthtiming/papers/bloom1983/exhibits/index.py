@@ -1,4 +1,4 @@
-"""Bloom and Trussell's exhibits, in their order, then ours."""
+"""The index of Bloom and Trussell's exhibits, in their order, and then of ours."""
 
 from functools import partial
 

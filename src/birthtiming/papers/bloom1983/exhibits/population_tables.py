@@ -36,11 +36,12 @@ def _cells(results: Results) -> pd.DataFrame:
 
 
 def _independent(cells: pd.DataFrame) -> Correlations:
-    """Each cohort is a sample of its own."""
+    """Return identity correlations, as each cohort is a sample of its own."""
     return Correlations(np.eye(len(cells)), np.eye(len(cells)))
 
 
 def table_1(results: Results) -> Table:
+    """Tabulate the share childless in the birth registers beside Table I's 1 - E, by age in 1980."""
     cells = _cells(results).assign(measure="childless", std_error=0.0, rounding=ROUNDING, scored=True)
     by_age = cells.set_index(cells["cohort"].astype(int))[["ours", "published"]]
     young, old = (by_age.loc[ages.first : ages.last].mean(skipna=False) for ages in (_YOUNG, _OLD))
@@ -60,6 +61,7 @@ def table_1(results: Results) -> Table:
 
 
 def figure(results: Results) -> Table:
+    """Chart the share childless in the birth registers beside Table I's 1 - E, by age in 1980."""
     cells = _cells(results).astype({"cohort": int})
     chart = Chart(
         "cohort",

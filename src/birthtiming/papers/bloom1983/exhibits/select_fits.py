@@ -1,4 +1,4 @@
-"""Which of the saved fits an exhibit shows, and what it may say of each."""
+"""Selection of the saved fits that an exhibit shows, and of those that may get verdicts."""
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,12 +14,14 @@ from birthtiming.papers.results import Results
 
 @dataclass(frozen=True)
 class ShownFit:
+    """A fit as an exhibit shows it, with its labels and its standing against the printed estimates."""
+
     survey: str  # The paper's survey that ours mirrors, or else the subgroup's name.
     cohort: str
     specification: str
     fit: Fit
-    mirrors_print: bool  # The printed estimates go beside it.
-    covered: bool  # Its women stand for the paper's whole cohort, so that it can get a verdict.
+    mirrors_print: bool  # Whether the printed estimates go beside it.
+    covered: bool  # Whether its women stand for the paper's whole cohort, so that it can get a verdict.
 
     @property
     def labels(self) -> dict[str, str]:
@@ -27,7 +29,7 @@ class ShownFit:
 
 
 def shown_fits(results: Results, specifications: Container[str], layout: str | None = None) -> list[ShownFit]:
-    """Of the subgroups with this layout, or of all."""
+    """Select the fits of these specifications, in the subgroups with this `layout` or in all."""
     return [
         shown
         for subgroup in results.fits
@@ -55,7 +57,7 @@ def _of_subgroup(results: Results, subgroup: str) -> Iterator[ShownFit]:
 
 
 def count_women(fits: Sequence[ShownFit], evidence: str) -> int:
-    """Each woman once, though cohorts such as 25 and 25-29 overlap."""
+    """Count the women behind these fits, each once, though cohorts such as 25 and 25-29 overlap."""
     counted: dict[str, list[ShownFit]] = {}
     for shown in fits:
         others = counted.setdefault(shown.survey, [])

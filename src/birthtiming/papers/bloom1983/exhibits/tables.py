@@ -1,4 +1,4 @@
-"""Bloom and Trussell's Tables I to IV, and the estimates that they mention without printing."""
+"""Bloom and Trussell's Tables I to IV, the fits that they mention without printing, and our cohort trends."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -33,7 +33,7 @@ _UNITS = {"mu": "mu, in years", "sigma": "sigma, in years", "e": "E, a share"}
 
 
 def estimate_cells(fits: Sequence[ShownFit]) -> pd.DataFrame:
-    """Our coefficients, likelihoods and numbers of women, beside the printed ones."""
+    """Make the cells of our coefficients, log likelihoods and numbers of women, beside the printed ones."""
     if not any(shown.fit.fitted for shown in fits):
         raise Unavailable(_doubts(fits) or "This dataset has no sample, or no covariates, for it.")
     printed_terms = estimates().groupby(FIT).size()
@@ -45,7 +45,7 @@ def estimate_cells(fits: Sequence[ShownFit]) -> pd.DataFrame:
             rows += _coefficient_rows(shown, scored=shown.covered and same_model and earns_verdicts(shown.fit))
         rows += _summary_rows(shown)
     cells = beside(pd.DataFrame(rows), _printed_cells(fits), CELL)
-    # They print no errors. Theirs is taken as our information-matrix error, scaled to their sample size.
+    # The paper prints no standard errors. We take our information-matrix error, scaled to its sample size.
     published_error = cells.pop("error_of_one_woman") / np.sqrt(cells.pop("n"))
     return cells.assign(digits=cells["parameter"].map(_DIGITS), published_error=published_error)
 
@@ -80,7 +80,7 @@ def _summary_rows(shown: ShownFit) -> list[dict[str, object]]:
 
 
 def _printed_cells(fits: Sequence[ShownFit]) -> pd.DataFrame:
-    """Every cohort of the surveys and specifications that these fits mirror."""
+    """Read the printed cells of every cohort in the surveys and specifications that these fits mirror."""
     mirrored = {(shown.survey, shown.specification) for shown in fits if shown.mirrors_print}
     theirs = estimates()
     theirs = theirs[[pair in mirrored for pair in zip(theirs["survey"], theirs["specification"], strict=True)]]
@@ -103,7 +103,7 @@ def _scoring(fits: Sequence[ShownFit], curve: Sequence[str] = tuple(FIT)) -> Sco
 
 
 def _correlations(fits: Sequence[ShownFit], cells: pd.DataFrame) -> Correlations:
-    """Of one fit's coefficients. The paper's are taken as those of our information matrix."""
+    """Compute the correlations of one fit's coefficients. The paper's are taken from our information matrix."""
     cells = cells.assign(**{name: value for name, value in _IMPLIED_IN_TABLE_1.items() if name not in cells})
     fit = next(shown.fit for shown in fits if list(shown.labels.values()) == cells[FIT].iloc[0].tolist())
     keys = [(PRINTED_NAMES[parameter], PRINTED_NAMES.get(term, term)) for parameter, term in fit.keys]
@@ -113,6 +113,7 @@ def _correlations(fits: Sequence[ShownFit], cells: pd.DataFrame) -> Correlations
 
 
 def table_1(results: Results) -> Table:
+    """Make Table I: the model without covariates, by survey and cohort."""
     fits = shown_fits(results, [PLAIN])
     return Table(
         estimate_cells(fits).drop(columns=list(_IMPLIED_IN_TABLE_1)),
@@ -134,6 +135,7 @@ def _with_covariates(cells: pd.DataFrame, note: str, fits: Sequence[ShownFit], e
 
 
 def covariate_table(number: int, results: Results) -> Table:
+    """Make Table II, III or IV: the models with covariates, on the samples that mirror that table's survey."""
     layout = SURVEYS[number]
     fits = shown_fits(results, [ON_MEAN, ON_MEAN_AND_SD, ON_MEAN_AND_E], layout)
     cells, note = estimate_cells(fits), _doubts(fits)
@@ -148,11 +150,13 @@ def covariate_table(number: int, results: Results) -> Table:
 
 
 def unprinted_fits(results: Results) -> Table:
+    """Tabulate the fits with race alone, and with covariates on all three parameters."""
     fits = shown_fits(results, [RACE_ALONE, ON_ALL_THREE])
     return _with_covariates(estimate_cells(fits), _doubts(fits), fits, results.evidence)
 
 
 def trends(results: Results) -> Table:
+    """Tabulate the coefficients of the fits to all the cohorts at once."""
     fits = [
         (subgroup, f"{name}, from age {start}", fit)
         for subgroup, of_subgroup in results.fits.items()

@@ -1,4 +1,4 @@
-"""The cells of curves, ours and Ford's, for her tables and figures."""
+"""The cells of our life tables and of Ford's, for her tables and figures."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -28,6 +28,7 @@ _UNRELIABLE = 0.25
 
 
 def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
+    """Yield a curve's cumulative probability at each month, marked where it is imprecise or doubtful."""
     curve = fit.coefficients()
     errors, (low, high), enough = curve.errors, curve.interval(), rests_on_enough(fit)
     for at, month in enumerate(curve.labels["month"].tolist()):
@@ -46,7 +47,10 @@ def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
 
 
 def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months: bool = False) -> pd.DataFrame:
-    """A row for each month of each curve, after its counts of women."""
+    """Make a row for each printed month of each curve, after the rows that count its women.
+
+    With `all_months`, as for a figure, every fitted month has a row and there are no counts.
+    """
     rows = []
     for subgroup, key in curves:
         fit = results.fits.get(subgroup, {}).get(str(key))
@@ -69,6 +73,7 @@ def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months:
 
 
 def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
+    """Read these tables' probabilities with their errors by Ford's formula, and with `counts` her numbers of women."""
     theirs = probabilities(*numbers).rename(columns={"cumulative_probability": "published"})
     error = printed_error(theirs["published"], theirs)
     theirs = theirs[[*CURVE, "month", "published"]].assign(published_error=error, rounding=0.01)
@@ -79,7 +84,11 @@ def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
 
 
 def correlations(results: Results, curve: pd.DataFrame) -> Correlations:
-    """Of one curve's cells. Her formula treats each as a share of one sample, and such shares are nested."""
+    """Compute the correlations between the months of one curve, in our estimates and in Ford's.
+
+    Her formula treats each as a share of one sample. Such shares are nested, so their covariance is proportional to
+    min(p, q) - p q.
+    """
     people, group, order, age = curve[CURVE].iloc[0]
     subgroup = next(name for name in results.fits if population(name) == people)
     ours = results.fits[subgroup][str(Key(group, order, age))].coefficients()

@@ -1,4 +1,4 @@
-"""Where Ford's printed numbers disagree with each other."""
+"""Errata: where Ford's printed numbers disagree with each other."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,7 @@ from birthtiming.report.exhibit import Fault, Table
 
 
 def slips(results: Results) -> Table:
+    """Check her asterisks, the heading of Table 12, the response rate, and the cells that several tables repeat."""
     cells, women = probabilities().dropna(subset="cumulative_probability"), read_counts()
     clear = cells[(cells["status"] == "clear") & (cells["cumulative_probability"] > 0)]
     # The relative error falls as the probability rises, so rounding can move it between these two.

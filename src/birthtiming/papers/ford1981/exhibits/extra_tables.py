@@ -1,4 +1,4 @@
-"""Our own tables: the tests, the counterfactual, and the checks of our sample against hers."""
+"""The tables that we add to Ford's: the tests, the standardisation, and the checks of our sample against hers."""
 
 from birthtiming.papers.population import US_RATES, table_of
 from birthtiming.papers.results import MARKS, Results
@@ -6,6 +6,7 @@ from birthtiming.report.exhibit import Table
 
 
 def differences(results: Results) -> Table:
+    """Tabulate the tests of the differences that the prose claims."""
     tests = results.frame("differences", "This dataset has no two groups to compare.")
     note = (
         "The difference is at the month that the prose uses; it has no p-value where a group expects under two "
@@ -18,6 +19,7 @@ def differences(results: Results) -> Table:
 
 
 def standardised(results: Results) -> Table:
+    """Tabulate each group's curve at its own ages and at the other group's."""
     cells = results.frame("standardised", "This dataset has no two groups with women in every age group.")
     note = (
         "Each group's age-specific curves, averaged over its own ages at the start of the interval and over the "
@@ -27,6 +29,7 @@ def standardised(results: Results) -> Table:
 
 
 def informal_unions(results: Results) -> Table:
+    """Tabulate the first interval and the claims, with and without informal unions."""
     cells = results.frame("unions", "It needs a survey of Ford's women that has the column first_union.")
     note = (
         "Ford counts informal unions as marriages, and our other exhibits do not. Each claim's contrast has its "
@@ -36,6 +39,7 @@ def informal_unions(results: Results) -> Table:
 
 
 def counts(results: Results) -> Table:
+    """Tabulate our weighted numbers of women against Table 12's."""
     cells = results.frame("counts", "It needs a survey of Ford's women whose weights count them.")
     note = (
         "The women who began an interval, summed over the curves of Table 12 whose every cohort this survey holds. "
@@ -45,6 +49,7 @@ def counts(results: Results) -> Table:
 
 
 def births_against_the_nation(results: Results) -> Table:
+    """Tabulate the ratio of reported births to those expected at US rates."""
     table_of(results.population, US_RATES)
     cells = results.frame("births", "It needs all the women of a survey of Ford's population.")
     note = (

@@ -16,6 +16,7 @@ _PEOPLE = {"all_races": "All women", ALL: "All women", "white": "White women", "
 
 
 def interval_figure(number: int, results: Results) -> Table:
+    """Chart one of Figures 1 to 7: a birth interval's curves by age group and, from Figure 2 on, by race."""
     order = 3 if number == 1 else number - 1
     subgroups = [ALL] if number == 1 else ["white", "black"]
     ages = AGE_GROUPS[order][: 1 if number == 7 else 3]
@@ -44,6 +45,7 @@ def interval_figure(number: int, results: Results) -> Table:
 
 
 def errors_of_totals(results: Results) -> Table:
+    """Chart Figure I: the relative standard error of an estimated number of women, against that number."""
     if not results.settings["weights_count_women"]:
         raise Unavailable("Its weights do not count women in a population, so it has no totals.")
     totals = results.frame("totals", "It has no PSUs, which design-based errors of totals need.").copy()

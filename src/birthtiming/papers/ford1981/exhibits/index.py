@@ -1,4 +1,4 @@
-"""Ford's exhibits, in her order, then ours."""
+"""The index of Ford's exhibits, in her order, and then of ours."""
 
 from functools import partial
 
@@ -22,7 +22,7 @@ _TABLES = (
     "Birth probabilities of white women by religion",
     "Birth probabilities by premarital conception",
 )
-_LEADS = {3: 1}  # Second births by race, in the middle age group.
+_LEADS = {3: 1}  # Figure -> panel. Second births by race, in the middle age group.
 _FIGURES = (
     "Second birth to third birth, by age",
     "First marriage to first birth, by age and race",

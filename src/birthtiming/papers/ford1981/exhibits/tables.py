@@ -60,7 +60,7 @@ _FORMULA_NOTE = " It has the error by her formula too."
 
 
 def _women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
-    """Those who began the first interval shown; in the simulated survey, where each curve has its own, all."""
+    """Count the women who began the first interval shown. In the simulated survey each curve has its own: count all."""
     fits = [(subgroup, key, results.fits.get(subgroup, {}).get(str(key))) for subgroup, key in curves]
     sizes = [(subgroup, key, fit.n) for subgroup, key, fit in fits if fit]
     if results.evidence != "simulated":
@@ -71,6 +71,7 @@ def _women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
 
 
 def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | None, note: str = "") -> Table:
+    """Lay out these curves, beside the printed table of that `number` if there is one."""
     cells = curve_cells(results, curves)
     if number:
         theirs = published_cells([number], results.settings["weights_count_women"])
@@ -119,11 +120,12 @@ def fitted_groups(results: Results, subgroup: str) -> list[str]:
 
 
 def main_table(number: int, results: Results) -> Table:
+    """Make one of Tables 1 to 11, as LAYOUT defines it."""
     subgroups, groups, orders = LAYOUT[number]
     for subgroup in subgroups:
         if not set(groups[1:] or groups) & set(fitted_groups(results, subgroup)):
             names = ", ".join(groups[1:] or subgroups).replace("_", " ")
-            lacking = f"This dataset cannot tell these women apart: {names}."
+            lacking = f"This dataset lacks the column that defines these groups, or has no women in them: {names}."
             whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
             failure = whole.status if whole and not whole.fitted else ""
             raise Unavailable(results.first_failure or failure or lacking)
@@ -136,6 +138,7 @@ def main_table(number: int, results: Results) -> Table:
 
 
 def period_table(by: str, results: Results) -> Table:
+    """Make Table 12 by the year in which the interval began (BEGAN), or by the year of first marriage (MARRIED)."""
     groups = [group for group in fitted_groups(results, ALL) if (period := period_of(group)) and period[0] == by]
     if not groups:
         raise Unavailable(results.first_failure or "This dataset has no women classified by these years.")
@@ -153,7 +156,7 @@ def period_table(by: str, results: Results) -> Table:
 
 
 def own_groups(results: Results) -> Table:
-    """The subgroups and groups that a user has added to the config."""
+    """Tabulate the curves of the subgroups and groups that a user has added to the config."""
     printed_groups = {group for _, groups, _ in LAYOUT.values() for group in groups}
     usual = set(product((ALL, "white", "black"), printed_groups))
     added = [
@@ -175,6 +178,7 @@ def own_groups(results: Results) -> Table:
 
 
 def appendix_table(name: str, group: str, results: Results) -> Table:
+    """Recompute the standard errors of Table I or II from Appendix I's formula."""
     cells = printed(PAPER, name).rename(columns={"std_error": "published"})
     inferred = cells.groupby("women")["status"].transform("first") != "clear"
     ours = formula_error(cells["probability"], cells["women"], pd.Series(group, cells.index))

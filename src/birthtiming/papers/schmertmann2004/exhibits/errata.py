@@ -1,4 +1,4 @@
-"""Where Schmertmann, Swicegood and Bean's printed numbers disagree with their equations or their prose."""
+"""Errata: where Schmertmann, Swicegood and Bean's printed numbers disagree with their equations or their prose."""
 
 from birthtiming.papers.errata import Slip, slips_table
 from birthtiming.papers.published import printed
@@ -9,6 +9,7 @@ from birthtiming.report.exhibit import Fault, Table
 
 
 def slips(results: Results) -> Table:
+    """Check the knots of Equation 3, the unit of R, and the prose's mean ages against Table B1."""
     said = printed(PAPER, "claims").set_index(["group", "quantity", "year"])["value"].sort_index()
     level = {
         "OFB": printed_level("OFB", 2000),

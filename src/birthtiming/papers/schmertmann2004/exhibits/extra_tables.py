@@ -1,4 +1,4 @@
-"""Tables of the tests, the refits and the counterfactuals."""
+"""The tables that we add: the tests, the refits, the counterfactuals, and direct rates beside the fitted ones."""
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,7 @@ def _is_real(results: Results) -> bool:
 
 
 def tests(results: Results) -> Table:
+    """Tabulate each group's chi-square tests of births and of parities."""
     rows = results.frame("tests", "No group could be fitted.")
     note = (
         "Pearson's statistic. Draw conclusions from p_value, which allows for the design, for estimation and for "
@@ -45,7 +46,7 @@ def tests(results: Results) -> Table:
 
 
 def _rejections(parities: pd.DataFrame) -> str:
-    """A group with a flagged fit, or no p-value, has neither passed nor failed, and is counted apart."""
+    """Say how many groups reject Poisson parities. One with a flagged fit, or no p-value, is counted apart."""
     p_values = parities["p_value"][parities["status"] == "ok"].dropna()
     if p_values.empty:
         return "No group has a sound fit and a p-value, to test whether numbers of children are Poisson."
@@ -58,13 +59,14 @@ def _rejections(parities: pd.DataFrame) -> str:
 
 
 def test_cells(name: str, results: Results) -> Table:
-    rows = results.frame(name, "The widest subgroup could not be fitted.")
+    """Tabulate the observed and expected counts behind one test, for the largest subgroup."""
+    rows = results.frame(name, "The largest subgroup could not be fitted.")
     note = "The widest subgroup, with weights of mean one. Undated births are shared out by the fitted rates."
     return Table(rows.assign(ratio=rows["observed"] / rows["expected"]), digits=2, note=note, women=women(results))
 
 
 def _refits(results: Results, *changes: Change) -> pd.DataFrame:
-    """How far each refit's total fertility lies from the main fit's."""
+    """Tabulate how far the TFR of each refit with one of these changes lies from the main fit's."""
     rows = []
     for subgroup, fits in results.fits.items():
         refits = {Refit.parse(name): fit for name, fit in fits.items() if name != MAIN}
@@ -93,6 +95,7 @@ def _shifts(main: Fit, refit: Fit, change: Change) -> dict[str, float]:
 
 
 def knots(results: Results) -> Table:
+    """Tabulate the sensitivity of the TFR to the knots and to the half-cell rule."""
     rows = _refits(results, Change.KNOTS, Change.RULE)
     if "mean_shift" not in rows:
         raise Unavailable("No subgroup that could be fitted has the setting experiments.")
@@ -100,6 +103,7 @@ def knots(results: Results) -> Table:
 
 
 def last_age(results: Results) -> Table:
+    """Tabulate each main fit beside its refit with the upper age of childbearing estimated."""
     refit = Refit(Change.LAST_AGE, AUTO).name
     rows = [
         {"group": subgroup, **_at_the_last_ages(fit, fits[MAIN])}
@@ -134,6 +138,7 @@ def _at_the_last_ages(fit: Fit, main: Fit) -> dict[str, object]:
 
 
 def thinning(results: Results) -> Table:
+    """Tabulate how the TFR shifts when complete histories keep only the dates that the June surveys asked."""
     rows = _refits(results, Change.DATED)
     if "mean_shift" not in rows:
         raise Unavailable("It needs complete histories, and the setting experiments.")
@@ -154,6 +159,7 @@ def thinning(results: Results) -> Table:
 
 
 def immigrants(results: Results) -> Table:
+    """Tabulate the national TFR under each scenario of immigration, in every fifth year and the last."""
     cells = results.frame("immigrants", "It needs fits of the native-born and the foreign-born.")
     cells = cells[(cells["year"] % 5 == 0) | (cells["year"] == cells["year"].max())]
     note = (
@@ -178,6 +184,7 @@ def immigrants(results: Results) -> Table:
 
 
 def direct_rates(results: Results) -> Table:
+    """Tabulate the largest subgroup's direct ASFRs, beside what its surface gives over the same exposure."""
     if RATES not in results.frames:
         raise Unavailable(f"It needs complete histories of all women. {results.frames[REFUSED]['reason'].iloc[0]}")
     rates = results.frames[RATES]
@@ -201,7 +208,10 @@ def direct_rates(results: Results) -> Table:
 
 
 def _fitted(fit: Fit, exposure: pd.DataFrame) -> pd.DataFrame:
-    """The model's years end in June, so the middle of a calendar year is half a year later on its scale."""
+    """Average the fitted rates over the exposure, by five-year period and age group.
+
+    The model's years end in June, so the middle of a calendar year is half a year later on its scale.
+    """
     years, year = np.unique(exposure["year"], return_inverse=True)
     ages, age = np.unique(exposure["age"], return_inverse=True)
     rate = time_model(fit).rates(fit.values, years + 0.5, ages + 0.5)[0][year, age]

@@ -1,4 +1,4 @@
-"""Figures 1 to 8."""
+"""Schmertmann, Swicegood and Bean's Figures 1 to 8."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -56,11 +56,12 @@ class Lines:
     """Some groups' curves, with Table B1's beside them."""
 
     cells: pd.DataFrame
-    note: str  # On those that are absent or doubtful.
+    note: str  # On the groups that are absent or doubtful.
     women: int | None
 
 
 def _lines(results: Results, groups: Sequence[str], frame_of: Callable[[Surface], pd.DataFrame], key: str) -> Lines:
+    """Make the groups' curves. `key` is the column that, with `year`, identifies a cell: "measure" or "age"."""
     found, theirs, frames = surfaces(results), printed_surfaces(), []
     absent = [LABELS[group] for group in groups if group not in found and group in LABELS]
     if absent and (results.evidence != "recomputed" or len(absent) == len(groups)):
@@ -95,18 +96,19 @@ def _lines(results: Results, groups: Sequence[str], frame_of: Callable[[Surface]
 
 
 def _is_supported(surface: Surface, years: pd.Series) -> pd.Series:
-    """Between two years that the sample sees in full, a curve is held at both ends. Beyond them it is extrapolated."""
+    """Whether each year lies between two that the sample observes in full. Beyond them a curve is extrapolated."""
     seen = surface.years[surface.complete]
     return years.between(seen.min(initial=np.iinfo(int).max), seen.max(initial=0))
 
 
 def _with_a_birthplace(results: Results, key: str, natives: Surface) -> pd.DataFrame:
+    """Read the cells of the birthplace groups together, which stand in for all women."""
     cells = results.frames[TOGETHER].dropna(subset=key).dropna(axis="columns", how="all")
     return cells.assign(complete=is_seen(natives, cells)) if key == "age" else cells
 
 
 def _women(fits: Mapping[str, Fit]) -> int | None:
-    """Each once, though one group may hold the others."""
+    """Count the women behind these fits, each once, though one group may contain others."""
     apart = [fit.n for group, fit in fits.items() if not any(wider in fits for wider in _WITHIN.get(group, ()))]
     if not apart:
         return None
@@ -114,7 +116,7 @@ def _women(fits: Mapping[str, Fit]) -> int | None:
 
 
 def _figure(lines: Lines, x: str, y_label: str, marks: dict[str, str], dotted: str) -> Table:
-    """`marks` names each series of points, and the line whose colour it takes."""
+    """Chart the lines. `marks` maps each series of points to the line whose colour it takes."""
     cells = lines.cells
     chart = Chart(
         x=x,
@@ -135,6 +137,7 @@ def _figure(lines: Lines, x: str, y_label: str, marks: dict[str, str], dotted: s
 
 
 def total_fertility(groups: Sequence[str], with_nchs: bool, results: Results) -> Table:
+    """Chart these groups' TFRs by year, as in Figures 1, 4, 5 and 7."""
     lines = _lines(results, groups, measure_cells, "measure")
     cells, marks = lines.cells, {}
     if with_nchs and is_american(results):
@@ -151,6 +154,7 @@ def total_fertility(groups: Sequence[str], with_nchs: bool, results: Results) ->
 
 
 def own_subgroups(results: Results) -> Table:
+    """Chart the TFRs of the subgroups that a user has added to the config."""
     own = [group for group in surfaces(results) if group not in LABELS]
     if not own:
         raise Unavailable("The config adds no subgroup that could be fitted to the paper's.")
@@ -158,6 +162,7 @@ def own_subgroups(results: Results) -> Table:
 
 
 def schedules(groups: Sequence[str], with_nchs: bool, results: Results) -> Table:
+    """Chart these groups' ASFRs, a panel for each of a few years, as in Figures 2, 6 and 8."""
     lines = _lines(results, groups, schedule_cells, "age")
     cells, note, marks = lines.cells, lines.note, {}
     years = results.settings["schedule_years"] or np.linspace(cells["year"].min(), cells["year"].max(), 4).round()
@@ -176,6 +181,7 @@ def schedules(groups: Sequence[str], with_nchs: bool, results: Results) -> Table
 
 
 def five_year_rates(results: Results) -> Table:
+    """Chart Figure 3: all women's rates at ages 15-19, 25-29 and 35-39, by year."""
     lines = _lines(results, ["ALL"], observed_rates, "measure")
     cells, marks = lines.cells, {"NCHS": LABELS["ALL"]} if is_american(results) else {}
     if marks:

@@ -1,4 +1,4 @@
-"""Schmertmann, Swicegood and Bean's exhibits, in their order, then ours."""
+"""The index of Schmertmann, Swicegood and Bean's exhibits, in their order, and then of ours."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Tables 1 and B1, the prose's numbers, and total fertility set beside the paper's."""
+"""Tables 1 and B1, the numbers in the prose, and our TFRs beside those of Table B1."""
 
 from functools import partial
 
@@ -37,6 +37,7 @@ _MIDDLE_YEAR = {_UNDATED: 1960, "late 1950s": 1958, "mid 1970s": 1975, "late 197
 
 
 def women(results: Results) -> int | None:
+    """Count the women of the largest main fit. None if there are no fits."""
     return max((fit.n for fit in main_fits(results).values()), default=None)
 
 
@@ -45,6 +46,7 @@ def _printed_counts() -> pd.DataFrame:
 
 
 def table_1(results: Results) -> Table:
+    """Make Table 1: the unweighted numbers of women and births in each survey."""
     cells = results.frame("counts", "This dataset has no women.")
     if results.evidence in ("original", "simulated"):
         cells = beside(cells, _printed_counts(), ["survey", "measure"])
@@ -55,6 +57,7 @@ def table_1(results: Results) -> Table:
 
 
 def table_1_in_print(results: Results) -> Table:
+    """Check Table 1's printed totals against the sums over its six surveys."""
     counts = _printed_counts()
     sums = counts[counts["survey"] != "total"].groupby("measure")["published"].sum()
     cells = counts[counts["survey"] == "total"].assign(ours=lambda total: total["measure"].map(sums))
@@ -68,7 +71,7 @@ def _knots(fit: Fit) -> tuple[float, ...]:
 
 
 def _is_scored(fit: Fit) -> bool:
-    """A schedule with another upper age is not the paper's model."""
+    """Whether a fit gets verdicts. One with another upper age does not, as it is not the paper's model."""
     return earns_verdicts(fit) and time_model(fit).last_age is None
 
 
@@ -99,6 +102,7 @@ def _printed_coefficients() -> pd.DataFrame:
 
 
 def table_b1(results: Results) -> Table:
+    """Make Table B1: each group's coefficients of the time series."""
     fits = main_fits(results)
     cells = pd.DataFrame(
         [row for group, fit in fits.items() for row in _coefficient_rows(group, fit, results.evidence)]
@@ -124,14 +128,17 @@ def table_b1(results: Results) -> Table:
 
 
 def _correlations_of_coefficients(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
-    """The paper's are taken as those of our information matrix."""
+    """Compute the correlations of one group's coefficients. The paper's are taken from our information matrix."""
     fit, names = fits[cells["group"].iloc[0]], [coefficient_name(key) for key in TIME.keys]
     places = np.ix_(*[[names.index(name) for name in cells["coefficient"]]] * 2)
     return Correlations(correlation_of(fit.variance[places]), correlation_of(fit.simple_variance[places]), fit.test_df)
 
 
 def _correlations_of_rates(results: Results, from_table_b1: bool, cells: pd.DataFrame) -> Correlations:
-    """Rates from Table B1 share the rounding of its coefficients. Those of the prose are each rounded alone."""
+    """Compute the correlations of one group's measures.
+
+    Those from Table B1 share the rounding of its coefficients, whereas those of the prose are each rounded alone.
+    """
     name = cells["group"].iloc[0]
     group = next((group for group, label in LABELS.items() if label == name), name)
     keys = pd.MultiIndex.from_frame(cells.reindex(columns=["year", "measure"], fill_value="tfr"))
@@ -145,7 +152,7 @@ def _correlations_of_rates(results: Results, from_table_b1: bool, cells: pd.Data
 
 
 def _measures(results: Results) -> pd.DataFrame:
-    """Every group's measures, with the paper's sampling error.
+    """Collect every group's measures, with an approximation to the paper's sampling error.
 
     Its printed errors cannot give that of a rate, for want of correlations. So it is our information-matrix
     error, scaled to its sample size.
@@ -163,6 +170,7 @@ def _measures(results: Results) -> pd.DataFrame:
 
 
 def prose(results: Results) -> Table:
+    """Tabulate the TFRs and mean ages that the prose quotes, beside ours or those from Table B1."""
     if not is_american(results):
         raise Unavailable("The prose's numbers are of the United States from 1960 to 2000.")
     theirs = printed(PAPER, "claims").rename(columns={"quantity": "measure", "value": "published"})
@@ -187,6 +195,7 @@ def prose(results: Results) -> Table:
 
 
 def total_fertility(results: Results) -> Table:
+    """Tabulate each group's TFR by year, beside that computed from Table B1."""
     cells = _measures(results).query("measure == 'tfr'").drop(columns="measure")
     if is_american(results):
         theirs = pd.concat(

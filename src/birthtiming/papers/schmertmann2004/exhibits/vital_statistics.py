@@ -1,4 +1,4 @@
-"""The fitted rates against vital statistics: NCHS's, and the Human Fertility Database's by single age."""
+"""The fitted rates against vital statistics: NCHS's, and the Human Fertility Database's by single year of age."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -38,7 +38,7 @@ _ERRORS_NOTE = (
 
 @dataclass(frozen=True)
 class Errors:
-    """Of a series, against the official one."""
+    """How well a series matches the official one. The names of the fields are columns of the tables."""
 
     years: int
     mean_absolute_error: float
@@ -48,7 +48,7 @@ class Errors:
 
     @classmethod
     def of(cls, cells: pd.DataFrame) -> "Errors":
-        """From the columns `ours`, `low`, `high` and `official`."""
+        """Summarise the errors of cells with the columns `ours`, `low`, `high` and `official`."""
         official, miss = cells["official"], cells["ours"] - cells["official"]
         covered = official.between(cells["low"], cells["high"]).sum() if cells["low"].notna().all() else np.nan
         return cls(len(cells), miss.abs().mean(), miss.mean(), covered, (official - official.median()).abs().mean())
@@ -56,17 +56,19 @@ class Errors:
 
 @dataclass(frozen=True)
 class Source:
+    """A surface to compare with vital statistics: one of our fits, or Table B1."""
+
     name: str
     surface: Surface
     status: str = "ok"
 
     def without_rounding_bands(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """Table B1's only error here is that of its rounding, which is no confidence band."""
+        """Blank Table B1's errors and intervals. They come from its rounding alone, and so are no confidence band."""
         return cells.assign(std_error=np.nan, low=np.nan, high=np.nan) if self.name == _PRINTED else cells
 
 
 def _fits(results: Results, group: str) -> dict[str, Fit]:
-    """Of a group of US women: the main one, and that with a free upper age."""
+    """Find the main fit of a group of US women, and its refit with a free upper age."""
     names = {_OURS: MAIN, _FREE_AGE: Refit(Change.LAST_AGE, AUTO).name}
     return {
         source: fits[name]
@@ -94,7 +96,7 @@ def _women(results: Results) -> int | None:
 
 
 def _beside_nchs(source: Source, group: str, first_year: int = _FIRST_SEEN) -> pd.DataFrame:
-    """Total fertility in every year shown, and five-year rates where the sample has all of their ages."""
+    """Join NCHS's rates to the TFR of every year shown, and to the five-year rates whose ages are all observed."""
     rates = observed_rates(source.surface)
     ours = pd.concat([measure_cells(source.surface).query("measure == 'tfr'"), rates[rates["complete"]]])
     official = vital_statistics(NCHS_GROUPS[group], last_year=np.inf).rename(columns={"ours": "official"})
@@ -103,6 +105,7 @@ def _beside_nchs(source: Source, group: str, first_year: int = _FIRST_SEEN) -> p
 
 
 def by_year(results: Results) -> Table:
+    """Tabulate all women's TFR by year: NCHS's, ours and Table B1's."""
     women = _women(results)
     cells = {each.name: _beside_nchs(each, "ALL").query("measure == 'tfr'") for each in _sources(results, "ALL")}
     rows = cells[_OURS].rename(columns={"official": "nchs"})[["year", "nchs", "ours", "std_error", "complete"]]
@@ -113,12 +116,13 @@ def by_year(results: Results) -> Table:
 
 
 def _errors_by_span(cells: pd.DataFrame) -> Iterator[dict[str, object]]:
-    """In the paper's years, and in those after."""
+    """Yield the accuracy over the paper's years, and over those after them."""
     for _, span in cells.groupby(cells["year"] > LAST_YEAR):
         yield {"span": f"{span['year'].min()}-{span['year'].max()}"} | asdict(Errors.of(span))
 
 
 def errors(results: Results) -> Table:
+    """Tabulate each source's errors against NCHS, beside those of the best constant."""
     women = _women(results)
     rows = pd.DataFrame(
         {"women": LABELS[group], "measure": measure, "source": source.name} | row | {"status": source.status}
@@ -144,7 +148,10 @@ def errors(results: Results) -> Table:
 
 
 def _over_the_papers_years() -> dict[str, object]:
-    """They hold the fall of the 1960s. After it US fertility changed little, which favours a constant."""
+    """Summarise the errors of Table B1's TFR over all the paper's years.
+
+    They include the fall of the 1960s. After it US fertility changed little, which favours a constant.
+    """
     cells = _beside_nchs(Source(_PRINTED, printed_surfaces()["ALL"]), "ALL", FIRST_YEAR).query("measure == 'tfr'")
     about = {"women": LABELS["ALL"], "measure": "tfr", "source": _PRINTED, "status": "ok"}
     return about | next(_errors_by_span(cells))
@@ -159,7 +166,7 @@ def _in_words(row: pd.Series) -> str:
 
 
 def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
-    """A completed age is set beside the fitted rate at its middle, in the years in which the sample has it."""
+    """Join the US ASFR at each completed age to the fitted rate at its midpoint, `complete` where it is observed."""
     surface, official = source.surface, us_rates(results.population)
     rates = predict.rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
     low, high = rates.interval()
@@ -172,6 +179,7 @@ def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
 
 
 def single_ages(results: Results) -> Table:
+    """Chart the fitted and the US ASFRs by single year of age, a panel for every tenth year."""
     women = _women(results)
     source = _sources(results, "ALL")[0]
     cells = _beside_single_ages(results, source).query("year in @_PANEL_YEARS")
@@ -191,6 +199,7 @@ def single_ages(results: Results) -> Table:
 
 
 def single_age_errors(results: Results) -> Table:
+    """Tabulate each source's errors against the US ASFRs, by single year of age."""
     women = _women(results)
     rows = pd.DataFrame(
         {"age": age, "source": source.name} | asdict(Errors.of(cells)) | {"status": source.status}
