@@ -14,7 +14,8 @@ MADE = {
 
 @pytest.mark.parametrize("paper", MADE)
 def test_the_printed_numbers_make_their_exhibits(paper):
-    assert {name for name, each in make_printed_exhibits(paper).items() if each.table} == MADE[paper] | {
+    made = {name for name, each in make_printed_exhibits(paper).items() if each.table}
+    assert made == MADE[paper] | {
         "claims",
         "slips",
     }

@@ -1,7 +1,5 @@
 """What follows from the papers' printed numbers, and the rule that gives verdicts."""
 
-from importlib import import_module
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,25 +11,20 @@ from birthtiming.models.birth_process.forecast.covariate_effects import effects_
 from birthtiming.papers.heckman1989.published import predicted_from_table_4, printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages
 from birthtiming.papers.published import printed
-from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.html.papers_page import Sources, papers_page
 from birthtiming.report.replication.conclusions import on_the_best_evidence
 from birthtiming.report.replication.verdicts import judged
 from birthtiming.report.tables.exhibit_files import latex, table_csv
 from birthtiming.resources import CONFIG, load_yaml
+from support.papers import make_printed_exhibits
 
 PAPERS = load_yaml(CONFIG / "config.yaml")["papers"]
 WAGES = load_yaml(CONFIG / "papers/heckman1989.yaml")["series"]["assumed_wages"]
 
 
 def recomputed(paper):
-    settings = load_yaml(CONFIG / f"papers/{paper}.yaml")
-    results = Results("printed", "", "recomputed", "", {}, {}, {}, settings["exhibits"])
-    return {
-        each.name: each.table
-        for each in make_exhibits(paper, import_module(f"birthtiming.papers.{paper}.exhibits.index").ENTRIES, results)
-    }
+    return {name: each.table for name, each in make_printed_exhibits(paper).items()}
 
 
 def test_a_cells_verdict_allows_for_both_standard_errors_and_rounding():

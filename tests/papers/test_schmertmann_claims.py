@@ -97,9 +97,8 @@ def test_every_tested_claim_has_a_simulation():
 @pytest.mark.parametrize("name", MOVES)
 def test_a_true_difference_is_supported_and_a_reversed_one_contradicted(name, effect):
     claim = CLAIMS[name]
-    assert judge_claim(claim, finder(women(name, *MOVES[name], effect), claim.test["groups"])) == predict_verdict(
-        claim, effect
-    )
+    estimator = finder(women(name, *MOVES[name], effect), claim.test["groups"])
+    assert judge_claim(claim, estimator) == predict_verdict(claim, effect)
 
 
 def test_verdicts_where_the_groups_do_not_differ():
