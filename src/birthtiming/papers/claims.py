@@ -162,7 +162,8 @@ def _row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Out
         other = significant(comparable.estimate)
         of_size = f"For the size we take the variant '{claim.size_on}', which gives {other}. {of_size}"
     robustness = judge_robustness(claim, outcome, list(variants.values()))
-    sentences = [reason, of_size, _fragility(claim, robustness), outcome.remark, claim.caveat * outcome.is_known]
+    caveat = claim.caveat if outcome.is_known else ""
+    sentences = [reason, of_size, _fragility(claim, robustness), outcome.remark, caveat]
     return {
         "number": number,
         "claim": claim.name,

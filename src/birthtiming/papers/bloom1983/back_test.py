@@ -28,7 +28,8 @@ def back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings)
 
     Where the frozen rates end before the age `project_to`, a second set of cells is at the age that they reach.
     """
-    everyone, groups, until = first_births_only(histories), older_women(histories, settings), settings["project_to"]
+    everyone, groups = first_births_only(histories), older_women(histories, settings)
+    until = settings["project_to"]
     for group, women in groups.items():
         youngest = youngest_of(group, until)
         for censored_at in settings["censor_at"]:
@@ -41,7 +42,8 @@ def back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings)
                 blanks = [_blank(name, reason) for name in (FROZEN_RATES, LAST_COHORT)]
                 rows = {until: [_model(fit, naive, until), *blanks]}
             else:
-                rows = {age: [_model(fit, naive, age), *_naive(naive, age)] for age in _target_ages(naive, until)}
+                ages = _target_ages(naive, until)
+                rows = {age: [_model(fit, naive, age), *_naive(naive, age)] for age in ages}
             about = {"women_of": group, "women": fit.n, "censored_at": censored_at}
             for age, cells in rows.items():
                 row = pd.concat(cells, ignore_index=True).assign(at_age=age, base_date=format_month(naive.base))

@@ -61,7 +61,7 @@ def trend_women(histories: Histories, ages: Bounds, month: float = np.inf) -> Hi
 def fit_trend(
     women: Histories, specification: str, mothers_only: bool = False, bootstrap: Bootstrap | None = None
 ) -> Fit:
-    """Fit one of FORMULAS to the women from `select_trend_sample`. A failure gives a fit whose status says why."""
+    """Fit one of FORMULAS to the women from `pool_cohorts`. A failure gives a fit whose status says why."""
     formulas = FORMULAS[specification] | ({"proportion": None} if mothers_only else {})
     return attempt(MODEL, fit_coale_mcneil, women, mothers_only=mothers_only, bootstrap=bootstrap or 0, **formulas)
 

@@ -39,8 +39,8 @@ def _channels(analysis: Analysis, subgroup: str, fits: Mapping[str, Fit]) -> Ite
     if not (old and young and old.converged and young.converged and old.keys == young.keys):
         return
     samples = Samples(analysis.histories[subgroup], settings)
-    parts = decompose(FittedCohort(old, samples.common(older)), FittedCohort(young, samples.common(younger)))
-    by_measure = _cells(parts).groupby("measure", sort=False)
+    cohorts = FittedCohort(old, samples.common(older)), FittedCohort(young, samples.common(younger))
+    by_measure = _cells(decompose(*cohorts)).groupby("measure", sort=False)
     cells = pd.concat(rows[["measure", "part", "ours", "std_error"]] for _, rows in by_measure)
     yield cells.assign(sample=f"{subgroup}, {older} to {younger}", mark=mark_of([*old.flags, *young.flags]))
 

@@ -26,9 +26,8 @@ def estimates() -> pd.DataFrame:
         fixed_flag=0,
         rounding=plain["parameter"].map({"mu": 0.1, "sigma": 0.1, "e": 0.01}),
     )
-    others = [
-        printed(PAPER, f"table{number}").assign(rounding=unit) for number, unit in ((2, 0.001), (3, 0.001), (4, 0.01))
-    ]
+    units = {2: 0.001, 3: 0.001, 4: 0.01}
+    others = [printed(PAPER, f"table{number}").assign(rounding=unit) for number, unit in units.items()]
     columns = [*CELL, "estimate", "fixed_flag", "neg_log_likelihood", "rounding"]
     return pd.concat([plain, *others], ignore_index=True)[columns].merge(first[["survey", "cohort", "n"]])
 

@@ -132,8 +132,8 @@ class Samples:
         fullest = {column.cohort: column for column in self.drawn}
         if cohort in fullest:
             return self.own(fullest[cohort])
-        single_years = [each for each in fullest if not bounds(each).width and bounds(each).overlaps(bounds(cohort))]
-        return self.own(*(fullest[each] for each in single_years))
+        single_years = [each for each in fullest if not bounds(each).width]
+        return self.own(*(fullest[each] for each in single_years if bounds(each).overlaps(bounds(cohort))))
 
     def own(self, *columns: CohortFit) -> Histories:
         """Select the simulated women who were drawn from these printed columns."""

@@ -21,12 +21,10 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     columns = columns[columns["specification"] != ON_MEAN_AND_SD]
     lost = (columns["parameter"] + "." + columns["term"]).map(settings["illegible"])
     columns = columns.assign(estimate=columns["estimate"].fillna(lost))
-    columns = columns.sort_values(
-        "specification", kind="stable", key=lambda names: names.map(list(SPECIFICATIONS).index)
-    )
-    return pd.concat(
-        [_sample(column, settings, rng) for _, column in columns.groupby(FIT, sort=False)], ignore_index=True
-    )
+    rank = list(SPECIFICATIONS).index
+    columns = columns.sort_values("specification", kind="stable", key=lambda names: names.map(rank))
+    samples = [_sample(column, settings, rng) for _, column in columns.groupby(FIT, sort=False)]
+    return pd.concat(samples, ignore_index=True)
 
 
 def _sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:

@@ -22,7 +22,8 @@ def run(analysis: Analysis) -> Frames:
     readings, settings = Readings(analysis), analysis.settings
     frames |= outcomes(PAPER, partial(find, readings)) | {"unions": effect_of_unions(readings)}
     if ALL in analysis.histories and analysis.histories[ALL].has("married") and settings["weights_count_women"]:
-        women = {way: readings.sides(False, unions).women(ALL) for way, unions in countings(readings).items()}
+        rules = countings(readings)
+        women = {rule: readings.sides(False, unions).women(ALL) for rule, unions in rules.items()}
         frames["counts"] = pd.DataFrame(counts(women, settings["born_from"]))
     if ALL in analysis.histories and US_RATES in analysis.population:
         frames["births"] = pd.DataFrame(births_against_rates(analysis.histories[ALL], us_rates(analysis.population)))

@@ -35,7 +35,7 @@ class Sides:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        self.women = cache(lambda subgroup: Women(analysis.histories[subgroup], analysis.fit_settings[subgroup]))
+        self.women = cache(lambda name: Women(analysis.histories[name], analysis.fit_settings[name]))
 
     def fit_of(self, subgroup: str, key: Key) -> Fit | None:
         return self.analysis.fits.get(subgroup, {}).get(str(key))

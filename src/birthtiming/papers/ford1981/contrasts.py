@@ -72,14 +72,15 @@ def find(readings: Readings, test: Test) -> Finding:
     An age group is left out if either curve was not fitted, or if one has few women and another age group has enough.
     """
     contrast = Contrast(**test)
-    sides, strata = readings.sides(contrast.to_interview, contrast.unions), contrast.strata
+    sides = readings.sides(contrast.to_interview, contrast.unions)
+    order, strata = contrast.order, contrast.strata
     subgroups = {member.partition("/")[0] for member in contrast.members}
     if lacking := sorted(subgroups - sides.analysis.histories.keys()):
         raise Unavailable(f"It needs a subgroup named '{lacking[0]}', which the config does not give this dataset.")
     pairs = {
-        age: (sides.part(of.member, contrast.order, of.age), sides.part(minus.member, contrast.order, minus.age))
+        age: (sides.part(of.member, order, of.age), sides.part(minus.member, order, minus.age))
         for age, (of, minus) in strata.items()
-        if all(sides.is_fitted(side.member, contrast.order, side.age) for side in (of, minus))
+        if all(sides.is_fitted(side.member, order, side.age) for side in (of, minus))
     }
     if not pairs:
         raise Unavailable("This dataset lacks the column that tells these women apart, or has none of them.")
@@ -102,11 +103,8 @@ def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:
     """
     if contrast.prose:
         age = contrast.ages[0] if len(contrast.ages) == 1 else ALL_AGES
-        sides = [Side(member, age) for member in contrast.members]
-        terms = [
-            (sign, _in_the_prose(contrast, side, value))
-            for sign, side, value in zip((1.0, -1.0), sides, contrast.prose, strict=True)
-        ]
+        quoted = zip((1.0, -1.0), contrast.members, contrast.prose, strict=True)
+        terms = [(sign, _in_the_prose(contrast, Side(member, age), value)) for sign, member, value in quoted]
     else:
         terms = [
             (sign * weight, _in_the_table(contrast, side))
@@ -135,7 +133,8 @@ def _cells_of(table: int) -> dict[tuple[object, ...], Printed]:
 def _in_the_table(contrast: Contrast, side: Side) -> Printed:
     """Average a side's printed probabilities over the months. The mean of their errors is an upper bound on its own."""
     cells, lost = _cells_of(contrast.table) if contrast.table else {}, Printed(np.nan, np.nan)
-    return Printed(*np.mean([cells.get((*_curve(contrast, side), month), lost) for month in contrast.months], axis=0))
+    curve = _curve(contrast, side)
+    return Printed(*np.mean([cells.get((*curve, month), lost) for month in contrast.months], axis=0))
 
 
 def _in_the_prose(contrast: Contrast, side: Side, value: float) -> Printed:

@@ -12,7 +12,7 @@ from birthtiming.papers.jobs import FitJob
 
 
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
-    """Fit every curve of one subgroup. Each is named by its `CurveKey`."""
+    """Fit every curve of one subgroup. Each is named by its `Key`."""
     women = Women(histories, job.settings)
     fits = {}
     for key in women.curves():
@@ -25,4 +25,5 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
 def fit_of_curve(women: Women, key: Key, bootstrap: Bootstrap | None = None) -> Fit:
     """Fit one life table: at the figures' months for the whole subgroup, and at the tables' for a group within it."""
     months = FIGURE_MONTHS if key.group == ALL else printed_months(key.order)
-    return attempt("life_table", fit_curve, women.intervals(key.order), women.domain(key), months, bootstrap)
+    intervals, domain = women.intervals(key.order), women.domain(key)
+    return attempt("life_table", fit_curve, intervals, domain, months, bootstrap)

@@ -46,7 +46,8 @@ def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparis
     for order in orders:
         ages = AGE_GROUPS[order]
         if all(sides.is_fitted(ALL, order, age) for age in ages):
-            yield Comparison("age", " against ".join(ages), order, "each"), [sides.part(ALL, order, a) for a in ages]
+            about = Comparison("age", " against ".join(ages), order, "each")
+            yield about, [sides.part(ALL, order, age) for age in ages]
     for (name, members), order in product(sides.analysis.settings["comparisons"].items(), orders):
         for age in dict.fromkeys((ALL_AGES, *AGE_GROUPS[order], *PERIOD_AGE_GROUPS[order])):
             if all(sides.is_fitted(member, order, age) for member in members):

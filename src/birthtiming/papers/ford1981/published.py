@@ -15,7 +15,8 @@ def named(frame: pd.DataFrame) -> pd.DataFrame:
 
 def probabilities(*tables: int) -> pd.DataFrame:
     """Read the cumulative probabilities of these tables, or of all twelve: a row for each curve and month."""
-    return named(pd.concat([printed(PAPER, f"table{number}") for number in tables or range(1, 13)], ignore_index=True))
+    frames = [printed(PAPER, f"table{number}") for number in tables or range(1, 13)]
+    return named(pd.concat(frames, ignore_index=True))
 
 
 def constant(population: str) -> float:

@@ -10,4 +10,5 @@ from birthtiming.papers.schmertmann2004.published import PAPER
 
 def run(analysis: Analysis) -> Frames:
     """Estimate each claim's contrast and its variants. Every claim needs a survey, so without fits none is tested."""
-    return outcomes(PAPER, partial(find, Surfaces(analysis)) if analysis.fits else lambda test: None)
+    surfaces = Surfaces(analysis)
+    return outcomes(PAPER, partial(find, surfaces) if analysis.fits else lambda test: None)

@@ -106,8 +106,9 @@ class Surfaces:
             if women.gap_by_design.any():
                 raise Unavailable("It needs complete histories.")
             women = women.subset(~women.incomplete)
-            asked = {form: count for count, form in FORMS.items()} | {_AS_IN_TABLE_1: dates_asked_in_turn(len(women))}
-            women = thinned(women, asked[side.dated])
+            counts = {form: count for count, form in FORMS.items()}
+            asked = dates_asked_in_turn(len(women)) if side.dated == _AS_IN_TABLE_1 else counts[side.dated]
+            women = thinned(women, asked)
         saved = {} if contrast.model or contrast.surveys else self.analysis.fits[subgroup]
         settings = {**self.analysis.fit_settings[subgroup], **contrast.model}
         if contrast.surveys:  # These surveys may not reach back as far as the pool does.

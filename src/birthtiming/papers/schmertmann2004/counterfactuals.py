@@ -62,6 +62,6 @@ def _scenarios(nation: Population, immigrants: tuple[str, ...]) -> pd.DataFrame:
         first_year = nation.mix.index[0]
         mixes[f"with the origins of {first_year}"] = nation.holding(immigrants, first_year)
     frames = [cells("as it was", LEVEL, nation.total_fertility(nation.mix))]
-    for scenario, mix in mixes.items():
-        frames += [cells(scenario, LEVEL, nation.total_fertility(mix)), cells(scenario, CHANGE, nation.change(mix))]
+    for name, mix in mixes.items():
+        frames += [cells(name, LEVEL, nation.total_fertility(mix)), cells(name, CHANGE, nation.change(mix))]
     return pd.concat(frames, ignore_index=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -39,17 +40,18 @@ def _refits(histories: Histories, settings: Settings, main: Fit) -> Iterator[tup
     knots, years = time_model(main).knots, reported_years(main)
     first, last = int(years.min()), int(years.max())
     settings = {**settings, "years": (first, last)}
+    refit = partial(attempt, MODEL, fit_with)
     evenly_spread = [np.round(np.linspace(first, last, count + 2)[1:-1]).tolist() for count in (0, 1, 2, 3)]
     moved = [[knot + shift for knot in knots] for shift in (-5, 5)]
     for other in (*evenly_spread, *moved):
-        yield Refit(Change.KNOTS, list_knots(other) or "none"), attempt(MODEL, fit_with, histories, settings, other)
-    yield Refit(Change.RULE, "half-cell"), attempt(MODEL, fit_with, histories, {**settings, "half_cell": True}, knots)
+        yield Refit(Change.KNOTS, list_knots(other) or "none"), refit(histories, settings, other)
+    yield Refit(Change.RULE, "half-cell"), refit(histories, {**settings, "half_cell": True}, knots)
     if settings["last_age"] != AUTO:
-        yield Refit(Change.LAST_AGE, AUTO), attempt(MODEL, fit_with, histories, {**settings, "last_age": AUTO}, knots)
+        yield Refit(Change.LAST_AGE, AUTO), refit(histories, {**settings, "last_age": AUTO}, knots)
     if not histories.gap_by_design.any():
         complete = histories.subset(~histories.incomplete)
         for asked, form in FORMS.items():
-            yield Refit(Change.DATED, form), attempt(MODEL, fit_with, thinned(complete, asked), settings, knots)
+            yield Refit(Change.DATED, form), refit(thinned(complete, asked), settings, knots)
 
 
 def list_knots(knots: Sequence[float]) -> str:

@@ -27,8 +27,8 @@ _PERIODS = {
 def run(analysis: Analysis) -> Frames:
     """Test each subgroup's main fit. The counts, and the cells of the tests, are those of the largest subgroup."""
     widest = max(analysis.histories, key=lambda name: len(analysis.histories[name]))
-    frames = {"counts": pd.DataFrame(_counts(analysis.histories[widest]), columns=["survey", "measure", "ours"])}
-    tests = []
+    counts = pd.DataFrame(_counts(analysis.histories[widest]), columns=["survey", "measure", "ours"])
+    frames, tests = {"counts": counts}, []
     for subgroup, fits in analysis.fits.items():
         fit, histories = fits[MAIN], analysis.histories[subgroup]
         if not fit.fitted:

@@ -56,7 +56,8 @@ def _cells(surface: Surface, rates: Estimates) -> pd.DataFrame:
 
 def printed_surfaces() -> dict[str, Surface]:
     """Read Table B1 as a surface of rates for each group. The standard errors are those of its rounding."""
-    return {group: Surface.rounded(TIME, values, ROUNDING, PAPER_YEARS) for group, values in coefficients().items()}
+    columns = coefficients()
+    return {group: Surface.rounded(TIME, values, ROUNDING, PAPER_YEARS) for group, values in columns.items()}
 
 
 def main_fits(results: Results) -> dict[str, Fit]:

@@ -10,17 +10,15 @@ from birthtiming.report.exhibit import Fault, Table
 
 def slips(results: Results) -> Table:
     """Check the prose's effect of college on E, and its shares of late first births, against Tables I and IV."""
-    college = (
-        estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'").set_index("cohort")["estimate"]
-    )
+    college = estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'")
+    college = college.set_index("cohort")["estimate"]
     older = college[[bounds(cohort).first >= 35 for cohort in college.index]]
     shares = late_births_in_print(results).cells.set_index(["survey", "cohort", "ages"])
 
     def pair(survey: str, ages: str, column: str = "ours") -> str:
         cohorts = shares.loc[[survey]].dropna(subset="published").index.get_level_values("cohort")[::-1]
-        return " and ".join(
-            f"{shares.loc[(survey, cohort, ages), column]:.{2 if column == 'published' else 3}f}" for cohort in cohorts
-        )
+        digits = 2 if column == "published" else 3
+        return " and ".join(f"{shares.loc[(survey, cohort, ages), column]:.{digits}f}" for cohort in cohorts)
 
     return slips_table(
         [
@@ -36,8 +34,8 @@ def slips(results: Results) -> Table:
                 "Section IV.A",
                 "The prose's shares of first births at ages 25-34 in the NSFG, "
                 f"{pair('NSFG', AS_PROSE, 'published')}, fit exact ages 24.5 to 34.5, which give "
-                f"{pair('NSFG', AS_PROSE)}. Ages 25 to 35 give {pair('NSFG', EXACT)}. We take the prose to mean "
-                "the oldest and the youngest cohort.",
+                f"{pair('NSFG', AS_PROSE)}. Ages 25 to 35 give {pair('NSFG', EXACT)}. We take the "
+                "prose to mean the oldest and the youngest cohort.",
                 Fault.ASSUMED,
             ),
             Slip(

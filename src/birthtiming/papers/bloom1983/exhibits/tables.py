@@ -164,7 +164,7 @@ def trends(results: Results) -> Table:
         for start, fit in saved_trends(of_subgroup, results.fit_settings[subgroup], name).items()
     ]
     doubts = doubts_note((name, fit) for _, name, fit in fits)
-    frames = [fit.table.assign(sample=subgroup, fit=name, **doubt(fit)) for subgroup, name, fit in fits if fit.fitted]
+    frames = [fit.table.assign(sample=group, fit=name, **doubt(fit)) for group, name, fit in fits if fit.fitted]
     if not frames:
         raise Unavailable(doubts or "It needs the setting trend_ages.")
     cells = pd.concat(frames).rename(columns={"estimate": "ours"}).drop(columns=["p_value", "status"])

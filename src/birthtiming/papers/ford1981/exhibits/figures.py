@@ -21,7 +21,7 @@ def interval_figure(number: int, results: Results) -> Table:
     subgroups = [ALL] if number == 1 else ["white", "black"]
     ages = AGE_GROUPS[order][: 1 if number == 7 else 3]
     curves = [(subgroup, Key(ALL, order, age)) for age in ages for subgroup in subgroups]
-    theirs = published_cells([1 if number == 1 else 2], counts=False)[[*CURVE, "month", "published", "published_error"]]
+    theirs = published_cells([1 if number == 1 else 2], counts=False).drop(columns="rounding")
     cells = curve_cells(results, curves, all_months=True).merge(theirs, "left", on=[*CURVE, "month"])
     cells = cells.assign(
         women=cells["population"].map(_PEOPLE),

@@ -17,7 +17,8 @@ def slips(results: Results) -> Table:
         # Taken as printed, the knots lie far beyond every t, and so never bend R.
         "OFB, unbent": printed_level("OFB", 2000, bends=False),
     }
-    ages = measure_cells(printed_surfaces()["ALL_FB"]).query("measure == 'mean_age'").set_index("year")["ours"]
+    foreign_born = measure_cells(printed_surfaces()["ALL_FB"])
+    ages = foreign_born.query("measure == 'mean_age'").set_index("year")["ours"]
     return slips_table(
         [
             Slip(

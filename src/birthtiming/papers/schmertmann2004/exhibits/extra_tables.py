@@ -42,7 +42,8 @@ def tests(results: Results) -> Table:
         "undated births. A missing p-value is no evidence either way: status says why it is missing. The parity test "
         "leaves out immigrants, so it can also reject a group whose rates are an average of theirs and others'."
     )
-    return Table(rows, note=note, findings=[_rejections(rows[rows["test"] == PARITIES])] if _is_real(results) else ())
+    findings = [_rejections(rows[rows["test"] == PARITIES])] if _is_real(results) else ()
+    return Table(rows, note=note, findings=findings)
 
 
 def _rejections(parities: pd.DataFrame) -> str:
@@ -62,7 +63,8 @@ def test_cells(name: str, results: Results) -> Table:
     """Tabulate the observed and expected counts behind one test, for the largest subgroup."""
     rows = results.frame(name, "The largest subgroup could not be fitted.")
     note = "The widest subgroup, with weights of mean one. Undated births are shared out by the fitted rates."
-    return Table(rows.assign(ratio=rows["observed"] / rows["expected"]), digits=2, note=note, women=women(results))
+    rows = rows.assign(ratio=rows["observed"] / rows["expected"])
+    return Table(rows, digits=2, note=note, women=women(results))
 
 
 def _refits(results: Results, *changes: Change) -> pd.DataFrame:

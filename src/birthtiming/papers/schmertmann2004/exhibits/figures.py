@@ -36,19 +36,8 @@ _NCHS_GROUPS = {
 _WITHIN = {group: ["ALL"] for group in ("WNH", "BNH", "NATIVE", "ALL_FB")} | {
     group: ["ALL", "ALL_FB"] for group in ("MEX", "OFB")
 }
-_COLUMNS = [
-    "series",
-    "panel",
-    "year",
-    "age",
-    "ours",
-    "std_error",
-    "published",
-    "complete",
-    "low",
-    "high",
-    "published_error",
-]
+_KEYS = ["series", "panel", "year", "age"]
+_VALUES = ["ours", "std_error", "published", "complete", "low", "high", "published_error"]
 
 
 @dataclass(frozen=True)
@@ -132,7 +121,7 @@ def _figure(lines: Lines, x: str, y_label: str, marks: dict[str, str], dotted: s
         from_zero=y_label == _RATE,
         dotted_label=dotted,
     )
-    shown = cells[[name for name in _COLUMNS if name in cells]]
+    shown = cells[[name for name in _KEYS + _VALUES if name in cells]]
     return Table(shown, note=lines.note, women=lines.women, chart=chart, extras=["year"])
 
 

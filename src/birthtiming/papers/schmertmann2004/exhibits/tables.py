@@ -86,8 +86,8 @@ def _coefficient_rows(group: str, fit: Fit, evidence: str) -> list[dict[str, obj
     rows: list[dict[str, object]] = []
     for row in fit.coefficients().table().to_dict("records"):
         name = coefficient_name((row["parameter"], row["term"]))
-        about = {"group": group, "coefficient": renamed.get(name, name)}
-        rows.append({**about, "ours": row["estimate"], "std_error": row["std_error"], "scored": scored, **doubt(fit)})
+        cell = {"coefficient": renamed.get(name, name), "ours": row["estimate"], "std_error": row["std_error"]}
+        rows.append({"group": group, **cell, "scored": scored, **doubt(fit)})
     return [*rows, size | {"note": f"knots: {list_knots(_knots(fit))}"}]
 
 
@@ -158,10 +158,11 @@ def _measures(results: Results) -> pd.DataFrame:
     error, scaled to its sample size.
     """
     frames, fits = [], main_fits(results)
+    sizes = {group: fit.n for group, fit in fits.items()}
     for group, surface in surfaces(results).items():
         frame = measure_cells(surface).assign(group=group, published_error=0.0)
         if fit := fits.get(group):  # A printed column has none.
-            error = surface.measures().simple_errors * error_scale(group, {name: each.n for name, each in fits.items()})
+            error = surface.measures().simple_errors * error_scale(group, sizes)
             frame = frame.assign(published_error=error, **doubt(fit))
         frames.append(frame.assign(scored=frame["complete"] & (fit is None or _is_scored(fit))))
     if not frames:

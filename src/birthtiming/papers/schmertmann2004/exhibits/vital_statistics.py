@@ -152,7 +152,8 @@ def _over_the_papers_years() -> dict[str, object]:
 
     They include the fall of the 1960s. After it US fertility changed little, which favours a constant.
     """
-    cells = _beside_nchs(Source(_PRINTED, printed_surfaces()["ALL"]), "ALL", FIRST_YEAR).query("measure == 'tfr'")
+    table_b1 = Source(_PRINTED, printed_surfaces()["ALL"])
+    cells = _beside_nchs(table_b1, "ALL", FIRST_YEAR).query("measure == 'tfr'")
     about = {"women": LABELS["ALL"], "measure": "tfr", "source": _PRINTED, "status": "ok"}
     return about | next(_errors_by_span(cells))
 
