@@ -10,8 +10,8 @@ from birthtiming.report.exhibit import Fault, Table
 
 def slips(results: Results) -> Table:
     """Check the prose's effect of college on E, and its shares of late first births, against Tables I and IV."""
-    college = estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'")
-    college = college.set_index("cohort")["estimate"]
+    rows = estimates().query("survey == 'CPS' and parameter == 'e' and term == 'ed_gt_hs'")
+    college = rows.set_index("cohort")["estimate"]
     older = college[[bounds(cohort).first >= 35 for cohort in college.index]]
     shares = late_births_in_print(results).cells.set_index(["survey", "cohort", "ages"])
 
