@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import birth_columns
+from birthtiming.histories.validation._kernel import Fault
+from birthtiming.histories.validation.impossible_dates import DateScan
 from birthtiming.histories.validation.missing_codes import leave_out_unknown_parity, undated_births
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.partial_histories import BirthCells, Dated
-from birthtiming.histories.validation.sound_dates import SoundDates
 
 MAX_CHILDREN = 40
 
@@ -21,17 +22,16 @@ class Births:
     after_the_numbered: dict[str, np.ndarray]  # Any birth_last, and parity and dates_asked.
 
 
-def checked_births(
-    cells: Cells, months: dict[str, np.ndarray], claim: Dated | None, sound: SoundDates | None
-) -> tuple[Births, BirthCells]:
+def checked_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[Births, BirthCells]:
     """Births in order, with `birth_last` among them wherever no undated birth lies before it."""
-    women, numbered = len(cells.frame), birth_columns(months)
+    months, table, filled = scan.months, scan.births, scan.dated
+    women, numbered, births = len(table), birth_columns(months), table.to_numpy()
     nobody = np.zeros(women, dtype=bool)
-    if sound:
-        births, filled, has_hole, backward = sound.births.to_numpy(), sound.dated, nobody, nobody
-    else:
-        births, has_hole, backward = _sorted([months[name] for name in numbered], women)
-        filled = (~np.isnan(births)).sum(axis=1, dtype=np.int8)
+    has_hole = scan.find_women(Fault.AFTER_EMPTY_CELL, numbered)
+    backward = scan.find_women(Fault.BEFORE_PREVIOUS_BIRTH, numbered)
+    if (disordered := has_hole | backward).any():
+        births = births.copy(order="F")
+        births[disordered] = np.sort(births[disordered], axis=1)
 
     last, later = months.get("birth_last"), nobody
     if last is not None:
@@ -52,34 +52,21 @@ def checked_births(
     if last is not None and joins.any():
         births = np.array([*births.T, np.full(women, np.nan)]).T
         births[joins, filled[joins]] = last[joins]
-        filled, sound = filled + joins, None
+        filled = filled + joins
     if last is not None and (another & ~joins).any():
         columns["birth_last"] = np.where(another & ~joins, last, np.nan)
     if order_unknown.any():
         asked = np.where(order_unknown, np.maximum(asked, parity), asked)
 
     names = [f"birth_{number}" for number in range(1, max(int(filled.max()), 1) + 1)]
-    table = (
-        sound.births.iloc[:, : len(names)]
-        if sound
-        else pd.DataFrame(births[:, : len(names)], columns=names, copy=False)
-    )
+    if disordered.any() or joins.any():
+        table = pd.DataFrame(births[:, : len(names)], columns=names, copy=False)
     last_column = cells.name_in_file(numbered[-1]) if numbered else "none"
     has_parity = stated.dtype.kind == "i" or not np.isnan(stated).all()
     return (
-        Births(table, filled, columns | {"parity": parity, "dates_asked": asked}),
+        Births(table.iloc[:, : len(names)], filled, columns | {"parity": parity, "dates_asked": asked}),
         BirthCells(claim, len(numbered), last_column, has_parity, backward, undated),
     )
-
-
-def _sorted(columns: list[np.ndarray], women: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Women by children; and who had an empty cell before a date, and who had dates that ran backward."""
-    births = np.array(columns or [np.full(women, np.nan)]).T
-    has_hole = np.asarray((np.isnan(births[:, :-1]) & ~np.isnan(births[:, 1:])).any(axis=1))
-    backward = np.asarray((births[:, 1:] < births[:, :-1]).any(axis=1))
-    disordered = has_hole | backward
-    births[disordered] = np.sort(births[disordered], axis=1)
-    return births, has_hole, backward
 
 
 def _count(cells: Cells, column: str) -> np.ndarray:

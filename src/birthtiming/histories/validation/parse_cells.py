@@ -164,7 +164,7 @@ def _is_one_value(kind: type) -> bool:
 def numbered_in_order(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
     """Each cell's position among the sorted values, and those values. Of mixed kinds, they are sorted as text."""
     if len(column) and isinstance(column.dtype, np.dtype) and column.dtype.kind in "fi":
-        found = _kernel.numbered(np.ascontiguousarray(column.to_numpy(), float), widest=4 * len(column) + 1024)
+        found = _kernel.factorise_integers(np.ascontiguousarray(column.to_numpy(), float), 4 * len(column) + 1024)
         if found:
             return found[0], pd.Index(found[1].astype(column.dtype))
     try:

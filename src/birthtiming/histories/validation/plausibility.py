@@ -95,7 +95,7 @@ def _implausible_births(histories: Histories) -> list[str]:
         f"births to mothers of {old} or more",
         "deliveries under seven months after the one before",
     )
-    *found, has_twins = _kernel.implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY)
+    *found, has_twins = _kernel.count_implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY)
     counts = dict(zip(kinds, found, strict=True)) | _implausible_multiples(histories, np.flatnonzero(has_twins))
     return [f"kept, though implausible: {what}: {count:,}" for what, count in counts.items() if count]
 

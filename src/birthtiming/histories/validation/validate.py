@@ -29,13 +29,13 @@ from birthtiming.histories.table import (
 )
 from birthtiming.histories.validation.birth_order import MAX_CHILDREN, checked_births
 from birthtiming.histories.validation.dropped_records import mark_many_dropped
+from birthtiming.histories.validation.impossible_dates import check_dates, scan_unparsed_dates
 from birthtiming.histories.validation.label_spelling import with_one_spelling
 from birthtiming.histories.validation.missing_codes import count_unknown_covariates, undated_events
 from birthtiming.histories.validation.parse_cells import Cells, refuse_containers
 from birthtiming.histories.validation.partial_histories import Dated, settle
 from birthtiming.histories.validation.plausibility import inspect, nearly_design_columns
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARKERS
-from birthtiming.histories.validation.sound_dates import POSSIBLE_AGES, sound_dates
 
 MAX_WOMEN = 10_000_000
 
@@ -64,8 +64,8 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
     # The interview first: a fault in how a file writes its dates is plainest there.
     dates = sorted(filter(is_date, cells.frame.columns), key=lambda name: name != "interviewed")
     counted_in_codes = not cells.origin_known and pd.api.types.is_numeric_dtype(cells.frame["interviewed"])
-    if sound := sound_dates(cells, dates):
-        months = sound.months
+    if scan := scan_unparsed_dates(cells, dates):
+        months = scan.months
         marks = undated_events(cells, months)
     else:
         cells.settle_date_order(dates)
@@ -74,14 +74,14 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
         as_given = cells.frame["interviewed"]
         counted_in_codes = counted_in_codes and np.array_equal(months["interviewed"], as_given, equal_nan=True)
         marks = place_coarse_dates(cells, months) | undated_events(cells, months)
-        _check_order_of_events(cells, months)
+        scan = check_dates(cells, months)
 
     frame = cells.frame
     if "id" in frame:
         _check_ids(cells)
     columns: dict[str, Any] = {"id": None} if "id" in frame else {}  # None keeps the column as it is.
     columns |= {name: months[name] for name in ("born", "interviewed")}
-    births, birth_cells = checked_births(cells, months, claim, sound)
+    births, birth_cells = checked_births(cells, scan, claim)
     columns |= births.after_the_numbered | {name: months[name] for name in (DATED_FROM, *LIFE_EVENTS) if name in months}
     if "arrived" in columns:
         columns["arrived"] = np.minimum(months["arrived"], months["interviewed"])
@@ -156,32 +156,6 @@ def _table(frame: pd.DataFrame, columns: dict[str, Any], births: pd.DataFrame) -
         pd.DataFrame({name: column(name) for name in part}, copy=False) for part in (names[:cut], names[cut:])
     )
     return pd.concat([before, births, after], axis="columns")
-
-
-def _check_order_of_events(cells: Cells, months: dict[str, np.ndarray]) -> None:
-    born, interviewed = months["born"], months["interviewed"]
-    for name in ("born", "interviewed"):
-        cells.refuse(np.isnan(months[name]), name, "is missing", "Every woman needs this date")
-    cells.refuse(interviewed < born, "interviewed", "is before her own birth")
-    cells.refuse(interviewed > born + 12 * POSSIBLE_AGES[1], "born", "makes her over 120 at the interview")
-    youngest_mother = born + 12 * POSSIBLE_AGES[0]
-    for name, month in months.items():
-        if name in ("born", "interviewed", DATED_FROM):
-            continue
-        cells.refuse(month < born, name, "is before her own birth")
-        if name != "arrived":  # The latest month in which she can have arrived may lie ahead.
-            cells.refuse(month > interviewed, name, "is after the interview")
-        if name.startswith("birth_"):
-            cells.refuse(month < youngest_mother, name, "is before her fifth birthday")
-            if DATED_FROM in months:
-                cells.refuse(month < months[DATED_FROM], name, f"is before her {DATED_FROM}")
-    if DATED_FROM in months and "birth_last" in months:
-        both = ~np.isnan(months[DATED_FROM]) & ~np.isnan(months["birth_last"])
-        cells.refuse(both, "birth_last", f"cannot go with {DATED_FROM}", "Put it in a numbered birth column")
-    if "marriage_ended" in months:
-        ended, married = months["marriage_ended"], months.get("married", np.full(len(born), np.nan))
-        cells.refuse(ended < married, "marriage_ended", "is before the marriage")
-        cells.refuse(~np.isnan(ended) & np.isnan(married), "marriage_ended", "ends a marriage that has no date")
 
 
 def _check_ids(cells: Cells) -> None:

@@ -1,14 +1,12 @@
-"""The compiled pass is only a short cut: every table ends as it would by the checks that name a fault."""
+"""The compiled passes of validation: impossible dates, implausible births and integer codes."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from birthtiming import InputError
-from birthtiming.histories.table import is_date
 from birthtiming.histories.validation import _kernel, validate
 from birthtiming.histories.validation.parse_cells import Cells, numbered_in_order
-from birthtiming.histories.validation.sound_dates import sound_dates
 
 WOMEN = 2200  # More than one of the kernel's blocks.
 
@@ -28,67 +26,54 @@ def simulated_women(rng):
     )
 
 
-def outcome(women):
-    try:
-        histories = validate.as_histories(women)
-    except InputError as error:
-        return str(error)
-    frame = histories.frame
-    cells = frame.dtypes.to_dict(), list(frame), pd.util.hash_pandas_object(frame).tolist()
-    return cells, dict(histories.left_out), histories.warnings, histories.dated.tolist()
+def table_ending_in(**cells):
+    """Women born in month 900 and interviewed in 1300, of whom only the last has these cells."""
+    frame = pd.DataFrame({"born": 900.0, "interviewed": 1300.0, "birth_1": np.nan}, index=range(WOMEN))
+    for name, value in cells.items():
+        frame.loc[WOMEN - 1, name] = value
+    return frame
 
 
-def assert_ends_alike(women, monkeypatch):
-    quick = outcome(women)
-    with monkeypatch.context() as patch:
-        patch.setattr(validate, "sound_dates", lambda *_: None)
-        assert quick == outcome(women)
-    return quick
+@pytest.mark.parametrize(
+    ("column", "possible", "impossible", "problem", "others"),
+    [
+        ("born", 900, np.nan, "is missing", {}),
+        ("interviewed", 1300, np.nan, "is missing", {}),
+        ("interviewed", 900, 899, "is before her own birth", {}),
+        ("born", 1300 - 1440, 1300 - 1441, "makes her over 120", {}),
+        ("born", -4799, -4800, "is no century-month code", {"interviewed": -4500}),
+        ("arrived", 1899, 9999, "is no century-month code", {}),
+        ("birth_1", 1200, 1200.5, "is not a whole month code", {}),
+        *((name, 900, 899, "is before her own birth", {}) for name in ("married", "arrived")),
+        *((name, 1300, 1301, "is after the interview", {}) for name in ("birth_1", "birth_last", "married")),
+        *((name, 960, 959, "is before her fifth birthday", {}) for name in ("birth_1", "birth_2", "birth_last")),
+        ("birth_1", 1200, 1199, "is before her dated_from", {"dated_from": 1200}),
+        ("birth_last", np.nan, 1250, "cannot go with dated_from", {"dated_from": 1200}),
+        ("marriage_ended", 1200, 1199, "is before the marriage", {"married": 1200}),
+        ("marriage_ended", np.nan, 1200, "ends a marriage that has no date", {}),
+    ],
+)
+def test_a_date_on_either_side_of_each_limit(column, possible, impossible, problem, others):
+    assert len(validate.as_histories(table_ending_in(**others, **{column: possible}))) == WOMEN
+    with pytest.raises(InputError, match=f"row {WOMEN - 1}, column {column}: .* {problem}"):
+        validate.as_histories(table_ending_in(**others, **{column: impossible}))
 
 
-def is_sound(women):
-    return sound_dates(Cells(women, "a test"), list(filter(is_date, women.columns))) is not None
+def test_a_woman_with_several_faults_is_dropped_once_under_the_first():
+    frame = table_ending_in(birth_1=899, married=1301)
+    frame.loc[[0, 2048], "married"] = 1301
+    histories = validate.check(Cells(frame, "a test", drop_impossible=True))
+    assert histories.left_out == {
+        "impossible record: a birth is before her own birth": 1,
+        "impossible record: married is after the interview": 2,
+    }
+    assert frame.index.difference(histories.frame.index).tolist() == [0, 2048, WOMEN - 1]
 
 
-@pytest.mark.parametrize("column", list(filter(is_date, simulated_women(np.random.default_rng(0)).columns)))
-def test_one_cell_on_either_side_of_each_limit(column, monkeypatch):
-    rng = np.random.default_rng(1)
-    women, sound = simulated_women(rng), []
-    row = women.index[women["birth_2"].notna() & women["marriage_ended"].notna()][-1]
-    assert row > 2048 and is_sound(women)
-    her = women.loc[row]
-    limits = [
-        her["born"],
-        her["born"] + 60,
-        her["interviewed"],
-        her["interviewed"] - 1440,
-        her["birth_1"],
-        her["married"],
-    ]
-    for value in [
-        np.nan,
-        np.inf,
-        -np.inf,
-        9999,
-        1e300,
-        1100.5,
-        *(each + step for each in limits for step in (-1, 0, 1)),
-    ]:
-        changed = women.copy()
-        changed.loc[row, column] = value
-        assert_ends_alike(changed, monkeypatch)
-        sound.append(is_sound(changed))
-    assert not all(sound)
-
-
-def test_tables_with_any_of_the_optional_columns(monkeypatch):
-    rng = np.random.default_rng(2)
-    optional = np.array(["id", "birth_5", "birth_last", "parity", "married", "marriage_ended", "arrived", "weight"])
-    ends = []
-    for _ in range(30):
-        women = simulated_women(rng).drop(columns=optional[rng.random(len(optional)) < 0.4])
-        ends.append(assert_ends_alike(women.astype({"born": rng.choice(["int16", "float32", "uint32"])}), monkeypatch))
-    assert {type(end) for end in ends} == {str, tuple}
+@pytest.mark.parametrize("given", [(1250, 1200, np.nan), (1200, np.nan, 1250), (np.nan, 1250, 1200)])
+def test_births_that_run_backward_or_skip_a_cell_are_sorted(given):
+    frame = table_ending_in(**{f"birth_{number}": month for number, month in enumerate(given, 1)})
+    assert validate.as_histories(frame).births[-1].tolist() == [1200, 1250]
 
 
 def test_the_users_frame_and_the_checked_one_never_change_each_other():
@@ -116,7 +101,7 @@ def test_implausible_births_are_counted_as_numpy_counts_them():
     births[np.arange(5)[:, None] >= rng.integers(0, 6, 2500)] = np.nan
     age, gap = births - born, np.diff(births, axis=0)
     expected = (age < 144).sum(), (age >= 600).sum(), ((gap > 0) & (gap < 7)).sum()
-    *counts, has_twins = _kernel.implausible_births(born, births, 144, 600, 7)
+    *counts, has_twins = _kernel.count_implausible_births(born, births, 144, 600, 7)
     assert min(expected) > 0 and tuple(counts) == expected
     assert has_twins.any() and has_twins.tolist() == (gap == 0).any(axis=0).tolist()
 
