@@ -31,7 +31,7 @@ def test_a_few_large_families_hold_many_of_the_births(tmp_path):
     assert dropping(tmp_path, largest.index).marked("records_dropped")
 
 
-def test_some_earn_a_warning_and_a_few_or_an_overruling_nothing(tmp_path):
+def test_some_dropped_records_earn_a_warning_unless_few_or_overruled(tmp_path):
     some = bt.fertility_rates(dropping(tmp_path, MOTHERS[::33]))
     assert some.status == "ok" and says(some.warnings, "3% of the mothers")
     assert dropping(tmp_path, MOTHERS[::100]).warnings == ()

@@ -80,7 +80,7 @@ def test_strong_seasons_and_births_placed_by_age_raise_no_alarm(rng):
     assert not any(says(as_histories(each).warnings, "heap") for each in (frame, by_age))
 
 
-def test_the_doubt_lands_on_the_periods_that_it_moves_and_on_poisson_qs():
+def test_heaping_flags_the_periods_that_it_biases_and_poisson_qs():
     heaped = as_histories(filled(WOMEN - 6, BIRTHS, 0.3, 1))
     table = bt.fertility_rates(heaped, before=24, each=1).table.query("measure == 'tfr'")
     assert table["status"].str.contains("filled in").tolist() == [True, False]

@@ -49,7 +49,7 @@ def test_codes_that_nothing_explains_flag_everyone():
     assert all(says(part.flags, "men seem") for part in fit.parts.values()) and says(fit.warnings, "do not say which")
 
 
-def test_men_alone_and_the_overruling():
+def test_a_file_of_men_is_flagged_unless_overruled():
     assert says(bt.fertility_rates(MEN.assign(sex="M")).flags, "men seem")
     assert bt.fertility_rates(both("sex", "F", "M").assign(men_included=0)).status == "ok"
 

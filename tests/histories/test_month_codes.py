@@ -105,6 +105,6 @@ def test_a_date_that_its_file_took_for_a_number(number, month):
 
 
 @pytest.mark.parametrize("value", ["jui 1975", 197513, 197599, 19750230, 13.1975, 3.5, 1975.03])
-def test_what_only_resembles_those_is_refused(value):
+def test_what_only_resembles_a_date_is_refused(value):
     with pytest.raises(BadDate):
         parse_date(value, DateStyle())

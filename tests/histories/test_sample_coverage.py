@@ -1,4 +1,4 @@
-"""Mothers only, wives only, the same women twice, and what else a look at the whole table finds."""
+"""Mothers only, wives only, the same women twice, and what else the checks of the whole table find."""
 
 import numpy as np
 import pandas as pd
@@ -94,7 +94,7 @@ def test_rows_that_pad_everyone_to_one_number_and_a_code_for_the_childless(read_
         *((name, "psu") for name in ("cluster", "PSU_ID")),
     ],
 )
-def test_a_column_that_is_nearly_part_of_the_design(tmp_path, command, name, meant):
+def test_a_column_named_like_a_weight_stratum_or_psu_earns_a_warning(tmp_path, command, name, meant):
     _, _, said = command("coale-mcneil", save(WOMEN.assign(**{name: 1}), tmp_path / "women.csv"))
     assert f"'{name.lower()}' is not used as the {meant}" in said and "unweighted" in said
 
@@ -168,8 +168,13 @@ def test_clean_samples_raise_no_alarm(size):
 def test_real_surveys_raise_no_alarm(nsfg, real_file):
     dhs = bt.read_survey("dhs", real_file("dhs/zzir_subset.dta"))
     for histories in (*map(nsfg, ("1982", "2002", "2011_2013", "2013_2015")), dhs, bt.read_survey("botswana1988")):
-        counted = ("kept, though implausible", "women whose", "dates that the survey estimated", "deliveries with no")
-        assert [warning for warning in histories.warnings if not warning.startswith(counted)] == []
+        counted = (
+            "implausible records",
+            "is unknown for",
+            "dates that the survey estimated",
+            "deliveries with no",
+        )
+        assert [warning for warning in histories.warnings if not any(each in warning for each in counted)] == []
         assert bt.fit_coale_mcneil(histories).status == "ok"
 
 

@@ -1,1 +1,1 @@
-"""Private. The history table: checks, backdating, pooling and subgroups."""
+"""Private. The table of birth histories: its validation, backdating, pooling and subgroups."""

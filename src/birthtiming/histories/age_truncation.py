@@ -30,18 +30,19 @@ _SCHEDULES = np.array([_ON_THE_SPAN**rise * (1 - _ON_THE_SPAN) ** fall for rise,
 
 
 class AgeRange(NamedTuple):
-    """Exact ages, in years."""
+    """A range of exact ages, in years."""
 
     youngest: float
     oldest: float
 
     def within(self, ages: range) -> "AgeRange":
+        """Clip the range to these completed ages."""
         return AgeRange(*np.clip(self, ages.start, ages.stop).tolist())
 
 
 @dataclass(frozen=True)
 class Truncation:
-    """What it does to one estimate."""
+    """The effect of age truncation on one estimate: its flags, and the ages that it covers."""
 
     flags: tuple[Flag, ...] = ()
     ages: AgeRange | None = None  # Those that it saw, where a comparison is fair only with another that saw the same.
@@ -49,13 +50,18 @@ class Truncation:
 
 @dataclass(frozen=True, eq=False)
 class _Survey:
+    """One survey's limits of age and its months of interview."""
+
     limits: AgeRange  # At the interview.
     density: float  # Its weight for each year of age.
     interviews: pd.Series  # The share of its women, by month of interview.
 
     @classmethod
     def of(cls, age: np.ndarray, interviewed: np.ndarray, weight: np.ndarray, factor: np.ndarray) -> "_Survey":
-        """A few stray women do not move the limits. In a small group, the extremes fall short of them by one gap."""
+        """Estimate the limits of age from the women's ages at the interview, in months.
+
+        A few stray women do not move the limits. In a small group, the extremes fall short of them by one gap.
+        """
         first, second, last_but_one, last = np.quantile(
             age, [0.01, 0.02, 0.98, 0.99], weights=factor, method="inverted_cdf"
         )
@@ -67,7 +73,7 @@ class _Survey:
         return cls(limits, float(weight @ factor) / (limits.oldest - limits.youngest), interviews)
 
     def sees(self, period: Window) -> np.ndarray:
-        """By month of age: in how many of the period's months, for its average woman."""
+        """Count the period's months in which the survey observes each month of age, averaged over its interviews."""
         (start, stop), months = period.offsets, self.interviews.index.to_numpy()[:, None]
         # From so many months before her interview, until before so many.
         nearest, furthest = (np.maximum(months * period.in_years + 1 - end, 1) for end in (stop, start))
@@ -84,6 +90,7 @@ class SampledAges:
 
     @classmethod
     def of(cls, histories: Histories, max_age: int | None = None) -> "SampledAges":
+        """Estimate each survey's limits of age, from a systematic sample of a large table."""
         rows = slice(None, None, max(len(histories) // _ENOUGH_WOMEN, 1))
         interviewed = histories.numbers("interviewed")[rows]
         age, factor = interviewed - histories.numbers("born")[rows], np.fmax(histories.numbers(FACTOR)[rows], 1)
@@ -94,50 +101,55 @@ class SampledAges:
 
     @property
     def at_interview(self) -> AgeRange:
+        """The widest limits of age at the interview, over the surveys."""
         limits = [survey.limits for survey in self.surveys]
         return AgeRange(min(each.youngest for each in limits), max(each.oldest for each in limits))
 
     def during(self, period: Window) -> "AgesSeen":
+        """Compute how fully the surveys together observe each age during a period."""
         seen = np.sum([survey.density * survey.sees(period) for survey in self.surveys], axis=0)
         most = seen[12 * FERTILE_AGES.start : 12 * FERTILE_AGES.stop].max()
         return AgesSeen(np.minimum(seen / most, 1) if most else seen * 0)
 
     def truncation_of_intervals(self, period: Window) -> Truncation:
-        """Older women wait longer and stop sooner. Without them, intervals are too short and progression too high.
+        """Assess the age truncation of a period's birth intervals and parity progression.
 
-        It must see the ages under 40. It must also see the early forties as well as the last five years do, since
-        readers will set it beside those.
+        Older women wait longer and stop sooner. Without them, intervals are too short and progression too high.
+        The period must cover the ages under 40. It must also cover the early forties as well as the last five years do,
+        since readers will set it beside those.
         """
         stop = _INTERVAL_AGES.stop if self.max_age is None else min(_INTERVAL_AGES.stop, self.max_age + 1)
         ages, seen = range(min(_INTERVAL_AGES.start, stop - 5), stop), self.during(period)
         limits, lately = seen.limits.within(ages), self.during(LAST_FIVE_YEARS).limits.within(ages)
         short = seen.in_part(ages)
         lacks_young = limits.youngest > ages.start
-        lacks_old = (
-            seen.share_at(min(_NEEDED_UNDER, stop) - 1) < _NEARLY_THROUGHOUT or limits.oldest < lately.oldest - 1.1
-        )
+        oldest_needed = min(_NEEDED_UNDER, stop) - 1
+        lacks_old = seen.share_at(oldest_needed) < _NEARLY_THROUGHOUT or limits.oldest < lately.oldest - 1.1
         return Truncation(seen_in_part(short) if short and (lacks_young or lacks_old) else (), limits)
 
 
 @dataclass(frozen=True, eq=False)
 class AgesSeen:
+    """How fully each age was observed during a period."""
+
     share: np.ndarray  # By month of age: how much of the period it was seen in, beside the age that was seen most.
 
     @cached_property
     def limits(self) -> AgeRange:
-        """On average over the period."""
+        """The youngest and the oldest age observed, on average over the period."""
         peak = int(self.share.argmax())
         return AgeRange((peak - self.share[:peak].sum()) / 12, (peak + self.share[peak:].sum()) / 12)
 
     def share_at(self, age: int) -> float:
+        """Return the share of the period in which this completed age, in years, was observed."""
         return float(self.share[12 * age : 12 * age + 12].mean())
 
     def in_part(self, ages: range) -> list[int]:
-        """Those that it did not see throughout."""
+        """List those of `ages` that were not observed throughout the period."""
         return [age for age in ages if self.share_at(age) < _THROUGHOUT]
 
     def bias_of_rate(self, ages: range) -> float:
-        """As a share of the rate, under the early or the late schedule, whichever is worse.
+        """Estimate the relative truncation bias of an ASFR, under the worse of an early and a late schedule.
 
         A DHS's own truncation is not counted: that of ages 45 to 49, in the five years before a survey of women
         under 50. Every published rate has it.
@@ -152,23 +164,24 @@ class AgesSeen:
         return float(np.abs(as_seen / _SCHEDULES[:, months].mean(axis=1) - 1).max())
 
     def truncation_of_rate(self, ages: range, absent: list[int], bias: float) -> Truncation:
-        """`absent` are those of its ages at which no woman was seen at all."""
+        """Assess the age truncation of a rate. `absent` are those of its ages at which no woman was observed at all."""
         if not absent and bias < _NOTABLE_BIAS:
             return Truncation()
         return Truncation(absent_ages(absent) or seen_in_part(self.in_part(ages) or ages), self.limits.within(ages))
 
 
 def absent_ages(ages: Iterable[int]) -> tuple[Flag, ...]:
-    """The mark of a measure that names these ages, though the survey holds no woman of them."""
+    """Flag a measure that names these ages, though the survey holds no woman of them. No ages give no flag."""
     return (Flag(Reason.PARTIAL, f"partial: it lacks {named}"),) if (named := name_ages(ages)) else ()
 
 
 def seen_in_part(ages: Iterable[int]) -> tuple[Flag, ...]:
+    """Flag a measure whose period covers these ages only in part."""
     return (Flag(Reason.PARTIAL, f"partial: it does not see {name_ages(ages)} throughout the period"),)
 
 
 def name_ages(ages: Iterable[int]) -> str:
-    """As in "ages 15, 45-49"."""
+    """Format sorted ages as runs, as in "ages 15, 45-49"."""
     if not (listed := list(ages)):
         return ""
     runs = np.split(np.array(listed), np.flatnonzero(np.diff(listed) > 1) + 1)

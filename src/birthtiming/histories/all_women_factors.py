@@ -24,14 +24,17 @@ _ALL_MAY_BE_WIVES, _MOST_ARE_WIVES = 25, 35
 
 
 def sampled_wives(factor: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
-    """Ones for the women of each survey that has a factor above 1, or else lacks some."""
+    """Mark with ones the women of each survey that has a factor other than 1, or lacks some.
+
+    In a table with no column `source_survey`, that is everyone.
+    """
     if SURVEY not in frame:
         return np.ones(len(frame))
     return frame[SURVEY].isin(frame[SURVEY][factor != 1].unique()).to_numpy(dtype=float)
 
 
 def with_own_factor(group: Histories, columns: Sequence[str], among: Histories) -> Histories:
-    """Some women, who were chosen by these columns, with the factor of that group or else with none.
+    """Give a group, which was chosen by these columns, its own all-women factor, or else none.
 
     A survey that the group holds whole keeps its factor. To tell that takes the women `among` whom it was chosen.
     """
@@ -65,7 +68,7 @@ def with_own_factor(group: Histories, columns: Sequence[str], among: Histories) 
 
 
 def of_the_tables_group(histories: Histories) -> Histories:
-    """A table that was cut to one group before it was read takes that group's factor, if it has it."""
+    """Give a table that was cut to one group before it was read that group's factor, if the table has it."""
     offered = sorted(name for name in histories.columns if is_factor(name) and name != FACTOR)
     if not offered or not histories.marked(EVER_MARRIED_ONLY):
         return histories
@@ -78,7 +81,7 @@ def of_the_tables_group(histories: Histories) -> Histories:
     if not others:
         return histories
     if in_use:
-        return histories.noting({}, [f"the women seem to be one group of {others[0]}, which is not used"])
+        return histories.noting({}, [f"the women seem to be one group of {others[0]}, but that factor is not used"])
     if len(others) > 1:
         remedy = f"They seem to be one group of both {others[0]} and {others[1]}: put the one that holds in {FACTOR}"
         return replace(histories, _frame=frame.drop(columns=FACTOR, errors="ignore"), absent_factor=remedy)
@@ -88,22 +91,27 @@ def of_the_tables_group(histories: Histories) -> Histories:
 
 
 def _holds_one_group(histories: Histories, names: Sequence[str]) -> bool:
-    """By the groups' column or, where that was not read, by there being one factor for each age."""
+    """Tell whether the women are all of one group, for the factor that goes by these names.
+
+    The groups' column shows it or, where that was not read, there being one factor for each age.
+    """
     factor = names[0]
     for name in sorted(histories.columns):
         if with_underscores(f"{FACTOR}_{name}") in names:
             return histories.column(name, factor).nunique(dropna=False) == 1
     own, months = histories.numbers(factor), histories.numbers("interviewed") - histories.numbers("born")
     telling = (own == own) & (months % 12 > 0)  # In the month of her birthday, her age is in doubt.
-    by_age = pd.DataFrame({"own": own, "differs": own != histories.numbers(FACTOR)})[telling].groupby(
-        months[telling] // 12
-    )
+    women = pd.DataFrame({"own": own, "differs": own != histories.numbers(FACTOR)})
+    by_age = women[telling].groupby(months[telling] // 12)
     alike = (by_age.size() - 1)[by_age["differs"].any()].sum()
     return bool(alike >= _ENOUGH_ALIKE and (by_age["own"].nunique() == 1).all())
 
 
 def all_women_factors(sample: Sample, what: str) -> np.ndarray:
-    """By woman; ones for a sample of all women. An ever-married sample is refused unless it has its factors."""
+    """Return each woman's all-women factor, which is 1 in a sample of all women.
+
+    An ever-married sample is refused unless it has its factors. `what` names the measure, for that error.
+    """
     histories = sample.histories
     factor, wives = histories.numbers(FACTOR), histories.numbers(EVER_MARRIED_ONLY) > 0
     if (factor[~wives] > 1).any():
@@ -128,7 +136,7 @@ def all_women_factors(sample: Sample, what: str) -> np.ndarray:
 
 
 def _check(sample: Sample, wives: np.ndarray, survey: str, what: str) -> None:
-    """`wives` are those of one ever-married sample."""
+    """Check the factors of one ever-married survey, whose women `wives` marks."""
     histories = sample.histories
     factor = histories.numbers(FACTOR)[wives]
     if (factor == 1).all():
@@ -152,6 +160,7 @@ def _check(sample: Sample, wives: np.ndarray, survey: str, what: str) -> None:
 
 
 def factor_remarks(factor: np.ndarray) -> list[str]:
+    """Return the remark for a fit's summary that says that all-women factors were used, if they were."""
     if not (factor > 1).any():
         return []
     return ["ever-married sample: all-women factors, taken as exact, stand for the single women, taken as childless"]

@@ -1,4 +1,4 @@
-"""Cutting histories back to an earlier month."""
+"""Backdating: cutting histories back to an earlier month of interview."""
 
 from dataclasses import replace
 
@@ -12,18 +12,16 @@ from birthtiming.histories.validation.quality_flags import UNDATED_LEFT_OUT, WHO
 
 
 def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
-    """The histories as an interview in `month` would have found them. Earlier interviews stay as they are.
+    """Cut the histories back to what an interview in `month` would have found. Earlier interviews stay as they are.
 
-    `month` may differ by woman.
+    `month` is a century-month code, and may differ by woman. Women with undated births are left out, and so are those
+    not yet born.
     """
     if histories.marked(WHOLE_YEARS) and ((histories.numbers("interviewed") - month).clip(0) % 12).any():
         raise InputError(f"{histories.place} has whole years of age only. Cut it back by whole years.")
     warnings = ["covariates are as measured at the real interview, not at the earlier date"]
     if (histories.gap_by_design | histories.gap_before).any():
-        warnings.append(
-            "the survey dates only some births, so cutting it back leaves out the larger families "
-            "and biases fertility down"
-        )
+        warnings.append("only some births are dated, so cutting back leaves out larger families and lowers fertility")
     cutoff = np.minimum(histories.numbers("interviewed"), month)
     frame = histories.frame.drop(columns=["birth_last", DATED_FROM], errors="ignore").assign(interviewed=cutoff)
     for name in (*birth_columns(frame.columns), "married", "marriage_ended"):

@@ -1,4 +1,4 @@
-"""Pooling surveys."""
+"""Pooling several surveys into one history table."""
 
 from collections.abc import Sequence
 
@@ -17,9 +17,9 @@ WEIGHTS_SCALED = (
 
 
 def pool(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
-    """One table, with each woman's `source_survey`. Ids, strata and PSUs stay apart.
+    """Stack the surveys, with each woman's `source_survey`. Their ids, strata and PSUs stay distinct.
 
-    Each survey's weights get a mean of one, unless they are kept.
+    Each survey's weights are scaled to a mean of one, unless `keep_weights` is true.
     """
     if len(surveys) == 1:
         return surveys[0]
@@ -39,8 +39,8 @@ def pool(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
             frame[MARRIAGE_UNDATED] = 1.0
         if "id" in frame:
             frame["id"] = _prefixed(number, frame["id"])
-    unweighted = [survey.place for survey in surveys if "weight" not in survey.columns]
-    mixed = [f"{place}: unweighted, unlike the others" for place in unweighted if len(unweighted) < len(surveys)]
+    unweighted = [survey.place for survey in surveys if "weight" in present - survey.columns]
+    mixed = [f"{place} is unweighted, unlike the others, so its women count equally" for place in unweighted]
     notes = [f"{survey.place}: {note}" for survey in surveys for note in survey.notes]
     if "weight" in present:
         notes.append("each survey's weights were kept as they are" if keep_weights else WEIGHTS_SCALED)
@@ -62,7 +62,7 @@ def pool(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
 
 
 def _with_names(surveys: Sequence[Histories]) -> list[Histories]:
-    """Each with the column `source_survey`, whose values no other shares. By default it holds the file's name."""
+    """Give each survey the column `source_survey`, with values that no other shares: by default, its file's name."""
     own = [set(each.frame[SURVEY].unique()) if SURVEY in each.columns else {each.place} for each in surveys]
     clash = sum(map(len, own)) > len(set.union(*own))
     named = []
@@ -73,7 +73,7 @@ def _with_names(surveys: Sequence[Histories]) -> list[Histories]:
 
 
 def _shared_labels(surveys: Sequence[Histories]) -> dict[str, Labels]:
-    """Those of the columns whose codes mean the same in every survey."""
+    """Find the value labels of the columns whose codes mean the same in every survey."""
     shared: dict[str, Labels] = {}
     for name in surveys[0].labels:
         pairs = sorted({pair for survey in surveys for pair in survey.labels.get(name, {}).items()})

@@ -1,4 +1,4 @@
-"""A period in which births are counted: months before each woman's interview, or calendar years."""
+"""The reference period in which births are counted: months before each woman's interview, or calendar years."""
 
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -16,7 +16,10 @@ _LONGEST = 1200  # months
 
 @dataclass(frozen=True)
 class Window:
-    """Both ends are in it. The month of the interview never is, as only part of it was lived."""
+    """A reference period, from `first` to `last` inclusive: months before the interview, or calendar years.
+
+    The month of the interview is never in it, as only part of that month was lived.
+    """
 
     first: int
     last: int
@@ -24,6 +27,7 @@ class Window:
 
     @classmethod
     def asked(cls, before: Span, years: Span) -> "Window | None":
+        """Make the period that the option `before` or `years` gives, or None if neither is given."""
         if before is not None and years is not None:
             raise InputError("before and years each choose the period. Give one of them.")
         if years is not None:
@@ -42,6 +46,7 @@ class Window:
 
     @classmethod
     def whole_life(cls) -> "Window":
+        """Make a period that covers every month before the interview."""
         return cls(1, 2 * _LONGEST)
 
     def __str__(self) -> str:
@@ -54,11 +59,11 @@ class Window:
 
     @property
     def length(self) -> int:
-        """In months."""
+        """The length of the period, in months."""
         return (self.last - self.first + 1) * (12 if self.in_years else 1)
 
     def split(self, years: int) -> list["Window"]:
-        """Periods of so many years, from `first` on. The last may be shorter."""
+        """Split the period into parts of so many years, from `first` on. The last may be shorter."""
         if 12 * years > self.length:
             raise InputError(
                 f"each: {years} years are longer than the whole period, {self.in_words}. Lengthen it, as with "
@@ -69,36 +74,41 @@ class Window:
         return [Window(start, min(start + step - 1, self.last), self.in_years) for start in starts]
 
     def origin(self, histories: Histories) -> np.ndarray:
-        """By woman: the month from which `offsets` count."""
+        """Return the century-month code from which `offsets` count, for each woman."""
         return np.zeros(len(histories)) if self.in_years else histories.numbers("interviewed")
 
     @property
     def offsets(self) -> tuple[int, int]:
-        """Its first month, and the month after its last."""
+        """The period's first month and the month after its last, counted from each woman's origin."""
         if self.in_years:
             return month_code(self.first, 1), month_code(self.last + 1, 1)
         return -self.last, 1 - self.first
 
     def months(self, histories: Histories, max_age: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """By woman: her first month in it, and the month after her last."""
+        """Return each woman's first month in the period, and the month after her last, as century-month codes.
+
+        The end is right-censored at her interview, and at `max_age`.
+        """
         origin, (start, stop) = self.origin(histories), self.offsets
         return origin + start, np.minimum(origin + stop, observed_until(histories, max_age))
 
 
 def checked_max_age(max_age: object) -> int | None:
+    """Check that the option `max_age` is None or a whole age from 15 to 120, and return it."""
     return None if max_age is None else arguments.whole_number("max_age", max_age, 15, 120)
 
 
 def past_max_age(histories: Histories, max_age: int | None) -> np.ndarray:
-    """By woman: the first month in which her completed age is over `max_age`."""
+    """Compute the first month in which each woman's completed age is over `max_age`. It is infinite for None."""
     return histories.numbers("born") + (np.inf if max_age is None else 12 * (max_age + 1))
 
 
 def observed_until(histories: Histories, max_age: int | None) -> np.ndarray:
-    """By woman: the month after the last whole one that counts."""
+    """Compute each woman's month of right censoring: the month after the last whole one that counts."""
     interviewed = histories.numbers("interviewed")
     return interviewed if max_age is None else np.minimum(interviewed, past_max_age(histories, max_age))
 
 
 def max_age_remarks(max_age: int | None) -> list[str]:
+    """Return the remark for a fit's summary that says where ages are censored, if they are."""
     return [] if max_age is None else [f"only the months lived, and the births had, at ages up to {max_age}"]

@@ -1,10 +1,11 @@
-"""The women that one fit uses, and a count of those that it leaves out."""
+"""The estimation sample: the women whom one fit uses, a count of those whom it leaves out, and its flags."""
 
 import numpy as np
 
 from birthtiming.errors import NotEstimable, NoWomen
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.dates.imprecise import PERIODS, TO_ASSUME_A_MONTH
+from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories, add_counts, deliveries
 from birthtiming.histories.undated_births import USE_POISSON_QS
@@ -21,7 +22,10 @@ _NOT_ASKED = "her survey does not date birth"
 
 
 def too_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndarray) -> bool:
-    """As a share of the women, or of their births."""
+    """Tell whether those with undated births are over 5% of the women at risk, or have over 5% of their births.
+
+    Fewer than five women are never too many.
+    """
     women = undated & at_risk
     if np.count_nonzero(women) < FEWEST_TO_FLAG:
         return False
@@ -30,6 +34,12 @@ def too_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndar
 
 
 class Sample:
+    """The women of one fit, which a model narrows down by stating what it requires of the data.
+
+    A `require_` method raises an error if the data cannot support the model, and adds a flag if they may bias it.
+    `keep`, (n_women,), marks the women who are still in the sample. It begins as `domain`, or as everyone.
+    """
+
     def __init__(self, histories: Histories, domain: np.ndarray | None = None) -> None:
         self.histories = histories
         self.keep = np.ones(len(histories), dtype=bool) if domain is None else domain.copy()
@@ -42,46 +52,54 @@ class Sample:
         self.doubt(quality_flags.MEN_INCLUDED, quality_flags.RECORDS_DROPPED, quality_flags.BIRTHS_MISPLACED)
 
     def doubt(self, *doubts: quality_flags.Doubt) -> None:
-        """Flag the fit for those of these that hold."""
+        """Flag the fit for each of these problems that the table is marked with."""
         self.flags += [doubt.flag for doubt in doubts if self.histories.marked(doubt.column)]
 
     def _biased(self, text: str) -> None:
         self.flags.append(Flag(Reason.BIASED_SAMPLE, text))
 
     def leave_out(self, women: np.ndarray, reason: str) -> None:
+        """Remove these women, and count those who were still in the sample under the key `reason`."""
         self.left_out = add_counts(self.left_out, {reason: int(np.count_nonzero(women & self.keep))})
         self.keep &= ~women
 
     def rows(self) -> np.ndarray:
+        """Return the positions of the women who are kept, and raise an error if there are none.
+
+        If the model needs all women, flag a sample that has come to hold only mothers or only wives.
+        """
         rows = np.flatnonzero(self.keep)
         if not len(rows):
             raise self.nobody_left()
         if self._needs_all_women:  # A group, or a covariate asked only of some, can leave out what the file has.
             for doubt, holds in ((quality_flags.MOTHERS_ONLY, only_mothers), (quality_flags.ALL_MARRIED, only_wives)):
-                if (
-                    not self.histories.has(doubt.column)
-                    and doubt.flag not in self.flags
-                    and holds(self.histories, rows)
-                ):
+                settled = self.histories.has(doubt.column) or doubt.flag in self.flags
+                if not settled and holds(self.histories, rows):
                     self.flags.append(doubt.flag)
         return rows
 
     def nobody_left(self) -> NotEstimable:
-        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in self.left_out.items())
+        """Make the error for an empty sample, which says who was left out."""
+        reasons = "; ".join(f"{describe_exclusion(key)}: {count:,}" for key, count in self.left_out.items())
         cause = f"no woman is left to fit{f' (left out: {reasons})' if reasons else ''}"
         return NoWomen(str(self.cannot_fit(cause, USE_POISSON_QS) if _NOT_ASKED in reasons else self.cannot_fit(cause)))
 
     def cannot_fit(self, cause: str, remedy: str = "Choose a wider group of women") -> NotEstimable:
+        """Make the error that says why these women cannot be fitted, and what to do."""
         return NotEstimable(f"{self.histories.place}: {cause}. {remedy}.")
 
     def need_months(self, model: str) -> None:
+        """Refuse a survey that has only whole years of age."""
         if self.histories.marked(quality_flags.WHOLE_YEARS):
             raise self.cannot_fit(
                 f"the survey has whole years of age only, and {model} needs months", "Use Coale-McNeil for it"
             )
 
     def need_ages_at_births(self, model: str) -> None:
-        """Quarters will do for these. Calendar years would make every age half a year wrong."""
+        """Require dates that give ages at the births, and flag heaping that moves those ages.
+
+        Quarters will do. Calendar years would make every age half a year wrong.
+        """
         self._need_dates(quality_flags.COARSE_BIRTHS, "births", model, coarsest=3)
         births, born = (
             heaps_of(self.histories, doubt).shift if self.histories.marked(doubt.column) else 0
@@ -91,6 +109,7 @@ class Sample:
             self.flags.append(quality_flags.BORN_HEAPED.flag)
 
     def need_intervals(self, model: str) -> None:
+        """Require the month of each birth, and flag months that seem to be assumed or imputed."""
         self.need_months(model)
         self._need_dates(quality_flags.COARSE_BIRTHS, "births", model, coarsest=1)
         self.doubt(quality_flags.MONTHS_ASSUMED)
@@ -98,13 +117,13 @@ class Sample:
             self.need_true_months()
 
     def need_true_months(self) -> None:
-        """For intervals, and for years that run from June."""
+        """Flag heavy heaping of the months of births, which distorts intervals and years that run from June."""
         doubt = quality_flags.BIRTHS_HEAPED
         if self.histories.marked(doubt.column) and heaps_of(self.histories, doubt).share >= _MANY_FILLED:
             self.flags.append(doubt.flag)
 
     def doubts_of(self, period: Window) -> list[Flag]:
-        """For the rates of this period alone."""
+        """Return a flag for the rates of this period alone, if heaping on a month biases them notably."""
         error = error_in(self.histories, period) if self.histories.marked(quality_flags.BIRTHS_HEAPED.column) else 0
         if abs(error) < _RATE_MOVED:
             return []
@@ -112,6 +131,7 @@ class Sample:
         return [Flag(Reason.BIASED_SAMPLE, f"months that seem to be filled in make this period's rates {size}")]
 
     def need_marriages(self, model: str) -> None:
+        """Require the months of marriages, and leave out the women whose marriage began or ended in an unknown one."""
         self._need_dates(quality_flags.COARSE_MARRIAGE, "marriages", model, coarsest=1)
         if self.histories.marked(quality_flags.MARRIAGE_UNDATED):
             undated = self.histories.numbers(quality_flags.MARRIAGE_UNDATED) > 0
@@ -128,6 +148,7 @@ class Sample:
             )
 
     def need_all_women(self, model: str) -> None:
+        """Refuse an ever-married sample, and flag one that seems to hold only mothers or only wives."""
         if self.histories.marked(quality_flags.EVER_MARRIED_ONLY):
             raise self.cannot_fit(
                 f"the survey sampled ever-married women, and {model} needs all women: its fertility would be too high",
@@ -165,10 +186,11 @@ class Sample:
         self.leave_out_undated(unknown, "undated delivery", at_risk)
 
     def leave_out_undated(self, women: np.ndarray, reason: str, at_risk: np.ndarray) -> None:
+        """Leave out women for their undated births, with a warning or a flag if they are many of those `at_risk`."""
         undated, everyone = np.count_nonzero(women & at_risk), np.count_nonzero(at_risk)
         if too_many_undated(self.histories, women, at_risk):
             share = f"{undated / everyone:.0%} of the women"
             self._biased(f"{share} are left out for an undated birth, which biases fertility downward")
         elif undated > SOME_UNDATED * everyone:
-            self.warnings.append("over 2% of the women have an undated delivery: leaving them out lowers fertility")
+            self.warnings.append("over 2% of the women are left out for an undated birth, which lowers fertility")
         self.leave_out(women, reason)

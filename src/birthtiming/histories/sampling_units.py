@@ -13,15 +13,18 @@ STRATUM_PSUS = "stratum_psus"
 
 @dataclass(frozen=True)
 class Units:
-    stratum: np.ndarray  # by woman
-    psus: np.ndarray  # by stratum: its number of PSUs, those with no member included
+    """The stratum and the PSU of each woman, as positions among their sorted labels."""
+
+    stratum: np.ndarray  # (n_women,): the position of her stratum
+    psus: np.ndarray  # (n_strata,): its number of PSUs, those with no member included
     stratum_names: np.ndarray
-    psu: np.ndarray | None = None  # by woman; None where each woman is her own PSU
-    psu_stratum: np.ndarray | None = None
+    psu: np.ndarray | None = None  # (n_women,); None where each woman is her own PSU
+    psu_stratum: np.ndarray | None = None  # (n_psus,)
     psu_names: np.ndarray | None = None  # The same in every subgroup, so that subgroups can be lined up.
 
 
 def sampling_units(frame: pd.DataFrame) -> Units:
+    """Number the strata, and the PSUs within them. A table with no column `stratum` is one stratum."""
     if "stratum" in frame:
         stratum, labels = numbered_in_order(frame["stratum"])
         names = np.array([show(label) for label in labels], dtype=object)

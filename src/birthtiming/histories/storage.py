@@ -1,4 +1,4 @@
-"""Histories as CSV, for users and between the steps of the workflow."""
+"""Saving and loading histories as CSV, for users and between the steps of the workflow."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -13,7 +13,10 @@ from birthtiming.histories.validation.parse_cells import show
 
 
 def to_csv(frame: pd.DataFrame) -> str:
-    """Whole numbers without a decimal point, others in full. Each distinct value is formatted once."""
+    """Format a table as CSV, with whole numbers without a decimal point and other numbers in full.
+
+    Each distinct value is formatted once, for speed.
+    """
     columns = []
     for name in frame:
         codes, distinct = pd.factorize(frame[name])
@@ -28,13 +31,13 @@ def _quoted(text: str) -> str:
 
 
 def load(path: str | Path, source: str, text: Iterable[str] = ()) -> Histories:
-    """Read what `to_csv` wrote from checked histories, without checking it again. The columns `text` stay text."""
+    """Read what `to_csv` wrote from validated histories, without validating again. The columns `text` stay text."""
     frame = pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False, dtype=dict.fromkeys(text, str))
     return Histories(frame, source, survey=hash(Path(path)))
 
 
 def labels_as_data(histories: Histories) -> dict[str, Any]:
-    """What the CSV loses: the labels with their codes, and which columns are text though they look like numbers."""
+    """Collect, for JSON, what the CSV loses: the value labels, and which columns are text though they look numeric."""
     frame = histories.frame
     return {
         "labels": {
@@ -46,5 +49,6 @@ def labels_as_data(histories: Histories) -> dict[str, Any]:
 
 
 def load_with_labels(path: str | Path, source: str, data: Mapping[str, Any]) -> Histories:
+    """Load saved histories, and restore what `export_labels` collected."""
     labels = {name: dict(pairs) for name, pairs in data["labels"].items()}
     return replace(load(path, source, data["text"]), labels=labels)

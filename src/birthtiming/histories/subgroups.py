@@ -1,4 +1,4 @@
-"""Choosing rows by a filter that is data, not code."""
+"""Subgroups of women: choosing them by a filter that is data, and naming them in a figure or a sentence."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -15,14 +15,22 @@ from birthtiming.histories.validation.parse_cells import show
 
 Filter = Mapping[str, Any]
 
+# What a 0 stands for in the built-in recipes' columns of 0 and 1.
+_OPPOSITES = {"urban": "rural", "foreign_born": "native born"}
+_SAY_NOTHING_ALONE = ("yes", "no", "y", "n", "true", "false", "none")
+_ORDERING = re.compile(r"^\d_(?=\D)")  # As in 1_primary, where the digit only keeps the order.
+
 
 def plain(value: object) -> str:
-    """The form in which codes are compared: 1, 1.0 and " 1" are alike, and so are "Urban" and "urban"."""
+    """Put a code in the form in which codes are compared: 1, 1.0 and " 1" are alike, and so are "Urban" and "urban"."""
     return one_spelling(show(int(value) if isinstance(value, bool | np.bool_) else value)).strip().lower()
 
 
 def satisfies(column: pd.Series, condition: Any) -> np.ndarray:
-    """`condition` is a value, a list of values, or any of `min`, `max`, `not`, `present` and `starts_with`."""
+    """Mark the cells that satisfy a condition.
+
+    `condition` is a value, a list of values, or a mapping with any of `min`, `max`, `not`, `present` and `starts_with`.
+    """
     if not isinstance(condition, Mapping):
         wanted = {plain(value) for value in (condition if isinstance(condition, list) else [condition])}
         return _where_text(column, wanted.__contains__)
@@ -44,7 +52,7 @@ def _where_text(column: pd.Series, test: Any) -> np.ndarray:
 
 
 def members(histories: Histories, where: Filter) -> np.ndarray:
-    """Who satisfies every condition. A column that the table lacks is empty for everyone."""
+    """Mark the women who satisfy every condition. A column that the table lacks is empty for everyone."""
     frame = histories.frame
     keep = np.ones(len(frame), dtype=bool)
     for name, condition in where.items():
@@ -59,22 +67,13 @@ def members(histories: Histories, where: Filter) -> np.ndarray:
 
 
 def select(histories: Histories, where: Filter, reason: str | None = None) -> Histories:
-    """With a reason, the other women are counted."""
+    """Keep the women who satisfy the filter, with their group's all-women factor. With a reason, count the others."""
     chosen = histories.subset(members(histories, where), reason)
     return chosen if chosen is histories else with_own_factor(chosen, list(where), histories)
 
 
-# What to call a group of women, in a figure or a sentence.
-
-
-# What a 0 stands for in the built-in recipes' columns of 0 and 1.
-_OPPOSITES = {"urban": "rural", "foreign_born": "native born"}
-_SAY_NOTHING_ALONE = ("yes", "no", "y", "n", "true", "false", "none")
-_ORDERING = re.compile(r"^\d_(?=\D)")  # As in 1_primary, where the digit only keeps the order.
-
-
 def group_names(column: str, values: Iterable[Any]) -> dict[Any, str]:
-    """A name for each of a column's values. A label stands alone, and a number follows the column's name."""
+    """Name the group of each of a column's values. A label stands alone, and a number follows the column's name."""
     distinct, title = list(dict.fromkeys(values)), column.replace("_", " ")
     opposite = _OPPOSITES.get(column.lower())
     if set(distinct) == {0, 1} or (opposite and set(distinct) <= {0, 1}):

@@ -1,4 +1,4 @@
-"""The history table: one row a woman, checked."""
+"""The history table: validated birth histories, with one row for each woman."""
 
 import re
 from collections import Counter
@@ -34,33 +34,38 @@ Labels = Mapping[float, str]
 
 
 def birth_columns(columns: Iterable[str]) -> list[str]:
+    """List the numbered birth columns, `birth_1`, `birth_2`, ..., in birth order."""
     numbered = {name: int(match[1]) for name in columns if (match := NUMBERED_BIRTH.fullmatch(name))}
     return sorted(numbered, key=numbered.__getitem__)
 
 
 def is_date(column: str) -> bool:
+    """Tell whether a column of the history table holds century-month codes."""
     return column in DATES or bool(NUMBERED_BIRTH.fullmatch(column))
 
 
 def with_underscores(name: str) -> str:
+    """Replace each run of spaces, dots, hyphens and underscores by one underscore."""
     return re.sub(r"[\s.\-_]+", "_", name)
 
 
 def is_factor(column: str) -> bool:
+    """Tell whether a column holds all-women factors, for the whole sample or for groups."""
     return column == FACTOR or column.startswith(f"{FACTOR}_")
 
 
 def is_stated_interval(column: str) -> bool:
+    """Tell whether a column holds the birth intervals that the survey itself states, or their number."""
     return bool(_RECENT_INTERVAL.fullmatch(column))
 
 
 def is_reserved(column: str) -> bool:
-    """Whether it has a meaning of its own in the history table, and so is no covariate."""
+    """Tell whether a column has a meaning of its own in the history table, and so is no covariate."""
     return column in RESERVED or is_date(column) or is_factor(column) or is_stated_interval(column)
 
 
 class _Arrays:
-    """What is taken from one frame, once. Histories that differ only in their notes share it."""
+    """A cache of the arrays that are taken from one frame. Histories that differ only in their notes share it."""
 
     def __init__(self, frame: pd.DataFrame | None = None) -> None:
         self.frame: Any = frame
@@ -68,6 +73,7 @@ class _Arrays:
         self._numbers: dict[str, np.ndarray] = {}
 
     def also_of(self, wider: pd.DataFrame) -> "_Arrays":
+        """Make the cache of a frame that has further columns, keeping the births and the design."""
         arrays = _Arrays(wider)
         vars(arrays).update({name: value for name, value in vars(self).items() if name in ("births", "dated", "units")})
         return arrays
@@ -98,16 +104,24 @@ class _Arrays:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Histories:
-    """Checked birth histories, as `read_histories` and `read_survey` return them.
-
-    frame: the history table, with a row a woman. `len()` counts them.
-    source: the file or the recipe.
-    left_out: the records that were not kept, counted by reason.
-    warnings: what else to know about the file.
+    """Validated birth histories, as `read_histories` and `read_survey` return them.
 
     Dates are century-month codes. Each woman's dated births fill `birth_1`, `birth_2`, ... in order.
     `birth_last` is filled only where undated births lie before it.
 
+    Attributes
+    ----------
+    frame : pandas.DataFrame
+        The history table, with one row for each woman. `len()` counts the women.
+    source : str
+        The file or the recipe.
+    left_out : mapping of str to int
+        The records that were not kept, counted by reason.
+    warnings : tuple of str
+        What else to know about the file.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> women = bt.read_survey("example")  # Simulated.
     >>> len(women), women.source
@@ -118,17 +132,17 @@ class Histories:
     source: str
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    unread: tuple[str, ...] = ()  # The file's other columns.
+    unread: tuple[str, ...] = ()  # The file's other columns, which were not read.
     all_dated: bool = False  # Known from the checks, which saves each fit a pass over the births.
     notes: tuple[str, ...] = ()  # How the file was read, where that is no cause for doubt.
     path: str = ""  # The user's own, where `source` is the name of a recipe.
     # The file's labels, in the order of their codes. A covariate holds its labels, and a history column its codes.
     labels: Mapping[str, Labels] = field(default_factory=dict)
     read_again: Callable[[Sequence[str]], "Histories"] | None = None  # With these of `unread` as well.
-    # The same for all that is cut from one table, whose index then names the same women. None if that is unknown.
+    # Identifies the table. Its subsets share it, so their indexes name the same women. None if that is unknown.
     survey: int | None = None
     pooled_from: tuple[int | None, ...] = ()  # The `survey` of each table in a pool, which renames strata and PSUs.
-    # Of a group of an ever-married sample: whether its factor is the group's own, or else what to do for want of one.
+    # For a group of an ever-married sample: whether its all-women factor is its own, or the remedy if it has none.
     factor_is_own: bool = False
     absent_factor: str = ""
     _arrays: _Arrays = field(default_factory=_Arrays)
@@ -144,6 +158,13 @@ class Histories:
     def frame(self) -> pd.DataFrame:
         """The history table. Changing it leaves the histories as they are; every fit takes the changed table.
 
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each woman.
+
+        Examples
+        --------
         >>> import birthtiming as bt
         >>> frame = bt.read_survey("example").frame  # Simulated women.
         >>> bt.fit_coale_mcneil(frame.assign(south=frame["stratum"] > 6), by="south").n
@@ -159,7 +180,7 @@ class Histories:
 
     @property
     def place(self) -> str:
-        """What messages call these women."""
+        """The name by which messages refer to these women: the user's path, or else the source."""
         return self.path or self.source
 
     @property
@@ -167,13 +188,18 @@ class Histories:
         return self._arrays.columns
 
     def has(self, column: str) -> bool:
+        """Tell whether the table has this column, with at least one value in it."""
         return column in self.columns and bool(self._frame[column].notna().any())
 
     def marked(self, marker: str) -> bool:
+        """Tell whether a data-quality column is above zero for any woman."""
         return marker in self.columns and bool((self.numbers(marker) > 0).any())
 
     def column(self, name: str, asked_by: str) -> pd.Series:
-        """A column that the user named, in any case, with its labels in place of its codes."""
+        """Return a column that the user named, in upper or lower case, with its labels in place of its codes.
+
+        `asked_by` is the option or formula that named it, for the error if it is absent.
+        """
         self.require([name], asked_by)
         if self.lacking([name]):
             return year_of(self._frame["born"]).rename(BORN_YEAR)
@@ -183,16 +209,18 @@ class Histories:
         return column.map(self.labels[str(column.name)]) if coded else column
 
     def lacking(self, names: Iterable[str]) -> list[str]:
+        """List those of `names` that are not columns of the table."""
         return [name for name in names if name not in self._frame and name.strip().lower() not in self._frame]
 
     def offers(self, name: str) -> bool:
-        """Whether it has the column, or can read it or make it."""
+        """Tell whether the table has the column, or can read it from the raw file, or can derive it."""
         return not self.lacking([name]) or self._can_read(name) or name.strip().lower() == BORN_YEAR
 
     def _can_read(self, name: str) -> bool:
         return self.read_again is not None and name.strip().lower() in self.unread
 
     def require(self, names: Iterable[str], asked_by: str) -> None:
+        """Raise an error that suggests similar names, unless the table has these columns."""
         if absent := [name for name in self.lacking(dict.fromkeys(names)) if name.strip().lower() != BORN_YEAR]:
             known = [column for column in (*self._frame, *self.unread) if not is_date(column)]
             raise InputError(
@@ -200,7 +228,7 @@ class Histories:
             )
 
     def with_columns(self, names: Sequence[str], asked_by: str) -> "Histories":
-        """The histories with these columns, from the raw file if its recipe did not make them."""
+        """Return the histories with these columns, reading from the raw file those that the recipe did not make."""
         unread = [name for name in self.lacking(names) if self._can_read(name)]
         fuller = self.read_again(unread) if unread and self.read_again else self
         if fuller is not self and not fuller._frame[list(self._frame)].equals(self._frame):
@@ -213,34 +241,36 @@ class Histories:
         return fuller
 
     def numbers(self, column: str) -> np.ndarray:
-        """A numeric column, read-only; all missing if the table lacks it."""
+        """Return a numeric column as a read-only array of floats, which is all NaN if the table lacks the column."""
         return self._arrays.numbers(column)
 
     @property
     def weights(self) -> np.ndarray:
+        """The sampling weights, (n_women,). They are ones if the table has none."""
         return self.numbers("weight") if "weight" in self.columns else np.broadcast_to(1.0, len(self))
 
     @property
     def births(self) -> np.ndarray:
-        """Women by children, with at least one column."""
+        """The century-month codes of the numbered births, (n_women, n_children), with at least one column."""
         return self._arrays.births
 
     @property
     def dated(self) -> np.ndarray:
-        """How many of `birth_1`, `birth_2`, ... each woman has."""
+        """Each woman's number of numbered births, `birth_1`, `birth_2`, ..., that have a date."""
         return self._arrays.dated
 
     def know_dated(self, dated: np.ndarray) -> None:
-        """From the checks, which saves a pass over the births."""
+        """Cache `dated`, where the caller has it already, which saves a pass over the births."""
         self._arrays.dated = dated
 
     @cached_property
     def incomplete(self) -> np.ndarray:
+        """Whether each woman's parity exceeds her numbered births, so that her history is partial."""
         return np.zeros(len(self), dtype=bool) if self.all_dated else self.numbers("parity") > self.dated
 
     @cached_property
     def gap_by_design(self) -> np.ndarray:
-        """Her undated births are known to follow the numbered ones, because the survey did not ask for them."""
+        """Whether each woman has undated births that follow the numbered ones, as the survey did not ask for them."""
         if not self.incomplete.any():
             return self.incomplete
         beyond_asked = self.dated >= self.numbers("dates_asked")
@@ -248,30 +278,28 @@ class Histories:
 
     @cached_property
     def gap_before(self) -> np.ndarray:
-        """Her undated births are known to come before the dated ones."""
+        """Whether each woman has undated births that are known to come before the dated ones."""
         if DATED_FROM not in self.columns:
             return np.zeros(len(self), dtype=bool)
         return self.incomplete & ~np.isnan(self.numbers(DATED_FROM))
 
     @property
     def units(self) -> Units | None:
-        """Strata and PSUs; None for a simple random sample."""
+        """The strata and PSUs, or None for a simple random sample."""
         return self._arrays.units
 
     def assigned(self, columns: Mapping[str, Any]) -> "Histories":
-        """With further columns, which are no dates and no part of the design."""
+        """Return the histories with further columns, which must be no dates and no part of the design."""
         frame = assigned(self._frame, columns)
         return replace(self, _frame=frame, _arrays=self._arrays.also_of(frame))
 
     def dates_alone(self) -> "Histories":
-        """With no covariate and no design, which are slow to copy."""
-        counts = ("parity", "dates_asked")
-        return replace(
-            self, _frame=self._frame[[name for name in self._frame.columns if is_date(name) or name in counts]]
-        )
+        """Drop the covariates and the design, which are slow to copy."""
+        kept = [name for name in self._frame.columns if is_date(name) or name in ("parity", "dates_asked")]
+        return replace(self, _frame=self._frame[kept])
 
     def subset(self, keep: np.ndarray, reason: str | None = None) -> "Histories":
-        """Some of the women, as a domain of the whole design. With a reason, the others are counted."""
+        """Keep some of the women, as a domain of the whole design. With a reason, count the others in `left_out`."""
         if keep.all():
             return self
         rows = np.flatnonzero(keep)
@@ -282,7 +310,7 @@ class Histories:
         return replace(self, _frame=frame, left_out=add_counts(self.left_out, counts), read_again=None)
 
     def sample_for_a_look(self) -> "Histories":
-        """Every so-manyth woman of a large table."""
+        """Take a systematic sample of 20,000 women or somewhat more, for the checks. A small table is kept whole."""
         return self._for_a_look if len(self) >= 2 * _ENOUGH_FOR_A_LOOK else self
 
     @cached_property
@@ -294,15 +322,17 @@ class Histories:
         return look
 
     def noting(self, left_out: Mapping[str, int], warnings: Iterable[str] = ()) -> "Histories":
+        """Return the histories with further counts in `left_out`, and further warnings."""
         return replace(self, left_out=add_counts(self.left_out, left_out), warnings=(*self.warnings, *warnings))
 
 
 def add_counts(*counts: Mapping[str, int]) -> dict[str, int]:
+    """Add up counts by key, and drop the keys whose total is zero."""
     return dict(sum(map(Counter, counts), Counter()))
 
 
 def deliveries(births: np.ndarray, count: int) -> np.ndarray:
-    """The months of the first `count` deliveries: twins are one."""
+    """Find the months of each woman's first `count` deliveries, as (n_women, count). Twins are one delivery."""
     months = np.full((len(births), count), np.nan)
     so_far = np.zeros(len(births), dtype=np.intp)
     previous = np.full(len(births), -np.inf)

@@ -1,4 +1,4 @@
-"""Where a woman's undated births can lie, for measures that need only the births of one period."""
+"""Bounds on the dates of undated births, for measures that need only the births of one period."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,34 +15,36 @@ USE_POISSON_QS = "Use Poisson-QS (poisson-qs), which needs only some dates"
 
 @dataclass(frozen=True, eq=False)
 class Undated:
+    """What is known of each woman's undated births: why they are undated, their order, and their possible months."""
+
     histories: Histories
 
     @cached_property
     def by_design(self) -> np.ndarray:
-        """The survey did not ask for some of her dates, so it is known which of her births they are."""
+        """Whether the survey did not ask for some of each woman's dates, so that it is known which births they are."""
         return self.histories.gap_by_design | self.histories.gap_before
 
     @cached_property
     def by_accident(self) -> np.ndarray:
-        """She has an undated birth that may be any of them."""
+        """Whether each woman has an undated birth that may be any of her births."""
         return self.histories.incomplete & ~self.by_design
 
     @cached_property
     def earliest(self) -> np.ndarray:
-        """By woman: no undated birth of hers is before this month."""
+        """The earliest month in which an undated birth of each woman can lie."""
         histories = self.histories
         after_the_numbered = np.where(histories.gap_by_design, np.fmax.reduce(histories.births, axis=1), np.nan)
         return np.fmax(after_the_numbered, histories.numbers("born"))
 
     @cached_property
     def latest(self) -> np.ndarray:
-        """By woman: none is after this month."""
+        """The latest month in which an undated birth of each woman can lie."""
         histories = self.histories
         closed_by = np.where(histories.gap_before, histories.numbers(DATED_FROM), histories.numbers("birth_last"))
         return np.fmin(np.where(self.by_design, closed_by, np.nan), histories.numbers("interviewed"))
 
     def may_lie_in(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """By woman: whether an undated birth of hers may be in the month `start` or later, and before `stop`."""
+        """Tell whether each woman may have an undated birth in the month `start` or later, and before `stop`."""
         if not self.histories.incomplete.any():
             return self.histories.incomplete
         # A survey that dates all births from a month on dates those of that month too.
@@ -51,7 +53,7 @@ class Undated:
 
     @cached_property
     def in_order(self) -> np.ndarray:
-        """Women by birth order: the month of each birth, missing where there is none or it is undated."""
+        """The month of each birth, (n_women, n_orders), with NaN where there is none or it is undated."""
         histories = self.histories
         if not histories.incomplete.any():
             return histories.births
@@ -65,5 +67,5 @@ class Undated:
         return months
 
     def birth(self, order: int) -> np.ndarray:
-        """By woman: the month of her birth of this order, from 1."""
+        """Return the month of each woman's birth of this order, which counts from 1."""
         return self.in_order[:, order - 1] if order <= self.in_order.shape[1] else np.full(len(self.histories), np.nan)

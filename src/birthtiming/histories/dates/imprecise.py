@@ -11,7 +11,10 @@ TO_ASSUME_A_MONTH = "Give months, or assume one in a recipe, as in {year: COLUMN
 
 
 def place_coarse_dates(cells: Cells, months: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Move them to the middle of their periods, and give the columns by which models that need months refuse them."""
+    """Impute a month for each imprecise date, in `months` itself: as a rule, the middle of its period.
+
+    Return the data-quality columns by which the models that need months refuse such dates.
+    """
     markers: dict[str, int] = {}
     for name, length in sorted(cells.coarse.items(), key=lambda item: item[0] != "interviewed"):
         first = (months[name] - 1) // length * length + 1

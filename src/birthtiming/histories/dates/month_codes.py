@@ -1,4 +1,4 @@
-"""Dates as century-month codes: 12 x (year - 1900) + month."""
+"""Century-month codes, 12 x (year - 1900) + month, and the parsing of written dates into them."""
 
 import re
 import unicodedata
@@ -9,10 +9,8 @@ from typing import Any
 
 from birthtiming.errors import InputError
 
-# The names of the months in English, French, Spanish, Portuguese and German.
-
-
-# Without accents, a line a month. Any start of three letters or more that fits only one month is read too.
+# The months in English, French, Spanish, Portuguese and German, without accents, a line a month.
+# Any start of three letters or more that fits only one month is read too.
 _NAMES = (
     ("january", "janvier", "enero", "janeiro", "januar", "janner", "jaenner"),
     ("february", "fevrier", "febrero", "fevereiro", "februar"),
@@ -29,16 +27,6 @@ _NAMES = (
 )
 
 
-def without_accents(text: str) -> str:
-    return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-
-
-def month_named(word: str) -> int | None:
-    """The month, from 1, of a word in lower case and without accents."""
-    months = [number for number, names in enumerate(_NAMES, 1) if any(name.startswith(word) for name in names)]
-    return months[0] if len(word) >= 3 and len(months) == 1 else None
-
-
 FIRST_CODE, LAST_CODE = -4799, 1899  # January 1500 and March 2058: any code above could be a calendar year.
 MAY_BE_DAYS = "is no century-month code, and may be a number of days"
 
@@ -52,33 +40,49 @@ _SHAPE = re.compile(r"[a-z0-9]+([-/., ]+[a-z0-9]+){0,2}\.?")
 
 
 class BadDate(Exception):
-    """One value is no date."""
+    """A single value is not a date."""
 
 
 class UnclearDates(Exception):
-    """The way that a column writes its dates has to be settled for the whole file."""
+    """A column's dates are ambiguous, and how they are written has to be settled for the whole file."""
 
 
 @dataclass(frozen=True)
 class DateStyle:
+    """How a file writes the dates that are ambiguous by themselves."""
+
     order: str | None = None  # "dmy" or "mdy"
     first_year: int | None = None  # Two-digit years fall in the hundred years from this one.
 
 
+def without_accents(text: str) -> str:
+    """Remove the accents from a text's letters."""
+    return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+
+
+def month_named(word: str) -> int | None:
+    """Find the month, from 1, that a word in lower case and without accents names, or None."""
+    months = [number for number, names in enumerate(_NAMES, 1) if any(name.startswith(word) for name in names)]
+    return months[0] if len(word) >= 3 and len(months) == 1 else None
+
+
 def month_code(year: Any, month: Any) -> Any:
+    """Compute the century-month code of a year and a month, which may be arrays."""
     return 12 * (year - 1900) + month
 
 
 def year_of(code: Any) -> Any:
+    """Compute the calendar year of a century-month code, which may be an array."""
     return 1900 + (code - 1) // 12
 
 
 def format_month(code: float) -> str:
+    """Format a century-month code as YYYY-MM."""
     return f"{year_of(int(code))}-{(int(code) - 1) % 12 + 1:02}"
 
 
 def parse_option(value: object, name: str) -> int:
-    """A month that an option or a setting gives."""
+    """Parse the month that the option or setting `name` gives, as a century-month code."""
     try:
         return parse_date(value, DateStyle())
     except (BadDate, UnclearDates):
@@ -86,6 +90,7 @@ def parse_option(value: object, name: str) -> int:
 
 
 def parse_date(value: object, style: DateStyle) -> int:
+    """Parse a date, a number or a text as a century-month code. Raise `InvalidDate` or `AmbiguousDates` otherwise."""
     if isinstance(value, date) and value == value:  # pandas' missing date is a date too, unequal to itself.
         return _checked(value.year, value.month, 1)
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -118,7 +123,7 @@ def parse_date(value: object, style: DateStyle) -> int:
 
 
 def evident_order(values: list[object]) -> str | None:
-    """Whether day or month comes first, where a day above 12 shows it and no date shows the opposite."""
+    """Infer whether the day or the month comes first, where a day above 12 shows it and no date shows the opposite."""
     orders = set()
     for value in values:
         if match := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{2}|\d{4})", _plain(value)):
@@ -131,7 +136,7 @@ def _plain(value: object) -> str:
 
 
 def _from_number(number: float) -> int:
-    """A century-month code, YYYYMM, YYYYMMDD or MM.YYYY. No number can be two of these."""
+    """Parse a century-month code, YYYYMM, YYYYMMDD or MM.YYYY. No number can be two of these."""
     if 1500_00 <= number <= 2100_00 and number == int(number):
         return _checked(int(number) // 100, int(number) % 100, 1)
     if 1500_00_00 <= number <= 2100_00_00 and number == int(number):

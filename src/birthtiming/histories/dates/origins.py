@@ -1,4 +1,7 @@
-"""Dates that a file holds as a count of seconds, days, months or years from some origin."""
+"""Dates that a file holds as a count of seconds, days, months or years from some origin.
+
+They include dates that a spreadsheet has turned into its serial numbers for days.
+"""
 
 import re
 from collections.abc import Sequence
@@ -15,8 +18,16 @@ from birthtiming.histories.validation.parse_cells import Cells, show
 
 _FURTHEST_DAY = 3_000_000  # Past this a count is no date, and could overflow.
 
+# A spreadsheet's numbers for days.
+_SMALLEST, _USUAL, _LARGEST = 2101, 10_000, 60_000  # Smaller numbers are month codes or years.
+_MISSING_CODES = (9995, 9996, 9997, 9998, 9999)
+# The days since 1960 or 1970 of Stata, SAS and R would put the interviews before this.
+_EARLIEST_INTERVIEW = month_code(1970, 1)
+
 
 class Unit(Enum):
+    """The unit of time in which a file counts its dates."""
+
     MILLISECOND = "milliseconds"
     SECOND = "seconds"
     DAY = "days"
@@ -34,12 +45,15 @@ _MONTHS_IN = {Unit.MONTH: 1, Unit.QUARTER: 3, Unit.HALF_YEAR: 6, Unit.YEAR: 12}
 
 @dataclass(frozen=True)
 class Calendar:
+    """A way of counting dates: a unit of time, and the date that 0 stands for."""
+
     unit: Unit
     origin: str  # What 0 stands for, as YYYY-MM or YYYY-MM-DD.
     shown_in: Unit | None = None  # For a count of days that is displayed as a quarter or a year.
 
     @classmethod
     def from_option(cls, origin: object) -> "Calendar":
+        """Parse the option `date_origin`. YYYY-MM means a count of months, and YYYY-MM-DD one of days."""
         try:
             if isinstance(origin, str) and re.fullmatch(r"\d{4}-\d\d(-\d\d)?", origin):
                 np.datetime64(origin)
@@ -53,11 +67,11 @@ class Calendar:
 
     @property
     def precision(self) -> int:
-        """In months."""
+        """The length of the period that a date is known to, in months."""
         return _MONTHS_IN.get(self.shown_in or self.unit, 1)
 
     def days(self, counts: np.ndarray) -> np.ndarray:
-        """The first day of each count; NaT where there is none."""
+        """Convert each count to the first day that it stands for, or to NaT where it is no date."""
         if self.unit in _IN_A_DAY:
             return np.datetime64(self.origin, "D") + _steps(np.floor(counts / _IN_A_DAY[self.unit]), "D")
         if self.unit is Unit.WEEK:
@@ -66,7 +80,7 @@ class Calendar:
         return months.astype("datetime64[D]")
 
     def month_codes(self, cells: pd.Series) -> pd.Series:
-        """The numbers as century-month codes. Other cells stay, for the parser of dates to read or refuse."""
+        """Convert the numbers to century-month codes. Other cells stay, for the parser of dates to read or refuse."""
         if cells.dtype.kind == "M":
             return cells
         counts = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
@@ -81,7 +95,7 @@ class Calendar:
         return months
 
     def as_far_as_shown_by(self, columns: Sequence[pd.Series]) -> "Calendar":
-        """Dates that are only displayed as years or quarters may well have their months."""
+        """Drop `shown_in` unless the data bear it out: dates shown as years or quarters may have their months."""
         if self.shown_in is None:
             return self
         months = pd.to_numeric(self.month_codes(pd.concat(columns, ignore_index=True)), errors="coerce")
@@ -98,17 +112,8 @@ def _steps(counts: np.ndarray, unit: str) -> np.ndarray:
 SPREADSHEET = Calendar(Unit.DAY, "1899-12-30")
 
 
-# Dates that a spreadsheet has turned into its numbers for days.
-
-
-_SMALLEST, _USUAL, _LARGEST = 2101, 10_000, 60_000  # Smaller numbers are month codes or years.
-_MISSING_CODES = (9995, 9996, 9997, 9998, 9999)
-# The days since 1960 or 1970 of Stata, SAS and R would put the interviews before this.
-_EARLIEST_INTERVIEW = month_code(1970, 1)
-
-
 def read_day_numbers(cells: Cells, columns: list[str]) -> None:
-    """Turn them into month codes, provided that the interviews then fall in a plausible year."""
+    """Convert a spreadsheet's serial days to month codes, if the interviews then fall in a plausible year."""
     numbers = {name: _numbers(cells.frame[name]) for name in columns}
     found = [name for name, values in numbers.items() if _are_days(values, _USUAL)]
     if not found:
@@ -144,7 +149,7 @@ def _are_days(values: np.ndarray, lowest_median: int) -> bool:
 
 
 def _as_months(column: pd.Series) -> pd.Series:
-    """What may be a code for a missing date becomes text, which is refused."""
+    """Convert serial days to month codes. What may be a code for a missing date becomes text, which is refused."""
     values = _numbers(column)
     stray = (values < _SMALLEST) | np.isin(values, _MISSING_CODES)
     if stray.any():

@@ -1,1 +1,1 @@
-"""Private. The checks that turn any table into checked histories."""
+"""Private. The checks that turn any table into validated birth histories."""

@@ -17,13 +17,18 @@ MAX_CHILDREN = 40
 
 @dataclass(frozen=True)
 class Births:
+    """The birth columns of the history table, once they are checked and in order."""
+
     numbered: pd.DataFrame  # birth_1, birth_2, ..., as far as any woman needs.
     dated: np.ndarray  # By woman, how many of those she fills.
     after_the_numbered: dict[str, np.ndarray]  # Any birth_last, and parity and dates_asked.
 
 
 def checked_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[Births, BirthCells]:
-    """Births in order, with `birth_last` among them wherever no undated birth lies before it."""
+    """Sort each woman's births, and check their number against her parity.
+
+    `birth_last` joins the numbered births wherever no undated birth lies before it.
+    """
     months, table, filled = scan.months, scan.births, scan.dated
     women, numbered, births = len(table), birth_columns(months), table.to_numpy()
     nobody = np.zeros(women, dtype=bool)
@@ -70,7 +75,7 @@ def checked_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[B
 
 
 def _count(cells: Cells, column: str) -> np.ndarray:
-    """Integers if every woman has a possible one. Otherwise floats, with NaN where it is not given."""
+    """Read a column of counts: as integers if every woman has a possible one, or else as floats with NaN for none."""
     if column not in cells.frame:
         return np.broadcast_to(np.nan, len(cells.frame))
     given = cells.frame[column].to_numpy()

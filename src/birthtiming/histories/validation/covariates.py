@@ -1,4 +1,4 @@
-"""What a careful analyst would notice in a covariate or a grouping."""
+"""Warnings about a covariate or a grouping: undeclared missing-value codes, near-duplicate labels, small categories."""
 
 import re
 import unicodedata
@@ -18,7 +18,7 @@ _MOST_CATEGORIES = 50  # With more, such as ids, small ones are no surprise.
 
 
 def odd_covariates(histories: Histories) -> list[str]:
-    """For the first covariates of a table. A fit looks at those that it uses, wherever they are."""
+    """Check the first 30 covariates of a table, and return the warnings. A fit checks all those that it uses."""
     frame = histories.frame
     names = [name for name in frame.columns if not is_reserved(name)]
     odd = [warning for name in names[:_COLUMNS_AT_A_GLANCE] for warning in oddities(name, frame[name])]
@@ -27,13 +27,14 @@ def odd_covariates(histories: Histories) -> list[str]:
 
 
 def oddities(name: str, column: pd.Series) -> list[str]:
+    """Warn of undeclared missing-value codes in a numeric column, or of near-duplicate labels in one of text."""
     if pd.api.types.is_bool_dtype(column) or column.dtype.kind == "M":
         return []
     return _missing_codes(name, column) if pd.api.types.is_numeric_dtype(column) else _twin_labels(name, column)
 
 
 def _missing_codes(name: str, column: pd.Series) -> list[str]:
-    """The highest or lowest values, if they are such as 99 or -9 and lie well apart from all the others."""
+    """Warn of the highest or lowest values, if they are such as 99 or -9 and lie well apart from all the others."""
     if not any(_USUAL_CODE.fullmatch(show(end)) for end in (column.min(), column.max())):
         return []
     values = np.unique(column.dropna().unique().astype(float))
@@ -44,11 +45,8 @@ def _missing_codes(name: str, column: pd.Series) -> list[str]:
             apart = gap >= max(3, min(np.ptp(rest) * 0.6, 10 * np.median(np.abs(np.diff(rest)))))
             below_a_count = rest.min() >= 0 and ends[count - 1] < 0 and column.isin(ends[:count]).mean() < 0.15
             outward = ends[0] > rest.max() or ends[count - 1] < 0
-            if (
-                (apart or below_a_count)
-                and outward
-                and all(_USUAL_CODE.fullmatch(show(value)) for value in ends[:count])
-            ):
+            look_like_codes = all(_USUAL_CODE.fullmatch(show(value)) for value in ends[:count])
+            if (apart or below_a_count) and outward and look_like_codes:
                 codes += ends[:count].tolist()
                 break
     if not codes:
@@ -74,15 +72,17 @@ def _twin_labels(name: str, column: pd.Series) -> list[str]:
 
 
 def small_categories(name: str, column: pd.Series, as_categories: bool) -> list[str]:
-    """Text is always categories, and so is a number that takes two values."""
-    if not as_categories and pd.api.types.is_numeric_dtype(column) and column.iloc[:100].nunique() > 2:
+    """Warn of categories with under ten women. Text is always categorical, and so is a number that takes two values."""
+    is_number = not as_categories and pd.api.types.is_numeric_dtype(column)
+    if is_number and column.iloc[:100].nunique() > 2:
         return []
     codes, labels = numbered_in_order(column)
-    if not len(labels) or (not as_categories and pd.api.types.is_numeric_dtype(column) and len(labels) > 2):
+    if not len(labels) or (is_number and len(labels) > 2):
         return []
     counts = dict(zip(labels, np.bincount(codes + 1, minlength=len(labels) + 1)[1:].tolist(), strict=True))
     small = sorted((count, show(label)) for label, count in counts.items() if count < FEW_WOMEN)
     if not small or len(counts) > _MOST_CATEGORIES or max(counts.values()) < 5 * FEW_WOMEN:
         return []
     listed = ", ".join(f"'{label}' ({count})" for count, label in small[:5])
-    return [f"column {name}: categories with under {FEW_WOMEN} women: {listed}{', ...' if len(small) > 5 else ''}"]
+    listed += ", ..." if len(small) > 5 else ""
+    return [f"column {name} has categories of under {FEW_WOMEN} women: {listed}. Join each with another"]

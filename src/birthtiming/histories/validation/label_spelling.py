@@ -1,4 +1,4 @@
-"""One spelling for labels that are the same text, though their characters differ."""
+"""Unicode normalisation of labels, so that those which are the same text are one category."""
 
 import re
 import unicodedata
@@ -12,13 +12,16 @@ _NON_BREAKING = re.compile("[\u00a0\u2007\u202f]")
 
 
 def one_spelling(label: str) -> str:
-    """Unicode's composed form (NFC). A non-breaking space is a plain one, and at either end it is none."""
+    """Put a label in Unicode's composed form (NFC). A non-breaking space becomes a plain one, or none at either end."""
     spaced, found = _NON_BREAKING.subn(" ", unicodedata.normalize("NFC", label))
     return spaced.strip() if found else spaced
 
 
 def with_one_spelling(frame: pd.DataFrame) -> pd.DataFrame:
-    """Whether or not the table has both forms of a label, since it may be pooled with one that has the other."""
+    """Normalise the labels in every column of text but `id` and the dates.
+
+    It does so even if the table has only one form of a label, since it may be pooled with one that has the other.
+    """
     changed = {}
     for name, kind in zip(frame.columns, frame.dtypes, strict=True):
         if kind.kind in "OU" and name != "id" and not is_date(name) and (respelled := _respelled(frame[name])):
@@ -32,7 +35,7 @@ def with_one_spelling(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _respelled(column: pd.Series) -> dict[str, str | None]:
-    """The labels that change. One of nothing but spaces is an empty cell."""
+    """Map each label that changes to its new form. One of nothing but spaces becomes an empty cell."""
     if isinstance(column.dtype, pd.StringDtype) and column.dtype.storage == "pyarrow":  # Far quicker than `unique`.
         column = column[~column.str.isascii().to_numpy(dtype=bool, na_value=True)]
     try:

@@ -1,4 +1,4 @@
-"""What a cell that is declared missing, tagged or in error stands for: an unknown value, or no such event."""
+"""Missing-value codes: whether a declared, tagged or error cell stands for an unknown value, or for no such event."""
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,12 @@ from birthtiming.histories.validation.parse_cells import Cells, show
 from birthtiming.histories.validation.quality_flags import MARRIAGE_UNDATED
 
 _NEARLY_ALL = 0.9
+_LOWERS_FERTILITY = "A fit that needs one leaves out the mother, which lowers fertility"
 NO_MONTH = "a year with no month"  # As a code, it always stands for an event.
 
 
 def undated_births(cells: Cells, months: dict[str, np.ndarray], parity: np.ndarray) -> np.ndarray:
-    """How many of each woman's birth cells are births with no date. `parity` decides, where it is not NaN."""
+    """Count each woman's birth cells that stand for a birth with no date. `parity` decides, where it is not NaN."""
     undated = np.zeros(len(parity), dtype=np.int64) if cells.undated_births is None else cells.undated_births
     groups = [names for names in (birth_columns(months), ["birth_last"]) if cells.unknown.keys() & set(names)]
     if not groups:
@@ -33,14 +34,14 @@ def undated_births(cells: Cells, months: dict[str, np.ndarray], parity: np.ndarr
     filled = np.sum([~np.isnan(months[name]) for name in birth_columns(months)], axis=0)
     births = np.where(decided, np.clip(parity - filled, 0, undated), undated).astype(np.int64)
     if beyond := int((undated - births).sum()):
-        cells.notes.append(f"missing-value codes beyond her parity, read as 'no such birth': {beyond:,} cells")
+        cells.notes.append(f"missing-value codes beyond her parity were read as 'no such birth': {beyond:,} cells")
     if births.any():
-        cells.warnings.append(f"births with no date: {births.sum():,}")
+        cells.warnings.append(f"no date is given for {births.sum():,} of the births. {_LOWERS_FERTILITY}")
     return births
 
 
 def _fillers(codes: np.ndarray, dated: np.ndarray) -> list[object]:
-    """The codes that are too common in the later columns to be births. Both arrays are women by columns."""
+    """Find the codes that are too common in the later columns to be births. Both arrays are (n_women, n_columns)."""
     coded = pd.notna(codes)
     # A woman whose column before is empty was not asked, so her empty cell says nothing of the code.
     asked = (coded | dated)[:, :-1] if codes.shape[1] > 1 else np.ones_like(dated)
@@ -56,14 +57,17 @@ def _fillers(codes: np.ndarray, dated: np.ndarray) -> list[object]:
 
 
 def commonest_in_place_of_empty(undated_cells: np.ndarray) -> list[object]:
-    """The commonest code, if the cells with no date hardly ever are simply empty."""
+    """Find the commonest code, as a list of one, if the cells with no date are hardly ever simply empty."""
     counts = pd.Series(undated_cells).value_counts().drop(NO_MONTH, errors="ignore")
     empty = np.count_nonzero(pd.isna(undated_cells))
     return [counts.index[0]] if len(counts) and counts.iloc[0] >= _NEARLY_ALL * (counts.iloc[0] + empty) else []
 
 
 def undated_events(cells: Cells, months: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The columns that mark marriages and arrivals with no date, so that the models that need one leave her out."""
+    """Make the columns that mark marriages and arrivals with no date, so that a model that needs one leaves her out.
+
+    Where a marriage has no date, its end is emptied in `months`.
+    """
     everyone = np.ones(len(cells.frame), dtype=bool)
     married = _unknown_event(cells, months, "married", everyone)
     ended = _unknown_event(cells, months, "marriage_ended", ~np.isnan(months.get("married", np.nan)) | married)
@@ -96,7 +100,10 @@ def _unknown_event(cells: Cells, months: dict[str, np.ndarray], name: str, at_ri
 
 
 def _look_single(women: np.ndarray, months: dict[str, np.ndarray]) -> bool:
-    """In an ever-married sample no date of marriage is empty either, and those with a code are like the others."""
+    """Tell whether the women who have a code in place of a date of marriage look never married.
+
+    In an ever-married sample no date of marriage is empty either, and those with a code are like the others.
+    """
     if women.mean() >= 0.1 or "birth_1" not in months:
         return True
     childless = np.isnan(months["birth_1"])
@@ -104,7 +111,7 @@ def _look_single(women: np.ndarray, months: dict[str, np.ndarray]) -> bool:
 
 
 def leave_out_unknown_parity(cells: Cells, parity: np.ndarray, dates_tell: np.ndarray) -> None:
-    """A woman whose number of children is unknown stays only if her dates give it."""
+    """Leave out the women whose number of children is unknown, unless their dates give it."""
     if "parity" not in cells.unknown:
         return
     codes = cells.unknown_codes("parity")
@@ -113,15 +120,16 @@ def leave_out_unknown_parity(cells: Cells, parity: np.ndarray, dates_tell: np.nd
         for code in commonest_in_place_of_empty(codes[np.isnan(parity)]):
             unknown &= codes != code
     cells.leave_out(unknown & ~dates_tell, "number of children unknown")
-    _count(cells, "parity", int((unknown & dates_tell).sum()), "taken from her dates")
+    _count(cells, "parity", int((unknown & dates_tell).sum()), "and was taken from their dates")
 
 
 def count_unknown_covariates(cells: Cells) -> None:
+    """Warn of the number of unknown values in each column but the dates and parity."""
     for name, codes in cells.unknown.items():
         if not is_date(name) and name != "parity":
             _count(cells, name, len(codes))
 
 
-def _count(cells: Cells, name: str, women: int, outcome: str = "left empty") -> None:
+def _count(cells: Cells, name: str, women: int, outcome: str = "so a fit that needs it cannot use them") -> None:
     if women:
-        cells.warnings.append(f"women whose {name} is unknown, {outcome}: {women:,}")
+        cells.warnings.append(f"{name} is unknown for {women:,} of the women, {outcome}")

@@ -1,4 +1,4 @@
-"""Reading the cells of a table as numbers or months, and saying where a bad one is."""
+"""Parsing the cells of a raw table as numbers or months, and saying where a bad one is."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -32,7 +32,7 @@ _DAYS_REMEDY = (
 
 
 class Origin(NamedTuple):
-    """Where a column that a recipe made came from."""
+    """The file, rows and column from which a recipe made a column, for messages."""
 
     source: str
     rows: np.ndarray | pd.Index
@@ -41,7 +41,7 @@ class Origin(NamedTuple):
 
 @dataclass
 class Cells:
-    """A table whose index holds its rows' numbers in the file.
+    """A raw table that is being validated, whose index holds its rows' numbers in the file.
 
     A fault in one row raises an error or, with `drop_impossible`, marks that row and counts it.
     """
@@ -66,6 +66,7 @@ class Cells:
         self.dropped = np.zeros(len(self.frame), dtype=bool)
 
     def error(self, bad: np.ndarray, column: str, problem: str, remedy: str = "") -> InputError:
+        """Make the error that quotes the first of the `bad` rows, with its place in the file, and counts the others."""
         at = int(np.argmax(bad))
         source, rows, name = self.origins.get(column, (self.source, self.frame.index, column))
         value = self.frame[column].iloc[at] if column in self.frame else np.nan
@@ -77,6 +78,7 @@ class Cells:
         return InputError(f"{source}, row {rows[at]}, column {name}: {shown} {problem}.{remedy}{others}")
 
     def refuse(self, bad: np.ndarray, column: str, problem: str, remedy: str = "Correct it") -> None:
+        """Raise an error for the `bad` rows, if there are any, or drop and count them with `drop_impossible`."""
         if not bad.any():
             return
         if not self.drop_impossible:
@@ -86,17 +88,20 @@ class Cells:
         self.leave_out(bad, f"impossible record: {kind} {problem}")
 
     def leave_out(self, rows: np.ndarray, reason: str) -> None:
+        """Mark these rows as dropped, and count those that were not dropped already under the key `reason`."""
         self.left_out[reason] += int((rows & ~self.dropped).sum())
         self.dropped |= rows
 
     def unknown_codes(self, column: str) -> np.ndarray:
-        """By row; NaN where the cell had none."""
+        """Return each row's missing-value code in this column, or NaN where its cell had none."""
         return self.unknown.get(column, pd.Series()).reindex(self.frame.index).to_numpy(dtype=object)
 
     def name_in_file(self, column: str) -> str:
+        """Return the name that a column had in the user's file."""
         return self.origins[column].column if column in self.origins else column
 
     def numbers(self, column: str) -> np.ndarray:
+        """Parse a column as floats, and reject the rows that hold anything but a finite number or an empty cell."""
         cells = self.frame[column]
         if pd.api.types.is_numeric_dtype(cells):
             values = cells.to_numpy(dtype=float, na_value=np.nan)
@@ -108,12 +113,14 @@ class Cells:
         return np.where(bad, np.nan, values) if bad.any() else values
 
     def settle_date_order(self, columns: Iterable[str]) -> None:
+        """Infer from these columns whether the day or the month comes first, unless the user has said."""
         if self.style.order is None:
             text = [self.frame[name] for name in columns if not pd.api.types.is_numeric_dtype(self.frame[name])]
             values = [value for cells in text for value in cells.dropna().unique()]
             self.style = replace(self.style, order=evident_order(values))
 
     def months(self, column: str) -> np.ndarray:
+        """Parse a column as century-month codes, with NaN for an empty cell, and reject the rows that hold no date."""
         cells = self.frame[column]
         if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
             values = cells.to_numpy(dtype=float, na_value=np.nan)
@@ -130,21 +137,20 @@ class Cells:
             except UnclearDates as fault:
                 raise self.error(codes == at, column, str(fault)) from None
         for problem, which in faults.items():
-            self.refuse(
-                np.isin(codes, which), column, problem, _DAYS_REMEDY if problem == MAY_BE_DAYS else _DATE_REMEDY
-            )
+            remedy = _DAYS_REMEDY if problem == MAY_BE_DAYS else _DATE_REMEDY
+            self.refuse(np.isin(codes, which), column, problem, remedy)
         return months[codes]
 
 
 def show(value: object) -> str:
-    """A value as text, with 3.0 as 3."""
+    """Format a value as text, with 3.0 as 3."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value)
 
 
 def assigned(frame: pd.DataFrame, columns: Mapping[Any, Any]) -> pd.DataFrame:
-    """`frame.assign` for names that a user chose. As keywords they could not be "self", or a number."""
+    """Add columns as `frame.assign` does, for names that a user chose. As keywords, "self" or a number would fail."""
     frame = frame.copy(deep=False)
     for name, values in columns.items():
         frame[name] = values
@@ -152,7 +158,7 @@ def assigned(frame: pd.DataFrame, columns: Mapping[Any, Any]) -> pd.DataFrame:
 
 
 def refuse_containers(column: pd.Series, source: str) -> None:
-    """A data frame's cell can hold a list, or anything else."""
+    """Raise an error unless each cell is a single value. A data frame's cell can hold a list, or anything else."""
     if column.dtype.kind == "c" or (column.dtype == object and not all(map(_is_one_value, set(map(type, column))))):
         raise InputError(f"{source}, column {column.name}: its cells are not all single numbers, dates or text.")
 
@@ -162,7 +168,7 @@ def _is_one_value(kind: type) -> bool:
 
 
 def numbered_in_order(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
-    """Each cell's position among the sorted values, and those values. Of mixed kinds, they are sorted as text."""
+    """Return each cell's position among the sorted distinct values, and those values. Mixed kinds sort as text."""
     if len(column) and isinstance(column.dtype, np.dtype) and column.dtype.kind in "fi":
         found = _kernel.factorise_integers(np.ascontiguousarray(column.to_numpy(), float), 4 * len(column) + 1024)
         if found:

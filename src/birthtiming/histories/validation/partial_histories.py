@@ -1,4 +1,8 @@
-"""Which of a woman's births a file dates: the first ones, the newest ones, or those of recent years."""
+"""Partial birth histories: whether a file dates each woman's first births, her newest, or those of recent years.
+
+It also finds dated births that are not of the order that their columns say, as where a survey dates the first birth
+and the last two.
+"""
 
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -14,6 +18,10 @@ _JUST_BEFORE_THE_INTERVIEW = 7  # months: too few for another delivery to follow
 _YOUNGEST_MOTHER, _SHORTEST_INTERVAL = 12 * 12, 9
 _PRIME_AGE = 12 * 25
 _SURELY_MORE = 12  # Women with a further birth, if the numbers of children went on falling as they do.
+# The chance that a larger family's interval is the longer of two. It is 0.4 to 0.5 if both are single intervals, and
+# over 0.7 if hers spans undated births.
+_SPANS_BIRTHS = 0.6
+_FEWEST = 10  # Women, in each of two groups that are compared.
 _SAY_WHICH = (
     "Say which births it dates, with 'dated: first', 'newest' or 'recent' in the births' section of a recipe, which "
     "may be a copy of one in config/surveys"
@@ -21,6 +29,8 @@ _SAY_WHICH = (
 
 
 class Dated(Enum):
+    """Which of each woman's births a file dates."""
+
     FIRST = "first"
     NEWEST = "newest"
     RECENT = "recent"
@@ -31,18 +41,22 @@ class BirthCells:
     """How the file held the births, which the history table no longer shows."""
 
     claim: Dated | None  # What the recipe says.
-    columns: int
+    columns: int  # The number of numbered birth columns.
     last_column: str  # Under its name in the file.
     has_parity: bool
     newest_first: np.ndarray  # By woman: her dates run backward.
     undated: np.ndarray  # By woman: cells that stand for a birth and have no date.
 
     def of(self, women: np.ndarray) -> "BirthCells":
+        """Keep the entries of these women."""
         return replace(self, newest_first=self.newest_first[women], undated=self.undated[women])
 
 
 def settle(histories: Histories, cells: BirthCells) -> Histories:
-    """Check the claim against parity. Where undated births come before the dated ones, add the column `dated_from`."""
+    """Check the recipe's claim of which births are dated against parity.
+
+    Where undated births come before the dated ones, add the column `dated_from`.
+    """
     if cells.claim in (Dated.NEWEST, Dated.RECENT):
         return _with_early_births_undated(histories, cells)
     if histories.incomplete.any() and not histories.has(DATED_FROM):
@@ -59,7 +73,7 @@ def settle(histories: Histories, cells: BirthCells) -> Histories:
 
 
 def last_column_is_crowded(histories: Histories) -> bool:
-    """Whether so many women fill it, beside those with one birth fewer, that some must have had more."""
+    """Tell whether so many women fill the last birth column, beside those with one fewer, that some must have more."""
     if histories.has("birth_last"):
         return True  # It says nothing of the births before it.
     columns = histories.numbers("dates_asked")
@@ -74,18 +88,26 @@ def _run_backward(women: np.ndarray, cells: BirthCells) -> bool:
 
 
 def _begin_later(histories: Histories, cut: np.ndarray) -> bool:
-    """Larger families begin earlier. If their dated births begin later, those are not their first."""
+    """Tell whether the dated births of the `cut` women begin later than those of smaller families.
+
+    Larger families begin earlier, so those births are then not their first.
+    """
     if not cut.any() or histories.dated[cut].min() < 2:
         return False
     age = histories.births[:, 0] - histories.numbers("born")
-    larger, alike = age[cut], age[_as_many_and_no_more(histories, cut)]
-    if min(len(larger), len(alike)) < 10:
+    return is_clearly_older(age[cut], age[_as_many_and_no_more(histories, cut)])
+
+
+def is_clearly_older(ages: np.ndarray, others: np.ndarray) -> bool:
+    """Tell whether the mean of `ages` exceeds that of `others` by six months and three standard errors."""
+    if min(len(ages), len(others)) < _FEWEST:
         return False
-    error = np.sqrt(larger.var() / len(larger) + alike.var() / len(alike))
-    return bool(larger.mean() - alike.mean() > 6 + 3 * error)
+    std_error = np.sqrt(ages.var() / len(ages) + others.var() / len(others))
+    return bool(ages.mean() - others.mean() > 6 + 3 * std_error)
 
 
 def _as_many_and_no_more(histories: Histories, cut: np.ndarray) -> np.ndarray:
+    """Mark the women with complete histories who have as many dated births as some `cut` woman."""
     return ~histories.incomplete & np.isin(histories.dated, np.unique(histories.dated[cut]))
 
 
@@ -141,7 +163,7 @@ def _with_early_births_undated(histories: Histories, cells: BirthCells) -> Histo
     settled = replace(histories, _frame=frame)
     _check_that_the_first_are_undated(histories, settled, cut, cells)
     women = np.count_nonzero(settled.gap_before)
-    return settled.noting({}, [f"the file dates only {what}. Women whose earlier births have no date: {women:,}"])
+    return settled.noting({}, [f"the file dates only {what}. Earlier births have no date for {women:,} of the women"])
 
 
 def _check_that_the_first_are_undated(given: Histories, settled: Histories, cut: np.ndarray, cells: BirthCells) -> None:
@@ -162,7 +184,10 @@ def _check_that_the_first_are_undated(given: Histories, settled: Histories, cut:
 
 
 def _without_parity(histories: Histories, cells: BirthCells, full: np.ndarray) -> Histories:
-    """Whoever fills the last column may have more children. A few do so where only empty columns were dropped."""
+    """Check a file that claims the newest or the recent births, and has no parity to count the others.
+
+    Whoever fills the last column may have more children. A few women fill it where only empty columns were dropped.
+    """
     women = np.count_nonzero(full)
     remedy = "Read a file that has children ever born as well, or all the birth columns"
     if cells.claim is Dated.RECENT:
@@ -174,12 +199,12 @@ def _without_parity(histories: Histories, cells: BirthCells, full: np.ndarray) -
             f"{histories.place} seems to be cut: {women:,} women fill its last birth column, {cells.last_column}, and "
             f"it has no parity to count their earlier births. {remedy}."
         )
-    warning = f"women who fill the last birth column, {cells.last_column}, and may have had more births: {women}"
+    warning = f"the last birth column, {cells.last_column}, is filled for {women} of the women, who may have had more"
     return histories.noting({}, [warning] if women else [])
 
 
 def _new_mothers(histories: Histories, cut: np.ndarray) -> tuple[int, int]:
-    """The women with a dated birth just before the interview: among `cut`, and among those with as many and no more."""
+    """Count the women with a dated birth just before the interview: among `cut`, and among their comparison group."""
     if not cut.any() or histories.marked(WHOLE_YEARS) or histories.marked(COARSE_BIRTHS):
         return 0, 0
     latest = np.fmax.reduce(histories.births, axis=1)
@@ -188,7 +213,7 @@ def _new_mothers(histories: Histories, cut: np.ndarray) -> tuple[int, int]:
 
 
 def _recent_years(histories: Histories, cells: BirthCells) -> np.ndarray | None:
-    """The month from which each woman's births are dated, if parity shows that the earlier ones are not."""
+    """Estimate the month from which each woman's births are dated, if parity shows that the earlier ones are not."""
     short = histories.incomplete & ~histories.gap_by_design & (cells.undated == 0)
     if np.count_nonzero(short) < max(5, 0.1 * np.count_nonzero(histories.numbers("parity"))):
         return None
@@ -196,7 +221,10 @@ def _recent_years(histories: Histories, cells: BirthCells) -> np.ndarray | None:
 
 
 def _window(histories: Histories) -> np.ndarray | None:
-    """A survey asks for the births since a date, or in so many months. The later of the two is safe either way."""
+    """Estimate the month from which each woman's births are dated.
+
+    A survey asks for the births since a date, or in so many months. The later of the two is safe either way.
+    """
     mothers = histories.dated > 0
     if not mothers.any():
         return None
@@ -207,7 +235,7 @@ def _window(histories: Histories) -> np.ndarray | None:
 
 
 def births_begin_late(histories: Histories) -> bool:
-    """Whether many women were past the usual age, married and arrived well before any birth is dated."""
+    """Tell whether many women were past the usual age, married and arrived well before any birth is dated."""
     if np.count_nonzero(histories.dated) < 30 or (since := _window(histories)) is None:
         return False
     # A natural beginning is gradual. A cut one has its full share of births in its first fifth.
@@ -222,19 +250,11 @@ def births_begin_late(histories: Histories) -> bool:
     return bool(np.count_nonzero(ready < since) >= max(20, 0.1 * len(histories)))
 
 
-# Dated births that are not the ones that their columns say, as where a survey dates the first and the last two.
-
-
-# The chance that a larger family's interval is the longer of two. It is 0.4 to 0.5 if both are single intervals, and
-# over 0.7 if hers spans undated births.
-_SPANS_BIRTHS = 0.6
-_FEWEST = 10
-
-
 def first_misplaced(histories: Histories) -> int:
-    """The number of the first birth column that seems to follow undated births which are said to lie elsewhere, or 0.
+    """Find the first birth column that seems to follow undated births which are said to lie elsewhere.
 
-    Women with undated births are compared with those who have as many dates and no other child.
+    Return its number, or 0. Women with undated births are compared with those who have as many dates and no other
+    child.
     """
     if not histories.incomplete.any():
         return 0
@@ -258,7 +278,7 @@ def first_misplaced(histories: Histories) -> int:
 
 
 def _chance_of_longer(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float]:
-    """Mann and Whitney's statistic as a share, and its standard error."""
+    """Compute the Mann-Whitney statistic, as the chance that one of `ours` is the longer, and its standard error."""
     theirs = np.sort(theirs)
     below = np.searchsorted(theirs, ours, "left") + np.searchsorted(theirs, ours, "right")
     return float(below.mean() / (2 * len(theirs))), float(np.sqrt((1 / len(ours) + 1 / len(theirs)) / 12))

@@ -1,4 +1,4 @@
-"""A look at the whole table before any fit, for what is valid in every row and still looks wrong."""
+"""Plausibility checks of the whole table, for what is valid in every row and still looks wrong."""
 
 import re
 from collections import defaultdict
@@ -46,9 +46,12 @@ _FEWEST_REPLICATES, _MORE_THAN_CHILDREN = 4, 28
 
 
 def inspect(histories: Histories, counted_in_codes: bool, has_parity: bool) -> Histories:
-    """The histories with warnings, and a column for each doubt. `counted_in_codes`: nothing gave the dates' origin."""
+    """Add warnings, and a data-quality column for each problem that the table shows.
+
+    `counted_in_codes` says that the interviews were bare numbers, and nothing gave their origin.
+    """
     warnings = [*_implausible_births(histories), *_unlikely_interviews(histories, counted_in_codes)]
-    signs = {
+    signs: dict[quality_flags.Doubt, Callable[[Histories], bool]] = {
         quality_flags.MOTHERS_ONLY: only_mothers,
         quality_flags.ALL_MARRIED: only_wives,
         quality_flags.WOMEN_REPEATED: women_repeated,
@@ -56,34 +59,29 @@ def inspect(histories: Histories, counted_in_codes: bool, has_parity: bool) -> H
         quality_flags.MONTHS_ASSUMED: _months_assumed,
         quality_flags.BIRTHS_REPEATED: _too_many_twins,
     }
-    histories = _with_doubts(
-        histories, signs if has_parity else signs | {quality_flags.BIRTHS_CUT: last_column_is_crowded}
-    )
+    if not has_parity:
+        signs[quality_flags.BIRTHS_CUT] = last_column_is_crowded
+    histories = _with_doubts(histories, signs)
     if quality_flags.BIRTHS_MISPLACED.column not in histories.columns and (number := first_misplaced(histories)):
         histories = histories.assigned({quality_flags.BIRTHS_MISPLACED.column: float(number)})
     histories = with_heaps_marked(with_men_marked(histories))
-    warnings += [
-        doubt.warning for doubt in quality_flags.DOUBTS if doubt.consequence and histories.marked(doubt.column)
-    ]
+    warnings += [each.warning for each in quality_flags.DOUBTS if each.consequence and histories.marked(each.column)]
     return replace(histories, warnings=(*warnings, *histories.warnings))
 
 
 def inspect_group(histories: Histories) -> Histories:
-    """A group may be a survey of its own, stacked with others in one file."""
+    """Check one group for heaping and for recent births only: it may be a survey that is stacked with others."""
     return with_heaps_marked(_with_doubts(histories, {quality_flags.RECENT_BIRTHS_ONLY: _only_recent_births}))
 
 
 def _with_doubts(histories: Histories, signs: Mapping[quality_flags.Doubt, Callable[[Histories], bool]]) -> Histories:
-    found = [
-        doubt.column for doubt, holds in signs.items() if doubt.column not in histories.columns and holds(histories)
-    ]
+    found = [each.column for each, holds in signs.items() if each.column not in histories.columns and holds(histories)]
     return histories.assigned(dict.fromkeys(found, 1.0)) if found else histories
 
 
 def _too_many_twins(histories: Histories) -> bool:
     look = histories.sample_for_a_look()
-    births = look.births
-    twins = np.count_nonzero(births[:, 1:] == births[:, :-1])
+    twins = np.count_nonzero(look.births[:, 1:] == look.births[:, :-1])
     return bool(twins >= max(20, 0.15 * int(look.dated.sum())))
 
 
@@ -97,7 +95,8 @@ def _implausible_births(histories: Histories) -> list[str]:
     )
     *found, has_twins = _kernel.count_implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY)
     counts = dict(zip(kinds, found, strict=True)) | _implausible_multiples(histories, np.flatnonzero(has_twins))
-    return [f"kept, though implausible: {what}: {count:,}" for what, count in counts.items() if count]
+    finding = "some implausible records were kept, so check their dates"
+    return [f"{finding}. There are {what}: {count:,}" for what, count in counts.items() if count]
 
 
 def _implausible_multiples(histories: Histories, mothers_of_twins: np.ndarray) -> dict[str, int]:
@@ -125,13 +124,13 @@ def _unlikely_interviews(histories: Histories, counted_in_codes: bool) -> list[s
         ]
     if future := np.count_nonzero(interviewed > month_code(today.year, today.month)):
         return [
-            f"interviews that lie in the future, up to {format_month(last)}: {future:,}. If the dates are in another "
-            "calendar, give --date-origin (date_origin)"
+            f"the file puts {future:,} of the interviews in the future, up to {format_month(last)}. If the dates are "
+            "in another calendar, give --date-origin (date_origin)"
         ]
     if last - first > 60:  # Pooled surveys span years too, but none of them is a handful of women.
         low, high = np.quantile(interviewed, [0.005, 0.995])
         if strays := np.count_nonzero((interviewed < low - 60) | (interviewed > high + 60)):
-            return [f"interviews over five years from all the others, which may be mistyped: {strays:,}"]
+            return [f"some interviews lie over five years from all the others: {strays:,}. Check for mistyped dates"]
     return []
 
 
@@ -149,7 +148,7 @@ def _months_assumed(histories: Histories) -> bool:
 
 
 def nearly_design_columns(names: Iterable[str]) -> list[str]:
-    """Warnings about columns that look meant as the weight, stratum or PSU, where the table lacks that."""
+    """Warn of columns that look meant as the weight, stratum or PSU, where the table lacks that."""
     names = list(names)
     letters = {re.sub(r"[\W_]+", "", name): name for name in names}
     warnings = []
@@ -163,14 +162,14 @@ def nearly_design_columns(names: Iterable[str]) -> list[str]:
 
 
 def unused_replicate_weights(names: Sequence[str]) -> list[str]:
-    """A public file often has them in place of its PSUs."""
+    """Warn of replicate weights in a table with no `psu`. A public file often has them in place of its PSUs."""
     families = defaultdict(list)
     for name in () if "psu" in names else names:
         if numbered := re.fullmatch(r"(.*\D)\d+", name):
             families[re.sub(r"[\W_\d]+", "", numbered[1])].append(name)
     return [
         f"the columns '{found[0]}' to '{found[-1]}' look like replicate weights, which are not used. With no 'psu', "
-        "the errors ignore the clusters, and are probably too small"
+        "the standard errors ignore the clusters, and are probably too small"
         for stem, found in families.items()
         if (len(found) >= _FEWEST_REPLICATES and _REPLICATE.fullmatch(stem))
         or (len(found) >= _MORE_THAN_CHILDREN and _ANY_WEIGHT.fullmatch(stem))

@@ -1,4 +1,7 @@
-"""Columns that say what a table cannot support. As columns, they survive saving, pooling and subgroups."""
+"""Data-quality columns, which say what a table cannot support.
+
+As columns, they survive saving, pooling and subgroups.
+"""
 
 from dataclasses import dataclass
 
@@ -14,12 +17,12 @@ COARSE_BIRTHS, COARSE_MARRIAGE = "coarse_births", "coarse_marriage"
 
 @dataclass(frozen=True)
 class Doubt:
-    """What a look at the whole table found. It adds a column of ones, unless that column is there already."""
+    """A problem that a check of the whole table can find. It adds a column of ones, unless that column is there."""
 
     column: str
     finding: str
-    consequence: str  # For every model, as the reader's warning gives it. With none, only the fits concerned speak.
-    in_status: str  # Of a fit that it biases.
+    consequence: str  # For the warning on reading. If it is empty there is no warning, only the fits' flags.
+    in_status: str  # The flag of a fit that it biases.
 
     @property
     def flag(self) -> Flag:
@@ -47,8 +50,8 @@ ALL_MARRIED = Doubt(
 WOMEN_REPEATED = Doubt(
     "women_repeated",
     "many women have all their dates in common with another row, so the same women seem to be in the file twice",
-    "That makes every model's errors too small. If a woman has a row for each birth, it biases fertility upward too",
-    "the same women seem to be in the sample twice, which makes errors too small",
+    "That makes all standard errors too small. If a woman has a row for each birth, it biases fertility upward too",
+    "the same women seem to be in the sample twice, which makes standard errors too small",
 )
 RECENT_BIRTHS_ONLY = Doubt(
     "recent_births_only",
@@ -121,28 +124,7 @@ BORN_HEAPED = Doubt(
     "Unless that month is near the middle of the year, it moves their ages",
     "many months of birth seem to be filled in, which moves the mean age at a birth by three months or more",
 )
-DOUBTS = (
-    MOTHERS_ONLY,
-    ALL_MARRIED,
-    WOMEN_REPEATED,
-    RECENT_BIRTHS_ONLY,
-    MONTHS_ASSUMED,
-    UNDATED_LEFT_OUT,
-    BIRTHS_CUT,
-    BIRTHS_REPEATED,
-    BIRTHS_END_EARLY,
-    MEN_INCLUDED,
-    RECORDS_DROPPED,
-    BIRTHS_MISPLACED,
-    BIRTHS_HEAPED,
-    BORN_HEAPED,
-)
-MARKERS = (
-    WHOLE_YEARS,
-    EVER_MARRIED_ONLY,
-    SIMULATED,
-    MARRIAGE_UNDATED,
-    COARSE_BIRTHS,
-    COARSE_MARRIAGE,
-    *(doubt.column for doubt in DOUBTS),
-)
+# Every one above, in that order, which is the order of their warnings and of their columns.
+DOUBTS = tuple(each for each in globals().values() if isinstance(each, Doubt))
+_OTHER_COLUMNS = (WHOLE_YEARS, EVER_MARRIED_ONLY, SIMULATED, MARRIAGE_UNDATED, COARSE_BIRTHS, COARSE_MARRIAGE)
+MARKERS = (*_OTHER_COLUMNS, *(doubt.column for doubt in DOUBTS))

@@ -1,4 +1,4 @@
-"""Who is in the file: all women, or only mothers, only wives, or the same women twice."""
+"""Sample coverage: whether a file holds only mothers, only ever-married women, the same women twice, or men."""
 
 import re
 import unicodedata
@@ -11,6 +11,7 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.partial_histories import is_clearly_older
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARRIAGE_UNDATED, MEN_INCLUDED
 
 # Shares that hardly any sample of all women falls below, at ages under 20, 20-24, 25-29 and 30 or more.
@@ -24,12 +25,28 @@ EVERYONE = slice(None)
 # Shifts of her own birth, the interview and three births: none, and then three that only chance can match.
 _SHIFTS = np.array([[0, 0, 0, 0, 0], [1, 0, 1, 1, 1], [12, 0, 12, 12, 12], [0, 0, 1, 1, 1]])
 
+_ENGLISH = ("sex", "gender")
+_CODE_OF_MEN = {"hv104": "1", "female": "0", "male": "1"}  # hv104 is of DHS's household roster.
+# Whole names only: any other column of sexes may be a child's, or that of the household's head.
+SEX_COLUMNS = (
+    *_ENGLISH,
+    *("sexe", "sexo", "genero", "género", "geschlecht", "geslacht", "sesso"),
+    *(form.format(name) for name in _ENGLISH for form in ("respondent_{}", "resp_{}", "{}_respondent")),
+    *_CODE_OF_MEN,
+)
+_MEN = re.compile(r"m|h|males?|m[ae]n+|masc\w*|hommes?|hombres?|home[mn]s?|varon|mannlich|maschio|uomo")
+_WOMEN = re.compile(r"[fwv]|fem\w*|wom[ae]n|mujer(es)?|mulher(es)?|frau|weiblich|vrouw|donna")
+_TRUTH = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+_STRAYS = 0.01  # So few men move no estimate by more than that.
+
 
 def only_mothers(histories: Histories, among: np.ndarray | slice = EVERYONE) -> bool:
+    """Tell whether far too few of these women are childless for a sample of all women of their ages."""
     return _too_few(histories, among, histories.numbers("parity") == 0, _FEWEST_CHILDLESS)
 
 
 def only_wives(histories: Histories, among: np.ndarray | slice = EVERYONE) -> bool:
+    """Tell whether far too few of these women are never married, in a sample that is not marked as ever-married."""
     if not histories.has("married") or histories.marked(EVER_MARRIED_ONLY):
         return False
     single = np.isnan(histories.numbers("married")) & (histories.numbers(MARRIAGE_UNDATED) != 1)
@@ -37,7 +54,10 @@ def only_wives(histories: Histories, among: np.ndarray | slice = EVERYONE) -> bo
 
 
 def _too_few(histories: Histories, among: np.ndarray | slice, found: np.ndarray, fewest: np.ndarray) -> bool:
-    """A few stray records do not make it a sample of all women."""
+    """Tell whether `found` marks far fewer women than even the lowest shares by age would give.
+
+    A few stray records do not make it a sample of all women.
+    """
     found = found[among]
     count = np.count_nonzero(found)
     if count > fewest.max() / 3 * len(found):
@@ -48,11 +68,12 @@ def _too_few(histories: Histories, among: np.ndarray | slice, found: np.ndarray,
 
 
 def women_repeated(histories: Histories) -> bool:
+    """Tell whether the same women seem to be in the table more than once."""
     return _share_women(histories, histories) or _has_a_row_a_birth(histories)
 
 
 def _has_a_row_a_birth(histories: Histories) -> bool:
-    """Runs of rows with one woman's own dates and a birth in each, in a table that is not sorted by those dates."""
+    """Tell whether runs of rows share a woman's own dates and have a birth each, in a table not sorted by date."""
     if histories.births.shape[1] > 1:
         return False
     step, mother = np.diff(histories.numbers("born")), ~np.isnan(histories.births[:, 0])
@@ -63,18 +84,18 @@ def _has_a_row_a_birth(histories: Histories) -> bool:
 
 
 def refuse_same_women(surveys: Sequence[Histories]) -> None:
-    """Before pooling."""
+    """Raise an error if any two of the surveys to be pooled hold the same women, wholly or in part."""
     for one, other in combinations(surveys, 2):
         dates = [each.frame[["born", "interviewed", "birth_1"]].reset_index(drop=True) for each in (one, other)]
         if dates[0].equals(dates[1]) or _share_women(one, other):
             raise InputError(
                 f"{one.place} and {other.place} hold the same women, wholly or in part. Counting them twice would "
-                "make the errors too small. Give each woman once."
+                "make the standard errors too small. Give each woman once."
             )
 
 
 def _share_women(one: Histories, other: Histories) -> bool:
-    """Whether far more pairs of mothers have the same dates than have them a month or a year apart, by chance."""
+    """Tell whether far more pairs of mothers have the same dates than have them a month or a year apart, by chance."""
     thin = min(len(one), len(other)) > _ENOUGH_MOTHERS
     ours = _mothers(one, thin)
     theirs = ours if other is one else _mothers(other, thin)
@@ -94,7 +115,10 @@ def _share_women(one: Histories, other: Histories) -> bool:
 
 
 def _mothers(histories: Histories, thin: bool) -> np.ndarray:
-    """Her own birth, the interview, and her first three births. To thin them, one month of birth in the year."""
+    """Collect each mother's own birth, interview and first three births, as (n_mothers, 5).
+
+    With `thin`, take only the mothers who were born in one month of the year.
+    """
     born = histories.numbers("born")
     month = born.astype(np.int32)
     rows = np.flatnonzero(month // 12 * 12 == month) if thin else np.arange(len(born))  # Far quicker than %.
@@ -106,29 +130,15 @@ def _mothers(histories: Histories, thin: bool) -> np.ndarray:
 
 
 def _keys(dates: np.ndarray) -> np.ndarray:
+    """Pack each row of five dates into one integer, with 12 bits for each."""
     return (np.where(dates == dates, dates, 0).astype(np.int64) & 4095) @ 4096 ** np.arange(5)
 
 
-# Men among the women, as a column of each person's own sex shows them.
-
-
-_ENGLISH = ("sex", "gender")
-_CODE_OF_MEN = {"hv104": "1", "female": "0", "male": "1"}  # hv104 is of DHS's household roster.
-# Whole names only: any other column of sexes may be a child's, or that of the household's head.
-SEX_COLUMNS = (
-    *_ENGLISH,
-    *("sexe", "sexo", "genero", "género", "geschlecht", "geslacht", "sesso"),
-    *(form.format(name) for name in _ENGLISH for form in ("respondent_{}", "resp_{}", "{}_respondent")),
-    *_CODE_OF_MEN,
-)
-_MEN = re.compile(r"m|h|males?|m[ae]n+|masc\w*|hommes?|hombres?|home[mn]s?|varon|mannlich|maschio|uomo")
-_WOMEN = re.compile(r"[fwv]|fem\w*|wom[ae]n|mujer(es)?|mulher(es)?|frau|weiblich|vrouw|donna")
-_TRUTH = {"true": "1", "yes": "1", "false": "0", "no": "0"}
-_STRAYS = 0.01  # So few men move no estimate by more than that.
-
-
 def with_men_marked(histories: Histories) -> Histories:
-    """The marker is 1 in the men's rows alone, so that a group of the women is free of the doubt."""
+    """Look for men in a column of each person's own sex, and add `men_included` or a warning.
+
+    That column is 1 in the men's rows alone, so that a group of the women is free of the flag.
+    """
     if MEN_INCLUDED.column in histories.columns:
         return histories
     for name in (name for name in SEX_COLUMNS if name in histories.columns):
@@ -143,7 +153,7 @@ def with_men_marked(histories: Histories) -> Histories:
         if not men.any() or _is_a_childs(histories, name, words, codes, men):
             continue
         shown = " or ".join(f"'{show(value)}'" for value, word in zip(values, words, strict=True) if word in of_men)
-        found = f"rows that seem to be of men, as the column '{name}' is {shown} there: {men.sum():,}"
+        found = f"the column '{name}' is {shown} in {men.sum():,} of the rows, which seem to be of men"
         if len(of_men) > 1 and all(map(str.isdigit, of_men)):
             found = f"the column '{name}' seems to hold both sexes, and its codes do not say which are the women"
         # Where nobody is childless, only the later births of men tell their own sex from a child's.
@@ -155,7 +165,7 @@ def with_men_marked(histories: Histories) -> Histories:
 
 
 def _word(value: object) -> str:
-    """`1. Männlich` is `mannlich`, and a bare code is its digits."""
+    """Normalise a label of sex: `1. Männlich` is `mannlich`, and a bare code is its digits."""
     text = unicodedata.normalize("NFKD", show(value)).encode("ascii", "ignore").decode().strip().lower()
     return re.sub(r"[^a-z]", "", text) or text
 
@@ -184,23 +194,18 @@ def _words_for_men(histories: Histories, name: str, words: Sequence[str], codes:
 
 
 def _later(histories: Histories, these: np.ndarray, those: np.ndarray) -> bool:
-    """Whether these have clearly older ages at the first birth, as men do, or no births at all."""
+    """Tell whether these have clearly older ages at the first birth than those, as men do, or no births at all."""
     age = histories.births[:, 0] - histories.numbers("born")
     ours, theirs = (age[each & ~np.isnan(age)] for each in (these, those))
-    if min(len(ours), len(theirs)) < 10:
-        return bool(not len(ours) and len(theirs) >= 10 and these.sum() >= 10)
-    error = np.sqrt(ours.var() / len(ours) + theirs.var() / len(theirs))
-    return bool(ours.mean() - theirs.mean() > 6 + 3 * error)
+    return is_clearly_older(ours, theirs) or bool(not len(ours) and len(theirs) >= 10 and these.sum() >= 10)
 
 
 def _is_a_childs(histories: Histories, name: str, words: Sequence[str], codes: np.ndarray, men: np.ndarray) -> bool:
-    """The sex of a child is given for mothers, and not for the childless."""
+    """Tell whether a column holds a child's sex, which is given for mothers and not for the childless."""
     if name in ("female", "male") and "1" in words:
         stated = _rows_with(["1"], words, codes)
     else:
-        stated = men | _rows_with(
-            [word for word in words if _WOMEN.fullmatch(word) or word in ("1", "2")], words, codes
-        )
+        stated = men | _rows_with([*filter(_WOMEN.fullmatch, words), "1", "2"], words, codes)
     childless = histories.numbers("parity") == 0
     if np.count_nonzero(childless) < 5 or childless.all():
         return False

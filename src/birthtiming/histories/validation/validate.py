@@ -1,4 +1,4 @@
-"""From any table in the layout of the history table to checked histories."""
+"""Validation: from any table in the layout of the history table to `Histories`."""
 
 import re
 import zlib
@@ -13,6 +13,8 @@ from birthtiming.errors import InputError, no_columns, suggest_all
 from birthtiming.histories.all_women_factors import of_the_tables_group, sampled_wives
 from birthtiming.histories.dates.imprecise import place_coarse_dates
 from birthtiming.histories.dates.origins import read_day_numbers
+from birthtiming.histories.exclusions import describe_exclusion
+from birthtiming.histories.sample import FEWEST_TO_FLAG, MANY_UNDATED, SOME_UNDATED
 from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import (
     DATED_FROM,
@@ -28,20 +30,19 @@ from birthtiming.histories.table import (
     with_underscores,
 )
 from birthtiming.histories.validation.birth_order import MAX_CHILDREN, checked_births
-from birthtiming.histories.validation.dropped_records import mark_many_dropped
 from birthtiming.histories.validation.impossible_dates import check_dates, scan_unparsed_dates
 from birthtiming.histories.validation.label_spelling import with_one_spelling
 from birthtiming.histories.validation.missing_codes import count_unknown_covariates, undated_events
 from birthtiming.histories.validation.parse_cells import Cells, refuse_containers
 from birthtiming.histories.validation.partial_histories import Dated, settle
 from birthtiming.histories.validation.plausibility import inspect, nearly_design_columns
-from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARKERS
+from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARKERS, RECORDS_DROPPED
 
 MAX_WOMEN = 10_000_000
 
 
 def column_name(header: object) -> str:
-    """`Birth 01`, ` birth1` and `BIRTH_1` all name `birth_1`."""
+    """Normalise a column's header: `Birth 01`, ` birth1` and `BIRTH_1` all name `birth_1`."""
     name = str(header).strip().lower()
     joined = with_underscores(name)
     if birth := re.fullmatch(r"birth_?0*(\d+)", joined):
@@ -50,6 +51,7 @@ def column_name(header: object) -> str:
 
 
 def as_histories(data: Histories | pd.DataFrame) -> Histories:
+    """Validate a data frame. Histories are returned as they are."""
     if isinstance(data, Histories):
         return data
     if not isinstance(data, pd.DataFrame):
@@ -59,7 +61,10 @@ def as_histories(data: Histories | pd.DataFrame) -> Histories:
 
 
 def check(cells: Cells, claim: Dated | None = None) -> Histories:
-    """`claim` is what a recipe says of which births are dated."""
+    """Validate a raw table, row by row and then as a whole, and return its histories.
+
+    `claim` is what a recipe says of which births are dated.
+    """
     cells.frame = with_one_spelling(_with_checked_columns(cells.frame, cells.source))
     # The interview first: a fault in how a file writes its dates is plainest there.
     dates = sorted(filter(is_date, cells.frame.columns), key=lambda name: name != "interviewed")
@@ -88,7 +93,7 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
     columns |= _design(cells) | _factors(cells)
     columns |= {name: cells.numbers(name) for name in (STRATUM_PSUS, *MARKERS) if name in frame}
     columns |= {name: np.fmax(values, columns.get(name, np.nan)) for name, values in marks.items()}
-    columns |= mark_many_dropped(cells, columns["parity"])
+    columns |= _mark_many_dropped(cells, columns["parity"])
     columns |= {name: None for name in frame.columns if name not in columns and not is_date(name)}
     count_unknown_covariates(cells)
 
@@ -107,13 +112,36 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
         histories = settle(histories, birth_cells if kept.all() else birth_cells.of(kept))
         histories = histories.subset(histories.numbers("weight") != 0, "weight of zero")
     if not len(histories):
-        reasons = "; ".join(f"{count:,} for {reason}" for reason, count in histories.left_out.items())
+        reasons = "; ".join(f"{count:,} for {describe_exclusion(key)}" for key, count in histories.left_out.items())
         raise InputError(f"{cells.source}: every row was left out ({reasons}). Check the file and its recipe.")
     inspected = inspect(of_the_tables_group(histories), counted_in_codes, birth_cells.has_parity)
     return replace(inspected, all_dated=not histories.incomplete.any())
 
 
+def _mark_many_dropped(cells: Cells, parity: np.ndarray) -> dict[str, np.ndarray]:
+    """Warn if the dropped records are enough to bias what is left, and return `records_dropped` if they are many.
+
+    Each birth is a date that can be wrong, so large families are the likeliest to be dropped.
+    """
+    dropped = cells.dropped
+    if np.count_nonzero(dropped) < FEWEST_TO_FLAG or RECORDS_DROPPED.column in cells.frame:
+        return {}
+    # A date that could not be read is a birth too, and so is at least one of an unknown number.
+    written = cells.frame[birth_columns(cells.frame.columns)][dropped].notna().sum(axis="columns").to_numpy()
+    unknown = "parity" in cells.unknown and cells.frame.index[dropped].isin(cells.unknown["parity"].index)
+    lost, kept = np.maximum(np.maximum(parity[dropped], written), unknown), parity[~dropped]
+    counts: dict[str, Any] = {"women": len, "mothers": np.count_nonzero, "births": np.sum}
+    shares = {what: count(lost) / max(count(lost) + count(kept), 1) for what, count in counts.items()}
+    if max(shares.values()) > SOME_UNDATED:
+        cells.warnings.append(
+            "the records that were left out as impossible, or for an unknown number of children, hold "
+            "{women:.0%} of the women, {mothers:.0%} of the mothers and {births:.0%} of the births".format(**shares)
+        )
+    return {RECORDS_DROPPED.column: np.ones(len(dropped))} if max(shares.values()) > MANY_UNDATED else {}
+
+
 def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Normalise the headers, and check that the table has the columns that it needs and is not too large."""
     names = [column_name(header) for header in frame.columns]
     for name, count in Counter(names).items():
         if count > 1:
@@ -122,9 +150,9 @@ def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
         raise InputError(
             f"{source} has {no_columns(absent)}. Add that, or read the file with a recipe. {suggest_all(absent, names)}"
         )
-    if not (birth_columns(names) or "birth_last" in names or "parity" in names):
-        raise InputError(f"{source} has no column 'birth_1', 'birth_last' or 'parity'. Add the dates of the births.")
     numbered = birth_columns(names)
+    if not (numbered or "birth_last" in names or "parity" in names):
+        raise InputError(f"{source} has no column 'birth_1', 'birth_last' or 'parity'. Add the dates of the births.")
     for number, name in enumerate(numbered, 1):
         if name != f"birth_{number}":
             raise InputError(f"{source} has the column '{name}' but no 'birth_{number}'. Number the births from 1.")
@@ -142,7 +170,10 @@ def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
 
 
 def _table(frame: pd.DataFrame, columns: dict[str, Any], births: pd.DataFrame) -> pd.DataFrame:
-    """With the births after the interview. What the checks left as it was is not copied until someone writes to it."""
+    """Assemble the history table, with the births after `interviewed`.
+
+    A column that the checks left as it was is not copied until someone writes to it.
+    """
     given = frame.reset_index(drop=True)
 
     def column(name: str) -> Any:
@@ -174,10 +205,8 @@ def _design(cells: Cells) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     for name in DESIGN:
         if name in cells.frame:
-            given = cells.frame[name]
-            cells.refuse(
-                given.isna().to_numpy(), name, "is missing", f"Give every woman a {name}, or remove the column"
-            )
+            missing = cells.frame[name].isna().to_numpy()
+            cells.refuse(missing, name, "is missing", f"Give every woman a {name}, or remove the column")
             columns[name] = cells.numbers(name) if name == "weight" else None
     if "weight" in columns:
         cells.refuse(columns["weight"] < 0, "weight", "is negative", "Sampling weights must be positive")
@@ -185,7 +214,7 @@ def _design(cells: Cells) -> dict[str, Any]:
 
 
 def _factors(cells: Cells) -> dict[str, np.ndarray]:
-    """A factor above 1 marks an ever-married sample, unless the table says itself who was sampled."""
+    """Read the all-women factors. One above 1 marks an ever-married sample, unless the table says who was sampled."""
     columns = {name: cells.numbers(name) for name in filter(is_factor, cells.frame.columns)}
     if EVER_MARRIED_ONLY not in cells.frame and FACTOR in columns and (columns[FACTOR] > 1).any():
         columns[EVER_MARRIED_ONLY] = sampled_wives(columns[FACTOR], cells.frame)
