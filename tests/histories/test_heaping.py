@@ -42,7 +42,7 @@ def test_a_heap_is_named_and_flags_intervals_only_if_it_is_large(month, name):
         (6, 1, Window(2012, 2013, in_years=True), None),
     ],
 )
-def test_a_periods_error_is_estimated_and_flagged(interview, month, period, said):
+def test_a_periods_error_is_estimated_and_flagged(interview, month, period: Window, said):
     true = WOMEN - (12 - interview)
     heaped = as_histories(filled(true, BIRTHS, 0.4, month))
     start, stop = (edge[0] for edge in period.months(heaped))

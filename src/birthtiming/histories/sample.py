@@ -11,6 +11,7 @@ from birthtiming.histories.table import Histories, add_counts, deliveries
 from birthtiming.histories.undated_births import USE_POISSON_QS
 from birthtiming.histories.validation import quality_flags
 from birthtiming.histories.validation.heaping import error_in, heaps_of
+from birthtiming.histories.validation.quality_flags import ALL_MARRIED, BIRTHS_HEAPED, BORN_HEAPED, MOTHERS_ONLY
 from birthtiming.histories.validation.sample_coverage import only_mothers, only_wives
 
 # Leaving out women for their undated births selects on the outcome. These shares of them earn a warning, and a flag.
@@ -72,7 +73,7 @@ class Sample:
         if not len(rows):
             raise self.nobody_left()
         if self._needs_all_women:  # A group, or a covariate asked only of some, can leave out what the file has.
-            for doubt, holds in ((quality_flags.MOTHERS_ONLY, only_mothers), (quality_flags.ALL_MARRIED, only_wives)):
+            for doubt, holds in ((MOTHERS_ONLY, only_mothers), (ALL_MARRIED, only_wives)):
                 settled = self.histories.has(doubt.column) or doubt.flag in self.flags
                 if not settled and holds(self.histories, rows):
                     self.flags.append(doubt.flag)
@@ -103,10 +104,10 @@ class Sample:
         self._need_dates(quality_flags.COARSE_BIRTHS, "births", model, coarsest=3)
         births, born = (
             heaps_of(self.histories, doubt).shift if self.histories.marked(doubt.column) else 0
-            for doubt in (quality_flags.BIRTHS_HEAPED, quality_flags.BORN_HEAPED)
+            for doubt in (BIRTHS_HEAPED, BORN_HEAPED)
         )
         if abs(births - born) >= _AGES_MOVED:
-            self.flags.append(quality_flags.BORN_HEAPED.flag)
+            self.flags.append(BORN_HEAPED.flag)
 
     def need_intervals(self, model: str) -> None:
         """Require the month of each birth, and flag months that seem to be assumed or imputed."""
@@ -118,13 +119,13 @@ class Sample:
 
     def need_true_months(self) -> None:
         """Flag heavy heaping of the months of births, which distorts intervals and years that run from June."""
-        doubt = quality_flags.BIRTHS_HEAPED
-        if self.histories.marked(doubt.column) and heaps_of(self.histories, doubt).share >= _MANY_FILLED:
-            self.flags.append(doubt.flag)
+        heaped = self.histories.marked(BIRTHS_HEAPED.column)
+        if heaped and heaps_of(self.histories, BIRTHS_HEAPED).share >= _MANY_FILLED:
+            self.flags.append(BIRTHS_HEAPED.flag)
 
     def doubts_of(self, period: Window) -> list[Flag]:
         """Return a flag for the rates of this period alone, if heaping on a month biases them notably."""
-        error = error_in(self.histories, period) if self.histories.marked(quality_flags.BIRTHS_HEAPED.column) else 0
+        error = error_in(self.histories, period) if self.histories.marked(BIRTHS_HEAPED.column) else 0
         if abs(error) < _RATE_MOVED:
             return []
         size = f"about {abs(error):.0%} too {'high' if error > 0 else 'low'}"
@@ -155,7 +156,7 @@ class Sample:
                 "Use the life table, or Coale-McNeil for mothers only. With all-women factors, use rates, indicators "
                 "or Poisson-QS",
             )
-        self.doubt(quality_flags.MOTHERS_ONLY, quality_flags.ALL_MARRIED)
+        self.doubt(MOTHERS_ONLY, ALL_MARRIED)
         self._needs_all_women = True
 
     def need_first_deliveries(self, count: int) -> None:

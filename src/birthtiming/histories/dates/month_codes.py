@@ -90,7 +90,7 @@ def parse_option(value: object, name: str) -> int:
 
 
 def parse_date(value: object, style: DateStyle) -> int:
-    """Parse a date, a number or a text as a century-month code. Raise `InvalidDate` or `AmbiguousDates` otherwise."""
+    """Parse a date, a number or a text as a century-month code. Raise `BadDate` or `UnclearDates` otherwise."""
     if isinstance(value, date) and value == value:  # pandas' missing date is a date too, unequal to itself.
         return _checked(value.year, value.month, 1)
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -51,10 +51,9 @@ def _missing_codes(name: str, column: pd.Series) -> list[str]:
                 break
     if not codes:
         return []
-    return [
-        f"column {name}: {' and '.join(map(show, sorted(codes)))}, far from its other values, may stand for 'unknown' "
-        f"({column.isin(codes).sum():,} women). If so, empty those cells, or list the code under 'missing' in a recipe"
-    ]
+    shown, women = " and ".join(map(show, sorted(codes))), column.isin(codes).sum()
+    remedy = "If so, empty those cells, or list the code under 'missing' in a recipe"
+    return [f"column {name}: {shown}, far from its other values, may stand for 'unknown' ({women:,} women). {remedy}"]
 
 
 def _twin_labels(name: str, column: pd.Series) -> list[str]:

@@ -85,7 +85,8 @@ def heaps_of(histories: Histories, doubt: quality_flags.Doubt) -> Heaps:
     """Measure the heaping among all the women, of whom only those of a marked survey can have an imputed month."""
     look = histories.sample_for_a_look()
     dates = look.births if doubt is quality_flags.BIRTHS_HEAPED else look.numbers("born")
-    return Heaps(Heaps.of(dates, _LIKELY).count, Heaps.of(dates[look.numbers(doubt.column) > 0], _LIKELY).filled)
+    marked = dates[look.numbers(doubt.column) > 0]
+    return Heaps(Heaps.of(dates, _LIKELY).count, Heaps.of(marked, _LIKELY).filled)
 
 
 def error_in(histories: Histories, period: Window) -> float:

@@ -9,6 +9,7 @@ from birthtiming.histories.validation.quality_flags import MARRIAGE_UNDATED
 
 _NEARLY_ALL = 0.9
 _LOWERS_FERTILITY = "A fit that needs one leaves out the mother, which lowers fertility"
+_UNUSABLE = "so a fit that needs it cannot use them"
 NO_MONTH = "a year with no month"  # As a code, it always stands for an event.
 
 
@@ -130,6 +131,6 @@ def count_unknown_covariates(cells: Cells) -> None:
             _count(cells, name, len(codes))
 
 
-def _count(cells: Cells, name: str, women: int, outcome: str = "so a fit that needs it cannot use them") -> None:
+def _count(cells: Cells, name: str, women: int, outcome: str = _UNUSABLE) -> None:
     if women:
         cells.warnings.append(f"{name} is unknown for {women:,} of the women, {outcome}")

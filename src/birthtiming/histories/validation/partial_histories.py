@@ -163,7 +163,7 @@ def _with_early_births_undated(histories: Histories, cells: BirthCells) -> Histo
     settled = replace(histories, _frame=frame)
     _check_that_the_first_are_undated(histories, settled, cut, cells)
     women = np.count_nonzero(settled.gap_before)
-    return settled.noting({}, [f"the file dates only {what}. Earlier births have no date for {women:,} of the women"])
+    return settled.noting({}, [f"the file dates only {what}. Earlier ones are undated for {women:,} women"])
 
 
 def _check_that_the_first_are_undated(given: Histories, settled: Histories, cut: np.ndarray, cells: BirthCells) -> None:

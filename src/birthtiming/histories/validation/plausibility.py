@@ -11,14 +11,9 @@ import numpy as np
 
 from birthtiming.histories.dates.month_codes import format_month, month_code
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
-from birthtiming.histories.validation import _kernel, quality_flags
+from birthtiming.histories.validation import _kernel, partial_histories, quality_flags, sample_coverage
 from birthtiming.histories.validation.heaping import with_heaps_marked
-from birthtiming.histories.validation.partial_histories import (
-    births_begin_late,
-    first_misplaced,
-    last_column_is_crowded,
-)
-from birthtiming.histories.validation.sample_coverage import only_mothers, only_wives, with_men_marked, women_repeated
+from birthtiming.histories.validation.quality_flags import DOUBTS, Doubt
 
 # In years. A birth outside this range is kept, with a warning.
 _PLAUSIBLE_AGES = (12, 55)
@@ -51,21 +46,22 @@ def inspect(histories: Histories, counted_in_codes: bool, has_parity: bool) -> H
     `counted_in_codes` says that the interviews were bare numbers, and nothing gave their origin.
     """
     warnings = [*_implausible_births(histories), *_unlikely_interviews(histories, counted_in_codes)]
-    signs: dict[quality_flags.Doubt, Callable[[Histories], bool]] = {
-        quality_flags.MOTHERS_ONLY: only_mothers,
-        quality_flags.ALL_MARRIED: only_wives,
-        quality_flags.WOMEN_REPEATED: women_repeated,
+    signs: dict[Doubt, Callable[[Histories], bool]] = {
+        quality_flags.MOTHERS_ONLY: sample_coverage.only_mothers,
+        quality_flags.ALL_MARRIED: sample_coverage.only_wives,
+        quality_flags.WOMEN_REPEATED: sample_coverage.women_repeated,
         quality_flags.RECENT_BIRTHS_ONLY: _only_recent_births,
         quality_flags.MONTHS_ASSUMED: _months_assumed,
         quality_flags.BIRTHS_REPEATED: _too_many_twins,
     }
     if not has_parity:
-        signs[quality_flags.BIRTHS_CUT] = last_column_is_crowded
+        signs[quality_flags.BIRTHS_CUT] = partial_histories.last_column_is_crowded
     histories = _with_doubts(histories, signs)
-    if quality_flags.BIRTHS_MISPLACED.column not in histories.columns and (number := first_misplaced(histories)):
-        histories = histories.assigned({quality_flags.BIRTHS_MISPLACED.column: float(number)})
-    histories = with_heaps_marked(with_men_marked(histories))
-    warnings += [each.warning for each in quality_flags.DOUBTS if each.consequence and histories.marked(each.column)]
+    misplaced = quality_flags.BIRTHS_MISPLACED.column
+    if misplaced not in histories.columns and (number := partial_histories.first_misplaced(histories)):
+        histories = histories.assigned({misplaced: float(number)})
+    histories = with_heaps_marked(sample_coverage.with_men_marked(histories))
+    warnings += [each.warning for each in DOUBTS if each.consequence and histories.marked(each.column)]
     return replace(histories, warnings=(*warnings, *histories.warnings))
 
 
@@ -74,7 +70,7 @@ def inspect_group(histories: Histories) -> Histories:
     return with_heaps_marked(_with_doubts(histories, {quality_flags.RECENT_BIRTHS_ONLY: _only_recent_births}))
 
 
-def _with_doubts(histories: Histories, signs: Mapping[quality_flags.Doubt, Callable[[Histories], bool]]) -> Histories:
+def _with_doubts(histories: Histories, signs: Mapping[Doubt, Callable[[Histories], bool]]) -> Histories:
     found = [each.column for each, holds in signs.items() if each.column not in histories.columns and holds(histories)]
     return histories.assigned(dict.fromkeys(found, 1.0)) if found else histories
 
@@ -136,7 +132,7 @@ def _unlikely_interviews(histories: Histories, counted_in_codes: bool) -> list[s
 
 def _only_recent_births(histories: Histories) -> bool:
     others_counted = histories.has(DATED_FROM) or histories.gap_by_design.any()
-    return not others_counted and births_begin_late(histories.sample_for_a_look())
+    return not others_counted and partial_histories.births_begin_late(histories.sample_for_a_look())
 
 
 def _months_assumed(histories: Histories) -> bool:

@@ -148,7 +148,7 @@ def with_men_marked(histories: Histories) -> Histories:
         if not of_men and words == ["1"] and name not in _CODE_OF_MEN:
             return histories.noting({}, [f"the column '{name}' is 1 in every row, which often stands for men"])
         if not of_men and len(words) > 1 and not any(word == "2" or _WOMEN.fullmatch(word) for word in words):
-            return histories.noting({}, [f"the column '{name}' has several values. If some are of men, remove those"])
+            return histories.noting({}, [f"the column '{name}' has several values. If some are of men, remove them"])
         men = _rows_with(of_men, words, codes)
         if not men.any() or _is_a_childs(histories, name, words, codes, men):
             continue

@@ -198,7 +198,8 @@ def _check_ids(cells: Cells) -> None:
     repeated = (ids.duplicated() & ids.notna()).to_numpy()
     if repeated.any():
         first = ids.index[(ids == ids[repeated].iloc[0]).to_numpy(dtype=bool, na_value=False)][0]
-        raise cells.error(repeated, "id", f"is repeated from row {first}", "Give each woman one row and her own id")
+        remedy = "Give each woman one row and her own id"
+        raise cells.error(repeated, "id", f"is repeated from row {first}", remedy)
 
 
 def _design(cells: Cells) -> dict[str, Any]:
