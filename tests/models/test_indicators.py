@@ -7,8 +7,8 @@ import pytest
 import birthtiming as bt
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.indicators.catalogue import Indicators
-from birthtiming.models.indicators.sample import Women
+from birthtiming.models.indicators.catalogue import count_indicators
+from birthtiming.models.indicators.sample import Women, estimate_rows, linearise_rows
 from support import counts
 from support.made_up import INTERVIEW, as_dhs, births_of, parity_of, save, says, women
 from support.papers import clustered, design_error, one, rows, share
@@ -79,12 +79,14 @@ def test_period_progression_is_that_of_a_count_by_month(frame, parity, length):
 
 def test_each_womans_influence_is_the_slope_in_her_weight(rng):
     frame = women(600).assign(all_women_factor=rng.choice([1.0, 1.5], 600))
-    found = Indicators.of(Women(as_histories(frame)), Window(1, 60))
+    sample = Women(as_histories(frame), Window(1, 60))
+    found = count_indicators(sample)
     weight, direction = np.ones(600), rng.normal(size=600)
-    slopes = (found.values(weight + 1e-6 * direction) - found.values(weight - 1e-6 * direction)) / 2e-6
-    smooth = np.array([not measure.startswith("median") for measure, _ in found.rows]) & ~np.isnan(slopes)
+    above, below = (estimate_rows(found.values(), weight + step * direction) for step in (1e-6, -1e-6))
+    slopes, influence = (above - below) / 2e-6, linearise_rows(found.values(), sample.design)
+    smooth = np.array([not measure.startswith("median") for measure, _ in found]) & ~np.isnan(slopes)
     assert smooth.sum() > 25
-    np.testing.assert_allclose((direction @ found.influence().values)[smooth], slopes[smooth], atol=1e-7)
+    np.testing.assert_allclose((direction @ influence.values)[smooth], slopes[smooth], atol=1e-7)
 
 
 def test_the_error_of_a_median_is_that_of_a_known_density(rng):

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from birthtiming.flags import Flag
+from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
 from birthtiming.histories.table import RECENT_INTERVALS, Histories, is_stated_interval
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.models.indicators.estimators import Median, Ratio
-from birthtiming.models.indicators.sample import Indicator, Women
+from birthtiming.models.indicators.sample import Indicator, Needs, Women
 
 _MONTHS_AGO = 59  # As in DHS's reports, the month of the interview counts.
 _LONGEST = 12 * 60
@@ -30,7 +31,7 @@ class Preceding:
 
     @classmethod
     def of(cls, women: Women) -> "Preceding":
-        histories, needs = women.histories, women.needs()
+        histories, needs = women.histories, Needs(women)
         needs.sample.need_intervals("this measure")
         needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
         interviewed, births = histories.numbers("interviewed"), women.undated.in_order
@@ -68,13 +69,14 @@ def _as_stated(
 
 
 def median_interval(women: Women) -> Iterator[Indicator]:
-    found = Preceding.of(women)
-    yield Indicator.of("all", Median(found.mother, found.months, found.count), found.count > 0, found.flags)
+    found, truncation = Preceding.of(women), women.sampled_ages.truncation_of_intervals(LAST_FIVE_YEARS)
+    median = Median(found.mother, found.months, found.count)
+    yield Indicator.of(median, found.count > 0, found.flags).truncated(truncation)
 
 
 def interval_shares(women: Women) -> Iterator[Indicator]:
-    found = Preceding.of(women)
+    found, truncation = Preceding.of(women), women.sampled_ages.truncation_of_intervals(LAST_FIVE_YEARS)
     length = np.searchsorted(list(LENGTHS.values()), found.months, side="right") - 1
-    for at, group in enumerate(LENGTHS):
-        hers = np.bincount(found.mother[length == at], minlength=len(found.count))
-        yield Indicator.of(group, Ratio(hers, found.count), found.count > 0, found.flags, len(found.mother))
+    for at in range(len(LENGTHS)):
+        share = Ratio(np.bincount(found.mother[length == at], minlength=len(found.count)), found.count)
+        yield Indicator.of(share, found.count > 0, found.flags, len(found.mother)).truncated(truncation)

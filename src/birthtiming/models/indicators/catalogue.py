@@ -1,67 +1,112 @@
-"""Every indicator of a group of women, in the order of the table."""
+"""The one list of the indicators, from which the table, the tests, the plot and a study's report are made.
 
-from collections.abc import Iterable, Iterator
+To add an indicator, write a function that yields its rows, and give it an entry in `INDICATORS`. A saved fit is matched
+to a recount by measure and group, so the entry may go anywhere. The names and groups that exist must not change.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
-
-from birthtiming.errors import NotEstimable
-from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
-from birthtiming.histories.reference_period import Window
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.errors import InputError, NotEstimable
 from birthtiming.models.indicators import birth_intervals, cohort_measures
 from birthtiming.models.indicators.period_progression import period_progression
 from birthtiming.models.indicators.sample import Indicator, Women
 
-MEDIAN_INTERVAL, INTERVAL_SHARE = "median_interval", "interval_share"
-MEDIAN_AGE, CHILDREN = "median_age_first_birth", "children_ever_born"
-COHORT_PROGRESSION, PERIOD_PROGRESSION = "cohort_progression", "period_progression"
-SHARES = (INTERVAL_SHARE, COHORT_PROGRESSION, PERIOD_PROGRESSION)
-_PARITIES = range(10)
+MEDIAN_INTERVAL, PERIOD_PROGRESSION = "median_interval", "period_progression"  # A study's report quotes these.
+_PARITIES = {str(parity): parity for parity in range(10)}
+RowCounter = Callable[[Women], Iterable[Indicator]]
 
 
-@dataclass(frozen=True, eq=False)
-class Indicators:
-    women: Women
-    rows: dict[tuple[str, str], Indicator]  # By measure and group.
+@dataclass(frozen=True)
+class IndicatorSpec:
+    """How to count, test and show one indicator.
 
-    @classmethod
-    def of(cls, women: Women, window: Window) -> "Indicators":
-        found = ((measure, row) for measure, rows in _all(women, window) for row in rows)
-        return cls(women, {(measure, row.group): row.judged_by_size(women.design.weight) for measure, row in found})
+    In the plot, an indicator with several groups has a panel. One with a single group is quoted in the legend.
+    """
 
-    def values(self, weight: np.ndarray) -> np.ndarray:
-        return np.array([row.statistic.value(weight) if row.statistic else np.nan for row in self.rows.values()])
-
-    def influence(self) -> Influence:
-        design = self.women.design
-        values = np.zeros((design.women, len(self.rows)), order="F")
-        for at, row in enumerate(self.rows.values()):
-            if row.statistic:
-                values[:, at] = row.statistic.influence(design.weight)
-        return Influence(design, values)
+    title: str  # In a study's report.
+    plot_label: str  # The title of its panel, or the words before its value in the legend.
+    count: RowCounter  # Yields a row for each group, in order. Raises NotEstimable if the survey cannot give them.
+    groups: Mapping[str, float | None]  # Each label, with its x in the panel. None for a total, which is not drawn.
+    is_share: bool = False  # A proportion has Korn and Graubard's interval.
+    sums_to_one: bool = False  # Then its rows make one joint test between groups of women.
+    legend_format: str = "{:.2f}"
 
 
-def _all(women: Women, window: Window) -> Iterator[tuple[str, list[Indicator]]]:
-    def given(groups: Iterable[object], rows: Iterator[Indicator]) -> list[Indicator]:
-        """What this survey cannot give keeps its rows, which say why."""
-        try:
-            return list(rows)
-        except NotEstimable as error:
-            why = str(error).removeprefix(f"{women.histories.place}: ").removesuffix(".")
-            return [Indicator.not_given(str(group), why) for group in groups]
+def _count_or_explain(count: RowCounter, sample: Women, size: int) -> list[Indicator]:
+    """Count an indicator's rows. If the survey cannot give them, return `size` empty rows whose status says why."""
+    try:
+        return list(count(sample))
+    except NotEstimable as error:
+        why = str(error).removeprefix(f"{sample.histories.place}: ").removesuffix(".")
+        return [Indicator.not_given(why)] * size
 
-    lately, in_period = map(women.sampled_ages.truncation_of_intervals, (LAST_FIVE_YEARS, window))
-    yield MEDIAN_INTERVAL, given(["all"], (row.truncated(lately) for row in birth_intervals.median_interval(women)))
-    yield (
-        INTERVAL_SHARE,
-        given(birth_intervals.LENGTHS, (row.truncated(lately) for row in birth_intervals.interval_shares(women))),
-    )
-    yield MEDIAN_AGE, given(cohort_measures.FIRST_BIRTH_AGES, cohort_measures.median_ages_at_first_birth(women))
-    yield CHILDREN, given(cohort_measures.CHILDREN_AGES, cohort_measures.children_ever_born(women))
-    for parity in _PARITIES:
-        yield COHORT_PROGRESSION, given([parity], cohort_measures.cohort_progression(women, parity))
-    for parity in _PARITIES:
-        rows = given([parity], period_progression(women, parity, window))
-        # The first birth runs on age, so its hazards do not depend on the mix of ages.
-        yield PERIOD_PROGRESSION, [row.truncated(in_period) for row in rows] if parity else rows
+
+def _count_by_parity(count: Callable[..., Iterable[Indicator]], sample: Women) -> Iterable[Indicator]:
+    """Count each parity separately, since a survey may date only the births of some orders."""
+    for parity in _PARITIES.values():
+        yield from _count_or_explain(partial(count, parity=parity), sample, 1)
+
+
+# By the name in the column `measure`, in the order of the table.
+INDICATORS = {
+    MEDIAN_INTERVAL: IndicatorSpec(
+        title="Median interval, in months",
+        plot_label="median interval",
+        count=birth_intervals.median_interval,
+        groups={"all": None},
+        legend_format="{:.1f} months",
+    ),
+    "interval_share": IndicatorSpec(
+        title="Share of intervals, by months",
+        plot_label="Intervals, by months",
+        count=birth_intervals.interval_shares,
+        groups=dict(zip(birth_intervals.LENGTHS, (13, 21, 30, 42, 54, 66), strict=True)),
+        is_share=True,
+        sums_to_one=True,
+    ),
+    "median_age_first_birth": IndicatorSpec(
+        title="Median age at first birth, by age",
+        plot_label="Age at first birth, by age",
+        count=cohort_measures.median_ages_at_first_birth,
+        groups=cohort_measures.label_age_groups(cohort_measures.FIRST_BIRTH_AGES),
+    ),
+    "children_ever_born": IndicatorSpec(
+        title="Children ever born, by age",
+        plot_label="Children, by age",
+        count=cohort_measures.children_ever_born,
+        groups=cohort_measures.label_age_groups(cohort_measures.CHILDREN_AGES),
+    ),
+    "cohort_progression": IndicatorSpec(
+        title="Progression of women aged 40-49, by parity",
+        plot_label="Cohort progression, by parity",
+        count=partial(_count_by_parity, cohort_measures.cohort_progression),
+        groups=_PARITIES,
+        is_share=True,
+    ),
+    PERIOD_PROGRESSION: IndicatorSpec(
+        title="Progression in the last five years, by parity",
+        plot_label="Period progression, by parity",
+        count=partial(_count_by_parity, period_progression),
+        groups=_PARITIES,
+        is_share=True,
+    ),
+}
+
+
+def get_spec(measure: str) -> IndicatorSpec:
+    """Look up an indicator by its name in the column `measure`."""
+    if measure not in INDICATORS:
+        raise InputError(f"This fit has the indicator '{measure}', which this release lacks. Upgrade birthtiming.")
+    return INDICATORS[measure]
+
+
+def count_indicators(sample: Women, measures: Collection[str] | None = None) -> dict[tuple[str, str], Indicator]:
+    """Count these indicators, or by default all, and return their rows by measure and group."""
+    rows = {}
+    for measure in measures or INDICATORS:
+        spec = get_spec(measure)
+        for group, row in zip(spec.groups, _count_or_explain(spec.count, sample, len(spec.groups)), strict=True):
+            rows[measure, group] = row.judged_by_size(sample.design.weight)
+    return rows

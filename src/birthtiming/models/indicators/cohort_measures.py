@@ -6,58 +6,55 @@ import numpy as np
 
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.models.indicators.estimators import Median, Ratio
-from birthtiming.models.indicators.sample import Indicator, Women
+from birthtiming.models.indicators.sample import Indicator, Needs, Women
 
 _FIVE_YEARS = [range(age, age + 5) for age in range(15, 50, 5)]
 _FINISHED = range(40, 50)
+FIRST_BIRTH_AGES = [range(25, 50), range(20, 50), *_FIVE_YEARS]
+CHILDREN_AGES = [_FINISHED, *_FIVE_YEARS]
 
 
-def _named(groups: list[range]) -> dict[str, range]:
-    return {f"{ages[0]}-{ages[-1]}": ages for ages in groups}
-
-
-FIRST_BIRTH_AGES = _named([range(25, 50), range(20, 50), *_FIVE_YEARS])
-CHILDREN_AGES = _named([_FINISHED, *_FIVE_YEARS])
+def label_age_groups(groups: list[range]) -> dict[str, float | None]:
+    """Map each age group's label to its midpoint, or to None if it is a total of several five-year groups."""
+    return {f"{ages[0]}-{ages[-1]}": ages.start + 2.5 if ages in _FIVE_YEARS else None for ages in groups}
 
 
 def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
     """Of all the women of an age group, the childless included. Past its lowest age, the median would be censored."""
-    needs, histories = women.needs(), women.histories
+    needs, histories = Needs(women), women.histories
     needs.sample.need_ages_at_births("this measure")
     factor, birth = needs.all_women(), women.undated.birth(1)
     unknown = (women.parity > 0) & np.isnan(birth)
     known = needs.dates("the age at first birth", unknown, np.ones(len(birth), dtype=bool))
     age = (birth - histories.numbers("born")) // 12
     stop = np.inf if women.max_age is None else women.max_age + 1
-    for group, ages in FIRST_BIRTH_AGES.items():
+    for ages in FIRST_BIRTH_AGES:
         members = known & women.aged(ages)
         mothers = np.flatnonzero(members & (birth < women.too_old))
         median = Median(mothers, age[mothers].astype(np.intp), members * factor)
         if members.any() and not median.value(women.design.weight) <= ages.start:
-            yield Indicator.not_given(
-                group, f"under half had a birth before age {min(ages.start, stop)}", int(members.sum())
-            )
+            yield Indicator.not_given(f"under half had a birth before age {min(ages.start, stop)}", int(members.sum()))
         else:
-            yield Indicator.of(group, median, members, needs.flags).truncated(women.lacking(ages))
+            yield Indicator.of(median, members, needs.flags).truncated(women.lacking(ages))
 
 
 def children_ever_born(women: Women) -> Iterator[Indicator]:
-    needs = women.needs()
+    needs = Needs(women)
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women()
     known = needs.dates("children ever born", np.isnan(women.children), np.ones(len(factor), dtype=bool))
-    for group, ages in CHILDREN_AGES.items():
+    for ages in CHILDREN_AGES:
         members = known & women.aged(ages)
         mean = Ratio(np.where(members, women.children, 0), members * factor)
-        yield Indicator.of(group, mean, members, needs.flags).truncated(women.lacking(ages))
+        yield Indicator.of(mean, members, needs.flags).truncated(women.lacking(ages))
 
 
 def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
     """Women aged 40-49 with more than `parity` births, over those with so many or more."""
-    needs = women.needs()
+    needs = Needs(women)
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women() if parity == 0 else 1.0
     known = needs.dates("cohort progression", np.isnan(women.children), women.aged(_FINISHED))
     reached = known & (women.children >= parity)
     ratio = Ratio(reached & (women.children > parity), reached * factor)
-    yield Indicator.of(str(parity), ratio, reached, needs.flags, int(reached.sum())).truncated(women.lacking(_FINISHED))
+    yield Indicator.of(ratio, reached, needs.flags, int(reached.sum())).truncated(women.lacking(_FINISHED))

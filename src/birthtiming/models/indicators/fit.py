@@ -10,8 +10,8 @@ from birthtiming.models.base.direct_measures import finished, linearised
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.indicators.catalogue import Indicators
-from birthtiming.models.indicators.sample import Women
+from birthtiming.models.indicators.catalogue import count_indicators
+from birthtiming.models.indicators.sample import Indicator, Women, estimate_rows, linearise_rows
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 
@@ -57,17 +57,18 @@ def fertility_indicators(
 
 
 def _count(histories: Histories, window: Window, max_age: int | None, bootstrap: Bootstrap | None) -> Fit:
-    sample, women = Sample(histories), Women(histories, max_age)
+    sample, women = Sample(histories), Women(histories, window, max_age)
     sample.rows()
-    found, design = Indicators.of(women, window), women.design
-    influence, rows = found.influence(), found.rows.values()
-    solution = linearised(found.values(design.weight), influence, influence.mean_squares())
-    solution = finished(solution, design, bootstrap, found.values)
+    by_key, design = count_indicators(women), women.design
+    rows = by_key.values()
+    influence = linearise_rows(rows, design)
+    solution = linearised(estimate_rows(rows, design.weight), influence, influence.mean_squares())
+    solution = finished(solution, design, bootstrap, lambda weight: estimate_rows(rows, weight))
     sample.warnings += [
         f"women left out of {measure} for an undated birth: {lacking.sum():,}"
         for measure, lacking in women.undated_in.items()
     ]
-    sample.warnings += _refusals(found)
+    sample.warnings += _refusals(by_key)
     details = IndicatorDetails(window, [row.women for row in rows], [row.cases or row.women for row in rows], max_age)
     remarks = [
         f"period progression is that of {window.in_words}",
@@ -75,17 +76,17 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
         *factor_remarks(histories.numbers(FACTOR)),
     ]
     marks, ages_seen = [row.flags for row in rows], [row.ages_seen for row in rows]
-    names, keys = ("measure", "group"), list(found.rows)
+    names, keys = ("measure", "group"), list(by_key)
     return Fit.of("indicators", names, keys, solution, sample, design, details, remarks, marks, ages_seen)
 
 
-def _refusals(found: Indicators) -> list[str]:
+def _refusals(rows: dict[tuple[str, str], Indicator]) -> list[str]:
     """The measures that the survey cannot give, wholly or in part, with the first reason for each."""
-    refused = {key: row for key, row in found.rows.items() if row.refused}
+    refused = {key: row for key, row in rows.items() if row.refused}
     warnings = []
     for measure in dict.fromkeys(measure for measure, _ in refused):
         groups = [group for each, group in refused if each == measure]
-        whole = len(groups) == sum(each == measure for each, _ in found.rows)
+        whole = len(groups) == sum(each == measure for each, _ in rows)
         name = measure if whole else f"{measure} {', '.join(groups)}"
         warnings.append(f"{name} is {refused[measure, groups[0]].flags[0]}")
     return warnings

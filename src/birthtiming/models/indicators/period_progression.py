@@ -6,23 +6,22 @@ import numpy as np
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import FERTILE_AGES, AgeRange, Truncation
-from birthtiming.histories.reference_period import Window
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.survival.left_truncation import AGE, INTERVAL, TruncatedSpells
 from birthtiming.models.indicators.estimators import Progression
-from birthtiming.models.indicators.sample import Indicator, Women
+from birthtiming.models.indicators.sample import Indicator, Needs, Women
 
 _LAST_USUAL_AGE = 44  # A first birth after it is too rare for the ratio to miss.
 
 
-def period_progression(women: Women, parity: int, window: Window) -> Iterator[Indicator]:
+def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
     """From her birth of this order, or from her own. A twin progresses at duration 0."""
-    histories, needs, undated = women.histories, women.needs(), women.undated
+    histories, needs, undated = women.histories, Needs(women), women.undated
     needs.sample.need_intervals("this measure")
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor, clock = (needs.all_women(), AGE) if parity == 0 else (1.0, INTERVAL)
     began = histories.numbers("born") if parity == 0 else undated.birth(parity)
-    birth, (start, stop) = undated.birth(parity + 1), window.months(histories, women.max_age)
+    birth, (start, stop) = undated.birth(parity + 1), women.window.months(histories, women.max_age)
 
     goes_on = women.parity > parity
     lacks_a_date = (women.parity >= parity) & (np.isnan(began) | (goes_on & np.isnan(birth)))
@@ -39,8 +38,10 @@ def period_progression(women: Women, parity: int, window: Window) -> Iterator[In
     if at_risk.any():
         flags += spells.doubts(spells.table(women.design.weight), clock)
         cases = int(spells.women_at_risk.max())
-    row = Indicator.of(str(parity), Progression(spells, clock.horizon), at_risk, flags, cases)
-    yield row.truncated(_cut_short(spells.length - 1, parity, women.max_age))
+    row = Indicator.of(Progression(spells, clock.horizon), at_risk, flags, cases)
+    row = row.truncated(_cut_short(spells.length - 1, parity, women.max_age))
+    # The first birth runs on age, so its hazards do not depend on the mix of ages.
+    yield row.truncated(women.sampled_ages.truncation_of_intervals(women.window)) if parity else row
 
 
 def _cut_short(last: int, parity: int, max_age: int | None) -> Truncation:

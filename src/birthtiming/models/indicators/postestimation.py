@@ -10,8 +10,8 @@ from birthtiming.models.base.direct_measures import need_same_estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Part
-from birthtiming.models.indicators.catalogue import INTERVAL_SHARE, Indicators
-from birthtiming.models.indicators.sample import Women
+from birthtiming.models.indicators.catalogue import count_indicators, get_spec
+from birthtiming.models.indicators.sample import Women, estimate_rows, linearise_rows
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 from birthtiming.models.postestimation.hypothesis_tests import equal_where_sound, no_tests
 
@@ -20,17 +20,19 @@ tests = no_tests
 
 def influence(fit: Record, histories: Histories) -> Influence:
     details = IndicatorDetails.of(fit)
-    found = Indicators.of(Women(histories, details.max_age), details.window)
-    need_same_estimates(fit, found.values(found.women.design.weight), histories)
-    return found.influence()
+    sample = Women(histories, details.window, details.max_age)
+    recount = count_indicators(sample, dict.fromkeys(measure for measure, _ in fit.keys))
+    rows = [recount[key] for key in fit.keys if key in recount]
+    need_same_estimates(fit, estimate_rows(rows, sample.design.weight), histories)
+    return linearise_rows(rows, sample.design)
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
     """Each row that two groups or more have. The shares of intervals are one test, less the last, which they fix."""
     everything = [part.coefficients.of_part(part.name) for part in groups]
     keys = groups[0].fit.keys
-    shares = [at for at, (measure, _) in enumerate(keys) if measure == INTERVAL_SHARE]
     for at, (measure, group) in enumerate(keys):
+        shares = [row for row, key in enumerate(keys) if key[0] == measure and get_spec(measure).sums_to_one]
         if at in shares[1:] or sum(not np.isnan(each.point[at]) for each in everything) < min(len(groups), 2):
             continue
         detail, rows = (measure, shares[:-1]) if at in shares else (f"{measure} {group}", [at])

@@ -10,7 +10,7 @@ from birthtiming.inference.estimates.intervals import Scale, effective_size
 from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
 from birthtiming.models.base.direct_measures import counted_table, no_prediction
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.indicators.catalogue import SHARES
+from birthtiming.models.indicators.catalogue import get_spec
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 predict = prediction_table = no_prediction
@@ -18,7 +18,8 @@ predict = prediction_table = no_prediction
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
     cases, variances = np.array(IndicatorDetails.of(fit).cases, dtype=float), np.diag(fit.variance)
-    is_share, shares = plain.labels["measure"].isin(SHARES).to_numpy() & ~np.isnan(plain.point), plain.point
+    shares = plain.point
+    is_share = np.array([get_spec(measure).is_share for measure, _ in fit.keys]) & ~np.isnan(shares)
     fewer = effective_size(shares, variances, cases) * np.minimum(shares, 1 - shares)
     traits = replace(
         plain.traits,

@@ -1,20 +1,21 @@
 """One row of the indicators, and the women from whom every row is counted."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import AgeRange, SampledAges, Truncation, absent_ages
 from birthtiming.histories.all_women_factors import all_women_factors
-from birthtiming.histories.reference_period import past_max_age
+from birthtiming.histories.reference_period import Window, past_max_age
 from birthtiming.histories.sample import Sample, too_many_undated
 from birthtiming.histories.table import Histories
 from birthtiming.histories.undated_births import FEW_BY_DESIGN, Undated
 from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
-from birthtiming.inference.variance.linearisation import Design
+from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.indicators.estimators import Statistic
 
 # Or a median. Their intervals are plus or minus so many errors. DHS's reports bracket a figure of fewer cases.
@@ -23,7 +24,6 @@ _FEWEST_FOR_A_MEAN = 50
 
 @dataclass(frozen=True, eq=False)
 class Indicator:
-    group: str
     statistic: Statistic | None  # None where it is not given.
     women: int  # Unweighted: those that it rests on.
     flags: Sequence[Flag] = ()
@@ -32,14 +32,12 @@ class Indicator:
     members: np.ndarray | None = None  # By woman: whether it rests on her.
 
     @classmethod
-    def of(
-        cls, group: str, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag] = (), cases: int | None = None
-    ) -> "Indicator":
+    def of(cls, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag] = (), cases: int | None = None) -> Self:
         """`women` marks those that it rests on."""
         count = int(np.count_nonzero(women))
         if not count:
-            return cls(group, None, 0, [Flag(Reason.NO_WOMEN, "not given: the survey has no such woman")])
-        return cls(group, statistic, count, flags, cases, members=women)
+            return cls(None, 0, [Flag(Reason.NO_WOMEN, "not given: the survey has no such woman")])
+        return cls(statistic, count, flags, cases, members=women)
 
     def judged_by_size(self, weight: np.ndarray) -> "Indicator":
         if self.members is None:
@@ -60,8 +58,22 @@ class Indicator:
         return not self.women and any(flag.reason == Reason.NOT_FITTED for flag in self.flags)
 
     @classmethod
-    def not_given(cls, group: str, why: str, women: int = 0) -> "Indicator":
-        return cls(group, None, women, [Flag(Reason.NOT_FITTED, f"not given: {why}")])
+    def not_given(cls, why: str, women: int = 0) -> Self:
+        return cls(None, women, [Flag(Reason.NOT_FITTED, f"not given: {why}")])
+
+
+def estimate_rows(rows: Iterable[Indicator], weight: np.ndarray) -> np.ndarray:
+    """Compute each row's estimate under these weights. It is NaN for a row that is not given."""
+    return np.array([row.statistic.value(weight) if row.statistic else np.nan for row in rows])
+
+
+def linearise_rows(rows: Collection[Indicator], design: Design) -> Influence:
+    """Compute the rows' influence function, of shape (n_women, n_rows). It is zero for a row that is not given."""
+    values = np.zeros((design.women, len(rows)), order="F")
+    for at, row in enumerate(rows):
+        if row.statistic:
+            values[:, at] = row.statistic.influence(design.weight)
+    return Influence(design, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +81,7 @@ class Women:
     """All are in the design. A measure that lacks a woman's dates goes without her, and counts her in `undated_in`."""
 
     histories: Histories
+    window: Window  # The reference period of period progression.
     max_age: int | None = None
     undated_in: dict[str, np.ndarray] = field(default_factory=dict)  # By measure.
 
@@ -100,9 +113,8 @@ class Women:
             return self.parity
         histories, undated = self.histories, self.undated
         dated = np.column_stack([histories.births, histories.numbers("birth_last")])
-        before, after = (
-            np.count_nonzero(side, axis=1) for side in (dated < self.too_old[:, None], dated >= self.too_old[:, None])
-        )
+        before = np.count_nonzero(dated < self.too_old[:, None], axis=1)
+        after = np.count_nonzero(dated >= self.too_old[:, None], axis=1)
         none_after = ~undated.may_lie_in(self.too_old, histories.numbers("interviewed") + 1)
         return np.where(none_after, self.parity - after, np.where(undated.earliest >= self.too_old, before, np.nan))
 
@@ -118,9 +130,6 @@ class Women:
         youngest, oldest = self.age.min(), self.age.max()
         flags = absent_ages(age for age in ages if not youngest <= age <= oldest)
         return Truncation(flags, AgeRange(youngest, oldest + 1).within(ages) if flags else None)
-
-    def needs(self) -> "Needs":
-        return Needs(self)
 
 
 class Needs:
