@@ -40,7 +40,7 @@ def test_wives_with_their_factors_give_the_known_total_of_all_women(everyone, wi
     assert total(bt.fertility_rates(wives.drop(columns=["all_women_factor", "all_women_factor_urban"]))) > 6
 
 
-def test_they_give_the_indicators_and_the_first_birth_of_all_women(everyone, wives):
+def test_wives_with_their_factors_give_the_indicators_and_the_first_birth_of_all_women(everyone, wives):
     for count in (
         bt.fertility_indicators,
         lambda each: bt.fit_life_table(each, first_birth=True, before=60, months=[240, 360]),

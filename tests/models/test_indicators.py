@@ -77,7 +77,7 @@ def test_period_progression_is_that_of_a_count_by_month(frame, parity, length):
     assert row["estimate"] == pytest.approx(expected)
 
 
-def test_each_womans_influence_is_the_slope_in_her_weight(rng):
+def test_the_influence_function_is_the_derivative_in_a_womans_weight(rng):
     frame = women(600).assign(all_women_factor=rng.choice([1.0, 1.5], 600))
     sample = Women(as_histories(frame), Window(1, 60))
     found = count_indicators(sample)
@@ -151,7 +151,7 @@ def test_a_woman_with_an_undated_birth_still_counts_for_her_children(frame, tabl
     lost = frame.index[(frame["parity"] == 4) & (frame["birth_4"] > INTERVIEW - 50)][:4]
     frame.loc[lost, ["birth_2", "birth_3", "birth_4"]] = frame.loc[lost, ["birth_3", "birth_4", "birth_5"]].to_numpy()
     fit = bt.fertility_indicators(frame)
-    assert says(fit.warnings, "left out of the intervals for an undated birth: 4")
+    assert says(fit.warnings, "the intervals leave out 4 of the women")
     assert one(fit.table, measure="median_interval")["women"] == one(table, measure="median_interval")["women"] - 4
     pd.testing.assert_frame_equal(*(rows(each, measure="children_ever_born") for each in (fit.table, table)))
 

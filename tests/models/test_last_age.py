@@ -12,7 +12,7 @@ from benchmarks.accuracy import PAPER_SURFACE
 from birthtiming import Fit, InputError, fit_poisson_qs, read_survey
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.poisson_qs._spline import surface
+from birthtiming.models.poisson_qs._spline import evaluate_surface
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
 from birthtiming.models.poisson_qs.surface import TimeModel
@@ -41,10 +41,10 @@ def estimated(women):
     return fit(women, last_age="auto")
 
 
-def test_the_schedule_and_its_slopes_agree_with_the_twin_on_every_side_of_the_clamp(rng):
+def test_the_schedule_and_its_jacobian_agree_with_the_twin_on_every_side_of_the_clamp(rng):
     ages = np.arange(5, 70, 0.37)
     predictors = rng.uniform([5, 9, -3, -3, 35], [30, 17, 3, 3, 60], (60, 5))
-    for each, rate, slope in zip(predictors, *surface(predictors, ages), strict=True):
+    for each, rate, slope in zip(predictors, *evaluate_surface(predictors, ages), strict=True):
         twin = partial(last_age_twin.schedule, ages=ages)
         np.testing.assert_allclose(rate, twin(each), atol=1e-10)
         np.testing.assert_allclose(slope, twins.finite_differences(twin, each).T, atol=1e-6)
@@ -97,13 +97,13 @@ def test_a_rate_just_past_the_estimated_age_has_a_band(estimated):
     assert just_past.rate == 0 < just_past.high and far_past.high == 0
 
 
-def test_in_a_huge_sample_the_error_is_no_less_than_the_roundings():
+def test_in_a_huge_sample_the_standard_error_is_at_least_the_rounding_error():
     rng = np.random.default_rng(4)
     women = study.with_births(simulated.simple_sample(150_000, rng, (35, 65)), 44.87, rng, 1)
     assert upper_age(fit(women, last_age="auto"))["std_error"] > 0.25 / np.sqrt(12)
 
 
-def test_copies_of_each_woman_in_her_own_psu_tell_no_more_of_the_age():
+def test_copies_of_each_woman_in_her_psu_do_not_shrink_the_standard_error():
     """Nine copies make the likelihood nine times as steep, and the design effect nine times as large."""
     once = survey(1500, 17).drop(columns="stratum").assign(psu=np.arange(1500), weight=1.0, women_repeated=0)
     nine = pd.concat([once] * 9, ignore_index=True)
@@ -188,7 +188,7 @@ def test_an_age_that_the_clamp_hides_is_flagged_and_not_tested(tmp_path):
 
 
 def test_it_warns_where_the_clamp_overrules_a_fixed_age(women, estimated):
-    assert made_up.says(fit(women, last_age=35).warnings, "the clamp moves the upper age")
+    assert made_up.says(fit(women, last_age=35).warnings, "the schedule's shape forces the upper age")
     assert not made_up.says(estimated.warnings, "clamp")
 
 

@@ -1,3 +1,5 @@
+"""Cohort life tables of birth intervals, against published values, a NumPy twin and Kaplan-Meier."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +15,7 @@ from support import twins
     ("order", "women", "expected"),
     [(1, 3824, [0.328, 0.529, 0.797]), (2, 2870, [0.031, 0.292, 0.773]), (3, 1924, [0.022, 0.182, 0.464])],
 )
-def test_nsfg_1982(nsfg, order, women, expected):
+def test_the_check_values_of_the_1982_nsfg(nsfg, order, women, expected):
     fit = fit_life_table(nsfg("1982"), order=order, months=[12, 24, 60])
     assert fit.n == women
     assert fit.table["cumulative"].tolist() == pytest.approx(expected, abs=0.001)
@@ -65,7 +67,7 @@ def test_the_influence_is_the_derivative_in_a_womans_weight(example):
     np.testing.assert_allclose(curve.influence(months).by_woman(), slopes, atol=1e-9)
 
 
-def test_it_recovers_a_known_curve(rng):
+def test_the_life_table_recovers_a_known_curve(rng):
     fit = fit_life_table(
         simulated.with_intervals(simulated.complex_sample(20_000, rng), rng), order=1, months=[7, 24, 60]
     )

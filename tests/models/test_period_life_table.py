@@ -29,7 +29,7 @@ def test_a_period_table_is_that_of_a_count_by_month(frame):
     assert (fit.table["births"] + fit.table["censored"]).sum() == pytest.approx(fit.n)
 
 
-def test_late_entry_agrees_with_lifelines():
+def test_left_truncation_agrees_with_lifelines():
     frame = women(2500).dropna(subset="birth_1")
     start, stop = 12 * (2005 - 1900) + 1, 12 * (2010 - 1900) + 1
     entry = (start - frame["birth_1"]).clip(lower=0)
@@ -60,7 +60,7 @@ def test_the_first_birth_by_age_is_that_of_a_count_by_month(frame):
 
 
 @pytest.mark.parametrize("first_birth", [False, True])
-def test_each_womans_influence_is_the_slope_in_her_weight(rng, first_birth):
+def test_the_influence_function_is_the_derivative_in_a_womans_weight(rng, first_birth):
     histories = as_histories(women(250).assign(all_women_factor=rng.choice([1.0, 2.5], 250)))
     if first_birth:
         curve, months = PeriodCurve.of_first_birth(histories, Window(1, 60), None), np.array([200, 260, 330])
@@ -90,7 +90,7 @@ def test_the_median_quintum_and_trimean_are_those_of_the_exact_durations(rng, be
     assert (table["std_error"] < [0.15, 0.003, 0.1]).all()  # So a slip of half a month would show.
 
 
-def test_their_errors_are_their_spread_over_samples(rng):
+def test_the_summary_measures_standard_errors_match_their_spread_over_samples(rng):
     tables = [bt.fit_life_table(second_births(800, rng), order=2, summary=True).table for _ in range(80)]
     by_measure = pd.concat(tables).groupby("measure")
     np.testing.assert_allclose(by_measure["std_error"].mean(), by_measure["estimate"].std(), rtol=0.2)

@@ -1,3 +1,5 @@
+"""The Poisson-QS schedule, likelihood and fit, against published values, NumPy twins and known parameters."""
+
 import math
 
 import numpy as np
@@ -8,7 +10,7 @@ from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_poisson_qs
 from birthtiming.histories.subgroups import select
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.poisson_qs._spline import schedule
+from birthtiming.models.poisson_qs._spline import evaluate_schedule
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
@@ -24,14 +26,18 @@ UNHELD = TimeModel((1970, 1985))
 
 def test_the_schedule_is_schmertmanns_own(real_file):
     for parameters, rows in pd.read_csv(real_file("checks/qs_reference_values.csv")).groupby(["R", "alpha", "P", "H"]):
-        np.testing.assert_allclose(schedule(*parameters, rows["age"].to_numpy(float)), rows["f"], rtol=0, atol=1e-12)
+        np.testing.assert_allclose(
+            evaluate_schedule(*parameters, rows["age"].to_numpy(float)), rows["f"], rtol=0, atol=1e-12
+        )
 
 
 def test_the_schedule_solves_its_five_conditions_on_every_branch(rng):
     ages = np.arange(5, 70, 0.37)
     for alpha, rise, fall in rng.uniform([9, 1, 1], [17, 21, 21], (200, 3)):
         parameters = (0.2, alpha, alpha + rise, alpha + rise + fall)
-        np.testing.assert_allclose(schedule(*parameters, ages), twins.quadratic_spline(*parameters, ages), atol=1e-10)
+        np.testing.assert_allclose(
+            evaluate_schedule(*parameters, ages), twins.quadratic_spline(*parameters, ages), atol=1e-10
+        )
 
 
 def test_table_b1_gives_the_mexican_born_their_total_fertility():

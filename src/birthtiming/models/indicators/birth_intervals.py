@@ -1,4 +1,4 @@
-"""The intervals before the births of the last five years."""
+"""The preceding birth intervals of the births in the five years before the interview, as DHS defines them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,12 +15,15 @@ from birthtiming.models.indicators.sample import Indicator, Needs, Women
 
 _MONTHS_AGO = 59  # As in DHS's reports, the month of the interview counts.
 _LONGEST = 12 * 60
-LENGTHS = {"<18": 0, "18-23": 18, "24-35": 24, "36-47": 36, "48-59": 48, "60+": 60}  # The shortest of each.
+LENGTHS = {"<18": 0, "18-23": 18, "24-35": 24, "36-47": 36, "48-59": 48, "60+": 60}  # Each class's lower bound.
 
 
 @dataclass(frozen=True, eq=False)
 class Preceding:
-    """Twins of a first birth have no interval, and each later twin has that since the delivery before."""
+    """The preceding interval, in months, of each recent birth.
+
+    Twins of a first birth have no interval, and each later twin has that since the delivery before.
+    """
 
     # By birth:
     mother: np.ndarray
@@ -31,6 +34,7 @@ class Preceding:
 
     @classmethod
     def of(cls, women: Women) -> "Preceding":
+        """Find the intervals, leaving out the women whose undated births could change them."""
         histories, needs = women.histories, Needs(women)
         needs.sample.need_intervals("this measure")
         needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
@@ -56,25 +60,30 @@ class Preceding:
 def _as_stated(
     histories: Histories, mother: np.ndarray, months: np.ndarray, among: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """From DHS-7 on, intervals are counted in days. A woman's stated ones take the place of those from her months."""
+    """Replace the intervals from a woman's month codes by those that the survey states, where it does.
+
+    From DHS-7 on, the stated intervals are counted in days, and then given in months.
+    """
     names = [name for name in histories.frame.columns if is_stated_interval(name) and name != RECENT_INTERVALS]
     cells = Cells(histories.frame, histories.place, droppable=False)
     has_stated, lengths = ~np.isnan(cells.numbers(RECENT_INTERVALS)), np.full((len(histories), len(names)), np.nan)
     for at, name in enumerate(names):
         lengths[:, at] = cells.numbers(name)
-        cells.refuse((lengths[:, at] < 0) | (lengths[:, at] > _LONGEST), name, "is no interval in months")
+        cells.refuse((lengths[:, at] < 0) | (lengths[:, at] > _LONGEST), name, "is not a birth interval in months")
     hers, order = np.nonzero(~np.isnan(lengths) & (has_stated & among)[:, None])
     kept = ~has_stated[mother]
     return np.append(mother[kept], hers), np.append(months[kept], lengths[hers, order].astype(np.intp))
 
 
 def median_interval(women: Women) -> Iterator[Indicator]:
+    """Yield the median preceding interval, in months."""
     found, truncation = Preceding.of(women), women.sampled_ages.truncation_of_intervals(LAST_FIVE_YEARS)
     median = Median(found.mother, found.months, found.count)
     yield Indicator.of(median, found.count > 0, found.flags).truncated(truncation)
 
 
 def interval_shares(women: Women) -> Iterator[Indicator]:
+    """Yield the share of the preceding intervals in each class of length."""
     found, truncation = Preceding.of(women), women.sampled_ages.truncation_of_intervals(LAST_FIVE_YEARS)
     length = np.searchsorted(list(LENGTHS.values()), found.months, side="right") - 1
     for at in range(len(LENGTHS)):

@@ -1,4 +1,4 @@
-"""What women have done by their age at the interview: their first birth, and their number of children."""
+"""Cohort indicators, by age at the interview: age at first birth, children ever born and parity progression."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,10 @@ def label_age_groups(groups: list[range]) -> dict[str, float | None]:
 
 
 def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
-    """Of all the women of an age group, the childless included. Past its lowest age, the median would be censored."""
+    """Yield the median age at first birth of each age group, the childless included.
+
+    A median past the group's lowest age would be biased by right censoring, and is not given.
+    """
     needs, histories = Needs(women), women.histories
     needs.sample.need_ages_at_births("this measure")
     factor, birth = needs.all_women(), women.undated.birth(1)
@@ -39,6 +42,7 @@ def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
 
 
 def children_ever_born(women: Women) -> Iterator[Indicator]:
+    """Yield the mean number of children ever born in each age group."""
     needs = Needs(women)
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women()
@@ -50,7 +54,7 @@ def children_ever_born(women: Women) -> Iterator[Indicator]:
 
 
 def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
-    """Women aged 40-49 with more than `parity` births, over those with so many or more."""
+    """Yield the parity progression ratio at 40-49: women with over `parity` births, over those with so many or more."""
     needs = Needs(women)
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women() if parity == 0 else 1.0

@@ -1,4 +1,4 @@
-"""The kinds of statistic among the indicators. Each has a value under any weights, and each woman's influence on it."""
+"""The estimators of the indicators, with their influence functions: a ratio, a median and a life-table probability."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -11,15 +11,17 @@ from birthtiming.inference.survival.product_limit import Quantile, steepness
 
 
 class Statistic(Protocol):
+    """An estimator that is a function of the women's weights, so that it can be linearised or bootstrapped."""
+
     def value(self, weight: np.ndarray) -> float: ...
 
     def influence(self, weight: np.ndarray) -> np.ndarray:
-        """By woman: how the value moves with her weight."""
+        """Compute the influence function, (n_women,): the derivative of the estimate in each woman's weight."""
 
 
 @dataclass(frozen=True, eq=False)
 class Ratio:
-    """Of two weighted sums over the women."""
+    """The ratio of two weighted sums over the women. Both arrays are (n_women,)."""
 
     numerator: np.ndarray
     denominator: np.ndarray
@@ -34,7 +36,7 @@ class Ratio:
 
 @dataclass(frozen=True, eq=False)
 class Median:
-    """DHS's, on completed units: m + (0.5 - F(< m)) / (F(<= m) - F(< m))."""
+    """DHS's interpolated median of completed months or years: m + (0.5 - F(< m)) / (F(<= m) - F(< m))."""
 
     # By event:
     woman: np.ndarray
@@ -43,14 +45,14 @@ class Median:
     cases: np.ndarray
 
     def _curve(self, weight: np.ndarray) -> np.ndarray:
-        """F(<= m), which holds at the exact value m + 1."""
+        """Compute the distribution function F(<= m), which holds at the exact value m + 1."""
         return np.cumsum(np.bincount(self.completed, weight[self.woman], 1)) / max(weight @ self.cases, 1e-300)
 
     def value(self, weight: np.ndarray) -> float:
         return Quantile.of(self._curve(weight), 0.5).value + 1
 
     def influence(self, weight: np.ndarray) -> np.ndarray:
-        """Her part in F at the median, over the density there."""
+        """Compute each woman's influence on F at the median, over the density there, by Woodruff's method."""
         curve = self._curve(weight)
         below = np.cumsum(Quantile.of(curve, 0.5).shares[::-1])[::-1][self.completed]
         on_curve = Ratio(np.bincount(self.woman, below, len(weight)), self.cases).influence(weight)

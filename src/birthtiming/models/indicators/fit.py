@@ -1,4 +1,4 @@
-"""The fertility indicators of a survey's report."""
+"""The public function that estimates the fertility indicators of a survey's report."""
 
 from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
 from birthtiming.histories.all_women_factors import factor_remarks
@@ -29,21 +29,43 @@ def fertility_indicators(
     seed: int = 0,
     threads: int = 1,
 ) -> Fit:
-    """Birth intervals, median age at first birth, children ever born, and cohort and period parity progression.
+    """Estimate birth intervals, median age at first birth, children ever born, and parity progression ratios.
 
-    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
-    before: for period progression, the first and last month before each woman's interview. By default, 1 to 60.
-    years: in place of those, the first and last calendar year.
-    max_age: count only the months lived, and the births had, at completed ages up to this.
-    as_of: a month, as "1980-06", to cut the histories back to.
-    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
-    by: a column, or a list of them to cross, with indicators for each group.
-    level: of the intervals in its table.
-    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
-    seed, threads: for those replicates. Results do not depend on the threads.
+    Parity progression is given both for a cohort and for a period. What the survey cannot give has no estimate, and its
+    `status` says why.
 
-    What the survey cannot give has no estimate, and its `status` says why.
+    Parameters
+    ----------
+    histories : Histories, pandas.DataFrame or list of them
+        From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    before : int, tuple of int or str, optional
+        For period progression, the first and last month before each woman's interview. By default, 1 to 60.
+    years : int, tuple of int or str, optional
+        The first and last calendar year, in place of `before`.
+    max_age : int, optional
+        Count only the exposure and the births at completed ages up to this.
+    as_of : str, optional
+        A month, as "1980-06", to cut the histories back to.
+    keep_weights : bool, default False
+        Pool several surveys with their weights as given. By default, each survey's weights get a mean of one.
+    by : str or list of str, optional
+        A column, or a list of them to cross, with indicators for each group.
+    level : float, default 0.95
+        The confidence level of the intervals in the table.
+    bootstrap : int, default 0
+        How many design-based replicates give the standard errors. By default they are linearised.
+    seed : int, default 0
+        The seed of those replicates.
+    threads : int, default 1
+        How many threads run them. Results do not depend on this.
 
+    Returns
+    -------
+    Fit
+        A row for each `measure` and `group`, with a status of its own.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> table = bt.fertility_indicators(bt.read_survey("example")).table  # Simulated women.
     >>> table[table["measure"] == "interval_share"]["group"].tolist()
@@ -65,7 +87,7 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
     solution = linearised(estimate_rows(rows, design.weight), influence, influence.mean_squares())
     solution = finished(solution, design, bootstrap, lambda weight: estimate_rows(rows, weight))
     sample.warnings += [
-        f"women left out of {measure} for an undated birth: {lacking.sum():,}"
+        f"the estimates of {measure} leave out {lacking.sum():,} of the women, as each has an undated birth"
         for measure, lacking in women.undated_in.items()
     ]
     sample.warnings += _refusals(by_key)
@@ -81,7 +103,7 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
 
 
 def _refusals(rows: dict[tuple[str, str], Indicator]) -> list[str]:
-    """The measures that the survey cannot give, wholly or in part, with the first reason for each."""
+    """Name the indicators that the survey cannot give, wholly or in part, with the first reason for each."""
     refused = {key: row for key, row in rows.items() if row.refused}
     warnings = []
     for measure in dict.fromkeys(measure for measure, _ in refused):

@@ -1,4 +1,4 @@
-"""Period parity progression: the share who would go on to another birth, at the rates of one period."""
+"""Period parity progression ratios: the share who would go on to another birth, at the rates of one period."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,10 @@ _LAST_USUAL_AGE = 44  # A first birth after it is too rare for the ratio to miss
 
 
 def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
-    """From her birth of this order, or from her own. A twin progresses at duration 0."""
+    """Yield the progression ratio from `parity`, by a life table with left truncation.
+
+    Duration runs from her birth of that order, or at parity 0 from her own birth. A twin progresses at duration 0.
+    """
     histories, needs, undated = women.histories, Needs(women), women.undated
     needs.sample.need_intervals("this measure")
     needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
@@ -30,7 +33,7 @@ def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
     at_risk = TruncatedSpells.within(start, stop, began, birth).seen & ~lacks_a_date
     needs.dates("period progression", unknown, at_risk | unknown)
 
-    # A mother whose first birth is undated, but early, still stands for her singles.
+    # A mother whose first birth is undated, but early, still stands for the never-married of her all-women factor.
     birth = np.where(lacks_a_date, start - 1, birth)
     spells = TruncatedSpells.within(start, stop, np.where(unknown, np.nan, began), birth, factor)
     at_risk &= spells.entry <= clock.horizon
@@ -45,7 +48,7 @@ def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
 
 
 def _cut_short(last: int, parity: int, max_age: int | None) -> Truncation:
-    """`last` is the last month in which a woman is at risk."""
+    """Flag a life table that ends too early. `last` is the last month in which a woman is at risk."""
     if parity == 0 and last < 12 * min(_LAST_USUAL_AGE, max_age or _LAST_USUAL_AGE):
         flag = Flag(Reason.PARTIAL, f"partial: no childless woman is seen past age {last // 12}")
         return Truncation((flag,), AgeRange(FERTILE_AGES.start, last / 12))

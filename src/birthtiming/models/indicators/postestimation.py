@@ -1,4 +1,4 @@
-"""The influence of the indicators, and tests between groups."""
+"""The influence function of the indicators, and tests of equal indicators between groups."""
 
 from collections.abc import Iterator, Sequence
 
@@ -19,6 +19,10 @@ tests = no_tests
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
+    """Recount the histories, check that they give the fit's estimates, and compute the influence function.
+
+    Rows are matched by measure and group, so a saved fit keeps its own rows after the catalogue has gained others.
+    """
     details = IndicatorDetails.of(fit)
     sample = Women(histories, details.window, details.max_age)
     recount = count_indicators(sample, dict.fromkeys(measure for measure, _ in fit.keys))
@@ -28,7 +32,10 @@ def influence(fit: Record, histories: Histories) -> Influence:
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
-    """Each row that two groups or more have. The shares of intervals are one test, less the last, which they fix."""
+    """Test the equality of each row that two groups or more have.
+
+    Shares that sum to one make one joint test, without the last, which the others fix.
+    """
     everything = [part.coefficients.of_part(part.name) for part in groups]
     keys = groups[0].fit.keys
     for at, (measure, group) in enumerate(keys):

@@ -1,4 +1,4 @@
-"""The table of indicators."""
+"""The confidence intervals and the table of the indicators, which predict nothing."""
 
 from dataclasses import replace
 
@@ -17,6 +17,7 @@ predict = prediction_table = no_prediction
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    """Give the shares Korn and Graubard's intervals, and mark those with few cases as sparse."""
     cases, variances = np.array(IndicatorDetails.of(fit).cases, dtype=float), np.diag(fit.variance)
     shares = plain.point
     is_share = np.array([get_spec(measure).is_share for measure, _ in fit.keys]) & ~np.isnan(shares)
@@ -32,8 +33,10 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the indicators with the unweighted number of women that each rests on."""
     return counted_table(coefficients, level, women=IndicatorDetails.of(fit).women)
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep the rows that have an estimate."""
     return table[table["estimate"].notna()]

@@ -1,4 +1,4 @@
-"""One row of the indicators, and the women from whom every row is counted."""
+"""The sample from which the indicators are counted, its checks, and one row of the result."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,28 +18,31 @@ from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, t
 from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.indicators.estimators import Statistic
 
-# Or a median. Their intervals are plus or minus so many errors. DHS's reports bracket a figure of fewer cases.
+# For a mean or a median, whose interval rests on a normal approximation. DHS's reports bracket one with fewer cases.
 _FEWEST_FOR_A_MEAN = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Indicator:
+    """One row of the table: its estimator, its sample size and its flags."""
+
     statistic: Statistic | None  # None where it is not given.
-    women: int  # Unweighted: those that it rests on.
+    women: int  # The unweighted number of women that it rests on.
     flags: Sequence[Flag] = ()
-    cases: int | None = None  # For a share alone: the largest sample that its interval may claim.
+    cases: int | None = None  # Only for a share: the cap on the effective sample size of its confidence interval.
     ages_seen: AgeRange | None = None
     members: np.ndarray | None = None  # By woman: whether it rests on her.
 
     @classmethod
     def of(cls, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag] = (), cases: int | None = None) -> Self:
-        """`women` marks those that it rests on."""
+        """Make a row that rests on the women who are marked. If there are none, it is not given."""
         count = int(np.count_nonzero(women))
         if not count:
             return cls(None, 0, [Flag(Reason.NO_WOMEN, "not given: the survey has no such woman")])
         return cls(statistic, count, flags, cases, members=women)
 
     def judged_by_size(self, weight: np.ndarray) -> "Indicator":
+        """Flag the row if it rests on too few women, or on weights that are too unequal."""
         if self.members is None:
             return self
         fewest = _FEWEST_FOR_A_MEAN if self.cases is None else FEWEST_WOMEN
@@ -48,17 +51,19 @@ class Indicator:
         return replace(self, flags=[*self.flags, *few, *unequal])
 
     def truncated(self, truncation: Truncation) -> "Indicator":
+        """Add the flags and the range of ages of an age truncation."""
         if self.statistic is None:
             return self
         return replace(self, flags=[*self.flags, *truncation.flags], ages_seen=truncation.ages)
 
     @property
     def refused(self) -> bool:
-        """Whether the survey is of a kind that cannot give it, whatever its women did."""
+        """Whether the survey is of a kind that cannot give this row, whatever its women did."""
         return not self.women and any(flag.reason == Reason.NOT_FITTED for flag in self.flags)
 
     @classmethod
     def not_given(cls, why: str, women: int = 0) -> Self:
+        """Make a row with no estimate, whose status says why."""
         return cls(None, women, [Flag(Reason.NOT_FITTED, f"not given: {why}")])
 
 
@@ -78,12 +83,15 @@ def linearise_rows(rows: Collection[Indicator], design: Design) -> Influence:
 
 @dataclass(frozen=True, eq=False)
 class Women:
-    """All are in the design. A measure that lacks a woman's dates goes without her, and counts her in `undated_in`."""
+    """The women from whom every indicator is counted, with the fit's settings.
+
+    All are in the design. An indicator that lacks a woman's dates goes without her, and marks her in `undated_in`.
+    """
 
     histories: Histories
     window: Window  # The reference period of period progression.
     max_age: int | None = None
-    undated_in: dict[str, np.ndarray] = field(default_factory=dict)  # By measure.
+    undated_in: dict[str, np.ndarray] = field(default_factory=dict)  # By measure: a mask of the women left out.
 
     @cached_property
     def design(self) -> Design:
@@ -95,6 +103,7 @@ class Women:
 
     @cached_property
     def age(self) -> np.ndarray:
+        """Each woman's age at the interview, in completed years."""
         return (self.histories.numbers("interviewed") - self.histories.numbers("born")) // 12
 
     @property
@@ -103,12 +112,12 @@ class Women:
 
     @cached_property
     def too_old(self) -> np.ndarray:
-        """By woman: the first month that `max_age` leaves out."""
+        """Each woman's first month that `max_age` leaves out, as a century-month code."""
         return past_max_age(self.histories, self.max_age)
 
     @cached_property
     def children(self) -> np.ndarray:
-        """Those born by `max_age`. Missing where an undated birth may lie on either side of it."""
+        """Each woman's children born by `max_age`. Missing where an undated birth may lie on either side of it."""
         if self.max_age is None:
             return self.parity
         histories, undated = self.histories, self.undated
@@ -126,14 +135,14 @@ class Women:
         return (self.age >= ages.start) & (self.age < ages.stop)
 
     def lacking(self, ages: range) -> Truncation:
-        """The ages at either end that the survey did not sample."""
+        """Find the ages at either end of this range that the survey did not sample."""
         youngest, oldest = self.age.min(), self.age.max()
         flags = absent_ages(age for age in ages if not youngest <= age <= oldest)
         return Truncation(flags, AgeRange(youngest, oldest + 1).within(ages) if flags else None)
 
 
 class Needs:
-    """What one measure asks of the survey. What it cannot have is a NotEstimable, and a doubt is in `flags`."""
+    """The checks that one indicator makes of the survey. A failure raises NotEstimable, and a doubt goes in `flags`."""
 
     def __init__(self, women: Women) -> None:
         self.women, self.sample = women, Sample(women.histories)
@@ -144,13 +153,16 @@ class Needs:
         return list(dict.fromkeys(self.sample.flags))
 
     def all_women(self) -> np.ndarray:
-        """Their factors."""
+        """Check that the survey stands for all women, and return their all-women factors."""
         factor = all_women_factors(self.sample, "this measure")
         self.sample.rows()  # It looks for a group of mothers or of wives.
         return factor
 
     def dates(self, measure: str, unknown: np.ndarray, among: np.ndarray) -> np.ndarray:
-        """Those of the women `among` who are not `unknown` for want of a date."""
+        """Return the women `among` whose value is not `unknown` for want of a date, and record those who are left out.
+
+        It raises NotEstimable if the survey's design leaves too many of them undated.
+        """
         unknown = unknown & among
         if not unknown.any():
             return among

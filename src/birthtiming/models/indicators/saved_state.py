@@ -10,10 +10,12 @@ from birthtiming.models.base.protocol import Details
 
 @dataclass(frozen=True)
 class IndicatorDetails(Details):
+    """The indicators' settings and each row's sample size. The field names are the saved format."""
+
     window: Window  # Of period progression.
     # By estimate, unweighted:
     women: Sequence[int]
-    cases: Sequence[int]  # The largest sample that a share's interval may claim.
+    cases: Sequence[int]  # The cap on the effective sample size of a share's confidence interval.
     max_age: int | None = None
 
     @classmethod

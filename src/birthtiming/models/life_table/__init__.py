@@ -1,1 +1,1 @@
-"""Private. Ford's weighted life table of birth intervals."""
+"""Private. Weighted life tables of birth intervals (Ford 1981), of periods, and of the age at first birth."""

@@ -1,7 +1,7 @@
-"""Ford's life table (her Appendix II). Inputs are checked in Python.
+"""The compiled actuarial life table of birth intervals (Ford 1981, Appendix II). Inputs are checked in Python.
 
-A woman's cell is 2 x months if her interval is open, one more if a birth closed it, and negative if she has none.
-Whether a woman has a birth cannot be predicted, so the loops select between values and do not branch.
+A woman's cell is 2 x months if her interval is right-censored, one more if a birth closed it, and negative if she
+has none. Branch prediction fails on whether a woman has a birth, so the loops select values and do not branch.
 """
 
 from libc.math cimport INFINITY, NAN, fmin
@@ -18,7 +18,10 @@ cdef enum:
 
 
 cdef class Spells:
-    """Interval `order` of every woman. `births` is children by women, and `dated` each one's number of them."""
+    """Birth interval `order` of every woman, from dates in century-month codes.
+
+    `births` is (n_children, n_women), and `dated` is each woman's number of dated births.
+    """
 
     cdef const double[:, ::1] births
     cdef const double[::1] interviewed, married, ended
@@ -30,8 +33,8 @@ cdef class Spells:
         self.births, self.interviewed, self.married, self.ended = births, interviewed, married, ended
         self.dated, self.order, self.marital = dated, order, marital
 
-    cdef void block(self, Py_ssize_t first, Py_ssize_t size, double* began, double* cell) noexcept nogil:
-        """A block at a time and a child at a time, so that the compiler can use vector instructions."""
+    cdef void fill_block(self, Py_ssize_t first, Py_ssize_t size, double* began, double* cell) noexcept nogil:
+        """Fill `began` and `cell` for a block of women, a child at a time, so that the compiler can vectorise."""
         cdef double end[BLOCK]
         cdef double previous[BLOCK]
         cdef double deliveries[BLOCK]
@@ -78,8 +81,8 @@ cdef class Spells:
                 month = <double>PREMARITAL_BIRTH if dates[at] < married[at] else cell[at]
                 cell[at] = month if married[at] == married[at] else <double>NEVER_MARRIED
 
-    def by_woman(self):
-        """The month in which each woman's interval began, and her cell."""
+    def assign_cells(self):
+        """Return the month in which each woman's interval began, and her cell."""
         cdef Py_ssize_t first = 0, at, size, women = self.interviewed.shape[0]
         cdef double found[BLOCK]
         began_array, cell_array = np.empty(women), np.empty(women, dtype=np.intp)
@@ -88,7 +91,7 @@ cdef class Spells:
         with nogil:
             while first < women:
                 size = min(BLOCK, women - first)
-                self.block(first, size, &began[first], found)
+                self.fill_block(first, size, &began[first], found)
                 for at in range(size):
                     cell[first + at] = <Py_ssize_t>found[at]
                     began[first + at] = NAN if found[at] < 0 else began[first + at]
@@ -96,8 +99,8 @@ cdef class Spells:
         return began_array, cell_array
 
 
-def tally(const Py_ssize_t[::1] cell, const unsigned char[::1] keep, const double[:] weight):
-    """By cell from -3, among the women to `keep`: their number, their weights and their squared weights."""
+def tally_cells(const Py_ssize_t[::1] cell, const unsigned char[::1] keep, const double[:] weight):
+    """Sum the women to `keep`, their weights and their squared weights: shape (3, n_cells), with cells from -3."""
     cdef Py_ssize_t at, women = cell.shape[0]
     cdef double* sums
     # Neighbours often share a cell. With a copy each in turn, one's sum need not wait for the other's.
@@ -113,9 +116,10 @@ def tally(const Py_ssize_t[::1] cell, const unsigned char[::1] keep, const doubl
     return (result[:, 0] + result[:, 1] + result[:, 2] + result[:, 3]).T
 
 
-def life_table(const double[::1] weight):
-    """From weights by cell: rows of withdrawals T, births B, women at risk L, and the cumulative probability.
+def compute_life_table(const double[::1] weight):
+    """Compute the life table from weights by cell, as an array of shape (4, n_months).
 
+    Its rows are the censored T, the births B, the risk set L and the cumulative probability. The hazard is
     Q = B / (L - T/2). The cumulative probability is 1 - prod(1 - Q), and missing once nobody is at risk.
     """
     cdef Py_ssize_t month, months = weight.shape[0] // 2

@@ -1,4 +1,8 @@
-"""One interval's spells, and the curve of any group of them."""
+"""The cohort life table of a birth interval, with right censoring (Ford 1981, Appendix II).
+
+Dates are century-month codes, and durations are whole months. A woman's cell codes her duration and whether a birth
+ended it, as `_kernel.pyx` defines.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +19,7 @@ from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.life_table import _kernel
 
 LONGEST_INTERVAL = 10**6  # Months that can be asked for. Past the last woman at risk there is no estimate.
-HANDFUL = 10  # A figure dots a curve where fewer are at risk.
+HANDFUL = 10  # A figure draws a curve dotted where fewer women are at risk.
 HANDFUL_LABEL = f"a flagged curve, or under {HANDFUL} women at risk"
 USUAL_MONTHS = (7, 12, 18, 24, 36, 48, 60)
 USUAL_AGES = tuple(12 * age for age in (20, 25, 30, 35, 40))  # In months, for the first birth.
@@ -24,9 +28,9 @@ _REASONS = ("birth before marriage", "never married, or no date of marriage", NO
 
 
 class Intervals:
-    """Interval `order` of every woman: from first marriage, or from delivery `order` - 1.
+    """Birth interval `order` of every woman: from first marriage, or from delivery `order` - 1.
 
-    With `max_age`, she is followed as if she had been interviewed in her last month of that age.
+    With `max_age`, she is censored as if she had been interviewed in her last month of that age.
     """
 
     def __init__(self, histories: Histories, order: int, marital: bool = True, max_age: int | None = None) -> None:
@@ -42,26 +46,21 @@ class Intervals:
         if max_age is not None:
             interviewed = np.minimum(interviewed, past_max_age(histories, max_age) - 1)
             married = np.where(married <= interviewed, married, np.nan)
-        self._spells = _kernel.Spells(
-            np.ascontiguousarray(histories.births.T),
-            np.ascontiguousarray(histories.dated),
-            interviewed,
-            married,
-            ended,
-            order,
-            marital,
-        )
+        births, dated = np.ascontiguousarray(histories.births.T), np.ascontiguousarray(histories.dated)
+        self._spells = _kernel.Spells(births, dated, interviewed, married, ended, order, marital)
 
     @cached_property
     def by_woman(self) -> tuple[np.ndarray, np.ndarray]:
-        """The month in which her interval began, and her cell as the kernel defines it."""
-        return self._spells.by_woman()
+        """The month in which each woman's interval began, and her cell. The cell is negative if she has no interval."""
+        return self._spells.assign_cells()
 
     @property
     def age_at_start(self) -> np.ndarray:
+        """Each woman's age in completed years when her interval began."""
         return np.floor((self.by_woman[0] - self.histories.numbers("born")) / 12)
 
     def curve(self, domain: np.ndarray | None = None) -> "Curve":
+        """Build the life table of the women whom `domain` marks, or of all, and count those who are left out."""
         sample = Sample(self.histories, domain)
         sample.need_intervals("the life table")
         if self.marital:
@@ -72,7 +71,7 @@ class Intervals:
         if self.marital and self.max_age is not None:
             late = self.histories.numbers("married") >= past_max_age(self.histories, self.max_age)
             sample.leave_out(late, NOT_BEGUN)
-        tally = _kernel.tally(self.by_woman[1], sample.keep.view(np.uint8), self.histories.weights)
+        tally = _kernel.tally_cells(self.by_woman[1], sample.keep.view(np.uint8), self.histories.weights)
         sample.left_out = add_counts(sample.left_out, dict(zip(_REASONS, tally[0].astype(int).tolist(), strict=False)))
         tally = tally[:, len(_REASONS) :]
         if not tally[0].any():
@@ -82,9 +81,11 @@ class Intervals:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """The actuarial life table of one group of women. A woman counts for half of the month in which she is censored."""
+
     intervals: Intervals
     sample: Sample
-    tally: np.ndarray  # By cell: women, their weights, and their squared weights.
+    tally: np.ndarray  # (3, n_cells): the number of women, and the sums of their weights and squared weights.
 
     @property
     def length(self) -> int:
@@ -93,7 +94,7 @@ class Curve:
 
     @property
     def women_at_risk(self) -> np.ndarray:
-        """Unweighted, by month."""
+        """The unweighted size of the risk set, by month."""
         return np.cumsum(self.tally[0, ::-1].astype(int))[::-1][::2]
 
     @cached_property
@@ -102,17 +103,21 @@ class Curve:
 
     @cached_property
     def cell(self) -> np.ndarray:
+        """The cell of each woman in the design."""
         return self.intervals.by_woman[1][self.design.rows]
 
     @cached_property
     def design_by_cell(self) -> Design:
-        """Enough for the variance unless there are strata or PSUs, and needs no second pass over the women."""
+        """The design collapsed to cells, which needs no second pass over the women.
+
+        It is enough for the variance unless there are strata or PSUs.
+        """
         return Design.of_cells(self.intervals.histories, *self.tally)
 
     @cached_property
     def columns(self) -> np.ndarray:
-        """Withdrawals, births, women at risk and the cumulative probability, by month."""
-        return _kernel.life_table(self.design_by_cell.weight)
+        """The weighted censored, births, risk set and cumulative probability, of shape (4, n_months)."""
+        return _kernel.compute_life_table(self.design_by_cell.weight)
 
     @cached_property
     def limit(self) -> ProductLimit:
@@ -120,17 +125,21 @@ class Curve:
         return ProductLimit(births, at_risk - censored / 2)
 
     def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
-        columns = (
-            self.columns if weight is None else _kernel.life_table(np.bincount(self.cell, weight, 2 * self.length))
-        )
+        """Compute the cumulative probability through these months, under replicate weights if any. NaN past the end."""
+        by_cell = None if weight is None else np.bincount(self.cell, weight, 2 * self.length)
+        columns = self.columns if by_cell is None else _kernel.compute_life_table(by_cell)
         return self.limit.at(columns[3], months, np.nan)
 
     def influence(self, months: np.ndarray) -> Influence:
-        """Nil for a month past the curve's end."""
+        """Compute the influence function of the cumulative probabilities. It is zero for a month past the end."""
         return Influence(self.design, np.nan_to_num(self.cell_influence(months)), self.cell)
 
     def cell_influence(self, months: np.ndarray) -> np.ndarray:
-        """dF(m) = S(m) sum over x <= m of (her birth in x - Q(x) her exposure in x) / (L*(x) (1 - Q(x)))."""
+        """Compute the influence of a woman in each cell, of shape (n_cells, len(months)).
+
+        dF(m) = S(m) sum over x <= m of (her birth in x - Q(x) her exposure in x) / (L*(x) (1 - Q(x))),
+        where L* = L - T/2 is the actuarial risk set.
+        """
         hazard, inverse, through = self.limit.hazard, self.limit.inverse, self.limit.through
         own_last_month = np.column_stack([hazard * inverse / 2 - through, inverse - through]).ravel()
         ended_by = np.arange(2 * self.length)[:, None] // 2 <= months
@@ -138,11 +147,8 @@ class Curve:
         return values * (1 - self.cumulative(months))
 
 
-# Drawing intervals from a curve.
-
-
 def draw_intervals(months: np.ndarray, cumulative: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
-    """Whole months to a birth, from a curve that is straight between its points; infinite past its last."""
+    """Draw whole months to a birth from a piecewise-linear cumulative curve. Draws past its last point are infinite."""
     by_month = np.interp(np.arange(months[-1] + 1), months, cumulative)
     drawn = np.searchsorted(by_month, rng.random(size), side="right").astype(float)
     return np.where(drawn > months[-1], np.inf, drawn)

@@ -1,7 +1,7 @@
-"""Do groups have the same curve?
+"""Comparisons of groups' life tables: a test of equal curves, and a stratified difference between two.
 
-Each group's own Greenwood matrix collapses where a small group has no birth between two months, and a test in that
-metric rejects far too often. So the metric comes from the pooled curve, as the hypothesis has it.
+Each group's own Greenwood covariance collapses where a small group has no birth between two months, and a test in that
+metric rejects far too often. So the test's metric comes from the pooled hazard, as under the null hypothesis.
 """
 
 from collections.abc import Mapping, Sequence
@@ -24,10 +24,15 @@ from birthtiming.models.life_table.period_curve import PeriodCurve
 
 # The births that the smallest group must expect between two months that are compared, and after the last.
 _LEAST_EXPECTED = 2.0
+Pairs = Mapping[str, tuple[Part, Part]]  # By stratum: a curve, and the one to subtract from it.
+_FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a group expects too few women with the birth, or without it")
 
 
 def equal_curves(curves: Sequence[Curve | PeriodCurve], months: np.ndarray) -> Test:
-    """At these months, less those that lie too close for the smallest group. The groups must not overlap."""
+    """Test whether the curves are equal at these months. The groups must not overlap.
+
+    Months that lie too close together for the smallest group are dropped.
+    """
     if len(curves) < 2:
         return declined("only one group has this interval")
     hazard = _pooled_hazard(curves)
@@ -52,7 +57,7 @@ def equal_curves(curves: Sequence[Curve | PeriodCurve], months: np.ndarray) -> T
         return by_weights
     if any(design.in_one_psu for design in designs):
         return replace(declined("a group lies in one PSU"), statistic=by_weights.statistic, df=by_weights.df)
-    # The design's own estimate allows for clusters, and collapses in a small group. The larger p-value is safe.
+    # The design-based covariance allows for clusters, but collapses in a small group. The larger p-value is safe.
     influences = [curve.influence(months) for curve in curves]
     by_design = test(joint_covariance(influences), min(design.test_df for design in designs))
     return replace(by_weights, p_value=float(np.fmax(by_weights.p_value, by_design.p_value)))
@@ -68,7 +73,7 @@ def _pooled_hazard(curves: Sequence[Curve | PeriodCurve]) -> np.ndarray:
 
 
 def _exposure_if_equal(own: ProductLimit, hazard: np.ndarray) -> np.ndarray:
-    """The women whom a group would have at risk in each month, with the pooled hazard and its own censoring."""
+    """Compute a group's risk set by month under the null: with the pooled hazard and its own censoring."""
     surviving = np.append(1, 1 - own.by_month)
     months = np.count_nonzero(surviving[:-1] > 1e-9)
     followed = own.exposed[:months] / surviving[:months]
@@ -78,7 +83,10 @@ def _exposure_if_equal(own: ProductLimit, hazard: np.ndarray) -> np.ndarray:
 
 
 def _far_enough_apart(months: np.ndarray, hazard: np.ndarray, exposures: np.ndarray) -> np.ndarray:
-    """`exposures` is groups by months, in women of equal weight."""
+    """Keep the months between which, and after which, every group expects enough births.
+
+    `exposures` is (n_groups, n_months), in women of equal weight.
+    """
     births, without = np.cumsum(exposures * hazard, axis=1), exposures * (1 - hazard)
     kept, before = [], np.zeros(len(exposures))
     for month in np.unique(months[months < len(hazard)]):
@@ -89,6 +97,7 @@ def _far_enough_apart(months: np.ndarray, hazard: np.ndarray, exposures: np.ndar
 
 
 def _greenwood(hazard: np.ndarray, exposure: np.ndarray, months: np.ndarray) -> np.ndarray:
+    """Compute Greenwood's covariance of the cumulative probabilities at these months, for a given hazard."""
     upto = slice(months[-1] + 1)
     without = exposure[upto] * (1 - hazard[upto])
     summed = np.cumsum(np.divide(hazard[upto], without, out=np.zeros(len(without)), where=without > 0))[months]
@@ -96,34 +105,30 @@ def _greenwood(hazard: np.ndarray, exposure: np.ndarray, months: np.ndarray) -> 
     return np.outer(surviving, surviving) * np.minimum.outer(summed, summed)
 
 
-# The difference between two groups' curves within strata, such as age groups.
-
-
-Pairs = Mapping[str, tuple[Part, Part]]  # By stratum: a curve, and the one to subtract from it.
-_FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a group expects too few women with the birth, or without it")
-
-
 def stratum_weights(pairs: Pairs) -> dict[str, float]:
-    """Mantel and Haenszel's, n1 n2 / (n1 + n2). Unlike inverse variances, they do not depend on who gave birth."""
+    """Compute Mantel and Haenszel's weights, n1 n2 / (n1 + n2), scaled to sum to one.
+
+    Unlike inverse variances, they do not depend on who gave birth.
+    """
     sizes = {stratum: 1 / (1 / one.fit.n + 1 / other.fit.n) for stratum, (one, other) in pairs.items()}
     return {stratum: size / sum(sizes.values()) for stratum, size in sizes.items()}
 
 
 def difference_within(pairs: Pairs, months: Sequence[int]) -> Estimates:
-    """One value: the difference in cumulative probability, averaged over the months and the strata."""
+    """Estimate the difference in cumulative probability, averaged over the months and over strata such as ages."""
     weights, means = stratum_weights(pairs), []
     for side in zip(*pairs.values(), strict=True):
         curves = {name: part.coefficients.select(month=list(months)) for name, part in zip(pairs, side, strict=True)}
         means.append(weighted_sum({name: _mean(curve) for name, curve in curves.items()}, weights))
-    of, minus = means
-    gap = difference(of, minus)
+    gap = difference(means[0], means[1])
     return gap.flagged(_FEW_EVENTS) if _fewest_expected(pairs, months) < ENOUGH_FOR_A_NORMAL_CURVE else gap
 
 
 def _fewest_expected(pairs: Pairs, months: Sequence[int]) -> float:
-    """The women with the birth, or without it, whom a group would have over all strata if the groups were alike.
+    """Find the smallest number of women with the birth, or without it, that a group expects under the null.
 
-    Its own number would let through just those small groups that had many births by chance.
+    It is summed over the strata. The observed number would let through just those small groups that had many births by
+    chance.
     """
     expected = np.zeros((2, 2))
     for pair in pairs.values():
@@ -135,6 +140,6 @@ def _fewest_expected(pairs: Pairs, months: Sequence[int]) -> float:
 
 
 def _mean(curve: Estimates) -> Estimates:
-    """Over its months. One stratum may have few births, if the group as a whole has enough."""
+    """Average a curve over its months. One stratum may have few births, if the group as a whole has enough."""
     unmarked = replace(curve, traits=replace(curve.traits, sparse=np.zeros(len(curve), dtype=bool)))
     return unmarked.combined(pd.DataFrame({"measure": ["mean"]}), np.full((1, len(curve)), 1 / len(curve)))

@@ -1,4 +1,4 @@
-"""Fitting life tables."""
+"""The public function that fits life tables, for each birth order and group."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,8 +14,8 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, combine, fit_model, with_failures
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
-from birthtiming.models.life_table.estimate import fit_curve, fit_first_birth_curve, fit_period_curve
-from birthtiming.models.life_table.period_curve import NOT_AT_RISK
+from birthtiming.models.life_table.estimate import fit_curve, fit_period_curve, fit_truncated_curve
+from birthtiming.models.life_table.period_curve import NOT_AT_RISK, PeriodCurve
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 _LAST_DEFAULT_ORDER = 6
@@ -40,24 +40,50 @@ def fit_life_table(
     seed: int = 0,
     threads: int = 1,
 ) -> Fit:
-    """Cumulative probabilities of a birth, by month since first marriage or the delivery before.
+    """Fit life tables: the cumulative probability of a birth, by month since first marriage or the delivery before.
 
-    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
-    order: which intervals. By default, each one up to the sixth that the survey supports.
-    months: report only these. By default, every month in which a woman is at risk.
-    all_births: use all births, from order 2, and not only those within first marriage.
-    before: make a period's table, of these months before each woman's interview, as (1, 60) or "1:60".
-    years: or of these calendar years, the first and the last.
-    first_birth: in place of intervals, the first birth of all women, by month of age.
-    summary: give the median, quintum and trimean in its table, in place of the months.
-    max_age: count only the months lived, and the births had, at completed ages up to this.
-    as_of: a month, as "1980-06", to cut the histories back to.
-    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
-    by: a column, or a list of them to cross, with a fit for each group.
-    level: of the intervals in its table.
-    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
-    seed, threads: for those replicates. Results do not depend on the threads.
+    Parameters
+    ----------
+    histories : Histories, pandas.DataFrame or list of them
+        From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    order : int or iterable of int, optional
+        Which intervals. By default, each one up to the sixth that the survey supports.
+    months : int or iterable of int, optional
+        Report only these durations. By default, every month in which a woman is at risk.
+    all_births : bool, default False
+        Use all births, from order 2, and not only those within first marriage.
+    before : int, tuple of int or str, optional
+        Make a period life table of these months before each woman's interview, as (1, 60) or "1:60".
+    years : int, tuple of int or str, optional
+        Make a period life table of these calendar years, the first and the last, in place of `before`.
+    first_birth : bool, default False
+        In place of intervals, tabulate the first birth of all women, by month of age.
+    summary : bool, default False
+        Give the median, quintum and trimean in the table, in place of the months.
+    max_age : int, optional
+        Count only the exposure and the births at completed ages up to this.
+    as_of : str, optional
+        A month, as "1980-06", to cut the histories back to.
+    keep_weights : bool, default False
+        Pool several surveys with their weights as given. By default, each survey's weights get a mean of one.
+    by : str or list of str, optional
+        A column, or a list of them to cross, with a fit for each group.
+    level : float, default 0.95
+        The confidence level of the intervals in the table.
+    bootstrap : int, default 0
+        How many design-based replicates give the standard errors. By default they are linearised.
+    seed : int, default 0
+        The seed of those replicates.
+    threads : int, default 1
+        How many threads run them. Results do not depend on this.
 
+    Returns
+    -------
+    Fit
+        The cumulative probabilities by order and month, with a part for each order and group if there are several.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> fit = bt.fit_life_table(bt.read_survey("example"), order=2, months=[24, 36], by="race")  # Simulated women.
     >>> fit.table["race"].tolist()
@@ -71,10 +97,11 @@ def fit_life_table(
     if summary and reported is not None:
         raise InputError("summary and months each choose the table's rows. Give one of them.")
     if first_birth and asked not in (None, [1]):
-        raise InputError("first_birth runs on age, and makes a table of its own. Give no other order with it.")
+        raise InputError("first_birth makes a table by age, not of a birth interval. Give no other order with it.")
 
     def fit_first_birth(group: Histories) -> Fit:
-        return _as_asked(fit_first_birth_curve(group, window, max_age, reported, resampling), summary, max_age)
+        curve = PeriodCurve.of_first_birth(group, window, max_age)
+        return _as_asked(fit_truncated_curve(curve, None, window, reported, resampling), summary, max_age)
 
     def fit_interval(intervals: Intervals) -> Fit:
         if window is None:
@@ -99,23 +126,21 @@ def fit_life_table(
         fit = _combined(parts)
         if asked:
             return with_failures(fit, "order", failures)
-        return replace(fit, remarks=(*fit.remarks, *_why_no_more(failures)))
+        why_no_more = [f"no table from order {each} on: {error}" for each, error in failures.items()]
+        return replace(fit, remarks=(*fit.remarks, *why_no_more))
 
     return fit_model(histories, fit_first_birth if first_birth else fit_orders, as_of, keep_weights, by, level)
 
 
-def _why_no_more(failures: dict[int, NotEstimable]) -> list[str]:
-    return [f"no table from order {order} on: {error}" for order, error in failures.items()]
-
-
 def _combined(parts: dict[int, Fit]) -> Fit:
+    """Combine the fits of several birth orders, and report the women that each one has and leaves out."""
     first = next(iter(parts.values()))
     if len(parts) == 1:
         return first
     who = "who began" if LifeTableDetails.of(first).follows_cohorts else "at risk in"
     counts = [f"women {who} interval {each}: {part.n:,}" for each, part in parts.items()]
     lost = [
-        f"order {each} also leaves out {count - first.left_out.get(reason, 0):,}: {reason}"
+        f"the table of order {each} leaves out {count - first.left_out.get(reason, 0):,} more of the women ({reason})"
         for each, part in parts.items()
         for reason, count in part.left_out.items()
         if reason not in (NOT_BEGUN, NOT_AT_RISK) and count > first.left_out.get(reason, 0)

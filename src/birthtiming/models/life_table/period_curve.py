@@ -1,4 +1,4 @@
-"""The curve of the months that lie in a period, and that of the first birth by age."""
+"""Life tables with left truncation (delayed entry): of a period, and of the first birth by age."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,10 @@ _FIRST_BIRTH = "the life table of the first birth"
 
 @dataclass(frozen=True, eq=False)
 class PeriodCurve:
-    """Every month of it is a whole one, so Q = B / L."""
+    """A life table with left truncation and right censoring. It has the members of a `CohortCurve` that fits use.
+
+    Every month of exposure is a whole one, so the hazard is Q = B / L.
+    """
 
     sample: Sample
     design: Design
@@ -28,6 +31,7 @@ class PeriodCurve:
 
     @classmethod
     def of_interval(cls, intervals: Intervals, window: Window) -> "PeriodCurve":
+        """Build the table of those months of a birth interval that lie in the period."""
         sample, (began, cell) = intervals.curve().sample, intervals.by_woman
         sample.keep &= cell >= 0  # The others are counted already.
         start, stop = window.months(intervals.histories)
@@ -37,6 +41,7 @@ class PeriodCurve:
 
     @classmethod
     def of_first_birth(cls, histories: Histories, window: Window | None, max_age: int | None) -> "PeriodCurve":
+        """Build the table of all women's first birth by month of age, within the period if there is one."""
         sample = Sample(histories)
         sample.need_intervals(_FIRST_BIRTH)
         factor = all_women_factors(sample, _FIRST_BIRTH)
@@ -69,7 +74,7 @@ class PeriodCurve:
 
     @property
     def columns(self) -> np.ndarray:
-        """As a cohort's curve has them. Withdrawals leave at the end of their month."""
+        """The four columns of a `CohortCurve`. A censored woman leaves at the end of her month."""
         limit = self.limit
         return np.array([self.spells.withdrawals(self.design.weight), limit.births, limit.exposed, limit.by_month])
 

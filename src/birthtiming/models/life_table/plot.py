@@ -1,4 +1,4 @@
-"""A life table's plot."""
+"""The plot of a life table: the cumulative probability of a birth, by duration or by age."""
 
 from dataclasses import replace
 
@@ -17,6 +17,7 @@ _LAST_MONTH, _FIRST_AGE = 120, 12
 
 
 def plot(fit: Record) -> Drawing:
+    """Describe the plot, with a curve for each birth order and group."""
     details = LifeTableDetails.of(fit.leaves()[0][1])
 
     def curve(part: Part) -> pd.DataFrame:

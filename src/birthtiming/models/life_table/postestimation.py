@@ -1,4 +1,4 @@
-"""A life table's influence and tests."""
+"""A fitted life table's influence function, and tests of equal curves between groups."""
 
 from collections.abc import Iterator, Sequence
 
@@ -33,6 +33,7 @@ _BEGUN_YOUNGER = Flag(
 
 
 def order_of(fit: Record) -> int:
+    """Return the birth order of a single life table."""
     return int(fit.keys[0][0])
 
 
@@ -41,13 +42,15 @@ def months_of(fit: Record) -> np.ndarray:
 
 
 def months_to_compare(fits: Sequence[Record]) -> np.ndarray:
-    """Those that the user chose, if they are few. Otherwise the usual ones: month 7 tells of first intervals alone."""
+    """Choose the months at which to compare curves: the user's if they are few, and otherwise the usual ones.
+
+    Month 7 is informative only for first intervals.
+    """
     months = max(map(months_of, fits), key=len)
     if len(months) <= _FEW_MONTHS:
         return months
-    return np.array(
-        USUAL_AGES if LifeTableDetails.of(fits[0]).first_birth else USUAL_MONTHS[int(order_of(fits[0]) > 1) :]
-    )
+    durations = USUAL_MONTHS[1:] if order_of(fits[0]) > 1 else USUAL_MONTHS
+    return np.array(USUAL_AGES if LifeTableDetails.of(fits[0]).first_birth else durations)
 
 
 def intervals_of(fit: Record, histories: Histories) -> Intervals:
@@ -56,12 +59,14 @@ def intervals_of(fit: Record, histories: Histories) -> Intervals:
 
 
 def cohort_curve_of(fit: Record, histories: Histories) -> Curve:
+    """Rebuild a cohort life table from its histories, and check that they give the fit's estimates."""
     curve = intervals_of(fit, histories).curve()
     need_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
     return curve
 
 
 def curve_of(fit: Record, histories: Histories) -> Curve | PeriodCurve:
+    """Rebuild any life table from its histories, and check that they give the fit's estimates."""
     details = LifeTableDetails.of(fit)
     if details.first_birth:
         curve = PeriodCurve.of_first_birth(histories, details.window, details.max_age)
@@ -74,15 +79,18 @@ def curve_of(fit: Record, histories: Histories) -> Curve | PeriodCurve:
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
+    """Compute the influence function of the fit's cumulative probabilities."""
     return curve_of(fit, histories).influence(months_of(fit))
 
 
 def by_order(parts: Sequence[Part]) -> dict[int, list[Part]]:
+    """Group the parts of a fit by their birth order."""
     orders = sorted({order_of(part.fit) for part in parts})
     return {order: [part for part in parts if order_of(part.fit) == order] for order in orders}
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    """Test for each birth order that the groups have equal curves, and equal summary measures if the fit has them."""
     for order, parts in by_order(groups).items():
         months, doubts = months_to_compare([part.fit for part in parts]), doubts_of_selection(parts)
         yield TestRow("equal_groups", str(order), equal_at(parts, months).under(doubts))
@@ -94,7 +102,10 @@ def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
 
 
 def doubts_of_selection(groups: Sequence[Part]) -> list[Flag]:
-    """Whole intervals are those begun by the interview. So a young group has only those of early mothers."""
+    """Flag a comparison of cohort life tables whose groups were followed to notably different ages.
+
+    A cohort table holds the intervals begun by the interview, so a young group has only those of early mothers.
+    """
     details = LifeTableDetails.of(groups[0].fit)
     if not details.follows_cohorts:
         return []
@@ -105,7 +116,7 @@ def doubts_of_selection(groups: Sequence[Part]) -> list[Flag]:
 
 
 def equal_at(groups: Sequence[Part], months: np.ndarray) -> Test:
-    """Are these groups' curves of one interval the same at these months?"""
+    """Test whether these groups' curves of one interval are equal at these months."""
     test = equal_curves([curve_of(part.fit, part.histories) for part in groups], months)
     # This test holds its level in small groups, or declines by itself.
     flags = [flag.of(part.name) for part in groups for flag in part.fit.flags if flag.reason != Reason.FEW_WOMEN]
@@ -113,15 +124,16 @@ def equal_at(groups: Sequence[Part], months: np.ndarray) -> Test:
 
 
 def women_of(part: Part) -> Estimates:
-    """The weighted number of women who began the interval."""
+    """Estimate the weighted number of women who began the interval."""
     design = curve_of(part.fit, part.histories).design
     return Estimates.of_totals(design, {"women": np.ones(design.women)})
 
 
 def within_marriage(fit: Record) -> bool:
+    """Tell whether the life table counts only births within first marriage."""
     return LifeTableDetails.of(fit).marital
 
 
 def rests_on_enough(fit: Record) -> np.ndarray:
-    """By month: whether the curve has no flag, and more than a handful of women are at risk."""
+    """Tell, by month, whether the curve has no flag and at least `MIN_AT_RISK` women are at risk."""
     return (np.array(LifeTableDetails.of(fit).women) >= HANDFUL) & (not fit.flags)

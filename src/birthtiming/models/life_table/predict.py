@@ -1,4 +1,4 @@
-"""A life table's table and predictions."""
+"""A life table's confidence intervals, table and predictions."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,6 +22,7 @@ from birthtiming.models.life_table.summary_measures import summary
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    """Give the cumulative probabilities the confidence intervals of proportions."""
     details = LifeTableDetails.of(fit)
     women, at_risk = details.most_at_risk or fit.n, np.array(details.women)
     if details.first_birth:  # A period seldom sees her childhood, in which no birth is missed.
@@ -30,10 +31,10 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
 
 
 def as_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances: np.ndarray) -> Estimates:
-    """With Korn and Graubard's intervals. `at_risk` is the number of women in each month."""
+    """Give a curve Korn and Graubard's intervals. `at_risk` is the unweighted risk set in each month."""
     shares, everyone = curve.point, np.full(len(curve), float(women))
     size = effective_size(shares, variances, everyone)
-    # Peto's effective size: those at risk stand for as many as would leave so many with no birth.
+    # Peto's effective sample size, where few are at risk: the number at risk over the share with no birth yet.
     stand_for = np.divide(at_risk, 1 - shares, out=everyone.copy(), where=(shares < 1) & (at_risk < FEWEST_WOMEN))
     traits = replace(
         curve.traits,
@@ -46,6 +47,7 @@ def as_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances:
 
 
 def summary_of(fit: Record, coefficients: Estimates) -> Estimates:
+    """Estimate the fit's median, quintum and trimean, which need its whole curve."""
     details = LifeTableDetails.of(fit)
     if np.isnan(fit.values).any() or coefficients.labels["month"].tolist() != list(range(len(fit.values))):
         raise InputError("A median, quintum or trimean needs the whole curve. Fit the life table without months.")
@@ -53,6 +55,7 @@ def summary_of(fit: Record, coefficients: Estimates) -> Estimates:
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the curve by month, or its summary measures if the fit was asked for those."""
     if LifeTableDetails.of(fit).summary:
         measures = summary_of(fit, coefficients)
         return counted_table(measures, level, women=[fit.n] * len(measures))
@@ -62,16 +65,16 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
 
 
 def by_month(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the risk set, births, censored and cumulative probability of each month."""
     details, (low, high) = LifeTableDetails.of(fit), coefficients.interval(level)
     counts = {"at_risk": details.at_risk, "births": details.births, "censored": details.censored}
-    estimates = {"cumulative": coefficients.point, "std_error": coefficients.errors}
-    rows = pd.DataFrame(
-        dict(coefficients.labels) | counts | estimates | {"women": details.women, "low": low, "high": high}
-    )
+    estimates = {"cumulative": coefficients.point, "std_error": coefficients.errors, "women": details.women}
+    rows = pd.DataFrame(dict(coefficients.labels) | counts | estimates | {"low": low, "high": high})
     return rows.assign(age=rows["month"] / 12) if details.first_birth else rows
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep the estimates, and only the usual months of a long table."""
     rows = table.drop(columns=["at_risk", "births", "censored", "status"] if "month" in table else [])
     return rows if len(rows) <= 12 else rows[rows["month"].isin(USUAL_AGES if "age" in rows else USUAL_MONTHS)]
 
@@ -83,7 +86,10 @@ def predict(
     months: int | Iterable[int] | None = None,
     measure: str | Iterable[str] | None = None,
 ) -> Estimates:
-    """The probability of a birth within each of `months`; missing where the fit has none. Or else these measures."""
+    """Predict the probability of a birth within each of `months`, or else give these summary measures.
+
+    The probability is missing at a month that the fit does not have.
+    """
     if data is not None:
         raise InputError("A life table has no covariates. Call predict(months=[...]), or fit it with by=.")
     if measure is not None:
@@ -99,6 +105,7 @@ def predict(
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate predictions with their confidence intervals."""
     if "measure" in predicted.labels:
         return counted_table(predicted, level)
     return with_interval(predicted, "cumulative", level)

@@ -10,6 +10,8 @@ from birthtiming.models.base.protocol import Details
 
 @dataclass(frozen=True)
 class LifeTableDetails(Details):
+    """A life table's settings and monthly counts. The field names are the saved format."""
+
     marital: bool
     # By month. The first three are weighted; `women` is the number at risk.
     at_risk: Sequence[float]
@@ -32,7 +34,7 @@ class LifeTableDetails(Details):
 
     @property
     def follows_cohorts(self) -> bool:
-        """Whether it is Ford's table, of whole intervals."""
+        """Whether it is Ford's cohort table of whole intervals, with no left truncation."""
         return self.window is None and not self.first_birth
 
 

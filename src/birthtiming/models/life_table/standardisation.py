@@ -1,4 +1,4 @@
-"""Curves averaged over another distribution of age at the start of the interval."""
+"""Direct standardisation of life tables by age at the start of the interval."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ AgeGroups = Mapping[str, tuple[float, float]]  # The lowest and the highest comp
 
 @dataclass(frozen=True)
 class ByAge:
-    """One group of women, by their age at the start of the interval."""
+    """One group's life tables and weighted totals, by age at the start of the interval."""
 
     curves: Estimates  # By `age` and `month`; missing for an age group with no woman.
     totals: Estimates  # By `age`: the sum of their weights.
@@ -35,6 +35,7 @@ class ByAge:
 
     @classmethod
     def of(cls, whole: Curve, ages: AgeGroups, months: np.ndarray) -> "ByAge":
+        """Split the women of a life table into these age groups."""
         age, design = whole.intervals.age_at_start, whole.design
         members = {name: whole.sample.keep & (age >= low) & (age <= high) for name, (low, high) in ages.items()}
         curves = {name: _curve_of_some(whole, women, months) for name, women in members.items()}
@@ -43,7 +44,7 @@ class ByAge:
         return cls(Estimates.stack(curves, "age", same_survey=True), Estimates.of_totals(design, inside, "age"), sizes)
 
     def at_the_ages_of(self, standard: Sequence["ByAge"]) -> Estimates:
-        """By `month`: the mean of this group's curves, weighted by the ages of those groups together."""
+        """Average this group's curves over the pooled age distribution of the `standard` groups, by `month`."""
         months, ages = self.curves.labels["month"].unique(), len(self.totals)
 
         def averaged(values: np.ndarray) -> np.ndarray:
@@ -64,6 +65,7 @@ class ByAge:
 
 
 def _curve_of_some(whole: Curve, women: np.ndarray, months: np.ndarray) -> Estimates:
+    """Estimate the curve of the women in a domain. It is missing if there are none."""
     labels = pd.DataFrame({"month": months})
     try:
         curve = whole.intervals.curve(women)
@@ -76,7 +78,7 @@ def _curve_of_some(whole: Curve, women: np.ndarray, months: np.ndarray) -> Estim
 
 
 def standardise(parts: Sequence[Part], ages: Any, months: Any) -> Estimates:
-    """Each group at the ages of all the groups, for each birth order."""
+    """Standardise each group's curve to the age distribution of all the groups, for each birth order."""
     if not parts[0].group:
         raise InputError("To standardise, fit the life table by groups (--by): the standard is their ages together.")
     if not LifeTableDetails.of(parts[0].fit).follows_cohorts:
@@ -103,7 +105,7 @@ def _thirds(curves: Sequence[Curve]) -> list[int]:
 
 
 def _age_groups(starts: Sequence[int], curves: Sequence[Curve]) -> AgeGroups:
-    """Those in which anyone began."""
+    """Make the age groups that begin at these ages, leaving out any in which nobody began the interval."""
     ages, edges = _ages(curves), [0, *starts, 121]
     spans = [(low, following - 1) for low, following in pairwise(edges)]
     return {f"{low}-{high}": (low, high) for low, high in spans if ((ages >= low) & (ages <= high)).any()}

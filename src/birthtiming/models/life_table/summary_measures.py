@@ -1,4 +1,7 @@
-"""A curve's median, quintum and trimean. A difference of d month codes is centred on d."""
+"""A life table's median, quintum and trimean, with delta-method standard errors.
+
+A difference of d month codes is taken to be centred on a duration of d months.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -18,14 +21,15 @@ _QUARTILES = {0.25: 0.25, 0.5: 0.5, 0.75: 0.25}  # Each one's weight in the trim
 @dataclass(frozen=True)
 class _Measure:
     value: float
-    slopes: np.ndarray  # In the months of the curve.
+    slopes: np.ndarray  # (n_months,): the derivative in each month's cumulative probability.
     flags: tuple[Flag, ...] = ()
 
 
 def summary(curve: Estimates, at_risk: np.ndarray, births: np.ndarray, first_birth: bool) -> Estimates:
-    """`curve` has every month from 0, and so have the women `at_risk` and the `births`.
+    """Estimate the median and trimean in months, and the quintum: the share with a birth within five years.
 
-    A first birth has only a median, in years of age.
+    `curve` has every month from 0, and so have the women `at_risk` and the `births`. A first birth has only a median,
+    in years of age.
     """
     median = _median(curve, at_risk)
     if first_birth:
@@ -37,9 +41,8 @@ def summary(curve: Estimates, at_risk: np.ndarray, births: np.ndarray, first_bir
     else:
         quintum = replace(curve.take(np.array([fifth_year])), labels=_labels(curve, "quintum"))
         trimean = _trimean(curve, fifth_year, births)
-    return Estimates.stack(
-        [_as_estimates(curve, "median", median), quintum, _as_estimates(curve, "trimean", trimean)], same_survey=True
-    )
+    measures = [_as_estimates(curve, "median", median), quintum, _as_estimates(curve, "trimean", trimean)]
+    return Estimates.stack(measures, same_survey=True)
 
 
 def _missing(curve: Estimates, why: str) -> _Measure:
@@ -47,7 +50,10 @@ def _missing(curve: Estimates, why: str) -> _Measure:
 
 
 def _quantile(curve: Estimates, probability: float, its_slopes: np.ndarray) -> _Measure:
-    """The probability may itself rest on the curve. Month d's element holds the births up to d + 1/2."""
+    """Estimate a quantile and its gradient in the curve, by Woodruff's method.
+
+    The probability may itself depend on the curve, with the gradient given. Month d holds the births up to d + 1/2.
+    """
     found = Quantile.of(curve.point, probability)
     gap = found.shares - its_slopes
     error = np.sqrt(max(gap @ curve.variance @ gap, 0))
@@ -67,7 +73,7 @@ def _median(curve: Estimates, at_risk: np.ndarray) -> _Measure:
 
 
 def _trimean(curve: Estimates, fifth_year: int, births: np.ndarray) -> _Measure:
-    """(q1 + 2 q2 + q3) / 4, of the births within five years."""
+    """Estimate (q1 + 2 q2 + q3) / 4, where the q are the quartiles of the births within five years."""
     quintum, its_slopes = curve.point[fifth_year], np.eye(len(curve))[fifth_year]
     if not quintum > 0:
         return _missing(curve, "no woman has the birth within five years")

@@ -1,1 +1,1 @@
-"""Private. A Poisson process of births with quadratic-spline schedules."""
+"""Private. A Poisson process of births with quadratic-spline (QS) schedules: Schmertmann, Swicegood and Bean (2004)."""

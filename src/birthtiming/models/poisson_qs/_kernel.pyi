@@ -2,8 +2,8 @@ import numpy as np
 
 def log_likelihood(
     rate: np.ndarray,
-    slope: np.ndarray,
-    ages: int,
+    jacobian: np.ndarray,
+    cohort_cells: int,
     exposure: np.ndarray,
     births: np.ndarray,
     gap_from: np.ndarray,

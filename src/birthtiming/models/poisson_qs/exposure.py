@@ -1,7 +1,7 @@
-"""Where each woman's exposure, dated births and gap lie among Appendix A's cells.
+"""Each woman's exposure, dated births and gap of undated births, on the Lexis cells of the paper's Appendix A.
 
-A cohort is the women born in a year ending in June, and its cell at age a is the a-th such year after.
-An event lies in the middle of its month.
+A cohort is the women born in a year ending in June, and its cell at age a is the a-th such year after. Time is counted
+in half-months along the cohorts laid end to end, and an event lies in the middle of its month.
 """
 
 from dataclasses import dataclass
@@ -22,30 +22,33 @@ from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, FIVE_YEARS
 
-STEPS = 24  # Places in a cell: half-months.
+STEPS = 24  # Half-months in a cell.
 WIDTH = len(AGES) + 1  # Cells in a cohort, the last of them empty.
-_ARRIVED_AS_A_CHILD = 12 * 10
+_ARRIVED_AS_A_CHILD = 12 * 10  # In months of age. One who arrived younger is taken to have had no birth abroad.
+_LEAST_WOMAN_YEARS = 25  # For a rate that is only ever drawn, or for an age to count as seen.
 
 
 def june_year(month: np.ndarray) -> np.ndarray:
-    """The year, ending in June, that holds this month."""
+    """Convert century-month codes to the years, ending in June, that hold them."""
     return (month + 5) // 12 + 1900
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
+    """A sample's exposure and births on the Lexis cells, which are numbered by cohort and then by age."""
+
     sample: Sample
     design: Design
     cohorts: np.ndarray
-    # Places, by woman:
+    # By woman. Her exposure runs from `start` to `end`, in half-months:
     start: np.ndarray
     end: np.ndarray
-    whole_life: np.ndarray
+    whole_life: np.ndarray  # Whether she is followed from childhood, as all but immigrants are.
     factor: np.ndarray  # Her all-women factor, which multiplies her exposure.
     # By dated birth:
     mother: np.ndarray
     birth_cell: np.ndarray
-    # By woman with undated births:
+    # By woman with undated births: the half-months between which they lie, and their number.
     gap_woman: np.ndarray
     gap_from: np.ndarray
     gap_to: np.ndarray
@@ -62,23 +65,27 @@ class Exposure:
 
     @cached_property
     def distinct_gaps(self) -> tuple[np.ndarray, np.ndarray]:
+        """The number of each gap among the distinct ones, and the position of an example of each."""
         return distinct([self.gap_from, self.gap_to], len(self.gap_from))
 
     @cached_property
     def distinct_stretches(self) -> tuple[np.ndarray, np.ndarray]:
+        """The number of each woman's spell of exposure among the distinct ones, and a woman who has each."""
         return distinct([self.start, self.end], len(self.start))
 
     def woman_years(self, weight: np.ndarray) -> np.ndarray:
+        """Sum the weighted woman-years of exposure in each cell, with all-women factors."""
         places, weight = len(self.cell_year) * STEPS, weight * self.factor
         present = np.cumsum(np.bincount(self.start, weight, places) - np.bincount(self.end, weight, places))
         years = present.reshape(-1, STEPS).mean(axis=1)
         return np.where(years > 1e-9 * weight.max(), years, 0)
 
     def births(self, weight: np.ndarray) -> np.ndarray:
+        """Sum the weighted dated births in each cell."""
         return np.bincount(self.birth_cell, weight[self.mother], len(self.cell_year))
 
     def integral(self, by_cell: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """Of columns of rates by cell, between places of one cohort."""
+        """Integrate columns of rates, (n_cells, n_columns), between pairs of half-months that lie in one cohort."""
         by_cohort = by_cell.reshape(len(self.cohorts), WIDTH, -1)
         before = (np.cumsum(by_cohort, axis=1) - by_cohort).reshape(by_cell.shape)
         total = np.zeros((len(start), by_cell.shape[1]))
@@ -87,8 +94,17 @@ class Exposure:
             total += sign * (before[cell] + (into / STEPS)[:, None] * by_cell[cell])
         return total
 
+    def integrate_spells(self, by_cell: np.ndarray) -> np.ndarray:
+        """Integrate columns of rates by cell over each distinct spell of exposure."""
+        example = self.distinct_stretches[1]
+        return self.integral(by_cell, self.start[example], self.end[example])
+
 
 def locate(histories: Histories, half_cell: bool) -> Exposure:
+    """Select the women whom Poisson-QS can use, and place their exposure and births on the Lexis cells.
+
+    With `half_cell`, births move to the middle of their cells, as in the paper's Appendix A.
+    """
     sample = Sample(histories)
     sample.need_months("Poisson-QS")
     factor = all_women_factors(sample, "Poisson-QS")
@@ -135,7 +151,10 @@ def _foreign_born(sample: Sample) -> np.ndarray:
 def _places(
     sample: Sample, design: Design, histories: Histories, backward: np.ndarray, half_cell: bool, factor: np.ndarray
 ) -> Exposure:
-    """`backward` marks the immigrants who are followed only back to their last birth or their arrival."""
+    """Convert dates to half-months and cells.
+
+    `backward` marks the immigrants who are followed only back to their last birth or their arrival.
+    """
     births, dated = histories.births, histories.dated
     arrived, last = histories.numbers("arrived"), histories.numbers("birth_last")
     cohort = june_year(histories.numbers("born").astype(np.intp))
@@ -196,14 +215,10 @@ def _places(
     )
 
 
-# What the sample saw of each year, whatever the model makes of it.
-
-
-_LEAST_WOMAN_YEARS = 25  # For a rate that is only ever drawn, or for an age to count as seen.
-
-
 @dataclass(frozen=True, eq=False)
 class Observed:
+    """The ages and months that the sample observed in each year, whatever the model makes of them."""
+
     exposure: Exposure
     woman_years: np.ndarray  # By cell.
 
@@ -218,7 +233,7 @@ class Observed:
 
     @property
     def years_with_adults(self) -> tuple[int, int]:
-        """From the first in which a woman is 25."""
+        """The first year in which a woman is 25, and the last year with exposure."""
         adult = self.exposure.cell_year[self._seen & (self.exposure.cell_age + AGES[0] >= 25)]
         return int(adult.min() if len(adult) else self.years[0]), int(self.years[-1])
 
@@ -235,12 +250,12 @@ class Observed:
         return table
 
     def ages(self) -> list[list[int]]:
-        """By year."""
+        """List, for each year, the whole ages with exposure."""
         return [AGES[row > 0].astype(int).tolist() for row in self._by_year_and_age(self.woman_years)]
 
     @cached_property
     def months(self) -> list[float]:
-        """By year: how many of its months the interviews left, on average, to the women who lived into it."""
+        """The mean number of months of each year that came before the interview, among the women who lived into it."""
         exposure = self.exposure
         interviewed = exposure.sample.histories.numbers("interviewed")[exposure.design.rows]
         month, women = np.unique(interviewed, return_counts=True)
@@ -249,7 +264,7 @@ class Observed:
         return ((lived @ women) / np.maximum((lived > 0) @ women, 1)).tolist()
 
     def direct_rates(self) -> list[list[float]] | None:
-        """Births over exposure, by year and five-year age group. None unless every birth is dated."""
+        """Compute births over exposure, by year and five-year age group. None unless every birth is dated."""
         if len(self.exposure.undated):
             return None
         years = self._by_year_and_age(self.woman_years)

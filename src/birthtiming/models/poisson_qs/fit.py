@@ -1,4 +1,4 @@
-"""Fitting the Poisson-QS surface."""
+"""The maximum-likelihood fit of the Poisson-QS fertility surface."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -65,23 +65,49 @@ def fit_poisson_qs(
     seed: int = 0,
     threads: int = 1,
 ) -> Fit:
-    """Fertility by year and age, from complete or partial histories. Years end in June.
+    """Fit a surface of fertility rates by year and age to complete or partial birth histories.
 
-    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
-    years: the first and last year to report. They do not change the fit, which uses all exposure.
-        By default, from the first year in which a woman is 25 to the last with exposure.
-    knots: the years at which the level may bend. By default, two, which split the prime-age exposure in thirds.
-    half_cell: move births to the middle of their cells, as the paper's Appendix A does.
-    hold_before: give every earlier year this year's schedule.
-    last_age: the age at which fertility ends, from 35 to 60. "auto" estimates it to a quarter of a year, and the
-        bands allow for that. The paper's is 50.
-    as_of: a month, as "1980-06", to cut the histories back to.
-    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
-    by: a column, or a list of them to cross, with a fit for each group.
-    level: of the intervals in its table.
-    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
-    seed, threads: for those replicates. Results do not depend on the threads.
+    Births are a Poisson process, and each year's age schedule is a quadratic spline (QS). Years end in June.
 
+    Parameters
+    ----------
+    histories : Histories, pandas.DataFrame or list of them
+        From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    years : int, tuple of int, range or str, optional
+        The first and last year to report. They do not change the fit, which uses all exposure. By default, from the
+        first year in which a woman is 25 to the last with exposure.
+    knots : float, sequence of float or str, optional
+        The years at which the level may bend. By default, two, which split the prime-age exposure in thirds.
+    half_cell : bool, default False
+        Move births to the middle of their cells, as the paper's Appendix A does.
+    hold_before : int, optional
+        Give every earlier year this year's schedule.
+    last_age : float or "auto", default 50
+        The age at which fertility ends, from 35 to 60. The paper's is 50. "auto" estimates it to a quarter of a year,
+        and the confidence bands allow for that.
+    as_of : str, optional
+        A month, as "1980-06", to cut the histories back to.
+    keep_weights : bool, default False
+        Pool several surveys with their weights as given. By default, each survey's weights get a mean of one.
+    by : str or list of str, optional
+        A column, or a list of them to cross, with a fit for each group.
+    level : float, default 0.95
+        The confidence level of the intervals in the table.
+    bootstrap : int, default 0
+        How many design-based replicates give the standard errors. By default they are linearised.
+    seed : int, default 0
+        The seed of those replicates.
+    threads : int, default 1
+        How many threads run them. Results do not depend on this.
+
+    Returns
+    -------
+    Fit
+        Its table has total fertility, the mean age of childbearing and the five-year rates of each year. Its estimates
+        are the coefficients, in the form of the paper's Table B1.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> fit = bt.fit_poisson_qs(bt.read_survey("example"), years=(2000, 2002))  # Simulated women.
     >>> fit.table["year"].tolist()
@@ -103,7 +129,7 @@ def fit_poisson_qs(
 
 
 def _with_the_groups_ages(fit: Fit) -> Fit:
-    """A fit by groups keeps only the remarks that all of them share, and each has an upper age of its own."""
+    """Add each group's estimated upper age to the remarks, since a fit by groups keeps only those that all share."""
     own = [
         f"{', '.join(f'{name} {show(value)}' for name, value in group.items())}: {said}"
         for group, leaf in fit.leaves()
@@ -121,12 +147,15 @@ def _knots(knots: float | Sequence[float] | str | None) -> list[float] | None:
     except InputError:
         years = [np.nan]
     if len(years) > _MOST_KNOTS or not np.isfinite(years).all():
-        raise InputError(f"knots: '{knots}' is no list of up to {_MOST_KNOTS} years. Write them as 1970,1985.")
+        raise InputError(f"knots: '{knots}' is not a list of up to {_MOST_KNOTS} years. Write them as 1970,1985.")
     return years
 
 
 def prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
-    """Years, and each one's share of the woman-years at ages 18 to 35."""
+    """Return the years, and each one's share of the woman-years at ages 18 to 35.
+
+    It raises NotEstimable if there are no births, or under five years with such exposure.
+    """
     prime = (exposure.cell_age + AGES[0] >= 18) & (exposure.cell_age + AGES[0] <= 35)
     years, first = exposure.woman_years(exposure.design.weight), exposure.cell_year[0]
     by_year = np.bincount(exposure.cell_year - first, years * prime)
@@ -138,16 +167,17 @@ def prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
 
 
 def default_knots(exposure: Exposure) -> list[float]:
+    """Choose up to two knots, which split the exposure at ages 18 to 35 in thirds."""
     years, share = prime_exposure(exposure)
     inner = years[share > 0][1:-2]
-    return sorted(
-        {float(np.clip(year, inner[0], inner[-1])) for year in years[np.searchsorted(np.cumsum(share), [1 / 3, 2 / 3])]}
-    )
+    terciles = years[np.searchsorted(np.cumsum(share), [1 / 3, 2 / 3])]
+    return sorted({float(np.clip(year, inner[0], inner[-1])) for year in terciles})
 
 
 def fit_surface(
     exposure: Exposure, time: TimeModel, years: tuple[int, int] | None, half_cell: bool, bootstrap: Bootstrap | None
 ) -> Fit:
+    """Fit one sample's surface by maximum likelihood. `years` are the first and last to report."""
     rotation = _rotation(exposure, time)
     likelihood = PartialHistories(exposure, time, rotation)
     sample, weight = exposure.sample, exposure.design.weight
@@ -160,7 +190,7 @@ def fit_surface(
     if observed.oldest <= FERTILE_AGES.stop:  # Then each earlier year lacks more of the ages.
         notes.append(_MAY_DRIFT)
     if optimum.converged and (optimum.stalled or likelihood.on_a_kink(optimum.point)):
-        # The slopes jump there, so their differences are no curvature.
+        # The first derivatives jump there, so their finite differences do not give the Hessian.
         optimum = replace(optimum, hessian=likelihood.objective(weight, spline_curvature=False)(optimum.point)[2])
         notes.append(ON_A_KINK)
     names = [_NAMES[name] for name, _ in time.keys]
@@ -172,7 +202,10 @@ def fit_surface(
 
     dated, undated = likelihood.on_the_floor(optimum.point)
     if dated or undated:
-        sample.warnings.append(f"births on the floor of {FLOOR:g}: {dated:,} dated, {undated:,} undated")
+        sample.warnings.append(
+            f"{dated:,} dated and {undated:,} undated births lie where the fitted fertility is under the floor of "
+            f"{FLOOR:g}, so they hardly affect the fit. If they are many, check the mothers' ages at those births"
+        )
     years = years or observed.years_with_adults
     reported = np.arange(years[0], years[1] + 1)
     sample.warnings.extend(clamp_warnings(time, solution.values, reported))
@@ -194,14 +227,12 @@ def fit_surface(
 
 
 def _doubts(exposure: Exposure, level: np.ndarray) -> list[Flag]:
-    """`level` is R in the years that are reported."""
+    """Flag too few mothers, a level of zero, and a fit that rests on last births. `level` is R by reported year."""
     is_mother = np.zeros(exposure.design.women, dtype=bool)
     is_mother[exposure.mother] = is_mother[exposure.gap_woman] = True
     flags = too_few(exposure.design.weight[is_mother], _FEWEST_MOTHERS, "mothers")
-    if (level <= 0).any():
-        flags.append(
-            Flag(Reason.BOUNDARY, f"boundary: the level R falls to zero in {int((level <= 0).sum())} of the years")
-        )
+    if zero_years := np.count_nonzero(level <= 0):
+        flags.append(Flag(Reason.BOUNDARY, f"boundary: the level R falls to zero in {zero_years} of the years"))
     if _rests_on_last_births(exposure):
         text = "only last births are dated, in large families, which biases recent fertility upward"
         flags.append(Flag(Reason.BIASED_SAMPLE, text))
@@ -209,7 +240,10 @@ def _doubts(exposure: Exposure, level: np.ndarray) -> list[Flag]:
 
 
 def _rests_on_last_births(exposure: Exposure) -> bool:
-    """Real births are more evenly spaced than Poisson's, so the last one is more recent than the model expects."""
+    """Tell whether only last births are dated, in large families.
+
+    Real births are more evenly spaced than Poisson's, so the last one is more recent than the model expects.
+    """
     dated, undated = len(exposure.mother), exposure.undated.sum()
     if not dated or dated >= _FEW_DATED * (dated + undated):
         return False
@@ -219,7 +253,7 @@ def _rests_on_last_births(exposure: Exposure) -> bool:
 
 
 def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
-    """The time terms are nearly collinear. This makes them orthonormal over the years that hold the exposure."""
+    """Find the rotation that makes the nearly collinear time terms orthonormal over the years with exposure."""
     years, share = prime_exposure(exposure)
     inside = years[share > 0]
     for knot in time.knots:
@@ -233,21 +267,15 @@ def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
     if np.abs(np.diag(triangle)).min() < 1e-9:
         raise exposure.sample.cannot_fit("the years of exposure are too few for these knots", "Use fewer knots")
     rotation = np.linalg.inv(triangle)
-    if time.last_age is not None:  # It stays in years, exactly, so that it can be held.
+    if time.last_age is not None:  # The upper age is not rotated, so that it can be held fixed, in years.
         rotation[LAST_AGE] = rotation[:, LAST_AGE] = np.eye(len(rotation))[LAST_AGE]
     return rotation
 
 
 def _start(likelihood: PartialHistories, time: TimeModel, rotation: np.ndarray, woman_years: np.ndarray) -> np.ndarray:
-    """One usual shape in all years, at the level that gives the number of births."""
-    shape = {
-        ("R", "a"): 10.0,
-        ("alpha", "a"): 12.5,
-        ("P", "a"): -0.2,
-        ("H", "a"): 0.3,
-        ("last_age", "a"): PAPERS_LAST_AGE,
-    }
-    coefficients = np.array([shape.get(key, 0.0) for key in time.keys])
+    """Choose starting values: one usual shape in all years, at the level that gives the number of births."""
+    intercepts = {"R": 10.0, "alpha": 12.5, "P": -0.2, "H": 0.3, "last_age": PAPERS_LAST_AGE}
+    coefficients = np.array([intercepts[name] if term == "a" else 0.0 for name, term in time.keys])
     exposure, weight = likelihood.exposure, likelihood.design.weight
     births = weight[exposure.mother].sum() + weight[exposure.gap_woman] @ exposure.undated
     coefficients[0] *= births / (woman_years @ likelihood.rates(np.linalg.solve(rotation, coefficients))[0])

@@ -1,4 +1,4 @@
-"""Does the surface fit the births, and are births Poisson?"""
+"""Pearson tests of a Poisson-QS fit: of births by age and period, and of the Poisson distribution of parity."""
 
 from collections.abc import Callable
 
@@ -24,6 +24,8 @@ _PARITIES = ("0", "1", "2", "3", "4", "5+")
 
 
 class Diagnosis:
+    """A fit's likelihood rebuilt on its women, with the coefficients' influence function and the tests of fit."""
+
     def __init__(self, fit: Record, histories: Histories) -> None:
         self.fit = fit
         details = SurfaceDetails.of(fit)
@@ -33,29 +35,36 @@ class Diagnosis:
         self.rate = self.likelihood.rates(fit.values)[0]
         self.totals = self.likelihood.totals(self.design.weight)
         scores = self.likelihood.scores(fit.values)
-        if details.last_age == AUTO:  # The best quarter is beside the maximum, so this one score does not cancel.
+        if details.last_age == AUTO:  # The best quarter-year is only near the maximum, so this score is centred.
             scores.values[:, LAST_AGE] -= np.average(scores.values[:, LAST_AGE], weights=self.design.weight)
         self.error = scores.times(np.nan_to_num(fit.simple_variance))
         self.age = self.exposure.cell_age + int(AGES[0])
 
     def _test(
         self,
-        labels: pd.DataFrame,
+        labels: list[dict[str, str]],
         expected: np.ndarray,
         own: np.ndarray,
         residual: Callable[[np.ndarray], np.ndarray],
         df: int,
     ) -> tuple[pd.DataFrame, Test]:
-        """`own` is each woman's part of observed minus expected, and `residual` their total at any coefficients."""
+        """Make a design-based Pearson test that allows for the estimated coefficients, and a table of its cells.
+
+        `residuals` is each woman's part of observed minus expected, (n_women, n_cells), and `total_residual` gives
+        their total at any coefficients.
+        """
         observed = expected + self.design.weight @ own
-        cells = labels.assign(observed=observed, expected=expected)
+        cells = pd.DataFrame(labels).assign(observed=observed, expected=expected)
         if not self.fit.converged or not np.isfinite(self.fit.simple_variance).all():
             return cells, NO_ERRORS
         own += self.error.values @ jacobian(residual, self.fit.values, self.fit.simple_variance * 1e-4).T
         return cells, pearson(observed, expected, Influence(self.design, own), df)
 
     def births_by_age_and_period(self) -> tuple[pd.DataFrame, Test]:
-        """Undated births are shared out over their gaps in proportion to the fitted rates."""
+        """Test observed against expected births, by age group and five-year period.
+
+        Undated births are shared out over their gaps in proportion to the fitted rates.
+        """
         years = self.totals[0]
         period, band = self.exposure.cell_year // 5 * 5, np.searchsorted(_AGE_EDGES, self.age, side="right")
         groups, labels = [], []
@@ -76,24 +85,24 @@ class Diagnosis:
 
         own = self.likelihood.woman_slopes(self.rate, member * self.rate[:, None])
         df = len(labels) - len(self.fit.values) + len(self.fit.held)
-        return self._test(pd.DataFrame(labels), years * self.rate @ member, own, residual, df)
+        return self._test(labels, years * self.rate @ member, own, residual, df)
 
     def parities(self) -> tuple[pd.DataFrame, Test]:
-        """Children ever born against the Poisson distribution, by age. Immigrants' lives are only partly modelled."""
+        """Test children ever born against the Poisson distribution, by age.
+
+        Immigrants are left out, since their lives are only partly modelled.
+        """
         exposure, weight = self.exposure, self.design.weight
         stretch, example = exposure.distinct_stretches
         age = self.age[exposure.end[example] // STEPS]
         band = np.where(exposure.whole_life, np.searchsorted((25, 35), age, side="right")[stretch], -1)
         if band.max() < 0:
             return pd.DataFrame(), declined("every woman is an immigrant, whose life is only partly modelled")
-        parity = np.minimum(exposure.sample.histories.numbers("parity")[self.design.rows], len(_PARITIES) - 1).astype(
-            int
-        )
+        children = exposure.sample.histories.numbers("parity")[self.design.rows]
+        parity = np.minimum(children, len(_PARITIES) - 1).astype(int)
 
         def shares(point: np.ndarray) -> np.ndarray:
-            mean = exposure.integral(
-                self.likelihood.rates(point)[0][:, None], exposure.start[example], exposure.end[example]
-            )
+            mean = exposure.integrate_spells(self.likelihood.rates(point)[0][:, None])
             return np.diff(pdtr(np.arange(len(_PARITIES) - 1), mean), prepend=0, append=1)
 
         fitted, sizes, poolings, own, labels = shares(self.fit.values), [], [], [], []
@@ -111,10 +120,5 @@ class Diagnosis:
             at_point = shares(point)
             return np.concatenate([size @ at_point @ pooling for size, pooling in zip(sizes, poolings, strict=True)])
 
-        return self._test(
-            pd.DataFrame(labels),
-            expected(self.fit.values),
-            np.hstack(own),
-            lambda point: -expected(point),
-            len(labels) - len(sizes),
-        )
+        df = len(labels) - len(sizes)
+        return self._test(labels, expected(self.fit.values), np.hstack(own), lambda point: -expected(point), df)

@@ -1,14 +1,16 @@
-"""An upper age other than the paper's: the argument, the errors of an estimated one, and what the fit says of it."""
+"""The schedule's upper age, where it is not the paper's 50: its argument, its variance, and warnings about it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.mle.newton import Optimum, inverse_information
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import Solution, summarise
@@ -19,9 +21,13 @@ from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AG
 _Z = 1.96
 _LAST_GROUP_ENDS = 50  # Rates are reported to 45-49, whatever the upper age.
 _LEAST_AGE_SEEN = 44  # Even there, the estimate follows the oldest women down.
+_SECANT_STD_ERRORS = 2  # The length of the secant, in standard errors of the upper age.
+# From coefficients to values, (n_years, n_columns), and their Jacobian, (n_years, n_columns, n_coefficients).
+Predictor = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 def checked_last_age(value: object) -> LastAge:
+    """Validate the argument `last_age`. The paper's age becomes None."""
     if isinstance(value, str) and value.strip().lower() == AUTO:
         return AUTO
     try:
@@ -36,14 +42,14 @@ def checked_last_age(value: object) -> LastAge:
 def summarise_estimated(
     search: Search, best: Optimum, profile: Profile, names: Sequence[str], basis: Basis, bootstrap: Bootstrap | None
 ) -> Solution:
-    """As `summarise`, with the upper age's error in that of every coefficient."""
+    """Build the solution for an estimated upper age, whose uncertainty enters the variance of every coefficient."""
     likelihood = search.likelihood
-    # The exact curvature jumps wherever the upper age passes a cell's age, and gives bands that are too narrow.
+    # The exact Hessian jumps wherever the upper age passes a cell's age, and gives bands that are too narrow.
     gauss_newton = likelihood.objective(likelihood.design.weight, spline_curvature=False)
     freed = replace(best, hessian=gauss_newton(best.point)[2], free=np.ones(len(names), dtype=bool))
     if determined := _is_a_peak(freed.hessian):
         solution = summarise(likelihood, freed, names, basis)
-    else:  # As where the clamp takes its place in every year. It is held, and has no error.
+    else:  # As when the clamp overrules the upper age in every year. It is held fixed, with no standard error.
         solution = summarise(likelihood, best, names, basis)
         solution = replace(solution, no_error=(*solution.no_error, len(names) - 1))
         solution = solution.flagged(Flag(Reason.SINGULAR, "the data do not determine the upper age"))
@@ -61,13 +67,13 @@ def summarise_estimated(
 
 
 def _is_a_peak(hessian: np.ndarray) -> bool:
-    """One that tells more of the upper age than the searched range does."""
+    """Tell whether this is a maximum at which the upper age's standard error is under the width of the search."""
     inverse = inverse_information(hessian)
     return inverse is not None and inverse[LAST_AGE, LAST_AGE] < (HIGHEST - LOWEST) ** 2
 
 
 def _bootstrapped(solution: Solution, search: Search, best: Optimum, basis: Basis, bootstrap: Bootstrap) -> Solution:
-    """Each replicate searches the ages again: Newton's method alone would stay at the nearest local maximum."""
+    """Bootstrap with a new profile in each replicate: Newton's method alone would stay at the nearest local maximum."""
     if not np.isfinite(solution.inverse_information).all():
         return replace(solution, warnings=(*solution.warnings, "the bootstrap was not run, as the Hessian is singular"))
 
@@ -80,22 +86,22 @@ def _bootstrapped(solution: Solution, search: Search, best: Optimum, basis: Basi
 
 
 def _likely_ages(profile: Profile, solution: Solution) -> tuple[float, float]:
-    """The lowest and highest that a likelihood-ratio test does not reject, given the design."""
+    """Find the 95% profile-likelihood interval of the upper age, scaled by its design effect."""
     design, simple = solution.covariance[LAST_AGE, LAST_AGE], solution.inverse_information[LAST_AGE, LAST_AGE]
     design_effect = design / simple if design > simple > 0 else 1
     ages = np.array(sorted(profile))
     drop = highest(profile).value - np.array([profile[age].value for age in ages])
-    z = np.sqrt(2 * drop / design_effect)  # It is nearly straight between the ages.
+    z = np.sqrt(2 * drop / design_effect)  # The root of the deviance is nearly linear between the ages.
     likely = np.flatnonzero(z < _Z)
     lower, upper = [likely[0], max(likely[0] - 1, 0)], [likely[-1], min(likely[-1] + 1, len(ages) - 1)]
     return float(np.interp(_Z, z[lower], ages[lower])), float(np.interp(_Z, z[upper], ages[upper]))
 
 
 def _added_covariance(solution: Solution, low: float, high: float) -> np.ndarray:
-    """What the curvature at the best age does not show.
+    """Compute the covariance that the Hessian at the best upper age does not show.
 
-    The profile falls more slowly above that age than below, so its error is widened to reach from `low` to `high`.
-    And it is rounded to a quarter, which in a large sample is most of its error.
+    The profile falls more slowly above that age than below, so its standard error is widened to reach from `low` to
+    `high`. And the age is rounded to a quarter of a year, which in a large sample is most of its error.
     """
     age = solution.values[LAST_AGE]
     lacking = np.fmax((max(high - age, age - low) / _Z) ** 2 - solution.covariance[LAST_AGE, LAST_AGE], 0)
@@ -104,11 +110,10 @@ def _added_covariance(solution: Solution, low: float, high: float) -> np.ndarray
 
 
 def beyond_the_data(solution: Solution, oldest: int) -> Solution:
-    """With what there is to say of an estimated upper age, if the sample shows fertility only to the age `oldest`."""
+    """Flag or warn of an estimated upper age that the sample cannot show, as it has exposure only to age `oldest`."""
     if oldest < _LEAST_AGE_SEEN:
-        return solution.flagged(
-            Flag(Reason.SHORT_LIVES, "too few women are seen in their forties to show the upper age")
-        )
+        text = "too few women are seen in their forties to show the upper age"
+        return solution.flagged(Flag(Reason.SHORT_LIVES, text))
     upper_limit = solution.values[LAST_AGE] + _Z * np.sqrt(solution.covariance[LAST_AGE, LAST_AGE])
     if oldest + 1 < _LAST_GROUP_ENDS and not upper_limit < oldest:
         text = f"partial: the data end at age {oldest}, so the upper age and the rates near it may be too low"
@@ -120,7 +125,7 @@ def beyond_the_data(solution: Solution, oldest: int) -> Solution:
 
 
 def clamp_warnings(time: TimeModel, values: np.ndarray, years: np.ndarray) -> list[str]:
-    """Where the peak and the half-peak overrule the upper age that the fit states."""
+    """Warn where the clamp, which the peak and half-peak ages set, overrules the upper age that the fit states."""
     if time.last_age is None:
         return []
     predictors = time.basis(years) @ values
@@ -131,39 +136,35 @@ def clamp_warnings(time: TimeModel, values: np.ndarray, years: np.ndarray) -> li
     if not (moved > 1).any():
         return []
     return [
-        f"the clamp moves the upper age by over a year in {(moved > 1).sum()} of the years, "
-        f"as far as {ends[moved.argmax()]:.0f}"
+        f"the schedule's shape forces the upper age over a year from its stated value in {(moved > 1).sum()} of the "
+        f"years, as far as {ends[moved.argmax()]:.0f}. Check the rates at the last ages against direct rates"
     ]
 
 
 def remark(setting: LastAge, values: np.ndarray) -> str:
+    """State the upper age, and whether it was estimated or fixed."""
     age = PAPERS_LAST_AGE if setting is None else values[LAST_AGE]
     return f"upper age: {age:g}, {'estimated' if setting == AUTO else 'fixed'}"
 
 
-# How an estimated upper age enters the bands of the rates at the last ages.
-#
-# Those rates are nil until the upper age passes them, and then grow as its square. A tangent would give too narrow a
-# band, or none. So their slope in that age is the chord to its upper confidence limit, wherever that is steeper.
-
-
-_ERRORS = 2  # The length of the chord.
-
-
 def move_with_last_age(covariance: np.ndarray) -> np.ndarray:
-    """How far each coefficient moves when the upper age is held a year higher. Nil where that age has no variance."""
+    """Compute how far each coefficient moves when the upper age is held a year higher. Zero if that has no variance."""
     column = np.nan_to_num(covariance[LAST_AGE])
     return column / column[LAST_AGE] if column[LAST_AGE] > 0 else np.zeros(len(column))
 
 
-def with_chords(
-    predict: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], coefficients: Estimates, in_tail: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """`predict` gives values, by year and by the elements of `in_tail`, and their slopes in the coefficients."""
-    values, slopes = predict(coefficients.point)
-    covariance = np.asarray(coefficients.covariance)
-    if covariance[LAST_AGE, LAST_AGE] > 0:
-        length, move = _ERRORS * np.sqrt(covariance[LAST_AGE, LAST_AGE]), move_with_last_age(covariance)
-        chord, tangent = (predict(coefficients.point + length * move)[0] - values) / length, slopes @ move
-        slopes[..., LAST_AGE] += np.where(in_tail & (np.abs(chord) > np.abs(tangent)), chord - tangent, 0)
-    return values, slopes
+def apply_delta_method(
+    predict: Predictor, coefficients: Estimates, labels: pd.DataFrame, in_tail: np.ndarray | None
+) -> Estimates:
+    """Give predicted rates their standard errors by the delta method, with a secant for an estimated upper age.
+
+    The rates at the last ages are zero until the upper age passes them, and then grow as its square. A tangent would
+    give too narrow a band, or none. So their derivative in that age is the secant to its upper confidence limit,
+    wherever that is steeper. `in_tail` marks those columns of the prediction, and is None if the age is not estimated.
+    """
+    values, jacobian = predict(coefficients.point)
+    if in_tail is not None and (covariance := np.asarray(coefficients.covariance))[LAST_AGE, LAST_AGE] > 0:
+        length, move = _SECANT_STD_ERRORS * np.sqrt(covariance[LAST_AGE, LAST_AGE]), move_with_last_age(covariance)
+        secant, tangent = (predict(coefficients.point + length * move)[0] - values) / length, jacobian @ move
+        jacobian[..., LAST_AGE] += np.where(in_tail & (np.abs(secant) > np.abs(tangent)), secant - tangent, 0)
+    return coefficients.predicted(labels, values.ravel(), jacobian.reshape(len(labels), -1), Scale.RATE)

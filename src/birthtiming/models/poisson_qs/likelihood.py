@@ -1,4 +1,4 @@
-"""Equation 1, as a function of coefficients in any basis of time."""
+"""The Poisson log likelihood of partial birth histories (the paper's equation 1), with its scores and Hessian."""
 
 import math
 
@@ -16,11 +16,11 @@ FLOOR = 1e-5
 _LOG_FACTORIAL = np.array([math.lgamma(count + 1) for count in range(64)])
 _AGES_AND_EMPTY_CELL = np.append(AGES, 1000)
 _NUDGE = 1e-6
-_NEAR_A_KINK = 30 * _NUDGE  # In years of age, which a nudge moves by at most 20 times itself.
+_NEAR_A_KINK = 30 * _NUDGE  # In years of age, which a finite-difference step moves by at most 20 times its size.
 
 
 class PartialHistories:
-    """The coefficients of Table B1 are `rotation` times this likelihood's."""
+    """The likelihood of one sample. The coefficients of Table B1 are `rotation` times this likelihood's."""
 
     def __init__(self, exposure: Exposure, time: TimeModel, rotation: np.ndarray | None = None) -> None:
         self.exposure, self.design = exposure, exposure.design
@@ -32,14 +32,14 @@ class PartialHistories:
         self.longest_step = np.array([{"R": 8.0, "alpha": 1.0}.get(name, 0.7) for name, _ in time.keys])
 
     def rates(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each cell's rate, and its gradient."""
-        return self._by_cell(*_spline.surface(self.basis @ point, _AGES_AND_EMPTY_CELL))
+        """Compute each cell's rate, and the Jacobian of shape (n_cells, n_coefficients)."""
+        return self._by_cell(*_spline.evaluate_surface(self.basis @ point, _AGES_AND_EMPTY_CELL))
 
     def _by_cell(self, rate: np.ndarray, slope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return rate.ravel()[self._cell], (slope @ self.basis).reshape(rate.size, -1).take(self._cell, axis=0)
 
     def totals(self, weight: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The kernel's data: woman-years and dated births by cell, and undated births by distinct gap."""
+        """Sum the kernel's data: woman-years and dated births by cell, and undated births by distinct gap."""
         exposure = self.exposure
         gap, example = exposure.distinct_gaps
         undated = np.bincount(gap, weight[exposure.gap_woman] * exposure.undated, len(example)).astype(float)
@@ -47,7 +47,10 @@ class PartialHistories:
         return exposure.woman_years(weight), births, exposure.gap_from[example], exposure.gap_to[example], undated
 
     def objective(self, weight: np.ndarray, spline_curvature: bool = True) -> Objective:
-        """Without `spline_curvature`, the Hessian is the Gauss-Newton term alone."""
+        """Build the function that gives the weighted log likelihood, its gradient and its Hessian.
+
+        Without `spline_curvature`, the Hessian is the Gauss-Newton term alone.
+        """
         years, births, gap_from, gap_to, undated = self.totals(weight)
         constant = weight[self.exposure.gap_woman] @ _LOG_FACTORIAL[self.exposure.undated.astype(np.intp)]
         flat_basis = self.basis.reshape(-1, self.basis.shape[2])
@@ -55,15 +58,15 @@ class PartialHistories:
 
         def evaluate(point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
             predictors = self.basis @ point
-            rate, slope = _spline.surface(predictors, _AGES_AND_EMPTY_CELL)
+            rate, slope = _spline.evaluate_surface(predictors, _AGES_AND_EMPTY_CELL)
             value, gradient, hessian, by_rate = _kernel.log_likelihood(
                 *self._by_cell(rate, slope), WIDTH, years, births, gap_from, gap_to, undated, FLOOR
             )
             if not spline_curvature:
                 return value - constant, gradient, hessian
-            # The spline's own second derivatives: differences of its exact slopes, year by year.
+            # The spline's own second derivatives: finite differences of its exact Jacobian, year by year.
             pull = np.bincount(self._cell, by_rate, rate.size).reshape(len(rate), 1, WIDTH)
-            nudged = [pull @ _spline.surface(predictors + step, _AGES_AND_EMPTY_CELL)[1] for step in nudges]
+            nudged = [pull @ _spline.evaluate_surface(predictors + step, _AGES_AND_EMPTY_CELL)[1] for step in nudges]
             bend = (np.concatenate(nudged, axis=1) - pull @ slope) / _NUDGE
             curvature = flat_basis.T @ (bend @ self.basis).reshape(flat_basis.shape)
             return value - constant, gradient, hessian + (curvature + curvature.T) / 2
@@ -71,7 +74,7 @@ class PartialHistories:
         return evaluate
 
     def on_a_kink(self, point: np.ndarray) -> bool:
-        """Whether in some year the upper age is just reaching its hard clamp, or the second knot its limit."""
+        """Tell whether in some year the upper age is just reaching its hard clamp, or the second knot its limit."""
         predictors = self.basis @ point
         alpha, (rise, fall) = predictors[:, 1], rise_and_fall(predictors)
         to_fifty = 50 - alpha - rise
@@ -79,15 +82,15 @@ class PartialHistories:
         return bool(np.abs([*to_the_clamp, rise - 20]).min() < _NEAR_A_KINK)
 
     def scores(self, point: np.ndarray) -> Influence:
+        """Compute each woman's score: the gradient of her log likelihood."""
         return Influence(self.design, self.woman_slopes(*self.rates(point)))
 
     def woman_slopes(self, rate: np.ndarray, slope: np.ndarray) -> np.ndarray:
-        """How each woman's log likelihood moves when the cells' rates move along each column of `slope`."""
+        """Differentiate each woman's log likelihood along each column of `jacobian`, a change in the cells' rates."""
         from scipy.sparse import csr_array
 
         exposure = self.exposure
-        stretch, example = exposure.distinct_stretches
-        scores = -exposure.integral(slope, exposure.start[example], exposure.end[example])[stretch]
+        scores = -exposure.integrate_spells(slope)[exposure.distinct_stretches[0]]
         scores *= exposure.factor[:, None]
         dated = 1 / (rate[exposure.birth_cell] + FLOOR)
         scores += csr_array((dated, (exposure.mother, exposure.birth_cell)), (len(scores), len(rate))) @ slope
@@ -96,7 +99,7 @@ class PartialHistories:
         return scores
 
     def on_the_floor(self, point: np.ndarray) -> tuple[int, int]:
-        """The numbers of dated and of undated births to which the model gives less than the floor."""
+        """Count the dated and the undated births to which the model gives less than the floor."""
         exposure, rate = self.exposure, self.rates(point)[0]
         gap, example = exposure.distinct_gaps
         gaps = exposure.integral(rate[:, None], exposure.gap_from[example], exposure.gap_to[example])[:, 0]

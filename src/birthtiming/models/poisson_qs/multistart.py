@@ -1,4 +1,4 @@
-"""Finding the likelihood's highest maximum. It has local ones in the starting age and in the upper age."""
+"""The search for the likelihood's highest maximum. It has local maxima in the starting age and in the upper age."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,19 +19,22 @@ Profile = dict[float, Optimum]  # By upper age.
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """Its points are the likelihood's working coefficients, of which any upper age is the last, in years."""
+    """A multistart search over the likelihood's working coefficients, of which any upper age is the last, in years."""
 
     likelihood: PartialHistories
     time: TimeModel
     objective: Objective
 
     def best(self, start: np.ndarray) -> tuple[Optimum, Profile]:
-        """The profile is empty unless the upper age is estimated. In each optimum that age is held."""
+        """Find the highest maximum, and the profile likelihood of the upper age, which is empty unless it is estimated.
+
+        Any upper age is held fixed in each optimum.
+        """
         if self.time.last_age is None:
             return self._best_starting_age(maximise(self.objective, start, None, self.likelihood.longest_step)), {}
         usual = self._best_starting_age(self._at(PAPERS_LAST_AGE, start))
         if self.time.last_age != AUTO:
-            # A jump to a low age would put the late births on the floor at once, where they no longer pull.
+            # A jump to a low age would put the late births on the floor at once, where they have no gradient.
             towards = np.sign(self.time.last_age - PAPERS_LAST_AGE)
             ages = [*np.arange(PAPERS_LAST_AGE, self.time.last_age, towards), self.time.last_age]
             return self._best_starting_age(self._walk(ages, usual)[self.time.last_age]), {}
@@ -39,7 +42,7 @@ class Search:
         return self._best_starting_age(highest(profile)), profile
 
     def profile(self, near: Optimum) -> Profile:
-        """At every whole year, and then at the quarters beside the best of them."""
+        """Profile the upper age at every whole year, and then at the quarters beside the best of them."""
         middle = round(near.point[LAST_AGE])
         profile = self._walk(range(middle, LOWEST - 1, -1), near) | self._walk(range(middle + 1, HIGHEST + 1), near)
         top = highest(profile).value
@@ -49,7 +52,7 @@ class Search:
         return profile
 
     def _walk(self, ages: Iterable[float], last: Optimum) -> Profile:
-        """Each fit starts from the one before."""
+        """Maximise at each of these upper ages, starting each fit from the one before."""
         profile = {}
         for age in ages:
             profile[age] = last = self._at(age, last.point)
@@ -61,7 +64,10 @@ class Search:
         return maximise(self.objective, start, free, self.likelihood.longest_step)
 
     def _best_starting_age(self, best: Optimum) -> Optimum:
-        """Births just under alpha sit on the floor and do not pull on it, so each whole age can hold a maximum."""
+        """Try the neighbouring local maxima in the starting age, alpha.
+
+        Births just under alpha lie on the floor and add nothing to its gradient, so each whole age can hold a maximum.
+        """
         likelihood, alpha, free = self.likelihood, self.time.keys.index(("alpha", "a")), best.free
         young = np.bincount(likelihood.exposure.birth_cell % WIDTH, minlength=WIDTH) > 0
         sign = float(np.sign(likelihood.basis[0, 1, alpha]))
@@ -85,4 +91,5 @@ class Search:
 
 
 def highest(profile: Profile) -> Optimum:
+    """Return the optimum of a profile that has the highest log likelihood."""
     return max(profile.values(), key=lambda optimum: optimum.value)

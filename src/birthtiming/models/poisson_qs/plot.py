@@ -1,4 +1,4 @@
-"""A Poisson-QS fit's plot."""
+"""The plot of a Poisson-QS fit: total fertility, the mean age and the five-year rates, over time."""
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ _RATES = {ages: f"Rate at {ages}" for ages in AGE_GROUPS}
 
 
 def plot(fit: Record) -> Drawing:
-    """Where there are direct rates to judge it by, each age group has a panel too."""
+    """Describe the plot. Where there are direct rates to judge the fit by, each age group has a panel too."""
     has_direct = any(SurfaceDetails.of(part.fit).direct_rates for part in parts_of(fit))
     panels = _TOTALS | _RATES if has_direct else _TOTALS
 

@@ -1,4 +1,4 @@
-"""A Poisson-QS fit's influence and tests."""
+"""A Poisson-QS fit's influence function, its goodness-of-fit tests, and tests between groups."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -22,17 +22,18 @@ _COMPARED = {"tfr": "total fertility", "mean_age": "mean age"}
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
+    """Compute the coefficients' influence function: each woman's score times the inverse information."""
     error = Diagnosis(fit, histories).error
     if time_model(fit).last_age == AUTO:
         error = _widened(error, fit)
     if ON_A_KINK not in fit.remarks:
         return error
-    # The scores of one side of a kink do not cancel at the maximum. Left so, they would look like other women's.
+    # One-sided scores at a kink do not sum to zero. Uncentred, they fail the check that these are the fit's women.
     return Influence(error.design, error.by_woman() - np.average(error.by_woman(), axis=0, weights=error.design.weight))
 
 
 def _widened(error: Influence, fit: Record) -> Influence:
-    """So that contrasts of groups give an estimated upper age the error that the fit gives it."""
+    """Widen the influence function, so that contrasts give an estimated upper age the fit's own standard error."""
     stated, linearised = fit.variance[LAST_AGE, LAST_AGE], error.covariance()[LAST_AGE, LAST_AGE]
     if not stated > linearised > 0:
         return error
@@ -42,13 +43,17 @@ def _widened(error: Influence, fit: Record) -> Influence:
 
 
 def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+    """Test the fit to births by age and period, and to parities."""
     diagnosis = Diagnosis(fit, histories)
     yield TestRow("births", "", diagnosis.births_by_age_and_period()[1].under(fit.flags))
     yield TestRow("parities", "", diagnosis.parities()[1].under(fit.flags))
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
-    """Groups have knots of their own, so it is their measures that are compared, in years that all of them cover."""
+    """Test equal total fertility and mean age, in years that are complete in every group.
+
+    Groups have knots of their own, so their coefficients cannot be compared.
+    """
     years = reduce(np.intersect1d, [_complete_years(part.fit) for part in groups])
     years = np.unique(np.quantile(years, [0.15, 0.85], method="nearest")) if len(years) else years
     for measure, name in _COMPARED.items():

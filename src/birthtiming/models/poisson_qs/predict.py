@@ -1,4 +1,4 @@
-"""A Poisson-QS fit's table and predictions."""
+"""A Poisson-QS fit's table and predictions, with flags where they are extrapolated."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -13,11 +13,10 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason, status_of
 from birthtiming.histories.age_truncation import FERTILE_AGES, name_ages
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.base.coefficient_tables import with_interval
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.poisson_qs.last_age import with_chords
+from birthtiming.models.poisson_qs.last_age import apply_delta_method
 from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS, SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, AUTO, MEASURES, TimeModel
 
@@ -32,41 +31,47 @@ AGES_OF = {f"{age}-{age + 4}": range(age, age + 5) for age in FERTILE_AGES[::5]}
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    """Keep the normal confidence intervals of a fit that was saved in format 1."""
     if not SurfaceDetails.of(fit).normal_bands:
         return plain
     return replace(plain, traits=replace(plain.traits, df=np.full(len(plain), np.inf)))
 
 
 def reported_years(fit: Record) -> np.ndarray:
+    """List the years of the fit's table."""
     first, last = SurfaceDetails.of(fit).years
     return np.arange(first, last + 1)
 
 
 def time_model(fit: Record) -> TimeModel:
+    """Return the time model of a single fit."""
     return SurfaceDetails.of(fit).time
 
 
 def observed_share(fit: Record, years: np.ndarray) -> np.ndarray:
+    """Compute the share of each year's fitted fertility that lies at ages with exposure."""
     details = SurfaceDetails.of(fit)
     rate, _ = details.time.rates(fit.values, years)
-    seen = dict(enumerate(details.ages_seen, details.first_year))
-    observed = np.zeros(rate.shape)
+    seen, observed = details.ages_by_year, np.zeros(rate.shape)
     for row, year in zip(observed, years.tolist(), strict=True):
         row[np.array(seen.get(year, ()), dtype=int) - int(AGES[0])] = 1
     return (rate * observed).sum(axis=1) / np.maximum(rate.sum(axis=1), 1e-300)
 
 
 def is_complete(fit: Record, years: pd.Series | np.ndarray) -> np.ndarray:
+    """Tell, by year, whether the sample observed enough of its ages and months."""
     details, (distinct, which) = SurfaceDetails.of(fit), np.unique(years, return_inverse=True)
     return ((observed_share(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, _cut_short(details)))[which]
 
 
 def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | None] = ()) -> list[list[Flag]]:
-    """For estimates of these years, each of its `ages` or else of all: whether the sample is too young to show it."""
+    """Flag each estimate that is extrapolated to ages or months that the sample did not observe.
+
+    Estimate k is of `years[k]`, and of `ages[k]` or, with none, of all ages.
+    """
     details = SurfaceDetails.of(fit)
-    cut_short = set(_cut_short(details).tolist())
+    seen, cut_short = details.ages_by_year, set(_cut_short(details).tolist())
     flags: list[list[Flag]] = []
-    seen = dict(enumerate(details.ages_seen, details.first_year))
     # Where no woman reaches the late ages, the fitted schedule cannot say how much fertility they hold.
     whole = is_complete(fit, years) & any(_LATE_AGE in each for each in seen.values())
     for year, complete, own in zip_longest(years.tolist(), whole, ages):
@@ -81,12 +86,12 @@ def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | N
 
 
 def _cut_short(details: SurfaceDetails) -> np.ndarray:
-    """The years of which the interviews left too few months."""
+    """Find the years of which too few months came before the interviews."""
     return details.first_year + np.flatnonzero(np.array(details.months_seen) < LEAST_MONTHS)
 
 
 def direct_measures(fit: Record) -> pd.DataFrame:
-    """Births over exposure as the column `direct`, by `year` and `measure`. It has no rows for partial histories.
+    """Tabulate births over exposure as `direct`, by `year` and `measure`. There are no rows for partial histories.
 
     Total fertility and the mean age are given where the age groups with a rate hold nearly all the fitted fertility.
     """
@@ -103,28 +108,21 @@ def direct_measures(fit: Record) -> pd.DataFrame:
 
 
 def measures(time: TimeModel, coefficients: Estimates, years: np.ndarray) -> Estimates:
-    """Total fertility, mean age and five-year rates, by `year` and `measure`."""
-    predict = partial(time.measures, years=years)
-    in_tail = np.isin(MEASURES, _TAIL_GROUPS)
-    values, slopes = (
-        with_chords(predict, coefficients, in_tail) if time.last_age == AUTO else predict(coefficients.point)
-    )
+    """Predict total fertility, the mean age and the five-year rates, by `year` and `measure`."""
+    in_tail = np.isin(MEASURES, _TAIL_GROUPS) if time.last_age == AUTO else None
     labels = grid(year=years, measure=MEASURES)
-    return coefficients.predicted(labels, values.ravel(), slopes.reshape(len(labels), -1), Scale.RATE)
+    return apply_delta_method(partial(time.measures, years=years), coefficients, labels, in_tail)
 
 
 def rates(time: TimeModel, coefficients: Estimates, years: np.ndarray, ages: np.ndarray) -> Estimates:
-    """Births a woman-year, by `year` and exact `age`."""
+    """Predict births a woman-year, by `year` and exact `age`."""
     predict = partial(time.rates, years=years, ages=ages.astype(float))
-    in_tail = ages >= _TAIL_AGE
-    values, slopes = (
-        with_chords(predict, coefficients, in_tail) if time.last_age == AUTO else predict(coefficients.point)
-    )
-    labels = grid(year=years, age=ages)
-    return coefficients.predicted(labels, values.ravel(), slopes.reshape(len(labels), -1), Scale.RATE)
+    in_tail = ages >= _TAIL_AGE if time.last_age == AUTO else None
+    return apply_delta_method(predict, coefficients, grid(year=years, age=ages), in_tail)
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate each reported year's measures, with their confidence intervals."""
     years = reported_years(fit)
     found, share = measures(time_model(fit), coefficients, years), observed_share(fit, years)
     low, high = found.interval(level)
@@ -140,6 +138,7 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep total fertility and the mean age, in every fifth year and in the first and last."""
     rows = table[["year", "tfr", "tfr_low", "tfr_high", "mean_age", "complete", "status"]]
     return rows[(rows["year"] % 5 == 0) | rows.index.isin([0, len(rows) - 1])]
 
@@ -152,7 +151,7 @@ def predict(
     ages: float | Iterable[float] | None = None,
     measure: str | Iterable[str] | None = None,
 ) -> Estimates:
-    """Births a woman-year, by year and exact age. With `measure`, those measures by year."""
+    """Predict births a woman-year by year and exact age or, with `measure`, those measures by year."""
     if data is not None:
         raise InputError("Poisson-QS has no covariates. Call predict(years=[...], ages=[...]).")
     chosen = reported_years(fit) if years is None else np.array(arguments.numbers("years", years, 1500, 2100))
@@ -169,13 +168,15 @@ def predict(
 
 
 def _marked(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Estimates:
+    """Give predictions their extrapolation flags, and the ages that the sample observed in their years."""
     details, years = SurfaceDetails.of(fit), found.labels["year"].to_numpy()
-    oldest = {year: max(seen, default=0) for year, seen in enumerate(details.ages_seen, details.first_year)}
+    oldest = {year: max(seen, default=0) for year, seen in details.ages_by_year.items()}
     ages_seen = np.clip([(0, oldest.get(year, 0)) for year in years.tolist()], FERTILE_AGES.start, FERTILE_AGES.stop)
     traits = replace(found.traits, ages_seen=ages_seen.astype(float), smoothed_year=years.astype(float))
     return replace(found, traits=traits.each_flagged(extrapolation_flags(fit, years, ages)))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate predictions with their confidence intervals, and whether their years are complete."""
     name = "estimate" if "measure" in predicted.labels else "rate"
     return with_interval(predicted, name, level, complete=is_complete(fit, predicted.labels["year"]))

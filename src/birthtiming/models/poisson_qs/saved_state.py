@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from birthtiming.models.base.protocol import Details, Key
 from birthtiming.models.poisson_qs.surface import AUTO, LastAge, TimeModel
 
-LEAST_MONTHS = 6  # A year of which the interviews left fewer is not complete.
+LEAST_MONTHS = 6  # A year that was observed for fewer months before the interviews is not complete.
+# Saved fits are recognised by this remark, so its words must not change.
 ON_A_KINK = "the maximum lies on a kink of the schedule, so the bands rest on the Gauss-Newton curvature"
 
 
 @dataclass(frozen=True)
 class SurfaceDetails(Details):
+    """A Poisson-QS fit's settings, and what its sample observed. The field names are the saved format."""
+
     knots: Sequence[float]
     hold_before: int | None
     half_cell: bool
@@ -30,8 +33,13 @@ class SurfaceDetails(Details):
         return TimeModel(self.knots, self.hold_before, self.last_age)
 
     @property
+    def ages_by_year(self) -> dict[int, Sequence[int]]:
+        """The whole ages at which the sample has exposure, by year."""
+        return dict(enumerate(self.ages_seen, self.first_year))
+
+    @property
     def form(self) -> Hashable:
-        """The paper's hard clamp is no case of the smooth one."""
+        """What nested fits must share. The paper's hard clamp is not a special case of the smooth one."""
         return self.hold_before, self.half_cell, self.last_age is None
 
     def remedy(self, test: str) -> str:

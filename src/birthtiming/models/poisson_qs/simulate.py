@@ -1,4 +1,4 @@
-"""Drawing births from a surface of rates, and hiding their dates as a survey would."""
+"""The simulation of Poisson births from a surface of rates, and of a survey that dates only some of them."""
 
 from collections.abc import Callable
 
@@ -15,9 +15,10 @@ def draw_births(
     rates: Callable[[np.ndarray], np.ndarray],
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """Women by children: months of births from the middle of month `after` to the middle of month `until`.
+    """Draw births from the middle of month `after` to the middle of month `until`, for women born in months `born`.
 
-    `rates` takes years, and gives years by `AGES`.
+    `rates` takes years, and gives an array of (n_years, len(AGES)). The result is century-month codes, of shape
+    (n_women, n_children), with NaN for none.
     """
     cohort = june_year(born.astype(np.intp))
     first = cohort.min() + int(AGES[0])
@@ -41,7 +42,7 @@ def draw_births(
 
 
 def as_surveyed(births: np.ndarray, dates_asked: int | np.ndarray) -> dict[str, np.ndarray]:
-    """The columns of a survey that dates the first `dates_asked` births and the last. That may differ by woman."""
+    """Make the columns of a survey that dates the first `dates_asked` births, which may vary by woman, and the last."""
     births = np.sort(births, axis=1)
     parity = (~np.isnan(births)).sum(axis=1)
     orders = range(min(int(np.max(dates_asked)), births.shape[1]))

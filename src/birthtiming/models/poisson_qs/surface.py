@@ -1,4 +1,4 @@
-"""Equation 3: from the coefficients of Table B1 to rates by year and age."""
+"""The fertility surface: from the coefficients of the paper's Table B1 to rates by year and age (its equation 3)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Final, Literal, TypeAlias
 
 import numpy as np
 
-from birthtiming.models.poisson_qs._spline import surface
+from birthtiming.models.poisson_qs._spline import evaluate_surface
 
 AGES = np.arange(8.0, 60.0)
 AGE_GROUPS = tuple(f"{age}-{age + 4}" for age in range(15, 50, 5))
@@ -21,13 +21,15 @@ LAST_AGE = -1  # Its position among the coefficients, and among the predictors.
 
 
 def rise_and_fall(predictors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """P - alpha and H - P, from years by predictors."""
+    """Compute P - alpha and H - P, in years of age, from linear predictors of shape (n_years, n_predictors)."""
     rise, fall = 1 + 20 * np.exp(-np.logaddexp(0, predictors[:, 2:4].T))
     return rise, fall
 
 
 @dataclass(frozen=True)
 class TimeModel:
+    """How the schedule's level R, starting age alpha, peak age P and half-peak age H change with the year."""
+
     knots: Sequence[float]
     hold_before: int | None = None  # Earlier years have this year's schedule.
     last_age: LastAge = None  # Any other than the paper's is one more coefficient, whether fixed or estimated.
@@ -38,7 +40,10 @@ class TimeModel:
         return [(name, letter) for name, size in sizes.items() for letter in ascii_lowercase[:size]]
 
     def basis(self, years: np.ndarray) -> np.ndarray:
-        """Years by predictors (R, alpha, P, H, and any upper age) by coefficients, with t = (year - 1958) / 10."""
+        """Build the design array, (n_years, n_predictors, n_coefficients), with t = (year - 1958) / 10.
+
+        The predictors are those of R, alpha, P, H and any upper age.
+        """
         years = np.maximum(years, self.hold_before or 0)
         t = (years - 1958) / 10
         quadratic = [np.ones(len(t)), t, t**2]
@@ -55,13 +60,13 @@ class TimeModel:
     def rates(
         self, coefficients: np.ndarray, years: np.ndarray, ages: np.ndarray = AGES
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Births a woman-year by year and age, and their derivatives in the coefficients."""
+        """Compute births a woman-year, (n_years, n_ages), and their Jacobian in the coefficients."""
         basis = self.basis(years)
-        rate, slope = surface(basis @ coefficients, ages)
+        rate, slope = evaluate_surface(basis @ coefficients, ages)
         return rate, slope @ basis
 
     def measures(self, coefficients: np.ndarray, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Years by `MEASURES`, and their derivatives in the coefficients."""
+        """Compute the `MEASURES` of each year, (n_years, n_measures), and their Jacobian in the coefficients."""
         rate, slope = self.rates(coefficients, years)
         sums = np.column_stack([np.ones(len(AGES)), AGES, FIVE_YEARS])
         values, slopes = rate @ sums, sums.T @ slope

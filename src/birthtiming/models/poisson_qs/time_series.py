@@ -1,4 +1,4 @@
-"""A surface's rates over the years that its sample can speak for."""
+"""Time series of fitted rates: of one surface, and of a population of groups under other compositions."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,10 +21,11 @@ from birthtiming.models.poisson_qs.surface import AGES, MEASURES, TimeModel
 # Where the sample's ages hold less of a year's fertility than this, the fit is extrapolation, and is not shown.
 _LEAST_OBSERVED = 0.25
 SCHEDULE_AGES = np.arange(12.0, 51.0)
+_YOUNGEST, _OLDEST = 15, 44  # The ages whose woman-years give a group's share of the population.
 
 
 def years_shown(first: Record, *others: Record, years: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """The years that all the fits observe enough of, and which of those they all observe in full.
+    """Select the years that all the fits observe enough of, and mark those that they all observe in full.
 
     By default they are chosen among those that the first fit reports.
     """
@@ -36,6 +37,8 @@ def years_shown(first: Record, *others: Record, years: np.ndarray | None = None)
 
 @dataclass(frozen=True, eq=False)
 class Surface:
+    """A fitted or published surface, with the years in which to show it."""
+
     time: TimeModel
     coefficients: Estimates
     years: np.ndarray
@@ -44,49 +47,49 @@ class Surface:
 
     @classmethod
     def fitted(cls, fit: Record, women: Histories | None = None, to_the_interview: bool = False) -> "Surface":
-        """With its `women`, it can be contrasted with others. `to_the_interview` goes on past the years reported."""
+        """Take a fit's surface. With its `women`, it can be contrasted with others.
+
+        `to_the_interview` goes on past the years that the fit reports.
+        """
         details = SurfaceDetails.of(fit)
-        seen = dict(enumerate(details.ages_seen, details.first_year))
-        years = np.arange(details.years[0], max(seen) + 1) if to_the_interview else None
-        return cls(details.time, Part(fit, {}, {}, women).coefficients, *years_shown(fit, years=years), seen)
+        years = np.arange(details.years[0], max(details.ages_by_year) + 1) if to_the_interview else None
+        coefficients = Part(fit, {}, {}, women).coefficients
+        return cls(details.time, coefficients, *years_shown(fit, years=years), details.ages_by_year)
 
     @classmethod
     def rounded(cls, time: TimeModel, values: np.ndarray, units: np.ndarray, years: np.ndarray) -> "Surface":
-        """From printed coefficients. Its errors are those of rounding them to `units`, and not of sampling."""
+        """Take printed coefficients. The standard errors are those of rounding to `units`, and not of sampling."""
         labels = pd.DataFrame(time.keys, columns=["parameter", "term"])
         coefficients = independent(labels, values, units / np.sqrt(12))
         return cls(time, coefficients, years, np.ones(len(years), dtype=bool))
 
     def measures(self) -> Estimates:
-        """Total fertility, mean age and five-year rates, by `year` and `measure`."""
+        """Predict total fertility, the mean age and the five-year rates, by `year` and `measure`."""
         return predict.measures(self.time, self.coefficients, self.years)
 
     def schedules(self) -> Estimates:
-        """Births a woman-year, by `year` and exact `age`."""
+        """Predict births a woman-year, by `year` and exact `age`."""
         return predict.rates(self.time, self.coefficients, self.years, SCHEDULE_AGES)
 
     def is_complete(self, years: pd.Series) -> np.ndarray:
         return np.isin(years, self.years[self.complete])
 
     def share_seen(self, year: int, ages: Iterable[int]) -> float:
-        """Of these whole ages, in that year."""
+        """Compute the share of these whole ages at which the sample has exposure in that year."""
         return 1.0 if self.ages_seen is None else float(np.isin(list(ages), list(self.ages_seen.get(year, ()))).mean())
 
     def shift_to(self, other: "Surface") -> np.ndarray:
-        """The other's total fertility minus this one's, in each of this one's years."""
+        """Compute the other's total fertility minus this one's, in each of this one's years."""
         ours, theirs = (each.time.measures(each.coefficients.point, self.years)[0] for each in (self, other))
         return (theirs - ours)[:, MEASURES.index("tfr")]
 
 
-# The total fertility of a population that is made of groups, as it was and with other shares of them.
-
-
-_YOUNGEST, _OLDEST = 15, 44
-
-
 @dataclass(frozen=True, eq=False)
 class Population:
-    """A mix is a frame of years by groups, with each group's share of the women. Shares are taken as known."""
+    """A population made of groups, whose total fertility is found under its own composition or another.
+
+    A mix is a frame of years by groups, with each group's share of the women. Shares are taken as known.
+    """
 
     rates: Estimates  # Total fertility, by `group` and `year`.
     surfaces: Mapping[str, Surface]
@@ -95,7 +98,7 @@ class Population:
 
     @classmethod
     def of(cls, fits: Mapping[str, Record], histories: Mapping[str, Histories]) -> "Population | None":
-        """From each group's fit and women, all of one survey. None if no year is observed in every group."""
+        """Build it from each group's fit and women, all of one survey. None if no year is observed in every group."""
         years, complete = years_shown(*fits.values())
         if not len(years):
             return None
@@ -106,23 +109,23 @@ class Population:
         return cls(Estimates.stack(rates, "group", same_survey=True), surfaces, mix, complete)
 
     def only(self, group: str) -> pd.DataFrame:
-        """The mix with nobody else."""
+        """Make the mix in which everyone is of this group."""
         return pd.DataFrame({each: float(each == group) for each in self.mix}, self.mix.index)
 
     def holding(self, groups: Sequence[str], year: int) -> pd.DataFrame:
-        """The mix in which these groups together have the share that they had, split among them as in `year`."""
+        """Make the mix in which these groups together have the share that they had, split among them as in `year`."""
         theirs = self.mix[list(groups)]
         together, split = theirs.sum(axis="columns"), theirs.div(theirs.sum(axis="columns"), axis="index")
         return self.mix.assign(**{group: together * split[group][year] for group in groups})
 
     def total_fertility(self, mix: pd.DataFrame) -> Estimates:
-        """By `year`."""
+        """Compute total fertility under this mix, by `year`."""
         years, labels = mix.index.to_numpy(), self.rates.labels
         share = np.array([mix[group][year] for group, year in zip(labels["group"], labels["year"], strict=True)])
         return self.rates.combined(grid(year=years), share * (years[:, None] == labels["year"].to_numpy()))
 
     def schedules(self) -> Estimates:
-        """Births a woman-year, by `year` and exact `age`, with the mix as it was."""
+        """Predict births a woman-year, by `year` and exact `age`, with the mix as it was."""
         point, slopes = 0.0, []
         for group, surface in self.surfaces.items():
             own = surface.schedules()
@@ -134,12 +137,12 @@ class Population:
         return together.predicted(own.labels, np.asarray(point), np.hstack(slopes), Scale.RATE)
 
     def change(self, mix: pd.DataFrame) -> Estimates:
-        """Total fertility with this mix, minus that with the mix as it was."""
+        """Compute total fertility with this mix, minus that with the mix as it was."""
         return self.total_fertility(mix - self.mix)
 
 
 def _woman_years(fit: Record, histories: Histories, years: np.ndarray) -> np.ndarray:
-    """In the population, at ages 15 to 44."""
+    """Estimate the population's woman-years at ages 15 to 44, by year."""
     exposure = locate(histories, SurfaceDetails.of(fit).half_cell)
     age = exposure.cell_age + AGES[0]
     lived = exposure.woman_years(exposure.design.weight) * (age >= _YOUNGEST) * (age <= _OLDEST)

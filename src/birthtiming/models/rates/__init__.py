@@ -1,1 +1,1 @@
-"""Private. Age-specific rates, and total and general fertility, as births over exposure."""
+"""Private. Age-specific, total and general fertility rates (ASFR, TFR and GFR), as births over exposure."""

@@ -1,6 +1,6 @@
 import numpy as np
 
-def tally(
+def tally_exposure(
     born: np.ndarray,
     seen_from: np.ndarray,
     interviewed: np.ndarray,

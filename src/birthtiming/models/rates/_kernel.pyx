@@ -1,12 +1,13 @@
-"""Births and months lived, by period and age, in one pass over the women. Inputs are checked in Python.
+"""The compiled tally of births and exposure by period and age, in one pass. Inputs are checked in Python.
 
-Her age in month t is (t - born) // 12. She is seen from the month `seen_from` to the month before her interview.
+Dates are century-month codes. A woman's age in month t is (t - born) // 12. She is observed from the month `seen_from`
+to the month before her interview.
 """
 
 import numpy as np
 
 
-def tally(
+def tally_exposure(
     const double[:] born,
     const double[:] seen_from,
     const double[:] interviewed,
@@ -19,9 +20,10 @@ def tally(
     const Py_ssize_t[:] unit,
     Py_ssize_t units,
 ):
-    """Period p runs from her `origin` + edges[p] to the month before her `origin` + edges[p + 1].
+    """Count births and months of exposure by period and age.
 
-    `births` is women by children, with NaN for none. A `factor` multiplies her months, and not her births.
+    Period p runs from her `origin` + edges[p] to the month before her `origin` + edges[p + 1].
+    `births` is (n_women, n_children), with NaN for none. Her all-women `factor` multiplies her months, not her births.
     Returns weighted births and months by unit, period and age group; and unweighted ones by period and single age.
     """
     cdef Py_ssize_t periods = edges.shape[0] - 1, ages = group_of_age.shape[0], groups = np.max(group_of_age) + 1
@@ -37,7 +39,7 @@ def tally(
             first = max(zero + edges[0], birth, <Py_ssize_t>seen_from[woman])
             stop = min(zero + edges[periods], birth + 12 * ages, <Py_ssize_t>interviewed[woman])
             exposed, month = weight[woman] * factor[woman], first
-            while month < stop:  # A stretch ends at her birthday or with the period.
+            while month < stop:  # An episode ends at her birthday or with the period.
                 age, period = (month - birth) // 12, period_of[month - zero - edges[0]]
                 until = min(birth + 12 * (age + 1), zero + edges[period + 1], stop)
                 months_by_unit[her_unit, period, group_of_age[age]] += exposed * (until - month)

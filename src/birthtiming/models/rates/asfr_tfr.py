@@ -1,4 +1,8 @@
-"""From a tally to rates, total and general fertility, and their errors. A last axis is `Layout.rows`."""
+"""Age-specific, total and general fertility rates (ASFR, TFR and GFR) from a tally, and their variances.
+
+Births and woman-years have age groups on their last axis, of which the last holds all other ages. Results have
+`RateLayout.rows` on theirs.
+"""
 
 import numpy as np
 
@@ -8,7 +12,10 @@ from birthtiming.models.rates.periods_and_ages import Layout
 
 
 def _over(numerator: np.ndarray, woman_years: np.ndarray, otherwise: float = np.nan) -> np.ndarray:
-    """Dropping a PSU by subtraction leaves rounding error where there is no exposure."""
+    """Divide by woman-years, giving `otherwise` where there are none.
+
+    The test has a tolerance, since dropping a PSU by subtraction leaves rounding error where there is no exposure.
+    """
     shape = np.broadcast_shapes(numerator.shape, woman_years.shape)
     return np.divide(numerator, woman_years, out=np.full(shape, otherwise, dtype=float), where=woman_years > 1e-9)
 
@@ -18,28 +25,30 @@ def _as_rows(by_age: np.ndarray, total: np.ndarray, general: np.ndarray) -> np.n
 
 
 def numerators(births: np.ndarray) -> np.ndarray:
-    """Total fertility has the births at 15 to 49, and general fertility those at any age."""
+    """Sum the births of each row. The TFR has those at 15 to 49, and the GFR those at any age."""
     return _as_rows(births[..., :-1], births[..., :-1].sum(axis=-1), births.sum(axis=-1))
 
 
 def denominators(woman_years: np.ndarray, layout: Layout) -> np.ndarray:
+    """Sum the woman-years of each row. The TFR has those at 15 to 49, and the GFR those at 15 to 44."""
     by_age = woman_years[..., :-1]
     return _as_rows(by_age, by_age.sum(axis=-1), by_age[..., layout.general_groups].sum(axis=-1))
 
 
 def measures(births: np.ndarray, woman_years: np.ndarray, layout: Layout) -> np.ndarray:
-    """Where a period lacks an age group, total fertility is the sum of the others."""
+    """Compute the ASFRs, TFR and GFR. Where a period lacks an age group, the TFR is the sum over the others."""
     rates = _over(births[..., :-1], woman_years[..., :-1])
     total = np.where(np.isnan(rates).all(axis=-1), np.nan, np.nansum(layout.widths * rates, axis=-1))
     return _as_rows(rates, total, _over(births.sum(axis=-1), woman_years[..., layout.general_groups].sum(axis=-1)))
 
 
 def estimates(tally: Tally, layout: Layout) -> np.ndarray:
+    """Compute every rate of every period, in the order of `layout.keys`."""
     return measures(tally.births.sum(axis=0), tally.woman_years.sum(axis=0), layout).ravel()
 
 
 def _changes(births: np.ndarray, woman_years: np.ndarray, tally: Tally, layout: Layout) -> np.ndarray:
-    """What so many more births and woman-years would add to each measure: (births - rate x years) / all the years."""
+    """Linearise each rate in extra births and woman-years: (births - rate x years) / all the years."""
     all_births, all_years = tally.births.sum(axis=0), tally.woman_years.sum(axis=0)
     rates = _over(all_births, all_years, 0)
     by_age = _over(births - rates * woman_years, all_years, 0)[..., :-1]
@@ -49,7 +58,10 @@ def _changes(births: np.ndarray, woman_years: np.ndarray, tally: Tally, layout: 
 
 
 def influence(women: Women) -> Influence:
-    """With PSUs, the women of each share its total by their weights, which is all that a variance needs."""
+    """Compute the influence function of the rates, for the Taylor-linearised variance.
+
+    With PSUs, the women of each share its total by their weights, which is all that a variance needs.
+    """
     tally, design, (unit, units) = women.by_unit, women.design, women.unit
     totals = _changes(tally.births, tally.woman_years, tally, women.layout).reshape(units, -1)
     weight = np.bincount(unit, design.weight, units)
@@ -57,7 +69,7 @@ def influence(women: Women) -> Influence:
 
 
 def poisson_covariance(tally: Tally, layout: Layout) -> np.ndarray:
-    """As it would be if the births of each cell were Poisson, in a simple random sample."""
+    """Compute the covariance under simple random sampling, with Poisson births in each cell."""
     births = tally.births.sum(axis=0)
     periods, groups = births.shape
     one_more = np.eye(groups)[:, None] * np.sqrt(births)
@@ -67,7 +79,7 @@ def poisson_covariance(tally: Tally, layout: Layout) -> np.ndarray:
 
 
 def jackknife_covariance(women: Women) -> np.ndarray:
-    """DHS's: drop each of the k clusters that have members, whatever their strata."""
+    """Compute DHS's jackknife covariance, which drops each of the k clusters that have members and ignores strata."""
     tally, layout = women.by_unit, women.layout
     with_members = np.unique(women.unit[0])
     births, woman_years = (each.sum(axis=0) - each[with_members] for each in (tally.births, tally.woman_years))

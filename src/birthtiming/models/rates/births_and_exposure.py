@@ -1,4 +1,4 @@
-"""The women whose births and exposure are counted, and those counts."""
+"""The sample of women for direct rates, and the tally of their births and exposure by period and age."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,15 +17,17 @@ from birthtiming.models.rates import _kernel
 from birthtiming.models.rates.periods_and_ages import Layout
 
 _WHAT = "a direct rate"
-_MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the errors are made.
+_MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the variances are computed.
 # The share of births that follow the one before within so many months, twins included. These are round figures between
 # those of the NSFG and of the DHS model file.
 _INTERVALS_WITHIN = {0: 0.02, 8: 0.02, 12: 0.05, 18: 0.14, 24: 0.27, 36: 0.52, 60: 0.8, 120: 1.0}
-_MOST_MISSED = 0.05  # Of a period's births. With fewer, its rates are given and marked.
+_MOST_MISSED = 0.05  # Of a period's births. With fewer, its rates are given with a flag.
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
+    """Births and woman-years of exposure. A unit is a PSU, or a woman if there are no PSUs."""
+
     # Weighted, by unit, period and age group. The last group holds all other ages.
     births: np.ndarray
     woman_years: np.ndarray
@@ -36,6 +38,8 @@ class Tally:
 
 @dataclass(frozen=True, eq=False)
 class Women:
+    """The women whose births and exposure are counted, with their design and the table's periods and ages."""
+
     sample: Sample
     design: Design
     layout: Layout
@@ -44,6 +48,7 @@ class Women:
 
     @classmethod
     def of(cls, histories: Histories, layout: Layout, after_arrival: bool = False) -> "Women":
+        """Select the women, and raise NotEstimable if the survey cannot give rates for these periods."""
         sample, undated = Sample(histories), Undated(histories)
         sample.need_months(_WHAT)
         sample.need_ages_at_births(_WHAT)
@@ -61,7 +66,7 @@ class Women:
 
     @cached_property
     def unit(self) -> tuple[np.ndarray, int]:
-        """Each woman's PSU, or else her own number, and how many there are."""
+        """Each woman's PSU, or else her own number, and how many such units there are."""
         design = self.design
         if design.psu is None:
             return np.arange(design.women), design.women
@@ -69,16 +74,17 @@ class Women:
 
     @cached_property
     def by_unit(self) -> Tally:
+        """The tally by PSU or by woman, under the design's weights."""
         unit, units = self.unit
         if units * len(self.layout.keys) > _MOST_CELLS:
             raise InputError(
-                f"{self.sample.histories.place}: the errors of {len(self.layout.keys):,} rates from {units:,} PSUs or "
-                "women need too much memory. Ask for fewer periods at a time, or for five-year ages."
+                f"{self.sample.histories.place}: the variances of {len(self.layout.keys):,} rates from {units:,} PSUs "
+                "or women need too much memory. Ask for fewer periods at a time, or for five-year ages."
             )
         return self._tally(self.design.weight, unit, units)
 
     def in_all(self, weight: np.ndarray) -> Tally:
-        """With other weights, as one unit."""
+        """Tally the whole sample as one unit, under these weights."""
         return self._tally(weight, np.broadcast_to(np.intp(0), len(weight)), 1)
 
     def _tally(self, weight: np.ndarray, unit: np.ndarray, units: int) -> Tally:
@@ -89,7 +95,7 @@ class Women:
             births = np.sort(np.column_stack([births, histories.numbers("birth_last")]), axis=1)
         seen_from = np.fmax(born, histories.numbers("arrived") + 1) if self.after_arrival else born
         edges = np.unique([period.offsets for period in self.layout.periods]).astype(np.intp)
-        weighted_births, months, sample_births, sample_months = _kernel.tally(
+        weighted_births, months, sample_births, sample_months = _kernel.tally_exposure(
             born=born[rows],
             seen_from=seen_from[rows],
             interviewed=observed_until(histories, self.layout.max_age)[rows],
@@ -109,7 +115,7 @@ class Women:
 
     @cached_property
     def effective_years(self) -> np.ndarray:
-        """Kish's, by period and age group: the woman-years of equal weight that would tell as much."""
+        """Kish's effective woman-years, by period and age group: those of equal weight that would tell as much."""
         years, weight = self.by_unit.woman_years.sum(axis=0), self.design.weight
         if not np.ptp(weight):
             return years
@@ -118,9 +124,10 @@ class Women:
 
     @cached_property
     def _chances_of_a_missed_birth(self) -> list[np.ndarray]:
-        """By period and woman. She stays in, as leaving her out would lose more births.
+        """For each period, every woman's chance of an undated birth in it.
 
-        Where a dated birth follows her undated ones, the one before is in the period only if that interval was short.
+        She stays in the sample, as leaving her out would lose more births. Where a dated birth follows her undated
+        ones, the one before is in the period only if that interval was short.
         """
         histories = self.sample.histories
         undated, chances = Undated(histories), []
@@ -136,11 +143,12 @@ class Women:
 
     @cached_property
     def missed_shares(self) -> np.ndarray:
-        """By period: roughly what share of its births the survey did not ask the dates of."""
+        """Roughly what share of each period's births the survey did not ask the dates of."""
         missed = np.array([chances.sum() for chances in self._chances_of_a_missed_birth])
         return missed / np.maximum(missed + self.by_unit.sample_births.sum(axis=1), 1e-300)
 
     def _need_dates(self) -> None:
+        """Refuse a period that misses too many undated births, and warn if any may be missed."""
         chances = self._chances_of_a_missed_birth
         for period, share, chance in zip(self.layout.periods, self.missed_shares, chances, strict=True):
             if share > _MOST_MISSED:
@@ -150,4 +158,7 @@ class Women:
                     f"{USE_POISSON_QS}, or a shorter period, such as --before 12",
                 )
         if lacking := np.count_nonzero(np.any(chances, axis=0)):
-            self.sample.warnings.append(f"women who may have an undated birth that is not counted: {lacking:,}")
+            self.sample.warnings.append(
+                f"{lacking:,} of the women may have an undated birth that is not counted, so the rates may be a little "
+                "low. A shorter, more recent period misses fewer"
+            )

@@ -1,4 +1,4 @@
-"""Direct fertility rates."""
+"""The public function that estimates fertility rates directly, as births over exposure."""
 
 from dataclasses import replace
 
@@ -41,22 +41,47 @@ def fertility_rates(
     seed: int = 0,
     threads: int = 1,
 ) -> Fit:
-    """Births a woman-year by age, and total and general fertility, counted as in the reports of the DHS.
+    """Estimate age-specific, total and general fertility rates (ASFR, TFR and GFR), as in the reports of the DHS.
 
-    histories: from `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
-    before: the first and last month before each woman's interview, as (1, 60) or "1:60". By default, 1 to 36.
-    years: in place of those, the first and last calendar year.
-    each: split that time into periods of so many years.
-    single_ages: give a rate for each year of age, and not for each five.
-    jackknife: give DHS's standard errors, which drop one cluster at a time and ignore strata.
-    max_age: count only the months lived, and the births had, at completed ages up to this.
-    as_of: a month, as "1980-06", to cut the histories back to.
-    keep_weights: pool several surveys with their weights as given. By default, each gets a mean of one.
-    by: a column, or a list of them to cross, with rates for each group.
-    level: of the intervals in its table.
-    bootstrap: how many design-based replicates give the standard errors. By default they are linearised.
-    seed, threads: for those replicates. Results do not depend on the threads.
+    Parameters
+    ----------
+    histories : Histories, pandas.DataFrame or list of them
+        From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
+    before : int, tuple of int or str, optional
+        The first and last month before each woman's interview, as (1, 60) or "1:60". By default, 1 to 36.
+    years : int, tuple of int or str, optional
+        The first and last calendar year, in place of `before`.
+    each : int, optional
+        Split that time into periods of so many years.
+    single_ages : bool, default False
+        Give a rate for each year of age, and not for each five.
+    jackknife : bool, default False
+        Give DHS's standard errors, which drop one cluster at a time and ignore strata.
+    max_age : int, optional
+        Count only the exposure and the births at completed ages up to this.
+    as_of : str, optional
+        A month, as "1980-06", to cut the histories back to.
+    keep_weights : bool, default False
+        Pool several surveys with their weights as given. By default, each survey's weights get a mean of one.
+    by : str or list of str, optional
+        A column, or a list of them to cross, with rates for each group.
+    level : float, default 0.95
+        The confidence level of the intervals in the table.
+    bootstrap : int, default 0
+        How many design-based replicates give the standard errors. By default they are linearised.
+    seed : int, default 0
+        The seed of those replicates.
+    threads : int, default 1
+        How many threads run them. Results do not depend on this.
 
+    Returns
+    -------
+    Fit
+        A row for each period, measure and age group. The TFR is in births a woman, and the others in births a
+        woman-year.
+
+    Examples
+    --------
     >>> import birthtiming as bt
     >>> table = bt.fertility_rates(bt.read_survey("example"), before=(1, 120), each=5).table  # Simulated women.
     >>> table[table["measure"] == "tfr"]["period"].tolist()
@@ -72,7 +97,7 @@ def fertility_rates(
         raise InputError(f"These periods and ages make over {_MOST_ESTIMATES:,} rates. Ask for fewer years.")
     jackknife, resampling = arguments.switch("jackknife", jackknife), Bootstrap.asked(bootstrap, seed, threads)
     if jackknife and resampling:
-        raise InputError("jackknife and bootstrap each make the standard errors. Give one of them.")
+        raise InputError("jackknife and bootstrap are two methods for the standard errors. Give one of them.")
 
     def count(group: Histories) -> Fit:
         return count_rates(Women.of(group, layout), jackknife, resampling)
@@ -81,6 +106,7 @@ def fertility_rates(
 
 
 def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:
+    """Estimate one sample's rates, with their variance and reliability flags."""
     tally, layout, design = women.by_unit, women.layout, women.design
     values = asfr_tfr.estimates(tally, layout)
     solution = linearised(values, asfr_tfr.influence(women), asfr_tfr.poisson_covariance(tally, layout))

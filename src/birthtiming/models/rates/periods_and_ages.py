@@ -1,4 +1,4 @@
-"""The periods and ages of a table of rates, and so its rows."""
+"""The periods and age groups of a table of rates, which define its rows."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +15,8 @@ _OLDEST = 120
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a period: an age-specific rate, the TFR or the GFR, with the completed ages that it covers."""
+
     measure: str
     ages: range
 
@@ -25,6 +27,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Layout:
+    """The periods and age groups of a table of rates. The field names are the saved format."""
+
     window: Window
     each: int | None = None  # The years in a period. With none, the window is one period.
     width: int = 5  # The years in an age group.
@@ -36,6 +40,7 @@ class Layout:
 
     @property
     def general_ages(self) -> range:
+        """The ages of the GFR's denominator."""
         return self.ages[: len(GENERAL_AGES)]
 
     @cached_property
@@ -44,7 +49,7 @@ class Layout:
 
     @cached_property
     def age_groups(self) -> list[range]:
-        """`max_age` may cut the last short."""
+        """The age groups, of which `max_age` may cut the last short."""
         return [self.ages[at : at + self.width] for at in range(0, len(self.ages), self.width)]
 
     @cached_property
@@ -53,18 +58,19 @@ class Layout:
 
     @property
     def general_groups(self) -> slice:
+        """The age groups of the GFR's denominator."""
         return slice(len(self.general_ages[:: self.width]))
 
     @cached_property
     def group_of_age(self) -> np.ndarray:
-        """All other ages share one further group, whose births count in general fertility."""
+        """The group of each age from 0. All other ages share one further group, whose births count in the GFR."""
         group = np.full(_OLDEST + 1, len(self.age_groups), dtype=np.intp)
         group[self.ages] = np.arange(len(self.ages)) // self.width
         return group
 
     @cached_property
     def rows(self) -> list[Row]:
-        """Of each period."""
+        """The rows of each period: the age-specific rates, the TFR and the GFR."""
         return [*(Row(RATE, ages) for ages in self.age_groups), Row(TFR, self.ages), Row(GFR, self.general_ages)]
 
     @property

@@ -15,6 +15,7 @@ _UNIT = "Births a woman-year"
 
 
 def plot(fit: Record) -> Drawing:
+    """Describe the plot: the age schedule if there is one period, and otherwise the trends."""
     layout = RatesDetails.of(fit.leaves()[0][1]).layout
     return _by_age(fit, layout) if len(layout.periods) == 1 else _over_time(fit, layout)
 
@@ -37,7 +38,7 @@ def _by_age(fit: Record, layout: Layout) -> Drawing:
 
 
 def _over_time(fit: Record, layout: Layout) -> Drawing:
-    """Single ages would make too many panels, so they show their totals alone."""
+    """Describe a panel for each total and age group. Single ages would make too many, so they show only the totals."""
 
     def trends(part: Part) -> pd.DataFrame:
         rows = _rows(part, fit.level)

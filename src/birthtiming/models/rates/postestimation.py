@@ -1,4 +1,4 @@
-"""The influence of direct rates, and tests between groups."""
+"""The influence function of direct rates, and tests of equal rates between groups."""
 
 from collections.abc import Iterator, Sequence
 
@@ -21,6 +21,7 @@ _COMPARED = {TFR: "total fertility", GFR: "general fertility", RATE: "rates by a
 
 
 def influence(fit: Record, histories: Histories) -> Influence:
+    """Recount the histories, check that they give the fit's rates, and compute the influence function."""
     details = RatesDetails.of(fit)
     women = Women.of(histories, details.layout, details.after_arrival)
     need_same_estimates(fit, asfr_tfr.estimates(women.by_unit, women.layout), histories)
@@ -28,6 +29,7 @@ def influence(fit: Record, histories: Histories) -> Influence:
 
 
 def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+    """Test in each period that the groups have an equal TFR, an equal GFR, and equal age-specific rates."""
     everything = [part.coefficients.of_part(part.name) for part in groups]
     labels = everything[0].labels
     for period in labels["period"].unique():

@@ -1,4 +1,4 @@
-"""The table of direct rates."""
+"""The confidence intervals and the table of direct rates, which predict nothing."""
 
 from dataclasses import replace
 
@@ -14,9 +14,11 @@ from birthtiming.models.rates.periods_and_ages import RATE
 from birthtiming.models.rates.saved_state import RatesDetails
 
 predict = prediction_table = no_prediction
+_COUNTS = ["births", "exposure", "unweighted_exposure"]  # Fields of the details, and columns of the table.
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
+    """Give the age-specific rates Garwood's intervals for a Poisson count, and mark those with few births as sparse."""
     woman_years = np.array(RatesDetails.of(fit).unweighted_exposure)
     by_age = (plain.labels["measure"] == RATE).to_numpy()
     traits = replace(
@@ -29,16 +31,12 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+    """Tabulate the rates with their births and exposure."""
     details = RatesDetails.of(fit)
-    return counted_table(
-        coefficients,
-        level,
-        births=details.births,
-        exposure=details.exposure,
-        unweighted_exposure=details.unweighted_exposure,
-    )
+    return counted_table(coefficients, level, **{name: getattr(details, name) for name in _COUNTS})
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table.drop(columns=["births", "exposure", "unweighted_exposure"])
+    """Keep the estimates, and only the TFR and GFR of a long table."""
+    rows = table.drop(columns=_COUNTS)
     return rows if len(rows) <= 12 else rows[rows["measure"] != RATE]

@@ -1,4 +1,4 @@
-"""Why a rate or a total should be read with care."""
+"""Flags on direct rates: little exposure, few births, unequal weights, age truncation and undated births."""
 
 from collections.abc import Iterable, Iterator
 
@@ -14,12 +14,12 @@ from birthtiming.models.rates.periods_and_ages import GFR, RATE, Layout, Row
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250
-FEWEST_BIRTHS = 25  # For the interval of a total, which is plus or minus so many errors.
+FEWEST_BIRTHS = 25  # For the confidence interval of the TFR or GFR, which rests on a normal approximation.
 _LEAST_SHARE_SEEN = 0.5
 
 
 def truncations(women: Women, estimates: np.ndarray) -> Iterator[Truncation]:
-    """For each row of each period. Total fertility is moved as its rates are, by their parts in it."""
+    """Yield the age truncation of each row of each period. The TFR's bias is its rates', weighted by their shares."""
     layout, sampled = women.layout, SampledAges.of(women.sample.histories)
     by_period = np.nan_to_num(estimates).reshape(len(layout.periods), -1)
     for period, values, years in zip(layout.periods, by_period, women.by_unit.sample_years, strict=True):
@@ -31,11 +31,10 @@ def truncations(women: Women, estimates: np.ndarray) -> Iterator[Truncation]:
 
 
 def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
-    """For each row of each period."""
+    """Yield the flags of each row of each period."""
     tally, layout, truncated = women.by_unit, women.layout, iter(truncated)
-    for at, (period, births, years) in enumerate(
-        zip(layout.periods, tally.sample_births, tally.sample_years, strict=True)
-    ):
+    for at, period in enumerate(layout.periods):
+        births, years = tally.sample_births[at], tally.sample_years[at]
         of_period = [*_cut_short(women, period), *_missed(women.missed_shares[at]), *women.sample.doubts_of(period)]
         by_group = np.array([years[ages].sum() for ages in layout.age_groups])
         unequal = _unequal(by_group, women.effective_years[at], layout)
@@ -47,22 +46,22 @@ def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]
 
 
 def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray) -> list[Flag]:
-    """`births` and `years` are by single age. Total fertility is as sound as the weakest of its rates."""
+    """Flag little exposure or few births. `births` and `years` are by single age.
+
+    The TFR is only as reliable as the weakest of its rates.
+    """
     is_ratio = row.measure in (RATE, GFR)
     least = years[row.ages].sum() if is_ratio else by_group[by_group > 0].min()
     subject = "it" if is_ratio else "a rate in it"
-    flags = [
-        Flag(Reason.LITTLE_EXPOSURE, f"{subject} rests on under {limit} woman-years")
-        for limit in (LEFT_OUT_UNDER, BRACKETED_UNDER)
-        if round(least, 6) < limit
-    ][:1]
+    unmet = [limit for limit in (LEFT_OUT_UNDER, BRACKETED_UNDER) if round(least, 6) < limit]
+    flags = [Flag(Reason.LITTLE_EXPOSURE, f"{subject} rests on under {unmet[0]} woman-years")] if unmet else []
     if row.measure != RATE and births.sum() < FEWEST_BIRTHS:
         flags.append(Flag(Reason.FEW_WOMEN, f"it rests on under {FEWEST_BIRTHS} births"))
     return flags
 
 
 def _unequal(years: np.ndarray, effective: np.ndarray, layout: Layout) -> list[list[Flag]]:
-    """For each row. Both arrays are by age group. A total is as sound as the weakest of its rates."""
+    """Flag each row whose weights are too unequal. Both arrays are by age group. A total takes its rates' flags."""
     by_age = [too_unequal(*each, LEFT_OUT_UNDER, "woman-years") for each in zip(years, effective, strict=False)]
     of_total = [Flag(Reason.UNEQUAL_WEIGHTS, "a rate in it rests on a few women with large weights")]
     return [*by_age, of_total * any(by_age), of_total * any(by_age[layout.general_groups])]
@@ -74,7 +73,7 @@ def _missed(share: float) -> list[Flag]:
 
 
 def _cut_short(women: Women, period: Window) -> list[Flag]:
-    """Of calendar years that the interviews broke into."""
+    """Flag a period of calendar years of which the interviews cut off over half."""
     if not period.in_years:
         return []
     start, stop = period.months(women.sample.histories)

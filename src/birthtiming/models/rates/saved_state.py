@@ -11,6 +11,8 @@ from birthtiming.models.rates.periods_and_ages import Layout
 
 @dataclass(frozen=True)
 class RatesDetails(Details):
+    """The periods and ages of a table of rates, and each row's counts. The field names are the saved format."""
+
     layout: Layout
     after_arrival: bool
     # By estimate. The first two are weighted.

@@ -1,4 +1,4 @@
-"""Direct rates for every five years that some groups of women have lived through, as the workflow keeps them."""
+"""Direct rates in every five-year period that a survey's women lived through, as the workflow stores them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +19,7 @@ _YEARS = 5
 
 
 def rates_over_time(groups: Mapping[str, Histories]) -> dict[str, pd.DataFrame]:
-    """The table of rates; the weighted woman-years by single year and age; and why any `subgroup` has neither.
+    """Tabulate the rates, the weighted woman-years by single year and age, and why any `subgroup` has neither.
 
     An immigrant counts from her arrival, as in Poisson-QS.
     """
@@ -32,14 +32,13 @@ def rates_over_time(groups: Mapping[str, Histories]) -> dict[str, pd.DataFrame]:
             continue
         rates.append(count_rates(women).table.assign(subgroup=name, women=women.design.women))
         exposure.append(_by_year_and_age(women).assign(subgroup=name))
-    found = (
-        {RATES: pd.concat(rates, ignore_index=True), EXPOSURE: pd.concat(exposure, ignore_index=True)} if rates else {}
-    )
+    tables = {RATES: rates, EXPOSURE: exposure}
+    found = {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items() if frames}
     return found | {REFUSED: pd.DataFrame(refused, columns=["subgroup", "reason"])}
 
 
 def _lifetimes(histories: Histories) -> Window:
-    """From the five years in which the eldest turned 15 to those of the last interview."""
+    """Find the years from the five-year period in which the eldest turned 15 to that of the last interview."""
     if not len(histories):
         raise NotEstimable(f"{histories.place} has no women.")
     last = int(year_of(histories.numbers("interviewed").max()))
