@@ -134,7 +134,7 @@ def test_births_on_the_floor_are_counted(rng):
         }
     )
     fit = fit_poisson_qs(pd.concat([women, odd]))
-    assert fit.converged and "1 dated, 1 undated" in fit.warnings[-1]
+    assert fit.converged and "1 dated and 1 undated births" in fit.warnings[-1]
 
 
 def test_the_years_reported_do_not_change_the_fit(example):

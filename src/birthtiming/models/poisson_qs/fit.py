@@ -204,7 +204,7 @@ def fit_surface(
     if dated or undated:
         sample.warnings.append(
             f"{dated:,} dated and {undated:,} undated births lie where the fitted fertility is under the floor of "
-            f"{FLOOR:g}, so they hardly affect the fit. If they are many, check the mothers' ages at those births"
+            f"{FLOOR:g}, so the fit does not explain them. If they are many, check the mothers' ages at those births"
         )
     years = years or observed.years_with_adults
     reported = np.arange(years[0], years[1] + 1)
