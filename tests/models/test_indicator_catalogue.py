@@ -23,7 +23,7 @@ def count_shares(*conditions):
     def count(sample):
         everyone = np.ones(len(sample.parity), dtype=bool)
         for holds in conditions:
-            yield Indicator.of(Ratio(holds(sample.parity), everyone), everyone, cases=len(everyone))
+            yield Indicator.of(Ratio(holds(sample.parity), everyone), everyone, [], cases=len(everyone))
 
     return count
 

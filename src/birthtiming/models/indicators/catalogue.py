@@ -102,7 +102,7 @@ def get_spec(measure: str) -> IndicatorSpec:
     return INDICATORS[measure]
 
 
-def count_indicators(sample: Women, measures: Collection[str] | None = None) -> dict[tuple[str, str], Indicator]:
+def count_indicators(sample: Women, measures: Collection[str] = ()) -> dict[tuple[str, str], Indicator]:
     """Count these indicators, or by default all, and return their rows by measure and group."""
     rows = {}
     for measure in measures or INDICATORS:

@@ -36,7 +36,8 @@ def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
         mothers = np.flatnonzero(members & (birth < women.too_old))
         median = Median(mothers, age[mothers].astype(np.intp), members * factor)
         if members.any() and not median.value(women.design.weight) <= ages.start:
-            yield Indicator.not_given(f"under half had a birth before age {min(ages.start, stop)}", int(members.sum()))
+            why = f"under half had a birth before age {min(ages.start, stop)}"
+            yield Indicator.not_given(why, int(members.sum()))
         else:
             yield Indicator.of(median, members, needs.flags).truncated(women.lacking(ages))
 
@@ -60,5 +61,5 @@ def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
     factor = needs.all_women() if parity == 0 else 1.0
     known = needs.dates("cohort progression", np.isnan(women.children), women.aged(_FINISHED))
     reached = known & (women.children >= parity)
-    ratio = Ratio(reached & (women.children > parity), reached * factor)
-    yield Indicator.of(ratio, reached, needs.flags, int(reached.sum())).truncated(women.lacking(_FINISHED))
+    ratio, truncation = Ratio(reached & (women.children > parity), reached * factor), women.lacking(_FINISHED)
+    yield Indicator.of(ratio, reached, needs.flags, int(reached.sum())).truncated(truncation)

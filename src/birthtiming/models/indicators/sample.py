@@ -34,7 +34,7 @@ class Indicator:
     members: np.ndarray | None = None  # By woman: whether it rests on her.
 
     @classmethod
-    def of(cls, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag] = (), cases: int | None = None) -> Self:
+    def of(cls, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag], cases: int | None = None) -> Self:
         """Make a row that rests on the women who are marked. If there are none, it is not given."""
         count = int(np.count_nonzero(women))
         if not count:

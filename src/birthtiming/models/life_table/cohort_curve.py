@@ -99,7 +99,8 @@ class Curve:
 
     @cached_property
     def design(self) -> Design:
-        return Design.of(self.intervals.histories, np.flatnonzero(self.sample.keep & (self.intervals.by_woman[1] >= 0)))
+        rows = np.flatnonzero(self.sample.keep & (self.intervals.by_woman[1] >= 0))
+        return Design.of(self.intervals.histories, rows)
 
     @cached_property
     def cell(self) -> np.ndarray:

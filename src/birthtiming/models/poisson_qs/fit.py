@@ -24,13 +24,12 @@ from birthtiming.models.poisson_qs.last_age import (
     beyond_the_data,
     checked_last_age,
     clamp_warnings,
-    remark,
     summarise_estimated,
 )
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
 from birthtiming.models.poisson_qs.multistart import Search
 from birthtiming.models.poisson_qs.saved_state import ON_A_KINK, SurfaceDetails
-from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel
+from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel
 
 _MOST_KNOTS = 10
 _FEW_DATED = 0.4
@@ -128,12 +127,18 @@ def fit_poisson_qs(
     return _with_the_groups_ages(fit) if upper_age == AUTO else fit
 
 
+def _state_age(setting: LastAge, values: np.ndarray) -> str:
+    """State the upper age, and whether it was estimated or fixed."""
+    age = PAPERS_LAST_AGE if setting is None else values[LAST_AGE]
+    return f"upper age: {age:g}, {'estimated' if setting == AUTO else 'fixed'}"
+
+
 def _with_the_groups_ages(fit: Fit) -> Fit:
     """Add each group's estimated upper age to the remarks, since a fit by groups keeps only those that all share."""
     own = [
         f"{', '.join(f'{name} {show(value)}' for name, value in group.items())}: {said}"
         for group, leaf in fit.leaves()
-        if (said := remark(AUTO, leaf.values)) not in fit.remarks
+        if (said := _state_age(AUTO, leaf.values)) not in fit.remarks
     ]
     return replace(fit, remarks=(*fit.remarks, *own))
 
@@ -186,7 +191,7 @@ def fit_surface(
     search = Search(likelihood, time, likelihood.objective(weight))
     optimum, profile = search.best(_start(likelihood, time, rotation, woman_years))
     knots = ", ".join(f"{knot:g}" for knot in time.knots) or "none"
-    notes = [_JUNE_YEARS, f"knots: {knots}", remark(time.last_age, optimum.point), *factor_remarks(exposure.factor)]
+    notes = [_JUNE_YEARS, f"knots: {knots}", _state_age(time.last_age, optimum.point), *factor_remarks(exposure.factor)]
     if observed.oldest <= FERTILE_AGES.stop:  # Then each earlier year lacks more of the ages.
         notes.append(_MAY_DRIFT)
     if optimum.converged and (optimum.stalled or likelihood.on_a_kink(optimum.point)):
@@ -272,11 +277,14 @@ def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
     return rotation
 
 
-def _start(likelihood: PartialHistories, time: TimeModel, rotation: np.ndarray, woman_years: np.ndarray) -> np.ndarray:
-    """Choose starting values: one usual shape in all years, at the level that gives the number of births."""
+def _start(likelihood: PartialHistories, time: TimeModel, rotation: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """Choose starting values: one usual shape in all years, at the level that gives the number of births.
+
+    `years` is the exposure in each cell.
+    """
     intercepts = {"R": 10.0, "alpha": 12.5, "P": -0.2, "H": 0.3, "last_age": PAPERS_LAST_AGE}
     coefficients = np.array([intercepts[name] if term == "a" else 0.0 for name, term in time.keys])
     exposure, weight = likelihood.exposure, likelihood.design.weight
     births = weight[exposure.mother].sum() + weight[exposure.gap_woman] @ exposure.undated
-    coefficients[0] *= births / (woman_years @ likelihood.rates(np.linalg.solve(rotation, coefficients))[0])
+    coefficients[0] *= births / (years @ likelihood.rates(np.linalg.solve(rotation, coefficients))[0])
     return np.linalg.solve(rotation, coefficients)

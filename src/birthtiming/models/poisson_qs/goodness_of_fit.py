@@ -50,7 +50,7 @@ class Diagnosis:
     ) -> tuple[pd.DataFrame, Test]:
         """Make a design-based Pearson test that allows for the estimated coefficients, and a table of its cells.
 
-        `residuals` is each woman's part of observed minus expected, (n_women, n_cells), and `total_residual` gives
+        `residuals` is each woman's part of observed minus expected, (n_women, n_cells), and `residual_at` gives
         their total at any coefficients.
         """
         observed = expected + self.design.weight @ own

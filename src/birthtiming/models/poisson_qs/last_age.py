@@ -141,12 +141,6 @@ def clamp_warnings(time: TimeModel, values: np.ndarray, years: np.ndarray) -> li
     ]
 
 
-def remark(setting: LastAge, values: np.ndarray) -> str:
-    """State the upper age, and whether it was estimated or fixed."""
-    age = PAPERS_LAST_AGE if setting is None else values[LAST_AGE]
-    return f"upper age: {age:g}, {'estimated' if setting == AUTO else 'fixed'}"
-
-
 def move_with_last_age(covariance: np.ndarray) -> np.ndarray:
     """Compute how far each coefficient moves when the upper age is held a year higher. Zero if that has no variance."""
     column = np.nan_to_num(covariance[LAST_AGE])

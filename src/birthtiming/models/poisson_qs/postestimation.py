@@ -60,10 +60,8 @@ def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
         if not len(years):
             yield TestRow("equal_groups", name, declined("no year that is reported is complete in every group"))
             continue
-        found = [
-            measures(time_model(part.fit), part.coefficients, years).select(measure=measure).of_part(part.name)
-            for part in groups
-        ]
+        by_part = {part: measures(time_model(part.fit), part.coefficients, years) for part in groups}
+        found = [each.select(measure=measure).of_part(part.name) for part, each in by_part.items()]
         yield TestRow("equal_groups", f"{name} in {' and '.join(map(str, years))}", equal(found))
 
 

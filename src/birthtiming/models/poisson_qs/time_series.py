@@ -103,7 +103,7 @@ class Population:
         if not len(years):
             return None
         surfaces = {group: replace(Surface.fitted(fit, histories[group]), years=years) for group, fit in fits.items()}
-        rates = {group: each.measures().select(measure="tfr").of_part(group) for group, each in surfaces.items()}
+        rates = {name: each.measures().select(measure="tfr").of_part(name) for name, each in surfaces.items()}
         sizes = pd.DataFrame({group: _woman_years(fit, histories[group], years) for group, fit in fits.items()}, years)
         mix = sizes.div(sizes.sum(axis="columns"), axis="index")
         return cls(Estimates.stack(rates, "group", same_survey=True), surfaces, mix, complete)

@@ -15,6 +15,7 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.rates import asfr_tfr
+from birthtiming.models.rates.asfr_tfr import estimates
 from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.periods_and_ages import Layout
 from birthtiming.models.rates.reliability_flags import marks, truncations
@@ -108,11 +109,11 @@ def fertility_rates(
 def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:
     """Estimate one sample's rates, with their variance and reliability flags."""
     tally, layout, design = women.by_unit, women.layout, women.design
-    values = asfr_tfr.estimates(tally, layout)
+    values = estimates(tally, layout)
     solution = linearised(values, asfr_tfr.influence(women), asfr_tfr.poisson_covariance(tally, layout))
     if jackknife:
         solution = replace(solution, covariance=asfr_tfr.jackknife_covariance(women), variance_method="jackknife")
-    solution = finished(solution, design, bootstrap, lambda weight: asfr_tfr.estimates(women.in_all(weight), layout))
+    solution = finished(solution, design, bootstrap, lambda weight: estimates(women.in_all(weight), layout))
     in_groups = tally.sample_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
     details = RatesDetails(
         layout,

@@ -71,7 +71,8 @@ class Layout:
     @cached_property
     def rows(self) -> list[Row]:
         """The rows of each period: the age-specific rates, the TFR and the GFR."""
-        return [*(Row(RATE, ages) for ages in self.age_groups), Row(TFR, self.ages), Row(GFR, self.general_ages)]
+        by_age = [Row(RATE, ages) for ages in self.age_groups]
+        return [*by_age, Row(TFR, self.ages), Row(GFR, self.general_ages)]
 
     @property
     def keys(self) -> list[tuple[str, str, str]]:

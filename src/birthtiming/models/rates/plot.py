@@ -29,7 +29,8 @@ def _by_age(fit: Record, layout: Layout) -> Drawing:
         rows = _rows(part, fit.level)
         total = rows[rows["measure"] == TFR].iloc[0]
         interval = f" ({total['low']:.2f} to {total['high']:.2f})" if pd.notna(total["low"]) else ""
-        note = f"total fertility {total['ours']:.2f}{interval}{_up_to(layout)}{'' if total['complete'] else ', marked'}"
+        marked = "" if total["complete"] else ", marked"
+        note = f"total fertility {total['ours']:.2f}{interval}{_up_to(layout)}{marked}"
         middles = [ages.start + len(ages) / 2 for ages in layout.age_groups]
         return rows[rows["measure"] == RATE].assign(age=middles, note=note)
 
