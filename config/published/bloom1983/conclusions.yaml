@@ -1,6 +1,6 @@
 # Bloom and Trussell's claims, in our words. ../README.md explains the keys.
 # A test of a survey is one `term` of one `parameter`, in a fit to all the cohorts. `cohort` counts decades of later birth.
-#   fit           The model. papers/bloom1983/trends.py has the formulas. In place of a term, `gain_over` names a smaller one.
+#   fit           The model. papers/bloom1983/cohort_trends.py has the formulas. In place of a term, `gain_over` names a smaller one.
 #   survey        The paper's survey that our women mirror: CPS (by default), NLS, or NSFG, which is of mothers only.
 #   ages          At that survey. By default 25-41, 24-34 and 25-38: the cohorts that the NSFG of 1982 holds in full.
 #   to_interview  Whether their lives go on past that survey's date.

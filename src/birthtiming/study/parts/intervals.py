@@ -22,14 +22,6 @@ _SUMMARIES = {
     "quintum": "Share within five years (quintum)",
     "trimean": "Typical months, of those (trimean)",
 }
-_INDICATOR_NAMES = {
-    catalogue.MEDIAN_INTERVAL: "Median interval, in months",
-    catalogue.INTERVAL_SHARE: "Share of intervals, by months",
-    catalogue.MEDIAN_AGE: "Median age at first birth, by age",
-    catalogue.CHILDREN: "Children ever born, by age",
-    catalogue.COHORT_PROGRESSION: "Progression of women aged 40-49, by parity",
-    catalogue.PERIOD_PROGRESSION: "Progression in the last five years, by parity",
-}
 _ORDINALS = {"1": "second", "2": "third", "3": "fourth"}
 
 
@@ -76,9 +68,8 @@ def _add_curves(chapter: Chapter) -> None:
 
 def _indicators(part: Part) -> Estimates:
     labels = part.coefficients.labels
-    return relabelled(
-        part.coefficients, measure=labels["measure"].map(_INDICATOR_NAMES).tolist(), of=labels["group"].tolist()
-    )
+    titles = [catalogue.get_spec(measure).title for measure in labels["measure"]]
+    return relabelled(part.coefficients, measure=titles, of=labels["group"].tolist())
 
 
 def _add_indicators(chapter: Chapter) -> None:
