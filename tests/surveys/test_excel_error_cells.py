@@ -69,7 +69,7 @@ def test_an_error_is_an_undated_birth_and_no_category(tmp_path, form):
     histories = bt.read_histories(workbook(tmp_path, frame, *ERRORS[form]))
     assert_same_women(histories, WITHOUT.assign(parity=parity_of(WOMEN)))
     assert histories.frame["school"].fillna(0).tolist() == [0] + [7] * 59
-    assert "women whose school is unknown, left empty: 1" in histories.warnings
+    assert "school is unknown for 1 of the women, so a fit that needs it cannot use them" in histories.warnings
 
 
 @pytest.mark.parametrize("form", EMPTY)

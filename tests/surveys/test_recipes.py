@@ -47,7 +47,7 @@ def test_a_row_a_birth_with_a_key(linked):
     assert dates(histories) == EXPECTED
     assert histories.left_out == {"stillbirth": 1}
     assert histories.frame["town"].fillna("?").tolist() == ["big", "?"]
-    assert histories.warnings == ("women whose town is unknown, left empty: 1",)
+    assert histories.warnings == ("town is unknown for 1 of the women, so a fit that needs it cannot use them",)
 
 
 def test_one_file_that_repeats_the_woman_on_each_birth(write):

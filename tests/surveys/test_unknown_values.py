@@ -66,7 +66,7 @@ def test_an_unknown_date_is_a_birth_and_is_counted(tmp_path, write, form):
     path = FILES[form](tmp_path)
     for histories in (bt.read_histories(path), bt.read_survey(write("recipe.yaml", RECIPE % ""), path)):
         assert_same_women(histories, TRUTH)
-        assert f"births with no date: {UNKNOWN.sum()}" in histories.warnings
+        assert says(histories.warnings, f"no date is given for {UNKNOWN.sum()} of the births")
     assert bt.fit_coale_mcneil(histories).left_out == {"undated delivery": UNKNOWN.sum()}
 
 
@@ -87,7 +87,7 @@ def test_statas_tags_in_each_type_of_number(tmp_path, dtype):
     path.write_bytes(content)
     histories = bt.read_histories(path)
     assert histories.frame["school"].fillna(0).tolist() == [77, 0, 0]
-    assert histories.warnings == ("women whose school is unknown, left empty: 1",)
+    assert histories.warnings == ("school is unknown for 1 of the women, so a fit that needs it cannot use them",)
 
 
 def declared(frame, path, *codes):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from birthtiming.errors import NotEstimable
 from birthtiming.flags import Flag
+from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.table import SURVEY
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.estimates.estimates import Estimates
@@ -105,8 +106,8 @@ class Chapter:
         """Record a fit to be saved, with a note of the women that it leaves out and of its warnings."""
         self.fits[name] = fit = run.fit
         title = run.title + (f", by {title_of(run.grouping)}" if run.grouping else "")
-        lines = [*(f"left out {count:,} ({reason})" for reason, count in fit.left_out.items()), *fit.warnings]
-        if lines:
+        lines = [f"left out {count:,} ({describe_exclusion(key)})" for key, count in fit.left_out.items()]
+        if lines := [*lines, *fit.warnings]:
             said = "; ".join(line.removesuffix(".") for line in lines)
             self.section.notes.append(f"{title}: {said}.".replace(f"{self.study.women.place}, ", ""))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason, status_of
+from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.mle.solution import Solution
@@ -246,7 +247,7 @@ class Record:
 
 def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> list[str]:
     return [
-        *(f"left out: {count:,} ({reason})" for reason, count in left_out.items()),
+        *(f"left out: {count:,} ({describe_exclusion(reason)})" for reason, count in left_out.items()),
         *(f"warning: {w}" for w in warnings),
     ]
 

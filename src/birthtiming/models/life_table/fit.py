@@ -7,6 +7,7 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
+from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
@@ -140,7 +141,8 @@ def _combined(parts: dict[int, Fit]) -> Fit:
     who = "who began" if LifeTableDetails.of(first).follows_cohorts else "at risk in"
     counts = [f"women {who} interval {each}: {part.n:,}" for each, part in parts.items()]
     lost = [
-        f"the table of order {each} leaves out {count - first.left_out.get(reason, 0):,} more of the women ({reason})"
+        f"the table of order {each} leaves out {count - first.left_out.get(reason, 0):,} more of the women "
+        f"({describe_exclusion(reason)})"
         for each, part in parts.items()
         for reason, count in part.left_out.items()
         if reason not in (NOT_BEGUN, NOT_AT_RISK) and count > first.left_out.get(reason, 0)

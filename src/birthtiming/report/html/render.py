@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from PIL import Image
 
+from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.tables import exhibit_layout
@@ -36,6 +37,7 @@ def render(template: str, **content: Any) -> str:
         embed_image=_image,
         embed_csv=_csv,
         describe_chart=describe,
+        describe_exclusion=describe_exclusion,
     )
     return environment.get_template(template).render(**content)
 

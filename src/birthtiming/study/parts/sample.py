@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.table import SURVEY
 from birthtiming.models.base.prepare import groups_of
 from birthtiming.report.exhibit import Table
@@ -47,7 +48,7 @@ def write(study: Study) -> Chapter:
 def _warnings(study: Study) -> list[str]:
     lines = []
     for name, reading in study.readings.items():
-        left_out = [f"Left out: {count:,} ({reason})." for reason, count in reading.left_out.items()]
+        left_out = [f"Left out: {count:,} ({describe_exclusion(key)})." for key, count in reading.left_out.items()]
         own = [
             *(left_out or ["No record was left out."]),
             *(f"Warning: {warning}." for warning in reading.warnings),
