@@ -13,7 +13,7 @@ import pandas as pd
 
 import birthtiming
 from benchmarks import command, simulated
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_test
 from birthtiming.models.coale_mcneil.goodness_of_fit import goodness_of_fit, homogeneity
@@ -32,7 +32,7 @@ def covers(fit, truth):
 
 @cache
 def _nsfg_design():
-    women = select(birthtiming.read_survey("nsfg1982"), {"interview_age": {"min": 30, "max": 39}})
+    women = select_subgroup(birthtiming.read_survey("nsfg1982"), {"interview_age": {"min": 30, "max": 39}})
     return women.frame[["born", "interviewed", "weight", "stratum", "psu", "stratum_psus"]].reset_index(drop=True)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.models.birth_process.duration_forms import parse_form
 from birthtiming.models.birth_process.simulate import draw_births as draw_process
 from birthtiming.models.birth_process.specification import Model
@@ -15,7 +15,7 @@ from birthtiming.models.coale_mcneil.schedule import draw_ages
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.papers.schmertmann2004.published import TIME, coefficients
 
-INTERVIEW = month_code(2000, 6)
+INTERVIEW = to_month_code(2000, 6)
 FIRST_BIRTHS = {"mean": 23.0, "mean.x": 1.5, "sd": 4.8, "proportion": 0.85}
 # By form: each transition's intercept, effect of x, duration terms and stayers' logit.
 PROCESSES = {

@@ -19,7 +19,7 @@ from benchmarks.accuracy import MONTHS, PAPER_SURFACE, REPLICATES, SEED
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, flagged, rejects, summary
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.life_table.cohort_curve import USUAL_MONTHS, Intervals
 
@@ -161,7 +161,7 @@ def birth_process(case, rng):
 @cache
 def _nsfg_wives(order, youngest, oldest):
     """Those of NSFG 1982 who had begun this interval by September 1973, at these ages."""
-    women = backdate(bt.read_survey("nsfg1982"), month_code(1973, 9))
+    women = backdate(bt.read_survey("nsfg1982"), to_month_code(1973, 9))
     intervals = Intervals(women, order)
     rows = intervals.curve((intervals.age_at_start >= youngest) & (intervals.age_at_start <= oldest)).design.rows
     frame = women.frame.assign(stratum_psus=women.frame.groupby("stratum")["psu"].transform("nunique"))

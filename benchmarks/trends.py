@@ -13,7 +13,7 @@ import numpy as np
 import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import SEED
-from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.validation.validate import as_histories
 
 REPLICATES = 200
@@ -76,7 +76,7 @@ def steady(size, ages, rng):
     for suffix, options in {"": {}, ", to age 24": {"max_age": 24}}.items():
         for by_period in _direct_measures(histories, **options):
             found |= _tallies(_against_the_latest(by_period), suffix)
-    years = (year_of(int(histories.numbers("interviewed").min())) - 1 - np.arange(0, 21, 4)).tolist()
+    years = (to_year(int(histories.numbers("interviewed").min())) - 1 - np.arange(0, 21, 4)).tolist()
     totals = bt.fit_poisson_qs(histories).predictions(years=years, measure="tfr")
     changes = _against_the_latest({year: totals.select(year=year) for year in years})
     own = totals.contrast("year").table()

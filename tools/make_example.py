@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import format_month, month_code
+from birthtiming.histories.dates.month_codes import format_month, to_month_code
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.models.birth_process.specification import Model
 from birthtiming.surveys.recipes.load import BUILT_IN
@@ -11,7 +11,7 @@ from birthtiming.surveys.recipes.load import BUILT_IN
 WOMEN, CHILDREN = 1500, 6
 
 rng = np.random.default_rng(1)
-interviewed = month_code(2010, 6) + rng.integers(3, size=WOMEN)
+interviewed = to_month_code(2010, 6) + rng.integers(3, size=WOMEN)
 born = interviewed - rng.integers(12 * 15, 12 * 50, WOMEN)
 black, school = rng.random(WOMEN) < 0.3, rng.choice([9, 11, 12, 14, 16], WOMEN, p=[0.1, 0.15, 0.35, 0.2, 0.2])
 married = born + np.round(12 * (11 + 0.4 * school + rng.lognormal(1.5, 0.55, WOMEN)))

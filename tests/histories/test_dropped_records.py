@@ -28,7 +28,7 @@ def test_many_mothers_flag_every_fit_even_after_saving(tmp_path, value):
 def test_a_few_large_families_hold_many_of_the_births(tmp_path):
     largest = parity_of(WOMEN).nlargest(30)
     assert len(largest) < 0.05 * len(MOTHERS) and largest.sum() > 0.05 * parity_of(WOMEN).sum()
-    assert dropping(tmp_path, largest.index).marked("records_dropped")
+    assert dropping(tmp_path, largest.index).is_marked("records_dropped")
 
 
 def test_some_dropped_records_earn_a_warning_unless_few_or_overruled(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 import birthtiming as bt
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.validation.heaping import error_in
+from birthtiming.histories.validation.heaping import estimate_bias
 from birthtiming.histories.validation.validate import as_histories
 from support.made_up import births_of, says, women
 
@@ -45,10 +45,10 @@ def test_a_heap_is_named_and_flags_intervals_only_if_it_is_large(month, name):
 def test_a_periods_error_is_estimated_and_flagged(interview, month, period: Window, said):
     true = WOMEN - (12 - interview)
     heaped = as_histories(filled(true, BIRTHS, 0.4, month))
-    start, stop = (edge[0] for edge in period.months(heaped))
+    start, stop = (edge[0] for edge in period.find_bounds(heaped))
     counted, truly = (births_of(each).stack().between(start, stop - 1).sum() for each in (heaped.frame, true))
-    assert error_in(heaped, period) == pytest.approx(counted / truly - 1, abs=0.04)
-    doubts = Sample(heaped).doubts_of(period)
+    assert estimate_bias(heaped, period) == pytest.approx(counted / truly - 1, abs=0.04)
+    doubts = Sample(heaped).assess_heaping(period)
     assert says(doubts, said) if said else not doubts
 
 
@@ -68,7 +68,7 @@ def test_one_heaped_survey_among_many_is_found_in_its_group():
 
 def test_simulated_women_are_exempt_only_where_their_dates_are_stand_ins():
     heaped = filled(WOMEN, BIRTHS, 0.3, 6).assign(simulated=1)
-    assert as_histories(heaped).marked("births_heaped")
+    assert as_histories(heaped).is_marked("births_heaped")
     assert not says(as_histories(filled(heaped, ["born"], 1, 12)).warnings, "heap")
 
 

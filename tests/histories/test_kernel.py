@@ -6,7 +6,7 @@ import pytest
 
 from birthtiming import InputError
 from birthtiming.histories.validation import _kernel, validate
-from birthtiming.histories.validation.parse_cells import Cells, numbered_in_order
+from birthtiming.histories.validation.parse_cells import Cells, factorise
 
 WOMEN = 2200  # More than one of the kernel's blocks.
 
@@ -62,7 +62,7 @@ def test_a_date_on_either_side_of_each_limit(column, possible, impossible, probl
 def test_a_woman_with_several_faults_is_dropped_once_under_the_first():
     frame = table_ending_in(birth_1=899, married=1301)
     frame.loc[[0, 2048], "married"] = 1301
-    histories = validate.check(Cells(frame, "a test", drop_impossible=True))
+    histories = validate.validate_table(Cells(frame, "a test", drop_impossible=True))
     assert histories.left_out == {
         "impossible record: a birth is before her own birth": 1,
         "impossible record: married is after the interview": 2,
@@ -110,6 +110,6 @@ def test_implausible_births_are_counted_as_numpy_counts_them():
     "values", [[7, -2, 7, 3], [2.0, 1.0], [2.5, 1.0], [1.0, np.nan], [np.inf, 1.0], [5, 10**9], [2**60 + 1, 2**60]]
 )
 def test_codes_are_numbered_as_pandas_numbers_them(values):
-    ours, theirs = numbered_in_order(pd.Series(values)), pd.factorize(pd.Series(values), sort=True)
+    ours, theirs = factorise(pd.Series(values)), pd.factorize(pd.Series(values), sort=True)
     assert ours[0].tolist() == theirs[0].tolist()
     pd.testing.assert_index_equal(ours[1], theirs[1])

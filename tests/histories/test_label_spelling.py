@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from support.made_up import save, women
 
@@ -45,7 +45,7 @@ def test_pooled_files_and_the_users_own_text(tmp_path):
         for seed, town in enumerate(FORMS[:2])
     ]
     assert list(bt.fertility_rates(files, by="town").parts) == [TOWN]
-    assert [len(select(files[0], {"town": form})) for form in FORMS] == [1200] * 3
+    assert [len(select_subgroup(files[0], {"town": form})) for form in FORMS] == [1200] * 3
 
 
 def test_a_files_labels_keep_the_order_of_their_codes(tmp_path):

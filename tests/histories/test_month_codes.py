@@ -9,8 +9,8 @@ from birthtiming.histories.dates.month_codes import (
     BadDate,
     DateStyle,
     UnclearDates,
-    evident_order,
     format_month,
+    infer_date_order,
     parse_date,
 )
 
@@ -71,9 +71,9 @@ def test_an_ambiguous_date_names_what_settles_it(text, named):
 
 
 def test_a_day_above_twelve_settles_the_order_unless_another_contradicts_it():
-    assert evident_order(["01/02/1975", "13/02/1975"]) == "dmy"
-    assert evident_order(["02/13/1975"]) == "mdy"
-    assert evident_order(["02/13/1975", "13/02/1975"]) is None
+    assert infer_date_order(["01/02/1975", "13/02/1975"]) == "dmy"
+    assert infer_date_order(["02/13/1975"]) == "mdy"
+    assert infer_date_order(["02/13/1975", "13/02/1975"]) is None
 
 
 MONTHS = {

@@ -168,7 +168,7 @@ def test_one_disordered_woman_and_late_childbearing_raise_no_alarm(rng):
     born = INTERVIEW - rng.integers(480, 540, 2000)
     late = np.round(born + 12 * rng.normal(32, 4, 2000))
     frame = pd.DataFrame({"born": born, "interviewed": INTERVIEW, "birth_1": np.where(late < INTERVIEW, late, np.nan)})
-    assert not as_histories(frame).marked("recent_births_only")
+    assert not as_histories(frame).is_marked("recent_births_only")
 
 
 def test_a_group_that_is_a_survey_of_recent_births_is_flagged():
@@ -201,7 +201,7 @@ def test_first_and_last_births_that_are_all_numbered(read):
     frame["birth_3"] = frame["birth_3"].where(frame["parity"] > 2)
     with pytest.raises(bt.InputError, match=r"first births and her newest.*dated birth 2"):
         as_histories(frame)
-    assert read(frame[WOMEN["born"] < 1000], "newest").marked("births_misplaced")
+    assert read(frame[WOMEN["born"] < 1000], "newest").is_marked("births_misplaced")
 
 
 @pytest.mark.parametrize("early", [1, 2, 4])

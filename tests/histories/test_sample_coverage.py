@@ -179,7 +179,7 @@ def test_real_surveys_raise_no_alarm(nsfg, real_file):
 
 
 def test_even_a_small_file_of_births_is_one_of_mothers(read_long):
-    assert read_long(as_long(MOTHERS[MOTHERS["born"] < 950].head(25))).marked("mothers_only")
+    assert read_long(as_long(MOTHERS[MOTHERS["born"] < 950].head(25))).is_marked("mothers_only")
 
 
 def test_a_covariate_asked_only_of_mothers_and_a_few_stray_childless():
@@ -209,7 +209,9 @@ def test_births_twice_a_births_file_cut_short_and_a_long_file_taken_for_women(re
 
 def test_a_cohort_born_in_one_month_is_not_women_repeated(rng):
     first = 1100 + np.round(rng.gamma(4, 20, 4000))
-    assert not as_histories(pd.DataFrame({"born": 900, "interviewed": 1500, "birth_1": first})).marked("women_repeated")
+    assert not as_histories(pd.DataFrame({"born": 900, "interviewed": 1500, "birth_1": first})).is_marked(
+        "women_repeated"
+    )
 
 
 def test_pooled_surveys_that_differ_in_a_column():

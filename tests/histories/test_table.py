@@ -6,10 +6,10 @@ import pytest
 
 import birthtiming
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.pool import pool
+from birthtiming.histories.pool import pool_surveys
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.storage import to_csv
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 
 
@@ -38,7 +38,7 @@ def test_a_date_that_was_asked_and_not_given_leaves_the_order_unknown():
 
 def test_a_form_that_does_not_date_a_birth_is_left_out_whole():
     sample = Sample(histories("birth_1,birth_last,parity,dates_asked\n,,0,0\n,900,1,0\n,900,3,0\n850,900,3,1\n,,0,1"))
-    sample.need_first_deliveries(1)
+    sample.require_first_deliveries(1)
     assert sample.keep.tolist() == [False, False, False, True, True]
     assert sample.left_out == {"her survey does not date birth 1": 3}
 
@@ -62,7 +62,7 @@ def test_backdating_drops_later_events_and_counts_who_goes():
 
 def test_pooling_scales_each_survey_and_keeps_its_strata_apart(example):
     heavy = as_histories(example.frame.assign(weight=example.frame["weight"] * 1000))
-    pooled = pool([example, heavy])
+    pooled = pool_surveys([example, heavy])
     assert pooled.frame["weight"].groupby(np.arange(len(pooled)) // len(example)).mean().tolist() == pytest.approx(
         [1, 1]
     )
@@ -71,7 +71,7 @@ def test_pooling_scales_each_survey_and_keeps_its_strata_apart(example):
 
 
 def test_a_subgroup_remembers_the_psus_that_it_has_no_member_in(example, write):
-    subgroup = select(example, {"psu": [1, 2], "race": "Black", "interview_age": {"min": 30}})
+    subgroup = select_subgroup(example, {"psu": [1, 2], "race": "Black", "interview_age": {"min": 30}})
     stored = birthtiming.read_histories(write("subgroup.csv", to_csv(subgroup.frame)))
     assert set(stored.units.psus) == {4}
     assert set(stored.frame["race"]) == {"black"}

@@ -31,9 +31,9 @@ def partial_rows(fit, label="ages"):
 def test_the_ages_seen_are_those_of_the_lexis_diagram(period, limits):
     """A few stray women do not move them."""
     strays = WOMEN.head(20).assign(born=lambda frame: frame["born"] - 12 * 30).filter(["born", "interviewed"])
-    seen = SampledAges.of(as_histories(pd.concat([WOMEN, strays]))).during(period)
+    seen = SampledAges.from_histories(as_histories(pd.concat([WOMEN, strays]))).compute_coverage(period)
     assert seen.limits == pytest.approx(limits, abs=0.1)
-    assert seen.share_at(int(limits[1])) == pytest.approx(0.5, abs=0.03)
+    assert seen.get_share(int(limits[1])) == pytest.approx(0.5, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -241,12 +241,15 @@ def test_a_rate_that_is_ok_hardly_moves_under_real_schedules(real_file):
     schedules = rates[rates["Age"].isin(map(str, range(15, 45)))]["ASFR"].to_numpy().reshape(-1, 6, 5)[::10]
     moves = {True: [], False: []}
     for youngest, oldest in [(15, 49), (15, 44), (16, 49), (18, 49), (20, 44), (15, 39)]:
-        sampled = SampledAges.of(as_histories(aged(youngest, oldest)))
+        sampled = SampledAges.from_histories(as_histories(aged(youngest, oldest)))
         for first, last in [(1, 12), (1, 36), (1, 60), (1, 120), (61, 120), (37, 72), (181, 240)]:
             ago, months = np.arange(first, last + 1), np.arange(12 * 15, 12 * 45)[:, None]
             seen = ((months + ago >= 12 * youngest) & (months + ago < 12 * (oldest + 1))).reshape(6, 5, -1).mean(axis=2)
             for at in np.flatnonzero(seen.all(axis=1) & (np.ptp(seen, axis=1) > 0)):
-                is_ok = sampled.during(Window(first, last)).bias_of_rate(range(15 + 5 * at, 20 + 5 * at)) < 0.03
+                is_ok = (
+                    sampled.compute_coverage(Window(first, last)).estimate_rate_bias(range(15 + 5 * at, 20 + 5 * at))
+                    < 0.03
+                )
                 as_seen = schedules[:, at] @ seen[at] / seen[at].sum()
                 moves[is_ok].append(np.abs(as_seen / schedules[:, at].mean(axis=1) - 1))
     assert np.quantile(moves[True], 0.95) < 0.05 and np.median(moves[False]) > 0.05

@@ -7,7 +7,7 @@ from lifelines import WeibullAFTFitter
 
 from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_birth_process
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.scenario import Scenario
@@ -63,7 +63,9 @@ def plausible(model, rng):
 
 
 def test_a_cohort_of_nsfg_1982_gives_the_check_values(nsfg):
-    fit = fit_birth_process(select(nsfg("1982"), {"born_year": {"min": 1943, "max": 1947}}), covariates="black")
+    fit = fit_birth_process(
+        select_subgroup(nsfg("1982"), {"born_year": {"min": 1943, "max": 1947}}), covariates="black"
+    )
     assert fit.details.women == {1: 958, 2: 818, 3: 668}
     assert fit.table["term"][:4].tolist() == ["Intercept", "black", "ln_duration", "stayer_logit"]
     expected = [0.316, 0.356, 1.207, -1.808, 2.146, -0.422, 0.747, -1.760, 1.271, 0.112, 0.475, -0.427]
@@ -159,7 +161,7 @@ def test_mass_points_that_skip_the_first_transition_are_normalised_on_another(rn
 
 
 def test_the_two_point_fit_of_an_nsfg_cohort_has_well_determined_loadings(nsfg):
-    women = select(nsfg("2002"), {"born_year": {"min": 1966, "max": 1975}})
+    women = select_subgroup(nsfg("2002"), {"born_year": {"min": 1966, "max": 1975}})
     fit = fit_birth_process(women, covariates="black + hispanic", mass_points=2, starts=2)
     loadings = fit.table[fit.table["term"] == "loading"]
     assert fit.status == "ok" and (loadings[["estimate", "std_error"]].abs() < 1).all(axis=None)
@@ -199,7 +201,7 @@ def test_exposure_outside_a_series_is_an_error(example):
 
 @pytest.mark.parametrize("options", [{"points": 2, "pause": 4}, {"age_clock": True}], ids=str)
 def test_predictions_agree_with_plain_simulation(example, rng, options):
-    older = select(example, {"interview_age": {"min": 37}})
+    older = select_subgroup(example, {"interview_age": {"min": 37}})
     lives, model, _ = prepared(older, **options)
     point, women = plausible(model, rng), older.frame.iloc[np.tile(lives.design.rows, 30)]
     forecast = Forecast(
@@ -232,7 +234,7 @@ def test_a_scenario_acts_only_in_its_transitions(example):
 
 
 def test_a_partial_effect_with_no_shock_is_the_rate_itself(example, rng):
-    lives, model, _ = prepared(select(example, {"interview_age": {"min": 37}}))
+    lives, model, _ = prepared(select_subgroup(example, {"interview_age": {"min": 37}}))
     forecast, point = Forecast.of(lives, model, range(25, 31)), plausible(model, rng)
     same, higher = (
         forecast.run(

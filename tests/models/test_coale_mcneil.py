@@ -7,7 +7,7 @@ import pytest
 from benchmarks import simulated
 from birthtiming import InputError, fit_coale_mcneil
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.coale_mcneil.goodness_of_fit import goodness_of_fit, homogeneity
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
@@ -36,7 +36,9 @@ def test_rodriguez_and_trussells_first_unions_in_colombia(real_file, as_of, expe
     [(25, 1475, [23.97, 5.80, 0.830]), (30, 1170, [23.45, 5.32, 0.873]), (35, 823, [22.45, 4.71, 0.885])],
 )
 def test_nsfg_1982_as_of_june_1980(nsfg, age, size, expected):
-    fit = fit_coale_mcneil(select(backdate(nsfg("1982"), 966), {"interview_age": {"min": age, "max": age + 4}}))
+    fit = fit_coale_mcneil(
+        select_subgroup(backdate(nsfg("1982"), 966), {"interview_age": {"min": age, "max": age + 4}})
+    )
     assert fit.n == size
     assert (np.abs(fit.values - expected) <= [0.01, 0.01, 0.001]).all()
 

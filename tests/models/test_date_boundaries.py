@@ -6,7 +6,7 @@ import pytest
 
 from birthtiming import fit_birth_process, fit_coale_mcneil, fit_life_table, fit_poisson_qs
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.subgroups import members
+from birthtiming.histories.subgroups import match_filter
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.exposure import locate
 from support import made_up
@@ -15,9 +15,9 @@ from support import made_up
 def test_filters_include_both_ends():
     # December 1969, January 1970, December 1970 and January 1971; interviewed in January 2000.
     women = as_histories(pd.DataFrame({"born": [840, 841, 852, 853], "interviewed": 1201, "birth_1": 1100}))
-    assert members(women, {"born_year": {"min": 1970, "max": 1970}}).tolist() == [False, True, True, False]
-    assert members(women, {"interview_age": {"min": 30}}).tolist() == [True, True, False, False]
-    assert members(women, {"interview_age": {"max": 29}}).tolist() == [False, False, True, True]
+    assert match_filter(women, {"born_year": {"min": 1970, "max": 1970}}).tolist() == [False, True, True, False]
+    assert match_filter(women, {"interview_age": {"min": 30}}).tolist() == [True, True, False, False]
+    assert match_filter(women, {"interview_age": {"max": 29}}).tolist() == [False, False, True, True]
 
 
 def test_backdating_keeps_the_events_of_its_own_month():

@@ -6,7 +6,7 @@ import pytest
 
 import birthtiming as bt
 from benchmarks.wives import ever_married
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from support import counts
 from support.made_up import as_dhs, save, says
@@ -64,7 +64,7 @@ def test_a_group_uses_its_own_factor(everyone, wives):
     np.testing.assert_allclose(total(bt.fertility_rates(wives, by="urban")), expected, rtol=0.005)
     typed = wives.rename(columns={"urban": "In town", "all_women_factor_urban": "All women factor in town"})
     np.testing.assert_allclose(total(bt.fertility_rates(typed, by="In town")), expected, rtol=0.005)
-    chosen = select(as_histories(wives), {"urban": 1, "born_year": {"min": 1900}})
+    chosen = select_subgroup(as_histories(wives), {"urban": 1, "born_year": {"min": 1900}})
     assert total(bt.fertility_rates(chosen)) == pytest.approx(expected[1], rel=0.005)
 
 
@@ -165,10 +165,14 @@ def stacked(*surveys):
 
 def test_a_group_of_whole_surveys_keeps_their_factors(wives, later):
     both = as_histories(stacked(wives, later))
-    assert total(bt.fertility_rates(select(both, {"year": 2001}))) == pytest.approx(total(bt.fertility_rates(later)))
+    assert total(bt.fertility_rates(select_subgroup(both, {"year": 2001}))) == pytest.approx(
+        total(bt.fertility_rates(later))
+    )
     in_town = total(bt.fertility_rates(wives, by="urban"))[1]
-    assert total(bt.fertility_rates(select(both, {"year": 2000, "urban": 1}))) == pytest.approx(in_town)
-    factors = select(both, {"urban": 1}).frame["all_women_factor"]  # All of one survey, and a part of the other.
+    assert total(bt.fertility_rates(select_subgroup(both, {"year": 2000, "urban": 1}))) == pytest.approx(in_town)
+    factors = select_subgroup(both, {"urban": 1}).frame[
+        "all_women_factor"
+    ]  # All of one survey, and a part of the other.
     assert factors.tolist() == [*wives.query("urban == 1")["all_women_factor_urban"], *later["all_women_factor"]]
 
 

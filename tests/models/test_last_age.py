@@ -10,7 +10,7 @@ from benchmarks import last_age as study
 from benchmarks import simulated, wives
 from benchmarks.accuracy import PAPER_SURFACE
 from birthtiming import Fit, InputError, fit_poisson_qs, read_survey
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs._spline import evaluate_surface
 from birthtiming.models.poisson_qs.exposure import locate
@@ -218,4 +218,4 @@ def test_the_check_values_of_the_dhs_model_file(real_file):
     found = fit_poisson_qs(women, last_age="auto")
     assert (found.values[-1], found.status) == (52.75, "ok")
     assert made_up.says(found.warnings, "the data end at age 49")
-    assert fit_poisson_qs(select(women, {"interview_age": {"max": 39}}), last_age="auto").status != "ok"
+    assert fit_poisson_qs(select_subgroup(women, {"interview_age": {"max": 39}}), last_age="auto").status != "ok"

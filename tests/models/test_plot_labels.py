@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.subgroups import group_names
+from birthtiming.histories.subgroups import name_groups
 from birthtiming.plotting import fonts
 
 
@@ -29,7 +29,7 @@ def legend(figure):
     ],
 )
 def test_the_names_of_groups(column, values, names):
-    assert list(group_names(column, values).values()) == names
+    assert list(name_groups(column, values).values()) == names
 
 
 def test_a_plot_names_crossed_groups_and_its_subtitle_their_columns(example):

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_poisson_qs
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs._spline import evaluate_schedule
 from birthtiming.models.poisson_qs.exposure import locate
@@ -116,7 +116,7 @@ def test_a_recent_survey_needs_no_option_and_marks_its_early_years(nsfg):
 
 
 def test_a_small_group_converges_or_says_that_it_did_not(nsfg):
-    fits = [fit_poisson_qs(select(nsfg("2002"), {"stratum": stratum})) for stratum in range(1, 31)]
+    fits = [fit_poisson_qs(select_subgroup(nsfg("2002"), {"stratum": stratum})) for stratum in range(1, 31)]
     assert all(fit.flags or np.isfinite(fit.table[["tfr_low", "tfr_high"]]).all(axis=None) for fit in fits)
     assert sum(fit.converged for fit in fits) >= 25
 

@@ -13,7 +13,7 @@ import pytest
 import birthtiming
 from benchmarks import accuracy
 from birthtiming import Fit, InputError
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 
 MODELS = {
     "life_table": partial(birthtiming.fit_life_table, order=2, months=[18, 36, 60]),
@@ -46,7 +46,7 @@ def test_a_weight_of_two_counts_as_two_women(model, example):
 
 
 def test_a_group_is_a_domain_of_the_whole_design(model, example):
-    by, alone = model(example, by="race"), model(select(example, {"race": "white"}))
+    by, alone = model(example, by="race"), model(select_subgroup(example, {"race": "white"}))
     pd.testing.assert_frame_equal(
         by.table.query("race == 'white'").drop(columns="race").reset_index(drop=True), alone.table
     )

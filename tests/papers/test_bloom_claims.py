@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import birthtiming as bt
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.papers.bloom1983.contrasts import Trends, find
 from birthtiming.papers.claims import outcome_of
 from support import hfd
@@ -18,7 +18,7 @@ from support.papers import Replication, of_the_population, one
 pytestmark = pytest.mark.slow
 CLAIMS = listed("bloom1983")
 SAMPLES = {layout.lower(): {"fit": {"layout": layout}} for layout in ("CPS", "NLS", "NSFG")}
-JUNE_1980, INTERVIEW = month_code(1980, 6), month_code(1982, 9)
+JUNE_1980, INTERVIEW = to_month_code(1980, 6), to_month_code(1982, 9)
 # From their abstract: the parameter that moves, and by how much for whom. `later` counts decades of birth.
 MOVES = {
     "delay": ("mean", "1.0 * later"),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.papers.claims import outcome_of
 from birthtiming.papers.ford1981.comparison_groups import Readings
 from birthtiming.papers.ford1981.contrasts import find
@@ -17,7 +17,7 @@ from support.papers import Replication, clustered, one, rows, share
 pytestmark = pytest.mark.slow
 CLAIMS = listed("ford1981")
 RACES = {"all": {}} | {race: {"where": {"race": race}} for race in ("white", "black")}
-INTERVIEW, SURVEY_OF_1973 = month_code(1985, 6), month_code(1973, 9)
+INTERVIEW, SURVEY_OF_1973 = to_month_code(1985, 6), to_month_code(1973, 9)
 # From her prose: the interval, and who she says has its birth sooner. `age` is at the interval's start.
 SOONER = {
     "young_brides": (1, "age < 19"),
@@ -46,7 +46,7 @@ SOONER = {
 def wives(order=0, who="year > 0", effect=0, size=8000):
     """Every wait is geometric. In one interval, some women's hazard is the others' times 2.5, or over 2.5."""
     rng = np.random.default_rng(1)
-    married = rng.integers(month_code(1960, 1), month_code(1973, 9), size)
+    married = rng.integers(to_month_code(1960, 1), to_month_code(1973, 9), size)
     women = pd.DataFrame(
         {
             "born": married - rng.integers(12 * 15, 12 * 27, size),

@@ -6,7 +6,7 @@ import pytest
 
 import birthtiming
 from benchmarks import simulated
-from birthtiming.histories.dates.month_codes import month_code, year_of
+from birthtiming.histories.dates.month_codes import to_month_code, to_year
 from birthtiming.surveys.io.open_files import checksum
 from support.layouts import ipums_extract, nsfg1973_line
 from support.study import Study
@@ -29,7 +29,7 @@ def june_survey(year, dates_asked, rng):
     for ending, name in {"": "birth_last", **{str(number): f"birth_{number}" for number in range(1, 5)}}.items():
         month = women.get(name, pd.Series(np.nan, women.index))
         columns |= {
-            f"FRBIRTHY{ending}": year_of(month).fillna(9999),
+            f"FRBIRTHY{ending}": to_year(month).fillna(9999),
             f"FRBIRTHM{ending}": ((month - 1) % 12 + 1).fillna(99),
         }
     return pd.DataFrame(columns)
@@ -37,7 +37,7 @@ def june_survey(year, dates_asked, rng):
 
 @pytest.mark.slow
 def test_a_users_own_copies_make_the_original_exhibits(tmp_path, write, example, rng):
-    shift = example.frame["interviewed"].max() - month_code(1973, 9)
+    shift = example.frame["interviewed"].max() - to_month_code(1973, 9)
     women = example.frame.dropna(subset="married").query("born > 780")
     lines = [
         nsfg1973_line(

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import birthtiming as bt
-from birthtiming.histories.storage import labels_as_data, load_with_labels, to_csv
+from birthtiming.histories.storage import export_labels, load_with_labels, to_csv
 from birthtiming.workflow.plan.papers import Plan
 from support.made_up import as_dhs, save, women
 
@@ -110,7 +110,7 @@ def test_labels_keep_their_order_between_jobs_even_if_they_look_like_numbers(exa
     frame = example.frame.assign(wave=example.frame["black"] + 1)
     frame.to_stata("a.dta", write_index=False, value_labels={"wave": {1: "2", 2: "1"}})
     women = bt.read_histories("a.dta")
-    about = yaml.safe_load(yaml.safe_dump(labels_as_data(women)))  # It takes plain values alone.
+    about = yaml.safe_load(yaml.safe_dump(export_labels(women)))  # It takes plain values alone.
     again = load_with_labels(write("a.csv", to_csv(women.frame)), "a", about)
     assert list(bt.fit_coale_mcneil(again, by="wave").parts) == ["2", "1"]
-    assert again.column("wave", "").tolist() == women.column("wave", "").tolist()
+    assert again.get_column("wave", "").tolist() == women.get_column("wave", "").tolist()

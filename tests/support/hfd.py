@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.resources import CONFIG, load_yaml
 from birthtiming.surveys.population_tables import read_hfd
 
@@ -22,7 +22,7 @@ def stand_ins(births, age):
     """Weighted rows, born each January and interviewed on the birthday of `age`. The cohorts must have reached it."""
     frames = []
     for cohort, by_age in births.loc[:, : age - 1].iterrows():
-        born, mothers = month_code(cohort, 1), by_age[by_age > 0]
+        born, mothers = to_month_code(cohort, 1), by_age[by_age > 0]
         childless = np.full(_CHILDLESS_ROWS, (RADIX - mothers.sum()) / _CHILDLESS_ROWS)
         columns = {
             "birth_1": np.append(born + 12 * mothers.index, np.full(_CHILDLESS_ROWS, np.nan)),

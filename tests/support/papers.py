@@ -7,7 +7,7 @@ from importlib import import_module
 import numpy as np
 
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.rates.time_series import rates_over_time
 from birthtiming.papers.claims import judged_claims
@@ -46,7 +46,7 @@ class Replication:
     @cached_property
     def uncut(self):
         everyone = None if self.women is None else as_histories(self.women)
-        return {name: select(everyone, each.get("where", {})) for name, each in self.subgroups.items()}
+        return {name: select_subgroup(everyone, each.get("where", {})) for name, each in self.subgroups.items()}
 
     @cached_property
     def histories(self):

@@ -6,7 +6,7 @@ import pytest
 
 import birthtiming
 from birthtiming import InputError, read_survey
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from support.layouts import ipums_extract, nsfg1973_line
 
 DATES = ["born", "interviewed", "birth_1", "birth_2"]
@@ -139,7 +139,7 @@ def test_a_wrong_checksum_is_an_error_that_says_how_to_accept_it(linked):
 
 def test_botswana_serves_coale_mcneil_alone():
     histories = read_survey("botswana1988")
-    fit = birthtiming.fit_coale_mcneil(select(histories, {"interview_age": {"min": 25}}))
+    fit = birthtiming.fit_coale_mcneil(select_subgroup(histories, {"interview_age": {"min": 25}}))
     assert (len(histories), fit.n) == (4361, 2467)
     assert [*fit.estimates.round(3), round(fit.log_likelihood, 2)] == [20.393, 4.080, 0.977, -6448.61]
     for model in (birthtiming.fit_life_table, birthtiming.fit_poisson_qs, birthtiming.fit_birth_process):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import birthtiming
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.workflow.jobs.verify import verify, write_reference
 from birthtiming.workflow.plan.papers import Plan
 from support.study import FEW_SPECIFICATIONS, Study
@@ -46,11 +46,11 @@ def test_the_tables_hold_what_the_library_gives(study, example):
     ford = study.table("tables/ford1981/my_survey/table_2.csv").query(
         "population == 'black' and birth_order == 2 and age_group == '15-44' and month == '24'"
     )
-    curve = birthtiming.fit_life_table(select(example, {"race": "black"}), order=2, months=[24])
+    curve = birthtiming.fit_life_table(select_subgroup(example, {"race": "black"}), order=2, months=[24])
     assert ford[["ours", "std_error"]].iloc[0].tolist() == pytest.approx([curve.values[0], curve.errors[0]])
     bloom = study.table("tables/bloom1983/my_survey/table_1.csv").query("cohort == '35-49'")["ours"][:3]
     assert bloom.tolist() == pytest.approx(
-        birthtiming.fit_coale_mcneil(select(example, {"interview_age": {"min": 35}})).values
+        birthtiming.fit_coale_mcneil(select_subgroup(example, {"interview_age": {"min": 35}})).values
     )
     rates = study.table("tables/schmertmann2004/my_survey/extra_total_fertility.csv").set_index("year")["ours"]
     assert rates[2005] == pytest.approx(birthtiming.fit_poisson_qs(example).table.set_index("year")["tfr"][2005])
@@ -58,7 +58,7 @@ def test_the_tables_hold_what_the_library_gives(study, example):
         "ours"
     ]
     process = birthtiming.fit_birth_process(
-        select(example, {"born_year": {"max": 1974}}), covariates="black + bdur1 + bdur2"
+        select_subgroup(example, {"born_year": {"max": 1974}}), covariates="black + bdur1 + bdur2"
     )
     assert heckman.tolist() == pytest.approx(process.estimates[:, "black"].tolist())
 
@@ -138,7 +138,7 @@ def test_a_bootstrap_in_batches_equals_one_in_a_single_process(tmp_path):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path)
         seed = Plan({}).fit_task("bloom1983", "south", "all_women")["seed"]
-    women = select(birthtiming.read_survey("example"), {"interview_age": {"min": 25}})
+    women = select_subgroup(birthtiming.read_survey("example"), {"interview_age": {"min": 25}})
     np.testing.assert_allclose(spread.variance, birthtiming.fit_coale_mcneil(women, bootstrap=20, seed=seed).variance)
 
 

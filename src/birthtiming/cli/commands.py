@@ -37,9 +37,9 @@ def read(arguments: Namespace) -> None:
     check_outputs(arguments.files, options.get("output"))
     reading = {name: options[name] for name in OPTIONS if name in options}
     histories = read_survey(arguments.recipe, *arguments.files, **reading)
-    histories.require(options.get("covariates", ()), "--covariates")
+    histories.require_columns(options.get("covariates", ()), "--covariates")
     described = describe_sample(histories.left_out, histories.warnings)
-    notes = [f"{histories.place}: {len(histories):,} women", *histories.notes, *described]
+    notes = [f"{histories.name}: {len(histories):,} women", *histories.notes, *described]
     emit(histories.frame, options.get("output"), notes, lambda frame: to_csv(inert(frame)), histories.frame.head)
     _tell(notes)
 

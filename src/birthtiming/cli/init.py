@@ -14,9 +14,9 @@ from typing import Any
 import yaml
 
 from birthtiming.errors import InputError
-from birthtiming.histories.reference_period import checked_max_age
+from birthtiming.histories.reference_period import check_max_age
 from birthtiming.histories.table import SURVEY, Histories, is_reserved
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.plots import MOST_GROUPS
 from birthtiming.resources import CONFIG, write_text
@@ -52,9 +52,9 @@ def init(arguments: Namespace) -> None:
     reading = {name: options[name] for name in SHARED_FLAGS if name in options}
     if arguments.files or "recipe" in options:
         _refuse_to_overwrite([folder / _CONFIG])
-        by = list(dict.fromkeys(map(column_name, options.get("by", ()))))
+        by = list(dict.fromkeys(map(normalise_header, options.get("by", ()))))
         settings = {"by": by} | {name: options[name] for name in ("max_age", "keep_weights") if name in options}
-        checked_max_age(settings.get("max_age"))
+        check_max_age(settings.get("max_age"))
         surveys = _named(read_several(list(map(Path, arguments.files)), options.get("recipe"), reading))
         _start_study(folder, surveys, settings)
     elif reading or options.keys() & {"by", "max_age"}:
@@ -103,7 +103,8 @@ def _start_study(folder: Path, surveys: Mapping[str, Read], settings: Mapping[st
     """Check the grouping columns, write the config, and describe each survey to the user."""
     by = settings["by"]
     offered = {
-        name: each.women.with_columns(list(filter(each.women.offers, by)), "--by") for name, each in surveys.items()
+        name: each.women.load_columns(list(filter(each.women.can_provide, by)), "--by")
+        for name, each in surveys.items()
     }
     women = gather(offered, by, "--by")
     config: dict[str, Any] = {

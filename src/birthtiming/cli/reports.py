@@ -101,6 +101,6 @@ def parse_number(text: str) -> float | None:
 
 def _as_in(surveys: list[Histories], name: str, text: str) -> float | str:
     """Parse a scenario's value as a number, unless the column holds text: there "1" may be a category beside "2+"."""
-    columns = [survey.column(name, "--scenario") for survey in surveys if survey.offers(name)]
+    columns = [survey.get_column(name, "--scenario") for survey in surveys if survey.can_provide(name)]
     number = parse_number(text)
     return number if number is not None and all(map(pd.api.types.is_numeric_dtype, columns)) else text

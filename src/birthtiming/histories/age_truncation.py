@@ -19,14 +19,14 @@ from birthtiming.histories.table import FACTOR, SURVEY, Histories
 FERTILE_AGES = range(15, 50)
 LAST_FIVE_YEARS = Window(1, 60)
 _MONTHS_OF_AGE = np.arange(12 * 121)
-_ENOUGH_WOMEN = 20_000  # To find a survey's limits.
+_SUBSAMPLE_SIZE = 20_000  # To find a survey's limits.
 _THROUGHOUT, _NEARLY_THROUGHOUT = 0.95, 0.85  # Shares of a period. The second allows a small group to miss a year.
 _NOTABLE_BIAS = 0.03
 # The ages that matter to intervals and progression. The youngest hold few of the women at risk.
 _INTERVAL_AGES, _NEEDED_UNDER = range(20, 45), 40
 # Two beta densities from age 13 to 50, with their modes at 24 and at 31: an early and a late schedule of fertility.
-_ON_THE_SPAN = np.clip((_MONTHS_OF_AGE + 0.5 - 12 * 13) / (12 * 37), 0, 1)
-_SCHEDULES = np.array([_ON_THE_SPAN**rise * (1 - _ON_THE_SPAN) ** fall for rise, fall in ((1.3, 3.1), (3.5, 3.7))])
+_SCALED_AGE = np.clip((_MONTHS_OF_AGE + 0.5 - 12 * 13) / (12 * 37), 0, 1)
+_SCHEDULES = np.array([_SCALED_AGE**rise * (1 - _SCALED_AGE) ** fall for rise, fall in ((1.3, 3.1), (3.5, 3.7))])
 
 
 class AgeRange(NamedTuple):
@@ -35,7 +35,7 @@ class AgeRange(NamedTuple):
     youngest: float
     oldest: float
 
-    def within(self, ages: range) -> "AgeRange":
+    def clip(self, ages: range) -> "AgeRange":
         """Clip the range to these completed ages."""
         return AgeRange(*np.clip(self, ages.start, ages.stop).tolist())
 
@@ -57,7 +57,7 @@ class _Survey:
     interviews: pd.Series  # The share of its women, by month of interview.
 
     @classmethod
-    def of(cls, age: np.ndarray, interviewed: np.ndarray, weight: np.ndarray, factor: np.ndarray) -> "_Survey":
+    def from_women(cls, age: np.ndarray, interviewed: np.ndarray, weight: np.ndarray, factor: np.ndarray) -> "_Survey":
         """Estimate the limits of age from the women's ages at the interview, in months.
 
         A few stray women do not move the limits. In a small group, the extremes fall short of them by one gap.
@@ -72,7 +72,7 @@ class _Survey:
         interviews = pd.Series(interviewed).value_counts(normalize=True)
         return cls(limits, float(weight @ factor) / (limits.oldest - limits.youngest), interviews)
 
-    def sees(self, period: Window) -> np.ndarray:
+    def count_months_seen(self, period: Window) -> np.ndarray:
         """Count the period's months in which the survey observes each month of age, averaged over its interviews."""
         (start, stop), months = period.offsets, self.interviews.index.to_numpy()[:, None]
         # From so many months before her interview, until before so many.
@@ -89,14 +89,14 @@ class SampledAges:
     max_age: int | None = None
 
     @classmethod
-    def of(cls, histories: Histories, max_age: int | None = None) -> "SampledAges":
+    def from_histories(cls, histories: Histories, max_age: int | None = None) -> "SampledAges":
         """Estimate each survey's limits of age, from a systematic sample of a large table."""
-        rows = slice(None, None, max(len(histories) // _ENOUGH_WOMEN, 1))
+        rows = slice(None, None, max(len(histories) // _SUBSAMPLE_SIZE, 1))
         interviewed = histories.numbers("interviewed")[rows]
         age, factor = interviewed - histories.numbers("born")[rows], np.fmax(histories.numbers(FACTOR)[rows], 1)
         survey = pd.factorize(histories.frame[SURVEY].iloc[rows])[0] if SURVEY in histories.columns else age * 0
         columns = (age, interviewed, histories.weights[rows], factor)
-        surveys = (_Survey.of(*(column[survey == each] for column in columns)) for each in np.unique(survey))
+        surveys = (_Survey.from_women(*(column[survey == each] for column in columns)) for each in np.unique(survey))
         return cls(tuple(surveys), max_age)
 
     @property
@@ -105,13 +105,13 @@ class SampledAges:
         limits = [survey.limits for survey in self.surveys]
         return AgeRange(min(each.youngest for each in limits), max(each.oldest for each in limits))
 
-    def during(self, period: Window) -> "AgesSeen":
+    def compute_coverage(self, period: Window) -> "AgeCoverage":
         """Compute how fully the surveys together observe each age during a period."""
-        seen = np.sum([survey.density * survey.sees(period) for survey in self.surveys], axis=0)
+        seen = np.sum([survey.density * survey.count_months_seen(period) for survey in self.surveys], axis=0)
         most = seen[12 * FERTILE_AGES.start : 12 * FERTILE_AGES.stop].max()
-        return AgesSeen(np.minimum(seen / most, 1) if most else seen * 0)
+        return AgeCoverage(np.minimum(seen / most, 1) if most else seen * 0)
 
-    def truncation_of_intervals(self, period: Window) -> Truncation:
+    def assess_intervals(self, period: Window) -> Truncation:
         """Assess the age truncation of a period's birth intervals and parity progression.
 
         Older women wait longer and stop sooner. Without them, intervals are too short and progression too high.
@@ -119,17 +119,17 @@ class SampledAges:
         since readers will set it beside those.
         """
         stop = _INTERVAL_AGES.stop if self.max_age is None else min(_INTERVAL_AGES.stop, self.max_age + 1)
-        ages, seen = range(min(_INTERVAL_AGES.start, stop - 5), stop), self.during(period)
-        limits, lately = seen.limits.within(ages), self.during(LAST_FIVE_YEARS).limits.within(ages)
-        short = seen.in_part(ages)
+        ages, seen = range(min(_INTERVAL_AGES.start, stop - 5), stop), self.compute_coverage(period)
+        limits, lately = seen.limits.clip(ages), self.compute_coverage(LAST_FIVE_YEARS).limits.clip(ages)
+        short = seen.list_partial(ages)
         lacks_young = limits.youngest > ages.start
         oldest_needed = min(_NEEDED_UNDER, stop) - 1
-        lacks_old = seen.share_at(oldest_needed) < _NEARLY_THROUGHOUT or limits.oldest < lately.oldest - 1.1
-        return Truncation(seen_in_part(short) if short and (lacks_young or lacks_old) else (), limits)
+        lacks_old = seen.get_share(oldest_needed) < _NEARLY_THROUGHOUT or limits.oldest < lately.oldest - 1.1
+        return Truncation(flag_partial_ages(short) if short and (lacks_young or lacks_old) else (), limits)
 
 
 @dataclass(frozen=True, eq=False)
-class AgesSeen:
+class AgeCoverage:
     """How fully each age was observed during a period."""
 
     share: np.ndarray  # By month of age: how much of the period it was seen in, beside the age that was seen most.
@@ -140,15 +140,15 @@ class AgesSeen:
         peak = int(self.share.argmax())
         return AgeRange((peak - self.share[:peak].sum()) / 12, (peak + self.share[peak:].sum()) / 12)
 
-    def share_at(self, age: int) -> float:
+    def get_share(self, age: int) -> float:
         """Return the share of the period in which this completed age, in years, was observed."""
         return float(self.share[12 * age : 12 * age + 12].mean())
 
-    def in_part(self, ages: range) -> list[int]:
+    def list_partial(self, ages: range) -> list[int]:
         """List those of `ages` that were not observed throughout the period."""
-        return [age for age in ages if self.share_at(age) < _THROUGHOUT]
+        return [age for age in ages if self.get_share(age) < _THROUGHOUT]
 
-    def bias_of_rate(self, ages: range) -> float:
+    def estimate_rate_bias(self, ages: range) -> float:
         """Estimate the relative truncation bias of an ASFR, under the worse of an early and a late schedule.
 
         A DHS's own truncation is not counted: that of ages 45 to 49, in the five years before a survey of women
@@ -163,24 +163,26 @@ class AgesSeen:
         as_seen = np.average(_SCHEDULES[:, months], axis=1, weights=share[months])
         return float(np.abs(as_seen / _SCHEDULES[:, months].mean(axis=1) - 1).max())
 
-    def truncation_of_rate(self, ages: range, absent: list[int], bias: float) -> Truncation:
+    def assess_rate(self, ages: range, absent: list[int], bias: float) -> Truncation:
         """Assess the age truncation of a rate. `absent` are those of its ages at which no woman was observed at all."""
         if not absent and bias < _NOTABLE_BIAS:
             return Truncation()
-        return Truncation(absent_ages(absent) or seen_in_part(self.in_part(ages) or ages), self.limits.within(ages))
+        return Truncation(
+            flag_absent_ages(absent) or flag_partial_ages(self.list_partial(ages) or ages), self.limits.clip(ages)
+        )
 
 
-def absent_ages(ages: Iterable[int]) -> tuple[Flag, ...]:
+def flag_absent_ages(ages: Iterable[int]) -> tuple[Flag, ...]:
     """Flag a measure that names these ages, though the survey holds no woman of them. No ages give no flag."""
-    return (Flag(Reason.PARTIAL, f"partial: it lacks {named}"),) if (named := name_ages(ages)) else ()
+    return (Flag(Reason.PARTIAL, f"partial: it lacks {named}"),) if (named := format_ages(ages)) else ()
 
 
-def seen_in_part(ages: Iterable[int]) -> tuple[Flag, ...]:
+def flag_partial_ages(ages: Iterable[int]) -> tuple[Flag, ...]:
     """Flag a measure whose period covers these ages only in part."""
-    return (Flag(Reason.PARTIAL, f"partial: it does not see {name_ages(ages)} throughout the period"),)
+    return (Flag(Reason.PARTIAL, f"partial: it does not see {format_ages(ages)} throughout the period"),)
 
 
-def name_ages(ages: Iterable[int]) -> str:
+def format_ages(ages: Iterable[int]) -> str:
     """Format sorted ages as runs, as in "ages 15, 45-49"."""
     if not (listed := list(ages)):
         return ""

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import BORN_YEAR, FACTOR, SURVEY, Histories, is_factor, with_underscores
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.table import BORN_YEAR, FACTOR, SURVEY, Histories, is_factor, join_with_underscores
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.histories.validation.quality_flags import ALL_MARRIED, EVER_MARRIED_ONLY, MOTHERS_ONLY
 
 # Factors are computed by age within one survey, so these leave them as they are.
@@ -23,7 +23,7 @@ _ENOUGH_ALIKE = 50  # Women with the factor of another of their age. Chance does
 _ALL_MAY_BE_WIVES, _MOST_ARE_WIVES = 25, 35
 
 
-def sampled_wives(factor: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
+def mark_ever_married(factor: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
     """Mark with ones the women of each survey that has a factor other than 1, or lacks some.
 
     In a table with no column `source_survey`, that is everyone.
@@ -33,7 +33,7 @@ def sampled_wives(factor: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
     return frame[SURVEY].isin(frame[SURVEY][factor != 1].unique()).to_numpy(dtype=float)
 
 
-def with_own_factor(group: Histories, columns: Sequence[str], among: Histories) -> Histories:
+def assign_group_factor(group: Histories, columns: Sequence[str], among: Histories) -> Histories:
     """Give a group, which was chosen by these columns, its own all-women factor, or else none.
 
     A survey that the group holds whole keeps its factor. To tell that takes the women `among` whom it was chosen.
@@ -53,35 +53,35 @@ def with_own_factor(group: Histories, columns: Sequence[str], among: Histories) 
         if whole.all() or not chosen_by:
             return group
 
-    def with_factor(own: np.ndarray | float, **facts: Any) -> Histories:
+    def set_factor(own: np.ndarray | float, **facts: Any) -> Histories:
         factor, bare = np.where(whole, group.numbers(FACTOR), own), frame.drop(columns=factors)
         return replace(group, _frame=bare if np.isnan(factor).all() else bare.assign(**{FACTOR: factor}), **facts)
 
-    own = with_underscores(f"{FACTOR}_{chosen_by[0]}")
+    own = join_with_underscores(f"{FACTOR}_{chosen_by[0]}")
     if len(chosen_by) > 1 or group.absent_factor or group.factor_is_own:
-        return with_factor(np.nan, absent_factor="Crossed groups have none. Use one column at a time")
+        return set_factor(np.nan, absent_factor="Crossed groups have none. Use one column at a time")
     if own not in frame:
         offered = [name.removeprefix(f"{FACTOR}_") for name in factors if name != FACTOR]
         others = f", or group by one of: {', '.join(offered)}" if offered else ""
-        return with_factor(np.nan, absent_factor=f"Groups of {chosen_by[0]} need the column {own}{others}")
-    return with_factor(group.numbers(own), factor_is_own=True)
+        return set_factor(np.nan, absent_factor=f"Groups of {chosen_by[0]} need the column {own}{others}")
+    return set_factor(group.numbers(own), factor_is_own=True)
 
 
-def of_the_tables_group(histories: Histories) -> Histories:
+def infer_group_factor(histories: Histories) -> Histories:
     """Give a table that was cut to one group before it was read that group's factor, if the table has it."""
     offered = sorted(name for name in histories.columns if is_factor(name) and name != FACTOR)
-    if not offered or not histories.marked(EVER_MARRIED_ONLY):
+    if not offered or not histories.is_marked(EVER_MARRIED_ONLY):
         return histories
     names_of: dict[bytes, list[str]] = {}
-    for name in filter(histories.has, offered):  # A recipe may give one factor under two names.
+    for name in filter(histories.has_data, offered):  # A recipe may give one factor under two names.
         names_of.setdefault(histories.numbers(name).tobytes(), []).append(name)
-    distinct = {values: names[0] for values, names in names_of.items() if _holds_one_group(histories, names)}
+    distinct = {values: names[0] for values, names in names_of.items() if _is_one_group(histories, names)}
     in_use = distinct.pop(histories.numbers(FACTOR).tobytes(), None)
     others, frame = list(distinct.values()), histories.frame
     if not others:
         return histories
     if in_use:
-        return histories.noting({}, [f"the women seem to be one group of {others[0]}, but that factor is not used"])
+        return histories.annotate({}, [f"the women seem to be one group of {others[0]}, but that factor is not used"])
     if len(others) > 1:
         remedy = f"They seem to be one group of both {others[0]} and {others[1]}: put the one that holds in {FACTOR}"
         return replace(histories, _frame=frame.drop(columns=FACTOR, errors="ignore"), absent_factor=remedy)
@@ -90,15 +90,15 @@ def of_the_tables_group(histories: Histories) -> Histories:
     return replace(histories, _frame=own, factor_is_own=True, notes=(*histories.notes, note))
 
 
-def _holds_one_group(histories: Histories, names: Sequence[str]) -> bool:
+def _is_one_group(histories: Histories, names: Sequence[str]) -> bool:
     """Tell whether the women are all of one group, for the factor that goes by these names.
 
     The groups' column shows it or, where that was not read, there being one factor for each age.
     """
     factor = names[0]
     for name in sorted(histories.columns):
-        if with_underscores(f"{FACTOR}_{name}") in names:
-            return histories.column(name, factor).nunique(dropna=False) == 1
+        if join_with_underscores(f"{FACTOR}_{name}") in names:
+            return histories.get_column(name, factor).nunique(dropna=False) == 1
     own, months = histories.numbers(factor), histories.numbers("interviewed") - histories.numbers("born")
     telling = (own == own) & (months % 12 > 0)  # In the month of her birthday, her age is in doubt.
     women = pd.DataFrame({"own": own, "differs": own != histories.numbers(FACTOR)})
@@ -107,7 +107,7 @@ def _holds_one_group(histories: Histories, names: Sequence[str]) -> bool:
     return bool(alike >= _ENOUGH_ALIKE and (by_age["own"].nunique() == 1).all())
 
 
-def all_women_factors(sample: Sample, what: str) -> np.ndarray:
+def require_factors(sample: Sample, what: str) -> np.ndarray:
     """Return each woman's all-women factor, which is 1 in a sample of all women.
 
     An ever-married sample is refused unless it has its factors. `what` names the measure, for that error.
@@ -115,27 +115,27 @@ def all_women_factors(sample: Sample, what: str) -> np.ndarray:
     histories = sample.histories
     factor, wives = histories.numbers(FACTOR), histories.numbers(EVER_MARRIED_ONLY) > 0
     if (factor[~wives] > 1).any():
-        raise sample.cannot_fit(
+        raise sample.make_error(
             f"some women have an {FACTOR} above 1, though {EVER_MARRIED_ONLY} (DHS's v020) says that their survey "
             "sampled all women",
             "Correct or remove one of the two",
         )
     if not wives.any():
-        sample.need_all_women(what)
+        sample.require_all_women(what)
         return np.broadcast_to(1.0, len(histories))
     sample.flags += [
-        doubt.flag for doubt in (MOTHERS_ONLY, ALL_MARRIED) if (histories.numbers(doubt.column)[~wives] > 0).any()
+        each.flag for each in (MOTHERS_ONLY, ALL_MARRIED) if (histories.numbers(each.column)[~wives] > 0).any()
     ]
     if SURVEY in histories.columns:
         surveys, names = pd.factorize(histories.frame[SURVEY], use_na_sentinel=False)
         for at in np.unique(surveys[wives]):
-            _check(sample, wives & (surveys == at), f"the survey {show(names[at])}", what)
+            _check_factors(sample, wives & (surveys == at), f"the survey {to_text(names[at])}", what)
     else:
-        _check(sample, wives, "the survey", what)
+        _check_factors(sample, wives, "the survey", what)
     return np.where(wives, factor, 1.0)
 
 
-def _check(sample: Sample, wives: np.ndarray, survey: str, what: str) -> None:
+def _check_factors(sample: Sample, wives: np.ndarray, survey: str, what: str) -> None:
     """Check the factors of one ever-married survey, whose women `wives` marks."""
     histories = sample.histories
     factor = histories.numbers(FACTOR)[wives]
@@ -146,20 +146,20 @@ def _check(sample: Sample, wives: np.ndarray, survey: str, what: str) -> None:
         if youngest >= _ALL_MAY_BE_WIVES:
             return
     if not (factor > 1).any():
-        raise sample.cannot_fit(
+        raise sample.make_error(
             f"{survey} sampled ever-married women, and {what} needs all women or an all-women factor for these",
             histories.absent_factor or f"Give the table the column {FACTOR}, which is awfactt / 100 in a DHS",
         )
     if faulty := np.count_nonzero(~(factor >= 1)):
-        raise sample.cannot_fit(
+        raise sample.make_error(
             f"the all-women factor is missing or under 1 for {faulty:,} women of an ever-married sample",
             "Give each of them one",
         )
     if factor.min() >= 100:
-        raise sample.cannot_fit("every all-women factor is 100 or more", "Divide them by 100, as DHS stores them so")
+        raise sample.make_error("every all-women factor is 100 or more", "Divide them by 100, as DHS stores them so")
 
 
-def factor_remarks(factor: np.ndarray) -> list[str]:
+def describe_factors(factor: np.ndarray) -> list[str]:
     """Return the remark for a fit's summary that says that all-women factors were used, if they were."""
     if not (factor > 1).any():
         return []

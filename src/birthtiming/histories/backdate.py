@@ -6,7 +6,7 @@ import numpy as np
 
 from birthtiming.errors import InputError, NoWomen
 from birthtiming.histories.dates.month_codes import format_month
-from birthtiming.histories.sample import too_many_undated
+from birthtiming.histories.sample import has_many_undated
 from birthtiming.histories.table import DATED_FROM, RECENT_INTERVALS, Histories, birth_columns, is_stated_interval
 from birthtiming.histories.validation.quality_flags import UNDATED_LEFT_OUT, WHOLE_YEARS
 
@@ -17,8 +17,8 @@ def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
     `month` is a century-month code, and may differ by woman. Women with undated births are left out, and so are those
     not yet born.
     """
-    if histories.marked(WHOLE_YEARS) and ((histories.numbers("interviewed") - month).clip(0) % 12).any():
-        raise InputError(f"{histories.place} has whole years of age only. Cut it back by whole years.")
+    if histories.is_marked(WHOLE_YEARS) and ((histories.numbers("interviewed") - month).clip(0) % 12).any():
+        raise InputError(f"{histories.name} has whole years of age only. Cut it back by whole years.")
     warnings = ["covariates are as measured at the real interview, not at the earlier date"]
     if (histories.gap_by_design | histories.gap_before).any():
         warnings.append("only some births are dated, so cutting back leaves out larger families and lowers fertility")
@@ -35,11 +35,11 @@ def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
             frame[name] = frame[name].mask(is_earlier)
     if "arrived" in frame:  # She had not arrived yet: no exposure is left.
         frame["arrived"] = np.minimum(frame["arrived"], cutoff)
-    if too_many_undated(histories, histories.incomplete, np.ones(len(histories), dtype=bool)):
+    if has_many_undated(histories, histories.incomplete, np.ones(len(histories), dtype=bool)):
         frame[UNDATED_LEFT_OUT.column] = 1.0
 
-    cut = replace(histories, _frame=frame).noting({}, warnings).subset(~histories.incomplete, "undated delivery")
+    cut = replace(histories, _frame=frame).annotate({}, warnings).subset(~histories.incomplete, "undated delivery")
     cut = cut.subset(cut.numbers("born") <= cut.numbers("interviewed"), "not yet born at the earlier date")
     if not len(cut):
-        raise NoWomen(f"{histories.place}: no woman is left as of {format_month(np.max(month))}. Choose a later month.")
+        raise NoWomen(f"{histories.name}: no woman is left as of {format_month(np.max(month))}. Choose a later month.")
     return cut

@@ -7,7 +7,7 @@ import pandas as pd
 
 from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, add_counts, birth_columns
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.histories.validation.quality_flags import MARRIAGE_UNDATED
 
 WEIGHTS_SCALED = (
@@ -16,32 +16,32 @@ WEIGHTS_SCALED = (
 )
 
 
-def pool(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
+def pool_surveys(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
     """Stack the surveys, with each woman's `source_survey`. Their ids, strata and PSUs stay distinct.
 
     Each survey's weights are scaled to a mean of one, unless `keep_weights` is true.
     """
     if len(surveys) == 1:
         return surveys[0]
-    frames = [survey.frame for survey in _with_names(surveys)]
+    frames = [survey.frame for survey in _add_survey_names(surveys)]
     present = {name for frame in frames for name in frame}
     for number, frame in enumerate(frames, 1):
         if present & set(DESIGN):
             if "weight" in present:
                 weight = frame.get("weight", pd.Series(1.0, frame.index))
                 frame["weight"] = weight if keep_weights else weight / weight.mean()
-            frame["stratum"] = _prefixed(number, frame["stratum"]) if "stratum" in frame else f"{number}:"
+            frame["stratum"] = _prefix_labels(number, frame["stratum"]) if "stratum" in frame else f"{number}:"
             if "psu" in present:
-                frame["psu"] = _prefixed(number, frame.get("psu", pd.Series(np.arange(len(frame)), frame.index)))
+                frame["psu"] = _prefix_labels(number, frame.get("psu", pd.Series(np.arange(len(frame)), frame.index)))
             if STRATUM_PSUS in present and STRATUM_PSUS not in frame:
                 frame[STRATUM_PSUS] = 0
         if "married" in present and "married" not in frame:
             frame[MARRIAGE_UNDATED] = 1.0
         if "id" in frame:
-            frame["id"] = _prefixed(number, frame["id"])
-    unweighted = [survey.place for survey in surveys if "weight" in present - survey.columns]
+            frame["id"] = _prefix_labels(number, frame["id"])
+    unweighted = [survey.name for survey in surveys if "weight" in present - survey.columns]
     mixed = [f"{place} is unweighted, unlike the others, so its women count equally" for place in unweighted]
-    notes = [f"{survey.place}: {note}" for survey in surveys for note in survey.notes]
+    notes = [f"{survey.name}: {note}" for survey in surveys for note in survey.notes]
     if "weight" in present:
         notes.append("each survey's weights were kept as they are" if keep_weights else WEIGHTS_SCALED)
     tokens = tuple((survey.survey, len(survey)) if survey.survey is not None else None for survey in surveys)
@@ -52,27 +52,27 @@ def pool(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
         pooled[first + [name for name in pooled if name not in first]],
         " + ".join(survey.source for survey in surveys),
         add_counts(*(survey.left_out for survey in surveys)),
-        (*(f"{survey.place}: {warning}" for survey in surveys for warning in survey.warnings), *mixed),
+        (*(f"{survey.name}: {warning}" for survey in surveys for warning in survey.warnings), *mixed),
         notes=tuple(notes),
-        path=" + ".join(survey.place for survey in surveys),
-        labels=_shared_labels(surveys),
+        path=" + ".join(survey.name for survey in surveys),
+        labels=_find_shared_labels(surveys),
         survey=None if None in tokens else hash(tokens),
         pooled_from=tuple(survey.survey for survey in surveys),
     )
 
 
-def _with_names(surveys: Sequence[Histories]) -> list[Histories]:
+def _add_survey_names(surveys: Sequence[Histories]) -> list[Histories]:
     """Give each survey the column `source_survey`, with values that no other shares: by default, its file's name."""
-    own = [set(each.frame[SURVEY].unique()) if SURVEY in each.columns else {each.place} for each in surveys]
+    own = [set(each.frame[SURVEY].unique()) if SURVEY in each.columns else {each.name} for each in surveys]
     clash = sum(map(len, own)) > len(set.union(*own))
     named = []
     for number, survey in enumerate(surveys, 1):
-        names = survey.frame.get(SURVEY, pd.Series(survey.place, survey.frame.index))
-        named.append(survey.assigned({SURVEY: _prefixed(number, names) if clash else names}))
+        names = survey.frame.get(SURVEY, pd.Series(survey.name, survey.frame.index))
+        named.append(survey.add_columns({SURVEY: _prefix_labels(number, names) if clash else names}))
     return named
 
 
-def _shared_labels(surveys: Sequence[Histories]) -> dict[str, Labels]:
+def _find_shared_labels(surveys: Sequence[Histories]) -> dict[str, Labels]:
     """Find the value labels of the columns whose codes mean the same in every survey."""
     shared: dict[str, Labels] = {}
     for name in surveys[0].labels:
@@ -82,5 +82,5 @@ def _shared_labels(surveys: Sequence[Histories]) -> dict[str, Labels]:
     return shared
 
 
-def _prefixed(number: int, labels: pd.Series) -> pd.Series:
-    return labels.map({label: f"{number}:{show(label)}" for label in labels.dropna().unique()})
+def _prefix_labels(number: int, labels: pd.Series) -> pd.Series:
+    return labels.map({label: f"{number}:{to_text(label)}" for label in labels.dropna().unique()})

@@ -7,11 +7,11 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.histories.table import Histories
 
 Span: TypeAlias = int | tuple[int, int] | range | str | None
-_LONGEST = 1200  # months
+_MAX_MONTHS = 1200  # months
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Window:
     in_years: bool = False
 
     @classmethod
-    def asked(cls, before: Span, years: Span) -> "Window | None":
+    def from_options(cls, before: Span, years: Span) -> "Window | None":
         """Make the period that the option `before` or `years` gives, or None if neither is given."""
         if before is not None and years is not None:
             raise InputError("before and years each choose the period. Give one of them.")
@@ -35,7 +35,7 @@ class Window:
         if before is None:
             return None
         months = "months before the interview, of which the latest is 1"
-        first, last = arguments.span("before", before, 1, _LONGEST, months, "1:36")
+        first, last = arguments.span("before", before, 1, _MAX_MONTHS, months, "1:36")
         if first == last and ":" not in str(before) and np.ndim(before) == 0:  # "36" means the last 36 months.
             return cls(1, last)
         return cls(first, last)
@@ -47,7 +47,7 @@ class Window:
     @classmethod
     def whole_life(cls) -> "Window":
         """Make a period that covers every month before the interview."""
-        return cls(1, 2 * _LONGEST)
+        return cls(1, 2 * _MAX_MONTHS)
 
     def __str__(self) -> str:
         ends = f"{self.first}" if self.first == self.last else f"{self.first}-{self.last}"
@@ -73,7 +73,7 @@ class Window:
         starts = range(self.first, self.last + 1, step)
         return [Window(start, min(start + step - 1, self.last), self.in_years) for start in starts]
 
-    def origin(self, histories: Histories) -> np.ndarray:
+    def find_origin(self, histories: Histories) -> np.ndarray:
         """Return the century-month code from which `offsets` count, for each woman."""
         return np.zeros(len(histories)) if self.in_years else histories.numbers("interviewed")
 
@@ -81,34 +81,34 @@ class Window:
     def offsets(self) -> tuple[int, int]:
         """The period's first month and the month after its last, counted from each woman's origin."""
         if self.in_years:
-            return month_code(self.first, 1), month_code(self.last + 1, 1)
+            return to_month_code(self.first, 1), to_month_code(self.last + 1, 1)
         return -self.last, 1 - self.first
 
-    def months(self, histories: Histories, max_age: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    def find_bounds(self, histories: Histories, max_age: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Return each woman's first month in the period, and the month after her last, as century-month codes.
 
         The end is right-censored at her interview, and at `max_age`.
         """
-        origin, (start, stop) = self.origin(histories), self.offsets
-        return origin + start, np.minimum(origin + stop, observed_until(histories, max_age))
+        origin, (start, stop) = self.find_origin(histories), self.offsets
+        return origin + start, np.minimum(origin + stop, find_censoring_month(histories, max_age))
 
 
-def checked_max_age(max_age: object) -> int | None:
+def check_max_age(max_age: object) -> int | None:
     """Check that the option `max_age` is None or a whole age from 15 to 120, and return it."""
     return None if max_age is None else arguments.whole_number("max_age", max_age, 15, 120)
 
 
-def past_max_age(histories: Histories, max_age: int | None) -> np.ndarray:
+def find_month_past_age(histories: Histories, max_age: int | None) -> np.ndarray:
     """Compute the first month in which each woman's completed age is over `max_age`. It is infinite for None."""
     return histories.numbers("born") + (np.inf if max_age is None else 12 * (max_age + 1))
 
 
-def observed_until(histories: Histories, max_age: int | None) -> np.ndarray:
+def find_censoring_month(histories: Histories, max_age: int | None) -> np.ndarray:
     """Compute each woman's month of right censoring: the month after the last whole one that counts."""
     interviewed = histories.numbers("interviewed")
-    return interviewed if max_age is None else np.minimum(interviewed, past_max_age(histories, max_age))
+    return interviewed if max_age is None else np.minimum(interviewed, find_month_past_age(histories, max_age))
 
 
-def max_age_remarks(max_age: int | None) -> list[str]:
+def describe_max_age(max_age: int | None) -> list[str]:
     """Return the remark for a fit's summary that says where ages are censored, if they are."""
     return [] if max_age is None else [f"only the months lived, and the births had, at ages up to {max_age}"]

@@ -7,22 +7,22 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.dates.imprecise import PERIODS, TO_ASSUME_A_MONTH
 from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.reference_period import Window
-from birthtiming.histories.table import Histories, add_counts, deliveries
+from birthtiming.histories.table import Histories, add_counts, find_deliveries
 from birthtiming.histories.undated_births import USE_POISSON_QS
 from birthtiming.histories.validation import quality_flags
-from birthtiming.histories.validation.heaping import error_in, heaps_of
+from birthtiming.histories.validation.heaping import estimate_bias, measure_heaping
 from birthtiming.histories.validation.quality_flags import ALL_MARRIED, BIRTHS_HEAPED, BORN_HEAPED, MOTHERS_ONLY
-from birthtiming.histories.validation.sample_coverage import only_mothers, only_wives
+from birthtiming.histories.validation.sample_coverage import has_only_mothers, has_only_wives
 
 # Leaving out women for their undated births selects on the outcome. These shares of them earn a warning, and a flag.
-SOME_UNDATED, MANY_UNDATED = 0.02, 0.05
+SHARE_TO_WARN, SHARE_TO_FLAG = 0.02, 0.05
 FEWEST_TO_FLAG = 5
 # Filled-in months earn a flag from this share of the births, this shift of ages in months, and this error in a rate.
-_MANY_FILLED, _AGES_MOVED, _RATE_MOVED = 0.15, 3, 0.025
+_MANY_IMPUTED, _AGE_SHIFT, _RATE_BIAS = 0.15, 3, 0.025
 _NOT_ASKED = "her survey does not date birth"
 
 
-def too_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndarray) -> bool:
+def has_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndarray) -> bool:
     """Tell whether those with undated births are over 5% of the women at risk, or have over 5% of their births.
 
     Fewer than five women are never too many.
@@ -31,7 +31,7 @@ def too_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndar
     if np.count_nonzero(women) < FEWEST_TO_FLAG:
         return False
     parity = histories.numbers("parity")
-    return bool(max(women.sum() / at_risk.sum(), parity @ women / (parity @ at_risk)) > MANY_UNDATED)
+    return bool(max(women.sum() / at_risk.sum(), parity @ women / (parity @ at_risk)) > SHARE_TO_FLAG)
 
 
 class Sample:
@@ -48,15 +48,15 @@ class Sample:
         self.warnings = list(histories.warnings)
         self.flags: list[Flag] = []
         self._needs_all_women = False
-        self.doubt(quality_flags.WOMEN_REPEATED, quality_flags.RECENT_BIRTHS_ONLY)
-        self.doubt(quality_flags.BIRTHS_END_EARLY, quality_flags.UNDATED_LEFT_OUT)
-        self.doubt(quality_flags.MEN_INCLUDED, quality_flags.RECORDS_DROPPED, quality_flags.BIRTHS_MISPLACED)
+        self.flag_problems(quality_flags.WOMEN_REPEATED, quality_flags.RECENT_BIRTHS_ONLY)
+        self.flag_problems(quality_flags.BIRTHS_END_EARLY, quality_flags.UNDATED_LEFT_OUT)
+        self.flag_problems(quality_flags.MEN_INCLUDED, quality_flags.RECORDS_DROPPED, quality_flags.BIRTHS_MISPLACED)
 
-    def doubt(self, *doubts: quality_flags.Doubt) -> None:
+    def flag_problems(self, *problems: quality_flags.Problem) -> None:
         """Flag the fit for each of these problems that the table is marked with."""
-        self.flags += [doubt.flag for doubt in doubts if self.histories.marked(doubt.column)]
+        self.flags += [each.flag for each in problems if self.histories.is_marked(each.column)]
 
-    def _biased(self, text: str) -> None:
+    def _flag_bias(self, text: str) -> None:
         self.flags.append(Flag(Reason.BIASED_SAMPLE, text))
 
     def leave_out(self, women: np.ndarray, reason: str) -> None:
@@ -64,106 +64,106 @@ class Sample:
         self.left_out = add_counts(self.left_out, {reason: int(np.count_nonzero(women & self.keep))})
         self.keep &= ~women
 
-    def rows(self) -> np.ndarray:
+    def select_rows(self) -> np.ndarray:
         """Return the positions of the women who are kept, and raise an error if there are none.
 
         If the model needs all women, flag a sample that has come to hold only mothers or only wives.
         """
         rows = np.flatnonzero(self.keep)
         if not len(rows):
-            raise self.nobody_left()
+            raise self.make_empty_error()
         if self._needs_all_women:  # A group, or a covariate asked only of some, can leave out what the file has.
-            for doubt, holds in ((MOTHERS_ONLY, only_mothers), (ALL_MARRIED, only_wives)):
-                settled = self.histories.has(doubt.column) or doubt.flag in self.flags
+            for each, holds in ((MOTHERS_ONLY, has_only_mothers), (ALL_MARRIED, has_only_wives)):
+                settled = self.histories.has_data(each.column) or each.flag in self.flags
                 if not settled and holds(self.histories, rows):
-                    self.flags.append(doubt.flag)
+                    self.flags.append(each.flag)
         return rows
 
-    def nobody_left(self) -> NotEstimable:
+    def make_empty_error(self) -> NotEstimable:
         """Make the error for an empty sample, which says who was left out."""
         reasons = "; ".join(f"{describe_exclusion(key)}: {count:,}" for key, count in self.left_out.items())
         cause = f"no woman is left to fit{f' (left out: {reasons})' if reasons else ''}"
-        return NoWomen(str(self.cannot_fit(cause, USE_POISSON_QS) if _NOT_ASKED in reasons else self.cannot_fit(cause)))
+        return NoWomen(str(self.make_error(cause, USE_POISSON_QS) if _NOT_ASKED in reasons else self.make_error(cause)))
 
-    def cannot_fit(self, cause: str, remedy: str = "Choose a wider group of women") -> NotEstimable:
+    def make_error(self, cause: str, remedy: str = "Choose a wider group of women") -> NotEstimable:
         """Make the error that says why these women cannot be fitted, and what to do."""
-        return NotEstimable(f"{self.histories.place}: {cause}. {remedy}.")
+        return NotEstimable(f"{self.histories.name}: {cause}. {remedy}.")
 
-    def need_months(self, model: str) -> None:
+    def require_monthly_dates(self, model: str) -> None:
         """Refuse a survey that has only whole years of age."""
-        if self.histories.marked(quality_flags.WHOLE_YEARS):
-            raise self.cannot_fit(
+        if self.histories.is_marked(quality_flags.WHOLE_YEARS):
+            raise self.make_error(
                 f"the survey has whole years of age only, and {model} needs months", "Use Coale-McNeil for it"
             )
 
-    def need_ages_at_births(self, model: str) -> None:
+    def require_ages_at_births(self, model: str) -> None:
         """Require dates that give ages at the births, and flag heaping that moves those ages.
 
         Quarters will do. Calendar years would make every age half a year wrong.
         """
-        self._need_dates(quality_flags.COARSE_BIRTHS, "births", model, coarsest=3)
+        self._require_precision(quality_flags.COARSE_BIRTHS, "births", model, coarsest=3)
         births, born = (
-            heaps_of(self.histories, doubt).shift if self.histories.marked(doubt.column) else 0
-            for doubt in (BIRTHS_HEAPED, BORN_HEAPED)
+            measure_heaping(self.histories, problem).shift if self.histories.is_marked(problem.column) else 0
+            for problem in (BIRTHS_HEAPED, BORN_HEAPED)
         )
-        if abs(births - born) >= _AGES_MOVED:
+        if abs(births - born) >= _AGE_SHIFT:
             self.flags.append(BORN_HEAPED.flag)
 
-    def need_intervals(self, model: str) -> None:
+    def require_intervals(self, model: str) -> None:
         """Require the month of each birth, and flag months that seem to be assumed or imputed."""
-        self.need_months(model)
-        self._need_dates(quality_flags.COARSE_BIRTHS, "births", model, coarsest=1)
-        self.doubt(quality_flags.MONTHS_ASSUMED)
+        self.require_monthly_dates(model)
+        self._require_precision(quality_flags.COARSE_BIRTHS, "births", model, coarsest=1)
+        self.flag_problems(quality_flags.MONTHS_ASSUMED)
         if quality_flags.MONTHS_ASSUMED.flag not in self.flags:
-            self.need_true_months()
+            self.flag_heaping()
 
-    def need_true_months(self) -> None:
+    def flag_heaping(self) -> None:
         """Flag heavy heaping of the months of births, which distorts intervals and years that run from June."""
-        heaped = self.histories.marked(BIRTHS_HEAPED.column)
-        if heaped and heaps_of(self.histories, BIRTHS_HEAPED).share >= _MANY_FILLED:
+        heaped = self.histories.is_marked(BIRTHS_HEAPED.column)
+        if heaped and measure_heaping(self.histories, BIRTHS_HEAPED).share >= _MANY_IMPUTED:
             self.flags.append(BIRTHS_HEAPED.flag)
 
-    def doubts_of(self, period: Window) -> list[Flag]:
+    def assess_heaping(self, period: Window) -> list[Flag]:
         """Return a flag for the rates of this period alone, if heaping on a month biases them notably."""
-        error = error_in(self.histories, period) if self.histories.marked(BIRTHS_HEAPED.column) else 0
-        if abs(error) < _RATE_MOVED:
+        error = estimate_bias(self.histories, period) if self.histories.is_marked(BIRTHS_HEAPED.column) else 0
+        if abs(error) < _RATE_BIAS:
             return []
         size = f"about {abs(error):.0%} too {'high' if error > 0 else 'low'}"
         return [Flag(Reason.BIASED_SAMPLE, f"months that seem to be filled in make this period's rates {size}")]
 
-    def need_marriages(self, model: str) -> None:
+    def require_marriages(self, model: str) -> None:
         """Require the months of marriages, and leave out the women whose marriage began or ended in an unknown one."""
-        self._need_dates(quality_flags.COARSE_MARRIAGE, "marriages", model, coarsest=1)
-        if self.histories.marked(quality_flags.MARRIAGE_UNDATED):
+        self._require_precision(quality_flags.COARSE_MARRIAGE, "marriages", model, coarsest=1)
+        if self.histories.is_marked(quality_flags.MARRIAGE_UNDATED):
             undated = self.histories.numbers(quality_flags.MARRIAGE_UNDATED) > 0
             wives = self.keep & (undated | ~np.isnan(self.histories.numbers("married")))
-            if np.count_nonzero(undated & wives) >= max(FEWEST_TO_FLAG, MANY_UNDATED * np.count_nonzero(wives)):
-                self._biased("many wives are left out for an undated marriage, which may bias the fit either way")
+            if np.count_nonzero(undated & wives) >= max(FEWEST_TO_FLAG, SHARE_TO_FLAG * np.count_nonzero(wives)):
+                self._flag_bias("many wives are left out for an undated marriage, which may bias the fit either way")
             self.leave_out(undated, "marriage began or ended undated")
 
-    def _need_dates(self, marker: str, events: str, model: str, coarsest: int) -> None:
-        if self.histories.marked(marker) and (length := np.nanmax(self.histories.numbers(marker))) > coarsest:
-            raise self.cannot_fit(
+    def _require_precision(self, marker: str, events: str, model: str, coarsest: int) -> None:
+        if self.histories.is_marked(marker) and (length := np.nanmax(self.histories.numbers(marker))) > coarsest:
+            raise self.make_error(
                 f"the file gives only the {PERIODS.get(length, 'period')} of {events}, which is too coarse for {model}",
                 TO_ASSUME_A_MONTH,
             )
 
-    def need_all_women(self, model: str) -> None:
+    def require_all_women(self, model: str) -> None:
         """Refuse an ever-married sample, and flag one that seems to hold only mothers or only wives."""
-        if self.histories.marked(quality_flags.EVER_MARRIED_ONLY):
-            raise self.cannot_fit(
+        if self.histories.is_marked(quality_flags.EVER_MARRIED_ONLY):
+            raise self.make_error(
                 f"the survey sampled ever-married women, and {model} needs all women: its fertility would be too high",
                 "Use the life table, or Coale-McNeil for mothers only. With all-women factors, use rates, indicators "
                 "or Poisson-QS",
             )
-        self.doubt(MOTHERS_ONLY, ALL_MARRIED)
+        self.flag_problems(MOTHERS_ONLY, ALL_MARRIED)
         self._needs_all_women = True
 
-    def need_first_deliveries(self, count: int) -> None:
+    def require_first_deliveries(self, count: int) -> None:
         """Keep the women whose first `count` deliveries are known, or known not to have happened."""
         histories = self.histories
-        if histories.marked(quality_flags.BIRTHS_CUT.column) and count > histories.numbers("dates_asked").max():
-            self.doubt(quality_flags.BIRTHS_CUT)
+        if histories.is_marked(quality_flags.BIRTHS_CUT.column) and count > histories.numbers("dates_asked").max():
+            self.flag_problems(quality_flags.BIRTHS_CUT)
         misplaced = quality_flags.BIRTHS_MISPLACED
         if misplaced.flag in self.flags and not np.isin(histories.numbers(misplaced.column), range(1, count + 1)).any():
             self.flags.remove(misplaced.flag)  # The births that it needs are in their places.
@@ -176,22 +176,22 @@ class Sample:
                 self.leave_out(asked == form, f"{_NOT_ASKED} {count}")
         at_risk = self.keep & (histories.numbers("parity") >= count - 1)
         early = np.count_nonzero(histories.gap_before & at_risk)
-        if early > SOME_UNDATED * np.count_nonzero(at_risk):
-            raise self.cannot_fit(
+        if early > SHARE_TO_WARN * np.count_nonzero(at_risk):
+            raise self.make_error(
                 f"the file dates only the newest or the recent births, so {early:,} women lack the date of their "
                 "first, and leaving them out would bias fertility downward",
                 "Use Poisson-QS (poisson-qs), or a file with all the birth columns",
             )
         unknown = histories.incomplete & ~gap
-        unknown[gap] = np.isnan(deliveries(histories.births[gap], count)[:, -1])
+        unknown[gap] = np.isnan(find_deliveries(histories.births[gap], count)[:, -1])
         self.leave_out_undated(unknown, "undated delivery", at_risk)
 
     def leave_out_undated(self, women: np.ndarray, reason: str, at_risk: np.ndarray) -> None:
         """Leave out women for their undated births, with a warning or a flag if they are many of those `at_risk`."""
         undated, everyone = np.count_nonzero(women & at_risk), np.count_nonzero(at_risk)
-        if too_many_undated(self.histories, women, at_risk):
+        if has_many_undated(self.histories, women, at_risk):
             share = f"{undated / everyone:.0%} of the women"
-            self._biased(f"{share} are left out for an undated birth, which biases fertility downward")
-        elif undated > SOME_UNDATED * everyone:
+            self._flag_bias(f"{share} are left out for an undated birth, which biases fertility downward")
+        elif undated > SHARE_TO_WARN * everyone:
             self.warnings.append("over 2% of the women are left out for an undated birth, which lowers fertility")
         self.leave_out(women, reason)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 
 
 def to_csv(frame: pd.DataFrame) -> str:
@@ -20,23 +20,23 @@ def to_csv(frame: pd.DataFrame) -> str:
     columns = []
     for name in frame:
         codes, distinct = pd.factorize(frame[name])
-        columns.append(np.array([*(_quoted(show(value)) for value in distinct.tolist()), ""], dtype=object)[codes])
-    return "\n".join([",".join(map(_quoted, frame.columns)), *map(",".join, zip(*columns, strict=True)), ""])
+        columns.append(np.array([*(_quote(to_text(value)) for value in distinct.tolist()), ""], dtype=object)[codes])
+    return "\n".join([",".join(map(_quote, frame.columns)), *map(",".join, zip(*columns, strict=True)), ""])
 
 
-def _quoted(text: str) -> str:
+def _quote(text: str) -> str:
     if "," in text or '"' in text or "\n" in text or "\r" in text:
         return '"' + text.replace('"', '""') + '"'
     return text
 
 
-def load(path: str | Path, source: str, text: Iterable[str] = ()) -> Histories:
+def load_histories(path: str | Path, source: str, text: Iterable[str] = ()) -> Histories:
     """Read what `to_csv` wrote from validated histories, without validating again. The columns `text` stay text."""
     frame = pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False, dtype=dict.fromkeys(text, str))
     return Histories(frame, source, survey=hash(Path(path)))
 
 
-def labels_as_data(histories: Histories) -> dict[str, Any]:
+def export_labels(histories: Histories) -> dict[str, Any]:
     """Collect, for JSON, what the CSV loses: the value labels, and which columns are text though they look numeric."""
     frame = histories.frame
     return {
@@ -51,4 +51,4 @@ def labels_as_data(histories: Histories) -> dict[str, Any]:
 def load_with_labels(path: str | Path, source: str, data: Mapping[str, Any]) -> Histories:
     """Load saved histories, and restore what `export_labels` collected."""
     labels = {name: dict(pairs) for name, pairs in data["labels"].items()}
-    return replace(load(path, source, data["text"]), labels=labels)
+    return replace(load_histories(path, source, data["text"]), labels=labels)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
-from birthtiming.histories.dates.month_codes import year_of
-from birthtiming.histories.sampling_units import STRATUM_PSUS, Units, sampling_units
-from birthtiming.histories.validation.parse_cells import assigned, refuse_containers
-from birthtiming.histories.validation.quality_flags import MARKERS
+from birthtiming.histories.dates.month_codes import to_year
+from birthtiming.histories.sampling_units import STRATUM_PSUS, SamplingUnits, index_sampling_units
+from birthtiming.histories.validation.parse_cells import assign_columns, require_scalar_cells
+from birthtiming.histories.validation.quality_flags import QUALITY_COLUMNS
 
 NUMBERED_BIRTH = re.compile(r"birth_(\d+)")
 LIFE_EVENTS = ("married", "marriage_ended", "arrived")
@@ -22,13 +22,13 @@ DATED_FROM = "dated_from"  # Her births from this month on are dated, and her un
 DATES = ("born", "interviewed", "birth_last", DATED_FROM, *LIFE_EVENTS)
 DESIGN = ("weight", "stratum", "psu")
 FACTOR = "all_women_factor"  # Followed by _urban, it is for the groups of the column urban.
-RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, *MARKERS)
+RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, *QUALITY_COLUMNS)
 BORN_YEAR = "born_year"  # Any table offers it, and a column of that name takes its place.
 SURVEY = "source_survey"  # It tells pooled surveys apart, whether they came as several files or as one.
 # How many intervals the survey states before her births of the last five years: `recent_interval_1`, and so on.
 RECENT_INTERVALS = "recent_intervals"
 _RECENT_INTERVAL = re.compile(r"recent_interval(s|_\d+)")
-_ENOUGH_FOR_A_LOOK = 20_000
+_SUBSAMPLE_SIZE = 20_000
 
 Labels = Mapping[float, str]
 
@@ -44,7 +44,7 @@ def is_date(column: str) -> bool:
     return column in DATES or bool(NUMBERED_BIRTH.fullmatch(column))
 
 
-def with_underscores(name: str) -> str:
+def join_with_underscores(name: str) -> str:
     """Replace each run of spaces, dots, hyphens and underscores by one underscore."""
     return re.sub(r"[\s.\-_]+", "_", name)
 
@@ -64,7 +64,7 @@ def is_reserved(column: str) -> bool:
     return column in RESERVED or is_date(column) or is_factor(column) or is_stated_interval(column)
 
 
-class _Arrays:
+class _ArrayCache:
     """A cache of the arrays that are taken from one frame. Histories that differ only in their notes share it."""
 
     def __init__(self, frame: pd.DataFrame | None = None) -> None:
@@ -72,9 +72,9 @@ class _Arrays:
         self.columns = frozenset(() if frame is None else frame.columns.tolist())
         self._numbers: dict[str, np.ndarray] = {}
 
-    def also_of(self, wider: pd.DataFrame) -> "_Arrays":
+    def copy_for(self, wider: pd.DataFrame) -> "_ArrayCache":
         """Make the cache of a frame that has further columns, keeping the births and the design."""
-        arrays = _Arrays(wider)
+        arrays = _ArrayCache(wider)
         vars(arrays).update({name: value for name, value in vars(self).items() if name in ("births", "dated", "units")})
         return arrays
 
@@ -98,8 +98,8 @@ class _Arrays:
         return dated
 
     @cached_property
-    def units(self) -> Units | None:
-        return None if self.columns.isdisjoint(DESIGN) else sampling_units(self.frame)
+    def units(self) -> SamplingUnits | None:
+        return None if self.columns.isdisjoint(DESIGN) else index_sampling_units(self.frame)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,11 +145,11 @@ class Histories:
     # For a group of an ever-married sample: whether its all-women factor is its own, or the remedy if it has none.
     factor_is_own: bool = False
     absent_factor: str = ""
-    _arrays: _Arrays = field(default_factory=_Arrays)
+    _arrays: _ArrayCache = field(default_factory=_ArrayCache)
 
     def __post_init__(self) -> None:
         if self._arrays.frame is not self._frame:
-            object.__setattr__(self, "_arrays", _Arrays(self._frame))
+            object.__setattr__(self, "_arrays", _ArrayCache(self._frame))
 
     def __dir__(self) -> list[str]:
         return ["frame", "left_out", "source", "warnings"]
@@ -179,7 +179,7 @@ class Histories:
         return f"<Histories of {len(self):,} women from {self.source}>"
 
     @property
-    def place(self) -> str:
+    def name(self) -> str:
         """The name by which messages refer to these women: the user's path, or else the source."""
         return self.path or self.source
 
@@ -187,57 +187,55 @@ class Histories:
     def columns(self) -> frozenset[str]:
         return self._arrays.columns
 
-    def has(self, column: str) -> bool:
+    def has_data(self, column: str) -> bool:
         """Tell whether the table has this column, with at least one value in it."""
         return column in self.columns and bool(self._frame[column].notna().any())
 
-    def marked(self, marker: str) -> bool:
+    def is_marked(self, marker: str) -> bool:
         """Tell whether a data-quality column is above zero for any woman."""
         return marker in self.columns and bool((self.numbers(marker) > 0).any())
 
-    def column(self, name: str, asked_by: str) -> pd.Series:
+    def get_column(self, name: str, asked_by: str) -> pd.Series:
         """Return a column that the user named, in upper or lower case, with its labels in place of its codes.
 
         `asked_by` is the option or formula that named it, for the error if it is absent.
         """
-        self.require([name], asked_by)
-        if self.lacking([name]):
-            return year_of(self._frame["born"]).rename(BORN_YEAR)
+        self.require_columns([name], asked_by)
+        if self.list_absent([name]):
+            return to_year(self._frame["born"]).rename(BORN_YEAR)
         column = self._frame[name if name in self._frame else name.strip().lower()]
-        refuse_containers(column, self.place)
+        require_scalar_cells(column, self.name)
         coded = column.name in self.labels and pd.api.types.is_numeric_dtype(column)
         return column.map(self.labels[str(column.name)]) if coded else column
 
-    def lacking(self, names: Iterable[str]) -> list[str]:
+    def list_absent(self, names: Iterable[str]) -> list[str]:
         """List those of `names` that are not columns of the table."""
         return [name for name in names if name not in self._frame and name.strip().lower() not in self._frame]
 
-    def offers(self, name: str) -> bool:
+    def can_provide(self, name: str) -> bool:
         """Tell whether the table has the column, or can read it from the raw file, or can derive it."""
-        return not self.lacking([name]) or self._can_read(name) or name.strip().lower() == BORN_YEAR
+        return not self.list_absent([name]) or self._can_read(name) or name.strip().lower() == BORN_YEAR
 
     def _can_read(self, name: str) -> bool:
         return self.read_again is not None and name.strip().lower() in self.unread
 
-    def require(self, names: Iterable[str], asked_by: str) -> None:
+    def require_columns(self, names: Iterable[str], asked_by: str) -> None:
         """Raise an error that suggests similar names, unless the table has these columns."""
-        if absent := [name for name in self.lacking(dict.fromkeys(names)) if name.strip().lower() != BORN_YEAR]:
+        if absent := [name for name in self.list_absent(dict.fromkeys(names)) if name.strip().lower() != BORN_YEAR]:
             known = [column for column in (*self._frame, *self.unread) if not is_date(column)]
             raise InputError(
-                f"{self.place} has {no_columns(absent)}, which {asked_by} names. {suggest_all(absent, known)}"
+                f"{self.name} has {no_columns(absent)}, which {asked_by} names. {suggest_all(absent, known)}"
             )
 
-    def with_columns(self, names: Sequence[str], asked_by: str) -> "Histories":
+    def load_columns(self, names: Sequence[str], asked_by: str) -> "Histories":
         """Return the histories with these columns, reading from the raw file those that the recipe did not make."""
-        unread = [name for name in self.lacking(names) if self._can_read(name)]
+        unread = [name for name in self.list_absent(names) if self._can_read(name)]
         fuller = self.read_again(unread) if unread and self.read_again else self
         if fuller is not self and not fuller._frame[list(self._frame)].equals(self._frame):
-            raise InputError(
-                f"{self.place} has changed since it was read, and {unread[0]} was not kept. Read it again."
-            )
-        fuller.require(names, asked_by)
-        if fuller.lacking(names):  # It may be pooled with a survey that has a column of that name.
-            return fuller.assigned({BORN_YEAR: fuller.column(BORN_YEAR, asked_by)})
+            raise InputError(f"{self.name} has changed since it was read, and {unread[0]} was not kept. Read it again.")
+        fuller.require_columns(names, asked_by)
+        if fuller.list_absent(names):  # It may be pooled with a survey that has a column of that name.
+            return fuller.add_columns({BORN_YEAR: fuller.get_column(BORN_YEAR, asked_by)})
         return fuller
 
     def numbers(self, column: str) -> np.ndarray:
@@ -259,7 +257,7 @@ class Histories:
         """Each woman's number of numbered births, `birth_1`, `birth_2`, ..., that have a date."""
         return self._arrays.dated
 
-    def know_dated(self, dated: np.ndarray) -> None:
+    def cache_dated(self, dated: np.ndarray) -> None:
         """Cache `dated`, where the caller has it already, which saves a pass over the births."""
         self._arrays.dated = dated
 
@@ -284,16 +282,16 @@ class Histories:
         return self.incomplete & ~np.isnan(self.numbers(DATED_FROM))
 
     @property
-    def units(self) -> Units | None:
+    def units(self) -> SamplingUnits | None:
         """The strata and PSUs, or None for a simple random sample."""
         return self._arrays.units
 
-    def assigned(self, columns: Mapping[str, Any]) -> "Histories":
+    def add_columns(self, columns: Mapping[str, Any]) -> "Histories":
         """Return the histories with further columns, which must be no dates and no part of the design."""
-        frame = assigned(self._frame, columns)
-        return replace(self, _frame=frame, _arrays=self._arrays.also_of(frame))
+        frame = assign_columns(self._frame, columns)
+        return replace(self, _frame=frame, _arrays=self._arrays.copy_for(frame))
 
-    def dates_alone(self) -> "Histories":
+    def keep_only_dates(self) -> "Histories":
         """Drop the covariates and the design, which are slow to copy."""
         kept = [name for name in self._frame.columns if is_date(name) or name in ("parity", "dates_asked")]
         return replace(self, _frame=self._frame[kept])
@@ -309,19 +307,19 @@ class Histories:
         counts = {reason: len(keep) - len(rows)} if reason else {}
         return replace(self, _frame=frame, left_out=add_counts(self.left_out, counts), read_again=None)
 
-    def sample_for_a_look(self) -> "Histories":
+    def subsample(self) -> "Histories":
         """Take a systematic sample of 20,000 women or somewhat more, for the checks. A small table is kept whole."""
-        return self._for_a_look if len(self) >= 2 * _ENOUGH_FOR_A_LOOK else self
+        return self._systematic_sample if len(self) >= 2 * _SUBSAMPLE_SIZE else self
 
     @cached_property
-    def _for_a_look(self) -> "Histories":
-        step = len(self) // _ENOUGH_FOR_A_LOOK
-        look = replace(self, _frame=self._frame.iloc[::step])
-        look.know_dated(self.dated[::step])
-        look._arrays.births = np.asfortranarray(self.births[::step, : max(look.dated.max(), 1)])
-        return look
+    def _systematic_sample(self) -> "Histories":
+        step = len(self) // _SUBSAMPLE_SIZE
+        sample = replace(self, _frame=self._frame.iloc[::step])
+        sample.cache_dated(self.dated[::step])
+        sample._arrays.births = np.asfortranarray(self.births[::step, : max(sample.dated.max(), 1)])
+        return sample
 
-    def noting(self, left_out: Mapping[str, int], warnings: Iterable[str] = ()) -> "Histories":
+    def annotate(self, left_out: Mapping[str, int], warnings: Iterable[str] = ()) -> "Histories":
         """Return the histories with further counts in `left_out`, and further warnings."""
         return replace(self, left_out=add_counts(self.left_out, left_out), warnings=(*self.warnings, *warnings))
 
@@ -331,7 +329,7 @@ def add_counts(*counts: Mapping[str, int]) -> dict[str, int]:
     return dict(sum(map(Counter, counts), Counter()))
 
 
-def deliveries(births: np.ndarray, count: int) -> np.ndarray:
+def find_deliveries(births: np.ndarray, count: int) -> np.ndarray:
     """Find the months of each woman's first `count` deliveries, as (n_women, count). Twins are one delivery."""
     months = np.full((len(births), count), np.nan)
     so_far = np.zeros(len(births), dtype=np.intp)

@@ -9,12 +9,12 @@ from birthtiming.histories.table import DATED_FROM, Histories
 
 # Where a survey did not ask for some dates, the women who lack them are the more fertile. A measure is given only if
 # they are at most this share of what it counts.
-FEW_BY_DESIGN = 0.01
+MAX_UNDATED_BY_DESIGN = 0.01
 USE_POISSON_QS = "Use Poisson-QS (poisson-qs), which needs only some dates"
 
 
 @dataclass(frozen=True, eq=False)
-class Undated:
+class UndatedBirths:
     """What is known of each woman's undated births: why they are undated, their order, and their possible months."""
 
     histories: Histories
@@ -66,6 +66,6 @@ class Undated:
         months[closed, parity[closed] - 1] = histories.numbers("birth_last")[closed]
         return months
 
-    def birth(self, order: int) -> np.ndarray:
+    def get_birth(self, order: int) -> np.ndarray:
         """Return the month of each woman's birth of this order, which counts from 1."""
         return self.in_order[:, order - 1] if order <= self.in_order.shape[1] else np.full(len(self.histories), np.nan)

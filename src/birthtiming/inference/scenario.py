@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, suggest
-from birthtiming.histories.validation.parse_cells import assigned
+from birthtiming.histories.validation.parse_cells import assign_columns
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Scenario:
             return frame
         scaled = {name: frame[spelling[name.lower()]] * factor for name, factor in self.scale.items()}
         changed = scaled | dict(self.replace)
-        return assigned(frame, {spelling[name.lower()]: values for name, values in changed.items()})
+        return assign_columns(frame, {spelling[name.lower()]: values for name, values in changed.items()})
 
 
 AS_OBSERVED = Scenario()

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 
 FEWEST_WOMEN = 25  # A curve or an indicator of fewer is flagged, as DHS leaves out a figure that rests on fewer.
 FEWEST_IN_A_CATEGORY = 40
@@ -78,8 +78,10 @@ def too_few_in_categories(
         codes, values = pd.factorize(column)
         if name in categorical or len(values) == 2:
             counts = (np.bincount(codes + 1, sums) ** 2 / np.maximum(np.bincount(codes + 1, squares), 1e-300))[1:]
-            for at in sorted(np.flatnonzero(counts < FEWEST_IN_A_CATEGORY).tolist(), key=lambda at: show(values[at])):
-                short = f"'{show(values[at])}' has {_short_of(counts[at], FEWEST_IN_A_CATEGORY)}"
+            for at in sorted(
+                np.flatnonzero(counts < FEWEST_IN_A_CATEGORY).tolist(), key=lambda at: to_text(values[at])
+            ):
+                short = f"'{to_text(values[at])}' has {_short_of(counts[at], FEWEST_IN_A_CATEGORY)}"
                 text = f"too few {what} in a category of {name} for reliable errors: {short}"
                 yield Flag(Reason.FEW_WOMEN, text), codes == at
 

@@ -6,8 +6,8 @@ from functools import partial
 
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import year_of
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.dates.month_codes import to_year
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.table import SURVEY
 from birthtiming.papers.claims import Finder, claims_of, outcome_in, outcome_of
 from birthtiming.papers.jobs import Analysis, Frames
@@ -31,13 +31,13 @@ def in_each_cycle(
     if not (analysis.settings["each_survey"] and analysis.histories):
         return {}
     everyone = max(analysis.histories.values(), key=len)
-    if not everyone.has(SURVEY):
+    if not everyone.has_data(SURVEY):
         return {}
     rows, labelled = [], [claim for claim in claims_of(paper) if claim.label]
     for survey, interviews in everyone.frame.groupby(SURVEY, sort=False)["interviewed"]:
-        women = {name: select(each, {SURVEY: survey}) for name, each in analysis.histories.items()}
+        women = {name: select_subgroup(each, {SURVEY: survey}) for name, each in analysis.histories.items()}
         find = finder_of(replace(analysis, histories=women, fits={}, uncut={}))
-        about = {"survey": survey, "year": int(year_of(interviews.median()))}
+        about = {"survey": survey, "year": int(to_year(interviews.median()))}
         for claim in labelled:
             series, outcome = _OURS, outcome_of(claim, find)
             if not (outcome and outcome.is_known) and if_flagged in claim.variants:

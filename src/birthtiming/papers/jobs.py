@@ -47,7 +47,7 @@ class Analysis:
 
 def drawn_for(histories: Histories) -> dict[str, np.ndarray]:
     """Group a simulated survey's rows by the printed curve or column that they were drawn from. Empty if it is real."""
-    groups = histories.frame.groupby(DRAWN_FOR, sort=False).indices if histories.has(DRAWN_FOR) else {}
+    groups = histories.frame.groupby(DRAWN_FOR, sort=False).indices if histories.has_data(DRAWN_FOR) else {}
     return {str(name): np.asarray(rows) for name, rows in groups.items()}
 
 

@@ -99,7 +99,7 @@ class Chapter:
         unit: Unit,
         against_a_test: Sequence[Flag] = (),
     ) -> None:
-        """Add the sentences that compare one estimate across groups. See `sentences.compare_groups`."""
+        """Add the sentences that compare one estimate across groups. See `sentences.describe_comparison`."""
         self.section.groups.append(compared(run, what, estimate_of, unit, self.quoted, against_a_test))
 
     def keep(self, name: str, run: Run) -> None:
@@ -109,7 +109,7 @@ class Chapter:
         lines = [f"left out {count:,} ({describe_exclusion(key)})" for key, count in fit.left_out.items()]
         if lines := [*lines, *fit.warnings]:
             said = "; ".join(line.removesuffix(".") for line in lines)
-            self.section.notes.append(f"{title}: {said}.".replace(f"{self.study.women.place}, ", ""))
+            self.section.notes.append(f"{title}: {said}.".replace(f"{self.study.women.name}, ", ""))
 
     def judge(self, run: Run, hypotheses: Sequence[Hypothesis]) -> None:
         """Add the sentences on goodness of fit. A flagged fit is neither tested nor quoted."""
@@ -134,7 +134,7 @@ class Chapter:
     def add(self, name: str, title: str, table: Table, commands: Sequence[str] = ()) -> None:
         """Add a table or a chart as an exhibit, with the commands that reproduce it."""
         assert all(each.name != name for each in self.exhibits), f"{name} would name two files"
-        evidence = "simulated" if self.study.women.marked(SIMULATED) else "extension"
+        evidence = "simulated" if self.study.women.is_marked(SIMULATED) else "extension"
         exhibit = Exhibit(STUDY, name, OWN, title, self.section.name, self.study.women.source, evidence, table)
         self.exhibits.append(replace(exhibit, commands=commands))
 

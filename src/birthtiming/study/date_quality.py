@@ -60,12 +60,12 @@ def of_ages(histories: Histories) -> Heaping:
 def of_intervals(histories: Histories) -> Heaping:
     """Measure heaping of birth intervals on 24, 36 and 48 months, among women whose births are all dated."""
     sample = Sample(histories)
-    sample.need_intervals("the heaping of intervals")
+    sample.require_intervals("the heaping of intervals")
     sample.leave_out(histories.incomplete, "undated delivery")
-    rows = sample.rows()
+    rows = sample.select_rows()
     months = np.diff(histories.births[rows], axis=1)
     if not (months > 0).any():
-        raise sample.cannot_fit("no woman has two dated deliveries")
+        raise sample.make_error("no woman has two dated deliveries")
     return _heaping(Design.of(histories, rows), np.where(months > 0, months, np.nan), WHOLE_YEARS, _INTERVALS_SHOWN)
 
 

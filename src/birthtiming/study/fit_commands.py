@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.subgroups import group_names
+from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import SURVEY
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_data import title_of_fit
@@ -99,7 +99,7 @@ class Run:
     @property
     def unfitted(self) -> list[str]:
         """The names of the groups that have no fit."""
-        names = group_names(self.grouping, [value for value, _ in groups_of(self.study.women, self.grouping)])
+        names = name_groups(self.grouping, [value for value, _ in groups_of(self.study.women, self.grouping)])
         return [name for value, name in names.items() if value not in self.fit.parts]
 
     @property
@@ -136,7 +136,7 @@ def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], b
 
 def reason_of(refusal: NotEstimable, study: Study) -> str:
     """Reword the error for the report, without the file's name, repeated sentences or advice on options."""
-    text = re.sub(rf"{re.escape(study.women.place)}(, where .+? is .+?)?: ", "", str(refusal))
+    text = re.sub(rf"{re.escape(study.women.name)}(, where .+? is .+?)?: ", "", str(refusal))
     text = re.sub(r" \d+ more groups cannot be fitted\.$", "", text)
     sentences = dict.fromkeys(re.split(r"(?<=\.) ", text))
     return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences if not sentence.startswith(_ADVICE))

@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import SURVEY, Histories
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.models.base.plots import MOST_GROUPS
 from birthtiming.models.base.prepare import gathered
 
@@ -47,7 +47,7 @@ class Study:
         It ends the last five-year age group, from 15-19 up to 30-34, that every survey observed throughout its last ten
         years. It is at most `max_age`.
         """
-        oldest = min(survey.limits.oldest for survey in SampledAges.of(self.women).surveys)
+        oldest = min(survey.limits.oldest for survey in SampledAges.from_histories(self.women).surveys)
         return min(max(int(oldest - 10) // 5 * 5, 20) - 1, self.oldest_wanted_for_trend)
 
     @property
@@ -74,17 +74,17 @@ def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, k
     """
     listed = list(surveys.values())
     for name in by:
-        if not any(survey.offers(name) for survey in listed):
-            listed[0].require([name], asked_by)
+        if not any(survey.can_provide(name) for survey in listed):
+            listed[0].require_columns([name], asked_by)
     if len(listed) > 1:
-        listed = [each.assigned({SURVEY: _names_within(name, each)}) for name, each in surveys.items()]
+        listed = [each.add_columns({SURVEY: _names_within(name, each)}) for name, each in surveys.items()]
     women = gathered(listed, None, by, keep_weights)
     for name in by:
         _need_few_groups(women, name, asked_by)
     if SURVEY in women.columns:  # They stay in the order in which they were given.
-        names = women.frame[SURVEY].map(show)
+        names = women.frame[SURVEY].map(to_text)
         women = replace(
-            women.assigned({SURVEY: names}), labels={**women.labels, SURVEY: dict(enumerate(names.unique()))}
+            women.add_columns({SURVEY: names}), labels={**women.labels, SURVEY: dict(enumerate(names.unique()))}
         )
     return women
 
@@ -93,16 +93,16 @@ def _names_within(name: str, file: Histories) -> "str | pd.Series[str]":
     """Name each woman's survey, allowing for a file that itself holds several."""
     if SURVEY not in file.columns or file.frame[SURVEY].nunique() == 1:
         return name
-    return f"{name} " + file.frame[SURVEY].map(show)
+    return f"{name} " + file.frame[SURVEY].map(to_text)
 
 
 def _need_few_groups(women: Histories, name: str, asked_by: str) -> None:
-    values = women.column(name, asked_by).dropna().unique()
+    values = women.get_column(name, asked_by).dropna().unique()
     if len(values) < 2:
-        found = f"is {show(values[0])} for every woman who has it" if len(values) else "is empty"
-        raise InputError(f"{women.place}: {name}, which {asked_by} names, {found}. Choose a column that differs.")
+        found = f"is {to_text(values[0])} for every woman who has it" if len(values) else "is empty"
+        raise InputError(f"{women.name}: {name}, which {asked_by} names, {found}. Choose a column that differs.")
     if len(values) > MOST_GROUPS:
         raise InputError(
-            f"{women.place}: {name}, which {asked_by} names, has {len(values):,} values, and a report compares at "
+            f"{women.name}: {name}, which {asked_by} names, has {len(values):,} values, and a report compares at "
             f"most {MOST_GROUPS} groups. Join them in a new column, or with a recipe's 'ranges'."
         )

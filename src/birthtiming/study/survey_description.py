@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from birthtiming.histories.dates.month_codes import format_month
-from birthtiming.histories.subgroups import group_names
+from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
 from birthtiming.models.base.prepare import groups_of
@@ -48,7 +48,7 @@ def described(name: str, women: Histories) -> str:
     """Describe a survey's women, dates of interview and sampling design. `name` begins the first sentence."""
     facts = Facts.of(women)
     months = dict.fromkeys((facts.first_interview, facts.last_interview))
-    kind = "simulated " * women.marked(SIMULATED) + "ever-married " * women.marked(EVER_MARRIED_ONLY)
+    kind = "simulated " * women.is_marked(SIMULATED) + "ever-married " * women.is_marked(EVER_MARRIED_ONLY)
     return (
         f"{name} has {facts.women:,} {kind}women aged {facts.youngest} to {facts.oldest}, with {facts.births:,} "
         f"births. They were interviewed {'from' if len(months) > 1 else 'in'} {' to '.join(months)}. "
@@ -78,9 +78,9 @@ class GroupSize(NamedTuple):
 def group_sizes(women: Histories, grouping: str) -> Iterator[GroupSize]:
     """Yield the size of each group, and then that of the women whose group is unknown, if there are any."""
     groups, total = dict(groups_of(women, grouping)), women.weights.sum()
-    for value, name in group_names(grouping, groups).items():
+    for value, name in name_groups(grouping, groups).items():
         yield GroupSize(name, len(groups[value]), 100 * groups[value].weights.sum() / total)
-    if (unknown := women.column(grouping, "the study").isna().to_numpy()).any():
+    if (unknown := women.get_column(grouping, "the study").isna().to_numpy()).any():
         yield GroupSize(_UNKNOWN, int(unknown.sum()), 100 * women.weights[unknown].sum() / total)
 
 

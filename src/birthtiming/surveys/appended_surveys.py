@@ -10,12 +10,12 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import LAST_CODE, format_month
 from birthtiming.histories.dates.origins import Unit
-from birthtiming.histories.pool import WEIGHTS_SCALED, pool
+from birthtiming.histories.pool import WEIGHTS_SCALED, pool_surveys
 from birthtiming.histories.table import SURVEY, Histories, is_date
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.histories.validation.quality_flags import WOMEN_REPEATED
-from birthtiming.histories.validation.sample_coverage import women_repeated
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.sample_coverage import has_duplicate_women
+from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.recipes.column_spec import (
     Spec,
     birth_slots,
@@ -79,14 +79,14 @@ def _names(women: Rows, content: Spec) -> pd.Categorical | None:
             raise InputError(
                 f"{women.source}: some women have no {within or sources[0]}, which identifies the survey. Fill it in."
             )
-    texts, names = pd.factorize(pd.Series([show(value) for value in distinct], dtype=object))
+    texts, names = pd.factorize(pd.Series([to_text(value) for value in distinct], dtype=object))
     return pd.Categorical.from_codes(texts[codes.clip(min=0)], names)
 
 
 def _evaluated(women: Rows, content: Spec, spec: Spec, name: str) -> pd.Series:
     """Evaluate a column's spec, after the recipe's earlier columns that it is computed from."""
-    earlier = {column_name(each): described for each, described in content["columns"].items()}
-    for other in (column_name(spec[key]) for key in ("plus", "not_after") if key in spec):
+    earlier = {normalise_header(each): described for each, described in content["columns"].items()}
+    for other in (normalise_header(spec[key]) for key in ("plus", "not_after") if key in spec):
         if other in earlier and other not in women.made:
             women.made[other] = np.nan  # This ends the recursion of a circular recipe.
             women.made[other] = _evaluated(women, content, women.chosen(earlier[other]) or {}, other)
@@ -100,7 +100,7 @@ def _rounds(women: Rows, content: Spec, hers: np.ndarray, name: str) -> Iterator
     """
     rows = women.take(hers)
     given = interviews(rows, content)
-    months = rows.months(rows.origin.month_codes(given) if rows.origin and rows.origin.unit is Unit.DAY else given)
+    months = rows.months(rows.origin.to_month_codes(given) if rows.origin and rows.origin.unit is Unit.DAY else given)
     if pd.api.types.is_numeric_dtype(given):  # Nepal's month codes lie past LAST_CODE.
         months = np.where(given.between(LAST_CODE, _FURTHEST_CODE), given, months)
     ids = rows.raw(next(iter(source_columns(content["columns"].get("id", {}))), ""))
@@ -154,8 +154,8 @@ def name_of(survey: Survey, histories: Histories) -> str:
 
 def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
     """Pool the surveys of one file, and merge their warnings and notes. The column `survey` names each woman's."""
-    each = [replace(survey.assigned({SURVEY: name}), warnings=(), notes=()) for name, survey in surveys.items()]
-    whole = pool(each, keep_weights)
+    each = [replace(survey.add_columns({SURVEY: name}), warnings=(), notes=()) for name, survey in surveys.items()]
+    whole = pool_surveys(each, keep_weights)
     notes = [f"the file holds {len(each)} surveys, which {SURVEY} names: {_listed(list(surveys))}"]
     warnings = _once_each(surveys, lambda survey: survey.warnings)
     if tiny := [name for name, survey in surveys.items() if len(survey) < min(_FEWEST_IN_A_ROUND, len(whole) / 50)]:
@@ -163,8 +163,8 @@ def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
             f"some surveys have so few women that their names may be mistyped: {_listed(list(map(repr, tiny)))}. "
             "Each is pooled as a survey of its own, so correct any name that is wrong"
         )
-    if WOMEN_REPEATED.column not in whole.columns and women_repeated(whole):
-        whole, warnings = whole.assigned({WOMEN_REPEATED.column: 1.0}), [WOMEN_REPEATED.warning, *warnings]
+    if WOMEN_REPEATED.column not in whole.columns and has_duplicate_women(whole):
+        whole, warnings = whole.add_columns({WOMEN_REPEATED.column: 1.0}), [WOMEN_REPEATED.warning, *warnings]
     return replace(
         whole,
         warnings=tuple(warnings),
@@ -176,7 +176,7 @@ def pooled(surveys: Mapping[str, Histories], keep_weights: bool) -> Histories:
 
 def scaled(histories: Histories) -> Histories:
     """Scale one survey's weights to a mean of one, as `weights_within` asks even where a file holds no other."""
-    weight = histories.column("weight", "weights_within")
+    weight = histories.get_column("weight", "weights_within")
     frame = histories.frame.assign(weight=weight / weight.mean())
     return replace(histories, _frame=frame, notes=(*histories.notes, WEIGHTS_SCALED))
 

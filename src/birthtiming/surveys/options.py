@@ -39,9 +39,9 @@ class Option:
         if self.kind is int:
             return arguments.whole_number(name, value, *self.bounds)
         if self.kind is list:
-            from birthtiming.histories.validation.validate import column_name  # It loads pandas.
+            from birthtiming.histories.validation.validate import normalise_header  # It loads pandas.
 
-            return tuple(map(column_name, arguments.names(name, value)))
+            return tuple(map(normalise_header, arguments.names(name, value)))
         arguments.text(name, value)
         if self.choices and value not in self.choices:
             raise InputError(f"{name}: '{value}' is neither {' nor '.join(map(repr, self.choices))}.")

@@ -10,11 +10,11 @@ from birthtiming import arguments
 from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.table import SURVEY, Histories, is_date, is_reserved
-from birthtiming.histories.validation.covariates import odd_covariates
+from birthtiming.histories.validation.covariates import check_covariates
 from birthtiming.histories.validation.parse_cells import Cells
-from birthtiming.histories.validation.plausibility import nearly_design_columns
+from birthtiming.histories.validation.plausibility import check_design_names
 from birthtiming.histories.validation.sample_coverage import SEX_COLUMNS
-from birthtiming.histories.validation.validate import check, column_name
+from birthtiming.histories.validation.validate import normalise_header, validate_table
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.open_files import dictionary_beside
 from birthtiming.surveys.io.raw_table import AbsentColumns, RawTable, Wanted
@@ -96,9 +96,9 @@ def read_histories(
             raise AbsentColumns(f"{error} A file in another layout needs --recipe (read_survey).") from None
         return read_recognised(recipe, [file], options)
     histories = _as_histories(table, str(path), options)
-    misnamed = nearly_design_columns([*table.frame, *wanted.passed_over])
-    warnings = [*table.warnings, *misnamed, *odd_covariates(histories)]
-    return replace(histories, unread=tuple(wanted.passed_over)).noting(table.left_out, warnings)
+    misnamed = check_design_names([*table.frame, *wanted.passed_over])
+    warnings = [*table.warnings, *misnamed, *check_covariates(histories)]
+    return replace(histories, unread=tuple(wanted.passed_over)).annotate(table.left_out, warnings)
 
 
 def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histories:
@@ -108,7 +108,7 @@ def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histori
     calendars = {
         name: found for name in filter(is_date, table.frame.columns) if (found := table.calendars.get(name, origin))
     }
-    months = {name: calendar.month_codes(table.frame[name]) for name, calendar in calendars.items()}
+    months = {name: calendar.to_month_codes(table.frame[name]) for name, calendar in calendars.items()}
     cells = Cells(
         table.frame.assign(**months),
         source,
@@ -118,7 +118,7 @@ def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histori
         coarse={name: calendar.precision for name, calendar in calendars.items() if calendar.precision > 1},
         origin_known="interviewed" in calendars,
     )
-    return replace(check(cells), labels=labels)
+    return replace(validate_table(cells), labels=labels)
 
 
 def read_recognised(recipe: Recipe, files: Sequence[Path], options: ReadOptions) -> Histories:
@@ -188,7 +188,7 @@ def read_survey(
 
 def _through(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:
     """Read files through a recipe. The result can read them again, for `more` raw columns."""
-    options = replace(options, covariates=(*(options.covariates or ()), *map(column_name, more)))
+    options = replace(options, covariates=(*(options.covariates or ()), *map(normalise_header, more)))
     paths = assign_files(recipe, given, data_folder(), options.file_options)
     histories = follow(records_of(recipe, paths, given, options, {}), options)
     return replace(histories, read_again=partial(_through, recipe, given, options))
@@ -205,7 +205,7 @@ def records_of(
     dates = recipe.content.get("dates", {})
     style = DateStyle(options.date_order or dates.get("date_order"), options.first_year or dates.get("first_year"))
     origin = options.date_origin or dates.get("date_origin")
-    made = set(map(column_name, recipe.content["columns"]))
+    made = set(map(normalise_header, recipe.content["columns"]))
     # In a file with a row a birth, the sex is the child's.
     sex = () if recipe.content["women"].get("one_row_a_birth") else SEX_COLUMNS
     # A raw column with a history column's name must not become that column unasked.
@@ -230,4 +230,4 @@ def follow(records: Records, options: ReadOptions) -> Histories:
     """Read the records and assemble their histories, with warnings about doubtful covariates."""
     drop_impossible = options.drop_impossible or records.recipe.content.get("drop_impossible", False)
     histories = assemble(records, drop_impossible, options.keep_weights)
-    return histories.noting({}, odd_covariates(histories))
+    return histories.annotate({}, check_covariates(histories))

@@ -10,7 +10,7 @@ PERIODS = {3: "quarter", 6: "half-year", 12: "year"}
 TO_ASSUME_A_MONTH = "Give months, or assume one in a recipe, as in {year: COLUMN, month: 6}"
 
 
-def place_coarse_dates(cells: Cells, months: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def impute_months(cells: Cells, months: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Impute a month for each imprecise date, in `months` itself: as a rule, the middle of its period.
 
     Return the data-quality columns by which the models that need months refuse such dates.

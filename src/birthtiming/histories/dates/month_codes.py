@@ -55,33 +55,33 @@ class DateStyle:
     first_year: int | None = None  # Two-digit years fall in the hundred years from this one.
 
 
-def without_accents(text: str) -> str:
+def strip_accents(text: str) -> str:
     """Remove the accents from a text's letters."""
     return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
 
 
-def month_named(word: str) -> int | None:
+def parse_month_name(word: str) -> int | None:
     """Find the month, from 1, that a word in lower case and without accents names, or None."""
     months = [number for number, names in enumerate(_NAMES, 1) if any(name.startswith(word) for name in names)]
     return months[0] if len(word) >= 3 and len(months) == 1 else None
 
 
-def month_code(year: Any, month: Any) -> Any:
+def to_month_code(year: Any, month: Any) -> Any:
     """Compute the century-month code of a year and a month, which may be arrays."""
     return 12 * (year - 1900) + month
 
 
-def year_of(code: Any) -> Any:
+def to_year(code: Any) -> Any:
     """Compute the calendar year of a century-month code, which may be an array."""
     return 1900 + (code - 1) // 12
 
 
 def format_month(code: float) -> str:
     """Format a century-month code as YYYY-MM."""
-    return f"{year_of(int(code))}-{(int(code) - 1) % 12 + 1:02}"
+    return f"{to_year(int(code))}-{(int(code) - 1) % 12 + 1:02}"
 
 
-def parse_option(value: object, name: str) -> int:
+def parse_month_option(value: object, name: str) -> int:
     """Parse the month that the option or setting `name` gives, as a century-month code."""
     try:
         return parse_date(value, DateStyle())
@@ -92,14 +92,14 @@ def parse_option(value: object, name: str) -> int:
 def parse_date(value: object, style: DateStyle) -> int:
     """Parse a date, a number or a text as a century-month code. Raise `BadDate` or `UnclearDates` otherwise."""
     if isinstance(value, date) and value == value:  # pandas' missing date is a date too, unequal to itself.
-        return _checked(value.year, value.month, 1)
+        return _to_valid_code(value.year, value.month, 1)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return _from_number(value)
-    text = _plain(value)
+    text = _normalise_text(value)
     if _NUMBER.fullmatch(text):
         return _from_number(float(text.replace(",", ".")))
     if stata := _STATA_MONTH.fullmatch(text):
-        return _checked(int(stata[1]), int(stata[2]), 1)
+        return _to_valid_code(int(stata[1]), int(stata[2]), 1)
     parts = re.findall(r"[a-z]+|\d+", text)
     words = [part for part in parts if part.isalpha()]
     numbers = [part for part in parts if part.isdigit()]
@@ -113,36 +113,36 @@ def parse_date(value: object, style: DateStyle) -> int:
         year, month = (
             numbers if len(numbers[1]) != 4 and (len(numbers[0]) > 2 or int(numbers[0]) > 12) else numbers[::-1]
         )
-        return _checked(_year(year, style), int(month), 1)
+        return _to_valid_code(_parse_year(year, style), int(month), 1)
     if len(numbers[0]) == 4:
-        return _checked(int(numbers[0]), int(numbers[1]), int(numbers[2]))
-    first, second, full_year = int(numbers[0]), int(numbers[1]), _year(numbers[2], style)
+        return _to_valid_code(int(numbers[0]), int(numbers[1]), int(numbers[2]))
+    first, second, full_year = int(numbers[0]), int(numbers[1]), _parse_year(numbers[2], style)
     if style.order is None and first != second:
         raise UnclearDates("could have the day or the month first. Say which with --date-order dmy or mdy (date_order)")
-    return _checked(full_year, *((first, second) if style.order == "mdy" else (second, first)))
+    return _to_valid_code(full_year, *((first, second) if style.order == "mdy" else (second, first)))
 
 
-def evident_order(values: list[object]) -> str | None:
+def infer_date_order(values: list[object]) -> str | None:
     """Infer whether the day or the month comes first, where a day above 12 shows it and no date shows the opposite."""
     orders = set()
     for value in values:
-        if match := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{2}|\d{4})", _plain(value)):
+        if match := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{2}|\d{4})", _normalise_text(value)):
             orders |= {order for order, day in (("dmy", match[1]), ("mdy", match[2])) if int(day) > 12}
     return orders.pop() if len(orders) == 1 else None
 
 
-def _plain(value: object) -> str:
-    return _SMALL_WORDS.sub("", _TIME.sub("", without_accents(str(value)).strip().lower()))
+def _normalise_text(value: object) -> str:
+    return _SMALL_WORDS.sub("", _TIME.sub("", strip_accents(str(value)).strip().lower()))
 
 
 def _from_number(number: float) -> int:
     """Parse a century-month code, YYYYMM, YYYYMMDD or MM.YYYY. No number can be two of these."""
     if 1500_00 <= number <= 2100_00 and number == int(number):
-        return _checked(int(number) // 100, int(number) % 100, 1)
+        return _to_valid_code(int(number) // 100, int(number) % 100, 1)
     if 1500_00_00 <= number <= 2100_00_00 and number == int(number):
-        return _checked(int(number) // 10_000, int(number) // 100 % 100, int(number) % 100)
+        return _to_valid_code(int(number) // 10_000, int(number) // 100 % 100, int(number) % 100)
     if 1 < number < 13 and (parts := _MONTH_POINT_YEAR.fullmatch(f"{number:.7g}")):
-        return _checked(int(parts[2].ljust(4, "0")), int(parts[1]), 1)
+        return _to_valid_code(int(parts[2].ljust(4, "0")), int(parts[1]), 1)
     return _from_code(number)
 
 
@@ -162,14 +162,14 @@ def _from_code(code: float) -> int:
 
 
 def _from_month_name(word: str, numbers: list[str], style: DateStyle) -> int:
-    month = month_named(word)
+    month = parse_month_name(word)
     if month is None:
         raise BadDate("is not a date")
     year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-    return _checked(_year(year, style), month, int(day[0]) if day else 1)
+    return _to_valid_code(_parse_year(year, style), month, int(day[0]) if day else 1)
 
 
-def _year(digits: str, style: DateStyle) -> int:
+def _parse_year(digits: str, style: DateStyle) -> int:
     if len(digits) == 4:
         return int(digits)
     if len(digits) != 2:
@@ -181,8 +181,8 @@ def _year(digits: str, style: DateStyle) -> int:
     return style.first_year + (int(digits) - style.first_year) % 100
 
 
-def _checked(year: int, month: int, day: int) -> int:
-    code: int = month_code(year, month)
+def _to_valid_code(year: int, month: int, day: int) -> int:
+    code: int = to_month_code(year, month)
     if not (1 <= month <= 12 and FIRST_CODE <= code <= LAST_CODE and 1 <= day <= monthrange(year, month)[1]):
         raise BadDate("is not a date in the calendar")
     return code

@@ -8,7 +8,7 @@ import pandas as pd
 from birthtiming.histories.table import birth_columns
 from birthtiming.histories.validation._kernel import Fault
 from birthtiming.histories.validation.impossible_dates import DateScan
-from birthtiming.histories.validation.missing_codes import leave_out_unknown_parity, undated_births
+from birthtiming.histories.validation.missing_codes import count_undated_births, leave_out_unknown_parity
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.partial_histories import BirthCells, Dated
 
@@ -24,7 +24,7 @@ class Births:
     after_the_numbered: dict[str, np.ndarray]  # Any birth_last, and parity and dates_asked.
 
 
-def checked_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[Births, BirthCells]:
+def check_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[Births, BirthCells]:
     """Sort each woman's births, and check their number against her parity.
 
     `birth_last` joins the numbered births wherever no undated birth lies before it.
@@ -41,14 +41,14 @@ def checked_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[B
     last, later = months.get("birth_last"), nobody
     if last is not None:
         latest = births[np.arange(women), filled - 1]
-        cells.refuse(last < latest, "birth_last", "is before another of her births")
+        cells.reject(last < latest, "birth_last", "is before another of her births")
         later = ~np.isnan(last) & (last != latest)
-    stated = _count(cells, "parity")
-    undated = undated_births(cells, months, stated)
-    parity = stated if stated.dtype.kind == "i" else _or_else(stated, filled + later + undated)
+    stated = _read_counts(cells, "parity")
+    undated = count_undated_births(cells, months, stated)
+    parity = stated if stated.dtype.kind == "i" else _fill_missing(stated, filled + later + undated)
     leave_out_unknown_parity(cells, stated, dates_tell=(filled > 0) & (filled < len(numbered)) & ~later)
-    cells.refuse(parity < filled + later, "parity", "is less than the number of her dated births")
-    asked = _or_else(_count(cells, "dates_asked"), len(numbered))
+    cells.reject(parity < filled + later, "parity", "is less than the number of her dated births")
+    asked = _fill_missing(_read_counts(cells, "dates_asked"), len(numbered))
 
     columns, another = {}, nobody if last is None else ~np.isnan(last) & (parity > filled)
     # An empty cell between two dates, with a child to spare, is a date that was asked for and not given.
@@ -66,7 +66,7 @@ def checked_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[B
     names = [f"birth_{number}" for number in range(1, max(int(filled.max()), 1) + 1)]
     if disordered.any() or joins.any():
         table = pd.DataFrame(births[:, : len(names)], columns=names, copy=False)
-    last_column = cells.name_in_file(numbered[-1]) if numbered else "none"
+    last_column = cells.get_name_in_file(numbered[-1]) if numbered else "none"
     has_parity = stated.dtype.kind == "i" or not np.isnan(stated).all()
     return (
         Births(table.iloc[:, : len(names)], filled, columns | {"parity": parity, "dates_asked": asked}),
@@ -74,18 +74,18 @@ def checked_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[B
     )
 
 
-def _count(cells: Cells, column: str) -> np.ndarray:
+def _read_counts(cells: Cells, column: str) -> np.ndarray:
     """Read a column of counts: as integers if every woman has a possible one, or else as floats with NaN for none."""
     if column not in cells.frame:
         return np.broadcast_to(np.nan, len(cells.frame))
     given = cells.frame[column].to_numpy()
     if given.dtype == np.int64 == cells.frame[column].dtype and given.min() >= 0 and given.max() <= MAX_CHILDREN:
         return given
-    values = cells.numbers(column)
+    values = cells.parse_numbers(column)
     bad = (values < 0) | (values > MAX_CHILDREN) | (np.floor(values) < values)
-    cells.refuse(bad, column, f"is not a whole number from 0 to {MAX_CHILDREN}", "Correct it, or leave it empty")
+    cells.reject(bad, column, f"is not a whole number from 0 to {MAX_CHILDREN}", "Correct it, or leave it empty")
     return np.where(bad, np.nan, values)
 
 
-def _or_else(given: np.ndarray, default: np.ndarray | int) -> np.ndarray:
+def _fill_missing(given: np.ndarray, default: np.ndarray | int) -> np.ndarray:
     return given if given.dtype.kind == "i" else np.where(np.isnan(given), default, given).astype(np.int64)

@@ -8,34 +8,34 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories, is_reserved
-from birthtiming.histories.validation.parse_cells import numbered_in_order, show
-from birthtiming.histories.validation.plausibility import unused_replicate_weights
+from birthtiming.histories.validation.parse_cells import factorise, to_text
+from birthtiming.histories.validation.plausibility import check_replicate_weights
 
 FEW_WOMEN = 10
-_COLUMNS_AT_A_GLANCE = 30
+_MAX_COLUMNS_CHECKED = 30
 _USUAL_CODE = re.compile(r"-?(9{1,7}[5-9]|8{2,7}|7{2,7}|[789])|-[1-6]")
 _MOST_CATEGORIES = 50  # With more, such as ids, small ones are no surprise.
 
 
-def odd_covariates(histories: Histories) -> list[str]:
+def check_covariates(histories: Histories) -> list[str]:
     """Check the first 30 covariates of a table, and return the warnings. A fit checks all those that it uses."""
     frame = histories.frame
     names = [name for name in frame.columns if not is_reserved(name)]
-    odd = [warning for name in names[:_COLUMNS_AT_A_GLANCE] for warning in oddities(name, frame[name])]
+    odd = [warning for name in names[:_MAX_COLUMNS_CHECKED] for warning in check_covariate(name, frame[name])]
     # Those in the table itself were seen with the other columns of the design.
-    return odd if "psu" in frame else odd + unused_replicate_weights(histories.unread)
+    return odd if "psu" in frame else odd + check_replicate_weights(histories.unread)
 
 
-def oddities(name: str, column: pd.Series) -> list[str]:
+def check_covariate(name: str, column: pd.Series) -> list[str]:
     """Warn of undeclared missing-value codes in a numeric column, or of near-duplicate labels in one of text."""
     if pd.api.types.is_bool_dtype(column) or column.dtype.kind == "M":
         return []
-    return _missing_codes(name, column) if pd.api.types.is_numeric_dtype(column) else _twin_labels(name, column)
+    return _check_codes(name, column) if pd.api.types.is_numeric_dtype(column) else _check_labels(name, column)
 
 
-def _missing_codes(name: str, column: pd.Series) -> list[str]:
+def _check_codes(name: str, column: pd.Series) -> list[str]:
     """Warn of the highest or lowest values, if they are such as 99 or -9 and lie well apart from all the others."""
-    if not any(_USUAL_CODE.fullmatch(show(end)) for end in (column.min(), column.max())):
+    if not any(_USUAL_CODE.fullmatch(to_text(end)) for end in (column.min(), column.max())):
         return []
     values = np.unique(column.dropna().unique().astype(float))
     codes: list[float] = []
@@ -45,18 +45,18 @@ def _missing_codes(name: str, column: pd.Series) -> list[str]:
             apart = gap >= max(3, min(np.ptp(rest) * 0.6, 10 * np.median(np.abs(np.diff(rest)))))
             below_a_count = rest.min() >= 0 and ends[count - 1] < 0 and column.isin(ends[:count]).mean() < 0.15
             outward = ends[0] > rest.max() or ends[count - 1] < 0
-            look_like_codes = all(_USUAL_CODE.fullmatch(show(value)) for value in ends[:count])
+            look_like_codes = all(_USUAL_CODE.fullmatch(to_text(value)) for value in ends[:count])
             if (apart or below_a_count) and outward and look_like_codes:
                 codes += ends[:count].tolist()
                 break
     if not codes:
         return []
-    shown, women = " and ".join(map(show, sorted(codes))), column.isin(codes).sum()
+    shown, women = " and ".join(map(to_text, sorted(codes))), column.isin(codes).sum()
     remedy = "If so, empty those cells, or list the code under 'missing' in a recipe"
     return [f"column {name}: {shown}, far from its other values, may stand for 'unknown' ({women:,} women). {remedy}"]
 
 
-def _twin_labels(name: str, column: pd.Series) -> list[str]:
+def _check_labels(name: str, column: pd.Series) -> list[str]:
     spellings = defaultdict(list)
     for label in column.unique():
         if isinstance(label, str):
@@ -70,16 +70,16 @@ def _twin_labels(name: str, column: pd.Series) -> list[str]:
     ]
 
 
-def small_categories(name: str, column: pd.Series, as_categories: bool) -> list[str]:
+def check_category_sizes(name: str, column: pd.Series, as_categories: bool) -> list[str]:
     """Warn of categories with under ten women. Text is always categorical, and so is a number that takes two values."""
     is_number = not as_categories and pd.api.types.is_numeric_dtype(column)
     if is_number and column.iloc[:100].nunique() > 2:
         return []
-    codes, labels = numbered_in_order(column)
+    codes, labels = factorise(column)
     if not len(labels) or (is_number and len(labels) > 2):
         return []
     counts = dict(zip(labels, np.bincount(codes + 1, minlength=len(labels) + 1)[1:].tolist(), strict=True))
-    small = sorted((count, show(label)) for label, count in counts.items() if count < FEW_WOMEN)
+    small = sorted((count, to_text(label)) for label, count in counts.items() if count < FEW_WOMEN)
     if not small or len(counts) > _MOST_CATEGORIES or max(counts.values()) < 5 * FEW_WOMEN:
         return []
     listed = ", ".join(f"'{label}' ({count})" for count, label in small[:5])

@@ -50,7 +50,7 @@ def check_dates(cells: Cells, months: Mapping[str, np.ndarray]) -> DateScan:
     scan = _scan(months, pd.DataFrame({name: months[name] for name in birth_columns(months)}))
 
     def refuse(name: str, fault: Fault, *words: str) -> None:
-        cells.refuse(scan.find_women(fault, [name]), name, *words)
+        cells.reject(scan.find_women(fault, [name]), name, *words)
 
     for name in ("born", "interviewed"):
         refuse(name, Fault.MISSING, "is missing", "Every woman needs this date")

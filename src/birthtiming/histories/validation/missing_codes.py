@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import birth_columns, is_date
-from birthtiming.histories.validation.parse_cells import Cells, show
+from birthtiming.histories.validation.parse_cells import Cells, to_text
 from birthtiming.histories.validation.quality_flags import MARRIAGE_UNDATED
 
 _NEARLY_ALL = 0.9
@@ -13,7 +13,7 @@ _UNUSABLE = "so a fit that needs it cannot use them"
 NO_MONTH = "a year with no month"  # As a code, it always stands for an event.
 
 
-def undated_births(cells: Cells, months: dict[str, np.ndarray], parity: np.ndarray) -> np.ndarray:
+def count_undated_births(cells: Cells, months: dict[str, np.ndarray], parity: np.ndarray) -> np.ndarray:
     """Count each woman's birth cells that stand for a birth with no date. `parity` decides, where it is not NaN."""
     undated = np.zeros(len(parity), dtype=np.int64) if cells.undated_births is None else cells.undated_births
     groups = [names for names in (birth_columns(months), ["birth_last"]) if cells.unknown.keys() & set(names)]
@@ -21,14 +21,14 @@ def undated_births(cells: Cells, months: dict[str, np.ndarray], parity: np.ndarr
         return undated
     decided = ~np.isnan(parity)
     for names in groups:
-        codes = np.column_stack([cells.unknown_codes(name) for name in names])
+        codes = np.column_stack([cells.get_missing_codes(name) for name in names])
         dated = np.column_stack([~np.isnan(months[name]) for name in names])
         unknown = pd.notna(codes)
-        for code in _fillers(codes, dated):
+        for code in _find_filler_codes(codes, dated):
             unknown &= codes != code
             said = cells.notes if decided.all() else cells.warnings
             said.append(
-                f"the code {show(code)} fills the birth columns that have no date, and was read as 'no such birth': "
+                f"the code {to_text(code)} fills the birth columns that have no date, and was read as 'no such birth': "
                 f"{np.count_nonzero(codes == code):,} cells"
             )
         undated = undated + unknown.sum(axis=1)
@@ -41,13 +41,13 @@ def undated_births(cells: Cells, months: dict[str, np.ndarray], parity: np.ndarr
     return births
 
 
-def _fillers(codes: np.ndarray, dated: np.ndarray) -> list[object]:
+def _find_filler_codes(codes: np.ndarray, dated: np.ndarray) -> list[object]:
     """Find the codes that are too common in the later columns to be births. Both arrays are (n_women, n_columns)."""
     coded = pd.notna(codes)
     # A woman whose column before is empty was not asked, so her empty cell says nothing of the code.
     asked = (coded | dated)[:, :-1] if codes.shape[1] > 1 else np.ones_like(dated)
     later = slice(1, None) if codes.shape[1] > 1 else slice(None)
-    fillers = commonest_in_place_of_empty(codes[:, later][asked & ~dated[:, later]])
+    fillers = find_code_for_empty(codes[:, later][asked & ~dated[:, later]])
     # A code for the childless alone runs to the last column, which few women reach, and leaves no first cell empty.
     if codes.shape[1] > 2 and np.count_nonzero(~coded[:, 0] & ~dated[:, 0]) <= (1 - _NEARLY_ALL) * coded[:, -1].sum():
         for code, in_last in pd.Series(codes[:, -1]).value_counts().drop(NO_MONTH, errors="ignore").items():
@@ -57,50 +57,50 @@ def _fillers(codes: np.ndarray, dated: np.ndarray) -> list[object]:
     return fillers
 
 
-def commonest_in_place_of_empty(undated_cells: np.ndarray) -> list[object]:
+def find_code_for_empty(undated_cells: np.ndarray) -> list[object]:
     """Find the commonest code, as a list of one, if the cells with no date are hardly ever simply empty."""
     counts = pd.Series(undated_cells).value_counts().drop(NO_MONTH, errors="ignore")
     empty = np.count_nonzero(pd.isna(undated_cells))
     return [counts.index[0]] if len(counts) and counts.iloc[0] >= _NEARLY_ALL * (counts.iloc[0] + empty) else []
 
 
-def undated_events(cells: Cells, months: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def mark_undated_events(cells: Cells, months: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Make the columns that mark marriages and arrivals with no date, so that a model that needs one leaves her out.
 
     Where a marriage has no date, its end is emptied in `months`.
     """
     everyone = np.ones(len(cells.frame), dtype=bool)
-    married = _unknown_event(cells, months, "married", everyone)
-    ended = _unknown_event(cells, months, "marriage_ended", ~np.isnan(months.get("married", np.nan)) | married)
+    married = _find_undated_event(cells, months, "married", everyone)
+    ended = _find_undated_event(cells, months, "marriage_ended", ~np.isnan(months.get("married", np.nan)) | married)
     columns = {}
     if (married | ended).any():
         columns[MARRIAGE_UNDATED] = np.where(married | ended, 1.0, np.nan)
         if "marriage_ended" in months:
             months["marriage_ended"] = np.where(married, np.nan, months["marriage_ended"])
-    arrived = _unknown_event(cells, months, "arrived", everyone)
+    arrived = _find_undated_event(cells, months, "arrived", everyone)
     if arrived.any() and "foreign_born" not in cells.frame:
         columns["foreign_born"] = (arrived | ~np.isnan(months["arrived"])).astype(float)
     return columns
 
 
-def _unknown_event(cells: Cells, months: dict[str, np.ndarray], name: str, at_risk: np.ndarray) -> np.ndarray:
+def _find_undated_event(cells: Cells, months: dict[str, np.ndarray], name: str, at_risk: np.ndarray) -> np.ndarray:
     if name not in cells.unknown:
         return np.zeros(len(at_risk), dtype=bool)
-    codes = cells.unknown_codes(name)
+    codes = cells.get_missing_codes(name)
     unknown = pd.notna(codes) & at_risk
-    for code in commonest_in_place_of_empty(codes[at_risk & np.isnan(months[name])]):
-        if name == "married" and not _look_single(codes == code, months):
+    for code in find_code_for_empty(codes[at_risk & np.isnan(months[name])]):
+        if name == "married" and not _is_never_married(codes == code, months):
             continue
         unknown &= codes != code
         cells.warnings.append(
-            f"the code {show(code)} fills the cells of {name} that have no date, and was read as 'did not happen': "
+            f"the code {to_text(code)} fills the cells of {name} that have no date, and was read as 'did not happen': "
             f"{np.count_nonzero(codes == code):,} cells"
         )
-    _count(cells, name, int(unknown.sum()))
+    _warn_unknown(cells, name, int(unknown.sum()))
     return unknown
 
 
-def _look_single(women: np.ndarray, months: dict[str, np.ndarray]) -> bool:
+def _is_never_married(women: np.ndarray, months: dict[str, np.ndarray]) -> bool:
     """Tell whether the women who have a code in place of a date of marriage look never married.
 
     In an ever-married sample no date of marriage is empty either, and those with a code are like the others.
@@ -115,22 +115,22 @@ def leave_out_unknown_parity(cells: Cells, parity: np.ndarray, dates_tell: np.nd
     """Leave out the women whose number of children is unknown, unless their dates give it."""
     if "parity" not in cells.unknown:
         return
-    codes = cells.unknown_codes("parity")
+    codes = cells.get_missing_codes("parity")
     unknown = pd.notna(codes)
     if not (parity == 0).any():  # The childless were not asked.
-        for code in commonest_in_place_of_empty(codes[np.isnan(parity)]):
+        for code in find_code_for_empty(codes[np.isnan(parity)]):
             unknown &= codes != code
     cells.leave_out(unknown & ~dates_tell, "number of children unknown")
-    _count(cells, "parity", int((unknown & dates_tell).sum()), "and was taken from their dates")
+    _warn_unknown(cells, "parity", int((unknown & dates_tell).sum()), "and was taken from their dates")
 
 
-def count_unknown_covariates(cells: Cells) -> None:
+def warn_of_unknown_values(cells: Cells) -> None:
     """Warn of the number of unknown values in each column but the dates and parity."""
     for name, codes in cells.unknown.items():
         if not is_date(name) and name != "parity":
-            _count(cells, name, len(codes))
+            _warn_unknown(cells, name, len(codes))
 
 
-def _count(cells: Cells, name: str, women: int, outcome: str = _UNUSABLE) -> None:
+def _warn_unknown(cells: Cells, name: str, women: int, outcome: str = _UNUSABLE) -> None:
     if women:
         cells.warnings.append(f"{name} is unknown for {women:,} of the women, {outcome}")

@@ -17,11 +17,11 @@ from birthtiming.histories.validation.quality_flags import COARSE_BIRTHS, WHOLE_
 _JUST_BEFORE_THE_INTERVIEW = 7  # months: too few for another delivery to follow
 _YOUNGEST_MOTHER, _SHORTEST_INTERVAL = 12 * 12, 9
 _PRIME_AGE = 12 * 25
-_SURELY_MORE = 12  # Women with a further birth, if the numbers of children went on falling as they do.
+_MIN_WOMEN_WITH_MORE = 12  # Women with a further birth, if the numbers of children went on falling as they do.
 # The chance that a larger family's interval is the longer of two. It is 0.4 to 0.5 if both are single intervals, and
 # over 0.7 if hers spans undated births.
 _SPANS_BIRTHS = 0.6
-_FEWEST = 10  # Women, in each of two groups that are compared.
+_MIN_GROUP_SIZE = 10  # Women, in each of two groups that are compared.
 _SAY_WHICH = (
     "Say which births it dates, with 'dated: first', 'newest' or 'recent' in the births' section of a recipe, which "
     "may be a copy of one in config/surveys"
@@ -47,47 +47,47 @@ class BirthCells:
     newest_first: np.ndarray  # By woman: her dates run backward.
     undated: np.ndarray  # By woman: cells that stand for a birth and have no date.
 
-    def of(self, women: np.ndarray) -> "BirthCells":
+    def subset(self, women: np.ndarray) -> "BirthCells":
         """Keep the entries of these women."""
         return replace(self, newest_first=self.newest_first[women], undated=self.undated[women])
 
 
-def settle(histories: Histories, cells: BirthCells) -> Histories:
+def resolve_dated_births(histories: Histories, cells: BirthCells) -> Histories:
     """Check the recipe's claim of which births are dated against parity.
 
     Where undated births come before the dated ones, add the column `dated_from`.
     """
     if cells.claim in (Dated.NEWEST, Dated.RECENT):
-        return _with_early_births_undated(histories, cells)
-    if histories.incomplete.any() and not histories.has(DATED_FROM):
-        _check_that_the_first_are_dated(histories, cells)
-    if cells.claim is None and not cells.has_parity and last_column_is_crowded(histories):
+        return _add_dated_from(histories, cells)
+    if histories.incomplete.any() and not histories.has_data(DATED_FROM):
+        _check_first_dated(histories, cells)
+    if cells.claim is None and not cells.has_parity and is_last_column_crowded(histories):
         full = histories.dated >= cells.columns
-        if _run_backward(full, cells):
+        if _is_newest_first(full, cells):
             raise InputError(
-                f"{histories.place} seems to date only each woman's newest births: {np.count_nonzero(full):,} women "
+                f"{histories.name} seems to date only each woman's newest births: {np.count_nonzero(full):,} women "
                 f"fill its last birth column, {cells.last_column}, and their dates run backward. Add all the birth "
                 f"columns, or children ever born as parity. {_SAY_WHICH}."
             )
     return histories
 
 
-def last_column_is_crowded(histories: Histories) -> bool:
+def is_last_column_crowded(histories: Histories) -> bool:
     """Tell whether so many women fill the last birth column, beside those with one fewer, that some must have more."""
-    if histories.has("birth_last"):
+    if histories.has_data("birth_last"):
         return True  # It says nothing of the births before it.
     columns = histories.numbers("dates_asked")
     if not columns.any():
         return bool(histories.dated.any())
     full, one_fewer = (int(np.count_nonzero(histories.dated == columns - fewer)) for fewer in (0, 1))
-    return bool(full * min(full / max(one_fewer, 1), 1) >= _SURELY_MORE)
+    return bool(full * min(full / max(one_fewer, 1), 1) >= _MIN_WOMEN_WITH_MORE)
 
 
-def _run_backward(women: np.ndarray, cells: BirthCells) -> bool:
+def _is_newest_first(women: np.ndarray, cells: BirthCells) -> bool:
     return bool(np.count_nonzero(women & cells.newest_first) >= max(3, 0.8 * np.count_nonzero(women)))
 
 
-def _begin_later(histories: Histories, cut: np.ndarray) -> bool:
+def _has_later_start(histories: Histories, cut: np.ndarray) -> bool:
     """Tell whether the dated births of the `cut` women begin later than those of smaller families.
 
     Larger families begin earlier, so those births are then not their first.
@@ -95,57 +95,57 @@ def _begin_later(histories: Histories, cut: np.ndarray) -> bool:
     if not cut.any() or histories.dated[cut].min() < 2:
         return False
     age = histories.births[:, 0] - histories.numbers("born")
-    return is_clearly_older(age[cut], age[_as_many_and_no_more(histories, cut)])
+    return is_clearly_older(age[cut], age[_find_comparison_group(histories, cut)])
 
 
 def is_clearly_older(ages: np.ndarray, others: np.ndarray) -> bool:
     """Tell whether the mean of `ages` exceeds that of `others` by six months and three standard errors."""
-    if min(len(ages), len(others)) < _FEWEST:
+    if min(len(ages), len(others)) < _MIN_GROUP_SIZE:
         return False
     std_error = np.sqrt(ages.var() / len(ages) + others.var() / len(others))
     return bool(ages.mean() - others.mean() > 6 + 3 * std_error)
 
 
-def _as_many_and_no_more(histories: Histories, cut: np.ndarray) -> np.ndarray:
+def _find_comparison_group(histories: Histories, cut: np.ndarray) -> np.ndarray:
     """Mark the women with complete histories who have as many dated births as some `cut` woman."""
     return ~histories.incomplete & np.isin(histories.dated, np.unique(histories.dated[cut]))
 
 
-def _check_that_the_first_are_dated(histories: Histories, cells: BirthCells) -> None:
-    if (since := _recent_years(histories, cells)) is not None:
+def _check_first_dated(histories: Histories, cells: BirthCells) -> None:
+    if (since := _detect_recent_years(histories, cells)) is not None:
         raise InputError(
-            f"{histories.place} seems to date only the births since {format_month(since.min())}: parity shows earlier "
+            f"{histories.name} seems to date only the births since {format_month(since.min())}: parity shows earlier "
             f"ones, and they have no date. {_SAY_WHICH}."
         )
     cut = histories.gap_by_design & (histories.dated > 0) & np.isnan(histories.numbers("birth_last"))
-    new_mothers, expected = _new_mothers(histories, cut)
-    if cells.claim is None and _run_backward(cut, cells):
+    new_mothers, expected = _count_new_mothers(histories, cut)
+    if cells.claim is None and _is_newest_first(cut, cells):
         sign = "their dates run backward"
     elif new_mothers >= max(3, 0.15 * expected, 0.02 * np.count_nonzero(cut)):  # Twins across the cut give a few.
         sign = f"{new_mothers:,} have no time for them after the dated ones"
-    elif _begin_later(histories, cut):
+    elif _has_later_start(histories, cut):
         sign = "their dated births begin later than those of smaller families"
     else:
         return
-    if number := first_misplaced(histories):
+    if number := find_misplaced_birth(histories):
         raise InputError(
-            f"{histories.place} seems to date each woman's first births and her newest: in larger families, the "
+            f"{histories.name} seems to date each woman's first births and her newest: in larger families, the "
             f"undated ones seem to lie before her dated birth {number}. Keep in birth_1, birth_2, ... only her first "
             "births, and her last in birth_last."
         )
     raise InputError(
-        f"{histories.place} seems to date each woman's newest births, not her first: {np.count_nonzero(cut):,} "
+        f"{histories.name} seems to date each woman's newest births, not her first: {np.count_nonzero(cut):,} "
         f"women have more children than its birth columns, up to {cells.last_column}, and {sign}. {_SAY_WHICH}."
     )
 
 
-def _with_early_births_undated(histories: Histories, cells: BirthCells) -> Histories:
-    if histories.has("birth_last") or histories.has(DATED_FROM):
-        raise InputError(f"{histories.place}: a recipe that says 'dated' makes neither birth_last nor {DATED_FROM}.")
+def _add_dated_from(histories: Histories, cells: BirthCells) -> Histories:
+    if histories.has_data("birth_last") or histories.has_data(DATED_FROM):
+        raise InputError(f"{histories.name}: a recipe that says 'dated' makes neither birth_last nor {DATED_FROM}.")
     full = histories.dated >= cells.columns
     if not cells.has_parity:
-        return _without_parity(histories, cells, full)
-    since = _window(histories) if cells.claim is Dated.RECENT else _recent_years(histories, cells)
+        return _check_without_parity(histories, cells, full)
+    since = _estimate_dated_from(histories) if cells.claim is Dated.RECENT else _detect_recent_years(histories, cells)
     cut = full & histories.incomplete
     if not histories.incomplete.any() or (since is None and not cut.any()):
         return histories
@@ -161,16 +161,16 @@ def _with_early_births_undated(histories: Histories, cells: BirthCells) -> Histo
     frame["dates_asked"] = np.where(np.isnan(dated_from), np.maximum(frame["parity"], cells.columns), 0)
     frame.insert(list(frame).index("dates_asked") + 1, DATED_FROM, dated_from)
     settled = replace(histories, _frame=frame)
-    _check_that_the_first_are_undated(histories, settled, cut, cells)
+    _check_first_undated(histories, settled, cut, cells)
     women = np.count_nonzero(settled.gap_before)
-    return settled.noting({}, [f"the file dates only {what}. Earlier ones are undated for {women:,} women"])
+    return settled.annotate({}, [f"the file dates only {what}. Earlier ones are undated for {women:,} women"])
 
 
-def _check_that_the_first_are_undated(given: Histories, settled: Histories, cut: np.ndarray, cells: BirthCells) -> None:
+def _check_first_undated(given: Histories, settled: Histories, cut: np.ndarray, cells: BirthCells) -> None:
     undated = settled.numbers("parity") - settled.dated
     months_of_youth = settled.numbers(DATED_FROM) - settled.numbers("born") - _YOUNGEST_MOTHER
     no_time = np.count_nonzero(settled.gap_before & (months_of_youth < _SHORTEST_INTERVAL * undated))
-    new_mothers, expected = _new_mothers(given, cut)
+    new_mothers, expected = _count_new_mothers(given, cut)
     if no_time >= max(3, 0.03 * np.count_nonzero(settled.gap_before)):
         sign = f"{no_time:,} women have no time for their undated births before the dated ones"
     elif min(expected, 0.1 * np.count_nonzero(cut)) >= 15 and new_mothers <= 0.03 * expected:
@@ -178,12 +178,12 @@ def _check_that_the_first_are_undated(given: Histories, settled: Histories, cut:
     else:
         return
     raise InputError(
-        f"{given.place} seems to date each woman's first births, up to {cells.last_column}, and not those that its "
+        f"{given.name} seems to date each woman's first births, up to {cells.last_column}, and not those that its "
         f"recipe says: {sign}. {_SAY_WHICH}."
     )
 
 
-def _without_parity(histories: Histories, cells: BirthCells, full: np.ndarray) -> Histories:
+def _check_without_parity(histories: Histories, cells: BirthCells, full: np.ndarray) -> Histories:
     """Check a file that claims the newest or the recent births, and has no parity to count the others.
 
     Whoever fills the last column may have more children. A few women fill it where only empty columns were dropped.
@@ -191,36 +191,34 @@ def _without_parity(histories: Histories, cells: BirthCells, full: np.ndarray) -
     women = np.count_nonzero(full)
     remedy = "Read a file that has children ever born as well, or all the birth columns"
     if cells.claim is Dated.RECENT:
-        raise InputError(
-            f"{histories.place} dates only recent births, and has no parity to count the others. {remedy}."
-        )
+        raise InputError(f"{histories.name} dates only recent births, and has no parity to count the others. {remedy}.")
     if women > max(2, 0.01 * len(histories)):
         raise InputError(
-            f"{histories.place} seems to be cut: {women:,} women fill its last birth column, {cells.last_column}, and "
+            f"{histories.name} seems to be cut: {women:,} women fill its last birth column, {cells.last_column}, and "
             f"it has no parity to count their earlier births. {remedy}."
         )
     warning = f"the last birth column, {cells.last_column}, is filled for {women} of the women, who may have had more"
-    return histories.noting({}, [warning] if women else [])
+    return histories.annotate({}, [warning] if women else [])
 
 
-def _new_mothers(histories: Histories, cut: np.ndarray) -> tuple[int, int]:
+def _count_new_mothers(histories: Histories, cut: np.ndarray) -> tuple[int, int]:
     """Count the women with a dated birth just before the interview: among `cut`, and among their comparison group."""
-    if not cut.any() or histories.marked(WHOLE_YEARS) or histories.marked(COARSE_BIRTHS):
+    if not cut.any() or histories.is_marked(WHOLE_YEARS) or histories.is_marked(COARSE_BIRTHS):
         return 0, 0
     latest = np.fmax.reduce(histories.births, axis=1)
     new = latest > histories.numbers("interviewed") - _JUST_BEFORE_THE_INTERVIEW
-    return int(np.count_nonzero(new & cut)), int(np.count_nonzero(new & _as_many_and_no_more(histories, cut)))
+    return int(np.count_nonzero(new & cut)), int(np.count_nonzero(new & _find_comparison_group(histories, cut)))
 
 
-def _recent_years(histories: Histories, cells: BirthCells) -> np.ndarray | None:
+def _detect_recent_years(histories: Histories, cells: BirthCells) -> np.ndarray | None:
     """Estimate the month from which each woman's births are dated, if parity shows that the earlier ones are not."""
     short = histories.incomplete & ~histories.gap_by_design & (cells.undated == 0)
     if np.count_nonzero(short) < max(5, 0.1 * np.count_nonzero(histories.numbers("parity"))):
         return None
-    return _window(histories) if births_begin_late(histories) else None
+    return _estimate_dated_from(histories) if has_abrupt_start(histories) else None
 
 
-def _window(histories: Histories) -> np.ndarray | None:
+def _estimate_dated_from(histories: Histories) -> np.ndarray | None:
     """Estimate the month from which each woman's births are dated.
 
     A survey asks for the births since a date, or in so many months. The later of the two is safe either way.
@@ -234,9 +232,9 @@ def _window(histories: Histories) -> np.ndarray | None:
     return np.minimum(np.maximum(since, interviewed - longest), interviewed)
 
 
-def births_begin_late(histories: Histories) -> bool:
+def has_abrupt_start(histories: Histories) -> bool:
     """Tell whether many women were past the usual age, married and arrived well before any birth is dated."""
-    if np.count_nonzero(histories.dated) < 30 or (since := _window(histories)) is None:
+    if np.count_nonzero(histories.dated) < 30 or (since := _estimate_dated_from(histories)) is None:
         return False
     # A natural beginning is gradual. A cut one has its full share of births in its first fifth.
     first_fifth_ends = since + np.maximum(histories.numbers("interviewed") - since, 1) / 5
@@ -245,12 +243,12 @@ def births_begin_late(histories: Histories) -> bool:
     born = histories.numbers("born")
     usual_age = max(_PRIME_AGE, np.nanmedian(histories.births[:, 0] - born))
     ready = np.fmax(born + usual_age, histories.numbers("arrived") + 24)
-    if histories.has("married"):
+    if histories.has_data("married"):
         ready = np.maximum(ready, histories.numbers("married") + 24)
     return bool(np.count_nonzero(ready < since) >= max(20, 0.1 * len(histories)))
 
 
-def first_misplaced(histories: Histories) -> int:
+def find_misplaced_birth(histories: Histories) -> int:
     """Find the first birth column that seems to follow undated births which are said to lie elsewhere.
 
     Return its number, or 0. Women with undated births are compared with those who have as many dates and no other
@@ -258,26 +256,26 @@ def first_misplaced(histories: Histories) -> int:
     """
     if not histories.incomplete.any():
         return 0
-    look = histories.sample_for_a_look()
-    last, cut = look.numbers("birth_last"), look.gap_by_design | look.gap_before
-    forms = 2 * look.dated + ~np.isnan(last)
-    for form in np.flatnonzero(np.bincount(forms[cut], minlength=1) >= _FEWEST):
+    sample = histories.subsample()
+    last, cut = sample.numbers("birth_last"), sample.gap_by_design | sample.gap_before
+    forms = 2 * sample.dated + ~np.isnan(last)
+    for form in np.flatnonzero(np.bincount(forms[cut], minlength=1) >= _MIN_GROUP_SIZE):
         numbered, has_last = divmod(int(form), 2)
-        larger, alike = cut & (forms == form), ~look.incomplete & (look.dated == numbered + has_last)
-        if np.count_nonzero(alike) < _FEWEST or numbered + has_last < 2:
+        larger, alike = cut & (forms == form), ~sample.incomplete & (sample.dated == numbered + has_last)
+        if np.count_nonzero(alike) < _MIN_GROUP_SIZE or numbered + has_last < 2:
             continue
-        dates = np.column_stack([look.births[larger, :numbered], last[larger]])
-        theirs = np.diff(look.births[alike, : numbered + has_last], axis=1)
+        dates = np.column_stack([sample.births[larger, :numbered], last[larger]])
+        theirs = np.diff(sample.births[alike, : numbered + has_last], axis=1)
         for at, (spans, single) in enumerate(zip(np.diff(dates, axis=1).T, theirs.T, strict=False), 1):
-            longer, error = _chance_of_longer(spans, single)
-            if at < numbered and longer > max(_SPANS_BIRTHS, 0.5 + 3.5 * error):
+            longer, std_error = _mann_whitney(spans, single)
+            if at < numbered and longer > max(_SPANS_BIRTHS, 0.5 + 3.5 * std_error):
                 return at + 1
-            if at == numbered and longer < min(0.5, _SPANS_BIRTHS - 3.5 * error):  # No room before birth_last.
+            if at == numbered and longer < min(0.5, _SPANS_BIRTHS - 3.5 * std_error):  # No room before birth_last.
                 return 1
     return 0
 
 
-def _chance_of_longer(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float]:
+def _mann_whitney(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float]:
     """Compute the Mann-Whitney statistic, as the chance that one of `ours` is the longer, and its standard error."""
     theirs = np.sort(theirs)
     below = np.searchsorted(theirs, ours, "left") + np.searchsorted(theirs, ours, "right")

@@ -9,19 +9,19 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from birthtiming.histories.dates.month_codes import format_month, month_code
+from birthtiming.histories.dates.month_codes import format_month, to_month_code
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
 from birthtiming.histories.validation import _kernel, partial_histories, quality_flags, sample_coverage
-from birthtiming.histories.validation.heaping import with_heaps_marked
-from birthtiming.histories.validation.quality_flags import DOUBTS, Doubt
+from birthtiming.histories.validation.heaping import mark_heaping
+from birthtiming.histories.validation.quality_flags import PROBLEMS, Problem
 
 # In years. A birth outside this range is kept, with a warning.
 _PLAUSIBLE_AGES = (12, 55)
 _SHORTEST_PREGNANCY = 7
 # By the children of a delivery: so many of them, and one more in so many births, are well beyond any population's.
 _MOST_MULTIPLE = {3: ("triplets", 3, 300), 4: ("quadruplets", 1, 5000), 5: ("five or more children", 0, 500_000)}
-_STATA_OFFSET = month_code(1960, 1)
-_LATEST_LIKE_STATA = month_code(1969, 12)  # As Stata's months, later codes would lie past 2030.
+_STATA_OFFSET = to_month_code(1960, 1)
+_LATEST_LIKE_STATA = to_month_code(1969, 12)  # As Stata's months, later codes would lie past 2030.
 _OTHER_NAMES = {
     "weight": re.compile(
         r"([dipw]|wm|psp|svy|samp|sample|sampling|survey|design|final|norm|per|pers|person|women|woman|ind)?"
@@ -40,48 +40,48 @@ _ANY_WEIGHT = re.compile(r".*(w|wt|wgt|weight|peso|poids)")
 _FEWEST_REPLICATES, _MORE_THAN_CHILDREN = 4, 28
 
 
-def inspect(histories: Histories, counted_in_codes: bool, has_parity: bool) -> Histories:
+def check_plausibility(histories: Histories, counted_in_codes: bool, has_parity: bool) -> Histories:
     """Add warnings, and a data-quality column for each problem that the table shows.
 
     `counted_in_codes` says that the interviews were bare numbers, and nothing gave their origin.
     """
-    warnings = [*_implausible_births(histories), *_unlikely_interviews(histories, counted_in_codes)]
-    signs: dict[Doubt, Callable[[Histories], bool]] = {
-        quality_flags.MOTHERS_ONLY: sample_coverage.only_mothers,
-        quality_flags.ALL_MARRIED: sample_coverage.only_wives,
-        quality_flags.WOMEN_REPEATED: sample_coverage.women_repeated,
-        quality_flags.RECENT_BIRTHS_ONLY: _only_recent_births,
-        quality_flags.MONTHS_ASSUMED: _months_assumed,
-        quality_flags.BIRTHS_REPEATED: _too_many_twins,
+    warnings = [*_check_births(histories), *_check_interviews(histories, counted_in_codes)]
+    signs: dict[Problem, Callable[[Histories], bool]] = {
+        quality_flags.MOTHERS_ONLY: sample_coverage.has_only_mothers,
+        quality_flags.ALL_MARRIED: sample_coverage.has_only_wives,
+        quality_flags.WOMEN_REPEATED: sample_coverage.has_duplicate_women,
+        quality_flags.RECENT_BIRTHS_ONLY: _has_only_recent_births,
+        quality_flags.MONTHS_ASSUMED: _has_assumed_months,
+        quality_flags.BIRTHS_REPEATED: _has_too_many_twins,
     }
     if not has_parity:
-        signs[quality_flags.BIRTHS_CUT] = partial_histories.last_column_is_crowded
-    histories = _with_doubts(histories, signs)
+        signs[quality_flags.BIRTHS_CUT] = partial_histories.is_last_column_crowded
+    histories = _mark_found(histories, signs)
     misplaced = quality_flags.BIRTHS_MISPLACED.column
-    if misplaced not in histories.columns and (number := partial_histories.first_misplaced(histories)):
-        histories = histories.assigned({misplaced: float(number)})
-    histories = with_heaps_marked(sample_coverage.with_men_marked(histories))
-    warnings += [each.warning for each in DOUBTS if each.consequence and histories.marked(each.column)]
+    if misplaced not in histories.columns and (number := partial_histories.find_misplaced_birth(histories)):
+        histories = histories.add_columns({misplaced: float(number)})
+    histories = mark_heaping(sample_coverage.mark_men(histories))
+    warnings += [each.warning for each in PROBLEMS if each.consequence and histories.is_marked(each.column)]
     return replace(histories, warnings=(*warnings, *histories.warnings))
 
 
-def inspect_group(histories: Histories) -> Histories:
+def check_group(histories: Histories) -> Histories:
     """Check one group for heaping and for recent births only: it may be a survey that is stacked with others."""
-    return with_heaps_marked(_with_doubts(histories, {quality_flags.RECENT_BIRTHS_ONLY: _only_recent_births}))
+    return mark_heaping(_mark_found(histories, {quality_flags.RECENT_BIRTHS_ONLY: _has_only_recent_births}))
 
 
-def _with_doubts(histories: Histories, signs: Mapping[Doubt, Callable[[Histories], bool]]) -> Histories:
+def _mark_found(histories: Histories, signs: Mapping[Problem, Callable[[Histories], bool]]) -> Histories:
     found = [each.column for each, holds in signs.items() if each.column not in histories.columns and holds(histories)]
-    return histories.assigned(dict.fromkeys(found, 1.0)) if found else histories
+    return histories.add_columns(dict.fromkeys(found, 1.0)) if found else histories
 
 
-def _too_many_twins(histories: Histories) -> bool:
-    look = histories.sample_for_a_look()
-    twins = np.count_nonzero(look.births[:, 1:] == look.births[:, :-1])
-    return bool(twins >= max(20, 0.15 * int(look.dated.sum())))
+def _has_too_many_twins(histories: Histories) -> bool:
+    sample = histories.subsample()
+    twins = np.count_nonzero(sample.births[:, 1:] == sample.births[:, :-1])
+    return bool(twins >= max(20, 0.15 * int(sample.dated.sum())))
 
 
-def _implausible_births(histories: Histories) -> list[str]:
+def _check_births(histories: Histories) -> list[str]:
     young, old = _PLAUSIBLE_AGES
     born, births = np.ascontiguousarray(histories.numbers("born")), np.ascontiguousarray(histories.births.T)
     kinds = (
@@ -90,12 +90,12 @@ def _implausible_births(histories: Histories) -> list[str]:
         "deliveries under seven months after the one before",
     )
     *found, has_twins = _kernel.count_implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY)
-    counts = dict(zip(kinds, found, strict=True)) | _implausible_multiples(histories, np.flatnonzero(has_twins))
+    counts = dict(zip(kinds, found, strict=True)) | _count_multiple_births(histories, np.flatnonzero(has_twins))
     finding = "some implausible records were kept, so check their dates"
     return [f"{finding}. There are {what}: {count:,}" for what, count in counts.items() if count]
 
 
-def _implausible_multiples(histories: Histories, mothers_of_twins: np.ndarray) -> dict[str, int]:
+def _count_multiple_births(histories: Histories, mothers_of_twins: np.ndarray) -> dict[str, int]:
     if not len(mothers_of_twins):
         return {}
     births, total = histories.births[mothers_of_twins], int(histories.dated.sum())
@@ -109,7 +109,7 @@ def _implausible_multiples(histories: Histories, mothers_of_twins: np.ndarray) -
     return counts
 
 
-def _unlikely_interviews(histories: Histories, counted_in_codes: bool) -> list[str]:
+def _check_interviews(histories: Histories, counted_in_codes: bool) -> list[str]:
     interviewed, today = histories.numbers("interviewed"), date.today()
     first, last = interviewed.min(), interviewed.max()
     if counted_in_codes and last <= _LATEST_LIKE_STATA and first >= 0:
@@ -118,7 +118,7 @@ def _unlikely_interviews(histories: Histories, counted_in_codes: bool) -> list[s
             f"{format_month(last + _STATA_OFFSET)}. For Stata's, give --date-origin 1960-01 (date_origin); to "
             "confirm the codes, 1899-12"
         ]
-    if future := np.count_nonzero(interviewed > month_code(today.year, today.month)):
+    if future := np.count_nonzero(interviewed > to_month_code(today.year, today.month)):
         return [
             f"the file puts {future:,} of the interviews in the future, up to {format_month(last)}. If the dates are "
             "in another calendar, give --date-origin (date_origin)"
@@ -130,20 +130,20 @@ def _unlikely_interviews(histories: Histories, counted_in_codes: bool) -> list[s
     return []
 
 
-def _only_recent_births(histories: Histories) -> bool:
-    others_counted = histories.has(DATED_FROM) or histories.gap_by_design.any()
-    return not others_counted and partial_histories.births_begin_late(histories.sample_for_a_look())
+def _has_only_recent_births(histories: Histories) -> bool:
+    others_counted = histories.has_data(DATED_FROM) or histories.gap_by_design.any()
+    return not others_counted and partial_histories.has_abrupt_start(histories.subsample())
 
 
-def _months_assumed(histories: Histories) -> bool:
-    if histories.marked(quality_flags.WHOLE_YEARS) or histories.marked(quality_flags.COARSE_BIRTHS):
+def _has_assumed_months(histories: Histories) -> bool:
+    if histories.is_marked(quality_flags.WHOLE_YEARS) or histories.is_marked(quality_flags.COARSE_BIRTHS):
         return False
-    first_births = histories.sample_for_a_look().births[:, 0]
+    first_births = histories.subsample().births[:, 0]
     months = np.unique(first_births[~np.isnan(first_births)])
     return len(months) >= 12 and len(np.unique(months % 3)) == 1
 
 
-def nearly_design_columns(names: Iterable[str]) -> list[str]:
+def check_design_names(names: Iterable[str]) -> list[str]:
     """Warn of columns that look meant as the weight, stratum or PSU, where the table lacks that."""
     names = list(names)
     letters = {re.sub(r"[\W_]+", "", name): name for name in names}
@@ -154,10 +154,10 @@ def nearly_design_columns(names: Iterable[str]) -> list[str]:
         # weight_kg and the like are measures of the woman.
         if found := [name for name in found if not name.endswith(("kg", "lb", "lbs"))]:
             warnings.append(f"the column '{found[0]}' is not used as the {wanted}. If it is that, name it '{wanted}'")
-    return warnings + unused_replicate_weights(names)
+    return warnings + check_replicate_weights(names)
 
 
-def unused_replicate_weights(names: Sequence[str]) -> list[str]:
+def check_replicate_weights(names: Sequence[str]) -> list[str]:
     """Warn of replicate weights in a table with no `psu`. A public file often has them in place of its PSUs."""
     families = defaultdict(list)
     for name in () if "psu" in names else names:

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
-from birthtiming.histories.all_women_factors import of_the_tables_group, sampled_wives
-from birthtiming.histories.dates.imprecise import place_coarse_dates
-from birthtiming.histories.dates.origins import read_day_numbers
+from birthtiming.histories.all_women_factors import infer_group_factor, mark_ever_married
+from birthtiming.histories.dates.imprecise import impute_months
+from birthtiming.histories.dates.origins import convert_serial_days
 from birthtiming.histories.exclusions import describe_exclusion
-from birthtiming.histories.sample import FEWEST_TO_FLAG, MANY_UNDATED, SOME_UNDATED
+from birthtiming.histories.sample import FEWEST_TO_FLAG, SHARE_TO_FLAG, SHARE_TO_WARN
 from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import (
     DATED_FROM,
@@ -27,24 +27,24 @@ from birthtiming.histories.table import (
     is_date,
     is_factor,
     is_reserved,
-    with_underscores,
+    join_with_underscores,
 )
-from birthtiming.histories.validation.birth_order import MAX_CHILDREN, checked_births
+from birthtiming.histories.validation.birth_order import MAX_CHILDREN, check_births
 from birthtiming.histories.validation.impossible_dates import check_dates, scan_unparsed_dates
-from birthtiming.histories.validation.label_spelling import with_one_spelling
-from birthtiming.histories.validation.missing_codes import count_unknown_covariates, undated_events
-from birthtiming.histories.validation.parse_cells import Cells, refuse_containers
-from birthtiming.histories.validation.partial_histories import Dated, settle
-from birthtiming.histories.validation.plausibility import inspect, nearly_design_columns
-from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, MARKERS, RECORDS_DROPPED
+from birthtiming.histories.validation.label_spelling import normalise_labels
+from birthtiming.histories.validation.missing_codes import mark_undated_events, warn_of_unknown_values
+from birthtiming.histories.validation.parse_cells import Cells, require_scalar_cells
+from birthtiming.histories.validation.partial_histories import Dated, resolve_dated_births
+from birthtiming.histories.validation.plausibility import check_design_names, check_plausibility
+from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, QUALITY_COLUMNS, RECORDS_DROPPED
 
 MAX_WOMEN = 10_000_000
 
 
-def column_name(header: object) -> str:
+def normalise_header(header: object) -> str:
     """Normalise a column's header: `Birth 01`, ` birth1` and `BIRTH_1` all name `birth_1`."""
     name = str(header).strip().lower()
-    joined = with_underscores(name)
+    joined = join_with_underscores(name)
     if birth := re.fullmatch(r"birth_?0*(\d+)", joined):
         return f"birth_{birth[1]}"
     return joined if joined in RESERVED or is_factor(joined) else name
@@ -56,29 +56,29 @@ def as_histories(data: Histories | pd.DataFrame) -> Histories:
         return data
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"Expected histories or a DataFrame, not {type(data).__name__}. Use read_histories(path).")
-    histories = check(Cells(data, "the data frame"))
-    return replace(histories, warnings=(*histories.warnings, *nearly_design_columns(histories.frame.columns)))
+    histories = validate_table(Cells(data, "the data frame"))
+    return replace(histories, warnings=(*histories.warnings, *check_design_names(histories.frame.columns)))
 
 
-def check(cells: Cells, claim: Dated | None = None) -> Histories:
+def validate_table(cells: Cells, claim: Dated | None = None) -> Histories:
     """Validate a raw table, row by row and then as a whole, and return its histories.
 
     `claim` is what a recipe says of which births are dated.
     """
-    cells.frame = with_one_spelling(_with_checked_columns(cells.frame, cells.source))
+    cells.frame = normalise_labels(_check_columns(cells.frame, cells.source))
     # The interview first: a fault in how a file writes its dates is plainest there.
     dates = sorted(filter(is_date, cells.frame.columns), key=lambda name: name != "interviewed")
     counted_in_codes = not cells.origin_known and pd.api.types.is_numeric_dtype(cells.frame["interviewed"])
     if scan := scan_unparsed_dates(cells, dates):
         months = scan.months
-        marks = undated_events(cells, months)
+        marks = mark_undated_events(cells, months)
     else:
-        cells.settle_date_order(dates)
-        read_day_numbers(cells, dates)
-        months = {name: cells.months(name) for name in dates}
+        cells.infer_date_order(dates)
+        convert_serial_days(cells, dates)
+        months = {name: cells.parse_months(name) for name in dates}
         as_given = cells.frame["interviewed"]
         counted_in_codes = counted_in_codes and np.array_equal(months["interviewed"], as_given, equal_nan=True)
-        marks = place_coarse_dates(cells, months) | undated_events(cells, months)
+        marks = impute_months(cells, months) | mark_undated_events(cells, months)
         scan = check_dates(cells, months)
 
     frame = cells.frame
@@ -86,18 +86,18 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
         _check_ids(cells)
     columns: dict[str, Any] = {"id": None} if "id" in frame else {}  # None keeps the column as it is.
     columns |= {name: months[name] for name in ("born", "interviewed")}
-    births, birth_cells = checked_births(cells, scan, claim)
+    births, birth_cells = check_births(cells, scan, claim)
     columns |= births.after_the_numbered | {name: months[name] for name in (DATED_FROM, *LIFE_EVENTS) if name in months}
     if "arrived" in columns:
         columns["arrived"] = np.minimum(months["arrived"], months["interviewed"])
-    columns |= _design(cells) | _factors(cells)
-    columns |= {name: cells.numbers(name) for name in (STRATUM_PSUS, *MARKERS) if name in frame}
+    columns |= _read_design(cells) | _read_factors(cells)
+    columns |= {name: cells.parse_numbers(name) for name in (STRATUM_PSUS, *QUALITY_COLUMNS) if name in frame}
     columns |= {name: np.fmax(values, columns.get(name, np.nan)) for name, values in marks.items()}
     columns |= _mark_many_dropped(cells, columns["parity"])
     columns |= {name: None for name in frame.columns if name not in columns and not is_date(name)}
-    count_unknown_covariates(cells)
+    warn_of_unknown_values(cells)
 
-    table, kept = _table(frame, columns, births.numbered), ~cells.dropped
+    table, kept = _assemble_table(frame, columns, births.numbered), ~cells.dropped
     histories = Histories(
         table if kept.all() else table[kept],
         cells.source,
@@ -107,14 +107,14 @@ def check(cells: Cells, claim: Dated | None = None) -> Histories:
         survey=zlib.crc32((months["born"] + months.get("birth_1", 0)).data),
     )
     if kept.all():
-        histories.know_dated(births.dated)
+        histories.cache_dated(births.dated)
     if len(histories):
-        histories = settle(histories, birth_cells if kept.all() else birth_cells.of(kept))
+        histories = resolve_dated_births(histories, birth_cells if kept.all() else birth_cells.subset(kept))
         histories = histories.subset(histories.numbers("weight") != 0, "weight of zero")
     if not len(histories):
         reasons = "; ".join(f"{count:,} for {describe_exclusion(key)}" for key, count in histories.left_out.items())
         raise InputError(f"{cells.source}: every row was left out ({reasons}). Check the file and its recipe.")
-    inspected = inspect(of_the_tables_group(histories), counted_in_codes, birth_cells.has_parity)
+    inspected = check_plausibility(infer_group_factor(histories), counted_in_codes, birth_cells.has_parity)
     return replace(inspected, all_dated=not histories.incomplete.any())
 
 
@@ -132,17 +132,17 @@ def _mark_many_dropped(cells: Cells, parity: np.ndarray) -> dict[str, np.ndarray
     lost, kept = np.maximum(np.maximum(parity[dropped], written), unknown), parity[~dropped]
     counts: dict[str, Any] = {"women": len, "mothers": np.count_nonzero, "births": np.sum}
     shares = {what: count(lost) / max(count(lost) + count(kept), 1) for what, count in counts.items()}
-    if max(shares.values()) > SOME_UNDATED:
+    if max(shares.values()) > SHARE_TO_WARN:
         cells.warnings.append(
             "the records that were left out as impossible, or for an unknown number of children, hold "
             "{women:.0%} of the women, {mothers:.0%} of the mothers and {births:.0%} of the births".format(**shares)
         )
-    return {RECORDS_DROPPED.column: np.ones(len(dropped))} if max(shares.values()) > MANY_UNDATED else {}
+    return {RECORDS_DROPPED.column: np.ones(len(dropped))} if max(shares.values()) > SHARE_TO_FLAG else {}
 
 
-def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
+def _check_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
     """Normalise the headers, and check that the table has the columns that it needs and is not too large."""
-    names = [column_name(header) for header in frame.columns]
+    names = [normalise_header(header) for header in frame.columns]
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"{source}: the column '{name}' is repeated. Rename or remove one.")
@@ -165,11 +165,11 @@ def _with_checked_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
     frame = frame.set_axis(names, axis="columns")
     for name, kind in zip(names, frame.dtypes, strict=True):
         if kind.kind in "cO" and is_reserved(name):
-            refuse_containers(frame[name], source)
+            require_scalar_cells(frame[name], source)
     return frame
 
 
-def _table(frame: pd.DataFrame, columns: dict[str, Any], births: pd.DataFrame) -> pd.DataFrame:
+def _assemble_table(frame: pd.DataFrame, columns: dict[str, Any], births: pd.DataFrame) -> pd.DataFrame:
     """Assemble the history table, with the births after `interviewed`.
 
     A column that the checks left as it was is not copied until someone writes to it.
@@ -199,24 +199,24 @@ def _check_ids(cells: Cells) -> None:
     if repeated.any():
         first = ids.index[(ids == ids[repeated].iloc[0]).to_numpy(dtype=bool, na_value=False)][0]
         remedy = "Give each woman one row and her own id"
-        raise cells.error(repeated, "id", f"is repeated from row {first}", remedy)
+        raise cells.make_error(repeated, "id", f"is repeated from row {first}", remedy)
 
 
-def _design(cells: Cells) -> dict[str, Any]:
+def _read_design(cells: Cells) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     for name in DESIGN:
         if name in cells.frame:
             missing = cells.frame[name].isna().to_numpy()
-            cells.refuse(missing, name, "is missing", f"Give every woman a {name}, or remove the column")
-            columns[name] = cells.numbers(name) if name == "weight" else None
+            cells.reject(missing, name, "is missing", f"Give every woman a {name}, or remove the column")
+            columns[name] = cells.parse_numbers(name) if name == "weight" else None
     if "weight" in columns:
-        cells.refuse(columns["weight"] < 0, "weight", "is negative", "Sampling weights must be positive")
+        cells.reject(columns["weight"] < 0, "weight", "is negative", "Sampling weights must be positive")
     return columns
 
 
-def _factors(cells: Cells) -> dict[str, np.ndarray]:
+def _read_factors(cells: Cells) -> dict[str, np.ndarray]:
     """Read the all-women factors. One above 1 marks an ever-married sample, unless the table says who was sampled."""
-    columns = {name: cells.numbers(name) for name in filter(is_factor, cells.frame.columns)}
+    columns = {name: cells.parse_numbers(name) for name in filter(is_factor, cells.frame.columns)}
     if EVER_MARRIED_ONLY not in cells.frame and FACTOR in columns and (columns[FACTOR] > 1).any():
-        columns[EVER_MARRIED_ONLY] = sampled_wives(columns[FACTOR], cells.frame)
+        columns[EVER_MARRIED_ONLY] = mark_ever_married(columns[FACTOR], cells.frame)
     return columns

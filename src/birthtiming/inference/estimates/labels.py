@@ -11,7 +11,7 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, suggest
-from birthtiming.histories.validation.parse_cells import assigned, show
+from birthtiming.histories.validation.parse_cells import assign_columns, to_text
 
 
 def grid(**levels: Sequence[Any] | np.ndarray) -> pd.DataFrame:
@@ -52,13 +52,13 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def _shown(labels: pd.DataFrame, name: str) -> pd.Series:
     if not isinstance(name, str) or name not in labels:
         raise InputError(f"These estimates have no label '{name}'. {suggest(name, labels.columns)}")
-    return pd.Series([show(value) for value in labels[name].tolist()], name=name, dtype=object)
+    return pd.Series([to_text(value) for value in labels[name].tolist()], name=name, dtype=object)
 
 
 def _having(shown: pd.Series, value: Any) -> np.ndarray:
-    found = shown.to_numpy() == show(value)
+    found = shown.to_numpy() == to_text(value)
     if not found.any():
-        raise InputError(f"No estimate has the {shown.name} '{value}'. {suggest(show(value), shown.unique())}")
+        raise InputError(f"No estimate has the {shown.name} '{value}'. {suggest(to_text(value), shown.unique())}")
     return found
 
 
@@ -96,7 +96,7 @@ def contrast_weights(labels: pd.DataFrame, label: str, of: Any, minus: Any) -> t
                 weights.append(np.array(list(parts.values())) @ members)
     if not rows:
         raise InputError(f"No two estimates differ in their {label} alone. Select others, or use apply.")
-    return assigned(labels.iloc[rows].reset_index(drop=True), {label: names}), np.array(weights)
+    return assign_columns(labels.iloc[rows].reset_index(drop=True), {label: names}), np.array(weights)
 
 
 def _sums(shown: pd.Series, of: Any, minus: Any) -> dict[str, dict[str, float]]:
@@ -104,11 +104,11 @@ def _sums(shown: pd.Series, of: Any, minus: Any) -> dict[str, dict[str, float]]:
     if isinstance(of, Mapping):
         if minus is not None or not of:
             raise InputError("of: a dictionary gives one or more values their weights, and takes no 'minus'.")
-        weights = {show(key): arguments.number(f"the weight of {key}", weight) for key, weight in of.items()}
+        weights = {to_text(key): arguments.number(f"the weight of {key}", weight) for key, weight in of.items()}
         return {" + ".join(f"{weight:g} {value}" for value, weight in weights.items()).replace("+ -", "- "): weights}
-    chosen = [] if of is None else [show(value) for value in arguments.several("of", of)]
+    chosen = [] if of is None else [to_text(value) for value in arguments.several("of", of)]
     rest = [value for value in shown.unique() if value not in chosen]
-    base = show(minus) if minus is not None else rest[0] if rest else None
+    base = to_text(minus) if minus is not None else rest[0] if rest else None
     chosen = chosen or [value for value in rest if value != base]
     if base is None or base in chosen or not chosen:
         raise InputError(f"A contrast needs two different values of {shown.name}.")

@@ -15,9 +15,9 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable, suggest
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.subgroups import plain
+from birthtiming.histories.subgroups import normalise_code
 from birthtiming.histories.table import Histories, Labels
-from birthtiming.histories.validation.parse_cells import refuse_containers, show
+from birthtiming.histories.validation.parse_cells import require_scalar_cells, to_text
 
 INTERCEPT = "Intercept"
 MAX_TERMS = 200
@@ -111,8 +111,8 @@ class Formula:
             column = frame[name]
             if name in self.categorical or not pd.api.types.is_numeric_dtype(column):
                 values = column.dropna().drop_duplicates()
-                ordered = values.sort_values(key=lambda v: v.map(show) if v.dtype == object else v)
-                categories = list(dict.fromkeys(map(show, ordered)))
+                ordered = values.sort_values(key=lambda v: v.map(to_text) if v.dtype == object else v)
+                categories = list(dict.fromkeys(map(to_text, ordered)))
                 if len(categories) > MAX_TERMS:
                     raise InputError(
                         f"The column '{name}' has over {MAX_TERMS} categories. Group them, or make it numeric."
@@ -129,8 +129,8 @@ class Formula:
 
     def _reference(self, name: str, categories: list[str], coded: Labels) -> str:
         chosen = self.references.get(name, categories[0])
-        alike = [category for category in categories if plain(category) == plain(chosen)]
-        by_code = [label for code, label in coded.items() if show(code) == chosen and label in categories]
+        alike = [category for category in categories if normalise_code(category) == normalise_code(chosen)]
+        by_code = [label for code, label in coded.items() if to_text(code) == chosen and label in categories]
         if chosen not in categories and not alike + by_code:
             raise NotEstimable(
                 f"The reference '{chosen}' is not a category of {name} among these women. {suggest(chosen, categories)}"
@@ -185,7 +185,7 @@ def _column(column: pd.Series, factor: Factor, levels: Levels) -> "np.ndarray | 
     if factor.power > 1:
         raise InputError(f"The formula has {name}:{name}, but {name} is categorical, so it has no square. Remove it.")
     which, values = pd.factorize(column, use_na_sentinel=False)
-    text = [show(value) for value in values]
+    text = [to_text(value) for value in values]
     if unknown := sorted(set(text) - set(levels[name])):
         raise InputError(
             f"The column '{name}' holds '{unknown[0]}', which the fit never saw. Use one of {list(levels[name])}."
@@ -212,7 +212,7 @@ def covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = 
 
     In the columns `may_lack`, only an infinite value leaves a woman out.
     """
-    columns = {name: sample.histories.column(name, "the formula") for name in names}
+    columns = {name: sample.histories.get_column(name, "the formula") for name in names}
     for name, column in columns.items():
         missing = column.isna().to_numpy()
         if pd.api.types.is_float_dtype(column):
@@ -229,7 +229,7 @@ def _refuse_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
     text = distinct[pd.to_numeric(distinct, errors="coerce").isna()]
     if 0 < len(text) <= 2 and len(distinct) - len(text) > 5 and not isinstance(column.dtype, pd.CategoricalDtype):
         raise InputError(
-            f"{sample.histories.place}, column {name}: '{text.iloc[0]}' is text among numbers. "
+            f"{sample.histories.name}, column {name}: '{text.iloc[0]}' is text among numbers. "
             "Empty those cells, or list the value under 'missing' in a recipe."
         )
 
@@ -291,8 +291,8 @@ def as_frame(data: Any) -> pd.DataFrame:
 def new_values(data: Any, names: Sequence[str]) -> pd.DataFrame:
     """Take the columns `names` from the data to predict at, ignoring letter case, and check that none is missing."""
     if isinstance(data, Histories):
-        histories = data.with_columns(names, "the formula")
-        columns = {name: histories.column(name, "the formula") for name in names}
+        histories = data.load_columns(names, "the formula")
+        columns = {name: histories.get_column(name, "the formula") for name in names}
         data = pd.DataFrame(columns, index=histories.frame.index)
     frame, columns = as_frame(data), {}
     for name in names:
@@ -300,5 +300,5 @@ def new_values(data: Any, names: Sequence[str]) -> pd.DataFrame:
         if len(found) != 1 or frame.iloc[:, found[0]].isna().any():
             raise InputError(f"To predict, give every row one value of '{name}', which the formula uses.")
         columns[name] = frame.iloc[:, found[0]].reset_index(drop=True)
-        refuse_containers(columns[name], "the data to predict at")
+        require_scalar_cells(columns[name], "the data to predict at")
     return pd.DataFrame(columns, index=range(len(frame)))

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from birthtiming.histories.sampling_units import Units
+from birthtiming.histories.sampling_units import SamplingUnits
 from birthtiming.histories.table import Histories
 
 _DENSE_CELLS = 4_000_000  # The largest table of groups by cells that is held as a dense matrix.
@@ -28,7 +28,7 @@ class Design:
     rows: np.ndarray  # (n_rows,): positions in the history table.
     weight: np.ndarray  # (n_rows,): of mean one a woman, so that likelihoods and counts are on the sample's scale.
     population: float  # The sum of the weights as given.
-    units: Units | None  # None if the table has no weights, strata or PSUs.
+    units: SamplingUnits | None  # None if the table has no weights, strata or PSUs.
     women: int
     histories: Histories
     squares: np.ndarray | None = None  # Where each row is a cell of women: their sum in each.

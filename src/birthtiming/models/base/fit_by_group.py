@@ -9,10 +9,10 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable, NoWomen
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.dates.month_codes import parse_option
+from birthtiming.histories.dates.month_codes import parse_month_option
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
-from birthtiming.histories.validation.covariates import oddities, small_categories
+from birthtiming.histories.validation.covariates import check_category_sizes, check_covariate
 from birthtiming.inference.estimates.intervals import checked_level
 from birthtiming.inference.small_samples import outsize_weights
 from birthtiming.models.base.fit import Fit
@@ -37,7 +37,7 @@ def fit_model(
     `covariates` are the columns that the formulas name, and `categorical` those that they write as C(name).
     """
     groups = list({name.strip().lower(): name for name in arguments.names("by", by)}.values())
-    month, level = None if as_of is None else parse_option(as_of, "as_of"), checked_level(level)
+    month, level = None if as_of is None else parse_month_option(as_of, "as_of"), checked_level(level)
     keep_weights = arguments.switch("keep_weights", keep_weights)
     histories = gathered(data, month, [*covariates, *groups], keep_weights)
     warnings = [
@@ -45,10 +45,10 @@ def fit_model(
         *outsize_weights(histories.weights),
     ]
     new = [warning for warning in warnings if not any(each.endswith(warning) for each in histories.warnings)]
-    histories = histories.noting({}, new)
-    columns = pd.DataFrame({name: histories.column(name, "--by") for name in groups})
+    histories = histories.annotate({}, new)
+    columns = pd.DataFrame({name: histories.get_column(name, "--by") for name in groups})
     if len(columns.dropna().drop_duplicates()) > MAX_GROUPS:
-        raise InputError(f"{histories.place}: {' by '.join(groups)} makes over {MAX_GROUPS:,} groups. Join some first.")
+        raise InputError(f"{histories.name}: {' by '.join(groups)} makes over {MAX_GROUPS:,} groups. Join some first.")
     fit = _fit_groups(histories, groups, fit_one)
     return _noting(replace(fit, remarks=(*fit.remarks, *histories.notes)), month, keep_weights, level)
 
@@ -63,9 +63,9 @@ def _noticed(histories: Histories, names: Sequence[str], categorical: set[str]) 
     """Return warnings of odd values and small categories in these columns."""
     warnings = []
     for name in dict.fromkeys(names):
-        column = histories.column(name, "the formula")
-        warnings += oddities(str(column.name), column)
-        warnings += small_categories(str(column.name), column, name in categorical)
+        column = histories.get_column(name, "the formula")
+        warnings += check_covariate(str(column.name), column)
+        warnings += check_category_sizes(str(column.name), column, name in categorical)
     return warnings
 
 
@@ -76,10 +76,10 @@ def _fit_groups(histories: Histories, groups: Sequence[str], fit_one: Callable[[
     """
     if not groups:
         return fit_one(histories)
-    by, column = groups[0], histories.column(groups[0], "--by")
+    by, column = groups[0], histories.get_column(groups[0], "--by")
     everyone = Sample(histories)
     everyone.leave_out(column.isna().to_numpy(), f"no value for {by}")
-    everyone.rows()  # Raises if no woman is left.
+    everyone.select_rows()  # Raises if no woman is left.
     parts, failures, unfitted = {}, {}, 0
     for value, group in groups_of(histories, by):
         try:

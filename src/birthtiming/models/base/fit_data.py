@@ -108,7 +108,7 @@ class Record:
             left_out=sample.left_out,
             warnings=(*sample.warnings, *solution.warnings),
             variance_method=solution.variance_method,
-            simulated=sample.histories.marked(SIMULATED),
+            simulated=sample.histories.is_marked(SIMULATED),
             key_names=key_names,
             keys=tuple(keys),
             values=solution.values,

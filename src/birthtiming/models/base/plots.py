@@ -6,7 +6,7 @@ from textwrap import shorten
 
 import pandas as pd
 
-from birthtiming.histories.subgroups import group_names
+from birthtiming.histories.subgroups import name_groups
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import Part, parts_of
@@ -38,7 +38,7 @@ def plot_parts(fit: Record, chart: Chart, frame_of: Callable[[Part], pd.DataFram
 def names_of(parts: Sequence[Part]) -> dict[Part, str]:
     """Map each subfit to the name of its group, which is empty where there are no groups."""
     columns = list(parts[0].fit.domain)[-len(parts[0].group) :] if parts[0].group else []
-    names = {column: group_names(column, (part.fit.domain[column] for part in parts)) for column in columns}
+    names = {column: name_groups(column, (part.fit.domain[column] for part in parts)) for column in columns}
     return {part: ", ".join(names[column][part.fit.domain[column]] for column in columns) for part in parts}
 
 

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.all_women_factors import with_own_factor
+from birthtiming.histories.all_women_factors import assign_group_factor
 from birthtiming.histories.backdate import backdate
-from birthtiming.histories.pool import WEIGHTS_SCALED, pool
+from birthtiming.histories.pool import WEIGHTS_SCALED, pool_surveys
 from birthtiming.histories.table import SURVEY, Histories
-from birthtiming.histories.validation.parse_cells import numbered_in_order, show
-from birthtiming.histories.validation.plausibility import inspect_group
-from birthtiming.histories.validation.sample_coverage import refuse_same_women
+from birthtiming.histories.validation.parse_cells import factorise, to_text
+from birthtiming.histories.validation.plausibility import check_group
+from birthtiming.histories.validation.sample_coverage import check_no_duplicate_women
 from birthtiming.histories.validation.validate import as_histories
 
 Data: TypeAlias = Histories | pd.DataFrame
@@ -26,43 +26,45 @@ def gathered(data: Surveys, month: int | None, columns: Sequence[str], keep_weig
     surveys = [as_histories(each) for each in given]
     if not surveys:
         raise InputError("Give at least one survey.")
-    if keep_weights and (scaled := [survey.place for survey in surveys if WEIGHTS_SCALED in survey.notes]):
+    if keep_weights and (scaled := [survey.name for survey in surveys if WEIGHTS_SCALED in survey.notes]):
         raise InputError(f"keep_weights: the weights of {scaled[0]} were scaled as it was read. Give it there too.")
     asked = [name for name in columns if len(surveys) == 1 or name.strip().lower() != SURVEY]  # Pooling adds that.
     # In a pool, the women of a survey that lacks a column have no value of it.
-    held = [name for name in asked if len(surveys) > 1 and any(survey.offers(name) for survey in surveys)]
+    held = [name for name in asked if len(surveys) > 1 and any(survey.can_provide(name) for survey in surveys)]
     surveys = [
-        survey.with_columns([name for name in asked if survey.offers(name) or name not in held], "a formula or --by")
+        survey.load_columns(
+            [name for name in asked if survey.can_provide(name) or name not in held], "a formula or --by"
+        )
         for survey in surveys
     ]
-    refuse_same_women(surveys)
+    check_no_duplicate_women(surveys)
     surveys = _comparable(surveys, held)
-    return pool([survey if month is None else backdate(survey, month) for survey in surveys], keep_weights)
+    return pool_surveys([survey if month is None else backdate(survey, month) for survey in surveys], keep_weights)
 
 
 def _comparable(surveys: list[Histories], names: Sequence[str]) -> list[Histories]:
     """Check that each column is numeric in all the surveys that have it or in none, and warn of a survey without it."""
     for name in names:
-        having = [survey for survey in surveys if survey.offers(name)]
-        places = {pd.api.types.is_numeric_dtype(survey.column(name, "a formula")): survey.place for survey in having}
+        having = [survey for survey in surveys if survey.can_provide(name)]
+        places = {pd.api.types.is_numeric_dtype(survey.get_column(name, "a formula")): survey.name for survey in having}
         if len(places) > 1:
             raise InputError(
                 f"{name} is numeric in {places[True]}, and text or labels in {places[False]}. Code it alike in both."
             )
     return [
-        survey.noting({}, [f"it has no {name}, so its women are left out" for name in survey.lacking(names)])
+        survey.annotate({}, [f"it has no {name}, so its women are left out" for name in survey.list_absent(names)])
         for survey in surveys
     ]
 
 
 def groups_of(histories: Histories, by: str) -> Iterator[tuple[Any, Histories]]:
     """Yield each value of the column `by` with its women, in the order of the file's codes or else of the values."""
-    column = histories.column(by, "--by")
-    codes, values = numbered_in_order(column)
+    column = histories.get_column(by, "--by")
+    codes, values = factorise(column)
     whole = pd.api.types.is_float_dtype(values) and all(value.is_integer() for value in values)
     rank = {label: at for at, label in enumerate(histories.labels.get(str(column.name), {}).values())}
     bare = replace(histories, left_out={}, warnings=())
     for code, value in sorted(enumerate(values.tolist()), key=lambda pair: rank.get(pair[1], len(rank))):
         group = bare.subset(codes == code)
-        group = inspect_group(group if group is bare else with_own_factor(group, [by], bare))
-        yield int(value) if whole else value, replace(group, path=f"{histories.place}, where {by} is {show(value)}")
+        group = check_group(group if group is bare else assign_group_factor(group, [by], bare))
+        yield int(value) if whole else value, replace(group, path=f"{histories.name}, where {by} is {to_text(value)}")

@@ -12,7 +12,7 @@ import pandas as pd
 from birthtiming.errors import InputError, suggest
 from birthtiming.flags import Reason
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.estimates.covariance_blocks import Source
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import avoid_clash, prepend_columns
@@ -44,7 +44,7 @@ class Part:
     @property
     def name(self) -> str:
         """Its group in words, such as "race black". It is empty if there are no groups."""
-        return ", ".join(f"{name} {show(value)}" for name, value in self.group.items())
+        return ", ".join(f"{name} {to_text(value)}" for name, value in self.group.items())
 
     @cached_property
     def influence(self) -> Influence:
@@ -93,7 +93,7 @@ class Part:
 def other_women(histories: Histories, sign: str) -> InputError:
     """Build the error for histories that the fit was not made from. `reason` is a clause that says how we know."""
     return InputError(
-        f"{histories.place} is not what this fit was made from: {sign}. Pass its own histories, or fit again."
+        f"{histories.name} is not what this fit was made from: {sign}. Pass its own histories, or fit again."
     )
 
 
@@ -126,9 +126,9 @@ def own_parts(fit: Record, surveys: Surveys | None) -> list[Part]:
 
 def _group(women: Histories, column: str, key: Any) -> Histories:
     for value, group in groups_of(women, column):
-        if show(value) == show(key):
+        if to_text(value) == to_text(key):
             return group
-    raise other_women(women, f"nobody has the {column} {show(key)}")
+    raise other_women(women, f"nobody has the {column} {to_text(key)}")
 
 
 def _group_columns(fit: Record) -> list[str]:
@@ -144,12 +144,12 @@ def _parts(
         for key, part in fit.parts.items():
             yield from _parts(part, group, within | {str(fit.by): key}, women, every_group)
     else:
-        found = {} if women is None else {show(key): each for key, each in groups_of(women, fit.group_column)}
+        found = {} if women is None else {to_text(key): each for key, each in groups_of(women, fit.group_column)}
         for key, part in fit.parts.items():
-            if women is None or show(key) in found:
-                yield from _parts(part, group | {str(fit.by): key}, within, found.get(show(key)), every_group)
+            if women is None or to_text(key) in found:
+                yield from _parts(part, group | {str(fit.by): key}, within, found.get(to_text(key)), every_group)
             elif every_group:
-                raise other_women(women, f"nobody has the {fit.group_column} {show(key)}")
+                raise other_women(women, f"nobody has the {fit.group_column} {to_text(key)}")
 
 
 def stacked_frames(parts: Sequence[Part], frame_of: Callable[[Part], pd.DataFrame]) -> pd.DataFrame:

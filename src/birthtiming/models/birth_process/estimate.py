@@ -86,7 +86,7 @@ def fit_process(
 
     `all_formulas` are those of every transition, which chose the women even where this one is fitted alone.
     """
-    place = lives.sample.histories.place
+    place = lives.sample.histories.name
     basis = _basis(process, process.model, place)
     working = process.in_basis(basis)
     working, optimum, tried = search.run(working, _maximum(working))

@@ -95,7 +95,7 @@ def both_cases(
     model = model_of(fit)
     if strays := set(scenario.transitions or ()) - set(model.formulas):
         raise InputError(f"transitions: the model has no transition {strays.pop()}.")
-    if any(histories.column(name, "the formula").isna().any() for name in model.late_covariates):
+    if any(histories.get_column(name, "the formula").isna().any() for name in model.late_covariates):
         raise InputError(f"There is no scenario for this fit: {_no_whole_lives(model)}. Give every woman a value.")
     forecast = whole_lives(Covariates(Sample(histories), model), model, ages, draws, seed)
     return cases_of(forecast, coefficients, scenario, arguments.threads(threads))

@@ -12,7 +12,7 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.validate import as_histories, column_name
+from birthtiming.histories.validation.validate import as_histories, normalise_header
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import grid
@@ -64,8 +64,8 @@ def stayer_shares(coefficients: Estimates) -> Estimates:
 def _as_women(data: Any, model: Model) -> Histories:
     """Convert the data of a prediction to histories. They need no dates, unless a covariate varies with time."""
     if isinstance(data, Histories):
-        return data.with_columns(survey_columns(model), "the formula")
-    frame = pd.DataFrame(index=[0]) if data is None else as_frame(data).rename(columns=column_name)
+        return data.load_columns(survey_columns(model), "the formula")
+    frame = pd.DataFrame(index=[0]) if data is None else as_frame(data).rename(columns=normalise_header)
     if "born" not in frame:
         if any(name.lower() not in frame for name in model.variables()):
             raise InputError(
@@ -77,7 +77,7 @@ def _as_women(data: Any, model: Model) -> Histories:
 
 def whole_lives(covariates: Covariates, model: Model, ages: Any, draws: Any, seed: Any) -> Forecast:
     """Build a forecast of every woman to every age. She keeps the marital state of her interview from then on."""
-    design = Design.of(covariates.histories, covariates.sample.rows())
+    design = Design.of(covariates.histories, covariates.sample.select_rows())
     ages, draws = arguments.whole_numbers("ages", ages, 0, 120), arguments.whole_number("draws", draws, 1, _MOST_DRAWS)
     never_censored = np.full(design.women, 10**5)
     return Forecast(covariates, model, design.rows, design.weight, never_censored, ages, draws, arguments.seed(seed))

@@ -31,7 +31,7 @@ def childlessness(fit: Record, histories: Histories, censored_at: int, age: int)
     birthday = histories.numbers("born") + 12 * age
     young = FittedCohort(fit, censored(histories, censored_at))
     if len(young.histories) != len(histories) or (histories.numbers("interviewed") < birthday).any():
-        raise InputError(f"{histories.place}: not every woman is observed from age {censored_at} to {age}.")
+        raise InputError(f"{histories.name}: not every woman is observed from age {censored_at} to {age}.")
     women, design = young.women, young.women.design
     shares = np.bincount(women.pattern, design.weight) / design.women
 

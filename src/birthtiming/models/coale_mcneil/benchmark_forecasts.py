@@ -8,7 +8,7 @@ import numpy as np
 
 from birthtiming.errors import NotEstimable
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.dates.month_codes import format_month, year_of
+from birthtiming.histories.dates.month_codes import format_month, to_year
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
@@ -58,8 +58,8 @@ class NaiveForecasts:
     @cached_property
     def _sample(self) -> Sample:
         sample = Sample(self.everyone)
-        sample.need_all_women("a naive forecast")
-        sample.need_first_deliveries(1)
+        sample.require_all_women("a naive forecast")
+        sample.require_first_deliveries(1)
         return sample
 
     @cached_property
@@ -123,7 +123,7 @@ class NaiveForecasts:
         latest = births[sizes >= FEWEST_WOMEN].max()
         rows = np.flatnonzero(complete & (born > latest - _FIVE_YEARS) & (born <= latest))
 
-        born_in = Window(int(year_of(born[rows].min())), int(year_of(latest)), in_years=True)
+        born_in = Window(int(to_year(born[rows].min())), int(to_year(latest)), in_years=True)
         basis = f"{len(rows):,} women born {born_in}"
         if years := int(self.base - (latest + 12 * age)) // 12:
             basis += f", as the data lack the next {years} years of births" if years > 1 else ", a year out of date"

@@ -10,7 +10,7 @@ from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable, suggest
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.formulas import Formula, distinct
 from birthtiming.inference.mle.newton import maximise
 from birthtiming.inference.mle.reparametrise import Basis
@@ -130,7 +130,7 @@ def _fit(
     for at, parameter in enumerate(PARAMETERS):
         columns = np.flatnonzero((likelihood.parameter == at) & free)
         terms = [likelihood.keys[column][1] for column in columns]
-        basis = basis.orthonormal(columns, likelihood.matrix[:, columns], terms, f"the {parameter}", histories.place)
+        basis = basis.orthonormal(columns, likelihood.matrix[:, columns], terms, f"the {parameter}", histories.name)
 
     working = likelihood.in_basis(basis)
     start = _start(working, np.array([held.get(name, 0.0) for name in names]), free)
@@ -138,12 +138,12 @@ def _fit(
     if parameters(working.matrix, working.keys, optimum.point)[2].min() < -NIL:
         basis, optimum = stopped_at_zero(likelihood, basis, start, free)
     if not np.isfinite(optimum.value):
-        raise likelihood.sample.cannot_fit(
+        raise likelihood.sample.make_error(
             "the data are impossible under the starting values",
             "Check the fixed coefficients, and keep each formula's constant",
         )
     if optimum.value > 0:
-        raise likelihood.sample.cannot_fit(
+        raise likelihood.sample.make_error(
             "the proportion runs so far above 1 that the likelihood is no longer one of probabilities",
             "If hardly a woman is childless, fit mothers only",
         )
@@ -220,7 +220,7 @@ def _doubts(likelihood: FirstBirths, point: np.ndarray) -> list[Flag]:
             found = f"{what} in {cells.sum()} of {len(cells)} covariate cells"
             flags.append(Flag(reason, found))
             example = min(
-                ", ".join(f"{name} = {show(value)}" for name, value in row.items())
+                ", ".join(f"{name} = {to_text(value)}" for name, value in row.items())
                 for row in likelihood.patterns[cells].head(1000).to_dict("records")
             )
             likelihood.sample.warnings.append(

@@ -33,9 +33,9 @@ class FirstBirths:
         self.mothers_only = "proportion" not in formulas
         self.sample = sample = Sample(histories)
         if not self.mothers_only:
-            sample.need_all_women("Coale-McNeil for all women")
-        sample.need_ages_at_births("Coale-McNeil")
-        sample.need_first_deliveries(1)
+            sample.require_all_women("Coale-McNeil for all women")
+        sample.require_ages_at_births("Coale-McNeil")
+        sample.require_first_deliveries(1)
         parsed = {name: Formula(text) for name, text in formulas.items()}
         frame = covariates(sample, dict.fromkeys(name for formula in parsed.values() for name in formula.variables))
         born = histories.numbers("born")
@@ -44,9 +44,9 @@ class FirstBirths:
         mother = birth_age < interview_age  # The current, incomplete year of age is discarded.
         if self.mothers_only:
             sample.leave_out(~mother, "no first birth before her current year of age")
-        rows = sample.rows()
+        rows = sample.select_rows()
         if not mother[rows].any():
-            raise sample.cannot_fit("no woman had a birth before her current year of age")
+            raise sample.make_error("no woman had a birth before her current year of age")
         self.design = Design.of(histories, rows)
         self.birth_age = np.where(mother, birth_age, -1)[rows].astype(np.intp)
         self.interview_age = interview_age[rows].astype(np.intp)

@@ -53,7 +53,7 @@ def both_cases(
         raise InputError("transitions: only the birth process has them.")
     exact, sample = np.array(list(dict.fromkeys(arguments.numbers("ages", ages, 0, 1000)))), Sample(histories)
     frame = covariates(sample, CoaleMcNeilDetails.of(fit).covariates)
-    rows = sample.rows()
+    rows = sample.select_rows()
     pattern, example = distinct([frame[name].iloc[rows] for name in frame], len(rows))
     patterns, weight = frame.iloc[rows[example]], np.bincount(pattern, histories.weights[rows])
     matrices = [matrix_at(fit, patterns), matrix_at(fit, scenario.applied(patterns))]

@@ -36,8 +36,8 @@ class Preceding:
     def of(cls, women: Women) -> "Preceding":
         """Find the intervals, leaving out the women whose undated births could change them."""
         histories, needs = women.histories, Needs(women)
-        needs.sample.need_intervals("this measure")
-        needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+        needs.sample.require_intervals("this measure")
+        needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
         interviewed, births = histories.numbers("interviewed"), women.undated.in_order
         start = interviewed - _MONTHS_AGO
         before = np.full(births.shape, np.nan)
@@ -65,11 +65,14 @@ def _as_stated(
     From DHS-7 on, the stated intervals are counted in days, and then given in months.
     """
     names = [name for name in histories.frame.columns if is_stated_interval(name) and name != RECENT_INTERVALS]
-    cells = Cells(histories.frame, histories.place, droppable=False)
-    has_stated, lengths = ~np.isnan(cells.numbers(RECENT_INTERVALS)), np.full((len(histories), len(names)), np.nan)
+    cells = Cells(histories.frame, histories.name, droppable=False)
+    has_stated, lengths = (
+        ~np.isnan(cells.parse_numbers(RECENT_INTERVALS)),
+        np.full((len(histories), len(names)), np.nan),
+    )
     for at, name in enumerate(names):
-        lengths[:, at] = cells.numbers(name)
-        cells.refuse((lengths[:, at] < 0) | (lengths[:, at] > _LONGEST), name, "is not a birth interval in months")
+        lengths[:, at] = cells.parse_numbers(name)
+        cells.reject((lengths[:, at] < 0) | (lengths[:, at] > _LONGEST), name, "is not a birth interval in months")
     hers, order = np.nonzero(~np.isnan(lengths) & (has_stated & among)[:, None])
     kept = ~has_stated[mother]
     return np.append(mother[kept], hers), np.append(months[kept], lengths[hers, order].astype(np.intp))
@@ -77,14 +80,14 @@ def _as_stated(
 
 def median_interval(women: Women) -> Iterator[Indicator]:
     """Yield the median preceding interval, in months."""
-    found, truncation = Preceding.of(women), women.sampled_ages.truncation_of_intervals(LAST_FIVE_YEARS)
+    found, truncation = Preceding.of(women), women.sampled_ages.assess_intervals(LAST_FIVE_YEARS)
     median = Median(found.mother, found.months, found.count)
     yield Indicator.of(median, found.count > 0, found.flags).truncated(truncation)
 
 
 def interval_shares(women: Women) -> Iterator[Indicator]:
     """Yield the share of the preceding intervals in each class of length."""
-    found, truncation = Preceding.of(women), women.sampled_ages.truncation_of_intervals(LAST_FIVE_YEARS)
+    found, truncation = Preceding.of(women), women.sampled_ages.assess_intervals(LAST_FIVE_YEARS)
     length = np.searchsorted(list(LENGTHS.values()), found.months, side="right") - 1
     for at in range(len(LENGTHS)):
         share = Ratio(np.bincount(found.mother[length == at], minlength=len(found.count)), found.count)

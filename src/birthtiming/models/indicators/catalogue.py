@@ -39,7 +39,7 @@ def _count_or_explain(count: RowCounter, sample: Women, size: int) -> list[Indic
     try:
         return list(count(sample))
     except NotEstimable as error:
-        why = str(error).removeprefix(f"{sample.histories.place}: ").removesuffix(".")
+        why = str(error).removeprefix(f"{sample.histories.name}: ").removesuffix(".")
         return [Indicator.not_given(why)] * size
 
 

@@ -25,8 +25,8 @@ def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
     A median past the group's lowest age would be biased by right censoring, and is not given.
     """
     needs, histories = Needs(women), women.histories
-    needs.sample.need_ages_at_births("this measure")
-    factor, birth = needs.all_women(), women.undated.birth(1)
+    needs.sample.require_ages_at_births("this measure")
+    factor, birth = needs.all_women(), women.undated.get_birth(1)
     unknown = (women.parity > 0) & np.isnan(birth)
     known = needs.dates("the age at first birth", unknown, np.ones(len(birth), dtype=bool))
     age = (birth - histories.numbers("born")) // 12
@@ -45,7 +45,7 @@ def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
 def children_ever_born(women: Women) -> Iterator[Indicator]:
     """Yield the mean number of children ever born in each age group."""
     needs = Needs(women)
-    needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+    needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women()
     known = needs.dates("children ever born", np.isnan(women.children), np.ones(len(factor), dtype=bool))
     for ages in CHILDREN_AGES:
@@ -57,7 +57,7 @@ def children_ever_born(women: Women) -> Iterator[Indicator]:
 def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
     """Yield the parity progression ratio at 40-49: women with over `parity` births, over those with so many or more."""
     needs = Needs(women)
-    needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+    needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
     factor = needs.all_women() if parity == 0 else 1.0
     known = needs.dates("cohort progression", np.isnan(women.children), women.aged(_FINISHED))
     reached = known & (women.children >= parity)

@@ -1,8 +1,8 @@
 """The public function that estimates the fertility indicators of a survey's report."""
 
 from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
-from birthtiming.histories.all_women_factors import factor_remarks
-from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
+from birthtiming.histories.all_women_factors import describe_factors
+from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import FACTOR, Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
@@ -71,8 +71,11 @@ def fertility_indicators(
     >>> table[table["measure"] == "interval_share"]["group"].tolist()
     ['<18', '18-23', '24-35', '36-47', '48-59', '60+']
     """
-    window, resampling = Window.asked(before, years) or LAST_FIVE_YEARS, Bootstrap.asked(bootstrap, seed, threads)
-    max_age = checked_max_age(max_age)
+    window, resampling = (
+        Window.from_options(before, years) or LAST_FIVE_YEARS,
+        Bootstrap.asked(bootstrap, seed, threads),
+    )
+    max_age = check_max_age(max_age)
     return fit_model(
         histories, lambda group: _count(group, window, max_age, resampling), as_of, keep_weights, by, level
     )
@@ -80,7 +83,7 @@ def fertility_indicators(
 
 def _count(histories: Histories, window: Window, max_age: int | None, bootstrap: Bootstrap | None) -> Fit:
     sample, women = Sample(histories), Women(histories, window, max_age)
-    sample.rows()
+    sample.select_rows()
     by_key, design = count_indicators(women), women.design
     rows = by_key.values()
     influence = linearise_rows(rows, design)
@@ -94,8 +97,8 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
     details = IndicatorDetails(window, [row.women for row in rows], [row.cases or row.women for row in rows], max_age)
     remarks = [
         f"period progression is that of {window.in_words}",
-        *max_age_remarks(max_age),
-        *factor_remarks(histories.numbers(FACTOR)),
+        *describe_max_age(max_age),
+        *describe_factors(histories.numbers(FACTOR)),
     ]
     marks, ages_seen = [row.flags for row in rows], [row.ages_seen for row in rows]
     names, keys = ("measure", "group"), list(by_key)

@@ -20,11 +20,11 @@ def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
     Duration runs from her birth of that order, or at parity 0 from her own birth. A twin progresses at duration 0.
     """
     histories, needs, undated = women.histories, Needs(women), women.undated
-    needs.sample.need_intervals("this measure")
-    needs.sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+    needs.sample.require_intervals("this measure")
+    needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
     factor, clock = (needs.all_women(), AGE) if parity == 0 else (1.0, INTERVAL)
-    began = histories.numbers("born") if parity == 0 else undated.birth(parity)
-    birth, (start, stop) = undated.birth(parity + 1), women.window.months(histories, women.max_age)
+    began = histories.numbers("born") if parity == 0 else undated.get_birth(parity)
+    birth, (start, stop) = undated.get_birth(parity + 1), women.window.find_bounds(histories, women.max_age)
 
     goes_on = women.parity > parity
     lacks_a_date = (women.parity >= parity) & (np.isnan(began) | (goes_on & np.isnan(birth)))
@@ -44,7 +44,7 @@ def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
     row = Indicator.of(Progression(spells, clock.horizon), at_risk, flags, cases)
     row = row.truncated(_cut_short(spells.length - 1, parity, women.max_age))
     # The first birth runs on age, so its hazards do not depend on the mix of ages.
-    yield row.truncated(women.sampled_ages.truncation_of_intervals(women.window)) if parity else row
+    yield row.truncated(women.sampled_ages.assess_intervals(women.window)) if parity else row
 
 
 def _cut_short(last: int, parity: int, max_age: int | None) -> Truncation:

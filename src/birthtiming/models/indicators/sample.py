@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.age_truncation import AgeRange, SampledAges, Truncation, absent_ages
-from birthtiming.histories.all_women_factors import all_women_factors
-from birthtiming.histories.reference_period import Window, past_max_age
-from birthtiming.histories.sample import Sample, too_many_undated
+from birthtiming.histories.age_truncation import AgeRange, SampledAges, Truncation, flag_absent_ages
+from birthtiming.histories.all_women_factors import require_factors
+from birthtiming.histories.reference_period import Window, find_month_past_age
+from birthtiming.histories.sample import Sample, has_many_undated
 from birthtiming.histories.table import Histories
-from birthtiming.histories.undated_births import FEW_BY_DESIGN, Undated
+from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN, UndatedBirths
 from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
 from birthtiming.inference.variance.linearisation import Design, Influence
 from birthtiming.models.indicators.estimators import Statistic
@@ -98,8 +98,8 @@ class Women:
         return Design.of(self.histories, np.arange(len(self.histories)))
 
     @cached_property
-    def undated(self) -> Undated:
-        return Undated(self.histories)
+    def undated(self) -> UndatedBirths:
+        return UndatedBirths(self.histories)
 
     @cached_property
     def age(self) -> np.ndarray:
@@ -113,7 +113,7 @@ class Women:
     @cached_property
     def too_old(self) -> np.ndarray:
         """Each woman's first month that `max_age` leaves out, as a century-month code."""
-        return past_max_age(self.histories, self.max_age)
+        return find_month_past_age(self.histories, self.max_age)
 
     @cached_property
     def children(self) -> np.ndarray:
@@ -129,7 +129,7 @@ class Women:
 
     @cached_property
     def sampled_ages(self) -> SampledAges:
-        return SampledAges.of(self.histories, self.max_age)
+        return SampledAges.from_histories(self.histories, self.max_age)
 
     def aged(self, ages: range) -> np.ndarray:
         return (self.age >= ages.start) & (self.age < ages.stop)
@@ -137,8 +137,8 @@ class Women:
     def lacking(self, ages: range) -> Truncation:
         """Find the ages at either end of this range that the survey did not sample."""
         youngest, oldest = self.age.min(), self.age.max()
-        flags = absent_ages(age for age in ages if not youngest <= age <= oldest)
-        return Truncation(flags, AgeRange(youngest, oldest + 1).within(ages) if flags else None)
+        flags = flag_absent_ages(age for age in ages if not youngest <= age <= oldest)
+        return Truncation(flags, AgeRange(youngest, oldest + 1).clip(ages) if flags else None)
 
 
 class Needs:
@@ -154,8 +154,8 @@ class Needs:
 
     def all_women(self) -> np.ndarray:
         """Check that the survey stands for all women, and return their all-women factors."""
-        factor = all_women_factors(self.sample, "this measure")
-        self.sample.rows()  # It looks for a group of mothers or of wives.
+        factor = require_factors(self.sample, "this measure")
+        self.sample.select_rows()  # It looks for a group of mothers or of wives.
         return factor
 
     def dates(self, measure: str, unknown: np.ndarray, among: np.ndarray) -> np.ndarray:
@@ -167,12 +167,14 @@ class Needs:
         if not unknown.any():
             return among
         women = self.women
-        if (count := np.count_nonzero(unknown & women.undated.by_design)) > FEW_BY_DESIGN * np.count_nonzero(among):
-            raise self.sample.cannot_fit(
+        if (count := np.count_nonzero(unknown & women.undated.by_design)) > MAX_UNDATED_BY_DESIGN * np.count_nonzero(
+            among
+        ):
+            raise self.sample.make_error(
                 f"the survey dates only some births, and {count:,} women lack a date that this needs",
                 "Poisson-QS (poisson-qs) needs only some dates, but it gives only rates",
             )
-        if too_many_undated(women.histories, unknown, among):
+        if has_many_undated(women.histories, unknown, among):
             text = "many women are left out for an undated birth, which biases fertility downward"
             self.sample.flags.append(Flag(Reason.BIASED_SAMPLE, text))
         women.undated_in[measure] = unknown | women.undated_in.get(measure, False)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.reference_period import past_max_age
+from birthtiming.histories.reference_period import find_month_past_age
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.histories.validation.quality_flags import MOTHERS_ONLY
@@ -36,7 +36,7 @@ class Intervals:
     def __init__(self, histories: Histories, order: int, marital: bool = True, max_age: int | None = None) -> None:
         if order < (1 if marital else 2):
             raise InputError(
-                f"{histories.place}: there is no interval of order {order}. Order 1 runs from first marriage, and "
+                f"{histories.name}: there is no interval of order {order}. Order 1 runs from first marriage, and "
                 "needs the column 'married' (without --all-births); later orders run from the birth before. For "
                 "the first birth by age, give --first-birth."
             )
@@ -44,7 +44,7 @@ class Intervals:
         names = ("interviewed", "married", "marriage_ended") if marital else ("interviewed",) * 3
         interviewed, married, ended = (np.ascontiguousarray(histories.numbers(name)) for name in names)
         if max_age is not None:
-            interviewed = np.minimum(interviewed, past_max_age(histories, max_age) - 1)
+            interviewed = np.minimum(interviewed, find_month_past_age(histories, max_age) - 1)
             married = np.where(married <= interviewed, married, np.nan)
         births, dated = np.ascontiguousarray(histories.births.T), np.ascontiguousarray(histories.dated)
         self._spells = _kernel.Spells(births, dated, interviewed, married, ended, order, marital)
@@ -62,20 +62,20 @@ class Intervals:
     def curve(self, domain: np.ndarray | None = None) -> "Curve":
         """Build the life table of the women whom `domain` marks, or of all, and count those who are left out."""
         sample = Sample(self.histories, domain)
-        sample.need_intervals("the life table")
+        sample.require_intervals("the life table")
         if self.marital:
-            sample.need_marriages("a life table within marriage (--all-births needs no marriage)")
+            sample.require_marriages("a life table within marriage (--all-births needs no marriage)")
         if self.order == 1:
-            sample.doubt(MOTHERS_ONLY)
-        sample.need_first_deliveries(self.order)
+            sample.flag_problems(MOTHERS_ONLY)
+        sample.require_first_deliveries(self.order)
         if self.marital and self.max_age is not None:
-            late = self.histories.numbers("married") >= past_max_age(self.histories, self.max_age)
+            late = self.histories.numbers("married") >= find_month_past_age(self.histories, self.max_age)
             sample.leave_out(late, NOT_BEGUN)
         tally = _kernel.tally_cells(self.by_woman[1], sample.keep.view(np.uint8), self.histories.weights)
         sample.left_out = add_counts(sample.left_out, dict(zip(_REASONS, tally[0].astype(int).tolist(), strict=False)))
         tally = tally[:, len(_REASONS) :]
         if not tally[0].any():
-            raise sample.nobody_left()
+            raise sample.make_empty_error()
         return Curve(self, sample, tally[:, : np.flatnonzero(tally[0])[-1] // 2 * 2 + 2])
 
 

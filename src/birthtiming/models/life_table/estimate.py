@@ -6,7 +6,7 @@ import numpy as np
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges
-from birthtiming.histories.all_women_factors import factor_remarks
+from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Window
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.small_samples import FEWEST_WOMEN, too_unequal
@@ -41,7 +41,7 @@ def fit_period_curve(
 ) -> Fit:
     """Fit the period life table of an interval, and flag any age truncation."""
     curve = PeriodCurve.of_interval(intervals, window)
-    truncation = SampledAges.of(intervals.histories, intervals.max_age).truncation_of_intervals(window)
+    truncation = SampledAges.from_histories(intervals.histories, intervals.max_age).assess_intervals(window)
     curve.sample.flags += truncation.flags
     fit = fit_truncated_curve(curve, intervals, window, months, bootstrap)
     return replace(fit, ages_seen=(truncation.ages,) * len(fit.keys))
@@ -66,7 +66,7 @@ def fit_truncated_curve(
     remarks = [
         *([f"a period life table, of {window.in_words}"] if window else []),
         *(["the first birth, by month of age"] if clock is AGE else []),
-        *factor_remarks(1 + curve.spells.singles),
+        *describe_factors(1 + curve.spells.singles),
     ]
     return replace(fit, details=details, remarks=tuple(remarks))
 

@@ -8,7 +8,7 @@ import numpy as np
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.exclusions import describe_exclusion
-from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
+from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
@@ -93,8 +93,8 @@ def fit_life_table(
     all_births, resampling = arguments.switch("all_births", all_births), Bootstrap.asked(bootstrap, seed, threads)
     reported = None if months is None else np.unique(arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL))
     asked = None if order is None else sorted(set(arguments.whole_numbers("order", order, 1, 40)))
-    window, first_birth = Window.asked(before, years), arguments.switch("first_birth", first_birth)
-    summary, max_age = arguments.switch("summary", summary), checked_max_age(max_age)
+    window, first_birth = Window.from_options(before, years), arguments.switch("first_birth", first_birth)
+    summary, max_age = arguments.switch("summary", summary), check_max_age(max_age)
     if summary and reported is not None:
         raise InputError("summary and months each choose the table's rows. Give one of them.")
     if first_birth and asked not in (None, [1]):
@@ -154,5 +154,5 @@ def _combined(parts: dict[int, Fit]) -> Fit:
 def _as_asked(fit: Fit, summary: bool, max_age: int | None) -> Fit:
     details = replace(LifeTableDetails.of(fit), summary=summary, max_age=max_age)
     unit = "years of age" if details.first_birth else "months, as is the trimean"
-    remarks = (*fit.remarks, *max_age_remarks(max_age), *[f"the median is in {unit}"] * summary)
+    remarks = (*fit.remarks, *describe_max_age(max_age), *[f"the median is in {unit}"] * summary)
     return replace(fit, details=details, remarks=remarks)

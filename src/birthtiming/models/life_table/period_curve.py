@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from birthtiming.histories.all_women_factors import all_women_factors
+from birthtiming.histories.all_women_factors import require_factors
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
@@ -34,7 +34,7 @@ class PeriodCurve:
         """Build the table of those months of a birth interval that lie in the period."""
         sample, (began, cell) = intervals.curve().sample, intervals.by_woman
         sample.keep &= cell >= 0  # The others are counted already.
-        start, stop = window.months(intervals.histories)
+        start, stop = window.find_bounds(intervals.histories)
         ended = began + cell // 2
         birth = np.where(cell % 2 == 1, ended, np.nan)
         return cls._of_those_at_risk(sample, TruncatedSpells.within(start, np.fmin(stop, ended + 1), began, birth))
@@ -43,17 +43,17 @@ class PeriodCurve:
     def of_first_birth(cls, histories: Histories, window: Window | None, max_age: int | None) -> "PeriodCurve":
         """Build the table of all women's first birth by month of age, within the period if there is one."""
         sample = Sample(histories)
-        sample.need_intervals(_FIRST_BIRTH)
-        factor = all_women_factors(sample, _FIRST_BIRTH)
-        sample.need_first_deliveries(1)
-        start, stop = (window or Window.whole_life()).months(histories, max_age)
+        sample.require_intervals(_FIRST_BIRTH)
+        factor = require_factors(sample, _FIRST_BIRTH)
+        sample.require_first_deliveries(1)
+        start, stop = (window or Window.whole_life()).find_bounds(histories, max_age)
         born, birth = histories.numbers("born"), histories.births[:, 0]
         return cls._of_those_at_risk(sample, TruncatedSpells.within(start, stop, born, birth, factor))
 
     @classmethod
     def _of_those_at_risk(cls, sample: Sample, spells: TruncatedSpells) -> "PeriodCurve":
         sample.leave_out(~spells.counted, NOT_AT_RISK)
-        rows = sample.rows()
+        rows = sample.select_rows()
         return cls(sample, Design.of(sample.histories, rows), spells.take(rows))
 
     @property

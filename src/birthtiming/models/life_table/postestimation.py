@@ -110,7 +110,7 @@ def doubts_of_selection(groups: Sequence[Part]) -> list[Flag]:
     if not details.follows_cohorts:
         return []
     last = min(_AGES_AT_RISK[-1], (details.max_age or _AGES_AT_RISK[-1]) + 1)
-    limits = [np.maximum(SampledAges.of(part.histories).at_interview, _AGES_AT_RISK[0]) for part in groups]
+    limits = [np.maximum(SampledAges.from_histories(part.histories).at_interview, _AGES_AT_RISK[0]) for part in groups]
     followed_to = [np.minimum(np.linspace(youngest, oldest), last).mean() for youngest, oldest in limits]
     return [_BEGUN_YOUNGER] if np.ptp(followed_to) >= _NOTABLY_YOUNGER else []
 

@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.all_women_factors import all_women_factors
+from birthtiming.histories.all_women_factors import require_factors
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.subgroups import satisfies
+from birthtiming.histories.subgroups import match_condition
 from birthtiming.histories.table import DATED_FROM, Histories
-from birthtiming.histories.undated_births import Undated
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.undated_births import UndatedBirths
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.mle.formulas import distinct
 from birthtiming.inference.variance.linearisation import Design
@@ -106,19 +106,19 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     With `half_cell`, births move to the middle of their cells, as in the paper's Appendix A.
     """
     sample = Sample(histories)
-    sample.need_months("Poisson-QS")
-    factor = all_women_factors(sample, "Poisson-QS")
-    if (factor > 1).any() and histories.has("arrived"):
-        raise sample.cannot_fit(
+    sample.require_monthly_dates("Poisson-QS")
+    factor = require_factors(sample, "Poisson-QS")
+    if (factor > 1).any() and histories.has_data("arrived"):
+        raise sample.make_error(
             "an all-women factor stands for single women whose arrival is unknown",
             "For an ever-married sample, remove the column 'arrived'",
         )
-    sample.need_ages_at_births("Poisson-QS")
-    sample.need_true_months()
-    sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+    sample.require_ages_at_births("Poisson-QS")
+    sample.flag_heaping()
+    sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
     born, arrived, last = (histories.numbers(name) for name in ("born", "arrived", "birth_last"))
-    sample.leave_out_undated(Undated(histories).by_accident, "undated delivery of unknown order", sample.keep)
-    if histories.has("foreign_born"):
+    sample.leave_out_undated(UndatedBirths(histories).by_accident, "undated delivery of unknown order", sample.keep)
+    if histories.has_data("foreign_born"):
         sample.leave_out(_foreign_born(sample) & np.isnan(arrived), "immigrant whose arrival is unknown")
 
     # The choice must not depend on whether she has undated births: that would select on the outcome.
@@ -128,21 +128,21 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     asked = np.where(histories.gap_by_design, histories.dated, histories.numbers("dates_asked"))
     backward = (arrived - born >= _ARRIVED_AS_A_CHILD) & (abroad >= asked) & np.isnan(histories.numbers(DATED_FROM))
     sample.leave_out(backward & histories.incomplete & np.isnan(last), "immigrant whose last birth is undated")
-    rows = sample.rows()
+    rows = sample.select_rows()
     if len(rows) < len(histories):
-        histories, backward = histories.dates_alone().subset(sample.keep), backward[rows]
+        histories, backward = histories.keep_only_dates().subset(sample.keep), backward[rows]
     return _places(sample, Design.of(sample.histories, rows), histories, backward, half_cell, factor[rows])
 
 
 def _foreign_born(sample: Sample) -> np.ndarray:
     column = sample.histories.frame["foreign_born"]
-    foreign = satisfies(column, [1, "yes", "true"])
-    unread = column.notna().to_numpy() & ~foreign & ~satisfies(column, [0, "no", "false"])
+    foreign = match_condition(column, [1, "yes", "true"])
+    unread = column.notna().to_numpy() & ~foreign & ~match_condition(column, [0, "no", "false"])
     arrived = ~np.isnan(sample.histories.numbers("arrived"))
     # Another code for the native-born, such as 2, does no harm.
     if unread.any() and (not foreign.any() or (unread & arrived).sum() > (foreign & arrived).sum()):
         raise InputError(
-            f"{sample.histories.place}, column foreign_born: '{show(column[unread].iloc[0])}' does not say whether "
+            f"{sample.histories.name}, column foreign_born: '{to_text(column[unread].iloc[0])}' does not say whether "
             "she is an immigrant. Write 1 if she is, and 0 if not."
         )
     return foreign

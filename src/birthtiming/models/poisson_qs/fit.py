@@ -9,9 +9,9 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import FERTILE_AGES
-from birthtiming.histories.all_women_factors import factor_remarks
+from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import summarise
 from birthtiming.inference.small_samples import too_few
@@ -136,7 +136,7 @@ def _state_age(setting: LastAge, values: np.ndarray) -> str:
 def _with_the_groups_ages(fit: Fit) -> Fit:
     """Add each group's estimated upper age to the remarks, since a fit by groups keeps only those that all share."""
     own = [
-        f"{', '.join(f'{name} {show(value)}' for name, value in group.items())}: {said}"
+        f"{', '.join(f'{name} {to_text(value)}' for name, value in group.items())}: {said}"
         for group, leaf in fit.leaves()
         if (said := _state_age(AUTO, leaf.values)) not in fit.remarks
     ]
@@ -165,9 +165,9 @@ def prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
     years, first = exposure.woman_years(exposure.design.weight), exposure.cell_year[0]
     by_year = np.bincount(exposure.cell_year - first, years * prime)
     if not (len(exposure.mother) or len(exposure.undated)):
-        raise exposure.sample.cannot_fit("these women have no births")
+        raise exposure.sample.make_error("these women have no births")
     if np.count_nonzero(by_year) < 5:
-        raise exposure.sample.cannot_fit("these women have under five years of exposure at ages 18 to 35")
+        raise exposure.sample.make_error("these women have under five years of exposure at ages 18 to 35")
     return first + np.arange(len(by_year)), by_year / by_year.sum()
 
 
@@ -191,7 +191,12 @@ def fit_surface(
     search = Search(likelihood, time, likelihood.objective(weight))
     optimum, profile = search.best(_start(likelihood, time, rotation, woman_years))
     knots = ", ".join(f"{knot:g}" for knot in time.knots) or "none"
-    notes = [_JUNE_YEARS, f"knots: {knots}", _state_age(time.last_age, optimum.point), *factor_remarks(exposure.factor)]
+    notes = [
+        _JUNE_YEARS,
+        f"knots: {knots}",
+        _state_age(time.last_age, optimum.point),
+        *describe_factors(exposure.factor),
+    ]
     if observed.oldest <= FERTILE_AGES.stop:  # Then each earlier year lacks more of the ages.
         notes.append(_MAY_DRIFT)
     if optimum.converged and (optimum.stalled or likelihood.on_a_kink(optimum.point)):
@@ -263,14 +268,14 @@ def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
     inside = years[share > 0]
     for knot in time.knots:
         if not max(inside[0], time.hold_before or 0) < knot < inside[-1]:
-            raise exposure.sample.cannot_fit(
+            raise exposure.sample.make_error(
                 f"the knot {knot:g} is not inside the years with women aged 18 to 35, {inside[0]} to {inside[-1]}",
                 "Move it, or leave the knots to the default",
             )
     weighted = (time.basis(years) * np.sqrt(share)[:, None, None]).reshape(-1, len(time.keys))
     triangle = np.linalg.qr(weighted, mode="r")
     if np.abs(np.diag(triangle)).min() < 1e-9:
-        raise exposure.sample.cannot_fit("the years of exposure are too few for these knots", "Use fewer knots")
+        raise exposure.sample.make_error("the years of exposure are too few for these knots", "Use fewer knots")
     rotation = np.linalg.inv(triangle)
     if time.last_age is not None:  # The upper age is not rotated, so that it can be held fixed, in years.
         rotation[LAST_AGE] = rotation[:, LAST_AGE] = np.eye(len(rotation))[LAST_AGE]

@@ -11,7 +11,7 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason, status_of
-from birthtiming.histories.age_truncation import FERTILE_AGES, name_ages
+from birthtiming.histories.age_truncation import FERTILE_AGES, format_ages
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import grid
 from birthtiming.models.base.coefficient_tables import with_interval
@@ -81,7 +81,7 @@ def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | N
         elif year in cut_short or year not in seen:
             flags.append([Flag(Reason.PARTIAL, "partial: it is extrapolated to months that the survey did not see")])
         else:
-            flags.append([Flag(Reason.PARTIAL, f"partial: it is extrapolated to {name_ages(absent)}")])
+            flags.append([Flag(Reason.PARTIAL, f"partial: it is extrapolated to {format_ages(absent)}")])
     return flags
 
 

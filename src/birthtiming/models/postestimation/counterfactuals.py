@@ -25,7 +25,9 @@ def counterfactual_table(
         raise InputError("Only Coale-McNeil and the birth process have covariates for a scenario to change.")
     if not (scenario.scale or scenario.replace):
         raise InputError("Give a scenario, such as replace={'urban': 1} or scale={'wage': 1.1}.")
-    both: Callable[..., Estimates] = import_module(f"birthtiming.models.{parts[0].fit.model}.postestimation").both_cases
+    both: Callable[..., Estimates] = import_module(
+        f"birthtiming.models.{parts[0].fit.model}.postestimation"
+    ).predict_both_cases
 
     def rows(part: Part) -> pd.DataFrame:
         cases = both(part.fit, part.coefficients, part.histories, scenario, **options)

@@ -99,7 +99,7 @@ def equal_where_sound(groups: Sequence[Estimates], rows: np.ndarray) -> Test:
 
 def doubts_of_follow_up(groups: Sequence[Part]) -> list[Flag]:
     """Flag groups that were followed to different ages, where slight misspecification gives different coefficients."""
-    oldest = [min(SampledAges.of(part.histories).at_interview.oldest, _FOLLOWED_FULLY) for part in groups]
+    oldest = [min(SampledAges.from_histories(part.histories).at_interview.oldest, _FOLLOWED_FULLY) for part in groups]
     if np.ptp(oldest) < _NOTABLY_SHORTER:
         return []
     text = (

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.histories.all_women_factors import all_women_factors
-from birthtiming.histories.reference_period import observed_until
+from birthtiming.histories.all_women_factors import require_factors
+from birthtiming.histories.reference_period import find_censoring_month
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.undated_births import USE_POISSON_QS, Undated
+from birthtiming.histories.undated_births import USE_POISSON_QS, UndatedBirths
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.rates import _kernel
@@ -49,15 +49,15 @@ class Women:
     @classmethod
     def of(cls, histories: Histories, layout: Layout, after_arrival: bool = False) -> "Women":
         """Select the women, and raise NotEstimable if the survey cannot give rates for these periods."""
-        sample, undated = Sample(histories), Undated(histories)
-        sample.need_months(_WHAT)
-        sample.need_ages_at_births(_WHAT)
-        factor = all_women_factors(sample, _WHAT)
-        sample.doubt(BIRTHS_CUT, BIRTHS_REPEATED)
+        sample, undated = Sample(histories), UndatedBirths(histories)
+        sample.require_monthly_dates(_WHAT)
+        sample.require_ages_at_births(_WHAT)
+        factor = require_factors(sample, _WHAT)
+        sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
         sample.leave_out_undated(undated.by_accident, "undated delivery of unknown order", sample.keep)
-        women = cls(sample, Design.of(histories, sample.rows()), layout, factor, after_arrival)
+        women = cls(sample, Design.of(histories, sample.select_rows()), layout, factor, after_arrival)
         if not women.by_unit.sample_years[:, layout.ages].any():
-            raise sample.cannot_fit(
+            raise sample.make_error(
                 f"no woman is seen at ages 15 to {layout.ages[-1]} in {layout.window.in_words}",
                 "Choose a period before the interviews, and nearer to them",
             )
@@ -78,7 +78,7 @@ class Women:
         unit, units = self.unit
         if units * len(self.layout.keys) > _MOST_CELLS:
             raise InputError(
-                f"{self.sample.histories.place}: the variances of {len(self.layout.keys):,} rates from {units:,} PSUs "
+                f"{self.sample.histories.name}: the variances of {len(self.layout.keys):,} rates from {units:,} PSUs "
                 "or women need too much memory. Ask for fewer periods at a time, or for five-year ages."
             )
         return self._tally(self.design.weight, unit, units)
@@ -91,16 +91,16 @@ class Women:
         histories, window = self.sample.histories, self.layout.window
         rows = self.design.rows if self.design.women < len(histories) else slice(None)
         born, births = histories.numbers("born"), histories.births
-        if histories.has("birth_last"):
+        if histories.has_data("birth_last"):
             births = np.sort(np.column_stack([births, histories.numbers("birth_last")]), axis=1)
         seen_from = np.fmax(born, histories.numbers("arrived") + 1) if self.after_arrival else born
         edges = np.unique([period.offsets for period in self.layout.periods]).astype(np.intp)
         weighted_births, months, sample_births, sample_months = _kernel.tally_exposure(
             born=born[rows],
             seen_from=seen_from[rows],
-            interviewed=observed_until(histories, self.layout.max_age)[rows],
+            interviewed=find_censoring_month(histories, self.layout.max_age)[rows],
             births=births[rows],
-            origin=window.origin(histories)[rows],
+            origin=window.find_origin(histories)[rows],
             edges=edges,
             group_of_age=self.layout.group_of_age,
             weight=weight,
@@ -130,12 +130,12 @@ class Women:
         ones, the one before is in the period only if that interval was short.
         """
         histories = self.sample.histories
-        undated, chances = Undated(histories), []
+        undated, chances = UndatedBirths(histories), []
         if not undated.by_design.any():
             return [np.zeros(1)] * len(self.layout.periods)
         next_birth = np.where(histories.gap_before, histories.births[:, 0], histories.numbers("birth_last"))
         for period in self.layout.periods:
-            start, stop = period.months(histories, self.layout.max_age)
+            start, stop = period.find_bounds(histories, self.layout.max_age)
             soon_enough = np.interp(next_birth - start, list(_INTERVALS_WITHIN), list(_INTERVALS_WITHIN.values()))
             chance = np.where(next_birth == undated.latest, soon_enough, 1)
             chances.append(chance * (undated.may_lie_in(start, stop) & self.sample.keep))
@@ -152,7 +152,7 @@ class Women:
         chances = self._chances_of_a_missed_birth
         for period, share, chance in zip(self.layout.periods, self.missed_shares, chances, strict=True):
             if share > _MOST_MISSED:
-                raise self.sample.cannot_fit(
+                raise self.sample.make_error(
                     f"the survey dates only some births, and {np.count_nonzero(chance):,} women may have an undated "
                     f"one in {period.in_words}, so direct rates would be too low",
                     f"{USE_POISSON_QS}, or a shorter period, such as --before 12",

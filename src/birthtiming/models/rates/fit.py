@@ -6,8 +6,8 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.all_women_factors import factor_remarks
-from birthtiming.histories.reference_period import Span, Window, checked_max_age, max_age_remarks
+from birthtiming.histories.all_women_factors import describe_factors
+from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.direct_measures import finished, linearised
@@ -89,10 +89,10 @@ def fertility_rates(
     ['1-60 months before', '61-120 months before']
     """
     layout = Layout(
-        Window.asked(before, years) or _AS_DHS,
+        Window.from_options(before, years) or _AS_DHS,
         None if each is None else arguments.whole_number("each", each, 1, 100),
         1 if arguments.switch("single_ages", single_ages) else 5,
-        checked_max_age(max_age),
+        check_max_age(max_age),
     )
     if len(layout.keys) > _MOST_ESTIMATES:
         raise InputError(f"These periods and ages make over {_MOST_ESTIMATES:,} rates. Ask for fewer years.")
@@ -122,7 +122,7 @@ def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | No
         exposure=asfr_tfr.denominators(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
         unweighted_exposure=asfr_tfr.denominators(in_groups, layout).ravel().tolist(),
     )
-    names, remarks = ("period", "measure", "ages"), [*max_age_remarks(layout.max_age), *factor_remarks(women.factor)]
+    names, remarks = ("period", "measure", "ages"), [*describe_max_age(layout.max_age), *describe_factors(women.factor)]
     truncated = list(truncations(women, values))
     own, ages_seen = marks(women, truncated), [each.ages for each in truncated]
     return Fit.of("rates", names, layout.keys, solution, women.sample, design, details, remarks, own, ages_seen)

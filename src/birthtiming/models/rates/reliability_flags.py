@@ -7,7 +7,7 @@ import numpy as np
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges, Truncation
 from birthtiming.histories.reference_period import Window
-from birthtiming.histories.undated_births import FEW_BY_DESIGN
+from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN
 from birthtiming.inference.small_samples import too_unequal
 from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.periods_and_ages import GFR, RATE, Layout, Row
@@ -20,14 +20,14 @@ _LEAST_SHARE_SEEN = 0.5
 
 def truncations(women: Women, estimates: np.ndarray) -> Iterator[Truncation]:
     """Yield the age truncation of each row of each period. The TFR's bias is its rates', weighted by their shares."""
-    layout, sampled = women.layout, SampledAges.of(women.sample.histories)
+    layout, sampled = women.layout, SampledAges.from_histories(women.sample.histories)
     by_period = np.nan_to_num(estimates).reshape(len(layout.periods), -1)
     for period, values, years in zip(layout.periods, by_period, women.by_unit.sample_years, strict=True):
-        seen, parts = sampled.during(period), values[: len(layout.widths)] * layout.widths
-        biases = [seen.bias_of_rate(ages) for ages in layout.age_groups]
-        biases += [parts @ biases / (parts.sum() or 1), seen.bias_of_rate(layout.general_ages)]
+        seen, parts = sampled.compute_coverage(period), values[: len(layout.widths)] * layout.widths
+        biases = [seen.estimate_rate_bias(ages) for ages in layout.age_groups]
+        biases += [parts @ biases / (parts.sum() or 1), seen.estimate_rate_bias(layout.general_ages)]
         for row, bias in zip(layout.rows, biases, strict=True):
-            yield seen.truncation_of_rate(row.ages, [age for age in row.ages if not years[age]], bias)
+            yield seen.assess_rate(row.ages, [age for age in row.ages if not years[age]], bias)
 
 
 def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
@@ -35,7 +35,11 @@ def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]
     tally, layout, truncated = women.by_unit, women.layout, iter(truncated)
     for at, period in enumerate(layout.periods):
         births, years = tally.sample_births[at], tally.sample_years[at]
-        of_period = [*_cut_short(women, period), *_missed(women.missed_shares[at]), *women.sample.doubts_of(period)]
+        of_period = [
+            *_cut_short(women, period),
+            *_missed(women.missed_shares[at]),
+            *women.sample.assess_heaping(period),
+        ]
         by_group = np.array([years[ages].sum() for ages in layout.age_groups])
         unequal = _unequal(by_group, women.effective_years[at], layout)
         for row, of_weights, truncation in zip(layout.rows, unequal, truncated, strict=False):
@@ -69,14 +73,14 @@ def _unequal(years: np.ndarray, effective: np.ndarray, layout: Layout) -> list[l
 
 def _missed(share: float) -> list[Flag]:
     text = f"it is too low: roughly {share:.0%} of the births are missed, as the survey does not date them"
-    return [Flag(Reason.BIASED_SAMPLE, text)] if share > FEW_BY_DESIGN else []
+    return [Flag(Reason.BIASED_SAMPLE, text)] if share > MAX_UNDATED_BY_DESIGN else []
 
 
 def _cut_short(women: Women, period: Window) -> list[Flag]:
     """Flag a period of calendar years of which the interviews cut off over half."""
     if not period.in_years:
         return []
-    start, stop = period.months(women.sample.histories)
+    start, stop = period.find_bounds(women.sample.histories)
     months = (stop - start)[women.design.rows]
     if not (months > 0).any() or (seen := months[months > 0].mean()) >= _LEAST_SHARE_SEEN * period.length:
         return []

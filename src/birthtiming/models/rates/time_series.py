@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.labels import grid
@@ -40,9 +40,9 @@ def rates_over_time(groups: Mapping[str, Histories]) -> dict[str, pd.DataFrame]:
 def _lifetimes(histories: Histories) -> Window:
     """Find the years from the five-year period in which the eldest turned 15 to that of the last interview."""
     if not len(histories):
-        raise NotEstimable(f"{histories.place} has no women.")
-    last = int(year_of(histories.numbers("interviewed").max()))
-    first = min(int(year_of(histories.numbers("born").min())) + AGES.start, last)
+        raise NotEstimable(f"{histories.name} has no women.")
+    last = int(to_year(histories.numbers("interviewed").max()))
+    first = min(int(to_year(histories.numbers("born").min())) + AGES.start, last)
     return Window(first // _YEARS * _YEARS, (last // _YEARS + 1) * _YEARS - 1, in_years=True)
 
 

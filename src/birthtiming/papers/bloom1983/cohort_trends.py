@@ -46,7 +46,7 @@ def saved_trends(fits: Mapping[str, Fit], settings: Settings, specification: str
 
 def can_fit(histories: Histories, specification: str) -> bool:
     """Whether the histories have the covariates that this specification needs."""
-    return specification == ALONE or all(map(histories.has, COVARIATES))
+    return specification == ALONE or all(map(histories.has_data, COVARIATES))
 
 
 def trend_women(histories: Histories, ages: Bounds, month: float = np.inf) -> Histories:
@@ -55,7 +55,7 @@ def trend_women(histories: Histories, ages: Bounds, month: float = np.inf) -> Hi
     The added column `cohort` counts decades of later birth, from the middle of the ages.
     """
     age = (np.minimum(histories.numbers("interviewed"), month) - histories.numbers("born")) // 12
-    return histories.assigned({COHORT: (ages.middle - age) / 10}).subset((age >= ages.first) & (age <= ages.last))
+    return histories.add_columns({COHORT: (ages.middle - age) / 10}).subset((age >= ages.first) & (age <= ages.last))
 
 
 def fit_trend(

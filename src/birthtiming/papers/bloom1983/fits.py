@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from birthtiming.histories.subgroups import members, select
+from birthtiming.histories.subgroups import match_filter, select_subgroup
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import attempt
@@ -53,14 +53,14 @@ def older_women(histories: Histories, settings: Settings) -> dict[str, Histories
     the others.
     """
     age = settings["project_to"]
-    women = first_births_only(select(histories, {"interview_age": {"min": age}}))
-    surveys = women.frame["source_survey"].unique().tolist() if women.has("source_survey") else []
-    by_survey = {name: select(women, {"source_survey": name}) for name in surveys if len(surveys) > 1}
+    women = first_births_only(select_subgroup(histories, {"interview_age": {"min": age}}))
+    surveys = women.frame["source_survey"].unique().tolist() if women.has_data("source_survey") else []
+    by_survey = {name: select_subgroup(women, {"source_survey": name}) for name in surveys if len(surveys) > 1}
     groups = {"all": women}
     for name, of_survey in (by_survey or {"all": women}).items():
         groups[name] = of_survey
-        youngest = members(of_survey, {"interview_age": {"max": age + 4}})
-        if youngest.any() and members(of_survey, {"interview_age": {"min": age + 9}}).any():
+        youngest = match_filter(of_survey, {"interview_age": {"max": age + 4}})
+        if youngest.any() and match_filter(of_survey, {"interview_age": {"min": age + 9}}).any():
             groups[youngest_of(name, age)] = of_survey.subset(youngest)
     return groups
 

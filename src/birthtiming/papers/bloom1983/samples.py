@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from birthtiming.histories.dates.month_codes import year_of
-from birthtiming.histories.subgroups import members, select
+from birthtiming.histories.dates.month_codes import to_year
+from birthtiming.histories.subgroups import match_filter, select_subgroup
 from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.jobs import Settings, drawn_for, mask_of
@@ -68,13 +68,15 @@ def by_birth_year(cohort: str) -> bool:
 
 def cohort_women(histories: Histories, cohort: str) -> Histories:
     first, last = bounds(cohort)
-    return select(histories, {"born_year" if by_birth_year(cohort) else "interview_age": {"min": first, "max": last}})
+    return select_subgroup(
+        histories, {"born_year" if by_birth_year(cohort) else "interview_age": {"min": first, "max": last}}
+    )
 
 
 def cohort_held(women: Histories, cohort: str) -> str:
     """Label the part of a cohort that its women span: a survey of ages to 42 holds "40-42" of the cohort 40-44."""
     born = women.numbers("born")
-    values = year_of(born) if by_birth_year(cohort) else (women.numbers("interviewed") - born) // 12
+    values = to_year(born) if by_birth_year(cohort) else (women.numbers("interviewed") - born) // 12
     return "-".join(dict.fromkeys(f"{each:.0f}" for each in (values.min(), values.max())))
 
 
@@ -82,8 +84,10 @@ def with_dummies(histories: Histories, definitions: Settings) -> Histories:
     """Add each dummy variable whose defining columns exist. It is missing where any of them is."""
     frame = histories.frame
     for name, where in definitions.items():
-        if all(map(histories.has, where)):
-            frame[name] = np.where(frame[list(where)].notna().all(axis="columns"), members(histories, where), np.nan)
+        if all(map(histories.has_data, where)):
+            frame[name] = np.where(
+                frame[list(where)].notna().all(axis="columns"), match_filter(histories, where), np.nan
+            )
     return replace(histories, _frame=frame)
 
 
@@ -118,7 +122,7 @@ class Samples:
 
     def __init__(self, histories: Histories, settings: Settings) -> None:
         self.histories = with_dummies(histories, settings["dummies"])
-        self.covariates = [name for name in settings["covariates"] if self.histories.has(name.lower())]
+        self.covariates = [name for name in settings["covariates"] if self.histories.has_data(name.lower())]
         # In the simulated survey, the rows drawn from each printed column, the fullest of a cohort last.
         self.drawn = {CohortFit.parse(name): rows for name, rows in drawn_for(histories).items()}
 

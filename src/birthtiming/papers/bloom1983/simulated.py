@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import parse_option
+from birthtiming.histories.dates.month_codes import parse_month_option
 from birthtiming.models.coale_mcneil.schedule import draw_ages
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.bloom1983.published import FIT, estimates
@@ -43,7 +43,7 @@ def _sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) 
         for name, rows in column.groupby("parameter")
     }
     youngest, oldest = bounds(cohort)
-    interviewed = parse_option(settings["interviewed"][survey], "interviewed")
+    interviewed = parse_month_option(settings["interviewed"][survey], "interviewed")
     born = interviewed - rng.integers(12 * youngest, 12 * (oldest + 1), size)
     birth = born + np.floor(12 * draw_ages(value["mu"], value["sigma"], value.get("e", 1), rng))
     women = pd.DataFrame(

@@ -21,7 +21,7 @@ def run(analysis: Analysis) -> Frames:
         return frames
     readings, settings = Readings(analysis), analysis.settings
     frames |= outcomes(PAPER, partial(find, readings)) | {"unions": effect_of_unions(readings)}
-    if ALL in analysis.histories and analysis.histories[ALL].has("married") and settings["weights_count_women"]:
+    if ALL in analysis.histories and analysis.histories[ALL].has_data("married") and settings["weights_count_women"]:
         rules = countings(readings)
         women = {rule: readings.sides(False, unions).women(ALL) for rule, unions in rules.items()}
         frames["counts"] = pd.DataFrame(counts(women, settings["born_from"]))

@@ -88,7 +88,7 @@ class Readings:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        self.has_unions = ALL in analysis.histories and analysis.histories[ALL].has(FIRST_UNION)
+        self.has_unions = ALL in analysis.histories and analysis.histories[ALL].has_data(FIRST_UNION)
         self.sides = cache(self._sides)
 
     def _sides(self, to_interview: bool, unions: bool) -> Sides:

@@ -80,7 +80,7 @@ def _difference(parts: Sequence[Part], about: Comparison) -> dict[str, Any] | No
 
 def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
     """Yield each curve's weighted number of women, with its relative standard error in percent. It needs PSUs."""
-    subgroups = [name for name, histories in sides.analysis.histories.items() if histories.has("psu")]
+    subgroups = [name for name, histories in sides.analysis.histories.items() if histories.has_data("psu")]
     for subgroup, order in product(subgroups, ORDERS):
         for age in (ALL_AGES, *AGE_GROUPS[order]):
             if sides.is_fitted(subgroup, order, age):

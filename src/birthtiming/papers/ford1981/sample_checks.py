@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import month_code, year_of
+from birthtiming.histories.dates.month_codes import to_month_code, to_year
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.variance.linearisation import Design
@@ -35,7 +35,7 @@ _SIXTIES, _SEVENTIES = ((1960, 1964), (1965, 1969)), ((1970, 1973),)
 _SPANS = (
     Span("1960-69", _SIXTIES),
     Span("1970-73", _SEVENTIES),
-    Span("1970-73, with ours stopped at the end of 1972", _SEVENTIES, month_code(1972, 12)),
+    Span("1970-73, with ours stopped at the end of 1972", _SEVENTIES, to_month_code(1972, 12)),
 )
 _MONTHS = [7, 12, 24, 60]  # Of the first interval, at which the effect of informal unions is shown.
 
@@ -79,10 +79,10 @@ def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dic
     design, born = Design.of(histories, np.arange(len(histories))), histories.numbers("born")
     interviewed, by_year = histories.numbers("interviewed"), rates.unstack("age")
     for span in _SPANS[:2]:
-        first, last = month_code(span.periods[0][0], 1), month_code(span.periods[-1][1], 12)
+        first, last = to_month_code(span.periods[0][0], 1), to_month_code(span.periods[-1][1], 12)
         expected = np.zeros(len(histories))
         for month in range(first, last + 1):
-            rate = by_year.loc[int(year_of(month))].reindex((month - born) // 12, fill_value=0).to_numpy()
+            rate = by_year.loc[int(to_year(month))].reindex((month - born) // 12, fill_value=0).to_numpy()
             expected += rate / 12 * (month <= interviewed)
         reported = ((histories.births >= first) & (histories.births <= last)).sum(axis=1)
         totals = Estimates.of_totals(design, {"reported": reported, "expected": expected})

@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from birthtiming.histories.dates.month_codes import year_of
-from birthtiming.histories.subgroups import members
+from birthtiming.histories.dates.month_codes import to_year
+from birthtiming.histories.subgroups import match_filter
 from birthtiming.histories.table import Histories
 from birthtiming.models.life_table.cohort_curve import Intervals
 from birthtiming.papers.jobs import Settings, drawn_for, mask_of
@@ -90,7 +90,7 @@ class Women:
 
     def __init__(self, histories: Histories, settings: Settings) -> None:
         self.histories, self.settings = histories, settings
-        self.marital = histories.has("married")
+        self.marital = histories.has_data("married")
         self.drawn = drawn_for(histories)
         self.intervals = cache(lambda order: Intervals(histories, order, self.marital))
         self._ages = cache(lambda order: self.intervals(order).age_at_start)
@@ -114,7 +114,7 @@ class Women:
         return known and (self.marital or not by_marriage) and not self.drawn
 
     def _has_columns_of(self, group: str) -> bool:
-        return group in self.settings["groups"] and all(map(self.histories.has, self.settings["groups"][group]))
+        return group in self.settings["groups"] and all(map(self.histories.has_data, self.settings["groups"][group]))
 
     def domain(self, key: Key) -> np.ndarray:
         """Return the mask, of shape (n_women,), of the women in a curve's group and age group."""
@@ -129,6 +129,6 @@ class Women:
             return (self.histories.births[:, 0] - self.histories.numbers("married") <= 7) == (group == PREMARITAL)
         if period := period_of(group):
             by, first, last = period
-            year = year_of(self.intervals(order).by_woman[0] if by == BEGAN else self.histories.numbers("married"))
+            year = to_year(self.intervals(order).by_woman[0] if by == BEGAN else self.histories.numbers("married"))
             return (year >= first) & (year <= last)
-        return members(self.histories, {} if group == ALL else self.settings["groups"][group])
+        return match_filter(self.histories, {} if group == ALL else self.settings["groups"][group])

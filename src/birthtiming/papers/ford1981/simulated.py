@@ -8,7 +8,7 @@ in the curve's interval and age group, and they are interviewed just after its l
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.models.life_table.cohort_curve import draw_intervals
 from birthtiming.papers.ford1981.published import CURVE, constant, probabilities
 from birthtiming.papers.ford1981.samples import PREMARITAL, Key, age_range, period_of
@@ -38,7 +38,7 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
 def _women(key: Key, waits: np.ndarray, last_month: int, settings: Settings) -> dict[str, object]:
     """Make the columns of one curve's women. `durations` are in months, and not finite where there is no birth."""
     period = period_of(key.group)
-    began = month_code(period[1] if period else settings["year_begun"], 6)
+    began = to_month_code(period[1] if period else settings["year_begun"], 6)
     low, high = age_range(key.age)
     age = low if np.isfinite(low) else high if np.isfinite(high) else settings["age_begun"]
     earlier = [began - settings["months_between_births"] * back for back in range(key.order - 2, -1, -1)]

@@ -35,7 +35,7 @@ def _fit(name: FitName, histories: Histories, series: list[Series], job: FitJob)
     terms, needs = options.pop("terms"), options.pop("needs", ())
     formula = " + ".join(settings["terms"][term] for term in terms if settings["terms"][term])
     lacking = [f"{term} terms" for term in needs if not settings["terms"].get(term)]
-    if IN_UNION in formula and not histories.has("married"):
+    if IN_UNION in formula and not histories.has_data("married"):
         lacking.append("dates of marriage")
     if lacking:
         return Fit.not_fitted(MODEL, f"this dataset has no {' or '.join(lacking)} (see the setting fit.terms)")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import month_code
+from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.base.fit import Fit
@@ -35,7 +35,7 @@ _TRAIT, _LAG = "trait", "bdur1"
 # exp(_LOG_FRAILTY) times the others'.
 TRUTH = {_TRAIT: -0.5, _LAG: 0.0, "ln_duration": 0.5}
 _LEVELS, _APART = {1: 0.0, 2: 1.0, 3: 0.5}, 1.5
-_BORN, _INTERVIEWED = month_code(1940, 1), month_code(1980, 1)
+_BORN, _INTERVIEWED = to_month_code(1940, 1), to_month_code(1980, 1)
 _TERMS = {_TRAIT: "an observed trait", _LAG: "the first spell's length", "bdur2": "the second spell's length"}
 _DODGE = {ALONE: -0.14, OWN_POINTS: 0.0, JOINT: 0.14}  # Shifts along the x axis, so that the marks do not overlap.
 

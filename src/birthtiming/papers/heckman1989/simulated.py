@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from birthtiming.histories.dates.month_codes import month_code, parse_option
+from birthtiming.histories.dates.month_codes import parse_month_option, to_month_code
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.papers.heckman1989.published import TABLES, cohort_sizes, printed_model
@@ -18,13 +18,13 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     The wait for a first union, from `earliest_age`, is lognormal.
     """
     wages, cohorts, union = [Series.read(assumed_wages(settings["wages"]))], cohort_sizes(), settings["union"]
-    interviewed, frames = parse_option(settings["interviewed"], "interviewed"), []
+    interviewed, frames = parse_month_option(settings["interviewed"], "interviewed"), []
     oldest, youngest = union["share_by_20"]
     cohorts = cohorts.assign(in_union_by_20=np.linspace(oldest, youngest, len(cohorts)))
     for specification in TABLES:
         for cohort, years, size, share in cohorts[["born", "count", "in_union_by_20"]].itertuples():
             first, last = map(int, years.split("-"))
-            born = rng.integers(month_code(first, 1), month_code(last + 1, 1), size)
+            born = rng.integers(to_month_code(first, 1), to_month_code(last + 1, 1), size)
             wait = (20 - union["earliest_age"]) * np.exp(union["sigma"] * (rng.standard_normal(size) - ndtri(share)))
             married = born + np.floor(12 * (union["earliest_age"] + wait))
             women = pd.DataFrame(

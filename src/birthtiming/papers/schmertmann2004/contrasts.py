@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import NotEstimable
-from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.reference_period import Window
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit_by_group import attempt
@@ -87,9 +87,9 @@ class Surfaces:
         if group not in self.subgroups or not self.analysis.fits[self.subgroups[group]][MAIN].fitted:
             raise Unavailable(f"This dataset has no fit for the group '{LABELS[group]}'.")
         women = self.analysis.histories[self.subgroups[group]]
-        if surveys and not (women.has(SURVEY) and set(surveys) < set(women.frame[SURVEY])):
+        if surveys and not (women.has_data(SURVEY) and set(surveys) < set(women.frame[SURVEY])):
             raise Unavailable(f"It needs a pool that holds {' and '.join(surveys)}, and other surveys.")
-        return select(women, {SURVEY: list(surveys)}) if surveys else women
+        return select_subgroup(women, {SURVEY: list(surveys)}) if surveys else women
 
     def of(self, contrast: Contrast, side: Side) -> Surface:
         """Return the surface that one side of a contrast rests on: Table B1's, or a fitted one."""
@@ -170,9 +170,9 @@ def _direct(women: Histories, side: Side, measure: str) -> Estimates:
     The window runs from three years before the side's years to two after. An immigrant's exposure starts at arrival.
     """
     layout = Layout(Window(side.years[0] - 3, side.years[1] + 2, in_years=True), max_age=_OLDEST_DIRECT)
-    if women.has(SURVEY):
+    if women.has_data(SURVEY):
         eldest = women.frame.groupby(SURVEY)["born"].transform("min").to_numpy()
-        women = women.subset(year_of(eldest) <= layout.window.first - _OLDEST_DIRECT)
+        women = women.subset(to_year(eldest) <= layout.window.first - _OLDEST_DIRECT)
     try:
         fit = count_rates(Women.of(women, layout, after_arrival=True))
     except NotEstimable as reason:

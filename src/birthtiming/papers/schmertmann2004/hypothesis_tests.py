@@ -6,8 +6,8 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import year_of
-from birthtiming.histories.subgroups import select
+from birthtiming.histories.dates.month_codes import to_year
+from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.table import Histories
 from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
 from birthtiming.papers.jobs import Analysis, Frames
@@ -47,10 +47,10 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _counts(histories: Histories) -> Iterator[tuple[str, str, int]]:
-    column = "survey_year" if histories.has("survey_year") else "source_survey"
-    names = histories.frame[column].unique().tolist() if histories.has(column) else []
-    surveys = {str(name): select(histories, {column: name}) for name in names} | {"total": histories}
-    last_year = int(year_of(histories.numbers("interviewed").max()))
+    column = "survey_year" if histories.has_data("survey_year") else "source_survey"
+    names = histories.frame[column].unique().tolist() if histories.has_data(column) else []
+    surveys = {str(name): select_subgroup(histories, {column: name}) for name in names} | {"total": histories}
+    last_year = int(to_year(histories.numbers("interviewed").max()))
     for survey, women in surveys.items():
         for measure, count in _counts_of(women, last_year).items():
             yield survey, measure, count
@@ -62,10 +62,10 @@ def _counts_of(women: Histories, last_year: int) -> dict[str, int]:
     foreign, arrived = women.numbers("foreign_born") == 1, women.numbers("arrived")
     # With no date of arrival, all of a native's births count as here, and none of an immigrant's.
     here_since = np.where(np.isnan(arrived), np.where(foreign, np.inf, -np.inf), arrived)
-    years_here = year_of(births[births > here_since[:, None]])
+    years_here = to_year(births[births > here_since[:, None]])
     dated, children = int(np.count_nonzero(~np.isnan(births))), int(women.numbers("parity").sum())
     counts = {"women_15_64": len(women)}
-    if women.has("foreign_born"):
+    if women.has_data("foreign_born"):
         counts["foreign_born_women"] = int(foreign.sum())
     counts |= {
         "children_ever_born": children,

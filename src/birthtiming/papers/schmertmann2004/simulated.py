@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import month_code, year_of
+from birthtiming.histories.dates.month_codes import to_month_code, to_year
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.papers.jobs import Settings
 from birthtiming.papers.published import printed
@@ -37,14 +37,14 @@ def _survey(
 ) -> pd.DataFrame:
     """Draw one June survey. An immigrant's rates before her arrival are her group's, times `fertility_abroad`."""
     youngest, oldest = settings["ages"].get(str(year), settings["ages"]["otherwise"])
-    interviewed = np.full(size, month_code(year, 6))
+    interviewed = np.full(size, to_month_code(year, 6))
     age = rng.integers(12 * youngest, 12 * (oldest + 1), size)
     born, foreign = interviewed - age, np.arange(size) < immigrants
     mean_stay = 12 * settings["mean_years_since_arrival"]
     # Months since arrival are exponential, truncated at her age, and drawn by inversion.
     stay = np.floor(-mean_stay * np.log1p(rng.random(size) * np.expm1(-age / mean_stay)))
     arrived = np.where(foreign, interviewed - stay, born)
-    mexican = rng.random(size) < np.interp(year_of(arrived), *np.array(settings["mexican_share_by_arrival"]).T)
+    mexican = rng.random(size) < np.interp(to_year(arrived), *np.array(settings["mexican_share_by_arrival"]).T)
     shares = settings["native_shares"]
     native = rng.choice(
         ["WNH", "BNH", "ALL"], size, p=[shares["WNH"], shares["BNH"], 1 - shares["WNH"] - shares["BNH"]]
@@ -61,7 +61,7 @@ def _survey(
         about = {
             "born": born[women],
             "interviewed": interviewed[women],
-            "arrived": np.where(foreign, month_code(year_of(arrived), 12), np.nan)[women],  # She reports the year.
+            "arrived": np.where(foreign, to_month_code(to_year(arrived), 12), np.nan)[women],  # She reports the year.
             "foreign_born": foreign[women].astype(int),
             "mexican_born": int(name == "MEX"),
             "race": race,

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.hypothesis_tests import rao_scott
 from birthtiming.report.columns import Column
 from birthtiming.report.replication.verdicts import CRITICAL, error_parts
@@ -85,7 +85,7 @@ def _groups(cells: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[tuple[st
         yield (), cells
         return
     for values, group in cells.groupby(list(keys), sort=False, dropna=False):
-        yield tuple(map(show, values)), group
+        yield tuple(map(to_text, values)), group
 
 
 def _with_verdicts(cells: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import EVIDENCE, Exhibit
 
@@ -25,7 +25,7 @@ def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
             cells = exhibit.table.cells[exhibit.table.cells[Column.PUBLISHED].notna()]
             keys = exhibit.table.keys
             names = [
-                "; ".join(f"{key}={show(value)}" for key, value in zip(keys, row, strict=True))
+                "; ".join(f"{key}={to_text(value)}" for key, value in zip(keys, row, strict=True))
                 for row in cells[keys].itertuples(index=False)
             ]
             about = _about(exhibit)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from birthtiming.histories.validation.parse_cells import assigned
+from birthtiming.histories.validation.parse_cells import assign_columns
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
 from birthtiming.report.tables.exhibit_layout import blocks, caption_note
@@ -24,7 +24,7 @@ def inert(frame: pd.DataFrame) -> pd.DataFrame:
         return f"'{value}" if isinstance(value, str) and _FORMULA_START.match(value) else value
 
     text = [name for name in frame if not pd.api.types.is_numeric_dtype(frame[name])]
-    return assigned(frame, {name: frame[name].map(guard) for name in text}).rename(columns=guard)
+    return assign_columns(frame, {name: frame[name].map(guard) for name in text}).rename(columns=guard)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import Table
 
@@ -88,7 +88,7 @@ def blocks(table: Table) -> Iterator[Block]:
     columns: dict[tuple[str, ...], dict[tuple[str, ...], None]] = {}
     for record in table.cells.to_dict("records"):
         block, row, column = (
-            tuple(heading(show(record[key])) for key in keys) for keys in (table.blocks, table.rows, table.columns)
+            tuple(heading(to_text(record[key])) for key in keys) for keys in (table.blocks, table.rows, table.columns)
         )
         grids.setdefault(block, {}).setdefault(row, {})[column] = _estimate(record, table.digits)
         columns.setdefault(block, {})[column] = None
@@ -122,11 +122,11 @@ def _listing(table: Table) -> Block:
         if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
             words = {True: "yes", False: "no"}
             return [
-                Cell("" if pd.isna(v) else words[v] if isinstance(v, bool) else show(v), numeric=False)
+                Cell("" if pd.isna(v) else words[v] if isinstance(v, bool) else to_text(v), numeric=False)
                 for v in values.tolist()
             ]
         if (np.nan_to_num(values.to_numpy(float)) % 1 == 0).all():
-            return [Cell("" if pd.isna(value) else show(value)) for value in values]
+            return [Cell("" if pd.isna(value) else to_text(value)) for value in values]
         tiny = 0.5 * 10**-table.digits
         is_p = name == "p_value" or name.startswith("p_")
         return [Cell(f"<{2 * tiny:g}" if is_p and v < tiny else number(v, table.digits)) for v in values]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, NotEstimable
-from birthtiming.histories.subgroups import group_names
+from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.base.plots import unmarked
 from birthtiming.models.base.prepare import groups_of
@@ -148,9 +148,9 @@ def _reference(women: Histories, grouping: str) -> str:
 
     Otherwise it is the largest group.
     """
-    sizes = {show(value): len(group) for value, group in groups_of(women, grouping)}
+    sizes = {to_text(value): len(group) for value, group in groups_of(women, grouping)}
     first, largest = next(iter(sizes)), max(sizes, key=sizes.__getitem__)
-    coded = grouping in women.labels or pd.api.types.is_numeric_dtype(women.column(grouping, "the study"))
+    coded = grouping in women.labels or pd.api.types.is_numeric_dtype(women.get_column(grouping, "the study"))
     return first if coded and sizes[first] >= _FAIR_SHARE * sizes[largest] else largest
 
 
@@ -168,8 +168,8 @@ def _add_groups(chapter: Chapter, name: str, everyone: Run, grouping: str) -> No
     run = everyone.call.having(covariates=" + ".join(filter(None, (others, chosen)))).on(chapter.study)
     chapter.keep(name, run)
     _, *levels = ProcessDetails.of(run.fit).model.levels[1][grouping]
-    values = women.column(grouping, "the study").dropna().unique().tolist()
-    names = {show(value): own for value, own in group_names(grouping, values).items()}
+    values = women.get_column(grouping, "the study").dropna().unique().tolist()
+    names = {to_text(value): own for value, own in name_groups(grouping, values).items()}
     terms = {names[level]: f"{term}[T.{level}]" for level in levels}
     ratios = {whom: _ratios(run, own) for whom, own in terms.items()}
     held = "They are among women of the same cohort and the same earlier spells." if others else _NOTHING_FIXED

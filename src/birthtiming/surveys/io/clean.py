@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.validation.parse_cells import assigned
+from birthtiming.histories.validation.parse_cells import assign_columns
 from birthtiming.surveys.io.raw_table import RawTable
 
 # The ways in which programs write an empty cell. #NULL! is SPSS's, in a spreadsheet.
@@ -79,7 +79,7 @@ def _tidied(table: RawTable, path: Path, decimal: str | None, comma_likely: bool
             if parsed.abs().max() > 2**53:  # Long ids would lose their last digits.
                 parsed = pd.Series([*text[name][1], None], dtype=object)
         columns[name] = parsed.array.take(codes)
-    return replace(table, frame=assigned(frame, columns), unknown=unknown)
+    return replace(table, frame=assign_columns(frame, columns), unknown=unknown)
 
 
 def _trimmed(value: object) -> object:

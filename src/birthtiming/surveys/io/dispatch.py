@@ -107,7 +107,7 @@ def read_package_file(path: Path, kind: str, wanted: Wanted, options: Mapping[st
     if table.frame.empty:
         raise InputError(f"{path} has no rows. Check that the file is whole.")
     table.calendars = {
-        name: calendar.as_far_as_shown_by(
+        name: calendar.infer_precision(
             [table.frame[other] for other in table.calendars if table.calendars[other] == calendar]
         )
         for name, calendar in table.calendars.items()

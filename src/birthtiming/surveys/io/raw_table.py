@@ -14,7 +14,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError, no_columns, suggest_all
 from birthtiming.histories.dates.origins import Calendar
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.validate import normalise_header
 
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 50_000
@@ -45,7 +45,7 @@ class Wanted:
 
     def names(self, headers: Iterable[object]) -> list[str]:
         """Convert headers to column names, in the recipe's spelling where only the form of a number differs."""
-        names = [column_name(header) for header in headers]
+        names = [normalise_header(header) for header in headers]
         present = set(names)
         absent = {loose: name for loose, name in self.spellings.items() if name not in present}
         if not absent:

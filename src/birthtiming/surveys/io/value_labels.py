@@ -10,11 +10,11 @@ from functools import lru_cache
 
 import pandas as pd
 
-from birthtiming.histories.dates.month_codes import without_accents
+from birthtiming.histories.dates.month_codes import strip_accents
 from birthtiming.histories.dates.origins import COARSE_UNITS
 from birthtiming.histories.table import Labels, is_reserved
-from birthtiming.histories.validation.label_spelling import one_spelling
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.label_spelling import normalise_label
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.surveys.io.raw_table import RawTable
 
 _UNKNOWN_WORDS = ("missing", "unknown", "don't know", "dk", "refused", "inconsistent")
@@ -50,11 +50,11 @@ def distinct_labels(labels: Labels, column: pd.Series) -> dict[float, str]:
     Two codes that share a label stay apart, as "other (1)" and "other (2)".
     """
     present = set(column.dropna().unique().tolist())
-    used = {code: one_text(labels[code]) or show(code) for code in sorted(labels) if code in present}
+    used = {code: one_text(labels[code]) or to_text(code) for code in sorted(labels) if code in present}
     # Two spellings of one text became two codes only because some software told them apart.
     times = Counter(labels[code].strip() for code in used)
     return {
-        code: f"{label} ({show(code)})" if times[labels[code].strip()] > 1 and labels[code].strip() else label
+        code: f"{label} ({to_text(code)})" if times[labels[code].strip()] > 1 and labels[code].strip() else label
         for code, label in used.items()
     }
 
@@ -66,7 +66,7 @@ def as_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels]:
         column, labels = table.frame[name], table.labels.get(name, {})
         ours = is_reserved(name)
         if name in table.calendars and not ours and table.calendars[name].unit not in COARSE_UNITS:
-            table.frame[name] = table.calendars[name].days(column.to_numpy(dtype=float)).astype("datetime64[s]")
+            table.frame[name] = table.calendars[name].to_days(column.to_numpy(dtype=float)).astype("datetime64[s]")
         elif labels and not ours and column.dropna().isin(list(labels)).all():
             used[name] = distinct_labels(labels, column)
             if name != "foreign_born":  # Poisson-QS reads its codes.
@@ -74,7 +74,7 @@ def as_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels]:
         # A column with a label on only some values, such as 99 "missing", is a number with codes.
         elif name not in _ONLY_NAMES and (coded := column[column.isin(list(labels)) & (column != 0)]).size:
             table.warnings.append(
-                f"column {name}: {coded.size:,} labelled values, such as {show(coded.iloc[0])} "
+                f"column {name}: {coded.size:,} labelled values, such as {to_text(coded.iloc[0])} "
                 f"'{labels[coded.iloc[0]]}', were read as numbers. If they are codes and not quantities, "
                 "they distort any estimate that uses the column, so empty those cells"
             )
@@ -97,7 +97,7 @@ def empty_words_for_unknown(table: RawTable, name: str) -> None:
 
 def one_text(label: str) -> str:
     """Normalise a label's Unicode form and non-breaking spaces, and trim it."""
-    return one_spelling(label).strip()
+    return normalise_label(label).strip()
 
 
 @lru_cache(maxsize=4096)
@@ -107,7 +107,7 @@ def meaning(label: str) -> str:
     The form ignores case, spacing and numbering, and translates the usual words of four languages into English.
     """
     text = " ".join(_JOINER.sub(" ", _NUMBERING.sub("", one_text(label).casefold())).split())
-    return _USUAL.get(without_accents(text), text)
+    return _USUAL.get(strip_accents(text), text)
 
 
 def opposites(name: str) -> list[str]:

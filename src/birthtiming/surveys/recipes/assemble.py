@@ -10,8 +10,8 @@ from birthtiming.errors import InputError
 from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, birth_columns, is_date
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.partial_histories import Dated
-from birthtiming.histories.validation.plausibility import nearly_design_columns
-from birthtiming.histories.validation.validate import check, column_name
+from birthtiming.histories.validation.plausibility import check_design_names
+from birthtiming.histories.validation.validate import normalise_header, validate_table
 from birthtiming.surveys.appended_surveys import Survey, name_of, pooled, scaled, surveys_in
 from birthtiming.surveys.io.dispatch import numbered
 from birthtiming.surveys.io.raw_table import RawTable
@@ -59,7 +59,7 @@ def assemble(records: Records, drop_impossible: bool, keep_weights: bool) -> His
         path=women.source if records.named_by_user else "",
         labels=_labels(women, content) | labels | dict(histories.labels),
         unread=tuple(name for name in (*records.unread, *women.frame) if name not in made and name != SURVEY),
-    ).noting(records.left_out, [*records.warnings, *nearly_design_columns(histories.frame.columns)])
+    ).annotate(records.left_out, [*records.warnings, *check_design_names(histories.frame.columns)])
 
 
 def _survey_table(survey: Survey, records: Records, beside_own: bool) -> MadeTable:
@@ -70,7 +70,7 @@ def _survey_table(survey: Survey, records: Records, beside_own: bool) -> MadeTab
     if key := key_columns(content["women"]):
         table.add("id", table.women.keys(key), " and ".join(key))
     for name, spec in content["columns"].items():
-        _make(table, column_name(name), spec)
+        _make(table, normalise_header(name), spec)
     return table
 
 
@@ -95,7 +95,7 @@ def _checked(
     )
     claim = content.get("birth_columns", content.get("births", {})).get("dated")
     try:
-        histories = check(cells, claim and Dated(claim))
+        histories = validate_table(cells, claim and Dated(claim))
     except InputError as error:
         if not (may_be_empty and cells.dropped.all()):
             if "interviewed" in women.made and women.made["interviewed"].isna().all():
@@ -107,7 +107,7 @@ def _checked(
     counts = [text.replace("{count}", f"{count:,}") for text, count in women.counts.items() if count]
     design = [f"{name} from {table.origins[name].column}" for name in DESIGN if name in table.origins]
     notes = (*(["design: " + ", ".join(design)] if design else []), *table.notes, *histories.notes)
-    return replace(histories, notes=notes).noting({}, [*table.warnings, *counts])
+    return replace(histories, notes=notes).annotate({}, [*table.warnings, *counts])
 
 
 def _make(table: MadeTable, name: str, spec: str | Spec) -> bool:
@@ -188,9 +188,9 @@ def _labels(women: Rows, content: Spec) -> dict[str, Labels]:
     """Collect the value labels of the columns that the recipe reads with `labels: true`."""
     labels = {}
     for name, spec in content["columns"].items():
-        if as_spec(spec).get("labels") and (raw := column_name(spec["from"])) in women.table.labels:
+        if as_spec(spec).get("labels") and (raw := normalise_header(spec["from"])) in women.table.labels:
             codes = women.table.frame.get(raw, women.raw(raw))
-            labels[column_name(name)] = distinct_labels(women.table.labels[raw], codes)
+            labels[normalise_header(name)] = distinct_labels(women.table.labels[raw], codes)
     return {name: found for name, found in labels.items() if found}
 
 

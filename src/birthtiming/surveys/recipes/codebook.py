@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.subgroups import plain, satisfies
+from birthtiming.histories.subgroups import match_condition, normalise_code
 from birthtiming.histories.table import Labels, is_reserved
-from birthtiming.histories.validation.parse_cells import show
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.parse_cells import to_text
+from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.raw_table import RawTable
 from birthtiming.surveys.io.value_labels import UNKNOWN, meaning, one_text, opposites
 from birthtiming.surveys.recipes.column_spec import Spec, as_list, as_spec
@@ -57,13 +57,15 @@ class _Use:
     def outcome(self, cell: Any) -> Any:
         """Give the outcome of one raw value."""
         if self.condition is not None:
-            return bool(satisfies(pd.Series([cell]), self.condition)[0])
+            return bool(match_condition(pd.Series([cell]), self.condition)[0])
         for key, outcome in (("none", _NONE), ("missing", _UNKNOWN)):
-            if plain(cell) in map(plain, self.spec.get(key, ())):
+            if normalise_code(cell) in map(normalise_code, self.spec.get(key, ())):
                 return outcome
         if not self.recodes:
             return cell
-        found = [value for code, value in self.spec.get("codes", {}).items() if plain(code) == plain(cell)]
+        found = [
+            value for code, value in self.spec.get("codes", {}).items() if normalise_code(code) == normalise_code(cell)
+        ]
         if not isinstance(cell, str):
             found += [value for value, (low, high) in self.spec.get("ranges", {}).items() if low <= cell <= high]
         return found[0] if found else _UNLISTED
@@ -122,8 +124,10 @@ class _Column:
 
     def respelt(self, texts: Iterable[str]) -> dict[Any, Any]:
         """Map texts to the recipe's codes, for a file that was saved with its labels in place of its codes."""
-        listed = set(map(plain, self.cells))
-        wanted = {text: self.listed_as(text) or self.named_as(text) for text in texts if plain(text) not in listed}
+        listed = set(map(normalise_code, self.cells))
+        wanted = {
+            text: self.listed_as(text) or self.named_as(text) for text in texts if normalise_code(text) not in listed
+        }
         return {text: self.cell_for(text, outcomes) for text, outcomes in wanted.items() if outcomes}
 
     def renumbered(self, labels: Labels, present: list[Any]) -> dict[Any, Any]:
@@ -139,7 +143,7 @@ class _Column:
             return {}
         code = next(code for code, cell in moves.items() if cell != code)
         self.warnings.append(
-            f"column {self.name}: the codes do not mean what the recipe expects, as {show(code)} is labelled "
+            f"column {self.name}: the codes do not mean what the recipe expects, as {to_text(code)} is labelled "
             f"'{labels[code]}'. The labels were followed"
         )
         if is_renumbered:  # Then a code whose label is unknown cannot be trusted.
@@ -159,7 +163,7 @@ class _Column:
                 wanted[code] = found
             else:
                 self.warnings.append(
-                    f"column {self.name}: {show(code)} is labelled '{labels[code]}', but the recipe puts it in another "
+                    f"column {self.name}: {to_text(code)} is labelled '{labels[code]}', but the recipe puts it in another "
                     "group than the one of that name. The recipe was followed: check its 'codes'"
                 )
         return wanted
@@ -201,7 +205,7 @@ class _Column:
             return codes[0]
         listed = {self.outcomes(cell) for use in makers for cell in use.spec.get("codes", ()) if cell != "blank"}
         only_covariates = len(makers) == len(self.uses) and not any(is_reserved(use.makes) for use in makers)
-        shown = f"{show(code)}, labelled '{label}'," if label else f"{show(code)}, which has no label,"
+        shown = f"{to_text(code)}, labelled '{label}'," if label else f"{to_text(code)}, which has no label,"
         if only_covariates and listed and listed <= found and not any("ranges" in use.spec for use in makers):
             self.warnings.append(f"column {self.name}: {shown} is none of the recipe's values, and was left empty")
             return np.nan
@@ -232,9 +236,9 @@ def recipe_codes(
     uses = defaultdict(list)
     for makes, spec in specs:
         for name, use in _uses(makes, spec):
-            uses[column_name(name)].append(use)
+            uses[normalise_header(name)].append(use)
     codes = {
-        column_name(name): {label: code for code, labels in each.items() for label in as_list(labels)}
+        normalise_header(name): {label: code for code, labels in each.items() for label in as_list(labels)}
         for name, each in stated.items()
     }
     found = {}

@@ -9,7 +9,7 @@ from typing import Any
 
 from birthtiming.histories.table import is_date
 from birthtiming.histories.validation.birth_order import MAX_CHILDREN
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.dispatch import numbered
 
 Spec = Mapping[str, Any]
@@ -42,7 +42,7 @@ def raw_columns(spec: str | Spec, optional: bool = False) -> Iterator[tuple[str,
     optional = optional or spec.get("optional", False)
     for name in (*(spec.get(key) for key in SOURCES), *spec.get("crossed", ()), *spec.get("where", ())):
         if isinstance(name, str):
-            yield column_name(name), optional
+            yield normalise_header(name), optional
     for case in spec.get("cases", ()):
         yield from raw_columns(case, optional)
     for choice in spec.get("first_of", ()):
@@ -56,7 +56,7 @@ def source_columns(spec: str | Spec) -> list[str]:
 
 def key_columns(section: Spec) -> list[str]:
     """List the raw columns of a section's `key`, which links its records to a woman or a household."""
-    return [column_name(name) for name in as_list(section.get("key", []))]
+    return [normalise_header(name) for name in as_list(section.get("key", []))]
 
 
 def birth_slots(content: Spec) -> list[Spec]:
@@ -76,7 +76,10 @@ def birth_slots(content: Spec) -> list[Spec]:
 
 def date_columns(content: Spec) -> list[str]:
     """List the raw columns of the women's table that the dates are made from."""
-    specs = [*(spec for name, spec in content["columns"].items() if is_date(column_name(name))), *birth_slots(content)]
+    specs = [
+        *(spec for name, spec in content["columns"].items() if is_date(normalise_header(name))),
+        *birth_slots(content),
+    ]
     return list(dict.fromkeys(name for spec in specs for name in source_columns(spec)))
 
 
@@ -87,8 +90,8 @@ def survey_spec(content: Spec) -> Spec | None:
     within = content.get("weights_within")
     if within is None:
         return None
-    made = {column_name(name): spec for name, spec in content["columns"].items()}
-    return as_spec(made.get(column_name(within)) or within)
+    made = {normalise_header(name): spec for name, spec in content["columns"].items()}
+    return as_spec(made.get(normalise_header(within)) or within)
 
 
 def specs_of(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:
@@ -105,7 +108,7 @@ def specs_of(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:
         yield "parity", as_spec(settings.get("children", {}))
         yield from ((key, {"from": settings[key], "optional": True}) for key in STATED if key in settings)
         return
-    yield from ((column_name(name), as_spec(spec)) for name, spec in content["columns"].items())
+    yield from ((normalise_header(name), as_spec(spec)) for name, spec in content["columns"].items())
     slots = content.get("birth_columns", {})
     for number, spec in enumerate(birth_slots(content), 1):
         yield f"birth_{number}", spec

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.dates.month_codes import DateStyle, month_code
+from birthtiming.histories.dates.month_codes import DateStyle, to_month_code
 from birthtiming.histories.dates.origins import Calendar
-from birthtiming.histories.subgroups import plain, satisfies
+from birthtiming.histories.subgroups import match_condition, normalise_code
 from birthtiming.histories.validation.missing_codes import NO_MONTH
-from birthtiming.histories.validation.parse_cells import Cells, show
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.parse_cells import Cells, to_text
+from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.raw_table import RawTable
 from birthtiming.surveys.io.value_labels import distinct_labels
 from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
@@ -56,22 +56,22 @@ class Rows:
 
     def raw(self, name: str) -> pd.Series:
         """Get a raw column, or an empty one if the file lacks it."""
-        name = column_name(name)
+        name = normalise_header(name)
         return self.frame[name] if name in self.frame else pd.Series(np.nan, self.frame.index, name=name)
 
     def coded(self, name: str) -> pd.Series:
         """Get a raw column in the recipe's codes."""
-        column, codes = self.raw(name), self.recipe_codes.get(column_name(name))
+        column, codes = self.raw(name), self.recipe_codes.get(normalise_header(name))
         return column if codes is None else _replaced(column, codes)
 
     def labelled(self, name: str) -> pd.Series:
         """Get a raw column with its labels in place of the codes that have one."""
-        column, labels = self.raw(name), self.table.labels.get(column_name(name))
+        column, labels = self.raw(name), self.table.labels.get(normalise_header(name))
         return _replaced(column, distinct_labels(labels, column)) if labels else column
 
     def declared(self, name: str) -> pd.Series:
         """Get the codes of the cells that the file itself declares missing, by row."""
-        codes = self.table.unknown.get(column_name(name), pd.Series())
+        codes = self.table.unknown.get(normalise_header(name), pd.Series())
         return codes[codes.index.isin(self.frame.index)] if len(codes) else codes
 
     def with_codes(self, name: str) -> pd.Series:
@@ -104,7 +104,7 @@ class Rows:
         if len(names) == 1:
             return self.raw(names[0])
         parts = [self.raw(name) for name in names]
-        text = [part.map({value: show(value) for value in part.dropna().unique()}).astype(str) for part in parts]
+        text = [part.map({value: to_text(value) for value in part.dropna().unique()}).astype(str) for part in parts]
         return text[0].str.cat(pd.concat(text[1:], axis="columns"), sep="-")
 
     def matching(self, where: Spec) -> np.ndarray:
@@ -112,9 +112,9 @@ class Rows:
         keep = np.ones(len(self.frame), dtype=bool)
         for name, condition in where.items():
             column = self.coded(name) if isinstance(condition, Mapping) else self.with_codes(name)
-            holds = satisfies(column, condition)
+            holds = match_condition(column, condition)
             if isinstance(condition, Mapping) and condition.keys() == {"starts_with"}:
-                holds = holds | satisfies(self.labelled(name), condition)
+                holds = holds | match_condition(self.labelled(name), condition)
             keep &= holds
         return keep
 
@@ -130,8 +130,8 @@ class Rows:
         """Convert dates to century-month codes, with NaN where one cannot be read. Validation later says why."""
         cells = Cells(dates.to_frame("date"), self.source, self.style, drop_impossible=True)
         try:
-            cells.settle_date_order(["date"])
-            return cells.months("date")
+            cells.infer_date_order(["date"])
+            return cells.parse_months("date")
         except InputError:
             return np.full(len(dates), np.nan)
 
@@ -187,7 +187,7 @@ class Rows:
             made = Made(pd.Series(np.nan if constant is None else constant, self.frame.index, name="value"))
         values = made.values
         if arithmetic:
-            numbers = self.cells(values).numbers(str(values.name)) * spec.get("scale", 1) + spec.get("add", 0)
+            numbers = self.cells(values).parse_numbers(str(values.name)) * spec.get("scale", 1) + spec.get("add", 0)
             if "plus" in spec:
                 numbers = numbers + self._made_numbers(spec["plus"], True)
             values = pd.Series(numbers, values.index, name=values.name)
@@ -200,17 +200,17 @@ class Rows:
         return replace(made, values=values, unknown=made.unknown[still_empty])
 
     def _made_numbers(self, name: str, as_dates: bool) -> np.ndarray:
-        if column_name(name) not in self.made:
+        if normalise_header(name) not in self.made:
             raise InputError(f"The recipe uses '{name}' before it has made it. List that column first.")
-        return self._as_numbers(self.made[column_name(name)], as_dates)
+        return self._as_numbers(self.made[normalise_header(name)], as_dates)
 
     def _as_numbers(self, values: pd.Series, as_dates: bool) -> np.ndarray:
         name = str(values.name or "value")
         cells = self.cells(values.rename(name))
         if not as_dates:
-            return cells.numbers(name)
-        cells.settle_date_order([name])
-        return cells.months(name)
+            return cells.parse_numbers(name)
+        cells.infer_date_order([name])
+        return cells.parse_months(name)
 
     def _without_codes(self, name: str, spec: Spec, is_date: bool) -> Made:
         """Read a raw column, with empty cells for the codes that mean "unknown" or "did not happen"."""
@@ -218,10 +218,10 @@ class Rows:
         rows = replace(self, recipe_codes={}) if reads_labels else self
         values, coded, declared = rows.coded(name), rows.with_codes(name), rows.declared(name)
         missing = [*spec.get("missing", ()), *(self.dates.get("missing", ()) if is_date else ())]
-        none = satisfies(coded, spec["none"]) if "none" in spec else np.zeros(len(values), dtype=bool)
-        unknown = satisfies(coded, missing) if missing else np.zeros(len(values), dtype=bool)
+        none = match_condition(coded, spec["none"]) if "none" in spec else np.zeros(len(values), dtype=bool)
+        unknown = match_condition(coded, missing) if missing else np.zeros(len(values), dtype=bool)
         if len(declared):
-            recoded = satisfies(coded, list(spec.get("codes", ())))
+            recoded = match_condition(coded, list(spec.get("codes", ())))
             values = coded.where(recoded, values).infer_objects()
             unknown |= values.index.isin(declared.index) & ~recoded
         unknown &= ~none
@@ -232,7 +232,7 @@ class Rows:
         return Made(values, coded[unknown], none)
 
     def _calendar(self, name: str) -> Calendar | None:
-        return self.table.calendars.get(column_name(name), self.origin)
+        return self.table.calendars.get(normalise_header(name), self.origin)
 
     def _date(self, spec: Spec) -> Made:
         made = self._without_codes(spec["from"], spec, True)
@@ -242,7 +242,7 @@ class Rows:
             made = replace(made, assumed=(numbers > offset).to_numpy())
         if (calendar := self._calendar(spec["from"])) is None:
             return replace(made, values=values)
-        return replace(made, values=calendar.month_codes(values), precision=calendar.precision)
+        return replace(made, values=calendar.to_month_codes(values), precision=calendar.precision)
 
     def _estimated_months(self, values: pd.Series) -> pd.Series:
         """Decode and count the dates that an offset marks as estimated, or as a year with no month."""
@@ -254,7 +254,7 @@ class Rows:
             values = values.mask(numbers > offset, numbers - offset)
         if offset := self.dates.get("year_alone_above"):
             self.counts[_YEAR_ALONE] += int((numbers > offset).sum())
-            values = values.mask(numbers > offset, month_code(1900 + numbers - offset, 6))
+            values = values.mask(numbers > offset, to_month_code(1900 + numbers - offset, 6))
         return values
 
     def _year_and_month(self, spec: Spec) -> Made:
@@ -279,13 +279,13 @@ class Rows:
             unknown = pd.concat([unknown, pd.Series(NO_MONTH, no_month.index[year.loc[no_month.index].notna()])])
         years, months = pd.to_numeric(year, errors="coerce"), pd.to_numeric(month, errors="coerce")
         clear = years.between(1500, 2057) & months.isin(range(1, 13))
-        values = month_code(years, months).where(clear)
+        values = to_month_code(years, months).where(clear)
         # The rest, such as names of months and short years, go to the date parser, which reads or refuses them.
         other = ~clear & ~year.index.isin(unknown.index) & (year.notna() | month.notna())
         if other.any():
             values = values.astype(object)
             values[other] = [
-                f"{'?' if pd.isna(m) else show(m)}/{'?' if pd.isna(y) else show(y).zfill(2)}"
+                f"{'?' if pd.isna(m) else to_text(m)}/{'?' if pd.isna(y) else to_text(y).zfill(2)}"
                 for m, y in zip(month[other], year[other], strict=True)
             ]
         return replace(made, values=values.rename(year.name), unknown=unknown, assumed=filled)
@@ -295,7 +295,7 @@ class Rows:
         months = {}
         for code, label in self.table.labels.get(str(codes.name), {}).items():
             if years := re.findall(r"\b\d{4}\b", label.partition("(")[0]):
-                months[code] = month_code(max(map(int, years)), 12)
+                months[code] = to_month_code(max(map(int, years)), 12)
         return self._map_codes(codes, months, "has no label with a year in it")
 
     def _recoded(self, values: pd.Series, spec: Spec) -> pd.Series:
@@ -308,12 +308,12 @@ class Rows:
             return self._map_codes(values, labels, "has no label")
         if not spec.keys() & {"codes", "ranges"}:
             return values
-        table = {plain(code): value for code, value in spec.get("codes", {}).items()}
+        table = {normalise_code(code): value for code, value in spec.get("codes", {}).items()}
         found, ranges = {}, spec.get("ranges", {}).items()
         for raw in values.dropna().unique().tolist():
             within = [value for value, (low, high) in ranges if isinstance(raw, int | float) and low <= raw <= high]
-            if plain(raw) in table or within:
-                found[raw] = table[plain(raw)] if plain(raw) in table else within[0]
+            if normalise_code(raw) in table or within:
+                found[raw] = table[normalise_code(raw)] if normalise_code(raw) in table else within[0]
         recoded = self._map_codes(values, found, "is a code that the recipe does not list")
         return (
             recoded.astype(object).mask(values.isna(), table["blank"]).infer_objects() if "blank" in table else recoded
@@ -323,7 +323,7 @@ class Rows:
         """Map each code to its value. One that `mapping` lacks is an error, which states `problem`."""
         if (bad := (values.notna() & ~values.isin(list(mapping))).to_numpy()).any():
             advice = "Add it under 'codes' or 'missing' in the recipe"
-            raise self.cells(values).error(bad, str(values.name), problem, advice)
+            raise self.cells(values).make_error(bad, str(values.name), problem, advice)
         return values.map(mapping)
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.validation.birth_order import MAX_CHILDREN
-from birthtiming.histories.validation.missing_codes import commonest_in_place_of_empty
-from birthtiming.histories.validation.parse_cells import Cells, Origin, show
+from birthtiming.histories.validation.missing_codes import find_code_for_empty
+from birthtiming.histories.validation.parse_cells import Cells, ColumnSource, to_text
 from birthtiming.histories.validation.quality_flags import BIRTHS_END_EARLY, MOTHERS_ONLY
 from birthtiming.surveys.appended_surveys import Survey
 from birthtiming.surveys.recipes.column_spec import STATED, key_columns, source_columns
@@ -51,14 +51,14 @@ def link_births(
     births = births.take(records.kept(births, "births"))
     ids, keys, left_out_keys = women.keys(her_key), births.keys(key), left_out.keys(her_key)
     if pd.api.types.is_numeric_dtype(ids) != pd.api.types.is_numeric_dtype(keys):
-        ids, keys, left_out_keys = ids.map(show), keys.map(show), left_out_keys.map(show)
+        ids, keys, left_out_keys = ids.map(to_text), keys.map(to_text), left_out_keys.map(to_text)
     if len(surveys) > 1:
         apart = telling_surveys_apart(content)
         for name in (name for name in apart if name in births.frame and name in women.frame):
             if not (ids.duplicated().any() or left_out_keys.isin(ids).any()):
                 break
             ids, keys, left_out_keys = (
-                each.map(show).astype(str) + " " + rows.labelled(name).map(show).astype(str)
+                each.map(to_text).astype(str) + " " + rows.labelled(name).map(to_text).astype(str)
                 for each, rows in ((ids, women), (keys, births), (left_out_keys, left_out))
             )
         if pd.concat([ids[survey.hers].drop_duplicates() for survey in surveys]).duplicated().any():
@@ -71,7 +71,7 @@ def link_births(
     gone = (found < 0) & keys.isin(left_out_keys).to_numpy()
     records.left_out["birth record of a woman who was left out"] += int(gone.sum())
     orphans = Cells(births.frame, births.source, drop_impossible=drop_impossible)
-    orphans.refuse((found < 0) & ~gone, key[0], "matches no woman", "Check that the two files belong together")
+    orphans.reject((found < 0) & ~gone, key[0], "matches no woman", "Check that the two files belong together")
     records.left_out.update(orphans.left_out)
     return LinkedBirths(births.take(found >= 0), np.flatnonzero(first)[found[found >= 0]])
 
@@ -118,7 +118,7 @@ def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> n
         name, hers = f"birth_{number + 1}", dates.values.array.take(record, allow_fill=True)
         assumed = None if dates.assumed is None else np.append(dates.assumed, False)[record]
         table.add(name, pd.Series(hers, women.frame.index), column, precision=dates.precision, assumed=assumed)
-        table.origins[name] = Origin(births.source, np.append(births.frame.index, 0)[record], column)
+        table.origins[name] = ColumnSource(births.source, np.append(births.frame.index, 0)[record], column)
     if all(key in settings and settings[key].lower() in births.frame for key in STATED):
         interval, months_ago = (births.numbers(settings[key])[child] for key in STATED)
         columns = " and ".join(settings[key] for key in STATED)
@@ -144,9 +144,9 @@ def _end_early(parity: np.ndarray) -> bool:
 
 def _children_born_alive(children: pd.Series, births: Rows) -> np.ndarray:
     cells = births.cells(children)
-    counts = cells.numbers("children")
+    counts = cells.parse_numbers("children")
     if (bad := ~np.isin(counts, np.arange(10))).any():
-        raise cells.error(bad, "children", "is not a number of children born alive", "Recode it under 'codes'")
+        raise cells.make_error(bad, "children", "is not a number of children born alive", "Recode it under 'codes'")
     return counts.astype(int)
 
 
@@ -157,7 +157,7 @@ def _holds_no_birth(dates: Made, mother: np.ndarray, women: Rows) -> np.ndarray:
     if rows.all():  # Otherwise the childless have no row, and a row is a birth.
         may_be_empty = dateless & ((rows[mother] == 1) | (rows.min() == rows.max()))
         codes = dates.unknown.reindex(dates.values.index)
-        fillers = commonest_in_place_of_empty(codes[may_be_empty].to_numpy(dtype=object))
+        fillers = find_code_for_empty(codes[may_be_empty].to_numpy(dtype=object))
         no_birth |= may_be_empty & (codes.isna() | codes.isin(fillers)).to_numpy()
     if "parity" in women.made:
         parity = pd.to_numeric(women.made["parity"], errors="coerce").to_numpy(dtype=float, na_value=np.nan)

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.dates.month_codes import format_month, month_code, year_of
+from birthtiming.histories.dates.month_codes import format_month, to_month_code, to_year
 from birthtiming.histories.dates.origins import Calendar, Unit
-from birthtiming.histories.validation.parse_cells import assigned
+from birthtiming.histories.validation.parse_cells import assign_columns
 from birthtiming.surveys.recipes.column_spec import Spec, as_list, birth_slots, date_columns, source_columns
 from birthtiming.surveys.recipes.column_values import Rows
 
@@ -153,12 +153,12 @@ class Dating:
     def _middle(self, origin: Calendar | None) -> float:
         """Compute the median month of the interviews under this origin, as a century-month code."""
         codes = interviews(self.rows, self.content)
-        months = pd.Series(self.rows.months(origin.month_codes(codes) if origin else codes)).dropna()
+        months = pd.Series(self.rows.months(origin.to_month_codes(codes) if origin else codes)).dropna()
         return months.median() // 1 if len(months) else np.nan
 
     def _is_plausible(self, origin: Calendar | None) -> bool:
         years = (self.calendar or {}).get("years", {})
-        return bool(years.get("min", 1900) <= year_of(self._middle(origin)) <= years.get("max", date.today().year))
+        return bool(years.get("min", 1900) <= to_year(self._middle(origin)) <= years.get("max", date.today().year))
 
     def _shown(self, origin: Calendar | None) -> str:
         return "no possible month" if np.isnan(middle := self._middle(origin)) else format_month(middle)
@@ -178,7 +178,7 @@ def _origins(calendar: Spec) -> list[Calendar]:
 
 
 def _zero(origin: Calendar) -> int:
-    return month_code(int(origin.origin[:4]), int(origin.origin[5:7]))
+    return to_month_code(int(origin.origin[:4]), int(origin.origin[5:7]))
 
 
 def _is_near(origin: Calendar | None, others: list[Calendar]) -> bool:
@@ -210,5 +210,5 @@ def _in_suffixed_columns(rows: Rows, content: Spec, calendar: Spec) -> Rows | No
     dates = {name: rows.frame[suffixed] for name, suffixed in names.items() if suffixed in rows.frame}
     unknown = {name: codes for name, codes in rows.table.unknown.items() if name not in names}
     unknown |= {name: unknown[suffixed] for name, suffixed in names.items() if suffixed in unknown}
-    frame = assigned(rows.frame.drop(columns=list(names), errors="ignore"), dates)
+    frame = assign_columns(rows.frame.drop(columns=list(names), errors="ignore"), dates)
     return replace(rows, frame=frame, table=replace(rows.table, unknown=unknown))

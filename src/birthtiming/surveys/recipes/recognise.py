@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.errors import InputError
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.open_files import dictionary_beside
 from birthtiming.surveys.io.raw_table import AbsentColumns, Wanted, loose_name
@@ -96,7 +96,7 @@ def assign_files(recipe: Recipe, given: Sequence[Path], data: Path, options: Map
 
 
 def _signs(recipe: Recipe) -> list[str]:
-    return [column_name(name) for name in recipe.content["recognised_by"]]
+    return [normalise_header(name) for name in recipe.content["recognised_by"]]
 
 
 def _has_signs(recipe: Recipe, columns: Collection[str]) -> bool:

@@ -12,8 +12,8 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
-from birthtiming.histories.validation.parse_cells import Cells, assigned
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.parse_cells import Cells, assign_columns
+from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.open_files import checksum, dictionary_beside
 from birthtiming.surveys.io.raw_table import AbsentColumns, RawTable, Wanted, loose_name
@@ -38,7 +38,9 @@ _SECTIONS = ("women", "births", "households")
 def other_names(content: Spec) -> dict[str, str]:
     """Map each alias under the recipe's `other_names` to the recipe's own name for that raw column."""
     listed = content.get("other_names", {})
-    return {column_name(other): column_name(name) for name, others in listed.items() for other in as_list(others)}
+    return {
+        normalise_header(other): normalise_header(name) for name, others in listed.items() for other in as_list(others)
+    }
 
 
 def telling_surveys_apart(content: Spec) -> list[str]:
@@ -99,7 +101,7 @@ class Records:
         for name in key_columns(settings):
             column = rows.raw(name)
             if (empty := column.isna().to_numpy()).any():
-                raise rows.cells(column).error(empty, name, "is not a key", "Give every record its woman's key")
+                raise rows.cells(column).make_error(empty, name, "is not a key", "Give every record its woman's key")
         if settings.get("one_row_a_birth"):
             rows = self._once_each(rows, settings)
         return rows
@@ -229,7 +231,7 @@ class Records:
                 differs = ~first & ~rows.frame.duplicated([*key, name]).to_numpy()
                 if differs.any():
                     cells = Cells(rows.frame, rows.source)
-                    raise cells.error(differs, name, "differs from her earlier rows", "Make them agree")
+                    raise cells.make_error(differs, name, "differs from her earlier rows", "Make them agree")
         return rows.take(first)
 
 
@@ -239,7 +241,7 @@ def with_households(women: RawTable, households: RawTable, key: list[str], sourc
     A woman whose household is absent has empty cells.
     """
     keys = households.frame[key]
-    Cells(keys, source, droppable=False).refuse(
+    Cells(keys, source, droppable=False).reject(
         keys.duplicated().to_numpy(), key[-1], "repeats a household", "Give each household one row"
     )
     found = pd.MultiIndex.from_frame(keys).get_indexer(pd.MultiIndex.from_frame(women.frame[key]))
@@ -251,7 +253,7 @@ def with_households(women: RawTable, households: RawTable, key: list[str], sourc
     names = [name for name in households.frame.columns if name not in women.frame]
     return replace(
         women,
-        frame=assigned(women.frame, {name: hers(households.frame[name]) for name in names}),
+        frame=assign_columns(women.frame, {name: hers(households.frame[name]) for name in names}),
         labels={name: households.labels[name] for name in names if name in households.labels} | dict(women.labels),
         unknown={name: hers(households.unknown[name]).dropna() for name in names if name in households.unknown}
         | women.unknown,

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.table import RECENT_INTERVALS, is_date
-from birthtiming.histories.validation.parse_cells import Origin
+from birthtiming.histories.validation.parse_cells import ColumnSource
 from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
 from birthtiming.surveys.recipes.column_values import Rows
 
@@ -25,7 +25,7 @@ class MadeTable:
     """
 
     women: Rows
-    origins: dict[str, Origin] = field(default_factory=dict)
+    origins: dict[str, ColumnSource] = field(default_factory=dict)
     unknown: dict[str, pd.Series] = field(default_factory=dict)
     coarse: dict[str, int] = field(default_factory=dict)
     assumed: dict[str, np.ndarray] = field(default_factory=dict)  # Where the recipe, not the file, gave the month.
@@ -43,7 +43,7 @@ class MadeTable:
     ) -> None:
         """Add a column, and record its raw source for error messages. `precision` is a date's, in months."""
         self.women.made[name] = values
-        self.origins[name] = Origin(self.women.source, self.women.frame.index, raw_name)
+        self.origins[name] = ColumnSource(self.women.source, self.women.frame.index, raw_name)
         if unknown is not None and len(unknown):
             self.unknown[name] = unknown
         if precision > 1:
@@ -82,7 +82,7 @@ def fit_assumed_months(table: MadeTable) -> None:
     pairs = [(early, late) for early, late in pairs if early in months and late in months]
 
     def is_reversed(early: str, late: str) -> np.ndarray:
-        return (months[early] > months[late]) & (year_of(months[early]) == year_of(months[late]))
+        return (months[early] > months[late]) & (to_year(months[early]) == to_year(months[late]))
 
     for early, late in pairs:  # First, an assumed month gives way to a known earlier event.
         months[late] = np.where(is_reversed(early, late) & assumed[late] & ~assumed[early], months[early], months[late])

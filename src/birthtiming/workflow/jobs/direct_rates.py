@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from birthtiming.histories.storage import load
+from birthtiming.histories.storage import load_histories
 from birthtiming.models.rates.time_series import rates_over_time
 from birthtiming.report.tables.json_frames import save_frames
 
@@ -11,6 +11,7 @@ from birthtiming.report.tables.json_frames import save_frames
 def count(task: Mapping[str, Any], women: Sequence[str], frames: str) -> None:
     """Count each subgroup's ASFRs and TFR over time, and save them as data frames."""
     subgroups = {
-        name: load(path, f"{task['dataset']}/{name}") for name, path in zip(task["subgroups"], women, strict=True)
+        name: load_histories(path, f"{task['dataset']}/{name}")
+        for name, path in zip(task["subgroups"], women, strict=True)
     }
     save_frames(rates_over_time(subgroups), frames)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from birthtiming.histories.storage import load
+from birthtiming.histories.storage import load_histories
 from birthtiming.inference.variance.bootstrap import LEFT_OUT, Bootstrap
 from birthtiming.models.base.fit import Fit, load_fits, save_fits
 from birthtiming.papers.jobs import FitJob
@@ -18,7 +18,9 @@ def fit(task: Mapping[str, Any], women: str, series: Sequence[str], fits: str, t
     paper = import_module(f"birthtiming.papers.{task['paper']}.fits")
     bootstrap = task["replicates"] and Bootstrap(range(*task["replicates"]), task["seed"], threads)
     settings = {**task["settings"], "series": list(series)}
-    save_fits(paper.fit(load(women, task["source"]), FitJob(settings, task["seed"], threads, bootstrap)), fits)
+    save_fits(
+        paper.fit(load_histories(women, task["source"]), FitJob(settings, task["seed"], threads, bootstrap)), fits
+    )
 
 
 def join_batches(batches: Sequence[str], fits: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from birthtiming.histories.storage import labels_as_data, to_csv
+from birthtiming.histories.storage import export_labels, to_csv
 from birthtiming.resources import write_text
 from birthtiming.surveys.io.open_files import checksum, plain_name
 from birthtiming.surveys.options import ReadOptions
@@ -20,20 +20,22 @@ def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) ->
     asked, groups = options.get("covariates", ()), task["groups"]  # A pooled survey may lack a group's column.
     if task["recipe"] is None:
         histories = read_histories(paths["data"], **options | ({"covariates": [*asked, *groups]} if asked else {}))
-        histories = histories.with_columns([name for name in groups if histories.offers(name)], "the setting study.by")
+        histories = histories.load_columns(
+            [name for name in groups if histories.can_provide(name)], "the setting study.by"
+        )
     else:
         named = [paths[role] for role in task["named"]]
         reading = ReadOptions.from_mapping(options | {"covariates": [*asked, *groups]})
         records = records_of(Recipe.load(task["recipe"]), paths, named, reading, task["checksums"])
         histories, known = follow(records, reading), records.found_checksums
-    histories.require(asked, "the setting covariates")
+    histories.require_columns(asked, "the setting covariates")
     write_text(table, to_csv(histories.frame))
     about = {
         "women": len(histories),
         "left_out": dict(histories.left_out),
         "warnings": list(histories.warnings),
         "notes": list(histories.notes),
-        **labels_as_data(histories),
+        **export_labels(histories),
         "checksums": {plain_name(path): known.get(path) or checksum(path) for path in paths.values()},
     }
     write_text(notes, json.dumps(about, indent=1))

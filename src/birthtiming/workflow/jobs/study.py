@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from birthtiming.histories.storage import labels_as_data, load_with_labels, to_csv
+from birthtiming.histories.storage import export_labels, load_with_labels, to_csv
 from birthtiming.models.base.fit import notes_of, save_fits
 from birthtiming.report.exhibit import save_exhibits
 from birthtiming.report.tables.exhibit_files import write_table
@@ -27,7 +27,7 @@ def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence
     gathered = gather(surveys, task["by"], "the setting study.by", task["keep_weights"])
     readings = {name: {key: each[key] for key in ("left_out", "warnings", "notes")} for name, each in found.items()}
     write_text(women, to_csv(gathered.frame))
-    write_text(about, json.dumps(labels_as_data(gathered) | {"readings": readings, "pooling": gathered.warnings}))
+    write_text(about, json.dumps(export_labels(gathered) | {"readings": readings, "pooling": gathered.warnings}))
 
 
 def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) -> Study:
@@ -35,7 +35,7 @@ def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) ->
     notes = json.loads(Path(about).read_bytes())
     histories = replace(load_with_labels(women, task["title"], notes), warnings=tuple(notes["pooling"]))
     # Floats, as a command reads them. Their type orders the cohorts, and so the draws of a simulated test.
-    histories = histories.assigned({"born": histories.numbers("born")})
+    histories = histories.add_columns({"born": histories.numbers("born")})
     readings = {name: Reading(**each) for name, each in notes["readings"].items()}
     return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"])
 

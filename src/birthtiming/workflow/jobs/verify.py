@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.validation.parse_cells import show
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.report.columns import DOUBTFUL
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits
 from birthtiming.report.tables.exhibit_files import csv_text
@@ -40,7 +40,7 @@ def _numbers(table: Table) -> tuple[list[str], np.ndarray]:
         values[cells["flagged"].to_numpy(dtype=bool)] = np.nan
     rows = [
         "; ".join(
-            f"{key}={show(value)}"
+            f"{key}={to_text(value)}"
             for key, value in zip(keys, row, strict=True)
             if not isinstance(value, float) or value.is_integer()
         )

@@ -12,8 +12,8 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import format_month
-from birthtiming.histories.validation.parse_cells import Cells, refuse_containers
-from birthtiming.histories.validation.validate import column_name
+from birthtiming.histories.validation.parse_cells import Cells, require_scalar_cells
+from birthtiming.histories.validation.validate import normalise_header
 
 _KEYS = {"year": (1500, 2100), "quarter": (1, 4), "month": (1, 12), "age": (0, 120)}
 
@@ -31,7 +31,7 @@ class Series:
         if isinstance(given, Series):
             return given
         if isinstance(given, pd.DataFrame):
-            cells = Cells(given.rename(columns=column_name), "the series")
+            cells = Cells(given.rename(columns=normalise_header), "the series")
         else:
             from birthtiming.surveys.io.dispatch import read_table
             from birthtiming.surveys.io.raw_table import Wanted
@@ -47,16 +47,18 @@ class Series:
                 "twice."
             )
         for name in names:
-            refuse_containers(cells.frame[name], cells.source)
-        columns = {name: cells.numbers(name) for name in names if name in _KEYS or not _is_remark(cells.frame[name])}
+            require_scalar_cells(cells.frame[name], cells.source)
+        columns = {
+            name: cells.parse_numbers(name) for name in names if name in _KEYS or not _is_remark(cells.frame[name])
+        }
         keys = [name for name in _KEYS if name in columns]
         for name in keys:
             low, high = _KEYS[name]
-            cells.refuse(
+            cells.reject(
                 ~np.isin(columns[name], np.arange(low, high + 1)), name, f"is not a whole number from {low} to {high}"
             )
         repeated = cells.frame.duplicated(keys).to_numpy()
-        cells.refuse(repeated, "year", "is repeated", f"Give one row for each {' and '.join(keys)}")
+        cells.reject(repeated, "year", "is repeated", f"Give one row for each {' and '.join(keys)}")
         return cls(cells.source, columns)
 
     @classmethod

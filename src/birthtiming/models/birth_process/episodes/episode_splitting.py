@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.dates.month_codes import year_of
+from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.validation.parse_cells import assigned
+from birthtiming.histories.validation.parse_cells import assign_columns
 from birthtiming.inference.mle.formulas import covariates, distinct
 from birthtiming.models.birth_process.specification import Model
 
@@ -56,13 +56,13 @@ class Covariates:
                 raise InputError(
                     f"'{name}' is in more than one of the survey, the series and the built-in covariates. Rename one."
                 )
-        if IN_UNION in map(str.lower, names) and not histories.has("married"):
+        if IN_UNION in map(str.lower, names) and not histories.has_data("married"):
             raise InputError(
-                f"{histories.place} has no dates in a column 'married', which {IN_UNION} needs. Remove it from the "
+                f"{histories.name} has no dates in a column 'married', which {IN_UNION} needs. Remove it from the "
                 "formula."
             )
         if IN_UNION in map(str.lower, names):
-            sample.need_marriages(IN_UNION)
+            sample.require_marriages(IN_UNION)
         self.series = model.series
         self.fixed = covariates(sample, survey_columns(model), may_lack)
 
@@ -103,7 +103,7 @@ class Covariates:
         built_in = {
             IN_UNION: lambda: (first >= married[owner]) & (first <= ended[owner]),
             CURRENT_AGE: lambda: age,
-            CALENDAR: lambda: year_of(first) - 1970,
+            CALENDAR: lambda: to_year(first) - 1970,
         }
         changing = {lower[name]: value() for name, value in built_in.items() if name in lower}
         found = [each.rows(first, age, [name for name in each.variables if name in lower]) for each in series]
@@ -111,7 +111,7 @@ class Covariates:
         frame = frame.take(owner[example])
         frame = frame.assign(**{name: values[example].astype(float) for name, values in changing.items()})
         for each, rows in zip(series, found, strict=True):
-            frame = assigned(
+            frame = assign_columns(
                 frame, {lower[name]: each.columns[name][rows[example]] for name in each.variables if name in lower}
             )
         return Pieces(np.searchsorted(owner, np.arange(len(women) + 1)), owner, first, last, row, frame)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import Histories, deliveries
+from birthtiming.histories.table import Histories, find_deliveries
 from birthtiming.inference.mle.formulas import Formula, distinct
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.duration_forms import DurationForm
@@ -35,16 +35,16 @@ class Lives:
         if she is not observed past that birthday.
         """
         sample, count = Sample(histories), max(model.formulas)
-        sample.need_intervals("the birth process")
-        sample.need_all_women("the birth process")
-        sample.need_first_deliveries(count)
+        sample.require_intervals("the birth process")
+        sample.require_all_women("the birth process")
+        sample.require_first_deliveries(count)
         covariates = Covariates(sample, model, may_lack=model.late_covariates)
-        conceptions = deliveries(histories.births, count) - GESTATION
+        conceptions = find_deliveries(histories.births, count) - GESTATION
         starts = np.column_stack([histories.numbers("born") + 12 * model.start_age, conceptions[:, :-1] + model.pause])
         sample.leave_out(np.asarray((conceptions <= starts).any(axis=1)), "a completed spell of no positive length")
         until = histories.numbers("interviewed") - GESTATION
         sample.leave_out(until <= starts[:, 0], "not observed past the starting age")
-        rows = sample.rows()
+        rows = sample.select_rows()
         kept = rows if len(rows) < len(histories) else slice(None)
         last = np.full(len(histories), count)
         for name in model.late_covariates:
@@ -66,9 +66,9 @@ def find_late_covariates(histories: Histories, model: Model) -> list[str]:
     """
     late = []
     for name in survey_columns(model):
-        lacking, first_use = histories.column(name, "the formula").isna().to_numpy(), model.first_use(name)
+        lacking, first_use = histories.get_column(name, "the formula").isna().to_numpy(), model.first_use(name)
         if first_use > 1 and lacking.any():
-            reached = ~np.isnan(deliveries(histories.births, first_use - 1)[:, -1])
+            reached = ~np.isnan(find_deliveries(histories.births, first_use - 1)[:, -1])
             if reached.any() and not reached.all() and lacking[~reached].mean() > lacking[reached].mean() + _CHANCE_GAP:
                 late.append(name)
     return late
@@ -134,7 +134,7 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
         woman = np.flatnonzero((ended > began) & (lives.last_transition >= transition))
         closed = ~np.isnan(conception[woman])
         if not closed.any():
-            raise lives.sample.cannot_fit(
+            raise lives.sample.make_error(
                 f"no woman has a conception in transition {transition}", "Choose a wider group, or fewer --transitions"
             )
         began, ended = began[woman].astype(np.intp), ended[woman].astype(np.intp)
@@ -165,7 +165,7 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
 def _knots(sample: Sample, months: np.ndarray, form: DurationForm, transition: int) -> list[float]:
     knots = form.place_knots(months)
     if np.diff(knots).min() < 1:
-        raise sample.cannot_fit(
+        raise sample.make_error(
             f"the closed spells of transition {transition} are too few, or too much alike, for {form.knot_count} knots",
             "Use fewer --knots or --transitions, or another --duration",
         )

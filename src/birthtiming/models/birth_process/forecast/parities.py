@@ -71,7 +71,7 @@ class Forecast:
         oldest = (until - covariates.months("born", women)) // 12
         self.ages = np.array([age for age in sorted(set(ages)) if age <= oldest.max()], dtype=np.intp)
         if not len(self.ages):
-            raise covariates.sample.cannot_fit(f"no woman is observed to age {min(ages)}")
+            raise covariates.sample.make_error(f"no woman is observed to age {min(ages)}")
         self.members = np.flatnonzero(oldest >= self.ages[0])
         last = np.searchsorted(self.ages, oldest[self.members], side="right") - 1
         self.followed = last[:, None] >= np.arange(len(self.ages))  # (members, ages)
