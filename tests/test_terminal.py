@@ -90,7 +90,7 @@ def test_a_search_for_mass_points_shows_progress(on_terminal, few, monkeypatch):
 @pytest.mark.parametrize("ending", ["csv", "dta"])
 def test_the_reading_of_a_large_file_shows_progress(on_terminal, example, tmp_path, monkeypatch, ending):
     monkeypatch.setattr(progress, "_PATIENCE", 0)
-    monkeypatch.setattr("birthtiming.surveys.io.open_files._TOO_SMALL_TO_WATCH", 0)
+    monkeypatch.setattr("birthtiming.surveys.io.open_files._PROGRESS_BAR_BYTES", 0)
     bt.write_table(example.frame, file := tmp_path / f"women.{ending}")
     assert f"reading women.{ending}" in on_terminal("rates", file)[1]
 
@@ -132,7 +132,7 @@ def test_a_pipe_keeps_a_labels_bytes(command, coded):
 
 def test_a_bar_moves_the_cursor_and_its_title_does_not(on_terminal, coded, monkeypatch):
     monkeypatch.setattr(progress, "_PATIENCE", 0)
-    monkeypatch.setattr("birthtiming.surveys.io.open_files._TOO_SMALL_TO_WATCH", 0)
+    monkeypatch.setattr("birthtiming.surveys.io.open_files._PROGRESS_BAR_BYTES", 0)
     err = on_terminal("rates", coded)[1]
     assert "\rreading " in err and not has_codes(err.replace("\r", ""))
 

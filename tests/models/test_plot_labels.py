@@ -47,7 +47,7 @@ def in_two_places(example, first, second):
 def test_one_warning_names_the_script_that_no_font_has(example, tmp_path, monkeypatch, caplog):
     own = [font for font in fonts.fontManager.ttflist if font.name == "DejaVu Sans"]
     monkeypatch.setattr(fonts.fontManager, "ttflist", own)
-    fonts._further_families.cache_clear()
+    fonts._find_fallback_fonts.cache_clear()
     bt.fit_life_table(in_two_places(example, "ከተማ", "ገጠር"), order=2, by="place").plot(tmp_path / "plot.png")
     (warning,) = caplog.messages
     assert "no installed font has 6 of the figure's letters (ETHIOPIC)" in warning

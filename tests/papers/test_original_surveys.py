@@ -7,7 +7,7 @@ import pytest
 import birthtiming
 from benchmarks import simulated
 from birthtiming.histories.dates.month_codes import to_month_code, to_year
-from birthtiming.surveys.io.open_files import checksum
+from birthtiming.surveys.io.open_files import compute_checksum
 from support.layouts import ipums_extract, nsfg1973_line
 from support.study import Study
 
@@ -66,7 +66,7 @@ def test_a_users_own_copies_make_the_original_exhibits(tmp_path, write, example,
         }
     )
     assert "has the checksum" in study.run("histories", status=2).log
-    study.configure({"checksums": {ford.name: checksum(ford)}}).run("tables")
+    study.configure({"checksums": {ford.name: compute_checksum(ford)}}).run("tables")
 
     for paper, dataset, name in (
         ("ford1981", "nsfg1973", "table_12"),

@@ -5,14 +5,14 @@ import pandas as pd
 from matplotlib.patches import Patch
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.draw import draw
-from birthtiming.plotting.forest import Forest, Row, draw_forest, draw_forest_card
+from birthtiming.plotting.draw import draw_chart
+from birthtiming.plotting.forest import Forest, ForestRow, draw_forest, draw_forest_thumbnail
 
 CURVE = pd.DataFrame({"group": "Urban", "x": range(5), "ours": [1.0, 2, 3, 4, 5], "std_error": 0.1})
 
 
 def figure(cells, **options):
-    return draw(Chart("x", "x", "y", "group", published_label="Table 2", **options), cells, "Title")
+    return draw_chart(Chart("x", "x", "y", "group", published_label="Table 2", **options), cells, "Title")
 
 
 def key(drawn):
@@ -70,9 +70,9 @@ def test_where_the_data_end_is_marked_in_that_panel_alone():
 
 
 def test_a_forest_plot_has_each_interval_on_the_row_that_names_it():
-    others = [Row("Older", -1, -2, 0), Row("Lost", np.nan, np.nan, np.nan)]
-    forest = Forest(Row("Our test", 2, 1, 3), others, Row("The paper", 4, 3.5, 4.5), "Difference")
-    for drawn in (draw_forest(forest, "Title", "Subtitle"), draw_forest_card(forest)):
+    others = [ForestRow("Older", -1, -2, 0), ForestRow("Lost", np.nan, np.nan, np.nan)]
+    forest = Forest(ForestRow("Our test", 2, 1, 3), others, ForestRow("The paper", 4, 3.5, 4.5), "Difference")
+    for drawn in (draw_forest(forest, "Title", "Subtitle"), draw_forest_thumbnail(forest)):
         (axes,) = drawn.axes
         names = dict(zip(axes.get_yticks(), (text.get_text() for text in axes.get_yticklabels()), strict=True))
         bars = [segment for each in axes.collections for segment in each.get_segments() if len(segment)]

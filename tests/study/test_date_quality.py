@@ -27,7 +27,7 @@ def verdicts(frame):
 def test_the_share_of_round_ages_is_that_of_whipples_index():
     ages = np.array([*range(23, 48)] * 4 + [25, 30, 35, 40, 45] * 4 + [15, 49])
     histories = as_histories(pd.DataFrame({"born": INTERVIEW - 12 * ages - 3, "interviewed": INTERVIEW, "parity": 0}))
-    assert date_quality.of_ages(histories).on_round.point[0] == pytest.approx(40 / 120)
+    assert date_quality.measure_age_heaping(histories).on_round.point[0] == pytest.approx(40 / 120)
 
 
 def test_heaping_of_ages_and_intervals_is_detected(rng):

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.study.outline import PARTS
-from birthtiming.study.pooled_surveys import Reading, Study, gather
+from birthtiming.study.pooled_surveys import ReadingLog, Study, pool_study
 
 
 def study_of(women, *by, keep_weights=False, **options):
@@ -13,8 +13,8 @@ def study_of(women, *by, keep_weights=False, **options):
     surveys = {
         name: as_histories(each) for name, each in (women if isinstance(women, dict) else {"one": women}).items()
     }
-    gathered = replace(gather(surveys, by, "--by", keep_weights), source="the survey", path="")
-    return Study(gathered, by, dict.fromkeys(surveys, Reading()), **options)
+    gathered = replace(pool_study(surveys, by, "--by", keep_weights), source="the survey", path="")
+    return Study(gathered, by, dict.fromkeys(surveys, ReadingLog()), **options)
 
 
 def chapter(part, study):

@@ -14,7 +14,7 @@ import pytest
 from birthtiming import InputError, read_histories
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.fixed_width.dictionaries import read_dictionary
-from birthtiming.surveys.io.raw_table import Wanted
+from birthtiming.surveys.io.raw_table import WantedColumns
 
 CLEAN = """id,born,interviewed,birth_1,birth_2,weight,place
 1,1950-03,1990-06,1975-03,1978-11,1.5,Bogotá
@@ -209,7 +209,9 @@ def test_random_dictionaries_give_back_the_values_written(rng, write):
         lines = [
             "".join(str(value).rjust(size) for value, size in zip(row, skips + widths, strict=True)) for row in values
         ]
-        table = read_table(write("d.dat", ending.join(lines) + ending), Wanted(frozenset(), bool), {}, dictionary)
+        table = read_table(
+            write("d.dat", ending.join(lines) + ending), WantedColumns(frozenset(), bool), {}, dictionary
+        )
         np.testing.assert_allclose(table.frame.to_numpy(float), values / 10.0**decimals)
 
 
@@ -217,7 +219,9 @@ def test_blanks_past_the_last_field_are_ignored_and_nothing_else_is(write):
     dictionary = write("d.dct", "infix dictionary {\na 1-2\nb 3-4\n}\n")
 
     def read(text):
-        return read_table(write("d.dat", text), Wanted(frozenset(), bool), {}, dictionary).frame.to_numpy().tolist()
+        return (
+            read_table(write("d.dat", text), WantedColumns(frozenset(), bool), {}, dictionary).frame.to_numpy().tolist()
+        )
 
     assert read("1112 \n2122 \n3132 \n") == read("1112\n2122   \n3132\n") == [[11, 12], [21, 22], [31, 32]]
     with pytest.raises(InputError, match="does not fit"):

@@ -9,7 +9,7 @@ import pytest
 import birthtiming
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.fixed_width.dictionaries import read_dictionary
-from birthtiming.surveys.io.raw_table import Wanted
+from birthtiming.surveys.io.raw_table import WantedColumns
 from birthtiming.surveys.recipes.load import Recipe, built_in
 
 
@@ -35,7 +35,7 @@ def test_nsfg_1982(nsfg, real_file):
     assert any(warning.startswith("deliveries with no date (9 in all)") for warning in histories.warnings)
     assert histories.units.psus.tolist() == [2] * 37
     fields = {"fields": {"parity": [1034, 1035], "record": [1499, 1500]}}
-    raw = read_table(real_file("nsfg/1982NSFGData.dat"), Wanted(frozenset(), bool), fields).frame
+    raw = read_table(real_file("nsfg/1982NSFGData.dat"), WantedColumns(frozenset(), bool), fields).frame
     assert raw.query("record == 0")["parity"].tolist() == frame["parity"].tolist()
 
 
@@ -49,13 +49,13 @@ def test_nsfg_2011_to_2015(nsfg, real_file):
     cycles = [nsfg(cycle).frame for cycle in ("2011_2013", "2013_2015")]
     assert list(map(len, cycles)) == [5601, 5699]
     fields = {"fields": {"id": [1, 5], "weight": [6, 21]}}
-    weights = read_table(real_file("nsfg/2011_2019_FemaleWgtData.dat"), Wanted(frozenset(), bool), fields).frame
+    weights = read_table(real_file("nsfg/2011_2019_FemaleWgtData.dat"), WantedColumns(frozenset(), bool), fields).frame
     frame = pd.concat(cycles).drop(columns="weight").merge(weights)
     assert round(mean_age_at_first_birth(frame), 1) == 23.1
     ages = pd.concat(
         read_table(
             real_file(f"nsfg/{cycle}_FemRespData.dat"),
-            Wanted(frozenset({"caseid", "ager"}), lambda _: False),
+            WantedColumns(frozenset({"caseid", "ager"}), lambda _: False),
             {},
             real_file(f"nsfg/{cycle}_FemRespSetup.dct"),
         ).frame

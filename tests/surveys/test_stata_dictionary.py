@@ -10,9 +10,9 @@ import pytest
 from birthtiming import InputError, read_histories, read_survey
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.fixed_width import reader
-from birthtiming.surveys.io.raw_table import Wanted
+from birthtiming.surveys.io.raw_table import WantedColumns
 
-EVERYTHING = Wanted(frozenset(), bool)
+EVERYTHING = WantedColumns(frozenset(), bool)
 WOMEN = {"id": [1, 2, 3], "age": [25, 31, 44], "kids": [0, 2, 11]}
 ONE_LINE = "125 0\n231 2\n34411\n"
 TWO_LINES = "125\n 0\n231\n 2\n344\n11\n"

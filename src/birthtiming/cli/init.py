@@ -20,9 +20,9 @@ from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.plots import MOST_GROUPS
 from birthtiming.resources import CONFIG, write_text
-from birthtiming.study.pooled_surveys import gather
-from birthtiming.study.survey_description import described, groups_described
-from birthtiming.surveys.io.open_files import plain_name
+from birthtiming.study.pooled_surveys import pool_study
+from birthtiming.study.survey_description import describe_groups, describe_survey
+from birthtiming.surveys.io.open_files import get_unpacked_name
 from birthtiming.surveys.multiple_files import Read, read_several
 from birthtiming.surveys.options import SHARED_FLAGS
 from birthtiming.surveys.recipes.load import BUILT_IN, built_in, data_folder
@@ -89,7 +89,7 @@ def _named(surveys: Iterable[Read]) -> dict[str, Read]:
     """Name each survey after its first file, in ASCII. Files of one name are told apart by their folders."""
     listed = list(surveys)
     named: dict[str, Read] = {}
-    stems = [Path(plain_name(each.files[0])).stem if each.files else each.women.source for each in listed]
+    stems = [Path(get_unpacked_name(each.files[0])).stem if each.files else each.women.source for each in listed]
     for stem, survey in zip(stems, listed, strict=True):
         text = f"{survey.files[0].resolve().parent.name} {stem}" if stems.count(stem) > 1 else stem
         plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
@@ -106,7 +106,7 @@ def _start_study(folder: Path, surveys: Mapping[str, Read], settings: Mapping[st
         name: each.women.load_columns(list(filter(each.women.can_provide, by)), "--by")
         for name, each in surveys.items()
     }
-    women = gather(offered, by, "--by")
+    women = pool_study(offered, by, "--by")
     config: dict[str, Any] = {
         "own_surveys": {name: _entry(survey, folder) | dict(survey.options) for name, survey in surveys.items()},
         "study": {"title": " and ".join(surveys) if len(surveys) > 1 else _title(*surveys.values()), **settings},
@@ -120,9 +120,9 @@ def _start_study(folder: Path, surveys: Mapping[str, Read], settings: Mapping[st
     ]
     write_text(folder / _CONFIG, "\n".join([_HEAD, *sections]))
     for name, each in offered.items():
-        _say(described(_title(surveys[name]) if len(surveys) == 1 else f"The survey '{name}'", each))
+        _say(describe_survey(_title(surveys[name]) if len(surveys) == 1 else f"The survey '{name}'", each))
         _say(*each.notes, *describe_sample(each.left_out, each.warnings), indent="  ")
-    _say(*(groups_described(women, grouping) for grouping in by), *([] if by else _suggested_groups(women)))
+    _say(*(describe_groups(women, grouping) for grouping in by), *([] if by else _suggested_groups(women)))
     _say(f"Wrote {folder / _CONFIG}")
 
 

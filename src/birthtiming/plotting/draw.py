@@ -10,16 +10,16 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.fonts import families_for, without_glyph_warnings
-from birthtiming.plotting.legend import columns_of, key_of
+from birthtiming.plotting.fonts import choose_fonts, mute_glyph_warnings
+from birthtiming.plotting.legend import build_legend, count_legend_columns
 from birthtiming.plotting.panel import (
+    add_plot_columns,
+    choose_y_limits,
     draw_panel,
-    limits_of,
-    runs_off,
-    scale,
+    draw_stamp,
+    format_axes,
+    is_cut_off,
     split_into_panels,
-    with_every_column,
-    write_stamp,
 )
 from birthtiming.plotting.style import NEUTRAL, RC, WIDTH, count_lines
 
@@ -29,20 +29,20 @@ _CARD_RC = {"font.size": 7.5, "axes.titlesize": 7.5, "legend.fontsize": 6.2, "li
 _CARD_LEGEND = {"handlelength": 1.6, "handletextpad": 0.4, "columnspacing": 0.6, "borderpad": 0, "borderaxespad": 0.2}
 
 
-def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp: str = "") -> Figure:
+def draw_chart(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp: str = "") -> Figure:
     """Draw a chart's panels, with its titles and legend. `stamp` is a watermark for each panel."""
-    data = with_every_column(chart, data)
-    looks, by_panel = split_into_panels(chart, data)
+    data = add_plot_columns(chart, data)
+    styles, by_panel = split_into_panels(chart, data)
     panels = list(by_panel)
     on_its_axis = {panel: data if chart.share_y else own for panel, own in by_panel.items()}
-    limits = {panel: limits_of(chart, cells) for panel, cells in on_its_axis.items()}
+    limits = {panel: choose_y_limits(chart, cells) for panel, cells in on_its_axis.items()}
     columns = min(len(panels), chart.columns or (2 if len(panels) == 4 else 3))
     rows = math.ceil(len(panels) / columns)
-    fonts = families_for([title, subtitle, chart.x_label, chart.y_label, *looks, *panels])
-    with rc_context(RC | {"font.family": fonts}), without_glyph_warnings():
-        handles = key_of(chart, data, looks, any(runs_off(by_panel[panel], limits[panel]) for panel in panels))
-        per_row = columns_of(handles)
-        heading, below = fill(title, 88), _wrapped(subtitle, 8)
+    fonts = choose_fonts([title, subtitle, chart.x_label, chart.y_label, *styles, *panels])
+    with rc_context(RC | {"font.family": fonts}), mute_glyph_warnings():
+        handles = build_legend(chart, data, styles, any(is_cut_off(by_panel[panel], limits[panel]) for panel in panels))
+        per_row = count_legend_columns(handles)
+        heading, below = fill(title, 88), _wrap_to_width(subtitle, 8)
         titles = {panel: fill(panel, 90 // columns - 2) for panel in panels}
         title_lines = max(map(count_lines, titles.values()))
         # Margins are set by hand: a layout engine takes longer than all the drawing.
@@ -55,15 +55,15 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
         figure.subplots_adjust(0.12, bottom / height, 0.975, 1 - top / height, between, 0.38)
         grid = figure.subplots(rows, columns, sharex=chart.share_x, sharey=chart.share_y, squeeze=False).ravel()
         for axes, panel in zip(grid, panels, strict=False):
-            draw_panel(axes, chart, by_panel[panel], looks, limits[panel])
+            draw_panel(axes, chart, by_panel[panel], styles, limits[panel])
             axes.set_title(titles[panel])
             axes.tick_params(labelbottom=True)
-            write_stamp(axes, stamp, 30 / columns**0.7)
+            draw_stamp(axes, stamp, 30 / columns**0.7)
         for axes in grid[len(panels) :]:
             axes.set_visible(False)
         for axes, panel in zip(grid, panels, strict=False):
             values = on_its_axis[panel][["ours", "published"]].to_numpy(float)
-            scale(axes, chart, limits[panel], bool((values < 0).any() and (values > 0).any()), columns)
+            format_axes(axes, chart, limits[panel], bool((values < 0).any() and (values > 0).any()), columns)
         figure.text(0.02, 1 - 0.12 / height, heading, va="top", weight="bold", size=9.5)
         figure.text(0.02, 1 - (0.17 + _LINE * count_lines(heading)) / height, below, va="top", size=8, color=NEUTRAL)
         figure.text(0.54, (bottom - 0.45) / height, chart.x_label, ha="center")
@@ -74,23 +74,23 @@ def draw(chart: Chart, data: pd.DataFrame, title: str, subtitle: str = "", stamp
     return figure
 
 
-def draw_card(chart: Chart, data: pd.DataFrame, panel: int, stamp: str = "") -> Figure:
+def draw_thumbnail(chart: Chart, data: pd.DataFrame, panel: int, stamp: str = "") -> Figure:
     """Draw one panel of a chart, small enough to stand beside three others and still be read.
 
     `panel` counts from 0, or from -1 backward. A chart with fewer panels gives its last.
     """
-    looks, by_panel = split_into_panels(chart, with_every_column(chart, data))
+    styles, by_panel = split_into_panels(chart, add_plot_columns(chart, data))
     name, data = list(by_panel.items())[min(panel, len(by_panel) - 1)]
-    limits = limits_of(chart, data)
+    limits = choose_y_limits(chart, data)
     with rc_context(RC | _CARD_RC):
-        handles = key_of(chart, data, looks, runs_off(data, limits))
+        handles = build_legend(chart, data, styles, is_cut_off(data, limits))
         bottom = 0.45 + 0.135 * math.ceil(len(handles) / 2)
         figure = Figure((_CARD_WIDTH, _CARD_HEIGHT))
         figure.subplots_adjust(0.19, bottom / _CARD_HEIGHT, 0.97, 1 - (0.2 if name else 0.06) / _CARD_HEIGHT)
         axes = figure.subplots()
-        draw_panel(axes, chart, data, looks, limits)
-        write_stamp(axes, stamp, 16)
-        scale(axes, chart, limits, crosses_zero=False, columns=2)
+        draw_panel(axes, chart, data, styles, limits)
+        draw_stamp(axes, stamp, 16)
+        format_axes(axes, chart, limits, crosses_zero=False, columns=2)
         axes.set(title=name, xlabel=chart.x_label, ylabel=fill(chart.y_label, 26))
         axes.tick_params(labelsize=7)
         if handles:
@@ -98,7 +98,7 @@ def draw_card(chart: Chart, data: pd.DataFrame, panel: int, stamp: str = "") -> 
     return figure
 
 
-def _wrapped(text: str, size: float) -> str:
+def _wrap_to_width(text: str, size: float) -> str:
     """Wrap text to the figure's width, measured in points because letters differ in width."""
     font = FontProperties(size=size)
     for letters in range(118, 60, -6):

@@ -12,19 +12,19 @@ from matplotlib.font_manager import FontProperties, findfont, fontManager, get_f
 _LAST_RESORT = "Last Resort"  # It has every letter, as a box.
 
 
-def families_for(texts: Iterable[str]) -> list[str]:
+def choose_fonts(texts: Iterable[str]) -> list[str]:
     """List font families that together cover these texts. Log a warning if some characters are in no font."""
     families = FontProperties().get_family()
     wanted = frozenset(letter for text in texts for letter in text if letter.isprintable() and not letter.isascii())
-    return [*families, *_further_families(wanted - _having(findfont(FontProperties()), wanted))]
+    return [*families, *_find_fallback_fonts(wanted - _find_glyphs(findfont(FontProperties()), wanted))]
 
 
 @cache
-def _further_families(lacking: frozenset[str]) -> list[str]:
+def _find_fallback_fonts(lacking: frozenset[str]) -> list[str]:
     families = []
     upright = [font for font in fontManager.ttflist if font.style == "normal" and _LAST_RESORT not in font.name]
     for font in sorted(upright, key=lambda font: ("Sans" not in font.name, font.name)):
-        if lacking and (found := _having(font.fname, lacking)):
+        if lacking and (found := _find_glyphs(font.fname, lacking)):
             families.append(font.name)
             lacking -= found
     if lacking:
@@ -37,7 +37,7 @@ def _further_families(lacking: frozenset[str]) -> list[str]:
     return families
 
 
-def _having(font_file: str, letters: frozenset[str]) -> set[str]:
+def _find_glyphs(font_file: str, letters: frozenset[str]) -> set[str]:
     """Return those of the letters for which the font has a glyph."""
     try:
         font = get_font(font_file)
@@ -47,7 +47,7 @@ def _having(font_file: str, letters: frozenset[str]) -> set[str]:
 
 
 @contextmanager
-def without_glyph_warnings() -> Iterator[None]:
+def mute_glyph_warnings() -> Iterator[None]:
     """Suppress matplotlib's warning for each missing glyph, since `choose_fonts` gives one warning for them all."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")

@@ -16,7 +16,7 @@ _ROW, _LINE = 0.2, 0.15  # inches of height, for an estimate and for a line of t
 _CARD_WIDTH, _CARD_HEIGHT = 3.5, 2.2
 
 
-class Row(NamedTuple):
+class ForestRow(NamedTuple):
     """One labelled estimate and the ends of its confidence interval."""
 
     label: str
@@ -29,9 +29,9 @@ class Row(NamedTuple):
 class Forest:
     """The rows of a forest plot: our estimate, its variants, and the published value if there is one."""
 
-    ours: Row
-    others: Sequence[Row]
-    published: Row | None
+    ours: ForestRow
+    others: Sequence[ForestRow]
+    published: ForestRow | None
     x_label: str
     margin: float = np.nan  # The values within this distance of zero are shaded.
 
@@ -51,7 +51,7 @@ def draw_forest(forest: Forest, title: str, subtitle: str) -> Figure:
     return figure
 
 
-def draw_forest_card(forest: Forest) -> Figure:
+def draw_forest_thumbnail(forest: Forest) -> Figure:
     """Draw a forest plot small enough to stand beside three others. Variants with no value are left out."""
     forest = replace(forest, others=[row for row in forest.others if not np.isnan(row.value)])
     x_label = fill(forest.x_label + " The margin is shaded." * (forest.margin > 0), 68)

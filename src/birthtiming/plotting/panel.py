@@ -19,14 +19,14 @@ from birthtiming.plotting.style import (
     PUBLISHED,
     PUBLISHED_BARS,
     WHISKERS,
-    Look,
-    looks_of,
+    Style,
+    assign_styles,
 )
 
 _Z95 = 1.96
 _NUMBERS = ("ours", "std_error", "published", "published_error", "observed")
 # The axis passes the values by at most this multiple of their range, or of the median interval's width.
-_WILD = 2
+_MAX_OVERHANG = 2
 
 
 class Limits(NamedTuple):
@@ -36,7 +36,7 @@ class Limits(NamedTuple):
     top: float
 
 
-def with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
+def add_plot_columns(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
     """Return the table with every column that the drawing code reads.
 
     Absent optional columns get defaults. It adds the ends of the intervals, `_series`, `_panel`, and `_alone`, which
@@ -63,17 +63,17 @@ def with_every_column(chart: Chart, data: pd.DataFrame) -> pd.DataFrame:
         _published_low=(data["published"] - reach).clip(lower=floor),
         _published_high=data["published"] + reach,
     )
-    return data.assign(_alone=stands_alone(chart, data.sort_values(chart.x, kind="stable")))
+    return data.assign(_alone=is_isolated(chart, data.sort_values(chart.x, kind="stable")))
 
 
-def split_into_panels(chart: Chart, data: pd.DataFrame) -> tuple[dict[str, Look], dict[str, pd.DataFrame]]:
+def split_into_panels(chart: Chart, data: pd.DataFrame) -> tuple[dict[str, Style], dict[str, pd.DataFrame]]:
     """Return each series' style and each panel's rows. Series and panels with nothing to show are left out."""
     shown = data[data["ours"].notna() | data["published"].notna()]
-    looks, panels = looks_of(chart, list(shown["_series"].unique())), list(shown["_panel"].unique()) or [""]
-    return looks, {panel: data[(data["_panel"] == panel) & data["_series"].isin(list(looks))] for panel in panels}
+    styles, panels = assign_styles(chart, list(shown["_series"].unique())), list(shown["_panel"].unique()) or [""]
+    return styles, {panel: data[(data["_panel"] == panel) & data["_series"].isin(list(styles))] for panel in panels}
 
 
-def stands_alone(chart: Chart, data: pd.DataFrame) -> pd.Series:
+def is_isolated(chart: Chart, data: pd.DataFrame) -> pd.Series:
     """Tell for each row whether its estimate is a point with whiskers, and not on a line. `data` is sorted by x."""
     has_value = data["ours"].notna()
     by_line = has_value.groupby([data["_panel"], data["_series"]])
@@ -81,27 +81,27 @@ def stands_alone(chart: Chart, data: pd.DataFrame) -> pd.Series:
     return has_value & (data["_series"].isin(chart.marks) | ~has_neighbour)
 
 
-def draw_series(axes: Axes, part: pd.DataFrame, x: str, look: Look) -> None:
+def draw_series(axes: Axes, series: pd.DataFrame, x: str, style: Style) -> None:
     """Draw one series' estimates, intervals, and published and observed values. A missing value breaks the line."""
-    at, alone, complete = part[x].to_numpy(float), part["_alone"].to_numpy(), part["complete"].to_numpy()
-    value, low, high = (part[name].to_numpy(float) for name in ("ours", "low", "high"))
-    axes.plot(at, part["published"], color=look.colour, marker=look.marker, **PUBLISHED)
-    if len(bars := part.dropna(subset="_published_high")):
-        reach = (bars[["_published_low", "_published_high"]].sub(bars["published"], axis="index")).abs().T
-        axes.errorbar(bars[x].to_numpy(float), bars["published"], reach.to_numpy(), color=look.colour, **PUBLISHED_BARS)
-    axes.vlines(at[alone], low[alone], high[alone], color=look.colour, **WHISKERS)
-    axes.plot(at[alone], value[alone], color=look.colour, marker=look.marker, **POINTS)
+    at, alone, complete = series[x].to_numpy(float), series["_alone"].to_numpy(), series["complete"].to_numpy()
+    value, low, high = (series[name].to_numpy(float) for name in ("ours", "low", "high"))
+    axes.plot(at, series["published"], color=style.colour, marker=style.marker, **PUBLISHED)
+    if len(bars := series.dropna(subset="_published_high")):
+        yerr = (bars[["_published_low", "_published_high"]].sub(bars["published"], axis="index")).abs().T
+        axes.errorbar(bars[x].to_numpy(float), bars["published"], yerr.to_numpy(), color=style.colour, **PUBLISHED_BARS)
+    axes.vlines(at[alone], low[alone], high[alone], color=style.colour, **WHISKERS)
+    axes.plot(at[alone], value[alone], color=style.colour, marker=style.marker, **POINTS)
 
     line = np.where(alone, np.nan, value)
-    axes.fill_between(at, low, high, where=~np.isnan(line), color=look.colour, alpha=0.14, linewidth=0)
-    axes.plot(at, np.where(complete, line, np.nan), color=look.colour, linestyle=look.dashes)
+    axes.fill_between(at, low, high, where=~np.isnan(line), color=style.colour, alpha=0.14, linewidth=0)
+    axes.plot(at, np.where(complete, line, np.nan), color=style.colour, linestyle=style.dashes)
     dotted = ~complete | np.append(~complete[1:], False) | np.append(False, ~complete[:-1])
-    axes.plot(at, np.where(dotted, line, np.nan), color=look.colour, **INCOMPLETE)
-    if part["observed"].notna().any():
-        axes.plot(at, part["observed"].where(part["ours"].notna()), color=look.colour, **DOTS)
+    axes.plot(at, np.where(dotted, line, np.nan), color=style.colour, **INCOMPLETE)
+    if series["observed"].notna().any():
+        axes.plot(at, series["observed"].where(series["ours"].notna()), color=style.colour, **DOTS)
 
 
-def limits_of(chart: Chart, data: pd.DataFrame) -> Limits | None:
+def choose_y_limits(chart: Chart, data: pd.DataFrame) -> Limits | None:
     """Choose y limits that hold every interval, unless one is so wide that it would flatten all else.
 
     Returns None, which leaves the choice to matplotlib, for log axes or fewer than two distinct values.
@@ -112,46 +112,48 @@ def limits_of(chart: Chart, data: pd.DataFrame) -> Limits | None:
         return None
     least, most = values.min(), values.max()
     lowest, highest = data[["low", "_published_low"]].min().min(), data[["high", "_published_high"]].max().max()
-    room = _WILD * max(most - least, (data["high"] - data["low"]).fillna(0).median())
+    room = _MAX_OVERHANG * max(most - least, (data["high"] - data["low"]).fillna(0).median())
     bottom = max(np.fmin(lowest, least), least - room)
     top = min(np.fmax(highest, most), most + room)
     pad = 0.04 * (top - bottom)
     return Limits(min(bottom, 0) - pad / 2 if chart.from_zero else bottom - pad, top + pad)
 
 
-def runs_off(data: pd.DataFrame, limits: Limits | None) -> bool:
+def is_cut_off(data: pd.DataFrame, limits: Limits | None) -> bool:
     """Tell whether any confidence interval runs beyond the y limits."""
     return limits is not None and bool(((data["low"] < limits.bottom) | (data["high"] > limits.top)).any())
 
 
-def mark_cuts(axes: Axes, part: pd.DataFrame, x: str, look: Look, limits: Limits) -> None:
+def mark_cut_intervals(axes: Axes, series: pd.DataFrame, x: str, style: Style, limits: Limits) -> None:
     """Draw an arrowhead on the panel's edge wherever an interval runs beyond it."""
     for beyond, edge, marker in (
-        (part["high"] > limits.top, limits.top, "2"),
-        (part["low"] < limits.bottom, limits.bottom, "1"),
+        (series["high"] > limits.top, limits.top, "2"),
+        (series["low"] < limits.bottom, limits.bottom, "1"),
     ):
         axes.plot(
-            part[x][beyond].astype(float), np.full(beyond.sum(), edge), color=look.colour, marker=marker, **CUT_OFF
+            series[x][beyond].astype(float), np.full(beyond.sum(), edge), color=style.colour, marker=marker, **CUT_OFF
         )
 
 
-def draw_panel(axes: Axes, chart: Chart, data: pd.DataFrame, looks: Mapping[str, Look], limits: Limits | None) -> None:
+def draw_panel(
+    axes: Axes, chart: Chart, data: pd.DataFrame, styles: Mapping[str, Style], limits: Limits | None
+) -> None:
     """Draw all the series of one panel, and the vertical lines at the limits of its data."""
     for name, part in data.groupby("_series", sort=False):
-        draw_series(axes, part.sort_values(chart.x, kind="stable"), chart.x, looks[str(name)])
+        draw_series(axes, part.sort_values(chart.x, kind="stable"), chart.x, styles[str(name)])
         if limits:
-            mark_cuts(axes, part, chart.x, looks[str(name)], limits)
-    for x in limits_of_data(chart, data):
+            mark_cut_intervals(axes, part, chart.x, styles[str(name)], limits)
+    for x in find_data_limits(chart, data):
         axes.axvline(x, **LIMIT)
 
 
-def limits_of_data(chart: Chart, data: pd.DataFrame) -> list[float]:
+def find_data_limits(chart: Chart, data: pd.DataFrame) -> list[float]:
     """Select those of `chart.limits_of_data` that belong to these rows' panels and lie within their range of x."""
     first, last = data[chart.x].min(), data[chart.x].max()
     return [x for panel, x in chart.limits_of_data if (data["_panel"] == panel).any() and first < x < last]
 
 
-def write_stamp(axes: Axes, stamp: str, size: float) -> None:
+def draw_stamp(axes: Axes, stamp: str, size: float) -> None:
     """Write a watermark, if there is one, inside the panel so that it survives cropping."""
     if stamp:
         axes.text(
@@ -159,7 +161,7 @@ def write_stamp(axes: Axes, stamp: str, size: float) -> None:
         )
 
 
-def scale(axes: Axes, chart: Chart, limits: Limits | None, crosses_zero: bool, columns: int) -> None:
+def format_axes(axes: Axes, chart: Chart, limits: Limits | None, crosses_zero: bool, columns: int) -> None:
     """Set a panel's scales, ticks and y limits, and its line at zero. `columns` is the number of panels in a row."""
     if chart.log_axes:
         axes.set(xscale="log", yscale="log")

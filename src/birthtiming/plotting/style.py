@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from birthtiming.errors import InputError
 from birthtiming.plotting.chart import Chart
-from birthtiming.plotting.fonts import without_glyph_warnings
+from birthtiming.plotting.fonts import mute_glyph_warnings
 from birthtiming.resources import replacing
 
 # Okabe and Ito's colours, safe for colour-blind readers. Dashes and markers tell series apart in grey print.
@@ -62,16 +62,16 @@ CUT_OFF: dict[str, Any] = {"linestyle": "none", "markersize": 6, "clip_on": Fals
 _METADATA: dict[str, Any] = {".pdf": {"CreationDate": None}, ".png": {}, ".svg": {"Date": None}}
 
 
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Save a figure as PDF, PNG or SVG, according to the path's extension."""
     suffix = Path(path).suffix.lower()
     if suffix not in _METADATA:
         raise InputError(f"{path}: a figure's name must end in {', '.join(_METADATA)}.")
-    with replacing(path) as scratch, rc_context(RC), without_glyph_warnings():
+    with replacing(path) as scratch, rc_context(RC), mute_glyph_warnings():
         figure.savefig(scratch, format=suffix[1:], dpi=DPI, metadata=_METADATA[suffix])
 
 
-class Look(NamedTuple):
+class Style(NamedTuple):
     """The colour, dash pattern and marker of one series."""
 
     colour: str
@@ -84,14 +84,14 @@ def count_lines(text: str) -> int:
     return text.count("\n") + 1
 
 
-def looks_of(chart: Chart, names: Sequence[str]) -> dict[str, Look]:
+def assign_styles(chart: Chart, names: Sequence[str]) -> dict[str, Style]:
     """Give each named series a style, following the chart's `order` and `colour_like`."""
     like = {marks: line for marks, line in chart.colour_like if line in names}
     own = [name for name in dict.fromkeys([*chart.order, *names]) if name not in like]
-    looks = {}
+    styles = {}
     for at, name in enumerate(own):
         shape = (at + at // 6) % 6  # When the colours come round again, the dashes and marks do not.
-        looks[name] = Look(COLOURS[at % 6], DASHES[shape], MARKERS[shape])
+        styles[name] = Style(COLOURS[at % 6], DASHES[shape], MARKERS[shape])
     for at, name in enumerate(name for name in names if name in like):
-        looks[name] = looks[like[name]]._replace(marker=MARKERS[(len(own) + at) % 6])
-    return {name: look for name, look in looks.items() if name in names}
+        styles[name] = styles[like[name]]._replace(marker=MARKERS[(len(own) + at) % 6])
+    return {name: look for name, look in styles.items() if name in names}

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from birthtiming.plotting.draw import draw, draw_card
-from birthtiming.plotting.style import SIMULATED, save
+from birthtiming.plotting.draw import draw_chart, draw_thumbnail
+from birthtiming.plotting.style import SIMULATED, save_figure
 from birthtiming.report.exhibit import EVIDENCE, LEAD, OWN, Exhibit, Table
 from birthtiming.report.replication.claim_figures import draw_claims
 
@@ -27,10 +27,10 @@ def draw_figures(
         if exhibit.dataset not in always:
             seen.add(exhibit.name)
         stamp = SIMULATED if exhibit.evidence == "simulated" else ""
-        figure = draw(table.chart, table.cells, exhibit.heading, _subtitle(exhibit, table), stamp)
+        figure = draw_chart(table.chart, table.cells, exhibit.heading, _subtitle(exhibit, table), stamp)
         path = folder / exhibit.dataset / f"{exhibit.name}.png"
-        save(figure, path)
-        save(figure, path.with_suffix(".pdf"))
+        save_figure(figure, path)
+        save_figure(figure, path.with_suffix(".pdf"))
         drawn[exhibit.key] = path.as_posix()
     of_claims = draw_claims(exhibits, folder)
     if any(key.endswith(f"/{LEAD}") for key in of_claims):
@@ -57,5 +57,5 @@ def _draw_lead(drawn: Sequence[Exhibit], order: Sequence[str], folder: Path) -> 
     last = max(leads, key=lambda each: order.index(each.name))  # Of equals, max keeps the first.
     assert last.table and last.table.chart and last.lead_panel is not None
     path, stamp = folder / f"{LEAD}.png", SIMULATED if last.evidence == "simulated" else ""
-    save(draw_card(last.table.chart, last.table.cells, last.lead_panel, stamp), path)
+    save_figure(draw_thumbnail(last.table.chart, last.table.cells, last.lead_panel, stamp), path)
     return {f"{last.key}/{LEAD}": path.as_posix()}

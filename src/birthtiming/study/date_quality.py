@@ -22,17 +22,17 @@ from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.periods_and_ages import GFR
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
-from birthtiming.study.chapter import Chapter, cells_of, marks_note, relabelled
-from birthtiming.study.fit_commands import ALL_WOMEN, Call
-from birthtiming.study.sentences import TWO_DECIMALS, QuotedTests, doubts, in_survey, is_sound, lacks
+from birthtiming.study.chapter import Chapter, explain_marks, relabel, to_cells
+from birthtiming.study.fit_commands import ALL_WOMEN, FitCall
+from birthtiming.study.sentences import TWO_DECIMALS, QuotedTests, is_sound, name_survey, state_doubt, state_gaps
 
 _ROUND_AGES = range(25, 61, 5)  # Those of Whipple's index.
-WHOLE_YEARS = (24, 36, 48)  # months
-_AROUND = 2  # Each round value is set against the five values of which it is the middle.
-EVEN = 1 / (2 * _AROUND + 1)  # The share on the round values if there is no heaping.
-_FEWEST = 50  # Observations near the round values, so that ten are expected on them.
-_INTERVALS_SHOWN = range(7, 73)  # months
-_BY_YEAR = Call("rates", fertility_rates, {"before": "1:120", "each": 1})
+_ROUND_MONTHS = (24, 36, 48)  # months
+_HALF_WIDTH = 2  # Each round value is set against the five values of which it is the middle.
+_EVEN_SHARE = 1 / (2 * _HALF_WIDTH + 1)  # The share on the round values if there is no heaping.
+_MIN_CASES = 50  # Observations near the round values, so that ten are expected on them.
+_MONTHS_SHOWN = range(7, 73)  # months
+_BY_YEAR = FitCall("rates", fertility_rates, {"before": "1:120", "each": 1})
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,18 @@ class Heaping:
     on_round: Estimates  # Of the observations near a round value, the share that lie on it.
 
 
-def of_ages(histories: Histories) -> Heaping:
+def measure_age_heaping(histories: Histories) -> Heaping:
     """Measure heaping on ages that end in 0 or 5, as Whipple's index does, within the ages that the survey has.
 
     A linear rise or fall with age does not affect the measure.
     """
     ages = (histories.numbers("interviewed") - histories.numbers("born")) // 12
-    whole = [age for age in _ROUND_AGES if ages.min() <= age - _AROUND and age + _AROUND <= ages.max()]
+    round_ages = [age for age in _ROUND_AGES if ages.min() <= age - _HALF_WIDTH and age + _HALF_WIDTH <= ages.max()]
     design = Design.of(histories, np.arange(len(histories)))
-    return _heaping(design, ages[:, None], whole, range(int(ages.min()), int(ages.max()) + 1))
+    return _measure_heaping(design, ages[:, None], round_ages, range(int(ages.min()), int(ages.max()) + 1))
 
 
-def of_intervals(histories: Histories) -> Heaping:
+def measure_interval_heaping(histories: Histories) -> Heaping:
     """Measure heaping of birth intervals on 24, 36 and 48 months, among women whose births are all dated."""
     sample = Sample(histories)
     sample.require_intervals("the heaping of intervals")
@@ -66,23 +66,25 @@ def of_intervals(histories: Histories) -> Heaping:
     months = np.diff(histories.births[rows], axis=1)
     if not (months > 0).any():
         raise sample.make_error("no woman has two dated deliveries")
-    return _heaping(Design.of(histories, rows), np.where(months > 0, months, np.nan), WHOLE_YEARS, _INTERVALS_SHOWN)
+    return _measure_heaping(
+        Design.of(histories, rows), np.where(months > 0, months, np.nan), _ROUND_MONTHS, _MONTHS_SHOWN
+    )
 
 
-def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: range) -> Heaping:
+def _measure_heaping(design: Design, values: np.ndarray, round_values: Sequence[int], shown: range) -> Heaping:
     """Estimate the share on the round values, as a ratio of two means with a design-based standard error.
 
     `values` has one row for each woman, padded with NaN. `shown` is the range of the distribution to return.
     """
-    near = [value + step for value in whole for step in range(-_AROUND, _AROUND + 1)]
-    counts = {"on": np.isin(values, whole).sum(axis=1), "near": np.isin(values, near).sum(axis=1)}
+    near = [value + step for value in round_values for step in range(-_HALF_WIDTH, _HALF_WIDTH + 1)]
+    counts = {"on": np.isin(values, round_values).sum(axis=1), "near": np.isin(values, near).sum(axis=1)}
     share = Estimates.of_means(design, counts).through(
         lambda means: means[:1] / means[1] if means[1] else np.full(1, np.nan),
         pd.DataFrame({"measure": ["on_round"]}),
         Scale.SHARE,
     )
-    if counts["near"].sum() < _FEWEST:
-        share = share.flagged(Flag(Reason.FEW_WOMEN, f"under {_FEWEST} cases lie near the round values"))
+    if counts["near"].sum() < _MIN_CASES:
+        share = share.flagged(Flag(Reason.FEW_WOMEN, f"under {_MIN_CASES} cases lie near the round values"))
     if design.in_one_psu:
         share = share.flagged(Flag(Reason.FEW_PSUS, "the women are all in one PSU"))
     women, _ = known = np.nonzero(~np.isnan(values))
@@ -90,7 +92,7 @@ def _heaping(design: Design, values: np.ndarray, whole: Sequence[int], shown: ra
     return Heaping(totals.reindex(shown, fill_value=0) / totals.sum(), share)
 
 
-def off_their_neighbours(yearly: Estimates) -> Estimates:
+def compute_yearly_excess(yearly: Estimates) -> Estimates:
     """Compute each year's excess over the mean of its two neighbours, as a share of that mean.
 
     Years are numbered from 1. The first and the last have no result.
@@ -106,14 +108,16 @@ def off_their_neighbours(yearly: Estimates) -> Estimates:
 def add_heaping(chapter: Chapter, surveys: Mapping[str, Histories]) -> None:
     """Add the figures, sentences and table on heaping. In `surveys`, a single survey has an empty name."""
     ages = Chart("age", "Age at the interview", "Percent of the women", "survey", from_zero=True)
-    cells = _add(chapter, surveys, of_ages, ages, "Ages of the women", "ages that end in 0 or 5")
+    cells = _add_measure(chapter, surveys, measure_age_heaping, ages, "Ages of the women", "ages that end in 0 or 5")
     intervals = Chart("months", "Months between deliveries", "Percent of the intervals", "survey", from_zero=True)
-    cells += _add(chapter, surveys, of_intervals, intervals, "Birth intervals", "intervals of just 2, 3 or 4 years")
+    cells += _add_measure(
+        chapter, surveys, measure_interval_heaping, intervals, "Birth intervals", "intervals of just 2, 3 or 4 years"
+    )
     title = "Heaping: round values, as a multiple of what an even spread gives"
     _add_table(chapter, "heaping", title, "values", cells)
 
 
-def _add(
+def _add_measure(
     chapter: Chapter,
     surveys: Mapping[str, Histories],
     measure: Callable[[Histories], Heaping],
@@ -124,17 +128,19 @@ def _add(
     """Add the figure and the sentences for one measure of heaping. Return the cells that the sentences quote."""
     frames, quoted = [], []
     for name, women in surveys.items():
-        with chapter.trying(f"Heaping of {title.lower()}{name and ' in '}{name}"):
+        with chapter.attempt(f"Heaping of {title.lower()}{name and ' in '}{name}"):
             found = measure(women)
             frames.append(pd.DataFrame({"survey": name, chart.x: found.shares.index, "ours": 100 * found.shares.array}))
-            cells = cells_of(relabelled(found.on_round, values=[round_values], survey=[name]))
-            quoted.append(cells.assign(**cells[["ours", "std_error", "low", "high"]] / EVEN))
+            cells = to_cells(relabel(found.on_round, values=[round_values], survey=[name]))
+            quoted.append(cells.assign(**cells[["ours", "std_error", "low", "high"]] / _EVEN_SHARE))
             sound = is_sound(found.on_round)
-            verdict = _heaped(quoted[-1].iloc[0]) if sound else f"cannot be judged: {doubts(found.on_round)}."
-            chapter.section.fit.append(in_survey(name, f"{round_values} {verdict}"))
+            verdict = _judge_ratio(quoted[-1].iloc[0]) if sound else f"cannot be judged: {state_doubt(found.on_round)}."
+            chapter.section.fit.append(name_survey(name, f"{round_values} {verdict}"))
     if frames:
         note = f"Peaks at {round_values} are a sign of guessed dates."
-        chapter.add(f"heaping_of_{chart.x}", title, Table(pd.concat(frames, ignore_index=True), chart=chart, note=note))
+        chapter.add_exhibit(
+            f"heaping_of_{chart.x}", title, Table(pd.concat(frames, ignore_index=True), chart=chart, note=note)
+        )
     return quoted
 
 
@@ -142,56 +148,56 @@ def _add_table(chapter: Chapter, name: str, title: str, row: str, frames: Sequen
     if frames:
         cells = pd.concat(frames, ignore_index=True)
         cells["survey"] = cells["survey"].replace("", ALL_WOMEN)
-        chapter.add(name, title, Table(cells, [row], ["survey"], digits=2, note=marks_note(cells)))
+        chapter.add_exhibit(name, title, Table(cells, [row], ["survey"], digits=2, note=explain_marks(cells)))
 
 
-def _heaped(ratio: pd.Series) -> str:
+def _judge_ratio(ratio: pd.Series) -> str:
     verdict = "which is a sign of heaping" if ratio["low"] > 1 else "which chance could explain"
     if ratio["high"] < 1:
         verdict = "which is a dip, and may mean that dates were imputed or altered"
-    return f"are {TWO_DECIMALS.of_cell(ratio, 'times')} as common as an even spread would make them, {verdict}."
+    return f"are {TWO_DECIMALS.format_cell(ratio, 'times')} as common as an even spread would make them, {verdict}."
 
 
-def add_single_years(chapter: Chapter) -> None:
+def add_displacement(chapter: Chapter) -> None:
     """Add fertility by single year before the interview, and a test for displacement of births.
 
     Interviewers may move a birth to an earlier year, to skip the questions that are asked about young children.
     """
     study = chapter.study
-    with chapter.trying("Rates by single year"):
-        run = _BY_YEAR.having(max_age=study.oldest_for_ten_years).by_survey(study).on(study)
-        chapter.keep("single_years", run)
+    with chapter.attempt("Rates by single year"):
+        run = _BY_YEAR.add_options(max_age=study.trend_max_age).group_by_survey(study).run(study)
+        chapter.record_fit("single_years", run)
         frames, quoted = [], []
         for name, part in run.surveys.items():
             yearly = part.coefficients.select(measure=GFR)
             rows = to_draw(yearly, run.fit.level)[["ours", "low", "high"]]
             frames.append(rows.assign(survey=name, year=range(1, len(rows) + 1), complete=unmarked(yearly)))
-            if not is_sound(yearly) or lacks(yearly):
-                verdict = f"fertility by single year cannot be judged: {doubts(yearly)}."
+            if not is_sound(yearly) or state_gaps(yearly):
+                verdict = f"fertility by single year cannot be judged: {state_doubt(yearly)}."
             else:
-                gaps = off_their_neighbours(yearly)
-                quoted.append(cells_of(gaps).assign(survey=name))
-                verdict = _displaced(gaps, name, chapter.quoted)
-            chapter.section.fit.append(in_survey(name, verdict))
+                gaps = compute_yearly_excess(yearly)
+                quoted.append(to_cells(gaps).assign(survey=name))
+                verdict = _describe_displacement(gaps, name, chapter.quoted)
+            chapter.section.fit.append(name_survey(name, verdict))
         chart = Chart(
             "year",
             "Year before the interview: 1 is months 1 to 12",
-            f"Births a woman-year, at ages 15 to {study.oldest_for_ten_years}",
+            f"Births a woman-year, at ages 15 to {study.trend_max_age}",
             "survey",
             from_zero=True,
             dotted_label="it rests on few women, or lacks some ages",
         )
         note = "A dip beside a peak is a sign of births that were moved from one year to the next."
         table = Table(pd.concat(frames, ignore_index=True), chart=chart, note=note)
-        chapter.add("single_years", "Fertility by single year", table, [run.call.line()])
+        chapter.add_exhibit("single_years", "Fertility by single year", table, [run.call.to_command()])
         title = "Each year's fertility: its excess over the mean of the two years beside it, as a share of that"
         _add_table(chapter, "neighbours", title, "year", quoted)
 
 
-def _displaced(gaps: Estimates, survey: str, quoted: QuotedTests) -> str:
+def _describe_displacement(gaps: Estimates, survey: str, quoted: QuotedTests) -> str:
     """Say whether any year stands out from its neighbours, with Bonferroni's correction."""
     at, p = int(np.argmin(gaps.p_values)), bonferroni(gaps.p_values)
-    tested = quoted.p(in_survey(survey, "no year stands out from its neighbours"), p, "Bonferroni")
+    tested = quoted.quote_p(name_survey(survey, "no year stands out from its neighbours"), p, "Bonferroni")
     if p >= SIGNIFICANCE:
         return f"no single year's fertility stands out from its neighbours' by more than chance ({tested})."
     share = gaps.point[at]

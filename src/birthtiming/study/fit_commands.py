@@ -27,39 +27,39 @@ _TAKE_MAX_AGE = ("rates", "indicators", "life-table")
 
 
 @dataclass(frozen=True)
-class Call:
+class FitCall:
     """A fitting function with its options, and the subcommand that does the same. Its methods do not change it."""
 
     command: str
     function: Callable[..., Fit]
     options: Mapping[str, Any] = field(default_factory=dict)
 
-    def having(self, **options: Any) -> "Call":
+    def add_options(self, **options: Any) -> "FitCall":
         """Return a copy with these options added or replaced."""
         return replace(self, options={**self.options, **options})
 
-    def without(self, option: str) -> "Call":
+    def drop_option(self, option: str) -> "FitCall":
         """Return a copy without this option."""
         return replace(self, options={name: value for name, value in self.options.items() if name != option})
 
-    def by_survey(self, study: Study) -> "Call":
+    def group_by_survey(self, study: Study) -> "FitCall":
         """Return a call that fits each survey separately, if the study has several."""
-        return self.having(by=SURVEY) if study.pooled else self
+        return self.add_options(by=SURVEY) if study.is_pooled else self
 
-    def line(self, *more: str) -> str:
+    def to_command(self, *more: str) -> str:
         """Format the equivalent shell command, with any further arguments at its end."""
-        words = [word for name, value in self.options.items() for word in _flag(name, value)]
+        words = [word for name, value in self.options.items() for word in _format_option(name, value)]
         return shlex.join(["birthtiming", self.command, WOMEN_FILE, *words, *more])
 
-    def on(self, study: Study) -> "Run":
+    def run(self, study: Study) -> "FitRun":
         """Fit the study's women, with the study's settings for the bootstrap and `max_age`."""
-        call = self.having(bootstrap=study.bootstrap, seed=study.seed) if study.bootstrap else self
+        call = self.add_options(bootstrap=study.bootstrap, seed=study.seed) if study.bootstrap else self
         if study.max_age and self.command in _TAKE_MAX_AGE:
-            call = call.having(max_age=min(study.max_age, call.options.get("max_age", study.max_age)))
-        return Run(call, call.function(study.women, **call.options, threads=study.threads), study)
+            call = call.add_options(max_age=min(study.max_age, call.options.get("max_age", study.max_age)))
+        return FitRun(call, call.function(study.women, **call.options, threads=study.threads), study)
 
 
-def _flag(name: str, value: Any) -> list[str]:
+def _format_option(name: str, value: Any) -> list[str]:
     name = name.replace("_", "-")
     if isinstance(value, bool):
         return [f"--{name}" if value else f"--no-{name}"]
@@ -67,10 +67,10 @@ def _flag(name: str, value: Any) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class FitRun:
     """A fit to a study's women, with the call that made it."""
 
-    call: Call
+    call: FitCall
     fit: Fit
     study: Study
 
@@ -108,22 +108,22 @@ class Run:
         return {part.group.get(SURVEY, ""): part for part in self.parts}
 
     @property
-    def whole(self) -> Part:
+    def overall(self) -> Part:
         """The first subfit: the only one of a fit to all the women, or for a life table that of the first order."""
         return self.parts[0]
 
 
-def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], bool] | None = None) -> Run:
+def fit_first_sound(study: Study, calls: Iterable[FitCall], is_sound: Callable[[FitRun], bool] | None = None) -> FitRun:
     """Run the calls in turn, and return the first sound fit: by default, the first with no flag.
 
     Later calls ask less of the survey. If none is sound, the first that could be fitted is returned, with its flags.
     If none could be fitted, the first NotEstimable is raised.
     """
-    runs: list[Run] = []
+    runs: list[FitRun] = []
     refusals: list[NotEstimable] = []
     for call in calls:
         try:
-            runs.append(run := call.on(study))
+            runs.append(run := call.run(study))
         except NotEstimable as refusal:
             refusals.append(refusal)
             continue
@@ -134,7 +134,7 @@ def first_sound(study: Study, calls: Iterable[Call], is_sound: Callable[[Run], b
     return runs[0]
 
 
-def reason_of(refusal: NotEstimable, study: Study) -> str:
+def explain_refusal(refusal: NotEstimable, study: Study) -> str:
     """Reword the error for the report, without the file's name, repeated sentences or advice on options."""
     text = re.sub(rf"{re.escape(study.women.name)}(, where .+? is .+?)?: ", "", str(refusal))
     text = re.sub(r" \d+ more groups cannot be fitted\.$", "", text)

@@ -15,7 +15,7 @@ from birthtiming.models.base.prepare import gathered
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingLog:
     """The counts of dropped records, the warnings and the notes from reading one survey."""
 
     left_out: Mapping[str, int] = field(default_factory=dict)
@@ -29,44 +29,46 @@ class Study:
 
     women: Histories
     by: Sequence[str] = ()
-    readings: Mapping[str, Reading] = field(default_factory=dict)  # By survey.
+    readings: Mapping[str, ReadingLog] = field(default_factory=dict)  # By survey.
     bootstrap: int = 0  # The number of replicates.
     seed: int = 0
     threads: int = 1
     max_age: int | None = None  # For the direct measures and the life tables.
 
     @cached_property
-    def pooled(self) -> bool:
+    def is_pooled(self) -> bool:
         """Whether there are several surveys, in one file or in more."""
         return SURVEY in self.women.columns and self.women.frame[SURVEY].nunique() > 1
 
     @cached_property
-    def oldest_for_ten_years(self) -> int:
+    def trend_max_age(self) -> int:
         """The oldest age for a ten-year trend, free of age truncation.
 
         It ends the last five-year age group, from 15-19 up to 30-34, that every survey observed throughout its last ten
         years. It is at most `max_age`.
         """
         oldest = min(survey.limits.oldest for survey in SampledAges.from_histories(self.women).surveys)
-        return min(max(int(oldest - 10) // 5 * 5, 20) - 1, self.oldest_wanted_for_trend)
+        return min(max(int(oldest - 10) // 5 * 5, 20) - 1, self.wanted_trend_max_age)
 
     @property
-    def oldest_wanted_for_trend(self) -> int:
+    def wanted_trend_max_age(self) -> int:
         """The oldest age that a trend would cover if the surveys observed it."""
         return min(self.max_age or 34, 34)
 
     @property
     def groupings(self) -> list[str]:
         """The columns by which groups are compared, one at a time. The survey comes first, if there are several."""
-        return list(dict.fromkeys([*[SURVEY] * self.pooled, *self.by]))
+        return list(dict.fromkeys([*[SURVEY] * self.is_pooled, *self.by]))
 
 
-def title_of(grouping: str) -> str:
+def to_title(grouping: str) -> str:
     """Format a grouping column's name for titles and sentences."""
     return "survey" if grouping == SURVEY else grouping.replace("_", " ")
 
 
-def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, keep_weights: bool = False) -> Histories:
+def pool_study(
+    surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, keep_weights: bool = False
+) -> Histories:
     """Pool surveys into one table, with a column for each woman's survey if there are several.
 
     Raises InputError if a column in `by` is absent, or has under two or too many values. `asked_by` names the option or
@@ -77,10 +79,10 @@ def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, k
         if not any(survey.can_provide(name) for survey in listed):
             listed[0].require_columns([name], asked_by)
     if len(listed) > 1:
-        listed = [each.add_columns({SURVEY: _names_within(name, each)}) for name, each in surveys.items()]
+        listed = [each.add_columns({SURVEY: _name_surveys(name, each)}) for name, each in surveys.items()]
     women = gathered(listed, None, by, keep_weights)
     for name in by:
-        _need_few_groups(women, name, asked_by)
+        _check_group_count(women, name, asked_by)
     if SURVEY in women.columns:  # They stay in the order in which they were given.
         names = women.frame[SURVEY].map(to_text)
         women = replace(
@@ -89,14 +91,14 @@ def gather(surveys: Mapping[str, Histories], by: Sequence[str], asked_by: str, k
     return women
 
 
-def _names_within(name: str, file: Histories) -> "str | pd.Series[str]":
+def _name_surveys(name: str, file: Histories) -> "str | pd.Series[str]":
     """Name each woman's survey, allowing for a file that itself holds several."""
     if SURVEY not in file.columns or file.frame[SURVEY].nunique() == 1:
         return name
     return f"{name} " + file.frame[SURVEY].map(to_text)
 
 
-def _need_few_groups(women: Histories, name: str, asked_by: str) -> None:
+def _check_group_count(women: Histories, name: str, asked_by: str) -> None:
     values = women.get_column(name, asked_by).dropna().unique()
     if len(values) < 2:
         found = f"is {to_text(values[0])} for every woman who has it" if len(values) else "is empty"

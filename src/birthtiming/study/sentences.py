@@ -14,37 +14,37 @@ from birthtiming.models.base.subfits import Part
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, equal
 from birthtiming.report.exhibit import Table
 from birthtiming.report.tables.exhibit_layout import number, p_value
-from birthtiming.study.fit_commands import Run
-from birthtiming.study.pooled_surveys import title_of
+from birthtiming.study.fit_commands import FitRun
+from birthtiming.study.pooled_surveys import to_title
 
 
 @dataclass(frozen=True)
-class Unit:
+class NumberFormat:
     """How a sentence prints a number: its decimal places, a multiplier, and a suffix such as "%"."""
 
     digits: int
-    times: float = 1
-    sign: str = ""
+    multiplier: float = 1
+    suffix: str = ""
 
-    def value(self, value: float) -> str:
-        return number(self.times * value, self.digits) + self.sign
+    def format(self, value: float) -> str:
+        return number(self.multiplier * value, self.digits) + self.suffix
 
-    def point(self, one: Estimates) -> str:
+    def format_point(self, one: Estimates) -> str:
         """Format a single estimate without its confidence interval."""
-        return self.value(one.point[0])
+        return self.format(one.point[0])
 
     def __call__(self, one: Estimates, word: str = "") -> str:
         """Format a single estimate with its confidence interval, as in "23.4 years (22.9 to 23.9)"."""
         low, high = one.interval()
-        return self.of_cell({"ours": one.point[0], "low": low[0], "high": high[0]}, word)
+        return self.format_cell({"ours": one.point[0], "low": low[0], "high": high[0]}, word)
 
-    def of_cell(self, cell: pd.Series | Mapping[str, float], word: str = "") -> str:
+    def format_cell(self, cell: pd.Series | Mapping[str, float], word: str = "") -> str:
         """Format a table's cell with its confidence interval, from `ours`, `low` and `high`."""
-        ours, low, high = (self.value(cell[name]) for name in ("ours", "low", "high"))
+        ours, low, high = (self.format(cell[name]) for name in ("ours", "low", "high"))
         return " ".join(filter(None, (ours, word, f"({low} to {high})")))
 
 
-PERCENT, ONE_DECIMAL, TWO_DECIMALS = Unit(0, 100, "%"), Unit(1), Unit(2)
+PERCENT, ONE_DECIMAL, TWO_DECIMALS = NumberFormat(0, 100, "%"), NumberFormat(1), NumberFormat(2)
 
 
 def is_sound(estimates: Estimates) -> bool:
@@ -56,19 +56,19 @@ def is_sound(estimates: Estimates) -> bool:
     return has_errors and all(flag.reason == Reason.PARTIAL for flag in estimates.traits.all_flags())
 
 
-def doubts(estimates: Estimates) -> str:
+def state_doubt(estimates: Estimates) -> str:
     """Give the first reason why estimates cannot be quoted. The tables give all the reasons."""
     flags = sorted(estimates.traits.all_flags(), key=lambda flag: flag.reason == Reason.PARTIAL)
     return flags[0].removeprefix("not given: ").removeprefix("partial: ") if flags else "it has no standard error"
 
 
-def lacks(estimates: Estimates, form: str = "{}") -> str:
+def state_gaps(estimates: Estimates, form: str = "{}") -> str:
     """Describe what a sound estimate omits, as in "lacks ages 45-49", inside `form`. Return "" if it omits nothing."""
     flags = [flag.removeprefix("partial: ").removeprefix("it ") for flag in estimates.traits.all_flags()]
     return form.format("; ".join(flags)) if flags else ""
 
 
-def in_survey(survey: str, sentence: str) -> str:
+def name_survey(survey: str, sentence: str) -> str:
     """Begin a sentence with the survey's name, or only capitalise it for a single survey, whose name is empty."""
     if not survey:
         return sentence[0].upper() + sentence[1:]
@@ -81,19 +81,19 @@ class QuotedTests:
 
     rows: list[tuple[str, str, float]] = field(default_factory=list)
 
-    def p(self, hypothesis: str, value: float, method: str = "Wald") -> str:
+    def quote_p(self, hypothesis: str, value: float, method: str = "Wald") -> str:
         """Record a test, and format its p-value, as in "p = 0.031"."""
         self.rows.append((hypothesis[0].upper() + hypothesis[1:], method, value))
         return f"p {'< 0.001' if value < 0.001 else '= ' + p_value(value)}"
 
-    def differ(self, hypothesis: str, test: Test) -> str:
+    def conclude(self, hypothesis: str, test: Test) -> str:
         """Record a test of equality, and return a sentence on whether the groups differ."""
         if np.isnan(test.p_value):
             return f"They were not tested: {test.status.removeprefix('no test: ')}."
-        p = self.p(hypothesis, test.p_value)
+        p = self.quote_p(hypothesis, test.p_value)
         return f"They differ ({p})." if test.p_value < SIGNIFICANCE else f"Chance could explain the difference ({p})."
 
-    def table(self) -> Table:
+    def to_table(self) -> Table:
         note = (
             "Wald's tests are of the estimates that each sentence quotes, so they leave out any doubtful group. "
             "Bonferroni's p-value is the least of several, times their number."
@@ -101,18 +101,18 @@ class QuotedTests:
         return Table(pd.DataFrame(self.rows, columns=["hypothesis", "method", "p_value"]), note=note)
 
 
-def listed(words: Sequence[str]) -> str:
+def join_words(words: Sequence[str]) -> str:
     """Join words as in "a, b and c"."""
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
-def compared(
-    run: Run,
+def describe_comparison(
+    run: FitRun,
     what: str,
     estimate_of: Callable[[Part], Estimates | None],
-    unit: Unit,
+    unit: NumberFormat,
     quoted: QuotedTests,
-    against_a_test: Sequence[Flag] = (),
+    test_flags: Sequence[Flag] = (),
 ) -> str:
     """Describe one estimate in each group, with a Wald test of equality among the groups in which it is sound.
 
@@ -120,31 +120,31 @@ def compared(
     """
     found = {run.names[part]: each for part in run.parts if (each := estimate_of(part)) is not None}
     sound = {name: each for name, each in found.items() if is_sound(each)}
-    doubtful = {name: doubts(each) for name, each in found.items() if name not in sound}
+    doubtful = {name: state_doubt(each) for name, each in found.items() if name not in sound}
     doubtful |= {name: "nothing could be fitted" for name in (*run.names.values(), *run.unfitted) if name not in found}
-    start = f"{what[0].upper()}{what[1:]}, by {title_of(run.grouping)}"
-    points = {name: f"{unit.point(each)} for {name}" for name, each in sound.items()}
+    start = f"{what[0].upper()}{what[1:]}, by {to_title(run.grouping)}"
+    points = {name: f"{unit.format_point(each)} for {name}" for name, each in sound.items()}
     if len(sound) < 2:
-        alone = [f"It is {points[name]}{lacks(each, ', which {}')}." for name, each in sound.items()]
-        return " ".join([f"{start}, cannot be compared.", *alone, by_reason(doubtful)]).strip()
-    alike = len({lacks(each) for each in sound.values()}) == 1
-    values = [points[name] + ("" if alike else lacks(each, " (which {})")) for name, each in sound.items()]
-    shared = lacks(next(iter(sound.values())), " Each {}.") if alike else ""
-    if against_a_test or Traits.joined([each.traits for each in sound.values()]).doubts_of_comparing():
+        alone = [f"It is {points[name]}{state_gaps(each, ', which {}')}." for name, each in sound.items()]
+        return " ".join([f"{start}, cannot be compared.", *alone, list_reasons(doubtful)]).strip()
+    alike = len({state_gaps(each) for each in sound.values()}) == 1
+    values = [points[name] + ("" if alike else state_gaps(each, " (which {})")) for name, each in sound.items()]
+    shared = state_gaps(next(iter(sound.values())), " Each {}.") if alike else ""
+    if test_flags or Traits.joined([each.traits for each in sound.values()]).doubts_of_comparing():
         verdict = "The groups cover different ages, so they are not tested."
     else:
-        verdict = quoted.differ(f"{what} is the same for {listed(list(sound))}", equal(list(sound.values())))
-    return f"{start}: {listed(values)}.{shared} {verdict}{left_out(doubtful)}"
+        verdict = quoted.conclude(f"{what} is the same for {join_words(list(sound))}", equal(list(sound.values())))
+    return f"{start}: {join_words(values)}.{shared} {verdict}{describe_excluded(doubtful)}"
 
 
-def left_out(doubtful: Mapping[str, str]) -> str:
+def describe_excluded(doubtful: Mapping[str, str]) -> str:
     """Write the sentences that follow a comparison, on the groups that it excludes. `doubtful` maps them to reasons."""
-    return f" The rest are left out. {by_reason(doubtful)}" if doubtful else ""
+    return f" The rest are left out. {list_reasons(doubtful)}" if doubtful else ""
 
 
-def by_reason(doubtful: Mapping[str, str]) -> str:
+def list_reasons(doubtful: Mapping[str, str]) -> str:
     """Write one sentence for each reason in `doubtful`, naming the groups to which it applies."""
     return " ".join(
-        f"For {listed([name for name in doubtful if doubtful[name] == why])}, {why}."
+        f"For {join_words([name for name in doubtful if doubtful[name] == why])}, {why}."
         for why in dict.fromkeys(doubtful.values())
     )

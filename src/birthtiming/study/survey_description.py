@@ -10,13 +10,13 @@ from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
 from birthtiming.models.base.prepare import groups_of
-from birthtiming.study.pooled_surveys import title_of
-from birthtiming.study.sentences import listed
+from birthtiming.study.pooled_surveys import to_title
+from birthtiming.study.sentences import join_words
 
 _UNKNOWN = "unknown"
 
 
-class Facts(NamedTuple):
+class SurveyFacts(NamedTuple):
     """A survey's size, ages in completed years, dates of fieldwork and design. The fields are a table's columns."""
 
     women: int
@@ -29,7 +29,7 @@ class Facts(NamedTuple):
     clusters: int  # Without PSUs, each woman is one.
 
     @classmethod
-    def of(cls, women: Histories) -> "Facts":
+    def from_histories(cls, women: Histories) -> "SurveyFacts":
         interviewed, frame, units = women.numbers("interviewed"), women.frame, women.units
         ages = (interviewed - women.numbers("born")) // 12
         return cls(
@@ -44,19 +44,19 @@ class Facts(NamedTuple):
         )
 
 
-def described(name: str, women: Histories) -> str:
+def describe_survey(name: str, women: Histories) -> str:
     """Describe a survey's women, dates of interview and sampling design. `name` begins the first sentence."""
-    facts = Facts.of(women)
+    facts = SurveyFacts.from_histories(women)
     months = dict.fromkeys((facts.first_interview, facts.last_interview))
     kind = "simulated " * women.is_marked(SIMULATED) + "ever-married " * women.is_marked(EVER_MARRIED_ONLY)
     return (
         f"{name} has {facts.women:,} {kind}women aged {facts.youngest} to {facts.oldest}, with {facts.births:,} "
         f"births. They were interviewed {'from' if len(months) > 1 else 'in'} {' to '.join(months)}. "
-        f"{_design(facts, bool(np.ptp(women.weights) > 0))}"
+        f"{_describe_design(facts, bool(np.ptp(women.weights) > 0))}"
     )
 
 
-def _design(facts: Facts, weighted: bool) -> str:
+def _describe_design(facts: SurveyFacts, weighted: bool) -> str:
     has = [
         *["weights"] * weighted,
         *[f"{facts.strata:,} strata"] * (facts.strata > 1),
@@ -64,7 +64,7 @@ def _design(facts: Facts, weighted: bool) -> str:
     ]
     if not has:
         return "It has no weights, strata or clusters, so it is taken as a simple random sample."
-    return f"The standard errors allow for its {listed(has)}."
+    return f"The standard errors allow for its {join_words(has)}."
 
 
 class GroupSize(NamedTuple):
@@ -75,7 +75,7 @@ class GroupSize(NamedTuple):
     weighted_percent: float
 
 
-def group_sizes(women: Histories, grouping: str) -> Iterator[GroupSize]:
+def count_groups(women: Histories, grouping: str) -> Iterator[GroupSize]:
     """Yield the size of each group, and then that of the women whose group is unknown, if there are any."""
     groups, total = dict(groups_of(women, grouping)), women.weights.sum()
     for value, name in name_groups(grouping, groups).items():
@@ -84,7 +84,7 @@ def group_sizes(women: Histories, grouping: str) -> Iterator[GroupSize]:
         yield GroupSize(_UNKNOWN, int(unknown.sum()), 100 * women.weights[unknown].sum() / total)
 
 
-def groups_described(women: Histories, grouping: str) -> str:
+def describe_groups(women: Histories, grouping: str) -> str:
     """List the groups and their numbers of women in one sentence."""
-    counts = listed([f"{size.group} ({size.women:,})" for size in group_sizes(women, grouping)])
-    return f"Women, by {title_of(grouping)}: {counts}."
+    counts = join_words([f"{size.group} ({size.women:,})" for size in count_groups(women, grouping)])
+    return f"Women, by {to_title(grouping)}: {counts}."

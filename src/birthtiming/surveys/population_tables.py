@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError, no_columns
-from birthtiming.surveys.io.delimited import marked_encoding, open_text
+from birthtiming.surveys.io.delimited import detect_encoding, open_text
 from birthtiming.surveys.io.dispatch import read_table
-from birthtiming.surveys.io.raw_table import Wanted
+from birthtiming.surveys.io.raw_table import WantedColumns
 
 _MISSING, _CODE = ".", "Code"
 _MOST_TITLE_LINES = 10
@@ -40,7 +40,7 @@ def read_hfd(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
     """Read and check one country's rows of an HFD file. `layout` is a table of config/population.yaml."""
     keys, wanted = layout["keys"], [*layout["keys"].values(), *layout["values"], *[_CODE] * ("code" in layout)]
     try:
-        with open_text(path, marked_encoding(path)) as text:
+        with open_text(path, detect_encoding(path)) as text:
             lines = ((number, line.split()) for number, line in enumerate(text, 1) if line.strip())
             title, header = _top(path, lines, wanted)
             cells = _cells(path, lines, header)[wanted]
@@ -126,7 +126,7 @@ def read_yearly_series(path: Path, layout: Mapping[str, Any]) -> PopulationFile:
 
 def _series(path: Path, sheet: str, column: str) -> pd.Series:
     """Read one series, indexed by year. An empty cell is missing, as are those of the years still to come."""
-    wanted = Wanted(frozenset({_YEAR, column.lower()}), also=lambda name: False)
+    wanted = WantedColumns(frozenset({_YEAR, column.lower()}), accepts=lambda name: False)
     raw = read_table(path, wanted, {"format": "excel", "sheet": sheet})
     cells = raw.frame[[_YEAR, column.lower()]]
     years, values = (pd.to_numeric(cells[name], errors="coerce").astype(float) for name in cells)

@@ -16,9 +16,9 @@ from birthtiming.histories.validation.plausibility import check_design_names
 from birthtiming.histories.validation.sample_coverage import SEX_COLUMNS
 from birthtiming.histories.validation.validate import normalise_header, validate_table
 from birthtiming.surveys.io.dispatch import read_table
-from birthtiming.surveys.io.open_files import dictionary_beside
-from birthtiming.surveys.io.raw_table import AbsentColumns, RawTable, Wanted
-from birthtiming.surveys.io.value_labels import as_covariates
+from birthtiming.surveys.io.open_files import find_dictionary
+from birthtiming.surveys.io.raw_table import MissingColumnsError, RawTable, WantedColumns
+from birthtiming.surveys.io.value_labels import decode_covariates
 from birthtiming.surveys.options import ReadOptions
 from birthtiming.surveys.recipes.assemble import assemble
 from birthtiming.surveys.recipes.load import Recipe, data_folder
@@ -85,25 +85,25 @@ def read_histories(
     file = arguments.path("path", path)
     options = ReadOptions.from_mapping(locals())
     named = {"foreign_born", SURVEY, *SEX_COLUMNS, *(options.covariates or ())}
-    wanted = Wanted(
+    wanted = WantedColumns(
         frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_reserved(name)
     )
     try:
-        table = read_table(file, wanted, options.file_options, dictionary_beside(file))
-    except AbsentColumns as error:
+        table = read_table(file, wanted, options.file_options, find_dictionary(file))
+    except MissingColumnsError as error:
         recipe = recognised(error.present) or recognised(columns_of(file, recognisable(), options.file_options))
         if recipe is None:
-            raise AbsentColumns(f"{error} A file in another layout needs --recipe (read_survey).") from None
+            raise MissingColumnsError(f"{error} A file in another layout needs --recipe (read_survey).") from None
         return read_recognised(recipe, [file], options)
     histories = _as_histories(table, str(path), options)
-    misnamed = check_design_names([*table.frame, *wanted.passed_over])
+    misnamed = check_design_names([*table.frame, *wanted.skipped])
     warnings = [*table.warnings, *misnamed, *check_covariates(histories)]
-    return replace(histories, unread=tuple(wanted.passed_over)).annotate(table.left_out, warnings)
+    return replace(histories, unread=tuple(wanted.skipped)).annotate(table.left_out, warnings)
 
 
 def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histories:
     """Convert a history table's dates to century-month codes where they have another origin, and validate it."""
-    labels = as_covariates(table, list(table.frame.columns))
+    labels = decode_covariates(table, list(table.frame.columns))
     origin = None if options.date_origin is None else Calendar.from_option(options.date_origin)
     calendars = {
         name: found for name in filter(is_date, table.frame.columns) if (found := table.calendars.get(name, origin))

@@ -449,15 +449,15 @@ class Fit(Record):
         >>> import birthtiming as bt
         >>> figure = bt.fit_life_table(bt.read_survey("example"), order=2).plot("intervals.png")
         """
-        from birthtiming.plotting.draw import draw
-        from birthtiming.plotting.style import SIMULATED, save
+        from birthtiming.plotting.draw import draw_chart
+        from birthtiming.plotting.style import SIMULATED, save_figure
 
         self.need_estimates()
         drawing, stamp = plot_of(self.model).plot(self), SIMULATED if self.simulated else ""
-        figure = draw(drawing.chart, drawing.cells, title_of_fit(self), drawing.subtitle, stamp)
+        figure = draw_chart(drawing.chart, drawing.cells, title_of_fit(self), drawing.subtitle, stamp)
         if path is not None:
             with writing(arguments.path("path", path)) as file:
-                save(figure, file)
+                save_figure(figure, file)
         return figure
 
     def save(self, path: str | os.PathLike[str]) -> None:

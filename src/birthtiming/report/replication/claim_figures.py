@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from birthtiming.plotting.forest import Forest, Row, draw_forest, draw_forest_card
-from birthtiming.plotting.style import save
+from birthtiming.plotting.forest import Forest, ForestRow, draw_forest, draw_forest_thumbnail
+from birthtiming.plotting.style import save_figure
 from birthtiming.report.exhibit import LEAD, Exhibit
 from birthtiming.report.replication.claims import CLAIMS, Verdict
 from birthtiming.report.replication.conclusions import leading_claim, on_the_best_evidence, variants_of
@@ -26,25 +26,25 @@ def draw_claims(exhibits: Sequence[Exhibit], folder: Path) -> dict[str, str]:
         forest = _forest(claim, variants[variants["claim"] == claim["claim"]])
         key = f"{claim['dataset']}/{CLAIMS}"
         path = folder / claim["dataset"] / f"claim_{claim['claim']}.png"
-        save(draw_forest(forest, claim["says"], _subtitle(claim, titles[claim["dataset"]])), path)
+        save_figure(draw_forest(forest, claim["says"], _subtitle(claim, titles[claim["dataset"]])), path)
         drawn[f"{key}/{claim['claim']}"] = path.as_posix()
         if leading and claim["claim"] == leading["claim"]:
-            save(draw_forest_card(forest), path := folder / f"{LEAD}.png")
+            save_figure(draw_forest_thumbnail(forest), path := folder / f"{LEAD}.png")
             drawn[f"{key}/{LEAD}"] = path.as_posix()
     return drawn
 
 
 def _forest(claim: Mapping[Any, Any], variants: pd.DataFrame) -> Forest:
     reach = CRITICAL * claim["size_error"]
-    published = Row("The paper", claim["size"], claim["size"] - reach, claim["size"] + reach)
+    published = ForestRow("The paper", claim["size"], claim["size"] - reach, claim["size"] + reach)
     others = [
-        Row(
+        ForestRow(
             each["variant"] + " (not computed)" * pd.isna(each["estimate"]), each["estimate"], each["low"], each["high"]
         )
         for each in variants.to_dict("records")
     ]
     return Forest(
-        Row("Our test", claim["estimate"], claim["low"], claim["high"]),
+        ForestRow("Our test", claim["estimate"], claim["low"], claim["high"]),
         others,
         published if claim["size_verdict"] else None,
         x_label=claim["measured"],

@@ -18,21 +18,21 @@ from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
-from birthtiming.study.chapter import Chapter, Hypothesis, cells_of, marks_note
-from birthtiming.study.fit_commands import Call, Run, first_sound
-from birthtiming.study.pooled_surveys import Study, title_of
-from birthtiming.study.sentences import TWO_DECIMALS, by_reason, doubts, is_sound, left_out, listed
+from birthtiming.study.chapter import Chapter, Hypothesis, explain_marks, to_cells
+from birthtiming.study.fit_commands import FitCall, FitRun, fit_first_sound
+from birthtiming.study.pooled_surveys import Study, to_title
+from birthtiming.study.sentences import TWO_DECIMALS, describe_excluded, is_sound, join_words, list_reasons, state_doubt
 
-_SPLINE = Call("birth-process", fit_birth_process, {"duration": "spline", "stayers": False})
+_SPLINE = FitCall("birth-process", fit_birth_process, {"duration": "spline", "stayers": False})
 # The specification that fits real surveys best, then smaller ones for smaller samples. Only flags decide among them.
-_FORMS = [
-    _SPLINE.having(covariates=f"bdur1 + bdur2 + {BORN_YEAR}"),
-    _SPLINE.having(transitions=2, knots=4),
-    _SPLINE.having(transitions=1, knots=3),
+_SPECIFICATIONS = [
+    _SPLINE.add_options(covariates=f"bdur1 + bdur2 + {BORN_YEAR}"),
+    _SPLINE.add_options(transitions=2, knots=4),
+    _SPLINE.add_options(transitions=1, knots=3),
 ]
 _ORDINALS = {1: "first", 2: "second", 3: "third"}
 # Of the largest group. Against a smaller reference, every ratio would have a wide interval.
-_FAIR_SHARE = 0.25
+_MIN_REFERENCE_SHARE = 0.25
 _COHORT_FIXED = "That is among women born in the same year, with the cohort's effect taken as a straight line."
 _HOW_TO_READ = "Each column is a conception. A ratio under 1 means that it comes more slowly."
 _NOTHING_FIXED = "Nothing else is held fixed, not even the cohort."
@@ -63,46 +63,46 @@ _HYPOTHESES = [
 def write(study: Study) -> Chapter:
     """Write the part on the birth process."""
     chapter = Chapter(study, Section("birth_process", "The birth process"))
-    with chapter.trying("The birth process"):
-        everyone = first_sound(study, _FORMS)
-        chapter.keep("process", everyone)
-        chapter.figure("hazards", "Hazards of conception, beside the life table's", everyone)
+    with chapter.attempt("The birth process"):
+        everyone = fit_first_sound(study, _SPECIFICATIONS)
+        chapter.record_fit("process", everyone)
+        chapter.add_figure("hazards", "Hazards of conception, beside the life table's", everyone)
         if not everyone.fit.flags:
             _add_peaks(chapter, everyone)
         _add_covariates(chapter, everyone)
-        chapter.judge(everyone, _HYPOTHESES)
+        chapter.assess_fit(everyone, _HYPOTHESES)
         for number, grouping in enumerate(study.groupings, 1):
-            with chapter.trying(f"The birth process, by {title_of(grouping)}"):
+            with chapter.attempt(f"The birth process, by {to_title(grouping)}"):
                 _add_groups(chapter, f"ratios_{number}", everyone, grouping)
-        chapter.tests("process_tests", "Tests of the birth process", [everyone])
-    chapter.say_whose()
-    return chapter.finished()
+        chapter.add_tests("process_tests", "Tests of the birth process", [everyone])
+    chapter.add_scope_note()
+    return chapter.finish()
 
 
-def _has_covariates(run: Run) -> bool:
+def _has_covariates(run: FitRun) -> bool:
     return "covariates" in run.call.options
 
 
-def _ratios(run: Run, term: str, step: float = 1) -> pd.DataFrame:
+def _compute_ratios(run: FitRun, term: str, step: float = 1) -> pd.DataFrame:
     """Compute the hazard ratios for `step` units of a term, with a row for each conception.
 
     The confidence interval is computed on the log scale, and the standard error by the delta method.
     """
-    coefficients = run.whole.coefficients.select(term=term)
-    cells = cells_of(replace(coefficients, labels=coefficients.labels[["transition"]]))
+    coefficients = run.overall.coefficients.select(term=term)
+    cells = to_cells(replace(coefficients, labels=coefficients.labels[["transition"]]))
     ratios = {name: np.exp((step * cells[name]).clip(upper=100)) for name in ("ours", "low", "high")}
     cells = cells.assign(**ratios, std_error=step * cells["std_error"] * ratios["ours"])
     return cells.assign(transition=cells["transition"].map(_ORDINALS)).rename(columns={"transition": "conception"})
 
 
-def _ratios_table(ratios: Mapping[str, pd.DataFrame], about: str = "", digits: int = 2) -> Table:
+def _tabulate_ratios(ratios: Mapping[str, pd.DataFrame], about: str = "", digits: int = 2) -> Table:
     cells = pd.concat([each.assign(women=whom) for whom, each in ratios.items()], ignore_index=True)
-    notes = [_HOW_TO_READ, about, marks_note(cells)]
+    notes = [_HOW_TO_READ, about, explain_marks(cells)]
     cells = cells.sort_values("conception", key=lambda names: names.map(list(_ORDINALS.values()).index), kind="stable")
     return Table(cells, ["women"], ["conception"], digits=digits, note=" ".join(filter(None, notes)))
 
 
-def _add_peaks(chapter: Chapter, run: Run) -> None:
+def _add_peaks(chapter: Chapter, run: FitRun) -> None:
     details, peaks, said = ProcessDetails.of(run.fit), [], []
     for transition, table in list(details.by_duration.items())[:2]:
         at = int(np.argmax(table.fitted))
@@ -116,14 +116,14 @@ def _add_peaks(chapter: Chapter, run: Run) -> None:
     if peaks:
         note = "Each is the middle of the interval in which the figure's fitted hazard is highest."
         listing = Table(pd.DataFrame(peaks, columns=["conception", "unit", "peak"]), digits=1, note=note)
-        chapter.add("peaks", "Where the hazards peak", listing)
+        chapter.add_exhibit("peaks", "Where the hazards peak", listing)
         chapter.section.findings.append(
-            f"The fitted hazard, or rate of conception among the women at risk, peaks {listed(said)}, though a "
+            f"The fitted hazard, or rate of conception among the women at risk, peaks {join_words(said)}, though a "
             "peak means little where the figure's curve is flat or has two humps."
         )
 
 
-def _add_covariates(chapter: Chapter, run: Run) -> None:
+def _add_covariates(chapter: Chapter, run: FitRun) -> None:
     """Add the hazard ratios of cohort and earlier spells.
 
     The command gives the ratio for one unit. Those for more readable steps are its powers, in a table of their own.
@@ -133,17 +133,19 @@ def _add_covariates(chapter: Chapter, run: Run) -> None:
         last = _ORDINALS[max(ProcessDetails.of(run.fit).women)]
         findings.append(f"The survey cannot support the full model, so this one stops at the {last} conception.")
         return
-    in_steps = {step.name: _ratios(run, term, step.units) for term, step in _STEPS.items()}
+    in_steps = {step.name: _compute_ratios(run, term, step.units) for term, step in _STEPS.items()}
     about = "These are the next table's ratios, to the power 10 for the cohort, and 0.12 for a spell."
-    chapter.add("ratios", "Hazard ratios of cohort and earlier spells", _ratios_table(in_steps, about))
-    by_unit = _ratios_table({step.unit: _ratios(run, term) for term, step in _STEPS.items()}, digits=3)
-    chapter.add("unit_ratios", "The same, in the model's units", by_unit, [run.call.line("--hazard-ratios")])
-    cohort, lag = (TWO_DECIMALS.of_cell(in_steps[_STEPS[term].name].iloc[0]) for term in (BORN_YEAR, "bdur2"))
+    chapter.add_exhibit("ratios", "Hazard ratios of cohort and earlier spells", _tabulate_ratios(in_steps, about))
+    by_unit = _tabulate_ratios({step.unit: _compute_ratios(run, term) for term, step in _STEPS.items()}, digits=3)
+    chapter.add_exhibit(
+        "unit_ratios", "The same, in the model's units", by_unit, [run.call.to_command("--hazard-ratios")]
+    )
+    cohort, lag = (TWO_DECIMALS.format_cell(in_steps[_STEPS[term].name].iloc[0]) for term in (BORN_YEAR, "bdur2"))
     findings.append(f"Being born ten years later multiplies the hazard of a first conception by {cohort}.")
     findings.append(f"Each further year between the first and the second multiplies that of a third by {lag}.")
 
 
-def _reference(women: Histories, grouping: str) -> str:
+def _choose_reference(women: Histories, grouping: str) -> str:
     """Choose the reference group: the first code, if the column has codes and that group is not small.
 
     Otherwise it is the largest group.
@@ -151,13 +153,13 @@ def _reference(women: Histories, grouping: str) -> str:
     sizes = {to_text(value): len(group) for value, group in groups_of(women, grouping)}
     first, largest = next(iter(sizes)), max(sizes, key=sizes.__getitem__)
     coded = grouping in women.labels or pd.api.types.is_numeric_dtype(women.get_column(grouping, "the study"))
-    return first if coded and sizes[first] >= _FAIR_SHARE * sizes[largest] else largest
+    return first if coded and sizes[first] >= _MIN_REFERENCE_SHARE * sizes[largest] else largest
 
 
-def _add_groups(chapter: Chapter, name: str, everyone: Run, grouping: str) -> None:
+def _add_groups(chapter: Chapter, name: str, everyone: FitRun, grouping: str) -> None:
     """Refit with the grouping as a categorical covariate, and add each group's hazard ratios."""
     women, term = chapter.study.women, f"C({grouping})"
-    reference = _reference(women, grouping)
+    reference = _choose_reference(women, grouping)
     quote = '"' if "'" in reference else "'"
     chosen = f"C({grouping}, reference={quote}{reference}{quote})"
     try:
@@ -165,39 +167,39 @@ def _add_groups(chapter: Chapter, name: str, everyone: Run, grouping: str) -> No
     except InputError:
         raise NotEstimable("a formula needs a column's name to be of letters, digits and underscores.") from None
     others = everyone.call.options.get("covariates")
-    run = everyone.call.having(covariates=" + ".join(filter(None, (others, chosen)))).on(chapter.study)
-    chapter.keep(name, run)
+    run = everyone.call.add_options(covariates=" + ".join(filter(None, (others, chosen)))).run(chapter.study)
+    chapter.record_fit(name, run)
     _, *levels = ProcessDetails.of(run.fit).model.levels[1][grouping]
     values = women.get_column(grouping, "the study").dropna().unique().tolist()
     names = {to_text(value): own for value, own in name_groups(grouping, values).items()}
     terms = {names[level]: f"{term}[T.{level}]" for level in levels}
-    ratios = {whom: _ratios(run, own) for whom, own in terms.items()}
+    ratios = {whom: _compute_ratios(run, own) for whom, own in terms.items()}
     held = "They are among women of the same cohort and the same earlier spells." if others else _NOTHING_FIXED
-    title = f"Hazard ratios by {title_of(grouping)}, against {names[reference]}"
-    chapter.add(name, title, _ratios_table(ratios, held), [run.call.line("--hazard-ratios")])
-    chapter.section.groups.append(_compared(chapter, run, grouping, names[reference], terms, bool(others)))
+    title = f"Hazard ratios by {to_title(grouping)}, against {names[reference]}"
+    chapter.add_exhibit(name, title, _tabulate_ratios(ratios, held), [run.call.to_command("--hazard-ratios")])
+    chapter.section.groups.append(_describe_ratios(chapter, run, grouping, names[reference], terms, bool(others)))
 
 
-def _compared(
-    chapter: Chapter, run: Run, grouping: str, reference: str, terms: Mapping[str, str], holds_cohort: bool
+def _describe_ratios(
+    chapter: Chapter, run: FitRun, grouping: str, reference: str, terms: Mapping[str, str], holds_cohort: bool
 ) -> str:
     """Describe the groups' hazard ratios, with a Wald test. `terms` maps each group but the reference to its term."""
-    start = f"The hazard of a first conception, by {title_of(grouping)}"
-    effects = {whom: run.whole.coefficients.select(term=term) for whom, term in terms.items()}
+    start = f"The hazard of a first conception, by {to_title(grouping)}"
+    effects = {whom: run.overall.coefficients.select(term=term) for whom, term in terms.items()}
     first = {whom: each.select(transition=1) for whom, each in effects.items()}
-    doubtful = {whom: doubts(each) for whom, each in first.items() if not is_sound(each)}
+    doubtful = {whom: state_doubt(each) for whom, each in first.items() if not is_sound(each)}
     sound = [whom for whom in terms if whom not in doubtful]
     if not sound:
-        return f"{start}, cannot be compared. {by_reason(doubtful)}"
-    times = [f"{TWO_DECIMALS.of_cell(_ratios(run, terms[whom]).iloc[0])} for {whom}" for whom in sound]
+        return f"{start}, cannot be compared. {list_reasons(doubtful)}"
+    times = [f"{TWO_DECIMALS.format_cell(_compute_ratios(run, terms[whom]).iloc[0])} for {whom}" for whom in sound]
     held = _COHORT_FIXED if holds_cohort else _NOTHING_FIXED
     if holds_cohort and grouping == SURVEY:
         held += " So it is not the change in fertility between the surveys."
-    together = run.whole.coefficients.select(term=[terms[whom] for whom in sound])
+    together = run.overall.coefficients.select(term=[terms[whom] for whom in sound])
     tested = together.take(np.flatnonzero(unmarked(together)))
     scope = "all the conceptions" if len(tested) == len(together) else "all their ratios that are not doubtful"
-    verdict = chapter.quoted.differ(f"the hazards are the same for {listed([reference, *sound])}", tested.wald())
+    verdict = chapter.quoted.conclude(f"the hazards are the same for {join_words([reference, *sound])}", tested.wald())
     return (
-        f"{start}, as a multiple of that for {reference}: {listed(times)}. {held} One test takes {scope}. "
-        f"{verdict}{left_out(doubtful)}"
+        f"{start}, as a multiple of that for {reference}: {join_words(times)}. {held} One test takes {scope}. "
+        f"{verdict}{describe_excluded(doubtful)}"
     )

@@ -10,8 +10,8 @@ from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
 from birthtiming.study import date_quality
 from birthtiming.study.chapter import Chapter
-from birthtiming.study.pooled_surveys import Study, title_of
-from birthtiming.study.survey_description import Facts, described, group_sizes, groups_described
+from birthtiming.study.pooled_surveys import Study, to_title
+from birthtiming.study.survey_description import SurveyFacts, count_groups, describe_groups, describe_survey
 
 _POOLED = (
     "Level and trend are given for each survey. What else this report says of all the women is of these surveys "
@@ -26,26 +26,26 @@ _SCALED = (
 def write(study: Study) -> Chapter:
     """Write the part on the sample."""
     chapter = Chapter(study, Section("sample", "The sample", fit_question="Do the dates look sound?"))
-    surveys = dict(groups_of(study.women, SURVEY)) if study.pooled else {"": study.women}
+    surveys = dict(groups_of(study.women, SURVEY)) if study.is_pooled else {"": study.women}
     chapter.section.findings += [
-        described(f"The survey '{name}'" if name else "The survey", women) for name, women in surveys.items()
+        describe_survey(f"The survey '{name}'" if name else "The survey", women) for name, women in surveys.items()
     ]
-    if study.pooled:
+    if study.is_pooled:
         are_scaled = np.allclose([women.weights.mean() for women in surveys.values()], 1)
         chapter.section.findings += [_POOLED, _SCALED if are_scaled else "Their weights are kept as given."]
-    chapter.section.warnings += _warnings(study)
-    chapter.section.groups += [groups_described(study.women, grouping) for grouping in study.groupings]
+    chapter.section.warnings += _list_warnings(study)
+    chapter.section.groups += [describe_groups(study.women, grouping) for grouping in study.groupings]
     date_quality.add_heaping(chapter, surveys)
-    date_quality.add_single_years(chapter)
-    sizes = [{"by": title_of(by)} | size._asdict() for by in study.groupings for size in group_sizes(study.women, by)]
-    facts = [{"survey": name} | Facts.of(women)._asdict() for name, women in surveys.items()]
-    chapter.add("surveys", "The sample", Table(pd.DataFrame(facts).iloc[:, int(not study.pooled) :]))
+    date_quality.add_displacement(chapter)
+    sizes = [{"by": to_title(by)} | size._asdict() for by in study.groupings for size in count_groups(study.women, by)]
+    facts = [{"survey": name} | SurveyFacts.from_histories(women)._asdict() for name, women in surveys.items()]
+    chapter.add_exhibit("surveys", "The sample", Table(pd.DataFrame(facts).iloc[:, int(not study.is_pooled) :]))
     if sizes:
-        chapter.add("groups", "The groups", Table(pd.DataFrame(sizes), digits=1))
-    return chapter.finished()
+        chapter.add_exhibit("groups", "The groups", Table(pd.DataFrame(sizes), digits=1))
+    return chapter.finish()
 
 
-def _warnings(study: Study) -> list[str]:
+def _list_warnings(study: Study) -> list[str]:
     lines = []
     for name, reading in study.readings.items():
         left_out = [f"Left out: {count:,} ({describe_exclusion(key)})." for key, count in reading.left_out.items()]

@@ -24,7 +24,7 @@ _SAS_SECONDS = re.compile(
 )
 
 
-def stata_calendar(code: str) -> Calendar | None:
+def parse_stata_format(code: str) -> Calendar | None:
     """Parse a Stata format, such as `%tm`. Return None if it is not a date format.
 
     A minus marks left alignment, and display codes may follow. `%d` is the old spelling of `%td`.
@@ -35,19 +35,19 @@ def stata_calendar(code: str) -> Calendar | None:
     return Calendar(Unit.YEAR, "0000-01") if found[1] == "y" else Calendar(_STATA_UNITS[found[1] or "d"], "1960-01-01")
 
 
-def spss_calendar(code: str) -> Calendar | None:
+def parse_spss_format(code: str) -> Calendar | None:
     """Parse an SPSS format, such as `ADATE10`. Return None if it is not a date format."""
-    name = _without_width(code)
+    name = _strip_width(code)
     return Calendar(Unit.SECOND, "1582-10-14", Unit.QUARTER if name == "QYR" else None) if name in _SPSS_DATES else None
 
 
-def sas_calendar(code: str) -> Calendar | None:
+def parse_sas_format(code: str) -> Calendar | None:
     """Parse a SAS format, such as `DATE9.`. Return None if it is not a date format."""
-    name = _without_width(code)
+    name = _strip_width(code)
     unit = Unit.DAY if _SAS_DAYS.fullmatch(name) else Unit.SECOND if _SAS_SECONDS.fullmatch(name) else None
     shown_in = Unit.YEAR if "YEAR" in name else Unit.QUARTER if "YYQ" in name else None
     return unit and Calendar(unit, "1960-01-01", shown_in)
 
 
-def _without_width(code: str) -> str:
+def _strip_width(code: str) -> str:
     return code.upper().rstrip("0123456789.")

@@ -16,14 +16,14 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.surveys.io.clean import MISSING_WORDS, tidy
+from birthtiming.surveys.io.clean import MISSING_WORDS, clean_table
 from birthtiming.surveys.io.open_files import open_raw
-from birthtiming.surveys.io.raw_table import HEADER_SEARCH_ROWS, MAX_ROWS, RawTable, Wanted, refuse_oversize
+from birthtiming.surveys.io.raw_table import HEADER_SEARCH_ROWS, MAX_ROWS, RawTable, WantedColumns, check_size
 
 MAX_LINE = 2**22  # characters
 _DELIMITERS = ",;\t|"
 _GIVE_ENCODING = "Give its encoding with --encoding (encoding)."
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -32,7 +32,7 @@ _MARKS = (
 
 
 @dataclass
-class _Layout:
+class _CsvLayout:
     """The delimiter, header and records that a first pass over the file found."""
 
     delimiter: str
@@ -44,21 +44,21 @@ class _Layout:
     short_rows: int = 0
 
 
-def read_delimited(path: Path, wanted: Wanted, options: Mapping[str, Any]) -> RawTable:
+def read_delimited(path: Path, wanted: WantedColumns, options: Mapping[str, Any]) -> RawTable:
     """Read the wanted columns, detecting the delimiter, the header row and, unless it is given, the encoding."""
     encoding, decimal = options.get("encoding"), options.get("decimal")
-    guess = encoding or marked_encoding(path)
+    guess = encoding or detect_encoding(path)
     warnings = []
     try:
-        layout = _scan(path, guess, wanted)
+        layout = _scan_layout(path, guess, wanted)
     except UnicodeError:
         if encoding or guess != "utf-8-sig":
             raise InputError(f"{path} is not valid {guess} text. {_GIVE_ENCODING}") from None
-        _refuse_damaged_utf8(path)
+        _check_not_damaged_utf8(path)
         guess = "cp1252"
         warnings.append(f"{path} is not UTF-8, and was read as Windows-1252. If labels look wrong, give --encoding")
         try:
-            layout = _scan(path, guess, wanted)
+            layout = _scan_layout(path, guess, wanted)
         except UnicodeError:
             raise InputError(f"{path} is neither UTF-8 nor Windows-1252. {_GIVE_ENCODING}") from None
     if layout.short_rows:
@@ -66,7 +66,7 @@ def read_delimited(path: Path, wanted: Wanted, options: Mapping[str, Any]) -> Ra
             f"{layout.short_rows:,} of the rows had fewer cells than the header. The missing cells were read as empty. "
             "Check that the file is not truncated"
         )
-    chosen = wanted.choose(layout.header, path)
+    chosen = wanted.select(layout.header, path)
     if len(layout.rows) == len(layout.empty):
         raise InputError(f"{path} has a header and no rows. Check that the file is whole.")
 
@@ -74,7 +74,7 @@ def read_delimited(path: Path, wanted: Wanted, options: Mapping[str, Any]) -> Ra
         for _ in range(layout.lines_before_data):
             text.readline()
         # The parser takes the number of columns from its first line.
-        padded = _Prefixed(layout.delimiter.join(["x"] * layout.widest) + "\n", text)
+        padded = _PrefixedStream(layout.delimiter.join(["x"] * layout.widest) + "\n", text)
         frame = pd.read_csv(
             padded,
             sep=layout.delimiter,
@@ -91,10 +91,10 @@ def read_delimited(path: Path, wanted: Wanted, options: Mapping[str, Any]) -> Ra
     frame = frame.rename(columns=chosen).set_axis(np.array(layout.rows))
     if layout.empty:
         frame = frame.drop(index=frame.index[layout.empty])
-    return tidy(RawTable(frame, {}, len(layout.empty), warnings), path, decimal, layout.delimiter == ";")
+    return clean_table(RawTable(frame, {}, len(layout.empty), warnings), path, decimal, layout.delimiter == ";")
 
 
-def _refuse_damaged_utf8(path: Path) -> None:
+def _check_not_damaged_utf8(path: Path) -> None:
     """Reject a file that is UTF-8 but for stray bytes. Read as Windows-1252, it would have every accent garbled."""
     with open_raw(path) as stream:
         start = stream.read(MAX_LINE).decode("utf-8", "replace")
@@ -103,7 +103,7 @@ def _refuse_damaged_utf8(path: Path) -> None:
         raise InputError(f"{path}, from row {row}: a stray byte is not valid UTF-8. Correct it, or give --encoding.")
 
 
-class _Prefixed(io.TextIOBase):
+class _PrefixedStream(io.TextIOBase):
     """A text stream with a prefix before it, and with DOS's end-of-file mark (Ctrl-Z) read as a space."""
 
     def __init__(self, prefix: str, rest: TextIO) -> None:
@@ -114,14 +114,14 @@ class _Prefixed(io.TextIOBase):
         return prefix + self._rest.read(-1 if size is None else size).replace("\x1a", " ")
 
 
-def marked_encoding(path: Path) -> str:
+def detect_encoding(path: Path) -> str:
     """Detect UTF-16 or UTF-32 by a byte-order mark, or UTF-16 by its zero bytes. Otherwise return "utf-8-sig".
 
     Raises InputError for a binary file.
     """
     with open_raw(path) as stream:
         start = stream.read(4096)
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     even, odd = start[0::2].count(0), start[1::2].count(0)
@@ -149,7 +149,7 @@ def open_text(path: Path, encoding: str) -> Iterator[TextIO]:
         yield io.TextIOWrapper(stream, "utf-8-sig" if is_utf8 else encoding)
 
 
-def _lines(text: TextIO, path: Path) -> Iterator[str]:
+def _read_lines(text: TextIO, path: Path) -> Iterator[str]:
     while line := text.readline(MAX_LINE):
         if len(line) == MAX_LINE or "\0" in line:
             raise InputError(
@@ -158,15 +158,15 @@ def _lines(text: TextIO, path: Path) -> Iterator[str]:
         yield line
 
 
-def _scan(path: Path, encoding: str, wanted: Wanted) -> _Layout:
+def _scan_layout(path: Path, encoding: str, wanted: WantedColumns) -> _CsvLayout:
     """Find the header, and check every record's width, since pandas would silently pad or cut a record."""
     with open_text(path, encoding) as text:
-        lines = _lines(text, path)
+        lines = _read_lines(text, path)
         top = list(islice(lines, HEADER_SEARCH_ROWS))
         if not any(line.strip() for line in top):
             raise InputError(f"{path} is empty. Check that the file is whole.")
         layout = _find_header(top, wanted)
-        wanted.choose(layout.header, path)
+        wanted.select(layout.header, path)
         try:
             _check_records(chain(top[layout.lines_before_data :], lines), layout, path)
         except csv.Error:
@@ -176,20 +176,20 @@ def _scan(path: Path, encoding: str, wanted: Wanted) -> _Layout:
     return layout
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def _split_cells(line: str, delimiter: str) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
     except csv.Error:
         return []
 
 
-def _find_header(top: list[str], wanted: Wanted) -> _Layout:
+def _find_header(top: list[str], wanted: WantedColumns) -> _CsvLayout:
     """Choose the line and the delimiter that best match the wanted columns."""
-    rows = [_Layout(mark, _cells(line, mark), at + 1) for at, line in enumerate(top) for mark in _DELIMITERS]
-    layout = max(rows, key=lambda row: wanted.likeness(row.header))
-    if not any(wanted.likeness(layout.header)):  # The fullest row lets the error list the columns.
+    rows = [_CsvLayout(mark, _split_cells(line, mark), at + 1) for at, line in enumerate(top) for mark in _DELIMITERS]
+    layout = max(rows, key=lambda row: wanted.score_header(row.header))
+    if not any(wanted.score_header(layout.header)):  # The fullest row lets the error list the columns.
         return max(rows, key=lambda row: len({cell.strip() for cell in row.header} - {""}))
-    below = [_cells(line, layout.delimiter) for line in top[layout.lines_before_data :] if line.strip()]
+    below = [_split_cells(line, layout.delimiter) for line in top[layout.lines_before_data :] if line.strip()]
     if (
         below
         and all(len(row) == len(layout.header) + 1 and row[0] for row in below)
@@ -199,20 +199,20 @@ def _find_header(top: list[str], wanted: Wanted) -> _Layout:
     return layout
 
 
-def _check_records(lines: Iterator[str], layout: _Layout, path: Path) -> None:
+def _check_records(lines: Iterator[str], layout: _CsvLayout, path: Path) -> None:
     """Check each record's number of cells, and note its line number in `layout`.
 
     Raises csv.Error for a quote that is never closed.
     """
     delimiter, width = layout.delimiter, len(layout.header)
-    nothing = f' \t\n\u00a0\x1a"{delimiter}'
+    blank_characters = f' \t\n\u00a0\x1a"{delimiter}'
     number, short, line = layout.lines_before_data, [], ""
     layout.widest = width
     for line in lines:
         number += 1
         layout.rows.append(number)
         if number > MAX_ROWS:
-            refuse_oversize(path, number, width)
+            check_size(path, number, width)
         count, record = line.count(delimiter) + 1, None
         if '"' in line:
             reader = csv.reader(chain([line], lines, ["\0"]), delimiter=delimiter, skipinitialspace=delimiter != "\t")
@@ -220,7 +220,7 @@ def _check_records(lines: Iterator[str], layout: _Layout, path: Path) -> None:
             if record[-1].endswith("\0"):
                 raise csv.Error
             count, number = len(record), number + reader.line_num - 1
-        if not line.strip(nothing):
+        if not line.strip(blank_characters):
             layout.empty.append(len(layout.rows) - 1)
         elif count < width:
             short.append(layout.rows[-1])

@@ -21,7 +21,7 @@ MAX_COLUMNS = 50_000
 HEADER_SEARCH_ROWS = 50
 
 
-class AbsentColumns(InputError):
+class MissingColumnsError(InputError):
     """A file lacks some required columns. `present` holds the names of those that it has."""
 
     def __init__(self, message: str, present: Sequence[str] = ()) -> None:
@@ -29,63 +29,63 @@ class AbsentColumns(InputError):
         self.present = present
 
 
-def loose_name(name: str) -> str:
+def normalise_name(name: str) -> str:
     """Normalise the separator and zeros before a number, since packages write one name as B3$01, b3.01 or b3_1."""
     return re.sub(r"[$._ -]+0*(?=\d)", "_", name)
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WantedColumns:
     """The columns to read from a file, by their standardised names."""
 
     required: frozenset[str]
-    also: Callable[[str], bool]  # Whether to read a column that is not required.
-    passed_over: list[str] = field(default_factory=list)  # The columns not selected, to suggest in later messages.
+    accepts: Callable[[str], bool]  # Whether to read a column that is not required.
+    skipped: list[str] = field(default_factory=list)  # The columns not selected, to suggest in later messages.
     spellings: Mapping[str, str] = field(default_factory=dict)  # A recipe's names, by their normalised forms.
 
-    def names(self, headers: Iterable[object]) -> list[str]:
+    def to_names(self, headers: Iterable[object]) -> list[str]:
         """Convert headers to column names, in the recipe's spelling where only the form of a number differs."""
         names = [normalise_header(header) for header in headers]
         present = set(names)
         absent = {loose: name for loose, name in self.spellings.items() if name not in present}
         if not absent:
             return names
-        return [name if self.also(name) else absent.get(loose_name(name), name) for name in names]
+        return [name if self.accepts(name) else absent.get(normalise_name(name), name) for name in names]
 
-    def choose(self, headers: Sequence[object], path: Path | str) -> dict[int, str]:
+    def select(self, headers: Sequence[object], path: Path | str) -> dict[int, str]:
         """Map the position of each column to read to its name. Raise MissingColumnsError if a required one is absent.
 
         A column with no header, such as R's row names, is skipped.
         """
-        refuse_oversize(path, 0, len(headers))
-        names = self.names(headers)
+        check_size(path, 0, len(headers))
+        names = self.to_names(headers)
         if absent := sorted(self.required - set(names)):
-            raise AbsentColumns(
+            raise MissingColumnsError(
                 f"{path} has {no_columns(absent)}. Add that, or correct the name in the file or the recipe. "
                 f"{suggest_all(absent, filter(None, names))}",
                 names,
             )
-        chosen = {at: name for at, name in enumerate(names) if name and (name in self.required or self.also(name))}
-        self.passed_over[:] = [name for at, name in enumerate(names) if name and at not in chosen]
+        chosen = {at: name for at, name in enumerate(names) if name and (name in self.required or self.accepts(name))}
+        self.skipped[:] = [name for at, name in enumerate(names) if name and at not in chosen]
         for name, count in Counter(chosen.values()).items():
             if count > 1:
                 raise InputError(f"{path}: the column '{name}' is repeated. Rename or remove one.")
         return chosen
 
-    def likeness(self, row: Iterable[object]) -> tuple[int, int]:
+    def score_header(self, row: Iterable[object]) -> tuple[int, int]:
         """Score a row as a candidate header: by the required names in it, then by its distinct filled cells."""
-        names = set(self.names(set(map(str, row)))) - {""}  # A row of data repeats few values.
+        names = set(self.to_names(set(map(str, row)))) - {""}  # A row of data repeats few values.
         known = len(self.required & names)
         return known, len(names) if known else 0
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     """What a reader needs in order to read a binary file, such as Stata's or Excel's."""
 
-    plain: Path  # The uncompressed file.
+    unpacked: Path  # The uncompressed file.
     path: Path  # The file as the user named it, for messages.
-    wanted: Wanted
+    wanted: WantedColumns
     options: Mapping[str, Any]  # The keys of a recipe's table, with the user's reading options over them.
 
     @property
@@ -96,7 +96,7 @@ class Request:
     def encoding(self) -> str | None:
         return self.options.get("encoding")
 
-    def library(self, module: str, extra: str) -> ModuleType:
+    def import_extra(self, module: str, extra: str) -> ModuleType:
         """Import an optional dependency, or raise an InputError that says which extra to install."""
         try:
             return import_module(module)
@@ -133,7 +133,7 @@ class RawTable:
             self.unknown[name] = pd.concat([self.unknown[name], codes]) if name in self.unknown else codes
 
 
-def refuse_oversize(path: Path | str, rows: int, columns: int) -> None:
+def check_size(path: Path | str, rows: int, columns: int) -> None:
     """Raise InputError if a table has more rows or columns than the limits."""
     if rows > MAX_ROWS or columns > MAX_COLUMNS:
         raise InputError(
@@ -141,7 +141,7 @@ def refuse_oversize(path: Path | str, rows: int, columns: int) -> None:
         )
 
 
-def numbered_rows(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+def to_raw_frame(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
     """Select and rename a library's columns, turn categories into plain values, and number the rows from 1."""
     frame = frame[list(names)].set_axis(list(names.values()), axis="columns")
     categorical = {name: object for name in frame if isinstance(frame[name].dtype, pd.CategoricalDtype)}

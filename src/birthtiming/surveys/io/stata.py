@@ -9,8 +9,8 @@ import pandas as pd
 from pandas.io.stata import StataReader
 
 from birthtiming.compat.pandas_stata import read_cells
-from birthtiming.surveys.io.date_formats import stata_calendar
-from birthtiming.surveys.io.raw_table import RawTable, Request, numbered_rows, refuse_oversize
+from birthtiming.surveys.io.date_formats import parse_stata_format
+from birthtiming.surveys.io.raw_table import RawTable, ReadRequest, check_size, to_raw_frame
 
 _CELLS_AT_A_TIME = 20_000_000
 _FIRST_VERSION_WITH_TAGS = 113
@@ -26,12 +26,12 @@ class _Header(NamedTuple):
     label_sets: list[str]  # The name of each column's value labels.
 
 
-def read_stata(request: Request) -> RawTable:
+def read_stata(request: ReadRequest) -> RawTable:
     """Read the wanted columns, with their value labels, date formats and tagged missing values."""
     with catch_warnings(record=True, action="always") as raised:
-        with StataReader(request.plain) as reader:
+        with StataReader(request.unpacked) as reader:
             headers, sets = list(reader.variable_labels()), reader.value_labels()
-        header = _read_header(request.plain, len(headers))
+        header = _read_header(request.unpacked, len(headers))
 
         def recode(text: str) -> str:
             """pandas takes text for Latin-1 in an old file, and in a new one that it has found not to be UTF-8."""
@@ -40,12 +40,12 @@ def read_stata(request: Request) -> RawTable:
                 return text.encode("latin-1").decode(request.encoding)
             return text
 
-        chosen = request.wanted.choose(list(map(recode, headers)), request.path)
-        refuse_oversize(request.path, header.rows, len(headers))
+        chosen = request.wanted.select(list(map(recode, headers)), request.path)
+        check_size(request.path, header.rows, len(headers))
         if not header.rows:
             return RawTable(pd.DataFrame())
         names = {headers[at]: name for at, name in chosen.items()}
-        frame, tags = read_cells(request.plain, list(names), max(_CELLS_AT_A_TIME // len(headers), 1))
+        frame, tags = read_cells(request.unpacked, list(names), max(_CELLS_AT_A_TIME // len(headers), 1))
     if len(frame) != header.rows:
         raise EOFError(f"{len(frame):,} of {header.rows:,} rows")
     for name in frame.select_dtypes(exclude="number") if request.encoding else ():
@@ -53,10 +53,12 @@ def read_stata(request: Request) -> RawTable:
     labels = {name: sets[header.label_sets[at]] for at, name in chosen.items() if header.label_sets[at] in sets}
     tags = tags if header.version >= _FIRST_VERSION_WITH_TAGS else {}
     return RawTable(
-        numbered_rows(frame, names),
+        to_raw_frame(frame, names),
         labels={name: {code: recode(text) for code, text in each.items()} for name, each in labels.items()},
         unknown={names[column]: codes.rename(lambda row: row + 1) for column, codes in tags.items()},
-        calendars={name: calendar for at, name in chosen.items() if (calendar := stata_calendar(header.formats[at]))},
+        calendars={
+            name: calendar for at, name in chosen.items() if (calendar := parse_stata_format(header.formats[at]))
+        },
     )
 
 

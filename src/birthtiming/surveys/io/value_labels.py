@@ -18,9 +18,9 @@ from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.surveys.io.raw_table import RawTable
 
 _UNKNOWN_WORDS = ("missing", "unknown", "don't know", "dk", "refused", "inconsistent")
-_ONLY_NAMES = ("stratum", "psu", "id")  # Their numbers identify units, so a label on some of them does no harm.
+_IDENTIFIERS = ("stratum", "psu", "id")  # Their numbers identify units, so a label on some of them does no harm.
 
-UNKNOWN = ("missing", "don't know", "unknown", "refused")
+UNKNOWN_LABELS = ("missing", "don't know", "unknown", "refused")
 # The numbering before a label, as in "1_primary", "1. Urban" or "[1] Urban".
 _NUMBERING = re.compile(r"^(\d+(_|\s*[.:)=]\s*| - )|\[\d+\]\s*|\(\d+\)\s*)(?=[^\W\d])")
 _JOINER = re.compile(r"(?<=[^\W\d_])[-_](?=[^\W\d_])")
@@ -40,17 +40,17 @@ _SYNONYMS = (
     "missing, manquant, manquante, faltante, em falta",
     "don't know, do not know, dk, nsp, ne sait pas, no sabe, nao sabe",
 )
-_USUAL = {word: line.partition(",")[0] for line in _SYNONYMS for word in line.split(", ")}
+_CANONICAL = {word: line.partition(",")[0] for line in _SYNONYMS for word in line.split(", ")}
 _OPPOSITES = {"urban": "rural", "rural": "urban", "foreign born": "native born"}
 
 
-def distinct_labels(labels: Labels, column: pd.Series) -> dict[float, str]:
+def make_unique_labels(labels: Labels, column: pd.Series) -> dict[float, str]:
     """Return a distinct label for each code that occurs in the column, in the order of the codes.
 
     Two codes that share a label stay apart, as "other (1)" and "other (2)".
     """
     present = set(column.dropna().unique().tolist())
-    used = {code: one_text(labels[code]) or to_text(code) for code in sorted(labels) if code in present}
+    used = {code: fold_label(labels[code]) or to_text(code) for code in sorted(labels) if code in present}
     # Two spellings of one text became two codes only because some software told them apart.
     times = Counter(labels[code].strip() for code in used)
     return {
@@ -59,20 +59,20 @@ def distinct_labels(labels: Labels, column: pd.Series) -> dict[float, str]:
     }
 
 
-def as_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels]:
+def decode_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels]:
     """Replace the codes in these columns by their labels or dates, in place. Return the labels in use, by column."""
     used: dict[str, Labels] = {}
     for name in names:
         column, labels = table.frame[name], table.labels.get(name, {})
-        ours = is_reserved(name)
-        if name in table.calendars and not ours and table.calendars[name].unit not in COARSE_UNITS:
+        reserved = is_reserved(name)
+        if name in table.calendars and not reserved and table.calendars[name].unit not in COARSE_UNITS:
             table.frame[name] = table.calendars[name].to_days(column.to_numpy(dtype=float)).astype("datetime64[s]")
-        elif labels and not ours and column.dropna().isin(list(labels)).all():
-            used[name] = distinct_labels(labels, column)
+        elif labels and not reserved and column.dropna().isin(list(labels)).all():
+            used[name] = make_unique_labels(labels, column)
             if name != "foreign_born":  # Poisson-QS reads its codes.
                 table.frame[name] = column.map(used[name])
         # A column with a label on only some values, such as 99 "missing", is a number with codes.
-        elif name not in _ONLY_NAMES and (coded := column[column.isin(list(labels)) & (column != 0)]).size:
+        elif name not in _IDENTIFIERS and (coded := column[column.isin(list(labels)) & (column != 0)]).size:
             table.warnings.append(
                 f"column {name}: {coded.size:,} labelled values, such as {to_text(coded.iloc[0])} "
                 f"'{labels[coded.iloc[0]]}', were read as numbers. If they are codes and not quantities, "
@@ -81,7 +81,7 @@ def as_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels]:
     return used
 
 
-def empty_words_for_unknown(table: RawTable, name: str) -> None:
+def mark_unknown_words(table: RawTable, name: str) -> None:
     """Mark words such as "missing" as unknown, in place, in a column that otherwise holds numbers.
 
     Such a column was saved with its few labels in place of their codes.
@@ -95,23 +95,23 @@ def empty_words_for_unknown(table: RawTable, name: str) -> None:
             table.frame[name] = numbers.astype(float)
 
 
-def one_text(label: str) -> str:
+def fold_label(label: str) -> str:
     """Normalise a label's Unicode form and non-breaking spaces, and trim it."""
     return normalise_label(label).strip()
 
 
 @lru_cache(maxsize=4096)
-def meaning(label: str) -> str:
+def canonicalise(label: str) -> str:
     """Reduce a label to a canonical form, for comparison with others.
 
     The form ignores case, spacing and numbering, and translates the usual words of four languages into English.
     """
-    text = " ".join(_JOINER.sub(" ", _NUMBERING.sub("", one_text(label).casefold())).split())
-    return _USUAL.get(strip_accents(text), text)
+    text = " ".join(_JOINER.sub(" ", _NUMBERING.sub("", fold_label(label).casefold())).split())
+    return _CANONICAL.get(strip_accents(text), text)
 
 
-def opposites(name: str) -> list[str]:
+def list_opposites(name: str) -> list[str]:
     """List the canonical labels that the 0 may have, in a 0/1 column with this name."""
-    word = meaning(name)
-    negations = [meaning(f"not {word}"), meaning(f"non {word}")]
+    word = canonicalise(name)
+    negations = [canonicalise(f"not {word}"), canonicalise(f"non {word}")]
     return [*negations, _OPPOSITES[word]] if word in _OPPOSITES else negations

@@ -13,9 +13,9 @@ from birthtiming.histories.validation.partial_histories import Dated
 from birthtiming.histories.validation.plausibility import check_design_names
 from birthtiming.histories.validation.validate import normalise_header, validate_table
 from birthtiming.surveys.appended_surveys import Survey, name_of, pooled, scaled, surveys_in
-from birthtiming.surveys.io.dispatch import numbered
+from birthtiming.surveys.io.dispatch import fill_number
 from birthtiming.surveys.io.raw_table import RawTable
-from birthtiming.surveys.io.value_labels import as_covariates, distinct_labels, empty_words_for_unknown
+from birthtiming.surveys.io.value_labels import decode_covariates, make_unique_labels, mark_unknown_words
 from birthtiming.surveys.recipes.column_spec import STATED, Spec, as_spec, birth_slots, key_columns, source_columns
 from birthtiming.surveys.recipes.column_values import Rows
 from birthtiming.surveys.recipes.long_births import LinkedBirths, link_births, spread_births
@@ -175,9 +175,9 @@ def _drop_columns_past_a_cut(made: pd.DataFrame) -> None:
 def _state_intervals(table: MadeTable, settings: Spec) -> None:
     """Add the birth intervals that the survey states, if the wide file has their columns."""
     women, slots = table.women, birth_columns(table.women.made.columns)
-    if not all(key in settings and numbered(settings[key], 1).lower() in women.frame for key in STATED):
+    if not all(key in settings and fill_number(settings[key], 1).lower() in women.frame for key in STATED):
         return
-    names = [[numbered(settings[key], at + 1) for at in range(len(slots))] for key in STATED]
+    names = [[fill_number(settings[key], at + 1) for at in range(len(slots))] for key in STATED]
     interval, months_ago = (np.concatenate([women.numbers(name) for name in each]) for each in names)
     dates = np.concatenate([women.months(women.made[name]) for name in slots])
     columns = " and ".join(settings[key].partition("{")[0].rstrip("_") for key in STATED)
@@ -190,7 +190,7 @@ def _labels(women: Rows, content: Spec) -> dict[str, Labels]:
     for name, spec in content["columns"].items():
         if as_spec(spec).get("labels") and (raw := normalise_header(spec["from"])) in women.table.labels:
             codes = women.table.frame.get(raw, women.raw(raw))
-            labels[normalise_header(name)] = distinct_labels(women.table.labels[raw], codes)
+            labels[normalise_header(name)] = make_unique_labels(women.table.labels[raw], codes)
     return {name: found for name, found in labels.items() if found}
 
 
@@ -200,5 +200,5 @@ def _raw_covariates(women: Rows, records: Records) -> tuple[RawTable, dict[str, 
     raw = replace(women.table, frame=women.frame[names], warnings=records.warnings)
     raw.unknown = {name: women.declared(name) for name in names}
     for name in names:
-        empty_words_for_unknown(raw, name)
-    return raw, as_covariates(raw, names)
+        mark_unknown_words(raw, name)
+    return raw, decode_covariates(raw, names)

@@ -20,7 +20,7 @@ from birthtiming.histories.table import Labels, is_reserved
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.raw_table import RawTable
-from birthtiming.surveys.io.value_labels import UNKNOWN, meaning, one_text, opposites
+from birthtiming.surveys.io.value_labels import UNKNOWN_LABELS, canonicalise, fold_label, list_opposites
 from birthtiming.surveys.recipes.column_spec import Spec, as_list, as_spec
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
@@ -74,7 +74,7 @@ class _Use:
         """Map the recipe's own names to outcomes: `white` in `{2: white}`, or "rural" to 0 in a column called urban."""
         outcomes = {*self.spec.get("codes", {}).values(), *self.spec.get("ranges", ())} - {None}
         if outcomes == {0, 1}:
-            return {self.makes: 1} | dict.fromkeys(opposites(self.makes), 0)
+            return {self.makes: 1} | dict.fromkeys(list_opposites(self.makes), 0)
         return {outcome: outcome for outcome in outcomes if isinstance(outcome, str)}
 
 
@@ -201,7 +201,11 @@ class _Column:
         makers = [use for use in self.uses if use.condition is None]
         if label and not makers and not any(use.compares for use in self.uses):
             return label  # It is none of the values that the filters list.
-        if label and meaning(label) in UNKNOWN and (codes := [c for c in self.cells if _UNKNOWN in self.outcomes(c)]):
+        if (
+            label
+            and canonicalise(label) in UNKNOWN_LABELS
+            and (codes := [c for c in self.cells if _UNKNOWN in self.outcomes(c)])
+        ):
             return codes[0]
         listed = {self.outcomes(cell) for use in makers for cell in use.spec.get("codes", ()) if cell != "blank"}
         only_covariates = len(makers) == len(self.uses) and not any(is_reserved(use.makes) for use in makers)
@@ -220,8 +224,13 @@ def _only_ones(label: str, lookups: Sequence[Mapping[str, Any]]) -> dict[int, An
     """Look a label up in each mapping, by its text or else by its meaning. Return the unique matches, by position."""
     found = {}
     for at, lookup in enumerate(lookups):
-        same = {value for text, value in lookup.items() if one_text(text).casefold() == one_text(label).casefold()}
-        if len(values := same or {value for text, value in lookup.items() if meaning(text) == meaning(label)}) == 1:
+        same = {value for text, value in lookup.items() if fold_label(text).casefold() == fold_label(label).casefold()}
+        if (
+            len(
+                values := same or {value for text, value in lookup.items() if canonicalise(text) == canonicalise(label)}
+            )
+            == 1
+        ):
             found[at] = values.pop()
     return found
 

@@ -10,7 +10,7 @@ from typing import Any
 from birthtiming.histories.table import is_date
 from birthtiming.histories.validation.birth_order import MAX_CHILDREN
 from birthtiming.histories.validation.validate import normalise_header
-from birthtiming.surveys.io.dispatch import numbered
+from birthtiming.surveys.io.dispatch import fill_number
 
 Spec = Mapping[str, Any]
 SOURCES = ("from", "year", "month", "last_year_in_label")
@@ -33,7 +33,7 @@ def for_birth(spec: Any, number: int) -> Any:
         return {for_birth(key, number): for_birth(value, number) for key, value in spec.items()}
     if isinstance(spec, list):
         return [for_birth(value, number) for value in spec]
-    return numbered(spec, number) if isinstance(spec, str) else spec
+    return fill_number(spec, number) if isinstance(spec, str) else spec
 
 
 def raw_columns(spec: str | Spec, optional: bool = False) -> Iterator[tuple[str, bool]]:
@@ -112,6 +112,8 @@ def specs_of(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:
     slots = content.get("birth_columns", {})
     for number, spec in enumerate(birth_slots(content), 1):
         yield f"birth_{number}", spec
-        yield from ((key, {"from": numbered(slots[key], number), "optional": True}) for key in STATED if key in slots)
+        yield from (
+            (key, {"from": fill_number(slots[key], number), "optional": True}) for key in STATED if key in slots
+        )
     for calendar in content.get("surveys", {}).get("calendars", ()):
         yield "", {"where": calendar.get("where", {}), "optional": True}

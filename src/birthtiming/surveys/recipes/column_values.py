@@ -17,7 +17,7 @@ from birthtiming.histories.validation.missing_codes import NO_MONTH
 from birthtiming.histories.validation.parse_cells import Cells, to_text
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.raw_table import RawTable
-from birthtiming.surveys.io.value_labels import distinct_labels
+from birthtiming.surveys.io.value_labels import make_unique_labels
 from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
 
 _ARITHMETIC = {"scale", "add", "plus"}
@@ -67,7 +67,7 @@ class Rows:
     def labelled(self, name: str) -> pd.Series:
         """Get a raw column with its labels in place of the codes that have one."""
         column, labels = self.raw(name), self.table.labels.get(normalise_header(name))
-        return _replaced(column, distinct_labels(labels, column)) if labels else column
+        return _replaced(column, make_unique_labels(labels, column)) if labels else column
 
     def declared(self, name: str) -> pd.Series:
         """Get the codes of the cells that the file itself declares missing, by row."""
@@ -304,7 +304,7 @@ class Rows:
             if not pd.api.types.is_numeric_dtype(values):
                 return values  # The file was saved with its labels in place of its codes.
             codes = self.table.frame.get(values.name, values)
-            labels = distinct_labels(self.table.labels.get(str(values.name), {}), codes)
+            labels = make_unique_labels(self.table.labels.get(str(values.name), {}), codes)
             return self._map_codes(values, labels, "has no label")
         if not spec.keys() & {"codes", "ranges"}:
             return values

@@ -13,7 +13,7 @@ from typing import Any
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, load_yaml, validate
-from birthtiming.surveys.io.open_files import DICTIONARY_SUFFIXES, dictionary_beside, find, plain_name
+from birthtiming.surveys.io.open_files import DICTIONARY_SUFFIXES, find_dictionary, find_file, get_unpacked_name
 from birthtiming.surveys.options import add_to_recipe_schema
 
 BUILT_IN = CONFIG / "surveys"
@@ -103,11 +103,11 @@ class Recipe:
             folders = package.submodule_search_locations if package else None
             return Path(folders[0] if folders else entry["package"]) / entry["path"]
         beside = self.path.parent / Path(entry["path"]).expanduser()
-        return beside if find(beside) else data / entry["path"]
+        return beside if find_file(beside) else data / entry["path"]
 
     def found_files(self, data: Path) -> dict[str, Path | None]:
         """Find the recipe's own files, by role. A required one that is absent is None, and an optional one left out."""
-        found = {role: find(self.expected_path(role, data)) for role in self._searched_roles}
+        found = {role: find_file(self.expected_path(role, data)) for role in self._searched_roles}
         return {name: path for name, path in found.items() if path or not self.files[name].get("optional")}
 
     def assign(self, given: Sequence[Path], data: Path, known: Mapping[str, Path] | None = None) -> dict[str, Path]:
@@ -117,7 +117,7 @@ class Recipe:
         paths |= known
         takes_any_dictionary = not self.content["women"].keys() & {"dictionary", "fields"}
         for path in (path for path in given if path not in paths.values()):
-            is_dictionary = _is_dictionary(plain_name(path))
+            is_dictionary = _is_dictionary(get_unpacked_name(path))
             roles = [role for role in self.files if _is_dictionary(self._usual_name(role)) == is_dictionary]
             roles += [OWN_DICTIONARY] if is_dictionary and takes_any_dictionary else []
             if (role := next((role for role in roles if role not in paths), None)) is None:
@@ -127,7 +127,7 @@ class Recipe:
         for role in self._searched_roles:
             if role not in paths and (found := self._find(role, given, data)):
                 paths[role] = found
-        if takes_any_dictionary and (beside := dictionary_beside(paths[self.content["women"]["file"]])):
+        if takes_any_dictionary and (beside := find_dictionary(paths[self.content["women"]["file"]])):
             paths.setdefault(OWN_DICTIONARY, beside)
         return paths
 
@@ -144,8 +144,8 @@ class Recipe:
     def _completes(self, files: list[Path], path: Path, data: Path) -> bool:
         """Tell whether `path` belongs with the survey of `files`, or else begins another."""
         women, role = self.content["women"]["file"], self._role_named(path)
-        roles = [self._role_named(file) for file in files if not _is_dictionary(plain_name(file))]
-        if _is_dictionary(plain_name(path)) or not roles:
+        roles = [self._role_named(file) for file in files if not _is_dictionary(get_unpacked_name(file))]
+        if _is_dictionary(get_unpacked_name(path)) or not roles:
             return True
         if role is not None:
             return role not in roles and (role != women or None not in roles)
@@ -160,7 +160,7 @@ class Recipe:
 
     def _role_named(self, path: Path) -> str | None:
         """Find the role whose file has this name, or has it but for the case and the format's suffix."""
-        name = plain_name(path)
+        name = get_unpacked_name(path)
         exact = [role for role in self._searched_roles if self._usual_name(role) == name]
         alike = [role for role in self._searched_roles if _likeness(self._usual_name(role)) == _likeness(name)]
         return exact[0] if exact else alike[0] if len(alike) == 1 else None
@@ -173,11 +173,11 @@ class Recipe:
         usual, optional = Path(self._usual_name(role)), self.files[role].get("optional")
         nearby = [path.with_name(usual.name) for path in given]
         for path in given:
-            own = Path(plain_name(path))
+            own = Path(get_unpacked_name(path))
             other = own.with_suffix(usual.suffix) if _is_dictionary(usual.name) else usual.with_suffix(own.suffix)
             nearby += [path.with_name(name) for name in (other.name, other.name.upper())]
         expected = self.expected_path(role, data)
-        found = next(filter(None, map(find, nearby if optional and given else [*nearby, expected])), None)
+        found = next(filter(None, map(find_file, nearby if optional and given else [*nearby, expected])), None)
         if found or optional:
             return found
         where = f"beside {given[0]}" if given else f"at {expected}"

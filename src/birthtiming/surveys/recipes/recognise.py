@@ -12,8 +12,8 @@ from typing import Any
 from birthtiming.errors import InputError
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.dispatch import read_table
-from birthtiming.surveys.io.open_files import dictionary_beside
-from birthtiming.surveys.io.raw_table import AbsentColumns, Wanted, loose_name
+from birthtiming.surveys.io.open_files import find_dictionary
+from birthtiming.surveys.io.raw_table import MissingColumnsError, WantedColumns, normalise_name
 from birthtiming.surveys.recipes.column_spec import birth_slots, key_columns, source_columns
 from birthtiming.surveys.recipes.load import Recipe, built_in
 from birthtiming.surveys.recipes.national_calendars import list_suffixed_calendars, with_suffix
@@ -44,8 +44,8 @@ def columns_of(path: Path, recipes: Sequence[Recipe], options: Mapping[str, Any]
     """Read the names of a file's columns. They are empty if it cannot be read: the full reading then says why."""
     signs = {name for each in recipes for name in (*_signs(each), *key_columns(each.content.get("births", {})))}
     try:
-        read_table(path, Wanted(frozenset({*signs, _IN_NO_FILE}), bool), options, dictionary_beside(path))
-    except AbsentColumns as absent:
+        read_table(path, WantedColumns(frozenset({*signs, _IN_NO_FILE}), bool), options, find_dictionary(path))
+    except MissingColumnsError as absent:
         return set(absent.present)
     except InputError:
         pass
@@ -71,8 +71,8 @@ def inspect_file(path: Path, recipes: Sequence[Recipe], options: Mapping[str, An
     columns = columns_of(path, recipes, options) if recipes else set()
     for recipe in () if allow_table and columns >= _HISTORY_COLUMNS else recipes:
         if section := section_of(recipe, columns):
-            first = {loose_name(name) for spec in birth_slots(recipe.content)[:1] for name in source_columns(spec)}
-            return InspectedFile(path, recipe, section, not first.isdisjoint(map(loose_name, columns)))
+            first = {normalise_name(name) for spec in birth_slots(recipe.content)[:1] for name in source_columns(spec)}
+            return InspectedFile(path, recipe, section, not first.isdisjoint(map(normalise_name, columns)))
     return InspectedFile(path)
 
 

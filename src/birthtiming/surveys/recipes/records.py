@@ -15,8 +15,8 @@ from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.validation.parse_cells import Cells, assign_columns
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.dispatch import read_table
-from birthtiming.surveys.io.open_files import checksum, dictionary_beside
-from birthtiming.surveys.io.raw_table import AbsentColumns, RawTable, Wanted, loose_name
+from birthtiming.surveys.io.open_files import compute_checksum, find_dictionary
+from birthtiming.surveys.io.raw_table import MissingColumnsError, RawTable, WantedColumns, normalise_name
 from birthtiming.surveys.recipes.codebook import recipe_codes
 from birthtiming.surveys.recipes.column_spec import (
     Spec,
@@ -81,7 +81,7 @@ class Records:
             try:
                 if file in self.paths:
                     self._tables[file] = self._read(file)
-            except AbsentColumns as fault:
+            except MissingColumnsError as fault:
                 faults.append(str(fault))
         if faults:
             raise InputError(" ".join([*faults, content.get("expects", "")]).strip())
@@ -179,14 +179,14 @@ class Records:
             dictionary = self.paths[options["dictionary"]]
             self._verify(options["dictionary"])
         elif dictionary is None and "women" not in sections and "fields" not in options:
-            dictionary = dictionary_beside(self.paths[file])
-        spellings = {loose_name(name): name for name in sorted(names)}
-        spellings |= {loose_name(other): name for other, name in other_names(content).items() if name in names}
-        wanted = Wanted(self._required(needs), names.__contains__, spellings=spellings)
+            dictionary = find_dictionary(self.paths[file])
+        spellings = {normalise_name(name): name for name in sorted(names)}
+        spellings |= {normalise_name(other): name for other, name in other_names(content).items() if name in names}
+        wanted = WantedColumns(self._required(needs), names.__contains__, spellings=spellings)
         try:
             try:
                 table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
-            except AbsentColumns as absent:
+            except MissingColumnsError as absent:
                 if (fewer := self._required(needs, absent.present)) == wanted.required:
                     raise
                 wanted = replace(wanted, required=fewer)
@@ -198,7 +198,7 @@ class Records:
         self.warnings += table.warnings
         self.left_out.update(table.left_out)
         if sections != ["births"]:
-            self.unread += wanted.passed_over
+            self.unread += wanted.skipped
         if all("record_type" in content[section] for section in sections):
             typed = [self._rows(table, file, each).matching(content[each]["record_type"]) for each in sections]
             self.left_out["record of another type"] += int((~np.any(typed, axis=0)).sum())
@@ -211,7 +211,7 @@ class Records:
         expected = self.checksums.get(name, entry.get("sha256"))
         if expected is None:
             return
-        found = self.found_checksums[path] = found or checksum(path)
+        found = self.found_checksums[path] = found or compute_checksum(path)
         if found == expected.lower():
             return
         if path not in self.named_by_user:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.resources import write_text
-from birthtiming.surveys.io.open_files import checksum, plain_name
+from birthtiming.surveys.io.open_files import compute_checksum, get_unpacked_name
 from birthtiming.surveys.population_tables import read_hfd, read_yearly_series
 
 
@@ -19,6 +19,6 @@ def read(task: Mapping[str, Any], raw: str, table: str, notes: str) -> None:
         "rows": len(found.table),
         "other_countries": found.other_countries,
         "release": found.release,
-        "checksums": {plain_name(path): checksum(path)},
+        "checksums": {get_unpacked_name(path): compute_checksum(path)},
     }
     write_text(notes, json.dumps(about, indent=1))

@@ -7,7 +7,7 @@ from typing import Any
 
 from birthtiming.histories.storage import export_labels, to_csv
 from birthtiming.resources import write_text
-from birthtiming.surveys.io.open_files import checksum, plain_name
+from birthtiming.surveys.io.open_files import compute_checksum, get_unpacked_name
 from birthtiming.surveys.options import ReadOptions
 from birthtiming.surveys.read import follow, read_histories, records_of
 from birthtiming.surveys.recipes.load import Recipe
@@ -36,6 +36,6 @@ def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) ->
         "warnings": list(histories.warnings),
         "notes": list(histories.notes),
         **export_labels(histories),
-        "checksums": {plain_name(path): known.get(path) or checksum(path) for path in paths.values()},
+        "checksums": {get_unpacked_name(path): known.get(path) or compute_checksum(path) for path in paths.values()},
     }
     write_text(notes, json.dumps(about, indent=1))

@@ -17,14 +17,14 @@ from birthtiming.report.tables.exhibit_files import write_table
 from birthtiming.report.tables.json_frames import dump
 from birthtiming.resources import write_text
 from birthtiming.study.chapter import Chapter
-from birthtiming.study.pooled_surveys import Reading, Study, gather
+from birthtiming.study.pooled_surveys import ReadingLog, Study, pool_study
 
 
 def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence[str], women: str, about: str) -> None:
     """Pool a study's surveys into one history table, and write it with its notes."""
     found = {name: json.loads(Path(path).read_bytes()) for name, path in zip(task["surveys"], notes, strict=True)}
     surveys = {name: load_with_labels(path, name, found[name]) for name, path in zip(found, tables, strict=True)}
-    gathered = gather(surveys, task["by"], "the setting study.by", task["keep_weights"])
+    gathered = pool_study(surveys, task["by"], "the setting study.by", task["keep_weights"])
     readings = {name: {key: each[key] for key in ("left_out", "warnings", "notes")} for name, each in found.items()}
     write_text(women, to_csv(gathered.frame))
     write_text(about, json.dumps(export_labels(gathered) | {"readings": readings, "pooling": gathered.warnings}))
@@ -36,7 +36,7 @@ def load_study(task: Mapping[str, Any], women: str, about: str, threads: int) ->
     histories = replace(load_with_labels(women, task["title"], notes), warnings=tuple(notes["pooling"]))
     # Floats, as a command reads them. Their type orders the cohorts, and so the draws of a simulated test.
     histories = histories.add_columns({"born": histories.numbers("born")})
-    readings = {name: Reading(**each) for name, each in notes["readings"].items()}
+    readings = {name: ReadingLog(**each) for name, each in notes["readings"].items()}
     return Study(histories, task["by"], readings, task["bootstrap"], task["seed"], threads, task["max_age"])
 
 

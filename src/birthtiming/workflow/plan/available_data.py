@@ -8,7 +8,7 @@ from typing import Any
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, load_yaml
-from birthtiming.surveys.io.open_files import find
+from birthtiming.surveys.io.open_files import find_file
 from birthtiming.surveys.options import OPTIONS, select_file_options
 from birthtiming.surveys.recipes.load import BUILT_IN, Recipe, built_in, data_folder
 
@@ -91,8 +91,8 @@ def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
     if recipe and "files" not in entry:
         return _located(name, title, recipe, data, options)
     files = [Path(file).expanduser() for file in entry["files"]]
-    given = tuple(filter(None, map(find, files)))
-    if absent := tuple(file for file in files if not find(file)):
+    given = tuple(filter(None, map(find_file, files)))
+    if absent := tuple(file for file in files if not find_file(file)):
         return Survey(name, title, recipe, {}, absent)
     if recipe and len(given) > 1:
         from birthtiming.surveys.recipes.recognise import assign_files  # It loads pandas, which most plans do without.
@@ -137,7 +137,7 @@ def find_population(names: Iterable[str], data: str | None) -> dict[str, Populat
         found[name] = PopulationTable(
             layout,
             title=f"{layout['title']}, from {layout['credit']}",
-            path=find(data_folder(data) / layout["path"]),
+            path=find_file(data_folder(data) / layout["path"]),
             how_to_get=f"Missing: {layout['path']}. {layout['obtain']}",
         )
     return found

@@ -34,9 +34,11 @@ class Series:
             cells = Cells(given.rename(columns=normalise_header), "the series")
         else:
             from birthtiming.surveys.io.dispatch import read_table
-            from birthtiming.surveys.io.raw_table import Wanted
+            from birthtiming.surveys.io.raw_table import WantedColumns
 
-            table = read_table(arguments.path("series", given), Wanted(frozenset({"year"}), lambda name: True), reading)
+            table = read_table(
+                arguments.path("series", given), WantedColumns(frozenset({"year"}), lambda name: True), reading
+            )
             cells = Cells(table.frame, str(given))
         cells.droppable = False
         names = list(cells.frame.columns)

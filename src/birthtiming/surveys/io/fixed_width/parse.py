@@ -39,34 +39,34 @@ class CellReader:
     decoded: bool  # If not, each character of a cell stands for one byte.
     warnings: list[str] = field(default_factory=list)
 
-    def from_grid(self, grid: np.ndarray, name: str, place: Field) -> np.ndarray:
+    def from_grid(self, grid: np.ndarray, name: str, spec: Field) -> np.ndarray:
         """Convert a field's character codes, of shape (n_records, width), to values. Plain numbers take a fast path."""
         width = grid.shape[1]
         digit = grid - np.uint8(ord("0"))
         is_digit = digit < 10
         if width <= 15 and (is_digit | (grid == _SPACE)).all() and (is_digit[:, 1:] >= is_digit[:, :-1]).all():
             numbers = np.where(is_digit, digit, 0) @ 10.0 ** np.arange(width - 1, -1, -1)
-            return np.where(is_digit[:, -1], numbers / 10.0**place.decimals, np.nan)
+            return np.where(is_digit[:, -1], numbers / 10.0**spec.decimals, np.nan)
         cells = np.ascontiguousarray(grid).view(f"S{width}" if grid.dtype == np.uint8 else f"U{width}")[:, 0]
-        if place.numeric and not place.decimals and (is_digit | (grid == _SPACE) | (grid == ord("."))).all():
+        if spec.numeric and not spec.decimals and (is_digit | (grid == _SPACE) | (grid == ord("."))).all():
             with suppress(ValueError):  # An empty cell, or a lone point, takes the slow way.
                 numbers = cells.astype(float)
                 if numbers.max() < 2**53:  # So do long ids, which would lose their last digits.
                     return numbers
         distinct, codes = np.unique(cells, return_inverse=True)
         texts = [cell.decode("latin-1") if isinstance(cell, bytes) else cell for cell in distinct.tolist()]
-        return self._values(texts, codes, name, place)
+        return self._parse_cells(texts, codes, name, spec)
 
-    def from_words(self, words: np.ndarray, name: str, place: Field) -> np.ndarray:
+    def from_words(self, words: np.ndarray, name: str, spec: Field) -> np.ndarray:
         """Convert the cells of a field on a free-format line to values."""
         codes, distinct = pd.factorize(words)
-        return self._values(distinct.tolist(), codes, name, place)
+        return self._parse_cells(distinct.tolist(), codes, name, spec)
 
-    def _values(self, texts: list[str], codes: np.ndarray, name: str, place: Field) -> np.ndarray:
+    def _parse_cells(self, texts: list[str], codes: np.ndarray, name: str, spec: Field) -> np.ndarray:
         """Decode cells and apply implied decimals. `codes` gives each record's index in the distinct `texts`."""
 
         def where(at: int) -> str:
-            return f"{self.path}, row {self.rows[np.argmax(codes == at)] + place.line - 1}, column {name}"
+            return f"{self.path}, row {self.rows[np.argmax(codes == at)] + spec.line - 1}, column {name}"
 
         encoding = self.encoding or ("utf-8" if self.decoded else self._guess_encoding(texts))
         values: list[object] = []
@@ -79,13 +79,13 @@ class CellReader:
                     f"{where(at)}: the cell is not whole text in {encoding}. "
                     "Check the field's columns, or give the file's encoding with --encoding (encoding)."
                 ) from None
-            if not place.numeric:
+            if not spec.numeric:
                 values.append(cell)
-            elif place.decimals and _WHOLE_NUMBER.fullmatch(cell):
-                values.append(int(cell) / 10**place.decimals)
-            elif place.decimals and "." not in cell and re.search("[0-9]", cell):
+            elif spec.decimals and _WHOLE_NUMBER.fullmatch(cell):
+                values.append(int(cell) / 10**spec.decimals)
+            elif spec.decimals and "." not in cell and re.search("[0-9]", cell):
                 raise InputError(
-                    f"{where(at)}: '{cell}' is not a number to which {place.decimals} implied decimals can be given. "
+                    f"{where(at)}: '{cell}' is not a number to which {spec.decimals} implied decimals can be given. "
                     "Use the dictionary that came with the file, or write the number with its point."
                 )
             else:
@@ -116,8 +116,8 @@ class FixedLine:
 
     def __init__(self, wanted: Mapping[int, Field], width: int | None, by_character: bool) -> None:
         self.wanted, self.width, self.by_character = wanted, width, by_character
-        self.reach = max((place.end for place in wanted.values()), default=1)
-        self.pieces: dict[int, list[np.ndarray]] = {at: [] for at in wanted}
+        self.reach = max((spec.end for spec in wanted.values()), default=1)
+        self.grids: dict[int, list[np.ndarray]] = {at: [] for at in wanted}
         self.lengths: list[np.ndarray] = []  # Less any blanks past `width`, and 0 for a blank line.
         self.sample: list[str] = []
         self.padded = False
@@ -128,13 +128,13 @@ class FixedLine:
 
     def read(self, block: bytes) -> np.ndarray:
         """Keep the wanted cells of these lines, and return the lines' lengths."""
-        grid, lengths = self._regular_grid(block) or self._ragged_grid(block)
-        for at, place in self.wanted.items():
-            self.pieces[at].append(grid[:, place.start - 1 : place.end].copy())
+        grid, lengths = self._cut_regular(block) or self._cut_ragged(block)
+        for at, spec in self.wanted.items():
+            self.grids[at].append(grid[:, spec.start - 1 : spec.end].copy())
         self.lengths.append(lengths)
         return lengths
 
-    def _regular_grid(self, block: bytes) -> tuple[np.ndarray, np.ndarray] | None:
+    def _cut_regular(self, block: bytes) -> tuple[np.ndarray, np.ndarray] | None:
         """View ASCII lines of one length as a grid, without copying. Return None if the block is not so regular."""
         step = block.find(b"\n") + 1
         if step <= 2 or len(block) % step or not block.isascii():
@@ -154,10 +154,10 @@ class FixedLine:
         self.character_counts.add(length)
         return grid, np.full(len(grid), length)
 
-    def _ragged_grid(self, block: bytes) -> tuple[np.ndarray, np.ndarray]:
+    def _cut_ragged(self, block: bytes) -> tuple[np.ndarray, np.ndarray]:
         """Pad or cut any lines to a grid, and return it with their lengths."""
         raw = block.splitlines()
-        lines = [as_columns(line, self.by_character) for line in raw]
+        lines = [decode_line(line, self.by_character) for line in raw]
         used = [len(line.rstrip(" \t\v\f")) for line in lines]
         lengths = [max(len(line[: self.width]), end) if end else 0 for line, end in zip(lines, used, strict=True)]
         self.sample = self.sample or lines[:_SAMPLE_LINES]
@@ -176,7 +176,7 @@ class FixedLine:
             self.character_counts.update(len(line if line.isascii() else line.decode()) for line in lines)
         except UnicodeError:
             self.is_utf8 = False
-        last_start = max((place.start for place in self.wanted.values()), default=1)
+        last_start = max((spec.start for spec in self.wanted.values()), default=1)
         wide = self.wide_before_a_field or not all(line[: last_start - 1].isascii() for line in lines)
         self.wide_before_a_field = wide and self.is_utf8
 
@@ -189,20 +189,20 @@ class FixedLine:
         longest = max(int(lengths.max()) for lengths in self.lengths)
         return self.width is not None and max(self.character_counts) <= self.width < longest
 
-    def grid_of(self, at: int) -> np.ndarray:
+    def join_grid(self, at: int) -> np.ndarray:
         """Join a field's cells over all blocks, as (n_records, width). Lines that stop short are padded with blanks."""
-        width = max(piece.shape[1] for piece in self.pieces[at]) or 1
+        width = max(piece.shape[1] for piece in self.grids[at]) or 1
         return np.concatenate(
             [
                 piece
                 if piece.shape[1] == width
                 else np.pad(piece, ((0, 0), (0, width - piece.shape[1])), constant_values=_SPACE)
-                for piece in self.pieces[at]
+                for piece in self.grids[at]
             ]
         )
 
 
-def as_columns(line: bytes, by_character: bool) -> str:
+def decode_line(line: bytes, by_character: bool) -> str:
     """Decode a line so that each character is one column. Latin-1 keeps each byte as it is."""
     return line.decode("utf-8", "replace") if by_character else line.decode("latin-1")
 
@@ -223,27 +223,27 @@ class FreeLine:
     short_rows: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._places = {at: place for at, (_, place) in enumerate(self.layout.fields) if place.line == self.line}
-        self.cells = {at: [] for at in self._places if at in self.wanted}
+        self._specs = {at: spec for at, (_, spec) in enumerate(self.layout.fields) if spec.line == self.line}
+        self.cells = {at: [] for at in self._specs if at in self.wanted}
 
     def read(self, text: str, row: int) -> None:
         """Keep the wanted cells of one line. `row` is its number in the file, for messages."""
         end = furthest = 0
         short = False
         spanned = range(0)  # The columns after its first that the field before this one took, if it was free.
-        for at, place in self._places.items():
-            if not place.relative and place.start in spanned:
+        for at, spec in self._specs.items():
+            if not spec.relative and spec.start in spanned:
                 raise InputError(
                     f"{self.path}, row {row}: a field with no width runs into {self.layout.fields[at][0]}, at column "
-                    f"{place.start}. Give it a width in {self.layout.source}, such as %2f."
+                    f"{spec.start}. Give it a width in {self.layout.source}, such as %2f."
                 )
-            origin = end if place.relative else 0
-            if place.free:
-                cell, end = self._word(text, origin + place.start - 1, row)
+            origin = end if spec.relative else 0
+            if spec.free:
+                cell, end = self._read_word(text, origin + spec.start - 1, row)
                 short = short or cell is None
             else:
-                cell, end = text[origin + place.start - 1 : origin + place.end], origin + place.end
-            spanned = range(origin + place.start + 1, end + 1) if place.free and cell else range(0)
+                cell, end = text[origin + spec.start - 1 : origin + spec.end], origin + spec.end
+            spanned = range(origin + spec.start + 1, end + 1) if spec.free and cell else range(0)
             furthest = max(furthest, end)
             if at in self.cells:
                 self.cells[at].append(cell or "")
@@ -255,7 +255,7 @@ class FreeLine:
                 "Put quotes round text that holds a blank, or add the fields that the dictionary lacks."
             )
 
-    def _word(self, text: str, start: int, row: int) -> tuple[str | None, int]:
+    def _read_word(self, text: str, start: int, row: int) -> tuple[str | None, int]:
         """Return the next word, or None at the end of the line, and the position at which it ends."""
         found = _WORD.match(text, start)
         if found is None or found.lastgroup is None or found["plain"] == "":
@@ -264,7 +264,7 @@ class FreeLine:
             raise InputError(f"{self.path}, row {row}: a quote is never closed. Close it on the same line.")
         return found[found.lastgroup], found.end()
 
-    def warnings(self) -> list[str]:
+    def list_warnings(self) -> list[str]:
         if not self.short_rows:
             return []
         return [
