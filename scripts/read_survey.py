@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.read_survey import read
+from birthtiming.workflow.jobs.read_survey import read_raw_survey
 from birthtiming.workflow.jobs.run import job
 
 with job(snakemake) as task:
-    read(task, snakemake.params.raw, snakemake.output.table, snakemake.output.notes)
+    read_raw_survey(task, snakemake.params.get_raw, snakemake.output.table, snakemake.output.notes)

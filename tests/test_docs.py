@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 import birthtiming as bt
-from birthtiming.cli.options import parser
+from birthtiming.cli.options import build_parser
 from birthtiming.models.birth_process.duration_forms import NaturalSpline
 from birthtiming.resources import WORKFLOW, validate
 from birthtiming.workflow.plan.config import load_config
@@ -74,9 +74,9 @@ def test_commands(page, run_line, example, real_file, two_surveys, tmp_path):
 
 
 def test_the_examples_in_help(run_line):
-    commands = next(action.choices for action in parser()._actions if action.choices)
+    commands = next(action.choices for action in build_parser()._actions if action.choices)
     lines = dict.fromkeys(
-        line.strip() for each in (parser(), *commands.values()) for line in each.epilog.splitlines()[1:]
+        line.strip() for each in (build_parser(), *commands.values()) for line in each.epilog.splitlines()[1:]
     )
     assert len(lines) >= 8
     for line in lines:

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.cli.options import parser
+from birthtiming.cli.options import build_parser
 from birthtiming.workflow.plan.config import load_config
 from support.option_levels import COMMANDS, COSTLY
 from support.survey_kinds import saved
@@ -56,7 +56,7 @@ def options_in(levels):
 
 
 def test_the_covering_array_includes_every_option():
-    commands = parser()._subparsers._group_actions[0].choices
+    commands = build_parser()._subparsers._group_actions[0].choices
     assert commands.keys() - {"run"} == COMMANDS.keys()
     for name, factors in COMMANDS.items():
         offered = {action.option_strings[0] for action in commands[name]._actions if action.option_strings} - {"-h"}

@@ -11,7 +11,7 @@ import pytest
 from scipy.integrate import quad
 
 import birthtiming as bt
-from birthtiming.cli.options import parser
+from birthtiming.cli.options import build_parser
 from birthtiming.models.birth_process.duration_forms import FORMS, DurationForm, parse_form
 from birthtiming.workflow.plan.config import load_config
 from support.made_up import women
@@ -67,7 +67,7 @@ def test_the_command_fits_a_form_with_stayers_as_the_function_does(name, command
 
 def test_the_help_and_the_config_know_a_form(name, capsys):
     with pytest.raises(SystemExit):
-        parser().parse_args(["birth-process", "--help"])
+        build_parser().parse_args(["birth-process", "--help"])
     assert name in capsys.readouterr().out
     assert load_specification(name)["duration"] == name
 

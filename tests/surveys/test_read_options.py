@@ -10,7 +10,7 @@ import yaml
 
 import birthtiming as bt
 from birthtiming.surveys.options import OPTIONS, ReadOptions
-from birthtiming.workflow.jobs.read_survey import read
+from birthtiming.workflow.jobs.read_survey import read_raw_survey
 from birthtiming.workflow.plan.papers import Plan
 from support.made_up import save, women
 
@@ -107,7 +107,7 @@ def test_init_writes_an_option_into_the_config(command, tmp_path, name):
 @pytest.mark.parametrize("entry", [{}, {"recipe": "../recipe.yaml"}])
 def test_an_option_arrives_from_a_study(tmp_path, monkeypatch, used, entry, name):
     plan = plan_study(tmp_path, monkeypatch, **entry, **{name: VALUES[name]})
-    read(plan.read_task("ours"), ["../women.csv"], "table.csv", "notes.json")
+    read_raw_survey(plan.read_task("ours"), ["../women.csv"], "table.csv", "notes.json")
     assert_arrived(name, used)
 
 

@@ -10,7 +10,7 @@ import birthtiming
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.fixed_width.dictionaries import read_dictionary
 from birthtiming.surveys.io.raw_table import WantedColumns
-from birthtiming.surveys.recipes.load import Recipe, built_in
+from birthtiming.surveys.recipes.load import Recipe, list_built_in
 
 
 def mean_age_at_first_birth(frame):
@@ -18,7 +18,7 @@ def mean_age_at_first_birth(frame):
     return np.average((mothers["birth_1"] - mothers["born"]) // 12, weights=mothers["weight"])
 
 
-@pytest.mark.parametrize("name", built_in())
+@pytest.mark.parametrize("name", list_built_in())
 def test_a_built_in_recipe_is_valid(name):
     assert Recipe.load(name).content["title"]
 

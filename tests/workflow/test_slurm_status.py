@@ -8,7 +8,7 @@ import pytest
 from snakemake.profiles import ProfileConfigFileParser
 
 from birthtiming import InputError
-from birthtiming.cli.run import with_packaged_profiles
+from birthtiming.cli.run import resolve_profiles
 from birthtiming.resources import CONFIG
 from birthtiming.workflow import slurm_status
 from birthtiming.workflow.slurm_status import status
@@ -85,6 +85,6 @@ def test_the_command_in_a_copy_of_the_profile(squeue, tmp_path, script):
 
 def test_a_packaged_profile_is_found_by_name_and_a_copy_by_path():
     packaged = str(CONFIG / "profiles/generic")
-    assert with_packaged_profiles(["--profile", "generic", "generic"]) == ["--profile", packaged, "generic"]
-    assert with_packaged_profiles(["--profile=generic"]) == [f"--profile={packaged}"]
-    assert with_packaged_profiles(["--profile", "./generic"]) == ["--profile", "./generic"]
+    assert resolve_profiles(["--profile", "generic", "generic"]) == ["--profile", packaged, "generic"]
+    assert resolve_profiles(["--profile=generic"]) == [f"--profile={packaged}"]
+    assert resolve_profiles(["--profile", "./generic"]) == ["--profile", "./generic"]

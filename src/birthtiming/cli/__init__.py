@@ -6,35 +6,35 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stderr
 
-from birthtiming.cli.options import parser
+from birthtiming.cli.options import build_parser
 from birthtiming.control_codes import guarded, printable
 from birthtiming.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the `birthtiming` command, and return its exit status: 0, 2 for an error that the user can mend, or 130."""
-    options, others = parser().parse_known_args(arguments)
+    options, others = build_parser().parse_known_args(arguments)
     if others and options.command != "run":
-        parser().error(printable(f"unrecognized arguments: {' '.join(others)}"))
+        build_parser().error(printable(f"unrecognized arguments: {' '.join(others)}"))
     with redirect_stderr(guarded(sys.stderr)):
-        return _carry_out(options, others)
+        return _run_command(options, others)
 
 
-def _carry_out(options: Namespace, others: list[str]) -> int:
+def _run_command(options: Namespace, others: list[str]) -> int:
     try:
         # Each command's code is loaded only now, so that --help answers at once.
         if options.command == "run":
-            from birthtiming.cli.run import run
+            from birthtiming.cli.run import run_workflow
 
-            run(options.directory, others, "show_jobs" in options)
+            run_workflow(options.directory, others, "show_jobs" in options)
         elif options.command == "init":
-            from birthtiming.cli.init import init
+            from birthtiming.cli.init import init_study
 
-            init(options)
+            init_study(options)
         else:
             from birthtiming.cli import commands
 
-            {"read": commands.read, "compare": commands.compare}.get(options.command, commands.fit)(options)
+            {"read": commands.run_read, "compare": commands.run_compare}.get(options.command, commands.run_fit)(options)
     except InputError as error:
         print(f"birthtiming: {error}", file=sys.stderr)
         return 2

@@ -8,19 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import birthtiming
-from birthtiming.cli.output import check_outputs, emit, is_saved_fit
-from birthtiming.cli.reports import Request, brief_of, parse_number
+from birthtiming.cli.output import check_outputs, emit_table, is_saved_fit
+from birthtiming.cli.reports import TableRequest, build_brief_table, parse_number
 from birthtiming.errors import InputError
 from birthtiming.histories.storage import to_csv
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.base.fit import load_fits
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.report.tables.exhibit_files import inert
-from birthtiming.surveys.multiple_files import read_several
+from birthtiming.surveys.multiple_files import read_surveys
 from birthtiming.surveys.options import OPTIONS, SHARED_FLAGS
 from birthtiming.surveys.read import read_survey
 
-_FORMULAS = ("mean", "sd", "proportion")
+_FORMULA_OPTIONS = ("mean", "sd", "proportion")
 _FUNCTIONS = {
     "rates": "fertility_rates",
     "indicators": "fertility_indicators",
@@ -31,7 +31,7 @@ _FUNCTIONS = {
 }
 
 
-def read(arguments: Namespace) -> None:
+def run_read(arguments: Namespace) -> None:
     """Run `birthtiming read`: write a survey's history table, and print who was left out."""
     options = vars(arguments)
     check_outputs(arguments.files, options.get("output"))
@@ -40,11 +40,11 @@ def read(arguments: Namespace) -> None:
     histories.require_columns(options.get("covariates", ()), "--covariates")
     described = describe_sample(histories.left_out, histories.warnings)
     notes = [f"{histories.name}: {len(histories):,} women", *histories.notes, *described]
-    emit(histories.frame, options.get("output"), notes, lambda frame: to_csv(inert(frame)), histories.frame.head)
-    _tell(notes)
+    emit_table(histories.frame, options.get("output"), notes, lambda frame: to_csv(inert(frame)), histories.frame.head)
+    _print_notes(notes)
 
 
-def fit(arguments: Namespace) -> None:
+def run_fit(arguments: Namespace) -> None:
     """Run a model's command: read the surveys, call the public function, and write its table, plot or saved fit.
 
     Every option that is not about reading or output goes to that function, as the keyword of the same name.
@@ -54,7 +54,7 @@ def fit(arguments: Namespace) -> None:
         options.pop(name, None) for name in ("command", "files", "recipe", "output", "plot")
     )
     reading = {name: options.pop(name) for name in SHARED_FLAGS if name in options}
-    request = Request.taken_from(options)
+    request = TableRequest.pop_from(options)
     check_outputs([*files, *options.get("series", ())], output, plot, saves_fit=True)
     if "series" in options:
         from birthtiming.models.birth_process.episodes.calendar_series import Series
@@ -62,10 +62,10 @@ def fit(arguments: Namespace) -> None:
         text_options = {name: reading[name] for name in ("decimal", "encoding") if name in reading}
         options["series"] = [Series.read(path, **text_options) for path in options["series"]]
     if "fixed" in options:
-        options["fixed"] = _fixed(options["fixed"])
+        options["fixed"] = _parse_fixed(options["fixed"])
     if "covariates" in options:
-        options["covariates"] = _by_transition(options["covariates"], options.get("transitions", 3))
-    found = read_several(list(map(Path, files)), recipe, reading | {"covariates": _columns_named(options)})
+        options["covariates"] = _parse_transition_formulas(options["covariates"], options.get("transitions", 3))
+    found = read_surveys(list(map(Path, files)), recipe, reading | {"covariates": _list_used_columns(options)})
     surveys = [each.women for each in found]
     result = getattr(birthtiming, _FUNCTIONS[command])(surveys, **options, keep_weights="keep_weights" in reading)
     if plot:
@@ -75,18 +75,18 @@ def fit(arguments: Namespace) -> None:
     notes = result.notes()
     if request.kind or not is_saved_fit(output):
         simulation: dict[str, Any] = {name: options[name] for name in ("seed", "threads") if name in options}
-        table, its_notes = request.table(result, surveys, simulation)
+        table, its_notes = request.build_table(result, surveys, simulation)
         notes += its_notes
-        brief = None if request.kind else partial(brief_of, result)
-        emit(table, None if is_saved_fit(output) else output, notes, brief=brief)
-    _tell(notes)
+        brief = None if request.kind else partial(build_brief_table, result)
+        emit_table(table, None if is_saved_fit(output) else output, notes, brief=brief)
+    _print_notes(notes)
 
 
-def compare(arguments: Namespace) -> None:
+def run_compare(arguments: Namespace) -> None:
     """Run `birthtiming compare`: set saved fits side by side, or test two nested fits."""
     output = vars(arguments).get("output")
     check_outputs(arguments.files, output)
-    fits = _saved_fits(arguments.files)
+    fits = _load_named_fits(arguments.files)
     notes = [f"{name}: {note}" for name, each in fits.items() for note in each.notes()]
     if "test" not in arguments:
         table = birthtiming.side_by_side(fits)
@@ -94,11 +94,11 @@ def compare(arguments: Namespace) -> None:
         table = birthtiming.Fit.compare(*fits.values())
     else:
         raise InputError(f"--test compares two nested fits, and the files hold {len(fits)}.")
-    emit(table, output, notes)
-    _tell(notes)
+    emit_table(table, output, notes)
+    _print_notes(notes)
 
 
-def _saved_fits(files: list[str]) -> dict[str, "birthtiming.Fit"]:
+def _load_named_fits(files: list[str]) -> dict[str, "birthtiming.Fit"]:
     """Load saved fits, and name each after its file.
 
     The name is the whole path where two files share a stem. A fit's own name is added where a file holds several.
@@ -113,13 +113,13 @@ def _saved_fits(files: list[str]) -> dict[str, "birthtiming.Fit"]:
     return fits
 
 
-def _columns_named(options: dict[str, Any]) -> list[str]:
+def _list_used_columns(options: dict[str, Any]) -> list[str]:
     """List the columns that the formulas and `--by` name, so that no other covariate need be read."""
-    formulas = [*(options.get(name) for name in _FORMULAS), *options.get("covariates", {}).values()]
+    formulas = [*(options.get(name) for name in _FORMULA_OPTIONS), *options.get("covariates", {}).values()]
     return [*(name for text in formulas for name in Formula.parse(text).variables), *options.get("by", ())]
 
 
-def _fixed(texts: list[str]) -> dict[str, float]:
+def _parse_fixed(texts: list[str]) -> dict[str, float]:
     fixed: dict[str, float] = {}
     for text in texts:
         name, _, value = text.rpartition("=")
@@ -130,7 +130,7 @@ def _fixed(texts: list[str]) -> dict[str, float]:
     return fixed
 
 
-def _by_transition(texts: list[str], transitions: int) -> dict[int, str]:
+def _parse_transition_formulas(texts: list[str], transitions: int) -> dict[int, str]:
     """Turn the values of `--covariates` into one formula for each transition.
 
     A transition's own formulas ('2=F') take the place of the shared ones. Several of either kind are joined with +.
@@ -147,5 +147,5 @@ def _by_transition(texts: list[str], transitions: int) -> dict[int, str]:
     return {number: " + ".join(parts) for number, parts in formulas.items()}
 
 
-def _tell(lines: Iterable[str]) -> None:
+def _print_notes(lines: Iterable[str]) -> None:
     print(*lines, sep="\n", file=sys.stderr)

@@ -9,10 +9,10 @@ from birthtiming.surveys.options import OPTIONS, SHARED_FLAGS, Option
 _EXAMPLE = "birthtiming read example > example.csv"
 _FORMULA = "a formula, such as 'black + age:age + C(region, reference=north)'"
 _LIST: dict[str, Any] = {"nargs": "+", "action": "extend"}  # One or more values, and the flag may be repeated.
-_OUTPUT = "write the table here: .csv, .tsv, .xlsx, .dta, .parquet, .tex, .html or .md"
+_OUTPUT_HELP = "write the table here: .csv, .tsv, .xlsx, .dta, .parquet, .tex, .html or .md"
 
 
-class _Version(Action):
+class _VersionAction(Action):
     """The action of `--version`, which looks the version up only when it is asked for."""
 
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
@@ -22,7 +22,7 @@ class _Version(Action):
         parser.exit()
 
 
-def parser() -> ArgumentParser:
+def build_parser() -> ArgumentParser:
     """Build the parser of every command. A model's options have the names of its public function's keywords."""
     top = ArgumentParser(
         prog="birthtiming",
@@ -36,10 +36,10 @@ def parser() -> ArgumentParser:
         ),
         formatter_class=RawDescriptionHelpFormatter,
     )
-    top.add_argument("--version", action=_Version, nargs=0, default=SUPPRESS, help="show the version and exit")
+    top.add_argument("--version", action=_VersionAction, nargs=0, default=SUPPRESS, help="show the version and exit")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, *example: str) -> ArgumentParser:
+    def add_command(name: str, summary: str, *example: str) -> ArgumentParser:
         epilog = "example:\n" + "\n".join(f"  {line}" for line in (_EXAMPLE, *example))
         # An option that is not given stays out of the result, so that the Python function's default applies.
         return commands.add_parser(
@@ -52,34 +52,34 @@ def parser() -> ArgumentParser:
             allow_abbrev=False,
         )
 
-    def model(name: str, summary: str, example: str) -> ArgumentParser:
-        sub = command(name, summary, f"birthtiming {name} example.csv {example}")
+    def add_model(name: str, summary: str, example: str) -> ArgumentParser:
+        sub = add_command(name, summary, f"birthtiming {name} example.csv {example}")
         sub.add_argument(
             "files", metavar="FILE", nargs="+", help="a history table or a raw file; several surveys are pooled"
         )
-        _shared(sub)
+        _add_model_options(sub)
         return sub
 
-    rates = model("rates", "Age-specific rates, and total and general fertility, as DHS counts them.", "--by race")
-    _rates(rates)
-    indicators = model(
+    rates = add_model("rates", "Age-specific rates, and total and general fertility, as DHS counts them.", "--by race")
+    _add_rates_options(rates)
+    indicators = add_model(
         "indicators", "Birth intervals, age at first birth, children ever born and parity progression.", "--by race"
     )
-    _window(indicators, "for period progression: ", " (default: 1:60)")
-    _life_table(
-        model("life-table", "Cumulative probabilities of a birth by month of the interval.", "--order 2 --by race")
+    _add_period_options(indicators, "for period progression: ", " (default: 1:60)")
+    _add_life_table_options(
+        add_model("life-table", "Cumulative probabilities of a birth by month of the interval.", "--order 2 --by race")
     )
 
-    first = model("coale-mcneil", "The Coale-McNeil schedule of age at first birth.", "--mean 'black + education'")
+    first = add_model("coale-mcneil", "The Coale-McNeil schedule of age at first birth.", "--mean 'black + education'")
     for name in ("mean", "sd", "proportion"):
         first.add_argument(f"--{name}", metavar="F", help=_FORMULA)
     first.add_argument("--mothers-only", action="store_true", help="use mothers alone, and estimate no proportion")
     first.add_argument(
         "--fixed", action="append", metavar="NAME=VALUE", help="fix a coefficient, as in proportion=0.8 or mean.black=0"
     )
-    _scenario(first, float)
+    _add_scenario_options(first, float)
 
-    surface = model(
+    surface = add_model(
         "poisson-qs",
         "Fertility by year and age, from complete or partial histories. Its years end in June.",
         "--years 1990:2010",
@@ -98,20 +98,20 @@ def parser() -> ArgumentParser:
     surface.add_argument("--half-cell", action="store_true", help="move births to the middle of their cells")
     surface.add_argument("--hold-before", type=int, metavar="YEAR", help="give earlier years this year's schedule")
 
-    _birth_process(
-        model("birth-process", "Hazards of successive conceptions, with stayers.", "--covariates 'black + bdur1'")
+    _add_birth_process_options(
+        add_model("birth-process", "Hazards of successive conceptions, with stayers.", "--covariates 'black + bdur1'")
     )
 
-    read = command("read", "Print a survey as a history table.")
+    read = add_command("read", "Print a survey as a history table.")
     read.add_argument("recipe", metavar="RECIPE", help="a built-in name, such as dhs or nsfg2002, or a recipe file")
     read.add_argument(
         "files", metavar="FILE", nargs="*", default=[], help="in place of the files that the recipe names"
     )
     read.add_argument("--covariates", **_to_argparse(OPTIONS["covariates"]))
-    read.add_argument("--output", metavar="FILE", help=_OUTPUT)
-    _reading(read)
+    read.add_argument("--output", metavar="FILE", help=_OUTPUT_HELP)
+    _add_reading_options(read)
 
-    compare = command(
+    compare = add_command(
         "compare",
         "Print saved fits of one model side by side.",
         "birthtiming coale-mcneil example.csv --output plain.json",
@@ -120,9 +120,9 @@ def parser() -> ArgumentParser:
     )
     compare.add_argument("files", metavar="FIT.json", nargs="+", help="a fit saved by --output; it names its column")
     compare.add_argument("--test", action="store_true", help="print the tests between two nested fits instead")
-    compare.add_argument("--output", metavar="FILE", help=_OUTPUT)
+    compare.add_argument("--output", metavar="FILE", help=_OUTPUT_HELP)
 
-    init = command(
+    init = add_command(
         "init",
         "Start a study of your files, which `run` makes into a report. With no file, write a template for the "
         "papers' tables.",
@@ -136,9 +136,9 @@ def parser() -> ArgumentParser:
     init.add_argument(
         "--by", action="append", metavar="COLUMN", help="compare this column's groups; repeat it for another column"
     )
-    _max_age(init)
-    _reading(init)
-    run = command(
+    _add_max_age(init)
+    _add_reading_options(init)
+    run = add_command(
         "run",
         "Run the workflow. Other options and targets go to Snakemake.",
         "birthtiming init study example.csv --by race",
@@ -151,35 +151,35 @@ def parser() -> ArgumentParser:
     return top
 
 
-def _window(sub: ArgumentParser, purpose: str, default: str = "") -> None:
+def _add_period_options(sub: ArgumentParser, purpose: str, default: str = "") -> None:
     sub.add_argument(
         "--before", metavar="FIRST:LAST", help=f"{purpose}the months before each woman's interview{default}"
     )
     sub.add_argument("--years", metavar="FIRST:LAST", help="calendar years, in place of --before")
-    _max_age(sub)
+    _add_max_age(sub)
 
 
-def _max_age(sub: ArgumentParser) -> None:
+def _add_max_age(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--max-age", type=int, metavar="N", help="count only the months lived, and the births had, at ages up to N"
     )
 
 
-def _rates(sub: ArgumentParser) -> None:
-    _window(sub, "", " (default: 1:36)")
+def _add_rates_options(sub: ArgumentParser) -> None:
+    _add_period_options(sub, "", " (default: 1:36)")
     sub.add_argument("--each", type=int, metavar="N", help="split that time into periods of N years")
     sub.add_argument("--single-ages", action="store_true", help="a rate for each year of age, and not for each five")
     sub.add_argument("--jackknife", action="store_true", help="DHS's standard errors (default: linearised)")
 
 
-def _life_table(sub: ArgumentParser) -> None:
+def _add_life_table_options(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--order", type=int, action="append", metavar="N", help="the interval; may be repeated (default: 1 to 6)"
     )
     sub.add_argument("--months", type=int, **_LIST, metavar="M", help="report only these months")
     sub.add_argument("--all-births", action="store_true", help="use all births, not only those within first marriage")
     sub.add_argument("--first-birth", action="store_true", help="the first birth of all women, by month of age")
-    _window(sub, "a period's table, of ")
+    _add_period_options(sub, "a period's table, of ")
     sub.add_argument("--summary", action="store_true", help="the median, quintum and trimean, in place of the months")
     sub.add_argument(
         "--standardise", action="store_true", help="print each --by group's curve at all the groups' starting ages"
@@ -189,7 +189,7 @@ def _life_table(sub: ArgumentParser) -> None:
     )
 
 
-def _birth_process(sub: ArgumentParser) -> None:
+def _add_birth_process_options(sub: ArgumentParser) -> None:
     sub.add_argument("--covariates", metavar="F", action="append", help=f"{_FORMULA}; '2=F' is for transition 2 alone")
     sub.add_argument("--transitions", type=int, metavar="N", help="how many conceptions (default: 3)")
     sub.add_argument("--duration", metavar="FORM", help=describe_forms())
@@ -213,10 +213,10 @@ def _birth_process(sub: ArgumentParser) -> None:
     sub.add_argument("--pause", type=int, metavar="MONTHS", help="from a conception to the next spell (default: 0)")
     sub.add_argument("--age-clock", action="store_true", help="measure every duration from the starting age")
     sub.add_argument("--hazard-ratios", action="store_true", help="print the covariates' effects as ratios")
-    _scenario(sub, int)
+    _add_scenario_options(sub, int)
 
 
-def _scenario(sub: ArgumentParser, age: type) -> None:
+def _add_scenario_options(sub: ArgumentParser, age: type) -> None:
     sub.add_argument(
         "--scenario",
         action="append",
@@ -226,7 +226,7 @@ def _scenario(sub: ArgumentParser, age: type) -> None:
     sub.add_argument("--ages", type=age, **_LIST, metavar="AGE", help="for --scenario (default: 20 25 30 35 40)")
 
 
-def _shared(sub: ArgumentParser) -> None:
+def _add_model_options(sub: ArgumentParser) -> None:
     group = sub.add_argument_group("every model")
     group.add_argument("--as-of", metavar="YYYY-MM", help="backdate the histories to this month")
     group.add_argument(
@@ -239,13 +239,13 @@ def _shared(sub: ArgumentParser) -> None:
     group.add_argument("--bootstrap", type=int, metavar="N", help="standard errors from N design-based replicates")
     group.add_argument("--seed", type=int, metavar="N", help="for the bootstrap and the starts (default: 0)")
     group.add_argument("--threads", type=int, metavar="N", help="results do not depend on it (default: 1)")
-    group.add_argument("--output", metavar="FILE", help=f"{_OUTPUT}; .json saves the whole fit")
+    group.add_argument("--output", metavar="FILE", help=f"{_OUTPUT_HELP}; .json saves the whole fit")
     group.add_argument("--plot", metavar="FILE", help="draw the fit as .png, .pdf or .svg")
     group.add_argument("--recipe", metavar="RECIPE", help="read FILE through this recipe, such as dhs")
-    _reading(sub)
+    _add_reading_options(sub)
 
 
-def _reading(sub: ArgumentParser) -> None:
+def _add_reading_options(sub: ArgumentParser) -> None:
     group = sub.add_argument_group("reading the file")
     for name in SHARED_FLAGS:
         group.add_argument(f"--{name.replace('_', '-')}", **_to_argparse(OPTIONS[name]))

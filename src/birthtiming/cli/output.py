@@ -11,7 +11,7 @@ from birthtiming.errors import InputError
 from birthtiming.report.tables.terminal import for_terminal
 from birthtiming.report.tables.write import check_format, csv_in_full, is_delimited, save_table, write_delimited
 
-_FIGURES = (".png", ".pdf", ".svg")
+_FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def check_outputs(inputs: Iterable[str], table: str | None, plot: str | None = None, saves_fit: bool = False) -> None:
@@ -19,18 +19,18 @@ def check_outputs(inputs: Iterable[str], table: str | None, plot: str | None = N
     for output in filter(None, (table, plot)):
         if Path(output).resolve() in [Path(path).resolve() for path in inputs]:
             raise InputError(f"{output} is an input too, and would be lost. Give the output another name.")
-    if plot is not None and _ending(plot) not in _FIGURES:
-        raise InputError(f"{plot}: a figure's name must end in {', '.join(_FIGURES)}.")
+    if plot is not None and _get_suffix(plot) not in _FIGURE_SUFFIXES:
+        raise InputError(f"{plot}: a figure's name must end in {', '.join(_FIGURE_SUFFIXES)}.")
     if table and not (saves_fit and is_saved_fit(table)):
         check_format(Path(table), ", or in .json for the whole fit" if saves_fit else "")
 
 
 def is_saved_fit(path: str | None) -> bool:
     """Tell whether the path ends in .json, and so asks for the whole fit in place of its table."""
-    return path is not None and _ending(path) == ".json"
+    return path is not None and _get_suffix(path) == ".json"
 
 
-def emit(
+def emit_table(
     table: pd.DataFrame,
     path: str | None,
     notes: Iterable[str],
@@ -56,5 +56,5 @@ def emit(
             print(advice, file=sys.stderr)
 
 
-def _ending(path: str) -> str:
+def _get_suffix(path: str) -> str:
     return Path(path).suffix.lower()

@@ -13,11 +13,11 @@ from birthtiming.models.base.protocol import views_of
 from birthtiming.models.base.subfits import Part, own_parts, parts_of, stacked_frames
 from birthtiming.models.postestimation.hypothesis_tests import tests
 
-_IN_PLACE = ("test", "scenario", "standardise", "hazard_ratios")
+_TABLE_OPTIONS = ("test", "scenario", "standardise", "hazard_ratios")
 
 
 @dataclass(frozen=True)
-class Request:
+class TableRequest:
     """The table that the options ask for in place of the fit's own, with a scenario's changes to the covariates."""
 
     kind: str | None = None  # One of _TABLE_OPTIONS.
@@ -26,27 +26,29 @@ class Request:
     replace: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def taken_from(cls, options: dict[str, Any]) -> "Request":
+    def pop_from(cls, options: dict[str, Any]) -> "TableRequest":
         """Build the request and remove its options from `options`, so that those that are left are the fit's."""
-        asked = {name: options.pop(name) for name in _IN_PLACE if name in options}
+        asked = {name: options.pop(name) for name in _TABLE_OPTIONS if name in options}
         if len(asked) > 1:
             flags = " and ".join(f"--{name.replace('_', '-')}" for name in asked)
             raise InputError(f"{flags} each print a table of their own. Give one of them.")
         kind, ages = next(iter(asked), None), options.pop("ages", None)
         if ages is not None and kind not in ("scenario", "standardise"):
             raise InputError("--ages belongs to --scenario or --standardise. Give that too.")
-        return cls(kind, ages, *_changes(asked.get("scenario", ())))
+        return cls(kind, ages, *_parse_scenario(asked.get("scenario", ())))
 
-    def table(self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+    def build_table(
+        self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]
+    ) -> tuple[pd.DataFrame, list[str]]:
         """Build the table, and return it with any notes of its own. `simulation` holds any seed and threads."""
         if self.kind != "test":
-            return self._of_estimates(fit, surveys, simulation), []
+            return self._build_estimates_table(fit, surveys, simulation), []
         found = tests(own_parts(fit, surveys))
         if found.table.empty:
             raise InputError("--test: with no model to test, the only test compares groups. Give --by COLUMN too.")
         return found.table, found.advice
 
-    def _of_estimates(self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]) -> pd.DataFrame:
+    def _build_estimates_table(self, fit: Fit, surveys: list[Histories], simulation: dict[str, Any]) -> pd.DataFrame:
         ages: dict[str, Any] = {} if self.ages is None else {"ages": self.ages}
         if self.kind == "hazard_ratios":
             return fit.hazard_ratios()
@@ -54,12 +56,12 @@ class Request:
             table = fit.standardise(surveys, **ages).table(fit.level)
             return table.drop(columns="p_value").rename(columns={"estimate": "cumulative"})
         if self.kind == "scenario":
-            values = {name: _as_in(surveys, name, text) for name, text in self.replace.items()}
+            values = {name: _parse_column_value(surveys, name, text) for name, text in self.replace.items()}
             return fit.counterfactual(surveys, replace=values, scale=self.scale, **ages, **simulation)
         return fit.table
 
 
-def brief_of(fit: Fit) -> pd.DataFrame:
+def build_brief_table(fit: Fit) -> pd.DataFrame:
     """Build the short table for a terminal: the rows and columns of the fit's summary, each row with its status."""
     views = views_of(fit.model)
 
@@ -71,7 +73,7 @@ def brief_of(fit: Fit) -> pd.DataFrame:
     return stacked_frames(parts_of(fit), rows)
 
 
-def _changes(texts: Sequence[str]) -> tuple[dict[str, float], dict[str, str]]:
+def _parse_scenario(texts: Sequence[str]) -> tuple[dict[str, float], dict[str, str]]:
     """Parse the values of `--scenario` into factors (NAME*=FACTOR) and replacements (NAME=VALUE), by column."""
     scale: dict[str, float] = {}
     replace: dict[str, str] = {}
@@ -99,7 +101,7 @@ def parse_number(text: str) -> float | None:
         return None
 
 
-def _as_in(surveys: list[Histories], name: str, text: str) -> float | str:
+def _parse_column_value(surveys: list[Histories], name: str, text: str) -> float | str:
     """Parse a scenario's value as a number, unless the column holds text: there "1" may be a category beside "2+"."""
     columns = [survey.get_column(name, "--scenario") for survey in surveys if survey.can_provide(name)]
     number = parse_number(text)

@@ -15,15 +15,15 @@ from birthtiming.resources import replacing
 
 _ATTEMPTS = 4
 _TIMEOUT_SECONDS = 60
-_ASKS_TO_TRY_AGAIN = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_EARLY, HTTPStatus.TOO_MANY_REQUESTS)
+_RETRY_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_EARLY, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 class _TransferFailed(Exception):
     """A fault of the network or the server. Python raises OSError for those and for the disk's alike."""
 
-    def __init__(self, cause: object, advice: str = "Try later", may_pass: bool = True) -> None:
+    def __init__(self, cause: object, advice: str = "Try later", is_transient: bool = True) -> None:
         super().__init__(cause)
-        self.advice, self.may_pass = advice, may_pass
+        self.advice, self.is_transient = advice, is_transient
 
 
 def download(url: str, target: Path, sha256: str, pause: float = 1) -> None:
@@ -35,9 +35,9 @@ def download(url: str, target: Path, sha256: str, pause: float = 1) -> None:
         raise InputError(f"{url} is not a web address. Give one that starts with https://.")
     for attempt in range(1, _ATTEMPTS + 1):
         try:
-            _save(_blocks(url, target.name), target, sha256)
+            _save_verified(_fetch_blocks(url, target.name), target, sha256)
         except _TransferFailed as failure:
-            if attempt == _ATTEMPTS or not failure.may_pass:
+            if attempt == _ATTEMPTS or not failure.is_transient:
                 raise InputError(
                     f"Could not download {url} (attempt {attempt}): {failure}. {failure.advice}, or save it yourself "
                     f"as {target}."
@@ -51,7 +51,7 @@ def download(url: str, target: Path, sha256: str, pause: float = 1) -> None:
             return
 
 
-def _save(blocks: Iterator[bytes], target: Path, sha256: str) -> None:
+def _save_verified(blocks: Iterator[bytes], target: Path, sha256: str) -> None:
     digest = hashlib.sha256()
     with replacing(target) as scratch, scratch.open("wb") as file:
         for block in blocks:
@@ -61,7 +61,7 @@ def _save(blocks: Iterator[bytes], target: Path, sha256: str) -> None:
             raise _TransferFailed(f"its checksum is {digest.hexdigest()}, not {sha256}")
 
 
-def _blocks(url: str, name: str) -> Iterator[bytes]:
+def _fetch_blocks(url: str, name: str) -> Iterator[bytes]:
     """Yield the file's bytes in blocks. All use of the network is here, and no use of the disk."""
     from tqdm import tqdm
 
@@ -75,22 +75,22 @@ def _blocks(url: str, name: str) -> Iterator[bytes]:
                     received += len(block)
                     bar.update(len(block))
     except (OSError, HTTPException, ValueError) as error:
-        raise _explained(error) from None
+        raise _classify_error(error) from None
     if size and received < size:
         raise _TransferFailed(f"the transfer ended after {received} of {size} bytes")
 
 
-def _explained(error: Exception) -> _TransferFailed:
+def _classify_error(error: Exception) -> _TransferFailed:
     """Turn a network error into a failure with its advice, and decide whether a retry could help."""
     if isinstance(error, HTTPError):
-        return _TransferFailed(error, may_pass=error.code >= 500 or error.code in _ASKS_TO_TRY_AGAIN)
+        return _TransferFailed(error, is_transient=error.code >= 500 or error.code in _RETRY_STATUSES)
     cause = error.reason if isinstance(error, URLError) else error
     if isinstance(cause, SSLCertVerificationError):
         return _TransferFailed(
             f"the server's certificate failed verification ({cause.verify_message})",
             "Check this machine's date, set SSL_CERT_FILE to the certificates that your institution trusts",
-            may_pass=False,
+            is_transient=False,
         )
     if isinstance(cause, InvalidURL | ValueError):
-        return _TransferFailed(cause, "Check the address", may_pass=False)
+        return _TransferFailed(cause, "Check the address", is_transient=False)
     return _TransferFailed(cause)

@@ -20,9 +20,9 @@ from birthtiming.surveys.io.open_files import find_dictionary
 from birthtiming.surveys.io.raw_table import MissingColumnsError, RawTable, WantedColumns
 from birthtiming.surveys.io.value_labels import decode_covariates
 from birthtiming.surveys.options import ReadOptions
-from birthtiming.surveys.recipes.assemble import assemble
-from birthtiming.surveys.recipes.load import Recipe, data_folder
-from birthtiming.surveys.recipes.recognise import assign_files, columns_of, recognisable, recognised
+from birthtiming.surveys.recipes.assemble import assemble_histories
+from birthtiming.surveys.recipes.load import Recipe, get_data_folder
+from birthtiming.surveys.recipes.recognise import assign_files, find_recipe, list_recognisable, read_header
 from birthtiming.surveys.recipes.records import Records
 
 AnyPath = str | os.PathLike[str]
@@ -91,17 +91,17 @@ def read_histories(
     try:
         table = read_table(file, wanted, options.file_options, find_dictionary(file))
     except MissingColumnsError as error:
-        recipe = recognised(error.present) or recognised(columns_of(file, recognisable(), options.file_options))
+        recipe = find_recipe(error.present) or find_recipe(read_header(file, list_recognisable(), options.file_options))
         if recipe is None:
             raise MissingColumnsError(f"{error} A file in another layout needs --recipe (read_survey).") from None
         return read_recognised(recipe, [file], options)
-    histories = _as_histories(table, str(path), options)
+    histories = _to_histories(table, str(path), options)
     misnamed = check_design_names([*table.frame, *wanted.skipped])
     warnings = [*table.warnings, *misnamed, *check_covariates(histories)]
     return replace(histories, unread=tuple(wanted.skipped)).annotate(table.left_out, warnings)
 
 
-def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histories:
+def _to_histories(table: RawTable, source: str, options: ReadOptions) -> Histories:
     """Convert a history table's dates to century-month codes where they have another origin, and validate it."""
     labels = decode_covariates(table, list(table.frame.columns))
     origin = None if options.date_origin is None else Calendar.from_option(options.date_origin)
@@ -123,7 +123,7 @@ def _as_histories(table: RawTable, source: str, options: ReadOptions) -> Histori
 
 def read_recognised(recipe: Recipe, files: Sequence[Path], options: ReadOptions) -> Histories:
     """Read files through the recipe that their columns point to, with a note that says which."""
-    histories = _through(recipe, files, options)
+    histories = _read_by_recipe(recipe, files, options)
     note = f"{files[0]} was recognised, and read with --recipe {recipe.name}"
     return replace(histories, notes=(note, *histories.notes))
 
@@ -183,18 +183,18 @@ def read_survey(
     """
     arguments.path("recipe", recipe)
     options = ReadOptions.from_mapping(locals())
-    return _through(Recipe.load(recipe), [arguments.path("files", file) for file in files], options)
+    return _read_by_recipe(Recipe.load(recipe), [arguments.path("files", file) for file in files], options)
 
 
-def _through(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:
+def _read_by_recipe(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:
     """Read files through a recipe. The result can read them again, for `more` raw columns."""
     options = replace(options, covariates=(*(options.covariates or ()), *map(normalise_header, more)))
-    paths = assign_files(recipe, given, data_folder(), options.file_options)
-    histories = follow(records_of(recipe, paths, given, options, {}), options)
-    return replace(histories, read_again=partial(_through, recipe, given, options))
+    paths = assign_files(recipe, given, get_data_folder(), options.file_options)
+    histories = apply_recipe(prepare_records(recipe, paths, given, options, {}), options)
+    return replace(histories, read_again=partial(_read_by_recipe, recipe, given, options))
 
 
-def records_of(
+def prepare_records(
     recipe: Recipe, paths: Mapping[str, Path], named: Sequence[Path], options: ReadOptions, checksums: Mapping[str, str]
 ) -> Records:
     """Set up the reading of a recipe's files, with `options` in place of the recipe's own. Nothing is read yet.
@@ -214,7 +214,7 @@ def records_of(
     calendar = None if origin is None else Calendar.from_option(origin)
     absent = [entry["if_absent"] for role, entry in recipe.files.items() if role not in paths and "if_absent" in entry]
     return Records(
-        recipe.for_files(paths),
+        recipe.adapt_to_files(paths),
         paths,
         options.file_options,
         checksums,
@@ -226,8 +226,8 @@ def records_of(
     )
 
 
-def follow(records: Records, options: ReadOptions) -> Histories:
+def apply_recipe(records: Records, options: ReadOptions) -> Histories:
     """Read the records and assemble their histories, with warnings about doubtful covariates."""
     drop_impossible = options.drop_impossible or records.recipe.content.get("drop_impossible", False)
-    histories = assemble(records, drop_impossible, options.keep_weights)
+    histories = assemble_histories(records, drop_impossible, options.keep_weights)
     return histories.annotate({}, check_covariates(histories))

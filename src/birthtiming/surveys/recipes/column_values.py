@@ -18,7 +18,7 @@ from birthtiming.histories.validation.parse_cells import Cells, to_text
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.raw_table import RawTable
 from birthtiming.surveys.io.value_labels import make_unique_labels
-from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
+from birthtiming.surveys.recipes.column_spec import Spec, list_sources, to_spec
 
 _ARITHMETIC = {"scale", "add", "plus"}
 _ESTIMATED = "dates that the survey estimated ({count} in all) are used as given, so their errors pass into the results"
@@ -26,7 +26,7 @@ _YEAR_ALONE = "dates with a year alone ({count} in all) are taken as June, so ea
 
 
 @dataclass(frozen=True)
-class Made:
+class EvaluatedColumn:
     """The values of one spec, by row, and what is known of the empty and the imprecise ones."""
 
     values: pd.Series
@@ -37,7 +37,7 @@ class Made:
 
 
 @dataclass(frozen=True)
-class Rows:
+class RawRows:
     """Rows of a raw table, beside the history columns already made from them."""
 
     frame: pd.DataFrame
@@ -50,83 +50,83 @@ class Rows:
     counts: Counter[str] = field(default_factory=Counter)  # By warning, whose text has {count} in it.
     recipe_codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # Recodes that labels imply.
 
-    def take(self, keep: np.ndarray) -> "Rows":
+    def take(self, keep: np.ndarray) -> "RawRows":
         """Select the rows of a boolean mask."""
         return self if keep.all() else replace(self, frame=self.frame[keep], made=self.made[keep])
 
-    def raw(self, name: str) -> pd.Series:
+    def get_raw(self, name: str) -> pd.Series:
         """Get a raw column, or an empty one if the file lacks it."""
         name = normalise_header(name)
         return self.frame[name] if name in self.frame else pd.Series(np.nan, self.frame.index, name=name)
 
-    def coded(self, name: str) -> pd.Series:
+    def get_coded(self, name: str) -> pd.Series:
         """Get a raw column in the recipe's codes."""
-        column, codes = self.raw(name), self.recipe_codes.get(normalise_header(name))
-        return column if codes is None else _replaced(column, codes)
+        column, codes = self.get_raw(name), self.recipe_codes.get(normalise_header(name))
+        return column if codes is None else _replace_values(column, codes)
 
-    def labelled(self, name: str) -> pd.Series:
+    def get_labelled(self, name: str) -> pd.Series:
         """Get a raw column with its labels in place of the codes that have one."""
-        column, labels = self.raw(name), self.table.labels.get(normalise_header(name))
-        return _replaced(column, make_unique_labels(labels, column)) if labels else column
+        column, labels = self.get_raw(name), self.table.labels.get(normalise_header(name))
+        return _replace_values(column, make_unique_labels(labels, column)) if labels else column
 
-    def declared(self, name: str) -> pd.Series:
+    def get_missing_codes(self, name: str) -> pd.Series:
         """Get the codes of the cells that the file itself declares missing, by row."""
         codes = self.table.unknown.get(normalise_header(name), pd.Series())
         return codes[codes.index.isin(self.frame.index)] if len(codes) else codes
 
-    def with_codes(self, name: str) -> pd.Series:
+    def restore_codes(self, name: str) -> pd.Series:
         """Get a raw column with its declared missing codes put back, so that a recipe can name them."""
-        codes = self.declared(name)
-        return self.coded(name).astype(object).fillna(codes) if len(codes) else self.coded(name)
+        codes = self.get_missing_codes(name)
+        return self.get_coded(name).astype(object).fillna(codes) if len(codes) else self.get_coded(name)
 
     def has_values(self, names: list[str]) -> bool:
         """Tell whether each of these raw columns has at least one value."""
-        return all(self.raw(name).notna().any() for name in names)
+        return all(self.get_raw(name).notna().any() for name in names)
 
-    def first_filled(self, spec: Spec) -> int | None:
+    def find_first_filled(self, spec: Spec) -> int | None:
         """Find the position of the first choice in `first_of` that is filled for everyone, or else for anyone."""
-        sources = [source_columns(choice) for choice in spec["first_of"]]
+        sources = [list_sources(choice) for choice in spec["first_of"]]
         partly = [at for at, names in enumerate(sources) if self.has_values(names)]
-        wholly = [at for at in partly if all(self.raw(name).notna().all() for name in sources[at])]
+        wholly = [at for at in partly if all(self.get_raw(name).notna().all() for name in sources[at])]
         return next(iter(wholly or partly), None)
 
-    def chosen(self, spec: str | Spec) -> Spec | None:
+    def resolve_spec(self, spec: str | Spec) -> Spec | None:
         """Replace a spec's `first_of` with the choice that is filled. Return None if none is."""
-        spec = as_spec(spec)
+        spec = to_spec(spec)
         if "first_of" not in spec:
             return spec
-        if (at := self.first_filled(spec)) is None:
+        if (at := self.find_first_filled(spec)) is None:
             return None
-        return {key: value for key, value in spec.items() if key != "first_of"} | dict(as_spec(spec["first_of"][at]))
+        return {key: value for key, value in spec.items() if key != "first_of"} | dict(to_spec(spec["first_of"][at]))
 
-    def keys(self, names: list[str]) -> pd.Series:
+    def build_keys(self, names: list[str]) -> pd.Series:
         """Combine the values of these raw columns into one key a row. It is missing where any of them is."""
         if len(names) == 1:
-            return self.raw(names[0])
-        parts = [self.raw(name) for name in names]
+            return self.get_raw(names[0])
+        parts = [self.get_raw(name) for name in names]
         text = [part.map({value: to_text(value) for value in part.dropna().unique()}).astype(str) for part in parts]
         return text[0].str.cat(pd.concat(text[1:], axis="columns"), sep="-")
 
-    def matching(self, where: Spec) -> np.ndarray:
+    def match_filter(self, where: Spec) -> np.ndarray:
         """Give the mask of the rows that meet every condition of a filter."""
         keep = np.ones(len(self.frame), dtype=bool)
         for name, condition in where.items():
-            column = self.coded(name) if isinstance(condition, Mapping) else self.with_codes(name)
+            column = self.get_coded(name) if isinstance(condition, Mapping) else self.restore_codes(name)
             holds = match_condition(column, condition)
             if isinstance(condition, Mapping) and condition.keys() == {"starts_with"}:
-                holds = holds | match_condition(self.labelled(name), condition)
+                holds = holds | match_condition(self.get_labelled(name), condition)
             keep &= holds
         return keep
 
-    def cells(self, values: pd.Series) -> Cells:
+    def to_cells(self, values: pd.Series) -> Cells:
         """Wrap a column so that it can be parsed, with errors that name the file and the row."""
         return Cells(values.to_frame(), self.source, self.style, droppable=False)
 
-    def numbers(self, name: str) -> np.ndarray:
+    def to_numbers(self, name: str) -> np.ndarray:
         """Convert a raw column to floats, with NaN wherever it holds no number."""
-        return pd.to_numeric(self.coded(name), errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+        return pd.to_numeric(self.get_coded(name), errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
-    def months(self, dates: pd.Series) -> np.ndarray:
+    def to_months(self, dates: pd.Series) -> np.ndarray:
         """Convert dates to century-month codes, with NaN where one cannot be read. Validation later says why."""
         cells = Cells(dates.to_frame("date"), self.source, self.style, drop_impossible=True)
         try:
@@ -137,21 +137,21 @@ class Rows:
 
     def is_bare_number(self, spec: str | Spec) -> bool:
         """Tell whether a date is a raw number, taken for a century-month code only because nothing says otherwise."""
-        spec = as_spec(spec)
+        spec = to_spec(spec)
         plain_source = "from" in spec and not _ARITHMETIC & spec.keys()
-        return plain_source and self._calendar(spec["from"]) is None
+        return plain_source and self._get_calendar(spec["from"]) is None
 
-    def evaluate(self, spec: str | Spec, is_date: bool = False) -> Made:
+    def evaluate(self, spec: str | Spec, is_date: bool = False) -> EvaluatedColumn:
         """Evaluate a spec on every row. Of its `cases`, the first that matches a row is used."""
-        spec = as_spec(spec)
+        spec = to_spec(spec)
         if "cases" not in spec:
-            return self._one_case(spec, is_date)
+            return self._evaluate_case(spec, is_date)
         values = np.full(len(self.frame), np.nan, dtype=object)
         none, open_rows, parts = np.zeros(len(values), dtype=bool), np.ones(len(values), dtype=bool), []
         assumed = np.zeros(len(values), dtype=bool)
         otherwise = {key: value for key, value in spec.items() if key not in ("cases", "where")}
         for case in (*spec["cases"], otherwise):
-            rows = open_rows & self.matching(case.get("where", {}))
+            rows = open_rows & self.match_filter(case.get("where", {}))
             if spec.get("whole_survey") and rows.any():
                 rows = open_rows.copy()
             parts.append(self.take(rows).evaluate(case, is_date))
@@ -159,7 +159,7 @@ class Rows:
             none[rows] = False if parts[-1].none is None else parts[-1].none
             assumed[rows] = False if parts[-1].assumed is None else parts[-1].assumed
             open_rows &= ~rows
-        return Made(
+        return EvaluatedColumn(
             pd.Series(values, self.frame.index).infer_objects(),
             pd.concat([part.unknown.astype(object) for part in parts]),
             none,
@@ -167,56 +167,56 @@ class Rows:
             assumed,
         )
 
-    def _one_case(self, spec: Spec, is_date: bool) -> Made:
+    def _evaluate_case(self, spec: Spec, is_date: bool) -> EvaluatedColumn:
         """Evaluate a spec that has no `cases`: first its source, then its arithmetic, then `not_after`."""
         arithmetic = bool(_ARITHMETIC & spec.keys())
         if "from" in spec and is_date and not arithmetic:
-            made = self._date(spec)
+            made = self._evaluate_date(spec)
         elif "from" in spec:
-            made = self._without_codes(spec["from"], spec, False)
-            made = replace(made, values=self._recoded(made.values, spec))
+            made = self._mask_missing(spec["from"], spec, False)
+            made = replace(made, values=self._recode(made.values, spec))
         elif "year" in spec:
-            made = self._year_and_month(spec)
+            made = self._combine_year_month(spec)
         elif "last_year_in_label" in spec:
-            made = self._without_codes(spec["last_year_in_label"], spec, False)
-            made = replace(made, values=self._december_in_label(made.values))
+            made = self._mask_missing(spec["last_year_in_label"], spec, False)
+            made = replace(made, values=self._parse_label_years(made.values))
         elif "crossed" in spec:
-            made = Made(self.keys(spec["crossed"]))
+            made = EvaluatedColumn(self.build_keys(spec["crossed"]))
         else:
             constant = spec.get("value")
-            made = Made(pd.Series(np.nan if constant is None else constant, self.frame.index, name="value"))
+            made = EvaluatedColumn(pd.Series(np.nan if constant is None else constant, self.frame.index, name="value"))
         values = made.values
         if arithmetic:
-            numbers = self.cells(values).parse_numbers(str(values.name)) * spec.get("scale", 1) + spec.get("add", 0)
+            numbers = self.to_cells(values).parse_numbers(str(values.name)) * spec.get("scale", 1) + spec.get("add", 0)
             if "plus" in spec:
-                numbers = numbers + self._made_numbers(spec["plus"], True)
+                numbers = numbers + self._get_made_numbers(spec["plus"], True)
             values = pd.Series(numbers, values.index, name=values.name)
         if "not_after" in spec:
             as_dates = is_date or "plus" in spec
-            own = values.to_numpy() if arithmetic else self._as_numbers(values, as_dates)
-            cap = self._made_numbers(spec["not_after"], as_dates)
+            own = values.to_numpy() if arithmetic else self._parse_numbers(values, as_dates)
+            cap = self._get_made_numbers(spec["not_after"], as_dates)
             values = pd.Series(np.where(cap < own, cap, own), values.index)
         still_empty = values.loc[made.unknown.index].isna()  # `blank` may have given such a cell a value.
         return replace(made, values=values, unknown=made.unknown[still_empty])
 
-    def _made_numbers(self, name: str, as_dates: bool) -> np.ndarray:
+    def _get_made_numbers(self, name: str, as_dates: bool) -> np.ndarray:
         if normalise_header(name) not in self.made:
             raise InputError(f"The recipe uses '{name}' before it has made it. List that column first.")
-        return self._as_numbers(self.made[normalise_header(name)], as_dates)
+        return self._parse_numbers(self.made[normalise_header(name)], as_dates)
 
-    def _as_numbers(self, values: pd.Series, as_dates: bool) -> np.ndarray:
+    def _parse_numbers(self, values: pd.Series, as_dates: bool) -> np.ndarray:
         name = str(values.name or "value")
-        cells = self.cells(values.rename(name))
+        cells = self.to_cells(values.rename(name))
         if not as_dates:
             return cells.parse_numbers(name)
         cells.infer_date_order([name])
         return cells.parse_months(name)
 
-    def _without_codes(self, name: str, spec: Spec, is_date: bool) -> Made:
+    def _mask_missing(self, name: str, spec: Spec, is_date: bool) -> EvaluatedColumn:
         """Read a raw column, with empty cells for the codes that mean "unknown" or "did not happen"."""
         reads_labels = spec.get("labels") or "last_year_in_label" in spec  # Those go with the file's own codes.
         rows = replace(self, recipe_codes={}) if reads_labels else self
-        values, coded, declared = rows.coded(name), rows.with_codes(name), rows.declared(name)
+        values, coded, declared = rows.get_coded(name), rows.restore_codes(name), rows.get_missing_codes(name)
         missing = [*spec.get("missing", ()), *(self.dates.get("missing", ()) if is_date else ())]
         none = match_condition(coded, spec["none"]) if "none" in spec else np.zeros(len(values), dtype=bool)
         unknown = match_condition(coded, missing) if missing else np.zeros(len(values), dtype=bool)
@@ -229,22 +229,22 @@ class Rows:
             values = values.mask(none | unknown)
             numbers = pd.to_numeric(values, errors="coerce")
             values = numbers if numbers.count() == values.count() and values.dtype.kind != "M" else values
-        return Made(values, coded[unknown], none)
+        return EvaluatedColumn(values, coded[unknown], none)
 
-    def _calendar(self, name: str) -> Calendar | None:
+    def _get_calendar(self, name: str) -> Calendar | None:
         return self.table.calendars.get(normalise_header(name), self.origin)
 
-    def _date(self, spec: Spec) -> Made:
-        made = self._without_codes(spec["from"], spec, True)
-        values = self._estimated_months(made.values)
+    def _evaluate_date(self, spec: Spec) -> EvaluatedColumn:
+        made = self._mask_missing(spec["from"], spec, True)
+        values = self._remove_date_offsets(made.values)
         if offset := self.dates.get("year_alone_above"):
             numbers = pd.to_numeric(made.values, errors="coerce")
             made = replace(made, assumed=(numbers > offset).to_numpy())
-        if (calendar := self._calendar(spec["from"])) is None:
+        if (calendar := self._get_calendar(spec["from"])) is None:
             return replace(made, values=values)
         return replace(made, values=calendar.to_month_codes(values), precision=calendar.precision)
 
-    def _estimated_months(self, values: pd.Series) -> pd.Series:
+    def _remove_date_offsets(self, values: pd.Series) -> pd.Series:
         """Decode and count the dates that an offset marks as estimated, or as a year with no month."""
         if not self.dates.keys() & {"estimated_above", "year_alone_above"}:
             return values
@@ -257,15 +257,15 @@ class Rows:
             values = values.mask(numbers > offset, to_month_code(1900 + numbers - offset, 6))
         return values
 
-    def _year_and_month(self, spec: Spec) -> Made:
+    def _combine_year_month(self, spec: Spec) -> EvaluatedColumn:
         if isinstance(spec["year"], str):
-            made = self._without_codes(spec["year"], spec, True)
+            made = self._mask_missing(spec["year"], spec, True)
         else:
-            made = Made(pd.Series(spec["year"], self.frame.index, name="year"))
+            made = EvaluatedColumn(pd.Series(spec["year"], self.frame.index, name="year"))
         year, unknown = made.values, made.unknown
         filled = np.full(len(year), isinstance(spec["year"], str) and not isinstance(spec["month"], str))
         if isinstance(spec["month"], str):
-            month_made = self._without_codes(spec["month"], spec, True)
+            month_made = self._mask_missing(spec["month"], spec, True)
             month, no_month = month_made.values, month_made.unknown
         else:
             month, no_month = pd.Series(spec["month"], year.index).where(year.notna()), pd.Series()
@@ -290,7 +290,7 @@ class Rows:
             ]
         return replace(made, values=values.rename(year.name), unknown=unknown, assumed=filled)
 
-    def _december_in_label(self, codes: pd.Series) -> pd.Series:
+    def _parse_label_years(self, codes: pd.Series) -> pd.Series:
         """Date each code to December of the last year in its label, as a century-month code."""
         months = {}
         for code, label in self.table.labels.get(str(codes.name), {}).items():
@@ -298,7 +298,7 @@ class Rows:
                 months[code] = to_month_code(max(map(int, years)), 12)
         return self._map_codes(codes, months, "has no label with a year in it")
 
-    def _recoded(self, values: pd.Series, spec: Spec) -> pd.Series:
+    def _recode(self, values: pd.Series, spec: Spec) -> pd.Series:
         """Apply a spec's `labels`, `codes` or `ranges`."""
         if spec.get("labels"):
             if not pd.api.types.is_numeric_dtype(values):
@@ -323,11 +323,11 @@ class Rows:
         """Map each code to its value. One that `mapping` lacks is an error, which states `problem`."""
         if (bad := (values.notna() & ~values.isin(list(mapping))).to_numpy()).any():
             advice = "Add it under 'codes' or 'missing' in the recipe"
-            raise self.cells(values).make_error(bad, str(values.name), problem, advice)
+            raise self.to_cells(values).make_error(bad, str(values.name), problem, advice)
         return values.map(mapping)
 
 
-def _replaced(column: pd.Series, cells: Mapping[Any, Any]) -> pd.Series:
+def _replace_values(column: pd.Series, cells: Mapping[Any, Any]) -> pd.Series:
     at, distinct = pd.factorize(column)
     values = pd.Series([*(cells.get(cell, cell) for cell in distinct.tolist()), np.nan], dtype=object).infer_objects()
     return pd.Series(values.array.take(at), column.index, name=column.name)

@@ -20,12 +20,12 @@ BUILT_IN = CONFIG / "surveys"
 OWN_DICTIONARY = "_dictionary"  # The role of a flat file's dictionary, where the recipe expects none.
 
 
-def data_folder(setting: str | os.PathLike[str] | None = None) -> Path:
+def get_data_folder(setting: str | os.PathLike[str] | None = None) -> Path:
     """Get the folder of raw files: the setting, or else BIRTHTIMING_DATA, or else data/raw."""
     return Path(setting or os.environ.get("BIRTHTIMING_DATA") or "data/raw").expanduser()
 
 
-def built_in() -> list[str]:
+def list_built_in() -> list[str]:
     """List the names of the built-in recipes."""
     return sorted(path.stem for path in BUILT_IN.glob("*.yaml"))
 
@@ -41,9 +41,9 @@ class Recipe:
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str], checked: bool = True) -> "Recipe":
         """Load a built-in recipe by name, or any other by path. It is validated unless `checked` is false."""
-        path = BUILT_IN / f"{name_or_path}.yaml" if name_or_path in built_in() else Path(name_or_path)
+        path = BUILT_IN / f"{name_or_path}.yaml" if name_or_path in list_built_in() else Path(name_or_path)
         if not path.is_file():
-            hint = suggest(name_or_path, built_in())
+            hint = suggest(name_or_path, list_built_in())
             raise InputError(f"'{name_or_path}' is neither a recipe file nor a built-in recipe. {hint}")
         recipe = cls(path.stem, path, load_yaml(path))
         if checked:
@@ -66,7 +66,7 @@ class Recipe:
                 f"{self.path}: give either 'births' or 'birth_columns', not both, unless the births' file is optional."
             )
 
-    def for_files(self, paths: Mapping[str, Path]) -> "Recipe":
+    def adapt_to_files(self, paths: Mapping[str, Path]) -> "Recipe":
         """Choose between `births` and `birth_columns`, where the recipe has both: the first if its file is there.
 
         The `last` of `birth_columns` also becomes the column `birth_last`.
@@ -78,7 +78,7 @@ class Recipe:
                 content["women"] = {"key": content["births"]["key"], **content["women"]}
             else:
                 del content["births"]
-                content["birth_columns"] = {**content["birth_columns"], "in_place_of": self._usual_name(role)}
+                content["birth_columns"] = {**content["birth_columns"], "in_place_of": self._get_name(role)}
         if last := content.get("birth_columns", {}).get("last"):
             content["columns"] = {**content["columns"], "birth_last": last}
         return replace(self, content=content)
@@ -95,7 +95,7 @@ class Recipe:
         """The roles whose files are looked for, even if the user does not name them."""
         return [role for role, entry in self.files.items() if not entry.get("only_if_named")]
 
-    def expected_path(self, name: str, data: Path) -> Path:
+    def locate_file(self, name: str, data: Path) -> Path:
         """Give the path at which a role's file should be: in its package, beside the recipe, or else under `data`."""
         entry = self.files[name]
         if "package" in entry:
@@ -105,46 +105,46 @@ class Recipe:
         beside = self.path.parent / Path(entry["path"]).expanduser()
         return beside if find_file(beside) else data / entry["path"]
 
-    def found_files(self, data: Path) -> dict[str, Path | None]:
+    def find_files(self, data: Path) -> dict[str, Path | None]:
         """Find the recipe's own files, by role. A required one that is absent is None, and an optional one left out."""
-        found = {role: find_file(self.expected_path(role, data)) for role in self._searched_roles}
+        found = {role: find_file(self.locate_file(role, data)) for role in self._searched_roles}
         return {name: path for name, path in found.items() if path or not self.files[name].get("optional")}
 
     def assign(self, given: Sequence[Path], data: Path, known: Mapping[str, Path] | None = None) -> dict[str, Path]:
         """Give the user's files their roles: as `known`, by name, or else in order. Search for the other roles'."""
         known = known or {}
-        paths = {role: path for path in given if path not in known.values() and (role := self._role_named(path))}
+        paths = {role: path for path in given if path not in known.values() and (role := self._match_role(path))}
         paths |= known
         takes_any_dictionary = not self.content["women"].keys() & {"dictionary", "fields"}
         for path in (path for path in given if path not in paths.values()):
             is_dictionary = _is_dictionary(get_unpacked_name(path))
-            roles = [role for role in self.files if _is_dictionary(self._usual_name(role)) == is_dictionary]
+            roles = [role for role in self.files if _is_dictionary(self._get_name(role)) == is_dictionary]
             roles += [OWN_DICTIONARY] if is_dictionary and takes_any_dictionary else []
             if (role := next((role for role in roles if role not in paths), None)) is None:
-                usual = ", ".join(map(self._usual_name, self.files))
+                usual = ", ".join(map(self._get_name, self.files))
                 raise InputError(f"{path} is one file too many: the recipe {self.name} reads {usual}.")
             paths[role] = path
         for role in self._searched_roles:
-            if role not in paths and (found := self._find(role, given, data)):
+            if role not in paths and (found := self._find_file(role, given, data)):
                 paths[role] = found
         if takes_any_dictionary and (beside := find_dictionary(paths[self.content["women"]["file"]])):
             paths.setdefault(OWN_DICTIONARY, beside)
         return paths
 
-    def surveys_among(self, given: Sequence[Path], data: Path) -> list[list[Path]]:
+    def group_files(self, given: Sequence[Path], data: Path) -> list[list[Path]]:
         """Group files by survey, where one list may name several, each with its dictionary or its births."""
         surveys: list[list[Path]] = []
         for path in given:
-            if surveys and self._completes(surveys[-1], path, data):
+            if surveys and self._is_same_survey(surveys[-1], path, data):
                 surveys[-1].append(path)
             else:
                 surveys.append([path])
         return surveys
 
-    def _completes(self, files: list[Path], path: Path, data: Path) -> bool:
+    def _is_same_survey(self, files: list[Path], path: Path, data: Path) -> bool:
         """Tell whether `path` belongs with the survey of `files`, or else begins another."""
-        women, role = self.content["women"]["file"], self._role_named(path)
-        roles = [self._role_named(file) for file in files if not _is_dictionary(get_unpacked_name(file))]
+        women, role = self.content["women"]["file"], self._match_role(path)
+        roles = [self._match_role(file) for file in files if not _is_dictionary(get_unpacked_name(file))]
         if _is_dictionary(get_unpacked_name(path)) or not roles:
             return True
         if role is not None:
@@ -155,28 +155,28 @@ class Recipe:
             return True
         return False
 
-    def _usual_name(self, role: str) -> str:
+    def _get_name(self, role: str) -> str:
         return Path(self.files[role]["path"]).name
 
-    def _role_named(self, path: Path) -> str | None:
+    def _match_role(self, path: Path) -> str | None:
         """Find the role whose file has this name, or has it but for the case and the format's suffix."""
         name = get_unpacked_name(path)
-        exact = [role for role in self._searched_roles if self._usual_name(role) == name]
-        alike = [role for role in self._searched_roles if _likeness(self._usual_name(role)) == _likeness(name)]
+        exact = [role for role in self._searched_roles if self._get_name(role) == name]
+        alike = [role for role in self._searched_roles if _to_match_key(self._get_name(role)) == _to_match_key(name)]
         return exact[0] if exact else alike[0] if len(alike) == 1 else None
 
-    def _find(self, role: str, given: Sequence[Path], data: Path) -> Path | None:
+    def _find_file(self, role: str, given: Sequence[Path], data: Path) -> Path | None:
         """Search for a role's file beside the given ones, and then at its usual path. A required one must exist.
 
         An optional file is not looked for at its usual path if the user gave any file.
         """
-        usual, optional = Path(self._usual_name(role)), self.files[role].get("optional")
+        usual, optional = Path(self._get_name(role)), self.files[role].get("optional")
         nearby = [path.with_name(usual.name) for path in given]
         for path in given:
             own = Path(get_unpacked_name(path))
             other = own.with_suffix(usual.suffix) if _is_dictionary(usual.name) else usual.with_suffix(own.suffix)
             nearby += [path.with_name(name) for name in (other.name, other.name.upper())]
-        expected = self.expected_path(role, data)
+        expected = self.locate_file(role, data)
         found = next(filter(None, map(find_file, nearby if optional and given else [*nearby, expected])), None)
         if found or optional:
             return found
@@ -192,5 +192,5 @@ def _is_dictionary(name: str) -> bool:
     return name.lower().endswith(DICTIONARY_SUFFIXES)
 
 
-def _likeness(name: str) -> tuple[str, bool]:
+def _to_match_key(name: str) -> tuple[str, bool]:
     return Path(name).stem.lower(), _is_dictionary(name)

@@ -11,13 +11,13 @@ from birthtiming.histories.validation.birth_order import MAX_CHILDREN
 from birthtiming.histories.validation.missing_codes import find_code_for_empty
 from birthtiming.histories.validation.parse_cells import Cells, ColumnSource, to_text
 from birthtiming.histories.validation.quality_flags import BIRTHS_END_EARLY, MOTHERS_ONLY
-from birthtiming.surveys.appended_surveys import Survey
-from birthtiming.surveys.recipes.column_spec import STATED, key_columns, source_columns
-from birthtiming.surveys.recipes.column_values import Made, Rows
-from birthtiming.surveys.recipes.records import Records, telling_surveys_apart
-from birthtiming.surveys.recipes.table_builder import MadeTable, add_stated_intervals
+from birthtiming.surveys.appended_surveys import AppendedSurvey
+from birthtiming.surveys.recipes.column_spec import STATED_KEYS, list_keys, list_sources
+from birthtiming.surveys.recipes.column_values import EvaluatedColumn, RawRows
+from birthtiming.surveys.recipes.records import Records, list_survey_keys
+from birthtiming.surveys.recipes.table_builder import TableBuilder, add_stated_intervals
 
-_ENOUGH_WOMEN = 20  # With so many, a file that has a birth in every row is taken for a file of births.
+_MIN_WOMEN = 20  # With so many, a file that has a birth in every row is taken for a file of births.
 _UNDATED = "deliveries with no date ({count} in all) count towards parity. A fit that needs the date omits the mother"
 
 
@@ -25,17 +25,17 @@ _UNDATED = "deliveries with no date ({count} in all) count towards parity. A fit
 class LinkedBirths:
     """Birth records, each with the position of its mother."""
 
-    rows: Rows
+    rows: RawRows
     mother: np.ndarray  # By row: her position among the women.
 
-    def of(self, women: np.ndarray) -> "LinkedBirths":
+    def select_mothers(self, women: np.ndarray) -> "LinkedBirths":
         """Keep the births of the women in a boolean mask, and number their mothers among those women."""
         theirs = women[self.mother]
         return LinkedBirths(self.rows.take(theirs), (np.cumsum(women) - 1)[self.mother[theirs]])
 
 
 def link_births(
-    records: Records, women: Rows, left_out: Rows, surveys: Sequence[Survey], drop_impossible: bool
+    records: Records, women: RawRows, left_out: RawRows, surveys: Sequence[AppendedSurvey], drop_impossible: bool
 ) -> LinkedBirths:
     """Link each birth record to its mother, by the recipe's keys.
 
@@ -43,28 +43,28 @@ def link_births(
     `drop_impossible` is counted and dropped.
     """
     content = records.recipe.content
-    if not (her_key := key_columns(content["women"])):
+    if not (women_key := list_keys(content["women"])):
         raise InputError(
             f"{records.recipe.path}: 'births' needs a 'key' under 'women' too. Name the column that links them."
         )
-    births, key = records.all_of("births"), key_columns(content["births"])
-    births = births.take(records.kept(births, "births"))
-    ids, keys, left_out_keys = women.keys(her_key), births.keys(key), left_out.keys(her_key)
+    births, key = records.select_records("births"), list_keys(content["births"])
+    births = births.take(records.apply_exclusions(births, "births"))
+    ids, keys, left_out_keys = women.build_keys(women_key), births.build_keys(key), left_out.build_keys(women_key)
     if pd.api.types.is_numeric_dtype(ids) != pd.api.types.is_numeric_dtype(keys):
         ids, keys, left_out_keys = ids.map(to_text), keys.map(to_text), left_out_keys.map(to_text)
     if len(surveys) > 1:
-        apart = telling_surveys_apart(content)
-        for name in (name for name in apart if name in births.frame and name in women.frame):
+        survey_keys = list_survey_keys(content)
+        for name in (name for name in survey_keys if name in births.frame and name in women.frame):
             if not (ids.duplicated().any() or left_out_keys.isin(ids).any()):
                 break
             ids, keys, left_out_keys = (
-                each.map(to_text).astype(str) + " " + rows.labelled(name).map(to_text).astype(str)
+                each.map(to_text).astype(str) + " " + rows.get_labelled(name).map(to_text).astype(str)
                 for each, rows in ((ids, women), (keys, births), (left_out_keys, left_out))
             )
-        if pd.concat([ids[survey.hers].drop_duplicates() for survey in surveys]).duplicated().any():
+        if pd.concat([ids[survey.mask].drop_duplicates() for survey in surveys]).duplicated().any():
             raise InputError(
                 f"The surveys in {women.source} use the same values of {' and '.join(key)}, so a birth in "
-                f"{births.source} could belong to several women. Give the births {' and '.join(apart)} too."
+                f"{births.source} could belong to several women. Give the births {' and '.join(survey_keys)} too."
             )
     first = ~ids.duplicated().to_numpy()  # A repeated id is refused with the other checks.
     found = pd.Index(ids[first]).get_indexer(keys)
@@ -76,7 +76,7 @@ def link_births(
     return LinkedBirths(births.take(found >= 0), np.flatnonzero(first)[found[found >= 0]])
 
 
-def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> np.ndarray:
+def spread_births(records: Records, table: TableBuilder, linked: LinkedBirths) -> np.ndarray:
     """Add `birth_1`, `birth_2`, ... to the table, and return each woman's number of undated births.
 
     A multiple birth fills one column for each child born alive.
@@ -84,15 +84,15 @@ def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> n
     settings, women, mother = records.recipe.content["births"], table.women, linked.mother
     made = women.made.iloc[mother].set_axis(linked.rows.frame.index)
     births = replace(linked.rows, made=made, origin=women.origin, counts=women.counts)
-    spec = table.choose(births, "the date of a birth", settings["date"])
-    if spec is None or not any(name in births.frame for name in source_columns(spec)):
+    spec = table.choose_source(births, "the date of a birth", settings["date"])
+    if spec is None or not any(name in births.frame for name in list_sources(spec)):
         raise InputError(f"{births.source} has no column with the births' dates. Add it, or correct the recipe.")
     dates = births.evaluate(spec, is_date=True)
     if "children" in settings:
-        children = _children_born_alive(births.evaluate(settings["children"]).values.rename("children"), births)
+        children = _parse_live_births(births.evaluate(settings["children"]).values.rename("children"), births)
         records.left_out["birth record with no child born alive"] += int((children == 0).sum())
     else:
-        children = (~_holds_no_birth(dates, mother, women)).astype(int)
+        children = (~_find_padding_rows(dates, mother, women)).astype(int)
         records.left_out["row with no birth in it"] += int((children == 0).sum())
     dateless = dates.values.isna().to_numpy()
     women.counts[_UNDATED] += int(np.count_nonzero(dateless & (children > 0)))
@@ -106,27 +106,27 @@ def spread_births(records: Records, table: MadeTable, linked: LinkedBirths) -> n
             "Check the recipe's 'key'."
         )
     in_one_file = records.recipe.content["women"].get("one_row_a_birth")
-    if in_one_file and len(parity) >= _ENOUGH_WOMEN and parity.all() and MOTHERS_ONLY.column not in women.made:
+    if in_one_file and len(parity) >= _MIN_WOMEN and parity.all() and MOTHERS_ONLY.column not in women.made:
         women.made[MOTHERS_ONLY.column] = 1.0
-    if not in_one_file and {"parity", BIRTHS_END_EARLY.column}.isdisjoint(women.made) and _end_early(parity):
+    if not in_one_file and {"parity", BIRTHS_END_EARLY.column}.isdisjoint(women.made) and _has_childless_tail(parity):
         women.made[BIRTHS_END_EARLY.column] = 1.0
     slot = np.arange(len(child)) - (np.cumsum(parity) - parity)[mother[child]]
-    column = " and ".join(source_columns(spec))
+    column = " and ".join(list_sources(spec))
     for number in range(max(parity.max(initial=0), 1)):
         record = np.full(len(women.frame), -1)
         record[mother[child[slot == number]]] = child[slot == number]
-        name, hers = f"birth_{number + 1}", dates.values.array.take(record, allow_fill=True)
+        name, values = f"birth_{number + 1}", dates.values.array.take(record, allow_fill=True)
         assumed = None if dates.assumed is None else np.append(dates.assumed, False)[record]
-        table.add(name, pd.Series(hers, women.frame.index), column, precision=dates.precision, assumed=assumed)
+        table.add_column(name, pd.Series(values, women.frame.index), column, precision=dates.precision, assumed=assumed)
         table.origins[name] = ColumnSource(births.source, np.append(births.frame.index, 0)[record], column)
-    if all(key in settings and settings[key].lower() in births.frame for key in STATED):
-        interval, months_ago = (births.numbers(settings[key])[child] for key in STATED)
-        columns = " and ".join(settings[key] for key in STATED)
-        add_stated_intervals(table, mother[child], births.months(dates.values)[child], interval, months_ago, columns)
+    if all(key in settings and settings[key].lower() in births.frame for key in STATED_KEYS):
+        interval, months_ago = (births.to_numbers(settings[key])[child] for key in STATED_KEYS)
+        columns = " and ".join(settings[key] for key in STATED_KEYS)
+        add_stated_intervals(table, mother[child], births.to_months(dates.values)[child], interval, months_ago, columns)
     return np.bincount(mother, children * dateless, len(women.frame)).astype(np.int64)
 
 
-def _end_early(parity: np.ndarray) -> bool:
+def _has_childless_tail(parity: np.ndarray) -> bool:
     """Tell whether the women's file ends in a run of childless women that the rest would never give by chance.
 
     That is the sign of a file of births that was cut short.
@@ -142,15 +142,15 @@ def _end_early(parity: np.ndarray) -> bool:
     )
 
 
-def _children_born_alive(children: pd.Series, births: Rows) -> np.ndarray:
-    cells = births.cells(children)
+def _parse_live_births(children: pd.Series, births: RawRows) -> np.ndarray:
+    cells = births.to_cells(children)
     counts = cells.parse_numbers("children")
     if (bad := ~np.isin(counts, np.arange(10))).any():
         raise cells.make_error(bad, "children", "is not a number of children born alive", "Recode it under 'codes'")
     return counts.astype(int)
 
 
-def _holds_no_birth(dates: Made, mother: np.ndarray, women: Rows) -> np.ndarray:
+def _find_padding_rows(dates: EvaluatedColumn, mother: np.ndarray, women: RawRows) -> np.ndarray:
     """Mark the dateless rows that only keep a woman in a long file, or pad her rows to everyone's number."""
     dateless, rows = dates.values.isna().to_numpy(), np.bincount(mother, minlength=len(women.frame))
     no_birth = np.zeros(len(mother), dtype=bool) if dates.none is None else dates.none.copy()

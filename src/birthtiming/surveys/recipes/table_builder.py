@@ -9,22 +9,22 @@ from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.table import RECENT_INTERVALS, is_date
 from birthtiming.histories.validation.parse_cells import ColumnSource
-from birthtiming.surveys.recipes.column_spec import Spec, as_spec, source_columns
-from birthtiming.surveys.recipes.column_values import Rows
+from birthtiming.surveys.recipes.column_spec import Spec, list_sources, to_spec
+from birthtiming.surveys.recipes.column_values import RawRows
 
-_RECENT = 60  # Completed months since the birth, as in DHS's reports.
-_LONGEST = 12 * 60  # Months. Any interval above it is a code for "unknown".
+_RECENT_MONTHS = 60  # Completed months since the birth, as in DHS's reports.
+_MAX_INTERVAL = 12 * 60  # Months. Any interval above it is a code for "unknown".
 _MOVED = "some assumed months ({count} in all) were moved within their year, to fit the interview or another date"
 
 
 @dataclass
-class MadeTable:
+class TableBuilder:
     """A history table under construction.
 
     The columns are in `women.made`. The other fields are what validation needs to know of each.
     """
 
-    women: Rows
+    women: RawRows
     origins: dict[str, ColumnSource] = field(default_factory=dict)
     unknown: dict[str, pd.Series] = field(default_factory=dict)
     coarse: dict[str, int] = field(default_factory=dict)
@@ -32,7 +32,7 @@ class MadeTable:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def add(
+    def add_column(
         self,
         name: str,
         values: pd.Series,
@@ -51,20 +51,20 @@ class MadeTable:
         if assumed is not None and assumed.any():
             self.assumed[name] = assumed
 
-    def choose(self, rows: Rows, name: str, spec: str | Spec) -> Spec | None:
+    def choose_source(self, rows: RawRows, name: str, spec: str | Spec) -> Spec | None:
         """Resolve a spec's `first_of`, with a warning for a later choice and an error for none, unless optional."""
-        spec = as_spec(spec)
+        spec = to_spec(spec)
         if "first_of" not in spec:
             return spec
-        names, at = [" and ".join(source_columns(choice)) for choice in spec["first_of"]], rows.first_filled(spec)
+        names, at = [" and ".join(list_sources(choice)) for choice in spec["first_of"]], rows.find_first_filled(spec)
         if at is None and not spec.get("optional"):
             raise InputError(f"{rows.source} has no values in {' or '.join(names)}, which {name} needs. Add one.")
         if at:
             self.warnings.append(f"{name} is taken from {names[at]}, as values are missing in {', '.join(names[:at])}")
-        return rows.chosen(spec)
+        return rows.resolve_spec(spec)
 
 
-def fit_assumed_months(table: MadeTable) -> None:
+def adjust_assumed_months(table: TableBuilder) -> None:
     """Move each assumed month, within its year, as little as puts her events in order and before her interview.
 
     A month that a recipe assumes must not make a possible history impossible.
@@ -73,7 +73,7 @@ def fit_assumed_months(table: MadeTable) -> None:
         return
     women = table.women
     dates = [name for name in women.made.columns if is_date(name) and name != "arrived"]  # An arrival may lie ahead.
-    given = {name: women.months(women.made[name]) for name in dates}
+    given = {name: women.to_months(women.made[name]) for name in dates}
     months = dict(given)
     assumed = {name: table.assumed.get(name, np.zeros(len(women.frame), dtype=bool)) for name in dates}
     pairs = [(name, "interviewed") for name in dates if name != "interviewed"]
@@ -95,7 +95,7 @@ def fit_assumed_months(table: MadeTable) -> None:
 
 
 def add_stated_intervals(
-    table: MadeTable, mother: np.ndarray, date: np.ndarray, interval: np.ndarray, months_ago: np.ndarray, source: str
+    table: TableBuilder, mother: np.ndarray, date: np.ndarray, interval: np.ndarray, months_ago: np.ndarray, source: str
 ) -> None:
     """Add the intervals before each woman's recent births, where the survey counted them in days.
 
@@ -107,12 +107,12 @@ def add_stated_intervals(
     mother, date, interval, months_ago = mother[dated], date[dated], interval[dated], months_ago[dated]
     if np.isnan(interval).all() or np.isnan(months_ago).all():
         return
-    interval = np.where(interval <= _LONGEST, interval, np.nan)
+    interval = np.where(interval <= _MAX_INTERVAL, interval, np.nan)
     size = len(women.frame)
     first = np.full(size, np.inf)
     np.minimum.at(first, mother, date)
-    recent = months_ago < _RECENT
-    may_be_recent = np.isnan(months_ago) & (women.months(women.made["interviewed"])[mother] - date <= _RECENT)
+    recent = months_ago < _RECENT_MONTHS
+    may_be_recent = np.isnan(months_ago) & (women.to_months(women.made["interviewed"])[mother] - date <= _RECENT_MONTHS)
     # A first delivery has no interval, and its twins may be born on either side of a month's end.
     unstated = may_be_recent | (recent & ~(interval >= 0) & (date > first[mother] + 1))
     lacks = np.bincount(mother[unstated], minlength=size) > 0

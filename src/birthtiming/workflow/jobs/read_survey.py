@@ -9,11 +9,11 @@ from birthtiming.histories.storage import export_labels, to_csv
 from birthtiming.resources import write_text
 from birthtiming.surveys.io.open_files import compute_checksum, get_unpacked_name
 from birthtiming.surveys.options import ReadOptions
-from birthtiming.surveys.read import follow, read_histories, records_of
+from birthtiming.surveys.read import apply_recipe, prepare_records, read_histories
 from birthtiming.surveys.recipes.load import Recipe
 
 
-def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) -> None:
+def read_raw_survey(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) -> None:
     """Read the files `raw`, and write the histories to `table` as CSV and their counts and warnings to `notes`."""
     paths, options = dict(zip(task["roles"], map(Path, raw), strict=True)), task["options"]
     known: Mapping[Path, str] = {}
@@ -26,8 +26,8 @@ def read(task: Mapping[str, Any], raw: Sequence[str], table: str, notes: str) ->
     else:
         named = [paths[role] for role in task["named"]]
         reading = ReadOptions.from_mapping(options | {"covariates": [*asked, *groups]})
-        records = records_of(Recipe.load(task["recipe"]), paths, named, reading, task["checksums"])
-        histories, known = follow(records, reading), records.found_checksums
+        records = prepare_records(Recipe.load(task["recipe"]), paths, named, reading, task["checksums"])
+        histories, known = apply_recipe(records, reading), records.found_checksums
     histories.require_columns(asked, "the setting covariates")
     write_text(table, to_csv(histories.frame))
     about = {

@@ -10,11 +10,11 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, load_yaml
 from birthtiming.surveys.io.open_files import find_file
 from birthtiming.surveys.options import OPTIONS, select_file_options
-from birthtiming.surveys.recipes.load import BUILT_IN, Recipe, built_in, data_folder
+from birthtiming.surveys.recipes.load import BUILT_IN, Recipe, get_data_folder, list_built_in
 
 
 @dataclass(frozen=True)
-class Survey:
+class PlannedSurvey:
     """A survey of the run: its recipe, its files by role, those that are absent, and its reading options."""
 
     name: str
@@ -38,23 +38,23 @@ class Survey:
         return f"Missing: {self.absent[0].name}{more}. {obtain}".strip()
 
 
-def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: bool) -> dict[str, Survey]:
+def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: bool) -> dict[str, PlannedSurvey]:
     """Locate the surveys in `names` that the setting `surveys` allows, and any more that it lists.
 
     A survey whose files are absent is returned too, unless the user asked for it by name: that is an error. With the
     setting `download`, absent files are fetched if `may_download`, and otherwise their survey is skipped.
     """
-    data, own, chosen = data_folder(config["data"]), config["own_surveys"], config["surveys"]
+    data, own, chosen = get_data_folder(config["data"]), config["own_surveys"], config["surveys"]
     if (study := config["study"] or {}).get("keep_weights"):  # A file may itself hold several surveys.
         own = own | {name: {"keep_weights": True} | own[name] for name in study.get("surveys", own)}
-    for name in own.keys() & set(built_in()):
+    for name in own.keys() & set(list_built_in()):
         raise InputError(f"own_surveys: '{name}' is the name of a built-in recipe. Choose another, such as my_{name}.")
     for name in (*names, *(chosen or ())):
-        if name not in own and name not in built_in():
-            raise InputError(f"The config names the survey '{name}'. {suggest(name, [*own, *built_in()])}")
+        if name not in own and name not in list_built_in():
+            raise InputError(f"The config names the survey '{name}'. {suggest(name, [*own, *list_built_in()])}")
     surveys = {}
     for name in dict.fromkeys([*names, *(chosen or ())]):
-        survey = _own(name, own[name], data) if name in own else _built_in(name, data)
+        survey = _plan_own_survey(name, own[name], data) if name in own else _plan_built_in(name, data)
         if not (survey.simulated_from or name in own or chosen is None or name in chosen):
             continue
         recipe = survey.recipe
@@ -62,8 +62,8 @@ def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: 
             if not may_download:
                 print(f"A real run would download {name} first.", file=sys.stderr)
                 continue
-            _download(recipe, data, config["checksums"])
-            survey = _own(name, own[name], data) if name in own else _built_in(name, data)
+            _download_missing(recipe, data, config["checksums"])
+            survey = _plan_own_survey(name, own[name], data) if name in own else _plan_built_in(name, data)
         if survey.absent and (name in own or chosen is not None):
             raise InputError(
                 f"The config names the survey {name}, but {survey.absent[0]} is absent. {survey.how_to_get}"
@@ -72,47 +72,47 @@ def find_surveys(names: Iterable[str], config: Mapping[str, Any], may_download: 
     return surveys
 
 
-def _located(name: str, title: str, recipe: Recipe, data: Path, options: Mapping[str, Any]) -> Survey:
-    found = recipe.found_files(data)
-    absent = tuple(recipe.expected_path(role, data) for role, path in found.items() if path is None)
-    return Survey(name, title, recipe, {role: path for role, path in found.items() if path}, absent, (), options)
+def _locate_files(name: str, title: str, recipe: Recipe, data: Path, options: Mapping[str, Any]) -> PlannedSurvey:
+    found = recipe.find_files(data)
+    absent = tuple(recipe.locate_file(role, data) for role, path in found.items() if path is None)
+    return PlannedSurvey(name, title, recipe, {role: path for role, path in found.items() if path}, absent, (), options)
 
 
-def _built_in(name: str, data: Path) -> Survey:
+def _plan_built_in(name: str, data: Path) -> PlannedSurvey:
     recipe = Recipe.load(name, checked=False)  # A test validates the built-in ones, and so does the job that reads one.
     if "simulated_from" in recipe.content:
-        return Survey(name, recipe.content["title"], recipe, {"data": Path(f"results/raw/{name}.csv")})
-    return _located(name, recipe.content["title"], recipe, data, {})
+        return PlannedSurvey(name, recipe.content["title"], recipe, {"data": Path(f"results/raw/{name}.csv")})
+    return _locate_files(name, recipe.content["title"], recipe, data, {})
 
 
-def _own(name: str, entry: Mapping[str, Any], data: Path) -> Survey:
+def _plan_own_survey(name: str, entry: Mapping[str, Any], data: Path) -> PlannedSurvey:
     title, options = entry.get("title", name), {key: entry[key] for key in OPTIONS if key in entry}
     recipe = Recipe.load(entry["recipe"]) if "recipe" in entry else None
     if recipe and "files" not in entry:
-        return _located(name, title, recipe, data, options)
+        return _locate_files(name, title, recipe, data, options)
     files = [Path(file).expanduser() for file in entry["files"]]
     given = tuple(filter(None, map(find_file, files)))
     if absent := tuple(file for file in files if not find_file(file)):
-        return Survey(name, title, recipe, {}, absent)
+        return PlannedSurvey(name, title, recipe, {}, absent)
     if recipe and len(given) > 1:
         from birthtiming.surveys.recipes.recognise import assign_files  # It loads pandas, which most plans do without.
 
         paths = assign_files(recipe, given, data, select_file_options(options))
     else:
         paths = recipe.assign(given, data) if recipe else {"data": given[0]}
-    return Survey(name, title, recipe, paths, (), given, options)
+    return PlannedSurvey(name, title, recipe, paths, (), given, options)
 
 
-def _download(recipe: Recipe, data: Path, checksums: Mapping[str, str]) -> None:
+def _download_missing(recipe: Recipe, data: Path, checksums: Mapping[str, str]) -> None:
     from birthtiming.surveys.download import download
 
-    for role, path in recipe.found_files(data).items():
+    for role, path in recipe.find_files(data).items():
         if path is None:
-            entry, target = recipe.files[role], recipe.expected_path(role, data)
+            entry, target = recipe.files[role], recipe.locate_file(role, data)
             download(entry["url"], target, checksums.get(target.name, entry["sha256"]).lower())
 
 
-def recipe_reference(recipe: Recipe) -> str:
+def format_recipe_reference(recipe: Recipe) -> str:
     """Give the text by which a job loads this recipe: a built-in one's name, or else its path."""
     return recipe.name if recipe.path.parent == BUILT_IN else str(recipe.path)
 
@@ -137,7 +137,7 @@ def find_population(names: Iterable[str], data: str | None) -> dict[str, Populat
         found[name] = PopulationTable(
             layout,
             title=f"{layout['title']}, from {layout['credit']}",
-            path=find_file(data_folder(data) / layout["path"]),
+            path=find_file(get_data_folder(data) / layout["path"]),
             how_to_get=f"Missing: {layout['path']}. {layout['obtain']}",
         )
     return found

@@ -10,8 +10,8 @@ from typing import Any
 
 from birthtiming.resources import CONFIG, PACKAGE
 from birthtiming.study.outline import PARTS, STUDY
-from birthtiming.surveys.recipes.load import Recipe, built_in
-from birthtiming.workflow.plan.available_data import Survey, recipe_reference
+from birthtiming.surveys.recipes.load import Recipe, list_built_in
+from birthtiming.workflow.plan.available_data import PlannedSurvey, format_recipe_reference
 from birthtiming.workflow.plan.digests import after_a_fit, code_digest, digest, library_version
 from birthtiming.workflow.plan.scope import Dataset, RunScope
 
@@ -57,7 +57,7 @@ class Plan(RunScope):
         }
 
     def read_task(self, name: str) -> Task:
-        survey: Survey = self.surveys[name]
+        survey: PlannedSurvey = self.surveys[name]
         usual = [Path(entry["path"]).name for entry in survey.recipe.files.values()] if survey.recipe else []
         files = [
             *([survey.recipe.path] if survey.recipe else ()),
@@ -65,7 +65,7 @@ class Plan(RunScope):
         ]
         return {
             "name": name,
-            "recipe": survey.recipe and recipe_reference(survey.recipe),
+            "recipe": survey.recipe and format_recipe_reference(survey.recipe),
             "roles": list(survey.paths),
             "named": [role for role, path in survey.paths.items() if path in survey.named],
             "options": dict(survey.options),
@@ -86,7 +86,7 @@ class Plan(RunScope):
 
     def subgroups_task(self, paper: str, dataset: str) -> Task:
         each = self.datasets[paper, dataset]
-        recipes = [Recipe.load(name, checked=False) for name in each.settings["surveys"] if name in built_in()]
+        recipes = [Recipe.load(name, checked=False) for name in each.settings["surveys"] if name in list_built_in()]
         return {
             "place": f"{paper}.datasets.{dataset}",
             "surveys": list(each.surveys),
