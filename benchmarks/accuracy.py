@@ -96,7 +96,7 @@ def birth_process(form, rng, size=2000):
     women = simulated.with_process(simulated.simple_sample(size, rng, (30, 45)), rng, form)
     fit = birthtiming.fit_birth_process(women, covariates="x", duration=form)
     truth, stayers = np.concatenate(simulated.PROCESSES[form]), [term == "stayer_logit" for _, term in fit.keys]
-    inside = np.abs(fit.values - truth) <= 1.96 * fit.errors
+    inside = np.abs(fit.values - truth) <= 1.96 * fit.std_errors
     return {"coverage": inside.mean(), "coverage of the stayers": inside[stayers].mean(), "flagged": bool(fit.flags)}
 
 
@@ -118,7 +118,7 @@ def piecemeal(rng):
     truth = dict(zip(fits["joint"].keys, simulated.MIXTURE, strict=True))
     keys = [(3, "ln_duration"), ("all", "share_logit_2")]
     return {
-        f"median error in {key[1]}, {name}": fit.values[fit.position(*key)] - truth[key]
+        f"median error in {key[1]}, {name}": fit.values[fit.find_key(*key)] - truth[key]
         for name, fit in fits.items()
         for key in keys
         if key in fit.keys

@@ -15,7 +15,7 @@ import pandas as pd
 import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
-from birthtiming.flags import Reason, status_of
+from birthtiming.flags import Reason, format_status
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 from birthtiming.models.poisson_qs.surface import MEASURES
@@ -45,7 +45,7 @@ def true_measures(last_age, years):
 
 def _status(fit):
     """The surface is true here, so the flag for data that end before the upper age is passed over."""
-    return status_of(flag for flag in fit.flags if flag.reason != Reason.PARTIAL)
+    return format_status(flag for flag in fit.flags if flag.reason != Reason.PARTIAL)
 
 
 def _covers(name, fit, truth):

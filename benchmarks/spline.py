@@ -59,7 +59,7 @@ def log_hazard_weights(model):
 
 def log_hazards(fit):
     labels = pd.DataFrame([{"transition": j, "month": month} for j, months in MONTHS.items() for month in months])
-    return fit.coefficients().combined(labels, log_hazard_weights(fit.details.model)).table()
+    return fit.coefficients().combine(labels, log_hazard_weights(fit.details.model)).table()
 
 
 @cache

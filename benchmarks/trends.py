@@ -40,7 +40,7 @@ def _against_the_latest(by_period):
     stacked = bt.Estimates.stack(by_period, "when")
     size, table = len(stacked) // len(by_period), stacked.table()
     weights = np.kron(np.column_stack([-np.ones(len(by_period) - 1), np.eye(len(by_period) - 1)]), np.eye(size))
-    changes = stacked.combined(table.iloc[size:][["measure"]].reset_index(drop=True), weights).table()
+    changes = stacked.combine(table.iloc[size:][["measure"]].reset_index(drop=True), weights).table()
     ok = (table["status"] == "ok").to_numpy().reshape(len(by_period), size)
     return changes.assign(shows=(changes["low"] > 0) | (changes["high"] < 0), ok=(ok[1:] & ok[0]).ravel())
 

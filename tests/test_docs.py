@@ -14,7 +14,7 @@ import yaml
 import birthtiming as bt
 from birthtiming.cli.options import build_parser
 from birthtiming.models.birth_process.duration_forms import NaturalSpline
-from birthtiming.resources import WORKFLOW, validate
+from birthtiming.resources import WORKFLOW, validate_schema
 from birthtiming.workflow.plan.config import load_config
 
 PAGES = [WORKFLOW / "README.md", *sorted((WORKFLOW / "docs").glob("*.md"))]
@@ -92,7 +92,7 @@ def test_python(page):
 def test_configs_and_recipes(page):
     for content in map(yaml.safe_load, blocks(page, "yaml")):
         if "women" in content:
-            validate(content, "recipe", page)
+            validate_schema(content, "recipe", page)
         else:
             load_config(content)
 

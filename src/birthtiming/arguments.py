@@ -13,60 +13,60 @@ from typing import Any
 
 from birthtiming.errors import InputError
 
-MOST_VALUES = 100_000
-_MOST_THREADS = 1024
+MAX_VALUES = 100_000
+_MAX_THREADS = 1024
 
 
-def _refused(name: str, value: object, expected: str) -> InputError:
+def _make_error(name: str, value: object, expected: str) -> InputError:
     return InputError(f"{name}: {repr(value)[:80]} is not {expected}.")
 
 
-def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """Check for a finite number from `low` to `high`. Text is parsed too, since a config or a form may give it."""
     try:
         found = float(value) if isinstance(value, Real | str) else math.nan
     except (ValueError, OverflowError):
         found = math.nan
     if not (math.isfinite(found) and low <= found <= high):
-        raise _refused(name, value, f"a number from {low:g} to {high:g}" if high < math.inf else "a finite number")
+        raise _make_error(name, value, f"a number from {low:g} to {high:g}" if high < math.inf else "a finite number")
     return found
 
 
-def whole_number(name: str, value: Any, low: int, high: int) -> int:
+def check_integer(name: str, value: Any, low: int, high: int) -> int:
     """Check for a whole number from `low` to `high`."""
     if not isinstance(value, Real) or not low <= value <= high or value != int(value):  # type: ignore[operator,call-overload]
-        raise _refused(name, value, f"a whole number from {low:,} to {high:,}")
+        raise _make_error(name, value, f"a whole number from {low:,} to {high:,}")
     return int(value)  # type: ignore[call-overload]
 
 
-def several(name: str, values: Any, empty: bool = False) -> list[Any]:
+def check_list(name: str, values: Any, allow_empty: bool = False) -> list[Any]:
     """Convert to a list of limited length. A single value makes a list of one."""
     single = isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable)
     found = [values] if single else values.tolist() if hasattr(values, "tolist") else values
     found = found if isinstance(found, Iterable) else [found]
-    listed = [value for value, _ in zip(found, range(MOST_VALUES + 1), strict=False)]
-    if len(listed) > MOST_VALUES or not (listed or empty):
-        raise InputError(f"{name}: give one or more values, and at most {MOST_VALUES:,}.")
+    listed = [value for value, _ in zip(found, range(MAX_VALUES + 1), strict=False)]
+    if len(listed) > MAX_VALUES or not (listed or allow_empty):
+        raise InputError(f"{name}: give one or more values, and at most {MAX_VALUES:,}.")
     return listed
 
 
-def whole_numbers(name: str, values: Any, low: int, high: int) -> list[int]:
+def check_integers(name: str, values: Any, low: int, high: int) -> list[int]:
     """Check for one or more whole numbers from `low` to `high`."""
-    return [whole_number(name, value, low, high) for value in several(name, values)]
+    return [check_integer(name, value, low, high) for value in check_list(name, values)]
 
 
-def numbers(name: str, values: Any, low: float, high: float) -> list[float]:
+def check_numbers(name: str, values: Any, low: float, high: float) -> list[float]:
     """Check for one or more numbers from `low` to `high`. Integers stay integers, unless any value is text."""
-    listed = several(name, values)
-    checked = [number(name, value, low, high) for value in listed]
+    listed = check_list(name, values)
+    checked = [check_number(name, value, low, high) for value in listed]
     return listed if all(isinstance(value, Real) for value in listed) else checked
 
 
-def span(name: str, value: Any, low: int, high: int, what: str, example: str) -> tuple[int, int]:
+def parse_range(name: str, value: Any, low: int, high: int, what: str, example: str) -> tuple[int, int]:
     """Return the first and the last of a range, given as "1960:2000", a pair, a `range` or a single number."""
     try:
         listed = map(int, value.split(":")) if isinstance(value, str) else value
-        ends = [int(end) for end in numbers(name, listed, low, high)]
+        ends = [int(end) for end in check_numbers(name, listed, low, high)]
     except ValueError:
         ends = []
     if not ends or ends != sorted(ends):
@@ -74,51 +74,51 @@ def span(name: str, value: Any, low: int, high: int, what: str, example: str) ->
     return ends[0], ends[-1]
 
 
-def years(value: Any) -> tuple[int, int]:
+def parse_years(value: Any) -> tuple[int, int]:
     """Return the first and the last of a range of calendar years."""
-    return span("years", value, 1500, 2100, "years", "1960:2000")
+    return parse_range("years", value, 1500, 2100, "years", "1960:2000")
 
 
-def text(name: str, value: Any) -> str:
+def check_text(name: str, value: Any) -> str:
     """Check for a string."""
     if not isinstance(value, str):
-        raise _refused(name, value, "text")
+        raise _make_error(name, value, "text")
     return value
 
 
-def names(name: str, values: Any) -> list[str]:
+def check_names(name: str, values: Any) -> list[str]:
     """Check for column names, and return each once. None gives an empty list."""
-    listed = [] if values is None else several(name, values, empty=True)
-    return list(dict.fromkeys(text(name, value) for value in listed))
+    listed = [] if values is None else check_list(name, values, allow_empty=True)
+    return list(dict.fromkeys(check_text(name, value) for value in listed))
 
 
-def switch(name: str, value: Any) -> bool:
+def check_bool(name: str, value: Any) -> bool:
     """Check for a truth value. Text is refused, since "no" would count as true."""
     if value is not None and not (isinstance(value, Real) or getattr(value, "shape", None) == ()):
-        raise _refused(name, value, "True or False")
+        raise _make_error(name, value, "True or False")
     return bool(value)
 
 
-def mapping(name: str, value: Any, example: str) -> dict[str, Any]:
+def check_mapping(name: str, value: Any, example: str) -> dict[str, Any]:
     """Check for a mapping whose keys are strings. None gives an empty one."""
     if value is not None and not hasattr(value, "items"):
-        raise _refused(name, value, f"a dictionary such as {example}")
-    return {} if value is None else {text(name, key): each for key, each in value.items()}
+        raise _make_error(name, value, f"a dictionary such as {example}")
+    return {} if value is None else {check_text(name, key): each for key, each in value.items()}
 
 
-def path(name: str, value: Any) -> Path:
+def check_path(name: str, value: Any) -> Path:
     """Check for a usable file path. The file need not exist."""
     found = os.fspath(value) if isinstance(value, str | os.PathLike) else None
     if not isinstance(found, str) or not found or "\0" in found or len(found) > 4000:
-        raise _refused(name, value, "the path of a file")
+        raise _make_error(name, value, "the path of a file")
     return Path(found)
 
 
-def seed(value: Any) -> int:
+def check_seed(value: Any) -> int:
     """Check for a seed of the random number generator."""
-    return whole_number("seed", value, 0, 2**128)
+    return check_integer("seed", value, 0, 2**128)
 
 
-def threads(value: Any) -> int:
+def check_threads(value: Any) -> int:
     """Check for a number of threads. Fewer than one means one."""
-    return max(whole_number("threads", value, -_MOST_THREADS, _MOST_THREADS), 1)
+    return max(check_integer("threads", value, -_MAX_THREADS, _MAX_THREADS), 1)

@@ -7,31 +7,31 @@ from typing import Any, TextIO, cast
 CONTROL_CODE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
-def printable(text: str) -> str:
+def escape_control_codes(text: str) -> str:
     r"""Spell out each control code, as in `\x1b`. Line breaks are kept, and tabs become spaces."""
     lines = text.expandtabs().split("\n")
     return "\n".join(CONTROL_CODE.sub(lambda code: ascii(code[0])[1:-1], line) for line in lines)
 
 
-class _Guarded:
+class _EscapingStream:
     """A text stream that escapes the control codes in all that is written to it."""
 
     def __init__(self, stream: TextIO) -> None:
         self.stream = stream
 
     def write(self, text: str) -> int:
-        self.stream.write(printable(text))
+        self.stream.write(escape_control_codes(text))
         return len(text)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.stream, name)
 
 
-def guarded(stream: TextIO) -> TextIO:
+def wrap_stream(stream: TextIO) -> TextIO:
     """Wrap a stream so that it escapes control codes. A stream that is already wrapped is not wrapped twice."""
-    return stream and cast(TextIO, _Guarded(unguarded(stream)))
+    return stream and cast(TextIO, _EscapingStream(unwrap_stream(stream)))
 
 
-def unguarded(stream: TextIO) -> TextIO:
+def unwrap_stream(stream: TextIO) -> TextIO:
     """Return the stream inside any wrapper, for a progress bar, which must move the cursor."""
-    return stream.stream if isinstance(stream, _Guarded) else stream
+    return stream.stream if isinstance(stream, _EscapingStream) else stream

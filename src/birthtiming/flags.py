@@ -52,16 +52,16 @@ class Flag(str):
     def __getnewargs__(self) -> tuple[Reason, str]:  # type: ignore[override]
         return self.reason, str(self)
 
-    def of(self, part: str) -> "Flag":
+    def add_prefix(self, part: str) -> "Flag":
         """Put the name of a group or a part in front of the text."""
         return Flag(self.reason, f"{part}: {self}")
 
 
-def status_of(flags: Iterable[str]) -> str:
+def format_status(flags: Iterable[str]) -> str:
     """Join the distinct flags with semicolons, or return "ok" if there is none."""
     return "; ".join(dict.fromkeys(flags)) or "ok"
 
 
-def untestable(flags: Iterable[Flag]) -> bool:
+def is_untestable(flags: Iterable[Flag]) -> bool:
     """Tell whether any of these flags rules out a p-value."""
     return any(flag.reason in UNTESTABLE for flag in flags)

@@ -55,7 +55,7 @@ def load_yaml(path: Path) -> dict[str, Any]:
 
 
 @cache
-def _validator(schema: str, extend: Callable[[dict[str, Any]], None] | None) -> Any:
+def _load_validator(schema: str, extend: Callable[[dict[str, Any]], None] | None) -> Any:
     from jsonschema import Draft202012Validator
 
     shared = load_yaml(CONFIG / "schema" / "shared.yaml")
@@ -65,7 +65,7 @@ def _validator(schema: str, extend: Callable[[dict[str, Any]], None] | None) -> 
     return Draft202012Validator({**own, "$defs": shared | own.get("$defs", {})})
 
 
-def validate(
+def validate_schema(
     content: Any,
     schema: str,
     source: object,
@@ -79,7 +79,7 @@ def validate(
     """
     from jsonschema.exceptions import best_match
 
-    error = best_match(_validator(schema, extend).iter_errors(content))
+    error = best_match(_load_validator(schema, extend).iter_errors(content))
     if error is None:
         return
     place = ".".join(map(str, (*prefix, *error.absolute_path))) or "the top level"
@@ -94,7 +94,7 @@ def validate(
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def write_atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` on success, so that the file appears whole or not at all."""
     target = Path(path)
     if target.exists() and not target.is_file() and not target.is_dir():
@@ -112,12 +112,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write text atomically, in UTF-8 with Unix line endings."""
-    with replacing(path) as scratch:
+    with write_atomically(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Path]:
+def explain_write_errors(path: Path) -> Iterator[Path]:
     """Turn an `OSError` in the block into an `Unwritable` that names the user's own path, not a scratch file."""
     try:
         yield path

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from birthtiming import InputError
-from birthtiming.inference.mle.formulas import Formula, distinct
+from birthtiming.inference.mle.formulas import Formula, find_distinct_rows
 
 FRAME = pd.DataFrame({"a": [0.0, 1, 2, 3], "lambda": [1, 0, 0, 1], "años.x": [2, 10, 2, 3], "t": ["u", "v", "w", "u"]})
 
@@ -22,12 +22,12 @@ FRAME = pd.DataFrame({"a": [0.0, 1, 2, 3], "lambda": [1, 0, 0, 1], "años.x": [2
 )
 def test_a_formulas_terms(text, names):
     formula = Formula.parse(text)
-    assert formula.matrix(FRAME, formula.levels(FRAME))[1] == names
+    assert formula.design_matrix(FRAME, formula.find_levels(FRAME))[1] == names
 
 
 def test_the_shortcut_for_sums_agrees_with_formulaic():
     formula = Formula.parse("a + lambda")
-    np.testing.assert_equal(formula.matrix(FRAME, {}), formula._by_library(FRAME, {}))
+    np.testing.assert_equal(formula.design_matrix(FRAME, {}), formula._run_formulaic(FRAME, {}))
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_distinct_rows(rng):
         rng.integers(10**12, size=5)[rng.integers(5, size=500)],
         pd.Series(rng.choice(["a", "b"], 500)),
     ]
-    number, example = distinct(columns, 500)
+    number, example = find_distinct_rows(columns, 500)
     assert len(example) == 30
     for column in map(np.asarray, columns):
         assert (column[example][number] == column).all()

@@ -12,7 +12,7 @@ def test_the_optimiser_climbs_a_curved_ridge_and_holds_what_is_fixed():
         return -optimize.rosen(point), -optimize.rosen_der(point), -optimize.rosen_hess(point)
 
     best = maximise(objective, np.array([-1.2, 1.0]))
-    assert best.converged and best.point == pytest.approx([1, 1], abs=1e-4) and not best.runaway.any()
+    assert best.converged and best.point == pytest.approx([1, 1], abs=1e-4) and not best.diverging.any()
     assert maximise(objective, np.array([2.0, 0.0]), np.array([False, True])).point == pytest.approx([2, 4])
     assert not maximise(objective, np.array([-1.2, 1.0]), max_iterations=2).converged
 
@@ -22,7 +22,7 @@ def test_a_diverging_parameter_is_reported():
         tail = np.exp(point[0])
         return -tail - (point[1] - 5) ** 2, np.array([-tail, 10 - 2 * point[1]]), np.diag([-tail, -2])
 
-    assert maximise(objective, np.zeros(2)).runaway.tolist() == [True, False]
+    assert maximise(objective, np.zeros(2)).diverging.tolist() == [True, False]
 
 
 def test_a_singular_hessian_has_no_inverse():

@@ -12,8 +12,13 @@ import pytest
 from scipy import stats
 
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.hypothesis_tests import equality_contrasts, likelihood_ratio, wald, weighted_distance
-from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.hypothesis_tests import (
+    equality_contrasts,
+    likelihood_ratio_test,
+    rao_scott_wald_test,
+    wald_test,
+)
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 
 ROW = np.arange(60)
 WOMEN = pd.DataFrame(
@@ -23,7 +28,7 @@ A, B, C = ROW**2 % 11, ROW * 5 % 13, ROW**3 % 17
 
 
 def design_of(women, rows=ROW):
-    return Design.of(as_histories(women), rows)
+    return Design.from_histories(as_histories(women), rows)
 
 
 @pytest.mark.parametrize(
@@ -45,8 +50,8 @@ def test_the_wald_test_of_two_slopes():
     design, x = design_of(WOMEN), np.column_stack([np.ones(60), B, C])
     bread = np.linalg.inv(x.T * design.weight @ x)
     slopes = bread @ (x.T * design.weight) @ A
-    covariance = Influence(design, x * (A - x @ slopes)[:, None] @ bread).covariance()
-    test = wald(slopes[1:], covariance[1:, 1:])
+    covariance = InfluenceFunction(design, x * (A - x @ slopes)[:, None] @ bread).covariance()
+    test = wald_test(slopes[1:], covariance[1:, 1:])
     assert (test.statistic, test.df, test.p_value) == pytest.approx((6.58370680965, 2, 0.0371848668781))
 
 
@@ -55,22 +60,22 @@ def test_the_wald_test_with_few_psus():
     design, late, kinds = design_of(WOMEN), (A > 3)[:, None], np.eye(3)[B % 3][:, 1:]
     products = (late - design.weight @ late / 60) * (kinds - design.weight @ kinds / 60)
     association = design.weight @ products
-    test = wald(association, Influence(design, products).covariance(), design.degrees_of_freedom)
+    test = wald_test(association, InfluenceFunction(design, products).covariance(), design.degrees_of_freedom)
     assert test.statistic * 6 / (2 * 7) == pytest.approx(1.57137425881)  # F on 2 and 6
     assert test.p_value == pytest.approx(0.28263336470)
     assert test.p_uncorrected == pytest.approx(np.exp(-test.statistic / 2))
 
 
 def test_more_rows_than_the_design_has_degrees_of_freedom_get_no_p_value():
-    assert wald(np.ones(3), np.eye(3), 3).p_value == pytest.approx(stats.f.sf(1 / 3, 3, 1))
-    assert np.isnan(wald(np.ones(3), np.eye(3), 2).p_value)
-    assert np.isnan(wald(np.ones(2), np.ones((2, 2))).p_value)  # One row repeats the other.
+    assert wald_test(np.ones(3), np.eye(3), 3).p_value == pytest.approx(stats.f.sf(1 / 3, 3, 1))
+    assert np.isnan(wald_test(np.ones(3), np.eye(3), 2).p_value)
+    assert np.isnan(wald_test(np.ones(2), np.ones((2, 2))).p_value)  # One row repeats the other.
 
 
 def test_equal_means_of_three_groups_is_cochrans_q():
     means, variances = np.array([1.0, 2.0, 4.0]), np.array([0.5, 1.0, 2.0])
     contrasts = equality_contrasts(3, 1)
-    test = wald(contrasts @ means, contrasts * variances @ contrasts.T)
+    test = wald_test(contrasts @ means, contrasts * variances @ contrasts.T)
     pooled = np.average(means, weights=1 / variances)
     assert (test.statistic, test.df) == pytest.approx((np.sum((means - pooled) ** 2 / variances), 2))
 
@@ -78,8 +83,8 @@ def test_equal_means_of_three_groups_is_cochrans_q():
 def test_a_common_design_effect_divides_the_statistic():
     simple = np.array([[2.0, 1.0], [1.0, 2.0]])
     for test in (
-        weighted_distance(np.array([3.0, 0.0]), simple, 1.5 * simple, np.inf),
-        likelihood_ratio(3.0, simple, 1.5 * simple, np.inf),
+        rao_scott_wald_test(np.array([3.0, 0.0]), simple, 1.5 * simple, np.inf),
+        likelihood_ratio_test(3.0, simple, 1.5 * simple, np.inf),
     ):
         assert (test.statistic, test.df) == pytest.approx((6, 2))
         assert (test.p_uncorrected, test.p_value) == pytest.approx((np.exp(-3), np.exp(-2)))

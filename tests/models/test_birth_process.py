@@ -120,7 +120,7 @@ def test_a_weibull_without_stayers_agrees_with_lifelines(rng):
         [np.log(shape) - shape * scale["Intercept"], -shape * scale["x"], shape - 1], abs=2e-4
     )
     assert fit.log_likelihood == pytest.approx(peer.log_likelihood_)
-    assert fit.errors[2] == pytest.approx(shape * peer.standard_errors_["rho_", "Intercept"], rel=1e-3)
+    assert fit.std_errors[2] == pytest.approx(shape * peer.standard_errors_["rho_", "Intercept"], rel=1e-3)
 
 
 @pytest.mark.parametrize("form", simulated.PROCESSES, ids=str)
@@ -129,7 +129,7 @@ def test_it_recovers_each_duration_form_and_the_stayers(rng, form):
         simulated.with_process(simulated.simple_sample(8000, rng, (30, 45)), rng, form), covariates="x", duration=form
     )
     assert fit.status == "ok"
-    assert (np.abs(fit.values - np.concatenate(simulated.PROCESSES[form])) < 3 * fit.errors).all()
+    assert (np.abs(fit.values - np.concatenate(simulated.PROCESSES[form])) < 3 * fit.std_errors).all()
 
 
 def test_the_likelihood_chooses_two_mass_points_and_recovers_them_on_any_threads(rng):
@@ -139,7 +139,7 @@ def test_the_likelihood_chooses_two_mass_points_and_recovers_them_on_any_threads
         for threads in (1, 3)
     )
     assert len(fit.details.tried) == 3
-    assert (np.abs(fit.values - simulated.MIXTURE) < 3 * fit.errors).all()
+    assert (np.abs(fit.values - simulated.MIXTURE) < 3 * fit.std_errors).all()
     np.testing.assert_array_equal(fit.values, again.values)
 
 
@@ -156,7 +156,7 @@ def test_mass_points_that_skip_the_first_transition_are_normalised_on_another(rn
     women = draw_births(simulated.simple_sample(3000, rng, (30, 45)), model, truth, rng)
     fit = fit_birth_process(women, covariates="x", stayers=False, mass_points=2)
     assert fit.status == "ok" and list(fit.estimates.index) == model.keys
-    assert (np.abs(fit.values - truth) < 3 * fit.errors).all() and fit.errors.max() < 0.3
+    assert (np.abs(fit.values - truth) < 3 * fit.std_errors).all() and fit.std_errors.max() < 0.3
     assert any("transition 2 has loading 1" in note for note in fit.notes())
 
 

@@ -110,7 +110,7 @@ def test_the_last_cohort_turned_40_in_the_five_years_to_the_base_date(women):
     naive = forecasts(women)
     found = with_miss(naive.last_cohort(40).share, naive.cohort, 40)
     assert found.point == pytest.approx([last, last - observed])
-    assert found.errors == pytest.approx([design_error(women, e) for e in (of_last, of_last - of_observed)])
+    assert found.std_errors == pytest.approx([design_error(women, e) for e in (of_last, of_last - of_observed)])
 
 
 def test_neither_forecast_knows_of_a_birth_after_the_base_date(women):

@@ -65,7 +65,9 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(rng, mother
     objective = likelihood.objective(likelihood.design.weight)
     assert objective(point)[0] == pytest.approx(likelihood.design.weight @ twin(point), rel=1e-11)
     twins.assert_derivatives(objective, point)
-    np.testing.assert_allclose(likelihood.scores(point).by_woman(), twins.finite_differences(twin, point).T, atol=1e-6)
+    np.testing.assert_allclose(
+        likelihood.scores(point).expand_cells(), twins.finite_differences(twin, point).T, atol=1e-6
+    )
 
 
 def test_a_birth_far_in_either_tail_keeps_the_likelihood_finite():
@@ -79,7 +81,7 @@ def test_a_birth_far_in_either_tail_keeps_the_likelihood_finite():
 def test_it_recovers_known_parameters(women, mothers_only):
     fit = fit_coale_mcneil(women, mean="x", mothers_only=mothers_only)
     assert fit.status == "ok"
-    assert (np.abs(fit.values - list(simulated.FIRST_BIRTHS.values())[: len(fit.keys)]) < 3 * fit.errors).all()
+    assert (np.abs(fit.values - list(simulated.FIRST_BIRTHS.values())[: len(fit.keys)]) < 3 * fit.std_errors).all()
 
 
 def test_a_fixed_coefficient_stays_and_has_no_error(women):

@@ -66,8 +66,8 @@ def test_the_likelihood_agrees_with_its_twin_and_with_finite_differences(dates_a
 @pytest.mark.parametrize(("last_age", "dates_asked"), [(43.1, 1), (52.4, None)])
 def test_it_recovers_known_parameters(last_age, dates_asked):
     found = fit(survey(20_000, 3, last_age, dates_asked=dates_asked), last_age="auto")
-    assert found.status == "ok" and found.values[-1] % 0.25 == 0 and found.errors[-1] < 1
-    assert (np.abs(found.values - study.true_coefficients(last_age)) < 3 * found.errors).all()
+    assert found.status == "ok" and found.values[-1] % 0.25 == 0 and found.std_errors[-1] < 1
+    assert (np.abs(found.values - study.true_coefficients(last_age)) < 3 * found.std_errors).all()
 
 
 def test_an_explicit_fifty_is_the_papers_form(women):
@@ -108,17 +108,19 @@ def test_copies_of_each_woman_in_her_psu_do_not_shrink_the_standard_error():
     once = survey(1500, 17).drop(columns="stratum").assign(psu=np.arange(1500), weight=1.0, women_repeated=0)
     nine = pd.concat([once] * 9, ignore_index=True)
     alone, copied = (fit(each, last_age="auto") for each in (once, nine))
-    assert copied.values[-1] == alone.values[-1] and copied.errors[-1] == pytest.approx(alone.errors[-1], rel=0.05)
+    assert copied.values[-1] == alone.values[-1] and copied.std_errors[-1] == pytest.approx(
+        alone.std_errors[-1], rel=0.05
+    )
     # In this sample the interval reaches to where a likelihood-ratio test of the single women begins to reject.
-    at_its_end = fit(once, last_age=copied.values[-1] + 1.96 * copied.errors[-1])
+    at_its_end = fit(once, last_age=copied.values[-1] + 1.96 * copied.std_errors[-1])
     assert 2 * (alone.log_likelihood - at_its_end.log_likelihood) == pytest.approx(3.84, abs=0.4)
 
 
 def test_the_bootstrap_searches_the_age_again(women, estimated):
     resampled = fit(women, last_age="auto", bootstrap=8)
     assert (resampled.variance_method, resampled.replicates) == ("bootstrap", 8)
-    assert 0.6 < resampled.errors[-1] / estimated.errors[-1] < 1.6
-    assert np.isfinite(fit(women, last_age=44, bootstrap=3).errors).tolist() == [True] * 12 + [False]
+    assert 0.6 < resampled.std_errors[-1] / estimated.errors[-1] < 1.6
+    assert np.isfinite(fit(women, last_age=44, bootstrap=3).std_errors).tolist() == [True] * 12 + [False]
 
 
 @pytest.mark.parametrize("last_age", ["auto", 44.5])
@@ -138,7 +140,7 @@ def test_each_group_has_its_own_age():
     found = fit(women, last_age="auto", by="x")
     ages = found.coefficients(women).select(parameter="last_age")
     assert ages.point == pytest.approx([43, 49], abs=1.5)
-    assert ages.errors == pytest.approx([part.errors[-1] for part in found.parts.values()], rel=1e-6)
+    assert ages.std_errors == pytest.approx([part.std_errors[-1] for part in found.parts.values()], rel=1e-6)
     assert f"x 1: upper age: {ages.point[1]:g}, estimated" in found.notes()
     mean_age = found.test(women).query("test == 'equal_groups'").iloc[1]
     assert mean_age["detail"].startswith("mean age") and mean_age["status"] == "ok"
@@ -166,7 +168,7 @@ def test_all_women_factors_give_the_wives_the_fit_of_all_women(rng):
     women = survey(6000, 7)
     married = (women["parity"] > 0) | (rng.random(len(women)) < 0.3)
     found = fit(wives.ever_married(women, married), last_age="auto")
-    assert abs(found.values[-1] - TRUE) < 3 * found.errors[-1]
+    assert abs(found.values[-1] - TRUE) < 3 * found.std_errors[-1]
     np.testing.assert_allclose(found.table["tfr"], study.true_measures(TRUE, range(1980, 2001))["tfr"], rtol=0.1)
 
 
@@ -182,7 +184,7 @@ def test_an_age_that_the_clamp_hides_is_flagged_and_not_tested(tmp_path):
     young(last_age="auto").save(tmp_path / "fit.json")
     found = Fit.load(tmp_path / "fit.json")
     assert "the data do not determine the upper age" in found.status and "could as well be 60" in found.status
-    assert np.isnan(found.errors[-1]) and np.isfinite(found.table["tfr_low"]).all()
+    assert np.isnan(found.std_errors[-1]) and np.isfinite(found.table["tfr_low"]).all()
     assert found.compare(young(last_age=45))["p_value"].isna().all()
     assert found.test(women)["p_value"].isna().all()
 

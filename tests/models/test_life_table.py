@@ -64,14 +64,14 @@ def test_it_is_statsmodels_kaplan_meier_where_no_month_has_both_births_and_withd
 def test_the_influence_is_the_derivative_in_a_womans_weight(example):
     curve, months = Intervals(example, 2).curve(), np.array([15, 30, 60])
     slopes = twins.finite_differences(lambda weight: curve.cumulative(months, weight), curve.design.weight)
-    np.testing.assert_allclose(curve.influence(months).by_woman(), slopes, atol=1e-9)
+    np.testing.assert_allclose(curve.influence(months).expand_cells(), slopes, atol=1e-9)
 
 
 def test_the_life_table_recovers_a_known_curve(rng):
     fit = fit_life_table(
         simulated.with_intervals(simulated.complex_sample(20_000, rng), rng), order=1, months=[7, 24, 60]
     )
-    assert (np.abs(fit.values - simulated.interval_truth([7, 24, 60])) < 3 * fit.errors).all()
+    assert (np.abs(fit.values - simulated.interval_truth([7, 24, 60])) < 3 * fit.std_errors).all()
 
 
 def test_without_marriages_it_uses_all_births_from_the_second(example):

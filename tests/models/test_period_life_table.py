@@ -67,7 +67,7 @@ def test_the_influence_function_is_the_derivative_in_a_womans_weight(rng, first_
     else:
         curve, months = PeriodCurve.of_interval(Intervals(histories, 2, False), Window(1, 90)), np.array([15, 30, 45])
     slopes = twins.finite_differences(lambda weight: curve.cumulative(months, weight), curve.design.weight)
-    np.testing.assert_allclose(curve.influence(months).by_woman(), slopes, atol=1e-8)
+    np.testing.assert_allclose(curve.influence(months).expand_cells(), slopes, atol=1e-8)
 
 
 def second_births(size, rng, ever=0.85):

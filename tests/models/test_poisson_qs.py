@@ -89,7 +89,7 @@ def test_it_recovers_known_parameters_from_surveys_of_three_forms(rng):
     ]
     fit = fit_poisson_qs(surveys, **accuracy.PAPER_SURFACE)
     assert (fit.status, fit.n, list(fit.keys)) == ("ok", 45_000, TIME.keys)
-    assert (np.abs(fit.values - coefficients()["WNH"]) < 3 * fit.errors).all()
+    assert (np.abs(fit.values - coefficients()["WNH"]) < 3 * fit.std_errors).all()
 
 
 @pytest.mark.parametrize("form", ["all dated", "first four and last", "first and last", "last alone"])

@@ -46,7 +46,7 @@ def schedule(example):
 def test_a_hazard_ratio_is_the_ratio_of_rates(process):
     events, time = counts("fast")
     ratio, error = events[1] / time[1] / (events[0] / time[0]), np.sqrt((1 / events).sum())
-    low, high = np.exp(stats.norm.interval(0.9, np.log(ratio), error))
+    low, high = np.exp(stats.norm.confidence_interval(0.9, np.log(ratio), error))
     (row,) = process.hazard_ratios(level=0.9).to_dict("records")
     found = [row[name] for name in ("hazard_ratio", "std_error", "low", "high")]
     assert row["term"] == "fast" and found == pytest.approx([ratio, ratio * error, low, high], rel=1e-4)
@@ -88,7 +88,9 @@ def test_a_counterfactual_of_the_birth_process(process, scenario):
     assert (none["conceptions"], some["conceptions"]) == ("0", "1+")
     assert [none["baseline"], none["scenario"]] == pytest.approx([(2 * slow + fast) / 3, slow], abs=0.004)
     assert [none["difference"], none["std_error"]] == pytest.approx([(slow - fast) / 3, error], rel=0.02)
-    assert (none["low"], none["high"]) == pytest.approx(stats.norm.interval(0.9, none["difference"], none["std_error"]))
+    assert (none["low"], none["high"]) == pytest.approx(
+        stats.norm.confidence_interval(0.9, none["difference"], none["std_error"])
+    )
     assert some["difference"] == pytest.approx(-none["difference"])
 
 
@@ -147,7 +149,7 @@ def test_a_loaded_backdated_fit_and_its_parts_find_their_women(model, example, t
     loaded = bt.Fit.load(tmp_path / "fit.json")
     whole = loaded.coefficients(example)
     pd.testing.assert_frame_equal(whole.contrast("race").table(), fit.coefficients(example).contrast("race").table())
-    own = np.concatenate([np.diag(leaf.covariance) for _, leaf in fit.leaves()])
+    own = np.concatenate([np.diag(leaf.covariance) for _, leaf in fit.list_leaves()])
     np.testing.assert_allclose(np.diag(whole.covariance), own, rtol=1e-6)
     part = loaded.parts["white"].coefficients(example)
     np.testing.assert_allclose(part.covariance, whole.select(race="white").covariance, rtol=1e-6, atol=1e-12)

@@ -11,9 +11,9 @@ from benchmarks.accuracy import MONTHS, PAPER_SURFACE
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, rejects, summary
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.hypothesis_tests import joint_test, rao_scott, wald
+from birthtiming.inference.hypothesis_tests import conservative_wald_test, rao_scott_test, wald_test
 from birthtiming.inference.variance.delta_method import jacobian
-from birthtiming.models.base.prepare import groups_of
+from birthtiming.models.base.prepare import split_groups
 from birthtiming.models.poisson_qs.saved_state import ON_A_KINK
 
 
@@ -70,12 +70,16 @@ def test_a_term_has_one_test_however_it_is_asked_for():
 
 def test_a_variance_that_is_too_small_by_chance_does_not_decide_a_test_of_two_estimates():
     contrast, covariance = np.array([1.0, 0.0]), np.diag([0.1, 1.9])
-    assert wald(contrast, covariance, 30).p_value < 0.05 < joint_test(contrast, covariance, np.eye(2), 30).p_value
+    assert (
+        wald_test(contrast, covariance, 30).p_value
+        < 0.05
+        < conservative_wald_test(contrast, covariance, np.eye(2), 30).p_value
+    )
 
 
 def test_with_few_psus_the_rao_scott_df_is_capped_at_the_tests_own():
     """Twenty cells of equal effect, and ten degrees of freedom: F on 10 and 60 has its 5% point at 1.9926."""
-    assert rao_scott(20 * 1.9926, 10, np.eye(20), 6).p_value == pytest.approx(0.05, abs=1e-4)
+    assert rao_scott_test(20 * 1.9926, 10, np.eye(20), 6).p_value == pytest.approx(0.05, abs=1e-4)
 
 
 def test_the_jacobian_holds_fixed_a_parameter_whose_error_is_rounding():
@@ -88,7 +92,7 @@ def test_a_surface_whose_maximum_is_on_a_kink_accepts_its_own_women():
     women = as_histories(small_surveys.poisson_births(Case(150), np.random.default_rng([2026, 78])))
     fit = bt.fit_poisson_qs(women, by="x", years=(1980, 1995), **PAPER_SURFACE).parts[1]
     assert ON_A_KINK in fit.remarks
-    own = dict(groups_of(women, "x"))[1]
+    own = dict(split_groups(women, "x"))[1]
     assert fit.flags  # Too few mothers. Without a flag, its women are checked against its estimates.
     assert replace(fit, flags=()).test(own)["p_value"].notna().all()
 

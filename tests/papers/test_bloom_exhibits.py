@@ -179,7 +179,7 @@ def test_likelihood_ratio_and_wald_statistics_of_one_added_term(bloom):
     assert row["p_uncorrected"] == pytest.approx(stats.chi2.sf(row["likelihood_ratio"], 1))
     assert (row["wald"], row["p_wald"]) == pytest.approx((wald, stats.f.sf(wald, 1, 36)))
     # Rao and Scott's correction of one restriction divides by its design effect.
-    at = large.position(*term)
+    at = large.find_key(*term)
     effect = large.variance[at, at] / large.simple_variance[at, at]
     assert row["p_ratio"] == pytest.approx(stats.f.sf(row["likelihood_ratio"] / effect, 1, 36))
     assert row["p_ratio"] < 0.01

@@ -287,7 +287,7 @@ def test_the_stayers_share_and_its_error_are_binomial(women):
     women = women[["born", "interviewed", "weight", "stratum", "psu"]].assign(birth_1=first)
     found = stayer_shares(fit_birth_process(women, transitions=1, duration="exponential").coefficients())
     value, error = share(women, never)
-    assert (found.point.item(), found.errors.item()) == pytest.approx((value, design_error(women, error)), rel=1e-4)
+    assert (found.point.item(), found.std_errors.item()) == pytest.approx((value, design_error(women, error)), rel=1e-4)
 
 
 def test_the_stability_test_allows_for_shared_psus(heckman, women):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.inference.estimates.combine import independent
+from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
 from birthtiming.models.birth_process.forecast.covariate_effects import effects_of_rises
@@ -101,7 +101,7 @@ def test_table_7_at_constant_wages_gives_table_13():
     model, values = printed_model("economic", "1", [Series.read(assumed_wages(WAGES))])
     at = {"Intercept": 1, "urban": 0.3, "white_collar": 0.3, "male_income:in_union": 2.45, "female_wage": 0.89}
     means = {transition: [at[term] for term in terms] for transition, terms in model.terms.items()}
-    coefficients = independent(pd.DataFrame(model.keys, columns=["transition", "term"]), values, errors=0)
+    coefficients = from_std_errors(pd.DataFrame(model.keys, columns=["transition", "term"]), values, std_errors=0)
     raised = {"male": "male_income", "female": "female_wage"}
     effects = effects_of_rises(ForecastAtMeans(model, means, [39, 40, 41]), coefficients, raised, 0.122)
     base, *changes = effects.select(measure="percent_at_parity", order=3).point

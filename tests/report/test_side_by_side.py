@@ -87,7 +87,7 @@ def test_the_command_names_fits_by_their_files(command, fits, tmp_path, monkeypa
     assert command("compare", "fixed.json", "race.json", "--output", "t.md") == (0, "", err)
     assert f"- fixed: {fits['fixed'].notes()[0]}" in (tmp_path / "t.md").read_text()
 
-    save_fits({"a": fits["race"], "b": bt.Fit.not_fitted("coale_mcneil", "no mothers")}, "old/race.json")
+    save_fits({"a": fits["race"], "b": bt.Fit.from_failure("coale_mcneil", "no mothers")}, "old/race.json")
     printed = pd.read_csv(io.StringIO(command("compare", "race.json", "old/race.json")[1]))
     assert list(printed)[2:] == ["race.json", "old/race.json, a", "old/race.json, b"]
     assert printed.iloc[-1, 2:].tolist() == ["ok", "ok", "not fitted: no mothers"]

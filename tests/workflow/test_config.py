@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from birthtiming import InputError
-from birthtiming.resources import CONFIG, load_yaml, validate
+from birthtiming.resources import CONFIG, load_yaml, validate_schema
 from birthtiming.workflow.plan.config import known_papers
 from birthtiming.workflow.plan.digests import closure
 from birthtiming.workflow.plan.papers import Plan
@@ -56,7 +56,7 @@ def test_a_jobs_seed_comes_from_the_root_seed_and_its_name_alone():
 
 def test_the_swedish_template_is_a_valid_recipe():
     content = load_yaml(CONFIG / "templates/sweden1981.yaml")
-    validate(content, "recipe", "the template")
+    validate_schema(content, "recipe", "the template")
     assert {"urban", "white_collar", "married"} <= content["columns"].keys()
 
 

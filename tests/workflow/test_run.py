@@ -47,7 +47,7 @@ def test_the_tables_hold_what_the_library_gives(study, example):
         "population == 'black' and birth_order == 2 and age_group == '15-44' and month == '24'"
     )
     curve = birthtiming.fit_life_table(select_subgroup(example, {"race": "black"}), order=2, months=[24])
-    assert ford[["ours", "std_error"]].iloc[0].tolist() == pytest.approx([curve.values[0], curve.errors[0]])
+    assert ford[["ours", "std_error"]].iloc[0].tolist() == pytest.approx([curve.values[0], curve.std_errors[0]])
     bloom = study.table("tables/bloom1983/my_survey/table_1.csv").query("cohort == '35-49'")["ours"][:3]
     assert bloom.tolist() == pytest.approx(
         birthtiming.fit_coale_mcneil(select_subgroup(example, {"interview_age": {"min": 35}})).values

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr
 
 from birthtiming.cli.options import build_parser
-from birthtiming.control_codes import guarded, printable
+from birthtiming.control_codes import escape_control_codes, wrap_stream
 from birthtiming.errors import InputError
 
 
@@ -15,8 +15,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the `birthtiming` command, and return its exit status: 0, 2 for an error that the user can mend, or 130."""
     options, others = build_parser().parse_known_args(arguments)
     if others and options.command != "run":
-        build_parser().error(printable(f"unrecognized arguments: {' '.join(others)}"))
-    with redirect_stderr(guarded(sys.stderr)):
+        build_parser().error(escape_control_codes(f"unrecognized arguments: {' '.join(others)}"))
+    with redirect_stderr(wrap_stream(sys.stderr)):
         return _run_command(options, others)
 
 

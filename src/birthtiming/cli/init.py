@@ -18,7 +18,7 @@ from birthtiming.histories.reference_period import check_max_age
 from birthtiming.histories.table import SURVEY, Histories, is_reserved
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.models.base.fit_data import describe_sample
-from birthtiming.models.base.plots import MOST_GROUPS
+from birthtiming.models.base.plots import MAX_DRAWN_GROUPS
 from birthtiming.resources import CONFIG, write_text
 from birthtiming.study.pooled_surveys import pool_study
 from birthtiming.study.survey_description import describe_groups, describe_survey
@@ -152,7 +152,7 @@ def _to_config_path(folder: Path, path: Path) -> str:
 
 def _suggest_groups(women: Histories) -> list[str]:
     covariates = [name for name in women.frame.columns if not is_reserved(name) and name != SURVEY]
-    columns = [name for name in covariates if 2 <= women.frame[name].nunique() <= MOST_GROUPS]
+    columns = [name for name in covariates if 2 <= women.frame[name].nunique() <= MAX_DRAWN_GROUPS]
     advice = "To compare groups, give --by COLUMN, or fill in `by` in the config. Suitable columns are"
     return [f"{advice}: {', '.join(columns[:12])}."] if columns else []
 

@@ -10,8 +10,8 @@ from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.protocol import views_of
-from birthtiming.models.base.subfits import Part, own_parts, parts_of, stacked_frames
-from birthtiming.models.postestimation.hypothesis_tests import tests
+from birthtiming.models.base.subfits import Subfit, list_checked_subfits, list_subfits, stack_frames
+from birthtiming.models.postestimation.hypothesis_tests import run_tests
 
 _TABLE_OPTIONS = ("test", "scenario", "standardise", "hazard_ratios")
 
@@ -43,7 +43,7 @@ class TableRequest:
         """Build the table, and return it with any notes of its own. `simulation` holds any seed and threads."""
         if self.kind != "test":
             return self._build_estimates_table(fit, surveys, simulation), []
-        found = tests(own_parts(fit, surveys))
+        found = run_tests(list_checked_subfits(fit, surveys))
         if found.table.empty:
             raise InputError("--test: with no model to test, the only test compares groups. Give --by COLUMN too.")
         return found.table, found.advice
@@ -65,12 +65,12 @@ def build_brief_table(fit: Fit) -> pd.DataFrame:
     """Build the short table for a terminal: the rows and columns of the fit's summary, each row with its status."""
     views = views_of(fit.model)
 
-    def rows(part: Part) -> pd.DataFrame:
+    def rows(part: Subfit) -> pd.DataFrame:
         table = views.table(part.fit, part.coefficients, fit.level)
         brief = views.brief(table)
         return brief.assign(status=table["status"][brief.index] if "status" in table else part.fit.status)
 
-    return stacked_frames(parts_of(fit), rows)
+    return stack_frames(list_subfits(fit), rows)
 
 
 def _parse_scenario(texts: Sequence[str]) -> tuple[dict[str, float], dict[str, str]]:

@@ -31,11 +31,11 @@ class Window:
         if before is not None and years is not None:
             raise InputError("before and years each choose the period. Give one of them.")
         if years is not None:
-            return cls(*arguments.years(years), in_years=True)
+            return cls(*arguments.parse_years(years), in_years=True)
         if before is None:
             return None
         months = "months before the interview, of which the latest is 1"
-        first, last = arguments.span("before", before, 1, _MAX_MONTHS, months, "1:36")
+        first, last = arguments.parse_range("before", before, 1, _MAX_MONTHS, months, "1:36")
         if first == last and ":" not in str(before) and np.ndim(before) == 0:  # "36" means the last 36 months.
             return cls(1, last)
         return cls(first, last)
@@ -95,7 +95,7 @@ class Window:
 
 def check_max_age(max_age: object) -> int | None:
     """Check that the option `max_age` is None or a whole age from 15 to 120, and return it."""
-    return None if max_age is None else arguments.whole_number("max_age", max_age, 15, 120)
+    return None if max_age is None else arguments.check_integer("max_age", max_age, 15, 120)
 
 
 def find_month_past_age(histories: Histories, max_age: int | None) -> np.ndarray:

@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from birthtiming.progress import counted
+from birthtiming.progress import track_items
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
-def run_all(
+def run_tasks(
     work: Callable[[Task], Result], tasks: Sequence[Task], threads: int = 1, progress: str | None = None
 ) -> list[Result]:
     """Call `work` on each task, and return the results in the tasks' order. `progress` names a bar for the terminal."""
 
     def collect(results: Iterable[Result]) -> list[Result]:
-        return list(counted(results, len(tasks), progress) if progress else results)
+        return list(track_items(results, len(tasks), progress) if progress else results)
 
     if threads <= 1:
         return collect(map(work, tasks))

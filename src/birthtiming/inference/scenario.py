@@ -21,21 +21,23 @@ class Scenario:
     transitions: Sequence[int] | None = None  # For the birth process: where it applies, if not everywhere.
 
     @classmethod
-    def checked(cls, scale: Any = None, replace: Any = None, transitions: Any = None, most: int = 20) -> "Scenario":
+    def from_arguments(
+        cls, scale: Any = None, replace: Any = None, transitions: Any = None, most: int = 20
+    ) -> "Scenario":
         """Check a public function's `scale`, `replace` and `transitions`, and build their scenario."""
-        factors = arguments.mapping("scale", scale, "{'wage': 1.1}")
-        values = arguments.mapping("replace", replace, "{'urban': 1}")
+        factors = arguments.check_mapping("scale", scale, "{'wage': 1.1}")
+        values = arguments.check_mapping("replace", replace, "{'urban': 1}")
         if strays := [name for name, value in values.items() if not np.isscalar(value)]:
             raise InputError(f"replace: give {strays[0]} one value, a number or a category.")
         if both := {name.lower() for name in factors} & {name.lower() for name in values}:
             raise InputError(f"A scenario both scales and replaces {both.pop()}. Keep one.")
         return cls(
-            {name: arguments.number(f"scale of {name}", factor) for name, factor in factors.items()},
+            {name: arguments.check_number(f"scale of {name}", factor) for name, factor in factors.items()},
             values,
-            None if transitions is None else arguments.whole_numbers("transitions", transitions, 1, most),
+            None if transitions is None else arguments.check_integers("transitions", transitions, 1, most),
         )
 
-    def applied(self, frame: pd.DataFrame, transition: int | None = None) -> pd.DataFrame:
+    def apply(self, frame: pd.DataFrame, transition: int | None = None) -> pd.DataFrame:
         """Return the covariates under the scenario. They are unchanged in a `transition` to which it does not apply."""
         spelling = {name.lower(): name for name in frame.columns}
         for name in (*self.scale, *self.replace):

@@ -12,58 +12,58 @@ import pandas as pd
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.validation.parse_cells import to_text
 
-FEWEST_WOMEN = 25  # A curve or an indicator of fewer is flagged, as DHS leaves out a figure that rests on fewer.
-FEWEST_IN_A_CATEGORY = 40
-ENOUGH_FOR_A_NORMAL_CURVE = 10  # Births behind a rate; or women with the birth, and without it, behind a share.
-_OUTSIZE_SHARE, _OUTSIZE_RATIO = 0.02, 50  # Of all the weight, and to the median weight.
+MIN_WOMEN = 25  # A curve or an indicator of fewer is flagged, as DHS leaves out a figure that rests on fewer.
+MIN_PER_CATEGORY = 40
+MIN_EVENTS_FOR_NORMAL = 10  # Births behind a rate; or women with the birth, and without it, behind a share.
+_EXTREME_SHARE, _EXTREME_RATIO = 0.02, 50  # Of all the weight, and to the median weight.
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class CoefficientFlag:
     """A flag that applies to only some of a fit's coefficients."""
 
     flag: Flag
-    touches: np.ndarray  # (n_coefficients,), boolean.
+    affected: np.ndarray  # (n_coefficients,), boolean.
 
 
-def effective_count(weight: np.ndarray) -> float:
+def kish_effective_size(weight: np.ndarray) -> float:
     """Compute Kish's effective sample size, (sum w)^2 / sum w^2."""
     return float(weight.sum() ** 2 / (weight @ weight)) if len(weight) else 0.0
 
 
-def too_few(weight: np.ndarray, fewest: int, what: str) -> list[Flag]:
+def flag_small_sample(weight: np.ndarray, minimum: int, what: str) -> list[Flag]:
     """Flag a sample whose effective size is under `minimum`. `weight` has an element for each unit."""
-    if (count := effective_count(weight)) >= fewest:
+    if (count := kish_effective_size(weight)) >= minimum:
         return []
-    return [Flag(Reason.FEW_WOMEN, f"too few {what} for reliable errors: {_short_of(count, fewest)}")]
+    return [Flag(Reason.FEW_WOMEN, f"too few {what} for reliable errors: {_describe_shortfall(count, minimum)}")]
 
 
-def _short_of(count: float, fewest: int) -> str:
-    return f"an effective count of {int(count)}, where {fewest} are needed"
+def _describe_shortfall(count: float, minimum: int) -> str:
+    return f"an effective count of {int(count)}, where {minimum} are needed"
 
 
-def too_unequal(count: float, effective: float, fewest: int, what: str = "women") -> list[Flag]:
+def flag_unequal_weights(count: float, effective: float, minimum: int, what: str = "women") -> list[Flag]:
     """Flag a sample whose unweighted `count` reaches `minimum`, but whose `effective` size is under half of that.
 
     This is for thresholds that are set in unweighted cases, and so already allow for weights that cost half the sample.
     """
-    if count < fewest or effective >= fewest / 2:
+    if count < minimum or effective >= minimum / 2:
         return []
-    text = f"the weights are so unequal that {count:,.0f} {what} count as {effective:.0f}, under {fewest / 2:g}"
+    text = f"the weights are so unequal that {count:,.0f} {what} count as {effective:.0f}, under {minimum / 2:g}"
     return [Flag(Reason.UNEQUAL_WEIGHTS, text)]
 
 
-def outsize_weights(weight: np.ndarray) -> list[str]:
+def describe_extreme_weight(weight: np.ndarray) -> list[str]:
     """Return a warning if the largest weight looks mistyped or unscaled."""
     share = weight.max(initial=0) / (weight.sum() or 1)
-    if share < _OUTSIZE_SHARE or weight.max() < _OUTSIZE_RATIO * np.median(weight):
+    if share < _EXTREME_SHARE or weight.max() < _EXTREME_RATIO * np.median(weight):
         return []
     times = weight.max() / np.median(weight)
     found = f"one woman holds {share:.0%} of all the weight, {times:,.0f} times the median"
     return [f"{found}, so the estimates lean heavily on her. Check her weight"]
 
 
-def too_few_in_categories(
+def flag_small_categories(
     covariates: pd.DataFrame, row: np.ndarray, weight: np.ndarray, categorical: Container[str], what: str
 ) -> Iterator[tuple[Flag, np.ndarray]]:
     """Yield a flag for each category with too small an effective size, and a mask of its rows in `covariates`.
@@ -78,15 +78,13 @@ def too_few_in_categories(
         codes, values = pd.factorize(column)
         if name in categorical or len(values) == 2:
             counts = (np.bincount(codes + 1, sums) ** 2 / np.maximum(np.bincount(codes + 1, squares), 1e-300))[1:]
-            for at in sorted(
-                np.flatnonzero(counts < FEWEST_IN_A_CATEGORY).tolist(), key=lambda at: to_text(values[at])
-            ):
-                short = f"'{to_text(values[at])}' has {_short_of(counts[at], FEWEST_IN_A_CATEGORY)}"
+            for at in sorted(np.flatnonzero(counts < MIN_PER_CATEGORY).tolist(), key=lambda at: to_text(values[at])):
+                short = f"'{to_text(values[at])}' has {_describe_shortfall(counts[at], MIN_PER_CATEGORY)}"
                 text = f"too few {what} in a category of {name} for reliable errors: {short}"
                 yield Flag(Reason.FEW_WOMEN, text), codes == at
 
 
-def resting_on(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def find_dependent_terms(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Find the columns of a design matrix whose coefficients cannot be estimated without the rows in the mask `rows`.
 
     For a small category, that is its own effect. If it is the reference category, it is the intercept and every effect
@@ -95,6 +93,6 @@ def resting_on(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
     scaled = matrix / np.maximum(np.abs(matrix).max(axis=0, initial=0), 1e-300)
     triangle = np.asarray(np.linalg.qr(scaled, mode="r"))
     rest = np.linalg.solve(triangle.T, scaled[~rows].T)  # In columns that are orthonormal over all the rows.
-    left, directions = np.linalg.eigh(rest @ rest.T)
-    lost = np.abs(np.linalg.solve(triangle, directions[:, left < 1e-9]))
+    eigenvalues, directions = np.linalg.eigh(rest @ rest.T)
+    lost = np.abs(np.linalg.solve(triangle, directions[:, eigenvalues < 1e-9]))
     return (lost > 1e-6 * lost.max(axis=0, initial=0)).any(axis=1)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.flags import status_of
+from birthtiming.flags import format_status
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.papers.jobs import Frames
 from birthtiming.papers.results import Entry, Results
@@ -86,8 +86,8 @@ def outcome_of(claim: Claim, find: Finder, change: Test | None = None) -> Outcom
     contrast, size = finding.contrast, claim.size if np.isnan(finding.size) else finding.size
     if not isinstance(contrast, Estimates):
         return Outcome(contrast, 0, contrast, contrast, size=size, size_error=finding.size_error, remark=finding.remark)
-    if flags := contrast.traits.all_flags():
-        return Outcome(size=size, obstacle=f"Its estimate cannot be trusted, and is not given: {status_of(flags)}.")
+    if flags := contrast.metadata.collect_flags():
+        return Outcome(size=size, obstacle=f"Its estimate cannot be trusted, and is not given: {format_status(flags)}.")
     row = contrast.table().iloc[0]
     if not row["std_error"] > 0:
         return Outcome(size=size, obstacle="The contrast has no standard error.")

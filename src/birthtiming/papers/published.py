@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from birthtiming.inference.estimates.combine import independent
+from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.resources import CONFIG
 
@@ -38,4 +38,4 @@ def rounded(values: pd.Series, unit: ArrayLike) -> Estimates:
 
     Rounding to `unit` leaves a uniform error, whose standard deviation is unit / sqrt(12).
     """
-    return independent(values.index.to_frame(index=False), values, np.asarray(unit) / np.sqrt(12))
+    return from_std_errors(values.index.to_frame(index=False), values, np.asarray(unit) / np.sqrt(12))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from birthtiming.errors import InputError
 from birthtiming.plotting.chart import Chart
 from birthtiming.plotting.fonts import mute_glyph_warnings
-from birthtiming.resources import replacing
+from birthtiming.resources import write_atomically
 
 # Okabe and Ito's colours, safe for colour-blind readers. Dashes and markers tell series apart in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -67,7 +67,7 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in _METADATA:
         raise InputError(f"{path}: a figure's name must end in {', '.join(_METADATA)}.")
-    with replacing(path) as scratch, rc_context(RC), mute_glyph_warnings():
+    with write_atomically(path) as scratch, rc_context(RC), mute_glyph_warnings():
         figure.savefig(scratch, format=suffix[1:], dpi=DPI, metadata=_METADATA[suffix])
 
 

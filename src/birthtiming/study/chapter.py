@@ -16,7 +16,7 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.hypothesis_tests import bonferroni
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.protocol import plot_of
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.report.columns import DOUBTFUL, Column
 from birthtiming.report.exhibit import OWN, Exhibit, Table
@@ -82,7 +82,7 @@ class Chapter:
             self.record_fit(_number_name(name, run), run)
         return runs
 
-    def split_by_survey(self, runs: Sequence[FitRun]) -> dict[str, Part]:
+    def split_by_survey(self, runs: Sequence[FitRun]) -> dict[str, Subfit]:
         """Pick each survey's subfit from the result of `fit_groups`, and report any survey that could not be fitted."""
         if not self.study.is_pooled:
             return runs[0].surveys
@@ -95,7 +95,7 @@ class Chapter:
         self,
         run: FitRun,
         what: str,
-        estimate_of: Callable[[Part], Estimates | None],
+        estimate_of: Callable[[Subfit], Estimates | None],
         unit: NumberFormat,
         test_flags: Sequence[Flag] = (),
     ) -> None:
@@ -154,7 +154,12 @@ class Chapter:
         self.add_exhibit(name, title, table, [run.call.to_command("--plot", f"{name}.png")])
 
     def add_estimates(
-        self, name: str, title: str, runs: Sequence[FitRun], estimates_of: Callable[[Part], Estimates], digits: int = 3
+        self,
+        name: str,
+        title: str,
+        runs: Sequence[FitRun],
+        estimates_of: Callable[[Subfit], Estimates],
+        digits: int = 3,
     ) -> None:
         """Add a table of estimates, with a column for all the women and one for each group."""
         frames = []

@@ -16,7 +16,7 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.hypothesis_tests import bonferroni
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.base.plots import to_draw, unmarked
+from birthtiming.models.base.plots import is_unflagged, to_plot_frame
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.periods_and_ages import GFR
@@ -53,7 +53,7 @@ def measure_age_heaping(histories: Histories) -> Heaping:
     """
     ages = (histories.numbers("interviewed") - histories.numbers("born")) // 12
     round_ages = [age for age in _ROUND_AGES if ages.min() <= age - _HALF_WIDTH and age + _HALF_WIDTH <= ages.max()]
-    design = Design.of(histories, np.arange(len(histories)))
+    design = Design.from_histories(histories, np.arange(len(histories)))
     return _measure_heaping(design, ages[:, None], round_ages, range(int(ages.min()), int(ages.max()) + 1))
 
 
@@ -67,7 +67,7 @@ def measure_interval_heaping(histories: Histories) -> Heaping:
     if not (months > 0).any():
         raise sample.make_error("no woman has two dated deliveries")
     return _measure_heaping(
-        Design.of(histories, rows), np.where(months > 0, months, np.nan), _ROUND_MONTHS, _MONTHS_SHOWN
+        Design.from_histories(histories, rows), np.where(months > 0, months, np.nan), _ROUND_MONTHS, _MONTHS_SHOWN
     )
 
 
@@ -78,15 +78,15 @@ def _measure_heaping(design: Design, values: np.ndarray, round_values: Sequence[
     """
     near = [value + step for value in round_values for step in range(-_HALF_WIDTH, _HALF_WIDTH + 1)]
     counts = {"on": np.isin(values, round_values).sum(axis=1), "near": np.isin(values, near).sum(axis=1)}
-    share = Estimates.of_means(design, counts).through(
+    share = Estimates.from_means(design, counts).delta_method(
         lambda means: means[:1] / means[1] if means[1] else np.full(1, np.nan),
         pd.DataFrame({"measure": ["on_round"]}),
-        Scale.SHARE,
+        Scale.LOGIT,
     )
     if counts["near"].sum() < _MIN_CASES:
-        share = share.flagged(Flag(Reason.FEW_WOMEN, f"under {_MIN_CASES} cases lie near the round values"))
+        share = share.add_flags(Flag(Reason.FEW_WOMEN, f"under {_MIN_CASES} cases lie near the round values"))
     if design.in_one_psu:
-        share = share.flagged(Flag(Reason.FEW_PSUS, "the women are all in one PSU"))
+        share = share.add_flags(Flag(Reason.FEW_PSUS, "the women are all in one PSU"))
     women, _ = known = np.nonzero(~np.isnan(values))
     totals = pd.Series(design.weight[women]).groupby(values[known].astype(int)).sum()
     return Heaping(totals.reindex(shown, fill_value=0) / totals.sum(), share)
@@ -100,9 +100,7 @@ def compute_yearly_excess(yearly: Estimates) -> Estimates:
     inner, steps = np.arange(1, len(yearly) - 1), np.eye(len(yearly))
     around = (steps[inner - 1] + steps[inner + 1]) / 2
     # The Jacobian is evaluated at no excess, so that the test of the share is the test of the difference.
-    return yearly.combined(
-        pd.DataFrame({"year": inner + 1}), (steps[inner] - around) / (around @ yearly.point)[:, None]
-    )
+    return yearly.combine(pd.DataFrame({"year": inner + 1}), (steps[inner] - around) / (around @ yearly.point)[:, None])
 
 
 def add_heaping(chapter: Chapter, surveys: Mapping[str, Histories]) -> None:
@@ -170,8 +168,8 @@ def add_displacement(chapter: Chapter) -> None:
         frames, quoted = [], []
         for name, part in run.surveys.items():
             yearly = part.coefficients.select(measure=GFR)
-            rows = to_draw(yearly, run.fit.level)[["ours", "low", "high"]]
-            frames.append(rows.assign(survey=name, year=range(1, len(rows) + 1), complete=unmarked(yearly)))
+            rows = to_plot_frame(yearly, run.fit.level)[["ours", "low", "high"]]
+            frames.append(rows.assign(survey=name, year=range(1, len(rows) + 1), complete=is_unflagged(yearly)))
             if not is_sound(yearly) or state_gaps(yearly):
                 verdict = f"fertility by single year cannot be judged: {state_doubt(yearly)}."
             else:

@@ -13,11 +13,11 @@ from birthtiming.errors import NotEstimable
 from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import SURVEY
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_data import title_of_fit
-from birthtiming.models.base.plots import names_of
-from birthtiming.models.base.prepare import groups_of
-from birthtiming.models.base.subfits import Part, own_parts
-from birthtiming.models.postestimation.hypothesis_tests import tests
+from birthtiming.models.base.fit_data import format_title
+from birthtiming.models.base.plots import name_subfits
+from birthtiming.models.base.prepare import split_groups
+from birthtiming.models.base.subfits import Subfit, list_checked_subfits
+from birthtiming.models.postestimation.hypothesis_tests import run_tests
 from birthtiming.study.outline import WOMEN_FILE
 from birthtiming.study.pooled_surveys import Study
 
@@ -81,34 +81,34 @@ class FitRun:
 
     @property
     def title(self) -> str:
-        return title_of_fit(self.fit)
+        return format_title(self.fit)
 
     @cached_property
-    def parts(self) -> list[Part]:
-        return own_parts(self.fit, self.study.women)
+    def parts(self) -> list[Subfit]:
+        return list_checked_subfits(self.fit, self.study.women)
 
     @cached_property
-    def names(self) -> dict[Part, str]:
+    def names(self) -> dict[Subfit, str]:
         """The name of each subfit in tables and sentences."""
-        return {part: name or ALL_WOMEN for part, name in names_of(self.parts).items()}
+        return {part: name or ALL_WOMEN for part, name in name_subfits(self.parts).items()}
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        return tests(self.parts).table
+        return run_tests(self.parts).table
 
     @property
     def unfitted(self) -> list[str]:
         """The names of the groups that have no fit."""
-        names = name_groups(self.grouping, [value for value, _ in groups_of(self.study.women, self.grouping)])
+        names = name_groups(self.grouping, [value for value, _ in split_groups(self.study.women, self.grouping)])
         return [name for value, name in names.items() if value not in self.fit.parts]
 
     @property
-    def surveys(self) -> dict[str, Part]:
+    def surveys(self) -> dict[str, Subfit]:
         """The subfits by survey, for a fit by survey. A single survey has an empty name."""
         return {part.group.get(SURVEY, ""): part for part in self.parts}
 
     @property
-    def overall(self) -> Part:
+    def overall(self) -> Subfit:
         """The first subfit: the only one of a fit to all the women, or for a life table that of the first order."""
         return self.parts[0]
 

@@ -10,8 +10,8 @@ from birthtiming.errors import InputError
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import to_text
-from birthtiming.models.base.plots import MOST_GROUPS
-from birthtiming.models.base.prepare import gathered
+from birthtiming.models.base.plots import MAX_DRAWN_GROUPS
+from birthtiming.models.base.prepare import prepare_surveys
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def pool_study(
             listed[0].require_columns([name], asked_by)
     if len(listed) > 1:
         listed = [each.add_columns({SURVEY: _name_surveys(name, each)}) for name, each in surveys.items()]
-    women = gathered(listed, None, by, keep_weights)
+    women = prepare_surveys(listed, None, by, keep_weights)
     for name in by:
         _check_group_count(women, name, asked_by)
     if SURVEY in women.columns:  # They stay in the order in which they were given.
@@ -103,8 +103,8 @@ def _check_group_count(women: Histories, name: str, asked_by: str) -> None:
     if len(values) < 2:
         found = f"is {to_text(values[0])} for every woman who has it" if len(values) else "is empty"
         raise InputError(f"{women.name}: {name}, which {asked_by} names, {found}. Choose a column that differs.")
-    if len(values) > MOST_GROUPS:
+    if len(values) > MAX_DRAWN_GROUPS:
         raise InputError(
             f"{women.name}: {name}, which {asked_by} names, has {len(values):,} values, and a report compares at "
-            f"most {MOST_GROUPS} groups. Join them in a new column, or with a recipe's 'ranges'."
+            f"most {MAX_DRAWN_GROUPS} groups. Join them in a new column, or with a recipe's 'ranges'."
         )

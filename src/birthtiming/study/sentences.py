@@ -8,10 +8,10 @@ import pandas as pd
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.inference.hypothesis_tests import Test
-from birthtiming.models.base.subfits import Part
-from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, equal
+from birthtiming.models.base.subfits import Subfit
+from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, compare_groups
 from birthtiming.report.exhibit import Table
 from birthtiming.report.tables.exhibit_layout import number, p_value
 from birthtiming.study.fit_commands import FitRun
@@ -35,7 +35,7 @@ class NumberFormat:
 
     def __call__(self, one: Estimates, word: str = "") -> str:
         """Format a single estimate with its confidence interval, as in "23.4 years (22.9 to 23.9)"."""
-        low, high = one.interval()
+        low, high = one.confidence_interval()
         return self.format_cell({"ours": one.point[0], "low": low[0], "high": high[0]}, word)
 
     def format_cell(self, cell: pd.Series | Mapping[str, float], word: str = "") -> str:
@@ -52,19 +52,19 @@ def is_sound(estimates: Estimates) -> bool:
 
     A measure that lacks some ages is sound for the rest, and its sentence says which it lacks.
     """
-    has_errors = bool(np.isfinite(estimates.errors).all() and np.isfinite(estimates.point).all())
-    return has_errors and all(flag.reason == Reason.PARTIAL for flag in estimates.traits.all_flags())
+    has_errors = bool(np.isfinite(estimates.std_errors).all() and np.isfinite(estimates.point).all())
+    return has_errors and all(flag.reason == Reason.PARTIAL for flag in estimates.metadata.collect_flags())
 
 
 def state_doubt(estimates: Estimates) -> str:
     """Give the first reason why estimates cannot be quoted. The tables give all the reasons."""
-    flags = sorted(estimates.traits.all_flags(), key=lambda flag: flag.reason == Reason.PARTIAL)
+    flags = sorted(estimates.metadata.collect_flags(), key=lambda flag: flag.reason == Reason.PARTIAL)
     return flags[0].removeprefix("not given: ").removeprefix("partial: ") if flags else "it has no standard error"
 
 
 def state_gaps(estimates: Estimates, form: str = "{}") -> str:
     """Describe what a sound estimate omits, as in "lacks ages 45-49", inside `form`. Return "" if it omits nothing."""
-    flags = [flag.removeprefix("partial: ").removeprefix("it ") for flag in estimates.traits.all_flags()]
+    flags = [flag.removeprefix("partial: ").removeprefix("it ") for flag in estimates.metadata.collect_flags()]
     return form.format("; ".join(flags)) if flags else ""
 
 
@@ -109,7 +109,7 @@ def join_words(words: Sequence[str]) -> str:
 def describe_comparison(
     run: FitRun,
     what: str,
-    estimate_of: Callable[[Part], Estimates | None],
+    estimate_of: Callable[[Subfit], Estimates | None],
     unit: NumberFormat,
     quoted: QuotedTests,
     test_flags: Sequence[Flag] = (),
@@ -130,10 +130,12 @@ def describe_comparison(
     alike = len({state_gaps(each) for each in sound.values()}) == 1
     values = [points[name] + ("" if alike else state_gaps(each, " (which {})")) for name, each in sound.items()]
     shared = state_gaps(next(iter(sound.values())), " Each {}.") if alike else ""
-    if test_flags or Traits.joined([each.traits for each in sound.values()]).doubts_of_comparing():
+    if test_flags or Metadata.concatenate([each.metadata for each in sound.values()]).flag_unlike_ages():
         verdict = "The groups cover different ages, so they are not tested."
     else:
-        verdict = quoted.conclude(f"{what} is the same for {join_words(list(sound))}", equal(list(sound.values())))
+        verdict = quoted.conclude(
+            f"{what} is the same for {join_words(list(sound))}", compare_groups(list(sound.values()))
+        )
     return f"{start}: {join_words(values)}.{shared} {verdict}{describe_excluded(doubtful)}"
 
 

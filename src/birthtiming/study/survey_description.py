@@ -9,7 +9,7 @@ from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
-from birthtiming.models.base.prepare import groups_of
+from birthtiming.models.base.prepare import split_groups
 from birthtiming.study.pooled_surveys import to_title
 from birthtiming.study.sentences import join_words
 
@@ -77,7 +77,7 @@ class GroupSize(NamedTuple):
 
 def count_groups(women: Histories, grouping: str) -> Iterator[GroupSize]:
     """Yield the size of each group, and then that of the women whose group is unknown, if there are any."""
-    groups, total = dict(groups_of(women, grouping)), women.weights.sum()
+    groups, total = dict(split_groups(women, grouping)), women.weights.sum()
     for value, name in name_groups(grouping, groups).items():
         yield GroupSize(name, len(groups[value]), 100 * groups[value].weights.sum() / total)
     if (unknown := women.get_column(grouping, "the study").isna().to_numpy()).any():

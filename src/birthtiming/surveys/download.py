@@ -11,7 +11,7 @@ from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
 
 from birthtiming.errors import InputError
-from birthtiming.resources import replacing
+from birthtiming.resources import write_atomically
 
 _ATTEMPTS = 4
 _TIMEOUT_SECONDS = 60
@@ -53,7 +53,7 @@ def download(url: str, target: Path, sha256: str, pause: float = 1) -> None:
 
 def _save_verified(blocks: Iterator[bytes], target: Path, sha256: str) -> None:
     digest = hashlib.sha256()
-    with replacing(target) as scratch, scratch.open("wb") as file:
+    with write_atomically(target) as scratch, scratch.open("wb") as file:
         for block in blocks:
             file.write(block)
             digest.update(block)

@@ -35,14 +35,14 @@ class Option:
     def check(self, name: str, value: Any) -> Any:
         """Return the value as `ReadOptions` holds it, or raise an `InputError` that names the option."""
         if self.kind is bool:
-            return arguments.switch(name, value)
+            return arguments.check_bool(name, value)
         if self.kind is int:
-            return arguments.whole_number(name, value, *self.bounds)
+            return arguments.check_integer(name, value, *self.bounds)
         if self.kind is list:
             from birthtiming.histories.validation.validate import normalise_header  # It loads pandas.
 
-            return tuple(map(normalise_header, arguments.names(name, value)))
-        arguments.text(name, value)
+            return tuple(map(normalise_header, arguments.check_names(name, value)))
+        arguments.check_text(name, value)
         if self.choices and value not in self.choices:
             raise InputError(f"{name}: '{value}' is neither {' nor '.join(map(repr, self.choices))}.")
         return value

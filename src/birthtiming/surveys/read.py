@@ -82,7 +82,7 @@ def read_histories(
     >>> len(women), "race" in women.frame, "education" in women.frame
     (1500, True, False)
     """
-    file = arguments.path("path", path)
+    file = arguments.check_path("path", path)
     options = ReadOptions.from_mapping(locals())
     named = {"foreign_born", SURVEY, *SEX_COLUMNS, *(options.covariates or ())}
     wanted = WantedColumns(
@@ -181,9 +181,9 @@ def read_survey(
     >>> bt.read_survey("example")  # Simulated women.
     <Histories of 1,500 women from example>
     """
-    arguments.path("recipe", recipe)
+    arguments.check_path("recipe", recipe)
     options = ReadOptions.from_mapping(locals())
-    return _read_by_recipe(Recipe.load(recipe), [arguments.path("files", file) for file in files], options)
+    return _read_by_recipe(Recipe.load(recipe), [arguments.check_path("files", file) for file in files], options)
 
 
 def _read_by_recipe(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, no_columns, suggest_all
+from birthtiming.errors import InputError, say_absent, suggest_all
 from birthtiming.histories.all_women_factors import infer_group_factor, mark_ever_married
 from birthtiming.histories.dates.imprecise import impute_months
 from birthtiming.histories.dates.origins import convert_serial_days
@@ -148,7 +148,7 @@ def _check_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
             raise InputError(f"{source}: the column '{name}' is repeated. Rename or remove one.")
     if absent := [name for name in ("born", "interviewed") if name not in names]:
         raise InputError(
-            f"{source} has {no_columns(absent)}. Add that, or read the file with a recipe. {suggest_all(absent, names)}"
+            f"{source} has {say_absent(absent)}. Add that, or read the file with a recipe. {suggest_all(absent, names)}"
         )
     numbered = birth_columns(names)
     if not (numbered or "birth_last" in names or "parity" in names):

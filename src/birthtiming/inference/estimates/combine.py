@@ -7,29 +7,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from birthtiming.inference.estimates.covariance_blocks import Source
+from birthtiming.inference.estimates.covariance_blocks import Block
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.estimates.metadata import Metadata
 
 _TERM = "_term"
 
 
-def weighted_sum(terms: Mapping[str, Estimates], weights: Mapping[str, float]) -> Estimates:
+def sum_estimates(terms: Mapping[str, Estimates], weights: Mapping[str, float]) -> Estimates:
     """Compute a weighted sum of sets of estimates from one survey, matching their rows by label."""
     total = Estimates.stack(terms, _TERM, same_survey=True).contrast(_TERM, weights)
     return replace(total, labels=total.labels.drop(columns=_TERM))
 
 
-def difference(of: Estimates, minus: Estimates) -> Estimates:
+def subtract_estimates(of: Estimates, minus: Estimates) -> Estimates:
     """Subtract one set of estimates from another of the same survey, matching their rows by label."""
-    return weighted_sum({"of": of, "minus": minus}, {"of": 1, "minus": -1})
+    return sum_estimates({"of": of, "minus": minus}, {"of": 1, "minus": -1})
 
 
-def independent(labels: pd.DataFrame, values: ArrayLike, errors: ArrayLike) -> Estimates:
+def from_std_errors(labels: pd.DataFrame, values: ArrayLike, std_errors: ArrayLike) -> Estimates:
     """Build uncorrelated estimates that come with no sample, such as those that a paper prints.
 
     Give one standard error each, or one for all. Zero means that the value is exact.
     """
     point = np.asarray(values, dtype=float)
-    covariance = np.diag(np.broadcast_to(np.asarray(errors, dtype=float), point.shape) ** 2)
-    return Estimates.of(labels, point, Source(covariance, covariance), Traits.alike(len(point), np.inf))
+    covariance = np.diag(np.broadcast_to(np.asarray(std_errors, dtype=float), point.shape) ** 2)
+    return Estimates.from_block(labels, point, Block(covariance, covariance), Metadata.from_scalars(len(point), np.inf))

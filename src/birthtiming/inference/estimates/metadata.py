@@ -14,16 +14,16 @@ _UNLIKE_AGES = Flag(
     "the periods or groups saw different ages. If one lacks the oldest, give --max-age. If one lacks the youngest, "
     "compare the rates of later ages, or join the groups",
 )
-_SMOOTHED_OVER = Flag(
+_MODELLED_AGES = Flag(
     Reason.PARTIAL,
     "partial: the years or groups saw different ages, so the model's misfit can look like a difference. Check it "
     "with direct rates",
 )
-_SAME_AGES_WITHIN = 1.25  # Years. By chance, a small group may have no woman of the survey's oldest age.
+_AGE_TOLERANCE = 1.25  # Years. By chance, a small group may have no woman of the survey's oldest age.
 
 
 @dataclass(frozen=True, eq=False)
-class Traits:
+class Metadata:
     """Parallel arrays with one element for each estimate.
 
     Methods that take `uses` describe new estimates that are computed from these. It is a boolean matrix of shape
@@ -35,8 +35,8 @@ class Traits:
     scale: np.ndarray  # The `Scale` of the confidence interval.
     has_error: np.ndarray  # Whether it has a standard error.
     # The next three are for observed proportions and rates.
-    women: np.ndarray  # Women behind a proportion, or woman-years behind a rate.
-    women_left: np.ndarray  # Peto's effective size, where the risk set is small. NaN if there is no variance.
+    sample_size: np.ndarray  # Women behind a proportion, or woman-years behind a rate.
+    peto_size: np.ndarray  # Peto's effective size, where the risk set is small. NaN if there is no variance.
     sparse: np.ndarray  # Whether it is too near 0 or 1 for a normal approximation. What is derived from it is flagged.
     # (n_estimates, 2): the youngest and the oldest age observed, where age truncation affects it. Otherwise NaN.
     ages_seen: np.ndarray
@@ -44,82 +44,82 @@ class Traits:
     smoothed_year: np.ndarray
 
     @classmethod
-    def alike(cls, size: int, df: float, flags: Iterable[Flag] = (), scale: Scale = Scale.LINE) -> "Traits":
+    def from_scalars(cls, size: int, df: float, flags: Iterable[Flag] = (), scale: Scale = Scale.LINEAR) -> "Metadata":
         """Build the metadata of `size` estimates that share their degrees of freedom, flags and scale."""
         unknown = np.full(size, np.nan)
         yes, no = np.ones(size, dtype=bool), np.zeros(size, dtype=bool)
         dfs, scales, ages = np.full(size, float(df)), np.full(size, scale), np.full((size, 2), np.nan)
-        return cls(dfs, _objects([tuple(flags)]).repeat(size), scales, yes, unknown, unknown, no, ages, unknown)
+        return cls(dfs, _to_array([tuple(flags)]).repeat(size), scales, yes, unknown, unknown, no, ages, unknown)
 
     @classmethod
-    def joined(cls, parts: Sequence["Traits"]) -> "Traits":
+    def concatenate(cls, parts: Sequence["Metadata"]) -> "Metadata":
         """Join the metadata of several sets of estimates, in order."""
         return cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
 
-    def take(self, rows: np.ndarray) -> "Traits":
+    def take(self, rows: np.ndarray) -> "Metadata":
         """Select estimates by their positions, or by a mask."""
-        return Traits(*(getattr(self, each.name)[rows] for each in fields(self)))
+        return Metadata(*(getattr(self, each.name)[rows] for each in fields(self)))
 
-    def all_flags(self) -> tuple[Flag, ...]:
+    def collect_flags(self) -> tuple[Flag, ...]:
         """Return each distinct flag of any estimate, in order of appearance."""
         return tuple(dict.fromkeys(flag for flags in dict.fromkeys(self.flags) for flag in flags))
 
-    def flags_of(self, uses: np.ndarray) -> np.ndarray:
+    def inherit_flags(self, uses: np.ndarray) -> np.ndarray:
         """Return, for each new estimate, the flags of all those that it uses."""
-        return _objects([self.take(row).all_flags() for row in uses])
+        return _to_array([self.take(row).collect_flags() for row in uses])
 
-    def derived(self, uses: np.ndarray) -> "Traits":
+    def derive(self, uses: np.ndarray) -> "Metadata":
         """Build the metadata of new estimates, which are on the linear scale.
 
         Each has all the flags and the fewest degrees of freedom of those that it uses. It has no standard error if any
         of them has none.
         """
-        flags = [self.take(row).all_flags() + (_FEW_EVENTS,) * bool(self.sparse[row].any()) for row in uses]
+        flags = [self.take(row).collect_flags() + (_FEW_EVENTS,) * bool(self.sparse[row].any()) for row in uses]
         return replace(
-            Traits.alike(len(uses), np.inf),
+            Metadata.from_scalars(len(uses), np.inf),
             df=np.where(uses, self.df, np.inf).min(axis=1),
-            flags=_objects(flags),
+            flags=_to_array(flags),
             has_error=~(uses & ~self.has_error).any(axis=1),
-            ages_seen=np.array([self.take(row).all_ages_seen() for row in uses]).reshape(-1, 2),
+            ages_seen=np.array([self.take(row).merge_ages_seen() for row in uses]).reshape(-1, 2),
             smoothed_year=np.fmax.reduce(np.where(uses, self.smoothed_year, np.nan), axis=1, initial=np.nan),
         )
 
-    def doubts_of_results(self, slopes: np.ndarray) -> list[list[Flag]]:
+    def flag_comparisons(self, jacobian: np.ndarray) -> list[list[Flag]]:
         """Return, for each row of a Jacobian, the flags that it earns by comparing estimates that saw different ages.
 
         A result is a comparison if it rises with one estimate and falls with another.
         """
-        return [self.take(row != 0).doubts_of_comparing() if row.min() < 0 < row.max() else [] for row in slopes]
+        return [self.take(row != 0).flag_unlike_ages() if row.min() < 0 < row.max() else [] for row in jacobian]
 
-    def all_ages_seen(self) -> np.ndarray:
+    def merge_ages_seen(self) -> np.ndarray:
         """Return the youngest and the oldest age that any estimate saw, or NaN if none is age-truncated."""
         youngest, oldest = self.ages_seen.T
         return np.array([np.fmin.reduce(youngest, initial=np.nan), np.fmax.reduce(oldest, initial=np.nan)])
 
-    def doubts_of_comparing(self) -> list[Flag]:
+    def flag_unlike_ages(self) -> list[Flag]:
         """Return a flag if age truncation could explain a difference between these estimates."""
         truncated = ~np.isnan(self.ages_seen[:, 0])
         if not truncated.any():
             return []
         # Neighbouring years share the surface's slope, so its misfit shows between them as surely as over a decade.
-        allowed = 0 if np.ptp(self.smoothed_year) > 0 else _SAME_AGES_WITHIN
+        allowed = 0 if np.ptp(self.smoothed_year) > 0 else _AGE_TOLERANCE
         if truncated.all() and np.ptp(self.ages_seen, axis=0).max() <= allowed:
             return []
-        return [_UNLIKE_AGES if np.isnan(self.smoothed_year).any() else _SMOOTHED_OVER]
+        return [_UNLIKE_AGES if np.isnan(self.smoothed_year).any() else _MODELLED_AGES]
 
-    def flagged(self, more: Sequence[Flag]) -> "Traits":
+    def add_flags(self, more: Sequence[Flag]) -> "Metadata":
         """Add the same flags to every estimate."""
-        return replace(self, flags=_objects([(*flags, *more) for flags in self.flags]))
+        return replace(self, flags=_to_array([(*flags, *more) for flags in self.flags]))
 
-    def each_flagged(self, more: Sequence[Sequence[Flag]]) -> "Traits":
+    def add_row_flags(self, more: Sequence[Sequence[Flag]]) -> "Metadata":
         """Add to each estimate its own flags from `more`."""
-        return replace(self, flags=_objects([(*flags, *own) for flags, own in zip(self.flags, more, strict=True)]))
+        return replace(self, flags=_to_array([(*flags, *own) for flags, own in zip(self.flags, more, strict=True)]))
 
-    def of_part(self, name: str) -> "Traits":
+    def prefix_flags(self, name: str) -> "Metadata":
         """Put a group's name in front of every flag."""
         renamed = {flags: tuple(flag.of(name) for flag in flags) for flags in dict.fromkeys(self.flags)}
-        return replace(self, flags=_objects([renamed[flags] for flags in self.flags]))
+        return replace(self, flags=_to_array([renamed[flags] for flags in self.flags]))
 
 
-def _objects(tuples: Sequence[tuple[Flag, ...]]) -> np.ndarray:
+def _to_array(tuples: Sequence[tuple[Flag, ...]]) -> np.ndarray:
     return np.fromiter(tuples, dtype=object, count=len(tuples))

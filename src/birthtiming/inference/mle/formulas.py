@@ -40,7 +40,7 @@ class Factor:
     power: int
 
     @classmethod
-    def of(cls, match: re.Match[str]) -> "Factor":
+    def from_match(cls, match: re.Match[str]) -> "Factor":
         return cls(match["category"] or match["name"], 1 + match[0].count(":"))
 
 
@@ -53,22 +53,22 @@ class Formula:
     @classmethod
     def parse(cls, text: str | None, option: str = "formula") -> "Formula":
         """Check a user's formula. An empty one is an intercept alone. `option` names the argument in an error."""
-        given = "" if text is None else str(text) if isinstance(text, int) else arguments.text(option, text)
+        given = "" if text is None else str(text) if isinstance(text, int) else arguments.check_text(option, text)
         formula = cls(given.strip() or "1")
         if len(formula.text) > 2000 or not _FORMULA.fullmatch(formula._terms):
             raise InputError(
                 f"The formula '{formula.text[:200]}' is not allowed. Use only column names, + - : *, C(name) and "
                 "C(name, reference='category'), as in 'black + C(education)'."
             )
-        formula._refuse_what_would_be_lost()
+        formula._check_no_dropped_terms()
         return formula
 
-    def _refuse_what_would_be_lost(self) -> None:
+    def _check_no_dropped_terms(self) -> None:
         """Raise for terms that formulaic would drop in silence, and for products with too many terms."""
         for product in re.split(r"[-+]", self._terms):
             if 2 ** product.count("*") > MAX_TERMS / 2:
                 raise InputError(f"The formula '{self.text}' has over {MAX_TERMS} terms. Use fewer products.")
-            names = [Factor.of(match).name for match in _POWER.finditer(product)]
+            names = [Factor.from_match(match).name for match in _POWER.finditer(product)]
             if repeated := [name for name in names if names.count(name) > 1]:
                 name = repeated[0]
                 raise InputError(
@@ -101,7 +101,7 @@ class Formula:
         """The columns that are written as C(name)."""
         return {named for named, _ in _VARIABLE.findall(self._terms)}
 
-    def levels(self, frame: pd.DataFrame, labels: Mapping[str, Labels] | None = None) -> dict[str, list[str]]:
+    def find_levels(self, frame: pd.DataFrame, labels: Mapping[str, Labels] | None = None) -> dict[str, list[str]]:
         """List the categories of each text column and each C(name), with the reference first.
 
         By default the reference is the first by value or by text. The rest follow the file's codes, if it had any.
@@ -122,12 +122,12 @@ class Formula:
                         f"The column '{name}' takes one value among these women. Remove it from the formula."
                     )
                 coded = (labels or {}).get(name.lower(), {})
-                reference = self._reference(name, categories, coded)
+                reference = self._choose_reference(name, categories, coded)
                 by_code = [label for label in coded.values() if label in categories]
                 found[name] = list(dict.fromkeys([reference, *by_code, *categories]))
         return found
 
-    def _reference(self, name: str, categories: list[str], coded: Labels) -> str:
+    def _choose_reference(self, name: str, categories: list[str], coded: Labels) -> str:
         chosen = self.references.get(name, categories[0])
         alike = [category for category in categories if normalise_code(category) == normalise_code(chosen)]
         by_code = [label for code, label in coded.items() if to_text(code) == chosen and label in categories]
@@ -137,32 +137,32 @@ class Formula:
             )
         return chosen if chosen in categories else (alike + by_code)[0]
 
-    def matrix(self, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
+    def design_matrix(self, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
         """Build the design matrix, of shape (len(frame), n_terms), and return it with the names of its columns."""
         summands = [part.strip() for part in self.text.split("+")]
         if not levels.keys() & set(self.variables) and set(summands) <= {"1", *self.variables}:
             # A sum of numeric columns does not need formulaic, whose import takes longer than most fits.
             matrix = np.ones((len(frame), 1 + len(self.variables)))
             for at, name in enumerate(self.variables, 1):
-                matrix[:, at] = _numbers(frame[name], name)
+                matrix[:, at] = _to_numbers(frame[name], name)
             return matrix, [INTERCEPT, *self.variables]
-        return self._by_library(frame, levels)
+        return self._run_formulaic(frame, levels)
 
-    def _by_library(self, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
+    def _run_formulaic(self, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
         from formulaic import model_matrix
         from formulaic.errors import FormulaicError
 
         # formulaic evaluates its factors as Python, so it sees only aliases, never a user's names.
-        factors = list(dict.fromkeys(map(Factor.of, _POWER.finditer(self._terms))))
+        factors = list(dict.fromkeys(map(Factor.from_match, _POWER.finditer(self._terms))))
         alias = {factor: f"v{at}v" for at, factor in enumerate(factors)}
-        columns = {alias[factor]: _column(frame[factor.name], factor, levels) for factor in factors}
+        columns = {alias[factor]: _encode_factor(frame[factor.name], factor, levels) for factor in factors}
         if any(
             np.prod([len(levels.get(name, "x")) for name in Formula(part).variables]) > MAX_TERMS
             for part in re.split(r"[-+]", self._terms)
         ):
             raise InputError(f"The formula '{self.text}' has over {MAX_TERMS} terms. Use fewer categories.")
         try:
-            text = _POWER.sub(lambda match: alias[Factor.of(match)], self._terms)
+            text = _POWER.sub(lambda match: alias[Factor.from_match(match)], self._terms)
             made = model_matrix(text, pd.DataFrame(columns, index=range(len(frame))), context={}, na_action="ignore")
         except FormulaicError as error:
             raise InputError(f"The formula '{self.text}' cannot be read: {str(error).splitlines()[0]}") from None
@@ -178,10 +178,10 @@ class Formula:
         return np.ascontiguousarray(made.to_numpy(dtype=float)), names
 
 
-def _column(column: pd.Series, factor: Factor, levels: Levels) -> "np.ndarray | pd.Categorical[int]":
+def _encode_factor(column: pd.Series, factor: Factor, levels: Levels) -> "np.ndarray | pd.Categorical[int]":
     name = factor.name
     if name not in levels:
-        return _numbers(column, name) ** factor.power
+        return _to_numbers(column, name) ** factor.power
     if factor.power > 1:
         raise InputError(f"The formula has {name}:{name}, but {name} is categorical, so it has no square. Remove it.")
     which, values = pd.factorize(column, use_na_sentinel=False)
@@ -194,7 +194,7 @@ def _column(column: pd.Series, factor: Factor, levels: Levels) -> "np.ndarray | 
     return pd.Categorical.from_codes(codes, categories=pd.RangeIndex(len(levels[name])))
 
 
-def _numbers(column: pd.Series, name: str) -> np.ndarray:
+def _to_numbers(column: pd.Series, name: str) -> np.ndarray:
     numeric = column if pd.api.types.is_numeric_dtype(column) else pd.to_numeric(column.astype(object), errors="coerce")
     values = numeric.to_numpy(dtype=float, na_value=np.nan)
     if not (usable := np.abs(values) < 1e100).all():
@@ -202,12 +202,12 @@ def _numbers(column: pd.Series, name: str) -> np.ndarray:
     return values
 
 
-def term_of(coefficient: str) -> str | None:
+def parse_term(coefficient: str) -> str | None:
     """Return the term of a coefficient's name, such as `region` for `region[T.north]`. The intercept has None."""
     return None if coefficient == INTERCEPT else re.sub(r"\[.*?\](?=:|$)", "", coefficient)
 
 
-def covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = ()) -> pd.DataFrame:
+def select_covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = ()) -> pd.DataFrame:
     """Return these columns for every woman of the table, and leave women with missing values out of `sample`.
 
     In the columns `may_lack`, only an infinite value leaves a woman out.
@@ -218,12 +218,12 @@ def covariates(sample: Sample, names: Iterable[str], may_lack: Container[str] = 
         if pd.api.types.is_float_dtype(column):
             missing = missing | np.isinf(column.to_numpy(dtype=float, na_value=np.nan))
         elif not pd.api.types.is_numeric_dtype(column):
-            _refuse_stray_text(sample, name, column)
+            _check_no_stray_text(sample, name, column)
         sample.leave_out(missing & column.notna().to_numpy() if name in may_lack else missing, f"no value for {name}")
     return pd.DataFrame(columns, index=sample.histories.frame.index, copy=False)
 
 
-def _refuse_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
+def _check_no_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
     """Raise if a numeric column holds a word or two, such as "missing", which would silently make it categorical."""
     distinct = pd.Series(column.unique(), dtype=object).dropna()
     text = distinct[pd.to_numeric(distinct, errors="coerce").isna()]
@@ -234,7 +234,7 @@ def _refuse_stray_text(sample: Sample, name: str, column: pd.Series) -> None:
         )
 
 
-def distinct(columns: Sequence[np.ndarray | pd.Series], size: int) -> tuple[np.ndarray, np.ndarray]:
+def find_distinct_rows(columns: Sequence[np.ndarray | pd.Series], size: int) -> tuple[np.ndarray, np.ndarray]:
     """Collapse `size` rows into cells of identical rows. Return each row's cell number, and one row of each cell.
 
     In a large table with a continuous column, each row is its own cell, even if some are identical.
@@ -245,7 +245,7 @@ def distinct(columns: Sequence[np.ndarray | pd.Series], size: int) -> tuple[np.n
         return np.arange(size), np.arange(size)  # A continuous covariate leaves no rows to collapse.
     key, bound = np.zeros(size, dtype=np.int64), 1
     for column in columns:
-        codes, count = _codes(column)
+        codes, count = _factorise(column)
         if bound * count > 2**62:
             key, found = pd.factorize(key)
             bound = len(found)
@@ -262,7 +262,7 @@ def distinct(columns: Sequence[np.ndarray | pd.Series], size: int) -> tuple[np.n
     return number, example
 
 
-def _codes(column: np.ndarray | pd.Series) -> tuple[np.ndarray, int]:
+def _factorise(column: np.ndarray | pd.Series) -> tuple[np.ndarray, int]:
     """Return non-negative integer codes for a column's values, and a number that exceeds them all."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biu" and len(column):
         values = np.asarray(column, dtype=np.int64)
@@ -273,7 +273,7 @@ def _codes(column: np.ndarray | pd.Series) -> tuple[np.ndarray, int]:
     return codes, max(len(found), 1)
 
 
-def as_frame(data: Any) -> pd.DataFrame:
+def to_frame(data: Any) -> pd.DataFrame:
     """Convert a user's covariates to a data frame: a frame, one row as a dictionary or a Series, or several rows."""
     one_row = isinstance(data, pd.Series) or (isinstance(data, Mapping) and all(map(np.isscalar, data.values())))
     try:
@@ -288,13 +288,13 @@ def as_frame(data: Any) -> pd.DataFrame:
     return frame
 
 
-def new_values(data: Any, names: Sequence[str]) -> pd.DataFrame:
+def read_new_data(data: Any, names: Sequence[str]) -> pd.DataFrame:
     """Take the columns `names` from the data to predict at, ignoring letter case, and check that none is missing."""
     if isinstance(data, Histories):
         histories = data.load_columns(names, "the formula")
         columns = {name: histories.get_column(name, "the formula") for name in names}
         data = pd.DataFrame(columns, index=histories.frame.index)
-    frame, columns = as_frame(data), {}
+    frame, columns = to_frame(data), {}
     for name in names:
         found = [at for at, header in enumerate(frame.columns) if header.strip().lower() == name.lower()]
         if len(found) != 1 or frame.iloc[:, found[0]].isna().any():

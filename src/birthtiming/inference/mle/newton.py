@@ -16,10 +16,10 @@ Objective = Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray]]
 
 # On the scale of a log likelihood, a predicted gain g puts the estimate within sqrt(2 g) standard errors.
 _CONVERGED_GAIN = 1e-10
-_GAIN_AT_A_KINK = 5e-3  # The looser tolerance where the line search stalls.
-_FLAT = 1e-11  # The floor on an eigenvalue of the scaled Hessian.
+_KINK_GAIN = 5e-3  # The looser tolerance where the line search stalls.
+_MIN_EIGENVALUE = 1e-11  # The floor on an eigenvalue of the scaled Hessian.
 # Less curvature means a standard error over 100. Working parameters are years, shares or logarithms, in any data.
-_NO_CURVATURE = 1e-4
+_MIN_CURVATURE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -34,17 +34,17 @@ class Optimum:
     stalled: bool = False  # The line search failed though the gradient is not zero, as it does at a kink.
 
     @cached_property
-    def flat(self) -> np.ndarray:
+    def flat_directions(self) -> np.ndarray:
         """The directions in which the likelihood is flat, (n_parameters, n_flat). Empty without convergence."""
         if not self.converged:
             return np.zeros((len(self.point), 0))
         curvature, directions = np.linalg.eigh(-self.hessian[np.ix_(self.free, self.free)])
-        return np.eye(len(self.point))[:, self.free] @ directions[:, np.abs(curvature) < _NO_CURVATURE]
+        return np.eye(len(self.point))[:, self.free] @ directions[:, np.abs(curvature) < _MIN_CURVATURE]
 
     @property
-    def runaway(self) -> np.ndarray:
+    def diverging(self) -> np.ndarray:
         """A mask of the parameters that lie along a flat direction: they diverge, or are not identified."""
-        return np.linalg.norm(self.flat, axis=1) > 1e-3
+        return np.linalg.norm(self.flat_directions, axis=1) > 1e-3
 
 
 def maximise(
@@ -63,7 +63,7 @@ def maximise(
     block = np.ix_(free, free)
     value, gradient, hessian = objective(point)
     converged, stalled, iteration = False, False, 0
-    while _usable(value, hessian) and iteration < max_iterations:
+    while _is_finite(value, hessian) and iteration < max_iterations:
         iteration += 1
         step = np.zeros(len(point))
         step[free] = newton_step(gradient[free], hessian[block])
@@ -75,26 +75,26 @@ def maximise(
         rounding = 1e-13 * abs(value)
         for _ in range(30):
             trial = objective(point + length * step)
-            if _usable(trial[0], trial[2]) and trial[0] >= value + 2e-4 * length * gain - rounding:
+            if _is_finite(trial[0], trial[2]) and trial[0] >= value + 2e-4 * length * gain - rounding:
                 break
             length /= 2
         else:
-            converged, stalled = gain < _GAIN_AT_A_KINK, True
+            converged, stalled = gain < _KINK_GAIN, True
             break
         stalled = length < 1e-3 and trial[0] - value < 1e-8 + rounding
         point = point + length * step
         value, gradient, hessian = trial
         if stalled:
-            converged = gain < _GAIN_AT_A_KINK
+            converged = gain < _KINK_GAIN
             break
     return Optimum(point, value, hessian, converged, free, stalled)
 
 
-def _usable(value: float, hessian: np.ndarray) -> bool:
+def _is_finite(value: float, hessian: np.ndarray) -> bool:
     return bool(np.isfinite(value) and np.isfinite(hessian).all())
 
 
-def _decompose(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _decompose_hessian(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the eigenvalues and rescaled eigenvectors of -H, scaled to a unit diagonal so that units do not matter."""
     diagonal = np.abs(np.diag(hessian))
     scale = 1 / np.sqrt(np.where(diagonal > 1e-200, diagonal, 1))
@@ -105,13 +105,13 @@ def _decompose(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def newton_step(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
     """Compute the step (-H)^-1 g, with the eigenvalues of -H made positive."""
     # The absolute curvature makes the step go uphill where the surface is not concave.
-    curvature, directions = _decompose(hessian)
-    return directions @ (gradient @ directions / np.maximum(np.abs(curvature), _FLAT))
+    curvature, directions = _decompose_hessian(hessian)
+    return directions @ (gradient @ directions / np.maximum(np.abs(curvature), _MIN_EIGENVALUE))
 
 
 def inverse_information(hessian: np.ndarray) -> np.ndarray | None:
     """Invert the observed information -H. Return None if it is not positive definite."""
     if not np.isfinite(hessian).all():
         return None
-    curvature, directions = _decompose(hessian)
-    return None if (curvature < 10 * _FLAT).any() else directions / curvature @ directions.T
+    curvature, directions = _decompose_hessian(hessian)
+    return None if (curvature < 10 * _MIN_EIGENVALUE).any() else directions / curvature @ directions.T

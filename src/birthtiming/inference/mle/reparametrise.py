@@ -11,25 +11,27 @@ import numpy as np
 from birthtiming.errors import NotEstimable
 
 # A column is collinear with the earlier ones if they leave less than these shares of its spread, or of its size.
-_OF_ITS_SPREAD, _OF_ITS_SIZE = 3e-6, 1e-7
+_SPREAD_TOLERANCE, _SIZE_TOLERANCE = 3e-6, 1e-7
 
 
 @dataclass(frozen=True)
 class Basis:
     """The linear map from k working coefficients to the reported ones: reported = transform @ working."""
 
-    rotation: np.ndarray  # (k, k)
+    transform: np.ndarray  # (k, k)
     # (k,): how far a unit of a reported coefficient can move one woman's linear predictor from another's.
-    reach: np.ndarray
+    covariate_range: np.ndarray
     # (k,), boolean: the intercepts that have covariates beside them, and so change with those covariates' origins.
-    constant: np.ndarray
+    is_intercept: np.ndarray
 
     @classmethod
-    def of(cls, rotation: np.ndarray) -> "Basis":
+    def from_matrix(cls, transform: np.ndarray) -> "Basis":
         """Build a basis from its matrix alone, with unit ranges and no intercepts."""
-        return cls(rotation, np.ones(len(rotation)), np.zeros(len(rotation), dtype=bool))
+        return cls(transform, np.ones(len(transform)), np.zeros(len(transform), dtype=bool))
 
-    def orthonormal(self, at: np.ndarray, matrix: np.ndarray, terms: Sequence[str], what: str, place: str) -> "Basis":
+    def orthonormalise(
+        self, at: np.ndarray, matrix: np.ndarray, terms: Sequence[str], what: str, place: str
+    ) -> "Basis":
         """Return a basis in which the columns of `matrix`, whose coefficients are at `at`, are orthonormal.
 
         A first column of ones stays so. A collinear column raises `NotEstimable`, whose message uses the columns' names
@@ -37,51 +39,51 @@ class Basis:
         """
         if not len(at):
             return self
-        rotation, reach, constant = self.rotation.copy(), self.reach.copy(), self.constant.copy()
+        transform, reach, constant = self.transform.copy(), self.covariate_range.copy(), self.is_intercept.copy()
         matrix = np.asfortranarray(matrix)  # All that follows runs down its columns.
         size, spread = np.abs(matrix).max(axis=0), np.ptp(matrix, axis=0)
         has_constant = spread[0] == 0
         size = np.where(size > 0, size, 1)
-        triangle = _triangle(matrix / size, has_constant, terms, what, place)
-        rotation[np.ix_(at, at)] = np.linalg.inv(triangle) / size[:, None]
+        triangle = _factorise_qr(matrix / size, has_constant, terms, what, place)
+        transform[np.ix_(at, at)] = np.linalg.inv(triangle) / size[:, None]
         reach[at] = np.where(spread > 0, spread, size)
         constant[at[0]] = has_constant and len(at) > 1
-        return Basis(rotation, reach, constant)
+        return Basis(transform, reach, constant)
 
-    def turned(self, further: np.ndarray) -> "Basis":
+    def compose(self, further: np.ndarray) -> "Basis":
         """Change the working coefficients again: the old ones are `further` times the new."""
-        return replace(self, rotation=self.rotation @ further)
+        return replace(self, transform=self.transform @ further)
 
-    def effects(self, directions: np.ndarray) -> np.ndarray:
+    def scale_directions(self, directions: np.ndarray) -> np.ndarray:
         """Express working directions as each reported coefficient's effect on the linear predictor.
 
         `directions` and the result are (k, n_directions). Each column is scaled so that its largest effect is 1.
         Intercepts set that scale only if nothing else moves.
         """
-        moves = self.rotation @ directions * self.reach[:, None]
-        largest = np.abs(moves[~self.constant]).max(axis=0, initial=0)
+        moves = self.transform @ directions * self.covariate_range[:, None]
+        largest = np.abs(moves[~self.is_intercept]).max(axis=0, initial=0)
         # With only the intercept moving, what the others do is rounding.
         alone = largest < 1e-4 * np.abs(directions).max(axis=0, initial=0)
         return moves / np.where(alone, np.abs(moves).max(axis=0, initial=0), largest)
 
 
-def _triangle(matrix: np.ndarray, has_constant: bool, terms: Sequence[str], what: str, place: str) -> np.ndarray:
+def _factorise_qr(matrix: np.ndarray, has_constant: bool, terms: Sequence[str], what: str, place: str) -> np.ndarray:
     """Return R of the QR decomposition, scaled so that Q's columns have a mean square of one. Raise on collinearity."""
     triangle = np.zeros((len(terms), len(terms)))
     triangle[: len(matrix)] = np.linalg.qr(matrix, mode="r") / np.sqrt(len(matrix))
     own = np.abs(np.diag(triangle))
     size, spread = np.linalg.norm(triangle, axis=0), np.linalg.norm(triangle[int(has_constant) :], axis=0)
-    determined = own <= np.maximum(_OF_ITS_SPREAD * spread, _OF_ITS_SIZE * size)
-    if determined.any():
+    collinear = own <= np.maximum(_SPREAD_TOLERANCE * spread, _SIZE_TOLERANCE * size)
+    if collinear.any():
         raise NotEstimable(
-            f"{place}: in {what}, the term '{terms[determined.argmax()]}' is collinear with the terms before it, or "
+            f"{place}: in {what}, the term '{terms[collinear.argmax()]}' is collinear with the terms before it, or "
             "constant among these women, or nearly so. Remove it from the formula. If it is a large number that varies "
             "little, subtract a round number from it."
         )
     return triangle * np.sign(np.diag(triangle))[:, None]
 
 
-def pivots(directions: np.ndarray) -> np.ndarray:
+def choose_pivots(directions: np.ndarray) -> np.ndarray:
     """Choose a coefficient to hold fixed for each column of `directions`, so that no such direction stays free.
 
     This is Gaussian elimination with partial pivoting.

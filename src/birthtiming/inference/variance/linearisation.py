@@ -17,8 +17,8 @@ import numpy as np
 from birthtiming.histories.sampling_units import SamplingUnits
 from birthtiming.histories.table import Histories
 
-_DENSE_CELLS = 4_000_000  # The largest table of groups by cells that is held as a dense matrix.
-_SMALL = 20_000  # For fewer values, a sparse matrix takes longer to set up than it saves.
+_MAX_DENSE_SIZE = 4_000_000  # The largest table of groups by cells that is held as a dense matrix.
+_MIN_SPARSE_SIZE = 20_000  # For fewer values, a sparse matrix takes longer to set up than it saves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,21 +27,21 @@ class Design:
 
     rows: np.ndarray  # (n_rows,): positions in the history table.
     weight: np.ndarray  # (n_rows,): of mean one a woman, so that likelihoods and counts are on the sample's scale.
-    population: float  # The sum of the weights as given.
+    total_weight: float  # The sum of the weights as given.
     units: SamplingUnits | None  # None if the table has no weights, strata or PSUs.
-    women: int
+    n_women: int
     histories: Histories
-    squares: np.ndarray | None = None  # Where each row is a cell of women: their sum in each.
+    squared_weights: np.ndarray | None = None  # Where each row is a cell of women: their sum in each.
 
     @classmethod
-    def of(cls, histories: Histories, rows: np.ndarray) -> "Design":
+    def from_histories(cls, histories: Histories, rows: np.ndarray) -> "Design":
         """Take the design of the women at the positions `rows`, and scale their weights to a mean of one."""
         given = histories.weights[rows]
         population = float(given.sum())
         return cls(rows, given * (len(rows) / population), population, histories.units, len(rows), histories)
 
     @classmethod
-    def of_cells(cls, histories: Histories, women: np.ndarray, weight: np.ndarray, squares: np.ndarray) -> "Design":
+    def from_cells(cls, histories: Histories, women: np.ndarray, weight: np.ndarray, squares: np.ndarray) -> "Design":
         """Build a design whose rows are cells of like women. It serves only where there are no strata or PSUs.
 
         Each array is (n_cells,): the number of women, the sum of their weights and the sum of their squared weights.
@@ -63,21 +63,21 @@ class Design:
         return None if self.units is None or self.units.psu is None else self.units.psu[self.rows]
 
     @property
-    def psus(self) -> np.ndarray:
+    def psu_counts(self) -> np.ndarray:
         """The number of PSUs in each stratum, including those with none of these women, of shape (n_strata,)."""
-        return np.array([self.women]) if self.units is None else self.units.psus
+        return np.array([self.n_women]) if self.units is None else self.units.psus
 
     @cached_property
     def strata_used(self) -> np.ndarray:
         """Whether each stratum holds any of these women, of shape (n_strata,)."""
-        if len(self.psus) == 1:
+        if len(self.psu_counts) == 1:
             return np.ones(1, dtype=bool)
-        return np.bincount(self.stratum, minlength=len(self.psus)) > 0
+        return np.bincount(self.stratum, minlength=len(self.psu_counts)) > 0
 
     @property
     def degrees_of_freedom(self) -> int:
         """PSUs minus strata, over the strata in use. It is under the number of women, and at least 1."""
-        return max(int(min((self.psus[self.strata_used] - 1).sum(), self.women - 1)), 1)
+        return max(int(min((self.psu_counts[self.strata_used] - 1).sum(), self.n_women - 1)), 1)
 
     @property
     def test_df(self) -> float:
@@ -85,31 +85,31 @@ class Design:
         return np.inf if self.units is None else self.degrees_of_freedom
 
     @property
-    def effective_share(self) -> float:
+    def kish_efficiency(self) -> float:
         """Kish's effective sample size, as a share of the number of women."""
-        return self.women / float((self.weight**2 if self.squares is None else self.squares).sum())
+        return self.n_women / float((self.weight**2 if self.squared_weights is None else self.squared_weights).sum())
 
     @property
-    def effective_women(self) -> float:
+    def effective_size(self) -> float:
         """Kish's effective sample size."""
-        return self.women * self.effective_share
+        return self.n_women * self.kish_efficiency
 
     @property
     def in_one_psu(self) -> bool:
         """Whether all the women are in one PSU, which leaves no variation between PSUs."""
-        return bool(self.units) and (self.psus.sum() == 1 or (self.psu is not None and not np.ptp(self.psu)))
+        return bool(self.units) and (self.psu_counts.sum() == 1 or (self.psu is not None and not np.ptp(self.psu)))
 
     @property
     def warnings(self) -> list[str]:
         """A warning of lonely PSUs, if there are any."""
-        lonely = (self.strata_used & (self.psus == 1)).sum() if self.units and not self.in_one_psu else 0
+        lonely = (self.strata_used & (self.psu_counts == 1)).sum() if self.units and not self.in_one_psu else 0
         found = "1 stratum has" if lonely == 1 else f"{lonely} strata have"
         effect = "Such a PSU is centred on the grand mean, which may overstate the standard errors"
         return [f"{found} only one PSU. {effect}. To avoid that, merge similar strata"] if lonely else []
 
 
 @dataclass(frozen=True, eq=False)
-class Influence:
+class InfluenceFunction:
     """Empirical influence function, for the Taylor-linearised (sandwich) variance.
 
     estimate - parameter is about sum_i weight[i] * values[cell[i]]. Women with the same values may share a cell.
@@ -123,33 +123,33 @@ class Influence:
     def _sum_by_cell(self, by_woman: np.ndarray) -> np.ndarray:
         return by_woman if self.cell is None else np.bincount(self.cell, by_woman, len(self.values))
 
-    def times(self, matrix: np.ndarray) -> "Influence":
+    def transform(self, matrix: np.ndarray) -> "InfluenceFunction":
         """Apply a linear map, such as a transposed Jacobian, of shape (n_estimates, n_results)."""
-        return Influence(self.design, self.values @ matrix, self.cell)
+        return InfluenceFunction(self.design, self.values @ matrix, self.cell)
 
-    def by_woman(self) -> np.ndarray:
+    def expand_cells(self) -> np.ndarray:
         """Return each woman's unweighted values, of shape (n_women, n_estimates)."""
         return self.values if self.cell is None else self.values[self.cell]
 
-    def totals(self, group: np.ndarray, groups: int) -> np.ndarray:
+    def sum_by_group(self, group: np.ndarray, n_groups: int) -> np.ndarray:
         """Sum the weighted values within groups, such as PSUs, giving (n_groups, n_estimates).
 
         `group` is (n_women,): each woman's group number.
         """
         weight, cells = self.design.weight, len(self.values)
-        if groups == 1:
+        if n_groups == 1:
             return (self._sum_by_cell(weight) @ self.values)[None]
         if self.cell is None:
-            if self.values.flags.f_contiguous or self.values.size < _SMALL:
-                return np.column_stack([np.bincount(group, weight * column, groups) for column in self.values.T])
+            if self.values.flags.f_contiguous or self.values.size < _MIN_SPARSE_SIZE:
+                return np.column_stack([np.bincount(group, weight * column, n_groups) for column in self.values.T])
             from scipy.sparse import csc_array
 
-            return csc_array((weight, group, np.arange(cells + 1)), shape=(groups, cells)) @ self.values
-        if groups * cells <= _DENSE_CELLS:
-            return np.bincount(group * cells + self.cell, weight, groups * cells).reshape(groups, -1) @ self.values
+            return csc_array((weight, group, np.arange(cells + 1)), shape=(n_groups, cells)) @ self.values
+        if n_groups * cells <= _MAX_DENSE_SIZE:
+            return np.bincount(group * cells + self.cell, weight, n_groups * cells).reshape(n_groups, -1) @ self.values
         from scipy.sparse import csr_array
 
-        return csr_array((weight, (group, self.cell)), shape=(groups, cells)) @ self.values
+        return csr_array((weight, (group, self.cell)), shape=(n_groups, cells)) @ self.values
 
     def covariance(self) -> np.ndarray:
         """Compute the design-based covariance, (n_estimates, n_estimates). It is NaN if the design has one PSU."""
@@ -157,16 +157,18 @@ class Influence:
         if design.psu is not None:
             units = design.units
             assert units is not None and units.psu_stratum is not None
-            return between_psus(self.totals(design.psu, len(units.psu_stratum)), units.psu_stratum, units.psus)
-        if design.psus.sum() == 1:
+            return psu_covariance(self.sum_by_group(design.psu, len(units.psu_stratum)), units.psu_stratum, units.psus)
+        if design.psu_counts.sum() == 1:
             return np.full((self.values.shape[1],) * 2, np.nan)
-        factor = unbiasing(design.psus)
-        square = design.weight**2 if design.squares is None else design.squares
+        factor = stratum_df_factor(design.psu_counts)
+        square = design.weight**2 if design.squared_weights is None else design.squared_weights
         square = self._sum_by_cell(square * (factor[design.stratum] if len(factor) > 1 else factor[0]))
         rooted = self.values * np.sqrt(square)[:, None]
-        return rooted.T @ rooted - centring(self.totals(design.stratum, len(factor)), design.psus)
+        return rooted.T @ rooted - centring_correction(
+            self.sum_by_group(design.stratum, len(factor)), design.psu_counts
+        )
 
-    def mean_squares(self) -> np.ndarray:
+    def sum_outer_products(self) -> np.ndarray:
         """Compute sum_i weight[i] u_i u_i', where u_i is woman i's values.
 
         For scores, this estimates the information. For an influence function, it estimates the covariance under simple
@@ -174,7 +176,7 @@ class Influence:
         """
         return (self.values.T * self._sum_by_cell(self.design.weight)) @ self.values
 
-    def own_squares(self) -> float:
+    def sum_fourth_powers(self) -> float:
         """Compute the part of trace(V V) that comes from each PSU times itself, where V is `covariance()`.
 
         That is the sum of the fourth powers of the lengths of the PSUs' totals. `rao_scott_test` removes it as bias.
@@ -183,14 +185,14 @@ class Influence:
         if design.psu is None or design.units is None or design.units.psu_stratum is None:
             lengths = (self.values**2).sum(axis=1)
             return float(np.sum((design.weight**2 * (lengths if self.cell is None else lengths[self.cell])) ** 2))
-        stratum, psus = design.units.psu_stratum, design.psus
-        means = self.totals(design.stratum, len(psus)) * ((psus > 1) / psus)[:, None]
-        present = ((self.totals(design.psu, len(stratum)) - means[stratum]) ** 2).sum(axis=1) ** 2
+        stratum, psus = design.units.psu_stratum, design.psu_counts
+        means = self.sum_by_group(design.stratum, len(psus)) * ((psus > 1) / psus)[:, None]
+        present = ((self.sum_by_group(design.psu, len(stratum)) - means[stratum]) ** 2).sum(axis=1) ** 2
         absent = (psus - np.bincount(stratum, minlength=len(psus))) * (means**2).sum(axis=1) ** 2
-        return float(unbiasing(psus) ** 3 @ (np.bincount(stratum, present, len(psus)) + absent))
+        return float(stratum_df_factor(psus) ** 3 @ (np.bincount(stratum, present, len(psus)) + absent))
 
 
-def between_psus(totals: np.ndarray, stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
+def psu_covariance(totals: np.ndarray, stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
     """Compute the stratified between-PSU covariance, of shape (n_estimates, n_estimates).
 
     `totals` is (n_psus, n_estimates), and `stratum` is (n_psus,). `psus` is (n_strata,), and also counts the PSUs that
@@ -200,28 +202,28 @@ def between_psus(totals: np.ndarray, stratum: np.ndarray, psus: np.ndarray) -> n
         return np.full((totals.shape[1],) * 2, np.nan)
     by_stratum = np.zeros((len(psus), totals.shape[1]))
     np.add.at(by_stratum, stratum, totals)
-    rooted = totals * np.sqrt(unbiasing(psus))[stratum, None]
-    return rooted.T @ rooted - centring(by_stratum, psus)
+    rooted = totals * np.sqrt(stratum_df_factor(psus))[stratum, None]
+    return rooted.T @ rooted - centring_correction(by_stratum, psus)
 
 
-def unbiasing(psus: np.ndarray) -> np.ndarray:
+def stratum_df_factor(psus: np.ndarray) -> np.ndarray:
     """Compute n / (n - 1) for each stratum of n PSUs. It is 1 for a lonely PSU."""
     return psus / np.maximum(psus - 1, 1)
 
 
-def centring(by_stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
+def centring_correction(by_stratum: np.ndarray, psus: np.ndarray) -> np.ndarray:
     """Compute what sum n / (n - 1) z z' loses when each PSU's total z is centred on its stratum's mean.
 
     `by_stratum` is (n_strata, n_estimates), the strata's totals. A lonely PSU is centred on the mean of all PSUs.
     """
     lonely = psus == 1
     rooted = by_stratum[~lonely] / np.sqrt(psus[~lonely] - 1)[:, None]
-    lost = rooted.T @ rooted
+    correction = rooted.T @ rooted
     if lonely.any():
         alone = by_stratum[lonely]
         centred = alone - by_stratum.sum(axis=0) / psus.sum()
-        lost += alone.T @ alone - centred.T @ centred
-    return lost
+        correction += alone.T @ alone - centred.T @ centred
+    return correction
 
 
 def standard_errors(covariance: np.ndarray) -> np.ndarray:

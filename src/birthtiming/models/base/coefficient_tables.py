@@ -7,12 +7,12 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit_data import Record
 
 
-def as_they_are(fit: Record, plain: Estimates) -> Estimates:
+def keep_scales(fit: Record, plain: Estimates) -> Estimates:
     """Return the coefficients unchanged, for a model whose coefficients are all on the linear scale."""
     return plain
 
 
-def coefficient_table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+def tabulate_coefficients(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the coefficients, with no standard error or interval for one that was held fixed."""
     table = coefficients.table(level)
     if fit.held:
@@ -20,12 +20,14 @@ def coefficient_table(fit: Record, coefficients: Estimates, level: float) -> pd.
     return table
 
 
-def whole(table: pd.DataFrame) -> pd.DataFrame:
+def drop_status(table: pd.DataFrame) -> pd.DataFrame:
     """Drop the status for a summary, which has the fit's above it. A missing p-value still shows the flagged rows."""
     return table.drop(columns="status")
 
 
-def with_interval(predicted: Estimates, name: str, level: float, **others: np.ndarray) -> pd.DataFrame:
+def add_interval(predicted: Estimates, name: str, level: float, **others: np.ndarray) -> pd.DataFrame:
     """Tabulate predictions: their labels, the value as `name`, its standard error, `others`, and its interval."""
-    low, high = predicted.interval(level)
-    return predicted.labels.assign(**{name: predicted.point}, std_error=predicted.errors, **others, low=low, high=high)
+    low, high = predicted.confidence_interval(level)
+    return predicted.labels.assign(
+        **{name: predicted.point}, std_error=predicted.std_errors, **others, low=low, high=high
+    )

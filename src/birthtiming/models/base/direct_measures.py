@@ -12,42 +12,42 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
-from birthtiming.inference.variance.linearisation import Design, Influence, standard_errors
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction, standard_errors
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import other_women
+from birthtiming.models.base.subfits import mismatch_error
 
-_NO_VARIATION = 1e-12
+_MIN_STD_ERROR = 1e-12
 
 
-def linearised(values: np.ndarray, influence: Influence, simple: np.ndarray) -> Solution:
+def linearised_solution(values: np.ndarray, influence: InfluenceFunction, srs_covariance: np.ndarray) -> Solution:
     """Build a solution whose covariance is Taylor-linearised. Without a design, each woman is her own PSU."""
     method = "design-based" if influence.design.units else "linearised by woman"
-    return Solution(values, influence.covariance(), simple, method)
+    return Solution(values, influence.covariance(), srs_covariance, method)
 
 
-def finished(solution: Solution, design: Design, bootstrap: Bootstrap | None, recount: Refit) -> Solution:
+def finalise_variance(solution: Solution, design: Design, bootstrap: Bootstrap | None, recompute: Refit) -> Solution:
     """Bootstrap if asked, report a standard error of zero as missing, and add the design's warnings.
 
     A sample that shows no variation, as before the first birth, does not make an estimate certain.
     """
     if bootstrap:
-        solution = solution.bootstrapped(bootstrap, design, recount)
-    no_error = np.flatnonzero((standard_errors(solution.covariance) < _NO_VARIATION) | np.isnan(solution.values))
-    return replace(solution, no_error=tuple(no_error.tolist())).under(design)
+        solution = solution.run_bootstrap(bootstrap, design, recompute)
+    no_error = np.flatnonzero((standard_errors(solution.covariance) < _MIN_STD_ERROR) | np.isnan(solution.values))
+    return replace(solution, no_error=tuple(no_error.tolist())).check_design(design)
 
 
-def need_same_estimates(fit: Record, values: np.ndarray, histories: Histories) -> None:
+def require_same_estimates(fit: Record, values: np.ndarray, histories: Histories) -> None:
     """Raise unless the `values` that were recomputed from `histories` are the fit's own."""
     if values.shape != fit.values.shape or not np.allclose(values, fit.values, atol=1e-9, equal_nan=True):
-        raise other_women(histories, "its dates give other estimates")
+        raise mismatch_error(histories, "its dates give other estimates")
 
 
-def counted_table(estimates: Estimates, level: float, **counts: Sequence[float]) -> pd.DataFrame:
+def tabulate_with_counts(estimates: Estimates, level: float, **counts: Sequence[float]) -> pd.DataFrame:
     """Tabulate the estimates without p-values, with the `counts` behind each in front of its status."""
     table = estimates.table(level)
     return table.drop(columns=["p_value", "status"]).assign(**counts, status=table["status"])
 
 
-def no_prediction(*_: object) -> NoReturn:
+def reject_prediction(*_: object) -> NoReturn:
     """Raise the error that a direct measure has no predictions."""
     raise InputError("Direct measures rest on no model, so they predict nothing. Use table, or coefficients().")

@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from birthtiming import arguments
-from birthtiming.control_codes import printable
+from birthtiming.control_codes import escape_control_codes
 from birthtiming.errors import InputError
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.intervals import checked_level
+from birthtiming.inference.estimates.intervals import check_level
 from birthtiming.models.base import storage
-from birthtiming.models.base.fit_data import Record, title_of_fit
+from birthtiming.models.base.fit_data import Record, format_title
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.base.protocol import plot_of, views_of
-from birthtiming.models.base.subfits import Part, own_parts, parts_of, stacked_estimates, stacked_frames
-from birthtiming.resources import writing
+from birthtiming.models.base.subfits import Subfit, list_checked_subfits, list_subfits, stack_estimates, stack_frames
+from birthtiming.resources import explain_write_errors
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,7 +85,7 @@ class Fit(Record):
 
     @cached_property
     def _index(self) -> pd.MultiIndex:
-        self.need_estimates()
+        self.require_estimates()
         return pd.MultiIndex.from_tuples(self.keys, names=self.key_names)
 
     @property
@@ -135,13 +135,13 @@ class Fit(Record):
         >>> bool((fit.table_at(0.8)["high"] < fit.table["high"]).all())
         True
         """
-        views, level = views_of(self.model), checked_level(level)
+        views, level = views_of(self.model), check_level(level)
 
-        def rows(part: Part) -> pd.DataFrame:
+        def rows(part: Subfit) -> pd.DataFrame:
             table = views.table(part.fit, part.coefficients, level)
             return table if "status" in table else table.assign(status=part.fit.status)
 
-        return stacked_frames(parts_of(self), rows)
+        return stack_frames(list_subfits(self), rows)
 
     def predict(self, data: Any = None, *, level: float | None = None, **options: Any) -> pd.DataFrame:
         """Tabulate the model's predictions, with their standard errors and confidence intervals.
@@ -190,9 +190,9 @@ class Fit(Record):
         >>> list(fit.predict({"black": [0, 1]}, ages=[20, 30]))
         ['black', 'age', 'cumulative', 'std_error', 'low', 'high']
         """
-        views, level, options = views_of(self.model), self._level(level), _reusable(options)
-        return stacked_frames(
-            parts_of(self), lambda part: views.prediction_table(part.fit, part.predictions(data, options), level)
+        views, level, options = views_of(self.model), self._resolve_level(level), _copy_iterators(options)
+        return stack_frames(
+            list_subfits(self), lambda part: views.prediction_table(part.fit, part.predict(data, options), level)
         )
 
     def coefficients(self, histories: Surveys | None = None) -> Estimates:
@@ -220,7 +220,7 @@ class Fit(Record):
         >>> len(by_race.contrast("race"))
         3
         """
-        return stacked_estimates(own_parts(self, histories), lambda part: part.coefficients)
+        return stack_estimates(list_checked_subfits(self, histories), lambda part: part.coefficients)
 
     def predictions(self, histories: Surveys | None = None, data: Any = None, **options: Any) -> Estimates:
         """Return what `predict` tabulates, as estimates to contrast, transform or test.
@@ -248,8 +248,8 @@ class Fit(Record):
         """
         if isinstance(histories, Mapping):
             raise InputError("histories: give those that the fit was made from. Covariates to predict at go in data=.")
-        options = _reusable(options)
-        return stacked_estimates(own_parts(self, histories), lambda part: part.predictions(data, options))
+        options = _copy_iterators(options)
+        return stack_estimates(list_checked_subfits(self, histories), lambda part: part.predict(data, options))
 
     def test(self, histories: Surveys) -> pd.DataFrame:
         """Test the equality of the groups, each term of the formulas, and the model's goodness of fit.
@@ -279,9 +279,9 @@ class Fit(Record):
         >>> bt.fit_coale_mcneil(women, mean="education").test(women)["test"].tolist()
         ['term', 'fit', 'homogeneity']
         """
-        from birthtiming.models.postestimation.hypothesis_tests import tests
+        from birthtiming.models.postestimation.hypothesis_tests import run_tests
 
-        found = tests(own_parts(self, _given(histories)))
+        found = run_tests(list_checked_subfits(self, _require_histories(histories)))
         for line in found.advice:
             logging.getLogger("birthtiming").warning(line)
         return found.table
@@ -306,9 +306,9 @@ class Fit(Record):
         >>> bt.fit_coale_mcneil(women).compare(bt.fit_coale_mcneil(women, mean="black"))["detail"].tolist()
         ['mean.black', 'mean.black']
         """
-        from birthtiming.models.postestimation.compare import comparison_table
+        from birthtiming.models.postestimation.compare import tabulate_comparison
 
-        return comparison_table(self, other)
+        return tabulate_comparison(self, other)
 
     def counterfactual(
         self,
@@ -361,12 +361,12 @@ class Fit(Record):
         ['age', 'baseline', 'scenario', 'difference', 'std_error', 'low', 'high', 'status']
         """
         from birthtiming.inference.scenario import Scenario
-        from birthtiming.models.postestimation.counterfactuals import counterfactual_table
+        from birthtiming.models.postestimation.counterfactuals import tabulate_counterfactual
 
-        options = _reusable({"ages": ages, "draws": draws, "seed": seed, "threads": threads})
-        parts = parts_of(self, _given(histories), every_group=False)
-        scenario = Scenario.checked(scale, replace, transitions)
-        return counterfactual_table(parts, scenario, self._level(level), options)
+        options = _copy_iterators({"ages": ages, "draws": draws, "seed": seed, "threads": threads})
+        parts = list_subfits(self, _require_histories(histories), every_group=False)
+        scenario = Scenario.from_arguments(scale, replace, transitions)
+        return tabulate_counterfactual(parts, scenario, self._resolve_level(level), options)
 
     def standardise(
         self,
@@ -403,7 +403,7 @@ class Fit(Record):
         """
         from birthtiming.models.life_table.standardisation import standardise
 
-        parts = self._parts_of_a("life_table", "standardised", _given(histories))
+        parts = self._require_model("life_table", "standardised", _require_histories(histories))
         return standardise(parts, ages, months)
 
     def hazard_ratios(self, level: float | None = None) -> pd.DataFrame:
@@ -428,8 +428,8 @@ class Fit(Record):
         """
         from birthtiming.models.birth_process.predict import hazard_ratios
 
-        parts, level = self._parts_of_a("birth_process", "given hazard ratios"), self._level(level)
-        return stacked_frames(parts, lambda part: hazard_ratios(part.fit, part.coefficients, level))
+        parts, level = self._require_model("birth_process", "given hazard ratios"), self._resolve_level(level)
+        return stack_frames(parts, lambda part: hazard_ratios(part.fit, part.coefficients, level))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the fit with its confidence bands.
@@ -452,11 +452,11 @@ class Fit(Record):
         from birthtiming.plotting.draw import draw_chart
         from birthtiming.plotting.style import SIMULATED, save_figure
 
-        self.need_estimates()
+        self.require_estimates()
         drawing, stamp = plot_of(self.model).plot(self), SIMULATED if self.simulated else ""
-        figure = draw_chart(drawing.chart, drawing.cells, title_of_fit(self), drawing.subtitle, stamp)
+        figure = draw_chart(drawing.chart, drawing.cells, format_title(self), drawing.subtitle, stamp)
         if path is not None:
-            with writing(arguments.path("path", path)) as file:
+            with explain_write_errors(arguments.check_path("path", path)) as file:
                 save_figure(figure, file)
         return figure
 
@@ -477,7 +477,7 @@ class Fit(Record):
         >>> import birthtiming as bt
         >>> bt.fit_coale_mcneil(bt.read_survey("example")).save("fit.json")
         """
-        with writing(arguments.path("path", path)) as file:
+        with explain_write_errors(arguments.check_path("path", path)) as file:
             save_fits({"fit": self}, file)
 
     @staticmethod
@@ -507,7 +507,7 @@ class Fit(Record):
         >>> bt.Fit.load("fit.json").model
         'coale_mcneil'
         """
-        fits = load_fits(arguments.path("path", path))
+        fits = load_fits(arguments.check_path("path", path))
         if name is None and len(fits) == 1:
             return next(iter(fits.values()))
         if not isinstance(name, str) or name not in fits:
@@ -528,8 +528,8 @@ class Fit(Record):
         >>> bt.fit_coale_mcneil(bt.read_survey("example")).summary()[:37]
         'Coale-McNeil schedule of first births'
         """
-        table = self._brief().to_string(index=False, float_format="{:.4f}".format)
-        return printable("\n".join([*self.notes(), "", table]))
+        table = self._tabulate_brief().to_string(index=False, float_format="{:.4f}".format)
+        return escape_control_codes("\n".join([*self.notes(), "", table]))
 
     def __repr__(self) -> str:
         return self.summary()
@@ -537,46 +537,46 @@ class Fit(Record):
     def _repr_html_(self) -> str:
         from html import escape
 
-        table = self._brief().to_html(index=False, float_format="{:.4f}".format, na_rep="")
+        table = self._tabulate_brief().to_html(index=False, float_format="{:.4f}".format, na_rep="")
         return f"<p>{'<br>'.join(map(escape, self.notes()))}</p>{table}"
 
-    def _brief(self) -> pd.DataFrame:
+    def _tabulate_brief(self) -> pd.DataFrame:
         if not self.fitted:
             return pd.DataFrame()
-        views, parts = views_of(self.model), parts_of(self)
-        return stacked_frames(parts, lambda part: views.brief(views.table(part.fit, part.coefficients, self.level)))
+        views, parts = views_of(self.model), list_subfits(self)
+        return stack_frames(parts, lambda part: views.brief(views.table(part.fit, part.coefficients, self.level)))
 
-    def _level(self, level: float | None) -> float:
-        return self.level if level is None else checked_level(level)
+    def _resolve_level(self, level: float | None) -> float:
+        return self.level if level is None else check_level(level)
 
-    def _parts_of_a(self, model: str, what: str, histories: Surveys | None = None) -> list[Part]:
+    def _require_model(self, model: str, what: str, histories: Surveys | None = None) -> list[Subfit]:
         """Return the subfits, or raise if this is not a fit of `model`. `what` ends the error's sentence."""
         if self.model != model:
             raise InputError(f"Only a {model.replace('_', ' ')} can be {what}.")
-        return parts_of(self, histories)
+        return list_subfits(self, histories)
 
 
-def _given(histories: Surveys | None) -> Surveys:
+def _require_histories(histories: Surveys | None) -> Surveys:
     if histories is None:
         raise InputError("histories: give those that the fit was made from.")
     return histories
 
 
-def _reusable(options: Mapping[str, Any]) -> dict[str, Any]:
+def _copy_iterators(options: Mapping[str, Any]) -> dict[str, Any]:
     """Turn iterators among the options into lists, since every subfit reads them again."""
     return {name: list(value) if isinstance(value, Iterator) else value for name, value in options.items()}
 
 
 def save_fits(fits: Mapping[str, Fit], path: str | os.PathLike[str]) -> None:
     """Write several fits to one file, by name, as the workflow does."""
-    storage.write({name: fit.as_data() for name, fit in fits.items()}, path)
+    storage.write_fits({name: fit.to_data() for name, fit in fits.items()}, path)
 
 
 def load_fits(path: str | os.PathLike[str]) -> dict[str, Fit]:
     """Read all the fits in a file, by name."""
-    return storage.read(path, Fit.from_data)
+    return storage.read_fits(path, Fit.from_data)
 
 
-def notes_of(fit: Fit) -> dict[str, Any]:
+def collect_notes(fit: Fit) -> dict[str, Any]:
     """Collect what the workflow lists of a fit in results/left_out.csv."""
     return {"women": fit.n, "left_out": dict(fit.left_out), "warnings": [*fit.flags, *fit.warnings]}

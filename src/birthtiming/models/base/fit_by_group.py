@@ -13,10 +13,10 @@ from birthtiming.histories.dates.month_codes import parse_month_option
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.histories.validation.covariates import check_category_sizes, check_covariate
-from birthtiming.inference.estimates.intervals import checked_level
-from birthtiming.inference.small_samples import outsize_weights
+from birthtiming.inference.estimates.intervals import check_level
+from birthtiming.inference.small_samples import describe_extreme_weight
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.prepare import Surveys, gathered, groups_of
+from birthtiming.models.base.prepare import Surveys, prepare_surveys, split_groups
 
 Groups: TypeAlias = str | Sequence[str] | None
 MAX_GROUPS = 1000
@@ -36,13 +36,13 @@ def fit_model(
 
     `covariates` are the columns that the formulas name, and `categorical` those that they write as C(name).
     """
-    groups = list({name.strip().lower(): name for name in arguments.names("by", by)}.values())
-    month, level = None if as_of is None else parse_month_option(as_of, "as_of"), checked_level(level)
-    keep_weights = arguments.switch("keep_weights", keep_weights)
-    histories = gathered(data, month, [*covariates, *groups], keep_weights)
+    groups = list({name.strip().lower(): name for name in arguments.check_names("by", by)}.values())
+    month, level = None if as_of is None else parse_month_option(as_of, "as_of"), check_level(level)
+    keep_weights = arguments.check_bool("keep_weights", keep_weights)
+    histories = prepare_surveys(data, month, [*covariates, *groups], keep_weights)
     warnings = [
-        *_noticed(histories, [*covariates, *groups], {*categorical, *groups}),
-        *outsize_weights(histories.weights),
+        *_inspect_covariates(histories, [*covariates, *groups], {*categorical, *groups}),
+        *describe_extreme_weight(histories.weights),
     ]
     new = [warning for warning in warnings if not any(each.endswith(warning) for each in histories.warnings)]
     histories = histories.annotate({}, new)
@@ -50,16 +50,16 @@ def fit_model(
     if len(columns.dropna().drop_duplicates()) > MAX_GROUPS:
         raise InputError(f"{histories.name}: {' by '.join(groups)} makes over {MAX_GROUPS:,} groups. Join some first.")
     fit = _fit_groups(histories, groups, fit_one)
-    return _noting(replace(fit, remarks=(*fit.remarks, *histories.notes)), month, keep_weights, level)
+    return _record_options(replace(fit, remarks=(*fit.remarks, *histories.notes)), month, keep_weights, level)
 
 
-def _noting(fit: Fit, as_of: int | None, keep_weights: bool, level: float) -> Fit:
+def _record_options(fit: Fit, as_of: int | None, keep_weights: bool, level: float) -> Fit:
     """Record these options in the fit and in all its parts, so that each part can be used alone."""
-    parts = {key: _noting(part, as_of, keep_weights, level) for key, part in fit.parts.items()}
+    parts = {key: _record_options(part, as_of, keep_weights, level) for key, part in fit.parts.items()}
     return replace(fit, as_of=as_of, keep_weights=keep_weights, level=level, parts=parts)
 
 
-def _noticed(histories: Histories, names: Sequence[str], categorical: set[str]) -> list[str]:
+def _inspect_covariates(histories: Histories, names: Sequence[str], categorical: set[str]) -> list[str]:
     """Return warnings of odd values and small categories in these columns."""
     warnings = []
     for name in dict.fromkeys(names):
@@ -81,7 +81,7 @@ def _fit_groups(histories: Histories, groups: Sequence[str], fit_one: Callable[[
     everyone.leave_out(column.isna().to_numpy(), f"no value for {by}")
     everyone.select_rows()  # Raises if no woman is left.
     parts, failures, unfitted = {}, {}, 0
-    for value, group in groups_of(histories, by):
+    for value, group in split_groups(histories, by):
         try:
             parts[value] = _fit_groups(group, groups[1:], fit_one)
         except NotEstimable as error:
@@ -90,21 +90,21 @@ def _fit_groups(histories: Histories, groups: Sequence[str], fit_one: Callable[[
         reasons = [str(error) for error in failures.values()]
         more = f" {len(reasons) - 3} more groups cannot be fitted." if len(reasons) > 3 else ""
         raise NotEstimable(" ".join(reasons[:3]) + more)
-    if by in next(iter(parts.values())).leaves()[0][1].key_names:  # As a column, it must not hide the model's own.
+    if by in next(iter(parts.values())).list_leaves()[0][1].key_names:  # As a column, it must not hide the model's own.
         by = f"by_{by}"
-    fit = with_failures(combine(by, parts, histories.warnings), by, failures)
+    fit = add_failures(combine_fits(by, parts, histories.warnings), by, failures)
     lost = [everyone.left_out, *(part.left_out for part in parts.values()), {"her group was not fitted": unfitted}]
     return replace(fit, group_column=groups[0], left_out=add_counts(*lost), n=sum(part.n for part in parts.values()))
 
 
-def with_failures(fit: Fit, by: str, failures: Mapping[Any, NotEstimable]) -> Fit:
+def add_failures(fit: Fit, by: str, failures: Mapping[Any, NotEstimable]) -> Fit:
     """Add a flag and a warning for each part that could not be fitted."""
     flags = [Flag(Reason.NOT_FITTED, f"{by} {key}: not fitted") for key in failures]
     reasons = [f"{by} {key} was not fitted: {error}" for key, error in failures.items()]
     return replace(fit, flags=(*fit.flags, *flags), warnings=(*fit.warnings, *reasons))
 
 
-def combine(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, ...] = ()) -> Fit:
+def combine_fits(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, ...] = ()) -> Fit:
     """Build a fit that holds `parts`, with all their flags and warnings.
 
     Its `n` and `left_out` are those of the first part, so a caller whose parts have different women must replace them.
@@ -118,7 +118,7 @@ def combine(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, ...] 
         n=fits[0].n,
         converged=all(fit.converged for fit in fits),
         log_likelihood=sum(likelihoods) if likelihoods else None,
-        flags=tuple(flag.of(f"{by} {key}") for key, fit in parts.items() for flag in fit.flags),
+        flags=tuple(flag.add_prefix(f"{by} {key}") for key, fit in parts.items() for flag in fit.flags),
         left_out=fits[0].left_out,
         warnings=(*common_warnings, *shared, *own),
         remarks=tuple(remark for remark in fits[0].remarks if all(remark in fit.remarks for fit in fits)),
@@ -130,7 +130,7 @@ def combine(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, ...] 
     )
 
 
-def attempt(model: str, fit: Callable[..., Fit], *arguments: Any, **options: Any) -> Fit:
+def try_fit(model: str, fit: Callable[..., Fit], *arguments: Any, **options: Any) -> Fit:
     """Call `fit`, and return a flagged fit with no estimates if the model cannot be estimated.
 
     In the workflow, one group that cannot be fitted must not stop the others.
@@ -138,4 +138,4 @@ def attempt(model: str, fit: Callable[..., Fit], *arguments: Any, **options: Any
     try:
         return fit(*arguments, **options)
     except NotEstimable as error:
-        return Fit.not_fitted(model, str(error), Reason.NO_WOMEN if isinstance(error, NoWomen) else Reason.NOT_FITTED)
+        return Fit.from_failure(model, str(error), Reason.NO_WOMEN if isinstance(error, NoWomen) else Reason.NOT_FITTED)

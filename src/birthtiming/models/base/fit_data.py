@@ -8,14 +8,14 @@ from typing import Any, Self
 import numpy as np
 
 from birthtiming.errors import InputError
-from birthtiming.flags import Flag, Reason, status_of
+from birthtiming.flags import Flag, Reason, format_status
 from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.variance.linearisation import Design, standard_errors
 from birthtiming.models.base.protocol import TITLES, Details, Key, details_of
-from birthtiming.models.base.storage import Data, plain
+from birthtiming.models.base.storage import Data, to_json
 
 _MATRICES = ("variance", "simple_variance")
 
@@ -62,7 +62,7 @@ class Record:
     details: Details | None = None  # None for a fit with parts, or one that was not fitted.
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "parts", {key: self._placed(key, part) for key, part in self.parts.items()})
+        object.__setattr__(self, "parts", {key: self._set_domain(key, part) for key, part in self.parts.items()})
         for name in ("left_out", "parts", "domain"):
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
         for name in ("flags", "warnings", "key_names", "held", "no_error", "remarks", "ages_seen"):
@@ -74,13 +74,13 @@ class Record:
             array.setflags(write=False)
             object.__setattr__(self, name, array)
 
-    def _placed(self, key: Any, part: Self) -> Self:
+    def _set_domain(self, key: Any, part: Self) -> Self:
         """Record a part's group in its `domain`, so that it can find its women in the whole survey when used alone."""
         domain = dict(self.domain) | ({} if self.group_column is None else {self.group_column: key})
         return part if part.domain == domain else replace(part, domain=domain)
 
     @classmethod
-    def of(
+    def from_solution(
         cls,
         model: str,
         key_names: tuple[str, ...],
@@ -98,10 +98,10 @@ class Record:
         `marks` holds each estimate's own flags. By default they are the solution's `row_flags`.
         """
         flags = (*sample.flags, *solution.flags)
-        own = [[flag for flag in each if flag not in flags] for each in marks] or solution.marks
+        own = [[flag for flag in each if flag not in flags] for each in marks] or solution.row_flags
         return cls(
             model,
-            n=design.women,
+            n=design.n_women,
             converged=solution.converged,
             log_likelihood=solution.log_likelihood,
             flags=flags,
@@ -119,25 +119,25 @@ class Record:
             ages_seen=tuple(ages_seen),
             design_df=design.degrees_of_freedom if design.units else None,
             replicates=solution.replicates,
-            population=design.population,
+            population=design.total_weight,
             weighted="weight" in sample.histories.columns,
             remarks=tuple(remarks),
             details=details,
         )
 
     @classmethod
-    def not_fitted(cls, model: str, cause: str, reason: Reason = Reason.NOT_FITTED) -> Self:
+    def from_failure(cls, model: str, cause: str, reason: Reason = Reason.NOT_FITTED) -> Self:
         """Build a fit with no estimates, whose one flag gives the `cause`."""
         return cls(model, flags=(Flag(reason, f"not fitted: {cause}"),))
 
-    def as_data(self) -> Data:
+    def to_data(self) -> Data:
         """Convert the fit and its parts to JSON data, in the present format."""
         data = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "parts"}
         for name in _MATRICES:  # They are symmetric, so the lower triangle is enough.
             data[name] = data[name][np.tri(len(self.values), dtype=bool)]
         data |= {"details": self.details and self.details.as_data(), "reasons": [flag.reason for flag in self.flags]}
         data["marks"] = [[[flag.reason, flag] for flag in flags] for flags in self.marks]
-        return plain(data) | {"parts": [[plain(key), part.as_data()] for key, part in self.parts.items()]}
+        return to_json(data) | {"parts": [[to_json(key), part.to_data()] for key, part in self.parts.items()]}
 
     @classmethod
     def from_data(cls, data: Data) -> Self:
@@ -159,12 +159,12 @@ class Record:
 
     def __reduce__(self) -> tuple[Callable[[Data], Self], tuple[Data]]:
         """Pickle and copy the fit as JSON data, since its read-only mappings cannot be pickled."""
-        return type(self).from_data, (self.as_data(),)
+        return type(self).from_data, (self.to_data(),)
 
     @property
     def status(self) -> str:
         """Every reason to doubt the fit, joined by semicolons, or else the word "ok"."""
-        return status_of(self.flags)
+        return format_status(self.flags)
 
     @property
     def reasons(self) -> frozenset[Reason]:
@@ -182,13 +182,13 @@ class Record:
         """Whether the fit has estimates, of its own or in its parts."""
         return bool(self.keys or self.parts)
 
-    def need_estimates(self) -> None:
+    def require_estimates(self) -> None:
         """Raise an `InputError` that gives the status, if nothing was fitted."""
         if not self.fitted:
             raise InputError(f"This fit has no estimates. Its status: {self.status}")
 
     @property
-    def errors(self) -> np.ndarray:
+    def std_errors(self) -> np.ndarray:
         """The standard errors, with NaN for a parameter that was held fixed or whose error cannot be estimated."""
         errors = standard_errors(self.variance)
         errors[[*self.held, *self.no_error]] = np.nan
@@ -199,16 +199,16 @@ class Record:
         """The degrees of freedom for t and F distributions: infinite without a design."""
         return self.design_df or np.inf
 
-    def position(self, *key: Any) -> int:
+    def find_key(self, *key: Any) -> int:
         """Return the position of the estimate that has these labels."""
         return self.keys.index(key)
 
-    def leaves(self) -> list[tuple[dict[str, Any], Self]]:
+    def list_leaves(self) -> list[tuple[dict[str, Any], Self]]:
         """List the single fits within this one, each after the labels that tell it apart."""
         if not self.parts:
             return [({}, self)]
         by = str(self.by)
-        return [({by: key} | labels, leaf) for key, part in self.parts.items() for labels, leaf in part.leaves()]
+        return [({by: key} | labels, leaf) for key, part in self.parts.items() for labels, leaf in part.list_leaves()]
 
     def notes(self) -> list[str]:
         """Describe the sample, what was left out, and the warnings.
@@ -232,15 +232,15 @@ class Record:
         if self.log_likelihood is not None:
             facts.insert(1, f"log likelihood {self.log_likelihood:,.2f}")
         return [
-            f"{title_of_fit(self)}: {'; '.join(facts)}",
+            f"{format_title(self)}: {'; '.join(facts)}",
             *(["unweighted: the table has no column 'weight'"] if self.weighted is False else []),
             *self.remarks,
-            *self._about_marks(),
+            *self._describe_row_flags(),
             *describe_sample(self.left_out, self.warnings),
         ]
 
-    def _about_marks(self) -> list[str]:
-        marks = [flags for _, leaf in self.leaves() for flags in leaf.marks]
+    def _describe_row_flags(self) -> list[str]:
+        marks = [flags for _, leaf in self.list_leaves() for flags in leaf.marks]
         count = sum(map(bool, marks))
         return [f"flags on single estimates: {count:,} of {len(marks):,}. See the table's status"] if count else []
 
@@ -252,7 +252,7 @@ def describe_sample(left_out: Mapping[str, int], warnings: Iterable[str]) -> lis
     ]
 
 
-def title_of_fit(fit: Record) -> str:
+def format_title(fit: Record) -> str:
     """Return the fit's own title if its details give one, and otherwise its model's."""
-    details = next((leaf.details for _, leaf in fit.leaves() if leaf.details), None)
+    details = next((leaf.details for _, leaf in fit.list_leaves() if leaf.details), None)
     return (details and details.own_title) or TITLES[fit.model]

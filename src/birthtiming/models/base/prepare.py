@@ -20,7 +20,7 @@ Data: TypeAlias = Histories | pd.DataFrame
 Surveys: TypeAlias = Data | Sequence[Data]
 
 
-def gathered(data: Surveys, month: int | None, columns: Sequence[str], keep_weights: bool = False) -> Histories:
+def prepare_surveys(data: Surveys, as_of: int | None, columns: Sequence[str], keep_weights: bool = False) -> Histories:
     """Validate the surveys, read these `columns`, backdate to the century-month code `as_of` if given, and pool."""
     given = data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
     surveys = [as_histories(each) for each in given]
@@ -30,19 +30,19 @@ def gathered(data: Surveys, month: int | None, columns: Sequence[str], keep_weig
         raise InputError(f"keep_weights: the weights of {scaled[0]} were scaled as it was read. Give it there too.")
     asked = [name for name in columns if len(surveys) == 1 or name.strip().lower() != SURVEY]  # Pooling adds that.
     # In a pool, the women of a survey that lacks a column have no value of it.
-    held = [name for name in asked if len(surveys) > 1 and any(survey.can_provide(name) for survey in surveys)]
+    offered = [name for name in asked if len(surveys) > 1 and any(survey.can_provide(name) for survey in surveys)]
     surveys = [
         survey.load_columns(
-            [name for name in asked if survey.can_provide(name) or name not in held], "a formula or --by"
+            [name for name in asked if survey.can_provide(name) or name not in offered], "a formula or --by"
         )
         for survey in surveys
     ]
     check_no_duplicate_women(surveys)
-    surveys = _comparable(surveys, held)
-    return pool_surveys([survey if month is None else backdate(survey, month) for survey in surveys], keep_weights)
+    surveys = _check_pooled_columns(surveys, offered)
+    return pool_surveys([survey if as_of is None else backdate(survey, as_of) for survey in surveys], keep_weights)
 
 
-def _comparable(surveys: list[Histories], names: Sequence[str]) -> list[Histories]:
+def _check_pooled_columns(surveys: list[Histories], names: Sequence[str]) -> list[Histories]:
     """Check that each column is numeric in all the surveys that have it or in none, and warn of a survey without it."""
     for name in names:
         having = [survey for survey in surveys if survey.can_provide(name)]
@@ -57,7 +57,7 @@ def _comparable(surveys: list[Histories], names: Sequence[str]) -> list[Historie
     ]
 
 
-def groups_of(histories: Histories, by: str) -> Iterator[tuple[Any, Histories]]:
+def split_groups(histories: Histories, by: str) -> Iterator[tuple[Any, Histories]]:
     """Yield each value of the column `by` with its women, in the order of the file's codes or else of the values."""
     column = histories.get_column(by, "--by")
     codes, values = factorise(column)

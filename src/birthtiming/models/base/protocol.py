@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from birthtiming.histories.table import Histories
     from birthtiming.inference.estimates.estimates import Estimates
     from birthtiming.inference.hypothesis_tests import Test
-    from birthtiming.inference.variance.linearisation import Influence
+    from birthtiming.inference.variance.linearisation import InfluenceFunction
     from birthtiming.models.base.fit_data import Record
-    from birthtiming.models.base.subfits import Part
+    from birthtiming.models.base.subfits import Subfit
     from birthtiming.plotting.chart import Drawing
 
 TITLES = {
@@ -120,13 +120,13 @@ class Views(Protocol):
 class Analysis(Protocol):
     """A model's `postestimation.py`: its influence function and its hypothesis tests."""
 
-    def influence(self, fit: "Record", histories: "Histories") -> "Influence":
+    def influence(self, fit: "Record", histories: "Histories") -> "InfluenceFunction":
         """Compute the influence function: each woman's part in the error of the fit's estimates."""
 
     def tests(self, fit: "Record", histories: "Histories") -> Iterator[TestRow]:
         """Run the model's goodness-of-fit tests on its women."""
 
-    def equal_groups(self, groups: "Sequence[Part]") -> Iterator[TestRow]: ...
+    def equal_groups(self, groups: "Sequence[Subfit]") -> Iterator[TestRow]: ...
 
 
 class Plot(Protocol):

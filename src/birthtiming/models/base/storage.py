@@ -28,7 +28,7 @@ _REASONS_OF_VERSION_1 = {
 }
 
 
-def plain(value: Any) -> Any:
+def to_json(value: Any) -> Any:
     """Convert a value, recursively, to what JSON can hold. NaN and infinity become None."""
     if type(value) in (int, str, type(None)):  # Most values, in a life table's lists.
         return value
@@ -37,24 +37,24 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return np.where(np.isfinite(value), value, None).tolist()  # type: ignore[call-overload]
     if is_dataclass(value) and not isinstance(value, type):
-        return plain(asdict(value))
+        return to_json(asdict(value))
     if isinstance(value, Mapping):
-        return {key: plain(each) for key, each in value.items()}
+        return {key: to_json(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(each) for each in value]
+        return [to_json(each) for each in value]
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float):
         return value if np.isfinite(value) else None
     return value if isinstance(value, int | None) else str(value)
 
 
-def write(fits: Mapping[str, Data], path: str | os.PathLike[str]) -> None:
+def write_fits(fits: Mapping[str, Data], path: str | os.PathLike[str]) -> None:
     """Write the data of these fits, by name, in the present format version."""
     content = {"format": FORMAT, "version": VERSION, "fits": fits}
     write_text(path, json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n")
 
 
-def read(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> dict[str, Restored]:
+def read_fits(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> dict[str, Restored]:
     """Read a file of any supported version, migrate each fit's data to the present one, and pass it to `restore`."""
     try:
         content = json.loads(Path(path).read_bytes())
@@ -62,7 +62,7 @@ def read(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> d
             raise ValueError("another format")
         if content["version"] <= VERSION:
             # What formats 3 and 4 added to format 2 has defaults.
-            migrate = _from_version_1 if content["version"] == 1 else dict
+            migrate = _migrate_version_1 if content["version"] == 1 else dict
             return {name: restore(migrate(data)) for name, data in content["fits"].items()}
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
@@ -73,12 +73,12 @@ def read(path: str | os.PathLike[str], restore: Callable[[Data], Restored]) -> d
     )
 
 
-def _from_version_1(data: Data) -> Data:
+def _migrate_version_1(data: Data) -> Data:
     """Migrate a fit's data from format 1.
 
     That format kept notes and fixed coefficients among the details, and did not say whether a design had weights.
     """
-    parts = [[key, _from_version_1(part)] for key, part in data["parts"]]
+    parts = [[key, _migrate_version_1(part)] for key, part in data["parts"]]
     details = dict(data["details"])
     remarks, held = details.pop("notes", []), details.pop("fixed", [])
     if details and data["model"] == "poisson_qs":

@@ -124,13 +124,13 @@ def parse_form(duration: Any, knots: int | None = None) -> DurationForm:
     if not form.knot_count:
         having_knots = " or ".join(f"'{name}'" for name, each in FORMS.items() if each.knot_count)
         raise InputError(f"knots belongs to the duration {having_knots}. Give that too, or no knots.")
-    return replace(form, knot_count=arguments.whole_number("knots", knots, _FEWEST_KNOTS, _MOST_KNOTS))
+    return replace(form, knot_count=arguments.check_integer("knots", knots, _FEWEST_KNOTS, _MOST_KNOTS))
 
 
 def _parse_powers(duration: Any) -> tuple[float, ...]:
     try:
-        listed = arguments.several("duration", duration.split(",") if isinstance(duration, str) else duration, True)
-        powers = tuple(arguments.number("duration", power, -2, 5) for power in listed)
+        listed = arguments.check_list("duration", duration.split(",") if isinstance(duration, str) else duration, True)
+        powers = tuple(arguments.check_number("duration", power, -2, 5) for power in listed)
         if len(set(powers)) == len(powers) <= 5:
             return powers
     except InputError:

@@ -6,8 +6,13 @@ import numpy as np
 
 from birthtiming.inference.mle.newton import Optimum
 from birthtiming.inference.mle.reparametrise import Basis
-from birthtiming.inference.mle.solution import summarise
-from birthtiming.inference.small_samples import Doubt, resting_on, too_few, too_few_in_categories
+from birthtiming.inference.mle.solution import build_solution
+from birthtiming.inference.small_samples import (
+    CoefficientFlag,
+    find_dependent_terms,
+    flag_small_categories,
+    flag_small_sample,
+)
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.birth_process.diagnostics.observed_hazards import by_duration
@@ -31,7 +36,7 @@ def _start(process: Process) -> np.ndarray:
         thinned = {j: spells.of(spells.spell % steps[j] == 0) for j, spells in process.spells.items()}
         few = Process(process.design, process.model, thinned)
         rough = few.maximise_from(_start(few))
-        if rough.converged and not rough.runaway.any():
+        if rough.converged and not rough.diverging.any():
             return rough.point
     point = np.zeros(len(process.model.keys))
     for transition, spells in process.spells.items():
@@ -72,10 +77,10 @@ def _maximum(process: Process) -> Optimum:
 
 def _basis(process: Process, model: Model, place: str) -> Basis:
     """Build the working basis, in which each transition's covariates are orthonormal."""
-    basis = Basis.of(np.eye(len(model.keys)))
+    basis = Basis.from_matrix(np.eye(len(model.keys)))
     for transition, spells in process.spells.items():
         at = model.covariates_at(transition)
-        basis = basis.orthonormal(at, spells.matrix, model.terms[transition], f"transition {transition}", place)
+        basis = basis.orthonormalise(at, spells.matrix, model.terms[transition], f"transition {transition}", place)
     return basis
 
 
@@ -93,13 +98,17 @@ def fit_process(
     model = working.model
     if model.points > 1:  # Their loadings lie between the transitions' own coefficients.
         basis = _basis(process, model, place)
-    solution = summarise(working, optimum, [f"{name} of transition {j}" for j, name in model.keys], basis, bootstrap)
-    solution = solution.flagged(*doubts(model, solution)).flagged_at(_too_few(lives, process, model))
+    solution = build_solution(
+        working, optimum, [f"{name} of transition {j}" for j, name in model.keys], basis, bootstrap
+    )
+    solution = solution.add_flags(*doubts(model, solution)).add_coefficient_flags(_too_few(lives, process, model))
     women = {transition: len(spells.woman) for transition, spells in process.spells.items()}
     mean_rows = {j: each.mean_row(lives.design.weight).tolist() for j, each in process.spells.items()}
     details = ProcessDetails(model, women, tried, mean_rows, all_formulas, by_duration(working, optimum.point))
     names = ("transition", "term")
-    return Fit.of("birth_process", names, model.keys, solution, lives.sample, lives.design, details, _remarks(details))
+    return Fit.from_solution(
+        "birth_process", names, model.keys, solution, lives.sample, lives.design, details, _remarks(details)
+    )
 
 
 def _remarks(details: ProcessDetails) -> Iterator[str]:
@@ -115,7 +124,7 @@ def _remarks(details: ProcessDetails) -> Iterator[str]:
         yield f"the mass points hardly act on the first transition, so transition {model.unit_loading} has loading 1"
 
 
-def _too_few(lives: Lives, process: Process, model: Model) -> Iterator[Doubt]:
+def _too_few(lives: Lives, process: Process, model: Model) -> Iterator[CoefficientFlag]:
     """Flag the coefficients that rest on too few conceptions.
 
     A transition's flags are its own, unless the frailty ties the transitions together.
@@ -124,11 +133,11 @@ def _too_few(lives: Lives, process: Process, model: Model) -> Iterator[Doubt]:
     for transition, spells in process.spells.items():
         conceived = spells.woman[spells.closed[spells.spell] > 0]
         weight, what = lives.design.weight[conceived], f"conceptions in transition {transition}"
-        if flags := too_few(weight, _FEWEST_CONCEPTIONS, what):
-            yield Doubt(flags[0], np.array([model.points > 1 or j == transition for j, _ in model.keys]))
+        if flags := flag_small_sample(weight, _FEWEST_CONCEPTIONS, what):
+            yield CoefficientFlag(flags[0], np.array([model.points > 1 or j == transition for j, _ in model.keys]))
             continue
         used = fixed[[name for name in model.variables(transition) if name in fixed]]
-        for flag, women in too_few_in_categories(used, conceived, weight, model.levels[transition], what):
+        for flag, women in flag_small_categories(used, conceived, weight, model.levels[transition], what):
             touches = np.zeros(len(model.keys), dtype=bool)
-            touches[model.covariates_at(transition)] = resting_on(spells.matrix, spells.rows_of(women))
-            yield Doubt(flag, touches)
+            touches[model.covariates_at(transition)] = find_dependent_terms(spells.matrix, spells.rows_of(women))
+            yield CoefficientFlag(flag, touches)

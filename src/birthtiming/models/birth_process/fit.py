@@ -9,7 +9,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_by_group import Groups, combine, fit_model
+from birthtiming.models.base.fit_by_group import Groups, combine_fits, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.birth_process.duration_forms import DEFAULT_FORM, parse_form
 from birthtiming.models.birth_process.episodes.calendar_series import Series, SeriesSource
@@ -112,26 +112,26 @@ def fit_birth_process(
     ['Intercept', 'black', 'ln_duration', 'stayer_logit']
     """
     model = Model(
-        _formulas(covariates, arguments.whole_number("transitions", transitions, 1, 20)),
+        _formulas(covariates, arguments.check_integer("transitions", transitions, 1, 20)),
         **parse_form(duration, knots).to_fields(),
-        stayers=arguments.switch("stayers", stayers),
-        start_age=arguments.whole_number("start_age", start_age, 5, 50),
-        pause=arguments.whole_number("pause", pause, 0, 120),
-        age_clock=arguments.switch("age_clock", age_clock),
+        stayers=arguments.check_bool("stayers", stayers),
+        start_age=arguments.check_integer("start_age", start_age, 5, 50),
+        pause=arguments.check_integer("pause", pause, 0, 120),
+        age_clock=arguments.check_bool("age_clock", age_clock),
     )
     sources = series if isinstance(series, Sequence) and not isinstance(series, str) else [series]
     offered = [Series.read(each) for each in sources]
     used = {name.lower() for name in model.variables()}
     model = replace(model, series=[each for each in offered if used & set(each.variables)])
-    automatic, joint = isinstance(mass_points, str) and mass_points == "auto", arguments.switch("joint", joint)
+    automatic, joint = isinstance(mass_points, str) and mass_points == "auto", arguments.check_bool("joint", joint)
     search = Search(
-        None if automatic else arguments.whole_number("mass_points, unless 'auto'", mass_points, 1, MOST_POINTS),
-        arguments.whole_number("starts", starts, 1, 1000),
-        arguments.number("least_gain", least_gain),
-        arguments.seed(seed),
-        arguments.threads(threads),
+        None if automatic else arguments.check_integer("mass_points, unless 'auto'", mass_points, 1, MOST_POINTS),
+        arguments.check_integer("starts", starts, 1, 1000),
+        arguments.check_number("least_gain", least_gain),
+        arguments.check_seed(seed),
+        arguments.check_threads(threads),
     )
-    resampling = Bootstrap.asked(bootstrap, seed, threads)
+    resampling = Bootstrap.from_arguments(bootstrap, seed, threads)
 
     def fit_one(group: Histories) -> Fit:
         own = replace(model, late_covariates=find_late_covariates(group, model))
@@ -144,7 +144,7 @@ def fit_birth_process(
         if joint:
             return fit_jointly(learnt)
         alone = {j: fit_jointly(replace(learnt, formulas={j: text})) for j, text in model.formulas.items()}
-        return combine("transition", alone)
+        return combine_fits("transition", alone)
 
     categorical = [name for text in model.formulas.values() for name in Formula(text).categorical]
     fit = fit_model(histories, fit_one, as_of, keep_weights, by, level, survey_columns(model), categorical)

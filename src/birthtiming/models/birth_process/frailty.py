@@ -11,11 +11,11 @@ import numpy as np
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.mle.newton import Optimum, inverse_information
 from birthtiming.inference.mle.solution import Solution
-from birthtiming.inference.parallel import run_all
+from birthtiming.inference.parallel import run_tasks
 from birthtiming.inference.variance.linearisation import standard_errors
 from birthtiming.models.birth_process.likelihood import Process
 from birthtiming.models.birth_process.specification import SHARED, Model
-from birthtiming.progress import watched
+from birthtiming.progress import track_time
 
 MOST_POINTS = 6
 _SCOUTING_STEPS, _FINAL_STEPS = 12, 100  # Of Newton's method: from each start, and then from the best.
@@ -45,7 +45,7 @@ class Search:
         while process.model.points < (self.points or MOST_POINTS):
             larger = process.replace_model(points=process.model.points + 1)
             start = self._best_start(process, optimum, larger)
-            with watched(f"{larger.model.points} mass points, from the best start"):
+            with track_time(f"{larger.model.points} mass points, from the best start"):
                 larger, better = _settled(larger, start)
             tried.append(better.value)
             if self.points is None and not better.value >= optimum.value + self.least_gain:
@@ -74,7 +74,7 @@ class Search:
             )
             return larger.maximise_from(start, _SCOUTING_STEPS)
 
-        scouts = run_all(scout, range(self.starts), self.threads, f"{model.points} mass points")
+        scouts = run_tasks(scout, range(self.starts), self.threads, f"{model.points} mass points")
         return max(scouts, key=lambda each: np.nan_to_num(each.value, nan=-np.inf))
 
 

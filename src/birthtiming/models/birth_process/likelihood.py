@@ -8,7 +8,7 @@ import numpy as np
 
 from birthtiming.inference.mle.newton import Objective, Optimum, maximise
 from birthtiming.inference.mle.reparametrise import Basis
-from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.baseline_hazard import baseline
 from birthtiming.models.birth_process.episodes.spells import Spells
@@ -38,7 +38,7 @@ class Process:
         spells = {}
         for transition, each in self.spells.items():
             at = self.model.covariates_at(transition)
-            spells[transition] = replace(each, matrix=each.matrix @ basis.rotation[np.ix_(at, at)])
+            spells[transition] = replace(each, matrix=each.matrix @ basis.transform[np.ix_(at, at)])
         return Process(self.design, self.model, spells)
 
     def _kernel(
@@ -83,9 +83,9 @@ class Process:
         """Compute the log likelihood of each spell given the frailty, with shape (mass points, women at risk)."""
         return self._kernel(transition, point, shifts)[0][:, self.spells[transition].spell]
 
-    def scores(self, point: np.ndarray) -> Influence:
+    def scores(self, point: np.ndarray) -> InfluenceFunction:
         """Compute each woman's score, the gradient of her log likelihood."""
-        return Influence(self.design, self._mixed(point, self.design.weight)[1])
+        return InfluenceFunction(self.design, self._mixed(point, self.design.weight)[1])
 
     @np.errstate(invalid="ignore", over="ignore")
     def _mixed(self, point: np.ndarray, weight: np.ndarray) -> tuple[Derivatives, np.ndarray]:

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from birthtiming.inference.estimates.intervals import Scale, critical
-from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.estimates.intervals import Scale, critical_value
+from birthtiming.inference.estimates.labels import make_grid
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.plots import plot_parts, to_draw
-from birthtiming.models.base.subfits import Part, parts_of
+from birthtiming.models.base.plots import plot_parts, to_plot_frame
+from birthtiming.models.base.subfits import Subfit, list_subfits
 from birthtiming.models.birth_process.baseline_hazard import baseline
 from birthtiming.models.birth_process.saved_state import ByDuration, ProcessDetails
 from birthtiming.plotting.chart import Chart, Drawing
@@ -16,7 +16,7 @@ from birthtiming.plotting.chart import Chart, Drawing
 _MONTHS = np.arange(0, 301, 3)
 
 
-def _at_mean_covariates(part: Part) -> pd.DataFrame:
+def _at_mean_covariates(part: Subfit) -> pd.DataFrame:
     """Predict the share who have conceived by each duration, at each transition's mean covariates."""
     details = ProcessDetails.of(part.fit)
     model = details.model
@@ -34,8 +34,8 @@ def _at_mean_covariates(part: Part) -> pd.DataFrame:
                 curves.append(movers * -np.expm1(-integral[2 * _MONTHS] * rates) @ np.exp(log_shares))
         return np.concatenate(curves)
 
-    labels = grid(spell=[f"Conception {transition}" for transition in model.formulas], years=_MONTHS / 12)
-    return to_draw(part.coefficients.through(conceived, labels, Scale.SHARE), part.fit.level)
+    labels = make_grid(spell=[f"Conception {transition}" for transition in model.formulas], years=_MONTHS / 12)
+    return to_plot_frame(part.coefficients.delta_method(conceived, labels, Scale.LOGIT), part.fit.level)
 
 
 def _hazard_and_curve(table: ByDuration, errors_wide: float) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -55,8 +55,8 @@ def _hazard_and_curve(table: ByDuration, errors_wide: float) -> tuple[pd.DataFra
     return hazard.assign(years=years[1:] - widths / 2), curve.assign(years=years[1:])
 
 
-def _beside_life_tables(part: Part) -> pd.DataFrame:
-    errors_wide, panels = critical(part.fit.level, part.fit.test_df).item(), []
+def _beside_life_tables(part: Subfit) -> pd.DataFrame:
+    errors_wide, panels = critical_value(part.fit.level, part.fit.test_df).item(), []
     for transition, table in ProcessDetails.of(part.fit).by_duration.items():
         hazard, curve = _hazard_and_curve(table, errors_wide)
         panels += [
@@ -68,7 +68,7 @@ def _beside_life_tables(part: Part) -> pd.DataFrame:
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot of each transition's fitted hazard and cumulative share."""
-    details = [ProcessDetails.of(part.fit) for part in parts_of(fit)]
+    details = [ProcessDetails.of(part.fit) for part in list_subfits(fit)]
     x_label = f"Years since {'the starting age' if details[0].model.age_clock else 'the spell began'}"
     if all(each.by_duration for each in details):
         chart = Chart(

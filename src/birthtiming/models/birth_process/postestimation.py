@@ -10,12 +10,12 @@ from birthtiming.errors import InputError, NotEstimable
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.hypothesis_tests import Test, declined
+from birthtiming.inference.hypothesis_tests import Test, decline_test
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.diagnostics.align_coefficients import (
     comparable_coefficients,
     refit_with_like_follow_up,
@@ -26,10 +26,10 @@ from birthtiming.models.birth_process.forecast.parities import USUAL_AGES, Forec
 from birthtiming.models.birth_process.predict import model_of, parities, whole_lives
 from birthtiming.models.birth_process.specification import SHARED, Model
 from birthtiming.models.postestimation.counterfactuals import BASELINE, CASE, SCENARIO
-from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_up, equal
+from birthtiming.models.postestimation.hypothesis_tests import compare_groups, flag_unequal_follow_up
 
 
-def influence(fit: Record, histories: Histories) -> Influence:
+def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the influence function of the coefficients."""
     return errors_by_woman(fit, lives_of(fit, histories))
 
@@ -40,45 +40,45 @@ def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     ages = ages_reached(histories, [age for age in USUAL_AGES if age > model.start_age])
     if min(model.formulas) > 1 or not ages:
         cause = "the transition was fitted alone" if ages else "too few women are observed to age 20 or beyond"
-        yield TestRow("parities", "", declined(cause))
+        yield TestRow("parities", "", decline_test(cause))
         return
     if model.late_covariates:
-        yield TestRow("parities", "", declined(_no_whole_lives(model)))
+        yield TestRow("parities", "", decline_test(_no_whole_lives(model)))
         return
     cells, by_age = parity_test(fit, histories, ages)
     for row in by_age.to_dict("records"):
         test = Test(row["statistic"], row["df"], row["p_uncorrected"], row["p_design"], row["status"])
-        yield TestRow("parities", str(row["age"]), test.under(fit.flags))
+        yield TestRow("parities", str(row["age"]), test.add_flags(fit.flags))
     for age, shares in cells.groupby("age"):
         gap = float((shares["predicted"] - shares["actual"]).abs().max())
-        yield TestRow("largest_gap", str(age), Test(gap, np.nan, np.nan, np.nan).under(fit.flags))
+        yield TestRow("largest_gap", str(age), Test(gap, np.nan, np.nan, np.nan).add_flags(fit.flags))
 
 
 def _no_whole_lives(model: Model) -> str:
     return f"women with no earlier birth have no {model.late_covariates[0]}, so their later births cannot be predicted"
 
 
-def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test that each transition's coefficients are equal across groups.
 
     Mass points have no common meaning across groups, and are not compared. Splines of groups that were followed for
     different lengths would differ by their misfit, so they are fitted again at the same ages.
     """
     transitions = dict.fromkeys(key[0] for part in groups for key in part.fit.keys if key[0] != SHARED)
-    doubts, scope, models = doubts_of_follow_up(groups), "", [model_of(part.fit) for part in groups]
+    doubts, scope, models = flag_unequal_follow_up(groups), "", [model_of(part.fit) for part in groups]
     if doubts and all(model.spline_knots and model.points == 1 for model in models):
         try:
             groups, doubts, scope = refit_with_like_follow_up(groups), [], ", at the ages of the youngest group"
         except NotEstimable:
-            unlike = declined("the groups were followed to different ages, and cannot be fitted at the same ones")
+            unlike = decline_test("the groups were followed to different ages, and cannot be fitted at the same ones")
             yield from (TestRow("equal_groups", f"transition {transition}", unlike) for transition in transitions)
             return
-    estimates = [each.flagged(*doubts) for each in comparable_coefficients(groups)]
+    estimates = [each.add_flags(*doubts) for each in comparable_coefficients(groups)]
     for transition in transitions:
         having = [
             each.select(transition=transition) for each in estimates if (each.labels["transition"] == transition).any()
         ]
-        yield TestRow("equal_groups", f"transition {transition}{scope}", equal(having))
+        yield TestRow("equal_groups", f"transition {transition}{scope}", compare_groups(having))
 
 
 def both_cases(
@@ -98,7 +98,7 @@ def both_cases(
     if any(histories.get_column(name, "the formula").isna().any() for name in model.late_covariates):
         raise InputError(f"There is no scenario for this fit: {_no_whole_lives(model)}. Give every woman a value.")
     forecast = whole_lives(Covariates(Sample(histories), model), model, ages, draws, seed)
-    return cases_of(forecast, coefficients, scenario, arguments.threads(threads))
+    return cases_of(forecast, coefficients, scenario, arguments.check_threads(threads))
 
 
 def cases_of(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:

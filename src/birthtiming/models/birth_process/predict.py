@@ -15,18 +15,18 @@ from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.validate import as_histories, normalise_header
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.estimates.labels import grid
-from birthtiming.inference.mle.formulas import Formula, as_frame
+from birthtiming.inference.estimates.labels import make_grid
+from birthtiming.inference.mle.formulas import Formula, to_frame
 from birthtiming.inference.scenario import Scenario
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval
+from birthtiming.models.base.coefficient_tables import add_interval, drop_status, keep_scales, tabulate_coefficients
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
 from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES, Forecast, forecast_estimates
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import STAYER, Model
 
-coefficients, table, brief = as_they_are, coefficient_table, whole
+coefficients, table, brief = keep_scales, tabulate_coefficients, drop_status
 _MOST_DRAWS = 10**8
 
 
@@ -56,16 +56,16 @@ def stayer_shares(coefficients: Estimates) -> Estimates:
     """Compute by `transition` the share of stayers, who never make it. The model must have stayers."""
     logits = coefficients.select(term=STAYER)
     shares = expit(logits.point)
-    jacobian = (shares * (1 - shares))[:, None] * logits.slopes
-    traits = dataclasses.replace(logits.traits, scale=np.full(len(shares), Scale.SHARE))
-    return Estimates(logits.labels[["transition"]], shares, jacobian, logits.sources, traits)
+    jacobian = (shares * (1 - shares))[:, None] * logits.jacobian
+    traits = dataclasses.replace(logits.metadata, scale=np.full(len(shares), Scale.LOGIT))
+    return Estimates(logits.labels[["transition"]], shares, jacobian, logits.blocks, traits)
 
 
 def _as_women(data: Any, model: Model) -> Histories:
     """Convert the data of a prediction to histories. They need no dates, unless a covariate varies with time."""
     if isinstance(data, Histories):
         return data.load_columns(survey_columns(model), "the formula")
-    frame = pd.DataFrame(index=[0]) if data is None else as_frame(data).rename(columns=normalise_header)
+    frame = pd.DataFrame(index=[0]) if data is None else to_frame(data).rename(columns=normalise_header)
     if "born" not in frame:
         if any(name.lower() not in frame for name in model.variables()):
             raise InputError(
@@ -77,10 +77,15 @@ def _as_women(data: Any, model: Model) -> Histories:
 
 def whole_lives(covariates: Covariates, model: Model, ages: Any, draws: Any, seed: Any) -> Forecast:
     """Build a forecast of every woman to every age. She keeps the marital state of her interview from then on."""
-    design = Design.of(covariates.histories, covariates.sample.select_rows())
-    ages, draws = arguments.whole_numbers("ages", ages, 0, 120), arguments.whole_number("draws", draws, 1, _MOST_DRAWS)
-    never_censored = np.full(design.women, 10**5)
-    return Forecast(covariates, model, design.rows, design.weight, never_censored, ages, draws, arguments.seed(seed))
+    design = Design.from_histories(covariates.histories, covariates.sample.select_rows())
+    ages, draws = (
+        arguments.check_integers("ages", ages, 0, 120),
+        arguments.check_integer("draws", draws, 1, _MOST_DRAWS),
+    )
+    never_censored = np.full(design.n_women, 10**5)
+    return Forecast(
+        covariates, model, design.rows, design.weight, never_censored, ages, draws, arguments.check_seed(seed)
+    )
 
 
 def parities(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:
@@ -90,8 +95,8 @@ def parities(forecast: Forecast, coefficients: Estimates, scenario: Scenario, th
     def compute_shares(point: np.ndarray, batch: int) -> np.ndarray:
         return forecast.run(point, batch, matrices).parities(count).T
 
-    labels = grid(age=forecast.ages, conceptions=parity_labels(count))
-    return forecast_estimates(forecast, compute_shares, coefficients, labels, Scale.SHARE, threads)
+    labels = make_grid(age=forecast.ages, conceptions=parity_labels(count))
+    return forecast_estimates(forecast, compute_shares, coefficients, labels, Scale.LOGIT, threads)
 
 
 def predict(
@@ -108,14 +113,14 @@ def predict(
 ) -> Estimates:
     """Predict the shares with 0, 1, 2, ... conceptions before each birthday, averaged over the women of `data`."""
     model = model_of(fit)
-    scenario = Scenario.checked(scale, replace, transitions, max(model.formulas))
+    scenario = Scenario.from_arguments(scale, replace, transitions, max(model.formulas))
     covariates = Covariates(Sample(_as_women(data, model)), model)
     if not covariates.sample.keep.all():
         raise InputError(f"To predict, give every woman a value of {', '.join(model.variables())}.")
     forecast = whole_lives(covariates, model, ages, draws, seed)
-    return parities(forecast, coefficients, scenario, arguments.threads(threads))
+    return parities(forecast, coefficients, scenario, arguments.check_threads(threads))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the predicted shares, with their intervals and Monte Carlo errors."""
-    return with_interval(predicted, "share", level, monte_carlo_error=predicted.monte_carlo_errors)
+    return add_interval(predicted, "share", level, monte_carlo_error=predicted.monte_carlo_errors)

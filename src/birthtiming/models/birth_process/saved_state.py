@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from birthtiming.histories.table import BORN_YEAR
-from birthtiming.inference.mle.formulas import term_of
+from birthtiming.inference.mle.formulas import parse_term
 from birthtiming.models.base.protocol import Details, Key
 from birthtiming.models.birth_process.episodes.episode_splitting import survey_columns
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
@@ -43,7 +43,7 @@ class ProcessDetails(Details):
         return cls(Model.from_data(data["model"]), tried=data["tried"], by_duration=by_duration, **numbered)
 
     def as_data(self) -> dict[str, Any]:
-        return super().as_data() | {"model": self.model.as_data()}
+        return super().to_data() | {"model": self.model.as_data()}
 
     @property
     def whole_model(self) -> Model:
@@ -64,7 +64,7 @@ class ProcessDetails(Details):
 
     def formula_term(self, key: Key) -> str | None:
         transition, name = key
-        return term_of(name) if name in self.model.terms.get(transition, ()) else None
+        return parse_term(name) if name in self.model.terms.get(transition, ()) else None
 
     def remedy(self, test: str) -> str:
         if self.model.spline_knots and (self.model.deepest_lag or max(self.all_formulas) == 1):

@@ -86,7 +86,7 @@ class Model:
         """
         formula = Formula(self.formulas[transition])
         absent = {name: 0.0 for name in formula.variables if LAG.fullmatch(name) and name not in frame}
-        matrix, names = formula.matrix(frame.assign(**absent) if absent else frame, levels)
+        matrix, names = formula.design_matrix(frame.assign(**absent) if absent else frame, levels)
         multiplies_lags = any(len(lags_in(name)) > 1 for name in names)
         if names[0] != INTERCEPT or multiplies_lags or any(map(LAG.fullmatch, formula.categorical)):
             raise InputError(

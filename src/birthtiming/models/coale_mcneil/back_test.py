@@ -8,7 +8,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.estimates.labels import make_grid
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.coale_mcneil.benchmark_forecasts import LABEL, share_childless
 from birthtiming.models.coale_mcneil.decomposition import FittedCohort
@@ -33,14 +33,14 @@ def childlessness(fit: Record, histories: Histories, censored_at: int, age: int)
     if len(young.histories) != len(histories) or (histories.numbers("interviewed") < birthday).any():
         raise InputError(f"{histories.name}: not every woman is observed from age {censored_at} to {age}.")
     women, design = young.women, young.women.design
-    shares = np.bincount(women.pattern, design.weight) / design.women
+    shares = np.bincount(women.pattern, design.weight) / design.n_women
 
     def childless(point: np.ndarray) -> np.ndarray:
         # E is not stopped at 1, so that the miss shows the whole of a projection that overshoots.
         mean, sd, proportion = parameters(women.matrix, women.keys, point)
         return 1 - shares @ (proportion * cumulative(age, mean, sd))
 
-    projected = young.coefficients.through(childless, grid(**{LABEL: [PROJECTED]}))
+    projected = young.coefficients.delta_method(childless, make_grid(**{LABEL: [PROJECTED]}))
     return _against_observed(projected, histories, age)
 
 
@@ -59,5 +59,5 @@ def _against_observed(forecast: Estimates, histories: Histories, age: int) -> Es
     name = forecast.labels[LABEL].item()
     observed = share_childless(histories, np.arange(len(histories)), age, OBSERVED)
     both = Estimates.stack([observed, forecast], same_survey=True)
-    miss = replace(both.contrast(LABEL, name, minus=OBSERVED), labels=grid(**{LABEL: [miss_of(name)]}))
+    miss = replace(both.contrast(LABEL, name, minus=OBSERVED), labels=make_grid(**{LABEL: [miss_of(name)]}))
     return Estimates.stack([both, miss], same_survey=True)

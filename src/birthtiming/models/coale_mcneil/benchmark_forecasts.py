@@ -13,10 +13,10 @@ from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.labels import grid
-from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
+from birthtiming.inference.estimates.labels import make_grid
+from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL, MIN_WOMEN
 from birthtiming.inference.survival.left_truncation import TruncatedSpells
-from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 
 LABEL, FROZEN_RATES, LAST_COHORT = "share_childless", "frozen_rates", "last_cohort"
 _FIVE_YEARS = 60  # The length of the period, and the width of the last cohort.
@@ -36,7 +36,9 @@ def is_childless(histories: Histories, age: int) -> np.ndarray:
 
 def share_childless(histories: Histories, rows: np.ndarray, age: int, name: str) -> Estimates:
     """Estimate the share of these rows who were childless on this birthday, under the label `name`."""
-    return Estimates.of_means(Design.of(histories, rows), {name: is_childless(histories, age)[rows]}, LABEL)
+    return Estimates.from_means(
+        Design.from_histories(histories, rows), {name: is_childless(histories, age)[rows]}, LABEL
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,15 +74,15 @@ class NaiveForecasts:
         born = self.everyone.numbers("born")
         start = np.maximum(self.base - _FIVE_YEARS, born + 12 * self.censored_at)
         stop = np.minimum(self._known_until, born + 12 * age)
-        spells = TruncatedSpells.within(start, stop, born, self.everyone.births[:, 0])
-        rows = np.flatnonzero(spells.seen & self._sample.keep)
+        spells = TruncatedSpells.from_period(start, stop, born, self.everyone.births[:, 0])
+        rows = np.flatnonzero(spells.is_at_risk & self._sample.keep)
         return rows, spells.take(rows)
 
     def rates_reach(self, age: int) -> int:
         """Find the last birthday, up to `age`, before which every month of age has enough women at risk for a rate."""
         rows, spells = self._at_risk(age)
         at_risk = spells.women_at_risk[12 * self.censored_at :] if len(rows) else np.zeros(0)
-        months = int(np.cumprod(at_risk >= FEWEST_WOMEN).sum())
+        months = int(np.cumprod(at_risk >= MIN_WOMEN).sum())
         return self.censored_at + months // 12
 
     def frozen_rates(self, age: int) -> Forecast:
@@ -89,19 +91,19 @@ class NaiveForecasts:
         if (reach := self.rates_reach(age)) < age:
             raise NotEstimable(f"the data have too few childless women aged {reach} in {period} to give a rate")
         rows, spells = self._at_risk(age)
-        design, last_month = Design.of(self.everyone, rows), np.array([12 * age - 1])
-        table = spells.table(design.weight)
+        design, last_month = Design.from_histories(self.everyone, rows), np.array([12 * age - 1])
+        table = spells.product_limit(design.weight)
         later_birth = Estimates.from_influence(
-            grid(**{LABEL: ["later birth"]}),
+            make_grid(**{LABEL: ["later birth"]}),
             table.cumulative(last_month),
-            Influence(design, *spells.influence(table, last_month)),
+            InfluenceFunction(design, *spells.influence_function(table, last_month)),
         )
         so_far = share_childless(self.cohort, np.arange(len(self.cohort)), self.censored_at, "so far")
-        share = Estimates.stack([so_far, later_birth], same_survey=True).through(
-            lambda shares: shares[:1] * (1 - shares[1:]), grid(**{LABEL: [FROZEN_RATES]})
+        share = Estimates.stack([so_far, later_birth], same_survey=True).delta_method(
+            lambda shares: shares[:1] * (1 - shares[1:]), make_grid(**{LABEL: [FROZEN_RATES]})
         )
         flags = [*self._sample.flags, *_few(spells.birth, "first births"), *self._cut_short(rows, spells)]
-        return Forecast(share.flagged(*flags), f"the rates of {period}, from {len(rows):,} women")
+        return Forecast(share.add_flags(*flags), f"the rates of {period}, from {len(rows):,} women")
 
     def _cut_short(self, rows: np.ndarray, spells: TruncatedSpells) -> list[Flag]:
         """Flag the period as partial if the surveys missed over half of it, as the direct measures do."""
@@ -118,9 +120,9 @@ class NaiveForecasts:
         # A few stray women, older than the rest of their survey, are no cohort.
         births = np.sort(born[complete])
         sizes = np.searchsorted(births, births, "right") - np.searchsorted(births, births - _FIVE_YEARS, "right")
-        if not (sizes >= FEWEST_WOMEN).any():
+        if not (sizes >= MIN_WOMEN).any():
             raise NotEstimable(f"the data have no cohort that had reached {age} by {format_month(self.base)}")
-        latest = births[sizes >= FEWEST_WOMEN].max()
+        latest = births[sizes >= MIN_WOMEN].max()
         rows = np.flatnonzero(complete & (born > latest - _FIVE_YEARS) & (born <= latest))
 
         born_in = Window(int(to_year(born[rows].min())), int(to_year(latest)), in_years=True)
@@ -128,9 +130,9 @@ class NaiveForecasts:
         if years := int(self.base - (latest + 12 * age)) // 12:
             basis += f", as the data lack the next {years} years of births" if years > 1 else ", a year out of date"
         flags = [*self._sample.flags, *_few(is_childless(self.everyone, age)[rows], "childless women")]
-        return Forecast(share_childless(self.everyone, rows, age, LAST_COHORT).flagged(*flags), basis)
+        return Forecast(share_childless(self.everyone, rows, age, LAST_COHORT).add_flags(*flags), basis)
 
 
 def _few(counted: np.ndarray, what: str) -> list[Flag]:
-    few = np.count_nonzero(counted) < ENOUGH_FOR_A_NORMAL_CURVE
-    return [Flag(Reason.FEW_WOMEN, f"rests on under {ENOUGH_FOR_A_NORMAL_CURVE} {what}")] if few else []
+    few = np.count_nonzero(counted) < MIN_EVENTS_FOR_NORMAL
+    return [Flag(Reason.FEW_WOMEN, f"rests on under {MIN_EVENTS_FOR_NORMAL} {what}")] if few else []

@@ -7,11 +7,11 @@ import numpy as np
 
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
-from birthtiming.inference.estimates.combine import weighted_sum
+from birthtiming.inference.estimates.combine import sum_estimates
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.estimates.labels import make_grid
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.coale_mcneil.goodness_of_fit import first_births
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
@@ -42,7 +42,7 @@ class FittedCohort:
 
     @cached_property
     def coefficients(self) -> Estimates:
-        return Part(self.fit, {}, {}, self.histories).coefficients
+        return Subfit(self.fit, {}, {}, self.histories).coefficients
 
 
 def decompose(older: FittedCohort, younger: FittedCohort) -> Estimates:
@@ -58,7 +58,7 @@ def decompose(older: FittedCohort, younger: FittedCohort) -> Estimates:
         _NEW_COEFFICIENTS: _outcomes(older.women, younger.coefficients),
         _YOUNGER: _outcomes(younger.women, younger.coefficients),
     }
-    parts = {name: weighted_sum(cases, weights) for name, weights in _PARTS.items()}
+    parts = {name: sum_estimates(cases, weights) for name, weights in _PARTS.items()}
     found = Estimates.stack(parts, "part", same_survey=True)
     return found.select(measure=[MEAN_AGE, LATE_BIRTHS]) if older.women.mothers_only else found
 
@@ -66,7 +66,7 @@ def decompose(older: FittedCohort, younger: FittedCohort) -> Estimates:
 def _outcomes(women: FirstBirths, coefficients: Estimates) -> Estimates:
     """Predict the mean age, the share of late births and the share childless, for these women and coefficients."""
     design, measures = women.design, [MEAN_AGE, LATE_BIRTHS, CHILDLESS]
-    shares = np.bincount(women.pattern, design.weight) / design.women
+    shares = np.bincount(women.pattern, design.weight) / design.n_women
 
     def by_pattern(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Compute the values, and a woman's weight in their average, each as (measures, covariate patterns)."""
@@ -79,9 +79,9 @@ def _outcomes(women: FirstBirths, coefficients: Estimates) -> Estimates:
         values, counts = by_pattern(point)
         return (values * counts) @ shares
 
-    with_women_known = coefficients.through(averages, grid(measure=measures))
+    with_women_known = coefficients.delta_method(averages, make_grid(measure=measures))
     # These residuals average zero, and add only the error that comes from which women were sampled.
     values, counts = by_pattern(coefficients.point)
     residuals = counts * (values - with_women_known.point[:, None])
-    of_the_mix = Estimates.of_means(design, dict(zip(measures, residuals[:, women.pattern], strict=True)))
-    return weighted_sum({"coefficients": with_women_known, "mix": of_the_mix}, {"coefficients": 1, "mix": 1})
+    of_the_mix = Estimates.from_means(design, dict(zip(measures, residuals[:, women.pattern], strict=True)))
+    return sum_estimates({"coefficients": with_women_known, "mix": of_the_mix}, {"coefficients": 1, "mix": 1})

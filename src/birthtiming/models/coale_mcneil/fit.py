@@ -11,11 +11,17 @@ from birthtiming.errors import InputError, NotEstimable, suggest
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import to_text
-from birthtiming.inference.mle.formulas import Formula, distinct
+from birthtiming.inference.mle.formulas import Formula, find_distinct_rows
 from birthtiming.inference.mle.newton import maximise
 from birthtiming.inference.mle.reparametrise import Basis
-from birthtiming.inference.mle.solution import summarise
-from birthtiming.inference.small_samples import FEWEST_WOMEN, Doubt, resting_on, too_few, too_few_in_categories
+from birthtiming.inference.mle.solution import build_solution
+from birthtiming.inference.small_samples import (
+    MIN_WOMEN,
+    CoefficientFlag,
+    find_dependent_terms,
+    flag_small_categories,
+    flag_small_sample,
+)
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
@@ -100,9 +106,9 @@ def fit_coale_mcneil(
     """
     given = {"mean": mean, "sd": sd, "proportion": proportion}
     formulas = {name: Formula.parse(text, name) for name, text in given.items()}
-    if arguments.switch("mothers_only", mothers_only) and formulas.pop("proportion").variables:
+    if arguments.check_bool("mothers_only", mothers_only) and formulas.pop("proportion").variables:
         raise InputError("A fit of mothers only has no proportion. Remove --proportion or --mothers-only.")
-    held, resampling = _held(fixed), Bootstrap.asked(bootstrap, seed, threads)
+    held, resampling = _held(fixed), Bootstrap.from_arguments(bootstrap, seed, threads)
     texts = {name: formula.text for name, formula in formulas.items()}
     names = [name for formula in formulas.values() for name in formula.variables]
     categorical = [name for formula in formulas.values() for name in formula.categorical]
@@ -111,8 +117,8 @@ def fit_coale_mcneil(
 
 
 def _held(fixed: Mapping[str, float] | None) -> dict[str, float]:
-    given = arguments.mapping("fixed", fixed, "{'proportion': 0.8}")
-    held = {name if "." in name else f"{name}.Intercept": arguments.number(name, given[name]) for name in given}
+    given = arguments.check_mapping("fixed", fixed, "{'proportion': 0.8}")
+    held = {name if "." in name else f"{name}.Intercept": arguments.check_number(name, given[name]) for name in given}
     if len(held) < len(given):
         raise InputError("fixed: one coefficient is given twice, with and without '.Intercept'. Keep one.")
     return held
@@ -126,11 +132,11 @@ def _fit(
     if strays := [name for name in held if name not in names]:
         raise NotEstimable(f"fixed: the model has no coefficient '{strays[0]}'. {suggest(strays[0], names)}")
     free = np.array([name not in held for name in names])
-    basis = Basis.of(np.eye(len(names)))
+    basis = Basis.from_matrix(np.eye(len(names)))
     for at, parameter in enumerate(PARAMETERS):
         columns = np.flatnonzero((likelihood.parameter == at) & free)
         terms = [likelihood.keys[column][1] for column in columns]
-        basis = basis.orthonormal(columns, likelihood.matrix[:, columns], terms, f"the {parameter}", histories.name)
+        basis = basis.orthonormalise(columns, likelihood.matrix[:, columns], terms, f"the {parameter}", histories.name)
 
     working = likelihood.in_basis(basis)
     start = _start(working, np.array([held.get(name, 0.0) for name in names]), free)
@@ -147,29 +153,33 @@ def _fit(
             "the proportion runs so far above 1 that the likelihood is no longer one of probabilities",
             "If hardly a woman is childless, fit mothers only",
         )
-    solution = summarise(likelihood.in_basis(basis), optimum, names, basis, bootstrap)
-    solution = solution.flagged(*_doubts(likelihood, solution.values)).flagged_at(_too_few(likelihood, free))
+    solution = build_solution(likelihood.in_basis(basis), optimum, names, basis, bootstrap)
+    solution = solution.add_flags(*_doubts(likelihood, solution.values)).add_coefficient_flags(
+        _too_few(likelihood, free)
+    )
     likelihood.sample.warnings += too_young(likelihood, free)
     design = likelihood.design
-    mean_row = np.bincount(likelihood.pattern, design.weight) @ likelihood.matrix / design.women
+    mean_row = np.bincount(likelihood.pattern, design.weight) @ likelihood.matrix / design.n_women
     details = CoaleMcNeilDetails(formulas, likelihood.levels, mean_row.tolist(), _observed_schedule(likelihood))
-    fit = Fit.of("coale_mcneil", ("parameter", "term"), likelihood.keys, solution, likelihood.sample, design, details)
+    fit = Fit.from_solution(
+        "coale_mcneil", ("parameter", "term"), likelihood.keys, solution, likelihood.sample, design, details
+    )
     return replace(fit, held=tuple(np.flatnonzero(~free).tolist()))
 
 
-def _too_few(likelihood: FirstBirths, free: np.ndarray) -> Iterator[Doubt]:
+def _too_few(likelihood: FirstBirths, free: np.ndarray) -> Iterator[CoefficientFlag]:
     mother = likelihood.birth_age >= 0
     weight, pattern = likelihood.design.weight[mother], likelihood.pattern[mother]
-    if flags := too_few(weight, _FEWEST_MOTHERS, "mothers"):
-        yield Doubt(flags[0], np.ones(len(free), dtype=bool))
+    if flags := flag_small_sample(weight, _FEWEST_MOTHERS, "mothers"):
+        yield CoefficientFlag(flags[0], np.ones(len(free), dtype=bool))
         return
     categorical = {name for each in likelihood.levels.values() for name in each}
-    for flag, rows in too_few_in_categories(likelihood.patterns, pattern, weight, categorical, "mothers"):
+    for flag, rows in flag_small_categories(likelihood.patterns, pattern, weight, categorical, "mothers"):
         touches = np.zeros(len(free), dtype=bool)
         for parameter in np.unique(likelihood.parameter[free]):
             own = free & (likelihood.parameter == parameter)
-            touches[own] = resting_on(likelihood.matrix[:, own], rows)
-        yield Doubt(flag, touches)
+            touches[own] = find_dependent_terms(likelihood.matrix[:, own], rows)
+        yield CoefficientFlag(flag, touches)
 
 
 def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.ndarray:
@@ -247,8 +257,8 @@ def too_young(likelihood: FirstBirths, free: np.ndarray) -> list[str]:
         return [_WARNING.format(where="")]
 
     # A cohort with a proportion of its own is projected from its own women, however old the others are.
-    cell = distinct(list(estimated.T), len(estimated))[0][likelihood.pattern[projected]]
+    cell = find_distinct_rows(list(estimated.T), len(estimated))[0][likelihood.pattern[projected]]
     young = np.bincount(cell, older) < _STRAYS * np.bincount(cell, weight)
-    if (young & (np.bincount(cell) >= FEWEST_WOMEN)).any():  # A smaller cell may be young by chance.
+    if (young & (np.bincount(cell) >= MIN_WOMEN)).any():  # A smaller cell may be young by chance.
         return [_WARNING.format(where=" with some values of the proportion's covariates")]
     return []

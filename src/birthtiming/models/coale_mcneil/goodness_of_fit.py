@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.hypothesis_tests import NO_ERRORS, Test, declined, pearson, pool_sparse
-from birthtiming.inference.mle.formulas import distinct
+from birthtiming.inference.hypothesis_tests import NO_STD_ERRORS, Test, decline_test, pearson_test, pool_sparse_cells
+from birthtiming.inference.mle.formulas import find_distinct_rows
 from birthtiming.inference.variance.delta_method import jacobian
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import other_women
+from birthtiming.models.base.subfits import mismatch_error
 from birthtiming.models.coale_mcneil.likelihood import FirstBirths
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
@@ -23,7 +23,7 @@ def first_births(fit: Record, histories: Histories) -> FirstBirths:
     """Rebuild a fit's likelihood from its histories."""
     women = FirstBirths(histories, CoaleMcNeilDetails.of(fit).formulas)
     if tuple(women.keys) != fit.keys:
-        raise other_women(histories, "its covariates have other categories")
+        raise mismatch_error(histories, "its covariates have other categories")
     return women
 
 
@@ -40,7 +40,7 @@ class _Multinomials:
     @classmethod
     def of(cls, fit: Record, histories: Histories) -> "_Multinomials":
         women = first_births(fit, histories)
-        group, example = distinct([women.interview_age, women.pattern], len(women.pattern))
+        group, example = find_distinct_rows([women.interview_age, women.pattern], len(women.pattern))
         outcome = np.where(women.birth_age < 0, women.interview_age.max(), women.birth_age)
         return cls(women, group, women.interview_age[example], women.pattern[example], outcome)
 
@@ -66,14 +66,14 @@ class _Multinomials:
         estimation. `estimated` counts the parameters, and is None for a schedule of any shape.
         """
         if np.isnan(probabilities).any():
-            return declined("the schedule has no births by the age of the youngest mothers")
+            return decline_test("the schedule has no births by the age of the youngest mothers")
         design = self.women.design
         size = np.bincount(self.group, design.weight)
         blocks, expected, observed, own = [], [], [], []
         for age in np.unique(self.age):
             groups = np.flatnonzero(self.age == age)
             counts = size[groups] @ probabilities[groups]
-            labels = pool_sparse(counts, _LEAST_EXPECTED)
+            labels = pool_sparse_cells(counts, _LEAST_EXPECTED)
             pooling = np.eye(labels.max() + 1)[labels]
             members = np.flatnonzero(self.women.interview_age == age)
             indicator = pooling[self.outcome[members]]
@@ -89,18 +89,18 @@ class _Multinomials:
             estimated = max(map(len, expected)) - 1
         df = start - len(own) - estimated
         if df < 1:
-            return declined("the cohorts are too small to fill enough cells")
-        return pearson(np.concatenate(observed), np.concatenate(expected), Influence(design, residual), df)
+            return decline_test("the cohorts are too small to fill enough cells")
+        return pearson_test(np.concatenate(observed), np.concatenate(expected), InfluenceFunction(design, residual), df)
 
 
 def goodness_of_fit(fit: Record, histories: Histories) -> Test:
     """Test the fitted schedule against each cohort's ages at first birth."""
     if not fit.converged or not np.isfinite(fit.simple_variance).all():
-        return NO_ERRORS
+        return NO_STD_ERRORS
     cells = _Multinomials.of(fit, histories)
     probabilities = cells.fitted(fit.values)
     slopes = jacobian(cells.fitted, fit.values, fit.simple_variance).reshape(*probabilities.shape, -1)
-    error = cells.women.scores(fit.values).times(fit.simple_variance).by_woman()
+    error = cells.women.scores(fit.values).transform(fit.simple_variance).expand_cells()
     return cells.test(probabilities, slopes, error, len(fit.values) - len(fit.held))
 
 
@@ -128,7 +128,7 @@ def homogeneity(fit: Record, histories: Histories) -> Test:
         return cells.probabilities(np.tile(by_exact_age, (len(cells.age), 1)))
 
     if len(np.unique(cells.age)) < 2:
-        return declined("the women are of one single-year cohort")
+        return decline_test("the women are of one single-year cohort")
     pooled = probabilities(hazard)
     variance = np.diag((hazard * (1 - hazard)).clip(0) / exposure)
     slopes = jacobian(probabilities, hazard, variance).reshape(*pooled.shape, -1)
@@ -144,6 +144,6 @@ def schedules(fit: Record, histories: Histories) -> pd.DataFrame:
     observed = women.birth_age[:, None] == ages
     share = women.design.weight @ observed / completed
     residual = (observed - share * (ages < women.interview_age[:, None])) / completed
-    errors = np.sqrt(np.diag(Influence(women.design, residual).covariance()).clip(0))
+    errors = np.sqrt(np.diag(InfluenceFunction(women.design, residual).covariance()).clip(0))
     fitted = size @ cells.fitted(fit.values)[:, :-1] / completed
     return pd.DataFrame({"age": ages, "observed": share, "std_error": errors, "fitted": fitted}).iloc[12:]

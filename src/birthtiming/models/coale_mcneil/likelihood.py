@@ -8,10 +8,10 @@ import numpy as np
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.inference.mle.formulas import Formula, covariates, distinct
+from birthtiming.inference.mle.formulas import Formula, find_distinct_rows, select_covariates
 from birthtiming.inference.mle.newton import Objective, Optimum, maximise
 from birthtiming.inference.mle.reparametrise import Basis
-from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.coale_mcneil import _kernel
 from birthtiming.models.coale_mcneil.schedule import PARAMETERS, design_matrix
 
@@ -37,7 +37,9 @@ class FirstBirths:
         sample.require_ages_at_births("Coale-McNeil")
         sample.require_first_deliveries(1)
         parsed = {name: Formula(text) for name, text in formulas.items()}
-        frame = covariates(sample, dict.fromkeys(name for formula in parsed.values() for name in formula.variables))
+        frame = select_covariates(
+            sample, dict.fromkeys(name for formula in parsed.values() for name in formula.variables)
+        )
         born = histories.numbers("born")
         interview_age = np.floor((histories.numbers("interviewed") - born) / 12)
         birth_age = np.floor((histories.births[:, 0] - born) / 12)
@@ -47,18 +49,18 @@ class FirstBirths:
         rows = sample.select_rows()
         if not mother[rows].any():
             raise sample.make_error("no woman had a birth before her current year of age")
-        self.design = Design.of(histories, rows)
+        self.design = Design.from_histories(histories, rows)
         self.birth_age = np.where(mother, birth_age, -1)[rows].astype(np.intp)
         self.interview_age = interview_age[rows].astype(np.intp)
 
-        self.pattern, example = distinct([frame[name].iloc[rows] for name in frame], len(rows))
+        self.pattern, example = find_distinct_rows([frame[name].iloc[rows] for name in frame], len(rows))
         self.patterns = frame.iloc[rows[example]]
-        self.levels = {name: formula.levels(self.patterns, histories.labels) for name, formula in parsed.items()}
+        self.levels = {name: formula.find_levels(self.patterns, histories.labels) for name, formula in parsed.items()}
         self.matrix, self.keys = design_matrix(formulas, self.levels, self.patterns)
         self.parameter = np.array([PARAMETERS.index(name) for name, _ in self.keys], dtype=np.intp)
 
         exit_age = self.interview_age if self.mothers_only else np.where(self.birth_age < 0, self.interview_age, -1)
-        cell, example = distinct([self.pattern, self.birth_age, exit_age], len(rows))
+        cell, example = find_distinct_rows([self.pattern, self.birth_age, exit_age], len(rows))
         order = np.argsort(self.pattern[example], kind="stable")
         self.cell = np.argsort(order)[cell]
         self._cells = tuple(column[example[order]] for column in (self.pattern, self.birth_age, exit_age))
@@ -66,7 +68,7 @@ class FirstBirths:
     def in_basis(self, basis: Basis) -> "FirstBirths":
         """Express the same likelihood in the working coefficients of this basis."""
         working = copy(self)
-        working.matrix = self.matrix @ basis.rotation
+        working.matrix = self.matrix @ basis.transform
         return working
 
     def _kernel(
@@ -82,11 +84,11 @@ class FirstBirths:
         by_cell = np.bincount(self.cell, weight)
         return lambda point: self._kernel(point, by_cell)
 
-    def scores(self, point: np.ndarray) -> Influence:
+    def scores(self, point: np.ndarray) -> InfluenceFunction:
         """Compute each woman's score, the gradient of her log likelihood."""
         scores = np.zeros((len(self._cells[0]), len(point)))
         self._kernel(point, np.zeros(len(scores)), scores)
-        return Influence(self.design, scores, self.cell)
+        return InfluenceFunction(self.design, scores, self.cell)
 
 
 def stopped_at_zero(
@@ -113,7 +115,7 @@ def stopped_at_zero(
     turn, still_free = np.eye(len(point)), free.copy()
     turn[np.ix_(movable, movable)] = axes
     still_free[movable] = sizes < 1e-12 * sizes.max()
-    basis = basis.turned(turn)
+    basis = basis.compose(turn)
     return basis, maximise(likelihood.in_basis(basis).objective(likelihood.design.weight), turn.T @ point, still_free)
 
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.plots import plot_parts, to_draw
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.plots import plot_parts, to_plot_frame
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.plotting.chart import Chart, Drawing
 
@@ -15,10 +15,10 @@ _AGES = range(12, 46)
 def plot(fit: Record) -> Drawing:
     """Describe the plot of the fitted and the observed shares who have had a first birth, by exact age."""
 
-    def schedule(part: Part) -> pd.DataFrame:
+    def schedule(part: Subfit) -> pd.DataFrame:
         details = CoaleMcNeilDetails.of(part.fit)
         name = "Fitted, at the covariates' means" if details.covariates else "Fitted"
-        fitted = to_draw(part.predictions(None, {"ages": _AGES}), fit.level).assign(kind=name)
+        fitted = to_plot_frame(part.predict(None, {"ages": _AGES}), fit.level).assign(kind=name)
         observed = pd.DataFrame(
             [(age, share) for age, share in enumerate(details.observed) if age in _AGES], columns=["age", "ours"]
         )

@@ -11,38 +11,40 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.estimates.labels import grid
-from birthtiming.inference.mle.formulas import covariates, distinct
+from birthtiming.inference.estimates.labels import make_grid
+from birthtiming.inference.mle.formulas import find_distinct_rows, select_covariates
 from birthtiming.inference.scenario import Scenario
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.coale_mcneil.goodness_of_fit import first_births, goodness_of_fit, homogeneity
 from birthtiming.models.coale_mcneil.predict import matrix_at, mothers_by
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.postestimation.counterfactuals import BASELINE, SCENARIO
-from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_up, equal, free_coefficients
+from birthtiming.models.postestimation.hypothesis_tests import compare_groups, drop_fixed, flag_unequal_follow_up
 
 
-def influence(fit: Record, histories: Histories) -> Influence:
+def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the coefficients' influence function: each woman's score times the inverse information."""
-    return first_births(fit, histories).scores(fit.values).times(np.nan_to_num(fit.simple_variance))
+    return first_births(fit, histories).scores(fit.values).transform(np.nan_to_num(fit.simple_variance))
 
 
 def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     """Test the schedule's goodness of fit, and the homogeneity of the single-year cohorts."""
-    yield TestRow("fit", "", goodness_of_fit(fit, histories).under(fit.flags))
-    yield TestRow("homogeneity", "", homogeneity(fit, histories).under(fit.flags))
+    yield TestRow("fit", "", goodness_of_fit(fit, histories).add_flags(fit.flags))
+    yield TestRow("homogeneity", "", homogeneity(fit, histories).add_flags(fit.flags))
 
 
-def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test that the groups have equal coefficients: all of them together, and those of each parameter."""
-    doubts = doubts_of_follow_up(groups)
-    estimates = [free_coefficients(part).flagged(*doubts) for part in groups]
-    yield TestRow("equal_groups", "all parameters", equal(estimates))
+    doubts = flag_unequal_follow_up(groups)
+    estimates = [drop_fixed(part).add_flags(*doubts) for part in groups]
+    yield TestRow("equal_groups", "all parameters", compare_groups(estimates))
     for parameter in estimates[0].labels["parameter"].unique():
-        yield TestRow("equal_groups", parameter, equal([each.select(parameter=parameter) for each in estimates]))
+        yield TestRow(
+            "equal_groups", parameter, compare_groups([each.select(parameter=parameter) for each in estimates])
+        )
 
 
 def both_cases(
@@ -51,14 +53,14 @@ def both_cases(
     """Predict the share who are mothers by `case` and `age`, averaged over the women who have the covariates."""
     if scenario.transitions is not None:
         raise InputError("transitions: only the birth process has them.")
-    exact, sample = np.array(list(dict.fromkeys(arguments.numbers("ages", ages, 0, 1000)))), Sample(histories)
-    frame = covariates(sample, CoaleMcNeilDetails.of(fit).covariates)
+    exact, sample = np.array(list(dict.fromkeys(arguments.check_numbers("ages", ages, 0, 1000)))), Sample(histories)
+    frame = select_covariates(sample, CoaleMcNeilDetails.of(fit).covariates)
     rows = sample.select_rows()
-    pattern, example = distinct([frame[name].iloc[rows] for name in frame], len(rows))
+    pattern, example = find_distinct_rows([frame[name].iloc[rows] for name in frame], len(rows))
     patterns, weight = frame.iloc[rows[example]], np.bincount(pattern, histories.weights[rows])
-    matrices = [matrix_at(fit, patterns), matrix_at(fit, scenario.applied(patterns))]
+    matrices = [matrix_at(fit, patterns), matrix_at(fit, scenario.apply(patterns))]
 
     def averaged(point: np.ndarray) -> np.ndarray:
         return np.array([weight @ mothers_by(exact, matrix, fit, point) / weight.sum() for matrix in matrices])
 
-    return coefficients.through(averaged, grid(case=[BASELINE, SCENARIO], age=exact), Scale.SHARE)
+    return coefficients.delta_method(averaged, make_grid(case=[BASELINE, SCENARIO], age=exact), Scale.LOGIT)

@@ -11,14 +11,14 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.mle.formulas import new_values
-from birthtiming.models.base.coefficient_tables import as_they_are, coefficient_table, whole, with_interval
+from birthtiming.inference.mle.formulas import read_new_data
+from birthtiming.models.base.coefficient_tables import add_interval, drop_status, keep_scales, tabulate_coefficients
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.coale_mcneil.likelihood import NIL
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import cumulative, design_matrix, parameters
 
-coefficients, table, brief = as_they_are, coefficient_table, whole
+coefficients, table, brief = keep_scales, tabulate_coefficients, drop_status
 
 
 def is_held(fit: Record) -> np.ndarray:
@@ -49,17 +49,17 @@ def predict(
     fit: Record, coefficients: Estimates, data: Any = None, ages: float | Iterable[float] = range(15, 46)
 ) -> Estimates:
     """Predict the share who are mothers by each exact age, for each row of covariates, or else at their means."""
-    details, exact = CoaleMcNeilDetails.of(fit), np.array(arguments.numbers("ages", ages, 0, 1000))
-    frame = pd.DataFrame(index=[0]) if data is None else new_values(data, details.covariates)
+    details, exact = CoaleMcNeilDetails.of(fit), np.array(arguments.check_numbers("ages", ages, 0, 1000))
+    frame = pd.DataFrame(index=[0]) if data is None else read_new_data(data, details.covariates)
     matrix = np.array([details.mean_row]) if data is None else matrix_at(fit, frame)
     rows = frame.iloc[np.repeat(np.arange(len(frame)), len(exact))].reset_index(drop=True)
     rows = rows.rename(columns={name: f"given_{name}" for name in ("age", "cumulative", "std_error", "low", "high")})
     labels = rows.assign(age=np.tile(exact, len(frame)))
-    shares = coefficients.through(lambda point: mothers_by(exact, matrix, fit, point), labels, Scale.SHARE)
+    shares = coefficients.delta_method(lambda point: mothers_by(exact, matrix, fit, point), labels, Scale.LOGIT)
     stopped = (shares.point == 1) | np.repeat(parameters(matrix, fit.keys, fit.values)[2] < NIL, len(exact))
-    return replace(shares, traits=replace(shares.traits, has_error=shares.traits.has_error & ~stopped))
+    return replace(shares, metadata=replace(shares.metadata, has_error=shares.metadata.has_error & ~stopped))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the predicted shares, with their intervals."""
-    return with_interval(predicted, "cumulative", level)
+    return add_interval(predicted, "cumulative", level)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from birthtiming.histories.table import BORN_YEAR
-from birthtiming.inference.mle.formulas import Formula, Levels, term_of
+from birthtiming.inference.mle.formulas import Formula, Levels, parse_term
 from birthtiming.models.base.protocol import Details, Key
 
 
@@ -31,7 +31,7 @@ class CoaleMcNeilDetails(Details):
         return "Try life-table --first-birth, which assumes no schedule"
 
     def formula_term(self, key: Key) -> str | None:
-        return term_of(key[1])
+        return parse_term(key[1])
 
 
 DETAILS = CoaleMcNeilDetails

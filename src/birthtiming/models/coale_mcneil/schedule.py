@@ -49,7 +49,7 @@ def design_matrix(
     formulas: Mapping[str, str], levels: Mapping[str, Levels], frame: pd.DataFrame
 ) -> tuple[np.ndarray, list[tuple[str, str]]]:
     """Build the parameters' design matrices side by side, and list each column's parameter and term."""
-    made = {name: Formula(text).matrix(frame, levels[name]) for name, text in formulas.items()}
+    made = {name: Formula(text).design_matrix(frame, levels[name]) for name, text in formulas.items()}
     keys = [(name, term) for name, (_, terms) in made.items() for term in terms]
     return np.hstack([matrix for matrix, _ in made.values()]), keys
 

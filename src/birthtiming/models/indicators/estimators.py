@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from birthtiming.inference.small_samples import effective_count
+from birthtiming.inference.small_samples import kish_effective_size
 from birthtiming.inference.survival.left_truncation import TruncatedSpells
-from birthtiming.inference.survival.product_limit import Quantile, steepness
+from birthtiming.inference.survival.product_limit import Quantile, woodruff_slope
 
 
 class Statistic(Protocol):
@@ -49,15 +49,15 @@ class Median:
         return np.cumsum(np.bincount(self.completed, weight[self.woman], 1)) / max(weight @ self.cases, 1e-300)
 
     def value(self, weight: np.ndarray) -> float:
-        return Quantile.of(self._curve(weight), 0.5).value + 1
+        return Quantile.from_curve(self._curve(weight), 0.5).value + 1
 
     def influence(self, weight: np.ndarray) -> np.ndarray:
         """Compute each woman's influence on F at the median, over the density there, by Woodruff's method."""
         curve = self._curve(weight)
-        below = np.cumsum(Quantile.of(curve, 0.5).shares[::-1])[::-1][self.completed]
+        below = np.cumsum(Quantile.from_curve(curve, 0.5).weights[::-1])[::-1][self.completed]
         on_curve = Ratio(np.bincount(self.woman, below, len(weight)), self.cases).influence(weight)
-        error = 0.5 / np.sqrt(effective_count((weight * self.cases)[self.cases > 0]))
-        return -on_curve * steepness(curve, 0.5, error)
+        error = 0.5 / np.sqrt(kish_effective_size((weight * self.cases)[self.cases > 0]))
+        return -on_curve * woodruff_slope(curve, 0.5, error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +72,8 @@ class Progression:
         return np.array([min(self.horizon, self.spells.length - 1)])
 
     def value(self, weight: np.ndarray) -> float:
-        return float(self.spells.table(weight).cumulative(self._month)[0])
+        return float(self.spells.product_limit(weight).cumulative(self._month)[0])
 
     def influence(self, weight: np.ndarray) -> np.ndarray:
-        values, cell = self.spells.influence(self.spells.table(weight), self._month)
+        values, cell = self.spells.influence_function(self.spells.product_limit(weight), self._month)
         return values[cell, 0]

@@ -6,7 +6,7 @@ from birthtiming.histories.reference_period import Span, Window, check_max_age, 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import FACTOR, Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.base.direct_measures import finished, linearised
+from birthtiming.models.base.direct_measures import finalise_variance, linearised_solution
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
@@ -73,7 +73,7 @@ def fertility_indicators(
     """
     window, resampling = (
         Window.from_options(before, years) or LAST_FIVE_YEARS,
-        Bootstrap.asked(bootstrap, seed, threads),
+        Bootstrap.from_arguments(bootstrap, seed, threads),
     )
     max_age = check_max_age(max_age)
     return fit_model(
@@ -87,8 +87,8 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
     by_key, design = count_indicators(women), women.design
     rows = by_key.values()
     influence = linearise_rows(rows, design)
-    solution = linearised(estimate_rows(rows, design.weight), influence, influence.mean_squares())
-    solution = finished(solution, design, bootstrap, lambda weight: estimate_rows(rows, weight))
+    solution = linearised_solution(estimate_rows(rows, design.weight), influence, influence.sum_outer_products())
+    solution = finalise_variance(solution, design, bootstrap, lambda weight: estimate_rows(rows, weight))
     sample.warnings += [
         f"the estimates of {measure} leave out {lacking.sum():,} of the women, as each has an undated birth"
         for measure, lacking in women.undated_in.items()
@@ -102,7 +102,7 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
     ]
     marks, ages_seen = [row.flags for row in rows], [row.ages_seen for row in rows]
     names, keys = ("measure", "group"), list(by_key)
-    return Fit.of("indicators", names, keys, solution, sample, design, details, remarks, marks, ages_seen)
+    return Fit.from_solution("indicators", names, keys, solution, sample, design, details, remarks, marks, ages_seen)
 
 
 def _refusals(rows: dict[tuple[str, str], Indicator]) -> list[str]:

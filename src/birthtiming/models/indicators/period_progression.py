@@ -7,7 +7,7 @@ import numpy as np
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import FERTILE_AGES, AgeRange, Truncation
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
-from birthtiming.inference.survival.left_truncation import AGE, INTERVAL, TruncatedSpells
+from birthtiming.inference.survival.left_truncation import AGE_SCALE, INTERVAL_SCALE, TruncatedSpells
 from birthtiming.models.indicators.estimators import Progression
 from birthtiming.models.indicators.sample import Indicator, Needs, Women
 
@@ -22,7 +22,7 @@ def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
     histories, needs, undated = women.histories, Needs(women), women.undated
     needs.sample.require_intervals("this measure")
     needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
-    factor, clock = (needs.all_women(), AGE) if parity == 0 else (1.0, INTERVAL)
+    factor, clock = (needs.all_women(), AGE_SCALE) if parity == 0 else (1.0, INTERVAL_SCALE)
     began = histories.numbers("born") if parity == 0 else undated.get_birth(parity)
     birth, (start, stop) = undated.get_birth(parity + 1), women.window.find_bounds(histories, women.max_age)
 
@@ -30,16 +30,16 @@ def period_progression(women: Women, parity: int) -> Iterator[Indicator]:
     lacks_a_date = (women.parity >= parity) & (np.isnan(began) | (goes_on & np.isnan(birth)))
     ended_before = goes_on & (np.where(np.isnan(birth), undated.latest, birth) < start)
     unknown = lacks_a_date & ~ended_before
-    at_risk = TruncatedSpells.within(start, stop, began, birth).seen & ~lacks_a_date
+    at_risk = TruncatedSpells.from_period(start, stop, began, birth).is_at_risk & ~lacks_a_date
     needs.dates("period progression", unknown, at_risk | unknown)
 
     # A mother whose first birth is undated, but early, still stands for the never-married of her all-women factor.
     birth = np.where(lacks_a_date, start - 1, birth)
-    spells = TruncatedSpells.within(start, stop, np.where(unknown, np.nan, began), birth, factor)
+    spells = TruncatedSpells.from_period(start, stop, np.where(unknown, np.nan, began), birth, factor)
     at_risk &= spells.entry <= clock.horizon
     flags, cases = needs.flags, None
     if at_risk.any():
-        flags += spells.doubts(spells.table(women.design.weight), clock)
+        flags += spells.flag_small_risk_sets(spells.product_limit(women.design.weight), clock)
         cases = int(spells.women_at_risk.max())
     row = Indicator.of(Progression(spells, clock.horizon), at_risk, flags, cases)
     row = row.truncated(_cut_short(spells.length - 1, parity, women.max_age))
@@ -52,6 +52,6 @@ def _cut_short(last: int, parity: int, max_age: int | None) -> Truncation:
     if parity == 0 and last < 12 * min(_LAST_USUAL_AGE, max_age or _LAST_USUAL_AGE):
         flag = Flag(Reason.PARTIAL, f"partial: no childless woman is seen past age {last // 12}")
         return Truncation((flag,), AgeRange(FERTILE_AGES.start, last / 12))
-    if parity > 0 and last < INTERVAL.horizon:
+    if parity > 0 and last < INTERVAL_SCALE.horizon:
         return Truncation((Flag(Reason.PARTIAL, f"partial: no woman is seen past month {last} of the interval"),))
     return Truncation()

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.plots import FLAGGED_LABEL, is_unflagged, plot_parts, to_plot_frame
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.indicators.catalogue import get_spec
 from birthtiming.plotting.chart import Chart, Drawing
 
@@ -13,8 +13,8 @@ from birthtiming.plotting.chart import Chart, Drawing
 def plot(fit: Record) -> Drawing:
     """Describe the plot of the rows that the fit has."""
 
-    def build_panels(part: Part) -> pd.DataFrame:
-        rows = to_draw(part.coefficients, fit.level).assign(complete=unmarked(part.coefficients))
+    def build_panels(part: Subfit) -> pd.DataFrame:
+        rows = to_plot_frame(part.coefficients, fit.level).assign(complete=is_unflagged(part.coefficients))
         specs = [get_spec(measure) for measure in rows["measure"]]
         rows["note"] = ", ".join(
             f"{spec.plot_label} {spec.legend_format.format(value)}"
@@ -25,5 +25,5 @@ def plot(fit: Record) -> Drawing:
         return rows.assign(panel=[spec.plot_label for spec in specs]).dropna(subset="place")
 
     y_label = "Share, median age or mean number"
-    chart = Chart("place", "", y_label, "group", "panel", share_x=False, share_y=False, dotted_label=MARKED_LABEL)
+    chart = Chart("place", "", y_label, "group", "panel", share_x=False, share_y=False, dotted_label=FLAGGED_LABEL)
     return plot_parts(fit, chart, build_panels)

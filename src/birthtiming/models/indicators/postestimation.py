@@ -5,20 +5,20 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.base.direct_measures import need_same_estimates
+from birthtiming.inference.variance.linearisation import InfluenceFunction
+from birthtiming.models.base.direct_measures import require_same_estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.indicators.catalogue import count_indicators, get_spec
 from birthtiming.models.indicators.sample import Women, estimate_rows, linearise_rows
 from birthtiming.models.indicators.saved_state import IndicatorDetails
-from birthtiming.models.postestimation.hypothesis_tests import equal_where_sound, no_tests
+from birthtiming.models.postestimation.hypothesis_tests import compare_reliable_rows, skip_fit_tests
 
-tests = no_tests
+tests = skip_fit_tests
 
 
-def influence(fit: Record, histories: Histories) -> Influence:
+def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Recount the histories, check that they give the fit's estimates, and compute the influence function.
 
     Rows are matched by measure and group, so a saved fit keeps its own rows after the catalogue has gained others.
@@ -27,20 +27,20 @@ def influence(fit: Record, histories: Histories) -> Influence:
     sample = Women(histories, details.window, details.max_age)
     recount = count_indicators(sample, dict.fromkeys(measure for measure, _ in fit.keys))
     rows = [recount[key] for key in fit.keys if key in recount]
-    need_same_estimates(fit, estimate_rows(rows, sample.design.weight), histories)
+    require_same_estimates(fit, estimate_rows(rows, sample.design.weight), histories)
     return linearise_rows(rows, sample.design)
 
 
-def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test the equality of each row that two groups or more have.
 
     Shares that sum to one make one joint test, without the last, which the others fix.
     """
-    everything = [part.coefficients.of_part(part.name) for part in groups]
+    everything = [part.coefficients.prefix_flags(part.name) for part in groups]
     keys = groups[0].fit.keys
     for at, (measure, group) in enumerate(keys):
         shares = [row for row, key in enumerate(keys) if key[0] == measure and get_spec(measure).sums_to_one]
         if at in shares[1:] or sum(not np.isnan(each.point[at]) for each in everything) < min(len(groups), 2):
             continue
         detail, rows = (measure, shares[:-1]) if at in shares else (f"{measure} {group}", [at])
-        yield TestRow("equal_groups", detail, equal_where_sound(everything, np.array(rows)))
+        yield TestRow("equal_groups", detail, compare_reliable_rows(everything, np.array(rows)))

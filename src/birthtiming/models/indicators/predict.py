@@ -7,13 +7,13 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale, effective_size
-from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
-from birthtiming.models.base.direct_measures import counted_table, no_prediction
+from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL
+from birthtiming.models.base.direct_measures import reject_prediction, tabulate_with_counts
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.indicators.catalogue import get_spec
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
-predict = prediction_table = no_prediction
+predict = prediction_table = reject_prediction
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
@@ -23,18 +23,18 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     is_share = np.array([get_spec(measure).is_share for measure, _ in fit.keys]) & ~np.isnan(shares)
     fewer = effective_size(shares, variances, cases) * np.minimum(shares, 1 - shares)
     traits = replace(
-        plain.traits,
-        scale=np.where(is_share, Scale.PROPORTION, Scale.RATE),
-        women=cases,
-        women_left=np.where(np.isnan(variances), np.nan, cases),
-        sparse=is_share & (fewer < ENOUGH_FOR_A_NORMAL_CURVE),
+        plain.metadata,
+        scale=np.where(is_share, Scale.BINOMIAL, Scale.NON_NEGATIVE),
+        sample_size=cases,
+        peto_size=np.where(np.isnan(variances), np.nan, cases),
+        sparse=is_share & (fewer < MIN_EVENTS_FOR_NORMAL),
     )
-    return replace(plain, traits=traits)
+    return replace(plain, metadata=traits)
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the indicators with the unweighted number of women that each rests on."""
-    return counted_table(coefficients, level, women=IndicatorDetails.of(fit).women)
+    return tabulate_with_counts(coefficients, level, women=IndicatorDetails.of(fit).women)
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:

@@ -14,8 +14,8 @@ from birthtiming.histories.reference_period import Window, find_month_past_age
 from birthtiming.histories.sample import Sample, has_many_undated
 from birthtiming.histories.table import Histories
 from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN, UndatedBirths
-from birthtiming.inference.small_samples import FEWEST_WOMEN, effective_count, too_unequal
-from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.small_samples import MIN_WOMEN, flag_unequal_weights, kish_effective_size
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.indicators.estimators import Statistic
 
 # For a mean or a median, whose interval rests on a normal approximation. DHS's reports bracket one with fewer cases.
@@ -45,9 +45,9 @@ class Indicator:
         """Flag the row if it rests on too few women, or on weights that are too unequal."""
         if self.members is None:
             return self
-        fewest = _FEWEST_FOR_A_MEAN if self.cases is None else FEWEST_WOMEN
+        fewest = _FEWEST_FOR_A_MEAN if self.cases is None else MIN_WOMEN
         few = [Flag(Reason.FEW_WOMEN, f"it rests on under {fewest} women")] if self.women < fewest else []
-        unequal = too_unequal(self.women, effective_count(weight[self.members]), fewest)
+        unequal = flag_unequal_weights(self.women, kish_effective_size(weight[self.members]), fewest)
         return replace(self, flags=[*self.flags, *few, *unequal])
 
     def truncated(self, truncation: Truncation) -> "Indicator":
@@ -72,13 +72,13 @@ def estimate_rows(rows: Iterable[Indicator], weight: np.ndarray) -> np.ndarray:
     return np.array([row.statistic.value(weight) if row.statistic else np.nan for row in rows])
 
 
-def linearise_rows(rows: Collection[Indicator], design: Design) -> Influence:
+def linearise_rows(rows: Collection[Indicator], design: Design) -> InfluenceFunction:
     """Compute the rows' influence function, of shape (n_women, n_rows). It is zero for a row that is not given."""
-    values = np.zeros((design.women, len(rows)), order="F")
+    values = np.zeros((design.n_women, len(rows)), order="F")
     for at, row in enumerate(rows):
         if row.statistic:
             values[:, at] = row.statistic.influence(design.weight)
-    return Influence(design, values)
+    return InfluenceFunction(design, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ class Women:
 
     @cached_property
     def design(self) -> Design:
-        return Design.of(self.histories, np.arange(len(self.histories)))
+        return Design.from_histories(self.histories, np.arange(len(self.histories)))
 
     @cached_property
     def undated(self) -> UndatedBirths:

@@ -15,7 +15,7 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, add_counts
 from birthtiming.histories.validation.quality_flags import MOTHERS_ONLY
 from birthtiming.inference.survival.product_limit import ProductLimit
-from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.life_table import _kernel
 
 LONGEST_INTERVAL = 10**6  # Months that can be asked for. Past the last woman at risk there is no estimate.
@@ -100,7 +100,7 @@ class Curve:
     @cached_property
     def design(self) -> Design:
         rows = np.flatnonzero(self.sample.keep & (self.intervals.by_woman[1] >= 0))
-        return Design.of(self.intervals.histories, rows)
+        return Design.from_histories(self.intervals.histories, rows)
 
     @cached_property
     def cell(self) -> np.ndarray:
@@ -113,7 +113,7 @@ class Curve:
 
         It is enough for the variance unless there are strata or PSUs.
         """
-        return Design.of_cells(self.intervals.histories, *self.tally)
+        return Design.from_cells(self.intervals.histories, *self.tally)
 
     @cached_property
     def columns(self) -> np.ndarray:
@@ -129,11 +129,11 @@ class Curve:
         """Compute the cumulative probability through these months, under replicate weights if any. NaN past the end."""
         by_cell = None if weight is None else np.bincount(self.cell, weight, 2 * self.length)
         columns = self.columns if by_cell is None else _kernel.compute_life_table(by_cell)
-        return self.limit.at(columns[3], months, np.nan)
+        return self.limit.look_up(columns[3], months, np.nan)
 
-    def influence(self, months: np.ndarray) -> Influence:
+    def influence(self, months: np.ndarray) -> InfluenceFunction:
         """Compute the influence function of the cumulative probabilities. It is zero for a month past the end."""
-        return Influence(self.design, np.nan_to_num(self.cell_influence(months)), self.cell)
+        return InfluenceFunction(self.design, np.nan_to_num(self.cell_influence(months)), self.cell)
 
     def cell_influence(self, months: np.ndarray) -> np.ndarray:
         """Compute the influence of a woman in each cell, of shape (n_cells, len(months)).
@@ -141,10 +141,10 @@ class Curve:
         dF(m) = S(m) sum over x <= m of (her birth in x - Q(x) her exposure in x) / (L*(x) (1 - Q(x))),
         where L* = L - T/2 is the actuarial risk set.
         """
-        hazard, inverse, through = self.limit.hazard, self.limit.inverse, self.limit.through
+        hazard, inverse, through = self.limit.hazard, self.limit.inverse_survivors, self.limit.greenwood_sum
         own_last_month = np.column_stack([hazard * inverse / 2 - through, inverse - through]).ravel()
         ended_by = np.arange(2 * self.length)[:, None] // 2 <= months
-        values = np.where(ended_by, own_last_month[:, None], -self.limit.at(through, months, np.nan))
+        values = np.where(ended_by, own_last_month[:, None], -self.limit.look_up(through, months, np.nan))
         return values * (1 - self.cumulative(months))
 
 

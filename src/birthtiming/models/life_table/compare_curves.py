@@ -12,19 +12,19 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.estimates.combine import difference, weighted_sum
+from birthtiming.inference.estimates.combine import subtract_estimates, sum_estimates
 from birthtiming.inference.estimates.covariance_blocks import joint_covariance
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.hypothesis_tests import Test, declined, equality_contrasts, weighted_distance
-from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
+from birthtiming.inference.hypothesis_tests import Test, decline_test, equality_contrasts, rao_scott_wald_test
+from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL
 from birthtiming.inference.survival.product_limit import ProductLimit
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.life_table.cohort_curve import Curve
 from birthtiming.models.life_table.period_curve import PeriodCurve
 
 # The births that the smallest group must expect between two months that are compared, and after the last.
 _LEAST_EXPECTED = 2.0
-Pairs = Mapping[str, tuple[Part, Part]]  # By stratum: a curve, and the one to subtract from it.
+Pairs = Mapping[str, tuple[Subfit, Subfit]]  # By stratum: a curve, and the one to subtract from it.
 _FEW_EVENTS = Flag(Reason.FEW_WOMEN, "a group expects too few women with the birth, or without it")
 
 
@@ -34,13 +34,13 @@ def equal_curves(curves: Sequence[Curve | PeriodCurve], months: np.ndarray) -> T
     Months that lie too close together for the smallest group are dropped.
     """
     if len(curves) < 2:
-        return declined("only one group has this interval")
+        return decline_test("only one group has this interval")
     hazard = _pooled_hazard(curves)
     exposures = [_exposure_if_equal(curve.limit, hazard) for curve in curves]
-    shares = np.array([curve.design_by_cell.effective_share for curve in curves])
+    shares = np.array([curve.design_by_cell.kish_efficiency for curve in curves])
     months = _far_enough_apart(months, hazard, np.array(exposures) * shares[:, None])
     if not len(months):
-        return declined("the smallest group expects too few births, or too few women without one")
+        return decline_test("the smallest group expects too few births, or too few women without one")
 
     # After its last woman had the birth, a curve stays at 1.
     values = np.concatenate([np.nan_to_num(curve.cumulative(months), nan=1) for curve in curves])
@@ -49,14 +49,14 @@ def equal_curves(curves: Sequence[Curve | PeriodCurve], months: np.ndarray) -> T
 
     def test(covariance: np.ndarray, design_df: float) -> Test:
         metric, spread = (contrasts @ each @ contrasts.T for each in (block_diag(*simple), covariance))
-        return weighted_distance(contrasts @ values, metric, spread, design_df)
+        return rao_scott_wald_test(contrasts @ values, metric, spread, design_df)
 
     by_weights = test(block_diag(*(matrix / share for matrix, share in zip(simple, shares, strict=True))), np.inf)
     designs = [curve.design for curve in curves]
     if designs[0].units is None:
         return by_weights
     if any(design.in_one_psu for design in designs):
-        return replace(declined("a group lies in one PSU"), statistic=by_weights.statistic, df=by_weights.df)
+        return replace(decline_test("a group lies in one PSU"), statistic=by_weights.statistic, df=by_weights.df)
     # The design-based covariance allows for clusters, but collapses in a small group. The larger p-value is safe.
     influences = [curve.influence(months) for curve in curves]
     by_design = test(joint_covariance(influences), min(design.test_df for design in designs))
@@ -66,17 +66,17 @@ def equal_curves(curves: Sequence[Curve | PeriodCurve], months: np.ndarray) -> T
 def _pooled_hazard(curves: Sequence[Curve | PeriodCurve]) -> np.ndarray:
     births, exposed = np.zeros((2, max(curve.length for curve in curves)))
     for curve in curves:
-        mean_weight = curve.design_by_cell.population / curve.design_by_cell.women
+        mean_weight = curve.design_by_cell.total_weight / curve.design_by_cell.n_women
         births[: curve.length] += mean_weight * curve.limit.births
-        exposed[: curve.length] += mean_weight * curve.limit.exposed
+        exposed[: curve.length] += mean_weight * curve.limit.risk_set
     return ProductLimit(births, exposed).hazard
 
 
 def _exposure_if_equal(own: ProductLimit, hazard: np.ndarray) -> np.ndarray:
     """Compute a group's risk set by month under the null: with the pooled hazard and its own censoring."""
-    surviving = np.append(1, 1 - own.by_month)
+    surviving = np.append(1, 1 - own.cdf)
     months = np.count_nonzero(surviving[:-1] > 1e-9)
-    followed = own.exposed[:months] / surviving[:months]
+    followed = own.risk_set[:months] / surviving[:months]
     ends_in_births = surviving[months] <= 1e-9
     followed = np.append(followed, np.full(len(hazard) - months, followed[-1] if ends_in_births else 0))
     return followed * np.append(1, np.cumprod(1 - hazard)[:-1])
@@ -119,9 +119,9 @@ def difference_within(pairs: Pairs, months: Sequence[int]) -> Estimates:
     weights, means = stratum_weights(pairs), []
     for side in zip(*pairs.values(), strict=True):
         curves = {name: part.coefficients.select(month=list(months)) for name, part in zip(pairs, side, strict=True)}
-        means.append(weighted_sum({name: _mean(curve) for name, curve in curves.items()}, weights))
-    gap = difference(means[0], means[1])
-    return gap.flagged(_FEW_EVENTS) if _fewest_expected(pairs, months) < ENOUGH_FOR_A_NORMAL_CURVE else gap
+        means.append(sum_estimates({name: _mean(curve) for name, curve in curves.items()}, weights))
+    gap = subtract_estimates(means[0], means[1])
+    return gap.add_flags(_FEW_EVENTS) if _fewest_expected(pairs, months) < MIN_EVENTS_FOR_NORMAL else gap
 
 
 def _fewest_expected(pairs: Pairs, months: Sequence[int]) -> float:
@@ -141,5 +141,5 @@ def _fewest_expected(pairs: Pairs, months: Sequence[int]) -> float:
 
 def _mean(curve: Estimates) -> Estimates:
     """Average a curve over its months. One stratum may have few births, if the group as a whole has enough."""
-    unmarked = replace(curve, traits=replace(curve.traits, sparse=np.zeros(len(curve), dtype=bool)))
-    return unmarked.combined(pd.DataFrame({"measure": ["mean"]}), np.full((1, len(curve)), 1 / len(curve)))
+    unmarked = replace(curve, metadata=replace(curve.metadata, sparse=np.zeros(len(curve), dtype=bool)))
+    return unmarked.combine(pd.DataFrame({"measure": ["mean"]}), np.full((1, len(curve)), 1 / len(curve)))

@@ -9,11 +9,11 @@ from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Window
 from birthtiming.inference.mle.solution import Solution
-from birthtiming.inference.small_samples import FEWEST_WOMEN, too_unequal
-from birthtiming.inference.survival.left_truncation import AGE, INTERVAL
+from birthtiming.inference.small_samples import MIN_WOMEN, flag_unequal_weights
+from birthtiming.inference.survival.left_truncation import AGE_SCALE, INTERVAL_SCALE
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.inference.variance.linearisation import Design, Influence
-from birthtiming.models.base.direct_measures import finished, linearised
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
+from birthtiming.models.base.direct_measures import finalise_variance, linearised_solution
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.life_table.cohort_curve import Curve, Intervals
 from birthtiming.models.life_table.period_curve import PeriodCurve
@@ -32,7 +32,7 @@ def fit_curve(
     months = np.arange(curve.length) if months is None else months
     influence = None
     if units and not bootstrap:
-        influence = Influence(design, curve.cell_influence(months), curve.cell if by_woman else None)
+        influence = InfluenceFunction(design, curve.cell_influence(months), curve.cell if by_woman else None)
     return _fit(curve, design, intervals, months, influence, bootstrap)
 
 
@@ -56,16 +56,18 @@ def fit_truncated_curve(
 ) -> Fit:
     """Fit a life table with left truncation: of these `intervals`, or with none, of the first birth by age."""
     months = np.arange(curve.length) if months is None else months
-    clock = INTERVAL if intervals else AGE
+    clock = INTERVAL_SCALE if intervals else AGE_SCALE
     # Greenwood's formula would take the singles of an ever-married sample for sampled women.
     linearise = not bootstrap and (curve.design.units is not None or curve.spells.singles.any())
-    curve.sample.flags += curve.spells.doubts(curve.limit, clock)
+    curve.sample.flags += curve.spells.flag_small_risk_sets(curve.limit, clock)
     fit = _fit(curve, curve.design, intervals, months, curve.influence(months) if linearise else None, bootstrap)
     most_at_risk = int(curve.women_at_risk.max())
-    details = replace(LifeTableDetails.of(fit), window=window, first_birth=clock is AGE, most_at_risk=most_at_risk)
+    details = replace(
+        LifeTableDetails.of(fit), window=window, first_birth=clock is AGE_SCALE, most_at_risk=most_at_risk
+    )
     remarks = [
         *([f"a period life table, of {window.in_words}"] if window else []),
-        *(["the first birth, by month of age"] if clock is AGE else []),
+        *(["the first birth, by month of age"] if clock is AGE_SCALE else []),
         *describe_factors(1 + curve.spells.singles),
     ]
     return replace(fit, details=details, remarks=tuple(remarks))
@@ -76,7 +78,7 @@ def _fit(
     design: Design,
     intervals: Intervals | None,
     months: np.ndarray,
-    influence: Influence | None,
+    influence: InfluenceFunction | None,
     bootstrap: Bootstrap | None,
 ) -> Fit:
     """Assemble a life table's fit. The first birth by age has no `intervals`.
@@ -85,19 +87,21 @@ def _fit(
     """
     sample, limit = curve.sample, curve.limit
     order, marital = (intervals.order, intervals.marital) if intervals else (1, False)
-    simple = limit.greenwood(months)
+    simple = limit.greenwood_covariance(months)
     solution = Solution(curve.cumulative(months), simple, simple, "Greenwood's formula")
     if influence is not None:
-        solution = linearised(solution.values, influence, simple)
-    solution = finished(solution, design, bootstrap, lambda weight: curve.cumulative(months, weight))
-    if design.women < FEWEST_WOMEN:
-        solution = solution.flagged(Flag(Reason.FEW_WOMEN, f"the curve rests on under {FEWEST_WOMEN} women"))
-    solution = solution.flagged(*too_unequal(design.women, design.effective_women, FEWEST_WOMEN))
+        solution = linearised_solution(solution.values, influence, simple)
+    solution = finalise_variance(solution, design, bootstrap, lambda weight: curve.cumulative(months, weight))
+    if design.n_women < MIN_WOMEN:
+        solution = solution.add_flags(Flag(Reason.FEW_WOMEN, f"the curve rests on under {MIN_WOMEN} women"))
+    solution = solution.add_flags(*flag_unequal_weights(design.n_women, design.effective_size, MIN_WOMEN))
     if marital and "marriage_ended" not in sample.histories.columns:
         sample.warnings.append(_NO_MARRIAGE_END)
     if not limit.births.any():
         sample.warnings.append("no woman of this group had the birth, so its cumulative probability is zero")
-    censored, births, at_risk, _ = (limit.at(column, months, 0).tolist() for column in curve.columns)
-    details = LifeTableDetails(marital, at_risk, births, censored, limit.at(curve.women_at_risk, months, 0).tolist())
+    censored, births, at_risk, _ = (limit.look_up(column, months, 0).tolist() for column in curve.columns)
+    details = LifeTableDetails(
+        marital, at_risk, births, censored, limit.look_up(curve.women_at_risk, months, 0).tolist()
+    )
     keys = [(order, month) for month in months.tolist()]
-    return Fit.of("life_table", ("order", "month"), keys, solution, sample, design, details)
+    return Fit.from_solution("life_table", ("order", "month"), keys, solution, sample, design, details)

@@ -12,7 +12,7 @@ from birthtiming.histories.reference_period import Span, Window, check_max_age, 
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_by_group import Groups, combine, fit_model, with_failures
+from birthtiming.models.base.fit_by_group import Groups, add_failures, combine_fits, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
 from birthtiming.models.life_table.estimate import fit_curve, fit_period_curve, fit_truncated_curve
@@ -90,11 +90,14 @@ def fit_life_table(
     >>> fit.table["race"].tolist()
     ['black', 'black', 'white', 'white']
     """
-    all_births, resampling = arguments.switch("all_births", all_births), Bootstrap.asked(bootstrap, seed, threads)
-    reported = None if months is None else np.unique(arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL))
-    asked = None if order is None else sorted(set(arguments.whole_numbers("order", order, 1, 40)))
-    window, first_birth = Window.from_options(before, years), arguments.switch("first_birth", first_birth)
-    summary, max_age = arguments.switch("summary", summary), check_max_age(max_age)
+    all_births, resampling = (
+        arguments.check_bool("all_births", all_births),
+        Bootstrap.from_arguments(bootstrap, seed, threads),
+    )
+    reported = None if months is None else np.unique(arguments.check_integers("months", months, 0, LONGEST_INTERVAL))
+    asked = None if order is None else sorted(set(arguments.check_integers("order", order, 1, 40)))
+    window, first_birth = Window.from_options(before, years), arguments.check_bool("first_birth", first_birth)
+    summary, max_age = arguments.check_bool("summary", summary), check_max_age(max_age)
     if summary and reported is not None:
         raise InputError("summary and months each choose the table's rows. Give one of them.")
     if first_birth and asked not in (None, [1]):
@@ -126,7 +129,7 @@ def fit_life_table(
                     break
         fit = _combined(parts)
         if asked:
-            return with_failures(fit, "order", failures)
+            return add_failures(fit, "order", failures)
         why_no_more = [f"no table from order {each} on: {error}" for each, error in failures.items()]
         return replace(fit, remarks=(*fit.remarks, *why_no_more))
 
@@ -147,7 +150,7 @@ def _combined(parts: dict[int, Fit]) -> Fit:
         for reason, count in part.left_out.items()
         if reason not in (NOT_BEGUN, NOT_AT_RISK) and count > first.left_out.get(reason, 0)
     ]
-    combined = combine("order", parts)
+    combined = combine_fits("order", parts)
     return replace(combined, warnings=(*combined.warnings, *lost), remarks=(*combined.remarks, *counts))
 
 

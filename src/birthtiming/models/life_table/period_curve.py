@@ -11,7 +11,7 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
 from birthtiming.inference.survival.left_truncation import TruncatedSpells
 from birthtiming.inference.survival.product_limit import ProductLimit
-from birthtiming.inference.variance.linearisation import Design, Influence
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.life_table.cohort_curve import Intervals
 
 NOT_AT_RISK = "not at risk in the period"
@@ -37,7 +37,7 @@ class PeriodCurve:
         start, stop = window.find_bounds(intervals.histories)
         ended = began + cell // 2
         birth = np.where(cell % 2 == 1, ended, np.nan)
-        return cls._of_those_at_risk(sample, TruncatedSpells.within(start, np.fmin(stop, ended + 1), began, birth))
+        return cls._of_those_at_risk(sample, TruncatedSpells.from_period(start, np.fmin(stop, ended + 1), began, birth))
 
     @classmethod
     def of_first_birth(cls, histories: Histories, window: Window | None, max_age: int | None) -> "PeriodCurve":
@@ -48,13 +48,13 @@ class PeriodCurve:
         sample.require_first_deliveries(1)
         start, stop = (window or Window.whole_life()).find_bounds(histories, max_age)
         born, birth = histories.numbers("born"), histories.births[:, 0]
-        return cls._of_those_at_risk(sample, TruncatedSpells.within(start, stop, born, birth, factor))
+        return cls._of_those_at_risk(sample, TruncatedSpells.from_period(start, stop, born, birth, factor))
 
     @classmethod
     def _of_those_at_risk(cls, sample: Sample, spells: TruncatedSpells) -> "PeriodCurve":
-        sample.leave_out(~spells.counted, NOT_AT_RISK)
+        sample.leave_out(~spells.contributes, NOT_AT_RISK)
         rows = sample.select_rows()
-        return cls(sample, Design.of(sample.histories, rows), spells.take(rows))
+        return cls(sample, Design.from_histories(sample.histories, rows), spells.take(rows))
 
     @property
     def design_by_cell(self) -> Design:
@@ -70,16 +70,16 @@ class PeriodCurve:
 
     @cached_property
     def limit(self) -> ProductLimit:
-        return self.spells.table(self.design.weight)
+        return self.spells.product_limit(self.design.weight)
 
     @property
     def columns(self) -> np.ndarray:
         """The four columns of a `CohortCurve`. A censored woman leaves at the end of her month."""
         limit = self.limit
-        return np.array([self.spells.withdrawals(self.design.weight), limit.births, limit.exposed, limit.by_month])
+        return np.array([self.spells.count_withdrawals(self.design.weight), limit.births, limit.risk_set, limit.cdf])
 
     def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
-        return (self.limit if weight is None else self.spells.table(weight)).cumulative(months)
+        return (self.limit if weight is None else self.spells.product_limit(weight)).cumulative(months)
 
-    def influence(self, months: np.ndarray) -> Influence:
-        return Influence(self.design, *self.spells.influence(self.limit, months))
+    def influence(self, months: np.ndarray) -> InfluenceFunction:
+        return InfluenceFunction(self.design, *self.spells.influence_function(self.limit, months))

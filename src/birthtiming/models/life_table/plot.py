@@ -6,7 +6,7 @@ import pandas as pd
 
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import plot_parts
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.life_table.cohort_curve import HANDFUL_LABEL
 from birthtiming.models.life_table.postestimation import order_of, rests_on_enough
 from birthtiming.models.life_table.predict import by_month
@@ -18,9 +18,9 @@ _LAST_MONTH, _FIRST_AGE = 120, 12
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot, with a curve for each birth order and group."""
-    details = LifeTableDetails.of(fit.leaves()[0][1])
+    details = LifeTableDetails.of(fit.list_leaves()[0][1])
 
-    def curve(part: Part) -> pd.DataFrame:
+    def curve(part: Subfit) -> pd.DataFrame:
         rows = by_month(part.fit, part.coefficients, fit.level).rename(columns={"cumulative": "ours"})
         rows = rows.assign(interval=f"Birth {order_of(part.fit)}", complete=rests_on_enough(part.fit))
         shown = rows["age"] >= _FIRST_AGE if details.first_birth else rows["month"] <= _LAST_MONTH
@@ -28,7 +28,7 @@ def plot(fit: Record) -> Drawing:
 
     series, panel = ("group", "interval") if fit.group_column else ("interval", None)
     period = f", in {details.window.in_words}" if details.window else ""
-    from_marriage = any(order_of(leaf) == 1 for _, leaf in fit.leaves())
+    from_marriage = any(order_of(leaf) == 1 for _, leaf in fit.list_leaves())
     chart = Chart(
         "month",
         f"Months since {'marriage or ' * from_marriage}the birth before{period}",

@@ -8,21 +8,21 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.metadata import Traits
+from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.inference.hypothesis_tests import Test
-from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.base.direct_measures import need_same_estimates
+from birthtiming.inference.variance.linearisation import InfluenceFunction
+from birthtiming.models.base.direct_measures import require_same_estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.life_table.cohort_curve import HANDFUL, USUAL_AGES, USUAL_MONTHS, Curve, Intervals
 from birthtiming.models.life_table.compare_curves import equal_curves
 from birthtiming.models.life_table.period_curve import PeriodCurve
 from birthtiming.models.life_table.predict import summary_of
 from birthtiming.models.life_table.saved_state import LifeTableDetails
-from birthtiming.models.postestimation.hypothesis_tests import equal, no_tests
+from birthtiming.models.postestimation.hypothesis_tests import compare_groups, skip_fit_tests
 
-tests = no_tests
+tests = skip_fit_tests
 _FEW_MONTHS = 12
 _AGES_AT_RISK, _NOTABLY_YOUNGER = range(20, 46), 3  # In years.
 _BEGUN_YOUNGER = Flag(
@@ -61,7 +61,7 @@ def intervals_of(fit: Record, histories: Histories) -> Intervals:
 def cohort_curve_of(fit: Record, histories: Histories) -> Curve:
     """Rebuild a cohort life table from its histories, and check that they give the fit's estimates."""
     curve = intervals_of(fit, histories).curve()
-    need_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
+    require_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
     return curve
 
 
@@ -74,34 +74,34 @@ def curve_of(fit: Record, histories: Histories) -> Curve | PeriodCurve:
         curve = PeriodCurve.of_interval(intervals_of(fit, histories), details.window)
     else:
         return cohort_curve_of(fit, histories)
-    need_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
+    require_same_estimates(fit, curve.cumulative(months_of(fit)), histories)
     return curve
 
 
-def influence(fit: Record, histories: Histories) -> Influence:
+def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the influence function of the fit's cumulative probabilities."""
     return curve_of(fit, histories).influence(months_of(fit))
 
 
-def by_order(parts: Sequence[Part]) -> dict[int, list[Part]]:
+def by_order(parts: Sequence[Subfit]) -> dict[int, list[Subfit]]:
     """Group the parts of a fit by their birth order."""
     orders = sorted({order_of(part.fit) for part in parts})
     return {order: [part for part in parts if order_of(part.fit) == order] for order in orders}
 
 
-def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test for each birth order that the groups have equal curves, and equal summary measures if the fit has them."""
     for order, parts in by_order(groups).items():
         months, doubts = months_to_compare([part.fit for part in parts]), doubts_of_selection(parts)
-        yield TestRow("equal_groups", str(order), equal_at(parts, months).under(doubts))
+        yield TestRow("equal_groups", str(order), equal_at(parts, months).add_flags(doubts))
         if LifeTableDetails.of(parts[0].fit).summary:
-            measures = [summary_of(part.fit, part.coefficients).of_part(part.name) for part in parts]
+            measures = [summary_of(part.fit, part.coefficients).prefix_flags(part.name) for part in parts]
             for name in measures[0].labels["measure"]:
-                test = equal([each.select(measure=name).flagged(*doubts) for each in measures])
+                test = compare_groups([each.select(measure=name).add_flags(*doubts) for each in measures])
                 yield TestRow("equal_groups", f"{order}, {name}", test)
 
 
-def doubts_of_selection(groups: Sequence[Part]) -> list[Flag]:
+def doubts_of_selection(groups: Sequence[Subfit]) -> list[Flag]:
     """Flag a comparison of cohort life tables whose groups were followed to notably different ages.
 
     A cohort table holds the intervals begun by the interview, so a young group has only those of early mothers.
@@ -115,18 +115,22 @@ def doubts_of_selection(groups: Sequence[Part]) -> list[Flag]:
     return [_BEGUN_YOUNGER] if np.ptp(followed_to) >= _NOTABLY_YOUNGER else []
 
 
-def equal_at(groups: Sequence[Part], months: np.ndarray) -> Test:
+def equal_at(groups: Sequence[Subfit], months: np.ndarray) -> Test:
     """Test whether these groups' curves of one interval are equal at these months."""
     test = equal_curves([curve_of(part.fit, part.histories) for part in groups], months)
     # This test holds its level in small groups, or declines by itself.
-    flags = [flag.of(part.name) for part in groups for flag in part.fit.flags if flag.reason != Reason.FEW_WOMEN]
-    return test.under([*flags, *Traits.joined([part.coefficients.traits for part in groups]).doubts_of_comparing()])
+    flags = [
+        flag.add_prefix(part.name) for part in groups for flag in part.fit.flags if flag.reason != Reason.FEW_WOMEN
+    ]
+    return test.add_flags(
+        [*flags, *Metadata.concatenate([part.coefficients.metadata for part in groups]).flag_unlike_ages()]
+    )
 
 
-def women_of(part: Part) -> Estimates:
+def women_of(part: Subfit) -> Estimates:
     """Estimate the weighted number of women who began the interval."""
     design = curve_of(part.fit, part.histories).design
-    return Estimates.of_totals(design, {"women": np.ones(design.women)})
+    return Estimates.from_totals(design, {"women": np.ones(design.n_women)})
 
 
 def within_marriage(fit: Record) -> bool:

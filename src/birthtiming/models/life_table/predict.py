@@ -8,13 +8,13 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.flags import status_of
+from birthtiming.flags import format_status
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale, effective_size
-from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE, FEWEST_WOMEN
-from birthtiming.inference.survival.left_truncation import AGE
-from birthtiming.models.base.coefficient_tables import with_interval
-from birthtiming.models.base.direct_measures import counted_table
+from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL, MIN_WOMEN
+from birthtiming.inference.survival.left_truncation import AGE_SCALE
+from birthtiming.models.base.coefficient_tables import add_interval
+from birthtiming.models.base.direct_measures import tabulate_with_counts
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, USUAL_AGES, USUAL_MONTHS
 from birthtiming.models.life_table.saved_state import LifeTableDetails
@@ -26,7 +26,7 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     details = LifeTableDetails.of(fit)
     women, at_risk = details.most_at_risk or fit.n, np.array(details.women)
     if details.first_birth:  # A period seldom sees her childhood, in which no birth is missed.
-        at_risk = np.where(plain.labels["month"] < AGE.earliest, women, at_risk)
+        at_risk = np.where(plain.labels["month"] < AGE_SCALE.earliest, women, at_risk)
     return as_proportions(plain, women, at_risk, np.diag(fit.variance))
 
 
@@ -35,15 +35,15 @@ def as_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances:
     shares, everyone = curve.point, np.full(len(curve), float(women))
     size = effective_size(shares, variances, everyone)
     # Peto's effective sample size, where few are at risk: the number at risk over the share with no birth yet.
-    stand_for = np.divide(at_risk, 1 - shares, out=everyone.copy(), where=(shares < 1) & (at_risk < FEWEST_WOMEN))
+    stand_for = np.divide(at_risk, 1 - shares, out=everyone.copy(), where=(shares < 1) & (at_risk < MIN_WOMEN))
     traits = replace(
-        curve.traits,
-        scale=np.full(len(curve), Scale.PROPORTION),
-        women=everyone,
-        women_left=np.where(np.isnan(variances), np.nan, stand_for),
-        sparse=np.minimum(size, stand_for) * np.minimum(shares, 1 - shares) < ENOUGH_FOR_A_NORMAL_CURVE,
+        curve.metadata,
+        scale=np.full(len(curve), Scale.BINOMIAL),
+        sample_size=everyone,
+        peto_size=np.where(np.isnan(variances), np.nan, stand_for),
+        sparse=np.minimum(size, stand_for) * np.minimum(shares, 1 - shares) < MIN_EVENTS_FOR_NORMAL,
     )
-    return replace(curve, traits=traits)
+    return replace(curve, metadata=traits)
 
 
 def summary_of(fit: Record, coefficients: Estimates) -> Estimates:
@@ -58,17 +58,17 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the curve by month, or its summary measures if the fit was asked for those."""
     if LifeTableDetails.of(fit).summary:
         measures = summary_of(fit, coefficients)
-        return counted_table(measures, level, women=[fit.n] * len(measures))
+        return tabulate_with_counts(measures, level, women=[fit.n] * len(measures))
     rows = by_month(fit, coefficients, level)
-    unseen = status_of([*fit.flags, "no woman was followed for so long"])
+    unseen = format_status([*fit.flags, "no woman was followed for so long"])
     return rows.assign(status=np.where(rows["cumulative"].isna(), unseen, fit.status))
 
 
 def by_month(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the risk set, births, censored and cumulative probability of each month."""
-    details, (low, high) = LifeTableDetails.of(fit), coefficients.interval(level)
+    details, (low, high) = LifeTableDetails.of(fit), coefficients.confidence_interval(level)
     counts = {"at_risk": details.at_risk, "births": details.births, "censored": details.censored}
-    estimates = {"cumulative": coefficients.point, "std_error": coefficients.errors, "women": details.women}
+    estimates = {"cumulative": coefficients.point, "std_error": coefficients.std_errors, "women": details.women}
     rows = pd.DataFrame(dict(coefficients.labels) | counts | estimates | {"low": low, "high": high})
     return rows.assign(age=rows["month"] / 12) if details.first_birth else rows
 
@@ -98,7 +98,7 @@ def predict(
         return summary_of(fit, coefficients).select(measure=measure)
     if months is None:
         months = USUAL_AGES if LifeTableDetails.of(fit).first_birth else USUAL_MONTHS
-    asked = arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL)
+    asked = arguments.check_integers("months", months, 0, LONGEST_INTERVAL)
     rows = pd.Index(coefficients.labels["month"]).get_indexer(pd.Index(asked))
     found = coefficients.take(rows)
     return replace(found, labels=found.labels.assign(month=asked), point=np.where(rows < 0, np.nan, found.point))
@@ -107,5 +107,5 @@ def predict(
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate predictions with their confidence intervals."""
     if "measure" in predicted.labels:
-        return counted_table(predicted, level)
-    return with_interval(predicted, "cumulative", level)
+        return tabulate_with_counts(predicted, level)
+    return add_interval(predicted, "cumulative", level)

@@ -11,12 +11,12 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.estimates.covariance_blocks import Source
+from birthtiming.inference.estimates.covariance_blocks import Block
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.metadata import Traits
-from birthtiming.inference.small_samples import FEWEST_WOMEN
-from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.base.subfits import Part, stacked_estimates
+from birthtiming.inference.estimates.metadata import Metadata
+from birthtiming.inference.small_samples import MIN_WOMEN
+from birthtiming.inference.variance.linearisation import InfluenceFunction
+from birthtiming.models.base.subfits import Subfit, stack_estimates
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, Curve
 from birthtiming.models.life_table.postestimation import by_order, cohort_curve_of, months_to_compare
 from birthtiming.models.life_table.predict import as_proportions
@@ -41,7 +41,9 @@ class ByAge:
         curves = {name: _curve_of_some(whole, women, months) for name, women in members.items()}
         inside = {name: women[design.rows] for name, women in members.items()}
         sizes = np.array([np.count_nonzero(each) for each in inside.values()])
-        return cls(Estimates.stack(curves, "age", same_survey=True), Estimates.of_totals(design, inside, "age"), sizes)
+        return cls(
+            Estimates.stack(curves, "age", same_survey=True), Estimates.from_totals(design, inside, "age"), sizes
+        )
 
     def at_the_ages_of(self, standard: Sequence["ByAge"]) -> Estimates:
         """Average this group's curves over the pooled age distribution of the `standard` groups, by `month`."""
@@ -53,15 +55,15 @@ class ByAge:
             return weight @ curves.reshape(ages, -1) / weight.sum()
 
         joined = Estimates.stack([self.curves, *(each.totals for each in standard)], same_survey=True)
-        result = joined.through(averaged, pd.DataFrame({"month": months}))
-        if self.women.min() < FEWEST_WOMEN:
-            result = result.flagged(Flag(Reason.FEW_WOMEN, f"an age group has under {FEWEST_WOMEN} women"))
+        result = joined.delta_method(averaged, pd.DataFrame({"month": months}))
+        if self.women.min() < MIN_WOMEN:
+            result = result.add_flags(Flag(Reason.FEW_WOMEN, f"an age group has under {MIN_WOMEN} women"))
         unseen = Flag(Reason.FEW_WOMEN, "in an age group, no woman was followed for so long")
         flags = [[unseen] if np.isnan(value) else [] for value in result.point]
-        result = replace(result, traits=result.traits.each_flagged(flags))
+        result = replace(result, metadata=result.metadata.add_row_flags(flags))
         women = int(self.women.sum())
-        result = as_proportions(result, women, np.full(len(months), women), result.errors**2)
-        return replace(result, traits=replace(result.traits, has_error=result.errors > 0))
+        result = as_proportions(result, women, np.full(len(months), women), result.std_errors**2)
+        return replace(result, metadata=replace(result.metadata, has_error=result.std_errors > 0))
 
 
 def _curve_of_some(whole: Curve, women: np.ndarray, months: np.ndarray) -> Estimates:
@@ -70,30 +72,34 @@ def _curve_of_some(whole: Curve, women: np.ndarray, months: np.ndarray) -> Estim
     try:
         curve = whole.intervals.curve(women)
     except NotEstimable:
-        nothing = Influence(whole.design, np.zeros((1, len(months))), np.zeros(whole.design.women, dtype=np.intp))
+        nothing = InfluenceFunction(
+            whole.design, np.zeros((1, len(months))), np.zeros(whole.design.n_women, dtype=np.intp)
+        )
         return Estimates.from_influence(labels, np.full(len(months), np.nan), nothing)
     influence = curve.influence(months)
-    source = Source(influence.covariance(), curve.limit.greenwood(months), lambda: influence)
-    return Estimates.of(labels, curve.cumulative(months), source, Traits.alike(len(months), curve.design.test_df))
+    source = Block(influence.covariance(), curve.limit.greenwood_covariance(months), lambda: influence)
+    return Estimates.from_block(
+        labels, curve.cumulative(months), source, Metadata.from_scalars(len(months), curve.design.test_df)
+    )
 
 
-def standardise(parts: Sequence[Part], ages: Any, months: Any) -> Estimates:
+def standardise(parts: Sequence[Subfit], ages: Any, months: Any) -> Estimates:
     """Standardise each group's curve to the age distribution of all the groups, for each birth order."""
     if not parts[0].group:
         raise InputError("To standardise, fit the life table by groups (--by): the standard is their ages together.")
     if not LifeTableDetails.of(parts[0].fit).follows_cohorts:
         raise InputError("A life table of a period, or of the first birth by age, cannot be standardised.")
-    starts = None if ages is None else sorted(set(arguments.whole_numbers("ages", ages, 6, 120)))
-    asked = None if months is None else np.unique(arguments.whole_numbers("months", months, 0, LONGEST_INTERVAL))
-    found: dict[Part, Estimates] = {}
+    starts = None if ages is None else sorted(set(arguments.check_integers("ages", ages, 6, 120)))
+    asked = None if months is None else np.unique(arguments.check_integers("months", months, 0, LONGEST_INTERVAL))
+    found: dict[Subfit, Estimates] = {}
     for order, alike in by_order(parts).items():
         curves = [cohort_curve_of(part.fit, part.histories) for part in alike]
         groups = _age_groups(starts or _thirds(curves), curves)
         at = months_to_compare([part.fit for part in alike]) if asked is None else asked
         by_age = [ByAge.of(curve, groups, at) for curve in curves]
         for part, own in zip(alike, by_age, strict=True):
-            found[part] = own.at_the_ages_of(by_age).flagged(*part.fit.flags).labelled(order=order)
-    return stacked_estimates(parts, found.__getitem__)
+            found[part] = own.at_the_ages_of(by_age).add_flags(*part.fit.flags).add_labels(order=order)
+    return stack_estimates(parts, found.__getitem__)
 
 
 def _ages(curves: Sequence[Curve]) -> np.ndarray:

@@ -11,8 +11,8 @@ import pandas as pd
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.small_samples import FEWEST_WOMEN
-from birthtiming.inference.survival.product_limit import Quantile, steepness
+from birthtiming.inference.small_samples import MIN_WOMEN
+from birthtiming.inference.survival.product_limit import Quantile, woodruff_slope
 
 _FIVE_YEARS = 60
 _QUARTILES = {0.25: 0.25, 0.5: 0.5, 0.75: 0.25}  # Each one's weight in the trimean.
@@ -54,10 +54,10 @@ def _quantile(curve: Estimates, probability: float, its_slopes: np.ndarray) -> _
 
     The probability may itself depend on the curve, with the gradient given. Month d holds the births up to d + 1/2.
     """
-    found = Quantile.of(curve.point, probability)
-    gap = found.shares - its_slopes
-    error = np.sqrt(max(gap @ curve.variance @ gap, 0))
-    return _Measure(found.value + 0.5, -gap * steepness(curve.point, probability, error))
+    found = Quantile.from_curve(curve.point, probability)
+    gap = found.weights - its_slopes
+    error = np.sqrt(max(gap @ curve.covariance_matrix @ gap, 0))
+    return _Measure(found.value + 0.5, -gap * woodruff_slope(curve.point, probability, error))
 
 
 def _median(curve: Estimates, at_risk: np.ndarray) -> _Measure:
@@ -65,9 +65,9 @@ def _median(curve: Estimates, at_risk: np.ndarray) -> _Measure:
         return _missing(curve, "under half of the women have the birth")
     median = _quantile(curve, 0.5, np.zeros(len(curve)))
     flags = []
-    if at_risk[np.searchsorted(curve.point, 0.5 - 1e-12)] < FEWEST_WOMEN:
-        flags.append(Flag(Reason.FEW_WOMEN, f"under {FEWEST_WOMEN} women are at risk at the median"))
-    if not curve.interval()[0][-1] > 0.5:
+    if at_risk[np.searchsorted(curve.point, 0.5 - 1e-12)] < MIN_WOMEN:
+        flags.append(Flag(Reason.FEW_WOMEN, f"under {MIN_WOMEN} women are at risk at the median"))
+    if not curve.confidence_interval()[0][-1] > 0.5:
         flags.append(Flag(Reason.FEW_WOMEN, "the curve ends too near a half for the median to have an upper limit"))
     return replace(median, flags=tuple(flags))
 
@@ -79,11 +79,11 @@ def _trimean(curve: Estimates, fifth_year: int, births: np.ndarray) -> _Measure:
         return _missing(curve, "no woman has the birth within five years")
     quartiles = [_quantile(curve, share * quintum, share * its_slopes) for share in _QUARTILES]
     weights = np.array(list(_QUARTILES.values()))
-    few = births[: fifth_year + 1].sum() < FEWEST_WOMEN
+    few = births[: fifth_year + 1].sum() < MIN_WOMEN
     return _Measure(
         float(weights @ [each.value for each in quartiles]),
         weights @ [each.slopes for each in quartiles],
-        (Flag(Reason.FEW_WOMEN, f"it rests on under {FEWEST_WOMEN} births"),) if few else (),
+        (Flag(Reason.FEW_WOMEN, f"it rests on under {MIN_WOMEN} births"),) if few else (),
     )
 
 
@@ -92,5 +92,7 @@ def _labels(curve: Estimates, measure: str) -> pd.DataFrame:
 
 
 def _as_estimates(curve: Estimates, name: str, measure: _Measure) -> Estimates:
-    found = curve.predicted(_labels(curve, name), np.array([measure.value]), measure.slopes[None], Scale.RATE)
-    return found.flagged(*measure.flags)
+    found = curve.apply_jacobian(
+        _labels(curve, name), np.array([measure.value]), measure.slopes[None], Scale.NON_NEGATIVE
+    )
+    return found.add_flags(*measure.flags)

@@ -17,7 +17,7 @@ from birthtiming.histories.table import DATED_FROM, Histories
 from birthtiming.histories.undated_births import UndatedBirths
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
-from birthtiming.inference.mle.formulas import distinct
+from birthtiming.inference.mle.formulas import find_distinct_rows
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, FIVE_YEARS
@@ -66,12 +66,12 @@ class Exposure:
     @cached_property
     def distinct_gaps(self) -> tuple[np.ndarray, np.ndarray]:
         """The number of each gap among the distinct ones, and the position of an example of each."""
-        return distinct([self.gap_from, self.gap_to], len(self.gap_from))
+        return find_distinct_rows([self.gap_from, self.gap_to], len(self.gap_from))
 
     @cached_property
     def distinct_stretches(self) -> tuple[np.ndarray, np.ndarray]:
         """The number of each woman's spell of exposure among the distinct ones, and a woman who has each."""
-        return distinct([self.start, self.end], len(self.start))
+        return find_distinct_rows([self.start, self.end], len(self.start))
 
     def woman_years(self, weight: np.ndarray) -> np.ndarray:
         """Sum the weighted woman-years of exposure in each cell, with all-women factors."""
@@ -131,7 +131,7 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     rows = sample.select_rows()
     if len(rows) < len(histories):
         histories, backward = histories.keep_only_dates().subset(sample.keep), backward[rows]
-    return _places(sample, Design.of(sample.histories, rows), histories, backward, half_cell, factor[rows])
+    return _places(sample, Design.from_histories(sample.histories, rows), histories, backward, half_cell, factor[rows])
 
 
 def _foreign_born(sample: Sample) -> np.ndarray:

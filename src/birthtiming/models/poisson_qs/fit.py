@@ -13,8 +13,8 @@ from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.reparametrise import Basis
-from birthtiming.inference.mle.solution import summarise
-from birthtiming.inference.small_samples import too_few
+from birthtiming.inference.mle.solution import build_solution
+from birthtiming.inference.small_samples import flag_small_sample
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
@@ -112,11 +112,11 @@ def fit_poisson_qs(
     >>> fit.table["year"].tolist()
     [2000, 2001, 2002]
     """
-    reported = None if years is None else arguments.years(years)
-    chosen, half_cell = _knots(knots), arguments.switch("half_cell", half_cell)
-    hold_before = None if hold_before is None else arguments.whole_number("hold_before", hold_before, 0, 2100)
+    reported = None if years is None else arguments.parse_years(years)
+    chosen, half_cell = _knots(knots), arguments.check_bool("half_cell", half_cell)
+    hold_before = None if hold_before is None else arguments.check_integer("hold_before", hold_before, 0, 2100)
     upper_age = checked_last_age(last_age)
-    resampling = Bootstrap.asked(bootstrap, seed, threads)
+    resampling = Bootstrap.from_arguments(bootstrap, seed, threads)
 
     def fit_one(group: Histories) -> Fit:
         exposure = locate(group, half_cell)
@@ -137,7 +137,7 @@ def _with_the_groups_ages(fit: Fit) -> Fit:
     """Add each group's estimated upper age to the remarks, since a fit by groups keeps only those that all share."""
     own = [
         f"{', '.join(f'{name} {to_text(value)}' for name, value in group.items())}: {said}"
-        for group, leaf in fit.leaves()
+        for group, leaf in fit.list_leaves()
         if (said := _state_age(AUTO, leaf.values)) not in fit.remarks
     ]
     return replace(fit, remarks=(*fit.remarks, *own))
@@ -148,7 +148,9 @@ def _knots(knots: float | Sequence[float] | str | None) -> list[float] | None:
         return None
     try:
         listed = filter(None, knots.split(",")) if isinstance(knots, str) else knots
-        years = sorted({arguments.number("knots", knot) for knot in arguments.several("knots", listed, empty=True)})
+        years = sorted(
+            {arguments.check_number("knots", knot) for knot in arguments.check_list("knots", listed, allow_empty=True)}
+        )
     except InputError:
         years = [np.nan]
     if len(years) > _MOST_KNOTS or not np.isfinite(years).all():
@@ -205,10 +207,10 @@ def fit_surface(
         notes.append(ON_A_KINK)
     names = [_NAMES[name] for name, _ in time.keys]
     if time.last_age == AUTO:
-        solution = summarise_estimated(search, optimum, profile, names, Basis.of(rotation), bootstrap)
+        solution = summarise_estimated(search, optimum, profile, names, Basis.from_matrix(rotation), bootstrap)
         solution = beyond_the_data(solution, observed.oldest)
     else:
-        solution = summarise(likelihood, optimum, names, Basis.of(rotation), bootstrap)
+        solution = build_solution(likelihood, optimum, names, Basis.from_matrix(rotation), bootstrap)
 
     dated, undated = likelihood.on_the_floor(optimum.point)
     if dated or undated:
@@ -231,16 +233,18 @@ def fit_surface(
         direct_rates=observed.direct_rates(),
         last_age=time.last_age,
     )
-    solution = solution.flagged(*_doubts(exposure, time.basis(reported)[:, 0] @ solution.values))
-    fit = Fit.of("poisson_qs", ("parameter", "term"), time.keys, solution, sample, exposure.design, details, notes)
+    solution = solution.add_flags(*_doubts(exposure, time.basis(reported)[:, 0] @ solution.values))
+    fit = Fit.from_solution(
+        "poisson_qs", ("parameter", "term"), time.keys, solution, sample, exposure.design, details, notes
+    )
     return fit if time.last_age in (None, AUTO) else replace(fit, held=(len(time.keys) - 1,))
 
 
 def _doubts(exposure: Exposure, level: np.ndarray) -> list[Flag]:
     """Flag too few mothers, a level of zero, and a fit that rests on last births. `level` is R by reported year."""
-    is_mother = np.zeros(exposure.design.women, dtype=bool)
+    is_mother = np.zeros(exposure.design.n_women, dtype=bool)
     is_mother[exposure.mother] = is_mother[exposure.gap_woman] = True
-    flags = too_few(exposure.design.weight[is_mother], _FEWEST_MOTHERS, "mothers")
+    flags = flag_small_sample(exposure.design.weight[is_mother], _FEWEST_MOTHERS, "mothers")
     if zero_years := np.count_nonzero(level <= 0):
         flags.append(Flag(Reason.BOUNDARY, f"boundary: the level R falls to zero in {zero_years} of the years"))
     if _rests_on_last_births(exposure):

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.special import pdtr
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.hypothesis_tests import NO_ERRORS, Test, declined, pearson, pool_sparse
+from birthtiming.inference.hypothesis_tests import NO_STD_ERRORS, Test, decline_test, pearson_test, pool_sparse_cells
 from birthtiming.inference.variance.delta_method import jacobian
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.poisson_qs import _kernel
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, locate
@@ -37,7 +37,7 @@ class Diagnosis:
         scores = self.likelihood.scores(fit.values)
         if details.last_age == AUTO:  # The best quarter-year is only near the maximum, so this score is centred.
             scores.values[:, LAST_AGE] -= np.average(scores.values[:, LAST_AGE], weights=self.design.weight)
-        self.error = scores.times(np.nan_to_num(fit.simple_variance))
+        self.error = scores.transform(np.nan_to_num(fit.simple_variance))
         self.age = self.exposure.cell_age + int(AGES[0])
 
     def _test(
@@ -56,9 +56,9 @@ class Diagnosis:
         observed = expected + self.design.weight @ own
         cells = pd.DataFrame(labels).assign(observed=observed, expected=expected)
         if not self.fit.converged or not np.isfinite(self.fit.simple_variance).all():
-            return cells, NO_ERRORS
+            return cells, NO_STD_ERRORS
         own += self.error.values @ jacobian(residual, self.fit.values, self.fit.simple_variance * 1e-4).T
-        return cells, pearson(observed, expected, Influence(self.design, own), df)
+        return cells, pearson_test(observed, expected, InfluenceFunction(self.design, own), df)
 
     def births_by_age_and_period(self) -> tuple[pd.DataFrame, Test]:
         """Test observed against expected births, by age group and five-year period.
@@ -71,7 +71,7 @@ class Diagnosis:
         for at, name in enumerate(_AGE_BANDS):
             periods = np.unique(period[(band == at) & (years * self.rate > 0)])
             expected = [years @ (self.rate * (band == at) * (period == each)) for each in periods]
-            pooled = pool_sparse(np.array(expected), _LEAST_EXPECTED)
+            pooled = pool_sparse_cells(np.array(expected), _LEAST_EXPECTED)
             for label in np.unique(pooled):
                 joined = periods[pooled == label]
                 groups.append((band == at) & np.isin(period, joined))
@@ -97,7 +97,7 @@ class Diagnosis:
         age = self.age[exposure.end[example] // STEPS]
         band = np.where(exposure.whole_life, np.searchsorted((25, 35), age, side="right")[stretch], -1)
         if band.max() < 0:
-            return pd.DataFrame(), declined("every woman is an immigrant, whose life is only partly modelled")
+            return pd.DataFrame(), decline_test("every woman is an immigrant, whose life is only partly modelled")
         children = exposure.sample.histories.numbers("parity")[self.design.rows]
         parity = np.minimum(children, len(_PARITIES) - 1).astype(int)
 
@@ -108,7 +108,7 @@ class Diagnosis:
         fitted, sizes, poolings, own, labels = shares(self.fit.values), [], [], [], []
         for at in np.unique(band[band >= 0]):
             sizes.append(np.bincount(stretch, weight * exposure.factor * (band == at), len(example)))
-            pooled = pool_sparse(sizes[-1] @ fitted, _LEAST_EXPECTED)
+            pooled = pool_sparse_cells(sizes[-1] @ fitted, _LEAST_EXPECTED)
             poolings.append(np.eye(pooled.max() + 1)[pooled])
             # In an ever-married sample she also stands for single women, who are childless.
             observed = poolings[-1][parity] + np.outer(exposure.factor - 1, poolings[-1][0])

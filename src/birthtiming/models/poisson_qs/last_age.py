@@ -13,7 +13,7 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.mle.newton import Optimum, inverse_information
 from birthtiming.inference.mle.reparametrise import Basis
-from birthtiming.inference.mle.solution import Solution, summarise
+from birthtiming.inference.mle.solution import Solution, build_solution
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.poisson_qs.multistart import HIGHEST, LOWEST, QUARTER, Profile, Search, highest
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel, rise_and_fall
@@ -31,7 +31,7 @@ def checked_last_age(value: object) -> LastAge:
     if isinstance(value, str) and value.strip().lower() == AUTO:
         return AUTO
     try:
-        age = arguments.number("last_age", value, LOWEST, HIGHEST)
+        age = arguments.check_number("last_age", value, LOWEST, HIGHEST)
     except InputError:
         raise InputError(
             f"last_age: {repr(value)[:80]} is no upper age. Give one from {LOWEST} to {HIGHEST}, such as 45, or {AUTO}."
@@ -48,15 +48,15 @@ def summarise_estimated(
     gauss_newton = likelihood.objective(likelihood.design.weight, spline_curvature=False)
     freed = replace(best, hessian=gauss_newton(best.point)[2], free=np.ones(len(names), dtype=bool))
     if determined := _is_a_peak(freed.hessian):
-        solution = summarise(likelihood, freed, names, basis)
+        solution = build_solution(likelihood, freed, names, basis)
     else:  # As when the clamp overrules the upper age in every year. It is held fixed, with no standard error.
-        solution = summarise(likelihood, best, names, basis)
+        solution = build_solution(likelihood, best, names, basis)
         solution = replace(solution, no_error=(*solution.no_error, len(names) - 1))
-        solution = solution.flagged(Flag(Reason.SINGULAR, "the data do not determine the upper age"))
+        solution = solution.add_flags(Flag(Reason.SINGULAR, "the data do not determine the upper age"))
     low, high = _likely_ages(profile, solution)
     if ends := [f"{age:g}" for age in (low, high) if age in (LOWEST, HIGHEST)]:
         text = f"boundary: the upper age could as well be {' or '.join(ends)}, where the search ends"
-        solution = solution.flagged(Flag(Reason.BOUNDARY, text))
+        solution = solution.add_flags(Flag(Reason.BOUNDARY, text))
     added = _added_covariance(solution, low, high)
     if bootstrap:
         solution = _bootstrapped(solution, search, best, basis, bootstrap)
@@ -79,10 +79,10 @@ def _bootstrapped(solution: Solution, search: Search, best: Optimum, basis: Basi
 
     def refit(weight: np.ndarray) -> np.ndarray:
         again = highest(replace(search, objective=search.likelihood.objective(weight)).profile(best))
-        usable = again.converged and not again.runaway.any()
-        return basis.rotation @ again.point if usable else np.full(len(again.point), np.nan)
+        usable = again.converged and not again.diverging.any()
+        return basis.transform @ again.point if usable else np.full(len(again.point), np.nan)
 
-    return solution.bootstrapped(bootstrap, search.likelihood.design, refit)
+    return solution.run_bootstrap(bootstrap, search.likelihood.design, refit)
 
 
 def _likely_ages(profile: Profile, solution: Solution) -> tuple[float, float]:
@@ -113,11 +113,11 @@ def beyond_the_data(solution: Solution, oldest: int) -> Solution:
     """Flag or warn of an estimated upper age that the sample cannot show, as it has exposure only to age `oldest`."""
     if oldest < _LEAST_AGE_SEEN:
         text = "too few women are seen in their forties to show the upper age"
-        return solution.flagged(Flag(Reason.SHORT_LIVES, text))
+        return solution.add_flags(Flag(Reason.SHORT_LIVES, text))
     upper_limit = solution.values[LAST_AGE] + _Z * np.sqrt(solution.covariance[LAST_AGE, LAST_AGE])
     if oldest + 1 < _LAST_GROUP_ENDS and not upper_limit < oldest:
         text = f"partial: the data end at age {oldest}, so the upper age and the rates near it may be too low"
-        return solution.flagged(Flag(Reason.PARTIAL, text))
+        return solution.add_flags(Flag(Reason.PARTIAL, text))
     if oldest + 1 < max(solution.values[LAST_AGE], _LAST_GROUP_ENDS):
         warning = f"the data end at age {oldest}, so where fertility ends is extrapolated from the schedule's shape"
         return replace(solution, warnings=(*solution.warnings, warning))
@@ -161,4 +161,4 @@ def apply_delta_method(
         length, move = _SECANT_STD_ERRORS * np.sqrt(covariance[LAST_AGE, LAST_AGE]), move_with_last_age(covariance)
         secant, tangent = (predict(coefficients.point + length * move)[0] - values) / length, jacobian @ move
         jacobian[..., LAST_AGE] += np.where(in_tail & (np.abs(secant) > np.abs(tangent)), secant - tangent, 0)
-    return coefficients.predicted(labels, values.ravel(), jacobian.reshape(len(labels), -1), Scale.RATE)
+    return coefficients.apply_jacobian(labels, values.ravel(), jacobian.reshape(len(labels), -1), Scale.NON_NEGATIVE)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from birthtiming.inference.mle.newton import Objective
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.poisson_qs import _kernel, _spline
 from birthtiming.models.poisson_qs.exposure import STEPS, WIDTH, Exposure
 from birthtiming.models.poisson_qs.surface import AGES, TimeModel, rise_and_fall
@@ -81,9 +81,9 @@ class PartialHistories:
         to_the_clamp = [to_fifty - 4 * fall / 3, to_fifty - 4 * fall] if self._hard_clamp else []
         return bool(np.abs([*to_the_clamp, rise - 20]).min() < _NEAR_A_KINK)
 
-    def scores(self, point: np.ndarray) -> Influence:
+    def scores(self, point: np.ndarray) -> InfluenceFunction:
         """Compute each woman's score: the gradient of her log likelihood."""
-        return Influence(self.design, self.woman_slopes(*self.rates(point)))
+        return InfluenceFunction(self.design, self.woman_slopes(*self.rates(point)))
 
     def woman_slopes(self, rate: np.ndarray, slope: np.ndarray) -> np.ndarray:
         """Differentiate each woman's log likelihood along each column of `jacobian`, a change in the cells' rates."""

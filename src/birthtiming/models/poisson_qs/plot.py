@@ -3,8 +3,8 @@
 import pandas as pd
 
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.plots import plot_parts, to_draw
-from birthtiming.models.base.subfits import Part, parts_of
+from birthtiming.models.base.plots import plot_parts, to_plot_frame
+from birthtiming.models.base.subfits import Subfit, list_subfits
 from birthtiming.models.poisson_qs.predict import AGES_OF, direct_measures, extrapolation_flags
 from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
@@ -16,11 +16,11 @@ _RATES = {ages: f"Rate at {ages}" for ages in AGE_GROUPS}
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot. Where there are direct rates to judge the fit by, each age group has a panel too."""
-    has_direct = any(SurfaceDetails.of(part.fit).direct_rates for part in parts_of(fit))
+    has_direct = any(SurfaceDetails.of(part.fit).direct_rates for part in list_subfits(fit))
     panels = _TOTALS | _RATES if has_direct else _TOTALS
 
-    def trends(part: Part) -> pd.DataFrame:
-        rows = to_draw(part.predictions(None, {"measure": list(panels)}), fit.level)
+    def trends(part: Subfit) -> pd.DataFrame:
+        rows = to_plot_frame(part.predict(None, {"measure": list(panels)}), fit.level)
         if SurfaceDetails.of(part.fit).direct_rates:
             rows = rows.merge(direct_measures(part.fit), how="left").rename(columns={"direct": "observed"})
         flags = extrapolation_flags(part.fit, rows["year"].to_numpy(), [AGES_OF.get(name) for name in rows["measure"]])

@@ -6,22 +6,22 @@ from functools import reduce
 import numpy as np
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.hypothesis_tests import declined
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.inference.hypothesis_tests import decline_test
+from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
 from birthtiming.models.poisson_qs.last_age import move_with_last_age
 from birthtiming.models.poisson_qs.predict import is_complete, measures, reported_years, time_model
 from birthtiming.models.poisson_qs.saved_state import ON_A_KINK
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE
-from birthtiming.models.postestimation.hypothesis_tests import equal
+from birthtiming.models.postestimation.hypothesis_tests import compare_groups
 
 _COMPARED = {"tfr": "total fertility", "mean_age": "mean age"}
 
 
-def influence(fit: Record, histories: Histories) -> Influence:
+def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the coefficients' influence function: each woman's score times the inverse information."""
     error = Diagnosis(fit, histories).error
     if time_model(fit).last_age == AUTO:
@@ -29,27 +29,29 @@ def influence(fit: Record, histories: Histories) -> Influence:
     if ON_A_KINK not in fit.remarks:
         return error
     # One-sided scores at a kink do not sum to zero. Uncentred, they fail the check that these are the fit's women.
-    return Influence(error.design, error.by_woman() - np.average(error.by_woman(), axis=0, weights=error.design.weight))
+    return InfluenceFunction(
+        error.design, error.expand_cells() - np.average(error.expand_cells(), axis=0, weights=error.design.weight)
+    )
 
 
-def _widened(error: Influence, fit: Record) -> Influence:
+def _widened(error: InfluenceFunction, fit: Record) -> InfluenceFunction:
     """Widen the influence function, so that contrasts give an estimated upper age the fit's own standard error."""
     stated, linearised = fit.variance[LAST_AGE, LAST_AGE], error.covariance()[LAST_AGE, LAST_AGE]
     if not stated > linearised > 0:
         return error
     stretch = np.eye(len(fit.values))
     stretch[LAST_AGE] += (np.sqrt(stated / linearised) - 1) * move_with_last_age(fit.simple_variance)
-    return error.times(stretch)
+    return error.transform(stretch)
 
 
 def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     """Test the fit to births by age and period, and to parities."""
     diagnosis = Diagnosis(fit, histories)
-    yield TestRow("births", "", diagnosis.births_by_age_and_period()[1].under(fit.flags))
-    yield TestRow("parities", "", diagnosis.parities()[1].under(fit.flags))
+    yield TestRow("births", "", diagnosis.births_by_age_and_period()[1].add_flags(fit.flags))
+    yield TestRow("parities", "", diagnosis.parities()[1].add_flags(fit.flags))
 
 
-def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test equal total fertility and mean age, in years that are complete in every group.
 
     Groups have knots of their own, so their coefficients cannot be compared.
@@ -58,11 +60,11 @@ def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
     years = np.unique(np.quantile(years, [0.15, 0.85], method="nearest")) if len(years) else years
     for measure, name in _COMPARED.items():
         if not len(years):
-            yield TestRow("equal_groups", name, declined("no year that is reported is complete in every group"))
+            yield TestRow("equal_groups", name, decline_test("no year that is reported is complete in every group"))
             continue
         by_part = {part: measures(time_model(part.fit), part.coefficients, years) for part in groups}
-        found = [each.select(measure=measure).of_part(part.name) for part, each in by_part.items()]
-        yield TestRow("equal_groups", f"{name} in {' and '.join(map(str, years))}", equal(found))
+        found = [each.select(measure=measure).prefix_flags(part.name) for part, each in by_part.items()]
+        yield TestRow("equal_groups", f"{name} in {' and '.join(map(str, years))}", compare_groups(found))
 
 
 def _complete_years(fit: Record) -> np.ndarray:

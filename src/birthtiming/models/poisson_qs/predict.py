@@ -10,11 +10,11 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.flags import Flag, Reason, status_of
+from birthtiming.flags import Flag, Reason, format_status
 from birthtiming.histories.age_truncation import FERTILE_AGES, format_ages
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.inference.estimates.labels import grid
-from birthtiming.models.base.coefficient_tables import with_interval
+from birthtiming.inference.estimates.labels import make_grid
+from birthtiming.models.base.coefficient_tables import add_interval
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.poisson_qs.last_age import apply_delta_method
 from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS, SurfaceDetails
@@ -34,7 +34,7 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     """Keep the normal confidence intervals of a fit that was saved in format 1."""
     if not SurfaceDetails.of(fit).normal_bands:
         return plain
-    return replace(plain, traits=replace(plain.traits, df=np.full(len(plain), np.inf)))
+    return replace(plain, metadata=replace(plain.metadata, df=np.full(len(plain), np.inf)))
 
 
 def reported_years(fit: Record) -> np.ndarray:
@@ -103,14 +103,14 @@ def direct_measures(fit: Record) -> pd.DataFrame:
     total = np.where(whole, np.nansum(rates, axis=1), np.nan)
     mean_age = np.nan_to_num(rates) @ _MIDDLE_AGES / np.where(total > 0, total, np.nan)
     values = np.column_stack([5 * total, mean_age, rates])
-    rows = grid(year=years, measure=MEASURES).assign(direct=values.ravel())
+    rows = make_grid(year=years, measure=MEASURES).assign(direct=values.ravel())
     return rows[rows["year"].isin(reported_years(fit)) & rows["direct"].notna()]
 
 
 def measures(time: TimeModel, coefficients: Estimates, years: np.ndarray) -> Estimates:
     """Predict total fertility, the mean age and the five-year rates, by `year` and `measure`."""
     in_tail = np.isin(MEASURES, _TAIL_GROUPS) if time.last_age == AUTO else None
-    labels = grid(year=years, measure=MEASURES)
+    labels = make_grid(year=years, measure=MEASURES)
     return apply_delta_method(partial(time.measures, years=years), coefficients, labels, in_tail)
 
 
@@ -118,14 +118,14 @@ def rates(time: TimeModel, coefficients: Estimates, years: np.ndarray, ages: np.
     """Predict births a woman-year, by `year` and exact `age`."""
     predict = partial(time.rates, years=years, ages=ages.astype(float))
     in_tail = ages >= _TAIL_AGE if time.last_age == AUTO else None
-    return apply_delta_method(predict, coefficients, grid(year=years, age=ages), in_tail)
+    return apply_delta_method(predict, coefficients, make_grid(year=years, age=ages), in_tail)
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate each reported year's measures, with their confidence intervals."""
     years = reported_years(fit)
     found, share = measures(time_model(fit), coefficients, years), observed_share(fit, years)
-    low, high = found.interval(level)
+    low, high = found.confidence_interval(level)
     columns = {"year": years}
     for measure in MEASURES:
         name = measure if measure in ("tfr", "mean_age") else f"rate_{measure.replace('-', '_')}"
@@ -133,7 +133,7 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
         columns |= {name: found.point[rows], f"{name}_low": low[rows], f"{name}_high": high[rows]}
         if measure == "mean_age":
             columns |= {"complete": is_complete(fit, years), "observed_share": share}
-    statuses = [status_of([*fit.flags, *flags]) for flags in extrapolation_flags(fit, years)]
+    statuses = [format_status([*fit.flags, *flags]) for flags in extrapolation_flags(fit, years)]
     return pd.DataFrame(columns | {"status": statuses})
 
 
@@ -154,13 +154,13 @@ def predict(
     """Predict births a woman-year by year and exact age or, with `measure`, those measures by year."""
     if data is not None:
         raise InputError("Poisson-QS has no covariates. Call predict(years=[...], ages=[...]).")
-    chosen = reported_years(fit) if years is None else np.array(arguments.numbers("years", years, 1500, 2100))
+    chosen = reported_years(fit) if years is None else np.array(arguments.check_numbers("years", years, 1500, 2100))
     if measure is not None:
         if ages is not None:
             raise InputError("Give either ages or a measure, which has ages of its own.")
         found = measures(time_model(fit), coefficients, chosen).select(measure=measure)
         return _marked(fit, found, [AGES_OF.get(name) for name in found.labels["measure"]])
-    exact = np.array(arguments.numbers("ages", _AGES if ages is None else ages, 0, 1000))
+    exact = np.array(arguments.check_numbers("ages", _AGES if ages is None else ages, 0, 1000))
     if len(chosen) * len(exact) > _MOST_RATES:
         raise InputError(f"years and ages: together they ask for over {_MOST_RATES:,} rates. Give fewer.")
     found = rates(time_model(fit), coefficients, chosen, exact)
@@ -172,11 +172,11 @@ def _marked(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Esti
     details, years = SurfaceDetails.of(fit), found.labels["year"].to_numpy()
     oldest = {year: max(seen, default=0) for year, seen in details.ages_by_year.items()}
     ages_seen = np.clip([(0, oldest.get(year, 0)) for year in years.tolist()], FERTILE_AGES.start, FERTILE_AGES.stop)
-    traits = replace(found.traits, ages_seen=ages_seen.astype(float), smoothed_year=years.astype(float))
-    return replace(found, traits=traits.each_flagged(extrapolation_flags(fit, years, ages)))
+    traits = replace(found.metadata, ages_seen=ages_seen.astype(float), smoothed_year=years.astype(float))
+    return replace(found, metadata=traits.add_row_flags(extrapolation_flags(fit, years, ages)))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate predictions with their confidence intervals, and whether their years are complete."""
     name = "estimate" if "measure" in predicted.labels else "rate"
-    return with_interval(predicted, name, level, complete=is_complete(fit, predicted.labels["year"]))
+    return add_interval(predicted, name, level, complete=is_complete(fit, predicted.labels["year"]))

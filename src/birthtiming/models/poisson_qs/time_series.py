@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.estimates.combine import independent
+from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.estimates.labels import make_grid
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.poisson_qs import predict
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
@@ -53,14 +53,14 @@ class Surface:
         """
         details = SurfaceDetails.of(fit)
         years = np.arange(details.years[0], max(details.ages_by_year) + 1) if to_the_interview else None
-        coefficients = Part(fit, {}, {}, women).coefficients
+        coefficients = Subfit(fit, {}, {}, women).coefficients
         return cls(details.time, coefficients, *years_shown(fit, years=years), details.ages_by_year)
 
     @classmethod
     def rounded(cls, time: TimeModel, values: np.ndarray, units: np.ndarray, years: np.ndarray) -> "Surface":
         """Take printed coefficients. The standard errors are those of rounding to `units`, and not of sampling."""
         labels = pd.DataFrame(time.keys, columns=["parameter", "term"])
-        coefficients = independent(labels, values, units / np.sqrt(12))
+        coefficients = from_std_errors(labels, values, units / np.sqrt(12))
         return cls(time, coefficients, years, np.ones(len(years), dtype=bool))
 
     def measures(self) -> Estimates:
@@ -103,7 +103,7 @@ class Population:
         if not len(years):
             return None
         surfaces = {group: replace(Surface.fitted(fit, histories[group]), years=years) for group, fit in fits.items()}
-        rates = {name: each.measures().select(measure="tfr").of_part(name) for name, each in surfaces.items()}
+        rates = {name: each.measures().select(measure="tfr").prefix_flags(name) for name, each in surfaces.items()}
         sizes = pd.DataFrame({group: _woman_years(fit, histories[group], years) for group, fit in fits.items()}, years)
         mix = sizes.div(sizes.sum(axis="columns"), axis="index")
         return cls(Estimates.stack(rates, "group", same_survey=True), surfaces, mix, complete)
@@ -122,7 +122,7 @@ class Population:
         """Compute total fertility under this mix, by `year`."""
         years, labels = mix.index.to_numpy(), self.rates.labels
         share = np.array([mix[group][year] for group, year in zip(labels["group"], labels["year"], strict=True)])
-        return self.rates.combined(grid(year=years), share * (years[:, None] == labels["year"].to_numpy()))
+        return self.rates.combine(make_grid(year=years), share * (years[:, None] == labels["year"].to_numpy()))
 
     def schedules(self) -> Estimates:
         """Predict births a woman-year, by `year` and exact `age`, with the mix as it was."""
@@ -131,10 +131,10 @@ class Population:
             own = surface.schedules()
             share = self.mix[group].loc[own.labels["year"]].to_numpy()
             point += share * own.point
-            slopes.append(share[:, None] * own.slopes)
+            slopes.append(share[:, None] * own.jacobian)
         coefficients = {group: surface.coefficients for group, surface in self.surfaces.items()}
         together = Estimates.stack(coefficients, "group", same_survey=True)
-        return together.predicted(own.labels, np.asarray(point), np.hstack(slopes), Scale.RATE)
+        return together.apply_jacobian(own.labels, np.asarray(point), np.hstack(slopes), Scale.NON_NEGATIVE)
 
     def change(self, mix: pd.DataFrame) -> Estimates:
         """Compute total fertility with this mix, minus that with the mix as it was."""

@@ -9,14 +9,14 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.base.subfits import Part, stacked_frames
+from birthtiming.models.base.subfits import Subfit, stack_frames
 
 CASE, BASELINE, SCENARIO = "case", "baseline", "scenario"
 _WITH_COVARIATES = ("coale_mcneil", "birth_process")
 
 
-def counterfactual_table(
-    parts: Sequence[Part], scenario: Scenario, level: float, options: dict[str, Any]
+def tabulate_counterfactual(
+    parts: Sequence[Subfit], scenario: Scenario, level: float, options: dict[str, Any]
 ) -> pd.DataFrame:
     """Tabulate each subfit's baseline, its scenario, and their difference with its confidence interval."""
     if not parts:
@@ -29,7 +29,7 @@ def counterfactual_table(
         f"birthtiming.models.{parts[0].fit.model}.postestimation"
     ).predict_both_cases
 
-    def rows(part: Part) -> pd.DataFrame:
+    def rows(part: Subfit) -> pd.DataFrame:
         cases = both(part.fit, part.coefficients, part.histories, scenario, **options)
         change = cases.contrast(CASE, SCENARIO, minus=BASELINE).table(level)
         keys = [name for name in cases.labels if name != CASE]
@@ -37,4 +37,4 @@ def counterfactual_table(
         difference = change.drop(columns=[CASE, *keys, "p_value", "monte_carlo_error"], errors="ignore")
         return change[keys].assign(**levels).join(difference.rename(columns={"estimate": "difference"}))
 
-    return stacked_frames(parts, rows)
+    return stack_frames(parts, rows)

@@ -6,7 +6,7 @@ Births and woman-years have age groups on their last axis, of which the last hol
 
 import numpy as np
 
-from birthtiming.inference.variance.linearisation import Influence
+from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.rates.births_and_exposure import Tally, Women
 from birthtiming.models.rates.periods_and_ages import Layout
 
@@ -57,7 +57,7 @@ def _changes(births: np.ndarray, woman_years: np.ndarray, tally: Tally, layout: 
     return _as_rows(by_age, by_age @ layout.widths, general)
 
 
-def influence(women: Women) -> Influence:
+def influence(women: Women) -> InfluenceFunction:
     """Compute the influence function of the rates, for the Taylor-linearised variance.
 
     With PSUs, the women of each share its total by their weights, which is all that a variance needs.
@@ -65,7 +65,7 @@ def influence(women: Women) -> Influence:
     tally, design, (unit, units) = women.by_unit, women.design, women.unit
     totals = _changes(tally.births, tally.woman_years, tally, women.layout).reshape(units, -1)
     weight = np.bincount(unit, design.weight, units)
-    return Influence(design, totals / np.where(weight > 0, weight, 1)[:, None], design.psu)
+    return InfluenceFunction(design, totals / np.where(weight > 0, weight, 1)[:, None], design.psu)
 
 
 def poisson_covariance(tally: Tally, layout: Layout) -> np.ndarray:

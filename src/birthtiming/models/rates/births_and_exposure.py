@@ -55,7 +55,7 @@ class Women:
         factor = require_factors(sample, _WHAT)
         sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
         sample.leave_out_undated(undated.by_accident, "undated delivery of unknown order", sample.keep)
-        women = cls(sample, Design.of(histories, sample.select_rows()), layout, factor, after_arrival)
+        women = cls(sample, Design.from_histories(histories, sample.select_rows()), layout, factor, after_arrival)
         if not women.by_unit.sample_years[:, layout.ages].any():
             raise sample.make_error(
                 f"no woman is seen at ages 15 to {layout.ages[-1]} in {layout.window.in_words}",
@@ -69,7 +69,7 @@ class Women:
         """Each woman's PSU, or else her own number, and how many such units there are."""
         design = self.design
         if design.psu is None:
-            return np.arange(design.women), design.women
+            return np.arange(design.n_women), design.n_women
         return design.psu, int(design.psu.max()) + 1
 
     @cached_property
@@ -89,7 +89,7 @@ class Women:
 
     def _tally(self, weight: np.ndarray, unit: np.ndarray, units: int) -> Tally:
         histories, window = self.sample.histories, self.layout.window
-        rows = self.design.rows if self.design.women < len(histories) else slice(None)
+        rows = self.design.rows if self.design.n_women < len(histories) else slice(None)
         born, births = histories.numbers("born"), histories.births
         if histories.has_data("birth_last"):
             births = np.sort(np.column_stack([births, histories.numbers("birth_last")]), axis=1)

@@ -10,7 +10,7 @@ from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.base.direct_measures import finished, linearised
+from birthtiming.models.base.direct_measures import finalise_variance, linearised_solution
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
@@ -90,13 +90,16 @@ def fertility_rates(
     """
     layout = Layout(
         Window.from_options(before, years) or _AS_DHS,
-        None if each is None else arguments.whole_number("each", each, 1, 100),
-        1 if arguments.switch("single_ages", single_ages) else 5,
+        None if each is None else arguments.check_integer("each", each, 1, 100),
+        1 if arguments.check_bool("single_ages", single_ages) else 5,
         check_max_age(max_age),
     )
     if len(layout.keys) > _MOST_ESTIMATES:
         raise InputError(f"These periods and ages make over {_MOST_ESTIMATES:,} rates. Ask for fewer years.")
-    jackknife, resampling = arguments.switch("jackknife", jackknife), Bootstrap.asked(bootstrap, seed, threads)
+    jackknife, resampling = (
+        arguments.check_bool("jackknife", jackknife),
+        Bootstrap.from_arguments(bootstrap, seed, threads),
+    )
     if jackknife and resampling:
         raise InputError("jackknife and bootstrap are two methods for the standard errors. Give one of them.")
 
@@ -110,10 +113,10 @@ def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | No
     """Estimate one sample's rates, with their variance and reliability flags."""
     tally, layout, design = women.by_unit, women.layout, women.design
     values = estimates(tally, layout)
-    solution = linearised(values, asfr_tfr.influence(women), asfr_tfr.poisson_covariance(tally, layout))
+    solution = linearised_solution(values, asfr_tfr.influence(women), asfr_tfr.poisson_covariance(tally, layout))
     if jackknife:
         solution = replace(solution, covariance=asfr_tfr.jackknife_covariance(women), variance_method="jackknife")
-    solution = finished(solution, design, bootstrap, lambda weight: estimates(women.in_all(weight), layout))
+    solution = finalise_variance(solution, design, bootstrap, lambda weight: estimates(women.in_all(weight), layout))
     in_groups = tally.sample_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
     details = RatesDetails(
         layout,
@@ -125,4 +128,6 @@ def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | No
     names, remarks = ("period", "measure", "ages"), [*describe_max_age(layout.max_age), *describe_factors(women.factor)]
     truncated = list(truncations(women, values))
     own, ages_seen = marks(women, truncated), [each.ages for each in truncated]
-    return Fit.of("rates", names, layout.keys, solution, women.sample, design, details, remarks, own, ages_seen)
+    return Fit.from_solution(
+        "rates", names, layout.keys, solution, women.sample, design, details, remarks, own, ages_seen
+    )

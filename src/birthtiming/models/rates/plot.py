@@ -4,8 +4,8 @@ import pandas as pd
 
 from birthtiming.histories.reference_period import Window
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.plots import MARKED_LABEL, plot_parts, to_draw, unmarked
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.plots import FLAGGED_LABEL, is_unflagged, plot_parts, to_plot_frame
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR, Layout
 from birthtiming.models.rates.saved_state import RatesDetails
 from birthtiming.plotting.chart import Chart, Drawing
@@ -16,16 +16,16 @@ _UNIT = "Births a woman-year"
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot: the age schedule if there is one period, and otherwise the trends."""
-    layout = RatesDetails.of(fit.leaves()[0][1]).layout
+    layout = RatesDetails.of(fit.list_leaves()[0][1]).layout
     return _by_age(fit, layout) if len(layout.periods) == 1 else _over_time(fit, layout)
 
 
-def _rows(part: Part, level: float) -> pd.DataFrame:
-    return to_draw(part.coefficients, level).assign(complete=unmarked(part.coefficients))
+def _rows(part: Subfit, level: float) -> pd.DataFrame:
+    return to_plot_frame(part.coefficients, level).assign(complete=is_unflagged(part.coefficients))
 
 
 def _by_age(fit: Record, layout: Layout) -> Drawing:
-    def schedule(part: Part) -> pd.DataFrame:
+    def schedule(part: Subfit) -> pd.DataFrame:
         rows = _rows(part, fit.level)
         total = rows[rows["measure"] == TFR].iloc[0]
         interval = f" ({total['low']:.2f} to {total['high']:.2f})" if pd.notna(total["low"]) else ""
@@ -34,14 +34,14 @@ def _by_age(fit: Record, layout: Layout) -> Drawing:
         middles = [ages.start + len(ages) / 2 for ages in layout.age_groups]
         return rows[rows["measure"] == RATE].assign(age=middles, note=note)
 
-    chart = Chart("age", "Age", f"{_UNIT}, {layout.window}", "group", from_zero=True, dotted_label=MARKED_LABEL)
+    chart = Chart("age", "Age", f"{_UNIT}, {layout.window}", "group", from_zero=True, dotted_label=FLAGGED_LABEL)
     return plot_parts(fit, chart, schedule)
 
 
 def _over_time(fit: Record, layout: Layout) -> Drawing:
     """Describe a panel for each total and age group. Single ages would make too many, so they show only the totals."""
 
-    def trends(part: Part) -> pd.DataFrame:
+    def trends(part: Subfit) -> pd.DataFrame:
         rows = _rows(part, fit.level)
         rows["time"] = rows["period"].map({str(period): _middle(period) for period in layout.periods})
         rows["panel"] = (rows["measure"].map(_TOTALS) + _up_to(layout)).fillna("Ages " + rows["ages"])
@@ -50,7 +50,7 @@ def _over_time(fit: Record, layout: Layout) -> Drawing:
 
     x_label = "Year" if layout.window.in_years else "Years from the interview"
     y_label = f"{_UNIT}; for total fertility, births a woman"
-    chart = Chart("time", x_label, y_label, "group", "panel", share_y=False, from_zero=True, dotted_label=MARKED_LABEL)
+    chart = Chart("time", x_label, y_label, "group", "panel", share_y=False, from_zero=True, dotted_label=FLAGGED_LABEL)
     return plot_parts(fit, chart, trends)
 
 

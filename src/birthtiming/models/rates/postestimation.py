@@ -5,34 +5,34 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.variance.linearisation import Influence
-from birthtiming.models.base.direct_measures import need_same_estimates
+from birthtiming.inference.variance.linearisation import InfluenceFunction
+from birthtiming.models.base.direct_measures import require_same_estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
-from birthtiming.models.base.subfits import Part
-from birthtiming.models.postestimation.hypothesis_tests import equal_where_sound, no_tests
+from birthtiming.models.base.subfits import Subfit
+from birthtiming.models.postestimation.hypothesis_tests import compare_reliable_rows, skip_fit_tests
 from birthtiming.models.rates import asfr_tfr
 from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR
 from birthtiming.models.rates.saved_state import RatesDetails
 
-tests = no_tests
+tests = skip_fit_tests
 _COMPARED = {TFR: "total fertility", GFR: "general fertility", RATE: "rates by age"}
 
 
-def influence(fit: Record, histories: Histories) -> Influence:
+def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Recount the histories, check that they give the fit's rates, and compute the influence function."""
     details = RatesDetails.of(fit)
     women = Women.of(histories, details.layout, details.after_arrival)
-    need_same_estimates(fit, asfr_tfr.estimates(women.by_unit, women.layout), histories)
+    require_same_estimates(fit, asfr_tfr.estimates(women.by_unit, women.layout), histories)
     return asfr_tfr.influence(women)
 
 
-def equal_groups(groups: Sequence[Part]) -> Iterator[TestRow]:
+def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test in each period that the groups have an equal TFR, an equal GFR, and equal age-specific rates."""
-    everything = [part.coefficients.of_part(part.name) for part in groups]
+    everything = [part.coefficients.prefix_flags(part.name) for part in groups]
     labels = everything[0].labels
     for period in labels["period"].unique():
         for measure, name in _COMPARED.items():
             rows = np.flatnonzero((labels["period"] == period) & (labels["measure"] == measure))
-            yield TestRow("equal_groups", f"{name}, {period}", equal_where_sound(everything, rows))
+            yield TestRow("equal_groups", f"{name}, {period}", compare_reliable_rows(everything, rows))

@@ -7,13 +7,13 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.small_samples import ENOUGH_FOR_A_NORMAL_CURVE
-from birthtiming.models.base.direct_measures import counted_table, no_prediction
+from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL
+from birthtiming.models.base.direct_measures import reject_prediction, tabulate_with_counts
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.rates.periods_and_ages import RATE
 from birthtiming.models.rates.saved_state import RatesDetails
 
-predict = prediction_table = no_prediction
+predict = prediction_table = reject_prediction
 _COUNTS = ["births", "exposure", "unweighted_exposure"]  # Fields of the details, and columns of the table.
 
 
@@ -22,18 +22,18 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     woman_years = np.array(RatesDetails.of(fit).unweighted_exposure)
     by_age = (plain.labels["measure"] == RATE).to_numpy()
     traits = replace(
-        plain.traits,
-        scale=np.where(by_age, Scale.COUNTED, Scale.RATE),
-        women=np.where(np.isnan(np.diag(fit.variance)) | (woman_years == 0), np.nan, woman_years),
-        sparse=by_age & (plain.point * woman_years < ENOUGH_FOR_A_NORMAL_CURVE),
+        plain.metadata,
+        scale=np.where(by_age, Scale.POISSON, Scale.NON_NEGATIVE),
+        sample_size=np.where(np.isnan(np.diag(fit.variance)) | (woman_years == 0), np.nan, woman_years),
+        sparse=by_age & (plain.point * woman_years < MIN_EVENTS_FOR_NORMAL),
     )
-    return replace(plain, traits=traits)
+    return replace(plain, metadata=traits)
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the rates with their births and exposure."""
     details = RatesDetails.of(fit)
-    return counted_table(coefficients, level, **{name: getattr(details, name) for name in _COUNTS})
+    return tabulate_with_counts(coefficients, level, **{name: getattr(details, name) for name in _COUNTS})
 
 
 def brief(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges, Truncation
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN
-from birthtiming.inference.small_samples import too_unequal
+from birthtiming.inference.small_samples import flag_unequal_weights
 from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.periods_and_ages import GFR, RATE, Layout, Row
 
@@ -66,7 +66,9 @@ def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray)
 
 def _unequal(years: np.ndarray, effective: np.ndarray, layout: Layout) -> list[list[Flag]]:
     """Flag each row whose weights are too unequal. Both arrays are by age group. A total takes its rates' flags."""
-    by_age = [too_unequal(*each, LEFT_OUT_UNDER, "woman-years") for each in zip(years, effective, strict=False)]
+    by_age = [
+        flag_unequal_weights(*each, LEFT_OUT_UNDER, "woman-years") for each in zip(years, effective, strict=False)
+    ]
     of_total = [Flag(Reason.UNEQUAL_WEIGHTS, "a rate in it rests on a few women with large weights")]
     return [*by_age, of_total * any(by_age), of_total * any(by_age[layout.general_groups])]
 

@@ -9,7 +9,7 @@ from birthtiming.errors import NotEstimable
 from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
-from birthtiming.inference.estimates.labels import grid
+from birthtiming.inference.estimates.labels import make_grid
 from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.fit import count_rates
 from birthtiming.models.rates.periods_and_ages import AGES, Layout
@@ -30,7 +30,7 @@ def rates_over_time(groups: Mapping[str, Histories]) -> dict[str, pd.DataFrame]:
         except NotEstimable as error:
             refused.append({"subgroup": name, "reason": str(error)})
             continue
-        rates.append(count_rates(women).table.assign(subgroup=name, women=women.design.women))
+        rates.append(count_rates(women).table.assign(subgroup=name, women=women.design.n_women))
         exposure.append(_by_year_and_age(women).assign(subgroup=name))
     tables = {RATES: rates, EXPOSURE: exposure}
     found = {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items() if frames}
@@ -50,5 +50,5 @@ def _by_year_and_age(women: Women) -> pd.DataFrame:
     window = women.layout.window
     finer = replace(women, layout=Layout(window, each=1, width=1))
     woman_years = finer.in_all(women.design.weight).woman_years[0, :, : len(AGES)]
-    cells = grid(year=range(window.first, window.last + 1), age=AGES).assign(woman_years=woman_years.ravel())
+    cells = make_grid(year=range(window.first, window.last + 1), age=AGES).assign(woman_years=woman_years.ravel())
     return cells[cells["woman_years"] > 0]

@@ -63,7 +63,7 @@ def _model(fit: Fit, naive: NaiveForecasts, age: int) -> pd.DataFrame:
     names = shares.labels[LABEL]
     mark = np.where(names == projection.OBSERVED, "", mark_of(fit.flags))
     return pd.DataFrame(
-        {"mark": mark, "note": fit.status, LABEL: names, "ours": shares.point, "std_error": shares.errors}
+        {"mark": mark, "note": fit.status, LABEL: names, "ours": shares.point, "std_error": shares.std_errors}
     )
 
 
@@ -74,9 +74,9 @@ def _naive(naive: NaiveForecasts, age: int) -> Iterator[pd.DataFrame]:
         except NotEstimable as reason:
             yield _blank(name, str(reason))
             continue
-        shares, flags = projection.with_miss(forecast.share, naive.cohort, age), forecast.share.traits.all_flags()
+        shares, flags = projection.with_miss(forecast.share, naive.cohort, age), forecast.share.metadata.collect_flags()
         note = "; ".join([*flags, forecast.basis])
-        yield shares.labels.assign(mark=mark_of(flags), note=note, ours=shares.point, std_error=shares.errors)
+        yield shares.labels.assign(mark=mark_of(flags), note=note, ours=shares.point, std_error=shares.std_errors)
 
 
 def _blank(name: str, reason: str) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.papers.bloom1983.fit_names import TrendFit
 from birthtiming.papers.bloom1983.samples import MODEL, Bounds
@@ -63,7 +63,7 @@ def fit_trend(
 ) -> Fit:
     """Fit one of FORMULAS to the women from `pool_cohorts`. A failure gives a fit whose status says why."""
     formulas = FORMULAS[specification] | ({"proportion": None} if mothers_only else {})
-    return attempt(MODEL, fit_coale_mcneil, women, mothers_only=mothers_only, bootstrap=bootstrap or 0, **formulas)
+    return try_fit(MODEL, fit_coale_mcneil, women, mothers_only=mothers_only, bootstrap=bootstrap or 0, **formulas)
 
 
 def fit_until_sound(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates.combine import independent
+from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.papers.bloom1983.published import errors_of_the_cps
 from birthtiming.papers.bloom1983.samples import PAPER, Bounds
@@ -42,7 +42,9 @@ def childless_in_table_1(groups: Mapping[str, Bounds]) -> Estimates:
     rows = printed(PAPER, "table1").query("survey == 'CPS'")
     errors = np.hypot(errors_of_the_cps()["e"], ROUNDING / np.sqrt(12))
     weights = np.array([rows["cohort"].astype(int).between(*ages) / (ages.width + 1) for ages in groups.values()])
-    return independent(rows[["cohort"]], 1 - rows["e"], errors).combined(pd.DataFrame({"women": list(groups)}), weights)
+    return from_std_errors(rows[["cohort"]], 1 - rows["e"], errors).combine(
+        pd.DataFrame({"women": list(groups)}), weights
+    )
 
 
 def _of_the_nls(population: Population, at_age: int) -> str:
@@ -71,12 +73,12 @@ def estimate_from_registers(population: Population, test: Test) -> Finding | Non
     their_rise = theirs.contrast("women", "young", minus="old")
     if asked.minus:
         remark = f"In the end {ours:.1%} were childless, against {of_the_old:.1%}."
-        return Finding(ours - of_the_old, remark, their_rise.point.item(), their_rise.errors.item())
+        return Finding(ours - of_the_old, remark, their_rise.point.item(), their_rise.std_errors.item())
     projected, surveyed = theirs.point
     remark = (
         f"Table I projects {projected:.1%}, and the registers have {ours:.1%}. In completed cohorts Table I is "
         f"{100 * (surveyed - of_the_old):.1f} points above them, which makes that {ours + surveyed - of_the_old:.1%}. "
         f"The error is Table I's.{_of_the_nls(population, asked.at_age)}"
     )
-    miss = their_rise.through(lambda rise: ours - of_the_old - rise, pd.DataFrame({"measure": ["miss"]}))
+    miss = their_rise.delta_method(lambda rise: ours - of_the_old - rise, pd.DataFrame({"measure": ["miss"]}))
     return Finding(miss, remark)

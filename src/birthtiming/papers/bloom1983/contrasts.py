@@ -107,7 +107,7 @@ def find(trends: Trends, test: Test) -> Finding | None:
         found = fit.coefficients().select(parameter=contrast.parameter, term=contrast.term)
     # The paper prints no standard errors. Its error is taken as ours in a simple random sample of their size.
     size, their_women = printed_size(contrast, ages)
-    return Finding(found, remark, size, found.simple_errors.item() * np.sqrt(fit.n / their_women))
+    return Finding(found, remark, size, found.srs_std_errors.item() * np.sqrt(fit.n / their_women))
 
 
 def _gain(trend: Trend, contrast: Contrast) -> Estimates:
@@ -121,7 +121,7 @@ def _gain(trend: Trend, contrast: Contrast) -> Estimates:
     if not (smaller.converged and trend.fit.converged):
         raise Unavailable("One of the two fits did not converge.")
     gain = _log_likelihoods(trend.fit, women) - _log_likelihoods(smaller, first_births(smaller, same_women))
-    return Estimates.of_means(women.design, {"gain": gain}).flagged(*(trend.fit.flags or smaller.flags))
+    return Estimates.from_means(women.design, {"gain": gain}).add_flags(*(trend.fit.flags or smaller.flags))
 
 
 def _log_likelihoods(fit: Fit, women: FirstBirths) -> np.ndarray:

@@ -27,7 +27,7 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _cells(estimates: Estimates) -> pd.DataFrame:
-    return estimates.labels.assign(ours=estimates.point, std_error=estimates.errors)
+    return estimates.labels.assign(ours=estimates.point, std_error=estimates.std_errors)
 
 
 def _channels(analysis: Analysis, subgroup: str, fits: Mapping[str, Fit]) -> Iterator[pd.DataFrame]:

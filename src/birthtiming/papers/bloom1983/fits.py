@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from birthtiming.histories.subgroups import match_filter, select_subgroup
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.coale_mcneil.back_test import censored
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.papers.bloom1983.cohort_trends import TRENDS, can_fit, fit_trend, fit_until_sound, trend_women
@@ -25,15 +25,15 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
             held = settings["fixed_proportion"].get(cohort) if name == ON_MEAN else None
             chosen = options | formulas | {"fixed": None if held is None else {"proportion": held}}
             column = CohortFit(cohort, name)
-            fits[column.name] = attempt(MODEL, fit_coale_mcneil, women, **chosen)
+            fits[column.name] = try_fit(MODEL, fit_coale_mcneil, women, **chosen)
             if column in samples.drawn:
-                fits[column.own_name] = attempt(MODEL, fit_coale_mcneil, samples.own(column), **chosen)
+                fits[column.own_name] = try_fit(MODEL, fit_coale_mcneil, samples.own(column), **chosen)
     if settings["trend_ages"]:
         fits |= _trends(samples.histories, Bounds(*settings["trend_ages"]), job)
     if settings["censor_at"]:
         for group, women in older_women(histories, settings).items():
             for age in settings["censor_at"]:
-                fits[CensoredFit(group, age).name] = attempt(MODEL, _fit_censored, women, age, job)
+                fits[CensoredFit(group, age).name] = try_fit(MODEL, _fit_censored, women, age, job)
     return fits
 
 

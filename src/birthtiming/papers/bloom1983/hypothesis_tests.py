@@ -10,7 +10,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil.goodness_of_fit import schedules
 from birthtiming.models.coale_mcneil.postestimation import tests
-from birthtiming.models.postestimation.compare import compare
+from birthtiming.models.postestimation.compare import compare_nested
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.bloom1983.samples import NESTED_PAIRS, PLAIN, Samples, bounds, cohort_held
 from birthtiming.papers.jobs import Analysis, Frames
@@ -57,8 +57,8 @@ def _nested(fits: Mapping[str, Fit], cohort: str) -> Iterator[dict[str, object]]
         small, large = (fits.get(CohortFit(cohort, specification).name) for specification in (smaller, larger))
         if not (small and large and small.fitted and large.fitted):
             continue
-        found = compare(small, large)
-        ratio, wald = found.ratio, found.wald
+        found = compare_nested(small, large)
+        ratio, wald = found.likelihood_ratio, found.wald
         at_maximum = small.converged and large.converged  # Anywhere else, the statistics mean nothing.
         only_wald_declined = np.isnan(wald.p_value) and not np.isnan(ratio.p_value)
         yield {

@@ -8,7 +8,7 @@ import numpy as np
 
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.life_table.cohort_curve import Curve
 from birthtiming.papers.ford1981.fits import fit_of_curve
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, Key, Women
@@ -44,12 +44,12 @@ class Sides:
         fit = self.fit_of(*subgroup_and_key(member, order, age))
         return fit is not None and fit.fitted
 
-    def part(self, member: str, order: int, age: str) -> Part:
+    def part(self, member: str, order: int, age: str) -> Subfit:
         """Return a member's fit with its women, as its influence function needs. The curve must have been fitted."""
         subgroup, key = subgroup_and_key(member, order, age)
         women, fit = self.women(subgroup), self.fit_of(subgroup, key)
         assert fit is not None
-        return Part(fit, {"group": member, "age": age}, {}, women.histories.subset(women.domain(key)))
+        return Subfit(fit, {"group": member, "age": age}, {}, women.histories.subset(women.domain(key)))
 
     def of_every_age(self, member: str, order: int) -> Curve:
         """Compute the life table of a member's age groups together.
@@ -70,7 +70,7 @@ class FittedAsNeeded(Sides):
         self._fit = cache(lambda subgroup, key: fit_of_curve(self.women(subgroup), key))
         self._part = cache(super().part)  # Many variants share a curve, whose influence function is then kept.
 
-    def part(self, member: str, order: int, age: str) -> Part:
+    def part(self, member: str, order: int, age: str) -> Subfit:
         return self._part(member, order, age)
 
     def fit_of(self, subgroup: str, key: Key) -> Fit | None:

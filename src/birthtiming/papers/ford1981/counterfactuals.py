@@ -35,7 +35,7 @@ def _at_both_ages(group: str, own: ByAge, other: ByAge) -> pd.DataFrame:
     both = Estimates.stack(curves, "ages", same_survey=True)
     change = both.contrast("ages", _OTHERS, minus=_OWN)
     table = pd.concat([both.table(), change.table().assign(ages=_CHANGE)], ignore_index=True)
-    marks = [mark_of(flags) for each in (both, change) for flags in each.traits.flags]
+    marks = [mark_of(flags) for each in (both, change) for flags in each.metadata.flags]
     note = table["status"].replace("ok", "")
     cells = table.assign(group=group, ours=table["estimate"], mark=marks, note=note)
     return cells[["group", "ages", "month", "ours", "std_error", "low", "high", "mark", "note"]]

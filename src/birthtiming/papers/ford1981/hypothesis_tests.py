@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates.combine import difference
-from birthtiming.models.base.subfits import Part
+from birthtiming.inference.estimates.combine import subtract_estimates
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.life_table.postestimation import equal_at, women_of
 from birthtiming.papers.ford1981.comparison_groups import Sides, short_names
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, ORDERS, PERIOD_AGE_GROUPS, printed_months
@@ -41,7 +41,7 @@ def run(analysis: Analysis) -> Frames:
     return {"differences": pd.DataFrame(rows), "totals": pd.DataFrame(_totals(sides))}
 
 
-def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparison, list[Part]]]:
+def _comparisons(sides: Sides, orders: Sequence[int]) -> Iterator[tuple[Comparison, list[Subfit]]]:
     """Yield the comparisons whose curves were all fitted: between age groups, then the config's within each."""
     for order in orders:
         ages = AGE_GROUPS[order]
@@ -62,18 +62,18 @@ def _month_of_the_prose(about: Comparison) -> int:
     return _FIRST_YEAR if about.comparison in _BY_THE_FIRST_YEAR else _PREMARITAL_MONTH
 
 
-def _difference(parts: Sequence[Part], about: Comparison) -> dict[str, Any] | None:
+def _difference(parts: Sequence[Subfit], about: Comparison) -> dict[str, Any] | None:
     """Test equality at the prose's month, and over the printed months. None if a curve ends before the former."""
     month = _month_of_the_prose(about)
     shares = [part.coefficients.select(month=month) for part in parts]
     if any(share.values.isna().any() for share in shares):
         return None
-    gap = difference(shares[0], minus=shares[-1])
+    gap = subtract_estimates(shares[0], minus=shares[-1])
     return {
         "women": sum(part.fit.n for part in parts),
         "month": month,
         "first_minus_last": gap.point.item(),
-        "std_error": gap.errors.item(),
+        "std_error": gap.std_errors.item(),
         "p_month": equal_at([parts[0], parts[-1]], np.array([month])).p_value,
     } | asdict(equal_at(parts, printed_months(about.order)))
 
@@ -85,6 +85,6 @@ def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
         for age in (ALL_AGES, *AGE_GROUPS[order]):
             if sides.is_fitted(subgroup, order, age):
                 total = women_of(sides.part(subgroup, order, age))
-                women, error = total.point.item(), total.errors.item()
+                women, error = total.point.item(), total.std_errors.item()
                 about = {"subgroup": subgroup, "order": order, "age": age}
                 yield about | {"thousands": women / 1000, "ours": 100 * error / women}

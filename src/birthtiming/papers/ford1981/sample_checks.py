@@ -57,7 +57,7 @@ def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[s
         printed_total = sum(thousands[key] for key in keys)
         for counting, ours in women.items() if keys else ():
             total = _intervals_begun(ours, keys, span.last_month)
-            value, error = total.point.item() / 1000, total.errors.item() / 1000
+            value, error = total.point.item() / 1000, total.std_errors.item() / 1000
             about = {"began": span.name, "counting": counting}
             count = {"ours": value, "std_error": error, "published": printed_total, "digits": 0}
             ratio = {"ours": value / printed_total, "std_error": error / printed_total}
@@ -71,12 +71,12 @@ def _intervals_begun(women: Women, keys: list[Key], last_month: float) -> Estima
     for key in keys:
         month, cell = women.intervals(key.order).by_woman
         begun += women.domain(key) & (cell >= 0) & (month <= last_month)
-    return Estimates.of_totals(Design.of(women.histories, np.arange(len(begun))), {"intervals": begun})
+    return Estimates.from_totals(Design.from_histories(women.histories, np.arange(len(begun))), {"intervals": begun})
 
 
 def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dict[str, object]]:
     """Yield, by period, the ratio of the births that the women report to those expected at the ASFRs `rates`."""
-    design, born = Design.of(histories, np.arange(len(histories))), histories.numbers("born")
+    design, born = Design.from_histories(histories, np.arange(len(histories))), histories.numbers("born")
     interviewed, by_year = histories.numbers("interviewed"), rates.unstack("age")
     for span in _SPANS[:2]:
         first, last = to_month_code(span.periods[0][0], 1), to_month_code(span.periods[-1][1], 12)
@@ -85,9 +85,9 @@ def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dic
             rate = by_year.loc[int(to_year(month))].reindex((month - born) // 12, fill_value=0).to_numpy()
             expected += rate / 12 * (month <= interviewed)
         reported = ((histories.births >= first) & (histories.births <= last)).sum(axis=1)
-        totals = Estimates.of_totals(design, {"reported": reported, "expected": expected})
+        totals = Estimates.from_totals(design, {"reported": reported, "expected": expected})
         ratio = totals.apply(lambda births: births["reported"] / births["expected"])
-        yield {"years": span.name, "ours": ratio.point.item(), "std_error": ratio.errors.item()}
+        yield {"years": span.name, "ours": ratio.point.item(), "std_error": ratio.std_errors.item()}
 
 
 def countings(readings: Readings) -> dict[str, bool]:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates.combine import independent
+from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.birth_process.specification import GESTATION
 from birthtiming.papers.claims import Finding, outcomes
@@ -88,15 +88,15 @@ def _against_the_model(analysis: Analysis, births: Births) -> Finding:
         cells = table_5[(table_5["age"] == age) & table_5["conceptions"].isin(PARITIES[parity:])]
         share = cells["predicted"].sum()
         in_their_sample = f" Their own test is against their sample, which has {cells['actual'].sum():.1%}."
-        model = independent(_SHARE, [share], _binomial_error(share, cohort))
+        model = from_std_errors(_SHARE, [share], _binomial_error(share, cohort))
     else:
         assert births.age
         (source, cohort), age, in_their_sample = map(str, births.forecast), births.age, ""
         shares = predicted_from_table_4(source, [age], analysis.settings["assumed_shares"], with_errors=True)
-        model = shares.combined(_SHARE, (np.arange(len(PARITIES)) >= parity)[None, :].astype(float))
+        model = shares.combine(_SHARE, (np.arange(len(PARITIES)) >= parity)[None, :].astype(float))
     actual = covered(conceptions_by(analysis.population, cohort, age)[parity:].sum())
-    gap = _survey_over_registers(analysis.population, parity) if births.gap else independent(_SHARE, [0], 0)
-    parts = {"model": model, "registers": independent(_SHARE, [actual], 0), "gap": gap}
+    gap = _survey_over_registers(analysis.population, parity) if births.gap else from_std_errors(_SHARE, [0], 0)
+    parts = {"model": model, "registers": from_std_errors(_SHARE, [actual], 0), "gap": gap}
     miss = Estimates.stack(parts, "part", same_survey=False).contrast("part", {"model": 1, "registers": -1, "gap": -1})
     remark = f"The model has {model.point.item():.1%}, and the registers {actual:.1%}."
     if births.gap:
@@ -114,4 +114,4 @@ def _survey_over_registers(population: Population, parity: int) -> Estimates:
     table_1 = printed(PAPER, "table1").query("cohort == @_COMPLETED and parity >= @parity")
     surveyed = table_1["count"].sum() / cohort_sizes()["count"][_COMPLETED]
     registered = covered(births_at_the_survey(population, _COMPLETED)[parity:].sum())
-    return independent(_SHARE, [surveyed - registered], _binomial_error(surveyed, _COMPLETED))
+    return from_std_errors(_SHARE, [surveyed - registered], _binomial_error(surveyed, _COMPLETED))

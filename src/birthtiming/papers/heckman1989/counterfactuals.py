@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from birthtiming.flags import status_of
+from birthtiming.flags import format_status
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, decomposition
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, means_at_risk
@@ -56,7 +56,7 @@ def run(analysis: Analysis) -> Frames:
     }
 
 
-def _forecast(analysis: Analysis, cohort: Part, ages: Iterable[int], same_women: bool = False) -> Forecast | None:
+def _forecast(analysis: Analysis, cohort: Subfit, ages: Iterable[int], same_women: bool = False) -> Forecast | None:
     return forecast_of(cohort, ages, analysis.settings["draws"], analysis.seed, same_women)
 
 
@@ -68,13 +68,13 @@ def _forecasts(analysis: Analysis, cohorts: Cohorts) -> dict[str, Forecast]:
 
 def _cells(estimates: Estimates, labels: pd.DataFrame) -> pd.DataFrame:
     """Convert estimates to an exhibit's cells. Those that rest on a flagged fit are marked."""
-    flags = estimates.traits.flags
+    flags = estimates.metadata.flags
     return labels.assign(
         ours=estimates.point,
-        std_error=estimates.errors,
+        std_error=estimates.std_errors,
         monte_carlo_error=estimates.monte_carlo_errors,
         mark=[mark_of(each) for each in flags],
-        note=[status_of(each) if each else "" for each in flags],
+        note=[format_status(each) if each else "" for each in flags],
     )
 
 
@@ -109,7 +109,7 @@ def _rises(analysis: Analysis, cohorts: Cohorts) -> Frames:
     return {frame: rows.assign(cohort=name) for frame, rows in frames.items()}
 
 
-def _rises_of(analysis: Analysis, cohort: Part, covariates: Mapping[str, str], frame: str) -> pd.DataFrame:
+def _rises_of(analysis: Analysis, cohort: Subfit, covariates: Mapping[str, str], frame: str) -> pd.DataFrame:
     """Simulate a rise in each of `covariates`, at their means or averaged over the women, as `frame` says."""
     settings, at_means = analysis.settings, frame == AT_MEANS
     a_year_past = settings["to_age"] + 1  # The rate at an age needs the next birthday.
@@ -141,7 +141,7 @@ def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
         specification = settings.get("specification", BASELINE)
         require_fitted(analysis, specification, f"The scenario {name}")
         cohorts = cohorts_of(analysis, specification)
-        scenario = Scenario.checked(settings.get("scale"), settings.get("replace"), settings.get("transitions"))
+        scenario = Scenario.from_arguments(settings.get("scale"), settings.get("replace"), settings.get("transitions"))
         for cohort, forecast in _forecasts(analysis, cohorts).items():
             cases = cases_of(forecast, cohorts[cohort].coefficients, scenario, analysis.threads)
             shares = {
@@ -152,5 +152,5 @@ def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
                 ),
             }
             for share, estimates in shares.items():
-                labels = estimates.labelled(scenario=name, cohort=cohort).labels.drop(columns=counterfactuals.CASE)
+                labels = estimates.add_labels(scenario=name, cohort=cohort).labels.drop(columns=counterfactuals.CASE)
                 yield _cells(estimates, labels.assign(share=share)).sort_values("conceptions", kind="stable")

@@ -2,7 +2,7 @@
 
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION
 from birthtiming.models.birth_process.fit import fit_birth_process
@@ -38,8 +38,8 @@ def _fit(name: FitName, histories: Histories, series: list[Series], job: FitJob)
     if IN_UNION in formula and not histories.has_data("married"):
         lacking.append("dates of marriage")
     if lacking:
-        return Fit.not_fitted(MODEL, f"this dataset has no {' or '.join(lacking)} (see the setting fit.terms)")
-    return attempt(
+        return Fit.from_failure(MODEL, f"this dataset has no {' or '.join(lacking)} (see the setting fit.terms)")
+    return try_fit(
         MODEL,
         fit_birth_process,
         women_fitted(name, histories),

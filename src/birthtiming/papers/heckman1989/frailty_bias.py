@@ -14,7 +14,7 @@ from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.birth_process.predict import model_of
 from birthtiming.models.birth_process.simulate import draw_births
@@ -87,7 +87,7 @@ def _compared(women: Histories, points: int | str, options: dict[str, Any]) -> I
     """
     ways = {ALONE: {}, OWN_POINTS: {"mass_points": points, "joint": False}, JOINT: {"mass_points": points}}
     for way, own in ways.items():
-        whole: Fit = attempt(MODEL, fit_birth_process, women, **options, **own)
+        whole: Fit = try_fit(MODEL, fit_birth_process, women, **options, **own)
         for fit in whole.parts.values() if whole.parts else [whole] * whole.fitted:
             rows = fit.table[fit.table["transition"] != SHARED].drop(columns=["p_value", "status"], errors="ignore")
             about = {"way": way, "size": fit.n, "flags": fit.status if fit.flags else ""}

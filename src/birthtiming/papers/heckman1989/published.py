@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.inference.estimates.combine import independent
+from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import AS_OBSERVED
 from birthtiming.models.birth_process.episodes.calendar_series import Series
@@ -110,5 +110,5 @@ def predicted_from_table_4(
     forecast = Forecast(covariates, replace(model, pause=pause), np.arange(len(women)), weight, until, ages)
     std_errors = _read_cohort_estimates(DEMOGRAPHIC, cohort)["std_error"]
     errors = np.array([std_errors[key] for key in model.keys]) if with_errors else 0
-    coefficients = independent(pd.DataFrame(model.keys, columns=["transition", "term"]), values, errors)
+    coefficients = from_std_errors(pd.DataFrame(model.keys, columns=["transition", "term"]), values, errors)
     return parities(forecast, coefficients, AS_OBSERVED, threads=1)

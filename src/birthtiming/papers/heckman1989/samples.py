@@ -10,7 +10,7 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, comparable
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.jobs import Analysis, drawn_for, mask_of
@@ -54,7 +54,7 @@ def cohorts_of(analysis: Analysis, specification: str) -> Cohorts:
         name = FitName.shown(specification, fits)
         if str(name) in fits:
             women = women_fitted(name, analysis.histories[cohort])
-            cohorts[cohort] = Part(fits[str(name)], group={"cohort": cohort}, within={}, women=women)
+            cohorts[cohort] = Subfit(fits[str(name)], group={"cohort": cohort}, within={}, women=women)
     return comparable(cohorts)
 
 
@@ -87,6 +87,6 @@ def describe(women: Histories) -> Iterator[dict[str, Any]]:
         rows = np.flatnonzero((birthday <= women.numbers("interviewed")) & ~women.incomplete)
         if len(rows) > 1 and not women.gap_by_design.any():
             reached = (women.births < birthday[:, None]).sum(axis=1) >= parity
-            share = Estimates.of_means(Design.of(women, rows), {"reached": reached[rows]})
-            error = share.errors.item() or np.nan  # A share of 0 or 1 shows nothing of its error.
+            share = Estimates.from_means(Design.from_histories(women, rows), {"reached": reached[rows]})
+            error = share.std_errors.item() or np.nan  # A share of 0 or 1 shows nothing of its error.
             yield {"table": 2, "row": reached_row(parity, age), "ours": share.point.item(), "std_error": error}

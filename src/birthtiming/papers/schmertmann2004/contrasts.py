@@ -16,8 +16,8 @@ from birthtiming.histories.reference_period import Window
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.base.fit_by_group import attempt
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.fit_by_group import try_fit
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.poisson_qs.time_series import Surface
 from birthtiming.models.rates.births_and_exposure import Women
 from birthtiming.models.rates.fit import count_rates
@@ -114,7 +114,7 @@ class Surfaces:
         if contrast.surveys:  # These surveys may not reach back as far as the pool does.
             settings["years"] = None
         fit = saved.get(Refit(Change.DATED, side.dated).name if side.dated else MAIN)
-        fit = fit or attempt(MODEL, fit_with, women, settings, settings["knots"])
+        fit = fit or try_fit(MODEL, fit_with, women, settings, settings["knots"])
         if not fit.fitted:
             raise Unavailable(f"The group '{LABELS[side.group]}' could not be fitted: {fit.status}")
         return Surface.fitted(fit, women)
@@ -137,7 +137,7 @@ def find(surfaces: Surfaces, test: Test) -> Finding:
             side.sign * _official(side.group, measure).reindex(own).mean(skipna=False)
             for side, own in zip(sides, years, strict=True)
         )
-        gap = gap.predicted(gap.labels, gap.point - official, np.eye(1))
+        gap = gap.apply_jacobian(gap.labels, gap.point - official, np.eye(1))
     spans = " against ".join(dict.fromkeys(map(_in_words, years)))
     if contrast.rates == _PRINTED:
         return Finding(gap, f"It rests on {spans}. Its error is that of the table's rounding.")
@@ -159,8 +159,8 @@ def _error_of_the_size(surfaces: Surfaces, contrast: Contrast, means: Sequence[E
         rounding = _PROSE_ROUNDING / np.sqrt(12)
         if contrast.size_from == "table":  # Table B1 has no native-born column, so that of all women stands in.
             surface = printed.get(side.group, printed["ALL"])
-            rounding = _mean(surface, contrast.measure, _years(side, [surface])).errors.item()
-        variance += (mean.simple_errors.item() * error_scale(side.group, ours)) ** 2 + rounding**2
+            rounding = _mean(surface, contrast.measure, _years(side, [surface])).std_errors.item()
+        variance += (mean.srs_std_errors.item() * error_scale(side.group, ours)) ** 2 + rounding**2
     return float(np.sqrt(variance))
 
 
@@ -177,13 +177,13 @@ def _direct(women: Histories, side: Side, measure: str) -> Estimates:
         fit = count_rates(Women.of(women, layout, after_arrival=True))
     except NotEstimable as reason:
         raise Unavailable(str(reason)) from None
-    rates = Part(fit, {}, {}, women).coefficients.select(measure=RATE)
+    rates = Subfit(fit, {}, {}, women).coefficients.select(measure=RATE)
     middles = np.array([(ages.start + ages.stop) / 2 for ages in layout.age_groups])
 
     def summary(values: np.ndarray) -> np.ndarray:
         return values @ layout.widths if measure == "tfr" else values @ middles / values.sum()
 
-    return rates.through(summary, pd.DataFrame({"measure": [measure]}))
+    return rates.delta_method(summary, pd.DataFrame({"measure": [measure]}))
 
 
 def _official(group: str, measure: str) -> pd.Series:
@@ -206,7 +206,7 @@ def _years(side: Side, surfaces: Sequence[Surface]) -> np.ndarray:
 
 def _mean(surface: Surface, measure: str, years: np.ndarray) -> Estimates:
     by_year = surface.measures().select(measure=measure, year=years.tolist())
-    return by_year.combined(pd.DataFrame({"measure": [measure]}), np.full((1, len(years)), 1 / len(years)))
+    return by_year.combine(pd.DataFrame({"measure": [measure]}), np.full((1, len(years)), 1 / len(years)))
 
 
 def _in_words(years: np.ndarray) -> str:

@@ -39,9 +39,9 @@ def run(analysis: Analysis) -> Frames:
 def _together(nation: Population) -> pd.DataFrame:
     """Tabulate the TFR and the ASFRs of the birthplace groups together, in the form that the figures read."""
     frames = []
-    for rates in (nation.total_fertility(nation.mix).labelled(measure="tfr"), nation.schedules()):
-        low, high = rates.interval()
-        frames.append(rates.labels.assign(ours=rates.point, std_error=rates.errors, low=low, high=high))
+    for rates in (nation.total_fertility(nation.mix).add_labels(measure="tfr"), nation.schedules()):
+        low, high = rates.confidence_interval()
+        frames.append(rates.labels.assign(ours=rates.point, std_error=rates.std_errors, low=low, high=high))
     cells = pd.concat(frames, ignore_index=True)
     return cells.assign(complete=cells["year"].isin(nation.mix.index[nation.complete]))
 
@@ -52,9 +52,9 @@ def _scenarios(nation: Population, immigrants: tuple[str, ...]) -> pd.DataFrame:
             scenario=scenario,
             measure=measure,
             ours=found.point,
-            std_error=found.errors,
+            std_error=found.std_errors,
             complete=nation.complete,
-            mark=mark_of(found.traits.all_flags()),
+            mark=mark_of(found.metadata.collect_flags()),
         )
 
     mixes = {WITHOUT_IMMIGRANTS: nation.only(_NATIVE)}

@@ -11,7 +11,7 @@ from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.fit_by_group import attempt
+from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.poisson_qs.exposure import locate
 from birthtiming.models.poisson_qs.fit import default_knots, fit_surface, prime_exposure
 from birthtiming.models.poisson_qs.last_age import checked_last_age
@@ -31,7 +31,7 @@ _LEAST_BEYOND_A_KNOT = 0.005
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
     """Make one subgroup's main fit and, with the setting `experiments`, its refits."""
     settings = job.settings
-    main = attempt(MODEL, fit_with, histories, settings, settings["knots"], job.bootstrap)
+    main = try_fit(MODEL, fit_with, histories, settings, settings["knots"], job.bootstrap)
     refits = _refits(histories, settings, main) if settings["experiments"] and main.fitted else ()
     return {MAIN: main} | {refit.name: found for refit, found in refits}
 
@@ -40,7 +40,7 @@ def _refits(histories: Histories, settings: Settings, main: Fit) -> Iterator[tup
     knots, years = time_model(main).knots, reported_years(main)
     first, last = int(years.min()), int(years.max())
     settings = {**settings, "years": (first, last)}
-    refit = partial(attempt, MODEL, fit_with)
+    refit = partial(try_fit, MODEL, fit_with)
     evenly_spread = [np.round(np.linspace(first, last, count + 2)[1:-1]).tolist() for count in (0, 1, 2, 3)]
     moved = [[knot + shift for knot in knots] for shift in (-5, 5)]
     for other in (*evenly_spread, *moved):

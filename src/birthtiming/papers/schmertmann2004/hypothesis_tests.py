@@ -40,7 +40,7 @@ def run(analysis: Analysis) -> Frames:
         for name, (cells, test) in found.items():
             if len(cells):
                 about = {"group": subgroup, "test": name, "women": women[name], "cells": len(cells)}
-                tests.append(about | asdict(test.under(fit.flags)))
+                tests.append(about | asdict(test.add_flags(fit.flags)))
             if subgroup == widest:
                 frames[name] = cells
     return frames | {"tests": pd.DataFrame(tests)}

@@ -48,8 +48,8 @@ def is_seen(surface: Surface, cells: pd.DataFrame) -> np.ndarray:
 
 
 def _cells(surface: Surface, rates: Estimates) -> pd.DataFrame:
-    low, high = rates.interval()
-    cells = rates.labels.assign(ours=rates.point, std_error=rates.errors, low=low, high=high)
+    low, high = rates.confidence_interval()
+    cells = rates.labels.assign(ours=rates.point, std_error=rates.std_errors, low=low, high=high)
     cells.insert(1, "complete", surface.is_complete(cells["year"]))
     return cells
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.validation.parse_cells import to_text
-from birthtiming.inference.hypothesis_tests import rao_scott
+from birthtiming.inference.hypothesis_tests import rao_scott_test
 from birthtiming.report.columns import Column
 from birthtiming.report.replication.verdicts import CRITICAL, error_parts
 
@@ -165,7 +165,7 @@ def joint_tests(cells: pd.DataFrame, scoring: Scoring, evidence: str) -> list[Jo
         gaps = (curve[Column.OURS] - curve[Column.PUBLISHED]).to_numpy(float)
         distances = gaps / np.maximum(errors, _LEAST_ERROR)
         effects = _correlation_of_differences(curve, correlations, evidence)
-        test = rao_scott(float(distances @ distances), len(curve), effects, correlations.df)
+        test = rao_scott_test(float(distances @ distances), len(curve), effects, correlations.df)
         name = "; ".join(f"{key}={value}" for key, value in zip(scoring.curve, values, strict=True))
         agree = int((curve[Column.VERDICT] == "agrees").sum())
         found.append(JointTest(name, len(curve), agree, test.statistic, test.p_value))

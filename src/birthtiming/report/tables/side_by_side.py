@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.flags import status_of
+from birthtiming.flags import format_status
 from birthtiming.models.base.fit import Fit
 
 Row = tuple[Any, Any]
@@ -54,7 +54,7 @@ def side_by_side(fits: Fit | Iterable[Fit] | Mapping[Any, Fit], *, digits: int =
     ['parameter', 'term', 'plain', 'race']
     >>> bt.write_table(table, "first_births.html")
     """
-    digits = arguments.whole_number("digits", digits, 0, 15)
+    digits = arguments.check_integer("digits", digits, 0, 15)
     columns = [column for name, fit in _named(fits) for column in _groups(name, fit)]
     models = list(dict.fromkeys(fit.model for _, fit in columns))
     if len(models) > 1:
@@ -75,7 +75,7 @@ def _named(fits: Any) -> list[tuple[str, Fit]]:
     if isinstance(fits, Mapping) and fits:
         named = [(str(name), fit) for name, fit in fits.items()]
     else:
-        listed = arguments.several("fits", [] if isinstance(fits, Mapping) else fits)
+        listed = arguments.check_list("fits", [] if isinstance(fits, Mapping) else fits)
         named = [(f"({number})", fit) for number, fit in enumerate(listed, 1)]
     if strays := [fit for _, fit in named if not isinstance(fit, Fit)]:
         raise InputError(
@@ -85,7 +85,7 @@ def _named(fits: Any) -> list[tuple[str, Fit]]:
 
 
 def _groups(name: str, fit: Fit) -> Iterator[tuple[str, Fit]]:
-    labels, _ = fit.leaves()[0]
+    labels, _ = fit.list_leaves()[0]
     by = next(iter(labels), None)
     if by is None or (fit.model, by) in _PARTS_AS_ROWS:
         yield name, fit
@@ -106,7 +106,9 @@ def _estimates(fit: Fit, digits: int) -> dict[Row, str]:
     elif fit.model == "rates":
         table = table.assign(measure=table["measure"] + " " + table["ages"])
     if "status" in table:
-        table = table.assign(marked=~table["status"].isin([status_of(leaf.shared_flags) for _, leaf in fit.leaves()]))
+        table = table.assign(
+            marked=~table["status"].isin([format_status(leaf.shared_flags) for _, leaf in fit.list_leaves()])
+        )
     first, second = _ROW_LABELS[fit.model]
     return {(row[first], row[second]): _cell(row, digits) for row in table.to_dict("records")}
 

@@ -17,7 +17,7 @@ from birthtiming.report.tables.binary_formats import as_parquet, as_stata, as_wo
 from birthtiming.report.tables.exhibit_files import inert
 from birthtiming.report.tables.latex import beyond_pdflatex
 from birthtiming.report.tables.text_formats import as_html, as_latex, as_markdown
-from birthtiming.resources import replacing, write_text, writing
+from birthtiming.resources import explain_write_errors, write_atomically, write_text
 
 # A CSV under one of these endings would be opened as something that it is not. Any unknown ending gets CSV.
 _OTHER_FORMATS = {
@@ -64,10 +64,10 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str], *, notes: str
 
 def save_table(table: pd.DataFrame, path: str | os.PathLike[str], notes: str | Iterable[str]) -> list[str]:
     """Write a table as `write_table` does, and return the warnings about the file for the caller to give."""
-    file, table = arguments.path("path", path), _flat(table)
-    listed = [] if notes is None else arguments.several("notes", notes, empty=True)
+    file, table = arguments.check_path("path", path), _flat(table)
+    listed = [] if notes is None else arguments.check_list("notes", notes, allow_empty=True)
     # A note may quote the name of a file, which need not be valid UTF-8.
-    lines = [arguments.text("notes", note).encode(errors="replace").decode() for note in listed]
+    lines = [arguments.check_text("notes", note).encode(errors="replace").decode() for note in listed]
     check_format(file)
     try:
         if is_delimited(file):
@@ -76,7 +76,7 @@ def save_table(table: pd.DataFrame, path: str | os.PathLike[str], notes: str | I
         content = _WRITERS[file.suffix.lower()](table, lines)
     except UnicodeEncodeError:
         raise InputError("table: some of its text is not valid Unicode. Read it again in its own encoding.") from None
-    with writing(file), replacing(file) as scratch:
+    with explain_write_errors(file), write_atomically(file) as scratch:
         scratch.write_bytes(content)
     if file.suffix.lower() == ".tex" and (lacking := beyond_pdflatex(content.decode())):
         return [f"{file} needs XeLaTeX or LuaLaTeX, and a font that has these characters: {lacking}"]
@@ -136,7 +136,7 @@ def write_delimited(csv_text: str, path: Path) -> None:
         with_tabs = io.StringIO()
         csv.writer(with_tabs, delimiter="\t", lineterminator="\n").writerows(csv.reader(io.StringIO(csv_text)))
         csv_text = with_tabs.getvalue()
-    with writing(path):
+    with explain_write_errors(path):
         write_text(path, csv_text)
 
 

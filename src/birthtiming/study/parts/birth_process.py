@@ -12,8 +12,8 @@ from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.formulas import Formula
-from birthtiming.models.base.plots import unmarked
-from birthtiming.models.base.prepare import groups_of
+from birthtiming.models.base.plots import is_unflagged
+from birthtiming.models.base.prepare import split_groups
 from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.report.exhibit import Table
@@ -150,7 +150,7 @@ def _choose_reference(women: Histories, grouping: str) -> str:
 
     Otherwise it is the largest group.
     """
-    sizes = {to_text(value): len(group) for value, group in groups_of(women, grouping)}
+    sizes = {to_text(value): len(group) for value, group in split_groups(women, grouping)}
     first, largest = next(iter(sizes)), max(sizes, key=sizes.__getitem__)
     coded = grouping in women.labels or pd.api.types.is_numeric_dtype(women.get_column(grouping, "the study"))
     return first if coded and sizes[first] >= _MIN_REFERENCE_SHARE * sizes[largest] else largest
@@ -196,9 +196,11 @@ def _describe_ratios(
     if holds_cohort and grouping == SURVEY:
         held += " So it is not the change in fertility between the surveys."
     together = run.overall.coefficients.select(term=[terms[whom] for whom in sound])
-    tested = together.take(np.flatnonzero(unmarked(together)))
+    tested = together.take(np.flatnonzero(is_unflagged(together)))
     scope = "all the conceptions" if len(tested) == len(together) else "all their ratios that are not doubtful"
-    verdict = chapter.quoted.conclude(f"the hazards are the same for {join_words([reference, *sound])}", tested.wald())
+    verdict = chapter.quoted.conclude(
+        f"the hazards are the same for {join_words([reference, *sound])}", tested.wald_test()
+    )
     return (
         f"{start}, as a multiple of that for {reference}: {join_words(times)}. {held} One test takes {scope}. "
         f"{verdict}{describe_excluded(doubtful)}"

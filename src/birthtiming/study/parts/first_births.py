@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.models.life_table.fit import fit_life_table
-from birthtiming.models.postestimation.hypothesis_tests import doubts_of_follow_up
+from birthtiming.models.postestimation.hypothesis_tests import flag_unequal_follow_up
 from birthtiming.report.section import Section
 from birthtiming.study.chapter import Chapter, Hypothesis, relabel
 from birthtiming.study.fit_commands import FitCall, FitRun, fit_first_sound
@@ -38,8 +38,8 @@ def write(study: Study) -> Chapter:
     return chapter.finish()
 
 
-def _predict_median(part: Part) -> Estimates:
-    return relabel(part.predictions(None, {"measure": "median"}), measure=["Median age"])
+def _predict_median(part: Subfit) -> Estimates:
+    return relabel(part.predict(None, {"measure": "median"}), measure=["Median age"])
 
 
 def _add_median(chapter: Chapter, runs: list[FitRun]) -> None:
@@ -51,11 +51,11 @@ def _add_median(chapter: Chapter, runs: list[FitRun]) -> None:
         chapter.add_comparison(run, "the median age", _predict_median, ONE_DECIMAL)
 
 
-def _label_parameters(part: Part) -> Estimates:
+def _label_parameters(part: Subfit) -> Estimates:
     return relabel(part.coefficients, parameter=part.coefficients.labels["parameter"].map(_PARAMETERS).tolist())
 
 
-def _select_mean(part: Part) -> Estimates:
+def _select_mean(part: Subfit) -> Estimates:
     return part.coefficients.select(parameter="mean")
 
 
@@ -73,7 +73,7 @@ def _add_schedule(chapter: Chapter) -> None:
     chapter.section.findings += _describe_schedule(everyone)
     for run in runs[1:]:
         chapter.add_comparison(
-            run, "the schedule's mean age", _select_mean, ONE_DECIMAL, doubts_of_follow_up(run.parts)
+            run, "the schedule's mean age", _select_mean, ONE_DECIMAL, flag_unequal_follow_up(run.parts)
         )
     chapter.assess_fit(everyone, _HYPOTHESES)
 
@@ -93,9 +93,9 @@ def _describe_schedule(run: FitRun) -> Iterator[str]:
     )
     if _is_mothers_fit(run):
         yield "It gives no share who ever become mothers, since a fit to all the women is doubtful or impossible."
-    elif (share := coefficients.select(parameter="proportion")).interval()[0][0] >= _NEARLY_ALL:
+    elif (share := coefficients.select(parameter="proportion")).confidence_interval()[0][0] >= _NEARLY_ALL:
         yield "It projects that nearly all ever become mothers."
-    elif share.interval()[1][0] <= 1:
+    elif share.confidence_interval()[1][0] <= 1:
         yield f"It projects that {PERCENT(share)} ever become mothers."
     else:
-        yield f"It projects that at least {PERCENT.format(share.interval()[0][0])} ever become mothers."
+        yield f"It projects that at least {PERCENT.format(share.confidence_interval()[0][0])} ever become mothers."

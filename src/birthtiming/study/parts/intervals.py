@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.indicators import catalogue
 from birthtiming.models.indicators.fit import fertility_indicators
 from birthtiming.models.life_table.fit import fit_life_table
@@ -38,14 +38,14 @@ def write(study: Study) -> Chapter:
     return chapter.finish()
 
 
-def _summarise_table(part: Part) -> Estimates:
+def _summarise_table(part: Subfit) -> Estimates:
     found = summary_of(part.fit, part.coefficients)
     return relabel(
         found, birth=found.labels["order"].tolist(), measure=found.labels["measure"].map(_SUMMARIES).tolist()
     )
 
 
-def _select_second_birth(part: Part, measure: str = "quintum") -> Estimates | None:
+def _select_second_birth(part: Subfit, measure: str = "quintum") -> Estimates | None:
     return summary_of(part.fit, part.coefficients).select(measure=measure) if order_of(part.fit) == 2 else None
 
 
@@ -66,7 +66,7 @@ def _add_life_tables(chapter: Chapter) -> None:
         chapter.add_comparison(run, what, _select_second_birth, PERCENT, doubts_of_selection(run.parts))
 
 
-def _label_indicators(part: Part) -> Estimates:
+def _label_indicators(part: Subfit) -> Estimates:
     labels = part.coefficients.labels
     titles = [catalogue.get_spec(measure).title for measure in labels["measure"]]
     return relabel(part.coefficients, measure=titles, of=labels["group"].tolist())

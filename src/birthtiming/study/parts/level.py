@@ -9,7 +9,7 @@ import numpy as np
 
 from birthtiming.errors import NotEstimable
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.poisson_qs.fit import fit_poisson_qs
 from birthtiming.models.poisson_qs.predict import extrapolation_flags, reported_years
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
@@ -41,7 +41,7 @@ def write(study: Study) -> Chapter:
     return chapter.finish()
 
 
-def _select_tfr(part: Part) -> Estimates:
+def _select_tfr(part: Subfit) -> Estimates:
     return part.coefficients.select(measure=TFR)
 
 
@@ -103,7 +103,7 @@ def _add_rates(chapter: Chapter) -> None:
         chapter.add_comparison(run, f"{_name_tfr(run)} {when}", _select_tfr, TWO_DECIMALS)
 
 
-def _describe_gfr(part: Part, when: str) -> Iterator[str]:
+def _describe_gfr(part: Subfit, when: str) -> Iterator[str]:
     """Yield a sentence on the general fertility rate, if it is sound. It needs fewer women than a rate for each age."""
     rate = part.coefficients.select(measure=GFR)
     if is_sound(rate) and not state_gaps(rate):
@@ -130,12 +130,12 @@ def _try_younger_ages(chapter: Chapter, run: FitRun, name: str) -> FitRun:
     return young
 
 
-def _label_rates(part: Part) -> Estimates:
+def _label_rates(part: Subfit) -> Estimates:
     labels, names = part.coefficients.labels, {RATE: "Rate", TFR: "Total fertility", GFR: "General fertility"}
     return relabel(part.coefficients, measure=labels["measure"].map(names).tolist(), ages=labels["ages"].tolist())
 
 
-def _label_periods(part: Part) -> Estimates:
+def _label_periods(part: Subfit) -> Estimates:
     totals = _select_tfr(part)
     return relabel(totals, period=totals.labels["period"].tolist())
 
@@ -178,24 +178,24 @@ def _add_surface(chapter: Chapter) -> None:
             _compare_latest(chapter, run)
 
 
-def _find_complete_years(part: Part) -> np.ndarray:
+def _find_complete_years(part: Subfit) -> np.ndarray:
     """List the reported years in which the surface is not flagged as an extrapolation."""
     years = reported_years(part.fit)
     return years[[not flags for flags in extrapolation_flags(part.fit, years)]]
 
 
-def _predict_tfr(part: Part, years: np.ndarray) -> Estimates:
-    return part.predictions(None, {"years": years.tolist(), "measure": "tfr"})
+def _predict_tfr(part: Subfit, years: np.ndarray) -> Estimates:
+    return part.predict(None, {"years": years.tolist(), "measure": "tfr"})
 
 
-def _predict_complete_tfr(part: Part) -> Estimates:
+def _predict_complete_tfr(part: Subfit) -> Estimates:
     """Predict the TFR in the years for which the sample has nearly all the ages."""
     years = reported_years(part.fit)
     totals = relabel(_predict_tfr(part, years), year=years.tolist())
     return totals.take(np.flatnonzero(np.isin(years, _find_complete_years(part))))
 
 
-def _describe_surface(part: Part) -> Iterator[str]:
+def _describe_surface(part: Subfit) -> Iterator[str]:
     years = _find_complete_years(part)
     if not part.fit.flags and len(years) > 1:
         first, last = (f"{TWO_DECIMALS(_predict_tfr(part, years[[at]]))} in {years[at]}" for at in (0, -1))

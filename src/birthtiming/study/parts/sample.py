@@ -5,7 +5,7 @@ import pandas as pd
 
 from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.histories.table import SURVEY
-from birthtiming.models.base.prepare import groups_of
+from birthtiming.models.base.prepare import split_groups
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
 from birthtiming.study import date_quality
@@ -26,7 +26,7 @@ _SCALED = (
 def write(study: Study) -> Chapter:
     """Write the part on the sample."""
     chapter = Chapter(study, Section("sample", "The sample", fit_question="Do the dates look sound?"))
-    surveys = dict(groups_of(study.women, SURVEY)) if study.is_pooled else {"": study.women}
+    surveys = dict(split_groups(study.women, SURVEY)) if study.is_pooled else {"": study.women}
     chapter.section.findings += [
         describe_survey(f"The survey '{name}'" if name else "The survey", women) for name, women in surveys.items()
     ]

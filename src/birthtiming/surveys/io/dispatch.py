@@ -12,7 +12,7 @@ from typing import Any
 from warnings import catch_warnings
 
 from birthtiming.errors import InputError
-from birthtiming.progress import LARGE_FILE, watched
+from birthtiming.progress import LARGE_FILE, track_time
 from birthtiming.surveys.io.clean import clean_table
 from birthtiming.surveys.io.delimited import check_encoding, read_delimited
 from birthtiming.surveys.io.excel import read_workbook
@@ -92,7 +92,7 @@ def read_binary_file(path: Path, kind: str, wanted: WantedColumns, options: Mapp
     """
     with _decompress(path) as plain, catch_warnings(action="ignore"):
         try:
-            with watched(f"reading {path.name}", at_once=plain.stat().st_size > LARGE_FILE):
+            with track_time(f"reading {path.name}", at_once=plain.stat().st_size > LARGE_FILE):
                 table = _READERS[kind](ReadRequest(plain, path, wanted, options))
         except InputError:
             raise

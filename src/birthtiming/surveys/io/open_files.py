@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from birthtiming.errors import InputError
-from birthtiming.progress import watched
+from birthtiming.progress import track_time
 
 COMPRESSED = (".gz", ".zip", ".bz2")
 FORMATS = {
@@ -81,7 +81,7 @@ def open_raw(path: Path) -> Iterator[IO[bytes]]:
     with _translate_errors(path), ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
         if (size := path.stat().st_size) > _PROGRESS_BAR_BYTES:
-            stack.enter_context(watched(f"reading {path.name}", lambda: file.raw.tell() / size))
+            stack.enter_context(track_time(f"reading {path.name}", lambda: file.raw.tell() / size))
         stream: Any = file
         if stream.peek(2)[:2] == b"\x1f\x8b":
             stream = stack.enter_context(gzip.GzipFile(fileobj=stream))

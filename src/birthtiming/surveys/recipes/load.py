@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.errors import InputError, suggest
-from birthtiming.resources import CONFIG, load_yaml, validate
+from birthtiming.resources import CONFIG, load_yaml, validate_schema
 from birthtiming.surveys.io.open_files import DICTIONARY_SUFFIXES, find_dictionary, find_file, get_unpacked_name
 from birthtiming.surveys.options import add_to_recipe_schema
 
@@ -52,7 +52,7 @@ class Recipe:
 
     def check(self) -> None:
         """Validate the recipe against its schema, and check that its sections agree with its `files`."""
-        validate(self.content, "recipe", self.path, extend=add_to_recipe_schema)
+        validate_schema(self.content, "recipe", self.path, extend=add_to_recipe_schema)
         for section in ("women", "births", "households"):
             for role in ("file", "dictionary"):
                 name = self.content.get(section, {}).get(role)

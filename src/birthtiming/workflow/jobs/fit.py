@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from birthtiming.histories.storage import load_histories
-from birthtiming.inference.variance.bootstrap import LEFT_OUT, Bootstrap
+from birthtiming.inference.variance.bootstrap import FAILED_REPLICATES, Bootstrap
 from birthtiming.models.base.fit import Fit, load_fits, save_fits
 from birthtiming.papers.jobs import FitJob
 
@@ -36,7 +36,7 @@ def _joined(batches: Sequence[Fit]) -> Fit:
         return batches[0]
     variances = np.ma.masked_invalid([batch.variance for batch in batches])
     variance = np.ma.filled(np.ma.average(variances, axis=0, weights=[batch.replicates for batch in batches]), np.nan)
-    warnings = [warning for warning in batches[0].warnings if not warning.startswith(LEFT_OUT)]
+    warnings = [warning for warning in batches[0].warnings if not warning.startswith(FAILED_REPLICATES)]
     return replace(
         batches[0],
         variance=variance,

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming import progress
-from birthtiming.control_codes import guarded
+from birthtiming.control_codes import wrap_stream
 from birthtiming.errors import InputError
 from birthtiming.workflow.runtime import lock
 
@@ -35,7 +35,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
         sys.exit(f"birthtiming: {error}")
     log = Path(snakemake.log[0])
     progress.switch_off()
-    sys.stderr = guarded(sys.stderr)
+    sys.stderr = wrap_stream(sys.stderr)
     try:
         yield snakemake.params.task
         log.write_text("Finished.\n", encoding="utf-8")

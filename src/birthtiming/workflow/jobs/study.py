@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from birthtiming.histories.storage import export_labels, load_with_labels, to_csv
-from birthtiming.models.base.fit import notes_of, save_fits
+from birthtiming.models.base.fit import collect_notes, save_fits
 from birthtiming.report.exhibit import save_exhibits
 from birthtiming.report.tables.exhibit_files import write_table
 from birthtiming.report.tables.json_frames import dump
@@ -51,4 +51,4 @@ def write_part(task: Mapping[str, Any], women: str, about: str, outputs: Mapping
     save_exhibits(chapter.exhibits, outputs["exhibits"])
     save_fits(chapter.fits, outputs["fits"])
     dump(asdict(chapter.section), outputs["section"])
-    dump({name: notes_of(fit) for name, fit in chapter.fits.items()}, outputs["notes"])
+    dump({name: collect_notes(fit) for name, fit in chapter.fits.items()}, outputs["notes"])

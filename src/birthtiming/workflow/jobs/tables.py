@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from birthtiming.models.base.fit import load_fits, notes_of
+from birthtiming.models.base.fit import collect_notes, load_fits
 from birthtiming.papers.population import load_population
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.exhibit import save_exhibits
@@ -34,7 +34,7 @@ def tabulate(
             write_table(exhibit, exhibit.table, Path(folder))
     save_exhibits(made, exhibits)
     about = {
-        f"{subgroup}/{name}": notes_of(fit)
+        f"{subgroup}/{name}": collect_notes(fit)
         for subgroup, group in results.fits.items()
         for name, fit in group.items()
         if fit.left_out or (fit.fitted and fit.flags)

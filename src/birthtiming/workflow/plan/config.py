@@ -9,7 +9,7 @@ import yaml
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.models.birth_process.duration_forms import parse_form
-from birthtiming.resources import CONFIG, load_yaml, validate
+from birthtiming.resources import CONFIG, load_yaml, validate_schema
 from birthtiming.surveys.options import add_to_config_schema
 
 LOCAL = Path("config/config.yaml")
@@ -51,7 +51,7 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     for key in config.keys() - {*load_yaml(CONFIG / "config.yaml"), *known_papers()}:
         raise InputError(f"{source} has no setting '{key}'. {suggest(key, config.keys() - {key})}")
     general = {key: value for key, value in config.items() if key not in known_papers()}
-    validate(general, "config", source, extend=add_to_config_schema)
+    validate_schema(general, "config", source, extend=add_to_config_schema)
     for paper in (
         *config["papers"],
         *(paper for survey in config["own_surveys"].values() for paper in survey.get("papers", ())),
@@ -85,7 +85,7 @@ def _validate_study(config: Mapping[str, Any], source: str) -> None:
 
 
 def _validate_paper(paper: str, settings: Any, source: str) -> None:
-    validate(settings, "paper", source, (paper,))
+    validate_schema(settings, "paper", source, (paper,))
     places: dict[tuple[str, ...], Any] = {}
     owners: dict[tuple[str, ...], Any] = {(): settings}
     owners |= {("datasets", name): dataset for name, dataset in settings["datasets"].items() if dataset}
@@ -94,7 +94,7 @@ def _validate_paper(paper: str, settings: Any, source: str) -> None:
         for name, subgroup in owner.get("subgroups", {}).items():
             places[(*place, "subgroups", name)] = subgroup or {}
     for place, owner in places.items():
-        validate(owner, paper, source, (paper, *place))
+        validate_schema(owner, paper, source, (paper, *place))
         _validate_durations(owner, source, (paper, *place))
 
 

@@ -8,7 +8,7 @@ import time
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from birthtiming.compat.snakemake_hooks import find_parsed_options, find_terminal_handlers
-from birthtiming.control_codes import guarded, printable, unguarded
+from birthtiming.control_codes import escape_control_codes, unwrap_stream, wrap_stream
 from birthtiming.workflow.runtime import interrupt
 from birthtiming.workflow.runtime.cli_options import SHOW_JOBS
 
@@ -18,9 +18,9 @@ _STEPS_IN_A_PIPE = 10
 
 def take_terminal() -> None:
     """Keep from the terminal any control code in a message, and the errors of the jobs that Ctrl-C has stopped."""
-    sys.stderr = guarded(sys.stderr)
+    sys.stderr = wrap_stream(sys.stderr)
     if sys.stdout.isatty():
-        sys.stdout = guarded(sys.stdout)
+        sys.stdout = wrap_stream(sys.stdout)
     for handler in find_terminal_handlers():
         handler.setFormatter(_Printable(handler.formatter or logging.Formatter()))
         handler.addFilter(lambda record: not interrupt.happened() or record.levelno == logging.WARNING)
@@ -34,7 +34,7 @@ class _Printable(logging.Formatter):
         self.inner = inner
 
     def format(self, record: logging.LogRecord) -> str:
-        return printable(self.inner.format(record) or "")
+        return escape_control_codes(self.inner.format(record) or "")
 
 
 def show_progress_alone() -> None:
@@ -69,7 +69,7 @@ class _Progress(logging.Filter):
         line = f"{done} of {total} jobs done ({done / total:.0%}), {minutes}:{seconds:02}"
         if sys.stderr.isatty():
             # What a job prints then takes its place.
-            print(f"\x1b[K{line}", end="\r", file=unguarded(sys.stderr), flush=True)
+            print(f"\x1b[K{line}", end="\r", file=unwrap_stream(sys.stderr), flush=True)
             self.line_open = True
             if done == total:
                 self._end_line()

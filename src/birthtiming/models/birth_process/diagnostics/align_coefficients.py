@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.histories.backdate import backdate
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.formulas import INTERCEPT
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.baseline_hazard import baseline
 from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
 from birthtiming.models.birth_process.estimate import fit_process
@@ -23,7 +23,7 @@ _STRETCHES = 3
 _ONE_POINT = Search(points=1, starts=1, least_gain=0, seed=0, threads=1)
 
 
-def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
+def comparable_coefficients(groups: Sequence[Subfit]) -> list[Estimates]:
     """Express each group's coefficients in terms that can be compared across the groups.
 
     Each group has knots of its own. So where the form has knots, the intercept and the duration terms give way to the
@@ -33,7 +33,7 @@ def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
     models = [model_of(part.fit) for part in groups]
     found = []
     for part, model in zip(groups, models, strict=True):
-        own = part.coefficients.of_part(part.name)
+        own = part.coefficients.prefix_flags(part.name)
         if model.spline_knots:
             stretches = [_integrals(own, model, j, _shared_places(models, j)) for j in model.formulas]
             others = own.take(np.flatnonzero(~own.labels["term"].isin([INTERCEPT, *model.duration_names])))
@@ -44,7 +44,7 @@ def comparable_coefficients(groups: Sequence[Part]) -> list[Estimates]:
     return found
 
 
-def refit_with_like_follow_up(groups: Sequence[Part]) -> list[Part]:
+def refit_with_like_follow_up(groups: Sequence[Subfit]) -> list[Subfit]:
     """Fit the groups again with the youngest group's knots, right censored at its ages at the interview.
 
     A woman is followed to the age that has, in the youngest group, the rank that she has in her own.
@@ -61,7 +61,7 @@ def refit_with_like_follow_up(groups: Sequence[Part]) -> list[Part]:
         knots = dict(model.knots)
         likelihood = Process(lives.design, model, spells)
         fit = fit_process(lives, likelihood, details.all_formulas, _ONE_POINT, None)
-        refits.append(Part(fit, part.group, part.within, women))
+        refits.append(Subfit(fit, part.group, part.within, women))
     return refits
 
 
@@ -82,4 +82,4 @@ def _integrals(coefficients: Estimates, model: Model, transition: int, places: n
     slopes = np.zeros((_STRETCHES, len(point)))
     slopes[:, [intercept, *durations]] = integrals / integrals[:, :1]
     labels = pd.DataFrame({"transition": transition, "term": INTERCEPT, "stretch": range(_STRETCHES)})
-    return replace(coefficients.combined(labels, slopes), point=point[intercept] + np.log(integrals[:, 0]))
+    return replace(coefficients.combine(labels, slopes), point=point[intercept] + np.log(integrals[:, 0]))

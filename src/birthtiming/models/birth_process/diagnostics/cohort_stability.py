@@ -7,15 +7,15 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.estimates.combine import difference
+from birthtiming.inference.estimates.combine import subtract_estimates
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.hypothesis_tests import Test
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.diagnostics.align_coefficients import comparable_coefficients
 from birthtiming.models.birth_process.forecast.parities import Forecast, forecast_estimates
-from birthtiming.models.postestimation.hypothesis_tests import equal
+from birthtiming.models.postestimation.hypothesis_tests import compare_groups
 
-Cohorts = Mapping[str, Part]  # By name, oldest first. They are of one survey, and may share its PSUs.
+Cohorts = Mapping[str, Subfit]  # By name, oldest first. They are of one survey, and may share its PSUs.
 
 
 class Component(StrEnum):
@@ -28,7 +28,7 @@ class Component(StrEnum):
     CHANGE_DUE_TO_COVARIATES = "change_due_to_covariates"
 
 
-def comparable(cohorts: Cohorts) -> dict[str, Part]:
+def comparable(cohorts: Cohorts) -> dict[str, Subfit]:
     """Select the cohorts whose fits converged, and have the same terms as the first of them."""
     converged = {name: cohort for name, cohort in cohorts.items() if cohort.fit.converged}
     terms = next((cohort.fit.keys for cohort in converged.values()), ())
@@ -39,7 +39,7 @@ def stability(cohorts: Cohorts, transition: int, terms: Sequence[str]) -> Test:
     """Make Wald's test that these coefficients of one transition are the same in every cohort."""
     coefficients = comparable_coefficients(list(cohorts.values()))
     comparable_terms = [term for term in terms if (coefficients[0].labels["term"] == term).any()]
-    return equal([each.select(transition=transition, term=comparable_terms) for each in coefficients])
+    return compare_groups([each.select(transition=transition, term=comparable_terms) for each in coefficients])
 
 
 def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: int = 1) -> Estimates:
@@ -51,19 +51,19 @@ def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: 
 
     def predicted(women: str, coefficients: str) -> Estimates:
         fitted = cohorts[coefficients]
-        return mean_conceptions(forecasts[women], fitted.coefficients.of_part(fitted.name), threads)
+        return mean_conceptions(forecasts[women], fitted.coefficients.prefix_flags(fitted.name), threads)
 
     own = {name: predicted(women=name, coefficients=name) for name in forecasts}
-    parts = [own[name].labelled(cohort=name, measure=Component.PREDICTED_OWN.value) for name in own]
+    parts = [own[name].add_labels(cohort=name, measure=Component.PREDICTED_OWN.value) for name in own]
     for preceding, name in pairwise(forecasts):
         swapped = predicted(women=name, coefficients=preceding)
         components = {
             Component.PREDICTED_PRECEDING_ESTIMATES: swapped,
-            Component.NET_CHANGE: difference(own[name], minus=own[preceding]),
-            Component.CHANGE_DUE_TO_COEFFICIENTS: difference(own[name], minus=swapped),
-            Component.CHANGE_DUE_TO_COVARIATES: difference(swapped, minus=own[preceding]),
+            Component.NET_CHANGE: subtract_estimates(own[name], minus=own[preceding]),
+            Component.CHANGE_DUE_TO_COEFFICIENTS: subtract_estimates(own[name], minus=swapped),
+            Component.CHANGE_DUE_TO_COVARIATES: subtract_estimates(swapped, minus=own[preceding]),
         }
-        parts += [each.labelled(cohort=name, measure=component.value) for component, each in components.items()]
+        parts += [each.add_labels(cohort=name, measure=component.value) for component, each in components.items()]
     return Estimates.stack(parts, same_survey=True)
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories
-from birthtiming.inference.hypothesis_tests import NO_ERRORS, chi_square_p, pearson
+from birthtiming.inference.hypothesis_tests import NO_STD_ERRORS, chi_square_p, pearson_test
 from birthtiming.inference.variance.delta_method import jacobian, monte_carlo_error
-from birthtiming.inference.variance.linearisation import Influence, standard_errors
+from birthtiming.inference.variance.linearisation import InfluenceFunction, standard_errors
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import other_women
+from birthtiming.models.base.subfits import mismatch_error
 from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
 from birthtiming.models.birth_process.forecast.parities import DRAWS, Forecast, exact_parities
 from birthtiming.models.birth_process.likelihood import Process
@@ -27,13 +27,13 @@ def lives_of(fit: Record, histories: Histories) -> Lives:
     return Lives.of(histories, ProcessDetails.of(fit).whole_model)
 
 
-def errors_by_woman(fit: Record, lives: Lives) -> Influence:
+def errors_by_woman(fit: Record, lives: Lives) -> InfluenceFunction:
     """Compute the coefficients' influence function: each woman's score times the inverse information."""
     model = model_of(fit)
     spells, learnt = build_spells(lives, model)
     if any(list(learnt.terms[transition]) != list(model.terms[transition]) for transition in model.formulas):
-        raise other_women(lives.sample.histories, "its covariates have other categories")
-    return Process(lives.design, model, spells).scores(fit.values).times(np.nan_to_num(fit.simple_variance))
+        raise mismatch_error(lives.sample.histories, "its covariates have other categories")
+    return Process(lives.design, model, spells).scores(fit.values).transform(np.nan_to_num(fit.simple_variance))
 
 
 def single_cell(women: float, predicted: np.ndarray, actual: np.ndarray) -> np.ndarray:
@@ -95,7 +95,7 @@ def parity_test(
             "df": count,
             "p_uncorrected": chi_square_p(statistic, count),
             **dict.fromkeys(("corrected_statistic", "corrected_df", "p_corrected", "p_design"), np.nan),
-            "status": NO_ERRORS.status,
+            "status": NO_STD_ERRORS.status,
         }
         own = np.zeros((len(born), count + 1))
         own[women] = (observed - actual) / weight.sum()
@@ -104,7 +104,7 @@ def parity_test(
             "conceptions": parity_labels(count),
             "women": len(women),
             "actual": actual,
-            "actual_error": standard_errors(Influence(lives.design, own).covariance()),
+            "actual_error": standard_errors(InfluenceFunction(lives.design, own).covariance()),
             "predicted": predicted,
             "predicted_error": np.nan,
             "monte_carlo_error": noise[:, at],
@@ -113,8 +113,8 @@ def parity_test(
         if corrected:
             shares["predicted_error"] = standard_errors(slopes[at] @ np.nan_to_num(fit.variance) @ slopes[at].T)
             own[women] = (observed - hers) / weight.sum()
-            residual = Influence(lives.design, len(women) * (own - error @ slopes[at].T))
-            by_design = pearson(len(women) * actual, len(women) * predicted, residual, count)
+            residual = InfluenceFunction(lives.design, len(women) * (own - error @ slopes[at].T))
+            by_design = pearson_test(len(women) * actual, len(women) * predicted, residual, count)
             test |= {"p_design": by_design.p_value, "status": by_design.status}
             multinomial = (np.diag(predicted) - (hers.T * weight) @ hers / weight.sum()) / len(women)
             test |= _corrected(

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import log_expit, log_softmax, logsumexp
 
-from birthtiming.inference.mle.formulas import distinct
-from birthtiming.inference.small_samples import FEWEST_WOMEN
-from birthtiming.inference.variance.linearisation import Design, Influence, standard_errors
+from birthtiming.inference.mle.formulas import find_distinct_rows
+from birthtiming.inference.small_samples import MIN_WOMEN
+from birthtiming.inference.variance.linearisation import Design, InfluenceFunction, standard_errors
 from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.episodes.spells import Spells
 from birthtiming.models.birth_process.likelihood import Process
@@ -28,7 +28,7 @@ def by_duration(process: Process, point: np.ndarray) -> dict[int, ByDuration]:
     """Tabulate the observed and the fitted hazard of each transition that has enough women at risk."""
     model, design, found = process.model, process.design, {}
     places, log_shares, loadings = model.mixture(point)
-    so_far = np.zeros((model.points, design.women if model.points > 1 else 1)) + log_shares[:, None]
+    so_far = np.zeros((model.points, design.n_women if model.points > 1 else 1)) + log_shares[:, None]
     for (transition, spells), loading in zip(process.spells.items(), loadings, strict=True):
         shifts = np.clip(loading * places, -200, 200)
         edges = _edges(spells, _YEARLY if transition == 1 or model.age_clock else _FINE)
@@ -50,7 +50,7 @@ def _edges(spells: Spells, months: np.ndarray) -> np.ndarray:
     """Find the intervals' edges in half-months, as far as enough women are followed. A conception is mid-month."""
     edges = np.append(0, 2 * months + 1)
     followed = np.cumsum(np.bincount(spells.places[1][spells.spell], minlength=edges[-1] + 1)[::-1])[::-1]
-    return edges[: 1 + np.count_nonzero(followed[edges[1:] - 1] >= FEWEST_WOMEN)]
+    return edges[: 1 + np.count_nonzero(followed[edges[1:] - 1] >= MIN_WOMEN)]
 
 
 def _over(conceptions: np.ndarray, years: np.ndarray) -> np.ndarray:
@@ -82,15 +82,15 @@ def _log_survival(
 def _with_life_table(spells: Spells, design: Design, edges: np.ndarray, fitted: Sequence[float]) -> ByDuration:
     """Compute the observed hazards with their linearised standard errors, and set the fitted ones beside them."""
     start, end = spells.places
-    kind, example = distinct([start, end, spells.closed], len(start))
+    kind, example = find_distinct_rows([start, end, spells.closed], len(start))
     years = _years_lived(start[example], end[example], edges)
     conceived = np.diff(edges >= end[example, None]) * spells.closed[example, None]
-    cell = np.full(design.women, len(example))  # The last cell is for those outside the risk set.
+    cell = np.full(design.n_women, len(example))  # The last cell is for those outside the risk set.
     cell[spells.woman] = kind[spells.spell]
     weight = np.bincount(cell, design.weight, len(example) + 1)[:-1]
     hazard = _over(weight @ conceived, weight @ years)
     changes = np.pad(_over(conceived - hazard * years, weight @ years), [(0, 1), (0, 0)])
-    covariance, widths = Influence(design, changes, cell).covariance(), np.diff(edges) / _PLACES_A_YEAR
+    covariance, widths = InfluenceFunction(design, changes, cell).covariance(), np.diff(edges) / _PLACES_A_YEAR
     summing = np.tri(len(widths)) * widths
     return ByDuration(
         years=(edges / _PLACES_A_YEAR).tolist(),

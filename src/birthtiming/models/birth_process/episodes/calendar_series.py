@@ -37,7 +37,7 @@ class Series:
             from birthtiming.surveys.io.raw_table import WantedColumns
 
             table = read_table(
-                arguments.path("series", given), WantedColumns(frozenset({"year"}), lambda name: True), reading
+                arguments.check_path("series", given), WantedColumns(frozenset({"year"}), lambda name: True), reading
             )
             cells = Cells(table.frame, str(given))
         cells.droppable = False

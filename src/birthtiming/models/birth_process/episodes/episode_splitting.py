@@ -13,7 +13,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.parse_cells import assign_columns
-from birthtiming.inference.mle.formulas import covariates, distinct
+from birthtiming.inference.mle.formulas import find_distinct_rows, select_covariates
 from birthtiming.models.birth_process.specification import Model
 
 IN_UNION, CURRENT_AGE, CALENDAR = "in_union", "current_age", "years_since_1970"
@@ -64,7 +64,7 @@ class Covariates:
         if IN_UNION in map(str.lower, names):
             sample.require_marriages(IN_UNION)
         self.series = model.series
-        self.fixed = covariates(sample, survey_columns(model), may_lack)
+        self.fixed = select_covariates(sample, survey_columns(model), may_lack)
 
     def changing(self, names: list[str]) -> bool:
         """Tell whether any of these covariates varies with time."""
@@ -83,7 +83,7 @@ class Covariates:
         """
         fixed = {name: self.fixed[name].iloc[women].reset_index(drop=True) for name in names if name in self.fixed}
         frame = pd.DataFrame(fixed | dict(extra), index=pd.RangeIndex(len(women)))
-        pattern, example = distinct([*fixed.values(), *extra.values()], len(women))
+        pattern, example = find_distinct_rows([*fixed.values(), *extra.values()], len(women))
         owner = np.arange(len(women))
         if not self.changing(names):
             return Pieces(np.arange(len(women) + 1), owner, first, last, pattern, frame.take(example))
@@ -107,7 +107,7 @@ class Covariates:
         }
         changing = {lower[name]: value() for name, value in built_in.items() if name in lower}
         found = [each.rows(first, age, [name for name in each.variables if name in lower]) for each in series]
-        row, example = distinct([pattern[owner], *changing.values(), *found], len(owner))
+        row, example = find_distinct_rows([pattern[owner], *changing.values(), *found], len(owner))
         frame = frame.take(owner[example])
         frame = frame.assign(**{name: values[example].astype(float) for name, values in changing.items()})
         for each, rows in zip(series, found, strict=True):

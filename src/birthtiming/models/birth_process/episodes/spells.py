@@ -6,7 +6,7 @@ import numpy as np
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories, find_deliveries
-from birthtiming.inference.mle.formulas import Formula, distinct
+from birthtiming.inference.mle.formulas import Formula, find_distinct_rows
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.duration_forms import DurationForm
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
@@ -55,7 +55,7 @@ class Lives:
                     f"{stopped:,} women who reached transition {first_use} have no {name}. They are followed only to "
                     f"transition {first_use - 1}, so later estimates leave them out. Give them a value to include them"
                 )
-        design = Design.of(histories, rows)
+        design = Design.from_histories(histories, rows)
         return cls(sample, design, covariates, conceptions[kept], starts[kept], until[kept], last[kept])
 
 
@@ -146,7 +146,9 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
         }
         pieces = lives.covariates.pieces(model.variables(transition), lives.design.rows[woman], began, ended, lags)
         if transition not in levels:
-            levels[transition] = formula.levels(pieces.frame.drop(columns=list(lags)), lives.sample.histories.labels)
+            levels[transition] = formula.find_levels(
+                pieces.frame.drop(columns=list(lags)), lives.sample.histories.labels
+            )
         matrix, terms[transition] = model.matrix(transition, pieces.frame, levels[transition])
 
         zero = lives.starts[woman, 0].astype(np.intp) if model.age_clock else began
@@ -175,6 +177,6 @@ def _knots(sample: Sample, months: np.ndarray, form: DurationForm, transition: i
 def _collapsed(spells: Spells) -> Spells:
     """Store identical spells once. Each must have a single episode."""
     columns = (spells.row, spells.start, spells.end, spells.closed)
-    spell, example = distinct(columns, len(spells.woman))
+    spell, example = find_distinct_rows(columns, len(spells.woman))
     distinct_columns = (column[example] for column in columns)
     return Spells(spells.woman, spell, spells.matrix, np.arange(len(example) + 1), *distinct_columns)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.mle.formulas import distinct
+from birthtiming.inference.mle.formulas import find_distinct_rows
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.models.birth_process._paths import Simulator
 from birthtiming.models.birth_process.baseline_hazard import baseline
@@ -37,7 +37,7 @@ class Paths:
         if covariates.changing(names):
             dates = ("born", "married", "marriage_ended") if IN_UNION in map(str.lower, names) else ("born",)
             alike += [covariates.months(name, women) for name in dates]
-        self.path, example = distinct(alike if share else [np.arange(len(women))], len(women))
+        self.path, example = find_distinct_rows(alike if share else [np.arange(len(women))], len(women))
         first = covariates.months("born", women[example]) + 12 * model.start_age
         self.pieces = covariates.pieces(names, women[example], first, first + months[example] - 1, {})
         self.piece_end = self.pieces.last_month - first[self.pieces.owner] + 0.5
@@ -48,7 +48,7 @@ class Paths:
         model = self.model
         lengths = {f"bdur{number}": 1.0 for number in model.formulas}
         return [
-            model.matrix(j, scenario.applied(self.pieces.frame, j).assign(**lengths), model.levels.get(j, {}))[0]
+            model.matrix(j, scenario.apply(self.pieces.frame, j).assign(**lengths), model.levels.get(j, {}))[0]
             for j in model.formulas
         ]
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, chdtri
 
-from birthtiming.flags import Flag, untestable
+from birthtiming.flags import Flag, is_untestable
 from birthtiming.inference.hypothesis_tests import Test
-from birthtiming.models.base.subfits import Part
+from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
 from birthtiming.models.birth_process.forecast.parities import DRAWS, Forecast, ages_reached
 from birthtiming.models.birth_process.predict import model_of
@@ -17,7 +17,7 @@ _P_VALUES = ("p_uncorrected", "p_corrected", "p_design")
 
 
 def forecast_of(
-    part: Part, ages: Iterable[int], draws: int = DRAWS, seed: int = 0, same_women: bool = False
+    part: Subfit, ages: Iterable[int], draws: int = DRAWS, seed: int = 0, same_women: bool = False
 ) -> Forecast | None:
     """Build a forecast to those of the ages that enough of the fit's women reach, or None if they reach none.
 
@@ -36,10 +36,10 @@ def forecast_of(
 
 def across_ages(by_age: pd.DataFrame, flags: Sequence[Flag]) -> pd.DataFrame:
     """Add the fit's flags to the joint tests of `compare_parities`, and Bonferroni's correction for the ages tested."""
-    statuses = [Test(np.nan, np.nan, np.nan, np.nan, status).under(flags).status for status in by_age["status"]]
+    statuses = [Test(np.nan, np.nan, np.nan, np.nan, status).add_flags(flags).status for status in by_age["status"]]
     tests = by_age.assign(status=statuses)
     for name in _P_VALUES:
-        if untestable(flags):
+        if is_untestable(flags):
             tests[name] = np.nan
         tests[f"{name}_bonferroni"] = (tests[name] * tests[name].count()).clip(upper=1)
     return tests

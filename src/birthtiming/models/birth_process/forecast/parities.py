@@ -11,7 +11,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.parallel import run_all
+from birthtiming.inference.parallel import run_tasks
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
@@ -104,7 +104,7 @@ class Forecast:
 
     def in_batches(self, run: Callable[[int], Result], threads: int = 1) -> list[Result]:
         """Call `run(batch)` for each batch. An exact forecast needs one call, as its batches are all the same."""
-        return [run(0)] * BATCHES if self.exact else run_all(run, range(BATCHES), threads)
+        return [run(0)] * BATCHES if self.exact else run_tasks(run, range(BATCHES), threads)
 
     def run(
         self, point: np.ndarray, batch: int, matrices: Sequence[np.ndarray] | None = None, lengths: bool = False
@@ -131,15 +131,17 @@ def forecast_estimates(
     summary: Callable[[np.ndarray, int], np.ndarray],
     coefficients: Estimates,
     labels: pd.DataFrame,
-    scale: Scale = Scale.LINE,
+    scale: Scale = Scale.LINEAR,
     threads: int = 1,
 ) -> Estimates:
     """Average `summary(point, batch)` over the batches, with the Jacobian of the first for the delta method."""
     point = coefficients.point
     batches = np.column_stack(forecast.in_batches(lambda batch: np.ravel(summary(point, batch)), threads))
-    slopes = jacobian(lambda moved: summary(moved, 0), point, coefficients.variance, threads)
+    slopes = jacobian(lambda moved: summary(moved, 0), point, coefficients.covariance_matrix, threads)
     values = batches.mean(axis=1)
-    return coefficients.predicted(labels, values.clip(0, 1) if scale == Scale.SHARE else values, slopes, scale, batches)
+    return coefficients.apply_jacobian(
+        labels, values.clip(0, 1) if scale == Scale.LOGIT else values, slopes, scale, batches
+    )
 
 
 def ages_reached(histories: Histories, ages: Iterable[int]) -> list[int]:

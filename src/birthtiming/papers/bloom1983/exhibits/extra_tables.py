@@ -59,7 +59,7 @@ def _shares_table(rows: list[dict[str, object]]) -> Table:
 def _share_rows(about: dict[str, str], shares: Estimates) -> list[dict[str, object]]:
     return [
         {**about, "ages": ages, "ours": value, "std_error": error}
-        for ages, value, error in zip(_LATE_AGES, shares.point, shares.errors, strict=True)
+        for ages, value, error in zip(_LATE_AGES, shares.point, shares.std_errors, strict=True)
     ]
 
 

@@ -52,7 +52,7 @@ def estimate_cells(fits: Sequence[ShownFit]) -> pd.DataFrame:
 
 def _coefficient_rows(shown: ShownFit, scored: bool) -> list[dict[str, object]]:
     fit = shown.fit
-    table = fit.table.assign(held=is_held(fit), simple_error=fit.coefficients().simple_errors)
+    table = fit.table.assign(held=is_held(fit), simple_error=fit.coefficients().srs_std_errors)
     return [
         {
             **shown.labels,

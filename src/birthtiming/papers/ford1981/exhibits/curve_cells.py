@@ -30,7 +30,7 @@ _UNRELIABLE = 0.25
 def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
     """Yield a curve's cumulative probability at each month, marked where it is imprecise or doubtful."""
     curve = fit.coefficients()
-    errors, (low, high), enough = curve.errors, curve.interval(), rests_on_enough(fit)
+    errors, (low, high), enough = curve.std_errors, curve.confidence_interval(), rests_on_enough(fit)
     for at, month in enumerate(curve.labels["month"].tolist()):
         value, error = curve.point[at], errors[at]
         imprecise = value == 0 or error > _UNRELIABLE * value
@@ -95,4 +95,4 @@ def correlations(results: Results, curve: pd.DataFrame) -> Correlations:
     ours = ours.take(pd.Index(ours.labels["month"]).get_indexer(pd.Index(curve["month"])))
     shares = curve["published"].to_numpy(float)
     nested = np.minimum.outer(shares, shares) - np.outer(shares, shares)
-    return Correlations(correlation_of(ours.variance), correlation_of(nested), ours.df)
+    return Correlations(correlation_of(ours.covariance_matrix), correlation_of(nested), ours.df)

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from birthtiming.inference.small_samples import FEWEST_WOMEN
+from birthtiming.inference.small_samples import MIN_WOMEN
 from birthtiming.models.life_table.cohort_curve import HANDFUL
 from birthtiming.models.life_table.postestimation import within_marriage
 from birthtiming.papers.ford1981.exhibits.curve_cells import (
@@ -54,7 +54,7 @@ LAYOUT: dict[int, tuple[Sequence[str], Sequence[str], range]] = {
 }
 _NOTE = (
     "Cumulative probabilities of a birth. * marks a relative standard error above 25%, the paper's rule, or no birth. "
-    f"{MARKS} Few are under {FEWEST_WOMEN} in all, or under {HANDFUL} still at risk. The CSV has 95% intervals."
+    f"{MARKS} Few are under {MIN_WOMEN} in all, or under {HANDFUL} still at risk. The CSV has 95% intervals."
 )
 _FORMULA_NOTE = " It has the error by her formula too."
 

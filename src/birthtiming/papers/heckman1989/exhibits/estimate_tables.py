@@ -66,12 +66,12 @@ def _correlations(fits: dict[str, Fit], cells: pd.DataFrame) -> Correlations:
 
 def _column(fit: Fit) -> Iterator[dict[str, Any]]:
     """Yield one cohort's cells. The coefficients of a doubtful fit get no verdict."""
-    for (transition, term), value, error in zip(fit.keys, fit.values, fit.errors, strict=True):
+    for (transition, term), value, error in zip(fit.keys, fit.values, fit.std_errors, strict=True):
         cell = {"transition": transition, "term": printed_term(term), "ours": value, "std_error": error}
         yield cell | {"scored": earns_verdicts(fit)}
         if term == STAYER:
             share = stayer_shares(fit.coefficients()).select(transition=transition)
-            yield cell | {"term": _STAYERS_SHARE, "ours": share.point.item(), "std_error": share.errors.item()}
+            yield cell | {"term": _STAYERS_SHARE, "ours": share.point.item(), "std_error": share.std_errors.item()}
     yield {"transition": WHOLE_FIT, "term": "log_likelihood", "ours": fit.log_likelihood, "digits": 1}
     yield {"transition": WHOLE_FIT, "term": "women", "ours": fit.n or np.nan, "digits": 0}
 

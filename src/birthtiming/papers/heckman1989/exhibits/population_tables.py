@@ -102,8 +102,8 @@ def _forecasts(results: Results, ages: Sequence[int]) -> pd.DataFrame:
     for cohort, born in cohort_sizes()["born"].items():
         forecast = predicted_from_table_4(str(cohort), ages, results.settings["assumed_shares"], with_errors=True)
         actual = np.concatenate([conceptions_by(results.population, str(cohort), age) for age in ages])
-        low, high = forecast.interval()
-        cells = forecast.labels.assign(ours=forecast.point, std_error=forecast.errors, low=low, high=high)
+        low, high = forecast.confidence_interval()
+        cells = forecast.labels.assign(ours=forecast.point, std_error=forecast.std_errors, low=low, high=high)
         frames.append(cells.assign(cohort=f"Born {born}", observed=actual))
     return pd.concat(frames, ignore_index=True)
 

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtri, expit
 
-from birthtiming.inference.estimates.combine import independent
+from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.models.birth_process.diagnostics.cohort_stability import Component
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import joint, single_cell
 from birthtiming.models.birth_process.forecast.covariate_effects import BASE
@@ -52,7 +52,7 @@ def recomputed_cell(
     ours = rounded(inputs, unit).apply(function)
     return {
         "ours": ours.point.item(),
-        "std_error": ours.errors.item(),
+        "std_error": ours.std_errors.item(),
         "published": published,
         "rounding": rounding,
         "scored": True,
@@ -104,7 +104,7 @@ def stability(specification: str, results: Results) -> Table:
 def _wald_statistic(inputs: pd.Series) -> float:
     """Compute the Wald statistic that a coefficient is equal in all cohorts, which are independent samples."""
     values, errors = inputs["estimate"], inputs["std_error"]
-    return independent(values.index.to_frame(index=False), values, errors).contrast("cohort").wald().statistic
+    return from_std_errors(values.index.to_frame(index=False), values, errors).contrast("cohort").wald_test().statistic
 
 
 def goodness(specification: str, results: Results) -> Table:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.flags import status_of
+from birthtiming.flags import format_status
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.poisson_qs.predict import time_model
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE
@@ -74,7 +74,7 @@ def _refits(results: Results, *changes: Change) -> pd.DataFrame:
         refits = {Refit.parse(name): fit for name, fit in fits.items() if name != MAIN}
         for refit, fit in refits.items():
             if refit.change in changes:
-                status = status_of([*fit.flags, *(flag.of("the main fit") for flag in fits[MAIN].flags)])
+                status = format_status([*fit.flags, *(flag.add_prefix("the main fit") for flag in fits[MAIN].flags)])
                 about = {"group": subgroup, "change": refit.change.value, "to": refit.to, "status": status}
                 rows.append(about | (_shifts(fits[MAIN], fit, refit.change) if fit.fitted else {}))
     return pd.DataFrame(rows)
@@ -129,7 +129,7 @@ def _at_the_last_ages(fit: Fit, main: Fit) -> dict[str, object]:
     setting, last = time_model(fit).last_age, fit.table.iloc[-1]
     return {
         "upper_age": PAPERS_LAST_AGE if setting is None else fit.values[LAST_AGE],
-        "its_error": fit.errors[LAST_AGE] if setting == AUTO else np.nan,
+        "its_error": fit.std_errors[LAST_AGE] if setting == AUTO else np.nan,
         "log_likelihood_gain": fit.log_likelihood - main.log_likelihood,
         "year": last["year"],
         "total_fertility": last["tfr"],

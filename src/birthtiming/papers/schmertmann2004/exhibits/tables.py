@@ -147,8 +147,10 @@ def _correlations_of_rates(results: Results, from_table_b1: bool, cells: pd.Data
         return measures.take(pd.MultiIndex.from_frame(measures.labels[["year", "measure"]]).get_indexer(keys))
 
     ours = at_the_cells(surfaces(results)[group].measures())
-    rounding = correlation_of(at_the_cells(printed_surfaces()[group].measures()).variance) if from_table_b1 else None
-    return Correlations(correlation_of(ours.variance), correlation_of(ours.simple_variance), ours.df, rounding)
+    rounding = (
+        correlation_of(at_the_cells(printed_surfaces()[group].measures()).covariance_matrix) if from_table_b1 else None
+    )
+    return Correlations(correlation_of(ours.covariance_matrix), correlation_of(ours.srs_covariance), ours.df, rounding)
 
 
 def _measures(results: Results) -> pd.DataFrame:
@@ -162,7 +164,7 @@ def _measures(results: Results) -> pd.DataFrame:
     for group, surface in surfaces(results).items():
         frame = measure_cells(surface).assign(group=group, published_error=0.0)
         if fit := fits.get(group):  # A printed column has none.
-            error = surface.measures().simple_errors * error_scale(group, sizes)
+            error = surface.measures().srs_std_errors * error_scale(group, sizes)
             frame = frame.assign(published_error=error, **doubt(fit))
         frames.append(frame.assign(scored=frame["complete"] & (fit is None or _is_scored(fit))))
     if not frames:

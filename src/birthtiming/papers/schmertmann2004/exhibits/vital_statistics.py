@@ -170,7 +170,7 @@ def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
     """Join the US ASFR at each completed age to the fitted rate at its midpoint, `complete` where it is observed."""
     surface, official = source.surface, us_rates(results.population)
     rates = predict.rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
-    low, high = rates.interval()
+    low, high = rates.confidence_interval()
     cells = rates.labels.assign(age=rates.labels["age"].astype(int), ours=rates.point, low=low, high=high)
     seen = [
         surface.share_seen(year, [age, age + 1]) == 1 for year, age in zip(cells["year"], cells["age"], strict=True)
