@@ -15,8 +15,8 @@ import birthtiming
 from benchmarks import command, simulated
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_test
-from birthtiming.models.coale_mcneil.goodness_of_fit import goodness_of_fit, homogeneity
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import compare_parities
+from birthtiming.models.coale_mcneil.goodness_of_fit import assess_fit, assess_homogeneity
 from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
 
 SEED, REPLICATES = 2026, 1000
@@ -60,8 +60,8 @@ def coale_mcneil(name, rng):
     truth = simulated.FIRST_BIRTHS
     return (
         {"coverage": covers(larger, [truth["mean"], 0, truth["sd"], truth["proportion"], 0])}
-        | _rejections("goodness of fit", goodness_of_fit(plain, histories))
-        | _rejections("homogeneity", homogeneity(plain, histories))
+        | _rejections("goodness of fit", assess_fit(plain, histories))
+        | _rejections("homogeneity", assess_homogeneity(plain, histories))
         | _rejections("likelihood ratio", ratio)
     )
 
@@ -133,7 +133,7 @@ def parities(sample, fitted_form, rng):
     )
     histories = as_histories(simulated.with_process(women, rng))
     fit = birthtiming.fit_birth_process(histories, covariates="x", duration=fitted_form)
-    tests = parity_test(fit, histories, AGES)[1]
+    tests = compare_parities(fit, histories, AGES)[1]
     names = {"p_uncorrected": "uncorrected", "p_corrected": "corrected", "p_design": "design-based"}
     by_age = {name: (tests[column] < 0.05).mean() for column, name in names.items()}
     return by_age | {f"{name}, Bonferroni": tests[column].min() < 0.05 / len(AGES) for column, name in names.items()}

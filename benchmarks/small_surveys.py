@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks import simulated
 from birthtiming.models.birth_process.simulate import draw_births as draw_process
 from birthtiming.models.birth_process.specification import Model
-from birthtiming.models.coale_mcneil.schedule import cumulative, draw_ages
+from birthtiming.models.coale_mcneil.schedule import draw_ages, schedule_cdf
 from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
 
 LARGE = 600
@@ -57,7 +57,7 @@ def first_births(case, rng):
 
 def mothers_truth(case, x, ages):
     mean, sd, proportion = schedule(case, x)
-    return proportion * cumulative(np.array(ages, dtype=float), mean, sd)
+    return proportion * schedule_cdf(np.array(ages, dtype=float), mean, sd)
 
 
 def fertility_level(case, x):

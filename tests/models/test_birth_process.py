@@ -11,13 +11,13 @@ from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.baseline_hazard import baseline
+from birthtiming.models.birth_process.baseline_hazard import get_baseline
 from birthtiming.models.birth_process.duration_forms import FORMS
 from birthtiming.models.birth_process.episodes.calendar_series import Series
-from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
+from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
 from birthtiming.models.birth_process.forecast.parities import BATCHES, Forecast
-from birthtiming.models.birth_process.frailty import doubts
-from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.frailty import flag_frailty
+from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.models.birth_process.specification import Model
 from support import twins
@@ -48,9 +48,9 @@ def covariate(woman, month, term, lengths):
 
 def prepared(histories, formula=RICH, **options):
     model = Model(dict.fromkeys((1, 2, 3), formula), series=[Series.read(WAGES), Series.read(PRICES)], **options)
-    lives = Lives.of(histories, model)
+    lives = ProcessSample.from_histories(histories, model)
     spells, model = build_spells(lives, model)
-    return lives, model, Process(lives.design, model, spells)
+    return lives, model, ProcessLikelihood(lives.design, model, spells)
 
 
 def plausible(model, rng):
@@ -102,7 +102,7 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(example, rn
 def test_the_quadrature_gives_the_closed_forms(slope):
     time = np.arange(1, 801) / 200
     weibull, gompertz = (
-        baseline(FORMS[name], 800).moments(np.array([slope]))[1:801, 0] for name in ("weibull", "gompertz")
+        get_baseline(FORMS[name], 800).compute_moments(np.array([slope]))[1:801, 0] for name in ("weibull", "gompertz")
     )
     np.testing.assert_allclose(weibull, time ** (slope + 1) / (slope + 1), rtol=1e-8)
     np.testing.assert_allclose(gompertz, np.exp(-slope) * np.expm1(slope * time) / slope, rtol=1e-8)
@@ -171,7 +171,7 @@ def test_the_two_point_fit_of_an_nsfg_cohort_has_well_determined_loadings(nsfg):
 def test_points_within_two_errors_of_each_other_are_flagged(error, flagged):
     model, covariance = simulated.process_model("weibull", stayers=False, points=2), error**2 * np.eye(13)
     solution = Solution(np.array(simulated.MIXTURE), covariance, covariance, "made up")  # Its second point is at 2.
-    assert any("within their errors" in flag for flag in doubts(model, solution)) == flagged
+    assert any("within their errors" in flag for flag in flag_frailty(model, solution)) == flagged
 
 
 def test_joint_and_separate_fits_coincide_without_mass_points(example):
@@ -235,10 +235,10 @@ def test_a_scenario_acts_only_in_its_transitions(example):
 
 def test_a_partial_effect_with_no_shock_is_the_rate_itself(example, rng):
     lives, model, _ = prepared(select_subgroup(example, {"interview_age": {"min": 37}}))
-    forecast, point = Forecast.of(lives, model, range(25, 31)), plausible(model, rng)
+    forecast, point = Forecast.from_sample(lives, model, range(25, 31)), plausible(model, rng)
     same, higher = (
         forecast.run(
-            point, 0, [*forecast.as_observed, forecast.paths.matrices(Scenario({"current_age": factor}))[2]]
+            point, 0, [*forecast.as_observed, forecast.paths.build_matrices(Scenario({"current_age": factor}))[2]]
         ).reached
         for factor in (1, 2)
     )

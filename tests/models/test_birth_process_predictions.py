@@ -10,7 +10,7 @@ import birthtiming as bt
 from benchmarks import simulated
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import rebuild_sample
 from birthtiming.models.birth_process.forecast.parities import Forecast
 from support.papers import clustered, design_error, one
 
@@ -59,8 +59,8 @@ def test_only_a_simulated_prediction_depends_on_the_seed(example, options, exact
 def test_convolution_and_simulation_give_the_same_forecast(rng):
     women = as_histories(simulated.with_mixture(simulated.simple_sample(1500, rng, (36, 45)), rng))
     fit = bt.fit_birth_process(women, covariates="x", stayers=False, mass_points=2, starts=2)
-    forecast = Forecast.of(lives_of(fit, women), fit.details.model, [20, 21, 25, 35], draws=400_000)
-    shocked = [*forecast.as_observed, forecast.paths.matrices(Scenario({"x": 3}))[2]]
+    forecast = Forecast.from_sample(rebuild_sample(fit, women), fit.details.model, [20, 21, 25, 35], draws=400_000)
+    shocked = [*forecast.as_observed, forecast.paths.build_matrices(Scenario({"x": 3}))[2]]
     assert forecast.exact
     exact = forecast.run(fit.values, 0, shocked, lengths=True)
     forecast.exact = False

@@ -10,7 +10,7 @@ from birthtiming.errors import NotEstimable
 from birthtiming.flags import Reason
 from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.coale_mcneil.back_test import censored, with_miss
+from birthtiming.models.coale_mcneil.back_test import add_miss, censor_at_age
 from birthtiming.models.coale_mcneil.benchmark_forecasts import NaiveForecasts
 from support import hfd
 from support.papers import clustered, design_error, share
@@ -46,7 +46,10 @@ def test_older_women_end_the_warning_unless_they_are_very_few(survey):
     assert warned(fit_coale_mcneil(with_strays))
     assert not warned(fit_coale_mcneil(with_strays.assign(weight=np.where(with_strays["young"], 1, 10))))
     assert not warned(fit_coale_mcneil(survey))
-    assert [bool(warned(fit_coale_mcneil(censored(as_histories(older), age)))) for age in (29, 30)] == [True, False]
+    assert [bool(warned(fit_coale_mcneil(censor_at_age(as_histories(older), age)))) for age in (29, 30)] == [
+        True,
+        False,
+    ]
 
 
 def test_the_warning_follows_the_date_the_group_and_the_proportions_covariates(survey):
@@ -97,7 +100,7 @@ def test_frozen_rates_and_their_miss_are_those_of_a_count_month_by_month(women):
     observed, of_observed = childless(women, 40, cohort)
 
     naive = forecasts(women)
-    found = with_miss(naive.frozen_rates(40).share, naive.cohort, 40).table()
+    found = add_miss(naive.project_frozen_rates(40).share, naive.cohort, 40).table()
     assert found["estimate"].tolist() == pytest.approx([forecast, forecast - observed])
     errors = [design_error(women, each) for each in (error, error - of_observed)]
     assert found["std_error"].tolist() == pytest.approx(errors, rel=1e-4)
@@ -108,7 +111,7 @@ def test_the_last_cohort_turned_40_in_the_five_years_to_the_base_date(women):
     last, of_last = childless(women, 40, (women["born"] + 480).between(BASE - 59, BASE))
     observed, of_observed = childless(women, 40, women["born"] >= FIRST_BORN)
     naive = forecasts(women)
-    found = with_miss(naive.last_cohort(40).share, naive.cohort, 40)
+    found = add_miss(naive.repeat_last_cohort(40).share, naive.cohort, 40)
     assert found.point == pytest.approx([last, last - observed])
     assert found.std_errors == pytest.approx([design_error(women, e) for e in (of_last, of_last - of_observed)])
 
@@ -117,25 +120,25 @@ def test_neither_forecast_knows_of_a_birth_after_the_base_date(women):
     unknown_from = np.where(women["born"] >= FIRST_BORN, women["born"] + 360, BASE)
     other_future = women.assign(birth_1=women["birth_1"].where(women["birth_1"] < unknown_from, unknown_from))
     one, other = forecasts(women), forecasts(other_future)
-    assert one.frozen_rates(40).share.point == pytest.approx(other.frozen_rates(40).share.point)
-    assert one.last_cohort(40).share.point == pytest.approx(other.last_cohort(40).share.point)
+    assert one.project_frozen_rates(40).share.point == pytest.approx(other.project_frozen_rates(40).share.point)
+    assert one.repeat_last_cohort(40).share.point == pytest.approx(other.repeat_last_cohort(40).share.point)
 
 
 def test_a_forecast_is_refused_past_the_age_of_the_oldest_women(women):
     """The oldest are 35 years and 9 months at the base date, but for five strays."""
     naive = forecasts(pd.concat([women[women["born"] >= BASE - 429], women[women["born"] < BASE - 490][:5]]))
-    assert naive.rates_reach(40) == 35
+    assert naive.find_last_age(40) == 35
     with pytest.raises(NotEstimable, match="too few childless women aged 35"):
-        naive.frozen_rates(40)
+        naive.project_frozen_rates(40)
     with pytest.raises(NotEstimable, match="no cohort that had reached 40"):
-        naive.last_cohort(40)
+        naive.repeat_last_cohort(40)
 
 
 def test_forecasts_from_a_survey_that_ended_early_report_the_gap(women):
     interviewed = np.where(women["born"] >= FIRST_BORN, 1150, BASE - 40)
     naive = forecasts(women.assign(interviewed=interviewed, birth_1=women["birth_1"].where(lambda b: b <= interviewed)))
-    assert "in 20 of the period's 60 months" in naive.frozen_rates(32).share.table()["status"].item()
-    assert naive.last_cohort(40).basis.endswith("born 1934-1936, as the data lack the next 3 years of births")
+    assert "in 20 of the period's 60 months" in naive.project_frozen_rates(32).share.table()["status"].item()
+    assert naive.repeat_last_cohort(40).basis.endswith("born 1934-1936, as the data lack the next 3 years of births")
 
 
 @pytest.fixture(scope="module")
@@ -151,12 +154,12 @@ def misses(united_states):
         women = everyone.subset(everyone.numbers("cohort") == cohort)
         observed = 1 - united_states.loc[cohort, :39].sum() / hfd.RADIX
         for age in (25, 30):
-            fit, naive = fit_coale_mcneil(censored(women, age)), NaiveForecasts(women, everyone, age)
+            fit, naive = fit_coale_mcneil(censor_at_age(women, age)), NaiveForecasts(women, everyone, age)
             assert fit.reasons <= {Reason.FEW_WOMEN}  # A few weighted rows stand for the whole population.
             found[age, cohort] = {
                 "model": 1 - fit.predictions(ages=40).point.item() - observed,
-                "frozen": naive.frozen_rates(40).share.point.item() - observed,
-                "last": naive.last_cohort(40).share.point.item() - observed,
+                "frozen": naive.project_frozen_rates(40).share.point.item() - observed,
+                "last": naive.repeat_last_cohort(40).share.point.item() - observed,
             }
     return 100 * pd.DataFrame(found).T
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.models.birth_process.baseline_hazard import baseline
+from birthtiming.models.birth_process.baseline_hazard import get_baseline
 from birthtiming.models.birth_process.duration_forms import FORMS
 from support.made_up import says, with_design, women
 
@@ -93,7 +93,7 @@ def test_a_bootstrap_that_loses_many_replicates_is_flagged():
 
 
 def test_late_spells_keep_their_digits_under_a_hazard_that_is_infinite_at_zero():
-    moments = baseline(FORMS["weibull"], 400).moments(np.array([-1.5]), 1, from_zero=False)[:, 0]
+    moments = get_baseline(FORMS["weibull"], 400).compute_moments(np.array([-1.5]), 1, from_zero=False)[:, 0]
     # The integral of t^-1.5 from 1 to 2, in units of 200 half-months.
     assert moments[400] - moments[200] == pytest.approx(2 - np.sqrt(2), rel=1e-8)
 

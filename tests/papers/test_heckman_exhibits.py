@@ -10,9 +10,9 @@ from scipy import linalg, stats
 from birthtiming import InputError, fit_birth_process
 from birthtiming.flags import Reason
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
-from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, means_at_risk
-from birthtiming.models.birth_process.predict import model_of, stayer_shares
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import rebuild_sample
+from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, compute_means_at_risk
+from birthtiming.models.birth_process.predict import estimate_stayer_shares, get_model
 from birthtiming.papers.heckman1989.fit_names import FitName, FittedTo
 from birthtiming.resources import CONFIG, load_yaml
 from support.papers import Replication, clustered, design_error, one, rows, share
@@ -247,9 +247,9 @@ def test_a_placebo_goes_beside_table_13(women):
 def test_at_mean_covariates_her_earlier_spells_are_still_her_own(women):
     """With no covariate but the lags, every woman is the mean woman."""
     fit = fit_birth_process(women, covariates="bdur1 + bdur2", **CONSTANT)
-    model = model_of(fit)
-    forecast = ForecastAtMeans(model, means_at_risk(lives_of(fit, as_histories(women)), model), [30])
-    assert forecast.run(fit.values, 0).parities(3).ravel() == pytest.approx(fit.predict(ages=30)["share"], abs=0.005)
+    model = get_model(fit)
+    forecast = ForecastAtMeans(model, compute_means_at_risk(rebuild_sample(fit, as_histories(women)), model), [30])
+    assert forecast.run(fit.values, 0).to_parities(3).ravel() == pytest.approx(fit.predict(ages=30)["share"], abs=0.005)
 
 
 def test_a_scenario_changes_only_what_it_names(heckman, women):
@@ -285,7 +285,7 @@ def test_the_stayers_share_and_its_error_are_binomial(women):
     never = women.index % 4 == 0
     first = (women["born"] + 12 * 13 + 10 + women.index % 7).mask(never)
     women = women[["born", "interviewed", "weight", "stratum", "psu"]].assign(birth_1=first)
-    found = stayer_shares(fit_birth_process(women, transitions=1, duration="exponential").coefficients())
+    found = estimate_stayer_shares(fit_birth_process(women, transitions=1, duration="exponential").coefficients())
     value, error = share(women, never)
     assert (found.point.item(), found.std_errors.item()) == pytest.approx((value, design_error(women, error)), rel=1e-4)
 

@@ -7,7 +7,7 @@ import pytest
 from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
-from birthtiming.models.birth_process.forecast.covariate_effects import effects_of_rises
+from birthtiming.models.birth_process.forecast.covariate_effects import estimate_effects
 from birthtiming.papers.heckman1989.published import predicted_from_table_4, printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages
 from birthtiming.papers.published import printed
@@ -103,7 +103,7 @@ def test_table_7_at_constant_wages_gives_table_13():
     means = {transition: [at[term] for term in terms] for transition, terms in model.terms.items()}
     coefficients = from_std_errors(pd.DataFrame(model.keys, columns=["transition", "term"]), values, std_errors=0)
     raised = {"male": "male_income", "female": "female_wage"}
-    effects = effects_of_rises(ForecastAtMeans(model, means, [39, 40, 41]), coefficients, raised, 0.122)
+    effects = estimate_effects(ForecastAtMeans(model, means, [39, 40, 41]), coefficients, raised, 0.122)
     base, *changes = effects.select(measure="percent_at_parity", order=3).point
     assert base == pytest.approx(17.4, abs=0.45)  # What half a unit in the last digit of 0.89 moves it by.
     assert changes == pytest.approx([5.7, -9.7], abs=0.1)

@@ -146,7 +146,7 @@ def birth_process(woman, model, point, covariate, pause=0):
         if ended <= began:
             break
         zero = woman["born"] + 156 if model.age_clock else began
-        slopes = model.duration_coefficients(j, point)
+        slopes = model.get_duration_effects(j, point)
 
         bends = natural_spline(model.knots[j], [0, *slopes[1:], 0]) if model.spline_knots else lambda months: 0
 

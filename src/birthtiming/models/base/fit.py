@@ -426,10 +426,10 @@ class Fit(Record):
         >>> list(fit.hazard_ratios())
         ['transition', 'term', 'hazard_ratio', 'std_error', 'low', 'high', 'p_value', 'status']
         """
-        from birthtiming.models.birth_process.predict import hazard_ratios
+        from birthtiming.models.birth_process.predict import tabulate_hazard_ratios
 
         parts, level = self._require_model("birth_process", "given hazard ratios"), self._resolve_level(level)
-        return stack_frames(parts, lambda part: hazard_ratios(part.fit, part.coefficients, level))
+        return stack_frames(parts, lambda part: tabulate_hazard_ratios(part.fit, part.coefficients, level))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the fit with its confidence bands.

@@ -7,7 +7,7 @@ import numpy as np
 from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.duration_forms import DurationForm
 
-_STEP = 0.005  # Half a month, in the model's unit of 100 months.
+_HALF_MONTH = 0.005  # Half a month, in the model's unit of 100 months.
 
 
 class Baseline:
@@ -17,25 +17,27 @@ class Baseline:
     1e-8 across a knot. `terms` holds the duration terms on the grid, with shape (half-months, terms).
     """
 
-    def __init__(self, form: DurationForm, places: int) -> None:
-        self.terms = form.evaluate_terms(np.maximum(np.arange(places), 1) * _STEP)
+    def __init__(self, form: DurationForm, half_months: int) -> None:
+        self.terms = form.evaluate_terms(np.maximum(np.arange(half_months), 1) * _HALF_MONTH)
         steps = np.arange(-4.4, 3.2, 0.125)
         near_zero = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
         times, counts = [near_zero], [[len(steps)]]
         weights = [0.125 * np.pi * np.cosh(steps) * near_zero * (1 - near_zero)]
-        for first, last, order in ((1, 8, 8), (8, 64, 4), (64, places, 2)):
-            cells = np.arange(first, min(last, places - 1))
+        for first, last, order in ((1, 8, 8), (8, 64, 4), (64, half_months, 2)):
+            cells = np.arange(first, min(last, half_months - 1))
             nodes, share = np.polynomial.legendre.leggauss(order)
             times.append((cells[:, None] + (nodes + 1) / 2).ravel())
             weights.append(np.tile(share / 2, len(cells)))
             counts.append([order] * len(cells))
-        self._nodes = form.evaluate_terms(np.concatenate(times) * _STEP)
+        self._nodes = form.evaluate_terms(np.concatenate(times) * _HALF_MONTH)
         products = (self._nodes[:, :, None] * self._nodes[:, None, :]).reshape(len(self._nodes), -1)
         integrands = np.column_stack([np.ones(len(products)), self._nodes, products])
-        self._weighted = integrands * (np.concatenate(weights) * _STEP)[:, None]
+        self._weighted = integrands * (np.concatenate(weights) * _HALF_MONTH)[:, None]
         self._last_node = np.cumsum(np.concatenate(counts)).astype(np.intp) - 1
 
-    def moments(self, coefficients: np.ndarray, columns: int | None = None, from_zero: bool = True) -> np.ndarray:
+    def compute_moments(
+        self, coefficients: np.ndarray, columns: int | None = None, from_zero: bool = True
+    ) -> np.ndarray:
         """Integrate from zero to each half-month the baseline hazard b, each term times b, and each product times b.
 
         The shape is (half-months, 1 + terms + terms^2), or that of the first `columns`. Spells that are all left
@@ -52,6 +54,6 @@ class Baseline:
 _cached_baseline = lru_cache(maxsize=32)(Baseline)
 
 
-def baseline(form: DurationForm, last_place: int) -> Baseline:
+def get_baseline(form: DurationForm, last_half_month: int) -> Baseline:
     """Get a cached quadrature that reaches this half-month. Sizes are rounded up, so that fits share them."""
-    return _cached_baseline(form, (last_place + 66) // 64 * 64)
+    return _cached_baseline(form, (last_half_month + 66) // 64 * 64)

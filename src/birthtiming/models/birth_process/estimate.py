@@ -15,10 +15,10 @@ from birthtiming.inference.small_samples import (
 )
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.birth_process.diagnostics.observed_hazards import by_duration
-from birthtiming.models.birth_process.episodes.spells import Lives
-from birthtiming.models.birth_process.frailty import Search, doubts
-from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.diagnostics.observed_hazards import tabulate_hazards
+from birthtiming.models.birth_process.episodes.spells import ProcessSample
+from birthtiming.models.birth_process.frailty import FrailtySearch, flag_frailty
+from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import STAYER, Model
 
@@ -26,23 +26,23 @@ _SPELLS_FOR_A_START = 5000
 _FEWEST_CONCEPTIONS = 50
 
 
-def _start(process: Process) -> np.ndarray:
+def _find_start(process: ProcessLikelihood) -> np.ndarray:
     """Find starting values: the fit to a subsample, if the spells are many.
 
     Otherwise they are a constant hazard, with half of the right-censored spells taken as stayers'.
     """
     steps = {j: max(len(spells.closed) // _SPELLS_FOR_A_START, 1) for j, spells in process.spells.items()}
     if max(steps.values()) >= 4:
-        thinned = {j: spells.of(spells.spell % steps[j] == 0) for j, spells in process.spells.items()}
-        few = Process(process.design, process.model, thinned)
-        rough = few.maximise_from(_start(few))
+        thinned = {j: spells.select_women(spells.spell % steps[j] == 0) for j, spells in process.spells.items()}
+        subsample = ProcessLikelihood(process.design, process.model, thinned)
+        rough = subsample.maximise_from(_find_start(subsample))
         if rough.converged and not rough.diverging.any():
             return rough.point
     point = np.zeros(len(process.model.keys))
     for transition, spells in process.spells.items():
         block = process.model.blocks[transition]
         weight = np.bincount(spells.spell, process.design.weight[spells.woman])
-        start, end = spells.places
+        start, end = spells.bounds
         length = (end - start) / 200
         closed = spells.closed.astype(float)
         moving = (1 + closed) / 2 if process.model.stayers else 1
@@ -53,18 +53,18 @@ def _start(process: Process) -> np.ndarray:
     return point
 
 
-def _maximum(process: Process) -> Optimum:
+def _find_maximum(process: ProcessLikelihood) -> Optimum:
     """Maximise the likelihood without frailty, from a second start where it may have two maxima.
 
     A hazard that dies away mimics stayers, so several duration terms can give a transition two maxima. Such a model is
     also started from the best fit of its nested duration form.
     """
     model, objective = process.model, process.objective(process.design.weight)
-    best = process.maximise_from(_start(process))
+    best = process.maximise_from(_find_start(process))
     if len(model.duration_names) < 2 or not model.stayers:
         return best
     simpler = process.replace_model(**model.duration_form.nested_form.to_fields())
-    nested = dict(zip(simpler.model.keys, _maximum(simpler).point, strict=True))
+    nested = dict(zip(simpler.model.keys, _find_maximum(simpler).point, strict=True))
     start = np.array([np.clip(nested[key], -3, 3) if key[1] == STAYER else nested.get(key, 0) for key in model.keys])
     other = process.maximise_from(start)
     for block in model.blocks.values():
@@ -75,43 +75,49 @@ def _maximum(process: Process) -> Optimum:
     return best
 
 
-def _basis(process: Process, model: Model, place: str) -> Basis:
+def _build_basis(process: ProcessLikelihood, model: Model, place: str) -> Basis:
     """Build the working basis, in which each transition's covariates are orthonormal."""
     basis = Basis.from_matrix(np.eye(len(model.keys)))
     for transition, spells in process.spells.items():
-        at = model.covariates_at(transition)
+        at = model.locate_covariates(transition)
         basis = basis.orthonormalise(at, spells.matrix, model.terms[transition], f"transition {transition}", place)
     return basis
 
 
 def fit_process(
-    lives: Lives, process: Process, all_formulas: Mapping[int, str], search: Search, bootstrap: Bootstrap | None
+    lives: ProcessSample,
+    process: ProcessLikelihood,
+    all_formulas: Mapping[int, str],
+    search: FrailtySearch,
+    bootstrap: Bootstrap | None,
 ) -> Fit:
     """Fit one likelihood, with the mass points that `search` finds.
 
     `all_formulas` are those of every transition, which chose the women even where this one is fitted alone.
     """
     place = lives.sample.histories.name
-    basis = _basis(process, process.model, place)
-    working = process.in_basis(basis)
-    working, optimum, tried = search.run(working, _maximum(working))
+    basis = _build_basis(process, process.model, place)
+    working = process.to_basis(basis)
+    working, optimum, tried = search.add_points(working, _find_maximum(working))
     model = working.model
     if model.points > 1:  # Their loadings lie between the transitions' own coefficients.
-        basis = _basis(process, model, place)
+        basis = _build_basis(process, model, place)
     solution = build_solution(
         working, optimum, [f"{name} of transition {j}" for j, name in model.keys], basis, bootstrap
     )
-    solution = solution.add_flags(*doubts(model, solution)).add_coefficient_flags(_too_few(lives, process, model))
+    solution = solution.add_flags(*flag_frailty(model, solution)).add_coefficient_flags(
+        _flag_few(lives, process, model)
+    )
     women = {transition: len(spells.woman) for transition, spells in process.spells.items()}
-    mean_rows = {j: each.mean_row(lives.design.weight).tolist() for j, each in process.spells.items()}
-    details = ProcessDetails(model, women, tried, mean_rows, all_formulas, by_duration(working, optimum.point))
+    mean_rows = {j: each.average_at_exit(lives.design.weight).tolist() for j, each in process.spells.items()}
+    details = ProcessDetails(model, women, tried, mean_rows, all_formulas, tabulate_hazards(working, optimum.point))
     names = ("transition", "term")
     return Fit.from_solution(
-        "birth_process", names, model.keys, solution, lives.sample, lives.design, details, _remarks(details)
+        "birth_process", names, model.keys, solution, lives.sample, lives.design, details, _list_notes(details)
     )
 
 
-def _remarks(details: ProcessDetails) -> Iterator[str]:
+def _list_notes(details: ProcessDetails) -> Iterator[str]:
     model = details.model
     yield f"women at risk, by transition: {', '.join(f'{count:,}' for count in details.women.values())}"
     for transition in model.formulas if model.spline_knots else ():
@@ -124,7 +130,7 @@ def _remarks(details: ProcessDetails) -> Iterator[str]:
         yield f"the mass points hardly act on the first transition, so transition {model.unit_loading} has loading 1"
 
 
-def _too_few(lives: Lives, process: Process, model: Model) -> Iterator[CoefficientFlag]:
+def _flag_few(lives: ProcessSample, process: ProcessLikelihood, model: Model) -> Iterator[CoefficientFlag]:
     """Flag the coefficients that rest on too few conceptions.
 
     A transition's flags are its own, unless the frailty ties the transitions together.
@@ -136,8 +142,8 @@ def _too_few(lives: Lives, process: Process, model: Model) -> Iterator[Coefficie
         if flags := flag_small_sample(weight, _FEWEST_CONCEPTIONS, what):
             yield CoefficientFlag(flags[0], np.array([model.points > 1 or j == transition for j, _ in model.keys]))
             continue
-        used = fixed[[name for name in model.variables(transition) if name in fixed]]
+        used = fixed[[name for name in model.list_variables(transition) if name in fixed]]
         for flag, women in flag_small_categories(used, conceived, weight, model.levels[transition], what):
             touches = np.zeros(len(model.keys), dtype=bool)
-            touches[model.covariates_at(transition)] = find_dependent_terms(spells.matrix, spells.rows_of(women))
+            touches[model.locate_covariates(transition)] = find_dependent_terms(spells.matrix, spells.mark_rows(women))
             yield CoefficientFlag(flag, touches)

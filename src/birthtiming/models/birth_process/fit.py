@@ -13,11 +13,11 @@ from birthtiming.models.base.fit_by_group import Groups, combine_fits, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.birth_process.duration_forms import DEFAULT_FORM, parse_form
 from birthtiming.models.birth_process.episodes.calendar_series import Series, SeriesSource
-from birthtiming.models.birth_process.episodes.episode_splitting import survey_columns
-from birthtiming.models.birth_process.episodes.spells import Lives, build_spells, find_late_covariates
+from birthtiming.models.birth_process.episodes.episode_splitting import list_survey_columns
+from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells, find_late_covariates
 from birthtiming.models.birth_process.estimate import fit_process
-from birthtiming.models.birth_process.frailty import MOST_POINTS, Search
-from birthtiming.models.birth_process.likelihood import Process
+from birthtiming.models.birth_process.frailty import MOST_POINTS, FrailtySearch
+from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.specification import LAG, Model
 
 
@@ -112,7 +112,7 @@ def fit_birth_process(
     ['Intercept', 'black', 'ln_duration', 'stayer_logit']
     """
     model = Model(
-        _formulas(covariates, arguments.check_integer("transitions", transitions, 1, 20)),
+        _parse_formulas(covariates, arguments.check_integer("transitions", transitions, 1, 20)),
         **parse_form(duration, knots).to_fields(),
         stayers=arguments.check_bool("stayers", stayers),
         start_age=arguments.check_integer("start_age", start_age, 5, 50),
@@ -121,10 +121,10 @@ def fit_birth_process(
     )
     sources = series if isinstance(series, Sequence) and not isinstance(series, str) else [series]
     offered = [Series.read(each) for each in sources]
-    used = {name.lower() for name in model.variables()}
+    used = {name.lower() for name in model.list_variables()}
     model = replace(model, series=[each for each in offered if used & set(each.variables)])
     automatic, joint = isinstance(mass_points, str) and mass_points == "auto", arguments.check_bool("joint", joint)
-    search = Search(
+    search = FrailtySearch(
         None if automatic else arguments.check_integer("mass_points, unless 'auto'", mass_points, 1, MOST_POINTS),
         arguments.check_integer("starts", starts, 1, 1000),
         arguments.check_number("least_gain", least_gain),
@@ -133,13 +133,13 @@ def fit_birth_process(
     )
     resampling = Bootstrap.from_arguments(bootstrap, seed, threads)
 
-    def fit_one(group: Histories) -> Fit:
+    def fit_group(group: Histories) -> Fit:
         own = replace(model, late_covariates=find_late_covariates(group, model))
-        lives = Lives.of(group, own)
+        lives = ProcessSample.from_histories(group, own)
         spells, learnt = build_spells(lives, own)
 
         def fit_jointly(part: Model) -> Fit:
-            return fit_process(lives, Process(lives.design, part, spells), model.formulas, search, resampling)
+            return fit_process(lives, ProcessLikelihood(lives.design, part, spells), model.formulas, search, resampling)
 
         if joint:
             return fit_jointly(learnt)
@@ -147,18 +147,18 @@ def fit_birth_process(
         return combine_fits("transition", alone)
 
     categorical = [name for text in model.formulas.values() for name in Formula(text).categorical]
-    fit = fit_model(histories, fit_one, as_of, keep_weights, by, level, survey_columns(model), categorical)
+    fit = fit_model(histories, fit_group, as_of, keep_weights, by, level, list_survey_columns(model), categorical)
     unused = [
         f"no formula names a column of {each.source}, so it is not used" for each in offered if each not in model.series
     ]
     return replace(fit, remarks=(*fit.remarks, *unused))
 
 
-def _formulas(covariates: str | Mapping[int, str] | None, transitions: int) -> dict[int, str]:
+def _parse_formulas(covariates: str | Mapping[int, str] | None, transitions: int) -> dict[int, str]:
     numbers = range(1, transitions + 1)
     given = covariates if isinstance(covariates, Mapping) else dict.fromkeys(numbers, covariates)
-    if strays := given.keys() - set(numbers):
-        raise InputError(f"covariates: there is no transition {strays.pop()!r}. Number them from 1 to {transitions}.")
+    if unknown := given.keys() - set(numbers):
+        raise InputError(f"covariates: there is no transition {unknown.pop()!r}. Number them from 1 to {transitions}.")
     formulas = {number: Formula.parse(given.get(number), "covariates") for number in numbers}
     for name in (name for formula in formulas.values() for name in formula.variables):
         if (lag := LAG.fullmatch(name)) and int(lag[1]) >= transitions:

@@ -21,8 +21,8 @@ from birthtiming.inference.scenario import Scenario
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.coefficient_tables import add_interval, drop_status, keep_scales, tabulate_coefficients
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
-from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES, Forecast, forecast_estimates
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, list_survey_columns
+from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES, Forecast, summarise_forecast
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import STAYER, Model
 
@@ -30,17 +30,17 @@ coefficients, table, brief = keep_scales, tabulate_coefficients, drop_status
 _MOST_DRAWS = 10**8
 
 
-def model_of(fit: Record) -> Model:
+def get_model(fit: Record) -> Model:
     """Get the specification of a fitted birth process."""
     return ProcessDetails.of(fit).model
 
 
-def parity_labels(transitions: int) -> list[str]:
+def list_parity_labels(transitions: int) -> list[str]:
     """List the labels of the parities: 0, 1, 2 and 3+ for three transitions."""
     return [*map(str, range(transitions)), f"{transitions}+"]
 
 
-def hazard_ratios(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+def tabulate_hazard_ratios(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the covariates' hazard ratios, with their coefficients' p-values and exponentiated intervals."""
     is_covariate = [ProcessDetails.of(fit).formula_term(key) is not None for key in fit.keys]
     if not any(Formula(text).variables for text in ProcessDetails.of(fit).all_formulas.values()):
@@ -52,7 +52,7 @@ def hazard_ratios(fit: Record, coefficients: Estimates, level: float) -> pd.Data
     return rows.rename(columns={"estimate": "hazard_ratio"})
 
 
-def stayer_shares(coefficients: Estimates) -> Estimates:
+def estimate_stayer_shares(coefficients: Estimates) -> Estimates:
     """Compute by `transition` the share of stayers, who never make it. The model must have stayers."""
     logits = coefficients.select(term=STAYER)
     shares = expit(logits.point)
@@ -61,21 +61,21 @@ def stayer_shares(coefficients: Estimates) -> Estimates:
     return Estimates(logits.labels[["transition"]], shares, jacobian, logits.blocks, traits)
 
 
-def _as_women(data: Any, model: Model) -> Histories:
+def _to_histories(data: Any, model: Model) -> Histories:
     """Convert the data of a prediction to histories. They need no dates, unless a covariate varies with time."""
     if isinstance(data, Histories):
-        return data.load_columns(survey_columns(model), "the formula")
+        return data.load_columns(list_survey_columns(model), "the formula")
     frame = pd.DataFrame(index=[0]) if data is None else to_frame(data).rename(columns=normalise_header)
     if "born" not in frame:
-        if any(name.lower() not in frame for name in model.variables()):
+        if any(name.lower() not in frame for name in model.list_variables()):
             raise InputError(
-                f"To predict, pass women with {', '.join(model.variables())}, and 'born' if any of those changes."
+                f"To predict, pass women with {', '.join(model.list_variables())}, and 'born' if any of those changes."
             )
         frame = frame.assign(born=1, interviewed=1000)
     return as_histories(frame if "birth_1" in frame or "birth_last" in frame else frame.assign(parity=0))
 
 
-def whole_lives(covariates: Covariates, model: Model, ages: Any, draws: Any, seed: Any) -> Forecast:
+def build_lifetime_forecast(covariates: Covariates, model: Model, ages: Any, draws: Any, seed: Any) -> Forecast:
     """Build a forecast of every woman to every age. She keeps the marital state of her interview from then on."""
     design = Design.from_histories(covariates.histories, covariates.sample.select_rows())
     ages, draws = (
@@ -88,15 +88,15 @@ def whole_lives(covariates: Covariates, model: Model, ages: Any, draws: Any, see
     )
 
 
-def parities(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:
+def predict_parities(forecast: Forecast, coefficients: Estimates, scenario: Scenario, threads: int) -> Estimates:
     """Predict the shares by `age` and number of `conceptions`. Those of one forecast share their random numbers."""
-    matrices, count = forecast.paths.matrices(scenario), len(forecast.model.formulas)
+    matrices, count = forecast.paths.build_matrices(scenario), len(forecast.model.formulas)
 
     def compute_shares(point: np.ndarray, batch: int) -> np.ndarray:
-        return forecast.run(point, batch, matrices).parities(count).T
+        return forecast.run(point, batch, matrices).to_parities(count).T
 
-    labels = make_grid(age=forecast.ages, conceptions=parity_labels(count))
-    return forecast_estimates(forecast, compute_shares, coefficients, labels, Scale.LOGIT, threads)
+    labels = make_grid(age=forecast.ages, conceptions=list_parity_labels(count))
+    return summarise_forecast(forecast, compute_shares, coefficients, labels, Scale.LOGIT, threads)
 
 
 def predict(
@@ -112,13 +112,13 @@ def predict(
     threads: int = 1,
 ) -> Estimates:
     """Predict the shares with 0, 1, 2, ... conceptions before each birthday, averaged over the women of `data`."""
-    model = model_of(fit)
+    model = get_model(fit)
     scenario = Scenario.from_arguments(scale, replace, transitions, max(model.formulas))
-    covariates = Covariates(Sample(_as_women(data, model)), model)
+    covariates = Covariates(Sample(_to_histories(data, model)), model)
     if not covariates.sample.keep.all():
-        raise InputError(f"To predict, give every woman a value of {', '.join(model.variables())}.")
-    forecast = whole_lives(covariates, model, ages, draws, seed)
-    return parities(forecast, coefficients, scenario, arguments.check_threads(threads))
+        raise InputError(f"To predict, give every woman a value of {', '.join(model.list_variables())}.")
+    forecast = build_lifetime_forecast(covariates, model, ages, draws, seed)
+    return predict_parities(forecast, coefficients, scenario, arguments.check_threads(threads))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:

@@ -7,12 +7,12 @@ from typing import Any, Self
 from birthtiming.histories.table import BORN_YEAR
 from birthtiming.inference.mle.formulas import parse_term
 from birthtiming.models.base.protocol import Details, Key
-from birthtiming.models.birth_process.episodes.episode_splitting import survey_columns
+from birthtiming.models.birth_process.episodes.episode_splitting import list_survey_columns
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
 
 
 @dataclass(frozen=True)
-class ByDuration:
+class HazardTable:
     """One transition's observed and fitted hazards, in conceptions per woman-year, in the intervals between `years`."""
 
     years: Sequence[float]
@@ -31,7 +31,7 @@ class ProcessDetails(Details):
     tried: Sequence[float]  # The log likelihood with 1, 2, ... mass points.
     mean_rows: Mapping[int, Sequence[float]]  # The covariates' means as the spells end, by transition.
     all_formulas: Mapping[int, str]  # Of every transition, where this one was fitted alone: they chose its women.
-    by_duration: Mapping[int, ByDuration]  # Formats 1 and 2 have none.
+    by_duration: Mapping[int, HazardTable]  # Formats 1 and 2 have none.
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
@@ -39,11 +39,11 @@ class ProcessDetails(Details):
             name: {int(key): value for key, value in data[name].items()}
             for name in ("women", "mean_rows", "all_formulas")
         }
-        by_duration = {int(key): ByDuration(**value) for key, value in data.get("by_duration", {}).items()}
+        by_duration = {int(key): HazardTable(**value) for key, value in data.get("by_duration", {}).items()}
         return cls(Model.from_data(data["model"]), tried=data["tried"], by_duration=by_duration, **numbered)
 
     def as_data(self) -> dict[str, Any]:
-        return super().to_data() | {"model": self.model.as_data()}
+        return super().to_data() | {"model": self.model.to_data()}
 
     @property
     def whole_model(self) -> Model:
@@ -52,7 +52,7 @@ class ProcessDetails(Details):
 
     @property
     def covariates(self) -> list[str]:
-        return survey_columns(self.whole_model)
+        return list_survey_columns(self.whole_model)
 
     @property
     def form(self) -> Hashable:

@@ -6,7 +6,7 @@ import pandas as pd
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
-from birthtiming.models.birth_process.forecast.covariate_paths import Paths
+from birthtiming.models.birth_process.forecast.covariate_paths import CovariatePaths
 from birthtiming.models.birth_process.specification import GESTATION, Model
 
 
@@ -18,13 +18,13 @@ def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.ra
     histories = as_histories(women.assign(parity=0))
     start = histories.numbers("born") + 12 * model.start_age
     observed = (histories.numbers("interviewed") - GESTATION - start).astype(np.intp)
-    paths = Paths(
+    paths = CovariatePaths(
         Covariates(Sample(histories), model), model, np.arange(len(women)), np.maximum(observed, 0) + 1, share=False
     )
-    processes = paths.processes(point, paths.matrices())
+    simulators = paths.build_simulators(point, paths.build_matrices())
     uniforms = rng.random((len(women), len(model.formulas), 2))
-    mass = rng.choice(len(processes), len(women), p=[share for share, _ in processes])
-    times = np.array([process.draw_lives(uniforms) for _, process in processes])[mass, paths.path]
+    mass = rng.choice(len(simulators), len(women), p=[share for share, _ in simulators])
+    times = np.array([simulator.draw_lives(uniforms) for _, simulator in simulators])[mass, paths.path]
     months, earliest = np.round(times), 1
     for column in months.T:  # Rounding must not make twins, or a spell of length zero.
         column[:] = np.maximum(column, earliest)

@@ -22,7 +22,7 @@ STAYER, LOADING = "stayer_logit", "loading"
 _BY_TRANSITION = ("formulas", "knots", "levels", "terms")
 
 
-def lags_in(term: str) -> list[int]:
+def find_lags(term: str) -> list[int]:
     """List the earlier spells whose lengths (bdur1, bdur2, ...) are factors of this term."""
     return [int(match[1]) for part in term.split(":") if (match := LAG.fullmatch(part))]
 
@@ -58,28 +58,28 @@ class Model:
     def from_data(cls, data: Mapping[str, Any]) -> "Model":
         """Rebuild a model from its saved form."""
         numbered = {name: {int(key): value for key, value in data.get(name, {}).items()} for name in _BY_TRANSITION}
-        return cls(**{**data, **numbered, "series": [Series.of(each) for each in data["series"]]})
+        return cls(**{**data, **numbered, "series": [Series.from_data(each) for each in data["series"]]})
 
-    def as_data(self) -> dict[str, Any]:
+    def to_data(self) -> dict[str, Any]:
         """Convert the model to its saved form, in which the transitions' numbers are text."""
         data = {name: getattr(self, name) for name in self.__dataclass_fields__}
         if not self.form_name:  # Left out, so that such a file is one that every reader of its format opens.
             del data["form_name"]
         for name in _BY_TRANSITION:
             data[name] = {str(key): value for key, value in data[name].items()}
-        return data | {"series": [each.as_data() for each in self.series]}
+        return data | {"series": [each.to_data() for each in self.series]}
 
-    def variables(self, transition: int | None = None) -> list[str]:
+    def list_variables(self, transition: int | None = None) -> list[str]:
         """List the covariates in one transition's formula, or in all, other than the lengths of earlier spells."""
         texts = self.formulas.values() if transition is None else [self.formulas[transition]]
         names = dict.fromkeys(name for text in texts for name in Formula(text).variables)
         return [name for name in names if not LAG.fullmatch(name)]
 
-    def first_use(self, name: str) -> int:
+    def find_first_use(self, name: str) -> int:
         """Find the first transition whose formula has this covariate."""
-        return next(transition for transition in self.formulas if name in self.variables(transition))
+        return next(transition for transition in self.formulas if name in self.list_variables(transition))
 
-    def matrix(self, transition: int, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
+    def build_matrix(self, transition: int, frame: pd.DataFrame, levels: Levels) -> tuple[np.ndarray, list[str]]:
         """Build one transition's design matrix, and list its terms.
 
         A term with the length of a spell that has not ended yet is left out, so one formula can serve every transition.
@@ -87,13 +87,13 @@ class Model:
         formula = Formula(self.formulas[transition])
         absent = {name: 0.0 for name in formula.variables if LAG.fullmatch(name) and name not in frame}
         matrix, names = formula.design_matrix(frame.assign(**absent) if absent else frame, levels)
-        multiplies_lags = any(len(lags_in(name)) > 1 for name in names)
+        multiplies_lags = any(len(find_lags(name)) > 1 for name in names)
         if names[0] != INTERCEPT or multiplies_lags or any(map(LAG.fullmatch, formula.categorical)):
             raise InputError(
                 f"The formula '{formula.text}' must keep its constant, and may neither multiply two spell lengths "
                 "nor make categories of one."
             )
-        known = [all(lag < transition for lag in lags_in(name)) for name in names]
+        known = [all(lag < transition for lag in find_lags(name)) for name in names]
         return matrix if all(known) else np.ascontiguousarray(matrix[:, known]), list(compress(names, known))
 
     @cached_property
@@ -113,7 +113,7 @@ class Model:
     @cached_property
     def deepest_lag(self) -> int:
         """The latest spell whose length is a covariate, or 0."""
-        return max((lag for terms in self.terms.values() for term in terms for lag in lags_in(term)), default=0)
+        return max((lag for terms in self.terms.values() for term in terms for lag in find_lags(term)), default=0)
 
     def has_loading(self, transition: int) -> bool:
         """Tell whether the transition's loading on the frailty is estimated. One loading is fixed at 1."""
@@ -142,39 +142,39 @@ class Model:
             for j, start in starts.items()
         }
 
-    def begins_at_zero(self, transition: int) -> bool:
+    def has_entry_at_zero(self, transition: int) -> bool:
         """Tell whether the transition's spells start at duration zero. On the age clock, later ones enter late."""
         return transition == 1 or not self.age_clock
 
-    def covariates_at(self, transition: int) -> np.ndarray:
+    def locate_covariates(self, transition: int) -> np.ndarray:
         """Find the positions of a transition's covariates among the coefficients."""
         return self.blocks[transition].start + np.arange(len(self.terms[transition]))
 
-    def duration_coefficients(self, transition: int, point: np.ndarray) -> np.ndarray:
+    def get_duration_effects(self, transition: int, point: np.ndarray) -> np.ndarray:
         """Select the coefficients of a transition's duration terms."""
         start = self.blocks[transition].start + len(self.terms[transition])
         return point[start : start + len(self.duration_names)]
 
-    def mixture(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def unpack_frailty(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Extract the frailty distribution: its support points, their log shares, and each transition's loading."""
         if self.points == 1:
             return np.zeros(1), np.zeros(1), np.ones(len(self.blocks))
-        places, logits = (np.append(0, half) for half in point[-2 * (self.points - 1) :].reshape(2, -1))
+        support, logits = (np.append(0, half) for half in point[-2 * (self.points - 1) :].reshape(2, -1))
         loadings = np.array([point[block.stop] if self.has_loading(j) else 1 for j, block in self.blocks.items()])
-        return places, logits - np.logaddexp.reduce(logits), loadings
+        return support, logits - np.logaddexp.reduce(logits), loadings
 
-    def with_mixture(
-        self, blocks: Sequence[np.ndarray], places: np.ndarray, log_shares: np.ndarray, loadings: np.ndarray
+    def pack_coefficients(
+        self, blocks: Sequence[np.ndarray], support: np.ndarray, log_shares: np.ndarray, loadings: np.ndarray
     ) -> np.ndarray:
         """Build the coefficients from their parts, with the support points in order and the lowest moved to zero."""
-        order = np.argsort(places)
+        order = np.argsort(support)
         point = np.zeros(len(self.keys))
         for (transition, block), values, loading in zip(self.blocks.items(), blocks, loadings, strict=True):
             point[block] = values
-            point[block.start] += loading * places.min()
+            point[block.start] += loading * support.min()
             if self.has_loading(transition):
                 point[block.stop] = loading
         point[-2 * (self.points - 1) :] = np.concatenate(
-            [each[order[1:]] - each[order[0]] for each in (places, log_shares)]
+            [each[order[1:]] - each[order[0]] for each in (support, log_shares)]
         )
         return point

@@ -22,7 +22,7 @@ LABEL, FROZEN_RATES, LAST_COHORT = "share_childless", "frozen_rates", "last_coho
 _FIVE_YEARS = 60  # The length of the period, and the width of the last cohort.
 
 
-class Forecast(NamedTuple):
+class BenchmarkForecast(NamedTuple):
     """A forecast of the share childless."""
 
     share: Estimates
@@ -34,7 +34,7 @@ def is_childless(histories: Histories, age: int) -> np.ndarray:
     return ~(histories.births[:, 0] < histories.numbers("born") + 12 * age)
 
 
-def share_childless(histories: Histories, rows: np.ndarray, age: int, name: str) -> Estimates:
+def estimate_childlessness(histories: Histories, rows: np.ndarray, age: int, name: str) -> Estimates:
     """Estimate the share of these rows who were childless on this birthday, under the label `name`."""
     return Estimates.from_means(
         Design.from_histories(histories, rows), {name: is_childless(histories, age)[rows]}, LABEL
@@ -53,7 +53,7 @@ class NaiveForecasts:
     censored_at: int
 
     @cached_property
-    def base(self) -> int:
+    def base_month(self) -> int:
         """The month in which the cohort's first woman has that birthday, so that no forecast looks past any woman's."""
         return int(self.cohort.numbers("born").min()) + 12 * self.censored_at
 
@@ -67,30 +67,30 @@ class NaiveForecasts:
     @cached_property
     def _known_until(self) -> np.ndarray:
         """For each woman, the month after the last that a forecast may use."""
-        return np.minimum(self.everyone.numbers("interviewed"), self.base)
+        return np.minimum(self.everyone.numbers("interviewed"), self.base_month)
 
-    def _at_risk(self, age: int) -> tuple[np.ndarray, TruncatedSpells]:
+    def _find_risk_set(self, age: int) -> tuple[np.ndarray, TruncatedSpells]:
         """Find the risk set of the five years between the two birthdays: its rows, and its left-truncated spells."""
         born = self.everyone.numbers("born")
-        start = np.maximum(self.base - _FIVE_YEARS, born + 12 * self.censored_at)
+        start = np.maximum(self.base_month - _FIVE_YEARS, born + 12 * self.censored_at)
         stop = np.minimum(self._known_until, born + 12 * age)
         spells = TruncatedSpells.from_period(start, stop, born, self.everyone.births[:, 0])
         rows = np.flatnonzero(spells.is_at_risk & self._sample.keep)
         return rows, spells.take(rows)
 
-    def rates_reach(self, age: int) -> int:
+    def find_last_age(self, age: int) -> int:
         """Find the last birthday, up to `age`, before which every month of age has enough women at risk for a rate."""
-        rows, spells = self._at_risk(age)
+        rows, spells = self._find_risk_set(age)
         at_risk = spells.women_at_risk[12 * self.censored_at :] if len(rows) else np.zeros(0)
         months = int(np.cumprod(at_risk >= MIN_WOMEN).sum())
         return self.censored_at + months // 12
 
-    def frozen_rates(self, age: int) -> Forecast:
+    def project_frozen_rates(self, age: int) -> BenchmarkForecast:
         """Carry the cohort's share childless from `censored_at` to `age`, at the period's first-birth rates."""
-        period = f"the five years before {format_month(self.base)}"
-        if (reach := self.rates_reach(age)) < age:
+        period = f"the five years before {format_month(self.base_month)}"
+        if (reach := self.find_last_age(age)) < age:
             raise NotEstimable(f"the data have too few childless women aged {reach} in {period} to give a rate")
-        rows, spells = self._at_risk(age)
+        rows, spells = self._find_risk_set(age)
         design, last_month = Design.from_histories(self.everyone, rows), np.array([12 * age - 1])
         table = spells.product_limit(design.weight)
         later_birth = Estimates.from_influence(
@@ -98,22 +98,22 @@ class NaiveForecasts:
             table.cumulative(last_month),
             InfluenceFunction(design, *spells.influence_function(table, last_month)),
         )
-        so_far = share_childless(self.cohort, np.arange(len(self.cohort)), self.censored_at, "so far")
+        so_far = estimate_childlessness(self.cohort, np.arange(len(self.cohort)), self.censored_at, "so far")
         share = Estimates.stack([so_far, later_birth], same_survey=True).delta_method(
             lambda shares: shares[:1] * (1 - shares[1:]), make_grid(**{LABEL: [FROZEN_RATES]})
         )
-        flags = [*self._sample.flags, *_few(spells.birth, "first births"), *self._cut_short(rows, spells)]
-        return Forecast(share.add_flags(*flags), f"the rates of {period}, from {len(rows):,} women")
+        flags = [*self._sample.flags, *_flag_few(spells.birth, "first births"), *self._flag_partial(rows, spells)]
+        return BenchmarkForecast(share.add_flags(*flags), f"the rates of {period}, from {len(rows):,} women")
 
-    def _cut_short(self, rows: np.ndarray, spells: TruncatedSpells) -> list[Flag]:
+    def _flag_partial(self, rows: np.ndarray, spells: TruncatedSpells) -> list[Flag]:
         """Flag the period as partial if the surveys missed over half of it, as the direct measures do."""
         born = self.everyone.numbers("born")[rows]
-        months = np.arange(self.base - _FIVE_YEARS, self.base)[:, None]
+        months = np.arange(self.base_month - _FIVE_YEARS, self.base_month)[:, None]
         seen = np.count_nonzero(((born + spells.entry <= months) & (months <= born + spells.exit)).any(axis=1))
         text = f"partial: the data saw those ages in {seen} of the period's {_FIVE_YEARS} months"
         return [Flag(Reason.PARTIAL, text)] if seen < _FIVE_YEARS / 2 else []
 
-    def last_cohort(self, age: int) -> Forecast:
+    def repeat_last_cohort(self, age: int) -> BenchmarkForecast:
         """Take the share childless at `age` of the latest five-year cohort seen to reach it by the base month."""
         born = self.everyone.numbers("born")
         complete = self._sample.keep & (born + 12 * age <= self._known_until)
@@ -121,18 +121,18 @@ class NaiveForecasts:
         births = np.sort(born[complete])
         sizes = np.searchsorted(births, births, "right") - np.searchsorted(births, births - _FIVE_YEARS, "right")
         if not (sizes >= MIN_WOMEN).any():
-            raise NotEstimable(f"the data have no cohort that had reached {age} by {format_month(self.base)}")
+            raise NotEstimable(f"the data have no cohort that had reached {age} by {format_month(self.base_month)}")
         latest = births[sizes >= MIN_WOMEN].max()
         rows = np.flatnonzero(complete & (born > latest - _FIVE_YEARS) & (born <= latest))
 
         born_in = Window(int(to_year(born[rows].min())), int(to_year(latest)), in_years=True)
         basis = f"{len(rows):,} women born {born_in}"
-        if years := int(self.base - (latest + 12 * age)) // 12:
+        if years := int(self.base_month - (latest + 12 * age)) // 12:
             basis += f", as the data lack the next {years} years of births" if years > 1 else ", a year out of date"
-        flags = [*self._sample.flags, *_few(is_childless(self.everyone, age)[rows], "childless women")]
-        return Forecast(share_childless(self.everyone, rows, age, LAST_COHORT).add_flags(*flags), basis)
+        flags = [*self._sample.flags, *_flag_few(is_childless(self.everyone, age)[rows], "childless women")]
+        return BenchmarkForecast(estimate_childlessness(self.everyone, rows, age, LAST_COHORT).add_flags(*flags), basis)
 
 
-def _few(counted: np.ndarray, what: str) -> list[Flag]:
+def _flag_few(counted: np.ndarray, what: str) -> list[Flag]:
     few = np.count_nonzero(counted) < MIN_EVENTS_FOR_NORMAL
     return [Flag(Reason.FEW_WOMEN, f"rests on under {MIN_EVENTS_FOR_NORMAL} {what}")] if few else []

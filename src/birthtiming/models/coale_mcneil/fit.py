@@ -26,16 +26,16 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.coale_mcneil.likelihood import NIL, FirstBirths, stopped_at_zero
+from birthtiming.models.coale_mcneil.likelihood import NEAR_ZERO, FirstBirthLikelihood, maximise_constrained
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
-from birthtiming.models.coale_mcneil.schedule import PARAMETERS, cumulative, parameters
+from birthtiming.models.coale_mcneil.schedule import PARAMETERS, compute_parameters, schedule_cdf
 
 # Data that end less than this many years past the mean age say little about the rest of the schedule.
 _NEAR_THE_MEAN = 1.0
 _FEWEST_MOTHERS = 50
 _OLD_ENOUGH = 30
-_STRAYS = 0.05  # A smaller share of older women does not silence the warning.
-_WARNING = (
+_LEAST_OLDER_SHARE = 0.05  # A smaller share of older women does not silence the warning.
+_YOUNG_COHORT_WARNING = (
     f"all or nearly all the women{{where}} are under {_OLD_ENOUGH}, and childlessness projected from such ages is far "
     f"too high on average in US cohorts. Project from women aged {_OLD_ENOUGH} or more, hold the proportion (--fixed), "
     "or use recent first-birth rates (life-table --first-birth --before 60)"
@@ -108,15 +108,15 @@ def fit_coale_mcneil(
     formulas = {name: Formula.parse(text, name) for name, text in given.items()}
     if arguments.check_bool("mothers_only", mothers_only) and formulas.pop("proportion").variables:
         raise InputError("A fit of mothers only has no proportion. Remove --proportion or --mothers-only.")
-    held, resampling = _held(fixed), Bootstrap.from_arguments(bootstrap, seed, threads)
+    held, resampling = _parse_fixed(fixed), Bootstrap.from_arguments(bootstrap, seed, threads)
     texts = {name: formula.text for name, formula in formulas.items()}
     names = [name for formula in formulas.values() for name in formula.variables]
     categorical = [name for formula in formulas.values() for name in formula.categorical]
-    fit_group = partial(_fit, formulas=texts, held=held, bootstrap=resampling)
+    fit_group = partial(_fit_group, formulas=texts, held=held, bootstrap=resampling)
     return fit_model(histories, fit_group, as_of, keep_weights, by, level, names, categorical)
 
 
-def _held(fixed: Mapping[str, float] | None) -> dict[str, float]:
+def _parse_fixed(fixed: Mapping[str, float] | None) -> dict[str, float]:
     given = arguments.check_mapping("fixed", fixed, "{'proportion': 0.8}")
     held = {name if "." in name else f"{name}.Intercept": arguments.check_number(name, given[name]) for name in given}
     if len(held) < len(given):
@@ -124,13 +124,13 @@ def _held(fixed: Mapping[str, float] | None) -> dict[str, float]:
     return held
 
 
-def _fit(
+def _fit_group(
     histories: Histories, formulas: Mapping[str, str], held: Mapping[str, float], bootstrap: Bootstrap | None
 ) -> Fit:
-    likelihood = FirstBirths(histories, formulas)
+    likelihood = FirstBirthLikelihood(histories, formulas)
     names = [f"{parameter}.{term}" for parameter, term in likelihood.keys]
-    if strays := [name for name in held if name not in names]:
-        raise NotEstimable(f"fixed: the model has no coefficient '{strays[0]}'. {suggest(strays[0], names)}")
+    if unknown := [name for name in held if name not in names]:
+        raise NotEstimable(f"fixed: the model has no coefficient '{unknown[0]}'. {suggest(unknown[0], names)}")
     free = np.array([name not in held for name in names])
     basis = Basis.from_matrix(np.eye(len(names)))
     for at, parameter in enumerate(PARAMETERS):
@@ -138,11 +138,11 @@ def _fit(
         terms = [likelihood.keys[column][1] for column in columns]
         basis = basis.orthonormalise(columns, likelihood.matrix[:, columns], terms, f"the {parameter}", histories.name)
 
-    working = likelihood.in_basis(basis)
-    start = _start(working, np.array([held.get(name, 0.0) for name in names]), free)
+    working = likelihood.to_basis(basis)
+    start = _find_start(working, np.array([held.get(name, 0.0) for name in names]), free)
     optimum = maximise(working.objective(working.design.weight), start, free)
-    if parameters(working.matrix, working.keys, optimum.point)[2].min() < -NIL:
-        basis, optimum = stopped_at_zero(likelihood, basis, start, free)
+    if compute_parameters(working.matrix, working.keys, optimum.point)[2].min() < -NEAR_ZERO:
+        basis, optimum = maximise_constrained(likelihood, basis, start, free)
     if not np.isfinite(optimum.value):
         raise likelihood.sample.make_error(
             "the data are impossible under the starting values",
@@ -153,21 +153,21 @@ def _fit(
             "the proportion runs so far above 1 that the likelihood is no longer one of probabilities",
             "If hardly a woman is childless, fit mothers only",
         )
-    solution = build_solution(likelihood.in_basis(basis), optimum, names, basis, bootstrap)
-    solution = solution.add_flags(*_doubts(likelihood, solution.values)).add_coefficient_flags(
-        _too_few(likelihood, free)
+    solution = build_solution(likelihood.to_basis(basis), optimum, names, basis, bootstrap)
+    solution = solution.add_flags(*_flag_schedule(likelihood, solution.values)).add_coefficient_flags(
+        _flag_few(likelihood, free)
     )
-    likelihood.sample.warnings += too_young(likelihood, free)
+    likelihood.sample.warnings += _warn_of_young_cohort(likelihood, free)
     design = likelihood.design
     mean_row = np.bincount(likelihood.pattern, design.weight) @ likelihood.matrix / design.n_women
-    details = CoaleMcNeilDetails(formulas, likelihood.levels, mean_row.tolist(), _observed_schedule(likelihood))
+    details = CoaleMcNeilDetails(formulas, likelihood.levels, mean_row.tolist(), _compute_life_table(likelihood))
     fit = Fit.from_solution(
         "coale_mcneil", ("parameter", "term"), likelihood.keys, solution, likelihood.sample, design, details
     )
     return replace(fit, held=tuple(np.flatnonzero(~free).tolist()))
 
 
-def _too_few(likelihood: FirstBirths, free: np.ndarray) -> Iterator[CoefficientFlag]:
+def _flag_few(likelihood: FirstBirthLikelihood, free: np.ndarray) -> Iterator[CoefficientFlag]:
     mother = likelihood.birth_age >= 0
     weight, pattern = likelihood.design.weight[mother], likelihood.pattern[mother]
     if flags := flag_small_sample(weight, _FEWEST_MOTHERS, "mothers"):
@@ -182,7 +182,7 @@ def _too_few(likelihood: FirstBirths, free: np.ndarray) -> Iterator[CoefficientF
         yield CoefficientFlag(flag, touches)
 
 
-def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.ndarray:
+def _find_start(likelihood: FirstBirthLikelihood, point: np.ndarray, free: np.ndarray) -> np.ndarray:
     """Find the starting values that come closest to giving every woman the same, moderate schedule."""
     mother, weight = likelihood.birth_age >= 0, likelihood.design.weight
     ages = likelihood.birth_age[mother] + 0.5
@@ -190,9 +190,9 @@ def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.n
     sd = max(np.sqrt(np.average((ages - mean) ** 2, weights=weight[mother])), 1.5)
     # Censoring hides late births, so the schedule is later and wider than the births seen so far.
     reached = np.bincount(likelihood.interview_age, weight)
-    seen = reached @ cumulative(np.arange(len(reached)), mean, sd) / len(weight)
+    seen = reached @ schedule_cdf(np.arange(len(reached)), mean, sd) / len(weight)
     mean, sd = mean + 4 * (1 - seen), sd * (1 + 0.8 * (1 - seen))
-    seen = reached @ cumulative(np.arange(len(reached)), mean, sd)
+    seen = reached @ schedule_cdf(np.arange(len(reached)), mean, sd)
     for at, target in enumerate((mean, sd, min(weight[mother].sum() / seen, 0.95))):
         own = likelihood.parameter == at
         rest = target - likelihood.matrix[:, own] @ point[own]
@@ -201,7 +201,7 @@ def _start(likelihood: FirstBirths, point: np.ndarray, free: np.ndarray) -> np.n
     return point
 
 
-def _observed_schedule(likelihood: FirstBirths) -> list[float]:
+def _compute_life_table(likelihood: FirstBirthLikelihood) -> list[float]:
     """Compute the life-table share who are mothers by each exact age from 0. For mothers only, the list is empty."""
     if likelihood.mothers_only:
         return []
@@ -213,9 +213,9 @@ def _observed_schedule(likelihood: FirstBirths) -> list[float]:
     return [0.0, *(1 - np.cumprod(1 - hazard)).tolist()]
 
 
-def _doubts(likelihood: FirstBirths, point: np.ndarray) -> list[Flag]:
+def _flag_schedule(likelihood: FirstBirthLikelihood, point: np.ndarray) -> list[Flag]:
     """Flag a proportion outside 0 to 1, and data that end near the mean age. Warn of one such covariate cell."""
-    mean, _, proportion = parameters(likelihood.matrix, likelihood.keys, point)
+    mean, _, proportion = compute_parameters(likelihood.matrix, likelihood.keys, point)
     oldest = np.zeros(len(mean), dtype=np.intp)
     np.maximum.at(oldest, likelihood.pattern, likelihood.interview_age)
     if len(mean) > len(likelihood.pattern) / 20:  # Cells this small have no age range of their own.
@@ -223,7 +223,7 @@ def _doubts(likelihood: FirstBirths, point: np.ndarray) -> list[Flag]:
     flags = []
     for cells, reason, what in (
         (proportion > 1, Reason.BOUNDARY, "boundary: the proportion exceeds 1"),
-        (proportion < NIL, Reason.BOUNDARY, "boundary: the proportion falls to 0"),
+        (proportion < NEAR_ZERO, Reason.BOUNDARY, "boundary: the proportion falls to 0"),
         (oldest < mean + _NEAR_THE_MEAN, Reason.SHORT_LIVES, "the data end near or below the mean age"),
     ):
         if cells.any() and likelihood.patterns.shape[1]:
@@ -242,7 +242,7 @@ def _doubts(likelihood: FirstBirths, point: np.ndarray) -> list[Flag]:
     return flags
 
 
-def too_young(likelihood: FirstBirths, free: np.ndarray) -> list[str]:
+def _warn_of_young_cohort(likelihood: FirstBirthLikelihood, free: np.ndarray) -> list[str]:
     """Warn of childlessness that is projected from young women. docs/bloom1983.md has the evidence.
 
     A fit of mothers only, or one whose proportion is held, projects no childlessness and gets no warning.
@@ -253,12 +253,12 @@ def too_young(likelihood: FirstBirths, free: np.ndarray) -> list[str]:
         return []
     weight = likelihood.design.weight[projected]
     older = weight * (likelihood.interview_age[projected] >= _OLD_ENOUGH)
-    if projected.all() and older.sum() < _STRAYS * weight.sum():
-        return [_WARNING.format(where="")]
+    if projected.all() and older.sum() < _LEAST_OLDER_SHARE * weight.sum():
+        return [_YOUNG_COHORT_WARNING.format(where="")]
 
     # A cohort with a proportion of its own is projected from its own women, however old the others are.
     cell = find_distinct_rows(list(estimated.T), len(estimated))[0][likelihood.pattern[projected]]
-    young = np.bincount(cell, older) < _STRAYS * np.bincount(cell, weight)
+    young = np.bincount(cell, older) < _LEAST_OLDER_SHARE * np.bincount(cell, weight)
     if (young & (np.bincount(cell) >= MIN_WOMEN)).any():  # A smaller cell may be young by chance.
-        return [_WARNING.format(where=" with some values of the proportion's covariates")]
+        return [_YOUNG_COHORT_WARNING.format(where=" with some values of the proportion's covariates")]
     return []

@@ -12,16 +12,16 @@ from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import mismatch_error
-from birthtiming.models.coale_mcneil.likelihood import FirstBirths
+from birthtiming.models.coale_mcneil.likelihood import FirstBirthLikelihood
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
-from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
+from birthtiming.models.coale_mcneil.schedule import compute_parameters, schedule_cdf
 
 _LEAST_EXPECTED = 5
 
 
-def first_births(fit: Record, histories: Histories) -> FirstBirths:
+def rebuild_likelihood(fit: Record, histories: Histories) -> FirstBirthLikelihood:
     """Rebuild a fit's likelihood from its histories."""
-    women = FirstBirths(histories, CoaleMcNeilDetails.of(fit).formulas)
+    women = FirstBirthLikelihood(histories, CoaleMcNeilDetails.of(fit).formulas)
     if tuple(women.keys) != fit.keys:
         raise mismatch_error(histories, "its covariates have other categories")
     return women
@@ -31,35 +31,37 @@ def first_births(fit: Record, histories: Histories) -> FirstBirths:
 class _Multinomials:
     """Women in groups of one cohort and one covariate pattern. The last outcome is "no birth yet"."""
 
-    women: FirstBirths
+    women: FirstBirthLikelihood
     group: np.ndarray  # By woman.
     age: np.ndarray  # By group: the completed age at the interview.
     pattern: np.ndarray  # By group: its row of covariates.
     outcome: np.ndarray  # By woman: her age at first birth, or the last outcome.
 
     @classmethod
-    def of(cls, fit: Record, histories: Histories) -> "_Multinomials":
-        women = first_births(fit, histories)
+    def from_fit(cls, fit: Record, histories: Histories) -> "_Multinomials":
+        women = rebuild_likelihood(fit, histories)
         group, example = find_distinct_rows([women.interview_age, women.pattern], len(women.pattern))
         outcome = np.where(women.birth_age < 0, women.interview_age.max(), women.birth_age)
         return cls(women, group, women.interview_age[example], women.pattern[example], outcome)
 
-    def probabilities(self, by_exact_age: np.ndarray) -> np.ndarray:
+    def to_probabilities(self, by_exact_age: np.ndarray) -> np.ndarray:
         """Compute the probabilities as (groups, outcomes), from the share who are mothers by each exact age from 0."""
         reached = np.take_along_axis(by_exact_age, np.minimum(np.arange(self.age.max() + 1), self.age[:, None]), axis=1)
         if self.women.mothers_only:
             reached = reached / np.where(reached[:, -1:] > 0, reached[:, -1:], np.nan)
         return np.column_stack([np.diff(reached), 1 - reached[:, -1]])
 
-    def fitted(self, point: np.ndarray) -> np.ndarray:
+    def predict_outcomes(self, point: np.ndarray) -> np.ndarray:
         mean, sd, proportion = (
-            each[self.pattern, None] for each in parameters(self.women.matrix, self.women.keys, point)
+            each[self.pattern, None] for each in compute_parameters(self.women.matrix, self.women.keys, point)
         )
-        by_exact_age = proportion * cumulative(np.arange(self.age.max() + 1), mean, sd)
+        by_exact_age = proportion * schedule_cdf(np.arange(self.age.max() + 1), mean, sd)
         by_exact_age[:, 0] = 0
-        return self.probabilities(by_exact_age)
+        return self.to_probabilities(by_exact_age)
 
-    def test(self, probabilities: np.ndarray, slopes: np.ndarray, error: np.ndarray, estimated: int | None) -> Test:
+    def run_test(
+        self, probabilities: np.ndarray, slopes: np.ndarray, influence: np.ndarray, estimated: int | None
+    ) -> Test:
         """Make Pearson's test with the design's correction, after pooling sparse cells.
 
         The Jacobian (groups, outcomes, parameters) and the parameters' influence function (women, parameters) allow for
@@ -81,7 +83,7 @@ class _Multinomials:
             expected.append(counts @ pooling)
             observed.append(design.weight[members] @ indicator)
             blocks.append(np.einsum("g,gop->po", size[groups], slopes[groups]) @ pooling)
-        residual, start = -error @ np.hstack(blocks), 0
+        residual, start = -influence @ np.hstack(blocks), 0
         for members, values in own:
             residual[members, start : start + values.shape[1]] += values
             start += values.shape[1]
@@ -93,20 +95,20 @@ class _Multinomials:
         return pearson_test(np.concatenate(observed), np.concatenate(expected), InfluenceFunction(design, residual), df)
 
 
-def goodness_of_fit(fit: Record, histories: Histories) -> Test:
+def assess_fit(fit: Record, histories: Histories) -> Test:
     """Test the fitted schedule against each cohort's ages at first birth."""
     if not fit.converged or not np.isfinite(fit.simple_variance).all():
         return NO_STD_ERRORS
-    cells = _Multinomials.of(fit, histories)
-    probabilities = cells.fitted(fit.values)
-    slopes = jacobian(cells.fitted, fit.values, fit.simple_variance).reshape(*probabilities.shape, -1)
-    error = cells.women.scores(fit.values).transform(fit.simple_variance).expand_cells()
-    return cells.test(probabilities, slopes, error, len(fit.values) - len(fit.held))
+    cells = _Multinomials.from_fit(fit, histories)
+    probabilities = cells.predict_outcomes(fit.values)
+    derivatives = jacobian(cells.predict_outcomes, fit.values, fit.simple_variance).reshape(*probabilities.shape, -1)
+    influence = cells.women.scores(fit.values).transform(fit.simple_variance).expand_cells()
+    return cells.run_test(probabilities, derivatives, influence, len(fit.values) - len(fit.held))
 
 
-def homogeneity(fit: Record, histories: Histories) -> Test:
+def assess_homogeneity(fit: Record, histories: Histories) -> Test:
     """Test that the cohorts share one schedule, of any shape. That schedule is the pooled life table."""
-    cells = _Multinomials.of(fit, histories)
+    cells = _Multinomials.from_fit(fit, histories)
     women, ages = cells.women, np.arange(cells.age.max())
     born_at = women.birth_age[:, None] == ages
     at_risk = ages < women.interview_age[:, None]
@@ -118,32 +120,32 @@ def homogeneity(fit: Record, histories: Histories) -> Test:
         at_risk &= (women.birth_age[:, None] >= ages) | (women.birth_age[:, None] < 0)
     exposure = np.maximum(women.design.weight @ at_risk, 1e-300)
     hazard = women.design.weight @ born_at / exposure
-    error = (born_at - hazard * at_risk) / exposure
+    influence = (born_at - hazard * at_risk) / exposure
 
-    def probabilities(hazard: np.ndarray) -> np.ndarray:
+    def predict_outcomes(hazard: np.ndarray) -> np.ndarray:
         if women.mothers_only:
             by_exact_age = np.append(np.cumprod(1 - hazard[::-1])[::-1], 1)
         else:
             by_exact_age = np.append(0, 1 - np.cumprod(1 - hazard))
-        return cells.probabilities(np.tile(by_exact_age, (len(cells.age), 1)))
+        return cells.to_probabilities(np.tile(by_exact_age, (len(cells.age), 1)))
 
     if len(np.unique(cells.age)) < 2:
         return decline_test("the women are of one single-year cohort")
-    pooled = probabilities(hazard)
+    pooled = predict_outcomes(hazard)
     variance = np.diag((hazard * (1 - hazard)).clip(0) / exposure)
-    slopes = jacobian(probabilities, hazard, variance).reshape(*pooled.shape, -1)
-    return cells.test(pooled, slopes, error, None)
+    derivatives = jacobian(predict_outcomes, hazard, variance).reshape(*pooled.shape, -1)
+    return cells.run_test(pooled, derivatives, influence, None)
 
 
-def schedules(fit: Record, histories: Histories) -> pd.DataFrame:
+def tabulate_schedules(fit: Record, histories: Histories) -> pd.DataFrame:
     """Tabulate observed and fitted shares with a first birth at each age, among the women who have completed it."""
-    cells = _Multinomials.of(fit, histories)
+    cells = _Multinomials.from_fit(fit, histories)
     women, ages = cells.women, np.arange(cells.age.max())
     size = np.bincount(cells.group, women.design.weight)
     completed = size @ (ages < cells.age[:, None])
     observed = women.birth_age[:, None] == ages
     share = women.design.weight @ observed / completed
     residual = (observed - share * (ages < women.interview_age[:, None])) / completed
-    errors = np.sqrt(np.diag(InfluenceFunction(women.design, residual).covariance()).clip(0))
-    fitted = size @ cells.fitted(fit.values)[:, :-1] / completed
-    return pd.DataFrame({"age": ages, "observed": share, "std_error": errors, "fitted": fitted}).iloc[12:]
+    std_errors = np.sqrt(np.diag(InfluenceFunction(women.design, residual).covariance()).clip(0))
+    fitted = size @ cells.predict_outcomes(fit.values)[:, :-1] / completed
+    return pd.DataFrame({"age": ages, "observed": share, "std_error": std_errors, "fitted": fitted}).iloc[12:]

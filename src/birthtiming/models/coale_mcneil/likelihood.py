@@ -13,14 +13,14 @@ from birthtiming.inference.mle.newton import Objective, Optimum, maximise
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.coale_mcneil import _kernel
-from birthtiming.models.coale_mcneil.schedule import PARAMETERS, design_matrix
+from birthtiming.models.coale_mcneil.schedule import PARAMETERS, build_design_matrix
 
-NIL = 1e-7  # A proportion below this counts as zero.
+NEAR_ZERO = 1e-7  # A proportion below this counts as zero.
 _BARRIERS = (1e-1, 1e-3, 1e-5, 1e-7)  # The weights of the log barrier, in turn.
 _AT_THE_BARRIER = 1e-5
 
 
-class FirstBirths:
+class FirstBirthLikelihood:
     """The log likelihood of a sample's ages at first birth, in completed years and right censored at the interview.
 
     With no formula for `proportion` it is that of mothers only, whose ages are right truncated. By woman, `birth_age`
@@ -56,7 +56,7 @@ class FirstBirths:
         self.pattern, example = find_distinct_rows([frame[name].iloc[rows] for name in frame], len(rows))
         self.patterns = frame.iloc[rows[example]]
         self.levels = {name: formula.find_levels(self.patterns, histories.labels) for name, formula in parsed.items()}
-        self.matrix, self.keys = design_matrix(formulas, self.levels, self.patterns)
+        self.matrix, self.keys = build_design_matrix(formulas, self.levels, self.patterns)
         self.parameter = np.array([PARAMETERS.index(name) for name, _ in self.keys], dtype=np.intp)
 
         exit_age = self.interview_age if self.mothers_only else np.where(self.birth_age < 0, self.interview_age, -1)
@@ -65,13 +65,13 @@ class FirstBirths:
         self.cell = np.argsort(order)[cell]
         self._cells = tuple(column[example[order]] for column in (self.pattern, self.birth_age, exit_age))
 
-    def in_basis(self, basis: Basis) -> "FirstBirths":
+    def to_basis(self, basis: Basis) -> "FirstBirthLikelihood":
         """Express the same likelihood in the working coefficients of this basis."""
         working = copy(self)
         working.matrix = self.matrix @ basis.transform
         return working
 
-    def _kernel(
+    def _run_kernel(
         self, point: np.ndarray, weight: np.ndarray, scores: np.ndarray | None = None
     ) -> tuple[float, np.ndarray, np.ndarray]:
         pattern, birth_age, exit_age = self._cells
@@ -82,28 +82,28 @@ class FirstBirths:
     def objective(self, weight: np.ndarray) -> Objective:
         """Build the function from coefficients to log likelihood, gradient and Hessian, under these weights."""
         by_cell = np.bincount(self.cell, weight)
-        return lambda point: self._kernel(point, by_cell)
+        return lambda point: self._run_kernel(point, by_cell)
 
     def scores(self, point: np.ndarray) -> InfluenceFunction:
         """Compute each woman's score, the gradient of her log likelihood."""
         scores = np.zeros((len(self._cells[0]), len(point)))
-        self._kernel(point, np.zeros(len(scores)), scores)
+        self._run_kernel(point, np.zeros(len(scores)), scores)
         return InfluenceFunction(self.design, scores, self.cell)
 
 
-def stopped_at_zero(
-    likelihood: FirstBirths, basis: Basis, start: np.ndarray, free: np.ndarray
+def maximise_constrained(
+    likelihood: FirstBirthLikelihood, basis: Basis, start: np.ndarray, free: np.ndarray
 ) -> tuple[Basis, Optimum]:
     """Maximise with no negative proportion, by a log barrier, and return a basis that holds those that are zero.
 
     In a covariate cell with no first birth, nothing else keeps the proportion from falling without end.
     """
-    working, own = likelihood.in_basis(basis), likelihood.parameter == PARAMETERS.index("proportion")
+    working, own = likelihood.to_basis(basis), likelihood.parameter == PARAMETERS.index("proportion")
     with_mothers = np.bincount(likelihood.pattern, likelihood.birth_age >= 0) > 0
     rows = working.matrix[~with_mothers] * own  # Times the coefficients, these give the proportions at risk.
     objective, point = working.objective(likelihood.design.weight), start
     for strength in _BARRIERS:
-        optimum = maximise(_with_barrier(objective, rows, strength), point, free)
+        optimum = maximise(_add_barrier(objective, rows, strength), point, free)
         point = optimum.point
     stopped, movable = rows[rows @ point < _AT_THE_BARRIER], np.flatnonzero(own & free)
     if not (np.isfinite(optimum.value) and len(stopped) and len(movable)):
@@ -116,10 +116,10 @@ def stopped_at_zero(
     turn[np.ix_(movable, movable)] = axes
     still_free[movable] = sizes < 1e-12 * sizes.max()
     basis = basis.compose(turn)
-    return basis, maximise(likelihood.in_basis(basis).objective(likelihood.design.weight), turn.T @ point, still_free)
+    return basis, maximise(likelihood.to_basis(basis).objective(likelihood.design.weight), turn.T @ point, still_free)
 
 
-def _with_barrier(objective: Objective, rows: np.ndarray, strength: float) -> Objective:
+def _add_barrier(objective: Objective, rows: np.ndarray, strength: float) -> Objective:
     """Add `strength` times the logarithm of each proportion to the log likelihood."""
 
     def evaluate(point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:

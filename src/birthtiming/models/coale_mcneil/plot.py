@@ -15,7 +15,7 @@ _AGES = range(12, 46)
 def plot(fit: Record) -> Drawing:
     """Describe the plot of the fitted and the observed shares who have had a first birth, by exact age."""
 
-    def schedule(part: Subfit) -> pd.DataFrame:
+    def tabulate_schedule(part: Subfit) -> pd.DataFrame:
         details = CoaleMcNeilDetails.of(part.fit)
         name = "Fitted, at the covariates' means" if details.covariates else "Fitted"
         fitted = to_plot_frame(part.predict(None, {"ages": _AGES}), fit.level).assign(kind=name)
@@ -26,4 +26,4 @@ def plot(fit: Record) -> Drawing:
 
     y_label, panel = "Share who have had a first birth", "group" if fit.parts else None
     chart = Chart("age", "Exact age (years)", y_label, "kind", panel, marks=[_OBSERVED], from_zero=True)
-    return plot_parts(fit, chart, schedule)
+    return plot_parts(fit, chart, tabulate_schedule)

@@ -18,8 +18,8 @@ from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.coale_mcneil.goodness_of_fit import first_births, goodness_of_fit, homogeneity
-from birthtiming.models.coale_mcneil.predict import matrix_at, mothers_by
+from birthtiming.models.coale_mcneil.goodness_of_fit import assess_fit, assess_homogeneity, rebuild_likelihood
+from birthtiming.models.coale_mcneil.predict import build_matrix, predict_mothers
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.postestimation.counterfactuals import BASELINE, SCENARIO
 from birthtiming.models.postestimation.hypothesis_tests import compare_groups, drop_fixed, flag_unequal_follow_up
@@ -27,13 +27,13 @@ from birthtiming.models.postestimation.hypothesis_tests import compare_groups, d
 
 def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the coefficients' influence function: each woman's score times the inverse information."""
-    return first_births(fit, histories).scores(fit.values).transform(np.nan_to_num(fit.simple_variance))
+    return rebuild_likelihood(fit, histories).scores(fit.values).transform(np.nan_to_num(fit.simple_variance))
 
 
 def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     """Test the schedule's goodness of fit, and the homogeneity of the single-year cohorts."""
-    yield TestRow("fit", "", goodness_of_fit(fit, histories).add_flags(fit.flags))
-    yield TestRow("homogeneity", "", homogeneity(fit, histories).add_flags(fit.flags))
+    yield TestRow("fit", "", assess_fit(fit, histories).add_flags(fit.flags))
+    yield TestRow("homogeneity", "", assess_homogeneity(fit, histories).add_flags(fit.flags))
 
 
 def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
@@ -58,9 +58,9 @@ def both_cases(
     rows = sample.select_rows()
     pattern, example = find_distinct_rows([frame[name].iloc[rows] for name in frame], len(rows))
     patterns, weight = frame.iloc[rows[example]], np.bincount(pattern, histories.weights[rows])
-    matrices = [matrix_at(fit, patterns), matrix_at(fit, scenario.apply(patterns))]
+    matrices = [build_matrix(fit, patterns), build_matrix(fit, scenario.apply(patterns))]
 
-    def averaged(point: np.ndarray) -> np.ndarray:
-        return np.array([weight @ mothers_by(exact, matrix, fit, point) / weight.sum() for matrix in matrices])
+    def average_shares(point: np.ndarray) -> np.ndarray:
+        return np.array([weight @ predict_mothers(exact, matrix, fit, point) / weight.sum() for matrix in matrices])
 
-    return coefficients.delta_method(averaged, make_grid(case=[BASELINE, SCENARIO], age=exact), Scale.LOGIT)
+    return coefficients.delta_method(average_shares, make_grid(case=[BASELINE, SCENARIO], age=exact), Scale.LOGIT)

@@ -14,7 +14,7 @@ _K, _RATE, _SHIFT = 0.604, 1.896, 0.805
 _STEP = 1e-5
 
 
-def cumulative(age: Any, mean: Any, sd: Any) -> np.ndarray:
+def schedule_cdf(age: Any, mean: Any, sd: Any) -> np.ndarray:
     """Compute G, the share of all first births that come before this exact age.
 
     G = Q(0.604, exp(-1.896 (z + 0.805))), where z = (age - mean) / sd and Q is the regularised upper incomplete gamma
@@ -30,13 +30,13 @@ def expected_information(mean: float, sd: float, proportion: float, age: int) ->
     """
 
     def chances(point: np.ndarray) -> np.ndarray:
-        mothers = point[2] * cumulative(np.arange(age + 1), point[0], point[1])
+        mothers = point[2] * schedule_cdf(np.arange(age + 1), point[0], point[1])
         return np.append(np.diff(mothers), 1 - mothers[-1])
 
     point = np.array([mean, sd, proportion])
-    slopes = np.array([(chances(point + step) - chances(point - step)) / (2 * _STEP) for step in _STEP * np.eye(3)])
+    gradients = np.array([(chances(point + step) - chances(point - step)) / (2 * _STEP) for step in _STEP * np.eye(3)])
     possible = chances(point) > 1e-12
-    return slopes[:, possible] / chances(point)[possible] @ slopes[:, possible].T
+    return gradients[:, possible] / chances(point)[possible] @ gradients[:, possible].T
 
 
 def draw_ages(mean: np.ndarray, sd: Any, proportion: Any, rng: np.random.Generator) -> np.ndarray:
@@ -45,7 +45,7 @@ def draw_ages(mean: np.ndarray, sd: Any, proportion: Any, rng: np.random.Generat
     return np.where(rng.random(len(mean)) < proportion, age, np.inf)
 
 
-def design_matrix(
+def build_design_matrix(
     formulas: Mapping[str, str], levels: Mapping[str, Levels], frame: pd.DataFrame
 ) -> tuple[np.ndarray, list[tuple[str, str]]]:
     """Build the parameters' design matrices side by side, and list each column's parameter and term."""
@@ -54,7 +54,7 @@ def design_matrix(
     return np.hstack([matrix for matrix, _ in made.values()]), keys
 
 
-def parameters(matrix: np.ndarray, keys: Any, coefficients: np.ndarray) -> tuple[np.ndarray, ...]:
+def compute_parameters(matrix: np.ndarray, keys: Any, coefficients: np.ndarray) -> tuple[np.ndarray, ...]:
     """Compute each row's mean, standard deviation and proportion (mu, sigma and E). For mothers only, E is 1."""
     masks = [np.array([key[0] == name for key in keys]) for name in PARAMETERS]
     return tuple(matrix[:, mask] @ coefficients[mask] if mask.any() else np.ones(len(matrix)) for mask in masks)

@@ -46,20 +46,20 @@ def back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings)
                 rows = {age: [_model(fit, naive, age), *_naive(naive, age)] for age in ages}
             about = {"women_of": group, "women": fit.n, "censored_at": censored_at}
             for age, cells in rows.items():
-                row = pd.concat(cells, ignore_index=True).assign(at_age=age, base_date=format_month(naive.base))
+                row = pd.concat(cells, ignore_index=True).assign(at_age=age, base_date=format_month(naive.base_month))
                 yield pd.DataFrame(about, row.index).join(row)
 
 
 def _target_ages(naive: NaiveForecasts, until: int) -> list[int]:
     try:
-        reach = naive.rates_reach(until)
+        reach = naive.find_last_age(until)
     except NotEstimable:  # The cells will say why.
         return [until]
     return [until, reach] if naive.censored_at < reach < until else [until]
 
 
 def _model(fit: Fit, naive: NaiveForecasts, age: int) -> pd.DataFrame:
-    shares = projection.childlessness(fit, naive.cohort, naive.censored_at, age)
+    shares = projection.back_test_childlessness(fit, naive.cohort, naive.censored_at, age)
     names = shares.labels[LABEL]
     mark = np.where(names == projection.OBSERVED, "", mark_of(fit.flags))
     return pd.DataFrame(
@@ -68,17 +68,17 @@ def _model(fit: Fit, naive: NaiveForecasts, age: int) -> pd.DataFrame:
 
 
 def _naive(naive: NaiveForecasts, age: int) -> Iterator[pd.DataFrame]:
-    for name, make in {FROZEN_RATES: naive.frozen_rates, LAST_COHORT: naive.last_cohort}.items():
+    for name, make in {FROZEN_RATES: naive.project_frozen_rates, LAST_COHORT: naive.repeat_last_cohort}.items():
         try:
             forecast = make(age)
         except NotEstimable as reason:
             yield _blank(name, str(reason))
             continue
-        shares, flags = projection.with_miss(forecast.share, naive.cohort, age), forecast.share.metadata.collect_flags()
+        shares, flags = projection.add_miss(forecast.share, naive.cohort, age), forecast.share.metadata.collect_flags()
         note = "; ".join([*flags, forecast.basis])
         yield shares.labels.assign(mark=mark_of(flags), note=note, ours=shares.point, std_error=shares.std_errors)
 
 
 def _blank(name: str, reason: str) -> pd.DataFrame:
-    names = [name, projection.miss_of(name)]
+    names = [name, projection.name_miss(name)]
     return pd.DataFrame({LABEL: names, "mark": NOT_AVAILABLE, "note": reason, "ours": np.nan, "std_error": np.nan})

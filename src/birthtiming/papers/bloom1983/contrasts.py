@@ -14,9 +14,9 @@ import pandas as pd
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.coale_mcneil.goodness_of_fit import first_births
-from birthtiming.models.coale_mcneil.likelihood import FirstBirths
-from birthtiming.models.coale_mcneil.schedule import cumulative, parameters
+from birthtiming.models.coale_mcneil.goodness_of_fit import rebuild_likelihood
+from birthtiming.models.coale_mcneil.likelihood import FirstBirthLikelihood
+from birthtiming.models.coale_mcneil.schedule import compute_parameters, schedule_cdf
 from birthtiming.papers.bloom1983.cohort_trends import (
     ALONE,
     COHORT,
@@ -115,20 +115,20 @@ def _gain(trend: Trend, contrast: Contrast) -> Estimates:
 
     Where the covariates do nothing it is above zero by a fraction of its error, and is seldom significant.
     """
-    women = first_births(trend.fit, trend.women)
+    women = rebuild_likelihood(trend.fit, trend.women)
     same_women = trend.women.subset(mask_of(women.design.rows, len(trend.women)))
     smaller = fit_trend(same_women, contrast.gain_over, contrast.survey == _OF_MOTHERS)
     if not (smaller.converged and trend.fit.converged):
         raise Unavailable("One of the two fits did not converge.")
-    gain = _log_likelihoods(trend.fit, women) - _log_likelihoods(smaller, first_births(smaller, same_women))
+    gain = _log_likelihoods(trend.fit, women) - _log_likelihoods(smaller, rebuild_likelihood(smaller, same_women))
     return Estimates.from_means(women.design, {"gain": gain}).add_flags(*(trend.fit.flags or smaller.flags))
 
 
-def _log_likelihoods(fit: Fit, women: FirstBirths) -> np.ndarray:
+def _log_likelihoods(fit: Fit, women: FirstBirthLikelihood) -> np.ndarray:
     """Compute each woman's log likelihood under a fit, of shape (n_women,)."""
-    mean, sd, proportion = parameters(women.matrix[women.pattern], fit.keys, fit.values)
-    at_her_age = cumulative(women.birth_age + 1, mean, sd) - cumulative(women.birth_age, mean, sd)
-    by_now = cumulative(women.interview_age, mean, sd)
+    mean, sd, proportion = compute_parameters(women.matrix[women.pattern], fit.keys, fit.values)
+    at_her_age = schedule_cdf(women.birth_age + 1, mean, sd) - schedule_cdf(women.birth_age, mean, sd)
+    by_now = schedule_cdf(women.interview_age, mean, sd)
     if women.mothers_only:
         return np.log(at_her_age / by_now)
     return np.log(np.where(women.birth_age < 0, 1 - proportion * by_now, proportion * at_her_age))

@@ -6,7 +6,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.coale_mcneil.decomposition import FittedCohort, decompose
+from birthtiming.models.coale_mcneil.decomposition import FittedCohort, decompose_change
 from birthtiming.papers.bloom1983.back_test import back_test
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.bloom1983.samples import ON_MEAN, ON_MEAN_AND_E, Samples
@@ -40,7 +40,7 @@ def _channels(analysis: Analysis, subgroup: str, fits: Mapping[str, Fit]) -> Ite
         return
     samples = Samples(analysis.histories[subgroup], settings)
     cohorts = FittedCohort(old, samples.common(older)), FittedCohort(young, samples.common(younger))
-    by_measure = _cells(decompose(*cohorts)).groupby("measure", sort=False)
+    by_measure = _cells(decompose_change(*cohorts)).groupby("measure", sort=False)
     cells = pd.concat(rows[["measure", "part", "ours", "std_error"]] for _, rows in by_measure)
     yield cells.assign(sample=f"{subgroup}, {older} to {younger}", mark=mark_of([*old.flags, *young.flags]))
 

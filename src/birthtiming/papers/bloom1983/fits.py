@@ -6,7 +6,7 @@ from birthtiming.histories.subgroups import match_filter, select_subgroup
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
-from birthtiming.models.coale_mcneil.back_test import censored
+from birthtiming.models.coale_mcneil.back_test import censor_at_age
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
 from birthtiming.papers.bloom1983.cohort_trends import TRENDS, can_fit, fit_trend, fit_until_sound, trend_women
 from birthtiming.papers.bloom1983.fit_names import CensoredFit, CohortFit, TrendFit, youngest_of
@@ -66,4 +66,4 @@ def older_women(histories: Histories, settings: Settings) -> dict[str, Histories
 
 
 def _fit_censored(women: Histories, age: int, job: FitJob) -> Fit:
-    return fit_coale_mcneil(censored(women, age), bootstrap=job.bootstrap or 0)
+    return fit_coale_mcneil(censor_at_age(women, age), bootstrap=job.bootstrap or 0)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.coale_mcneil.goodness_of_fit import schedules
+from birthtiming.models.coale_mcneil.goodness_of_fit import tabulate_schedules
 from birthtiming.models.coale_mcneil.postestimation import tests
 from birthtiming.models.postestimation.compare import compare_nested
 from birthtiming.papers.bloom1983.fit_names import CohortFit
@@ -36,7 +36,7 @@ def run(analysis: Analysis) -> Frames:
             cohorts.append(about | {"held": held})
             fit_tests += [about | row for row in _fit_tests(plain, women, cohort)]
             if bounds(cohort).width and plain.converged:
-                curves.append(schedules(plain, women).assign(**about, held=held, women=plain.n))
+                curves.append(tabulate_schedules(plain, women).assign(**about, held=held, women=plain.n))
     return {
         "nested": pd.DataFrame(nested),
         "fit_tests": pd.DataFrame(fit_tests),

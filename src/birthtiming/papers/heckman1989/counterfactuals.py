@@ -8,14 +8,14 @@ from birthtiming.flags import format_status
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, decomposition
-from birthtiming.models.birth_process.diagnostics.goodness_of_fit import lives_of
-from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, means_at_risk
-from birthtiming.models.birth_process.forecast.covariate_effects import BASE, Measure, effects_of_rises
-from birthtiming.models.birth_process.forecast.in_sample import forecast_of
-from birthtiming.models.birth_process.forecast.parities import Forecast, ages_reached
-from birthtiming.models.birth_process.postestimation import cases_of
-from birthtiming.models.birth_process.predict import model_of
+from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, decompose_change
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import rebuild_sample
+from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, compute_means_at_risk
+from birthtiming.models.birth_process.forecast.covariate_effects import BASE, Measure, estimate_effects
+from birthtiming.models.birth_process.forecast.in_sample import build_in_sample_forecast
+from birthtiming.models.birth_process.forecast.parities import Forecast, select_ages_reached
+from birthtiming.models.birth_process.postestimation import predict_cases
+from birthtiming.models.birth_process.predict import get_model
 from birthtiming.models.postestimation import counterfactuals
 from birthtiming.papers.heckman1989 import frailty_bias
 from birthtiming.papers.heckman1989.fit_names import BASELINE
@@ -57,7 +57,7 @@ def run(analysis: Analysis) -> Frames:
 
 
 def _forecast(analysis: Analysis, cohort: Subfit, ages: Iterable[int], same_women: bool = False) -> Forecast | None:
-    return forecast_of(cohort, ages, analysis.settings["draws"], analysis.seed, same_women)
+    return build_in_sample_forecast(cohort, ages, analysis.settings["draws"], analysis.seed, same_women)
 
 
 def _forecasts(analysis: Analysis, cohorts: Cohorts) -> dict[str, Forecast]:
@@ -86,7 +86,7 @@ def _swaps(analysis: Analysis, cohorts: Cohorts) -> pd.DataFrame:
     forecasts = _forecasts(analysis, cohorts)
     if not forecasts:
         return pd.DataFrame()
-    components = decomposition(cohorts, forecasts, analysis.threads)
+    components = decompose_change(cohorts, forecasts, analysis.threads)
     return _cells(components, components.labels)
 
 
@@ -113,18 +113,18 @@ def _rises_of(analysis: Analysis, cohort: Subfit, covariates: Mapping[str, str],
     """Simulate a rise in each of `covariates`, at their means or averaged over the women, as `frame` says."""
     settings, at_means = analysis.settings, frame == AT_MEANS
     a_year_past = settings["to_age"] + 1  # The rate at an age needs the next birthday.
-    ages = ages_reached(cohort.histories, range(_FIRST_AGE, a_year_past + 1))
+    ages = select_ages_reached(cohort.histories, range(_FIRST_AGE, a_year_past + 1))
     if len(ages) <= 2:
         return pd.DataFrame()
     forecast: Forecast | None
     if at_means:
-        model = model_of(cohort.fit)
-        means = means_at_risk(lives_of(cohort.fit, cohort.histories), model)
+        model = get_model(cohort.fit)
+        means = compute_means_at_risk(rebuild_sample(cohort.fit, cohort.histories), model)
         forecast = ForecastAtMeans(model, means, ages, settings["draws"], analysis.seed)
     else:
         forecast = _forecast(analysis, cohort, ages, same_women=True)
     assert forecast
-    effects = effects_of_rises(forecast, cohort.coefficients, covariates, settings["rise"], analysis.threads)
+    effects = estimate_effects(forecast, cohort.coefficients, covariates, settings["rise"], analysis.threads)
     labels = effects.labels
     rows = pd.DataFrame(
         [_ROWS[key] for key in zip(labels["measure"], labels["order"], strict=True)], columns=["panel", "measure"]
@@ -143,7 +143,7 @@ def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
         cohorts = cohorts_of(analysis, specification)
         scenario = Scenario.from_arguments(settings.get("scale"), settings.get("replace"), settings.get("transitions"))
         for cohort, forecast in _forecasts(analysis, cohorts).items():
-            cases = cases_of(forecast, cohorts[cohort].coefficients, scenario, analysis.threads)
+            cases = predict_cases(forecast, cohorts[cohort].coefficients, scenario, analysis.threads)
             shares = {
                 "as observed": cases.select(case=counterfactuals.BASELINE),
                 "scenario": cases.select(case=counterfactuals.SCENARIO),

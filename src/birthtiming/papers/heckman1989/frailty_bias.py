@@ -16,7 +16,7 @@ from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.birth_process.fit import fit_birth_process
-from birthtiming.models.birth_process.predict import model_of
+from birthtiming.models.birth_process.predict import get_model
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
 from birthtiming.papers.heckman1989.fits import MODEL
@@ -55,7 +55,7 @@ def run(analysis: Analysis) -> Frames:
         require_fitted(analysis, specification, "The setting counterfactuals.piecemeal")
         if cohorts := cohorts_of(analysis, specification):
             name = chosen_cohort(analysis, cohorts)
-            options = _options_of(model_of(cohorts[name].fit)) | search
+            options = _options_of(get_model(cohorts[name].fit)) | search
             frames[SURVEYED] = pd.DataFrame(_compared(cohorts[name].histories, 2, options)).assign(women=name)
     return frames
 

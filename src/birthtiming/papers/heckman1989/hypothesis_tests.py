@@ -8,10 +8,10 @@ import pandas as pd
 
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.birth_process.diagnostics.cohort_stability import stability
-from birthtiming.models.birth_process.diagnostics.goodness_of_fit import parity_test
-from birthtiming.models.birth_process.forecast.in_sample import across_ages
-from birthtiming.models.birth_process.forecast.parities import ages_reached
+from birthtiming.models.birth_process.diagnostics.cohort_stability import compare_cohorts
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import compare_parities
+from birthtiming.models.birth_process.forecast.in_sample import add_bonferroni
+from birthtiming.models.birth_process.forecast.parities import select_ages_reached
 from birthtiming.models.birth_process.specification import LAG, SHARED, STAYER
 from birthtiming.papers.heckman1989.fit_names import BASELINE, DEMOGRAPHIC, ECONOMIC, FitName, FittedTo
 from birthtiming.papers.heckman1989.published import TABLES, printed_term
@@ -44,13 +44,13 @@ def _parities(analysis: Analysis) -> Frames:
     cells, tests = [pd.DataFrame()], [pd.DataFrame()]
     for cohort, fits in analysis.fits.items():
         histories = analysis.histories[cohort]
-        ages = ages_reached(histories, analysis.settings["ages"])
+        ages = select_ages_reached(histories, analysis.settings["ages"])
         shown = {FitName.shown(specification, fits) for specification in TABLES}
         for saved, fit in fits.items():
             if not (fit.fitted and ages):
                 continue
             name = FitName.parse(saved)
-            by_cell, by_age = parity_test(
+            by_cell, by_age = compare_parities(
                 fit,
                 women_tested(name, histories),
                 ages,
@@ -59,7 +59,7 @@ def _parities(analysis: Analysis) -> Frames:
                 seed=analysis.seed,
                 threads=analysis.threads,
             )
-            tests.append(across_ages(by_age, fit.flags).assign(cohort=cohort, fit=saved))
+            tests.append(add_bonferroni(by_age, fit.flags).assign(cohort=cohort, fit=saved))
             if name in shown:
                 cells.append(by_cell.assign(cohort=cohort, fit=saved))
     return {"parity_cells": pd.concat(cells, ignore_index=True), "parity_tests": pd.concat(tests, ignore_index=True)}
@@ -76,7 +76,7 @@ def _stability(analysis: Analysis) -> pd.DataFrame:
         restrictions = _table_6(fit) if specification == DEMOGRAPHIC else _table_11(fit, economic_variables)
         for (name, transition), terms in sorted(restrictions.items()):
             labels = {"specification": specification, "restriction": name, "transition": transition}
-            rows.append(labels | asdict(stability(cohorts, transition, terms)))
+            rows.append(labels | asdict(compare_cohorts(cohorts, transition, terms)))
     return pd.DataFrame(rows)
 
 

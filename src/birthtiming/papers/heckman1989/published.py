@@ -15,7 +15,7 @@ from birthtiming.inference.scenario import AS_OBSERVED
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION, Covariates
 from birthtiming.models.birth_process.forecast.parities import LATE_INTERVIEW, Forecast
-from birthtiming.models.birth_process.predict import parities
+from birthtiming.models.birth_process.predict import predict_parities
 from birthtiming.models.birth_process.specification import STAYER, Model
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC, ECONOMIC
 from birthtiming.papers.published import printed
@@ -111,4 +111,4 @@ def predicted_from_table_4(
     std_errors = _read_cohort_estimates(DEMOGRAPHIC, cohort)["std_error"]
     errors = np.array([std_errors[key] for key in model.keys]) if with_errors else 0
     coefficients = from_std_errors(pd.DataFrame(model.keys, columns=["transition", "term"]), values, errors)
-    return parities(forecast, coefficients, AS_OBSERVED, threads=1)
+    return predict_parities(forecast, coefficients, AS_OBSERVED, threads=1)

@@ -11,7 +11,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, comparable
+from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, select_comparable
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.jobs import Analysis, drawn_for, mask_of
 
@@ -55,7 +55,7 @@ def cohorts_of(analysis: Analysis, specification: str) -> Cohorts:
         if str(name) in fits:
             women = women_fitted(name, analysis.histories[cohort])
             cohorts[cohort] = Subfit(fits[str(name)], group={"cohort": cohort}, within={}, women=women)
-    return comparable(cohorts)
+    return select_comparable(cohorts)
 
 
 def chosen_cohort(analysis: Analysis, cohorts: Cohorts) -> str:

@@ -10,41 +10,41 @@ from birthtiming.histories.backdate import backdate
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.formulas import INTERCEPT
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.birth_process.baseline_hazard import baseline
-from birthtiming.models.birth_process.episodes.spells import Lives, build_spells
+from birthtiming.models.birth_process.baseline_hazard import get_baseline
+from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
 from birthtiming.models.birth_process.estimate import fit_process
-from birthtiming.models.birth_process.frailty import Search
-from birthtiming.models.birth_process.likelihood import Process
-from birthtiming.models.birth_process.predict import model_of
+from birthtiming.models.birth_process.frailty import FrailtySearch
+from birthtiming.models.birth_process.likelihood import ProcessLikelihood
+from birthtiming.models.birth_process.predict import get_model
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import LOADING, Model
 
-_STRETCHES = 3
-_ONE_POINT = Search(points=1, starts=1, least_gain=0, seed=0, threads=1)
+_INTERVALS = 3
+_NO_FRAILTY = FrailtySearch(points=1, starts=1, least_gain=0, seed=0, threads=1)
 
 
-def comparable_coefficients(groups: Sequence[Subfit]) -> list[Estimates]:
+def align_coefficients(groups: Sequence[Subfit]) -> list[Estimates]:
     """Express each group's coefficients in terms that can be compared across the groups.
 
     Each group has knots of its own. So where the form has knots, the intercept and the duration terms give way to the
     log of the cumulative hazard over a few intervals, which lie within every group's knots and keep the term
     `Intercept`. Loadings are left out where the groups differ in which of them is the unit.
     """
-    models = [model_of(part.fit) for part in groups]
+    models = [get_model(part.fit) for part in groups]
     found = []
     for part, model in zip(groups, models, strict=True):
         own = part.coefficients.prefix_flags(part.name)
         if model.spline_knots:
-            stretches = [_integrals(own, model, j, _shared_places(models, j)) for j in model.formulas]
+            intervals = [_integrate_hazard(own, model, j, _find_common_edges(models, j)) for j in model.formulas]
             others = own.take(np.flatnonzero(~own.labels["term"].isin([INTERCEPT, *model.duration_names])))
-            own = Estimates.stack([*stretches, others])
+            own = Estimates.stack([*intervals, others])
         if len({each.unit_loading for each in models}) > 1:
             own = own.take(np.flatnonzero(own.labels["term"] != LOADING))
         found.append(own)
     return found
 
 
-def refit_with_like_follow_up(groups: Sequence[Subfit]) -> list[Subfit]:
+def refit_at_same_ages(groups: Sequence[Subfit]) -> list[Subfit]:
     """Fit the groups again with the youngest group's knots, right censored at its ages at the interview.
 
     A woman is followed to the age that has, in the youngest group, the rank that she has in her own.
@@ -56,30 +56,30 @@ def refit_with_like_follow_up(groups: Sequence[Subfit]) -> list[Subfit]:
         details, rank = ProcessDetails.of(part.fit), pd.Series(ages[part]).rank(pct=True)
         matched = np.quantile(ages[in_order[0]], rank, method="inverted_cdf")
         women = backdate(part.histories, part.histories.numbers("born") + matched)
-        lives = Lives.of(women, details.whole_model)
+        lives = ProcessSample.from_histories(women, details.whole_model)
         spells, model = build_spells(lives, replace(details.model, knots=knots))
         knots = dict(model.knots)
-        likelihood = Process(lives.design, model, spells)
-        fit = fit_process(lives, likelihood, details.all_formulas, _ONE_POINT, None)
+        likelihood = ProcessLikelihood(lives.design, model, spells)
+        fit = fit_process(lives, likelihood, details.all_formulas, _NO_FRAILTY, None)
         refits.append(Subfit(fit, part.group, part.within, women))
     return refits
 
 
-def _shared_places(models: Sequence[Model], transition: int) -> np.ndarray:
+def _find_common_edges(models: Sequence[Model], transition: int) -> np.ndarray:
     """Find the edges, in half-months, of intervals within every group's knots, or between them if none overlap."""
     knots = np.array([each.knots[transition] for each in models if transition in each.formulas])
     first, last = sorted([2 * knots[:, 0].max(), 2 * knots[:, -1].min()])
-    return np.round(np.linspace(first, max(last, first + 2 * _STRETCHES), _STRETCHES + 1)).astype(np.intp)
+    return np.round(np.linspace(first, max(last, first + 2 * _INTERVALS), _INTERVALS + 1)).astype(np.intp)
 
 
-def _integrals(coefficients: Estimates, model: Model, transition: int, places: np.ndarray) -> Estimates:
+def _integrate_hazard(coefficients: Estimates, model: Model, transition: int, edges: np.ndarray) -> Estimates:
     """Compute the log cumulative hazard between each two `edges` at zero covariates, with its Jacobian."""
     point, intercept = coefficients.point, model.blocks[transition].start
     durations = [model.keys.index((transition, name)) for name in model.duration_names]
-    base = baseline(model.build_form(transition), places[-1])
-    moments = base.moments(point[durations], 1 + len(durations), False)
-    integrals = np.diff(moments[places], axis=0)
-    slopes = np.zeros((_STRETCHES, len(point)))
-    slopes[:, [intercept, *durations]] = integrals / integrals[:, :1]
-    labels = pd.DataFrame({"transition": transition, "term": INTERCEPT, "stretch": range(_STRETCHES)})
-    return replace(coefficients.combine(labels, slopes), point=point[intercept] + np.log(integrals[:, 0]))
+    base = get_baseline(model.build_form(transition), edges[-1])
+    moments = base.compute_moments(point[durations], 1 + len(durations), False)
+    integrals = np.diff(moments[edges], axis=0)
+    jacobian = np.zeros((_INTERVALS, len(point)))
+    jacobian[:, [intercept, *durations]] = integrals / integrals[:, :1]
+    labels = pd.DataFrame({"transition": transition, "term": INTERCEPT, "stretch": range(_INTERVALS)})
+    return replace(coefficients.combine(labels, jacobian), point=point[intercept] + np.log(integrals[:, 0]))

@@ -11,8 +11,8 @@ from birthtiming.inference.estimates.combine import subtract_estimates
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.hypothesis_tests import Test
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.birth_process.diagnostics.align_coefficients import comparable_coefficients
-from birthtiming.models.birth_process.forecast.parities import Forecast, forecast_estimates
+from birthtiming.models.birth_process.diagnostics.align_coefficients import align_coefficients
+from birthtiming.models.birth_process.forecast.parities import Forecast, summarise_forecast
 from birthtiming.models.postestimation.hypothesis_tests import compare_groups
 
 Cohorts = Mapping[str, Subfit]  # By name, oldest first. They are of one survey, and may share its PSUs.
@@ -28,35 +28,35 @@ class Component(StrEnum):
     CHANGE_DUE_TO_COVARIATES = "change_due_to_covariates"
 
 
-def comparable(cohorts: Cohorts) -> dict[str, Subfit]:
+def select_comparable(cohorts: Cohorts) -> dict[str, Subfit]:
     """Select the cohorts whose fits converged, and have the same terms as the first of them."""
     converged = {name: cohort for name, cohort in cohorts.items() if cohort.fit.converged}
     terms = next((cohort.fit.keys for cohort in converged.values()), ())
     return {name: cohort for name, cohort in converged.items() if cohort.fit.keys == terms}
 
 
-def stability(cohorts: Cohorts, transition: int, terms: Sequence[str]) -> Test:
+def compare_cohorts(cohorts: Cohorts, transition: int, terms: Sequence[str]) -> Test:
     """Make Wald's test that these coefficients of one transition are the same in every cohort."""
-    coefficients = comparable_coefficients(list(cohorts.values()))
+    coefficients = align_coefficients(list(cohorts.values()))
     comparable_terms = [term for term in terms if (coefficients[0].labels["term"] == term).any()]
     return compare_groups([each.select(transition=transition, term=comparable_terms) for each in coefficients])
 
 
-def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: int = 1) -> Estimates:
+def decompose_change(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: int = 1) -> Estimates:
     """Decompose the change in mean conceptions, by `cohort`, `measure` (a `Component`) and `age`.
 
     The cohorts must come from `select_comparable`. Those with a forecast of their women take part, each against the one
     before it.
     """
 
-    def predicted(women: str, coefficients: str) -> Estimates:
+    def predict(women: str, coefficients: str) -> Estimates:
         fitted = cohorts[coefficients]
-        return mean_conceptions(forecasts[women], fitted.coefficients.prefix_flags(fitted.name), threads)
+        return predict_mean_conceptions(forecasts[women], fitted.coefficients.prefix_flags(fitted.name), threads)
 
-    own = {name: predicted(women=name, coefficients=name) for name in forecasts}
+    own = {name: predict(women=name, coefficients=name) for name in forecasts}
     parts = [own[name].add_labels(cohort=name, measure=Component.PREDICTED_OWN.value) for name in own]
     for preceding, name in pairwise(forecasts):
-        swapped = predicted(women=name, coefficients=preceding)
+        swapped = predict(women=name, coefficients=preceding)
         components = {
             Component.PREDICTED_PRECEDING_ESTIMATES: swapped,
             Component.NET_CHANGE: subtract_estimates(own[name], minus=own[preceding]),
@@ -67,11 +67,11 @@ def decomposition(cohorts: Cohorts, forecasts: Mapping[str, Forecast], threads: 
     return Estimates.stack(parts, same_survey=True)
 
 
-def mean_conceptions(forecast: Forecast, coefficients: Estimates, threads: int = 1) -> Estimates:
+def predict_mean_conceptions(forecast: Forecast, coefficients: Estimates, threads: int = 1) -> Estimates:
     """Predict the mean number of conceptions by `age`. Those beyond the model's last transition are not counted."""
 
     def sum_conceptions(point: np.ndarray, batch: int) -> np.ndarray:
         return forecast.run(point, batch).reached.sum(axis=0)
 
     labels = pd.DataFrame({"age": forecast.ages})
-    return forecast_estimates(forecast, sum_conceptions, coefficients, labels, threads=threads)
+    return summarise_forecast(forecast, sum_conceptions, coefficients, labels, threads=threads)

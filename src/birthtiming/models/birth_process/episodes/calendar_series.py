@@ -51,7 +51,7 @@ class Series:
         for name in names:
             require_scalar_cells(cells.frame[name], cells.source)
         columns = {
-            name: cells.parse_numbers(name) for name in names if name in _KEYS or not _is_remark(cells.frame[name])
+            name: cells.parse_numbers(name) for name in names if name in _KEYS or not _is_text(cells.frame[name])
         }
         keys = [name for name in _KEYS if name in columns]
         for name in keys:
@@ -64,11 +64,11 @@ class Series:
         return cls(cells.source, columns)
 
     @classmethod
-    def of(cls, data: Mapping[str, Any]) -> "Series":
+    def from_data(cls, data: Mapping[str, Any]) -> "Series":
         """Rebuild a series from its saved form."""
         return cls(data["source"], {name: np.array(values, dtype=float) for name, values in data["columns"].items()})
 
-    def as_data(self) -> dict[str, Any]:
+    def to_data(self) -> dict[str, Any]:
         """Convert the series to its saved form."""
         return {"source": self.source, "columns": {name: values.tolist() for name, values in self.columns.items()}}
 
@@ -96,7 +96,7 @@ class Series:
         grid[period - period.min() + 1, age] = np.arange(len(period))
         return int(period.min()), grid
 
-    def rows(self, month: np.ndarray, age: np.ndarray, used: list[str]) -> np.ndarray:
+    def find_rows(self, month: np.ndarray, age: np.ndarray, used: list[str]) -> np.ndarray:
         """Find the row for each century-month code and completed age, and check that the `used` columns have values."""
         first, grid = self._grid
         period = np.clip((month - 1) // self.period - first + 1, 0, len(grid) - 1)
@@ -113,7 +113,7 @@ class Series:
         return found
 
 
-def _is_remark(column: pd.Series) -> bool:
+def _is_text(column: pd.Series) -> bool:
     """Tell whether a column is text with no number in it. One with some numbers is refused at its first other cell."""
     return bool(column.notna().any() and pd.to_numeric(column, errors="coerce").isna().all())
 

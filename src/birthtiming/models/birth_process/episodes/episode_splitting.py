@@ -21,23 +21,23 @@ _NEVER = 10**6  # The month of an event that does not happen.
 
 
 @dataclass(frozen=True)
-class Pieces:
+class Episodes:
     """Spells that are split into episodes, within each of which the covariates are constant."""
 
-    first_piece: np.ndarray  # (spells + 1,): spell k has the episodes offsets[k]:offsets[k + 1].
-    owner: np.ndarray  # By episode: the spell that it belongs to.
+    offsets: np.ndarray  # (spells + 1,): spell k has the episodes offsets[k]:offsets[k + 1].
+    spell: np.ndarray  # By episode: the spell that it belongs to.
     first_month: np.ndarray  # By episode, as century-month codes. Both months belong to it.
     last_month: np.ndarray
     row: np.ndarray  # By episode: its row of `frame`.
     frame: pd.DataFrame  # The distinct rows of covariates.
 
 
-def survey_columns(model: Model) -> list[str]:
+def list_survey_columns(model: Model) -> list[str]:
     """List the covariates that must come from the survey: those that neither a series nor the model supplies."""
-    return [name for name in model.variables() if name.lower() not in _supplied(model)]
+    return [name for name in model.list_variables() if name.lower() not in _list_supplied(model)]
 
 
-def _supplied(model: Model) -> list[str]:
+def _list_supplied(model: Model) -> list[str]:
     return [name for series in model.series for name in series.variables] + [IN_UNION, CURRENT_AGE, CALENDAR]
 
 
@@ -50,7 +50,7 @@ class Covariates:
     def __init__(self, sample: Sample, model: Model, may_lack: Container[str] = ()) -> None:
         self.sample = sample
         self.histories = histories = sample.histories
-        names, sources = model.variables(), _supplied(model)
+        names, sources = model.list_variables(), _list_supplied(model)
         for name in names:
             if sources.count(name.lower()) + (name.lower() in histories.columns) > 1:
                 raise InputError(
@@ -64,19 +64,19 @@ class Covariates:
         if IN_UNION in map(str.lower, names):
             sample.require_marriages(IN_UNION)
         self.series = model.series
-        self.fixed = select_covariates(sample, survey_columns(model), may_lack)
+        self.fixed = select_covariates(sample, list_survey_columns(model), may_lack)
 
-    def changing(self, names: list[str]) -> bool:
+    def has_time_varying(self, names: list[str]) -> bool:
         """Tell whether any of these covariates varies with time."""
         return any(name not in self.fixed for name in names)
 
-    def months(self, column: str, women: np.ndarray) -> np.ndarray:
+    def get_months(self, column: str, women: np.ndarray) -> np.ndarray:
         """Get these women's dates as century-month codes, with a month far in the future for a missing date."""
         return np.nan_to_num(self.histories.numbers(column)[women], nan=_NEVER).astype(np.intp)
 
-    def pieces(
+    def split_episodes(
         self, names: list[str], women: np.ndarray, first: np.ndarray, last: np.ndarray, extra: Mapping[str, np.ndarray]
-    ) -> Pieces:
+    ) -> Episodes:
         """Split spells into episodes wherever one of the covariates `names` changes.
 
         Spell k is of woman `women[k]`, from month `first[k]` to `last[k]`. `extra` holds further covariates, by spell.
@@ -84,45 +84,45 @@ class Covariates:
         fixed = {name: self.fixed[name].iloc[women].reset_index(drop=True) for name in names if name in self.fixed}
         frame = pd.DataFrame(fixed | dict(extra), index=pd.RangeIndex(len(women)))
         pattern, example = find_distinct_rows([*fixed.values(), *extra.values()], len(women))
-        owner = np.arange(len(women))
-        if not self.changing(names):
-            return Pieces(np.arange(len(women) + 1), owner, first, last, pattern, frame.take(example))
+        spell = np.arange(len(women))
+        if not self.has_time_varying(names):
+            return Episodes(np.arange(len(women) + 1), spell, first, last, pattern, frame.take(example))
 
         lower = {name.lower(): name for name in names}
         series = [each for each in self.series if lower.keys() & set(each.variables)]
-        born, married, ended = (self.months(name, women) for name in ("born", "married", "marriage_ended"))
+        born, married, ended = (self.get_months(name, women) for name in ("born", "married", "marriage_ended"))
         cuts = [(married, 2 * _NEVER), (ended + 1, 2 * _NEVER)] * (IN_UNION in lower)
         if periods := [each.period for each in series] + [12] * (CALENDAR in lower):
             cuts.append((np.ones_like(born), min(periods)))
         if CURRENT_AGE in lower or any(each.by_age for each in series):
             cuts.append((born, 12))
         for origin, step in cuts:
-            owner, first, last = _cut(owner, first, last, origin[owner], step)
+            spell, first, last = _split_at(spell, first, last, origin[spell], step)
 
-        age = (first - born[owner]) // 12
+        age = (first - born[spell]) // 12
         built_in = {
-            IN_UNION: lambda: (first >= married[owner]) & (first <= ended[owner]),
+            IN_UNION: lambda: (first >= married[spell]) & (first <= ended[spell]),
             CURRENT_AGE: lambda: age,
             CALENDAR: lambda: to_year(first) - 1970,
         }
-        changing = {lower[name]: value() for name, value in built_in.items() if name in lower}
-        found = [each.rows(first, age, [name for name in each.variables if name in lower]) for each in series]
-        row, example = find_distinct_rows([pattern[owner], *changing.values(), *found], len(owner))
-        frame = frame.take(owner[example])
-        frame = frame.assign(**{name: values[example].astype(float) for name, values in changing.items()})
+        time_varying = {lower[name]: value() for name, value in built_in.items() if name in lower}
+        found = [each.find_rows(first, age, [name for name in each.variables if name in lower]) for each in series]
+        row, example = find_distinct_rows([pattern[spell], *time_varying.values(), *found], len(spell))
+        frame = frame.take(spell[example])
+        frame = frame.assign(**{name: values[example].astype(float) for name, values in time_varying.items()})
         for each, rows in zip(series, found, strict=True):
             frame = assign_columns(
                 frame, {lower[name]: each.columns[name][rows[example]] for name in each.variables if name in lower}
             )
-        return Pieces(np.searchsorted(owner, np.arange(len(women) + 1)), owner, first, last, row, frame)
+        return Episodes(np.searchsorted(spell, np.arange(len(women) + 1)), spell, first, last, row, frame)
 
 
-def _cut(
-    owner: np.ndarray, first: np.ndarray, last: np.ndarray, origin: np.ndarray, step: int
+def _split_at(
+    spell: np.ndarray, first: np.ndarray, last: np.ndarray, origin: np.ndarray, step: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Start a new episode at every month `origin` + k `step`."""
     opening = (first - origin) // step
     counts = (last - origin) // step - opening + 1
-    parent = np.repeat(np.arange(len(owner)), counts)
+    parent = np.repeat(np.arange(len(spell)), counts)
     begins = (origin + step * (opening - np.cumsum(counts) + counts))[parent] + step * np.arange(len(parent))
-    return owner[parent], np.maximum(first[parent], begins), np.minimum(last[parent], begins + step - 1)
+    return spell[parent], np.maximum(first[parent], begins), np.minimum(last[parent], begins + step - 1)

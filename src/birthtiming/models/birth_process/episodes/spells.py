@@ -9,14 +9,14 @@ from birthtiming.histories.table import Histories, find_deliveries
 from birthtiming.inference.mle.formulas import Formula, find_distinct_rows
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.duration_forms import DurationForm
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, survey_columns
+from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, list_survey_columns
 from birthtiming.models.birth_process.specification import GESTATION, LAG, Model
 
 _CHANCE_GAP = 0.05  # Two shares of women who lack a covariate may differ this much by chance.
 
 
 @dataclass(frozen=True, eq=False)
-class Lives:
+class ProcessSample:
     """The women whom the process can describe, with their conceptions. The arrays follow the rows of the design."""
 
     sample: Sample
@@ -28,7 +28,7 @@ class Lives:
     last_transition: np.ndarray  # A woman is followed no further than she has the covariates for.
 
     @classmethod
-    def of(cls, histories: Histories, model: Model) -> "Lives":
+    def from_histories(cls, histories: Histories, model: Model) -> "ProcessSample":
         """Date each woman's conceptions and spells.
 
         She is left out if she conceived by the start of a spell (for the first, her birthday of the starting age), or
@@ -48,7 +48,7 @@ class Lives:
         kept = rows if len(rows) < len(histories) else slice(None)
         last = np.full(len(histories), count)
         for name in model.late_covariates:
-            first_use, lacking = model.first_use(name), covariates.fixed[name].isna().to_numpy()
+            first_use, lacking = model.find_first_use(name), covariates.fixed[name].isna().to_numpy()
             last[lacking] = np.minimum(last[lacking], first_use - 1)
             if stopped := np.count_nonzero(lacking & sample.keep & ~np.isnan(conceptions[:, first_use - 2])):
                 sample.warnings.append(
@@ -65,8 +65,8 @@ def find_late_covariates(histories: Histories, model: Model) -> list[str]:
     Leaving those women out of the earlier transitions would select on the outcome.
     """
     late = []
-    for name in survey_columns(model):
-        lacking, first_use = histories.get_column(name, "the formula").isna().to_numpy(), model.first_use(name)
+    for name in list_survey_columns(model):
+        lacking, first_use = histories.get_column(name, "the formula").isna().to_numpy(), model.find_first_use(name)
         if first_use > 1 and lacking.any():
             reached = ~np.isnan(find_deliveries(histories.births, first_use - 1)[:, -1])
             if reached.any() and not reached.all() and lacking[~reached].mean() > lacking[reached].mean() + _CHANCE_GAP:
@@ -81,50 +81,50 @@ class Spells:
     woman: np.ndarray  # The risk set: each woman's position in the design.
     spell: np.ndarray  # For each of those women, the stored spell that is hers.
     matrix: np.ndarray  # (distinct rows of covariates, terms)
-    first_piece: np.ndarray  # (spells + 1,): spell k has the episodes offsets[k]:offsets[k + 1].
+    offsets: np.ndarray  # (spells + 1,): spell k has the episodes offsets[k]:offsets[k + 1].
     row: np.ndarray  # By episode: its row of `matrix`.
     start: np.ndarray  # By episode, in half-months of duration. On the age clock, a later spell is left truncated.
     end: np.ndarray
     closed: np.ndarray  # By spell: 1 if it ends in a conception, and 0 if it is right censored.
 
-    def of(self, kept: np.ndarray) -> "Spells":
+    def select_women(self, kept: np.ndarray) -> "Spells":
         """Select the spells of the women at risk whom `kept` marks."""
         chosen, spell = np.unique(self.spell[kept], return_inverse=True)
-        counts = np.diff(self.first_piece)[chosen]
-        first_piece = np.append(0, np.cumsum(counts))
-        pieces = np.repeat(self.first_piece[chosen] - first_piece[:-1], counts) + np.arange(first_piece[-1])
-        rows, row = np.unique(self.row[pieces], return_inverse=True)
-        episodes = first_piece, row, self.start[pieces], self.end[pieces]
+        counts = np.diff(self.offsets)[chosen]
+        offsets = np.append(0, np.cumsum(counts))
+        indices = np.repeat(self.offsets[chosen] - offsets[:-1], counts) + np.arange(offsets[-1])
+        rows, row = np.unique(self.row[indices], return_inverse=True)
+        episodes = offsets, row, self.start[indices], self.end[indices]
         return Spells(self.woman[kept], spell, self.matrix[rows], *episodes, self.closed[chosen])
 
     @property
     def episodes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The arrays that describe the episodes, in the order in which the kernel takes them."""
-        return self.first_piece, self.row, self.start, self.end
+        return self.offsets, self.row, self.start, self.end
 
     @property
-    def places(self) -> tuple[np.ndarray, np.ndarray]:
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """Where each stored spell starts and ends, in half-months."""
-        return self.start[self.first_piece[:-1]], self.end[self.first_piece[1:] - 1]
+        return self.start[self.offsets[:-1]], self.end[self.offsets[1:] - 1]
 
-    def rows_of(self, women: np.ndarray) -> np.ndarray:
+    def mark_rows(self, women: np.ndarray) -> np.ndarray:
         """Mark the rows of the matrix that these women have. `women` is a mask over all the women of the design."""
         theirs = np.bincount(self.spell, women[self.woman], len(self.closed)) > 0
-        return np.bincount(self.row, np.repeat(theirs, np.diff(self.first_piece)), len(self.matrix)) > 0
+        return np.bincount(self.row, np.repeat(theirs, np.diff(self.offsets)), len(self.matrix)) > 0
 
-    def mean_row(self, weight: np.ndarray) -> np.ndarray:
+    def average_at_exit(self, weight: np.ndarray) -> np.ndarray:
         """Compute the weighted mean of the covariates as the spells end."""
-        row, hers = self.row[self.first_piece[1:] - 1][self.spell], weight[self.woman]
-        return np.bincount(row, hers, len(self.matrix)) @ self.matrix / hers.sum()
+        row, her_weight = self.row[self.offsets[1:] - 1][self.spell], weight[self.woman]
+        return np.bincount(row, her_weight, len(self.matrix)) @ self.matrix / her_weight.sum()
 
-    def mean_over_time(self, weight: np.ndarray) -> np.ndarray:
+    def average_over_exposure(self, weight: np.ndarray) -> np.ndarray:
         """Compute the mean of the covariates over all the months at risk, which weights them by exposure."""
         by_spell = np.bincount(self.spell, weight[self.woman], len(self.closed))
-        months = np.repeat(by_spell, np.diff(self.first_piece)) * (self.end - self.start)
+        months = np.repeat(by_spell, np.diff(self.offsets)) * (self.end - self.start)
         return np.bincount(self.row, months, len(self.matrix)) @ self.matrix / months.sum()
 
 
-def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
+def build_spells(lives: ProcessSample, model: Model) -> tuple[dict[int, Spells], Model]:
     """Build each transition's spells, and complete the model with the levels, terms and knots that the data give."""
     spells, levels, knots, terms = {}, dict(model.levels), dict(model.knots), {}
     for transition, text in model.formulas.items():
@@ -144,27 +144,29 @@ def build_spells(lives: Lives, model: Model) -> tuple[dict[int, Spells], Model]:
             for name in formula.variables
             if (match := LAG.fullmatch(name)) and int(match[1]) < transition
         }
-        pieces = lives.covariates.pieces(model.variables(transition), lives.design.rows[woman], began, ended, lags)
+        episodes = lives.covariates.split_episodes(
+            model.list_variables(transition), lives.design.rows[woman], began, ended, lags
+        )
         if transition not in levels:
             levels[transition] = formula.find_levels(
-                pieces.frame.drop(columns=list(lags)), lives.sample.histories.labels
+                episodes.frame.drop(columns=list(lags)), lives.sample.histories.labels
             )
-        matrix, terms[transition] = model.matrix(transition, pieces.frame, levels[transition])
+        matrix, terms[transition] = model.build_matrix(transition, episodes.frame, levels[transition])
 
-        zero = lives.starts[woman, 0].astype(np.intp) if model.age_clock else began
+        origin = lives.starts[woman, 0].astype(np.intp) if model.age_clock else began
         if model.spline_knots and transition not in knots:
-            knots[transition] = _knots(lives.sample, (ended - zero)[closed], model.duration_form, transition)
-        owner = pieces.owner if len(pieces.owner) > len(woman) else slice(None)
-        start = np.maximum(2 * pieces.first_month - 1, 2 * began[owner]) - 2 * zero[owner]
-        end = np.minimum(2 * pieces.last_month + 1, 2 * ended[owner]) - 2 * zero[owner]
+            knots[transition] = _place_knots(lives.sample, (ended - origin)[closed], model.duration_form, transition)
+        spell = episodes.spell if len(episodes.spell) > len(woman) else slice(None)
+        start = np.maximum(2 * episodes.first_month - 1, 2 * began[spell]) - 2 * origin[spell]
+        end = np.minimum(2 * episodes.last_month + 1, 2 * ended[spell]) - 2 * origin[spell]
         made = Spells(
-            woman, np.arange(len(woman)), matrix, pieces.first_piece, pieces.row, start, end, closed.astype(np.uint8)
+            woman, np.arange(len(woman)), matrix, episodes.offsets, episodes.row, start, end, closed.astype(np.uint8)
         )
-        spells[transition] = _collapsed(made) if len(start) == len(woman) and 4 * len(matrix) < len(woman) else made
+        spells[transition] = _collapse(made) if len(start) == len(woman) and 4 * len(matrix) < len(woman) else made
     return spells, replace(model, levels=levels, knots=knots, terms=terms)
 
 
-def _knots(sample: Sample, months: np.ndarray, form: DurationForm, transition: int) -> list[float]:
+def _place_knots(sample: Sample, months: np.ndarray, form: DurationForm, transition: int) -> list[float]:
     knots = form.place_knots(months)
     if np.diff(knots).min() < 1:
         raise sample.make_error(
@@ -174,7 +176,7 @@ def _knots(sample: Sample, months: np.ndarray, form: DurationForm, transition: i
     return knots
 
 
-def _collapsed(spells: Spells) -> Spells:
+def _collapse(spells: Spells) -> Spells:
     """Store identical spells once. Each must have a single episode."""
     columns = (spells.row, spells.start, spells.end, spells.closed)
     spell, example = find_distinct_rows(columns, len(spells.woman))

@@ -28,50 +28,50 @@ def _convolve(started: np.ndarray | None, by_duration: np.ndarray) -> np.ndarray
 
 
 @np.errstate(over="ignore")
-def _integrated(rates: np.ndarray, integral: np.ndarray) -> np.ndarray:
+def _cumulative_hazard(rates: np.ndarray, integral: np.ndarray) -> np.ndarray:
     """Compute the cumulative hazard by row and half-month, capped where a fit on a boundary would overflow."""
     return np.minimum(np.outer(rates, integral), 1e300)
 
 
-def _later(by_place: np.ndarray, places: int) -> np.ndarray:
-    return np.pad(by_place, [(0, 0), (places, 0)])[:, : by_place.shape[1]]
+def _delay(values: np.ndarray, half_months: int) -> np.ndarray:
+    return np.pad(values, [(0, 0), (half_months, 0)])[:, : values.shape[1]]
 
 
-def convolved(hazards: Hazards, horizons: np.ndarray, pause: int, lengths: bool) -> tuple[np.ndarray, np.ndarray]:
+def convolve_spells(hazards: Hazards, horizons: np.ndarray, pause: int, lengths: bool) -> tuple[np.ndarray, np.ndarray]:
     """Compute the probability of each conception by each horizon, with shape (rows, transitions, horizons).
 
     With `lengths`, the second result is the expected spell length times that probability. `horizons` and `pause` are in
     months. Under a shock, a further transition gives the probability of the last conception since the horizon before,
     had the shock begun there.
     """
-    places = np.round(2 * horizons).astype(np.intp)
-    integrals, (_, runs, rows) = hazards.integrals[:, : places[-1] + 3], hazards.rates.shape
+    half_months = np.round(2 * horizons).astype(np.intp)
+    integrals, (_, runs, rows) = hazards.integrals[:, : half_months[-1] + 3], hazards.rates.shape
     middle_months = np.arange(integrals.shape[1]) / 2 - 0.25
-    reached, waited = np.zeros((2, rows, runs, len(places)))
+    reached, waited = np.zeros((2, rows, runs, len(half_months)))
     for share, rates in zip(hazards.shares, hazards.rates, strict=True):
         start = None
         for at, stayer in enumerate(hazards.stayers):
-            integrated = _integrated(rates[at], integrals[at])
+            integrated = _cumulative_hazard(rates[at], integrals[at])
             ended = (1 - stayer) * -np.expm1(-integrated)
             conceived = _convolve(start, ended)
-            reached[:, at] += share * conceived[:, places]
+            reached[:, at] += share * conceived[:, half_months]
             if lengths:
                 months = np.cumsum(np.diff(ended, prepend=0) * middle_months, axis=1)
-                waited[:, at] += share * _convolve(start, months)[:, places]
+                waited[:, at] += share * _convolve(start, months)[:, half_months]
             if at + 1 == len(hazards.stayers) < runs:
-                shocked = _integrated(rates[-1], integrals[-1])
-                reached[:, -1] += share * (1 - stayer) * _under_shock(start, integrated, shocked, places)
-            start = _later(conceived, 2 * pause)
+                shocked = _cumulative_hazard(rates[-1], integrals[-1])
+                reached[:, -1] += share * (1 - stayer) * _predict_under_shock(start, integrated, shocked, half_months)
+            start = _delay(conceived, 2 * pause)
     return reached, waited[:, : len(hazards.stayers)]
 
 
-def _under_shock(
-    start: np.ndarray | None, integrated: np.ndarray, shocked: np.ndarray, places: np.ndarray
+def _predict_under_shock(
+    start: np.ndarray | None, integrated: np.ndarray, shocked: np.ndarray, half_months: np.ndarray
 ) -> np.ndarray:
     """Compute the probability of surviving to the horizon before, and then conceiving under the shocked hazard."""
-    found = np.zeros((len(integrated), len(places)))
-    gaps = np.diff(places, prepend=0)
+    found = np.zeros((len(integrated), len(half_months)))
+    gaps = np.diff(half_months, prepend=0)
     for gap in np.unique(gaps):
-        by_duration = np.exp(-_later(integrated, gap)) * -np.expm1(_later(shocked, gap) - shocked)
-        found[:, gaps == gap] = _convolve(start, by_duration)[:, places[gaps == gap]]
+        by_duration = np.exp(-_delay(integrated, gap)) * -np.expm1(_delay(shocked, gap) - shocked)
+        found[:, gaps == gap] = _convolve(start, by_duration)[:, half_months[gaps == gap]]
     return found

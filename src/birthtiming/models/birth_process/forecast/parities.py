@@ -15,9 +15,9 @@ from birthtiming.inference.parallel import run_tasks
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
-from birthtiming.models.birth_process.episodes.spells import Lives
-from birthtiming.models.birth_process.forecast.convolution import convolved
-from birthtiming.models.birth_process.forecast.covariate_paths import Paths
+from birthtiming.models.birth_process.episodes.spells import ProcessSample
+from birthtiming.models.birth_process.forecast.convolution import convolve_spells
+from birthtiming.models.birth_process.forecast.covariate_paths import CovariatePaths
 from birthtiming.models.birth_process.specification import GESTATION, Model
 
 DRAWS = 8000
@@ -36,12 +36,12 @@ class Outcome:
     reached: np.ndarray  # (transitions, ages): its mean over the women followed to each age.
     spell_months: np.ndarray  # By transition: the mean spell length, among those who conceive before the last age.
 
-    def parities(self, transitions: int) -> np.ndarray:
+    def to_parities(self, transitions: int) -> np.ndarray:
         """Compute the share at each parity, with shape (transitions + 1, ages)."""
-        return exact_parities(self.reached[:transitions])
+        return to_parity_shares(self.reached[:transitions])
 
 
-def exact_parities(reached: np.ndarray) -> np.ndarray:
+def to_parity_shares(reached: np.ndarray) -> np.ndarray:
     """Convert shares with at least 1, 2, 3 to shares with 0, 1, 2, 3 or more, along the last axis but one."""
     return -np.diff(reached, axis=-2, prepend=1, append=0)
 
@@ -68,7 +68,7 @@ class Forecast:
             raise InputError("Predictions need all transitions together. Fit without --separately (joint=True).")
         if min(ages, default=0) <= model.start_age:
             raise InputError(f"ages: give one or more whole ages above the starting age, {model.start_age}.")
-        oldest = (until - covariates.months("born", women)) // 12
+        oldest = (until - covariates.get_months("born", women)) // 12
         self.ages = np.array([age for age in sorted(set(ages)) if age <= oldest.max()], dtype=np.intp)
         if not len(self.ages):
             raise covariates.sample.make_error(f"no woman is observed to age {min(ages)}")
@@ -77,15 +77,15 @@ class Forecast:
         self.followed = last[:, None] >= np.arange(len(self.ages))  # (members, ages)
         months = 12 * (self.ages - model.start_age)
         self.horizons = months - 0.5  # Her birthday's month belongs to the next year of age.
-        self.model, self.paths = model, Paths(covariates, model, women[self.members], months[last])
+        self.model, self.paths = model, CovariatePaths(covariates, model, women[self.members], months[last])
         by_path = np.column_stack(
             [np.bincount(self.paths.path, weight[self.members] * column) for column in self.followed.T]
         )
         self.shares = by_path / by_path.sum(axis=0)  # (paths, ages)
         self.draws = np.ceil(self.shares.max(axis=1) * draws / BATCHES).astype(np.intp)
-        self.as_observed = self.matrices(AS_OBSERVED)
-        dependent_spells = model.deepest_lag or model.age_clock or covariates.changing(model.variables())
-        self.exact = not dependent_spells and len(self.paths.pieces.frame) <= _MOST_EXACT_ROWS
+        self.as_observed = self.build_matrices(AS_OBSERVED)
+        dependent_spells = model.deepest_lag or model.age_clock or covariates.has_time_varying(model.list_variables())
+        self.exact = not dependent_spells and len(self.paths.episodes.frame) <= _MOST_EXACT_ROWS
         # Steps of the Kronecker sequence whose points fill the first two transitions' square most evenly.
         steps = np.concatenate([[0.7548776662466927, 0.5698402909980532], np.sqrt(np.arange(2, 40)) % 1])
         steps = steps[steps > 0][: len(model.formulas)]
@@ -93,16 +93,18 @@ class Forecast:
         self.lattices = [np.array([shift, steps]) for shift in shifts]
 
     @classmethod
-    def of(cls, lives: Lives, model: Model, ages: Sequence[int], draws: int = DRAWS, seed: int = 0) -> Self:
+    def from_sample(
+        cls, lives: ProcessSample, model: Model, ages: Sequence[int], draws: int = DRAWS, seed: int = 0
+    ) -> Self:
         """Build the forecast of a fit's women, each for as long as she was observed."""
         design = lives.design
         return cls(lives.covariates, model, design.rows, design.weight, lives.observed_until, ages, draws, seed)
 
-    def matrices(self, scenario: Scenario) -> list[np.ndarray]:
+    def build_matrices(self, scenario: Scenario) -> list[np.ndarray]:
         """Build each transition's design matrix under a scenario."""
-        return self.paths.matrices(scenario)
+        return self.paths.build_matrices(scenario)
 
-    def in_batches(self, run: Callable[[int], Result], threads: int = 1) -> list[Result]:
+    def run_batches(self, run: Callable[[int], Result], threads: int = 1) -> list[Result]:
         """Call `run(batch)` for each batch. An exact forecast needs one call, as its batches are all the same."""
         return [run(0)] * BATCHES if self.exact else run_tasks(run, range(BATCHES), threads)
 
@@ -112,12 +114,14 @@ class Forecast:
         """Run one batch under the coefficients `point`. `spell_months` is computed only with `lengths`."""
         matrices = matrices or self.as_observed
         if self.exact:
-            by_row, waited = convolved(self.paths.hazards(point, matrices), self.horizons, self.model.pause, lengths)
-            by_path, waited = by_row[self.paths.pieces.row], waited[self.paths.pieces.row, :, -1]
+            by_row, waited = convolve_spells(
+                self.paths.compute_hazards(point, matrices), self.horizons, self.model.pause, lengths
+            )
+            by_path, waited = by_row[self.paths.episodes.row], waited[self.paths.episodes.row, :, -1]
         else:
             runs = [
-                (share, *process.compute_expectations(self.draws, self.horizons, self.lattices[batch]))
-                for share, process in self.paths.processes(point, matrices)
+                (share, *simulator.compute_expectations(self.draws, self.horizons, self.lattices[batch]))
+                for share, simulator in self.paths.build_simulators(point, matrices)
             ]
             by_path = np.sum([share * reached for share, reached, _ in runs], axis=0)
             waited = np.sum([share * months for share, _, months in runs], axis=0)
@@ -126,7 +130,7 @@ class Forecast:
         return Outcome(by_path, reached, months if lengths else np.full(len(months), np.nan))
 
 
-def forecast_estimates(
+def summarise_forecast(
     forecast: Forecast,
     summary: Callable[[np.ndarray, int], np.ndarray],
     coefficients: Estimates,
@@ -136,7 +140,7 @@ def forecast_estimates(
 ) -> Estimates:
     """Average `summary(point, batch)` over the batches, with the Jacobian of the first for the delta method."""
     point = coefficients.point
-    batches = np.column_stack(forecast.in_batches(lambda batch: np.ravel(summary(point, batch)), threads))
+    batches = np.column_stack(forecast.run_batches(lambda batch: np.ravel(summary(point, batch)), threads))
     slopes = jacobian(lambda moved: summary(moved, 0), point, coefficients.covariance_matrix, threads)
     values = batches.mean(axis=1)
     return coefficients.apply_jacobian(
@@ -144,7 +148,7 @@ def forecast_estimates(
     )
 
 
-def ages_reached(histories: Histories, ages: Iterable[int]) -> list[int]:
+def select_ages_reached(histories: Histories, ages: Iterable[int]) -> list[int]:
     """Select the ages to which at least a tenth of the women are observed. A handful would make a poor test."""
     observed = (histories.numbers("interviewed") - GESTATION - histories.numbers("born")) // 12
     return [age for age in ages if np.count_nonzero(observed >= age) >= max(len(observed) / 10, 1)]

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.coale_mcneil.back_test import MISS, miss_of
+from birthtiming.models.coale_mcneil.back_test import MISS, name_miss
 from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT
-from birthtiming.models.coale_mcneil.schedule import cumulative
+from birthtiming.models.coale_mcneil.schedule import schedule_cdf
 from birthtiming.papers.bloom1983.back_test import NOT_AVAILABLE
 from birthtiming.papers.bloom1983.exhibits.select_fits import shown_fits
 from birthtiming.papers.bloom1983.hypothesis_tests import GOODNESS_OF_FIT
@@ -36,7 +36,7 @@ _SHARE_NOTE = (
 def _late_shares(mean: float, sd: float) -> dict[str, float]:
     """Compute the schedule's share of first births at ages 25-34, under each reading of those ages."""
     return {
-        name: float(cumulative(end, mean, sd) - cumulative(start, mean, sd))
+        name: float(schedule_cdf(end, mean, sd) - schedule_cdf(start, mean, sd))
         for name, (start, end) in _LATE_AGES.items()
     }
 
@@ -170,7 +170,7 @@ def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
     Each group counts once for each age of censoring, at the oldest age at which neither forecast is marked.
     """
     misses = sound.pivot(index=["women_of", "censored_at", "at_age"], columns=LABEL, values="ours")
-    pairs = 100 * misses.reindex(columns=[MISS, miss_of(forecast)]).set_axis(["model", "naive"], axis="columns")
+    pairs = 100 * misses.reindex(columns=[MISS, name_miss(forecast)]).set_axis(["model", "naive"], axis="columns")
     pairs = pairs.dropna().abs().sort_index().groupby(["women_of", "censored_at"]).tail(1).reset_index()
     if pairs.empty:
         return ""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.birth_process.predict import stayer_shares
+from birthtiming.models.birth_process.predict import estimate_stayer_shares
 from birthtiming.models.birth_process.specification import STAYER
 from birthtiming.papers.heckman1989.exhibits.select_fits import (
     is_swedish,
@@ -70,7 +70,7 @@ def _column(fit: Fit) -> Iterator[dict[str, Any]]:
         cell = {"transition": transition, "term": printed_term(term), "ours": value, "std_error": error}
         yield cell | {"scored": earns_verdicts(fit)}
         if term == STAYER:
-            share = stayer_shares(fit.coefficients()).select(transition=transition)
+            share = estimate_stayer_shares(fit.coefficients()).select(transition=transition)
             yield cell | {"term": _STAYERS_SHARE, "ours": share.point.item(), "std_error": share.std_errors.item()}
     yield {"transition": WHOLE_FIT, "term": "log_likelihood", "ours": fit.log_likelihood, "digits": 1}
     yield {"transition": WHOLE_FIT, "term": "women", "ours": fit.n or np.nan, "digits": 0}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.covariate_effects import BASE
-from birthtiming.models.birth_process.predict import model_of
+from birthtiming.models.birth_process.predict import get_model
 from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS
 from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note, shown_fits, simulation_note
 from birthtiming.papers.heckman1989.exhibits.simulation_tables import Rises
@@ -25,7 +25,7 @@ _AGE_SHOWN = 30
 def figure_1(results: Results) -> Table:
     """Make Figure 1: the yearly means of the series that the baseline model uses."""
     fit = next(fit for fit in shown_fits(results, BASELINE).values() if fit.fitted)
-    frames = [_yearly_means(series, dict(results.settings["meanings"])) for series in model_of(fit).series]
+    frames = [_yearly_means(series, dict(results.settings["meanings"])) for series in get_model(fit).series]
     if not frames:
         raise Unavailable("The model has no series.")
     note = sentences(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.birth_process.forecast.in_sample import within_noise
+from birthtiming.models.birth_process.forecast.in_sample import bound_p_values
 from birthtiming.models.postestimation.compare import design_aic
 from birthtiming.papers.heckman1989.exhibits.parity_tables import corrected_p_value, rejected_cohorts
 from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note
@@ -99,7 +99,7 @@ def _standing(
     name: str, fits: Mapping[str, Fit], tests: pd.DataFrame, p_value: str, cohorts: Sequence[str]
 ) -> Standing:
     tests = tests[tests["cohort"].isin(cohorts)]
-    ages, (low, high) = tests.groupby("cohort")[p_value].transform("count"), within_noise(tests, p_value)
+    ages, (low, high) = tests.groupby("cohort")[p_value].transform("count"), bound_p_values(tests, p_value)
 
     def rejected(p_values: pd.Series) -> int:
         return int(rejected_cohorts(tests.assign(bonferroni=ages * p_values), "bonferroni").sum())

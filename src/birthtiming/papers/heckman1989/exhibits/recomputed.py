@@ -13,7 +13,7 @@ from scipy.special import chdtri, expit
 
 from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.models.birth_process.diagnostics.cohort_stability import Component
-from birthtiming.models.birth_process.diagnostics.goodness_of_fit import joint, single_cell
+from birthtiming.models.birth_process.diagnostics.goodness_of_fit import cell_chi_square, pearson_chi_square
 from birthtiming.models.birth_process.forecast.covariate_effects import BASE
 from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC, ECONOMIC
 from birthtiming.papers.heckman1989.published import (
@@ -145,8 +145,8 @@ def _statistics(block: pd.DataFrame, women: int) -> pd.DataFrame:
 
     def statistics(inputs: pd.Series) -> dict[str, float]:
         predicted, actual = inputs["predicted"].to_numpy(), inputs["actual"].to_numpy()
-        by_parity = dict(zip(shares.index, single_cell(women, predicted, actual), strict=True))
-        return by_parity | {JOINT: joint(women, predicted, actual)}
+        by_parity = dict(zip(shares.index, cell_chi_square(women, predicted, actual), strict=True))
+        return by_parity | {JOINT: pearson_chi_square(women, predicted, actual)}
 
     inputs = pd.concat({"predicted": shares["predicted"], "actual": shares["actual"]}, names=["share"])
     ours = rounded(inputs, _SHARE_UNIT).apply(statistics).table().set_index("measure")

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from birthtiming.models.birth_process.predict import model_of
+from birthtiming.models.birth_process.predict import get_model
 from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note, with_printed
 from birthtiming.papers.heckman1989.published import PAPER
 from birthtiming.papers.heckman1989.samples import CASES, parity_row, reached_row
@@ -54,7 +54,9 @@ def _table(results: Results, cells: pd.DataFrame, digits: int) -> Table:
 def table_3(results: Results) -> Table:
     """Make Table 3: the meaning of each variable that the fits use."""
     fits = [fit for each in results.fits.values() for fit in each.values() if fit.fitted]
-    used = dict.fromkeys(["duration", "bdur1", "bdur2", *(name for fit in fits for name in model_of(fit).variables())])
+    used = dict.fromkeys(
+        ["duration", "bdur1", "bdur2", *(name for fit in fits for name in get_model(fit).list_variables())]
+    )
     meanings = _MEANINGS | dict(results.settings["meanings"])
     rows = [(name, meanings.get(name, "A column of the survey or of its series")) for name in used if fits]
     return Table(pd.DataFrame(rows, columns=["variable", "meaning"]), note=series_note(results))
