@@ -17,7 +17,7 @@ from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import compare_parities
 from birthtiming.models.coale_mcneil.goodness_of_fit import assess_fit, assess_homogeneity
-from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
+from birthtiming.models.poisson_qs.goodness_of_fit import SurfaceDiagnostics
 
 SEED, REPLICATES = 2026, 1000
 MONTHS = np.array([12, 18, 24, 30, 36, 48, 60])
@@ -71,12 +71,12 @@ def poisson_qs(dates_asked, rng):
         simulated.with_poisson_births(simulated.complex_sample(8000, rng, (15, 65)), rng, dates_asked)
     )
     fit = birthtiming.fit_poisson_qs(histories, years=(1975, 2000), **PAPER_SURFACE)
-    table, diagnosis = fit.table, Diagnosis(fit, histories)
+    table, diagnosis = fit.table, SurfaceDiagnostics(fit, histories)
     truth = simulated.surface_truth(table["year"])
     return (
         {"coverage": np.mean((table["tfr_low"] <= truth) & (truth <= table["tfr_high"])), "converged": fit.converged}
-        | _rejections("births", diagnosis.births_by_age_and_period()[1])
-        | _rejections("parities", diagnosis.parities()[1])
+        | _rejections("births", diagnosis.check_births()[1])
+        | _rejections("parities", diagnosis.check_parities()[1])
     )
 
 

@@ -17,7 +17,7 @@ from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
 from birthtiming.flags import Reason, format_status
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
+from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
 from birthtiming.models.poisson_qs.surface import MEASURES
 from birthtiming.papers.schmertmann2004.published import TIME, coefficients
 
@@ -32,15 +32,15 @@ def true_coefficients(last_age):
 
 def with_births(women, last_age, rng, dates_asked=None):
     def rates(years):
-        return SURFACE.rates(true, np.minimum(years, 2001))[0]
+        return SURFACE.compute_rates(true, np.minimum(years, 2001))[0]
 
     true, born = true_coefficients(last_age), women["born"].to_numpy()
     births = draw_births(born, born, women["interviewed"].to_numpy(), rates, rng)
-    return women.assign(**as_surveyed(births, births.shape[1] if dates_asked is None else dates_asked))
+    return women.assign(**hide_dates(births, births.shape[1] if dates_asked is None else dates_asked))
 
 
 def true_measures(last_age, years):
-    return pd.DataFrame(SURFACE.measures(true_coefficients(last_age), np.asarray(years))[0], years, MEASURES)
+    return pd.DataFrame(SURFACE.compute_measures(true_coefficients(last_age), np.asarray(years))[0], years, MEASURES)
 
 
 def _status(fit):

@@ -12,7 +12,7 @@ from birthtiming.models.birth_process.duration_forms import parse_form
 from birthtiming.models.birth_process.simulate import draw_births as draw_process
 from birthtiming.models.birth_process.specification import Model
 from birthtiming.models.coale_mcneil.schedule import draw_ages
-from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
+from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
 from birthtiming.papers.schmertmann2004.published import TIME, coefficients
 
 INTERVIEW = to_month_code(2000, 6)
@@ -104,11 +104,11 @@ def _printed(group):
 
 
 def surface_truth(years, group="WNH"):
-    return TIME.measures(_printed(group), np.asarray(years))[0][:, 0]
+    return TIME.compute_measures(_printed(group), np.asarray(years))[0][:, 0]
 
 
 def surface_rates(years, group="WNH"):
-    return TIME.rates(_printed(group), np.minimum(years, 2001))[0]
+    return TIME.compute_rates(_printed(group), np.minimum(years, 2001))[0]
 
 
 def with_poisson_births(women, rng, dates_asked, group="WNH", abroad=1.0):
@@ -126,7 +126,7 @@ def with_poisson_births(women, rng, dates_asked, group="WNH", abroad=1.0):
             draw_births(born, moved, interviewed, partial(rates, 1), rng),
         ]
     )
-    columns = as_surveyed(births, births.shape[1] if dates_asked is None else dates_asked)
+    columns = hide_dates(births, births.shape[1] if dates_asked is None else dates_asked)
     return women.assign(**columns)
 
 
@@ -136,7 +136,7 @@ def immigrants(size, rng):
 
 
 def rates_at(years, ages):
-    return TIME.rates(_printed("WNH"), np.asarray(years), np.asarray(ages, dtype=float))[0].ravel()
+    return TIME.compute_rates(_printed("WNH"), np.asarray(years), np.asarray(ages, dtype=float))[0].ravel()
 
 
 def surface_coefficients(level):

@@ -163,7 +163,7 @@ def _nsfg_wives(order, youngest, oldest):
     """Those of NSFG 1982 who had begun this interval by September 1973, at these ages."""
     women = backdate(bt.read_survey("nsfg1982"), to_month_code(1973, 9))
     intervals = Intervals(women, order)
-    rows = intervals.curve((intervals.age_at_start >= youngest) & (intervals.age_at_start <= oldest)).design.rows
+    rows = intervals.build_curve((intervals.age_at_start >= youngest) & (intervals.age_at_start <= oldest)).design.rows
     frame = women.frame.assign(stratum_psus=women.frame.groupby("stratum")["psu"].transform("nunique"))
     births = [f"birth_{number}" for number in range(1, 14)]
     columns = ["born", "interviewed", "married", "marriage_ended", *births, "weight", "stratum", "psu", "stratum_psus"]

@@ -10,7 +10,7 @@ from benchmarks import simulated
 from birthtiming.models.birth_process.simulate import draw_births as draw_process
 from birthtiming.models.birth_process.specification import Model
 from birthtiming.models.coale_mcneil.schedule import draw_ages, schedule_cdf
-from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
+from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
 
 LARGE = 600
 
@@ -77,7 +77,7 @@ def poisson_births(case, rng):
     for factor, some in women.groupby(level):
         born = some["born"].to_numpy()
         births = draw_births(born, born, some["interviewed"].to_numpy(), partial(rates, factor), rng)
-        parts.append(some.assign(**as_surveyed(births, births.shape[1])))
+        parts.append(some.assign(**hide_dates(births, births.shape[1])))
     return pd.concat(parts)
 
 

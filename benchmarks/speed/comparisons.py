@@ -115,7 +115,7 @@ COMPARISONS = (
         "Poisson-QS",
         100_000,
         _poisson_qs,
-        (Peer("NumPy by cell", partial(numpy_peers.poisson_qs, basis_of=TimeModel(KNOTS).basis, wanted=YEARS)),),
+        (Peer("NumPy by cell", partial(numpy_peers.poisson_qs, basis_of=TimeModel(KNOTS).build_basis, wanted=YEARS)),),
     ),
 )
 

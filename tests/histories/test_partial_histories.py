@@ -6,7 +6,7 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.poisson_qs.exposure import STEPS, locate
+from birthtiming.models.poisson_qs.exposure import HALF_MONTHS, build_exposure
 from support.made_up import INTERVIEW, assert_same_women, births_of, newest_first, parity_of, save, says, women
 
 WOMEN = women(3000, level=0.03)
@@ -60,16 +60,16 @@ def test_undated_births_lie_between_her_childhood_and_the_dated_ones():
     frame = pd.DataFrame(
         {"born": 607, "interviewed": 1100, "birth_1": [1000, None, 1000], "parity": [4, 2, 1], "dated_from": 967}
     )
-    exposure = locate(as_histories(frame), half_cell=False)
+    exposure = build_exposure(as_histories(frame), half_cell=False)
     assert (exposure.gap_woman.tolist(), exposure.undated.tolist()) == ([0, 1], [3, 2])
     # Born in July 1950, she counts from July 1958. July 1980 is 22 years on.
-    assert (exposure.gap_from.tolist(), exposure.gap_to.tolist()) == ([0, 0], [22 * STEPS] * 2)
+    assert (exposure.gap_from.tolist(), exposure.gap_to.tolist()) == ([0, 0], [22 * HALF_MONTHS] * 2)
 
 
 def test_an_adult_immigrant_counts_only_where_her_births_are_dated():
     frame = pd.DataFrame({"born": 607, "interviewed": 1100, "birth_1": 1000, "parity": [4, 1], "dated_from": 967})
-    exposure = locate(as_histories(frame.assign(arrived=900)), half_cell=False)
-    assert (exposure.start.tolist(), len(exposure.undated), len(exposure.mother)) == ([22 * STEPS] * 2, 0, 2)
+    exposure = build_exposure(as_histories(frame.assign(arrived=900)), half_cell=False)
+    assert (exposure.start.tolist(), len(exposure.undated), len(exposure.mother)) == ([22 * HALF_MONTHS] * 2, 0, 2)
 
 
 @pytest.mark.parametrize(("frame", "dated"), [(newest(3), "newest"), (recent(72), "recent")], ids=["newest", "recent"])

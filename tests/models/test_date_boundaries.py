@@ -8,7 +8,7 @@ from birthtiming import fit_birth_process, fit_coale_mcneil, fit_life_table, fit
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import match_filter
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.poisson_qs.exposure import locate
+from birthtiming.models.poisson_qs.exposure import build_exposure
 from support import made_up
 
 
@@ -75,10 +75,10 @@ def test_the_birth_process_runs_from_the_thirteenth_birthday_to_nine_months_befo
 def test_poisson_qs_years_end_in_june_and_exposure_in_the_middle_of_the_interviews_month():
     # Born in June and July 1970, with births in June and July 1995; interviewed in September 1999.
     women = pd.DataFrame({"born": [846, 847], "interviewed": 1197, "birth_1": [1146, 1147]})
-    exposure, weight = locate(as_histories(women), False), np.array([1.0, 10.0])
+    exposure, weight = build_exposure(as_histories(women), False), np.array([1.0, 10.0])
     births, years = (
         pd.Series(cells).groupby(exposure.cell_year).sum()
-        for cells in (exposure.births(weight), exposure.woman_years(weight))
+        for cells in (exposure.sum_births(weight), exposure.sum_woman_years(weight))
     )
     assert births[births > 0].to_dict() == {1995: 1, 1996: 10}
     assert years[[1999, 2000, 2001]].tolist() == pytest.approx([11, 11 * 2.5 / 12, 0])
@@ -86,9 +86,9 @@ def test_poisson_qs_years_end_in_june_and_exposure_in_the_middle_of_the_intervie
 
 def test_poisson_qs_counts_an_immigrant_from_the_month_after_she_arrived():
     women = pd.DataFrame({"born": 846, "interviewed": 1206, "arrived": 1146, "birth_1": [1146, 1147]})
-    exposure = locate(as_histories(women), False)
-    assert exposure.births(np.array([1.0, 10.0])).sum() == 10
-    assert exposure.woman_years(np.ones(2)).sum() == pytest.approx(2 * 59.5 / 12)
+    exposure = build_exposure(as_histories(women), False)
+    assert exposure.sum_births(np.array([1.0, 10.0])).sum() == 10
+    assert exposure.sum_woman_years(np.ones(2)).sum() == pytest.approx(2 * 59.5 / 12)
 
 
 def test_poisson_qs_recovers_the_mean_age_of_a_known_schedule(rng):

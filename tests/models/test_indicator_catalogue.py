@@ -11,7 +11,7 @@ import pytest
 import birthtiming as bt
 from birthtiming.models.indicators import catalogue
 from birthtiming.models.indicators.estimators import Ratio
-from birthtiming.models.indicators.sample import Indicator
+from birthtiming.models.indicators.sample import IndicatorRow
 from support.made_up import parity_of, women
 from support.papers import clustered, design_error, one, rows, share
 
@@ -23,7 +23,7 @@ def count_shares(*conditions):
     def count(sample):
         everyone = np.ones(len(sample.parity), dtype=bool)
         for holds in conditions:
-            yield Indicator.of(Ratio(holds(sample.parity), everyone), everyone, [], cases=len(everyone))
+            yield IndicatorRow.build(Ratio(holds(sample.parity), everyone), everyone, [], cases=len(everyone))
 
     return count
 

@@ -13,8 +13,8 @@ from birthtiming import Fit, InputError, fit_poisson_qs, read_survey
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs._spline import evaluate_surface
-from birthtiming.models.poisson_qs.exposure import locate
-from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
+from birthtiming.models.poisson_qs.exposure import build_exposure
+from birthtiming.models.poisson_qs.likelihood import FLOOR, PoissonLikelihood
 from birthtiming.models.poisson_qs.surface import TimeModel
 from support import last_age_twin, made_up, twins
 
@@ -53,7 +53,7 @@ def test_the_schedule_and_its_jacobian_agree_with_the_twin_on_every_side_of_the_
 @pytest.mark.parametrize(("dates_asked", "last_age"), [(None, 44.6), (1, 38.3), (0, 57.4)])
 def test_the_likelihood_agrees_with_its_twin_and_with_finite_differences(dates_asked, last_age):
     histories, point = as_histories(survey(80, 2, last_age, (15, 45), dates_asked)), study.true_coefficients(last_age)
-    likelihood = PartialHistories(locate(histories, False), TimeModel((1970, 1985), last_age="auto"))
+    likelihood = PoissonLikelihood(build_exposure(histories, False), TimeModel((1970, 1985), last_age="auto"))
     rates = {year: last_age_twin.table_b1_schedule(point, year, np.arange(70.0)) for year in range(1950, 2002)}
     twin = [twins.poisson_qs(woman, rates, FLOOR) for woman in histories.frame.to_dict("records")]
     weight = likelihood.design.weight

@@ -62,8 +62,8 @@ def test_it_is_statsmodels_kaplan_meier_where_no_month_has_both_births_and_withd
 
 
 def test_the_influence_is_the_derivative_in_a_womans_weight(example):
-    curve, months = Intervals(example, 2).curve(), np.array([15, 30, 60])
-    slopes = twins.finite_differences(lambda weight: curve.cumulative(months, weight), curve.design.weight)
+    curve, months = Intervals(example, 2).build_curve(), np.array([15, 30, 60])
+    slopes = twins.finite_differences(lambda weight: curve.cumulative_at(months, weight), curve.design.weight)
     np.testing.assert_allclose(curve.influence(months).expand_cells(), slopes, atol=1e-9)
 
 

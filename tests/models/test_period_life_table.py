@@ -63,10 +63,13 @@ def test_the_first_birth_by_age_is_that_of_a_count_by_month(frame):
 def test_the_influence_function_is_the_derivative_in_a_womans_weight(rng, first_birth):
     histories = as_histories(women(250).assign(all_women_factor=rng.choice([1.0, 2.5], 250)))
     if first_birth:
-        curve, months = PeriodCurve.of_first_birth(histories, Window(1, 60), None), np.array([200, 260, 330])
+        curve, months = PeriodCurve.from_first_births(histories, Window(1, 60), None), np.array([200, 260, 330])
     else:
-        curve, months = PeriodCurve.of_interval(Intervals(histories, 2, False), Window(1, 90)), np.array([15, 30, 45])
-    slopes = twins.finite_differences(lambda weight: curve.cumulative(months, weight), curve.design.weight)
+        curve, months = (
+            PeriodCurve.from_intervals(Intervals(histories, 2, False), Window(1, 90)),
+            np.array([15, 30, 45]),
+        )
+    slopes = twins.finite_differences(lambda weight: curve.cumulative_at(months, weight), curve.design.weight)
     np.testing.assert_allclose(curve.influence(months).expand_cells(), slopes, atol=1e-8)
 
 

@@ -11,10 +11,10 @@ from birthtiming import InputError, fit_poisson_qs
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs._spline import evaluate_schedule
-from birthtiming.models.poisson_qs.exposure import locate
-from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
-from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
-from birthtiming.models.poisson_qs.simulate import as_surveyed
+from birthtiming.models.poisson_qs.exposure import build_exposure
+from birthtiming.models.poisson_qs.goodness_of_fit import SurfaceDiagnostics
+from birthtiming.models.poisson_qs.likelihood import FLOOR, PoissonLikelihood
+from birthtiming.models.poisson_qs.simulate import hide_dates
 from birthtiming.models.poisson_qs.surface import TimeModel
 from birthtiming.papers.published import printed
 from birthtiming.papers.schmertmann2004.published import TIME, coefficients
@@ -49,7 +49,7 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(rng, dates_
     women = simulated.complex_sample(120, rng, (15, 45))
     women["arrived"] = np.floor(rng.uniform(women["born"], women["interviewed"] + 12)) * np.where(women["x"], 1, np.nan)
     histories = as_histories(simulated.with_poisson_births(women, rng, dates_asked, "MEX"))
-    likelihood = PartialHistories(locate(histories, False), UNHELD)
+    likelihood = PoissonLikelihood(build_exposure(histories, False), UNHELD)
     rates = {year: twins.table_b1_schedule(POINT, year, np.arange(70.0)) for year in range(1950, 2002)}
     twin = [twins.poisson_qs(woman, rates, FLOOR) for woman in histories.frame.to_dict("records")]
     objective = likelihood.objective(likelihood.design.weight)
@@ -78,7 +78,7 @@ def test_the_papers_two_example_histories():
                 "parity": parity,
             }
         )
-        likelihood = PartialHistories(locate(as_histories(woman), True), UNHELD)
+        likelihood = PoissonLikelihood(build_exposure(as_histories(woman), True), UNHELD)
         # The floor adds 1e-5 under each logarithm.
         assert likelihood.objective(np.ones(1))(flat)[0] == pytest.approx(expected, abs=2e-4)
 
@@ -147,7 +147,7 @@ def test_the_years_reported_do_not_change_the_fit(example):
 
 
 def test_the_parity_test_rejects_births_that_are_not_poisson(example):
-    assert Diagnosis(fit_poisson_qs(example), example).parities()[1].p_value < 0.01
+    assert SurfaceDiagnostics(fit_poisson_qs(example), example).check_parities()[1].p_value < 0.01
 
 
 @pytest.mark.parametrize(("month", "complete"), [("2012-09", False), ("2013-03", True)])
@@ -169,5 +169,5 @@ def test_the_plot_has_direct_rates_wherever_histories_are_complete():
     # The model's cells follow cohorts, so their edges are not quite the birthdays.
     assert dots["Rate at 25-29"][2012] == pytest.approx(counts.rate(frame, june_year, range(25, 30))[0], rel=0.04)
     assert dots["Total fertility"][2012] == pytest.approx(counts.total_fertility(frame, june_year)[0], rel=0.02)
-    partial = frame[["born", "interviewed"]].assign(**as_surveyed(made_up.births_of(frame).to_numpy(), 1))
+    partial = frame[["born", "interviewed"]].assign(**hide_dates(made_up.births_of(frame).to_numpy(), 1))
     assert len(fit_poisson_qs(partial).plot().axes) == 2

@@ -47,7 +47,9 @@ def test_the_listed_sizes_are_those_of_the_printed_tables():
         assert of["proportion"] - minus["proportion"] == pytest.approx(claim.size)
     for claim in (each for each in claims_of("schmertmann2004") if each.size_from.startswith("Table B1")):
         surfaces, where = printed_surfaces(), {"year": claim.test["years"][0], "measure": claim.test["measure"]}
-        of, minus = (surfaces.get(group, surfaces["ALL"]).measures().select(**where) for group in claim.test["groups"])
+        of, minus = (
+            surfaces.get(group, surfaces["ALL"]).predict_measures().select(**where) for group in claim.test["groups"]
+        )
         assert of.point - minus.point == pytest.approx(claim.size, abs=0.01)
 
 

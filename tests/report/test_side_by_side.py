@@ -8,7 +8,7 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.models.base.fit import save_fits
-from birthtiming.models.poisson_qs.predict import time_model
+from birthtiming.models.poisson_qs.predict import get_time_model
 
 FACTS = ["standard errors", "women", "log likelihood", "weights", "status"]
 
@@ -56,7 +56,7 @@ def test_a_new_covariate_joins_the_others_of_its_transition(example):
 
 def test_total_fertility_has_the_error_of_the_delta_method(example):
     fit = bt.fit_poisson_qs(example, years=(1980, 2000), level=0.8)
-    values, slopes = time_model(fit).measures(fit.estimates.to_numpy(), np.array([2000]))
+    values, slopes = get_time_model(fit).compute_measures(fit.estimates.to_numpy(), np.array([2000]))
     error = np.sqrt(slopes[0, 0] @ fit.covariance.to_numpy() @ slopes[0, 0])
     cells = bt.side_by_side(fit, digits=5).set_index("year")["estimate"]
     assert cells[2000] == f"{values[0, 0]:.5f} ({error:.5f})" and cells[1980].endswith(") incomplete")

@@ -9,7 +9,7 @@ import numpy as np
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
-from birthtiming.models.rates.time_series import rates_over_time
+from birthtiming.models.rates.time_series import tabulate_rate_series
 from birthtiming.papers.claims import judged_claims
 from birthtiming.papers.jobs import Analysis, FitJob
 from birthtiming.papers.results import Results, make_exhibits
@@ -82,7 +82,7 @@ class Replication:
 
     @cached_property
     def rates(self):
-        return rates_over_time(self.histories) if self._config["model"] == "poisson_qs" else {}
+        return tabulate_rate_series(self.histories) if self._config["model"] == "poisson_qs" else {}
 
     def exhibits_as(self, evidence):
         """Make the exhibits as if the made-up women were that kind of evidence, to test its verdicts and findings."""

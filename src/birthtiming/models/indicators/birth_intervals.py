@@ -11,15 +11,15 @@ from birthtiming.histories.table import RECENT_INTERVALS, Histories, is_stated_i
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.models.indicators.estimators import Median, Ratio
-from birthtiming.models.indicators.sample import Indicator, Needs, Women
+from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample, SurveyChecks
 
 _MONTHS_AGO = 59  # As in DHS's reports, the month of the interview counts.
 _LONGEST = 12 * 60
-LENGTHS = {"<18": 0, "18-23": 18, "24-35": 24, "36-47": 36, "48-59": 48, "60+": 60}  # Each class's lower bound.
+LENGTH_CLASSES = {"<18": 0, "18-23": 18, "24-35": 24, "36-47": 36, "48-59": 48, "60+": 60}  # Each class's lower bound.
 
 
 @dataclass(frozen=True, eq=False)
-class Preceding:
+class RecentIntervals:
     """The preceding interval, in months, of each recent birth.
 
     Twins of a first birth have no interval, and each later twin has that since the delivery before.
@@ -33,31 +33,31 @@ class Preceding:
     flags: list[Flag]
 
     @classmethod
-    def of(cls, women: Women) -> "Preceding":
+    def from_sample(cls, women: IndicatorSample) -> "RecentIntervals":
         """Find the intervals, leaving out the women whose undated births could change them."""
-        histories, needs = women.histories, Needs(women)
-        needs.sample.require_intervals("this measure")
-        needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
+        histories, checks = women.histories, SurveyChecks(women)
+        checks.sample.require_intervals("this measure")
+        checks.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
         interviewed, births = histories.numbers("interviewed"), women.undated.in_order
         start = interviewed - _MONTHS_AGO
         before = np.full(births.shape, np.nan)
         for child in range(1, births.shape[1]):
             is_twin = births[:, child] == births[:, child - 1]
             before[:, child] = np.where(is_twin, before[:, child - 1], births[:, child - 1])
-        recent = (births >= start[:, None]) & (births < women.too_old[:, None])
+        recent = (births >= start[:, None]) & (births < women.cutoff[:, None])
         after_an_undated = (recent[:, 1:] & np.isnan(births[:, :-1])).any(axis=1)
         unknown = (after_an_undated | women.undated.may_lie_in(start, interviewed + 1)) & (women.parity > 1)
         counted = recent & ~np.isnan(before)
-        known = needs.dates("the intervals", unknown, counted.any(axis=1) | unknown)
+        known = checks.select_dated("the intervals", unknown, counted.any(axis=1) | unknown)
         mother, order = np.nonzero(counted & known[:, None])
         months = (births - before)[mother, order].astype(np.intp)
         # The stated intervals do not say at what age each one ended.
-        if RECENT_INTERVALS in histories.columns and (women.too_old > interviewed).all():
-            mother, months = _as_stated(histories, mother, months, ~unknown)
-        return cls(mother, months, np.bincount(mother, minlength=len(histories)), needs.flags)
+        if RECENT_INTERVALS in histories.columns and (women.cutoff > interviewed).all():
+            mother, months = _use_stated_intervals(histories, mother, months, ~unknown)
+        return cls(mother, months, np.bincount(mother, minlength=len(histories)), checks.flags)
 
 
-def _as_stated(
+def _use_stated_intervals(
     histories: Histories, mother: np.ndarray, months: np.ndarray, among: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Replace the intervals from a woman's month codes by those that the survey states, where it does.
@@ -78,17 +78,17 @@ def _as_stated(
     return np.append(mother[kept], hers), np.append(months[kept], lengths[hers, order].astype(np.intp))
 
 
-def median_interval(women: Women) -> Iterator[Indicator]:
+def count_median_interval(women: IndicatorSample) -> Iterator[IndicatorRow]:
     """Yield the median preceding interval, in months."""
-    found, truncation = Preceding.of(women), women.sampled_ages.assess_intervals(LAST_FIVE_YEARS)
+    found, truncation = RecentIntervals.from_sample(women), women.sampled_ages.assess_intervals(LAST_FIVE_YEARS)
     median = Median(found.mother, found.months, found.count)
-    yield Indicator.of(median, found.count > 0, found.flags).truncated(truncation)
+    yield IndicatorRow.build(median, found.count > 0, found.flags).add_truncation(truncation)
 
 
-def interval_shares(women: Women) -> Iterator[Indicator]:
+def count_interval_shares(women: IndicatorSample) -> Iterator[IndicatorRow]:
     """Yield the share of the preceding intervals in each class of length."""
-    found, truncation = Preceding.of(women), women.sampled_ages.assess_intervals(LAST_FIVE_YEARS)
-    length = np.searchsorted(list(LENGTHS.values()), found.months, side="right") - 1
-    for at in range(len(LENGTHS)):
+    found, truncation = RecentIntervals.from_sample(women), women.sampled_ages.assess_intervals(LAST_FIVE_YEARS)
+    length = np.searchsorted(list(LENGTH_CLASSES.values()), found.months, side="right") - 1
+    for at in range(len(LENGTH_CLASSES)):
         share = Ratio(np.bincount(found.mother[length == at], minlength=len(found.count)), found.count)
-        yield Indicator.of(share, found.count > 0, found.flags, len(found.mother)).truncated(truncation)
+        yield IndicatorRow.build(share, found.count > 0, found.flags, len(found.mother)).add_truncation(truncation)

@@ -10,12 +10,12 @@ from functools import partial
 
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.models.indicators import birth_intervals, cohort_measures
-from birthtiming.models.indicators.period_progression import period_progression
-from birthtiming.models.indicators.sample import Indicator, Women
+from birthtiming.models.indicators.period_progression import count_period_progression
+from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample
 
 MEDIAN_INTERVAL, PERIOD_PROGRESSION = "median_interval", "period_progression"  # A study's report quotes these.
 _PARITIES = {str(parity): parity for parity in range(10)}
-RowCounter = Callable[[Women], Iterable[Indicator]]
+RowCounter = Callable[[IndicatorSample], Iterable[IndicatorRow]]
 
 
 @dataclass(frozen=True)
@@ -34,16 +34,16 @@ class IndicatorSpec:
     legend_format: str = "{:.2f}"
 
 
-def _count_or_explain(count: RowCounter, sample: Women, size: int) -> list[Indicator]:
+def _count_or_explain(count: RowCounter, sample: IndicatorSample, size: int) -> list[IndicatorRow]:
     """Count an indicator's rows. If the survey cannot give them, return `size` empty rows whose status says why."""
     try:
         return list(count(sample))
     except NotEstimable as error:
         why = str(error).removeprefix(f"{sample.histories.name}: ").removesuffix(".")
-        return [Indicator.not_given(why)] * size
+        return [IndicatorRow.withhold(why)] * size
 
 
-def _count_by_parity(count: Callable[..., Iterable[Indicator]], sample: Women) -> Iterable[Indicator]:
+def _count_by_parity(count: Callable[..., Iterable[IndicatorRow]], sample: IndicatorSample) -> Iterable[IndicatorRow]:
     """Count each parity separately, since a survey may date only the births of some orders."""
     for parity in _PARITIES.values():
         yield from _count_or_explain(partial(count, parity=parity), sample, 1)
@@ -54,41 +54,41 @@ INDICATORS = {
     MEDIAN_INTERVAL: IndicatorSpec(
         title="Median interval, in months",
         plot_label="median interval",
-        count=birth_intervals.median_interval,
+        count=birth_intervals.count_median_interval,
         groups={"all": None},
         legend_format="{:.1f} months",
     ),
     "interval_share": IndicatorSpec(
         title="Share of intervals, by months",
         plot_label="Intervals, by months",
-        count=birth_intervals.interval_shares,
-        groups=dict(zip(birth_intervals.LENGTHS, (13, 21, 30, 42, 54, 66), strict=True)),
+        count=birth_intervals.count_interval_shares,
+        groups=dict(zip(birth_intervals.LENGTH_CLASSES, (13, 21, 30, 42, 54, 66), strict=True)),
         is_share=True,
         sums_to_one=True,
     ),
     "median_age_first_birth": IndicatorSpec(
         title="Median age at first birth, by age",
         plot_label="Age at first birth, by age",
-        count=cohort_measures.median_ages_at_first_birth,
+        count=cohort_measures.count_first_birth_ages,
         groups=cohort_measures.label_age_groups(cohort_measures.FIRST_BIRTH_AGES),
     ),
     "children_ever_born": IndicatorSpec(
         title="Children ever born, by age",
         plot_label="Children, by age",
-        count=cohort_measures.children_ever_born,
+        count=cohort_measures.count_children_ever_born,
         groups=cohort_measures.label_age_groups(cohort_measures.CHILDREN_AGES),
     ),
     "cohort_progression": IndicatorSpec(
         title="Progression of women aged 40-49, by parity",
         plot_label="Cohort progression, by parity",
-        count=partial(_count_by_parity, cohort_measures.cohort_progression),
+        count=partial(_count_by_parity, cohort_measures.count_cohort_progression),
         groups=_PARITIES,
         is_share=True,
     ),
     PERIOD_PROGRESSION: IndicatorSpec(
         title="Progression in the last five years, by parity",
         plot_label="Period progression, by parity",
-        count=partial(_count_by_parity, period_progression),
+        count=partial(_count_by_parity, count_period_progression),
         groups=_PARITIES,
         is_share=True,
     ),
@@ -102,11 +102,11 @@ def get_spec(measure: str) -> IndicatorSpec:
     return INDICATORS[measure]
 
 
-def count_indicators(sample: Women, measures: Collection[str] = ()) -> dict[tuple[str, str], Indicator]:
+def count_indicators(sample: IndicatorSample, measures: Collection[str] = ()) -> dict[tuple[str, str], IndicatorRow]:
     """Count these indicators, or by default all, and return their rows by measure and group."""
     rows = {}
     for measure in measures or INDICATORS:
         spec = get_spec(measure)
         for group, row in zip(spec.groups, _count_or_explain(spec.count, sample, len(spec.groups)), strict=True):
-            rows[measure, group] = row.judged_by_size(sample.design.weight)
+            rows[measure, group] = row.flag_small_sample(sample.design.weight)
     return rows

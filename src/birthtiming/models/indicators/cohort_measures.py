@@ -6,12 +6,12 @@ import numpy as np
 
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.models.indicators.estimators import Median, Ratio
-from birthtiming.models.indicators.sample import Indicator, Needs, Women
+from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample, SurveyChecks
 
 _FIVE_YEARS = [range(age, age + 5) for age in range(15, 50, 5)]
-_FINISHED = range(40, 50)
+_FORTIES = range(40, 50)
 FIRST_BIRTH_AGES = [range(25, 50), range(20, 50), *_FIVE_YEARS]
-CHILDREN_AGES = [_FINISHED, *_FIVE_YEARS]
+CHILDREN_AGES = [_FORTIES, *_FIVE_YEARS]
 
 
 def label_age_groups(groups: list[range]) -> dict[str, float | None]:
@@ -19,47 +19,47 @@ def label_age_groups(groups: list[range]) -> dict[str, float | None]:
     return {f"{ages[0]}-{ages[-1]}": ages.start + 2.5 if ages in _FIVE_YEARS else None for ages in groups}
 
 
-def median_ages_at_first_birth(women: Women) -> Iterator[Indicator]:
+def count_first_birth_ages(women: IndicatorSample) -> Iterator[IndicatorRow]:
     """Yield the median age at first birth of each age group, the childless included.
 
     A median past the group's lowest age would be biased by right censoring, and is not given.
     """
-    needs, histories = Needs(women), women.histories
-    needs.sample.require_ages_at_births("this measure")
-    factor, birth = needs.all_women(), women.undated.get_birth(1)
+    checks, histories = SurveyChecks(women), women.histories
+    checks.sample.require_ages_at_births("this measure")
+    factor, birth = checks.require_all_women(), women.undated.get_birth(1)
     unknown = (women.parity > 0) & np.isnan(birth)
-    known = needs.dates("the age at first birth", unknown, np.ones(len(birth), dtype=bool))
+    known = checks.select_dated("the age at first birth", unknown, np.ones(len(birth), dtype=bool))
     age = (birth - histories.numbers("born")) // 12
     stop = np.inf if women.max_age is None else women.max_age + 1
     for ages in FIRST_BIRTH_AGES:
-        members = known & women.aged(ages)
-        mothers = np.flatnonzero(members & (birth < women.too_old))
+        members = known & women.is_aged(ages)
+        mothers = np.flatnonzero(members & (birth < women.cutoff))
         median = Median(mothers, age[mothers].astype(np.intp), members * factor)
-        if members.any() and not median.value(women.design.weight) <= ages.start:
+        if members.any() and not median.estimate(women.design.weight) <= ages.start:
             why = f"under half had a birth before age {min(ages.start, stop)}"
-            yield Indicator.not_given(why, int(members.sum()))
+            yield IndicatorRow.withhold(why, int(members.sum()))
         else:
-            yield Indicator.of(median, members, needs.flags).truncated(women.lacking(ages))
+            yield IndicatorRow.build(median, members, checks.flags).add_truncation(women.find_truncation(ages))
 
 
-def children_ever_born(women: Women) -> Iterator[Indicator]:
+def count_children_ever_born(women: IndicatorSample) -> Iterator[IndicatorRow]:
     """Yield the mean number of children ever born in each age group."""
-    needs = Needs(women)
-    needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
-    factor = needs.all_women()
-    known = needs.dates("children ever born", np.isnan(women.children), np.ones(len(factor), dtype=bool))
+    checks = SurveyChecks(women)
+    checks.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
+    factor = checks.require_all_women()
+    known = checks.select_dated("children ever born", np.isnan(women.children), np.ones(len(factor), dtype=bool))
     for ages in CHILDREN_AGES:
-        members = known & women.aged(ages)
+        members = known & women.is_aged(ages)
         mean = Ratio(np.where(members, women.children, 0), members * factor)
-        yield Indicator.of(mean, members, needs.flags).truncated(women.lacking(ages))
+        yield IndicatorRow.build(mean, members, checks.flags).add_truncation(women.find_truncation(ages))
 
 
-def cohort_progression(women: Women, parity: int) -> Iterator[Indicator]:
+def count_cohort_progression(women: IndicatorSample, parity: int) -> Iterator[IndicatorRow]:
     """Yield the parity progression ratio at 40-49: women with over `parity` births, over those with so many or more."""
-    needs = Needs(women)
-    needs.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
-    factor = needs.all_women() if parity == 0 else 1.0
-    known = needs.dates("cohort progression", np.isnan(women.children), women.aged(_FINISHED))
+    checks = SurveyChecks(women)
+    checks.sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
+    factor = checks.require_all_women() if parity == 0 else 1.0
+    known = checks.select_dated("cohort progression", np.isnan(women.children), women.is_aged(_FORTIES))
     reached = known & (women.children >= parity)
-    ratio, truncation = Ratio(reached & (women.children > parity), reached * factor), women.lacking(_FINISHED)
-    yield Indicator.of(ratio, reached, needs.flags, int(reached.sum())).truncated(truncation)
+    ratio, truncation = Ratio(reached & (women.children > parity), reached * factor), women.find_truncation(_FORTIES)
+    yield IndicatorRow.build(ratio, reached, checks.flags, int(reached.sum())).add_truncation(truncation)

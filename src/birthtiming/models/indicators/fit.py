@@ -11,7 +11,7 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.indicators.catalogue import count_indicators
-from birthtiming.models.indicators.sample import Indicator, Women, estimate_rows, linearise_rows
+from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample, estimate_rows, linearise_rows
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 
@@ -77,12 +77,12 @@ def fertility_indicators(
     )
     max_age = check_max_age(max_age)
     return fit_model(
-        histories, lambda group: _count(group, window, max_age, resampling), as_of, keep_weights, by, level
+        histories, lambda group: _fit_indicators(group, window, max_age, resampling), as_of, keep_weights, by, level
     )
 
 
-def _count(histories: Histories, window: Window, max_age: int | None, bootstrap: Bootstrap | None) -> Fit:
-    sample, women = Sample(histories), Women(histories, window, max_age)
+def _fit_indicators(histories: Histories, window: Window, max_age: int | None, bootstrap: Bootstrap | None) -> Fit:
+    sample, women = Sample(histories), IndicatorSample(histories, window, max_age)
     sample.select_rows()
     by_key, design = count_indicators(women), women.design
     rows = by_key.values()
@@ -93,7 +93,7 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
         f"the estimates of {measure} leave out {lacking.sum():,} of the women, as each has an undated birth"
         for measure, lacking in women.undated_in.items()
     ]
-    sample.warnings += _refusals(by_key)
+    sample.warnings += _describe_refusals(by_key)
     details = IndicatorDetails(window, [row.women for row in rows], [row.cases or row.women for row in rows], max_age)
     remarks = [
         f"period progression is that of {window.in_words}",
@@ -105,9 +105,9 @@ def _count(histories: Histories, window: Window, max_age: int | None, bootstrap:
     return Fit.from_solution("indicators", names, keys, solution, sample, design, details, remarks, marks, ages_seen)
 
 
-def _refusals(rows: dict[tuple[str, str], Indicator]) -> list[str]:
+def _describe_refusals(rows: dict[tuple[str, str], IndicatorRow]) -> list[str]:
     """Name the indicators that the survey cannot give, wholly or in part, with the first reason for each."""
-    refused = {key: row for key, row in rows.items() if row.refused}
+    refused = {key: row for key, row in rows.items() if row.is_refused}
     warnings = []
     for measure in dict.fromkeys(measure for measure, _ in refused):
         groups = [group for each, group in refused if each == measure]

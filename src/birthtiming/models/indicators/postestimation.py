@@ -11,7 +11,7 @@ from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.indicators.catalogue import count_indicators, get_spec
-from birthtiming.models.indicators.sample import Women, estimate_rows, linearise_rows
+from birthtiming.models.indicators.sample import IndicatorSample, estimate_rows, linearise_rows
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 from birthtiming.models.postestimation.hypothesis_tests import compare_reliable_rows, skip_fit_tests
 
@@ -24,7 +24,7 @@ def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     Rows are matched by measure and group, so a saved fit keeps its own rows after the catalogue has gained others.
     """
     details = IndicatorDetails.of(fit)
-    sample = Women(histories, details.window, details.max_age)
+    sample = IndicatorSample(histories, details.window, details.max_age)
     recount = count_indicators(sample, dict.fromkeys(measure for measure, _ in fit.keys))
     rows = [recount[key] for key in fit.keys if key in recount]
     require_same_estimates(fit, estimate_rows(rows, sample.design.weight), histories)

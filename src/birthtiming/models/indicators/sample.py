@@ -23,7 +23,7 @@ _FEWEST_FOR_A_MEAN = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Indicator:
+class IndicatorRow:
     """One row of the table: its estimator, its sample size and its flags."""
 
     statistic: Statistic | None  # None where it is not given.
@@ -34,14 +34,14 @@ class Indicator:
     members: np.ndarray | None = None  # By woman: whether it rests on her.
 
     @classmethod
-    def of(cls, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag], cases: int | None = None) -> Self:
+    def build(cls, statistic: Statistic, women: np.ndarray, flags: Sequence[Flag], cases: int | None = None) -> Self:
         """Make a row that rests on the women who are marked. If there are none, it is not given."""
         count = int(np.count_nonzero(women))
         if not count:
             return cls(None, 0, [Flag(Reason.NO_WOMEN, "not given: the survey has no such woman")])
         return cls(statistic, count, flags, cases, members=women)
 
-    def judged_by_size(self, weight: np.ndarray) -> "Indicator":
+    def flag_small_sample(self, weight: np.ndarray) -> "IndicatorRow":
         """Flag the row if it rests on too few women, or on weights that are too unequal."""
         if self.members is None:
             return self
@@ -50,29 +50,29 @@ class Indicator:
         unequal = flag_unequal_weights(self.women, kish_effective_size(weight[self.members]), fewest)
         return replace(self, flags=[*self.flags, *few, *unequal])
 
-    def truncated(self, truncation: Truncation) -> "Indicator":
+    def add_truncation(self, truncation: Truncation) -> "IndicatorRow":
         """Add the flags and the range of ages of an age truncation."""
         if self.statistic is None:
             return self
         return replace(self, flags=[*self.flags, *truncation.flags], ages_seen=truncation.ages)
 
     @property
-    def refused(self) -> bool:
+    def is_refused(self) -> bool:
         """Whether the survey is of a kind that cannot give this row, whatever its women did."""
         return not self.women and any(flag.reason == Reason.NOT_FITTED for flag in self.flags)
 
     @classmethod
-    def not_given(cls, why: str, women: int = 0) -> Self:
+    def withhold(cls, why: str, women: int = 0) -> Self:
         """Make a row with no estimate, whose status says why."""
         return cls(None, women, [Flag(Reason.NOT_FITTED, f"not given: {why}")])
 
 
-def estimate_rows(rows: Iterable[Indicator], weight: np.ndarray) -> np.ndarray:
+def estimate_rows(rows: Iterable[IndicatorRow], weight: np.ndarray) -> np.ndarray:
     """Compute each row's estimate under these weights. It is NaN for a row that is not given."""
-    return np.array([row.statistic.value(weight) if row.statistic else np.nan for row in rows])
+    return np.array([row.statistic.estimate(weight) if row.statistic else np.nan for row in rows])
 
 
-def linearise_rows(rows: Collection[Indicator], design: Design) -> InfluenceFunction:
+def linearise_rows(rows: Collection[IndicatorRow], design: Design) -> InfluenceFunction:
     """Compute the rows' influence function, of shape (n_women, n_rows). It is zero for a row that is not given."""
     values = np.zeros((design.n_women, len(rows)), order="F")
     for at, row in enumerate(rows):
@@ -82,7 +82,7 @@ def linearise_rows(rows: Collection[Indicator], design: Design) -> InfluenceFunc
 
 
 @dataclass(frozen=True, eq=False)
-class Women:
+class IndicatorSample:
     """The women from whom every indicator is counted, with the fit's settings.
 
     All are in the design. An indicator that lacks a woman's dates goes without her, and marks her in `undated_in`.
@@ -111,7 +111,7 @@ class Women:
         return self.histories.numbers("parity")
 
     @cached_property
-    def too_old(self) -> np.ndarray:
+    def cutoff(self) -> np.ndarray:
         """Each woman's first month that `max_age` leaves out, as a century-month code."""
         return find_month_past_age(self.histories, self.max_age)
 
@@ -122,29 +122,29 @@ class Women:
             return self.parity
         histories, undated = self.histories, self.undated
         dated = np.column_stack([histories.births, histories.numbers("birth_last")])
-        before = np.count_nonzero(dated < self.too_old[:, None], axis=1)
-        after = np.count_nonzero(dated >= self.too_old[:, None], axis=1)
-        none_after = ~undated.may_lie_in(self.too_old, histories.numbers("interviewed") + 1)
-        return np.where(none_after, self.parity - after, np.where(undated.earliest >= self.too_old, before, np.nan))
+        before = np.count_nonzero(dated < self.cutoff[:, None], axis=1)
+        after = np.count_nonzero(dated >= self.cutoff[:, None], axis=1)
+        none_after = ~undated.may_lie_in(self.cutoff, histories.numbers("interviewed") + 1)
+        return np.where(none_after, self.parity - after, np.where(undated.earliest >= self.cutoff, before, np.nan))
 
     @cached_property
     def sampled_ages(self) -> SampledAges:
         return SampledAges.from_histories(self.histories, self.max_age)
 
-    def aged(self, ages: range) -> np.ndarray:
+    def is_aged(self, ages: range) -> np.ndarray:
         return (self.age >= ages.start) & (self.age < ages.stop)
 
-    def lacking(self, ages: range) -> Truncation:
+    def find_truncation(self, ages: range) -> Truncation:
         """Find the ages at either end of this range that the survey did not sample."""
         youngest, oldest = self.age.min(), self.age.max()
         flags = flag_absent_ages(age for age in ages if not youngest <= age <= oldest)
         return Truncation(flags, AgeRange(youngest, oldest + 1).clip(ages) if flags else None)
 
 
-class Needs:
+class SurveyChecks:
     """The checks that one indicator makes of the survey. A failure raises NotEstimable, and a doubt goes in `flags`."""
 
-    def __init__(self, women: Women) -> None:
+    def __init__(self, women: IndicatorSample) -> None:
         self.women, self.sample = women, Sample(women.histories)
         self.sample.flags.clear()  # Those of the whole survey are the fit's.
 
@@ -152,13 +152,13 @@ class Needs:
     def flags(self) -> list[Flag]:
         return list(dict.fromkeys(self.sample.flags))
 
-    def all_women(self) -> np.ndarray:
+    def require_all_women(self) -> np.ndarray:
         """Check that the survey stands for all women, and return their all-women factors."""
         factor = require_factors(self.sample, "this measure")
         self.sample.select_rows()  # It looks for a group of mothers or of wives.
         return factor
 
-    def dates(self, measure: str, unknown: np.ndarray, among: np.ndarray) -> np.ndarray:
+    def select_dated(self, measure: str, unknown: np.ndarray, among: np.ndarray) -> np.ndarray:
         """Return the women `among` whose value is not `unknown` for want of a date, and record those who are left out.
 
         It raises NotEstimable if the survey's design leaves too many of them undated.

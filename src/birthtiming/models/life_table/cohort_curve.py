@@ -19,8 +19,8 @@ from birthtiming.inference.variance.linearisation import Design, InfluenceFuncti
 from birthtiming.models.life_table import _kernel
 
 LONGEST_INTERVAL = 10**6  # Months that can be asked for. Past the last woman at risk there is no estimate.
-HANDFUL = 10  # A figure draws a curve dotted where fewer women are at risk.
-HANDFUL_LABEL = f"a flagged curve, or under {HANDFUL} women at risk"
+MIN_AT_RISK = 10  # A figure draws a curve dotted where fewer women are at risk.
+FEW_AT_RISK_LABEL = f"a flagged curve, or under {MIN_AT_RISK} women at risk"
 USUAL_MONTHS = (7, 12, 18, 24, 36, 48, 60)
 USUAL_AGES = tuple(12 * age for age in (20, 25, 30, 35, 40))  # In months, for the first birth.
 NOT_BEGUN = "did not begin this interval"
@@ -50,16 +50,16 @@ class Intervals:
         self._spells = _kernel.Spells(births, dated, interviewed, married, ended, order, marital)
 
     @cached_property
-    def by_woman(self) -> tuple[np.ndarray, np.ndarray]:
+    def start_and_cell(self) -> tuple[np.ndarray, np.ndarray]:
         """The month in which each woman's interval began, and her cell. The cell is negative if she has no interval."""
         return self._spells.assign_cells()
 
     @property
     def age_at_start(self) -> np.ndarray:
         """Each woman's age in completed years when her interval began."""
-        return np.floor((self.by_woman[0] - self.histories.numbers("born")) / 12)
+        return np.floor((self.start_and_cell[0] - self.histories.numbers("born")) / 12)
 
-    def curve(self, domain: np.ndarray | None = None) -> "Curve":
+    def build_curve(self, domain: np.ndarray | None = None) -> "CohortCurve":
         """Build the life table of the women whom `domain` marks, or of all, and count those who are left out."""
         sample = Sample(self.histories, domain)
         sample.require_intervals("the life table")
@@ -71,16 +71,16 @@ class Intervals:
         if self.marital and self.max_age is not None:
             late = self.histories.numbers("married") >= find_month_past_age(self.histories, self.max_age)
             sample.leave_out(late, NOT_BEGUN)
-        tally = _kernel.tally_cells(self.by_woman[1], sample.keep.view(np.uint8), self.histories.weights)
+        tally = _kernel.tally_cells(self.start_and_cell[1], sample.keep.view(np.uint8), self.histories.weights)
         sample.left_out = add_counts(sample.left_out, dict(zip(_REASONS, tally[0].astype(int).tolist(), strict=False)))
         tally = tally[:, len(_REASONS) :]
         if not tally[0].any():
             raise sample.make_empty_error()
-        return Curve(self, sample, tally[:, : np.flatnonzero(tally[0])[-1] // 2 * 2 + 2])
+        return CohortCurve(self, sample, tally[:, : np.flatnonzero(tally[0])[-1] // 2 * 2 + 2])
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class CohortCurve:
     """The actuarial life table of one group of women. A woman counts for half of the month in which she is censored."""
 
     intervals: Intervals
@@ -99,13 +99,13 @@ class Curve:
 
     @cached_property
     def design(self) -> Design:
-        rows = np.flatnonzero(self.sample.keep & (self.intervals.by_woman[1] >= 0))
+        rows = np.flatnonzero(self.sample.keep & (self.intervals.start_and_cell[1] >= 0))
         return Design.from_histories(self.intervals.histories, rows)
 
     @cached_property
     def cell(self) -> np.ndarray:
         """The cell of each woman in the design."""
-        return self.intervals.by_woman[1][self.design.rows]
+        return self.intervals.start_and_cell[1][self.design.rows]
 
     @cached_property
     def design_by_cell(self) -> Design:
@@ -121,15 +121,15 @@ class Curve:
         return _kernel.compute_life_table(self.design_by_cell.weight)
 
     @cached_property
-    def limit(self) -> ProductLimit:
+    def product_limit(self) -> ProductLimit:
         censored, births, at_risk, _ = self.columns
         return ProductLimit(births, at_risk - censored / 2)
 
-    def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
+    def cumulative_at(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
         """Compute the cumulative probability through these months, under replicate weights if any. NaN past the end."""
         by_cell = None if weight is None else np.bincount(self.cell, weight, 2 * self.length)
         columns = self.columns if by_cell is None else _kernel.compute_life_table(by_cell)
-        return self.limit.look_up(columns[3], months, np.nan)
+        return self.product_limit.look_up(columns[3], months, np.nan)
 
     def influence(self, months: np.ndarray) -> InfluenceFunction:
         """Compute the influence function of the cumulative probabilities. It is zero for a month past the end."""
@@ -141,11 +141,15 @@ class Curve:
         dF(m) = S(m) sum over x <= m of (her birth in x - Q(x) her exposure in x) / (L*(x) (1 - Q(x))),
         where L* = L - T/2 is the actuarial risk set.
         """
-        hazard, inverse, through = self.limit.hazard, self.limit.inverse_survivors, self.limit.greenwood_sum
+        hazard, inverse, through = (
+            self.product_limit.hazard,
+            self.product_limit.inverse_survivors,
+            self.product_limit.greenwood_sum,
+        )
         own_last_month = np.column_stack([hazard * inverse / 2 - through, inverse - through]).ravel()
         ended_by = np.arange(2 * self.length)[:, None] // 2 <= months
-        values = np.where(ended_by, own_last_month[:, None], -self.limit.look_up(through, months, np.nan))
-        return values * (1 - self.cumulative(months))
+        values = np.where(ended_by, own_last_month[:, None], -self.product_limit.look_up(through, months, np.nan))
+        return values * (1 - self.cumulative_at(months))
 
 
 def draw_intervals(months: np.ndarray, cumulative: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:

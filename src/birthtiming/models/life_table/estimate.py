@@ -15,32 +15,32 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.base.direct_measures import finalise_variance, linearised_solution
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.life_table.cohort_curve import Curve, Intervals
+from birthtiming.models.life_table.cohort_curve import CohortCurve, Intervals
 from birthtiming.models.life_table.period_curve import PeriodCurve
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 _NO_MARRIAGE_END = "there is no column 'marriage_ended', so every marriage is taken to last to the interview"
 
 
-def fit_curve(
+def fit_cohort_curve(
     intervals: Intervals, domain: np.ndarray | None, months: np.ndarray | None, bootstrap: Bootstrap | None
 ) -> Fit:
     """Fit the cohort life table of the women in `domain`, or of all. By default it reports every month."""
-    curve, units = intervals.curve(domain), intervals.histories.units
+    curve, units = intervals.build_curve(domain), intervals.histories.units
     by_woman = bootstrap or (units and (units.psu is not None or len(units.psus) > 1))
     design = curve.design if by_woman else curve.design_by_cell
     months = np.arange(curve.length) if months is None else months
     influence = None
     if units and not bootstrap:
         influence = InfluenceFunction(design, curve.cell_influence(months), curve.cell if by_woman else None)
-    return _fit(curve, design, intervals, months, influence, bootstrap)
+    return _make_fit(curve, design, intervals, months, influence, bootstrap)
 
 
 def fit_period_curve(
     intervals: Intervals, window: Window, months: np.ndarray | None, bootstrap: Bootstrap | None
 ) -> Fit:
     """Fit the period life table of an interval, and flag any age truncation."""
-    curve = PeriodCurve.of_interval(intervals, window)
+    curve = PeriodCurve.from_intervals(intervals, window)
     truncation = SampledAges.from_histories(intervals.histories, intervals.max_age).assess_intervals(window)
     curve.sample.flags += truncation.flags
     fit = fit_truncated_curve(curve, intervals, window, months, bootstrap)
@@ -59,8 +59,8 @@ def fit_truncated_curve(
     clock = INTERVAL_SCALE if intervals else AGE_SCALE
     # Greenwood's formula would take the singles of an ever-married sample for sampled women.
     linearise = not bootstrap and (curve.design.units is not None or curve.spells.singles.any())
-    curve.sample.flags += curve.spells.flag_small_risk_sets(curve.limit, clock)
-    fit = _fit(curve, curve.design, intervals, months, curve.influence(months) if linearise else None, bootstrap)
+    curve.sample.flags += curve.spells.flag_small_risk_sets(curve.product_limit, clock)
+    fit = _make_fit(curve, curve.design, intervals, months, curve.influence(months) if linearise else None, bootstrap)
     most_at_risk = int(curve.women_at_risk.max())
     details = replace(
         LifeTableDetails.of(fit), window=window, first_birth=clock is AGE_SCALE, most_at_risk=most_at_risk
@@ -73,8 +73,8 @@ def fit_truncated_curve(
     return replace(fit, details=details, remarks=tuple(remarks))
 
 
-def _fit(
-    curve: Curve | PeriodCurve,
+def _make_fit(
+    curve: CohortCurve | PeriodCurve,
     design: Design,
     intervals: Intervals | None,
     months: np.ndarray,
@@ -85,13 +85,13 @@ def _fit(
 
     With no `influence` and no `bootstrap`, the standard errors are Greenwood's.
     """
-    sample, limit = curve.sample, curve.limit
+    sample, limit = curve.sample, curve.product_limit
     order, marital = (intervals.order, intervals.marital) if intervals else (1, False)
-    simple = limit.greenwood_covariance(months)
-    solution = Solution(curve.cumulative(months), simple, simple, "Greenwood's formula")
+    greenwood = limit.greenwood_covariance(months)
+    solution = Solution(curve.cumulative_at(months), greenwood, greenwood, "Greenwood's formula")
     if influence is not None:
-        solution = linearised_solution(solution.values, influence, simple)
-    solution = finalise_variance(solution, design, bootstrap, lambda weight: curve.cumulative(months, weight))
+        solution = linearised_solution(solution.values, influence, greenwood)
+    solution = finalise_variance(solution, design, bootstrap, lambda weight: curve.cumulative_at(months, weight))
     if design.n_women < MIN_WOMEN:
         solution = solution.add_flags(Flag(Reason.FEW_WOMEN, f"the curve rests on under {MIN_WOMEN} women"))
     solution = solution.add_flags(*flag_unequal_weights(design.n_women, design.effective_size, MIN_WOMEN))

@@ -15,7 +15,7 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, add_failures, combine_fits, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
-from birthtiming.models.life_table.estimate import fit_curve, fit_period_curve, fit_truncated_curve
+from birthtiming.models.life_table.estimate import fit_cohort_curve, fit_period_curve, fit_truncated_curve
 from birthtiming.models.life_table.period_curve import NOT_AT_RISK, PeriodCurve
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 
@@ -104,15 +104,15 @@ def fit_life_table(
         raise InputError("first_birth makes a table by age, not of a birth interval. Give no other order with it.")
 
     def fit_first_birth(group: Histories) -> Fit:
-        curve = PeriodCurve.of_first_birth(group, window, max_age)
-        return _as_asked(fit_truncated_curve(curve, None, window, reported, resampling), summary, max_age)
+        curve = PeriodCurve.from_first_births(group, window, max_age)
+        return _record_options(fit_truncated_curve(curve, None, window, reported, resampling), summary, max_age)
 
     def fit_interval(intervals: Intervals) -> Fit:
         if window is None:
-            fit = fit_curve(intervals, None, reported, resampling)
+            fit = fit_cohort_curve(intervals, None, reported, resampling)
         else:
             fit = fit_period_curve(intervals, window, reported, resampling)
-        return _as_asked(fit, summary, max_age)
+        return _record_options(fit, summary, max_age)
 
     def fit_orders(group: Histories) -> Fit:
         marital = not all_births and "married" in group.columns
@@ -127,7 +127,7 @@ def fit_life_table(
                 failures[each] = error
                 if not asked:
                     break
-        fit = _combined(parts)
+        fit = _combine_orders(parts)
         if asked:
             return add_failures(fit, "order", failures)
         why_no_more = [f"no table from order {each} on: {error}" for each, error in failures.items()]
@@ -136,7 +136,7 @@ def fit_life_table(
     return fit_model(histories, fit_first_birth if first_birth else fit_orders, as_of, keep_weights, by, level)
 
 
-def _combined(parts: dict[int, Fit]) -> Fit:
+def _combine_orders(parts: dict[int, Fit]) -> Fit:
     """Combine the fits of several birth orders, and report the women that each one has and leaves out."""
     first = next(iter(parts.values()))
     if len(parts) == 1:
@@ -154,7 +154,7 @@ def _combined(parts: dict[int, Fit]) -> Fit:
     return replace(combined, warnings=(*combined.warnings, *lost), remarks=(*combined.remarks, *counts))
 
 
-def _as_asked(fit: Fit, summary: bool, max_age: int | None) -> Fit:
+def _record_options(fit: Fit, summary: bool, max_age: int | None) -> Fit:
     details = replace(LifeTableDetails.of(fit), summary=summary, max_age=max_age)
     unit = "years of age" if details.first_birth else "months, as is the trimean"
     remarks = (*fit.remarks, *describe_max_age(max_age), *[f"the median is in {unit}"] * summary)

@@ -30,17 +30,17 @@ class PeriodCurve:
     spells: TruncatedSpells  # Of the design's women.
 
     @classmethod
-    def of_interval(cls, intervals: Intervals, window: Window) -> "PeriodCurve":
+    def from_intervals(cls, intervals: Intervals, window: Window) -> "PeriodCurve":
         """Build the table of those months of a birth interval that lie in the period."""
-        sample, (began, cell) = intervals.curve().sample, intervals.by_woman
+        sample, (began, cell) = intervals.build_curve().sample, intervals.start_and_cell
         sample.keep &= cell >= 0  # The others are counted already.
         start, stop = window.find_bounds(intervals.histories)
         ended = began + cell // 2
         birth = np.where(cell % 2 == 1, ended, np.nan)
-        return cls._of_those_at_risk(sample, TruncatedSpells.from_period(start, np.fmin(stop, ended + 1), began, birth))
+        return cls._from_spells(sample, TruncatedSpells.from_period(start, np.fmin(stop, ended + 1), began, birth))
 
     @classmethod
-    def of_first_birth(cls, histories: Histories, window: Window | None, max_age: int | None) -> "PeriodCurve":
+    def from_first_births(cls, histories: Histories, window: Window | None, max_age: int | None) -> "PeriodCurve":
         """Build the table of all women's first birth by month of age, within the period if there is one."""
         sample = Sample(histories)
         sample.require_intervals(_FIRST_BIRTH)
@@ -48,10 +48,10 @@ class PeriodCurve:
         sample.require_first_deliveries(1)
         start, stop = (window or Window.whole_life()).find_bounds(histories, max_age)
         born, birth = histories.numbers("born"), histories.births[:, 0]
-        return cls._of_those_at_risk(sample, TruncatedSpells.from_period(start, stop, born, birth, factor))
+        return cls._from_spells(sample, TruncatedSpells.from_period(start, stop, born, birth, factor))
 
     @classmethod
-    def _of_those_at_risk(cls, sample: Sample, spells: TruncatedSpells) -> "PeriodCurve":
+    def _from_spells(cls, sample: Sample, spells: TruncatedSpells) -> "PeriodCurve":
         sample.leave_out(~spells.contributes, NOT_AT_RISK)
         rows = sample.select_rows()
         return cls(sample, Design.from_histories(sample.histories, rows), spells.take(rows))
@@ -69,17 +69,17 @@ class PeriodCurve:
         return self.spells.women_at_risk
 
     @cached_property
-    def limit(self) -> ProductLimit:
+    def product_limit(self) -> ProductLimit:
         return self.spells.product_limit(self.design.weight)
 
     @property
     def columns(self) -> np.ndarray:
         """The four columns of a `CohortCurve`. A censored woman leaves at the end of her month."""
-        limit = self.limit
+        limit = self.product_limit
         return np.array([self.spells.count_withdrawals(self.design.weight), limit.births, limit.risk_set, limit.cdf])
 
-    def cumulative(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
-        return (self.limit if weight is None else self.spells.product_limit(weight)).cumulative(months)
+    def cumulative_at(self, months: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
+        return (self.product_limit if weight is None else self.spells.product_limit(weight)).cumulative(months)
 
     def influence(self, months: np.ndarray) -> InfluenceFunction:
-        return InfluenceFunction(self.design, *self.spells.influence_function(self.limit, months))
+        return InfluenceFunction(self.design, *self.spells.influence_function(self.product_limit, months))

@@ -7,9 +7,9 @@ import pandas as pd
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import plot_parts
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.life_table.cohort_curve import HANDFUL_LABEL
-from birthtiming.models.life_table.postestimation import order_of, rests_on_enough
-from birthtiming.models.life_table.predict import by_month
+from birthtiming.models.life_table.cohort_curve import FEW_AT_RISK_LABEL
+from birthtiming.models.life_table.postestimation import get_order, has_enough_at_risk
+from birthtiming.models.life_table.predict import tabulate_months
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 from birthtiming.plotting.chart import Chart, Drawing
 
@@ -21,14 +21,14 @@ def plot(fit: Record) -> Drawing:
     details = LifeTableDetails.of(fit.list_leaves()[0][1])
 
     def curve(part: Subfit) -> pd.DataFrame:
-        rows = by_month(part.fit, part.coefficients, fit.level).rename(columns={"cumulative": "ours"})
-        rows = rows.assign(interval=f"Birth {order_of(part.fit)}", complete=rests_on_enough(part.fit))
+        rows = tabulate_months(part.fit, part.coefficients, fit.level).rename(columns={"cumulative": "ours"})
+        rows = rows.assign(interval=f"Birth {get_order(part.fit)}", complete=has_enough_at_risk(part.fit))
         shown = rows["age"] >= _FIRST_AGE if details.first_birth else rows["month"] <= _LAST_MONTH
         return rows[shown] if shown.any() else rows
 
     series, panel = ("group", "interval") if fit.group_column else ("interval", None)
     period = f", in {details.window.in_words}" if details.window else ""
-    from_marriage = any(order_of(leaf) == 1 for _, leaf in fit.list_leaves())
+    from_marriage = any(get_order(leaf) == 1 for _, leaf in fit.list_leaves())
     chart = Chart(
         "month",
         f"Months since {'marriage or ' * from_marriage}the birth before{period}",
@@ -36,7 +36,7 @@ def plot(fit: Record) -> Drawing:
         series,
         panel,
         from_zero=True,
-        dotted_label=HANDFUL_LABEL,
+        dotted_label=FEW_AT_RISK_LABEL,
     )
     if details.first_birth:
         chart = replace(chart, x="age", x_label=f"Age{period}")

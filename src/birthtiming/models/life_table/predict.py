@@ -18,7 +18,7 @@ from birthtiming.models.base.direct_measures import tabulate_with_counts
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, USUAL_AGES, USUAL_MONTHS
 from birthtiming.models.life_table.saved_state import LifeTableDetails
-from birthtiming.models.life_table.summary_measures import summary
+from birthtiming.models.life_table.summary_measures import summarise_curve
 
 
 def coefficients(fit: Record, plain: Estimates) -> Estimates:
@@ -27,44 +27,44 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     women, at_risk = details.most_at_risk or fit.n, np.array(details.women)
     if details.first_birth:  # A period seldom sees her childhood, in which no birth is missed.
         at_risk = np.where(plain.labels["month"] < AGE_SCALE.earliest, women, at_risk)
-    return as_proportions(plain, women, at_risk, np.diag(fit.variance))
+    return to_proportions(plain, women, at_risk, np.diag(fit.variance))
 
 
-def as_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances: np.ndarray) -> Estimates:
+def to_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances: np.ndarray) -> Estimates:
     """Give a curve Korn and Graubard's intervals. `at_risk` is the unweighted risk set in each month."""
     shares, everyone = curve.point, np.full(len(curve), float(women))
     size = effective_size(shares, variances, everyone)
     # Peto's effective sample size, where few are at risk: the number at risk over the share with no birth yet.
-    stand_for = np.divide(at_risk, 1 - shares, out=everyone.copy(), where=(shares < 1) & (at_risk < MIN_WOMEN))
+    peto_size = np.divide(at_risk, 1 - shares, out=everyone.copy(), where=(shares < 1) & (at_risk < MIN_WOMEN))
     traits = replace(
         curve.metadata,
         scale=np.full(len(curve), Scale.BINOMIAL),
         sample_size=everyone,
-        peto_size=np.where(np.isnan(variances), np.nan, stand_for),
-        sparse=np.minimum(size, stand_for) * np.minimum(shares, 1 - shares) < MIN_EVENTS_FOR_NORMAL,
+        peto_size=np.where(np.isnan(variances), np.nan, peto_size),
+        sparse=np.minimum(size, peto_size) * np.minimum(shares, 1 - shares) < MIN_EVENTS_FOR_NORMAL,
     )
     return replace(curve, metadata=traits)
 
 
-def summary_of(fit: Record, coefficients: Estimates) -> Estimates:
+def summarise_fit(fit: Record, coefficients: Estimates) -> Estimates:
     """Estimate the fit's median, quintum and trimean, which need its whole curve."""
     details = LifeTableDetails.of(fit)
     if np.isnan(fit.values).any() or coefficients.labels["month"].tolist() != list(range(len(fit.values))):
         raise InputError("A median, quintum or trimean needs the whole curve. Fit the life table without months.")
-    return summary(coefficients, np.array(details.women), np.array(details.births), details.first_birth)
+    return summarise_curve(coefficients, np.array(details.women), np.array(details.births), details.first_birth)
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the curve by month, or its summary measures if the fit was asked for those."""
     if LifeTableDetails.of(fit).summary:
-        measures = summary_of(fit, coefficients)
+        measures = summarise_fit(fit, coefficients)
         return tabulate_with_counts(measures, level, women=[fit.n] * len(measures))
-    rows = by_month(fit, coefficients, level)
+    rows = tabulate_months(fit, coefficients, level)
     unseen = format_status([*fit.flags, "no woman was followed for so long"])
     return rows.assign(status=np.where(rows["cumulative"].isna(), unseen, fit.status))
 
 
-def by_month(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+def tabulate_months(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the risk set, births, censored and cumulative probability of each month."""
     details, (low, high) = LifeTableDetails.of(fit), coefficients.confidence_interval(level)
     counts = {"at_risk": details.at_risk, "births": details.births, "censored": details.censored}
@@ -95,7 +95,7 @@ def predict(
     if measure is not None:
         if months is not None:
             raise InputError("Give either months or a measure.")
-        return summary_of(fit, coefficients).select(measure=measure)
+        return summarise_fit(fit, coefficients).select(measure=measure)
     if months is None:
         months = USUAL_AGES if LifeTableDetails.of(fit).first_birth else USUAL_MONTHS
     asked = arguments.check_integers("months", months, 0, LONGEST_INTERVAL)

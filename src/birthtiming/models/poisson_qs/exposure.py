@@ -20,15 +20,15 @@ from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_RE
 from birthtiming.inference.mle.formulas import find_distinct_rows
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.poisson_qs.saved_state import LEAST_MONTHS
-from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, FIVE_YEARS
+from birthtiming.models.poisson_qs.surface import AGE_GROUPS, AGES, GROUP_WEIGHTS
 
-STEPS = 24  # Half-months in a cell.
-WIDTH = len(AGES) + 1  # Cells in a cohort, the last of them empty.
+HALF_MONTHS = 24  # Half-months in a cell.
+COHORT_CELLS = len(AGES) + 1  # Cells in a cohort, the last of them empty.
 _ARRIVED_AS_A_CHILD = 12 * 10  # In months of age. One who arrived younger is taken to have had no birth abroad.
 _LEAST_WOMAN_YEARS = 25  # For a rate that is only ever drawn, or for an age to count as seen.
 
 
-def june_year(month: np.ndarray) -> np.ndarray:
+def to_june_year(month: np.ndarray) -> np.ndarray:
     """Convert century-month codes to the years, ending in June, that hold them."""
     return (month + 5) // 12 + 1900
 
@@ -56,12 +56,12 @@ class Exposure:
 
     @cached_property
     def cell_year(self) -> np.ndarray:
-        return (self.cohorts[:, None] + int(AGES[0]) + np.arange(WIDTH)).ravel()
+        return (self.cohorts[:, None] + int(AGES[0]) + np.arange(COHORT_CELLS)).ravel()
 
     @cached_property
     def cell_age(self) -> np.ndarray:
         """Each cell's position in `AGES`; one past the end for the empty cell."""
-        return np.tile(np.arange(WIDTH), len(self.cohorts))
+        return np.tile(np.arange(COHORT_CELLS), len(self.cohorts))
 
     @cached_property
     def distinct_gaps(self) -> tuple[np.ndarray, np.ndarray]:
@@ -69,38 +69,38 @@ class Exposure:
         return find_distinct_rows([self.gap_from, self.gap_to], len(self.gap_from))
 
     @cached_property
-    def distinct_stretches(self) -> tuple[np.ndarray, np.ndarray]:
+    def distinct_spells(self) -> tuple[np.ndarray, np.ndarray]:
         """The number of each woman's spell of exposure among the distinct ones, and a woman who has each."""
         return find_distinct_rows([self.start, self.end], len(self.start))
 
-    def woman_years(self, weight: np.ndarray) -> np.ndarray:
+    def sum_woman_years(self, weight: np.ndarray) -> np.ndarray:
         """Sum the weighted woman-years of exposure in each cell, with all-women factors."""
-        places, weight = len(self.cell_year) * STEPS, weight * self.factor
+        places, weight = len(self.cell_year) * HALF_MONTHS, weight * self.factor
         present = np.cumsum(np.bincount(self.start, weight, places) - np.bincount(self.end, weight, places))
-        years = present.reshape(-1, STEPS).mean(axis=1)
+        years = present.reshape(-1, HALF_MONTHS).mean(axis=1)
         return np.where(years > 1e-9 * weight.max(), years, 0)
 
-    def births(self, weight: np.ndarray) -> np.ndarray:
+    def sum_births(self, weight: np.ndarray) -> np.ndarray:
         """Sum the weighted dated births in each cell."""
         return np.bincount(self.birth_cell, weight[self.mother], len(self.cell_year))
 
-    def integral(self, by_cell: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    def integrate(self, by_cell: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """Integrate columns of rates, (n_cells, n_columns), between pairs of half-months that lie in one cohort."""
-        by_cohort = by_cell.reshape(len(self.cohorts), WIDTH, -1)
+        by_cohort = by_cell.reshape(len(self.cohorts), COHORT_CELLS, -1)
         before = (np.cumsum(by_cohort, axis=1) - by_cohort).reshape(by_cell.shape)
         total = np.zeros((len(start), by_cell.shape[1]))
         for sign, place in ((1, end), (-1, start)):
-            cell, into = np.divmod(place, STEPS)
-            total += sign * (before[cell] + (into / STEPS)[:, None] * by_cell[cell])
+            cell, into = np.divmod(place, HALF_MONTHS)
+            total += sign * (before[cell] + (into / HALF_MONTHS)[:, None] * by_cell[cell])
         return total
 
     def integrate_spells(self, by_cell: np.ndarray) -> np.ndarray:
         """Integrate columns of rates by cell over each distinct spell of exposure."""
-        example = self.distinct_stretches[1]
-        return self.integral(by_cell, self.start[example], self.end[example])
+        example = self.distinct_spells[1]
+        return self.integrate(by_cell, self.start[example], self.end[example])
 
 
-def locate(histories: Histories, half_cell: bool) -> Exposure:
+def build_exposure(histories: Histories, half_cell: bool) -> Exposure:
     """Select the women whom Poisson-QS can use, and place their exposure and births on the Lexis cells.
 
     With `half_cell`, births move to the middle of their cells, as in the paper's Appendix A.
@@ -119,7 +119,7 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     born, arrived, last = (histories.numbers(name) for name in ("born", "arrived", "birth_last"))
     sample.leave_out_undated(UndatedBirths(histories).by_accident, "undated delivery of unknown order", sample.keep)
     if histories.has_data("foreign_born"):
-        sample.leave_out(_foreign_born(sample) & np.isnan(arrived), "immigrant whose arrival is unknown")
+        sample.leave_out(_read_foreign_born(sample) & np.isnan(arrived), "immigrant whose arrival is unknown")
 
     # The choice must not depend on whether she has undated births: that would select on the outcome.
     immigrants = np.flatnonzero(~np.isnan(arrived))
@@ -131,10 +131,12 @@ def locate(histories: Histories, half_cell: bool) -> Exposure:
     rows = sample.select_rows()
     if len(rows) < len(histories):
         histories, backward = histories.keep_only_dates().subset(sample.keep), backward[rows]
-    return _places(sample, Design.from_histories(sample.histories, rows), histories, backward, half_cell, factor[rows])
+    return _place_on_cells(
+        sample, Design.from_histories(sample.histories, rows), histories, backward, half_cell, factor[rows]
+    )
 
 
-def _foreign_born(sample: Sample) -> np.ndarray:
+def _read_foreign_born(sample: Sample) -> np.ndarray:
     column = sample.histories.frame["foreign_born"]
     foreign = match_condition(column, [1, "yes", "true"])
     unread = column.notna().to_numpy() & ~foreign & ~match_condition(column, [0, "no", "false"])
@@ -148,7 +150,7 @@ def _foreign_born(sample: Sample) -> np.ndarray:
     return foreign
 
 
-def _places(
+def _place_on_cells(
     sample: Sample, design: Design, histories: Histories, backward: np.ndarray, half_cell: bool, factor: np.ndarray
 ) -> Exposure:
     """Convert dates to half-months and cells.
@@ -157,17 +159,17 @@ def _places(
     """
     births, dated = histories.births, histories.dated
     arrived, last = histories.numbers("arrived"), histories.numbers("birth_last")
-    cohort = june_year(histories.numbers("born").astype(np.intp))
+    cohort = to_june_year(histories.numbers("born").astype(np.intp))
     origin = 12 * (cohort + int(AGES[0]) - 1900) - 5  # the July that opens her first cell
-    base = (cohort - cohort.min()) * (WIDTH * STEPS)
-    top = STEPS * len(AGES)
+    base = (cohort - cohort.min()) * (COHORT_CELLS * HALF_MONTHS)
+    top = HALF_MONTHS * len(AGES)
 
     def place(women: np.ndarray | slice, month: np.ndarray, halves: int, highest: int = top) -> np.ndarray:
         return base[women] + np.clip(2 * (month.astype(np.intp) - origin[women]) + halves, 0, highest)
 
     def birth_place(women: np.ndarray, month: np.ndarray) -> np.ndarray:
         exact = place(women, month, 1, top - 1)
-        return np.minimum(exact // STEPS * STEPS + STEPS // 2, end[women]) if half_cell else exact
+        return np.minimum(exact // HALF_MONTHS * HALF_MONTHS + HALF_MONTHS // 2, end[women]) if half_cell else exact
 
     end = place(slice(None), histories.numbers("interviewed"), 2 if half_cell else 1)
     start = base.copy()
@@ -207,7 +209,7 @@ def _places(
         np.isnan(arrived),
         factor,
         mother,
-        place(mother, month, 1, top - 1) // STEPS,
+        place(mother, month, 1, top - 1) // HALF_MONTHS,
         women,
         gap_from,
         np.maximum(gap_to, gap_from),
@@ -216,7 +218,7 @@ def _places(
 
 
 @dataclass(frozen=True, eq=False)
-class Observed:
+class Coverage:
     """The ages and months that the sample observed in each year, whatever the model makes of them."""
 
     exposure: Exposure
@@ -240,18 +242,18 @@ class Observed:
     @property
     def oldest(self) -> int:
         """The last age with enough exposure for a rate. One stray woman does not move it."""
-        by_age = self._by_year_and_age(self.woman_years).sum(axis=0)
+        by_age = self._to_year_by_age(self.woman_years).sum(axis=0)
         return int(AGES[by_age >= _LEAST_WOMAN_YEARS].max(initial=AGES[0]))
 
-    def _by_year_and_age(self, by_cell: np.ndarray) -> np.ndarray:
+    def _to_year_by_age(self, by_cell: np.ndarray) -> np.ndarray:
         years, seen = self.years, self._seen
         table = np.zeros((len(years), len(AGES)))
         table[self.exposure.cell_year[seen] - years[0], self.exposure.cell_age[seen]] = by_cell[seen]
         return table
 
-    def ages(self) -> list[list[int]]:
+    def list_ages(self) -> list[list[int]]:
         """List, for each year, the whole ages with exposure."""
-        return [AGES[row > 0].astype(int).tolist() for row in self._by_year_and_age(self.woman_years)]
+        return [AGES[row > 0].astype(int).tolist() for row in self._to_year_by_age(self.woman_years)]
 
     @cached_property
     def months(self) -> list[float]:
@@ -263,15 +265,15 @@ class Observed:
         lived = np.clip(month + 0.5 - july, 0, 12)
         return ((lived @ women) / np.maximum((lived > 0) @ women, 1)).tolist()
 
-    def direct_rates(self) -> list[list[float]] | None:
+    def compute_direct_rates(self) -> list[list[float]] | None:
         """Compute births over exposure, by year and five-year age group. None unless every birth is dated."""
         if len(self.exposure.undated):
             return None
-        years = self._by_year_and_age(self.woman_years)
-        births = self._by_year_and_age(self.exposure.births(self.exposure.design.weight))
-        exposed = years @ (5 * FIVE_YEARS)
+        years = self._to_year_by_age(self.woman_years)
+        births = self._to_year_by_age(self.exposure.sum_births(self.exposure.design.weight))
+        exposed = years @ (5 * GROUP_WEIGHTS)
         rates = np.full((len(years), len(AGE_GROUPS)), np.nan)
         # The cell at each end of a group is half in it, and may be absent.
-        whole = ~((years == 0) @ (FIVE_YEARS.max() == FIVE_YEARS))
+        whole = ~((years == 0) @ (GROUP_WEIGHTS.max() == GROUP_WEIGHTS))
         enough = whole & (exposed >= _LEAST_WOMAN_YEARS) & (np.array(self.months) >= LEAST_MONTHS)[:, None]
-        return np.divide(births @ (5 * FIVE_YEARS), exposed, out=rates, where=enough).tolist()
+        return np.divide(births @ (5 * GROUP_WEIGHTS), exposed, out=rates, where=enough).tolist()

@@ -19,15 +19,15 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.poisson_qs.exposure import Exposure, Observed, locate
+from birthtiming.models.poisson_qs.exposure import Coverage, Exposure, build_exposure
 from birthtiming.models.poisson_qs.last_age import (
-    beyond_the_data,
-    checked_last_age,
-    clamp_warnings,
-    summarise_estimated,
+    flag_unseen_ages,
+    parse_last_age,
+    summarise_profile,
+    warn_of_clamp,
 )
-from birthtiming.models.poisson_qs.likelihood import FLOOR, PartialHistories
-from birthtiming.models.poisson_qs.multistart import Search
+from birthtiming.models.poisson_qs.likelihood import FLOOR, PoissonLikelihood
+from birthtiming.models.poisson_qs.multistart import Multistart
 from birthtiming.models.poisson_qs.saved_state import ON_A_KINK, SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel
 
@@ -39,7 +39,7 @@ _MAY_DRIFT = (
     "where the surface's form is wrong, total fertility can drift by several percent with no real change. Check a "
     "trend with direct rates"
 )
-_NAMES = {
+_PARAMETER_NAMES = {
     "R": "the level R",
     "alpha": "the starting age",
     "P": "the peak age",
@@ -113,18 +113,18 @@ def fit_poisson_qs(
     [2000, 2001, 2002]
     """
     reported = None if years is None else arguments.parse_years(years)
-    chosen, half_cell = _knots(knots), arguments.check_bool("half_cell", half_cell)
+    chosen, half_cell = _parse_knots(knots), arguments.check_bool("half_cell", half_cell)
     hold_before = None if hold_before is None else arguments.check_integer("hold_before", hold_before, 0, 2100)
-    upper_age = checked_last_age(last_age)
+    upper_age = parse_last_age(last_age)
     resampling = Bootstrap.from_arguments(bootstrap, seed, threads)
 
     def fit_one(group: Histories) -> Fit:
-        exposure = locate(group, half_cell)
-        time = TimeModel(default_knots(exposure) if chosen is None else chosen, hold_before, upper_age)
+        exposure = build_exposure(group, half_cell)
+        time = TimeModel(choose_knots(exposure) if chosen is None else chosen, hold_before, upper_age)
         return fit_surface(exposure, time, reported, half_cell, resampling)
 
     fit = fit_model(histories, fit_one, as_of, keep_weights, by, level)
-    return _with_the_groups_ages(fit) if upper_age == AUTO else fit
+    return _add_upper_age_remarks(fit) if upper_age == AUTO else fit
 
 
 def _state_age(setting: LastAge, values: np.ndarray) -> str:
@@ -133,7 +133,7 @@ def _state_age(setting: LastAge, values: np.ndarray) -> str:
     return f"upper age: {age:g}, {'estimated' if setting == AUTO else 'fixed'}"
 
 
-def _with_the_groups_ages(fit: Fit) -> Fit:
+def _add_upper_age_remarks(fit: Fit) -> Fit:
     """Add each group's estimated upper age to the remarks, since a fit by groups keeps only those that all share."""
     own = [
         f"{', '.join(f'{name} {to_text(value)}' for name, value in group.items())}: {said}"
@@ -143,7 +143,7 @@ def _with_the_groups_ages(fit: Fit) -> Fit:
     return replace(fit, remarks=(*fit.remarks, *own))
 
 
-def _knots(knots: float | Sequence[float] | str | None) -> list[float] | None:
+def _parse_knots(knots: float | Sequence[float] | str | None) -> list[float] | None:
     if knots is None:
         return None
     try:
@@ -158,13 +158,13 @@ def _knots(knots: float | Sequence[float] | str | None) -> list[float] | None:
     return years
 
 
-def prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
+def tabulate_prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
     """Return the years, and each one's share of the woman-years at ages 18 to 35.
 
     It raises NotEstimable if there are no births, or under five years with such exposure.
     """
     prime = (exposure.cell_age + AGES[0] >= 18) & (exposure.cell_age + AGES[0] <= 35)
-    years, first = exposure.woman_years(exposure.design.weight), exposure.cell_year[0]
+    years, first = exposure.sum_woman_years(exposure.design.weight), exposure.cell_year[0]
     by_year = np.bincount(exposure.cell_year - first, years * prime)
     if not (len(exposure.mother) or len(exposure.undated)):
         raise exposure.sample.make_error("these women have no births")
@@ -173,9 +173,9 @@ def prime_exposure(exposure: Exposure) -> tuple[np.ndarray, np.ndarray]:
     return first + np.arange(len(by_year)), by_year / by_year.sum()
 
 
-def default_knots(exposure: Exposure) -> list[float]:
+def choose_knots(exposure: Exposure) -> list[float]:
     """Choose up to two knots, which split the exposure at ages 18 to 35 in thirds."""
-    years, share = prime_exposure(exposure)
+    years, share = tabulate_prime_exposure(exposure)
     inner = years[share > 0][1:-2]
     terciles = years[np.searchsorted(np.cumsum(share), [1 / 3, 2 / 3])]
     return sorted({float(np.clip(year, inner[0], inner[-1])) for year in terciles})
@@ -185,13 +185,13 @@ def fit_surface(
     exposure: Exposure, time: TimeModel, years: tuple[int, int] | None, half_cell: bool, bootstrap: Bootstrap | None
 ) -> Fit:
     """Fit one sample's surface by maximum likelihood. `years` are the first and last to report."""
-    rotation = _rotation(exposure, time)
-    likelihood = PartialHistories(exposure, time, rotation)
+    rotation = _find_rotation(exposure, time)
+    likelihood = PoissonLikelihood(exposure, time, rotation)
     sample, weight = exposure.sample, exposure.design.weight
-    woman_years = exposure.woman_years(weight)
-    observed = Observed(exposure, woman_years)
-    search = Search(likelihood, time, likelihood.objective(weight))
-    optimum, profile = search.best(_start(likelihood, time, rotation, woman_years))
+    woman_years = exposure.sum_woman_years(weight)
+    coverage = Coverage(exposure, woman_years)
+    search = Multistart(likelihood, time, likelihood.objective(weight))
+    optimum, profile = search.find_maximum(_guess_start(likelihood, time, rotation, woman_years))
     knots = ", ".join(f"{knot:g}" for knot in time.knots) or "none"
     notes = [
         _JUNE_YEARS,
@@ -199,61 +199,61 @@ def fit_surface(
         _state_age(time.last_age, optimum.point),
         *describe_factors(exposure.factor),
     ]
-    if observed.oldest <= FERTILE_AGES.stop:  # Then each earlier year lacks more of the ages.
+    if coverage.oldest <= FERTILE_AGES.stop:  # Then each earlier year lacks more of the ages.
         notes.append(_MAY_DRIFT)
-    if optimum.converged and (optimum.stalled or likelihood.on_a_kink(optimum.point)):
+    if optimum.converged and (optimum.stalled or likelihood.is_on_a_kink(optimum.point)):
         # The first derivatives jump there, so their finite differences do not give the Hessian.
         optimum = replace(optimum, hessian=likelihood.objective(weight, spline_curvature=False)(optimum.point)[2])
         notes.append(ON_A_KINK)
-    names = [_NAMES[name] for name, _ in time.keys]
+    names = [_PARAMETER_NAMES[name] for name, _ in time.keys]
     if time.last_age == AUTO:
-        solution = summarise_estimated(search, optimum, profile, names, Basis.from_matrix(rotation), bootstrap)
-        solution = beyond_the_data(solution, observed.oldest)
+        solution = summarise_profile(search, optimum, profile, names, Basis.from_matrix(rotation), bootstrap)
+        solution = flag_unseen_ages(solution, coverage.oldest)
     else:
         solution = build_solution(likelihood, optimum, names, Basis.from_matrix(rotation), bootstrap)
 
-    dated, undated = likelihood.on_the_floor(optimum.point)
+    dated, undated = likelihood.count_floor_births(optimum.point)
     if dated or undated:
         sample.warnings.append(
             f"{dated:,} dated and {undated:,} undated births lie where the fitted fertility is under the floor of "
             f"{FLOOR:g}, so the fit does not explain them. If they are many, check the mothers' ages at those births"
         )
-    years = years or observed.years_with_adults
+    years = years or coverage.years_with_adults
     reported = np.arange(years[0], years[1] + 1)
-    sample.warnings.extend(clamp_warnings(time, solution.values, reported))
+    sample.warnings.extend(warn_of_clamp(time, solution.values, reported))
     details = SurfaceDetails(
         list(time.knots),
         time.hold_before,
         half_cell,
         years,
         floor_births=dated + undated,
-        first_year=int(observed.years[0]),
-        ages_seen=observed.ages(),
-        months_seen=observed.months,
-        direct_rates=observed.direct_rates(),
+        first_year=int(coverage.years[0]),
+        ages_seen=coverage.list_ages(),
+        months_seen=coverage.months,
+        direct_rates=coverage.compute_direct_rates(),
         last_age=time.last_age,
     )
-    solution = solution.add_flags(*_doubts(exposure, time.basis(reported)[:, 0] @ solution.values))
+    solution = solution.add_flags(*_flag_fit(exposure, time.build_basis(reported)[:, 0] @ solution.values))
     fit = Fit.from_solution(
         "poisson_qs", ("parameter", "term"), time.keys, solution, sample, exposure.design, details, notes
     )
     return fit if time.last_age in (None, AUTO) else replace(fit, held=(len(time.keys) - 1,))
 
 
-def _doubts(exposure: Exposure, level: np.ndarray) -> list[Flag]:
+def _flag_fit(exposure: Exposure, level: np.ndarray) -> list[Flag]:
     """Flag too few mothers, a level of zero, and a fit that rests on last births. `level` is R by reported year."""
     is_mother = np.zeros(exposure.design.n_women, dtype=bool)
     is_mother[exposure.mother] = is_mother[exposure.gap_woman] = True
     flags = flag_small_sample(exposure.design.weight[is_mother], _FEWEST_MOTHERS, "mothers")
     if zero_years := np.count_nonzero(level <= 0):
         flags.append(Flag(Reason.BOUNDARY, f"boundary: the level R falls to zero in {zero_years} of the years"))
-    if _rests_on_last_births(exposure):
+    if _has_only_last_births(exposure):
         text = "only last births are dated, in large families, which biases recent fertility upward"
         flags.append(Flag(Reason.BIASED_SAMPLE, text))
     return flags
 
 
-def _rests_on_last_births(exposure: Exposure) -> bool:
+def _has_only_last_births(exposure: Exposure) -> bool:
     """Tell whether only last births are dated, in large families.
 
     Real births are more evenly spaced than Poisson's, so the last one is more recent than the model expects.
@@ -266,9 +266,9 @@ def _rests_on_last_births(exposure: Exposure) -> bool:
     return bool(np.bincount(exposure.mother).max() == 1 and before_her_birth.all())
 
 
-def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
+def _find_rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
     """Find the rotation that makes the nearly collinear time terms orthonormal over the years with exposure."""
-    years, share = prime_exposure(exposure)
+    years, share = tabulate_prime_exposure(exposure)
     inside = years[share > 0]
     for knot in time.knots:
         if not max(inside[0], time.hold_before or 0) < knot < inside[-1]:
@@ -276,7 +276,7 @@ def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
                 f"the knot {knot:g} is not inside the years with women aged 18 to 35, {inside[0]} to {inside[-1]}",
                 "Move it, or leave the knots to the default",
             )
-    weighted = (time.basis(years) * np.sqrt(share)[:, None, None]).reshape(-1, len(time.keys))
+    weighted = (time.build_basis(years) * np.sqrt(share)[:, None, None]).reshape(-1, len(time.keys))
     triangle = np.linalg.qr(weighted, mode="r")
     if np.abs(np.diag(triangle)).min() < 1e-9:
         raise exposure.sample.make_error("the years of exposure are too few for these knots", "Use fewer knots")
@@ -286,7 +286,7 @@ def _rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
     return rotation
 
 
-def _start(likelihood: PartialHistories, time: TimeModel, rotation: np.ndarray, years: np.ndarray) -> np.ndarray:
+def _guess_start(likelihood: PoissonLikelihood, time: TimeModel, rotation: np.ndarray, years: np.ndarray) -> np.ndarray:
     """Choose starting values: one usual shape in all years, at the level that gives the number of births.
 
     `years` is the exposure in each cell.
@@ -295,5 +295,5 @@ def _start(likelihood: PartialHistories, time: TimeModel, rotation: np.ndarray, 
     coefficients = np.array([intercepts[name] if term == "a" else 0.0 for name, term in time.keys])
     exposure, weight = likelihood.exposure, likelihood.design.weight
     births = weight[exposure.mother].sum() + weight[exposure.gap_woman] @ exposure.undated
-    coefficients[0] *= births / (years @ likelihood.rates(np.linalg.solve(rotation, coefficients))[0])
+    coefficients[0] *= births / (years @ likelihood.compute_rates(np.linalg.solve(rotation, coefficients))[0])
     return np.linalg.solve(rotation, coefficients)

@@ -15,8 +15,8 @@ from birthtiming.inference.mle.newton import Optimum, inverse_information
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import Solution, build_solution
 from birthtiming.inference.variance.bootstrap import Bootstrap
-from birthtiming.models.poisson_qs.multistart import HIGHEST, LOWEST, QUARTER, Profile, Search, highest
-from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel, rise_and_fall
+from birthtiming.models.poisson_qs.multistart import HIGHEST, LOWEST, QUARTER, Multistart, Profile, pick_best
+from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE, LastAge, TimeModel, compute_spans
 
 _Z = 1.96
 _LAST_GROUP_ENDS = 50  # Rates are reported to 45-49, whatever the upper age.
@@ -26,7 +26,7 @@ _SECANT_STD_ERRORS = 2  # The length of the secant, in standard errors of the up
 Predictor = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
-def checked_last_age(value: object) -> LastAge:
+def parse_last_age(value: object) -> LastAge:
     """Validate the argument `last_age`. The paper's age becomes None."""
     if isinstance(value, str) and value.strip().lower() == AUTO:
         return AUTO
@@ -39,65 +39,65 @@ def checked_last_age(value: object) -> LastAge:
     return None if age == PAPERS_LAST_AGE else age
 
 
-def summarise_estimated(
-    search: Search, best: Optimum, profile: Profile, names: Sequence[str], basis: Basis, bootstrap: Bootstrap | None
+def summarise_profile(
+    search: Multistart, best: Optimum, profile: Profile, names: Sequence[str], basis: Basis, bootstrap: Bootstrap | None
 ) -> Solution:
     """Build the solution for an estimated upper age, whose uncertainty enters the variance of every coefficient."""
     likelihood = search.likelihood
     # The exact Hessian jumps wherever the upper age passes a cell's age, and gives bands that are too narrow.
     gauss_newton = likelihood.objective(likelihood.design.weight, spline_curvature=False)
     freed = replace(best, hessian=gauss_newton(best.point)[2], free=np.ones(len(names), dtype=bool))
-    if determined := _is_a_peak(freed.hessian):
+    if determined := _is_determined(freed.hessian):
         solution = build_solution(likelihood, freed, names, basis)
     else:  # As when the clamp overrules the upper age in every year. It is held fixed, with no standard error.
         solution = build_solution(likelihood, best, names, basis)
         solution = replace(solution, no_error=(*solution.no_error, len(names) - 1))
         solution = solution.add_flags(Flag(Reason.SINGULAR, "the data do not determine the upper age"))
-    low, high = _likely_ages(profile, solution)
+    low, high = _profile_interval(profile, solution)
     if ends := [f"{age:g}" for age in (low, high) if age in (LOWEST, HIGHEST)]:
         text = f"boundary: the upper age could as well be {' or '.join(ends)}, where the search ends"
         solution = solution.add_flags(Flag(Reason.BOUNDARY, text))
-    added = _added_covariance(solution, low, high)
+    added = _extra_covariance(solution, low, high)
     if bootstrap:
-        solution = _bootstrapped(solution, search, best, basis, bootstrap)
+        solution = _resample(solution, search, best, basis, bootstrap)
     simple = solution.inverse_information.copy()
     if not determined:  # So that no test takes it for known.
         simple[LAST_AGE] = simple[:, LAST_AGE] = np.nan
     return replace(solution, covariance=solution.covariance + added, inverse_information=simple)
 
 
-def _is_a_peak(hessian: np.ndarray) -> bool:
+def _is_determined(hessian: np.ndarray) -> bool:
     """Tell whether this is a maximum at which the upper age's standard error is under the width of the search."""
     inverse = inverse_information(hessian)
     return inverse is not None and inverse[LAST_AGE, LAST_AGE] < (HIGHEST - LOWEST) ** 2
 
 
-def _bootstrapped(solution: Solution, search: Search, best: Optimum, basis: Basis, bootstrap: Bootstrap) -> Solution:
+def _resample(solution: Solution, search: Multistart, best: Optimum, basis: Basis, bootstrap: Bootstrap) -> Solution:
     """Bootstrap with a new profile in each replicate: Newton's method alone would stay at the nearest local maximum."""
     if not np.isfinite(solution.inverse_information).all():
         return replace(solution, warnings=(*solution.warnings, "the bootstrap was not run, as the Hessian is singular"))
 
     def refit(weight: np.ndarray) -> np.ndarray:
-        again = highest(replace(search, objective=search.likelihood.objective(weight)).profile(best))
+        again = pick_best(replace(search, objective=search.likelihood.objective(weight)).profile_ages(best))
         usable = again.converged and not again.diverging.any()
         return basis.transform @ again.point if usable else np.full(len(again.point), np.nan)
 
     return solution.run_bootstrap(bootstrap, search.likelihood.design, refit)
 
 
-def _likely_ages(profile: Profile, solution: Solution) -> tuple[float, float]:
+def _profile_interval(profile: Profile, solution: Solution) -> tuple[float, float]:
     """Find the 95% profile-likelihood interval of the upper age, scaled by its design effect."""
     design, simple = solution.covariance[LAST_AGE, LAST_AGE], solution.inverse_information[LAST_AGE, LAST_AGE]
     design_effect = design / simple if design > simple > 0 else 1
     ages = np.array(sorted(profile))
-    drop = highest(profile).value - np.array([profile[age].value for age in ages])
+    drop = pick_best(profile).value - np.array([profile[age].value for age in ages])
     z = np.sqrt(2 * drop / design_effect)  # The root of the deviance is nearly linear between the ages.
     likely = np.flatnonzero(z < _Z)
     lower, upper = [likely[0], max(likely[0] - 1, 0)], [likely[-1], min(likely[-1] + 1, len(ages) - 1)]
     return float(np.interp(_Z, z[lower], ages[lower])), float(np.interp(_Z, z[upper], ages[upper]))
 
 
-def _added_covariance(solution: Solution, low: float, high: float) -> np.ndarray:
+def _extra_covariance(solution: Solution, low: float, high: float) -> np.ndarray:
     """Compute the covariance that the Hessian at the best upper age does not show.
 
     The profile falls more slowly above that age than below, so its standard error is widened to reach from `low` to
@@ -105,11 +105,11 @@ def _added_covariance(solution: Solution, low: float, high: float) -> np.ndarray
     """
     age = solution.values[LAST_AGE]
     lacking = np.fmax((max(high - age, age - low) / _Z) ** 2 - solution.covariance[LAST_AGE, LAST_AGE], 0)
-    move = move_with_last_age(solution.inverse_information)
+    move = regress_on_last_age(solution.inverse_information)
     return np.outer(move, move) * (lacking + QUARTER**2 / 12)
 
 
-def beyond_the_data(solution: Solution, oldest: int) -> Solution:
+def flag_unseen_ages(solution: Solution, oldest: int) -> Solution:
     """Flag or warn of an estimated upper age that the sample cannot show, as it has exposure only to age `oldest`."""
     if oldest < _LEAST_AGE_SEEN:
         text = "too few women are seen in their forties to show the upper age"
@@ -124,12 +124,12 @@ def beyond_the_data(solution: Solution, oldest: int) -> Solution:
     return solution
 
 
-def clamp_warnings(time: TimeModel, values: np.ndarray, years: np.ndarray) -> list[str]:
+def warn_of_clamp(time: TimeModel, values: np.ndarray, years: np.ndarray) -> list[str]:
     """Warn where the clamp, which the peak and half-peak ages set, overrules the upper age that the fit states."""
     if time.last_age is None:
         return []
-    predictors = time.basis(years) @ values
-    rise, fall = rise_and_fall(predictors)
+    predictors = time.build_basis(years) @ values
+    rise, fall = compute_spans(predictors)
     peak = predictors[:, 1] + rise
     ends = np.clip(values[LAST_AGE], peak + 4 * fall / 3, peak + 4 * fall)
     moved = np.abs(ends - values[LAST_AGE])
@@ -141,7 +141,7 @@ def clamp_warnings(time: TimeModel, values: np.ndarray, years: np.ndarray) -> li
     ]
 
 
-def move_with_last_age(covariance: np.ndarray) -> np.ndarray:
+def regress_on_last_age(covariance: np.ndarray) -> np.ndarray:
     """Compute how far each coefficient moves when the upper age is held a year higher. Zero if that has no variance."""
     column = np.nan_to_num(covariance[LAST_AGE])
     return column / column[LAST_AGE] if column[LAST_AGE] > 0 else np.zeros(len(column))
@@ -158,7 +158,7 @@ def apply_delta_method(
     """
     values, jacobian = predict(coefficients.point)
     if in_tail is not None and (covariance := np.asarray(coefficients.covariance))[LAST_AGE, LAST_AGE] > 0:
-        length, move = _SECANT_STD_ERRORS * np.sqrt(covariance[LAST_AGE, LAST_AGE]), move_with_last_age(covariance)
+        length, move = _SECANT_STD_ERRORS * np.sqrt(covariance[LAST_AGE, LAST_AGE]), regress_on_last_age(covariance)
         secant, tangent = (predict(coefficients.point + length * move)[0] - values) / length, jacobian @ move
         jacobian[..., LAST_AGE] += np.where(in_tail & (np.abs(secant) > np.abs(tangent)), secant - tangent, 0)
     return coefficients.apply_jacobian(labels, values.ravel(), jacobian.reshape(len(labels), -1), Scale.NON_NEGATIVE)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from birthtiming.inference.mle.newton import Objective, Optimum, maximise, newton_step
-from birthtiming.models.poisson_qs.exposure import WIDTH
-from birthtiming.models.poisson_qs.likelihood import PartialHistories
+from birthtiming.models.poisson_qs.exposure import COHORT_CELLS
+from birthtiming.models.poisson_qs.likelihood import PoissonLikelihood
 from birthtiming.models.poisson_qs.surface import AGES, AUTO, LAST_AGE, PAPERS_LAST_AGE, TimeModel
 
 LOWEST, HIGHEST = 35, 60  # Of upper ages. The cells end at 60.
@@ -18,58 +18,58 @@ Profile = dict[float, Optimum]  # By upper age.
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class Multistart:
     """A multistart search over the likelihood's working coefficients, of which any upper age is the last, in years."""
 
-    likelihood: PartialHistories
+    likelihood: PoissonLikelihood
     time: TimeModel
     objective: Objective
 
-    def best(self, start: np.ndarray) -> tuple[Optimum, Profile]:
+    def find_maximum(self, start: np.ndarray) -> tuple[Optimum, Profile]:
         """Find the highest maximum, and the profile likelihood of the upper age, which is empty unless it is estimated.
 
         Any upper age is held fixed in each optimum.
         """
         if self.time.last_age is None:
-            return self._best_starting_age(maximise(self.objective, start, None, self.likelihood.longest_step)), {}
-        usual = self._best_starting_age(self._at(PAPERS_LAST_AGE, start))
+            return self._search_alpha(maximise(self.objective, start, None, self.likelihood.longest_step)), {}
+        usual = self._search_alpha(self._maximise_at(PAPERS_LAST_AGE, start))
         if self.time.last_age != AUTO:
             # A jump to a low age would put the late births on the floor at once, where they have no gradient.
             towards = np.sign(self.time.last_age - PAPERS_LAST_AGE)
             ages = [*np.arange(PAPERS_LAST_AGE, self.time.last_age, towards), self.time.last_age]
-            return self._best_starting_age(self._walk(ages, usual)[self.time.last_age]), {}
-        profile = self.profile(usual)
-        return self._best_starting_age(highest(profile)), profile
+            return self._search_alpha(self._trace(ages, usual)[self.time.last_age]), {}
+        profile = self.profile_ages(usual)
+        return self._search_alpha(pick_best(profile)), profile
 
-    def profile(self, near: Optimum) -> Profile:
+    def profile_ages(self, near: Optimum) -> Profile:
         """Profile the upper age at every whole year, and then at the quarters beside the best of them."""
         middle = round(near.point[LAST_AGE])
-        profile = self._walk(range(middle, LOWEST - 1, -1), near) | self._walk(range(middle + 1, HIGHEST + 1), near)
-        top = highest(profile).value
+        profile = self._trace(range(middle, LOWEST - 1, -1), near) | self._trace(range(middle + 1, HIGHEST + 1), near)
+        top = pick_best(profile).value
         for year in range(LOWEST, HIGHEST):
             if max(profile[year].value, profile[year + 1].value) > top - _CLOSE:
-                profile |= self._walk(year + QUARTER * np.array([3, 2, 1]), profile[year + 1])
+                profile |= self._trace(year + QUARTER * np.array([3, 2, 1]), profile[year + 1])
         return profile
 
-    def _walk(self, ages: Iterable[float], last: Optimum) -> Profile:
+    def _trace(self, ages: Iterable[float], last: Optimum) -> Profile:
         """Maximise at each of these upper ages, starting each fit from the one before."""
         profile = {}
         for age in ages:
-            profile[age] = last = self._at(age, last.point)
+            profile[age] = last = self._maximise_at(age, last.point)
         return profile
 
-    def _at(self, last_age: float, near: np.ndarray) -> Optimum:
+    def _maximise_at(self, last_age: float, near: np.ndarray) -> Optimum:
         start, free = near.copy(), np.ones(len(near), dtype=bool)
         start[LAST_AGE], free[LAST_AGE] = last_age, False
         return maximise(self.objective, start, free, self.likelihood.longest_step)
 
-    def _best_starting_age(self, best: Optimum) -> Optimum:
+    def _search_alpha(self, best: Optimum) -> Optimum:
         """Try the neighbouring local maxima in the starting age, alpha.
 
         Births just under alpha lie on the floor and add nothing to its gradient, so each whole age can hold a maximum.
         """
         likelihood, alpha, free = self.likelihood, self.time.keys.index(("alpha", "a")), best.free
-        young = np.bincount(likelihood.exposure.birth_cell % WIDTH, minlength=WIDTH) > 0
+        young = np.bincount(likelihood.exposure.birth_cell % COHORT_CELLS, minlength=COHORT_CELLS) > 0
         sign = float(np.sign(likelihood.basis[0, 1, alpha]))
         for direction in (-1, 1):
             while True:
@@ -90,6 +90,6 @@ class Search:
         return best
 
 
-def highest(profile: Profile) -> Optimum:
+def pick_best(profile: Profile) -> Optimum:
     """Return the optimum of a profile that has the highest log likelihood."""
     return max(profile.values(), key=lambda optimum: optimum.value)

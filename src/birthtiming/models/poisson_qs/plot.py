@@ -5,7 +5,7 @@ import pandas as pd
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import plot_parts, to_plot_frame
 from birthtiming.models.base.subfits import Subfit, list_subfits
-from birthtiming.models.poisson_qs.predict import AGES_OF, direct_measures, extrapolation_flags
+from birthtiming.models.poisson_qs.predict import AGES_OF, flag_extrapolation, tabulate_direct
 from birthtiming.models.poisson_qs.saved_state import SurfaceDetails
 from birthtiming.models.poisson_qs.surface import AGE_GROUPS
 from birthtiming.plotting.chart import Chart, Drawing
@@ -22,8 +22,8 @@ def plot(fit: Record) -> Drawing:
     def trends(part: Subfit) -> pd.DataFrame:
         rows = to_plot_frame(part.predict(None, {"measure": list(panels)}), fit.level)
         if SurfaceDetails.of(part.fit).direct_rates:
-            rows = rows.merge(direct_measures(part.fit), how="left").rename(columns={"direct": "observed"})
-        flags = extrapolation_flags(part.fit, rows["year"].to_numpy(), [AGES_OF.get(name) for name in rows["measure"]])
+            rows = rows.merge(tabulate_direct(part.fit), how="left").rename(columns={"direct": "observed"})
+        flags = flag_extrapolation(part.fit, rows["year"].to_numpy(), [AGES_OF.get(name) for name in rows["measure"]])
         return rows.assign(measure=rows["measure"].map(panels), complete=[not each for each in flags])
 
     chart = Chart(

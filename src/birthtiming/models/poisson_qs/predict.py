@@ -37,21 +37,21 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     return replace(plain, metadata=replace(plain.metadata, df=np.full(len(plain), np.inf)))
 
 
-def reported_years(fit: Record) -> np.ndarray:
+def get_years(fit: Record) -> np.ndarray:
     """List the years of the fit's table."""
     first, last = SurfaceDetails.of(fit).years
     return np.arange(first, last + 1)
 
 
-def time_model(fit: Record) -> TimeModel:
+def get_time_model(fit: Record) -> TimeModel:
     """Return the time model of a single fit."""
     return SurfaceDetails.of(fit).time
 
 
-def observed_share(fit: Record, years: np.ndarray) -> np.ndarray:
+def compute_coverage(fit: Record, years: np.ndarray) -> np.ndarray:
     """Compute the share of each year's fitted fertility that lies at ages with exposure."""
     details = SurfaceDetails.of(fit)
-    rate, _ = details.time.rates(fit.values, years)
+    rate, _ = details.time.compute_rates(fit.values, years)
     seen, observed = details.ages_by_year, np.zeros(rate.shape)
     for row, year in zip(observed, years.tolist(), strict=True):
         row[np.array(seen.get(year, ()), dtype=int) - int(AGES[0])] = 1
@@ -61,16 +61,16 @@ def observed_share(fit: Record, years: np.ndarray) -> np.ndarray:
 def is_complete(fit: Record, years: pd.Series | np.ndarray) -> np.ndarray:
     """Tell, by year, whether the sample observed enough of its ages and months."""
     details, (distinct, which) = SurfaceDetails.of(fit), np.unique(years, return_inverse=True)
-    return ((observed_share(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, _cut_short(details)))[which]
+    return ((compute_coverage(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, _find_partial_years(details)))[which]
 
 
-def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | None] = ()) -> list[list[Flag]]:
+def flag_extrapolation(fit: Record, years: np.ndarray, ages: Sequence[range | None] = ()) -> list[list[Flag]]:
     """Flag each estimate that is extrapolated to ages or months that the sample did not observe.
 
     Estimate k is of `years[k]`, and of `ages[k]` or, with none, of all ages.
     """
     details = SurfaceDetails.of(fit)
-    seen, cut_short = details.ages_by_year, set(_cut_short(details).tolist())
+    seen, cut_short = details.ages_by_year, set(_find_partial_years(details).tolist())
     flags: list[list[Flag]] = []
     # Where no woman reaches the late ages, the fitted schedule cannot say how much fertility they hold.
     whole = is_complete(fit, years) & any(_LATE_AGE in each for each in seen.values())
@@ -85,12 +85,12 @@ def extrapolation_flags(fit: Record, years: np.ndarray, ages: Sequence[range | N
     return flags
 
 
-def _cut_short(details: SurfaceDetails) -> np.ndarray:
+def _find_partial_years(details: SurfaceDetails) -> np.ndarray:
     """Find the years of which too few months came before the interviews."""
     return details.first_year + np.flatnonzero(np.array(details.months_seen) < LEAST_MONTHS)
 
 
-def direct_measures(fit: Record) -> pd.DataFrame:
+def tabulate_direct(fit: Record) -> pd.DataFrame:
     """Tabulate births over exposure as `direct`, by `year` and `measure`. There are no rows for partial histories.
 
     Total fertility and the mean age are given where the age groups with a rate hold nearly all the fitted fertility.
@@ -98,33 +98,33 @@ def direct_measures(fit: Record) -> pd.DataFrame:
     details = SurfaceDetails.of(fit)
     rates = np.array(details.direct_rates or (), dtype=float).reshape(-1, len(AGE_GROUPS))
     years = details.first_year + np.arange(len(rates))
-    fitted = details.time.measures(fit.values, years)[0][:, -len(AGE_GROUPS) :]
+    fitted = details.time.compute_measures(fit.values, years)[0][:, -len(AGE_GROUPS) :]
     whole = is_complete(fit, years) & ((fitted * ~np.isnan(rates)).sum(axis=1) >= _COMPLETE * fitted.sum(axis=1))
     total = np.where(whole, np.nansum(rates, axis=1), np.nan)
     mean_age = np.nan_to_num(rates) @ _MIDDLE_AGES / np.where(total > 0, total, np.nan)
     values = np.column_stack([5 * total, mean_age, rates])
     rows = make_grid(year=years, measure=MEASURES).assign(direct=values.ravel())
-    return rows[rows["year"].isin(reported_years(fit)) & rows["direct"].notna()]
+    return rows[rows["year"].isin(get_years(fit)) & rows["direct"].notna()]
 
 
-def measures(time: TimeModel, coefficients: Estimates, years: np.ndarray) -> Estimates:
+def predict_measures(time: TimeModel, coefficients: Estimates, years: np.ndarray) -> Estimates:
     """Predict total fertility, the mean age and the five-year rates, by `year` and `measure`."""
     in_tail = np.isin(MEASURES, _TAIL_GROUPS) if time.last_age == AUTO else None
     labels = make_grid(year=years, measure=MEASURES)
-    return apply_delta_method(partial(time.measures, years=years), coefficients, labels, in_tail)
+    return apply_delta_method(partial(time.compute_measures, years=years), coefficients, labels, in_tail)
 
 
-def rates(time: TimeModel, coefficients: Estimates, years: np.ndarray, ages: np.ndarray) -> Estimates:
+def predict_rates(time: TimeModel, coefficients: Estimates, years: np.ndarray, ages: np.ndarray) -> Estimates:
     """Predict births a woman-year, by `year` and exact `age`."""
-    predict = partial(time.rates, years=years, ages=ages.astype(float))
+    predict = partial(time.compute_rates, years=years, ages=ages.astype(float))
     in_tail = ages >= _TAIL_AGE if time.last_age == AUTO else None
     return apply_delta_method(predict, coefficients, make_grid(year=years, age=ages), in_tail)
 
 
 def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate each reported year's measures, with their confidence intervals."""
-    years = reported_years(fit)
-    found, share = measures(time_model(fit), coefficients, years), observed_share(fit, years)
+    years = get_years(fit)
+    found, share = predict_measures(get_time_model(fit), coefficients, years), compute_coverage(fit, years)
     low, high = found.confidence_interval(level)
     columns = {"year": years}
     for measure in MEASURES:
@@ -133,7 +133,7 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
         columns |= {name: found.point[rows], f"{name}_low": low[rows], f"{name}_high": high[rows]}
         if measure == "mean_age":
             columns |= {"complete": is_complete(fit, years), "observed_share": share}
-    statuses = [format_status([*fit.flags, *flags]) for flags in extrapolation_flags(fit, years)]
+    statuses = [format_status([*fit.flags, *flags]) for flags in flag_extrapolation(fit, years)]
     return pd.DataFrame(columns | {"status": statuses})
 
 
@@ -154,26 +154,26 @@ def predict(
     """Predict births a woman-year by year and exact age or, with `measure`, those measures by year."""
     if data is not None:
         raise InputError("Poisson-QS has no covariates. Call predict(years=[...], ages=[...]).")
-    chosen = reported_years(fit) if years is None else np.array(arguments.check_numbers("years", years, 1500, 2100))
+    chosen = get_years(fit) if years is None else np.array(arguments.check_numbers("years", years, 1500, 2100))
     if measure is not None:
         if ages is not None:
             raise InputError("Give either ages or a measure, which has ages of its own.")
-        found = measures(time_model(fit), coefficients, chosen).select(measure=measure)
-        return _marked(fit, found, [AGES_OF.get(name) for name in found.labels["measure"]])
+        found = predict_measures(get_time_model(fit), coefficients, chosen).select(measure=measure)
+        return _add_flags(fit, found, [AGES_OF.get(name) for name in found.labels["measure"]])
     exact = np.array(arguments.check_numbers("ages", _AGES if ages is None else ages, 0, 1000))
     if len(chosen) * len(exact) > _MOST_RATES:
         raise InputError(f"years and ages: together they ask for over {_MOST_RATES:,} rates. Give fewer.")
-    found = rates(time_model(fit), coefficients, chosen, exact)
-    return _marked(fit, found, [range(int(age), int(age) + 1) for age in found.labels["age"]])
+    found = predict_rates(get_time_model(fit), coefficients, chosen, exact)
+    return _add_flags(fit, found, [range(int(age), int(age) + 1) for age in found.labels["age"]])
 
 
-def _marked(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Estimates:
+def _add_flags(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Estimates:
     """Give predictions their extrapolation flags, and the ages that the sample observed in their years."""
     details, years = SurfaceDetails.of(fit), found.labels["year"].to_numpy()
     oldest = {year: max(seen, default=0) for year, seen in details.ages_by_year.items()}
     ages_seen = np.clip([(0, oldest.get(year, 0)) for year in years.tolist()], FERTILE_AGES.start, FERTILE_AGES.stop)
     traits = replace(found.metadata, ages_seen=ages_seen.astype(float), smoothed_year=years.astype(float))
-    return replace(found, metadata=traits.add_row_flags(extrapolation_flags(fit, years, ages)))
+    return replace(found, metadata=traits.add_row_flags(flag_extrapolation(fit, years, ages)))
 
 
 def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:

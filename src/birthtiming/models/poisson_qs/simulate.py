@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from birthtiming.models.poisson_qs.exposure import june_year
+from birthtiming.models.poisson_qs.exposure import to_june_year
 from birthtiming.models.poisson_qs.surface import AGES
 
 
@@ -20,7 +20,7 @@ def draw_births(
     `rates` takes years, and gives an array of (n_years, len(AGES)). The result is century-month codes, of shape
     (n_women, n_children), with NaN for none.
     """
-    cohort = june_year(born.astype(np.intp))
+    cohort = to_june_year(born.astype(np.intp))
     first = cohort.min() + int(AGES[0])
     surface = rates(np.arange(first, cohort.max() + int(AGES[-1]) + 1))
     edges, ages = 12.0 * np.arange(len(AGES) + 1), np.arange(len(AGES))
@@ -41,7 +41,7 @@ def draw_births(
     return births
 
 
-def as_surveyed(births: np.ndarray, dates_asked: int | np.ndarray) -> dict[str, np.ndarray]:
+def hide_dates(births: np.ndarray, dates_asked: int | np.ndarray) -> dict[str, np.ndarray]:
     """Make the columns of a survey that dates the first `dates_asked` births, which may vary by woman, and the last."""
     births = np.sort(births, axis=1)
     parity = (~np.isnan(births)).sum(axis=1)

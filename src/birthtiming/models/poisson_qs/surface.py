@@ -12,7 +12,7 @@ from birthtiming.models.poisson_qs._spline import evaluate_surface
 AGES = np.arange(8.0, 60.0)
 AGE_GROUPS = tuple(f"{age}-{age + 4}" for age in range(15, 50, 5))
 # A cell is centred on its whole age, so exact ages 15 to 20 take half of the cells at each end.
-FIVE_YEARS = np.array([np.clip(3 - np.abs(AGES - age - 2.5), 0, 1) / 5 for age in range(15, 50, 5)]).T
+GROUP_WEIGHTS = np.array([np.clip(3 - np.abs(AGES - age - 2.5), 0, 1) / 5 for age in range(15, 50, 5)]).T
 MEASURES = ("tfr", "mean_age", *AGE_GROUPS)
 PAPERS_LAST_AGE = 50
 AUTO: Final = "auto"
@@ -20,7 +20,7 @@ LastAge: TypeAlias = float | Literal["auto"] | None  # None is the paper's, with
 LAST_AGE = -1  # Its position among the coefficients, and among the predictors.
 
 
-def rise_and_fall(predictors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def compute_spans(predictors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Compute P - alpha and H - P, in years of age, from linear predictors of shape (n_years, n_predictors)."""
     rise, fall = 1 + 20 * np.exp(-np.logaddexp(0, predictors[:, 2:4].T))
     return rise, fall
@@ -39,7 +39,7 @@ class TimeModel:
         sizes = {"R": 3 + len(self.knots), "alpha": 1, "P": 3, "H": 3, "last_age": int(self.last_age is not None)}
         return [(name, letter) for name, size in sizes.items() for letter in ascii_lowercase[:size]]
 
-    def basis(self, years: np.ndarray) -> np.ndarray:
+    def build_basis(self, years: np.ndarray) -> np.ndarray:
         """Build the design array, (n_years, n_predictors, n_coefficients), with t = (year - 1958) / 10.
 
         The predictors are those of R, alpha, P, H and any upper age.
@@ -57,20 +57,20 @@ class TimeModel:
             at += len(columns)
         return basis
 
-    def rates(
+    def compute_rates(
         self, coefficients: np.ndarray, years: np.ndarray, ages: np.ndarray = AGES
     ) -> tuple[np.ndarray, np.ndarray]:
         """Compute births a woman-year, (n_years, n_ages), and their Jacobian in the coefficients."""
-        basis = self.basis(years)
-        rate, slope = evaluate_surface(basis @ coefficients, ages)
-        return rate, slope @ basis
+        basis = self.build_basis(years)
+        rate, jacobian = evaluate_surface(basis @ coefficients, ages)
+        return rate, jacobian @ basis
 
-    def measures(self, coefficients: np.ndarray, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def compute_measures(self, coefficients: np.ndarray, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Compute the `MEASURES` of each year, (n_years, n_measures), and their Jacobian in the coefficients."""
-        rate, slope = self.rates(coefficients, years)
-        sums = np.column_stack([np.ones(len(AGES)), AGES, FIVE_YEARS])
-        values, slopes = rate @ sums, sums.T @ slope
+        rate, rate_jacobian = self.compute_rates(coefficients, years)
+        sums = np.column_stack([np.ones(len(AGES)), AGES, GROUP_WEIGHTS])
+        values, jacobian = rate @ sums, sums.T @ rate_jacobian
         total = np.where(values[:, 0] > 1e-9, values[:, 0], np.nan)
         values[:, 1] /= total
-        slopes[:, 1] = (slopes[:, 1] - values[:, 1:2] * slopes[:, 0]) / total[:, None]
-        return values, slopes
+        jacobian[:, 1] = (jacobian[:, 1] - values[:, 1:2] * jacobian[:, 0]) / total[:, None]
+        return values, jacobian

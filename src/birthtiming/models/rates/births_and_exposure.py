@@ -14,9 +14,9 @@ from birthtiming.histories.undated_births import USE_POISSON_QS, UndatedBirths
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.rates import _kernel
-from birthtiming.models.rates.periods_and_ages import Layout
+from birthtiming.models.rates.periods_and_ages import RateLayout
 
-_WHAT = "a direct rate"
+_MEASURE_NAME = "a direct rate"
 _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the variances are computed.
 # The share of births that follow the one before within so many months, twins included. These are round figures between
 # those of the NSFG and of the DHS model file.
@@ -32,36 +32,36 @@ class Tally:
     births: np.ndarray
     woman_years: np.ndarray
     # Unweighted, by period and single age from 0.
-    sample_births: np.ndarray
-    sample_years: np.ndarray
+    unweighted_births: np.ndarray
+    unweighted_years: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
-class Women:
+class RateSample:
     """The women whose births and exposure are counted, with their design and the table's periods and ages."""
 
     sample: Sample
     design: Design
-    layout: Layout
+    layout: RateLayout
     factor: np.ndarray  # By woman of the histories.
     after_arrival: bool  # Whether an immigrant counts only from the month after she arrived.
 
     @classmethod
-    def of(cls, histories: Histories, layout: Layout, after_arrival: bool = False) -> "Women":
+    def from_histories(cls, histories: Histories, layout: RateLayout, after_arrival: bool = False) -> "RateSample":
         """Select the women, and raise NotEstimable if the survey cannot give rates for these periods."""
         sample, undated = Sample(histories), UndatedBirths(histories)
-        sample.require_monthly_dates(_WHAT)
-        sample.require_ages_at_births(_WHAT)
-        factor = require_factors(sample, _WHAT)
+        sample.require_monthly_dates(_MEASURE_NAME)
+        sample.require_ages_at_births(_MEASURE_NAME)
+        factor = require_factors(sample, _MEASURE_NAME)
         sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
         sample.leave_out_undated(undated.by_accident, "undated delivery of unknown order", sample.keep)
         women = cls(sample, Design.from_histories(histories, sample.select_rows()), layout, factor, after_arrival)
-        if not women.by_unit.sample_years[:, layout.ages].any():
+        if not women.tally.unweighted_years[:, layout.ages].any():
             raise sample.make_error(
                 f"no woman is seen at ages 15 to {layout.ages[-1]} in {layout.window.in_words}",
                 "Choose a period before the interviews, and nearer to them",
             )
-        women._need_dates()
+        women._check_undated_births()
         return women
 
     @cached_property
@@ -73,7 +73,7 @@ class Women:
         return design.psu, int(design.psu.max()) + 1
 
     @cached_property
-    def by_unit(self) -> Tally:
+    def tally(self) -> Tally:
         """The tally by PSU or by woman, under the design's weights."""
         unit, units = self.unit
         if units * len(self.layout.keys) > _MOST_CELLS:
@@ -81,13 +81,13 @@ class Women:
                 f"{self.sample.histories.name}: the variances of {len(self.layout.keys):,} rates from {units:,} PSUs "
                 "or women need too much memory. Ask for fewer periods at a time, or for five-year ages."
             )
-        return self._tally(self.design.weight, unit, units)
+        return self._tally_units(self.design.weight, unit, units)
 
-    def in_all(self, weight: np.ndarray) -> Tally:
+    def tally_all(self, weight: np.ndarray) -> Tally:
         """Tally the whole sample as one unit, under these weights."""
-        return self._tally(weight, np.broadcast_to(np.intp(0), len(weight)), 1)
+        return self._tally_units(weight, np.broadcast_to(np.intp(0), len(weight)), 1)
 
-    def _tally(self, weight: np.ndarray, unit: np.ndarray, units: int) -> Tally:
+    def _tally_units(self, weight: np.ndarray, unit: np.ndarray, units: int) -> Tally:
         histories, window = self.sample.histories, self.layout.window
         rows = self.design.rows if self.design.n_women < len(histories) else slice(None)
         born, births = histories.numbers("born"), histories.births
@@ -116,14 +116,14 @@ class Women:
     @cached_property
     def effective_years(self) -> np.ndarray:
         """Kish's effective woman-years, by period and age group: those of equal weight that would tell as much."""
-        years, weight = self.by_unit.woman_years.sum(axis=0), self.design.weight
+        years, weight = self.tally.woman_years.sum(axis=0), self.design.weight
         if not np.ptp(weight):
             return years
-        squares = self.in_all(weight**2 * self.factor[self.design.rows]).woman_years[0]
+        squares = self.tally_all(weight**2 * self.factor[self.design.rows]).woman_years[0]
         return np.divide(years**2, squares, out=np.zeros(years.shape), where=squares > 0)
 
     @cached_property
-    def _chances_of_a_missed_birth(self) -> list[np.ndarray]:
+    def _missed_birth_chances(self) -> list[np.ndarray]:
         """For each period, every woman's chance of an undated birth in it.
 
         She stays in the sample, as leaving her out would lose more births. Where a dated birth follows her undated
@@ -142,15 +142,15 @@ class Women:
         return chances
 
     @cached_property
-    def missed_shares(self) -> np.ndarray:
+    def share_missed(self) -> np.ndarray:
         """Roughly what share of each period's births the survey did not ask the dates of."""
-        missed = np.array([chances.sum() for chances in self._chances_of_a_missed_birth])
-        return missed / np.maximum(missed + self.by_unit.sample_births.sum(axis=1), 1e-300)
+        missed = np.array([chances.sum() for chances in self._missed_birth_chances])
+        return missed / np.maximum(missed + self.tally.unweighted_births.sum(axis=1), 1e-300)
 
-    def _need_dates(self) -> None:
+    def _check_undated_births(self) -> None:
         """Refuse a period that misses too many undated births, and warn if any may be missed."""
-        chances = self._chances_of_a_missed_birth
-        for period, share, chance in zip(self.layout.periods, self.missed_shares, chances, strict=True):
+        chances = self._missed_birth_chances
+        for period, share, chance in zip(self.layout.periods, self.share_missed, chances, strict=True):
             if share > _MOST_MISSED:
                 raise self.sample.make_error(
                     f"the survey dates only some births, and {np.count_nonzero(chance):,} women may have an undated "

@@ -15,13 +15,13 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.rates import asfr_tfr
-from birthtiming.models.rates.asfr_tfr import estimates
-from birthtiming.models.rates.births_and_exposure import Women
-from birthtiming.models.rates.periods_and_ages import Layout
-from birthtiming.models.rates.reliability_flags import marks, truncations
+from birthtiming.models.rates.asfr_tfr import estimate_rates
+from birthtiming.models.rates.births_and_exposure import RateSample
+from birthtiming.models.rates.periods_and_ages import RateLayout
+from birthtiming.models.rates.reliability_flags import find_truncations, flag_rows
 from birthtiming.models.rates.saved_state import RatesDetails
 
-_AS_DHS = Window(1, 36)
+_DHS_PERIOD = Window(1, 36)
 _MOST_ESTIMATES = 5000
 
 
@@ -88,8 +88,8 @@ def fertility_rates(
     >>> table[table["measure"] == "tfr"]["period"].tolist()
     ['1-60 months before', '61-120 months before']
     """
-    layout = Layout(
-        Window.from_options(before, years) or _AS_DHS,
+    layout = RateLayout(
+        Window.from_options(before, years) or _DHS_PERIOD,
         None if each is None else arguments.check_integer("each", each, 1, 100),
         1 if arguments.check_bool("single_ages", single_ages) else 5,
         check_max_age(max_age),
@@ -104,30 +104,32 @@ def fertility_rates(
         raise InputError("jackknife and bootstrap are two methods for the standard errors. Give one of them.")
 
     def count(group: Histories) -> Fit:
-        return count_rates(Women.of(group, layout), jackknife, resampling)
+        return count_rates(RateSample.from_histories(group, layout), jackknife, resampling)
 
     return fit_model(histories, count, as_of, keep_weights, by, level)
 
 
-def count_rates(women: Women, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:
+def count_rates(women: RateSample, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:
     """Estimate one sample's rates, with their variance and reliability flags."""
-    tally, layout, design = women.by_unit, women.layout, women.design
-    values = estimates(tally, layout)
+    tally, layout, design = women.tally, women.layout, women.design
+    values = estimate_rates(tally, layout)
     solution = linearised_solution(values, asfr_tfr.influence(women), asfr_tfr.poisson_covariance(tally, layout))
     if jackknife:
         solution = replace(solution, covariance=asfr_tfr.jackknife_covariance(women), variance_method="jackknife")
-    solution = finalise_variance(solution, design, bootstrap, lambda weight: estimates(women.in_all(weight), layout))
-    in_groups = tally.sample_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
+    solution = finalise_variance(
+        solution, design, bootstrap, lambda weight: estimate_rates(women.tally_all(weight), layout)
+    )
+    in_groups = tally.unweighted_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
     details = RatesDetails(
         layout,
         women.after_arrival,
-        births=asfr_tfr.numerators(tally.births.sum(axis=0)).ravel().tolist(),
-        exposure=asfr_tfr.denominators(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
-        unweighted_exposure=asfr_tfr.denominators(in_groups, layout).ravel().tolist(),
+        births=asfr_tfr.sum_births(tally.births.sum(axis=0)).ravel().tolist(),
+        exposure=asfr_tfr.sum_exposure(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
+        unweighted_exposure=asfr_tfr.sum_exposure(in_groups, layout).ravel().tolist(),
     )
     names, remarks = ("period", "measure", "ages"), [*describe_max_age(layout.max_age), *describe_factors(women.factor)]
-    truncated = list(truncations(women, values))
-    own, ages_seen = marks(women, truncated), [each.ages for each in truncated]
+    truncated = list(find_truncations(women, values))
+    row_flags, ages_seen = flag_rows(women, truncated), [each.ages for each in truncated]
     return Fit.from_solution(
-        "rates", names, layout.keys, solution, women.sample, design, details, remarks, own, ages_seen
+        "rates", names, layout.keys, solution, women.sample, design, details, remarks, row_flags, ages_seen
     )

@@ -14,7 +14,7 @@ _OLDEST = 120
 
 
 @dataclass(frozen=True)
-class Row:
+class RateRow:
     """One row of a period: an age-specific rate, the TFR or the GFR, with the completed ages that it covers."""
 
     measure: str
@@ -26,7 +26,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Layout:
+class RateLayout:
     """The periods and age groups of a table of rates. The field names are the saved format."""
 
     window: Window
@@ -69,10 +69,10 @@ class Layout:
         return group
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[RateRow]:
         """The rows of each period: the age-specific rates, the TFR and the GFR."""
-        by_age = [Row(RATE, ages) for ages in self.age_groups]
-        return [*by_age, Row(TFR, self.ages), Row(GFR, self.general_ages)]
+        by_age = [RateRow(RATE, ages) for ages in self.age_groups]
+        return [*by_age, RateRow(TFR, self.ages), RateRow(GFR, self.general_ages)]
 
     @property
     def keys(self) -> list[tuple[str, str, str]]:

@@ -12,7 +12,7 @@ from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.postestimation.hypothesis_tests import compare_reliable_rows, skip_fit_tests
 from birthtiming.models.rates import asfr_tfr
-from birthtiming.models.rates.births_and_exposure import Women
+from birthtiming.models.rates.births_and_exposure import RateSample
 from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR
 from birthtiming.models.rates.saved_state import RatesDetails
 
@@ -23,8 +23,8 @@ _COMPARED = {TFR: "total fertility", GFR: "general fertility", RATE: "rates by a
 def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Recount the histories, check that they give the fit's rates, and compute the influence function."""
     details = RatesDetails.of(fit)
-    women = Women.of(histories, details.layout, details.after_arrival)
-    require_same_estimates(fit, asfr_tfr.estimates(women.by_unit, women.layout), histories)
+    women = RateSample.from_histories(histories, details.layout, details.after_arrival)
+    require_same_estimates(fit, asfr_tfr.estimate_rates(women.tally, women.layout), histories)
     return asfr_tfr.influence(women)
 
 

@@ -9,8 +9,8 @@ from birthtiming.histories.age_truncation import SampledAges, Truncation
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN
 from birthtiming.inference.small_samples import flag_unequal_weights
-from birthtiming.models.rates.births_and_exposure import Women
-from birthtiming.models.rates.periods_and_ages import GFR, RATE, Layout, Row
+from birthtiming.models.rates.births_and_exposure import RateSample
+from birthtiming.models.rates.periods_and_ages import GFR, RATE, RateLayout, RateRow
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250
@@ -18,11 +18,11 @@ FEWEST_BIRTHS = 25  # For the confidence interval of the TFR or GFR, which rests
 _LEAST_SHARE_SEEN = 0.5
 
 
-def truncations(women: Women, estimates: np.ndarray) -> Iterator[Truncation]:
+def find_truncations(women: RateSample, estimates: np.ndarray) -> Iterator[Truncation]:
     """Yield the age truncation of each row of each period. The TFR's bias is its rates', weighted by their shares."""
     layout, sampled = women.layout, SampledAges.from_histories(women.sample.histories)
     by_period = np.nan_to_num(estimates).reshape(len(layout.periods), -1)
-    for period, values, years in zip(layout.periods, by_period, women.by_unit.sample_years, strict=True):
+    for period, values, years in zip(layout.periods, by_period, women.tally.unweighted_years, strict=True):
         seen, parts = sampled.compute_coverage(period), values[: len(layout.widths)] * layout.widths
         biases = [seen.estimate_rate_bias(ages) for ages in layout.age_groups]
         biases += [parts @ biases / (parts.sum() or 1), seen.estimate_rate_bias(layout.general_ages)]
@@ -30,26 +30,26 @@ def truncations(women: Women, estimates: np.ndarray) -> Iterator[Truncation]:
             yield seen.assess_rate(row.ages, [age for age in row.ages if not years[age]], bias)
 
 
-def marks(women: Women, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
+def flag_rows(women: RateSample, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
     """Yield the flags of each row of each period."""
-    tally, layout, truncated = women.by_unit, women.layout, iter(truncated)
+    tally, layout, truncated = women.tally, women.layout, iter(truncated)
     for at, period in enumerate(layout.periods):
-        births, years = tally.sample_births[at], tally.sample_years[at]
-        of_period = [
-            *_cut_short(women, period),
-            *_missed(women.missed_shares[at]),
+        births, years = tally.unweighted_births[at], tally.unweighted_years[at]
+        shared = [
+            *_flag_partial(women, period),
+            *_flag_missed(women.share_missed[at]),
             *women.sample.assess_heaping(period),
         ]
         by_group = np.array([years[ages].sum() for ages in layout.age_groups])
-        unequal = _unequal(by_group, women.effective_years[at], layout)
+        unequal = _flag_unequal_weights(by_group, women.effective_years[at], layout)
         for row, of_weights, truncation in zip(layout.rows, unequal, truncated, strict=False):
             if not years[row.ages].any():
                 yield [Flag(Reason.NO_WOMEN, "no woman is seen at these ages")]
             else:
-                yield [*truncation.flags, *of_period, *_thin(row, births, years, by_group), *of_weights]
+                yield [*truncation.flags, *shared, *_flag_small_sample(row, births, years, by_group), *of_weights]
 
 
-def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray) -> list[Flag]:
+def _flag_small_sample(row: RateRow, births: np.ndarray, years: np.ndarray, by_group: np.ndarray) -> list[Flag]:
     """Flag little exposure or few births. `births` and `years` are by single age.
 
     The TFR is only as reliable as the weakest of its rates.
@@ -64,7 +64,7 @@ def _thin(row: Row, births: np.ndarray, years: np.ndarray, by_group: np.ndarray)
     return flags
 
 
-def _unequal(years: np.ndarray, effective: np.ndarray, layout: Layout) -> list[list[Flag]]:
+def _flag_unequal_weights(years: np.ndarray, effective: np.ndarray, layout: RateLayout) -> list[list[Flag]]:
     """Flag each row whose weights are too unequal. Both arrays are by age group. A total takes its rates' flags."""
     by_age = [
         flag_unequal_weights(*each, LEFT_OUT_UNDER, "woman-years") for each in zip(years, effective, strict=False)
@@ -73,12 +73,12 @@ def _unequal(years: np.ndarray, effective: np.ndarray, layout: Layout) -> list[l
     return [*by_age, of_total * any(by_age), of_total * any(by_age[layout.general_groups])]
 
 
-def _missed(share: float) -> list[Flag]:
+def _flag_missed(share: float) -> list[Flag]:
     text = f"it is too low: roughly {share:.0%} of the births are missed, as the survey does not date them"
     return [Flag(Reason.BIASED_SAMPLE, text)] if share > MAX_UNDATED_BY_DESIGN else []
 
 
-def _cut_short(women: Women, period: Window) -> list[Flag]:
+def _flag_partial(women: RateSample, period: Window) -> list[Flag]:
     """Flag a period of calendar years of which the interviews cut off over half."""
     if not period.in_years:
         return []

@@ -6,14 +6,14 @@ from typing import Any, Self
 
 from birthtiming.histories.reference_period import Window
 from birthtiming.models.base.protocol import Details
-from birthtiming.models.rates.periods_and_ages import Layout
+from birthtiming.models.rates.periods_and_ages import RateLayout
 
 
 @dataclass(frozen=True)
 class RatesDetails(Details):
     """The periods and ages of a table of rates, and each row's counts. The field names are the saved format."""
 
-    layout: Layout
+    layout: RateLayout
     after_arrival: bool
     # By estimate. The first two are weighted.
     births: Sequence[float]
@@ -22,7 +22,7 @@ class RatesDetails(Details):
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
-        layout = Layout(**data["layout"] | {"window": Window(**data["layout"]["window"])})
+        layout = RateLayout(**data["layout"] | {"window": Window(**data["layout"]["window"])})
         return cls(**{**data, "layout": layout})
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.life_table.cohort_curve import Curve
+from birthtiming.models.life_table.cohort_curve import CohortCurve
 from birthtiming.papers.ford1981.fits import fit_of_curve
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, Key, Women
 from birthtiming.papers.jobs import Analysis
@@ -51,7 +51,7 @@ class Sides:
         assert fit is not None
         return Subfit(fit, {"group": member, "age": age}, {}, women.histories.subset(women.domain(key)))
 
-    def of_every_age(self, member: str, order: int) -> Curve:
+    def of_every_age(self, member: str, order: int) -> CohortCurve:
         """Compute the life table of a member's age groups together.
 
         In the simulated survey these are other women than those of the curve for ages "15-44".
@@ -59,7 +59,7 @@ class Sides:
         subgroup, _ = subgroup_and_key(member, order, AGE_GROUPS[order][0])
         women = self.women(subgroup)
         domains = [women.domain(subgroup_and_key(member, order, age)[1]) for age in AGE_GROUPS[order]]
-        return women.intervals(order).curve(np.any(domains, axis=0))
+        return women.intervals(order).build_curve(np.any(domains, axis=0))
 
 
 class FittedAsNeeded(Sides):

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.flags import Reason
-from birthtiming.models.life_table.compare_curves import difference_within, stratum_weights
+from birthtiming.models.life_table.compare_curves import compare_within_strata, weight_strata
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.ford1981.comparison_groups import Readings, subgroup_and_key
 from birthtiming.papers.ford1981.published import CURVE, population, printed_error, probabilities, read_counts
@@ -86,14 +86,14 @@ def find(readings: Readings, test: Test) -> Finding:
         raise Unavailable("This dataset lacks the column that tells these women apart, or has none of them.")
     large = {age: pair for age, pair in pairs.items() if not any(Reason.FEW_WOMEN in part.fit.reasons for part in pair)}
     pairs = large or pairs  # If all are small, their flags will say so.
-    gap = difference_within(pairs, contrast.months)
+    gap = compare_within_strata(pairs, contrast.months)
     if np.isnan(gap.point).any():
         raise Unavailable("A group's women were not followed for so long.")
     of, minus = (sum(part.fit.n for part in side) for side in zip(*pairs.values(), strict=True))
     remark = f"It compares {of:,} women with {minus:,}."
     if small := [age for age in strata if age not in pairs]:
         remark += f" Ages {' and '.join(small)} have too few, and are left out."
-    return Finding(gap, remark, *printed_size(contrast, stratum_weights(pairs)))
+    return Finding(gap, remark, *printed_size(contrast, weight_strata(pairs)))
 
 
 def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:

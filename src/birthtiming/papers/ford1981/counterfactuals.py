@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
-from birthtiming.models.life_table.standardisation import ByAge
+from birthtiming.models.life_table.standardisation import CurvesByAge
 from birthtiming.papers.ford1981.comparison_groups import Sides, short_names
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, age_range
 from birthtiming.papers.jobs import Analysis, Frames
@@ -23,15 +23,15 @@ def run(analysis: Analysis) -> Frames:
             ages = {age: age_range(age) for age in AGE_GROUPS[order]}
             if not all(sides.is_fitted(member, order, age) for member in pair for age in ages):
                 continue
-            first, last = (ByAge.of(sides.of_every_age(member, order), ages, months) for member in pair)
+            first, last = (CurvesByAge.from_curve(sides.of_every_age(member, order), ages, months) for member in pair)
             for group, own, other in zip(short_names(pair), (first, last), (last, first), strict=True):
                 frames.append(_at_both_ages(group, own, other).assign(comparison=name, order=order))
     return {"standardised": pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()}
 
 
-def _at_both_ages(group: str, own: ByAge, other: ByAge) -> pd.DataFrame:
+def _at_both_ages(group: str, own: CurvesByAge, other: CurvesByAge) -> pd.DataFrame:
     """Tabulate a group's curve at its own ages and at the other's, and the change between them."""
-    curves = {_OWN: own.at_the_ages_of([own]), _OTHERS: own.at_the_ages_of([other])}
+    curves = {_OWN: own.standardise_to([own]), _OTHERS: own.standardise_to([other])}
     both = Estimates.stack(curves, "ages", same_survey=True)
     change = both.contrast("ages", _OTHERS, minus=_OWN)
     table = pd.concat([both.table(), change.table().assign(ages=_CHANGE)], ignore_index=True)

@@ -6,7 +6,7 @@ from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
-from birthtiming.models.life_table.estimate import fit_curve
+from birthtiming.models.life_table.estimate import fit_cohort_curve
 from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, FIGURE_MONTHS, Key, Women, printed_months
 from birthtiming.papers.jobs import FitJob
 
@@ -26,4 +26,4 @@ def fit_of_curve(women: Women, key: Key, bootstrap: Bootstrap | None = None) -> 
     """Fit one life table: at the figures' months for the whole subgroup, and at the tables' for a group within it."""
     months = FIGURE_MONTHS if key.group == ALL else printed_months(key.order)
     intervals, domain = women.intervals(key.order), women.domain(key)
-    return try_fit("life_table", fit_curve, intervals, domain, months, bootstrap)
+    return try_fit("life_table", fit_cohort_curve, intervals, domain, months, bootstrap)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates.combine import subtract_estimates
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.life_table.postestimation import equal_at, women_of
+from birthtiming.models.life_table.postestimation import compare_at_months, estimate_entrants
 from birthtiming.papers.ford1981.comparison_groups import Sides, short_names
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, ORDERS, PERIOD_AGE_GROUPS, printed_months
 from birthtiming.papers.jobs import Analysis, Frames
@@ -74,8 +74,8 @@ def _difference(parts: Sequence[Subfit], about: Comparison) -> dict[str, Any] | 
         "month": month,
         "first_minus_last": gap.point.item(),
         "std_error": gap.std_errors.item(),
-        "p_month": equal_at([parts[0], parts[-1]], np.array([month])).p_value,
-    } | asdict(equal_at(parts, printed_months(about.order)))
+        "p_month": compare_at_months([parts[0], parts[-1]], np.array([month])).p_value,
+    } | asdict(compare_at_months(parts, printed_months(about.order)))
 
 
 def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
@@ -84,7 +84,7 @@ def _totals(sides: Sides) -> Iterator[dict[str, Any]]:
     for subgroup, order in product(subgroups, ORDERS):
         for age in (ALL_AGES, *AGE_GROUPS[order]):
             if sides.is_fitted(subgroup, order, age):
-                total = women_of(sides.part(subgroup, order, age))
+                total = estimate_entrants(sides.part(subgroup, order, age))
                 women, error = total.point.item(), total.std_errors.item()
                 about = {"subgroup": subgroup, "order": order, "age": age}
                 yield about | {"thousands": women / 1000, "ours": 100 * error / women}

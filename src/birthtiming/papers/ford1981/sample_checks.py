@@ -69,7 +69,7 @@ def _intervals_begun(women: Women, keys: list[Key], last_month: float) -> Estima
     """Estimate the total of intervals begun by `last_month`. A woman counts once for each curve that she is in."""
     begun = np.zeros(len(women.histories))
     for key in keys:
-        month, cell = women.intervals(key.order).by_woman
+        month, cell = women.intervals(key.order).start_and_cell
         begun += women.domain(key) & (cell >= 0) & (month <= last_month)
     return Estimates.from_totals(Design.from_histories(women.histories, np.arange(len(begun))), {"intervals": begun})
 

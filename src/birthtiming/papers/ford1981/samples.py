@@ -129,6 +129,8 @@ class Women:
             return (self.histories.births[:, 0] - self.histories.numbers("married") <= 7) == (group == PREMARITAL)
         if period := period_of(group):
             by, first, last = period
-            year = to_year(self.intervals(order).by_woman[0] if by == BEGAN else self.histories.numbers("married"))
+            year = to_year(
+                self.intervals(order).start_and_cell[0] if by == BEGAN else self.histories.numbers("married")
+            )
             return (year >= first) & (year <= last)
         return match_filter(self.histories, {} if group == ALL else self.settings["groups"][group])

@@ -19,9 +19,9 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.poisson_qs.time_series import Surface
-from birthtiming.models.rates.births_and_exposure import Women
+from birthtiming.models.rates.births_and_exposure import RateSample
 from birthtiming.models.rates.fit import count_rates
-from birthtiming.models.rates.periods_and_ages import RATE, Layout
+from birthtiming.models.rates.periods_and_ages import RATE, RateLayout
 from birthtiming.papers.claims import Finding
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
@@ -117,7 +117,7 @@ class Surfaces:
         fit = fit or try_fit(MODEL, fit_with, women, settings, settings["knots"])
         if not fit.fitted:
             raise Unavailable(f"The group '{LABELS[side.group]}' could not be fitted: {fit.status}")
-        return Surface.fitted(fit, women)
+        return Surface.from_fit(fit, women)
 
 
 def find(surfaces: Surfaces, test: Test) -> Finding:
@@ -169,12 +169,12 @@ def _direct(women: Histories, side: Side, measure: str) -> Estimates:
 
     The window runs from three years before the side's years to two after. An immigrant's exposure starts at arrival.
     """
-    layout = Layout(Window(side.years[0] - 3, side.years[1] + 2, in_years=True), max_age=_OLDEST_DIRECT)
+    layout = RateLayout(Window(side.years[0] - 3, side.years[1] + 2, in_years=True), max_age=_OLDEST_DIRECT)
     if women.has_data(SURVEY):
         eldest = women.frame.groupby(SURVEY)["born"].transform("min").to_numpy()
         women = women.subset(to_year(eldest) <= layout.window.first - _OLDEST_DIRECT)
     try:
-        fit = count_rates(Women.of(women, layout, after_arrival=True))
+        fit = count_rates(RateSample.from_histories(women, layout, after_arrival=True))
     except NotEstimable as reason:
         raise Unavailable(str(reason)) from None
     rates = Subfit(fit, {}, {}, women).coefficients.select(measure=RATE)
@@ -205,7 +205,7 @@ def _years(side: Side, surfaces: Sequence[Surface]) -> np.ndarray:
 
 
 def _mean(surface: Surface, measure: str, years: np.ndarray) -> Estimates:
-    by_year = surface.measures().select(measure=measure, year=years.tolist())
+    by_year = surface.predict_measures().select(measure=measure, year=years.tolist())
     return by_year.combine(pd.DataFrame({"measure": [measure]}), np.full((1, len(years)), 1 / len(years)))
 
 

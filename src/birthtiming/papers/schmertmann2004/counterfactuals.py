@@ -26,7 +26,7 @@ def run(analysis: Analysis) -> Frames:
     main = {group: analysis.fits[name][MAIN] for group, name in named.items()}
     if set(groups) <= named.keys():
         histories = {group: analysis.histories[named[group]] for group in groups}
-        nation = Population.of({group: main[group] for group in groups}, histories)
+        nation = Population.from_fits({group: main[group] for group in groups}, histories)
     if nation is None:
         return {"immigrants": pd.DataFrame()}
     frames = {"immigrants": _scenarios(nation, immigrants)}
@@ -39,7 +39,7 @@ def run(analysis: Analysis) -> Frames:
 def _together(nation: Population) -> pd.DataFrame:
     """Tabulate the TFR and the ASFRs of the birthplace groups together, in the form that the figures read."""
     frames = []
-    for rates in (nation.total_fertility(nation.mix).add_labels(measure="tfr"), nation.schedules()):
+    for rates in (nation.compute_tfr(nation.mix).add_labels(measure="tfr"), nation.predict_schedules()):
         low, high = rates.confidence_interval()
         frames.append(rates.labels.assign(ours=rates.point, std_error=rates.std_errors, low=low, high=high))
     cells = pd.concat(frames, ignore_index=True)
@@ -57,11 +57,11 @@ def _scenarios(nation: Population, immigrants: tuple[str, ...]) -> pd.DataFrame:
             mark=mark_of(found.metadata.collect_flags()),
         )
 
-    mixes = {WITHOUT_IMMIGRANTS: nation.only(_NATIVE)}
+    mixes = {WITHOUT_IMMIGRANTS: nation.isolate_group(_NATIVE)}
     if len(immigrants) > 1:
         first_year = nation.mix.index[0]
-        mixes[f"with the origins of {first_year}"] = nation.holding(immigrants, first_year)
-    frames = [cells("as it was", LEVEL, nation.total_fertility(nation.mix))]
+        mixes[f"with the origins of {first_year}"] = nation.hold_mix(immigrants, first_year)
+    frames = [cells("as it was", LEVEL, nation.compute_tfr(nation.mix))]
     for name, mix in mixes.items():
-        frames += [cells(name, LEVEL, nation.total_fertility(mix)), cells(name, CHANGE, nation.change(mix))]
+        frames += [cells(name, LEVEL, nation.compute_tfr(mix)), cells(name, CHANGE, nation.compute_tfr_change(mix))]
     return pd.concat(frames, ignore_index=True)

@@ -12,11 +12,11 @@ from birthtiming.histories.validation.validate import as_histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
-from birthtiming.models.poisson_qs.exposure import locate
-from birthtiming.models.poisson_qs.fit import default_knots, fit_surface, prime_exposure
-from birthtiming.models.poisson_qs.last_age import checked_last_age
-from birthtiming.models.poisson_qs.predict import reported_years, time_model
-from birthtiming.models.poisson_qs.simulate import as_surveyed
+from birthtiming.models.poisson_qs.exposure import build_exposure
+from birthtiming.models.poisson_qs.fit import choose_knots, fit_surface, tabulate_prime_exposure
+from birthtiming.models.poisson_qs.last_age import parse_last_age
+from birthtiming.models.poisson_qs.predict import get_time_model, get_years
+from birthtiming.models.poisson_qs.simulate import hide_dates
 from birthtiming.models.poisson_qs.surface import AUTO, TimeModel
 from birthtiming.papers.jobs import FitJob, Settings
 from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
@@ -37,7 +37,7 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
 
 
 def _refits(histories: Histories, settings: Settings, main: Fit) -> Iterator[tuple[Refit, Fit]]:
-    knots, years = time_model(main).knots, reported_years(main)
+    knots, years = get_time_model(main).knots, get_years(main)
     first, last = int(years.min()), int(years.max())
     settings = {**settings, "years": (first, last)}
     refit = partial(try_fit, MODEL, fit_with)
@@ -67,7 +67,7 @@ def thinned(histories: Histories, dates_asked: int | np.ndarray) -> Histories:
     kept = histories.frame.drop(
         columns=[*birth_columns(histories.frame.columns), "birth_last", "parity", "dates_asked"], errors="ignore"
     )
-    frame = pd.concat([kept, pd.DataFrame(as_surveyed(histories.births, dates_asked), kept.index)], axis="columns")
+    frame = pd.concat([kept, pd.DataFrame(hide_dates(histories.births, dates_asked), kept.index)], axis="columns")
     return replace(as_histories(frame), source=histories.source)
 
 
@@ -75,12 +75,12 @@ def fit_with(
     histories: Histories, settings: Settings, knots: Sequence[float] | None, bootstrap: Bootstrap | None = None
 ) -> Fit:
     """Fit the surface with these knots, or the default ones, less any with too little exposure on one side."""
-    exposure = locate(histories, settings["half_cell"])
-    years, share = prime_exposure(exposure)
+    exposure = build_exposure(histories, settings["half_cell"])
+    years, share = tabulate_prime_exposure(exposure)
     if knots is None:
-        knots = default_knots(exposure)
+        knots = choose_knots(exposure)
     usable = [
         knot for knot in knots if min(share[years < knot].sum(), share[years > knot].sum()) >= _LEAST_BEYOND_A_KNOT
     ]
-    time = TimeModel(usable, settings["hold_before"], checked_last_age(settings["last_age"]))
+    time = TimeModel(usable, settings["hold_before"], parse_last_age(settings["last_age"]))
     return fit_surface(exposure, time, settings["years"] and tuple(settings["years"]), settings["half_cell"], bootstrap)

@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.table import Histories
-from birthtiming.models.poisson_qs.goodness_of_fit import Diagnosis
+from birthtiming.models.poisson_qs.goodness_of_fit import SurfaceDiagnostics
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.schmertmann2004.fit_names import MAIN
 
@@ -33,10 +33,10 @@ def run(analysis: Analysis) -> Frames:
         fit, histories = fits[MAIN], analysis.histories[subgroup]
         if not fit.fitted:
             continue
-        diagnosis = Diagnosis(fit, histories)
+        diagnosis = SurfaceDiagnostics(fit, histories)
         # The test of parities is of the women whose whole lives are modelled, so not of immigrants.
         women = {BIRTHS: fit.n, PARITIES: int(diagnosis.exposure.whole_life.sum())}
-        found = {BIRTHS: diagnosis.births_by_age_and_period(), PARITIES: diagnosis.parities()}
+        found = {BIRTHS: diagnosis.check_births(), PARITIES: diagnosis.check_parities()}
         for name, (cells, test) in found.items():
             if len(cells):
                 about = {"group": subgroup, "test": name, "women": women[name], "cells": len(cells)}

@@ -20,12 +20,12 @@ PAPER_YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
 
 def measure_cells(surface: Surface) -> pd.DataFrame:
     """Make a cell for each year and measure: the TFR, the mean age at childbearing, and the five-year rates."""
-    return _cells(surface, surface.measures())
+    return _cells(surface, surface.predict_measures())
 
 
 def schedule_cells(surface: Surface) -> pd.DataFrame:
     """Make a cell for each year's ASFR at each age. It is `complete` if the sample has that age in that year."""
-    cells = _cells(surface, surface.schedules())
+    cells = _cells(surface, surface.predict_schedules())
     return cells.assign(complete=is_seen(surface, cells))
 
 
@@ -35,7 +35,10 @@ def observed_rates(surface: Surface) -> pd.DataFrame:
     cells = cells[cells["measure"].isin(AGE_GROUPS)]
     youngest = cells["measure"].str.partition("-")[0].astype(int)
     seen = np.array(
-        [surface.share_seen(year, range(age, age + 5)) for year, age in zip(cells["year"], youngest, strict=True)]
+        [
+            surface.compute_share_seen(year, range(age, age + 5))
+            for year, age in zip(cells["year"], youngest, strict=True)
+        ]
     )
     return cells.assign(complete=seen == 1)[seen > 0]
 
@@ -43,7 +46,7 @@ def observed_rates(surface: Surface) -> pd.DataFrame:
 def is_seen(surface: Surface, cells: pd.DataFrame) -> np.ndarray:
     """Whether the sample has women of each cell's `age` in its `year`."""
     return np.array(
-        [surface.share_seen(year, [age]) > 0 for year, age in zip(cells["year"], cells["age"], strict=True)]
+        [surface.compute_share_seen(year, [age]) > 0 for year, age in zip(cells["year"], cells["age"], strict=True)]
     )
 
 
@@ -57,7 +60,7 @@ def _cells(surface: Surface, rates: Estimates) -> pd.DataFrame:
 def printed_surfaces() -> dict[str, Surface]:
     """Read Table B1 as a surface of rates for each group. The standard errors are those of its rounding."""
     columns = coefficients()
-    return {group: Surface.rounded(TIME, values, ROUNDING, PAPER_YEARS) for group, values in columns.items()}
+    return {group: Surface.from_printed(TIME, values, ROUNDING, PAPER_YEARS) for group, values in columns.items()}
 
 
 def main_fits(results: Results) -> dict[str, Fit]:
@@ -69,7 +72,7 @@ def surfaces(results: Results) -> Mapping[str, Surface]:
     """Make the surface of each fitted group that has years to report, or Table B1's for the printed dataset."""
     if results.evidence == "recomputed":
         return printed_surfaces()
-    found = {group: Surface.fitted(fit) for group, fit in main_fits(results).items() if fit.fitted}
+    found = {group: Surface.from_fit(fit) for group, fit in main_fits(results).items() if fit.fitted}
     return {group: surface for group, surface in found.items() if len(surface.years)}
 
 

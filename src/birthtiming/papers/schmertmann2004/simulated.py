@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.dates.month_codes import to_month_code, to_year
-from birthtiming.models.poisson_qs.simulate import as_surveyed, draw_births
+from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
 from birthtiming.papers.jobs import Settings
 from birthtiming.papers.published import printed
 from birthtiming.papers.schmertmann2004.published import LAST_YEAR, PAPER, TIME, coefficients
@@ -29,7 +29,7 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
 
 
 def _rates(column: np.ndarray, factor: float, years: np.ndarray) -> np.ndarray:
-    return factor * TIME.rates(column, np.minimum(years, LAST_YEAR))[0]
+    return factor * TIME.compute_rates(column, np.minimum(years, LAST_YEAR))[0]
 
 
 def _survey(
@@ -68,5 +68,5 @@ def _survey(
             "hispanic": hispanic,
             "survey_year": year,
         }
-        frames.append(pd.DataFrame(about | as_surveyed(np.hstack([abroad, here]), dates_asked)))
+        frames.append(pd.DataFrame(about | hide_dates(np.hstack([abroad, here]), dates_asked)))
     return pd.concat(frames)

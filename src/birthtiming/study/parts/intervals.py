@@ -7,8 +7,8 @@ from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.indicators import catalogue
 from birthtiming.models.indicators.fit import fertility_indicators
 from birthtiming.models.life_table.fit import fit_life_table
-from birthtiming.models.life_table.postestimation import doubts_of_selection, order_of
-from birthtiming.models.life_table.predict import summary_of
+from birthtiming.models.life_table.postestimation import flag_age_selection, get_order
+from birthtiming.models.life_table.predict import summarise_fit
 from birthtiming.report.section import Section
 from birthtiming.study.chapter import Chapter, relabel
 from birthtiming.study.fit_commands import FitCall
@@ -39,14 +39,14 @@ def write(study: Study) -> Chapter:
 
 
 def _summarise_table(part: Subfit) -> Estimates:
-    found = summary_of(part.fit, part.coefficients)
+    found = summarise_fit(part.fit, part.coefficients)
     return relabel(
         found, birth=found.labels["order"].tolist(), measure=found.labels["measure"].map(_SUMMARIES).tolist()
     )
 
 
 def _select_second_birth(part: Subfit, measure: str = "quintum") -> Estimates | None:
-    return summary_of(part.fit, part.coefficients).select(measure=measure) if order_of(part.fit) == 2 else None
+    return summarise_fit(part.fit, part.coefficients).select(measure=measure) if get_order(part.fit) == 2 else None
 
 
 def _add_life_tables(chapter: Chapter) -> None:
@@ -63,7 +63,7 @@ def _add_life_tables(chapter: Chapter) -> None:
     chapter.section.findings.append(f"After a first birth, {PERCENT(quintum)} have a second within five years{half}.")
     what = "the share with a second birth within five years"
     for run in runs[1:]:
-        chapter.add_comparison(run, what, _select_second_birth, PERCENT, doubts_of_selection(run.parts))
+        chapter.add_comparison(run, what, _select_second_birth, PERCENT, flag_age_selection(run.parts))
 
 
 def _label_indicators(part: Subfit) -> Estimates:

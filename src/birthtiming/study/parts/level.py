@@ -11,7 +11,7 @@ from birthtiming.errors import NotEstimable
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.poisson_qs.fit import fit_poisson_qs
-from birthtiming.models.poisson_qs.predict import extrapolation_flags, reported_years
+from birthtiming.models.poisson_qs.predict import flag_extrapolation, get_years
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.models.rates.periods_and_ages import AGES, GFR, RATE, TFR
@@ -180,8 +180,8 @@ def _add_surface(chapter: Chapter) -> None:
 
 def _find_complete_years(part: Subfit) -> np.ndarray:
     """List the reported years in which the surface is not flagged as an extrapolation."""
-    years = reported_years(part.fit)
-    return years[[not flags for flags in extrapolation_flags(part.fit, years)]]
+    years = get_years(part.fit)
+    return years[[not flags for flags in flag_extrapolation(part.fit, years)]]
 
 
 def _predict_tfr(part: Subfit, years: np.ndarray) -> Estimates:
@@ -190,7 +190,7 @@ def _predict_tfr(part: Subfit, years: np.ndarray) -> Estimates:
 
 def _predict_complete_tfr(part: Subfit) -> Estimates:
     """Predict the TFR in the years for which the sample has nearly all the ages."""
-    years = reported_years(part.fit)
+    years = get_years(part.fit)
     totals = relabel(_predict_tfr(part, years), year=years.tolist())
     return totals.take(np.flatnonzero(np.isin(years, _find_complete_years(part))))
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from birthtiming.histories.storage import load_histories
-from birthtiming.models.rates.time_series import rates_over_time
+from birthtiming.models.rates.time_series import tabulate_rate_series
 from birthtiming.report.tables.json_frames import save_frames
 
 
@@ -14,4 +14,4 @@ def count(task: Mapping[str, Any], women: Sequence[str], frames: str) -> None:
         name: load_histories(path, f"{task['dataset']}/{name}")
         for name, path in zip(task["subgroups"], women, strict=True)
     }
-    save_frames(rates_over_time(subgroups), frames)
+    save_frames(tabulate_rate_series(subgroups), frames)

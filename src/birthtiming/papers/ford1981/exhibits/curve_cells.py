@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.life_table.cohort_curve import HANDFUL
-from birthtiming.models.life_table.postestimation import rests_on_enough
+from birthtiming.models.life_table.cohort_curve import MIN_AT_RISK
+from birthtiming.models.life_table.postestimation import has_enough_at_risk
 from birthtiming.papers.ford1981.published import (
     CURVE,
     formula_error,
@@ -30,7 +30,7 @@ _UNRELIABLE = 0.25
 def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
     """Yield a curve's cumulative probability at each month, marked where it is imprecise or doubtful."""
     curve = fit.coefficients()
-    errors, (low, high), enough = curve.std_errors, curve.confidence_interval(), rests_on_enough(fit)
+    errors, (low, high), enough = curve.std_errors, curve.confidence_interval(), has_enough_at_risk(fit)
     for at, month in enumerate(curve.labels["month"].tolist()):
         value, error = curve.point[at], errors[at]
         imprecise = value == 0 or error > _UNRELIABLE * value
@@ -42,7 +42,7 @@ def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
             "low": low[at],
             "high": high[at],
             "mark": "*" * bool(imprecise) + (mark_of(fit.flags) or FEW_WOMEN) * doubtful,
-            "note": (fit.status if fit.flags else f"under {HANDFUL} women are at risk") if doubtful else "",
+            "note": (fit.status if fit.flags else f"under {MIN_AT_RISK} women are at risk") if doubtful else "",
         }
 
 

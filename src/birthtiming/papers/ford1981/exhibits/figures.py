@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from birthtiming.models.life_table.cohort_curve import HANDFUL_LABEL
+from birthtiming.models.life_table.cohort_curve import FEW_AT_RISK_LABEL
 from birthtiming.papers.ford1981.exhibits.curve_cells import curve_cells, published_cells
 from birthtiming.papers.ford1981.published import CURVE
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, PAPER, Key
@@ -37,7 +37,7 @@ def interval_figure(number: int, results: Results) -> Table:
         panel,
         published_label=f"Ford's Table {min(number, 2)}",
         from_zero=True,
-        dotted_label=HANDFUL_LABEL,
+        dotted_label=FEW_AT_RISK_LABEL,
     )
     women = sum(fit.n for subgroup, key in curves if (fit := results.fits.get(subgroup, {}).get(str(key))))
     columns = ["women", "age", "month", "ours", "std_error", "low", "high", "complete", "published", "published_error"]

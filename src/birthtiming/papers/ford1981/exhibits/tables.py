@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.inference.small_samples import MIN_WOMEN
-from birthtiming.models.life_table.cohort_curve import HANDFUL
-from birthtiming.models.life_table.postestimation import within_marriage
+from birthtiming.models.life_table.cohort_curve import MIN_AT_RISK
+from birthtiming.models.life_table.postestimation import is_marital
 from birthtiming.papers.ford1981.exhibits.curve_cells import (
     SAMPLE,
     THOUSANDS,
@@ -54,7 +54,7 @@ LAYOUT: dict[int, tuple[Sequence[str], Sequence[str], range]] = {
 }
 _NOTE = (
     "Cumulative probabilities of a birth. * marks a relative standard error above 25%, the paper's rule, or no birth. "
-    f"{MARKS} Few are under {MIN_WOMEN} in all, or under {HANDFUL} still at risk. The CSV has 95% intervals."
+    f"{MARKS} Few are under {MIN_WOMEN} in all, or under {MIN_AT_RISK} still at risk. The CSV has 95% intervals."
 )
 _FORMULA_NOTE = " It has the error by her formula too."
 
@@ -84,7 +84,7 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
             for group, age in zip(cells["group"], cells["age_group"], strict=True)
         ]
         cells = cells.assign(scored=~is_count & np.array(same_women), digits=np.where(is_count, 0, 2))
-    if not any(within_marriage(fit) for fits in results.fits.values() for fit in fits.values() if fit.fitted):
+    if not any(is_marital(fit) for fits in results.fits.values() for fit in fits.values() if fit.fitted):
         note += " The survey has no dates of marriage, so these are all births, from order 2."
     across = "population" if cells["group"].nunique() == 1 else "group"
     blocks = ["group" if across == "population" else "population", "birth_order"]

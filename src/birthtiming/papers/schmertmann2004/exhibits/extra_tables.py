@@ -5,7 +5,7 @@ import pandas as pd
 
 from birthtiming.flags import format_status
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.poisson_qs.predict import time_model
+from birthtiming.models.poisson_qs.predict import get_time_model
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE
 from birthtiming.models.poisson_qs.time_series import Surface
 from birthtiming.models.rates.periods_and_ages import RATE
@@ -81,8 +81,8 @@ def _refits(results: Results, *changes: Change) -> pd.DataFrame:
 
 
 def _shifts(main: Fit, refit: Fit, change: Change) -> dict[str, float]:
-    surface = Surface.fitted(main)
-    in_all_years = pd.Series(np.abs(surface.shift_to(Surface.fitted(refit))))
+    surface = Surface.from_fit(main)
+    in_all_years = pd.Series(np.abs(surface.compute_tfr_shift(Surface.from_fit(refit))))
     in_complete_years = in_all_years[surface.complete]
     shifts = {
         "mean_shift": in_complete_years.mean(),
@@ -126,7 +126,7 @@ def last_age(results: Results) -> Table:
 
 def _at_the_last_ages(fit: Fit, main: Fit) -> dict[str, object]:
     assert fit.log_likelihood is not None and main.log_likelihood is not None
-    setting, last = time_model(fit).last_age, fit.table.iloc[-1]
+    setting, last = get_time_model(fit).last_age, fit.table.iloc[-1]
     return {
         "upper_age": PAPERS_LAST_AGE if setting is None else fit.values[LAST_AGE],
         "its_error": fit.std_errors[LAST_AGE] if setting == AUTO else np.nan,
@@ -216,7 +216,7 @@ def _fitted(fit: Fit, exposure: pd.DataFrame) -> pd.DataFrame:
     """
     years, year = np.unique(exposure["year"], return_inverse=True)
     ages, age = np.unique(exposure["age"], return_inverse=True)
-    rate = time_model(fit).rates(fit.values, years + 0.5, ages + 0.5)[0][year, age]
+    rate = get_time_model(fit).compute_rates(fit.values, years + 0.5, ages + 0.5)[0][year, age]
     cells = exposure.assign(
         period=_five_years(exposure["year"]), age=_five_years(exposure["age"]), births=rate * exposure["woman_years"]
     )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.poisson_qs.predict import time_model
+from birthtiming.models.poisson_qs.predict import get_time_model
 from birthtiming.papers.published import beside, printed
 from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
 from birthtiming.papers.schmertmann2004.fits import list_knots
@@ -67,12 +67,12 @@ def table_1_in_print(results: Results) -> Table:
 
 
 def _knots(fit: Fit) -> tuple[float, ...]:
-    return tuple(time_model(fit).knots)
+    return tuple(get_time_model(fit).knots)
 
 
 def _is_scored(fit: Fit) -> bool:
     """Whether a fit gets verdicts. One with another upper age does not, as it is not the paper's model."""
-    return earns_verdicts(fit) and time_model(fit).last_age is None
+    return earns_verdicts(fit) and get_time_model(fit).last_age is None
 
 
 def _coefficient_rows(group: str, fit: Fit, evidence: str) -> list[dict[str, object]]:
@@ -146,9 +146,11 @@ def _correlations_of_rates(results: Results, from_table_b1: bool, cells: pd.Data
     def at_the_cells(measures: Estimates) -> Estimates:
         return measures.take(pd.MultiIndex.from_frame(measures.labels[["year", "measure"]]).get_indexer(keys))
 
-    ours = at_the_cells(surfaces(results)[group].measures())
+    ours = at_the_cells(surfaces(results)[group].predict_measures())
     rounding = (
-        correlation_of(at_the_cells(printed_surfaces()[group].measures()).covariance_matrix) if from_table_b1 else None
+        correlation_of(at_the_cells(printed_surfaces()[group].predict_measures()).covariance_matrix)
+        if from_table_b1
+        else None
     )
     return Correlations(correlation_of(ours.covariance_matrix), correlation_of(ours.srs_covariance), ours.df, rounding)
 
@@ -164,7 +166,7 @@ def _measures(results: Results) -> pd.DataFrame:
     for group, surface in surfaces(results).items():
         frame = measure_cells(surface).assign(group=group, published_error=0.0)
         if fit := fits.get(group):  # A printed column has none.
-            error = surface.measures().srs_std_errors * error_scale(group, sizes)
+            error = surface.predict_measures().srs_std_errors * error_scale(group, sizes)
             frame = frame.assign(published_error=error, **doubt(fit))
         frames.append(frame.assign(scored=frame["complete"] & (fit is None or _is_scored(fit))))
     if not frames:

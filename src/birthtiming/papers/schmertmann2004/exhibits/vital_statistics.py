@@ -81,7 +81,7 @@ def _fits(results: Results, group: str) -> dict[str, Fit]:
 
 def _sources(results: Results, group: str) -> list[Source]:
     ours = [
-        Source(name, Surface.fitted(fit, to_the_interview=True), fit.status)
+        Source(name, Surface.from_fit(fit, to_the_interview=True), fit.status)
         for name, fit in _fits(results, group).items()
     ]
     return [*ours, Source(_PRINTED, printed_surfaces()[group])]
@@ -169,11 +169,12 @@ def _in_words(row: pd.Series) -> str:
 def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
     """Join the US ASFR at each completed age to the fitted rate at its midpoint, `complete` where it is observed."""
     surface, official = source.surface, us_rates(results.population)
-    rates = predict.rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
+    rates = predict.predict_rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
     low, high = rates.confidence_interval()
     cells = rates.labels.assign(age=rates.labels["age"].astype(int), ours=rates.point, low=low, high=high)
     seen = [
-        surface.share_seen(year, [age, age + 1]) == 1 for year, age in zip(cells["year"], cells["age"], strict=True)
+        surface.compute_share_seen(year, [age, age + 1]) == 1
+        for year, age in zip(cells["year"], cells["age"], strict=True)
     ]
     cells = source.without_rounding_bands(cells.assign(complete=seen))
     return cells.merge(official.rename("official").dropna().reset_index()).query("year >= @_FIRST_SEEN")
