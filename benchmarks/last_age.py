@@ -19,15 +19,15 @@ from birthtiming.flags import Reason, format_status
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
 from birthtiming.models.poisson_qs.surface import MEASURES
-from birthtiming.papers.schmertmann2004.published import TIME, coefficients
+from birthtiming.papers.schmertmann2004.published import TIME_MODEL, read_coefficients
 
-SURFACE = replace(TIME, last_age="auto")
+SURFACE = replace(TIME_MODEL, last_age="auto")
 SCORED = ("tfr", "mean_age", "35-39", "40-44", "45-49")
 
 
 def true_coefficients(last_age):
     """Table B1's white women, with another upper age."""
-    return np.append(coefficients()["WNH"], last_age)
+    return np.append(read_coefficients()["WNH"], last_age)
 
 
 def with_births(women, last_age, rng, dates_asked=None):
@@ -61,7 +61,7 @@ def coverage(size, ages, dates_asked, rng):
     histories = as_histories(with_births(simulated.complex_sample(size, rng, ages), last_age, rng, dates_asked))
     # Women under 45 were children at the first knot, and reach their thirties only by 1990.
     years, knots = (range(1975, 2001), [1970, 1985]) if ages[1] > 45 else (range(1990, 2001), [1985])
-    fit = partial(bt.fit_poisson_qs, histories, years=years, knots=knots, hold_before=TIME.hold_before)
+    fit = partial(bt.fit_poisson_qs, histories, years=years, knots=knots, hold_before=TIME_MODEL.hold_before)
     estimated, truth = fit(last_age="auto"), true_measures(last_age, years)
     age = estimated.coefficients().select(parameter="last_age").table().assign(status=_status(estimated))
     known = fit(last_age=last_age)

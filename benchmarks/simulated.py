@@ -13,7 +13,7 @@ from birthtiming.models.birth_process.simulate import draw_births as draw_proces
 from birthtiming.models.birth_process.specification import Model
 from birthtiming.models.coale_mcneil.schedule import draw_ages
 from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
-from birthtiming.papers.schmertmann2004.published import TIME, coefficients
+from birthtiming.papers.schmertmann2004.published import TIME_MODEL, read_coefficients
 
 INTERVIEW = to_month_code(2000, 6)
 FIRST_BIRTHS = {"mean": 23.0, "mean.x": 1.5, "sd": 4.8, "proportion": 0.85}
@@ -100,15 +100,15 @@ def with_mixture(women, rng):
 
 @cache
 def _printed(group):
-    return coefficients()[group]
+    return read_coefficients()[group]
 
 
 def surface_truth(years, group="WNH"):
-    return TIME.compute_measures(_printed(group), np.asarray(years))[0][:, 0]
+    return TIME_MODEL.compute_measures(_printed(group), np.asarray(years))[0][:, 0]
 
 
 def surface_rates(years, group="WNH"):
-    return TIME.compute_rates(_printed(group), np.minimum(years, 2001))[0]
+    return TIME_MODEL.compute_rates(_printed(group), np.minimum(years, 2001))[0]
 
 
 def with_poisson_births(women, rng, dates_asked, group="WNH", abroad=1.0):
@@ -136,9 +136,9 @@ def immigrants(size, rng):
 
 
 def rates_at(years, ages):
-    return TIME.compute_rates(_printed("WNH"), np.asarray(years), np.asarray(ages, dtype=float))[0].ravel()
+    return TIME_MODEL.compute_rates(_printed("WNH"), np.asarray(years), np.asarray(ages, dtype=float))[0].ravel()
 
 
 def surface_coefficients(level):
     """Those of a surface with `level` times the rates."""
-    return _printed("WNH") * [level if parameter == "R" else 1 for parameter, _ in TIME.keys]
+    return _printed("WNH") * [level if parameter == "R" else 1 for parameter, _ in TIME_MODEL.keys]

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from birthtiming.papers.claims import claims_of
+from birthtiming.papers.claims import load_claims
 from birthtiming.report.exhibit import load_exhibits
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.plan.digests import closure
@@ -189,7 +189,7 @@ def test_each_card_draws_the_claim_that_it_quotes(real):
         for at, paper in enumerate(EXHIBITS):
             picture = page.locator(".card .picture").nth(at)
             name = picture.get_attribute("href").removeprefix(f"#{paper}-claim-")
-            says = next(claim.says for claim in claims_of(paper) if claim.name == name)
+            says = next(claim.says for claim in load_claims(paper) if claim.name == name)
             assert says in picture.inner_text() and not claims["fragile"][paper, name]
             assert says in page.locator(picture.get_attribute("href")).inner_text()
         assert "conference draft" in page.locator(".card").nth(2).inner_text()

@@ -16,11 +16,11 @@ from birthtiming.models.poisson_qs.goodness_of_fit import SurfaceDiagnostics
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PoissonLikelihood
 from birthtiming.models.poisson_qs.simulate import hide_dates
 from birthtiming.models.poisson_qs.surface import TimeModel
-from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.published import TIME, coefficients
+from birthtiming.papers.published import read_printed
+from birthtiming.papers.schmertmann2004.published import TIME_MODEL, read_coefficients
 from support import counts, made_up, twins
 
-POINT = coefficients()["ALL"]
+POINT = read_coefficients()["ALL"]
 UNHELD = TimeModel((1970, 1985))
 
 
@@ -88,8 +88,8 @@ def test_it_recovers_known_parameters_from_surveys_of_three_forms(rng):
         simulated.with_poisson_births(simulated.simple_sample(15_000, rng, (15, 65)), rng, asked) for asked in (4, 1, 0)
     ]
     fit = fit_poisson_qs(surveys, **accuracy.PAPER_SURFACE)
-    assert (fit.status, fit.n, list(fit.keys)) == ("ok", 45_000, TIME.keys)
-    assert (np.abs(fit.values - coefficients()["WNH"]) < 3 * fit.std_errors).all()
+    assert (fit.status, fit.n, list(fit.keys)) == ("ok", 45_000, TIME_MODEL.keys)
+    assert (np.abs(fit.values - read_coefficients()["WNH"]) < 3 * fit.std_errors).all()
 
 
 @pytest.mark.parametrize("form", ["all dated", "first four and last", "first and last", "last alone"])
@@ -102,7 +102,9 @@ def test_the_pooled_nsfg_is_as_near_to_vital_statistics_as_the_paper(nsfg):
         [nsfg(cycle) for cycle in ("1982", "2002", "2011_2013", "2013_2015")], years="1970:2000", knots="1970,1985"
     )
     official = (
-        printed("nchs", "fertility_rates").query("group == 'all' and 1970 <= year <= 2000")["tfr_per_1000"].to_numpy()
+        read_printed("nchs", "fertility_rates")
+        .query("group == 'all' and 1970 <= year <= 2000")["tfr_per_1000"]
+        .to_numpy()
         / 1000
     )
     assert 0.10 <= np.abs(fit.table["tfr"] - official).mean() <= 0.12

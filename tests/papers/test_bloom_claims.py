@@ -9,8 +9,8 @@ from scipy import stats
 
 import birthtiming as bt
 from birthtiming.histories.dates.month_codes import to_month_code
-from birthtiming.papers.bloom1983.contrasts import Trends, find
-from birthtiming.papers.claims import outcome_of
+from birthtiming.papers.bloom1983.contrasts import Trends, estimate_contrast
+from birthtiming.papers.claims import estimate_claim
 from support import hfd
 from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
 from support.papers import Replication, of_the_population, one
@@ -55,7 +55,9 @@ def women(parameter="mean", move="0 * later", effect=0, size=8000, interview=JUN
 
 
 def finder(frame, **options):
-    return partial(find, Trends(Replication("bloom1983", frame, SAMPLES, {}, **options).analysis("exhibits", fits={})))
+    return partial(
+        estimate_contrast, Trends(Replication("bloom1983", frame, SAMPLES, {}, **options).analysis("exhibits", fits={}))
+    )
 
 
 def test_every_tested_claim_has_a_simulation():
@@ -82,19 +84,21 @@ def test_covariates_improve_the_fit_whichever_way_they_act_by_the_gain_in_log_li
     larger = bt.fit_coale_mcneil(fitted, mean=terms, sd="age", proportion=terms)
     smaller = bt.fit_coale_mcneil(fitted, mean="age", sd="age", proportion="age")
     gain = (larger.log_likelihood - smaller.log_likelihood) / len(fitted)
-    assert outcome_of(claim, finder(frame)).estimate == pytest.approx(gain, rel=1e-4)
+    assert estimate_claim(claim, finder(frame)).estimate == pytest.approx(gain, rel=1e-4)
 
 
 def test_every_variant_can_be_computed():
     found = finder(women(size=4000, interview=INTERVIEW), as_of=JUNE_1980)
     for name in CLAIMS.keys() - OF_THE_REGISTERS:
-        estimates = [outcome_of(CLAIMS[name], found, each).estimate for each in ({}, *CLAIMS[name].variants.values())]
+        estimates = [
+            estimate_claim(CLAIMS[name], found, each).estimate for each in ({}, *CLAIMS[name].variants.values())
+        ]
         assert len(set(estimates)) == len(estimates) and not np.isnan(estimates).any(), name
 
 
 def test_follow_up_to_the_interview_keeps_the_same_women():
     found = finder(women(size=3000, interview=INTERVIEW), as_of=JUNE_1980)
-    cut, followed = (outcome_of(CLAIMS["delay"], found, {"to_interview": each}) for each in (False, True))
+    cut, followed = (estimate_claim(CLAIMS["delay"], found, {"to_interview": each}) for each in (False, True))
     assert cut.remark == followed.remark and followed.std_error < cut.std_error
 
 

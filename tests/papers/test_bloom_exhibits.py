@@ -164,7 +164,7 @@ def test_the_back_tests_findings_count_each_cohort_once_and_pass_over_what_is_ma
         ]
     ).assign(sample="s", women=100, censored_at=25)
     results = Results("made_up", "", "extension", "", {}, {"s": {"project_to": 40}}, {"projections": cells}, {})
-    misses, finding = extra_tables.projections(results).findings
+    misses, finding = extra_tables.tabulate_back_test(results).findings
     assert "by +10 to +50 from age 25. That leaves out the projections whose fits are flagged: all from 25." in misses
     assert finding.endswith("From age 25, it misses by 6.0 points against 2.5, and is closer in 1 of 2 cohorts.")
 

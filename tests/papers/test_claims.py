@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.papers.bloom1983.contrasts import Contrast, printed_size
+from birthtiming.papers.bloom1983.contrasts import Contrast, compute_printed_size
 from birthtiming.papers.bloom1983.samples import Bounds
-from birthtiming.papers.claims import claims_of
-from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.rate_series import printed_surfaces
+from birthtiming.papers.claims import load_claims
+from birthtiming.papers.published import read_printed
+from birthtiming.papers.schmertmann2004.rate_series import read_printed_surfaces
 from support.papers import Replication, make_printed_exhibits, one
 from support.study import FEW_SPECIFICATIONS
 
@@ -25,28 +25,30 @@ SUBGROUPS = {
 @pytest.mark.parametrize("paper", SUBGROUPS)
 def test_without_real_data_every_claim_is_listed_as_untestable(paper):
     cells = make_printed_exhibits(paper)["claims"].table.cells
-    assert cells["claim"].tolist() == [claim.name for claim in claims_of(paper)]
+    assert cells["claim"].tolist() == [claim.name for claim in load_claims(paper)]
     assert set(cells["verdict"]) == {"untestable"} and cells["note"].str.len().min() > 20
 
 
 @pytest.mark.parametrize("paper", SUBGROUPS)
 def test_a_papers_own_size_has_the_sign_that_it_claims(paper):
-    for claim in claims_of(paper):
+    for claim in load_claims(paper):
         if not np.isnan(claim.size):
             assert claim.size_from and claim.expected == ("positive" if claim.size > 0 else "negative")
 
 
 def test_the_listed_sizes_are_those_of_the_printed_tables():
-    for claim in claims_of("bloom1983"):
+    for claim in load_claims("bloom1983"):
         if "fit" in (claim.test or {}) and claim.size_from:
-            assert printed_size(Contrast(**claim.test), Bounds(25, 41))[0] == pytest.approx(claim.size, rel=0.01)
-    table_2 = printed("heckman1989", "table2")
-    for claim in (each for each in claims_of("heckman1989") if each.size_from == "Table 2"):
+            assert compute_printed_size(Contrast(**claim.test), Bounds(25, 41))[0] == pytest.approx(
+                claim.size, rel=0.01
+            )
+    table_2 = read_printed("heckman1989", "table2")
+    for claim in (each for each in load_claims("heckman1989") if each.size_from == "Table 2"):
         where = {"parity_at_least": claim.test["parity"], "age": claim.test["age"]}
         of, minus = (one(table_2, cohort=str(cohort), **where) for cohort in claim.test["cohorts"])
         assert of["proportion"] - minus["proportion"] == pytest.approx(claim.size)
-    for claim in (each for each in claims_of("schmertmann2004") if each.size_from.startswith("Table B1")):
-        surfaces, where = printed_surfaces(), {"year": claim.test["years"][0], "measure": claim.test["measure"]}
+    for claim in (each for each in load_claims("schmertmann2004") if each.size_from.startswith("Table B1")):
+        surfaces, where = read_printed_surfaces(), {"year": claim.test["years"][0], "measure": claim.test["measure"]}
         of, minus = (
             surfaces.get(group, surfaces["ALL"]).predict_measures().select(**where) for group in claim.test["groups"]
         )
@@ -55,7 +57,7 @@ def test_the_listed_sizes_are_those_of_the_printed_tables():
 
 @pytest.mark.parametrize("paper", SUBGROUPS)
 def test_every_claim_that_has_a_test_has_variants(paper):
-    assert [claim.name for claim in claims_of(paper) if claim.test and len(claim.variants) < 2] == []
+    assert [claim.name for claim in load_claims(paper) if claim.test and len(claim.variants) < 2] == []
 
 
 def conclusions(exhibits):

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from birthtiming.histories.dates.month_codes import to_month_code
-from birthtiming.papers.claims import outcome_of
-from birthtiming.papers.ford1981.comparison_groups import Readings
-from birthtiming.papers.ford1981.contrasts import find
-from birthtiming.papers.published import printed
+from birthtiming.papers.claims import estimate_claim
+from birthtiming.papers.ford1981.comparison_groups import CurveVariants
+from birthtiming.papers.ford1981.contrasts import estimate_contrast
+from birthtiming.papers.published import read_printed
 from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
 from support.papers import Replication, clustered, one, rows, share
 
@@ -69,7 +69,10 @@ def wives(order=0, who="year > 0", effect=0, size=8000):
 
 
 def finder(women, **options):
-    return partial(find, Readings(Replication("ford1981", women, RACES, {}, **options).analysis("exhibits", fits={})))
+    return partial(
+        estimate_contrast,
+        CurveVariants(Replication("ford1981", women, RACES, {}, **options).analysis("exhibits", fits={})),
+    )
 
 
 def test_every_tested_claim_has_a_simulation():
@@ -91,7 +94,7 @@ def test_every_variant_can_be_computed_and_changes_the_estimate():
     women = women.assign(first_union=women["married"], married=women["married"] + 24 * (women.index % 9 == 0))
     found = finder(women, as_of=SURVEY_OF_1973)
     for claim in CLAIMS.values():
-        estimates = [outcome_of(claim, found, change).estimate for change in ({}, *claim.variants.values())]
+        estimates = [estimate_claim(claim, found, change).estimate for change in ({}, *claim.variants.values())]
         assert len(set(estimates)) == len(estimates) and not np.isnan(estimates).any(), claim.name
 
 
@@ -102,10 +105,10 @@ def test_a_trend_is_by_year_of_marriage_and_follows_wives_to_the_interview():
     late, early = (
         share(women, soon, young & women["year"].between(*years))[0] for years in ((1970, 1973), (1960, 1964))
     )
-    outcome = outcome_of(claim, found, {"ages": ["<21"]})
+    outcome = estimate_claim(claim, found, {"ages": ["<21"]})
     assert outcome.estimate == pytest.approx(late - early)
     # Table 12 has .14 of 1,333 thousand women and .35 of 2,090 thousand. She prints errors by Appendix I's formula.
-    constant = one(printed("ford1981", "se_formula"), population="all_races")["constant"]
+    constant = one(read_printed("ford1981", "se_formula"), population="all_races")["constant"]
     variance = constant * (0.14 * 0.86 / 1333e3 + 0.35 * 0.65 / 2090e3) + 2 * 0.01**2 / 12
     assert (outcome.size, outcome.size_error) == pytest.approx((-0.21, variance**0.5))
 

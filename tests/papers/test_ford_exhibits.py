@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from birthtiming.papers.published import printed
+from birthtiming.papers.published import read_printed
 from support.papers import Replication, clustered, design_error, one, rows, share
 
 RACES = {"all": {}} | {race: {"where": {"race": race}, "fit": {"periods": []}} for race in ("white", "black")}
@@ -110,7 +110,7 @@ def test_a_claim_is_tested_within_age_groups_and_so_is_fords_size(ford, women):
     row = one(ford.exhibits["claims"].table.cells, claim="black_first_birth")
     assert row["estimate"] == pytest.approx(value / sum(weights))
     assert row["std_error"] == pytest.approx(design_error(women, error / sum(weights)))
-    table_2 = printed("ford1981", "table2").query("birth_order == 1 and month == 7 and age_group != '15-44'")
+    table_2 = read_printed("ford1981", "table2").query("birth_order == 1 and month == 7 and age_group != '15-44'")
     hers = table_2.pivot(index="age_group", columns="population", values="cumulative_probability")
     gaps = (hers["black"] - hers["white"])[list(age_groups(women))]
     assert (row["size"], row["verdict"]) == (pytest.approx(np.average(gaps, weights=weights)), "supported")

@@ -10,7 +10,7 @@ import pytest
 from birthtiming.papers.heckman1989 import frailty_bias
 from birthtiming.papers.heckman1989.published import predicted_from_table_4
 from birthtiming.papers.jobs import Analysis
-from birthtiming.papers.published import printed
+from birthtiming.papers.published import read_printed
 from support.claims import listed
 from support.papers import of_the_population, one, rows
 
@@ -36,7 +36,9 @@ def sweden(name, parity=3, born=(0, 0), from_age=0, change=0.0):
     chosen = (table["year"] - table["age"]).between(born[0], born[1] + 1) & (table["age"] >= from_age)
     reached[parity] = reached[parity] + change * chosen
     table = table.assign(**{f"w{n}x": reached[n] - reached[n + 1] for n in range(5)}, release="made up")
-    with patch("birthtiming.papers.claims.claims_of", return_value=[replace(CLAIMS[name], variants={})]):  # For speed.
+    with patch(
+        "birthtiming.papers.claims.load_claims", return_value=[replace(CLAIMS[name], variants={})]
+    ):  # For speed.
         return one(of_the_population("heckman1989", sweden_parities=table).verdicts, claim=name)
 
 
@@ -62,7 +64,7 @@ def test_the_papers_size_has_the_binomial_error_of_its_two_samples():
 @pytest.mark.parametrize(("miss", "expected"), [(0, "inconclusive"), (0.15, "contradicted"), (-0.15, "contradicted")])
 def test_whether_the_model_fits_its_own_cohort(miss, expected):
     """The errors of the paper's samples are too large for the claim ever to be supported."""
-    table_5 = printed("heckman1989", "table5")
+    table_5 = read_printed("heckman1989", "table5")
     predicted = one(table_5, cohort="2", age=35, conceptions="3+")["predicted"]
     row = sweden("demographic_model_fits", 3, (1941, 1945), 30, predicted - miss - SURVEYED_THIRD)
     assert row["verdict"] == expected and row["estimate"] == pytest.approx(miss, abs=0.02)

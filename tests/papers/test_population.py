@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from birthtiming.models.coale_mcneil.schedule import expected_information
-from birthtiming.papers.bloom1983.completed_cohorts import childless_in_the_end
+from birthtiming.papers.bloom1983.completed_cohorts import read_final_childlessness
 from birthtiming.papers.bloom1983.samples import Bounds
-from birthtiming.papers.population import swedish_parities
+from birthtiming.papers.population import read_parities
 from support import hfd
 from support.papers import of_the_population, one, rows
 
@@ -26,8 +26,8 @@ def test_a_cohort_is_read_along_the_lexis_diagonal(write):
     population = made_up_sweden(write, range(1970, 1990))
     for age in (25, 25.5, 30.75):
         mothers = 0.01 * age + 0.002 * 2.5  # Born, on average, in the middle of 1952.
-        assert swedish_parities(population, [1952], [age])[0] == pytest.approx([1 - mothers, mothers, 0, 0])
-    assert np.isnan(swedish_parities(population, [1940], [25])).all()
+        assert read_parities(population, [1952], [age])[0] == pytest.approx([1 - mothers, mothers, 0, 0])
+    assert np.isnan(read_parities(population, [1940], [25])).all()
 
 
 def test_a_claim_beyond_the_tables_years_is_untestable(write):
@@ -65,7 +65,7 @@ def test_forecasts_from_table_4_against_swedish_cohorts(sweden):
 
 def test_bloom_and_trussells_projections_against_the_completed_cohorts(real_file):
     tables = {"us_cohorts": hfd.real_table("us_cohorts", real_file)}
-    shares = [childless_in_the_end(tables, Bounds(*ages)) for ages in ((25, 25), (25, 29), (30, 34), (45, 50))]
+    shares = [read_final_childlessness(tables, Bounds(*ages)) for ages in ((25, 25), (25, 29), (30, 34), (45, 50))]
     assert shares == pytest.approx([0.164, 0.161, 0.126, 0.077], abs=0.001)
     cell = one(of_the_population("bloom1983", **tables).exhibits["table_1"].table.cells, cohort="25")
     assert (cell["published"], cell["verdict"]) == (0.25, "differs")

@@ -10,7 +10,7 @@ from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
 from birthtiming.models.birth_process.forecast.covariate_effects import estimate_effects
 from birthtiming.papers.heckman1989.published import predicted_from_table_4, printed_model
 from birthtiming.papers.heckman1989.series import assumed_wages
-from birthtiming.papers.published import printed
+from birthtiming.papers.published import read_printed
 from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.html.papers_page import Sources, papers_page
 from birthtiming.report.replication.conclusions import on_the_best_evidence
@@ -71,7 +71,7 @@ def test_table_b1_gives_the_proses_rates_for_the_foreign_born():
 def test_table_4_gives_table_5s_predictions_without_a_pause(pause, within):
     misses = []
     for cohort, rows in (
-        printed("heckman1989", "table5").dropna(subset="predicted").query("cohort != '4'").groupby("cohort")
+        read_printed("heckman1989", "table5").dropna(subset="predicted").query("cohort != '4'").groupby("cohort")
     ):
         ours = predicted_from_table_4(cohort, rows["age"].unique(), {"urban": 0.3, "white_collar": 0.3}, pause).point
         misses.append(np.abs(ours - rows["predicted"]).max())

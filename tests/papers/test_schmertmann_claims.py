@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.papers.claims import outcome_of
-from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.contrasts import Surfaces, find
-from birthtiming.papers.schmertmann2004.published import dates_asked_in_turn
+from birthtiming.papers.claims import estimate_claim
+from birthtiming.papers.published import read_printed
+from birthtiming.papers.schmertmann2004.contrasts import Surfaces, estimate_contrast
+from birthtiming.papers.schmertmann2004.published import assign_question_forms
 from birthtiming.report.replication.claims import judge
 from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
 from support.papers import Replication
@@ -17,7 +17,7 @@ from support.papers import Replication
 pytestmark = pytest.mark.slow
 CLAIMS = listed("schmertmann2004")
 INTERVIEW = 1206  # June 2000
-NCHS = printed("nchs", "fertility_rates").set_index(["group", "year"])
+NCHS = read_printed("nchs", "fertility_rates").set_index(["group", "year"])
 MIDDLES = {f"r{age}_{age + 4}": age + 2.5 for age in range(10, 50, 5)}
 GROUPS = {
     "ALL": {},
@@ -86,7 +86,7 @@ def finder(frame, groups):
     subgroups = {group: {"where": GROUPS[group], "fit": {"group": group}} for group in groups}
     steps = {"fit": {"years": [1960, 2000], "knots": [1970, 1985], "hold_before": 1960}}
     made = Replication("schmertmann2004", frame, subgroups, steps)
-    return partial(find, Surfaces(made.analysis("exhibits", made.fits)))
+    return partial(estimate_contrast, Surfaces(made.analysis("exhibits", made.fits)))
 
 
 def test_every_tested_claim_has_a_simulation():
@@ -127,14 +127,14 @@ def test_last_births_alone_bias_the_fit_where_births_are_far_from_poisson(spacin
         age = rng.normal(20 + 11 * order, 2.5 + 1.5 * order).clip(13, 46)
     found = finder(with_births(frame, frame["born"][mother] + np.floor(12 * np.asarray(age))), ["ALL"])
     claim = CLAIMS["partial_histories_serve"]
-    mixed, last_alone = (outcome_of(claim, found, change) for change in ({}, {"dated": "last alone"}))
+    mixed, last_alone = (estimate_claim(claim, found, change) for change in ({}, {"dated": "last alone"}))
     assert judge(claim, last_alone)[0] == "contradicted" and 0 < sign * mixed.low < sign * last_alone.estimate
     assert judge_claim(claim, found) == in_the_mix
 
 
 def test_question_forms_are_assigned_in_table_1s_proportions():
     """Its surveys of 1994, 1998 and 2000 date the last birth alone, and that of 1995 four more."""
-    shares = pd.Series(dates_asked_in_turn(1000)).value_counts(normalize=True)
+    shares = pd.Series(assign_question_forms(1000)).value_counts(normalize=True)
     assert shares[[0, 1, 4]].tolist() == pytest.approx(
         [85_503 / 194_925, 62_012 / 194_925, 47_410 / 194_925], abs=0.003
     )
@@ -145,8 +145,8 @@ def test_direct_rates_and_other_fits_find_the_same_gap():
     frame = women(claim.name, *MOVES[claim.name], effect=1, size=20_000)
     frame = frame.assign(source_survey=np.where(frame.index % 4, "nsfg2002", "another"))
     found = finder(frame, claim.test["groups"])
-    outcomes = [outcome_of(claim, found, change) for change in claim.variants.values()]
-    outcomes[-1] = outcome_of(
+    outcomes = [estimate_claim(claim, found, change) for change in claim.variants.values()]
+    outcomes[-1] = estimate_claim(
         claim, found, {"rates": "direct", "years": [1997, 1997]}
     )  # These were interviewed in 2000.
     assert all(abs(each.estimate - 0.9) < 3.5 * each.std_error for each in outcomes)

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from benchmarks import last_age, simulated
-from birthtiming.papers.published import printed
+from birthtiming.papers.published import read_printed
 from support import counts, made_up
 from support.papers import Replication, clustered, one, rows, share
 
-NCHS = printed("nchs", "fertility_rates").query("group == 'all'").set_index("year")["tfr_per_1000"] / 1000
+NCHS = read_printed("nchs", "fertility_rates").query("group == 'all'").set_index("year")["tfr_per_1000"] / 1000
 INTERVIEW = 1206  # June 2000
 TFR = {"native": 1.8, "mexican": 3.6, "other": 2.4}
 SUBGROUPS = {
@@ -183,7 +183,9 @@ def test_a_claim_is_a_contrast_of_the_groups_rates(schmertmann):
 
 def test_a_difference_is_set_against_the_same_difference_in_vital_statistics(schmertmann):
     claims = schmertmann.exhibits["claims"].table.cells.set_index("claim")["estimate"]
-    official = printed("nchs", "fertility_rates").pivot(index="year", columns="group", values="tfr_per_1000") / 1000
+    official = (
+        read_printed("nchs", "fertility_rates").pivot(index="year", columns="group", values="tfr_per_1000") / 1000
+    )
     everyone, black, white = (
         schmertmann.fits[name]["main"].table.set_index("year").query("complete")["tfr"]
         for name in ("all", "black", "white")

@@ -8,7 +8,7 @@ import pytest
 
 from birthtiming import Fit
 from birthtiming.flags import Flag, Reason
-from birthtiming.papers.results import earns_verdicts, mark_of
+from birthtiming.papers.results import choose_mark, is_scorable
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits, save_exhibits
 from birthtiming.report.html.papers_page import Sources, papers_page
@@ -137,7 +137,7 @@ def test_a_share_of_zero_is_judged_by_its_interval():
 )
 def test_a_small_sample_keeps_its_verdicts_and_a_doubtful_fit_does_not(reasons, mark, scored):
     fit = Fit("coale_mcneil", flags=[Flag(Reason(reason), reason) for reason in reasons])
-    assert (mark_of(fit.flags), earns_verdicts(fit)) == (mark, scored)
+    assert (choose_mark(fit.flags), is_scorable(fit)) == (mark, scored)
 
 
 def test_the_report_counts_verdicts_and_keeps_kinds_of_evidence_apart():

@@ -1,17 +1,17 @@
 """Checks of the verdicts on claims, for made-up women of whom a claim is true, false or reversed."""
 
-from birthtiming.papers.claims import claims_of, outcome_of
+from birthtiming.papers.claims import estimate_claim, load_claims
 from birthtiming.report.replication.claims import judge
 
 
 def listed(paper):
     """Load the claims that have a test, by name."""
-    return {claim.name: claim for claim in claims_of(paper) if claim.test}
+    return {claim.name: claim for claim in load_claims(paper) if claim.test}
 
 
 def judge_claim(claim, find):
     """Estimate a claim's contrast, and return the verdict on it."""
-    return judge(claim, outcome_of(claim, find))[0]
+    return judge(claim, estimate_claim(claim, find))[0]
 
 
 def check_null_verdicts(claims, find):
@@ -19,7 +19,7 @@ def check_null_verdicts(claims, find):
 
     A claim of no effect is then true. Of the others, chance decides about one in twenty, and none by far.
     """
-    outcomes = {claim.name: outcome_of(claim, find) for claim in claims}
+    outcomes = {claim.name: estimate_claim(claim, find) for claim in claims}
     verdicts = {claim.name: judge(claim, outcomes[claim.name])[0] for claim in claims}
     assert [name for name, each in outcomes.items() if not abs(each.estimate) < 3.5 * each.std_error] == []
     assert {verdicts[claim.name] for claim in claims if claim.expected == "none"} <= {"supported"}

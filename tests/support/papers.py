@@ -10,7 +10,7 @@ from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.histories.validation.validate import as_histories
 from birthtiming.models.rates.time_series import tabulate_rate_series
-from birthtiming.papers.claims import judged_claims
+from birthtiming.papers.claims import tabulate_claims
 from birthtiming.papers.jobs import Analysis, FitJob
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.resources import CONFIG, load_yaml
@@ -97,7 +97,7 @@ class Replication:
     @property
     def verdicts(self):
         """The table of claims, without the time that the other exhibits take."""
-        return judged_claims(self.paper, self._results(self.evidence, self.claims)).cells
+        return tabulate_claims(self.paper, self._results(self.evidence, self.claims)).cells
 
     def _results(self, evidence, frames):
         return Results(

@@ -37,7 +37,7 @@ _NUMBERS = ("estimate", "std_error", "low", "high", "p_value")
 
 
 @dataclass(frozen=True)
-class Finding:
+class ClaimEstimate:
     """Our estimate of one claim's contrast, with the paper's own value of it where the test computes that."""
 
     contrast: Estimates | float  # One value. A plain float is of a whole population, and has no sampling error.
@@ -47,105 +47,105 @@ class Finding:
 
 
 # Returns None if the test is not for this kind of dataset. Raises Unavailable if it is, but the data fall short.
-Finder = Callable[[Test], Finding | None]
+Estimator = Callable[[Test], ClaimEstimate | None]
 
 
-def claims_of(paper: str) -> list[Claim]:
+def load_claims(paper: str) -> list[Claim]:
     """Load a paper's claims from its conclusions.yaml, in the order listed."""
     listed = load_yaml(CONFIG / "published" / paper / "conclusions.yaml")
     return [Claim(name, **each | {"expected": Expected(each["expected"])}) for name, each in listed.items()]
 
 
-def outcomes(paper: str, find: Finder) -> Frames:
+def evaluate_claims(paper: str, estimator: Estimator) -> Frames:
     """Estimate every claim that applies to this dataset, and the variants of those that could be tested.
 
     Returns the frames CLAIMS and VARIANTS. A row has the claim's name and the fields of `Outcome`.
     """
     claims, variants = [], []
-    for claim in claims_of(paper):
-        if outcome := outcome_of(claim, find):
+    for claim in load_claims(paper):
+        if outcome := estimate_claim(claim, estimator):
             claims.append({"claim": claim.name} | asdict(outcome))
             for name, change in claim.variants.items() if outcome.is_known else ():
-                varied = outcome_of(claim, find, change) or Outcome()
+                varied = estimate_claim(claim, estimator, change) or Outcome()
                 variants.append({"claim": claim.name, "variant": name} | asdict(varied))
     return {CLAIMS: pd.DataFrame(claims), VARIANTS: pd.DataFrame(variants)}
 
 
-def outcome_of(claim: Claim, find: Finder, change: Test | None = None) -> Outcome | None:
+def estimate_claim(claim: Claim, estimator: Estimator, change: Test | None = None) -> Outcome | None:
     """Estimate one claim's contrast, or that of the variant which makes `change` to its test.
 
     Returns None if the claim has no test for this kind of dataset. If the data fall short, or the estimate is flagged
     or has no standard error, the outcome holds the reason and no estimate.
     """
     try:
-        finding = find({**claim.test, **(change or {})}) if claim.test else None
+        found = estimator({**claim.test, **(change or {})}) if claim.test else None
     except Unavailable as reason:
         return Outcome(size=claim.size, obstacle=str(reason))
-    if finding is None:
+    if found is None:
         return None
-    contrast, size = finding.contrast, claim.size if np.isnan(finding.size) else finding.size
+    contrast, size = found.contrast, claim.size if np.isnan(found.size) else found.size
     if not isinstance(contrast, Estimates):
-        return Outcome(contrast, 0, contrast, contrast, size=size, size_error=finding.size_error, remark=finding.remark)
+        return Outcome(contrast, 0, contrast, contrast, size=size, size_error=found.size_error, remark=found.remark)
     if flags := contrast.metadata.collect_flags():
         return Outcome(size=size, obstacle=f"Its estimate cannot be trusted, and is not given: {format_status(flags)}.")
     row = contrast.table().iloc[0]
     if not row["std_error"] > 0:
         return Outcome(size=size, obstacle="The contrast has no standard error.")
     numbers = {name: float(row[name]) for name in _NUMBERS}
-    return Outcome(**numbers, size=size, size_error=finding.size_error, obstacle="", remark=finding.remark)
+    return Outcome(**numbers, size=size, size_error=found.size_error, obstacle="", remark=found.remark)
 
 
-def outcome_in(row: Mapping[Any, Any]) -> Outcome:
+def read_outcome(row: Mapping[Any, Any]) -> Outcome:
     """Rebuild an `Outcome` from a saved row."""
     return Outcome(**{each.name: row[each.name] for each in fields(Outcome)})
 
 
-def claims_entries(paper: str) -> list[Entry]:
+def make_claim_entries(paper: str) -> list[Entry]:
     """Make the entries of the two exhibits that every paper has: its claims, and their variants."""
-    tested, varied = partial(judged_claims, paper), partial(judged_variants, paper)
+    tested, varied = partial(tabulate_claims, paper), partial(tabulate_variants, paper)
     return [
-        Entry(CLAIMS, "Claims", "What this dataset says of them", tested, partial(listed_claims, paper), tested),
+        Entry(CLAIMS, "Claims", "What this dataset says of them", tested, partial(list_claims, paper), tested),
         Entry(VARIANTS, "Claims", "The variants of each test", varied, from_population=varied),
     ]
 
 
-def _records(results: Results, name: str, otherwise: str) -> list[dict[Any, Any]]:
+def _require_records(results: Results, name: str, if_absent: str) -> list[dict[Any, Any]]:
     if results.simulated or name not in results.frames:
         raise Unavailable(_NO_VERDICT)
-    return results.frame(name, otherwise).to_dict("records")
+    return results.require_frame(name, if_absent).to_dict("records")
 
 
-def judged_claims(paper: str, results: Results) -> Table:
+def tabulate_claims(paper: str, results: Results) -> Table:
     """Tabulate the verdict on each claim that applies to this dataset."""
-    rows = _records(results, CLAIMS, "No claim is tested on this kind of data.")
+    rows = _require_records(results, CLAIMS, "No claim is tested on this kind of data.")
     variants: dict[str, dict[str, Outcome]] = {}
     for row in results.frames[VARIANTS].to_dict("records"):
-        variants.setdefault(row["claim"], {})[row["variant"]] = outcome_in(row)
-    return _table(paper, {row["claim"]: outcome_in(row) for row in rows}, variants)
+        variants.setdefault(row["claim"], {})[row["variant"]] = read_outcome(row)
+    return _make_table(paper, {row["claim"]: read_outcome(row) for row in rows}, variants)
 
 
-def listed_claims(paper: str, results: Results) -> Table:
+def list_claims(paper: str, results: Results) -> Table:
     """List every claim, with the reason why it stays untested if no other dataset tests it."""
-    untested = {each.name: Outcome(size=each.size, obstacle=each.untestable or _NO_DATA) for each in claims_of(paper)}
-    return _table(paper, untested, {})
+    untested = {each.name: Outcome(size=each.size, obstacle=each.untestable or _NO_DATA) for each in load_claims(paper)}
+    return _make_table(paper, untested, {})
 
 
-def judged_variants(paper: str, results: Results) -> Table:
+def tabulate_variants(paper: str, results: Results) -> Table:
     """Tabulate the estimate and the verdict of each variant of each tested claim."""
-    claims = {claim.name: claim for claim in claims_of(paper)}
+    claims = {claim.name: claim for claim in load_claims(paper)}
     rows = []
-    for row in _records(results, VARIANTS, "No claim could be tested on this dataset."):
-        verdict, reason = judge(claims[row["claim"]], outcome_in(row))
+    for row in _require_records(results, VARIANTS, "No claim could be tested on this dataset."):
+        verdict, reason = judge(claims[row["claim"]], read_outcome(row))
         shown = {name: row[name] for name in ("claim", "variant", *_NUMBERS)}
         rows.append(shown | {"verdict": verdict.value, "note": f"{reason} {row['remark']}".strip()})
     return Table(pd.DataFrame(rows), note="Each variant changes one choice in its claim's test. Intervals are of 95%.")
 
 
-def _table(paper: str, found: Mapping[str, Outcome], variants: Mapping[str, Mapping[str, Outcome]]) -> Table:
+def _make_table(paper: str, outcomes: Mapping[str, Outcome], variants: Mapping[str, Mapping[str, Outcome]]) -> Table:
     rows = [
-        _row(number, claim, found[claim.name], variants.get(claim.name, {}))
-        for number, claim in enumerate(claims_of(paper), 1)
-        if claim.name in found
+        _make_row(number, claim, outcomes[claim.name], variants.get(claim.name, {}))
+        for number, claim in enumerate(load_claims(paper), 1)
+        if claim.name in outcomes
     ]
     note = (
         "Intervals are of 95%. The size is the paper's own, and the margin is ours. Revised says what a test was, if "
@@ -154,7 +154,7 @@ def _table(paper: str, found: Mapping[str, Outcome], variants: Mapping[str, Mapp
     return Table(pd.DataFrame(rows), note=note)
 
 
-def _row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Outcome]) -> dict[str, Any]:
+def _make_row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Outcome]) -> dict[str, Any]:
     """Judge one claim's direction, size and robustness, and lay them out as a row."""
     comparable = variants.get(claim.size_on, outcome)  # The estimate that is set against the paper's size.
     (verdict, reason), (size, of_size) = judge(claim, outcome), judge_size(claim, comparable)
@@ -163,7 +163,7 @@ def _row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Out
         of_size = f"For the size we take the variant '{claim.size_on}', which gives {other}. {of_size}"
     robustness = judge_robustness(claim, outcome, list(variants.values()))
     caveat = claim.caveat if outcome.is_known else ""
-    sentences = [reason, of_size, _fragility(claim, robustness), outcome.remark, caveat]
+    sentences = [reason, of_size, _describe_fragility(claim, robustness), outcome.remark, caveat]
     return {
         "number": number,
         "claim": claim.name,
@@ -186,7 +186,7 @@ def _row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Out
     }
 
 
-def _fragility(claim: Claim, robustness: Robustness) -> str:
+def _describe_fragility(claim: Claim, robustness: Robustness) -> str:
     if robustness.opposed:
         return f"It is fragile: the verdict is the opposite in {robustness.opposed} of {robustness.variants} variants."
     side = "had our estimate's sign" if claim.expected.sign else "lay on our estimate's side of the margin"

@@ -8,7 +8,7 @@ import pandas as pd
 from birthtiming.report.exhibit import Fault, Table
 
 
-class Slip(NamedTuple):
+class Erratum(NamedTuple):
     """One inconsistency in print. The names of the fields are the columns of the exhibit `slips`."""
 
     where: str
@@ -16,12 +16,12 @@ class Slip(NamedTuple):
     fault: Fault
 
 
-def slips_table(slips: Iterable[Slip]) -> Table:
+def tabulate_errata(errata: Iterable[Erratum]) -> Table:
     """Tabulate the errata, with those that are the paper's own fault first."""
-    ordered = sorted(slips, key=lambda slip: list(Fault).index(slip.fault))
+    ordered = sorted(errata, key=lambda slip: list(Fault).index(slip.fault))
     rows = [(slip.where, slip.finding, slip.fault.value) for slip in ordered]
     note = (
         "The printed numbers are model-transcribed from scanned text. A slip is called the paper's only if no "
         "misread digit or assumption of ours could explain it."
     )
-    return Table(pd.DataFrame(rows, columns=list(Slip._fields)), note=note)
+    return Table(pd.DataFrame(rows, columns=list(Erratum._fields)), note=note)

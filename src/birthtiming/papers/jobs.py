@@ -16,7 +16,7 @@ Frames = dict[str, pd.DataFrame]
 # A simulated survey's column: the printed curve or column that a woman was drawn from. Only its own women score it.
 DRAWN_FOR = "drawn_for"
 # Ends the name of a fit to the women who were drawn for it. The fit without the suffix uses a common sample.
-OWN = "|own"
+OWN_SUFFIX = "|own"
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,13 @@ class Analysis:
     judges_claims: bool = True  # Whether these are the paper's own population.
 
 
-def drawn_for(histories: Histories) -> dict[str, np.ndarray]:
+def group_drawn_rows(histories: Histories) -> dict[str, np.ndarray]:
     """Group a simulated survey's rows by the printed curve or column that they were drawn from. Empty if it is real."""
     groups = histories.frame.groupby(DRAWN_FOR, sort=False).indices if histories.has_data(DRAWN_FOR) else {}
     return {str(name): np.asarray(rows) for name, rows in groups.items()}
 
 
-def mask_of(rows: np.ndarray, size: int) -> np.ndarray:
+def to_mask(rows: np.ndarray, size: int) -> np.ndarray:
     """Convert row numbers to a boolean mask of length `size`."""
     mask = np.zeros(size, dtype=bool)
     mask[rows] = True

@@ -22,34 +22,34 @@ def load_population(paths: Sequence[str]) -> dict[str, pd.DataFrame]:
     return {Path(path).stem: pd.read_csv(path, dtype={"release": str}) for path in paths}
 
 
-def table_of(population: Population, name: str) -> pd.DataFrame:
+def require_table(population: Population, name: str) -> pd.DataFrame:
     """Return the population table of that name, or raise Unavailable."""
     if name not in population:
         raise Unavailable(f"It needs the population table {name}, which this dataset does not have.")
     return population[name]
 
 
-def covered(value: float) -> float:
+def require_covered(value: float) -> float:
     """Return a value read from a population table, or raise Unavailable if the table does not cover it."""
     if np.isnan(value):
         raise Unavailable("The population table does not cover those years or ages.")
     return float(value)
 
 
-def childless(population: Population, cohorts: Iterable[int], age: int) -> float:
+def read_childlessness(population: Population, cohorts: Iterable[int], age: int) -> float:
     """Read the mean share of these US birth cohorts who were childless at an exact age. NaN unless all are covered."""
-    table = table_of(population, US_COHORTS)
+    table = require_table(population, US_COHORTS)
     survivors = table[table["age"] == age].set_index("cohort")["l0x"]
     return float(survivors.reindex(list(cohorts)).mean(skipna=False)) / _RADIX
 
 
-def swedish_parities(population: Population, cohorts: Iterable[int], ages: Iterable[float], top: int = 3) -> np.ndarray:
+def read_parities(population: Population, cohorts: Iterable[int], ages: Iterable[float], top: int = 3) -> np.ndarray:
     """Read each Swedish cohort's parity distribution at its own exact age in `ages`.
 
     The result is (n_cohorts, top + 1): the shares with 0, 1, ... and `top` or more children. They are NaN where the
     table does not reach.
     """
-    table = table_of(population, SWEDEN_PARITIES)
+    table = require_table(population, SWEDEN_PARITIES)
     year, age = table["year"].to_numpy(), table["age"].to_numpy()
     shares = table[[f"w{parity}x" for parity in range(top)]].to_numpy()
 
@@ -57,10 +57,10 @@ def swedish_parities(population: Population, cohorts: Iterable[int], ages: Itera
         found = shares[(year == in_year) & (age == at_age)]
         return found[0] if len(found) else np.full(top, np.nan)
 
-    return np.array([_of_one_cohort(row, cohort, exact) for cohort, exact in zip(cohorts, ages, strict=True)])
+    return np.array([_interpolate_cohort(row, cohort, exact) for cohort, exact in zip(cohorts, ages, strict=True)])
 
 
-def _of_one_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: float) -> np.ndarray:
+def _interpolate_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: float) -> np.ndarray:
     """Interpolate one cohort's parity distribution at an exact age, along its diagonal of the Lexis diagram.
 
     A row holds at the middle of its year and age, when its women come from two years of birth. So a cohort is the
@@ -76,6 +76,6 @@ def _of_one_cohort(row: Callable[[int, int], np.ndarray], cohort: int, age: floa
     return np.append(shares, 1 - shares.sum())
 
 
-def us_rates(population: Population) -> pd.Series:
+def read_us_asfr(population: Population) -> pd.Series:
     """Read the US ASFRs, in births per woman-year, indexed by calendar `year` and completed `age`."""
-    return table_of(population, US_RATES).set_index(["year", "age"])["asfr"]
+    return require_table(population, US_RATES).set_index(["year", "age"])["asfr"]

@@ -14,9 +14,9 @@ from birthtiming.report.replication.placebo_tests import joint_tests, power
 from birthtiming.report.replication.verdicts import judged
 
 NOT_PRINTED = "The paper does not print what this needs: it takes a survey."
-MARKS = f"{FEW_WOMEN} marks what rests on few women, and {DOUBTFUL} on a doubtful fit; the CSV says why."
-NOT_COUNTED = "The population's tables do not hold what this needs."
-ONLY_COUNTED = "It rests on population data alone."
+MARKS_NOTE = f"{FEW_WOMEN} marks what rests on few women, and {DOUBTFUL} on a doubtful fit; the CSV says why."
+NOT_IN_POPULATION = "The population's tables do not hold what this needs."
+ONLY_POPULATION = "It rests on population data alone."
 ONLY_PRINTED = "It rests on the paper's printed numbers alone: see the dataset 'printed'."
 _SMALL_SAMPLE = {Reason.FEW_WOMEN, Reason.UNEQUAL_WEIGHTS}
 
@@ -35,10 +35,10 @@ class Results:
     settings: Settings
     population: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
-    def frame(self, name: str, otherwise: str) -> pd.DataFrame:
+    def require_frame(self, name: str, if_absent: str) -> pd.DataFrame:
         """Return a saved frame, or raise Unavailable with the reason `if_absent` if it is missing or empty."""
         if name not in self.frames or self.frames[name].empty:
-            raise Unavailable(f"{otherwise} {self.first_failure}".strip())
+            raise Unavailable(f"{if_absent} {self.first_failure}".strip())
         return self.frames[name]
 
     @property
@@ -54,7 +54,7 @@ class Results:
         return status[:1].upper() + status[1:]
 
 
-Maker = Callable[[Results], Table]
+TableMaker = Callable[[Results], Table]
 
 
 @dataclass(frozen=True)
@@ -64,18 +64,18 @@ class Entry:
     name: str
     label: str
     title: str
-    from_survey: Maker | None = None
-    from_print: Maker | None = None
-    from_population: Maker | None = None
+    from_survey: TableMaker | None = None
+    from_print: TableMaker | None = None
+    from_population: TableMaker | None = None
     with_population: bool = False  # Whether it reads a population table beside a survey.
     lead_panel: int | None = None  # The last figure that has one, and is drawn, stands for the paper.
 
-    def maker(self, evidence: str) -> Maker:
+    def choose_maker(self, evidence: str) -> TableMaker:
         """Return the function for this kind of evidence, or raise Unavailable if the exhibit has none."""
-        makers = {"recomputed": (self.from_print, NOT_PRINTED), "population": (self.from_population, NOT_COUNTED)}
-        maker, otherwise = makers.get(evidence, (self.from_survey, ONLY_PRINTED if self.from_print else ONLY_COUNTED))
+        makers = {"recomputed": (self.from_print, NOT_PRINTED), "population": (self.from_population, NOT_IN_POPULATION)}
+        maker, reason = makers.get(evidence, (self.from_survey, ONLY_PRINTED if self.from_print else ONLY_POPULATION))
         if maker is None:
-            raise Unavailable(otherwise)
+            raise Unavailable(reason)
         return maker
 
 
@@ -89,13 +89,13 @@ def make_exhibits(paper: str, entries: Sequence[Entry], results: Results) -> lis
         reads_population = entry.with_population or evidence == "population"
         exhibit = replace(exhibit, lead_panel=entry.lead_panel, release=release if reads_population else "")
         try:
-            exhibits.append(_with_table(exhibit, entry.maker(results.evidence)(results), results))
+            exhibits.append(_attach_table(exhibit, entry.choose_maker(results.evidence)(results), results))
         except Unavailable as reason:
             exhibits.append(replace(exhibit, reason=str(reason)))
     return exhibits
 
 
-def _with_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
+def _attach_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
     """Complete the table's note and attach it. A table of estimates also gets verdicts, placebos and joint tests."""
     if table.cells.empty or (table.rows and table.cells["ours"].isna().all()):
         raise Unavailable(results.first_failure or "This dataset has no women for it.")
@@ -114,7 +114,7 @@ def _with_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
     )
 
 
-def earns_verdicts(fit: Fit) -> bool:
+def is_scorable(fit: Fit) -> bool:
     """Whether a fit's cells get verdicts: it has no flag, or only those of a small sample.
 
     A small sample is marked but still scored. The papers' own were as small, and standard errors that are too short
@@ -123,21 +123,21 @@ def earns_verdicts(fit: Fit) -> bool:
     return fit.reasons <= _SMALL_SAMPLE
 
 
-def mark_of(flags: Iterable[Flag]) -> str:
+def choose_mark(flags: Iterable[Flag]) -> str:
     """Choose a cell's mark: none without flags, FEW_WOMEN if all are those of a small sample, and else DOUBTFUL."""
     reasons = {flag.reason for flag in flags}
     return "" if not reasons else FEW_WOMEN if reasons <= _SMALL_SAMPLE else DOUBTFUL
 
 
-def doubt(fit: Fit) -> dict[str, str]:
+def annotate_flags(fit: Fit) -> dict[str, str]:
     """Return the `mark` and the `note` that every cell of this fit carries. Both are empty if it has no flag."""
-    return {"mark": mark_of(fit.flags) if fit.fitted else "", "note": fit.status if fit.flags else ""}
+    return {"mark": choose_mark(fit.flags) if fit.fitted else "", "note": fit.status if fit.flags else ""}
 
 
-def doubts_note(fits: Iterable[tuple[str, Fit]]) -> str:
+def describe_flags(fits: Iterable[tuple[str, Fit]]) -> str:
     """Write a table's note on its named fits: what the marks mean, and the first three fits that failed."""
     fits = list(fits)
     failed = [f"{name} ({fit.status})" for name, fit in fits if not fit.fitted]
-    flagged = f"{MARKS} " * any(fit.flags and fit.fitted for _, fit in fits)
+    flagged = f"{MARKS_NOTE} " * any(fit.flags and fit.fitted for _, fit in fits)
     more = f", and {len(failed) - 3} more" if len(failed) > 3 else ""
     return (flagged + (f"No estimates for {'; '.join(failed[:3])}{more}." if failed else "")).strip()

@@ -14,24 +14,24 @@ from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil import back_test as projection
 from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT, NaiveForecasts
-from birthtiming.papers.bloom1983.fit_names import CensoredFit, youngest_of
-from birthtiming.papers.bloom1983.fits import older_women
-from birthtiming.papers.bloom1983.samples import first_births_only
+from birthtiming.papers.bloom1983.fit_names import CensoredFit, name_youngest
+from birthtiming.papers.bloom1983.fits import group_older_women
+from birthtiming.papers.bloom1983.samples import keep_first_births
 from birthtiming.papers.jobs import Settings
-from birthtiming.papers.results import mark_of
+from birthtiming.papers.results import choose_mark
 
 NOT_AVAILABLE = "n/a"
 
 
-def back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings) -> Iterator[pd.DataFrame]:
+def run_back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings) -> Iterator[pd.DataFrame]:
     """Yield the cells for each group and age of censoring.
 
     Where the frozen rates end before the age `project_to`, a second set of cells is at the age that they reach.
     """
-    everyone, groups = first_births_only(histories), older_women(histories, settings)
+    everyone, groups = keep_first_births(histories), group_older_women(histories, settings)
     until = settings["project_to"]
     for group, women in groups.items():
-        youngest = youngest_of(group, until)
+        youngest = name_youngest(group, until)
         for censored_at in settings["censor_at"]:
             fit = fits[CensoredFit(group, censored_at).name]
             if not fit.fitted:
@@ -39,18 +39,18 @@ def back_test(histories: Histories, fits: Mapping[str, Fit], settings: Settings)
             naive = NaiveForecasts(women, everyone, censored_at)
             if youngest in groups:
                 reason = f"these women were born too far apart to share a base date: see '{youngest}'"
-                blanks = [_blank(name, reason) for name in (FROZEN_RATES, LAST_COHORT)]
-                rows = {until: [_model(fit, naive, until), *blanks]}
+                blanks = [_make_blank_cells(name, reason) for name in (FROZEN_RATES, LAST_COHORT)]
+                rows = {until: [_make_model_cells(fit, naive, until), *blanks]}
             else:
-                ages = _target_ages(naive, until)
-                rows = {age: [_model(fit, naive, age), *_naive(naive, age)] for age in ages}
+                ages = _list_target_ages(naive, until)
+                rows = {age: [_make_model_cells(fit, naive, age), *_make_naive_cells(naive, age)] for age in ages}
             about = {"women_of": group, "women": fit.n, "censored_at": censored_at}
             for age, cells in rows.items():
                 row = pd.concat(cells, ignore_index=True).assign(at_age=age, base_date=format_month(naive.base_month))
                 yield pd.DataFrame(about, row.index).join(row)
 
 
-def _target_ages(naive: NaiveForecasts, until: int) -> list[int]:
+def _list_target_ages(naive: NaiveForecasts, until: int) -> list[int]:
     try:
         reach = naive.find_last_age(until)
     except NotEstimable:  # The cells will say why.
@@ -58,27 +58,27 @@ def _target_ages(naive: NaiveForecasts, until: int) -> list[int]:
     return [until, reach] if naive.censored_at < reach < until else [until]
 
 
-def _model(fit: Fit, naive: NaiveForecasts, age: int) -> pd.DataFrame:
+def _make_model_cells(fit: Fit, naive: NaiveForecasts, age: int) -> pd.DataFrame:
     shares = projection.back_test_childlessness(fit, naive.cohort, naive.censored_at, age)
     names = shares.labels[LABEL]
-    mark = np.where(names == projection.OBSERVED, "", mark_of(fit.flags))
+    mark = np.where(names == projection.OBSERVED, "", choose_mark(fit.flags))
     return pd.DataFrame(
         {"mark": mark, "note": fit.status, LABEL: names, "ours": shares.point, "std_error": shares.std_errors}
     )
 
 
-def _naive(naive: NaiveForecasts, age: int) -> Iterator[pd.DataFrame]:
+def _make_naive_cells(naive: NaiveForecasts, age: int) -> Iterator[pd.DataFrame]:
     for name, make in {FROZEN_RATES: naive.project_frozen_rates, LAST_COHORT: naive.repeat_last_cohort}.items():
         try:
             forecast = make(age)
         except NotEstimable as reason:
-            yield _blank(name, str(reason))
+            yield _make_blank_cells(name, str(reason))
             continue
         shares, flags = projection.add_miss(forecast.share, naive.cohort, age), forecast.share.metadata.collect_flags()
         note = "; ".join([*flags, forecast.basis])
-        yield shares.labels.assign(mark=mark_of(flags), note=note, ours=shares.point, std_error=shares.std_errors)
+        yield shares.labels.assign(mark=choose_mark(flags), note=note, ours=shares.point, std_error=shares.std_errors)
 
 
-def _blank(name: str, reason: str) -> pd.DataFrame:
+def _make_blank_cells(name: str, reason: str) -> pd.DataFrame:
     names = [name, projection.name_miss(name)]
     return pd.DataFrame({LABEL: names, "mark": NOT_AVAILABLE, "note": reason, "ours": np.nan, "std_error": np.nan})

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from birthtiming.papers.jobs import OWN
+from birthtiming.papers.jobs import OWN_SUFFIX
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class CohortFit:
     @property
     def own_name(self) -> str:
         """The name of the fit to the simulated women who were drawn from this very column."""
-        return self.name + OWN
+        return self.name + OWN_SUFFIX
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,6 @@ class TrendFit:
         return f"trend|{self.specification}|{self.youngest}"
 
 
-def youngest_of(group: str, age: int) -> str:
+def name_youngest(group: str, age: int) -> str:
     """Name the women of a group who were at most four years past `age` at the interview."""
     return f"{group}, aged {age}-{age + 4}"

@@ -12,7 +12,7 @@ from birthtiming.models.coale_mcneil.goodness_of_fit import tabulate_schedules
 from birthtiming.models.coale_mcneil.postestimation import tests
 from birthtiming.models.postestimation.compare import compare_nested
 from birthtiming.papers.bloom1983.fit_names import CohortFit
-from birthtiming.papers.bloom1983.samples import NESTED_PAIRS, PLAIN, Samples, bounds, cohort_held
+from birthtiming.papers.bloom1983.samples import NESTED_PAIRS, NO_COVARIATES, Samples, label_span, parse_cohort
 from birthtiming.papers.jobs import Analysis, Frames
 
 GOODNESS_OF_FIT = "goodness of fit"
@@ -27,15 +27,15 @@ def run(analysis: Analysis) -> Frames:
         samples = Samples(analysis.histories[subgroup], settings)
         for cohort in map(str, settings["cohorts"]):
             about = {"sample": subgroup, "cohort": cohort}
-            nested += [about | row for row in _nested(fits, cohort)]
-            plain = fits[CohortFit(cohort, PLAIN).name]
+            nested += [about | row for row in _test_nested_pairs(fits, cohort)]
+            plain = fits[CohortFit(cohort, NO_COVARIATES).name]
             if not plain.fitted:
                 continue
-            women = samples.common(cohort)
-            held = cohort_held(women, cohort)
+            women = samples.select_common(cohort)
+            held = label_span(women, cohort)
             cohorts.append(about | {"held": held})
-            fit_tests += [about | row for row in _fit_tests(plain, women, cohort)]
-            if bounds(cohort).width and plain.converged:
+            fit_tests += [about | row for row in _test_goodness_of_fit(plain, women, cohort)]
+            if parse_cohort(cohort).width and plain.converged:
                 curves.append(tabulate_schedules(plain, women).assign(**about, held=held, women=plain.n))
     return {
         "nested": pd.DataFrame(nested),
@@ -45,14 +45,14 @@ def run(analysis: Analysis) -> Frames:
     }
 
 
-def _fit_tests(plain: Fit, women: Histories, cohort: str) -> Iterator[dict[str, object]]:
+def _test_goodness_of_fit(plain: Fit, women: Histories, cohort: str) -> Iterator[dict[str, object]]:
     """Yield a row for each test, even one that has no p-value. A single-year cohort has no homogeneity to test."""
     for row in tests(plain, women):
-        if row.test == "fit" or bounds(cohort).width:
+        if row.test == "fit" or parse_cohort(cohort).width:
             yield {"test": _TITLES[row.test], "women": plain.n} | asdict(row.result)
 
 
-def _nested(fits: Mapping[str, Fit], cohort: str) -> Iterator[dict[str, object]]:
+def _test_nested_pairs(fits: Mapping[str, Fit], cohort: str) -> Iterator[dict[str, object]]:
     for smaller, larger in NESTED_PAIRS:
         small, large = (fits.get(CohortFit(cohort, specification).name) for specification in (smaller, larger))
         if not (small and large and small.fitted and large.fitted):

@@ -10,15 +10,15 @@ from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.subgroups import match_filter, select_subgroup
 from birthtiming.histories.table import Histories, birth_columns
 from birthtiming.papers.bloom1983.fit_names import CohortFit
-from birthtiming.papers.jobs import Settings, drawn_for, mask_of
+from birthtiming.papers.jobs import Settings, group_drawn_rows, to_mask
 
 PAPER, MODEL = "bloom1983", "coale_mcneil"
-PLAIN, RACE_ALONE = "no_covariates", "race_alone"
+NO_COVARIATES, RACE_ALONE = "no_covariates", "race_alone"
 ON_MEAN, ON_MEAN_AND_SD, ON_MEAN_AND_E = "mu_covariates", "mu_sigma_covariates", "mu_e_covariates"
 ON_ALL_THREE = "mu_sigma_e_covariates"
 # Specification -> the parameters that depend on the covariates. They are nested from the top down.
 SPECIFICATIONS = {
-    PLAIN: (),
+    NO_COVARIATES: (),
     RACE_ALONE: ("mean",),
     ON_MEAN: ("mean",),
     ON_MEAN_AND_SD: ("mean", "sd"),
@@ -27,8 +27,8 @@ SPECIFICATIONS = {
 }
 # The pairs that are tested against each other: the restricted specification, then the larger.
 NESTED_PAIRS = (
-    (PLAIN, RACE_ALONE),
-    (PLAIN, ON_MEAN),
+    (NO_COVARIATES, RACE_ALONE),
+    (NO_COVARIATES, ON_MEAN),
     (ON_MEAN, ON_MEAN_AND_SD),
     (ON_MEAN, ON_MEAN_AND_E),
     (ON_MEAN_AND_E, ON_ALL_THREE),
@@ -55,32 +55,32 @@ class Bounds(NamedTuple):
         return self.first <= other.last and other.first <= self.last
 
 
-def bounds(cohort: str) -> Bounds:
+def parse_cohort(cohort: str) -> Bounds:
     """Parse a cohort's label: an age at the interview or a year of birth, or a range of either, such as "25-29"."""
     first, _, last = cohort.partition("-")
     return Bounds(int(first), int(last or first))
 
 
-def by_birth_year(cohort: str) -> bool:
+def is_birth_cohort(cohort: str) -> bool:
     """Whether a cohort's label is in years of birth, and not in ages at the interview."""
-    return bounds(cohort).first > 1000
+    return parse_cohort(cohort).first > 1000
 
 
-def cohort_women(histories: Histories, cohort: str) -> Histories:
-    first, last = bounds(cohort)
+def _select_cohort(histories: Histories, cohort: str) -> Histories:
+    first, last = parse_cohort(cohort)
     return select_subgroup(
-        histories, {"born_year" if by_birth_year(cohort) else "interview_age": {"min": first, "max": last}}
+        histories, {"born_year" if is_birth_cohort(cohort) else "interview_age": {"min": first, "max": last}}
     )
 
 
-def cohort_held(women: Histories, cohort: str) -> str:
+def label_span(women: Histories, cohort: str) -> str:
     """Label the part of a cohort that its women span: a survey of ages to 42 holds "40-42" of the cohort 40-44."""
     born = women.numbers("born")
-    values = to_year(born) if by_birth_year(cohort) else (women.numbers("interviewed") - born) // 12
+    values = to_year(born) if is_birth_cohort(cohort) else (women.numbers("interviewed") - born) // 12
     return "-".join(dict.fromkeys(f"{each:.0f}" for each in (values.min(), values.max())))
 
 
-def with_dummies(histories: Histories, definitions: Settings) -> Histories:
+def add_dummies(histories: Histories, definitions: Settings) -> Histories:
     """Add each dummy variable whose defining columns exist. It is missing where any of them is."""
     frame = histories.frame
     for name, where in definitions.items():
@@ -91,7 +91,7 @@ def with_dummies(histories: Histories, definitions: Settings) -> Histories:
     return replace(histories, _frame=frame)
 
 
-def first_births_only(histories: Histories) -> Histories:
+def keep_first_births(histories: Histories) -> Histories:
     """Drop the later births, so that their missing dates cannot matter, and the women whose first birth is unknown.
 
     If the survey by design leaves some mother's first birth undated, the histories are returned unchanged.
@@ -105,9 +105,9 @@ def first_births_only(histories: Histories) -> Histories:
     )
 
 
-def specifications(settings: Settings, covariates: list[str]) -> Iterator[tuple[str, dict[str, str]]]:
+def list_specifications(settings: Settings, covariates: list[str]) -> Iterator[tuple[str, dict[str, str]]]:
     """Yield each specification that these covariates and this kind of sample allow, with its formulas."""
-    allowed = [PLAIN]
+    allowed = [NO_COVARIATES]
     if "black" in covariates and len(covariates) > 1:
         allowed.append(RACE_ALONE)
     if covariates:
@@ -121,25 +121,27 @@ class Samples:
     """The women behind each of a subgroup's fits."""
 
     def __init__(self, histories: Histories, settings: Settings) -> None:
-        self.histories = with_dummies(histories, settings["dummies"])
+        self.histories = add_dummies(histories, settings["dummies"])
         self.covariates = [name for name in settings["covariates"] if self.histories.has_data(name.lower())]
         # In the simulated survey, the rows drawn from each printed column, the fullest of a cohort last.
-        self.drawn = {CohortFit.parse(name): rows for name, rows in drawn_for(histories).items()}
+        self.drawn = {CohortFit.parse(name): rows for name, rows in group_drawn_rows(histories).items()}
 
-    def common(self, cohort: str) -> Histories:
+    def select_common(self, cohort: str) -> Histories:
         """Select the women whom a cohort's nested fits share.
 
         In the simulated survey, they are those drawn from the cohort's printed column with the most covariates.
         """
         if not self.drawn:
-            return cohort_women(self.histories, cohort)
+            return _select_cohort(self.histories, cohort)
         fullest = {column.cohort: column for column in self.drawn}
         if cohort in fullest:
-            return self.own(fullest[cohort])
-        single_years = [each for each in fullest if not bounds(each).width]
-        return self.own(*(fullest[each] for each in single_years if bounds(each).overlaps(bounds(cohort))))
+            return self.select_drawn(fullest[cohort])
+        single_years = [each for each in fullest if not parse_cohort(each).width]
+        return self.select_drawn(
+            *(fullest[each] for each in single_years if parse_cohort(each).overlaps(parse_cohort(cohort)))
+        )
 
-    def own(self, *columns: CohortFit) -> Histories:
+    def select_drawn(self, *columns: CohortFit) -> Histories:
         """Select the simulated women who were drawn from these printed columns."""
         rows = np.concatenate([np.zeros(0, dtype=int), *(self.drawn[column] for column in columns)])
-        return self.histories.subset(mask_of(rows, len(self.histories)))
+        return self.histories.subset(to_mask(rows, len(self.histories)))

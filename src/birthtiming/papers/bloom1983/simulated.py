@@ -6,32 +6,32 @@ import pandas as pd
 from birthtiming.histories.dates.month_codes import parse_month_option
 from birthtiming.models.coale_mcneil.schedule import draw_ages
 from birthtiming.papers.bloom1983.fit_names import CohortFit
-from birthtiming.papers.bloom1983.published import FIT, estimates
-from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_SD, SPECIFICATIONS, bounds
+from birthtiming.papers.bloom1983.published import FIT, read_estimates
+from birthtiming.papers.bloom1983.samples import ON_MEAN_AND_SD, SPECIFICATIONS, parse_cohort
 from birthtiming.papers.jobs import DRAWN_FOR, Settings
 
 _EDUCATION = np.array(["less_than_high_school", "high_school", "more_than_high_school"])
-_SPARE = 3  # Times the sample size drawn where only mothers are kept.
+_OVERSAMPLING = 3  # Times the sample size drawn where only mothers are kept.
 
 
 def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Draw the raw simulated survey. An illegible coefficient takes its value from the setting `illegible`."""
-    columns = estimates()
+    columns = read_estimates()
     # The scan left too little of Table II's columns with covariates on sigma to draw from.
     columns = columns[columns["specification"] != ON_MEAN_AND_SD]
     lost = (columns["parameter"] + "." + columns["term"]).map(settings["illegible"])
     columns = columns.assign(estimate=columns["estimate"].fillna(lost))
     rank = list(SPECIFICATIONS).index
     columns = columns.sort_values("specification", kind="stable", key=lambda names: names.map(rank))
-    samples = [_sample(column, settings, rng) for _, column in columns.groupby(FIT, sort=False)]
+    samples = [_draw_sample(column, settings, rng) for _, column in columns.groupby(FIT, sort=False)]
     return pd.concat(samples, ignore_index=True)
 
 
-def _sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+def _draw_sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Draw covariates, and then ages at first birth, from the coefficients of one printed column."""
     survey, cohort, specification, wanted = column[[*FIT, "n"]].iloc[0]
     mothers_only = "e" not in set(column["parameter"])
-    size, shares = wanted * (_SPARE if mothers_only else 1), settings["shares"]
+    size, shares = wanted * (_OVERSAMPLING if mothers_only else 1), settings["shares"]
     terms = {
         name: (rng.random(size) < shares[name]).astype(int)
         for name in ("black", "non_catholic", "rural", "worked_before_first_birth")
@@ -42,7 +42,7 @@ def _sample(column: pd.DataFrame, settings: Settings, rng: np.random.Generator) 
         name: rows["estimate"].to_numpy() @ np.array([terms[term] for term in rows["term"]], dtype=float)
         for name, rows in column.groupby("parameter")
     }
-    youngest, oldest = bounds(cohort)
+    youngest, oldest = parse_cohort(cohort)
     interviewed = parse_month_option(settings["interviewed"][survey], "interviewed")
     born = interviewed - rng.integers(12 * youngest, 12 * (oldest + 1), size)
     birth = born + np.floor(12 * draw_ages(value["mu"], value["sigma"], value.get("e", 1), rng))

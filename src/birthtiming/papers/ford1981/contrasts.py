@@ -13,10 +13,10 @@ import pandas as pd
 
 from birthtiming.flags import Reason
 from birthtiming.models.life_table.compare_curves import compare_within_strata, weight_strata
-from birthtiming.papers.claims import Finding
-from birthtiming.papers.ford1981.comparison_groups import Readings, subgroup_and_key
-from birthtiming.papers.ford1981.published import CURVE, population, printed_error, probabilities, read_counts
-from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, period_group
+from birthtiming.papers.claims import ClaimEstimate
+from birthtiming.papers.ford1981.comparison_groups import CurveVariants, parse_member
+from birthtiming.papers.ford1981.published import CURVE, printed_error, read_counts, read_probabilities, to_population
+from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, name_period
 from birthtiming.report.exhibit import Unavailable
 from birthtiming.report.replication.claims import Test
 
@@ -30,7 +30,7 @@ class Side(NamedTuple):
     age: str
 
 
-class Printed(NamedTuple):
+class PrintedValue(NamedTuple):
     """A printed probability, or a contrast of several, with its standard error."""
 
     value: float
@@ -56,7 +56,7 @@ class Contrast:
     @property
     def members(self) -> Sequence[str]:
         """The two sets of women that are compared, each as "subgroup" or "subgroup/group"."""
-        return [f"{ALL}/{period_group(self.years_of, *span)}" for span in self.years] or self.groups
+        return [f"{ALL}/{name_period(self.years_of, *span)}" for span in self.years] or self.groups
 
     @property
     def strata(self) -> dict[str, list[Side]]:
@@ -66,21 +66,21 @@ class Contrast:
         return {age: [Side(member, age) for member in self.members] for age in self.ages or AGE_GROUPS[self.order]}
 
 
-def find(readings: Readings, test: Test) -> Finding:
+def estimate_contrast(variants: CurveVariants, test: Test) -> ClaimEstimate:
     """Estimate a difference in the cumulative probability of a birth, with Mantel-Haenszel weights over age groups.
 
     An age group is left out if either curve was not fitted, or if one has few women and another age group has enough.
     """
     contrast = Contrast(**test)
-    sides = readings.sides(contrast.to_interview, contrast.unions)
+    curves = variants.get_curves(contrast.to_interview, contrast.unions)
     order, strata = contrast.order, contrast.strata
     subgroups = {member.partition("/")[0] for member in contrast.members}
-    if lacking := sorted(subgroups - sides.analysis.histories.keys()):
+    if lacking := sorted(subgroups - curves.analysis.histories.keys()):
         raise Unavailable(f"It needs a subgroup named '{lacking[0]}', which the config does not give this dataset.")
     pairs = {
-        age: (sides.part(of.member, order, of.age), sides.part(minus.member, order, minus.age))
+        age: (curves.get_part(of.member, order, of.age), curves.get_part(minus.member, order, minus.age))
         for age, (of, minus) in strata.items()
-        if all(sides.is_fitted(side.member, order, side.age) for side in (of, minus))
+        if all(curves.is_fitted(side.member, order, side.age) for side in (of, minus))
     }
     if not pairs:
         raise Unavailable("This dataset lacks the column that tells these women apart, or has none of them.")
@@ -93,10 +93,10 @@ def find(readings: Readings, test: Test) -> Finding:
     remark = f"It compares {of:,} women with {minus:,}."
     if small := [age for age in strata if age not in pairs]:
         remark += f" Ages {' and '.join(small)} have too few, and are left out."
-    return Finding(gap, remark, *printed_size(contrast, weight_strata(pairs)))
+    return ClaimEstimate(gap, remark, *compute_printed_size(contrast, weight_strata(pairs)))
 
 
-def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:
+def compute_printed_size(contrast: Contrast, weights: Mapping[str, float]) -> PrintedValue:
     """Compute the same contrast from Ford's printed numbers, with these weights for the age groups.
 
     The standard error combines those of her formula with that of rounding. Both are NaN where the scan lost a curve.
@@ -104,41 +104,41 @@ def printed_size(contrast: Contrast, weights: Mapping[str, float]) -> Printed:
     if contrast.prose:
         age = contrast.ages[0] if len(contrast.ages) == 1 else ALL_AGES
         quoted = zip((1.0, -1.0), contrast.members, contrast.prose, strict=True)
-        terms = [(sign, _in_the_prose(contrast, Side(member, age), value)) for sign, member, value in quoted]
+        terms = [(sign, _read_from_prose(contrast, Side(member, age), value)) for sign, member, value in quoted]
     else:
         terms = [
-            (sign * weight, _in_the_table(contrast, side))
+            (sign * weight, _read_from_table(contrast, side))
             for age, weight in weights.items()
             for sign, side in zip((1, -1), contrast.strata[age], strict=True)
         ]
     variance = sum(weight**2 * (each.error**2 + _ROUNDING**2 / 12) for weight, each in terms)
-    return Printed(sum(weight * each.value for weight, each in terms), variance**0.5)
+    return PrintedValue(sum(weight * each.value for weight, each in terms), variance**0.5)
 
 
-def _curve(contrast: Contrast, side: Side) -> tuple[str, str, int, str]:
+def _identify_curve(contrast: Contrast, side: Side) -> tuple[str, str, int, str]:
     """Return a side's values of CURVE. Her one table of periods stands for both ways of classifying by year."""
-    subgroup, key = subgroup_and_key(side.member.replace(f"/{MARRIED}_", f"/{BEGAN}_"), contrast.order, side.age)
-    return population(subgroup), key.group, key.order, key.age
+    subgroup, key = parse_member(side.member.replace(f"/{MARRIED}_", f"/{BEGAN}_"), contrast.order, side.age)
+    return to_population(subgroup), key.group, key.order, key.age
 
 
 @cache
-def _cells_of(table: int) -> dict[tuple[object, ...], Printed]:
+def _index_table(table: int) -> dict[tuple[object, ...], PrintedValue]:
     """Index a printed table's probabilities and their errors by curve and month."""
-    cells = probabilities(table)
+    cells = read_probabilities(table)
     shares = cells["cumulative_probability"]
     keys = cells[[*CURVE, "month"]].itertuples(index=False, name=None)
-    return dict(zip(keys, map(Printed, shares, printed_error(shares, cells)), strict=True))
+    return dict(zip(keys, map(PrintedValue, shares, printed_error(shares, cells)), strict=True))
 
 
-def _in_the_table(contrast: Contrast, side: Side) -> Printed:
+def _read_from_table(contrast: Contrast, side: Side) -> PrintedValue:
     """Average a side's printed probabilities over the months. The mean of their errors is an upper bound on its own."""
-    cells, lost = _cells_of(contrast.table) if contrast.table else {}, Printed(np.nan, np.nan)
-    curve = _curve(contrast, side)
-    return Printed(*np.mean([cells.get((*curve, month), lost) for month in contrast.months], axis=0))
+    cells, lost = _index_table(contrast.table) if contrast.table else {}, PrintedValue(np.nan, np.nan)
+    curve = _identify_curve(contrast, side)
+    return PrintedValue(*np.mean([cells.get((*curve, month), lost) for month in contrast.months], axis=0))
 
 
-def _in_the_prose(contrast: Contrast, side: Side, value: float) -> Printed:
+def _read_from_prose(contrast: Contrast, side: Side, value: float) -> PrintedValue:
     """Give a probability that the prose quotes its error by her formula, at the curve's printed number of women."""
     women = read_counts()
-    women = women[(women[CURVE] == list(_curve(contrast, side))).all(axis="columns")]
-    return Printed(value, printed_error(pd.Series(value, women.index), women).mean())
+    women = women[(women[CURVE] == list(_identify_curve(contrast, side))).all(axis="columns")]
+    return PrintedValue(value, printed_error(pd.Series(value, women.index), women).mean())

@@ -15,11 +15,11 @@ from birthtiming.histories.dates.month_codes import to_month_code, to_year
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.papers.claims import claims_of, outcome_of
-from birthtiming.papers.ford1981.comparison_groups import Readings
-from birthtiming.papers.ford1981.contrasts import find
+from birthtiming.papers.claims import estimate_claim, load_claims
+from birthtiming.papers.ford1981.comparison_groups import CurveVariants
+from birthtiming.papers.ford1981.contrasts import estimate_contrast
 from birthtiming.papers.ford1981.published import read_counts
-from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, BEGAN, PAPER, Key, Women, holds_everyone, period_group
+from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, BEGAN, PAPER, FordSample, Key, is_covered, name_period
 from birthtiming.report.replication.claims import Outcome, judge
 
 
@@ -40,7 +40,7 @@ _SPANS = (
 _MONTHS = [7, 12, 24, 60]  # Of the first interval, at which the effect of informal unions is shown.
 
 
-def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[str, object]]:
+def compare_counts(samples: Mapping[str, FordSample], born_from: int | None) -> Iterator[dict[str, object]]:
     """Compare our weighted numbers of women who began an interval with Table 12's, in thousands and as a ratio.
 
     `samples` are of all races, by how unions are counted. Only the curves whose every cohort we hold are summed.
@@ -49,14 +49,14 @@ def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[s
     thousands = {
         Key(row["group"], row["birth_order"], row["age_group"]): row["women_thousands"]
         for row in hers.to_dict("records")
-        if holds_everyone(row["group"], row["age_group"], born_from)
+        if is_covered(row["group"], row["age_group"], born_from)
     }
     for span in _SPANS:
-        groups = [period_group(BEGAN, *years) for years in span.periods]
+        groups = [name_period(BEGAN, *years) for years in span.periods]
         keys = [key for key in thousands if key.group in groups]
         printed_total = sum(thousands[key] for key in keys)
-        for counting, ours in women.items() if keys else ():
-            total = _intervals_begun(ours, keys, span.last_month)
+        for counting, ours in samples.items() if keys else ():
+            total = _count_intervals(ours, keys, span.last_month)
             value, error = total.point.item() / 1000, total.std_errors.item() / 1000
             about = {"began": span.name, "counting": counting}
             count = {"ours": value, "std_error": error, "published": printed_total, "digits": 0}
@@ -65,16 +65,16 @@ def counts(women: Mapping[str, Women], born_from: int | None) -> Iterator[dict[s
             yield about | {"measure": "ours over hers"} | ratio
 
 
-def _intervals_begun(women: Women, keys: list[Key], last_month: float) -> Estimates:
+def _count_intervals(sample: FordSample, keys: list[Key], last_month: float) -> Estimates:
     """Estimate the total of intervals begun by `last_month`. A woman counts once for each curve that she is in."""
-    begun = np.zeros(len(women.histories))
+    begun = np.zeros(len(sample.histories))
     for key in keys:
-        month, cell = women.intervals(key.order).start_and_cell
-        begun += women.domain(key) & (cell >= 0) & (month <= last_month)
-    return Estimates.from_totals(Design.from_histories(women.histories, np.arange(len(begun))), {"intervals": begun})
+        month, cell = sample.get_intervals(key.order).start_and_cell
+        begun += sample.select_domain(key) & (cell >= 0) & (month <= last_month)
+    return Estimates.from_totals(Design.from_histories(sample.histories, np.arange(len(begun))), {"intervals": begun})
 
 
-def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dict[str, object]]:
+def compare_births(histories: Histories, rates: pd.Series) -> Iterator[dict[str, object]]:
     """Yield, by period, the ratio of the births that the women report to those expected at the ASFRs `rates`."""
     design, born = Design.from_histories(histories, np.arange(len(histories))), histories.numbers("born")
     interviewed, by_year = histories.numbers("interviewed"), rates.unstack("age")
@@ -90,26 +90,26 @@ def births_against_rates(histories: Histories, rates: pd.Series) -> Iterator[dic
         yield {"years": span.name, "ours": ratio.point.item(), "std_error": ratio.std_errors.item()}
 
 
-def countings(readings: Readings) -> dict[str, bool]:
+def list_union_rules(variants: CurveVariants) -> dict[str, bool]:
     """Map each way of counting unions to whether it includes informal ones. That needs a survey that dates them."""
-    return {"formal marriages": False} | ({"any union": True} if readings.has_unions else {})
+    return {"formal marriages": False} | ({"any union": True} if variants.has_unions else {})
 
 
-def effect_of_unions(readings: Readings) -> pd.DataFrame:
+def compare_unions(variants: CurveVariants) -> pd.DataFrame:
     """Tabulate the first interval of all wives and every claim's contrast, with and without informal unions."""
-    if not readings.has_unions or not readings.sides(False, False).is_fitted(ALL, 1, ALL_AGES):
+    if not variants.has_unions or not variants.get_curves(False, False).is_fitted(ALL, 1, ALL_AGES):
         return pd.DataFrame()
-    ways = countings(readings).items()
-    return pd.DataFrame([{"counting": way} | row for way, unions in ways for row in _rows(readings, unions)])
+    ways = list_union_rules(variants).items()
+    return pd.DataFrame([{"counting": way} | row for way, unions in ways for row in _make_union_rows(variants, unions)])
 
 
-def _rows(readings: Readings, unions: bool) -> Iterator[dict[str, object]]:
-    wives = readings.sides(False, unions).part(ALL, 1, ALL_AGES)
+def _make_union_rows(variants: CurveVariants, unions: bool) -> Iterator[dict[str, object]]:
+    wives = variants.get_curves(False, unions).get_part(ALL, 1, ALL_AGES)
     yield {"measure": "women who began the first interval", "ours": wives.fit.n, "digits": 0}
     for row in wives.coefficients.select(month=_MONTHS).table().to_dict("records"):
         measure = f"first birth by month {row['month']}"
         yield {"measure": measure, "ours": row["estimate"], "std_error": row["std_error"]}
-    for claim in claims_of(PAPER):
-        outcome = outcome_of(claim, partial(find, readings), {"unions": unions}) or Outcome()
+    for claim in load_claims(PAPER):
+        outcome = estimate_claim(claim, partial(estimate_contrast, variants), {"unions": unions}) or Outcome()
         verdict, _ = judge(claim, outcome)
         yield {"measure": claim.name, "ours": outcome.estimate, "std_error": outcome.std_error, "mark": f" {verdict}"}

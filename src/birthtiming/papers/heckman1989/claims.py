@@ -11,14 +11,14 @@ import pandas as pd
 from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.birth_process.specification import GESTATION
-from birthtiming.papers.claims import Finding, outcomes
+from birthtiming.papers.claims import ClaimEstimate, evaluate_claims
 from birthtiming.papers.heckman1989 import wages
 from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC
 from birthtiming.papers.heckman1989.published import PAPER, cohort_sizes, parity_shares, predicted_from_table_4
 from birthtiming.papers.heckman1989.swedish_cohorts import PARITIES, births_at_the_survey, births_by, conceptions_by
 from birthtiming.papers.jobs import Analysis, Frames
-from birthtiming.papers.population import SWEDEN_PARITIES, SWEDEN_WAGES, Population, covered
-from birthtiming.papers.published import printed
+from birthtiming.papers.population import SWEDEN_PARITIES, SWEDEN_WAGES, Population, require_covered
+from birthtiming.papers.published import read_printed
 from birthtiming.report.replication.claims import Test
 
 _SHARE = pd.DataFrame({"measure": ["share"]})
@@ -42,10 +42,10 @@ class Births:
 
 def run(analysis: Analysis) -> Frames:
     """Test each claim and its variants, where the dataset has the population table that it needs."""
-    return outcomes(PAPER, partial(_find, analysis))
+    return evaluate_claims(PAPER, partial(_find, analysis))
 
 
-def _find(analysis: Analysis, test: Test) -> Finding | None:
+def _find(analysis: Analysis, test: Test) -> ClaimEstimate | None:
     if (SWEDEN_WAGES if "wages" in test else SWEDEN_PARITIES) not in analysis.population:
         return None
     if "wages" in test:
@@ -54,28 +54,28 @@ def _find(analysis: Analysis, test: Test) -> Finding | None:
     return _between_cohorts(analysis.population, births) if births.cohorts else _against_the_model(analysis, births)
 
 
-def _between_cohorts(population: Population, births: Births) -> Finding:
+def _between_cohorts(population: Population, births: Births) -> ClaimEstimate:
     """Compute the difference between two cohorts in mean parity, or in the share who reach a parity, by an age."""
     assert births.age
     age, parities = births.age + births.conceptions * GESTATION / 12, np.arange(_TOP_PARITY + 1)
     weights = parities if births.parity == "mean" else parities >= int(births.parity)
     of, minus = (
-        covered(births_by(population, str(cohort), age, births.born_later, _TOP_PARITY) @ weights)
+        require_covered(births_by(population, str(cohort), age, births.born_later, _TOP_PARITY) @ weights)
         for cohort in births.cohorts
     )
     if births.parity == "mean":
-        return Finding(of - minus, f"The means are {of:.3f} and {minus:.3f}.")
-    table_2 = printed(PAPER, "table2").query("parity_at_least == @births.parity and age == @births.age")
+        return ClaimEstimate(of - minus, f"The means are {of:.3f} and {minus:.3f}.")
+    table_2 = read_printed(PAPER, "table2").query("parity_at_least == @births.parity and age == @births.age")
     theirs = table_2.set_index("cohort")["proportion"]
     errors = [_binomial_error(theirs.get(str(cohort), np.nan), str(cohort)) for cohort in births.cohorts]
-    return Finding(of - minus, f"The shares are {of:.1%} and {minus:.1%}.", size_error=math.hypot(*errors))
+    return ClaimEstimate(of - minus, f"The shares are {of:.1%} and {minus:.1%}.", size_error=math.hypot(*errors))
 
 
 def _binomial_error(share: float, cohort: str) -> float:
     return float(np.sqrt(share * (1 - share) / cohort_sizes()["count"][cohort]))
 
 
-def _against_the_model(analysis: Analysis, births: Births) -> Finding:
+def _against_the_model(analysis: Analysis, births: Births) -> ClaimEstimate:
     """Estimate by how much the paper's model overpredicts the registers' share who reach a parity.
 
     The model counts conceptions. With `gap`, the difference between the paper's survey and the registers is taken off.
@@ -94,7 +94,7 @@ def _against_the_model(analysis: Analysis, births: Births) -> Finding:
         (source, cohort), age, in_their_sample = map(str, births.forecast), births.age, ""
         shares = predicted_from_table_4(source, [age], analysis.settings["assumed_shares"], with_errors=True)
         model = shares.combine(_SHARE, (np.arange(len(PARITIES)) >= parity)[None, :].astype(float))
-    actual = covered(conceptions_by(analysis.population, cohort, age)[parity:].sum())
+    actual = require_covered(conceptions_by(analysis.population, cohort, age)[parity:].sum())
     gap = _survey_over_registers(analysis.population, parity) if births.gap else from_std_errors(_SHARE, [0], 0)
     parts = {"model": model, "registers": from_std_errors(_SHARE, [actual], 0), "gap": gap}
     miss = Estimates.stack(parts, "part", same_survey=False).contrast("part", {"model": 1, "registers": -1, "gap": -1})
@@ -103,7 +103,7 @@ def _against_the_model(analysis: Analysis, births: Births) -> Finding:
         remark += (
             f" In the oldest cohort, their survey differs from the registers by {100 * gap.point.item():+.1f} points."
         )
-    return Finding(miss, f"{remark} The error is the paper's.{in_their_sample}")
+    return ClaimEstimate(miss, f"{remark} The error is the paper's.{in_their_sample}")
 
 
 def _survey_over_registers(population: Population, parity: int) -> Estimates:
@@ -111,7 +111,7 @@ def _survey_over_registers(population: Population, parity: int) -> Estimates:
 
     It is of the one cohort that had nearly completed its births.
     """
-    table_1 = printed(PAPER, "table1").query("cohort == @_COMPLETED and parity >= @parity")
+    table_1 = read_printed(PAPER, "table1").query("cohort == @_COMPLETED and parity >= @parity")
     surveyed = table_1["count"].sum() / cohort_sizes()["count"][_COMPLETED]
-    registered = covered(births_at_the_survey(population, _COMPLETED)[parity:].sum())
+    registered = require_covered(births_at_the_survey(population, _COMPLETED)[parity:].sum())
     return from_std_errors(_SHARE, [surveyed - registered], _binomial_error(surveyed, _COMPLETED))

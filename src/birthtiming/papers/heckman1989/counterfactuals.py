@@ -21,7 +21,7 @@ from birthtiming.papers.heckman1989 import frailty_bias
 from birthtiming.papers.heckman1989.fit_names import BASELINE
 from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of, require_fitted
 from birthtiming.papers.jobs import Analysis, Frames
-from birthtiming.papers.results import mark_of
+from birthtiming.papers.results import choose_mark
 
 RATES = "rates"  # The panel of Table 14 and the figures. A, B and C are Table 13's.
 AT_MEANS, OVER_WOMEN = "rises at means", "rises"  # The names of the saved frames.
@@ -73,7 +73,7 @@ def _cells(estimates: Estimates, labels: pd.DataFrame) -> pd.DataFrame:
         ours=estimates.point,
         std_error=estimates.std_errors,
         monte_carlo_error=estimates.monte_carlo_errors,
-        mark=[mark_of(each) for each in flags],
+        mark=[choose_mark(each) for each in flags],
         note=[format_status(each) if each else "" for each in flags],
     )
 

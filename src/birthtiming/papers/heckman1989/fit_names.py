@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from enum import Enum
 
-from birthtiming.papers.jobs import OWN
+from birthtiming.papers.jobs import OWN_SUFFIX
 
 DEMOGRAPHIC, ECONOMIC, COMBINED = "demographic", "economic", "combined"
 BASELINE = ECONOMIC  # The form that the paper prefers, and simulates.
@@ -14,7 +14,7 @@ class FittedTo(Enum):
     """Which of a cohort's women a model is fitted to. The value is the suffix of the fit's name."""
 
     ALL = ""  # In the simulated survey, all those drawn for the baseline: fits that are ranked need the same women.
-    OWN_DRAW = OWN  # Those simulated from this specification's own printed estimates.
+    OWN_DRAW = OWN_SUFFIX  # Those simulated from this specification's own printed estimates.
     HALF = "|half"  # Every second woman. It is tested on the others.
 
 

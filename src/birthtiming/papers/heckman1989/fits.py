@@ -8,7 +8,7 @@ from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION
 from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.heckman1989.samples import women_fitted
-from birthtiming.papers.jobs import FitJob, Settings, drawn_for
+from birthtiming.papers.jobs import FitJob, Settings, group_drawn_rows
 
 MODEL = "birth_process"
 
@@ -23,7 +23,11 @@ def _names(histories: Histories, settings: Settings) -> list[FitName]:
     chosen = [name for name, specification in settings["specifications"].items() if specification is not None]
     return [
         *(FitName(name) for name in chosen),
-        *(FitName(name, FittedTo.OWN_DRAW) for name in drawn_for(histories) if name in chosen and name != BASELINE),
+        *(
+            FitName(name, FittedTo.OWN_DRAW)
+            for name in group_drawn_rows(histories)
+            if name in chosen and name != BASELINE
+        ),
         *(FitName(name, FittedTo.HALF) for name in settings["split_sample"] if name in chosen),
     ]
 

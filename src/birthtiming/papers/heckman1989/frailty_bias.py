@@ -98,7 +98,7 @@ def on_simulated_women(results: Results) -> Table:
     """Chart each estimator's coefficients beside the truth, in simulated women with and without frailty."""
     if not results.simulated:
         raise Unavailable("It is made beside the simulated survey.")
-    rows = results.frame(SIMULATED, "It needs the setting counterfactuals.piecemeal_women.")
+    rows = results.require_frame(SIMULATED, "It needs the setting counterfactuals.piecemeal_women.")
     rows = rows[rows["term"].isin(list(_TERMS))].sort_values("term", ascending=False, kind="stable")
     cells = _cells(rows).assign(panel=rows["women"] + ": the effect of " + rows["term"].map(_TERMS))
     truth = cells.drop_duplicates(["panel", "transition"])[["panel", "women", "term", "transition"]]
@@ -124,7 +124,7 @@ def on_simulated_women(results: Results) -> Table:
 
 def on_a_survey(results: Results) -> Table:
     """Chart each estimator's coefficients in one cohort of a survey."""
-    rows = results.frame(SURVEYED, "It needs the setting counterfactuals.piecemeal, and a converged fit.")
+    rows = results.require_frame(SURVEYED, "It needs the setting counterfactuals.piecemeal, and a converged fit.")
     rows = rows[~rows["term"].isin(["Intercept", STAYER, LOADING])]
     meanings = _TERMS | {"ln_duration": "the log of the spell's duration"} | results.settings["meanings"]
     words = rows["term"].map(lambda term: meanings.get(term, heading(term)))

@@ -18,7 +18,7 @@ from birthtiming.models.birth_process.forecast.parities import LATE_INTERVIEW, F
 from birthtiming.models.birth_process.predict import predict_parities
 from birthtiming.models.birth_process.specification import STAYER, Model
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC, ECONOMIC
-from birthtiming.papers.published import printed
+from birthtiming.papers.published import read_printed
 
 
 class TableNumbers(NamedTuple):
@@ -51,19 +51,19 @@ def estimates(specification: str) -> pd.DataFrame:
 
     Stayers at parity j - 1 are listed with transition j. Table 9's zeros for spells not yet ended are left out.
     """
-    table = printed(PAPER, f"table{TABLES[specification].estimates}")
+    table = read_printed(PAPER, f"table{TABLES[specification].estimates}")
     table["transition"] = table["transition"].fillna(table["parity"] + 1).fillna(WHOLE_FIT).astype(int)
     return table[table["std_error"] != 0]
 
 
 def parity_shares(specification: str) -> pd.DataFrame:
     """Read a specification's predicted and actual shares by parity, and their statistics, from Table 5, 8 or 10."""
-    return printed(PAPER, f"table{TABLES[specification].parities}")
+    return read_printed(PAPER, f"table{TABLES[specification].parities}")
 
 
 def stability_tests(specification: str) -> pd.DataFrame:
     """Read a specification's tests of stability across cohorts, from Table 6 or 11."""
-    return printed(PAPER, f"table{TABLES[specification].stability}").rename(columns={"term": "restriction"})
+    return read_printed(PAPER, f"table{TABLES[specification].stability}").rename(columns={"term": "restriction"})
 
 
 def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()) -> tuple[Model, np.ndarray]:
@@ -90,7 +90,7 @@ def _read_cohort_estimates(specification: str, cohort: str) -> pd.DataFrame:
 
 def cohort_sizes() -> pd.DataFrame:
     """Read each cohort's years of birth (`born`) and number of women (`count`) from Table 1."""
-    table = printed(PAPER, "table1")
+    table = read_printed(PAPER, "table1")
     return table[table["measure"] == "cases"].set_index("cohort")[["born", "count"]]
 
 

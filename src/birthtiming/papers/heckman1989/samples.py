@@ -13,7 +13,7 @@ from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.diagnostics.cohort_stability import Cohorts, select_comparable
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
-from birthtiming.papers.jobs import Analysis, drawn_for, mask_of
+from birthtiming.papers.jobs import Analysis, group_drawn_rows, to_mask
 
 CASES = "cases"  # The row of Table 1 that counts the women.
 _TOP_PARITY = 7
@@ -33,11 +33,11 @@ def women_tested(name: FitName, cohort: Histories) -> Histories:
 
 def _drawn(name: FitName, cohort: Histories) -> Histories:
     """Select all of a real survey's cohort, or one draw of the simulated survey's."""
-    draws = drawn_for(cohort)
+    draws = group_drawn_rows(cohort)
     if not draws:
         return cohort
     specification = name.specification if name.fitted_to is FittedTo.OWN_DRAW else BASELINE
-    return cohort.subset(mask_of(draws[specification], len(cohort)))
+    return cohort.subset(to_mask(draws[specification], len(cohort)))
 
 
 def require_fitted(analysis: Analysis, specification: str, named_by: str) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from birthtiming.models.birth_process.specification import GESTATION
 from birthtiming.papers.heckman1989.published import cohort_sizes
-from birthtiming.papers.population import Population, swedish_parities
+from birthtiming.papers.population import Population, read_parities
 
 PARITIES = ("0", "1", "2", "3+")
 _INTERVIEWED = 1981.3  # Assumed: spring 1981.
@@ -24,7 +24,7 @@ def births_by(population: Population, cohort: str, age: float, born_later: int =
     `born_later` shifts its years of birth. The tables give no numbers of women, so each year of birth counts alike.
     """
     years = [year + born_later for year in _years_of_birth(cohort)]
-    return swedish_parities(population, years, [age] * len(years), top).mean(axis=0)
+    return read_parities(population, years, [age] * len(years), top).mean(axis=0)
 
 
 def conceptions_by(population: Population, cohort: str, age: float) -> np.ndarray:
@@ -40,4 +40,4 @@ def age_at_the_survey(cohort: str) -> float:
 def births_at_the_survey(population: Population, cohort: str) -> np.ndarray:
     """Get a cohort's shares at each of `PARITIES` at the time of the survey."""
     years = _years_of_birth(cohort)
-    return swedish_parities(population, years, [_INTERVIEWED - (year + 0.5) for year in years]).mean(axis=0)
+    return read_parities(population, years, [_INTERVIEWED - (year + 0.5) for year in years]).mean(axis=0)

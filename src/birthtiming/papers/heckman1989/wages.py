@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.papers.claims import Finding
+from birthtiming.papers.claims import ClaimEstimate
 from birthtiming.papers.heckman1989.series import assumed_wages
-from birthtiming.papers.population import SWEDEN_PRICES, SWEDEN_WAGES, Population, covered, table_of
+from birthtiming.papers.population import SWEDEN_PRICES, SWEDEN_WAGES, Population, require_covered, require_table
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
@@ -34,7 +34,7 @@ class Wages:
 
 
 def _nominal(population: Population) -> pd.DataFrame:
-    return table_of(population, SWEDEN_WAGES).set_index("year")[_SEXES].reindex(_YEARS)
+    return require_table(population, SWEDEN_WAGES).set_index("year")[_SEXES].reindex(_YEARS)
 
 
 def _ratio(population: Population) -> pd.Series:
@@ -43,17 +43,17 @@ def _ratio(population: Population) -> pd.Series:
 
 
 def _real(population: Population) -> pd.DataFrame:
-    prices = table_of(population, SWEDEN_PRICES).set_index("year")["prices"]
+    prices = require_table(population, SWEDEN_PRICES).set_index("year")["prices"]
     return _nominal(population).div(prices.reindex(_YEARS), axis="index")
 
 
-def find(population: Population, test: Test) -> Finding:
+def find(population: Population, test: Test) -> ClaimEstimate:
     """Compute the contrast of a claim about the ratio of women's wages to men's, or about the rise in real wages."""
     asked = Wages(**test)
     if asked.wages == "real_rise":
         return _real_rise(population, asked)
     years = sorted({*asked.years, *asked.minus_years})
-    ratio = _ratio(population)[years].map(covered)
+    ratio = _ratio(population)[years].map(require_covered)
 
     def change(span: Sequence[int]) -> float:
         """Compute the change in the ratio over a span of years. A single year gives its level, and none gives zero."""
@@ -61,25 +61,25 @@ def find(population: Population, test: Test) -> Finding:
 
     levels = ", ".join(f"{ratio[year]:.1%} in {year}" for year in years)
     contrast = change(asked.years) - change(asked.minus_years) - asked.minus
-    return Finding(contrast, f"Women had {levels}.")
+    return ClaimEstimate(contrast, f"Women had {levels}.")
 
 
-def _real_rise(population: Population, asked: Wages) -> Finding:
+def _real_rise(population: Population, asked: Wages) -> ClaimEstimate:
     """Compute the proportional rise in women's real wages, less that in men's."""
     real, (first, last) = _real(population), asked.years
-    women, men = (covered(real[sex][last] / real[sex][first]) for sex in _SEXES)
+    women, men = (require_covered(real[sex][last] / real[sex][first]) for sex in _SEXES)
     remark = (
         f"They rose by {women - 1:.0%} for women and {men - 1:.0%} for men. In logarithms that is {np.log(women):.2f} "
         f"and {np.log(men):.2f}."
     )
     rise = float(np.log(women / men)) if asked.logarithms else women - men
-    return Finding(rise, remark, size_error=_ROUNDING * np.sqrt(2 / 12))
+    return ClaimEstimate(rise, remark, size_error=_ROUNDING * np.sqrt(2 / 12))
 
 
 def figure_1(results: Results) -> Table:
     """Make Figure 1 from population data: women's wage as a percentage of men's."""
     ratio = 100 * _ratio(results.population)
-    covered(ratio.max())
+    require_covered(ratio.max())
     chart = Chart("year", "Year", "Women's wage, as a percentage of men's")
     title = "Women's wage as a share of men's, in Swedish manufacturing"
     return Table(ratio.rename("ours").rename_axis("year").reset_index(), note=_SERIES, chart=chart, title=title)
@@ -91,14 +91,14 @@ def beside_the_assumed(results: Results) -> Table:
     assumed = assumed_wages(results.settings["assumed_wages"]).query("age == @_AGE_SHOWN").set_index("year")
     sources = {"Actual, in manufacturing": real, "Assumed by us": assumed.rename(columns=_ASSUMED).reindex(_YEARS)}
     cells = pd.concat(
-        pd.DataFrame({"year": _YEARS, "ours": 100 * table[sex].to_numpy() / covered(table[sex][_BASE_YEAR])}).assign(
-            sex=sex.capitalize(), source=source
-        )
+        pd.DataFrame(
+            {"year": _YEARS, "ours": 100 * table[sex].to_numpy() / require_covered(table[sex][_BASE_YEAR])}
+        ).assign(sex=sex.capitalize(), source=source)
         for sex in _SEXES
         for source, table in sources.items()
     )
     first, last = _LAST_YEARS
-    in_fact, ours = (covered(table["women"][last] / table["women"][first]) - 1 for table in sources.values())
+    in_fact, ours = (require_covered(table["women"][last] / table["women"][first]) - 1 for table in sources.values())
     findings = [
         f"Our assumed wages are not history. From {first} to {last}, ours for women rise by {ours:.0%}, and their real "
         f"wage in manufacturing changed by {in_fact:+.0%}.",

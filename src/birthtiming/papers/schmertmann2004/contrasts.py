@@ -22,16 +22,16 @@ from birthtiming.models.poisson_qs.time_series import Surface
 from birthtiming.models.rates.births_and_exposure import RateSample
 from birthtiming.models.rates.fit import count_rates
 from birthtiming.models.rates.periods_and_ages import RATE, RateLayout
-from birthtiming.papers.claims import Finding
+from birthtiming.papers.claims import ClaimEstimate
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
-from birthtiming.papers.schmertmann2004.fits import FORMS, MODEL, fit_with, thinned
-from birthtiming.papers.schmertmann2004.published import LABELS, dates_asked_in_turn, error_scale
+from birthtiming.papers.schmertmann2004.fits import MODEL, QUESTION_FORMS, fit_with_knots, thin_dates
+from birthtiming.papers.schmertmann2004.published import LABELS, assign_question_forms, compute_error_scale
 from birthtiming.papers.schmertmann2004.rate_series import (
     NCHS_GROUPS,
-    official_mean_ages,
-    printed_surfaces,
-    vital_statistics,
+    compute_nchs_mean_ages,
+    read_nchs_rates,
+    read_printed_surfaces,
 )
 from birthtiming.report.exhibit import Unavailable
 from birthtiming.report.replication.claims import Test
@@ -82,7 +82,7 @@ class Surfaces:
         self.subgroups = {each["group"]: name for name, each in analysis.fit_settings.items()}
         self._made: dict[str, Surface] = {}
 
-    def women(self, group: str, surveys: Sequence[str] = ()) -> Histories:
+    def select_women(self, group: str, surveys: Sequence[str] = ()) -> Histories:
         """Select a group's women, in these `surveys` of a pool or in all. Raises Unavailable if it has no main fit."""
         if group not in self.subgroups or not self.analysis.fits[self.subgroups[group]][MAIN].fitted:
             raise Unavailable(f"This dataset has no fit for the group '{LABELS[group]}'.")
@@ -91,80 +91,82 @@ class Surfaces:
             raise Unavailable(f"It needs a pool that holds {' and '.join(surveys)}, and other surveys.")
         return select_subgroup(women, {SURVEY: list(surveys)}) if surveys else women
 
-    def of(self, contrast: Contrast, side: Side) -> Surface:
+    def get_surface(self, contrast: Contrast, side: Side) -> Surface:
         """Return the surface that one side of a contrast rests on: Table B1's, or a fitted one."""
         key = str((side.group, side.dated, contrast.rates, contrast.model, contrast.surveys))
         if key not in self._made:
             self._made[key] = (
-                printed_surfaces()[side.group] if contrast.rates == _PRINTED else self._fit(contrast, side)
+                read_printed_surfaces()[side.group] if contrast.rates == _PRINTED else self._fit(contrast, side)
             )
         return self._made[key]
 
     def _fit(self, contrast: Contrast, side: Side) -> Surface:
-        women, subgroup = self.women(side.group, contrast.surveys), self.subgroups[side.group]
+        women, subgroup = self.select_women(side.group, contrast.surveys), self.subgroups[side.group]
         if side.dated:
             if women.gap_by_design.any():
                 raise Unavailable("It needs complete histories.")
             women = women.subset(~women.incomplete)
-            counts = {form: count for count, form in FORMS.items()}
-            asked = dates_asked_in_turn(len(women)) if side.dated == _AS_IN_TABLE_1 else counts[side.dated]
-            women = thinned(women, asked)
+            counts = {form: count for count, form in QUESTION_FORMS.items()}
+            asked = assign_question_forms(len(women)) if side.dated == _AS_IN_TABLE_1 else counts[side.dated]
+            women = thin_dates(women, asked)
         saved = {} if contrast.model or contrast.surveys else self.analysis.fits[subgroup]
         settings = {**self.analysis.fit_settings[subgroup], **contrast.model}
         if contrast.surveys:  # These surveys may not reach back as far as the pool does.
             settings["years"] = None
         fit = saved.get(Refit(Change.DATED, side.dated).name if side.dated else MAIN)
-        fit = fit or try_fit(MODEL, fit_with, women, settings, settings["knots"])
+        fit = fit or try_fit(MODEL, fit_with_knots, women, settings, settings["knots"])
         if not fit.fitted:
             raise Unavailable(f"The group '{LABELS[side.group]}' could not be fitted: {fit.status}")
         return Surface.from_fit(fit, women)
 
 
-def find(surfaces: Surfaces, test: Test) -> Finding:
+def estimate_contrast(surfaces: Surfaces, test: Test) -> ClaimEstimate:
     """Estimate a claim's contrast, over those of its years in which all the childbearing ages are observed."""
     contrast = Contrast(**test)
     sides, measure = contrast.sides, contrast.measure
     if contrast.rates == _DIRECT:
-        direct = [_direct(surfaces.women(side.group), side, measure) for side in sides]
-        return Finding(_signed_sum(sides, direct, same_survey=True))
-    fitted = [surfaces.of(contrast, side) for side in sides]
+        direct = [_estimate_directly(surfaces.select_women(side.group), side, measure) for side in sides]
+        return ClaimEstimate(_sum_sides(sides, direct, same_survey=True))
+    fitted = [surfaces.get_surface(contrast, side) for side in sides]
     # Two sides of the same span must have the same years.
-    years = [_years(side, [own] if contrast.minus_years else fitted) for side, own in zip(sides, fitted, strict=True)]
-    means = [_mean(surface, measure, own) for surface, own in zip(fitted, years, strict=True)]
-    gap = _signed_sum(sides, means, same_survey=contrast.rates != _PRINTED)
+    years = [
+        _select_years(side, [own] if contrast.minus_years else fitted) for side, own in zip(sides, fitted, strict=True)
+    ]
+    means = [_average_years(surface, measure, own) for surface, own in zip(fitted, years, strict=True)]
+    gap = _sum_sides(sides, means, same_survey=contrast.rates != _PRINTED)
     if contrast.against_nchs:
         official = sum(
-            side.sign * _official(side.group, measure).reindex(own).mean(skipna=False)
+            side.sign * _read_official(side.group, measure).reindex(own).mean(skipna=False)
             for side, own in zip(sides, years, strict=True)
         )
         gap = gap.apply_jacobian(gap.labels, gap.point - official, np.eye(1))
-    spans = " against ".join(dict.fromkeys(map(_in_words, years)))
+    spans = " against ".join(dict.fromkeys(map(_format_years, years)))
     if contrast.rates == _PRINTED:
-        return Finding(gap, f"It rests on {spans}. Its error is that of the table's rounding.")
-    size_error = _error_of_the_size(surfaces, contrast, means) if contrast.size_from else np.nan
-    return Finding(gap, f"It rests on {spans}, which the sample observes in full.", size_error=size_error)
+        return ClaimEstimate(gap, f"It rests on {spans}. Its error is that of the table's rounding.")
+    size_error = _approximate_size_error(surfaces, contrast, means) if contrast.size_from else np.nan
+    return ClaimEstimate(gap, f"It rests on {spans}, which the sample observes in full.", size_error=size_error)
 
 
-def _signed_sum(sides: Sequence[Side], values: Sequence[Estimates], same_survey: bool) -> Estimates:
+def _sum_sides(sides: Sequence[Side], values: Sequence[Estimates], same_survey: bool) -> Estimates:
     stacked = Estimates.stack(dict(enumerate(values)), "side", same_survey)
     return stacked.contrast("side", {at: side.sign for at, side in enumerate(sides)})
 
 
-def _error_of_the_size(surfaces: Surfaces, contrast: Contrast, means: Sequence[Estimates]) -> float:
+def _approximate_size_error(surfaces: Surfaces, contrast: Contrast, means: Sequence[Estimates]) -> float:
     """Approximate the paper's standard error: that of a simple random sample of its size, and of its rounding."""
     fits = surfaces.analysis.fits
-    ours, printed = {group: fits[name][MAIN].n for group, name in surfaces.subgroups.items()}, printed_surfaces()
+    ours, printed = {group: fits[name][MAIN].n for group, name in surfaces.subgroups.items()}, read_printed_surfaces()
     variance = 0.0
     for side, mean in zip(contrast.sides, means, strict=True):
         rounding = _PROSE_ROUNDING / np.sqrt(12)
         if contrast.size_from == "table":  # Table B1 has no native-born column, so that of all women stands in.
             surface = printed.get(side.group, printed["ALL"])
-            rounding = _mean(surface, contrast.measure, _years(side, [surface])).std_errors.item()
-        variance += (mean.srs_std_errors.item() * error_scale(side.group, ours)) ** 2 + rounding**2
+            rounding = _average_years(surface, contrast.measure, _select_years(side, [surface])).std_errors.item()
+        variance += (mean.srs_std_errors.item() * compute_error_scale(side.group, ours)) ** 2 + rounding**2
     return float(np.sqrt(variance))
 
 
-def _direct(women: Histories, side: Side, measure: str) -> Estimates:
+def _estimate_directly(women: Histories, side: Side, measure: str) -> Estimates:
     """Estimate a measure from direct five-year ASFRs, in the surveys that observe all the ages in all the years.
 
     The window runs from three years before the side's years to two after. An immigrant's exposure starts at arrival.
@@ -180,20 +182,20 @@ def _direct(women: Histories, side: Side, measure: str) -> Estimates:
     rates = Subfit(fit, {}, {}, women).coefficients.select(measure=RATE)
     middles = np.array([(ages.start + ages.stop) / 2 for ages in layout.age_groups])
 
-    def summary(values: np.ndarray) -> np.ndarray:
+    def summarise(values: np.ndarray) -> np.ndarray:
         return values @ layout.widths if measure == "tfr" else values @ middles / values.sum()
 
-    return rates.delta_method(summary, pd.DataFrame({"measure": [measure]}))
+    return rates.delta_method(summarise, pd.DataFrame({"measure": [measure]}))
 
 
-def _official(group: str, measure: str) -> pd.Series:
+def _read_official(group: str, measure: str) -> pd.Series:
     """Read NCHS's series of a measure, indexed by year."""
     if measure == "mean_age":
-        return official_mean_ages(NCHS_GROUPS[group])
-    return vital_statistics(NCHS_GROUPS[group]).query("measure == @measure").set_index("year")["ours"]
+        return compute_nchs_mean_ages(NCHS_GROUPS[group])
+    return read_nchs_rates(NCHS_GROUPS[group]).query("measure == @measure").set_index("year")["ours"]
 
 
-def _years(side: Side, surfaces: Sequence[Surface]) -> np.ndarray:
+def _select_years(side: Side, surfaces: Sequence[Surface]) -> np.ndarray:
     first, last = side.years
     years = np.arange(first, last + 1)
     for surface in surfaces:
@@ -204,11 +206,11 @@ def _years(side: Side, surfaces: Sequence[Surface]) -> np.ndarray:
     return years
 
 
-def _mean(surface: Surface, measure: str, years: np.ndarray) -> Estimates:
+def _average_years(surface: Surface, measure: str, years: np.ndarray) -> Estimates:
     by_year = surface.predict_measures().select(measure=measure, year=years.tolist())
     return by_year.combine(pd.DataFrame({"measure": [measure]}), np.full((1, len(years)), 1 / len(years)))
 
 
-def _in_words(years: np.ndarray) -> str:
+def _format_years(years: np.ndarray) -> str:
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
     return " and ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -8,7 +8,7 @@ import pandas as pd
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.poisson_qs.time_series import Population
 from birthtiming.papers.jobs import Analysis, Frames
-from birthtiming.papers.results import mark_of
+from birthtiming.papers.results import choose_mark
 from birthtiming.papers.schmertmann2004.fit_names import MAIN
 
 WITHOUT_IMMIGRANTS, LEVEL, CHANGE = "without immigrants", "total fertility", "change"
@@ -29,14 +29,14 @@ def run(analysis: Analysis) -> Frames:
         nation = Population.from_fits({group: main[group] for group in groups}, histories)
     if nation is None:
         return {"immigrants": pd.DataFrame()}
-    frames = {"immigrants": _scenarios(nation, immigrants)}
+    frames = {"immigrants": _tabulate_scenarios(nation, immigrants)}
     # A fit of all women may rest on surveys that have no birthplace, and then need not lie between the groups.
     if _ALL in main and sum(main[group].n for group in groups) < _NEARLY_ALL * main[_ALL].n:
-        frames[TOGETHER] = _together(nation)
+        frames[TOGETHER] = _pool_groups(nation)
     return frames
 
 
-def _together(nation: Population) -> pd.DataFrame:
+def _pool_groups(nation: Population) -> pd.DataFrame:
     """Tabulate the TFR and the ASFRs of the birthplace groups together, in the form that the figures read."""
     frames = []
     for rates in (nation.compute_tfr(nation.mix).add_labels(measure="tfr"), nation.predict_schedules()):
@@ -46,22 +46,25 @@ def _together(nation: Population) -> pd.DataFrame:
     return cells.assign(complete=cells["year"].isin(nation.mix.index[nation.complete]))
 
 
-def _scenarios(nation: Population, immigrants: tuple[str, ...]) -> pd.DataFrame:
-    def cells(scenario: str, measure: str, found: Estimates) -> pd.DataFrame:
+def _tabulate_scenarios(nation: Population, immigrants: tuple[str, ...]) -> pd.DataFrame:
+    def to_cells(scenario: str, measure: str, found: Estimates) -> pd.DataFrame:
         return found.labels.assign(
             scenario=scenario,
             measure=measure,
             ours=found.point,
             std_error=found.std_errors,
             complete=nation.complete,
-            mark=mark_of(found.metadata.collect_flags()),
+            mark=choose_mark(found.metadata.collect_flags()),
         )
 
     mixes = {WITHOUT_IMMIGRANTS: nation.isolate_group(_NATIVE)}
     if len(immigrants) > 1:
         first_year = nation.mix.index[0]
         mixes[f"with the origins of {first_year}"] = nation.hold_mix(immigrants, first_year)
-    frames = [cells("as it was", LEVEL, nation.compute_tfr(nation.mix))]
+    frames = [to_cells("as it was", LEVEL, nation.compute_tfr(nation.mix))]
     for name, mix in mixes.items():
-        frames += [cells(name, LEVEL, nation.compute_tfr(mix)), cells(name, CHANGE, nation.compute_tfr_change(mix))]
+        frames += [
+            to_cells(name, LEVEL, nation.compute_tfr(mix)),
+            to_cells(name, CHANGE, nation.compute_tfr_change(mix)),
+        ]
     return pd.concat(frames, ignore_index=True)

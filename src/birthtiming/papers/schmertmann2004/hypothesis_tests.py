@@ -26,8 +26,8 @@ _PERIODS = {
 
 def run(analysis: Analysis) -> Frames:
     """Test each subgroup's main fit. The counts, and the cells of the tests, are those of the largest subgroup."""
-    widest = max(analysis.histories, key=lambda name: len(analysis.histories[name]))
-    counts = pd.DataFrame(_counts(analysis.histories[widest]), columns=["survey", "measure", "ours"])
+    largest = max(analysis.histories, key=lambda name: len(analysis.histories[name]))
+    counts = pd.DataFrame(_count_by_survey(analysis.histories[largest]), columns=["survey", "measure", "ours"])
     frames, tests = {"counts": counts}, []
     for subgroup, fits in analysis.fits.items():
         fit, histories = fits[MAIN], analysis.histories[subgroup]
@@ -41,22 +41,22 @@ def run(analysis: Analysis) -> Frames:
             if len(cells):
                 about = {"group": subgroup, "test": name, "women": women[name], "cells": len(cells)}
                 tests.append(about | asdict(test.add_flags(fit.flags)))
-            if subgroup == widest:
+            if subgroup == largest:
                 frames[name] = cells
     return frames | {"tests": pd.DataFrame(tests)}
 
 
-def _counts(histories: Histories) -> Iterator[tuple[str, str, int]]:
+def _count_by_survey(histories: Histories) -> Iterator[tuple[str, str, int]]:
     column = "survey_year" if histories.has_data("survey_year") else "source_survey"
     names = histories.frame[column].unique().tolist() if histories.has_data(column) else []
     surveys = {str(name): select_subgroup(histories, {column: name}) for name in names} | {"total": histories}
     last_year = int(to_year(histories.numbers("interviewed").max()))
     for survey, women in surveys.items():
-        for measure, count in _counts_of(women, last_year).items():
+        for measure, count in _count_births(women, last_year).items():
             yield survey, measure, count
 
 
-def _counts_of(women: Histories, last_year: int) -> dict[str, int]:
+def _count_births(women: Histories, last_year: int) -> dict[str, int]:
     """Count the women and births of one column of Table 1, with the periods that had begun by `last_year`."""
     births = np.column_stack([women.births, women.numbers("birth_last")])
     foreign, arrived = women.numbers("foreign_born") == 1, women.numbers("arrived")

@@ -8,8 +8,8 @@ import pandas as pd
 from birthtiming.histories.dates.month_codes import to_month_code, to_year
 from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
 from birthtiming.papers.jobs import Settings
-from birthtiming.papers.published import printed
-from birthtiming.papers.schmertmann2004.published import LAST_YEAR, PAPER, TIME, coefficients
+from birthtiming.papers.published import read_printed
+from birthtiming.papers.schmertmann2004.published import LAST_YEAR, PAPER, TIME_MODEL, read_coefficients
 
 # The column that a woman is drawn from -> her race and whether she is Hispanic. Other natives follow ALL.
 _TRAITS = {"WNH": ("white", 0), "BNH": ("black", 0), "ALL": ("other", 0), "MEX": ("white", 1), "OFB": ("other", 0)}
@@ -17,22 +17,22 @@ _TRAITS = {"WNH": ("white", 0), "BNH": ("black", 0), "ALL": ("other", 0), "MEX":
 
 def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Draw the raw simulated surveys, as one table."""
-    table = printed(PAPER, "table1").query("survey != 'total'")
+    table = read_printed(PAPER, "table1").query("survey != 'total'")
     surveys = []
     for _, rows in table.groupby(["survey", "births_dated"]):
         year, form = rows[["survey", "births_dated"]].iloc[0]
         counts = rows.set_index("measure")["count"]
         surveys.append(
-            _survey(int(year), form.count("+"), counts["women_15_64"], counts["foreign_born_women"], settings, rng)
+            _draw_survey(int(year), form.count("+"), counts["women_15_64"], counts["foreign_born_women"], settings, rng)
         )
     return pd.concat(surveys, ignore_index=True)
 
 
-def _rates(column: np.ndarray, factor: float, years: np.ndarray) -> np.ndarray:
-    return factor * TIME.compute_rates(column, np.minimum(years, LAST_YEAR))[0]
+def _compute_rates(column: np.ndarray, factor: float, years: np.ndarray) -> np.ndarray:
+    return factor * TIME_MODEL.compute_rates(column, np.minimum(years, LAST_YEAR))[0]
 
 
-def _survey(
+def _draw_survey(
     year: int, dates_asked: int, size: int, immigrants: int, settings: Settings, rng: np.random.Generator
 ) -> pd.DataFrame:
     """Draw one June survey. An immigrant's rates before her arrival are her group's, times `fertility_abroad`."""
@@ -53,11 +53,11 @@ def _survey(
 
     frames = []
     for name, (race, hispanic) in _TRAITS.items():
-        women, column = group == name, coefficients()[name]
+        women, column = group == name, read_coefficients()[name]
         abroad = draw_births(
-            born[women], born[women], arrived[women], partial(_rates, column, settings["fertility_abroad"]), rng
+            born[women], born[women], arrived[women], partial(_compute_rates, column, settings["fertility_abroad"]), rng
         )
-        here = draw_births(born[women], arrived[women], interviewed[women], partial(_rates, column, 1.0), rng)
+        here = draw_births(born[women], arrived[women], interviewed[women], partial(_compute_rates, column, 1.0), rng)
         about = {
             "born": born[women],
             "interviewed": interviewed[women],

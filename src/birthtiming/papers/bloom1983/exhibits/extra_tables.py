@@ -7,11 +7,11 @@ from birthtiming.models.coale_mcneil.back_test import MISS, name_miss
 from birthtiming.models.coale_mcneil.benchmark_forecasts import FROZEN_RATES, LABEL, LAST_COHORT
 from birthtiming.models.coale_mcneil.schedule import schedule_cdf
 from birthtiming.papers.bloom1983.back_test import NOT_AVAILABLE
-from birthtiming.papers.bloom1983.exhibits.select_fits import shown_fits
+from birthtiming.papers.bloom1983.exhibits.select_fits import select_fits
 from birthtiming.papers.bloom1983.hypothesis_tests import GOODNESS_OF_FIT
-from birthtiming.papers.bloom1983.samples import PAPER, PLAIN
-from birthtiming.papers.published import beside, printed, rounded
-from birthtiming.papers.results import MARKS, Results, doubt
+from birthtiming.papers.bloom1983.samples import NO_COVARIATES, PAPER
+from birthtiming.papers.published import add_rounding_error, join_printed, read_printed
+from birthtiming.papers.results import MARKS_NOTE, Results, annotate_flags
 from birthtiming.report.exhibit import Table, Unavailable
 
 AS_PROSE, EXACT = "24.5 to 34.5, as the prose", "exact ages 25 to 35"
@@ -24,7 +24,7 @@ _BACK_TEST_NOTE = (
     "rates carry the group on at the first-birth rates of the five years before it. The last cohort is the latest in "
     "the data to have reached the age by then, and may be long out of date: the CSV gives its years of birth. "
     f"{NOT_AVAILABLE} means that the data lack the older women for a forecast. Where the rates end early, a second row "
-    f"compares all three at the age that they reach. {MARKS}"
+    f"compares all three at the age that they reach. {MARKS_NOTE}"
 )
 _SHARE_NOTE = (
     "The projected share of first births at ages 25-34. The prose's values are set beside each survey's oldest and "
@@ -33,7 +33,7 @@ _SHARE_NOTE = (
 )
 
 
-def _late_shares(mean: float, sd: float) -> dict[str, float]:
+def _compute_late_shares(mean: float, sd: float) -> dict[str, float]:
     """Compute the schedule's share of first births at ages 25-34, under each reading of those ages."""
     return {
         name: float(schedule_cdf(end, mean, sd) - schedule_cdf(start, mean, sd))
@@ -41,64 +41,64 @@ def _late_shares(mean: float, sd: float) -> dict[str, float]:
     }
 
 
-def _shares_table(rows: list[dict[str, object]]) -> Table:
+def _make_shares_table(rows: list[dict[str, object]]) -> Table:
     if not rows:
         raise Unavailable("No cohort could be fitted.")
-    table_1 = printed(PAPER, "table1").query("cohort != '24-34'")
+    table_1 = read_printed(PAPER, "table1").query("cohort != '24-34'")
     cohorts = table_1.groupby("survey")["cohort"].agg(youngest="first", oldest="last")
-    claims = printed(PAPER, "claims").rename(columns={"share_25_34": "published"})
+    claims = read_printed(PAPER, "claims").rename(columns={"share_25_34": "published"})
     claims["cohort"] = [cohorts.loc[survey, end] for survey, end in zip(claims["survey"], claims["end"], strict=True)]
     ours = pd.DataFrame(rows)
     claims = claims[claims["survey"].isin(ours["survey"])][["survey", "cohort", "published"]].assign(
         ages=AS_PROSE, rounding=0.01
     )
-    cells = beside(ours, claims, ["survey", "cohort", "ages"])
+    cells = join_printed(ours, claims, ["survey", "cohort", "ages"])
     return Table(cells, ["cohort"], ["ages"], ["survey"], note=_SHARE_NOTE)
 
 
-def _share_rows(about: dict[str, str], shares: Estimates) -> list[dict[str, object]]:
+def _make_share_rows(about: dict[str, str], shares: Estimates) -> list[dict[str, object]]:
     return [
         {**about, "ages": ages, "ours": value, "std_error": error}
         for ages, value, error in zip(_LATE_AGES, shares.point, shares.std_errors, strict=True)
     ]
 
 
-def late_births(results: Results) -> Table:
+def tabulate_late_births(results: Results) -> Table:
     """Tabulate the share of first births at ages 25-34 in our fits, with delta-method errors, beside the prose's."""
     rows = []
-    for shown in shown_fits(results, [PLAIN]):
+    for shown in select_fits(results, [NO_COVARIATES]):
         if shown.fit.fitted:
             shares = shown.fit.coefficients().apply(
-                lambda values: _late_shares(values["mean", "Intercept"], values["sd", "Intercept"])
+                lambda values: _compute_late_shares(values["mean", "Intercept"], values["sd", "Intercept"])
             )
-            about = {"survey": shown.survey, "cohort": shown.cohort} | doubt(shown.fit)
-            rows += _share_rows(about, shares)
-    return _shares_table(rows)
+            about = {"survey": shown.survey, "cohort": shown.cohort} | annotate_flags(shown.fit)
+            rows += _make_share_rows(about, shares)
+    return _make_shares_table(rows)
 
 
-def late_births_in_print(results: Results) -> Table:
+def recompute_late_births(results: Results) -> Table:
     """Recompute the prose's shares of first births at ages 25-34 from Table I, with the errors of its rounding."""
     rows = []
-    for row in printed(PAPER, "table1").to_dict("records"):
-        mean_and_sd = rounded(pd.Series([row["mu"], row["sigma"]]), unit=0.1)
-        shares = mean_and_sd.apply(lambda values: _late_shares(*values))
-        rows += _share_rows({"survey": row["survey"], "cohort": row["cohort"]}, shares)
-    return _shares_table(rows)
+    for row in read_printed(PAPER, "table1").to_dict("records"):
+        mean_and_sd = add_rounding_error(pd.Series([row["mu"], row["sigma"]]), unit=0.1)
+        shares = mean_and_sd.apply(lambda values: _compute_late_shares(*values))
+        rows += _make_share_rows({"survey": row["survey"], "cohort": row["cohort"]}, shares)
+    return _make_shares_table(rows)
 
 
-def nested_tests(results: Results) -> Table:
+def tabulate_nested_tests(results: Results) -> Table:
     """Tabulate the likelihood-ratio and Wald tests of the nested specifications."""
     note = (
         "p_uncorrected takes the likelihood ratio for a chi-square, as the paper does. Draw conclusions from p_ratio, "
         "which has Rao and Scott's correction. There is no ratio where the larger model holds E fixed. "
         f"{_NO_P_VALUE}"
     )
-    return Table(results.frame("nested", "This dataset has no covariates."), note=note)
+    return Table(results.require_frame("nested", "This dataset has no covariates."), note=note)
 
 
-def fit_tests(results: Results) -> Table:
+def tabulate_fit_tests(results: Results) -> Table:
     """Tabulate the tests of goodness of fit, and of the homogeneity of cohorts."""
-    tests = results.frame("fit_tests", "No cohort could be tested.")
+    tests = results.require_frame("fit_tests", "No cohort could be tested.")
     note = (
         "Pearson's statistic for the model with no covariates. Draw conclusions from p_value, which has Rao and "
         f"Scott's correction. {_NO_P_VALUE}"
@@ -106,11 +106,11 @@ def fit_tests(results: Results) -> Table:
     if results.evidence == "simulated":
         note += " These women were drawn with covariates, so the model with none is not exactly true of them."
     of_the_papers_women = results.evidence in ("original", "same-population")
-    findings = [_rejections(tests[tests["test"] == GOODNESS_OF_FIT])] if of_the_papers_women else []
+    findings = [_summarise_rejections(tests[tests["test"] == GOODNESS_OF_FIT])] if of_the_papers_women else []
     return Table(tests, note=note, findings=findings)
 
 
-def _rejections(tests: pd.DataFrame) -> str:
+def _summarise_rejections(tests: pd.DataFrame) -> str:
     """Say how many cohorts reject the schedule. One with a flagged fit, or no p-value, is counted apart."""
     tested = tests[tests["status"] == "ok"].dropna(subset="p_value")
     if tested.empty:
@@ -124,37 +124,37 @@ def _rejections(tests: pd.DataFrame) -> str:
     return f"{finding} Another {untested} have a flagged fit, or no p-value." if untested else finding
 
 
-def channels(results: Results) -> Table:
+def tabulate_decomposition(results: Results) -> Table:
     """Tabulate the change between two cohorts, as the parts due to composition and to coefficients."""
-    cells = results.frame(
+    cells = results.require_frame(
         "channels", "It needs converged fits with covariates for the two cohorts named under counterfactuals.compare."
     )
-    note = f"The change that comes from who the women are, and from what their traits do. {MARKS}"
+    note = f"The change that comes from who the women are, and from what their traits do. {MARKS_NOTE}"
     return Table(cells, ["measure"], ["part"], ["sample"], note=note)
 
 
-def projections(results: Results) -> Table:
+def tabulate_back_test(results: Results) -> Table:
     """Tabulate the forecasts of childlessness against the observed share, and summarise their errors."""
-    cells = results.frame("projections", "It needs real women aged 40 or more, and the setting censor_at.")
+    cells = results.require_frame("projections", "It needs real women aged 40 or more, and the setting censor_at.")
     findings = []
     for sample, own in cells.groupby("sample", sort=False):
-        sound = own[own["mark"] == ""]
-        sentences = [_range_of_misses(own, results.fit_settings[str(sample)]["project_to"])]
-        sentences += [_against_naive(sound, name) for name in _NAIVE]
+        unmarked = own[own["mark"] == ""]
+        sentences = [_summarise_misses(own, results.fit_settings[str(sample)]["project_to"])]
+        sentences += [_compare_with_naive(unmarked, name) for name in _NAIVE]
         whose = f"{sample}: " if cells["sample"].nunique() > 1 else ""
         findings += [whose + sentence for sentence in sentences if sentence]
     rows = ["women_of", "women", "censored_at", "at_age"]
     return Table(cells, rows, [LABEL], ["sample"], note=_BACK_TEST_NOTE, findings=findings, extras=["base_date"])
 
 
-def _range_of_misses(cells: pd.DataFrame, until: int) -> str:
+def _summarise_misses(cells: pd.DataFrame, until: int) -> str:
     """Give the range of the model's errors over the groups. They differ in sign, so a mean would describe no cohort."""
     misses = cells[(cells[LABEL] == MISS) & (cells["at_age"] == until)]
-    sound, flagged = misses[misses["mark"] == ""], misses[misses["mark"] != ""]
-    if sound.empty:
+    unmarked, flagged = misses[misses["mark"] == ""], misses[misses["mark"] != ""]
+    if unmarked.empty:
         return ""
     spans = []
-    for age, points in (100 * sound["ours"]).groupby(sound["censored_at"]):
+    for age, points in (100 * unmarked["ours"]).groupby(unmarked["censored_at"]):
         span = " to ".join(dict.fromkeys(f"{end:+z.0f}" for end in (points.min(), points.max())))
         spans.append(f"{span} from age {age}")
     sentence = f"The model's share childless at {until} misses the true one, in points, by {', '.join(spans)}."
@@ -164,12 +164,12 @@ def _range_of_misses(cells: pd.DataFrame, until: int) -> str:
     return sentence
 
 
-def _against_naive(sound: pd.DataFrame, forecast: str) -> str:
+def _compare_with_naive(unmarked: pd.DataFrame, forecast: str) -> str:
     """Compare the mean absolute errors of the model and a naive forecast, in words.
 
     Each group counts once for each age of censoring, at the oldest age at which neither forecast is marked.
     """
-    misses = sound.pivot(index=["women_of", "censored_at", "at_age"], columns=LABEL, values="ours")
+    misses = unmarked.pivot(index=["women_of", "censored_at", "at_age"], columns=LABEL, values="ours")
     pairs = 100 * misses.reindex(columns=[MISS, name_miss(forecast)]).set_axis(["model", "naive"], axis="columns")
     pairs = pairs.dropna().abs().sort_index().groupby(["women_of", "censored_at"]).tail(1).reset_index()
     if pairs.empty:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.papers.bloom1983.completed_cohorts import COMPLETED_AT, ROUNDING, childless_in_the_end
-from birthtiming.papers.bloom1983.published import AT_THEIR_SIZE, errors_of_the_cps
-from birthtiming.papers.bloom1983.samples import PAPER, Bounds, bounds
-from birthtiming.papers.published import printed
+from birthtiming.papers.bloom1983.completed_cohorts import COMPLETED_AT, ROUNDING, read_final_childlessness
+from birthtiming.papers.bloom1983.published import PUBLISHED_BARS, compute_cps_errors
+from birthtiming.papers.bloom1983.samples import PAPER, Bounds, parse_cohort
+from birthtiming.papers.published import read_printed
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
@@ -20,14 +20,14 @@ _NOTE = (
 )
 
 
-def _cells(results: Results) -> pd.DataFrame:
-    theirs = printed(PAPER, "table1").query("survey == 'CPS'")
+def _make_cells(results: Results) -> pd.DataFrame:
+    theirs = read_printed(PAPER, "table1").query("survey == 'CPS'")
     cells = pd.DataFrame(
         {
             "cohort": theirs["cohort"],
-            "ours": [childless_in_the_end(results.population, bounds(cohort)) for cohort in theirs["cohort"]],
+            "ours": [read_final_childlessness(results.population, parse_cohort(cohort)) for cohort in theirs["cohort"]],
             "published": 1 - theirs["e"],
-            "published_error": errors_of_the_cps()["e"].to_numpy(),
+            "published_error": compute_cps_errors()["e"].to_numpy(),
         }
     )
     if cells["ours"].isna().all():
@@ -35,14 +35,14 @@ def _cells(results: Results) -> pd.DataFrame:
     return cells
 
 
-def _independent(cells: pd.DataFrame) -> Correlations:
+def _assume_independence(cells: pd.DataFrame) -> Correlations:
     """Return identity correlations, as each cohort is a sample of its own."""
     return Correlations(np.eye(len(cells)), np.eye(len(cells)))
 
 
-def table_1(results: Results) -> Table:
+def make_table_1(results: Results) -> Table:
     """Tabulate the share childless in the birth registers beside Table I's 1 - E, by age in 1980."""
-    cells = _cells(results).assign(measure="childless", std_error=0.0, rounding=ROUNDING, scored=True)
+    cells = _make_cells(results).assign(measure="childless", std_error=0.0, rounding=ROUNDING, scored=True)
     by_age = cells.set_index(cells["cohort"].astype(int))[["ours", "published"]]
     young, old = (by_age.loc[ages.first : ages.last].mean(skipna=False) for ages in (_YOUNG, _OLD))
     finding = (
@@ -56,20 +56,20 @@ def table_1(results: Results) -> Table:
         ["measure"],
         note=f"{_NOTE} The paper's errors are those of a simple random sample under its own estimates.",
         findings=[finding] if young.notna().all() and old.notna().all() else [],
-        scoring=Scoring(measure=["measure"], among="cohort", curve=["measure"], correlations=_independent),
+        scoring=Scoring(measure=["measure"], among="cohort", curve=["measure"], correlations=_assume_independence),
     )
 
 
-def figure(results: Results) -> Table:
+def chart_childlessness(results: Results) -> Table:
     """Chart the share childless in the birth registers beside Table I's 1 - E, by age in 1980."""
-    cells = _cells(results).astype({"cohort": int})
+    cells = _make_cells(results).astype({"cohort": int})
     chart = Chart(
         "cohort",
         "Age in 1980",
         "Proportion childless",
         "women",
         published_label="the paper's Table I",
-        published_bars=AT_THEIR_SIZE,
+        published_bars=PUBLISHED_BARS,
         from_zero=True,
     )
     return Table(cells.assign(women="All US women, in the end"), note=_NOTE, chart=chart)

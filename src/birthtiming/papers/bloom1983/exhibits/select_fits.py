@@ -8,7 +8,7 @@ import numpy as np
 from birthtiming.flags import Reason
 from birthtiming.models.base.fit import Fit
 from birthtiming.papers.bloom1983.fit_names import CohortFit
-from birthtiming.papers.bloom1983.samples import SPECIFICATIONS, bounds
+from birthtiming.papers.bloom1983.samples import SPECIFICATIONS, parse_cohort
 from birthtiming.papers.results import Results
 
 
@@ -28,18 +28,18 @@ class ShownFit:
         return {"survey": self.survey, "cohort": self.cohort, "specification": self.specification}
 
 
-def shown_fits(results: Results, specifications: Container[str], layout: str | None = None) -> list[ShownFit]:
+def select_fits(results: Results, specifications: Container[str], layout: str | None = None) -> list[ShownFit]:
     """Select the fits of these specifications, in the subgroups with this `layout` or in all."""
     return [
         shown
         for subgroup in results.fits
         if layout in (None, results.fit_settings[subgroup]["layout"])
-        for shown in _of_subgroup(results, subgroup)
+        for shown in _select_in_subgroup(results, subgroup)
         if shown.specification in specifications
     ]
 
 
-def _of_subgroup(results: Results, subgroup: str) -> Iterator[ShownFit]:
+def _select_in_subgroup(results: Results, subgroup: str) -> Iterator[ShownFit]:
     fits, settings = results.fits[subgroup], results.fit_settings[subgroup]
     survey = settings["layout"] if settings["compare"] else subgroup
     oldest_in_full = results.settings["oldest_scored"].get(subgroup, np.inf)
@@ -52,7 +52,7 @@ def _of_subgroup(results: Results, subgroup: str) -> Iterator[ShownFit]:
             if fit is None or (Reason.NO_WOMEN in fit.reasons and len(settings["cohorts"]) > 1):
                 continue
             of_this_column = own is not None or results.evidence != "simulated"
-            covered = of_this_column and bounds(cohort).last <= oldest_in_full
+            covered = of_this_column and parse_cohort(cohort).last <= oldest_in_full
             yield ShownFit(survey, cohort, specification, fit, settings["compare"], covered)
 
 
@@ -61,7 +61,7 @@ def count_women(fits: Sequence[ShownFit], evidence: str) -> int:
     counted: dict[str, list[ShownFit]] = {}
     for shown in fits:
         others = counted.setdefault(shown.survey, [])
-        if not any(bounds(shown.cohort).overlaps(bounds(other.cohort)) for other in others):
+        if not any(parse_cohort(shown.cohort).overlaps(parse_cohort(other.cohort)) for other in others):
             others.append(shown)
     sizes = [sum(shown.fit.n for shown in of_survey) for of_survey in counted.values()]
     # A real dataset's samples are the same women at other dates.

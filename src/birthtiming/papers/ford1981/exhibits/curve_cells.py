@@ -12,28 +12,28 @@ from birthtiming.models.life_table.postestimation import has_enough_at_risk
 from birthtiming.papers.ford1981.published import (
     CURVE,
     formula_error,
-    population,
     printed_error,
-    probabilities,
     read_counts,
+    read_probabilities,
+    to_population,
 )
-from birthtiming.papers.ford1981.samples import Key, printed_months
-from birthtiming.papers.results import Results, mark_of
+from birthtiming.papers.ford1981.samples import Key, list_months
+from birthtiming.papers.results import Results, choose_mark
 from birthtiming.report.columns import FEW_WOMEN
 from birthtiming.report.exhibit import Unavailable
 from birthtiming.report.replication.placebo_tests import Correlations, correlation_of
 
 THOUSANDS, SAMPLE = "women (thousands)", "women in the sample"
-_UNRELIABLE = 0.25
+_MAX_RELATIVE_ERROR = 0.25
 
 
-def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
+def _make_month_cells(fit: Fit) -> Iterator[dict[str, Any]]:
     """Yield a curve's cumulative probability at each month, marked where it is imprecise or doubtful."""
     curve = fit.coefficients()
     errors, (low, high), enough = curve.std_errors, curve.confidence_interval(), has_enough_at_risk(fit)
     for at, month in enumerate(curve.labels["month"].tolist()):
         value, error = curve.point[at], errors[at]
-        imprecise = value == 0 or error > _UNRELIABLE * value
+        imprecise = value == 0 or error > _MAX_RELATIVE_ERROR * value
         doubtful = not (enough[at] or np.isnan(value))
         yield {
             "month": month,
@@ -41,12 +41,12 @@ def _probabilities(fit: Fit) -> Iterator[dict[str, Any]]:
             "std_error": error,
             "low": low[at],
             "high": high[at],
-            "mark": "*" * bool(imprecise) + (mark_of(fit.flags) or FEW_WOMEN) * doubtful,
+            "mark": "*" * bool(imprecise) + (choose_mark(fit.flags) or FEW_WOMEN) * doubtful,
             "note": (fit.status if fit.flags else f"under {MIN_AT_RISK} women are at risk") if doubtful else "",
         }
 
 
-def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months: bool = False) -> pd.DataFrame:
+def make_curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months: bool = False) -> pd.DataFrame:
     """Make a row for each printed month of each curve, after the rows that count its women.
 
     With `all_months`, as for a figure, every fitted month has a row and there are no counts.
@@ -56,15 +56,15 @@ def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months:
         fit = results.fits.get(subgroup, {}).get(str(key))
         if fit is None:
             continue
-        about = dict(zip(CURVE, (population(subgroup), key.group, key.order, key.age), strict=True))
+        about = dict(zip(CURVE, (to_population(subgroup), key.group, key.order, key.age), strict=True))
         persons = fit.population if results.settings["weights_count_women"] else np.nan
         if not all_months:
             if results.settings["weights_count_women"]:
                 rows.append(about | {"month": THOUSANDS, "ours": persons / 1000, "digits": 0})
             rows.append(about | {"month": SAMPLE, "ours": fit.n, "digits": 0, "note": "" if fit.fitted else fit.status})
         if fit.fitted:
-            wanted = printed_months(key.order).tolist()
-            months = [cell for cell in _probabilities(fit) if all_months or cell["month"] in wanted]
+            wanted = list_months(key.order).tolist()
+            months = [cell for cell in _make_month_cells(fit) if all_months or cell["month"] in wanted]
             rows += [about | cell | {"persons": persons} for cell in months]
     if not any("persons" in row for row in rows):
         raise Unavailable(results.first_failure or "This dataset has no women for it.")
@@ -72,9 +72,9 @@ def curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_months:
     return cells.assign(formula_error=formula_error(cells["ours"], cells.pop("persons"), cells["population"]))
 
 
-def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
+def read_published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
     """Read these tables' probabilities with their errors by Ford's formula, and with `counts` her numbers of women."""
-    theirs = probabilities(*numbers).rename(columns={"cumulative_probability": "published"})
+    theirs = read_probabilities(*numbers).rename(columns={"cumulative_probability": "published"})
     error = printed_error(theirs["published"], theirs)
     theirs = theirs[[*CURVE, "month", "published"]].assign(published_error=error, rounding=0.01)
     if not counts:
@@ -83,14 +83,14 @@ def published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
     return pd.concat([women[women["table"].isin(numbers)][[*CURVE, "published"]].assign(month=THOUSANDS), theirs])
 
 
-def correlations(results: Results, curve: pd.DataFrame) -> Correlations:
+def correlate_months(results: Results, curve: pd.DataFrame) -> Correlations:
     """Compute the correlations between the months of one curve, in our estimates and in Ford's.
 
     Her formula treats each as a share of one sample. Such shares are nested, so their covariance is proportional to
     min(p, q) - p q.
     """
     people, group, order, age = curve[CURVE].iloc[0]
-    subgroup = next(name for name in results.fits if population(name) == people)
+    subgroup = next(name for name in results.fits if to_population(name) == people)
     ours = results.fits[subgroup][str(Key(group, order, age))].coefficients()
     ours = ours.take(pd.Index(ours.labels["month"]).get_indexer(pd.Index(curve["month"])))
     shares = curve["published"].to_numpy(float)

@@ -13,9 +13,9 @@ from birthtiming.models.life_table.postestimation import is_marital
 from birthtiming.papers.ford1981.exhibits.curve_cells import (
     SAMPLE,
     THOUSANDS,
-    correlations,
-    curve_cells,
-    published_cells,
+    correlate_months,
+    make_curve_cells,
+    read_published_cells,
 )
 from birthtiming.papers.ford1981.published import CURVE, formula_error
 from birthtiming.papers.ford1981.samples import (
@@ -28,11 +28,11 @@ from birthtiming.papers.ford1981.samples import (
     PERIOD_AGE_GROUPS,
     PREMARITAL,
     Key,
-    holds_everyone,
-    period_of,
+    is_covered,
+    parse_period,
 )
-from birthtiming.papers.published import beside, printed
-from birthtiming.papers.results import MARKS, Results
+from birthtiming.papers.published import join_printed, read_printed
+from birthtiming.papers.results import MARKS_NOTE, Results
 from birthtiming.report.exhibit import Table, Unavailable
 from birthtiming.report.replication.placebo_tests import Scoring
 
@@ -54,12 +54,12 @@ LAYOUT: dict[int, tuple[Sequence[str], Sequence[str], range]] = {
 }
 _NOTE = (
     "Cumulative probabilities of a birth. * marks a relative standard error above 25%, the paper's rule, or no birth. "
-    f"{MARKS} Few are under {MIN_WOMEN} in all, or under {MIN_AT_RISK} still at risk. The CSV has 95% intervals."
+    f"{MARKS_NOTE} Few are under {MIN_WOMEN} in all, or under {MIN_AT_RISK} still at risk. The CSV has 95% intervals."
 )
 _FORMULA_NOTE = " It has the error by her formula too."
 
 
-def _women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
+def _count_women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
     """Count the women who began the first interval shown. In the simulated survey each curve has its own: count all."""
     fits = [(subgroup, key, results.fits.get(subgroup, {}).get(str(key))) for subgroup, key in curves]
     sizes = [(subgroup, key, fit.n) for subgroup, key, fit in fits if fit]
@@ -70,17 +70,17 @@ def _women(results: Results, curves: Sequence[tuple[str, Key]]) -> int:
     return sum(size for _, _, size in sizes)
 
 
-def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | None, note: str = "") -> Table:
+def _lay_out(results: Results, curves: Sequence[tuple[str, Key]], number: int | None, note: str = "") -> Table:
     """Lay out these curves, beside the printed table of that `number` if there is one."""
-    cells = curve_cells(results, curves)
+    cells = make_curve_cells(results, curves)
     if number:
-        theirs = published_cells([number], results.settings["weights_count_women"])
+        theirs = read_published_cells([number], results.settings["weights_count_women"])
         if results.evidence == "extension" and number == 12:
             theirs = theirs.iloc[:0]
-        cells = beside(cells, theirs, [*CURVE, "month"])
+        cells = join_printed(cells, theirs, [*CURVE, "month"])
         is_count = cells["month"].isin([THOUSANDS, SAMPLE])
         same_women = [
-            holds_everyone(group, age, results.settings["born_from"])
+            is_covered(group, age, results.settings["born_from"])
             for group, age in zip(cells["group"], cells["age_group"], strict=True)
         ]
         cells = cells.assign(scored=~is_count & np.array(same_women), digits=np.where(is_count, 0, 2))
@@ -95,18 +95,18 @@ def _table(results: Results, curves: Sequence[tuple[str, Key]], number: int | No
         blocks,
         2,
         f"{_NOTE}{_FORMULA_NOTE * results.settings['weights_count_women']} {note}".strip(),
-        _women(results, curves),
+        _count_women(results, curves),
         extras=["formula_error"],
         scoring=Scoring(
             among="group" if number == 12 else "age_group",
             curve=CURVE,
-            correlations=partial(correlations, results),
+            correlations=partial(correlate_months, results),
             words={"group": "period"},
         ),
     )
 
 
-def _curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[int]) -> list[tuple[str, Key]]:
+def _list_curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[int]) -> list[tuple[str, Key]]:
     return [
         (subgroup, Key(group, order, age))
         for order, subgroup, group in product(orders, subgroups, groups)
@@ -114,16 +114,16 @@ def _curves(subgroups: Iterable[str], groups: Iterable[str], orders: Iterable[in
     ]
 
 
-def fitted_groups(results: Results, subgroup: str) -> list[str]:
+def _list_groups(results: Results, subgroup: str) -> list[str]:
     fits = results.fits.get(subgroup, {})
     return list(dict.fromkeys(Key.parse(name).group for name, fit in fits.items() if fit.fitted))
 
 
-def main_table(number: int, results: Results) -> Table:
+def make_table(number: int, results: Results) -> Table:
     """Make one of Tables 1 to 11, as LAYOUT defines it."""
     subgroups, groups, orders = LAYOUT[number]
     for subgroup in subgroups:
-        if not set(groups[1:] or groups) & set(fitted_groups(results, subgroup)):
+        if not set(groups[1:] or groups) & set(_list_groups(results, subgroup)):
             names = ", ".join(groups[1:] or subgroups).replace("_", " ")
             lacking = f"This dataset lacks the column that defines these groups, or has no women in them: {names}."
             whole = results.fits.get(subgroup, {}).get(str(Key(ALL, 2, ALL_AGES)))
@@ -134,12 +134,12 @@ def main_table(number: int, results: Results) -> Table:
         "no verdict."
     )
     note = assumed if number == 7 and results.evidence == "simulated" else ""
-    return _table(results, _curves(subgroups, groups, orders), number, note)
+    return _lay_out(results, _list_curves(subgroups, groups, orders), number, note)
 
 
-def period_table(by: str, results: Results) -> Table:
+def make_table_12(by: str, results: Results) -> Table:
     """Make Table 12 by the year in which the interval began (BEGAN), or by the year of first marriage (MARRIED)."""
-    groups = [group for group in fitted_groups(results, ALL) if (period := period_of(group)) and period[0] == by]
+    groups = [group for group in _list_groups(results, ALL) if (period := parse_period(group)) and period[0] == by]
     if not groups:
         raise Unavailable(results.first_failure or "This dataset has no women classified by these years.")
     groups.sort(reverse=True)
@@ -147,41 +147,41 @@ def period_table(by: str, results: Results) -> Table:
         (ALL, Key(group, order, age)) for order, ages in PERIOD_AGE_GROUPS.items() for group in groups for age in ages
     ]
     if by != BEGAN:
-        return _table(results, curves, None, "Periods are years of first marriage, as the paper's heading says.")
+        return _lay_out(results, curves, None, "Periods are years of first marriage, as the paper's heading says.")
     note = (
         "Periods are years in which the interval began: the paper's counts show that it classified so, whatever its "
         "heading says."
     )
-    return _table(results, curves, 12, note)
+    return _lay_out(results, curves, 12, note)
 
 
-def own_groups(results: Results) -> Table:
+def tabulate_own_groups(results: Results) -> Table:
     """Tabulate the curves of the subgroups and groups that a user has added to the config."""
     printed_groups = {group for _, groups, _ in LAYOUT.values() for group in groups}
     usual = set(product((ALL, "white", "black"), printed_groups))
     added = [
         (subgroup, group)
         for subgroup in results.fits
-        for group in fitted_groups(results, subgroup)
-        if (subgroup, group) not in usual and not period_of(group) and (group == ALL or (ALL, group) not in usual)
+        for group in _list_groups(results, subgroup)
+        if (subgroup, group) not in usual and not parse_period(group) and (group == ALL or (ALL, group) not in usual)
     ]
     failed = [
-        subgroup for subgroup in results.fits if (subgroup, ALL) not in usual and not fitted_groups(results, subgroup)
+        subgroup for subgroup in results.fits if (subgroup, ALL) not in usual and not _list_groups(results, subgroup)
     ]
     if failed and not added:
         raise Unavailable(f"No woman is in {', '.join(failed)}.")
     if not added:
         raise Unavailable("The config adds no subgroups or groups to the paper's.")
     shown = added + [(name, ALL) for name in failed]
-    curves = [curve for subgroup, group in shown for curve in _curves([subgroup], [group], range(1, 7))]
-    return _table(results, curves, None, f"Not fitted: {', '.join(failed)}." if failed else "")
+    curves = [curve for subgroup, group in shown for curve in _list_curves([subgroup], [group], range(1, 7))]
+    return _lay_out(results, curves, None, f"Not fitted: {', '.join(failed)}." if failed else "")
 
 
-def appendix_table(name: str, group: str, results: Results) -> Table:
+def make_appendix_table(name: str, population: str, results: Results) -> Table:
     """Recompute the standard errors of Table I or II from Appendix I's formula."""
-    cells = printed(PAPER, name).rename(columns={"std_error": "published"})
+    cells = read_printed(PAPER, name).rename(columns={"std_error": "published"})
     inferred = cells.groupby("women")["status"].transform("first") != "clear"
-    ours = formula_error(cells["probability"], cells["women"], pd.Series(group, cells.index))
+    ours = formula_error(cells["probability"], cells["women"], pd.Series(population, cells.index))
     cells = pd.DataFrame(
         {
             "women": cells["women"].map("{:,}".format) + np.where(inferred, " (inferred)", ""),

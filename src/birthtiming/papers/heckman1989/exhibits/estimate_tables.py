@@ -19,8 +19,8 @@ from birthtiming.papers.heckman1989.exhibits.select_fits import (
     women,
 )
 from birthtiming.papers.heckman1989.published import WHOLE_FIT, estimates, printed_term, stability_tests
-from birthtiming.papers.published import beside
-from birthtiming.papers.results import Results, doubt, doubts_note, earns_verdicts
+from birthtiming.papers.published import join_printed
+from birthtiming.papers.results import Results, annotate_flags, describe_flags, is_scorable
 from birthtiming.report.exhibit import Table
 from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
 
@@ -31,7 +31,7 @@ def coefficients(specification: str, results: Results) -> Table:
     """Make Table 4, 7 or 9: a specification's coefficients in each cohort."""
     fits = shown_fits(results, specification)
     cells = pd.DataFrame(
-        [{"cohort": cohort} | doubt(fit) | row for cohort, fit in fits.items() for row in _column(fit)]
+        [{"cohort": cohort} | annotate_flags(fit) | row for cohort, fit in fits.items() for row in _column(fit)]
     )
     theirs = estimates(specification).rename(columns={"estimate": "published", "std_error": "published_error"})
     cells = with_printed(results, cells, theirs.assign(rounding=0.0001), ["transition", "term"])
@@ -39,7 +39,7 @@ def coefficients(specification: str, results: Results) -> Table:
     note = sentences(
         "mu is the logit of the share who never make the transition.",
         series_note(results, specification),
-        doubts_note(fits.items()),
+        describe_flags(fits.items()),
     )
     return Table(
         cells,
@@ -68,7 +68,7 @@ def _column(fit: Fit) -> Iterator[dict[str, Any]]:
     """Yield one cohort's cells. The coefficients of a doubtful fit get no verdict."""
     for (transition, term), value, error in zip(fit.keys, fit.values, fit.std_errors, strict=True):
         cell = {"transition": transition, "term": printed_term(term), "ours": value, "std_error": error}
-        yield cell | {"scored": earns_verdicts(fit)}
+        yield cell | {"scored": is_scorable(fit)}
         if term == STAYER:
             share = estimate_stayer_shares(fit.coefficients()).select(transition=transition)
             yield cell | {"term": _STAYERS_SHARE, "ours": share.point.item(), "std_error": share.std_errors.item()}
@@ -79,7 +79,7 @@ def _column(fit: Fit) -> Iterator[dict[str, Any]]:
 def stability(specification: str, results: Results) -> Table:
     """Make Table 6 or 11: Wald tests that coefficients are equal across cohorts."""
     fits = shown_fits(results, specification)
-    tests = results.frame("stability", "It needs converged fits of two cohorts or more.")
+    tests = results.require_frame("stability", "It needs converged fits of two cohorts or more.")
     tests = tests[tests["specification"] == specification]
     untested = tests["p_value"].isna()
     keys, measures = ["restriction", "transition"], ["df", "statistic", "p_uncorrected"]
@@ -88,7 +88,7 @@ def stability(specification: str, results: Results) -> Table:
     )
     if is_swedish(results):
         theirs = stability_tests(specification).rename(columns={"p_value": "p_uncorrected"})
-        cells = beside(cells, theirs.melt(keys, measures, "measure", "published"), [*keys, "measure"])
+        cells = join_printed(cells, theirs.melt(keys, measures, "measure", "published"), [*keys, "measure"])
     cells["digits"] = cells["measure"].map({"df": 0, "statistic": 2}).fillna(4)
     note = sentences(
         "Wald tests that coefficients are equal across cohorts. Under a design, p_value has the F correction, and in "

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from birthtiming.papers.claims import claims_entries
+from birthtiming.papers.claims import make_claim_entries
 from birthtiming.papers.heckman1989 import frailty_bias, wages
 from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS, OVER_WOMEN
 from birthtiming.papers.heckman1989.exhibits import (
@@ -18,15 +18,15 @@ from birthtiming.papers.heckman1989.exhibits import (
 from birthtiming.papers.heckman1989.exhibits.errata import slips
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC, ECONOMIC
 from birthtiming.papers.heckman1989.published import PAPER, TABLES
-from birthtiming.papers.results import Entry, Maker
+from birthtiming.papers.results import Entry, TableMaker
 
 
 def _table(
     number: int | None,
     title: str,
-    from_survey: Maker,
-    from_print: Maker | None = None,
-    from_population: Maker | None = None,
+    from_survey: TableMaker,
+    from_print: TableMaker | None = None,
+    from_population: TableMaker | None = None,
 ) -> Entry:
     return Entry(f"table_{number}", f"Table {number}", title, from_survey, from_print, from_population)
 
@@ -34,9 +34,9 @@ def _table(
 def _list_extra(
     name: str,
     title: str,
-    from_survey: Maker | None = None,
-    from_print: Maker | None = None,
-    from_population: Maker | None = None,
+    from_survey: TableMaker | None = None,
+    from_print: TableMaker | None = None,
+    from_population: TableMaker | None = None,
 ) -> Entry:
     """List an exhibit that is not in the paper."""
     return Entry(f"extra_{name}", "Added", title, from_survey, from_print, from_population)
@@ -72,7 +72,7 @@ def _stability(specification: str, of_what: str) -> Entry:
 
 
 ENTRIES = [
-    *claims_entries(PAPER),
+    *make_claim_entries(PAPER),
     _table(
         1,
         "Cases, and parities at the survey",

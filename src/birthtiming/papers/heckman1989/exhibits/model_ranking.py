@@ -38,7 +38,10 @@ class Standing:
 
 def ranking(results: Results) -> Table:
     """Tabulate the specifications from the best to the worst, and then those that cannot be ranked, with the reason."""
-    tests, p_value = results.frame("parity_tests", "No specification could be tested."), corrected_p_value(results)
+    tests, p_value = (
+        results.require_frame("parity_tests", "No specification could be tested."),
+        corrected_p_value(results),
+    )
     names = [saved for saved in next(iter(results.fits.values())) if FitName.parse(saved).fitted_to is FittedTo.ALL]
     fits = {name: {cohort: each[name] for cohort, each in results.fits.items()} for name in names}
     own_tests = {name: tests[tests["fit"] == name] for name in names}

@@ -13,7 +13,7 @@ _SIGNIFICANCE = 0.05
 
 
 def _of_shown(results: Results, frame: str, specification: str) -> pd.DataFrame:
-    rows = results.frame(frame, "No cohort has reached the ages that are tested.")
+    rows = results.require_frame(frame, "No cohort has reached the ages that are tested.")
     shown = {cohort: str(FitName.shown(specification, fits)) for cohort, fits in results.fits.items()}
     return rows[rows["fit"] == rows["cohort"].map(shown)]
 

@@ -15,7 +15,7 @@ from birthtiming.papers.heckman1989.swedish_cohorts import (
     births_by,
     conceptions_by,
 )
-from birthtiming.papers.published import printed
+from birthtiming.papers.published import read_printed
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
@@ -58,7 +58,7 @@ def _against_the_sample(
 
 def table_1(results: Results) -> Table:
     """Make Table 1: the shares by parity at the survey."""
-    theirs = printed(PAPER, "table1").dropna(subset="parity")
+    theirs = read_printed(PAPER, "table1").dropna(subset="parity")
     counts = theirs.groupby(["cohort", theirs["parity"].clip(upper=len(PARITIES) - 1)])["count"].sum()
     cells = pd.concat(
         pd.DataFrame({"cohort": cohort, "parity": PARITIES}).assign(
@@ -79,7 +79,7 @@ def table_2(results: Results) -> Table:
             "ours": births_by(results.population, row["cohort"], row["age"])[row["parity_at_least"] :].sum(),
             "published": row["proportion"],
         }
-        for row in printed(PAPER, "table2").to_dict("records")
+        for row in read_printed(PAPER, "table2").to_dict("records")
     ]
     return _against_the_sample(pd.DataFrame(rows), ["row"], "Births before those birthdays.", (), rounding=0.001)
 

@@ -25,7 +25,7 @@ from birthtiming.papers.heckman1989.published import (
     predicted_from_table_4,
     stability_tests,
 )
-from birthtiming.papers.published import printed, rounded
+from birthtiming.papers.published import add_rounding_error, read_printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
 from birthtiming.report.replication.placebo_tests import Scoring
@@ -49,7 +49,7 @@ def recomputed_cell(
 
     `inputs` are printed to `unit`, and `published`, which is the printed result, to `rounding`.
     """
-    ours = rounded(inputs, unit).apply(function)
+    ours = add_rounding_error(inputs, unit).apply(function)
     return {
         "ours": ours.point.item(),
         "std_error": ours.std_errors.item(),
@@ -61,7 +61,7 @@ def recomputed_cell(
 
 def table_1(results: Results) -> Table:
     """Make Table 1: each cohort's number of cases, beside its sum over parities."""
-    table = printed(PAPER, "table1")
+    table = read_printed(PAPER, "table1")
     sums = table[table["measure"] != "cases"].groupby("cohort")["count"].sum()
     cells = pd.DataFrame({"ours": sums, "published": cohort_sizes()["count"]}).reset_index()
     return Table(cells, ["cohort"], digits=0, note="The printed numbers of cases, beside the sums over parities.")
@@ -149,7 +149,7 @@ def _statistics(block: pd.DataFrame, women: int) -> pd.DataFrame:
         return by_parity | {JOINT: pearson_chi_square(women, predicted, actual)}
 
     inputs = pd.concat({"predicted": shares["predicted"], "actual": shares["actual"]}, names=["share"])
-    ours = rounded(inputs, _SHARE_UNIT).apply(statistics).table().set_index("measure")
+    ours = add_rounding_error(inputs, _SHARE_UNIT).apply(statistics).table().set_index("measure")
     # Where two shares are printed alike the derivative is zero, and only the square of their rounding is left.
     # That difference is triangular, with variance v = unit^2 / 6 and a fourth moment of 2.4 v^2.
     curved = women * _SHARE_UNIT**2 / 6 / (shares["predicted"] * (1 - shares["predicted"])) * np.sqrt(2.4)
@@ -173,7 +173,7 @@ def _predictions(block: pd.DataFrame, backgrounds: Mapping[str, float]) -> pd.Da
 
 def critical_values(results: Results) -> Table:
     """Tabulate the chi-square distribution's critical values beside the printed ones."""
-    table = printed(PAPER, "critical_values").query("table == 5")
+    table = read_printed(PAPER, "critical_values").query("table == 5")
     cells = table[["kind", "df", "level"]].assign(
         ours=chdtri(table["df"], table["level"]),
         std_error=0.0,
@@ -191,12 +191,12 @@ def _mean_parity(shares: pd.Series) -> float:
 
 
 def _claims() -> pd.Series:
-    return printed(PAPER, "claims").set_index("quantity")["value"]
+    return read_printed(PAPER, "claims").set_index("quantity")["value"]
 
 
 def table_12(results: Results) -> Table:
     """Make Table 12: its means from the shares of Table 8, and its changes from its own predictions."""
-    table = printed(PAPER, "table12").sort_values(["cohort", "age", "measure"])
+    table = read_printed(PAPER, "table12").sort_values(["cohort", "age", "measure"])
     values = table.set_index(["cohort", "age", "measure"])["value"]
     table_8 = parity_shares(ECONOMIC).set_index("conceptions").drop(JOINT)
     rows = []
@@ -234,7 +234,7 @@ def _change(means: pd.Series) -> float:
 
 def table_13(results: Results) -> Table:
     """Make Table 13: the sums of Panel A, the children that it implies, and the elasticities."""
-    table = printed(PAPER, "table13")
+    table = read_printed(PAPER, "table13")
     rows = [
         {"scenario": scenario, "measure": measure} | cell
         for scenario in table["scenario"].unique()
@@ -277,8 +277,10 @@ def _identities_of_table_13(table: pd.DataFrame, scenario: str) -> dict[str, dic
 
 def table_14(results: Results) -> Table:
     """Make Table 14: its rates summed over ages, beside its printed totals and Table 13."""
-    table, claims = printed(PAPER, "table14").set_index("age"), _claims()
-    percents = printed(PAPER, "table13").query("measure == 'percent_three_children'").set_index("scenario")["value"]
+    table, claims = read_printed(PAPER, "table14").set_index("age"), _claims()
+    percents = (
+        read_printed(PAPER, "table13").query("measure == 'percent_three_children'").set_index("scenario")["value"]
+    )
     rows = []
     for (scenario, effect), rates in table.groupby(["scenario", "effect"], sort=False)["rate_per_1000"]:
         about = {"scenario": scenario, "effect": effect}

@@ -6,7 +6,7 @@ from birthtiming.models.birth_process.predict import get_model
 from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note, with_printed
 from birthtiming.papers.heckman1989.published import PAPER
 from birthtiming.papers.heckman1989.samples import CASES, parity_row, reached_row
-from birthtiming.papers.published import printed
+from birthtiming.papers.published import read_printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
 from birthtiming.report.replication.placebo_tests import Scoring
@@ -22,7 +22,7 @@ _MEANINGS = {
 
 def table_1(results: Results) -> Table:
     """Make Table 1: each cohort's number of women, in all and by parity."""
-    theirs = printed(PAPER, "table1")
+    theirs = read_printed(PAPER, "table1")
     rows = [CASES if pd.isna(parity) else parity_row(int(parity)) for parity in theirs["parity"]]
     cells = _cells(results, 1, theirs.assign(row=rows, published=theirs["count"]))
     return _table(results, cells, digits=0)
@@ -30,7 +30,7 @@ def table_1(results: Results) -> Table:
 
 def table_2(results: Results) -> Table:
     """Make Table 2: the shares who reach parities 2 and 3 by ages 25 and 30."""
-    theirs = printed(PAPER, "table2")
+    theirs = read_printed(PAPER, "table2")
     rows = list(map(reached_row, theirs["parity_at_least"], theirs["age"]))
     cells = _cells(results, 2, theirs.assign(row=rows, published=theirs["proportion"], rounding=0.001))
     if "published" in cells:
@@ -39,7 +39,7 @@ def table_2(results: Results) -> Table:
 
 
 def _cells(results: Results, number: int, theirs: pd.DataFrame) -> pd.DataFrame:
-    ours = results.frame("samples", "This dataset has no women.")
+    ours = results.require_frame("samples", "This dataset has no women.")
     return with_printed(results, ours[ours["table"] == number].drop(columns="table"), theirs, ["row"])
 
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from birthtiming.models.base.fit import Fit
 from birthtiming.papers.heckman1989.fit_names import BASELINE, DEMOGRAPHIC, FitName
-from birthtiming.papers.published import beside
-from birthtiming.papers.results import MARKS, Results, doubts_note
+from birthtiming.papers.published import join_printed
+from birthtiming.papers.results import MARKS_NOTE, Results, describe_flags
 from birthtiming.report.exhibit import Unavailable
 
 _EXACT = 1e-12
@@ -26,7 +26,7 @@ def with_printed(results: Results, cells: pd.DataFrame, theirs: pd.DataFrame, ke
     names = {str(settings["printed_cohort"]): name for name, settings in results.fit_settings.items()}
     extras = [name for name in ("published", "published_error", "rounding") if name in theirs]
     theirs = theirs.assign(cohort=theirs["cohort"].map(names)).dropna(subset="cohort")
-    return beside(cells, theirs[["cohort", *keys, *extras]], ["cohort", *keys])
+    return join_printed(cells, theirs[["cohort", *keys, *extras]], ["cohort", *keys])
 
 
 def shown_fits(results: Results, specification: str) -> dict[str, Fit]:
@@ -35,7 +35,7 @@ def shown_fits(results: Results, specification: str) -> dict[str, Fit]:
     fits = {cohort: results.fits[cohort][name] for cohort, name in names.items() if name in results.fits[cohort]}
     if not any(fit.fitted for fit in fits.values()):
         raise Unavailable(
-            doubts_note(list(fits.items())[:1]) or f"The specification '{specification}' is switched off."
+            describe_flags(list(fits.items())[:1]) or f"The specification '{specification}' is switched off."
         )
     return fits
 
@@ -59,5 +59,5 @@ def simulation_note(results: Results, cells: pd.DataFrame, text: str) -> str:
     """Write the note of a simulated exhibit: `text`, the Monte Carlo error, the key to any marks, and the series."""
     most = cells["monte_carlo_error"].max()
     noise = f"Monte Carlo errors are in the CSV, and at most {most:.2g}." if most > _EXACT else ""
-    doubts = MARKS if cells["mark"].fillna("").ne("").any() else ""
+    doubts = MARKS_NOTE if cells["mark"].fillna("").ne("").any() else ""
     return sentences(text, noise, doubts, series_note(results))

@@ -14,7 +14,7 @@ from birthtiming.papers.heckman1989.exhibits.select_fits import (
 )
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName
 from birthtiming.papers.heckman1989.published import PAPER
-from birthtiming.papers.published import beside, printed
+from birthtiming.papers.published import join_printed, read_printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
 from birthtiming.report.tables.exhibit_layout import heading
@@ -34,7 +34,7 @@ class Rises:
     def of(cls, results: Results, frame: str) -> "Rises":
         """Read the effects from the frame `AT_MEANS` or `OVER_WOMEN`. Raise Unavailable if there are none."""
         shown_fits(results, BASELINE)
-        rows = results.frame(
+        rows = results.require_frame(
             frame, "It needs the setting counterfactuals.raise, and a converged fit of women observed past 22."
         )
         common = rows.iloc[0]
@@ -58,13 +58,13 @@ class Rises:
 def table_12(results: Results) -> Table:
     """Make Table 12: the change in mean conceptions between cohorts, due to coefficients and to covariates."""
     fits = shown_fits(results, BASELINE)
-    swaps = results.frame("swaps", "No cohort has a converged fit and women of the ages asked for.")
+    swaps = results.require_frame("swaps", "No cohort has a converged fit and women of the ages asked for.")
     shares = results.frames["parity_cells"]
     shares = shares[(shares["fit"] == str(FitName(BASELINE))) & shares["age"].isin(swaps["age"])]
     conceptions = shares["conceptions"].str.rstrip("+").astype(int)
     means = shares.assign(ours=shares["actual"] * conceptions).groupby(["cohort", "age"], sort=False)["ours"].sum()
     ours = pd.concat([means.reset_index().assign(measure="sample"), swaps]).sort_values("age", kind="stable")
-    theirs = printed(PAPER, "table12").rename(columns={"value": "published"})
+    theirs = read_printed(PAPER, "table12").rename(columns={"value": "published"})
     cells = with_printed(results, ours, theirs, ["age", "measure"])
     note = simulation_note(results, swaps, "Mean conceptions, up to three. There is no verdict.")
     return Table(cells, ["age", "cohort"], ["measure"], note=note, women=women(fits))
@@ -100,13 +100,15 @@ def table_14(frame: str, results: Results) -> Table:
 
 def _add_printed_effects(results: Results, frame: str, cells: pd.DataFrame, name: str, keys: list[str]) -> pd.DataFrame:
     """Add the values of Table 13 or 14, which are comparable only with the effects at mean covariates."""
-    theirs = printed(PAPER, name).rename(columns={"value": "published", "rate_per_1000": "published"})
-    return beside(cells, theirs[[*keys, "published"]], keys) if is_swedish(results) and frame == AT_MEANS else cells
+    theirs = read_printed(PAPER, name).rename(columns={"value": "published", "rate_per_1000": "published"})
+    return (
+        join_printed(cells, theirs[[*keys, "published"]], keys) if is_swedish(results) and frame == AT_MEANS else cells
+    )
 
 
 def scenarios(results: Results) -> Table:
     """Tabulate the shares by number of conceptions under each of the user's scenarios."""
-    cells = results.frame("scenarios", "The config defines no scenario for a specification that converged.")
+    cells = results.require_frame("scenarios", "The config defines no scenario for a specification that converged.")
     text = "Shares by number of conceptions, under the scenarios of the setting counterfactuals.scenarios."
     note = simulation_note(results, cells, text)
     return Table(cells, ["cohort", "age"], ["conceptions", "share"], ["scenario"], note=note)

@@ -10,17 +10,17 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.poisson_qs import predict
 from birthtiming.models.poisson_qs.surface import AUTO
 from birthtiming.models.poisson_qs.time_series import Surface
-from birthtiming.papers.population import us_rates
+from birthtiming.papers.population import read_us_asfr
 from birthtiming.papers.results import Results
 from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit
 from birthtiming.papers.schmertmann2004.published import FIRST_YEAR, LABELS, LAST_YEAR
 from birthtiming.papers.schmertmann2004.rate_series import (
     NCHS_GROUPS,
     is_american,
-    measure_cells,
-    observed_rates,
-    printed_surfaces,
-    vital_statistics,
+    make_measure_cells,
+    make_rate_cells,
+    read_nchs_rates,
+    read_printed_surfaces,
 )
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
@@ -37,7 +37,7 @@ _ERRORS_NOTE = (
 
 
 @dataclass(frozen=True)
-class Errors:
+class Accuracy:
     """How well a series matches the official one. The names of the fields are columns of the tables."""
 
     years: int
@@ -47,7 +47,7 @@ class Errors:
     best_constant: float
 
     @classmethod
-    def of(cls, cells: pd.DataFrame) -> "Errors":
+    def from_cells(cls, cells: pd.DataFrame) -> "Accuracy":
         """Summarise the errors of cells with the columns `ours`, `low`, `high` and `official`."""
         official, miss = cells["official"], cells["ours"] - cells["official"]
         covered = official.between(cells["low"], cells["high"]).sum() if cells["low"].notna().all() else np.nan
@@ -55,19 +55,19 @@ class Errors:
 
 
 @dataclass(frozen=True)
-class Source:
+class RateSource:
     """A surface to compare with vital statistics: one of our fits, or Table B1."""
 
     name: str
     surface: Surface
     status: str = "ok"
 
-    def without_rounding_bands(self, cells: pd.DataFrame) -> pd.DataFrame:
+    def drop_rounding_bands(self, cells: pd.DataFrame) -> pd.DataFrame:
         """Blank Table B1's errors and intervals. They come from its rounding alone, and so are no confidence band."""
         return cells.assign(std_error=np.nan, low=np.nan, high=np.nan) if self.name == _PRINTED else cells
 
 
-def _fits(results: Results, group: str) -> dict[str, Fit]:
+def _find_fits(results: Results, group: str) -> dict[str, Fit]:
     """Find the main fit of a group of US women, and its refit with a free upper age."""
     names = {_OURS: MAIN, _FREE_AGE: Refit(Change.LAST_AGE, AUTO).name}
     return {
@@ -79,35 +79,35 @@ def _fits(results: Results, group: str) -> dict[str, Fit]:
     }
 
 
-def _sources(results: Results, group: str) -> list[Source]:
+def _list_sources(results: Results, group: str) -> list[RateSource]:
     ours = [
-        Source(name, Surface.from_fit(fit, to_the_interview=True), fit.status)
-        for name, fit in _fits(results, group).items()
+        RateSource(name, Surface.from_fit(fit, to_the_interview=True), fit.status)
+        for name, fit in _find_fits(results, group).items()
     ]
-    return [*ours, Source(_PRINTED, printed_surfaces()[group])]
+    return [*ours, RateSource(_PRINTED, read_printed_surfaces()[group])]
 
 
-def _women(results: Results) -> int | None:
+def _count_us_women(results: Results) -> int | None:
     if not results.fits:
         return None
-    if _OURS not in (fits := _fits(results, "ALL")):
+    if _OURS not in (fits := _find_fits(results, "ALL")):
         raise Unavailable("It needs a fit of all women in the United States.")
     return fits[_OURS].n
 
 
-def _beside_nchs(source: Source, group: str, first_year: int = _FIRST_SEEN) -> pd.DataFrame:
+def _join_nchs(source: RateSource, group: str, first_year: int = _FIRST_SEEN) -> pd.DataFrame:
     """Join NCHS's rates to the TFR of every year shown, and to the five-year rates whose ages are all observed."""
-    rates = observed_rates(source.surface)
-    ours = pd.concat([measure_cells(source.surface).query("measure == 'tfr'"), rates[rates["complete"]]])
-    official = vital_statistics(NCHS_GROUPS[group], last_year=np.inf).rename(columns={"ours": "official"})
-    cells = source.without_rounding_bands(ours).merge(official)
+    rates = make_rate_cells(source.surface)
+    ours = pd.concat([make_measure_cells(source.surface).query("measure == 'tfr'"), rates[rates["complete"]]])
+    official = read_nchs_rates(NCHS_GROUPS[group], last_year=np.inf).rename(columns={"ours": "official"})
+    cells = source.drop_rounding_bands(ours).merge(official)
     return cells[cells["year"] >= first_year]
 
 
-def by_year(results: Results) -> Table:
+def tabulate_tfr(results: Results) -> Table:
     """Tabulate all women's TFR by year: NCHS's, ours and Table B1's."""
-    women = _women(results)
-    cells = {each.name: _beside_nchs(each, "ALL").query("measure == 'tfr'") for each in _sources(results, "ALL")}
+    women = _count_us_women(results)
+    cells = {each.name: _join_nchs(each, "ALL").query("measure == 'tfr'") for each in _list_sources(results, "ALL")}
     rows = cells[_OURS].rename(columns={"official": "nchs"})[["year", "nchs", "ours", "std_error", "complete"]]
     if rows.empty:
         raise Unavailable(f"This dataset has no exposure from {_FIRST_SEEN} on.")
@@ -115,29 +115,29 @@ def by_year(results: Results) -> Table:
     return Table(rows, note="To the last year that both cover. The next table sums up the errors.", women=women)
 
 
-def _errors_by_span(cells: pd.DataFrame) -> Iterator[dict[str, object]]:
+def _summarise_by_span(cells: pd.DataFrame) -> Iterator[dict[str, object]]:
     """Yield the accuracy over the paper's years, and over those after them."""
     for _, span in cells.groupby(cells["year"] > LAST_YEAR):
-        yield {"span": f"{span['year'].min()}-{span['year'].max()}"} | asdict(Errors.of(span))
+        yield {"span": f"{span['year'].min()}-{span['year'].max()}"} | asdict(Accuracy.from_cells(span))
 
 
-def errors(results: Results) -> Table:
+def tabulate_errors(results: Results) -> Table:
     """Tabulate each source's errors against NCHS, beside those of the best constant."""
-    women = _women(results)
+    women = _count_us_women(results)
     rows = pd.DataFrame(
         {"women": LABELS[group], "measure": measure, "source": source.name} | row | {"status": source.status}
         for group in NCHS_GROUPS
-        for source in _sources(results, group)
-        for measure, cells in _beside_nchs(source, group).groupby("measure", sort=False)
+        for source in _list_sources(results, group)
+        for measure, cells in _join_nchs(source, group).groupby("measure", sort=False)
         if group == "ALL" or measure == "tfr"
-        for row in _errors_by_span(cells)
+        for row in _summarise_by_span(cells)
     )
-    of_the_paper = _over_the_papers_years()
+    of_the_paper = _summarise_table_b1()
     rows = pd.concat([pd.DataFrame([of_the_paper]), rows], ignore_index=True)[list(rows)]
     rows = rows.sort_values(["women", "measure"], key=lambda column: pd.Series(pd.factorize(column)[0]), kind="stable")
     headline = rows[(rows["women"] == LABELS["ALL"]) & (rows["measure"] == "tfr") & (rows["status"] == "ok")]
     real = results.evidence in ("original", "same-population")
-    ours = [_in_words(row) for _, row in headline[headline["source"] == _OURS].iterrows()]
+    ours = [_describe_accuracy(row) for _, row in headline[headline["source"] == _OURS].iterrows()]
     theirs = (
         f"Over the paper's own years, {of_the_paper['span']}, Table B1's total fertility misses NCHS's by "
         f"{of_the_paper['mean_absolute_error']:.3f} births on average, whereas the best constant, chosen with "
@@ -147,18 +147,18 @@ def errors(results: Results) -> Table:
     return Table(rows, digits=4, note=_ERRORS_NOTE, women=women, findings=findings)
 
 
-def _over_the_papers_years() -> dict[str, object]:
+def _summarise_table_b1() -> dict[str, object]:
     """Summarise the errors of Table B1's TFR over all the paper's years.
 
     They include the fall of the 1960s. After it US fertility changed little, which favours a constant.
     """
-    table_b1 = Source(_PRINTED, printed_surfaces()["ALL"])
-    cells = _beside_nchs(table_b1, "ALL", FIRST_YEAR).query("measure == 'tfr'")
+    table_b1 = RateSource(_PRINTED, read_printed_surfaces()["ALL"])
+    cells = _join_nchs(table_b1, "ALL", FIRST_YEAR).query("measure == 'tfr'")
     about = {"women": LABELS["ALL"], "measure": "tfr", "source": _PRINTED, "status": "ok"}
-    return about | next(_errors_by_span(cells))
+    return about | next(_summarise_by_span(cells))
 
 
-def _in_words(row: pd.Series) -> str:
+def _describe_accuracy(row: pd.Series) -> str:
     return (
         f"Over {row['span']}, our fit's total fertility misses NCHS's by {row['mean_absolute_error']:.3f} births "
         f"on average, with a bias of {row['bias']:+.3f}. The best constant misses by {row['best_constant']:.3f}. The "
@@ -166,9 +166,9 @@ def _in_words(row: pd.Series) -> str:
     )
 
 
-def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
+def _join_single_ages(results: Results, source: RateSource) -> pd.DataFrame:
     """Join the US ASFR at each completed age to the fitted rate at its midpoint, `complete` where it is observed."""
-    surface, official = source.surface, us_rates(results.population)
+    surface, official = source.surface, read_us_asfr(results.population)
     rates = predict.predict_rates(surface.time, surface.coefficients, surface.years, _AGES + 0.5)
     low, high = rates.confidence_interval()
     cells = rates.labels.assign(age=rates.labels["age"].astype(int), ours=rates.point, low=low, high=high)
@@ -176,15 +176,15 @@ def _beside_single_ages(results: Results, source: Source) -> pd.DataFrame:
         surface.compute_share_seen(year, [age, age + 1]) == 1
         for year, age in zip(cells["year"], cells["age"], strict=True)
     ]
-    cells = source.without_rounding_bands(cells.assign(complete=seen))
+    cells = source.drop_rounding_bands(cells.assign(complete=seen))
     return cells.merge(official.rename("official").dropna().reset_index()).query("year >= @_FIRST_SEEN")
 
 
-def single_ages(results: Results) -> Table:
+def chart_single_ages(results: Results) -> Table:
     """Chart the fitted and the US ASFRs by single year of age, a panel for every tenth year."""
-    women = _women(results)
-    source = _sources(results, "ALL")[0]
-    cells = _beside_single_ages(results, source).query("year in @_PANEL_YEARS")
+    women = _count_us_women(results)
+    source = _list_sources(results, "ALL")[0]
+    cells = _join_single_ages(results, source).query("year in @_PANEL_YEARS")
     cells = cells.rename(columns={"official": "observed"}).assign(fit=f"Poisson-QS, {source.name}")
     chart = Chart(
         "age",
@@ -200,13 +200,13 @@ def single_ages(results: Results) -> Table:
     return Table(cells, note=note, women=women, chart=chart, extras=["observed"])
 
 
-def single_age_errors(results: Results) -> Table:
+def tabulate_age_errors(results: Results) -> Table:
     """Tabulate each source's errors against the US ASFRs, by single year of age."""
-    women = _women(results)
+    women = _count_us_women(results)
     rows = pd.DataFrame(
-        {"age": age, "source": source.name} | asdict(Errors.of(cells)) | {"status": source.status}
-        for source in _sources(results, "ALL")
-        for age, cells in _beside_single_ages(results, source).query("complete").groupby("age")
+        {"age": age, "source": source.name} | asdict(Accuracy.from_cells(cells)) | {"status": source.status}
+        for source in _list_sources(results, "ALL")
+        for age, cells in _join_single_ages(results, source).query("complete").groupby("age")
     )
     if rows.empty:
         raise Unavailable("The population table covers none of this dataset's years.")
