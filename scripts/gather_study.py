@@ -2,4 +2,6 @@ from birthtiming.workflow.jobs.run import job
 from birthtiming.workflow.jobs.study import gather_study
 
 with job(snakemake) as task:
-    gather_study(task, snakemake.input.tables, snakemake.input.notes, snakemake.output.women, snakemake.output.about)
+    gather_study(
+        task, snakemake.input.tables, snakemake.input.notes, snakemake.output.women, snakemake.output.sample_note
+    )

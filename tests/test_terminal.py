@@ -12,7 +12,7 @@ import birthtiming as bt
 from birthtiming import progress
 from birthtiming.cli import main
 from birthtiming.histories.storage import to_csv
-from birthtiming.report.tables.terminal import for_terminal
+from birthtiming.report.tables.terminal import format_for_terminal
 
 
 class Screen(io.StringIO):
@@ -68,7 +68,7 @@ def test_a_file_has_every_digit_even_from_a_terminal(on_terminal, command, few, 
 
 def test_columns_line_up_in_any_script():
     table = pd.DataFrame({"place": ["城市", "rural"], "estimate": [0.12345, -10.5]})
-    assert for_terminal(table, 80).splitlines() == ["place  estimate", "城市      0.123", "rural   -10.500"]
+    assert format_for_terminal(table, 80).splitlines() == ["place  estimate", "城市      0.123", "rural   -10.500"]
 
 
 def test_many_short_bootstraps_show_progress_between_them(on_terminal, command, few, monkeypatch):

@@ -11,9 +11,9 @@ import pandas as pd
 
 from birthtiming.report.exhibit import Exhibit, load_exhibits
 from birthtiming.report.replication.claims import Verdict
-from birthtiming.report.replication.conclusions import answer, lost_to_correction, on_the_best_evidence
-from birthtiming.report.replication.scorecard import scores
-from birthtiming.report.tables.exhibit_layout import significant, with_interval
+from birthtiming.report.replication.conclusions import find_lost_to_fdr, select_best_evidence, summarise_claims
+from birthtiming.report.replication.scorecard import collect_scores
+from birthtiming.report.tables.exhibit_layout import format_interval, format_significant
 from birthtiming.resources import CONFIG, WORKFLOW, load_yaml
 
 REAL = ("original", "same-population", "population")
@@ -30,19 +30,19 @@ def link(paper: str) -> str:
 
 
 def all_papers(claims: pd.DataFrame) -> str:
-    rows = [[link(str(paper)), answer(own)] for paper, own in claims.groupby("paper", sort=False)]
-    return f"**{answer(claims)}**\n\n{table(['Paper', 'Does it hold?'], rows)}"
+    rows = [[link(str(paper)), summarise_claims(own)] for paper, own in claims.groupby("paper", sort=False)]
+    return f"**{summarise_claims(claims)}**\n\n{table(['Paper', 'Does it hold?'], rows)}"
 
 
 def one_paper(claims: pd.DataFrame) -> str:
     rows = []
     for claim in claims[claims["verdict"] != Verdict.UNTESTABLE].itertuples():
-        size = f"{significant(claim.size)} (ours is {claim.size_verdict})" if claim.size_verdict else ""
+        size = f"{format_significant(claim.size)} (ours is {claim.size_verdict})" if claim.size_verdict else ""
         rows.append(
             [
                 claim.says + " †" * bool(claim.revised),
                 claim.verdict + ", fragile" * claim.shown_fragile,
-                with_interval(claim.estimate, claim.low, claim.high),
+                format_interval(claim.estimate, claim.low, claim.high),
                 size if pd.isna(claim.margin) else f"margin ±{claim.margin:g}",
                 f"{claim.variants_agree} of {claim.variants}",
                 f"`{claim.dataset}`",
@@ -56,10 +56,10 @@ def one_paper(claims: pd.DataFrame) -> str:
         "Variants that agree with ours",
         "Dataset",
     ]
-    parts = [answer(claims), table(headings, rows)]
+    parts = [summarise_claims(claims), table(headings, rows)]
     if any("†" in row[0] for row in rows):
         parts.append("† We changed this test after seeing its result. The list says what it was.")
-    lost = lost_to_correction(claims)["says"]
+    lost = find_lost_to_fdr(claims)["says"]
     lists = {
         "With a q-value of 0.05 or more, these would not survive a correction for the number of tests:": lost,
         "These could not be tested:": ("*" + claims["says"] + "* " + claims["note"])[
@@ -77,7 +77,7 @@ def agreement(exhibits: Sequence[Exhibit]) -> str:
             f"`{exhibit.name}`" + (f": {each.measure}" if each.measure else ""),
             f"{each.agree} of {each.cells}",
             f"{each.placebo_agree:.0f}",
-            significant(each.median_tolerance),
+            format_significant(each.median_tolerance),
         ]
         for exhibit in exhibits
         if exhibit.evidence in REAL
@@ -85,7 +85,7 @@ def agreement(exhibits: Sequence[Exhibit]) -> str:
     ]
     joint = [
         f"{score.curves_rejected} of {score.curves} on `{score.exhibits[0].dataset}`"
-        for score in scores(exhibits)
+        for score in collect_scores(exhibits)
         if score.evidence in REAL
     ]
     headings = ["Dataset", "Printed values", "Agree", "A placebo gets", "Median tolerance"]
@@ -96,7 +96,7 @@ def blocks() -> dict[Path, dict[str, str]]:
     """By page and name."""
     papers = load_yaml(CONFIG / "config.yaml")["papers"]
     exhibits = {paper: load_exhibits(sorted(Path("results/exhibits", paper).glob("*.json"))) for paper in papers}
-    claims = on_the_best_evidence(each for own in exhibits.values() for each in own)
+    claims = select_best_evidence(each for own in exhibits.values() for each in own)
     pages = {WORKFLOW / "README.md": {"claims": all_papers(claims)}}
     for paper, own in exhibits.items():
         pages[WORKFLOW / f"docs/{paper}.md"] = {

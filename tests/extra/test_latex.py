@@ -7,8 +7,8 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.report.exhibit import Exhibit, Table
-from birthtiming.report.tables.exhibit_files import latex
-from birthtiming.report.tables.latex import beyond_pdflatex, escape_latex
+from birthtiming.report.tables.exhibit_files import exhibit_to_latex
+from birthtiming.report.tables.latex import escape_latex, list_unsupported
 from support.latex import compile_tables
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -24,7 +24,9 @@ LABELS = [
 def write_exhibit_and_table(labels, folder):
     frame = pd.DataFrame({"label": labels})
     table = Table(frame, note=labels[-1])
-    (folder / "paper.tex").write_text(latex(Exhibit("p", "t", "Added", labels[0], "", "", "extension", table), table))
+    (folder / "paper.tex").write_text(
+        exhibit_to_latex(Exhibit("p", "t", "Added", labels[0], "", "", "extension", table), table)
+    )
     bt.write_table(frame, folder / "own.tex", notes=labels)
     return [folder / "paper.tex", folder / "own.tex"]
 
@@ -37,7 +39,7 @@ def test_symbols_and_control_codes_compile_and_print_as_text(tmp_path):
 
 
 def test_every_character_that_is_said_to_need_no_xelatex_compiles_in_pdflatex(tmp_path):
-    texts = [text for code in range(0x20000) if not beyond_pdflatex(text := escape_latex(chr(code)))]
+    texts = [text for code in range(0x20000) if not list_unsupported(text := escape_latex(chr(code)))]
     assert sum(not text.isascii() or len(text) > 1 for text in texts) > 500
     (tmp_path / "each.tex").write_text("".join(f"a{text}a\\par\n" for text in texts))
     compile_tables([tmp_path / "each.tex"], tmp_path)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from birthtiming.papers.heckman1989 import frailty_bias
-from birthtiming.papers.heckman1989.published import predicted_from_table_4
+from birthtiming.papers.heckman1989.published import predict_from_table_4
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.published import read_printed
 from support.claims import listed
@@ -73,7 +73,7 @@ def test_whether_the_model_fits_its_own_cohort(miss, expected):
 
 @pytest.mark.parametrize(("miss", "expected"), [(0, "inconclusive"), (-0.3, "supported")])
 def test_whether_one_cohorts_estimates_forecast_the_next(miss, expected):
-    forecast = predicted_from_table_4("3", [30], {"urban": 0.3, "white_collar": 0.3}).point[-1]
+    forecast = predict_from_table_4("3", [30], {"urban": 0.3, "white_collar": 0.3}).point[-1]
     row = sweden("cohorts_drift", 3, (1951, 1955), 0, forecast - miss - SURVEYED_THIRD)
     assert row["verdict"] == expected and row["estimate"] == pytest.approx(miss)
 

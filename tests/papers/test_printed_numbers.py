@@ -8,14 +8,14 @@ from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
 from birthtiming.models.birth_process.forecast.covariate_effects import estimate_effects
-from birthtiming.papers.heckman1989.published import predicted_from_table_4, printed_model
-from birthtiming.papers.heckman1989.series import assumed_wages
+from birthtiming.papers.heckman1989.published import build_printed_model, predict_from_table_4
+from birthtiming.papers.heckman1989.series import build_assumed_wages
 from birthtiming.papers.published import read_printed
 from birthtiming.report.exhibit import Exhibit, Table
-from birthtiming.report.html.papers_page import Sources, papers_page
-from birthtiming.report.replication.conclusions import on_the_best_evidence
-from birthtiming.report.replication.verdicts import judged
-from birthtiming.report.tables.exhibit_files import latex, table_csv
+from birthtiming.report.html.papers_page import Sources, render_papers_page
+from birthtiming.report.replication.conclusions import select_best_evidence
+from birthtiming.report.replication.verdicts import add_verdicts
+from birthtiming.report.tables.exhibit_files import exhibit_to_csv, exhibit_to_latex
 from birthtiming.resources import CONFIG, load_yaml
 from support.papers import make_printed_exhibits
 
@@ -38,10 +38,10 @@ def test_a_cells_verdict_allows_for_both_standard_errors_and_rounding():
             "scored": [True, True, False, True],
         }
     )
-    assert judged(cells, "same-population")["verdict"].tolist() == ["agrees", "differs", "", ""]
-    assert judged(cells, "same-population")["difference_error"][0] == pytest.approx(np.sqrt(0.25 + 0.01**2 / 12))
-    assert judged(cells, "simulated")["verdict"].tolist() == ["differs", "differs", "", ""]
-    assert set(judged(cells, "extension")["verdict"]) == {""}
+    assert add_verdicts(cells, "same-population")["verdict"].tolist() == ["agrees", "differs", "", ""]
+    assert add_verdicts(cells, "same-population")["difference_error"][0] == pytest.approx(np.sqrt(0.25 + 0.01**2 / 12))
+    assert add_verdicts(cells, "simulated")["verdict"].tolist() == ["differs", "differs", "", ""]
+    assert set(add_verdicts(cells, "extension")["verdict"]) == {""}
 
 
 def test_fords_appendix_follows_from_its_formula():
@@ -73,7 +73,7 @@ def test_table_4_gives_table_5s_predictions_without_a_pause(pause, within):
     for cohort, rows in (
         read_printed("heckman1989", "table5").dropna(subset="predicted").query("cohort != '4'").groupby("cohort")
     ):
-        ours = predicted_from_table_4(cohort, rows["age"].unique(), {"urban": 0.3, "white_collar": 0.3}, pause).point
+        ours = predict_from_table_4(cohort, rows["age"].unique(), {"urban": 0.3, "white_collar": 0.3}, pause).point
         misses.append(np.abs(ours - rows["predicted"]).max())
     assert (max(misses) < 0.036) == within
 
@@ -98,7 +98,7 @@ def test_only_what_no_scan_or_assumption_explains_is_called_the_papers_slip():
 
 def test_table_7_at_constant_wages_gives_table_13():
     """The wages were fitted to the base column alone, by a separate implementation, which gave these three numbers."""
-    model, values = printed_model("economic", "1", [Series.read(assumed_wages(WAGES))])
+    model, values = build_printed_model("economic", "1", [Series.read(build_assumed_wages(WAGES))])
     at = {"Intercept": 1, "urban": 0.3, "white_collar": 0.3, "male_income:in_union": 2.45, "female_wage": 0.89}
     means = {transition: [at[term] for term in terms] for transition, terms in model.terms.items()}
     coefficients = from_std_errors(pd.DataFrame(model.keys, columns=["transition", "term"]), values, std_errors=0)
@@ -113,7 +113,9 @@ def test_labels_stay_text_in_html_latex_and_csv():
     label = "=<b>50% & \\x_y</b>"
     table = Table(pd.DataFrame({"group": [label], "ours": 1.0}), ["group"], note=label)
     exhibit = Exhibit("paper", "table_1", "Table 1", label, "dataset", label, "extension", table)
-    html = papers_page([exhibit], on_the_best_evidence([]), {"paper": label}, Sources(absent_surveys={label: label}))
+    html = render_papers_page(
+        [exhibit], select_best_evidence([]), {"paper": label}, Sources(absent_surveys={label: label})
+    )
     assert "<b>50%" not in html and "&lt;b&gt;50% &amp;" in html
-    assert r"=\textless{}b\textgreater{}50\% \& \textbackslash{}x\_y" in latex(exhibit, table)
-    assert table_csv(exhibit, table).splitlines()[1].startswith("'=")
+    assert r"=\textless{}b\textgreater{}50\% \& \textbackslash{}x\_y" in exhibit_to_latex(exhibit, table)
+    assert exhibit_to_csv(exhibit, table).splitlines()[1].startswith("'=")

@@ -10,7 +10,7 @@ from birthtiming.papers.claims import estimate_claim
 from birthtiming.papers.published import read_printed
 from birthtiming.papers.schmertmann2004.contrasts import Surfaces, estimate_contrast
 from birthtiming.papers.schmertmann2004.published import assign_question_forms
-from birthtiming.report.replication.claims import judge
+from birthtiming.report.replication.claims import judge_claim
 from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
 from support.papers import Replication
 
@@ -128,7 +128,7 @@ def test_last_births_alone_bias_the_fit_where_births_are_far_from_poisson(spacin
     found = finder(with_births(frame, frame["born"][mother] + np.floor(12 * np.asarray(age))), ["ALL"])
     claim = CLAIMS["partial_histories_serve"]
     mixed, last_alone = (estimate_claim(claim, found, change) for change in ({}, {"dated": "last alone"}))
-    assert judge(claim, last_alone)[0] == "contradicted" and 0 < sign * mixed.low < sign * last_alone.estimate
+    assert judge_claim(claim, last_alone)[0] == "contradicted" and 0 < sign * mixed.low < sign * last_alone.estimate
     assert judge_claim(claim, found) == in_the_mix
 
 

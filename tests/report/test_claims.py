@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from birthtiming.report.replication.claims import Claim, Expected, Outcome, judge, judge_robustness, judge_size
+from birthtiming.report.replication.claims import Claim, Expected, Outcome, judge_claim, judge_robustness, judge_size
 
 
 def claim(expected, **more):
@@ -29,7 +29,7 @@ def outcome(low, high, **more):
 def test_a_claim_with_a_sign(low, high, verdict, reason):
     upwards, downwards = outcome(low, high, size=0.3), outcome(-high, -low, size=-0.3)
     for expected, each in (("positive", upwards), ("negative", downwards)):
-        found, why = judge(claim(expected, test={}), each)
+        found, why = judge_claim(claim(expected, test={}), each)
         assert found == verdict and reason in why
 
 
@@ -80,7 +80,7 @@ def test_for_no_effect_a_variant_agrees_by_its_side_of_the_margin_and_not_by_its
 
 def test_an_interval_that_is_wider_than_the_margin_cannot_tell():
     of_none = claim("none", margin=0.05, test={})
-    assert ["cannot tell" in judge(of_none, outcome(0.01, high))[1] for high in (0.1, 0.12)] == [False, True]
+    assert ["cannot tell" in judge_claim(of_none, outcome(0.01, high))[1] for high in (0.1, 0.12)] == [False, True]
 
 
 @pytest.mark.parametrize("change", [{}, {"month": 12}, {"month": 18, "order": 2}])
@@ -101,13 +101,15 @@ def test_a_variant_changes_one_choice(change):
     ],
 )
 def test_a_claim_with_a_margin(low, high, of_none, of_some):
-    verdicts = [judge(claim(expected, margin=0.05, test={}), outcome(low, high))[0] for expected in ("none", "some")]
+    verdicts = [
+        judge_claim(claim(expected, margin=0.05, test={}), outcome(low, high))[0] for expected in ("none", "some")
+    ]
     assert verdicts == [of_none, of_some]
 
 
 def test_a_claim_with_an_obstacle_is_untestable_whatever_its_estimate():
     outcome = Outcome(1, low=0.9, high=1.1, obstacle="The fit is flagged.")
-    assert judge(claim("positive", test={}), outcome) == ("untestable", "The fit is flagged.")
+    assert judge_claim(claim("positive", test={}), outcome) == ("untestable", "The fit is flagged.")
 
 
 def test_a_claim_of_no_effect_needs_a_margin_and_any_claim_a_test_or_a_reason():

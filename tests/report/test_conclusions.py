@@ -6,13 +6,13 @@ import pytest
 
 from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.replication.conclusions import (
-    answer,
-    claims_file,
-    leading_claim,
-    lost_to_correction,
-    on_the_best_evidence,
-    variants_file,
-    variants_of,
+    find_leading_claim,
+    find_lost_to_fdr,
+    select_best_evidence,
+    select_variants,
+    summarise_claims,
+    tabulate_claims,
+    tabulate_variants,
 )
 
 USUAL = {"verdict": "supported", "expected": "positive", "p_value": np.nan, "fragile": False, "hedged": False}
@@ -27,11 +27,11 @@ def exhibit(evidence, paper="paper", **claims):
 
 
 def judged(*claims):
-    return on_the_best_evidence([exhibit("population", **dict(zip("abcdefgh", claims, strict=False)))])
+    return select_best_evidence([exhibit("population", **dict(zip("abcdefgh", claims, strict=False)))])
 
 
 def test_each_claim_takes_the_best_evidence_that_could_test_it():
-    best = on_the_best_evidence(
+    best = select_best_evidence(
         [
             exhibit("recomputed", a=UNTESTED, b=UNTESTED, c=UNTESTED, d=UNTESTED),
             exhibit("same-population", a=FOR, b=FOR, c=UNTESTED),
@@ -47,12 +47,12 @@ def test_each_claim_takes_the_best_evidence_that_could_test_it():
 
 
 def test_the_files_have_their_columns_even_with_no_claim():
-    nothing = on_the_best_evidence([])
-    assert " ".join(claims_file(nothing)) == (
+    nothing = select_best_evidence([])
+    assert " ".join(tabulate_claims(nothing)) == (
         "paper claim dataset evidence expected estimate std_error p_value verdict note "
         "size q_value variants variants_agree fragile"
     )
-    assert " ".join(variants_file(variants_of(nothing, []))) == "paper claim variant estimate std_error verdict"
+    assert " ".join(tabulate_variants(select_variants(nothing, []))) == "paper claim variant estimate std_error verdict"
 
 
 def test_variants_come_from_the_dataset_that_gave_the_verdict():
@@ -67,7 +67,7 @@ def test_variants_come_from_the_dataset_that_gave_the_verdict():
         exhibit("original", a=FOR),
         variants("original", 7),
     ]
-    listed = variants_file(variants_of(on_the_best_evidence(exhibits), exhibits))
+    listed = tabulate_variants(select_variants(select_best_evidence(exhibits), exhibits))
     assert listed[["variant", "estimate"]].to_numpy().tolist() == [["one", 7]]
 
 
@@ -75,9 +75,9 @@ def test_q_values_are_within_a_paper_and_decide_no_verdict():
     """Sorted, each of four p-values is multiplied by 4 over its rank, and then takes the least from it on."""
     own = {"a": {"p_value": 0.04}, "b": {"p_value": 0.001}, "c": {}, "d": UNSURE | {"p_value": 0.5}}
     own["e"] = {"p_value": 0.03, "expected": "none"}
-    best = on_the_best_evidence([exhibit("original", **own), exhibit("original", "another", a={"p_value": 0.04})])
+    best = select_best_evidence([exhibit("original", **own), exhibit("original", "another", a={"p_value": 0.04})])
     assert best["q_value"].tolist() == pytest.approx([0.16 / 3, 0.004, np.nan, 0.5, 0.16 / 3, 0.04], nan_ok=True)
-    assert lost_to_correction(best)[["paper", "claim", "verdict"]].to_numpy().tolist() == [["paper", "a", "supported"]]
+    assert find_lost_to_fdr(best)[["paper", "claim", "verdict"]].to_numpy().tolist() == [["paper", "a", "supported"]]
 
 
 @pytest.mark.parametrize(
@@ -98,11 +98,11 @@ def test_q_values_are_within_a_paper_and_decide_no_verdict():
     ],
 )
 def test_the_answer_is_one_sentence_that_rests_on_no_fragile_verdict(claims, opening, counts):
-    sentence = answer(judged(*claims))
+    sentence = summarise_claims(judged(*claims))
     assert opening in sentence and counts in sentence and sentence.count(".") == 1
 
 
 def test_the_leading_claim_is_neither_fragile_nor_hedged():
     passed_over = [UNSURE, FOR | {"fragile": True}, AGAINST | {"hedged": True}]
-    assert leading_claim(judged(*passed_over)) is None
-    assert leading_claim(judged(*passed_over, AGAINST, FOR))["claim"] == "d"
+    assert find_leading_claim(judged(*passed_over)) is None
+    assert find_leading_claim(judged(*passed_over, AGAINST, FOR))["claim"] == "d"

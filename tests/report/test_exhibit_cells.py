@@ -11,14 +11,14 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.papers.results import choose_mark, is_scorable
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits, save_exhibits
-from birthtiming.report.html.papers_page import Sources, papers_page
-from birthtiming.report.html.render import describe
-from birthtiming.report.replication.conclusions import on_the_best_evidence
-from birthtiming.report.replication.placebo_tests import Scoring, power
-from birthtiming.report.replication.scorecard import power_table, scorecard
-from birthtiming.report.replication.verdicts import judged
-from birthtiming.report.tables.exhibit_files import latex, table_csv
-from birthtiming.report.tables.exhibit_layout import with_interval
+from birthtiming.report.html.papers_page import Sources, render_papers_page
+from birthtiming.report.html.render import describe_chart
+from birthtiming.report.replication.conclusions import select_best_evidence
+from birthtiming.report.replication.placebo_tests import Scoring, run_placebo_tests
+from birthtiming.report.replication.scorecard import tabulate_placebo_tests, tabulate_scorecard
+from birthtiming.report.replication.verdicts import add_verdicts
+from birthtiming.report.tables.exhibit_files import exhibit_to_csv, exhibit_to_latex
+from birthtiming.report.tables.exhibit_layout import format_interval
 
 CELLS = pd.DataFrame(
     {
@@ -37,13 +37,13 @@ CURVE = pd.DataFrame({"group": "a", "year": [1990, 1970, 1980], "ours": [2.0, 1.
 
 
 def exhibit(cells=CELLS, evidence="same-population", name="table_1", **options):
-    table = Table(judged(cells, evidence), ["age"], ["race"], **options)
-    agreements = power(table.cells, table.keys, Scoring(among="race"))
+    table = Table(add_verdicts(cells, evidence), ["age"], ["race"], **options)
+    agreements = run_placebo_tests(table.cells, table.keys, Scoring(among="race"))
     return Exhibit("paper", name, "Table 1", "Title", evidence, "A survey", evidence, table, power=agreements)
 
 
 def html_of(*exhibits):
-    return papers_page(exhibits, on_the_best_evidence(exhibits), {"paper": "Author (1980)"}, Sources())
+    return render_papers_page(exhibits, select_best_evidence(exhibits), {"paper": "Author (1980)"}, Sources())
 
 
 def words(html):
@@ -51,9 +51,9 @@ def words(html):
 
 
 def test_an_interval_shows_which_side_of_zero_it_ends_on():
-    assert with_interval(-0.15, -0.298, -0.002) == "-0.150 (-0.298 to -0.002)"
-    assert with_interval(-0.15, -0.28, -0.02) == "-0.15 (-0.28 to -0.02)"
-    assert with_interval(0.0214, 0.0214, 0.0214) == "0.021"
+    assert format_interval(-0.15, -0.298, -0.002) == "-0.150 (-0.298 to -0.002)"
+    assert format_interval(-0.15, -0.28, -0.02) == "-0.15 (-0.28 to -0.02)"
+    assert format_interval(0.0214, 0.0214, 0.0214) == "0.021"
 
 
 def test_a_cell_in_html_is_ours_then_its_error_then_the_papers():
@@ -69,7 +69,7 @@ def test_a_cell_in_html_is_ours_then_its_error_then_the_papers():
 
 def test_a_cell_in_latex_is_ours_then_its_error_then_the_papers():
     made = exhibit()
-    lines = latex(made, made.table).splitlines()
+    lines = exhibit_to_latex(made, made.table).splitlines()
     assert r"age & \multicolumn{1}{c}{black} & \multicolumn{1}{c}{white} \\" in lines
     assert r"young & 0.111! (0.022) {[}0.333]\dag{} & -0.44 (0.06) {[}-0.47] \\" in lines
     assert r"old & 1,234 & {[}0.777] \\" in lines
@@ -78,10 +78,10 @@ def test_a_cell_in_latex_is_ours_then_its_error_then_the_papers():
 def test_a_cell_in_the_csv_and_the_scorecard_after_saving(tmp_path):
     save_exhibits([exhibit(CELLS.assign(own=1), extras=["own"])], tmp_path / "exhibits.json")
     (made,) = load_exhibits([tmp_path / "exhibits.json"])
-    names, first = (line.split(",") for line in table_csv(made, made.table).splitlines()[:2])
+    names, first = (line.split(",") for line in exhibit_to_csv(made, made.table).splitlines()[:2])
     expected = {"ours": "0.111", "std_error": "0.022", "published": "0.333", "verdict": "differs", "own": "1"}
     assert dict(zip(names, first, strict=True)).items() >= expected.items()
-    card = scorecard([exhibit(CELLS.assign(std_error=0.03, published_error=0.04))])
+    card = tabulate_scorecard([exhibit(CELLS.assign(std_error=0.03, published_error=0.04))])
     assert len(card) == 3
     assert card.iloc[0][["cell", "ours", "published"]].tolist() == ["race=black; age=young", 0.111, 0.333]
     assert card["std_error"][0] == pytest.approx(0.05)
@@ -89,12 +89,16 @@ def test_a_cell_in_the_csv_and_the_scorecard_after_saving(tmp_path):
 
 def test_a_listing_shows_a_tiny_p_value_as_a_bound():
     table = Table(pd.DataFrame({"p_value": [0.0004, 0.0006], "slope": [-0.0004, -0.5], "flagged": [True, False]}))
-    lines = latex(Exhibit("paper", "tests", "Added", "Tests", "", "", "extension", table), table).splitlines()
+    lines = exhibit_to_latex(
+        Exhibit("paper", "tests", "Added", "Tests", "", "", "extension", table), table
+    ).splitlines()
     assert r"\textless{}0.001 & 0.000 & yes \\" in lines and r"0.001 & -0.500 & no \\" in lines
 
 
 def test_a_figures_alternative_text_describes_our_values():
-    assert describe(Table(CURVE, chart=CHART)).endswith("a: from 1 at 1970, through a peak of 3 at 1980, to 2 at 1990.")
+    assert describe_chart(Table(CURVE, chart=CHART)).endswith(
+        "a: from 1 at 1970, through a peak of 3 at 1980, to 2 at 1990."
+    )
 
 
 @pytest.mark.parametrize(
@@ -117,18 +121,18 @@ def test_a_figures_alternative_text_describes_our_values():
 )
 def test_the_verdict_at_its_edges(cell, verdict):
     cells = pd.DataFrame([{"ours": 0, "published": 0, "std_error": 1, "scored": True} | cell])
-    assert judged(cells, "original")["verdict"].tolist() == [verdict]
+    assert add_verdicts(cells, "original")["verdict"].tolist() == [verdict]
 
 
 @pytest.mark.parametrize(("evidence", "error"), [("simulated", 3), ("recomputed", 5), ("same-population", 5)])
 def test_the_published_error_counts_except_on_simulated_evidence(evidence, error):
     cells = pd.DataFrame([{"ours": 0, "published": 0, "std_error": 3, "published_error": 4, "scored": True}])
-    assert judged(cells, evidence)["difference_error"].tolist() == [error]
+    assert add_verdicts(cells, evidence)["difference_error"].tolist() == [error]
 
 
 def test_a_share_of_zero_is_judged_by_its_interval():
     cells = pd.DataFrame({"published": [0.19, 0.21], "ours": 0.0, "low": 0.0, "high": 0.2, "scored": True})
-    assert judged(cells, "simulated")["verdict"].tolist() == ["agrees", "differs"]
+    assert add_verdicts(cells, "simulated")["verdict"].tolist() == ["agrees", "differs"]
 
 
 @pytest.mark.parametrize(
@@ -143,7 +147,7 @@ def test_a_small_sample_keeps_its_verdicts_and_a_doubtful_fit_does_not(reasons, 
 def test_the_report_counts_verdicts_and_keeps_kinds_of_evidence_apart():
     close = CELLS.assign(published=CELLS["ours"] + 0.01)
     exhibits = [exhibit(findings=["A finding."]), exhibit(close, name="table_2"), exhibit(close, "simulated")]
-    assert power_table(exhibits)[["evidence", "cells", "agree", "placebo_agree"]].to_numpy().tolist() == [
+    assert tabulate_placebo_tests(exhibits)[["evidence", "cells", "agree", "placebo_agree"]].to_numpy().tolist() == [
         ["same-population", 2, 1, 0],
         ["same-population", 2, 2, 0],
         ["simulated", 2, 2, 0],

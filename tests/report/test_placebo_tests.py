@@ -7,47 +7,47 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from birthtiming.report.replication.placebo_tests import Correlations, Scoring, joint_tests, power
-from birthtiming.report.replication.verdicts import judged
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, run_joint_tests, run_placebo_tests
+from birthtiming.report.replication.verdicts import add_verdicts
 
 KEYS = ["parameter", "cohort"]
 
 
 def cells(ours, published, error, parameter="mean", scored=True, **more):
     frame = pd.DataFrame({"parameter": parameter, "ours": ours, "published": published, "std_error": error, **more})
-    return judged(frame.assign(cohort=range(len(frame)), scored=scored), "same-population")
+    return add_verdicts(frame.assign(cohort=range(len(frame)), scored=scored), "same-population")
 
 
 def test_the_shuffled_placebo_is_the_mean_agreement_over_all_derangements():
     ours, printed, errors = np.array([20, 21, 23, 26.0]), np.array([20.5, 22, 22.5, 25]), np.array([0.3, 1, 0.3, 2])
     orders = [list(each) for each in permutations(range(4)) if all(at != to for at, to in enumerate(each))]
     agree = [(np.abs(ours - printed[order]) <= 1.96 * errors).sum() for order in orders]
-    (found,) = power(cells(ours, printed, errors), KEYS, Scoring(among="cohort"))
+    (found,) = run_placebo_tests(cells(ours, printed, errors), KEYS, Scoring(among="cohort"))
     assert (found.cells, found.agree, found.placebo) == (4, 4, "shuffled among cohorts")
     assert found.placebo_agree == pytest.approx(np.mean(agree))
     assert found.median_tolerance == pytest.approx(1.96 * 0.65)
 
 
 def test_a_cell_without_a_verdict_lends_its_printed_value_and_is_not_counted():
-    (found,) = power(cells([1, 9], [1, 5], 0.1, scored=[True, False]), KEYS, Scoring(among="cohort"))
+    (found,) = run_placebo_tests(cells([1, 9], [1, 5], 0.1, scored=[True, False]), KEYS, Scoring(among="cohort"))
     assert (found.cells, found.agree, found.placebo_agree) == (1, 1, 0)
 
 
 def test_the_best_constant_is_the_number_within_most_tolerances():
-    (found,) = power(cells([0, 3, 3.5, 6.5, 20], [0, 3, 3.5, 6.5, 20], 1.0), KEYS, Scoring())
+    (found,) = run_placebo_tests(cells([0, 3, 3.5, 6.5, 20], [0, 3, 3.5, 6.5, 20], 1.0), KEYS, Scoring())
     assert (found.agree, found.placebo, found.placebo_agree) == (5, "the best constant", 3)
 
 
 def test_measures_with_different_units_are_scored_apart():
     both = pd.concat([cells([20, 22], [21, 24], 1.0), cells([0.8, 0.9], [0.81, 0.93], 0.01, "share")])
-    years, shares = power(both, KEYS, Scoring(["parameter"], "cohort", words={"mean": "mean age"}))
+    years, shares = run_placebo_tests(both, KEYS, Scoring(["parameter"], "cohort", words={"mean": "mean age"}))
     assert (years.measure, years.median_tolerance, years.mean_absolute_difference) == ("mean age", 1.96, 1.5)
     assert (shares.median_tolerance, shares.mean_absolute_difference) == pytest.approx((0.0196, 0.02))
 
 
 def joint(curve, ours, theirs):
     scoring = Scoring(curve=["parameter"], correlations=lambda _: Correlations(ours, theirs))
-    return joint_tests(curve, scoring, "same-population")
+    return run_joint_tests(curve, scoring, "same-population")
 
 
 def test_independent_cells_add_up_and_copies_of_one_count_once():

@@ -5,9 +5,9 @@ import re
 import pytest
 
 import birthtiming as bt
-from birthtiming.report.html.render import describe
-from birthtiming.report.tables.exhibit_files import latex
-from birthtiming.report.tables.exhibit_layout import blocks
+from birthtiming.report.html.render import describe_chart
+from birthtiming.report.tables.exhibit_files import exhibit_to_latex
+from birthtiming.report.tables.exhibit_layout import lay_out_blocks
 from support.chapters import chapter, chapters, sentences, study_of
 
 
@@ -69,9 +69,9 @@ def test_a_difficult_survey_gives_no_empty_part_or_broken_sentence(example, name
         assert not re.search(r"\b(nan|inf|None)\b| -\d| \.|\.\.|\(\)", said), said
         for exhibit in written.exhibits:
             assert (
-                describe(exhibit.table)
+                describe_chart(exhibit.table)
                 if exhibit.table.chart
-                else list(blocks(exhibit.table)) and latex(exhibit, exhibit.table)
+                else list(lay_out_blocks(exhibit.table)) and exhibit_to_latex(exhibit, exhibit.table)
             )
 
 

@@ -1,7 +1,7 @@
 """Checks of the verdicts on claims, for made-up women of whom a claim is true, false or reversed."""
 
 from birthtiming.papers.claims import estimate_claim, load_claims
-from birthtiming.report.replication.claims import judge
+from birthtiming.report.replication.claims import judge_claim
 
 
 def listed(paper):
@@ -11,7 +11,7 @@ def listed(paper):
 
 def judge_claim(claim, find):
     """Estimate a claim's contrast, and return the verdict on it."""
-    return judge(claim, estimate_claim(claim, find))[0]
+    return judge_claim(claim, estimate_claim(claim, find))[0]
 
 
 def check_null_verdicts(claims, find):
@@ -20,7 +20,7 @@ def check_null_verdicts(claims, find):
     A claim of no effect is then true. Of the others, chance decides about one in twenty, and none by far.
     """
     outcomes = {claim.name: estimate_claim(claim, find) for claim in claims}
-    verdicts = {claim.name: judge(claim, outcomes[claim.name])[0] for claim in claims}
+    verdicts = {claim.name: judge_claim(claim, outcomes[claim.name])[0] for claim in claims}
     assert [name for name, each in outcomes.items() if not abs(each.estimate) < 3.5 * each.std_error] == []
     assert {verdicts[claim.name] for claim in claims if claim.expected == "none"} <= {"supported"}
     assert sum(verdicts[claim.name] != "inconclusive" for claim in claims if claim.expected != "none") <= 2

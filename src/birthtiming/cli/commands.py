@@ -15,7 +15,7 @@ from birthtiming.histories.storage import to_csv
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.base.fit import load_fits
 from birthtiming.models.base.fit_data import describe_sample
-from birthtiming.report.tables.exhibit_files import inert
+from birthtiming.report.tables.exhibit_files import escape_formulas
 from birthtiming.surveys.multiple_files import read_surveys
 from birthtiming.surveys.options import OPTIONS, SHARED_FLAGS
 from birthtiming.surveys.read import read_survey
@@ -40,7 +40,13 @@ def run_read(arguments: Namespace) -> None:
     histories.require_columns(options.get("covariates", ()), "--covariates")
     described = describe_sample(histories.left_out, histories.warnings)
     notes = [f"{histories.name}: {len(histories):,} women", *histories.notes, *described]
-    emit_table(histories.frame, options.get("output"), notes, lambda frame: to_csv(inert(frame)), histories.frame.head)
+    emit_table(
+        histories.frame,
+        options.get("output"),
+        notes,
+        lambda frame: to_csv(escape_formulas(frame)),
+        histories.frame.head,
+    )
     _print_notes(notes)
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.report.tables.terminal import for_terminal
-from birthtiming.report.tables.write import check_format, csv_in_full, is_delimited, save_table, write_delimited
+from birthtiming.report.tables.terminal import format_for_terminal
+from birthtiming.report.tables.write import check_format, is_delimited, save_table, to_exact_csv, write_delimited
 
 _FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -34,7 +34,7 @@ def emit_table(
     table: pd.DataFrame,
     path: str | None,
     notes: Iterable[str],
-    as_csv: Callable[[pd.DataFrame], str] = csv_in_full,
+    as_csv: Callable[[pd.DataFrame], str] = to_exact_csv,
     brief: Callable[[], pd.DataFrame] | None = None,
 ) -> None:
     """Write a table to the file `path`, or else to standard output.
@@ -43,7 +43,7 @@ def emit_table(
     terminal. There a long table gives way to the shorter one that `brief` builds.
     """
     if not path and sys.stdout.isatty():
-        text = for_terminal(table, shutil.get_terminal_size().columns, brief() if brief else None)
+        text = format_for_terminal(table, shutil.get_terminal_size().columns, brief() if brief else None)
         print(text.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding), flush=True)
     elif not path:
         sys.stdout.flush()

@@ -24,11 +24,11 @@ from birthtiming.report.replication.claims import (
     Outcome,
     Robustness,
     Test,
-    judge,
+    judge_claim,
     judge_robustness,
     judge_size,
 )
-from birthtiming.report.tables.exhibit_layout import significant
+from birthtiming.report.tables.exhibit_layout import format_significant
 from birthtiming.resources import CONFIG, load_yaml
 
 _NO_DATA = "It needs a survey or a population table that this run lacks. The report's last section names their files."
@@ -135,7 +135,7 @@ def tabulate_variants(paper: str, results: Results) -> Table:
     claims = {claim.name: claim for claim in load_claims(paper)}
     rows = []
     for row in _require_records(results, VARIANTS, "No claim could be tested on this dataset."):
-        verdict, reason = judge(claims[row["claim"]], read_outcome(row))
+        verdict, reason = judge_claim(claims[row["claim"]], read_outcome(row))
         shown = {name: row[name] for name in ("claim", "variant", *_NUMBERS)}
         rows.append(shown | {"verdict": verdict.value, "note": f"{reason} {row['remark']}".strip()})
     return Table(pd.DataFrame(rows), note="Each variant changes one choice in its claim's test. Intervals are of 95%.")
@@ -157,9 +157,9 @@ def _make_table(paper: str, outcomes: Mapping[str, Outcome], variants: Mapping[s
 def _make_row(number: int, claim: Claim, outcome: Outcome, variants: Mapping[str, Outcome]) -> dict[str, Any]:
     """Judge one claim's direction, size and robustness, and lay them out as a row."""
     comparable = variants.get(claim.size_on, outcome)  # The estimate that is set against the paper's size.
-    (verdict, reason), (size, of_size) = judge(claim, outcome), judge_size(claim, comparable)
+    (verdict, reason), (size, of_size) = judge_claim(claim, outcome), judge_size(claim, comparable)
     if size and claim.size_on:
-        other = significant(comparable.estimate)
+        other = format_significant(comparable.estimate)
         of_size = f"For the size we take the variant '{claim.size_on}', which gives {other}. {of_size}"
     robustness = judge_robustness(claim, outcome, list(variants.values()))
     caveat = claim.caveat if outcome.is_known else ""

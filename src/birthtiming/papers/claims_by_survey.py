@@ -14,7 +14,7 @@ from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import Entry, Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.replication.claims import Outcome, Verdict, judge
+from birthtiming.report.replication.claims import Outcome, Verdict, judge_claim
 
 CYCLES = "cycles"
 _OURS, _THEIRS = "Our test", "The paper"
@@ -90,7 +90,7 @@ def _summarise_later_surveys(paper: str, found: pd.DataFrame) -> str:
     """Say how many estimates after the earliest survey have the paper's sign, and how many are significant."""
     signed = {claim.name: claim for claim in load_claims(paper) if claim.expected.sign}
     later = found[(found["year"] > found["year"].min()) & found["claim"].isin(list(signed))].dropna(subset="estimate")
-    verdicts = [judge(signed[row["claim"]], read_outcome(row))[0] for row in later.to_dict("records")]
+    verdicts = [judge_claim(signed[row["claim"]], read_outcome(row))[0] for row in later.to_dict("records")]
     same_sign = sum(signed[row["claim"]].expected.sign * row["estimate"] > 0 for row in later.to_dict("records"))
     return (
         f"In the surveys after {found['year'].min()}, {same_sign} of {len(later)} estimates have the paper's sign, "

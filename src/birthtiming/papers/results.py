@@ -10,8 +10,8 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.papers.jobs import Settings
 from birthtiming.report.columns import DOUBTFUL, FEW_WOMEN
 from birthtiming.report.exhibit import Exhibit, Table, Unavailable
-from birthtiming.report.replication.placebo_tests import joint_tests, power
-from birthtiming.report.replication.verdicts import judged
+from birthtiming.report.replication.placebo_tests import run_joint_tests, run_placebo_tests
+from birthtiming.report.replication.verdicts import add_verdicts
 
 NOT_PRINTED = "The paper does not print what this needs: it takes a survey."
 MARKS_NOTE = f"{FEW_WOMEN} marks what rests on few women, and {DOUBTFUL} on a doubtful fit; the CSV says why."
@@ -105,12 +105,12 @@ def _attach_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
     table = replace(table, note=f"{table.note} {results.note}".strip())
     if not table.rows:
         return replace(exhibit, table=table)
-    cells = judged(table.cells, results.evidence)
+    cells = add_verdicts(table.cells, results.evidence)
     return replace(
         exhibit,
         table=replace(table, cells=cells),
-        power=power(cells, table.keys, table.scoring),
-        joint_tests=joint_tests(cells, table.scoring, results.evidence),
+        power=run_placebo_tests(cells, table.keys, table.scoring),
+        joint_tests=run_joint_tests(cells, table.scoring, results.evidence),
     )
 
 

@@ -31,7 +31,7 @@ class Column(StrEnum):
     VERDICT = "verdict"  # "agrees", "differs" or "".
 
     @property
-    def holds(self) -> str:
+    def value_type(self) -> str:
         """The type of the column's values, in the words of an error message."""
         if self in (Column.SCORED, Column.COMPLETE):
             return "true or false"
@@ -56,15 +56,15 @@ def check_columns(cells: pd.DataFrame, keys: Sequence[str], extras: Sequence[str
         return
     if absent := [name for name in (*keys, Column.OURS) if name not in cells]:
         raise ValueError(f"The cells lack the column '{absent[0]}'.")
-    if wrong := [column for column in Column if column in cells and not _of_its_type(column, cells[column].dropna())]:
-        raise ValueError(f"The cells' column '{wrong[0]}' must hold {wrong[0].holds}.")
+    if wrong := [column for column in Column if column in cells and not _has_its_type(column, cells[column].dropna())]:
+        raise ValueError(f"The cells' column '{wrong[0]}' must hold {wrong[0].value_type}.")
 
 
-def _of_its_type(column: Column, values: pd.Series) -> bool:
-    return values.empty or pd.api.types.infer_dtype(values) in _TYPES[column.holds]
+def _has_its_type(column: Column, values: pd.Series) -> bool:
+    return values.empty or pd.api.types.infer_dtype(values) in _TYPES[column.value_type]
 
 
-def check_distinct(cells: pd.DataFrame, keys: Sequence[str]) -> None:
+def check_unique_keys(cells: pd.DataFrame, keys: Sequence[str]) -> None:
     """Raise ValueError if two cells have the same keys: the layout would show one, and the scorecard count both."""
     if len(set(keys)) < len(keys):
         raise ValueError(f"A key is named twice among {', '.join(keys)}.")

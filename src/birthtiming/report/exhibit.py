@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from birthtiming.plotting.chart import Chart
-from birthtiming.report.columns import check_columns, check_distinct
-from birthtiming.report.replication.placebo_tests import JointTest, Power, Scoring
-from birthtiming.report.tables.json_frames import dump, frame_from_data, frame_to_data
+from birthtiming.report.columns import check_columns, check_unique_keys
+from birthtiming.report.replication.placebo_tests import JointTest, PlaceboAgreement, Scoring
+from birthtiming.report.tables.json_frames import frame_from_data, frame_to_data, write_json
 
 # The kinds of evidence, from the best to the weakest.
 EVIDENCE = {
@@ -26,7 +26,7 @@ EVIDENCE = {
     ),
 }
 LEAD = "lead"  # The name of the small figure that stands for a paper, at the top of the report.
-OWN = "Own"  # The label of an exhibit in a study's report, which is of no paper.
+STUDY_LABEL = "Own"  # The label of an exhibit in a study's report, which is of no paper.
 
 
 class Fault(StrEnum):
@@ -67,13 +67,13 @@ class Table:
     def __post_init__(self) -> None:
         if self.rows:
             check_columns(self.cells, self.keys, self.extras)
-            check_distinct(self.cells, self.keys)
+            check_unique_keys(self.cells, self.keys)
         elif self.chart:
             keys = [name for name in (self.chart.panel, self.chart.series, self.chart.x) if name]
             check_columns(self.cells, keys, self.extras)
             # Two points may fall on one x, as cohorts with one midpoint do, if an extra tells them apart.
             labels = [name for name in self.extras if name in self.cells and name not in keys]
-            check_distinct(self.cells, [*keys, *labels])
+            check_unique_keys(self.cells, [*keys, *labels])
 
     @property
     def keys(self) -> list[str]:
@@ -95,7 +95,7 @@ class Exhibit:
     table: Table | None = None
     reason: str = ""
     figure: str = ""  # The path of its PNG, once drawn.
-    power: Sequence[Power] = ()  # The placebo agreements, by measure. The name is that of results/power.csv.
+    power: Sequence[PlaceboAgreement] = ()  # The placebo agreements, by measure. The name is that of results/power.csv.
     joint_tests: Sequence[JointTest] = ()
     release: str = ""  # The release of the population data that it rests on.
     commands: Sequence[str] = ()  # The command lines that give its numbers.
@@ -108,7 +108,7 @@ class Exhibit:
         """The path that identifies the exhibit among those of its paper."""
         return f"{self.dataset}/{self.name}"
 
-    def with_figures(self, drawn: Mapping[str, str]) -> "Exhibit":
+    def add_figures(self, drawn: Mapping[str, str]) -> "Exhibit":
         """Return a copy with the paths of its figures, taken from what `draw_figures` returned."""
         parts = {key.rpartition("/")[2]: path for key, path in drawn.items() if key.startswith(f"{self.key}/")}
         return replace(self, figure=drawn.get(self.key, ""), lead_figure=parts.pop(LEAD, ""), claim_figures=parts)
@@ -117,39 +117,39 @@ class Exhibit:
     def heading(self) -> str:
         """The title, after the paper's own number for the exhibit if it has one."""
         title = self.table.title if self.table and self.table.title else self.title
-        return title if self.label in ("Added", "Claims", "Slips", OWN) else f"{self.label}. {title}"
+        return title if self.label in ("Added", "Claims", "Slips", STUDY_LABEL) else f"{self.label}. {title}"
 
 
 def save_exhibits(exhibits: Iterable[Exhibit], path: str | Path) -> None:
     """Write exhibits to a JSON file. A table's `scoring` is not saved."""
 
-    def shallow(record: Any) -> dict[str, Any]:
+    def get_fields(record: Any) -> dict[str, Any]:
         return {each.name: getattr(record, each.name) for each in fields(record) if each.name != "scoring"}
 
-    def as_data(table: Table) -> dict[str, Any]:
-        return shallow(table) | {"cells": frame_to_data(table.cells), "chart": table.chart and asdict(table.chart)}
+    def table_to_data(table: Table) -> dict[str, Any]:
+        return get_fields(table) | {"cells": frame_to_data(table.cells), "chart": table.chart and asdict(table.chart)}
 
-    def as_record(exhibit: Exhibit) -> dict[str, Any]:
+    def exhibit_to_data(exhibit: Exhibit) -> dict[str, Any]:
         tests = {"power": list(map(asdict, exhibit.power)), "joint_tests": list(map(asdict, exhibit.joint_tests))}
-        return shallow(exhibit) | tests | {"table": exhibit.table and as_data(exhibit.table)}
+        return get_fields(exhibit) | tests | {"table": exhibit.table and table_to_data(exhibit.table)}
 
-    dump(list(map(as_record, exhibits)), path)
+    write_json(list(map(exhibit_to_data, exhibits)), path)
 
 
 def load_exhibits(paths: Iterable[str | Path]) -> list[Exhibit]:
     """Read the exhibits of files that `save_exhibits` wrote, into one list."""
 
-    def as_table(data: dict[str, Any]) -> Table:
+    def table_from_data(data: dict[str, Any]) -> Table:
         return Table(
             **data | {"cells": frame_from_data(data["cells"]), "chart": data["chart"] and Chart(**data["chart"])}
         )
 
-    def as_exhibit(record: dict[str, Any]) -> Exhibit:
+    def exhibit_from_data(record: dict[str, Any]) -> Exhibit:
         parts = {
-            "table": record["table"] and as_table(record["table"]),
-            "power": [Power(**each) for each in record["power"]],
+            "table": record["table"] and table_from_data(record["table"]),
+            "power": [PlaceboAgreement(**each) for each in record["power"]],
             "joint_tests": [JointTest(**each) for each in record["joint_tests"]],
         }
         return Exhibit(**record | parts)
 
-    return [as_exhibit(record) for path in paths for record in json.loads(Path(path).read_bytes())]
+    return [exhibit_from_data(record) for path in paths for record in json.loads(Path(path).read_bytes())]

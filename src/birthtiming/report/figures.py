@@ -5,7 +5,7 @@ from pathlib import Path
 
 from birthtiming.plotting.draw import draw_chart, draw_thumbnail
 from birthtiming.plotting.style import SIMULATED, save_figure
-from birthtiming.report.exhibit import EVIDENCE, LEAD, OWN, Exhibit, Table
+from birthtiming.report.exhibit import EVIDENCE, LEAD, STUDY_LABEL, Exhibit, Table
 from birthtiming.report.replication.claim_figures import draw_claims
 
 
@@ -27,20 +27,20 @@ def draw_figures(
         if exhibit.dataset not in always:
             seen.add(exhibit.name)
         stamp = SIMULATED if exhibit.evidence == "simulated" else ""
-        figure = draw_chart(table.chart, table.cells, exhibit.heading, _subtitle(exhibit, table), stamp)
+        figure = draw_chart(table.chart, table.cells, exhibit.heading, _write_subtitle(exhibit, table), stamp)
         path = folder / exhibit.dataset / f"{exhibit.name}.png"
         save_figure(figure, path)
         save_figure(figure, path.with_suffix(".pdf"))
         drawn[exhibit.key] = path.as_posix()
-    of_claims = draw_claims(exhibits, folder)
-    if any(key.endswith(f"/{LEAD}") for key in of_claims):
-        return drawn | of_claims
+    claim_figures = draw_claims(exhibits, folder)
+    if any(key.endswith(f"/{LEAD}") for key in claim_figures):
+        return drawn | claim_figures
     figures = [each for each in by_evidence if each.key in drawn]
-    return drawn | of_claims | _draw_lead(figures, [each.name for each in exhibits], folder)
+    return drawn | claim_figures | _draw_lead(figures, [each.name for each in exhibits], folder)
 
 
-def _subtitle(exhibit: Exhibit, table: Table) -> str:
-    if exhibit.label == OWN:
+def _write_subtitle(exhibit: Exhibit, table: Table) -> str:
+    if exhibit.label == STUDY_LABEL:
         return f"{exhibit.dataset_title}. {table.note}"
     women = "" if table.women is None else f" {table.women:,} women."
     return f"{exhibit.dataset_title}. Evidence: {exhibit.evidence}.{women} {table.note}"

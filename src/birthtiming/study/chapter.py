@@ -19,7 +19,7 @@ from birthtiming.models.base.protocol import plot_of
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.report.columns import DOUBTFUL, Column
-from birthtiming.report.exhibit import OWN, Exhibit, Table
+from birthtiming.report.exhibit import STUDY_LABEL, Exhibit, Table
 from birthtiming.report.section import Section
 from birthtiming.study.fit_commands import FitRun, explain_refusal
 from birthtiming.study.outline import STUDY
@@ -135,7 +135,7 @@ class Chapter:
         """Add a table or a chart as an exhibit, with the commands that reproduce it."""
         assert all(each.name != name for each in self.exhibits), f"{name} would name two files"
         evidence = "simulated" if self.study.women.is_marked(SIMULATED) else "extension"
-        exhibit = Exhibit(STUDY, name, OWN, title, self.section.name, self.study.women.source, evidence, table)
+        exhibit = Exhibit(STUDY, name, STUDY_LABEL, title, self.section.name, self.study.women.source, evidence, table)
         self.exhibits.append(replace(exhibit, commands=commands))
 
     def add_figures(self, name: str, title: str, runs: Sequence[FitRun]) -> None:

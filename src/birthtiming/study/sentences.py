@@ -13,7 +13,7 @@ from birthtiming.inference.hypothesis_tests import Test
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE, compare_groups
 from birthtiming.report.exhibit import Table
-from birthtiming.report.tables.exhibit_layout import number, p_value
+from birthtiming.report.tables.exhibit_layout import format_number, format_p_value
 from birthtiming.study.fit_commands import FitRun
 from birthtiming.study.pooled_surveys import to_title
 
@@ -27,7 +27,7 @@ class NumberFormat:
     suffix: str = ""
 
     def format(self, value: float) -> str:
-        return number(self.multiplier * value, self.digits) + self.suffix
+        return format_number(self.multiplier * value, self.digits) + self.suffix
 
     def format_point(self, one: Estimates) -> str:
         """Format a single estimate without its confidence interval."""
@@ -84,7 +84,7 @@ class QuotedTests:
     def quote_p(self, hypothesis: str, value: float, method: str = "Wald") -> str:
         """Record a test, and format its p-value, as in "p = 0.031"."""
         self.rows.append((hypothesis[0].upper() + hypothesis[1:], method, value))
-        return f"p {'< 0.001' if value < 0.001 else '= ' + p_value(value)}"
+        return f"p {'< 0.001' if value < 0.001 else '= ' + format_p_value(value)}"
 
     def conclude(self, hypothesis: str, test: Test) -> str:
         """Record a test of equality, and return a sentence on whether the groups differ."""

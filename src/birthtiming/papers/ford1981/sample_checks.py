@@ -20,7 +20,7 @@ from birthtiming.papers.ford1981.comparison_groups import CurveVariants
 from birthtiming.papers.ford1981.contrasts import estimate_contrast
 from birthtiming.papers.ford1981.published import read_counts
 from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, BEGAN, PAPER, FordSample, Key, is_covered, name_period
-from birthtiming.report.replication.claims import Outcome, judge
+from birthtiming.report.replication.claims import Outcome, judge_claim
 
 
 class Span(NamedTuple):
@@ -111,5 +111,5 @@ def _make_union_rows(variants: CurveVariants, unions: bool) -> Iterator[dict[str
         yield {"measure": measure, "ours": row["estimate"], "std_error": row["std_error"]}
     for claim in load_claims(PAPER):
         outcome = estimate_claim(claim, partial(estimate_contrast, variants), {"unions": unions}) or Outcome()
-        verdict, _ = judge(claim, outcome)
+        verdict, _ = judge_claim(claim, outcome)
         yield {"measure": claim.name, "ours": outcome.estimate, "std_error": outcome.std_error, "mark": f" {verdict}"}

@@ -19,7 +19,7 @@ from birthtiming.models.birth_process.predict import get_model
 from birthtiming.models.postestimation import counterfactuals
 from birthtiming.papers.heckman1989 import frailty_bias
 from birthtiming.papers.heckman1989.fit_names import BASELINE
-from birthtiming.papers.heckman1989.samples import chosen_cohort, cohorts_of, require_fitted
+from birthtiming.papers.heckman1989.samples import choose_cohort, collect_cohorts, require_fitted
 from birthtiming.papers.jobs import Analysis, Frames
 from birthtiming.papers.results import choose_mark
 
@@ -47,26 +47,28 @@ _ROWS = {
 
 def run(analysis: Analysis) -> Frames:
     """Run the simulations of Tables 12 to 14, the user's scenarios and the comparison for frailty bias."""
-    cohorts = cohorts_of(analysis, BASELINE)
+    cohorts = collect_cohorts(analysis, BASELINE)
     return {
-        "swaps": _swaps(analysis, cohorts),
-        "scenarios": pd.concat([pd.DataFrame(), *_scenarios(analysis)], ignore_index=True),
-        **_rises(analysis, cohorts),
+        "swaps": _decompose_change(analysis, cohorts),
+        "scenarios": pd.concat([pd.DataFrame(), *_simulate_scenarios(analysis)], ignore_index=True),
+        **_simulate_wage_effects(analysis, cohorts),
         **frailty_bias.run(analysis),
     }
 
 
-def _forecast(analysis: Analysis, cohort: Subfit, ages: Iterable[int], same_women: bool = False) -> Forecast | None:
+def _build_forecast(
+    analysis: Analysis, cohort: Subfit, ages: Iterable[int], same_women: bool = False
+) -> Forecast | None:
     return build_in_sample_forecast(cohort, ages, analysis.settings["draws"], analysis.seed, same_women)
 
 
-def _forecasts(analysis: Analysis, cohorts: Cohorts) -> dict[str, Forecast]:
+def _build_forecasts(analysis: Analysis, cohorts: Cohorts) -> dict[str, Forecast]:
     """Build a forecast for each cohort that has reached any of the ages asked for."""
-    found = {name: _forecast(analysis, cohort, analysis.settings["ages"]) for name, cohort in cohorts.items()}
+    found = {name: _build_forecast(analysis, cohort, analysis.settings["ages"]) for name, cohort in cohorts.items()}
     return {name: forecast for name, forecast in found.items() if forecast}
 
 
-def _cells(estimates: Estimates, labels: pd.DataFrame) -> pd.DataFrame:
+def _to_cells(estimates: Estimates, labels: pd.DataFrame) -> pd.DataFrame:
     """Convert estimates to an exhibit's cells. Those that rest on a flagged fit are marked."""
     flags = estimates.metadata.flags
     return labels.assign(
@@ -78,19 +80,19 @@ def _cells(estimates: Estimates, labels: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _swaps(analysis: Analysis, cohorts: Cohorts) -> pd.DataFrame:
+def _decompose_change(analysis: Analysis, cohorts: Cohorts) -> pd.DataFrame:
     """Decompose the change between cohorts, for Table 12.
 
     Each cohort's covariates are run under its own coefficients, and under those of the cohort before.
     """
-    forecasts = _forecasts(analysis, cohorts)
+    forecasts = _build_forecasts(analysis, cohorts)
     if not forecasts:
         return pd.DataFrame()
     components = decompose_change(cohorts, forecasts, analysis.threads)
-    return _cells(components, components.labels)
+    return _to_cells(components, components.labels)
 
 
-def _rises(analysis: Analysis, cohorts: Cohorts) -> Frames:
+def _simulate_wage_effects(analysis: Analysis, cohorts: Cohorts) -> Frames:
     """Simulate higher wages for Tables 13 and 14 and Figures 2 and 3, in the chosen cohort.
 
     A placebo specification, if the settings have one, adds its effects on lifetime fertility.
@@ -98,22 +100,24 @@ def _rises(analysis: Analysis, cohorts: Cohorts) -> Frames:
     settings = analysis.settings
     if not (cohorts and settings["raise"]):
         return {}
-    name = chosen_cohort(analysis, cohorts)
-    frames = {frame: _rises_of(analysis, cohorts[name], settings["raise"], frame) for frame in (AT_MEANS, OVER_WOMEN)}
-    if (placebo := settings["placebo"]) and name in (others := cohorts_of(analysis, placebo["specification"])):
+    name = choose_cohort(analysis, cohorts)
+    frames = {
+        frame: _simulate_rises(analysis, cohorts[name], settings["raise"], frame) for frame in (AT_MEANS, OVER_WOMEN)
+    }
+    if (placebo := settings["placebo"]) and name in (others := collect_cohorts(analysis, placebo["specification"])):
         for frame in (AT_MEANS, OVER_WOMEN):
-            rows = _rises_of(analysis, others[name], placebo["raise"], frame)
+            rows = _simulate_rises(analysis, others[name], placebo["raise"], frame)
             if len(rows):
                 lifetime = rows[(rows["scenario"] != BASE) & (rows["panel"] != RATES)]
                 frames[frame] = pd.concat([frames[frame], lifetime], ignore_index=True)
     return {frame: rows.assign(cohort=name) for frame, rows in frames.items()}
 
 
-def _rises_of(analysis: Analysis, cohort: Subfit, covariates: Mapping[str, str], frame: str) -> pd.DataFrame:
+def _simulate_rises(analysis: Analysis, cohort: Subfit, covariates: Mapping[str, str], frame: str) -> pd.DataFrame:
     """Simulate a rise in each of `covariates`, at their means or averaged over the women, as `frame` says."""
     settings, at_means = analysis.settings, frame == AT_MEANS
-    a_year_past = settings["to_age"] + 1  # The rate at an age needs the next birthday.
-    ages = select_ages_reached(cohort.histories, range(_FIRST_AGE, a_year_past + 1))
+    end_age = settings["to_age"] + 1  # The rate at an age needs the next birthday.
+    ages = select_ages_reached(cohort.histories, range(_FIRST_AGE, end_age + 1))
     if len(ages) <= 2:
         return pd.DataFrame()
     forecast: Forecast | None
@@ -122,27 +126,27 @@ def _rises_of(analysis: Analysis, cohort: Subfit, covariates: Mapping[str, str],
         means = compute_means_at_risk(rebuild_sample(cohort.fit, cohort.histories), model)
         forecast = ForecastAtMeans(model, means, ages, settings["draws"], analysis.seed)
     else:
-        forecast = _forecast(analysis, cohort, ages, same_women=True)
+        forecast = _build_forecast(analysis, cohort, ages, same_women=True)
     assert forecast
     effects = estimate_effects(forecast, cohort.coefficients, covariates, settings["rise"], analysis.threads)
     labels = effects.labels
     rows = pd.DataFrame(
         [_ROWS[key] for key in zip(labels["measure"], labels["order"], strict=True)], columns=["panel", "measure"]
     )
-    cells = _cells(effects, labels[["scenario"]].join(rows).join(labels["age"])).dropna(subset="ours")
+    cells = _to_cells(effects, labels[["scenario"]].join(rows).join(labels["age"])).dropna(subset="ours")
     return cells.assign(women=cohort.fit.n if at_means else len(forecast.members), to_age=int(cells["age"].max()))
 
 
-def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
+def _simulate_scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
     """Predict each cohort's shares by parity as observed and under each scenario, and their difference."""
     for name, settings in analysis.settings["scenarios"].items():
         if settings is None:
             continue
         specification = settings.get("specification", BASELINE)
         require_fitted(analysis, specification, f"The scenario {name}")
-        cohorts = cohorts_of(analysis, specification)
+        cohorts = collect_cohorts(analysis, specification)
         scenario = Scenario.from_arguments(settings.get("scale"), settings.get("replace"), settings.get("transitions"))
-        for cohort, forecast in _forecasts(analysis, cohorts).items():
+        for cohort, forecast in _build_forecasts(analysis, cohorts).items():
             cases = predict_cases(forecast, cohorts[cohort].coefficients, scenario, analysis.threads)
             shares = {
                 "as observed": cases.select(case=counterfactuals.BASELINE),
@@ -153,4 +157,4 @@ def _scenarios(analysis: Analysis) -> Iterator[pd.DataFrame]:
             }
             for share, estimates in shares.items():
                 labels = estimates.add_labels(scenario=name, cohort=cohort).labels.drop(columns=counterfactuals.CASE)
-                yield _cells(estimates, labels.assign(share=share)).sort_values("conceptions", kind="stable")
+                yield _to_cells(estimates, labels.assign(share=share)).sort_values("conceptions", kind="stable")

@@ -36,7 +36,7 @@ class FitName:
         return cls(saved)
 
     @classmethod
-    def shown(cls, specification: str, saved: Container[str]) -> "FitName":
+    def choose_shown(cls, specification: str, saved: Container[str]) -> "FitName":
         """Choose the fit that the paper's table shows: that to the specification's own simulated women, if any."""
         own = cls(specification, FittedTo.OWN_DRAW)
         return own if str(own) in saved else cls(specification)

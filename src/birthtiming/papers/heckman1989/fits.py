@@ -7,7 +7,7 @@ from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION
 from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
-from birthtiming.papers.heckman1989.samples import women_fitted
+from birthtiming.papers.heckman1989.samples import select_fitted
 from birthtiming.papers.jobs import FitJob, Settings, group_drawn_rows
 
 MODEL = "birth_process"
@@ -16,10 +16,10 @@ MODEL = "birth_process"
 def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
     """Fit each specification that is switched on, and return the fits by name."""
     series = [Series.read(path) for path in job.settings["series"]]
-    return {str(name): _fit(name, histories, series, job) for name in _names(histories, job.settings)}
+    return {str(name): _fit_model(name, histories, series, job) for name in _list_names(histories, job.settings)}
 
 
-def _names(histories: Histories, settings: Settings) -> list[FitName]:
+def _list_names(histories: Histories, settings: Settings) -> list[FitName]:
     chosen = [name for name, specification in settings["specifications"].items() if specification is not None]
     return [
         *(FitName(name) for name in chosen),
@@ -32,7 +32,7 @@ def _names(histories: Histories, settings: Settings) -> list[FitName]:
     ]
 
 
-def _fit(name: FitName, histories: Histories, series: list[Series], job: FitJob) -> Fit:
+def _fit_model(name: FitName, histories: Histories, series: list[Series], job: FitJob) -> Fit:
     """Fit one specification, or record that the dataset lacks the terms or the dates that it needs."""
     settings = job.settings
     options = dict(settings["specifications"][name.specification])
@@ -46,7 +46,7 @@ def _fit(name: FitName, histories: Histories, series: list[Series], job: FitJob)
     return try_fit(
         MODEL,
         fit_birth_process,
-        women_fitted(name, histories),
+        select_fitted(name, histories),
         covariates=formula,
         series=series,
         start_age=settings["start_age"],

@@ -14,8 +14,8 @@ from birthtiming.models.birth_process.forecast.in_sample import add_bonferroni
 from birthtiming.models.birth_process.forecast.parities import select_ages_reached
 from birthtiming.models.birth_process.specification import LAG, SHARED, STAYER
 from birthtiming.papers.heckman1989.fit_names import BASELINE, DEMOGRAPHIC, ECONOMIC, FitName, FittedTo
-from birthtiming.papers.heckman1989.published import TABLES, printed_term
-from birthtiming.papers.heckman1989.samples import cohorts_of, describe, women_fitted, women_tested
+from birthtiming.papers.heckman1989.published import TABLES, to_printed_term
+from birthtiming.papers.heckman1989.samples import collect_cohorts, describe_sample, select_fitted, select_tested
 from birthtiming.papers.jobs import Analysis, Frames
 
 
@@ -31,12 +31,12 @@ def run(analysis: Analysis) -> Frames:
     described = [
         {"cohort": cohort} | row
         for cohort in analysis.fits
-        for row in describe(women_fitted(FitName(BASELINE), analysis.histories[cohort]))
+        for row in describe_sample(select_fitted(FitName(BASELINE), analysis.histories[cohort]))
     ]
-    return {"samples": pd.DataFrame(described), **_parities(analysis), "stability": _stability(analysis)}
+    return {"samples": pd.DataFrame(described), **_test_parities(analysis), "stability": _test_stability(analysis)}
 
 
-def _parities(analysis: Analysis) -> Frames:
+def _test_parities(analysis: Analysis) -> Frames:
     """Test each fit's predicted parities against the actual ones.
 
     Every fit gets the paper's test. Those that are shown, or sound enough to rank, get the corrected forms too.
@@ -45,14 +45,14 @@ def _parities(analysis: Analysis) -> Frames:
     for cohort, fits in analysis.fits.items():
         histories = analysis.histories[cohort]
         ages = select_ages_reached(histories, analysis.settings["ages"])
-        shown = {FitName.shown(specification, fits) for specification in TABLES}
+        shown = {FitName.choose_shown(specification, fits) for specification in TABLES}
         for saved, fit in fits.items():
             if not (fit.fitted and ages):
                 continue
             name = FitName.parse(saved)
             by_cell, by_age = compare_parities(
                 fit,
-                women_tested(name, histories),
+                select_tested(name, histories),
                 ages,
                 corrected=name in shown or (name.fitted_to is FittedTo.ALL and not fit.flags),
                 draws=analysis.settings["draws"],
@@ -65,22 +65,22 @@ def _parities(analysis: Analysis) -> Frames:
     return {"parity_cells": pd.concat(cells, ignore_index=True), "parity_tests": pd.concat(tests, ignore_index=True)}
 
 
-def _stability(analysis: Analysis) -> pd.DataFrame:
+def _test_stability(analysis: Analysis) -> pd.DataFrame:
     settings, rows = next(iter(analysis.fit_settings.values())), []
     economic_variables = set(Formula.parse(settings["terms"]["economic"]).variables)
     for specification in (DEMOGRAPHIC, ECONOMIC):
-        cohorts = cohorts_of(analysis, specification)
+        cohorts = collect_cohorts(analysis, specification)
         if len(cohorts) < 2:
             continue
         fit = next(iter(cohorts.values())).fit
-        restrictions = _table_6(fit) if specification == DEMOGRAPHIC else _table_11(fit, economic_variables)
+        restrictions = _group_table_6(fit) if specification == DEMOGRAPHIC else _group_table_11(fit, economic_variables)
         for (name, transition), terms in sorted(restrictions.items()):
             labels = {"specification": specification, "restriction": name, "transition": transition}
             rows.append(labels | asdict(compare_cohorts(cohorts, transition, terms)))
     return pd.DataFrame(rows)
 
 
-def _table_6(fit: Record) -> dict[Restriction, list[str]]:
+def _group_table_6(fit: Record) -> dict[Restriction, list[str]]:
     """Group the terms that Table 6 tests in each transition: all the hazard's, and the earlier spells' lengths."""
     restrictions = defaultdict(list)
     for transition, term in fit.keys:
@@ -91,10 +91,10 @@ def _table_6(fit: Record) -> dict[Restriction, list[str]]:
     return restrictions
 
 
-def _table_11(fit: Record, economic_variables: set[str]) -> dict[Restriction, list[str]]:
+def _group_table_11(fit: Record, economic_variables: set[str]) -> dict[Restriction, list[str]]:
     """Group the terms that Table 11 tests in each transition: each economic term alone."""
     restrictions = defaultdict(list)
     for transition, term in fit.keys:
         if economic_variables & set(term.split(":")):
-            restrictions[Restriction(printed_term(term), transition)].append(term)
+            restrictions[Restriction(to_printed_term(term), transition)].append(term)
     return restrictions

@@ -41,12 +41,12 @@ _PRINTED_TERMS = {"Intercept": "intercept", STAYER: "mu", f"male_income:{IN_UNIO
 _OUR_TERMS = {theirs: ours for ours, theirs in _PRINTED_TERMS.items()}
 
 
-def printed_term(term: str) -> str:
+def to_printed_term(term: str) -> str:
     """Convert our name for a term to its name in the printed tables."""
     return _PRINTED_TERMS.get(term, term)
 
 
-def estimates(specification: str) -> pd.DataFrame:
+def read_estimates(specification: str) -> pd.DataFrame:
     """Read a specification's printed coefficients and standard errors, from Table 4, 7 or 9.
 
     Stayers at parity j - 1 are listed with transition j. Table 9's zeros for spells not yet ended are left out.
@@ -56,17 +56,17 @@ def estimates(specification: str) -> pd.DataFrame:
     return table[table["std_error"] != 0]
 
 
-def parity_shares(specification: str) -> pd.DataFrame:
+def read_parities(specification: str) -> pd.DataFrame:
     """Read a specification's predicted and actual shares by parity, and their statistics, from Table 5, 8 or 10."""
     return read_printed(PAPER, f"table{TABLES[specification].parities}")
 
 
-def stability_tests(specification: str) -> pd.DataFrame:
+def read_stability_tests(specification: str) -> pd.DataFrame:
     """Read a specification's tests of stability across cohorts, from Table 6 or 11."""
     return read_printed(PAPER, f"table{TABLES[specification].stability}").rename(columns={"term": "restriction"})
 
 
-def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()) -> tuple[Model, np.ndarray]:
+def build_printed_model(specification: str, cohort: str, series: Sequence[Series] = ()) -> tuple[Model, np.ndarray]:
     """Build one cohort's printed model, and return it with its coefficients in the order of `model.keys`."""
     values = _read_cohort_estimates(specification, cohort)["estimate"]
     covariates = {}
@@ -84,17 +84,17 @@ def printed_model(specification: str, cohort: str, series: Sequence[Series] = ()
 
 def _read_cohort_estimates(specification: str, cohort: str) -> pd.DataFrame:
     """Read one cohort's coefficients and standard errors, indexed by transition and by our name for the term."""
-    rows = estimates(specification).query("cohort == @cohort").dropna(subset="std_error")
+    rows = read_estimates(specification).query("cohort == @cohort").dropna(subset="std_error")
     return rows.assign(term=rows["term"].replace(_OUR_TERMS)).set_index(["transition", "term"])
 
 
-def cohort_sizes() -> pd.DataFrame:
+def read_cohorts() -> pd.DataFrame:
     """Read each cohort's years of birth (`born`) and number of women (`count`) from Table 1."""
     table = read_printed(PAPER, "table1")
     return table[table["measure"] == "cases"].set_index("cohort")[["born", "count"]]
 
 
-def predicted_from_table_4(
+def predict_from_table_4(
     cohort: str, ages: Sequence[int], shares: Mapping[str, float], pause: int = 0, with_errors: bool = False
 ) -> Estimates:
     """Predict a cohort's shares by `age` and `conceptions` from the printed demographic model.
@@ -102,7 +102,7 @@ def predicted_from_table_4(
     `shares` gives the share of women with each binary covariate, and these are taken as independent. The paper prints
     no covariances, so `with_errors` takes its coefficients as uncorrelated, which is rough.
     """
-    model, values = printed_model(DEMOGRAPHIC, cohort)
+    model, values = build_printed_model(DEMOGRAPHIC, cohort)
     women = pd.MultiIndex.from_product([[0, 1]] * len(shares), names=list(shares)).to_frame(index=False)
     weight = np.prod([np.where(women[name], share, 1 - share) for name, share in shares.items()], axis=0)
     covariates = Covariates(Sample(as_histories(women.assign(born=1, interviewed=LATE_INTERVIEW, parity=0))), model)

@@ -8,11 +8,11 @@ from birthtiming.papers.jobs import Settings
 
 def build(name: str, settings: Settings) -> pd.DataFrame:
     """Build the series of this name."""
-    builders = {"assumed_wages": assumed_wages, "us_economy": us_economy, "us_income_line": us_income_line}
+    builders = {"assumed_wages": build_assumed_wages, "us_economy": load_us_economy, "us_income_line": fit_income_line}
     return builders[name](settings)
 
 
-def assumed_wages(settings: Settings) -> pd.DataFrame:
+def build_assumed_wages(settings: Settings) -> pd.DataFrame:
     """Build our assumed wages, by year and age.
 
     They are not historical: the paper's tax-table wages were never printed, and these paths were calibrated to Table 8.
@@ -27,7 +27,7 @@ def assumed_wages(settings: Settings) -> pd.DataFrame:
     return pd.DataFrame({"year": year, "age": age} | columns)
 
 
-def us_economy(settings: Settings) -> pd.DataFrame:
+def load_us_economy(settings: Settings) -> pd.DataFrame:
     """Load US real income a head and unemployment, as yearly means of statsmodels' quarterly `macrodata`.
 
     It runs from January 1959 to September 2009.
@@ -40,8 +40,8 @@ def us_economy(settings: Settings) -> pd.DataFrame:
     return quarters.groupby(quarters["year"].astype(int))[["real_income", "unemployment"]].mean().reset_index()
 
 
-def us_income_line(settings: Settings) -> pd.DataFrame:
+def fit_income_line(settings: Settings) -> pd.DataFrame:
     """Fit a least-squares line in the year to US real income: a placebo with its trend and none of its fluctuations."""
-    economy = us_economy(settings)
+    economy = load_us_economy(settings)
     line = np.polynomial.Polynomial.fit(economy["year"], economy["real_income"], deg=1)
     return economy[["year"]].assign(income_line=line(economy["year"]))

@@ -7,8 +7,8 @@ from scipy.special import ndtri
 from birthtiming.histories.dates.month_codes import parse_month_option, to_month_code
 from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.simulate import draw_births
-from birthtiming.papers.heckman1989.published import TABLES, cohort_sizes, printed_model
-from birthtiming.papers.heckman1989.series import assumed_wages
+from birthtiming.papers.heckman1989.published import TABLES, build_printed_model, read_cohorts
+from birthtiming.papers.heckman1989.series import build_assumed_wages
 from birthtiming.papers.jobs import DRAWN_FOR, Settings
 
 
@@ -17,7 +17,7 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
 
     The wait for a first union, from `earliest_age`, is lognormal.
     """
-    wages, cohorts, union = [Series.read(assumed_wages(settings["wages"]))], cohort_sizes(), settings["union"]
+    wages, cohorts, union = [Series.read(build_assumed_wages(settings["wages"]))], read_cohorts(), settings["union"]
     interviewed, frames = parse_month_option(settings["interviewed"], "interviewed"), []
     oldest, youngest = union["share_by_20"]
     cohorts = cohorts.assign(in_union_by_20=np.linspace(oldest, youngest, len(cohorts)))
@@ -36,5 +36,5 @@ def draw(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
                 }
                 | {name: (rng.random(size) < part).astype(int) for name, part in settings["shares"].items()}
             )
-            frames.append(draw_births(women, *printed_model(specification, cohort, wages), rng))
+            frames.append(draw_births(women, *build_printed_model(specification, cohort, wages), rng))
     return pd.concat(frames, ignore_index=True)

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from birthtiming.report.exhibit import EVIDENCE, Exhibit, Fault, Table
-from birthtiming.report.html.render import render
+from birthtiming.report.html.render import render_template
 from birthtiming.report.replication import conclusions
 from birthtiming.report.replication.claims import CLAIMS, VARIANTS
-from birthtiming.report.replication.scorecard import Score, scores
+from birthtiming.report.replication.scorecard import Score, collect_scores
 
 _SLIPS = "slips"
 Views = Sequence[Exhibit]  # One exhibit on each dataset, with the one to show first in front.
@@ -55,7 +55,7 @@ class _Paper:
         return authors + bracket
 
 
-def papers_page(
+def render_papers_page(
     exhibits: Sequence[Exhibit],
     claims: pd.DataFrame,
     titles: Mapping[str, str],
@@ -68,12 +68,12 @@ def papers_page(
     that we have, such as that it is a draft.
     """
     standings = standings or {}
-    papers = [_paper(name, title, standings.get(name, ""), exhibits, claims) for name, title in titles.items()]
+    papers = [_collect_paper(name, title, standings.get(name, ""), exhibits, claims) for name, title in titles.items()]
     has_original = any(each.evidence == "original" and each.table for each in exhibits)
-    return render(
+    return render_template(
         "papers.html",
         papers=papers,
-        answer=conclusions.answer(claims),
+        answer=conclusions.summarise_claims(claims),
         sources=sources,
         evidence=EVIDENCE,
         has_original=has_original,
@@ -81,17 +81,17 @@ def papers_page(
     )
 
 
-def _rank(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
+def _rank_view(exhibit: Exhibit) -> tuple[bool, bool, bool, int]:
     """Give the key that sorts an exhibit's views: made, then drawn, then in the paper's layout, then by evidence."""
     derived = exhibit.evidence == "recomputed" and not exhibit.figure
     return exhibit.table is None, not exhibit.figure, derived, list(EVIDENCE).index(exhibit.evidence)
 
 
-def _paper(name: str, title: str, standing: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> _Paper:
+def _collect_paper(name: str, title: str, standing: str, exhibits: Sequence[Exhibit], claims: pd.DataFrame) -> _Paper:
     exhibits, claims = [each for each in exhibits if each.paper == name], claims[claims["paper"] == name]
     names = dict.fromkeys(each.name for each in exhibits if each.name not in (CLAIMS, VARIANTS, _SLIPS))
-    entries = [sorted((each for each in exhibits if each.name == entry), key=_rank) for entry in names]
-    variants = conclusions.variants_of(claims, exhibits)
+    entries = [sorted((each for each in exhibits if each.name == entry), key=_rank_view) for entry in names]
+    variants = conclusions.select_variants(claims, exhibits)
     drawn = {claim: path for each in exhibits for claim, path in each.claim_figures.items()}
     return _Paper(
         name,
@@ -105,15 +105,15 @@ def _paper(name: str, title: str, standing: str, exhibits: Sequence[Exhibit], cl
             }
             for claim in claims.to_dict("records")
         ],
-        tally=conclusions.tally(claims),
-        answer=conclusions.answer(claims),
-        leading_claim=conclusions.leading_claim(claims),
-        lost_to_correction=conclusions.lost_to_correction(claims)["says"].tolist(),
+        tally=conclusions.count_verdicts(claims),
+        answer=conclusions.summarise_claims(claims),
+        leading_claim=conclusions.find_leading_claim(claims),
+        lost_to_correction=conclusions.find_lost_to_fdr(claims)["says"].tolist(),
         lead=next((each for each in exhibits if each.lead_figure), None),
         figures=[views for views in entries if views[0].table and views[0].table.chart],
         tables=[views for views in entries if views[0].table and not views[0].table.chart],
         not_made=[views[0] for views in entries if not views[0].table],
         slips=next((each.table for each in exhibits if each.name == _SLIPS and each.table), None),
         findings=[(each, text) for each in exhibits if each.table for text in each.table.findings],
-        scores=scores(exhibits),
+        scores=collect_scores(exhibits),
     )

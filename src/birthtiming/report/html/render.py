@@ -12,12 +12,12 @@ from birthtiming.histories.exclusions import describe_exclusion
 from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import Exhibit, Table
 from birthtiming.report.tables import exhibit_layout
-from birthtiming.report.tables.exhibit_files import table_csv
+from birthtiming.report.tables.exhibit_files import exhibit_to_csv
 
-_MOST_DESCRIBED = 12
+_MAX_CURVES_DESCRIBED = 12
 
 
-def render(template: str, **content: Any) -> str:
+def render_template(template: str, **content: Any) -> str:
     """Render a template, which may call the functions that are listed here by their keywords."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -27,22 +27,22 @@ def render(template: str, **content: Any) -> str:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        lay_out_blocks=exhibit_layout.blocks,
-        merge_headings=exhibit_layout.spans,
-        format_note=exhibit_layout.caption_note,
-        number=exhibit_layout.number,
-        format_p_value=exhibit_layout.p_value,
-        format_significant=exhibit_layout.significant,
-        format_interval=exhibit_layout.with_interval,
-        embed_image=_image,
-        embed_csv=_csv,
-        describe_chart=describe,
+        lay_out_blocks=exhibit_layout.lay_out_blocks,
+        merge_headings=exhibit_layout.merge_headings,
+        format_note=exhibit_layout.format_note,
+        number=exhibit_layout.format_number,
+        format_p_value=exhibit_layout.format_p_value,
+        format_significant=exhibit_layout.format_significant,
+        format_interval=exhibit_layout.format_interval,
+        embed_image=_embed_image,
+        embed_csv=_embed_csv,
+        describe_chart=describe_chart,
         describe_exclusion=describe_exclusion,
     )
     return environment.get_template(template).render(**content)
 
 
-def _image(path: str) -> dict[str, Any]:
+def _embed_image(path: str) -> dict[str, Any]:
     """Return a PNG's data URI, width and height. Reduced to a palette, a chart takes a third of the space."""
     packed = io.BytesIO()
     with Image.open(path) as image:
@@ -50,16 +50,16 @@ def _image(path: str) -> dict[str, Any]:
         return {"source": _to_data_uri("image/png", packed.getvalue()), "width": image.width, "height": image.height}
 
 
-def _csv(exhibit: Exhibit) -> str:
+def _embed_csv(exhibit: Exhibit) -> str:
     assert exhibit.table
-    return _to_data_uri("text/csv;charset=utf-8", table_csv(exhibit, exhibit.table).encode())
+    return _to_data_uri("text/csv;charset=utf-8", exhibit_to_csv(exhibit, exhibit.table).encode())
 
 
 def _to_data_uri(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{b64encode(content).decode()}"
 
 
-def describe(table: Table) -> str:
+def describe_chart(table: Table) -> str:
     """Write a figure's alternative text: where each of its curves starts, peaks and ends."""
     chart = table.chart
     assert chart
@@ -68,13 +68,13 @@ def describe(table: Table) -> str:
     against = f", against {chart.x_label[:1].lower()}{chart.x_label[1:]}" if chart.x_label else ""
     sentences = [f"{chart.y_label}{against}."]
     curves = list(cells.groupby(keys)) if keys else [((), cells)]
-    for names, curve in curves[:_MOST_DESCRIBED]:
+    for names, curve in curves[:_MAX_CURVES_DESCRIBED]:
         first, peak, last = (
             f"{row[Column.OURS]:.3g} at {row[chart.x]:.5g}"
             for row in (curve.iloc[at] for at in (0, curve[Column.OURS].argmax(), -1))
         )
         through = f", through a peak of {peak}," if peak not in (first, last) else ""
         sentences.append(f"{', '.join(filter(None, map(str, names))) or 'It runs'}: from {first}{through} to {last}.")
-    if len(curves) > _MOST_DESCRIBED:
-        sentences.append(f"The CSV has {len(curves) - _MOST_DESCRIBED} more curves.")
+    if len(curves) > _MAX_CURVES_DESCRIBED:
+        sentences.append(f"The CSV has {len(curves) - _MAX_CURVES_DESCRIBED} more curves.")
     return " ".join(sentences)

@@ -10,7 +10,7 @@ from birthtiming.plotting.forest import Forest, ForestRow, draw_forest, draw_for
 from birthtiming.plotting.style import save_figure
 from birthtiming.report.exhibit import LEAD, Exhibit
 from birthtiming.report.replication.claims import CLAIMS, Verdict
-from birthtiming.report.replication.conclusions import leading_claim, on_the_best_evidence, variants_of
+from birthtiming.report.replication.conclusions import find_leading_claim, select_best_evidence, select_variants
 from birthtiming.report.replication.verdicts import CRITICAL
 
 
@@ -19,14 +19,14 @@ def draw_claims(exhibits: Sequence[Exhibit], folder: Path) -> dict[str, str]:
 
     Returns the path of each PNG, by a key that `Exhibit.add_figures` reads.
     """
-    claims, drawn = on_the_best_evidence(exhibits), {}
-    variants, leading = variants_of(claims, exhibits), leading_claim(claims)
+    claims, drawn = select_best_evidence(exhibits), {}
+    variants, leading = select_variants(claims, exhibits), find_leading_claim(claims)
     titles = {each.dataset: each.dataset_title for each in exhibits}
     for claim in claims[claims["verdict"] != Verdict.UNTESTABLE].to_dict("records"):
-        forest = _forest(claim, variants[variants["claim"] == claim["claim"]])
+        forest = _build_forest(claim, variants[variants["claim"] == claim["claim"]])
         key = f"{claim['dataset']}/{CLAIMS}"
         path = folder / claim["dataset"] / f"claim_{claim['claim']}.png"
-        save_figure(draw_forest(forest, claim["says"], _subtitle(claim, titles[claim["dataset"]])), path)
+        save_figure(draw_forest(forest, claim["says"], _write_subtitle(claim, titles[claim["dataset"]])), path)
         drawn[f"{key}/{claim['claim']}"] = path.as_posix()
         if leading and claim["claim"] == leading["claim"]:
             save_figure(draw_forest_thumbnail(forest), path := folder / f"{LEAD}.png")
@@ -34,9 +34,9 @@ def draw_claims(exhibits: Sequence[Exhibit], folder: Path) -> dict[str, str]:
     return drawn
 
 
-def _forest(claim: Mapping[Any, Any], variants: pd.DataFrame) -> Forest:
-    reach = CRITICAL * claim["size_error"]
-    published = ForestRow("The paper", claim["size"], claim["size"] - reach, claim["size"] + reach)
+def _build_forest(claim: Mapping[Any, Any], variants: pd.DataFrame) -> Forest:
+    half_width = CRITICAL * claim["size_error"]
+    published = ForestRow("The paper", claim["size"], claim["size"] - half_width, claim["size"] + half_width)
     others = [
         ForestRow(
             each["variant"] + " (not computed)" * pd.isna(each["estimate"]), each["estimate"], each["low"], each["high"]
@@ -52,7 +52,7 @@ def _forest(claim: Mapping[Any, Any], variants: pd.DataFrame) -> Forest:
     )
 
 
-def _subtitle(claim: Mapping[Any, Any], dataset: str) -> str:
+def _write_subtitle(claim: Mapping[Any, Any], dataset: str) -> str:
     verdict = f"{claim['verdict'].capitalize()}{', but fragile' * claim['shown_fragile']}."
     bars = "Bars are 95% intervals." if claim["std_error"] else "A whole population has no sampling error."
     margin = f" The margin of ±{claim['margin']:g} is shaded." if claim["margin"] > 0 else ""

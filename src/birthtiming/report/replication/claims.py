@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from birthtiming.report.replication.verdicts import CRITICAL
-from birthtiming.report.tables.exhibit_layout import significant
+from birthtiming.report.tables.exhibit_layout import format_significant
 
 CLAIMS, VARIANTS = "claims", "claim_variants"  # The names of the exhibits that hold one dataset's outcomes.
-MOST_VARIANTS = 8
+MAX_VARIANTS = 8
 Test = Mapping[str, Any]
 
 
@@ -75,8 +75,8 @@ class Claim:
             raise ValueError(f"The claim {self.name} needs either a test, or the reason why it has none.")
         if self.test and not self.expected.sign and not self.margin > 0:
             raise ValueError(f"The claim {self.name} has no sign, and so needs a margin.")
-        if len(self.variants) > MOST_VARIANTS:
-            raise ValueError(f"The claim {self.name} has over {MOST_VARIANTS} variants.")
+        if len(self.variants) > MAX_VARIANTS:
+            raise ValueError(f"The claim {self.name} has over {MAX_VARIANTS} variants.")
         if self.size_on and self.size_on not in self.variants:
             raise ValueError(f"The claim {self.name} has no variant '{self.size_on}' to judge its size on.")
         for name, change in self.variants.items():
@@ -104,12 +104,12 @@ class Outcome:
         return not self.obstacle and not np.isnan([self.low, self.high]).any()
 
 
-def judge(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
+def judge_claim(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
     """Judge a claim's direction by the 95% confidence interval of its contrast, and give the reason in words."""
     if not outcome.is_known:
         return Verdict.UNTESTABLE, outcome.obstacle or "The contrast has no standard error."
     if not claim.expected.sign:
-        return _against_the_margin(claim, outcome)
+        return _judge_equivalence(claim, outcome)
     exact = outcome.std_error == 0
     if outcome.low <= 0 <= outcome.high:
         return Verdict.INCONCLUSIVE, "In the whole population it is zero." if exact else "It is not significant."
@@ -120,7 +120,7 @@ def judge(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
     return Verdict.CONTRADICTED, f"{opening} the other sign.{hedge}"
 
 
-def _against_the_margin(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
+def _judge_equivalence(claim: Claim, outcome: Outcome) -> tuple[Verdict, str]:
     """Judge a claim of no effect, or of some, by whether the interval lies wholly within or beyond its margin."""
     margin = f"the margin of ±{claim.margin:g}"
     within = -claim.margin <= outcome.low and outcome.high <= claim.margin
@@ -139,12 +139,12 @@ def judge_size(claim: Claim, outcome: Outcome) -> tuple[Size, str]:
     """Judge whether our estimate and the paper's differ by more than their errors allow at 95%, and say so in words."""
     if not (claim.expected.sign and outcome.is_known) or np.isnan([outcome.size, outcome.size_error]).any():
         return Size.NOT_COMPARED, ""
-    excess, theirs = claim.expected.sign * (outcome.estimate - outcome.size), significant(outcome.size)
+    excess, theirs = claim.expected.sign * (outcome.estimate - outcome.size), format_significant(outcome.size)
     if abs(excess) <= np.hypot((outcome.high - outcome.low) / 2, CRITICAL * outcome.size_error):
         return Size.CONSISTENT, f"Its size is consistent with the paper's {theirs}."
     if excess > 0:
         return Size.LARGER, f"It is larger than the paper's {theirs}, by more than error or rounding explains."
-    opening = "It falls short of" if judge(claim, outcome)[0] == Verdict.SUPPORTED else "We do not find"
+    opening = "It falls short of" if judge_claim(claim, outcome)[0] == Verdict.SUPPORTED else "We do not find"
     return Size.SMALLER, f"{opening} the paper's {theirs}, even allowing for the errors of both."
 
 
@@ -164,13 +164,13 @@ class Robustness(NamedTuple):
 def judge_robustness(claim: Claim, outcome: Outcome, variants: Sequence[Outcome]) -> Robustness:
     """Count the variants that agree with a claim's test, and those that oppose it. None counts if it is untestable."""
 
-    def side(each: Outcome) -> float:
+    def find_side(each: Outcome) -> float:
         return float(np.sign(each.estimate) if claim.expected.sign else abs(each.estimate) <= claim.margin)
 
     known = [each for each in variants if each.is_known and outcome.is_known]
-    verdict, opposites = judge(claim, outcome)[0], {Verdict.SUPPORTED, Verdict.CONTRADICTED}
+    verdict, opposites = judge_claim(claim, outcome)[0], {Verdict.SUPPORTED, Verdict.CONTRADICTED}
     return Robustness(
         variants=len(known),
-        agree=sum(side(each) == side(outcome) for each in known),
-        opposed=sum({verdict, judge(claim, each)[0]} == opposites for each in known),
+        agree=sum(find_side(each) == find_side(outcome) for each in known),
+        opposed=sum({verdict, judge_claim(claim, each)[0]} == opposites for each in known),
     )

@@ -10,14 +10,14 @@ from birthtiming.report.columns import Column
 from birthtiming.report.exhibit import EVIDENCE, Exhibit
 
 COLUMNS = ["paper", "exhibit", "cell", "dataset", "evidence", "published", "ours", "std_error", "verdict"]
-_ABOUT = ["paper", "exhibit", "dataset", "evidence"]
+_ID_COLUMNS = ["paper", "exhibit", "dataset", "evidence"]
 
 
-def _about(exhibit: Exhibit) -> dict[str, str]:
-    return dict(zip(_ABOUT, (exhibit.paper, exhibit.name, exhibit.dataset, exhibit.evidence), strict=True))
+def _identify_exhibit(exhibit: Exhibit) -> dict[str, str]:
+    return dict(zip(_ID_COLUMNS, (exhibit.paper, exhibit.name, exhibit.dataset, exhibit.evidence), strict=True))
 
 
-def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+def tabulate_scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
     """Make the scorecard: a row for each legible printed value, on each dataset that makes its exhibit."""
     frames = [pd.DataFrame(columns=COLUMNS)]
     for exhibit in exhibits:
@@ -28,29 +28,29 @@ def scorecard(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
                 "; ".join(f"{key}={to_text(value)}" for key, value in zip(keys, row, strict=True))
                 for row in cells[keys].itertuples(index=False)
             ]
-            about = _about(exhibit)
+            about = _identify_exhibit(exhibit)
             frames.append(cells.assign(**about, cell=names, std_error=cells[Column.DIFFERENCE_ERROR])[COLUMNS])
     numbers = dict.fromkeys([Column.PUBLISHED, Column.OURS, Column.STD_ERROR], float)
     return pd.concat(frames, ignore_index=True).astype(numbers)
 
 
-def power_table(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+def tabulate_placebo_tests(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
     """Make the table of results/power.csv: a row for each measure of each exhibit that has verdicts.
 
     Where an exhibit has several measures, the column `placebo` names the measure too.
     """
     rows = [
-        _about(exhibit) | asdict(each) | {"placebo": f"{each.measure}: {each.placebo}".removeprefix(": ")}
+        _identify_exhibit(exhibit) | asdict(each) | {"placebo": f"{each.measure}: {each.placebo}".removeprefix(": ")}
         for exhibit in exhibits
         for each in exhibit.power
     ]
-    return pd.DataFrame(rows, columns=[*_ABOUT, "cells", "agree", "placebo", "placebo_agree", "median_tolerance"])
+    return pd.DataFrame(rows, columns=[*_ID_COLUMNS, "cells", "agree", "placebo", "placebo_agree", "median_tolerance"])
 
 
-def joint_table(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
+def tabulate_joint_tests(exhibits: Iterable[Exhibit]) -> pd.DataFrame:
     """Make the table of joint tests: a row for each curve or fit."""
-    rows = [_about(exhibit) | asdict(each) for exhibit in exhibits for each in exhibit.joint_tests]
-    return pd.DataFrame(rows, columns=[*_ABOUT, "curve", "cells", "agree", "statistic", "p_value"])
+    rows = [_identify_exhibit(exhibit) | asdict(each) for exhibit in exhibits for each in exhibit.joint_tests]
+    return pd.DataFrame(rows, columns=[*_ID_COLUMNS, "curve", "cells", "agree", "statistic", "p_value"])
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Score:
         return sum(each.p_value < 0.05 for exhibit in self.exhibits for each in exhibit.joint_tests)
 
 
-def scores(exhibits: Iterable[Exhibit]) -> list[Score]:
+def collect_scores(exhibits: Iterable[Exhibit]) -> list[Score]:
     """Collect one paper's scores, one for each dataset that has verdicts, with the best evidence first."""
     by_dataset: dict[str, list[Exhibit]] = {}
     for exhibit in sorted(exhibits, key=lambda each: list(EVIDENCE).index(each.evidence)):

@@ -25,14 +25,14 @@ def is_empty(value: Any) -> bool:
     return is_scalar(value) and pd.isna(value)
 
 
-class _EveryDigit(float):
+class _FullPrecisionFloat(float):
     """A float that is formatted in full. xlsxwriter would write 16 digits, and some numbers need 17."""
 
     def __format__(self, _: str) -> str:
         return repr(float(self)).upper()
 
 
-def as_workbook(table: pd.DataFrame, notes: list[str]) -> bytes:
+def to_workbook(table: pd.DataFrame, notes: list[str]) -> bytes:
     """Convert a table to an Excel workbook, with its notes on a second sheet.
 
     It is written cell by cell, because pandas' `to_excel` lets text become a formula and drops a digit.
@@ -53,14 +53,14 @@ def as_workbook(table: pd.DataFrame, notes: list[str]) -> bytes:
         for at, name in enumerate(table):
             longest = max(len(str(value)) for value in [name, *table[name].head(1000)])
             sheet.set_column(at, at, min(longest, 50) + 2)
-        _fill(sheet, [table.columns], 0)
-        _fill(sheet, table.itertuples(index=False, name=None), 1)
+        _write_rows(sheet, [table.columns], 0)
+        _write_rows(sheet, table.itertuples(index=False, name=None), 1)
         if notes:
-            _fill(book.add_worksheet("notes"), [[note] for note in notes], 0)
+            _write_rows(book.add_worksheet("notes"), [[note] for note in notes], 0)
     return content.getvalue()
 
 
-def _fill(sheet: Any, rows: Iterable[Iterable[Any]], first_row: int) -> None:
+def _write_rows(sheet: Any, rows: Iterable[Iterable[Any]], first_row: int) -> None:
     for row, values in enumerate(rows, first_row):
         for column, value in enumerate(values):
             if is_empty(value):
@@ -70,7 +70,7 @@ def _fill(sheet: Any, rows: Iterable[Iterable[Any]], first_row: int) -> None:
             elif (is_float(value) and math.isfinite(value)) or (
                 is_integer(value) and abs(int(value)) <= _LARGEST_EXACT
             ):
-                sheet.write_number(row, column, _EveryDigit(value) if is_float(value) else value)
+                sheet.write_number(row, column, _FullPrecisionFloat(value) if is_float(value) else value)
             elif isinstance(value, date) and value.year > 1900:  # Excel has no earlier dates.
                 sheet.write_datetime(row, column, value)
             elif len(text := str(value)) > _CELL_CHARACTERS:
@@ -81,7 +81,7 @@ def _fill(sheet: Any, rows: Iterable[Iterable[Any]], first_row: int) -> None:
                 sheet.write_string(row, column, text)
 
 
-def _of_one_type(column: pd.Series) -> pd.Series:
+def _to_single_type(column: pd.Series) -> pd.Series:
     """Convert a column to one type, as Stata and Parquet require. One that holds 1, 2 and "all" becomes text."""
     if column.dtype.kind in "biufM":
         return column
@@ -96,9 +96,9 @@ def _of_one_type(column: pd.Series) -> pd.Series:
     return values.map(str, na_action="ignore").astype("str")
 
 
-def as_parquet(table: pd.DataFrame, notes: list[str]) -> bytes:
+def to_parquet(table: pd.DataFrame, notes: list[str]) -> bytes:
     """Convert a table to Parquet, with its notes in pandas' `attrs`."""
-    typed = pd.DataFrame({name: _of_one_type(table[name]) for name in table})
+    typed = pd.DataFrame({name: _to_single_type(table[name]) for name in table})
     typed.attrs = {"notes": notes}
     return typed.to_parquet(engine="pyarrow", index=False)
 
@@ -120,13 +120,13 @@ class _StataWithNotes(StataWriterUTF8):
         self._write_bytes(self._tag(entries, "characteristics"))
 
 
-def as_stata(table: pd.DataFrame, notes: list[str]) -> bytes:
+def to_stata(table: pd.DataFrame, notes: list[str]) -> bytes:
     """Convert a table to a Stata file, with its notes. The columns' own names become variable labels."""
-    names = _stata_names(list(table.columns))
+    names = _choose_stata_names(list(table.columns))
     content = io.BytesIO()
     writer = _StataWithNotes(
         content,
-        pd.DataFrame({names[name]: _for_stata(_of_one_type(table[name])) for name in table.columns}),
+        pd.DataFrame({names[name]: _to_stata_type(_to_single_type(table[name])) for name in table.columns}),
         write_index=False,
         byteorder="<",
         data_label=notes[0][:_STATA_LABEL] if notes else None,  # Stata shows it as it opens the file.
@@ -137,7 +137,7 @@ def as_stata(table: pd.DataFrame, notes: list[str]) -> bytes:
     return content.getvalue()
 
 
-def _for_stata(column: pd.Series) -> pd.Series:
+def _to_stata_type(column: pd.Series) -> pd.Series:
     """Convert a column to a type that Stata has. It has no booleans and no infinity, and its missing text is empty."""
     kind = column.dtype.kind
     if kind == "M":
@@ -151,20 +151,20 @@ def _for_stata(column: pd.Series) -> pd.Series:
     return column.fillna("")
 
 
-def _stata_names(names: list[str]) -> dict[str, str]:
+def _choose_stata_names(names: list[str]) -> dict[str, str]:
     """Choose a distinct name that Stata allows for each column. A name that is allowed already is kept."""
 
-    def allowed(name: str) -> str:
+    def to_valid_name(name: str) -> str:
         word = re.sub(r"[\W\x80-\xbf]", "_", name)
         keywords = StataParser().RESERVED_WORDS  # type: ignore[attr-defined]
         reserved = word in keywords or re.fullmatch(r"str\d+|\d.*|", word)
         return (f"_{word}" if reserved else word)[:_STATA_NAME]
 
-    chosen = {name: name for name in names if allowed(name) == name}
+    chosen = {name: name for name in names if to_valid_name(name) == name}
     for name in names:
-        candidate, number = allowed(name), 1
+        candidate, number = to_valid_name(name), 1
         while name not in chosen and candidate in chosen.values():
             number += 1
-            candidate = f"{allowed(name)[: _STATA_NAME - 6]}_{number}"
+            candidate = f"{to_valid_name(name)[: _STATA_NAME - 6]}_{number}"
         chosen.setdefault(name, candidate)
     return chosen

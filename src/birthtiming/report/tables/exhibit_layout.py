@@ -39,7 +39,7 @@ class Block:
         return cls("", [], [(name,) for name in names], [((), list(cells)) for cells in rows])
 
 
-def number(value: Any, digits: int) -> str:
+def format_number(value: Any, digits: int) -> str:
     """Format a number with `digits` decimals and thousands separators. A missing one is empty, and zero has no sign."""
     if pd.isna(value):
         return ""
@@ -49,75 +49,76 @@ def number(value: Any, digits: int) -> str:
     return text.removeprefix("-") if not text.strip("-0.,") else text
 
 
-def significant(value: float, digits: int = 2) -> str:
+def format_significant(value: float, digits: int = 2) -> str:
     """Format a number to at least `digits` significant digits, with no exponent."""
     if pd.isna(value) or not value:
-        return number(value, 0)
-    return number(value, max(digits - 1 - int(np.floor(np.log10(abs(value)))), 0))
+        return format_number(value, 0)
+    return format_number(value, max(digits - 1 - int(np.floor(np.log10(abs(value)))), 0))
 
 
-def with_interval(value: float, low: float, high: float) -> str:
+def format_interval(value: float, low: float, high: float) -> str:
     """Format an estimate and its interval, to the decimals that the interval's width needs.
 
     An exact value, whose interval has no width, stands alone.
     """
     if low == high:
-        return significant(value)
+        return format_significant(value)
     digits = int(np.clip(1 - np.floor(np.log10(high - low)), 0, 6))
     while digits < 6 and any(end and not round(end, digits) for end in (low, high)):  # To show its side of zero.
         digits += 1
-    return f"{number(value, digits)} ({number(low, digits)} to {number(high, digits)})"
+    return f"{format_number(value, digits)} ({format_number(low, digits)} to {format_number(high, digits)})"
 
 
-def p_value(value: float) -> str:
+def format_p_value(value: float) -> str:
     """Format a p-value to three decimals, or as "<0.001"."""
-    return "<0.001" if value < 0.001 else number(value, 3)
+    return "<0.001" if value < 0.001 else format_number(value, 3)
 
 
-def heading(name: str) -> str:
+def format_heading(name: str) -> str:
     """Format a name as a heading: "born_1936_40" becomes "born 1936-40"."""
     return re.sub(r"(?<=\d)_(?=\d\d+$)", "-", name).replace("_", " ")
 
 
-def blocks(table: Table) -> Iterator[Block]:
+def lay_out_blocks(table: Table) -> Iterator[Block]:
     """Lay a table out as one grid for each value of its `blocks`. A listing makes a single grid."""
     if not table.rows:
-        yield _listing(table)
+        yield _lay_out_listing(table)
         return
     grids: dict[tuple[str, ...], dict[tuple[str, ...], dict[tuple[str, ...], Cell]]] = {}
     columns: dict[tuple[str, ...], dict[tuple[str, ...], None]] = {}
     for record in table.cells.to_dict("records"):
         block, row, column = (
-            tuple(heading(to_text(record[key])) for key in keys) for keys in (table.blocks, table.rows, table.columns)
+            tuple(format_heading(to_text(record[key])) for key in keys)
+            for keys in (table.blocks, table.rows, table.columns)
         )
-        grids.setdefault(block, {}).setdefault(row, {})[column] = _estimate(record, table.digits)
+        grids.setdefault(block, {}).setdefault(row, {})[column] = _format_estimate(record, table.digits)
         columns.setdefault(block, {})[column] = None
     for block, grid in grids.items():
-        title = "; ".join(f"{heading(key)}: {value}" for key, value in zip(table.blocks, block, strict=True))
+        title = "; ".join(f"{format_heading(key)}: {value}" for key, value in zip(table.blocks, block, strict=True))
         first_seen = list(dict.fromkeys(column[:1] for column in columns[block]))
         ordered = sorted(columns[block], key=lambda column: first_seen.index(column[:1]))
         rows = [(row, [cells.get(column, Cell()) for column in ordered]) for row, cells in grid.items()]
-        yield Block(title, list(map(heading, table.rows)), [column or ("estimate",) for column in ordered], rows)
+        yield Block(title, list(map(format_heading, table.rows)), [column or ("estimate",) for column in ordered], rows)
 
 
-def _estimate(record: Mapping[Hashable, Any], default_digits: int) -> Cell:
-    def text(name: Column) -> str:
+def _format_estimate(record: Mapping[Hashable, Any], default_digits: int) -> Cell:
+    def get_text(name: Column) -> str:
         return "" if pd.isna(record.get(name)) else str(record[name])
 
     digits = default_digits if pd.isna(record.get(Column.DIGITS)) else int(record[Column.DIGITS])
-    ours = number(record[Column.OURS], digits)
-    error = number(record.get(Column.STD_ERROR), digits) if record.get(Column.STD_ERROR) else ""
+    ours = format_number(record[Column.OURS], digits)
+    error = format_number(record.get(Column.STD_ERROR), digits) if record.get(Column.STD_ERROR) else ""
     return Cell(
-        ours + text(Column.MARK),
+        ours + get_text(Column.MARK),
         error,
-        number(record.get(Column.PUBLISHED), digits),
-        text(Column.VERDICT),
-        text(Column.NOTE),
+        format_number(record.get(Column.PUBLISHED), digits),
+        get_text(Column.VERDICT),
+        get_text(Column.NOTE),
     )
 
 
-def _listing(table: Table) -> Block:
-    def column(name: str) -> list[Cell]:
+def _lay_out_listing(table: Table) -> Block:
+    def format_column(name: str) -> list[Cell]:
         values = table.cells[name]
         if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
             words = {True: "yes", False: "no"}
@@ -129,13 +130,13 @@ def _listing(table: Table) -> Block:
             return [Cell("" if pd.isna(value) else to_text(value)) for value in values]
         tiny = 0.5 * 10**-table.digits
         is_p = name == "p_value" or name.startswith("p_")
-        return [Cell(f"<{2 * tiny:g}" if is_p and v < tiny else number(v, table.digits)) for v in values]
+        return [Cell(f"<{2 * tiny:g}" if is_p and v < tiny else format_number(v, table.digits)) for v in values]
 
-    columns = [column(name) for name in table.cells.columns]
-    return Block.from_listing(map(heading, table.cells.columns), zip(*columns, strict=True))
+    columns = [format_column(name) for name in table.cells.columns]
+    return Block.from_listing(map(format_heading, table.cells.columns), zip(*columns, strict=True))
 
 
-def spans(block: Block, level: int) -> list[tuple[str, int]]:
+def merge_headings(block: Block, level: int) -> list[tuple[str, int]]:
     """Merge the equal neighbours in one level of the headings, and give each label with the columns that it spans."""
     joined: list[tuple[str, int]] = []
     for at, column in enumerate(block.headings):
@@ -146,7 +147,7 @@ def spans(block: Block, level: int) -> list[tuple[str, int]]:
     return joined
 
 
-def caption_note(table: Table) -> str:
+def format_note(table: Table) -> str:
     """Format a table's note, with the number of women first if it is known."""
     women = "" if table.women is None else f"{table.women:,} women. "
     return f"{women}{table.note}".strip()

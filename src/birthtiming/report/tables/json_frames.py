@@ -21,14 +21,14 @@ def frame_from_data(data: Mapping[str, list[Any]]) -> pd.DataFrame:
     return frame.astype({name: float for name in frame if frame[name].isna().all()})
 
 
-def dump(content: Any, path: str | Path) -> None:
+def write_json(content: Any, path: str | Path) -> None:
     """Write compact JSON, in which NumPy's scalars become plain values."""
     write_text(path, json.dumps(content, default=lambda value: value.item(), separators=(",", ":")) + "\n")
 
 
 def save_frames(frames: Mapping[str, pd.DataFrame], path: str | Path) -> None:
     """Write data frames, by name, to one JSON file."""
-    dump({name: frame_to_data(frame) for name, frame in frames.items()}, path)
+    write_json({name: frame_to_data(frame) for name, frame in frames.items()}, path)
 
 
 def load_frames(path: str | Path) -> dict[str, pd.DataFrame]:

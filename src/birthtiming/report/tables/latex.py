@@ -8,7 +8,7 @@ from functools import cache
 from birthtiming.control_codes import CONTROL_CODE
 
 NEEDS_XELATEX = "% Needs XeLaTeX or LuaLaTeX"
-_SHOWN = 5  # The most characters that a message lists.
+_MAX_LISTED = 5  # The most characters that a message lists.
 _ASCII = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -23,7 +23,7 @@ _ASCII = {
     "`": r"\textasciigrave{}",
 }
 # What pdflatex reads by itself, besides the letters below U+0180 that have one of _ACCENTS.
-_AS_IT_IS = "¡¢£¤¥¦§¨©ª¬®¯°±²³´µ¶·¸¹º¼½¾¿Æ×Øßæ÷øıĲĳŁłŒœƒȘșȚț‐‑‒–—―‘’“”†‡•…‰‱⁄₡₤₦₩₫€₱℃№™←↑→↓"
+_NATIVE = "¡¢£¤¥¦§¨©ª¬®¯°±²³´µ¶·¸¹º¼½¾¿Æ×Øßæ÷øıĲĳŁłŒœƒȘșȚț‐‑‒–—―‘’“”†‡•…‰‱⁄₡₤₦₩₫€₱℃№™←↑→↓"
 # pylatexenc knows a macro for each of these. Many of its others need a package, which it does not name.
 _BY_MACRO = "≥≤≠≈≡≃≅∼≪≫∝−∓∗∙⋅∕∶√∞∑∏∫∂∆∇∈∉∩∪⊂⊃⊆⊇∧∨∀∃↔⇐⇒⇔′″○△▽ℓʼϑϕϖϱϵ⁰⁴⁵⁶⁷⁸⁹⁺⁻ⁿ₀₁₂₃₄₅₆₇₈₉₊₋"
 _IN_T1 = "«»ÐÞðþĐđŊŋ‚„‹›"  # These are not in LaTeX's default font encoding.
@@ -46,12 +46,12 @@ def escape_latex(text: str) -> str:
     text = CONTROL_CODE.sub(" ", unicodedata.normalize("NFC", text)).translate(_LOOK_ALIKES)
     seen = "".join(each for each in text if unicodedata.category(each) != "Cf" or each in _JOINERS)
     words = re.sub(r"[^\S\xa0]", " ", seen).split(" ")
-    return re.sub(r"-(?=-)", "-{}", " ".join(map(_word, words)))  # Two hyphens would become a dash.
+    return re.sub(r"-(?=-)", "-{}", " ".join(map(_escape_word, words)))  # Two hyphens would become a dash.
 
 
-def _word(word: str) -> str:
+def _escape_word(word: str) -> str:
     """Escape one word. If it needs another font anyway it keeps all its letters, so that they are set alike."""
-    pieces = [_for_pdflatex(each) for each in word]
+    pieces = [_escape_character(each) for each in word]
     foreign = None in pieces or _GREEK_WORD.search(word)
     return "".join(
         each if piece is None or (foreign and each.isalpha()) else piece
@@ -60,23 +60,23 @@ def _word(word: str) -> str:
 
 
 @cache
-def _for_pdflatex(character: str) -> str | None:
+def _escape_character(character: str) -> str | None:
     """Return the LaTeX that prints a character in pdflatex, or None if there is none."""
     if character.isascii():
         return _ASCII.get(character, character)
     if character == "\xa0":
         return "~"
-    if character in _AS_IT_IS:
+    if character in _NATIVE:
         return character
     if character in _BY_MACRO + _IN_T1 or _GREEK_LETTER.fullmatch(character):
         from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
         macro = get_builtin_uni2latex_dict().get(ord(character))
         return macro and (rf"\UseTextSymbol{{T1}}{{{macro}}}" if character in _IN_T1 else f"{{{macro}}}")
-    return _accented(character)
+    return _escape_accented(character)
 
 
-def _accented(character: str) -> str | None:
+def _escape_accented(character: str) -> str | None:
     letter, *accents = list(unicodedata.normalize("NFD", character))
     if not (letter.isascii() and letter.isalpha() and accents):
         return None
@@ -95,13 +95,13 @@ def _accented(character: str) -> str | None:
     return letter
 
 
-def beyond_pdflatex(latex: str) -> str:
+def list_unsupported(latex: str) -> str:
     """List the first few characters of escaped text that pdflatex cannot set. The result is empty if there are none."""
-    lacking = [each for each in dict.fromkeys(latex) if not each.isascii() and _for_pdflatex(each) != each]
-    return " ".join(lacking[:_SHOWN]) + " ..." * (len(lacking) > _SHOWN)
+    lacking = [each for each in dict.fromkeys(latex) if not each.isascii() and _escape_character(each) != each]
+    return " ".join(lacking[:_MAX_LISTED]) + " ..." * (len(lacking) > _MAX_LISTED)
 
 
-def with_engine_named(latex: str) -> str:
+def add_engine_note(latex: str) -> str:
     """Begin a fragment with a comment that it needs XeLaTeX or LuaLaTeX, if pdflatex cannot set it."""
-    lacking = beyond_pdflatex(latex)
+    lacking = list_unsupported(latex)
     return f"{NEEDS_XELATEX}, with fontspec and a font that has these: {lacking}\n{latex}" if lacking else latex

@@ -9,7 +9,7 @@ import textwrap
 import unicodedata
 from typing import NamedTuple
 
-from birthtiming.report.tables.exhibit_layout import Block, Cell, spans
+from birthtiming.report.tables.exhibit_layout import Block, Cell, merge_headings
 from birthtiming.report.tables.latex import escape_latex
 
 _GAP = 2  # Between two columns.
@@ -115,7 +115,7 @@ def _choose_column_formats(block: Block, style: PageStyle) -> list[str]:
 def _render_spanning_headings(block: Block) -> list[list[str]]:
     """Render the headings of a table of estimates, one row for each level. The stub's are in the last."""
     *upper, last = (
-        [rf"\multicolumn{{{span}}}{{c}}{{{escape_latex(label)}}}" for label, span in spans(block, level)]
+        [rf"\multicolumn{{{span}}}{{c}}{{{escape_latex(label)}}}" for label, span in merge_headings(block, level)]
         for level in range(len(block.headings[0]))
     )
     return [*([""] * len(block.stub) + row for row in upper), [*map(escape_latex, block.stub), *last]]

@@ -55,21 +55,21 @@ def side_by_side(fits: Fit | Iterable[Fit] | Mapping[Any, Fit], *, digits: int =
     >>> bt.write_table(table, "first_births.html")
     """
     digits = arguments.check_integer("digits", digits, 0, 15)
-    columns = [column for name, fit in _named(fits) for column in _groups(name, fit)]
+    columns = [column for name, fit in _name_fits(fits) for column in _split_groups(name, fit)]
     models = list(dict.fromkeys(fit.model for _, fit in columns))
     if len(models) > 1:
         raise InputError(f"These fits are of different models: {', '.join(models)}. Make a table for each model.")
     names = pd.Index([*_ROW_LABELS[models[0]], *(name or "estimate" for name, _ in columns)])
     if names.has_duplicates:
         raise InputError(f"Two columns would be named '{names[names.duplicated()][0]}'. Give a fit another name.")
-    estimates = [_estimates(fit, digits) for _, fit in columns]
-    facts = [_facts(fit) for _, fit in columns]
-    body = [[*row, *(cells.get(row, "") for cells in estimates)] for row in _in_order(estimates)]
+    estimates = [_format_estimates(fit, digits) for _, fit in columns]
+    facts = [_describe_fit(fit) for _, fit in columns]
+    body = [[*row, *(cells.get(row, "") for cells in estimates)] for row in _order_rows(estimates)]
     foot = [[fact, "", *(each[fact] for each in facts)] for fact in facts[0]]
     return pd.DataFrame([*body, *foot], columns=names)
 
 
-def _named(fits: Any) -> list[tuple[str, Fit]]:
+def _name_fits(fits: Any) -> list[tuple[str, Fit]]:
     if isinstance(fits, Fit):
         return [("", fits)]
     if isinstance(fits, Mapping) and fits:
@@ -77,24 +77,24 @@ def _named(fits: Any) -> list[tuple[str, Fit]]:
     else:
         listed = arguments.check_list("fits", [] if isinstance(fits, Mapping) else fits)
         named = [(f"({number})", fit) for number, fit in enumerate(listed, 1)]
-    if strays := [fit for _, fit in named if not isinstance(fit, Fit)]:
+    if not_fits := [fit for _, fit in named if not isinstance(fit, Fit)]:
         raise InputError(
-            f"fits: a {type(strays[0]).__name__} is not a fit. Give what a fit_ function or Fit.load returns."
+            f"fits: a {type(not_fits[0]).__name__} is not a fit. Give what a fit_ function or Fit.load returns."
         )
     return named
 
 
-def _groups(name: str, fit: Fit) -> Iterator[tuple[str, Fit]]:
+def _split_groups(name: str, fit: Fit) -> Iterator[tuple[str, Fit]]:
     labels, _ = fit.list_leaves()[0]
     by = next(iter(labels), None)
     if by is None or (fit.model, by) in _PARTS_AS_ROWS:
         yield name, fit
     else:
         for value, part in fit.parts.items():
-            yield from _groups(f"{name}, {by}={value}" if name else f"{by}={value}", part)
+            yield from _split_groups(f"{name}, {by}={value}" if name else f"{by}={value}", part)
 
 
-def _estimates(fit: Fit, digits: int) -> dict[Row, str]:
+def _format_estimates(fit: Fit, digits: int) -> dict[Row, str]:
     try:
         table = fit.predict(measure="tfr") if fit.model == "poisson_qs" else fit.table
     except InputError:  # A workflow saves a fit that failed, too. Its column has only its status.
@@ -110,10 +110,10 @@ def _estimates(fit: Fit, digits: int) -> dict[Row, str]:
             marked=~table["status"].isin([format_status(leaf.shared_flags) for _, leaf in fit.list_leaves()])
         )
     first, second = _ROW_LABELS[fit.model]
-    return {(row[first], row[second]): _cell(row, digits) for row in table.to_dict("records")}
+    return {(row[first], row[second]): _format_cell(row, digits) for row in table.to_dict("records")}
 
 
-def _cell(row: Mapping[Hashable, Any], digits: int) -> str:
+def _format_cell(row: Mapping[Hashable, Any], digits: int) -> str:
     if math.isnan(row["estimate"]):
         return ""
     error = "" if math.isnan(row["std_error"]) else f" ({row['std_error']:.{digits}f})"
@@ -121,7 +121,7 @@ def _cell(row: Mapping[Hashable, Any], digits: int) -> str:
     return f"{row['estimate']:z.{digits}f}{error}{doubt}"
 
 
-def _facts(fit: Fit) -> dict[str, str]:
+def _describe_fit(fit: Fit) -> dict[str, str]:
     return {
         "standard errors": fit.variance_method,
         "women": f"{fit.n} simulated" if fit.simulated else str(fit.n),
@@ -131,7 +131,7 @@ def _facts(fit: Fit) -> dict[str, str]:
     }
 
 
-def _in_order(columns: list[dict[Row, str]]) -> list[Row]:
+def _order_rows(columns: list[dict[Row, str]]) -> list[Row]:
     """Merge the rows of all the fits into one order.
 
     Numbers ascend. Names keep the order that the fits give them, so a new covariate joins the other covariates.

@@ -12,7 +12,7 @@ from pandas.api.types import is_bool, is_float
 from birthtiming.control_codes import CONTROL_CODE
 from birthtiming.report.tables.binary_formats import is_empty
 from birthtiming.report.tables.exhibit_layout import Block, Cell
-from birthtiming.report.tables.latex import with_engine_named
+from birthtiming.report.tables.latex import add_engine_note
 from birthtiming.report.tables.longtable import PageStyle, escape_breakable, render_longtables
 
 # In \footnotesize, on an upright page of LaTeX's article class.
@@ -21,23 +21,23 @@ _P_VALUES = ("p", "p_value", "p_uncorrected")
 _STARTS_WITH_NUMBER = r"[-<]?\d"
 
 
-def rounded(table: pd.DataFrame) -> pd.DataFrame:
+def format_cells(table: pd.DataFrame) -> pd.DataFrame:
     """Format every cell and heading as text on one line, with numbers rounded for reading."""
     columns = {}
     for name in table:
         values: list[Any] = [None if is_empty(value) else value for value in table[name]]
         whole = all(float(value).is_integer() or math.isinf(value) for value in values if is_float(value))
-        columns[name] = [_shown(value, whole, name in _P_VALUES) for value in values]
-    return pd.DataFrame(columns, dtype="str").rename(columns=_one_line)
+        columns[name] = [_format_value(value, whole, name in _P_VALUES) for value in values]
+    return pd.DataFrame(columns, dtype="str").rename(columns=_to_one_line)
 
 
-def _shown(value: Any, whole: bool, is_p_value: bool) -> str:
+def _format_value(value: Any, whole: bool, is_p_value: bool) -> str:
     if value is None:
         return ""
     if is_bool(value):
         return "yes" if value else "no"
     if not is_float(value):
-        return _one_line(str(value).removesuffix(" 00:00:00") if isinstance(value, date) else str(value))
+        return _to_one_line(str(value).removesuffix(" 00:00:00") if isinstance(value, date) else str(value))
     value = float(value)
     if is_p_value:
         return "<0.001" if value < 0.001 else f"{value:.3f}"
@@ -49,27 +49,27 @@ def _shown(value: Any, whole: bool, is_p_value: bool) -> str:
     return f"{value:#.2g}" if 0 < abs(value) < 0.01 else f"{value:z.3f}"
 
 
-def _one_line(text: str) -> str:
+def _to_one_line(text: str) -> str:
     return " ".join(CONTROL_CODE.sub(" ", text).split())
 
 
-def alignments(shown: pd.DataFrame) -> list[str]:
+def choose_alignments(shown: pd.DataFrame) -> list[str]:
     """Choose "right" for each formatted column whose first entry starts with a number, and otherwise "left"."""
     firsts = [next(filter(None, column), "") for _, column in shown.items()]
     return ["right" if re.match(_STARTS_WITH_NUMBER, first) else "left" for first in firsts]
 
 
-def as_markdown(table: pd.DataFrame, notes: list[str]) -> bytes:
+def to_markdown(table: pd.DataFrame, notes: list[str]) -> bytes:
     """Convert a table to Markdown, with its notes as a list below it."""
 
     def escape(text: str) -> str:
         return re.sub(r"[\\`*_\[\]<>|&~#$]", r"\\\g<0>", text)
 
-    shown = rounded(table)
+    shown = format_cells(table)
     escaped = shown.map(escape).rename(columns=escape)
-    sides = alignments(shown) if len(shown) else None
+    sides = choose_alignments(shown) if len(shown) else None
     body = escaped.to_markdown(index=False, disable_numparse=True, colalign=sides)
-    below = "".join(f"- {escape(_one_line(note))}\n" for note in notes)
+    below = "".join(f"- {escape(_to_one_line(note))}\n" for note in notes)
     return (f"{body}\n\n{below}" if notes else f"{body}\n").encode()
 
 
@@ -94,10 +94,10 @@ p {{ margin: 0.2em 0; max-width: 60em; font-size: 0.9em; }}
 """
 
 
-def as_html(table: pd.DataFrame, notes: list[str]) -> bytes:
+def to_html(table: pd.DataFrame, notes: list[str]) -> bytes:
     """Convert a table to a whole HTML page, with its notes below it. The first note is the page's title."""
-    shown = rounded(table)
-    right = [at for at, side in enumerate(alignments(shown), 1) if side == "right"]
+    shown = format_cells(table)
+    right = [at for at, side in enumerate(choose_alignments(shown), 1) if side == "right"]
     return _HTML.format(
         title=html.escape(notes[0] if notes else "Table"),
         aligned="".join(f"tr > :nth-child({at}) {{ text-align: right; }}\n" for at in right),
@@ -106,16 +106,16 @@ def as_html(table: pd.DataFrame, notes: list[str]) -> bytes:
     ).encode()
 
 
-def as_latex(table: pd.DataFrame, notes: list[str]) -> bytes:
+def to_latex(table: pd.DataFrame, notes: list[str]) -> bytes:
     """Convert a table to a LaTeX fragment for an upright page, with its notes below it."""
-    shown = rounded(table)
-    numeric = [side == "right" for side in alignments(shown)]
+    shown = format_cells(table)
+    numeric = [side == "right" for side in choose_alignments(shown)]
     rows = [[Cell(text, numeric=numeric[at]) for at, text in enumerate(row)] for row in shown.to_numpy()]
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}.",
         r"{\footnotesize\setlength{\tabcolsep}{3pt}",
         *render_longtables(Block.from_listing(shown.columns, rows), _PORTRAIT),
-        *(rf"{{\noindent\raggedright {escape_breakable(_one_line(note), _PORTRAIT)}\par}}" for note in notes),
+        *(rf"{{\noindent\raggedright {escape_breakable(_to_one_line(note), _PORTRAIT)}\par}}" for note in notes),
         "}\n",
     ]
-    return with_engine_named("\n".join(lines)).encode()
+    return add_engine_note("\n".join(lines)).encode()

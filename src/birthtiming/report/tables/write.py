@@ -13,10 +13,10 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.report.tables.binary_formats import as_parquet, as_stata, as_workbook
-from birthtiming.report.tables.exhibit_files import inert
-from birthtiming.report.tables.latex import beyond_pdflatex
-from birthtiming.report.tables.text_formats import as_html, as_latex, as_markdown
+from birthtiming.report.tables.binary_formats import to_parquet, to_stata, to_workbook
+from birthtiming.report.tables.exhibit_files import escape_formulas
+from birthtiming.report.tables.latex import list_unsupported
+from birthtiming.report.tables.text_formats import to_html, to_latex, to_markdown
 from birthtiming.resources import explain_write_errors, write_atomically, write_text
 
 # A CSV under one of these endings would be opened as something that it is not. Any unknown ending gets CSV.
@@ -64,21 +64,21 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str], *, notes: str
 
 def save_table(table: pd.DataFrame, path: str | os.PathLike[str], notes: str | Iterable[str]) -> list[str]:
     """Write a table as `write_table` does, and return the warnings about the file for the caller to give."""
-    file, table = arguments.check_path("path", path), _flat(table)
+    file, table = arguments.check_path("path", path), _flatten_table(table)
     listed = [] if notes is None else arguments.check_list("notes", notes, allow_empty=True)
     # A note may quote the name of a file, which need not be valid UTF-8.
     lines = [arguments.check_text("notes", note).encode(errors="replace").decode() for note in listed]
     check_format(file)
     try:
         if is_delimited(file):
-            write_delimited(csv_in_full(table), file)
+            write_delimited(to_exact_csv(table), file)
             return []
         content = _WRITERS[file.suffix.lower()](table, lines)
     except UnicodeEncodeError:
         raise InputError("table: some of its text is not valid Unicode. Read it again in its own encoding.") from None
     with explain_write_errors(file), write_atomically(file) as scratch:
         scratch.write_bytes(content)
-    if file.suffix.lower() == ".tex" and (lacking := beyond_pdflatex(content.decode())):
+    if file.suffix.lower() == ".tex" and (lacking := list_unsupported(content.decode())):
         return [f"{file} needs XeLaTeX or LuaLaTeX, and a font that has these characters: {lacking}"]
     return []
 
@@ -103,7 +103,7 @@ def check_format(path: Path, other_choice: str = "") -> None:
             ) from None
 
 
-def _flat(table: Any) -> pd.DataFrame:
+def _flatten_table(table: Any) -> pd.DataFrame:
     """Move any row labels into columns, and give each column one name, as text."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"table: this is a {type(table).__name__}, not a data frame. For a fit, give fit.table.")
@@ -123,10 +123,10 @@ def is_delimited(path: Path) -> bool:
     return path.suffix.lower() not in _WRITERS
 
 
-def csv_in_full(table: pd.DataFrame) -> str:
+def to_exact_csv(table: pd.DataFrame) -> str:
     """Convert a table to CSV, with every digit and with formulas escaped."""
     # A negative estimate with its error, as in "-0.449 (0.247)", can run nothing, and so needs no apostrophe.
-    guarded = inert(table).replace(r"^'(-[\d.]+ \([\d.]+\))\Z", r"\1", regex=True)
+    guarded = escape_formulas(table).replace(r"^'(-[\d.]+ \([\d.]+\))\Z", r"\1", regex=True)
     return guarded.to_csv(index=False, lineterminator="\n")
 
 
@@ -141,12 +141,12 @@ def write_delimited(csv_text: str, path: Path) -> None:
 
 
 _WRITERS: dict[str, Callable[[pd.DataFrame, list[str]], bytes]] = {
-    ".xlsx": as_workbook,
-    ".dta": as_stata,
-    ".parquet": as_parquet,
-    ".tex": as_latex,
-    ".html": as_html,
-    ".htm": as_html,
-    ".md": as_markdown,
-    ".markdown": as_markdown,
+    ".xlsx": to_workbook,
+    ".dta": to_stata,
+    ".parquet": to_parquet,
+    ".tex": to_latex,
+    ".html": to_html,
+    ".htm": to_html,
+    ".md": to_markdown,
+    ".markdown": to_markdown,
 }

@@ -13,8 +13,8 @@ from typing import Any
 from birthtiming.histories.storage import export_labels, load_with_labels, to_csv
 from birthtiming.models.base.fit import collect_notes, save_fits
 from birthtiming.report.exhibit import save_exhibits
-from birthtiming.report.tables.exhibit_files import write_table
-from birthtiming.report.tables.json_frames import dump
+from birthtiming.report.tables.exhibit_files import write_exhibit
+from birthtiming.report.tables.json_frames import write_json
 from birthtiming.resources import write_text
 from birthtiming.study.chapter import Chapter
 from birthtiming.study.pooled_surveys import ReadingLog, Study, pool_study
@@ -47,8 +47,8 @@ def write_part(task: Mapping[str, Any], women: str, about: str, outputs: Mapping
     Path(outputs["folder"]).mkdir(parents=True, exist_ok=True)
     for exhibit in chapter.exhibits:
         assert exhibit.table
-        write_table(exhibit, exhibit.table, Path(outputs["folder"]))
+        write_exhibit(exhibit, exhibit.table, Path(outputs["folder"]))
     save_exhibits(chapter.exhibits, outputs["exhibits"])
     save_fits(chapter.fits, outputs["fits"])
-    dump(asdict(chapter.section), outputs["section"])
-    dump({name: collect_notes(fit) for name, fit in chapter.fits.items()}, outputs["notes"])
+    write_json(asdict(chapter.section), outputs["section"])
+    write_json({name: collect_notes(fit) for name, fit in chapter.fits.items()}, outputs["notes"])

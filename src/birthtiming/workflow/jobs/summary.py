@@ -10,12 +10,17 @@ from typing import Any
 import pandas as pd
 
 from birthtiming.report.exhibit import Exhibit, load_exhibits
-from birthtiming.report.html.papers_page import Sources, papers_page
-from birthtiming.report.html.study_page import study_page
-from birthtiming.report.replication.conclusions import claims_file, on_the_best_evidence, variants_file, variants_of
-from birthtiming.report.replication.scorecard import joint_table, power_table, scorecard
+from birthtiming.report.html.papers_page import Sources, render_papers_page
+from birthtiming.report.html.study_page import render_study_page
+from birthtiming.report.replication.conclusions import (
+    select_best_evidence,
+    select_variants,
+    tabulate_claims,
+    tabulate_variants,
+)
+from birthtiming.report.replication.scorecard import tabulate_joint_tests, tabulate_placebo_tests, tabulate_scorecard
 from birthtiming.report.section import Section
-from birthtiming.report.tables.exhibit_files import csv_text
+from birthtiming.report.tables.exhibit_files import to_csv_text
 from birthtiming.resources import write_text
 from birthtiming.study.outline import STUDY
 from birthtiming.workflow.plan.digests import LIBRARIES, library_version
@@ -28,14 +33,14 @@ def _json(path: str | Path) -> Any:
 def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str]) -> None:
     """Write every summary of the run, and its manifest of inputs, versions, seeds and settings."""
     drawn = {Path(path).stem: _json(path) for path in inputs["drawn"]}
-    exhibits = [each.with_figures(drawn[each.paper]) for each in load_exhibits(inputs["exhibits"])]
+    exhibits = [each.add_figures(drawn[each.paper]) for each in load_exhibits(inputs["exhibits"])]
     for absent in task["absent_datasets"]:
         entries = {each.name: each for each in exhibits if each.paper == absent["paper"]}
         exhibits += [Exhibit(name=each.name, label=each.label, title=each.title, **absent) for each in entries.values()]
     surveys, tables = ({Path(path).stem: _json(path) for path in inputs[kind]} for kind in ("surveys", "population"))
-    write_text(outputs["exhibits"], csv_text(pd.DataFrame(map(_listed, exhibits))))
+    write_text(outputs["exhibits"], to_csv_text(pd.DataFrame(map(_listed, exhibits))))
     counts = pd.DataFrame(_counts(surveys, inputs), columns=["step", "name", "women_kept", "left_out", "reason"])
-    write_text(outputs["left_out"], csv_text(counts))
+    write_text(outputs["left_out"], to_csv_text(counts))
     manifest = {
         "inputs": {name: notes["checksums"] for name, notes in [*surveys.items(), *tables.items()]},
         "versions": {"python": platform.python_version()}
@@ -48,7 +53,7 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
     if task["study"]:
         sections = [Section(**_json(path)) for path in inputs["sections"]]
         write_text(
-            outputs.get("study", outputs["report"]), study_page(**task["study"], sections=sections, exhibits=own)
+            outputs.get("study", outputs["report"]), render_study_page(**task["study"], sections=sections, exhibits=own)
         )
     if papers:
         sources = Sources(
@@ -64,15 +69,15 @@ def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outp
 def _judge_papers(
     exhibits: Sequence[Exhibit], config: Mapping[str, Any], sources: Sources, outputs: Mapping[str, str]
 ) -> None:
-    judged = on_the_best_evidence(exhibits)
-    write_text(outputs["claims"], csv_text(claims_file(judged)))
-    write_text(outputs["claim_variants"], csv_text(variants_file(variants_of(judged, exhibits))))
-    write_text(outputs["scorecard"], csv_text(scorecard(exhibits)))
-    write_text(outputs["power"], csv_text(power_table(exhibits)))
-    write_text(outputs["joint_tests"], csv_text(joint_table(exhibits)))
+    judged = select_best_evidence(exhibits)
+    write_text(outputs["claims"], to_csv_text(tabulate_claims(judged)))
+    write_text(outputs["claim_variants"], to_csv_text(tabulate_variants(select_variants(judged, exhibits))))
+    write_text(outputs["scorecard"], to_csv_text(tabulate_scorecard(exhibits)))
+    write_text(outputs["power"], to_csv_text(tabulate_placebo_tests(exhibits)))
+    write_text(outputs["joint_tests"], to_csv_text(tabulate_joint_tests(exhibits)))
     titles = {paper: config[paper]["title"] for paper in config["papers"] if paper in config}
     standings = {paper: config[paper].get("standing", "") for paper in titles}
-    write_text(outputs["report"], papers_page(exhibits, judged, titles, sources, standings))
+    write_text(outputs["report"], render_papers_page(exhibits, judged, titles, sources, standings))
 
 
 def _listed(exhibit: Exhibit) -> dict[str, str]:

@@ -9,8 +9,8 @@ from birthtiming.models.base.fit import collect_notes, load_fits
 from birthtiming.papers.population import load_population
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.report.exhibit import save_exhibits
-from birthtiming.report.tables.exhibit_files import write_table
-from birthtiming.report.tables.json_frames import dump, load_frames
+from birthtiming.report.tables.exhibit_files import write_exhibit
+from birthtiming.report.tables.json_frames import load_frames, write_json
 
 
 def tabulate(
@@ -31,7 +31,7 @@ def tabulate(
     Path(folder).mkdir(parents=True, exist_ok=True)
     for exhibit in made:
         if exhibit.table:
-            write_table(exhibit, exhibit.table, Path(folder))
+            write_exhibit(exhibit, exhibit.table, Path(folder))
     save_exhibits(made, exhibits)
     about = {
         f"{subgroup}/{name}": collect_notes(fit)
@@ -39,4 +39,4 @@ def tabulate(
         for name, fit in group.items()
         if fit.left_out or (fit.fitted and fit.flags)
     }
-    dump(about, notes)
+    write_json(about, notes)

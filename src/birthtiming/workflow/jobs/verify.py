@@ -14,7 +14,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.report.columns import DOUBTFUL
 from birthtiming.report.exhibit import Exhibit, Table, load_exhibits
-from birthtiming.report.tables.exhibit_files import csv_text
+from birthtiming.report.tables.exhibit_files import to_csv_text
 from birthtiming.resources import CONFIG, write_text
 
 REFERENCE = CONFIG / "reference"
@@ -107,7 +107,7 @@ def verify(paths: Sequence[str], listing: str, folder: Path = REFERENCE) -> None
         numbers += sum(len(references.get(exhibit.name, {}).get("values", ())) for exhibit in exhibits)
         moved += [row for exhibit in exhibits for row in _moved(exhibit, references.get(exhibit.name))]
     table = pd.DataFrame(moved, columns=_COLUMNS)
-    write_text(listing, csv_text(table))
+    write_text(listing, to_csv_text(table))
     if not compared:
         raise InputError("No dataset of this run has a reference, so nothing was verified.")
     if moved:

@@ -22,7 +22,7 @@ from birthtiming.papers.bloom1983.samples import (
 from birthtiming.papers.published import join_printed
 from birthtiming.papers.results import Results, annotate_flags, describe_flags, is_scorable
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, to_correlation
 
 SURVEYS = {2: "NSFG", 3: "NLS", 4: "CPS"}
 _WOMEN, _LIKELIHOOD = "women", "-ln L"
@@ -108,7 +108,7 @@ def _correlate_coefficients(fits: Sequence[ShownFit], cells: pd.DataFrame) -> Co
     fit = next(shown.fit for shown in fits if list(shown.labels.values()) == cells[FIT].iloc[0].tolist())
     keys = [(PRINTED_NAMES[parameter], PRINTED_NAMES.get(term, term)) for parameter, term in fit.keys]
     places = [keys.index(key) for key in zip(cells["parameter"], cells["term"], strict=True)]
-    ours, srs = (correlation_of(each[np.ix_(places, places)]) for each in (fit.variance, fit.simple_variance))
+    ours, srs = (to_correlation(each[np.ix_(places, places)]) for each in (fit.variance, fit.simple_variance))
     return Correlations(ours, srs, fit.test_df)
 
 

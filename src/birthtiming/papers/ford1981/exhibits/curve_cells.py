@@ -21,7 +21,7 @@ from birthtiming.papers.ford1981.samples import Key, list_months
 from birthtiming.papers.results import Results, choose_mark
 from birthtiming.report.columns import FEW_WOMEN
 from birthtiming.report.exhibit import Unavailable
-from birthtiming.report.replication.placebo_tests import Correlations, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, to_correlation
 
 THOUSANDS, SAMPLE = "women (thousands)", "women in the sample"
 _MAX_RELATIVE_ERROR = 0.25
@@ -95,4 +95,4 @@ def correlate_months(results: Results, curve: pd.DataFrame) -> Correlations:
     ours = ours.take(pd.Index(ours.labels["month"]).get_indexer(pd.Index(curve["month"])))
     shares = curve["published"].to_numpy(float)
     nested = np.minimum.outer(shares, shares) - np.outer(shares, shares)
-    return Correlations(correlation_of(ours.covariance_matrix), correlation_of(nested), ours.df)
+    return Correlations(to_correlation(ours.covariance_matrix), to_correlation(nested), ours.df)

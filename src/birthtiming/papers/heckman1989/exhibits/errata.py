@@ -8,29 +8,29 @@ from birthtiming.models.birth_process.forecast.covariate_effects import BASE
 from birthtiming.papers.errata import Erratum, tabulate_errata
 from birthtiming.papers.heckman1989.exhibits import recomputed
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC
-from birthtiming.papers.heckman1989.published import JOINT, PAPER, estimates
+from birthtiming.papers.heckman1989.published import JOINT, PAPER, read_estimates
 from birthtiming.papers.published import read_printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Fault, Table
 
 
-def _list(values: Iterable[float], digits: int = 2) -> str:
+def _join(values: Iterable[float], digits: int = 2) -> str:
     return ", ".join(f"{value:.{digits}f}" for value in values)
 
 
-def slips(results: Results) -> Table:
+def make_errata_table(results: Results) -> Table:
     """Tabulate every inconsistency, with the numbers that show it."""
-    audits = (_tests, _estimates, _table_12, _tables_13_and_14)
+    audits = (_audit_tests, _audit_estimates, _audit_table_12, _audit_tables_13_and_14)
     return tabulate_errata([slip for audit in audits for slip in audit(results)])
 
 
-def _tests(results: Results) -> Iterator[Erratum]:
-    critical = recomputed.critical_values(results).cells
+def _audit_tests(results: Results) -> Iterator[Erratum]:
+    critical = recomputed.tabulate_critical_values(results).cells
     one, three = critical[critical["df"] == 1], critical.query("df == 3 and level == 0.05")["ours"].iloc[0]
     yield Erratum(
         "Tables 5, 8 and 10",
-        f"The critical values for one degree of freedom are printed as {_list(one['published'])}. The true ones are "
-        f"{_list(one['ours'])}; the printed ones have sizes of {_list(100 * chdtrc(1, one['published']), 0)} "
+        f"The critical values for one degree of freedom are printed as {_join(one['published'])}. The true ones are "
+        f"{_join(one['ours'])}; the printed ones have sizes of {_join(100 * chdtrc(1, one['published']), 0)} "
         "percent.",
         Fault.PAPER,
     )
@@ -58,24 +58,24 @@ def _tests(results: Results) -> Iterator[Erratum]:
     )
 
 
-def _estimates(results: Results) -> Iterator[Erratum]:
-    lagged = recomputed.stability(DEMOGRAPHIC, results).cells.dropna(subset="ours").iloc[0]
+def _audit_estimates(results: Results) -> Iterator[Erratum]:
+    lagged = recomputed.tabulate_stability(DEMOGRAPHIC, results).cells.dropna(subset="ours").iloc[0]
     df = read_printed(PAPER, "table6").query("restriction == 'all_coefficients'")["df"]
     yield Erratum(
         "Table 6",
-        f"Its title names Table 7, but its {_list(df, 0)} degrees of freedom fit Table 4. The one test that needs "
+        f"Its title names Table 7, but its {_join(df, 0)} degrees of freedom fit Table 4. The one test that needs "
         f"no covariances gives {lagged['ours']:.2f} from Table 4, and is printed as {lagged['published']}.",
         Fault.SCAN,
     )
     third = {
-        name: estimates(name).query("transition == 3 and term in ['bdur1', 'bdur2']").set_index(["term", "cohort"])
+        name: read_estimates(name).query("transition == 3 and term in ['bdur1', 'bdur2']").set_index(["term", "cohort"])
         for name in (DEMOGRAPHIC, COMBINED)
     }
     ratios = third[DEMOGRAPHIC]["estimate"] / third[DEMOGRAPHIC]["std_error"]
     yield Erratum(
         "Section 3.1",
         "The prose calls the lagged durations of the third transition significant in every cohort. Of Table 4's "
-        f"{len(ratios)} t ratios, these are not: {_list(ratios[ratios.abs() < 1.96])}.",
+        f"{len(ratios)} t ratios, these are not: {_join(ratios[ratios.abs() < 1.96])}.",
         Fault.PAPER,
     )
     growth = (third[COMBINED]["std_error"] / third[DEMOGRAPHIC]["std_error"]).groupby("term").mean()
@@ -93,8 +93,8 @@ def _estimates(results: Results) -> Iterator[Erratum]:
     )
 
 
-def _table_12(results: Results) -> Iterator[Erratum]:
-    twelve = recomputed.table_12(results).cells
+def _audit_table_12(results: Results) -> Iterator[Erratum]:
+    twelve = recomputed.make_table_12(results).cells
     gap = (twelve["published"] - twelve["ours"]).groupby(twelve["measure"])
     worst = twelve.loc[gap.get_group("sample").abs().nlargest(1).index].iloc[0]
     yield Erratum(
@@ -118,27 +118,27 @@ def _table_12(results: Results) -> Iterator[Erratum]:
     )
 
 
-def _tables_13_and_14(results: Results) -> Iterator[Erratum]:
-    thirteen = recomputed.table_13(results).cells
+def _audit_tables_13_and_14(results: Results) -> Iterator[Erratum]:
+    thirteen = recomputed.make_table_13(results).cells
     changes = thirteen[thirteen["scenario"] != BASE].set_index(["measure", "scenario"])
     yield Erratum(
         "Table 13",
-        f"The changes of Panel A should sum to zero, and sum to {_list(changes['ours']['sum_of_panel_a'])}. "
+        f"The changes of Panel A should sum to zero, and sum to {_join(changes['ours']['sum_of_panel_a'])}. "
         "Reading 0.3 and 8.9 for the female wage's first two would mend that column.",
         Fault.SCAN,
     )
     yield Erratum(
         "Table 13",
-        f"Panel A implies changes of {_list(changes['ours']['children_by_40'], 3)} children, and Panel B "
-        f"prints {_list(changes['published']['children_by_40'])}. Those give elasticities of "
-        f"{_list(changes['ours']['elasticity'])}, printed as {_list(changes['published']['elasticity'])}.",
+        f"Panel A implies changes of {_join(changes['ours']['children_by_40'], 3)} children, and Panel B "
+        f"prints {_join(changes['published']['children_by_40'])}. Those give elasticities of "
+        f"{_join(changes['ours']['elasticity'])}, printed as {_join(changes['published']['elasticity'])}.",
         Fault.SCAN,
     )
-    fourteen = recomputed.table_14(results).cells
+    fourteen = recomputed.make_table_14(results).cells
     totals = fourteen[fourteen["against"] == "Table 13"]
     yield Erratum(
         "Table 14",
-        f"Its rates sum to {_list(totals['ours'], 1)} per 1,000, against {_list(totals['published'], 0)} in Table "
+        f"Its rates sum to {_join(totals['ours'], 1)} per 1,000, against {_join(totals['published'], 0)} in Table "
         "13. Its heading gives the rise as 12%, and Table 13 as 12.2%.",
         Fault.SCAN,
     )

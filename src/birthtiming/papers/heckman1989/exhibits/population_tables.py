@@ -6,20 +6,20 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.papers.heckman1989.fit_names import DEMOGRAPHIC
-from birthtiming.papers.heckman1989.published import JOINT, PAPER, cohort_sizes, parity_shares, predicted_from_table_4
-from birthtiming.papers.heckman1989.samples import reached_row
+from birthtiming.papers.heckman1989.published import JOINT, PAPER, predict_from_table_4, read_cohorts, read_parities
+from birthtiming.papers.heckman1989.samples import label_parity_by_age
 from birthtiming.papers.heckman1989.swedish_cohorts import (
     PARITIES,
-    age_at_the_survey,
-    births_at_the_survey,
-    births_by,
-    conceptions_by,
+    get_age_at_survey,
+    get_conceptions,
+    get_parities,
+    get_survey_parities,
 )
 from birthtiming.papers.published import read_printed
 from birthtiming.papers.results import Results
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
-from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, to_correlation
 
 _FORECAST_AGES, _LAST_AGE = (25, 30, 35, 40), 40
 _SAMPLE_NOTE = (
@@ -34,83 +34,83 @@ _FORECAST_NOTE = (
 )
 
 
-def _multinomial(cells: pd.DataFrame) -> Correlations:
+def _correlate_multinomial(cells: pd.DataFrame) -> Correlations:
     """Compute the correlations of the sample's multinomial shares. Ours are of a population, and have no error."""
     shares = cells["ours"].to_numpy(float)
-    return Correlations(np.eye(len(cells)), correlation_of(np.diag(shares) - np.outer(shares, shares)))
+    return Correlations(np.eye(len(cells)), to_correlation(np.diag(shares) - np.outer(shares, shares)))
 
 
-def _against_the_sample(
+def _compare_with_sample(
     cells: pd.DataFrame, rows: Sequence[str], note: str, curve: Sequence[str], rounding: float
 ) -> Table:
     """Tabulate the population's shares beside the sample's, which has the binomial error of a sample of its size."""
-    women = cells["cohort"].map(cohort_sizes()["count"])
+    women = cells["cohort"].map(read_cohorts()["count"])
     cells = cells.assign(
-        cohort=cells["cohort"].map(cohort_sizes()["born"]),
+        cohort=cells["cohort"].map(read_cohorts()["born"]),
         std_error=0.0,
         published_error=np.sqrt(cells["ours"] * (1 - cells["ours"]) / women),
         rounding=rounding,
         scored=True,
     )
-    scoring = Scoring(among="cohort", curve=curve, correlations=_multinomial if curve else None)
+    scoring = Scoring(among="cohort", curve=curve, correlations=_correlate_multinomial if curve else None)
     return Table(cells, rows, ["cohort"], note=f"{note} {_SAMPLE_NOTE}", scoring=scoring)
 
 
-def table_1(results: Results) -> Table:
+def make_table_1(results: Results) -> Table:
     """Make Table 1: the shares by parity at the survey."""
     theirs = read_printed(PAPER, "table1").dropna(subset="parity")
     counts = theirs.groupby(["cohort", theirs["parity"].clip(upper=len(PARITIES) - 1)])["count"].sum()
     cells = pd.concat(
         pd.DataFrame({"cohort": cohort, "parity": PARITIES}).assign(
-            ours=births_at_the_survey(results.population, str(cohort)), published=counts[str(cohort)].to_numpy() / women
+            ours=get_survey_parities(results.population, str(cohort)), published=counts[str(cohort)].to_numpy() / women
         )
-        for cohort, women in cohort_sizes()["count"].items()
+        for cohort, women in read_cohorts()["count"].items()
     )
     note = "Parities at the survey, which is taken to be in spring 1981."
-    return _against_the_sample(cells.reset_index(drop=True), ["parity"], note, ["cohort"], rounding=0)
+    return _compare_with_sample(cells.reset_index(drop=True), ["parity"], note, ["cohort"], rounding=0)
 
 
-def table_2(results: Results) -> Table:
+def make_table_2(results: Results) -> Table:
     """Make Table 2: the shares who reach parities 2 and 3 by each age."""
     rows = [
         {
             "cohort": row["cohort"],
-            "row": reached_row(row["parity_at_least"], row["age"]),
-            "ours": births_by(results.population, row["cohort"], row["age"])[row["parity_at_least"] :].sum(),
+            "row": label_parity_by_age(row["parity_at_least"], row["age"]),
+            "ours": get_parities(results.population, row["cohort"], row["age"])[row["parity_at_least"] :].sum(),
             "published": row["proportion"],
         }
         for row in read_printed(PAPER, "table2").to_dict("records")
     ]
-    return _against_the_sample(pd.DataFrame(rows), ["row"], "Births before those birthdays.", (), rounding=0.001)
+    return _compare_with_sample(pd.DataFrame(rows), ["row"], "Births before those birthdays.", (), rounding=0.001)
 
 
-def table_5(results: Results) -> Table:
+def make_table_5(results: Results) -> Table:
     """Make the actual shares of Table 5, by age and number of conceptions."""
-    theirs = parity_shares(DEMOGRAPHIC)
+    theirs = read_parities(DEMOGRAPHIC)
     theirs = theirs[theirs["conceptions"] != JOINT]
     ours = [
-        conceptions_by(results.population, row["cohort"], row["age"])[PARITIES.index(row["conceptions"])]
+        get_conceptions(results.population, row["cohort"], row["age"])[PARITIES.index(row["conceptions"])]
         for row in theirs.to_dict("records")
     ]
     cells = theirs[["cohort", "age", "conceptions"]].assign(ours=ours, published=theirs["actual"])
     note = "The actual shares of the paper's sample. Conceptions are births nine months later."
-    return _against_the_sample(cells, ["age", "conceptions"], note, ["cohort", "age"], rounding=0.001)
+    return _compare_with_sample(cells, ["age", "conceptions"], note, ["cohort", "age"], rounding=0.001)
 
 
-def _forecasts(results: Results, ages: Sequence[int]) -> pd.DataFrame:
+def _forecast_cohorts(results: Results, ages: Sequence[int]) -> pd.DataFrame:
     frames = []
-    for cohort, born in cohort_sizes()["born"].items():
-        forecast = predicted_from_table_4(str(cohort), ages, results.settings["assumed_shares"], with_errors=True)
-        actual = np.concatenate([conceptions_by(results.population, str(cohort), age) for age in ages])
+    for cohort, born in read_cohorts()["born"].items():
+        forecast = predict_from_table_4(str(cohort), ages, results.settings["assumed_shares"], with_errors=True)
+        actual = np.concatenate([get_conceptions(results.population, str(cohort), age) for age in ages])
         low, high = forecast.confidence_interval()
         cells = forecast.labels.assign(ours=forecast.point, std_error=forecast.std_errors, low=low, high=high)
         frames.append(cells.assign(cohort=f"Born {born}", observed=actual))
     return pd.concat(frames, ignore_index=True)
 
 
-def forecast_table(results: Results) -> Table:
+def tabulate_forecast(results: Results) -> Table:
     """Tabulate the shares that Table 4 forecasts, the actual shares, and their differences."""
-    cells = _forecasts(results, _FORECAST_AGES)
+    cells = _forecast_cohorts(results, _FORECAST_AGES)
     keys = cells[["cohort", "age", "conceptions"]]
     shares = [
         cells.drop(columns="observed").assign(share="forecast"),
@@ -129,9 +129,9 @@ def forecast_table(results: Results) -> Table:
     return Table(pd.concat(shares), ["age", "conceptions"], ["cohort", "share"], note=_FORECAST_NOTE, findings=findings)
 
 
-def forecast_figure(results: Results) -> Table:
+def chart_forecast(results: Results) -> Table:
     """Chart the forecast and actual shares with no conception, and with three or more, by age."""
-    cells = _forecasts(results, range(18, _LAST_AGE + 1))
+    cells = _forecast_cohorts(results, range(18, _LAST_AGE + 1))
     curves = {PARITIES[0]: "No conception", PARITIES[-1]: "Three or more"}
     cells = cells[cells["conceptions"].isin(list(curves))].replace({"conceptions": curves})
     chart = Chart(
@@ -143,7 +143,7 @@ def forecast_figure(results: Results) -> Table:
         observed_label="all Swedish women",
         from_zero=True,
         limits_of_data=[
-            (f"Born {born}", age_at_the_survey(str(cohort))) for cohort, born in cohort_sizes()["born"].items()
+            (f"Born {born}", get_age_at_survey(str(cohort))) for cohort, born in read_cohorts()["born"].items()
         ],
         limit_label="The Swedish survey ends",
     )

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from birthtiming.models.birth_process.predict import get_model
-from birthtiming.papers.heckman1989.exhibits.select_fits import sentences, series_note, with_printed
+from birthtiming.papers.heckman1989.exhibits.select_fits import add_printed, get_series_note, join_sentences
 from birthtiming.papers.heckman1989.published import PAPER
-from birthtiming.papers.heckman1989.samples import CASES, parity_row, reached_row
+from birthtiming.papers.heckman1989.samples import CASES, label_parity, label_parity_by_age
 from birthtiming.papers.published import read_printed
 from birthtiming.papers.results import Results
 from birthtiming.report.exhibit import Table
@@ -20,38 +20,38 @@ _MEANINGS = {
 }
 
 
-def table_1(results: Results) -> Table:
+def make_table_1(results: Results) -> Table:
     """Make Table 1: each cohort's number of women, in all and by parity."""
     theirs = read_printed(PAPER, "table1")
-    rows = [CASES if pd.isna(parity) else parity_row(int(parity)) for parity in theirs["parity"]]
-    cells = _cells(results, 1, theirs.assign(row=rows, published=theirs["count"]))
-    return _table(results, cells, digits=0)
+    rows = [CASES if pd.isna(parity) else label_parity(int(parity)) for parity in theirs["parity"]]
+    cells = _select_cells(results, 1, theirs.assign(row=rows, published=theirs["count"]))
+    return _build_table(results, cells, digits=0)
 
 
-def table_2(results: Results) -> Table:
+def make_table_2(results: Results) -> Table:
     """Make Table 2: the shares who reach parities 2 and 3 by ages 25 and 30."""
     theirs = read_printed(PAPER, "table2")
-    rows = list(map(reached_row, theirs["parity_at_least"], theirs["age"]))
-    cells = _cells(results, 2, theirs.assign(row=rows, published=theirs["proportion"], rounding=0.001))
+    rows = list(map(label_parity_by_age, theirs["parity_at_least"], theirs["age"]))
+    cells = _select_cells(results, 2, theirs.assign(row=rows, published=theirs["proportion"], rounding=0.001))
     if "published" in cells:
         cells = cells.assign(scored=results.evidence == "original", published_error=cells["std_error"])
-    return _table(results, cells, digits=3)
+    return _build_table(results, cells, digits=3)
 
 
-def _cells(results: Results, number: int, theirs: pd.DataFrame) -> pd.DataFrame:
+def _select_cells(results: Results, number: int, theirs: pd.DataFrame) -> pd.DataFrame:
     ours = results.require_frame("samples", "This dataset has no women.")
-    return with_printed(results, ours[ours["table"] == number].drop(columns="table"), theirs, ["row"])
+    return add_printed(results, ours[ours["table"] == number].drop(columns="table"), theirs, ["row"])
 
 
-def _table(results: Results, cells: pd.DataFrame, digits: int) -> Table:
+def _build_table(results: Results, cells: pd.DataFrame, digits: int) -> Table:
     drawn = "The women drawn from Table 7, none with more than three births."
-    note = sentences(drawn, series_note(results)) if results.evidence == "simulated" else ""
+    note = join_sentences(drawn, get_series_note(results)) if results.evidence == "simulated" else ""
     counts = results.frames["samples"]
     total = int(counts["ours"][counts["row"] == CASES].sum())
     return Table(cells, ["row"], ["cohort"], digits=digits, note=note, women=total, scoring=Scoring(among="cohort"))
 
 
-def table_3(results: Results) -> Table:
+def make_table_3(results: Results) -> Table:
     """Make Table 3: the meaning of each variable that the fits use."""
     fits = [fit for each in results.fits.values() for fit in each.values() if fit.fitted]
     used = dict.fromkeys(
@@ -59,4 +59,4 @@ def table_3(results: Results) -> Table:
     )
     meanings = _MEANINGS | dict(results.settings["meanings"])
     rows = [(name, meanings.get(name, "A column of the survey or of its series")) for name in used if fits]
-    return Table(pd.DataFrame(rows, columns=["variable", "meaning"]), note=series_note(results))
+    return Table(pd.DataFrame(rows, columns=["variable", "meaning"]), note=get_series_note(results))

@@ -16,7 +16,7 @@ def is_swedish(results: Results) -> bool:
     return results.evidence != "extension"
 
 
-def with_printed(results: Results, cells: pd.DataFrame, theirs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def add_printed(results: Results, cells: pd.DataFrame, theirs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Add the printed values to our cells, unless the dataset is an extension.
 
     Our cohorts are subgroups, which the setting `printed_cohort` ties to the paper's.
@@ -29,9 +29,9 @@ def with_printed(results: Results, cells: pd.DataFrame, theirs: pd.DataFrame, ke
     return join_printed(cells, theirs[["cohort", *keys, *extras]], ["cohort", *keys])
 
 
-def shown_fits(results: Results, specification: str) -> dict[str, Fit]:
+def select_fits(results: Results, specification: str) -> dict[str, Fit]:
     """Select the fit of a specification that the tables show, by cohort. Raise Unavailable if none was fitted."""
-    names = {cohort: str(FitName.shown(specification, fits)) for cohort, fits in results.fits.items()}
+    names = {cohort: str(FitName.choose_shown(specification, fits)) for cohort, fits in results.fits.items()}
     fits = {cohort: results.fits[cohort][name] for cohort, name in names.items() if name in results.fits[cohort]}
     if not any(fit.fitted for fit in fits.values()):
         raise Unavailable(
@@ -40,24 +40,24 @@ def shown_fits(results: Results, specification: str) -> dict[str, Fit]:
     return fits
 
 
-def women(fits: dict[str, Fit]) -> int:
+def count_women(fits: dict[str, Fit]) -> int:
     """Count the women in all the cohorts' fits."""
     return sum(fit.n for fit in fits.values())
 
 
-def sentences(*each: str) -> str:
+def join_sentences(*each: str) -> str:
     """Join the sentences that are not empty."""
     return " ".join(filter(None, each))
 
 
-def series_note(results: Results, specification: str = BASELINE) -> str:
+def get_series_note(results: Results, specification: str = BASELINE) -> str:
     """Get the dataset's note on its series. The demographic specification uses no series, and has none."""
     return "" if specification == DEMOGRAPHIC else results.settings["series_note"]
 
 
-def simulation_note(results: Results, cells: pd.DataFrame, text: str) -> str:
+def write_simulation_note(results: Results, cells: pd.DataFrame, text: str) -> str:
     """Write the note of a simulated exhibit: `text`, the Monte Carlo error, the key to any marks, and the series."""
     most = cells["monte_carlo_error"].max()
     noise = f"Monte Carlo errors are in the CSV, and at most {most:.2g}." if most > _EXACT else ""
     doubts = MARKS_NOTE if cells["mark"].fillna("").ne("").any() else ""
-    return sentences(text, noise, doubts, series_note(results))
+    return join_sentences(text, noise, doubts, get_series_note(results))

@@ -28,7 +28,7 @@ from birthtiming.papers.schmertmann2004.rate_series import (
     read_printed_surfaces,
 )
 from birthtiming.report.exhibit import Table, Unavailable
-from birthtiming.report.replication.placebo_tests import Correlations, Scoring, correlation_of
+from birthtiming.report.replication.placebo_tests import Correlations, Scoring, to_correlation
 
 # In the simulated survey, the other groups are mixtures that were not drawn from their own columns.
 DRAWN_GROUPS = ("WNH", "BNH", "MEX", "OFB")
@@ -131,7 +131,7 @@ def _correlate_coefficients(fits: dict[str, Fit], cells: pd.DataFrame) -> Correl
     """Compute the correlations of one group's coefficients. The paper's are taken from our information matrix."""
     fit, names = fits[cells["group"].iloc[0]], [name_coefficient(key) for key in TIME_MODEL.keys]
     places = np.ix_(*[[names.index(name) for name in cells["coefficient"]]] * 2)
-    return Correlations(correlation_of(fit.variance[places]), correlation_of(fit.simple_variance[places]), fit.test_df)
+    return Correlations(to_correlation(fit.variance[places]), to_correlation(fit.simple_variance[places]), fit.test_df)
 
 
 def _correlate_rates(results: Results, from_table_b1: bool, cells: pd.DataFrame) -> Correlations:
@@ -148,11 +148,11 @@ def _correlate_rates(results: Results, from_table_b1: bool, cells: pd.DataFrame)
 
     ours = take_cells(make_surfaces(results)[group].predict_measures())
     rounding = (
-        correlation_of(take_cells(read_printed_surfaces()[group].predict_measures()).covariance_matrix)
+        to_correlation(take_cells(read_printed_surfaces()[group].predict_measures()).covariance_matrix)
         if from_table_b1
         else None
     )
-    return Correlations(correlation_of(ours.covariance_matrix), correlation_of(ours.srs_covariance), ours.df, rounding)
+    return Correlations(to_correlation(ours.covariance_matrix), to_correlation(ours.srs_covariance), ours.df, rounding)
 
 
 def _collect_measures(results: Results) -> pd.DataFrame:
