@@ -1,5 +1,5 @@
 from birthtiming.workflow.jobs.analyse import analyse
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.run import run_job
 
-with job(snakemake) as task:
+with run_job(snakemake) as task:
     analyse(task, dict(snakemake.input.items()), snakemake.output.frames, snakemake.threads)

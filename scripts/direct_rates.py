@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.direct_rates import count
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.direct_rates import count_direct_rates
+from birthtiming.workflow.jobs.run import run_job
 
-with job(snakemake) as task:
-    count(task, snakemake.input.women, snakemake.output.frames)
+with run_job(snakemake) as task:
+    count_direct_rates(task, snakemake.input.women, snakemake.output.frames)

@@ -1,5 +1,5 @@
 from birthtiming.workflow.jobs.figures import draw
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.run import run_job
 
-with job(snakemake) as task:
+with run_job(snakemake) as task:
     draw(task, snakemake.input.exhibits, snakemake.output.folder, snakemake.output.drawn)

@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.make_inputs import series
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.make_inputs import make_series
+from birthtiming.workflow.jobs.run import run_job
 
-with job(snakemake) as task:
-    series(task, snakemake.output.table)
+with run_job(snakemake) as task:
+    make_series(task, snakemake.output.table)

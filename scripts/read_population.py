@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.read_population import read
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.read_population import read_population
+from birthtiming.workflow.jobs.run import run_job
 
-with job(snakemake) as task:
-    read(task, snakemake.params.get_raw[0], snakemake.output.table, snakemake.output.notes)
+with run_job(snakemake) as task:
+    read_population(task, snakemake.params.get_raw[0], snakemake.output.table, snakemake.output.notes)

@@ -1,5 +1,5 @@
 from birthtiming.workflow.jobs.read_survey import read_raw_survey
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.run import run_job
 
-with job(snakemake) as task:
+with run_job(snakemake) as task:
     read_raw_survey(task, snakemake.params.get_raw, snakemake.output.table, snakemake.output.notes)

@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.make_inputs import simulate
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.make_inputs import simulate_survey
+from birthtiming.workflow.jobs.run import run_job
 
-with job(snakemake) as task:
-    simulate(task, snakemake.output.get_raw)
+with run_job(snakemake) as task:
+    simulate_survey(task, snakemake.output.get_raw)

@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.run import job
-from birthtiming.workflow.jobs.split_subgroups import split
+from birthtiming.workflow.jobs.run import run_job
+from birthtiming.workflow.jobs.split_subgroups import split_subgroups
 
-with job(snakemake) as task:
-    split(task, snakemake.input, snakemake.output.folder, snakemake.output.notes)
+with run_job(snakemake) as task:
+    split_subgroups(task, snakemake.input, snakemake.output.folder, snakemake.output.notes)

@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.run import run_job
 from birthtiming.workflow.jobs.summary import summarise
 
-with job(snakemake) as task:
+with run_job(snakemake) as task:
     summarise(task, dict(snakemake.input.items()), dict(snakemake.output.items()))

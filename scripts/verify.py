@@ -1,5 +1,5 @@
-from birthtiming.workflow.jobs.run import job
+from birthtiming.workflow.jobs.run import run_job
 from birthtiming.workflow.jobs.verify import verify
 
-with job(snakemake) as task:
+with run_job(snakemake) as task:
     verify(snakemake.input, task["listing"])

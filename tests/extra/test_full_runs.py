@@ -13,7 +13,7 @@ import pytest
 from birthtiming.papers.claims import load_claims
 from birthtiming.report.exhibit import load_exhibits
 from birthtiming.resources import WORKFLOW
-from birthtiming.workflow.plan.digests import closure
+from birthtiming.workflow.plan.digests import trace_imports
 from birthtiming.workflow.plan.papers import Plan
 from support.browser import LAPTOP, check_report, in_view, opened
 from support.latex import compile_tables
@@ -102,22 +102,22 @@ def test_the_results_equal_the_references(study):
 
 
 def test_a_job_reruns_for_every_module_that_it_loaded(real, without, watched, monkeypatch):
-    monkeypatch.setattr("birthtiming.workflow.plan.papers.code_digest", closure)
+    monkeypatch.setattr("birthtiming.workflow.plan.papers.code_digest", trace_imports)
     plan = Plan({})
     tasks = {
-        "simulate_survey": plan.simulate_task,
-        "make_series": plan.series_task,
-        "read_survey": lambda survey: plan.read_task(survey),
-        "read_population": lambda table: plan.population_task(table),
-        "test_claims": plan.claims_task,
-        "split_subgroups": plan.subgroups_task,
-        **{f"fit_{model}": plan.fit_task for model in {plan.config[paper]["model"] for paper in plan.papers}},
-        "direct_rates": plan.rates_task,
-        "chi_square_tests": partial(plan.analysis_task, "tests"),
-        "simulate_counterfactuals": partial(plan.analysis_task, "counterfactuals"),
-        "make_tables": plan.tables_task,
-        "draw_figures": lambda paper: {"code": plan.figures_task(paper, True)["code"][0]},
-        "summarise": lambda: {"code": plan.summary_task()["code"][0]},
+        "simulate_survey": plan.make_simulate_task,
+        "make_series": plan.make_series_task,
+        "read_survey": lambda survey: plan.make_read_task(survey),
+        "read_population": lambda table: plan.make_population_task(table),
+        "test_claims": plan.make_claims_task,
+        "split_subgroups": plan.make_subgroups_task,
+        **{f"fit_{model}": plan.make_fit_task for model in {plan.config[paper]["model"] for paper in plan.papers}},
+        "direct_rates": plan.make_rates_task,
+        "chi_square_tests": partial(plan.make_analysis_task, "tests"),
+        "simulate_counterfactuals": partial(plan.make_analysis_task, "counterfactuals"),
+        "make_tables": plan.make_tables_task,
+        "draw_figures": lambda paper: {"code": plan.make_figures_task(paper, True)["code"][0]},
+        "summarise": lambda: {"code": plan.make_summary_task()["code"][0]},
     }
     jobs = [json.loads(path.read_text()) for path in Path(watched["WATCHED_JOBS"]).iterdir()]
     jobs = [job for job in jobs if job["rule"] != "verify"]  # It always runs.

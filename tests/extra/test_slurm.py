@@ -8,7 +8,7 @@ import time
 import pytest
 
 from birthtiming.resources import CONFIG
-from birthtiming.workflow.slurm_status import status
+from birthtiming.workflow.slurm_status import classify_job
 from support.study import Study
 
 PROFILES = {
@@ -100,4 +100,4 @@ def test_a_copy_of_the_generic_profile_waits_for_a_requeued_job(tmp_path):
 def test_a_job_that_slurm_does_not_know_has_ended(tmp_path, monkeypatch, write):
     monkeypatch.chdir(tmp_path)
     write("logs/cluster/999998.succeeded", "")
-    assert (status("999998"), status("999999")) == ("success", "failed")
+    assert (classify_job("999998"), classify_job("999999")) == ("success", "failed")

@@ -12,7 +12,7 @@ import birthtiming as bt
 from birthtiming.cli import main
 from birthtiming.resources import WORKFLOW
 from birthtiming.study.outline import PARTS
-from birthtiming.workflow.plan.digests import closure
+from birthtiming.workflow.plan.digests import trace_imports
 from birthtiming.workflow.plan.papers import Plan
 from support.browser import LAPTOP, check_report, opened
 from support.latex import compile_tables
@@ -82,10 +82,10 @@ def test_its_tables_compile(study, tmp_path):
 
 
 def test_a_part_reruns_for_every_module_that_it_loaded(study, monkeypatch):
-    monkeypatch.setattr("birthtiming.workflow.plan.study.code_digest", closure)
+    monkeypatch.setattr("birthtiming.workflow.plan.study.code_digest", trace_imports)
     monkeypatch.chdir(study.folder)
     plan = Plan({}).study
-    tasks = {"gather_study": plan.gather_task, "study_part": plan.part_task}
+    tasks = {"gather_study": plan.make_gather_task, "study_part": plan.make_part_task}
     jobs = [json.loads(path.read_text()) for path in Path(study.environment["WATCHED_JOBS"]).iterdir()]
     own = [job for job in jobs if job["rule"] in tasks]
     assert len(own) == 1 + len(PARTS)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.models.base.protocol import views_of
+from birthtiming.models.base.protocol import load_predict
 from support.made_up import save, says, women
 from support.requests import JUNK, assert_done_or_refused
 
@@ -105,7 +105,7 @@ def test_bad_arguments_to_a_fit_raise_only_input_errors(model, tmp_path, monkeyp
     histories = bt.read_histories(save(WOMEN.head(300), tmp_path / "women.csv"))
     assert_done_or_refused(model, histories=histories)
     fit = model(histories)
-    names = ["data", *list(inspect.signature(views_of(fit.model).predict).parameters)[3:], "level"]
+    names = ["data", *list(inspect.signature(load_predict(fit.model).predict).parameters)[3:], "level"]
     assert_done_or_refused(fit.predict, names=names)
     assert_done_or_refused(fit.save)
     fit.save("fit.json")

@@ -35,7 +35,7 @@ def test_a_dhs_file_is_recognised_and_a_raw_column_makes_groups(command, real_fi
         "papers": [],
     }
     plan = plan_in("study", monkeypatch)
-    assert (plan.papers, plan.read_task("women")["groups"]) == ([], ["urban", "v106"])
+    assert (plan.papers, plan.make_read_task("women")["groups"]) == ([], ["urban", "v106"])
 
 
 def test_a_recipes_own_files_are_found_again_without_the_environment(command, real_file, monkeypatch):
@@ -59,7 +59,7 @@ def test_each_file_of_births_joins_its_women(command, tmp_path, monkeypatch, ord
         "a1": "a2.csv",
         "b1": "b2.csv",
     }
-    assert plan.read_task("a1")["options"] == {"keep_weights": True}
+    assert plan.make_read_task("a1")["options"] == {"keep_weights": True}
 
 
 def test_files_of_one_name_or_of_any_script_get_names_of_their_own(command, example, write, tmp_path, monkeypatch):

@@ -14,7 +14,7 @@ from birthtiming.papers.claims import tabulate_claims
 from birthtiming.papers.jobs import Analysis, FitJob
 from birthtiming.papers.results import Results, make_exhibits
 from birthtiming.resources import CONFIG, load_yaml
-from birthtiming.workflow.plan.config import merged
+from birthtiming.workflow.plan.config import merge_settings
 
 
 @dataclass
@@ -37,11 +37,11 @@ class Replication:
 
     @cached_property
     def _config(self):
-        return merged(load_yaml(CONFIG / "papers" / f"{self.paper}.yaml"), self.steps)
+        return merge_settings(load_yaml(CONFIG / "papers" / f"{self.paper}.yaml"), self.steps)
 
     @cached_property
     def fit_settings(self):
-        return {name: merged(self._config["fit"], each.get("fit", {})) for name, each in self.subgroups.items()}
+        return {name: merge_settings(self._config["fit"], each.get("fit", {})) for name, each in self.subgroups.items()}
 
     @cached_property
     def uncut(self):

@@ -11,7 +11,7 @@ import pandas as pd
 import yaml
 
 from birthtiming.resources import CONFIG
-from birthtiming.workflow.plan.config import merged
+from birthtiming.workflow.plan.config import merge_settings
 
 FEW_SPECIFICATIONS = dict.fromkeys(
     [
@@ -93,7 +93,7 @@ class Study:
         path = self.folder / "config/config.yaml"
         path.parent.mkdir(parents=True, exist_ok=True)
         old = yaml.safe_load(path.read_text()) if path.exists() and not replace else {}
-        path.write_text(yaml.safe_dump(merged(old, settings), sort_keys=False))
+        path.write_text(yaml.safe_dump(merge_settings(old, settings), sort_keys=False))
         return self
 
     def start(self, *options, **popen):

@@ -107,7 +107,7 @@ def test_init_writes_an_option_into_the_config(command, tmp_path, name):
 @pytest.mark.parametrize("entry", [{}, {"recipe": "../recipe.yaml"}])
 def test_an_option_arrives_from_a_study(tmp_path, monkeypatch, used, entry, name):
     plan = plan_study(tmp_path, monkeypatch, **entry, **{name: VALUES[name]})
-    read_raw_survey(plan.read_task("ours"), ["../women.csv"], "table.csv", "notes.json")
+    read_raw_survey(plan.make_read_task("ours"), ["../women.csv"], "table.csv", "notes.json")
     assert_arrived(name, used)
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from birthtiming import InputError
 from birthtiming.resources import CONFIG, load_yaml, validate_schema
-from birthtiming.workflow.plan.config import known_papers
-from birthtiming.workflow.plan.digests import closure
+from birthtiming.workflow.plan.config import list_papers
+from birthtiming.workflow.plan.digests import trace_imports
 from birthtiming.workflow.plan.papers import Plan
 
 
@@ -20,7 +20,7 @@ def test_without_data_the_real_surveys_are_left_out_and_say_how_to_get_them():
     plan = Plan({})
     assert [name for name, survey in plan.surveys.items() if not survey.simulated_from] == ["botswana1988"]
     assert "download=true" in plan.left_out["nsfg2002"].how_to_get
-    assert all((paper, name) in plan.datasets for paper in known_papers() for name in ("printed", "simulated"))
+    assert all((paper, name) in plan.datasets for paper in list_papers() for name in ("printed", "simulated"))
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_a_bad_setting_is_named(overrides, message):
 
 def test_a_jobs_seed_comes_from_the_root_seed_and_its_name_alone():
     def seed(subgroup, **overrides):
-        return Plan(overrides).fit_task("ford1981", "simulated", subgroup)["seed"]
+        return Plan(overrides).make_fit_task("ford1981", "simulated", subgroup)["seed"]
 
     assert seed("all") == seed("all", papers=["ford1981"])
     assert len({seed("all"), seed("white"), seed("all", seed=2)}) == 3
@@ -60,7 +60,7 @@ def test_the_swedish_template_is_a_valid_recipe():
     assert {"urban", "white_collar", "married"} <= content["columns"].keys()
 
 
-@pytest.mark.parametrize("paper", known_papers())
+@pytest.mark.parametrize("paper", list_papers())
 def test_a_fit_depends_on_all_that_it_imports_and_on_no_other_model_or_style(paper):
     modules = ("workflow.jobs.fit", f"papers.{paper}.fits")
     code = (
@@ -68,7 +68,7 @@ def test_a_fit_depends_on_all_that_it_imports_and_on_no_other_model_or_style(pap
         "print(*(n for n, m in sys.modules.items() if not hasattr(m, '__path__')))"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    declared = closure(*modules)
+    declared = trace_imports(*modules)
     assert {name.removeprefix("birthtiming.") for name in loaded if name.startswith("birthtiming.")} <= set(declared)
     folders = {name.split(".")[1] for name in declared if name.startswith("models.")}
     assert folders - {"base", "postestimation"} == {Plan({}).config[paper]["model"]}

@@ -6,7 +6,7 @@ import grimp
 import pytest
 
 from birthtiming.resources import PACKAGE
-from birthtiming.workflow.plan.digests import after_a_fit, closure, code_digest
+from birthtiming.workflow.plan.digests import code_digest, list_lazy_modules, trace_imports
 
 
 @pytest.mark.parametrize("name", ["workflow.no_such", "models", "birthtiming.errors", ""])
@@ -17,7 +17,7 @@ def test_a_name_that_is_no_module_is_an_error(name):
 
 def test_an_unknown_model_is_an_error():
     with pytest.raises(ModuleNotFoundError, match="no_such"):
-        after_a_fit("no_such")
+        list_lazy_modules("no_such")
 
 
 def test_the_scanner_finds_every_import_that_an_import_graph_finds():
@@ -30,7 +30,7 @@ def test_the_scanner_finds_every_import_that_an_import_graph_finds():
         if not inside.startswith(("cli.", "__main__", "models.base.fit")):
             imported = {name.removeprefix("birthtiming.") for name in graph.find_modules_directly_imported_by(module)}
             with_kernels = {name for name in imported if not graph.find_children(f"birthtiming.{name}")}
-            assert with_kernels <= set(closure(inside)), module
+            assert with_kernels <= set(trace_imports(inside)), module
             assert "birthtiming" not in imported, module
 
 

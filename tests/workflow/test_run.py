@@ -137,7 +137,7 @@ def test_a_bootstrap_in_batches_equals_one_in_a_single_process(tmp_path):
     spread = birthtiming.Fit.load(tmp_path / "results/bootstrap/bloom1983/south/all_women.json")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path)
-        seed = Plan({}).fit_task("bloom1983", "south", "all_women")["seed"]
+        seed = Plan({}).make_fit_task("bloom1983", "south", "all_women")["seed"]
     women = select_subgroup(birthtiming.read_survey("example"), {"interview_age": {"min": 25}})
     np.testing.assert_allclose(spread.variance, birthtiming.fit_coale_mcneil(women, bootstrap=20, seed=seed).variance)
 

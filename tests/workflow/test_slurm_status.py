@@ -11,7 +11,7 @@ from birthtiming import InputError
 from birthtiming.cli.run import resolve_profiles
 from birthtiming.resources import CONFIG
 from birthtiming.workflow import slurm_status
-from birthtiming.workflow.slurm_status import status
+from birthtiming.workflow.slurm_status import classify_job
 from support.slurm import FORGOTTEN, UNREACHABLE, mock_slurm
 
 # From JOB STATE CODES in squeue's manual.
@@ -34,14 +34,14 @@ def squeue(tmp_path, monkeypatch):
 )
 def test_every_state(squeue, state, answer):
     squeue(f"echo {state}")
-    assert status("7") == answer
+    assert classify_job("7") == answer
 
 
 @pytest.mark.parametrize("script", [FORGOTTEN, "true"])
 def test_a_job_that_has_left_the_queue_is_judged_by_its_own_mark(squeue, write, script):
     squeue(script)
     write("logs/cluster/7.succeeded", "")
-    assert (status("7"), status("8")) == ("success", "failed")
+    assert (classify_job("7"), classify_job("8")) == ("success", "failed")
 
 
 def test_a_silent_squeue_fails_no_job_but_stops_the_run_after_an_hour(squeue, tmp_path):
@@ -51,28 +51,28 @@ def test_a_silent_squeue_fails_no_job_but_stops_the_run_after_an_hour(squeue, tm
 
     for script in (UNREACHABLE, "echo RUNNING", UNREACHABLE):  # An answer starts the hour again.
         squeue(script)
-        assert status("7") == "running"
+        assert classify_job("7") == "running"
         an_hour_passes()
     with pytest.raises(InputError, match=r"job 7 .*Unable to contact"):
-        status("7")
+        classify_job("7")
 
 
 def test_a_squeue_that_hangs_fails_no_job(squeue, monkeypatch):
     squeue("exec sleep 10")
     monkeypatch.setattr(slurm_status, "_TIMEOUT_SECONDS", 0.05)
-    assert status("7") == "running"
+    assert classify_job("7") == "running"
 
 
 def test_without_squeue_the_run_stops_at_once(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(InputError, match="Cannot run squeue"):
-        status("7")
+        classify_job("7")
 
 
 def test_a_job_is_sought_on_its_own_cluster_and_past_the_users_filters(squeue, monkeypatch):
     monkeypatch.setenv("SQUEUE_PARTITION", "another")
     squeue('echo "CLUSTER: far"; case "$SQUEUE_PARTITION $*" in " "*"--jobs=7 --clusters=far") echo RUNNING;; esac')
-    assert (status("7;far"), status("8;far")) == ("running", "failed")
+    assert (classify_job("7;far"), classify_job("8;far")) == ("running", "failed")
 
 
 @pytest.mark.parametrize("script", ["echo REQUEUED", UNREACHABLE])

@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.protocol import views_of
+from birthtiming.models.base.protocol import load_predict
 from birthtiming.models.base.subfits import Subfit, list_checked_subfits, list_subfits, stack_frames
 from birthtiming.models.postestimation.hypothesis_tests import run_tests
 
@@ -63,11 +63,11 @@ class TableRequest:
 
 def build_brief_table(fit: Fit) -> pd.DataFrame:
     """Build the short table for a terminal: the rows and columns of the fit's summary, each row with its status."""
-    views = views_of(fit.model)
+    views = load_predict(fit.model)
 
     def rows(part: Subfit) -> pd.DataFrame:
-        table = views.table(part.fit, part.coefficients, fit.level)
-        brief = views.brief(table)
+        table = views.tabulate(part.fit, part.coefficients, fit.level)
+        brief = views.abridge(table)
         return brief.assign(status=table["status"][brief.index] if "status" in table else part.fit.status)
 
     return stack_frames(list_subfits(fit), rows)

@@ -15,7 +15,7 @@ from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.hypothesis_tests import bonferroni
 from birthtiming.models.base.fit import Fit
-from birthtiming.models.base.protocol import plot_of
+from birthtiming.models.base.protocol import load_plot
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.report.columns import DOUBTFUL, Column
@@ -147,7 +147,7 @@ class Chapter:
 
     def add_figure(self, name: str, title: str, run: FitRun) -> None:
         """Add the fit's figure, as the command's --plot draws it."""
-        drawing = plot_of(run.fit.model).plot(run.fit)
+        drawing = load_plot(run.fit.model).plot(run.fit)
         chart, cells = drawing.chart, drawing.cells
         shown = [column for column in cells if column in (chart.panel, chart.series, chart.x, *_PLOTTED_COLUMNS)]
         table = Table(cells[shown], chart=chart, note=drawing.subtitle, extras=["observed"])

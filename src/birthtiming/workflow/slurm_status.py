@@ -22,14 +22,14 @@ class _NoAnswer(Exception):
     pass
 
 
-def status(submitted: str) -> str:
+def classify_job(submitted: str) -> str:
     """Classify a job by its state in squeue. A job counts as running while squeue does not answer."""
     job, _, cluster = submitted.partition(";")  # As `sbatch --parsable` prints them.
     succeeded, unanswered = _MARKS / f"{job}.succeeded", _MARKS / f"{job}.unanswered"
     try:
-        state = _state(job, cluster)
+        state = _query_state(job, cluster)
     except _NoAnswer as error:
-        _be_patient(job, unanswered, str(error))
+        _wait_for_squeue(job, unanswered, str(error))
         return "running"
     unanswered.unlink(missing_ok=True)
     if state is None:  # Slurm forgets a job minutes after its end, so config/profiles/jobscript.sh leaves a mark.
@@ -40,7 +40,7 @@ def status(submitted: str) -> str:
     return "success" if state == "COMPLETED" else "failed"
 
 
-def _state(job: str, cluster: str) -> str | None:
+def _query_state(job: str, cluster: str) -> str | None:
     """Ask squeue for a job's state. The result is None if Slurm no longer knows the job."""
     command = ["squeue", "--noheader", "--states=all", "--format=%T", f"--jobs={job}"]
     if cluster:
@@ -59,7 +59,7 @@ def _state(job: str, cluster: str) -> str | None:
     return states[0] if states else None
 
 
-def _be_patient(job: str, unanswered: Path, cause: str) -> None:
+def _wait_for_squeue(job: str, unanswered: Path, cause: str) -> None:
     """Allow squeue an hour to answer again. The date of the file `unanswered` is when it stopped."""
     if not unanswered.exists():
         _MARKS.mkdir(parents=True, exist_ok=True)
@@ -75,6 +75,6 @@ def _be_patient(job: str, unanswered: Path, cause: str) -> None:
 
 if __name__ == "__main__":
     try:
-        print(status(sys.argv[1]))
+        print(classify_job(sys.argv[1]))
     except InputError as error:
         sys.exit(f"birthtiming: {error}")  # Snakemake then stops, and submits nothing more.

@@ -1,9 +1,11 @@
 """Nothing imports this. It has mypy check that each model's modules offer what `protocol.py` asks."""
 
-from birthtiming.models.base.protocol import Analysis, HasDetails, Plot, Views
+from birthtiming.models.base.protocol import PlotModule, PostestimationModule, PredictModule, SavedStateModule
 
 
-def _check(saved_state: HasDetails, predict: Views, postestimation: Analysis, plot: Plot) -> None: ...
+def _check(
+    saved_state: SavedStateModule, predict: PredictModule, postestimation: PostestimationModule, plot: PlotModule
+) -> None: ...
 
 
 def _check_life_table() -> None:

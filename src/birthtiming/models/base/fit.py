@@ -20,7 +20,7 @@ from birthtiming.inference.estimates.intervals import check_level
 from birthtiming.models.base import storage
 from birthtiming.models.base.fit_data import Record, format_title
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.base.protocol import plot_of, views_of
+from birthtiming.models.base.protocol import load_plot, load_predict
 from birthtiming.models.base.subfits import Subfit, list_checked_subfits, list_subfits, stack_estimates, stack_frames
 from birthtiming.resources import explain_write_errors
 
@@ -135,10 +135,10 @@ class Fit(Record):
         >>> bool((fit.table_at(0.8)["high"] < fit.table["high"]).all())
         True
         """
-        views, level = views_of(self.model), check_level(level)
+        views, level = load_predict(self.model), check_level(level)
 
         def rows(part: Subfit) -> pd.DataFrame:
-            table = views.table(part.fit, part.coefficients, level)
+            table = views.tabulate(part.fit, part.coefficients, level)
             return table if "status" in table else table.assign(status=part.fit.status)
 
         return stack_frames(list_subfits(self), rows)
@@ -190,9 +190,9 @@ class Fit(Record):
         >>> list(fit.predict({"black": [0, 1]}, ages=[20, 30]))
         ['black', 'age', 'cumulative', 'std_error', 'low', 'high']
         """
-        views, level, options = views_of(self.model), self._resolve_level(level), _copy_iterators(options)
+        views, level, options = load_predict(self.model), self._resolve_level(level), _copy_iterators(options)
         return stack_frames(
-            list_subfits(self), lambda part: views.prediction_table(part.fit, part.predict(data, options), level)
+            list_subfits(self), lambda part: views.tabulate_predictions(part.fit, part.predict(data, options), level)
         )
 
     def coefficients(self, histories: Surveys | None = None) -> Estimates:
@@ -453,7 +453,7 @@ class Fit(Record):
         from birthtiming.plotting.style import SIMULATED, save_figure
 
         self.require_estimates()
-        drawing, stamp = plot_of(self.model).plot(self), SIMULATED if self.simulated else ""
+        drawing, stamp = load_plot(self.model).plot(self), SIMULATED if self.simulated else ""
         figure = draw_chart(drawing.chart, drawing.cells, format_title(self), drawing.subtitle, stamp)
         if path is not None:
             with explain_write_errors(arguments.check_path("path", path)) as file:
@@ -543,8 +543,8 @@ class Fit(Record):
     def _tabulate_brief(self) -> pd.DataFrame:
         if not self.fitted:
             return pd.DataFrame()
-        views, parts = views_of(self.model), list_subfits(self)
-        return stack_frames(parts, lambda part: views.brief(views.table(part.fit, part.coefficients, self.level)))
+        views, parts = load_predict(self.model), list_subfits(self)
+        return stack_frames(parts, lambda part: views.abridge(views.tabulate(part.fit, part.coefficients, self.level)))
 
     def _resolve_level(self, level: float | None) -> float:
         return self.level if level is None else check_level(level)

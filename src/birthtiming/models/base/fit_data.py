@@ -14,7 +14,7 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.variance.linearisation import Design, standard_errors
-from birthtiming.models.base.protocol import TITLES, Details, Key, details_of
+from birthtiming.models.base.protocol import TITLES, Details, Key, load_details_class
 from birthtiming.models.base.storage import Data, to_json
 
 _MATRICES = ("variance", "simple_variance")
@@ -135,7 +135,7 @@ class Record:
         data = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "parts"}
         for name in _MATRICES:  # They are symmetric, so the lower triangle is enough.
             data[name] = data[name][np.tri(len(self.values), dtype=bool)]
-        data |= {"details": self.details and self.details.as_data(), "reasons": [flag.reason for flag in self.flags]}
+        data |= {"details": self.details and self.details.to_data(), "reasons": [flag.reason for flag in self.flags]}
         data["marks"] = [[[flag.reason, flag] for flag in flags] for flags in self.marks]
         return to_json(data) | {"parts": [[to_json(key), part.to_data()] for key, part in self.parts.items()]}
 
@@ -150,7 +150,7 @@ class Record:
             Flag(Reason(reason), text) for reason, text in zip(data["reasons"], data["flags"], strict=True)
         ]
         restored["marks"] = [[Flag(Reason(reason), text) for reason, text in each] for each in data.get("marks", ())]
-        restored["details"] = data["details"] and details_of(data["model"]).from_data(data["details"])
+        restored["details"] = data["details"] and load_details_class(data["model"]).from_data(data["details"])
         lower = np.tri(len(data["values"]), dtype=bool)
         for name in _MATRICES:
             restored[name] = matrix = np.zeros(lower.shape)

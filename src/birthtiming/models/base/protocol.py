@@ -35,7 +35,7 @@ class Details:
     """A model's settings, and what its predictions need. They are saved with a fit, so a change needs a new format."""
 
     @classmethod
-    def of(cls, fit: "Record") -> Self:
+    def from_fit(cls, fit: "Record") -> Self:
         """Give a single fit's details, as this model's own type."""
         if not isinstance(fit.details, cls):
             raise TypeError(f"not a single fit with the details of {cls.__module__}")
@@ -45,7 +45,7 @@ class Details:
     def from_data(cls, data: Mapping[str, Any]) -> Self:
         return cls(**data)
 
-    def as_data(self) -> dict[str, Any]:
+    def to_data(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
@@ -63,15 +63,15 @@ class Details:
         """What two fits must have in common for one to be nested in the other."""
         return None
 
-    def meaning(self, key: Key) -> Hashable:
+    def identify_coefficient(self, key: Key) -> Hashable:
         """Identify a coefficient by what it stands for, so that it can be matched across nested fits."""
         return key
 
-    def formula_term(self, key: Key) -> str | None:
+    def find_formula_term(self, key: Key) -> str | None:
         """Find the term of a formula that a coefficient belongs to, if any."""
         return None
 
-    def remedy(self, test: str) -> str:
+    def suggest_remedy(self, test: str) -> str:
         """Suggest what to try where this goodness-of-fit test rejects the model."""
         return ""
 
@@ -91,65 +91,65 @@ class TestRow:
     __test__ = False  # Not for pytest to collect.
 
 
-class HasDetails(Protocol):
+class SavedStateModule(Protocol):
     """A model's `saved_state.py`."""
 
     @property
     def DETAILS(self) -> type[Details]: ...
 
 
-class Views(Protocol):
+class PredictModule(Protocol):
     """A model's `predict.py`: its table of estimates, and its predictions."""
 
-    def coefficients(self, fit: "Record", plain: "Estimates") -> "Estimates":
+    def label_coefficients(self, fit: "Record", plain: "Estimates") -> "Estimates":
         """Give the fit's own estimates, with any scale that the model knows them to have."""
 
-    def table(self, fit: "Record", coefficients: "Estimates", level: float) -> "pd.DataFrame":
+    def tabulate(self, fit: "Record", coefficients: "Estimates", level: float) -> "pd.DataFrame":
         """Make the fit's table. It has a `status` only if its rows differ in that, and otherwise gets the fit's."""
 
-    def brief(self, table: "pd.DataFrame") -> "pd.DataFrame":
+    def abridge(self, table: "pd.DataFrame") -> "pd.DataFrame":
         """Choose the rows and columns that a summary shows."""
 
     @property
     def predict(self) -> "Callable[..., Estimates]":
         """The function that predicts, from the fit, its coefficients, the data and then the model's own options."""
 
-    def prediction_table(self, fit: "Record", predicted: "Estimates", level: float) -> "pd.DataFrame": ...
+    def tabulate_predictions(self, fit: "Record", predicted: "Estimates", level: float) -> "pd.DataFrame": ...
 
 
-class Analysis(Protocol):
+class PostestimationModule(Protocol):
     """A model's `postestimation.py`: its influence function and its hypothesis tests."""
 
-    def influence(self, fit: "Record", histories: "Histories") -> "InfluenceFunction":
+    def compute_influence(self, fit: "Record", histories: "Histories") -> "InfluenceFunction":
         """Compute the influence function: each woman's part in the error of the fit's estimates."""
 
-    def tests(self, fit: "Record", histories: "Histories") -> Iterator[TestRow]:
+    def run_fit_tests(self, fit: "Record", histories: "Histories") -> Iterator[TestRow]:
         """Run the model's goodness-of-fit tests on its women."""
 
-    def equal_groups(self, groups: "Sequence[Subfit]") -> Iterator[TestRow]: ...
+    def run_equality_tests(self, groups: "Sequence[Subfit]") -> Iterator[TestRow]: ...
 
 
-class Plot(Protocol):
+class PlotModule(Protocol):
     """A model's `plot.py`, which gives its figure as data."""
 
     def plot(self, fit: "Record") -> "Drawing": ...
 
 
-def details_of(model: str) -> type[Details]:
+def load_details_class(model: str) -> type[Details]:
     """Load the class of a model's saved details."""
-    return cast(HasDetails, import_module(f"birthtiming.models.{model}.saved_state")).DETAILS
+    return cast(SavedStateModule, import_module(f"birthtiming.models.{model}.saved_state")).DETAILS
 
 
-def views_of(model: str) -> Views:
+def load_predict(model: str) -> PredictModule:
     """Load a model's `predict.py`."""
-    return cast(Views, import_module(f"birthtiming.models.{model}.predict"))
+    return cast(PredictModule, import_module(f"birthtiming.models.{model}.predict"))
 
 
-def analysis_of(model: str) -> Analysis:
+def load_postestimation(model: str) -> PostestimationModule:
     """Load a model's `postestimation.py`."""
-    return cast(Analysis, import_module(f"birthtiming.models.{model}.postestimation"))
+    return cast(PostestimationModule, import_module(f"birthtiming.models.{model}.postestimation"))
 
 
-def plot_of(model: str) -> Plot:
+def load_plot(model: str) -> PlotModule:
     """Load a model's `plot.py`."""
-    return cast(Plot, import_module(f"birthtiming.models.{model}.plot"))
+    return cast(PlotModule, import_module(f"birthtiming.models.{model}.plot"))

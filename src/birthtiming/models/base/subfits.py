@@ -20,7 +20,7 @@ from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.prepare import Surveys, prepare_surveys, split_groups
-from birthtiming.models.base.protocol import analysis_of, views_of
+from birthtiming.models.base.protocol import load_postestimation, load_predict
 
 # The reasons for a flag that still leave a fit at a regular maximum.
 _AT_A_MAXIMUM = {Reason.FEW_PSUS, Reason.BOOTSTRAP_FAILED, Reason.BIASED_SAMPLE, Reason.PARTIAL}
@@ -53,7 +53,7 @@ class Subfit:
         It is computed on demand and never saved: for a life table of a million women it would take gigabytes.
         """
         fit = self.fit
-        influence = analysis_of(fit.model).influence(fit, self.histories)
+        influence = load_postestimation(fit.model).compute_influence(fit, self.histories)
         design = influence.design
         if design.n_women != fit.n or not np.isclose(design.total_weight, fit.population, rtol=1e-6):
             raise mismatch_error(self.histories, f"it has {design.n_women:,} women for it, and the fit had {fit.n:,}")
@@ -79,11 +79,11 @@ class Subfit:
         if fit.ages_seen:
             traits = replace(traits, ages_seen=np.array([ages or (np.nan, np.nan) for ages in fit.ages_seen], float))
         labels = pd.DataFrame(list(fit.keys), columns=list(fit.key_names))
-        return views_of(fit.model).coefficients(fit, Estimates.from_block(labels, fit.values, source, traits))
+        return load_predict(fit.model).label_coefficients(fit, Estimates.from_block(labels, fit.values, source, traits))
 
     def predict(self, data: Any, options: Mapping[str, Any]) -> Estimates:
         """Call the model's prediction, after checking that it takes these options."""
-        predict = views_of(self.fit.model).predict
+        predict = load_predict(self.fit.model).predict
         known = list(inspect.signature(predict).parameters)[3:]
         if strays := [name for name in options if name not in known]:
             raise InputError(f"This model's predict takes no '{strays[0]}'. {suggest(strays[0], known)}")

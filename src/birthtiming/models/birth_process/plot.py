@@ -18,7 +18,7 @@ _MONTHS = np.arange(0, 301, 3)
 
 def _predict_at_means(part: Subfit) -> pd.DataFrame:
     """Predict the share who have conceived by each duration, at each transition's mean covariates."""
-    details = ProcessDetails.of(part.fit)
+    details = ProcessDetails.from_fit(part.fit)
     model = details.model
 
     def compute_shares(point: np.ndarray) -> np.ndarray:
@@ -57,7 +57,7 @@ def _tabulate_curves(table: HazardTable, critical_t: float) -> tuple[pd.DataFram
 
 def _build_panels(part: Subfit) -> pd.DataFrame:
     critical_t, panels = critical_value(part.fit.level, part.fit.test_df).item(), []
-    for transition, table in ProcessDetails.of(part.fit).by_duration.items():
+    for transition, table in ProcessDetails.from_fit(part.fit).by_duration.items():
         hazard, curve = _tabulate_curves(table, critical_t)
         panels += [
             hazard.assign(panel=f"Conception {transition}: hazard a year"),
@@ -68,7 +68,7 @@ def _build_panels(part: Subfit) -> pd.DataFrame:
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot of each transition's fitted hazard and cumulative share."""
-    details = [ProcessDetails.of(part.fit) for part in list_subfits(fit)]
+    details = [ProcessDetails.from_fit(part.fit) for part in list_subfits(fit)]
     x_label = f"Years since {'the starting age' if details[0].model.age_clock else 'the spell began'}"
     if all(each.by_duration for each in details):
         chart = Chart(

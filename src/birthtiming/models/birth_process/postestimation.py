@@ -33,12 +33,12 @@ from birthtiming.models.postestimation.counterfactuals import BASELINE, CASE, SC
 from birthtiming.models.postestimation.hypothesis_tests import compare_groups, flag_unequal_follow_up
 
 
-def influence(fit: Record, histories: Histories) -> InfluenceFunction:
+def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the influence function of the coefficients."""
     return compute_parity_influence(fit, rebuild_sample(fit, histories))
 
 
-def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+def run_fit_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     """Test the predicted parities against the observed at each age, and give the largest gap between them."""
     model = get_model(fit)
     ages = select_ages_reached(histories, [age for age in USUAL_AGES if age > model.start_age])
@@ -62,7 +62,7 @@ def _explain_missing(model: Model) -> str:
     return f"women with no earlier birth have no {model.late_covariates[0]}, so their later births cannot be predicted"
 
 
-def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
+def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test that each transition's coefficients are equal across groups.
 
     Mass points have no common meaning across groups, and are not compared. Splines of groups that were followed for
@@ -85,7 +85,7 @@ def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
         yield TestRow("equal_groups", f"transition {transition}{scope}", compare_groups(having))
 
 
-def both_cases(
+def predict_both_cases(
     fit: Record,
     coefficients: Estimates,
     histories: Histories,

@@ -26,13 +26,13 @@ from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import STAYER, Model
 
-coefficients, table, brief = keep_scales, tabulate_coefficients, drop_status
+label_coefficients, tabulate, abridge = keep_scales, tabulate_coefficients, drop_status
 _MOST_DRAWS = 10**8
 
 
 def get_model(fit: Record) -> Model:
     """Get the specification of a fitted birth process."""
-    return ProcessDetails.of(fit).model
+    return ProcessDetails.from_fit(fit).model
 
 
 def list_parity_labels(transitions: int) -> list[str]:
@@ -42,8 +42,8 @@ def list_parity_labels(transitions: int) -> list[str]:
 
 def tabulate_hazard_ratios(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the covariates' hazard ratios, with their coefficients' p-values and exponentiated intervals."""
-    is_covariate = [ProcessDetails.of(fit).formula_term(key) is not None for key in fit.keys]
-    if not any(Formula(text).variables for text in ProcessDetails.of(fit).all_formulas.values()):
+    is_covariate = [ProcessDetails.from_fit(fit).find_formula_term(key) is not None for key in fit.keys]
+    if not any(Formula(text).variables for text in ProcessDetails.from_fit(fit).all_formulas.values()):
         raise InputError("The model has no covariates, and so no hazard ratios. Give some with --covariates.")
     rows = coefficients.table(level)[is_covariate].reset_index(drop=True)
     with np.errstate(over="ignore"):
@@ -121,6 +121,6 @@ def predict(
     return predict_parities(forecast, coefficients, scenario, arguments.check_threads(threads))
 
 
-def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+def tabulate_predictions(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the predicted shares, with their intervals and Monte Carlo errors."""
     return add_interval(predicted, "share", level, monte_carlo_error=predicted.monte_carlo_errors)

@@ -42,7 +42,7 @@ class ProcessDetails(Details):
         by_duration = {int(key): HazardTable(**value) for key, value in data.get("by_duration", {}).items()}
         return cls(Model.from_data(data["model"]), tried=data["tried"], by_duration=by_duration, **numbered)
 
-    def as_data(self) -> dict[str, Any]:
+    def to_data(self) -> dict[str, Any]:
         return super().to_data() | {"model": self.model.to_data()}
 
     @property
@@ -58,15 +58,15 @@ class ProcessDetails(Details):
     def form(self) -> Hashable:
         return tuple(self.model.formulas), self.model.start_age, self.model.pause, self.model.age_clock
 
-    def meaning(self, key: Key) -> Hashable:
+    def identify_coefficient(self, key: Key) -> Hashable:
         transition, name = key
         return (key, self.model.build_form(transition).knots) if name in self.model.duration_form.extra_names else key
 
-    def formula_term(self, key: Key) -> str | None:
+    def find_formula_term(self, key: Key) -> str | None:
         transition, name = key
         return parse_term(name) if name in self.model.terms.get(transition, ()) else None
 
-    def remedy(self, test: str) -> str:
+    def suggest_remedy(self, test: str) -> str:
         if self.model.spline_knots and (self.model.deepest_lag or max(self.all_formulas) == 1):
             return "Look at --plot. Try more --knots, further covariates, or --by"
         lags = [f"bdur{number}" for number in range(1, min(max(self.all_formulas), 3))]

@@ -21,7 +21,7 @@ _LEAST_EXPECTED = 5
 
 def rebuild_likelihood(fit: Record, histories: Histories) -> FirstBirthLikelihood:
     """Rebuild a fit's likelihood from its histories."""
-    women = FirstBirthLikelihood(histories, CoaleMcNeilDetails.of(fit).formulas)
+    women = FirstBirthLikelihood(histories, CoaleMcNeilDetails.from_fit(fit).formulas)
     if tuple(women.keys) != fit.keys:
         raise mismatch_error(histories, "its covariates have other categories")
     return women

@@ -16,7 +16,7 @@ def plot(fit: Record) -> Drawing:
     """Describe the plot of the fitted and the observed shares who have had a first birth, by exact age."""
 
     def tabulate_schedule(part: Subfit) -> pd.DataFrame:
-        details = CoaleMcNeilDetails.of(part.fit)
+        details = CoaleMcNeilDetails.from_fit(part.fit)
         name = "Fitted, at the covariates' means" if details.covariates else "Fitted"
         fitted = to_plot_frame(part.predict(None, {"ages": _AGES}), fit.level).assign(kind=name)
         observed = pd.DataFrame(

@@ -25,18 +25,18 @@ from birthtiming.models.postestimation.counterfactuals import BASELINE, SCENARIO
 from birthtiming.models.postestimation.hypothesis_tests import compare_groups, drop_fixed, flag_unequal_follow_up
 
 
-def influence(fit: Record, histories: Histories) -> InfluenceFunction:
+def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the coefficients' influence function: each woman's score times the inverse information."""
     return rebuild_likelihood(fit, histories).scores(fit.values).transform(np.nan_to_num(fit.simple_variance))
 
 
-def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+def run_fit_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     """Test the schedule's goodness of fit, and the homogeneity of the single-year cohorts."""
     yield TestRow("fit", "", assess_fit(fit, histories).add_flags(fit.flags))
     yield TestRow("homogeneity", "", assess_homogeneity(fit, histories).add_flags(fit.flags))
 
 
-def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
+def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test that the groups have equal coefficients: all of them together, and those of each parameter."""
     doubts = flag_unequal_follow_up(groups)
     estimates = [drop_fixed(part).add_flags(*doubts) for part in groups]
@@ -47,14 +47,14 @@ def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
         )
 
 
-def both_cases(
+def predict_both_cases(
     fit: Record, coefficients: Estimates, histories: Histories, scenario: Scenario, ages: Any, **_: Any
 ) -> Estimates:
     """Predict the share who are mothers by `case` and `age`, averaged over the women who have the covariates."""
     if scenario.transitions is not None:
         raise InputError("transitions: only the birth process has them.")
     exact, sample = np.array(list(dict.fromkeys(arguments.check_numbers("ages", ages, 0, 1000)))), Sample(histories)
-    frame = select_covariates(sample, CoaleMcNeilDetails.of(fit).covariates)
+    frame = select_covariates(sample, CoaleMcNeilDetails.from_fit(fit).covariates)
     rows = sample.select_rows()
     pattern, example = find_distinct_rows([frame[name].iloc[rows] for name in frame], len(rows))
     patterns, weight = frame.iloc[rows[example]], np.bincount(pattern, histories.weights[rows])

@@ -18,7 +18,7 @@ from birthtiming.models.coale_mcneil.likelihood import NEAR_ZERO
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import build_design_matrix, compute_parameters, schedule_cdf
 
-coefficients, table, brief = keep_scales, tabulate_coefficients, drop_status
+label_coefficients, tabulate, abridge = keep_scales, tabulate_coefficients, drop_status
 
 
 def is_held(fit: Record) -> np.ndarray:
@@ -28,7 +28,7 @@ def is_held(fit: Record) -> np.ndarray:
 
 def build_matrix(fit: Record, frame: pd.DataFrame) -> np.ndarray:
     """Build the design matrix of new covariates, and check that they give a positive standard deviation."""
-    details = CoaleMcNeilDetails.of(fit)
+    details = CoaleMcNeilDetails.from_fit(fit)
     matrix, _ = build_design_matrix(details.formulas, details.levels, frame)
     sd = compute_parameters(matrix, fit.keys, fit.values)[1]
     if (sd <= 0).any():
@@ -49,7 +49,7 @@ def predict(
     fit: Record, coefficients: Estimates, data: Any = None, ages: float | Iterable[float] = range(15, 46)
 ) -> Estimates:
     """Predict the share who are mothers by each exact age, for each row of covariates, or else at their means."""
-    details, exact = CoaleMcNeilDetails.of(fit), np.array(arguments.check_numbers("ages", ages, 0, 1000))
+    details, exact = CoaleMcNeilDetails.from_fit(fit), np.array(arguments.check_numbers("ages", ages, 0, 1000))
     frame = pd.DataFrame(index=[0]) if data is None else read_new_data(data, details.covariates)
     matrix = np.array([details.mean_row]) if data is None else build_matrix(fit, frame)
     rows = frame.iloc[np.repeat(np.arange(len(frame)), len(exact))].reset_index(drop=True)
@@ -62,6 +62,6 @@ def predict(
     return replace(shares, metadata=replace(shares.metadata, has_error=shares.metadata.has_error & ~stopped))
 
 
-def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+def tabulate_predictions(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the predicted shares, with their intervals."""
     return add_interval(predicted, "cumulative", level)

@@ -25,12 +25,12 @@ class CoaleMcNeilDetails(Details):
     def form(self) -> tuple[str, ...]:
         return tuple(self.formulas)
 
-    def remedy(self, test: str) -> str:
+    def suggest_remedy(self, test: str) -> str:
         if test == "homogeneity":
             return f"Cohorts differ: try --mean {BORN_YEAR} --sd {BORN_YEAR}, or narrower ages"
         return "Try life-table --first-birth, which assumes no schedule"
 
-    def formula_term(self, key: Key) -> str | None:
+    def find_formula_term(self, key: Key) -> str | None:
         return parse_term(key[1])
 
 

@@ -15,15 +15,15 @@ from birthtiming.models.indicators.sample import IndicatorSample, estimate_rows,
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 from birthtiming.models.postestimation.hypothesis_tests import compare_reliable_rows, skip_fit_tests
 
-tests = skip_fit_tests
+run_fit_tests = skip_fit_tests
 
 
-def influence(fit: Record, histories: Histories) -> InfluenceFunction:
+def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Recount the histories, check that they give the fit's estimates, and compute the influence function.
 
     Rows are matched by measure and group, so a saved fit keeps its own rows after the catalogue has gained others.
     """
-    details = IndicatorDetails.of(fit)
+    details = IndicatorDetails.from_fit(fit)
     sample = IndicatorSample(histories, details.window, details.max_age)
     recount = count_indicators(sample, dict.fromkeys(measure for measure, _ in fit.keys))
     rows = [recount[key] for key in fit.keys if key in recount]
@@ -31,7 +31,7 @@ def influence(fit: Record, histories: Histories) -> InfluenceFunction:
     return linearise_rows(rows, sample.design)
 
 
-def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
+def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test the equality of each row that two groups or more have.
 
     Shares that sum to one make one joint test, without the last, which the others fix.

@@ -16,9 +16,9 @@ from birthtiming.models.indicators.saved_state import IndicatorDetails
 predict = prediction_table = reject_prediction
 
 
-def coefficients(fit: Record, plain: Estimates) -> Estimates:
+def label_coefficients(fit: Record, plain: Estimates) -> Estimates:
     """Give the shares Korn and Graubard's intervals, and mark those with few cases as sparse."""
-    cases, variances = np.array(IndicatorDetails.of(fit).cases, dtype=float), np.diag(fit.variance)
+    cases, variances = np.array(IndicatorDetails.from_fit(fit).cases, dtype=float), np.diag(fit.variance)
     shares = plain.point
     is_share = np.array([get_spec(measure).is_share for measure, _ in fit.keys]) & ~np.isnan(shares)
     fewer = effective_size(shares, variances, cases) * np.minimum(shares, 1 - shares)
@@ -32,11 +32,11 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     return replace(plain, metadata=traits)
 
 
-def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+def tabulate(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the indicators with the unweighted number of women that each rests on."""
-    return tabulate_with_counts(coefficients, level, women=IndicatorDetails.of(fit).women)
+    return tabulate_with_counts(coefficients, level, women=IndicatorDetails.from_fit(fit).women)
 
 
-def brief(table: pd.DataFrame) -> pd.DataFrame:
+def abridge(table: pd.DataFrame) -> pd.DataFrame:
     """Keep the rows that have an estimate."""
     return table[table["estimate"].notna()]

@@ -63,7 +63,7 @@ def fit_truncated_curve(
     fit = _make_fit(curve, curve.design, intervals, months, curve.influence(months) if linearise else None, bootstrap)
     most_at_risk = int(curve.women_at_risk.max())
     details = replace(
-        LifeTableDetails.of(fit), window=window, first_birth=clock is AGE_SCALE, most_at_risk=most_at_risk
+        LifeTableDetails.from_fit(fit), window=window, first_birth=clock is AGE_SCALE, most_at_risk=most_at_risk
     )
     remarks = [
         *([f"a period life table, of {window.in_words}"] if window else []),

@@ -141,7 +141,7 @@ def _combine_orders(parts: dict[int, Fit]) -> Fit:
     first = next(iter(parts.values()))
     if len(parts) == 1:
         return first
-    who = "who began" if LifeTableDetails.of(first).follows_cohorts else "at risk in"
+    who = "who began" if LifeTableDetails.from_fit(first).follows_cohorts else "at risk in"
     counts = [f"women {who} interval {each}: {part.n:,}" for each, part in parts.items()]
     lost = [
         f"the table of order {each} leaves out {count - first.left_out.get(reason, 0):,} more of the women "
@@ -155,7 +155,7 @@ def _combine_orders(parts: dict[int, Fit]) -> Fit:
 
 
 def _record_options(fit: Fit, summary: bool, max_age: int | None) -> Fit:
-    details = replace(LifeTableDetails.of(fit), summary=summary, max_age=max_age)
+    details = replace(LifeTableDetails.from_fit(fit), summary=summary, max_age=max_age)
     unit = "years of age" if details.first_birth else "months, as is the trimean"
     remarks = (*fit.remarks, *describe_max_age(max_age), *[f"the median is in {unit}"] * summary)
     return replace(fit, details=details, remarks=remarks)

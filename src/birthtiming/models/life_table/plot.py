@@ -18,7 +18,7 @@ _LAST_MONTH, _FIRST_AGE = 120, 12
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot, with a curve for each birth order and group."""
-    details = LifeTableDetails.of(fit.list_leaves()[0][1])
+    details = LifeTableDetails.from_fit(fit.list_leaves()[0][1])
 
     def curve(part: Subfit) -> pd.DataFrame:
         rows = tabulate_months(part.fit, part.coefficients, fit.level).rename(columns={"cumulative": "ours"})

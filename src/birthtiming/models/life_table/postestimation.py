@@ -22,7 +22,7 @@ from birthtiming.models.life_table.predict import summarise_fit
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 from birthtiming.models.postestimation.hypothesis_tests import compare_groups, skip_fit_tests
 
-tests = skip_fit_tests
+run_fit_tests = skip_fit_tests
 _FEW_MONTHS = 12
 _AGES_AT_RISK, _NOTABLY_YOUNGER = range(20, 46), 3  # In years.
 _AGE_SELECTION = Flag(
@@ -50,11 +50,11 @@ def choose_months(fits: Sequence[Record]) -> np.ndarray:
     if len(months) <= _FEW_MONTHS:
         return months
     durations = USUAL_MONTHS[1:] if get_order(fits[0]) > 1 else USUAL_MONTHS
-    return np.array(USUAL_AGES if LifeTableDetails.of(fits[0]).first_birth else durations)
+    return np.array(USUAL_AGES if LifeTableDetails.from_fit(fits[0]).first_birth else durations)
 
 
 def _build_intervals(fit: Record, histories: Histories) -> Intervals:
-    details = LifeTableDetails.of(fit)
+    details = LifeTableDetails.from_fit(fit)
     return Intervals(histories, get_order(fit), details.marital, details.max_age)
 
 
@@ -67,7 +67,7 @@ def rebuild_cohort_curve(fit: Record, histories: Histories) -> CohortCurve:
 
 def rebuild_curve(fit: Record, histories: Histories) -> CohortCurve | PeriodCurve:
     """Rebuild any life table from its histories, and check that they give the fit's estimates."""
-    details = LifeTableDetails.of(fit)
+    details = LifeTableDetails.from_fit(fit)
     if details.first_birth:
         curve = PeriodCurve.from_first_births(histories, details.window, details.max_age)
     elif details.window:
@@ -78,7 +78,7 @@ def rebuild_curve(fit: Record, histories: Histories) -> CohortCurve | PeriodCurv
     return curve
 
 
-def influence(fit: Record, histories: Histories) -> InfluenceFunction:
+def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the influence function of the fit's cumulative probabilities."""
     return rebuild_curve(fit, histories).influence(get_months(fit))
 
@@ -89,12 +89,12 @@ def group_by_order(parts: Sequence[Subfit]) -> dict[int, list[Subfit]]:
     return {order: [part for part in parts if get_order(part.fit) == order] for order in orders}
 
 
-def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
+def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test for each birth order that the groups have equal curves, and equal summary measures if the fit has them."""
     for order, parts in group_by_order(groups).items():
         months, doubts = choose_months([part.fit for part in parts]), flag_age_selection(parts)
         yield TestRow("equal_groups", str(order), compare_at_months(parts, months).add_flags(doubts))
-        if LifeTableDetails.of(parts[0].fit).summary:
+        if LifeTableDetails.from_fit(parts[0].fit).summary:
             measures = [summarise_fit(part.fit, part.coefficients).prefix_flags(part.name) for part in parts]
             for name in measures[0].labels["measure"]:
                 test = compare_groups([each.select(measure=name).add_flags(*doubts) for each in measures])
@@ -106,7 +106,7 @@ def flag_age_selection(groups: Sequence[Subfit]) -> list[Flag]:
 
     A cohort table holds the intervals begun by the interview, so a young group has only those of early mothers.
     """
-    details = LifeTableDetails.of(groups[0].fit)
+    details = LifeTableDetails.from_fit(groups[0].fit)
     if not details.follows_cohorts:
         return []
     last = min(_AGES_AT_RISK[-1], (details.max_age or _AGES_AT_RISK[-1]) + 1)
@@ -135,9 +135,9 @@ def estimate_entrants(part: Subfit) -> Estimates:
 
 def is_marital(fit: Record) -> bool:
     """Tell whether the life table counts only births within first marriage."""
-    return LifeTableDetails.of(fit).marital
+    return LifeTableDetails.from_fit(fit).marital
 
 
 def has_enough_at_risk(fit: Record) -> np.ndarray:
     """Tell, by month, whether the curve has no flag and at least `MIN_AT_RISK` women are at risk."""
-    return (np.array(LifeTableDetails.of(fit).women) >= MIN_AT_RISK) & (not fit.flags)
+    return (np.array(LifeTableDetails.from_fit(fit).women) >= MIN_AT_RISK) & (not fit.flags)

@@ -21,9 +21,9 @@ from birthtiming.models.life_table.saved_state import LifeTableDetails
 from birthtiming.models.life_table.summary_measures import summarise_curve
 
 
-def coefficients(fit: Record, plain: Estimates) -> Estimates:
+def label_coefficients(fit: Record, plain: Estimates) -> Estimates:
     """Give the cumulative probabilities the confidence intervals of proportions."""
-    details = LifeTableDetails.of(fit)
+    details = LifeTableDetails.from_fit(fit)
     women, at_risk = details.most_at_risk or fit.n, np.array(details.women)
     if details.first_birth:  # A period seldom sees her childhood, in which no birth is missed.
         at_risk = np.where(plain.labels["month"] < AGE_SCALE.earliest, women, at_risk)
@@ -48,15 +48,15 @@ def to_proportions(curve: Estimates, women: int, at_risk: np.ndarray, variances:
 
 def summarise_fit(fit: Record, coefficients: Estimates) -> Estimates:
     """Estimate the fit's median, quintum and trimean, which need its whole curve."""
-    details = LifeTableDetails.of(fit)
+    details = LifeTableDetails.from_fit(fit)
     if np.isnan(fit.values).any() or coefficients.labels["month"].tolist() != list(range(len(fit.values))):
         raise InputError("A median, quintum or trimean needs the whole curve. Fit the life table without months.")
     return summarise_curve(coefficients, np.array(details.women), np.array(details.births), details.first_birth)
 
 
-def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+def tabulate(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the curve by month, or its summary measures if the fit was asked for those."""
-    if LifeTableDetails.of(fit).summary:
+    if LifeTableDetails.from_fit(fit).summary:
         measures = summarise_fit(fit, coefficients)
         return tabulate_with_counts(measures, level, women=[fit.n] * len(measures))
     rows = tabulate_months(fit, coefficients, level)
@@ -66,14 +66,14 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
 
 def tabulate_months(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the risk set, births, censored and cumulative probability of each month."""
-    details, (low, high) = LifeTableDetails.of(fit), coefficients.confidence_interval(level)
+    details, (low, high) = LifeTableDetails.from_fit(fit), coefficients.confidence_interval(level)
     counts = {"at_risk": details.at_risk, "births": details.births, "censored": details.censored}
     estimates = {"cumulative": coefficients.point, "std_error": coefficients.std_errors, "women": details.women}
     rows = pd.DataFrame(dict(coefficients.labels) | counts | estimates | {"low": low, "high": high})
     return rows.assign(age=rows["month"] / 12) if details.first_birth else rows
 
 
-def brief(table: pd.DataFrame) -> pd.DataFrame:
+def abridge(table: pd.DataFrame) -> pd.DataFrame:
     """Keep the estimates, and only the usual months of a long table."""
     rows = table.drop(columns=["at_risk", "births", "censored", "status"] if "month" in table else [])
     return rows if len(rows) <= 12 else rows[rows["month"].isin(USUAL_AGES if "age" in rows else USUAL_MONTHS)]
@@ -97,14 +97,14 @@ def predict(
             raise InputError("Give either months or a measure.")
         return summarise_fit(fit, coefficients).select(measure=measure)
     if months is None:
-        months = USUAL_AGES if LifeTableDetails.of(fit).first_birth else USUAL_MONTHS
+        months = USUAL_AGES if LifeTableDetails.from_fit(fit).first_birth else USUAL_MONTHS
     asked = arguments.check_integers("months", months, 0, LONGEST_INTERVAL)
     rows = pd.Index(coefficients.labels["month"]).get_indexer(pd.Index(asked))
     found = coefficients.take(rows)
     return replace(found, labels=found.labels.assign(month=asked), point=np.where(rows < 0, np.nan, found.point))
 
 
-def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+def tabulate_predictions(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate predictions with their confidence intervals."""
     if "measure" in predicted.labels:
         return tabulate_with_counts(predicted, level)

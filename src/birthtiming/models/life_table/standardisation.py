@@ -87,7 +87,7 @@ def standardise(parts: Sequence[Subfit], ages: Any, months: Any) -> Estimates:
     """Standardise each group's curve to the age distribution of all the groups, for each birth order."""
     if not parts[0].group:
         raise InputError("To standardise, fit the life table by groups (--by): the standard is their ages together.")
-    if not LifeTableDetails.of(parts[0].fit).follows_cohorts:
+    if not LifeTableDetails.from_fit(parts[0].fit).follows_cohorts:
         raise InputError("A life table of a period, or of the first birth by age, cannot be standardised.")
     starts = None if ages is None else sorted(set(arguments.check_integers("ages", ages, 6, 120)))
     asked = None if months is None else np.unique(arguments.check_integers("months", months, 0, LONGEST_INTERVAL))

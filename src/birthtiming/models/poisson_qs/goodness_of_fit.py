@@ -28,7 +28,7 @@ class SurfaceDiagnostics:
 
     def __init__(self, fit: Record, histories: Histories) -> None:
         self.fit = fit
-        details = SurfaceDetails.of(fit)
+        details = SurfaceDetails.from_fit(fit)
         self.exposure = build_exposure(histories, details.half_cell)
         self.likelihood = PoissonLikelihood(self.exposure, details.time)
         self.design = self.exposure.design

@@ -16,12 +16,12 @@ _RATES = {ages: f"Rate at {ages}" for ages in AGE_GROUPS}
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot. Where there are direct rates to judge the fit by, each age group has a panel too."""
-    has_direct = any(SurfaceDetails.of(part.fit).direct_rates for part in list_subfits(fit))
+    has_direct = any(SurfaceDetails.from_fit(part.fit).direct_rates for part in list_subfits(fit))
     panels = _TOTALS | _RATES if has_direct else _TOTALS
 
     def trends(part: Subfit) -> pd.DataFrame:
         rows = to_plot_frame(part.predict(None, {"measure": list(panels)}), fit.level)
-        if SurfaceDetails.of(part.fit).direct_rates:
+        if SurfaceDetails.from_fit(part.fit).direct_rates:
             rows = rows.merge(tabulate_direct(part.fit), how="left").rename(columns={"direct": "observed"})
         flags = flag_extrapolation(part.fit, rows["year"].to_numpy(), [AGES_OF.get(name) for name in rows["measure"]])
         return rows.assign(measure=rows["measure"].map(panels), complete=[not each for each in flags])

@@ -21,7 +21,7 @@ from birthtiming.models.postestimation.hypothesis_tests import compare_groups
 _COMPARED = {"tfr": "total fertility", "mean_age": "mean age"}
 
 
-def influence(fit: Record, histories: Histories) -> InfluenceFunction:
+def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the coefficients' influence function: each woman's score times the inverse information."""
     error = SurfaceDiagnostics(fit, histories).influence
     if get_time_model(fit).last_age == AUTO:
@@ -44,14 +44,14 @@ def _widen_influence(error: InfluenceFunction, fit: Record) -> InfluenceFunction
     return error.transform(stretch)
 
 
-def tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
+def run_fit_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
     """Test the fit to births by age and period, and to parities."""
     diagnosis = SurfaceDiagnostics(fit, histories)
     yield TestRow("births", "", diagnosis.check_births()[1].add_flags(fit.flags))
     yield TestRow("parities", "", diagnosis.check_parities()[1].add_flags(fit.flags))
 
 
-def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
+def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test equal total fertility and mean age, in years that are complete in every group.
 
     Groups have knots of their own, so their coefficients cannot be compared.

@@ -30,27 +30,27 @@ _TAIL_AGE, _TAIL_GROUPS = 40, ("40-44", "45-49")
 AGES_OF = {f"{age}-{age + 4}": range(age, age + 5) for age in FERTILE_AGES[::5]}
 
 
-def coefficients(fit: Record, plain: Estimates) -> Estimates:
+def label_coefficients(fit: Record, plain: Estimates) -> Estimates:
     """Keep the normal confidence intervals of a fit that was saved in format 1."""
-    if not SurfaceDetails.of(fit).normal_bands:
+    if not SurfaceDetails.from_fit(fit).normal_bands:
         return plain
     return replace(plain, metadata=replace(plain.metadata, df=np.full(len(plain), np.inf)))
 
 
 def get_years(fit: Record) -> np.ndarray:
     """List the years of the fit's table."""
-    first, last = SurfaceDetails.of(fit).years
+    first, last = SurfaceDetails.from_fit(fit).years
     return np.arange(first, last + 1)
 
 
 def get_time_model(fit: Record) -> TimeModel:
     """Return the time model of a single fit."""
-    return SurfaceDetails.of(fit).time
+    return SurfaceDetails.from_fit(fit).time
 
 
 def compute_coverage(fit: Record, years: np.ndarray) -> np.ndarray:
     """Compute the share of each year's fitted fertility that lies at ages with exposure."""
-    details = SurfaceDetails.of(fit)
+    details = SurfaceDetails.from_fit(fit)
     rate, _ = details.time.compute_rates(fit.values, years)
     seen, observed = details.ages_by_year, np.zeros(rate.shape)
     for row, year in zip(observed, years.tolist(), strict=True):
@@ -60,7 +60,7 @@ def compute_coverage(fit: Record, years: np.ndarray) -> np.ndarray:
 
 def is_complete(fit: Record, years: pd.Series | np.ndarray) -> np.ndarray:
     """Tell, by year, whether the sample observed enough of its ages and months."""
-    details, (distinct, which) = SurfaceDetails.of(fit), np.unique(years, return_inverse=True)
+    details, (distinct, which) = SurfaceDetails.from_fit(fit), np.unique(years, return_inverse=True)
     return ((compute_coverage(fit, distinct) >= _COMPLETE) & ~np.isin(distinct, _find_partial_years(details)))[which]
 
 
@@ -69,7 +69,7 @@ def flag_extrapolation(fit: Record, years: np.ndarray, ages: Sequence[range | No
 
     Estimate k is of `years[k]`, and of `ages[k]` or, with none, of all ages.
     """
-    details = SurfaceDetails.of(fit)
+    details = SurfaceDetails.from_fit(fit)
     seen, cut_short = details.ages_by_year, set(_find_partial_years(details).tolist())
     flags: list[list[Flag]] = []
     # Where no woman reaches the late ages, the fitted schedule cannot say how much fertility they hold.
@@ -95,7 +95,7 @@ def tabulate_direct(fit: Record) -> pd.DataFrame:
 
     Total fertility and the mean age are given where the age groups with a rate hold nearly all the fitted fertility.
     """
-    details = SurfaceDetails.of(fit)
+    details = SurfaceDetails.from_fit(fit)
     rates = np.array(details.direct_rates or (), dtype=float).reshape(-1, len(AGE_GROUPS))
     years = details.first_year + np.arange(len(rates))
     fitted = details.time.compute_measures(fit.values, years)[0][:, -len(AGE_GROUPS) :]
@@ -121,7 +121,7 @@ def predict_rates(time: TimeModel, coefficients: Estimates, years: np.ndarray, a
     return apply_delta_method(predict, coefficients, make_grid(year=years, age=ages), in_tail)
 
 
-def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+def tabulate(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate each reported year's measures, with their confidence intervals."""
     years = get_years(fit)
     found, share = predict_measures(get_time_model(fit), coefficients, years), compute_coverage(fit, years)
@@ -137,7 +137,7 @@ def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     return pd.DataFrame(columns | {"status": statuses})
 
 
-def brief(table: pd.DataFrame) -> pd.DataFrame:
+def abridge(table: pd.DataFrame) -> pd.DataFrame:
     """Keep total fertility and the mean age, in every fifth year and in the first and last."""
     rows = table[["year", "tfr", "tfr_low", "tfr_high", "mean_age", "complete", "status"]]
     return rows[(rows["year"] % 5 == 0) | rows.index.isin([0, len(rows) - 1])]
@@ -169,14 +169,14 @@ def predict(
 
 def _add_flags(fit: Record, found: Estimates, ages: Sequence[range | None]) -> Estimates:
     """Give predictions their extrapolation flags, and the ages that the sample observed in their years."""
-    details, years = SurfaceDetails.of(fit), found.labels["year"].to_numpy()
+    details, years = SurfaceDetails.from_fit(fit), found.labels["year"].to_numpy()
     oldest = {year: max(seen, default=0) for year, seen in details.ages_by_year.items()}
     ages_seen = np.clip([(0, oldest.get(year, 0)) for year in years.tolist()], FERTILE_AGES.start, FERTILE_AGES.stop)
     traits = replace(found.metadata, ages_seen=ages_seen.astype(float), smoothed_year=years.astype(float))
     return replace(found, metadata=traits.add_row_flags(flag_extrapolation(fit, years, ages)))
 
 
-def prediction_table(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
+def tabulate_predictions(fit: Record, predicted: Estimates, level: float) -> pd.DataFrame:
     """Tabulate predictions with their confidence intervals, and whether their years are complete."""
     name = "estimate" if "measure" in predicted.labels else "rate"
     return add_interval(predicted, name, level, complete=is_complete(fit, predicted.labels["year"]))

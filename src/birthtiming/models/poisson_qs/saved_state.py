@@ -42,14 +42,14 @@ class SurfaceDetails(Details):
         """What nested fits must share. The paper's hard clamp is not a special case of the smooth one."""
         return self.hold_before, self.half_cell, self.last_age is None
 
-    def remedy(self, test: str) -> str:
+    def suggest_remedy(self, test: str) -> str:
         if test == "parities":
             return "Real births are not Poisson. For family sizes, try birth-process --duration spline"
         if self.last_age == AUTO:
             return "Try other --knots, or set it beside the direct rates, as --plot does"
         return "Try --last-age auto"
 
-    def meaning(self, key: Key) -> Hashable:
+    def identify_coefficient(self, key: Key) -> Hashable:
         bends = [each for each in self.time.keys if each[0] == "R"][3:]
         return ("R", self.knots[bends.index(key)]) if key in bends else key
 

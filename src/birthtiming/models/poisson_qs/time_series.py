@@ -51,7 +51,7 @@ class Surface:
 
         `to_the_interview` goes on past the years that the fit reports.
         """
-        details = SurfaceDetails.of(fit)
+        details = SurfaceDetails.from_fit(fit)
         years = np.arange(details.years[0], max(details.ages_by_year) + 1) if to_the_interview else None
         coefficients = Subfit(fit, {}, {}, women).coefficients
         return cls(details.time, coefficients, *select_years(fit, years=years), details.ages_by_year)
@@ -145,7 +145,7 @@ class Population:
 
 def _sum_exposure(fit: Record, histories: Histories, years: np.ndarray) -> np.ndarray:
     """Estimate the population's woman-years at ages 15 to 44, by year."""
-    exposure = build_exposure(histories, SurfaceDetails.of(fit).half_cell)
+    exposure = build_exposure(histories, SurfaceDetails.from_fit(fit).half_cell)
     age = exposure.cell_age + AGES[0]
     lived = exposure.sum_woman_years(exposure.design.weight) * (age >= _YOUNGEST) * (age <= _OLDEST)
     return np.array([lived[exposure.cell_year == year].sum() for year in years]) * fit.population / fit.n

@@ -86,7 +86,7 @@ def compare_nested(smaller: Record, larger: Record) -> Comparison:
 
 def _index_by_meaning(fit: Record) -> dict[Hashable, int]:
     assert fit.details is not None
-    return {fit.details.meaning(key): at for at, key in enumerate(fit.keys)}
+    return {fit.details.identify_coefficient(key): at for at, key in enumerate(fit.keys)}
 
 
 def _is_fixed(smaller: Record, at: int | None, value: float) -> bool:

@@ -14,7 +14,7 @@ from birthtiming.inference.estimates.labels import avoid_clash
 from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.inference.hypothesis_tests import Test, bonferroni, decline_test
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.protocol import TestRow, analysis_of
+from birthtiming.models.base.protocol import TestRow, load_postestimation
 from birthtiming.models.base.subfits import Subfit
 
 COLUMNS = ["test", "detail", "statistic", "df", "p_value", "p_uncorrected", "status"]
@@ -32,13 +32,13 @@ class Diagnostics:
 
 def run_tests(parts: Sequence[Subfit]) -> Diagnostics:
     """Run every test of these subfits. The groups' columns come first, and are empty for tests between groups."""
-    analysis, rows = analysis_of(parts[0].fit.model), []
+    analysis, rows = load_postestimation(parts[0].fit.model), []
     advice: list[str] = []
     if parts[0].group:
-        rows += [_to_row(row) for row in analysis.equal_groups(parts)]
+        rows += [_to_row(row) for row in analysis.run_equality_tests(parts)]
     for part in parts:
         labels = {avoid_clash(name, COLUMNS): value for name, value in {**part.group, **part.within}.items()}
-        of_its_fit = list(analysis.tests(part.fit, part.histories))
+        of_its_fit = list(analysis.run_fit_tests(part.fit, part.histories))
         rows += [labels | _to_row(row) for row in (*_test_terms(part), *of_its_fit)]
         advice += _suggest_remedies(part, of_its_fit)
     labelled = list(dict.fromkeys(name for row in rows for name in row if name not in COLUMNS))
@@ -53,7 +53,7 @@ def _suggest_remedies(part: Subfit, rows: Sequence[TestRow]) -> Iterator[str]:
     assert part.fit.details is not None
     for test in dict.fromkeys(row.test for row in rows):
         p_values = [row.result.p_value for row in rows if row.test == test and not np.isnan(row.result.p_value)]
-        if p_values and bonferroni(p_values) < SIGNIFICANCE and (remedy := part.fit.details.remedy(test)):
+        if p_values and bonferroni(p_values) < SIGNIFICANCE and (remedy := part.fit.details.suggest_remedy(test)):
             yield f"the test '{test}' rejects the model{' of a group' if part.group else ''} at 5%. {remedy}"
 
 
@@ -65,7 +65,7 @@ def _test_terms(part: Subfit) -> Iterator[TestRow]:
     """Yield a joint Wald test of each term's free coefficients, across all parameters or transitions."""
     fit = part.fit
     assert fit.details is not None
-    terms = [None if at in fit.held else fit.details.formula_term(key) for at, key in enumerate(fit.keys)]
+    terms = [None if at in fit.held else fit.details.find_formula_term(key) for at, key in enumerate(fit.keys)]
     for term in dict.fromkeys(filter(None, terms)):
         rows = np.flatnonzero([each == term for each in terms])
         yield TestRow("term", term, part.coefficients.take(rows).wald_test())

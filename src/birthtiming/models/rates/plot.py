@@ -16,7 +16,7 @@ _UNIT = "Births a woman-year"
 
 def plot(fit: Record) -> Drawing:
     """Describe the plot: the age schedule if there is one period, and otherwise the trends."""
-    layout = RatesDetails.of(fit.list_leaves()[0][1]).layout
+    layout = RatesDetails.from_fit(fit.list_leaves()[0][1]).layout
     return _plot_by_age(fit, layout) if len(layout.periods) == 1 else _plot_over_time(fit, layout)
 
 

@@ -16,19 +16,19 @@ from birthtiming.models.rates.births_and_exposure import RateSample
 from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR
 from birthtiming.models.rates.saved_state import RatesDetails
 
-tests = skip_fit_tests
+run_fit_tests = skip_fit_tests
 _COMPARED = {TFR: "total fertility", GFR: "general fertility", RATE: "rates by age"}
 
 
-def influence(fit: Record, histories: Histories) -> InfluenceFunction:
+def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Recount the histories, check that they give the fit's rates, and compute the influence function."""
-    details = RatesDetails.of(fit)
+    details = RatesDetails.from_fit(fit)
     women = RateSample.from_histories(histories, details.layout, details.after_arrival)
     require_same_estimates(fit, asfr_tfr.estimate_rates(women.tally, women.layout), histories)
     return asfr_tfr.influence(women)
 
 
-def equal_groups(groups: Sequence[Subfit]) -> Iterator[TestRow]:
+def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
     """Test in each period that the groups have an equal TFR, an equal GFR, and equal age-specific rates."""
     everything = [part.coefficients.prefix_flags(part.name) for part in groups]
     labels = everything[0].labels

@@ -17,9 +17,9 @@ predict = prediction_table = reject_prediction
 _COUNTS = ["births", "exposure", "unweighted_exposure"]  # Fields of the details, and columns of the table.
 
 
-def coefficients(fit: Record, plain: Estimates) -> Estimates:
+def label_coefficients(fit: Record, plain: Estimates) -> Estimates:
     """Give the age-specific rates Garwood's intervals for a Poisson count, and mark those with few births as sparse."""
-    woman_years = np.array(RatesDetails.of(fit).unweighted_exposure)
+    woman_years = np.array(RatesDetails.from_fit(fit).unweighted_exposure)
     by_age = (plain.labels["measure"] == RATE).to_numpy()
     traits = replace(
         plain.metadata,
@@ -30,13 +30,13 @@ def coefficients(fit: Record, plain: Estimates) -> Estimates:
     return replace(plain, metadata=traits)
 
 
-def table(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
+def tabulate(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the rates with their births and exposure."""
-    details = RatesDetails.of(fit)
+    details = RatesDetails.from_fit(fit)
     return tabulate_with_counts(coefficients, level, **{name: getattr(details, name) for name in _COUNTS})
 
 
-def brief(table: pd.DataFrame) -> pd.DataFrame:
+def abridge(table: pd.DataFrame) -> pd.DataFrame:
     """Keep the estimates, and only the TFR and GFR of a long table."""
     rows = table.drop(columns=_COUNTS)
     return rows if len(rows) <= 12 else rows[rows["measure"] != RATE]

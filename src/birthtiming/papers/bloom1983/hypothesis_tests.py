@@ -9,7 +9,7 @@ import pandas as pd
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.coale_mcneil.goodness_of_fit import tabulate_schedules
-from birthtiming.models.coale_mcneil.postestimation import tests
+from birthtiming.models.coale_mcneil.postestimation import run_fit_tests
 from birthtiming.models.postestimation.compare import compare_nested
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.bloom1983.samples import NESTED_PAIRS, NO_COVARIATES, Samples, label_span, parse_cohort
@@ -47,7 +47,7 @@ def run(analysis: Analysis) -> Frames:
 
 def _test_goodness_of_fit(plain: Fit, women: Histories, cohort: str) -> Iterator[dict[str, object]]:
     """Yield a row for each test, even one that has no p-value. A single-year cohort has no homogeneity to test."""
-    for row in tests(plain, women):
+    for row in run_fit_tests(plain, women):
         if row.test == "fit" or parse_cohort(cohort).width:
             yield {"test": _TITLES[row.test], "women": plain.n} | asdict(row.result)
 

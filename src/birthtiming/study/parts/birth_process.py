@@ -103,7 +103,7 @@ def _tabulate_ratios(ratios: Mapping[str, pd.DataFrame], about: str = "", digits
 
 
 def _add_peaks(chapter: Chapter, run: FitRun) -> None:
-    details, peaks, said = ProcessDetails.of(run.fit), [], []
+    details, peaks, said = ProcessDetails.from_fit(run.fit), [], []
     for transition, table in list(details.by_duration.items())[:2]:
         at = int(np.argmax(table.fitted))
         middle, ordinal = (table.years[at] + table.years[at + 1]) / 2, _ORDINALS[transition]
@@ -130,7 +130,7 @@ def _add_covariates(chapter: Chapter, run: FitRun) -> None:
     """
     findings = [] if run.fit.flags else chapter.section.findings
     if not _has_covariates(run):
-        last = _ORDINALS[max(ProcessDetails.of(run.fit).women)]
+        last = _ORDINALS[max(ProcessDetails.from_fit(run.fit).women)]
         findings.append(f"The survey cannot support the full model, so this one stops at the {last} conception.")
         return
     in_steps = {step.name: _compute_ratios(run, term, step.units) for term, step in _STEPS.items()}
@@ -169,7 +169,7 @@ def _add_groups(chapter: Chapter, name: str, everyone: FitRun, grouping: str) ->
     others = everyone.call.options.get("covariates")
     run = everyone.call.add_options(covariates=" + ".join(filter(None, (others, chosen)))).run(chapter.study)
     chapter.record_fit(name, run)
-    _, *levels = ProcessDetails.of(run.fit).model.levels[1][grouping]
+    _, *levels = ProcessDetails.from_fit(run.fit).model.levels[1][grouping]
     values = women.get_column(grouping, "the study").dropna().unique().tolist()
     names = {to_text(value): own for value, own in name_groups(grouping, values).items()}
     terms = {names[level]: f"{term}[T.{level}]" for level in levels}

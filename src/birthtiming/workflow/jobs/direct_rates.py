@@ -8,7 +8,7 @@ from birthtiming.models.rates.time_series import tabulate_rate_series
 from birthtiming.report.tables.json_frames import save_frames
 
 
-def count(task: Mapping[str, Any], women: Sequence[str], frames: str) -> None:
+def count_direct_rates(task: Mapping[str, Any], women: Sequence[str], frames: str) -> None:
     """Count each subgroup's ASFRs and TFR over time, and save them as data frames."""
     subgroups = {
         name: load_histories(path, f"{task['dataset']}/{name}")

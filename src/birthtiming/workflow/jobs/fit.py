@@ -13,7 +13,7 @@ from birthtiming.models.base.fit import Fit, load_fits, save_fits
 from birthtiming.papers.jobs import FitJob
 
 
-def fit(task: Mapping[str, Any], women: str, series: Sequence[str], fits: str, threads: int) -> None:
+def fit_subgroup(task: Mapping[str, Any], women: str, series: Sequence[str], fits: str, threads: int) -> None:
     """Make and save all of a paper's fits to one subgroup, with one batch of replicates if the task names any."""
     paper = import_module(f"birthtiming.papers.{task['paper']}.fits")
     bootstrap = task["replicates"] and Bootstrap(range(*task["replicates"]), task["seed"], threads)
@@ -26,10 +26,10 @@ def fit(task: Mapping[str, Any], women: str, series: Sequence[str], fits: str, t
 def join_batches(batches: Sequence[str], fits: str) -> None:
     """Save each fit with the bootstrap variance of all its batches together."""
     loaded = [load_fits(path) for path in batches]
-    save_fits({name: _joined([batch[name] for batch in loaded]) for name in loaded[0]}, fits)
+    save_fits({name: _pool_batches([batch[name] for batch in loaded]) for name in loaded[0]}, fits)
 
 
-def _joined(batches: Sequence[Fit]) -> Fit:
+def _pool_batches(batches: Sequence[Fit]) -> Fit:
     """Pool the batches' variances. Each is a mean square about the same estimates, so they average by replicates."""
     used = sum(batch.replicates for batch in batches)
     if not used:

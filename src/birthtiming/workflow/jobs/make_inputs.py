@@ -10,14 +10,14 @@ from birthtiming.histories.storage import to_csv
 from birthtiming.resources import write_text
 
 
-def simulate(task: Mapping[str, Any], raw: str) -> None:
+def simulate_survey(task: Mapping[str, Any], raw: str) -> None:
     """Draw a paper's simulated survey, and write it with every woman marked as simulated."""
     paper = import_module(f"birthtiming.papers.{task['paper']}.simulated")
     women = paper.draw(task["settings"], np.random.default_rng(task["seed"]))
     write_text(raw, to_csv(women.assign(simulated=1)))
 
 
-def series(task: Mapping[str, Any], table: str) -> None:
+def make_series(task: Mapping[str, Any], table: str) -> None:
     """Write one of a paper's built-in series."""
     paper = import_module(f"birthtiming.papers.{task['paper']}.series")
     write_text(table, to_csv(paper.build(task["name"], task["settings"])))

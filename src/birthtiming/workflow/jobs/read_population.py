@@ -10,7 +10,7 @@ from birthtiming.surveys.io.open_files import compute_checksum, get_unpacked_nam
 from birthtiming.surveys.population_tables import read_hfd, read_yearly_series
 
 
-def read(task: Mapping[str, Any], raw: str, table: str, notes: str) -> None:
+def read_population(task: Mapping[str, Any], raw: str, table: str, notes: str) -> None:
     """Write the table, and notes of its rows, release and checksum."""
     path = Path(raw)
     found = (read_yearly_series if "series" in task["layout"] else read_hfd)(path, task["layout"])

@@ -18,16 +18,18 @@ FAULTS = Path("logs/faults")
 _show_exception = sys.excepthook
 
 
-def _unless_interrupted(kind: type[BaseException], *rest: Any) -> None:
+def _show_unless_interrupted(kind: type[BaseException], *rest: Any) -> None:
     if not issubclass(kind, KeyboardInterrupt):
         _show_exception(kind, *rest)
 
 
-sys.excepthook = _unless_interrupted  # A script imports this first, so Ctrl-C is quiet while it loads the rest too.
+sys.excepthook = (
+    _show_unless_interrupted  # A script imports this first, so Ctrl-C is quiet while it loads the rest too.
+)
 
 
 @contextmanager
-def job(snakemake: Any) -> Iterator[dict[str, Any]]:
+def run_job(snakemake: Any) -> Iterator[dict[str, Any]]:
     """Yield the job's task. An error that the user can mend ends the job with status 2, and any other with 1."""
     try:
         lock.join_run()

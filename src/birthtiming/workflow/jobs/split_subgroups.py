@@ -17,7 +17,7 @@ from birthtiming.histories.validation.sample_coverage import check_no_duplicate_
 from birthtiming.resources import write_text
 
 
-def split(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: str) -> None:
+def split_subgroups(task: Mapping[str, Any], tables: Sequence[str], folder: str, notes: str) -> None:
     """Write each subgroup's histories, cut back to its `as_of` month, and notes of who was left out."""
     surveys = [load_histories(path, name) for name, path in zip(task["surveys"], tables, strict=True)]
     if len(surveys) > 1:

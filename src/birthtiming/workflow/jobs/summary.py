@@ -23,35 +23,39 @@ from birthtiming.report.section import Section
 from birthtiming.report.tables.exhibit_files import to_csv_text
 from birthtiming.resources import write_text
 from birthtiming.study.outline import STUDY
-from birthtiming.workflow.plan.digests import LIBRARIES, library_version
+from birthtiming.workflow.plan.digests import LIBRARIES, get_library_version
 
 
-def _json(path: str | Path) -> Any:
+def _read_json(path: str | Path) -> Any:
     return json.loads(Path(path).read_bytes())
 
 
 def summarise(task: Mapping[str, Any], inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str]) -> None:
     """Write every summary of the run, and its manifest of inputs, versions, seeds and settings."""
-    drawn = {Path(path).stem: _json(path) for path in inputs["drawn"]}
+    drawn = {Path(path).stem: _read_json(path) for path in inputs["drawn"]}
     exhibits = [each.add_figures(drawn[each.paper]) for each in load_exhibits(inputs["exhibits"])]
     for absent in task["absent_datasets"]:
         entries = {each.name: each for each in exhibits if each.paper == absent["paper"]}
         exhibits += [Exhibit(name=each.name, label=each.label, title=each.title, **absent) for each in entries.values()]
-    surveys, tables = ({Path(path).stem: _json(path) for path in inputs[kind]} for kind in ("surveys", "population"))
-    write_text(outputs["exhibits"], to_csv_text(pd.DataFrame(map(_listed, exhibits))))
-    counts = pd.DataFrame(_counts(surveys, inputs), columns=["step", "name", "women_kept", "left_out", "reason"])
+    surveys, tables = (
+        {Path(path).stem: _read_json(path) for path in inputs[kind]} for kind in ("surveys", "population")
+    )
+    write_text(outputs["exhibits"], to_csv_text(pd.DataFrame(map(_describe_exhibit, exhibits))))
+    counts = pd.DataFrame(
+        _count_exclusions(surveys, inputs), columns=["step", "name", "women_kept", "left_out", "reason"]
+    )
     write_text(outputs["left_out"], to_csv_text(counts))
     manifest = {
         "inputs": {name: notes["checksums"] for name, notes in [*surveys.items(), *tables.items()]},
         "versions": {"python": platform.python_version()}
-        | {name: library_version(name) for name in ("birthtiming", "snakemake", "matplotlib", *LIBRARIES)},
+        | {name: get_library_version(name) for name in ("birthtiming", "snakemake", "matplotlib", *LIBRARIES)},
         "seeds": task["seeds"],
         "settings": task["config"],
     }
     write_text(outputs["manifest"], json.dumps(manifest, indent=1) + "\n")
     own, papers = ([each for each in exhibits if (each.paper == STUDY) == is_own] for is_own in (True, False))
     if task["study"]:
-        sections = [Section(**_json(path)) for path in inputs["sections"]]
+        sections = [Section(**_read_json(path)) for path in inputs["sections"]]
         write_text(
             outputs.get("study", outputs["report"]), render_study_page(**task["study"], sections=sections, exhibits=own)
         )
@@ -80,7 +84,7 @@ def _judge_papers(
     write_text(outputs["report"], render_papers_page(exhibits, judged, titles, sources, standings))
 
 
-def _listed(exhibit: Exhibit) -> dict[str, str]:
+def _describe_exhibit(exhibit: Exhibit) -> dict[str, str]:
     path, note = "", exhibit.reason
     if exhibit.table:
         path, note = (
@@ -99,12 +103,14 @@ def _listed(exhibit: Exhibit) -> dict[str, str]:
     }
 
 
-def _counts(surveys: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> Iterator[tuple[Any, ...]]:
+def _count_exclusions(surveys: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> Iterator[tuple[Any, ...]]:
     """Yield a row of left_out.csv for each exclusion and warning, of each survey, subgroup and fit."""
     entries = [("survey", name, notes) for name, notes in surveys.items()]
     for step in ("subgroup", "fit"):
         for path in map(Path, inputs[f"{step}_notes"]):
-            entries += [(step, f"{path.parent.name}/{path.stem}/{name}", notes) for name, notes in _json(path).items()]
+            entries += [
+                (step, f"{path.parent.name}/{path.stem}/{name}", notes) for name, notes in _read_json(path).items()
+            ]
     for step, name, notes in entries:
         reasons = [
             *((count, reason) for reason, count in notes["left_out"].items()),

@@ -24,7 +24,7 @@ _NO_KEYS = ("published", "published_error", "monte_carlo_error", "status", "note
 _COLUMNS = ["paper", "dataset", "exhibit", "cell", "reference", "ours"]
 
 
-def _numbers(table: Table) -> tuple[list[str], np.ndarray]:
+def _list_numbers(table: Table) -> tuple[list[str], np.ndarray]:
     """List a table's numbers with their names. A doubtful fit's are NaN: where its search stops varies by machine."""
     cells = table.cells
     columns = (
@@ -49,8 +49,8 @@ def _numbers(table: Table) -> tuple[list[str], np.ndarray]:
     return [f"{row}; {column}" for row in rows for column in columns], values.ravel()
 
 
-def _record(exhibit: Exhibit) -> dict[str, Any]:
-    names, values = _numbers(exhibit.table) if exhibit.table else ([], np.zeros(0))
+def _make_reference(exhibit: Exhibit) -> dict[str, Any]:
+    names, values = _list_numbers(exhibit.table) if exhibit.table else ([], np.zeros(0))
     layout = hashlib.sha256("\n".join(names).encode()).hexdigest()[:12]
     return {
         "title": exhibit.dataset_title,
@@ -60,7 +60,7 @@ def _record(exhibit: Exhibit) -> dict[str, Any]:
     }
 
 
-def _reference_file(exhibit: Exhibit, folder: Path) -> Path:
+def _locate_reference(exhibit: Exhibit, folder: Path) -> Path:
     return folder / f"{exhibit.paper}.{exhibit.dataset}.json"
 
 
@@ -68,22 +68,22 @@ def write_reference(paths: Sequence[str], folder: Path = REFERENCE) -> None:
     """Write the reference file of each dataset, from its saved exhibits."""
     for path in paths:
         exhibits = load_exhibits([path])
-        lines = [f'"{each.name}":{json.dumps(_record(each), separators=(",", ":"))}' for each in exhibits]
-        write_text(_reference_file(exhibits[0], folder), "{\n" + ",\n".join(lines) + "\n}\n")
+        lines = [f'"{each.name}":{json.dumps(_make_reference(each), separators=(",", ":"))}' for each in exhibits]
+        write_text(_locate_reference(exhibits[0], folder), "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def _moved(exhibit: Exhibit, reference: dict[str, Any] | None) -> Iterator[tuple[Any, ...]]:
+def _find_moved(exhibit: Exhibit, reference: dict[str, Any] | None) -> Iterator[tuple[Any, ...]]:
     about = (exhibit.paper, exhibit.dataset, exhibit.name)
-    if reference is None or reference["layout"] != _record(exhibit)["layout"]:
+    if reference is None or reference["layout"] != _make_reference(exhibit)["layout"]:
         yield (*about, "it has other cells than the reference", np.nan, np.nan)
     elif exhibit.table:
-        names, ours = _numbers(exhibit.table)
+        names, ours = _list_numbers(exhibit.table)
         theirs = np.array(reference["values"], dtype=float)
         same = np.isclose(np.where(np.isfinite(ours), ours, np.nan), theirs, RELATIVE, ABSOLUTE, equal_nan=True)
         yield from ((*about, names[at], theirs[at], ours[at]) for at in np.flatnonzero(~same))
 
 
-def _on_the_same_release(exhibits: Sequence[Exhibit], references: dict[str, Any]) -> list[Exhibit]:
+def _keep_same_release(exhibits: Sequence[Exhibit], references: dict[str, Any]) -> list[Exhibit]:
     """Keep the exhibits whose population data are the reference's. Each release differs, and a user may have none."""
     same = [each for each in exhibits if references.get(each.name, {}).get("release", "") == each.release]
     if others := len(exhibits) - len(same):
@@ -97,15 +97,15 @@ def verify(paths: Sequence[str], listing: str, folder: Path = REFERENCE) -> None
     moved, compared, numbers = [], 0, 0
     for path in paths:
         exhibits = load_exhibits([path])
-        file = _reference_file(exhibits[0], folder)
+        file = _locate_reference(exhibits[0], folder)
         references = json.loads(file.read_bytes()) if file.is_file() else {}
         if {each["title"] for each in references.values()} != {exhibits[0].dataset_title}:
             print(f"Not compared, for want of a reference on the same surveys: {file.stem}", file=sys.stderr)
             continue
-        exhibits = _on_the_same_release(exhibits, references)
+        exhibits = _keep_same_release(exhibits, references)
         compared += bool(exhibits)
         numbers += sum(len(references.get(exhibit.name, {}).get("values", ())) for exhibit in exhibits)
-        moved += [row for exhibit in exhibits for row in _moved(exhibit, references.get(exhibit.name))]
+        moved += [row for exhibit in exhibits for row in _find_moved(exhibit, references.get(exhibit.name))]
     table = pd.DataFrame(moved, columns=_COLUMNS)
     write_text(listing, to_csv_text(table))
     if not compared:

@@ -17,23 +17,23 @@ STEPS = ("fit", "tests", "counterfactuals", "exhibits")
 _TYPED = re.compile(r"true|false|null|-?\d{1,15}(\.\d+)?")
 
 
-def merged(base: Any, over: Any) -> Any:
+def merge_settings(base: Any, over: Any) -> Any:
     """Merge mappings key by key, at every depth. Any other value replaces the one below it."""
     if not (isinstance(base, Mapping) and isinstance(over, Mapping)):
         return over
-    return {**base, **{key: merged(base.get(key), value) for key, value in over.items()}}
+    return {**base, **{key: merge_settings(base.get(key), value) for key, value in over.items()}}
 
 
-def _normal(value: Any, from_flags: bool) -> Any:
+def _normalise(value: Any, from_flags: bool) -> Any:
     """Make every key text, and parse the booleans and numbers that Snakemake's --config leaves as text."""
     if isinstance(value, Mapping):
-        return {str(key): _normal(each, from_flags) for key, each in value.items()}
+        return {str(key): _normalise(each, from_flags) for key, each in value.items()}
     if isinstance(value, list):
-        return [_normal(each, from_flags) for each in value]
+        return [_normalise(each, from_flags) for each in value]
     return yaml.safe_load(value) if from_flags and isinstance(value, str) and _TYPED.fullmatch(value) else value
 
 
-def known_papers() -> list[str]:
+def list_papers() -> list[str]:
     """List the papers that have a file in config/papers."""
     return sorted(path.stem for path in (CONFIG / "papers").glob("*.yaml"))
 
@@ -41,30 +41,30 @@ def known_papers() -> list[str]:
 def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Merge the defaults, the folder's config/config.yaml, and Snakemake's --configfile and --config, in that order."""
     config = load_yaml(CONFIG / "config.yaml") | {
-        paper: load_yaml(CONFIG / "papers" / f"{paper}.yaml") for paper in known_papers()
+        paper: load_yaml(CONFIG / "papers" / f"{paper}.yaml") for paper in list_papers()
     }
-    given = merged(_normal(load_yaml(LOCAL), False) if LOCAL.is_file() else {}, _normal(overrides, True))
+    given = merge_settings(_normalise(load_yaml(LOCAL), False) if LOCAL.is_file() else {}, _normalise(overrides, True))
     if given.get("replicate") is False:
-        config = config | {paper: config[paper] | {"datasets": {}} for paper in known_papers()}
-    config = merged(config, given)
+        config = config | {paper: config[paper] | {"datasets": {}} for paper in list_papers()}
+    config = merge_settings(config, given)
     source = f"The config ({LOCAL}, --configfile or --config)"
-    for key in config.keys() - {*load_yaml(CONFIG / "config.yaml"), *known_papers()}:
+    for key in config.keys() - {*load_yaml(CONFIG / "config.yaml"), *list_papers()}:
         raise InputError(f"{source} has no setting '{key}'. {suggest(key, config.keys() - {key})}")
-    general = {key: value for key, value in config.items() if key not in known_papers()}
+    general = {key: value for key, value in config.items() if key not in list_papers()}
     validate_schema(general, "config", source, extend=add_to_config_schema)
     for paper in (
         *config["papers"],
         *(paper for survey in config["own_surveys"].values() for paper in survey.get("papers", ())),
     ):
-        if paper not in known_papers():
-            raise InputError(f"{source} names the paper '{paper}'. {suggest(paper, known_papers())}")
+        if paper not in list_papers():
+            raise InputError(f"{source} names the paper '{paper}'. {suggest(paper, list_papers())}")
     for paper in config["papers"]:
         own = {
             name: {"title": survey.get("title", name), "evidence": "extension", "surveys": [name]}
             for name, survey in config["own_surveys"].items()
             if paper in survey.get("papers", [paper])
         }
-        config[paper] = merged({"datasets": own}, config[paper])
+        config[paper] = merge_settings({"datasets": own}, config[paper])
         _validate_paper(paper, config[paper], source)
     if config["study"] is not None:
         _validate_study(config, source)

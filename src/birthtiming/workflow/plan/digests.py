@@ -21,50 +21,50 @@ LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "statsmodels")
 
 
 @cache
-def file_digest(path: Path) -> str:
+def hash_file(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def digest(paths: Iterable[Path], *more: str) -> str:
+def hash_files(paths: Iterable[Path], *more: str) -> str:
     """Hash the files' bytes and any further text into 16 hexadecimal digits."""
-    return hashlib.sha256(" ".join([*map(file_digest, paths), *more]).encode()).hexdigest()[:16]
+    return hashlib.sha256(" ".join([*map(hash_file, paths), *more]).encode()).hexdigest()[:16]
 
 
 @cache
-def _files(module: str) -> tuple[Path, ...]:
+def _find_files(module: str) -> tuple[Path, ...]:
     stem = PACKAGE.joinpath(*module.split("."))
     return tuple(path for suffix in _SUFFIXES if (path := stem.with_name(stem.name + suffix)).is_file())
 
 
 @cache
-def _imports(module: str) -> frozenset[str]:
+def _scan_imports(module: str) -> frozenset[str]:
     found: set[str] = set()
-    for path in (path for path in _files(module) if path.suffix in (".py", ".pyx", ".pxd")):
+    for path in (path for path in _find_files(module) if path.suffix in (".py", ".pyx", ".pxd")):
         text = _FOR_MYPY_ALONE.sub("", path.read_text(encoding="utf-8"))
         if module == "models.base.fit":  # It can load every model. `after_a_fit` lists what one model's fits load.
             text = _INSIDE_A_FUNCTION.sub("", text)
         for parent, names in _IMPORT.findall(text):
             inner = {f"{parent}.{name}".lstrip(".") for name in re.findall(r"\w+", names)}
-            found |= {parent} if parent and _files(parent) else inner
+            found |= {parent} if parent and _find_files(parent) else inner
     return frozenset(found)
 
 
-def closure(*modules: str) -> list[str]:
+def trace_imports(*modules: str) -> list[str]:
     """List these modules and all of ours that they import, directly or not. Names leave out `birthtiming.`.
 
     A name that matches no file is an error, or an edit of the module that was meant would rerun nothing.
     """
-    if unknown := [module for module in modules if not _files(module)]:
+    if unknown := [module for module in modules if not _find_files(module)]:
         raise ModuleNotFoundError(f"A job's digest names birthtiming.{unknown[0]}, which has no file.")
     seen, waiting = set(), set(modules)
     while waiting:
         seen |= waiting
-        waiting = {name for module in waiting for name in _imports(module)} - seen
-    return sorted(module for module in seen if _files(module))
+        waiting = {name for module in waiting for name in _scan_imports(module)} - seen
+    return sorted(module for module in seen if _find_files(module))
 
 
-def after_a_fit(model: str) -> list[str]:
+def list_lazy_modules(model: str) -> list[str]:
     """List the modules that a model's fits load on demand as they are opened, tabulated and tested."""
     paths = [path for path in (PACKAGE / "models" / model).rglob("*.py") if path.stem not in ("__init__", "plot")]
     if not paths:
@@ -79,7 +79,7 @@ def after_a_fit(model: str) -> list[str]:
 
 
 @cache
-def library_version(name: str) -> str:
+def get_library_version(name: str) -> str:
     """Look up an installed distribution's version."""
     return version(name)
 
@@ -90,4 +90,7 @@ def code_digest(*modules: str) -> str:
 
     Compiled kernels count as well as their sources, so that a rebuild after an edit is seen too.
     """
-    return digest((path for module in closure(*modules) for path in _files(module)), *map(library_version, LIBRARIES))
+    return hash_files(
+        (path for module in trace_imports(*modules) for path in _find_files(module)),
+        *map(get_library_version, LIBRARIES),
+    )

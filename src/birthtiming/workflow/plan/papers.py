@@ -12,7 +12,7 @@ from birthtiming.resources import CONFIG, PACKAGE
 from birthtiming.study.outline import PARTS, STUDY
 from birthtiming.surveys.recipes.load import Recipe, list_built_in
 from birthtiming.workflow.plan.available_data import PlannedSurvey, format_recipe_reference
-from birthtiming.workflow.plan.digests import after_a_fit, code_digest, digest, library_version
+from birthtiming.workflow.plan.digests import code_digest, get_library_version, hash_files, list_lazy_modules
 from birthtiming.workflow.plan.scope import Dataset, RunScope
 
 Task = dict[str, Any]
@@ -21,34 +21,34 @@ Task = dict[str, Any]
 class Plan(RunScope):
     """A run's scope, with a method that makes the task of each rule."""
 
-    def _seed(self, *job: str) -> int:
+    def _derive_seed(self, *job: str) -> int:
         """Derive a job's seed from the root seed and the job's name, so that order and cores change nothing."""
         return int(hashlib.sha256("/".join([str(self.config["seed"]), *job]).encode()).hexdigest()[:12], 16)
 
-    def _all_fit_settings(self, paper: str, dataset: str) -> Task:
-        return {name: self.fit_settings(paper, dataset, name) for name in self.datasets[paper, dataset].subgroups}
+    def _list_fit_settings(self, paper: str, dataset: str) -> Task:
+        return {name: self.merge_fit_settings(paper, dataset, name) for name in self.datasets[paper, dataset].subgroups}
 
-    def _after_a_fit(self, paper: str) -> list[str]:
-        return after_a_fit(self.config[paper]["model"])
+    def _list_lazy_modules(self, paper: str) -> list[str]:
+        return list_lazy_modules(self.config[paper]["model"])
 
-    def _published(self, *folders: str) -> str:
-        return digest(path for folder in folders for path in sorted((CONFIG / "published" / folder).glob("*.csv")))
+    def _hash_published(self, *folders: str) -> str:
+        return hash_files(path for folder in folders for path in sorted((CONFIG / "published" / folder).glob("*.csv")))
 
-    def _conclusions(self, paper: str) -> str:
-        return digest([CONFIG / "published" / paper / "conclusions.yaml"])
+    def _hash_conclusions(self, paper: str) -> str:
+        return hash_files([CONFIG / "published" / paper / "conclusions.yaml"])
 
-    def simulate_task(self, survey: str) -> Task:
+    def make_simulate_task(self, survey: str) -> Task:
         paper = str(self.surveys[survey].simulated_from)
         code = code_digest("workflow.jobs.make_inputs", f"papers.{paper}.simulated")
         return {
             "paper": paper,
             "settings": self.config[paper]["simulation"],
-            "seed": self._seed("simulate", survey),
-            "published": self._published(paper),
+            "seed": self._derive_seed("simulate", survey),
+            "published": self._hash_published(paper),
             "code": code,
         }
 
-    def series_task(self, paper: str, name: str) -> Task:
+    def make_series_task(self, paper: str, name: str) -> Task:
         return {
             "paper": paper,
             "name": name,
@@ -56,7 +56,7 @@ class Plan(RunScope):
             "code": code_digest("workflow.jobs.make_inputs", f"papers.{paper}.series"),
         }
 
-    def read_task(self, name: str) -> Task:
+    def make_read_task(self, name: str) -> Task:
         survey: PlannedSurvey = self.surveys[name]
         usual = [Path(entry["path"]).name for entry in survey.recipe.files.values()] if survey.recipe else []
         files = [
@@ -71,20 +71,20 @@ class Plan(RunScope):
             "options": dict(survey.options),
             "groups": self.study.by if self.study and name in self.study.surveys else [],
             "checksums": {file: value for file, value in self.config["checksums"].items() if file in usual},
-            "bytes": digest(files),
+            "bytes": hash_files(files),
             "code": code_digest("workflow.jobs.read_survey"),
         }
 
-    def population_task(self, name: str) -> Task:
+    def make_population_task(self, name: str) -> Task:
         table = self.population[name]
         assert table.path
         return {
             "layout": table.layout,
-            "bytes": digest([table.path]),
+            "bytes": hash_files([table.path]),
             "code": code_digest("workflow.jobs.read_population"),
         }
 
-    def subgroups_task(self, paper: str, dataset: str) -> Task:
+    def make_subgroups_task(self, paper: str, dataset: str) -> Task:
         each = self.datasets[paper, dataset]
         recipes = [Recipe.load(name, checked=False) for name in each.settings["surveys"] if name in list_built_in()]
         return {
@@ -92,7 +92,7 @@ class Plan(RunScope):
             "surveys": list(each.surveys),
             "where": each.settings.get("where", {}),
             "subgroups": {
-                name: {"where": group.get("where", {}), "as_of": each.as_of(name)}
+                name: {"where": group.get("where", {}), "as_of": each.get_as_of(name)}
                 for name, group in each.subgroups.items()
             },
             "uncut": each.kept_uncut,
@@ -100,49 +100,51 @@ class Plan(RunScope):
             "code": code_digest("workflow.jobs.split_subgroups"),
         }
 
-    def fit_task(self, paper: str, dataset: str, subgroup: str, batch: str | None = None) -> Task:
+    def make_fit_task(self, paper: str, dataset: str, subgroup: str, batch: str | None = None) -> Task:
         own_series = [
-            Path(path) for path in self.series_files(paper, dataset, subgroup) if not path.startswith("results/series/")
+            Path(path)
+            for path in self.list_series_files(paper, dataset, subgroup)
+            if not path.startswith("results/series/")
         ]
         replicates = self.batches[int(batch)] if batch else None
         return {
             "paper": paper,
             "source": f"{dataset}/{subgroup}",
-            "settings": self.fit_settings(paper, dataset, subgroup),
-            "series": digest(own_series),
-            "seed": self._seed("fit", paper, dataset, subgroup),
+            "settings": self.merge_fit_settings(paper, dataset, subgroup),
+            "series": hash_files(own_series),
+            "seed": self._derive_seed("fit", paper, dataset, subgroup),
             "replicates": replicates and [replicates.start, replicates.stop],
             "code": code_digest("workflow.jobs.fit", f"papers.{paper}.fits"),
         }
 
-    def rates_task(self, paper: str, dataset: str) -> Task:
+    def make_rates_task(self, paper: str, dataset: str) -> Task:
         return {
             "dataset": dataset,
             "subgroups": list(self.datasets[paper, dataset].subgroups),
             "code": code_digest("workflow.jobs.direct_rates", "models.rates.predict"),
         }
 
-    def analysis_task(self, step: str, paper: str, dataset: str, also_loads: Sequence[str] = ()) -> Task:
+    def make_analysis_task(self, step: str, paper: str, dataset: str, also_loads: Sequence[str] = ()) -> Task:
         module = f"papers.{paper}.{'hypothesis_tests' if step == 'tests' else step}"
         return {
             "module": f"birthtiming.{module}",
             "dataset": dataset,
-            "settings": self._step(paper, dataset, step),
-            "fit_settings": self._all_fit_settings(paper, dataset),
-            "seed": self._seed(step, paper, dataset),
-            "code": code_digest("workflow.jobs.analyse", module, *self._after_a_fit(paper), *also_loads),
+            "settings": self._merge_step(paper, dataset, step),
+            "fit_settings": self._list_fit_settings(paper, dataset),
+            "seed": self._derive_seed(step, paper, dataset),
+            "code": code_digest("workflow.jobs.analyse", module, *self._list_lazy_modules(paper), *also_loads),
         }
 
-    def claims_task(self, paper: str, dataset: str) -> Task:
+    def make_claims_task(self, paper: str, dataset: str) -> Task:
         """Make the task of a dataset's claims, which follow the paper's tables and so take their settings."""
-        direct_rates = after_a_fit("rates") if paper in self.papers_with_rates else []  # A variant counts them.
-        return self.analysis_task("claims", paper, dataset, direct_rates) | {
-            "settings": self._step(paper, dataset, "exhibits"),
+        direct_rates = list_lazy_modules("rates") if paper in self.papers_with_rates else []  # A variant counts them.
+        return self.make_analysis_task("claims", paper, dataset, direct_rates) | {
+            "settings": self._merge_step(paper, dataset, "exhibits"),
             "judges_claims": self.datasets[paper, dataset].tests_claims,
-            "published": [self._published(paper, "nchs"), self._conclusions(paper)],
+            "published": [self._hash_published(paper, "nchs"), self._hash_conclusions(paper)],
         }
 
-    def tables_task(self, paper: str, dataset: str) -> Task:
+    def make_tables_task(self, paper: str, dataset: str) -> Task:
         each = self.datasets[paper, dataset]
         about = {
             "dataset": dataset,
@@ -153,28 +155,30 @@ class Plan(RunScope):
         return {
             "paper": paper,
             "about": about,
-            "settings": self._step(paper, dataset, "exhibits"),
-            "fit_settings": self._all_fit_settings(paper, dataset),
-            "published": [self._published(paper, "nchs"), self._conclusions(paper)],
-            "code": code_digest("workflow.jobs.tables", f"papers.{paper}.exhibits.index", *self._after_a_fit(paper)),
+            "settings": self._merge_step(paper, dataset, "exhibits"),
+            "fit_settings": self._list_fit_settings(paper, dataset),
+            "published": [self._hash_published(paper, "nchs"), self._hash_conclusions(paper)],
+            "code": code_digest(
+                "workflow.jobs.tables", f"papers.{paper}.exhibits.index", *self._list_lazy_modules(paper)
+            ),
         }
 
-    def figures_task(self, paper: str, every_dataset: bool) -> Task:
-        own = [each.name for each in self.of(paper) if not all(map(self._is_built_in, each.surveys))]
+    def make_figures_task(self, paper: str, every_dataset: bool) -> Task:
+        own = [each.name for each in self.list_datasets(paper) if not all(map(self._is_built_in, each.surveys))]
         return {
             "every_dataset": every_dataset,
             "always": list(PARTS) if paper == STUDY else own,
-            "code": [code_digest("workflow.jobs.figures"), library_version("matplotlib")],
+            "code": [code_digest("workflow.jobs.figures"), get_library_version("matplotlib")],
         }
 
-    def summary_task(self) -> Task:
+    def make_summary_task(self) -> Task:
         absent = [
             {
                 "paper": each.paper,
                 "dataset": each.name,
                 "dataset_title": each.title,
                 "evidence": each.settings["evidence"],
-                "reason": self._why_absent(each),
+                "reason": self._explain_absence(each),
             }
             for each in self.listed
             if not each.runs
@@ -192,14 +196,14 @@ class Plan(RunScope):
             "datasets": [[each.paper, each.name] for each in self.datasets.values()],
             "absent_datasets": absent,
             "study": self.study and {"title": self.study.title, "by": self.study.by},
-            "seeds": self._seeds(),
+            "seeds": self._list_seeds(),
             "code": [
                 code_digest("workflow.jobs.summary"),
-                digest(sorted((PACKAGE / "report" / "html" / "templates").iterdir())),
+                hash_files(sorted((PACKAGE / "report" / "html" / "templates").iterdir())),
             ],
         }
 
-    def _why_absent(self, dataset: Dataset) -> str:
+    def _explain_absence(self, dataset: Dataset) -> str:
         if dataset.settings["evidence"] == "population":
             return f"The population table was left out. {self.tables[dataset.settings['population'][0]].how_to_get}"
         absent = [self.left_out[name] for name in dataset.settings["surveys"] if name in self.left_out]
@@ -209,11 +213,11 @@ class Plan(RunScope):
             else "The setting 'surveys' leaves its survey out."
         )
 
-    def _seeds(self) -> dict[str, int]:
+    def _list_seeds(self) -> dict[str, int]:
         jobs: list[tuple[str, ...]] = [
             ("simulate", name) for name, survey in self.surveys.items() if survey.simulated_from
         ]
         for each in (each for each in self.datasets.values() if each.surveys):
             jobs += [("fit", each.paper, each.name, name) for name in each.subgroups]
             jobs += [(step, each.paper, each.name) for step in ("tests", "counterfactuals")]
-        return {"/".join(job): self._seed(*job) for job in jobs}
+        return {"/".join(job): self._derive_seed(*job) for job in jobs}

@@ -9,7 +9,7 @@ from typing import Any
 from birthtiming.errors import InputError, suggest
 from birthtiming.study.outline import STUDY
 from birthtiming.workflow.plan.available_data import find_population, find_surveys
-from birthtiming.workflow.plan.config import load_config, merged
+from birthtiming.workflow.plan.config import load_config, merge_settings
 from birthtiming.workflow.plan.study import StudyPlan
 
 # Other cohorts or places, or simulated women, can neither bear a claim out nor refute it.
@@ -37,14 +37,14 @@ class Dataset:
     def tests_claims(self) -> bool:
         return self.settings["evidence"] in _TESTS_CLAIMS
 
-    def as_of(self, subgroup: str) -> str | None:
+    def get_as_of(self, subgroup: str) -> str | None:
         """Give the month to which a subgroup's histories are cut back, if they are."""
         return self.subgroups[subgroup].get("as_of", self.settings.get("as_of"))
 
     @property
     def kept_uncut(self) -> list[str]:
         """The subgroups that are cut back, and that a claim may follow to the interview."""
-        return [name for name in self.subgroups if self.tests_claims and self.as_of(name)]
+        return [name for name in self.subgroups if self.tests_claims and self.get_as_of(name)]
 
     @property
     def title(self) -> str:
@@ -68,11 +68,11 @@ class RunScope:
         found = find_surveys([*wanted, *config["own_surveys"]], config, may_download)
         self.surveys = {name: survey for name, survey in found.items() if not survey.absent}
         self.left_out = {name: survey for name, survey in found.items() if survey.absent}
-        self.study = StudyPlan.of(config)
+        self.study = StudyPlan.from_config(config)
         self.tables = find_population(
             (table for each in listed.values() for table in each.get("population", ())), config["data"]
         )
-        self.listed = [self._dataset(paper, name, each) for (paper, name), each in listed.items()]
+        self.listed = [self._make_dataset(paper, name, each) for (paper, name), each in listed.items()]
         self.datasets = {(each.paper, each.name): each for each in self.listed if each.runs}
         self.population = {name: self.tables[name] for each in self.datasets.values() for name in each.population}
         self.absent_tables = {name: table for name, table in self.tables.items() if table.path is None}
@@ -80,7 +80,7 @@ class RunScope:
             for subgroup in dataset.subgroups:
                 self._check_fit(dataset, subgroup)
 
-    def _dataset(self, paper: str, name: str, settings: Mapping[str, Any]) -> Dataset:
+    def _make_dataset(self, paper: str, name: str, settings: Mapping[str, Any]) -> Dataset:
         present = tuple(survey for survey in settings.get("surveys", ()) if survey in self.surveys)
         if any(
             bool(self.surveys[survey].simulated_from) != (settings["evidence"] == "simulated")
@@ -102,10 +102,10 @@ class RunScope:
 
     def _check_fit(self, dataset: Dataset, subgroup: str) -> None:
         settings, place = (
-            self.fit_settings(dataset.paper, dataset.name, subgroup),
+            self.merge_fit_settings(dataset.paper, dataset.name, subgroup),
             f"{dataset.paper}.datasets.{dataset.name}",
         )
-        for path in self.series_files(dataset.paper, dataset.name, subgroup):
+        for path in self.list_series_files(dataset.paper, dataset.name, subgroup):
             if not path.startswith("results/series/") and not Path(path).is_file():
                 raise InputError(
                     f"{place}: the series '{path}' is neither a file nor built in. "
@@ -117,33 +117,35 @@ class RunScope:
                     f"{place}: a specification uses '{term}', which fit.terms lacks. {suggest(term, settings['terms'])}"
                 )
 
-    def of(self, paper: str) -> list[Dataset]:
+    def list_datasets(self, paper: str) -> list[Dataset]:
         """List a paper's datasets that have data."""
         return [dataset for dataset in self.datasets.values() if dataset.paper == paper]
 
     @property
     def papers(self) -> list[str]:
-        return [paper for paper in self.config["papers"] if self.of(paper)]
+        return [paper for paper in self.config["papers"] if self.list_datasets(paper)]
 
     @property
     def with_figures(self) -> list[str]:
         """The papers that draw figures, and the study if there is one."""
         return [*self.papers, *([STUDY] if self.study else [])]
 
-    def papers_fitting(self, model: str) -> list[str]:
+    def list_papers_fitting(self, model: str) -> list[str]:
         return [paper for paper in self.papers if self.config[paper]["model"] == model]
 
     @property
     def papers_with_rates(self) -> list[str]:
         """The papers whose model is of rates by year and age, and so is set beside direct rates."""
-        return self.papers_fitting("poisson_qs")
+        return self.list_papers_fitting("poisson_qs")
 
     def has_claims_job(self, paper: str, dataset: str) -> bool:
         """Say whether a dataset's claims are computed.
 
         Other women than the paper's judge no claim, but may show its contrasts survey by survey.
         """
-        return self.datasets[paper, dataset].tests_claims or self._step(paper, dataset, "exhibits").get("each_survey")
+        return self.datasets[paper, dataset].tests_claims or self._merge_step(paper, dataset, "exhibits").get(
+            "each_survey"
+        )
 
     @cached_property
     def batches(self) -> list[range]:
@@ -152,18 +154,18 @@ class RunScope:
         count = max(replicates // batch, 1) if replicates else 0
         return [range(replicates * at // count, replicates * (at + 1) // count) for at in range(count)]
 
-    def series_files(self, paper: str, dataset: str, subgroup: str) -> list[str]:
+    def list_series_files(self, paper: str, dataset: str, subgroup: str) -> list[str]:
         """List the files of a subgroup's time-varying covariates, whether built in or the user's own."""
-        names = self.fit_settings(paper, dataset, subgroup).get("series", ())
+        names = self.merge_fit_settings(paper, dataset, subgroup).get("series", ())
         return [
             f"results/series/{paper}/{name}.csv" if name in self.config[paper]["series"] else name for name in names
         ]
 
-    def _step(self, paper: str, dataset: str, step: str) -> Any:
-        return merged(self.config[paper].get(step, {}), self.datasets[paper, dataset].settings.get(step, {}))
+    def _merge_step(self, paper: str, dataset: str, step: str) -> Any:
+        return merge_settings(self.config[paper].get(step, {}), self.datasets[paper, dataset].settings.get(step, {}))
 
-    def fit_settings(self, paper: str, dataset: str, subgroup: str) -> Any:
+    def merge_fit_settings(self, paper: str, dataset: str, subgroup: str) -> Any:
         """Merge a subgroup's settings for its fits over its dataset's, and those over its paper's."""
-        return merged(
-            self._step(paper, dataset, "fit"), self.datasets[paper, dataset].subgroups[subgroup].get("fit", {})
+        return merge_settings(
+            self._merge_step(paper, dataset, "fit"), self.datasets[paper, dataset].subgroups[subgroup].get("fit", {})
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from birthtiming.study.outline import PARTS
-from birthtiming.workflow.plan.digests import after_a_fit, code_digest
+from birthtiming.workflow.plan.digests import code_digest, list_lazy_modules
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class StudyPlan:
     keep_weights: bool
 
     @classmethod
-    def of(cls, config: Mapping[str, Any]) -> "StudyPlan | None":
+    def from_config(cls, config: Mapping[str, Any]) -> "StudyPlan | None":
         """Read the study's settings, or give None if the config has no study."""
         if (settings := config["study"]) is None:
             return None
@@ -37,12 +37,12 @@ class StudyPlan:
             settings.get("keep_weights", False),
         )
 
-    def gather_task(self) -> dict[str, Any]:
+    def make_gather_task(self) -> dict[str, Any]:
         code = code_digest("workflow.jobs.study")
         return {"surveys": self.surveys, "by": self.by, "keep_weights": self.keep_weights, "code": code}
 
-    def part_task(self, part: str) -> dict[str, Any]:
-        models = [module for model in PARTS[part] for module in (*after_a_fit(model), f"models.{model}.plot")]
+    def make_part_task(self, part: str) -> dict[str, Any]:
+        models = [module for model in PARTS[part] for module in (*list_lazy_modules(model), f"models.{model}.plot")]
         return {
             "part": part,
             "title": self.title,

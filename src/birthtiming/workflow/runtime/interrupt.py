@@ -19,13 +19,13 @@ def listen() -> None:
         signal.signal(signal.SIGINT, _stop)
 
 
-def happened() -> bool:
+def is_interrupted() -> bool:
     """Say whether Ctrl-C has been pressed."""
     return _pressed.is_set()
 
 
 def _stop(_number: int, _frame: FrameType | None) -> None:
-    if not happened():
+    if not is_interrupted():
         _pressed.set()
         atexit.register(_end)
         logging.getLogger("asyncio").disabled = True  # It would list the tasks that were cut short.

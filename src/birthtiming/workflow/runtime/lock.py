@@ -35,7 +35,7 @@ def release() -> None:
     os.environ.pop(_NUMBER, None)
 
 
-def refuse_live_run() -> None:
+def check_no_live_run() -> None:
     """Raise an error if another run is at work in this folder."""
     _take(_open(_RUN_LOCK))
 
@@ -45,7 +45,7 @@ def _take(record: IO[str]) -> bool:
     try:
         return _lock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        last = _last_run(record)
+        last = _read_last_run(record)
         raise InputError(
             f"Another run is at work in {Path.cwd()} (process {last.process} on {last.host or 'some machine'}). "
             "Nothing was changed. Wait for it, or stop it, or use another folder."
@@ -56,7 +56,7 @@ def take_folder() -> None:
     """Refuse a live run, clear up after a dead one, and hold the folder until this process ends."""
     record = _open(_RUN_LOCK)
     has_locks = _take(record)
-    last, host = _last_run(record), socket.gethostname()
+    last, host = _read_last_run(record), socket.gethostname()
     if any(_SNAKEMAKES_LOCKS.glob("*")):
         if not has_locks or last.host != host:  # Not every shared file system shows another machine's lock.
             raise InputError(
@@ -85,11 +85,11 @@ def join_run() -> None:
     if not _JOBS_LOCK.exists():
         return
     _lock(_open(_JOBS_LOCK), fcntl.LOCK_SH)
-    if _NUMBER in os.environ and int(_last_run(_open(_RUN_LOCK)).number) > int(os.environ[_NUMBER]):
+    if _NUMBER in os.environ and int(_read_last_run(_open(_RUN_LOCK)).number) > int(os.environ[_NUMBER]):
         raise InputError("The run that submitted this job has ended, and a later one has taken over its work.")
 
 
-def _last_run(record: IO[str]) -> _Run:
+def _read_last_run(record: IO[str]) -> _Run:
     try:
         record.seek(0)
         return _Run(*record.read().split())

@@ -14,11 +14,11 @@ from birthtiming.errors import InputError
 from birthtiming.report.tables.latex import NEEDS_XELATEX
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.jobs.run import FAULTS
-from birthtiming.workflow.plan.digests import library_version
+from birthtiming.workflow.plan.digests import get_library_version
 from birthtiming.workflow.plan.papers import Plan
 from birthtiming.workflow.runtime import interrupt, lock, warm_start
 from birthtiming.workflow.runtime.cli_options import Purpose, find_purpose, wants_lock
-from birthtiming.workflow.runtime.terminal import show_progress_alone, take_terminal
+from birthtiming.workflow.runtime.terminal import show_progress_only, take_terminal
 
 EVERYTHING_MARK = "results/everything.done"
 _UNTESTED = (
@@ -35,7 +35,7 @@ def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
         take_terminal()
     try:
         if purpose in (Purpose.RUN, Purpose.DRY_RUN):
-            _refuse_conda(workflow)
+            _check_no_conda(workflow)
         if in_charge:
             _guard_folder(purpose)  # Before the plan, which may download.
         else:
@@ -45,11 +45,11 @@ def begin(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
         print(f"birthtiming: {error}", file=sys.stderr)
         sys.exit(2)
     if in_charge:
-        _say_what_is_left_out(plan)
+        _report_absent_data(plan)
     if in_charge and not can_read_options():
-        print(_UNTESTED.format(library_version("snakemake")), file=sys.stderr)
+        print(_UNTESTED.format(get_library_version("snakemake")), file=sys.stderr)
     if in_charge and purpose is Purpose.RUN:
-        show_progress_alone()
+        show_progress_only()
         if not workflow.deployment_settings.deployment_method and find_parsed_options():
             warm_start.switch_on()
     return plan
@@ -59,12 +59,12 @@ def _guard_folder(purpose: Purpose) -> None:
     warm_start.switch_off()
     lock.release()
     if purpose is Purpose.UNLOCK:
-        lock.refuse_live_run()
+        lock.check_no_live_run()
     elif purpose in (Purpose.RUN, Purpose.TIDY) and wants_lock():
         lock.take_folder()
 
 
-def _refuse_conda(workflow: Any) -> None:
+def _check_no_conda(workflow: Any) -> None:
     if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
         raise InputError(
             "Jobs cannot run in a conda environment of their own: the kernels are compiled for the Python that runs "
@@ -78,7 +78,7 @@ def wants_everything(workflow: Any) -> bool:
     return "everything" in workflow.dag_settings.targets or Path(EVERYTHING_MARK).exists()
 
 
-def _say_what_is_left_out(plan: Plan) -> None:
+def _report_absent_data(plan: Plan) -> None:
     folder = plan.config["data"] or os.environ.get("BIRTHTIMING_DATA") or "data/raw"
     kinds = {
         "Real surveys": {name: survey.how_to_get for name, survey in plan.left_out.items()},
@@ -90,12 +90,12 @@ def _say_what_is_left_out(plan: Plan) -> None:
             print(heading, *(f"  {name}: {how}" for name, how in absent.items()), sep="\n", file=sys.stderr)
 
 
-def started() -> None:
+def clear_faults() -> None:
     """Forget the messages of an earlier run's failed jobs."""
     shutil.rmtree(FAULTS, ignore_errors=True)
 
 
-def succeeded(plan: Plan) -> None:
+def report_success(plan: Plan) -> None:
     """Say what was left out, which tables need XeLaTeX, and where the reports are."""
     warm_start.switch_off()
     if absent := [*plan.left_out, *plan.absent_tables]:
@@ -116,10 +116,10 @@ def _needs_xelatex(table: Path) -> bool:
         return file.readline().startswith(NEEDS_XELATEX.encode())
 
 
-def failed(logs: Sequence[str]) -> None:
+def report_failure(logs: Sequence[str]) -> None:
     """Repeat the jobs' own messages last, where they will be seen."""
     warm_start.switch_off()
-    if interrupt.happened():
+    if interrupt.is_interrupted():
         return
     print(f"The run failed. Every job's line is in {', '.join(logs)}", file=sys.stderr)
     messages = sorted({path.read_text(encoding="utf-8") for path in FAULTS.glob("*.txt")})

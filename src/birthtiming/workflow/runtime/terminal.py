@@ -22,11 +22,11 @@ def take_terminal() -> None:
     if sys.stdout.isatty():
         sys.stdout = wrap_stream(sys.stdout)
     for handler in find_terminal_handlers():
-        handler.setFormatter(_Printable(handler.formatter or logging.Formatter()))
-        handler.addFilter(lambda record: not interrupt.happened() or record.levelno == logging.WARNING)
+        handler.setFormatter(_PrintableFormatter(handler.formatter or logging.Formatter()))
+        handler.addFilter(lambda record: not interrupt.is_interrupted() or record.levelno == logging.WARNING)
 
 
-class _Printable(logging.Formatter):
+class _PrintableFormatter(logging.Formatter):
     """A formatter that escapes control codes. Snakemake adds its own colours afterwards."""
 
     def __init__(self, inner: logging.Formatter) -> None:
@@ -37,16 +37,16 @@ class _Printable(logging.Formatter):
         return escape_control_codes(self.inner.format(record) or "")
 
 
-def show_progress_alone() -> None:
+def show_progress_only() -> None:
     """Show progress in place of each job's lines, unless the user has asked for more output or for less."""
     options = find_parsed_options()
     if os.environ.get(SHOW_JOBS) or options is None or options.verbose or options.quiet is not None:
         return
     for handler in find_terminal_handlers():
-        handler.addFilter(_Progress())
+        handler.addFilter(_ProgressFilter())
 
 
-class _Progress(logging.Filter):
+class _ProgressFilter(logging.Filter):
     """A filter that shows progress: one line that is rewritten on a terminal, or a line for each tenth of the jobs."""
 
     def __init__(self) -> None:

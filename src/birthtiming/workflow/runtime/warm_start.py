@@ -53,7 +53,7 @@ _undo = ExitStack()
 
 
 def _run_script(script: str, environment: dict[str, str]) -> None:
-    if interrupt.happened():
+    if interrupt.is_interrupted():
         raise subprocess.CalledProcessError(interrupt.STATUS, script)
     try:
         warm = _idle.get_nowait()

@@ -53,7 +53,7 @@ def refit_at_same_ages(groups: Sequence[Subfit]) -> list[Subfit]:
     in_order, refits = sorted(groups, key=lambda part: ages[part].mean()), []
     knots: dict[int, Sequence[float]] = {}
     for part in in_order:
-        details, rank = ProcessDetails.of(part.fit), pd.Series(ages[part]).rank(pct=True)
+        details, rank = ProcessDetails.from_fit(part.fit), pd.Series(ages[part]).rank(pct=True)
         matched = np.quantile(ages[in_order[0]], rank, method="inverted_cdf")
         women = backdate(part.histories, part.histories.numbers("born") + matched)
         lives = ProcessSample.from_histories(women, details.whole_model)

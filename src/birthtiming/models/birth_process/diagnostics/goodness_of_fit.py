@@ -24,7 +24,7 @@ _LEAST_VARIANCE_LEFT = 0.05
 
 def rebuild_sample(fit: Record, histories: Histories) -> ProcessSample:
     """Rebuild the sample of a fit from its histories."""
-    return ProcessSample.from_histories(histories, ProcessDetails.of(fit).whole_model)
+    return ProcessSample.from_histories(histories, ProcessDetails.from_fit(fit).whole_model)
 
 
 def compute_parity_influence(fit: Record, lives: ProcessSample) -> InfluenceFunction:
