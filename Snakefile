@@ -31,12 +31,12 @@ include: "rules/exhibits.smk"
 
 
 onstart:
-    session.started()
+    session.clear_faults()
 
 
 onsuccess:
-    session.succeeded(plan)
+    session.report_success(plan)
 
 
 onerror:
-    session.failed(log)
+    session.report_failure(log)

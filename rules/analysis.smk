@@ -9,7 +9,7 @@ rule direct_rates:
     log:
         "logs/direct_rates/{paper}/{dataset}.log",
     params:
-        task=lambda wildcards: plan.rates_task(wildcards.paper, wildcards.dataset),
+        task=lambda wildcards: plan.make_rates_task(wildcards.paper, wildcards.dataset),
     conda:
         ENVIRONMENT
     threads: 1
@@ -29,7 +29,7 @@ rule chi_square_tests:
     log:
         "logs/chi_square_tests/{paper}/{dataset}.log",
     params:
-        task=lambda wildcards: plan.analysis_task("tests", wildcards.paper, wildcards.dataset),
+        task=lambda wildcards: plan.make_analysis_task("tests", wildcards.paper, wildcards.dataset),
     conda:
         ENVIRONMENT
     threads: plan.config["threads"]
@@ -46,7 +46,7 @@ use rule chi_square_tests as simulate_counterfactuals with:
     log:
         "logs/simulate_counterfactuals/{paper}/{dataset}.log",
     params:
-        task=lambda wildcards: plan.analysis_task("counterfactuals", wildcards.paper, wildcards.dataset),
+        task=lambda wildcards: plan.make_analysis_task("counterfactuals", wildcards.paper, wildcards.dataset),
 
 
 use rule chi_square_tests as test_claims with:
@@ -60,4 +60,4 @@ use rule chi_square_tests as test_claims with:
     log:
         "logs/test_claims/{paper}/{dataset}.log",
     params:
-        task=lambda wildcards: plan.claims_task(wildcards.paper, wildcards.dataset),
+        task=lambda wildcards: plan.make_claims_task(wildcards.paper, wildcards.dataset),

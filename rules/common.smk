@@ -42,7 +42,7 @@ def growing(first_try):
 
 
 def per_dataset(pattern, paper=None, with_surveys=True):
-    datasets = plan.of(paper) if paper else plan.datasets.values()
+    datasets = plan.list_datasets(paper) if paper else plan.datasets.values()
     return [
         pattern.format(paper=each.paper, dataset=each.name)
         for each in datasets
@@ -101,7 +101,7 @@ def raw_inputs(wildcards):
 
 
 def series_files(wildcards):
-    return plan.series_files(wildcards.paper, wildcards.dataset, wildcards.subgroup)
+    return plan.list_series_files(wildcards.paper, wildcards.dataset, wildcards.subgroup)
 
 
 def subgroup_folder(wildcards):
@@ -130,7 +130,7 @@ def dataset_population(wildcards):
 
 def after_subgroups(wildcards):
     """No file. It makes Snakemake judge the job again once the checkpoints have run, and find its inputs unchanged."""
-    for each in plan.of(wildcards.paper):
+    for each in plan.list_datasets(wildcards.paper):
         if each.surveys and each.name == wildcards.get("dataset", each.name):
             checkpoints.split_subgroups.get(paper=each.paper, dataset=each.name)
     return []

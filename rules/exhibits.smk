@@ -14,7 +14,7 @@ rule make_tables:
     log:
         "logs/make_tables/{paper}/{dataset}.log",
     params:
-        task=lambda wildcards: plan.tables_task(wildcards.paper, wildcards.dataset),
+        task=lambda wildcards: plan.make_tables_task(wildcards.paper, wildcards.dataset),
     localrule: True  # It takes a second, and cannot join a group: see the cluster profiles.
     conda:
         ENVIRONMENT
@@ -44,7 +44,7 @@ rule draw_figures:
     wildcard_constraints:
         paper=one_of(plan.with_figures),
     params:
-        task=lambda wildcards: plan.figures_task(wildcards.paper, session.wants_everything(workflow)),
+        task=lambda wildcards: plan.make_figures_task(wildcards.paper, session.wants_everything(workflow)),
     localrule: True  # Only the process that was given the target knows whether it was "everything".
     conda:
         ENVIRONMENT
@@ -72,7 +72,7 @@ rule summarise:
     log:
         "logs/summarise.log",
     params:
-        task=lambda wildcards: plan.summary_task(),
+        task=lambda wildcards: plan.make_summary_task(),
     localrule: True
     conda:
         ENVIRONMENT

@@ -10,9 +10,9 @@ rule fit_life_table:
     log:
         "logs/fit/{paper}/{dataset}/{subgroup}.log",
     wildcard_constraints:
-        paper=one_of(plan.papers_fitting("life_table")),
+        paper=one_of(plan.list_papers_fitting("life_table")),
     params:
-        task=lambda wildcards: plan.fit_task(**wildcards),
+        task=lambda wildcards: plan.make_fit_task(**wildcards),
         series=series_files,
     conda:
         ENVIRONMENT
@@ -26,17 +26,17 @@ rule fit_life_table:
 
 use rule fit_life_table as fit_coale_mcneil with:
     wildcard_constraints:
-        paper=one_of(plan.papers_fitting("coale_mcneil")),
+        paper=one_of(plan.list_papers_fitting("coale_mcneil")),
 
 
 use rule fit_life_table as fit_poisson_qs with:
     wildcard_constraints:
-        paper=one_of(plan.papers_fitting("poisson_qs")),
+        paper=one_of(plan.list_papers_fitting("poisson_qs")),
 
 
 use rule fit_life_table as fit_birth_process with:
     wildcard_constraints:
-        paper=one_of(plan.papers_fitting("birth_process")),
+        paper=one_of(plan.list_papers_fitting("birth_process")),
     threads: plan.config["threads"]
 
 

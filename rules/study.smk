@@ -12,7 +12,7 @@ if plan.study:
         log:
             "logs/gather_study.log",
         params:
-            task=lambda wildcards: plan.study.gather_task(),
+            task=lambda wildcards: plan.study.make_gather_task(),
         conda:
             ENVIRONMENT
         threads: 1
@@ -35,7 +35,7 @@ if plan.study:
         log:
             "logs/study_part/{part}.log",
         params:
-            task=lambda wildcards: plan.study.part_task(wildcards.part),
+            task=lambda wildcards: plan.study.make_part_task(wildcards.part),
         conda:
             ENVIRONMENT
         threads: plan.config["threads"]

@@ -7,7 +7,7 @@ rule simulate_survey:
     log:
         "logs/simulate_survey/{survey}.log",
     params:
-        task=lambda wildcards: plan.simulate_task(wildcards.survey),
+        task=lambda wildcards: plan.make_simulate_task(wildcards.survey),
     conda:
         ENVIRONMENT
     threads: 1
@@ -24,7 +24,7 @@ rule make_series:
     log:
         "logs/make_series/{paper}/{name}.log",
     params:
-        task=lambda wildcards: plan.series_task(wildcards.paper, wildcards.name),
+        task=lambda wildcards: plan.make_series_task(wildcards.paper, wildcards.name),
     conda:
         ENVIRONMENT
     threads: 1
@@ -44,7 +44,7 @@ rule read_survey:
     log:
         "logs/read_survey/{survey}.log",
     params:
-        task=lambda wildcards: plan.read_task(wildcards.survey),
+        task=lambda wildcards: plan.make_read_task(wildcards.survey),
         raw=raw_files,
     conda:
         ENVIRONMENT
@@ -65,7 +65,7 @@ rule read_population:
     log:
         "logs/read_population/{table}.log",
     params:
-        task=lambda wildcards: plan.population_task(wildcards.table),
+        task=lambda wildcards: plan.make_population_task(wildcards.table),
         raw=raw_files,
     localrule: True  # It takes a second.
     conda:
@@ -87,7 +87,7 @@ checkpoint split_subgroups:
     log:
         "logs/split_subgroups/{paper}/{dataset}.log",
     params:
-        task=lambda wildcards: plan.subgroups_task(wildcards.paper, wildcards.dataset),
+        task=lambda wildcards: plan.make_subgroups_task(wildcards.paper, wildcards.dataset),
     conda:
         ENVIRONMENT
     threads: 1

@@ -12,7 +12,7 @@ from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.papers.bloom1983.contrasts import Trends, estimate_contrast
 from birthtiming.papers.claims import estimate_claim
 from support import hfd
-from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
+from support.claims import check_null_verdicts, listed, predict_verdict, reach_verdict
 from support.papers import Replication, of_the_population, one
 
 pytestmark = pytest.mark.slow
@@ -67,7 +67,7 @@ def test_every_tested_claim_has_a_simulation():
 @pytest.mark.parametrize("effect", [1, -1])
 @pytest.mark.parametrize("name", MOVES)
 def test_a_true_claim_is_supported_and_a_reversed_one_contradicted(name, effect):
-    assert judge_claim(CLAIMS[name], finder(women(*MOVES[name], effect))) == predict_verdict(CLAIMS[name], effect)
+    assert reach_verdict(CLAIMS[name], finder(women(*MOVES[name], effect))) == predict_verdict(CLAIMS[name], effect)
 
 
 def test_verdicts_where_there_is_no_effect():
@@ -78,7 +78,7 @@ def test_verdicts_where_there_is_no_effect():
 def test_covariates_improve_the_fit_whichever_way_they_act_by_the_gain_in_log_likelihood(effect):
     """This claim has no reverse: a model cannot fit worse for having more terms."""
     frame, claim = women("mean", "1.0 * college", effect), CLAIMS["covariates_improve_the_fit"]
-    assert judge_claim(claim, finder(frame)) == "supported"
+    assert reach_verdict(claim, finder(frame)) == "supported"
     age = (JUNE_1980 - frame["born"]) // 12
     fitted, terms = frame[age >= 25].assign(age=age), "age + black + education"
     larger = bt.fit_coale_mcneil(fitted, mean=terms, sd="age", proportion=terms)

@@ -11,7 +11,7 @@ from birthtiming.papers.claims import estimate_claim
 from birthtiming.papers.ford1981.comparison_groups import CurveVariants
 from birthtiming.papers.ford1981.contrasts import estimate_contrast
 from birthtiming.papers.published import read_printed
-from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
+from support.claims import check_null_verdicts, listed, predict_verdict, reach_verdict
 from support.papers import Replication, clustered, one, rows, share
 
 pytestmark = pytest.mark.slow
@@ -82,7 +82,7 @@ def test_every_tested_claim_has_a_simulation():
 @pytest.mark.parametrize("effect", [1, -1])
 @pytest.mark.parametrize("name", SOONER)
 def test_a_true_claim_is_supported_and_a_reversed_one_contradicted(name, effect):
-    assert judge_claim(CLAIMS[name], finder(wives(*SOONER[name], effect))) == predict_verdict(CLAIMS[name], effect)
+    assert reach_verdict(CLAIMS[name], finder(wives(*SOONER[name], effect))) == predict_verdict(CLAIMS[name], effect)
 
 
 def test_verdicts_where_there_is_no_effect():

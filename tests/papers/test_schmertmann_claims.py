@@ -11,7 +11,7 @@ from birthtiming.papers.published import read_printed
 from birthtiming.papers.schmertmann2004.contrasts import Surfaces, estimate_contrast
 from birthtiming.papers.schmertmann2004.published import assign_question_forms
 from birthtiming.report.replication.claims import judge_claim
-from support.claims import check_null_verdicts, judge_claim, listed, predict_verdict
+from support.claims import check_null_verdicts, listed, predict_verdict, reach_verdict
 from support.papers import Replication
 
 pytestmark = pytest.mark.slow
@@ -98,7 +98,7 @@ def test_every_tested_claim_has_a_simulation():
 def test_a_true_difference_is_supported_and_a_reversed_one_contradicted(name, effect):
     claim = CLAIMS[name]
     estimator = finder(women(name, *MOVES[name], effect), claim.test["groups"])
-    assert judge_claim(claim, estimator) == predict_verdict(claim, effect)
+    assert reach_verdict(claim, estimator) == predict_verdict(claim, effect)
 
 
 def test_verdicts_where_the_groups_do_not_differ():
@@ -109,7 +109,7 @@ def test_verdicts_where_the_groups_do_not_differ():
 @pytest.mark.parametrize("name", [name for name in MOVES if name.startswith("matches")])
 def test_women_with_the_rates_of_vital_statistics_match_them(name):
     size = 80_000 if name in ("matches_the_races", "matches_the_trend") else 30_000
-    assert judge_claim(CLAIMS[name], finder(women(name, size=size), CLAIMS[name].test["groups"])) == "supported"
+    assert reach_verdict(CLAIMS[name], finder(women(name, size=size), CLAIMS[name].test["groups"])) == "supported"
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_last_births_alone_bias_the_fit_where_births_are_far_from_poisson(spacin
     claim = CLAIMS["partial_histories_serve"]
     mixed, last_alone = (estimate_claim(claim, found, change) for change in ({}, {"dated": "last alone"}))
     assert judge_claim(claim, last_alone)[0] == "contradicted" and 0 < sign * mixed.low < sign * last_alone.estimate
-    assert judge_claim(claim, found) == in_the_mix
+    assert reach_verdict(claim, found) == in_the_mix
 
 
 def test_question_forms_are_assigned_in_table_1s_proportions():

@@ -9,7 +9,7 @@ def listed(paper):
     return {claim.name: claim for claim in load_claims(paper) if claim.test}
 
 
-def judge_claim(claim, find):
+def reach_verdict(claim, find):
     """Estimate a claim's contrast, and return the verdict on it."""
     return judge_claim(claim, estimate_claim(claim, find))[0]
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pandas.io.stata import StataMissingValue, StataReader
+from pandas.io.stata import StataMissingValue, StataReader  # type: ignore[attr-defined]
 
 from birthtiming.compat.private_names import find_private
 

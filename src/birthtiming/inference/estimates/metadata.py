@@ -117,7 +117,7 @@ class Metadata:
 
     def prefix_flags(self, name: str) -> "Metadata":
         """Put a group's name in front of every flag."""
-        renamed = {flags: tuple(flag.of(name) for flag in flags) for flags in dict.fromkeys(self.flags)}
+        renamed = {flags: tuple(flag.add_prefix(name) for flag in flags) for flags in dict.fromkeys(self.flags)}
         return replace(self, flags=_to_array([renamed[flags] for flags in self.flags]))
 
 

@@ -13,7 +13,7 @@ from birthtiming.models.base.fit_data import Record
 from birthtiming.models.indicators.catalogue import get_spec
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
-predict = prediction_table = reject_prediction
+predict = tabulate_predictions = reject_prediction
 
 
 def label_coefficients(fit: Record, plain: Estimates) -> Estimates:

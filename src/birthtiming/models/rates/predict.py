@@ -13,7 +13,7 @@ from birthtiming.models.base.fit_data import Record
 from birthtiming.models.rates.periods_and_ages import RATE
 from birthtiming.models.rates.saved_state import RatesDetails
 
-predict = prediction_table = reject_prediction
+predict = tabulate_predictions = reject_prediction
 _COUNTS = ["births", "exposure", "unweighted_exposure"]  # Fields of the details, and columns of the table.
 
 

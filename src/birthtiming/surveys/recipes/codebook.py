@@ -167,8 +167,8 @@ class _ColumnCodebook:
                 wanted[code] = found
             else:
                 self.warnings.append(
-                    f"column {self.name}: {to_text(code)} is labelled '{labels[code]}', but the recipe puts it in another "
-                    "group than the one of that name. The recipe was followed: check its 'codes'"
+                    f"column {self.name}: {to_text(code)} is labelled '{labels[code]}', but the recipe puts it in "
+                    "another group than the one of that name. The recipe was followed: check its 'codes'"
                 )
         return wanted
 
