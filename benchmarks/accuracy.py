@@ -27,7 +27,7 @@ PAPER_SURFACE = {"knots": [1970, 1985], "hold_before": 1960}
 
 def covers(fit, truth):
     """An interval that is missing counts as one that does not cover."""
-    return np.mean(np.abs(fit.values - truth) <= 1.96 * fit.errors)
+    return np.mean(np.abs(fit.values - truth) <= 1.96 * fit.std_errors)
 
 
 @cache

@@ -2,4 +2,4 @@ from birthtiming.workflow.jobs.read_population import read_population
 from birthtiming.workflow.jobs.run import run_job
 
 with run_job(snakemake) as task:
-    read_population(task, snakemake.params.get_raw[0], snakemake.output.table, snakemake.output.notes)
+    read_population(task, snakemake.params.raw[0], snakemake.output.table, snakemake.output.notes)

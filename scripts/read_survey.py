@@ -2,4 +2,4 @@ from birthtiming.workflow.jobs.read_survey import read_raw_survey
 from birthtiming.workflow.jobs.run import run_job
 
 with run_job(snakemake) as task:
-    read_raw_survey(task, snakemake.params.get_raw, snakemake.output.table, snakemake.output.notes)
+    read_raw_survey(task, snakemake.params.raw, snakemake.output.table, snakemake.output.notes)

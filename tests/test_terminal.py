@@ -82,14 +82,14 @@ def test_many_short_bootstraps_show_progress_between_them(on_terminal, command, 
 
 
 def test_a_search_for_mass_points_shows_progress(on_terminal, few, monkeypatch):
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(progress, "_DELAY_SECONDS", 0)
     shown = on_terminal("birth-process", few, "--mass-points", 2, "--transitions", 1, "--starts", 2)[1]
     assert "2 mass points:" in shown and "from the best start" in shown
 
 
 @pytest.mark.parametrize("ending", ["csv", "dta"])
 def test_the_reading_of_a_large_file_shows_progress(on_terminal, example, tmp_path, monkeypatch, ending):
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(progress, "_DELAY_SECONDS", 0)
     monkeypatch.setattr("birthtiming.surveys.io.open_files._PROGRESS_BAR_BYTES", 0)
     bt.write_table(example.frame, file := tmp_path / f"women.{ending}")
     assert f"reading women.{ending}" in on_terminal("rates", file)[1]
@@ -131,7 +131,7 @@ def test_a_pipe_keeps_a_labels_bytes(command, coded):
 
 
 def test_a_bar_moves_the_cursor_and_its_title_does_not(on_terminal, coded, monkeypatch):
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(progress, "_DELAY_SECONDS", 0)
     monkeypatch.setattr("birthtiming.surveys.io.open_files._PROGRESS_BAR_BYTES", 0)
     err = on_terminal("rates", coded)[1]
     assert "\rreading " in err and not has_codes(err.replace("\r", ""))

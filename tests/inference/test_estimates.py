@@ -89,7 +89,7 @@ def test_intervals_and_p_values_use_t_on_the_designs_degrees_of_freedom(by_group
     (a, of_a), (b, of_b) = share(WOMEN, 24, "a"), share(WOMEN, 24, "b")
     error = np.sqrt(covariance(of_b - of_a).item())
     row = by_group.select(month=24).contrast("group", "b").table(level).iloc[0]
-    assert (row["low"], row["high"]) == pytest.approx(stats.t.confidence_interval(level, DF, b - a, error))
+    assert (row["low"], row["high"]) == pytest.approx(stats.t.interval(level, DF, b - a, error))
     assert row["p_value"] == pytest.approx(2 * stats.t.sf(abs(b - a) / error, DF))
 
 

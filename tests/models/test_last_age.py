@@ -119,7 +119,7 @@ def test_copies_of_each_woman_in_her_psu_do_not_shrink_the_standard_error():
 def test_the_bootstrap_searches_the_age_again(women, estimated):
     resampled = fit(women, last_age="auto", bootstrap=8)
     assert (resampled.variance_method, resampled.replicates) == ("bootstrap", 8)
-    assert 0.6 < resampled.std_errors[-1] / estimated.errors[-1] < 1.6
+    assert 0.6 < resampled.std_errors[-1] / estimated.std_errors[-1] < 1.6
     assert np.isfinite(fit(women, last_age=44, bootstrap=3).std_errors).tolist() == [True] * 12 + [False]
 
 

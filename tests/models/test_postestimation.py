@@ -46,7 +46,7 @@ def schedule(example):
 def test_a_hazard_ratio_is_the_ratio_of_rates(process):
     events, time = counts("fast")
     ratio, error = events[1] / time[1] / (events[0] / time[0]), np.sqrt((1 / events).sum())
-    low, high = np.exp(stats.norm.confidence_interval(0.9, np.log(ratio), error))
+    low, high = np.exp(stats.norm.interval(0.9, np.log(ratio), error))
     (row,) = process.hazard_ratios(level=0.9).to_dict("records")
     found = [row[name] for name in ("hazard_ratio", "std_error", "low", "high")]
     assert row["term"] == "fast" and found == pytest.approx([ratio, ratio * error, low, high], rel=1e-4)
@@ -89,7 +89,7 @@ def test_a_counterfactual_of_the_birth_process(process, scenario):
     assert [none["baseline"], none["scenario"]] == pytest.approx([(2 * slow + fast) / 3, slow], abs=0.004)
     assert [none["difference"], none["std_error"]] == pytest.approx([(slow - fast) / 3, error], rel=0.02)
     assert (none["low"], none["high"]) == pytest.approx(
-        stats.norm.confidence_interval(0.9, none["difference"], none["std_error"])
+        stats.norm.interval(0.9, none["difference"], none["std_error"])
     )
     assert some["difference"] == pytest.approx(-none["difference"])
 

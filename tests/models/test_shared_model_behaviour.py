@@ -63,7 +63,7 @@ def test_the_bootstrap_is_near_the_linearised_error_on_any_threads(model, exampl
     linear, once, again = model(example), *(model(example, bootstrap=60, seed=3, threads=threads) for threads in (1, 2))
     np.testing.assert_array_equal(once.variance, again.variance)
     assert once.variance_method == "bootstrap"
-    assert 0.8 < np.median(once.errors / linear.errors) < 1.25
+    assert 0.8 < np.median(once.std_errors / linear.std_errors) < 1.25
 
 
 def test_a_result_is_immutable(model, example):

@@ -75,7 +75,7 @@ def spelled(frame, form):
 
 
 def days_since(origin):
-    return lambda year, month: (pd.Timestamp(year, month, 15) - pd.Timestamp(origin)).to_days
+    return lambda year, month: (pd.Timestamp(year, month, 15) - pd.Timestamp(origin)).days
 
 
 def flat(frame, name):

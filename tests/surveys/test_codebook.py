@@ -107,7 +107,7 @@ def test_missing_and_none_follow_the_label(own):
         x=["farm", "never worked", "refused", "shop"],
     )
     assert histories.frame["job"][:4].fillna("").tolist() == ["farm", "", "", "shop"]
-    assert says(histories.warnings, "job is unknown", ": 15")
+    assert says(histories.warnings, "job is unknown for 15 of")
 
 
 def test_one_text_in_two_unicode_forms_is_one_label(own, tmp_path):

@@ -271,7 +271,7 @@ def test_a_dhs_flat_file_whose_lines_were_trimmed(write, last_answers):
 
 
 def test_random_records_of_several_lines_read_in_small_blocks(rng, read, monkeypatch):
-    monkeypatch.setattr(reader, "BLOCK", 64)
+    monkeypatch.setattr(reader, "BLOCK_BYTES", 64)
     for _ in range(40):
         lines, above, ending = rng.integers(1, 5), rng.integers(3), rng.choice(["\n", "\r\n", "\r", ""])
         written = rng.integers(0, 1000, (30, lines, 2)).astype(float)

@@ -21,7 +21,7 @@ def test_an_unknown_model_is_an_error():
 
 
 def test_the_scanner_finds_every_import_that_an_import_graph_finds():
-    """The command line is in no digest. `Fit` loads a model's code on demand, which `after_a_fit` lists."""
+    """The command line is in no digest. `Fit` loads a model's code on demand, which `list_lazy_modules` lists."""
     graph = grimp.build_graph("birthtiming", exclude_type_checking_imports=True, cache_dir=None)
     modules = [name for name in graph.modules if not graph.find_children(name)]
     assert len(modules) > 200

@@ -37,7 +37,7 @@ def has_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndar
 class Sample:
     """The women of one fit, which a model narrows down by stating what it requires of the data.
 
-    A `require_` method raises an error if the data cannot support the model, and adds a flag if they may bias it.
+    A `require_*` method raises an error if the data cannot support the model, and adds a flag if they may bias it.
     `keep`, (n_women,), marks the women who are still in the sample. It begins as `domain`, or as everyone.
     """
 

@@ -152,7 +152,7 @@ class Fit(Record):
             The covariates to predict at. Only Coale-McNeil and the birth process take them.
         level : float, optional
             The confidence level. By default, the fit's.
-        **options
+        **options : dict
             The model's own options, which the notes list. One value serves for a list.
 
         Returns
@@ -231,7 +231,7 @@ class Fit(Record):
             Those that the fit was made from, as for `coefficients`. They are not the women to predict for.
         data : Histories, pandas.DataFrame or dict, optional
             The covariates to predict at, as for `predict`.
-        **options
+        **options : dict
             The model's own options, as for `predict`.
 
         Returns
