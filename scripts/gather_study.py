@@ -3,5 +3,5 @@ from birthtiming.workflow.jobs.study import gather_study
 
 with run_job(snakemake) as task:
     gather_study(
-        task, snakemake.input.tables, snakemake.input.notes, snakemake.output.women, snakemake.output.sample_note
+        task, snakemake.input.tables, snakemake.input.notes, snakemake.output.women, snakemake.output.about
     )

@@ -2,4 +2,4 @@ from birthtiming.workflow.jobs.make_inputs import simulate_survey
 from birthtiming.workflow.jobs.run import run_job
 
 with run_job(snakemake) as task:
-    simulate_survey(task, snakemake.output.get_raw)
+    simulate_survey(task, snakemake.output.raw)

@@ -3,5 +3,5 @@ from birthtiming.workflow.jobs.study import write_part
 
 with run_job(snakemake) as task:
     write_part(
-        task, snakemake.input.women, snakemake.input.sample_note, dict(snakemake.output.items()), snakemake.threads
+        task, snakemake.input.women, snakemake.input.about, dict(snakemake.output.items()), snakemake.threads
     )
