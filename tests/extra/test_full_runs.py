@@ -14,7 +14,7 @@ from birthtiming.papers.claims import load_claims
 from birthtiming.report.exhibit import load_exhibits
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.plan.digests import trace_imports
-from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.plan.tasks import Plan
 from support.browser import LAPTOP, check_report, in_view, opened
 from support.latex import compile_tables
 from support.study import JOB_MODULES, Study
@@ -102,7 +102,7 @@ def test_the_results_equal_the_references(study):
 
 
 def test_a_job_reruns_for_every_module_that_it_loaded(real, without, watched, monkeypatch):
-    monkeypatch.setattr("birthtiming.workflow.plan.papers.code_digest", trace_imports)
+    monkeypatch.setattr("birthtiming.workflow.plan.tasks.code_digest", trace_imports)
     plan = Plan({})
     tasks = {
         "simulate_survey": plan.make_simulate_task,

@@ -13,7 +13,7 @@ from birthtiming.cli import main
 from birthtiming.resources import WORKFLOW
 from birthtiming.study.outline import PARTS
 from birthtiming.workflow.plan.digests import trace_imports
-from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.plan.tasks import Plan
 from support.browser import LAPTOP, check_report, opened
 from support.latex import compile_tables
 from support.study import JOB_MODULES, Study

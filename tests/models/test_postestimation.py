@@ -88,9 +88,7 @@ def test_a_counterfactual_of_the_birth_process(process, scenario):
     assert (none["conceptions"], some["conceptions"]) == ("0", "1+")
     assert [none["baseline"], none["scenario"]] == pytest.approx([(2 * slow + fast) / 3, slow], abs=0.004)
     assert [none["difference"], none["std_error"]] == pytest.approx([(slow - fast) / 3, error], rel=0.02)
-    assert (none["low"], none["high"]) == pytest.approx(
-        stats.norm.interval(0.9, none["difference"], none["std_error"])
-    )
+    assert (none["low"], none["high"]) == pytest.approx(stats.norm.interval(0.9, none["difference"], none["std_error"]))
     assert some["difference"] == pytest.approx(-none["difference"])
 
 

@@ -7,7 +7,7 @@ import yaml
 
 import birthtiming as bt
 from birthtiming.histories.storage import export_labels, load_with_labels, to_csv
-from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.plan.tasks import Plan
 from support.made_up import as_dhs, save, women
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from birthtiming import InputError
 from birthtiming.surveys.download import download
-from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.plan.tasks import Plan
 from support.study import Study
 
 CONTENT = b"born,interviewed,birth_1\n600,1000,900\n"

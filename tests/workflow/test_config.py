@@ -7,7 +7,7 @@ from birthtiming import InputError
 from birthtiming.resources import CONFIG, load_yaml, validate_schema
 from birthtiming.workflow.plan.config import list_papers
 from birthtiming.workflow.plan.digests import trace_imports
-from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.plan.tasks import Plan
 
 
 @pytest.fixture(autouse=True)

@@ -11,7 +11,7 @@ import pytest
 import birthtiming
 from birthtiming.histories.subgroups import select_subgroup
 from birthtiming.workflow.jobs.verify import verify, write_reference
-from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.plan.tasks import Plan
 from support.study import FEW_SPECIFICATIONS, Study
 
 pytestmark = pytest.mark.slow

@@ -15,7 +15,7 @@ from birthtiming.report.tables.latex import NEEDS_XELATEX
 from birthtiming.resources import WORKFLOW
 from birthtiming.workflow.jobs.run import FAULTS
 from birthtiming.workflow.plan.digests import get_library_version
-from birthtiming.workflow.plan.papers import Plan
+from birthtiming.workflow.plan.tasks import Plan
 from birthtiming.workflow.runtime import interrupt, lock, warm_start
 from birthtiming.workflow.runtime.cli_options import Purpose, find_purpose, wants_lock
 from birthtiming.workflow.runtime.terminal import show_progress_only, take_terminal
