@@ -14,7 +14,7 @@ import pandas as pd
 import birthtiming
 from benchmarks import command, simulated
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import compare_parities
 from birthtiming.models.coale_mcneil.goodness_of_fit import assess_fit, assess_homogeneity
 from birthtiming.models.poisson_qs.goodness_of_fit import SurfaceDiagnostics
@@ -43,7 +43,7 @@ def design(name, rng):
 
 
 def life_table(name, rng):
-    histories = as_histories(simulated.with_intervals(design(name, rng), rng))
+    histories = to_histories(simulated.with_intervals(design(name, rng), rng))
     table, truth = birthtiming.fit_life_table(histories, order=1, months=MONTHS).table, simulated.interval_truth(MONTHS)
     test = birthtiming.fit_life_table(histories, order=1, months=MONTHS, by="x").test(histories).iloc[0]
     return {"coverage": np.mean((table["low"] <= truth) & (truth <= table["high"]))} | _rejections("equal curves", test)
@@ -54,7 +54,7 @@ def _rejections(name, test):
 
 
 def coale_mcneil(name, rng):
-    histories = as_histories(simulated.with_first_births(design(name, rng), rng, effect=0))
+    histories = to_histories(simulated.with_first_births(design(name, rng), rng, effect=0))
     plain, larger = (birthtiming.fit_coale_mcneil(histories, mean=text, proportion=text) for text in (None, "x"))
     ratio = larger.compare(plain).set_index("test").loc["likelihood_ratio"]
     truth = simulated.FIRST_BIRTHS
@@ -67,7 +67,7 @@ def coale_mcneil(name, rng):
 
 
 def poisson_qs(dates_asked, rng):
-    histories = as_histories(
+    histories = to_histories(
         simulated.with_poisson_births(simulated.complex_sample(8000, rng, (15, 65)), rng, dates_asked)
     )
     fit = birthtiming.fit_poisson_qs(histories, years=(1975, 2000), **PAPER_SURFACE)
@@ -108,7 +108,7 @@ def mixture(rng):
 
 def piecemeal(rng):
     """Section 1.3: a later transition, taken alone, sees only the women whom the earlier ones selected."""
-    women = as_histories(simulated.with_mixture(simulated.simple_sample(4000, rng, (25, 40)), rng))
+    women = to_histories(simulated.with_mixture(simulated.simple_sample(4000, rng, (25, 40)), rng))
     options = {"covariates": "x", "stayers": False}
     fits = {
         "joint": birthtiming.fit_birth_process(women, mass_points=2, **options),
@@ -131,7 +131,7 @@ def parities(sample, fitted_form, rng):
         if sample == "simple"
         else simulated.complex_sample(2000, rng, (36, 45))
     )
-    histories = as_histories(simulated.with_process(women, rng))
+    histories = to_histories(simulated.with_process(women, rng))
     fit = birthtiming.fit_birth_process(histories, covariates="x", duration=fitted_form)
     tests = compare_parities(fit, histories, AGES)[1]
     names = {"p_uncorrected": "uncorrected", "p_corrected": "corrected", "p_design": "design-based"}

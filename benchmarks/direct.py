@@ -14,7 +14,7 @@ import pandas as pd
 import birthtiming as bt
 from benchmarks import command, simulated, tallies, wives
 from benchmarks.accuracy import PAPER_SURFACE, REPLICATES, SEED
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 
 FITS = {
     "rates": bt.fertility_rates,
@@ -51,7 +51,7 @@ def _survey(size, rng):
 
 def coverage(size, only_wives, rng):
     women = _survey(size, rng)
-    histories, found = as_histories(wives.ever_married(women) if only_wives else women), {}
+    histories, found = to_histories(wives.ever_married(women) if only_wives else women), {}
     for name, fit in FITS.items():
         found |= _covers(name, _table(fit(histories)), truth(name))
     return found | _covers("jackknife", bt.fertility_rates(histories, jackknife=True).table, truth("rates"))
@@ -59,7 +59,7 @@ def coverage(size, only_wives, rng):
 
 def equal_groups(size, rng):
     """The groups of `x` are alike."""
-    histories = as_histories(_survey(2 * size, rng))
+    histories = to_histories(_survey(2 * size, rng))
     names = ("rates", "indicators", "period table", "period summary", "first birth")
     return {name: tallies.rejects(FITS[name](histories, by="x").test(histories)) for name in names}
 

@@ -16,7 +16,7 @@ import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
 from birthtiming.flags import Reason, format_status
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.poisson_qs.simulate import draw_births, hide_dates
 from birthtiming.models.poisson_qs.surface import MEASURES
 from birthtiming.papers.schmertmann2004.published import TIME_MODEL, read_coefficients
@@ -58,7 +58,7 @@ def _covers(name, fit, truth):
 def coverage(size, ages, dates_asked, rng):
     """The true upper age is drawn anew, so that it falls anywhere between the quarters and between the cells' ages."""
     last_age = rng.uniform(44, 48)
-    histories = as_histories(with_births(simulated.complex_sample(size, rng, ages), last_age, rng, dates_asked))
+    histories = to_histories(with_births(simulated.complex_sample(size, rng, ages), last_age, rng, dates_asked))
     # Women under 45 were children at the first knot, and reach their thirties only by 1990.
     years, knots = (range(1975, 2001), [1970, 1985]) if ages[1] > 45 else (range(1990, 2001), [1985])
     fit = partial(bt.fit_poisson_qs, histories, years=years, knots=knots, hold_before=TIME_MODEL.hold_before)

@@ -20,7 +20,7 @@ from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, flagged, rejects, summary
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.dates.month_codes import to_month_code
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.life_table.cohort_curve import USUAL_MONTHS, Intervals
 
 AGES = (20, 25, 30)
@@ -41,7 +41,7 @@ def _attempt(fit_model, women, **options):
 
 
 def life_table(case, rng):
-    women = as_histories(small_surveys.intervals(case, rng))
+    women = to_histories(small_surveys.intervals(case, rng))
     fit = bt.fit_life_table(women, order=1, months=MONTHS, by="x")
     found = {"own fit": flagged(fit.parts[1]), "equal_groups": rejects(fit.test(women))}
     if _too_few(fit.parts[1]):
@@ -61,7 +61,7 @@ def life_table(case, rng):
 
 
 def coale_mcneil(case, rng):
-    women = as_histories(small_surveys.first_births(case, rng))
+    women = to_histories(small_surveys.first_births(case, rng))
     large, small = (np.array(small_surveys.schedule(case, x)) for x in (0, 1))
     mothers = [small_surveys.mothers_truth(case, x, AGES) for x in (0, 1)]
     by_group = bt.fit_coale_mcneil(women, by="x")
@@ -100,7 +100,7 @@ def _of_x(fit, without, women, true_effects, true_difference):
 
 def poisson_qs(case, rng):
     frame = small_surveys.poisson_births(case, rng)
-    women, options = as_histories(frame), PAPER_SURFACE | {"years": (YEARS[0], YEARS[-1])}
+    women, options = to_histories(frame), PAPER_SURFACE | {"years": (YEARS[0], YEARS[-1])}
     by_group = bt.fit_poisson_qs(women, by="x", **options)
     own = by_group.parts.get(1)
     if _too_few(own):
@@ -126,14 +126,14 @@ def poisson_qs(case, rng):
 
 
 def later_births(case, rng):
-    women = as_histories(small_surveys.later_poisson_births(case, rng))
+    women = to_histories(small_surveys.later_poisson_births(case, rng))
     tests = bt.fit_poisson_qs(women, by="x", years=(YEARS[0], YEARS[-1]), **PAPER_SURFACE).test(women)
     return {"equal_groups, mean age": rejects(tests[tests["detail"].str.startswith("mean age")])}
 
 
 def birth_process(case, rng):
     """Under the misfit, the Weibull women are fitted with a constant hazard."""
-    women = as_histories(small_surveys.conceptions(case, rng))
+    women = to_histories(small_surveys.conceptions(case, rng))
     fitted = partial(bt.fit_birth_process, transitions=2, duration="exponential" if case.misfit else "weibull")
     by_group, fit = fitted(women, by="x"), _attempt(fitted, women, covariates="x")
     own = by_group.parts.get(1)
@@ -172,7 +172,7 @@ def _nsfg_wives(order, youngest, oldest):
 
 def _shuffled(order, ages, rng):
     frame = _nsfg_wives(order, *ages)
-    return as_histories(
+    return to_histories(
         frame.assign(hispanic=frame.groupby("race", observed=True)["hispanic"].transform(rng.permutation))
     )
 

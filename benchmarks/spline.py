@@ -15,7 +15,7 @@ import pandas as pd
 import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import REPLICATES, SEED
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.models.birth_process.specification import Model
 
@@ -44,7 +44,7 @@ POINT = np.concatenate(
 
 def survey(size, rng):
     women = simulated.complex_sample(size, rng, (25, 45))
-    return as_histories(draw_births(women, MODEL, POINT, simulated.Clustered(rng, women)))
+    return to_histories(draw_births(women, MODEL, POINT, simulated.Clustered(rng, women)))
 
 
 def log_hazard_weights(model):

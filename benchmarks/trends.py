@@ -14,7 +14,7 @@ import birthtiming as bt
 from benchmarks import command, simulated, tallies
 from benchmarks.accuracy import SEED
 from birthtiming.histories.dates.month_codes import to_year
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 
 REPLICATES = 200
 PERIODS = ("1:60", "61:120", "121:180", "181:240")
@@ -72,7 +72,7 @@ def _direct_measures(histories, **options):
 
 
 def steady(size, ages, rng):
-    histories, found = as_histories(with_steady_births(simulated.complex_sample(size, rng, ages), rng)), {}
+    histories, found = to_histories(with_steady_births(simulated.complex_sample(size, rng, ages), rng)), {}
     for suffix, options in {"": {}, ", to age 24": {"max_age": 24}}.items():
         for by_period in _direct_measures(histories, **options):
             found |= _tallies(_against_the_latest(by_period), suffix)

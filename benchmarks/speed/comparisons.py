@@ -13,7 +13,7 @@ import numpy as np
 import birthtiming as bt
 from benchmarks.speed import numpy_peers, python_peers
 from benchmarks.speed.timing import least_times, print_heading, print_row, resampled
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.poisson_qs.surface import TimeModel
 
 MONTHS, YEARS, KNOTS = np.arange(121), np.arange(1990, 2003), (1990, 1996)
@@ -166,5 +166,5 @@ def print_all():
                 cells = [f"{1000 * ours:,.0f}", f"{1000 * theirs:,.0f}", f"{float(f'{theirs / ours:.2g}'):g}"]
             print_row(comparison.work, f"{comparison.women:,}", peer.name, *cells)
     for size in sorted({comparison.women for comparison in COMPARISONS}):
-        (checks,) = least_times(partial(as_histories, resampled(size)))
+        (checks,) = least_times(partial(to_histories, resampled(size)))
         print_row("Our checks alone", f"{size:,}", "", f"{1000 * checks:,.0f}", "", "")

@@ -34,7 +34,7 @@ def suggest(name: object, known: Iterable[object]) -> str:
     return f"Those present are: {', '.join(names[:25])}{', ...' if len(names) > 25 else ''}."
 
 
-def say_absent(absent: Sequence[str]) -> str:
+def name_absent_columns(absent: Sequence[str]) -> str:
     """Name the absent columns, as in "no column 'a', nor 'b'"."""
     quoted = [f"'{name}'" for name in absent]
     return f"no column {quoted[0]}" + "".join(f", nor {name}" for name in quoted[1:])

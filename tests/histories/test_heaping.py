@@ -8,7 +8,7 @@ import birthtiming as bt
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.heaping import estimate_bias
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from support.made_up import births_of, says, women
 
 WOMEN = women(4000)
@@ -24,7 +24,7 @@ def filled(frame, columns, share, month):
 
 @pytest.mark.parametrize(("month", "name"), [(1, "January"), (6, "June"), (7, "July"), (12, "December")])
 def test_a_heap_is_named_and_flags_intervals_only_if_it_is_large(month, name):
-    small, large = (as_histories(filled(WOMEN, BIRTHS, share, month)) for share in (0.08, 0.3))
+    small, large = (to_histories(filled(WOMEN, BIRTHS, share, month)) for share in (0.08, 0.3))
     assert says(small.warnings, "of the births fall in", name) and bt.fit_life_table(small, order=2).status == "ok"
     assert says(bt.fit_life_table(large, order=2).flags, "filled in")
     assert bt.fit_coale_mcneil(large).status == bt.fertility_rates(large, years=(2011, 2013)).status == "ok"
@@ -44,7 +44,7 @@ def test_a_heap_is_named_and_flags_intervals_only_if_it_is_large(month, name):
 )
 def test_a_periods_error_is_estimated_and_flagged(interview, month, period: Window, said):
     true = WOMEN - (12 - interview)
-    heaped = as_histories(filled(true, BIRTHS, 0.4, month))
+    heaped = to_histories(filled(true, BIRTHS, 0.4, month))
     start, stop = (edge[0] for edge in period.find_bounds(heaped))
     counted, truly = (births_of(each).stack().between(start, stop - 1).sum() for each in (heaped.frame, true))
     assert estimate_bias(heaped, period) == pytest.approx(counted / truly - 1, abs=0.04)
@@ -53,7 +53,7 @@ def test_a_periods_error_is_estimated_and_flagged(interview, month, period: Wind
 
 
 def test_the_womens_own_months_flag_ages_only_if_they_move_them():
-    january, june = (as_histories(filled(WOMEN, ["born"], 0.8, month)) for month in (1, 6))
+    january, june = (to_histories(filled(WOMEN, ["born"], 0.8, month)) for month in (1, 6))
     assert says(june.warnings, "own births fall in June") and bt.fit_coale_mcneil(june).status == "ok"
     assert says(bt.fit_coale_mcneil(january).flags, "moves the mean age")
     assert bt.fit_life_table(january, order=2).status == "ok"
@@ -68,8 +68,8 @@ def test_one_heaped_survey_among_many_is_found_in_its_group():
 
 def test_simulated_women_are_exempt_only_where_their_dates_are_stand_ins():
     heaped = filled(WOMEN, BIRTHS, 0.3, 6).assign(simulated=1)
-    assert as_histories(heaped).is_marked("births_heaped")
-    assert not says(as_histories(filled(heaped, ["born"], 1, 12)).warnings, "heap")
+    assert to_histories(heaped).is_marked("births_heaped")
+    assert not says(to_histories(filled(heaped, ["born"], 1, 12)).warnings, "heap")
 
 
 def test_strong_seasons_and_births_placed_by_age_raise_no_alarm(rng):
@@ -77,11 +77,11 @@ def test_strong_seasons_and_births_placed_by_age_raise_no_alarm(rng):
     born = 12 * rng.integers(65, 80, 50_000) + 1 + rng.choice(12, 50_000, p=seasons / 12)
     frame = pd.DataFrame({"born": born, "interviewed": 1380, "birth_1": born + 12 * rng.integers(16, 30, 50_000)})
     by_age = WOMEN.assign(born=1380 - (1380 - WOMEN["born"]) // 12 * 12 - 6)
-    assert not any(says(as_histories(each).warnings, "heap") for each in (frame, by_age))
+    assert not any(says(to_histories(each).warnings, "heap") for each in (frame, by_age))
 
 
 def test_heaping_flags_the_periods_that_it_biases_and_poisson_qs():
-    heaped = as_histories(filled(WOMEN - 6, BIRTHS, 0.3, 1))
+    heaped = to_histories(filled(WOMEN - 6, BIRTHS, 0.3, 1))
     table = bt.fertility_rates(heaped, before=24, each=1).table.query("measure == 'tfr'")
     assert table["status"].str.contains("filled in").tolist() == [True, False]
     assert says(bt.fit_poisson_qs(heaped).flags, "filled in")

@@ -54,9 +54,9 @@ def table_ending_in(**cells):
     ],
 )
 def test_a_date_on_either_side_of_each_limit(column, possible, impossible, problem, others):
-    assert len(validate.as_histories(table_ending_in(**others, **{column: possible}))) == WOMEN
+    assert len(validate.to_histories(table_ending_in(**others, **{column: possible}))) == WOMEN
     with pytest.raises(InputError, match=f"row {WOMEN - 1}, column {column}: .* {problem}"):
-        validate.as_histories(table_ending_in(**others, **{column: impossible}))
+        validate.to_histories(table_ending_in(**others, **{column: impossible}))
 
 
 def test_a_woman_with_several_faults_is_dropped_once_under_the_first():
@@ -73,12 +73,12 @@ def test_a_woman_with_several_faults_is_dropped_once_under_the_first():
 @pytest.mark.parametrize("given", [(1250, 1200, np.nan), (1200, np.nan, 1250), (np.nan, 1250, 1200)])
 def test_births_that_run_backward_or_skip_a_cell_are_sorted(given):
     frame = table_ending_in(**{f"birth_{number}": month for number, month in enumerate(given, 1)})
-    assert validate.as_histories(frame).births[-1].tolist() == [1200, 1250]
+    assert validate.to_histories(frame).births[-1].tolist() == [1200, 1250]
 
 
 def test_the_users_frame_and_the_checked_one_never_change_each_other():
     women = simulated_women(np.random.default_rng(3))
-    before, histories = women.copy(), validate.as_histories(women)
+    before, histories = women.copy(), validate.to_histories(women)
     checked, handed_out = histories.frame.copy(), histories.frame
     for column in ("born", "birth_1", "parity", "weight"):
         handed_out.loc[0, column] = 1
@@ -90,7 +90,7 @@ def test_the_users_frame_and_the_checked_one_never_change_each_other():
 
 def test_numbers_written_as_text_become_numbers():
     women = simulated_women(np.random.default_rng(4))
-    frame = validate.as_histories(women.astype({"weight": object, "parity": str}).assign(simulated="1")).frame
+    frame = validate.to_histories(women.astype({"weight": object, "parity": str}).assign(simulated="1")).frame
     assert [frame[name].dtype.kind for name in ("weight", "parity", "simulated")] == ["f", "i", "f"]
 
 

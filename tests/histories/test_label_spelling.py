@@ -6,7 +6,7 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from support.made_up import save, women
 
 WOMEN = women()
@@ -27,7 +27,7 @@ def test_categories_keep_their_order_and_other_cells_their_values():
         town=pd.Categorical(TOWNS, [*FORMS, "Rio", TOWN], ordered=True),
         mixed=pd.Series([1, FORMS[0], "\u00a0"] * 400, dtype=object),
     )
-    frame = as_histories(frame).frame
+    frame = to_histories(frame).frame
     assert list(frame["town"].cat.categories) == [TOWN, "Rio"] and frame["town"].cat.ordered
     assert frame["mixed"].value_counts().to_dict() == {1: 400, TOWN: 400}
 
@@ -36,7 +36,7 @@ def test_strata_and_psus():
     spelled = WOMEN.assign(
         stratum=np.resize([TOWN, *FORMS], len(WOMEN)), psu=np.resize(["\u00e9", "e\u0301", "a"], len(WOMEN))
     )
-    assert as_histories(spelled).units.psus.tolist() == [2]
+    assert to_histories(spelled).units.psus.tolist() == [2]
 
 
 def test_pooled_files_and_the_users_own_text(tmp_path):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from support.made_up import as_dhs, save, says, women
 
 WOMEN, PEERS = women(), women(seed=1)
@@ -37,7 +37,7 @@ def both(column, her, him, men=MEN):
     ids=lambda value: "" if isinstance(value, pd.DataFrame) else str(value),
 )
 def test_men_flag_every_fit_but_that_of_the_women(column, her, him, men):
-    histories = as_histories(both(column, her, him, men))
+    histories = to_histories(both(column, her, him, men))
     assert says(histories.warnings, f"'{column.lower()}'", "1,200")
     assert says(bt.fertility_rates(histories).flags, "men seem")
     parts = bt.fertility_rates(histories, by=column).parts
@@ -81,7 +81,7 @@ def test_what_may_be_men_or_are_few_earns_a_warning(frame):
     ],
 )
 def test_women_alone_and_the_sex_of_others_raise_no_alarm(columns):
-    assert as_histories(WOMEN.assign(**columns)).warnings == ()
+    assert to_histories(WOMEN.assign(**columns)).warnings == ()
 
 
 @pytest.mark.parametrize("layout", [pd.DataFrame.copy, as_dhs])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.poisson_qs.exposure import HALF_MONTHS, build_exposure
 from support.made_up import INTERVIEW, assert_same_women, births_of, newest_first, parity_of, save, says, women
 
@@ -60,7 +60,7 @@ def test_undated_births_lie_between_her_childhood_and_the_dated_ones():
     frame = pd.DataFrame(
         {"born": 607, "interviewed": 1100, "birth_1": [1000, None, 1000], "parity": [4, 2, 1], "dated_from": 967}
     )
-    exposure = build_exposure(as_histories(frame), half_cell=False)
+    exposure = build_exposure(to_histories(frame), half_cell=False)
     assert (exposure.gap_woman.tolist(), exposure.undated.tolist()) == ([0, 1], [3, 2])
     # Born in July 1950, she counts from July 1958. July 1980 is 22 years on.
     assert (exposure.gap_from.tolist(), exposure.gap_to.tolist()) == ([0, 0], [22 * HALF_MONTHS] * 2)
@@ -68,7 +68,7 @@ def test_undated_births_lie_between_her_childhood_and_the_dated_ones():
 
 def test_an_adult_immigrant_counts_only_where_her_births_are_dated():
     frame = pd.DataFrame({"born": 607, "interviewed": 1100, "birth_1": 1000, "parity": [4, 1], "dated_from": 967})
-    exposure = build_exposure(as_histories(frame.assign(arrived=900)), half_cell=False)
+    exposure = build_exposure(to_histories(frame.assign(arrived=900)), half_cell=False)
     assert (exposure.start.tolist(), len(exposure.undated), len(exposure.mother)) == ([22 * HALF_MONTHS] * 2, 0, 2)
 
 
@@ -164,11 +164,11 @@ def test_one_disordered_woman_and_late_childbearing_raise_no_alarm(rng):
         *stray.loc[her, ["birth_2", "birth_1"]],
         stray["parity"][her] + 1,
     ]
-    assert as_histories(stray).warnings == ()
+    assert to_histories(stray).warnings == ()
     born = INTERVIEW - rng.integers(480, 540, 2000)
     late = np.round(born + 12 * rng.normal(32, 4, 2000))
     frame = pd.DataFrame({"born": born, "interviewed": INTERVIEW, "birth_1": np.where(late < INTERVIEW, late, np.nan)})
-    assert not as_histories(frame).is_marked("recent_births_only")
+    assert not to_histories(frame).is_marked("recent_births_only")
 
 
 def test_a_group_that_is_a_survey_of_recent_births_is_flagged():
@@ -188,7 +188,7 @@ def first_and_last(early, late):
 
 @pytest.mark.parametrize(("early", "late"), [(1, 2), (2, 2), (1, 3), (0, 2)])
 def test_late_births_in_the_columns_of_early_ones_flag_what_uses_them(early, late):
-    histories = as_histories(first_and_last(early, late))
+    histories = to_histories(first_and_last(early, late))
     assert says(histories.warnings, "first birth and the last two")
     next_birth = bt.fit_life_table(histories, order=early + 1) if early else bt.fit_coale_mcneil(histories)
     for fit in (next_birth, bt.fertility_indicators(histories)):
@@ -200,7 +200,7 @@ def test_first_and_last_births_that_are_all_numbered(read):
     frame = first_and_last(1, 2).rename(columns={"birth_last": "birth_3"})
     frame["birth_3"] = frame["birth_3"].where(frame["parity"] > 2)
     with pytest.raises(bt.InputError, match=r"first births and her newest.*dated birth 2"):
-        as_histories(frame)
+        to_histories(frame)
     assert read(frame[WOMEN["born"] < 1000], "newest").is_marked("births_misplaced")
 
 
@@ -208,4 +208,4 @@ def test_first_and_last_births_that_are_all_numbered(read):
 def test_the_first_births_and_the_last_raise_no_alarm(early):
     frame = first_and_last(early, 1)
     for size in (100, 300, len(frame)):
-        assert not any(as_histories(frame.sample(size, random_state=seed)).warnings for seed in range(3))
+        assert not any(to_histories(frame.sample(size, random_state=seed)).warnings for seed in range(3))

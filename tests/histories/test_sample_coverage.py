@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from support.made_up import as_long, assert_same_women, parity_of, save, says, with_design, women
 
 WOMEN = women()
@@ -158,7 +158,7 @@ def test_clean_samples_raise_no_alarm(size):
     for seed in range(20 if size < 1000 else 1):
         frame = women(size, seed, (0.008, 0.035)[seed % 2])
         assert (
-            as_histories(
+            to_histories(
                 frame.assign(parity=parity_of(frame)).filter(regex="born|interviewed|parity|birth_[123]$")
             ).warnings
             == ()
@@ -209,7 +209,7 @@ def test_births_twice_a_births_file_cut_short_and_a_long_file_taken_for_women(re
 
 def test_a_cohort_born_in_one_month_is_not_women_repeated(rng):
     first = 1100 + np.round(rng.gamma(4, 20, 4000))
-    assert not as_histories(pd.DataFrame({"born": 900, "interviewed": 1500, "birth_1": first})).is_marked(
+    assert not to_histories(pd.DataFrame({"born": 900, "interviewed": 1500, "birth_1": first})).is_marked(
         "women_repeated"
     )
 
@@ -239,7 +239,7 @@ def test_implausible_multiple_births(sizes, mothers, said):
     dates = np.repeat(1200 + 30 * np.arange(len(sizes)), sizes)
     theirs = pd.DataFrame({"born": 900 + np.arange(mothers), "interviewed": 1380})
     theirs = theirs.assign(**{f"birth_{at}": date + theirs.index for at, date in enumerate(dates, 1)})
-    warnings = as_histories(pd.concat([WOMEN, theirs])).warnings
+    warnings = to_histories(pd.concat([WOMEN, theirs])).warnings
     assert says(warnings, "implausible", said) if said else not warnings
 
 
@@ -256,8 +256,8 @@ def test_implausible_multiple_births(sizes, mothers, said):
 )
 def test_replicate_weights_in_a_table_with_no_psu(form, count, noticed):
     frame = WOMEN.assign(weight=1, **{form.format(at + 1): 1.0 for at in range(count)})
-    assert says(as_histories(frame).warnings, "replicate weights", "too small") == noticed
-    assert not as_histories(with_design(frame)).warnings
+    assert says(to_histories(frame).warnings, "replicate weights", "too small") == noticed
+    assert not to_histories(with_design(frame)).warnings
 
 
 def test_replicate_weights_that_are_not_read(tmp_path, command, read_long):

@@ -10,11 +10,11 @@ from birthtiming.histories.pool import pool_surveys
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.storage import to_csv
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 
 
 def histories(text):
-    return as_histories(pd.read_csv(io.StringIO("born,interviewed," + text.replace("\n", "\n600,1000,"))))
+    return to_histories(pd.read_csv(io.StringIO("born,interviewed," + text.replace("\n", "\n600,1000,"))))
 
 
 def test_births_are_put_in_order_and_counted():
@@ -61,7 +61,7 @@ def test_backdating_drops_later_events_and_counts_who_goes():
 
 
 def test_pooling_scales_each_survey_and_keeps_its_strata_apart(example):
-    heavy = as_histories(example.frame.assign(weight=example.frame["weight"] * 1000))
+    heavy = to_histories(example.frame.assign(weight=example.frame["weight"] * 1000))
     pooled = pool_surveys([example, heavy])
     assert pooled.frame["weight"].groupby(np.arange(len(pooled)) // len(example)).mean().tolist() == pytest.approx(
         [1, 1]
@@ -85,7 +85,7 @@ def test_what_is_implausible_is_kept_with_a_count():
 
 def test_the_histories_and_the_callers_frame_stay_apart():
     given = pd.DataFrame({"born": [600.0], "interviewed": 1000.0, "birth_1": 900.0, "x": 1.0})
-    table = as_histories(given)
+    table = to_histories(given)
     given.loc[0, ["born", "x"]] = 5
     frame = table.frame
     frame.loc[0, "birth_1"] = 5

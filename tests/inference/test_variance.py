@@ -4,7 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 from benchmarks import simulated
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.estimates.covariance_blocks import joint_covariance
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
@@ -29,7 +29,7 @@ def women(rng):
 
 @pytest.mark.parametrize("columns", [["stratum", "psu"], ["stratum"], ["psu"], []])
 def test_a_domains_variance_counts_the_psus_with_no_member(women, rng, columns):
-    histories = as_histories(women.drop(columns=list({"stratum", "psu"} - set(columns))))
+    histories = to_histories(women.drop(columns=list({"stratum", "psu"} - set(columns))))
     domain = ((women["x"] == 1) & ((women["stratum"] != 5) | (women["psu"] == 0))).to_numpy()
     cell, values = rng.integers(7, size=domain.sum()), rng.normal(size=(7, 3))
     subgroup = histories.subset(domain)
@@ -45,7 +45,7 @@ def test_a_domains_variance_counts_the_psus_with_no_member(women, rng, columns):
 
 @pytest.mark.parametrize("columns", [["stratum", "psu"], ["stratum"], ["psu"], []])
 def test_subgroups_that_share_women_psus_or_strata_are_correlated(women, rng, columns):
-    histories = as_histories(women.drop(columns=list({"stratum", "psu"} - set(columns))))
+    histories = to_histories(women.drop(columns=list({"stratum", "psu"} - set(columns))))
     plain = women.assign(**{name: own for name, own in (("stratum", 0), ("psu", women.index)) if name not in columns})
     values, parts, padded = rng.normal(size=len(women)) + women["stratum"].to_numpy(), [], []
     for domain in (women["x"] == 0, women["x"] == 1, women.index % 3 == 0):
@@ -60,7 +60,7 @@ def test_subgroups_that_share_women_psus_or_strata_are_correlated(women, rng, co
 
 def test_a_clustered_mean_has_statsmodels_error(women, rng):
     frame = women.assign(psu=women["stratum"]).drop(columns="stratum")
-    design, values = Design.from_histories(as_histories(frame), np.arange(len(frame))), rng.normal(size=len(frame))
+    design, values = Design.from_histories(to_histories(frame), np.arange(len(frame))), rng.normal(size=len(frame))
     peer = sm.WLS(values, np.ones(len(frame)), frame["weight"]).fit(
         cov_type="cluster", cov_kwds={"groups": frame["psu"]}
     )
@@ -70,7 +70,7 @@ def test_a_clustered_mean_has_statsmodels_error(women, rng):
 
 @pytest.mark.parametrize("dropped", [[], ["psu"], ["weight", "stratum", "psu"]])
 def test_the_bootstrap_of_a_total_gives_the_linearised_variance(women, rng, dropped):
-    design = Design.from_histories(as_histories(women.drop(columns=dropped)), np.flatnonzero(women["x"]))
+    design = Design.from_histories(to_histories(women.drop(columns=dropped)), np.flatnonzero(women["x"]))
     values = rng.normal(size=(len(design.rows), 1))
     values -= design.weight @ values / len(values)
     covariance, used, _ = Bootstrap(range(4000)).run_replicates(design, np.zeros(1), lambda weight: weight @ values)

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.hypothesis_tests import (
     equality_contrasts,
     likelihood_ratio_test,
@@ -28,7 +28,7 @@ A, B, C = ROW**2 % 11, ROW * 5 % 13, ROW**3 % 17
 
 
 def design_of(women, rows=ROW):
-    return Design.from_histories(as_histories(women), rows)
+    return Design.from_histories(to_histories(women), rows)
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ import pytest
 import birthtiming as bt
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.reference_period import Window
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from support.made_up import INTERVIEW, births_of, says, women
 
 WOMEN = women(12_000)
 AGE = (INTERVIEW - WOMEN["born"]) // 12
-EVERYONE = as_histories(WOMEN)
+EVERYONE = to_histories(WOMEN)
 
 
 def aged(youngest, oldest):
@@ -31,7 +31,7 @@ def partial_rows(fit, label="ages"):
 def test_the_ages_seen_are_those_of_the_lexis_diagram(period, limits):
     """A few stray women do not move them."""
     strays = WOMEN.head(20).assign(born=lambda frame: frame["born"] - 12 * 30).filter(["born", "interviewed"])
-    seen = SampledAges.from_histories(as_histories(pd.concat([WOMEN, strays]))).compute_coverage(period)
+    seen = SampledAges.from_histories(to_histories(pd.concat([WOMEN, strays]))).compute_coverage(period)
     assert seen.limits == pytest.approx(limits, abs=0.1)
     assert seen.get_share(int(limits[1])) == pytest.approx(0.5, abs=0.03)
 
@@ -91,7 +91,7 @@ def test_the_few_young_wives_of_an_ever_married_sample_stand_for_their_age():
     ],
 )
 def test_period_progression_and_life_tables_that_are_partial(ages, options, is_partial):
-    histories = as_histories(aged(*ages))
+    histories = to_histories(aged(*ages))
     assert (("period_progression", "2") in partial_rows(bt.fertility_indicators(histories, **options), "group")) is (
         is_partial
     )
@@ -100,13 +100,13 @@ def test_period_progression_and_life_tables_that_are_partial(ages, options, is_p
 
 
 def test_a_survey_of_the_young_has_partial_intervals_but_a_whole_cohort_table():
-    young = as_histories(aged(15, 29))
+    young = to_histories(aged(15, 29))
     assert ("median_interval", "all") in partial_rows(bt.fertility_indicators(young), "group")
     assert bt.fit_life_table(young, order=2).status == "ok"
 
 
 def test_whole_intervals_of_cohorts_are_tested_with_a_mark_unless_their_ages_are_alike():
-    cohorts = as_histories(WOMEN.assign(young=AGE < 35, coin=WOMEN.index % 2)[AGE >= 25])
+    cohorts = to_histories(WOMEN.assign(young=AGE < 35, coin=WOMEN.index % 2)[AGE >= 25])
 
     def statuses(by, **options):
         return set(bt.fit_life_table(cohorts, order=2, by=by, summary=True, **options).test(cohorts)["status"])
@@ -139,7 +139,7 @@ def test_a_ratio_of_years_that_saw_different_ages_is_marked_as_their_difference_
 
 
 def test_groups_that_saw_different_ages_are_compared_only_where_they_are_alike():
-    both = as_histories(WOMEN.assign(short=WOMEN.index % 2)[(WOMEN.index % 2 == 0) | (AGE < 45)])
+    both = to_histories(WOMEN.assign(short=WOMEN.index % 2)[(WOMEN.index % 2 == 0) | (AGE < 45)])
 
     def tests(fit, **options):
         return fit(both, by="short", **options).test(both).set_index("detail")
@@ -155,7 +155,7 @@ def test_groups_that_saw_different_ages_are_compared_only_where_they_are_alike()
 
 
 def test_groups_that_lack_the_same_ages_are_tested():
-    young = as_histories(aged(15, 39).assign(coin=lambda frame: frame.index % 2))
+    young = to_histories(aged(15, 39).assign(coin=lambda frame: frame.index % 2))
     total = bt.fertility_rates(young, by="coin").test(young).iloc[0]
     assert total["p_value"] > 0.001 and "lacks ages 40-49" in total["status"]
 
@@ -222,7 +222,7 @@ def test_an_upper_age_follows_the_oldest_women_down():
 
 
 def test_models_of_groups_that_were_followed_for_different_lengths():
-    cohorts = as_histories(WOMEN.assign(young=AGE < 27, coin=WOMEN.index % 2).head(4000))
+    cohorts = to_histories(WOMEN.assign(young=AGE < 27, coin=WOMEN.index % 2).head(4000))
 
     def equal_groups(fit, by, **options):
         return fit(cohorts, by=by, **options).test(cohorts).iloc[0]
@@ -241,7 +241,7 @@ def test_a_rate_that_is_ok_hardly_moves_under_real_schedules(real_file):
     schedules = rates[rates["Age"].isin(map(str, range(15, 45)))]["ASFR"].to_numpy().reshape(-1, 6, 5)[::10]
     moves = {True: [], False: []}
     for youngest, oldest in [(15, 49), (15, 44), (16, 49), (18, 49), (20, 44), (15, 39)]:
-        sampled = SampledAges.from_histories(as_histories(aged(youngest, oldest)))
+        sampled = SampledAges.from_histories(to_histories(aged(youngest, oldest)))
         for first, last in [(1, 12), (1, 36), (1, 60), (1, 120), (61, 120), (37, 72), (181, 240)]:
             ago, months = np.arange(first, last + 1), np.arange(12 * 15, 12 * 45)[:, None]
             seen = ((months + ago >= 12 * youngest) & (months + ago < 12 * (oldest + 1))).reshape(6, 5, -1).mean(axis=2)

@@ -8,7 +8,7 @@ from lifelines import WeibullAFTFitter
 from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_birth_process
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.baseline_hazard import get_baseline
@@ -133,7 +133,7 @@ def test_it_recovers_each_duration_form_and_the_stayers(rng, form):
 
 
 def test_the_likelihood_chooses_two_mass_points_and_recovers_them_on_any_threads(rng):
-    women = as_histories(simulated.with_mixture(simulated.simple_sample(3000, rng, (30, 45)), rng))
+    women = to_histories(simulated.with_mixture(simulated.simple_sample(3000, rng, (30, 45)), rng))
     fit, again = (
         fit_birth_process(women, covariates="x", stayers=False, mass_points="auto", threads=threads)
         for threads in (1, 3)

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 import birthtiming as bt
 from benchmarks import simulated
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import rebuild_sample
 from birthtiming.models.birth_process.forecast.parities import Forecast
@@ -57,7 +57,7 @@ def test_only_a_simulated_prediction_depends_on_the_seed(example, options, exact
 
 
 def test_convolution_and_simulation_give_the_same_forecast(rng):
-    women = as_histories(simulated.with_mixture(simulated.simple_sample(1500, rng, (36, 45)), rng))
+    women = to_histories(simulated.with_mixture(simulated.simple_sample(1500, rng, (36, 45)), rng))
     fit = bt.fit_birth_process(women, covariates="x", stayers=False, mass_points=2, starts=2)
     forecast = Forecast.from_sample(rebuild_sample(fit, women), fit.details.model, [20, 21, 25, 35], draws=400_000)
     shocked = [*forecast.as_observed, forecast.paths.build_matrices(Scenario({"x": 3}))[2]]

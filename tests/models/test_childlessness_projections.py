@@ -9,7 +9,7 @@ from birthtiming import fit_coale_mcneil
 from birthtiming.errors import NotEstimable
 from birthtiming.flags import Reason
 from birthtiming.histories.dates.month_codes import format_month
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.coale_mcneil.back_test import add_miss, censor_at_age
 from birthtiming.models.coale_mcneil.benchmark_forecasts import NaiveForecasts
 from support import hfd
@@ -46,7 +46,7 @@ def test_older_women_end_the_warning_unless_they_are_very_few(survey):
     assert warned(fit_coale_mcneil(with_strays))
     assert not warned(fit_coale_mcneil(with_strays.assign(weight=np.where(with_strays["young"], 1, 10))))
     assert not warned(fit_coale_mcneil(survey))
-    assert [bool(warned(fit_coale_mcneil(censor_at_age(as_histories(older), age)))) for age in (29, 30)] == [
+    assert [bool(warned(fit_coale_mcneil(censor_at_age(to_histories(older), age)))) for age in (29, 30)] == [
         True,
         False,
     ]
@@ -82,7 +82,7 @@ def women():
 
 
 def forecasts(women):
-    everyone = as_histories(women)
+    everyone = to_histories(women)
     return NaiveForecasts(everyone.subset(everyone.numbers("born") >= FIRST_BORN), everyone, 30)
 
 
@@ -149,7 +149,7 @@ def united_states(real_file):
 @pytest.fixture(scope="module")
 def misses(united_states):
     """In points at 40, for 1937-1976: each cohort of the 2018 release that has all three forecasts from 25 and 30."""
-    everyone, found = as_histories(hfd.stand_ins(united_states.loc[:1976], 40)), {}
+    everyone, found = to_histories(hfd.stand_ins(united_states.loc[:1976], 40)), {}
     for cohort in range(1937, 1977):
         women = everyone.subset(everyone.numbers("cohort") == cohort)
         observed = 1 - united_states.loc[cohort, :39].sum() / hfd.RADIX

@@ -8,7 +8,7 @@ from benchmarks import simulated
 from birthtiming import InputError, fit_coale_mcneil
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.coale_mcneil.goodness_of_fit import assess_fit, assess_homogeneity
 from birthtiming.models.coale_mcneil.likelihood import FirstBirthLikelihood
 from support import twins
@@ -47,7 +47,7 @@ def test_nsfg_1982_as_of_june_1980(nsfg, age, size, expected):
 def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(rng, mothers_only):
     frame = simulated.with_first_births(simulated.complex_sample(500, rng), rng).assign(z=rng.normal(size=500))
     formulas = {"mean": "x + z", "sd": "x"} | ({} if mothers_only else {"proportion": "z"})
-    likelihood = FirstBirthLikelihood(as_histories(frame), formulas)
+    likelihood = FirstBirthLikelihood(to_histories(frame), formulas)
     point, used = (
         np.array([22, 1, 0.3, 4.5, 0.4, 0.8, 0.02])[: len(likelihood.keys)],
         frame.iloc[likelihood.design.rows],
@@ -72,7 +72,7 @@ def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(rng, mother
 
 def test_a_birth_far_in_either_tail_keeps_the_likelihood_finite():
     frame = pd.DataFrame({"born": 1, "interviewed": 900, "birth_1": [80, 700, 280]})
-    objective = FirstBirthLikelihood(as_histories(frame), dict.fromkeys(["mean", "sd", "proportion"], "1")).objective(
+    objective = FirstBirthLikelihood(to_histories(frame), dict.fromkeys(["mean", "sd", "proportion"], "1")).objective(
         np.ones(3)
     )
     twins.assert_derivatives(objective, np.array([21, 2.0, 0.9]), 1e-4)
@@ -107,7 +107,7 @@ def test_data_that_end_below_the_mean_are_flagged(rng):
 
 def test_goodness_of_fit_and_homogeneity_reject_cohorts_that_differ(rng):
     sample = simulated.complex_sample(6000, rng, (30, 40))
-    histories = as_histories(
+    histories = to_histories(
         simulated.with_first_births(sample.assign(x=sample["born"] > sample["born"].median()), rng, effect=3)
     )
     for mothers_only in (False, True):
@@ -120,6 +120,6 @@ def test_cohorts_of_mothers_whose_ages_at_birth_do_not_overlap_are_not_tested(rn
     age = np.repeat([20, 35], 200)
     born = 1380 - 12 * age - 6
     birth = born + np.where(age == 20, rng.integers(200, 236, 400), rng.integers(300, 360, 400))
-    mothers = as_histories(pd.DataFrame({"born": born, "interviewed": 1380, "birth_1": birth}))
+    mothers = to_histories(pd.DataFrame({"born": born, "interviewed": 1380, "birth_1": birth}))
     found = assess_homogeneity(fit_coale_mcneil(mothers, mothers_only=True), mothers)
     assert np.isnan(found.p_value) and "no births by the age of the youngest" in found.status

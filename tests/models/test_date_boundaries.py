@@ -7,14 +7,14 @@ import pytest
 from birthtiming import fit_birth_process, fit_coale_mcneil, fit_life_table, fit_poisson_qs
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import match_filter
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.poisson_qs.exposure import build_exposure
 from support import made_up
 
 
 def test_filters_include_both_ends():
     # December 1969, January 1970, December 1970 and January 1971; interviewed in January 2000.
-    women = as_histories(pd.DataFrame({"born": [840, 841, 852, 853], "interviewed": 1201, "birth_1": 1100}))
+    women = to_histories(pd.DataFrame({"born": [840, 841, 852, 853], "interviewed": 1201, "birth_1": 1100}))
     assert match_filter(women, {"born_year": {"min": 1970, "max": 1970}}).tolist() == [False, True, True, False]
     assert match_filter(women, {"interview_age": {"min": 30}}).tolist() == [True, True, False, False]
     assert match_filter(women, {"interview_age": {"max": 29}}).tolist() == [False, False, True, True]
@@ -31,7 +31,7 @@ def test_backdating_keeps_the_events_of_its_own_month():
             "birth_2": [1020, np.nan, np.nan, np.nan],
         }
     )
-    cut = backdate(as_histories(women), 1000).frame
+    cut = backdate(to_histories(women), 1000).frame
     assert cut["interviewed"].tolist() == [1000, 1000, 1000, 999]
     assert cut["parity"].tolist() == [1, 1, 0, 1]
     assert cut["married"].notna().tolist() == [True, True, False, True]
@@ -75,7 +75,7 @@ def test_the_birth_process_runs_from_the_thirteenth_birthday_to_nine_months_befo
 def test_poisson_qs_years_end_in_june_and_exposure_in_the_middle_of_the_interviews_month():
     # Born in June and July 1970, with births in June and July 1995; interviewed in September 1999.
     women = pd.DataFrame({"born": [846, 847], "interviewed": 1197, "birth_1": [1146, 1147]})
-    exposure, weight = build_exposure(as_histories(women), False), np.array([1.0, 10.0])
+    exposure, weight = build_exposure(to_histories(women), False), np.array([1.0, 10.0])
     births, years = (
         pd.Series(cells).groupby(exposure.cell_year).sum()
         for cells in (exposure.sum_births(weight), exposure.sum_woman_years(weight))
@@ -86,7 +86,7 @@ def test_poisson_qs_years_end_in_june_and_exposure_in_the_middle_of_the_intervie
 
 def test_poisson_qs_counts_an_immigrant_from_the_month_after_she_arrived():
     women = pd.DataFrame({"born": 846, "interviewed": 1206, "arrived": 1146, "birth_1": [1146, 1147]})
-    exposure = build_exposure(as_histories(women), False)
+    exposure = build_exposure(to_histories(women), False)
     assert exposure.sum_births(np.array([1.0, 10.0])).sum() == 10
     assert exposure.sum_woman_years(np.ones(2)).sum() == pytest.approx(2 * 59.5 / 12)
 

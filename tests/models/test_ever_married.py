@@ -7,7 +7,7 @@ import pytest
 import birthtiming as bt
 from benchmarks.wives import ever_married
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from support import counts
 from support.made_up import as_dhs, save, says
 from support.papers import one, rows
@@ -64,7 +64,7 @@ def test_a_group_uses_its_own_factor(everyone, wives):
     np.testing.assert_allclose(total(bt.fertility_rates(wives, by="urban")), expected, rtol=0.005)
     typed = wives.rename(columns={"urban": "In town", "all_women_factor_urban": "All women factor in town"})
     np.testing.assert_allclose(total(bt.fertility_rates(typed, by="In town")), expected, rtol=0.005)
-    chosen = select_subgroup(as_histories(wives), {"urban": 1, "born_year": {"min": 1900}})
+    chosen = select_subgroup(to_histories(wives), {"urban": 1, "born_year": {"min": 1900}})
     assert total(bt.fertility_rates(chosen)) == pytest.approx(expected[1], rel=0.005)
 
 
@@ -164,7 +164,7 @@ def stacked(*surveys):
 
 
 def test_a_group_of_whole_surveys_keeps_their_factors(wives, later):
-    both = as_histories(stacked(wives, later))
+    both = to_histories(stacked(wives, later))
     assert total(bt.fertility_rates(select_subgroup(both, {"year": 2001}))) == pytest.approx(
         total(bt.fertility_rates(later))
     )

@@ -6,7 +6,7 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.histories.reference_period import Window
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.indicators.catalogue import count_indicators
 from birthtiming.models.indicators.sample import IndicatorSample, estimate_rows, linearise_rows
 from support import counts
@@ -79,7 +79,7 @@ def test_period_progression_is_that_of_a_count_by_month(frame, parity, length):
 
 def test_the_influence_function_is_the_derivative_in_a_womans_weight(rng):
     frame = women(600).assign(all_women_factor=rng.choice([1.0, 1.5], 600))
-    sample = IndicatorSample(as_histories(frame), Window(1, 60))
+    sample = IndicatorSample(to_histories(frame), Window(1, 60))
     found = count_indicators(sample)
     weight, direction = np.ones(600), rng.normal(size=600)
     above, below = (estimate_rows(found.values(), weight + step * direction) for step in (1e-6, -1e-6))

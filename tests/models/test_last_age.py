@@ -11,7 +11,7 @@ from benchmarks import simulated, wives
 from benchmarks.accuracy import PAPER_SURFACE
 from birthtiming import Fit, InputError, fit_poisson_qs, read_survey
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.poisson_qs._spline import evaluate_surface
 from birthtiming.models.poisson_qs.exposure import build_exposure
 from birthtiming.models.poisson_qs.likelihood import FLOOR, PoissonLikelihood
@@ -33,7 +33,7 @@ def upper_age(found):
 
 @pytest.fixture(scope="module")
 def women():
-    return as_histories(survey(5000, 1))
+    return to_histories(survey(5000, 1))
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +52,7 @@ def test_the_schedule_and_its_jacobian_agree_with_the_twin_on_every_side_of_the_
 
 @pytest.mark.parametrize(("dates_asked", "last_age"), [(None, 44.6), (1, 38.3), (0, 57.4)])
 def test_the_likelihood_agrees_with_its_twin_and_with_finite_differences(dates_asked, last_age):
-    histories, point = as_histories(survey(80, 2, last_age, (15, 45), dates_asked)), study.true_coefficients(last_age)
+    histories, point = to_histories(survey(80, 2, last_age, (15, 45), dates_asked)), study.true_coefficients(last_age)
     likelihood = PoissonLikelihood(build_exposure(histories, False), TimeModel((1970, 1985), last_age="auto"))
     rates = {year: last_age_twin.table_b1_schedule(point, year, np.arange(70.0)) for year in range(1950, 2002)}
     twin = [twins.poisson_qs(woman, rates, FLOOR) for woman in histories.frame.to_dict("records")]
@@ -136,7 +136,7 @@ def test_a_saved_fit_predicts_and_tests_as_before(women, last_age, tmp_path):
 
 
 def test_each_group_has_its_own_age():
-    women = as_histories(pd.concat([survey(4000, 5, 43).assign(x=0), survey(4000, 6, 49).assign(x=1)]))
+    women = to_histories(pd.concat([survey(4000, 5, 43).assign(x=0), survey(4000, 6, 49).assign(x=1)]))
     found = fit(women, last_age="auto", by="x")
     ages = found.coefficients(women).select(parameter="last_age")
     assert ages.point == pytest.approx([43, 49], abs=1.5)
@@ -179,7 +179,7 @@ def test_young_women_cannot_show_the_upper_age_even_with_one_old_woman(oldest):
 
 
 def test_an_age_that_the_clamp_hides_is_flagged_and_not_tested(tmp_path):
-    women = as_histories(survey(3000, 9, last_age=70, ages=(15, 45)))
+    women = to_histories(survey(3000, 9, last_age=70, ages=(15, 45)))
     young = partial(fit_poisson_qs, women, knots=[1985])
     young(last_age="auto").save(tmp_path / "fit.json")
     found = Fit.load(tmp_path / "fit.json")

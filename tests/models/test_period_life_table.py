@@ -8,7 +8,7 @@ from scipy.stats import gamma
 
 import birthtiming as bt
 from birthtiming.histories.reference_period import Window
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.life_table.cohort_curve import Intervals
 from birthtiming.models.life_table.period_curve import PeriodCurve
 from support import counts, twins
@@ -61,7 +61,7 @@ def test_the_first_birth_by_age_is_that_of_a_count_by_month(frame):
 
 @pytest.mark.parametrize("first_birth", [False, True])
 def test_the_influence_function_is_the_derivative_in_a_womans_weight(rng, first_birth):
-    histories = as_histories(women(250).assign(all_women_factor=rng.choice([1.0, 2.5], 250)))
+    histories = to_histories(women(250).assign(all_women_factor=rng.choice([1.0, 2.5], 250)))
     if first_birth:
         curve, months = PeriodCurve.from_first_births(histories, Window(1, 60), None), np.array([200, 260, 330])
     else:

@@ -9,7 +9,7 @@ import pytest
 from benchmarks import accuracy, simulated
 from birthtiming import InputError, fit_poisson_qs
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.poisson_qs._spline import evaluate_schedule
 from birthtiming.models.poisson_qs.exposure import build_exposure
 from birthtiming.models.poisson_qs.goodness_of_fit import SurfaceDiagnostics
@@ -48,7 +48,7 @@ def test_table_b1_gives_the_mexican_born_their_total_fertility():
 def test_the_kernel_agrees_with_its_twin_and_with_finite_differences(rng, dates_asked):
     women = simulated.complex_sample(120, rng, (15, 45))
     women["arrived"] = np.floor(rng.uniform(women["born"], women["interviewed"] + 12)) * np.where(women["x"], 1, np.nan)
-    histories = as_histories(simulated.with_poisson_births(women, rng, dates_asked, "MEX"))
+    histories = to_histories(simulated.with_poisson_births(women, rng, dates_asked, "MEX"))
     likelihood = PoissonLikelihood(build_exposure(histories, False), UNHELD)
     rates = {year: twins.table_b1_schedule(POINT, year, np.arange(70.0)) for year in range(1950, 2002)}
     twin = [twins.poisson_qs(woman, rates, FLOOR) for woman in histories.frame.to_dict("records")]
@@ -78,7 +78,7 @@ def test_the_papers_two_example_histories():
                 "parity": parity,
             }
         )
-        likelihood = PoissonLikelihood(build_exposure(as_histories(woman), True), UNHELD)
+        likelihood = PoissonLikelihood(build_exposure(to_histories(woman), True), UNHELD)
         # The floor adds 1e-5 under each logarithm.
         assert likelihood.objective(np.ones(1))(flat)[0] == pytest.approx(expected, abs=2e-4)
 

@@ -10,7 +10,7 @@ from benchmarks import direct, small_surveys, trends, wives
 from benchmarks.accuracy import MONTHS, PAPER_SURFACE
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, rejects, summary
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.hypothesis_tests import conservative_wald_test, rao_scott_test, wald_test
 from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.models.base.prepare import split_groups
@@ -25,7 +25,7 @@ def test_equal_curves_holds_its_level_with_twenty_women():
     """In the metric of each group's own Greenwood matrix it rejects far more often."""
 
     def replicate(rng):
-        women = as_histories(small_surveys.intervals(Case(20), rng).drop(columns=["stratum", "psu"]))
+        women = to_histories(small_surveys.intervals(Case(20), rng).drop(columns=["stratum", "psu"]))
         return {"test": rejects(bt.fit_life_table(women, order=1, months=MONTHS, by="x").test(women))}
 
     found = summary([replicate(rng) for rng in generators(40)]).loc["test"]
@@ -49,7 +49,7 @@ def test_intervals_cover_a_rare_birth():
 
 
 def test_a_fit_on_too_few_women_gives_no_p_value_and_says_why():
-    women = as_histories(small_surveys.first_births(Case(50), generators(1)[0]))
+    women = to_histories(small_surveys.first_births(Case(50), generators(1)[0]))
     fit = bt.fit_coale_mcneil(women, mean="x")
     for table in (
         fit.test(women),
@@ -61,7 +61,7 @@ def test_a_fit_on_too_few_women_gives_no_p_value_and_says_why():
 
 
 def test_a_term_has_one_test_however_it_is_asked_for():
-    women = as_histories(small_surveys.first_births(Case(150), generators(1)[0]))
+    women = to_histories(small_surveys.first_births(Case(150), generators(1)[0]))
     fit = bt.fit_coale_mcneil(women, mean="x", proportion="x")
     p_value = fit.coefficients().select(term="x").test()["p_value"].item()
     assert fit.test(women).query("test == 'term'")["p_value"].item() == pytest.approx(p_value)
@@ -89,7 +89,7 @@ def test_the_jacobian_holds_fixed_a_parameter_whose_error_is_rounding():
 
 
 def test_a_surface_whose_maximum_is_on_a_kink_accepts_its_own_women():
-    women = as_histories(small_surveys.poisson_births(Case(150), np.random.default_rng([2026, 78])))
+    women = to_histories(small_surveys.poisson_births(Case(150), np.random.default_rng([2026, 78])))
     fit = bt.fit_poisson_qs(women, by="x", years=(1980, 1995), **PAPER_SURFACE).parts[1]
     assert ON_A_KINK in fit.remarks
     own = dict(split_groups(women, "x"))[1]

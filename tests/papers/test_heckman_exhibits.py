@@ -9,7 +9,7 @@ from scipy import linalg, stats
 
 from birthtiming import InputError, fit_birth_process
 from birthtiming.flags import Reason
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import rebuild_sample
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans, compute_means_at_risk
 from birthtiming.models.birth_process.predict import estimate_stayer_shares, get_model
@@ -248,7 +248,7 @@ def test_at_mean_covariates_her_earlier_spells_are_still_her_own(women):
     """With no covariate but the lags, every woman is the mean woman."""
     fit = fit_birth_process(women, covariates="bdur1 + bdur2", **CONSTANT)
     model = get_model(fit)
-    forecast = ForecastAtMeans(model, compute_means_at_risk(rebuild_sample(fit, as_histories(women)), model), [30])
+    forecast = ForecastAtMeans(model, compute_means_at_risk(rebuild_sample(fit, to_histories(women)), model), [30])
     assert forecast.run(fit.values, 0).to_parities(3).ravel() == pytest.approx(fit.predict(ages=30)["share"], abs=0.005)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.study import date_quality
 from support.chapters import chapter, study_of
 
@@ -26,7 +26,7 @@ def verdicts(frame):
 
 def test_the_share_of_round_ages_is_that_of_whipples_index():
     ages = np.array([*range(23, 48)] * 4 + [25, 30, 35, 40, 45] * 4 + [15, 49])
-    histories = as_histories(pd.DataFrame({"born": INTERVIEW - 12 * ages - 3, "interviewed": INTERVIEW, "parity": 0}))
+    histories = to_histories(pd.DataFrame({"born": INTERVIEW - 12 * ages - 3, "interviewed": INTERVIEW, "parity": 0}))
     assert date_quality.measure_age_heaping(histories).on_round.point[0] == pytest.approx(40 / 120)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from importlib import import_module
 
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.study.outline import PARTS
 from birthtiming.study.pooled_surveys import ReadingLog, Study, pool_study
 
@@ -11,7 +11,7 @@ from birthtiming.study.pooled_surveys import ReadingLog, Study, pool_study
 def study_of(women, *by, keep_weights=False, **options):
     """Make a study of one survey, or of a dictionary of them."""
     surveys = {
-        name: as_histories(each) for name, each in (women if isinstance(women, dict) else {"one": women}).items()
+        name: to_histories(each) for name, each in (women if isinstance(women, dict) else {"one": women}).items()
     }
     gathered = replace(pool_study(surveys, by, "--by", keep_weights), source="the survey", path="")
     return Study(gathered, by, dict.fromkeys(surveys, ReadingLog()), **options)

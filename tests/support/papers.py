@@ -8,7 +8,7 @@ import numpy as np
 
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.subgroups import select_subgroup
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.rates.time_series import tabulate_rate_series
 from birthtiming.papers.claims import tabulate_claims
 from birthtiming.papers.jobs import Analysis, FitJob
@@ -45,7 +45,7 @@ class Replication:
 
     @cached_property
     def uncut(self):
-        everyone = None if self.women is None else as_histories(self.women)
+        everyone = None if self.women is None else to_histories(self.women)
         return {name: select_subgroup(everyone, each.get("where", {})) for name, each in self.subgroups.items()}
 
     @cached_property

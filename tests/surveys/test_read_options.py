@@ -131,6 +131,7 @@ def test_a_recipe_checks_the_options_that_it_takes(tmp_path, name, section):
 
 def test_planning_a_study_loads_no_numerical_library(tmp_path, monkeypatch):
     plan_study(tmp_path, monkeypatch, recipe="../recipe.yaml", **VALUES)
-    code = "import sys; from birthtiming.workflow.plan.tasks import Plan; Plan({}).make_read_task('ours'); print(*sys.modules)"
+    code = "import sys; from birthtiming.workflow.plan.tasks import Plan\n"
+    code += "Plan({}).make_read_task('ours'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "birthtiming.surveys.options" in loaded and not {"numpy", "pandas"} & set(loaded)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, say_absent, suggest_all
+from birthtiming.errors import InputError, name_absent_columns, suggest_all
 from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.sampling_units import STRATUM_PSUS, SamplingUnits, index_sampling_units
 from birthtiming.histories.validation.parse_cells import assign_columns, require_scalar_cells
@@ -224,7 +224,7 @@ class Histories:
         if absent := [name for name in self.list_absent(dict.fromkeys(names)) if name.strip().lower() != BORN_YEAR]:
             known = [column for column in (*self._frame, *self.unread) if not is_date(column)]
             raise InputError(
-                f"{self.name} has {say_absent(absent)}, which {asked_by} names. {suggest_all(absent, known)}"
+                f"{self.name} has {name_absent_columns(absent)}, which {asked_by} names. {suggest_all(absent, known)}"
             )
 
     def load_columns(self, names: Sequence[str], asked_by: str) -> "Histories":

@@ -79,7 +79,7 @@ class Chapter:
             with self.attempt(f"{everyone.title}, by {to_title(grouping)}"):
                 runs.append(everyone.call.add_options(by=grouping).run(self.study))
         for run in runs:
-            self.record_fit(_number_name(name, run), run)
+            self.record_fit(_add_number(name, run), run)
         return runs
 
     def split_by_survey(self, runs: Sequence[FitRun]) -> dict[str, Subfit]:
@@ -141,7 +141,7 @@ class Chapter:
     def add_figures(self, name: str, title: str, runs: Sequence[FitRun]) -> None:
         """Add a figure for each grouping, or one of all the women if there is no grouping."""
         for run in runs[1:]:
-            self.add_figure(_number_name(name, run), f"{title}, by {to_title(run.grouping)}", run)
+            self.add_figure(_add_number(name, run), f"{title}, by {to_title(run.grouping)}", run)
         if len(runs) == 1:
             self.add_figure(f"{name}_all", title, runs[0])
 
@@ -191,7 +191,7 @@ class Chapter:
             self.add_exhibit(name, title, Table(cells[["women", *cells.columns[:-1]]]), commands)
 
 
-def _number_name(name: str, run: FitRun) -> str:
+def _add_number(name: str, run: FitRun) -> str:
     """Add the grouping's number to a file's name. The column's own name may be in any script."""
     return f"{name}_{run.study.groupings.index(run.grouping) + 1}" if run.grouping else name
 

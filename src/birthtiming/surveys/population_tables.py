@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, say_absent
+from birthtiming.errors import InputError, name_absent_columns
 from birthtiming.surveys.io.delimited import detect_encoding, open_text
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.raw_table import WantedColumns
@@ -71,7 +71,9 @@ def _read_header(path: Path, lines: Iterator[tuple[int, list[str]]], wanted: lis
             break
     nearest = max(above, key=lambda words: len(set(wanted) & set(words)), default=[])
     absent = [name for name in wanted if name not in nearest]
-    raise InputError(f"{path} has {say_absent(absent)}, in a header of names separated by spaces. {_HFD_ADVICE}")
+    raise InputError(
+        f"{path} has {name_absent_columns(absent)}, in a header of names separated by spaces. {_HFD_ADVICE}"
+    )
 
 
 def _read_cells(path: Path, lines: Iterator[tuple[int, list[str]]], header: list[str]) -> pd.DataFrame:

@@ -17,14 +17,14 @@ _MID_YEAR = 5.5  # With January as 0.
 
 
 @dataclass(frozen=True)
-class Heaping:
+class MonthHeaping:
     """The number of dates in each month of the year, and how many of them seem imputed. Both arrays are (12,)."""
 
     count: np.ndarray
     imputed: np.ndarray  # How many of those seem to be filled in.
 
     @classmethod
-    def from_dates(cls, dates: np.ndarray, z: float) -> "Heaping":
+    def from_dates(cls, dates: np.ndarray, z: float) -> "MonthHeaping":
         """Find the months whose excess of dates is large, and over `z` standard errors.
 
         Seasons rise and fall smoothly, so each month is set against the median of the five around it.
@@ -75,18 +75,20 @@ def mark_heaping(histories: Histories) -> Histories:
         if exempt or problem.column in histories.columns:
             continue
         dates = dates[dates == dates]
-        heaps = Heaping.from_dates(dates, _Z_TO_FIND)
+        heaps = MonthHeaping.from_dates(dates, _Z_TO_FIND)
         if heaps.share and len(np.unique(dates[heaps.imputed[_to_month_of_year(dates)] > 0])) >= _FEWEST_YEARS:
             histories = histories.add_columns({problem.column: 1.0}).annotate({}, [heaps.describe(what)])
     return histories
 
 
-def measure_heaping(histories: Histories, problem: quality_flags.Problem) -> Heaping:
+def measure_heaping(histories: Histories, problem: quality_flags.Problem) -> MonthHeaping:
     """Measure the heaping among all the women, of whom only those of a marked survey can have an imputed month."""
     sample = histories.subsample()
     dates = sample.births if problem is quality_flags.BIRTHS_HEAPED else sample.numbers("born")
     marked = dates[sample.numbers(problem.column) > 0]
-    return Heaping(Heaping.from_dates(dates, _Z_TO_MEASURE).count, Heaping.from_dates(marked, _Z_TO_MEASURE).imputed)
+    return MonthHeaping(
+        MonthHeaping.from_dates(dates, _Z_TO_MEASURE).count, MonthHeaping.from_dates(marked, _Z_TO_MEASURE).imputed
+    )
 
 
 def estimate_bias(histories: Histories, period: Window) -> float:
@@ -94,7 +96,7 @@ def estimate_bias(histories: Histories, period: Window) -> float:
     sample = histories.subsample()
     woman, child = np.nonzero(~np.isnan(sample.births))
     birth, marked = sample.births[woman, child], sample.numbers(quality_flags.BIRTHS_HEAPED.column)[woman] > 0
-    heaps, month = Heaping.from_dates(birth[marked], _Z_TO_MEASURE), _to_month_of_year(birth)
+    heaps, month = MonthHeaping.from_dates(birth[marked], _Z_TO_MEASURE), _to_month_of_year(birth)
     start, stop = (edge[woman] for edge in period.find_bounds(sample))
     january = birth - month
     year_ends = np.minimum(january + 12, sample.numbers("interviewed")[woman] + 0.5)  # In mid-month.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, say_absent, suggest_all
+from birthtiming.errors import InputError, name_absent_columns, suggest_all
 from birthtiming.histories.all_women_factors import infer_group_factor, mark_ever_married
 from birthtiming.histories.dates.imprecise import impute_months
 from birthtiming.histories.dates.origins import convert_serial_days
@@ -50,7 +50,7 @@ def normalise_header(header: object) -> str:
     return joined if joined in RESERVED or is_factor(joined) else name
 
 
-def as_histories(data: Histories | pd.DataFrame) -> Histories:
+def to_histories(data: Histories | pd.DataFrame) -> Histories:
     """Validate a data frame. Histories are returned as they are."""
     if isinstance(data, Histories):
         return data
@@ -148,7 +148,8 @@ def _check_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
             raise InputError(f"{source}: the column '{name}' is repeated. Rename or remove one.")
     if absent := [name for name in ("born", "interviewed") if name not in names]:
         raise InputError(
-            f"{source} has {say_absent(absent)}. Add that, or read the file with a recipe. {suggest_all(absent, names)}"
+            f"{source} has {name_absent_columns(absent)}. Add that, or read the file with a recipe. "
+            f"{suggest_all(absent, names)}"
         )
     numbered = birth_columns(names)
     if not (numbered or "birth_last" in names or "parity" in names):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from birthtiming.inference.estimates.covariance_blocks import Block
+from birthtiming.inference.estimates.covariance_blocks import CovarianceBlock
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.metadata import Metadata
 
@@ -32,4 +32,6 @@ def from_std_errors(labels: pd.DataFrame, values: ArrayLike, std_errors: ArrayLi
     """
     point = np.asarray(values, dtype=float)
     covariance = np.diag(np.broadcast_to(np.asarray(std_errors, dtype=float), point.shape) ** 2)
-    return Estimates.from_block(labels, point, Block(covariance, covariance), Metadata.from_scalars(len(point), np.inf))
+    return Estimates.from_block(
+        labels, point, CovarianceBlock(covariance, covariance), Metadata.from_scalars(len(point), np.inf)
+    )

@@ -17,7 +17,7 @@ from birthtiming.inference.variance.linearisation import Design, InfluenceFuncti
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class CovarianceBlock:
     """The covariance of one fit's k coefficients, or of k means or totals. Blocks are compared by identity."""
 
     covariance: np.ndarray  # (k, k). NaN for a coefficient that diverged, which predictions then hold fixed.
@@ -39,7 +39,7 @@ class Block:
 class BlockCovariance:
     """The joint covariance of several blocks. Those with the same number in `surveys` may be dependent."""
 
-    members: tuple[Block, ...]
+    members: tuple[CovarianceBlock, ...]
     surveys: tuple[int, ...]
 
     @cached_property
@@ -87,7 +87,7 @@ class BlockCovariance:
 
         With `same_survey` None, blocks are of one survey if their women were taken from the same history table.
         """
-        surveys: dict[Block, int] = {}
+        surveys: dict[CovarianceBlock, int] = {}
         for part in parts:
             for number in dict.fromkeys(part.surveys):
                 own = [block for block, each in zip(part.members, part.surveys, strict=True) if each == number]
@@ -105,7 +105,9 @@ class BlockCovariance:
         return np.concatenate([whole.positions[whole.members.index(block)] for block in self.members])
 
 
-def _find_same_survey(block: Block, others: list[Block], same_survey: bool | None) -> list[Block]:
+def _find_same_survey(
+    block: CovarianceBlock, others: list[CovarianceBlock], same_survey: bool | None
+) -> list[CovarianceBlock]:
     """Return those of `others` that are of the same survey as `block`. Raise if that matters and cannot be told."""
     if same_survey is False or not others:
         return []
@@ -193,12 +195,12 @@ def _cross_covariance(one: InfluenceFunction, other: InfluenceFunction) -> np.nd
     """
     ours, theirs = find_shared_women(one.design, other.design)
 
-    def weighted(part: InfluenceFunction, women: np.ndarray) -> np.ndarray:
+    def weight_influence(part: InfluenceFunction, women: np.ndarray) -> np.ndarray:
         design = part.design
         scale = design.weight[women] * np.sqrt(stratum_df_factor(design.psu_counts))[design.stratum[women]]
         return part.values[women if part.cell is None else part.cell[women]] * scale[:, None]
 
-    covariance = weighted(one, ours).T @ weighted(other, theirs)
+    covariance = weight_influence(one, ours).T @ weight_influence(other, theirs)
     if one.design.units is None or other.design.units is None:
         return covariance
     names, here, there = np.intersect1d(one.design.units.stratum_names, other.design.units.stratum_names, True, True)

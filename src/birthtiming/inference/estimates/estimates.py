@@ -13,7 +13,7 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Flag, format_status, is_untestable
 from birthtiming.inference.estimates import intervals
 from birthtiming.inference.estimates import labels as labelling
-from birthtiming.inference.estimates.covariance_blocks import Block, BlockCovariance
+from birthtiming.inference.estimates.covariance_blocks import BlockCovariance, CovarianceBlock
 from birthtiming.inference.estimates.intervals import LEVEL, Scale, check_level
 from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.inference.hypothesis_tests import Test, conservative_wald_test, decline_test
@@ -62,7 +62,9 @@ class Estimates:
     batches: np.ndarray | None = None  # (n_estimates, n_batches): simulated estimates' values in each batch of draws.
 
     @classmethod
-    def from_block(cls, labels: pd.DataFrame, point: np.ndarray, block: Block, metadata: Metadata) -> "Estimates":
+    def from_block(
+        cls, labels: pd.DataFrame, point: np.ndarray, block: CovarianceBlock, metadata: Metadata
+    ) -> "Estimates":
         """Build the estimates of a block's own coefficients, whose Jacobian is the identity."""
         return cls(labels, point, np.eye(len(point)), BlockCovariance((block,), (0,)), metadata)
 
@@ -70,7 +72,7 @@ class Estimates:
     def from_influence(cls, labels: pd.DataFrame, point: np.ndarray, influence: InfluenceFunction) -> "Estimates":
         """Build estimates whose covariance is linearised from their influence function."""
         design = influence.design
-        block = Block(influence.covariance(), influence.sum_outer_products(), lambda: influence)
+        block = CovarianceBlock(influence.covariance(), influence.sum_outer_products(), lambda: influence)
         return cls.from_block(labels, point, block, Metadata.from_scalars(len(point), design.test_df))
 
     @classmethod
@@ -356,7 +358,7 @@ class Estimates:
             raise InputError(f"function: {repr(function)[:60]} is not a function of the estimates.")
         labels, point = labelling.evaluate_with_labels(function, self.values)
 
-        def at(values: np.ndarray) -> np.ndarray:
+        def evaluate(values: np.ndarray) -> np.ndarray:
             moved = labelling.evaluate_function(function, pd.Series(values, self._index))[1]
             if len(moved) != len(point):
                 raise InputError("function: it must return as many numbers whatever the estimates' values.")
@@ -364,9 +366,9 @@ class Estimates:
 
         # Perturb each estimate to find which results depend on it. The Jacobian skips any with no standard error.
         steps = np.diag(1e-6 * np.where(self.point == 0, 1, np.abs(np.nan_to_num(self.point))))
-        moves = np.column_stack([np.nan_to_num(at(self.point + step) - point) for step in steps])
+        moves = np.column_stack([np.nan_to_num(evaluate(self.point + step) - point) for step in steps])
         metadata = self.metadata.derive(moves != 0).add_row_flags(self.metadata.flag_comparisons(moves))
-        return replace(self.delta_method(at, labels), point=point, metadata=metadata)
+        return replace(self.delta_method(evaluate, labels), point=point, metadata=metadata)
 
     def delta_method(
         self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, scale: Scale = Scale.LINEAR

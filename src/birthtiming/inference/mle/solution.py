@@ -119,10 +119,10 @@ def build_solution(
         transform = transform - flat @ np.linalg.solve(flat[chosen], transform[chosen])
         held[chosen] = True
 
-    def reported(matrix: np.ndarray) -> np.ndarray:
+    def to_reported_scale(matrix: np.ndarray) -> np.ndarray:
         return np.where(held | held[:, None], np.nan, transform @ matrix @ transform.T)
 
-    covariance, srs = reported(working.covariance), reported(working.inverse_information)
+    covariance, srs = to_reported_scale(working.covariance), to_reported_scale(working.inverse_information)
     unidentified = (np.abs(basis.scale_directions(optimum.flat_directions)) > 1e-3).any(axis=1)
     no_variance = (np.diag(covariance) < _ZERO_RATIO * np.diag(srs)) | (np.diag(srs) * basis.covariate_range**2 < 1e-20)
     diverged = (np.abs(values) * basis.covariate_range > _DIVERGED_EFFECT)[_choose_named(unidentified, basis)].any()

@@ -112,12 +112,12 @@ class TruncatedSpells:
         entry, exit, birth, singles, singles_exit = (column[example, None] for column in columns)
         before, upto = np.append(0, table.greenwood_sum), np.minimum(months, self.length - 1)
 
-        def expected(last: np.ndarray) -> np.ndarray:
+        def sum_at_risk(last: np.ndarray) -> np.ndarray:
             return before[np.minimum(last, upto) + 1] - before[np.minimum(entry, upto + 1)]
 
-        values = np.where(birth & (exit <= upto), table.inverse_survivors[exit], 0) - expected(exit)
+        values = np.where(birth & (exit <= upto), table.inverse_survivors[exit], 0) - sum_at_risk(exit)
         if singles.any():
-            values -= singles * expected(singles_exit)
+            values -= singles * sum_at_risk(singles_exit)
         return values * np.nan_to_num(1 - table.cumulative(months)), cell
 
     def flag_small_risk_sets(self, table: ProductLimit, scale: TimeScale) -> list[Flag]:

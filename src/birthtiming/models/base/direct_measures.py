@@ -14,7 +14,7 @@ from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction, standard_errors
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import mismatch_error
+from birthtiming.models.base.subfits import make_mismatch_error
 
 _MIN_STD_ERROR = 1e-12
 
@@ -39,7 +39,7 @@ def finalise_variance(solution: Solution, design: Design, bootstrap: Bootstrap |
 def require_same_estimates(fit: Record, values: np.ndarray, histories: Histories) -> None:
     """Raise unless the `values` that were recomputed from `histories` are the fit's own."""
     if values.shape != fit.values.shape or not np.allclose(values, fit.values, atol=1e-9, equal_nan=True):
-        raise mismatch_error(histories, "its dates give other estimates")
+        raise make_mismatch_error(histories, "its dates give other estimates")
 
 
 def tabulate_with_counts(estimates: Estimates, level: float, **counts: Sequence[float]) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import factorise, to_text
 from birthtiming.histories.validation.plausibility import check_group
 from birthtiming.histories.validation.sample_coverage import check_no_duplicate_women
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 
 Data: TypeAlias = Histories | pd.DataFrame
 Surveys: TypeAlias = Data | Sequence[Data]
@@ -23,7 +23,7 @@ Surveys: TypeAlias = Data | Sequence[Data]
 def prepare_surveys(data: Surveys, as_of: int | None, columns: Sequence[str], keep_weights: bool = False) -> Histories:
     """Validate the surveys, read these `columns`, backdate to the century-month code `as_of` if given, and pool."""
     given = data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
-    surveys = [as_histories(each) for each in given]
+    surveys = [to_histories(each) for each in given]
     if not surveys:
         raise InputError("Give at least one survey.")
     if keep_weights and (scaled := [survey.name for survey in surveys if WEIGHTS_SCALED in survey.notes]):

@@ -13,7 +13,7 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.flags import Reason
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import to_text
-from birthtiming.inference.estimates.covariance_blocks import Block
+from birthtiming.inference.estimates.covariance_blocks import CovarianceBlock
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import avoid_clash, prepend_columns
 from birthtiming.inference.estimates.metadata import Metadata
@@ -56,13 +56,15 @@ class Subfit:
         influence = load_postestimation(fit.model).compute_influence(fit, self.histories)
         design = influence.design
         if design.n_women != fit.n or not np.isclose(design.total_weight, fit.population, rtol=1e-6):
-            raise mismatch_error(self.histories, f"it has {design.n_women:,} women for it, and the fit had {fit.n:,}")
+            raise make_mismatch_error(
+                self.histories, f"it has {design.n_women:,} women for it, and the fit had {fit.n:,}"
+            )
         if (design.degrees_of_freedom if design.units else None) != fit.design_df:
-            raise mismatch_error(self.histories, "it has other weights, strata or PSUs")
+            raise make_mismatch_error(self.histories, "it has other weights, strata or PSUs")
         # The influence function sums to zero at the estimate, but only over the women who gave that estimate.
         drift = np.abs(influence.sum_by_group(np.zeros(fit.n, dtype=np.intp), 1)[0])
         if fit.reasons <= _AT_A_MAXIMUM and (drift > 0.25 * np.sqrt(np.abs(np.diag(fit.simple_variance))) + 1e-9).any():
-            raise mismatch_error(self.histories, "its dates or covariates give other estimates")
+            raise make_mismatch_error(self.histories, "its dates or covariates give other estimates")
         return influence
 
     @cached_property
@@ -71,7 +73,7 @@ class Subfit:
         fit = self.fit
         # A lambda would not pickle.
         find_influence = None if self.women is None else partial(getattr, self, "influence")
-        source = Block(fit.variance, fit.simple_variance, find_influence)
+        source = CovarianceBlock(fit.variance, fit.simple_variance, find_influence)
         has_error = ~np.isnan(fit.std_errors)
         has_error[list(fit.held)] = True  # A fixed coefficient is exact, so a function of it keeps its standard error.
         traits = replace(Metadata.from_scalars(len(fit.keys), fit.test_df, fit.shared_flags), has_error=has_error)
@@ -90,7 +92,7 @@ class Subfit:
         return predict(self.fit, self.coefficients, data, **options)
 
 
-def mismatch_error(histories: Histories, reason: str) -> InputError:
+def make_mismatch_error(histories: Histories, reason: str) -> InputError:
     """Build the error for histories that the fit was not made from. `reason` is a clause that says how we know."""
     return InputError(
         f"{histories.name} is not what this fit was made from: {reason}. Pass its own histories, or fit again."
@@ -130,7 +132,7 @@ def _select_group(women: Histories, column: str, key: Any) -> Histories:
     for value, group in split_groups(women, column):
         if to_text(value) == to_text(key):
             return group
-    raise mismatch_error(women, f"nobody has the {column} {to_text(key)}")
+    raise make_mismatch_error(women, f"nobody has the {column} {to_text(key)}")
 
 
 def _list_grouping(fit: Record) -> list[str]:
@@ -151,7 +153,7 @@ def _walk_subfits(
             if women is None or to_text(key) in found:
                 yield from _walk_subfits(part, group | {str(fit.by): key}, within, found.get(to_text(key)), every_group)
             elif every_group:
-                raise mismatch_error(women, f"nobody has the {fit.group_column} {to_text(key)}")
+                raise make_mismatch_error(women, f"nobody has the {fit.group_column} {to_text(key)}")
 
 
 def stack_frames(parts: Sequence[Subfit], frame_of: Callable[[Subfit], pd.DataFrame]) -> pd.DataFrame:

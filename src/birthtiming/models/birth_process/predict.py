@@ -12,7 +12,7 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.validate import as_histories, normalise_header
+from birthtiming.histories.validation.validate import normalise_header, to_histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import make_grid
@@ -72,7 +72,7 @@ def _to_histories(data: Any, model: Model) -> Histories:
                 f"To predict, pass women with {', '.join(model.list_variables())}, and 'born' if any of those changes."
             )
         frame = frame.assign(born=1, interviewed=1000)
-    return as_histories(frame if "birth_1" in frame or "birth_last" in frame else frame.assign(parity=0))
+    return to_histories(frame if "birth_1" in frame or "birth_last" in frame else frame.assign(parity=0))
 
 
 def build_lifetime_forecast(covariates: Covariates, model: Model, ages: Any, draws: Any, seed: Any) -> Forecast:

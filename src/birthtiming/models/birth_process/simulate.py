@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
 from birthtiming.models.birth_process.forecast.covariate_paths import CovariatePaths
 from birthtiming.models.birth_process.specification import GESTATION, Model
@@ -15,7 +15,7 @@ def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.ra
 
     `women` has `born` and `interviewed`, as century-month codes, and the covariates.
     """
-    histories = as_histories(women.assign(parity=0))
+    histories = to_histories(women.assign(parity=0))
     start = histories.numbers("born") + 12 * model.start_age
     observed = (histories.numbers("interviewed") - GESTATION - start).astype(np.intp)
     paths = CovariatePaths(

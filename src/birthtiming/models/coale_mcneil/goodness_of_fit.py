@@ -11,7 +11,7 @@ from birthtiming.inference.mle.formulas import find_distinct_rows
 from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import mismatch_error
+from birthtiming.models.base.subfits import make_mismatch_error
 from birthtiming.models.coale_mcneil.likelihood import FirstBirthLikelihood
 from birthtiming.models.coale_mcneil.saved_state import CoaleMcNeilDetails
 from birthtiming.models.coale_mcneil.schedule import compute_parameters, schedule_cdf
@@ -23,7 +23,7 @@ def rebuild_likelihood(fit: Record, histories: Histories) -> FirstBirthLikelihoo
     """Rebuild a fit's likelihood from its histories."""
     women = FirstBirthLikelihood(histories, CoaleMcNeilDetails.from_fit(fit).formulas)
     if tuple(women.keys) != fit.keys:
-        raise mismatch_error(histories, "its covariates have other categories")
+        raise make_mismatch_error(histories, "its covariates have other categories")
     return women
 
 

@@ -29,14 +29,19 @@ def expected_information(mean: float, sd: float, proportion: float, age: int) ->
     It is the sum over her outcomes of g g' / p, where p is an outcome's probability and g its gradient.
     """
 
-    def chances(point: np.ndarray) -> np.ndarray:
+    def cell_probabilities(point: np.ndarray) -> np.ndarray:
         mothers = point[2] * schedule_cdf(np.arange(age + 1), point[0], point[1])
         return np.append(np.diff(mothers), 1 - mothers[-1])
 
     point = np.array([mean, sd, proportion])
-    gradients = np.array([(chances(point + step) - chances(point - step)) / (2 * _STEP) for step in _STEP * np.eye(3)])
-    possible = chances(point) > 1e-12
-    return gradients[:, possible] / chances(point)[possible] @ gradients[:, possible].T
+    gradients = np.array(
+        [
+            (cell_probabilities(point + step) - cell_probabilities(point - step)) / (2 * _STEP)
+            for step in _STEP * np.eye(3)
+        ]
+    )
+    possible = cell_probabilities(point) > 1e-12
+    return gradients[:, possible] / cell_probabilities(point)[possible] @ gradients[:, possible].T
 
 
 def draw_ages(mean: np.ndarray, sd: Any, proportion: Any, rng: np.random.Generator) -> np.ndarray:

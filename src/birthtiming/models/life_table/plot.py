@@ -20,7 +20,7 @@ def plot(fit: Record) -> Drawing:
     """Describe the plot, with a curve for each birth order and group."""
     details = LifeTableDetails.from_fit(fit.list_leaves()[0][1])
 
-    def curve(part: Subfit) -> pd.DataFrame:
+    def select_curve(part: Subfit) -> pd.DataFrame:
         rows = tabulate_months(part.fit, part.coefficients, fit.level).rename(columns={"cumulative": "ours"})
         rows = rows.assign(interval=f"Birth {get_order(part.fit)}", complete=has_enough_at_risk(part.fit))
         shown = rows["age"] >= _FIRST_AGE if details.first_birth else rows["month"] <= _LAST_MONTH
@@ -40,4 +40,4 @@ def plot(fit: Record) -> Drawing:
     )
     if details.first_birth:
         chart = replace(chart, x="age", x_label=f"Age{period}")
-    return plot_parts(fit, chart, curve)
+    return plot_parts(fit, chart, select_curve)

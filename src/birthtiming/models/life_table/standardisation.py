@@ -11,7 +11,7 @@ import pandas as pd
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
 from birthtiming.flags import Flag, Reason
-from birthtiming.inference.estimates.covariance_blocks import Block
+from birthtiming.inference.estimates.covariance_blocks import CovarianceBlock
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.inference.small_samples import MIN_WOMEN
@@ -49,13 +49,13 @@ class CurvesByAge:
         """Average this group's curves over the pooled age distribution of the `standard` groups, by `month`."""
         months, ages = self.curves.labels["month"].unique(), len(self.totals)
 
-        def averaged(values: np.ndarray) -> np.ndarray:
+        def average(values: np.ndarray) -> np.ndarray:
             curves, totals = np.split(values, [len(self.curves)])
             weight = totals.reshape(-1, ages).sum(axis=0)
             return weight @ curves.reshape(ages, -1) / weight.sum()
 
         joined = Estimates.stack([self.curves, *(each.totals for each in standard)], same_survey=True)
-        result = joined.delta_method(averaged, pd.DataFrame({"month": months}))
+        result = joined.delta_method(average, pd.DataFrame({"month": months}))
         if self.women.min() < MIN_WOMEN:
             result = result.add_flags(Flag(Reason.FEW_WOMEN, f"an age group has under {MIN_WOMEN} women"))
         unseen = Flag(Reason.FEW_WOMEN, "in an age group, no woman was followed for so long")
@@ -77,7 +77,9 @@ def _estimate_domain(whole: CohortCurve, women: np.ndarray, months: np.ndarray) 
         )
         return Estimates.from_influence(labels, np.full(len(months), np.nan), nothing)
     influence = curve.influence(months)
-    source = Block(influence.covariance(), curve.product_limit.greenwood_covariance(months), lambda: influence)
+    source = CovarianceBlock(
+        influence.covariance(), curve.product_limit.greenwood_covariance(months), lambda: influence
+    )
     return Estimates.from_block(
         labels, curve.cumulative_at(months), source, Metadata.from_scalars(len(months), curve.design.test_df)
     )

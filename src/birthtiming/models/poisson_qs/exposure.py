@@ -167,7 +167,7 @@ def _place_on_cells(
     def place(women: np.ndarray | slice, month: np.ndarray, halves: int, highest: int = top) -> np.ndarray:
         return base[women] + np.clip(2 * (month.astype(np.intp) - origin[women]) + halves, 0, highest)
 
-    def birth_place(women: np.ndarray, month: np.ndarray) -> np.ndarray:
+    def place_births(women: np.ndarray, month: np.ndarray) -> np.ndarray:
         exact = place(women, month, 1, top - 1)
         return np.minimum(exact // HALF_MONTHS * HALF_MONTHS + HALF_MONTHS // 2, end[women]) if half_cell else exact
 
@@ -185,7 +185,7 @@ def _place_on_cells(
     latest = np.fmax(last[followed_back], births[followed_back, np.maximum(dated[followed_back] - 1, 0)])
     here = latest > arrived[followed_back]
     mothers, months = [followed_back[here]], [latest[here]]
-    start[mothers[0]] = np.maximum(birth_place(mothers[0], months[0]), start[mothers[0]])
+    start[mothers[0]] = np.maximum(place_births(mothers[0], months[0]), start[mothers[0]])
     counted_after = np.where(backward, np.inf, np.nan_to_num(arrived, nan=-np.inf))
     for child in (*births.T, last):
         mothers.append(np.flatnonzero(child > counted_after))
@@ -197,8 +197,8 @@ def _place_on_cells(
     gap_to[early] = np.minimum(place(women[early], dated_from[women[early]], 0), gap_to[early])
     after_a_birth, before_the_last = (dated[women] > 0) & ~early, ~np.isnan(last[women])
     opened, closed = women[after_a_birth], women[before_the_last]
-    gap_from[after_a_birth] = np.maximum(birth_place(opened, births[opened, dated[opened] - 1]), start[opened])
-    gap_to[before_the_last] = birth_place(closed, last[closed])
+    gap_from[after_a_birth] = np.maximum(place_births(opened, births[opened, dated[opened] - 1]), start[opened])
+    gap_to[before_the_last] = place_births(closed, last[closed])
     undated = histories.numbers("parity")[women] - dated[women] - before_the_last
     return Exposure(
         sample,

@@ -19,7 +19,7 @@ def plot(fit: Record) -> Drawing:
     has_direct = any(SurfaceDetails.from_fit(part.fit).direct_rates for part in list_subfits(fit))
     panels = _TOTALS | _RATES if has_direct else _TOTALS
 
-    def trends(part: Subfit) -> pd.DataFrame:
+    def select_trends(part: Subfit) -> pd.DataFrame:
         rows = to_plot_frame(part.predict(None, {"measure": list(panels)}), fit.level)
         if SurfaceDetails.from_fit(part.fit).direct_rates:
             rows = rows.merge(tabulate_direct(part.fit), how="left").rename(columns={"direct": "observed"})
@@ -36,4 +36,4 @@ def plot(fit: Record) -> Drawing:
         observed_label="births over exposure",
         dotted_label="sample lacks some ages or months",
     )
-    return plot_parts(fit, chart, trends)
+    return plot_parts(fit, chart, select_trends)

@@ -15,7 +15,7 @@ _NO_LIKELIHOOD = ("life_table", "rates", "indicators")
 
 
 @dataclass(frozen=True)
-class Comparison:
+class NestedComparison:
     """The two tests that the coefficients which a larger fit adds have their values under the smaller."""
 
     added: list[str]  # The coefficients that the larger fit frees.
@@ -41,7 +41,7 @@ def tabulate_comparison(one: Record, other: Record) -> pd.DataFrame:
     return stack_frames(ours, rows)
 
 
-def compare_nested(smaller: Record, larger: Record) -> Comparison:
+def compare_nested(smaller: Record, larger: Record) -> NestedComparison:
     """Test a single fit against a larger one in which it is nested.
 
     The Wald test uses only the larger fit's estimates. The likelihood-ratio test also needs both to be of the same
@@ -67,7 +67,7 @@ def compare_nested(smaller: Record, larger: Record) -> Comparison:
     names = [".".join(map(str, larger.keys[at])) for at in added]
     if not all(larger.details.has_regular_null(larger.keys[at]) for at in added):
         irregular = decline_test("a model without stayers or mass points lies on the boundary of one with them")
-        return Comparison(names, replace(irregular, statistic=2 * gain), irregular)
+        return NestedComparison(names, replace(irregular, statistic=2 * gain), irregular)
 
     freed = list_subfits(larger)[0].coefficients.take(added)
     by_wald = replace(freed, point=freed.point - list(nulls.values())).wald_test()
@@ -81,7 +81,7 @@ def compare_nested(smaller: Record, larger: Record) -> Comparison:
     else:
         block = np.ix_(added, added)
         ratio = likelihood_ratio_test(gain, larger.simple_variance[block], larger.variance[block], larger.test_df)
-    return Comparison(names, ratio.add_flags([*smaller.shared_flags, *freed.metadata.collect_flags()]), by_wald)
+    return NestedComparison(names, ratio.add_flags([*smaller.shared_flags, *freed.metadata.collect_flags()]), by_wald)
 
 
 def _index_by_meaning(fit: Record) -> dict[Hashable, int]:

@@ -57,7 +57,7 @@ def _linearise(births: np.ndarray, woman_years: np.ndarray, tally: Tally, layout
     return _stack_rows(by_age, by_age @ layout.widths, general)
 
 
-def influence(women: RateSample) -> InfluenceFunction:
+def influence_function(women: RateSample) -> InfluenceFunction:
     """Compute the influence function of the rates, for the Taylor-linearised variance.
 
     With PSUs, the women of each share its total by their weights, which is all that a variance needs.

@@ -113,7 +113,9 @@ def count_rates(women: RateSample, jackknife: bool = False, bootstrap: Bootstrap
     """Estimate one sample's rates, with their variance and reliability flags."""
     tally, layout, design = women.tally, women.layout, women.design
     values = estimate_rates(tally, layout)
-    solution = linearised_solution(values, asfr_tfr.influence(women), asfr_tfr.poisson_covariance(tally, layout))
+    solution = linearised_solution(
+        values, asfr_tfr.influence_function(women), asfr_tfr.poisson_covariance(tally, layout)
+    )
     if jackknife:
         solution = replace(solution, covariance=asfr_tfr.jackknife_covariance(women), variance_method="jackknife")
     solution = finalise_variance(

@@ -25,7 +25,7 @@ def _tabulate_part(part: Subfit, level: float) -> pd.DataFrame:
 
 
 def _plot_by_age(fit: Record, layout: RateLayout) -> Drawing:
-    def schedule(part: Subfit) -> pd.DataFrame:
+    def select_schedule(part: Subfit) -> pd.DataFrame:
         rows = _tabulate_part(part, fit.level)
         total = rows[rows["measure"] == TFR].iloc[0]
         interval = f" ({total['low']:.2f} to {total['high']:.2f})" if pd.notna(total["low"]) else ""
@@ -35,13 +35,13 @@ def _plot_by_age(fit: Record, layout: RateLayout) -> Drawing:
         return rows[rows["measure"] == RATE].assign(age=middles, note=note)
 
     chart = Chart("age", "Age", f"{_UNIT}, {layout.window}", "group", from_zero=True, dotted_label=FLAGGED_LABEL)
-    return plot_parts(fit, chart, schedule)
+    return plot_parts(fit, chart, select_schedule)
 
 
 def _plot_over_time(fit: Record, layout: RateLayout) -> Drawing:
     """Describe a panel for each total and age group. Single ages would make too many, so they show only the totals."""
 
-    def trends(part: Subfit) -> pd.DataFrame:
+    def select_trends(part: Subfit) -> pd.DataFrame:
         rows = _tabulate_part(part, fit.level)
         rows["time"] = rows["period"].map({str(period): _midpoint(period) for period in layout.periods})
         rows["panel"] = (rows["measure"].map(_TOTALS) + _name_cap(layout)).fillna("Ages " + rows["ages"])
@@ -51,7 +51,7 @@ def _plot_over_time(fit: Record, layout: RateLayout) -> Drawing:
     x_label = "Year" if layout.window.in_years else "Years from the interview"
     y_label = f"{_UNIT}; for total fertility, births a woman"
     chart = Chart("time", x_label, y_label, "group", "panel", share_y=False, from_zero=True, dotted_label=FLAGGED_LABEL)
-    return plot_parts(fit, chart, trends)
+    return plot_parts(fit, chart, select_trends)
 
 
 def _name_cap(layout: RateLayout) -> str:

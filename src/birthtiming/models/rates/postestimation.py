@@ -25,7 +25,7 @@ def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     details = RatesDetails.from_fit(fit)
     women = RateSample.from_histories(histories, details.layout, details.after_arrival)
     require_same_estimates(fit, asfr_tfr.estimate_rates(women.tally, women.layout), histories)
-    return asfr_tfr.influence(women)
+    return asfr_tfr.influence_function(women)
 
 
 def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:

@@ -15,7 +15,13 @@ from birthtiming.flags import Reason
 from birthtiming.models.life_table.compare_curves import compare_within_strata, weight_strata
 from birthtiming.papers.claims import ClaimEstimate
 from birthtiming.papers.ford1981.comparison_groups import CurveVariants, parse_member
-from birthtiming.papers.ford1981.published import CURVE, printed_error, read_counts, read_probabilities, to_population
+from birthtiming.papers.ford1981.published import (
+    CURVE,
+    printed_std_error,
+    read_counts,
+    read_probabilities,
+    to_population,
+)
 from birthtiming.papers.ford1981.samples import AGE_GROUPS, ALL, ALL_AGES, BEGAN, MARRIED, name_period
 from birthtiming.report.exhibit import Unavailable
 from birthtiming.report.replication.claims import Test
@@ -127,7 +133,7 @@ def _index_table(table: int) -> dict[tuple[object, ...], PrintedValue]:
     cells = read_probabilities(table)
     shares = cells["cumulative_probability"]
     keys = cells[[*CURVE, "month"]].itertuples(index=False, name=None)
-    return dict(zip(keys, map(PrintedValue, shares, printed_error(shares, cells)), strict=True))
+    return dict(zip(keys, map(PrintedValue, shares, printed_std_error(shares, cells)), strict=True))
 
 
 def _read_from_table(contrast: Contrast, side: Side) -> PrintedValue:
@@ -141,4 +147,4 @@ def _read_from_prose(contrast: Contrast, side: Side, value: float) -> PrintedVal
     """Give a probability that the prose quotes its error by her formula, at the curve's printed number of women."""
     women = read_counts()
     women = women[(women[CURVE] == list(_identify_curve(contrast, side))).all(axis="columns")]
-    return PrintedValue(value, printed_error(pd.Series(value, women.index), women).mean())
+    return PrintedValue(value, printed_std_error(pd.Series(value, women.index), women).mean())

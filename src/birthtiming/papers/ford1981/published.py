@@ -25,7 +25,7 @@ def read_constant(population: str) -> float:
     return float(constants.get(population, constants["all_races"]))
 
 
-def formula_error(probability: pd.Series, women: pd.Series, population: pd.Series) -> pd.Series:
+def appendix_std_error(probability: pd.Series, women: pd.Series, population: pd.Series) -> pd.Series:
     """Compute Appendix I's standard error, sqrt(constant * p * (1 - p) / women). `women` is in persons."""
     constants = population.map({name: read_constant(name) for name in population.unique()}).astype(float)
     return (constants * probability * (1 - probability) / women) ** 0.5
@@ -36,9 +36,9 @@ def to_population(subgroup: str) -> str:
     return "all_races" if subgroup == ALL else subgroup
 
 
-def printed_error(probability: pd.Series, curves: pd.DataFrame) -> pd.Series:
+def printed_std_error(probability: pd.Series, curves: pd.DataFrame) -> pd.Series:
     """Compute Appendix I's standard error for rows of a printed table, at their printed numbers of women."""
-    return formula_error(probability, 1000 * curves["women_thousands"], curves["population"])
+    return appendix_std_error(probability, 1000 * curves["women_thousands"], curves["population"])
 
 
 def read_counts() -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from birthtiming.histories.dates.month_codes import to_month_code
 from birthtiming.histories.table import Histories
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.birth_process.fit import fit_birth_process
@@ -71,7 +71,7 @@ def draw_women(size: int, frailty: bool, rng: np.random.Generator) -> Histories:
     values = TRUTH | {LOADING: 1.0, "point_2": _LOG_FRAILTY, "share_logit_2": 0.0}
     levels = {str(transition): level - frailty * _LOG_FRAILTY / 2 for transition, level in _INTERCEPTS.items()}
     point = np.array([levels[str(where)] if term == "Intercept" else values[term] for where, term in model.keys])
-    return as_histories(draw_births(women, model, point, rng).assign(simulated=1))
+    return to_histories(draw_births(women, model, point, rng).assign(simulated=1))
 
 
 def _to_fit_options(model: Model) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import AS_OBSERVED
@@ -105,7 +105,7 @@ def predict_from_table_4(
     model, values = build_printed_model(DEMOGRAPHIC, cohort)
     women = pd.MultiIndex.from_product([[0, 1]] * len(shares), names=list(shares)).to_frame(index=False)
     weight = np.prod([np.where(women[name], share, 1 - share) for name, share in shares.items()], axis=0)
-    covariates = Covariates(Sample(as_histories(women.assign(born=1, interviewed=LATE_INTERVIEW, parity=0))), model)
+    covariates = Covariates(Sample(to_histories(women.assign(born=1, interviewed=LATE_INTERVIEW, parity=0))), model)
     until = np.full(len(women), LATE_INTERVIEW)
     forecast = Forecast(covariates, replace(model, pause=pause), np.arange(len(women)), weight, until, ages)
     std_errors = _read_cohort_estimates(DEMOGRAPHIC, cohort)["std_error"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.table import Histories, birth_columns
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
@@ -68,7 +68,7 @@ def thin_dates(histories: Histories, dates_asked: int | np.ndarray) -> Histories
         columns=[*birth_columns(histories.frame.columns), "birth_last", "parity", "dates_asked"], errors="ignore"
     )
     frame = pd.concat([kept, pd.DataFrame(hide_dates(histories.births, dates_asked), kept.index)], axis="columns")
-    return replace(as_histories(frame), source=histories.source)
+    return replace(to_histories(frame), source=histories.source)
 
 
 def fit_with_knots(

@@ -26,7 +26,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Block:
+class TablePanel:
     """One grid of a table, with its headings. A listing has no stub and no row labels."""
 
     title: str
@@ -35,7 +35,7 @@ class Block:
     rows: list[tuple[tuple[str, ...], list[Cell]]]
 
     @classmethod
-    def from_listing(cls, names: Iterable[str], rows: Iterable[Iterable[Cell]]) -> "Block":
+    def from_listing(cls, names: Iterable[str], rows: Iterable[Iterable[Cell]]) -> "TablePanel":
         return cls("", [], [(name,) for name in names], [((), list(cells)) for cells in rows])
 
 
@@ -79,7 +79,7 @@ def format_heading(name: str) -> str:
     return re.sub(r"(?<=\d)_(?=\d\d+$)", "-", name).replace("_", " ")
 
 
-def lay_out_blocks(table: Table) -> Iterator[Block]:
+def lay_out_blocks(table: Table) -> Iterator[TablePanel]:
     """Lay a table out as one grid for each value of its `blocks`. A listing makes a single grid."""
     if not table.rows:
         yield _lay_out_listing(table)
@@ -98,7 +98,9 @@ def lay_out_blocks(table: Table) -> Iterator[Block]:
         first_seen = list(dict.fromkeys(column[:1] for column in columns[block]))
         ordered = sorted(columns[block], key=lambda column: first_seen.index(column[:1]))
         rows = [(row, [cells.get(column, Cell()) for column in ordered]) for row, cells in grid.items()]
-        yield Block(title, list(map(format_heading, table.rows)), [column or ("estimate",) for column in ordered], rows)
+        yield TablePanel(
+            title, list(map(format_heading, table.rows)), [column or ("estimate",) for column in ordered], rows
+        )
 
 
 def _format_estimate(record: Mapping[Hashable, Any], default_digits: int) -> Cell:
@@ -117,7 +119,7 @@ def _format_estimate(record: Mapping[Hashable, Any], default_digits: int) -> Cel
     )
 
 
-def _lay_out_listing(table: Table) -> Block:
+def _lay_out_listing(table: Table) -> TablePanel:
     def format_column(name: str) -> list[Cell]:
         values = table.cells[name]
         if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
@@ -133,10 +135,10 @@ def _lay_out_listing(table: Table) -> Block:
         return [Cell(f"<{2 * tiny:g}" if is_p and v < tiny else format_number(v, table.digits)) for v in values]
 
     columns = [format_column(name) for name in table.cells.columns]
-    return Block.from_listing(map(format_heading, table.cells.columns), zip(*columns, strict=True))
+    return TablePanel.from_listing(map(format_heading, table.cells.columns), zip(*columns, strict=True))
 
 
-def merge_headings(block: Block, level: int) -> list[tuple[str, int]]:
+def merge_headings(block: TablePanel, level: int) -> list[tuple[str, int]]:
     """Merge the equal neighbours in one level of the headings, and give each label with the columns that it spans."""
     joined: list[tuple[str, int]] = []
     for at, column in enumerate(block.headings):

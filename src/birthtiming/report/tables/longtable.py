@@ -9,7 +9,7 @@ import textwrap
 import unicodedata
 from typing import NamedTuple
 
-from birthtiming.report.tables.exhibit_layout import Block, Cell, merge_headings
+from birthtiming.report.tables.exhibit_layout import Cell, TablePanel, merge_headings
 from birthtiming.report.tables.latex import escape_latex
 
 _GAP = 2  # Between two columns.
@@ -27,12 +27,12 @@ class PageStyle(NamedTuple):
     continued: str = ""  # The text at the foot of each page but the last.
 
 
-def render_longtables(block: Block, style: PageStyle) -> list[str]:
+def render_longtables(block: TablePanel, style: PageStyle) -> list[str]:
     """Render a block as lines of LaTeX, with one longtable for each panel."""
     lines = []
     for panel in _split_into_panels(block, style):
         rows = [(labels, [cells[at] for at in panel]) for labels, cells in block.rows]
-        lines += _render_panel(Block(block.title, block.stub, [block.headings[at] for at in panel], rows), style)
+        lines += _render_panel(TablePanel(block.title, block.stub, [block.headings[at] for at in panel], rows), style)
     return lines
 
 
@@ -44,7 +44,7 @@ def escape_breakable(text: str, style: PageStyle) -> str:
     return re.sub(r"(?<!\S)-(?=\d)", style.minus, escaped)
 
 
-def _split_into_panels(block: Block, style: PageStyle) -> list[list[int]]:
+def _split_into_panels(block: TablePanel, style: PageStyle) -> list[list[int]]:
     """Group the positions of the columns into panels that each fit the page's width.
 
     A table of estimates has its row labels in the stub, and gives every column the same share of the page.
@@ -62,7 +62,7 @@ def _split_into_panels(block: Block, style: PageStyle) -> list[list[int]]:
     return panels
 
 
-def _count_label_columns(listing: Block, widths: list[int]) -> int:
+def _count_label_columns(listing: TablePanel, widths: list[int]) -> int:
     """Count the first columns that it takes to tell the rows apart, as far as there is room to repeat them."""
     for count in range(1, len(widths)):
         distinct = {tuple(cells[:count]) for _, cells in listing.rows}
@@ -71,7 +71,7 @@ def _count_label_columns(listing: Block, widths: list[int]) -> int:
     return len(widths)
 
 
-def _measure_columns(block: Block, style: PageStyle) -> list[int]:
+def _measure_columns(block: TablePanel, style: PageStyle) -> list[int]:
     return [
         max(map(len, ["", *_wrap_heading(levels[-1], style), *(cells[at].text for _, cells in block.rows)]))
         for at, levels in enumerate(block.headings)
@@ -82,7 +82,7 @@ def _wrap_heading(label: str, style: PageStyle) -> list[str]:
     return textwrap.wrap(label, style.heading_width, break_long_words=False, break_on_hyphens=False)
 
 
-def _render_panel(block: Block, style: PageStyle) -> list[str]:
+def _render_panel(block: TablePanel, style: PageStyle) -> list[str]:
     formats = _choose_column_formats(block, style)
     across = rf"\multicolumn{{{len(block.stub) + len(formats)}}}"
     lines = [rf"\begin{{longtable}}[l]{{{'l' * len(block.stub)}{''.join(formats)}}}"]
@@ -96,7 +96,7 @@ def _render_panel(block: Block, style: PageStyle) -> list[str]:
     return [*lines, *(" & ".join(row) + r" \\" for row in body), r"\bottomrule", r"\end{longtable}"]
 
 
-def _choose_column_formats(block: Block, style: PageStyle) -> list[str]:
+def _choose_column_formats(block: TablePanel, style: PageStyle) -> list[str]:
     """Give each column's format: l, r, or a paragraph. The columns that wrap share the room that the others leave."""
     widths = _measure_columns(block, style)
     n_wrapped = sum(width > style.wrap_width for width in widths)
@@ -112,7 +112,7 @@ def _choose_column_formats(block: Block, style: PageStyle) -> list[str]:
     return formats
 
 
-def _render_spanning_headings(block: Block) -> list[list[str]]:
+def _render_spanning_headings(block: TablePanel) -> list[list[str]]:
     """Render the headings of a table of estimates, one row for each level. The stub's are in the last."""
     *upper, last = (
         [rf"\multicolumn{{{span}}}{{c}}{{{escape_latex(label)}}}" for label, span in merge_headings(block, level)]
@@ -121,7 +121,7 @@ def _render_spanning_headings(block: Block) -> list[list[str]]:
     return [*([""] * len(block.stub) + row for row in upper), [*map(escape_latex, block.stub), *last]]
 
 
-def _render_stacked_headings(listing: Block, formats: list[str], style: PageStyle) -> list[str]:
+def _render_stacked_headings(listing: TablePanel, formats: list[str], style: PageStyle) -> list[str]:
     """Render a listing's row of headings. A paragraph column wraps its own."""
     row = []
     for (label,), side in zip(listing.headings, formats, strict=True):

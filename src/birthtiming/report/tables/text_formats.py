@@ -11,7 +11,7 @@ from pandas.api.types import is_bool, is_float
 
 from birthtiming.control_codes import CONTROL_CODE
 from birthtiming.report.tables.binary_formats import is_empty
-from birthtiming.report.tables.exhibit_layout import Block, Cell
+from birthtiming.report.tables.exhibit_layout import Cell, TablePanel
 from birthtiming.report.tables.latex import add_engine_note
 from birthtiming.report.tables.longtable import PageStyle, escape_breakable, render_longtables
 
@@ -114,7 +114,7 @@ def to_latex(table: pd.DataFrame, notes: list[str]) -> bytes:
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}.",
         r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-        *render_longtables(Block.from_listing(shown.columns, rows), _PORTRAIT),
+        *render_longtables(TablePanel.from_listing(shown.columns, rows), _PORTRAIT),
         *(rf"{{\noindent\raggedright {escape_breakable(_to_one_line(note), _PORTRAIT)}\par}}" for note in notes),
         "}\n",
     ]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, say_absent, suggest_all
+from birthtiming.errors import InputError, name_absent_columns, suggest_all
 from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.validation.validate import normalise_header
 
@@ -61,7 +61,7 @@ class WantedColumns:
         names = self.to_names(headers)
         if absent := sorted(self.required - set(names)):
             raise MissingColumnsError(
-                f"{path} has {say_absent(absent)}. Add that, or correct the name in the file or the recipe. "
+                f"{path} has {name_absent_columns(absent)}. Add that, or correct the name in the file or the recipe. "
                 f"{suggest_all(absent, filter(None, names))}",
                 names,
             )

@@ -10,7 +10,7 @@ from birthtiming.inference.hypothesis_tests import NO_STD_ERRORS, chi_square_p, 
 from birthtiming.inference.variance.delta_method import jacobian, monte_carlo_error
 from birthtiming.inference.variance.linearisation import InfluenceFunction, standard_errors
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.base.subfits import mismatch_error
+from birthtiming.models.base.subfits import make_mismatch_error
 from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
 from birthtiming.models.birth_process.forecast.parities import DRAWS, Forecast, to_parity_shares
 from birthtiming.models.birth_process.likelihood import ProcessLikelihood
@@ -32,7 +32,7 @@ def compute_parity_influence(fit: Record, lives: ProcessSample) -> InfluenceFunc
     model = get_model(fit)
     spells, learnt = build_spells(lives, model)
     if any(list(learnt.terms[transition]) != list(model.terms[transition]) for transition in model.formulas):
-        raise mismatch_error(lives.sample.histories, "its covariates have other categories")
+        raise make_mismatch_error(lives.sample.histories, "its covariates have other categories")
     return (
         ProcessLikelihood(lives.design, model, spells).scores(fit.values).transform(np.nan_to_num(fit.simple_variance))
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError, suggest
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.validation.validate import as_histories
+from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
 from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
@@ -31,7 +31,7 @@ class ForecastAtMeans(Forecast):
         self.means, self.variables = means, model.list_variables()
         # Her rows come from `build_matrices`, so the model needs no formula and no series to make them.
         bare = replace(model, formulas=dict.fromkeys(model.formulas, "1"), series=())
-        woman = Sample(as_histories(pd.DataFrame({"born": [1], "interviewed": LATE_INTERVIEW, "parity": 0})))
+        woman = Sample(to_histories(pd.DataFrame({"born": [1], "interviewed": LATE_INTERVIEW, "parity": 0})))
         only, until = np.zeros(1, dtype=np.intp), np.full(1, LATE_INTERVIEW)
         super().__init__(Covariates(woman, bare), bare, only, np.ones(1), until, ages, draws, seed)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.forecast.parities import Forecast, Outcome, summarise_forecast
+from birthtiming.models.birth_process.forecast.parities import Forecast, ForecastRun, summarise_forecast
 
 BASE = "base"
 
@@ -64,7 +64,7 @@ def estimate_effects(
 
 
 def _compute_changes(
-    forecast: Forecast, point: np.ndarray, batch: int, base: Outcome, raised: Sequence[np.ndarray], rise: float
+    forecast: Forecast, point: np.ndarray, batch: int, base: ForecastRun, raised: Sequence[np.ndarray], rise: float
 ) -> Values:
     """Compute the changes from the base, given each transition's `raised` covariates, on common random numbers."""
     observed, base_rates = forecast.as_observed, _compute_rates(base)
@@ -86,7 +86,7 @@ def _compute_changes(
     return changes
 
 
-def _summarise_lifetime(outcome: Outcome) -> Values:
+def _summarise_lifetime(outcome: ForecastRun) -> Values:
     *_, parities, _a_year_later = outcome.to_parities(len(outcome.reached)).T
     return {
         **{Quantity(Measure.PERCENT_AT_PARITY, parity): 100 * share for parity, share in enumerate(parities)},
@@ -95,7 +95,7 @@ def _summarise_lifetime(outcome: Outcome) -> Values:
     }
 
 
-def _compute_rates(outcome: Outcome) -> np.ndarray:
+def _compute_rates(outcome: ForecastRun) -> np.ndarray:
     """Compute the last transition's conceptions per 1,000 women, in each year of age."""
     *_, last_transition = outcome.reached
     return 1000 * np.diff(last_transition)

@@ -29,7 +29,7 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ForecastRun:
     """The result of one run of a forecast."""
 
     by_path: np.ndarray  # (paths, transitions, ages): the probability of that conception before that birthday.
@@ -110,7 +110,7 @@ class Forecast:
 
     def run(
         self, point: np.ndarray, batch: int, matrices: Sequence[np.ndarray] | None = None, lengths: bool = False
-    ) -> Outcome:
+    ) -> ForecastRun:
         """Run one batch under the coefficients `point`. `spell_months` is computed only with `lengths`."""
         matrices = matrices or self.as_observed
         if self.exact:
@@ -127,7 +127,7 @@ class Forecast:
             waited = np.sum([share * months for share, _, months in runs], axis=0)
         reached = np.einsum("pa,pja->ja", self.shares, by_path)
         months = self.shares[:, -1] @ waited / np.maximum(reached[: waited.shape[1], -1], 1e-300)
-        return Outcome(by_path, reached, months if lengths else np.full(len(months), np.nan))
+        return ForecastRun(by_path, reached, months if lengths else np.full(len(months), np.nan))
 
 
 def summarise_forecast(

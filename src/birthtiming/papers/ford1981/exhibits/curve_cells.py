@@ -11,8 +11,8 @@ from birthtiming.models.life_table.cohort_curve import MIN_AT_RISK
 from birthtiming.models.life_table.postestimation import has_enough_at_risk
 from birthtiming.papers.ford1981.published import (
     CURVE,
-    formula_error,
-    printed_error,
+    appendix_std_error,
+    printed_std_error,
     read_counts,
     read_probabilities,
     to_population,
@@ -69,13 +69,13 @@ def make_curve_cells(results: Results, curves: Iterable[tuple[str, Key]], all_mo
     if not any("persons" in row for row in rows):
         raise Unavailable(results.first_failure or "This dataset has no women for it.")
     cells = pd.DataFrame(rows)
-    return cells.assign(formula_error=formula_error(cells["ours"], cells.pop("persons"), cells["population"]))
+    return cells.assign(formula_error=appendix_std_error(cells["ours"], cells.pop("persons"), cells["population"]))
 
 
 def read_published_cells(numbers: Sequence[int], counts: bool) -> pd.DataFrame:
     """Read these tables' probabilities with their errors by Ford's formula, and with `counts` her numbers of women."""
     theirs = read_probabilities(*numbers).rename(columns={"cumulative_probability": "published"})
-    error = printed_error(theirs["published"], theirs)
+    error = printed_std_error(theirs["published"], theirs)
     theirs = theirs[[*CURVE, "month", "published"]].assign(published_error=error, rounding=0.01)
     if not counts:
         return theirs

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from birthtiming.papers.errata import Erratum, tabulate_errata
-from birthtiming.papers.ford1981.published import CURVE, printed_error, read_counts, read_probabilities
+from birthtiming.papers.ford1981.published import CURVE, printed_std_error, read_counts, read_probabilities
 from birthtiming.papers.ford1981.samples import ALL, ALL_AGES, PAPER
 from birthtiming.papers.published import read_printed
 from birthtiming.papers.results import Results
@@ -18,7 +18,7 @@ def list_errata(results: Results) -> Table:
     clear = cells[(cells["status"] == "clear") & (cells["cumulative_probability"] > 0)]
     # The relative error falls as the probability rises, so rounding can move it between these two.
     probability = clear["cumulative_probability"]
-    low, high = (printed_error(value, clear) / value for value in (probability + 0.005, probability - 0.005))
+    low, high = (printed_std_error(value, clear) / value for value in (probability + 0.005, probability - 0.005))
     starred, plain = clear["unreliable_flag"] == 1, clear["unreliable_flag"] == 0
     recent = women[women["group"] == "began_1970_1973"].groupby("birth_order")["women_thousands"].sum()
     second_births = cells.query("group == 'began_1970_1973' and birth_order == 2 and month == 18")

@@ -17,7 +17,7 @@ from birthtiming.papers.ford1981.exhibits.curve_cells import (
     make_curve_cells,
     read_published_cells,
 )
-from birthtiming.papers.ford1981.published import CURVE, formula_error
+from birthtiming.papers.ford1981.published import CURVE, appendix_std_error
 from birthtiming.papers.ford1981.samples import (
     AGE_GROUPS,
     ALL,
@@ -181,7 +181,7 @@ def make_appendix_table(name: str, population: str, results: Results) -> Table:
     """Recompute the standard errors of Table I or II from Appendix I's formula."""
     cells = read_printed(PAPER, name).rename(columns={"std_error": "published"})
     inferred = cells.groupby("women")["status"].transform("first") != "clear"
-    ours = formula_error(cells["probability"], cells["women"], pd.Series(population, cells.index))
+    ours = appendix_std_error(cells["probability"], cells["women"], pd.Series(population, cells.index))
     cells = pd.DataFrame(
         {
             "women": cells["women"].map("{:,}".format) + np.where(inferred, " (inferred)", ""),

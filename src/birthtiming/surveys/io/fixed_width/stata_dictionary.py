@@ -132,8 +132,8 @@ class _Parser:
         if found := _SLASHES.match(self.text, self.at):
             return self._read_slashes(found)
         if self.text.startswith("/*", self.at):
-            raise self._error("the comment is never closed", "End it with */")
-        raise self._error(
+            raise self._make_error("the comment is never closed", "End it with */")
+        raise self._make_error(
             f"'{self._peek_line(self.at).strip()[:60]}' is neither a field nor a directive",
             "Write a field as '_column(5) int age %2f' or 'int age 5-6', and begin a comment with *",
         )
@@ -141,10 +141,10 @@ class _Parser:
     def _read_directive(self, found: re.Match[str]) -> None:
         word = found["word"].removesuffix("lineoffile")
         if found["number"] is None and word not in ("skip", "newline"):
-            raise self._error(f"_{word} has no number", f"Write it as _{word}(1)")
+            raise self._make_error(f"_{word} has no number", f"Write it as _{word}(1)")
         number = int(found["number"] or 1)
         if number == 0 and word not in ("skip", "newline"):
-            raise self._error(f"'{found[0]}' has a zero, but lines and columns count from 1", "Correct the number")
+            raise self._make_error(f"'{found[0]}' has a zero, but lines and columns count from 1", "Correct the number")
         if word == "column":
             self.column, self.relative = number, False
         elif word == "skip":
@@ -157,7 +157,7 @@ class _Parser:
         else:
             word = "lines" if word == "line" else word  # As in "1 line".
             if self.stated.setdefault(word, number) != number:
-                raise self._error(f"'{found[0]}' contradicts an earlier {self.stated[word]}", "Remove one of them")
+                raise self._make_error(f"'{found[0]}' contradicts an earlier {self.stated[word]}", "Remove one of them")
 
     def _go_to_line(self, line: int) -> None:
         self.line, self.column, self.relative = line, 1, False
@@ -171,7 +171,7 @@ class _Parser:
         """Read slashes as a move to a later line or as a comment, and return the position after them."""
         count, rest = len(found["slashes"]), self._peek_line(found.end())
         if count == 1 and not self.infix:
-            raise self._error("only an infix dictionary goes to the next line with '/'", "Write _newline")
+            raise self._make_error("only an infix dictionary goes to the next line with '/'", "Write _newline")
         could_move = self.infix and _INFIX_LINE.fullmatch(rest)
         if count == 1 or (could_move and self.slashes_move):
             self._go_to_line(self.line + count)
@@ -194,7 +194,7 @@ class _Parser:
         open_their_lines = all(not self.text[:at].rpartition("\n")[2].strip() for at in self.ambiguous_slashes)
         run_on = all(one.end < other.start for (_, one), (_, other) in pairwise(self.fields))
         if lines or self.furthest_line > 1 or not open_their_lines or not run_on:
-            raise self._error(cause, remedy)
+            raise self._make_error(cause, remedy)
         return (f"{self.path}, line {self._count_lines()}: {cause}, and was read as a comment. {remedy}",)
 
     def _read_infix_field(self, found: re.Match[str]) -> None:
@@ -202,10 +202,10 @@ class _Parser:
         start, end = int(found["start"]), int(found["end"] or found["start"])
         line = int(found["line"] or self.line)  # A line named inside a field holds for that field alone.
         if not 1 <= start <= end or line == 0:
-            raise self._error(f"the field {names[0]} has no valid columns", "Write first-last, counting from 1")
+            raise self._make_error(f"the field {names[0]} has no valid columns", "Write first-last, counting from 1")
         width, left_over = divmod(end - start + 1, len(names))
         if left_over:
-            raise self._error(
+            raise self._make_error(
                 f"the columns {start}-{end} do not divide evenly among {len(names)} fields",
                 "Give each field its own columns",
             )
@@ -219,7 +219,9 @@ class _Parser:
         low, high = first.removeprefix(stem), last.removeprefix(stem)
         numbered = last.startswith(stem) and re.fullmatch(_NUMBER, low) and re.fullmatch(_NUMBER, high)
         if not numbered or not 0 <= int(high) - int(low) < MAX_COLUMNS:
-            raise self._error(f"'{first}-{last}' is no range of names like q1-q5", "Give each field its own columns")
+            raise self._make_error(
+                f"'{first}-{last}' is no range of names like q1-q5", "Give each field its own columns"
+            )
         return [stem + str(number).zfill(len(low)) for number in range(int(low), int(high) + 1)]
 
     def _read_infile_field(self, found: re.Match[str]) -> None:
@@ -228,7 +230,7 @@ class _Parser:
             self._check_bare_word(found)
         form = _FORMAT.fullmatch(found["format"] or "%f")
         if form is None or int(form["width"] or 1) == 0:
-            raise self._error(
+            raise self._make_error(
                 f"the field {name} has the format '{found['format']}', which is no input format",
                 "Write %5f or %5.2f for a number of 5 columns, %5s for text, or %f for a value between blanks",
             )
@@ -248,21 +250,21 @@ class _Parser:
         """Reject a word that looks like a mistake. Read as a free-format field, it would shift every later field."""
         name = found["name"]
         if self.infix:
-            raise self._error(
+            raise self._make_error(
                 f"'{name}' is neither a type nor a field with its columns",
                 "Give each field its own columns, as in 'int age 5-6', or write a range, as in 'q1-q5 7-11'",
             )
         before_a_name = re.match(r"[ \t]+[^\W\d_]", self._peek_line(found.end()))
         misspelt_type = not found["type"] and before_a_name and _LIKE_A_TYPE.fullmatch(name)
         if misspelt_type or name[0].isdigit() or re.fullmatch(_TYPE, name):
-            raise self._error(
+            raise self._make_error(
                 f"'{name}' is no type, directive or name of a field",
                 "Write a field as '_column(5) int age %2f'. The types are byte, int, long, float, double and str",
             )
 
     def _append(self, name: str, spec: Field) -> None:
         if spec.end > MAX_LINE or len(self.fields) == MAX_COLUMNS:
-            raise self._error(
+            raise self._make_error(
                 f"the field {name} is past the limit of {MAX_COLUMNS:,} fields and {MAX_LINE:,} columns",
                 "Correct its columns, or remove the fields that you do not need",
             )
@@ -279,14 +281,16 @@ class _Parser:
         rest = self._peek_line(start.end())
         if _SIGNS_OF_AN_ENTRY.search(rest):
             self.at = start.end()
-            raise self._error("it is unclear where the label ends", "Put each field on a line of its own")
+            raise self._make_error("it is unclear where the label ends", "Put each field on a line of its own")
         return start.end() + len(rest)
 
     def count_record_lines(self) -> int:
         lines = self.stated.get("lines", self.furthest_line)
         if self.furthest_line > lines:
             self.at = self.furthest_line_at
-            raise self._error(f"there is no line {self.furthest_line} in a record of {lines}", "Correct either number")
+            raise self._make_error(
+                f"there is no line {self.furthest_line} in a record of {lines}", "Correct either number"
+            )
         if lines > _MAX_LINES:
             raise InputError(
                 f"{self.path}: {lines:,} lines to a record are past the limit of {_MAX_LINES:,}. Correct it."
@@ -301,10 +305,10 @@ class _Parser:
                 "as its 'dictionary'. If the data do follow the closing brace, remove 'using' and the name."
             )
         if self._peek_line(self.at + 1).strip()[:1] not in ("", "*", "/"):
-            raise self._error("there is text after the closing brace", "Begin the data on the next line")
+            raise self._make_error("there is text after the closing brace", "Begin the data on the next line")
         brace, first = self._count_lines(), self.stated.get("first", 1)
         if 1 < first <= brace:
-            raise self._error(
+            raise self._make_error(
                 f"the dictionary ends here, so its data cannot begin on line {first} of the file",
                 "Count that line from the top of the file",
             )
@@ -317,5 +321,5 @@ class _Parser:
     def _count_lines(self) -> int:
         return self.text.count("\n", 0, self.at) + 1
 
-    def _error(self, cause: str, remedy: str) -> InputError:
+    def _make_error(self, cause: str, remedy: str) -> InputError:
         return InputError(f"{self.path}, line {self._count_lines()}: {cause}. {remedy}.")
