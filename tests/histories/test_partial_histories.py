@@ -56,6 +56,13 @@ def test_poisson_qs_gives_the_fertility_of_the_whole_histories(read, frame, date
     assert total_fertility(read(frame, dated)) == pytest.approx(total_fertility(WOMEN), rel=0.04)
 
 
+def test_an_empty_column_dated_from_is_filled_like_an_absent_one(read, write, tmp_path):
+    expected = read(newest(3), "newest").frame
+    save(newest(3).assign(since=np.nan), tmp_path / "women.csv")
+    recipe = (RECIPE % ", dated: newest").replace("born: born,", "born: born, dated_from: since,")
+    pd.testing.assert_frame_equal(bt.read_survey(write("own.yaml", recipe)).frame, expected)
+
+
 def test_undated_births_lie_between_her_childhood_and_the_dated_ones():
     frame = pd.DataFrame(
         {"born": 607, "interviewed": 1100, "birth_1": [1000, None, 1000], "parity": [4, 2, 1], "dated_from": 967}

@@ -159,6 +159,7 @@ def _add_dated_from(histories: Histories, cells: BirthCells) -> Histories:
     births = np.sort(np.where(histories.births < dated_from[:, None], np.nan, histories.births), axis=1)
     frame = histories.frame.assign(**dict(zip(birth_columns(histories.frame.columns), births.T, strict=True)))
     frame["dates_asked"] = np.where(np.isnan(dated_from), np.maximum(frame["parity"], cells.columns), 0)
+    frame = frame.drop(columns=DATED_FROM, errors="ignore")  # The file may have that column, if it is empty.
     frame.insert(list(frame).index("dates_asked") + 1, DATED_FROM, dated_from)
     settled = replace(histories, _frame=frame)
     _check_first_undated(histories, settled, cut, cells)
