@@ -169,7 +169,7 @@ def test_real_surveys_raise_no_alarm(nsfg, real_file):
     dhs = bt.read_survey("dhs", real_file("dhs/zzir_subset.dta"))
     for histories in (*map(nsfg, ("1982", "2002", "2011_2013", "2013_2015")), dhs, bt.read_survey("botswana1988")):
         counted = (
-            "implausible records",
+            "are implausible",
             "is unknown for",
             "dates that the survey estimated",
             "deliveries with no",
@@ -226,11 +226,11 @@ def test_pooled_surveys_that_differ_in_a_column():
 @pytest.mark.parametrize(
     ("sizes", "mothers", "said"),
     [
-        ([5], 1, "five or more children in one month: 1"),
-        ([5, 6, 5], 1, "five or more children in one month: 3"),
-        ([3, 3], 1, "at several deliveries: 1"),
-        ([4], 6, "quadruplets in one month: 6"),
-        ([3], 30, "triplets in one month: 30"),
+        ([5], 1, "five or more children in one month (1 in all)"),
+        ([5, 6, 5], 1, "five or more children in one month (3 in all)"),
+        ([3, 3], 1, "at several deliveries (1 in all)"),
+        ([4], 6, "quadruplets in one month (6 in all)"),
+        ([3], 30, "triplets in one month (30 in all)"),
         ([3, 2], 2, None),
         ([4], 1, None),
     ],

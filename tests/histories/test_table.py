@@ -80,7 +80,7 @@ def test_a_subgroup_remembers_the_psus_that_it_has_no_member_in(example, write):
 def test_what_is_implausible_is_kept_with_a_count():
     table = histories("birth_1,birth_2\n700,\n850,855")
     assert len(table) == 2
-    assert [warning.rpartition(": ")[2] for warning in table.warnings] == ["1", "1"]
+    assert ["(1 in all) are implausible" in warning for warning in table.warnings] == [True, True]
 
 
 def test_the_histories_and_the_callers_frame_stay_apart():

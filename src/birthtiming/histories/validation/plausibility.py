@@ -91,8 +91,8 @@ def _check_births(histories: Histories) -> list[str]:
     )
     *found, has_twins = _kernel.count_implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY)
     counts = dict(zip(kinds, found, strict=True)) | _count_multiple_births(histories, np.flatnonzero(has_twins))
-    finding = "some implausible records were kept, so check their dates"
-    return [f"{finding}. There are {what}: {count:,}" for what, count in counts.items() if count]
+    advice = "are implausible, but are kept and count in the results. Check their dates"
+    return [f"{what} ({count:,} in all) {advice}" for what, count in counts.items() if count]
 
 
 def _count_multiple_births(histories: Histories, mothers_of_twins: np.ndarray) -> dict[str, int]:
