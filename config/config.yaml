@@ -27,7 +27,8 @@ study: null
 # Each job's seed comes from this and the job's name.
 seed: 1
 
-# With replicates above 0, every fit's standard errors come from a bootstrap, in jobs of `batch` replicates.
+# With replicates above 0, the fits' standard errors come from a bootstrap, in jobs of `batch` replicates.
+# Refits that only test a choice, such as other knots, are not bootstrapped.
 bootstrap: {replicates: 0, batch: 100}
 
 # For the birth-process fits and simulations. Results do not depend on it.

@@ -58,7 +58,7 @@ subgroups: {all: *all}
 fit:
   group: null # The paper's name for the subgroup: ALL, WNH, BNH, NATIVE, ALL_FB, MEX or OFB.
   years: null # The first and last year to report. By default, those that the survey covers.
-  knots: null # By default, two that split the exposure in thirds.
+  knots: null # By default, up to two, which split the exposure at ages 18 to 35 in thirds.
   hold_before: null
   half_cell: false
   last_age: 50 # Where fertility ends: from 35 to 60, or auto to estimate it. Only the paper's 50 gets verdicts.

@@ -45,7 +45,7 @@ class Truncation:
     """The effect of age truncation on one estimate: its flags, and the ages that it covers."""
 
     flags: tuple[Flag, ...] = ()
-    ages: AgeRange | None = None  # Those that it saw, where a comparison is fair only with another that saw the same.
+    ages: AgeRange | None = None  # The ages observed, if it may be compared only with an estimate of the same ages.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class _Survey:
     """One survey's limits of age and its months of interview."""
 
     limits: AgeRange  # At the interview.
-    density: float  # Its weight for each year of age.
+    density: float  # Its total weight per year of age, with any all-women factors.
     interviews: pd.Series  # The share of its women, by month of interview.
 
     @classmethod
@@ -83,7 +83,7 @@ class _Survey:
 
 @dataclass(frozen=True, eq=False)
 class SampledAges:
-    """The limits of age of a group of women, in each of its surveys. Ages past `max_age` are not missed."""
+    """The limits of age of a group of women, in each of its surveys. Ages past `max_age` are not required."""
 
     surveys: tuple[_Survey, ...]
     max_age: int | None = None
@@ -132,7 +132,7 @@ class SampledAges:
 class AgeCoverage:
     """How fully each age was observed during a period."""
 
-    share: np.ndarray  # By month of age: how much of the period it was seen in, beside the age that was seen most.
+    share: np.ndarray  # By month of age: its exposure in the period, as a share of the best observed fertile age's.
 
     @cached_property
     def limits(self) -> AgeRange:
@@ -149,7 +149,7 @@ class AgeCoverage:
         return [age for age in ages if self.get_share(age) < _THROUGHOUT]
 
     def estimate_rate_bias(self, ages: range) -> float:
-        """Estimate the relative truncation bias of an ASFR, under the worse of an early and a late schedule.
+        """Estimate the size of an ASFR's relative truncation bias, under the worse of an early and a late schedule.
 
         A DHS's own truncation is not counted: that of ages 45 to 49, in the five years before a survey of women
         under 50. Every published rate has it.

@@ -99,7 +99,7 @@ class Sample:
     def require_ages_at_births(self, model: str) -> None:
         """Require dates that give ages at the births, and flag heaping that moves those ages.
 
-        Quarters will do. Calendar years would make every age half a year wrong.
+        Quarters will do. Calendar years would make an age wrong by up to half a year.
         """
         self._require_precision(quality_flags.COARSE_BIRTHS, "births", model, coarsest=3)
         births, born = (
@@ -170,7 +170,7 @@ class Sample:
         if not histories.incomplete.any():
             return
         asked, gap = histories.numbers("dates_asked"), histories.gap_by_design
-        # Leaving out only those with undated births would select on the outcome, so a whole form goes.
+        # Leaving out only those with undated births would select on the outcome, so all who had that form go.
         for form in np.unique(asked[gap]):
             if histories.dated[gap & (asked == form)].max() < count:
                 self.leave_out(asked == form, f"{_NOT_ASKED} {count}")

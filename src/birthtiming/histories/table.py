@@ -156,7 +156,7 @@ class Histories:
 
     @property
     def frame(self) -> pd.DataFrame:
-        """The history table. Changing it leaves the histories as they are; every fit takes the changed table.
+        """The history table. Changing it leaves the histories as they are; pass the changed table to any fit.
 
         Returns
         -------

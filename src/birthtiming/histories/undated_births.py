@@ -53,7 +53,10 @@ class UndatedBirths:
 
     @cached_property
     def in_order(self) -> np.ndarray:
-        """The month of each birth, (n_women, n_orders), with NaN where there is none or it is undated."""
+        """The month of each birth, (n_women, n_orders), with NaN where there is none or it is undated.
+
+        A woman whose undated birth may be of any order has NaN throughout.
+        """
         histories = self.histories
         if not histories.incomplete.any():
             return histories.births

@@ -13,7 +13,7 @@ from birthtiming.models.base.fit import Fit
 
 Settings = Mapping[str, Any]
 Frames = dict[str, pd.DataFrame]
-# A simulated survey's column: the printed curve or column that a woman was drawn from. Only its own women score it.
+# A simulated survey's column: the printed curve or column that a woman was drawn from, and is used to score.
 DRAWN_FOR = "drawn_for"
 # Ends the name of a fit to the women who were drawn for it. The fit without the suffix uses a common sample.
 OWN_SUFFIX = "|own"

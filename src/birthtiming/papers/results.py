@@ -117,7 +117,7 @@ def _attach_table(exhibit: Exhibit, table: Table, results: Results) -> Exhibit:
 def is_scorable(fit: Fit) -> bool:
     """Whether a fit's cells get verdicts: it has no flag, or only those of a small sample.
 
-    A small sample is marked but still scored. The papers' own were as small, and standard errors that are too short
+    A small sample is marked but still scored. The papers' own were as small, and standard errors that are too small
     can only count against agreement.
     """
     return fit.reasons <= _SMALL_SAMPLE

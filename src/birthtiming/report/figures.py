@@ -14,7 +14,8 @@ def draw_figures(
 ) -> dict[str, str]:
     """Draw one paper's figures, each on the best evidence that serves, and on the datasets in `always`.
 
-    Returns the path of each PNG, by its exhibit's key.
+    With `every_dataset`, draw them on all. The claims' forest plots and the lead figure are drawn too.
+    Returns the path of each PNG, by a key that `Exhibit.add_figures` reads.
     """
     drawn, seen = {}, set()
     folder.mkdir(parents=True, exist_ok=True)

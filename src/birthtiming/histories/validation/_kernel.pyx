@@ -3,7 +3,7 @@
 Dates are century-month codes. `births` is (n_children, n_women), with NaN for none. A comparison with NaN is false, so
 an empty cell breaks no rule. The loops take a block of women and one column at a time. Whether a woman has a birth
 cannot be predicted, so they branch only on faults, which are rare. Most cells of births are empty, so the loops keep a
-list of the women who had the last birth.
+list of the women who had the previous birth.
 """
 
 from libc.math cimport INFINITY, fabs, isnan
@@ -73,7 +73,7 @@ cdef inline void mark(Column column, Py_ssize_t woman, bint holds, Fault fault) 
 
 
 cdef inline void check_date(Column* block, int kind, Column column, Py_ssize_t woman, Limits limits) noexcept nogil:
-    """Mark the faults of one cell, which may be empty only for BORN and INTERVIEWED.
+    """Mark the faults of one cell. Callers skip empty cells, except in BORN and INTERVIEWED, where one is a fault.
 
     `block` has the columns before BIRTH_1. Every numbered birth is of the kind BIRTH_1.
     """
@@ -164,7 +164,7 @@ def count_implausible_births(
 ):
     """Count the births at ages under `young` and from `old` on, and the intervals under `shortest`, all in months.
 
-    Return those three counts, and for each woman whether she has two births in one month.
+    Return those three counts, and for each woman whether she has two births in one month, which make no interval.
     Each woman's births must be in order, with no empty cell between them.
     """
     cdef Py_ssize_t block, first, count, at, child, woman, early = 0, late = 0, soon = 0, women = born.shape[0]

@@ -22,7 +22,7 @@ def check_covariates(histories: Histories) -> list[str]:
     frame = histories.frame
     names = [name for name in frame.columns if not is_reserved(name)]
     odd = [warning for name in names[:_MAX_COLUMNS_CHECKED] for warning in check_covariate(name, frame[name])]
-    # Those in the table itself were seen with the other columns of the design.
+    # Replicate weights in the table itself are checked with the design. Only the unread columns are left.
     return odd if "psu" in frame else odd + check_replicate_weights(histories.unread)
 
 

@@ -64,7 +64,7 @@ def mark_heaping(histories: Histories) -> Histories:
     born, assumed = sample.numbers("born"), quality_flags.MONTHS_ASSUMED.column
     if histories.is_marked(quality_flags.SIMULATED) and not np.ptp(_to_month_of_year(born)):
         return histories  # Stand-ins, drawn to give a printed table's durations.
-    # A birth that is put half a year before her last birthday errs as often one way as the other.
+    # Her own birth may be derived from her age, as age + 0.5 years before the interview. That errs both ways alike.
     from_age = ((sample.numbers("interviewed") - born).astype(np.int32) % 12 == 6).all()
     overruled = assumed in histories.columns and not histories.is_marked(assumed)
     coarse = histories.is_marked(quality_flags.COARSE_BIRTHS)

@@ -66,7 +66,7 @@ class Cells:
         self.dropped = np.zeros(len(self.frame), dtype=bool)
 
     def make_error(self, bad: np.ndarray, column: str, problem: str, remedy: str = "") -> InputError:
-        """Make the error that quotes the first of the `bad` rows, with its place in the file, and counts the others."""
+        """Make the error that quotes the first of the `bad` rows, with its place in the file, and counts them all."""
         at = int(np.argmax(bad))
         source, rows, name = self.origins.get(column, (self.source, self.frame.index, column))
         value = self.frame[column].iloc[at] if column in self.frame else np.nan

@@ -71,7 +71,7 @@ def fit_unflagged(
 ) -> dict[int, Fit]:
     """Fit all the ages and, if that fit is flagged, drop the youngest age year by year until one is not.
 
-    Returns the first fit, and the unflagged one if there is one, by their youngest age.
+    At most five ages are dropped. Returns the first fit, and the unflagged one if there is one, by their youngest age.
     """
     fits = {}
     for start in _list_starting_ages(*ages):

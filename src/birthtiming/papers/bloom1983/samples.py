@@ -16,7 +16,7 @@ PAPER, MODEL = "bloom1983", "coale_mcneil"
 NO_COVARIATES, RACE_ALONE = "no_covariates", "race_alone"
 ON_MEAN, ON_MEAN_AND_SD, ON_MEAN_AND_E = "mu_covariates", "mu_sigma_covariates", "mu_e_covariates"
 ON_ALL_THREE = "mu_sigma_e_covariates"
-# Specification -> the parameters that depend on the covariates. They are nested from the top down.
+# Specification -> the parameters that depend on the covariates. Each comes after those nested in it.
 SPECIFICATIONS = {
     NO_COVARIATES: (),
     RACE_ALONE: ("mean",),
@@ -94,7 +94,8 @@ def add_dummies(histories: Histories, definitions: Settings) -> Histories:
 def keep_first_births(histories: Histories) -> Histories:
     """Drop the later births, so that their missing dates cannot matter, and the women whose first birth is unknown.
 
-    If the survey by design leaves some mother's first birth undated, the histories are returned unchanged.
+    If the survey asked some mother for none of her first births, as where it dates only the last, the histories are
+    returned unchanged. A mother whose undated births precede her dated ones (`gap_before`) is dropped.
     """
     unknown = histories.incomplete & ~(histories.gap_by_design & (histories.dated > 0))
     if (histories.gap_by_design & (histories.dated == 0)).any():

@@ -137,7 +137,7 @@ def _index_table(table: int) -> dict[tuple[object, ...], PrintedValue]:
 
 
 def _read_from_table(contrast: Contrast, side: Side) -> PrintedValue:
-    """Average a side's printed probabilities over the months. The mean of their errors is an upper bound on its own."""
+    """Average a side's printed probabilities over the months. Their mean error bounds the error of that average."""
     cells, lost = _index_table(contrast.table) if contrast.table else {}, PrintedValue(np.nan, np.nan)
     curve = _identify_curve(contrast, side)
     return PrintedValue(*np.mean([cells.get((*curve, month), lost) for month in contrast.months], axis=0))

@@ -108,7 +108,7 @@ class FordSample:
             yield from (key for key in keys if not self.drawn or str(key) in self.drawn)
 
     def can_fit(self, key: Key) -> bool:
-        """Whether the survey has the columns that define this curve. The simulated survey has no curve to add."""
+        """Whether the survey has the columns that define this curve. Never true of the simulated survey."""
         by_marriage = key.order == 1 or key.group in (PREMARITAL, MARITAL) or key.group.startswith(f"{MARRIED}_")
         known = key.group in (ALL, PREMARITAL, MARITAL) or bool(parse_period(key.group)) or self._has_columns(key.group)
         return known and (self.marital or not by_marriage) and not self.drawn

@@ -75,7 +75,7 @@ def label_parity_by_age(parity: int, age: int) -> str:
 
 
 def describe_sample(women: Histories) -> Iterator[dict[str, Any]]:
-    """Yield a cohort's counts by parity (Table 1), and its shares at parities 2 and 3 by ages 25 and 30 (Table 2).
+    """Yield a cohort's counts by parity (Table 1), and the shares reaching parities 2 and 3 by 25 and 30 (Table 2).
 
     A share is of the women with complete histories who had reached that age at the survey.
     """

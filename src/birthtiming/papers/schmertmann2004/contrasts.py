@@ -39,7 +39,7 @@ from birthtiming.report.replication.claims import Test
 _FITTED, _DIRECT, _PRINTED = "fitted", "direct", "printed"
 _AS_IN_TABLE_1 = "as in Table 1"
 _PROSE_ROUNDING = 0.1
-_OLDEST_DIRECT = 39  # A survey of women to 44 sees this age in all of the six years before it.
+_OLDEST_DIRECT = 39  # A survey of women to 44 sees this age in the five years before it, and partly in the sixth.
 
 
 class Side(NamedTuple):
@@ -167,7 +167,7 @@ def _approximate_size_error(surfaces: Surfaces, contrast: Contrast, means: Seque
 
 
 def _estimate_directly(women: Histories, side: Side, measure: str) -> Estimates:
-    """Estimate a measure from direct five-year ASFRs, in the surveys that observe all the ages in all the years.
+    """Estimate a measure from direct ASFRs at ages 15-19 to 35-39, in the surveys that reach 39 in all the years.
 
     The window runs from three years before the side's years to two after. An immigrant's exposure starts at arrival.
     """

@@ -40,9 +40,10 @@ def side_by_side(fits: Fit | Iterable[Fit] | Mapping[Any, Fit], *, digits: int =
     -------
     pandas.DataFrame
         The first two columns label the rows: coefficients, direct measures, a life table's cumulative probabilities by
-        month, or Poisson-QS's total fertility by year. A cell is empty where a fit lacks that row, and "marked" where
-        its own table gives it a status of its own. The last rows give the kind of standard errors, the women, the log
-        likelihood, whether there were weights, and the status.
+        month, or Poisson-QS's total fertility by year. A cell is empty where a fit lacks that row. It ends in "marked"
+        where the row has a status of its own, or else in "incomplete" where the row's `complete` is false. The last
+        rows give the kind of standard errors, the women, the log likelihood, whether there were weights, and the
+        status.
 
     Examples
     --------

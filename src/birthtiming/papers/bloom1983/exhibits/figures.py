@@ -137,7 +137,7 @@ def chart_effects(parameter: str, results: Results) -> Table:
 
 
 def chart_schedules(results: Results) -> Table:
-    """Chart the observed and the fitted share with a first birth at each age, a panel for each cohort."""
+    """Chart the observed and the fitted share with a first birth at each age, for up to six cohorts of one sample."""
     rows = results.require_frame("schedules", "It needs a converged fit of a cohort that spans several years.")
     cohorts = rows.groupby("sample", sort=False)["cohort"].nunique()
     rows = rows[rows["sample"] == cohorts.index[cohorts == cohorts.max()][-1]]  # The last sample with the most.

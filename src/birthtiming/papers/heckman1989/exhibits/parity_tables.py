@@ -81,7 +81,7 @@ def _add_split_sample(results: Results, specification: str) -> pd.DataFrame:
 
 
 def find_rejections(tests: pd.DataFrame, p_value: str) -> pd.Series:
-    """Find, by cohort, whether any age rejects the fit. A cohort with no p-value is left out: it did not pass."""
+    """Find, by cohort, whether any age rejects the fit. A cohort with no p-value is untested, and is left out."""
     return tests.groupby("cohort")[p_value].min().dropna() < _SIGNIFICANCE
 
 
