@@ -1,1 +1,1 @@
-"""Private. The four estimators and the result that they share."""
+"""Private. The four models, the direct measures, and the result that they share."""

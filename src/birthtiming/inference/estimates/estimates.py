@@ -208,7 +208,8 @@ class Estimates:
         Notes
         -----
         `p_value` is two-sided, for the hypothesis that the estimate is zero. A share or a rate has none, and nor does
-        an estimate whose `status` says that it rests on too few women or PSUs, or compares different ages.
+        an estimate whose `status` says that it did not converge, rests on too few women or PSUs or on very unequal
+        weights, or compares different ages without a model.
 
         Examples
         --------
@@ -301,7 +302,8 @@ class Estimates:
 
         Notes
         -----
-        A difference between periods or groups that saw different ages has no p-value, and its `status` says so.
+        A difference between periods or groups that saw different ages has no p-value, and its `status` says so. One
+        between predictions of Poisson-QS, which fills in the other ages, is flagged as partial and keeps its p-value.
 
         Examples
         --------
@@ -375,7 +377,7 @@ class Estimates:
     ) -> "Estimates":
         """Compute a model's predictions from these coefficients, by the delta method with a numerical Jacobian.
 
-        `function` maps the coefficients to one value for each row of `labels`. One that diverged is held fixed.
+        `function` maps the coefficients to a value for each row of `labels`. A coefficient that diverged is held fixed.
         """
         derivatives = jacobian(function, self.point, self.covariance_matrix)
         batches = None if self.batches is None else np.column_stack([np.ravel(function(at)) for at in self.batches.T])

@@ -36,7 +36,7 @@ class Metadata:
     has_error: np.ndarray  # Whether it has a standard error.
     # The next three are for observed proportions and rates.
     sample_size: np.ndarray  # Women behind a proportion, or woman-years behind a rate.
-    peto_size: np.ndarray  # Peto's effective size, where the risk set is small. NaN if there is no variance.
+    peto_size: np.ndarray  # Peto's effective size if few are at risk, else `sample_size`. NaN without a variance.
     sparse: np.ndarray  # Whether it is too near 0 or 1 for a normal approximation. What is derived from it is flagged.
     # (n_estimates, 2): the youngest and the oldest age observed, where age truncation affects it. Otherwise NaN.
     ages_seen: np.ndarray

@@ -26,7 +26,7 @@ class Design:
     """The weights, strata and PSUs of the women `rows` of a history table."""
 
     rows: np.ndarray  # (n_rows,): positions in the history table.
-    weight: np.ndarray  # (n_rows,): of mean one a woman, so that likelihoods and counts are on the sample's scale.
+    weight: np.ndarray  # (n_rows,): scaled to sum to `n_women`, which puts likelihoods on the sample's scale.
     total_weight: float  # The sum of the weights as given.
     units: SamplingUnits | None  # None if the table has no weights, strata or PSUs.
     n_women: int

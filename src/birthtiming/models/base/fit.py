@@ -46,7 +46,7 @@ class Fit(Record):
     model : str
         The model's name, such as "coale_mcneil".
     n : int
-        The number of women used.
+        The number of women used. With several birth orders, it is that of the first.
     log_likelihood : float or None
         The maximised log likelihood. A life table or a direct measure has none.
     variance_method : str
@@ -164,7 +164,8 @@ class Fit(Record):
         -----
         A life table predicts the probability of a birth.
 
-        - `months`: within so many. By default, 7, 12, 18, 24, 36, 48 and 60.
+        - `months`: within so many. By default, 7, 12, 18, 24, 36, 48 and 60. For the first birth by age they are months
+          of age, by default those of the birthdays 20, 25, 30, 35 and 40.
         - `measure`: in place of months, any of "median", "quintum" and "trimean".
 
         Coale-McNeil predicts the share who are mothers, for each row of `data` or else at the covariates' means.
@@ -386,7 +387,8 @@ class Fit(Record):
         ages : int or list of int, optional
             The ages that begin a new age group. By default, two that split the women into thirds.
         months : int or list of int, optional
-            The durations to report. By default, the fit's if they are few, and otherwise 12, 18, 24, 36, 48 and 60.
+            The durations to report. By default, the fit's if it has up to 12. Otherwise 12, 18, 24, 36, 48 and 60, and
+            for order 1 also 7.
 
         Returns
         -------

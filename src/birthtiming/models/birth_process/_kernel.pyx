@@ -117,7 +117,7 @@ def log_likelihood(
     cdef double[:, :, ::1] hessian = hessians
     cdef double[::1] predictor = np.empty(matrix.shape[0]), rate = np.empty(matrix.shape[0])
     cdef double[::1] factor = np.exp(shifts), slope = np.empty(size), score = np.empty(size)
-    # The weights of x x', of x and of 1 in the second derivatives of H, gathered by row.
+    # By row of covariates x: the weights in the second derivatives of H of x x', and of x for each duration term.
     cdef double[:, :, ::1] by_row = np.zeros((points, matrix.shape[0] if derive else 0, 1 + durations))
     # The weight of each half-month's moments in the second derivatives in the duration terms.
     cdef double[:, ::1] by_time = np.zeros((points, moments.shape[0] if derive else 0))

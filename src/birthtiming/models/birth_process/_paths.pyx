@@ -2,7 +2,7 @@
 
 Time is in months from the starting age. A path is a run of episodes, each with an end and a row of covariates.
 In transition j the hazard on a row is rate[j, row] x exp(earlier spell lengths . lag[j, row]) x the baseline hazard,
-whose integral `baseline[j]` is given by half-month.
+whose integral `baseline[j]` is given by half-month. Those lengths are in months / 100.
 """
 
 cimport cython
@@ -115,7 +115,7 @@ cdef class Simulator:
 
         Each conception is drawn given that it happens, and weighted by its probability. Probabilities by horizon
         are exact given the earlier conceptions. So results are smooth in the coefficients, and precise.
-        Draw d of transition j uses the fraction of lattice[0, j] + d lattice[1, j].
+        Draw d, counted over all paths, uses in transition j the fractional part of lattice[0, j] + d lattice[1, j].
         """
         cdef Py_ssize_t path, _, j, h, at, shocked_at, number = 0, last = self.transitions - 1
         cdef bint shock = self.rate.shape[0] > self.transitions

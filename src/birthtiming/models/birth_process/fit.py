@@ -57,7 +57,8 @@ def fit_birth_process(
         From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
     covariates : str or dict of int to str, optional
         One formula, or a formula for each transition's number. Besides the survey's columns and those of `series`, it
-        may use bdur1, bdur2, ... (earlier spell lengths), in_union, current_age, years_since_1970 and born_year.
+        may use bdur1, bdur2, ... (earlier spell lengths, in months / 100), in_union, current_age, years_since_1970 and
+        born_year.
     transitions : int, default 3
         How many conceptions to model.
     duration : str, float or list of float, default "weibull"
@@ -93,7 +94,8 @@ def fit_birth_process(
     level : float, default 0.95
         The confidence level of the intervals in the fit's table.
     bootstrap : int, default 0
-        How many design-based replicates give the standard errors. By default they are linearised.
+        How many design-based replicates give the standard errors. By default they are linearised or, if the survey has
+        no weights, strata or PSUs, come from the information matrix.
     seed : int, default 0
         The seed of those replicates and of the starts.
     threads : int, default 1

@@ -39,7 +39,7 @@ def _predict_at_means(part: Subfit) -> pd.DataFrame:
 
 
 def _tabulate_curves(table: HazardTable, critical_t: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Tabulate the hazard and the share who have conceived, with bands of `critical_value` standard errors."""
+    """Tabulate the hazard and the share who have conceived, with bands of `critical_t` standard errors."""
     years, observed, fitted, errors, integral_errors = (
         np.array(each, dtype=float)
         for each in (table.years, table.observed, table.fitted, table.errors, table.integral_errors)

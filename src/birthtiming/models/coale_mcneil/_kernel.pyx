@@ -11,7 +11,7 @@ import numpy as np
 
 cdef double K = 0.604, RATE = 1.896, SHIFT = 0.805
 cdef double LOG_GAMMA_K = lgamma(K)
-# Above this u, G is near underflow and its asymptotic series is good to the last digit.
+# Above this u, G is scaled by exp(u) so that it cannot underflow, and its asymptotic series is good to the last digit.
 cdef double FAR_TAIL = 200
 # E is left free to pass 1, as in the paper. Past this value it has diverged, and the search stops.
 cdef double DIVERGED = 10
@@ -103,8 +103,8 @@ def log_likelihood(
     """Compute the log likelihood, gradient and Hessian over cells of alike women, which are sorted by `pattern`.
 
     A pattern is a row of `matrix`, whose column k belongs to mu, sigma or E as `parameter[k]` is 0, 1 or 2.
-    With a = `birth_age` (-1 for none) and x = `interview_age`, a cell adds ln E [G(a+1) - G(a)] or
-    ln(1 - E G(x)); for mothers only, ln [G(a+1) - G(a)] / G(x). `scores` receives each cell's gradient.
+    With a = `birth_age` (-1 for none) and x = `interview_age`, a cell adds ln(E [G(a+1) - G(a)]) or
+    ln(1 - E G(x)); for mothers only, ln([G(a+1) - G(a)] / G(x)). `scores` receives each cell's gradient.
     """
     cdef Py_ssize_t cell = 0, row, j, k, age, size = coefficients.shape[0], cells = pattern.shape[0]
     cdef bint want_scores = scores is not None

@@ -45,7 +45,7 @@ def back_test_childlessness(fit: Record, histories: Histories, censored_at: int,
 
 
 def add_miss(forecast: Estimates, histories: Histories, age: int) -> Estimates:
-    """Add its miss to another forecast of these women's share. They may share PSUs with the women behind it."""
+    """Return a benchmark forecast with its miss, forecast - observed, allowing for PSUs that the two share."""
     name = forecast.labels[LABEL].item()
     return _compare_with_observed(forecast, histories, age).select(**{LABEL: [name, name_miss(name)]})
 

@@ -70,7 +70,10 @@ class NaiveForecasts:
         return np.minimum(self.everyone.numbers("interviewed"), self.base_month)
 
     def _find_risk_set(self, age: int) -> tuple[np.ndarray, TruncatedSpells]:
-        """Find the risk set of the five years between the two birthdays: its rows, and its left-truncated spells."""
+        """Find the risk set of the five years before the base month: its rows, and its left-truncated spells.
+
+        A woman is at risk only between her birthdays of `censored_at` and `age`.
+        """
         born = self.everyone.numbers("born")
         start = np.maximum(self.base_month - _FIVE_YEARS, born + 12 * self.censored_at)
         stop = np.minimum(self._known_until, born + 12 * age)

@@ -19,7 +19,7 @@ from birthtiming.models.coale_mcneil.schedule import compute_parameters, schedul
 MEAN_AGE, LATE_BIRTHS, CHILDLESS = "mean age at first birth", "share of first births at 25-34", "share childless"
 _OLDER, _YOUNGER = "older cohort", "younger cohort"
 _NEW_WOMEN, _NEW_COEFFICIENTS = "younger women, older coefficients", "older women, younger coefficients"
-# Women or coefficients may be changed first. Each channel is the mean of the two orders, so that they add up.
+# Women or coefficients may be changed first. Either order adds up to the change, and each part is their mean.
 _PARTS: dict[str, dict[str, float]] = {
     _OLDER: {_OLDER: 1},
     _YOUNGER: {_YOUNGER: 1},

@@ -94,13 +94,14 @@ class FirstBirthLikelihood:
 def maximise_constrained(
     likelihood: FirstBirthLikelihood, basis: Basis, start: np.ndarray, free: np.ndarray
 ) -> tuple[Basis, Optimum]:
-    """Maximise with no negative proportion, by a log barrier, and return a basis that holds those that are zero.
+    """Maximise with no negative proportion, by a log barrier, and return the final basis with the optimum in it.
 
-    In a covariate cell with no first birth, nothing else keeps the proportion from falling without end.
+    In a covariate cell with no first birth, nothing else keeps the proportion from falling without end. Proportions
+    that reach zero are held there, as fixed coefficients of that basis.
     """
     working, own = likelihood.to_basis(basis), likelihood.parameter == PARAMETERS.index("proportion")
     with_mothers = np.bincount(likelihood.pattern, likelihood.birth_age >= 0) > 0
-    rows = working.matrix[~with_mothers] * own  # Times the coefficients, these give the proportions at risk.
+    rows = working.matrix[~with_mothers] * own  # Times the coefficients: the proportions of cells with no mother.
     objective, point = working.objective(likelihood.design.weight), start
     for strength in _BARRIERS:
         optimum = maximise(_add_barrier(objective, rows, strength), point, free)
@@ -120,7 +121,7 @@ def maximise_constrained(
 
 
 def _add_barrier(objective: Objective, rows: np.ndarray, strength: float) -> Objective:
-    """Add `strength` times the logarithm of each proportion to the log likelihood."""
+    """Add `strength` times the logarithm of each proportion in `rows @ point` to the log likelihood."""
 
     def evaluate(point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         value, gradient, hessian = objective(point)

@@ -155,7 +155,7 @@ class SurveyChecks:
     def require_all_women(self) -> np.ndarray:
         """Check that the survey stands for all women, and return their all-women factors."""
         factor = require_factors(self.sample, "this measure")
-        self.sample.select_rows()  # It looks for a group of mothers or of wives.
+        self.sample.select_rows()  # It flags a group that holds only mothers or only wives.
         return factor
 
     def select_dated(self, measure: str, unknown: np.ndarray, among: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The compiled actuarial life table of birth intervals (Ford 1981, Appendix II). Inputs are checked in Python.
 
 A woman's cell is 2 x months if her interval is right-censored, one more if a birth closed it, and negative if she
-has none. Branch prediction fails on whether a woman has a birth, so the loops select values and do not branch.
+has no interval. Branch prediction fails on whether a woman has a birth, so the loops select values and do not branch.
 """
 
 from libc.math cimport INFINITY, NAN, fmin
@@ -103,7 +103,7 @@ def tally_cells(const Py_ssize_t[::1] cell, const unsigned char[::1] keep, const
     """Sum the women to `keep`, their weights and their squared weights: shape (3, n_cells), with cells from -3."""
     cdef Py_ssize_t at, women = cell.shape[0]
     cdef double* sums
-    # Neighbours often share a cell. With a copy each in turn, one's sum need not wait for the other's.
+    # Neighbouring women often share a cell. They take turns among four accumulators, so no addition waits for the last.
     result = np.zeros((REASONS + CELLS, 4, 3))
     cdef double[:, :, ::1] totals = result
     with nogil:

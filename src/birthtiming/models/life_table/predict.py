@@ -25,7 +25,7 @@ def label_coefficients(fit: Record, plain: Estimates) -> Estimates:
     """Give the cumulative probabilities the confidence intervals of proportions."""
     details = LifeTableDetails.from_fit(fit)
     women, at_risk = details.most_at_risk or fit.n, np.array(details.women)
-    if details.first_birth:  # A period seldom sees her childhood, in which no birth is missed.
+    if details.first_birth:  # A small risk set in childhood misses no birth, so it must not widen the interval.
         at_risk = np.where(plain.labels["month"] < AGE_SCALE.earliest, women, at_risk)
     return to_proportions(plain, women, at_risk, np.diag(fit.variance))
 

@@ -76,7 +76,8 @@ def fit_poisson_qs(
         The first and last year to report. They do not change the fit, which uses all exposure. By default, from the
         first year in which a woman is 25 to the last with exposure.
     knots : float, sequence of float or str, optional
-        The years at which the level may bend. By default, two, which split the prime-age exposure in thirds.
+        The years at which the level may bend. By default, up to two, which split the exposure at ages 18 to 35 in
+        thirds.
     half_cell : bool, default False
         Move births to the middle of their cells, as the paper's Appendix A does.
     hold_before : int, optional
@@ -93,7 +94,8 @@ def fit_poisson_qs(
     level : float, default 0.95
         The confidence level of the intervals in the table.
     bootstrap : int, default 0
-        How many design-based replicates give the standard errors. By default they are linearised.
+        How many design-based replicates give the standard errors. By default they are linearised or, if the survey has
+        no weights, strata or PSUs, come from the information matrix.
     seed : int, default 0
         The seed of those replicates.
     threads : int, default 1
@@ -267,7 +269,10 @@ def _has_only_last_births(exposure: Exposure) -> bool:
 
 
 def _find_rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
-    """Find the rotation that makes the nearly collinear time terms orthonormal over the years with exposure."""
+    """Find the change of basis that makes the nearly collinear time terms orthonormal over the years with exposure.
+
+    It is the inverse of a QR decomposition's triangular factor, and so not an orthogonal matrix.
+    """
     years, share = tabulate_prime_exposure(exposure)
     inside = years[share > 0]
     for knot in time.knots:

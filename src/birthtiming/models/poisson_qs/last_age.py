@@ -20,7 +20,8 @@ from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AG
 
 _Z = 1.96
 _LAST_GROUP_ENDS = 50  # Rates are reported to 45-49, whatever the upper age.
-_LEAST_AGE_SEEN = 44  # Even there, the estimate follows the oldest women down.
+# Data that end before this age cannot show the upper age. Even at it, the estimate is biased towards the oldest seen.
+_LEAST_AGE_SEEN = 44
 _SECANT_STD_ERRORS = 2  # The length of the secant, in standard errors of the upper age.
 # From coefficients to values, (n_years, n_columns), and their Jacobian, (n_years, n_columns, n_coefficients).
 Predictor = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -100,8 +101,9 @@ def _profile_interval(profile: Profile, solution: Solution) -> tuple[float, floa
 def _extra_covariance(solution: Solution, low: float, high: float) -> np.ndarray:
     """Compute the covariance that the Hessian at the best upper age does not show.
 
-    The profile falls more slowly above that age than below, so its standard error is widened to reach from `low` to
-    `high`. And the age is rounded to a quarter of a year, which in a large sample is most of its error.
+    The profile falls more slowly above that age than below, so its standard error is widened until its 95% Wald
+    interval covers `low` to `high`. And the age is rounded to a quarter of a year, which in a large sample is most of
+    its error.
     """
     age = solution.values[LAST_AGE]
     lacking = np.fmax((max(high - age, age - low) / _Z) ** 2 - solution.covariance[LAST_AGE, LAST_AGE], 0)

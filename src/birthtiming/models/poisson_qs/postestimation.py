@@ -52,7 +52,7 @@ def run_fit_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:
 
 
 def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
-    """Test equal total fertility and mean age, in years that are complete in every group.
+    """Test equal total fertility and mean age, in one early and one late year of those complete in every group.
 
     Groups have knots of their own, so their coefficients cannot be compared.
     """

@@ -21,7 +21,7 @@ _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 b
 # The share of births that follow the one before within so many months, twins included. These are round figures between
 # those of the NSFG and of the DHS model file.
 _INTERVALS_WITHIN = {0: 0.02, 8: 0.02, 12: 0.05, 18: 0.14, 24: 0.27, 36: 0.52, 60: 0.8, 120: 1.0}
-_MOST_MISSED = 0.05  # Of a period's births. With fewer, its rates are given with a flag.
+_MOST_MISSED = 0.05  # Of a period's births. With fewer, its rates are given with a warning, and a flag above 1%.
 
 
 @dataclass(frozen=True, eq=False)
