@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from birthtiming.papers.bloom1983.exhibits import extra_tables
+from birthtiming.papers.bloom1983.fit_names import CensoredFit
 from birthtiming.papers.results import Results
 from support.papers import Replication, clustered, design_error, one, rows, share
 
@@ -124,6 +125,16 @@ def test_a_projection_is_set_against_the_share_childless_on_the_fortieth_birthda
     assert found["std_error"]["miss"] < found["std_error"]["observed"] / 2
     misses, *_ = bloom.exhibits["extra_projections"].table.findings
     assert f"{100 * (projected[25] - observed):+.0f} from age 25" in misses
+
+
+def test_a_back_test_without_the_mothers_whose_first_birth_is_undated_is_flagged(women):
+    """Leaving out a third of the mothers makes the rest seem more often childless."""
+    undated = women["birth_1"].notna() & (women.index % 3 == 0)
+    frame = women.assign(parity=women["birth_1"].notna().astype(int), birth_1=women["birth_1"].mask(undated))
+    made = replication(frame, [], everyone={"fit": {"censor_at": [35]}})
+    fit = made.fits["everyone"][CensoredFit("all", 35).name]
+    assert fit.left_out["undated delivery"] == undated.sum() and "biased_sample" in fit.reasons
+    assert one(made.exhibits["extra_projections"].table.cells, women_of="all", share_childless="projected")["mark"]
 
 
 def test_a_naive_forecast_is_blank_without_older_women_and_is_compared_at_the_age_that_it_reaches(bloom, women):

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from birthtiming.histories.dates.month_codes import to_year
+from birthtiming.histories.sample import has_many_undated
 from birthtiming.histories.subgroups import match_filter, select_subgroup
 from birthtiming.histories.table import Histories, birth_columns
+from birthtiming.histories.validation.quality_flags import UNDATED_LEFT_OUT
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.jobs import Settings, group_drawn_rows, to_mask
 
@@ -96,11 +98,14 @@ def keep_first_births(histories: Histories) -> Histories:
 
     If the survey asked some mother for none of her first births, as where it dates only the last, the histories are
     returned unchanged. A mother whose undated births precede her dated ones (`gap_before`) is dropped.
+    If the dropped are many, every fit to the rest is flagged.
     """
     unknown = histories.incomplete & ~(histories.gap_by_design & (histories.dated > 0))
     if (histories.gap_by_design & (histories.dated == 0)).any():
         return histories
     frame = histories.frame.drop(columns=[*birth_columns(histories.frame.columns)[1:], "birth_last"], errors="ignore")
+    if has_many_undated(histories, unknown, np.ones(len(histories), dtype=bool)):
+        frame[UNDATED_LEFT_OUT.column] = 1.0
     return replace(histories, _frame=frame.assign(parity=np.minimum(histories.dated, 1))).subset(
         ~unknown, "undated delivery"
     )
