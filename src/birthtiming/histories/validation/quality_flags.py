@@ -81,7 +81,7 @@ BIRTHS_CUT = Problem(
 BIRTHS_REPEATED = Problem(
     "births_repeated",
     "far too many births are twins, so the same births seem to be in the file twice",
-    "That biases Poisson-QS upward. The other models count twins once",
+    "That biases Poisson-QS, direct rates and the indicators that count births. The other models count twins once",
     "the same births seem to be in the file twice, which biases fertility upward",
 )
 BIRTHS_END_EARLY = Problem(

@@ -120,7 +120,7 @@ def flag_frailty(model: Model, solution: Solution) -> list[Flag]:
     has_loadings = any(map(model.has_loading, model.formulas))
     found = {
         "boundary: two mass points merge": (gaps < _LEAST_GAP).any(),
-        "boundary: a mass point runs to minus infinity, which mimics stayers": (gaps > _GREATEST_GAP).any(),
+        "boundary: two mass points run infinitely far apart, which can mimic stayers": (gaps > _GREATEST_GAP).any(),
         "boundary: a mass point has no share": np.exp(log_shares).min() < _LEAST_SHARE,
         "boundary: the mass points lie within their errors of one another, so the loadings mean little": has_loadings
         and _find_largest_z(model, solution.values, solution.covariance) < _Z_TO_TRUST,

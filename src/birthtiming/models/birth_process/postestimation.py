@@ -22,7 +22,7 @@ from birthtiming.models.birth_process.diagnostics.align_coefficients import (
 )
 from birthtiming.models.birth_process.diagnostics.goodness_of_fit import (
     compare_parities,
-    compute_parity_influence,
+    compute_estimate_influence,
     rebuild_sample,
 )
 from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
@@ -35,7 +35,7 @@ from birthtiming.models.postestimation.hypothesis_tests import compare_groups, f
 
 def compute_influence(fit: Record, histories: Histories) -> InfluenceFunction:
     """Compute the influence function of the coefficients."""
-    return compute_parity_influence(fit, rebuild_sample(fit, histories))
+    return compute_estimate_influence(fit, rebuild_sample(fit, histories))
 
 
 def run_fit_tests(fit: Record, histories: Histories) -> Iterator[TestRow]:

@@ -86,7 +86,8 @@ def fit_coale_mcneil(
     level : float, default 0.95
         The confidence level of the intervals in the fit's table.
     bootstrap : int, default 0
-        How many design-based replicates give the standard errors. By default they are linearised.
+        How many design-based replicates give the standard errors. By default they are linearised or, if the survey has
+        no weights, strata or PSUs, come from the information matrix.
     seed : int, default 0
         The seed of those replicates.
     threads : int, default 1

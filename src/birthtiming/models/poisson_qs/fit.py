@@ -187,13 +187,13 @@ def fit_surface(
     exposure: Exposure, time: TimeModel, years: tuple[int, int] | None, half_cell: bool, bootstrap: Bootstrap | None
 ) -> Fit:
     """Fit one sample's surface by maximum likelihood. `years` are the first and last to report."""
-    rotation = _find_rotation(exposure, time)
-    likelihood = PoissonLikelihood(exposure, time, rotation)
+    preconditioner = _find_preconditioner(exposure, time)
+    likelihood = PoissonLikelihood(exposure, time, preconditioner)
     sample, weight = exposure.sample, exposure.design.weight
     woman_years = exposure.sum_woman_years(weight)
     coverage = Coverage(exposure, woman_years)
     search = Multistart(likelihood, time, likelihood.objective(weight))
-    optimum, profile = search.find_maximum(_guess_start(likelihood, time, rotation, woman_years))
+    optimum, profile = search.find_maximum(_guess_start(likelihood, time, preconditioner, woman_years))
     knots = ", ".join(f"{knot:g}" for knot in time.knots) or "none"
     notes = [
         _JUNE_YEARS,
@@ -209,10 +209,10 @@ def fit_surface(
         notes.append(ON_A_KINK)
     names = [_PARAMETER_NAMES[name] for name, _ in time.keys]
     if time.last_age == AUTO:
-        solution = summarise_profile(search, optimum, profile, names, Basis.from_matrix(rotation), bootstrap)
+        solution = summarise_profile(search, optimum, profile, names, Basis.from_matrix(preconditioner), bootstrap)
         solution = flag_unseen_ages(solution, coverage.oldest)
     else:
-        solution = build_solution(likelihood, optimum, names, Basis.from_matrix(rotation), bootstrap)
+        solution = build_solution(likelihood, optimum, names, Basis.from_matrix(preconditioner), bootstrap)
 
     dated, undated = likelihood.count_floor_births(optimum.point)
     if dated or undated:
@@ -268,7 +268,7 @@ def _has_only_last_births(exposure: Exposure) -> bool:
     return bool(np.bincount(exposure.mother).max() == 1 and before_her_birth.all())
 
 
-def _find_rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
+def _find_preconditioner(exposure: Exposure, time: TimeModel) -> np.ndarray:
     """Find the change of basis that makes the nearly collinear time terms orthonormal over the years with exposure.
 
     It is the inverse of a QR decomposition's triangular factor, and so not an orthogonal matrix.
@@ -285,20 +285,24 @@ def _find_rotation(exposure: Exposure, time: TimeModel) -> np.ndarray:
     triangle = np.linalg.qr(weighted, mode="r")
     if np.abs(np.diag(triangle)).min() < 1e-9:
         raise exposure.sample.make_error("the years of exposure are too few for these knots", "Use fewer knots")
-    rotation = np.linalg.inv(triangle)
+    preconditioner = np.linalg.inv(triangle)
     if time.last_age is not None:  # The upper age is not rotated, so that it can be held fixed, in years.
-        rotation[LAST_AGE] = rotation[:, LAST_AGE] = np.eye(len(rotation))[LAST_AGE]
-    return rotation
+        preconditioner[LAST_AGE] = preconditioner[:, LAST_AGE] = np.eye(len(preconditioner))[LAST_AGE]
+    return preconditioner
 
 
-def _guess_start(likelihood: PoissonLikelihood, time: TimeModel, rotation: np.ndarray, years: np.ndarray) -> np.ndarray:
+def _guess_start(
+    likelihood: PoissonLikelihood, time: TimeModel, preconditioner: np.ndarray, woman_years: np.ndarray
+) -> np.ndarray:
     """Choose starting values: one usual shape in all years, at the level that gives the number of births.
 
-    `years` is the exposure in each cell.
+    `woman_years` is the exposure in each cell.
     """
     intercepts = {"R": 10.0, "alpha": 12.5, "P": -0.2, "H": 0.3, "last_age": PAPERS_LAST_AGE}
     coefficients = np.array([intercepts[name] if term == "a" else 0.0 for name, term in time.keys])
     exposure, weight = likelihood.exposure, likelihood.design.weight
     births = weight[exposure.mother].sum() + weight[exposure.gap_woman] @ exposure.undated
-    coefficients[0] *= births / (years @ likelihood.compute_rates(np.linalg.solve(rotation, coefficients))[0])
-    return np.linalg.solve(rotation, coefficients)
+    coefficients[0] *= births / (
+        woman_years @ likelihood.compute_rates(np.linalg.solve(preconditioner, coefficients))[0]
+    )
+    return np.linalg.solve(preconditioner, coefficients)

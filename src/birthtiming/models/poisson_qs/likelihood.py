@@ -20,14 +20,16 @@ _NEAR_A_KINK = 30 * _STEP  # In years of age, which a finite-difference step mov
 
 
 class PoissonLikelihood:
-    """The likelihood of one sample. The coefficients of Table B1 are `rotation` times this likelihood's."""
+    """The likelihood of one sample. The coefficients of Table B1 are `preconditioner` times this likelihood's."""
 
-    def __init__(self, exposure: Exposure, time: TimeModel, rotation: np.ndarray | None = None) -> None:
+    def __init__(self, exposure: Exposure, time: TimeModel, preconditioner: np.ndarray | None = None) -> None:
         self.exposure, self.design = exposure, exposure.design
         self._hard_clamp = time.last_age is None
         first, last = exposure.cell_year[0], exposure.cell_year[exposure.end // HALF_MONTHS].max()
         self.years = np.arange(first, last + 1)
-        self.basis = time.build_basis(self.years) @ (np.eye(len(time.keys)) if rotation is None else rotation)
+        self.basis = time.build_basis(self.years) @ (
+            np.eye(len(time.keys)) if preconditioner is None else preconditioner
+        )
         self._cell = (np.minimum(exposure.cell_year, last) - first) * COHORT_CELLS + exposure.cell_age
         self.longest_step = np.array([{"R": 8.0, "alpha": 1.0}.get(name, 0.7) for name, _ in time.keys])
 

@@ -66,7 +66,7 @@ def fit_trend(
     return try_fit(MODEL, fit_coale_mcneil, women, mothers_only=mothers_only, bootstrap=bootstrap or 0, **formulas)
 
 
-def fit_unflagged(
+def fit_until_unflagged(
     histories: Histories, specification: str, ages: Bounds, mothers_only: bool = False, month: float = np.inf
 ) -> dict[int, Fit]:
     """Fit all the ages and, if that fit is flagged, drop the youngest age year by year until one is not.

@@ -23,7 +23,7 @@ from birthtiming.papers.bloom1983.cohort_trends import (
     can_fit,
     find_saved_trends,
     fit_trend,
-    fit_unflagged,
+    fit_until_unflagged,
     pool_cohorts,
 )
 from birthtiming.papers.bloom1983.published import read_estimates
@@ -85,7 +85,7 @@ class Trends:
             raise Unavailable("It needs each woman's race and education.")
         is_saved = not (ages or to_interview or survey == _OF_MOTHERS)
         fits = find_saved_trends(analysis.fits.get(subgroup, {}), settings, specification) if is_saved else {}
-        fits = fits or fit_unflagged(histories, specification, asked, survey == _OF_MOTHERS, month)
+        fits = fits or fit_until_unflagged(histories, specification, asked, survey == _OF_MOTHERS, month)
         fit, fitted = fits[max(fits)], Bounds(max(fits), asked.last)
         if not fit.fitted:
             raise Unavailable(f"The trend could not be fitted: {fit.status}")

@@ -8,7 +8,7 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.coale_mcneil.back_test import censor_at_age
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
-from birthtiming.papers.bloom1983.cohort_trends import TRENDS, can_fit, fit_trend, fit_unflagged, pool_cohorts
+from birthtiming.papers.bloom1983.cohort_trends import TRENDS, can_fit, fit_trend, fit_until_unflagged, pool_cohorts
 from birthtiming.papers.bloom1983.fit_names import CensoredFit, CohortFit, TrendFit, name_youngest
 from birthtiming.papers.bloom1983.samples import MODEL, ON_MEAN, Bounds, Samples, keep_first_births, list_specifications
 from birthtiming.papers.jobs import FitJob, Settings
@@ -40,7 +40,7 @@ def fit(histories: Histories, job: FitJob) -> dict[str, Fit]:
 def _fit_trends(histories: Histories, ages: Bounds, job: FitJob) -> Iterator[tuple[str, Fit]]:
     """Yield each cohort trend by name. Its ages are chosen before any bootstrap, so every batch has the same fits."""
     for name in (name for name in TRENDS if can_fit(histories, name)):
-        for start, found in fit_unflagged(histories, name, ages).items():
+        for start, found in fit_until_unflagged(histories, name, ages).items():
             if job.bootstrap:
                 found = fit_trend(pool_cohorts(histories, Bounds(start, ages.last)), name, bootstrap=job.bootstrap)
             yield TrendFit(name, start).name, found

@@ -27,7 +27,7 @@ def rebuild_sample(fit: Record, histories: Histories) -> ProcessSample:
     return ProcessSample.from_histories(histories, ProcessDetails.from_fit(fit).whole_model)
 
 
-def compute_parity_influence(fit: Record, lives: ProcessSample) -> InfluenceFunction:
+def compute_estimate_influence(fit: Record, lives: ProcessSample) -> InfluenceFunction:
     """Compute the coefficients' influence function: each woman's score times the inverse information."""
     model = get_model(fit)
     spells, learnt = build_spells(lives, model)
@@ -75,7 +75,7 @@ def compare_parities(
         srs_variance = np.nan_to_num(fit.simple_variance)
         slopes = jacobian(lambda point: forecast.run(point, 0).to_parities(count).T, fit.values, srs_variance, threads)
         slopes = slopes.reshape(len(forecast.ages), count + 1, -1)
-        influence = compute_parity_influence(fit, lives).values
+        influence = compute_estimate_influence(fit, lives).values
 
     born = histories.numbers("born")[lives.design.rows]
     cells, tests = [], []

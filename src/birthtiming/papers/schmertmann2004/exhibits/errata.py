@@ -39,7 +39,7 @@ def list_errata(results: Results) -> Table:
                 f"The prose's mean ages for the foreign-born, {said['ALL_FB', 'mean_age', 1970]} and "
                 f"{said['ALL_FB', 'mean_age', 2000]}, are half a year above Table B1's {ages[1970]:.1f} and "
                 f"{ages[2000]:.1f}. As we read Appendix A, its cells are centred on whole ages, so "
-                " no half year should be added.",
+                "no half year should be added.",
                 Fault.ASSUMED,
             ),
         ]
