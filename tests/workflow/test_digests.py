@@ -35,6 +35,6 @@ def test_the_scanner_finds_every_import_that_an_import_graph_finds():
 
 
 def test_a_folder_holds_no_code_that_the_digests_would_miss():
-    """The three that are left out load public names, start the command line, and limit the libraries' threads."""
+    """These four load public names, start the command line, limit the libraries' threads and quieten Ctrl-C."""
     with_code = [path for path in PACKAGE.rglob("__init__.py") if len(ast.parse(path.read_text()).body) > 1]
-    assert {path.parent.name for path in with_code} == {"birthtiming", "cli", "workflow"}
+    assert {path.parent.name for path in with_code} == {"birthtiming", "cli", "workflow", "jobs"}

@@ -15,17 +15,6 @@ from birthtiming.errors import InputError
 from birthtiming.workflow.runtime import lock
 
 FAULTS = Path("logs/faults")
-_show_exception = sys.excepthook
-
-
-def _show_unless_interrupted(kind: type[BaseException], *rest: Any) -> None:
-    if not issubclass(kind, KeyboardInterrupt):
-        _show_exception(kind, *rest)
-
-
-sys.excepthook = (
-    _show_unless_interrupted  # A script imports this first, so Ctrl-C is quiet while it loads the rest too.
-)
 
 
 @contextmanager

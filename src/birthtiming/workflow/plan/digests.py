@@ -42,9 +42,7 @@ def _scan_imports(module: str) -> frozenset[str]:
     found: set[str] = set()
     for path in (path for path in _find_files(module) if path.suffix in (".py", ".pyx", ".pxd")):
         text = _FOR_MYPY_ALONE.sub("", path.read_text(encoding="utf-8"))
-        if (
-            module == "models.base.fit"
-        ):  # It can load every model. `list_lazy_modules` lists what one model's fits load.
+        if module == "models.base.fit":  # It can load every model. `list_lazy_modules` lists one model's share.
             text = _INSIDE_A_FUNCTION.sub("", text)
         for parent, names in _IMPORT.findall(text):
             inner = {f"{parent}.{name}".lstrip(".") for name in re.findall(r"\w+", names)}
