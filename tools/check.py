@@ -21,7 +21,7 @@ def list_files(*arguments: str) -> list[Path]:
 
 
 def find_nearest_tests(changed: Path) -> set[Path]:
-    """For a module, the tests that import it or bear its name or its folder's. Failing those, its folder's tests."""
+    """For a module, find the tests that import it, or that are named after it, its folder or a folder that uses it."""
     tests = {path.relative_to(ROOT) for path in ROOT.glob("tests/**/test_*.py") if path.parent.name != "extra"}
     if changed.suffix == ".md":
         return {Path("tests/test_docs.py")}
@@ -29,13 +29,12 @@ def find_nearest_tests(changed: Path) -> set[Path]:
         return {Path("tests/workflow/test_config.py")}
     if not changed.is_relative_to(PACKAGE):
         return tests & {changed}
-    parts = changed.relative_to(PACKAGE).with_suffix("").parts
-    while parts:
-        module, names = ".".join(["birthtiming", *parts]), tuple(f"test_{part}" for part in parts[-2:])
-        if found := {test for test in tests if test.name.startswith(names) or module in (ROOT / test).read_text()}:
-            return found
-        parts = parts[:-1]
-    return tests
+    module = ".".join(changed.relative_to("src").with_suffix("").parts)
+    users = [path for path in (ROOT / PACKAGE).rglob("*.py") if f"{module} import" in path.read_text()]
+    names = {changed.stem, changed.parent.name, *(path.parent.name for path in users)}
+    found = {test for test in tests if any(f"_{name}_" in f"{test.stem}_" for name in names)}
+    found |= {test for test in tests if module in (ROOT / test).read_text()}
+    return found or {test for test in tests if test.parent.name in changed.parts} or tests
 
 
 def main(revision: str = "HEAD") -> int:
@@ -45,7 +44,7 @@ def main(revision: str = "HEAD") -> int:
         return 0
     status = subprocess.run([sys.executable, "-m", "pre_commit", "run", "--files", *changed], cwd=ROOT).returncode
     if tests := sorted({test for path in changed for test in find_nearest_tests(path)}):
-        print("Testing", *tests, flush=True)
+        print("Running the nearest tests. `uv run pytest` runs them all.", *tests, sep="\n  ", flush=True)
         result = subprocess.run([sys.executable, "-m", "pytest", "-q", *tests], cwd=ROOT).returncode
         status = status or (0 if result == 5 else result)  # pytest gives 5 where every test in the files is a slow one.
     return status
