@@ -146,7 +146,7 @@ def test_the_likelihood_chooses_two_mass_points_and_recovers_them_on_any_threads
 def test_a_mass_point_that_mimics_stayers_is_flagged(rng):
     women = simulated.with_process(simulated.simple_sample(3000, rng, (40, 45)), rng)
     fit = fit_birth_process(women, covariates="x", transitions=1, stayers=False, mass_points=2)
-    assert "mimics stayers" in fit.status
+    assert "mimic stayers" in fit.status
 
 
 def test_mass_points_that_skip_the_first_transition_are_normalised_on_another(rng):

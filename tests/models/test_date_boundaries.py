@@ -69,6 +69,7 @@ def test_the_birth_process_runs_from_the_thirteenth_birthday_to_nine_months_befo
     women = pd.DataFrame({"born": 600, "interviewed": start + 109, "birth_1": conceived + 9})
     fit = fit_birth_process(women, transitions=1, duration="exponential", stayers=False)
     assert fit.left_out == {"a completed spell of no positive length": 1}
+    assert "1 of the women conceived by age 13" in fit.summary()
     assert np.exp(fit.estimates.iloc[0]) / 100 == pytest.approx(3 / (40 + 100 + 1 + 100), rel=1e-5)
 
 

@@ -189,9 +189,9 @@ class Sample:
     def leave_out_undated(self, women: np.ndarray, reason: str, at_risk: np.ndarray) -> None:
         """Leave out women for their undated births, with a warning or a flag if they are many of those `at_risk`."""
         undated, everyone = np.count_nonzero(women & at_risk), np.count_nonzero(at_risk)
+        found = f"{undated:,} of the {everyone:,} women at risk are left out for an undated birth"
         if has_many_undated(self.histories, women, at_risk):
-            share = f"{undated / everyone:.0%} of the women"
-            self._flag_bias(f"{share} are left out for an undated birth, which biases fertility downward")
+            self._flag_bias(f"{found}, which biases fertility downward")
         elif undated > SHARE_TO_WARN * everyone:
-            self.warnings.append("over 2% of the women are left out for an undated birth, which lowers fertility")
+            self.warnings.append(f"{found}, which lowers fertility. Use the survey's imputed dates, if it has them")
         self.leave_out(women, reason)

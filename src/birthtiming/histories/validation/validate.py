@@ -135,7 +135,8 @@ def _mark_many_dropped(cells: Cells, parity: np.ndarray) -> dict[str, np.ndarray
     if max(shares.values()) > SHARE_TO_WARN:
         cells.warnings.append(
             "the records that were left out as impossible, or for an unknown number of children, hold "
-            "{women:.0%} of the women, {mothers:.0%} of the mothers and {births:.0%} of the births".format(**shares)
+            "{women:.0%} of the women, {mothers:.0%} of the mothers and {births:.0%} of the births. "
+            "Losing the larger families lowers fertility, so correct those records if you can".format(**shares)
         )
     return {RECORDS_DROPPED.column: np.ones(len(dropped))} if max(shares.values()) > SHARE_TO_FLAG else {}
 

@@ -112,9 +112,8 @@ def assess_homogeneity(fit: Record, histories: Histories) -> Test:
     women, ages = cells.women, np.arange(cells.age.max())
     born_at = women.birth_age[:, None] == ages
     at_risk = ages < women.interview_age[:, None]
-    if (
-        women.mothers_only
-    ):  # Under right truncation the hazard is in reverse time: a birth at this age, given one by it.
+    if women.mothers_only:
+        # Under right truncation the hazard is in reverse time: a birth at this age, given one by it.
         at_risk &= women.birth_age[:, None] <= ages
     else:
         at_risk &= (women.birth_age[:, None] >= ages) | (women.birth_age[:, None] < 0)

@@ -217,8 +217,8 @@ def fit_surface(
     dated, undated = likelihood.count_floor_births(optimum.point)
     if dated or undated:
         sample.warnings.append(
-            f"{dated:,} dated and {undated:,} undated births lie where the fitted fertility is under the floor of "
-            f"{FLOOR:g}, so the fit does not explain them. If they are many, check the mothers' ages at those births"
+            f"{dated:,} dated and {undated:,} undated births lie at ages where the fitted rate is all but zero "
+            f"(under {FLOOR:g}), so the fit does not explain them. If they are many, check the mothers' ages"
         )
     years = years or coverage.years_with_adults
     reported = np.arange(years[0], years[1] + 1)

@@ -74,9 +74,10 @@ def decode_covariates(table: RawTable, names: Iterable[str]) -> dict[str, Labels
         # A column with a label on only some values, such as 99 "missing", is a number with codes.
         elif name not in _IDENTIFIERS and (coded := column[column.isin(list(labels)) & (column != 0)]).size:
             table.warnings.append(
-                f"column {name}: {coded.size:,} labelled values, such as {to_text(coded.iloc[0])} "
-                f"'{labels[coded.iloc[0]]}', were read as numbers. If they are codes and not quantities, "
-                "they distort any estimate that uses the column, so empty those cells"
+                f"column {name} is read as numbers, since only {column.isin(list(labels)).sum():,} of its "
+                f"{column.count():,} values have a label, such as {to_text(coded.iloc[0])} '{labels[coded.iloc[0]]}'. "
+                "Codes then distort any estimate that uses it. If it is a quantity, empty the cells that hold a code. "
+                "If it is a category, label the other values or empty them"
             )
     return used
 

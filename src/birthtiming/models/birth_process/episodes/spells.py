@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from birthtiming.histories.sample import Sample
+from birthtiming.histories.sample import SHARE_TO_WARN, Sample
 from birthtiming.histories.table import Histories, find_deliveries
 from birthtiming.inference.mle.formulas import Formula, find_distinct_rows
 from birthtiming.inference.variance.linearisation import Design
@@ -41,6 +41,12 @@ class ProcessSample:
         covariates = Covariates(sample, model, may_lack=model.late_covariates)
         conceptions = find_deliveries(histories.births, count) - GESTATION
         starts = np.column_stack([histories.numbers("born") + 12 * model.start_age, conceptions[:, :-1] + model.pause])
+        early = np.count_nonzero(sample.keep & (conceptions[:, 0] <= starts[:, 0]))
+        if early > SHARE_TO_WARN * np.count_nonzero(sample.keep):
+            sample.warnings.append(
+                f"{early:,} of the women conceived by age {model.start_age:g}, when the process starts. The fit leaves "
+                "them out, so it predicts too few births for all women. To keep them, give a lower --start-age"
+            )
         sample.leave_out(np.asarray((conceptions <= starts).any(axis=1)), "a completed spell of no positive length")
         until = histories.numbers("interviewed") - GESTATION
         sample.leave_out(until <= starts[:, 0], "not observed past the starting age")
