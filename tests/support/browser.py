@@ -17,9 +17,9 @@ def opened(report, viewport):
             executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
         )
         page, errors, requests = browser.new_page(viewport=viewport, offline=True), [], []
-        page.run("console", lambda message: errors.append(message.text))
-        page.run("pageerror", errors.append)
-        page.run("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", errors.append)
+        page.on("request", lambda request: requests.append(request.url))
         page.goto(report.as_uri())
         yield page
     assert (errors, [url for url in requests if not url.startswith("data:")]) == ([], [report.as_uri()])
