@@ -24,7 +24,8 @@ class _TagReader(StataReader):
         for name, column in stored.items():
             missing = column[data[name].isna() & column.notna()]
             tags = {code: StataMissingValue.MISSING_VALUES.get(code, ".") for code in missing.unique().tolist()}
-            self.found.append(missing[missing.isin([code for code, tag in tags.items() if tag != "."])].map(tags))
+            if tagged := [code for code, tag in tags.items() if tag != "."]:
+                self.found.append(missing[missing.isin(tagged)].map(tags))
         return data
 
 
