@@ -91,7 +91,7 @@ def _check_births(histories: Histories) -> list[str]:
     )
     *found, has_twins = _kernel.count_implausible_births(born, births, 12 * young, 12 * old, _SHORTEST_PREGNANCY)
     counts = dict(zip(kinds, found, strict=True)) | _count_multiple_births(histories, np.flatnonzero(has_twins))
-    advice = "are implausible, but are kept and count in the results. Check their dates"
+    advice = "are implausible. They stay in the table, and may distort the results, so check their dates"
     return [f"{what} ({count:,} in all) {advice}" for what, count in counts.items() if count]
 
 
