@@ -71,3 +71,5 @@ def test_no_other_folder_reaches_inside_snakemake_or_pandas():
     for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("compat/*.py")):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             assert not (isinstance(node, ast.ImportFrom) and private.match(node.module)), path
+            if isinstance(node, ast.ImportFrom) and node.module == "pandas.io.stata":
+                assert [each.name for each in node.names] == ["StataReader"], path

@@ -1,11 +1,11 @@
-"""Stata's files read the same with pandas' private method and without it."""
+"""Stata's files are read and written with pandas' private names and without them."""
 
 import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
 
-from birthtiming import read_histories, read_survey
+from birthtiming import read_histories, read_survey, write_table
 from birthtiming.compat import private_names
 
 WOMEN = pd.DataFrame({"born": [600, 610, 620], "interviewed": 1000, "birth_1": [900, np.nan, 910]})
@@ -55,6 +55,15 @@ def test_text_and_labels_in_a_given_encoding(tmp_path, version, byteorder):
     read = read_histories(path, encoding="cp1251").frame
     assert read["city"].tolist() == ["Омск", "x", "Омск"]
     assert read["place"].tolist() == ["дача", "дача", "farm"]
+
+
+@pytest.mark.filterwarnings("ignore::pandas.errors.InvalidColumnName")
+def test_a_written_table_has_its_notes_and_no_reserved_name(tmp_path, pandas_release):
+    notes = ["Київ <map> </label>", "second"]
+    write_table(pd.DataFrame({"if": [1.5], "text": ["x" * 3000]}), tmp_path / "table.dta", notes=notes)
+    table, about = pyreadstat.read_dta(str(tmp_path / "table.dta"))
+    assert table.to_dict("list") == {"_if": [1.5], "text": ["x" * 3000]}
+    assert about.notes == notes
 
 
 def test_the_dhs_model_file_reads_the_same_in_an_untested_release(real_file, monkeypatch):

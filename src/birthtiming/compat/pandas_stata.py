@@ -1,4 +1,4 @@
-"""Reading a Stata file's cells, and telling its tagged missing values, `.a` to `.z`, from the plain `.`."""
+"""Stata's files: telling the tagged missing values, `.a` to `.z`, from the plain `.`, and its reserved words."""
 
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,12 @@ def read_cells(path: Path, columns: list[str], chunk_rows: int) -> tuple[pd.Data
             frame, found = pd.concat(plain), [_pick_tags(chunk[name]) for chunk in tagged for name in columns]
     by_column = {name: [tags for tags in found if tags.name == name and len(tags)] for name in columns}
     return frame, {name: pd.concat(tags) for name, tags in by_column.items() if tags}
+
+
+def list_reserved_words() -> set[str]:
+    """List the words that cannot name a column. Without them, pandas renames such a column itself, with a warning."""
+    parser = find_private("pandas.io.stata:StataParser")
+    return set(getattr(parser(), "RESERVED_WORDS", ())) if parser else set()
 
 
 def _pick_tags(cells: pd.Series) -> pd.Series:

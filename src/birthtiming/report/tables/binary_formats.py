@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 from pandas.api.types import infer_dtype, is_bool, is_float, is_integer, is_scalar
-from pandas.io.stata import StataParser, StataWriterUTF8  # type: ignore[attr-defined]
 
+from birthtiming.compat.pandas_stata import list_reserved_words
 from birthtiming.errors import InputError
 
 _LARGEST_EXACT = 2**53  # Excel and Stata would round a whole number past this, such as a long id.
@@ -103,38 +103,39 @@ def to_parquet(table: pd.DataFrame, notes: list[str]) -> bytes:
     return typed.to_parquet(engine="pyarrow", index=False)
 
 
-class _StataWithNotes(StataWriterUTF8):
-    """A Stata writer that also writes notes, for which pandas has no public way.
-
-    What Stata's `notes` shows are the characteristics note0, note1, ... of `_dta`.
-    """
-
-    notes: list[str]
-
-    def _write_characteristics(self) -> None:
-        entries = b""
-        for number, text in enumerate([str(len(self.notes)), *self.notes] if self.notes else []):
-            entry = struct.pack("129s129s", b"_dta", f"note{number}".encode()) + text.encode() + b"\0"
-            entries += self._tag(struct.pack("<I", len(entry)) + entry, "ch")
-        self._update_map("characteristics")
-        self._write_bytes(self._tag(entries, "characteristics"))
-
-
 def to_stata(table: pd.DataFrame, notes: list[str]) -> bytes:
     """Convert a table to a Stata file, with its notes. The columns' own names become variable labels."""
     names = _choose_stata_names(list(table.columns))
     content = io.BytesIO()
-    writer = _StataWithNotes(
+    pd.DataFrame({names[name]: _to_stata_type(_to_single_type(table[name])) for name in table.columns}).to_stata(
         content,
-        pd.DataFrame({names[name]: _to_stata_type(_to_single_type(table[name])) for name in table.columns}),
         write_index=False,
         byteorder="<",
+        version=None,  # 118, or 119 for more columns than that holds.
         data_label=notes[0][:_STATA_LABEL] if notes else None,  # Stata shows it as it opens the file.
         variable_labels={names[name]: name[:_STATA_LABEL] for name in table.columns},
     )
-    writer.notes = notes
-    writer.write_file()
-    return content.getvalue()
+    return _insert_stata_notes(content.getvalue(), notes) if notes else content.getvalue()
+
+
+def _insert_stata_notes(content: bytes, notes: list[str]) -> bytes:
+    """Add notes, which pandas cannot write, to a little-endian file of version 118 or 119.
+
+    What Stata's `notes` shows are the characteristics note0, note1, ... of `_dta`. The file's map holds the positions
+    of its 14 sections, so those after the characteristics move. Stata's `help dta` gives the layout.
+    """
+    entries = b""
+    for number, text in enumerate([str(len(notes)), *notes]):
+        entry = struct.pack("129s129s", b"_dta", f"note{number}".encode()) + text.encode() + b"\0"
+        entries += b"<ch>" + struct.pack("<I", len(entry)) + entry + b"</ch>"
+    label_at = content.index(b"<label>") + len(b"<label>")
+    (label_size,) = struct.unpack_from("<H", content, label_at)
+    map_at = content.index(b"<map>", label_at + 2 + label_size) + len(b"<map>")
+    sections = struct.unpack_from("<14Q", content, map_at)
+    notes_at = sections[8] + len(b"<characteristics>")
+    edited = bytearray(content[:notes_at] + entries + content[notes_at:])
+    struct.pack_into("<14Q", edited, map_at, *(at + len(entries) if at > notes_at else at for at in sections))
+    return bytes(edited)
 
 
 def _to_stata_type(column: pd.Series) -> pd.Series:
@@ -153,10 +154,10 @@ def _to_stata_type(column: pd.Series) -> pd.Series:
 
 def _choose_stata_names(names: list[str]) -> dict[str, str]:
     """Choose a distinct name that Stata allows for each column. A name that is allowed already is kept."""
+    keywords = list_reserved_words()
 
     def to_valid_name(name: str) -> str:
         word = re.sub(r"[\W\x80-\xbf]", "_", name)
-        keywords = StataParser().RESERVED_WORDS  # type: ignore[attr-defined]
         reserved = word in keywords or re.fullmatch(r"str\d+|\d.*|", word)
         return (f"_{word}" if reserved else word)[:_STATA_NAME]
 
