@@ -6,9 +6,9 @@ import numpy as np
 
 from birthtiming.errors import InputError, NoWomen
 from birthtiming.histories.dates.month_codes import format_month
-from birthtiming.histories.sample import has_many_undated
+from birthtiming.histories.sample import mark_undated_loss
 from birthtiming.histories.table import DATED_FROM, RECENT_INTERVALS, Histories, birth_columns, is_stated_interval
-from birthtiming.histories.validation.quality_flags import UNDATED_LEFT_OUT, WHOLE_YEARS
+from birthtiming.histories.validation.quality_flags import WHOLE_YEARS
 
 
 def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
@@ -35,8 +35,7 @@ def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
             frame[name] = frame[name].mask(is_earlier)
     if "arrived" in frame:  # She had not arrived yet: no exposure is left.
         frame["arrived"] = np.minimum(frame["arrived"], cutoff)
-    if has_many_undated(histories, histories.incomplete, np.ones(len(histories), dtype=bool)):
-        frame[UNDATED_LEFT_OUT.column] = 1.0
+    frame = frame.assign(**mark_undated_loss(histories, histories.incomplete))
 
     cut = replace(histories, _frame=frame).annotate({}, warnings).subset(~histories.incomplete, "undated delivery")
     cut = cut.subset(cut.numbers("born") <= cut.numbers("interviewed"), "not yet born at the earlier date")

@@ -34,6 +34,12 @@ def has_many_undated(histories: Histories, undated: np.ndarray, at_risk: np.ndar
     return bool(max(women.sum() / at_risk.sum(), parity @ women / (parity @ at_risk)) > SHARE_TO_FLAG)
 
 
+def mark_undated_loss(histories: Histories, undated: np.ndarray) -> dict[str, float]:
+    """Give the column that flags every later fit, if too many women are about to be left out for an undated birth."""
+    many = has_many_undated(histories, undated, np.ones(len(histories), dtype=bool))
+    return {quality_flags.UNDATED_LEFT_OUT.column: 1.0} if many else {}
+
+
 class Sample:
     """The women of one fit, which a model narrows down by stating what it requires of the data.
 

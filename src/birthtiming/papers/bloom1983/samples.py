@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from birthtiming.histories.dates.month_codes import to_year
-from birthtiming.histories.sample import has_many_undated
+from birthtiming.histories.sample import mark_undated_loss
 from birthtiming.histories.subgroups import match_filter, select_subgroup
 from birthtiming.histories.table import Histories, birth_columns
-from birthtiming.histories.validation.quality_flags import UNDATED_LEFT_OUT
 from birthtiming.papers.bloom1983.fit_names import CohortFit
 from birthtiming.papers.jobs import Settings, group_drawn_rows, to_mask
 
@@ -104,8 +103,7 @@ def keep_first_births(histories: Histories) -> Histories:
     if (histories.gap_by_design & (histories.dated == 0)).any():
         return histories
     frame = histories.frame.drop(columns=[*birth_columns(histories.frame.columns)[1:], "birth_last"], errors="ignore")
-    if has_many_undated(histories, unknown, np.ones(len(histories), dtype=bool)):
-        frame[UNDATED_LEFT_OUT.column] = 1.0
+    frame = frame.assign(**mark_undated_loss(histories, unknown))
     return replace(histories, _frame=frame.assign(parity=np.minimum(histories.dated, 1))).subset(
         ~unknown, "undated delivery"
     )
