@@ -13,7 +13,6 @@ from birthtiming.resources import CONFIG, load_yaml, validate_schema
 from birthtiming.surveys.options import add_to_config_schema
 
 LOCAL = Path("config/config.yaml")
-STEPS = ("fit", "tests", "counterfactuals", "exhibits")
 _TYPED = re.compile(r"true|false|null|-?\d{1,15}(\.\d+)?")
 
 
