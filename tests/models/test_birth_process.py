@@ -13,13 +13,13 @@ from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.scenario import Scenario
 from birthtiming.models.birth_process.baseline_hazard import get_baseline
 from birthtiming.models.birth_process.duration_forms import FORMS
-from birthtiming.models.birth_process.episodes.calendar_series import Series
-from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
 from birthtiming.models.birth_process.forecast.parities import BATCHES, Forecast
 from birthtiming.models.birth_process.frailty import flag_frailty
 from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.simulate import draw_births
 from birthtiming.models.birth_process.specification import Model
+from birthtiming.models.birth_process.spells import ProcessSample, build_spells
+from birthtiming.models.episodes.calendar_series import Series
 from support import twins
 
 WAGES = pd.DataFrame(

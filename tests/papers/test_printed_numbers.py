@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from birthtiming.inference.estimates.combine import from_std_errors
-from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.at_means import ForecastAtMeans
 from birthtiming.models.birth_process.forecast.covariate_effects import estimate_effects
+from birthtiming.models.episodes.calendar_series import Series
 from birthtiming.papers.heckman1989.published import build_printed_model, predict_from_table_4
 from birthtiming.papers.heckman1989.series import build_assumed_wages
 from birthtiming.papers.published import read_printed

@@ -63,7 +63,7 @@ def run_fit(arguments: Namespace) -> None:
     request = TableRequest.pop_from(options)
     check_outputs([*files, *options.get("series", ())], output, plot, saves_fit=True)
     if "series" in options:
-        from birthtiming.models.birth_process.episodes.calendar_series import Series
+        from birthtiming.models.episodes.calendar_series import Series
 
         text_options = {name: reading[name] for name in ("decimal", "encoding") if name in reading}
         options["series"] = [Series.read(path, **text_options) for path in options["series"]]

@@ -17,9 +17,9 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.hypothesis_tests import bonferroni
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.plots import is_unflagged, to_plot_frame
+from birthtiming.models.exposure.periods_and_ages import GFR
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
-from birthtiming.models.rates.periods_and_ages import GFR
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
 from birthtiming.study.chapter import Chapter, explain_marks, relabel, to_cells

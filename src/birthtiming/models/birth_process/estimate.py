@@ -16,11 +16,11 @@ from birthtiming.inference.small_samples import (
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.birth_process.diagnostics.observed_hazards import tabulate_hazards
-from birthtiming.models.birth_process.episodes.spells import ProcessSample
 from birthtiming.models.birth_process.frailty import FrailtySearch, flag_frailty
 from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import STAYER, Model
+from birthtiming.models.birth_process.spells import ProcessSample
 
 _SPELLS_FOR_A_START = 5000
 _FEWEST_CONCEPTIONS = 50

@@ -12,13 +12,13 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, combine_fits, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.birth_process.duration_forms import DEFAULT_FORM, parse_form
-from birthtiming.models.birth_process.episodes.calendar_series import Series, SeriesSource
-from birthtiming.models.birth_process.episodes.episode_splitting import list_survey_columns
-from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells, find_late_covariates
 from birthtiming.models.birth_process.estimate import fit_process
 from birthtiming.models.birth_process.frailty import MOST_POINTS, FrailtySearch
 from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.specification import LAG, Model
+from birthtiming.models.birth_process.spells import ProcessSample, build_spells, find_late_covariates
+from birthtiming.models.episodes.calendar_series import Series, SeriesSource
+from birthtiming.models.episodes.episode_splitting import list_survey_columns
 
 
 def fit_birth_process(

@@ -11,8 +11,8 @@ from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.birth_process import _kernel
 from birthtiming.models.birth_process.baseline_hazard import get_baseline
-from birthtiming.models.birth_process.episodes.spells import Spells
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
+from birthtiming.models.birth_process.spells import Spells
 
 Derivatives = tuple[float, np.ndarray, np.ndarray]
 

@@ -25,10 +25,10 @@ from birthtiming.models.birth_process.diagnostics.goodness_of_fit import (
     compute_estimate_influence,
     rebuild_sample,
 )
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
 from birthtiming.models.birth_process.forecast.parities import USUAL_AGES, Forecast, select_ages_reached
 from birthtiming.models.birth_process.predict import build_lifetime_forecast, get_model, predict_parities
 from birthtiming.models.birth_process.specification import SHARED, Model
+from birthtiming.models.episodes.episode_splitting import Covariates
 from birthtiming.models.postestimation.counterfactuals import BASELINE, CASE, SCENARIO
 from birthtiming.models.postestimation.hypothesis_tests import compare_groups, flag_unequal_follow_up
 

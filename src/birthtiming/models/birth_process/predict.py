@@ -21,10 +21,10 @@ from birthtiming.inference.scenario import Scenario
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.coefficient_tables import add_interval, drop_status, keep_scales, tabulate_coefficients
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, list_survey_columns
 from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES, Forecast, summarise_forecast
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import STAYER, Model
+from birthtiming.models.episodes.episode_splitting import Covariates, list_survey_columns
 
 label_coefficients, tabulate, abridge = keep_scales, tabulate_coefficients, drop_status
 _MOST_DRAWS = 10**8

@@ -7,8 +7,8 @@ from typing import Any, Self
 from birthtiming.histories.table import BORN_YEAR
 from birthtiming.inference.mle.formulas import parse_term
 from birthtiming.models.base.protocol import Details, Key
-from birthtiming.models.birth_process.episodes.episode_splitting import list_survey_columns
 from birthtiming.models.birth_process.specification import LOADING, SHARED, STAYER, Model
+from birthtiming.models.episodes.episode_splitting import list_survey_columns
 
 
 @dataclass(frozen=True)

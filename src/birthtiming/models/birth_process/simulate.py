@@ -5,9 +5,9 @@ import pandas as pd
 
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import to_histories
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
 from birthtiming.models.birth_process.forecast.covariate_paths import CovariatePaths
 from birthtiming.models.birth_process.specification import GESTATION, Model
+from birthtiming.models.episodes.episode_splitting import Covariates
 
 
 def draw_births(women: pd.DataFrame, model: Model, point: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:

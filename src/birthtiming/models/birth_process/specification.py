@@ -13,7 +13,7 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.inference.mle.formulas import INTERCEPT, Formula, Levels
 from birthtiming.models.birth_process.duration_forms import DurationForm, restore_form
-from birthtiming.models.birth_process.episodes.calendar_series import Series
+from birthtiming.models.episodes.calendar_series import Series
 
 GESTATION = 9  # Months from a conception to its delivery.
 LAG = re.compile(r"bdur([1-9]\d*)")  # The length of an earlier spell, in months / 100.

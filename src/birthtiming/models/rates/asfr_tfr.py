@@ -7,8 +7,8 @@ Births and woman-years have age groups on their last axis, of which the last hol
 import numpy as np
 
 from birthtiming.inference.variance.linearisation import InfluenceFunction
-from birthtiming.models.rates.births_and_exposure import RateSample, Tally
-from birthtiming.models.rates.periods_and_ages import RateLayout
+from birthtiming.models.exposure.births_and_exposure import RateSample, Tally
+from birthtiming.models.exposure.periods_and_ages import RateLayout
 
 
 def _divide(numerator: np.ndarray, woman_years: np.ndarray, otherwise: float = np.nan) -> np.ndarray:

@@ -14,10 +14,10 @@ from birthtiming.models.base.direct_measures import finalise_variance, linearise
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
+from birthtiming.models.exposure.births_and_exposure import RateSample
+from birthtiming.models.exposure.periods_and_ages import RateLayout
 from birthtiming.models.rates import asfr_tfr
 from birthtiming.models.rates.asfr_tfr import estimate_rates
-from birthtiming.models.rates.births_and_exposure import RateSample
-from birthtiming.models.rates.periods_and_ages import RateLayout
 from birthtiming.models.rates.reliability_flags import find_truncations, flag_rows
 from birthtiming.models.rates.saved_state import RatesDetails
 

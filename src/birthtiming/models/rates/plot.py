@@ -6,7 +6,7 @@ from birthtiming.histories.reference_period import Window
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import FLAGGED_LABEL, is_unflagged, plot_parts, to_plot_frame
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR, RateLayout
+from birthtiming.models.exposure.periods_and_ages import GFR, RATE, TFR, RateLayout
 from birthtiming.models.rates.saved_state import RatesDetails
 from birthtiming.plotting.chart import Chart, Drawing
 

@@ -10,10 +10,10 @@ from birthtiming.models.base.direct_measures import require_same_estimates
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import TestRow
 from birthtiming.models.base.subfits import Subfit
+from birthtiming.models.exposure.births_and_exposure import RateSample
+from birthtiming.models.exposure.periods_and_ages import GFR, RATE, TFR
 from birthtiming.models.postestimation.hypothesis_tests import compare_reliable_rows, skip_fit_tests
 from birthtiming.models.rates import asfr_tfr
-from birthtiming.models.rates.births_and_exposure import RateSample
-from birthtiming.models.rates.periods_and_ages import GFR, RATE, TFR
 from birthtiming.models.rates.saved_state import RatesDetails
 
 run_fit_tests = skip_fit_tests

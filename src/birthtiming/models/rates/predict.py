@@ -10,7 +10,7 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL
 from birthtiming.models.base.direct_measures import reject_prediction, tabulate_with_counts
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.rates.periods_and_ages import RATE
+from birthtiming.models.exposure.periods_and_ages import RATE
 from birthtiming.models.rates.saved_state import RatesDetails
 
 predict = tabulate_predictions = reject_prediction

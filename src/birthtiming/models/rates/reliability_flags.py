@@ -9,8 +9,8 @@ from birthtiming.histories.age_truncation import SampledAges, Truncation
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN
 from birthtiming.inference.small_samples import flag_unequal_weights
-from birthtiming.models.rates.births_and_exposure import RateSample
-from birthtiming.models.rates.periods_and_ages import GFR, RATE, RateLayout, RateRow
+from birthtiming.models.exposure.births_and_exposure import RateSample
+from birthtiming.models.exposure.periods_and_ages import GFR, RATE, RateLayout, RateRow
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from birthtiming.histories.reference_period import Window
 from birthtiming.models.base.protocol import Details
-from birthtiming.models.rates.periods_and_ages import RateLayout
+from birthtiming.models.exposure.periods_and_ages import RateLayout
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.labels import make_grid
-from birthtiming.models.rates.births_and_exposure import RateSample
+from birthtiming.models.exposure.births_and_exposure import RateSample
+from birthtiming.models.exposure.periods_and_ages import AGES, RateLayout
 from birthtiming.models.rates.fit import count_rates
-from birthtiming.models.rates.periods_and_ages import AGES, RateLayout
 
 RATES, EXPOSURE, REFUSED = "direct rates", "direct exposure", "direct rates refused"
 _YEARS = 5

@@ -3,9 +3,9 @@
 from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import try_fit
-from birthtiming.models.birth_process.episodes.calendar_series import Series
-from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION
 from birthtiming.models.birth_process.fit import fit_birth_process
+from birthtiming.models.episodes.calendar_series import Series
+from birthtiming.models.episodes.episode_splitting import IN_UNION
 from birthtiming.papers.heckman1989.fit_names import BASELINE, FitName, FittedTo
 from birthtiming.papers.heckman1989.samples import select_fitted
 from birthtiming.papers.jobs import FitJob, Settings, group_drawn_rows

@@ -12,11 +12,11 @@ from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.estimates.combine import from_std_errors
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.scenario import AS_OBSERVED
-from birthtiming.models.birth_process.episodes.calendar_series import Series
-from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION, Covariates
 from birthtiming.models.birth_process.forecast.parities import LATE_INTERVIEW, Forecast
 from birthtiming.models.birth_process.predict import predict_parities
 from birthtiming.models.birth_process.specification import STAYER, Model
+from birthtiming.models.episodes.calendar_series import Series
+from birthtiming.models.episodes.episode_splitting import IN_UNION, Covariates
 from birthtiming.papers.heckman1989.fit_names import COMBINED, DEMOGRAPHIC, ECONOMIC
 from birthtiming.papers.published import read_printed
 

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from birthtiming.histories.dates.month_codes import parse_month_option, to_month_code
-from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.simulate import draw_births
+from birthtiming.models.episodes.calendar_series import Series
 from birthtiming.papers.heckman1989.published import TABLES, build_printed_model, read_cohorts
 from birthtiming.papers.heckman1989.series import build_assumed_wages
 from birthtiming.papers.jobs import DRAWN_FOR, Settings

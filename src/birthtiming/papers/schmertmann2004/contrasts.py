@@ -18,10 +18,10 @@ from birthtiming.histories.table import SURVEY, Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.fit_by_group import try_fit
 from birthtiming.models.base.subfits import Subfit
+from birthtiming.models.exposure.births_and_exposure import RateSample
+from birthtiming.models.exposure.periods_and_ages import RATE, RateLayout
 from birthtiming.models.poisson_qs.time_series import Surface
-from birthtiming.models.rates.births_and_exposure import RateSample
 from birthtiming.models.rates.fit import count_rates
-from birthtiming.models.rates.periods_and_ages import RATE, RateLayout
 from birthtiming.papers.claims import ClaimEstimate
 from birthtiming.papers.jobs import Analysis
 from birthtiming.papers.schmertmann2004.fit_names import MAIN, Change, Refit

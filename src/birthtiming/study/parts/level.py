@@ -10,11 +10,11 @@ import numpy as np
 from birthtiming.errors import NotEstimable
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.subfits import Subfit
+from birthtiming.models.exposure.periods_and_ages import AGES, GFR, RATE, TFR
 from birthtiming.models.poisson_qs.fit import fit_poisson_qs
 from birthtiming.models.poisson_qs.predict import flag_extrapolation, get_years
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
 from birthtiming.models.rates.fit import fertility_rates
-from birthtiming.models.rates.periods_and_ages import AGES, GFR, RATE, TFR
 from birthtiming.report.section import Section
 from birthtiming.study.chapter import Chapter, Hypothesis, relabel
 from birthtiming.study.fit_commands import FitCall, FitRun, fit_first_sound

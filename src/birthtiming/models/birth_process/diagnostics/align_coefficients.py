@@ -11,13 +11,13 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.formulas import INTERCEPT
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.birth_process.baseline_hazard import get_baseline
-from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
 from birthtiming.models.birth_process.estimate import fit_process
 from birthtiming.models.birth_process.frailty import FrailtySearch
 from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.predict import get_model
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import LOADING, Model
+from birthtiming.models.birth_process.spells import ProcessSample, build_spells
 
 _INTERVALS = 3
 _NO_FRAILTY = FrailtySearch(points=1, starts=1, least_gain=0, seed=0, threads=1)

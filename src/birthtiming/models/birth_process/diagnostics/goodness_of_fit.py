@@ -11,11 +11,11 @@ from birthtiming.inference.variance.delta_method import jacobian, monte_carlo_er
 from birthtiming.inference.variance.linearisation import InfluenceFunction, standard_errors
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import make_mismatch_error
-from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
 from birthtiming.models.birth_process.forecast.parities import DRAWS, Forecast, to_parity_shares
 from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.predict import get_model, list_parity_labels
 from birthtiming.models.birth_process.saved_state import ProcessDetails
+from birthtiming.models.birth_process.spells import ProcessSample, build_spells
 
 # The corrected test leaves out directions in which estimation takes nearly all the variance: the fit forces
 # the residual there to zero, and what is left of it is rounding to months and Monte Carlo error.

@@ -13,9 +13,9 @@ from birthtiming.inference.mle.formulas import find_distinct_rows
 from birthtiming.inference.small_samples import MIN_WOMEN
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction, standard_errors
 from birthtiming.models.birth_process import _kernel
-from birthtiming.models.birth_process.episodes.spells import Spells
 from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.saved_state import HazardTable
+from birthtiming.models.birth_process.spells import Spells
 
 # The months with which the intervals end: of a spell that runs on age, and of one after a conception.
 _YEARLY = np.arange(12, 361, 12)

@@ -10,10 +10,10 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import to_histories
 from birthtiming.inference.scenario import Scenario
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
-from birthtiming.models.birth_process.episodes.spells import ProcessSample, build_spells
 from birthtiming.models.birth_process.forecast.parities import DRAWS, LATE_INTERVIEW, Forecast
 from birthtiming.models.birth_process.specification import Model, find_lags
+from birthtiming.models.birth_process.spells import ProcessSample, build_spells
+from birthtiming.models.episodes.episode_splitting import Covariates
 
 
 def compute_means_at_risk(lives: ProcessSample, model: Model) -> dict[int, list[float]]:

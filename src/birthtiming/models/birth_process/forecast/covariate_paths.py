@@ -10,8 +10,8 @@ from birthtiming.inference.mle.formulas import find_distinct_rows
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.models.birth_process._paths import Simulator
 from birthtiming.models.birth_process.baseline_hazard import get_baseline
-from birthtiming.models.birth_process.episodes.episode_splitting import IN_UNION, Covariates
 from birthtiming.models.birth_process.specification import Model, find_lags
+from birthtiming.models.episodes.episode_splitting import IN_UNION, Covariates
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,11 +14,11 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.parallel import run_tasks
 from birthtiming.inference.scenario import AS_OBSERVED, Scenario
 from birthtiming.inference.variance.delta_method import jacobian
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates
-from birthtiming.models.birth_process.episodes.spells import ProcessSample
 from birthtiming.models.birth_process.forecast.convolution import convolve_spells
 from birthtiming.models.birth_process.forecast.covariate_paths import CovariatePaths
 from birthtiming.models.birth_process.specification import GESTATION, Model
+from birthtiming.models.birth_process.spells import ProcessSample
+from birthtiming.models.episodes.episode_splitting import Covariates
 
 DRAWS = 8000
 BATCHES = 8  # Independent shifts of the quasi-random sequence. Their spread gives the Monte Carlo error.

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.models.birth_process.episodes.calendar_series import Series
 from birthtiming.models.birth_process.forecast.covariate_effects import BASE
 from birthtiming.models.birth_process.predict import get_model
+from birthtiming.models.episodes.calendar_series import Series
 from birthtiming.papers.heckman1989.counterfactuals import AT_MEANS
 from birthtiming.papers.heckman1989.exhibits.select_fits import (
     get_series_note,

@@ -5,10 +5,10 @@ import pandas as pd
 
 from birthtiming.flags import format_status
 from birthtiming.models.base.fit import Fit
+from birthtiming.models.exposure.periods_and_ages import RATE
 from birthtiming.models.poisson_qs.predict import get_time_model
 from birthtiming.models.poisson_qs.surface import AUTO, LAST_AGE, PAPERS_LAST_AGE
 from birthtiming.models.poisson_qs.time_series import Surface
-from birthtiming.models.rates.periods_and_ages import RATE
 from birthtiming.models.rates.reliability_flags import BRACKETED_UNDER, LEFT_OUT_UNDER
 from birthtiming.models.rates.time_series import EXPOSURE, RATES, REFUSED
 from birthtiming.papers.results import MARKS_NOTE, Results

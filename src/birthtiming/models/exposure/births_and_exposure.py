@@ -13,8 +13,8 @@ from birthtiming.histories.table import Histories
 from birthtiming.histories.undated_births import USE_POISSON_QS, UndatedBirths
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.rates import _kernel
-from birthtiming.models.rates.periods_and_ages import RateLayout
+from birthtiming.models.exposure import _kernel
+from birthtiming.models.exposure.periods_and_ages import RateLayout
 
 _MEASURE_NAME = "a direct rate"
 _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the variances are computed.

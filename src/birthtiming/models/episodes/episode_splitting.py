@@ -3,8 +3,9 @@
 A value holds through its whole calendar month, and an event lies in the middle of its month.
 """
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,19 @@ from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.parse_cells import assign_columns
 from birthtiming.inference.mle.formulas import find_distinct_rows, select_covariates
-from birthtiming.models.birth_process.specification import Model
+from birthtiming.models.episodes.calendar_series import Series
 
 IN_UNION, CURRENT_AGE, CALENDAR = "in_union", "current_age", "years_since_1970"
 _NEVER = 10**6  # The month of an event that does not happen.
+
+
+class HazardModel(Protocol):
+    """What a model of spells must say about its covariates."""
+
+    @property
+    def series(self) -> Sequence[Series]: ...
+
+    def list_variables(self) -> list[str]: ...
 
 
 @dataclass(frozen=True)
@@ -32,12 +42,12 @@ class Episodes:
     frame: pd.DataFrame  # The distinct rows of covariates.
 
 
-def list_survey_columns(model: Model) -> list[str]:
+def list_survey_columns(model: HazardModel) -> list[str]:
     """List the covariates that must come from the survey: those that neither a series nor the model supplies."""
     return [name for name in model.list_variables() if name.lower() not in _list_supplied(model)]
 
 
-def _list_supplied(model: Model) -> list[str]:
+def _list_supplied(model: HazardModel) -> list[str]:
     return [name for series in model.series for name in series.variables] + [IN_UNION, CURRENT_AGE, CALENDAR]
 
 
@@ -47,7 +57,7 @@ class Covariates:
     A woman who lacks a fixed covariate is left out of the sample, unless it is one of `may_lack`.
     """
 
-    def __init__(self, sample: Sample, model: Model, may_lack: Container[str] = ()) -> None:
+    def __init__(self, sample: Sample, model: HazardModel, may_lack: Container[str] = ()) -> None:
         self.sample = sample
         self.histories = histories = sample.histories
         names, sources = model.list_variables(), _list_supplied(model)
@@ -97,7 +107,7 @@ class Covariates:
         if CURRENT_AGE in lower or any(each.by_age for each in series):
             cuts.append((born, 12))
         for origin, step in cuts:
-            spell, first, last = _split_at(spell, first, last, origin[spell], step)
+            spell, first, last = split_at(spell, first, last, origin[spell], step)
 
         age = (first - born[spell]) // 12
         built_in = {
@@ -117,7 +127,7 @@ class Covariates:
         return Episodes(np.searchsorted(spell, np.arange(len(women) + 1)), spell, first, last, row, frame)
 
 
-def _split_at(
+def split_at(
     spell: np.ndarray, first: np.ndarray, last: np.ndarray, origin: np.ndarray, step: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Start a new episode at every month `origin` + k `step`."""

@@ -9,8 +9,8 @@ from birthtiming.histories.table import Histories, find_deliveries
 from birthtiming.inference.mle.formulas import Formula, find_distinct_rows
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.duration_forms import DurationForm
-from birthtiming.models.birth_process.episodes.episode_splitting import Covariates, list_survey_columns
 from birthtiming.models.birth_process.specification import GESTATION, LAG, Model
+from birthtiming.models.episodes.episode_splitting import Covariates, list_survey_columns
 
 _CHANCE_GAP = 0.05  # Two shares of women who lack a covariate may differ this much by chance.
 
