@@ -104,12 +104,14 @@ def build_solution(
     names: Sequence[str],
     basis: Basis,
     bootstrap: Bootstrap | None = None,
+    by_woman: bool = False,
 ) -> Solution:
     """Compute the reported estimates and their covariance, and flag those that diverge or are not identified.
 
     `likelihood` and `optimum` are in the working coefficients of `basis`. `names` and the result are as reported.
+    `by_woman` asks for the sandwich even without a design, for a likelihood that takes a woman's births as independent.
     """
-    working = _estimate_covariance(likelihood, optimum, names, basis, bootstrap)
+    working = _estimate_covariance(likelihood, optimum, names, basis, bootstrap, by_woman)
     values, transform = basis.transform @ working.values, basis.transform
     held = np.zeros(len(names), dtype=bool)
     if optimum.flat_directions.size:
@@ -148,7 +150,12 @@ def _choose_named(involved: np.ndarray, basis: Basis) -> np.ndarray:
 
 
 def _estimate_covariance(
-    likelihood: Likelihood, optimum: Optimum, names: Sequence[str], basis: Basis, bootstrap: Bootstrap | None
+    likelihood: Likelihood,
+    optimum: Optimum,
+    names: Sequence[str],
+    basis: Basis,
+    bootstrap: Bootstrap | None,
+    by_woman: bool,
 ) -> Solution:
     """Estimate the working coefficients' covariance, by the inverse information, the sandwich or the bootstrap.
 
@@ -173,11 +180,11 @@ def _estimate_covariance(
 
     if bootstrap:
         return estimate.run_bootstrap(bootstrap, design, refit)
-    if design.units is None:
+    if design.units is None and not by_woman:
         return estimate
     scores = likelihood.scores(optimum.point)
     covariance = bread @ scores.covariance() @ bread  # The sandwich.
-    estimate = replace(estimate, covariance=covariance, variance_method="design-based")
+    estimate = replace(estimate, covariance=covariance, variance_method=design.variance_method)
     if optimum.converged and regular.any():
         variances, axes = np.linalg.eigh(inverse)
         root = np.eye(size)[:, regular] @ (axes * np.sqrt(np.maximum(variances, 0)))

@@ -80,6 +80,11 @@ class Design:
         return max(int(min((self.psu_counts[self.strata_used] - 1).sum(), self.n_women - 1)), 1)
 
     @property
+    def variance_method(self) -> str:
+        """The name of the linearised variance under this design."""
+        return "design-based" if self.units else "linearised by woman"
+
+    @property
     def test_df(self) -> float:
         """The degrees of freedom for t and F distributions: infinite for a simple random sample."""
         return np.inf if self.units is None else self.degrees_of_freedom

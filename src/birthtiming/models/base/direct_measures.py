@@ -21,8 +21,7 @@ _MIN_STD_ERROR = 1e-12
 
 def linearised_solution(values: np.ndarray, influence: InfluenceFunction, srs_covariance: np.ndarray) -> Solution:
     """Build a solution whose covariance is Taylor-linearised. Without a design, each woman is her own PSU."""
-    method = "design-based" if influence.design.units else "linearised by woman"
-    return Solution(values, influence.covariance(), srs_covariance, method)
+    return Solution(values, influence.covariance(), srs_covariance, influence.design.variance_method)
 
 
 def finalise_variance(solution: Solution, design: Design, bootstrap: Bootstrap | None, recompute: Refit) -> Solution:

@@ -49,7 +49,12 @@ class RateSample:
     @classmethod
     def from_histories(cls, histories: Histories, layout: RateLayout, after_arrival: bool = False) -> "RateSample":
         """Select the women, and raise NotEstimable if the survey cannot give rates for these periods."""
-        sample, undated = Sample(histories), UndatedBirths(histories)
+        return cls.from_sample(Sample(histories), layout, after_arrival)
+
+    @classmethod
+    def from_sample(cls, sample: Sample, layout: RateLayout, after_arrival: bool = False) -> "RateSample":
+        """Go on as `from_histories` does, from a sample that may have left some women out already."""
+        histories, undated = sample.histories, UndatedBirths(sample.histories)
         sample.require_monthly_dates(_MEASURE_NAME)
         sample.require_ages_at_births(_MEASURE_NAME)
         factor = require_factors(sample, _MEASURE_NAME)
@@ -87,9 +92,14 @@ class RateSample:
         """Tally the whole sample as one unit, under these weights."""
         return self._tally_units(weight, np.broadcast_to(np.intp(0), len(weight)), 1)
 
-    def _tally_units(self, weight: np.ndarray, unit: np.ndarray, units: int) -> Tally:
+    def tally_each(self, women: slice) -> Tally:
+        """Tally each of these women of the design by herself, with a weight of one."""
+        count = len(self.design.rows[women])
+        return self._tally_units(np.ones(count), np.arange(count), count, women)
+
+    def _tally_units(self, weight: np.ndarray, unit: np.ndarray, units: int, women: slice = slice(None)) -> Tally:
         histories, window = self.sample.histories, self.layout.window
-        rows = self.design.rows if self.design.n_women < len(histories) else slice(None)
+        rows = self.design.rows[women] if self.design.n_women < len(histories) else women
         born, births = histories.numbers("born"), histories.births
         if histories.has_data("birth_last"):
             births = np.sort(np.column_stack([births, histories.numbers("birth_last")]), axis=1)
