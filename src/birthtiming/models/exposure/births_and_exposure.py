@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.errors import InputError
+from birthtiming.flags import Flag, Reason
 from birthtiming.histories.all_women_factors import require_factors
-from birthtiming.histories.reference_period import find_censoring_month
+from birthtiming.histories.reference_period import Window, find_censoring_month
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
-from birthtiming.histories.undated_births import USE_POISSON_QS, UndatedBirths
-from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED
+from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN, USE_POISSON_QS, UndatedBirths
+from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_REPEATED, MOTHERS_ONLY
+from birthtiming.histories.validation.sample_coverage import has_only_mothers
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.exposure import _kernel
 from birthtiming.models.exposure.periods_and_ages import RateLayout
@@ -22,6 +24,7 @@ _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 b
 # those of the NSFG and of the DHS model file.
 _INTERVALS_WITHIN = {0: 0.02, 8: 0.02, 12: 0.05, 18: 0.14, 24: 0.27, 36: 0.52, 60: 0.8, 120: 1.0}
 _MOST_MISSED = 0.05  # Of a period's births. With fewer, its rates are given with a warning, and a flag above 1%.
+_LEAST_SHARE_SEEN = 0.5  # Of a period of calendar years.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +60,17 @@ class RateSample:
         histories, undated = sample.histories, UndatedBirths(sample.histories)
         sample.require_monthly_dates(_MEASURE_NAME)
         sample.require_ages_at_births(_MEASURE_NAME)
-        factor = require_factors(sample, _MEASURE_NAME)
+        if layout.marital:
+            _select_ever_married(sample)
+        # Single women have no marital exposure, so no all-women factor need stand for them.
+        factor = np.broadcast_to(1.0, len(histories)) if layout.marital else require_factors(sample, _MEASURE_NAME)
         sample.flag_problems(BIRTHS_CUT, BIRTHS_REPEATED)
         sample.leave_out_undated(undated.by_accident, "undated delivery of unknown order", sample.keep)
         women = cls(sample, Design.from_histories(histories, sample.select_rows()), layout, factor, after_arrival)
         if not women.tally.unweighted_years[:, layout.ages].any():
             raise sample.make_error(
-                f"no woman is seen at ages 15 to {layout.ages[-1]} in {layout.window.in_words}",
+                f"no {'ever-married ' * layout.marital}woman is seen at ages 15 to {layout.ages[-1]} in "
+                f"{layout.window.in_words}",
                 "Choose a period before the interviews, and nearer to them",
             )
         women._check_undated_births()
@@ -104,6 +111,8 @@ class RateSample:
         if histories.has_data("birth_last"):
             births = np.sort(np.column_stack([births, histories.numbers("birth_last")]), axis=1)
         seen_from = np.fmax(born, histories.numbers("arrived") + 1) if self.after_arrival else born
+        if self.layout.marital:
+            seen_from = np.fmax(seen_from, histories.numbers("married"))
         edges = np.unique([period.offsets for period in self.layout.periods]).astype(np.intp)
         weighted_births, months, sample_births, sample_months = _kernel.tally_exposure(
             born=born[rows],
@@ -157,6 +166,25 @@ class RateSample:
         missed = np.array([chances.sum() for chances in self._missed_birth_chances])
         return missed / np.maximum(missed + self.tally.unweighted_births.sum(axis=1), 1e-300)
 
+    def flag_period(self, at: int) -> list[Flag]:
+        """Flag what biases every rate of the period `at`: years seen in part, missed undated births and heaping."""
+        period, missed = self.layout.periods[at], self.share_missed[at]
+        flags = self._flag_partial(period)
+        if missed > MAX_UNDATED_BY_DESIGN:
+            text = f"it is too low: roughly {missed:.0%} of the births are missed, as the survey does not date them"
+            flags.append(Flag(Reason.BIASED_SAMPLE, text))
+        return [*flags, *self.sample.assess_heaping(period)]
+
+    def _flag_partial(self, period: Window) -> list[Flag]:
+        """Flag a period of calendar years of which the interviews cut off over half."""
+        if not period.in_years:
+            return []
+        start, stop = period.find_bounds(self.sample.histories)
+        months = (stop - start)[self.design.rows]
+        if not (months > 0).any() or (seen := months[months > 0].mean()) >= _LEAST_SHARE_SEEN * period.length:
+            return []
+        return [Flag(Reason.PARTIAL, f"partial: on average the survey saw {seen:.0f} of its {period.length} months")]
+
     def _check_undated_births(self) -> None:
         """Refuse a period that misses too many undated births, and warn if any may be missed."""
         chances = self._missed_birth_chances
@@ -172,3 +200,18 @@ class RateSample:
                 f"{lacking:,} of the women may have an undated birth that is not counted, so the rates may be a little "
                 "low. A shorter, more recent period misses fewer"
             )
+
+
+def _select_ever_married(sample: Sample) -> None:
+    """Keep the women whose first union is dated, and flag a sample of them that holds only mothers."""
+    histories = sample.histories
+    if "married" not in histories.columns:
+        raise sample.make_error(
+            "there is no column 'married', and marital rates count from the month of first union",
+            "Give the table that column, which is v509 in a DHS, or leave out --marital",
+        )
+    sample.require_marriages("marital rates")
+    sample.flag_problems(MOTHERS_ONLY)
+    if not histories.has_data(MOTHERS_ONLY.column) and has_only_mothers(histories, sample.select_rows()):
+        sample.flags.append(MOTHERS_ONLY.flag)
+    sample.leave_out(np.isnan(histories.numbers("married")), "never married, or no date of marriage")

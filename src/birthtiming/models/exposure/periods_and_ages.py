@@ -33,6 +33,7 @@ class RateLayout:
     each: int | None = None  # The years in a period. With none, the window is one period.
     width: int = 5  # The years in an age group.
     max_age: int | None = None
+    marital: bool = False  # Whether a woman counts only from the month of her first union.
 
     @property
     def ages(self) -> range:

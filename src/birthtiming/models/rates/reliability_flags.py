@@ -6,8 +6,6 @@ import numpy as np
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges, Truncation
-from birthtiming.histories.reference_period import Window
-from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN
 from birthtiming.inference.small_samples import flag_unequal_weights
 from birthtiming.models.exposure.births_and_exposure import RateSample
 from birthtiming.models.exposure.periods_and_ages import GFR, RATE, RateLayout, RateRow
@@ -15,7 +13,6 @@ from birthtiming.models.exposure.periods_and_ages import GFR, RATE, RateLayout, 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250
 FEWEST_BIRTHS = 25  # For the confidence interval of the TFR or GFR, which rests on a normal approximation.
-_LEAST_SHARE_SEEN = 0.5
 
 
 def find_truncations(women: RateSample, estimates: np.ndarray) -> Iterator[Truncation]:
@@ -33,13 +30,9 @@ def find_truncations(women: RateSample, estimates: np.ndarray) -> Iterator[Trunc
 def flag_rows(women: RateSample, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
     """Yield the flags of each row of each period."""
     tally, layout, truncated = women.tally, women.layout, iter(truncated)
-    for at, period in enumerate(layout.periods):
+    for at in range(len(layout.periods)):
         births, years = tally.unweighted_births[at], tally.unweighted_years[at]
-        shared = [
-            *_flag_partial(women, period),
-            *_flag_missed(women.share_missed[at]),
-            *women.sample.assess_heaping(period),
-        ]
+        shared = women.flag_period(at)
         by_group = np.array([years[ages].sum() for ages in layout.age_groups])
         unequal = _flag_unequal_weights(by_group, women.effective_years[at], layout)
         for row, of_weights, truncation in zip(layout.rows, unequal, truncated, strict=False):
@@ -71,19 +64,3 @@ def _flag_unequal_weights(years: np.ndarray, effective: np.ndarray, layout: Rate
     ]
     of_total = [Flag(Reason.UNEQUAL_WEIGHTS, "a rate in it rests on a few women with large weights")]
     return [*by_age, of_total * any(by_age), of_total * any(by_age[layout.general_groups])]
-
-
-def _flag_missed(share: float) -> list[Flag]:
-    text = f"it is too low: roughly {share:.0%} of the births are missed, as the survey does not date them"
-    return [Flag(Reason.BIASED_SAMPLE, text)] if share > MAX_UNDATED_BY_DESIGN else []
-
-
-def _flag_partial(women: RateSample, period: Window) -> list[Flag]:
-    """Flag a period of calendar years of which the interviews cut off over half."""
-    if not period.in_years:
-        return []
-    start, stop = period.find_bounds(women.sample.histories)
-    months = (stop - start)[women.design.rows]
-    if not (months > 0).any() or (seen := months[months > 0].mean()) >= _LEAST_SHARE_SEEN * period.length:
-        return []
-    return [Flag(Reason.PARTIAL, f"partial: on average the survey saw {seen:.0f} of its {period.length} months")]
