@@ -113,6 +113,7 @@ properties:
     type: object
     additionalProperties: false
     required: [file, key, date]
+    dependentRequired: {alive: [died]}
     properties:
       <<: *table
       date: {$ref: "#/$defs/value"}
@@ -120,6 +121,9 @@ properties:
       dated: &dated {enum: [first, newest, recent]}
       interval: {type: string}
       months_ago: {type: string}
+      sex: {$ref: "#/$defs/value"}
+      alive: {$ref: "#/$defs/value"}
+      died: {$ref: "#/$defs/value"}
   households:
     type: object
     additionalProperties: false
@@ -131,6 +135,7 @@ properties:
     type: object
     additionalProperties: false
     required: [date, count]
+    dependentRequired: {alive: [died]}
     properties:
       date: {$ref: "#/$defs/value"}
       count: {type: integer, minimum: 1, maximum: 40}
@@ -138,6 +143,9 @@ properties:
       last: {$ref: "#/$defs/value"}
       interval: {type: string}
       months_ago: {type: string}
+      sex: {$ref: "#/$defs/value"}
+      alive: {$ref: "#/$defs/value"}
+      died: {$ref: "#/$defs/value"}
   columns:
     type: object
     required: [born, interviewed]

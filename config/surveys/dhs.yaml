@@ -49,7 +49,19 @@ birth_columns:
   # From DHS-7 on, which b19 marks, these two are counted in days.
   interval: "b11_{nn}"
   months_ago: "b19_{nn}"
-births: {file: births, key: caseid, dated: newest, date: b3, interval: b11, months_ago: b19}
+  sex: &sex {from: "b4_{nn}", optional: true, codes: {1: male, 2: female}, missing: [8, 9, missing]}
+  alive: &alive {from: "b5_{nn}", optional: true, codes: {1: 1, "yes": 1, 0: 0, "no": 0}, missing: [8, 9, missing]}
+  died: &died {from: "b7_{nn}", optional: true, missing: [997, 998, 999, missing]}
+births:
+  file: births
+  key: caseid
+  dated: newest
+  date: b3
+  interval: b11
+  months_ago: b19
+  sex: {<<: *sex, from: b4}
+  alive: {<<: *alive, from: b5}
+  died: {<<: *died, from: b7}
 columns:
   id: {from: caseid, optional: true}
   born: v011

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from birthtiming.errors import InputError, NoWomen
+from birthtiming.histories.children import backdate_children
 from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.sample import mark_undated_loss
 from birthtiming.histories.table import DATED_FROM, RECENT_INTERVALS, Histories, birth_columns, is_stated_interval
@@ -35,7 +36,7 @@ def backdate(histories: Histories, month: int | np.ndarray) -> Histories:
             frame[name] = frame[name].mask(is_earlier)
     if "arrived" in frame:  # She had not arrived yet: no exposure is left.
         frame["arrived"] = np.minimum(frame["arrived"], cutoff)
-    frame = frame.assign(**mark_undated_loss(histories, histories.incomplete))
+    frame = frame.assign(**backdate_children(histories, cutoff), **mark_undated_loss(histories, histories.incomplete))
 
     cut = replace(histories, _frame=frame).annotate({}, warnings).subset(~histories.incomplete, "undated delivery")
     cut = cut.subset(cut.numbers("born") <= cut.numbers("interviewed"), "not yet born at the earlier date")

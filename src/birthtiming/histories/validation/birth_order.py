@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from birthtiming.histories.children import is_child_column, mark_coded_deaths, move_children
 from birthtiming.histories.table import birth_columns
 from birthtiming.histories.validation._kernel import Fault
 from birthtiming.histories.validation.impossible_dates import DateScan
@@ -27,7 +28,8 @@ class Births:
 def check_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[Births, BirthCells]:
     """Sort each woman's births, and check their number against her parity.
 
-    `birth_last` joins the numbered births wherever no undated birth lies before it.
+    `birth_last` joins the numbered births wherever no undated birth lies before it. The children's columns in
+    `cells.frame` are moved with their births.
     """
     months, table, filled = scan.months, scan.births, scan.dated
     women, numbered, births = len(table), birth_columns(months), table.to_numpy()
@@ -66,6 +68,12 @@ def check_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[Bir
     names = [f"birth_{number}" for number in range(1, max(int(filled.max()), 1) + 1)]
     if disordered.any() or joins.any():
         table = pd.DataFrame(births[:, : len(names)], columns=names, copy=False)
+    cells.frame = mark_coded_deaths(cells.frame, months, cells.unknown)
+    if (disordered.any() or joins.any()) and any(map(is_child_column, cells.frame.columns)):
+        source = np.asfortranarray(np.tile(np.arange(births.shape[1], dtype=np.int8), (women, 1)))
+        source[disordered, : scan.births.shape[1]] = np.argsort(scan.births.to_numpy()[disordered], kind="stable")
+        source[joins, filled[joins] - 1] = -1
+        cells.frame = move_children(cells.frame, source, births)
     last_column = cells.get_name_in_file(numbered[-1]) if numbered else "none"
     has_parity = stated.dtype.kind == "i" or not np.isnan(stated).all()
     return (

@@ -10,6 +10,7 @@ from enum import Enum
 import numpy as np
 
 from birthtiming.errors import InputError
+from birthtiming.histories.children import move_children
 from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.table import DATED_FROM, Histories, birth_columns
 from birthtiming.histories.validation.quality_flags import COARSE_BIRTHS, WHOLE_YEARS
@@ -156,8 +157,10 @@ def _add_dated_from(histories: Histories, cells: BirthCells) -> Histories:
         dated_from = np.fmax(dated_from, np.maximum(since, histories.numbers("born")))
         what = f"the births of recent years, which are used from {format_month(since.min())}"
     dated_from[cells.undated > 0] = np.nan  # One of her undated births may come later.
-    births = np.sort(np.where(histories.births < dated_from[:, None], np.nan, histories.births), axis=1)
-    frame = histories.frame.assign(**dict(zip(birth_columns(histories.frame.columns), births.T, strict=True)))
+    used = np.where(histories.births < dated_from[:, None], np.nan, histories.births)
+    births = np.sort(used, axis=1)
+    frame = move_children(histories.frame, np.where(np.isnan(births), -1, np.argsort(used, kind="stable")), births)
+    frame = frame.assign(**dict(zip(birth_columns(frame.columns), births.T, strict=True)))
     frame["dates_asked"] = np.where(np.isnan(dated_from), np.maximum(frame["parity"], cells.columns), 0)
     frame = frame.drop(columns=DATED_FROM, errors="ignore")  # The file may have that column, if it is empty.
     frame.insert(list(frame).index("dates_asked") + 1, DATED_FROM, dated_from)

@@ -81,12 +81,12 @@ def validate_table(cells: Cells, claim: Dated | None = None) -> Histories:
         marks = impute_months(cells, months) | mark_undated_events(cells, months)
         scan = check_dates(cells, months)
 
-    frame = cells.frame
-    if "id" in frame:
+    if "id" in cells.frame:
         _check_ids(cells)
+    births, birth_cells = check_births(cells, scan, claim)
+    frame = cells.frame
     columns: dict[str, Any] = {"id": None} if "id" in frame else {}  # None keeps the column as it is.
     columns |= {name: months[name] for name in ("born", "interviewed")}
-    births, birth_cells = check_births(cells, scan, claim)
     columns |= births.after_the_numbered | {name: months[name] for name in (DATED_FROM, *LIFE_EVENTS) if name in months}
     if "arrived" in columns:
         columns["arrived"] = np.minimum(months["arrived"], months["interviewed"])

@@ -22,6 +22,7 @@ from birthtiming.surveys.appended_surveys import (
 from birthtiming.surveys.io.dispatch import fill_number
 from birthtiming.surveys.io.raw_table import RawTable
 from birthtiming.surveys.io.value_labels import decode_covariates, make_unique_labels, mark_unknown_words
+from birthtiming.surveys.recipes.child_columns import add_wide_children
 from birthtiming.surveys.recipes.column_spec import STATED_KEYS, Spec, expand_births, list_keys, list_sources, to_spec
 from birthtiming.surveys.recipes.column_values import RawRows
 from birthtiming.surveys.recipes.long_births import LinkedBirths, link_births, spread_births
@@ -138,6 +139,7 @@ def _add_births(table: TableBuilder, records: Records, births: LinkedBirths | No
     if "birth_columns" in records.recipe.content:
         _add_birth_columns(table, records)
         _add_interval_columns(table, records.recipe.content["birth_columns"])
+        add_wide_children(table, records.recipe.content)
     return None
 
 

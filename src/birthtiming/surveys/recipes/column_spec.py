@@ -15,6 +15,7 @@ from birthtiming.surveys.io.dispatch import fill_number
 Spec = Mapping[str, Any]
 SOURCE_KEYS = ("from", "year", "month", "last_year_in_label")
 STATED_KEYS = ("interval", "months_ago")  # What a survey may state of each birth, besides its date.
+CHILD_KEYS = ("sex", "alive", "died")  # What it may say of the child.
 
 
 def to_spec(spec: str | Spec) -> Spec:
@@ -107,6 +108,7 @@ def iter_specs(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:
         yield "birth_1", to_spec(settings["date"])
         yield "parity", to_spec(settings.get("children", {}))
         yield from ((key, {"from": settings[key], "optional": True}) for key in STATED_KEYS if key in settings)
+        yield from _iter_child_sources(settings)
         return
     yield from ((normalise_header(name), to_spec(spec)) for name, spec in content["columns"].items())
     slots = content.get("birth_columns", {})
@@ -115,5 +117,13 @@ def iter_specs(content: Spec, section: str) -> Iterator[tuple[str, Spec]]:
         yield from (
             (key, {"from": fill_number(slots[key], number), "optional": True}) for key in STATED_KEYS if key in slots
         )
+        yield from _iter_child_sources(slots, number)
     for calendar in content.get("surveys", {}).get("calendars", ()):
         yield "", {"where": calendar.get("where", {}), "optional": True}
+
+
+def _iter_child_sources(settings: Spec, number: int = 1) -> Iterator[tuple[str, Spec]]:
+    """Yield a bare spec for each raw column about a child. Its codes are checked later, where a fault stops nothing."""
+    for key in CHILD_KEYS:
+        for name in list_sources(settings.get(key, {})):
+            yield key, {"from": fill_number(name, number), "optional": True}

@@ -12,6 +12,7 @@ from birthtiming.histories.validation.missing_codes import find_code_for_empty
 from birthtiming.histories.validation.parse_cells import Cells, ColumnSource, to_text
 from birthtiming.histories.validation.quality_flags import BIRTHS_END_EARLY, MOTHERS_ONLY
 from birthtiming.surveys.appended_surveys import AppendedSurvey
+from birthtiming.surveys.recipes.child_columns import add_long_children
 from birthtiming.surveys.recipes.column_spec import STATED_KEYS, list_keys, list_sources
 from birthtiming.surveys.recipes.column_values import EvaluatedColumn, RawRows
 from birthtiming.surveys.recipes.records import Records, list_survey_keys
@@ -123,6 +124,8 @@ def spread_births(records: Records, table: TableBuilder, linked: LinkedBirths) -
         interval, months_ago = (births.to_numbers(settings[key])[child] for key in STATED_KEYS)
         columns = " and ".join(settings[key] for key in STATED_KEYS)
         add_stated_intervals(table, mother[child], births.to_months(dates.values)[child], interval, months_ago, columns)
+    dated = ~dateless[child]
+    add_long_children(table, records.recipe.content, births, child[dated], mother[child[dated]], slot[dated])
     return np.bincount(mother, children * dateless, len(women.frame)).astype(np.int64)
 
 
