@@ -137,13 +137,18 @@ def _flag_few(lives: ProcessSample, process: ProcessLikelihood, model: Model) ->
     """
     fixed = lives.covariates.fixed.iloc[lives.design.rows]
     for transition, spells in process.spells.items():
-        conceived = spells.woman[spells.closed[spells.spell] > 0]
+        closed, levels = spells.closed[spells.spell] > 0, model.levels[transition]
+        conceived = spells.woman[closed]
         weight, what = lives.design.weight[conceived], f"conceptions in transition {transition}"
         if flags := flag_small_sample(weight, _FEWEST_CONCEPTIONS, what):
             yield CoefficientFlag(flags[0], np.array([model.points > 1 or j == transition for j, _ in model.keys]))
             continue
         used = fixed[[name for name in model.list_variables(transition) if name in fixed]]
-        for flag, women in flag_small_categories(used, conceived, weight, model.levels[transition], what):
+        small = flag_small_categories(used, conceived, weight, levels, what)
+        found = [(flag, spells.mark_rows(women)) for flag, women in small]
+        if spells.changing is not None:
+            found += flag_small_categories(spells.changing, spells.exit_row[closed], weight, levels, what)
+        for flag, rows in found:
             touches = np.zeros(len(model.keys), dtype=bool)
-            touches[model.locate_covariates(transition)] = find_dependent_terms(spells.matrix, spells.mark_rows(women))
+            touches[model.locate_covariates(transition)] = find_dependent_terms(spells.matrix, rows)
             yield CoefficientFlag(flag, touches)

@@ -18,6 +18,7 @@ from birthtiming.models.birth_process.likelihood import ProcessLikelihood
 from birthtiming.models.birth_process.specification import LAG, Model
 from birthtiming.models.birth_process.spells import ProcessSample, build_spells, find_late_covariates
 from birthtiming.models.episodes.calendar_series import Series, SeriesSource
+from birthtiming.models.episodes.changes import Changes, ChangesSource
 from birthtiming.models.episodes.episode_splitting import list_survey_columns
 
 
@@ -30,6 +31,7 @@ def fit_birth_process(
     knots: int | None = None,
     stayers: bool = True,
     series: SeriesSource | Sequence[SeriesSource] = (),
+    changes: ChangesSource | None = None,
     mass_points: int | str = 1,
     starts: int = 4,
     least_gain: float = 5.0,
@@ -56,9 +58,9 @@ def fit_birth_process(
     histories : Histories, DataFrame or list of them
         From `read_histories` or `read_survey`, or a data frame. A list of surveys is pooled.
     covariates : str or dict of int to str, optional
-        One formula, or a formula for each transition's number. Besides the survey's columns and those of `series`, it
-        may use bdur1, bdur2, ... (earlier spell lengths, in months / 100), in_union, current_age, years_since_1970 and
-        born_year.
+        One formula, or a formula for each transition's number. Besides the survey's columns and those of `series` and
+        `changes`, it may use bdur1, bdur2, ... (earlier spell lengths, in months / 100), in_union, current_age,
+        years_since_1970 and born_year.
     transitions : int, default 3
         How many conceptions to model.
     duration : str, float or list of float, default "weibull"
@@ -71,6 +73,9 @@ def fit_birth_process(
         Let a share of women at each parity never go on.
     series : DataFrame, path or list of them, default ()
         Tables of time-varying covariates, by year (and perhaps by quarter or month, and by age).
+    changes : DataFrame or path, optional
+        Each woman's own changing covariates: `id`, `month`, and the values from that month on. Until her first row,
+        she has those of the history table's columns of the same names. The table is not saved with the fit.
     mass_points : int or "auto", default 1
         How many mass points the frailty has. One means no unobserved heterogeneity.
     starts : int, default 4
@@ -123,8 +128,11 @@ def fit_birth_process(
     )
     sources = series if isinstance(series, Sequence) and not isinstance(series, str) else [series]
     offered = [Series.read(each) for each in sources]
+    own_changes = None if changes is None else Changes.read(changes)
     used = {name.lower() for name in model.list_variables()}
     model = replace(model, series=[each for each in offered if used & set(each.variables)])
+    if own_changes and used & set(own_changes.variables):
+        model = replace(model, changes=own_changes)
     automatic, joint = isinstance(mass_points, str) and mass_points == "auto", arguments.check_bool("joint", joint)
     search = FrailtySearch(
         None if automatic else arguments.check_integer("mass_points, unless 'auto'", mass_points, 1, MOST_POINTS),
@@ -135,7 +143,10 @@ def fit_birth_process(
     )
     resampling = Bootstrap.from_arguments(bootstrap, seed, threads)
 
+    groups: list[Histories] = []
+
     def fit_group(group: Histories) -> Fit:
+        groups.append(group)
         own = replace(model, late_covariates=find_late_covariates(group, model))
         lives = ProcessSample.from_histories(group, own)
         spells, learnt = build_spells(lives, own)
@@ -151,9 +162,12 @@ def fit_birth_process(
     categorical = [name for text in model.formulas.values() for name in Formula(text).categorical]
     fit = fit_model(histories, fit_group, as_of, keep_weights, by, level, list_survey_columns(model), categorical)
     unused = [
-        f"no formula names a column of {each.source}, so it is not used" for each in offered if each not in model.series
+        f"no formula names a column of {each.source}, so it is not used"
+        for each in (*offered, own_changes)
+        if each and each not in (*model.series, model.changes)
     ]
-    return replace(fit, remarks=(*fit.remarks, *unused))
+    stray_rows = model.changes.describe_unused(groups) if model.changes else []
+    return replace(fit, remarks=(*fit.remarks, *unused), warnings=(*fit.warnings, *stray_rows))
 
 
 def _parse_formulas(covariates: str | Mapping[int, str] | None, transitions: int) -> dict[int, str]:

@@ -24,7 +24,7 @@ from birthtiming.models.base.fit_data import Record
 from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES, Forecast, summarise_forecast
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.models.birth_process.specification import STAYER, Model
-from birthtiming.models.episodes.episode_splitting import Covariates, list_survey_columns
+from birthtiming.models.episodes.episode_splitting import Covariates, list_changing, list_survey_columns
 
 label_coefficients, tabulate, abridge = keep_scales, tabulate_coefficients, drop_status
 _MOST_DRAWS = 10**8
@@ -114,7 +114,10 @@ def predict(
     """Predict the shares with 0, 1, 2, ... conceptions before each birthday, averaged over the women of `data`."""
     model = get_model(fit)
     scenario = Scenario.from_arguments(scale, replace, transitions, max(model.formulas))
-    covariates = Covariates(Sample(_to_histories(data, model)), model)
+    women = _to_histories(data, model)
+    if not women.has_data("id") and not women.list_absent(list_changing(model)):  # They keep the values that they have.
+        model = dataclasses.replace(model, changes=None)
+    covariates = Covariates(Sample(women), model)
     if not covariates.sample.keep.all():
         raise InputError(f"To predict, give every woman a value of {', '.join(model.list_variables())}.")
     forecast = build_lifetime_forecast(covariates, model, ages, draws, seed)

@@ -14,6 +14,7 @@ from birthtiming.errors import InputError
 from birthtiming.inference.mle.formulas import INTERCEPT, Formula, Levels
 from birthtiming.models.birth_process.duration_forms import DurationForm, restore_form
 from birthtiming.models.episodes.calendar_series import Series
+from birthtiming.models.episodes.changes import Changes
 
 GESTATION = 9  # Months from a conception to its delivery.
 LAG = re.compile(r"bdur([1-9]\d*)")  # The length of an earlier spell, in months / 100.
@@ -46,6 +47,7 @@ class Model:
     series: Sequence[Series] = ()
     spline_knots: int = 0  # How many knots each transition has, if the duration form has any.
     form_name: str = ""  # Only for a duration form that `powers` and `spline_knots` do not identify.
+    changes: Changes | None = None  # Its rows are not saved.
     # Learnt from the data:
     unit_loading: int | None = None  # The transition whose loading is 1, where that is not the first.
     late_covariates: Sequence[str] = ()  # Those that a woman needs only once she reaches a transition that has them.
@@ -58,13 +60,17 @@ class Model:
     def from_data(cls, data: Mapping[str, Any]) -> "Model":
         """Rebuild a model from its saved form."""
         numbered = {name: {int(key): value for key, value in data.get(name, {}).items()} for name in _BY_TRANSITION}
-        return cls(**{**data, **numbered, "series": [Series.from_data(each) for each in data["series"]]})
+        series = [Series.from_data(each) for each in data["series"]]
+        changes = Changes.from_data(data["changes"]) if "changes" in data else None
+        return cls(**{**data, **numbered, "series": series, "changes": changes})
 
     def to_data(self) -> dict[str, Any]:
         """Convert the model to its saved form, in which the transitions' numbers are text."""
         data = {name: getattr(self, name) for name in self.__dataclass_fields__}
         if not self.form_name:  # Left out, so that such a file is one that every reader of its format opens.
             del data["form_name"]
+        if changes := data.pop("changes"):
+            data["changes"] = changes.to_data()
         for name in _BY_TRANSITION:
             data[name] = {str(key): value for key, value in data[name].items()}
         return data | {"series": [each.to_data() for each in self.series]}

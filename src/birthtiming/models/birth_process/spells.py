@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from birthtiming.histories.sample import SHARE_TO_WARN, Sample
 from birthtiming.histories.table import Histories, find_deliveries
@@ -10,7 +11,7 @@ from birthtiming.inference.mle.formulas import Formula, find_distinct_rows
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.birth_process.duration_forms import DurationForm
 from birthtiming.models.birth_process.specification import GESTATION, LAG, Model
-from birthtiming.models.episodes.episode_splitting import Covariates, list_survey_columns
+from birthtiming.models.episodes.episode_splitting import Covariates, list_changing, list_survey_columns
 
 _CHANCE_GAP = 0.05  # Two shares of women who lack a covariate may differ this much by chance.
 
@@ -92,6 +93,7 @@ class Spells:
     start: np.ndarray  # By episode, in half-months of duration. On the age clock, a later spell is left truncated.
     end: np.ndarray
     closed: np.ndarray  # By spell: 1 if it ends in a conception, and 0 if it is right censored.
+    changing: pd.DataFrame | None = None  # By row of `matrix`: the covariates that a table of changes gave.
 
     def select_women(self, kept: np.ndarray) -> "Spells":
         """Select the spells of the women at risk whom `kept` marks."""
@@ -113,6 +115,11 @@ class Spells:
         """Where each stored spell starts and ends, in half-months."""
         return self.start[self.offsets[:-1]], self.end[self.offsets[1:] - 1]
 
+    @property
+    def exit_row(self) -> np.ndarray:
+        """For each woman at risk, her row of the matrix as her spell ends."""
+        return self.row[self.offsets[1:] - 1][self.spell]
+
     def mark_rows(self, women: np.ndarray) -> np.ndarray:
         """Mark the rows of the matrix that these women have. `women` is a mask over all the women of the design."""
         theirs = np.bincount(self.spell, women[self.woman], len(self.closed)) > 0
@@ -120,8 +127,8 @@ class Spells:
 
     def average_at_exit(self, weight: np.ndarray) -> np.ndarray:
         """Compute the weighted mean of the covariates as the spells end."""
-        row, her_weight = self.row[self.offsets[1:] - 1][self.spell], weight[self.woman]
-        return np.bincount(row, her_weight, len(self.matrix)) @ self.matrix / her_weight.sum()
+        her_weight = weight[self.woman]
+        return np.bincount(self.exit_row, her_weight, len(self.matrix)) @ self.matrix / her_weight.sum()
 
     def average_over_exposure(self, weight: np.ndarray) -> np.ndarray:
         """Compute the mean of the covariates over all the months at risk, which weights them by exposure."""
@@ -168,7 +175,9 @@ def build_spells(lives: ProcessSample, model: Model) -> tuple[dict[int, Spells],
         made = Spells(
             woman, np.arange(len(woman)), matrix, episodes.offsets, episodes.row, start, end, closed.astype(np.uint8)
         )
-        spells[transition] = _collapse(made) if len(start) == len(woman) and 4 * len(matrix) < len(woman) else made
+        made = _collapse(made) if len(start) == len(woman) and 4 * len(matrix) < len(woman) else made
+        changing = [name for name in episodes.frame.columns if name.lower() in list_changing(model)]
+        spells[transition] = replace(made, changing=episodes.frame[changing]) if changing else made
     return spells, replace(model, levels=levels, knots=knots, terms=terms)
 
 

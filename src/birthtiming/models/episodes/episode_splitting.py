@@ -16,6 +16,8 @@ from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.parse_cells import assign_columns
 from birthtiming.inference.mle.formulas import find_distinct_rows, select_covariates
 from birthtiming.models.episodes.calendar_series import Series
+from birthtiming.models.episodes.changes import Changes
+from birthtiming.models.episodes.timelines import Timelines
 
 IN_UNION, CURRENT_AGE, CALENDAR = "in_union", "current_age", "years_since_1970"
 _NEVER = 10**6  # The month of an event that does not happen.
@@ -26,6 +28,9 @@ class HazardModel(Protocol):
 
     @property
     def series(self) -> Sequence[Series]: ...
+
+    @property
+    def changes(self) -> Changes | None: ...
 
     def list_variables(self) -> list[str]: ...
 
@@ -43,12 +48,19 @@ class Episodes:
 
 
 def list_survey_columns(model: HazardModel) -> list[str]:
-    """List the covariates that must come from the survey: those that neither a series nor the model supplies."""
+    """List the covariates that must come from the survey: those that no other table, nor the model, supplies."""
     return [name for name in model.list_variables() if name.lower() not in _list_supplied(model)]
 
 
 def _list_supplied(model: HazardModel) -> list[str]:
-    return [name for series in model.series for name in series.variables] + [IN_UNION, CURRENT_AGE, CALENDAR]
+    tables = [*model.series, *([model.changes] if model.changes else [])]
+    return [name for table in tables for name in table.variables] + [IN_UNION, CURRENT_AGE, CALENDAR]
+
+
+def list_changing(model: HazardModel) -> list[str]:
+    """List the covariates that the model takes from its table of changes, in lower case."""
+    names = {name.lower() for name in model.list_variables()}
+    return [name for name in (model.changes.variables if model.changes else ()) if name in names]
 
 
 class Covariates:
@@ -61,8 +73,11 @@ class Covariates:
         self.sample = sample
         self.histories = histories = sample.histories
         names, sources = model.list_variables(), _list_supplied(model)
+        changing = list_changing(model)
         for name in names:
-            if sources.count(name.lower()) + (name.lower() in histories.columns) > 1:
+            if sources.count(name.lower()) > 1 and name.lower() in changing:
+                raise InputError(f"'{name}' is in the changes, and in a series or the built-in covariates. Rename one.")
+            if sources.count(name.lower()) + (name.lower() in histories.columns.difference(changing)) > 1:
                 raise InputError(
                     f"'{name}' is in more than one of the survey, the series and the built-in covariates. Rename one."
                 )
@@ -75,6 +90,7 @@ class Covariates:
             sample.require_marriages(IN_UNION)
         self.series = model.series
         self.fixed = select_covariates(sample, list_survey_columns(model), may_lack)
+        self.timelines = Timelines(sample, model.changes, changing) if model.changes and changing else None
 
     def has_time_varying(self, names: list[str]) -> bool:
         """Tell whether any of these covariates varies with time."""
@@ -108,6 +124,9 @@ class Covariates:
             cuts.append((born, 12))
         for origin, step in cuts:
             spell, first, last = split_at(spell, first, last, origin[spell], step)
+        own = [name for name in lower if self.timelines and name in self.timelines.values]
+        if self.timelines and own:
+            spell, first, last = self.timelines.split(women, spell, first, last)
 
         age = (first - born[spell]) // 12
         built_in = {
@@ -117,13 +136,17 @@ class Covariates:
         }
         time_varying = {lower[name]: value() for name, value in built_in.items() if name in lower}
         found = [each.find_rows(first, age, [name for name in each.variables if name in lower]) for each in series]
-        row, example = find_distinct_rows([pattern[spell], *time_varying.values(), *found], len(spell))
+        states = [self.timelines.find_rows(women[spell], first, own)] if self.timelines and own else []
+        row, example = find_distinct_rows([pattern[spell], *time_varying.values(), *found, *states], len(spell))
         frame = frame.take(spell[example])
         frame = frame.assign(**{name: values[example].astype(float) for name, values in time_varying.items()})
         for each, rows in zip(series, found, strict=True):
             frame = assign_columns(
                 frame, {lower[name]: each.columns[name][rows[example]] for name in each.variables if name in lower}
             )
+        if self.timelines and own:
+            values = self.timelines.values.take(states[0][example])
+            frame = assign_columns(frame, {lower[name]: values[name].array for name in own})
         return Episodes(np.searchsorted(spell, np.arange(len(women) + 1)), spell, first, last, row, frame)
 
 

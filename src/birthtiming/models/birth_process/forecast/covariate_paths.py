@@ -37,6 +37,7 @@ class CovariatePaths:
         if covariates.has_time_varying(names):
             dates = ("born", "married", "marriage_ended") if IN_UNION in map(str.lower, names) else ("born",)
             alike += [covariates.get_months(name, women) for name in dates]
+        share = share and not covariates.timelines  # Each woman has changes of her own.
         self.path, example = find_distinct_rows(alike if share else [np.arange(len(women))], len(women))
         first = covariates.get_months("born", women[example]) + 12 * model.start_age
         self.episodes = covariates.split_episodes(names, women[example], first, first + months[example] - 1, {})
