@@ -17,7 +17,7 @@ from birthtiming.histories.reference_period import Window
 from birthtiming.histories.table import FACTOR, SURVEY, Histories
 
 FERTILE_AGES = range(15, 50)
-LAST_FIVE_YEARS = Window(1, 60)
+LAST_THREE_YEARS, LAST_FIVE_YEARS = Window(1, 36), Window(1, 60)
 _MONTHS_OF_AGE = np.arange(12 * 121)
 _SUBSAMPLE_SIZE = 20_000  # To find a survey's limits.
 _THROUGHOUT, _NEARLY_THROUGHOUT = 0.95, 0.85  # Shares of a period. The second allows a small group to miss a year.

@@ -1,5 +1,7 @@
 """Plain words for the keys of `left_out`. Programs test the keys, so only what is printed for a reader differs."""
 
+NOT_AT_RISK = "not at risk in the period"
+
 # They are printed in brackets, and in lists joined by semicolons, so they have neither.
 _WORDS = {
     "a completed spell of no positive length": "a first conception by the starting age, which is her 13th birthday "

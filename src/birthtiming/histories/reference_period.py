@@ -62,6 +62,12 @@ class Window:
         """The length of the period, in months."""
         return (self.last - self.first + 1) * (12 if self.in_years else 1)
 
+    @property
+    def midpoint(self) -> float:
+        """The middle of the period, as a calendar year or as years from the interview, which are negative."""
+        middle = (self.first + self.last) / 2
+        return middle if self.in_years else -middle / 12
+
     def split(self, years: int) -> list["Window"]:
         """Split the period into parts of so many years, from `first` on. The last may be shorter."""
         if 12 * years > self.length:

@@ -20,6 +20,13 @@ def tabulate_coefficients(fit: Record, coefficients: Estimates, level: float) ->
     return table
 
 
+def exponentiate(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Turn a table of logarithms into one of ratios, called `name`. Each standard error becomes the ratio's own."""
+    with np.errstate(over="ignore"):
+        ratios = {column: np.exp(table[column]) for column in ("estimate", "low", "high")}
+    return table.assign(**ratios, std_error=ratios["estimate"] * table["std_error"]).rename(columns={"estimate": name})
+
+
 def drop_status(table: pd.DataFrame) -> pd.DataFrame:
     """Drop the status for a summary, which has the fit's above it. A missing p-value still shows the flagged rows."""
     return table.drop(columns="status")

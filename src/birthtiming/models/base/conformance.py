@@ -42,3 +42,15 @@ def _check_indicators() -> None:
     from birthtiming.models.indicators import plot, postestimation, predict, saved_state
 
     _check(saved_state, predict, postestimation, plot)
+
+
+def _check_interval_regression() -> None:
+    from birthtiming.models.interval_regression import plot, postestimation, predict, saved_state
+
+    _check(saved_state, predict, postestimation, plot)
+
+
+def _check_rate_regression() -> None:
+    from birthtiming.models.rate_regression import plot, postestimation, predict, saved_state
+
+    _check(saved_state, predict, postestimation, plot)

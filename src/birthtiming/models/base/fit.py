@@ -149,7 +149,7 @@ class Fit(Record):
         Parameters
         ----------
         data : Histories, pandas.DataFrame or dict, optional
-            The covariates to predict at. Only Coale-McNeil and the birth process take them.
+            The covariates to predict at. Coale-McNeil, the birth process and the two regressions take them.
         level : float, optional
             The confidence level. By default, the fit's.
         **options : dict
@@ -183,6 +183,12 @@ class Fit(Record):
         - `scale`, `replace`: covariates to multiply or to set, as {"wage": 1.1} or {"urban": 1}.
         - `transitions`: where those apply. By default, in all.
         - `draws`, `seed`, `threads`: of the simulation, whose error is in `monte_carlo_error`.
+
+        The regressions predict for each row of `data`, or else for each class of their covariates, and in each period.
+        A control that `data` lacks is at its reference, and without `data` a continuous covariate is at its mean.
+
+        - The interval regression takes `months` or `measure`, as a life table does, but has no trimean.
+        - The rate regression predicts total fertility, or with `measure="rate"` the rate of each age.
 
         Examples
         --------
@@ -326,7 +332,7 @@ class Fit(Record):
     ) -> pd.DataFrame:
         """Average the prediction over some women, with their covariates as observed and under a scenario.
 
-        Only Coale-McNeil and the birth process have covariates to change.
+        Only Coale-McNeil and the birth process take a scenario. For a regression, use `predict`.
 
         Parameters
         ----------
@@ -430,7 +436,10 @@ class Fit(Record):
         """
         from birthtiming.models.birth_process.predict import tabulate_hazard_ratios
 
-        parts, level = self._require_model("birth_process", "given hazard ratios"), self._resolve_level(level)
+        parts, level = (
+            self._require_model("birth_process", "asked for hazard ratios. A regression has them in its table"),
+            self._resolve_level(level),
+        )
         return stack_frames(parts, lambda part: tabulate_hazard_ratios(part.fit, part.coefficients, level))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":

@@ -24,6 +24,8 @@ TITLES = {
     "coale_mcneil": "Coale-McNeil schedule of first births",
     "poisson_qs": "Poisson-QS fertility surface",
     "birth_process": "Birth process",
+    "interval_regression": "Regression of birth intervals",
+    "rate_regression": "Regression of fertility rates",
     "rates": "Direct fertility rates",
     "indicators": "Fertility indicators",
 }
@@ -62,6 +64,11 @@ class Details:
     def form(self) -> Hashable:
         """What two fits must have in common for one to be nested in the other."""
         return None
+
+    @property
+    def time_at_risk(self) -> float:
+        """The total exposure, for a model in which a covariate can change it without changing the women."""
+        return 0.0
 
     def identify_coefficient(self, key: Key) -> Hashable:
         """Identify a coefficient by what it stands for, so that it can be matched across nested fits."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, NotEstimable
-from birthtiming.histories.exclusions import describe_exclusion
+from birthtiming.histories.exclusions import NOT_AT_RISK, describe_exclusion
 from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
 from birthtiming.histories.table import Histories
 from birthtiming.inference.variance.bootstrap import Bootstrap
@@ -16,7 +16,7 @@ from birthtiming.models.base.fit_by_group import Groups, add_failures, combine_f
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
 from birthtiming.models.life_table.estimate import fit_cohort_curve, fit_period_curve, fit_truncated_curve
-from birthtiming.models.life_table.period_curve import NOT_AT_RISK, PeriodCurve
+from birthtiming.models.life_table.period_curve import PeriodCurve
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 
 _LAST_DEFAULT_ORDER = 6

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.histories.all_women_factors import require_factors
+from birthtiming.histories.exclusions import NOT_AT_RISK
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
@@ -14,7 +15,6 @@ from birthtiming.inference.survival.product_limit import ProductLimit
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
 from birthtiming.models.life_table.cohort_curve import Intervals
 
-NOT_AT_RISK = "not at risk in the period"
 _FIRST_BIRTH = "the life table of the first birth"
 
 

@@ -58,7 +58,9 @@ def compare_nested(smaller: Record, larger: Record) -> NestedComparison:
     nulls = {
         at: smaller.values[small[meaning]] if meaning in small else 0.0
         for meaning, at in large.items()
-        if at not in larger.held and (meaning not in small or small[meaning] in smaller.held)
+        if at not in larger.held
+        and not np.isnan(larger.values[at])
+        and (meaning not in small or small[meaning] in smaller.held)
     }
     if not nulls:
         raise InputError("The two fits estimate the same coefficients, so there is nothing to test.")
@@ -74,6 +76,8 @@ def compare_nested(smaller: Record, larger: Record) -> NestedComparison:
     fixed = {meaning: larger.values[at] for meaning, at in large.items() if at in larger.held}
     if smaller.n != larger.n or not np.isclose(smaller.population, larger.population):
         ratio = decline_test(f"the fits are of different women ({smaller.n:,} and {larger.n:,})")
+    elif not np.isclose(smaller.details.time_at_risk, larger.details.time_at_risk, rtol=1e-9):
+        ratio = decline_test("the fits are of different months at risk")
     elif not all(_is_fixed(smaller, small.get(meaning), value) for meaning, value in fixed.items()):
         ratio = decline_test("the larger fit holds a coefficient fixed that the smaller does not hold at that value")
     elif gain < -1e-3:

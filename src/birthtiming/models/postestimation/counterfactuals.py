@@ -22,7 +22,7 @@ def tabulate_counterfactual(
     if not parts:
         raise InputError("None of these women is in a group of the fit.")
     if parts[0].fit.model not in _WITH_COVARIATES:
-        raise InputError("Only Coale-McNeil and the birth process have covariates for a scenario to change.")
+        raise InputError("Only Coale-McNeil and the birth process take a scenario. For a regression, use predict.")
     if not (scenario.scale or scenario.replace):
         raise InputError("Give a scenario, such as replace={'urban': 1} or scale={'wage': 1.1}.")
     both: Callable[..., Estimates] = import_module(
