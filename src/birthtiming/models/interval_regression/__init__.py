@@ -1,0 +1,1 @@
+"""Private. The spells between births, their export, and their piecewise exponential regression."""
