@@ -1,0 +1,31 @@
+"""What a rate regression saves besides its estimates."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from birthtiming.histories.reference_period import Window
+from birthtiming.models.exposure.periods_and_ages import RateLayout
+from birthtiming.models.poisson_regression.saved_state import RegressionDetails
+
+
+@dataclass(frozen=True)
+class RateRegressionDetails(RegressionDetails):
+    """The periods and ages of a rate regression. The field names are the saved format."""
+
+    layout: RateLayout
+    # Where age truncation affects total fertility: the texts of its flags, and the youngest and oldest age seen.
+    truncation: Sequence[str]
+    ages_seen: Sequence[float] | None
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> Self:
+        layout = RateLayout(**data["layout"] | {"window": Window(**data["layout"]["window"])})
+        return cls(**{**data, "terms": cls.restore_terms(data), "layout": layout})
+
+    @property
+    def form(self) -> Hashable:
+        return replace(self.layout, each=None)
+
+
+DETAILS = RateRegressionDetails
