@@ -34,7 +34,8 @@ def _run_command(options: Namespace, others: list[str]) -> int:
         else:
             from birthtiming.cli import commands
 
-            {"read": commands.run_read, "compare": commands.run_compare}.get(options.command, commands.run_fit)(options)
+            own = {"read": commands.run_read, "spells": commands.run_spells, "compare": commands.run_compare}
+            own.get(options.command, commands.run_fit)(options)
     except InputError as error:
         print(f"birthtiming: {error}", file=sys.stderr)
         return 2

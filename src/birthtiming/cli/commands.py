@@ -1,11 +1,14 @@
 """The commands that read a survey, fit a model or compare saved fits."""
 
+import logging
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 import birthtiming
 from birthtiming.cli.output import check_outputs, emit_table, is_saved_fit
@@ -28,6 +31,8 @@ _FUNCTIONS = {
     "coale-mcneil": "fit_coale_mcneil",
     "poisson-qs": "fit_poisson_qs",
     "birth-process": "fit_birth_process",
+    "interval-regression": "fit_interval_regression",
+    "rate-regression": "fit_rate_regression",
 }
 
 
@@ -40,13 +45,12 @@ def run_read(arguments: Namespace) -> None:
     histories.require_columns(options.get("covariates", ()), "--covariates")
     described = describe_sample(histories.left_out, histories.warnings)
     notes = [f"{histories.name}: {len(histories):,} women", *histories.notes, *described]
-    emit_table(
-        histories.frame,
-        options.get("output"),
-        notes,
-        lambda frame: to_csv(escape_formulas(frame)),
-        histories.frame.head,
-    )
+    _emit_records(histories.frame, options.get("output"), notes)
+
+
+def _emit_records(frame: pd.DataFrame, output: str | None, notes: list[str]) -> None:
+    """Write a table of women or of their spells, and print its notes. A terminal shows only its first rows."""
+    emit_table(frame, output, notes, lambda frame: to_csv(escape_formulas(frame)), frame.head)
     _print_notes(notes)
 
 
@@ -61,16 +65,14 @@ def run_fit(arguments: Namespace) -> None:
     )
     reading = {name: options.pop(name) for name in SHARED_FLAGS if name in options}
     request = TableRequest.pop_from(options)
-    check_outputs([*files, *options.get("series", ())], output, plot, saves_fit=True)
-    if "series" in options:
-        from birthtiming.models.episodes.calendar_series import Series
-
-        text_options = {name: reading[name] for name in ("decimal", "encoding") if name in reading}
-        options["series"] = [Series.read(path, **text_options) for path in options["series"]]
+    check_outputs(_list_inputs(files, options), output, plot, saves_fit=True)
+    options |= _read_covariate_tables(options, reading)
     if "fixed" in options:
         options["fixed"] = _parse_fixed(options["fixed"])
-    if "covariates" in options:
+    if "covariates" in options and command == "birth-process":
         options["covariates"] = _parse_transition_formulas(options["covariates"], options.get("transitions", 3))
+    elif "covariates" in options:
+        options["covariates"] = " + ".join(options["covariates"])
     found = read_surveys(list(map(Path, files)), recipe, reading | {"covariates": _list_used_columns(options)})
     surveys = [each.women for each in found]
     result = getattr(birthtiming, _FUNCTIONS[command])(surveys, **options, keep_weights="keep_weights" in reading)
@@ -86,6 +88,19 @@ def run_fit(arguments: Namespace) -> None:
         brief = None if request.kind else partial(build_brief_table, result)
         emit_table(table, None if is_saved_fit(output) else output, notes, brief=brief)
     _print_notes(notes)
+
+
+def run_spells(arguments: Namespace) -> None:
+    """Run `birthtiming spells`: write the rows of the birth intervals, and print who has none."""
+    options = dict(vars(arguments))
+    _, files, recipe, output = (options.pop(name, None) for name in ("command", "files", "recipe", "output"))
+    reading = {name: options.pop(name) for name in SHARED_FLAGS if name in options}
+    check_outputs(_list_inputs(files, options), output)
+    options |= _read_covariate_tables(options, reading)
+    surveys = [each.women for each in read_surveys(list(map(Path, files)), recipe, reading)]
+    logging.getLogger("birthtiming").addHandler(logging.NullHandler())  # The notes hold all that it would log.
+    rows = birthtiming.spells(surveys, **options, keep_weights="keep_weights" in reading)
+    _emit_records(rows, output, rows.attrs["notes"])
 
 
 def run_compare(arguments: Namespace) -> None:
@@ -119,9 +134,30 @@ def _load_named_fits(files: list[str]) -> dict[str, "birthtiming.Fit"]:
     return fits
 
 
+def _list_inputs(files: list[str], options: dict[str, Any]) -> list[str]:
+    return [*files, *options.get("series", ()), *([options["changes"]] if "changes" in options else [])]
+
+
+def _read_covariate_tables(options: dict[str, Any], reading: dict[str, Any]) -> dict[str, Any]:
+    """Read the files of `--series` and `--changes`, with those of the survey's reading options that suit them."""
+    tables: dict[str, Any] = {}
+    text = {name: reading[name] for name in ("decimal", "encoding") if name in reading}
+    if "series" in options:
+        from birthtiming.models.episodes.calendar_series import Series
+
+        tables["series"] = [Series.read(path, **text) for path in options["series"]]
+    if "changes" in options:
+        from birthtiming.models.episodes.changes import Changes
+
+        dates = {name: reading[name] for name in ("date_order", "first_year", "date_origin") if name in reading}
+        tables["changes"] = Changes.read(options["changes"], **text, **dates)
+    return tables
+
+
 def _list_used_columns(options: dict[str, Any]) -> list[str]:
     """List the columns that the formulas and `--by` name, so that no other covariate need be read."""
-    formulas = [*(options.get(name) for name in _FORMULA_OPTIONS), *options.get("covariates", {}).values()]
+    given = options.get("covariates", {})
+    formulas = [*map(options.get, _FORMULA_OPTIONS), *(given.values() if isinstance(given, dict) else [given])]
     return [*(name for text in formulas for name in Formula.parse(text).variables), *options.get("by", ())]
 
 

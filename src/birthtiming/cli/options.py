@@ -1,6 +1,6 @@
 """The parser of the command line. It loads no numerical library, so that `--help` answers at once."""
 
-from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
+from argparse import SUPPRESS, Action, ArgumentParser, BooleanOptionalAction, RawDescriptionHelpFormatter
 from typing import Any
 
 from birthtiming.models.birth_process.duration_forms import describe_forms
@@ -10,6 +10,9 @@ _EXAMPLE = "birthtiming read example > example.csv"
 _FORMULA = "a formula, such as 'black + age:age + C(region, reference=north)'"
 _LIST: dict[str, Any] = {"nargs": "+", "action": "extend"}  # One or more values, and the flag may be repeated.
 _OUTPUT_HELP = "write the table here: .csv, .tsv, .xlsx, .dta, .parquet, .tex, .html or .md"
+_AS_OF_HELP = "backdate the histories to this month"
+_RECIPE_HELP = "read FILE through this recipe, such as dhs"
+_CHANGES_HELP = "each woman's own changing covariates, by id and month"
 
 
 class _VersionAction(Action):
@@ -54,9 +57,7 @@ def build_parser() -> ArgumentParser:
 
     def add_model(name: str, summary: str, example: str) -> ArgumentParser:
         sub = add_command(name, summary, f"birthtiming {name} example.csv {example}")
-        sub.add_argument(
-            "files", metavar="FILE", nargs="+", help="a history table or a raw file; several surveys are pooled"
-        )
+        _add_files(sub)
         _add_model_options(sub)
         return sub
 
@@ -102,6 +103,34 @@ def build_parser() -> ArgumentParser:
         add_model("birth-process", "Hazards of successive conceptions, with stayers.", "--covariates 'black + bdur1'")
     )
 
+    _add_interval_regression_options(
+        add_model(
+            "interval-regression",
+            "Ratios of the hazard of the next birth, adjusted for age and order: a piecewise exponential model.",
+            "--covariates 'black + education'",
+        )
+    )
+    _add_rate_regression_options(
+        add_model(
+            "rate-regression",
+            "Ratios of fertility rates, and the reconstructed trend in total fertility, as Stata's tfr2 gives them.",
+            "--before 1:180 --each 5 --predict",
+        )
+    )
+
+    spells = add_command(
+        "spells",
+        "Print the birth intervals in rows, as stsplit or survSplit would make them, for a model of your own.",
+        "birthtiming spells example.csv --output spells.dta",
+    )
+    _add_files(spells)
+    _add_spell_options(spells)
+    spells.add_argument("--covariates", **_LIST, metavar="COLUMN", help="further columns of a raw file to add")
+    spells.add_argument("--as-of", metavar="YYYY-MM", help=_AS_OF_HELP)
+    spells.add_argument("--output", metavar="FILE", help=_OUTPUT_HELP)
+    spells.add_argument("--recipe", metavar="RECIPE", help=_RECIPE_HELP)
+    _add_reading_options(spells)
+
     read = add_command("read", "Print a survey as a history table.")
     read.add_argument("recipe", metavar="RECIPE", help="a built-in name, such as dhs or nsfg2002, or a recipe file")
     read.add_argument(
@@ -132,7 +161,7 @@ def build_parser() -> ArgumentParser:
     init.add_argument(
         "files", metavar="FILE", nargs="*", default=[], help="several surveys are pooled, and shown apart too"
     )
-    init.add_argument("--recipe", metavar="RECIPE", help="read FILE through this recipe, such as dhs")
+    init.add_argument("--recipe", metavar="RECIPE", help=_RECIPE_HELP)
     init.add_argument(
         "--by", action="append", metavar="COLUMN", help="compare this column's groups; repeat it for another column"
     )
@@ -149,6 +178,12 @@ def build_parser() -> ArgumentParser:
     )
     run.add_argument("--show-jobs", action="store_true", help="print every job, and not only the progress")
     return top
+
+
+def _add_files(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "files", metavar="FILE", nargs="+", help="a history table or a raw file; several surveys are pooled"
+    )
 
 
 def _add_period_options(sub: ArgumentParser, purpose: str, default: str = "") -> None:
@@ -216,6 +251,56 @@ def _add_birth_process_options(sub: ArgumentParser) -> None:
     _add_scenario_options(sub, int)
 
 
+def _add_spell_options(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "--order", type=int, **_LIST, metavar="N", help="the birth orders, or 1 alone (default: all from the second)"
+    )
+    _add_period_options(sub, "", " (default: 1:60)")
+    sub.add_argument(
+        "--each", type=int, metavar="N", help="split that time into periods of N years, at the ages that they all see"
+    )
+    sub.add_argument(
+        "--cuts",
+        type=int,
+        **_LIST,
+        metavar="M",
+        help="the months at which pieces of duration end (default: 9 12 18 24 30 36 48 60 84 120)",
+    )
+    sub.add_argument(
+        "--lag", type=int, metavar="MONTHS", help="from a child's death until child_dead is 1 (default: 9)"
+    )
+    sub.add_argument("--changes", metavar="FILE", help=_CHANGES_HELP)
+
+
+def _add_interval_regression_options(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "--covariates", metavar="F", action="append", help=f"{_FORMULA}; it may use child_sex and child_dead"
+    )
+    _add_spell_options(sub)
+    sub.add_argument(
+        "--no-controls",
+        dest="controls",
+        action="store_false",
+        help="do not adjust for her age at the start and the order",
+    )
+    sub.add_argument("--predict", action="store_true", help="print the median and the quintum of each class instead")
+
+
+def _add_rate_regression_options(sub: ArgumentParser) -> None:
+    sub.add_argument("--covariates", metavar="F", action="append", help=_FORMULA)
+    _add_period_options(sub, "", " (default: 1:36)")
+    sub.add_argument("--each", type=int, metavar="N", help="split that time into periods of N years")
+    sub.add_argument(
+        "--single-ages",
+        action=BooleanOptionalAction,
+        help="a rate for each year of age, or for each five as in tfr2 (default: single with --each)",
+    )
+    sub.add_argument("--marital", action="store_true", help="count births and exposure from her first union")
+    sub.add_argument(
+        "--predict", action="store_true", help="print the total fertility of each class and period instead"
+    )
+
+
 def _add_scenario_options(sub: ArgumentParser, age: type) -> None:
     sub.add_argument(
         "--scenario",
@@ -228,7 +313,7 @@ def _add_scenario_options(sub: ArgumentParser, age: type) -> None:
 
 def _add_model_options(sub: ArgumentParser) -> None:
     group = sub.add_argument_group("every model")
-    group.add_argument("--as-of", metavar="YYYY-MM", help="backdate the histories to this month")
+    group.add_argument("--as-of", metavar="YYYY-MM", help=_AS_OF_HELP)
     group.add_argument(
         "--by", action="append", metavar="COLUMN", help="fit each value of this column; repeat it to cross columns"
     )
@@ -241,7 +326,7 @@ def _add_model_options(sub: ArgumentParser) -> None:
     group.add_argument("--threads", type=int, metavar="N", help="results do not depend on it (default: 1)")
     group.add_argument("--output", metavar="FILE", help=f"{_OUTPUT_HELP}; .json saves the whole fit")
     group.add_argument("--plot", metavar="FILE", help="draw the fit as .png, .pdf or .svg")
-    group.add_argument("--recipe", metavar="RECIPE", help="read FILE through this recipe, such as dhs")
+    group.add_argument("--recipe", metavar="RECIPE", help=_RECIPE_HELP)
     _add_reading_options(sub)
 
 

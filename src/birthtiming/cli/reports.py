@@ -1,4 +1,4 @@
-"""The table that a model's command prints: the fit's own, or tests, a scenario, standardised curves or ratios."""
+"""The table that a model's command prints: the fit's own, or tests, a scenario, predictions, curves or ratios."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,9 +11,10 @@ from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.protocol import load_predict
 from birthtiming.models.base.subfits import Subfit, list_checked_subfits, list_subfits, stack_frames
+from birthtiming.models.interval_regression.predict import list_measures
 from birthtiming.models.postestimation.hypothesis_tests import run_tests
 
-_TABLE_OPTIONS = ("test", "scenario", "standardise", "hazard_ratios")
+_TABLE_OPTIONS = ("test", "scenario", "standardise", "hazard_ratios", "predict")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,12 @@ class TableRequest:
         ages: dict[str, Any] = {} if self.ages is None else {"ages": self.ages}
         if self.kind == "hazard_ratios":
             return fit.hazard_ratios()
+        if self.kind == "predict":
+            return (
+                fit.predict(measure=list_measures(fit.list_leaves()[0][1]))
+                if fit.model == "interval_regression"
+                else fit.predict()
+            )
         if self.kind == "standardise":
             table = fit.standardise(surveys, **ages).table(fit.level)
             return table.drop(columns="p_value").rename(columns={"estimate": "cumulative"})

@@ -4,12 +4,14 @@ import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.flags import format_status
 from birthtiming.models.base.fit import Fit
+from birthtiming.models.poisson_regression.tables import is_rate
 
 Row = tuple[Any, Any]
 
@@ -18,6 +20,8 @@ _ROW_LABELS = {
     "coale_mcneil": ("parameter", "term"),
     "poisson_qs": ("measure", "year"),
     "birth_process": ("transition", "term"),
+    "interval_regression": ("measure", "term"),
+    "rate_regression": ("measure", "term"),
     "rates": ("period", "measure"),
     "indicators": ("measure", "group"),
 }
@@ -104,6 +108,8 @@ def _format_estimates(fit: Fit, digits: int) -> dict[Row, str]:
         table = table.assign(estimate=table["cumulative"])
     elif fit.model == "life_table":  # A life table's summary measures.
         table = table.assign(month=table["measure"])
+    elif "ratio" in table:
+        table = table.assign(estimate=table["ratio"], measure=np.where(is_rate(table["term"]), "rate", "ratio"))
     elif fit.model == "rates":
         table = table.assign(measure=table["measure"] + " " + table["ages"])
     if "status" in table:
