@@ -76,9 +76,7 @@ def _choose_ages(sample: Sample, options: SpellOptions) -> AgeLimits:
             "so comparing them would show a false trend",
             "Choose a shorter time, nearer to the interviews",
         )
-    warning = (
-        f"only ages {_format(first, stop)} count, since every period sees them. Older ones would make a false decline"
-    )
+    warning = f"only ages {_format(first, stop)} count, since every period sees them. Others would make a false trend"
     return AgeLimits(range(first, stop), (warning,))
 
 

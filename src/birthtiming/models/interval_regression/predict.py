@@ -37,6 +37,7 @@ class _Curves:
     def __init__(self, details: IntervalDetails, schedules: Schedules) -> None:
         self.details, self.schedules = details, schedules
         options, (self.shortest, self.longest) = details.options, details.durations
+        self.enters_late = self.shortest > options.entry + 1
         fitted = {label: at for at, label in enumerate(details.terms.levels[DURATION])}
         # A piece in which nobody was at risk takes a column of NaN, after the others.
         columns = np.array([fitted.get(label, len(fitted)) for label in options.piece_labels])
@@ -50,7 +51,7 @@ class _Curves:
         return 1 - np.cumprod(1 - hazard, axis=1)
 
     def predict_shares(self, months: list[int], **labels: list[Any]) -> Estimates:
-        unseen = [month > self.longest or self.details.options.entry < month < self.shortest - 1 for month in months]
+        unseen = [month > self.longest or (self.enters_late and month < self.shortest - 1) for month in months]
 
         def compute_shares(point: np.ndarray) -> np.ndarray:
             return np.where(unseen, np.nan, self.compute(point).take(months, 1, mode="clip"))
@@ -77,7 +78,7 @@ class _Curves:
         )
 
     def _add_flags(self, found: Estimates, why_missing: Flag) -> Estimates:
-        if self.shortest > self.details.options.entry + 1:
+        if self.enters_late:
             text = f"partial: it is for women with no birth by month {self.shortest - 1}, as none was seen before"
             found = found.add_flags(Flag(Reason.PARTIAL, text))
         return self.schedules.flag_predictions(found, why_missing)

@@ -94,8 +94,12 @@ class Terms:
         """Say what each ratio is against, and what the baseline rates are for."""
         references = [f"{name} = {label}" for name, label in self.references.items()]
         at_zero = [f"{name} = 0" for name in self.variables if name not in self.levels]
-        unit, women = self.baseline.unit, "; ".join(["the reference classes"] * bool(references) + at_zero)
-        rates = f"the rows '{unit}ly rate' are no ratios, but births a woman-{unit}{f' at: {women}' * bool(women)}"
+        women = [
+            *(["in the reference classes"] if references else []),
+            *([f"with {', '.join(at_zero)}"] * bool(at_zero)),
+        ]
+        unit = self.baseline.unit
+        rates = ", ".join([f"the rows '{unit}ly rate' are not ratios: they hold births a woman-{unit}", *women])
         return [f"reference classes: {'; '.join(references)}", rates] if references else [rates]
 
 
