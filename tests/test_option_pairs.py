@@ -22,7 +22,7 @@ from support.survey_kinds import saved
 
 SEED = "1"  # Another seed gives other rows, with the same pairs.
 LEAST_SHARE_OF_RESULTS = 0.4  # Three of the eight kinds of survey cannot serve the birth process at all.
-ESTIMATES = ("estimate", "cumulative", "hazard_ratio", "difference")
+ESTIMATES = ("estimate", "cumulative", "hazard_ratio", "ratio", "difference")
 READERS = {
     ".tsv": partial(pd.read_csv, sep="\t"),
     ".xlsx": partial(pd.read_excel, engine="openpyxl"),

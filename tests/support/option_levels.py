@@ -30,6 +30,16 @@ DIRECT = EVERY_MODEL | {
     "max age": given("--max-age 32"),
 }
 FITTED = EVERY_MODEL | {"groups": given(*BY)}
+PERIODS = {
+    "window": given("--before 1:120 --each 5", "--before 181:240", "--years 2005:2010", "--years 2005:2010 --each 3"),
+    "max age": DIRECT["max age"],
+}
+SPELLS = PERIODS | {
+    "orders": given("--order 1", "--order 2 3"),
+    "cuts": given("--cuts 200 260"),
+    "lag": given("--lag 0"),
+}
+REGRESSION = FITTED | {"table": given("--covariates income --test", "--predict")}
 
 COMMANDS = {
     "rates": DIRECT
@@ -84,6 +94,23 @@ COMMANDS = {
             "--test", "--covariates income --hazard-ratios", "--covariates income --scenario income=1 --ages 25"
         ),
     },
+    "interval-regression": REGRESSION
+    | SPELLS
+    | {
+        "covariates": given("--covariates 'C(region) + in_union'", "--changes changes.csv --covariates at_work"),
+        "controls": given("--no-controls"),
+    },
+    "rate-regression": REGRESSION
+    | PERIODS
+    | {
+        "covariates": given("--covariates urban", "--covariates 'C(region) + income'"),
+        "ages": given("--single-ages", "--no-single-ages"),
+        "marital": given("--marital"),
+    },
+    "spells": SURVEY
+    | SPELLS
+    | {name: EVERY_MODEL[name] for name in ("as of", "weights")}
+    | {"covariates": given("--covariates income in_union", "--changes changes.csv"), "output": given(*TABLES[:-1])},
     "read": SURVEY
     | {
         "kind": [kind for kind in KINDS if kind != "pooled"],
@@ -101,6 +128,8 @@ COMMANDS = {
             "birth-process --transitions 2 | --covariates income",
             "poisson-qs --knots 2002 | --last-age auto",
             "life-table --order 2 --months 24 60 | --all-births",
+            "interval-regression | --covariates income",
+            "rate-regression | --covariates urban",
             "rates | --jackknife",
             "indicators | --before 1:120",
         ],
