@@ -43,8 +43,8 @@ births:
   file: births
   key: [HH1, HH2, LN]
   date: {first_of: [BH4C, CCDOB]}
-  sex: {from: BH3, optional: true, codes: {1: male, boy: male, 2: female, girl: female}, missing: [7, 8, 9, missing]}
-  alive: {from: BH5, optional: true, codes: {1: 1, "yes": 1, 2: 0, "no": 0}, missing: [7, 8, 9, missing]}
+  sex: {from: BH3, optional: true, codes: {1: male, boy: male, 2: female, girl: female}, missing: &no_answer [7, 8, 9, missing, no response]}
+  alive: {from: BH5, optional: true, codes: {1: 1, "yes": 1, 2: 0, "no": 0}, missing: *no_answer}
   died: {from: BH9C, optional: true, missing: [997, 998, 999, missing]}
 birth_columns: # For a survey with no birth history.
   count: 1

@@ -148,16 +148,17 @@ def _find_fault(cells: np.ndarray, impossible: np.ndarray, living: int) -> str:
     return ""
 
 
-def move_children(frame: pd.DataFrame, source: np.ndarray, births: np.ndarray) -> pd.DataFrame:
-    """Move each child's sex and death to where its birth has been moved.
+def move_children(frame: pd.DataFrame, source: np.ndarray, births: np.ndarray) -> dict[str, pd.Series]:
+    """Give the children's columns that change when the births of `frame` are moved.
 
     `births` are the dates in their new places, (n_women, n_children). `source`, of the same shape, holds the position
     that each had before, or -1 for a birth that had none.
     """
-    moved = {}
+    moved, used = {}, np.flatnonzero(~np.isnan(births).all(axis=0))
     for kind in (SEX, DIED):
         columns = _number_columns(frame.columns, kind)
-        if not columns:
+        # Columns that only some births have, and that hold something else, are covariates of the user's own.
+        if not columns or not (columns.keys() >= set(used.tolist()) or _is_readable(frame, kind)):
             continue
         # All the cells end to end, so that one lookup serves a column of any type. Empty columns would change the type.
         filled = {at: frame[name] for at, name in columns.items() if at < source.shape[1] and frame[name].notna().any()}
@@ -172,7 +173,7 @@ def move_children(frame: pd.DataFrame, source: np.ndarray, births: np.ndarray) -
             position = np.where(start[came_from] < 0, -1, start[came_from] + np.arange(len(frame)))
             column = pd.Series(cells.take(position, allow_fill=True), frame.index)
             moved[f"{kind}_{at + 1}"] = _mark_unknown(column, born & ~has_column[came_from]) if kind == DIED else column
-    return assign_columns(frame, moved) if moved else frame
+    return moved
 
 
 def _mark_unknown(deaths: pd.Series, unknown: np.ndarray) -> pd.Series:
@@ -181,23 +182,18 @@ def _mark_unknown(deaths: pd.Series, unknown: np.ndarray) -> pd.Series:
     return (deaths if deaths.dtype == float else deaths.astype(object)).mask(unknown, UNKNOWN_DEATH).infer_objects()
 
 
-def mark_coded_deaths(
-    frame: pd.DataFrame, months: Mapping[str, np.ndarray], unknown: Mapping[str, pd.Series]
-) -> pd.DataFrame:
-    """Mark as unknown the deaths whose cells the file declares missing. They are empty, and would pass for alive.
-
-    Columns that hold no ages at death are left as they are.
-    """
+def mark_coded_deaths(frame: pd.DataFrame, unknown: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
+    """Give the columns of deaths whose cells the file declares missing. Those are empty, and would pass for alive."""
     names = _number_columns(unknown, DIED).values()
-    if not names:
-        return frame
-    marked = {name: _mark_unknown(frame[name], frame.index.isin(unknown[name].index)) for name in names}
-    return assign_columns(frame, marked) if _holds_ages(assign_columns(frame, months)) else frame
+    if not names or not _is_readable(frame, DIED):
+        return {}
+    return {name: _mark_unknown(frame[name], frame.index.isin(unknown[name].index)) for name in names}
 
 
-def _holds_ages(frame: pd.DataFrame) -> bool:
+def _is_readable(frame: pd.DataFrame, kind: str) -> bool:
+    """Tell whether the columns of this kind hold what their names say. The frame's dates are century-month codes."""
     try:
-        read_child_deaths(Histories(frame, ""))
+        (read_child_sexes if kind == SEX else read_child_deaths)(Histories(frame, ""))
     except InputError:
         return False
     return True
@@ -213,7 +209,7 @@ def mark_absent_deaths(frames: list[pd.DataFrame]) -> list[pd.DataFrame]:
         return {columns[at]: frame[birth] for at, birth in births if at in columns and columns[at] not in frame}
 
     absent = list(map(list_absent, frames))
-    if not any(absent) or not any(map(_holds_ages, having)):
+    if not any(absent) or not any(_is_readable(frame, DIED) for frame in having):
         return frames
     return [
         assign_columns(frame, {name: dates.mask(dates.notna(), UNKNOWN_DEATH) for name, dates in its.items()})
@@ -226,7 +222,8 @@ def backdate_children(histories: Histories, cutoff: np.ndarray) -> dict[str, pd.
 
     Columns that hold no sexes, or no ages at death, are left out.
     """
-    frame, births, columns = histories.frame, histories.births, {}
+    frame, births = histories.frame, histories.births
+    columns: dict[str, pd.Series] = {}
     unborn = births > cutoff[:, None]
     with suppress(InputError):
         read_child_sexes(histories)

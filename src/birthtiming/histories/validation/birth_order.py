@@ -10,7 +10,7 @@ from birthtiming.histories.table import birth_columns
 from birthtiming.histories.validation._kernel import Fault
 from birthtiming.histories.validation.impossible_dates import DateScan
 from birthtiming.histories.validation.missing_codes import count_undated_births, leave_out_unknown_parity
-from birthtiming.histories.validation.parse_cells import Cells
+from birthtiming.histories.validation.parse_cells import Cells, assign_columns
 from birthtiming.histories.validation.partial_histories import BirthCells, Dated
 
 MAX_CHILDREN = 40
@@ -68,18 +68,29 @@ def check_births(cells: Cells, scan: DateScan, claim: Dated | None) -> tuple[Bir
     names = [f"birth_{number}" for number in range(1, max(int(filled.max()), 1) + 1)]
     if disordered.any() or joins.any():
         table = pd.DataFrame(births[:, : len(names)], columns=names, copy=False)
-    cells.frame = mark_coded_deaths(cells.frame, months, cells.unknown)
-    if (disordered.any() or joins.any()) and any(map(is_child_column, cells.frame.columns)):
-        source = np.asfortranarray(np.tile(np.arange(births.shape[1], dtype=np.int8), (women, 1)))
-        source[disordered, : scan.births.shape[1]] = np.argsort(scan.births.to_numpy()[disordered], kind="stable")
-        source[joins, filled[joins] - 1] = -1
-        cells.frame = move_children(cells.frame, source, births)
+    if any(map(is_child_column, cells.frame.columns)):
+        _align_children(cells, scan, births, disordered, joined=np.where(joins, filled - 1, -1))
     last_column = cells.get_name_in_file(numbered[-1]) if numbered else "none"
     has_parity = stated.dtype.kind == "i" or not np.isnan(stated).all()
     return (
         Births(table.iloc[:, : len(names)], filled, columns | {"parity": parity, "dates_asked": asked}),
         BirthCells(claim, len(numbered), last_column, has_parity, backward, undated),
     )
+
+
+def _align_children(cells: Cells, scan: DateScan, births: np.ndarray, moved: np.ndarray, joined: np.ndarray) -> None:
+    """Put the children's columns of `cells.frame` in the order of `births`, and mark the deaths that are unknown.
+
+    By woman, `moved` says whether her births were sorted, and `joined` is the position that `birth_last` took, or -1.
+    """
+    dated = assign_columns(cells.frame, scan.months)
+    columns = mark_coded_deaths(dated, cells.unknown)
+    if moved.any() or (joined >= 0).any():
+        source = np.asfortranarray(np.tile(np.arange(births.shape[1], dtype=np.int8), (len(births), 1)))
+        source[moved, : scan.births.shape[1]] = np.argsort(scan.births.to_numpy()[moved], kind="stable")
+        source[joined >= 0, joined[joined >= 0]] = -1
+        columns |= move_children(assign_columns(dated, columns), source, births)
+    cells.frame = assign_columns(cells.frame, columns)
 
 
 def _read_counts(cells: Cells, column: str) -> np.ndarray:

@@ -159,8 +159,10 @@ def _add_dated_from(histories: Histories, cells: BirthCells) -> Histories:
     dated_from[cells.undated > 0] = np.nan  # One of her undated births may come later.
     used = np.where(histories.births < dated_from[:, None], np.nan, histories.births)
     births = np.sort(used, axis=1)
-    frame = move_children(histories.frame, np.where(np.isnan(births), -1, np.argsort(used, kind="stable")), births)
-    frame = frame.assign(**dict(zip(birth_columns(frame.columns), births.T, strict=True)))
+    children = move_children(histories.frame, np.where(np.isnan(births), -1, np.argsort(used, kind="stable")), births)
+    frame = histories.frame.assign(
+        **dict(zip(birth_columns(histories.frame.columns), births.T, strict=True)), **children
+    )
     frame["dates_asked"] = np.where(np.isnan(dated_from), np.maximum(frame["parity"], cells.columns), 0)
     frame = frame.drop(columns=DATED_FROM, errors="ignore")  # The file may have that column, if it is empty.
     frame.insert(list(frame).index("dates_asked") + 1, DATED_FROM, dated_from)

@@ -5,6 +5,7 @@ Few analyses need them, so a fault in them is a warning, and the survey is read 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ class _ChildRecords:
         made = replace(rows, recipe_codes=codes).evaluate(spec)
         return replace(made, values=made.values.rename(" and ".join(list_sources(spec)) or key))
 
-    def _decode(self, key: str, meanings: Mapping[object, float], problem: str) -> np.ndarray:
+    def _decode(self, key: str, meanings: Mapping[Any, float], problem: str) -> np.ndarray:
         if not self.has(key):
             return np.full(len(self.rows.frame), np.nan)
         values = self.evaluate(key).values
