@@ -1,5 +1,6 @@
 """A woman's own changing covariates: the table of changes, the splitting of episodes, and the birth process."""
 
+import io
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ import birthtiming as bt
 from birthtiming.errors import InputError
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.validation.validate import to_histories
+from birthtiming.models.base.protocol import load_plot
 from birthtiming.models.episodes.changes import Changes
 from birthtiming.models.episodes.episode_splitting import Covariates, list_survey_columns
 
@@ -203,12 +205,34 @@ def test_predictions_follow_each_womans_own_changes(pupils, fit):
     assert always == pytest.approx(np.exp(-level / 100 * effect * 83.5), abs=1e-6)
 
 
+@pytest.mark.slow
+def test_the_command_reads_a_file_of_changes_for_its_tests_and_scenarios(pupils, fit, command, tmp_path):
+    women, changes = pupils
+    months = [f"15/{(month - 1) % 12 + 1:02}/{1900 + (month - 1) // 12}" for month in changes["month"]]
+    women.to_csv(tmp_path / "women.csv", index=False)
+    changes.assign(month=months).to_csv(tmp_path / "school.csv", index=False)
+    options = ["--covariates", "school", "--transitions", "1", "--duration", "exponential", "--no-stayers"]
+
+    def run(*more):
+        status, out, _ = command(
+            "birth-process", tmp_path / "women.csv", "--changes", tmp_path / "school.csv", *options, *more
+        )
+        assert status == 0
+        return pd.read_csv(io.StringIO(out))
+
+    np.testing.assert_allclose(run()["estimate"], fit.table["estimate"])
+    assert run("--test").query("test == 'parities'")["p_value"].min() > 0.01
+    never = run("--scenario", "school=0", "--ages", "20")["scenario"][0]
+    assert never == pytest.approx(np.exp(-np.exp(fit.table["estimate"][0]) / 100 * 83.5), abs=0.002)
+
+
 def test_a_saved_fit_holds_no_rows_and_says_so(pupils, fit, tmp_path):
     fit.save(tmp_path / "fit.json")
     loaded = bt.Fit.load(tmp_path / "fit.json")
     assert (tmp_path / "fit.json").stat().st_size < 6000
     pd.testing.assert_frame_equal(loaded.table, fit.table)
     pd.testing.assert_frame_equal(loaded.hazard_ratios(), fit.hazard_ratios())
+    assert load_plot("birth_process").plot(loaded)
     assert len(fit.coefficients(pupils[0]).point) == 2
     with pytest.raises(InputError, match="Fit it again with --changes"):
         loaded.coefficients(pupils[0])

@@ -109,12 +109,12 @@ class Changes:
         for group in groups:
             woman = self.find_women(group)
             matched[rows.woman[woman >= 0]] = True
-            late += np.count_nonzero((woman >= 0) & (rows.month > group.numbers("interviewed")[woman]))
+            late += int(np.count_nonzero((woman >= 0) & (rows.month > group.numbers("interviewed")[woman])))
         warnings = []
         if not matched.all():
             warnings.append(
                 f"{self.source}: {np.count_nonzero(~matched):,} of the {len(matched):,} ids, such as "
-                f"'{rows.ids[np.argmin(matched)]}', match none of the women, so their rows are not used. Check them, "
+                f"'{rows.ids[~matched][0]}', match none of the women, so their rows are not used. Check them, "
                 "unless those women were left out"
             )
         if late:

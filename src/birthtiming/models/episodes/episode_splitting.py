@@ -53,8 +53,8 @@ def list_survey_columns(model: HazardModel) -> list[str]:
 
 
 def _list_supplied(model: HazardModel) -> list[str]:
-    tables = [*model.series, *([model.changes] if model.changes else [])]
-    return [name for table in tables for name in table.variables] + [IN_UNION, CURRENT_AGE, CALENDAR]
+    own = model.changes.variables if model.changes else []
+    return [name for series in model.series for name in series.variables] + [*own, IN_UNION, CURRENT_AGE, CALENDAR]
 
 
 def list_changing(model: HazardModel) -> list[str]:

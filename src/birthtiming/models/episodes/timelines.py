@@ -37,7 +37,7 @@ class Timelines:
 
         # The rows are checked as a table of women is: for empty cells, infinities and a word among numbers.
         given = select_covariates(Sample(Histories(rows.values, changes.source)), names).take(used)
-        columns, before = {}, np.count_nonzero(sample.keep)
+        columns, before = {}, int(np.count_nonzero(sample.keep))
         for name in names:
             column, start = _clean(given[name]), self._find_start(name, given[name])
             lacking = start.isna().to_numpy() & (np.bincount(woman, minlength=len(histories)) == 0)
