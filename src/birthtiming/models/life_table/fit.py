@@ -16,6 +16,7 @@ from birthtiming.models.base.fit_by_group import Groups, add_failures, combine_f
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.life_table.cohort_curve import LONGEST_INTERVAL, NOT_BEGUN, Intervals
 from birthtiming.models.life_table.estimate import fit_cohort_curve, fit_period_curve, fit_truncated_curve
+from birthtiming.models.life_table.marital_scope import Mothers
 from birthtiming.models.life_table.period_curve import NOT_AT_RISK, PeriodCurve
 from birthtiming.models.life_table.saved_state import LifeTableDetails
 
@@ -108,20 +109,21 @@ def fit_life_table(
         curve = PeriodCurve.from_first_births(group, window, max_age)
         return _record_options(fit_truncated_curve(curve, None, window, reported, resampling), summary, max_age)
 
-    def fit_interval(intervals: Intervals) -> Fit:
+    def fit_interval(intervals: Intervals, mothers: Mothers | None) -> Fit:
         if window is None:
             fit = fit_cohort_curve(intervals, None, reported, resampling)
         else:
             fit = fit_period_curve(intervals, window, reported, resampling)
-        return _record_options(fit, summary, max_age)
+        return _record_options(fit, summary, max_age, mothers)
 
     def fit_orders(group: Histories) -> Fit:
         marital = not all_births and "married" in group.columns
+        mothers = Mothers.count(group) if marital else None
         parts: dict[int, Fit] = {}
         failures: dict[int, NotEstimable] = {}
         for each in asked or range(1 if marital else 2, _LAST_DEFAULT_ORDER + 1):
             try:
-                parts[each] = fit_interval(Intervals(group, each, marital, max_age))
+                parts[each] = fit_interval(Intervals(group, each, marital, max_age), mothers)
             except NotEstimable as error:
                 if not parts or (asked and not by):
                     raise
@@ -155,8 +157,8 @@ def _combine_orders(parts: dict[int, Fit]) -> Fit:
     return replace(combined, warnings=(*combined.warnings, *lost), remarks=(*combined.remarks, *counts))
 
 
-def _record_options(fit: Fit, summary: bool, max_age: int | None) -> Fit:
-    details = replace(LifeTableDetails.from_fit(fit), summary=summary, max_age=max_age)
+def _record_options(fit: Fit, summary: bool, max_age: int | None, mothers: Mothers | None = None) -> Fit:
+    details = replace(LifeTableDetails.from_fit(fit), summary=summary, max_age=max_age, mothers=mothers)
     unit = "years of age" if details.first_birth else "months, as is the trimean"
     remarks = (*fit.remarks, *describe_max_age(max_age), *[f"the median is in {unit}"] * summary)
     return replace(fit, details=details, remarks=remarks)

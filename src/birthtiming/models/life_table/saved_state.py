@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from birthtiming.histories.reference_period import Window
+from birthtiming.histories.validation.parse_cells import to_text
+from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.protocol import Details
+from birthtiming.models.life_table.marital_scope import Mothers, describe_marital_scope
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,20 @@ class LifeTableDetails(Details):
     most_at_risk: int | None = None  # In any month. None where all the women are at risk from the start.
     summary: bool = False  # Whether its table has the median, quintum and trimean in place of the months.
     max_age: int | None = None
+    mothers: Mothers | None = None  # Of its group, if it follows marriages alone.
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
-        return cls(**{**data, "window": Window.from_data(data.get("window"))})
+        mothers = Mothers(**data["mothers"]) if data.get("mothers") else None
+        return cls(**{**data, "window": Window.from_data(data.get("window")), "mothers": mothers})
+
+    def describe_scope(self, fit: Record) -> list[str]:
+        groups = {  # A group's orders have the same mothers, and so make one entry.
+            ", ".join(f"{name} {to_text(value)}" for name, value in labels.items() if name != "order"): mothers
+            for labels, leaf in fit.list_leaves()
+            if (mothers := self.from_fit(leaf).mothers)
+        }
+        return [describe_marital_scope(groups)] if groups else []
 
     @property
     def own_title(self) -> str:
