@@ -79,7 +79,10 @@ COMMANDS = {
     "birth-process": FITTED
     | {
         "covariates": given(
-            "--covariates 'C(region) + bdur1'", "--covariates 2=income", "--series wage.csv --covariates wage"
+            "--covariates 'C(region) + bdur1'",
+            "--covariates 2=income",
+            "--series wage.csv --covariates wage",
+            "--changes pupils.csv --covariates pupil",
         ),
         "transitions": given("--transitions 2"),
         "duration": given(
@@ -97,7 +100,7 @@ COMMANDS = {
     "interval-regression": REGRESSION
     | SPELLS
     | {
-        "covariates": given("--covariates 'C(region) + in_union'", "--changes changes.csv --covariates at_work"),
+        "covariates": given("--covariates 'C(region) + in_union'", "--changes pupils.csv --covariates pupil"),
         "controls": given("--no-controls"),
     },
     "rate-regression": REGRESSION
@@ -110,7 +113,7 @@ COMMANDS = {
     "spells": SURVEY
     | SPELLS
     | {name: EVERY_MODEL[name] for name in ("as of", "weights")}
-    | {"covariates": given("--covariates income in_union", "--changes changes.csv"), "output": given(*TABLES[:-1])},
+    | {"covariates": given("--covariates income in_union", "--changes pupils.csv"), "output": given(*TABLES[:-1])},
     "read": SURVEY
     | {
         "kind": [kind for kind in KINDS if kind != "pooled"],

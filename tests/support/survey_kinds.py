@@ -100,7 +100,7 @@ def saved(root, kind, form, impossible):
     """The folder and the names of its files. With `impossible`, a woman in each was born after her interview."""
     folder, names = root / f"survey{len(list(root.iterdir()))}", []
     folder.mkdir()
-    frames = KINDS[kind]()
+    frames = [frame.assign(id=np.arange(len(frame))) for frame in KINDS[kind]()]
     for number, frame in enumerate(frames):
         frame = frame.reindex(columns=pd.concat(frames).columns)  # One recipe reads them all.
         if impossible:
@@ -109,4 +109,7 @@ def saved(root, kind, form, impossible):
         FORMS[form](frame.assign(note="seen"), folder / names[-1])
     (folder / "recipe.yaml").write_text(yaml.safe_dump(_recipe(frame)))
     (folder / "wage.csv").write_text("year,wage\n" + "".join(f"{year},{year % 7}\n" for year in range(1950, 2021)))
+    pupils = pd.DataFrame({"id": frames[0]["id"], "month": frames[0]["born"], "pupil": 1})
+    leavers = pupils.assign(month=pupils["month"] + 200 + np.arange(len(pupils)) % 80, pupil=0)
+    pd.concat([pupils, leavers]).to_csv(folder / "pupils.csv", index=False)
     return folder, names

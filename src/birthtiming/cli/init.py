@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from birthtiming.errors import InputError
+from birthtiming.histories.children import is_child_column
 from birthtiming.histories.reference_period import check_max_age
 from birthtiming.histories.table import SURVEY, Histories, is_reserved
 from birthtiming.histories.validation.validate import normalise_header
@@ -151,7 +152,9 @@ def _to_config_path(folder: Path, path: Path) -> str:
 
 
 def _suggest_groups(women: Histories) -> list[str]:
-    covariates = [name for name in women.frame.columns if not is_reserved(name) and name != SURVEY]
+    covariates = [
+        name for name in women.frame.columns if not (is_reserved(name) or is_child_column(name) or name == SURVEY)
+    ]
     columns = [name for name in covariates if 2 <= women.frame[name].nunique() <= MAX_DRAWN_GROUPS]
     advice = "To compare groups, give --by COLUMN, or fill in `by` in the config. Suitable columns are"
     return [f"{advice}: {', '.join(columns[:12])}."] if columns else []

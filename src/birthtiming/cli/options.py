@@ -233,6 +233,7 @@ def _add_birth_process_options(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--series", action="append", metavar="FILE", help="covariates by year, and perhaps by quarter, month or age"
     )
+    sub.add_argument("--changes", metavar="FILE", help=_CHANGES_HELP)
     sub.add_argument(
         "--mass-points",
         type=lambda text: int(text) if text.isdecimal() else text,

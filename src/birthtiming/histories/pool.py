@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from birthtiming.histories.children import mark_absent_deaths
 from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, add_counts, birth_columns
 from birthtiming.histories.validation.parse_cells import to_text
@@ -45,7 +46,7 @@ def pool_surveys(surveys: Sequence[Histories], keep_weights: bool = False) -> Hi
     if "weight" in present:
         notes.append("each survey's weights were kept as they are" if keep_weights else WEIGHTS_SCALED)
     tokens = tuple((survey.survey, len(survey)) if survey.survey is not None else None for survey in surveys)
-    pooled = pd.concat(frames, ignore_index=True)
+    pooled = pd.concat(mark_absent_deaths(frames), ignore_index=True)
     births = birth_columns(pooled.columns)
     first = [name for name in ("id", "born", "interviewed") if name in pooled] + births
     return Histories(

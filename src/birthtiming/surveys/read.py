@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from birthtiming import arguments
+from birthtiming.histories.children import is_child_column
 from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.table import SURVEY, Histories, is_date, is_reserved
@@ -86,7 +87,8 @@ def read_histories(
     options = ReadOptions.from_mapping(locals())
     named = {"foreign_born", SURVEY, *SEX_COLUMNS, *(options.covariates or ())}
     wanted = WantedColumns(
-        frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_reserved(name)
+        frozenset({"born", "interviewed"}),
+        lambda name: covariates is None or name in named or is_reserved(name) or is_child_column(name),
     )
     try:
         table = read_table(file, wanted, options.file_options, find_dictionary(file))

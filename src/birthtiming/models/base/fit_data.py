@@ -233,6 +233,7 @@ class Record:
             facts.insert(1, f"log likelihood {self.log_likelihood:,.2f}")
         return [
             f"{format_title(self)}: {'; '.join(facts)}",
+            *(details.describe_scope(self) if (details := self.list_leaves()[0][1].details) else []),
             *(["unweighted: the table has no column 'weight'"] if self.weighted is False else []),
             *self.remarks,
             *self._describe_row_flags(),

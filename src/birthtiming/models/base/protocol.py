@@ -60,6 +60,10 @@ class Details:
         """The fit's own title, where the model's usual one would not describe it."""
         return ""
 
+    def describe_scope(self, fit: "Record") -> list[str]:
+        """Say what a reader must know first about `fit`, of which these are the first part's details."""
+        return []
+
     @property
     def form(self) -> Hashable:
         """What two fits must have in common for one to be nested in the other."""

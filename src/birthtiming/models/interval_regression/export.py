@@ -116,7 +116,9 @@ def spells(
         *describe_max_age(options.max_age),
         *remarks,
         *women.notes,
-        *describe_sample(sample.left_out, [*doubts, *sample.warnings]),
+        *describe_sample(
+            sample.left_out, [*doubts, *sample.warnings, *(table.describe_unused([women]) if table else ())]
+        ),
     ]
     return frame
 

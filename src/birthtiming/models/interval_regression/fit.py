@@ -16,7 +16,7 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.episodes.changes import Changes, ChangesSource
-from birthtiming.models.episodes.episode_splitting import list_survey_columns
+from birthtiming.models.episodes.episode_splitting import list_changing, list_survey_columns
 from birthtiming.models.interval_regression.common_ages import AgeLimits, list_time_terms, select_spells
 from birthtiming.models.interval_regression.counts import BASELINE, CONTROLS, count_spells
 from birthtiming.models.interval_regression.options import CHILD_DEAD, CHILD_SEX, SUPPLIED, SpellOptions
@@ -118,15 +118,22 @@ def fit_interval_regression(
     adjusted = list(CONTROLS) if arguments.check_bool("controls", controls) else []
     resampling = Bootstrap.from_arguments(bootstrap, seed, threads)
 
+    groups: list[Histories] = []
+
     def fit_group(group: Histories) -> Fit:
+        groups.append(group)
         return _fit_spells(group, options, formula, adjusted, resampling)
 
     fit = fit_model(
         histories, fit_group, as_of, keep_weights, by, level, list_survey_columns(options), formula.categorical
     )
-    if options.changes and not {name.lower() for name in formula.variables} & set(options.changes.variables):
-        return replace(fit, remarks=(*fit.remarks, "the formula names no column of the changes, so they are not used"))
-    return fit
+    if options.changes is None:
+        return fit
+    unused = f"the formula names no column of {options.changes.source}, so it is not used"
+    return replace(
+        fit,
+        warnings=(*fit.warnings, *(options.changes.describe_unused(groups) if list_changing(options) else [unused])),
+    )
 
 
 def _fit_spells(
