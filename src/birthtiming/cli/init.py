@@ -120,9 +120,8 @@ def _write_study_config(folder: Path, surveys: Mapping[str, LoadedSurvey], setti
     ]
     write_text(folder / _CONFIG, "\n".join([_CONFIG_HEADER, *sections]))
     for name, each in offered.items():
-        _print_wrapped(
-            describe_survey(_choose_title(surveys[name]) if len(surveys) == 1 else f"The survey '{name}'", each)
-        )
+        title = _choose_title(surveys[name]) if len(surveys) == 1 else f"The survey '{name}'"
+        _print_wrapped(describe_survey(title, each, each.chosen_from is not None))
         _print_wrapped(*each.notes, *describe_sample(each.left_out, each.warnings), indent="  ")
     _print_wrapped(*(describe_groups(women, grouping) for grouping in by), *([] if by else _suggest_groups(women)))
     _print_wrapped(f"Wrote {folder / _CONFIG}")

@@ -12,12 +12,26 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import BORN_YEAR, FACTOR, SURVEY, Histories, is_factor, join_with_underscores
-from birthtiming.histories.validation.parse_cells import to_text
+from birthtiming.histories.table import (
+    BORN_YEAR,
+    FACTOR,
+    INTERVIEW_AGE,
+    MEAN_WEIGHT,
+    SURVEY,
+    Histories,
+    is_factor,
+    join_with_underscores,
+)
+from birthtiming.histories.validation.parse_cells import assign_columns, to_text
 from birthtiming.histories.validation.quality_flags import ALL_MARRIED, EVER_MARRIED_ONLY, MOTHERS_ONLY
 
 # Factors are computed by age within one survey, so these leave them as they are.
-_HARMLESS_GROUPS = (BORN_YEAR, "interview_age", SURVEY)
+_HARMLESS_GROUPS = ("born", BORN_YEAR, INTERVIEW_AGE, SURVEY)
+_CROSSED = "Crossed groups have none. Use one column at a time"
+CHOOSE_OTHERWISE = (
+    "Chosen women have one only if they were chosen by an expression of interview_age, born_year and at most one "
+    "column that has factors of its own"
+)
 _ENOUGH_ALIKE = 50  # Women with the factor of another of their age. Chance does not put so many in the same groups.
 # In years. Everyone may have married by the first, and by the second that is no surprise.
 _ALL_MAY_BE_WIVES, _MOST_ARE_WIVES = 25, 35
@@ -40,11 +54,11 @@ def assign_group_factor(group: Histories, columns: Sequence[str], among: Histori
     """
     frame = group.frame
     factors = [name for name in frame.columns if is_factor(name)]
-    chosen_by = [name for name in (each.strip().lower() for each in columns) if name not in _HARMLESS_GROUPS]
+    chosen_by = _list_telling_columns(among, columns)
     if not chosen_by or not (factors or group.absent_factor):
         return group
     whole = np.zeros(len(group), dtype=bool)
-    if SURVEY in group.columns:
+    if SURVEY in group.columns and "married" not in chosen_by:  # All the wives of a survey are not all its women.
         ours, all_of = frame[SURVEY], among.frame
         sizes = ours.value_counts()
         whole = ours.isin(sizes.index[sizes == all_of[SURVEY].value_counts()[sizes.index]]).to_numpy()
@@ -53,18 +67,51 @@ def assign_group_factor(group: Histories, columns: Sequence[str], among: Histori
         if whole.all() or not chosen_by:
             return group
 
-    def set_factor(own: np.ndarray | float, **facts: Any) -> Histories:
-        factor, bare = np.where(whole, group.numbers(FACTOR), own), frame.drop(columns=factors)
-        return replace(group, _frame=bare if np.isnan(factor).all() else bare.assign(**{FACTOR: factor}), **facts)
+    def set_factor(own: np.ndarray | float, still_true: Sequence[str] = (), **facts: Any) -> Histories:
+        kept = {name: np.where(whole, group.numbers(name), own) for name in (FACTOR, *still_true)}
+        bare = frame.drop(columns=factors)
+        return replace(group, _frame=bare if np.isnan(kept[FACTOR]).all() else assign_columns(bare, kept), **facts)
 
-    own = join_with_underscores(f"{FACTOR}_{chosen_by[0]}")
-    if len(chosen_by) > 1 or group.absent_factor or group.factor_is_own:
-        return set_factor(np.nan, absent_factor="Crossed groups have none. Use one column at a time")
+    own = name_factor(chosen_by[0])
+    if not all(_are_same(among, own, name_factor(name)) for name in chosen_by[1:]) or (
+        group.absent_factor or group.factor_is_own
+    ):
+        return set_factor(np.nan, absent_factor=group.absent_factor or _CROSSED)
     if own not in frame:
         offered = [name.removeprefix(f"{FACTOR}_") for name in factors if name != FACTOR]
         others = f", or group by one of: {', '.join(offered)}" if offered else ""
         return set_factor(np.nan, absent_factor=f"Groups of {chosen_by[0]} need the column {own}{others}")
-    return set_factor(group.numbers(own), factor_is_own=True)
+    # The group can still be split by the same column under another name, or by a class of age.
+    alike = [name for name in factors if _are_same(among, name, own) or _are_same(among, name, FACTOR)]
+    return set_factor(group.numbers(own), alike, factor_is_own=True)
+
+
+def name_factor(column: str) -> str:
+    """Name the column that holds the all-women factors for this column's groups."""
+    return join_with_underscores(f"{FACTOR}_{column}")
+
+
+def find_shared_factor(histories: Histories, columns: Sequence[str]) -> np.ndarray | None:
+    """Find the factors that hold for any group that these columns define, or None if the table has none.
+
+    A union of groups needs no other: each woman stands for the single women of her own age and group.
+    """
+    first, *others = [*map(name_factor, _list_telling_columns(histories, columns))] or [FACTOR]
+    usable = first == FACTOR or not histories.factor_is_own
+    shared = usable and first in histories.columns and all(_are_same(histories, first, name) for name in others)
+    return histories.numbers(first) if shared else None
+
+
+def _list_telling_columns(histories: Histories, columns: Sequence[str]) -> list[str]:
+    """List those of the columns for whose groups the factor in use does not hold."""
+    names = [name.strip().lower() for name in columns]
+    harmless = (*_HARMLESS_GROUPS, *(["interviewed"] if "born" in names else []))  # Together, they are her age.
+    return [name for name in names if name not in harmless and not _are_same(histories, name_factor(name), FACTOR)]
+
+
+def _are_same(histories: Histories, one: str, other: str) -> bool:
+    present = one in histories.columns and other in histories.columns
+    return present and np.array_equal(histories.numbers(one), histories.numbers(other), equal_nan=True)
 
 
 def infer_group_factor(histories: Histories) -> Histories:
@@ -97,7 +144,7 @@ def _is_one_group(histories: Histories, names: Sequence[str]) -> bool:
     """
     factor = names[0]
     for name in sorted(histories.columns):
-        if join_with_underscores(f"{FACTOR}_{name}") in names:
+        if name_factor(name) in names:
             return histories.get_column(name, factor).nunique(dropna=False) == 1
     own, months = histories.numbers(factor), histories.numbers("interviewed") - histories.numbers("born")
     telling = (own == own) & (months % 12 > 0)  # In the month of her birthday, her age is in doubt.
@@ -146,9 +193,11 @@ def _check_factors(sample: Sample, wives: np.ndarray, survey: str, what: str) ->
         if youngest >= _ALL_MAY_BE_WIVES:
             return
     if not (factor > 1).any():
+        chosen = MEAN_WEIGHT in histories.columns  # A saved table has forgotten why its women have no factor.
+        remedy = CHOOSE_OTHERWISE if chosen else f"Give the table the column {FACTOR}, which is awfactt / 100 in a DHS"
         raise sample.make_error(
             f"{survey} sampled ever-married women, and {what} needs all women or an all-women factor for these",
-            histories.absent_factor or f"Give the table the column {FACTOR}, which is awfactt / 100 in a DHS",
+            histories.absent_factor or remedy,
         )
     if faulty := np.count_nonzero(~(factor >= 1)):
         raise sample.make_error(

@@ -9,16 +9,18 @@ import pandas as pd
 
 from birthtiming.histories.all_women_factors import assign_group_factor
 from birthtiming.histories.dates.month_codes import to_year
-from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
+from birthtiming.histories.table import BORN_YEAR, INTERVIEW_AGE, SURVEY, Histories
 from birthtiming.histories.validation.label_spelling import normalise_label
 from birthtiming.histories.validation.parse_cells import to_text
 
 Filter = Mapping[str, Any]
 
+UNKNOWN_WORDS = ("missing", "unknown", "don't know", "dk", "refused", "inconsistent")  # Labels that name no group.
 # What a 0 stands for in the built-in recipes' columns of 0 and 1.
 _OPPOSITES = {"urban": "rural", "foreign_born": "native born"}
 _YES_NO_LABELS = ("yes", "no", "y", "n", "true", "false", "none")
 _ORDERING = re.compile(r"^\d_(?=\D)")  # As in 1_primary, where the digit only keeps the order.
+_CLASS_OF_NUMBERS = re.compile(r"([-.\d]+ to )?under [-.\d]+")  # As `cut` names them.
 
 
 def normalise_code(value: object) -> str:
@@ -58,7 +60,7 @@ def match_filter(histories: Histories, where: Filter) -> np.ndarray:
     for name, condition in where.items():
         if name == BORN_YEAR:
             column = to_year(frame["born"])
-        elif name == "interview_age":
+        elif name == INTERVIEW_AGE:
             column = (frame["interviewed"] - frame["born"]) // 12
         else:
             column = frame.get(name.lower(), pd.Series(np.nan, frame.index))
@@ -88,6 +90,6 @@ def _name_group(title: str, value: str) -> str:
     label = _ORDERING.sub("", value).replace("_", " ")
     if label.lower() in _YES_NO_LABELS:
         return f"{title}: {label}"
-    if any(map(str.isalpha, label)):
+    if any(map(str.isalpha, label)) and not _CLASS_OF_NUMBERS.fullmatch(label):
         return label
     return f"{title}={value}" if title[-1].isdigit() else f"{title} {value}"

@@ -12,6 +12,7 @@ import pandas as pd
 
 from birthtiming.errors import InputError, name_absent_columns, suggest_all
 from birthtiming.histories.dates.month_codes import to_year
+from birthtiming.histories.expressions.syntax import Expression
 from birthtiming.histories.sampling_units import STRATUM_PSUS, SamplingUnits, index_sampling_units
 from birthtiming.histories.validation.parse_cells import assign_columns, require_scalar_cells
 from birthtiming.histories.validation.quality_flags import QUALITY_COLUMNS
@@ -22,8 +23,10 @@ DATED_FROM = "dated_from"  # Her births from this month on are dated, and her un
 DATES = ("born", "interviewed", "birth_last", DATED_FROM, *LIFE_EVENTS)
 DESIGN = ("weight", "stratum", "psu")
 FACTOR = "all_women_factor"  # Followed by _urban, it is for the groups of the column urban.
-RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, *QUALITY_COLUMNS)
+MEAN_WEIGHT = "sample_mean_weight"  # For chosen women: that of the whole sample.
+RESERVED = (*DATES, *DESIGN, "id", "parity", "dates_asked", FACTOR, STRATUM_PSUS, MEAN_WEIGHT, *QUALITY_COLUMNS)
 BORN_YEAR = "born_year"  # Any table offers it, and a column of that name takes its place.
+INTERVIEW_AGE = "interview_age"  # In completed years. Expressions and filters know it.
 SURVEY = "source_survey"  # It tells pooled surveys apart, whether they came as several files or as one.
 # How many intervals the survey states before her births of the last five years: `recent_interval_1`, and so on.
 RECENT_INTERVALS = "recent_intervals"
@@ -145,6 +148,8 @@ class Histories:
     # For a group of an ever-married sample: whether its all-women factor is its own, or the remedy if it has none.
     factor_is_own: bool = False
     absent_factor: str = ""
+    chosen_from: "Histories | None" = None  # The whole sample, if these women were chosen by a condition.
+    from_births: frozenset[str] = frozenset()  # The defined columns that rest on her births.
     _arrays: _ArrayCache = field(default_factory=_ArrayCache)
 
     def __post_init__(self) -> None:
@@ -152,7 +157,7 @@ class Histories:
             object.__setattr__(self, "_arrays", _ArrayCache(self._frame))
 
     def __dir__(self) -> list[str]:
-        return ["frame", "left_out", "source", "warnings"]
+        return ["assign", "frame", "left_out", "source", "warnings", "where"]
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -171,6 +176,61 @@ class Histories:
         1500
         """
         return self._frame.copy(deep=False)
+
+    def where(self, condition: Any) -> "Histories":
+        """Keep the women who meet a condition, as a domain of the whole design.
+
+        Standard errors still allow for every stratum and PSU, as they would not if rows were dropped from `frame`.
+
+        Parameters
+        ----------
+        condition : str or array-like of bool
+            An expression, such as "married > 0 and interview_age < 35", or True or False for each woman.
+
+        Returns
+        -------
+        Histories
+            Those women. `left_out` counts the others, and apart from them those for whom the condition is unknown.
+
+        Examples
+        --------
+        >>> import birthtiming as bt
+        >>> young = bt.read_survey("example").where("race == 'black' and interview_age < 35")  # Simulated women.
+        >>> len(young) + young.left_out["does not meet the condition"]
+        1500
+        """
+        from birthtiming.histories.expressions.choose import choose_women  # It imports this module.
+
+        return choose_women(self, Expression.parse(condition, "where") if isinstance(condition, str) else condition)
+
+    def assign(self, /, **columns: Any) -> "Histories":
+        """Add covariates, for formulas, `by` and `where`.
+
+        Parameters
+        ----------
+        **columns : str or array-like
+            An expression, which may name the columns before it, or a value for each woman. The history table's own
+            columns, such as `weight`, cannot be set.
+
+        Returns
+        -------
+        Histories
+            The same women, with those columns.
+
+        Examples
+        --------
+        >>> import birthtiming as bt
+        >>> women = bt.read_survey("example").assign(age="cut(interview_age, 25, 35)")  # Simulated women.
+        >>> list(bt.fertility_indicators(women, by="age").parts)
+        ['under 25', '25-34', '35+']
+        """
+        from birthtiming.histories.expressions.choose import define_column  # It imports this module.
+
+        histories = self
+        for name, given in columns.items():
+            definition = Expression.parse(given, "assign") if isinstance(given, str) else given
+            histories = define_column(histories, name, definition)
+        return histories
 
     def __len__(self) -> int:
         return len(self._frame)
@@ -246,6 +306,12 @@ class Histories:
     def weights(self) -> np.ndarray:
         """The sampling weights, (n_women,). They are ones if the table has none."""
         return self.numbers("weight") if "weight" in self.columns else np.broadcast_to(1.0, len(self))
+
+    @property
+    def mean_weight(self) -> float:
+        """The mean weight of the whole sample, which chosen women remember, so that pooling scales them as a group."""
+        whole = self.numbers(MEAN_WEIGHT)
+        return float(whole.mean() if (whole > 0).all() else self.weights.mean())
 
     @property
     def births(self) -> np.ndarray:

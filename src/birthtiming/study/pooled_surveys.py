@@ -21,6 +21,7 @@ class ReadingLog:
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    where: str = ""  # The condition by which its women were chosen, if they were.
 
 
 @dataclass(frozen=True)
@@ -106,5 +107,5 @@ def _check_group_count(women: Histories, name: str, asked_by: str) -> None:
     if len(values) > MAX_DRAWN_GROUPS:
         raise InputError(
             f"{women.name}: {name}, which {asked_by} names, has {len(values):,} values, and a report compares at "
-            f"most {MAX_DRAWN_GROUPS} groups. Join them in a new column, or with a recipe's 'ranges'."
+            f"most {MAX_DRAWN_GROUPS} groups. Join them with --define, or with a recipe's 'ranges'."
         )

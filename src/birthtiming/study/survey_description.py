@@ -44,19 +44,26 @@ class SurveyFacts(NamedTuple):
         )
 
 
-def describe_survey(name: str, women: Histories) -> str:
-    """Describe a survey's women, dates of interview and sampling design. `name` begins the first sentence."""
+def describe_survey(name: str, women: Histories, are_chosen: bool = False) -> str:
+    """Describe a survey's women, dates of interview and sampling design. `name` begins the first sentence.
+
+    `are_chosen` says that a condition chose these women, and that the survey has others.
+    """
     facts = SurveyFacts.from_histories(women)
     months = dict.fromkeys((facts.first_interview, facts.last_interview))
-    kind = "simulated " * women.is_marked(SIMULATED) + "ever-married " * women.is_marked(EVER_MARRIED_ONLY)
+    kind = (
+        "chosen " * are_chosen
+        + "simulated " * women.is_marked(SIMULATED)
+        + "ever-married " * women.is_marked(EVER_MARRIED_ONLY)
+    )
     return (
         f"{name} has {facts.women:,} {kind}women aged {facts.youngest} to {facts.oldest}, with {facts.births:,} "
         f"births. They were interviewed {'from' if len(months) > 1 else 'in'} {' to '.join(months)}. "
-        f"{_describe_design(facts, bool(np.ptp(women.weights) > 0))}"
+        f"{_describe_design(facts, bool(np.ptp(women.weights) > 0), are_chosen)}"
     )
 
 
-def _describe_design(facts: SurveyFacts, weighted: bool) -> str:
+def _describe_design(facts: SurveyFacts, weighted: bool, are_chosen: bool) -> str:
     has = [
         *["weights"] * weighted,
         *[f"{facts.strata:,} strata"] * (facts.strata > 1),
@@ -64,6 +71,8 @@ def _describe_design(facts: SurveyFacts, weighted: bool) -> str:
     ]
     if not has:
         return "It has no weights, strata or clusters, so it is taken as a simple random sample."
+    if are_chosen:  # The counts are of the strata and clusters that hold any of them.
+        return "The standard errors allow for the design of the whole sample."
     return f"The standard errors allow for its {join_words(has)}."
 
 

@@ -4,8 +4,8 @@ The command line's flags, the config that `init` writes, a study's settings, a r
 from those fields. `--help` and the workflow's plan import this module, so it must not load NumPy or pandas.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from birthtiming import arguments
@@ -16,6 +16,7 @@ _SCHEMAS: dict[type, Mapping[str, Any]] = {
     int: {"type": "integer"},
     str: {"type": "string"},
     list: {"type": "array", "items": {"type": "string"}},
+    tuple: {"type": ["string", "array"], "items": {"type": "string"}},
 }
 _DATES, _TABLES = ("dates",), ("women", "births")  # Sections of a recipe.
 
@@ -24,7 +25,7 @@ _DATES, _TABLES = ("dates",), ("women", "births")  # Sections of a recipe.
 class Option:
     """The declaration of one reading option."""
 
-    kind: type  # bool for a switch, int, str, or list for names of columns.
+    kind: type  # bool for a switch, int, str, list for names of columns, or tuple for a text that may be repeated.
     help: str
     metavar: str | None = None
     choices: tuple[str, ...] = ()
@@ -42,6 +43,8 @@ class Option:
             from birthtiming.histories.validation.validate import normalise_header  # It loads pandas.
 
             return tuple(map(normalise_header, arguments.check_names(name, value)))
+        if self.kind is tuple:
+            return tuple(arguments.check_text(name, each) for each in arguments.check_list(name, value, True))
         arguments.check_text(name, value)
         if self.choices and value not in self.choices:
             raise InputError(f"{name}: '{value}' is neither {' nor '.join(map(repr, self.choices))}.")
@@ -65,6 +68,12 @@ class ReadOptions:
     """
 
     covariates: tuple[str, ...] | None = _option(list, "raw columns to keep besides the recipe's", metavar="COLUMN")
+    where: tuple[str, ...] | None = _option(
+        tuple, "use only these women, as in 'married > 0 and interview_age < 35'; may be repeated", metavar="EXPR"
+    )
+    define: tuple[str, ...] | None = _option(
+        tuple, "add a column, as in 'age=cut(interview_age, 25, 35)'; may be repeated", metavar="NAME=EXPR"
+    )
     drop_impossible: bool = _option(bool, "leave out and count impossible records")
     date_order: str | None = _option(str, "for dates such as 01/02/1975", choices=("dmy", "mdy"), in_recipe=_DATES)
     first_year: int | None = _option(
@@ -90,6 +99,10 @@ class ReadOptions:
         names = [name for name in OPTIONS if given.get(name) is not None]
         return cls(**{name: OPTIONS[name].check(name, given[name]) for name in names})
 
+    def add_covariates(self, names: Sequence[str]) -> "ReadOptions":
+        """Return the options with these raw columns to keep as well."""
+        return replace(self, covariates=(*(self.covariates or ()), *OPTIONS["covariates"].check("covariates", names)))
+
     @property
     def file_options(self) -> dict[str, Any]:
         """The options that are set and that the reader of a file format takes."""
@@ -99,6 +112,12 @@ class ReadOptions:
 OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(ReadOptions)}
 # The flags of every command that reads a file. Only `read` has `--covariates` in this sense: a fit's are formulas.
 SHARED_FLAGS = tuple(name for name in OPTIONS if name != "covariates")
+
+
+def join_conditions(where: str | Sequence[str]) -> str:
+    """Write the conditions of the option `where` as one, which is empty if there are none."""
+    listed = [where] if isinstance(where, str) else where
+    return listed[0] if len(listed) == 1 else " and ".join(f"({each})" for each in listed)
 
 
 def select_file_options(given: Mapping[str, Any]) -> dict[str, Any]:

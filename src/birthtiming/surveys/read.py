@@ -6,9 +6,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from birthtiming import arguments
+from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
+from birthtiming.histories.expressions.choose import define_and_choose, list_named_columns
 from birthtiming.histories.table import SURVEY, Histories, is_date, is_reserved
 from birthtiming.histories.validation.covariates import check_covariates
 from birthtiming.histories.validation.parse_cells import Cells
@@ -19,10 +23,16 @@ from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.open_files import find_dictionary
 from birthtiming.surveys.io.raw_table import MissingColumnsError, RawTable, WantedColumns
 from birthtiming.surveys.io.value_labels import decode_covariates
-from birthtiming.surveys.options import ReadOptions
+from birthtiming.surveys.options import ReadOptions, join_conditions
 from birthtiming.surveys.recipes.assemble import assemble_histories
 from birthtiming.surveys.recipes.load import Recipe, get_data_folder
-from birthtiming.surveys.recipes.recognise import assign_files, find_recipe, list_recognisable, read_header
+from birthtiming.surveys.recipes.recognise import (
+    assign_files,
+    assign_frames,
+    find_recipe,
+    list_recognisable,
+    read_header,
+)
 from birthtiming.surveys.recipes.records import Records
 
 AnyPath = str | os.PathLike[str]
@@ -32,6 +42,8 @@ def read_histories(
     path: AnyPath,
     *,
     covariates: str | Iterable[str] | None = None,
+    where: str | Iterable[str] | None = None,
+    define: str | Iterable[str] | None = None,
     drop_impossible: bool = False,
     date_order: str | None = None,
     first_year: int | None = None,
@@ -51,6 +63,10 @@ def read_histories(
         The file to read.
     covariates : str or iterable of str, default None
         Read only these columns besides the history table's own. By default, read all.
+    where : str or iterable of str, default None
+        Keep the women who meet these conditions, as `Histories.where` does.
+    define : str or iterable of str, default None
+        Add these columns first, each written as "NAME=EXPR", as `Histories.assign` does.
     drop_impossible : bool, default False
         Leave out and count the rows that would otherwise be an error.
     date_order : {"dmy", "mdy"}, default None
@@ -84,7 +100,7 @@ def read_histories(
     """
     file = arguments.check_path("path", path)
     options = ReadOptions.from_mapping(locals())
-    named = {"foreign_born", SURVEY, *SEX_COLUMNS, *(options.covariates or ())}
+    named = {"foreign_born", SURVEY, *SEX_COLUMNS, *_list_asked_columns(options)}
     wanted = WantedColumns(
         frozenset({"born", "interviewed"}), lambda name: covariates is None or name in named or is_reserved(name)
     )
@@ -98,7 +114,13 @@ def read_histories(
     histories = _to_histories(table, str(path), options)
     misnamed = check_design_names([*table.frame, *wanted.skipped])
     warnings = [*table.warnings, *misnamed, *check_covariates(histories)]
-    return replace(histories, unread=tuple(wanted.skipped)).annotate(table.left_out, warnings)
+    histories = replace(histories, unread=tuple(wanted.skipped)).annotate(table.left_out, warnings)
+    return define_and_choose(histories, options.define or (), join_conditions(options.where or ()))
+
+
+def _list_asked_columns(options: ReadOptions) -> list[str]:
+    """List the columns that the options name, which must be read with the rest."""
+    return [*(options.covariates or ()), *list_named_columns(options.define or (), options.where or ())]
 
 
 def _to_histories(table: RawTable, source: str, options: ReadOptions) -> Histories:
@@ -130,8 +152,10 @@ def read_recognised(recipe: Recipe, files: Sequence[Path], options: ReadOptions)
 
 def read_survey(
     recipe: AnyPath,
-    *files: AnyPath,
+    *files: AnyPath | pd.DataFrame,
     covariates: str | Iterable[str] | None = None,
+    where: str | Iterable[str] | None = None,
+    define: str | Iterable[str] | None = None,
     drop_impossible: bool = False,
     date_order: str | None = None,
     first_year: int | None = None,
@@ -149,10 +173,14 @@ def read_survey(
     ----------
     recipe : str or path-like
         A built-in name, such as "dhs", or the path of your own recipe.
-    *files : str or path-like
-        Files to read in place of those that the recipe names.
+    *files : str, path-like or pandas.DataFrame
+        Files to read in place of those that the recipe names, or data frames with their raw columns.
     covariates : str or iterable of str, default None
         Raw columns to keep besides those that the recipe makes. A fit that names another reads the file again.
+    where : str or iterable of str, default None
+        Keep the women who meet these conditions, as `Histories.where` does.
+    define : str or iterable of str, default None
+        Add these columns first, each written as "NAME=EXPR", as `Histories.assign` does.
     drop_impossible : bool, default False
         Leave out and count the rows that would otherwise be an error. A recipe may ask for this too.
     date_order : {"dmy", "mdy"}, default None
@@ -183,12 +211,29 @@ def read_survey(
     """
     arguments.check_path("recipe", recipe)
     options = ReadOptions.from_mapping(locals())
-    return _read_by_recipe(Recipe.load(recipe), [arguments.check_path("files", file) for file in files], options)
+    loaded = Recipe.load(recipe)
+    # Copies, so that a later change to the caller's frames cannot reach a column that is read on demand.
+    frames = [each.copy(deep=False) for each in files if isinstance(each, pd.DataFrame)]
+    if not frames:
+        return _read_by_recipe(loaded, [arguments.check_path("files", file) for file in files], options)
+    if len(frames) < len(files):
+        raise InputError("files: give files or data frames, and not some of each.")
+    return _read_frames(loaded, assign_frames(loaded, frames), options)
+
+
+def _read_frames(
+    recipe: Recipe, frames: Mapping[str, pd.DataFrame], options: ReadOptions, more: Sequence[str] = ()
+) -> Histories:
+    """Read data frames, by role, as `_read_by_recipe` reads files."""
+    options = options.add_covariates(more)
+    names = {role: Path(f"the data frame '{role}'" if len(frames) > 1 else "the data frame") for role in frames}
+    records = replace(prepare_records(recipe, names, list(names.values()), options, {}), frames=frames)
+    return replace(apply_recipe(records, options), read_again=partial(_read_frames, recipe, frames, options))
 
 
 def _read_by_recipe(recipe: Recipe, given: Sequence[Path], options: ReadOptions, more: Sequence[str] = ()) -> Histories:
     """Read files through a recipe. The result can read them again, for `more` raw columns."""
-    options = replace(options, covariates=(*(options.covariates or ()), *map(normalise_header, more)))
+    options = options.add_covariates(more)
     paths = assign_files(recipe, given, get_data_folder(), options.file_options)
     histories = apply_recipe(prepare_records(recipe, paths, given, options, {}), options)
     return replace(histories, read_again=partial(_read_by_recipe, recipe, given, options))
@@ -209,7 +254,7 @@ def prepare_records(
     # In a file with a row a birth, the sex is the child's.
     sex = () if recipe.content["women"].get("one_row_a_birth") else SEX_COLUMNS
     # A raw column with a history column's name must not become that column unasked.
-    asked = dict.fromkeys([*(options.covariates or ()), *sex])
+    asked = dict.fromkeys([*_list_asked_columns(options), *sex])
     raw = [name for name in asked if name not in made and not is_reserved(name)]
     calendar = None if origin is None else Calendar.from_option(origin)
     absent = [entry["if_absent"] for role, entry in recipe.files.items() if role not in paths and "if_absent" in entry]
@@ -227,7 +272,8 @@ def prepare_records(
 
 
 def apply_recipe(records: Records, options: ReadOptions) -> Histories:
-    """Read the records and assemble their histories, with warnings about doubtful covariates."""
+    """Read the records and assemble their histories, warn of doubtful covariates, and apply `define` and `where`."""
     drop_impossible = options.drop_impossible or records.recipe.content.get("drop_impossible", False)
     histories = assemble_histories(records, drop_impossible, options.keep_weights)
-    return histories.annotate({}, check_covariates(histories))
+    histories = histories.annotate({}, check_covariates(histories))
+    return define_and_choose(histories, options.define or (), join_conditions(options.where or ()))

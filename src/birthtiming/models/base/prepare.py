@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -10,7 +11,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.all_women_factors import assign_group_factor
 from birthtiming.histories.backdate import backdate
 from birthtiming.histories.pool import WEIGHTS_SCALED, pool_surveys
-from birthtiming.histories.table import SURVEY, Histories
+from birthtiming.histories.table import MEAN_WEIGHT, SURVEY, Histories
 from birthtiming.histories.validation.parse_cells import factorise, to_text
 from birthtiming.histories.validation.plausibility import check_group
 from birthtiming.histories.validation.sample_coverage import check_no_duplicate_women
@@ -37,9 +38,30 @@ def prepare_surveys(data: Surveys, as_of: int | None, columns: Sequence[str], ke
         )
         for survey in surveys
     ]
+    _check_distinct_samples(surveys)
     check_no_duplicate_women(surveys)
     surveys = _check_pooled_columns(surveys, offered)
-    return pool_surveys([survey if as_of is None else backdate(survey, as_of) for survey in surveys], keep_weights)
+    if as_of is not None:
+        surveys = [_backdate_in_pool(each, as_of) if len(surveys) > 1 else backdate(each, as_of) for each in surveys]
+    return pool_surveys(surveys, keep_weights)
+
+
+def _check_distinct_samples(surveys: Sequence[Histories]) -> None:
+    """Refuse to pool two subsets of one sample, since pooling would take their shared PSUs for different ones."""
+    for one, other in combinations(surveys, 2):
+        if one.survey is not None and one.survey == other.survey and (one.chosen_from or other.chosen_from):
+            raise InputError(
+                f"Two of the surveys are women chosen from {one.name}, and so share its design. Choose them with one "
+                "condition, joined by 'or', or compare them with by."
+            )
+
+
+def _backdate_in_pool(survey: Histories, as_of: int) -> Histories:
+    """Backdate a survey. That can leave women out, and so change the whole sample's mean weight."""
+    cut = backdate(survey, as_of)
+    if survey.chosen_from is None or MEAN_WEIGHT not in survey.columns:
+        return cut
+    return cut.add_columns({MEAN_WEIGHT: backdate(survey.chosen_from, as_of).mean_weight})
 
 
 def _check_pooled_columns(surveys: list[Histories], names: Sequence[str]) -> list[Histories]:

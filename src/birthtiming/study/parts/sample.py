@@ -27,11 +27,13 @@ def write(study: Study) -> Chapter:
     """Write the part on the sample."""
     chapter = Chapter(study, Section("sample", "The sample", fit_question="Do the dates look sound?"))
     surveys = dict(split_groups(study.women, SURVEY)) if study.is_pooled else {"": study.women}
-    chapter.section.findings += [
-        describe_survey(f"The survey '{name}'" if name else "The survey", women) for name, women in surveys.items()
+    choice = _describe_choice(study)
+    chapter.section.findings += choice + [
+        describe_survey(f"The survey '{name}'" if name else "The survey", women, bool(choice))
+        for name, women in surveys.items()
     ]
     if study.is_pooled:
-        are_scaled = np.allclose([women.weights.mean() for women in surveys.values()], 1)
+        are_scaled = np.allclose([women.mean_weight for women in surveys.values()], 1)
         chapter.section.findings += [_POOLED, _SCALED if are_scaled else "Their weights are kept as given."]
     chapter.section.warnings += _list_warnings(study)
     chapter.section.groups += [describe_groups(study.women, grouping) for grouping in study.groupings]
@@ -43,6 +45,20 @@ def write(study: Study) -> Chapter:
     if sizes:
         chapter.add_exhibit("groups", "The groups", Table(pd.DataFrame(sizes), digits=1))
     return chapter.finish()
+
+
+def _describe_choice(study: Study) -> list[str]:
+    """Say which women the report is about, if a condition chose them."""
+    conditions = {name: reading.where for name, reading in study.readings.items()}
+    if not any(conditions.values()):
+        return []
+    whom = {name: f"the women for whom {where}" if where else "all the women" for name, where in conditions.items()}
+    if len(set(whom.values())) > 1:
+        whom = {name: f"{words} in '{name}'" for name, words in whom.items()}
+    return [
+        f"This report is about {'; and '.join(dict.fromkeys(whom.values()))}.",
+        'Below, "all women" means all of those.',
+    ]
 
 
 def _list_warnings(study: Study) -> list[str]:

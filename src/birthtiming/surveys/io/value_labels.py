@@ -12,12 +12,12 @@ import pandas as pd
 
 from birthtiming.histories.dates.month_codes import strip_accents
 from birthtiming.histories.dates.origins import COARSE_UNITS
+from birthtiming.histories.subgroups import UNKNOWN_WORDS
 from birthtiming.histories.table import Labels, is_reserved
 from birthtiming.histories.validation.label_spelling import normalise_label
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.surveys.io.raw_table import RawTable
 
-_UNKNOWN_WORDS = ("missing", "unknown", "don't know", "dk", "refused", "inconsistent")
 _IDENTIFIERS = ("stratum", "psu", "id")  # Their numbers identify units, so a label on some of them does no harm.
 
 UNKNOWN_LABELS = ("missing", "don't know", "unknown", "refused")
@@ -89,7 +89,7 @@ def mark_unknown_words(table: RawTable, name: str) -> None:
     """
     column = table.frame[name]
     if pd.api.types.is_string_dtype(column):
-        is_word = column.str.lower().isin(_UNKNOWN_WORDS)
+        is_word = column.str.lower().isin(UNKNOWN_WORDS)
         numbers = pd.to_numeric(column.mask(is_word), errors="coerce")
         if is_word.any() and numbers.count() == column.count() - is_word.sum():
             table.mark_unknown(name, column[is_word])

@@ -11,10 +11,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from birthtiming import arguments
 from birthtiming.errors import InputError, suggest
 from birthtiming.resources import CONFIG, load_yaml, validate_schema
 from birthtiming.surveys.io.open_files import DICTIONARY_SUFFIXES, find_dictionary, find_file, get_unpacked_name
 from birthtiming.surveys.options import add_to_recipe_schema
+from birthtiming.surveys.recipes.extend import merge_recipes
 
 BUILT_IN = CONFIG / "surveys"
 OWN_DICTIONARY = "_dictionary"  # The role of a flat file's dictionary, where the recipe expects none.
@@ -30,6 +32,15 @@ def list_built_in() -> list[str]:
     return sorted(path.stem for path in BUILT_IN.glob("*.yaml"))
 
 
+def _find_recipe(name_or_path: str | os.PathLike[str], folder: Path, place: str = "") -> Path:
+    """Find a built-in recipe by its name, or any other by its path from `folder`."""
+    path = BUILT_IN / f"{name_or_path}.yaml" if name_or_path in list_built_in() else folder / name_or_path
+    if not path.is_file():
+        hint = suggest(name_or_path, list_built_in())
+        raise InputError(f"{place}'{name_or_path}' is neither a recipe file nor a built-in recipe. {hint}")
+    return path
+
+
 @dataclass(frozen=True)
 class Recipe:
     """A recipe, which says how a survey's raw files become the history table. `content` is its parsed YAML."""
@@ -37,15 +48,25 @@ class Recipe:
     name: str
     path: Path
     content: Mapping[str, Any]
+    bases: tuple[Path, ...] = ()  # The recipes that it extends, the nearest first. `content` has them merged in.
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str], checked: bool = True) -> "Recipe":
         """Load a built-in recipe by name, or any other by path. It is validated unless `checked` is false."""
-        path = BUILT_IN / f"{name_or_path}.yaml" if name_or_path in list_built_in() else Path(name_or_path)
-        if not path.is_file():
-            hint = suggest(name_or_path, list_built_in())
-            raise InputError(f"'{name_or_path}' is neither a recipe file nor a built-in recipe. {hint}")
-        recipe = cls(path.stem, path, load_yaml(path))
+        paths = [_find_recipe(name_or_path, Path())]
+        layers = [load_yaml(paths[0])]
+        while (base := layers[-1].pop("extends", None)) is not None:
+            arguments.check_path(f"{paths[-1]}, at extends", base)
+            found = _find_recipe(base, paths[-1].parent, f"{paths[-1]}, at extends: ")
+            if any(found.samefile(path) for path in paths):
+                circle = " extends ".join(map(str, [*paths, found]))
+                raise InputError(f"The recipes extend each other in a circle: {circle}. Remove one 'extends'.")
+            paths.append(found)
+            layers.append(load_yaml(found))
+        content = layers.pop()
+        while layers:
+            content = merge_recipes(content, layers.pop(), paths[len(layers)])
+        recipe = cls(paths[0].stem, paths[0], content, tuple(paths[1:]))
         if checked:
             recipe.check()
         return recipe
@@ -96,14 +117,14 @@ class Recipe:
         return [role for role, entry in self.files.items() if not entry.get("only_if_named")]
 
     def locate_file(self, name: str, data: Path) -> Path:
-        """Give the path at which a role's file should be: in its package, beside the recipe, or else under `data`."""
+        """Give the path of a role's file: in its package, beside the recipe or a base of it, or else under `data`."""
         entry = self.files[name]
         if "package" in entry:
             package = find_spec(entry["package"])
             folders = package.submodule_search_locations if package else None
             return Path(folders[0] if folders else entry["package"]) / entry["path"]
-        beside = self.path.parent / Path(entry["path"]).expanduser()
-        return beside if find_file(beside) else data / entry["path"]
+        beside = (recipe.parent / Path(entry["path"]).expanduser() for recipe in (self.path, *self.bases))
+        return next(filter(find_file, beside), data / entry["path"])
 
     def find_files(self, data: Path) -> dict[str, Path | None]:
         """Find the recipe's own files, by role. A required one that is absent is None, and an optional one left out."""

@@ -9,6 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from birthtiming.errors import InputError
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.surveys.io.dispatch import read_table
@@ -93,6 +95,22 @@ def assign_files(recipe: Recipe, given: Sequence[Path], data: Path, options: Map
             )
         known[role] = path
     return recipe.assign(given, data, known)
+
+
+def assign_frames(recipe: Recipe, frames: Sequence[pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Give data frames their roles: by their columns if the recipe has a signature, or else in the order of `files`."""
+    content = recipe.content
+    used = {content[section]["file"] for section in ("women", "births", "households") if section in content}
+    roles = [role for role in recipe.files if role in used]
+    if len(frames) > 1 and "recognised_by" in content:
+        sections = [_identify_section(recipe, set(map(normalise_header, frame.columns))) for frame in frames]
+        roles = [content[section]["file"] for section in sections if section] if all(sections) else roles
+    assigned = dict(zip(roles, frames, strict=False))
+    if len(assigned) < len(frames):
+        raise InputError(f"There is a data frame too many for the recipe {recipe.name}. Read each survey by itself.")
+    for role in (role for role in sorted(used - set(assigned)) if not recipe.files[role].get("optional")):
+        raise InputError(f"The recipe {recipe.name} also needs {recipe.files[role]['path']}. Give it as a data frame.")
+    return assigned
 
 
 def _list_signature(recipe: Recipe) -> list[str]:

@@ -1,8 +1,9 @@
 """The raw records of women, births and households that a recipe asks for, with every other record counted."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.validation.parse_cells import Cells, assign_columns
 from birthtiming.histories.validation.validate import normalise_header
+from birthtiming.surveys.io.data_frames import read_frame
 from birthtiming.surveys.io.dispatch import read_table
 from birthtiming.surveys.io.open_files import compute_checksum, find_dictionary
 from birthtiming.surveys.io.raw_table import MissingColumnsError, RawTable, WantedColumns, normalise_name
@@ -61,6 +63,7 @@ class Records:
     style: DateStyle = field(default_factory=DateStyle)
     origin: Calendar | None = None
     covariates: Sequence[str] = ()  # Raw columns to keep besides those that the recipe makes.
+    frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # By role, in place of the files.
     left_out: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # The other columns that describe women.
@@ -171,26 +174,18 @@ class Records:
         sections = [name for name in _SECTIONS if content.get(name, {}).get("file") == file]
         needs = [need for section in sections for need in self._iter_needed_columns(section)]
         names = {name for name, _ in needs}
-        options = {key: value for section in reversed(sections) for key, value in content[section].items()}
-        if "fields" in options:
-            options["fields"] = {k: v for section in sections for k, v in content[section].get("fields", {}).items()}
-        dictionary = self.paths.get(OWN_DICTIONARY) if "women" in sections else None
-        if "dictionary" in options:
-            dictionary = self.paths[options["dictionary"]]
-            self._verify_checksum(options["dictionary"])
-        elif dictionary is None and "women" not in sections and "fields" not in options:
-            dictionary = find_dictionary(self.paths[file])
         spellings = {normalise_name(name): name for name in sorted(names)}
         spellings |= {normalise_name(other): name for other, name in map_aliases(content).items() if name in names}
         wanted = WantedColumns(self._select_required(needs), names.__contains__, spellings=spellings)
+        read = self._choose_reader(file, sections)
         try:
             try:
-                table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
+                table = read(wanted)
             except MissingColumnsError as absent:
                 if (fewer := self._select_required(needs, absent.present)) == wanted.required:
                     raise
                 wanted = replace(wanted, required=fewer)
-                table = read_table(self.paths[file], wanted, options | dict(self.options), dictionary)
+                table = read(wanted)
         except InputError:
             self._verify_checksum(file)  # The wrong file is the likelier cause.
             raise
@@ -206,12 +201,29 @@ class Records:
             self.left_out["record of another type"] += int((~np.any(typed, axis=0)).sum())
         return table
 
+    def _choose_reader(self, file: str, sections: Sequence[str]) -> Callable[[WantedColumns], RawTable]:
+        """Give the function that reads the wanted columns of this file, or of the data frame in its place."""
+        content = self.recipe.content
+        options = {key: value for section in reversed(sections) for key, value in content[section].items()}
+        options |= self.options
+        if file in self.frames:
+            return partial(read_frame, self.frames[file], self.paths[file], decimal=options.get("decimal"))
+        if "fields" in options:
+            options["fields"] = {k: v for section in sections for k, v in content[section].get("fields", {}).items()}
+        dictionary = self.paths.get(OWN_DICTIONARY) if "women" in sections else None
+        if "dictionary" in options:
+            dictionary = self.paths[options["dictionary"]]
+            self._verify_checksum(options["dictionary"])
+        elif dictionary is None and "women" not in sections and "fields" not in options:
+            dictionary = find_dictionary(self.paths[file])
+        return partial(read_table, self.paths[file], options=options, dictionary=dictionary)
+
     def _verify_checksum(self, file: str, found: str | None = None) -> None:
         """Compare a file's checksum with the expected one. A mismatch is only a warning if the user named the file."""
         entry, path = self.recipe.files[file], self.paths[file]
         name = Path(entry["path"]).name
         expected = self.checksums.get(name, entry.get("sha256"))
-        if expected is None:
+        if expected is None or file in self.frames:
             return
         found = self.found_checksums[path] = found or compute_checksum(path)
         if found == expected.lower():

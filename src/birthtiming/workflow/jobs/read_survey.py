@@ -8,7 +8,7 @@ from typing import Any
 from birthtiming.histories.storage import export_labels, to_csv
 from birthtiming.resources import write_text
 from birthtiming.surveys.io.open_files import compute_checksum, get_unpacked_name
-from birthtiming.surveys.options import ReadOptions
+from birthtiming.surveys.options import ReadOptions, join_conditions
 from birthtiming.surveys.read import apply_recipe, prepare_records, read_histories
 from birthtiming.surveys.recipes.load import Recipe
 
@@ -35,6 +35,7 @@ def read_raw_survey(task: Mapping[str, Any], raw: Sequence[str], table: str, not
         "left_out": dict(histories.left_out),
         "warnings": list(histories.warnings),
         "notes": list(histories.notes),
+        "where": join_conditions(options.get("where", ())),
         **export_labels(histories),
         "checksums": {get_unpacked_name(path): known.get(path) or compute_checksum(path) for path in paths.values()},
     }

@@ -5,7 +5,7 @@ What a CSV cannot keep between jobs, such as the order of labels, lies in notes 
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ def gather_study(task: Mapping[str, Any], tables: Sequence[str], notes: Sequence
     found = {name: json.loads(Path(path).read_bytes()) for name, path in zip(task["surveys"], notes, strict=True)}
     surveys = {name: load_with_labels(path, name, found[name]) for name, path in zip(found, tables, strict=True)}
     gathered = pool_study(surveys, task["by"], "the setting study.by", task["keep_weights"])
-    readings = {name: {key: each[key] for key in ("left_out", "warnings", "notes")} for name, each in found.items()}
+    readings = {name: {key.name: each[key.name] for key in fields(ReadingLog)} for name, each in found.items()}
     write_text(women, to_csv(gathered.frame))
     write_text(about, json.dumps(export_labels(gathered) | {"readings": readings, "pooling": gathered.warnings}))
 

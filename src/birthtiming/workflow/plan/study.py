@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from birthtiming.study.outline import PARTS
+from birthtiming.surveys.options import join_conditions
 from birthtiming.workflow.plan.digests import code_digest, list_lazy_modules
 
 
@@ -27,8 +28,12 @@ class StudyPlan:
             return None
         own = config["own_surveys"]
         surveys = settings.get("surveys", list(own))
+        title = settings.get("title", " and ".join(own[name].get("title", name) for name in surveys))
+        conditions = {join_conditions(own[name].get("where", ())) for name in surveys}
+        if any(conditions):  # The title is on each figure, which may be seen without the report.
+            title += f" (where {conditions.pop()})" if len(conditions) == 1 else " (chosen women)"
         return cls(
-            settings.get("title", " and ".join(own[name].get("title", name) for name in surveys)),
+            title,
             surveys,
             list(dict.fromkeys(name.strip().lower() for name in settings.get("by", ()))),
             config["bootstrap"]["replicates"],

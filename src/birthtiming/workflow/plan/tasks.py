@@ -60,7 +60,7 @@ class Plan(RunScope):
         survey: PlannedSurvey = self.surveys[name]
         usual = [Path(entry["path"]).name for entry in survey.recipe.files.values()] if survey.recipe else []
         files = [
-            *([survey.recipe.path] if survey.recipe else ()),
+            *([survey.recipe.path, *survey.recipe.bases] if survey.recipe else ()),
             *(() if survey.simulated_from else survey.paths.values()),
         ]
         return {

@@ -1,0 +1,1 @@
+"""Expressions that choose women (`--where`) and define columns (`--define`)."""
