@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ import birthtiming as bt
 from birthtiming.cli.options import build_parser
 from birthtiming.models.birth_process.duration_forms import NaturalSpline
 from birthtiming.resources import WORKFLOW, validate_schema
+from birthtiming.surveys.recipes.load import Recipe
 from birthtiming.workflow.plan.config import load_config
 
 PAGES = [WORKFLOW / "README.md", *sorted((WORKFLOW / "docs").glob("*.md"))]
@@ -70,7 +72,7 @@ def test_commands(page, run_line, example, real_file, two_surveys, tmp_path):
         (line for line in lines if line.startswith("birthtiming ")),
         key=lambda line: bool(re.search("dhs|women.dta|--directory", line)),
     ):
-        run_line(line.replace("women.dta", str(real_file("dhs/zzir_subset.dta"))) if "women.dta" in line else line)
+        run_line(line.replace("women.dta", str(real_file("dhs/zzir_wider.dta"))) if "women.dta" in line else line)
 
 
 def test_the_examples_in_help(run_line):
@@ -91,7 +93,10 @@ def test_python(page):
 @having("yaml")
 def test_configs_and_recipes(page):
     for content in map(yaml.safe_load, blocks(page, "yaml")):
-        if "women" in content:
+        if "extends" in content:
+            Path("recipe.yaml").write_text(yaml.safe_dump(content))
+            Recipe.load("recipe.yaml")
+        elif "women" in content:
             validate_schema(content, "recipe", page)
         else:
             load_config(content)

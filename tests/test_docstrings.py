@@ -16,7 +16,7 @@ PUBLIC = {
     "Fit": "coefficients compare converged counterfactual covariance estimates flags hazard_ratios left_out load "
     "log_likelihood model n notes parts plot predict predictions reasons save standardise status summary table "
     "table_at test variance_method warnings",
-    "Histories": "frame left_out source warnings",
+    "Histories": "assign frame left_out source warnings where",
 }
 
 

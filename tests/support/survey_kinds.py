@@ -85,6 +85,7 @@ FORMS = {
         path, index=False, sep=";", decimal=",", encoding="cp1250"
     ),
     "--sheet women": _with_a_sheet_of_notes,
+    "--define town=urban==1 --where town|income>1": save,
     "--recipe recipe.yaml": save,
 }
 

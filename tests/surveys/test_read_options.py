@@ -18,6 +18,8 @@ NAMES = [each.name for each in fields(ReadOptions)]
 # For each option, a value that is not its default, and with which the file below can still be read.
 VALUES = {
     "covariates": ["urban"],
+    "where": ["urban == 1"],
+    "define": ["rural = not urban"],
     "drop_impossible": True,
     "date_order": "mdy",
     "first_year": 1930,

@@ -341,5 +341,7 @@ def _to_argparse(option: Option) -> dict[str, Any]:
     """Translate a reading option into the keywords of `add_argument`."""
     if option.kind is bool:
         return {"action": "store_true", "help": option.help}
+    if option.kind is tuple:
+        return {"action": "append", "metavar": option.metavar, "help": option.help}
     values = _LIST if option.kind is list else {"type": option.kind}
     return {"choices": option.choices or None, "metavar": option.metavar, "help": option.help, **values}

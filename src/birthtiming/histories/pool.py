@@ -7,7 +7,7 @@ import pandas as pd
 
 from birthtiming.histories.children import mark_absent_deaths
 from birthtiming.histories.sampling_units import STRATUM_PSUS
-from birthtiming.histories.table import DESIGN, SURVEY, Histories, Labels, add_counts, birth_columns
+from birthtiming.histories.table import DESIGN, MEAN_WEIGHT, SURVEY, Histories, Labels, add_counts, birth_columns
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.histories.validation.quality_flags import MARRIAGE_UNDATED
 
@@ -30,7 +30,9 @@ def pool_surveys(surveys: Sequence[Histories], keep_weights: bool = False) -> Hi
         if present & set(DESIGN):
             if "weight" in present:
                 weight = frame.get("weight", pd.Series(1.0, frame.index))
-                frame["weight"] = weight if keep_weights else weight / weight.mean()
+                frame["weight"] = weight if keep_weights else weight / surveys[number - 1].mean_weight
+                if MEAN_WEIGHT in frame and not keep_weights:
+                    frame[MEAN_WEIGHT] = 1.0
             frame["stratum"] = _prefix_labels(number, frame["stratum"]) if "stratum" in frame else f"{number}:"
             if "psu" in present:
                 frame["psu"] = _prefix_labels(number, frame.get("psu", pd.Series(np.arange(len(frame)), frame.index)))

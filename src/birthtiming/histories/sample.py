@@ -55,6 +55,7 @@ class Sample:
         self.flags: list[Flag] = []
         self._needs_all_women = False
         self.flag_problems(quality_flags.WOMEN_REPEATED, quality_flags.RECENT_BIRTHS_ONLY)
+        self.flag_problems(quality_flags.CHOSEN_BY_BIRTHS, quality_flags.AGES_SKIPPED)
         self.flag_problems(quality_flags.BIRTHS_END_EARLY, quality_flags.UNDATED_LEFT_OUT)
         self.flag_problems(quality_flags.MEN_INCLUDED, quality_flags.RECORDS_DROPPED, quality_flags.BIRTHS_MISPLACED)
 

@@ -103,6 +103,18 @@ RECORDS_DROPPED = Problem(
     "unknown dates under 'missing' in a recipe",
     "many records were left out as impossible or for an unknown number of children, which may bias fertility",
 )
+CHOSEN_BY_BIRTHS = Problem(
+    "chosen_by_births",
+    "the women were chosen by the number or the dates of their births",
+    "",
+    "the women were chosen by their own births, which biases any measure of the births that decided the choice",
+)
+AGES_SKIPPED = Problem(
+    "ages_skipped",
+    "the women were chosen by a condition that skips some ages between others",
+    "",
+    "the choice of women skips some ages between others, which distorts any measure that spans those ages",
+)
 # Its column holds the number of the first birth that is in doubt.
 BIRTHS_MISPLACED = Problem(
     "births_misplaced",

@@ -21,6 +21,7 @@ from birthtiming.histories.table import (
     DESIGN,
     FACTOR,
     LIFE_EVENTS,
+    MEAN_WEIGHT,
     RESERVED,
     Histories,
     birth_columns,
@@ -91,7 +92,9 @@ def validate_table(cells: Cells, claim: Dated | None = None) -> Histories:
     if "arrived" in columns:
         columns["arrived"] = np.minimum(months["arrived"], months["interviewed"])
     columns |= _read_design(cells) | _read_factors(cells)
-    columns |= {name: cells.parse_numbers(name) for name in (STRATUM_PSUS, *QUALITY_COLUMNS) if name in frame}
+    columns |= {
+        name: cells.parse_numbers(name) for name in (STRATUM_PSUS, MEAN_WEIGHT, *QUALITY_COLUMNS) if name in frame
+    }
     columns |= {name: np.fmax(values, columns.get(name, np.nan)) for name, values in marks.items()}
     columns |= _mark_many_dropped(cells, columns["parity"])
     columns |= {name: None for name in frame.columns if name not in columns and not is_date(name)}
