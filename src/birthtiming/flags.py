@@ -19,6 +19,7 @@ class Reason(StrEnum):
     UNEQUAL_WEIGHTS = "unequal_weights"  # There are enough women, but a few of them hold most of the weight.
     FEW_PSUS = "few_psus"
     BOOTSTRAP_FAILED = "bootstrap_failed"
+    DOUBTFUL_REPLICATES = "doubtful_replicates"  # The replicate weights do not vary as their stated type does.
     BIASED_SAMPLE = "biased_sample"
     # Of single estimates:
     LITTLE_EXPOSURE = "little_exposure"  # Under the woman-years that DHS's reports ask of a rate.

@@ -7,6 +7,7 @@ import pandas as pd
 import yaml
 
 from support.made_up import STATA_ZERO, births_of, parity_of, save, spelled, with_design, women
+from support.replicate_designs import brr, jkn, with_replicates
 
 
 def _women(size=500, seed=0):
@@ -76,6 +77,14 @@ def _with_a_sheet_of_notes(frame, path):
         frame.to_excel(book, sheet_name="women", index=False)
 
 
+def _replicated(make):
+    def write(frame, path):
+        weighted = frame.assign(weight=frame.get("weight", 1))
+        save(with_replicates(weighted, make(np.arange(len(frame)) % 12)), path)
+
+    return write
+
+
 FORMS = {
     "": save,
     "--date-order dmy": _spelled(lambda year, month: f"01/{month:02}/{year}"),
@@ -87,6 +96,8 @@ FORMS = {
     "--sheet women": _with_a_sheet_of_notes,
     "--define town=urban==1 --where town|income>1": save,
     "--recipe recipe.yaml": save,
+    "--replicates repwt* --replicate-type brr --fay 0.5": _replicated(lambda psu: brr(psu, 0.5)),
+    "--replicates repwt* --replicate-type jkn --replicate-factors 0.5": _replicated(jkn),
 }
 
 

@@ -13,6 +13,7 @@ from birthtiming.surveys.options import OPTIONS, ReadOptions
 from birthtiming.workflow.jobs.read_survey import read_raw_survey
 from birthtiming.workflow.plan.tasks import Plan
 from support.made_up import save, women
+from support.replicate_designs import brr, with_replicates
 
 NAMES = [each.name for each in fields(ReadOptions)]
 # For each option, a value that is not its default, and with which the file below can still be read.
@@ -28,19 +29,28 @@ VALUES = {
     "decimal": ".",
     "sheet": "women",
     "keep_weights": True,
+    "replicates": "repwt*",
+    "replicate_type": "brr",
+    "fay": 0.1,
+    "replicate_factors": [0.03125],
 }
+_BRR = {"replicates": "repwt*", "replicate_type": "brr"}
+# The options that must be given with another.
+NEEDS = dict.fromkeys(("replicates", "replicate_type", "fay"), _BRR)
+NEEDS["replicate_factors"] = _BRR | {"replicate_type": "jkn"}
 RECIPE = {
     "files": {"data": "women.csv"},
     "women": {"file": "data"},
     "birth_columns": {"count": 20, "date": {"from": "birth_{n}", "optional": True}},
-    "columns": {"born": "born", "interviewed": "interviewed"},
+    "columns": {"born": "born", "interviewed": "interviewed", "weight": "weight"},
 }
 
 
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    save(women(100).assign(urban=[0, 1] * 50), tmp_path / "women.csv")
+    frame = women(100).assign(urban=[0, 1] * 50, weight=1)
+    save(with_replicates(frame, brr(frame.index.to_numpy())), tmp_path / "women.csv")
     (tmp_path / "recipe.yaml").write_text(yaml.safe_dump(RECIPE))
 
 
@@ -59,9 +69,18 @@ def assert_arrived(name, used):
         assert (list(value) if isinstance(value, tuple) else value) == VALUES[name]
 
 
+def as_options(name):
+    return NEEDS.get(name, {}) | {name: VALUES[name]}
+
+
 def as_words(name):
-    flag, value = "--" + name.replace("_", "-"), VALUES[name]
-    return [flag] if value is True else [flag, *value] if isinstance(value, list) else [flag, value]
+    words = []
+    for each, value in as_options(name).items():
+        words += [
+            "--" + each.replace("_", "-"),
+            *([] if value is True else value if isinstance(value, list) else [value]),
+        ]
+    return words
 
 
 def plan_study(tmp_path, monkeypatch, **entry):
@@ -86,7 +105,7 @@ def test_the_public_keywords_are_the_fields(function):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize(("function", "path"), [(bt.read_histories, "women.csv"), (bt.read_survey, "recipe.yaml")])
 def test_an_option_arrives_from_python(used, function, path, name):
-    function(path, **{name: VALUES[name]})
+    function(path, **as_options(name))
     assert_arrived(name, used)
 
 
@@ -102,13 +121,13 @@ def test_an_option_arrives_from_the_command_line(command, used, name):
 def test_init_writes_an_option_into_the_config(command, tmp_path, name):
     assert command("init", "study", "women.csv", *as_words(name))[0] == 0
     config = yaml.safe_load((tmp_path / "study/config/config.yaml").read_text())
-    assert config["own_surveys"] == {"women": {"files": ["../women.csv"], name: VALUES[name]}}
+    assert config["own_surveys"] == {"women": {"files": ["../women.csv"], **as_options(name)}}
 
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("entry", [{}, {"recipe": "../recipe.yaml"}])
 def test_an_option_arrives_from_a_study(tmp_path, monkeypatch, used, entry, name):
-    plan = plan_study(tmp_path, monkeypatch, **entry, **{name: VALUES[name]})
+    plan = plan_study(tmp_path, monkeypatch, **entry, **as_options(name))
     read_raw_survey(plan.make_read_task("ours"), ["../women.csv"], "table.csv", "notes.json")
     assert_arrived(name, used)
 

@@ -343,5 +343,7 @@ def _to_argparse(option: Option) -> dict[str, Any]:
         return {"action": "store_true", "help": option.help}
     if option.kind is tuple:
         return {"action": "append", "metavar": option.metavar, "help": option.help}
+    if option.several:
+        return {"metavar": option.metavar, "help": option.help, "type": option.kind, **_LIST}
     values = _LIST if option.kind is list else {"type": option.kind}
     return {"choices": option.choices or None, "metavar": option.metavar, "help": option.help, **values}

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from birthtiming.errors import InputError
 from birthtiming.histories.children import mark_absent_deaths
+from birthtiming.histories.replicate_weights import REPLICATE_DESIGN, consolidate_replicates, has_replicates
 from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import DESIGN, MEAN_WEIGHT, SURVEY, Histories, Labels, add_counts, birth_columns
 from birthtiming.histories.validation.parse_cells import to_text
@@ -18,12 +20,13 @@ WEIGHTS_SCALED = (
 
 
 def pool_surveys(surveys: Sequence[Histories], keep_weights: bool = False) -> Histories:
-    """Stack the surveys, with each woman's `source_survey`. Their ids, strata and PSUs stay distinct.
+    """Stack the surveys, with each woman's `source_survey`. Their ids, strata, PSUs and replicates stay distinct.
 
     Each survey's weights are scaled to a mean of one, unless `keep_weights` is true.
     """
     if len(surveys) == 1:
         return surveys[0]
+    _require_one_method(surveys)
     frames = [survey.frame for survey in _add_survey_names(surveys)]
     present = {name for frame in frames for name in frame}
     for number, frame in enumerate(frames, 1):
@@ -40,15 +43,16 @@ def pool_surveys(surveys: Sequence[Histories], keep_weights: bool = False) -> Hi
                 frame[STRATUM_PSUS] = 0
         if "married" in present and "married" not in frame:
             frame[MARRIAGE_UNDATED] = 1.0
-        if "id" in frame:
-            frame["id"] = _prefix_labels(number, frame["id"])
+        for name in ("id", REPLICATE_DESIGN):
+            if name in frame:
+                frame[name] = _prefix_labels(number, frame[name])
     unweighted = [survey.name for survey in surveys if "weight" in present - survey.columns]
     mixed = [f"{place} is unweighted, unlike the others, so its women count equally" for place in unweighted]
     notes = [f"{survey.name}: {note}" for survey in surveys for note in survey.notes]
     if "weight" in present:
         notes.append("each survey's weights were kept as they are" if keep_weights else WEIGHTS_SCALED)
     tokens = tuple((survey.survey, len(survey)) if survey.survey is not None else None for survey in surveys)
-    pooled = pd.concat(mark_absent_deaths(frames), ignore_index=True)
+    pooled = consolidate_replicates(pd.concat(mark_absent_deaths(frames), ignore_index=True))
     births = birth_columns(pooled.columns)
     first = [name for name in ("id", "born", "interviewed") if name in pooled] + births
     return Histories(
@@ -62,6 +66,16 @@ def pool_surveys(surveys: Sequence[Histories], keep_weights: bool = False) -> Hi
         survey=None if None in tokens else hash(tokens),
         pooled_from=tuple(survey.survey for survey in surveys),
     )
+
+
+def _require_one_method(surveys: Sequence[Histories]) -> None:
+    """Refuse to pool a survey that has replicate weights with one that has none."""
+    names = {has_replicates(survey.columns): survey.name for survey in surveys}
+    if len(names) > 1:
+        raise InputError(
+            f"{names[True]} has replicate weights and {names[False]} has none, so no one method gives the standard "
+            "errors of the pool. Fit each by itself, or give both their replicate weights or both their PSUs."
+        )
 
 
 def _add_survey_names(surveys: Sequence[Histories]) -> list[Histories]:

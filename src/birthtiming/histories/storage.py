@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from birthtiming.histories.replicate_weights import consolidate_replicates
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import to_text
 
@@ -33,7 +34,7 @@ def _quote(text: str) -> str:
 def load_histories(path: str | Path, source: str, text: Iterable[str] = ()) -> Histories:
     """Read what `to_csv` wrote from validated histories, without validating again. The columns `text` stay text."""
     frame = pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False, dtype=dict.fromkeys(text, str))
-    return Histories(frame, source, survey=hash(Path(path)))
+    return Histories(consolidate_replicates(frame), source, survey=hash(Path(path)))
 
 
 def export_labels(histories: Histories) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import pandas as pd
 from birthtiming.errors import InputError, name_absent_columns, suggest_all
 from birthtiming.histories.dates.month_codes import to_year
 from birthtiming.histories.expressions.syntax import Expression
+from birthtiming.histories.replicate_weights import is_replicate_column
 from birthtiming.histories.sampling_units import STRATUM_PSUS, SamplingUnits, index_sampling_units
 from birthtiming.histories.validation.parse_cells import assign_columns, require_scalar_cells
 from birthtiming.histories.validation.quality_flags import QUALITY_COLUMNS
@@ -64,7 +65,9 @@ def is_stated_interval(column: str) -> bool:
 
 def is_reserved(column: str) -> bool:
     """Tell whether a column has a meaning of its own in the history table, and so is no covariate."""
-    return column in RESERVED or is_date(column) or is_factor(column) or is_stated_interval(column)
+    return column in RESERVED or any(
+        test(column) for test in (is_date, is_factor, is_stated_interval, is_replicate_column)
+    )
 
 
 class _ArrayCache:

@@ -9,6 +9,7 @@ from birthtiming.histories.dates.month_codes import format_month
 from birthtiming.histories.subgroups import name_groups
 from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY, SIMULATED
+from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.base.prepare import split_groups
 from birthtiming.study.pooled_surveys import to_title
 from birthtiming.study.sentences import join_words
@@ -59,13 +60,15 @@ def describe_survey(name: str, women: Histories, are_chosen: bool = False) -> st
     return (
         f"{name} has {facts.women:,} {kind}women aged {facts.youngest} to {facts.oldest}, with {facts.births:,} "
         f"births. They were interviewed {'from' if len(months) > 1 else 'in'} {' to '.join(months)}. "
-        f"{_describe_design(facts, bool(np.ptp(women.weights) > 0), are_chosen)}"
+        f"{_describe_design(facts, women, are_chosen)}"
     )
 
 
-def _describe_design(facts: SurveyFacts, weighted: bool, are_chosen: bool) -> str:
+def _describe_design(facts: SurveyFacts, women: Histories, are_chosen: bool) -> str:
+    if replicates := Design.from_histories(women, np.arange(len(women))).replicates:
+        return f"It has weights, and {replicates.variance_method}."
     has = [
-        *["weights"] * weighted,
+        *["weights"] * bool(np.ptp(women.weights) > 0),
         *[f"{facts.strata:,} strata"] * (facts.strata > 1),
         *[f"{facts.clusters:,} clusters (primary sampling units, or PSUs)"] * (facts.clusters < facts.women),
     ]

@@ -14,6 +14,7 @@ from birthtiming.errors import InputError
 _SCHEMAS: dict[type, Mapping[str, Any]] = {
     bool: {"type": "boolean"},
     int: {"type": "integer"},
+    float: {"type": "number"},
     str: {"type": "string"},
     list: {"type": "array", "items": {"type": "string"}},
     tuple: {"type": ["string", "array"], "items": {"type": "string"}},
@@ -29,7 +30,8 @@ class Option:
     help: str
     metavar: str | None = None
     choices: tuple[str, ...] = ()
-    bounds: tuple[int, int] = (0, 2**31)  # Of an int.
+    bounds: tuple[int, int] = (0, 2**31)  # Of a number.
+    several: bool = False  # Of a float: whether it takes one or more.
     schema: Mapping[str, Any] | None = None  # JSON Schema, where the kind and the choices do not say enough.
     in_recipe: tuple[str, ...] = ()  # The sections of a recipe that take it as a key.
 
@@ -37,6 +39,10 @@ class Option:
         """Return the value as `ReadOptions` holds it, or raise an `InputError` that names the option."""
         if self.kind is bool:
             return arguments.check_bool(name, value)
+        if self.several:
+            return tuple(map(float, arguments.check_numbers(name, value, *self.bounds)))
+        if self.kind is float:
+            return arguments.check_number(name, value, *self.bounds)
         if self.kind is int:
             return arguments.check_integer(name, value, *self.bounds)
         if self.kind is list:
@@ -92,6 +98,19 @@ class ReadOptions:
     )
     sheet: str | None = _option(str, "the sheet of a workbook", metavar="NAME", in_recipe=_TABLES)
     keep_weights: bool = _option(bool, "pool surveys without scaling each one's weights to a mean of one")
+    replicates: str | None = _option(str, "the columns of replicate weights, such as 'repwt*'", metavar="PATTERN")
+    replicate_type: str | None = _option(
+        str, "their type, from the survey's documentation", choices=("jk1", "jkn", "brr", "sdr", "bootstrap")
+    )
+    fay: float | None = _option(float, "Fay's rho, for the type brr", metavar="RHO", bounds=(0, 1))
+    replicate_factors: tuple[float, ...] | None = _option(
+        float,
+        "for the type jkn: each replicate's factor, or one for all",
+        metavar="FACTOR",
+        bounds=(0, 1000),
+        several=True,
+        schema={"type": ["number", "array"], "items": {"type": "number"}},
+    )
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any]) -> "ReadOptions":

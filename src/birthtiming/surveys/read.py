@@ -35,12 +35,13 @@ from birthtiming.surveys.recipes.recognise import (
     read_header,
 )
 from birthtiming.surveys.recipes.records import Records
+from birthtiming.surveys.replicate_columns import ReplicateRequest
 
 AnyPath = str | os.PathLike[str]
 
 
 def read_histories(
-    path: AnyPath,
+    path: AnyPath | pd.DataFrame,
     *,
     covariates: str | Iterable[str] | None = None,
     where: str | Iterable[str] | None = None,
@@ -53,6 +54,10 @@ def read_histories(
     decimal: str | None = None,
     sheet: str | None = None,
     keep_weights: bool = False,
+    replicates: str | None = None,
+    replicate_type: str | None = None,
+    fay: float | None = None,
+    replicate_factors: float | Sequence[float] | None = None,
 ) -> Histories:
     """Read and check a history table, saved as text, Excel, Stata, SPSS, SAS or Parquet.
 
@@ -60,8 +65,8 @@ def read_histories(
 
     Parameters
     ----------
-    path : str or path-like
-        The file to read.
+    path : str, path-like or pandas.DataFrame
+        The file to read, or a history table that is in memory.
     covariates : str or iterable of str, default None
         Read only these columns besides the history table's own. By default, read all.
     where : str or iterable of str, default None
@@ -85,6 +90,14 @@ def read_histories(
         The name of a workbook's sheet.
     keep_weights : bool, default False
         Where a raw file holds several surveys, do not scale each one's weights to a mean of one.
+    replicates : str, default None
+        The columns of replicate weights, such as "repwt*". Every standard error then comes from those.
+    replicate_type : {"jk1", "jkn", "brr", "sdr", "bootstrap"}, default None
+        Their type, from the survey's documentation. It is never guessed.
+    fay : float, default None
+        Fay's rho, for the type "brr".
+    replicate_factors : float or list of float, default None
+        For the type "jkn": each replicate's factor, in the order of the columns' numbers, or one for all.
 
     Returns
     -------
@@ -99,13 +112,24 @@ def read_histories(
     >>> len(women), "race" in women.frame, "education" in women.frame
     (1500, True, False)
     """
-    file = arguments.check_path("path", path)
     options = ReadOptions.from_mapping(locals())
     named = {"foreign_born", SURVEY, *SEX_COLUMNS, *_list_asked_columns(options)}
+    request = ReplicateRequest.from_options(options)
     wanted = WantedColumns(
         frozenset({"born", "interviewed"}),
-        lambda name: covariates is None or name in named or is_reserved(name) or is_child_column(name),
+        lambda name: (
+            covariates is None
+            or name in named
+            or is_reserved(name)
+            or is_child_column(name)
+            or bool(request and request.matches(name))
+        ),
     )
+    if isinstance(path, pd.DataFrame):
+        chosen = wanted.select(list(path.columns), "the data frame")
+        table = RawTable(path.iloc[:, list(chosen)].set_axis(list(chosen.values()), axis="columns"))
+        return _check_history_table(table, wanted, "the data frame", options)
+    file = arguments.check_path("path", path)
     try:
         table = read_table(file, wanted, options.file_options, find_dictionary(file))
     except MissingColumnsError as error:
@@ -113,8 +137,13 @@ def read_histories(
         if recipe is None:
             raise MissingColumnsError(f"{error} A file in another layout needs --recipe (read_survey).") from None
         return read_recognised(recipe, [file], options)
-    histories = _to_histories(table, str(path), options)
-    misnamed = check_design_names([*table.frame, *wanted.skipped])
+    return _check_history_table(table, wanted, str(path), options)
+
+
+def _check_history_table(table: RawTable, wanted: WantedColumns, source: str, options: ReadOptions) -> Histories:
+    """Validate a history table, and add the warnings about its other columns."""
+    histories = _to_histories(table, source, options)
+    misnamed = check_design_names([*histories.frame, *wanted.skipped])
     warnings = [*table.warnings, *misnamed, *check_covariates(histories)]
     histories = replace(histories, unread=tuple(wanted.skipped)).annotate(table.left_out, warnings)
     return define_and_choose(histories, options.define or (), join_conditions(options.where or ()))
@@ -142,6 +171,8 @@ def _to_histories(table: RawTable, source: str, options: ReadOptions) -> Histori
         coarse={name: calendar.precision for name, calendar in calendars.items() if calendar.precision > 1},
         origin_known="interviewed" in calendars,
     )
+    if request := ReplicateRequest.from_options(options):
+        request.store(cells)
     return replace(validate_table(cells), labels=labels)
 
 
@@ -166,6 +197,10 @@ def read_survey(
     decimal: str | None = None,
     sheet: str | None = None,
     keep_weights: bool = False,
+    replicates: str | None = None,
+    replicate_type: str | None = None,
+    fay: float | None = None,
+    replicate_factors: float | Sequence[float] | None = None,
 ) -> Histories:
     """Read a survey's raw files through a recipe, and check the history table that it makes.
 
@@ -199,6 +234,14 @@ def read_survey(
         The name of a workbook's sheet.
     keep_weights : bool, default False
         Where a raw file holds several surveys, do not scale each one's weights to a mean of one.
+    replicates : str, default None
+        The columns of replicate weights, such as "repwt*". Every standard error then comes from those.
+    replicate_type : {"jk1", "jkn", "brr", "sdr", "bootstrap"}, default None
+        Their type, from the survey's documentation. It is never guessed.
+    fay : float, default None
+        Fay's rho, for the type "brr".
+    replicate_factors : float or list of float, default None
+        For the type "jkn": each replicate's factor, in the order of the columns' numbers, or one for all.
 
     Returns
     -------
@@ -270,6 +313,7 @@ def prepare_records(
         calendar,
         raw,
         warnings=absent,
+        replicates=ReplicateRequest.from_options(options),
     )
 
 

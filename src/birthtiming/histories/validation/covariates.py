@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.children import is_child_column
+from birthtiming.histories.replicate_weights import has_replicates
 from birthtiming.histories.table import Histories, is_reserved
 from birthtiming.histories.validation.parse_cells import factorise, to_text
 from birthtiming.histories.validation.plausibility import check_replicate_weights
@@ -24,7 +25,7 @@ def check_covariates(histories: Histories) -> list[str]:
     names = [name for name in frame.columns if not is_reserved(name) and not is_child_column(name)]
     odd = [warning for name in names[:_MAX_COLUMNS_CHECKED] for warning in check_covariate(name, frame[name])]
     # Replicate weights in the table itself are checked with the design. Only the unread columns are left.
-    return odd if "psu" in frame else odd + check_replicate_weights(histories.unread)
+    return odd if "psu" in frame or has_replicates(frame.columns) else odd + check_replicate_weights(histories.unread)
 
 
 def check_covariate(name: str, column: pd.Series) -> list[str]:

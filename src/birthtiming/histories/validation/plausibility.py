@@ -10,6 +10,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from birthtiming.histories.dates.month_codes import format_month, to_month_code
+from birthtiming.histories.replicate_weights import has_replicates
 from birthtiming.histories.table import DATED_FROM, DESIGN, Histories
 from birthtiming.histories.validation import _kernel, partial_histories, quality_flags, sample_coverage
 from birthtiming.histories.validation.heaping import mark_heaping
@@ -160,12 +161,12 @@ def check_design_names(names: Iterable[str]) -> list[str]:
 def check_replicate_weights(names: Sequence[str]) -> list[str]:
     """Warn of replicate weights in a table with no `psu`. A public file often has them in place of its PSUs."""
     families = defaultdict(list)
-    for name in () if "psu" in names else names:
+    for name in () if "psu" in names or has_replicates(names) else names:
         if numbered := re.fullmatch(r"(.*\D)\d+", name):
             families[re.sub(r"[\W_\d]+", "", numbered[1])].append(name)
     return [
         f"the columns '{found[0]}' to '{found[-1]}' look like replicate weights, which are not used. With no 'psu', "
-        "the standard errors ignore the clusters, and are probably too small"
+        "the standard errors ignore the clusters, and are probably too small. Give --replicates and --replicate-type"
         for stem, found in families.items()
         if (len(found) >= _FEWEST_REPLICATES and _REPLICATE.fullmatch(stem))
         or (len(found) >= _MORE_THAN_CHILDREN and _ANY_WEIGHT.fullmatch(stem))

@@ -14,6 +14,7 @@ from birthtiming.histories.all_women_factors import infer_group_factor, mark_eve
 from birthtiming.histories.dates.imprecise import impute_months
 from birthtiming.histories.dates.origins import convert_serial_days
 from birthtiming.histories.exclusions import describe_exclusion
+from birthtiming.histories.replicate_weights import consolidate_replicates
 from birthtiming.histories.sample import FEWEST_TO_FLAG, SHARE_TO_FLAG, SHARE_TO_WARN
 from birthtiming.histories.sampling_units import STRATUM_PSUS
 from birthtiming.histories.table import (
@@ -191,7 +192,7 @@ def _assemble_table(frame: pd.DataFrame, columns: dict[str, Any], births: pd.Dat
     before, after = (
         pd.DataFrame({name: column(name) for name in part}, copy=False) for part in (names[:cut], names[cut:])
     )
-    return pd.concat([before, births, after], axis="columns")
+    return consolidate_replicates(pd.concat([before, births, after], axis="columns"))
 
 
 def _check_ids(cells: Cells) -> None:

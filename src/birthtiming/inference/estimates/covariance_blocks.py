@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
+from birthtiming.histories.replicate_weights import ReplicateDesign
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction, psu_covariance, stratum_df_factor
 
 
@@ -137,7 +138,7 @@ def _is_pooled_differently(one: Design, other: Design, of_one_survey: bool) -> b
 
 
 def _may_overlap(one: Design, other: Design) -> bool:
-    return (one.psu is not None and other.psu is not None) or len(find_shared_women(one, other)[0]) > 0
+    return (one.cluster is not None and other.cluster is not None) or len(find_shared_women(one, other)[0]) > 0
 
 
 def _is_dependent(influences: Sequence[InfluenceFunction]) -> bool:
@@ -153,6 +154,8 @@ def joint_covariance(parts: Sequence[InfluenceFunction]) -> np.ndarray:
     """
     edges = np.cumsum([0, *(part.values.shape[1] for part in parts)])
     blocks = [slice(start, end) for start, end in pairwise(edges)]
+    if any(part.design.replicates for part in parts):
+        return _covariance_by_replicate(parts, blocks)
     if all(part.design.psu is not None for part in parts):
         return _covariance_by_psu(parts, blocks)
     covariance = np.zeros((edges[-1], edges[-1]))
@@ -162,6 +165,21 @@ def joint_covariance(parts: Sequence[InfluenceFunction]) -> np.ndarray:
         covariance[rows, columns] = _cross_covariance(one, other)
         covariance[columns, rows] = covariance[rows, columns].T
     return covariance
+
+
+def _covariance_by_replicate(parts: Sequence[InfluenceFunction], blocks: Sequence[slice]) -> np.ndarray:
+    """Compute the joint covariance from the shifts in each replicate, which are lined up by survey and number."""
+    shifts: dict[ReplicateDesign, np.ndarray] = {}
+    for part, block in zip(parts, blocks, strict=True):
+        for design, own in part.apply_replicates().items() if part.design.replicates else ():
+            shifts.setdefault(design, np.zeros((design.count, blocks[-1].stop)))[:, block] = own
+    if not all(part.design.replicates for part in parts) or len({design.survey for design in shifts}) < len(shifts):
+        raise InputError(
+            "These estimates are of one survey, but were not all made with the same replicate weights, so they have no "
+            "joint covariance. Read the survey once, and make them all from that."
+        )
+    stacked = np.vstack(list(shifts.values()))
+    return stacked.T @ stacked
 
 
 def _covariance_by_psu(parts: Sequence[InfluenceFunction], blocks: Sequence[slice]) -> np.ndarray:

@@ -32,6 +32,7 @@ class Optimum:
     converged: bool
     free: np.ndarray  # (n_parameters,), boolean: those that were not held fixed.
     stalled: bool = False  # The line search failed though the gradient is not zero, as it does at a kink.
+    kinked: bool = False  # The model knows of kinks at or near it, where a refit from here would stick.
 
     @cached_property
     def flat_directions(self) -> np.ndarray:

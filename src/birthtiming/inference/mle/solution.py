@@ -1,7 +1,8 @@
 """From a maximised likelihood to estimates with their covariance and flags, in the same way for every model.
 
 Without a design, the covariance is the inverse of the observed information I. With one, it is the sandwich
-I^-1 Cov(total score) I^-1, whose middle comes from Taylor linearisation. The bootstrap replaces either on request.
+I^-1 Cov(total score) I^-1, whose middle comes from Taylor linearisation. The bootstrap replaces either on request,
+and so do the survey's replicate weights if it has them.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,8 +15,9 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.inference.mle.newton import Objective, Optimum, inverse_information, maximise
 from birthtiming.inference.mle.reparametrise import Basis, choose_pivots
 from birthtiming.inference.small_samples import MIN_WOMEN, CoefficientFlag, flag_unequal_weights
-from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
+from birthtiming.inference.variance.replicates import Refit
 
 # If the likelihood is flat at so large an effect on the linear predictor, the coefficient has diverged.
 _DIVERGED_EFFECT = 3
@@ -24,6 +26,7 @@ _DIVERGED_EFFECT = 3
 _DEGENERATE_RATIO, _ZERO_RATIO = 0.02, 1e-6
 _DOMINANT_SHARE = 0.9  # One PSU dominates a direction if it holds this share of the scores' sum of squares.
 _MIN_VARIANCE_SHARE = 0.05  # A coefficient is flagged if this share of its variance lies in a degenerate direction.
+_REPLICATES_FAILED = Flag(Reason.BOOTSTRAP_FAILED, "some replicates give no estimate, so the error may be too small")
 
 
 class Likelihood(Protocol):
@@ -81,6 +84,8 @@ class Solution:
     def check_design(self, design: Design) -> "Solution":
         """Add the design's warnings. If all the women are in one PSU, flag that and make the covariance NaN."""
         noted = replace(self, warnings=(*design.warnings, *self.warnings))
+        if design.replicates:
+            noted = replace(noted, variance_method=design.variance_method).add_flags(*design.replicates.flags)
         if not design.in_one_psu:
             return noted
         unknown = replace(noted, covariance=np.full(self.covariance.shape, np.nan))
@@ -88,6 +93,8 @@ class Solution:
 
     def run_bootstrap(self, bootstrap: Bootstrap, design: Design, refit: Refit) -> "Solution":
         """Replace the covariance with the bootstrap's, and flag it if over a tenth of the replicates failed."""
+        if design.replicates:
+            raise design.replicates.make_conflict_error("bootstrap")
         if design.in_one_psu:
             return self.add_warnings("the bootstrap was not run, as it needs women in at least two PSUs")
         covariance, used, warnings = bootstrap.run_replicates(design, self.values, refit)
@@ -96,6 +103,22 @@ class Solution:
             text = "over a tenth of the bootstrap's replicates failed, so its standard errors are too small"
             result = result.add_flags(Flag(Reason.BOOTSTRAP_FAILED, text))
         return result.add_warnings(*warnings)
+
+    def run_replicates(self, design: Design, refit: Refit) -> "Solution":
+        """Replace the covariance with that of refits with the survey's replicate weights, if it has any."""
+        if not design.replicates or design.in_one_psu:
+            return self
+        found = design.replicates.refit_each(design.weight, self.values, refit)
+        result = replace(self, covariance=found.covariance, replicates=found.count - found.failed)
+        if found.failed:
+            result = result.add_warnings(
+                f"{found.failed} of the {found.count} replicate weights give no estimates, as when they drop all of a "
+                "small group or category. They are left out, so the standard errors may be too small. Join small groups"
+            )
+        if found.unreliable.all():
+            return result.add_flags(_REPLICATES_FAILED)
+        rows = found.unreliable & ~np.isnan(self.values)  # Such as the rate of an age that few women were seen at.
+        return replace(result, flag_masks={**self.flag_masks, _REPLICATES_FAILED: rows}) if rows.any() else result
 
 
 def build_solution(
@@ -157,7 +180,7 @@ def _estimate_covariance(
     bootstrap: Bootstrap | None,
     by_woman: bool,
 ) -> Solution:
-    """Estimate the working coefficients' covariance, by the inverse information, the sandwich or the bootstrap.
+    """Estimate the working coefficients' covariance, by the inverse information, the sandwich or refits.
 
     One coefficient is held fixed for each flat direction.
     """
@@ -185,6 +208,8 @@ def _estimate_covariance(
     scores = likelihood.scores(optimum.point)
     covariance = bread @ scores.covariance() @ bread  # The sandwich.
     estimate = replace(estimate, covariance=covariance, variance_method=design.variance_method)
+    if not optimum.kinked:  # Otherwise the sandwich stands, whose middle comes from any replicates.
+        estimate = estimate.run_replicates(design, refit)
     if optimum.converged and regular.any():
         variances, axes = np.linalg.eigh(inverse)
         root = np.eye(size)[:, regular] @ (axes * np.sqrt(np.maximum(variances, 0)))
@@ -222,14 +247,14 @@ def _find_dominated(scores: InfluenceFunction, whiten: np.ndarray) -> Iterator[n
     The scores sum to zero at the maximum, so that PSU's total is near zero, and so is the between-PSU variance. The
     scores times `whiten` have unit mean squares, and the directions are in those coordinates.
     """
-    design = scores.design
-    if design.psu is None or design.in_one_psu or not whiten.size:
+    design, cluster = scores.design, scores.design.cluster
+    if cluster is None or design.in_one_psu or not whiten.size:
         return
     scaled = scores.transform(whiten)
     cell = np.arange(len(design.rows)) if scores.cell is None else scores.cell
-    by_psu = np.bincount(design.psu, design.weight * np.einsum("wp,wp->w", scaled.values, scaled.values)[cell])
+    by_psu = np.bincount(cluster, design.weight * np.einsum("wp,wp->w", scaled.values, scaled.values)[cell])
     for psu in np.flatnonzero(by_psu > _DOMINANT_SHARE):
-        members = design.psu == psu
+        members = cluster == psu
         own = scaled.values[cell[members]]
         shares, directions = np.linalg.eigh((own.T * design.weight[members]) @ own)
         total = design.weight[members] @ own @ directions[:, -1]

@@ -1,1 +1,1 @@
-"""Private. Design-based variance: Taylor linearisation, the bootstrap and the delta method."""
+"""Private. Design-based variance: Taylor linearisation, replicate weights, the bootstrap and the delta method."""

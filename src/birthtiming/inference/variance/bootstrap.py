@@ -9,9 +9,9 @@ from birthtiming import arguments
 from birthtiming.errors import InputError
 from birthtiming.inference.parallel import run_tasks
 from birthtiming.inference.variance.linearisation import Design
+from birthtiming.inference.variance.replicates import Refit
 
 MAX_REPLICATES = 100_000
-Refit = Callable[[np.ndarray], np.ndarray]  # From replicate weights to estimates, with NaN for any that failed.
 # The start of the warning, by which the workflow finds it.
 FAILED_REPLICATES = "some bootstrap replicates did not converge"
 

@@ -7,6 +7,8 @@ influence function in PSU j of stratum h, and n_h the number of PSUs in that str
 
 A subgroup is a domain, so n_h counts the PSUs that hold none of its women. A lonely PSU, the only one in its stratum,
 is centred on the grand mean. Without PSUs, each woman is her own.
+
+Where the survey has replicate weights, they are applied to the influence function in place of strata and PSUs.
 """
 
 from dataclasses import dataclass
@@ -14,8 +16,10 @@ from functools import cached_property
 
 import numpy as np
 
+from birthtiming.histories.replicate_weights import ReplicateDesign, has_replicates
 from birthtiming.histories.sampling_units import SamplingUnits
 from birthtiming.histories.table import Histories
+from birthtiming.inference.variance.replicates import Replicates, sum_jackknife_fourth_powers
 
 _MAX_DENSE_SIZE = 4_000_000  # The largest table of groups by cells that is held as a dense matrix.
 _MIN_SPARSE_SIZE = 20_000  # For fewer values, a sparse matrix takes longer to set up than it saves.
@@ -42,13 +46,21 @@ class Design:
 
     @classmethod
     def from_cells(cls, histories: Histories, women: np.ndarray, weight: np.ndarray, squares: np.ndarray) -> "Design":
-        """Build a design whose rows are cells of like women. It serves only where there are no strata or PSUs.
+        """Build a design whose rows are cells of like women. Its variance ignores strata, PSUs and replicates.
 
         Each array is (n_cells,): the number of women, the sum of their weights and the sum of their squared weights.
         """
         n_women, total = int(women.sum()), float(weight.sum())
         rows, scale = np.arange(len(women)), women.sum() / weight.sum()
         return cls(rows, weight * scale, total, histories.units, n_women, histories, squares * scale**2)
+
+    @cached_property
+    def replicates(self) -> Replicates | None:
+        """The women's replicate weights, if the table has any. The variance then ignores its strata and PSUs."""
+        if not has_replicates(self.histories.columns):
+            return None
+        assert self.squared_weights is None, "The women of a cell differ in their replicates."
+        return Replicates.from_histories(self.histories, self.rows)
 
     @cached_property
     def stratum(self) -> np.ndarray:
@@ -59,8 +71,13 @@ class Design:
 
     @cached_property
     def psu(self) -> np.ndarray | None:
-        """Each row's PSU number, of shape (n_rows,). None where each woman is her own PSU."""
-        return None if self.units is None or self.units.psu is None else self.units.psu[self.rows]
+        """Each row's PSU number, of shape (n_rows,). None where the variance needs each woman by herself."""
+        return None if self.replicates or self.units is None or self.units.psu is None else self.units.psu[self.rows]
+
+    @property
+    def cluster(self) -> np.ndarray | None:
+        """Each row's PSU number, or what the replicates show of it, to judge whether a result rests on one PSU."""
+        return self.replicates.cluster if self.replicates else self.psu
 
     @property
     def psu_counts(self) -> np.ndarray:
@@ -76,12 +93,16 @@ class Design:
 
     @property
     def degrees_of_freedom(self) -> int:
-        """PSUs minus strata, over the strata in use. It is under the number of women, and at least 1."""
+        """PSUs minus strata, over the strata in use, or the replicates'. It is from 1 to under the number of women."""
+        if self.replicates:
+            return max(self.replicates.degrees_of_freedom, 1)
         return max(int(min((self.psu_counts[self.strata_used] - 1).sum(), self.n_women - 1)), 1)
 
     @property
     def variance_method(self) -> str:
         """The name of the linearised variance under this design."""
+        if self.replicates:
+            return self.replicates.variance_method
         return "design-based" if self.units else "linearised by woman"
 
     @property
@@ -102,12 +123,16 @@ class Design:
     @property
     def in_one_psu(self) -> bool:
         """Whether all the women are in one PSU, which leaves no variation between PSUs."""
+        if self.replicates:
+            return not self.replicates.cluster.any()
         return bool(self.units) and (self.psu_counts.sum() == 1 or (self.psu is not None and not np.ptp(self.psu)))
 
     @property
     def warnings(self) -> list[str]:
         """A warning of lonely PSUs, if there are any."""
-        lonely = (self.strata_used & (self.psu_counts == 1)).sum() if self.units and not self.in_one_psu else 0
+        if self.replicates or not self.units or self.in_one_psu:
+            return []
+        lonely = (self.strata_used & (self.psu_counts == 1)).sum()
         found = "1 stratum has" if lonely == 1 else f"{lonely} strata have"
         effect = "Such a PSU is centred on the grand mean, which may overstate the standard errors"
         return [f"{found} only one PSU. {effect}. To avoid that, merge similar strata"] if lonely else []
@@ -156,9 +181,17 @@ class InfluenceFunction:
 
         return csr_array((weight, (group, self.cell)), shape=(n_groups, cells)) @ self.values
 
+    def apply_replicates(self) -> dict[ReplicateDesign, np.ndarray]:
+        """Compute each survey's linearised shifts, (n_replicates, n_estimates). Their products give the covariance."""
+        assert self.design.replicates is not None
+        return self.design.replicates.linearise(self.design.weight[:, None] * self.expand_cells())
+
     def covariance(self) -> np.ndarray:
         """Compute the design-based covariance, (n_estimates, n_estimates). It is NaN if the design has one PSU."""
         design = self.design
+        if design.replicates:
+            shifts = np.vstack(list(self.apply_replicates().values()))
+            return shifts.T @ shifts
         if design.psu is not None:
             units = design.units
             assert units is not None and units.psu_stratum is not None
@@ -181,12 +214,15 @@ class InfluenceFunction:
         """
         return (self.values.T * self._sum_by_cell(self.design.weight)) @ self.values
 
-    def sum_fourth_powers(self) -> float:
+    def sum_fourth_powers(self) -> float | None:
         """Compute the part of trace(V V) that comes from each PSU times itself, where V is `covariance()`.
 
         That is the sum of the fourth powers of the lengths of the PSUs' totals. `rao_scott_test` removes it as bias.
+        Of replicates, only a jackknife's give those totals, and with the others it is None.
         """
         design = self.design
+        if design.replicates:
+            return sum_jackknife_fourth_powers(self.apply_replicates())
         if design.psu is None or design.units is None or design.units.psu_stratum is None:
             lengths = (self.values**2).sum(axis=1)
             return float(np.sum((design.weight**2 * (lengths if self.cell is None else lengths[self.cell])) ** 2))

@@ -11,8 +11,9 @@ from birthtiming.errors import InputError
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.mle.solution import Solution
-from birthtiming.inference.variance.bootstrap import Bootstrap, Refit
+from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction, standard_errors
+from birthtiming.inference.variance.replicates import Refit
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.subfits import make_mismatch_error
 
@@ -25,12 +26,15 @@ def linearised_solution(values: np.ndarray, influence: InfluenceFunction, srs_co
 
 
 def finalise_variance(solution: Solution, design: Design, bootstrap: Bootstrap | None, recompute: Refit) -> Solution:
-    """Bootstrap if asked, report a standard error of zero as missing, and add the design's warnings.
+    """Bootstrap if asked or use any replicate weights, report an error of zero as missing, and check the design.
 
     A sample that shows no variation, as before the first birth, does not make an estimate certain.
     """
+    if design.replicates and solution.variance_method == "jackknife":
+        raise design.replicates.make_conflict_error("jackknife")
     if bootstrap:
         solution = solution.run_bootstrap(bootstrap, design, recompute)
+    solution = solution.run_replicates(design, recompute)
     no_error = np.flatnonzero((standard_errors(solution.covariance) < _MIN_STD_ERROR) | np.isnan(solution.values))
     return replace(solution, no_error=tuple(no_error.tolist())).check_design(design)
 

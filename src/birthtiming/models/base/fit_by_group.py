@@ -15,6 +15,7 @@ from birthtiming.histories.table import Histories, add_counts
 from birthtiming.histories.validation.covariates import check_category_sizes, check_covariate
 from birthtiming.inference.estimates.intervals import check_level
 from birthtiming.inference.small_samples import describe_extreme_weight
+from birthtiming.inference.variance.replicates import join_variance_methods
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.prepare import Surveys, prepare_surveys, split_groups
 
@@ -122,7 +123,7 @@ def combine_fits(by: str, parts: Mapping[Any, Fit], common_warnings: tuple[str, 
         left_out=fits[0].left_out,
         warnings=(*common_warnings, *shared, *own),
         remarks=tuple(remark for remark in fits[0].remarks if all(remark in fit.remarks for fit in fits)),
-        variance_method=fits[0].variance_method,
+        variance_method=join_variance_methods([fit.variance_method for fit in fits]),
         parts=parts,
         simulated=any(fit.simulated for fit in fits),
         weighted=fits[0].weighted,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import zip_longest
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -55,7 +56,7 @@ class Record:
     # For each estimate, if any has them: the youngest and the oldest age observed, where age truncation affects it.
     ages_seen: tuple[Sequence[float] | None, ...] = ()
     design_df: int | None = None  # None without a design.
-    replicates: int = 0  # The bootstrap replicates that converged.
+    replicates: int = 0  # The replicates that converged, of the bootstrap or of the survey's own.
     population: float = 0.0  # The sum of the weights as given.
     weighted: bool | None = None  # None in a fit of format 1 that had a design, and so may have had weights.
     remarks: tuple[str, ...] = ()  # How the file was read and the fit made, where that is no cause for doubt.
@@ -95,10 +96,11 @@ class Record:
     ) -> Self:
         """Build a single fit from a model's solution, with one of `keys` for each estimate.
 
-        `marks` holds each estimate's own flags. By default they are the solution's `row_flags`.
+        `marks` holds each estimate's own flags, besides the solution's `row_flags`.
         """
         flags = (*sample.flags, *solution.flags)
-        own = [[flag for flag in each if flag not in flags] for each in marks] or solution.row_flags
+        given = [[flag for flag in each if flag not in flags] for each in marks]
+        own = [dict.fromkeys([*one, *other]) for one, other in zip_longest(given, solution.row_flags, fillvalue=())]
         return cls(
             model,
             n=design.n_women,

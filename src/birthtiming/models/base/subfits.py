@@ -18,12 +18,19 @@ from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import avoid_clash, prepend_columns
 from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.inference.variance.linearisation import InfluenceFunction
+from birthtiming.inference.variance.replicates import REPLICATE_WEIGHTS
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.prepare import Surveys, prepare_surveys, split_groups
 from birthtiming.models.base.protocol import load_postestimation, load_predict
 
 # The reasons for a flag that still leave a fit at a regular maximum.
-_AT_A_MAXIMUM = {Reason.FEW_PSUS, Reason.BOOTSTRAP_FAILED, Reason.BIASED_SAMPLE, Reason.PARTIAL}
+_AT_A_MAXIMUM = {
+    Reason.FEW_PSUS,
+    Reason.BOOTSTRAP_FAILED,
+    Reason.DOUBTFUL_REPLICATES,
+    Reason.BIASED_SAMPLE,
+    Reason.PARTIAL,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +66,9 @@ class Subfit:
             raise make_mismatch_error(
                 self.histories, f"it has {design.n_women:,} women for it, and the fit had {fit.n:,}"
             )
+        replicated = design.replicates or fit.variance_method.endswith(REPLICATE_WEIGHTS)
+        if replicated and design.variance_method != fit.variance_method:
+            raise make_mismatch_error(self.histories, "the two were not read with the same replicate weights")
         if (design.degrees_of_freedom if design.units else None) != fit.design_df:
             raise make_mismatch_error(self.histories, "it has other weights, strata or PSUs")
         # The influence function sums to zero at the estimate, but only over the women who gave that estimate.

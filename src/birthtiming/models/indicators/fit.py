@@ -11,7 +11,13 @@ from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.indicators.catalogue import count_indicators
-from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample, estimate_rows, linearise_rows
+from birthtiming.models.indicators.sample import (
+    IndicatorRow,
+    IndicatorSample,
+    estimate_rows,
+    linearise_rows,
+    make_refit,
+)
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 
@@ -88,7 +94,7 @@ def _fit_indicators(histories: Histories, window: Window, max_age: int | None, b
     rows = by_key.values()
     influence = linearise_rows(rows, design)
     solution = linearised_solution(estimate_rows(rows, design.weight), influence, influence.sum_outer_products())
-    solution = finalise_variance(solution, design, bootstrap, lambda weight: estimate_rows(rows, weight))
+    solution = finalise_variance(solution, design, bootstrap, make_refit(rows, influence))
     sample.warnings += [
         f"the estimates of {measure} leave out {lacking.sum():,} of the women, as each has an undated birth"
         for measure, lacking in women.undated_in.items()

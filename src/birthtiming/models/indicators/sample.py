@@ -16,7 +16,8 @@ from birthtiming.histories.table import Histories
 from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN, UndatedBirths
 from birthtiming.inference.small_samples import MIN_WOMEN, flag_unequal_weights, kish_effective_size
 from birthtiming.inference.variance.linearisation import Design, InfluenceFunction
-from birthtiming.models.indicators.estimators import Statistic
+from birthtiming.inference.variance.replicates import Refit
+from birthtiming.models.indicators.estimators import Median, Statistic
 
 # For a mean or a median, whose interval rests on a normal approximation. DHS's reports bracket one with fewer cases.
 _FEWEST_FOR_A_MEAN = 50
@@ -79,6 +80,21 @@ def linearise_rows(rows: Collection[IndicatorRow], design: Design) -> InfluenceF
         if row.statistic:
             values[:, at] = row.statistic.influence(design.weight)
     return InfluenceFunction(design, values)
+
+
+def make_refit(rows: Collection[IndicatorRow], influence: InfluenceFunction) -> Refit:
+    """Return the function that estimates the rows under other weights.
+
+    With a survey's own replicates, a median moves by Woodruff's slope. Refitted, it would move by the slope within one
+    month or year, since a jackknife's replicates differ so little, and that is far too noisy.
+    """
+    design = influence.design
+    if not design.replicates:
+        return lambda weight: estimate_rows(rows, weight)
+    is_median, full = [isinstance(row.statistic, Median) for row in rows], estimate_rows(rows, design.weight)
+    return lambda weight: np.where(
+        is_median, full + (weight - design.weight) @ influence.values, estimate_rows(rows, weight)
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from birthtiming.errors import InputError
 from birthtiming.histories.reference_period import find_month_past_age
@@ -129,7 +130,10 @@ class CohortCurve:
         """Compute the cumulative probability through these months, under replicate weights if any. NaN past the end."""
         by_cell = None if weight is None else np.bincount(self.cell, weight, 2 * self.length)
         columns = self.columns if by_cell is None else _kernel.compute_life_table(by_cell)
-        return self.product_limit.look_up(columns[3], months, np.nan)
+        cumulative = columns[3]
+        if weight is not None and self.design.replicates:  # Where one drops the last women at risk, it stays level.
+            cumulative = pd.Series(cumulative).ffill().to_numpy()
+        return self.product_limit.look_up(cumulative, months, np.nan)
 
     def influence(self, months: np.ndarray) -> InfluenceFunction:
         """Compute the influence function of the cumulative probabilities. It is zero for a month past the end."""

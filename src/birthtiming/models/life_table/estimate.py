@@ -8,6 +8,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.histories.age_truncation import SampledAges
 from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Window
+from birthtiming.histories.replicate_weights import has_replicates
 from birthtiming.inference.mle.solution import Solution
 from birthtiming.inference.small_samples import MIN_WOMEN, flag_unequal_weights
 from birthtiming.inference.survival.left_truncation import AGE_SCALE, INTERVAL_SCALE
@@ -27,11 +28,12 @@ def fit_cohort_curve(
 ) -> Fit:
     """Fit the cohort life table of the women in `domain`, or of all. By default it reports every month."""
     curve, units = intervals.build_curve(domain), intervals.histories.units
-    by_woman = bootstrap or (units and (units.psu is not None or len(units.psus) > 1))
+    refitted = bootstrap or has_replicates(intervals.histories.columns)
+    by_woman = refitted or (units and (units.psu is not None or len(units.psus) > 1))
     design = curve.design if by_woman else curve.design_by_cell
     months = np.arange(curve.length) if months is None else months
     influence = None
-    if units and not bootstrap:
+    if units and not refitted:
         influence = InfluenceFunction(design, curve.cell_influence(months), curve.cell if by_woman else None)
     return _make_fit(curve, design, intervals, months, influence, bootstrap)
 

@@ -205,7 +205,8 @@ def fit_surface(
         notes.append(_MAY_DRIFT)
     if optimum.converged and (optimum.stalled or likelihood.is_on_a_kink(optimum.point)):
         # The first derivatives jump there, so their finite differences do not give the Hessian.
-        optimum = replace(optimum, hessian=likelihood.objective(weight, spline_curvature=False)(optimum.point)[2])
+        hessian = likelihood.objective(weight, spline_curvature=False)(optimum.point)[2]
+        optimum = replace(optimum, hessian=hessian, kinked=True)
         notes.append(ON_A_KINK)
     names = [_PARAMETER_NAMES[name] for name, _ in time.keys]
     if time.last_age == AUTO:

@@ -47,7 +47,7 @@ def summarise_profile(
     likelihood = search.likelihood
     # The exact Hessian jumps wherever the upper age passes a cell's age, and gives bands that are too narrow.
     gauss_newton = likelihood.objective(likelihood.design.weight, spline_curvature=False)
-    freed = replace(best, hessian=gauss_newton(best.point)[2], free=np.ones(len(names), dtype=bool))
+    freed = replace(best, hessian=gauss_newton(best.point)[2], free=np.ones(len(names), dtype=bool), kinked=True)
     if determined := _is_determined(freed.hessian):
         solution = build_solution(likelihood, freed, names, basis)
     else:  # As when the clamp overrules the upper age in every year. It is held fixed, with no standard error.

@@ -100,6 +100,8 @@ def _validate_table(
         coarse=table.coarse,
         origin_known=not women.is_bare_number(content["columns"]["interviewed"]),
     )
+    if records.replicates:
+        records.replicates.store(cells, women.frame)
     claim = content.get("birth_columns", content.get("births", {})).get("dated")
     try:
         histories = validate_table(cells, claim and Dated(claim))

@@ -33,6 +33,7 @@ from birthtiming.surveys.recipes.column_spec import (
 from birthtiming.surveys.recipes.column_values import RawRows
 from birthtiming.surveys.recipes.load import OWN_DICTIONARY, Recipe
 from birthtiming.surveys.recipes.national_calendars import add_suffix, list_suffixed_calendars
+from birthtiming.surveys.replicate_columns import ReplicateRequest
 
 _SECTIONS = ("women", "births", "households")
 
@@ -68,6 +69,7 @@ class Records:
     warnings: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # The other columns that describe women.
     found_checksums: dict[Path, str] = field(default_factory=dict)
+    replicates: ReplicateRequest | None = None
     _tables: dict[str, RawTable] = field(default_factory=dict)
 
     def read_women(self) -> tuple[RawRows, RawRows]:
@@ -176,8 +178,13 @@ class Records:
         names = {name for name, _ in needs}
         spellings = {normalise_name(name): name for name in sorted(names)}
         spellings |= {normalise_name(other): name for other, name in map_aliases(content).items() if name in names}
-        wanted = WantedColumns(self._select_required(needs), names.__contains__, spellings=spellings)
         read = self._choose_reader(file, sections)
+        replicates = None if sections == ["births"] else self.replicates
+        wanted = WantedColumns(
+            self._select_required(needs),
+            lambda name: name in names or bool(replicates and replicates.matches(name)),
+            spellings=spellings,
+        )
         try:
             try:
                 table = read(wanted)
