@@ -1,6 +1,6 @@
 """The sample of women for direct rates, and the tally of their births and exposure by period and age."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,8 +16,9 @@ from birthtiming.histories.validation.quality_flags import BIRTHS_CUT, BIRTHS_RE
 from birthtiming.histories.validation.sample_coverage import has_only_mothers
 from birthtiming.inference.variance.linearisation import Design
 from birthtiming.models.exposure import _kernel
-from birthtiming.models.exposure.periods_and_ages import RateLayout
+from birthtiming.models.exposure.periods_and_ages import ALL_ORDERS, ORDERS, RateLayout
 
+TOO_LOW = "it is too low: "  # The start of the flag for missed births.
 _MEASURE_NAME = "a direct rate"
 _MOST_CELLS = 200_000_000  # Of a tally by PSU or by woman: each takes some 40 bytes until the variances are computed.
 # The share of births that follow the one before within so many months, twins included. These are round figures between
@@ -48,6 +49,7 @@ class RateSample:
     layout: RateLayout
     factor: np.ndarray  # By woman of the histories.
     after_arrival: bool  # Whether an immigrant counts only from the month after she arrived.
+    order: str = ALL_ORDERS  # The children whose births are counted. The exposure is every woman's, whatever this is.
 
     @classmethod
     def from_histories(cls, histories: Histories, layout: RateLayout, after_arrival: bool = False) -> "RateSample":
@@ -75,6 +77,22 @@ class RateSample:
             )
         women._check_undated_births()
         return women
+
+    @cached_property
+    def single_orders(self) -> list["RateSample"]:
+        """The same women with only the births of each order, if the layout asks for orders."""
+        return [replace(self, order=order) for order in ORDERS] if self.layout.orders else []
+
+    @cached_property
+    def _birth_months(self) -> np.ndarray:
+        """Each woman's dated births of `order`, earliest first, with NaN after the last."""
+        histories = self.sample.histories
+        if self.order != ALL_ORDERS:
+            orders = ORDERS[self.order]
+            return np.sort(UndatedBirths(histories).in_order[:, orders.start - 1 : orders.stop - 1], axis=1)
+        if histories.has_data("birth_last"):
+            return np.sort(np.column_stack([histories.births, histories.numbers("birth_last")]), axis=1)
+        return histories.births
 
     @cached_property
     def unit(self) -> tuple[np.ndarray, int]:
@@ -107,9 +125,7 @@ class RateSample:
     def _tally_units(self, weight: np.ndarray, unit: np.ndarray, units: int, women: slice = slice(None)) -> Tally:
         histories, window = self.sample.histories, self.layout.window
         rows = self.design.rows[women] if self.design.n_women < len(histories) else women
-        born, births = histories.numbers("born"), histories.births
-        if histories.has_data("birth_last"):
-            births = np.sort(np.column_stack([births, histories.numbers("birth_last")]), axis=1)
+        born = histories.numbers("born")
         seen_from = np.fmax(born, histories.numbers("arrived") + 1) if self.after_arrival else born
         if self.layout.marital:
             seen_from = np.fmax(seen_from, histories.numbers("married"))
@@ -118,7 +134,7 @@ class RateSample:
             born=born[rows],
             seen_from=seen_from[rows],
             interviewed=find_censoring_month(histories, self.layout.max_age)[rows],
-            births=births[rows],
+            births=self._birth_months[rows],
             origin=window.find_origin(histories)[rows],
             edges=edges,
             group_of_age=self.layout.group_of_age,
@@ -146,18 +162,23 @@ class RateSample:
         """For each period, every woman's chance of an undated birth in it.
 
         She stays in the sample, as leaving her out would lose more births. Where a dated birth follows her undated
-        ones, the one before is in the period only if that interval was short.
+        ones, the one before is in the period only if that interval was short. A missed birth is taken to be her newest
+        undated one, which gives its order.
         """
         histories = self.sample.histories
         undated, chances = UndatedBirths(histories), []
         if not undated.by_design.any():
             return [np.zeros(1)] * len(self.layout.periods)
         next_birth = np.where(histories.gap_before, histories.births[:, 0], histories.numbers("birth_last"))
+        counted = self.sample.keep
+        if self.order != ALL_ORDERS:
+            dated_after = np.where(histories.gap_before, histories.dated, ~np.isnan(next_birth))
+            counted = counted & np.isin(histories.numbers("parity") - dated_after, ORDERS[self.order])
         for period in self.layout.periods:
             start, stop = period.find_bounds(histories, self.layout.max_age)
             soon_enough = np.interp(next_birth - start, list(_INTERVALS_WITHIN), list(_INTERVALS_WITHIN.values()))
             chance = np.where(next_birth == undated.latest, soon_enough, 1)
-            chances.append(chance * (undated.may_lie_in(start, stop) & self.sample.keep))
+            chances.append(chance * (undated.may_lie_in(start, stop) & counted))
         return chances
 
     @cached_property
@@ -171,7 +192,7 @@ class RateSample:
         period, missed = self.layout.periods[at], self.share_missed[at]
         flags = self._flag_partial(period)
         if missed > MAX_UNDATED_BY_DESIGN:
-            text = f"it is too low: roughly {missed:.0%} of the births are missed, as the survey does not date them"
+            text = f"{TOO_LOW}roughly {missed:.0%} of the births are missed, as the survey does not date them"
             flags.append(Flag(Reason.BIASED_SAMPLE, text))
         return [*flags, *self.sample.assess_heaping(period)]
 

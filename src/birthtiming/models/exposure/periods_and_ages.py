@@ -8,14 +8,17 @@ import numpy as np
 from birthtiming.histories.age_truncation import FERTILE_AGES
 from birthtiming.histories.reference_period import Window
 
-RATE, TFR, GFR = "rate", "tfr", "gfr"
+RATE, TFR, GFR, MEAN_AGE = "rate", "tfr", "gfr", "mean_age"
 AGES, GENERAL_AGES = FERTILE_AGES, range(15, 45)
+ALL_ORDERS = "all"
+ORDERS = {"1": range(1, 2), "2": range(2, 3), "3": range(3, 4), "4": range(4, 5), "5+": range(5, 100)}
 _OLDEST = 120
+_LATER_TOTAL_FROM = 20
 
 
 @dataclass(frozen=True)
 class RateRow:
-    """One row of a period: an age-specific rate, the TFR or the GFR, with the completed ages that it covers."""
+    """One row of a period: an age-specific rate, the TFR, the GFR or the mean age, with the ages that it covers."""
 
     measure: str
     ages: range
@@ -34,6 +37,8 @@ class RateLayout:
     width: int = 5  # The years in an age group.
     max_age: int | None = None
     marital: bool = False  # Whether a woman counts only from the month of her first union.
+    mean_age: bool = False
+    orders: bool = False  # Whether every row is given for each birth order too.
 
     @property
     def ages(self) -> range:
@@ -57,10 +62,18 @@ class RateLayout:
     def widths(self) -> np.ndarray:
         return np.array([len(ages) for ages in self.age_groups])
 
+    @cached_property
+    def midpoints(self) -> np.ndarray:
+        return np.array([ages.start + len(ages) / 2 for ages in self.age_groups])
+
+    def find_groups(self, ages: range) -> slice:
+        """Find the age groups that make up these ages."""
+        return slice(self.group_of_age[ages[0]], self.group_of_age[ages[-1]] + 1)
+
     @property
     def general_groups(self) -> slice:
         """The age groups of the GFR's denominator."""
-        return slice(len(self.general_ages[:: self.width]))
+        return self.find_groups(self.general_ages)
 
     @cached_property
     def group_of_age(self) -> np.ndarray:
@@ -70,11 +83,44 @@ class RateLayout:
         return group
 
     @cached_property
+    def summary_rows(self) -> list[RateRow]:
+        """The rows that sum up the age-specific rates: the TFR, the GFR and any mean age.
+
+        Marital rates have a second total, from age 20, as the few and fertile wives under 20 inflate the first.
+        """
+        later = range(_LATER_TOTAL_FROM, self.ages.stop)
+        return [
+            RateRow(TFR, self.ages),
+            *([RateRow(TFR, later)] if self.marital and later else []),
+            RateRow(GFR, self.general_ages),
+            *([RateRow(MEAN_AGE, self.ages)] if self.mean_age else []),
+        ]
+
+    @cached_property
     def rows(self) -> list[RateRow]:
-        """The rows of each period: the age-specific rates, the TFR and the GFR."""
-        by_age = [RateRow(RATE, ages) for ages in self.age_groups]
-        return [*by_age, RateRow(TFR, self.ages), RateRow(GFR, self.general_ages)]
+        """The rows of each period and birth order."""
+        return [*(RateRow(RATE, ages) for ages in self.age_groups), *self.summary_rows]
+
+    def describe_row(self, row: RateRow) -> str:
+        """Name a summary row in words, as in "total marital fertility from age 20"."""
+        fertility = "marital fertility" if self.marital else "fertility"
+        name = {TFR: f"total {fertility}", GFR: f"general {fertility}", MEAN_AGE: "mean age"}[row.measure]
+        return name if row.ages.start == self.ages.start else f"{name} from age {row.ages.start}"
 
     @property
-    def keys(self) -> list[tuple[str, str, str]]:
-        return [(str(period), row.measure, row.label) for period in self.periods for row in self.rows]
+    def order_labels(self) -> list[str]:
+        return [ALL_ORDERS, *ORDERS] if self.orders else [ALL_ORDERS]
+
+    @property
+    def key_names(self) -> tuple[str, ...]:
+        return ("period", "measure", "ages", "order") if self.orders else ("period", "measure", "ages")
+
+    @property
+    def keys(self) -> list[tuple[str, ...]]:
+        """The labels of every estimate, by period, then by order, then by row."""
+        return [
+            (str(period), row.measure, row.label, *[order] * self.orders)
+            for period in self.periods
+            for order in self.order_labels
+            for row in self.rows
+        ]

@@ -14,6 +14,7 @@ from birthtiming.models.indicators.period_progression import count_period_progre
 from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample
 
 MEDIAN_INTERVAL, PERIOD_PROGRESSION = "median_interval", "period_progression"  # A study's report quotes these.
+MEDIAN_AGE = "median_age_first_birth"
 _PARITIES = {str(parity): parity for parity in range(10)}
 RowCounter = Callable[[IndicatorSample], Iterable[IndicatorRow]]
 
@@ -49,6 +50,28 @@ def _count_by_parity(count: Callable[..., Iterable[IndicatorRow]], sample: Indic
         yield from _count_or_explain(partial(count, parity=parity), sample, 1)
 
 
+def _specify_early_births(age: int) -> IndicatorSpec:
+    """Specify the share with a first birth before this exact age.
+
+    Each group is counted separately, since undated first births are mostly those of the oldest women.
+    """
+    groups = cohort_measures.list_groups_past(age)
+
+    def count(sample: IndicatorSample) -> Iterable[IndicatorRow]:
+        for ages in groups:
+            yield from _count_or_explain(partial(cohort_measures.count_early_births, ages=ages, before=age), sample, 1)
+
+    return IndicatorSpec(
+        title=f"Share with a first birth before {age}, by age",
+        plot_label=f"Mothers before {age}, by age",
+        count=count,
+        groups=cohort_measures.label_age_groups(groups),
+        is_share=True,
+    )
+
+
+# These are counted only on request.
+EARLY_BIRTHS = {f"first_birth_before_{age}": _specify_early_births(age) for age in cohort_measures.EARLY_BIRTH_AGES}
 # By the name in the column `measure`, in the order of the table.
 INDICATORS = {
     MEDIAN_INTERVAL: IndicatorSpec(
@@ -66,7 +89,7 @@ INDICATORS = {
         is_share=True,
         sums_to_one=True,
     ),
-    "median_age_first_birth": IndicatorSpec(
+    MEDIAN_AGE: IndicatorSpec(
         title="Median age at first birth, by age",
         plot_label="Age at first birth, by age",
         count=cohort_measures.count_first_birth_ages,
@@ -92,6 +115,7 @@ INDICATORS = {
         groups=_PARITIES,
         is_share=True,
     ),
+    **EARLY_BIRTHS,
 }
 
 
@@ -100,6 +124,11 @@ def get_spec(measure: str) -> IndicatorSpec:
     if measure not in INDICATORS:
         raise InputError(f"This fit has the indicator '{measure}', which this release lacks. Upgrade birthtiming.")
     return INDICATORS[measure]
+
+
+def list_measures(early_births: bool) -> list[str]:
+    """List the indicators of a new fit."""
+    return [measure for measure in INDICATORS if early_births or measure not in EARLY_BIRTHS]
 
 
 def count_indicators(sample: IndicatorSample, measures: Collection[str] = ()) -> dict[tuple[str, str], IndicatorRow]:

@@ -11,6 +11,7 @@ from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample, 
 _FIVE_YEARS = [range(age, age + 5) for age in range(15, 50, 5)]
 _FORTIES = range(40, 50)
 FIRST_BIRTH_AGES = [range(25, 50), range(20, 50), *_FIVE_YEARS]
+EARLY_BIRTH_AGES = (15, 18, 20, 22, 25)  # Exact ages, as in DHS's table of the age at first birth.
 CHILDREN_AGES = [_FORTIES, *_FIVE_YEARS]
 
 
@@ -40,6 +41,25 @@ def count_first_birth_ages(women: IndicatorSample) -> Iterator[IndicatorRow]:
             yield IndicatorRow.withhold(why, int(members.sum()))
         else:
             yield IndicatorRow.build(median, members, checks.flags).add_truncation(women.find_truncation(ages))
+
+
+def list_groups_past(age: int) -> list[range]:
+    """List the age groups in which every woman has reached this exact age."""
+    return [ages for ages in FIRST_BIRTH_AGES if ages.start >= age]
+
+
+def count_early_births(women: IndicatorSample, ages: range, before: int) -> Iterator[IndicatorRow]:
+    """Yield the share of the women of these `ages` who had a first birth before the exact age `before`."""
+    checks, born = SurveyChecks(women), women.histories.numbers("born")
+    if women.max_age is not None and women.max_age + 1 < before:
+        raise checks.sample.make_error(f"births after age {women.max_age} are not counted", "Raise --max-age")
+    checks.sample.require_ages_at_births("this measure")
+    factor, birth = checks.require_all_women(), women.undated.get_birth(1)
+    members = checks.select_dated("early first births", (women.parity > 0) & np.isnan(birth), women.is_aged(ages))
+    share = Ratio(members & (birth - born < 12 * before), members * factor)
+    yield IndicatorRow.build(share, members, checks.flags, int(members.sum())).add_truncation(
+        women.find_truncation(ages)
+    )
 
 
 def count_children_ever_born(women: IndicatorSample) -> Iterator[IndicatorRow]:

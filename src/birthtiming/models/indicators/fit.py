@@ -1,5 +1,6 @@
 """The public function that estimates the fertility indicators of a survey's report."""
 
+from birthtiming import arguments
 from birthtiming.histories.age_truncation import LAST_FIVE_YEARS
 from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
@@ -10,7 +11,7 @@ from birthtiming.models.base.direct_measures import finalise_variance, linearise
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
-from birthtiming.models.indicators.catalogue import count_indicators
+from birthtiming.models.indicators.catalogue import count_indicators, list_measures
 from birthtiming.models.indicators.sample import IndicatorRow, IndicatorSample, estimate_rows, linearise_rows
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
@@ -20,6 +21,7 @@ def fertility_indicators(
     *,
     before: Span = None,
     years: Span = None,
+    early_births: bool = False,
     max_age: int | None = None,
     as_of: str | None = None,
     keep_weights: bool = False,
@@ -42,6 +44,8 @@ def fertility_indicators(
         For period progression, the first and last month before each woman's interview. By default, 1 to 60.
     years : int, tuple of int or str, optional
         The first and last calendar year, in place of `before`.
+    early_births : bool, default False
+        Add the shares of women with a first birth before the exact ages 15, 18, 20, 22 and 25, by age group.
     max_age : int, optional
         Count only the exposure and the births at completed ages up to this.
     as_of : str, optional
@@ -75,16 +79,20 @@ def fertility_indicators(
         Window.from_options(before, years) or LAST_FIVE_YEARS,
         Bootstrap.from_arguments(bootstrap, seed, threads),
     )
-    max_age = check_max_age(max_age)
-    return fit_model(
-        histories, lambda group: _fit_indicators(group, window, max_age, resampling), as_of, keep_weights, by, level
-    )
+    max_age, measures = check_max_age(max_age), list_measures(arguments.check_bool("early_births", early_births))
+
+    def count(group: Histories) -> Fit:
+        return _fit_indicators(group, measures, window, max_age, resampling)
+
+    return fit_model(histories, count, as_of, keep_weights, by, level)
 
 
-def _fit_indicators(histories: Histories, window: Window, max_age: int | None, bootstrap: Bootstrap | None) -> Fit:
+def _fit_indicators(
+    histories: Histories, measures: list[str], window: Window, max_age: int | None, bootstrap: Bootstrap | None
+) -> Fit:
     sample, women = Sample(histories), IndicatorSample(histories, window, max_age)
     sample.select_rows()
-    by_key, design = count_indicators(women), women.design
+    by_key, design = count_indicators(women, measures), women.design
     rows = by_key.values()
     influence = linearise_rows(rows, design)
     solution = linearised_solution(estimate_rows(rows, design.weight), influence, influence.sum_outer_products())

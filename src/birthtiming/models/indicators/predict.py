@@ -10,10 +10,11 @@ from birthtiming.inference.estimates.intervals import Scale, effective_size
 from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL
 from birthtiming.models.base.direct_measures import reject_prediction, tabulate_with_counts
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.indicators.catalogue import get_spec
+from birthtiming.models.indicators.catalogue import EARLY_BIRTHS, MEDIAN_AGE, get_spec
 from birthtiming.models.indicators.saved_state import IndicatorDetails
 
 predict = tabulate_predictions = reject_prediction
+_MAIN_AGES = ("25-49", "15-19", "20-24")
 
 
 def label_coefficients(fit: Record, plain: Estimates) -> Estimates:
@@ -38,5 +39,9 @@ def tabulate(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame
 
 
 def abridge(table: pd.DataFrame) -> pd.DataFrame:
-    """Keep the rows that have an estimate."""
-    return table[table["estimate"].notna()]
+    """Keep the rows that have an estimate. With early births, keep only the main rows on first births."""
+    rows = table[table["estimate"].notna()]
+    asked = rows["measure"].isin(EARLY_BIRTHS)
+    if not asked.any():
+        return rows
+    return rows[(asked | (rows["measure"] == MEDIAN_AGE)) & rows["group"].isin(_MAIN_AGES)]

@@ -1,5 +1,6 @@
 """The public function that estimates fertility rates directly, as births over exposure."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,8 @@ from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.exposure.births_and_exposure import RateSample
 from birthtiming.models.exposure.periods_and_ages import RateLayout
 from birthtiming.models.rates import asfr_tfr
-from birthtiming.models.rates.asfr_tfr import estimate_rates
-from birthtiming.models.rates.reliability_flags import find_truncations, flag_rows
+from birthtiming.models.rates.asfr_tfr import OrderTally, estimate_rates
+from birthtiming.models.rates.reliability_flags import assess_rows
 from birthtiming.models.rates.saved_state import RatesDetails
 
 _DHS_PERIOD = Window(1, 36)
@@ -32,6 +33,9 @@ def fertility_rates(
     years: Span = None,
     each: int | None = None,
     single_ages: bool = False,
+    mean_age: bool = False,
+    orders: bool = False,
+    marital: bool = False,
     jackknife: bool = False,
     max_age: int | None = None,
     as_of: str | None = None,
@@ -56,6 +60,12 @@ def fertility_rates(
         Split that time into periods of so many years.
     single_ages : bool, default False
         Give a rate for each year of age, and not for each five.
+    mean_age : bool, default False
+        Add the mean age at childbearing: the midpoints of the age groups, weighted by their rates.
+    orders : bool, default False
+        Give every row for the birth orders 1 to 4 and 5+ too, over the same exposure, with a column `order`.
+    marital : bool, default False
+        Count each woman's births and exposure from the month of her first union, and add the total from age 20.
     jackknife : bool, default False
         Give DHS's standard errors, which drop one cluster at a time and ignore strata.
     max_age : int, optional
@@ -78,8 +88,8 @@ def fertility_rates(
     Returns
     -------
     Fit
-        A row for each period, measure and age group. The TFR is in births a woman, and the others in births a
-        woman-year.
+        A row for each period, measure and age group. The TFR is in births a woman, the mean age in years, and the
+        others in births a woman-year.
 
     Examples
     --------
@@ -87,12 +97,18 @@ def fertility_rates(
     >>> table = bt.fertility_rates(bt.read_survey("example"), before=(1, 120), each=5).table  # Simulated women.
     >>> table[table["measure"] == "tfr"]["period"].tolist()
     ['1-60 months before', '61-120 months before']
+    >>> fit = bt.fertility_rates(bt.read_survey("example"), mean_age=True, orders=True)
+    >>> len(fit.coefficients().select(measure="mean_age", order=1))  # The mean age at first birth.
+    1
     """
     layout = RateLayout(
         Window.from_options(before, years) or _DHS_PERIOD,
         None if each is None else arguments.check_integer("each", each, 1, 100),
         1 if arguments.check_bool("single_ages", single_ages) else 5,
         check_max_age(max_age),
+        marital=arguments.check_bool("marital", marital),
+        mean_age=arguments.check_bool("mean_age", mean_age),
+        orders=arguments.check_bool("orders", orders),
     )
     if len(layout.keys) > _MOST_ESTIMATES:
         raise InputError(f"These periods and ages make over {_MOST_ESTIMATES:,} rates. Ask for fewer years.")
@@ -111,27 +127,44 @@ def fertility_rates(
 
 def count_rates(women: RateSample, jackknife: bool = False, bootstrap: Bootstrap | None = None) -> Fit:
     """Estimate one sample's rates, with their variance and reliability flags."""
-    tally, layout, design = women.tally, women.layout, women.design
+    tally, layout, design = OrderTally.from_sample(women), women.layout, women.design
     values = estimate_rates(tally, layout)
     solution = linearised_solution(
-        values, asfr_tfr.influence_function(women), asfr_tfr.poisson_covariance(tally, layout)
+        values, asfr_tfr.influence_function(tally, women), asfr_tfr.poisson_covariance(tally, layout)
     )
     if jackknife:
-        solution = replace(solution, covariance=asfr_tfr.jackknife_covariance(women), variance_method="jackknife")
+        solution = replace(
+            solution, covariance=asfr_tfr.jackknife_covariance(tally, women), variance_method="jackknife"
+        )
     solution = finalise_variance(
-        solution, design, bootstrap, lambda weight: estimate_rates(women.tally_all(weight), layout)
+        solution, design, bootstrap, lambda weight: estimate_rates(OrderTally.from_weights(women, weight), layout)
     )
-    in_groups = tally.unweighted_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
+    in_groups = women.tally.unweighted_years @ np.eye(len(layout.age_groups) + 1)[layout.group_of_age]
     details = RatesDetails(
         layout,
         women.after_arrival,
-        births=asfr_tfr.sum_births(tally.births.sum(axis=0)).ravel().tolist(),
-        exposure=asfr_tfr.sum_exposure(tally.woman_years.sum(axis=0), layout).ravel().tolist(),
+        births=asfr_tfr.sum_births(tally.births.sum(axis=0), layout).ravel().tolist(),
+        exposure=asfr_tfr.sum_exposure(women.tally.woman_years.sum(axis=0), layout).ravel().tolist(),
         unweighted_exposure=asfr_tfr.sum_exposure(in_groups, layout).ravel().tolist(),
     )
-    names, remarks = ("period", "measure", "ages"), [*describe_max_age(layout.max_age), *describe_factors(women.factor)]
-    truncated = list(find_truncations(women, values))
-    row_flags, ages_seen = flag_rows(women, truncated), [each.ages for each in truncated]
+    remarks = [*describe_max_age(layout.max_age), *describe_factors(women.factor), *_describe_measures(layout)]
+    row_flags, ages_seen = zip(*assess_rows(women, values), strict=True)
     return Fit.from_solution(
-        "rates", names, layout.keys, solution, women.sample, design, details, remarks, row_flags, ages_seen
+        "rates", layout.key_names, layout.keys, solution, women.sample, design, details, remarks, row_flags, ages_seen
     )
+
+
+def _describe_measures(layout: RateLayout) -> Iterator[str]:
+    """Yield a remark on each measure that is easily misread."""
+    if layout.marital:
+        yield "marital rates count from the month of first union, whether or not it lasted"
+        yield (
+            "their total is that of a woman in union from age 15, so the youngest wives' high rate inflates it"
+            + " and lowers the mean age" * layout.mean_age
+            + ". The total from age 20 leaves them out" * (len(layout.ages) > 5)
+        )
+    if layout.orders:
+        women = "wives" if layout.marital else "women"
+        yield f"each order's births are over the exposure of {women} of every parity, so its total can pass 1"
+    if layout.mean_age:
+        yield "the mean age is that of the period's rates, with each birth at the middle of its age group"

@@ -10,7 +10,7 @@ from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.small_samples import MIN_EVENTS_FOR_NORMAL
 from birthtiming.models.base.direct_measures import reject_prediction, tabulate_with_counts
 from birthtiming.models.base.fit_data import Record
-from birthtiming.models.exposure.periods_and_ages import RATE
+from birthtiming.models.exposure.periods_and_ages import ALL_ORDERS, GFR, RATE
 from birthtiming.models.rates.saved_state import RatesDetails
 
 predict = tabulate_predictions = reject_prediction
@@ -33,10 +33,16 @@ def label_coefficients(fit: Record, plain: Estimates) -> Estimates:
 def tabulate(fit: Record, coefficients: Estimates, level: float) -> pd.DataFrame:
     """Tabulate the rates with their births and exposure."""
     details = RatesDetails.from_fit(fit)
-    return tabulate_with_counts(coefficients, level, **{name: getattr(details, name) for name in _COUNTS})
+    table = tabulate_with_counts(coefficients, level, **{name: getattr(details, name) for name in _COUNTS})
+    if details.layout.orders:  # It goes before the status, so that the other columns keep their places.
+        table.insert(len(table.columns) - 2, "order", table.pop("order"))
+    return table
 
 
 def abridge(table: pd.DataFrame) -> pd.DataFrame:
-    """Keep the estimates, and only the TFR and GFR of a long table."""
+    """Keep the estimates, and of a long table only the summary rows. A single order keeps its TFR and mean age."""
     rows = table.drop(columns=_COUNTS)
+    if "order" in rows:
+        rows.insert(1, "order", rows.pop("order"))
+        rows = rows[(rows["order"] == ALL_ORDERS) | (rows["measure"] != GFR)]
     return rows if len(rows) <= 12 else rows[rows["measure"] != RATE]

@@ -1,66 +1,129 @@
 """Flags on direct rates: little exposure, few births, unequal weights, age truncation and undated births."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.age_truncation import SampledAges, Truncation
+from birthtiming.histories.age_truncation import FERTILE_AGES, AgeCoverage, AgeRange, SampledAges, Truncation
+from birthtiming.histories.validation.quality_flags import ALL_MARRIED, EVER_MARRIED_ONLY
 from birthtiming.inference.small_samples import flag_unequal_weights
-from birthtiming.models.exposure.births_and_exposure import RateSample
-from birthtiming.models.exposure.periods_and_ages import GFR, RATE, RateLayout, RateRow
+from birthtiming.models.exposure.births_and_exposure import TOO_LOW, RateSample
+from birthtiming.models.exposure.periods_and_ages import GFR, MEAN_AGE, RATE, TFR, RateLayout, RateRow
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250
-FEWEST_BIRTHS = 25  # For the confidence interval of the TFR or GFR, which rests on a normal approximation.
+# For the confidence intervals that rest on a normal approximation.
+_FEWEST_BIRTHS = {TFR: 25, GFR: 25, MEAN_AGE: 100}
+# In years. The 3% that is a notable bias in a rate is then a tenth of a year in the mean age.
+_MEAN_AGE_SCALE = 10 / 3
+_ADULT = 18  # A survey with a younger wife did not leave out the minors.
 
 
-def find_truncations(women: RateSample, estimates: np.ndarray) -> Iterator[Truncation]:
-    """Yield the age truncation of each row of each period. The TFR's bias is its rates', weighted by their shares."""
+def assess_rows(women: RateSample, estimates: np.ndarray) -> Iterator[tuple[list[Flag], AgeRange | None]]:
+    """Yield each estimate's flags, and the ages that it saw if it is age-truncated."""
     layout, sampled = women.layout, SampledAges.from_histories(women.sample.histories)
-    by_period = np.nan_to_num(estimates).reshape(len(layout.periods), -1)
-    for period, values, years in zip(layout.periods, by_period, women.tally.unweighted_years, strict=True):
-        seen, parts = sampled.compute_coverage(period), values[: len(layout.widths)] * layout.widths
-        biases = [seen.estimate_rate_bias(ages) for ages in layout.age_groups]
-        biases += [parts @ biases / (parts.sum() or 1), seen.estimate_rate_bias(layout.general_ages)]
-        for row, bias in zip(layout.rows, biases, strict=True):
-            yield seen.assess_rate(row.ages, [age for age in row.ages if not years[age]], bias)
+    has_youngest = layout.marital and _has_young_wives(women)
+    by_period = np.nan_to_num(estimates).reshape(len(layout.periods), len(layout.order_labels), -1)
+    for at, (period, by_order) in enumerate(zip(layout.periods, by_period, strict=True)):
+        years, seen = women.tally.unweighted_years[at], sampled.compute_coverage(period)
+        exposure = _PeriodExposure(
+            layout, years, women.effective_years[at], _fill_youngest(seen) if has_youngest else seen
+        )
+        for of_order, values in zip((women, *women.single_orders), by_order, strict=True):
+            births, shared = of_order.tally.unweighted_births[at], of_order.flag_period(at)
+            for row in layout.rows:
+                truncation = exposure.assess_truncation(row, values[: len(layout.widths)])
+                yield _flag_row(row, births, exposure, [*truncation.flags, *shared]), truncation.ages
 
 
-def flag_rows(women: RateSample, truncated: Iterable[Truncation]) -> Iterator[list[Flag]]:
-    """Yield the flags of each row of each period."""
-    tally, layout, truncated = women.tally, women.layout, iter(truncated)
-    for at in range(len(layout.periods)):
-        births, years = tally.unweighted_births[at], tally.unweighted_years[at]
-        shared = women.flag_period(at)
-        by_group = np.array([years[ages].sum() for ages in layout.age_groups])
-        unequal = _flag_unequal_weights(by_group, women.effective_years[at], layout)
-        for row, of_weights, truncation in zip(layout.rows, unequal, truncated, strict=False):
-            if not years[row.ages].any():
-                yield [Flag(Reason.NO_WOMEN, "no woman is seen at these ages")]
-            else:
-                yield [*truncation.flags, *shared, *_flag_small_sample(row, births, years, by_group), *of_weights]
+def _has_young_wives(women: RateSample) -> bool:
+    """Tell whether this is an ever-married sample that reaches the youngest wives.
 
-
-def _flag_small_sample(row: RateRow, births: np.ndarray, years: np.ndarray, by_group: np.ndarray) -> list[Flag]:
-    """Flag little exposure or few births. `births` and `years` are by single age.
-
-    The TFR is only as reliable as the weakest of its rates.
+    They are so few that they look like strays below the survey's limit of age, but no marital exposure is lost.
     """
-    is_ratio = row.measure in (RATE, GFR)
-    least = years[row.ages].sum() if is_ratio else by_group[by_group > 0].min()
-    subject = "it" if is_ratio else "a rate in it"
-    unmet = [limit for limit in (LEFT_OUT_UNDER, BRACKETED_UNDER) if round(least, 6) < limit]
-    flags = [Flag(Reason.LITTLE_EXPOSURE, f"{subject} rests on under {unmet[0]} woman-years")] if unmet else []
-    if row.measure != RATE and births.sum() < FEWEST_BIRTHS:
-        flags.append(Flag(Reason.FEW_WOMEN, f"it rests on under {FEWEST_BIRTHS} births"))
-    return flags
+    histories = women.sample.histories
+    only_wives = np.fmax(histories.numbers(EVER_MARRIED_ONLY), histories.numbers(ALL_MARRIED.column)) > 0
+    return bool(only_wives.all() and (histories.numbers("interviewed") - histories.numbers("born")).min() < 12 * _ADULT)
 
 
-def _flag_unequal_weights(years: np.ndarray, effective: np.ndarray, layout: RateLayout) -> list[list[Flag]]:
-    """Flag each row whose weights are too unequal. Both arrays are by age group. A total takes its rates' flags."""
-    by_age = [
-        flag_unequal_weights(*each, LEFT_OUT_UNDER, "woman-years") for each in zip(years, effective, strict=False)
-    ]
-    of_total = [Flag(Reason.UNEQUAL_WEIGHTS, "a rate in it rests on a few women with large weights")]
-    return [*by_age, of_total * any(by_age), of_total * any(by_age[layout.general_groups])]
+def _fill_youngest(seen: AgeCoverage) -> AgeCoverage:
+    """Count the fertile ages below the best observed one as seen throughout."""
+    share = seen.share.copy()
+    share[12 * FERTILE_AGES.start : share.argmax()] = 1
+    return AgeCoverage(share)
+
+
+def _flag_row(row: RateRow, births: np.ndarray, exposure: "_PeriodExposure", biases: list[Flag]) -> list[Flag]:
+    """Add a row's flags for a small sample to those of its `biases`. `births` is unweighted, by single age."""
+    if not exposure.years[row.ages].any():
+        return [Flag(Reason.NO_WOMEN, f"no {'ever-married ' * exposure.layout.marital}woman is seen at these ages")]
+    # The GFR has the births at any age, and the whole TFR is judged with it.
+    is_whole = row.measure != MEAN_AGE and row.ages.start == exposure.layout.ages.start
+    count, fewest = (births if is_whole else births[row.ages]).sum(), _FEWEST_BIRTHS.get(row.measure, 0)
+    if row.measure == MEAN_AGE:
+        if not count:
+            return [Flag(Reason.FEW_WOMEN, "not given: there is no such birth")]
+        biases = [Flag(flag.reason, flag.removeprefix(TOO_LOW)) for flag in biases]  # They may move it either way.
+    few = [Flag(Reason.FEW_WOMEN, f"it rests on under {fewest} births")] if count < fewest else []
+    return [*biases, *exposure.flag_little(row), *few, *exposure.flag_unequal_weights(row)]
+
+
+@dataclass(frozen=True, eq=False)
+class _PeriodExposure:
+    """How much of each age a survey saw in one period, which is the same for every birth order."""
+
+    layout: RateLayout
+    years: np.ndarray  # Unweighted, by single age.
+    effective_years: np.ndarray  # By age group.
+    seen: AgeCoverage
+
+    @cached_property
+    def _by_group(self) -> np.ndarray:
+        return np.array([self.years[ages].sum() for ages in self.layout.age_groups])
+
+    @cached_property
+    def _rate_biases(self) -> np.ndarray:
+        return np.array([self.seen.estimate_rate_bias(ages) for ages in self.layout.age_groups])
+
+    def assess_truncation(self, row: RateRow, rates: np.ndarray) -> Truncation:
+        """Assess a row's age truncation. The TFR's bias and the mean age's are their rates', by their shares."""
+        layout, groups = self.layout, self.layout.find_groups(row.ages)
+        parts, biases = (rates * layout.widths)[groups], self._rate_biases[groups]
+        shares = parts / (parts.sum() or 1)
+        if row.measure == MEAN_AGE:
+            bias = shares * np.abs(layout.midpoints - shares @ layout.midpoints) @ biases / _MEAN_AGE_SCALE
+        elif row.measure == TFR:
+            bias = shares @ biases
+        else:
+            bias = self.seen.estimate_rate_bias(row.ages) if row.measure == GFR else biases[0]
+        return self.seen.assess_rate(row.ages, [age for age in row.ages if self._is_absent(age, row)], bias)
+
+    def _is_absent(self, age: int, row: RateRow) -> bool:
+        """Tell whether a row lacks this age.
+
+        That nobody was in union at an age which the survey saw leaves no gap, unless a whole rate is then missing.
+        """
+        if self.years[age]:
+            return False
+        lacks_a_rate = row.measure != GFR and not self._by_group[self.layout.group_of_age[age]]
+        return not self.layout.marital or lacks_a_rate or not self.seen.get_share(age)
+
+    def flag_little(self, row: RateRow) -> list[Flag]:
+        """Flag little exposure. The TFR and the mean age are only as reliable as the weakest of their rates."""
+        is_ratio, by_group = row.measure in (RATE, GFR), self._by_group[self.layout.find_groups(row.ages)]
+        least = by_group.sum() if is_ratio else by_group[by_group > 0].min()
+        subject = "it" if is_ratio else "a rate in it"
+        unmet = [limit for limit in (LEFT_OUT_UNDER, BRACKETED_UNDER) if round(least, 6) < limit]
+        return [Flag(Reason.LITTLE_EXPOSURE, f"{subject} rests on under {unmet[0]} woman-years")] if unmet else []
+
+    def flag_unequal_weights(self, row: RateRow) -> list[Flag]:
+        """Flag weights that are too unequal. A summary row is flagged if one of its rates is."""
+        groups = self.layout.find_groups(row.ages)
+        counts = zip(self._by_group[groups], self.effective_years[groups], strict=True)
+        flags = [flag for each in counts for flag in flag_unequal_weights(*each, LEFT_OUT_UNDER, "woman-years")]
+        if row.measure == RATE or not flags:
+            return flags
+        return [Flag(Reason.UNEQUAL_WEIGHTS, "a rate in it rests on a few women with large weights")]

@@ -20,6 +20,10 @@ class RatesDetails(Details):
     exposure: Sequence[float]
     unweighted_exposure: Sequence[float]
 
+    @property
+    def own_title(self) -> str:
+        return "Direct marital fertility rates" if self.layout.marital else ""
+
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
         layout = RateLayout(**data["layout"] | {"window": Window(**data["layout"]["window"])})
