@@ -108,7 +108,9 @@ class Changes:
         matched = np.zeros(len(rows.ids), dtype=bool)
         for group in groups:
             woman = self.find_women(group)
-            matched[rows.woman[woman >= 0]] = True
+            matched[rows.woman[(woman if group.chosen_from is None else self.find_women(group.chosen_from)) >= 0]] = (
+                True
+            )
             late += int(np.count_nonzero((woman >= 0) & (rows.month > group.numbers("interviewed")[woman])))
         warnings = []
         if not matched.all():

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from birthtiming.histories.all_women_factors import find_shared_factor
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import Histories
+from birthtiming.histories.table import FACTOR, Histories, is_factor
+from birthtiming.histories.validation.quality_flags import EVER_MARRIED_ONLY
 from birthtiming.inference.mle.formulas import find_distinct_rows, select_covariates
 from birthtiming.models.exposure.births_and_exposure import RateSample
 from birthtiming.models.exposure.periods_and_ages import RATE, RateLayout
@@ -25,7 +27,7 @@ def list_age_labels(layout: RateLayout) -> list[str]:
 
 def count_births(histories: Histories, layout: RateLayout, columns: Sequence[str]) -> tuple[RateSample, Counts]:
     """Select the women who have these covariates, and count each one's births and woman-years by period and age."""
-    sample = Sample(histories)
+    sample = Sample(histories if layout.marital else _use_own_factor(histories, columns))
     covariates = select_covariates(sample, columns)
     women = RateSample.from_sample(sample, layout)
     woman, period, age, births, exposure = _list_rows(women)
@@ -41,6 +43,19 @@ def count_births(histories: Histories, layout: RateLayout, columns: Sequence[str
     if layout.each is not None:
         cells[PERIOD] = label_periods(layout.periods, period[example])
     return women, Counts(women.design, cells, woman, cell, births, exposure)
+
+
+def _use_own_factor(histories: Histories, columns: Sequence[str]) -> Histories:
+    """Give an ever-married sample the all-women factors of its covariates' classes, which must have their own."""
+    if not (histories.is_marked(EVER_MARRIED_ONLY) and histories.has_data(FACTOR)):
+        return histories  # It needs none, or is refused as it is counted.
+    if (factor := find_shared_factor(histories, columns)) is None:
+        offered = [name.removeprefix(f"{FACTOR}_") for name in histories.frame if is_factor(name) and name != FACTOR]
+        raise Sample(histories).make_error(
+            f"the survey sampled ever-married women, and has no all-women factor by {' and '.join(columns)}",
+            f"Give --marital{', or one of these covariates alone: ' * bool(offered)}{', '.join(offered)}",
+        )
+    return histories.add_columns({FACTOR: factor})
 
 
 def _list_rows(women: RateSample) -> list[np.ndarray]:

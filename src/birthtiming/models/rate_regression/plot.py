@@ -23,10 +23,7 @@ def plot(fit: Record) -> Drawing:
             lambda part, profiles: part.predict(profiles, {}),
             lambda rows: rows[PERIOD].map(middles),
         )
-    ages = {
-        label: (each.start + each.stop) / 2
-        for label, each in zip(list_age_labels(layout), layout.age_groups, strict=True)
-    }
+    ages = dict(zip(list_age_labels(layout), layout.midpoints, strict=True))
     return plot_classes(
         fit,
         Chart("age", "Age", f"Predicted {kind}births a woman-year", from_zero=True),
