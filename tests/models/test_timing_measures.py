@@ -19,7 +19,7 @@ def frame():
     """Some first births are of twins, and some come before the union or in its first month."""
     rng, made = np.random.default_rng(11), women(4500, level=0.03)
     made["birth_2"] = made["birth_2"].mask((rng.random(len(made)) < 0.1) & made["birth_2"].notna(), made["birth_1"])
-    married = (made["born"] + rng.integers(180, 330, len(made))).mask(rng.random(len(made)) < 0.2, made["birth_1"])
+    married = (made["born"] + rng.integers(180, 330, len(made))).mask(rng.random(len(made)) < 0.5, made["birth_1"])
     return clustered(made.assign(married=married.where(married <= INTERVIEW), x=np.arange(len(made)) % 2), rng)
 
 
