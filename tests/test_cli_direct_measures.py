@@ -8,6 +8,8 @@ import pytest
 
 import birthtiming as bt
 from birthtiming.cli import main
+from birthtiming.cli.reports import build_brief_table
+from birthtiming.report.tables.terminal import format_for_terminal
 from support.made_up import as_dhs, save, women
 
 RATES = "period measure ages estimate std_error low high births exposure unweighted_exposure status"
@@ -81,3 +83,15 @@ def test_the_help_of_poisson_qs_says_that_its_years_end_in_june(capsys):
     with pytest.raises(SystemExit):
         main(["poisson-qs", "--help"])
     assert "years end in June" in " ".join(capsys.readouterr().out.split())
+
+
+def test_birth_orders_keep_their_labels_side_by_side_and_in_a_narrow_terminal(command, file, tmp_path):
+    assert command("rates", file, "--orders", "--mean-age", "--max-age", 29, "--output", tmp_path / "fit.json")[0] == 0
+    fit = bt.Fit.load(tmp_path / "fit.json")
+    first = fit.estimates.xs(("mean_age", "1"), level=("measure", "order")).item()
+    assert f'"mean_age 15-29, order 1",{first:.3f}' in command("compare", tmp_path / "fit.json")[1]
+    assert "order" in format_for_terminal(fit.table, 50, build_brief_table(fit)).splitlines()[0].split()
+
+
+def test_the_share_who_are_mothers_by_18_is_one_command(command, file):
+    assert "first_birth_before_18,20-24,0." in command("indicators", file, "--early-births")[1]

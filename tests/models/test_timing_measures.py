@@ -192,6 +192,8 @@ def test_marriages_known_by_year_are_refused_and_undated_ones_are_counted(frame)
         frame.assign(married=frame["married"].mask(undated), marriage_undated=1.0 * undated), marital=True
     )
     assert fit.left_out["marriage began or ended undated"] == undated.sum() and "undated marriage" in fit.status
+    only_the_end = bt.fertility_rates(frame.assign(marriage_undated=1.0 * undated), marital=True)
+    assert (only_the_end.n, only_the_end.status) == (frame["married"].count(), "ok")
 
 
 @pytest.mark.slow

@@ -44,8 +44,9 @@ REGRESSION = FITTED | {"table": given("--covariates income --test", "--predict")
 COMMANDS = {
     "rates": DIRECT
     | {"each": given("--each 1", "--each 3"), "ages": given("--single-ages")}
+    | {"mean age": given("--mean-age"), "orders": given("--orders"), "marital": given("--marital")}
     | {"bootstrap": given("--bootstrap 4 --seed 3", "--jackknife")},
-    "indicators": DIRECT,
+    "indicators": DIRECT | {"early births": given("--early-births")},
     "life-table": FITTED
     | {
         "table": [

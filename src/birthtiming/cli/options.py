@@ -67,6 +67,9 @@ def build_parser() -> ArgumentParser:
         "indicators", "Birth intervals, age at first birth, children ever born and parity progression.", "--by race"
     )
     _add_period_options(indicators, "for period progression: ", " (default: 1:60)")
+    indicators.add_argument(
+        "--early-births", action="store_true", help="add the shares with a first birth before 15, 18, 20, 22 and 25"
+    )
     _add_life_table_options(
         add_model("life-table", "Cumulative probabilities of a birth by month of the interval.", "--order 2 --by race")
     )
@@ -204,6 +207,9 @@ def _add_rates_options(sub: ArgumentParser) -> None:
     _add_period_options(sub, "", " (default: 1:36)")
     sub.add_argument("--each", type=int, metavar="N", help="split that time into periods of N years")
     sub.add_argument("--single-ages", action="store_true", help="a rate for each year of age, and not for each five")
+    sub.add_argument("--mean-age", action="store_true", help="add the mean age at childbearing")
+    sub.add_argument("--orders", action="store_true", help="every row for the birth orders 1 to 4 and 5+ too")
+    sub.add_argument("--marital", action="store_true", help="count births and exposure from the month of first union")
     sub.add_argument("--jackknife", action="store_true", help="DHS's standard errors (default: linearised)")
 
 

@@ -138,12 +138,17 @@ class Sample:
         size = f"about {abs(error):.0%} too {'high' if error > 0 else 'low'}"
         return [Flag(Reason.BIASED_SAMPLE, f"months that seem to be filled in make this period's rates {size}")]
 
-    def require_marriages(self, model: str) -> None:
-        """Require the months of marriages, and leave out the women whose marriage began or ended in an unknown one."""
+    def require_marriages(self, model: str, needs_end: bool = True) -> None:
+        """Require the months of marriages, and leave out the women whose marriage began or ended in an unknown one.
+
+        Unless the model `needs_end`, a woman stays if only the end is unknown.
+        """
         self._require_precision(quality_flags.COARSE_MARRIAGE, "marriages", model, coarsest=1)
         if self.histories.is_marked(quality_flags.MARRIAGE_UNDATED):
             undated = self.histories.numbers(quality_flags.MARRIAGE_UNDATED) > 0
-            wives = self.keep & (undated | ~np.isnan(self.histories.numbers("married")))
+            has_start = ~np.isnan(self.histories.numbers("married"))
+            undated &= needs_end | ~has_start
+            wives = self.keep & (undated | has_start)
             if np.count_nonzero(undated & wives) >= max(FEWEST_TO_FLAG, SHARE_TO_FLAG * np.count_nonzero(wives)):
                 self._flag_bias("many wives are left out for an undated marriage, which may bias the fit either way")
             self.leave_out(undated, "marriage began or ended undated")

@@ -231,7 +231,7 @@ def _select_ever_married(sample: Sample) -> None:
             "there is no column 'married', and marital rates count from the month of first union",
             "Give the table that column, which is v509 in a DHS, or leave out --marital",
         )
-    sample.require_marriages("marital rates")
+    sample.require_marriages("marital rates", needs_end=False)
     sample.flag_problems(MOTHERS_ONLY)
     if not histories.has_data(MOTHERS_ONLY.column) and has_only_mothers(histories, sample.select_rows()):
         sample.flags.append(MOTHERS_ONLY.flag)

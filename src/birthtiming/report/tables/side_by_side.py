@@ -111,7 +111,8 @@ def _format_estimates(fit: Fit, digits: int) -> dict[Row, str]:
     elif "ratio" in table:
         table = table.assign(estimate=table["ratio"], measure=np.where(is_rate(table["term"]), "rate", "ratio"))
     elif fit.model == "rates":
-        table = table.assign(measure=table["measure"] + " " + table["ages"])
+        of_order = (", order " + table["order"]).mask(table["order"] == "all", "") if "order" in table else ""
+        table = table.assign(measure=table["measure"] + " " + table["ages"] + of_order)
     if "status" in table:
         table = table.assign(
             marked=~table["status"].isin([format_status(leaf.shared_flags) for _, leaf in fit.list_leaves()])

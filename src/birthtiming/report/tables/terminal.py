@@ -53,7 +53,7 @@ def _footnote_statuses(shown: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 def _drop_columns_to_fit(shown: pd.DataFrame, width: int) -> pd.DataFrame:
     """Drop columns, the last first. The row labels, the estimate and its interval stay, even if lines then wrap."""
     first = next((at for at, name in enumerate(shown) if name in _KEPT_COLUMNS and name != "status"), 1)
-    spare = [name for name in shown.columns[first:] if name not in _KEPT_COLUMNS]
+    spare = [name for name in shown.columns[first:] if name not in (*_KEPT_COLUMNS, "order")]
     while spare and _measure_table(shown) > width:
         shown = shown.drop(columns=spare.pop())
     return shown
