@@ -11,7 +11,8 @@ import birthtiming as bt
 CLASSES = (bt.Estimates, bt.Fit, bt.Histories)
 PUBLIC = {
     "birthtiming": "Estimates Fit Histories InputError fertility_indicators fertility_rates fit_birth_process "
-    "fit_coale_mcneil fit_life_table fit_poisson_qs read_histories read_survey side_by_side write_table",
+    "fit_coale_mcneil fit_interval_regression fit_life_table fit_poisson_qs fit_rate_regression read_histories "
+    "read_survey side_by_side spells write_table",
     "Estimates": "apply contrast covariance df select stack table test values",
     "Fit": "coefficients compare converged counterfactual covariance estimates flags hazard_ratios left_out load "
     "log_likelihood model n notes parts plot predict predictions reasons save standardise status summary table "

@@ -21,6 +21,7 @@ SECTIONS = {
     "Reading": ("read_histories", "read_survey", "Histories"),
     "Direct measures": ("fertility_rates", "fertility_indicators"),
     "Models": ("fit_life_table", "fit_coale_mcneil", "fit_poisson_qs", "fit_birth_process"),
+    "Regressions and spells": ("fit_interval_regression", "fit_rate_regression", "spells"),
     "Results": ("Fit", "Estimates"),
     "Tables": ("write_table", "side_by_side"),
     "Errors": ("InputError",),

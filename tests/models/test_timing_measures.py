@@ -61,7 +61,7 @@ def test_totals_and_mean_ages_by_order(frame, marital):
 def test_marital_rates_have_a_total_from_20_and_say_why(frame):
     fit = bt.fertility_rates(frame, marital=True)
     assert_row(fit.table, frame, count(frame, True, GROUPS[1:])[0], measure="tfr", ages="20-49")
-    assert says(fit.notes(), "Direct marital") and says(fit.notes(), "inflates", "from age 20")
+    assert says(fit.notes(), "Direct marital") and says(fit.notes(), "inflates") and says(fit.notes(), "from age 20")
     teens = bt.fertility_rates(frame, marital=True, max_age=19)
     assert list(teens.table["measure"]) == ["rate", "tfr", "gfr"] and not says(teens.notes(), "from age 20")
 
@@ -108,7 +108,8 @@ def test_groups_are_tested_plotted_and_saved(frame, tmp_path):
     gap = fit.coefficients(frame).select(measure="mean_age", order=1).contrast("x").table()
     assert_row(gap, frame, (means[1] - means[0], errors), order="1")
     tests = fit.test(frame).set_index("detail")
-    assert tests["p_value"]["mean age, order 1, 1-36 months before"] == pytest.approx(gap["p_value"].item())
+    ratio = gap["estimate"].item() / gap["std_error"].item()
+    assert tests["statistic"]["mean age, order 1, 1-36 months before"] == pytest.approx(ratio**2)
     assert tests["df"]["total marital fertility from age 20, 1-36 months before"] == 1
     assert f"{means[0]:.4f}" in fit.summary()
     figure = fit.plot()
@@ -132,7 +133,7 @@ def test_a_mean_age_of_few_births_is_flagged_and_one_of_none_is_not_given(frame)
     recent = firsts.index[firsts["birth_1"].between(INTERVIEW - 36, INTERVIEW - 1)]
     table = bt.fertility_rates(firsts.drop(recent[40:]), mean_age=True, orders=True).table
     first, second = (one(table, measure="mean_age", order=order) for order in "12")
-    assert "it rests on under 100 births" in first["status"] and one(table, measure="tfr", order="1")["status"] == "ok"
+    assert "it rests on under 200 births" in first["status"] and one(table, measure="tfr", order="1")["status"] == "ok"
     assert np.isnan(second["estimate"]) and second["status"] == "not given: there is no such birth"
 
 

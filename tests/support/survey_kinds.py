@@ -94,7 +94,7 @@ FORMS = {
         path, index=False, sep=";", decimal=",", encoding="cp1250"
     ),
     "--sheet women": _with_a_sheet_of_notes,
-    "--define town=urban==1 --where town|income>1": save,
+    "--define town=urban==1 --where 'town or income > 1'": save,
     "--recipe recipe.yaml": save,
     "--replicates repwt* --replicate-type brr --fay 0.5": _replicated(lambda psu: brr(psu, 0.5)),
     "--replicates repwt* --replicate-type jkn --replicate-factors 0.5": _replicated(jkn),

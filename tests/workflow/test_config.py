@@ -71,5 +71,5 @@ def test_a_fit_depends_on_all_that_it_imports_and_on_no_other_model_or_style(pap
     declared = trace_imports(*modules)
     assert {name.removeprefix("birthtiming.") for name in loaded if name.startswith("birthtiming.")} <= set(declared)
     folders = {name.split(".")[1] for name in declared if name.startswith("models.")}
-    assert folders - {"base", "postestimation"} == {Plan({}).config[paper]["model"]}
+    assert folders - {"base", "postestimation", "episodes"} == {Plan({}).config[paper]["model"]}
     assert not [name for name in declared if name.startswith("plotting")]

@@ -1,7 +1,9 @@
 """The periods and age groups of a table of rates, which define its rows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +41,10 @@ class RateLayout:
     marital: bool = False  # Whether a woman counts only from the month of her first union.
     mean_age: bool = False
     orders: bool = False  # Whether every row is given for each birth order too.
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> "RateLayout":
+        return cls(**{**data, "window": Window(**data["window"])})
 
     @property
     def ages(self) -> range:
@@ -106,6 +112,16 @@ class RateLayout:
         fertility = "marital fertility" if self.marital else "fertility"
         name = {TFR: f"total {fertility}", GFR: f"general {fertility}", MEAN_AGE: "mean age"}[row.measure]
         return name if row.ages.start == self.ages.start else f"{name} from age {row.ages.start}"
+
+    def describe_marital(self) -> list[str]:
+        """Return the remarks that keep marital rates from being misread, if these are such."""
+        if not self.marital:
+            return []
+        total = "their total is that of a woman in union from age 15, so the youngest wives' high rate inflates it"
+        return [
+            "marital rates count from the month of first union, whether or not it lasted",
+            total + " and lowers the mean age" * self.mean_age,
+        ]
 
     @property
     def order_labels(self) -> list[str]:

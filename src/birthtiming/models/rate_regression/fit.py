@@ -15,6 +15,7 @@ from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
+from birthtiming.models.exposure.ages_seen import AgesSeen
 from birthtiming.models.exposure.births_and_exposure import RateSample
 from birthtiming.models.exposure.periods_and_ages import RateLayout
 from birthtiming.models.poisson_regression.estimate import Regression
@@ -134,7 +135,8 @@ def _fit_rates(
         regression.terms, regression.zero_terms, columns, float(counts.exposure.sum()), layout, total.flags, total.ages
     )
     remarks = [
-        f"{'marital ' * layout.marital}rates in {layout.window.in_words}",
+        f"rates in {layout.window.in_words}",
+        *layout.describe_marital(),
         f"{counts.births.sum():,.0f} births",
         *describe_max_age(layout.max_age),
         *describe_factors(women.factor),
@@ -158,11 +160,10 @@ def _flag_periods(regression: Regression, women: RateSample) -> Iterator[Coeffic
 
 
 def _find_truncations(women: RateSample) -> Iterator[Truncation]:
-    """Yield the age truncation of each age group, and then of total fertility, over all the periods together."""
+    """Find the age truncation of each age group, and then of total fertility, over all the periods together."""
     layout, tally = women.layout, women.tally
     births, years = tally.unweighted_births.sum(axis=0), tally.unweighted_years.sum(axis=0)
-    seen = SampledAges.from_histories(women.sample.histories).compute_coverage(layout.window)
-    parts = np.array([len(ages) * births[ages].sum() / (years[ages].sum() or 1) for ages in layout.age_groups])
-    biases = [seen.estimate_rate_bias(ages) if len(ages) > 1 else 0 for ages in layout.age_groups]
-    for ages, bias in zip([*layout.age_groups, layout.ages], [*biases, parts @ biases / parts.sum()], strict=True):
-        yield seen.assess_rate(ages, [age for age in ages if not years[age]], bias)
+    coverage = SampledAges.from_histories(women.sample.histories).compute_coverage(layout.window)
+    rates = np.array([births[ages].sum() / (years[ages].sum() or 1) for ages in layout.age_groups])
+    seen = AgesSeen.from_coverage(women, years, coverage)
+    return (seen.assess_truncation(row, rates) for row in layout.rows[: len(rates) + 1])

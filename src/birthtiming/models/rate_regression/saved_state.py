@@ -4,7 +4,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from birthtiming.histories.reference_period import Window
 from birthtiming.models.exposure.periods_and_ages import RateLayout
 from birthtiming.models.poisson_regression.saved_state import RegressionDetails
 
@@ -20,8 +19,11 @@ class RateRegressionDetails(RegressionDetails):
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
-        layout = RateLayout(**data["layout"] | {"window": Window(**data["layout"]["window"])})
-        return cls(**{**data, "terms": cls.restore_terms(data), "layout": layout})
+        return cls(**{**data, "terms": cls.restore_terms(data), "layout": RateLayout.from_data(data["layout"])})
+
+    @property
+    def own_title(self) -> str:
+        return "Regression of marital fertility rates" if self.layout.marital else ""
 
     @property
     def form(self) -> Hashable:

@@ -7,6 +7,7 @@ import numpy as np
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
+from birthtiming.histories.age_truncation import LAST_THREE_YEARS
 from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
 from birthtiming.histories.table import Histories
@@ -22,7 +23,6 @@ from birthtiming.models.rates.asfr_tfr import OrderTally, estimate_rates
 from birthtiming.models.rates.reliability_flags import assess_rows
 from birthtiming.models.rates.saved_state import RatesDetails
 
-_DHS_PERIOD = Window(1, 36)
 _MOST_ESTIMATES = 5000
 
 
@@ -102,7 +102,7 @@ def fertility_rates(
     1
     """
     layout = RateLayout(
-        Window.from_options(before, years) or _DHS_PERIOD,
+        Window.from_options(before, years) or LAST_THREE_YEARS,
         None if each is None else arguments.check_integer("each", each, 1, 100),
         1 if arguments.check_bool("single_ages", single_ages) else 5,
         check_max_age(max_age),
@@ -156,13 +156,9 @@ def count_rates(women: RateSample, jackknife: bool = False, bootstrap: Bootstrap
 
 def _describe_measures(layout: RateLayout) -> Iterator[str]:
     """Yield a remark on each measure that is easily misread."""
-    if layout.marital:
-        yield "marital rates count from the month of first union, whether or not it lasted"
-        yield (
-            "their total is that of a woman in union from age 15, so the youngest wives' high rate inflates it"
-            + " and lowers the mean age" * layout.mean_age
-            + ". The total from age 20 leaves them out" * (len(layout.ages) > 5)
-        )
+    yield from layout.describe_marital()
+    if layout.marital and len(layout.ages) > 5:
+        yield "the second total, from age 20, leaves out the youngest wives"
     if layout.orders:
         women = "wives" if layout.marital else "women"
         yield f"each order's births are over the exposure of {women} of every parity, so its total can pass 1"

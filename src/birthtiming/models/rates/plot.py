@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.reference_period import Window
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.base.plots import FLAGGED_LABEL, is_unflagged, plot_parts, to_plot_frame
 from birthtiming.models.base.subfits import Subfit
@@ -62,7 +61,7 @@ def _plot_over_time(fit: Record, layout: RateLayout) -> Drawing:
 
     def select_trends(part: Subfit) -> pd.DataFrame:
         rows = _tabulate_part(part, fit.level, layout)
-        rows["time"] = rows["period"].map({str(period): _midpoint(period) for period in layout.periods})
+        rows["time"] = rows["period"].map({str(period): period.midpoint for period in layout.periods})
         is_rate, of_order = rows["measure"] == RATE, (", order " + rows["order"]).mask(rows["order"] == ALL_ORDERS, "")
         names = rows["name"].where(is_rate, rows["name"] + _name_cap(layout))
         rows["panel"] = names.str.capitalize() + of_order
@@ -83,8 +82,3 @@ def _plot_over_time(fit: Record, layout: RateLayout) -> Drawing:
 
 def _name_cap(layout: RateLayout) -> str:
     return "" if layout.max_age is None else f" to age {layout.max_age}"
-
-
-def _midpoint(period: Window) -> float:
-    middle = (period.first + period.last) / 2
-    return middle if period.in_years else -middle / 12

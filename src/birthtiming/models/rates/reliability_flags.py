@@ -7,53 +7,31 @@ from functools import cached_property
 import numpy as np
 
 from birthtiming.flags import Flag, Reason
-from birthtiming.histories.age_truncation import FERTILE_AGES, AgeCoverage, AgeRange, SampledAges, Truncation
-from birthtiming.histories.validation.quality_flags import ALL_MARRIED, EVER_MARRIED_ONLY
+from birthtiming.histories.age_truncation import AgeRange, SampledAges
 from birthtiming.inference.small_samples import flag_unequal_weights
+from birthtiming.models.exposure.ages_seen import AgesSeen
 from birthtiming.models.exposure.births_and_exposure import TOO_LOW, RateSample
 from birthtiming.models.exposure.periods_and_ages import GFR, MEAN_AGE, RATE, TFR, RateLayout, RateRow
 
 # Unweighted woman-years. DHS's reports leave out a rate with fewer than the first, and bracket one under the second.
 LEFT_OUT_UNDER, BRACKETED_UNDER = 125, 250
 # For the confidence intervals that rest on a normal approximation.
-_FEWEST_BIRTHS = {TFR: 25, GFR: 25, MEAN_AGE: 100}
-# In years. The 3% that is a notable bias in a rate is then a tenth of a year in the mean age.
-_MEAN_AGE_SCALE = 10 / 3
-_ADULT = 18  # A survey with a younger wife did not leave out the minors.
+_FEWEST_BIRTHS = {TFR: 25, GFR: 25, MEAN_AGE: 200}
 
 
 def assess_rows(women: RateSample, estimates: np.ndarray) -> Iterator[tuple[list[Flag], AgeRange | None]]:
     """Yield each estimate's flags, and the ages that it saw if it is age-truncated."""
     layout, sampled = women.layout, SampledAges.from_histories(women.sample.histories)
-    has_youngest = layout.marital and _has_young_wives(women)
     by_period = np.nan_to_num(estimates).reshape(len(layout.periods), len(layout.order_labels), -1)
     for at, (period, by_order) in enumerate(zip(layout.periods, by_period, strict=True)):
-        years, seen = women.tally.unweighted_years[at], sampled.compute_coverage(period)
-        exposure = _PeriodExposure(
-            layout, years, women.effective_years[at], _fill_youngest(seen) if has_youngest else seen
-        )
+        years = women.tally.unweighted_years[at]
+        exposure = _PeriodExposure(layout, years, women.effective_years[at])
+        seen = AgesSeen.from_coverage(women, years, sampled.compute_coverage(period))
         for of_order, values in zip((women, *women.single_orders), by_order, strict=True):
             births, shared = of_order.tally.unweighted_births[at], of_order.flag_period(at)
             for row in layout.rows:
-                truncation = exposure.assess_truncation(row, values[: len(layout.widths)])
+                truncation = seen.assess_truncation(row, values[: len(layout.widths)])
                 yield _flag_row(row, births, exposure, [*truncation.flags, *shared]), truncation.ages
-
-
-def _has_young_wives(women: RateSample) -> bool:
-    """Tell whether this is an ever-married sample that reaches the youngest wives.
-
-    They are so few that they look like strays below the survey's limit of age, but no marital exposure is lost.
-    """
-    histories = women.sample.histories
-    only_wives = np.fmax(histories.numbers(EVER_MARRIED_ONLY), histories.numbers(ALL_MARRIED.column)) > 0
-    return bool(only_wives.all() and (histories.numbers("interviewed") - histories.numbers("born")).min() < 12 * _ADULT)
-
-
-def _fill_youngest(seen: AgeCoverage) -> AgeCoverage:
-    """Count the fertile ages below the best observed one as seen throughout."""
-    share = seen.share.copy()
-    share[12 * FERTILE_AGES.start : share.argmax()] = 1
-    return AgeCoverage(share)
 
 
 def _flag_row(row: RateRow, births: np.ndarray, exposure: "_PeriodExposure", biases: list[Flag]) -> list[Flag]:
@@ -78,38 +56,10 @@ class _PeriodExposure:
     layout: RateLayout
     years: np.ndarray  # Unweighted, by single age.
     effective_years: np.ndarray  # By age group.
-    seen: AgeCoverage
 
     @cached_property
     def _by_group(self) -> np.ndarray:
         return np.array([self.years[ages].sum() for ages in self.layout.age_groups])
-
-    @cached_property
-    def _rate_biases(self) -> np.ndarray:
-        return np.array([self.seen.estimate_rate_bias(ages) for ages in self.layout.age_groups])
-
-    def assess_truncation(self, row: RateRow, rates: np.ndarray) -> Truncation:
-        """Assess a row's age truncation. The TFR's bias and the mean age's are their rates', by their shares."""
-        layout, groups = self.layout, self.layout.find_groups(row.ages)
-        parts, biases = (rates * layout.widths)[groups], self._rate_biases[groups]
-        shares = parts / (parts.sum() or 1)
-        if row.measure == MEAN_AGE:
-            bias = shares * np.abs(layout.midpoints - shares @ layout.midpoints) @ biases / _MEAN_AGE_SCALE
-        elif row.measure == TFR:
-            bias = shares @ biases
-        else:
-            bias = self.seen.estimate_rate_bias(row.ages) if row.measure == GFR else biases[0]
-        return self.seen.assess_rate(row.ages, [age for age in row.ages if self._is_absent(age, row)], bias)
-
-    def _is_absent(self, age: int, row: RateRow) -> bool:
-        """Tell whether a row lacks this age.
-
-        That nobody was in union at an age which the survey saw leaves no gap, unless a whole rate is then missing.
-        """
-        if self.years[age]:
-            return False
-        lacks_a_rate = row.measure != GFR and not self._by_group[self.layout.group_of_age[age]]
-        return not self.layout.marital or lacks_a_rate or not self.seen.get_share(age)
 
     def flag_little(self, row: RateRow) -> list[Flag]:
         """Flag little exposure. The TFR and the mean age are only as reliable as the weakest of their rates."""

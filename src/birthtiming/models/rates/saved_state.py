@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from birthtiming.histories.reference_period import Window
 from birthtiming.models.base.protocol import Details
 from birthtiming.models.exposure.periods_and_ages import RateLayout
 
@@ -26,8 +25,7 @@ class RatesDetails(Details):
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
-        layout = RateLayout(**data["layout"] | {"window": Window(**data["layout"]["window"])})
-        return cls(**{**data, "layout": layout})
+        return cls(**{**data, "layout": RateLayout.from_data(data["layout"])})
 
 
 DETAILS = RatesDetails
