@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import birthtiming as bt
-from benchmarks.speed import numpy_peers, python_peers
-from benchmarks.speed.timing import least_times, print_heading, print_row, resampled
+from benchmarks.speed import numpy_peers, python_peers, regression_peers
+from benchmarks.speed.timing import DHS_FILE, least_times, print_heading, print_row, resampled, resampled_dhs
 from birthtiming.histories.validation.validate import to_histories
 from birthtiming.models.poisson_qs.surface import TimeModel
 
@@ -34,6 +34,7 @@ class Comparison:
     women: int
     ours: Callable  # From the frame to the whole table; returns the estimates that the peers give, and their errors.
     peers: tuple[Peer, ...]
+    sample: Callable = resampled  # From the number of women to the frame.
 
 
 def _life_table(women):
@@ -59,6 +60,11 @@ def _coale_mcneil(women):
 def _poisson_qs(women):
     rows = bt.fit_poisson_qs(women, knots=KNOTS).table.set_index("year").loc[YEARS]
     return rows["tfr"], (rows["tfr_high"] - rows["tfr"]) / _T_84
+
+
+def _log_ratios(regress, covariates, women):
+    rows = regress(women, covariates=covariates).table.query("not term.str.contains('ly rate ')")
+    return np.log(rows["ratio"]), rows["std_error"] / rows["ratio"]
 
 
 def _without_errors(work, *arguments):
@@ -117,6 +123,26 @@ COMPARISONS = (
         _poisson_qs,
         (Peer("NumPy by cell", partial(numpy_peers.poisson_qs, basis_of=TimeModel(KNOTS).build_basis, wanted=YEARS)),),
     ),
+    Comparison(
+        "Interval regression",
+        100_000,
+        partial(_log_ratios, bt.fit_interval_regression, "rural"),
+        (
+            Peer("R `glm` and `svytotal`", "interval_regression"),
+            Peer("pandas, statsmodels by pattern", regression_peers.interval_regression),
+        ),
+        resampled_dhs,
+    ),
+    Comparison(
+        "Rate regression",
+        100_000,
+        partial(_log_ratios, bt.fit_rate_regression, "rural + schooling"),
+        (
+            Peer("R `glm` and `svytotal`", "rate_regression"),
+            Peer("pandas, statsmodels by pattern", regression_peers.rate_regression),
+        ),
+        resampled_dhs,
+    ),
 )
 
 
@@ -158,7 +184,10 @@ def times(comparison, peer, women):
 def print_all():
     print_heading("Work", "Women", "Against", "Ours (ms)", "Theirs (ms)", "Theirs / ours")
     for comparison in COMPARISONS:
-        women = resampled(comparison.women)
+        if comparison.sample is resampled_dhs and not DHS_FILE.is_file():
+            print_row(comparison.work, "", "", "", "", f"{DHS_FILE} is absent")
+            continue
+        women = comparison.sample(comparison.women)
         for peer in comparison.peers:
             cells = ["", "", "R is not installed"]
             if callable(peer.work) or shutil.which("Rscript"):

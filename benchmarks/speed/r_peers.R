@@ -1,8 +1,11 @@
 # Rscript r_peers.R women.csv WORK ROUNDS
-# Prints the least time of that work from the data frame, then its estimates, then their errors, a line each.
+# Prints the least processor time of that work from the data frame, then its estimates, then their errors, a line each.
 suppressPackageStartupMessages({ library(survey); library(survival) })
 given <- commandArgs(trailingOnly = TRUE)
 women <- read.csv(given[1], stringsAsFactors = TRUE)
+# Dates are whole, and R is faster with them as integers.
+dated <- grep("^(born|interviewed|birth_[0-9]+)$", names(women))
+women[dated] <- lapply(women[dated], as.integer)
 
 # Numbering the PSUs through is several times faster than nest = TRUE.
 design_of <- function(rows) {
@@ -84,7 +87,98 @@ weibull <- function(terms) {
 weibull_of_categories <- function() weibull(c("black", "hispanic", "education"))
 weibull_with_a_number <- function() weibull(c("black", "hispanic", "education", "z"))
 
+# The two regressions, on DHS women. `glm` sees only the sums by pattern, and `svytotal` only the sums by PSU.
+fit_patterns <- function(terms, patterns, totals) {
+  formula <- reformulate(c("0", terms), quote(totals[, 1]))
+  glm(formula, quasipoisson(), patterns, offset = log(totals[, 2]), x = TRUE, control = list(epsilon = 1e-10))
+}
+# PSU number n has row n of `scores`. The answer is the logarithms of the ratios, and their errors.
+sandwich <- function(fit, scores, baselines) {
+  first <- which(!duplicated(women$psu))
+  influence <- scores[women$psu[first], ] %*% summary(fit)$cov.unscaled
+  units <- data.frame(stratum = women$stratum[first], weight = 1)
+  design <- svydesign(~1, strata = ~stratum, weights = ~weight, data = units, check.strata = FALSE)
+  list(coef(fit)[-seq_len(baselines)], SE(svytotal(influence[, -seq_len(baselines)], design)))
+}
+
+# The intervals that the last 60 months see. A kind of interval is a class of residence, age and order, from 0 to 49.
+EDGES <- c(0L, 9L, 12L, 18L, 24L, 30L, 36L, 48L, 60L, 84L, 120L, 9999L)
+KINDS <- expand.grid(rural = 0:1, age = factor(1:5), order = factor(1:5))
+INTERVAL_TERMS <- c("piece", "rural", "age", "order")
+intervals <- function() {
+  dates <- women[grep("^birth_[0-9]+$", names(women))]
+  who <- which(!is.na(dates[[1]]))
+  order <- rep(2L, length(who))
+  parts <- list()
+  for (j in seq_along(dates)) {
+    opened <- dates[[j]][who]
+    following <- if (j < length(dates)) dates[[j + 1]][who] else rep(NA_integer_, length(who))
+    end <- women$interviewed[who] - 1L
+    start <- pmax(end - 60L - opened, 0L)
+    stop <- pmin(following, end, na.rm = TRUE) - opened
+    closed <- !is.na(following) & following <= end
+    kind <- women$rural[who] + 2L * findInterval(opened - women$born[who], 12 * c(20, 25, 30, 35)) + 10L * (pmin(order, 6L) - 2L)
+    parts[[j]] <- cbind(who, start, stop, closed, kind)[start < stop, , drop = FALSE]
+    order <- (order + (following > opened))[!is.na(following)] # Twins are one delivery.
+    who <- who[!is.na(following)]
+  }
+  as.data.frame(do.call(rbind, parts))
+}
+interval_patterns <- function(pattern) cbind(piece = factor(pattern %/% 50L), KINDS[pattern %% 50L + 1L, ])
+
+# A row for each piece of each interval, as survSplit would give, but several times as fast.
+interval_regression <- function() {
+  spells <- intervals()
+  opening <- findInterval(spells$start, EDGES)
+  count <- findInterval(spells$stop - 1L, EDGES) - opening + 1L
+  at <- rep(seq_along(count), count)
+  piece <- sequence(count, opening)
+  births <- numeric(length(at))
+  births[cumsum(count)] <- spells$closed
+  months <- pmin(spells$stop[at], EDGES[piece + 1L]) - pmax(spells$start[at], EDGES[piece])
+  who <- spells$who[at]
+  regress_rows(INTERVAL_TERMS, interval_patterns, 11, who, spells$kind[at] + 50L * (piece - 1L), births, months)
+}
+# Sparse matrices sum the rows by PSU and pattern, and nothing after that is as long as the rows.
+regress_rows <- function(terms, describe, baselines, who, pattern, births, exposure) {
+  psu <- women$psu[who]
+  weight <- women$weight[who]
+  seen <- which(tabulate(pattern + 1L) > 0)
+  size <- c(max(women$psu), max(seen))
+  by_psu <- function(values) Matrix::sparseMatrix(psu, pattern + 1L, x = weight * values, dims = size)[, seen]
+  births <- by_psu(births)
+  exposure <- by_psu(exposure)
+  totals <- cbind(Matrix::colSums(births), Matrix::colSums(exposure))
+  fit <- fit_patterns(terms, describe(seen - 1L), totals)
+  scores <- as.matrix(births %*% fit$x - exposure %*% (fitted(fit) / totals[, 2] * fit$x))
+  sandwich(fit, scores, baselines)
+}
+
+# A woman's 36 months lie in one age group or two, and so she has two rows.
+rate_regression <- function() {
+  first <- women$interviewed - 36L
+  group <- (first - women$born) %/% 60L
+  boundary <- pmin(women$born + 60L * (group + 1L), women$interviewed)
+  earlier <- later <- integer(nrow(women))
+  mothers <- everyone <- seq_len(nrow(women))
+  for (dates in women[grep("^birth_[0-9]+$", names(women))]) {
+    mothers <- mothers[!is.na(dates[mothers])]
+    who <- mothers[dates[mothers] >= first[mothers]]
+    earlier[who] <- earlier[who] + (dates[who] < boundary[who])
+    later[who] <- later[who] + (dates[who] >= boundary[who] & dates[who] < women$interviewed[who])
+  }
+  age <- c(group, group + 1L) - 3L
+  months <- c(boundary - first, women$interviewed - boundary)
+  pattern <- age + 7L * (women$rural + 2L * (as.integer(women$schooling) - 1L))
+  kept <- which(months > 0L & age >= 0L & age < 7L)
+  patterns <- expand.grid(age = factor(1:7), rural = 0:1, schooling = levels(women$schooling))
+  regress_rows(
+    c("age", "rural", "schooling"), function(seen) patterns[seen + 1L, ], 7,
+    c(everyone, everyone)[kept], pattern[kept], c(earlier, later)[kept], months[kept] / 12
+  )
+}
+
 work <- match.fun(given[2])
 times <- c()
-for (round in seq_len(as.integer(given[3]))) times[round] <- system.time(answer <- work())[["elapsed"]]
+for (round in seq_len(as.integer(given[3]))) times[round] <- sum(system.time(answer <- work())[1:2])
 for (line in c(min(times), answer)) cat(format(as.numeric(line), digits = 12), "\n")

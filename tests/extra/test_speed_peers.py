@@ -1,18 +1,18 @@
-"""The benchmark's peers give our answers, on NSFG 2002 resampled. It needs Debian's r-base-core and r-cran-survey."""
+"""The benchmark's peers give our answers, on resampled women. It needs Debian's r-base-core and r-cran-survey."""
 
 import numpy as np
 import pytest
 
 from benchmarks.speed import comparisons
-from benchmarks.speed.timing import resampled
 
 PAIRS = [(each, peer) for each in comparisons.COMPARISONS for peer in each.peers]
 
 
-@pytest.fixture(scope="module")
-def women(nsfg):
-    nsfg("2002")  # Skips without the files.
-    return resampled(10_000)
+@pytest.fixture
+def women(comparison, nsfg, real_file):
+    nsfg("2002")  # These two skip without the files.
+    real_file("dhs/zzir_wider.dta")
+    return comparison.sample(10_000)
 
 
 @pytest.mark.parametrize(("comparison", "peer"), PAIRS, ids=[f"{each.work}: {peer.name}" for each, peer in PAIRS])
