@@ -59,7 +59,7 @@ def test_the_covering_array_includes_every_option():
     commands = build_parser()._subparsers._group_actions[0].choices
     assert commands.keys() - {"run"} == COMMANDS.keys()
     for name, factors in COMMANDS.items():
-        offered = {action.option_strings[0] for action in commands[name]._actions if action.option_strings} - {"-h"}
+        offered = {flag for action in commands[name]._actions for flag in action.option_strings} - {"-h", "--help"}
         known = options_in(level for levels in factors.values() for level in levels)
         assert offered == known, f"Give each option of {name} a level in tests/support/option_levels.py."
 

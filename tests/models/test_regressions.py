@@ -98,13 +98,63 @@ def test_periods_with_no_ages_in_common_are_refused(women):
         bt.fit_interval_regression(women, before="1:420", each=5)
 
 
-def test_a_cohort_ratio_is_flagged_unless_age_is_controlled_finely(women):
-    assert (
-        "mixes age with cohort"
-        in get_row(bt.fit_interval_regression(women, covariates="born_year"), "born_year")["status"]
-    )
-    assert "unlike_ages" in bt.fit_rate_regression(women, covariates="born_year", single_ages=False).reasons
-    assert bt.fit_rate_regression(women, covariates="born_year", before=120).status == "ok"
+def test_a_cohort_under_any_name_is_flagged_unless_age_is_controlled_by_single_years(women):
+    table = women.assign(generation=np.where(women["born"] > made_up.INTERVIEW - 360, "young", "old"))
+    broad = [bt.fit_interval_regression, partial(bt.fit_interval_regression, order=1), bt.fit_rate_regression]
+    for regress in broad:
+        fit = regress(table, covariates="generation + urban")
+        assert "stands for her cohort" in get_row(fit, "generation[T.young]")["status"]
+        assert get_row(fit, "urban")["status"] == "ok"
+    assert "unlike_ages" not in bt.fit_interval_regression(table, covariates="generation + C(current_age)").reasons
+    assert bt.fit_rate_regression(table, covariates="born_year", before=120).status == "ok"
+
+
+def test_a_trend_that_a_large_cohort_makes_is_flagged():
+    even = made_up.women(25_000)
+    age = (even["interviewed"] - even["born"]) // 12
+    bulge = even.assign(weight=np.where(age.between(25, 34), 4, 1))
+    fit = bt.fit_interval_regression(bulge, before="1:180", each=5)
+    oldest = get_row(fit, "period[T.121-180 months before]")
+    assert oldest["high"] < 1 and "mix of ages" in oldest["status"]
+    assert float(oldest["status"].split()[-1]) == pytest.approx(1, abs=2.5 * oldest["std_error"])
+
+
+def test_groups_that_saw_different_ages_are_not_tested(women):
+    younger = women[women["born"] > made_up.INTERVIEW - 12 * 42].assign(born=lambda frame: frame["born"] + 1)
+    surveys = [women.iloc[::2], younger.iloc[1::2]]
+    for max_age, is_tested in ((None, False), (35, True)):
+        tests = bt.fit_interval_regression(surveys, by="source_survey", max_age=max_age).test(surveys)
+        assert tests["p_value"].notna()[0] == is_tested
+
+
+def test_her_own_births_as_a_covariate_are_flagged(regress, women):
+    fit = regress(women.assign(children=made_up.parity_of(women)), covariates="children + urban")
+    assert "describes the births" in get_row(fit, "urban")["status"]
+
+
+def test_her_age_at_the_first_birth_may_explain_a_later_interval(women):
+    table = women.assign(began=(women["birth_1"] - women["born"]) // 12)
+    fit = bt.fit_interval_regression(table, covariates="began")
+    assert fit.status == "ok" and any("began describes her births" in warning for warning in fit.warnings)
+    assert "biased_sample" in bt.fit_rate_regression(table, covariates="began").reasons
+
+
+def test_a_class_in_few_psus_is_flagged(regress, women):
+    fit = regress(women.assign(coast=(women["psu"] <= 5) * 1), covariates="coast + urban")
+    assert "too few PSUs" in get_row(fit, "coast")["status"] and get_row(fit, "urban")["status"] == "ok"
+
+
+def test_a_prediction_is_flagged_only_if_it_rests_mostly_on_sparse_pieces(women):
+    fit = bt.fit_interval_regression(women.head(1500), cuts=[11, 24, 36, 60], order=2, before=24, controls=False)
+    assert "under 10 births" in get_row(fit, "monthly rate (0, 11]")["status"]
+    assert (fit.predict(months=[11, 36])["status"] == "ok").tolist() == [False, True]
+
+
+def test_the_reference_of_a_labelled_column_is_its_first_code(regress, women, tmp_path):
+    labelled = women.assign(school=pd.Categorical.from_codes(women["id"] % 3, ["none", "primary", "higher"]))
+    labelled.to_stata(tmp_path / "women.dta", write_index=False)
+    terms = regress(bt.read_histories(tmp_path / "women.dta"), covariates="school").table["term"]
+    assert terms.tolist()[:2] == ["school[T.primary]", "school[T.higher]"]
 
 
 def test_total_fertility_says_which_ages_it_lacks():

@@ -5,6 +5,7 @@ import unicodedata
 
 import pandas as pd
 
+from birthtiming.histories.children import is_child_column
 from birthtiming.histories.table import is_date
 from birthtiming.histories.validation.parse_cells import assign_columns
 
@@ -18,13 +19,14 @@ def normalise_label(label: str) -> str:
 
 
 def normalise_labels(frame: pd.DataFrame) -> pd.DataFrame:
-    """Normalise the labels in every column of text but `id` and the dates.
+    """Normalise the labels in every column of text but `id`, the dates and the children's columns.
 
     It does so even if the table has only one form of a label, since it may be pooled with one that has the other.
     """
     changed = {}
     for name, kind in zip(frame.columns, frame.dtypes, strict=True):
-        if kind.kind in "OU" and name != "id" and not is_date(name) and (respelled := _find_respellings(frame[name])):
+        is_label = kind.kind in "OU" and name != "id" and not (is_date(name) or is_child_column(name))
+        if is_label and (respelled := _find_respellings(frame[name])):
             column = frame[name].astype(object)
             column = column.mask(column.isin(list(respelled)), column.map(respelled))
             if isinstance(kind, pd.CategoricalDtype):

@@ -115,6 +115,13 @@ class Metadata:
         """Add to each estimate its own flags from `more`."""
         return replace(self, flags=_to_array([(*flags, *own) for flags, own in zip(self.flags, more, strict=True)]))
 
+    def drop_row_flags(self, dropped: Sequence[Sequence[Flag]]) -> "Metadata":
+        """Remove from each estimate its own flags in `dropped`."""
+        pairs = zip(self.flags, dropped, strict=True)
+        return replace(
+            self, flags=_to_array([tuple(flag for flag in flags if flag not in own) for flags, own in pairs])
+        )
+
     def prefix_flags(self, name: str) -> "Metadata":
         """Put a group's name in front of every flag."""
         renamed = {flags: tuple(flag.add_prefix(name) for flag in flags) for flags in dict.fromkeys(self.flags)}

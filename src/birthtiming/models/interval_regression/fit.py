@@ -1,6 +1,6 @@
 """The public function that regresses the hazard of the next birth on covariates."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,17 +10,18 @@ from birthtiming.errors import InputError
 from birthtiming.histories.reference_period import Span, describe_max_age
 from birthtiming.histories.table import Histories
 from birthtiming.inference.mle.formulas import Formula
-from birthtiming.inference.small_samples import CoefficientFlag
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.fit_by_group import Groups, fit_model
 from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.episodes.changes import Changes, ChangesSource
 from birthtiming.models.episodes.episode_splitting import list_changing, list_survey_columns
-from birthtiming.models.interval_regression.common_ages import AgeLimits, list_time_terms, select_spells
+from birthtiming.models.interval_regression.age_flags import find_ages_seen, flag_uneven_ages, flag_unlike_ages
+from birthtiming.models.interval_regression.common_ages import select_spells
 from birthtiming.models.interval_regression.counts import BASELINE, CONTROLS, count_spells
 from birthtiming.models.interval_regression.options import CHILD_DEAD, CHILD_SEX, SUPPLIED, SpellOptions
 from birthtiming.models.interval_regression.saved_state import IntervalDetails
+from birthtiming.models.poisson_regression.confounding import flag_outcomes
 from birthtiming.models.poisson_regression.estimate import Regression
 from birthtiming.models.poisson_regression.terms import Terms, check_own_columns
 
@@ -143,7 +144,10 @@ def _fit_spells(
     spells, ages = select_spells(histories, options)
     sample, counts, intervals = spells.sample, count_spells(spells), spells.intervals
     regression = Regression.from_counts(sample, counts, Terms.from_counts(sample, counts, formula, BASELINE, controls))
-    solution = regression.solve(bootstrap, _flag_unlike_ages(regression, options, ages))
+    outcomes = flag_outcomes(regression, list_survey_columns(options), has_a_past=not options.is_first_birth)
+    solution = regression.solve(bootstrap, [*flag_unlike_ages(regression, options, ages), *outcomes])
+    if not ages.flags:
+        solution = solution.add_coefficient_flags(flag_uneven_ages(regression, spells, solution))
     details = IntervalDetails(
         regression.terms,
         regression.zero_terms,
@@ -157,12 +161,7 @@ def _fit_spells(
     if CHILD_DEAD in options.variables:
         remarks.append(options.describe_lag())
     keys = [(name,) for name in regression.names]
-    return Fit.from_solution("interval_regression", ("term",), keys, solution, sample, spells.design, details, remarks)
-
-
-def _flag_unlike_ages(regression: Regression, options: SpellOptions, ages: AgeLimits) -> Iterator[CoefficientFlag]:
-    """Flag the ratios between periods, or between cohorts, that were not seen at the same ages."""
-    for flag in ages.flags:
-        yield regression.flag_columns(flag, list_time_terms(options))
-    if not options.is_first_birth:  # Its baseline is age itself.
-        yield regression.flag_cohorts()
+    seen = [find_ages_seen(histories, options, ages)] * len(keys)
+    return Fit.from_solution(
+        "interval_regression", ("term",), keys, solution, sample, spells.design, details, remarks, ages_seen=seen
+    )

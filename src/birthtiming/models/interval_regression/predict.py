@@ -4,10 +4,11 @@ The month of a birth counts whole in the exposure. So a monthly rate is the prob
 the share with no birth yet is the product of one less each rate, as in a life table.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError, suggest
@@ -15,6 +16,7 @@ from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.survival.product_limit import Quantile
+from birthtiming.inference.variance.delta_method import jacobian
 from birthtiming.models.base.coefficient_tables import keep_scales
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.interval_regression.counts import CONTROLS
@@ -56,32 +58,30 @@ class _Curves:
         def compute_shares(point: np.ndarray) -> np.ndarray:
             return np.where(unseen, np.nan, self.compute(point).take(months, 1, mode="clip"))
 
-        found = self.schedules.coefficients.delta_method(
-            compute_shares, self.schedules.label_rows(**labels), Scale.LOGIT
-        )
-        return self._add_flags(found, _UNSEEN)
+        return self._predict(compute_shares, self.schedules.label_rows(**labels), Scale.LOGIT, _UNSEEN)
 
     def predict_median(self) -> Estimates:
         """Predict the median in months or, for the first birth, in years of age. Month d holds births up to d + 1/2."""
         unit = 12 if self.details.options.is_first_birth else 1
 
+        def find_median(curve: np.ndarray) -> float:
+            seen = curve[~np.isnan(curve)]
+            return (Quantile.from_curve(seen, 0.5).value + 0.5) / unit if seen[-1] >= 0.5 else np.nan
+
         def compute_medians(point: np.ndarray) -> np.ndarray:
-            curves = (curve[~np.isnan(curve)] for curve in self.compute(point))
-            return (
-                np.array([Quantile.from_curve(each, 0.5).value + 0.5 if each[-1] >= 0.5 else np.nan for each in curves])
-                / unit
-            )
+            return np.array([find_median(curve) for curve in self.compute(point)])
 
         labels = self.schedules.label_rows(measure=["median"])
-        return self._add_flags(
-            self.schedules.coefficients.delta_method(compute_medians, labels, Scale.NON_NEGATIVE), _NO_MEDIAN
-        )
+        return self._predict(compute_medians, labels, Scale.NON_NEGATIVE, _NO_MEDIAN)
 
-    def _add_flags(self, found: Estimates, why_missing: Flag) -> Estimates:
-        if self.enters_late:
-            text = f"partial: it is for women with no birth by month {self.shortest - 1}, as none was seen before"
-            found = found.add_flags(Flag(Reason.PARTIAL, text))
-        return self.schedules.flag_predictions(found, why_missing)
+    def _predict(
+        self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, scale: Scale, why_missing: Flag
+    ) -> Estimates:
+        source = self.schedules.coefficients
+        derivatives = jacobian(function, source.point, source.covariance_matrix)
+        found = self.schedules.predict(labels, np.ravel(function(source.point)), derivatives, scale, why_missing)
+        text = f"partial: it is for women with no birth by month {self.shortest - 1}, as none was seen before"
+        return found.add_flags(Flag(Reason.PARTIAL, text)) if self.enters_late else found
 
 
 def predict(
@@ -94,12 +94,9 @@ def predict(
     """Predict the probability of a birth within each of `months`, or else the median and the quintum."""
     details = IntervalDetails.from_fit(fit)
     profiles = choose_profiles(details.terms, data, {name: classes.classify for name, classes in CONTROLS.items()})
-    curves, first_birth = (
-        _Curves(details, Schedules.from_fit(fit, coefficients, profiles)),
-        details.options.is_first_birth,
-    )
+    curves = _Curves(details, Schedules.from_fit(fit, coefficients, profiles))
     if measure is None:
-        usual = _USUAL_AGES if first_birth else _USUAL_MONTHS
+        usual = _USUAL_AGES if details.options.is_first_birth else _USUAL_MONTHS
         asked = arguments.check_integers("months", usual if months is None else months, 0, 1200)
         return curves.predict_shares(asked, month=asked)
     if months is not None:

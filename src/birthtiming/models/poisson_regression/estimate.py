@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.sample import Sample
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.formulas import Formula, parse_term
 from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import Solution, build_solution
@@ -17,13 +19,17 @@ from birthtiming.inference.small_samples import (
     find_dependent_terms,
     flag_small_categories,
     flag_small_sample,
+    kish_effective_size,
 )
 from birthtiming.inference.variance.bootstrap import Bootstrap
 from birthtiming.inference.variance.linearisation import InfluenceFunction
 from birthtiming.models.poisson_regression.likelihood import Counts, PoissonLikelihood
-from birthtiming.models.poisson_regression.terms import COHORT_COLUMNS, Terms
+from birthtiming.models.poisson_regression.terms import Terms
 
 _FEWEST_BIRTHS = 50
+# With a class in fewer PSUs, a 95% interval covers under 92%. Where it has a third of them all, the design's own
+# degrees of freedom allow for that.
+_FEWEST_PSUS, _SHARE_OF_PSUS = 15, 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +106,10 @@ class Regression:
         incidental = [flag for flag, mask in solution.flag_masks.items() if not (mask.all() or mask[asked_for].any())]
         return replace(solution, flags=tuple(flag for flag in solution.flags if flag not in incidental))
 
+    def estimate_roughly(self) -> dict[str, float]:
+        """Estimate the coefficients by name, with no check or covariance. Collinear controls do no harm here."""
+        return dict(zip(np.array(self.names)[self.estimable], self._likelihood.maximise().point, strict=True))
+
     def _restore_terms(self, solution: Solution) -> Solution:
         """Put the terms with no birth back among the estimates, with no value and no standard error."""
         place, absent = np.eye(len(self.names))[:, self.estimable], np.flatnonzero(~self.estimable)
@@ -125,17 +135,15 @@ class Regression:
         affected[self.estimable] = find_dependent_terms(self._likelihood.matrix, cells[self._kept_cells])
         return CoefficientFlag(flag, affected)
 
-    def flag_columns(self, flag: Flag, columns: Iterable[str]) -> CoefficientFlag:
-        """Put a flag on every ratio whose term uses one of these columns."""
+    def mark_columns(self, columns: Iterable[str]) -> np.ndarray:
+        """Mark every ratio whose term uses one of these columns."""
         wanted = {name.lower() for name in columns}
         variables = (Formula(parse_term(name) or "").variables for name in self.names)
-        uses = [not wanted.isdisjoint(map(str.lower, each)) for each in variables]
-        return CoefficientFlag(flag, ~self.is_rate & uses)
+        return ~self.is_rate & [not wanted.isdisjoint(map(str.lower, each)) for each in variables]
 
-    def flag_cohorts(self) -> CoefficientFlag:
-        """Flag the ratios between cohorts, for a model that controls for age only in broad classes."""
-        text = "each cohort is seen at other ages, so its ratio mixes age with cohort. For a trend, give --each"
-        return self.flag_columns(Flag(Reason.UNLIKE_AGES, text), COHORT_COLUMNS)
+    def flag_columns(self, flag: Flag, columns: Iterable[str]) -> CoefficientFlag:
+        """Put a flag on every ratio whose term uses one of these columns."""
+        return CoefficientFlag(flag, self.mark_columns(columns))
 
     def flag_term(self, flag: Flag, name: str) -> CoefficientFlag:
         """Put a flag on the one term of this name."""
@@ -161,7 +169,8 @@ class Regression:
             return
         flagged, kept = np.zeros(len(self.names), dtype=bool), np.flatnonzero(self._kept_cells)
         covariates = counts.cells[self.terms.variables]
-        for flag, cells in flag_small_categories(covariates, cell, weight, self.terms.levels, "births"):
+        small = list(flag_small_categories(covariates, cell, weight, self.terms.levels, "births"))
+        for flag, cells in [*small, *_flag_few_psus(counts, self.terms, [cells for _, cells in small])]:
             yield (found := self.flag_cells(flag, np.isin(np.arange(len(self.matrix)), kept[cells])))
             flagged |= found.affected
         for name in np.array(self.names)[self._sparse_terms & ~flagged]:
@@ -172,3 +181,20 @@ class Regression:
         """Compute the influence function at these estimates: each woman's score times the inverse information."""
         scores = self._likelihood.scores(values[self.estimable])
         return scores.transform(np.nan_to_num(inverse_information[self.estimable]))
+
+
+def _flag_few_psus(counts: Counts, terms: Terms, flagged: list[np.ndarray]) -> Iterator[tuple[Flag, np.ndarray]]:
+    """Yield a flag, and a mask of its cells, for each class whose births lie in few PSUs, unless it is `flagged`."""
+    design, mother = counts.design, counts.woman[counts.birth_rows]
+    if design.psu is None:
+        return
+    psu, weight, cell = design.psu[mother], design.weight[mother], counts.cell[counts.birth_rows]
+    fewest = min(_FEWEST_PSUS, _SHARE_OF_PSUS * kish_effective_size(np.bincount(psu, weight)))
+    for name in Formula(terms.covariates).variables:
+        codes, values = pd.factorize(counts.cells[name])
+        for at, value in enumerate(values if name in terms.levels or len(values) == 2 else ()):
+            cells = codes == at
+            count = kish_effective_size(np.bincount(psu, weight * cells[cell]))
+            if count < fewest and not any(np.array_equal(cells, each) for each in flagged):
+                text = f"too few PSUs in a category of {name} for reliable errors: '{to_text(value)}' has {int(count)}"
+                yield Flag(Reason.FEW_PSUS, f"{text}, by an effective count"), cells

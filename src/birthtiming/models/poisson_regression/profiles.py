@@ -12,6 +12,7 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Flag
 from birthtiming.histories.table import Histories
 from birthtiming.inference.estimates.estimates import Estimates
+from birthtiming.inference.estimates.intervals import Scale
 from birthtiming.inference.estimates.labels import avoid_clash, make_grid
 from birthtiming.inference.mle.formulas import Formula, read_new_data, to_frame
 from birthtiming.models.base.fit_data import Record
@@ -58,6 +59,8 @@ class Schedules:
     matrix: np.ndarray  # (n_profiles, n_classes, n_coefficients)
     factor: np.ndarray  # (n_profiles, n_classes): 0 in a class with no birth, NaN in one with no woman, and else 1.
     flags: list[list[Flag]]  # By profile: those of its ratios that have no value.
+    is_rate: np.ndarray  # (n_coefficients,): whether each is a baseline rate.
+    rate_flags: list[list[Flag]]  # By coefficient: a baseline rate's own flags, which `coefficients` lacks.
 
     @classmethod
     def from_fit(cls, fit: Record, coefficients: Estimates, profiles: pd.DataFrame) -> "Schedules":
@@ -67,11 +70,25 @@ class Schedules:
         matrix = terms.build_matrix(profiles.merge(classes, how="cross"))[0].reshape(len(profiles), len(classes), -1)
         is_zero = np.isin(np.arange(len(known)), details.zero_terms)
         factor = np.where(matrix[..., is_zero].any(axis=2), 0, np.where(matrix[..., ~known].any(axis=2), np.nan, 1))
-        lacking = ~known & (np.arange(len(known)) < len(known) - len(classes))
+        is_rate = np.arange(len(known)) >= len(known) - len(classes)
+        lacking = ~known & ~is_rate
         flags = [
             list(coefficients.metadata.take(lacking & used).collect_flags()) for used in np.abs(matrix).sum(axis=1) > 0
         ]
-        return cls(profiles, coefficients.take(known), matrix[..., known], factor, flags)
+        estimated = coefficients.take(known)
+        own = [
+            [flag for flag in each if flag not in fit.flags] if rate else []
+            for each, rate in zip(estimated.metadata.flags, is_rate[known], strict=True)
+        ]
+        return cls(
+            profiles,
+            replace(estimated, metadata=estimated.metadata.drop_row_flags(own)),
+            matrix[..., known],
+            factor,
+            flags,
+            is_rate[known],
+            own,
+        )
 
     def compute_rates(self, point: np.ndarray) -> np.ndarray:
         """Compute the rates at these coefficients, as (n_profiles, n_classes)."""
@@ -82,11 +99,21 @@ class Schedules:
         profiles = self.profiles.rename(columns=lambda name: avoid_clash(name, columns))
         return profiles.merge(make_grid(**columns), how="cross")
 
-    def flag_predictions(self, found: Estimates, why_missing: Flag) -> Estimates:
-        """Flag predictions, in the order of `label_rows`, that are missing or that rest on a ratio with no value."""
-        by_row = [flags for flags in self.flags for _ in range(len(found) // len(self.flags))]
-        more = [
-            flags or [why_missing] * bool(missing) for flags, missing in zip(by_row, np.isnan(found.point), strict=True)
-        ]
+    def predict(
+        self, labels: pd.DataFrame, point: np.ndarray, derivatives: np.ndarray, scale: Scale, why_missing: Flag
+    ) -> Estimates:
+        """Build predictions, in the order of `label_rows`, from their values and their Jacobian in `coefficients`.
+
+        A prediction needs many births in all, and not at every age or duration. So it takes the flags of baseline rates
+        only if it rests mostly on those.
+        """
+        found = self.coefficients.apply_jacobian(labels, point, derivatives, scale)
+        parts = np.abs(np.nan_to_num(derivatives)) * self.is_rate
+        flagged = parts * list(map(bool, self.rate_flags))
+        more = []
+        for at, (value, own, whole) in enumerate(zip(point, flagged, parts.sum(axis=1), strict=True)):
+            of_ratios = self.flags[at * len(self.flags) // len(point)]
+            of_rates = self.rate_flags[own.argmax()] if own.sum() > whole / 2 else []
+            more.append([*of_ratios, *of_rates] or [why_missing] * bool(np.isnan(value)))
         metadata = found.metadata.add_row_flags(more)
-        return replace(found, metadata=replace(metadata, has_error=metadata.has_error & (found.point > 0)))
+        return replace(found, metadata=replace(metadata, has_error=metadata.has_error & (point > 0)))

@@ -10,13 +10,12 @@ import pandas as pd
 from birthtiming.errors import InputError
 from birthtiming.histories.reference_period import Window
 from birthtiming.histories.sample import Sample
-from birthtiming.histories.table import BORN_YEAR, Histories
+from birthtiming.histories.table import Histories
 from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.models.poisson_regression.likelihood import Counts
 
 PERIOD = "period"
-COHORT_COLUMNS = (BORN_YEAR, "interview_age", "born")
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,10 @@ class Terms:
 
 
 def _choose_reference(sample: Sample, counts: Counts, formula: Formula, name: str, classes: list[str]) -> list[str]:
-    """Put first a class that has births, since every ratio to one with none would be infinite."""
+    """Put the reference first: the formula's own, or else the first by the file's codes that has any birth."""
+    if name not in formula.references:
+        by_code = [label for label in sample.histories.labels.get(name.lower(), {}).values() if label in classes]
+        classes = [*by_code, *classes]
     with_births = set(map(to_text, counts.cells[name][counts.cell_births > 0].unique()))
     if classes[0] not in with_births and name in formula.references:
         raise sample.make_error(f"the reference '{classes[0]}' of {name} has no birth", "Choose another")

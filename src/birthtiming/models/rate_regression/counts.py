@@ -50,7 +50,9 @@ def _use_own_factor(histories: Histories, columns: Sequence[str]) -> Histories:
     if not (histories.is_marked(EVER_MARRIED_ONLY) and histories.has_data(FACTOR)):
         return histories  # It needs none, or is refused as it is counted.
     if (factor := find_shared_factor(histories, columns)) is None:
-        offered = [name.removeprefix(f"{FACTOR}_") for name in histories.frame.columns if is_factor(name) and name != FACTOR]
+        offered = [
+            name.removeprefix(f"{FACTOR}_") for name in histories.frame.columns if is_factor(name) and name != FACTOR
+        ]
         raise Sample(histories).make_error(
             f"the survey sampled ever-married women, and has no all-women factor by {' and '.join(columns)}",
             f"Give --marital{', or one of these covariates alone: ' * bool(offered)}{', '.join(offered)}",

@@ -8,7 +8,7 @@ from birthtiming import arguments
 from birthtiming.histories.age_truncation import LAST_THREE_YEARS, SampledAges, Truncation
 from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
-from birthtiming.histories.table import Histories
+from birthtiming.histories.table import BORN_YEAR, INTERVIEW_AGE, SURVEY, Histories
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.inference.small_samples import CoefficientFlag
 from birthtiming.inference.variance.bootstrap import Bootstrap
@@ -18,11 +18,13 @@ from birthtiming.models.base.prepare import Surveys
 from birthtiming.models.exposure.ages_seen import AgesSeen
 from birthtiming.models.exposure.births_and_exposure import RateSample
 from birthtiming.models.exposure.periods_and_ages import RateLayout
+from birthtiming.models.poisson_regression.confounding import flag_cohorts, flag_outcomes
 from birthtiming.models.poisson_regression.estimate import Regression
-from birthtiming.models.poisson_regression.terms import COHORT_COLUMNS, PERIOD, Terms, check_own_columns
+from birthtiming.models.poisson_regression.terms import PERIOD, Terms, check_own_columns
 from birthtiming.models.rate_regression.counts import AGE_GROUP, BASELINE, count_births, list_age_labels
 from birthtiming.models.rate_regression.saved_state import RateRegressionDetails
 
+_TIME_COLUMNS = (BORN_YEAR, INTERVIEW_AGE, "born", SURVEY)  # Their classes are seen at different ages.
 _FIVE_YEAR_AGES = (
     "with five-year ages, as in tfr2, the oldest group of an earlier period holds only its younger women. That "
     "overstates past fertility, by 1 to 2% over twenty years. Single ages do not"
@@ -64,8 +66,8 @@ def fit_rate_regression(
     each : int, optional
         Split that time into periods of so many years, and give each a ratio to the newest.
     single_ages : bool, optional
-        Whether each year of age has a rate, or each five. By default they are single where periods or cohorts are
-        compared, since five-year groups then show a slight false decline. False gives `tfr2`'s model.
+        Whether each year of age has a rate, or each five. By default they are single where periods, surveys or
+        born_year are compared, since five-year groups then show a slight false decline. False gives `tfr2`'s model.
     marital : bool, default False
         Count births and exposure from the month of each woman's first union.
     max_age : int, optional
@@ -100,7 +102,7 @@ def fit_rate_regression(
     """
     formula = Formula.parse(covariates, "covariates")
     columns = [name for name in formula.variables if name not in (AGE_GROUP, PERIOD)]
-    shows_trend = each is not None or any(name.lower() in COHORT_COLUMNS for name in columns)
+    shows_trend = each is not None or any(name.lower() in _TIME_COLUMNS for name in columns)
     layout = RateLayout(
         Window.from_options(before, years) or LAST_THREE_YEARS,
         None if each is None else arguments.check_integer("each", each, 1, 100),
@@ -128,7 +130,9 @@ def _fit_rates(
     partial = [
         regression.flag_term(flag, name) for name, each in zip(names, by_age, strict=True) for flag in each.flags
     ]
-    solution = regression.solve(bootstrap, [*_flag_periods(regression, women), *partial])
+    cohorts = flag_cohorts(regression, columns, "Give --single-ages") if layout.width > 1 else ()
+    outcomes = flag_outcomes(regression, columns, has_a_past=False)
+    solution = regression.solve(bootstrap, [*_flag_periods(regression, women), *partial, *cohorts, *outcomes])
     if layout.width > 1 and len(layout.periods) > 1:
         solution = solution.add_warnings(_FIVE_YEAR_AGES)
     details = RateRegressionDetails(
@@ -147,7 +151,7 @@ def _fit_rates(
 
 
 def _flag_periods(regression: Regression, women: RateSample) -> Iterator[CoefficientFlag]:
-    """Put each period's flags on the terms that rest on it, and flag cohorts unless ages are single."""
+    """Put each period's flags on the terms that rest on it."""
     cells, periods = regression.counts.cells, women.layout.periods
     for at, period in enumerate(periods):
         for flag in women.flag_period(at):
@@ -155,8 +159,6 @@ def _flag_periods(regression: Regression, women: RateSample) -> Iterator[Coeffic
                 yield CoefficientFlag(flag, np.ones(len(regression.names), dtype=bool))
             else:
                 yield regression.flag_cells(flag.add_prefix(str(period)), (cells[PERIOD] == str(period)).to_numpy())
-    if women.layout.width > 1:
-        yield regression.flag_cohorts()
 
 
 def _find_truncations(women: RateSample) -> Iterator[Truncation]:

@@ -14,7 +14,6 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.estimates.metadata import Metadata
 from birthtiming.models.base.coefficient_tables import keep_scales
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.exposure.periods_and_ages import RATE, TFR
@@ -34,25 +33,15 @@ def predict(fit: Record, coefficients: Estimates, data: Any = None, measure: str
         raise InputError(f"measure: '{measure}' is neither '{TFR}' nor '{RATE}'.")
     details = RateRegressionDetails.from_fit(fit)
     schedules = Schedules.from_fit(fit, coefficients, choose_profiles(details.terms, data, {}))
-    source, ages = schedules.coefficients, list(details.terms.levels[AGE_GROUP])
-    rates = schedules.compute_rates(source.point)
+    rates, ages = schedules.compute_rates(schedules.coefficients.point), list(details.terms.levels[AGE_GROUP])
     if measure == RATE:
         derivatives = (rates[..., None] * schedules.matrix).reshape(rates.size, -1)
         labels = schedules.label_rows(measure=[RATE], ages=ages)
-        return schedules.flag_predictions(
-            source.apply_jacobian(labels, rates.ravel(), derivatives, Scale.NON_NEGATIVE), _UNSEEN
-        )
+        return schedules.predict(labels, rates.ravel(), derivatives, Scale.NON_NEGATIVE, _UNSEEN)
     width = dict(zip(list_age_labels(details.layout), details.layout.widths, strict=True))
     parts, labels = rates * [width[label] for label in ages], schedules.label_rows(measure=[TFR])
     derivatives = np.einsum("pa,pak->pk", parts, schedules.matrix)
-    found = _drop_flags_of_ages(fit, source).apply_jacobian(labels, parts.sum(axis=1), derivatives, Scale.NON_NEGATIVE)
-    found = found.add_flags(*(Flag(Reason.PARTIAL, text) for text in details.truncation))
+    found = schedules.predict(labels, parts.sum(axis=1), derivatives, Scale.NON_NEGATIVE, _UNSEEN)
+    metadata = found.metadata.add_flags([Flag(Reason.PARTIAL, text) for text in details.truncation])
     seen = np.tile(details.ages_seen or (np.nan, np.nan), (len(found), 1))
-    return schedules.flag_predictions(replace(found, metadata=replace(found.metadata, ages_seen=seen)), _UNSEEN)
-
-
-def _drop_flags_of_ages(fit: Record, coefficients: Estimates) -> Estimates:
-    """Keep only the flags of the whole fit. A total needs many births in all, and not at every age."""
-    flags = [[flag for flag in own if flag in fit.flags] for own in coefficients.metadata.flags]
-    bare = replace(coefficients.metadata, flags=Metadata.from_scalars(len(flags), np.inf).flags)
-    return replace(coefficients, metadata=bare.add_row_flags(flags))
+    return replace(found, metadata=replace(metadata, ages_seen=seen))
