@@ -5,7 +5,7 @@
 
 from snakemake.utils import min_version
 
-from birthtiming.study.outline import PARTS, STUDY, WOMEN_FILE
+from birthtiming.study.outline import PARTS, REGRESSIONS, STUDY, WOMEN_FILE
 from birthtiming.workflow.runtime import session
 
 min_version("9.27")

@@ -34,6 +34,8 @@ if plan.study:
             notes=STUDY_NOTES,
         log:
             "logs/study_part/{part}.log",
+        wildcard_constraints:
+            part=one_of(part for part in PARTS if part not in REGRESSIONS),
         params:
             task=lambda wildcards: plan.study.make_part_task(wildcards.part),
         conda:
@@ -44,3 +46,11 @@ if plan.study:
             runtime=growing(5 + plan.study.bootstrap // 5),
         script:
             "../scripts/study_part.py"
+
+    use rule study_part as fit_interval_regression with:
+        wildcard_constraints:
+            part="interval_regression",
+
+    use rule study_part as fit_rate_regression with:
+        wildcard_constraints:
+            part="rate_regression",

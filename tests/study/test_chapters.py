@@ -39,7 +39,7 @@ def test_each_part_has_a_figure_sentences_a_comparison_and_a_word_on_the_fit(by_
         section = written.section
         assert any(each.table.chart for each in written.exhibits), section.name
         assert section.findings and section.groups and section.fit and not section.lacking, section
-        assert 2 <= len(re.findall(r"\.(?: |$)", " ".join(section.findings))) <= 3
+        assert 2 <= len(re.findall(r"\.(?: |$)", " ".join(section.findings))) <= 5
 
 
 def without_later_dates(frame):

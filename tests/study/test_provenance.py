@@ -20,6 +20,7 @@ pytestmark = pytest.mark.slow
 # What only names a thing: ages, periods, limits and groups.
 NAMES = re.compile(
     r"'[^' ]*'|ages? \d+(?: to |-)\d+|\d{4}-\d\d|end in 0 or 5|just 2, 3 or 4|v106|The rest are left out.*|"
+    r"(?:before|up to) age \d+|aged 20-24|"
     r"cannot be \w+(?!\w|\. It is).*|\. For .*|ages up to \d+|p < 0.001"
 )
 STUDIES = {
@@ -73,6 +74,7 @@ def test_each_command_gives_the_numbers_of_its_table(written, command, write, tm
             printed.extend(pd.read_csv(io.StringIO(out)).select_dtypes("number").to_numpy().ravel())
         shown = exhibit.table.cells.filter(["ours", "low", "high", "p_value"]).stack().dropna()
         assert all(np.isclose(printed, value, rtol=1e-4).any() for value in shown), exhibit.name
+    assert {"mean_ages", "early_births", "controls", "reconstruction"} <= {each.name for each in tables}
     assert {"rates", "trend", "single_years", "median", "schedule", "curves", "indicators"} <= {
         each.name for each in tables
     }

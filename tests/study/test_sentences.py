@@ -1,7 +1,5 @@
 """Each sentence that a study can write, on simulated women whose truth is known, in each direction that it can take."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,25 +9,7 @@ from support import known_truth as truth
 from support.chapters import chapter, sentences, study_of
 from support.known_truth import MONTHS_OF_AGE, by_parity, by_period, share_with_birth
 from support.made_up import INTERVIEW, births_of
-
-NUMBER = r"(\d[\d,]*\.?\d*)"
-
-
-def read(written, pattern):
-    """The one sentence that has this pattern, in which # is a number. It gives those numbers."""
-    expression = re.escape(pattern).replace(r"\#", NUMBER).replace(r"\*", ".*?")
-    (found,) = filter(None, (re.search(expression, each) for each in sentences(written)))
-    return [float(number.replace(",", "")) for number in found.groups()]
-
-
-def assert_near(said, true):
-    """`said` is an estimate with its interval, which is widened by half so that chance seldom fails a test."""
-    estimate, low, high = said
-    assert low <= estimate <= high and abs(estimate - true) <= 0.75 * (high - low), (said, true)
-
-
-def two_groups(one, other):
-    return pd.concat([one.assign(g="one"), other.assign(g="other")], ignore_index=True)
+from support.study_sentences import assert_near, read, two_groups
 
 
 def lately(times):
@@ -56,6 +36,29 @@ def test_poisson_qs_gives_each_year_its_own_level(yearly):
     assert said[3] < said[7] == 2014
     for *level, year in (said[:4], said[4:]):
         assert_near(level, truth.total_fertility() * yearly ** (year - 2015))
+
+
+@pytest.mark.parametrize(("ages", "max_age", "last"), [((15, 50), None, 49), ((15, 30), None, 29), ((15, 50), 29, 29)])
+def test_the_mean_ages(ages, max_age, last):
+    written = chapter("level", study_of(by_period(3000, 1, ages=ages), max_age=max_age))
+    limit, gap = " up to age 29" * bool(max_age), " The survey lacks ages 30-49." * (ages[1] == 30)
+    said = read(
+        written,
+        f"rates{limit}, the mean age at childbearing was # (# to #), and that at first birth was # (# to #).{gap}",
+    )
+    rates = truth.monthly_rate(MONTHS_OF_AGE)
+    counted = np.isin(MONTHS_OF_AGE // 12, range(15, last + 1))
+    for at, births in ((0, rates), (3, rates * np.cumprod(1 - rates) / (1 - rates))):
+        assert_near(said[at : at + 3], np.average(MONTHS_OF_AGE // 60 * 5 + 2.5, weights=births * counted))
+
+
+def test_the_share_who_were_mothers_before_18():
+    frame = by_parity(1200, 12)
+    young = frame[((INTERVIEW - frame["born"]) // 12).between(20, 24)]
+    said = read(chapter("first_births", study_of(frame)), "Of those aged 20-24, #% (*) were mothers before age 18.")
+    assert said == [round(100 * (young["birth_1"] - young["born"] < 12 * 18).mean())]
+    older = chapter("first_births", study_of(frame[frame["born"] < INTERVIEW - 12 * 26]))
+    read(older, "The share who were mothers before age 18: ")
 
 
 def test_each_survey_has_its_own_level_and_trend():
@@ -299,6 +302,7 @@ def test_the_birth_process(times):
         f"as a multiple of that for one: # (# to #) for other. That is among women born in the same year*{verdict}"
     )
     assert_near(read(written, pattern), times)
+    read(written, "These ratios cover the women's whole lives, * need not agree with these.")
 
 
 @pytest.mark.slow

@@ -145,12 +145,12 @@ class Chapter:
         if len(runs) == 1:
             self.add_figure(f"{name}_all", title, runs[0])
 
-    def add_figure(self, name: str, title: str, run: FitRun) -> None:
-        """Add the fit's figure, as the command's --plot draws it."""
+    def add_figure(self, name: str, title: str, run: FitRun, note: str = "") -> None:
+        """Add the fit's figure, as the command's --plot draws it. `note` follows its subtitle."""
         drawing = load_plot(run.fit.model).plot(run.fit)
         chart, cells = drawing.chart, drawing.cells
         shown = [column for column in cells if column in (chart.panel, chart.series, chart.x, *_PLOTTED_COLUMNS)]
-        table = Table(cells[shown], chart=chart, note=drawing.subtitle, extras=["observed"])
+        table = Table(cells[shown], chart=chart, note=f"{drawing.subtitle} {note}".strip(), extras=["observed"])
         self.add_exhibit(name, title, table, [run.call.to_command("--plot", f"{name}.png")])
 
     def add_estimates(
@@ -160,8 +160,12 @@ class Chapter:
         runs: Sequence[FitRun],
         estimates_of: Callable[[Subfit], Estimates],
         digits: int = 3,
+        flags: Sequence[str] = (),
     ) -> None:
-        """Add a table of estimates, with a column for all the women and one for each group."""
+        """Add a table of estimates, with a column for all the women and one for each group.
+
+        `flags` are those that make the fits' commands print these estimates.
+        """
         frames = []
         for run in runs:
             for part in run.parts:
@@ -172,7 +176,7 @@ class Chapter:
         if len(cells):
             columns = ["by", "women"] if runs[-1].grouping else ["women"]
             table = Table(cells, rows, columns, digits=digits, note=explain_marks(cells), extras=["by"])
-            self.add_exhibit(name, title, table, [run.call.to_command() for run in runs])
+            self.add_exhibit(name, title, table, [run.call.to_command(*flags) for run in runs])
 
     def add_tests(self, name: str, title: str, runs: Sequence[FitRun]) -> None:
         """Add a table of the fits' hypothesis tests, as the command's --test gives them."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from birthtiming.errors import NotEstimable
 from birthtiming.flags import Flag, Reason
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
@@ -23,7 +24,8 @@ from birthtiming.models.rates.fit import fertility_rates
 from birthtiming.plotting.chart import Chart
 from birthtiming.report.exhibit import Table
 from birthtiming.study.chapter import Chapter, explain_marks, relabel, to_cells
-from birthtiming.study.fit_commands import ALL_WOMEN, FitCall
+from birthtiming.study.fit_commands import ALL_WOMEN, FitCall, FitRun
+from birthtiming.study.pooled_surveys import Study
 from birthtiming.study.sentences import TWO_DECIMALS, QuotedTests, is_sound, name_survey, state_doubt, state_gaps
 
 _ROUND_AGES = range(25, 61, 5)  # Those of Whipple's index.
@@ -156,6 +158,24 @@ def _judge_ratio(ratio: pd.Series) -> str:
     return f"are {TWO_DECIMALS.format_cell(ratio, 'times')} as common as an even spread would make them, {verdict}."
 
 
+def _fit_single_years(study: Study) -> FitRun:
+    return _BY_YEAR.add_options(max_age=study.trend_max_age).group_by_survey(study).run(study)
+
+
+def find_doubts_of_trend(study: Study) -> dict[str, str]:
+    """Find the surveys in which `add_displacement` sees a sign of moved births, each with a clause that says so."""
+    try:
+        surveys = _fit_single_years(study).surveys
+    except NotEstimable:
+        return {}
+    yearly = {name: part.coefficients.select(measure=GFR) for name, part in surveys.items()}
+    return {
+        name: "the report's check of dates finds that births may have been moved"
+        for name, each in yearly.items()
+        if is_sound(each) and not state_gaps(each) and bonferroni(compute_yearly_excess(each).p_values) < SIGNIFICANCE
+    }
+
+
 def add_displacement(chapter: Chapter) -> None:
     """Add fertility by single year before the interview, and a test for displacement of births.
 
@@ -163,7 +183,7 @@ def add_displacement(chapter: Chapter) -> None:
     """
     study = chapter.study
     with chapter.attempt("Rates by single year"):
-        run = _BY_YEAR.add_options(max_age=study.trend_max_age).group_by_survey(study).run(study)
+        run = _fit_single_years(study)
         chapter.record_fit("single_years", run)
         frames, quoted = [], []
         for name, part in run.surveys.items():

@@ -22,8 +22,16 @@ from birthtiming.study.outline import WOMEN_FILE
 from birthtiming.study.pooled_surveys import Study
 
 ALL_WOMEN = "All women"
-_ADVICE = ("Choose a wider ", "Remove it from ", "Use Poisson-QS ")
-_TAKE_MAX_AGE = ("rates", "indicators", "life-table")
+_ADVICE = (
+    "Choose a wider ",
+    "Remove it from ",
+    "Use Poisson-QS ",
+    "Choose another",
+    "Give --",
+    "Otherwise: ",
+    "If it is a large number ",
+)
+_TAKE_MAX_AGE = ("rates", "indicators", "life-table", "interval-regression", "rate-regression")
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ def _format_option(name: str, value: Any) -> list[str]:
     name = name.replace("_", "-")
     if isinstance(value, bool):
         return [f"--{name}" if value else f"--no-{name}"]
-    return [f"--{name}", str(value)]
+    return [f"--{name}", *map(str, value if isinstance(value, tuple) else [value])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,5 +146,5 @@ def explain_refusal(refusal: NotEstimable, study: Study) -> str:
     """Reword the error for the report, without the file's name, repeated sentences or advice on options."""
     text = re.sub(rf"{re.escape(study.women.name)}(, where .+? is .+?)?: ", "", str(refusal))
     text = re.sub(r" \d+ more groups cannot be fitted\.$", "", text)
-    sentences = dict.fromkeys(re.split(r"(?<=\.) ", text))
+    sentences = dict.fromkeys(re.split(r"(?<=[^.]\.) ", text))
     return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences if not sentence.startswith(_ADVICE))

@@ -6,7 +6,11 @@ WOMEN_FILE = "results/study/women.csv"
 PARTS = {
     "sample": ("rates",),
     "level": ("rates", "poisson_qs"),
-    "first_births": ("life_table", "coale_mcneil"),
+    "first_births": ("life_table", "coale_mcneil", "indicators"),
     "intervals": ("life_table", "indicators"),
     "birth_process": ("birth_process",),
+    "interval_regression": ("interval_regression", "rates"),
+    "rate_regression": ("rate_regression", "rates"),
 }
+# The parts that have a rule of their own, fit_<part>. The rule study_part makes the rest.
+REGRESSIONS = ("interval_regression", "rate_regression")

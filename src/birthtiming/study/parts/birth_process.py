@@ -7,18 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from birthtiming.errors import InputError, NotEstimable
-from birthtiming.histories.subgroups import name_groups
-from birthtiming.histories.table import BORN_YEAR, SURVEY, Histories
-from birthtiming.histories.validation.parse_cells import to_text
-from birthtiming.inference.mle.formulas import Formula
+from birthtiming.histories.table import BORN_YEAR, SURVEY
 from birthtiming.models.base.plots import is_unflagged
-from birthtiming.models.base.prepare import split_groups
 from birthtiming.models.birth_process.fit import fit_birth_process
 from birthtiming.models.birth_process.saved_state import ProcessDetails
 from birthtiming.report.exhibit import Table
 from birthtiming.report.section import Section
 from birthtiming.study.chapter import Chapter, Hypothesis, explain_marks, to_cells
+from birthtiming.study.covariates import Covariate
 from birthtiming.study.fit_commands import FitCall, FitRun, fit_first_sound
 from birthtiming.study.pooled_surveys import Study, to_title
 from birthtiming.study.sentences import TWO_DECIMALS, describe_excluded, is_sound, join_words, list_reasons, state_doubt
@@ -31,11 +27,13 @@ _SPECIFICATIONS = [
     _SPLINE.add_options(transitions=1, knots=3),
 ]
 _ORDINALS = {1: "first", 2: "second", 3: "third"}
-# Of the largest group. Against a smaller reference, every ratio would have a wide interval.
-_MIN_REFERENCE_SHARE = 0.25
 _COHORT_FIXED = "That is among women born in the same year, with the cohort's effect taken as a straight line."
 _HOW_TO_READ = "Each column is a conception. A ratio under 1 means that it comes more slowly."
 _NOTHING_FIXED = "Nothing else is held fixed, not even the cohort."
+_WHOLE_LIVES = (
+    "These ratios cover the women's whole lives, with one column at a time. The next two parts compare the groups in "
+    "recent years alone, and hold other things fixed, so their ratios need not agree with these."
+)
 
 
 class _Step(NamedTuple):
@@ -74,6 +72,8 @@ def write(study: Study) -> Chapter:
         for number, grouping in enumerate(study.groupings, 1):
             with chapter.attempt(f"The birth process, by {to_title(grouping)}"):
                 _add_groups(chapter, f"ratios_{number}", everyone, grouping)
+        if chapter.section.groups:
+            chapter.section.groups.append(_WHOLE_LIVES)
         chapter.add_tests("process_tests", "Tests of the birth process", [everyone])
     chapter.add_scope_note()
     return chapter.finish()
@@ -145,39 +145,19 @@ def _add_covariates(chapter: Chapter, run: FitRun) -> None:
     findings.append(f"Each further year between the first and the second multiplies that of a third by {lag}.")
 
 
-def _choose_reference(women: Histories, grouping: str) -> str:
-    """Choose the reference group: the first code, if the column has codes and that group is not small.
-
-    Otherwise it is the largest group.
-    """
-    sizes = {to_text(value): len(group) for value, group in split_groups(women, grouping)}
-    first, largest = next(iter(sizes)), max(sizes, key=sizes.__getitem__)
-    coded = grouping in women.labels or pd.api.types.is_numeric_dtype(women.get_column(grouping, "the study"))
-    return first if coded and sizes[first] >= _MIN_REFERENCE_SHARE * sizes[largest] else largest
-
-
 def _add_groups(chapter: Chapter, name: str, everyone: FitRun, grouping: str) -> None:
     """Refit with the grouping as a categorical covariate, and add each group's hazard ratios."""
-    women, term = chapter.study.women, f"C({grouping})"
-    reference = _choose_reference(women, grouping)
-    quote = '"' if "'" in reference else "'"
-    chosen = f"C({grouping}, reference={quote}{reference}{quote})"
-    try:
-        Formula.parse(chosen)
-    except InputError:
-        raise NotEstimable("a formula needs a column's name to be of letters, digits and underscores.") from None
+    covariate = Covariate.from_column(chapter.study.women, grouping)
     others = everyone.call.options.get("covariates")
-    run = everyone.call.add_options(covariates=" + ".join(filter(None, (others, chosen)))).run(chapter.study)
+    run = everyone.call.add_options(covariates=" + ".join(filter(None, (others, covariate.formula)))).run(chapter.study)
     chapter.record_fit(name, run)
-    _, *levels = ProcessDetails.from_fit(run.fit).model.levels[1][grouping]
-    values = women.get_column(grouping, "the study").dropna().unique().tolist()
-    names = {to_text(value): own for value, own in name_groups(grouping, values).items()}
-    terms = {names[level]: f"{term}[T.{level}]" for level in levels}
+    terms = covariate.name_terms(ProcessDetails.from_fit(run.fit).model.levels[1][grouping])
     ratios = {whom: _compute_ratios(run, own) for whom, own in terms.items()}
     held = "They are among women of the same cohort and the same earlier spells." if others else _NOTHING_FIXED
-    title = f"Hazard ratios by {to_title(grouping)}, against {names[reference]}"
+    title = f"Hazard ratios by {to_title(grouping)}, against {covariate.reference_name}"
     chapter.add_exhibit(name, title, _tabulate_ratios(ratios, held), [run.call.to_command("--hazard-ratios")])
-    chapter.section.groups.append(_describe_ratios(chapter, run, grouping, names[reference], terms, bool(others)))
+    said = _describe_ratios(chapter, run, grouping, covariate.reference_name, terms, bool(others))
+    chapter.section.groups.append(said)
 
 
 def _describe_ratios(

@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from birthtiming.errors import NotEstimable
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.subfits import Subfit
 from birthtiming.models.coale_mcneil.fit import fit_coale_mcneil
+from birthtiming.models.indicators.fit import fertility_indicators
 from birthtiming.models.life_table.fit import fit_life_table
 from birthtiming.models.postestimation.hypothesis_tests import flag_unequal_follow_up
 from birthtiming.report.section import Section
 from birthtiming.study.chapter import Chapter, Hypothesis, relabel
 from birthtiming.study.fit_commands import FitCall, FitRun, fit_first_sound
 from birthtiming.study.pooled_surveys import Study
-from birthtiming.study.sentences import ONE_DECIMAL, PERCENT, is_sound, state_doubt
+from birthtiming.study.sentences import ONE_DECIMAL, PERCENT, is_sound, state_doubt, state_gaps
 
 _SCHEDULE = FitCall("coale-mcneil", fit_coale_mcneil)
 _LIFE_TABLE = FitCall("life-table", fit_life_table, {"first_birth": True, "summary": True})
+_EARLY_BIRTHS = FitCall("indicators", fertility_indicators, {"early_births": True})
 _PARAMETERS = {"mean": "Mean age", "sd": "Standard deviation", "proportion": "Share who ever become mothers"}
 _NEARLY_ALL = 0.99  # An interval that starts above this may be rounded to 100% at both ends.
 _HYPOTHESES = [
@@ -32,6 +37,8 @@ def write(study: Study) -> Chapter:
             "median", "Median age at first birth, from the life table", medians, _predict_median, digits=1
         )
         _add_median(chapter, medians)
+    with chapter.attempt("The share who were mothers before age 18"):
+        _add_early_births(chapter)
     with chapter.attempt("Coale-McNeil"):
         _add_schedule(chapter)
     chapter.add_scope_note(age_limited=True)
@@ -49,6 +56,28 @@ def _add_median(chapter: Chapter, runs: list[FitRun]) -> None:
     chapter.section.findings.append(f"Half of the women have a first birth by age {ONE_DECIMAL(median)}.")
     for run in runs[1:]:
         chapter.add_comparison(run, "the median age", _predict_median, ONE_DECIMAL)
+
+
+def _select_early_births(part: Subfit) -> Estimates:
+    labels = part.coefficients.labels
+    rows = np.flatnonzero(labels["measure"] == "first_birth_before_18")
+    return relabel(part.coefficients.take(rows), ages=labels["group"].iloc[rows].tolist())
+
+
+def _add_early_births(chapter: Chapter) -> None:
+    """Add the share who were mothers before 18, and quote that of the youngest women who have all passed that age."""
+    run = _EARLY_BIRTHS.run(chapter.study)
+    shares = _select_early_births(run.overall)
+    if "20-24" not in set(shares.labels["ages"]):
+        raise NotEstimable("the survey does not give it for women aged 20-24.")
+    chapter.record_fit("early_births", run)
+    title = "The share who were mothers before age 18, by age at the interview"
+    chapter.add_estimates("early_births", title, [run], _select_early_births, digits=2)
+    share = shares.select(ages="20-24")
+    if is_sound(share) and not state_gaps(share):
+        chapter.section.findings.append(f"Of those aged 20-24, {PERCENT(share)} were mothers before age 18.")
+    else:
+        chapter.section.lacking.append(f"The share who were mothers before age 18: {state_doubt(share)}.")
 
 
 def _label_parameters(part: Subfit) -> Estimates:

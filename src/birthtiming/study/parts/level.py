@@ -10,7 +10,7 @@ import numpy as np
 from birthtiming.errors import NotEstimable
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.models.base.subfits import Subfit
-from birthtiming.models.exposure.periods_and_ages import AGES, GFR, RATE, TFR
+from birthtiming.models.exposure.periods_and_ages import AGES, ALL_ORDERS, GFR, MEAN_AGE, RATE, TFR
 from birthtiming.models.poisson_qs.fit import fit_poisson_qs
 from birthtiming.models.poisson_qs.predict import flag_extrapolation, get_years
 from birthtiming.models.postestimation.hypothesis_tests import SIGNIFICANCE
@@ -19,10 +19,19 @@ from birthtiming.report.section import Section
 from birthtiming.study.chapter import Chapter, Hypothesis, relabel
 from birthtiming.study.fit_commands import FitCall, FitRun, fit_first_sound
 from birthtiming.study.pooled_surveys import Study, to_title
-from birthtiming.study.sentences import TWO_DECIMALS, NumberFormat, is_sound, name_survey, state_doubt, state_gaps
+from birthtiming.study.sentences import (
+    ONE_DECIMAL,
+    TWO_DECIMALS,
+    NumberFormat,
+    is_sound,
+    name_survey,
+    state_doubt,
+    state_gaps,
+)
 
 _RATES, _SURFACE = FitCall("rates", fertility_rates), FitCall("poisson-qs", fit_poisson_qs)
 _YEARS = {"1:12": "year", "1:36": "three years", "1:60": "five years", "1:120": "ten years"}
+_MEAN_AGES = {ALL_ORDERS: "childbearing", "1": "first birth"}
 _HYPOTHESES = [
     Hypothesis("births", "births by age and period follow the Poisson-QS surface", "So prefer direct rates to it."),
     Hypothesis("parities", "family sizes are Poisson", "That is usual, and matters only where births are undated."),
@@ -96,11 +105,34 @@ def _add_rates(chapter: Chapter) -> None:
         else:
             chapter.section.lacking.append(name_survey(survey, f"{what}, except in the table: {state_doubt(level)}."))
             chapter.section.findings += [name_survey(survey, each) for each in _describe_gfr(part, when)]
+    with chapter.attempt("The mean ages at birth"):
+        _add_mean_ages(chapter, chosen)
     if chosen.call.options["before"] == "1:12":  # Poisson-QS then compares the groups.
         return
     for number, run in enumerate(runs[1:], 1):
         run = _try_younger_ages(chapter, run, f"young_rates_{number}")
         chapter.add_comparison(run, f"{_name_tfr(run)} {when}", _select_tfr, TWO_DECIMALS)
+
+
+def _add_mean_ages(chapter: Chapter, rates: FitRun) -> None:
+    """Add the mean ages at childbearing and at first birth, in the period and at the ages of these rates."""
+    run = rates.call.add_options(mean_age=True, orders=True).run(chapter.study)
+    chapter.record_fit("mean_ages", run)
+    last = run.call.options.get("max_age", AGES[-1])
+    limit = f" up to age {last}" * (last < AGES[-1])
+    chapter.add_estimates("mean_ages", f"Mean ages{limit}, {_name_period(run)}", [run], _label_mean_ages, digits=1)
+    for survey, part in run.surveys.items():
+        ages = {what: part.coefficients.select(measure=MEAN_AGE, order=order) for order, what in _MEAN_AGES.items()}
+        sound = {what: age for what, age in ages.items() if is_sound(age)}
+        if said := ", and that ".join(f"at {what} was {ONE_DECIMAL(age)}" for what, age in sound.items()):
+            gaps = "".join(dict.fromkeys(state_gaps(age, " The survey {}.") for age in sound.values()))
+            sentence = f"by that period's rates{limit}, the mean age {said}.{gaps}"
+            chapter.section.findings.append(name_survey(survey, sentence))
+
+
+def _label_mean_ages(part: Subfit) -> Estimates:
+    ages = part.coefficients.select(measure=MEAN_AGE, order=list(_MEAN_AGES))
+    return relabel(ages, measure=[f"Mean age at {_MEAN_AGES[order]}" for order in ages.labels["order"]])
 
 
 def _describe_gfr(part: Subfit, when: str) -> Iterator[str]:
