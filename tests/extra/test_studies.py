@@ -1,6 +1,7 @@
 """`init` and `run`, with none, one and two groupings: the report in a browser, and its tables in LaTeX."""
 
 import json
+import os
 import re
 from pathlib import Path
 
@@ -53,7 +54,8 @@ def study(request, real_file, example, tmp_path_factory):
     }[request.param]()
     assert main(["init", str(folder / "study"), *map(str, options)]) == 0
     (folder / "jobs").mkdir()
-    watched = {"PYTHONPATH": str(WORKFLOW / "tests/support/watch_jobs"), "WATCHED_JOBS": str(folder / "jobs")}
+    paths = filter(None, [str(WORKFLOW / "tests/support/watch_jobs"), os.environ.get("PYTHONPATH")])
+    watched = {"PYTHONPATH": os.pathsep.join(paths), "WATCHED_JOBS": str(folder / "jobs")}
     study = Study(folder / "study", environment=watched, show_jobs=False)
     assert len(study.run().log.splitlines()) <= 20
     study.kind = request.param
@@ -85,10 +87,11 @@ def test_a_part_reruns_for_every_module_that_it_loaded(study, monkeypatch):
     monkeypatch.setattr("birthtiming.workflow.plan.study.code_digest", trace_imports)
     monkeypatch.chdir(study.folder)
     plan = Plan({}).study
-    tasks = {"gather_study": plan.make_gather_task, "study_part": plan.make_part_task}
+    part_rules = ["study_part", "fit_interval_regression", "fit_rate_regression"]
+    tasks = {"gather_study": plan.make_gather_task} | dict.fromkeys(part_rules, plan.make_part_task)
     jobs = [json.loads(path.read_text()) for path in Path(study.environment["WATCHED_JOBS"]).iterdir()]
     own = [job for job in jobs if job["rule"] in tasks]
-    assert len(own) == 1 + len(PARTS)
+    assert len(own) == 1 + len(PARTS) and {job["rule"] for job in own} == set(tasks)
     for job in own:
         assert set(job["modules"]) - {*JOB_MODULES, *tasks[job["rule"]](**job["wildcards"])["code"]} == set()
 

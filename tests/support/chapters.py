@@ -1,4 +1,4 @@
-"""A study's five parts, written in this process."""
+"""A study's parts, written in this process."""
 
 from dataclasses import replace
 from importlib import import_module

@@ -10,7 +10,7 @@ class Section:
     name: str
     title: str
     fit_question: str = "Does the model fit?"
-    findings: list[str] = field(default_factory=list)  # Two or three sentences, on all the women.
+    findings: list[str] = field(default_factory=list)  # A few sentences, on all the women.
     groups: list[str] = field(default_factory=list)  # A comparison for each column.
     fit: list[str] = field(default_factory=list)  # The answer to `fit_question`.
     lacking: list[str] = field(default_factory=list)  # What the survey cannot support, and why.
