@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import birthtiming as bt
-from support.stored import FITS, NEW_IN_FORMAT_2, NEW_IN_FORMAT_3, NEW_IN_FORMAT_4, shown
+from support.stored import FITS, NEW_IN_FORMAT_2, NEW_IN_FORMAT_3, NEW_IN_FORMAT_4, NEW_IN_FORMAT_5, shown
 
 STORED = Path(__file__).parents[1] / "stored"
 FILES = {
@@ -15,8 +15,9 @@ FILES = {
     2: STORED / "fits_version_2.json",
     3: STORED / "fits_version_3.json",
     4: STORED / "fits_version_4.json",
+    5: STORED / "fits_version_5.json",
 }
-NAMES = {1: FITS, 2: FITS | NEW_IN_FORMAT_2, 3: NEW_IN_FORMAT_3, 4: NEW_IN_FORMAT_4}
+NAMES = {1: FITS, 2: FITS | NEW_IN_FORMAT_2, 3: NEW_IN_FORMAT_3, 4: NEW_IN_FORMAT_4, 5: NEW_IN_FORMAT_5}
 
 
 @pytest.mark.parametrize(("version", "name"), [(version, name) for version, names in NAMES.items() for name in names])

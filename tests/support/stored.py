@@ -41,7 +41,16 @@ NEW_IN_FORMAT_4 = {
     "kept weights": partial(bt.fit_coale_mcneil, keep_weights=True),
     "thin transition": partial(bt.fit_birth_process, transitions=5, stayers=False),
 }
+NEW_IN_FORMAT_5 = {
+    "rates by order": partial(bt.fertility_rates, before=120, max_age=24, marital=True, orders=True, mean_age=True),
+    "early births": partial(bt.fertility_indicators, early_births=True),
+    "marital table": partial(bt.fit_life_table, order=2, months=[24, 36]),
+    "interval regression": partial(bt.fit_interval_regression, covariates="education", before=120, each=5),
+    "rate regression": partial(bt.fit_rate_regression, covariates="black", years=(2001, 2010), each=5),
+}
 _PREDICT = {
+    "interval_regression": {"measure": ["median", "quintum"]},
+    "rate_regression": {},
     "life_table": {"months": [24, 36]},
     "coale_mcneil": {"ages": [20, 30]},
     "poisson_qs": {"years": [2000], "ages": [20, 30]},

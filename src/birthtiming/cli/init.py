@@ -14,9 +14,8 @@ from typing import Any
 import yaml
 
 from birthtiming.errors import InputError
-from birthtiming.histories.children import is_child_column
 from birthtiming.histories.reference_period import check_max_age
-from birthtiming.histories.table import SURVEY, Histories, is_reserved
+from birthtiming.histories.table import SURVEY, Histories, is_child_column, is_reserved
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.plots import MAX_DRAWN_GROUPS

@@ -4,7 +4,6 @@ They follow their births wherever those are moved. Otherwise they are ordinary c
 when a child's sex or death is asked for.
 """
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.errors import InputError
-from birthtiming.histories.table import SURVEY, Histories, birth_columns
+from birthtiming.histories.table import CHILD_COLUMN, SURVEY, Histories, birth_columns
 from birthtiming.histories.validation.parse_cells import assign_columns, require_scalar_cells, to_text
 
 SEX, DIED = "child_sex", "child_died"
@@ -20,7 +19,6 @@ SEXES = ("male", "female")
 # In `child_died_N`, where an empty cell means alive: it is not known whether the child died, or at what age.
 UNKNOWN_DEATH = -1.0
 
-_CHILD_COLUMN = re.compile(rf"({SEX}|{DIED})_([1-9]\d*)")
 _SEX_CODES = {"male": 0.0, "m": 0.0, "boy": 0.0, "female": 1.0, "f": 1.0, "girl": 1.0, "unknown": np.nan}
 _USUAL_CODES = (97, 98, 99, 997, 998, 999)
 _ROUNDING = 12  # Months. An age that was reported in years can put a death this far after the interview.
@@ -31,14 +29,9 @@ _SHARE_AT_0, _SHARE_AT_1, _CHANCE = 0.5, 0.1, 0.002
 _HOW_TO_WRITE_DEATHS = "Give the completed months at death, an empty cell for a living child, and -1 if it is unknown"
 
 
-def is_child_column(column: str) -> bool:
-    """Tell whether a column holds the sex or the death of a numbered birth's child."""
-    return bool(_CHILD_COLUMN.fullmatch(column))
-
-
 def _number_columns(columns: Iterable[str], kind: str) -> dict[int, str]:
     """Find the columns of one kind, by their birth's position, which counts from 0."""
-    matches = filter(None, map(_CHILD_COLUMN.fullmatch, columns))
+    matches = filter(None, map(CHILD_COLUMN.fullmatch, columns))
     return {int(match[2]) - 1: match[0] for match in matches if match[1] == kind}
 
 

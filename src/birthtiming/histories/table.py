@@ -19,6 +19,7 @@ from birthtiming.histories.validation.parse_cells import assign_columns, require
 from birthtiming.histories.validation.quality_flags import QUALITY_COLUMNS
 
 NUMBERED_BIRTH = re.compile(r"birth_(\d+)")
+CHILD_COLUMN = re.compile(r"(child_sex|child_died)_([1-9]\d*)")
 LIFE_EVENTS = ("married", "marriage_ended", "arrived")
 DATED_FROM = "dated_from"  # Her births from this month on are dated, and her undated ones came before it.
 DATES = ("born", "interviewed", "birth_last", DATED_FROM, *LIFE_EVENTS)
@@ -61,6 +62,11 @@ def is_factor(column: str) -> bool:
 def is_stated_interval(column: str) -> bool:
     """Tell whether a column holds the birth intervals that the survey itself states, or their number."""
     return bool(_RECENT_INTERVAL.fullmatch(column))
+
+
+def is_child_column(column: str) -> bool:
+    """Tell whether a column holds the sex or the death of a numbered birth's child."""
+    return bool(CHILD_COLUMN.fullmatch(column))
 
 
 def is_reserved(column: str) -> bool:
@@ -383,7 +389,8 @@ class Histories:
     @cached_property
     def _systematic_sample(self) -> "Histories":
         step = len(self) // _SUBSAMPLE_SIZE
-        sample = replace(self, _frame=self._frame.iloc[::step])
+        needed = [name for name in self._frame.columns if not is_child_column(name)]  # Those are many, and slow.
+        sample = replace(self, _frame=self._frame[needed].iloc[::step])
         sample.cache_dated(self.dated[::step])
         sample._arrays.births = np.asfortranarray(self.births[::step, : max(sample.dated.max(), 1)])
         return sample

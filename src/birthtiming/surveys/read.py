@@ -10,11 +10,10 @@ import pandas as pd
 
 from birthtiming import arguments
 from birthtiming.errors import InputError
-from birthtiming.histories.children import is_child_column
 from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.expressions.choose import define_and_choose, list_named_columns
-from birthtiming.histories.table import SURVEY, Histories, is_date, is_reserved
+from birthtiming.histories.table import SURVEY, Histories, is_child_column, is_date, is_reserved
 from birthtiming.histories.validation.covariates import check_covariates
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.plausibility import check_design_names

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.children import is_child_column, mark_coded_deaths, move_children
-from birthtiming.histories.table import birth_columns
+from birthtiming.histories.children import mark_coded_deaths, move_children
+from birthtiming.histories.table import birth_columns, is_child_column
 from birthtiming.histories.validation._kernel import Fault
 from birthtiming.histories.validation.impossible_dates import DateScan
 from birthtiming.histories.validation.missing_codes import count_undated_births, leave_out_unknown_parity

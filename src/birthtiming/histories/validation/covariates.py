@@ -7,9 +7,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from birthtiming.histories.children import is_child_column
 from birthtiming.histories.replicate_weights import has_replicates
-from birthtiming.histories.table import Histories, is_reserved
+from birthtiming.histories.table import Histories, is_child_column, is_reserved
 from birthtiming.histories.validation.parse_cells import factorise, to_text
 from birthtiming.histories.validation.plausibility import check_replicate_weights
 

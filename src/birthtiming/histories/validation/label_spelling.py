@@ -5,8 +5,7 @@ import unicodedata
 
 import pandas as pd
 
-from birthtiming.histories.children import is_child_column
-from birthtiming.histories.table import is_date
+from birthtiming.histories.table import is_child_column, is_date
 from birthtiming.histories.validation.parse_cells import assign_columns
 
 _NON_BREAKING = re.compile("[\u00a0\u2007\u202f]")

@@ -472,7 +472,7 @@ class Fit(Record):
         return figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole fit as JSON, in format version 4. The file holds no woman's record.
+        """Write the whole fit as JSON, in format version 5. The file holds no woman's record.
 
         Parameters
         ----------

@@ -14,7 +14,7 @@ from birthtiming.errors import InputError
 from birthtiming.flags import Reason
 from birthtiming.resources import write_text
 
-FORMAT, VERSION = "birthtiming fits", 4
+FORMAT, VERSION = "birthtiming fits", 5
 Data = dict[str, Any]
 Restored = TypeVar("Restored")
 # Format 1 saved only a flag's text. Its reason is that of the first of these phrases that the text contains.
@@ -61,7 +61,7 @@ def read_fits(path: str | os.PathLike[str], restore: Callable[[Data], Restored])
         if content["format"] != FORMAT:
             raise ValueError("another format")
         if content["version"] <= VERSION:
-            # What formats 3 and 4 added to format 2 has defaults.
+            # What formats 3 to 5 added to format 2 has defaults.
             migrate = _migrate_version_1 if content["version"] == 1 else dict
             return {name: restore(migrate(data)) for name, data in content["fits"].items()}
     except OSError as error:

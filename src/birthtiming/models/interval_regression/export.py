@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from birthtiming import arguments
-from birthtiming.histories.children import has_child_deaths, has_child_sexes, is_child_column
+from birthtiming.histories.children import has_child_deaths, has_child_sexes
 from birthtiming.histories.dates.month_codes import parse_month_option
 from birthtiming.histories.reference_period import Span, describe_max_age
 from birthtiming.histories.replicate_weights import list_design_columns
-from birthtiming.histories.table import Histories, is_reserved
+from birthtiming.histories.table import Histories, is_child_column, is_reserved
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.prepare import Surveys, prepare_surveys

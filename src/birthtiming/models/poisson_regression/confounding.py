@@ -22,7 +22,7 @@ def flag_cohorts(regression: Regression, columns: Sequence[str], remedy: str) ->
     year = ((women.numbers("interviewed") - women.numbers("born")) // 12).astype(np.intp)
     if SURVEY in women.columns:  # A cohort has another age in each survey.
         year += (year.max() + 1) * pd.factorize(women.frame[SURVEY], use_na_sentinel=False)[0]
-    for name in (name for name in columns if name.lower() != SURVEY):
+    for name in (name for name in columns if name.lower() != SURVEY and women.can_provide(name)):
         column = women.get_column(name, "the formula")
         values = pd.factorize(column)[0] if name in regression.terms.levels else column.to_numpy(float, na_value=np.nan)
         known = column.notna().to_numpy() & np.isfinite(values)
