@@ -333,3 +333,34 @@ def test_the_plot_has_a_line_for_each_class_and_says_what_is_held(regress, women
     figure = regress(women, covariates="urban + region").plot()
     assert [text.get_text() for text in figure.legends[0].get_texts()][:2] == ["rural", "urban"]
     assert any("Held at: region = east" in text.get_text() for text in figure.texts)
+
+
+def test_replicate_weights_give_the_jackknife_of_refits(regress, women):
+    few = women.head(1200).assign(psu=lambda frame: frame["psu"] % 10)
+    dropped = {f"repwt{psu}": few["weight"] * (few["psu"] != psu) * 10 / 9 for psu in range(10)}
+    plain = few.drop(columns=["psu", "stratum"])
+    fit = regress(
+        bt.read_histories(plain.assign(**dropped), replicates="repwt*", replicate_type="jk1"), covariates="urban"
+    )
+    refits = [regress(plain.assign(weight=weight), covariates="urban").estimates.iloc[0] for weight in dropped.values()]
+    variance = 0.9 * np.sum((np.array(refits) - fit.estimates.iloc[0]) ** 2)
+    assert fit.covariance.iloc[0, 0] == pytest.approx(variance, rel=0.01) and fit.status == "ok"
+    assert fit.variance_method == "jk1 replicate weights"
+
+
+def test_an_ever_married_sample_takes_its_covariates_own_factor(women):
+    """Each childless woman is folded into the factors of the mothers of her month of birth and her residence."""
+    plain = women[["interviewed", "urban", "region"]].assign(born=women["born"] // 60 * 60, **made_up.births_of(women))
+    plain = plain[plain.groupby(["born", "urban"])["birth_1"].transform("count") > 0]
+    is_mother = plain["birth_1"].notna()
+    factors = {
+        name: 1 / is_mother.groupby([plain[each] for each in by]).transform("mean")
+        for name, by in (("all_women_factor", ["born"]), ("all_women_factor_urban", ["born", "urban"]))
+    }
+    wives = plain.assign(**factors, ever_married_only=1)[is_mother]
+    ours, expected = (bt.fit_rate_regression(each, covariates="urban") for each in (wives, plain))
+    np.testing.assert_allclose(ours.estimates, expected.estimates)
+    with pytest.raises(
+        bt.InputError, match=r"no all-women factor by urban and region.*one of these covariates alone: urban"
+    ):
+        bt.fit_rate_regression(wives, covariates="urban + region")

@@ -186,9 +186,9 @@ class Regression:
 def _flag_few_psus(counts: Counts, terms: Terms, flagged: list[np.ndarray]) -> Iterator[tuple[Flag, np.ndarray]]:
     """Yield a flag, and a mask of its cells, for each class whose births lie in few PSUs, unless it is `flagged`."""
     design, mother = counts.design, counts.woman[counts.birth_rows]
-    if design.psu is None:
+    if design.cluster is None:
         return
-    psu, weight, cell = design.psu[mother], design.weight[mother], counts.cell[counts.birth_rows]
+    psu, weight, cell = design.cluster[mother], design.weight[mother], counts.cell[counts.birth_rows]
     fewest = min(_FEWEST_PSUS, _SHARE_OF_PSUS * kish_effective_size(np.bincount(psu, weight)))
     for name in Formula(terms.covariates).variables:
         codes, values = pd.factorize(counts.cells[name])
