@@ -28,7 +28,7 @@ class CoefficientFlag:
 
 def kish_effective_size(weight: np.ndarray) -> float:
     """Compute Kish's effective sample size, (sum w)^2 / sum w^2."""
-    return float(weight.sum() ** 2 / (weight @ weight)) if len(weight) else 0.0
+    return float(weight.sum() ** 2 / (weight @ weight)) if weight.any() else 0.0
 
 
 def flag_small_sample(weight: np.ndarray, minimum: int, what: str) -> list[Flag]:
