@@ -8,6 +8,9 @@ import pytest
 import birthtiming
 from birthtiming.cli import main
 
+# For pytest-xdist's workers, which start after this. They fill the cores, so BLAS's threads would wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 @pytest.fixture
 def rng():

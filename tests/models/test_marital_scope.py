@@ -24,7 +24,7 @@ WOMEN = pd.DataFrame(
 def test_it_comes_first_and_once_whatever_the_orders(options):
     notes = bt.fit_life_table(WOMEN, **options).notes()
     assert notes[1] == (
-        "this table follows first marriages alone, so it leaves out the births of 3 of the 5 mothers (60%), whose "
+        "this table follows first marriages alone, so it leaves out the births of 3 of the 5 sampled mothers (60%), whose "
         "first birth is not dated within one. To keep them, give --all-births (all_births), or --first-birth for the "
         "first"
     )
@@ -34,8 +34,8 @@ def test_it_comes_first_and_once_whatever_the_orders(options):
 def test_each_group_has_its_share_and_keeps_it_when_saved(tmp_path):
     bt.fit_life_table(WOMEN, by="town").save(tmp_path / "fit.json")
     fit = bt.Fit.load(tmp_path / "fit.json")
-    assert "3 of the 5 mothers (60%: 67% for town b; 50% for town a)" in fit.notes()[1]
-    assert "1 of the 2 mothers (50%)" in fit.parts["a"].notes()[1]
+    assert "3 of the 5 sampled mothers (60%: 67% for town b; 50% for town a)" in fit.notes()[1]
+    assert "1 of the 2 sampled mothers (50%)" in fit.parts["a"].notes()[1]
 
 
 def test_many_groups_give_the_lowest_and_the_highest_share():
@@ -53,4 +53,4 @@ def test_nsfg_2002_keeps_232_of_its_1095_black_mothers(nsfg):
     black = bt.fit_life_table(nsfg("2002"), order=2, by="race").parts["black"]
     everyone = bt.fit_life_table(nsfg("2002"), order=2, by="race", all_births=True).parts["black"]
     assert (black.n, everyone.n) == (232, 1095)
-    assert "863 of the 1,095 mothers (79%)" in black.notes()[1]
+    assert "863 of the 1,095 sampled mothers (79%)" in black.notes()[1]

@@ -132,6 +132,32 @@ def test_her_own_births_as_a_covariate_are_flagged(regress, women):
     assert "describes the births" in get_row(fit, "urban")["status"]
 
 
+def test_classes_of_parity_are_flagged_under_any_name(regress, women):
+    assert (
+        "biased_sample" in regress(women.assign(large=(made_up.parity_of(women) > 3) * 1), covariates="large").reasons
+    )
+
+
+def test_codes_that_are_taken_for_a_number_are_warned_of(regress, women):
+    warned = [
+        any("write C(stratum)" in each for each in regress(women, covariates=text).warnings)
+        for text in ("stratum", "C(stratum)")
+    ]
+    assert warned == [True, False]
+
+
+def test_a_small_reference_class_is_warned_of(regress, women):
+    table = women.assign(region=women["region"].mask(women["id"] % 90 == 0, "a_few"))
+    assert any(
+        "reference class of region has few births" in each for each in regress(table, covariates="region").warnings
+    )
+
+
+def test_a_total_that_is_mostly_filled_in_is_flagged(women):
+    status = bt.fit_rate_regression(women, before="1:360", each=10).predict()["status"]
+    assert status[0] == "ok" and "at ages that period = 241-360 months before did not see" in status[2]
+
+
 def test_her_age_at_the_first_birth_may_explain_a_later_interval(women):
     table = women.assign(began=(women["birth_1"] - women["born"]) // 12)
     fit = bt.fit_interval_regression(table, covariates="began")

@@ -153,7 +153,7 @@ def _check_columns(frame: pd.DataFrame, source: str) -> pd.DataFrame:
             raise InputError(f"{source}: the column '{name}' is repeated. Rename or remove one.")
     if absent := [name for name in ("born", "interviewed") if name not in names]:
         raise InputError(
-            f"{source} has {name_absent_columns(absent)}. Add that, or read the file with a recipe. "
+            f"{source} has {name_absent_columns(absent)}. Add that, or read it with a recipe (read_survey). "
             f"{suggest_all(absent, names)}"
         )
     numbered = birth_columns(names)

@@ -145,7 +145,9 @@ def _fit_spells(
     sample, counts, intervals = spells.sample, count_spells(spells), spells.intervals
     regression = Regression.from_counts(sample, counts, Terms.from_counts(sample, counts, formula, BASELINE, controls))
     outcomes = flag_outcomes(regression, list_survey_columns(options), has_a_past=not options.is_first_birth)
-    solution = regression.solve(bootstrap, [*flag_unlike_ages(regression, options, ages), *outcomes])
+    solution = regression.solve(
+        bootstrap, [*flag_unlike_ages(regression, options, ages), *outcomes], [f"{CHILD_SEX}[T.mixed]"]
+    )
     if not ages.flags:
         solution = solution.add_coefficient_flags(flag_uneven_ages(regression, spells, solution))
     details = IntervalDetails(

@@ -46,7 +46,7 @@ def describe_marital_scope(groups: Mapping[str, Mothers]) -> str:
     shares = [f"{groups[name].format_share()} for {name}" for name in ranked]
     listed = "; ".join(shares) if len(shares) <= _MOST_GROUPS_LISTED else f"from {shares[-1]} to {shares[0]}"
     return (
-        f"{opening}, so it leaves out the births of {whole.left_out:,} of the {whole.total:,} mothers "
+        f"{opening}, so it leaves out the births of {whole.left_out:,} of the {whole.total:,} sampled mothers "
         f"({whole.format_share()}{f': {listed}' * (len(shares) > 1)}), whose first birth is not dated within one. "
         "To keep them, give --all-births (all_births), or --first-birth for the first"
     )

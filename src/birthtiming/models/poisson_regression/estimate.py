@@ -1,6 +1,6 @@
 """Fitting a Poisson regression to counts: the classes with no birth, the estimates, and the flags of small classes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from birthtiming.inference.mle.reparametrise import Basis
 from birthtiming.inference.mle.solution import Solution, build_solution
 from birthtiming.inference.small_samples import (
     MIN_EVENTS_FOR_NORMAL,
+    MIN_PER_CATEGORY,
     CoefficientFlag,
     find_dependent_terms,
     flag_small_categories,
@@ -27,6 +28,7 @@ from birthtiming.models.poisson_regression.likelihood import Counts, PoissonLike
 from birthtiming.models.poisson_regression.terms import Terms
 
 _FEWEST_BIRTHS = 50
+_MOST_CODES = 50  # A column with more whole values is surely a number.
 # With a class in fewer PSUs, a 95% interval covers under 92%. Where it has a third of them all, the design's own
 # degrees of freedom allow for that.
 _FEWEST_PSUS, _SHARE_OF_PSUS = 15, 1 / 3
@@ -83,10 +85,13 @@ class Regression:
         sparse = list(matrix.T[self._sparse_terms] != 0)
         return PoissonLikelihood(self.counts.select_cells(self._kept_cells), matrix[:, self.estimable], sparse)
 
-    def solve(self, bootstrap: Bootstrap | None, flags: Iterable[CoefficientFlag] = ()) -> Solution:
+    def solve(
+        self, bootstrap: Bootstrap | None, flags: Iterable[CoefficientFlag], unasked: Container[str] = ()
+    ) -> Solution:
         """Estimate the coefficients and their covariance, with these further flags.
 
-        A doubt about only the baseline rates or the controls stays on their rows, and is no flag of the whole fit.
+        A doubt about only the baseline rates, the controls or the terms `unasked` stays on their rows, and is no flag
+        of the whole fit.
         """
         likelihood, is_rate = self._likelihood, self.is_rate[self.estimable]
         names, at = np.array(self.names)[self.estimable], np.arange(len(is_rate))
@@ -102,9 +107,26 @@ class Regression:
         working = likelihood.to_basis(basis.transform)
         solution = self._restore_terms(build_solution(working, working.maximise(), names, basis, bootstrap, True))
         solution = solution.add_coefficient_flags([*self._flag_empty_classes(), *self._flag_few_births(), *flags])
-        asked_for = ~self.is_rate & [parse_term(name) not in self.terms.controls for name in self.names]
+        asked_for = ~self.is_rate & [
+            not (name in unasked or parse_term(name) in self.terms.controls) for name in self.names
+        ]
         incidental = [flag for flag, mask in solution.flag_masks.items() if not (mask.all() or mask[asked_for].any())]
-        return replace(solution, flags=tuple(flag for flag in solution.flags if flag not in incidental))
+        solution = replace(solution, flags=tuple(flag for flag in solution.flags if flag not in incidental))
+        return solution.add_warnings(*self._advise_on_terms())
+
+    def _advise_on_terms(self) -> Iterator[str]:
+        """Warn of codes that may be taken for numbers, and of a small reference class where another would serve."""
+        terms, cells = self.terms, self.counts.cells
+        for name in (name for name in terms.variables if name not in terms.controls):
+            if name in terms.levels:
+                births = pd.Series(self.counts.cell_births).groupby(cells[name].to_numpy()).sum().rename(to_text)
+                if births[terms.references[name]] < MIN_PER_CATEGORY <= births.nlargest(2).min():
+                    yield (
+                        f"the reference class of {name} has few births ({births[terms.references[name]]:.0f}), so all "
+                        f"its ratios are doubtful. Choose another, as with C({name}, reference='{births.idxmax()}')"
+                    )
+            elif 2 < len(values := np.unique(cells[name])) <= _MOST_CODES and np.isin(values, np.arange(100)).all():
+                yield f"{name} is taken as a number, with one ratio for each unit. If it holds codes, write C({name})"
 
     def estimate_roughly(self) -> dict[str, float]:
         """Estimate the coefficients by name, with no check or covariance. Collinear controls do no harm here."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from birthtiming.flags import Reason
 from birthtiming.histories.subgroups import name_groups
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.labels import make_grid
@@ -16,7 +17,7 @@ from birthtiming.models.poisson_regression.saved_state import RegressionDetails
 from birthtiming.models.poisson_regression.terms import PERIOD, Terms
 from birthtiming.plotting.chart import Chart, Drawing
 
-_DOTTED = "rests on a flagged row of the table"
+_DOTTED = "flagged in the table or the predictions"
 
 
 def plot_classes(
@@ -41,8 +42,9 @@ def plot_classes(
     def tabulate_lines(part: Subfit) -> pd.DataFrame:
         values = list_values(RegressionDetails.from_fit(part.fit).terms)
         predicted = predict(part, make_grid(**values) if values else pd.DataFrame(index=[0]))
-        by_row = [set(flags) - set(part.fit.shared_flags) for flags in predicted.metadata.flags]
-        common = set.intersection(*by_row)  # A flag of every line goes in the subtitle, as does the fit's status.
+        by_row = [set(flags) for flags in predicted.metadata.flags]
+        # What limits the scope of every line goes in the subtitle, and dots none.
+        common = {flag for flag in set.intersection(*by_row) if flag.reason == Reason.PARTIAL}
         doubts.update(common - set(part.fit.flags))
         rows = to_plot_frame(predicted, fit.level).assign(complete=[flags == common for flags in by_row])
         line = "" if varied not in rows else rows[varied].map(_name_lines(varied, values[varied]))
@@ -57,7 +59,7 @@ def plot_classes(
         if name not in (varied, chart.x)
     )
     more = [
-        f"{title}: {'; '.join(each)}." for title, each in (("Held at", held), ("All lines", sorted(doubts))) if each
+        f"{title}: {'; '.join(each)}." for title, each in (("Held at", held), ("The lines are", sorted(doubts))) if each
     ]
     return replace(drawing, subtitle=" ".join([drawing.subtitle, *more]))
 

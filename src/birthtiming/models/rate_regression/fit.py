@@ -9,6 +9,7 @@ from birthtiming.histories.age_truncation import LAST_THREE_YEARS, SampledAges, 
 from birthtiming.histories.all_women_factors import describe_factors
 from birthtiming.histories.reference_period import Span, Window, check_max_age, describe_max_age
 from birthtiming.histories.table import BORN_YEAR, INTERVIEW_AGE, SURVEY, Histories
+from birthtiming.histories.validation.parse_cells import to_text
 from birthtiming.inference.mle.formulas import Formula
 from birthtiming.inference.small_samples import CoefficientFlag
 from birthtiming.inference.variance.bootstrap import Bootstrap
@@ -25,6 +26,7 @@ from birthtiming.models.rate_regression.counts import AGE_GROUP, BASELINE, count
 from birthtiming.models.rate_regression.saved_state import RateRegressionDetails
 
 _TIME_COLUMNS = (BORN_YEAR, INTERVIEW_AGE, "born", SURVEY)  # Their classes are seen at different ages.
+_ONE_PATTERN = "predicted total fertility assumes one age pattern, and so fills in the ages that a period did not see"
 _FIVE_YEAR_AGES = (
     "with five-year ages, as in tfr2, the oldest group of an earlier period holds only its younger women. That "
     "overstates past fertility, by 1 to 2% over twenty years. Single ages do not"
@@ -136,12 +138,20 @@ def _fit_rates(
     if layout.width > 1 and len(layout.periods) > 1:
         solution = solution.add_warnings(_FIVE_YEAR_AGES)
     details = RateRegressionDetails(
-        regression.terms, regression.zero_terms, columns, float(counts.exposure.sum()), layout, total.flags, total.ages
+        regression.terms,
+        regression.zero_terms,
+        columns,
+        float(counts.exposure.sum()),
+        layout,
+        total.flags,
+        total.ages,
+        _find_seen_by_class(regression),
     )
     remarks = [
         f"rates in {layout.window.in_words}",
         *layout.describe_marital(),
         f"{counts.births.sum():,.0f} births",
+        *[_ONE_PATTERN] * (len(layout.periods) > 1),
         *describe_max_age(layout.max_age),
         *describe_factors(women.factor),
         *regression.terms.describe(),
@@ -159,6 +169,18 @@ def _flag_periods(regression: Regression, women: RateSample) -> Iterator[Coeffic
                 yield CoefficientFlag(flag, np.ones(len(regression.names), dtype=bool))
             else:
                 yield regression.flag_cells(flag.add_prefix(str(period)), (cells[PERIOD] == str(period)).to_numpy())
+
+
+def _find_seen_by_class(regression: Regression) -> dict[str, dict[str, list[int]]]:
+    cells, terms = regression.counts.cells, regression.terms
+    position = cells[AGE_GROUP].cat.remove_unused_categories().cat.codes
+    classed = [name for name in terms.variables if name in terms.levels or len(terms.usual_values[name]) == 2]
+    return {
+        name: {
+            to_text(value): [int(own.min()), int(own.max())] for value, own in position.groupby(cells[name].to_numpy())
+        }
+        for name in classed
+    }
 
 
 def _find_truncations(women: RateSample) -> Iterator[Truncation]:

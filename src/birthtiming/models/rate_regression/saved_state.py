@@ -16,6 +16,8 @@ class RateRegressionDetails(RegressionDetails):
     # Where age truncation affects total fertility: the texts of its flags, and the youngest and oldest age seen.
     truncation: Sequence[str]
     ages_seen: Sequence[float] | None
+    # By column and class: the positions, among the baseline rates, of the youngest and the oldest that it saw.
+    seen_by_class: Mapping[str, Mapping[str, Sequence[int]]]
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
