@@ -25,7 +25,8 @@ def test_it_comes_first_and_once_whatever_the_orders(options):
     notes = bt.fit_life_table(WOMEN, **options).notes()
     assert notes[1] == (
         "this table follows first marriages alone, so it leaves out the births of 3 of the 5 sampled mothers (60%), "
-        "whose first birth is not dated within one. To keep them, give --all-births (all_births), or --first-birth for the "
+        "whose first birth is not dated within one. To keep them, "
+        "give --all-births (all_births), or --first-birth for the "
         "first"
     )
     assert sum("marriages alone" in note for note in notes) == 1
