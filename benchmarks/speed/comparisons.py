@@ -128,7 +128,8 @@ COMPARISONS = (
         100_000,
         partial(_log_ratios, bt.fit_interval_regression, "rural"),
         (
-            Peer("R `glm` and `svytotal`", "interval_regression"),
+            Peer("R, `survSplit`", "interval_regression_by_survsplit"),
+            Peer("R, tuned", "interval_regression"),
             Peer("pandas, statsmodels by pattern", regression_peers.interval_regression),
         ),
         resampled_dhs,
@@ -138,7 +139,8 @@ COMPARISONS = (
         100_000,
         partial(_log_ratios, bt.fit_rate_regression, "rural + schooling"),
         (
-            Peer("R `glm` and `svytotal`", "rate_regression"),
+            Peer("R, `survSplit`", "rate_regression_by_survsplit"),
+            Peer("R, tuned", "rate_regression"),
             Peer("pandas, statsmodels by pattern", regression_peers.rate_regression),
         ),
         resampled_dhs,

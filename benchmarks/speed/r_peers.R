@@ -154,6 +154,13 @@ regress_rows <- function(terms, describe, baselines, who, pattern, births, expos
   sandwich(fit, scores, baselines)
 }
 
+# The rate regression's patterns, numbered from 0: each of the seven age groups, in each kind of woman.
+RATE_TERMS <- c("age", "rural", "schooling")
+kind_of_woman <- function() 7L * (women$rural + 2L * (as.integer(women$schooling) - 1L))
+rate_patterns <- function(pattern) {
+  expand.grid(age = factor(1:7), rural = 0:1, schooling = levels(women$schooling))[pattern + 1L, ]
+}
+
 # A woman's 36 months lie in one age group or two, and so she has two rows.
 rate_regression <- function() {
   first <- women$interviewed - 36L
@@ -169,13 +176,45 @@ rate_regression <- function() {
   }
   age <- c(group, group + 1L) - 3L
   months <- c(boundary - first, women$interviewed - boundary)
-  pattern <- age + 7L * (women$rural + 2L * (as.integer(women$schooling) - 1L))
+  pattern <- age + kind_of_woman()
   kept <- which(months > 0L & age >= 0L & age < 7L)
-  patterns <- expand.grid(age = factor(1:7), rural = 0:1, schooling = levels(women$schooling))
-  regress_rows(
-    c("age", "rural", "schooling"), function(seen) patterns[seen + 1L, ], 7,
-    c(everyone, everyone)[kept], pattern[kept], c(earlier, later)[kept], months[kept] / 12
-  )
+  who <- c(everyone, everyone)[kept]
+  regress_rows(RATE_TERMS, rate_patterns, 7, who, pattern[kept], c(earlier, later)[kept], months[kept] / 12)
+}
+
+# The same two regressions with R's usual tools: `survSplit` makes the rows, and `rowsum` sums them.
+regress_by_rowsum <- function(terms, describe, baselines, who, pattern, births, exposure) {
+  counts <- women$weight[who] * cbind(births, exposure)
+  totals <- rowsum(counts, pattern)
+  seen <- as.integer(rownames(totals))
+  fit <- fit_patterns(terms, describe(seen), totals)
+  at <- match(pattern, seen)
+  residuals <- counts[, 1] - counts[, 2] * unname(fitted(fit) / totals[, 2])[at]
+  sums <- rowsum(residuals * unname(fit$x)[at, ], women$psu[who])
+  scores <- matrix(0, max(women$psu), ncol(sums))
+  scores[as.integer(rownames(sums)), ] <- sums
+  sandwich(fit, scores, baselines)
+}
+interval_regression_by_survsplit <- function() {
+  rows <- survSplit(Surv(start, stop, closed) ~ who + kind, intervals(), cut = EDGES[2:11], episode = "piece")
+  pattern <- as.integer(rows$kind + 50 * (rows$piece - 1))
+  regress_by_rowsum(INTERVAL_TERMS, interval_patterns, 11, rows$who, pattern, rows$closed, rows$stop - rows$start)
+}
+# Only the exposure is split, by her age in months. Each birth is a further row, with no exposure.
+rate_regression_by_survsplit <- function() {
+  stop <- women$interviewed - women$born
+  seen <- data.frame(who = seq_along(stop), start = stop - 36L, stop, event = 0L)
+  rows <- survSplit(Surv(start, stop, event) ~ who, seen, cut = 60 * 3:10, episode = "group")
+  dates <- as.matrix(women[grep("^birth_[0-9]+$", names(women))])
+  recent <- which(dates >= women$interviewed - 36L & dates < women$interviewed, arr.ind = TRUE, useNames = FALSE)
+  mothers <- recent[, 1]
+  who <- c(rows$who, mothers)
+  age <- c(as.integer(rows$group) - 2L, (dates[recent] - women$born[mothers]) %/% 60L - 3L)
+  births <- rep(0:1, c(nrow(rows), length(mothers)))
+  years <- c(rows$stop - rows$start, numeric(length(mothers))) / 12
+  pattern <- age + kind_of_woman()[who]
+  kept <- which(age >= 0L & age < 7L)
+  regress_by_rowsum(RATE_TERMS, rate_patterns, 7, who[kept], pattern[kept], births[kept], years[kept])
 }
 
 work <- match.fun(given[2])
