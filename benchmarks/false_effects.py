@@ -91,7 +91,7 @@ def with_current_age(histories, covariates="1", **options):
 _BULGE = "draw < 0.5 or 25 <= years_old < 35"
 _WITH_AGE = MODELS | {
     "intervals, with current age": with_current_age,
-    "first births, single ages": partial(bt.fit_interval_regression, order=1, cuts=range(180, 540, 12)),
+    "first births, single ages": partial(bt.fit_interval_regression, order=1, cuts=range(12 * 15, 12 * 46, 12)),
     "rates, single ages": partial(bt.fit_rate_regression, single_ages=True),
 }
 STUDIES = {

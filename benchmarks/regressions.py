@@ -135,6 +135,9 @@ STUDIES = {
     "no trend": partial(no_trend, 3000),
 }
 
+# Each of these had a coverage within its error of 93% in the first 200 replicates.
+MORE_REPLICATES = dict.fromkeys(["intervals/complex/1,000", "intervals/simple/1,000", "first births", "no trend"], 800)
+
 
 def run(name, replicates=REPLICATES):
     """Percentages for each measure. `bias` is that of the estimates' geometric mean."""
@@ -152,4 +155,5 @@ def run(name, replicates=REPLICATES):
 
 if __name__ == "__main__":
     for study in command.start(STUDIES, sys.argv[1:]):
-        print(study, run(study).round(2).to_string(), "", sep="\n", flush=True)
+        found = run(study, MORE_REPLICATES.get(study, REPLICATES))
+        print(study, found.round(2).to_string(), "", sep="\n", flush=True)

@@ -23,6 +23,16 @@ def test_only_the_usual_interval_models_show_a_trend_where_there_is_none():
     assert (z[usual] > 3).all() and (found.loc[usual, "status"] != "ok").all()
 
 
+def test_a_column_of_cohorts_is_flagged_unless_single_ages_cure_it():
+    found = false_effects.run("generations", size=20_000)
+    z = np.log(found["ratio"]) * found["ratio"] / found["std_error"]
+    cured = ["intervals, with current age", "first births, single ages", "rates, single ages"]
+    assert found.loc[list(false_effects.MODELS), "status"].str.contains("stands for her cohort").all()
+    assert (found.loc[cured, "status"] == "ok").all()
+    # First births are left out: the old cohort shares only ages 30-34 with the reference, and has about 50 there.
+    assert (z[cured].drop("first births, single ages").abs() < 3).all()
+
+
 @pytest.mark.parametrize("name", ["intervals/bootstrap", "rates/bootstrap", "first births", "true nulls"])
 def test_the_other_studies_of_coverage_run(name):
     assert regressions.run(name, replicates=1)["replicates_given"].any()

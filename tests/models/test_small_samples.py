@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import birthtiming as bt
-from benchmarks import direct, small_surveys, trends, wives
+from benchmarks import direct, mean_ages, small_surveys, trends, wives
 from benchmarks.accuracy import MONTHS, PAPER_SURFACE
 from benchmarks.small_surveys import Case
 from benchmarks.tallies import covers, rejects, summary
@@ -102,6 +102,18 @@ def test_the_quick_form_of_the_direct_measures_study(monkeypatch):
     monkeypatch.setattr(wives, "_POPULATION", 60_000)
     found = direct.run("coverage/500", 12)
     assert found["of_given"].mean() > 88 and found["replicates_given"]["rates: gfr"] == 12
+
+
+@pytest.mark.slow
+def test_the_quick_form_of_the_study_of_mean_ages(monkeypatch):
+    monkeypatch.setattr(wives, "_POPULATION", 60_000)
+    assert mean_ages.run("simulated", 20)["of_given"]["other orders, and all: 200 or more"] > 85
+
+
+@pytest.mark.slow
+def test_the_study_of_mean_ages_classes_its_rows_by_the_births_that_the_fit_counts():
+    women = mean_ages.simulated_women(500, np.random.default_rng(0)).drop(columns="weight")
+    assert mean_ages.count_births(women).tolist() == mean_ages.estimate(women)["births"].tolist()
 
 
 @pytest.mark.slow
