@@ -48,8 +48,8 @@ def test_with_a_piece_for_each_month_the_curve_is_the_life_table(women):
     table = bt.fit_life_table(women, order=2, before=120, all_births=True)
     for options, name in (({"months": [18, 36, 60]}, "cumulative"), ({"measure": ["median", "quintum"]}, "estimate")):
         assert fit.predict(**options)["estimate"].tolist() == pytest.approx(table.predict(**options)[name].tolist())
-    errors = [each.predict(months=[18, 36, 60])["std_error"].tolist() for each in (fit, table)]
-    assert errors[0] == pytest.approx(errors[1], rel=1e-3)
+        errors = [each.predict(**options)["std_error"].tolist() for each in (fit, table)]
+        assert errors[0] == pytest.approx(errors[1], rel=1e-3)
 
 
 def test_with_a_term_for_every_cell_total_fertility_is_the_direct_one(women):
@@ -125,6 +125,12 @@ def test_groups_that_saw_different_ages_are_not_tested(women):
     for max_age, is_tested in ((None, False), (35, True)):
         tests = bt.fit_interval_regression(surveys, by="source_survey", max_age=max_age).test(surveys)
         assert tests["p_value"].notna()[0] == is_tested
+
+
+def test_a_rate_whose_ages_one_group_saw_in_part_is_left_out_of_the_test():
+    surveys = [known_truth.by_period(4000, seed, ages=(15, oldest)) for seed, oldest in ((1, 50), (2, 38))]
+    test = bt.fit_rate_regression(surveys, by="source_survey", before=60).test(surveys).iloc[0]
+    assert (test["df"], test["status"]) == (4, "ok")  # The four groups from 15 to 34.
 
 
 def test_her_own_births_as_a_covariate_are_flagged(regress, women):

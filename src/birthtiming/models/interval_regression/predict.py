@@ -4,7 +4,8 @@ The month of a birth counts whole in the exposure. So a monthly rate is the prob
 the share with no birth yet is the product of one less each rate, as in a life table.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from birthtiming.errors import InputError, suggest
 from birthtiming.flags import Flag, Reason
 from birthtiming.inference.estimates.estimates import Estimates
 from birthtiming.inference.estimates.intervals import Scale
-from birthtiming.inference.survival.product_limit import Quantile
+from birthtiming.inference.survival.product_limit import Quantile, woodruff_slope
 from birthtiming.inference.variance.delta_method import jacobian
+from birthtiming.inference.variance.linearisation import standard_errors
 from birthtiming.models.base.coefficient_tables import keep_scales
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.interval_regression.counts import CONTROLS
@@ -31,6 +33,7 @@ _USUAL_MONTHS, _USUAL_AGES = (12, 18, 24, 36, 48, 60), tuple(12 * age for age in
 _FIVE_YEARS = 60
 _UNSEEN = Flag(Reason.NOT_FITTED, "not given: no woman was at risk at some duration that it needs")
 _NO_MEDIAN = Flag(Reason.NOT_FITTED, "not given: under half have the birth, at the durations that were seen")
+_NO_UPPER_LIMIT = Flag(Reason.FEW_WOMEN, "the curve ends too near a half for the median to have an upper limit")
 
 
 class _Curves:
@@ -58,28 +61,42 @@ class _Curves:
         def compute_shares(point: np.ndarray) -> np.ndarray:
             return np.where(unseen, np.nan, self.compute(point).take(months, 1, mode="clip"))
 
-        return self._predict(compute_shares, self.schedules.label_rows(**labels), Scale.LOGIT, _UNSEEN)
+        source, rows = self.schedules.coefficients, self.schedules.label_rows(**labels)
+        derivatives = jacobian(compute_shares, source.point, source.covariance_matrix)
+        return self._predict(rows, compute_shares(source.point).ravel(), derivatives, Scale.LOGIT, _UNSEEN)
 
     def predict_median(self) -> Estimates:
-        """Predict the median in months or, for the first birth, in years of age. Month d holds births up to d + 1/2."""
-        unit = 12 if self.details.options.is_first_birth else 1
+        """Predict the median in months or, for the first birth, in years of age. Month d holds births up to d + 1/2.
 
-        def find_median(curve: np.ndarray) -> float:
-            seen = curve[~np.isnan(curve)]
-            return (Quantile.from_curve(seen, 0.5).value + 0.5) / unit if seen[-1] >= 0.5 else np.nan
+        Its error is Woodruff's, as a life table's is: that of the curve at the median, over the curve's slope nearby.
+        """
+        source, unit = self.schedules.coefficients, 12 if self.details.options.is_first_birth else 1
+        curves = [curve[~np.isnan(curve)] for curve in self.compute(source.point)]
+        medians = [Quantile.from_curve(curve, 0.5) for curve in curves]
 
-        def compute_medians(point: np.ndarray) -> np.ndarray:
-            return np.array([find_median(curve) for curve in self.compute(point)])
+        def compute_shares(point: np.ndarray) -> np.ndarray:
+            pairs = zip(medians, self.compute(point), strict=True)
+            return np.array([median.weights @ curve[: len(median.weights)] for median, curve in pairs])
 
-        labels = self.schedules.label_rows(measure=["median"])
-        return self._predict(compute_medians, labels, Scale.NON_NEGATIVE, _NO_MEDIAN)
+        gradients = jacobian(compute_shares, source.point, source.covariance_matrix)
+        errors = standard_errors(gradients @ source.covariance_matrix @ gradients.T)
+        slopes = [
+            woodruff_slope(curve, 0.5, error) if curve[-1] >= 0.5 else 0
+            for curve, error in zip(curves, errors, strict=True)
+        ]
+        values = np.array([median.value + 0.5 for median in medians]) / unit
+        derivatives, rows = -gradients * np.c_[slopes] / unit, self.schedules.label_rows(measure=["median"])
+        found = self._predict(rows, values, derivatives, Scale.NON_NEGATIVE, _NO_MEDIAN)
+        unbounded = [
+            [_NO_UPPER_LIMIT] * bool(0.5 <= curve[-1] < 0.5 + 2 * error)
+            for curve, error in zip(curves, errors, strict=True)
+        ]
+        return replace(found, metadata=found.metadata.add_row_flags(unbounded))
 
     def _predict(
-        self, function: Callable[[np.ndarray], np.ndarray], labels: pd.DataFrame, scale: Scale, why_missing: Flag
+        self, labels: pd.DataFrame, values: np.ndarray, derivatives: np.ndarray, scale: Scale, why_missing: Flag
     ) -> Estimates:
-        source = self.schedules.coefficients
-        derivatives = jacobian(function, source.point, source.covariance_matrix)
-        found = self.schedules.predict(labels, np.ravel(function(source.point)), derivatives, scale, why_missing)
+        found = self.schedules.predict(labels, values, derivatives, scale, why_missing)
         text = f"partial: it is for women with no birth by month {self.shortest - 1}, as none was seen before"
         return found.add_flags(Flag(Reason.PARTIAL, text)) if self.enters_late else found
 

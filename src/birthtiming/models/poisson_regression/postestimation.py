@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from birthtiming.flags import is_untestable
 from birthtiming.histories.sample import Sample
@@ -14,7 +15,7 @@ from birthtiming.models.base.subfits import Subfit, make_mismatch_error
 from birthtiming.models.poisson_regression.estimate import Regression
 from birthtiming.models.poisson_regression.likelihood import Counts
 from birthtiming.models.poisson_regression.saved_state import RegressionDetails
-from birthtiming.models.postestimation.hypothesis_tests import compare_groups
+from birthtiming.models.postestimation.hypothesis_tests import compare_reliable_rows
 
 
 def compute_regression_influence(fit: Record, sample: Sample, counts: Counts) -> InfluenceFunction:
@@ -46,7 +47,7 @@ def run_equality_tests(groups: Sequence[Subfit]) -> Iterator[TestRow]:
 
 
 def _compare_coefficients(groups: Sequence[Subfit], details: Sequence[RegressionDetails], names: list[str]) -> Test:
-    """Test the equality of those of these coefficients that every group estimates from enough births."""
+    """Test the equality of those of these coefficients that every group estimates from enough births and like ages."""
     if len({each.form for each in details}) > 1:
         return decline_test("the groups were fitted at different ages. Give --max-age")
     if any(each.terms.references != details[0].terms.references for each in details):
@@ -57,4 +58,7 @@ def _compare_coefficients(groups: Sequence[Subfit], details: Sequence[Regression
         names = [name for name in names if name in set(own.labels["term"][reliable])]
     if not names:
         return decline_test("in each of these estimates, a group has too few births or PSUs")
-    return compare_groups([each.select(term=names) for each in estimates])
+    return compare_reliable_rows(
+        [each.take(pd.Index(each.labels["term"]).get_indexer(pd.Index(names))) for each in estimates],
+        np.arange(len(names)),
+    )

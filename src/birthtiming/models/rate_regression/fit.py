@@ -157,7 +157,10 @@ def _fit_rates(
         *regression.terms.describe(),
     ]
     keys = [(name,) for name in regression.names]
-    return Fit.from_solution("rate_regression", ("term",), keys, solution, sample, women.design, details, remarks)
+    seen = [dict(zip(names, (each.ages for each in by_age), strict=True)).get(name) for name in regression.names]
+    return Fit.from_solution(
+        "rate_regression", ("term",), keys, solution, sample, women.design, details, remarks, ages_seen=seen
+    )
 
 
 def _flag_periods(regression: Regression, women: RateSample) -> Iterator[CoefficientFlag]:
