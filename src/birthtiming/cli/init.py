@@ -15,7 +15,7 @@ import yaml
 
 from birthtiming.errors import InputError
 from birthtiming.histories.reference_period import check_max_age
-from birthtiming.histories.table import SURVEY, Histories, is_child_column, is_reserved
+from birthtiming.histories.table import SURVEY, Histories, is_covariate
 from birthtiming.histories.validation.validate import normalise_header
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.plots import MAX_DRAWN_GROUPS
@@ -150,9 +150,7 @@ def _to_config_path(folder: Path, path: Path) -> str:
 
 
 def _suggest_groups(women: Histories) -> list[str]:
-    covariates = [
-        name for name in women.frame.columns if not (is_reserved(name) or is_child_column(name) or name == SURVEY)
-    ]
+    covariates = [name for name in women.frame.columns if is_covariate(name) and name != SURVEY]
     columns = [name for name in covariates if 2 <= women.frame[name].nunique() <= MAX_DRAWN_GROUPS]
     advice = "To compare groups, give --by COLUMN, or fill in `by` in the config. Suitable columns are"
     return [f"{advice}: {', '.join(columns[:12])}."] if columns else []

@@ -11,7 +11,6 @@ from birthtiming.histories.table import Histories
 from birthtiming.models.base.fit import Fit
 from birthtiming.models.base.protocol import load_predict
 from birthtiming.models.base.subfits import Subfit, list_checked_subfits, list_subfits, stack_frames
-from birthtiming.models.interval_regression.predict import list_measures
 from birthtiming.models.postestimation.hypothesis_tests import run_tests
 
 _TABLE_OPTIONS = ("test", "scenario", "standardise", "hazard_ratios", "predict")
@@ -54,11 +53,12 @@ class TableRequest:
         if self.kind == "hazard_ratios":
             return fit.hazard_ratios()
         if self.kind == "predict":
-            return (
-                fit.predict(measure=list_measures(fit.list_leaves()[0][1]))
-                if fit.model == "interval_regression"
-                else fit.predict()
-            )
+            if fit.model != "interval_regression":
+                return fit.predict()
+            # Imported here, so that the other models' commands do not load it.
+            from birthtiming.models.interval_regression.predict import list_measures
+
+            return fit.predict(measure=list_measures(fit.list_leaves()[0][1]))
         if self.kind == "standardise":
             table = fit.standardise(surveys, **ages).table(fit.level)
             return table.drop(columns="p_value").rename(columns={"estimate": "cumulative"})

@@ -76,6 +76,11 @@ def is_reserved(column: str) -> bool:
     )
 
 
+def is_covariate(column: str) -> bool:
+    """Tell whether a column is the user's own: neither reserved nor a child's."""
+    return not is_reserved(column) and not is_child_column(column)
+
+
 class _ArrayCache:
     """A cache of the arrays that are taken from one frame. Histories that differ only in their notes share it."""
 

@@ -13,7 +13,7 @@ from birthtiming.errors import InputError
 from birthtiming.histories.dates.month_codes import DateStyle
 from birthtiming.histories.dates.origins import Calendar
 from birthtiming.histories.expressions.choose import define_and_choose, list_named_columns
-from birthtiming.histories.table import SURVEY, Histories, is_child_column, is_date, is_reserved
+from birthtiming.histories.table import SURVEY, Histories, is_covariate, is_date, is_reserved
 from birthtiming.histories.validation.covariates import check_covariates
 from birthtiming.histories.validation.parse_cells import Cells
 from birthtiming.histories.validation.plausibility import check_design_names
@@ -117,11 +117,7 @@ def read_histories(
     wanted = WantedColumns(
         frozenset({"born", "interviewed"}),
         lambda name: (
-            covariates is None
-            or name in named
-            or is_reserved(name)
-            or is_child_column(name)
-            or bool(request and request.matches(name))
+            covariates is None or name in named or not is_covariate(name) or bool(request and request.matches(name))
         ),
     )
     if isinstance(path, pd.DataFrame):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from birthtiming.histories.replicate_weights import has_replicates
-from birthtiming.histories.table import Histories, is_child_column, is_reserved
+from birthtiming.histories.table import Histories, is_covariate
 from birthtiming.histories.validation.parse_cells import factorise, to_text
 from birthtiming.histories.validation.plausibility import check_replicate_weights
 
@@ -21,7 +21,7 @@ _MOST_CATEGORIES = 50  # With more, such as ids, small ones are no surprise.
 def check_covariates(histories: Histories) -> list[str]:
     """Check the first 30 covariates of a table, and return the warnings. A fit checks all those that it uses."""
     frame = histories.frame
-    names = [name for name in frame.columns if not is_reserved(name) and not is_child_column(name)]
+    names = [name for name in frame.columns if is_covariate(name)]
     odd = [warning for name in names[:_MAX_COLUMNS_CHECKED] for warning in check_covariate(name, frame[name])]
     # Replicate weights in the table itself are checked with the design. Only the unread columns are left.
     return odd if "psu" in frame or has_replicates(frame.columns) else odd + check_replicate_weights(histories.unread)

@@ -19,7 +19,13 @@ from birthtiming.inference.estimates.labels import make_grid
 from birthtiming.inference.mle.formulas import Formula, to_frame
 from birthtiming.inference.scenario import Scenario
 from birthtiming.inference.variance.linearisation import Design
-from birthtiming.models.base.coefficient_tables import add_interval, drop_status, keep_scales, tabulate_coefficients
+from birthtiming.models.base.coefficient_tables import (
+    add_interval,
+    drop_status,
+    exponentiate,
+    keep_scales,
+    tabulate_coefficients,
+)
 from birthtiming.models.base.fit_data import Record
 from birthtiming.models.birth_process.forecast.parities import DRAWS, USUAL_AGES, Forecast, summarise_forecast
 from birthtiming.models.birth_process.saved_state import ProcessDetails
@@ -45,11 +51,7 @@ def tabulate_hazard_ratios(fit: Record, coefficients: Estimates, level: float) -
     is_covariate = [ProcessDetails.from_fit(fit).find_formula_term(key) is not None for key in fit.keys]
     if not any(Formula(text).variables for text in ProcessDetails.from_fit(fit).all_formulas.values()):
         raise InputError("The model has no covariates, and so no hazard ratios. Give some with --covariates.")
-    rows = coefficients.table(level)[is_covariate].reset_index(drop=True)
-    with np.errstate(over="ignore"):
-        ratios = {name: np.exp(rows[name]) for name in ("estimate", "low", "high")}
-    rows = rows.assign(**ratios, std_error=ratios["estimate"] * rows["std_error"])
-    return rows.rename(columns={"estimate": "hazard_ratio"})
+    return exponentiate(coefficients.table(level)[is_covariate].reset_index(drop=True), "hazard_ratio")
 
 
 def estimate_stayer_shares(coefficients: Estimates) -> Estimates:

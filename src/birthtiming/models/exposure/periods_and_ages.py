@@ -76,11 +76,6 @@ class RateLayout:
         """Find the age groups that make up these ages."""
         return slice(self.group_of_age[ages[0]], self.group_of_age[ages[-1]] + 1)
 
-    @property
-    def general_groups(self) -> slice:
-        """The age groups of the GFR's denominator."""
-        return self.find_groups(self.general_ages)
-
     @cached_property
     def group_of_age(self) -> np.ndarray:
         """The group of each age from 0. All other ages share one further group, whose births count in the GFR."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from birthtiming.histories.children import SEXES as CHILD_SEXES
 from birthtiming.histories.children import read_child_deaths, read_child_sexes
 from birthtiming.histories.sample import Sample
 from birthtiming.histories.table import Histories
@@ -15,7 +16,7 @@ from birthtiming.histories.undated_births import MAX_UNDATED_BY_DESIGN, USE_POIS
 from birthtiming.histories.validation.quality_flags import BIRTHS_CUT
 from birthtiming.models.interval_regression.options import FIRST_BIRTH_ENTRY, SpellOptions
 
-SEXES = ("male", "female", "mixed")  # The last is for twins of both sexes.
+SEXES = (*CHILD_SEXES, "mixed")  # The last is for twins of both sexes.
 
 
 @dataclass(frozen=True, eq=False)

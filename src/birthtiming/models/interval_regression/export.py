@@ -13,7 +13,7 @@ from birthtiming.histories.children import has_child_deaths, has_child_sexes
 from birthtiming.histories.dates.month_codes import parse_month_option
 from birthtiming.histories.reference_period import Span, describe_max_age
 from birthtiming.histories.replicate_weights import list_design_columns
-from birthtiming.histories.table import Histories, is_child_column, is_reserved
+from birthtiming.histories.table import Histories, is_covariate
 from birthtiming.histories.validation.quality_flags import SIMULATED
 from birthtiming.models.base.fit_data import describe_sample
 from birthtiming.models.base.prepare import Surveys, prepare_surveys
@@ -159,7 +159,7 @@ def _tabulate_rows(chosen: SpellSample, asked: list[str]) -> tuple[pd.DataFrame,
 
 def _list_copied(histories: Histories, asked: list[str]) -> list[str]:
     """List the table's columns that go on each of a woman's rows: the design, and then her covariates."""
-    own = [name for name in histories.frame.columns if not is_reserved(name) and not is_child_column(name)]
+    own = [name for name in histories.frame.columns if is_covariate(name)]
     return [
         name
         for name in dict.fromkeys([*list_design_columns(histories.frame.columns), *own, *asked, SIMULATED])
